@@ -1,0 +1,34 @@
+"""A server in a process of its own: `python -m hub.child`, with its orders on standard input."""
+
+import json
+import os
+import sys
+import threading
+
+from hub.serving import Connection
+
+_SECONDS_TO_FINISH = 1.0
+
+
+def _stop_with_parent(stop: threading.Event) -> None:
+    """Standard input ends when the launcher does, however it died."""
+    while os.read(0, 1024):
+        pass
+    stop.set()
+    threading.Event().wait(_SECONDS_TO_FINISH)
+    os._exit(0)
+
+
+def main() -> None:
+    if not (line := sys.stdin.readline()):
+        return
+    orders = json.loads(line)
+    sys.path += [folder for folder in orders["path"] if folder not in sys.path]
+    stop = threading.Event()
+    threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
+    connection = Connection(orders["address"], orders["name"], orders["instance"])
+    connection.start_and_serve(orders["start"], orders["settings"], orders["init"], stop)
+
+
+if __name__ == "__main__":
+    main()

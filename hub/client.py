@@ -1,0 +1,63 @@
+"""Starts programs on a hub and waits for their tokens."""
+
+import threading
+import time
+
+import zmq
+
+from hub import wire
+from hub.errors import HubbubError
+from hub.wire import ERROR, REQUEST, Frame, Keys
+
+
+class Client:
+    """Safe to share between threads: each request borrows a socket of its own."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._idle: list[zmq.Socket[bytes]] = []
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def request(self, program: str, call: str, keys: Keys, timeout: float = 300) -> Keys:
+        parts = wire.encode(Frame(REQUEST, 1, call, program, {k: v for k, v in keys.items() if v is not None}))
+        socket = self._borrow()
+        try:
+            wire.send_parts(socket, parts)
+            self._wait(socket, program, timeout)
+            reply = wire.decode(wire.receive_parts(socket))
+        except BaseException:
+            # The reply may still come, and must not be taken for the next request's.
+            socket.close(linger=0)
+            raise
+        with self._lock:
+            self._idle.append(socket)
+        if self._closed:
+            self.close()
+        if reply.kind == ERROR:
+            raise HubbubError(reply.keys.get("error", f"{program} failed"))
+        return reply.keys
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            while self._idle:
+                self._idle.pop().close(linger=0)
+
+    def _wait(self, socket: zmq.Socket[bytes], program: str, timeout: float) -> None:
+        deadline = time.monotonic() + timeout
+        while not socket.poll(200):
+            if self._closed:
+                raise HubbubError("the hub has stopped")
+            if time.monotonic() > deadline:
+                raise HubbubError(f"the hub did not answer {program} within {timeout:g} s")
+
+    def _borrow(self) -> zmq.Socket[bytes]:
+        with self._lock:
+            if self._closed:
+                raise HubbubError("the hub has stopped")
+            if self._idle:
+                return self._idle.pop()
+        socket = wire.open_socket(zmq.DEALER)
+        socket.connect(self._address)
+        return socket

@@ -1,0 +1,77 @@
+"""Runs a program on a token. It touches no socket: it yields what it needs and is sent the answer."""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+from hub.script.model import Copy, Program, Rule, Script
+from hub.wire import Keys
+
+MAX_PROGRAM_DEPTH = 64
+
+
+class RuleFailedError(Exception):
+    """Carries the keys of an error reply up to the nearest rule with ERROR:."""
+
+    def __init__(self, keys: Keys) -> None:
+        self.keys = keys
+
+
+class Send(NamedTuple):
+    """Answered with the reply's keys, or by throwing in a `RuleFailedError`."""
+
+    rule: Rule
+    message: Keys
+
+
+class Lock(NamedTuple):
+    """Answered once the call's lock of this name is taken, or given back."""
+
+    name: str
+    take: bool
+
+
+Run = Generator[Send | Lock, Keys, None]
+
+
+def run_program(script: Script, program: Program, token: Keys, state: Keys, depth: int = 0) -> Run:
+    if depth > MAX_PROGRAM_DEPTH:
+        raise RuleFailedError({"error": f"{program.place}: programs nest deeper than the limit of {MAX_PROGRAM_DEPTH}"})
+    if program.lock:
+        yield Lock(program.lock, take=True)
+    failure = None
+    for rule in program.rules:
+        if rule.condition and not rule.condition(token, state):
+            continue
+        try:
+            if rule.program:
+                yield from run_program(script, script.programs[rule.program], token, state, depth + 1)
+                reply, copies = token, rule.outputs
+            else:
+                message: Keys = {}
+                _copy(rule.inputs, token, message, state)
+                reply, copies = (yield Send(rule, message)), rule.outputs
+        except RuleFailedError as error:
+            if rule.on_error is None:
+                failure = error
+                break
+            reply, copies = error.keys, rule.on_error
+        for key in rule.deletes:
+            (state if key.in_session else token).pop(key.name, None)
+        if rule.join and copies is rule.outputs:
+            token[rule.join] = reply[rule.join]
+        _copy(copies, reply, token, state)
+        if rule.sets:
+            _copy(rule.sets, token, token, state)
+        if rule.ends:
+            break
+    if program.lock:
+        yield Lock(program.lock, take=False)
+    if failure:
+        raise failure
+
+
+def _copy(copies: list[Copy], source: Keys, target: Keys, state: Keys) -> None:
+    for to, origin, literal in copies:
+        value = literal if origin is None else (state if origin.in_session else source).get(origin.name)
+        if value is not None:
+            (state if to.in_session else target)[to.name] = value

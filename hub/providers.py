@@ -1,0 +1,48 @@
+"""The running replicas of each server, and which of them are still alive."""
+
+from dataclasses import dataclass
+
+# Heartbeats are counted, not timed, so a hub that was itself stalled blames nobody.
+MISSED_BEATS_WHEN_IDLE = 12
+
+
+@dataclass(slots=True, eq=False)
+class Provider:
+    peer: bytes
+    server: str
+    instance: str
+    alive: bool = True
+    missed_beats: int = 0
+    open_requests: int = 0
+    last_chosen: int = 0
+
+    @property
+    def seems_dead(self) -> bool:
+        """A busy server can't beat; its request's time-out decides when it stops counting as busy."""
+        return self.missed_beats > MISSED_BEATS_WHEN_IDLE and not self.open_requests
+
+
+class Providers:
+    def __init__(self) -> None:
+        self.by_peer: dict[bytes, Provider] = {}
+        self._choices = 0
+
+    def add(self, provider: Provider) -> None:
+        self.by_peer[provider.peer] = provider
+
+    def remove(self, provider: Provider) -> None:
+        provider.alive = False
+        del self.by_peer[provider.peer]
+
+    def choose(self, server: str, sticky: dict[str, Provider]) -> Provider | None:
+        """The replica that a call already uses, or else the least busy one."""
+        provider = sticky.get(server)
+        if provider and provider.alive:
+            return provider
+        replicas = [provider for provider in self.by_peer.values() if provider.server == server]
+        if not replicas:
+            return None
+        provider = sticky[server] = min(replicas, key=lambda replica: (replica.open_requests, replica.last_chosen))
+        self._choices += 1
+        provider.last_chosen = self._choices
+        return provider

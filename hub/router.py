@@ -1,0 +1,144 @@
+"""The hub's socket and poll loop."""
+
+import logging
+import time
+
+import zmq
+
+from hub import wire
+from hub.errors import HubbubError, SourceError
+from hub.observer import Observer
+from hub.providers import Provider
+from hub.script.check import check_server
+from hub.script.model import Script
+from hub.switchboard import Switchboard
+from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError
+
+log = logging.getLogger("hubbub.hub")
+
+_LOGGED = (REQUEST, REPLY, ERROR)
+_READABLE = int(zmq.POLLIN)
+
+
+class Hub:
+    """Binds at once; `run` routes until another thread calls `stop`."""
+
+    def __init__(self, script: Script, address: str, observer: Observer | None = None) -> None:
+        self._script = script
+        self._observer = observer or Observer()
+        self._board = Switchboard(script, self._transmit, self._observer)
+        self._peers = self._board.providers.by_peer
+        self._stopping = False
+        self._socket = wire.open_socket(zmq.ROUTER)
+        # Sending to a closed connection then fails, which is how a killed server shows at once.
+        self._socket.router_mandatory = True
+        try:
+            self._socket.bind(address)
+        except zmq.ZMQError as error:
+            self._socket.close()
+            raise HubbubError(f"the hub cannot listen on {address}: {error.strerror}") from None
+        self.address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def stop(self) -> None:
+        self._stopping = True
+        with wire.open_socket(zmq.DEALER) as waker:
+            waker.connect(self.address)
+            waker.send_multipart(wire.encode(wire.signal(BYE)))
+
+    def run(self) -> None:
+        board, sockets = self._board, [(self._socket, _READABLE)]
+        next_beat = time.monotonic()
+        with self._socket:
+            while not self._stopping:
+                wait = min(next_beat, board.next_deadline) - board.now
+                readable = zmq.zmq_poll(sockets, max(0, int(wait * 1000) + 1))
+                board.now = time.monotonic()
+                if readable:
+                    self._receive(*wire.receive_parts(self._socket))
+                if board.now >= board.next_deadline:
+                    board.expire_requests()
+                if board.now >= next_beat:
+                    next_beat = board.now + wire.HEARTBEAT_SECONDS
+                    self._beat()
+                board.resume_ready()
+            for peer in list(self._peers):
+                self._transmit(peer, wire.signal(BYE))
+
+    def _receive(self, peer: bytes, *parts: bytes) -> None:
+        provider = self._peers.get(peer)
+        if provider:
+            provider.missed_beats = 0
+        try:
+            frame = wire.decode(parts)
+        except FrameError as error:
+            return self._refuse(peer, provider, error)
+        kind = frame.kind
+        if kind in _LOGGED:
+            self._observer.frame(provider.server if provider else "client", True, frame)
+        if kind == REQUEST:
+            try:
+                self._board.start(peer, frame)
+            except FrameError as error:
+                self._refuse(peer, provider, error, frame.call)
+        elif provider is None:
+            if kind == HELLO:
+                self._welcome(peer, frame)
+            elif kind == BEAT:
+                self._transmit(peer, wire.signal(WHO))
+        elif kind in (REPLY, ERROR):
+            self._board.answer(provider, frame)
+        elif kind == BYE:
+            self._board.lose(provider)
+        return None
+
+    def _refuse(self, peer: bytes, provider: Provider | None, error: FrameError, call: str = "") -> None:
+        log.warning("refused a frame from %s: %s", provider.server if provider else "a client", error)
+        refusal = Frame(ERROR, error.request, call, "", {"error": str(error)})
+        self._transmit(peer, refusal)
+        if provider and not call:
+            # It may have been a reply, and then its token need not wait for the time-out.
+            self._board.answer(provider, refusal)
+
+    def _welcome(self, peer: bytes, hello: Frame) -> None:
+        instance = str(hello.keys.get("instance") or hello.name)
+        try:
+            self._check(hello)
+        except HubbubError as error:
+            self._observer.refused(instance, error)
+            self._transmit(peer, Frame(BYE, 0, "", "", {"error": str(error)}))
+        else:
+            self._board.join(Provider(peer, hello.name, instance))
+            self._observer.joined(instance)
+
+    def _check(self, hello: Frame) -> None:
+        if hello.name not in self._script.servers:
+            raise HubbubError(f"the hub script has no server {hello.name}")
+        if "error" in hello.keys:
+            if hello.keys.get("explained"):
+                raise HubbubError(str(hello.keys["error"]))
+            raise SourceError(self._script.servers[hello.name].place, f"cannot start it: {hello.keys['error']}")
+        try:
+            check_server(self._script, hello.name, hello.keys["operations"])
+        except (KeyError, TypeError):
+            raise HubbubError(f"the hello from {hello.name} does not describe its operations") from None
+
+    def _beat(self) -> None:
+        for provider in list(self._peers.values()):
+            provider.missed_beats += 1
+            if provider.alive and (provider.seems_dead or not self._transmit(provider.peer, wire.signal(BEAT))):
+                self._board.lose(provider)
+        self._board.expire_calls()
+
+    def _transmit(self, peer: bytes, frame: Frame) -> bool:
+        provider = self._peers.get(peer)
+        try:
+            wire.send_parts(self._socket, [peer, *wire.encode(frame)])
+        except zmq.Again:
+            if frame.kind == REQUEST and provider:
+                raise FrameError(f"{provider.server} has {wire.QUEUE_LENGTH} frames waiting, the limit") from None
+            return True  # A peer that reads nothing loses its own replies, and holds up nobody else.
+        except zmq.ZMQError:
+            return False
+        if frame.kind in _LOGGED:
+            self._observer.frame(provider.server if provider else "client", False, frame)
+        return True

@@ -1,0 +1,1 @@
+"""The hub script language: its model, its reader, and the check against running servers."""

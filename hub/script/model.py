@@ -1,0 +1,84 @@
+"""A hub script, as read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from hub.errors import Place
+from hub.wire import Keys
+
+BUILTIN = "Builtin"
+BUILTIN_OPERATIONS = ("nop", "new_session", "end_session")
+DEFAULT_TIMEOUT = 10.0
+
+# Called with the token and the call's state.
+Condition = Callable[[Keys, Keys], bool]
+
+
+class Key(NamedTuple):
+    """`:name`, or `$in(:name session)` for a key in the call's state."""
+
+    name: str
+    in_session: bool = False
+
+
+class Copy(NamedTuple):
+    """Sets `target` from `source`, or to `literal` where there is no source."""
+
+    target: Key
+    source: Key | None
+    literal: Any = None
+
+
+class Target(NamedTuple):
+    server: str
+    operation: str
+
+    def __str__(self) -> str:
+        return f"{self.server}.{self.operation}"
+
+
+@dataclass(slots=True)
+class Rule:
+    """Sends to `targets`, or runs `program` on the same token."""
+
+    place: Place
+    condition: Condition | None
+    targets: tuple[Target, ...] = ()
+    program: str = ""
+    inputs: list[Copy] = field(default_factory=list)
+    outputs: list[Copy] = field(default_factory=list)
+    on_error: list[Copy] | None = None
+    deletes: list[Key] = field(default_factory=list)
+    sets: list[Copy] = field(default_factory=list)
+    join: str = ""
+    waits: bool = True
+    ends: bool = False
+    timeout: float = DEFAULT_TIMEOUT
+    retries: int = 0
+
+
+@dataclass(slots=True)
+class Program:
+    place: Place
+    name: str
+    lock: str = ""
+    rules: list[Rule] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class ServerBlock:
+    place: Place
+    name: str
+    operations: list[str] = field(default_factory=list)
+    start: str = ""
+    run: str = "process"
+    replicas: int = 1
+    init: Keys = field(default_factory=dict)
+    condition: Condition | None = None
+
+
+@dataclass(slots=True)
+class Script:
+    servers: dict[str, ServerBlock] = field(default_factory=dict)
+    programs: dict[str, Program] = field(default_factory=dict)

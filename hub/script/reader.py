@@ -1,0 +1,207 @@
+"""Reads a hub script, one directive a line."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hub.errors import Place, SourceError, suggestion
+from hub.script.model import BUILTIN, BUILTIN_OPERATIONS, Copy, Key, Program, Rule, Script, ServerBlock, Target
+from hub.script.values import parse_value
+from hub.sources import read_lines
+
+_DIRECTIVE = re.compile(r"([A-Za-z_]+)\s*:(.*)", re.DOTALL)
+_ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
+_IN_BLOCK: dict[type, tuple[str, ...]] = {
+    ServerBlock: ("OPERATIONS", "START", "RUN", "REPLICAS", "INIT", "CONDITIONS"),
+    Program: ("LOCK",),
+    Rule: ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "DEL", "SET", "ERROR", "TIMEOUT", "RETRY"),
+}
+_BLOCK_NAMES = {ServerBlock: "SERVER", Program: "PROGRAM", Rule: "RULE"}
+_NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "TIMEOUT", "RETRY")
+
+
+def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
+    """A later SERVER or PROGRAM replaces one of the same name from an included file."""
+    reader = _Reader()
+    for place, line in _logical_lines(path, library):
+        reader.read(place, line)
+    if not reader.script.programs:
+        raise SourceError(Place(str(path), 1), "the script has no PROGRAM")
+    for program in reader.script.programs.values():
+        for rule in program.rules:
+            _check_rule(rule, reader.script)
+    return reader.script
+
+
+def _logical_lines(path: Path, library: Sequence[Path]) -> Iterator[tuple[Place, str]]:
+    start, text = None, ""
+    for place, line in read_lines(path, library):
+        line = line.strip()
+        if line.startswith((";", "#")) or not (line or text):
+            continue
+        start, text = start or place, f"{text} {line}"
+        if text.endswith("\\"):
+            text = text[:-1]
+        else:
+            yield start, text.strip()
+            start, text = None, ""
+    if start:
+        yield start, text.strip()
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.script = Script()
+        self.program: Program | None = None
+        self.block: ServerBlock | Program | Rule | None = None
+        self.place = Place("", 0)
+        self.text = ""
+
+    def fail(self, cause: str) -> NoReturn:
+        raise SourceError(self.place, cause)
+
+    def value(self, shape: str) -> Any:
+        return parse_value(shape, self.text, self.place)
+
+    def name(self) -> str:
+        names: list[str] = self.value("names")
+        if len(names) > 1 or "." in names[0]:
+            self.fail("expected one name, with no dot in it")
+        return names[0]
+
+    def number(self, wanted: str, holds: Callable[[Any], bool]) -> Any:
+        if not holds(number := self.value("number")):
+            self.fail(f"expected {wanted}")
+        return number
+
+    def read(self, place: Place, line: str) -> None:
+        self.place = place
+        if not (match := _DIRECTIVE.fullmatch(line)):
+            self.fail("expected DIRECTIVE: value")
+        directive, self.text = match[1], match[2].strip()
+        if directive in _ANYWHERE:
+            self.open_block(directive)
+        elif directive not in _IN_BLOCK.get(type(self.block), ()):
+            for kind, directives in _IN_BLOCK.items():
+                if directive in directives:
+                    self.fail(f"{directive}: belongs directly under a {_BLOCK_NAMES[kind]}:")
+            known = [*_ANYWHERE, *(name for names in _IN_BLOCK.values() for name in names)]
+            self.fail(f"unknown directive {directive}{suggestion(directive, known)}")
+        elif isinstance(self.block, ServerBlock):
+            self.describe_server(self.block, directive)
+        elif isinstance(self.block, Rule):
+            self.describe_rule(self.block, directive)
+        elif self.block:
+            self.block.lock = self.name()
+
+    def open_block(self, directive: str) -> None:
+        if directive == "SERVER":
+            self.program = None
+            self.block = self.declare(self.script.servers, ServerBlock(self.place, self.name()))
+        elif directive == "PROGRAM":
+            self.block = self.program = self.declare(self.script.programs, Program(self.place, self.name()))
+        elif directive == "RULE":
+            if not self.program:
+                self.fail("a RULE: needs a PROGRAM: above it")
+            self.block = self.rule()
+            self.program.rules.append(self.block)
+
+    def declare(self, known: dict[str, Any], block: Any) -> Any:
+        if block.name == BUILTIN:
+            self.fail(f"the name {BUILTIN} is taken by the hub")
+        if (earlier := known.get(block.name)) and earlier.place.file == self.place.file:
+            self.fail(f"{block.name} is already declared on line {earlier.place.line}")
+        known[block.name] = block
+        return block
+
+    def rule(self) -> Rule:
+        condition, names = self.value("rule")
+        if len(names) == 1 and "." not in names[0]:
+            return Rule(self.place, condition, program=names[0])
+        if any(name.count(".") != 1 for name in names):
+            self.fail("a rule goes to one program, or to targets written server.operation")
+        return Rule(self.place, condition, tuple(Target(*name.split(".")) for name in names))
+
+    def describe_server(self, server: ServerBlock, directive: str) -> None:
+        if directive == "OPERATIONS":
+            server.operations += self.value("names")
+        elif directive == "START":
+            if not re.fullmatch(r".+:[A-Za-z_]\w*", start := self.text.strip('"')):
+                self.fail("expected package.module:Class or file.py:Class")
+            server.start = start
+        elif directive == "RUN":
+            if (run := self.name()) not in ("thread", "process"):
+                self.fail("expected thread or process")
+            server.run = run
+        elif directive == "REPLICAS":
+            server.replicas = self.number("a whole number from 1 to 64", lambda n: type(n) is int and 1 <= n <= 64)
+        elif directive == "INIT":
+            server.init |= self.value("pairs")
+        else:
+            server.condition = self.value("condition")
+
+    def describe_rule(self, rule: Rule, directive: str) -> None:
+        if rule.program and directive in _NEED_A_MESSAGE:
+            self.fail(f"{directive}: has no meaning here, because program {rule.program} works on the same token")
+        if directive == "TIMEOUT":
+            rule.timeout = self.number("seconds above 0", lambda seconds: seconds > 0)
+        elif directive == "RETRY":
+            rule.retries = self.number("a whole number from 0 to 9", lambda n: type(n) is int and 0 <= n <= 9)
+        elif directive == "DEL":
+            rule.deletes += self.value("keys")
+        elif directive == "JOIN":
+            keys = self.value("keys")
+            if len(keys) > 1 or keys[0].in_session:
+                self.fail("JOIN: takes one token key")
+            rule.join = keys[0].name
+        else:
+            self.add_copies(rule, directive)
+
+    def add_copies(self, rule: Rule, directive: str) -> None:
+        copies: list[Copy] = []
+        if directive in ("PARAM", "SET") and re.match(r':\w+\s+[^:(\s$]|:\w+\s+\(\s*[^:$\s]', self.text):
+            copies = [Copy(Key(name), None, value) for name, value in self.value("pairs").items()]
+        else:
+            for item in self.value("copies"):
+                if isinstance(item, Copy):
+                    copies.append(item)
+                elif directive == "OUT":
+                    rule.waits, rule.ends = item == "abort!", item != "none!"
+                else:
+                    self.fail(f"{item} belongs after OUT:")
+        if directive == "RETRIEVE":
+            copies = [c._replace(source=c.source and Key(c.source.name, True)) for c in copies]
+        if directive == "STORE":
+            copies = [c._replace(target=Key(c.target.name, True)) for c in copies]
+        if directive in ("IN", "PARAM", "RETRIEVE"):
+            rule.inputs += [c._replace(target=Key(c.target.name)) for c in copies]
+            return
+        # A bare `$in(:k session)` here means: into the session, from the key of the same name.
+        copies = [c._replace(source=Key(c.target.name)) if c.source == c.target else c for c in copies]
+        if directive == "SET":
+            rule.sets += copies
+        elif directive == "ERROR":
+            rule.on_error = (rule.on_error or []) + copies
+        else:
+            rule.outputs += copies
+
+
+def _check_rule(rule: Rule, script: Script) -> None:
+    def fail(cause: str) -> NoReturn:
+        raise SourceError(rule.place, cause)
+
+    if rule.program and rule.program not in script.programs:
+        fail(f"there is no program {rule.program}{suggestion(rule.program, script.programs)}")
+    for server, operation in rule.targets:
+        if server != BUILTIN and server not in script.servers:
+            fail(f"there is no server {server}{suggestion(server, [*script.servers, BUILTIN])}")
+        operations = BUILTIN_OPERATIONS if server == BUILTIN else script.servers[server].operations
+        if operation not in operations:
+            fail(f"{operation} is not among the OPERATIONS of {server}{suggestion(operation, operations)}")
+        if server == BUILTIN and len(rule.targets) > 1:
+            fail(f"{BUILTIN} cannot be part of a fan-out")
+    if not rule.waits and (rule.outputs or rule.join):
+        fail("this rule does not wait for a reply, so it has no keys to take from one")
+    if len(rule.targets) > 1 and rule.outputs:
+        fail("a fan-out has several replies: collect them with JOIN:, not OUT: or STORE:")

@@ -1,0 +1,53 @@
+"""What a server is: a class with marked methods. `hub.serving` connects one to a hub."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from hub.wire import Keys
+
+Method = TypeVar("Method", bound=Callable[..., Keys | None])
+
+
+def operation(*, gives: str = "") -> Callable[[Method], Method]:
+    """Marks a method as an operation that takes its parameters as keys.
+
+    It returns a dict of the keys named in `gives`, or nothing. A key whose value is None is absent.
+    """
+
+    def mark(method: Method) -> Method:
+        method.gives = gives.split()  # type: ignore[attr-defined]
+        return method
+
+    return mark
+
+
+class Server:
+    """The base of a server. One request is handled at a time."""
+
+    call: str = ""
+    """The id of the call that the current request belongs to."""
+
+    _outbox: Callable[[str, Keys], None] | None = None
+
+    def send(self, program: str, /, **keys: Any) -> None:
+        """Starts a program of the hub script in the current call, without waiting for it."""
+        if self._outbox is None:
+            raise RuntimeError("this server is not connected to a hub")
+        self._outbox(program, keys)
+
+    def close(self) -> None:
+        """Called once when the server stops."""
+
+
+def describe(server: Server) -> dict[str, dict[str, list[str]]]:
+    """The keys that each operation takes, needs and gives."""
+    operations = {}
+    for name, method in inspect.getmembers(type(server), lambda member: hasattr(member, "gives")):
+        parameters = inspect.signature(getattr(server, name)).parameters.values()
+        operations[name] = {
+            "takes": [parameter.name for parameter in parameters],
+            "needs": [parameter.name for parameter in parameters if parameter.default is parameter.empty],
+            "gives": method.gives,
+        }
+    return operations

@@ -1,0 +1,91 @@
+"""Reads text files however an editor saved them."""
+
+import codecs
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from hub.errors import Place, SourceError
+
+MAX_INCLUDE_DEPTH = 16
+MAX_INCLUDES = 1000
+MAX_SOURCE_BYTES = 32 << 20
+
+# UTF-32 LE starts with the UTF-16 LE mark, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INCLUDE = re.compile(r"#include(?:\s+(.*))?$")
+_INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\xa0": " ", "\x1a": None})
+
+
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def read_text(path: Path, named_at: Place | None = None) -> str:
+    """The file's text with `\\n` line ends. `named_at` is blamed if it can't be opened."""
+    place = Place(str(path), 0)
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_SOURCE_BYTES + 1)
+    except OSError as error:
+        cause = f"cannot read {path if named_at else 'it'}: {error.strerror}"
+        raise SourceError(named_at or place, cause) from None
+    if len(data) > MAX_SOURCE_BYTES:
+        raise SourceError(place, f"larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
+    try:
+        text = data.decode(encoding_of(data))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise SourceError(place, "not a text file in UTF-8, UTF-16 or Windows-1252")
+    return re.sub(r"\r\n?", "\n", text).translate(_INVISIBLE)
+
+
+def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place, str]]:
+    """Each line with its place, reading `#include NAME` from beside the file or from `library`."""
+    included = 0
+
+    def lines(file: Path, named_at: Place | None, within: tuple[Path, ...]) -> Iterator[tuple[Place, str]]:
+        nonlocal included
+        for number, line in enumerate(read_text(file, named_at).split("\n"), 1):
+            place = Place(str(file), number)
+            if not (include := _INCLUDE.match(line)):
+                yield place, line
+                continue
+            name = (include[1] or "").strip().strip('"<>')
+            if not name:
+                raise SourceError(place, "#include needs a file name")
+            choices = [folder / name for folder in (file.parent, *library)]
+            target = next((choice for choice in choices if _is_file(choice)), choices[0])
+            if target.resolve() in within:
+                raise SourceError(place, f"{name} includes itself")
+            if len(within) > MAX_INCLUDE_DEPTH:
+                raise SourceError(place, f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}")
+            if (included := included + 1) > MAX_INCLUDES:
+                raise SourceError(place, f"more includes than the limit of {MAX_INCLUDES}")
+            yield from lines(target, place, (*within, target.resolve()))
+
+    return lines(path, None, (path.resolve(),))
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # A name too long for the file system.
+        return False

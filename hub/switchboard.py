@@ -1,0 +1,191 @@
+"""Carries tokens through their programs: sends, fan-outs, joins, time-outs and retries."""
+
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from itertools import count
+
+from hub.interpreter import Lock, RuleFailedError, run_program
+from hub.observer import Observer
+from hub.providers import Provider, Providers
+from hub.script.model import BUILTIN, Rule, Script, Target
+from hub.tokens import Request, Session, Step, Token
+from hub.wire import ERROR, REPLY, REQUEST, Frame, FrameError, Keys
+
+MAX_CALLS = 10_000
+MAX_TOKENS = 10_000
+IDLE_CALL_SECONDS = 3600
+
+log = logging.getLogger("hubbub.hub")
+
+# Whether the peer is still connected. Raises `FrameError` for a frame that can't be sent.
+Transmit = Callable[[bytes, Frame], bool]
+
+
+class Switchboard:
+    def __init__(self, script: Script, transmit: Transmit, observer: Observer) -> None:
+        self.script, self.transmit, self.observer = script, transmit, observer
+        self.providers = Providers()
+        self.sessions: dict[str, Session] = {}
+        self.requests: dict[int, Request] = {}
+        self.now = time.monotonic()
+        self.next_deadline = math.inf
+        self._numbers = count(1)
+        self._running = 0
+        self._ready: deque[tuple[Token, bool, Keys | None]] = deque()
+
+    def start(self, sender: bytes, frame: Frame) -> None:
+        """Makes a token of a new frame."""
+        if not (program := self.script.programs.get(frame.name)):
+            raise FrameError(f"the hub script has no program {frame.name}", frame.id)
+        if self._running >= MAX_TOKENS:
+            raise FrameError(f"the hub is at its limit of {MAX_TOKENS} frames in progress", frame.id)
+        if not (session := self.sessions.get(frame.call)):
+            if len(self.sessions) >= MAX_CALLS:
+                raise FrameError(f"the hub is at its limit of {MAX_CALLS} calls", frame.id)
+            session = self.sessions[frame.call] = Session(frame.call, self.now)
+        session.last_used = self.now
+        keys = frame.keys.copy()
+        self._running += 1
+        self._advance(Token(sender, frame, keys, session, run_program(self.script, program, keys, session.state)))
+
+    def answer(self, provider: Provider, frame: Frame) -> None:
+        """Takes a reply or an error. One that comes after its time-out is dropped."""
+        request = self.requests.get(frame.id)
+        if request and request.provider is provider:
+            self._settle(frame.id, frame.kind == REPLY, frame.keys)
+
+    def join(self, provider: Provider) -> None:
+        self.providers.add(provider)
+        for number, request in list(self.requests.items()):
+            if request.provider is None and request.target.server == provider.server:
+                self._dispatch(number, request)
+
+    def lose(self, provider: Provider) -> None:
+        self.providers.remove(provider)
+        self.observer.lost(provider.instance)
+        for number, request in list(self.requests.items()):
+            if request.provider is not provider:
+                continue
+            if request.retries:
+                request.retries -= 1
+                request.provider = None
+                self._dispatch(number, request)
+            else:
+                self._settle(number, False, {"error": f"{provider.server} stopped during {request.target.operation}"})
+
+    def expire_requests(self) -> None:
+        for number, request in list(self.requests.items()):
+            if request.deadline <= self.now:
+                why = "did not answer" if request.provider else "was not running, and did not start"
+                self._settle(number, False, {"error": f"{request.target} {why} within {request.step.rule.timeout:g} s"})
+        self.next_deadline = min((request.deadline for request in self.requests.values()), default=math.inf)
+
+    def expire_calls(self) -> None:
+        for session in [s for s in self.sessions.values() if s.last_used < self.now - IDLE_CALL_SECONDS]:
+            self._end(session)
+
+    def resume_ready(self) -> None:
+        """Tokens resume from here, never from inside one another."""
+        while self._ready:
+            self._advance(*self._ready.popleft())
+
+    def _advance(self, token: Token, succeeded: bool = True, keys: Keys | None = None) -> None:
+        while True:
+            try:
+                need = token.run.send(keys) if succeeded else token.run.throw(RuleFailedError(keys or {}))  # type: ignore[arg-type]
+            except StopIteration:
+                return self._finish(token, REPLY, token.keys)
+            except RuleFailedError as failure:
+                return self._finish(token, ERROR, failure.keys)
+            succeeded, keys = True, {}
+            if isinstance(need, Lock):
+                if need.take and not token.take(need.name):
+                    return None
+                if not need.take and (waiting := token.give_back(need.name)):
+                    self._ready.append((waiting, True, {}))
+            elif need.rule.targets[0].server == BUILTIN:
+                keys = self._builtin(token.session, need.rule, need.message)
+            elif need.rule.waits:
+                return self._ask(Step(token, need.rule, need.message))
+            else:
+                for target in need.rule.targets:
+                    self._tell(token.session, target, need.message)
+
+    def _finish(self, token: Token, kind: str, keys: Keys) -> None:
+        self._running -= 1
+        _, number, call, name, _ = token.origin
+        if number:
+            try:
+                self.transmit(token.sender, Frame(kind, number, call, name, keys))
+            except FrameError as error:
+                raised = Frame(ERROR, number, call, name, {"error": str(error)})
+                self.transmit(token.sender, raised)
+        elif kind == ERROR:
+            log.warning("program %s failed: %s", name, keys.get("error"))
+
+    def _builtin(self, session: Session, rule: Rule, message: Keys) -> Keys:
+        operation = rule.targets[0].operation
+        if operation == "new_session":
+            self.observer.call_began(session.call, message)
+        elif operation == "end_session":
+            self._end(session)
+        return {rule.join: [message]} if rule.join else message
+
+    def _end(self, session: Session) -> None:
+        if self.sessions.get(session.call) is session:
+            del self.sessions[session.call]
+            self.observer.call_ended(session.call)
+
+    def _tell(self, session: Session, target: Target, message: Keys) -> None:
+        """Nobody waits, so a server that is down just misses it."""
+        try:
+            self._deliver(session, target, 0, message)
+        except FrameError as error:
+            log.warning("dropped a frame for %s: %s", target, error)
+
+    def _ask(self, step: Step) -> None:
+        deadline = self.now + step.rule.timeout
+        self.next_deadline = min(self.next_deadline, deadline)
+        for branch, target in enumerate(step.rule.targets):
+            number = next(self._numbers)
+            request = self.requests[number] = Request(step, branch, target, deadline, step.rule.retries)
+            self._dispatch(number, request)
+
+    def _dispatch(self, number: int, request: Request) -> None:
+        step = request.step
+        try:
+            request.provider = self._deliver(step.token.session, request.target, number, step.message)
+        except FrameError as error:
+            return self._settle(number, False, {"error": str(error)})
+        if request.provider:
+            request.provider.open_requests += 1
+        elif len(step.rule.targets) > 1:
+            # The other branches should not wait for a restart.
+            self._settle(number, False, {"error": f"{request.target.server} is not running"})
+        return None
+
+    def _deliver(self, session: Session, target: Target, number: int, message: Keys) -> Provider | None:
+        while provider := self.providers.choose(target.server, session.providers):
+            if self.transmit(provider.peer, Frame(REQUEST, number, session.call, target.operation, message)):
+                return provider
+            self.lose(provider)
+        return None
+
+    def _settle(self, number: int, succeeded: bool, keys: Keys) -> None:
+        request = self.requests.pop(number)
+        step, rule = request.step, request.step.rule
+        if request.provider:
+            request.provider.open_requests -= 1
+        if not succeeded or rule.join:
+            keys = {**keys, "server": request.target.server}
+        step.outcomes[request.branch] = succeeded, keys
+        if len(step.outcomes) < len(rule.targets):
+            return
+        replies = [keys for _, (succeeded, keys) in sorted(step.outcomes.items()) if succeeded]
+        if not replies:
+            self._ready.append((step.token, False, step.outcomes[0][1]))
+        else:
+            self._ready.append((step.token, True, {**replies[0], rule.join: replies} if rule.join else replies[0]))

@@ -1,0 +1,68 @@
+"""What the hub remembers: calls, the tokens running in them, and the requests they wait for."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from hub.interpreter import Run
+from hub.providers import Provider
+from hub.script.model import Rule, Target
+from hub.wire import Frame, Keys
+
+
+@dataclass(slots=True, eq=False)
+class Session:
+    call: str
+    last_used: float
+    state: Keys = field(default_factory=dict)
+    # The replica of each server that this call sticks to.
+    providers: dict[str, Provider] = field(default_factory=dict)
+    # For each lock its holder, then the tokens that wait for it.
+    locks: dict[str, deque["Token"]] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class Token:
+    sender: bytes
+    origin: Frame
+    keys: Keys
+    session: Session
+    run: Run
+    held: list[str] = field(default_factory=list)
+
+    def take(self, lock: str) -> bool:
+        """Whether the lock is this token's now. If not, the token is in line for it."""
+        if lock not in self.held:
+            self.session.locks.setdefault(lock, deque()).append(self)
+        self.held.append(lock)
+        return self.session.locks[lock][0] is self
+
+    def give_back(self, lock: str) -> "Token | None":
+        """The token whose turn it is now, if any."""
+        self.held.remove(lock)
+        if lock in self.held:
+            return None
+        line = self.session.locks[lock]
+        line.popleft()
+        return line[0] if line else None
+
+
+@dataclass(slots=True, eq=False)
+class Step:
+    """One firing of a rule. `outcomes` has a reply or an error for each target that has finished."""
+
+    token: Token
+    rule: Rule
+    message: Keys
+    outcomes: dict[int, tuple[bool, Keys]] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class Request:
+    """A step's message to one target. It has no provider while that server is down."""
+
+    step: Step
+    branch: int
+    target: Target
+    deadline: float
+    retries: int
+    provider: Provider | None = None

@@ -1,0 +1,117 @@
+"""Frames as ZeroMQ messages: a msgpack header, then the `payload` key's bytes as a second part."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import msgpack
+import zmq
+
+from hub.errors import HubbubError
+
+VERSION = 1
+MAX_FRAME_BYTES = 1 << 20
+# Between the two limits a sender is told why; past this one ZeroMQ drops the connection unread.
+MAX_MESSAGE_BYTES = 8 << 20
+MAX_NAME_LENGTH = 200
+QUEUE_LENGTH = 4096
+HEARTBEAT_SECONDS = 0.25
+
+REQUEST, REPLY, ERROR = "request", "reply", "error"
+HELLO, WHO, BEAT, BYE = "hello", "who", "beat", "bye"
+KINDS = frozenset((REQUEST, REPLY, ERROR, HELLO, WHO, BEAT, BYE))
+PAYLOAD = "payload"
+
+# Plain integers: combining pyzmq's enum flags costs more than sending a message.
+DONT_WAIT = int(zmq.DONTWAIT)
+_MORE = int(zmq.DONTWAIT | zmq.SNDMORE)
+
+Keys = dict[str, Any]
+
+
+class Frame(NamedTuple):
+    """A named set of keys. A request with `id` 0 wants no reply."""
+
+    kind: str
+    id: int
+    call: str
+    name: str
+    keys: Keys
+
+
+class FrameError(HubbubError):
+    """A frame that can't be sent or read. `request` is its id, where that could be made out."""
+
+    def __init__(self, cause: str, request: int = 0) -> None:
+        super().__init__(cause)
+        self.request = request
+
+
+def signal(kind: str) -> Frame:
+    return Frame(kind, 0, "", "", {})
+
+
+def encode(frame: Frame) -> list[bytes]:
+    kind, number, call, name, keys = frame
+    attached = []
+    if type(keys.get(PAYLOAD)) is bytes:
+        keys = keys.copy()
+        attached.append(keys.pop(PAYLOAD))
+    try:
+        parts = [msgpack.packb((VERSION, kind, number, call, name, keys)), *attached]
+    except (TypeError, ValueError, OverflowError) as error:
+        raise FrameError(f"frame {name} holds a value that cannot be sent: {error}") from None
+    _check_size(parts, number)
+    return parts
+
+
+def decode(parts: Sequence[bytes]) -> Frame:
+    if not 1 <= len(parts) <= 2:
+        raise FrameError(f"malformed frame: {len(parts)} parts, where a header and at most one payload belong")
+    try:
+        header = msgpack.unpackb(parts[0])
+    except (ValueError, TypeError, msgpack.UnpackException) as error:
+        _check_size(parts, 0)
+        raise FrameError(f"malformed frame: not msgpack with text keys ({error!r:.80})") from None
+    if type(header) is not list or len(header) != 6 or type(header[2]) is not int:
+        raise FrameError("malformed frame: the header is not [version, kind, id, call, name, keys]")
+    version, kind, number, call, name, keys = header
+    _check_size(parts, number)
+    if version != VERSION:
+        raise FrameError(f"frame of wire version {version!r:.20}; this is version {VERSION}", number)
+    if not (type(kind) is type(call) is type(name) is str and kind in KINDS and type(keys) is dict):
+        raise FrameError("malformed frame: a header field has the wrong type or kind", number)
+    if len(call) > MAX_NAME_LENGTH or len(name) > MAX_NAME_LENGTH:
+        raise FrameError(f"malformed frame: a name is longer than {MAX_NAME_LENGTH} characters", number)
+    if len(parts) == 2:
+        keys[PAYLOAD] = parts[1]
+    return Frame(kind, number, call, name, keys)
+
+
+def _check_size(parts: Sequence[bytes], number: int) -> None:
+    if (size := sum(map(len, parts))) > MAX_FRAME_BYTES:
+        raise FrameError(f"a frame of {size} bytes is over the limit of {MAX_FRAME_BYTES}", number)
+
+
+def send_parts(socket: zmq.Socket[bytes], parts: Sequence[bytes]) -> None:
+    """Never blocks: raises `zmq.Again` when the peer's queue is full."""
+    for part in parts[:-1]:
+        socket.send(part, _MORE)
+    socket.send(parts[-1], DONT_WAIT)
+
+
+def receive_parts(socket: zmq.Socket[bytes]) -> list[bytes]:
+    """The parts of a message that is known to be waiting."""
+    parts = []
+    while True:
+        part = socket.recv(copy=False)
+        parts.append(part.bytes)
+        if not part.more:
+            return parts
+
+
+def open_socket(kind: int) -> zmq.Socket[bytes]:
+    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
+    socket.linger = 200
+    socket.hwm = QUEUE_LENGTH
+    socket.maxmsgsize = MAX_MESSAGE_BYTES
+    return socket

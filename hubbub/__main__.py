@@ -1,0 +1,5 @@
+import sys
+
+from hubbub.cli.main import main
+
+sys.exit(main())

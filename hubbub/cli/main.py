@@ -1,0 +1,118 @@
+"""Reads the command line, and turns errors into messages and exit statuses."""
+
+import argparse
+import contextlib
+import importlib
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from types import FrameType
+
+from hub.errors import HubbubError
+from hubbub.cli.output import Output
+
+_DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
+
+
+def _clock(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text} is not a date and time such as 2019-03-01T09:00") from None
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"hubbub {version('hubbub')}")
+        parser.exit()
+
+
+def _arguments() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, module: str, summary: str, hub: bool = False) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(module=module)
+        added.add_argument("--json", action="store_true", help="print JSON Lines")
+        # Every command takes these two, so that a script can pass the same flags to all.
+        added.add_argument("--now", type=_clock, help="the domain's clock" if hub else argparse.SUPPRESS)
+        added.add_argument("--db", metavar="URL", help="the call log's database" if hub else argparse.SUPPRESS)
+        if hub:
+            added.add_argument("--script", metavar="PGM", help="another hub script")
+            added.add_argument("--processes", action="store_true", help="run every server in its own process")
+        return added
+
+    chat = command("chat", "conversations", "Hold a typed conversation. The line /new starts another.", hub=True)
+    chat.add_argument("domain", metavar="DOMAIN", help=_DOMAIN_HELP)
+
+    call = command("call", "conversations", "Hold a spoken call, with one audio file for each turn.", hub=True)
+    call.add_argument("domain", metavar="DOMAIN", help=_DOMAIN_HELP)
+    call.add_argument("audio", metavar="AUDIO", nargs="+")
+
+    listen = command("listen", "conversations", "Recognize and parse each file as a call's first turn.", hub=True)
+    listen.usage = "hubbub listen [options] DOMAIN AUDIO...\n       hubbub listen [options] --sentences FILE AUDIO..."
+    listen.add_argument("inputs", metavar="DOMAIN AUDIO", nargs="+", help=_DOMAIN_HELP + ", then audio files")
+    listen.add_argument("--sentences", metavar="FILE", help="recognize by these sentences, with no domain")
+
+    parse = command("parse", "parse", "Parse the lines of standard input.")
+    parse.add_argument("domain", metavar="DOMAIN", nargs="?", help=_DOMAIN_HELP)
+    parse.add_argument("--grammar", metavar="GRA", type=Path, help="a Phoenix grammar")
+    parse.add_argument("--frames", metavar="FILE", type=Path, help="its frames or forms file")
+
+    say = command("say", "say", "Speak text into a WAV file.")
+    say.add_argument("text", metavar="TEXT")
+
+    for speaking in (call, say):
+        speaking.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
+        speaking.add_argument("--voice", metavar="PATH", type=Path, help="a Piper voice's .onnx file")
+    return parser
+
+
+def _read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _arguments()
+    args, extra = parser.parse_known_args(argv)
+    # argparse stops collecting files at the first flag among them.
+    files = getattr(args, "audio", None) or getattr(args, "inputs", None)
+    if extra and (files is None or any(word.startswith("-") for word in extra)):
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    if files:
+        files += extra
+    return args
+
+
+def _interrupt(number: int, _frame: FrameType | None) -> None:
+    # A second Ctrl-C must not cut the clean-up short.
+    for interrupting in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(interrupting, signal.SIG_IGN)
+    raise SystemExit(128 + number)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for interrupting in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(interrupting, _interrupt)
+    args = _read_arguments(argv)
+    logging.basicConfig(format="hubbub: %(message)s")
+    logging.getLogger("hubbub").setLevel(logging.DEBUG if os.environ.get("HUBBUB_DEBUG") else logging.WARNING)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    output = Output(sys.stdout, args.json)
+    try:
+        # What hooks and servers print goes to standard error.
+        with contextlib.redirect_stdout(sys.stderr):
+            getattr(importlib.import_module(f"hubbub.cli.{args.module}"), args.command)(args, output)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except HubbubError as error:
+        output.complain(error)
+    except OSError as error:
+        output.complain(f"{error.filename}: {error.strerror}" if error.filename else error)
+    return output.status

@@ -1,0 +1,40 @@
+"""What a command prints, for people or as JSON Lines, and the exit status that it has earned."""
+
+import dataclasses
+import json
+import sys
+from typing import Any, TextIO
+
+from hubbub.turns import Turn
+
+BAD_INPUT = 2
+
+
+class Output:
+    def __init__(self, stream: TextIO, as_json: bool) -> None:
+        self._stream, self.as_json = stream, as_json
+        self.status = 0
+
+    def write(self, fields: dict[str, Any], for_people: str) -> None:
+        print(json.dumps(fields) if self.as_json else for_people, file=self._stream, flush=True)
+
+    def note(self, text: str, end: str = "\n") -> None:
+        """For people only."""
+        if not self.as_json:
+            print(text, file=self._stream, end=end, flush=True)
+
+    def complain(self, error: object) -> None:
+        print(f"hubbub: {error}", file=sys.stderr, flush=True)
+        self.status = BAD_INPUT
+
+    def turn(self, turn: Turn) -> None:
+        if turn.error:
+            self.complain(turn.error)
+        if turn.heard is not None:
+            self.note(f"Caller: {turn.heard or '(no speech)'}")
+        self.write(fields_of(turn, optional=("heard", "error")), f"System: {turn.say}")
+
+
+def fields_of(record: Any, optional: tuple[str, ...]) -> dict[str, Any]:
+    fields = dataclasses.asdict(record)
+    return {name: value for name, value in fields.items() if value is not None or name not in optional}

@@ -1,0 +1,152 @@
+"""The Python API for holding conversations."""
+
+import contextlib
+import os
+import uuid
+from datetime import datetime
+from pathlib import Path
+from typing import Self
+
+from hub.client import Client
+from hub.errors import HubbubError
+from hub.script.reader import read_script
+from hub.wire import Keys
+from hubbub.launcher import Launcher
+from hubbub.turns import Hearing, Turn, hearing_from, turn_from
+from servers.common.folders import TASKS, default_database_url
+from servers.common.phoenix.search import MAX_WORDS, check_length
+from servers.common.task.domain import DEFAULT_SCRIPT, Domain
+from servers.common.text.normalise import spoken_words
+
+FilePath = str | os.PathLike[str]
+
+
+class System:
+    """A running hub with its servers. Close it, or use it in a `with` block.
+
+    `hearing` starts the recognizers and `speaking` the voice; typed calls need neither.
+    `sentences` is a text file to recognize by, in place of a domain.
+    `processes` gives every server a process, including those that the script runs as threads.
+    """
+
+    def __init__(
+        self,
+        domain: FilePath | None = None,
+        *,
+        hearing: bool = False,
+        speaking: bool = False,
+        db: str | None = None,
+        script: FilePath | None = None,
+        voice: FilePath | None = None,
+        sentences: FilePath | None = None,
+        processes: bool = False,
+    ) -> None:
+        # Imported here to keep SQLAlchemy out of programs that only want `Server`.
+        from hubbub.calllog import CallLog
+
+        if (domain is None) == (sentences is None):
+            raise HubbubError("name either a domain or a file of sentences")
+        found = Domain(os.fspath(domain)) if domain is not None else None
+        program = read_script(Path(script) if script else found.script_file if found else DEFAULT_SCRIPT, [TASKS])
+        self._name = found.name if found else None
+        self._hearing, self._speaking = hearing or not found, speaking
+        db = db or default_database_url()
+        files = {"domain": found and found.path, "voice": voice, "sentences": sentences}
+        settings: Keys = {name: _absolute(path) for name, path in files.items() if path}
+        settings |= {"db": db} | {name: True for name, on in (("hearing", self._hearing), ("speaking", speaking)) if on}
+        self._calls: set[Call] = set()
+        with contextlib.ExitStack() as undo:
+            call_log = undo.enter_context(contextlib.closing(CallLog(db)))
+            launcher = Launcher(program, settings, call_log, processes=processes)
+            self._launcher = undo.enter_context(contextlib.closing(launcher))
+            self._client = undo.enter_context(contextlib.closing(Client(launcher.address)))
+            self._undo = undo.pop_all()
+
+    def call(self, *, now: datetime | None = None, recording: FilePath | None = None) -> "Call":
+        """Opens a call. `now` is its clock, and `recording` a WAV file to write both sides to."""
+        if not self._name:
+            raise HubbubError("a call needs a domain")
+        if recording and not self._speaking:
+            raise HubbubError("recording a call needs System(..., speaking=True)")
+        return Call(self, now, {"speaking": self._speaking or None, "recording": recording and _absolute(recording)})
+
+    def listen(self, file: FilePath, *, now: datetime | None = None) -> Hearing:
+        """Hears a file as the first turn of a new call, which then ends with nothing said or saved."""
+        with Call(self, now, {"only_listen": True}) as call:
+            token = call._send_file(file)
+        if "error" in token:
+            raise HubbubError(f"{file}: {token['error']}")
+        return hearing_from(os.fspath(file), token)
+
+    def process_ids(self) -> dict[str, list[int]]:
+        """The servers that run as processes, by name."""
+        return self._launcher.process_ids()
+
+    def close(self) -> None:
+        try:
+            for call in list(self._calls):
+                call._hang_up(timeout=0.5)
+        finally:
+            self._undo.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Call:
+    """One conversation, made by `System.call`. Input that is refused raises, and the call goes on."""
+
+    def __init__(self, system: System, now: datetime | None, keys: Keys) -> None:
+        self.id = uuid.uuid4().hex
+        self._system = system
+        system._calls.add(self)
+        clock = (now or datetime.now()).replace(tzinfo=None).isoformat(timespec="minutes")
+        try:
+            self.greeting = turn_from(self._request("new_call", {"domain": system._name, "now": clock, **keys}))
+        except HubbubError:
+            self.hang_up()
+            raise
+
+    def say(self, text: str) -> Turn:
+        """A typed turn."""
+        text = check_length(text).encode(errors="replace").decode()
+        if (words := len(spoken_words(text))) > MAX_WORDS:
+            raise HubbubError(f"a line of {words} words is over the limit of {MAX_WORDS}")
+        return turn_from(self._request("typed_turn", {"text": text}))
+
+    def play(self, file: FilePath) -> Turn:
+        """A spoken turn, from an audio file."""
+        return turn_from(self._send_file(file), spoken=True)
+
+    def hang_up(self) -> None:
+        self._hang_up(timeout=10)
+
+    def _hang_up(self, timeout: float) -> None:
+        if self in self._system._calls:
+            self._system._calls.discard(self)
+            with contextlib.suppress(HubbubError):
+                self._system._client.request("hang_up", self.id, {}, timeout)
+
+    def _send_file(self, file: FilePath) -> Keys:
+        if not self._system._hearing:
+            raise HubbubError("hearing audio needs System(..., hearing=True)")
+        return self._request("recorded_turn", {"file": _absolute(file)})
+
+    def _request(self, program: str, keys: Keys) -> Keys:
+        if self not in self._system._calls:
+            raise HubbubError("this call has been hung up")
+        return self._system._client.request(program, self.id, keys)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        # After Ctrl-C a turn may still be running, and nobody wants to wait for it.
+        self._hang_up(timeout=0.5 if kind else 10)
+
+
+def _absolute(path: FilePath) -> str:
+    return os.path.abspath(path)

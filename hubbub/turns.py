@@ -1,0 +1,61 @@
+"""What a conversation gives back. The fields are those of the command line's JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from hub.wire import Keys
+
+
+@dataclass(frozen=True, kw_only=True)
+class Turn:
+    """`error` is set if a server failed during the turn; `say` is then an apology."""
+
+    say: str
+    act: str
+    asks: str | None
+    state: dict[str, Any]
+    results: list[dict[str, Any]]
+    done: bool
+    heard: str | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hearing:
+    file: str
+    text: str = ""
+    words: list[dict[str, Any]] = field(default_factory=list)
+    decoder: str | None = None
+    slots: dict[str, Any] = field(default_factory=dict)
+    slot_confidence: dict[str, float] = field(default_factory=dict)
+    confidence: float = 0.0
+    rejected: bool = True
+    error: str | None = None
+
+
+def turn_from(token: Keys, spoken: bool = False) -> Turn:
+    turn = token.get("turn", {})
+    return Turn(
+        say=token.get("say", ""),
+        act=turn.get("act", "trouble"),
+        asks=turn.get("asks"),
+        state=turn.get("state", {}),
+        results=turn.get("results", []),
+        done=turn.get("done", False),
+        heard=token.get("text", "") if spoken else None,
+        error=token.get("error"),
+    )
+
+
+def hearing_from(file: str, token: Keys) -> Hearing:
+    turn = token.get("turn", {})
+    return Hearing(
+        file=file,
+        text=token.get("text", ""),
+        words=[{key: word[key] for key in ("word", "start", "end", "confidence")} for word in token.get("words", [])],
+        decoder=token.get("decoder"),
+        slots=turn.get("state", {}),
+        slot_confidence=turn.get("slot_confidence", {}),
+        confidence=token.get("confidence", 0.0),
+        rejected=turn.get("rejected", not token.get("text")),
+    )

@@ -1,0 +1,80 @@
+"""One running replica of a server, as a thread or as a process."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+from hub.script.model import ServerBlock
+from hub.serving import Connection
+from hub.wire import Keys
+
+
+def _start_of(block: ServerBlock) -> str:
+    """A file is named relative to the script that declares the server."""
+    where, _, name = block.start.rpartition(":")
+    return f"{Path(block.place.file).parent / where}:{name}" if where.endswith(".py") else block.start
+
+
+class ThreadWorker:
+    pid = None
+
+    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys) -> None:
+        self._stop = threading.Event()
+        serve = Connection(address, block.name, instance).start_and_serve
+        arguments = _start_of(block), settings, block.init, self._stop
+        self._thread = threading.Thread(target=serve, args=arguments, name=instance, daemon=True)
+        self._thread.start()
+
+    def ended(self) -> str | None:
+        return None if self._thread.is_alive() else "its thread ended"
+
+    def ask_to_stop(self) -> None:
+        self._stop.set()
+
+    def end(self, grace: float) -> None:
+        """A thread that is stuck can't be killed, and is left behind."""
+        self.ask_to_stop()
+        self._thread.join(grace)
+
+
+class ProcessWorker:
+    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys) -> None:
+        self._process = subprocess.Popen(
+            # -P keeps a `servers` folder in the user's directory from hiding ours.
+            [sys.executable, "-P", "-m", "hub.child", block.name],
+            stdin=subprocess.PIPE,
+            # Whatever a server prints must not get into the command's JSON.
+            stdout=2,
+            # Ctrl-C then reaches only the launcher, which ends the rest in order.
+            start_new_session=True,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        )
+        self.pid = self._process.pid
+        orders = {"name": block.name, "instance": instance, "start": _start_of(block), "init": block.init}
+        orders |= {"address": address, "settings": settings, "path": sys.path}
+        assert self._process.stdin
+        self._orders = self._process.stdin
+        with contextlib.suppress(BrokenPipeError):
+            self._orders.write(json.dumps(orders).encode() + b"\n")
+            self._orders.flush()
+
+    def ended(self) -> str | None:
+        if (status := self._process.poll()) is None:
+            return None
+        return f"it was killed by signal {-status}" if status < 0 else f"it exited with status {status}"
+
+    def ask_to_stop(self) -> None:
+        with contextlib.suppress(BrokenPipeError):
+            self._orders.close()
+
+    def end(self, grace: float) -> None:
+        self.ask_to_stop()
+        try:
+            self._process.wait(grace)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()

@@ -1,0 +1,65 @@
+"""Reads audio files of any rate, channel count and format, and writes WAV."""
+
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from hub.errors import HubbubError
+from servers.common import pcm
+from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+
+MAX_SECONDS = 60
+# The wideband model listens up to 6.8 kHz, which a lower rate cannot carry.
+LOWEST_WIDEBAND_RATE = 14000
+
+
+def read_audio(path: Path) -> tuple[Samples, int]:
+    """Mono samples at 16 kHz, or at 8 kHz if the file is narrowband."""
+    try:
+        with path.open("rb") as file:
+            if not file.peek(1):
+                raise HubbubError(f"{path}: the file is empty")
+            with soundfile.SoundFile(file) as sound:
+                rate, limit = sound.samplerate, MAX_SECONDS * sound.samplerate
+                blocks = [sound.read(rate, "float32", always_2d=True)]
+                # The length in a header may be missing or wrong, so the limit is held by reading.
+                while len(blocks[-1]) and len(blocks) <= MAX_SECONDS:
+                    blocks.append(sound.read(rate, "float32", always_2d=True))
+    except OSError as error:
+        raise HubbubError(f"{path}: {error.strerror}") from None
+    except soundfile.LibsndfileError as error:
+        raise HubbubError(f"{path}: not audio that can be read ({error.error_string.rstrip('.')})") from None
+    channels = np.nan_to_num(np.concatenate(blocks), posinf=0, neginf=0)
+    if len(channels) > limit:
+        raise HubbubError(f"{path}: longer than the limit of {MAX_SECONDS} s for one turn")
+    if not len(channels):
+        raise HubbubError(f"{path}: the file holds no sound")
+    new_rate = WIDEBAND if rate >= LOWEST_WIDEBAND_RATE else NARROWBAND
+    # Float files may be saved on any scale.
+    return pcm.resample(_mono(channels / max(1, np.abs(channels).max())), rate, new_rate), new_rate
+
+
+def _mono(channels: Samples) -> Samples:
+    mix: Samples = channels.mean(axis=1)
+    loudest: Samples = channels[:, channels.std(axis=0).argmax()]
+    # Channels wired in opposite phase cancel out.
+    return mix if mix.std() > 0.6 * loudest.std() else np.ascontiguousarray(loudest)
+
+
+def start_wav(path: Path, rate: int = WIDEBAND) -> None:
+    try:
+        with path.open("wb") as file:
+            soundfile.write(file, pcm.silence(0, rate), rate, "PCM_16", format="WAV")
+    except OSError as error:
+        raise HubbubError(f"cannot write {path}: {error.strerror}") from None
+
+
+def append_to_wav(path: Path, samples: Samples, rate: int) -> None:
+    """The file is complete after every addition, so an interrupted call keeps what was said."""
+    try:
+        with soundfile.SoundFile(path, "r+") as sound:
+            sound.seek(0, soundfile.SEEK_END)
+            sound.write(np.clip(pcm.resample(samples, rate, sound.samplerate), -1, 1))
+    except (soundfile.LibsndfileError, TypeError) as error:
+        raise HubbubError(f"cannot add to {path}: {error}") from None

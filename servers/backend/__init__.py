@@ -1,0 +1,1 @@
+"""Queries, saved records, and spoken dates, times and numbers."""

@@ -1,0 +1,106 @@
+"""Spoken dates. What a caller leaves out is filled in so that the date is the next one to come."""
+
+import calendar
+from datetime import date, timedelta
+
+from servers.common.text.numbers import MONTHS, WEEKDAYS, read_numbers
+
+Tokens = list[str | int]
+
+
+class UnusableError(Exception):
+    """Its one argument is the problem: "impossible", "past" or "unclear"."""
+
+
+def resolve_date(words: list[str], today: date, after: date | None = None) -> date:
+    """`after` is the date that "Friday", "the ninth" and "two days later" count from, if not today."""
+    tokens = [_singular(token) for token in read_numbers(words)]
+    try:
+        day = _counted(tokens, today, after) or _on_the_calendar(tokens, today, after) or _named(tokens, today, after)
+    except (ValueError, OverflowError):
+        raise UnusableError("impossible") from None
+    if day is None:
+        raise UnusableError("unclear")
+    if day < today:
+        raise UnusableError("past")
+    return day
+
+
+def _singular(token: str | int) -> str | int:
+    if isinstance(token, str) and (bare := token.removesuffix("s").removesuffix("'")) in (*WEEKDAYS, *_COUNTABLE):
+        return bare
+    return token
+
+
+_COUNTABLE = ("day", "week", "night", "today", "tomorrow")
+
+
+def _has(tokens: Tokens, *phrase: str) -> bool:
+    return any(tuple(tokens[at : at + len(phrase)]) == phrase for at in range(len(tokens)))
+
+
+def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
+    """ "In three days", "a week later", "two weeks from Friday"."""
+    for at, (count, unit) in enumerate(zip(tokens, tokens[1:], strict=False)):
+        if unit in ("day", "night", "week") and (count == "a" or isinstance(count, int)):
+            span = timedelta(days=(count if isinstance(count, int) else 1) * (7 if unit == "week" else 1))
+            rest = tokens[at + 2 :]
+            start = _named(rest, today, None) or (today if "in" in tokens or "now" in rest else after or today)
+            return start + span
+    return None
+
+
+def _on_the_calendar(tokens: Tokens, today: date, after: date | None) -> date | None:
+    numbers = [token for token in tokens if isinstance(token, int)]
+    if not numbers:
+        return None
+    day, year = numbers[0], _year(numbers[1:])
+    if months := [MONTHS.index(token) + 1 for token in tokens if isinstance(token, str) and token in MONTHS]:
+        # "May I leave on June first" has two.
+        month = months[-1]
+        return date(year or today.year + ((month, day) < (today.month, today.day)), month, day)
+    if "month" in tokens:
+        return date(*_month_after(today, "next" in tokens), day)
+    start = after or today
+    for ahead in range(3):
+        year, month = _month_after(start, ahead)
+        if day <= calendar.monthrange(year, month)[1] and date(year, month, day) >= start:
+            return date(year, month, day)
+    raise UnusableError("impossible")
+
+
+def _year(numbers: list[int]) -> int | None:
+    if len(numbers) == 2 and numbers[0] in (19, 20):
+        return 100 * numbers[0] + numbers[1]
+    return numbers[0] if numbers and numbers[0] >= 1000 else None
+
+
+def _month_after(start: date, ahead: int) -> tuple[int, int]:
+    year, month = divmod(12 * start.year + start.month - 1 + ahead, 12)
+    return year, month + 1
+
+
+def _named(tokens: Tokens, today: date, after: date | None) -> date | None:
+    weekdays = [WEEKDAYS.index(token) for token in tokens if isinstance(token, str) and token in WEEKDAYS]
+    if weekdays or "weekend" in tokens:
+        return _weekday(weekdays[0] if weekdays else calendar.SATURDAY, tokens, today, after)
+    if "tomorrow" in tokens:
+        return today + timedelta(days=1 + _has(tokens, "after", "tomorrow"))
+    if "yesterday" in tokens:
+        return today - timedelta(days=1)
+    if "day" in tokens and {"same", "next", "following", "after"} & {*tokens}:
+        return (after or today) + timedelta(days="same" not in tokens)
+    if {"today", "tonight"} & {*tokens} or any(_has(tokens, "this", p) for p in ("morning", "afternoon", "evening")):
+        return today
+    return None
+
+
+def _weekday(weekday: int, tokens: Tokens, today: date, after: date | None) -> date:
+    if "next" in tokens:
+        day = today + timedelta(days=7 - today.weekday() + weekday)
+        # On a Sunday, "next Monday" is not tomorrow.
+        return day + timedelta(days=7 * ((day - today).days == 1 and "week" not in tokens))
+    if "this" in tokens or "today" in tokens:
+        return today + timedelta(days=(weekday - today.weekday()) % 7)
+    start = after or today
+    return start + timedelta(days=(weekday - start.weekday()) % 7 or 7)

@@ -1,0 +1,80 @@
+"""The backend on the hub."""
+
+from datetime import date, datetime
+from typing import Any
+
+from hub.errors import SourceError
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.backend.dates import UnusableError, resolve_date
+from servers.backend.times import resolve_time
+from servers.common.storage.engines import open_store
+from servers.common.storage.records import save_record
+from servers.common.task.data import DomainData
+from servers.common.task.domain import Domain
+from servers.common.task.model import CLOCK_VARIABLES, Frame
+from servers.common.task.phrases import Variable
+from servers.common.task.sql import WHERE, Query, build_query
+from servers.common.text.numbers import read_numbers
+
+MAX_ROWS = 100
+
+
+def resolve(kind: str, words: list[str], now: datetime, after: str | None = None) -> dict[str, Any]:
+    try:
+        if kind == "date":
+            return {"value": resolve_date(words, now.date(), date.fromisoformat(after) if after else None).isoformat()}
+        if kind == "time":
+            time = resolve_time(words, now)
+            return {"value": time.value, "row": {"earliest": time.earliest, "latest": time.latest}}
+    except UnusableError as error:
+        return {"problem": error.args[0]}
+    numbers = [token for token in read_numbers(words) if isinstance(token, int)]
+    return {"value": numbers[0]} if len(numbers) == 1 and numbers[0] < 10**12 else {"problem": "unclear"}
+
+
+class Backend(Server):
+    def __init__(self, domain: str, db: str) -> None:
+        self._domain = Domain(domain)
+        self._data = DomainData(self._domain)
+        for frame in self._domain.task.frames.values():
+            self._try_queries(frame)
+        self._store = open_store(db)
+
+    @operation(gives="result")
+    def select(self, query: dict[str, Any]) -> Keys:
+        rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), MAX_ROWS)
+        if complete := self._domain.hooks.get("complete"):
+            for row in rows:
+                complete(query["about"], row)
+        return {"result": {"rows": rows}}
+
+    @operation(gives="result")
+    def resolve(self, expression: dict[str, Any], now: str) -> Keys:
+        words, clock = str(expression["words"]).split(), datetime.fromisoformat(now)
+        return {"result": resolve(expression["type"], words, clock, expression.get("after"))}
+
+    @operation(gives="result")
+    def save(self, record: dict[str, Any]) -> Keys:
+        name = self._domain.name
+        reference = save_record(self._store, self.call, record["serial"], name, record["kind"], record["content"])
+        return {"result": {"reference": reference}}
+
+    def close(self) -> None:
+        self._data.close()
+        self._store.dispose()
+
+    def _try_queries(self, frame: Frame) -> None:
+        """Has the database plan each query now, so that a mistake shows before a caller finds it."""
+        variables = self._domain.task.variables
+        nodes = [node for slot in frame.slots.values() for node in (slot, *slot.children)]
+        fragments = [node.sql for node in nodes if node.sql]
+        for phrase in frame.queries():
+            for condition in (None, *fragments) if WHERE in phrase.blanks() else (None,):
+                blamed = condition or phrase
+                for blank in blamed.blanks():
+                    if isinstance(blank, Variable) and blank.name not in (*variables, *CLOCK_VARIABLES, WHERE.name):
+                        raise SourceError(blamed.place, f"$[{blank.name}] has no value; add Set: {blank.name} value")
+                conditions = [condition] if condition else []
+                query = build_query(phrase, lambda b: variables.get(getattr(b, "name", ""), 1), conditions.copy)
+                self._data.check({**query, "place": str(blamed.place)})

@@ -1,0 +1,82 @@
+"""Spoken times of day, each with the window that a search should accept."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from servers.backend.dates import Tokens, UnusableError
+from servers.common.text.numbers import read_numbers
+
+HOUR, DAY = 60, 24 * 60
+LEEWAY = 90
+# With no A M or P M, hours before this one are taken to be in the afternoon.
+FIRST_MORNING_HOUR = 7
+PERIODS = {"morning": (5, 12), "afternoon": (12, 17), "evening": (17, 22), "night": (19, 24), "tonight": (18, 24)}
+
+
+class Time(NamedTuple):
+    """`value` is "09:30", "after 15:00", "before 12:00" or a period such as "morning"."""
+
+    value: str
+    earliest: str
+    latest: str
+
+
+def resolve_time(words: list[str], now: datetime) -> Time:
+    tokens = read_numbers(words)
+    period = next((str(token) for token in tokens if token in PERIODS), None)
+    minutes = _from_now(tokens, now)
+    if minutes is None:
+        minutes = _on_the_clock(tokens, period)
+    if minutes is None:
+        if period is None:
+            raise UnusableError("unclear")
+        start, end = PERIODS[period]
+        return Time("night" if period == "tonight" else period, _written(start * HOUR), _written(end * HOUR - 1))
+    negated = "no" in tokens or "not" in tokens
+    if "by" in tokens or {*tokens} & ({"after", "later"} if negated else {"before", "earlier"}):
+        return Time(f"before {_written(minutes)}", _written(0), _written(minutes or DAY))
+    if {*tokens[:3]} & ({"before", "earlier"} if negated else {"after", "later"}) and "quarter" not in tokens[:2]:
+        return Time(f"after {_written(minutes)}", _written(minutes), _written(DAY))
+    return Time(_written(minutes), _written(minutes - LEEWAY), _written(minutes + LEEWAY))
+
+
+def _written(minutes: int) -> str:
+    return "{:02}:{:02}".format(*divmod(min(max(minutes, 0), DAY - 1), HOUR))
+
+
+def _from_now(tokens: Tokens, now: datetime) -> int | None:
+    numbers = [token for token in tokens if isinstance(token, int)]
+    if "in" in tokens and {"hour", "hours", "minutes"} & {*tokens}:
+        ahead = 30 if "half" in tokens else (numbers[0] if numbers else 1) * (1 if "minutes" in tokens else HOUR)
+    elif "now" in tokens:
+        ahead = 0
+    else:
+        return None
+    return (now.hour * HOUR + now.minute + ahead) % DAY
+
+
+def _on_the_clock(tokens: Tokens, period: str | None) -> int | None:
+    numbers = [token for token in tokens if isinstance(token, int)]
+    if not numbers:
+        return 12 * HOUR if {"noon", "midday"} & {*tokens} else 0 if "midnight" in tokens else None
+    if "quarter" in tokens or "half" in tokens:
+        numbers.insert(0, 15 if "quarter" in tokens else 30)
+    if len(numbers) > 1 and {"past", "to", "till", "quarter", "half"} & {*tokens}:
+        hour, minute = numbers[1], -numbers[0] if {"to", "till"} & {*tokens[1:]} else numbers[0]
+    elif numbers[0] >= 100:
+        hour, minute = divmod(numbers[0], 100)
+    else:
+        hour, minute = numbers[0], numbers[-1] if len(numbers) > 1 else 0
+    if hour > 24 or abs(minute) > 59:
+        raise UnusableError("impossible")
+    if 1 <= hour <= 12:
+        hour = hour % 12 + 12 * _is_after_noon(hour, tokens, period)
+    return (hour * HOUR + minute) % DAY
+
+
+def _is_after_noon(hour: int, tokens: Tokens, period: str | None) -> bool:
+    if "m" in tokens or "am" in tokens:
+        return "p" in tokens
+    if period in ("night", "tonight"):
+        return 5 <= hour < 12
+    return period != "morning" if period else hour == 12 or hour < FIRST_MORNING_HOUR

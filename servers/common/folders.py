@@ -1,0 +1,58 @@
+"""Where the shipped files, the cache and the user's data are."""
+
+import contextlib
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import platformdirs
+
+from hub.errors import HubbubError
+
+KEPT_PER_KIND = 32
+
+_ROOT = Path(__file__).resolve().parents[2]
+# A wheel carries the three data folders inside `hubbub`; a checkout has them at its top.
+_SHIPPED = _ROOT / "hubbub" if (_ROOT / "hubbub" / "tasks").is_dir() else _ROOT
+TASKS, GRAMMARS, TEMPLATES = (_SHIPPED / name for name in ("tasks", "grammars", "templates"))
+
+
+def default_database_url() -> str:
+    if url := os.environ.get("HUBBUB_DB"):
+        return url
+    return f"sqlite:///{platformdirs.user_data_path('hubbub') / 'hubbub.db'}"
+
+
+def cache_folder(kind: str) -> Path:
+    folder = Path(os.environ.get("HUBBUB_CACHE") or platformdirs.user_cache_path("hubbub")).absolute() / kind
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise HubbubError(f"cannot make the cache {folder}: {error.strerror}; set HUBBUB_CACHE elsewhere") from None
+    return folder
+
+
+def derived(kind: str, inputs: object, build: Callable[[Path], None]) -> Path:
+    """The folder that `build` fills, made once for each `repr(inputs)` and never seen half written."""
+    parent = cache_folder(kind)
+    folder = parent / hashlib.sha256(repr(inputs).encode()).hexdigest()[:24]
+    if folder.is_dir():
+        with contextlib.suppress(OSError):
+            folder.touch()
+        return folder
+    with tempfile.TemporaryDirectory(dir=parent, prefix="building-") as scratch:
+        draft = Path(scratch, "draft")
+        draft.mkdir()
+        build(draft)
+        try:
+            draft.rename(folder)
+        except OSError:
+            if not folder.is_dir():  # Otherwise another process finished first.
+                raise
+    with contextlib.suppress(OSError):
+        for stale in sorted(parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-KEPT_PER_KIND]:
+            shutil.rmtree(stale)
+    return folder

@@ -1,0 +1,1 @@
+"""Phoenix grammars: reading them, matching their nets, and finding the best parse."""

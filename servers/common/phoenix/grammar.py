@@ -1,0 +1,87 @@
+"""A grammar, as read: nets of patterns, and the frames that group the top-level nets."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hub.errors import Place, SourceError
+
+
+class Item(NamedTuple):
+    """A lower-case word, or the key of a net to call."""
+
+    name: str
+    is_call: bool = False
+    optional: bool = False
+    repeats: bool = False
+
+
+class Pattern(NamedTuple):
+    items: tuple[Item, ...]
+    place: Place
+    weight: float | None = None
+    value: str | None = None  # The canonical value of an entry in a word list.
+
+
+@dataclass(eq=False)
+class Net:
+    """A macro is kept as a net that leaves no node in the tree."""
+
+    name: str
+    place: Place
+    patterns: list[Pattern] = field(default_factory=list)
+    is_macro: bool = False
+    is_list: bool = False
+
+    def calls(self) -> Iterator[str]:
+        if not self.is_list:
+            yield from (item.name for pattern in self.patterns for item in pattern.items if item.is_call)
+
+
+def is_concept(name: str) -> bool:
+    return name[0].isupper()
+
+
+@dataclass
+class Grammar:
+    nets: dict[str, Net] = field(default_factory=dict)
+    frames: dict[str, list[str]] = field(default_factory=dict)
+    # Mistakes that the original compiler only warns of: the pattern at fault never matches.
+    warnings: list[SourceError] = field(default_factory=list)
+
+    def top_level(self) -> list[str]:
+        return list(dict.fromkeys(name for names in self.frames.values() for name in names))
+
+    def reachable(self, roots: Iterable[str]) -> dict[str, Net]:
+        """The defined nets among `roots` and all that they call."""
+        found: dict[str, Net] = {}
+        waiting = list(roots)
+        while waiting:
+            name = waiting.pop()
+            if name not in found and (net := self.nets.get(name)):
+                found[name] = net
+                waiting += net.calls()
+        return found
+
+    def nullable(self) -> set[str]:
+        """The nets that can match no words."""
+        found: set[str] = set()
+        while more := {
+            name
+            for name, net in self.nets.items()
+            if name not in found and not net.is_list
+            for pattern in net.patterns
+            if all(item.optional or (item.is_call and item.name in found) for item in pattern.items)
+        }:
+            found |= more
+        return found
+
+    def add_list(self, name: str, place: Place, entries: Iterable[tuple[Iterable[str], str]]) -> None:
+        """Fills a net with (words, value) entries. Patterns already there come first."""
+        net = self.nets.setdefault(name, Net(name, place))
+        net.patterns += [Pattern(items, place, None, value) for words, value in entries if (items := _items(words))]
+        net.is_list = not any(item.is_call or item.optional or item.repeats for p in net.patterns for item in p.items)
+
+
+def _items(words: Iterable[str]) -> tuple[Item, ...]:
+    return tuple(map(Item, words))

@@ -1,0 +1,1 @@
+"""The database that holds the call log and what callers store."""

@@ -1,0 +1,43 @@
+"""The tables at the newest revision. A change here needs a migration, and a test holds the two equal."""
+
+import sqlalchemy as sa
+
+REVISION = "0001"
+
+metadata = sa.MetaData()
+
+# Times are seconds since 1970, UTC.
+calls = sa.Table(
+    "hubbub_calls",
+    metadata,
+    sa.Column("id", sa.String(200), primary_key=True),
+    sa.Column("domain", sa.Text),
+    sa.Column("started", sa.Double, nullable=False, index=True),
+    sa.Column("ended", sa.Double),
+)
+
+frames = sa.Table(
+    "hubbub_frames",
+    metadata,
+    sa.Column("id", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("call_id", sa.String(200), nullable=False, index=True),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("sender", sa.Text, nullable=False),
+    sa.Column("receiver", sa.Text, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("content", sa.Text, nullable=False),
+)
+
+records = sa.Table(
+    "hubbub_records",
+    metadata,
+    sa.Column("reference", sa.String(20), primary_key=True),
+    sa.Column("call_id", sa.String(200), nullable=False),
+    sa.Column("serial", sa.Integer, nullable=False),
+    sa.Column("domain", sa.Text, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("content", sa.Text, nullable=False),
+    sa.UniqueConstraint("call_id", "serial", name="hubbub_records_once"),
+)

@@ -1,0 +1,103 @@
+"""A domain's reference data: the database that its task file's SQL reads."""
+
+import datetime as dt
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from hub.errors import HubbubError, SourceError
+from hub.serving import explain
+from hub.sources import read_text
+from servers.common.folders import derived
+from servers.common.messages import Row
+from servers.common.storage.engines import cause_of, make_engine
+from servers.common.task.domain import Domain
+from servers.common.task.sql import Query
+from servers.common.task.tables import Table, read_table
+
+# Raise it when the same files would give a different database.
+_BUILD_VERSION = 1
+
+
+class DomainData:
+    def __init__(self, domain: Domain) -> None:
+        self._engine = _named_database(domain) or _built_database(domain)
+
+    def rows(self, query: Query, limit: int | None = None) -> list[Row]:
+        try:
+            with self._engine.connect() as connection:
+                result = connection.execute(sa.text(query["sql"]), query["parameters"]).mappings()
+                found = result.fetchall() if limit is None else result.fetchmany(limit)
+        except (sa.exc.SQLAlchemyError, OverflowError) as error:
+            raise HubbubError(f"{query['place']}: the database refused this SQL: {cause_of(error)}") from None
+        return [{column: _plain(value) for column, value in row.items()} for row in found]
+
+    def check(self, query: Query) -> None:
+        """Raises if the database can't plan the query. It is not run, and its parameters are NULL."""
+        self.rows({**query, "sql": f"explain {query['sql']}", "parameters": dict.fromkeys(query["parameters"])}, 1)
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    return float(value) if isinstance(value, Decimal) else str(value)
+
+
+def _read_only(path: Path) -> sa.Engine:
+    location = sa.URL.create("sqlite", database=path.absolute().as_uri(), query={"mode": "ro", "uri": "true"})
+    return sa.create_engine(location)
+
+
+def _named_database(domain: Domain) -> sa.Engine | None:
+    if not (named := domain.task.files.get("database")):
+        return None
+    if domain.task.tables:
+        raise SourceError(named.place, "a task has either a Database: or Table: lines, not both")
+    if "://" not in named.name:
+        if not (domain.folder / named.name).is_file():
+            raise SourceError(named.place, f"there is no file {domain.folder / named.name}")
+        return _read_only(domain.folder / named.name)
+    try:
+        return make_engine(named.name)
+    except HubbubError as error:
+        raise SourceError(named.place, str(error)) from None
+
+
+def _built_database(domain: Domain) -> sa.Engine:
+    """An SQLite file in the cache, made from the Table: files and by the `build` hook."""
+    files = {name: (domain.folder / named.name, named.place) for name, named in domain.task.tables.items()}
+    sources = {name: read_text(path, place) for name, (path, place) in files.items()}
+    hooks = read_text(domain.hooks_file) if domain.hooks_file else ""
+
+    def build(folder: Path) -> None:
+        engine = sa.create_engine(sa.URL.create("sqlite", database=str(folder / "data.db")), poolclass=sa.NullPool)
+        with engine.begin() as connection:
+            for name, (path, place) in files.items():
+                _create_table(connection, name, read_table(path, place))
+            try:
+                domain.hooks.get("build", id)(connection)
+            except Exception as error:
+                raise HubbubError(explain(error)) from error
+
+    inputs = _BUILD_VERSION, sources, hooks, domain.hooks.get("DATA_VERSION")
+    return _read_only(derived("data", inputs, build) / "data.db")
+
+
+def _create_table(connection: sa.Connection, name: str, content: Table) -> None:
+    columns = []
+    for index, column in enumerate(content.columns):
+        kind = next((type(row[index]) for row in content.rows if row[index] is not None), str)
+        # Callers' words are lower case, whatever the spreadsheet has.
+        types: dict[type, sa.types.TypeEngine[Any]] = {int: sa.Integer(), float: sa.Float()}
+        columns.append(sa.Column(column, types.get(kind, sa.Text(collation="NOCASE"))))
+    table = sa.Table(name, sa.MetaData(), *columns)
+    table.create(connection)
+    if content.rows:
+        connection.execute(table.insert(), [dict(zip(content.columns, row, strict=True)) for row in content.rows])

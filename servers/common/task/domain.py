@@ -1,0 +1,80 @@
+"""Finds a domain's files."""
+
+import runpy
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hub.errors import HubbubError, Place, SourceError, suggestion
+from hub.serving import explain
+from servers.common.folders import GRAMMARS, TASKS, TEMPLATES
+from servers.common.task.reader import read_task
+
+DEFAULT_SCRIPT = TASKS / "main.pgm"
+
+
+def find_task_file(name_or_path: str | Path) -> Path:
+    """A built-in's name wins over a folder of that name unless the folder holds a task file."""
+    path = Path(name_or_path).expanduser()
+    built_in = {file.stem: file for file in TASKS.glob("*/*.task")}
+    if path.is_file():
+        return path
+    found = sorted(path.glob("*.task")) if path.is_dir() else []
+    if len(found) > 1:
+        raise HubbubError(f"{path} holds several task files; name one of {', '.join(file.name for file in found)}")
+    if found or str(name_or_path) in built_in:
+        return found[0] if found else built_in[str(name_or_path)]
+    if path.is_dir():
+        raise HubbubError(f"there is no .task file in {path}")
+    hint = suggestion(str(name_or_path), built_in)
+    raise HubbubError(f"{path} is not a file, a folder or a built-in domain ({', '.join(sorted(built_in))}){hint}")
+
+
+class Domain:
+    def __init__(self, name_or_path: str | Path) -> None:
+        self.path = find_task_file(name_or_path)
+        self.name, self.folder = self.path.stem, self.path.parent
+        self.task = read_task(self.path)
+
+    def _file(self, directive: str, suffix: str, shipped: Path) -> Path | None:
+        """The file that the task names, or else the one named like the task."""
+        named = self.task.files.get(directive)
+        name = named.name if named else self.name + suffix
+        found = _first_file([self.folder / name, shipped / name])
+        if named and not found:
+            raise SourceError(named.place, f"there is no file {self.folder / name}")
+        return found
+
+    @property
+    def grammar_file(self) -> Path:
+        if path := self._file("grammar", ".gra", GRAMMARS):
+            return path
+        raise SourceError(Place(str(self.path), 1), f"there is no grammar {self.name}.gra beside the task file")
+
+    @property
+    def templates_file(self) -> Path | None:
+        return self._file("templates", ".j2", TEMPLATES)
+
+    @property
+    def script_file(self) -> Path:
+        return self._file("script", ".pgm", TASKS) or DEFAULT_SCRIPT
+
+    @property
+    def hooks_file(self) -> Path | None:
+        return _first_file([self.folder / "hooks.py"])
+
+    @cached_property
+    def hooks(self) -> dict[str, Any]:
+        if not (path := self.hooks_file):
+            return {}
+        try:
+            return runpy.run_path(str(path))
+        except SyntaxError as error:
+            raise SourceError(Place(str(path), error.lineno or 0), error.msg) from None
+        except Exception as error:
+            raise HubbubError(explain(error)) from error
+
+
+def _first_file(paths: Sequence[Path]) -> Path | None:
+    return next((path for path in paths if path.is_file()), None)

@@ -1,0 +1,117 @@
+"""The whole grammar of a domain: its own file, the universal commands, and word lists from its data."""
+
+from contextlib import closing
+
+from hub.errors import SourceError, suggestion
+from servers.common.folders import GRAMMARS
+from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
+from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
+from servers.common.task.data import DomainData
+from servers.common.task.domain import Domain
+from servers.common.task.model import Frame, Slot, concept_key
+from servers.common.task.sql import build_query
+from servers.common.text.normalise import spoken_words
+
+LIBRARY = GRAMMARS / "library"
+UNIVERSAL_FRAME = "Universal"
+_UNIVERSAL_NETS = ("Yes", "No", "Help", "Repeat", "Restart", "Goodbye", "Change", "Any", "Slot_Name", "courtesy")
+_BROWSING_NETS = ("Choice", "More")
+
+
+def load_grammar(domain: Domain) -> Grammar:
+    """Raises for any mistake, including those that the original compiler lets pass."""
+    grammar = read_grammar(LIBRARY / "universal.gra")
+    read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
+    for slot in domain.task.slots():
+        if slot.type != "text" and slot.type.title() not in grammar.nets:
+            read_grammar(LIBRARY / f"{slot.type}s.gra", into=grammar)
+    _respell_words(grammar)
+    _add_lists(grammar, domain)
+    universal = list(_UNIVERSAL_NETS)
+    if any(next(frame.queries(), None) for frame in domain.task.frames.values()):
+        universal += _BROWSING_NETS
+    grammar.frames[UNIVERSAL_FRAME] = universal
+    if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
+        read_frames(frames_file, grammar)
+    else:
+        _derive_frames(grammar, domain)
+    check_calls(grammar)
+    if grammar.warnings:
+        raise grammar.warnings[0]
+    concepts = {concept_key(name): name for name in grammar.reachable(grammar.top_level()) if is_concept(name)}
+    for slot in domain.task.slots():
+        _check_fillable(slot, concepts, grammar)
+    return grammar
+
+
+def _respell_words(grammar: Grammar) -> None:
+    """Input is normalised, so `e-mail` and `12` in a pattern have to be as well."""
+    for net in list(grammar.nets.values()):
+        for index, pattern in enumerate(net.patterns):
+            items = tuple(_respell(item, pattern, grammar) for item in pattern.items)
+            net.patterns[index] = pattern._replace(items=items)
+
+
+def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
+    if item.is_call or item.name in ("<s>", "</s>"):
+        return item
+    words = spoken_words(item.name)
+    if not words:
+        raise SourceError(pattern.place, f"{item.name} is not a word that can be said")
+    if len(words) == 1:
+        return item._replace(name=words[0])
+    key = f"spelling {item.name}"
+    grammar.nets[key] = Net(key, pattern.place, [Pattern(tuple(map(Item, words)), pattern.place)], is_macro=True)
+    return item._replace(name=key, is_call=True)
+
+
+def _add_lists(grammar: Grammar, domain: Domain) -> None:
+    task = domain.task
+    names = [(spoken_words(name), slot.name) for slot in task.slots() for name in slot.called]
+    grammar.add_list("Slot_Name", grammar.nets["Change"].place, names)
+    if not task.lists:
+        return
+    with closing(DomainData(domain)) as data:
+        for net, phrase in task.lists:
+            rows = [[*row.values()] for row in data.rows(build_query(phrase, lambda _: None))]
+            if rows and len(rows[0]) > 2:
+                raise SourceError(phrase.place, "a List: selects the words, and optionally their value")
+            entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)
+            grammar.add_list(net, phrase.place, ((spoken_words(said), value) for said, value in entries))
+
+
+def _derive_frames(grammar: Grammar, domain: Domain) -> None:
+    """Top level are the concepts that the task names, and the author's nets that no other net calls."""
+    called = {callee for net in grammar.nets.values() for callee in net.calls() if callee != net.name}
+    taken = set(grammar.frames[UNIVERSAL_FRAME])
+    roots = [
+        name
+        for name, net in grammar.nets.items()
+        if name not in called | taken and not net.is_macro and not net.place.file.startswith(str(LIBRARY))
+    ]
+    named = {frame.name: _named_concepts(frame, grammar) for frame in domain.task.frames.values()}
+    reached = {root: grammar.reachable([root]).keys() for root in roots}
+    for frame, concepts in named.items():
+        own = [root for root in roots if reached[root] & concepts and root not in concepts]
+        # Later nets win ties, so a slot's own concept goes last.
+        grammar.frames.setdefault(frame, []).extend([*own, *reversed(concepts)])
+        taken.update(grammar.frames[frame])
+    grammar.frames[UNIVERSAL_FRAME][:0] = [root for root in roots if root not in taken]
+
+
+def _named_concepts(frame: Frame, grammar: Grammar) -> list[str]:
+    nets = {concept_key(name): name for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
+    children = sorted((child for slot in frame.slots.values() for child in slot.children), key=lambda c: not c.fills)
+    names = [*frame.slots, *(child.name for child in children), frame.name]
+    return list(dict.fromkeys(nets[concept_key(name)] for name in names if concept_key(name) in nets))
+
+
+def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> None:
+    names = [slot.name, *(child.name for child in slot.children if child.fills)]
+    if slot.options or slot.answers or any(concept_key(name) in concepts for name in names):
+        return
+    wanted = f"[{slot.name[0].upper()}{slot.name[1:]}]"
+    if slot.name in grammar.nets and not is_concept(slot.name):
+        raise SourceError(grammar.nets[slot.name].place, f"a net that fills a slot starts with a capital: {wanted}")
+    hint = suggestion(wanted, (f"[{name}]" for name in concepts.values()))
+    raise SourceError(slot.place, f"nothing fills [{slot.name}]: the grammar has no net {wanted}{hint}")

@@ -1,0 +1,116 @@
+"""The strings of a task file: text with [Slot] references, $[variables] and optional $(groups)."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from hub.errors import Place, SourceError
+
+MAX_GROUP_DEPTH = 16
+NAME = r"[A-Za-z]\w*"
+REFERENCE = rf"\[(?P<first>{NAME})\](?:\.\[(?P<second>{NAME})\])?(?:\.(?P<column>[a-z_]\w*))?"
+_TOKEN = re.compile(rf"\$\[(?P<variable>{NAME})\]|{REFERENCE}|\$\(|!=|''|.", re.DOTALL)
+
+
+@dataclass
+class Reference:
+    """A slot's value, one of its children's, or a column of its row. With no `slot`, a bare `!`."""
+
+    slot: str
+    child: str = ""
+    column: str = ""
+
+
+class Variable(NamedTuple):
+    name: str
+
+
+class Group(NamedTuple):
+    """Left out unless everything directly in it is filled."""
+
+    parts: list["Part"]
+
+
+class Quoted(NamedTuple):
+    """An SQL string literal."""
+
+    parts: list["Part"]
+
+
+Part = str | Reference | Variable | Group | Quoted
+Lookup = Callable[[Reference | Variable], Any]
+
+
+class Phrase(NamedTuple):
+    parts: list[Part]
+    place: Place
+
+    def blanks(self, optional: bool = True) -> Iterator[Reference | Variable]:
+        """What has to be filled in; with `optional` false, only what is outside groups."""
+        return _blanks(self.parts, optional)
+
+    def references(self, optional: bool = True) -> list[Reference]:
+        return [blank for blank in self.blanks(optional) if isinstance(blank, Reference)]
+
+
+def _blanks(parts: list[Part], optional: bool) -> Iterator[Reference | Variable]:
+    for part in parts:
+        if isinstance(part, Reference | Variable):
+            yield part
+        elif isinstance(part, Quoted) or (optional and isinstance(part, Group)):
+            yield from _blanks(part.parts, optional)
+
+
+def is_filled(parts: list[Part], lookup: Lookup) -> bool:
+    return all(lookup(blank) is not None for blank in _blanks(parts, optional=False))
+
+
+def reference_from(match: re.Match[str]) -> Reference:
+    return Reference(match["first"], match["second"] or "", match["column"] or "")
+
+
+def parse_phrase(text: str, place: Place, sql: bool) -> Phrase:
+    top: list[Part] = []
+    # What is open: its parts, and "$(", "(" or "'".
+    stack: list[tuple[list[Part], str]] = [(top, "")]
+    for match in _TOKEN.finditer(text.replace("‘", "'").replace("’", "'") if sql else text):
+        token, (parts, opener) = match[0], stack[-1]
+        if match["variable"]:
+            parts.append(Variable(match["variable"]))
+        elif match["first"]:
+            parts.append(reference_from(match))
+        elif sql and token == "!":
+            parts.append(Reference(""))
+        elif (opener, token) in (("'", "'"), ("$(", ")")):
+            stack.pop()
+        elif opener != "'" and (token == "$(" or (sql and token == "'")):
+            inner: list[Part] = []
+            parts.append(Group(inner) if token == "$(" else Quoted(inner))
+            stack.append((inner, token))
+            if len(stack) > MAX_GROUP_DEPTH:
+                raise SourceError(place, f"groups nest deeper than the limit of {MAX_GROUP_DEPTH}")
+        else:
+            if token == "(" and opener in ("$(", "("):
+                stack.append((parts, "("))
+            elif (opener, token) == ("(", ")"):
+                stack.pop()
+            if parts and isinstance(parts[-1], str):
+                parts[-1] += token
+            else:
+                parts.append(token)
+    if len(stack) > 1:
+        raise SourceError(place, f"a {stack[-1][1]} in this string is never closed")
+    return Phrase(top, place)
+
+
+def fill_text(parts: list[Part], lookup: Lookup) -> str:
+    text = ""
+    for part in parts:
+        if isinstance(part, str):
+            text += part
+        elif isinstance(part, Group | Quoted):
+            text += fill_text(part.parts, lookup) if is_filled(part.parts, lookup) else ""
+        elif (value := lookup(part)) is not None:
+            text += str(value)
+    return text

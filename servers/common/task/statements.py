@@ -1,0 +1,45 @@
+"""Splits a task file into statements. Indentation means nothing, and a string may run over lines."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from hub.errors import Place, SourceError
+from hub.sources import read_lines
+
+_ARGUMENT = re.compile(r'\s*(?:"((?:\\.|[^"\\])*)"|(#.*)|([^\s"]+))')
+_STARTS_A_STATEMENT = re.compile(r'\s*(?:[A-Z]\w*:\s*"|Frame:|\[\w+\][+*]\s*$)')
+
+
+class Argument(NamedTuple):
+    text: str
+    quoted: bool
+
+
+class Statement(NamedTuple):
+    """`directive` is empty for a line that declares a slot."""
+
+    place: Place
+    directive: str
+    arguments: list[Argument]
+
+
+def read_statements(path: Path) -> Iterator[Statement]:
+    lines = ((place, line.replace("“", '"').replace("”", '"')) for place, line in read_lines(path))
+    for place, line in lines:
+        head = re.match(r"\s*([A-Za-z_]+)\s*:", line)
+        rest, arguments = line[head.end() :] if head else line, []
+        while rest.strip():
+            if match := _ARGUMENT.match(rest):
+                rest = rest[match.end() :]
+                if match[2] is None:
+                    quoted = match[1] is not None
+                    arguments.append(Argument(re.sub(r'\\(["\\])', r"\1", match[1]) if quoted else match[3], quoted))
+                continue
+            following = next(lines, None)
+            if following is None or _STARTS_A_STATEMENT.match(following[1]):
+                raise SourceError(place, "the string that starts here has no closing quote")
+            rest = f"{rest.rstrip()} {following[1].strip()}"
+        if head or arguments:
+            yield Statement(place, head[1] if head else "", arguments)

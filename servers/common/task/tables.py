@@ -1,0 +1,91 @@
+"""Reads a CSV file as spreadsheets really save it."""
+
+import csv
+import io
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from anyascii import anyascii
+
+from hub.errors import Place, SourceError
+from hub.sources import read_text
+
+_INTEGER = re.compile(r"-?(0|[1-9]\d{0,17})")
+_DECIMAL = re.compile(r"-?(0|[1-9]\d*)([.,]\d+)?")
+# 1,234 is a thousand and more in one country, and just over one in the next.
+_AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})*(\.\d+)?")
+
+Line = tuple[int, list[str]]
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+
+
+def read_table(path: Path, named_at: Place | None = None) -> Table:
+    """Column names come out in lower case with underscores. Empty cells are None."""
+    lines = _lines(path, read_text(path, named_at))
+    if not lines:
+        raise SourceError(Place(str(path), 1), "the file is empty; its first row should name the columns")
+    # A title above the header fills one cell.
+    start = next((at for at, (_, cells) in enumerate(lines[:10]) if sum(map(bool, cells)) > 1), 0)
+    (header_line, header), body = lines[start], lines[start + 1 :]
+    columns: dict[str, int] = {}
+    for index, cell in enumerate(header):
+        name = "_".join(re.findall("[a-z0-9]+", anyascii(cell).lower()))
+        if name in columns:
+            raise SourceError(Place(str(path), header_line), f"two columns are named {name}")
+        if name:
+            columns[name] = index
+    if not columns:
+        raise SourceError(Place(str(path), header_line), "the first row should name the columns")
+    named = set(columns.values())
+    for number, cells in body:
+        if stray := [cell for index, cell in enumerate(cells) if cell and index not in named]:
+            raise SourceError(Place(str(path), number), f"the value {stray[0]} is in a column that has no name")
+    values = [_typed(path, [(n, cells[i] if i < len(cells) else "") for n, cells in body]) for i in columns.values()]
+    return Table(list(columns), list(zip(*values, strict=True)))
+
+
+def _lines(path: Path, text: str) -> list[Line]:
+    if stated := re.match(r'"?sep=(.)"?\n', text):
+        text, separator = text[stated.end() - 1 :], stated[1]
+    else:
+        separator = max(",;\t|", key=lambda candidate: _evenness(text[:20000], candidate))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    lines: list[Line] = []
+    last = 0
+    try:
+        for row in reader:
+            if any(cells := [cell.strip() for cell in row]):
+                lines.append((last + 1, cells))
+            last = reader.line_num
+    except csv.Error as error:
+        raise SourceError(Place(str(path), last + 1), f"a quote in this row is out of place ({error})") from None
+    return lines
+
+
+def _evenness(sample: str, separator: str) -> tuple[int, int]:
+    """How many rows share a width above one, and that width."""
+    widths = Counter(len(row) for row in csv.reader(io.StringIO(sample), delimiter=separator) if len(row) > 1)
+    return max(((rows, width) for width, rows in widths.items()), default=(0, 0))
+
+
+def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
+    filled = [cell for _, cell in cells if cell]
+    if all(map(_INTEGER.fullmatch, filled)):
+        return [int(cell) if cell else None for _, cell in cells]
+    as_decimals, as_grouped = all(map(_DECIMAL.fullmatch, filled)), all(map(_GROUPED.fullmatch, filled))
+    has_point = any("." in cell for cell in filled)
+    if as_decimals and as_grouped and not has_point:
+        for number, cell in cells:
+            if _AMBIGUOUS.fullmatch(cell):
+                cause = f"{cell} could be a decimal or a thousand; save numbers without thousands separators"
+                raise SourceError(Place(str(path), number), cause)
+    if (as_decimals or as_grouped) and all(len(cell) < 18 for cell in filled):
+        return [float(cell.replace(",", "" if as_grouped else ".")) if cell else None for _, cell in cells]
+    return [cell or None for _, cell in cells]

@@ -1,0 +1,1 @@
+"""English between its written and spoken forms."""

@@ -1,0 +1,110 @@
+"""Numbers to words and back."""
+
+from collections.abc import Sequence
+
+MONTHS = "january february march april may june july august september october november december".split()
+WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday".split()
+
+_SMALL = (
+    "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
+    "seventeen eighteen nineteen"
+).split()
+_TENS = dict(zip(range(20, 100, 10), "twenty thirty forty fifty sixty seventy eighty ninety".split(), strict=True))
+_SCALES = {10**9: "billion", 10**6: "million", 1000: "thousand", 100: "hundred"}
+_IRREGULAR_ORDINALS = {
+    "one": "first",
+    "two": "second",
+    "three": "third",
+    "five": "fifth",
+    "eight": "eighth",
+    "nine": "ninth",
+    "twelve": "twelfth",
+}
+
+
+def cardinal(number: int) -> str:
+    if number < 0:
+        return f"minus {cardinal(-number)}"
+    if number < 20:
+        return _SMALL[number]
+    if number >= 10**12:
+        return digits(str(number))
+    if number < 100:
+        head, rest = _TENS[number - number % 10], number % 10
+    else:
+        scale = next(scale for scale in _SCALES if number >= scale)
+        head, rest = f"{cardinal(number // scale)} {_SCALES[scale]}", number % scale
+    return f"{head} {cardinal(rest)}" if rest else head
+
+
+def ordinal(number: int) -> str:
+    *head, last = cardinal(number).split()
+    regular = last[:-1] + "ieth" if last.endswith("y") else last + "th"
+    return " ".join([*head, _IRREGULAR_ORDINALS.get(last, regular)])
+
+
+def digits(text: str) -> str:
+    return " ".join(_SMALL[int(digit)] for digit in text if digit.isdecimal())
+
+
+def in_pairs(number: int) -> str:
+    """As years and room numbers are said: 1905 is "nineteen oh five", 732 "seven thirty two"."""
+    high, low = divmod(number, 100)
+    if not 1 <= high <= 99 or (high % 10 == 0 and low < 10):
+        return cardinal(number)
+    return f"{cardinal(high)} {two_digits(low) or 'hundred'}"
+
+
+def two_digits(number: int) -> str:
+    """The minutes of a time, or the end of a year. Nothing for 0."""
+    return cardinal(number) if number >= 10 else f"oh {cardinal(number)}" if number else ""
+
+
+def clock(hour: int, minute: int) -> str:
+    """A 24-hour time on the 12-hour clock."""
+    return " ".join(f"{cardinal(hour % 12 or 12)} {two_digits(minute)} {'P M' if hour >= 12 else 'A M'}".split())
+
+
+def money(units: int, hundredths: int, currency: str = "$") -> str:
+    unit, small, smalls = {"£": ("pound", "penny", "pence"), "€": ("euro", "cent", "cents")}.get(
+        currency, ("dollar", "cent", "cents")
+    )
+    whole = [f"{cardinal(units)} {unit}{'s' * (units != 1)}"] if units or not hundredths else []
+    change = [f"{cardinal(hundredths)} {small if hundredths == 1 else smalls}"] if hundredths else []
+    return " and ".join(whole + change)
+
+
+_VALUES = {cardinal(n): n for n in (*range(20), *_TENS)} | {word: n for n, word in _SCALES.items()}
+_ORDINALS = {ordinal(n): n for n in (*range(1, 20), *_TENS)}
+
+
+def read_numbers(words: Sequence[str]) -> list[str | int]:
+    """The words with each whole number as an int. An ordinal is its int followed by "th".
+
+    "twenty third twenty nineteen" is [23, "th", 20, 19].
+    """
+    read: list[str | int] = []
+    room = 0  # A following number below this continues the last one.
+    for at, word in enumerate(words):
+        value = _VALUES.get(word, _ORDINALS.get(word))
+        if word == "and" and room >= 100 and at + 1 < len(words) and words[at + 1] in _VALUES:
+            continue
+        if value is None:
+            read.append(word)
+            room = 0
+            continue
+        if value >= 100 and read and read[-1] == "a":
+            read[-1] = 1
+        last = read[-1] if read else None
+        if isinstance(last, int) and value >= 100:
+            above = last - last % (value * (10 if value == 100 and last >= 1000 and room >= 10 else 1000))
+            read[-1] = above + (last - above) * value
+        elif isinstance(last, int) and 0 < value < room:
+            read[-1] = last + value
+        else:
+            read.append(value)
+        room = value if value >= 100 else 10 if value in _TENS else 0
+        if word in _ORDINALS:
+            read.append("th")
+            room = 0
+    return read

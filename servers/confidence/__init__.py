@@ -1,0 +1,1 @@
+"""Chooses among decoders, and scores words, concepts and utterances."""

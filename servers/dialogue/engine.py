@@ -1,0 +1,131 @@
+"""The dialogue as a function: (context, event) gives (context, acts), or a request for the backend."""
+
+import copy
+from typing import Any, NamedTuple
+
+from servers.common.messages import Act, Row
+from servers.common.task.model import Task
+from servers.dialogue.context import Context, new_context, state_of
+from servers.dialogue.policy import next_move
+from servers.dialogue.retrieval import Request, abandon_request, complete_values, drop_stale, take_result
+from servers.dialogue.situation import Situation
+from servers.dialogue.understanding import Heard, understand
+
+MISSES_BEFORE_HELP = 2
+MISSES_BEFORE_GIVING_UP = 6
+# An utterance this well covered was at least in the domain's language, even if it filled nothing.
+FAMILIAR_COVERAGE = 0.6
+
+
+class Result(NamedTuple):
+    content: dict[str, Any]
+
+
+class Failure(NamedTuple):
+    """A server failed during the turn."""
+
+
+Event = Heard | Result | Failure | None
+
+
+class Outcome(NamedTuple):
+    """Either `request` is set, or the turn is over and `acts` are to be said."""
+
+    context: Context
+    acts: list[Act]
+    request: Request | None = None
+
+
+def step(task: Task, context: Context | None, event: Event, now: str, only_listen: bool = False) -> Outcome:
+    """With no event, opens the call. `only_listen` stops once the values are known, and keeps doubted ones."""
+    situation = Situation(task, copy.deepcopy(context) or new_context(next(iter(task.frames))), now)
+    context = situation.context
+    if context.get("done"):
+        return Outcome(context, [situation.act("close", again=True)])
+    if isinstance(event, Failure):
+        abandon_request(situation)
+        acts, context["remarks"] = [*context["remarks"], situation.act("trouble")], []
+        return Outcome(context, acts)
+    if isinstance(event, Result):
+        take_result(situation, event.content)
+    elif event is None:
+        situation.remark("greet")
+    elif _asks_to_repeat(situation, event) and not only_listen:
+        return Outcome(context, [_in_full(act) for act in context["said"]])
+    else:
+        _hear(situation, event, only_listen)
+    if request := complete_values(situation):
+        return Outcome(context, [], request)
+    drop_stale(situation)
+    if only_listen and event is not None:
+        return Outcome(context, [])
+    move = next_move(situation)
+    if isinstance(move, Request):
+        return Outcome(context, [], move)
+    context["said"], context["remarks"] = [*context["remarks"], move], []
+    context["done"] = move["act"] == "close"
+    return Outcome(context, context["said"])
+
+
+def _asks_to_repeat(situation: Situation, heard: Heard) -> bool:
+    names = {concept["name"] for concept in heard.concepts}
+    return "Repeat" in names and names <= {"Repeat", "No", "Yes"} and heard.confidence >= situation.task.reject_below
+
+
+def _in_full(act: Act) -> Act:
+    return {**act, "details": {**act["details"], "again": False}} if act["act"] == "present" else act
+
+
+def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
+    context = situation.context
+    abandon_request(situation)
+    context["turn"] += 1
+    believed = heard.confidence >= situation.task.reject_below
+    changing = context.get("changing")
+    meant_something = (believed or only_listen) and understand(situation, heard)
+    context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
+    if meant_something:
+        context["misses"] = 0
+        return
+    if changing is not None and context["rejected"]:
+        context["changing"] = changing
+    context["misses"] += 1
+    if context["misses"] >= MISSES_BEFORE_GIVING_UP:
+        situation.remark("give_up")
+        context["leaving"] = True
+        return
+    if context["rejected"]:
+        situation.remark("not_understood" if heard.words else "not_heard")
+    if context["misses"] >= MISSES_BEFORE_HELP:
+        situation.remark("help", situation.asked)
+
+
+def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
+    """The fields of a turn, less its wording."""
+    context, form = outcome.context, outcome.context["forms"][outcome.context["focus"]]
+    last = outcome.acts[-1] if outcome.acts else Act(act="listen")
+    state = state_of(form)
+    slots = task.frames[context["focus"]].slots
+    results: list[Row] = next((a["details"]["rows"] for a in outcome.acts if "rows" in a.get("details", {})), [])
+    if not results and last["act"] in ("confirm", "close") and "slot" not in last:
+        results = [form["slots"][name]["row"] for name in slots if name in state and slots[name].options]
+    return {
+        "act": last["act"],
+        "asks": last.get("slot"),
+        "state": {name: state[name] for name in slots if name in state},
+        "results": results,
+        "done": bool(context.get("done")),
+        "rejected": bool(context.get("rejected")),
+        "slot_confidence": {name: form["slots"][name]["confidence"] for name in state},
+    }
+
+
+def expected_concepts(task: Task, context: Context) -> list[str]:
+    """What would answer the last question; the parser prefers these when two readings tie."""
+    situation = Situation(task, context, "")
+    act, slot = situation.question["act"], situation.asked
+    if act in ("clarify", "present"):
+        return ["Choice"]
+    if act == "change":
+        return ["Slot_Name"]
+    return [slot.name, *(child.name for child in slot.children if child.fills)] if slot else []

@@ -1,0 +1,56 @@
+"""The dialogue engine on the hub. It keeps nothing between requests, so a restart loses no call."""
+
+from typing import Any
+
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.common.messages import Concept
+from servers.common.task.domain import Domain
+from servers.dialogue.context import Context
+from servers.dialogue.engine import Event, Failure, Result, expected_concepts, step, turn_of
+from servers.dialogue.understanding import Heard
+
+_GIVES = "context acts values turn expect expression query record"
+
+
+class Dialogue(Server):
+    def __init__(self, domain: str) -> None:
+        self._task = Domain(domain).task
+
+    @operation(gives=_GIVES)
+    def begin(self, now: str) -> Keys:
+        return self._step(None, None, now, only_listen=False)
+
+    @operation(gives=_GIVES)
+    def hear(
+        self,
+        now: str,
+        context: Context | None = None,
+        tokens: list[str] | None = None,
+        concepts: list[Concept] | None = None,
+        coverage: float = 0.0,
+        confidence: float = 1.0,
+        only_listen: bool = False,
+    ) -> Keys:
+        return self._step(context, Heard(tokens or [], concepts or [], coverage, confidence), now, only_listen)
+
+    @operation(gives=_GIVES)
+    def resume(self, now: str, context: Context, result: dict[str, Any], only_listen: bool = False) -> Keys:
+        return self._step(context, Result(result), now, only_listen)
+
+    @operation(gives=_GIVES)
+    def recover(self, now: str, context: Context | None = None) -> Keys:
+        return self._step(context, Failure(), now, only_listen=False)
+
+    def _step(self, context: Context | None, event: Event, now: str, only_listen: bool) -> Keys:
+        outcome = step(self._task, context, event, now, only_listen)
+        if outcome.request:
+            return {"context": outcome.context, outcome.request.key: outcome.request.content}
+        forms = outcome.context["forms"]
+        return {
+            "context": outcome.context,
+            "acts": outcome.acts,
+            "values": {name: form["slots"] for name, form in forms.items()},
+            "turn": turn_of(self._task, outcome),
+            "expect": expected_concepts(self._task, outcome.context),
+        }

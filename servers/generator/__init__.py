@@ -1,0 +1,1 @@
+"""Words for dialogue acts, from Jinja2 templates."""

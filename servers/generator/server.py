@@ -1,0 +1,16 @@
+"""The generator on the hub."""
+
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.common.messages import Act, Value
+from servers.common.task.domain import Domain
+from servers.generator.wording import Wording
+
+
+class Generator(Server):
+    def __init__(self, domain: str) -> None:
+        self._wording = Wording(Domain(domain))
+
+    @operation(gives="say")
+    def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Keys:
+        return {"say": self._wording.say(acts, values, now)}

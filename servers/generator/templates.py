@@ -1,0 +1,63 @@
+"""A template file: a Jinja2 macro for each dialogue act, run in the sandbox."""
+
+import traceback
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from jinja2 import StrictUndefined, TemplateSyntaxError, meta, nodes
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from hub.errors import Place, SourceError, suggestion
+from hub.sources import read_text
+from servers.generator.filters import FILTERS
+
+
+class Templates:
+    """`variables` are the names that the file may use."""
+
+    def __init__(self, path: Path, variables: Collection[str]) -> None:
+        self.path = str(path)
+        environment = ImmutableSandboxedEnvironment(undefined=StrictUndefined, finalize=_nothing_for_none)
+        environment.filters.update(FILTERS)
+        try:
+            tree = environment.parse(read_text(path), filename=self.path)
+            self._check_names(tree, variables)
+            code = environment.compile(tree, filename=self.path)
+        except TemplateSyntaxError as error:
+            raise SourceError(Place(self.path, error.lineno), str(error.message)) from None
+        except (RecursionError, SyntaxError):
+            raise SourceError(Place(self.path, 1), "the template nests too deeply") from None
+        self._template = environment.template_class.from_code(environment, code, environment.make_globals(None))
+        self.macros = {macro.name: Place(self.path, macro.lineno) for macro in tree.find_all(nodes.Macro)}
+        self.called = {name.name for name in tree.find_all(nodes.Name)}
+
+    def render(self, macro: str, variables: dict[str, Any]) -> str:
+        try:
+            return str(getattr(self._template.make_module(variables), macro)())
+        except Exception as error:
+            lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if self._is_ours(frame)]
+            line = self._template.get_corresponding_lineno(lines[-1]) if lines else self.macros[macro].line
+            cause = str(error).replace("'dict object' has no attribute", "there is no column or detail")
+            raise SourceError(Place(self.path, line), cause) from None
+
+    def _is_ours(self, frame: Any) -> bool:
+        return bool(frame.f_code.co_filename == self.path)
+
+    def _check_names(self, tree: nodes.Template, variables: Collection[str]) -> None:
+        environment = tree.environment
+        assert environment is not None
+        defined = {macro.name for macro in tree.find_all(nodes.Macro)}
+        unknown = meta.find_undeclared_variables(tree) - {*variables, *defined}
+        for name in tree.find_all(nodes.Name):
+            if name.name in unknown:
+                hint = suggestion(name.name, [*variables, *defined])
+                raise SourceError(Place(self.path, name.lineno), f"{name.name} is not a slot of the task{hint}")
+        for used in tree.find_all(nodes.Filter):
+            if used.name not in environment.filters:
+                hint = suggestion(used.name, environment.filters)
+                raise SourceError(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
+
+
+def _nothing_for_none(value: Any) -> Any:
+    return "" if value is None else value

@@ -1,0 +1,1 @@
+"""The Phoenix parser, on a domain's grammar."""

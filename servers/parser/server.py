@@ -1,0 +1,46 @@
+"""Parses a typed or recognized utterance."""
+
+from typing import Any
+
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.common.messages import Word
+from servers.common.phoenix import output
+from servers.common.phoenix.search import Parser as Search
+from servers.common.phoenix.search import check_length
+from servers.common.task.domain import Domain
+from servers.common.task.language import load_grammar
+from servers.common.task.model import concept_key
+from servers.common.text.normalise import spoken_words
+
+
+class Parser(Server):
+    def __init__(self, domain: str) -> None:
+        self._search = Search(load_grammar(Domain(domain)))
+        self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
+
+    @operation(gives="tokens parse extract concepts covered coverage")
+    def parse(self, text: str, words: list[Word] | None = None, expect: list[str] | None = None) -> Keys:
+        """Recognized `words` are taken as they are, so that concepts point at the right ones."""
+        tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
+        wanted = set(map(concept_key, expect or ()))
+        parse = self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
+        covered = output.covered_words(parse)
+        return {
+            "tokens": tokens,
+            "parse": output.full_form(parse),
+            "extract": output.extracted_form(parse, self._search),
+            "concepts": output.concepts(parse),
+            "covered": covered,
+            "coverage": len(covered) / max(1, len(tokens)),
+        }
+
+    @operation(gives="hypotheses")
+    def measure(self, hypotheses: list[dict[str, Any]]) -> Keys:
+        """Adds `pieces` to each hypothesis: its slots, plus the words that no slot covers."""
+        measured = []
+        for hypothesis in hypotheses:
+            parse = self._search.parse([word["word"] for word in hypothesis["words"]])
+            skipped = len(hypothesis["words"]) - len(output.covered_words(parse))
+            measured.append({**hypothesis, "pieces": len(parse.slots) + skipped})
+        return {"hypotheses": measured}

@@ -1,0 +1,1 @@
+"""Speech from stored phrases, with a neural voice for those not yet stored."""
