@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from hub.observer import Observer
-from hub.wire import Frame, Keys
+from hub.wire import PAYLOAD, Frame, Keys
 from servers.common.storage import schema
 from servers.common.storage.engines import cause_of, open_store
 
@@ -31,7 +31,7 @@ _to_json = json.JSONEncoder(separators=(",", ":"), default=_stand_in, skipkeys=T
 
 def _content(keys: Keys) -> str:
     try:
-        return _to_json(keys)
+        return _to_json({**keys, PAYLOAD: _stand_in(keys[PAYLOAD])} if PAYLOAD in keys else keys)
     except RecursionError:
         return '{"unlogged":"nested too deeply"}'
 

@@ -160,7 +160,7 @@ class _Reader:
 
     def add_copies(self, rule: Rule, directive: str) -> None:
         copies: list[Copy] = []
-        if directive in ("PARAM", "SET") and re.match(r':\w+\s+[^:(\s$]|:\w+\s+\(\s*[^:$\s]', self.text):
+        if directive in ("PARAM", "SET") and re.match(r":\w+\s+[^:(\s$]|:\w+\s+\(\s*[^:$\s]", self.text):
             copies = [Copy(Key(name), None, value) for name, value in self.value("pairs").items()]
         else:
             for item in self.value("copies"):

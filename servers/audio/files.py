@@ -22,15 +22,13 @@ def read_audio(path: Path) -> tuple[Samples, int]:
                 raise HubbubError(f"{path}: the file is empty")
             with soundfile.SoundFile(file) as sound:
                 rate, limit = sound.samplerate, MAX_SECONDS * sound.samplerate
-                blocks = [sound.read(rate, "float32", always_2d=True)]
                 # The length in a header may be missing or wrong, so the limit is held by reading.
-                while len(blocks[-1]) and len(blocks) <= MAX_SECONDS:
-                    blocks.append(sound.read(rate, "float32", always_2d=True))
+                channels = sound.read(limit + 1, "float32", always_2d=True)
     except OSError as error:
         raise HubbubError(f"{path}: {error.strerror}") from None
     except soundfile.LibsndfileError as error:
         raise HubbubError(f"{path}: not audio that can be read ({error.error_string.rstrip('.')})") from None
-    channels = np.nan_to_num(np.concatenate(blocks), posinf=0, neginf=0)
+    channels = np.nan_to_num(channels, posinf=0, neginf=0)
     if len(channels) > limit:
         raise HubbubError(f"{path}: longer than the limit of {MAX_SECONDS} s for one turn")
     if not len(channels):

@@ -2,10 +2,13 @@
 
 import calendar
 from datetime import date, timedelta
+from itertools import pairwise
 
 from servers.common.text.numbers import MONTHS, WEEKDAYS, read_numbers
 
 Tokens = list[str | int]
+
+_COUNTABLE = ("day", "week", "night", "today", "tomorrow")
 
 
 class UnusableError(Exception):
@@ -32,16 +35,13 @@ def _singular(token: str | int) -> str | int:
     return token
 
 
-_COUNTABLE = ("day", "week", "night", "today", "tomorrow")
-
-
 def _has(tokens: Tokens, *phrase: str) -> bool:
     return any(tuple(tokens[at : at + len(phrase)]) == phrase for at in range(len(tokens)))
 
 
 def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
-    """ "In three days", "a week later", "two weeks from Friday"."""
-    for at, (count, unit) in enumerate(zip(tokens, tokens[1:], strict=False)):
+    """As in "in three days", "a week later", "two weeks from Friday"."""
+    for at, (count, unit) in enumerate(pairwise(tokens)):
         if unit in ("day", "night", "week") and (count == "a" or isinstance(count, int)):
             span = timedelta(days=(count if isinstance(count, int) else 1) * (7 if unit == "week" else 1))
             rest = tokens[at + 2 :]

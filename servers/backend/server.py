@@ -67,8 +67,7 @@ class Backend(Server):
     def _try_queries(self, frame: Frame) -> None:
         """Has the database plan each query now, so that a mistake shows before a caller finds it."""
         variables = self._domain.task.variables
-        nodes = [node for slot in frame.slots.values() for node in (slot, *slot.children)]
-        fragments = [node.sql for node in nodes if node.sql]
+        fragments = [sql for s in frame.slots.values() for sql in (s.sql, *(c.sql for c in s.children)) if sql]
         for phrase in frame.queries():
             for condition in (None, *fragments) if WHERE in phrase.blanks() else (None,):
                 blamed = condition or phrase

@@ -28,4 +28,4 @@ def silence(seconds: float, rate: int) -> Samples:
 def block_levels(samples: Samples, block: int) -> Samples:
     """The RMS of each whole block."""
     blocks = samples[: len(samples) // block * block].reshape(-1, block)
-    return np.sqrt(np.mean(blocks * blocks, axis=1), dtype=np.float32)
+    return np.asarray(np.sqrt(np.mean(blocks * blocks, axis=1)), np.float32)

@@ -69,7 +69,7 @@ def state_of(form: Form) -> dict[str, Any]:
 
 
 def snapshot(form: Form) -> dict[str, Any]:
-    """What a confirmation covers. Two Portlands have one value, so the rows count too."""
+    """What a confirmation covers. Two things of one name have one value, so the rows count too."""
     return {name: [filled["value"], filled.get("row")] for name, filled in form["slots"].items()}
 
 

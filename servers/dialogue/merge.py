@@ -15,7 +15,7 @@ def descendants(concepts: Iterable[Concept]) -> Iterator[Concept]:
 
 
 def merge(situation: Situation, concepts: list[Concept], asked: Slot | None) -> bool:
-    """Whether anything was of use. A concept that names no slot, such as a bare city, is placed by context."""
+    """Whether anything was of use. A concept that names no slot, such as a bare date, is placed by context."""
     focus = situation.frame
     moved = _move_focus(situation, concepts)
     frame, asked = situation.frame, asked if situation.frame is focus else None
@@ -52,7 +52,9 @@ def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str],
         filled["previous"] = old
     slots[slot.name] = filled
     if slot.implies and not slot.implies.holds(slots):
-        slots[slot.implies.slot] = Filled(value=slot.implies.value, parts={}, turn=filled["turn"], confidence=confidence)
+        slots[slot.implies.slot] = Filled(
+            value=slot.implies.value, parts={}, turn=filled["turn"], confidence=confidence
+        )
     return filled
 
 
@@ -86,23 +88,28 @@ def _best_place(
 ) -> Slot | None:
     slots, values = list(situation.frame.slots.values()), situation.form["slots"]
     fitting = [slot for slot in slots if slot not in taken and (c := slot.child(concept["name"])) and c.fills]
-    if asked and asked in fitting and not (last and slots.index(last) > slots.index(asked) + 1):
+    if asked in fitting:
         return asked
-    if asked and asked.options and not last:
-        # "How about Tuesday?" changes what the options on offer were found by.
-        inputs = {reference.slot for reference in asked.options.references()}
-        if changed := [slot for slot in fitting if slot.name in inputs]:
-            return changed[-1]
-    empty = [slot for slot in fitting if slot.name not in values]
-    filled = sorted((slot for slot in fitting if slot.name in values), key=lambda slot: -values[slot.name]["turn"])
+    # "How about Tuesday?" changes what the options on offer were found by.
+    inputs = {reference.slot for reference in asked.options.references()} if asked and asked.options else set()
     anchor = last or asked
     ahead = slots[slots.index(anchor) + 1 :] if anchor else []
-    # A slot that does not apply yet is only filled straight after the one before it, or the one that it implies.
-    likely = [s for s in empty if situation.applies(s) or (s.implies and anchor and anchor.name == s.implies.slot)]
-    choices = [*(slot for slot in likely if slot in ahead), *likely, *filled, *empty]
-    if last and (following := [slot for slot in fitting if slot in ahead]):
-        return following[0]
-    return choices[0] if choices else None
+    open_to_it = [slot for slot in fitting if situation.applies(slot) or _follows_on(slot, last, asked)]
+    empty = [slot for slot in open_to_it if slot.name not in values]
+    preferences = (
+        [slot for slot in reversed(fitting) if slot.name in inputs and not last],
+        [slot for slot in empty if slot.required and situation.applies(slot)],
+        [slot for slot in (open_to_it if last else empty) if slot in ahead],
+        empty,
+        sorted((slot for slot in reversed(open_to_it) if slot.name in values), key=lambda s: -values[s.name]["turn"]),
+    )
+    return next((choices[0] for choices in preferences if choices), None)
+
+
+def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
+    """Whether a slot that does not apply yet is meant all the same: a second date, or one given for a yes."""
+    after_its_pair = slot.after and last and last.name == slot.after.slot
+    return bool(slot.implies and (after_its_pair or (asked and not last and asked.name == slot.implies.slot)))
 
 
 def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[Concept]) -> None:

@@ -27,7 +27,7 @@ class Heard:
 
     @property
     def answer(self) -> str:
-        """ "yes", "no", or "" for neither or both."""
+        """Either "yes" or "no", or "" for neither or both."""
         yes, no = self.find("Yes"), self.find("No")
         return "" if bool(yes) == bool(no) else "yes" if yes else "no"
 
@@ -42,7 +42,7 @@ def understand(situation: Situation, heard: Heard) -> bool:
         situation.remark("restart")
     answered = _answer_question(situation, heard)
     named = _slot_to_change(situation, heard)
-    merged = merge(situation, heard.concepts, named or situation.asked) or _take_bare_number(situation, heard, answered)
+    merged = _take_bare_number(situation, heard, answered) or merge(situation, heard.concepts, named or situation.asked)
     merged = _clear_slot(situation, heard) or merged
     if merged:
         context.pop("changing", None)
@@ -149,7 +149,7 @@ def _slot_to_change(situation: Situation, heard: Heard) -> Slot | None:
 
 
 def _clear_slot(situation: Situation, heard: Heard) -> bool:
-    """ "Any airline", or "it doesn't matter" when asked for something optional."""
+    """For "any size", or "it doesn't matter" when asked for something optional."""
     if not (anything := heard.find("Any")):
         return False
     slot = situation.frame.slot(anything["children"][0]["value"]) if anything["children"] else situation.asked
@@ -160,9 +160,11 @@ def _clear_slot(situation: Situation, heard: Heard) -> bool:
 
 
 def _take_bare_number(situation: Situation, heard: Heard, answered: bool) -> bool:
-    """ "Seven" is a time or a day only as the answer to a question about one."""
+    """A bare "seven" is a time or a day only as the answer to a question about one."""
     slot, read = situation.asked, read_numbers(heard.words)
     if answered or not slot or slot.type == "text" or len(read) > 3 or not any(type(item) is int for item in read):
+        return False
+    if any(concept["name"] != "Number" or slot.type == "number" for concept in heard.concepts):
         return False
     fill(situation, slot, " ".join(heard.words), {}, heard.confidence)
     return True

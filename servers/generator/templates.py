@@ -47,16 +47,16 @@ class Templates:
     def _check_names(self, tree: nodes.Template, variables: Collection[str]) -> None:
         environment = tree.environment
         assert environment is not None
+        for used in tree.find_all(nodes.Filter):
+            if used.name not in environment.filters:
+                hint = suggestion(used.name, environment.filters)
+                raise SourceError(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
         defined = {macro.name for macro in tree.find_all(nodes.Macro)}
         unknown = meta.find_undeclared_variables(tree) - {*variables, *defined}
         for name in tree.find_all(nodes.Name):
             if name.name in unknown:
                 hint = suggestion(name.name, [*variables, *defined])
                 raise SourceError(Place(self.path, name.lineno), f"{name.name} is not a slot of the task{hint}")
-        for used in tree.find_all(nodes.Filter):
-            if used.name not in environment.filters:
-                hint = suggestion(used.name, environment.filters)
-                raise SourceError(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
 
 
 def _nothing_for_none(value: Any) -> Any:

@@ -49,7 +49,9 @@ class Wording:
     def _details(self, act: Act, frame: Frame, slot: Slot | None, values: dict[str, Value], now: str) -> dict[str, Any]:
         def spoken(blank: Reference | Variable) -> Any:
             if isinstance(blank, Variable):
-                return {"now": FILTERS["time"](now), "today": FILTERS["date"](now), **self._task.variables}.get(blank.name)
+                return {"now": FILTERS["time"](now), "today": FILTERS["date"](now), **self._task.variables}.get(
+                    blank.name
+                )
             value = value_of(blank, values)
             return value if blank.column else self._spoken(frame.slots[blank.slot], value)
 

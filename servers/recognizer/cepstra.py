@@ -32,7 +32,7 @@ class Meter:
         self._decoder.activate_search("ah")
 
     def measure(self, pcm: bytes) -> Mean | None:
-        self._decoder.start_stream()
+        self._decoder.reinit_feat()
         self._decoder.start_utt()
         self._decoder.process_raw(pcm, no_search=True, full_utt=True)
         values = tuple(map(float, self._decoder.get_cmn().split(",")))

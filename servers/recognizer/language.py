@@ -45,7 +45,9 @@ def sentence_language(path: Path) -> Path:
     if not (sentences := [words for line in lines if (words := spoken_words(line))]):
         raise SourceError(Place(str(path), 1), "there are no sentences in this file")
     vocabulary = {word for sentence in sentences for word in sentence}
-    return derived("language", (_BUILD_VERSION, sentences), lambda folder: _write(folder, sentences, vocabulary, {}, {}))
+    return derived(
+        "language", (_BUILD_VERSION, sentences), lambda folder: _write(folder, sentences, vocabulary, {}, {})
+    )
 
 
 def words_of(token: str) -> list[str]:

@@ -9,9 +9,11 @@ from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern
 
 # A word list this long is one token in the sentences, and a class in the language model.
 SMALLEST_CLASS = 12
-ANOTHER_SLOT = 0.4
+ANOTHER_SLOT = 0.3
 OPTIONAL_SAID = 0.5
 REPEATED = 0.4
+# A pattern is not said more often for calling a net with a million wordings, such as a date.
+MOST_FROM_A_CALL = 3
 MAX_DEPTH = 30
 MAX_SENTENCE_WORDS = 60
 
@@ -69,7 +71,9 @@ class Sampler:
             stated = sum(pattern.weight or 0 for pattern in patterns)
             unstated = sum(share for share, pattern in zip(shares, patterns, strict=True) if not pattern.weight)
             self._weights[name] = list(
-                accumulate(p.weight or s / unstated * max(1 - stated, 0.01) for s, p in zip(shares, patterns, strict=True))
+                accumulate(
+                    p.weight or s / unstated * max(1 - stated, 0.01) for s, p in zip(shares, patterns, strict=True)
+                )
             )
             self._wordings[name] = min(max(sum(counts), 1), 1e12)
         return self._wordings[name]
@@ -78,7 +82,10 @@ class Sampler:
         return min(math.prod(map(self._count_item, pattern.items)), 1e12)
 
     def _count_item(self, item: Item) -> float:
-        return float(self._count(item.name) if item.is_call else 1) + item.optional
+        if not item.is_call:
+            return 1.0 + item.optional
+        count = self._count(item.name)
+        return (count if self._nets[item.name].is_macro else min(count, MOST_FROM_A_CALL)) + item.optional
 
 
 def _share(wordings: float) -> float:

@@ -29,7 +29,7 @@ class Stream:
         # Long pauses are not sent, so each chunk's time in the stream is kept with its time in the recording.
         self._stream_times: list[float] = []
         self._real_times: list[float] = []
-        decoder.start_stream()
+        decoder.reinit_feat()
         if earlier:
             decoder.set_cmn(str(earlier))
         decoder.start_utt()

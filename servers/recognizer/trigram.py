@@ -11,7 +11,9 @@ LEAST_BACKOFF = 0.05
 Gram = tuple[str, ...]
 
 
-def estimate(sentences: Iterable[Sequence[str]], vocabulary: Iterable[str] = ()) -> list[dict[Gram, tuple[float, float]]]:
+def estimate(
+    sentences: Iterable[Sequence[str]], vocabulary: Iterable[str] = ()
+) -> list[dict[Gram, tuple[float, float]]]:
     """For each order, every n-gram's probability and its back-off weight as a history."""
     followers: list[defaultdict[Gram, Counter[str]]] = [defaultdict(Counter) for _ in range(3)]
     for sentence in sentences:

@@ -41,7 +41,9 @@ def build(database: Connection) -> None:
     ]
     database.exec_driver_sql(f"create table airports ({', '.join(Airport._fields)})")
     database.exec_driver_sql(f"insert into airports values ({', '.join('?' * len(Airport._fields))})", airports)
-    database.exec_driver_sql("create table flights (origin, destination, airline, number, departs, minutes, stops, price)")
+    database.exec_driver_sql(
+        "create table flights (origin, destination, airline, number, departs, minutes, stops, price)"
+    )
     flights = [flight for a in airports for b in airports if a.city_id != b.city_id for flight in _sample_flights(a, b)]
     database.exec_driver_sql("insert into flights values (?, ?, ?, ?, ?, ?, ?, ?)", flights)
     database.exec_driver_sql("create table airlines as select distinct airline as name from flights")
@@ -49,7 +51,8 @@ def build(database: Connection) -> None:
     database.exec_driver_sql(
         """create view timetable as
         select flights.*, airline || ' ' || number as value, 'sample data' as source,
-               a.city_id as origin_city, b.city_id as destination_city, a.zone as origin_zone, b.zone as destination_zone
+               a.city_id as origin_city, b.city_id as destination_city,
+               a.zone as origin_zone, b.zone as destination_zone
         from airports a cross join airports b cross join flights on origin = a.code and destination = b.code"""
     )
 
@@ -79,6 +82,8 @@ def complete(about: str, row: dict[str, Any]) -> None:
     """Adds a flight's local arrival time, which depends on both zones on that date."""
     if about in ("outbound", "inbound"):
         leaves = datetime.fromisoformat(f"{row['date']}T{row['departs']}").replace(tzinfo=ZoneInfo(row["origin_zone"]))
-        lands = (leaves.astimezone(UTC) + timedelta(minutes=row["minutes"])).astimezone(ZoneInfo(row["destination_zone"]))
+        lands = (leaves.astimezone(UTC) + timedelta(minutes=row["minutes"])).astimezone(
+            ZoneInfo(row["destination_zone"])
+        )
         row["arrives"] = f"{lands:%Y-%m-%dT%H:%M}"
         row["days_later"] = (lands.date() - leaves.date()).days

@@ -91,9 +91,9 @@ def aligned_sounds(entries: dict[str, Phones]) -> dict[str, list[str]]:
     return {word: [" ".join(sound) for sound in split(entries[word], path)] for word, path in paths.items()}
 
 
-def examples(aligned: dict[str, list[str]]) -> tuple[list[str], lts.Indices, lts.Indices]:
+def examples(aligned: dict[str, list[str]], rarest_sound: int = 40) -> tuple[list[str], lts.Indices, lts.Indices]:
     counts = Counter(sound for sounds in aligned.values() for sound in sounds)
-    sounds = sorted(sound for sound, count in counts.items() if count >= 40)
+    sounds = sorted(sound for sound, count in counts.items() if count >= rarest_sound)
     index = {sound: number for number, sound in enumerate(sounds)}
     inputs, targets = [], []
     for word, said in aligned.items():

@@ -43,9 +43,9 @@ def check_length(text: str) -> str:
     return text
 
 
-def phoenix_words(line: str) -> list[str]:
+def phoenix_words(text: str) -> list[str]:
     """The original parser's clean-up, which keeps full stops and digits."""
-    line = re.sub(r"#[^#]*#|[()\[\]:;?!]", "", anyascii(line).lower())
+    line = re.sub(r"#[^#]*#|[()\[\]:;?!]", "", anyascii(text).lower())
     return [word for word in re.split(r"[\s,\\]+", line) if word and word[0] != "+" and word[-1] != "-"]
 
 

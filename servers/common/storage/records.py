@@ -1,4 +1,4 @@
-"""What callers store: itineraries, orders and the like."""
+"""What callers store: the frames that a task saves."""
 
 import json
 import secrets

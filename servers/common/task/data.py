@@ -26,13 +26,18 @@ class DomainData:
         self._engine = _named_database(domain) or _built_database(domain)
 
     def rows(self, query: Query, limit: int | None = None) -> list[Row]:
+        table = self.table(query, limit)
+        return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+
+    def table(self, query: Query, limit: int | None = None) -> Table:
         try:
             with self._engine.connect() as connection:
-                result = connection.execute(sa.text(query["sql"]), query["parameters"]).mappings()
+                result = connection.execute(sa.text(query["sql"]), query["parameters"])
+                columns = list(result.keys())
                 found = result.fetchall() if limit is None else result.fetchmany(limit)
         except (sa.exc.SQLAlchemyError, OverflowError) as error:
             raise HubbubError(f"{query['place']}: the database refused this SQL: {cause_of(error)}") from None
-        return [{column: _plain(value) for column, value in row.items()} for row in found]
+        return Table(columns, [tuple(map(_plain, row)) for row in found])
 
     def check(self, query: Query) -> None:
         """Raises if the database can't plan the query. It is not run, and its parameters are NULL."""

@@ -73,7 +73,7 @@ def _add_lists(grammar: Grammar, domain: Domain) -> None:
         return
     with closing(DomainData(domain)) as data:
         for net, phrase in task.lists:
-            rows = [[*row.values()] for row in data.rows(build_query(phrase, lambda _: None))]
+            rows = data.table(build_query(phrase, lambda _: None)).rows
             if rows and len(rows[0]) > 2:
                 raise SourceError(phrase.place, "a List: selects the words, and optionally their value")
             entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)

@@ -46,7 +46,7 @@ def _money(match: Match) -> str:
 
 
 def _abbreviation(match: Match) -> str:
-    """ "St." is a saint before a name, and a street after one."""
+    """A "St." is a saint before a name, and a street after one."""
     before, after = match.string[max(0, match.start() - 40) : match.start()], match.string[match.end() :]
     follows_name = re.search(r"(\d\w*|\w,? [A-Z]\w*) $", before)
     return _BEFORE_OR_AFTER_A_NAME[match[1].lower()][bool(follows_name) or not re.match(r" ?[A-Za-z]", after)] + " "
@@ -64,7 +64,10 @@ _RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
         (r"\b(\d\d?)/(\d\d?)(?:/(\d{4}|\d\d))?\b", lambda m: _date(int(m[1]), int(m[2]), m[3], m[0])),
         (rf"\b({_MONTH}|sept)\b\.?(?= \d)", _month_name),
         (rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))({_MONTH}|sept)\b", _month_name),
-        (rf"\b({_FULL_MONTH}(?: \d\d?(?:st|nd|rd|th)?)?),? ((?:19|20)\d\d)\b", lambda m: f"{m[1]} {in_pairs(int(m[2]))}"),
+        (
+            rf"\b({_FULL_MONTH}(?: \d\d?(?:st|nd|rd|th)?)?),? ((?:19|20)\d\d)\b",
+            lambda m: f"{m[1]} {in_pairs(int(m[2]))}",
+        ),
         (rf"([$£€]) ?({_WHOLE})(?:\.(\d\d?)(?!\d))?", _money),
         (r"\b(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d))? ?(?P<half>[ap])(?:\.m\.(?= (?-i:[a-z]))|\.?m\b)", _time),
         (r"\b(?P<hour>\d\d?):(?P<minute>\d\d)\b", _time),

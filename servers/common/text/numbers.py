@@ -97,7 +97,7 @@ def read_numbers(words: Sequence[str]) -> list[str | int]:
             read[-1] = 1
         last = read[-1] if read else None
         if isinstance(last, int) and value >= 100:
-            above = last - last % (value * (10 if value == 100 and last >= 1000 and room >= 10 else 1000))
+            above = last - last % (1000 * value if value > 100 else 1000)
             read[-1] = above + (last - above) * value
         elif isinstance(last, int) and 0 < value < room:
             read[-1] = last + value

@@ -1,0 +1,73 @@
+import os
+import shutil
+import subprocess
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import hubbub
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+NOW = datetime(2019, 3, 1, 9)  # A Friday.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_folders(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("home")
+    os.environ["HUBBUB_CACHE"] = str(folder / "cache")
+    os.environ["HUBBUB_DB"] = f"sqlite:///{folder}/hubbub.db"
+
+
+def require(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    """Other people's recordings and grammars, which are not ours to distribute."""
+    folder = Path(os.environ.get("HUBBUB_TEST_DATA", ROOT.parent / "shared" / "data"))
+    require(folder.is_dir(), "the evaluation data; set HUBBUB_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def caller(tmp_path_factory):
+    """Synthesizes a line in a voice that is not the system's."""
+    require(shutil.which("flite"), "flite")
+    folder = tmp_path_factory.mktemp("caller")
+
+    def speak(text, voice="slt"):
+        path = folder / f"{len(os.listdir(folder))}.wav"
+        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)
+        return path
+
+    return speak
+
+
+@pytest.fixture(scope="session")
+def travel_system(private_folders):
+    with hubbub.System("travel") as system:
+        yield system
+
+
+@pytest.fixture
+def trip(travel_system):
+    with travel_system.call(now=NOW) as call:
+        yield call
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return write_file

@@ -1,0 +1,74 @@
+"""Helpers, and a small domain written as an outsider would write it."""
+
+import json
+import subprocess
+import sys
+import time
+
+HUBBUB = [sys.executable, "-m", "hubbub"]
+
+SHOP = {
+    "shop.task": """\
+Table: fruit "fruit.csv"
+List: [Fruit] "select name from fruit"
+
+Frame: Basket
+  Confirm: "[count] of [fruit] for [day], is that right?"
+  Save: basket
+  [fruit]+
+    Prompt: "Which fruit, señor?"
+    Lookup: "select name as value, price from fruit where name = '!'"
+  [count]+
+    Type: number
+    Prompt: "How many?"
+  [day]+
+    Type: date
+    Prompt: "For what day?"
+""",
+    "shop.gra": """\
+#include numbers.gra
+[wish]
+\t(i'd like *[Number] [Fruit])
+;
+[Fruit]
+\t(açaí)
+;
+""",
+    "shop.j2": """\
+{% macro greet() %} Café Fruit here. {% endmacro %}
+{% macro saved() %} That is {{ (count * fruit.price) | price }}. {% endmacro %}
+""",
+    "fruit.csv": "Name,Price\nApples,0.5\nPiña,2.25\nStar fruit,3\n",
+}
+
+
+def make_domain(folder, files=SHOP, **replacements):
+    """`replacements` are (old, new) pairs by file suffix, such as task=("a", "b")."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        if change := replacements.get(name.rpartition(".")[2]):
+            assert change[0] in text
+            text = text.replace(*change)
+        (folder / name).write_text(text, encoding="utf-8")
+    return folder
+
+
+def run(*args, stdin=b"", command=HUBBUB, **options):
+    """The exit status, the JSON lines and standard error."""
+    stdin = stdin.encode() if isinstance(stdin, str) else stdin
+    done = subprocess.run([*command, *map(str, args), "--json"], input=stdin, capture_output=True, **options)
+    errors = done.stderr.decode()
+    assert "Traceback" not in errors, errors
+    return done.returncode, [json.loads(line) for line in done.stdout.splitlines()], errors
+
+
+def talk(call, *lines):
+    return [call.say(line) for line in lines][-1]
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return result

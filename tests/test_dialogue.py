@@ -1,0 +1,123 @@
+"""The engine called directly, and whole conversations in a domain of several frames."""
+
+import copy
+
+import msgpack
+import pytest
+from support import make_domain
+
+import hubbub
+from servers.common.task.domain import Domain
+from servers.dialogue.engine import Failure, Result, step, turn_of
+from servers.dialogue.understanding import Heard
+
+NOW = "2019-03-01T09:00"
+
+
+def heard(confidence=1.0, sure=1.0, **values):
+    concepts = [{"name": n, "value": v, "words": [0], "children": [], "confidence": sure} for n, v in values.items()]
+    return Heard(["word"], concepts, 1.0 if values else 0.0, confidence)
+
+
+@pytest.fixture
+def converse():
+    task = Domain("coffee").task
+
+    def run(*events):
+        outcome = step(task, None, None, NOW)
+        for event in events:
+            context = msgpack.unpackb(msgpack.packb(outcome.context))
+            before = copy.deepcopy(context)
+            outcome = step(task, context, event, NOW)
+            assert context == before
+        return outcome, turn_of(task, outcome)
+
+    return run
+
+
+def test_a_doubtful_value_is_confirmed_before_anything_is_asked(converse):
+    doubtful = heard(sure=0.4, Size="large")
+    _, turn = converse(doubtful)
+    assert (turn["act"], turn["asks"], turn["state"]) == ("confirm", "size", {"size": "large"})
+    assert converse(doubtful, heard(Yes="yes"))[1]["asks"] == "coffeeDrink"
+    assert converse(doubtful, doubtful)[1]["asks"] == "coffeeDrink"
+    assert converse(doubtful, heard(No="no"))[1]["state"] == {}
+
+
+def test_refusing_a_doubtful_value_brings_back_the_old_one(converse):
+    _, turn = converse(heard(Size="small"), heard(sure=0.4, Size="large"), heard(No="no"))
+    assert turn["state"] == {"size": "small"}
+
+
+def test_an_unbelieved_utterance_changes_nothing(converse):
+    outcome, turn = converse(heard(confidence=0.1, Size="large"))
+    assert [act["act"] for act in outcome.acts] == ["not_understood", "prompt"]
+    assert turn["state"] == {}
+
+
+def test_a_yes_with_a_new_value_is_read_back_again(converse):
+    outcome, turn = converse(heard(Size="small", Coffee_Drink="latte"), heard(Yes="yes", Size="large"))
+    assert (outcome.request, turn["act"], turn["state"]["size"]) == (None, "confirm", "large")
+
+
+def test_nothing_is_acknowledged_until_it_is_saved(converse):
+    order = heard(Size="small", Coffee_Drink="latte"), heard(Yes="yes")
+    first = converse(*order)[0].request
+    assert first.key == "record"
+    outcome, turn = converse(*order, Failure())
+    assert ([act["act"] for act in outcome.acts], turn["done"]) == (["trouble"], False)
+    assert converse(*order, Failure(), heard(Yes="yes"))[0].request == first
+    outcome, turn = converse(*order, Result({"reference": "X"}))
+    assert ([act["act"] for act in outcome.acts], turn["done"]) == (["saved", "close"], True)
+
+
+def test_misses_bring_help_and_at_last_a_goodbye(converse):
+    acts = [[act["act"] for act in converse(*[heard()] * count)[0].acts] for count in (1, 2, 6)]
+    assert acts == [["not_understood", "prompt"], ["not_understood", "help", "prompt"], ["give_up", "close"]]
+
+
+LIBRARY = {
+    "desk.task": """
+Table: books "books.csv"
+List: [Author] "select author from books"
+Frame: Search
+  Query: "select title as label from books where $[where] order by title"
+  [author]+
+    Prompt: "Which author?"
+    Sql: "author = '!'"
+  [year]
+    Sql: "year > !"
+    Type: number
+Frame: Visit
+  Save: visit
+  [day]+
+    Type: date
+  [hour]+
+    Type: time
+""",
+    "desk.gra": "[Visit]\n\t(a visit)\n;\n",
+    "books.csv": "title,author,year\n" + "".join(f"Book {letter},Ann Lee,{n}\n" for n, letter in enumerate("ABCD")),
+}
+
+
+@pytest.fixture(scope="module")
+def desk(tmp_path_factory):
+    with hubbub.System(make_domain(tmp_path_factory.mktemp("desk"), LIBRARY)) as system:
+        yield system
+
+
+def test_a_query_is_presented_paged_narrowed_and_left(desk):
+    call = desk.call()
+    assert call.say("Ann Lee").say == "I found four matches. Book A. Book B. Book C. Would you like to hear more?"
+    assert call.say("yes").results == [{"label": "Book D"}]
+    assert call.say("one").say == "I found two matches. Book C. Book D. Anything else?"
+    assert call.say("no").done
+
+
+def test_the_caller_moves_the_focus_and_the_system_returns_to_what_is_missing(desk):
+    call = desk.call()
+    assert call.say("a visit").say == "What is the day?"
+    assert call.say("tomorrow").asks == "hour"
+    turn = call.say("seven")
+    assert turn.say.startswith("That is saved.")
+    assert (turn.asks, turn.done) == ("author", False)

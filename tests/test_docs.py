@@ -1,0 +1,36 @@
+"""The examples in the manual, run as they are printed."""
+
+import re
+import subprocess
+import sys
+
+from conftest import ROOT
+from support import make_domain, run
+
+
+def files_in(page):
+    return dict(re.findall(r"^`(\w+\.\w+)`[^\n]*:\n\n```\w*\n(.*?)```", (ROOT / page).read_text(), re.M | re.S))
+
+
+def test_the_readme_example():
+    code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert printed == code.rpartition("# ")[2]
+
+
+def test_the_pizza_domain(tmp_path):
+    make_domain(tmp_path / "pizza", files_in("docs/domains.md"))
+    lines = "I'd like a cheese pizza\nlarge, tomorrow\nyes"
+    _, turns, _ = run("chat", "pizza", "--now", "2019-03-01", stdin=lines, cwd=tmp_path)
+    assert [turn["say"] for turn in turns] == [
+        "Pizza line. Which topping?",
+        "Small or large?",
+        "A large cheese pizza for Saturday, March second, is that right?",
+        "See you on Saturday, March second. Goodbye.",
+    ]
+
+
+def test_the_polite_server(tmp_path):
+    make_domain(tmp_path, files_in("docs/hub.md"))
+    _, turns, _ = run("chat", "coffee", "--script", "polite.pgm", stdin="a mocha", cwd=tmp_path)
+    assert turns[1]["say"] == "Dear guest, what size would you like?"
