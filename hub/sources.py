@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INCLUDE = re.compile(r"#include(?:\s+(.*))?$")
+# Accented letters and punctuation in UTF-8. As Windows-1252 these bytes would be nonsense such as "Ã©".
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\xa0": " ", "\x1a": None})
 
 
@@ -48,8 +50,13 @@ def read_text(path: Path, named_at: Place | None = None) -> str:
         raise SourceError(named_at or place, cause) from None
     if len(data) > MAX_SOURCE_BYTES:
         raise SourceError(place, f"larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
+    encoding = encoding_of(data)
+    if encoding == "cp1252" and _UTF8_LETTER.search(data):
+        stray = re.search("[\udc80-\udcff]", text := data.decode(errors="surrogateescape"))
+        line = text.count("\n", 0, stray.start() if stray else 0) + 1
+        raise SourceError(Place(str(path), line), "this line is not UTF-8, though other text in the file is")
     try:
-        text = data.decode(encoding_of(data))
+        text = data.decode(encoding)
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:

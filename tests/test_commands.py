@@ -72,9 +72,9 @@ def test_listen_by_sentences(caller, write):
 
 def test_call_answers_bad_and_silent_files_and_goes_on(caller, tmp_path):
     soundfile.write(tmp_path / "silent.wav", np.zeros(8000), 8000)
-    files = [caller("a large mocha"), tmp_path / "gone.wav", tmp_path / "silent.wav", caller("yes please")]
+    files = [caller("I want a large mocha"), tmp_path / "gone.wav", tmp_path / "silent.wav", caller("yes please")]
     status, turns, errors = run("call", "coffee", *files, "--out", tmp_path / "call.wav")
-    assert [turn.get("heard") for turn in turns] == [None, "a large mocha", "", "", "yes please"]
+    assert [turn.get("heard") for turn in turns] == [None, "i want a large mocha", "", "", "yes please"]
     assert turns[3]["say"].startswith("Sorry, I didn't hear anything.")
     assert (status, turns[-1]["done"]) == (2, True)
     assert "gone.wav: No such file" in errors

@@ -39,3 +39,9 @@ def test_include_depth_is_limited(write):
     assert [line for _, line in read_lines(paths[1])] == ["end"]
     with pytest.raises(SourceError, match="deeper than the limit of 16"):
         list(read_lines(paths[0]))
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_nonsense(tmp_path):
+    (tmp_path / "f").write_bytes("café\n".encode() + "señor".encode("cp1252"))
+    with pytest.raises(SourceError, match="f:2: this line is not UTF-8"):
+        read_text(tmp_path / "f")

@@ -153,3 +153,13 @@ def test_tables_as_spreadsheets_save_them(write, text):
 def test_an_ambiguous_number_is_not_guessed(write):
     with pytest.raises(SourceError, match=r"t\.csv:2: 1,200 could be a decimal or a thousand"):
         read_table(write("t.csv", "a;b\nx;1,200\ny;30\n"))
+
+
+def test_a_column_of_numbers_stays_numbers_or_names_its_odd_cell(write):
+    assert read_table(write("t.csv", "a,b\n$1.50,12\nN/A,12a\n2E+01,3\n")).rows == [
+        (1.5, "12"),
+        (None, "12a"),
+        (20, "3"),
+    ]
+    with pytest.raises(SourceError, match=r"t\.csv:3: ask is not a number"):
+        read_table(write("t.csv", "a,b\nx,1.5\ny,ask\nz,2\n"))

@@ -13,7 +13,6 @@ from servers.common.task.sql import build_query
 from servers.common.text.normalise import spoken_words
 
 LIBRARY = GRAMMARS / "library"
-UNIVERSAL_FRAME = "Universal"
 _UNIVERSAL_NETS = ("Yes", "No", "Help", "Repeat", "Restart", "Goodbye", "Change", "Any", "Slot_Name", "courtesy")
 _BROWSING_NETS = ("Choice", "More")
 
@@ -30,11 +29,13 @@ def load_grammar(domain: Domain) -> Grammar:
     universal = list(_UNIVERSAL_NETS)
     if any(next(frame.queries(), None) for frame in domain.task.frames.values()):
         universal += _BROWSING_NETS
-    grammar.frames[UNIVERSAL_FRAME] = universal
     if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
         read_frames(frames_file, grammar)
     else:
-        _derive_frames(grammar, domain)
+        _derive_frames(grammar, domain, universal)
+    # In every frame, so that a command never counts as a change of frame, and first, so that it loses ties.
+    for nets in grammar.frames.values():
+        nets[:0] = universal
     check_calls(grammar)
     if grammar.warnings:
         raise grammar.warnings[0]
@@ -80,10 +81,10 @@ def _add_lists(grammar: Grammar, domain: Domain) -> None:
             grammar.add_list(net, phrase.place, ((spoken_words(said), value) for said, value in entries))
 
 
-def _derive_frames(grammar: Grammar, domain: Domain) -> None:
+def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> None:
     """Top level are the concepts that the task names, and the author's nets that no other net calls."""
     called = {callee for net in grammar.nets.values() for callee in net.calls() if callee != net.name}
-    taken = set(grammar.frames[UNIVERSAL_FRAME])
+    taken = set(universal)
     roots = [
         name
         for name, net in grammar.nets.items()
@@ -96,7 +97,8 @@ def _derive_frames(grammar: Grammar, domain: Domain) -> None:
         # Later nets win ties, so a slot's own concept goes last.
         grammar.frames.setdefault(frame, []).extend([*own, *reversed(concepts)])
         taken.update(grammar.frames[frame])
-    grammar.frames[UNIVERSAL_FRAME][:0] = [root for root in roots if root not in taken]
+    for nets in grammar.frames.values():
+        nets[:0] = [root for root in roots if root not in taken]
 
 
 def _named_concepts(frame: Frame, grammar: Grammar) -> list[str]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,10 +14,11 @@ from hub.errors import Place, SourceError
 from hub.sources import read_text
 
 _INTEGER = re.compile(r"-?(0|[1-9]\d{0,17})")
-_DECIMAL = re.compile(r"-?(0|[1-9]\d*)([.,]\d+)?")
+_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d\d?)?")
+_NO_VALUE = re.compile(r"|-|n/?a|nan|null|#[a-z/0]+[!?]?", re.IGNORECASE)
 # 1,234 is a thousand and more in one country, and just over one in the next.
 _AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})*(\.\d+)?")
+_GROUPED = re.compile(r"-?(0|[1-9]\d{0,2})(,\d{3}){0,4}(\.\d+)?")
 
 Line = tuple[int, list[str]]
 
@@ -76,16 +78,20 @@ def _evenness(sample: str, separator: str) -> tuple[int, int]:
 
 
 def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
-    filled = [cell for _, cell in cells if cell]
-    if all(map(_INTEGER.fullmatch, filled)):
-        return [int(cell) if cell else None for _, cell in cells]
-    as_decimals, as_grouped = all(map(_DECIMAL.fullmatch, filled)), all(map(_GROUPED.fullmatch, filled))
-    has_point = any("." in cell for cell in filled)
-    if as_decimals and as_grouped and not has_point:
-        for number, cell in cells:
+    """A column of numbers, or else of text."""
+    bare = {n: unicodedata.normalize("NFKC", cell).strip("$£€ ") for n, cell in cells if not _NO_VALUE.fullmatch(cell)}
+    if bare and all(map(_INTEGER.fullmatch, bare.values())):
+        return [int(bare[n]) if n in bare else None for n, _ in cells]
+    as_decimals, as_grouped = (all(map(form.fullmatch, bare.values())) for form in (_DECIMAL, _GROUPED))
+    if as_decimals and not any("." in cell for cell in bare.values()):
+        for number, cell in bare.items():
             if _AMBIGUOUS.fullmatch(cell):
                 cause = f"{cell} could be a decimal or a thousand; save numbers without thousands separators"
                 raise SourceError(Place(str(path), number), cause)
-    if (as_decimals or as_grouped) and all(len(cell) < 18 for cell in filled):
-        return [float(cell.replace(",", "" if as_grouped else ".")) if cell else None for _, cell in cells]
+    if bare and (as_decimals or as_grouped):
+        return [float(bare[n].replace(",", "" if as_grouped else ".")) if n in bare else None for n, _ in cells]
+    # Whole numbers among words may be codes, such as rooms 12 and 12a. Fractions among words are a slip.
+    odd = [number for number, cell in bare.items() if not (_DECIMAL.fullmatch(cell) or _GROUPED.fullmatch(cell))]
+    if 0 < len(odd) < len(bare) / 2 and any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in bare.values()):
+        raise SourceError(Place(str(path), odd[0]), f"{bare[odd[0]]} is not a number, unlike most of its column")
     return [cell or None for _, cell in cells]
