@@ -1,0 +1,89 @@
+"""What a transport sees of the audio server."""
+
+import ipaddress
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from hub.errors import HubbubError
+from servers.common.pcm import Samples
+
+BLOCK_SECONDS = 0.02
+KEYS = "0123456789*#"
+
+Event = dict[str, Any]
+
+
+class BusyError(HubbubError):
+    """Every line is taken."""
+
+
+class Line(Protocol):
+    """One live call. It has no clock of its own: each `exchange` moves it on by one block."""
+
+    call: str
+    rate: int
+    # The goodbye has been handed over whole. The transport lets it play out, closes, and calls `hang_up`.
+    finished: bool
+
+    def exchange(self, heard: Samples | None) -> Samples:
+        """Takes a block from the caller, or None where none came, and gives the block to play."""
+
+    def press(self, key: str) -> None:
+        """One of `KEYS`, sent out of band."""
+
+    def type(self, text: str) -> None:
+        """A typed turn."""
+
+    def hang_up(self, reason: str) -> None:
+        """Ends the call and logs why. Only the first time counts."""
+
+
+class Lines(Protocol):
+    def open(
+        self,
+        transport: str,
+        rate: int,
+        caller: str | None = None,
+        on_event: Callable[[Event], None] | None = None,
+        captions: bool = False,
+    ) -> Line:
+        """Answers a call at 8000 or 16000 Hz. Raises `BusyError`.
+
+        `on_event` gets `{"type": "turn", ...}` with a turn's fields as its reply begins, `{"type": "interrupted"}`
+        when playback stops for the caller, and with `captions` also `{"type": "caption", "text": ...}`.
+        """
+
+
+@dataclass(frozen=True)
+class Access:
+    """Who may call. With `host` beyond loopback, each transport needs at least one guard that applies to it."""
+
+    host: str = "127.0.0.1"
+    allow: tuple[str, ...] = ()  # Addresses or networks. Empty lets any address through.
+    token: str | None = None  # For the web page and its WebSocket.
+    origins: tuple[str, ...] = ()  # Web origins accepted besides the page's own.
+    sip_credentials: str | None = None  # "user:password", for digest authentication.
+    twilio_token: str | None = None
+    public_url: str | None = None  # The https:// address in front of the web port.
+
+    @property
+    def is_local(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+    def admits(self, address: str) -> bool:
+        peer = ipaddress.ip_address(address.partition("%")[0])
+        peer = getattr(peer, "ipv4_mapped", None) or peer
+        return not self.allow or any(peer in ipaddress.ip_network(network, strict=False) for network in self.allow)
+
+
+class Listener(Protocol):
+    """A transport that is taking calls."""
+
+    address: str
+
+    async def close(self) -> None:
+        """Ends its calls and stops listening."""
