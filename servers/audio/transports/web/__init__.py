@@ -1,0 +1,1 @@
+"""One port for the web page, its WebSocket and Twilio Media Streams."""

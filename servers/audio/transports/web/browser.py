@@ -1,0 +1,52 @@
+"""The page's protocol: binary messages are sound and text messages are JSON. See docs/browser.md."""
+
+from servers.audio.transports.base import KEYS, Event, Lines
+from servers.audio.transports.web.call import PeerError, SocketCall, read_object
+from servers.audio.transports.web.connection import Allowance, MeteredConnection
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+MAX_TEXT_CHARACTERS = 1000
+TEXTS_PER_SECOND, TEXT_BURST = 2, 10
+
+
+class BrowserCall(SocketCall):
+    def __init__(self, connection: MeteredConnection, lines: Lines) -> None:
+        super().__init__(connection, lines)
+        self._texts = Allowance(TEXTS_PER_SECOND, TEXT_BURST)
+
+    def _receive(self, message: str | bytes) -> None:
+        if isinstance(message, bytes):
+            if len(message) % 2:
+                raise PeerError("sound must be whole 16-bit samples")
+            self._hear(message)
+            return
+        match read_object(message):
+            case {"type": "start", "rate": pcm.WIDEBAND}:
+                line = self._answer("browser", pcm.WIDEBAND, captions=True)
+                self._send({"type": "started", "call": line.call})
+            case {"type": "start"}:
+                raise PeerError(f"the rate must be {pcm.WIDEBAND}")
+            case {"type": "text", "text": str(text)}:
+                self._type(text)
+            case {"type": "key", "key": str(key)} if len(key) == 1 and key in KEYS:
+                self._press(key)
+            case _:
+                raise PeerError("a message is not a well-formed start, text or key")
+
+    def _type(self, text: str) -> None:
+        if len(text) > MAX_TEXT_CHARACTERS:
+            raise PeerError(f"a typed turn is longer than {MAX_TEXT_CHARACTERS} characters")
+        if not self._texts.spend():
+            raise PeerError("the peer types too fast")
+        # JSON can carry half a surrogate pair, which nothing downstream can encode.
+        self._started_line().type(text.encode(errors="replace").decode())
+
+    def _play(self, block: Samples) -> None:
+        self._send(pcm.to_bytes(block))
+
+    def _report(self, event: Event) -> None:
+        self._send(event)
+
+    def _mark_end_of_sound(self) -> None:
+        self._send({"type": "finished"})

@@ -1,0 +1,38 @@
+"""The page's files, as HTTP responses."""
+
+import html
+from http import HTTPStatus
+from pathlib import Path
+
+from websockets.datastructures import Headers
+from websockets.http11 import Response
+
+FOLDER = Path(__file__).with_name("page")
+MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    # The page's address may hold the token.
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+    "Connection": "close",
+}
+
+
+def read_page(title: str) -> dict[str, tuple[str, bytes]]:
+    """The media type and content for each URL path. They are read once, so no request ever names a file."""
+    files = {
+        f"/{path.name}": (MEDIA_TYPES[path.suffix], path.read_bytes())
+        for path in FOLDER.iterdir()
+        if path.suffix in MEDIA_TYPES
+    }
+    media_type, index = files.pop("/index.html")
+    return {"/": (media_type, index.replace(b"{{title}}", html.escape(title).encode())), **files}
+
+
+def respond(status: HTTPStatus, media_type: str, body: bytes) -> Response:
+    headers = Headers({**HEADERS, "Content-Type": f"{media_type}; charset=utf-8", "Content-Length": str(len(body))})
+    return Response(status.value, status.phrase, headers, body)

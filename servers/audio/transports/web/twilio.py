@@ -1,0 +1,86 @@
+"""Twilio Media Streams. See docs/twilio.md."""
+
+import base64
+from typing import Any
+
+from servers.audio.g711 import MU_LAW
+from servers.audio.transports.base import BLOCK_SECONDS, KEYS, Event, Lines
+from servers.audio.transports.web.call import GOODBYE, HUNG_UP, PeerError, SocketCall, read_object
+from servers.audio.transports.web.connection import MeteredConnection
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+MAX_NAME_CHARACTERS = 64
+MAX_QUEUED_SECONDS = 0.1
+
+
+class TwilioCall(SocketCall):
+    def __init__(self, connection: MeteredConnection, lines: Lines) -> None:
+        super().__init__(connection, lines)
+        self._stream = ""
+        self._queued_until = 0.0
+
+    def _receive(self, message: str | bytes) -> None:
+        match read_object(message):
+            case {"event": "start", "start": dict(start)}:
+                self._start(start)
+            case {"event": "media", "media": {"track": "outbound"}}:
+                pass
+            case {"event": "media", "media": {"payload": str(payload)}}:
+                self._hear(_decode(payload))
+            case {"event": "dtmf", "dtmf": {"digit": str(digit)}}:
+                if len(digit) == 1 and digit in KEYS:
+                    self._press(digit)
+            case {"event": "mark", "mark": {"name": name}}:
+                if self._playing_out and name == GOODBYE:
+                    self._end(GOODBYE)
+            case {"event": "stop"}:
+                self._end(HUNG_UP)
+            case {"event": str(event)} if event not in ("start", "media", "dtmf", "mark"):
+                pass  # `connected`, and whatever Twilio adds.
+            case _:
+                raise PeerError("a malformed Twilio message")
+
+    def _start(self, start: dict[str, Any]) -> None:
+        match start.get("mediaFormat"):
+            case {"encoding": "audio/x-mulaw", "sampleRate": pcm.NARROWBAND, "channels": 1}:
+                pass
+            case _:
+                raise PeerError("the media format must be mono mu-law at 8000 Hz")
+        if not (stream := _name(start.get("streamSid"))):
+            raise PeerError("the start message has no streamSid")
+        self._stream = stream
+        parameters = start.get("customParameters")
+        self._answer(
+            "twilio", pcm.NARROWBAND, _name(parameters.get("caller")) if isinstance(parameters, dict) else None
+        )
+
+    def _play(self, block: Samples) -> None:
+        # Twilio plays all it is sent, so the burst after a network hiccup would delay every later reply.
+        now = self._loop.time()
+        if block.any() or self._queued_until < now + MAX_QUEUED_SECONDS:
+            self._queued_until = max(self._queued_until, now) + BLOCK_SECONDS
+            self._tell("media", media={"payload": base64.b64encode(MU_LAW.encode(block)).decode()})
+
+    def _report(self, event: Event) -> None:
+        if event["type"] == "interrupted":
+            self._queued_until = 0.0
+            self._tell("clear")
+
+    def _mark_end_of_sound(self) -> None:
+        self._tell("mark", mark={"name": GOODBYE})
+
+    def _tell(self, event: str, **fields: Any) -> None:
+        self._send({"event": event, "streamSid": self._stream, **fields})
+
+
+def _decode(payload: str) -> bytes:
+    try:
+        return pcm.to_bytes(MU_LAW.decode(base64.b64decode(payload, validate=True)))
+    except ValueError:
+        raise PeerError("a media payload is not base64") from None
+
+
+def _name(value: object) -> str | None:
+    """`value` if it is fit for a log."""
+    return value if isinstance(value, str) and 0 < len(value) <= MAX_NAME_CHARACTERS and value.isprintable() else None
