@@ -1,0 +1,34 @@
+"""The block that everything here works on, and a memory of the last few."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from servers.common.pcm import Samples
+
+BLOCKS_PER_SECOND = 50
+# The power of 16-bit rounding noise. It also keeps divisions finite.
+TINY = 1e-10
+
+Spectrum = NDArray[np.complex64]
+Powers = NDArray[np.float32]
+
+
+def power(samples: Samples) -> float:
+    return float(samples.dot(samples)) / len(samples)
+
+
+def powers(spectrum: Spectrum) -> Powers:
+    sizes: Powers = np.abs(spectrum)
+    sizes *= sizes
+    return sizes
+
+
+def push(history: NDArray[np.generic], newest: NDArray[np.generic]) -> None:
+    """Adds at the end, and drops as much from the start."""
+    history[: -len(newest)] = history[len(newest) :]
+    history[-len(newest) :] = newest
+
+
+def last(history: Samples, count: int, ago: int = 0) -> Samples:
+    end = len(history) - ago
+    return history[end - count : end]
