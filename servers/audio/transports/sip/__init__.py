@@ -1,0 +1,1 @@
+"""A phone line: a SIP user agent server over UDP, with G.711 over RTP."""

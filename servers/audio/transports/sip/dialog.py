@@ -1,0 +1,150 @@
+"""The signalling of one call, from our answer to the last BYE."""
+
+import secrets
+from collections.abc import Callable
+
+from servers.audio.transports.base import Line
+from servers.audio.transports.sip import messages, sdp
+from servers.audio.transports.sip.clock import Clock
+from servers.audio.transports.sip.keys import key_in_info
+from servers.audio.transports.sip.media import Media
+from servers.audio.transports.sip.messages import Address, Message, RefusalError
+from servers.audio.transports.sip.transactions import Repeater, transaction_of
+
+METHODS = ("INVITE", "ACK", "BYE", "CANCEL", "OPTIONS", "INFO")
+CAPABILITIES = (("Allow", ", ".join(METHODS)), ("Accept", "application/sdp"))
+
+
+def stream_in(request: Message) -> sdp.Stream | None:
+    if not request.body.strip():
+        return None
+    if request.content_type != "application/sdp":
+        raise RefusalError(415, "the body is not SDP", CAPABILITIES)
+    return sdp.read_stream(request.body)
+
+
+def contact_in(request: Message) -> str | None:
+    uri = messages.split_address(next(iter(request.items("contact")), ""))[0]
+    return uri if len(uri.split()) == 1 else None
+
+
+class Dialog:
+    """Owns the line and the media. `forget` is called once nothing more is to be sent or expected."""
+
+    def __init__(
+        self,
+        invite: Message,
+        line: Line,
+        media: Media,
+        own_address: Address,
+        send: Callable[[bytes, Address], None],
+        forget: Callable[[], None],
+    ) -> None:
+        self.tag = secrets.token_hex(8)
+        self.transaction = transaction_of(invite)
+        self._invite, self._line, self._media, self._send, self._forget = invite, line, media, send, forget
+        self._own_address = messages.host_and_port(own_address)
+        self._describer = sdp.Describer(media.address)
+        self._target = contact_in(invite) or messages.split_address(invite.header("from"))[0]
+        self._next_hop = invite.reply_address
+        self._sequence = invite.sequence
+        self._unacknowledged: Message | None = None
+        self._repeater: Repeater | None = None
+        self._clock: Clock | None = None
+        self._bye_branch = f"z9hG4bK{secrets.token_hex(8)}"
+        self._has_ended = False
+
+    def accept(self, invite: Message, offer: sdp.Stream | None) -> bytes:
+        """The 200 for an INVITE, which is repeated until its ACK comes."""
+        if offer:
+            self._media.follow(offer, is_answer=False)
+        description = self._describer.answer(offer) if offer else self._describer.offer(self._media.stream)
+        routes = [("Record-Route", route) for route in invite.items("record-route")]
+        headers = [*routes, ("Contact", f"<sip:hubbub@{self._own_address}>"), *CAPABILITIES]
+        response = messages.write_response(invite, 200, self.tag, headers, description)
+        self._target = contact_in(invite) or self._target
+        self._unacknowledged = invite
+        self._repeat(response, invite.reply_address, lambda: self.hang_up("the peer never acknowledged the call"))
+        return response
+
+    def acknowledge(self, ack: Message) -> None:
+        invite = self._unacknowledged
+        if invite is None or ack.sequence != invite.sequence:
+            return
+        self._unacknowledged = None
+        self._stop_repeating()
+        # The ACK came along the route set, so its sender is the next hop back, through proxies and NAT alike.
+        self._next_hop = ack.reply_address
+        if not invite.body.strip():
+            try:
+                answer = stream_in(ack)
+            except RefusalError:
+                answer = None
+            if answer is None:
+                self.hang_up("the peer did not take our offer of G.711")
+                return
+            self._media.follow(answer, is_answer=True)
+        self._clock = self._clock or Clock(self._line, self._media, self.hang_up)
+
+    def respond(self, request: Message) -> bytes:
+        """Handles a request inside the call. One that is refused leaves the call as it was."""
+        if request.method == "BYE":
+            if not self._has_ended:
+                self._release("goodbye" if self._line.finished else "the caller hung up")
+                self._forget()
+            return messages.write_response(request, 200, self.tag)
+        if self._has_ended:
+            raise RefusalError(481, None)
+        if request.sequence <= self._sequence:
+            raise RefusalError(500, "the CSeq is out of order")
+        self._sequence = request.sequence
+        if request.method == "INVITE":
+            if self._unacknowledged:
+                raise RefusalError(491, "the last INVITE is not acknowledged yet")
+            return self.accept(request, stream_in(request))
+        if request.method == "INFO" and (key := key_in_info(request)):
+            self._line.press(key)
+        return messages.write_response(request, 200, self.tag, CAPABILITIES)
+
+    def take_response(self, response: Message) -> None:
+        if response.branch == self._bye_branch and (response.status or 0) >= 200:
+            self.abandon()
+
+    def hang_up(self, reason: str) -> None:
+        if self._has_ended:
+            return
+        headers = [
+            ("Via", f"SIP/2.0/UDP {self._own_address};branch={self._bye_branch};rport"),
+            ("Max-Forwards", "70"),
+            *(("Route", route) for route in self._invite.items("record-route")),
+            ("From", f"{self._invite.header('to')};tag={self.tag}"),
+            ("To", self._invite.header("from")),
+            ("Call-ID", self._invite.header("call-id")),
+            ("CSeq", "1 BYE"),
+        ]
+        bye = messages.write_request("BYE", self._target, headers)
+        try:
+            self._release(reason)
+        finally:
+            self._send(bye, self._next_hop)
+            self._repeat(bye, self._next_hop, self._forget)
+
+    def abandon(self) -> None:
+        """Stops waiting for the response to our BYE."""
+        self._stop_repeating()
+        self._forget()
+
+    def _release(self, reason: str) -> None:
+        self._has_ended, self._unacknowledged = True, None
+        self._stop_repeating()
+        if self._clock:
+            self._clock.stop()
+        self._media.close()
+        self._line.hang_up(reason)
+
+    def _repeat(self, packet: bytes, address: Address, give_up: Callable[[], None]) -> None:
+        self._repeater = Repeater(lambda: self._send(packet, address), give_up)
+
+    def _stop_repeating(self) -> None:
+        if self._repeater:
+            self._repeater.stop()

@@ -1,0 +1,115 @@
+"""Turns packets that come unevenly into one block for each tick."""
+
+import numpy as np
+
+from servers.audio.transports.base import BLOCK_SECONDS
+from servers.audio.transports.sip.rtp import Packet, distance
+from servers.common.pcm import NARROWBAND, Samples
+
+BLOCK = round(BLOCK_SECONDS * NARROWBAND)
+
+# A packet's lead is how long it waits here, in samples. It has waited up to a block for the tick as well.
+_TARGET_LEAD = 2 * BLOCK
+_MAX_LATENESS = 5 * BLOCK
+_CAPACITY = 100 * BLOCK
+_MAX_REORDERING = 100
+_TICKS_TO_JUDGE = 50
+_TICKS_TO_WAIT_FOR_A_PAUSE = 250
+_QUIET_PEAK = 0.02
+_CONCEALED_BLOCKS = 3
+_FADE = np.linspace(1, 0.4, BLOCK, dtype=np.float32)
+
+
+class JitterBuffer:
+    """Lays samples out by timestamp, so packets may have any length, and gaps and duplicates need no handling.
+
+    The delay changes seldom, by whole blocks and in pauses if it can, since each change moves the caller's echo.
+    """
+
+    def __init__(self) -> None:
+        self._sound = np.zeros(_CAPACITY, np.float32)
+        self._filled = np.zeros(_CAPACITY, np.bool_)
+        self._timestamp = 0  # Of the first sample in `_sound`.
+        self._newest: Packet | None = None
+        self._last_block = np.zeros(BLOCK, np.float32)
+        self._blocks_missing = _CONCEALED_BLOCKS
+        self._ticks = 0  # Since the leads were last judged.
+        self._least_lead, self._most_lead = _CAPACITY, -_CAPACITY
+
+    def put(self, packet: Packet, samples: Samples) -> None:
+        newest = self._newest
+        is_new_source = newest is None or newest.ssrc != packet.ssrc
+        if (
+            newest is None
+            or is_new_source
+            or not -_MAX_REORDERING < distance(newest.sequence, packet.sequence, 16) <= 0
+        ):
+            self._newest = packet
+        lead = distance(self._timestamp, packet.timestamp, 32)
+        fits = lead + len(samples) <= _CAPACITY
+        if self._newest is packet and (is_new_source or lead < 0 or not fits):
+            lead = self._start_over(packet.timestamp, len(samples))
+        elif lead < -_MAX_LATENESS or not fits:
+            return
+        self._least_lead, self._most_lead = min(self._least_lead, lead), max(self._most_lead, lead)
+        in_time = samples[max(0, -lead) :]
+        place = slice(max(0, lead), max(0, lead) + len(in_time))
+        self._sound[place], self._filled[place] = in_time, True
+
+    def take(self) -> Samples | None:
+        """The next block. A short gap is filled with the fading sound before it, and a long one gives None."""
+        correction = self._correction()
+        if correction > 0:
+            self._advance()
+        if correction < 0 or not self._filled[:BLOCK].any():
+            self._blocks_missing += 1
+            block = self._last_block * _FADE
+        else:
+            self._blocks_missing = 0
+            block = np.where(self._filled[:BLOCK], self._sound[:BLOCK], self._last_block * _FADE)
+        if correction >= 0:
+            self._advance()
+        if self._blocks_missing > _CONCEALED_BLOCKS:
+            self._last_block.fill(0)
+            return None
+        self._last_block = block.copy()
+        return block
+
+    def _start_over(self, timestamp: int, length: int) -> int:
+        """Queues a packet that is off the timeline behind what is waiting, and makes its timeline ours."""
+        waiting = np.flatnonzero(self._filled)
+        lead = max(_TARGET_LEAD, int(waiting[-1]) + 1 if len(waiting) else 0)
+        if lead + length > _CAPACITY:
+            self._sound[:], self._filled[:] = 0, False
+            lead = _TARGET_LEAD
+        self._timestamp = timestamp - lead
+        self._forget_leads()
+        return lead
+
+    def _correction(self) -> int:
+        """1 to skip a block now, -1 to wait for one, or 0. This follows the network and the drift of two clocks."""
+        self._ticks += 1
+        if self._ticks < _TICKS_TO_JUDGE or self._least_lead > self._most_lead:
+            return 0
+        too_early = self._least_lead >= _TARGET_LEAD + BLOCK
+        too_late = self._least_lead < 0 or self._most_lead < _TARGET_LEAD
+        if not too_early and not too_late:
+            self._forget_leads()
+            return 0
+        in_pause = max(np.abs(self._last_block).max(), np.abs(self._sound[: 2 * BLOCK]).max()) < _QUIET_PEAK
+        if not in_pause and self._ticks < _TICKS_TO_WAIT_FOR_A_PAUSE:
+            return 0
+        correction = 1 if too_early else -1
+        self._least_lead -= correction * BLOCK
+        self._most_lead -= correction * BLOCK
+        return correction
+
+    def _forget_leads(self) -> None:
+        self._ticks = 0
+        self._least_lead, self._most_lead = _CAPACITY, -_CAPACITY
+
+    def _advance(self) -> None:
+        self._timestamp += BLOCK
+        for track in (self._sound, self._filled):
+            track[:-BLOCK] = track[BLOCK:]
+            track[-BLOCK:] = 0

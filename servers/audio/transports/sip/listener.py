@@ -1,0 +1,211 @@
+"""Takes SIP requests on a UDP port, guards them, and hands them to their calls."""
+
+import asyncio
+import ipaddress
+import re
+import secrets
+import socket
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from hub.errors import HubbubError
+from servers.audio.transports.base import Access, BusyError, Lines, Listener
+from servers.audio.transports.sip import messages, ports
+from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
+from servers.audio.transports.sip.digest import Authenticator
+from servers.audio.transports.sip.limits import Throttle, Warnings, log
+from servers.audio.transports.sip.media import Media
+from servers.audio.transports.sip.messages import Address, MalformedError, Message, RefusalError
+from servers.audio.transports.sip.transactions import Responses, transaction_of
+from servers.common.pcm import NARROWBAND
+
+# For each host outside its calls, and for each call on its own, so that a flood takes nothing from calls in progress.
+REQUESTS_PER_SECOND = 100
+REQUEST_BURST = 200
+# Calls that wait for the response to their BYE hold no line, so they need a bound of their own.
+MAX_DIALOGS = 1000
+CLOSING_SECONDS = 1.0
+
+_CALLER = re.compile(r"(?:sips?|tel):([\w+.*%-]{1,64})(?:[@;]|$)", re.I | re.A)
+
+
+async def listen(lines: Lines, access: Access, port: int) -> Listener:
+    if not (access.is_local or access.allow or access.sip_credentials):
+        raise HubbubError(f"To take SIP calls on {access.host}, give an address allow-list or SIP credentials.")
+    authenticator = Authenticator(access.sip_credentials) if access.sip_credentials else None
+    loop = asyncio.get_running_loop()
+    try:
+        found = await loop.getaddrinfo(access.host, port, type=socket.SOCK_DGRAM)
+        host = min(found, key=lambda entry: entry[0] != socket.AF_INET)[4][0]
+        bound = ports.bind((str(host), port))
+    except (OSError, OverflowError) as error:
+        raise HubbubError(f"Cannot listen for SIP on {access.host} port {port}: {error}") from error
+    server = _Server(lines, access, authenticator, bound)
+    await loop.create_datagram_endpoint(lambda: server, sock=bound)
+    return server
+
+
+class _Server(asyncio.DatagramProtocol):
+    _transport: asyncio.BaseTransport
+
+    def __init__(self, lines: Lines, access: Access, authenticator: Authenticator | None, bound: socket.socket) -> None:
+        self._lines, self._access, self._authenticator, self._socket = lines, access, authenticator, bound
+        self._host, self._port = bound.getsockname()[:2]
+        self.address = f"sip:{messages.host_and_port((self._host, self._port))}"
+        self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the caller's tag.
+        self._responses = Responses()
+        self._throttle = Throttle(REQUESTS_PER_SECOND, REQUEST_BURST)
+        self._warn = Warnings()
+        self._is_closing = False
+        self._emptied, self._closed = asyncio.Event(), asyncio.Event()
+
+    async def close(self) -> None:
+        self._is_closing = True
+        self._emptied.clear()
+        for dialog in list(self._dialogs.values()):
+            dialog.hang_up("the server is stopping")
+        if self._dialogs:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._emptied.wait(), CLOSING_SECONDS)
+        for dialog in list(self._dialogs.values()):
+            dialog.abandon()
+        self._transport.close()
+        await self._closed.wait()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = transport
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._closed.set()
+
+    def datagram_received(self, packet: bytes, source: tuple[Any, ...]) -> None:
+        host = source[0]
+        if not self._access.admits(host):
+            self._warn(host, "dropped a packet from an address that is not allowed")
+        elif packet.strip(b"\r\n\0 "):  # Phones send blank packets to keep a NAT open.
+            try:
+                self._route(messages.parse(packet, (host, source[1])))
+            except MalformedError as error:
+                self._warn(host, f"dropped a packet: {error}")
+
+    def _route(self, message: Message) -> None:
+        callers_side, our_side = ("to", "from") if message.status else ("from", "to")
+        dialog = self._dialogs.get((message.header("call-id"), message.tag(callers_side)))
+        if dialog and dialog.tag != message.tag(our_side):
+            dialog = None
+        if not self._throttle.allows(dialog.tag if dialog else message.source[0]):
+            self._warn(message.source[0], "dropped a packet: too many are coming")
+        elif not message.status and message.method != "ACK":
+            self._answer(message, dialog)
+        elif dialog and message.status:
+            dialog.take_response(message)
+        elif dialog:
+            dialog.acknowledge(message)
+
+    def _answer(self, request: Message, dialog: Dialog | None) -> None:
+        # A refusal needs no timer: we send no provisional response, so the caller repeats itself until it hears.
+        transaction = transaction_of(request)
+        if response := self._responses.recall(transaction) or self._decide(request, dialog):
+            self._responses.remember(transaction, response)
+            self._send(response, request.reply_address)
+
+    def _decide(self, request: Message, dialog: Dialog | None) -> bytes | None:
+        try:
+            _check_support(request)
+            if request.method == "CANCEL":
+                return self._cancel(request)
+            if dialog:
+                return dialog.respond(request)
+            if request.tag("to") or request.method in ("BYE", "INFO"):
+                raise RefusalError(481, "there is no such call")
+            if self._is_closing:
+                raise RefusalError(503, "the server is shutting down")
+            return self._pick_up(request) if request.method == "INVITE" else _plain_response(request, 200, CAPABILITIES)
+        except RefusalError as refusal:
+            if refusal.reason:
+                self._warn(request.source[0], f"refused a request with {refusal.status}: {refusal.reason}")
+            return _plain_response(request, refusal.status, refusal.headers)
+        except Exception:
+            log.exception("%s: a request failed", request.source[0])
+            return _plain_response(request, 500)
+
+    def _cancel(self, request: Message) -> bytes:
+        """Every INVITE has its final response at once, so a CANCEL is too late. The caller follows it with BYE."""
+        invite = transaction_of(request, "INVITE")
+        dialog = self._dialogs.get(_dialog_key(request))
+        if dialog and dialog.transaction == invite:
+            return messages.write_response(request, 200, dialog.tag)
+        if not self._responses.recall(invite):
+            raise RefusalError(481, "there is no such INVITE to cancel")
+        return _plain_response(request, 200)
+
+    def _pick_up(self, invite: Message) -> bytes | None:
+        key = _dialog_key(invite)
+        if key in self._dialogs:
+            if self._dialogs[key].transaction == transaction_of(invite):
+                return None
+            raise RefusalError(482, "the call has come by another path already")
+        if self._authenticator:
+            self._authenticator.check(invite)
+        if not contact_in(invite):
+            raise RefusalError(400, "the INVITE has no Contact")
+        offer = stream_in(invite)
+        if len(self._dialogs) >= MAX_DIALOGS:
+            raise RefusalError(503, "too many calls are open or closing")
+        with ExitStack() as on_failure:
+            try:
+                host = ports.host_facing(invite.source, self._host)
+                media = Media(host, _hosts_of_caller(invite), self._access, self._warn)
+            except OSError as error:
+                raise RefusalError(503, f"no media socket: {error.strerror}") from error
+            on_failure.callback(media.close)
+            try:
+                line = self._lines.open("sip", NARROWBAND, _caller_of(invite))
+            except BusyError as error:
+                raise RefusalError(486, "every line is taken") from error
+            on_failure.pop_all()
+        self._dialogs[key] = Dialog(invite, line, media, (host, self._port), self._send, lambda: self._forget(key))
+        return self._dialogs[key].accept(invite, offer)
+
+    def _forget(self, key: tuple[str, str]) -> None:
+        del self._dialogs[key]
+        if not self._dialogs:
+            self._emptied.set()
+
+    def _send(self, packet: bytes, address: Address) -> None:
+        # Past the transport, whose queue has no bound. What the socket cannot take now is made up by retransmission.
+        try:
+            self._socket.sendto(packet, address)
+        except OSError as error:
+            self._warn(address[0], f"cannot send SIP: {error.strerror}")
+
+
+def _check_support(request: Message) -> None:
+    if request.method not in METHODS:
+        raise RefusalError(405, "the method is not supported", CAPABILITIES)
+    if not request.uri.lower().startswith(("sip:", "tel:")):
+        raise RefusalError(416, "the URI is not sip: or tel:")
+    if request.method != "CANCEL" and (required := request.items("require")):
+        raise RefusalError(420, "it requires an extension", [("Unsupported", ", ".join(required))])
+
+
+def _plain_response(request: Message, status: int, headers: messages.Headers = ()) -> bytes:
+    return messages.write_response(request, status, secrets.token_hex(8), headers)
+
+
+def _dialog_key(request: Message) -> tuple[str, str]:
+    return request.header("call-id"), request.tag("from")
+
+
+def _caller_of(invite: Message) -> str | None:
+    user = _CALLER.match(messages.split_address(invite.header("from"))[0])
+    return user[1] if user else None
+
+
+def _hosts_of_caller(invite: Message) -> set[str]:
+    """Where the INVITE came from, and where the first proxy saw it come from."""
+    hosts = {invite.source[0]}
+    for via in invite.items("via")[1:][-1:]:
+        with suppress(ValueError):
+            hosts.add(str(ipaddress.ip_address(messages.parameters(via).get("received", ""))))
+    return hosts
