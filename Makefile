@@ -1,8 +1,9 @@
 PYTHON ?= python3
+DOMAIN ?= travel
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint benchmarks
+.PHONY: install demo serve test lint benchmarks
 
 install: $(INSTALLED)
 
@@ -14,6 +15,9 @@ $(INSTALLED): pyproject.toml constraints.txt
 
 demo: $(INSTALLED)
 	@$(BIN)/python tasks/travel/demo.py demo.wav
+
+serve: $(INSTALLED)
+	@$(BIN)/hubbub serve $(DOMAIN)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest

@@ -1,6 +1,7 @@
 """A server in a process of its own: `python -m hub.child`, with its orders on standard input."""
 
 import json
+import logging
 import os
 import sys
 import threading
@@ -24,6 +25,8 @@ def main() -> None:
         return
     orders = json.loads(line)
     sys.path += [folder for folder in orders["path"] if folder not in sys.path]
+    logging.basicConfig(format="hubbub: %(message)s")
+    logging.getLogger("hubbub").setLevel(logging.DEBUG if os.environ.get("HUBBUB_DEBUG") else logging.WARNING)
     stop = threading.Event()
     threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
     connection = Connection(orders["address"], orders["name"], orders["instance"])

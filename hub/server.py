@@ -1,12 +1,15 @@
 """What a server is: a class with marked methods. `hub.serving` connects one to a hub."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from hub.wire import Keys
 
-Method = TypeVar("Method", bound=Callable[..., Keys | None])
+if TYPE_CHECKING:
+    import asyncio
+
+Method = TypeVar("Method", bound=Callable[..., Keys | Awaitable[Keys | None] | None])
 
 
 def operation(*, gives: str = "") -> Callable[[Method], Method]:
@@ -28,13 +31,20 @@ class Server:
     call: str = ""
     """The id of the call that the current request belongs to."""
 
-    _outbox: Callable[[str, Keys], None] | None = None
+    loop: "asyncio.AbstractEventLoop | None" = None
+    """A server with sockets or timers of its own sets this. It is then run on that loop, and may be `async`."""
+
+    _outbox: Callable[[str, str, Keys], None] | None = None
 
     def send(self, program: str, /, **keys: Any) -> None:
         """Starts a program of the hub script in the current call, without waiting for it."""
+        self.send_in(self.call, program, **keys)
+
+    def send_in(self, call: str, program: str, /, **keys: Any) -> None:
+        """The same, in any call."""
         if self._outbox is None:
             raise RuntimeError("this server is not connected to a hub")
-        self._outbox(program, keys)
+        self._outbox(call, program, keys)
 
     def close(self) -> None:
         """Called once when the server stops."""

@@ -9,6 +9,7 @@ import sysconfig
 import threading
 import time
 import traceback
+from collections.abc import Awaitable, Callable, Iterator
 from pathlib import Path
 
 import zmq
@@ -19,6 +20,8 @@ from hub.server import Server, describe
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
 
 log = logging.getLogger("hubbub.server")
+
+_READABLE = int(zmq.POLLIN)
 
 
 def build_server(start: str, settings: Keys, init: Keys) -> Server:
@@ -50,6 +53,8 @@ class Connection:
 
     def __init__(self, address: str, name: str, instance: str = "") -> None:
         self._name, self._instance = name, instance
+        self._next_beat = 0.0
+        self._after_send: Callable[[], None] | None = None
         self._socket = wire.open_socket(zmq.DEALER)
         try:
             self._socket.connect(address)
@@ -73,48 +78,92 @@ class Connection:
 
     def serve(self, server: Server, stop: threading.Event) -> None:
         """Returns when the hub says goodbye or `stop` is set. Raises if the hub refuses the server."""
-        operations = describe(server)
-        server._outbox = lambda program, keys: self._send(Frame(REQUEST, 0, server.call, program, _present(keys)))
-        self._hello(operations=operations)
-        next_beat, sockets = 0.0, [(self._socket, int(zmq.POLLIN))]
+        self._server, self._operations, self._stop = server, describe(server), stop
+        server._outbox = lambda call, program, keys: self._send(Frame(REQUEST, 0, call, program, _present(keys)))
+        self._hello(operations=self._operations)
         with self._socket, contextlib.closing(server):
-            while not stop.is_set():
-                if (now := time.monotonic()) >= next_beat:
-                    next_beat = now + wire.HEARTBEAT_SECONDS
-                    with contextlib.suppress(zmq.Again):
-                        wire.send_parts(self._socket, wire.encode(wire.signal(BEAT)))
-                if not zmq.zmq_poll(sockets, int((next_beat - now) * 1000) + 1):
-                    continue
-                frame = wire.decode(wire.receive_parts(self._socket))
-                if frame.kind == REQUEST:
-                    self._handle(server, operations[frame.name], frame)
-                elif frame.kind == WHO:
-                    self._hello(operations=operations)
-                elif frame.kind == BYE:
-                    if "error" in frame.keys:
-                        raise HubbubError(frame.keys["error"])
-                    return
+            if server.loop:
+                server.loop.run_until_complete(self._serve_on_loop())
+            else:
+                self._serve_in_turn()
             self._send(wire.signal(BYE))
 
-    def _handle(self, server: Server, declared: dict[str, list[str]], request: Frame) -> None:
-        server.call, target = request.call, f"{self._name}.{request.name}"
+    def _serve_in_turn(self) -> None:
+        sockets = [(self._socket, _READABLE)]
+        while not self._stop.is_set():
+            if zmq.zmq_poll(sockets, int(self._beat_if_due() * 1000) + 1):
+                self._take(wire.decode(wire.receive_parts(self._socket)))
+
+    async def _serve_on_loop(self) -> None:
+        import asyncio
+
+        loop, stirred = asyncio.get_running_loop(), asyncio.Event()
+        # ZeroMQ's descriptor signals only changes, and a send can use one up, so each send looks again.
+        self._after_send = stirred.set
+        loop.add_reader(self._socket.fileno(), stirred.set)
+        while not self._stop.is_set():
+            alarm = loop.call_later(self._beat_if_due(), stirred.set)
+            while zmq.zmq_poll([(self._socket, _READABLE)], 0):
+                if unfinished := self._take(wire.decode(wire.receive_parts(self._socket))):
+                    await unfinished
+            stirred.clear()
+            await stirred.wait()
+            alarm.cancel()
+        loop.remove_reader(self._socket.fileno())
+
+    def _beat_if_due(self) -> float:
+        """The seconds until the next is."""
+        if (now := time.monotonic()) >= self._next_beat:
+            self._next_beat = now + wire.HEARTBEAT_SECONDS
+            self._send(wire.signal(BEAT))
+        return self._next_beat - now
+
+    def _take(self, frame: Frame) -> Awaitable[None] | None:
+        if frame.kind == REQUEST:
+            return self._handle(frame)
+        if frame.kind == WHO:
+            self._hello(operations=self._operations)
+        elif frame.kind == BYE:
+            if "error" in frame.keys:
+                raise HubbubError(frame.keys["error"])
+            self._stop.set()
+        return None
+
+    def _handle(self, request: Frame) -> Awaitable[None] | None:
+        self._server.call = request.call
+        with self._errors_replied(request):
+            if missing := [key for key in self._operations[request.name]["needs"] if key not in request.keys]:
+                raise HubbubError(f"{self._name}.{request.name} needs :{missing[0]}")
+            keys = getattr(self._server, request.name)(**request.keys)
+            if self._server.loop and inspect.isawaitable(keys):
+                return self._reply_later(request, keys)
+            self._reply(request, keys)
+        return None
+
+    async def _reply_later(self, request: Frame, keys: Awaitable[Keys | None]) -> None:
+        with self._errors_replied(request):
+            self._reply(request, await keys)
+
+    def _reply(self, request: Frame, keys: Keys | None) -> None:
+        keys, target = keys or {}, f"{self._name}.{request.name}"
+        if not isinstance(keys, dict):
+            raise HubbubError(f"{target} returned a {type(keys).__name__}, not a dict of keys")
+        if undeclared := [key for key in keys if key not in self._operations[request.name]["gives"]]:
+            raise HubbubError(f"{target} gave :{undeclared[0]}, which its @operation does not declare")
+        if request.id:
+            self._send(request._replace(kind=REPLY, keys=_present(keys)))
+
+    @contextlib.contextmanager
+    def _errors_replied(self, request: Frame) -> Iterator[None]:
         try:
-            if missing := [key for key in declared["needs"] if key not in request.keys]:
-                raise HubbubError(f"{target} needs :{missing[0]}")
-            keys = getattr(server, request.name)(**request.keys) or {}
-            if not isinstance(keys, dict):
-                raise HubbubError(f"{target} returned a {type(keys).__name__}, not a dict of keys")
-            if undeclared := [key for key in keys if key not in declared["gives"]]:
-                raise HubbubError(f"{target} gave :{undeclared[0]}, which its @operation does not declare")
-            if request.id:
-                self._send(request._replace(kind=REPLY, keys=_present(keys)))
+            yield
         except Exception as error:
-            log.debug("%s failed", target, exc_info=True)
+            log.debug("%s.%s failed", self._name, request.name, exc_info=True)
             cause = explain(error)[:2000].encode(errors="replace").decode()
             if request.id:
                 self._send(request._replace(kind=ERROR, keys={"error": cause}))
             else:
-                log.warning("%s failed: %s", target, cause)
+                log.warning("%s.%s failed: %s", self._name, request.name, cause)
 
     def _hello(self, **keys: object) -> None:
         self._send(Frame(HELLO, 0, "", self._name, {"instance": self._instance, **keys}))
@@ -125,6 +174,8 @@ class Connection:
         except zmq.Again:
             if frame.kind == REQUEST:
                 raise FrameError(f"the hub has {wire.QUEUE_LENGTH} frames waiting, the limit") from None
+        if self._after_send:
+            self._after_send()
 
 
 def _present(keys: Keys) -> Keys:

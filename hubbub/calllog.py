@@ -5,6 +5,7 @@ import logging
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import sqlalchemy as sa
@@ -37,7 +38,8 @@ def _content(keys: Keys) -> str:
 
 
 class CallLog(Observer):
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, watch: Callable[[Frame], None] | None = None) -> None:
+        self._watch = watch
         self._engine = open_store(url)
         self._frames: deque[tuple[float, str, bool, Frame]] = deque(maxlen=MAX_WAITING_FRAMES)
         self._rows: deque[tuple[Any, ...]] = deque(maxlen=MAX_WAITING_FRAMES)
@@ -49,6 +51,8 @@ class CallLog(Observer):
 
     def frame(self, peer: str, to_hub: bool, frame: Frame) -> None:
         self._frames.append((time.time(), peer, to_hub, frame))
+        if self._watch and to_hub:
+            self._watch(frame)
 
     def call_began(self, call: str, keys: Keys) -> None:
         known = sa.exists().where(schema.calls.c.id == call)

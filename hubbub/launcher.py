@@ -66,7 +66,10 @@ class Launcher:
         self._settings, self._processes = settings, processes
         self._reports = _Reports(call_log)
         self._instances = count(1)
-        wanted = [b for b in script.servers.values() if b.start and (not b.condition or b.condition(settings, {}))]
+        wanted = [block for block in script.servers.values() if not block.condition or block.condition(settings, {})]
+        for block in wanted:
+            if not block.start:
+                raise SourceError(block.place, f"{block.name} has no START: line, so nothing would run it")
         self._replicas = [_Replica(block) for block in wanted for _ in range(block.replicas)]
         with contextlib.ExitStack() as undo:
             hub = Hub(script, address or _private_address(undo), self._reports)
@@ -112,7 +115,9 @@ class Launcher:
             if (news := self._reports.news.get(timeout=0.1)) is None:
                 return None
         except queue.Empty:
-            return [(replica, error) for replica in self._replicas if (error := _fault_of(replica))]
+            faults = [(replica, error) for replica in self._replicas if (error := _fault_of(replica))]
+            # A server that has just ended may have said why.
+            return faults if self._reports.news.empty() else []
         instance, error = news
         for replica in self._replicas:
             if replica.instance == instance and replica.worker:

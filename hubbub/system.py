@@ -4,18 +4,13 @@ import contextlib
 import os
 import uuid
 from datetime import datetime
-from pathlib import Path
 from typing import Self
 
-from hub.client import Client
 from hub.errors import HubbubError
-from hub.script.reader import read_script
 from hub.wire import Keys
-from hubbub.launcher import Launcher
+from hubbub.runtime import Runtime
 from hubbub.turns import Hearing, Turn, hearing_from, turn_from
-from servers.common.folders import TASKS, default_database_url
 from servers.common.phoenix.search import MAX_WORDS, check_length
-from servers.common.task.domain import DEFAULT_SCRIPT, Domain
 from servers.common.text.normalise import spoken_words
 
 FilePath = str | os.PathLike[str]
@@ -41,26 +36,14 @@ class System:
         sentences: FilePath | None = None,
         processes: bool = False,
     ) -> None:
-        # Imported here to keep SQLAlchemy out of programs that only want `Server`.
-        from hubbub.calllog import CallLog
-
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
-        found = Domain(os.fspath(domain)) if domain is not None else None
-        program = read_script(Path(script) if script else found.script_file if found else DEFAULT_SCRIPT, [TASKS])
-        self._name = found.name if found else None
-        self._hearing, self._speaking = hearing or not found, speaking
-        db = db or default_database_url()
-        files = {"domain": found and found.path, "voice": voice, "sentences": sentences}
-        settings: Keys = {name: _absolute(path) for name, path in files.items() if path}
-        settings |= {"db": db} | {name: True for name, on in (("hearing", self._hearing), ("speaking", speaking)) if on}
+        self._hearing, self._speaking = hearing or domain is None, speaking
+        settings: Keys = {"hearing": self._hearing, "speaking": speaking}
+        settings |= {name: _absolute(path) for name, path in (("voice", voice), ("sentences", sentences)) if path}
+        self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)
+        self._name, self._client = self._runtime.domain_name, self._runtime.client
         self._calls: set[Call] = set()
-        with contextlib.ExitStack() as undo:
-            call_log = undo.enter_context(contextlib.closing(CallLog(db)))
-            launcher = Launcher(program, settings, call_log, processes=processes)
-            self._launcher = undo.enter_context(contextlib.closing(launcher))
-            self._client = undo.enter_context(contextlib.closing(Client(launcher.address)))
-            self._undo = undo.pop_all()
 
     def call(self, *, now: datetime | None = None, recording: FilePath | None = None) -> "Call":
         """Opens a call. `now` is its clock, and `recording` a WAV file to write both sides to."""
@@ -80,14 +63,14 @@ class System:
 
     def process_ids(self) -> dict[str, list[int]]:
         """The servers that run as processes, by name."""
-        return self._launcher.process_ids()
+        return self._runtime.launcher.process_ids()
 
     def close(self) -> None:
         try:
             for call in list(self._calls):
                 call._hang_up(timeout=0.5)
         finally:
-            self._undo.close()
+            self._runtime.close()
 
     def __enter__(self) -> Self:
         return self

@@ -26,6 +26,18 @@ def _clock(text: str) -> datetime:
         raise argparse.ArgumentTypeError(f"{text} is not a date and time such as 2019-03-01T09:00") from None
 
 
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 256:
+        raise argparse.ArgumentTypeError(f"{text} is not a number from 1 to 256")
+    return int(text)
+
+
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
@@ -71,8 +83,28 @@ def _arguments() -> argparse.ArgumentParser:
     say = command("say", "say", "Speak text into a WAV file.")
     say.add_argument("text", metavar="TEXT")
 
-    for speaking in (call, say):
-        speaking.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
+    serve = command("serve", "live", "Take live calls by browser and phone.", hub=True)
+    serve.add_argument("domain", metavar="DOMAIN", help=_DOMAIN_HELP)
+    serve.add_argument("--port", metavar="N", type=_port, default=8000, help="the page and WebSockets (8000)")
+    serve.add_argument("--audiosocket", metavar="N", type=_port, help="a TCP port for Asterisk")
+    serve.add_argument("--sip", metavar="N", type=_port, help="a UDP port for SIP")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+    serve.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
+    serve.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
+    serve.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
+    serve.add_argument("--lines", metavar="N", type=_count, default=16, help="the most calls at once (16)")
+
+    talk = command("talk", "live", "Hold a call on this computer's microphone and speaker.", hub=True)
+    talk.add_argument("domain", metavar="DOMAIN", help=_DOMAIN_HELP)
+    talk.add_argument("--device", help="a sound device's number, or part of its name")
+
+    echo = command("echo", "echo", "Run a live call's echo canceller and barge-in detector over two files.")
+    echo.add_argument("far", metavar="FAR", type=Path, help="what was played")
+    echo.add_argument("mic", metavar="MIC", type=Path, help="what the microphone got")
+
+    for writing in (call, say, echo):
+        writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
+    for speaking in (call, say, serve, talk):
         speaking.add_argument("--voice", metavar="PATH", type=Path, help="a Piper voice's .onnx file")
     return parser
 

@@ -6,8 +6,9 @@ from contextlib import closing
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from servers.audio.files import append_to_wav, start_wav
+from servers.synthesizer.inventory import RATE
 from servers.synthesizer.phrasing import sentences
-from servers.synthesizer.speaker import RATE, Speaker
+from servers.synthesizer.speaker import Speaker
 
 
 def say(args: Namespace, output: Output) -> None:

@@ -14,14 +14,14 @@ MAX_SECONDS = 60
 LOWEST_WIDEBAND_RATE = 14000
 
 
-def read_audio(path: Path) -> tuple[Samples, int]:
+def read_audio(path: Path, max_seconds: int = MAX_SECONDS) -> tuple[Samples, int]:
     """Mono samples at 16 kHz, or at 8 kHz if the file is narrowband."""
     try:
         with path.open("rb") as file:
             if not file.peek(1):
                 raise HubbubError(f"{path}: the file is empty")
             with soundfile.SoundFile(file) as sound:
-                rate, limit = sound.samplerate, MAX_SECONDS * sound.samplerate
+                rate, limit = sound.samplerate, max_seconds * sound.samplerate
                 # The length in a header may be missing or wrong, so the limit is held by reading.
                 channels = sound.read(limit + 1, "float32", always_2d=True)
     except OSError as error:
@@ -30,7 +30,7 @@ def read_audio(path: Path) -> tuple[Samples, int]:
         raise HubbubError(f"{path}: not audio that can be read ({error.error_string.rstrip('.')})") from None
     channels = np.nan_to_num(channels, posinf=0, neginf=0)
     if len(channels) > limit:
-        raise HubbubError(f"{path}: longer than the limit of {MAX_SECONDS} s for one turn")
+        raise HubbubError(f"{path}: longer than the limit of {max_seconds} s")
     if not len(channels):
         raise HubbubError(f"{path}: the file holds no sound")
     new_rate = WIDEBAND if rate >= LOWEST_WIDEBAND_RATE else NARROWBAND

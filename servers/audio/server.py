@@ -1,8 +1,11 @@
-"""The audio server for calls made of files."""
+"""The audio server: calls made of files, and live calls by any transport."""
 
+import asyncio
+import logging
 import uuid
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,18 +13,82 @@ from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.audio.activity import SpeechGate
+from servers.audio.exchange import close_transports, open_transports
 from servers.audio.files import append_to_wav, read_audio, start_wav
+from servers.audio.live.line import LiveLines
+from servers.audio.live.timing import Timing
+from servers.audio.transports.base import Access, Listener
 from servers.common import pcm
 from servers.common.pcm import Samples
 
 CHUNK_SECONDS = 0.096
 GAP_SECONDS = 0.3
+_EMPTY_TURN: Keys = {"act": "trouble", "asks": None, "state": {}, "results": [], "done": False}
+
+log = logging.getLogger("hubbub.audio")
 
 
 class Audio(Server):
-    def __init__(self) -> None:
+    """`live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any."""
+
+    def __init__(self, domain: str = "", live: Keys | None = None, timing: Keys | None = None) -> None:
         self._gate = cache(SpeechGate)
         self._write_errors: dict[str, HubbubError] = {}
+        self._live, self._title = live or {}, Path(domain).stem
+        most, now = self._live.get("most", 0), self._live.get("now")
+        self._lines = LiveLines(self.send_in, self._title, Timing(**timing or {}), most, now)
+        self._listeners: dict[str, Listener] = {}
+        if live:
+            self.loop = asyncio.new_event_loop()
+
+    @operation(gives="addresses")
+    async def open_lines(self) -> Keys:
+        if not self._listeners:
+            access = Access(**self._live["access"])
+            self._listeners = await open_transports(self._live["transports"], self._lines, access, self._title)
+        return {"addresses": {name: listener.address for name, listener in self._listeners.items()}}
+
+    @operation()
+    async def close_lines(self) -> None:
+        await close_transports(self._listeners)
+        for line in list(self._lines.by_call.values()):
+            line.hang_up("the server is stopping")
+
+    @operation()
+    def judge(self, attempt: int, text: str = "", complete: bool = False) -> None:
+        if line := self._lines.by_call.get(self.call):
+            line.turns.judge(attempt, text, complete)
+
+    @operation()
+    def offer(
+        self,
+        attempt: int,
+        turn: Keys | None = None,
+        say: str = "",
+        heard: str | None = None,
+        phrases: list[dict[str, Any]] | None = None,
+        complete: bool = False,
+        context: Keys | None = None,
+        expect: list[str] | None = None,
+        record: Keys | None = None,
+        error: str | None = None,
+    ) -> None:
+        """A reply to play if its attempt ends the turn. Its context and record go back in `commit`."""
+        if line := self._lines.by_call.get(self.call):
+            if error:
+                log.warning("call %s: %s", self.call, error)
+            draft = {"context": context, "expect": expect, "record": record, "turn": turn, "text": heard}
+            shown = {**_EMPTY_TURN, **{key: value for key, value in (turn or {}).items() if key in _EMPTY_TURN}}
+            shown |= {"say": say} | ({} if heard is None else {"heard": heard})
+            line.turns.offer(
+                attempt, shown, draft, None if record else phrases or [], complete, shown["act"] == "ignore"
+            )
+
+    @operation()
+    def add_phrase(self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND) -> None:
+        """With no payload the phrase could not be made, and is skipped."""
+        if line := self._lines.by_call.get(self.call):
+            line.turns.add_phrase(attempt, index, pcm.resample(pcm.from_bytes(payload), rate, line.rate))
 
     @operation()
     def start_recording(self, recording: str) -> None:

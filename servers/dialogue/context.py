@@ -51,6 +51,7 @@ class Context(TypedDict):
     waiting: NotRequired[list[str]]
     # The slot that the caller wants to change, or "" if they have not said which.
     changing: NotRequired[str]
+    reprompted: NotRequired[bool]
     rejected: NotRequired[bool]
     leaving: NotRequired[bool]
     done: NotRequired[bool]

@@ -1,6 +1,7 @@
 """The dialogue as a function: (context, event) gives (context, acts), or a request for the backend."""
 
 import copy
+import dataclasses
 from typing import Any, NamedTuple
 
 from servers.common.messages import Act, Row
@@ -15,6 +16,8 @@ MISSES_BEFORE_HELP = 2
 MISSES_BEFORE_GIVING_UP = 6
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
 FAMILIAR_COVERAGE = 0.6
+# The recognizer makes up to this many words out of a cough.
+LONGEST_NOISE_WORDS = 3
 
 
 class Result(NamedTuple):
@@ -25,7 +28,11 @@ class Failure(NamedTuple):
     """A server failed during the turn."""
 
 
-Event = Heard | Result | Failure | None
+class Silence(NamedTuple):
+    """The caller has said nothing for a while."""
+
+
+Event = Heard | Result | Failure | Silence | None
 
 
 class Outcome(NamedTuple):
@@ -50,6 +57,10 @@ def step(task: Task, context: Context | None, event: Event, now: str, only_liste
         take_result(situation, event.content)
     elif event is None:
         situation.remark("greet")
+    elif isinstance(event, Silence):
+        _notice_silence(situation)
+    elif (event := _discount(situation, event)) is None:
+        return Outcome(context, [situation.act("ignore")])
     elif _asks_to_repeat(situation, event) and not only_listen:
         return Outcome(context, [_in_full(act) for act in context["said"]])
     else:
@@ -67,6 +78,28 @@ def step(task: Task, context: Context | None, event: Event, now: str, only_liste
     return Outcome(context, context["said"])
 
 
+def _notice_silence(situation: Situation) -> None:
+    context = situation.context
+    situation.remark("gone_quiet" if context.get("reprompted") else "reprompt")
+    context["leaving"], context["reprompted"] = bool(context.get("reprompted")), True
+
+
+def _discount(situation: Situation, heard: Heard) -> Heard | None:
+    """What is left of live input once hums, noises and a yes to an unheard question are out. None if nothing."""
+    if not heard.live:
+        return heard
+    concepts = [concept for concept in heard.concepts if concept["name"] != "Backchannel"]
+    is_short = len(heard.words) <= LONGEST_NOISE_WORDS
+    if heard.interrupted and not (heard.keyed and situation.question["act"] != "confirm"):
+        surely = situation.task.confirm_below if is_short else 0
+        concepts = [c for c in concepts if c["name"] != "Yes" and c.get("confidence", 1) >= surely]
+        if not concepts and (is_short or heard.find("Yes")):
+            return None
+    elif not concepts and not heard.keyed and (not heard.words or (is_short and heard.find("Backchannel"))):
+        return None
+    return dataclasses.replace(heard, concepts=concepts)
+
+
 def _asks_to_repeat(situation: Situation, heard: Heard) -> bool:
     names = {concept["name"] for concept in heard.concepts}
     return "Repeat" in names and names <= {"Repeat", "No", "Yes"} and heard.confidence >= situation.task.reject_below
@@ -80,6 +113,7 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
     context = situation.context
     abandon_request(situation)
     context["turn"] += 1
+    context.pop("reprompted", None)
     believed = heard.confidence >= situation.task.reject_below
     changing = context.get("changing")
     meant_something = (believed or only_listen) and understand(situation, heard)
@@ -95,7 +129,7 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
         context["leaving"] = True
         return
     if context["rejected"]:
-        situation.remark("not_understood" if heard.words else "not_heard")
+        situation.remark("not_understood" if heard.words or heard.keyed else "not_heard")
     if context["misses"] >= MISSES_BEFORE_HELP:
         situation.remark("help", situation.asked)
 
@@ -111,6 +145,7 @@ def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
         results = [form["slots"][name]["row"] for name in slots if name in state and slots[name].options]
     return {
         "act": last["act"],
+        "frame": context["focus"],
         "asks": last.get("slot"),
         "state": {name: state[name] for name in slots if name in state},
         "results": results,

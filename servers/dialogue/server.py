@@ -7,7 +7,7 @@ from hub.wire import Keys
 from servers.common.messages import Concept
 from servers.common.task.domain import Domain
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, Result, expected_concepts, step, turn_of
+from servers.dialogue.engine import Event, Failure, Result, Silence, expected_concepts, step, turn_of
 from servers.dialogue.understanding import Heard
 
 _GIVES = "context acts values turn expect expression query record"
@@ -31,8 +31,14 @@ class Dialogue(Server):
         coverage: float = 0.0,
         confidence: float = 1.0,
         only_listen: bool = False,
+        interrupted: bool | None = None,
+        keys: str = "",
+        silent: bool = False,
     ) -> Keys:
-        return self._step(context, Heard(tokens or [], concepts or [], coverage, confidence), now, only_listen)
+        """Only live speech and keys come with `interrupted`, true or false."""
+        live = interrupted is not None
+        heard = Heard(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
+        return self._step(context, Silence() if silent else heard, now, only_listen)
 
     @operation(gives=_GIVES)
     def resume(self, now: str, context: Context, result: dict[str, Any], only_listen: bool = False) -> Keys:

@@ -15,12 +15,18 @@ _POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "las
 
 @dataclass
 class Heard:
-    """`coverage` is the share of the words that the parse covers."""
+    """`coverage` is the share of the words that the parse covers.
+
+    `live` input comes from an open microphone or keypad. `interrupted` means that the last question was not heard out.
+    """
 
     words: list[str]
     concepts: list[Concept] = field(default_factory=list)
     coverage: float = 0.0
     confidence: float = 1.0
+    live: bool = False
+    interrupted: bool = False
+    keyed: bool = False
 
     def find(self, name: str) -> Concept | None:
         return next((concept for concept in descendants(self.concepts) if concept["name"] == name), None)
@@ -52,7 +58,7 @@ def understand(situation: Situation, heard: Heard) -> bool:
         context["leaving"] = True
     if helped := bool(heard.find("Help")) and not merged:
         situation.remark("help", situation.asked)
-    return restarted or answered or merged or helped or "changing" in context or "leaving" in context
+    return restarted or answered or merged or helped or "changing" in context or bool(context.get("leaving"))
 
 
 def _answer_question(situation: Situation, heard: Heard) -> bool:

@@ -14,3 +14,7 @@ class Generator(Server):
     @operation(gives="say")
     def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Keys:
         return {"say": self._wording.say(acts, values, now)}
+
+    @operation(gives="texts")
+    def fixed_sentences(self) -> Keys:
+        return {"texts": self._wording.fixed_sentences()}

@@ -1,5 +1,6 @@
 """A template file: a Jinja2 macro for each dialogue act, run in the sandbox."""
 
+import re
 import traceback
 from collections.abc import Collection
 from pathlib import Path
@@ -11,6 +12,8 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from hub.errors import Place, SourceError, suggestion
 from hub.sources import read_text
 from servers.generator.filters import FILTERS
+
+_SENTENCE = re.compile(r"[A-Z][^.?!]*[.?!]")
 
 
 class Templates:
@@ -30,6 +33,9 @@ class Templates:
             raise SourceError(Place(self.path, 1), "the template nests too deeply") from None
         self._template = environment.template_class.from_code(environment, code, environment.make_globals(None))
         self.macros = {macro.name: Place(self.path, macro.lineno) for macro in tree.find_all(nodes.Macro)}
+        texts = [data.data for data in tree.find_all(nodes.TemplateData)]
+        texts += [constant.value for constant in tree.find_all(nodes.Const) if isinstance(constant.value, str)]
+        self.fixed_sentences = [s for text in texts for s in _SENTENCE.findall(" ".join(text.split()))]
         self.called = {name.name for name in tree.find_all(nodes.Name)}
 
     def render(self, macro: str, variables: dict[str, Any]) -> str:

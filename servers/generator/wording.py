@@ -33,6 +33,12 @@ class Wording:
         sentences = (self._say(act, values.get(act["frame"], {}), now) for act in acts)
         return " ".join(filter(None, sentences))
 
+    def fixed_sentences(self) -> list[str]:
+        """What is said the same in every call, and so can be synthesized ahead."""
+        phrases = [slot.prompt for slot in self._task.slots()] + [frame.confirm for frame in self._task.frames.values()]
+        asked = [_tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
+        return list(dict.fromkeys([*asked, *(sentence for file in self._files for sentence in file.fixed_sentences)]))
+
     def _say(self, act: Act, values: dict[str, Value], now: str) -> str:
         frame = self._task.frames[act["frame"]]
         slot, name = frame.slots.get(act.get("slot", "")), act["act"]
@@ -58,6 +64,7 @@ class Wording:
         phrase = _task_phrase(act["act"], frame, slot, values)
         details: dict[str, Any] = {"again": False, "more": False, "wording": phrase and fill_text(phrase.parts, spoken)}
         details |= {"slot": slot and slot.name, "name": slot and _spoken_name(slot), "value": None}
+        details["keypad"] = slot.keys if slot else {}
         if slot and slot.name in values:
             details["value"] = self._spoken(slot, values[slot.name]["value"])
         details |= act.get("details", {})

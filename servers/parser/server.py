@@ -13,26 +13,31 @@ from servers.common.task.language import load_grammar
 from servers.common.task.model import concept_key
 from servers.common.text.normalise import spoken_words
 
+_HESITATIONS = ("um", "uh", "actually")
+
 
 class Parser(Server):
     def __init__(self, domain: str) -> None:
         self._search = Search(load_grammar(Domain(domain)))
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 
-    @operation(gives="tokens parse extract concepts covered coverage")
+    @operation(gives="tokens parse extract concepts covered coverage complete")
     def parse(self, text: str, words: list[Word] | None = None, expect: list[str] | None = None) -> Keys:
         """Recognized `words` are taken as they are, so that concepts point at the right ones."""
         tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
         wanted = set(map(concept_key, expect or ()))
         parse = self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
         covered = output.covered_words(parse)
+        concepts = output.concepts(parse)
+        meant = any(concept["name"] != "Backchannel" for concept in concepts)
         return {
             "tokens": tokens,
             "parse": output.full_form(parse),
             "extract": output.extracted_form(parse, self._search),
-            "concepts": output.concepts(parse),
+            "concepts": concepts,
             "covered": covered,
             "coverage": len(covered) / max(1, len(tokens)),
+            "complete": meant and tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse),
         }
 
     @operation(gives="hypotheses")

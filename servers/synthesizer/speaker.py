@@ -6,44 +6,41 @@ from pathlib import Path
 import numpy as np
 
 from servers.common import pcm
-from servers.common.folders import cache_folder
 from servers.common.lexicon.dictionary import Phones
-from servers.common.pcm import WIDEBAND, Samples
+from servers.common.pcm import Samples
+from servers.synthesizer.inventory import RATE, Inventory
 from servers.synthesizer.phonemes import Phonemizer
-from servers.synthesizer.phrasing import sentences
+from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, sentences
 from servers.synthesizer.piper import PiperVoice
-from servers.synthesizer.store import PhraseStore
 
-RATE = WIDEBAND
-PHRASE_PAUSE, SENTENCE_PAUSE = 0.12, 0.32
 LEVEL = 0.1
 _BLOCK = RATE // 100
-# Raise it when a stored phrase would come out differently.
-_STORE_VERSION = 1
 
 
 class Speaker:
-    def __init__(self, voice: Path | None = None, overrides: Mapping[str, list[Phones]] | None = None) -> None:
-        self._voice = PiperVoice(voice)
+    def __init__(
+        self, voice: Path | None = None, overrides: Mapping[str, list[Phones]] | None = None, threads: int = 2
+    ) -> None:
+        self._inventory = Inventory(voice, overrides or {})
+        self._voice = PiperVoice(voice, threads)
         self._phonemizer = Phonemizer(overrides or {})
-        self._store = PhraseStore(cache_folder("phrases"))
 
     def speak(self, text: str) -> Iterator[Samples]:
         """Each sentence, with the pause after it."""
         for phrases in sentences(text):
-            parts = [part for phrase in phrases for part in (self._phrase(phrase), pcm.silence(PHRASE_PAUSE, RATE))]
+            sounds = [pcm.from_bytes(self.phrase(phrase)) for phrase in phrases]
+            parts = [part for sound in sounds for part in (sound, pcm.silence(PHRASE_PAUSE, RATE))]
             yield np.concatenate([*parts[:-1], pcm.silence(SENTENCE_PAUSE, RATE)])
+
+    def phrase(self, phrase: str) -> bytes:
+        if not (stored := self._inventory.get(phrase)):
+            rendered = self._voice.render(self._phonemizer.phrase(phrase))
+            stored = pcm.to_bytes(_ready_to_join(pcm.resample(rendered, self._voice.rate, RATE)))
+            self._inventory.put(phrase, stored)
+        return stored
 
     def close(self) -> None:
         self._phonemizer.close()
-
-    def _phrase(self, phrase: str) -> Samples:
-        phonemes = self._phonemizer.phrase(phrase)
-        key = f"{_STORE_VERSION} {self._voice.digest} {phonemes}"
-        if not (stored := self._store.get(key)):
-            stored = pcm.to_bytes(_ready_to_join(pcm.resample(self._voice.render(phonemes), self._voice.rate, RATE)))
-            self._store.put(key, stored)
-        return pcm.from_bytes(stored)
 
 
 def _ready_to_join(samples: Samples) -> Samples:

@@ -12,6 +12,13 @@ Phones = tuple[str, ...]
 VOWELS = frozenset("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW".split())
 PHONES = VOWELS | frozenset("B CH D DH F G HH JH K L M N NG P R S SH T TH V W Y Z ZH".split())
 
+# Hums, which the dictionary spells out as letters or lacks.
+_HUMS: dict[str, list[Phones]] = {
+    "mm": [("M",), ("AH", "M")],
+    "hm": [("HH", "M"), ("HH", "AH", "M")],
+    "mhm": [("M", "HH", "M")],
+}
+
 
 def package_file(package: str, *parts: str) -> Path:
     """A file that an installed package carries, found without running the package's code."""
@@ -44,6 +51,7 @@ def pronounce(words: Iterable[str], overrides: Mapping[str, list[Phones]]) -> di
 
     words = set(words)
     found = read_dictionary(words)
+    found.update({word: [*found.get(word, ()), *_HUMS[word]] for word in words & _HUMS.keys()})
     found.update({word: [unstressed(way) for way in overrides[word]] for word in words & overrides.keys()})
     unknown = sorted(word for word in words - found.keys() if re.search("[a-z]", word))
     found.update({word: [unstressed(phones)] for word, phones in zip(unknown, guess(unknown), strict=True)})

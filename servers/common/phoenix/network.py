@@ -92,6 +92,30 @@ class Networks:
         return self._starters[word]
 
 
+def could_go_on(networks: Networks, name: str, tokens: Sequence[str]) -> bool:
+    """Whether `tokens` are the beginning of something longer that the net matches."""
+    chart = Chart(networks, tokens)
+    unfinished: dict[tuple[Network, int], bool] = {}
+
+    def is_open(network: Network, start: int) -> bool:
+        if (network, start) not in unfinished:
+            unfinished[network, start] = False
+            places = [(network.start, start)]
+            for state, at in places:
+                if at == len(tokens):
+                    unfinished[network, start] |= bool(state.words or state.calls)
+                    continue
+                by_word, by_call = state.moves.get(tokens[at]) or network.moves(state, tokens[at])
+                following = [(by_word, at + 1)] if by_word else []
+                for callee, after in by_call:
+                    unfinished[network, start] |= is_open(callee, at)
+                    following += [(after, end) for end in chart.match(callee, at)]
+                places += [place for place in following if place not in places]
+        return unfinished[network, start]
+
+    return is_open(networks.by_name[name], 0)
+
+
 class Chart:
     """The matches of nets in one sentence, each worked out once."""
 

@@ -8,10 +8,11 @@ from anyascii import anyascii
 
 from hub.errors import HubbubError
 from servers.common.phoenix.grammar import Grammar, is_concept
-from servers.common.phoenix.network import Chart, Network, Networks, Node
+from servers.common.phoenix.network import Chart, Network, Networks, Node, could_go_on
 
 MAX_WORDS = 1000
 MAX_CHARACTERS = 20_000
+_LONGEST_OPENING = 20
 
 
 class Slot(NamedTuple):
@@ -81,6 +82,19 @@ class Parser:
             slots.append(path.slot)
             path = path.before
         return Parse(slots[::-1], tokens, [-1, *known, len(words)])
+
+    def breaks_off(self, parse: Parse) -> bool:
+        """Whether the words stop short: after the last slot, or inside a net that would explain skipped words."""
+        words = parse.tokens[:-1]
+        if not parse.slots or parse.slots[-1].tree.end < len(words):
+            return True
+        covered = {at for slot in parse.slots for at in range(slot.tree.start, slot.tree.end)}
+        last_skipped = max((at for at in range(1, len(words)) if at not in covered), default=0)
+        return any(
+            could_go_on(self._networks, network.net.name, words[start:])
+            for start in range(max(1, len(words) - _LONGEST_OPENING), last_skipped + 1)
+            for network in self._slots_starting_with(words[start])
+        )
 
     def _search(self, tokens: list[str], expected: Collection[str]) -> _Path:
         chart = Chart(self._networks, tokens)

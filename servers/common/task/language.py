@@ -13,7 +13,19 @@ from servers.common.task.sql import build_query
 from servers.common.text.normalise import spoken_words
 
 LIBRARY = GRAMMARS / "library"
-_UNIVERSAL_NETS = ("Yes", "No", "Help", "Repeat", "Restart", "Goodbye", "Change", "Any", "Slot_Name", "courtesy")
+_UNIVERSAL_NETS = (
+    "Yes",
+    "No",
+    "Help",
+    "Repeat",
+    "Restart",
+    "Goodbye",
+    "Change",
+    "Any",
+    "Slot_Name",
+    "Backchannel",
+    "courtesy",
+)
 _BROWSING_NETS = ("Choice", "More")
 
 

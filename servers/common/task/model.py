@@ -58,6 +58,7 @@ class Slot:
     implies: Test | None = None
     after: Test | None = None
     answers: dict[str, str] = field(default_factory=dict)  # The values that "yes" and "no" stand for.
+    keys: dict[str, str] = field(default_factory=dict)  # The words that keypad entries stand for.
     called: list[str] = field(default_factory=list)
 
     def child(self, name: str) -> Child | None:

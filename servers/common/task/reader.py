@@ -16,7 +16,7 @@ from servers.common.text.normalise import spoken_words
 _FILES = ("Grammar", "Templates", "Script", "Database")
 _OF_TASK = (*_FILES, "Table", "List", "Pronounce", "Set", "Reject_Below", "Confirm_Below")
 _OF_FRAME = ("Frame", "Query", "Save")
-_OF_SLOT = ("Prompt", "Confirm", "Sql", "Lookup", "Options", "Type", "When", "Implies", "After", "Yes", "No", "Called")
+_OF_SLOT = tuple("Prompt Confirm Sql Lookup Options Type When Implies After Yes No Called Keys".split())
 _DIRECTIVES = {name.lower(): name for name in (*_OF_TASK, *_OF_FRAME, *_OF_SLOT)}
 _SQL = ("Sql", "Lookup", "Options", "Query")
 
@@ -140,6 +140,9 @@ class _Reader:
             self.set_once(slot, directive, self.test)
         elif directive == "Type":
             slot.type = self.arguments(" or ".join(TYPES), "|".join(TYPES))[0]
+        elif directive == "Keys":
+            pairs = self.arguments('1 "words" 2 "words"', *[r"\d+", ".+"] * max(1, len(self.statement.arguments) // 2))
+            slot.keys |= dict(zip(pairs[::2], pairs[1::2], strict=True))
         elif directive == "Called":
             slot.called += self.arguments('"name" "other name"', *[".+"] * max(1, len(self.statement.arguments)))
         else:

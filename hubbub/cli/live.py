@@ -1,0 +1,75 @@
+"""The commands that take live calls: serve and talk."""
+
+import contextlib
+import ipaddress
+import os
+import queue
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+
+from hub.errors import HubbubError
+from hub.wire import Frame, Keys
+from hubbub.cli.output import Output
+from hubbub.runtime import Runtime
+
+_SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
+
+
+@contextlib.contextmanager
+def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | None = None) -> Iterator[Runtime]:
+    live["now"] = args.now and args.now.replace(tzinfo=None).isoformat(timespec="minutes")
+    settings = {"hearing": True, "speaking": True, "live": live, "voice": args.voice and os.path.abspath(args.voice)}
+    with contextlib.closing(Runtime(args.domain, settings, args.db, args.script, args.processes, watch)) as runtime:
+        try:
+            yield runtime
+        finally:
+            # Before the hub stops, so that each call's end is logged.
+            with contextlib.suppress(HubbubError):
+                runtime.client.request("close_lines", "", {}, timeout=4)
+
+
+def serve(args: Namespace, output: Output) -> None:
+    for network in args.allow:
+        try:
+            ipaddress.ip_network(network, strict=False)
+        except ValueError:
+            raise HubbubError(f"--allow takes an address or a network such as 192.0.2.0/24, not {network}") from None
+    access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
+    access |= {name: os.environ.get(variable) or None for name, variable in _SECRETS.items()}
+    ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
+    live = {"transports": {name: port for name, port in ports.items() if port is not None}}
+    with _live_system(args, live | {"access": access, "most": args.lines}) as runtime:
+        addresses = runtime.client.request("open_lines", "", {})["addresses"]
+        listed = [f"  {name}: {address}" for name, address in addresses.items()]
+        output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
+        _reopen_after_restarts(runtime)
+
+
+def _reopen_after_restarts(runtime: Runtime) -> None:
+    known = runtime.launcher.process_ids().get("audio")
+    while True:
+        time.sleep(0.2)
+        if (running := runtime.launcher.process_ids().get("audio")) and running != known:
+            known = running
+            runtime.client.request("reopen_lines", "", {})
+
+
+def talk(args: Namespace, output: Output) -> None:
+    frames: queue.SimpleQueue[Frame] = queue.SimpleQueue()
+
+    def watch(frame: Frame) -> None:
+        if frame.name in ("prompt_began", "hang_up"):
+            frames.put(frame)
+
+    live = {"transports": {"device": args.device or ""}, "access": {}, "most": 1}
+    with _live_system(args, live, watch) as runtime:
+        runtime.client.request("open_lines", "", {})
+        output.note("Talk when you like. Ctrl-C hangs up.")
+        while (frame := frames.get()).name != "hang_up":
+            turn = frame.keys["turn"]
+            if "heard" in turn:
+                output.note(f"You:    {turn['heard']}")
+            output.write(turn, f"System: {turn['say']}")
+        if frame.keys["reason"] != "goodbye":
+            raise HubbubError(f"the call ended: {frame.keys['reason']}")

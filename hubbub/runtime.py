@@ -1,0 +1,43 @@
+"""A call log, a hub with its servers, and a client, started and stopped together."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from hub.client import Client
+from hub.script.reader import read_script
+from hub.wire import Frame, Keys
+from hubbub.launcher import Launcher
+from servers.common.folders import TASKS, default_database_url
+from servers.common.task.domain import DEFAULT_SCRIPT, Domain
+
+
+class Runtime:
+    """Settings that are false or empty are left out. `watch` is shown each frame that comes to the hub."""
+
+    def __init__(
+        self,
+        domain: str | None,
+        settings: Keys,
+        db: str | None,
+        script: str | os.PathLike[str] | None,
+        processes: bool,
+        watch: Callable[[Frame], None] | None = None,
+    ) -> None:
+        # Imported here to keep SQLAlchemy out of programs that only want `Server`.
+        from hubbub.calllog import CallLog
+
+        found = None if domain is None else Domain(domain)
+        self.domain_name = found.name if found else None
+        program = read_script(Path(script) if script else found.script_file if found else DEFAULT_SCRIPT, [TASKS])
+        settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
+        with contextlib.ExitStack() as undo:
+            call_log = undo.enter_context(contextlib.closing(CallLog(settings["db"], watch)))
+            launcher = Launcher(program, {k: v for k, v in settings.items() if v}, call_log, processes=processes)
+            self.launcher = undo.enter_context(contextlib.closing(launcher))
+            self.client = undo.enter_context(contextlib.closing(Client(launcher.address)))
+            self._undo = undo.pop_all()
+
+    def close(self) -> None:
+        self._undo.close()

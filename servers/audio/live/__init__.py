@@ -1,0 +1,1 @@
+"""Live calls: who has the floor, and what is played."""

@@ -1,0 +1,119 @@
+"""A live call's sound: echo cancellation and touch tones in front of the turn-taker."""
+
+import logging
+import uuid
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from servers.audio.echo.front_end import FrontEnd
+from servers.audio.live.timing import Timing
+from servers.audio.live.turns import TurnTaker
+from servers.audio.tones import ToneDetector
+from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+MAX_TYPED_CHARACTERS = 2000
+# Gateways often send a key both as a tone and out of band, this close together.
+SAME_PRESS_SECONDS = 0.4
+# The speech detector stays on for a moment after a tone.
+AFTER_TONE_SECONDS = 0.12
+
+log = logging.getLogger("hubbub.audio")
+
+# Starts a program of the script in a call: (call, program, **keys).
+Send = Callable[..., None]
+
+
+class LiveLine:
+    def __init__(self, call: str, rate: int, front_end: FrontEnd, turns: TurnTaker, end: Callable[[str], None]) -> None:
+        self.call, self.rate, self.turns = call, rate, turns
+        self.finished = False
+        self._front_end, self._end = front_end, end
+        self._tones = ToneDetector(rate)
+        self._silence = pcm.silence(BLOCK_SECONDS, rate)
+        self._now = self._deaf_until = 0.0
+        self._unmatched_key: tuple[str, bool, float] | None = None
+        self._open = True
+
+    def exchange(self, heard: Samples | None) -> Samples:
+        if not self._open:
+            return self._silence
+        self._now += BLOCK_SECONDS
+        played = self.turns.play()
+        tone = self._tones.feed(self._silence if heard is None else heard)
+        if tone.key:
+            self._take_key(tone.key, in_band=True)
+        if tone.present:
+            self._deaf_until = self._now + AFTER_TONE_SECONDS
+        samples, is_speech, barge_in = self._front_end.process(played, self._silence if heard is None else heard)
+        if self._now < self._deaf_until or heard is None:
+            samples, is_speech, barge_in = self._silence, False, False
+        self.turns.hear(samples, is_speech, barge_in)
+        self.finished = self.turns.finished
+        if self.turns.stuck:
+            log.warning("call %s is ended because the hub gave no reply", self.call)
+            self.hang_up("no reply from the hub")
+        return played
+
+    def press(self, key: str) -> None:
+        if len(key) == 1 and key in KEYS:
+            self._take_key(key, in_band=False)
+
+    def type(self, text: str) -> None:
+        if text.strip():
+            self.turns.type(text[:MAX_TYPED_CHARACTERS].encode(errors="replace").decode())
+
+    def hang_up(self, reason: str) -> None:
+        if self._open:
+            self._open, self.finished = False, True
+            self.turns.close()
+            self._end(reason)
+
+    def _take_key(self, key: str, in_band: bool) -> None:
+        last, self._unmatched_key = self._unmatched_key, None
+        if not (last and last[:2] == (key, not in_band) and self._now - last[2] < SAME_PRESS_SECONDS):
+            self._unmatched_key = key, in_band, self._now
+            self.turns.press(key)
+
+
+class LiveLines:
+    """All the calls that are up. `now` fixes their clock; otherwise it is the time of answering."""
+
+    def __init__(self, send: Send, domain: str, timing: Timing, most: int, now: str | None = None) -> None:
+        self._send, self._domain, self._timing, self._most, self._now = send, domain, timing, most, now
+        self.by_call: dict[str, LiveLine] = {}
+        # Making one takes long enough for the other calls to hear it.
+        self._spare: dict[int, list[FrontEnd]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
+
+    def open(
+        self,
+        transport: str,
+        rate: int,
+        caller: str | None = None,
+        on_event: Callable[[Event], None] | None = None,
+        captions: bool = False,
+    ) -> LiveLine:
+        if len(self.by_call) >= self._most:
+            raise BusyError(f"all {self._most} lines are busy")
+        call, spare = uuid.uuid4().hex, self._spare[rate]
+        front_end = spare.pop() if spare else FrontEnd(rate)
+        send: Callable[..., None] = partial(self._send, call)
+
+        def end(reason: str) -> None:
+            del self.by_call[call]
+            front_end.reset()
+            spare.append(front_end)
+            send("hang_up", reason=reason)
+
+        turns = TurnTaker(rate, self._timing, send, on_event or _ignore, screen=captions)
+        line = self.by_call[call] = LiveLine(call, rate, front_end, turns, end)
+        now = self._now or datetime.now().isoformat(timespec="minutes")
+        send("new_call", attempt=0, domain=self._domain, now=now, transport=transport, caller=caller)
+        return line
+
+
+def _ignore(_event: Any) -> None:
+    pass

@@ -1,0 +1,73 @@
+"""One reply being played, phrase by phrase, as the phrases arrive."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+# No more is asked for while this much is waiting, so a reply that is cut short wastes little synthesis.
+SECONDS_AHEAD = 4.0
+
+
+class Prompt:
+    """`phrases` have `text` and the `pause` after it. `fetch` asks for one, by index."""
+
+    def __init__(self, phrases: list[dict[str, Any]], rate: int, fetch: Callable[[int, str], None]) -> None:
+        self._phrases, self._rate, self._fetch = phrases, rate, fetch
+        self._sounds: list[Samples] = []
+        self._requested = 0
+        self._index = self._offset = 0
+        self._rewound = -1
+        self.started = False
+        self.starved_blocks = 0
+        self._fetch_more()
+
+    @property
+    def finished(self) -> bool:
+        return self._index >= len(self._phrases)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._seconds_waiting if len(self._sounds) == len(self._phrases) else float("inf")
+
+    @property
+    def text_played(self) -> str:
+        return " ".join(phrase["text"] for phrase in self._phrases[: self._index])
+
+    @property
+    def _seconds_waiting(self) -> float:
+        return (sum(map(len, self._sounds[self._index :])) - self._offset) / self._rate
+
+    def add(self, index: int, samples: Samples) -> None:
+        if index == len(self._sounds) < len(self._phrases):
+            pause = self._phrases[index]["pause"] if index + 1 < len(self._phrases) else 0
+            self._sounds.append(np.concatenate([samples, pcm.silence(pause, self._rate)]))
+            self._fetch_more()
+
+    def read(self, size: int) -> Samples:
+        """The next block, silent where a phrase has not come yet."""
+        block, filled = np.zeros(size, np.float32), 0
+        while filled < size and self._index < len(self._sounds):
+            piece = self._sounds[self._index][self._offset : self._offset + size - filled]
+            block[filled : filled + len(piece)] = piece
+            filled, self._offset = filled + len(piece), self._offset + len(piece)
+            if self._offset == len(self._sounds[self._index]):
+                self._sounds[self._index] = pcm.silence(0, self._rate)
+                self._index, self._offset = self._index + 1, 0
+        self.started = self.started or filled > 0
+        self.starved_blocks = 0 if filled else self.starved_blocks + 1
+        self._fetch_more()
+        return block
+
+    def rewind(self) -> None:
+        """Back to the start of the phrase that was cut, but only once, so that noise can't hold a prompt in a loop."""
+        if self._rewound != self._index:
+            self._rewound, self._offset = self._index, 0
+
+    def _fetch_more(self) -> None:
+        if self._requested == len(self._sounds) < len(self._phrases) and self._seconds_waiting < SECONDS_AHEAD:
+            self._requested += 1
+            self._fetch(self._requested - 1, self._phrases[self._requested - 1]["text"])

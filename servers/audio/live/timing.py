@@ -1,0 +1,30 @@
+"""Every turn-taking default, in seconds on the audio clock. A script sets them with the audio server's INIT:."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Timing:
+    # The pause that ends a turn whose words so far parse as complete, and one whose words don't.
+    complete_pause: float = 0.36
+    incomplete_pause: float = 0.8
+    # When in a pause those words are looked at. If they are complete, work on the answer starts.
+    first_glance: float = 0.12
+    second_glance: float = 0.3
+    # If they are not, it starts this long before the pause runs out.
+    head_start: float = 0.25
+    # Sound sent from before the first speech and after the last.
+    lead: float = 0.3
+    tail: float = 0.3
+    shortest_speech: float = 0.06
+    longest_utterance: float = 30.0
+    # A prompt with no more than this left counts as heard, and is not stopped.
+    nearly_over: float = 0.4
+    # The wait for another key, where the entry has no fixed length.
+    key_pause: float = 2.0
+    # The wait before a reprompt, and again before the goodbye. A caller with a screen may be reading or typing.
+    silence: float = 7.0
+    silence_with_screen: float = 60.0
+    caption_interval: float = 0.3
+    # With no answer from the hub for this long, the call is ended.
+    give_up: float = 30.0

@@ -1,0 +1,279 @@
+"""Turn-taking, on the audio clock alone.
+
+What a caller says is an attempt until its pause has run out. The script drafts a reply to each attempt without
+changing the call, and only the attempt that ends the turn is committed. A prompt is paused for an interruption,
+not dropped, until the dialogue has said whether the interruption meant anything.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+from hub.wire import Keys
+from servers.audio.live.prompt import Prompt
+from servers.audio.live.timing import Timing
+from servers.audio.live.utterance import Utterance
+from servers.audio.transports.base import BLOCK_SECONDS, Event
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+MAX_KEYS = 32
+MAX_WAITING_INPUTS = 32
+# Speech shorter than this, just before a key, is taken for the start of its tone.
+_TONE_ONSET_SECONDS = 0.3
+
+
+@dataclass
+class Reply:
+    """`draft` is what the script wants back if this reply is committed. One with no prompt is made only then."""
+
+    number: int
+    turn: dict[str, Any]
+    draft: Keys
+    prompt: Prompt | None
+    ignored: bool = False
+    announced: bool = False
+
+
+@dataclass
+class Attempt:
+    number: int
+    began: float
+    utterance: Utterance | None = None
+    keys: str = ""
+    glances: list[float] = field(default_factory=list)
+    complete: bool = False
+    drafted: bool = False
+    reply: Reply | None = None
+
+
+class TurnTaker:
+    """`send` starts a program of the hub script, and `tell` passes an event to the transport."""
+
+    def __init__(
+        self, rate: int, timing: Timing, send: Callable[..., None], tell: Callable[[Event], None], screen: bool = False
+    ) -> None:
+        self._rate, self._timing, self._send, self._tell, self._screen = rate, timing, send, tell, screen
+        self._block = round(BLOCK_SECONDS * rate)
+        self._lead: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
+        self._numbers = count(1)
+        self._now = self._idle_since = self._last_caption = 0.0
+        self._attempt: Attempt | None = None
+        self._playing: Reply | None = None
+        self._paused = False
+        # The turn whose reply is still to come. The greeting is 0.
+        self._awaited: int | None = 0
+        self._waiting: deque[tuple[str, str]] = deque(maxlen=MAX_WAITING_INPUTS)
+        self._closing = False
+        self.finished = False
+        self.stuck = False
+
+    def play(self) -> Samples:
+        """The next block for the caller."""
+        reply = self._playing
+        if not reply or not reply.prompt or self._paused:
+            return pcm.silence(BLOCK_SECONDS, self._rate)
+        block = reply.prompt.read(self._block)
+        if not reply.announced and (reply.prompt.started or reply.prompt.finished):
+            self._announce(reply)
+        self.stuck = reply.prompt.starved_blocks * BLOCK_SECONDS > self._timing.give_up
+        if reply.prompt.finished:
+            self._stop_playing()
+            self.finished = self._closing
+        return block
+
+    def hear(self, block: Samples, is_speech: bool, barge_in: bool) -> None:
+        """Moves the clock on by one block of the caller's sound, with the echo already out of it."""
+        self._now += BLOCK_SECONDS
+        if not self._closing:
+            self._take_waiting_input()
+            self._follow_speech(block, is_speech)
+            if barge_in and self._attempt and self._attempt.utterance:
+                self._pause()
+        self._lead.append(block)
+        if self._attempt:
+            self._advance(self._attempt)
+        elif not self._playing:
+            self._watch_silence()
+
+    def press(self, key: str) -> None:
+        self._waiting.append(("key", key))
+
+    def type(self, text: str) -> None:
+        self._waiting.append(("text", text))
+
+    def judge(self, number: int, text: str, complete: bool) -> None:
+        """What a glance at the words so far found."""
+        if not (attempt := self._attempt) or not attempt.utterance:
+            return
+        if self._screen and text:
+            self._tell({"type": "caption", "text": text})
+        if number == attempt.number and complete and not attempt.drafted:
+            attempt.complete = True
+            self._draft(attempt)
+
+    def offer(
+        self,
+        number: int,
+        turn: dict[str, Any],
+        draft: Keys,
+        phrases: list[dict[str, Any]] | None,
+        complete: bool = False,
+        ignored: bool = False,
+    ) -> None:
+        """The reply to an attempt. One to an attempt that the caller has talked past is dropped."""
+        attempt = self._attempt
+        if number != self._awaited and not (attempt and attempt.number == number):
+            return
+
+        def fetch(index: int, text: str) -> None:
+            self._send("phrase", attempt=number, index=index, text=text)
+
+        reply = Reply(number, turn, draft, None if phrases is None else Prompt(phrases, self._rate, fetch), ignored)
+        if attempt and attempt.number == number:
+            attempt.reply, attempt.complete = reply, attempt.complete or complete
+        else:
+            self._awaited = None
+            self._start_playing(reply)
+
+    def add_phrase(self, number: int, index: int, samples: Samples) -> None:
+        for reply in (self._playing, self._attempt and self._attempt.reply):
+            if reply and reply.number == number and reply.prompt:
+                reply.prompt.add(index, samples)
+
+    def close(self) -> None:
+        self._stop_playing()
+
+    def _new_attempt(self, utterance: Utterance | None = None, keys: str = "") -> Attempt:
+        glances = [self._timing.first_glance, self._timing.second_glance]
+        self._attempt = Attempt(next(self._numbers), self._now, utterance, keys, glances)
+        return self._attempt
+
+    def _take_waiting_input(self) -> None:
+        """Keys and typed lines wait for a turn that is under way."""
+        if not self._waiting or self._awaited is not None:
+            return
+        kind, value = self._waiting[0]
+        if attempt := self._attempt:
+            adds_a_key = kind == "key" and attempt.keys and not attempt.keys.endswith("#")
+            slight = attempt.utterance and attempt.utterance.speech_seconds < _TONE_ONSET_SECONDS
+            if not (slight or (adds_a_key and len(attempt.keys) < MAX_KEYS)):
+                return
+        self._waiting.popleft()
+        self._pause()
+        if kind == "key":
+            attempt = self._new_attempt(keys=(attempt.keys if attempt else "") + value)
+            self._draft(attempt, keys=attempt.keys, interrupted=self._is_unheard())
+        else:
+            attempt = self._new_attempt()
+            attempt.complete = True
+            self._draft(attempt, text=value)
+
+    def _follow_speech(self, block: Samples, is_speech: bool) -> None:
+        attempt = self._attempt
+        if not attempt and is_speech:
+            attempt = self._new_attempt(Utterance(self._lead, self._rate, self._timing, self._send))
+        if not attempt or not (utterance := attempt.utterance):
+            return
+        if utterance.seconds >= self._timing.longest_utterance:
+            attempt.complete, is_speech = True, False
+        if is_speech and utterance.pause:
+            self._new_attempt(utterance)
+        utterance.add(block, is_speech)
+        due = self._now >= self._last_caption + self._timing.caption_interval
+        if self._screen and is_speech and utterance.chunks and due:
+            self._last_caption = self._now
+            self._send("glance", attempt=0, utterance=utterance.name)
+
+    def _advance(self, attempt: Attempt) -> None:
+        timing = self._timing
+        if utterance := attempt.utterance:
+            if utterance.speech_seconds < timing.shortest_speech:
+                if utterance.pause >= timing.second_glance:
+                    self._carry_on()
+                return
+            self._prepare_answer(attempt, utterance)
+            is_over = utterance.pause >= (timing.complete_pause if attempt.complete else timing.incomplete_pause)
+        else:
+            is_over = attempt.complete or self._now - attempt.began >= timing.key_pause
+        if is_over and attempt.reply and self._awaited is None:
+            self._end_turn(attempt.reply, utterance.pause if utterance else self._now - attempt.began)
+        elif is_over and self._now - attempt.began > timing.longest_utterance + timing.give_up:
+            self.stuck = True
+
+    def _prepare_answer(self, attempt: Attempt, utterance: Utterance) -> None:
+        if attempt.drafted or not utterance.pause:
+            return
+        if utterance.pause >= self._timing.incomplete_pause - self._timing.head_start:
+            self._draft(attempt)
+        elif attempt.glances and utterance.pause >= attempt.glances[0]:
+            attempt.glances.pop(0)
+            utterance.flush()
+            self._send("glance", attempt=attempt.number, utterance=utterance.name, in_pause=True)
+
+    def _draft(self, attempt: Attempt, **keys: Any) -> None:
+        attempt.drafted = True
+        if utterance := attempt.utterance:
+            utterance.hold()
+            keys = {"utterance": utterance.name, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
+        self._send("live_turn", attempt=attempt.number, **keys)
+
+    def _end_turn(self, reply: Reply, pause: float) -> None:
+        if reply.ignored:
+            self._carry_on()
+            return
+        self._attempt = None
+        self._stop_playing()
+        self._send("commit", attempt=reply.number, pause=round(pause, 2), **reply.draft)
+        if reply.prompt:
+            self._start_playing(reply)
+        else:
+            self._awaited, self._idle_since = reply.number, self._now
+
+    def _carry_on(self) -> None:
+        self._attempt = None
+        if self._paused and self._playing and self._playing.prompt:
+            self._playing.prompt.rewind()
+        self._paused = False
+        if self._screen:
+            self._tell({"type": "caption", "text": ""})
+
+    def _watch_silence(self) -> None:
+        idle = self._now - self._idle_since
+        if self._awaited is not None:
+            self.stuck = idle > self._timing.give_up
+        elif not self._closing and idle >= (self._timing.silence_with_screen if self._screen else self._timing.silence):
+            attempt = self._new_attempt()
+            attempt.complete = True
+            self._draft(attempt, silent=True)
+
+    def _is_unheard(self) -> bool:
+        prompt = self._playing and self._playing.prompt
+        return self._awaited is not None or bool(prompt and prompt.seconds_left > self._timing.nearly_over)
+
+    def _pause(self) -> None:
+        if self._playing and not self._paused and self._is_unheard():
+            self._paused = True
+            self._tell({"type": "interrupted"})
+
+    def _start_playing(self, reply: Reply) -> None:
+        self._playing, self._closing = reply, bool(reply.turn.get("done"))
+        if self._closing:
+            self._attempt = None
+        # The caller may have taken the floor while this reply was being made.
+        self._paused = self._attempt is not None
+        if self._paused or self._screen:
+            self._announce(reply)
+
+    def _announce(self, reply: Reply) -> None:
+        reply.announced = True
+        self._tell({"type": "turn", **reply.turn})
+        self._send("prompt_began", attempt=reply.number, turn=reply.turn)
+
+    def _stop_playing(self) -> None:
+        if (reply := self._playing) and reply.prompt:
+            whole = reply.prompt.finished
+            self._send("prompt_ended", attempt=reply.number, whole=whole, played=reply.prompt.text_played)
+        self._playing, self._paused, self._idle_since = None, False, self._now

@@ -1,0 +1,57 @@
+"""Streams one utterance to the decoders, leaving out the middle of long pauses."""
+
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from servers.audio.live.timing import Timing
+from servers.audio.transports.base import BLOCK_SECONDS
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+BLOCKS_IN_A_CHUNK = 5
+
+
+class Utterance:
+    """`lead` is the sound just before it, and `send` starts a program of the script."""
+
+    def __init__(self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]) -> None:
+        self.name = uuid.uuid4().hex[:12]
+        self.chunks = 0
+        self.seconds = self.speech_seconds = self.pause = 0.0
+        self._rate, self._timing, self._send = rate, timing, send
+        self._unsent = list(lead)
+        self._held: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
+        self._holding = False
+        self._end = len(self._unsent) * BLOCK_SECONDS
+
+    def add(self, block: Samples, is_speech: bool) -> None:
+        self.seconds += BLOCK_SECONDS
+        self.speech_seconds += BLOCK_SECONDS * is_speech
+        self.pause = 0.0 if is_speech else round(self.pause + BLOCK_SECONDS, 3)
+        if self.pause > self._timing.tail:
+            self.hold()
+        self._end += BLOCK_SECONDS
+        if self._holding and not is_speech:
+            self._held.append(block)
+            return
+        self._unsent += [*self._held, block]
+        self._held.clear()
+        self._holding = False
+        if len(self._unsent) >= BLOCKS_IN_A_CHUNK and self.speech_seconds >= self._timing.shortest_speech:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._unsent:
+            start = round(self._end - len(self._unsent) * BLOCK_SECONDS, 2)
+            payload = pcm.to_bytes(np.concatenate(self._unsent))
+            self._send("speech", utterance=self.name, rate=self._rate, time=start, payload=payload)
+            self._unsent, self.chunks = [], self.chunks + 1
+
+    def hold(self) -> None:
+        """Sends what there is, and no more until the caller speaks again."""
+        if self.speech_seconds >= self._timing.shortest_speech:
+            self.flush()
+            self._holding = True

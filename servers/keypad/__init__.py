@@ -1,0 +1,1 @@
+"""A recognizer for touch tones: keys in, words out."""

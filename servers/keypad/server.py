@@ -1,0 +1,61 @@
+"""Turns keys into the words that they stand for at the last question, for the parser to read like any others."""
+
+from typing import Any
+
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.common.task.domain import Domain
+from servers.common.task.model import Slot
+from servers.common.text import numbers
+
+
+def words_for(keys: str, act: str, slot: Slot | None, rows: int) -> tuple[str, bool]:
+    """The words, empty if the keys mean nothing, and whether no more keys could follow."""
+    digits, ended = keys.rstrip("#"), keys.endswith("#")
+    if "*" in digits:
+        return "repeat", True
+    if act == "prompt" and slot and not slot.keys and slot.type != "text" and digits:
+        text, complete = _value(digits, slot.type)
+        return text, complete or ended
+    menu = {"0": "help"} | _menu(act, slot, rows)
+    longer = any(entry.startswith(digits) and entry != digits for entry in menu)
+    return menu.get(digits, ""), ended or not longer
+
+
+def _menu(act: str, slot: Slot | None, rows: int) -> dict[str, str]:
+    yes_or_no = {"1": "yes", "2": "no"}
+    if act == "clarify" or (act == "present" and slot and rows > 1):
+        return {str(n): f"number {numbers.cardinal(n)}" for n in range(1, rows + 1)} | {"9": "more"}
+    if act in ("confirm", "present"):
+        return yes_or_no
+    return (slot.keys or (yes_or_no if slot.answers else {})) if slot else {}
+
+
+def _value(digits: str, kind: str) -> tuple[str, bool]:
+    """A date is MMDD or a day of the month, and a time HHMM on the 24-hour clock, or an hour."""
+    if kind == "number":
+        return numbers.cardinal(int(digits)), False
+    high, low = divmod(int(digits), 100)
+    if digits == "0":
+        text = "help"
+    elif len(digits) > 4:
+        text = ""
+    elif kind == "date" and len(digits) <= 2:
+        text = f"the {numbers.ordinal(low)}"
+    elif kind == "date":
+        text = f"{numbers.MONTHS[high - 1]} {numbers.ordinal(low)}" if 1 <= high <= 12 and 1 <= low <= 31 else ""
+    else:
+        hour, minute = (low, 0) if len(digits) <= 2 else (high, low)
+        text = numbers.clock(hour, minute).lower() if hour < 24 and minute < 60 else ""
+    return text, len(digits) >= 4
+
+
+class Keypad(Server):
+    def __init__(self, domain: str) -> None:
+        self._task = Domain(domain).task
+
+    @operation(gives="text keys_complete")
+    def recognize(self, keys: str, question: dict[str, Any]) -> Keys:
+        slot = self._task.frames[question["frame"]].slots.get(question["asks"])
+        text, complete = words_for(keys, question["act"], slot, len(question["results"]))
+        return {"text": text, "keys_complete": complete}

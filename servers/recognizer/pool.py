@@ -1,0 +1,28 @@
+"""Decoders for one sample rate, shared by the calls that are speaking."""
+
+from pathlib import Path
+from typing import Any
+
+from pocketsphinx import Decoder
+
+from servers.recognizer.cepstra import Meter
+from servers.recognizer.language import CONTROL_FILE, DICTIONARY_FILE, MODEL_NAME
+
+
+class DecoderPool:
+    def __init__(self, acoustics: Path, language: Path, rate: int, warp: float, search: dict[str, Any]) -> None:
+        self.rate = rate
+        front_end = {"hmm": str(acoustics), "samprate": rate, "warp_params": str(warp), "loglevel": "FATAL"}
+        self.meter = Meter(front_end)
+        files = {"lmctl": str(language / CONTROL_FILE), "dict": str(language / DICTIONARY_FILE)}
+        self._settings = {**front_end, **files, "lm": None, "lmname": MODEL_NAME, **search}
+        self._idle = [Decoder(**self._settings)]
+
+    def borrow(self) -> Decoder:
+        decoder = self._idle.pop() if self._idle else Decoder(**self._settings)
+        # Forgets the last caller's noise.
+        decoder.reinit_feat()
+        return decoder
+
+    def give_back(self, decoder: Decoder) -> None:
+        self._idle.append(decoder)
