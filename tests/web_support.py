@@ -108,6 +108,10 @@ class Site:
         name = next_event(socket, "started")["call"]
         return socket, next(line for line in self.lines.opened if line.call == name)
 
+    def cut_connections(self):
+        for connection in list(self._listener._server.connections):
+            self._loop.call_soon_threadsafe(connection.transport.abort)
+
     def stop_listening(self):
         self._run(self._listener.close())
 

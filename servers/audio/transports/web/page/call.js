@@ -39,6 +39,8 @@ export class Call {
   }
 
   type(text) {
+    // Whoever types has read that they can, and a small screen needs the room.
+    this.#view.notify("");
     this.#view.showCaption(text);
     this.#send({ type: "text", text });
   }
