@@ -30,24 +30,21 @@ class JitterBuffer:
         self._sound = np.zeros(_CAPACITY, np.float32)
         self._filled = np.zeros(_CAPACITY, np.bool_)
         self._timestamp = 0  # Of the first sample in `_sound`.
-        self._newest: Packet | None = None
+        self._ssrc: int | None = None
+        self._sequence = 0
         self._last_block = np.zeros(BLOCK, np.float32)
         self._blocks_missing = _CONCEALED_BLOCKS
         self._ticks = 0  # Since the leads were last judged.
         self._least_lead, self._most_lead = _CAPACITY, -_CAPACITY
 
     def put(self, packet: Packet, samples: Samples) -> None:
-        newest = self._newest
-        is_new_source = newest is None or newest.ssrc != packet.ssrc
-        if (
-            newest is None
-            or is_new_source
-            or not -_MAX_REORDERING < distance(newest.sequence, packet.sequence, 16) <= 0
-        ):
-            self._newest = packet
+        is_new_source = packet.ssrc != self._ssrc
+        is_newest = is_new_source or not -_MAX_REORDERING < distance(self._sequence, packet.sequence, 16) <= 0
+        if is_newest:
+            self._ssrc, self._sequence = packet.ssrc, packet.sequence
         lead = distance(self._timestamp, packet.timestamp, 32)
         fits = lead + len(samples) <= _CAPACITY
-        if self._newest is packet and (is_new_source or lead < 0 or not fits):
+        if is_newest and (is_new_source or lead < 0 or not fits):
             lead = self._start_over(packet.timestamp, len(samples))
         elif lead < -_MAX_LATENESS or not fits:
             return
