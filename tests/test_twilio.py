@@ -1,39 +1,17 @@
 """Twilio Media Streams, against a stand-in for Twilio."""
 
 import base64
-import hashlib
-import hmac
 import json
 
 import numpy as np
 import pytest
 from support import eventually
 from web_support import closing, next_event, send, site_maker, tone
+from web_twilio import FORMAT, PUBLIC_URL, TOKEN, media, message, signed, start
 from websockets.exceptions import InvalidStatus
 
 from servers.audio.g711 import MU_LAW
 from servers.audio.transports.web import call
-
-TOKEN, PUBLIC_URL = "auth-token", "https://voice.example"
-FORMAT = {"encoding": "audio/x-mulaw", "sampleRate": 8000, "channels": 1}
-
-
-def signed(url="wss://voice.example/twilio", token=TOKEN):
-    digest = hmac.new(token.encode(), url.encode(), hashlib.sha1).digest()
-    return {"additional_headers": {"x-twilio-signature": base64.b64encode(digest).decode()}}
-
-
-def message(event, **fields):
-    return {"event": event, "sequenceNumber": "1", "streamSid": "MZ1", event: fields}
-
-
-def start(**changes):
-    fields = {"streamSid": "MZ1", "callSid": "CA1", "tracks": ["inbound"], "mediaFormat": FORMAT}
-    return message("start", **fields | {"customParameters": {"caller": "+15550100"}} | changes)
-
-
-def media(payload, track="inbound"):
-    return message("media", track=track, chunk="1", timestamp="0", payload=base64.b64encode(payload).decode())
 
 
 @pytest.fixture
