@@ -5,6 +5,7 @@ import importlib
 import inspect
 import logging
 import runpy
+import sys
 import sysconfig
 import threading
 import time
@@ -27,6 +28,8 @@ _READABLE = int(zmq.POLLIN)
 def build_server(start: str, settings: Keys, init: Keys) -> Server:
     """Makes `package.module:Class` or `file.py:Class`, with `init` and the settings that it asks for by name."""
     where, _, name = start.rpartition(":")
+    if where.endswith(".py") and (folder := str(Path(where).resolve().parent)) not in sys.path:
+        sys.path.append(folder)
     try:
         names = runpy.run_path(where) if where.endswith(".py") else vars(importlib.import_module(where))
     except SyntaxError as error:

@@ -1,8 +1,31 @@
 """Hubbub: spoken dialogue systems that run offline on a CPU."""
 
-from hub.errors import HubbubError
-from hub.server import Server, operation
-from hubbub.system import Call, System
-from hubbub.turns import Hearing, Turn
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hub.errors import HubbubError
+    from hub.server import Server, operation
+    from hubbub.system import Call, System
+    from hubbub.turns import Hearing, Turn
 
 __all__ = ["Call", "Hearing", "HubbubError", "Server", "System", "Turn", "operation"]
+
+# Loaded on first use, so that each command pays only for what it needs, and Ctrl-C is handled from the start.
+_HOMES = {
+    "hub.errors": ("HubbubError",),
+    "hub.server": ("Server", "operation"),
+    "hubbub.system": ("Call", "System"),
+    "hubbub.turns": ("Hearing", "Turn"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'hubbub' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

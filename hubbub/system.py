@@ -45,7 +45,7 @@ class System:
         self._name, self._client = self._runtime.domain_name, self._runtime.client
         self._calls: set[Call] = set()
 
-    def call(self, *, now: datetime | None = None, recording: FilePath | None = None) -> "Call":
+    def call(self, *, now: datetime | str | None = None, recording: FilePath | None = None) -> "Call":
         """Opens a call. `now` is its clock, and `recording` a WAV file to write both sides to."""
         if not self._name:
             raise HubbubError("a call needs a domain")
@@ -53,7 +53,7 @@ class System:
             raise HubbubError("recording a call needs System(..., speaking=True)")
         return Call(self, now, {"speaking": self._speaking or None, "recording": recording and _absolute(recording)})
 
-    def listen(self, file: FilePath, *, now: datetime | None = None) -> Hearing:
+    def listen(self, file: FilePath, *, now: datetime | str | None = None) -> Hearing:
         """Hears a file as the first turn of a new call, which then ends with nothing said or saved."""
         with Call(self, now, {"only_listen": True}) as call:
             token = call._send_file(file)
@@ -82,11 +82,16 @@ class System:
 class Call:
     """One conversation, made by `System.call`. Input that is refused raises, and the call goes on."""
 
-    def __init__(self, system: System, now: datetime | None, keys: Keys) -> None:
+    def __init__(self, system: System, now: datetime | str | None, keys: Keys) -> None:
         self.id = uuid.uuid4().hex
         self._system = system
+        try:
+            clock = (
+                datetime.fromisoformat(str(now or datetime.now())).replace(tzinfo=None).isoformat(timespec="minutes")
+            )
+        except ValueError:
+            raise HubbubError(f"now is a datetime, or text such as 2019-03-01T09:00, not {now!r}") from None
         system._calls.add(self)
-        clock = (now or datetime.now()).replace(tzinfo=None).isoformat(timespec="minutes")
         try:
             self.greeting = turn_from(self._request("new_call", {"domain": system._name, "now": clock, **keys}))
         except HubbubError:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from hub.wire import Keys
+Keys = dict[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)

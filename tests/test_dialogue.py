@@ -4,7 +4,7 @@ import copy
 
 import msgpack
 import pytest
-from support import make_domain
+from support import make_domain, talk
 
 import hubbub
 from servers.common.task.domain import Domain
@@ -121,3 +121,23 @@ def test_the_caller_moves_the_focus_and_the_system_returns_to_what_is_missing(de
     turn = call.say("seven")
     assert turn.say.startswith("That is saved.")
     assert (turn.asks, turn.done) == ("author", False)
+
+
+def test_a_query_that_was_answered_is_not_read_again_after_another_frame(desk):
+    assert talk(desk.call(), "Ann Lee", "a visit", "tomorrow at 3").done
+
+
+@pytest.mark.parametrize("number", ["2.5", "-3"])
+def test_a_number_that_is_not_whole_is_refused(desk, number):
+    assert talk(desk.call(), "Ann Lee", number).state == {"author": "Ann Lee"}
+
+
+def test_options_wait_for_their_conditions_and_are_chosen_by_label_from_any_page(tmp_path):
+    options = (
+        "Frame: Visit",
+        '  [book]+\n    Options: "select title as label from books where $[where]"\nFrame: Visit',
+    )
+    with hubbub.System(make_domain(tmp_path, LIBRARY, task=options)) as system:
+        call = system.call(now="2019-03-01T09:00")
+        assert call.greeting.asks == "author"
+        assert talk(call, "Ann Lee", "book D").state["book"] == "Book D"

@@ -89,7 +89,13 @@ def test_a_domain_of_files_alone_works_however_they_were_saved(tmp_path, encodin
         ({"task": ("value, price", "value, cost")}, "shop.task:9: the database refused this SQL: no such column: cost"),
         ({"task": ("select name from", "selec name from")}, "shop.task:2: the database refused this SQL"),
         ({"task": ("'!'", "'!")}, "shop.task:9: a ' in this string is never closed"),
-        ({"task": ("'!'", "$[who]")}, "shop.task:9: $[who] has no value"),
+        ({"task": ("'!'", "! or $[who]")}, "shop.task:9: $[who] has no value"),
+        (
+            {"task": ("[fruit] for", "[fruit].prise for")},
+            "shop.task:5: [fruit] has no column prise; did you mean price?",
+        ),
+        ({"task": ("name = '!'", "1")}, "shop.task:9: a Lookup: must use the slot's value"),
+        ({"gra": ("like", "like*")}, "shop.gra:3: like*: a * or + goes before its word"),
         ({"task": ("fruit.csv", "gone.csv")}, "shop.task:1: cannot read"),
         ({"task": ("\nFrame", 'Pronounce: acai "AH X"\nFrame')}, "shop.task:3: X is not a phone"),
         (
@@ -112,14 +118,14 @@ def test_mistakes_are_found_at_start_up(tmp_path, change, message):
 
 
 @pytest.mark.parametrize(
-    ("expression", "cause"), [("fruit.weight", "has no attribute 'weight'"), ("count.__class__", "unsafe")]
+    ("expression", "cause"), [("fruit.weight", "no column or detail 'weight'"), ("count.__class__", "unsafe")]
 )
 def test_a_template_that_fails_in_a_call_gives_its_line(tmp_path, expression, cause):
     with hubbub.System(make_domain(tmp_path, j2=("(count * fruit.price) | price", expression))) as system:
         turn = talk(system.call(), "apples", "two", "tomorrow", "yes")
     assert turn.error.startswith(f"{tmp_path}/shop.j2:2: ")
     assert cause in turn.error
-    assert turn.say.startswith("Sorry")
+    assert turn.say.startswith("That is saved.")
 
 
 def test_an_existing_database_is_read_and_never_written(tmp_path):

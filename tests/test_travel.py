@@ -113,3 +113,41 @@ def test_calls_do_not_share_slots(travel_system):
     one, other = travel_system.call(), travel_system.call()
     one.say("from Boston")
     assert other.say("to Denver").state == {"destination": "Denver"}
+
+
+@pytest.mark.parametrize(
+    "answer", ["don't save it", "I'm not sure", "I don't think that's right", "yes, but wait", "yes no"]
+)
+def test_only_a_plain_yes_saves(trip, answer):
+    turn = talk(trip, REQUEST + " one way", "the first one", answer)
+    assert not turn.done
+
+
+@pytest.mark.parametrize(
+    ("correction", "changed"),
+    [
+        ("not Denver, Dallas", {"destination": "Dallas"}),
+        ("Dallas, not Boston", {"origin": "Dallas"}),
+        ("actually Saturday not Friday", {"depart_date": "2019-03-02"}),
+        ("to Miami instead of Denver", {"destination": "Miami"}),
+        ("not the first one", {}),
+        ("not Delta", {}),
+        ("to Boston", {}),
+    ],
+)
+def test_what_is_denied_is_not_taken(trip, correction, changed):
+    before = trip.say("Boston to Denver on Friday").state
+    assert trip.say(correction).state == before | changed
+
+
+def test_a_denial_answers_a_yes_or_no_question(trip):
+    assert talk(trip, REQUEST, "the first one", "I don't need a return flight").state["trip_type"] == "one way"
+
+
+def test_arrival_and_departure_windows(trip):
+    arriving = trip.say(REQUEST + " arriving by 1 pm").results
+    assert arriving
+    assert all(row["arrives"] <= "2019-03-05T13:00" for row in arriving)
+    leaving = talk(trip, "start over", REQUEST + " between 1 and 6 pm").results
+    assert leaving
+    assert all("13:00" <= row["departs"] <= "18:00" for row in leaving)

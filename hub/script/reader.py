@@ -1,7 +1,9 @@
 """Reads a hub script, one directive a line."""
 
+import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,6 +22,8 @@ _IN_BLOCK: dict[type, tuple[str, ...]] = {
 _BLOCK_NAMES = {ServerBlock: "SERVER", Program: "PROGRAM", Rule: "RULE"}
 _NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "TIMEOUT", "RETRY")
 
+log = logging.getLogger("hubbub.script")
+
 
 def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
     """A later SERVER or PROGRAM replaces one of the same name from an included file."""
@@ -31,7 +35,17 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
     for program in reader.script.programs.values():
         for rule in program.rules:
             _check_rule(rule, reader.script)
+    _warn_of_misspelt_programs(reader.script, str(path))
     return reader.script
+
+
+def _warn_of_misspelt_programs(script: Script, file: str) -> None:
+    """One that nothing runs, named almost like an included one, was probably meant to replace it."""
+    run = {rule.program for program in script.programs.values() for rule in program.rules}
+    included = [name for name, program in script.programs.items() if program.place.file != file]
+    for name, program in script.programs.items():
+        if program.place.file == file and name not in run and (close := get_close_matches(name, included, 1, 0.85)):
+            log.warning("%s: no rule runs the program %s; did you mean %s?", program.place, name, close[0])
 
 
 def _logical_lines(path: Path, library: Sequence[Path]) -> Iterator[tuple[Place, str]]:

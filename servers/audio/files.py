@@ -46,6 +46,8 @@ def _mono(channels: Samples) -> Samples:
 
 
 def start_wav(path: Path, rate: int = WIDEBAND) -> None:
+    if path.suffix.lower() in (".mp3", ".ogg", ".flac", ".m4a", ".opus", ".aiff"):
+        raise HubbubError(f"cannot write {path}: the output is always WAV")
     try:
         with path.open("wb") as file:
             soundfile.write(file, pcm.silence(0, rate), rate, "PCM_16", format="WAV")

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from hub.errors import SourceError
+from hub.errors import SourceError, suggestion
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.backend.dates import UnusableError, resolve_date
@@ -30,7 +30,8 @@ def resolve(kind: str, words: list[str], now: datetime, after: str | None = None
     except UnusableError as error:
         return {"problem": error.args[0]}
     numbers = [token for token in read_numbers(words) if isinstance(token, int)]
-    return {"value": numbers[0]} if len(numbers) == 1 and numbers[0] < 10**12 else {"problem": "unclear"}
+    is_whole = len(numbers) == 1 and numbers[0] < 10**12 and "minus" not in words
+    return {"value": numbers[0]} if is_whole else {"problem": "unclear"}
 
 
 class Backend(Server):
@@ -39,14 +40,15 @@ class Backend(Server):
         self._data = DomainData(self._domain)
         for frame in self._domain.task.frames.values():
             self._try_queries(frame)
+            if "complete" not in self._domain.hooks:
+                self._check_columns(frame)
         self._store = open_store(db)
 
     @operation(gives="result")
     def select(self, query: dict[str, Any]) -> Keys:
         rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), MAX_ROWS)
         if complete := self._domain.hooks.get("complete"):
-            for row in rows:
-                complete(query["about"], row)
+            rows = [row for row in rows if complete(query["about"], row) is not False]
         return {"result": {"rows": rows}}
 
     @operation(gives="result")
@@ -77,3 +79,15 @@ class Backend(Server):
                 conditions = [condition] if condition else []
                 query = build_query(phrase, lambda b: variables.get(getattr(b, "name", ""), 1), conditions.copy)
                 self._data.check({**query, "place": str(blamed.place)})
+
+    def _check_columns(self, frame: Frame) -> None:
+        variables = self._domain.task.variables
+        for phrase in frame.phrases():
+            for reference in phrase.references():
+                slot = frame.slots[reference.slot]
+                if not reference.column or not (source := slot.lookup or slot.options):
+                    continue
+                query = build_query(source, lambda blank: variables.get(getattr(blank, "name", ""), 1))
+                if reference.column not in (columns := self._data.columns(query)):
+                    hint = suggestion(reference.column, columns)
+                    raise SourceError(phrase.place, f"[{slot.name}] has no column {reference.column}{hint}")

@@ -14,7 +14,7 @@ PERIODS = {"morning": (5, 12), "afternoon": (12, 17), "evening": (17, 22), "nigh
 
 
 class Time(NamedTuple):
-    """`value` is "09:30", "after 15:00", "before 12:00" or a period such as "morning"."""
+    """`value` is "09:30", "after 15:00", "before 12:00", "14:00 to 16:00" or a period such as "morning"."""
 
     value: str
     earliest: str
@@ -24,6 +24,8 @@ class Time(NamedTuple):
 def resolve_time(words: list[str], now: datetime) -> Time:
     tokens = read_numbers(words)
     period = next((str(token) for token in tokens if token in PERIODS), None)
+    if "between" in tokens and "and" in tokens:
+        return _between(tokens[: tokens.index("and")], tokens[tokens.index("and") :], period)
     minutes = _from_now(tokens, now)
     if minutes is None:
         minutes = _on_the_clock(tokens, period)
@@ -38,6 +40,18 @@ def resolve_time(words: list[str], now: datetime) -> Time:
     if {*tokens[:3]} & ({"before", "earlier"} if negated else {"after", "later"}) and "quarter" not in tokens[:2]:
         return Time(f"after {_written(minutes)}", _written(minutes), _written(DAY))
     return Time(_written(minutes), _written(minutes - LEEWAY), _written(minutes + LEEWAY))
+
+
+def _between(first: Tokens, second: Tokens, period: str | None) -> Time:
+    start, end = _on_the_clock(first, None), _on_the_clock(second, period)
+    if start is None or end is None:
+        raise UnusableError("unclear")
+    if "m" not in first:
+        # "Between two and four P M": the start is the latest such hour before the end.
+        start = end - (end - start) % (12 * HOUR)
+    if not 0 <= start <= end:
+        raise UnusableError("unclear")
+    return Time(f"{_written(start)} to {_written(end)}", _written(start), _written(end))
 
 
 def _written(minutes: int) -> str:

@@ -10,6 +10,8 @@ PAGE = 3
 class Filled(Value):
     turn: int
     confidence: float
+    # The words that a date, time or number was resolved from.
+    said: NotRequired[str]
     doubtful: NotRequired[bool]
     # What the backend still has to do with it: "resolve", then "lookup".
     pending: NotRequired[list[str]]

@@ -1,9 +1,10 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
 from servers.common.messages import Act
-from servers.common.task.model import Slot
+from servers.common.task.model import Frame, Slot
 from servers.common.task.phrases import Phrase
-from servers.dialogue.context import PAGE, label_of, page_of, snapshot
+from servers.common.task.sql import WHERE
+from servers.dialogue.context import PAGE, Form, label_of, page_of, snapshot
 from servers.dialogue.retrieval import Request, ask_for_rows, ask_to_save, relax
 from servers.dialogue.situation import Situation
 
@@ -52,17 +53,37 @@ def _sign_off(situation: Situation) -> Move | None:
         situation.remark("done")
     for other in situation.task.frames.values():
         begun = context["forms"].get(other.name)
-        wanted = not begun.get("finished") and (other.required or bool(begun["slots"])) if begun else other.required
+        wanted = _is_unfinished(other, begun) if begun else other.required
         if wanted and not context.get("leaving"):
             situation.focus_on(other)
             return next_move(situation)
     return situation.act("close")
 
 
+def _is_unfinished(frame: Frame, form: Form) -> bool:
+    only_informs = frame.query and not (frame.confirm or frame.save)
+    return not (form.get("finished") or (only_informs and "" in form["offers"])) and (
+        frame.required or bool(form["slots"])
+    )
+
+
+def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
+    """The unfilled slots that this one's Options: must wait for."""
+    if not slot.options:
+        return []
+    slots = situation.frame.slots
+    needed = [slots[reference.slot] for reference in slot.options.references(optional=False)]
+    if WHERE in slot.options.blanks():
+        missing = situation.missing()
+        earlier = missing[: missing.index(slot)] if slot in missing else []
+        needed += [other for other in earlier if other.sql or any(child.sql for child in other.children)]
+    return [other for other in needed if other.name not in situation.form["slots"]]
+
+
 def _retrieve_and_present(situation: Situation) -> Move | None:
     frame, form, missing = situation.frame, situation.form, situation.missing()
     for slot in missing:
-        if slot.options and all(reference.slot in form["slots"] for reference in slot.options.references(False)):
+        if slot.options and not _inputs(situation, slot):
             return _present(situation, slot, slot.options)
     if missing or not frame.query:
         return None
@@ -95,10 +116,6 @@ def _prompt(situation: Situation) -> Move:
     slot = situation.missing()[0]
     seen = {slot}
     # Options can't be found until their inputs are known, even those that the task calls optional.
-    while slot.options:
-        inputs = [situation.frame.slots[reference.slot] for reference in slot.options.references(False)]
-        unknown = [other for other in inputs if other.name not in situation.form["slots"] and other not in seen]
-        if not unknown:
-            break
+    while unknown := [other for other in _inputs(situation, slot) if other not in seen]:
         seen.add(slot := unknown[0])
     return situation.act("prompt", slot)

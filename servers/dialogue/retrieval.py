@@ -6,7 +6,7 @@ from servers.common.messages import Row
 from servers.common.task.model import Slot
 from servers.common.task.phrases import Phrase
 from servers.common.task.sql import WHERE, build_query
-from servers.dialogue.context import Offer, label_of, settle_on, state_of, withdraw
+from servers.dialogue.context import Offer, label_of, settle_on, snapshot, state_of, withdraw
 from servers.dialogue.situation import Situation
 
 MAX_CHOICES = 5
@@ -20,7 +20,7 @@ class Request(NamedTuple):
 
 
 def complete_values(situation: Situation) -> Request | None:
-    """Asks for the next spoken value to be resolved or looked up, then drops those out of order."""
+    """Asks for the next spoken value to be resolved or looked up, then drops those that clash with another."""
     values = situation.form["slots"]
     for slot in situation.frame.slots.values():
         if slot.name not in values or not (pending := values[slot.name].get("pending")):
@@ -36,6 +36,12 @@ def complete_values(situation: Situation) -> Request | None:
                 break
             value, other = values[slot.name]["value"], slot.after.slot
             _turn_down(situation, slot, "invalid", problem="order", value=value, other=other)
+        if slot.differs and (pair := [name for name in (slot.differs.slot, slot.name) if name in values])[1:]:
+            old, new = sorted(pair, key=lambda name: values[name]["turn"])
+            settled = not (values[old].get("choices") or values[new].get("choices"))
+            if settled and (meanings := snapshot(situation.form))[old] == meanings[new]:
+                value = values[new]["value"]
+                _turn_down(situation, situation.frame.slots[new], "invalid", problem="same", value=value, other=old)
     return None
 
 
@@ -124,7 +130,7 @@ def _take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) -
         _turn_down(situation, slot, "invalid", problem=result["problem"], value=filled["value"])
         return
     parts = {name: result["value"] if said == filled["value"] else said for name, said in filled["parts"].items()}
-    filled.update({"value": result["value"], "parts": parts})
+    filled.update({"said": filled["value"], "value": result["value"], "parts": parts})
     if "row" in result:
         filled["row"] = result["row"]
 

@@ -8,6 +8,7 @@ from servers.common.text.normalise import spoken_words
 from servers.common.text.numbers import read_numbers
 from servers.dialogue.context import PAGE, Offer, label_of, new_form, page_of, settle_on, snapshot, withdraw
 from servers.dialogue.merge import descendants, fill, merge
+from servers.dialogue.negation import denied_slot, split_negated
 from servers.dialogue.situation import Situation
 
 _POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "last": -1}
@@ -42,16 +43,22 @@ def understand(situation: Situation, heard: Heard) -> bool:
     """Whether the utterance meant anything here."""
     context = situation.context
     context.pop("changing", None)
+    heard.concepts, denied = split_negated(heard.concepts, heard.words)
     if restarted := bool(heard.find("Restart")):
         first = next(iter(situation.task.frames))
         context.update({"focus": first, "forms": {first: new_form()}, "said": []})
         situation.remark("restart")
-    answered = _answer_question(situation, heard)
-    named = _slot_to_change(situation, heard)
+    # "Not Tuesday" is about the slot that holds Tuesday, whatever was asked.
+    wrong = denied_slot(situation, denied)
+    answered = (not wrong or wrong is situation.asked) and _answer_question(situation, heard, bool(denied))
+    named = wrong or _slot_to_change(situation, heard)
     merged = _take_bare_number(situation, heard, answered) or merge(situation, heard.concepts, named or situation.asked)
     merged = _clear_slot(situation, heard) or merged
     if merged:
         context.pop("changing", None)
+    elif wrong and not wrong.required:
+        situation.form["slots"].pop(wrong.name, None)
+        answered = True
     elif named or heard.find("Change"):
         context["changing"] = named.name if named else ""
     if heard.find("Goodbye") and not merged:
@@ -61,12 +68,12 @@ def understand(situation: Situation, heard: Heard) -> bool:
     return restarted or answered or merged or helped or "changing" in context or bool(context.get("leaving"))
 
 
-def _answer_question(situation: Situation, heard: Heard) -> bool:
+def _answer_question(situation: Situation, heard: Heard, denies: bool) -> bool:
     act, slot, form = situation.question["act"], situation.asked, situation.form
     if act == "clarify" and slot and "choices" in form["slots"].get(slot.name, {}):
         return _answer_clarification(situation, slot, heard)
     if act == "present" and (offer := form["offers"].get(slot.name if slot else "")):
-        return _answer_offer(situation, slot, offer, heard)
+        return not denies and _answer_offer(situation, slot, offer, heard)
     if not heard.answer:
         return False
     if act == "confirm" and slot and slot.name in form["slots"]:
@@ -130,7 +137,7 @@ def _answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: 
     page, more = page_of(offer), offer["offset"] + PAGE < len(offer["rows"])
     if slot and page:
         row = _position(heard, page) or (page[0] if len(page) == 1 and heard.answer == "yes" else None)
-        if row or ("label" in page[0] and (row := _named(situation, slot, heard, page))):
+        if row or ("label" in page[0] and (row := _named(situation, slot, heard, offer["rows"]))):
             choice = heard.find("Choice")
             confidence = choice.get("confidence", 1.0) if choice else heard.confidence
             fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row

@@ -35,6 +35,8 @@ def date(value: Any) -> str:
 def time(value: Any) -> str:
     """Takes "15:30", an ISO date and time, or the value of a time slot."""
     text = str(value)
+    if " to " in text:
+        return "between " + " and ".join(map(time, text.split(" to ")))
     if not (match := re.search(r"(\d\d?):(\d\d)", text)):
         return f"at {text}" if text == "night" else f"in the {text}"
     hour, minute = int(match[1]), int(match[2])

@@ -11,9 +11,10 @@ class Generator(Server):
     def __init__(self, domain: str) -> None:
         self._wording = Wording(Domain(domain))
 
-    @operation(gives="say")
+    @operation(gives="say error")
     def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Keys:
-        return {"say": self._wording.say(acts, values, now)}
+        say, mistake = self._wording.say(acts, values, now)
+        return {"say": say, "error": mistake}
 
     @operation(gives="texts")
     def fixed_sentences(self) -> Keys:

@@ -44,7 +44,7 @@ class Templates:
         except Exception as error:
             lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if self._is_ours(frame)]
             line = self._template.get_corresponding_lineno(lines[-1]) if lines else self.macros[macro].line
-            cause = str(error).replace("'dict object' has no attribute", "there is no column or detail")
+            cause = re.sub(r"'[\w.]+ object' has no attribute", "there is no column or detail", str(error))
             raise SourceError(Place(self.path, line), cause) from None
 
     def _is_ours(self, frame: Any) -> bool:

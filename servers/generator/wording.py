@@ -29,9 +29,16 @@ class Wording:
             self._files.insert(0, Templates(path, [*_COMMON_VARIABLES, *self._unfilled]))
             self._check_macros(self._files[0])
 
-    def say(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> str:
-        sentences = (self._say(act, values.get(act["frame"], {}), now) for act in acts)
-        return " ".join(filter(None, sentences))
+    def say(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> tuple[str, str | None]:
+        """The words, and the mistake in a domain's macro if the generic one had to stand in for it."""
+        sentences, mistake = [], None
+        for act in acts:
+            try:
+                sentences.append(self._say(act, values.get(act["frame"], {}), now, self._files))
+            except SourceError as error:
+                sentences.append(self._say(act, values.get(act["frame"], {}), now, [self._generic]))
+                mistake = str(error)
+        return " ".join(filter(None, sentences)), mistake
 
     def fixed_sentences(self) -> list[str]:
         """What is said the same in every call, and so can be synthesized ahead."""
@@ -39,7 +46,7 @@ class Wording:
         asked = [_tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
         return list(dict.fromkeys([*asked, *(sentence for file in self._files for sentence in file.fixed_sentences)]))
 
-    def _say(self, act: Act, values: dict[str, Value], now: str) -> str:
+    def _say(self, act: Act, values: dict[str, Value], now: str, files: list[Templates]) -> str:
         frame = self._task.frames[act["frame"]]
         slot, name = frame.slots.get(act.get("slot", "")), act["act"]
         details = self._details(act, frame, slot, values, now)
@@ -48,7 +55,7 @@ class Wording:
         # Confirming one slot is another matter than reading back the whole frame.
         wider = [] if name == "confirm" and slot else [f"{name}_{frame.name}"]
         choices = [*([f"{name}_{slot.name}"] if slot else []), *wider, name]
-        templates, macro = next((file, m) for file in self._files for m in choices if m in file.macros)
+        templates, macro = next((file, m) for file in files for m in choices if m in file.macros)
         text = templates.render(macro, slots | {"act": details, "state": state, "now": now})
         return _tidy(text, "?" if name in ("prompt", "confirm", "clarify") else ".")
 

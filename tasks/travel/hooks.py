@@ -78,8 +78,8 @@ def _kilometres(a: Airport, b: Airport) -> float:
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(haversine))
 
 
-def complete(about: str, row: dict[str, Any]) -> None:
-    """Adds a flight's local arrival time, which depends on both zones on that date."""
+def complete(about: str, row: dict[str, Any]) -> bool:
+    """Adds a flight's local arrival time, which depends on both zones on that date, and says if it will do."""
     if about in ("outbound", "inbound"):
         leaves = datetime.fromisoformat(f"{row['date']}T{row['departs']}").replace(tzinfo=ZoneInfo(row["origin_zone"]))
         lands = (leaves.astimezone(UTC) + timedelta(minutes=row["minutes"])).astimezone(
@@ -87,3 +87,7 @@ def complete(about: str, row: dict[str, Any]) -> None:
         )
         row["arrives"] = f"{lands:%Y-%m-%dT%H:%M}"
         row["days_later"] = (lands.date() - leaves.date()).days
+    if "arrive_by" in row:
+        earliest, latest = (f"{row['date']}T{row.pop(column)}" for column in ("arrive_from", "arrive_by"))
+        return bool(earliest <= row["arrives"] <= latest)
+    return True

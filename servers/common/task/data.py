@@ -43,6 +43,10 @@ class DomainData:
         """Raises if the database can't plan the query. It is not run, and its parameters are NULL."""
         self.rows({**query, "sql": f"explain {query['sql']}", "parameters": dict.fromkeys(query["parameters"])}, 1)
 
+    def columns(self, query: Query) -> list[str]:
+        sql = f"select * from ({query['sql'].rstrip('; ')}\n) as found where 1 = 0"
+        return self.table({**query, "sql": sql, "parameters": dict.fromkeys(query["parameters"])}).columns
+
     def close(self) -> None:
         self._engine.dispose()
 

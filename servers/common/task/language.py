@@ -22,6 +22,7 @@ _UNIVERSAL_NETS = (
     "Goodbye",
     "Change",
     "Any",
+    "Not",
     "Slot_Name",
     "Backchannel",
     "courtesy",
@@ -68,6 +69,8 @@ def _respell_words(grammar: Grammar) -> None:
 def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
     if item.is_call or item.name in ("<s>", "</s>"):
         return item
+    if item.name.endswith(("*", "+", "?")):
+        raise SourceError(pattern.place, f"{item.name}: a * or + goes before its word")
     words = spoken_words(item.name)
     if not words:
         raise SourceError(pattern.place, f"{item.name} is not a word that can be said")
@@ -127,5 +130,6 @@ def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> N
     wanted = f"[{slot.name[0].upper()}{slot.name[1:]}]"
     if slot.name in grammar.nets and not is_concept(slot.name):
         raise SourceError(grammar.nets[slot.name].place, f"a net that fills a slot starts with a capital: {wanted}")
-    hint = suggestion(wanted, (f"[{name}]" for name in concepts.values()))
+    own = (f"[{name}]" for name in concepts.values() if not grammar.nets[name].place.file.startswith(str(LIBRARY)))
+    hint = suggestion(wanted, own) or "; add one, or give the slot a Type:"
     raise SourceError(slot.place, f"nothing fills [{slot.name}]: the grammar has no net {wanted}{hint}")

@@ -57,6 +57,7 @@ class Slot:
     when: Test | None = None
     implies: Test | None = None
     after: Test | None = None
+    differs: Test | None = None
     answers: dict[str, str] = field(default_factory=dict)  # The values that "yes" and "no" stand for.
     keys: dict[str, str] = field(default_factory=dict)  # The words that keypad entries stand for.
     called: list[str] = field(default_factory=list)
@@ -84,6 +85,13 @@ class Frame:
             if slot.name in values:
                 filled = [child for child in slot.children if child.name in values[slot.name]["parts"]]
                 yield from (sql for sql in (slot.sql, *(child.sql for child in filled)) if sql)
+
+    def phrases(self) -> Iterator[Phrase]:
+        found = [self.query, self.confirm]
+        for slot in self.slots.values():
+            found += [slot.prompt, slot.confirm, slot.sql, slot.lookup, slot.options]
+            found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
+        return (phrase for phrase in found if phrase)
 
     def queries(self) -> Iterator[Phrase]:
         of_slots = (phrase for slot in self.slots.values() for phrase in (slot.lookup, slot.options))

@@ -16,7 +16,7 @@ from servers.common.text.normalise import spoken_words
 _FILES = ("Grammar", "Templates", "Script", "Database")
 _OF_TASK = (*_FILES, "Table", "List", "Pronounce", "Set", "Reject_Below", "Confirm_Below")
 _OF_FRAME = ("Frame", "Query", "Save")
-_OF_SLOT = tuple("Prompt Confirm Sql Lookup Options Type When Implies After Yes No Called Keys".split())
+_OF_SLOT = tuple("Prompt Confirm Sql Lookup Options Type When Implies After Differs Yes No Called Keys".split())
 _DIRECTIVES = {name.lower(): name for name in (*_OF_TASK, *_OF_FRAME, *_OF_SLOT)}
 _SQL = ("Sql", "Lookup", "Options", "Query")
 
@@ -136,7 +136,7 @@ class _Reader:
             self.set_once(self.child or slot, directive, self.phrase)
         elif directive in ("Prompt", "Lookup", "Options"):
             self.set_once(slot, directive, self.phrase)
-        elif directive in ("When", "Implies", "After"):
+        elif directive in ("When", "Implies", "After", "Differs"):
             self.set_once(slot, directive, self.test)
         elif directive == "Type":
             slot.type = self.arguments(" or ".join(TYPES), "|".join(TYPES))[0]
@@ -158,7 +158,10 @@ class _Reader:
         return parse_phrase(text, self.statement.place, sql=directive in _SQL)
 
     def test(self, directive: str) -> Test:
-        signs = {"When": ("", "=", "!="), "Implies": ("=",), "After": ("",)}[directive]
+        signs = {
+            "When": ("", "=", "!="),
+            "Implies": ("=",),
+        }.get(directive, ("",))
         written = " ".join(argument.text for argument in self.statement.arguments)
         match = re.fullmatch(rf"\[({NAME})\]\s*(?:(!?=)\s*(\S.*))?", written)
         if not match or (match[2] or "") not in signs:

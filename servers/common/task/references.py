@@ -17,12 +17,14 @@ def link_frame(frame: Frame) -> None:
         for child in list(slot.children):
             for phrase in (child.confirm, child.sql):
                 _link(phrase, frame, slot, child)
-        slot.when, slot.implies, slot.after = (
+        slot.when, slot.implies, slot.after, slot.differs = (
             test and test._replace(slot=_slot(frame, test.slot, test.place).name)
-            for test in (slot.when, slot.implies, slot.after)
+            for test in (slot.when, slot.implies, slot.after, slot.differs)
         )
         if slot.after and not (slot.type == frame.slots[slot.after.slot].type != "text"):
             raise SourceError(slot.after.place, "After: compares two slots of the same Type: date, time or number")
+        if slot.lookup and all(reference.slot != slot.name for reference in slot.lookup.references()):
+            raise SourceError(slot.lookup.place, "a Lookup: must use the slot's value, written !")
         if slot.options and (slot.lookup or slot.children or slot.type != "text"):
             raise SourceError(slot.options.place, "a slot with Options: has no Lookup:, Type: or children")
         if slot.options and any(reference.slot == slot.name for reference in slot.options.references()):

@@ -90,8 +90,8 @@ def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
                 raise SourceError(Place(str(path), number), cause)
     if bare and (as_decimals or as_grouped):
         return [float(bare[n].replace(",", "" if as_grouped else ".")) if n in bare else None for n, _ in cells]
-    # Whole numbers among words may be codes, such as rooms 12 and 12a. Fractions among words are a slip.
+    # Whole numbers among words may be codes, such as rooms 12 and 12a. Prices and fractions among words are a slip.
     odd = [number for number, cell in bare.items() if not (_DECIMAL.fullmatch(cell) or _GROUPED.fullmatch(cell))]
-    if 0 < len(odd) < len(bare) / 2 and any(re.fullmatch(r"\d+[.,]\d+", cell) for cell in bare.values()):
+    if 0 < len(odd) < len(bare) / 2 and any(re.search(r"\d[.,]\d+$|^[$£€]\d", cell) for _, cell in cells):
         raise SourceError(Place(str(path), odd[0]), f"{bare[odd[0]]} is not a number, unlike most of its column")
     return [cell or None for _, cell in cells]
