@@ -8,6 +8,8 @@ from servers.common.pcm import Samples
 BLOCKS_PER_SECOND = 50
 # The power of 16-bit rounding noise. It also keeps divisions finite.
 TINY = 1e-10
+# Playback below this power leaves no echo to learn from.
+AUDIBLE = 1e-7
 
 Spectrum = NDArray[np.complex64]
 Powers = NDArray[np.float32]

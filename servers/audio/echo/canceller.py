@@ -4,146 +4,162 @@ from copy import deepcopy
 
 import numpy as np
 
-from servers.audio.echo.blocks import BLOCKS_PER_SECOND, TINY, Powers, last, power, powers, push
-from servers.audio.echo.delay import MAX_DELAY_BLOCKS, WINDOW_BLOCKS, DelayFinder, best
-from servers.audio.echo.filter import PARTITIONS, PathFilter
+from servers.audio.echo.blocks import BLOCKS_PER_SECOND, last, power, powers
+from servers.audio.echo.delay import DelayFinder, Match
+from servers.audio.echo.filter import PathFilter
+from servers.audio.echo.history import MAX_GAIN, REPLAY_BLOCKS, History
 from servers.audio.echo.suppressor import Suppressor
 from servers.common.pcm import Samples
 
-_ECHO_BLOCKS = MAX_DELAY_BLOCKS + PARTITIONS
-_REPLAY_BLOCKS = 10
-_AUDIBLE = 1e-6
-_MAX_GAIN = 100.0
-_SURE = 8.0
-_HOLD = 8
-_DOUBT = 1.0
+# Times are in blocks, and levels are powers.
+_FIRST_SEARCH = 20
+_RECOVERY = 15
+_SETTLING = 6
+# A sound that lasts for a run of blocks is spared through the dips that follow.
+_RUN, _HOLD = 3, 8
+# Against the usual level of the echo: an error worth explaining, and one too loud to be echo.
+_MATTERS, _LOUD = 0.03, 6.0
+# Distortion alone matches the played sound this well at the known delay.
+_DISTORTION_SCORE = 13.0
 
 
 class Canceller:
+    """Is seeking an echo, following one, or recovering from a change in it."""
+
     def __init__(self, rate: int) -> None:
         self._block = rate // BLOCKS_PER_SECOND
         self._finder = DelayFinder(rate)
         self.reset()
 
     def reset(self) -> None:
-        block = self._block
-        self._far = np.zeros((_ECHO_BLOCKS + _REPLAY_BLOCKS + 2) * block, np.float32)
-        self._mic = np.zeros(_REPLAY_BLOCKS * block, np.float32)
-        self._error = np.zeros(_REPLAY_BLOCKS * block, np.float32)
-        self._suppressor = Suppressor(block)
+        self._finder.forget()
+        self._history = History(self._block)
+        self._suppressor = Suppressor(self._block)
         self._path: PathFilter | None = None
-        self._scores = np.zeros(MAX_DELAY_BLOCKS * block, np.float32)
-        self._far_peaks = np.zeros(block + 1, np.float32)
-        self._since_played = _ECHO_BLOCKS
-        self._since_other = _HOLD
-        self._since_search = 0
-        self._searched = 0
-        self._run = 0
-        self.log = ""
-
-    @property
-    def active(self) -> bool:
-        """Whether anything that was played could still come back."""
-        return self._since_played < _ECHO_BLOCKS
+        self._before_change: PathFilter | None = None
+        self._far_peaks = np.zeros(self._block + 1, np.float32)
+        self._possible_gain, self._sought_level, self._echo_level = MAX_GAIN, 0.0, 0.0
+        self._sought = self._since_search = self._since_change = self._echo_blocks = self._run = self._hold = 0
+        self._resting = False
 
     @property
     def delay(self) -> int | None:
         """Of the echo's strongest arrival, in samples. None until an echo is found."""
         return self._path.delay if self._path else None
 
+    @property
+    def echo_level(self) -> float | None:
+        """The usual power of the echo. None when nothing that was played can still come back."""
+        return self._echo_level if self._history.echoing else None
+
     def process(self, far: Samples, mic: Samples) -> tuple[Samples, bool]:
-        """The previous block without its echo, and whether the microphone holds a sound that may be the caller's."""
-        previous, was_active = last(self._mic, self._block).copy(), self.active
-        self._since_played = 0 if power(far) > TINY else self._since_played + 1
-        push(self._mic, mic)
-        if not self.active:
+        """The previous block without its echo, and whether the microphone may now hold the caller."""
+        history = self._history
+        previous, was_echoing = last(history.mic, self._block).copy(), history.echoing
+        history.add(far, mic)
+        if not history.echoing:
             return previous, True
-        if not was_active:
-            self._error[:] = np.roll(self._mic, self._block)
+        if not was_echoing:
             self._suppressor.resume(previous)
-        push(self._far, far)
         self._since_search += 1
-        self.log = ""
-        other = self._follow(self._path) if self._path else self._seek()
-        self._since_other = 0 if other else self._since_other + 1
-        caller = self._since_other < _HOLD
-        if self._path:
-            self._suppressor.learn(caller)
-        return self._suppressor.clean(caller), other
-
-    def _seek(self) -> bool:
-        """With no echo found yet, any sound may be echo until there has been time to find it."""
-        push(self._error, last(self._mic, self._block))
-        if self._searched or power(last(self._far, self._block)) > _AUDIBLE:
-            self._searched += power(last(self._far, self._block * MAX_DELAY_BLOCKS)) > _AUDIBLE
-        gain = _MAX_GAIN * 0.4 ** min(max(0, self._searched - 20), 20)
-        self._far_peaks = np.maximum(0.9 * self._far_peaks, powers(np.fft.rfft(last(self._far, 2 * self._block))))
-        other = self._suppressor.analyse(self._mic, self._error, gain * self._far_peaks)
-        if self._searched and self._since_search >= (2 if other or self._searched < 40 else 10):
-            self._since_search = 0
-            self._scores = 0.8 * self._scores + 0.4 * (scores := self._finder.scores(self._far, self._mic))
-            match = max(best(scores), best(self._scores), key=lambda match: match.score)
-            self.log = f"seek {match}"
-            if match.score > _SURE:
-                self._path = PathFilter(self._block, match.delay)
-                self._relearn(self._path)
-                self._suppressor.analyse(self._mic, self._error, self._path.misfit)
-                return False
-        return other
-
-    def _follow(self, path: PathFilter) -> bool:
-        error = path.cancel(self._far, last(self._mic, self._block))
-        push(self._error, error)
-        path.adapt(error)
-        other = self._suppressor.analyse(self._mic, self._error, path.misfit)
+        other = self._follow(self._path, mic) if self._path else self._seek(mic)
         self._run = self._run + 1 if other else 0
-        wrong = power(error) > 2 * power(last(self._mic, self._block)) + _AUDIBLE
-        if (other or wrong) and self._since_search >= (2 if self._run < 10 else 5):
-            self._since_search = 0
-            match = best(self._finder.scores(self._far, self._error))
-            self.log = f"err {match}"
-            if match.score > _SURE:
-                self._recover(path)
-                return False
+        self._hold = _HOLD if self._run >= _RUN else max(self._hold - 1, other)
+        if self._path:
+            self._suppressor.learn(caller=self._hold > 0)
+        return self._suppressor.clean(caller=self._hold > 0), other
+
+    def _seek(self, mic: Samples) -> bool:
+        """Any sound may be echo until there has been time to find one, and then less and less of it."""
+        history = self._history
+        # That a murmur left no echo says little about a shout.
+        if history.far_peak > 30 * self._sought_level:
+            self._sought, self._sought_level, self._possible_gain = 0, history.far_peak, MAX_GAIN
+        self._sought += history.audible
+        if history.audible and self._sought > _FIRST_SEARCH:
+            quiet = power(history.mic) < max(0.001 * history.far_peak, 2 * self._suppressor.noise_level)
+            self._possible_gain = max(1e-6, self._possible_gain * (0.3 if quiet else 0.8))
+        self._far_peaks = np.maximum(0.9 * self._far_peaks, powers(np.fft.rfft(last(history.far, 2 * self._block))))
+        other = self._suppressor.analyse(history.mic, history.error, self._possible_gain * self._far_peaks)
+        urgent = self._possible_gain > 1 or 0 < self._run < 10
+        if match := self._search(history.mic, every=2 if urgent else 8 if other else 25):
+            self._start(match.delay, REPLAY_BLOCKS)
+            return False
         return other
 
-    def _recover(self, path: PathFilter) -> None:
-        """What is left is echo, so the path has moved or changed."""
-        match = best(self._finder.scores(self._far, self._mic))
-        self.log += f" mic {match}"
-        recent = 3 * self._block
-        if match.score > _SURE and abs(match.delay - path.delay) > 2:
-            moved = deepcopy(path)
-            moved.move(match.delay)
-            errors = self._replay(moved, 3, adapt=False)
-            if power(errors) < 0.3 * min(power(last(self._error, recent)), power(last(self._mic, recent))):
-                self._path = moved
-                self._error[-recent:] = errors
-                self._error[:-recent] = 0
-                self.log += " moved"
-                return
-            if power(last(self._error, recent)) > 0.7 * power(last(self._mic, recent)):
-                self._path = PathFilter(self._block, match.delay)
-                self._relearn(self._path, 4)
-                self.log += " new"
-                return
-        path.doubt(_DOUBT * self._gain(path, self._error))
+    def _follow(self, path: PathFilter, mic: Samples) -> bool:
+        history = self._history
+        error = history.error[-self._block :] = path.cancel(history.far, mic)
+        left, heard = power(error), power(mic)
+        self._measure_echo(min(power(mic - error), heard))
+        # A filter that already takes out 25 dB learns from every other block, which halves its cost.
+        self._resting = not self._resting and left < 0.003 * self._echo_level
+        if not self._resting:
+            path.adapt(error)
+        other = self._suppressor.analyse(history.mic, history.error, path.misfit)
+        suspect = left > _MATTERS * self._echo_level and (other or left > 2 * heard)
+        if self._before_change is None and suspect and self._has_changed(path):
+            self._doubt(path)
+        if self._before_change is None:
+            return other
+        self._since_change += 1
+        match = self._search(history.mic, every=2)
+        if (match and self._recover(path, self._before_change, match.delay)) or self._since_change >= _RECOVERY:
+            self._before_change = None
+        return other and left > _LOUD * self._echo_level
 
-    def _gain(self, path: PathFilter, heard: Samples) -> float:
-        window = WINDOW_BLOCKS * self._block
-        return min(_MAX_GAIN, power(last(heard, window)) / (power(last(self._far, window, path.delay)) + TINY))
+    def _measure_echo(self, level: float) -> None:
+        if self._history.audible and level > 0.01 * self._echo_level:
+            self._echo_blocks = min(self._echo_blocks + 1, 2 * BLOCKS_PER_SECOND)
+            self._echo_level += (level - self._echo_level) / self._echo_blocks
 
-    def _relearn(self, path: PathFilter, blocks: int = _REPLAY_BLOCKS) -> None:
-        path.doubt(3 * self._gain(path, self._mic))
-        self._error[:] = 0
-        self._error[-blocks * self._block :] = self._replay(path, blocks, adapt=True)
+    def _has_changed(self, path: PathFilter) -> bool:
+        """Tells a changed path from a caller: only the first leaves an error that resembles what was played."""
+        if self._suppressor.error_holds_estimate():
+            return True
+        match = self._search(self._history.error, every=3 if self._run < 8 else 10) if self._run else None
+        return match is not None and (match.score > _DISTORTION_SCORE or not self._is_near(path, match.delay))
 
-    def _replay(self, path: PathFilter, blocks: int, adapt: bool) -> Samples:
-        """Runs a filter over the last few blocks, and gives what it leaves."""
-        path.load(self._far[: -blocks * self._block])
-        errors = []
-        for ago in range((blocks - 1) * self._block, -1, -self._block):
-            errors.append(path.cancel(self._far[: len(self._far) - ago], last(self._mic, self._block, ago)))
-            if adapt:
-                path.adapt(errors[-1])
-        return np.concatenate(errors)
+    def _doubt(self, path: PathFilter) -> None:
+        self._before_change, self._since_change, self._since_search, self._hold = deepcopy(path), 0, 2, 0
+        path.doubt(self._history.gain(self._history.error, path.delay))
+        self._finder.forget()
+        self._suppressor.forget()
+
+    def _recover(self, path: PathFilter, before: PathFilter, delay: int) -> bool:
+        """Tries the old path at the new delay, which is all that a jitter buffer changes, and then a new path."""
+        history, settled = self._history, self._since_change > _SETTLING
+        if abs(delay - path.delay) <= 2:
+            return settled
+        moved = deepcopy(before)
+        moved.move(delay)
+        error = history.replay(moved, 3, adapt=False)
+        left, heard = power(last(history.error, len(error))), power(last(history.mic, len(error)))
+        if power(error) < 0.5 * min(left, heard):
+            self._adopt(moved, error)
+            return True
+        if settled and left > 0.5 * heard and not self._is_near(path, delay):
+            self._start(delay, 4)
+            return True
+        return settled and self._is_near(path, delay)
+
+    def _start(self, delay: int, blocks: int) -> None:
+        path = PathFilter(self._block, delay)
+        path.doubt(3 * self._history.gain(self._history.mic, delay))
+        self._adopt(path, self._history.replay(path, blocks, adapt=True))
+
+    def _adopt(self, path: PathFilter, error: Samples) -> None:
+        self._path = path
+        self._history.rewrite(error)
+        self._finder.forget()
+        self._suppressor.forget()
+        self._suppressor.analyse(self._history.mic, self._history.error, path.misfit)
+
+    def _search(self, heard: Samples, every: int) -> Match | None:
+        if self._since_search < every or not self._history.audible:
+            return None
+        elapsed, self._since_search = self._since_search, 0
+        return self._finder.find(self._history.far, heard, elapsed)
+
+    def _is_near(self, path: PathFilter, delay: int) -> bool:
+        return abs(delay - path.delay) <= self._block // 2

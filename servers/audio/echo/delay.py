@@ -9,7 +9,10 @@ from servers.common.pcm import Samples
 
 MAX_DELAY_BLOCKS = 18
 WINDOW_BLOCKS = 6
-_LOW_HERTZ, _HIGH_HERTZ = 150, 3800
+_BAND_HERTZ = [75, 150, 3400, 3800]
+_ENVELOPE_POINTS = 256
+# Unrelated speech scores about 4, and seldom 6.
+_SURE = 8.0
 
 
 class Match(NamedTuple):
@@ -18,7 +21,7 @@ class Match(NamedTuple):
     """In standard deviations of what unrelated sounds would give."""
 
 
-def best(scores: Samples) -> Match:
+def _best(scores: Samples) -> Match:
     delay = int(np.abs(scores).argmax())
     return Match(delay, abs(float(scores[delay])))
 
@@ -29,13 +32,23 @@ class DelayFinder:
         self._window, self._reach = WINDOW_BLOCKS * block, MAX_DELAY_BLOCKS * block
         self._size = 1 << (self._window + self._reach).bit_length()
         hertz = np.fft.rfftfreq(self._size, 1 / rate)
-        self._band = np.interp(hertz, [_LOW_HERTZ / 2, _LOW_HERTZ, _HIGH_HERTZ - 400, _HIGH_HERTZ], [0, 1, 1, 0])
-        self._band = self._band.astype(np.float32)
+        self._band = np.interp(hertz, _BAND_HERTZ, [0, 1, 1, 0]).astype(np.float32)
         self._oversampling = rate / 8000
         # Once whitened, two abrupt edges would match each other.
         self._fade = np.sin(np.linspace(0, np.pi / 2, block // 4, dtype=np.float32)) ** 2
+        self._evidence = np.zeros(self._reach, np.float32)
 
-    def scores(self, far: Samples, heard: Samples) -> Samples:
+    def forget(self) -> None:
+        self._evidence[:] = 0
+
+    def find(self, far: Samples, heard: Samples, elapsed: int) -> Match | None:
+        """A clear match now, or a faint one that has lasted. `elapsed` counts the blocks since the last search."""
+        scores = self._scores(far, heard)
+        self._evidence = 0.9**elapsed * self._evidence + 0.4 * scores
+        match = max(_best(scores), _best(self._evidence), key=lambda match: match.score)
+        return match if match.score > _SURE else None
+
+    def _scores(self, far: Samples, heard: Samples) -> Samples:
         """For each delay from zero up, how well the end of `heard` matches `far`."""
         span = self._window + self._reach
         both = np.zeros((2, self._size), np.float32)
@@ -47,12 +60,12 @@ class DelayFinder:
         spectra = np.fft.rfft(both, norm="ortho")
         sizes = np.abs(spectra)
         spectra *= self._band / (sizes + 0.03 * sizes.mean(axis=1, keepdims=True) + TINY)
-        white = np.fft.irfft(spectra, norm="ortho")[:, :span]
-        products = np.fft.irfft(spectra[1] * spectra[0].conj())[: self._reach] * self._size
+        whitened = np.fft.irfft([*spectra, spectra[1] * spectra[0].conj()], norm="ortho")
         # Chance matches are larger at the delays that bring two bursts together.
-        step = self._block // 8
-        energy = (white * white).reshape(2, -1, step).sum(axis=2)
-        chance = np.correlate(energy[0], energy[1, -self._window // step :])[::-1] / step
+        step = self._size // _ENVELOPE_POINTS
+        far_energy, energy = np.square(whitened[:2]).reshape(2, -1, step).sum(axis=2)
+        chance = np.correlate(np.append(energy, energy[: self._reach // step]), far_energy)
         chance = np.maximum(chance[:-1], chance[1:]) + 0.2 * chance.mean() + TINY
-        scores: Samples = products / np.sqrt(chance * self._oversampling).repeat(step)
+        spread = np.sqrt(chance * (self._oversampling / step / self._size))
+        scores: Samples = whitened[2, : self._reach] / spread.repeat(step)
         return scores

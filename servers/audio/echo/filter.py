@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from servers.audio.echo.blocks import TINY, last, powers
+from servers.audio.echo.blocks import AUDIBLE, TINY, last, powers
 from servers.common.pcm import Samples
 
 PARTITIONS = 12
 # Room before the strongest arrival, for a weaker direct sound and for the ringing of resamplers.
 LEAD_BLOCKS = 1.5
-_DECAY = 0.4
-_DRIFT = 0.004
-_STEP = 1.5
-_NOISE = 1.0
-_LEARN = 0.5
+# How an unknown path is expected to fade, by partition.
+_FADE = 0.45
+_STEP = 1.7
+# The share of a weight's power that may change in a block.
+_DRIFT = 0.002
+# A strong harmonic's error leaks into the bins beside it, which must not chase it.
+_LEAKAGE = np.array([1, 4, 8, 4, 1], np.float32) / 18
 
 
 class PathFilter:
@@ -26,6 +28,7 @@ class PathFilter:
         shape = (PARTITIONS, block + 1)
         self._weights, self._far = np.zeros(shape, np.complex64), np.zeros(shape, np.complex64)
         self._far_power, self._uncertainty = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+        self._trend = np.zeros(shape, np.complex64)
         self._error_power = np.zeros(block + 1, np.float32)
         self._padded = np.zeros(2 * block, np.float32)
         self.misfit = np.zeros(block + 1, np.float32)
@@ -38,9 +41,8 @@ class PathFilter:
     def doubt(self, gain: float) -> None:
         """Prepares to learn a path with this power gain, most of it near the strongest arrival."""
         distance = np.arange(PARTITIONS) - (self.delay - self._offset) // self._block
-        shape = np.where(distance < 0, 0.1, _DECAY ** np.abs(distance) + 0.002).astype(np.float32)
+        shape = np.where(distance < 0, 0.1, _FADE ** np.abs(distance) + 0.002).astype(np.float32)
         np.maximum(self._uncertainty, gain * shape[:, None], out=self._uncertainty)
-        self._error_power[:] = 0
 
     def move(self, delay: int) -> None:
         """The same path at another delay. `load` must follow."""
@@ -63,23 +65,32 @@ class PathFilter:
         self._far[1:], self._far_power[1:] = self._far[:-1], self._far_power[:-1]
         self._far[0] = np.fft.rfft(last(far, 2 * self._block, self._offset))
         self._far_power[0] = powers(self._far[0])
+        self.misfit = (self._uncertainty * self._far_power).sum(axis=0)
         error: Samples = mic - np.fft.irfft((self._weights * self._far).sum(axis=0))[self._block :]
         return error
 
     def adapt(self, error: Samples) -> None:
+        """Learns from the error that `cancel` has just given."""
+        if self._far_power.sum() < AUDIBLE * self._far_power.size * self._block:
+            return
         self._padded[self._block :] = error
         spectrum = np.fft.rfft(self._padded)
-        self._error_power += 0.5 * (powers(spectrum) - self._error_power)
-        shares = self._uncertainty * self._far_power
-        self.misfit = shares.sum(axis=0)
-        scale = 1 / (self.misfit + 2 * _NOISE * self._error_power + TINY * self._block)
+        self._error_power += 0.3 * (powers(spectrum) - self._error_power)
+        misfit = np.maximum(self.misfit, np.correlate(self.misfit, _LEAKAGE, "same"))
+        scale = 1 / (misfit + 2 * self._error_power + TINY * self._block)
         step = self._far.conj()
         step *= spectrum * (_STEP * scale)
         step *= self._uncertainty
         # Without this cut the convolution would be circular.
-        taps = np.fft.irfft(step)
+        taps = np.fft.irfft(step, norm="ortho")
         taps[:, self._block :] = 0
-        self._weights += np.fft.rfft(taps, norm="forward") * (2 * self._block)
-        shares *= _LEARN * scale
-        self._uncertainty *= 1 - shares
-        self._uncertainty += _DRIFT * powers(self._weights)
+        step = np.fft.rfft(taps, norm="ortho")
+        self._weights += step
+        self._uncertainty *= 1 - self._uncertainty * self._far_power * (0.5 * scale)
+        # Weights that keep moving one way have further to go than their uncertainty says.
+        self._trend *= 0.8
+        self._trend += step
+        self._uncertainty += _DRIFT * powers(self._weights) + 0.2 * powers(self._trend)
+        # An error far below the one expected shows that there is less to learn.
+        if self.misfit.sum() > 30 * self._error_power.sum():
+            self._uncertainty *= 0.7

@@ -31,4 +31,4 @@ class FrontEnd:
     def process(self, far: Samples, mic: Samples) -> Heard:
         """`far` is the block being sent to the caller now, and `mic` the one that has just arrived."""
         samples, possible = self._canceller.process(far, mic)
-        return Heard(samples, *self._detector.process(samples, possible, self._canceller.active))
+        return Heard(samples, *self._detector.process(samples, possible, self._canceller.echo_level))

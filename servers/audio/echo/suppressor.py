@@ -5,78 +5,97 @@ import numpy as np
 from servers.audio.echo.blocks import TINY, Powers, last, powers
 from servers.common.pcm import Samples
 
-# Bins are 25 Hz wide at either rate.
+# 150 to 3750 Hz: bins are 25 Hz wide at either rate.
 _VOICE = slice(6, 150)
 _SMEAR = np.array([0.1, 0.2, 0.4, 0.2, 0.1], np.float32)
-_REVERBERATION = 0.6
-_DISTORTION = 0.03
+# What a room keeps of an echo's power from block to block, and what a loudspeaker spreads over all frequencies.
+_REVERBERATION, _DISTORTION = 0.6, 0.03
+# A bin holds something else if it is this many times its expected power.
 _MARGIN = 4.0
-_SHARE = 0.3
-_QUIETEST = 0.01
+# A frame does if those bins come to these shares of the frame and of the echo.
+_FRAME_SHARE, _ECHO_SHARE = 0.3, 0.01
+_LEARNING_RATE = 0.08
 _MISFIT = 0.25
-_OVER = 1.5
-_RATE = 0.08
+_WRONG, _SURE = 0.4, 5.0
+
+
+def _smear(values: Powers) -> Powers:
+    return np.correlate(values, _SMEAR, "same")
 
 
 class Suppressor:
-    """Works on frames of two blocks, so its output is one block late."""
+    """Works on frames of two blocks, so its output is one block late. Each frame is analysed, then cleaned."""
 
     def __init__(self, block: int) -> None:
         self._block = block
         self._window = np.sin(np.pi * (np.arange(2 * block, dtype=np.float32) + 0.5) / (2 * block))
-        self._frames = np.zeros((3, 2 * block), np.float32)
+        self._frames = np.zeros((2, 2 * block), np.float32)
+        self._spectra = np.zeros((3, block + 1), np.complex64)
         self._overlap = np.zeros(block, np.float32)
         self._noise = np.ones(block + 1, np.float32)
         self._smooth: Powers | None = None
-        self._echo = np.zeros(block + 1, np.float32)
-        self._left_sum = np.full(block + 1, TINY, np.float32)
-        self._echo_sum = np.full(block + 1, TINY, np.float32)
+        self._heard, self._echo, self._left = np.zeros((3, block + 1), np.float32)
+        self._mean_left, self._mean_echo = np.full((2, block + 1), TINY, np.float32)
+        self._votes = np.zeros(3)
+
+    @property
+    def noise_level(self) -> float:
+        return 2 * float(self._noise.mean())
 
     def resume(self, previous: Samples) -> None:
         """Takes over from a stream that was passing untouched."""
         self._overlap = previous * self._window[self._block :] ** 2
         self._echo[:] = 0
 
+    def forget(self) -> None:
+        """Expects a new or doubtful filter to take out nothing."""
+        self._mean_left = self._mean_echo.copy()
+        self._votes[:] = 0
+
     def analyse(self, mic: Samples, error: Samples, misfit: Powers) -> bool:
         """Whether the latest frame holds more than echo and noise."""
-        frames = self._frames
-        frames[0], frames[1] = last(error, 2 * self._block), last(mic, 2 * self._block)
-        frames[2] = frames[1] - frames[0]
-        spectra = np.fft.rfft(frames * self._window, norm="ortho")
-        error_power, mic_power, echo_power = powers(spectra) * (2 * self._block)
-        self._spectrum, self._error_power = spectra[0], error_power + TINY
+        size, spectra = 2 * self._block, self._spectra
+        np.multiply(last(error, size), self._window, out=self._frames[0])
+        np.multiply(last(mic, size), self._window, out=self._frames[1])
+        np.fft.rfft(self._frames, norm="ortho", out=spectra[:2])
+        np.subtract(spectra[1], spectra[0], out=spectra[2])
+        self._powers = powers(spectra)
         # A filter that is wrong adds sound of its own.
-        self._heard = heard = np.minimum(error_power, mic_power)
-        self._track_noise(heard)
-        echo_power = np.convolve(echo_power, _SMEAR, "same") + _DISTORTION * echo_power.sum() / len(echo_power)
-        self._echo = np.maximum(echo_power, _REVERBERATION * self._echo)
-        self._left = np.maximum(self._echo * self._left_sum / self._echo_sum, _MISFIT * misfit)
-        excess = np.maximum(heard - _MARGIN * (self._left + self._noise), 0)[_VOICE].sum()
-        self.dbg = (excess, heard[_VOICE].sum(), self._echo[_VOICE].sum(), self._left[_VOICE].sum(), self._noise[_VOICE].sum())
-        return bool(excess > _SHARE * heard[_VOICE].sum() + _QUIETEST * self._echo[_VOICE].sum())
+        self._heard = np.minimum(self._powers[0], self._powers[1])
+        self._track_noise()
+        echo = _smear(self._powers[2]) + _DISTORTION / len(self._echo) * self._powers[2].sum()
+        self._echo = np.maximum(echo, _REVERBERATION * self._echo)
+        self._left = np.maximum(self._echo * self._mean_left / self._mean_echo, _MISFIT / size * misfit)
+        self._votes *= 0.6
+        excess = np.maximum(self._heard - _MARGIN * (self._left + self._noise), 0)
+        return bool((excess - _FRAME_SHARE * self._heard - _ECHO_SHARE * self._echo)[_VOICE].sum() > 0)
+
+    def error_holds_estimate(self) -> bool:
+        """Whether a good part of the filter's estimate is in its error, as it is once the path has changed."""
+        error, _, estimate = self._spectra[:, _VOICE]
+        whitened = estimate.conj() / (self._powers[0] + self._powers[2] + 10 * self._noise)[_VOICE]
+        votes = (error * whitened).real
+        self._votes += votes.sum(), estimate.dot(whitened).real, votes.dot(votes)
+        total, possible, variance = self._votes
+        return bool(abs(total) > max(_WRONG * possible, _SURE * variance**0.5, 3))
 
     def learn(self, caller: bool) -> None:
-        """Follows the share of the echo that the filter leaves."""
-        rate = _RATE / 10 if caller else _RATE
-        left = np.minimum(self._heard, 2 * _MARGIN * self._left) if not caller else np.minimum(self._heard, 2 * self._left)
+        """Follows the share of the echo that the filter leaves. It only creeps under a caller, but never sticks."""
+        rate, limit = (_LEARNING_RATE / 10, 2.0) if caller else (_LEARNING_RATE, 2 * _MARGIN)
         rates = rate * self._echo / (self._echo + 10 * self._noise)
-        self._left_sum += rates * (np.convolve(left, _SMEAR, "same") - self._left_sum)
-        self._echo_sum += rates * (self._echo - self._echo_sum)
+        self._mean_left += rates * (_smear(np.minimum(self._heard, limit * self._left)) - self._mean_left)
+        self._mean_echo += rates * (self._echo - self._mean_echo)
 
     def clean(self, caller: bool) -> Samples:
         """The block before the latest. With no caller to spare, all that could be echo is cut down to the noise."""
-        if caller:
-            wanted = np.maximum(self._heard - _OVER * self._left, self._noise)
-            gain = np.minimum(wanted / self._error_power, 1)
-        else:
-            wanted = np.maximum(self._heard - 30 * (self._left + 0.1 * self._echo), self._noise)
-            gain = np.sqrt(np.minimum(wanted / self._error_power, 1))
-        frame = np.fft.irfft(self._spectrum * gain, norm="ortho") * self._window
+        unwanted = 1.5 * self._left if caller else 30 * self._left + 3 * self._echo
+        gain = np.minimum(np.maximum(self._heard - unwanted, self._noise) / (self._powers[0] + TINY / 100), 1)
+        frame = np.fft.irfft(self._spectra[0] * (gain if caller else np.sqrt(gain)), norm="ortho") * self._window
         block: Samples = self._overlap + frame[: self._block]
         self._overlap = frame[self._block :]
         return block
 
-    def _track_noise(self, heard: Powers) -> None:
-        heard = np.convolve(heard, _SMEAR, "same")
+    def _track_noise(self) -> None:
+        heard = _smear(self._heard)
         self._smooth = heard if self._smooth is None else 0.7 * self._smooth + 0.3 * heard
-        self._noise = np.minimum(self._noise * 1.02, 1.5 * self._smooth) + TINY
+        self._noise = np.minimum(self._noise * 1.02, 1.5 * self._smooth) + TINY / 100
