@@ -1,6 +1,7 @@
 """Runs a line on the wall clock, a block on each tick."""
 
 import asyncio
+import math
 from collections.abc import Callable
 
 from servers.audio.transports.base import BLOCK_SECONDS, Line
@@ -23,14 +24,14 @@ class Clock:
         self._line, self._media, self._end = line, media, end
         self._loop = asyncio.get_running_loop()
         self._seconds_held = self._seconds_finished = 0.0
-        self._due = self._loop.time()
+        self._due = _tick_after(self._loop.time())
         self._timer = self._loop.call_at(self._due, self._tick)
 
     def stop(self) -> None:
         self._timer.cancel()
 
     def _tick(self) -> None:
-        self._due = max(self._due, self._loop.time() - _MAX_CATCH_UP_SECONDS) + BLOCK_SECONDS
+        self._due = max(self._due + BLOCK_SECONDS, _tick_after(self._loop.time() - _MAX_CATCH_UP_SECONDS))
         self._timer = self._loop.call_at(self._due, self._tick)
         try:
             reason = self._step()
@@ -58,3 +59,8 @@ class Clock:
             line.press(key)
         media.send(line.exchange(heard))
         return "the peer stopped sending RTP" if media.ticks_unheard * BLOCK_SECONDS > MEDIA_TIMEOUT_SECONDS else None
+
+
+def _tick_after(time: float) -> float:
+    """All calls tick together, which wakes the event loop far less often."""
+    return math.ceil(time / BLOCK_SECONDS) * BLOCK_SECONDS
