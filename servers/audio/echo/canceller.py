@@ -78,7 +78,7 @@ class Canceller:
         self._sought += history.audible
         if history.audible and self._sought > _FIRST_SEARCH:
             quiet = power(history.mic) < max(0.001 * history.far_peak, 2 * self._suppressor.noise_level)
-            self._possible_gain = max(1e-6, self._possible_gain * (0.3 if quiet else 0.8))
+            self._possible_gain = max(1e-6, self._possible_gain * (0.1 if quiet else 0.8))
         self._far_peaks = np.maximum(0.9 * self._far_peaks, powers(np.fft.rfft(last(history.far, 2 * self._block))))
         other = self._suppressor.analyse(history.mic, history.error, self._possible_gain * self._far_peaks)
         urgent = self._possible_gain > 1 or 0 < self._run < 10
@@ -109,7 +109,12 @@ class Canceller:
         return other and left > _LOUD * self._echo_level
 
     def _measure_echo(self, level: float) -> None:
-        if self._history.audible and level > 0.01 * self._echo_level:
+        if not self._history.audible:
+            return
+        if level < 0.01 * self._echo_level:
+            # Only a pause, unless it lasts.
+            self._echo_level *= 0.997
+        else:
             self._echo_blocks = min(self._echo_blocks + 1, 2 * BLOCKS_PER_SECOND)
             self._echo_level += (level - self._echo_level) / self._echo_blocks
 

@@ -17,7 +17,7 @@ _BARGE_IN = 6
 _START_OVER_ECHO = 5
 _STRETCH_GAP = 25
 _LISTEN_AFTER = 8
-_NOISE_MEMORY = 75
+_NOISE_MEMORY = 100
 
 # Levels are powers. A sound stands out from the noise, and is no mere trace of a louder one.
 _ABOVE_NOISE, _BELOW_PEAK, _QUIETEST = 2.5, 1e-3, 1e-7
@@ -38,6 +38,7 @@ class SpeechDetector:
         self._model.reset()
         self._recent = np.zeros(3 * self._window, np.float32)
         self._levels: deque[float] = deque(maxlen=_NOISE_MEMORY)
+        self._pauses: deque[float] = deque(maxlen=_NOISE_MEMORY // 2)
         self._peak = self._amplitude = self._probability = 0.0
         self._since_sound = self._since_speech = _STRETCH_GAP
         self._unread = self._sounds = 0
@@ -58,15 +59,21 @@ class SpeechDetector:
         return speech, barge_in
 
     def _measure(self, level: float, possible: bool) -> None:
-        self._levels.append(level)
         self._peak = max(level if possible else 0, 0.97 * self._peak)
-        if possible and level > max(_ABOVE_NOISE * min(self._levels), _BELOW_PEAK * self._peak, _QUIETEST):
+        if level > max(_ABOVE_NOISE * self._track_noise(level), _BELOW_PEAK * self._peak, _QUIETEST) and possible:
             self._since_sound = 0
             self._sounds += 1
         else:
             self._since_sound += 1
             if self._since_sound > _HANGOVER:
                 self._sounds = 0
+
+    def _track_noise(self, level: float) -> float:
+        """The usual level between words. The dips in all sound bound it, since babble passes for words."""
+        self._levels.append(level)
+        if not self._voiced:
+            self._pauses.append(level)
+        return max(sorted(self._levels)[len(self._levels) // 12], sorted(self._pauses)[len(self._pauses) * 2 // 5])
 
     def _listen(self, samples: Samples) -> None:
         """The model costs more than the canceller, so it hears only sounds, with a little on either side."""

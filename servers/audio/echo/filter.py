@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from servers.audio.echo.blocks import AUDIBLE, TINY, last, powers
+from servers.audio.echo.blocks import AUDIBLE, TINY, Powers, last, powers
 from servers.common.pcm import Samples
 
 PARTITIONS = 12
 # Room before the strongest arrival, for a weaker direct sound and for the ringing of resamplers.
 LEAD_BLOCKS = 1.5
 # How an unknown path is expected to fade, by partition.
-_FADE = 0.45
+_FADE, _FLOOR = 0.55, 0.01
+# Reverberation beyond the filter goes on from the level of its last weights, and fades as in a large room.
+_LATE, _LATE_FADE = 4, 0.8
 _STEP = 1.7
 # The share of a weight's power that may change in a block.
 _DRIFT = 0.002
@@ -31,8 +33,12 @@ class PathFilter:
         self._trend = np.zeros(shape, np.complex64)
         self._error_power = np.zeros(block + 1, np.float32)
         self._padded = np.zeros(2 * block, np.float32)
-        self.misfit = np.zeros(block + 1, np.float32)
-        """The power of the echo that is likely to be left in the last block, by frequency."""
+        self._misfit, self._late = np.zeros((2, block + 1), np.float32)
+
+    @property
+    def misfit(self) -> Powers:
+        """The echo likely to be left in the last block: what is not yet learnt, and what outlasts the filter."""
+        return self._misfit + self._late
 
     @property
     def _offset(self) -> int:
@@ -41,7 +47,7 @@ class PathFilter:
     def doubt(self, gain: float) -> None:
         """Prepares to learn a path with this power gain, most of it near the strongest arrival."""
         distance = np.arange(PARTITIONS) - (self.delay - self._offset) // self._block
-        shape = np.where(distance < 0, 0.1, _FADE ** np.abs(distance) + 0.002).astype(np.float32)
+        shape = np.where(distance < 0, 0.1, _FADE ** np.abs(distance) + _FLOOR).astype(np.float32)
         np.maximum(self._uncertainty, gain * shape[:, None], out=self._uncertainty)
 
     def move(self, delay: int) -> None:
@@ -62,10 +68,12 @@ class PathFilter:
 
     def cancel(self, far: Samples, mic: Samples) -> Samples:
         """One block of `mic` without its echo. `far` is all that was played, up to the end of that block."""
+        self._late += _LATE * powers(self._weights[-2]) * self._far_power[-1]
+        self._late *= _LATE_FADE
         self._far[1:], self._far_power[1:] = self._far[:-1], self._far_power[:-1]
         self._far[0] = np.fft.rfft(last(far, 2 * self._block, self._offset))
         self._far_power[0] = powers(self._far[0])
-        self.misfit = (self._uncertainty * self._far_power).sum(axis=0)
+        self._misfit = (self._uncertainty * self._far_power).sum(axis=0)
         error: Samples = mic - np.fft.irfft((self._weights * self._far).sum(axis=0))[self._block :]
         return error
 
@@ -76,7 +84,7 @@ class PathFilter:
         self._padded[self._block :] = error
         spectrum = np.fft.rfft(self._padded)
         self._error_power += 0.3 * (powers(spectrum) - self._error_power)
-        misfit = np.maximum(self.misfit, np.correlate(self.misfit, _LEAKAGE, "same"))
+        misfit = np.maximum(self._misfit, np.correlate(self._misfit, _LEAKAGE, "same"))
         scale = 1 / (misfit + 2 * self._error_power + TINY * self._block)
         step = self._far.conj()
         step *= spectrum * (_STEP * scale)
@@ -92,5 +100,5 @@ class PathFilter:
         self._trend += step
         self._uncertainty += _DRIFT * powers(self._weights) + 0.2 * powers(self._trend)
         # An error far below the one expected shows that there is less to learn.
-        if self.misfit.sum() > 30 * self._error_power.sum():
+        if self._misfit.sum() > 30 * self._error_power.sum():
             self._uncertainty *= 0.7

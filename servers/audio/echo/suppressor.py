@@ -15,7 +15,9 @@ _MARGIN = 4.0
 # A frame does if those bins come to these shares of the frame and of the echo.
 _FRAME_SHARE, _ECHO_SHARE = 0.3, 0.01
 _LEARNING_RATE = 0.08
+# The filter's own measure of its misfit is for an unwindowed frame, and errs high.
 _MISFIT = 0.25
+# The share of the estimate that shows a changed path, and the standard deviations that rule out chance.
 _WRONG, _SURE = 0.4, 5.0
 
 
@@ -77,7 +79,9 @@ class Suppressor:
         votes = (error * whitened).real
         self._votes += votes.sum(), estimate.dot(whitened).real, votes.dot(votes)
         total, possible, variance = self._votes
-        return bool(abs(total) > max(_WRONG * possible, _SURE * variance**0.5, 3))
+        # An error that dwarfs the estimate has some other cause.
+        error_power, _, estimate_power = self._powers.sum(axis=1)
+        return bool(error_power < 5 * estimate_power and abs(total) > max(_WRONG * possible, _SURE * variance**0.5, 3))
 
     def learn(self, caller: bool) -> None:
         """Follows the share of the echo that the filter leaves. It only creeps under a caller, but never sticks."""
