@@ -1,5 +1,7 @@
 """The block that everything here works on, and a memory of the last few."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,8 +13,9 @@ TINY = 1e-10
 # Playback below this power leaves no echo to learn from.
 AUDIBLE = 1e-7
 
-Spectrum = NDArray[np.complex64]
-Powers = NDArray[np.float32]
+# Single precision throughout, though numpy's types call every transform double.
+Spectrum = NDArray[np.complexfloating[Any, Any]]
+Powers = NDArray[np.floating[Any]]
 
 
 def power(samples: Samples) -> float:

@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from servers.audio.echo.blocks import BLOCKS_PER_SECOND, last, power, powers
+from servers.audio.echo.blocks import BLOCKS_PER_SECOND, Powers, last, power, powers
 from servers.audio.echo.delay import DelayFinder, Match
 from servers.audio.echo.filter import PathFilter
 from servers.audio.echo.history import MAX_GAIN, REPLAY_BLOCKS, History
@@ -37,7 +37,7 @@ class Canceller:
         self._suppressor = Suppressor(self._block)
         self._path: PathFilter | None = None
         self._before_change: PathFilter | None = None
-        self._far_peaks = np.zeros(self._block + 1, np.float32)
+        self._far_peaks: Powers = np.zeros(self._block + 1, np.float32)
         self._possible_gain, self._sought_level, self._echo_level = MAX_GAIN, 0.0, 0.0
         self._sought = self._since_search = self._since_change = self._echo_blocks = self._run = self._hold = 0
         self._resting = False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from servers.audio.echo.blocks import AUDIBLE, TINY, Powers, last, powers
+from servers.audio.echo.blocks import AUDIBLE, TINY, Powers, Spectrum, last, powers
 from servers.common.pcm import Samples
 
 PARTITIONS = 12
@@ -28,8 +28,10 @@ class PathFilter:
     def __init__(self, block: int, delay: int) -> None:
         self._block, self.delay = block, delay
         shape = (PARTITIONS, block + 1)
-        self._weights, self._far = np.zeros(shape, np.complex64), np.zeros(shape, np.complex64)
-        self._far_power, self._uncertainty = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+        self._weights: Spectrum = np.zeros(shape, np.complex64)
+        self._far: Spectrum = np.zeros(shape, np.complex64)
+        self._far_power: Powers = np.zeros(shape, np.float32)
+        self._uncertainty = np.zeros(shape, np.float32)
         self._trend = np.zeros(shape, np.complex64)
         self._error_power = np.zeros(block + 1, np.float32)
         self._padded = np.zeros(2 * block, np.float32)
@@ -74,8 +76,8 @@ class PathFilter:
         self._far[0] = np.fft.rfft(last(far, 2 * self._block, self._offset))
         self._far_power[0] = powers(self._far[0])
         self._misfit = (self._uncertainty * self._far_power).sum(axis=0)
-        error: Samples = mic - np.fft.irfft((self._weights * self._far).sum(axis=0))[self._block :]
-        return error
+        estimate = np.fft.irfft((self._weights * self._far).sum(axis=0))[self._block :]
+        return np.subtract(mic, estimate, dtype=np.float32)
 
     def adapt(self, error: Samples) -> None:
         """Learns from the error that `cancel` has just given."""

@@ -33,8 +33,8 @@ class Suppressor:
         self._window = np.sin(np.pi * (np.arange(2 * block, dtype=np.float32) + 0.5) / (2 * block))
         self._frames = np.zeros((2, 2 * block), np.float32)
         self._spectra = np.zeros((3, block + 1), np.complex64)
-        self._overlap = np.zeros(block, np.float32)
-        self._noise = np.ones(block + 1, np.float32)
+        self._overlap: Powers = np.zeros(block, np.float32)
+        self._noise: Powers = np.ones(block + 1, np.float32)
         self._smooth: Powers | None = None
         self._heard, self._echo, self._left = np.zeros((3, block + 1), np.float32)
         self._mean_left, self._mean_echo = np.full((2, block + 1), TINY, np.float32)
@@ -59,7 +59,7 @@ class Suppressor:
         size, spectra = 2 * self._block, self._spectra
         np.multiply(last(error, size), self._window, out=self._frames[0])
         np.multiply(last(mic, size), self._window, out=self._frames[1])
-        np.fft.rfft(self._frames, norm="ortho", out=spectra[:2])
+        spectra[:2] = np.fft.rfft(self._frames, norm="ortho")
         np.subtract(spectra[1], spectra[0], out=spectra[2])
         self._powers = powers(spectra)
         # A filter that is wrong adds sound of its own.
@@ -95,7 +95,7 @@ class Suppressor:
         unwanted = 1.5 * self._left if caller else 30 * self._left + 3 * self._echo
         gain = np.minimum(np.maximum(self._heard - unwanted, self._noise) / (self._powers[0] + TINY / 100), 1)
         frame = np.fft.irfft(self._spectra[0] * (gain if caller else np.sqrt(gain)), norm="ortho") * self._window
-        block: Samples = self._overlap + frame[: self._block]
+        block: Samples = np.add(self._overlap, frame[: self._block], dtype=np.float32)
         self._overlap = frame[self._block :]
         return block
 
