@@ -10,7 +10,7 @@ from servers.common.pcm import Samples
 BLOCKS_PER_SECOND = 50
 # The power of 16-bit rounding noise. It also keeps divisions finite.
 TINY = 1e-10
-# Playback below this power leaves no echo to learn from.
+# Playback below this power leaves no echo that matters.
 AUDIBLE = 1e-7
 
 # Single precision throughout, though numpy's types call every transform double.

@@ -17,8 +17,8 @@ _RECOVERY = 15
 _SETTLING = 6
 # A sound that lasts for a run of blocks is spared through the dips that follow.
 _RUN, _HOLD = 3, 8
-# Against the usual level of the echo: an error worth explaining, and one too loud to be echo.
-_MATTERS, _LOUD = 0.03, 6.0
+# Against the usual echo: an error with little to teach, one worth explaining, and one too loud to be echo.
+_SMALL, _MATTERS, _LOUD = 0.01, 0.03, 6.0
 # Distortion alone matches the played sound this well at the known delay.
 _DISTORTION_SCORE = 13.0
 
@@ -65,7 +65,7 @@ class Canceller:
         other = self._follow(self._path, mic) if self._path else self._seek(mic)
         self._run = self._run + 1 if other else 0
         self._hold = _HOLD if self._run >= _RUN else max(self._hold - 1, other)
-        if self._path:
+        if self._path and not self._resting:
             self._suppressor.learn(caller=self._hold > 0)
         return self._suppressor.clean(caller=self._hold > 0), other
 
@@ -92,8 +92,8 @@ class Canceller:
         error = history.error[-self._block :] = path.cancel(history.far, mic)
         left, heard = power(error), power(mic)
         self._measure_echo(min(power(mic - error), heard))
-        # A filter that already takes out 25 dB learns from every other block, which halves its cost.
-        self._resting = not self._resting and left < 0.003 * self._echo_level
+        # With little to learn, or a caller in the way, the filter learns from every other block at half the cost.
+        self._resting = not self._resting and (left < _SMALL * self._echo_level or self._hold > _RUN)
         if not self._resting:
             path.adapt(error)
         other = self._suppressor.analyse(history.mic, history.error, path.misfit)

@@ -29,13 +29,16 @@ class PathFilter:
         self._block, self.delay = block, delay
         shape = (PARTITIONS, block + 1)
         self._weights: Spectrum = np.zeros(shape, np.complex64)
-        self._far: Spectrum = np.zeros(shape, np.complex64)
-        self._far_power: Powers = np.zeros(shape, np.float32)
+        # Rings, written twice over so that the latest partitions are always one slice, newest first.
+        self._far_ring = np.zeros((2 * PARTITIONS, block + 1), np.complex64)
+        self._power_ring = np.zeros((2 * PARTITIONS, block + 1), np.float32)
+        self._newest = 0
         self._uncertainty = np.zeros(shape, np.float32)
+        self._shares: Powers = np.zeros(shape, np.float32)
         self._trend = np.zeros(shape, np.complex64)
         self._error_power = np.zeros(block + 1, np.float32)
         self._padded = np.zeros(2 * block, np.float32)
-        self._misfit, self._late = np.zeros((2, block + 1), np.float32)
+        self._misfit, self._late, self._late_gain = np.zeros((3, block + 1), np.float32)
 
     @property
     def misfit(self) -> Powers:
@@ -65,30 +68,34 @@ class PathFilter:
     def load(self, far: Samples) -> None:
         """Takes up the played sound afresh, so that `cancel` can go on from the block after it."""
         frames = [last(far, 2 * self._block, self._offset + age * self._block) for age in range(PARTITIONS)]
-        self._far = np.fft.rfft(frames)
-        self._far_power = powers(self._far)
+        self._far_ring[:] = np.tile(np.fft.rfft(frames), (2, 1))
+        self._power_ring[:] = powers(self._far_ring)
+        self._newest = 0
 
     def cancel(self, far: Samples, mic: Samples) -> Samples:
         """One block of `mic` without its echo. `far` is all that was played, up to the end of that block."""
-        self._late += _LATE * powers(self._weights[-2]) * self._far_power[-1]
+        self._newest = newest = (self._newest - 1) % PARTITIONS
+        self._late += self._late_gain * self._power_ring[newest]
         self._late *= _LATE_FADE
-        self._far[1:], self._far_power[1:] = self._far[:-1], self._far_power[:-1]
-        self._far[0] = np.fft.rfft(last(far, 2 * self._block, self._offset))
-        self._far_power[0] = powers(self._far[0])
-        self._misfit = (self._uncertainty * self._far_power).sum(axis=0)
-        estimate = np.fft.irfft((self._weights * self._far).sum(axis=0))[self._block :]
+        spectrum = np.fft.rfft(last(far, 2 * self._block, self._offset))
+        self._far_ring[newest::PARTITIONS], self._power_ring[newest::PARTITIONS] = spectrum, powers(spectrum)
+        spectra, far_power = self._partitions()
+        self._shares = self._uncertainty * far_power
+        self._misfit = self._shares.sum(axis=0)
+        estimate = np.fft.irfft((self._weights * spectra).sum(axis=0))[self._block :]
         return np.subtract(mic, estimate, dtype=np.float32)
 
     def adapt(self, error: Samples) -> None:
         """Learns from the error that `cancel` has just given."""
-        if self._far_power.sum() < AUDIBLE * self._far_power.size * self._block:
+        spectra, far_power = self._partitions()
+        if far_power.max() < AUDIBLE * self._block**2:
             return
         self._padded[self._block :] = error
         spectrum = np.fft.rfft(self._padded)
         self._error_power += 0.3 * (powers(spectrum) - self._error_power)
         misfit = np.maximum(self._misfit, np.correlate(self._misfit, _LEAKAGE, "same"))
         scale = 1 / (misfit + 2 * self._error_power + TINY * self._block)
-        step = self._far.conj()
+        step = spectra.conj()
         step *= spectrum * (_STEP * scale)
         step *= self._uncertainty
         # Without this cut the convolution would be circular.
@@ -96,11 +103,17 @@ class PathFilter:
         taps[:, self._block :] = 0
         step = np.fft.rfft(taps, norm="ortho")
         self._weights += step
-        self._uncertainty *= 1 - self._uncertainty * self._far_power * (0.5 * scale)
-        # Weights that keep moving one way have further to go than their uncertainty says.
         self._trend *= 0.8
         self._trend += step
-        self._uncertainty += _DRIFT * powers(self._weights) + 0.2 * powers(self._trend)
+        weight_power = powers(self._weights)
+        self._late_gain = _LATE * weight_power[-2]
+        self._uncertainty *= 1 - self._shares * (0.5 * scale)
+        # Weights that keep moving one way have further to go than their uncertainty says.
+        self._uncertainty += _DRIFT * weight_power + 0.2 * powers(self._trend)
         # An error far below the one expected shows that there is less to learn.
         if self._misfit.sum() > 30 * self._error_power.sum():
             self._uncertainty *= 0.7
+
+    def _partitions(self) -> tuple[Spectrum, Powers]:
+        latest = slice(self._newest, self._newest + PARTITIONS)
+        return self._far_ring[latest], self._power_ring[latest]

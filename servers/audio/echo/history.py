@@ -36,7 +36,7 @@ class History:
 
     def add(self, far: Samples, mic: Samples) -> None:
         level = power(far)
-        self._since_played = 0 if level > TINY else self._since_played + 1
+        self._since_played = 0 if level > AUDIBLE else self._since_played + 1
         self._since_audible = 0 if level > 10 * AUDIBLE else self._since_audible + 1
         push(self.mic, mic)
         push(self.error, mic)

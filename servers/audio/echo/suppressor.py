@@ -10,11 +10,13 @@ _VOICE = slice(6, 150)
 _SMEAR = np.array([0.1, 0.2, 0.4, 0.2, 0.1], np.float32)
 # What a room keeps of an echo's power from block to block, and what a loudspeaker spreads over all frequencies.
 _REVERBERATION, _DISTORTION = 0.6, 0.03
+# A room is taken for a large one until the filter has had a second to learn it.
+_UNKNOWN_ROOM = 0.88
 # A bin holds something else if it is this many times its expected power.
 _MARGIN = 4.0
 # A frame does if those bins come to these shares of the frame and of the echo.
 _FRAME_SHARE, _ECHO_SHARE = 0.3, 0.01
-_LEARNING_RATE = 0.08
+_LEARNING_RATE = 0.1
 # The filter's own measure of its misfit is for an unwindowed frame, and errs high.
 _MISFIT = 0.25
 # The share of the estimate that shows a changed path, and the standard deviations that rule out chance.
@@ -39,6 +41,7 @@ class Suppressor:
         self._heard, self._echo, self._left = np.zeros((3, block + 1), np.float32)
         self._mean_left, self._mean_echo = np.full((2, block + 1), TINY, np.float32)
         self._votes = np.zeros(3)
+        self._lingering = 0.0
 
     @property
     def noise_level(self) -> float:
@@ -53,6 +56,7 @@ class Suppressor:
         """Expects a new or doubtful filter to take out nothing."""
         self._mean_left = self._mean_echo.copy()
         self._votes[:] = 0
+        self._lingering = _UNKNOWN_ROOM - _REVERBERATION
 
     def analyse(self, mic: Samples, error: Samples, misfit: Powers) -> bool:
         """Whether the latest frame holds more than echo and noise."""
@@ -66,7 +70,8 @@ class Suppressor:
         self._heard = np.minimum(self._powers[0], self._powers[1])
         self._track_noise()
         echo = _smear(self._powers[2]) + _DISTORTION / len(self._echo) * self._powers[2].sum()
-        self._echo = np.maximum(echo, _REVERBERATION * self._echo)
+        self._lingering *= 0.98
+        self._echo = np.maximum(echo, (_REVERBERATION + self._lingering) * self._echo)
         self._left = np.maximum(self._echo * self._mean_left / self._mean_echo, _MISFIT / size * misfit)
         self._votes *= 0.6
         excess = np.maximum(self._heard - _MARGIN * (self._left + self._noise), 0)
