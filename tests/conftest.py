@@ -43,8 +43,10 @@ def caller(tmp_path_factory):
     folder = tmp_path_factory.mktemp("caller")
 
     def speak(text, voice="slt"):
+        # Left to itself, flite spells out a hum.
+        said = ["-p", "pau m m m hh m m m pau"] if text == "mm hm" else ["-t", text]
         path = folder / f"{len(os.listdir(folder))}.wav"
-        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)
+        subprocess.run(["flite", "-voice", voice, *said, "-o", path], check=True)
         return path
 
     return speak

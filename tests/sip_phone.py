@@ -65,7 +65,7 @@ class SteadyLine:
     call, rate = "test", 8000
 
     def __init__(self, caller):
-        self.caller, self.finished = caller, False
+        self.caller, self.finished, self.fault = caller, False, None
         self.heard, self.keys, self.reasons = [], "", []
 
     def exchange(self, heard):

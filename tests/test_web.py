@@ -199,5 +199,5 @@ def test_closing_ends_calls_and_does_not_wait_for_idle_connections(site):
         began = time.monotonic()
         site.stop_listening()
         assert time.monotonic() - began < call.START_SECONDS - 1
-    assert closing(socket) == (1001, "the server is shutting down")
-    assert line.reasons == ["the server is shutting down"]
+    assert closing(socket) == (1001, "the server is stopping")
+    assert line.reasons == ["the server is stopping"]

@@ -34,7 +34,7 @@ class FakeLine:
     def __init__(self, call, transport, rate, caller, on_event, captions):
         self.call, self.transport, self.rate, self.caller, self.captions = call, transport, rate, caller, captions
         self.heard, self.keys, self.texts, self.reasons = [], "", [], []
-        self.unheard, self.finished = 0, False
+        self.unheard, self.finished, self.fault = 0, False, None
         self._loop, self._on_event = asyncio.get_running_loop(), on_event
         self._to_say, self._leaving = deque(), False
         self.report(GREETING)

@@ -42,6 +42,7 @@ def serve(args: Namespace, output: Output) -> None:
     with _live_system(args, live | {"access": access, "most": args.lines}) as runtime:
         addresses = runtime.client.request("open_lines", "", {})["addresses"]
         listed = [f"  {name}: {address}" for name, address in addresses.items()]
+        listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(access["token"])
         output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
         _reopen_after_restarts(runtime)
 

@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
+from hub.serving import explain
 from servers.audio.echo.front_end import FrontEnd
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
@@ -31,6 +32,7 @@ class LiveLine:
     def __init__(self, call: str, rate: int, front_end: FrontEnd, turns: TurnTaker, end: Callable[[str], None]) -> None:
         self.call, self.rate, self.turns = call, rate, turns
         self.finished = False
+        self.fault: str | None = None
         self._front_end, self._end = front_end, end
         self._tones = ToneDetector(rate)
         self._silence = pcm.silence(BLOCK_SECONDS, rate)
@@ -41,6 +43,18 @@ class LiveLine:
     def exchange(self, heard: Samples | None) -> Samples:
         if not self._open:
             return self._silence
+        try:
+            return self._exchange(heard)
+        except Exception as error:
+            self._fail(explain(error))
+            return self._silence
+
+    def _fail(self, cause: str) -> None:
+        log.warning("call %s is ended: %s", self.call, cause)
+        self.fault = cause
+        self.hang_up(cause)
+
+    def _exchange(self, heard: Samples | None) -> Samples:
         self._now += BLOCK_SECONDS
         played = self.turns.play()
         tone = self._tones.feed(self._silence if heard is None else heard)
@@ -54,8 +68,7 @@ class LiveLine:
         self.turns.hear(samples, is_speech, barge_in)
         self.finished = self.turns.finished
         if self.turns.stuck:
-            log.warning("call %s is ended because the hub gave no reply", self.call)
-            self.hang_up("no reply from the hub")
+            self._fail("no reply from the hub")
         return played
 
     def press(self, key: str) -> None:
@@ -63,7 +76,7 @@ class LiveLine:
             self._take_key(key, in_band=False)
 
     def type(self, text: str) -> None:
-        if text.strip():
+        if any(character.isalnum() for character in text):
             self.turns.type(text[:MAX_TYPED_CHARACTERS].encode(errors="replace").decode())
 
     def hang_up(self, reason: str) -> None:
@@ -97,7 +110,7 @@ class LiveLines:
         captions: bool = False,
     ) -> LiveLine:
         if len(self.by_call) >= self._most:
-            raise BusyError(f"all {self._most} lines are busy")
+            raise BusyError(f"every line is busy (the limit is {self._most})")
         call, spare = uuid.uuid4().hex, self._spare[rate]
         front_end = spare.pop() if spare else FrontEnd(rate)
         send: Callable[..., None] = partial(self._send, call)

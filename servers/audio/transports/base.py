@@ -25,6 +25,8 @@ class Line(Protocol):
     rate: int
     # The goodbye has been handed over whole. The transport lets it play out, closes, and calls `hang_up`.
     finished: bool
+    # Set with `finished` if the call failed and there was no goodbye.
+    fault: str | None
 
     def exchange(self, heard: Samples | None) -> Samples:
         """Takes a block from the caller, or None where none came, and gives the block to play."""

@@ -11,7 +11,7 @@ from servers.common.pcm import Samples
 STALL_SECONDS = 0.2
 # A peer may be this far ahead of real time, as after a network hiccup. Further is flooding.
 MAX_LEAD_SECONDS = 3.0
-MAX_STALL_SECONDS = 1800.0
+LONGEST_HICCUP_SECONDS = 30.0
 CLOCK_TOLERANCE = 1.05
 
 
@@ -28,7 +28,7 @@ class Pacer:
         self._block_bytes = 2 * round(BLOCK_SECONDS * line.rate)
         self._unread = bytearray()
         self._last_fed = self._loop.time()
-        self._lead = 0.0
+        self._lead = self._filled_in = 0.0
         self._due = self._last_fed + STALL_SECONDS
         self._stopped = False
         self._timer = self._loop.call_at(self._due, self._fill_in)
@@ -36,8 +36,13 @@ class Pacer:
     def feed(self, sound: bytes) -> None:
         """Takes little-endian samples at the line's rate, in pieces of any size."""
         now = self._loop.time()
-        self._lead = max(0.0, self._lead - (now - self._last_fed) * CLOCK_TOLERANCE) + len(sound) / 2 / self._line.rate
-        self._last_fed = now
+        self._lead = max(0.0, self._lead - (now - self._last_fed) * CLOCK_TOLERANCE)
+        self._last_fed, seconds = now, len(sound) / 2 / self._line.rate
+        # The backlog of a long hiccup is no flood. Its time has already been played, so it is dropped.
+        if self._lead + seconds > MAX_LEAD_SECONDS / 2 and self._filled_in >= seconds:
+            self._filled_in -= seconds
+            return
+        self._lead += seconds
         if self._lead > MAX_LEAD_SECONDS:
             self._finish("the peer sends sound faster than real time")
         if self._stopped:
@@ -55,9 +60,8 @@ class Pacer:
 
     def _fill_in(self) -> None:
         now = self._loop.time()
-        if now - self._last_fed > MAX_STALL_SECONDS:
-            self._finish("the peer sent no sound for half an hour")
-        elif now >= self._due:
+        if now >= self._due:
+            self._filled_in = min(self._filled_in + BLOCK_SECONDS, LONGEST_HICCUP_SECONDS)
             self._due = max(self._due, now - STALL_SECONDS) + BLOCK_SECONDS
             self._step(None)
         if not self._stopped:
@@ -66,7 +70,7 @@ class Pacer:
     def _step(self, heard: Samples | None) -> None:
         self._play(self._line.exchange(heard))
         if self._line.finished:
-            self._finish("goodbye")
+            self._finish(self._line.fault or "goodbye")
 
     def _finish(self, reason: str) -> None:
         if not self._stopped:

@@ -48,7 +48,7 @@ class Clock:
         if line.finished:
             media.send(None if media.stream.is_held else pcm.silence(BLOCK_SECONDS, line.rate))
             self._seconds_finished += BLOCK_SECONDS
-            return "goodbye" if self._seconds_finished >= PLAY_OUT_SECONDS else None
+            return (line.fault or "goodbye") if self._seconds_finished >= PLAY_OUT_SECONDS else None
         if media.stream.is_held:
             # The line stands still, so it neither prompts nobody nor listens to the music.
             media.send(None)

@@ -119,7 +119,7 @@ class _Server(asyncio.DatagramProtocol):
             if request.tag("to") or request.method in ("BYE", "INFO"):
                 raise RefusalError(481, "there is no such call")
             if self._is_closing:
-                raise RefusalError(503, "the server is shutting down")
+                raise RefusalError(503, "the server is stopping")
             return self._pick_up(request) if request.method == "INVITE" else _plain_response(request, 200, CAPABILITIES)
         except RefusalError as refusal:
             if refusal.reason:

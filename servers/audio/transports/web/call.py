@@ -72,7 +72,7 @@ class SocketCall(ABC):
             writer.cancel()
 
     def shut_down(self) -> None:
-        self._end("the server is shutting down", CloseCode.GOING_AWAY)
+        self._end("the server is stopping", CloseCode.GOING_AWAY)
 
     def _answer(self, transport: str, rate: int, caller: str | None = None, captions: bool = False) -> Line:
         if self._line:
