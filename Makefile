@@ -31,3 +31,4 @@ lint: $(INSTALLED)
 benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.relay
 	$(BIN)/python -m benchmarks.system
+	$(BIN)/python -m benchmarks.live

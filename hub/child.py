@@ -24,6 +24,8 @@ def main() -> None:
     if not (line := sys.stdin.readline()):
         return
     orders = json.loads(line)
+    if hasattr(os, "nice"):
+        os.nice(orders["nice"])
     sys.path += [folder for folder in orders["path"] if folder not in sys.path]
     logging.basicConfig(format="hubbub: %(message)s")
     logging.getLogger("hubbub").setLevel(logging.DEBUG if os.environ.get("HUBBUB_DEBUG") else logging.WARNING)

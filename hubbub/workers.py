@@ -54,8 +54,8 @@ class ProcessWorker:
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
         )
         self.pid = self._process.pid
-        orders = {"name": block.name, "instance": instance, "start": _start_of(block), "init": block.init}
-        orders |= {"address": address, "settings": settings, "path": sys.path}
+        orders: Keys = {"name": block.name, "instance": instance, "start": _start_of(block), "init": block.init}
+        orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
         assert self._process.stdin
         self._orders = self._process.stdin
         with contextlib.suppress(BrokenPipeError):

@@ -42,7 +42,7 @@ class ClockedAudio(Audio):
 @contextlib.contextmanager
 def clocked_system(domain, folder):
     (folder / "clocked.pgm").write_text(SCRIPT)
-    settings = {"hearing": True, "speaking": True, "live": True}
+    settings = {"hearing": True, "speaking": True, "live": {"most": 1}}
     with contextlib.closing(
         Runtime(domain, settings, f"sqlite:///{folder}/calls.db", folder / "clocked.pgm", False)
     ) as runtime:

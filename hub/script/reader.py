@@ -15,7 +15,7 @@ from hub.sources import read_lines
 _DIRECTIVE = re.compile(r"([A-Za-z_]+)\s*:(.*)", re.DOTALL)
 _ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
 _IN_BLOCK: dict[type, tuple[str, ...]] = {
-    ServerBlock: ("OPERATIONS", "START", "RUN", "REPLICAS", "INIT", "CONDITIONS"),
+    ServerBlock: ("OPERATIONS", "START", "RUN", "REPLICAS", "NICE", "INIT", "CONDITIONS"),
     Program: ("LOCK",),
     Rule: ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "DEL", "SET", "ERROR", "TIMEOUT", "RETRY"),
 }
@@ -150,6 +150,8 @@ class _Reader:
             server.run = run
         elif directive == "REPLICAS":
             server.replicas = self.number("a whole number from 1 to 64", lambda n: type(n) is int and 1 <= n <= 64)
+        elif directive == "NICE":
+            server.nice = self.number("a whole number from 0 to 19", lambda n: type(n) is int and 0 <= n <= 19)
         elif directive == "INIT":
             server.init |= self.value("pairs")
         else:

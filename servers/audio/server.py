@@ -44,6 +44,9 @@ class Audio(Server):
     @operation(gives="addresses")
     async def open_lines(self) -> Keys:
         if not self._listeners:
+            by_phone = {"sip", "audiosocket"} & self._live["transports"].keys()
+            self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
+            self._lines.prepare(pcm.WIDEBAND, 2)
             access = Access(**self._live["access"])
             self._listeners = await open_transports(self._live["transports"], self._lines, access, self._title)
         return {"addresses": {name: listener.address for name, listener in self._listeners.items()}}

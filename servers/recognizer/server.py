@@ -33,6 +33,7 @@ class Recognizer(Server):
         model: str = "matched",
         narrowband_warp: float = 1.0,
         search: dict[str, Any] | None = None,
+        live: dict[str, Any] | None = None,
     ) -> None:
         if model not in ("matched", "narrowband"):
             raise ValueError(f":model is matched or narrowband, not {model}")
@@ -42,6 +43,8 @@ class Recognizer(Server):
             WIDEBAND: DecoderPool(for_wideband, words, WIDEBAND, 1.0, search or {}),
             NARROWBAND: DecoderPool(narrowband_model(), words, NARROWBAND, narrowband_warp, search or {}),
         }
+        if live:
+            self._pools[NARROWBAND].prepare(live["most"] // 3)
         # Each call's latest utterance, least recently begun first.
         self._streams: dict[str, Stream] = {}
 

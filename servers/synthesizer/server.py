@@ -1,6 +1,5 @@
 """The synthesizer on the hub."""
 
-import os
 from pathlib import Path
 
 from hub.server import Server, operation
@@ -15,10 +14,7 @@ _MOST_SAMPLES_IN_A_FRAME = 10 * RATE
 
 
 class Synthesizer(Server):
-    def __init__(self, domain: str | None = None, voice: str | None = None, niceness: int = 0) -> None:
-        # A late decoder holds up a whole reply, while a late phrase only lengthens a pause.
-        if niceness and hasattr(os, "nice"):
-            os.nice(niceness)
+    def __init__(self, domain: str | None = None, voice: str | None = None) -> None:
         self._speaker = Speaker(Path(voice) if voice else None, Domain(domain).task.pronunciations if domain else None)
 
     @operation(gives="payload rate")

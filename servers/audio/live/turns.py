@@ -50,11 +50,21 @@ class Attempt:
 
 
 class TurnTaker:
-    """`send` starts a program of the hub script, and `tell` passes an event to the transport."""
+    """`send` starts a program of the hub script, and `tell` passes an event to the transport.
+
+    `share` gives each new utterance's share of the decoders. With a `screen`, captions are sent.
+    """
 
     def __init__(
-        self, rate: int, timing: Timing, send: Callable[..., None], tell: Callable[[Event], None], screen: bool = False
+        self,
+        rate: int,
+        timing: Timing,
+        send: Callable[..., None],
+        tell: Callable[[Event], None],
+        share: Callable[[], int | None],
+        screen: bool,
     ) -> None:
+        self._share = share
         self._rate, self._timing, self._send, self._tell, self._screen = rate, timing, send, tell, screen
         self._block = round(BLOCK_SECONDS * rate)
         self._lead: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
@@ -143,6 +153,11 @@ class TurnTaker:
             if reply and reply.number == number and reply.prompt:
                 reply.prompt.add(index, samples)
 
+    @property
+    def share_in_use(self) -> int | None:
+        utterance = self._attempt and self._attempt.utterance
+        return utterance.identity["share"] if utterance else None
+
     def close(self) -> None:
         self._stop_playing()
 
@@ -174,7 +189,7 @@ class TurnTaker:
     def _follow_speech(self, block: Samples, is_speech: bool) -> None:
         attempt = self._attempt
         if not attempt and is_speech:
-            attempt = self._new_attempt(Utterance(self._lead, self._rate, self._timing, self._send))
+            attempt = self._new_attempt(Utterance(self._lead, self._rate, self._timing, self._send, self._share()))
         if not attempt or not (utterance := attempt.utterance):
             return
         if utterance.seconds >= self._timing.longest_utterance:
@@ -185,7 +200,7 @@ class TurnTaker:
         due = self._now >= self._last_caption + self._timing.caption_interval
         if self._screen and is_speech and utterance.chunks and due:
             self._last_caption = self._now
-            self._send("glance", attempt=0, utterance=utterance.name)
+            self._send("glance", attempt=0, **utterance.identity)
 
     def _advance(self, attempt: Attempt) -> None:
         timing = self._timing
@@ -211,13 +226,13 @@ class TurnTaker:
         elif attempt.glances and utterance.pause >= attempt.glances[0]:
             attempt.glances.pop(0)
             utterance.flush()
-            self._send("glance", attempt=attempt.number, utterance=utterance.name, in_pause=True)
+            self._send("glance", attempt=attempt.number, **utterance.identity, in_pause=True)
 
     def _draft(self, attempt: Attempt, **keys: Any) -> None:
         attempt.drafted = True
         if utterance := attempt.utterance:
             utterance.hold()
-            keys = {"utterance": utterance.name, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
+            keys = {**utterance.identity, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
         self._send("live_turn", attempt=attempt.number, **keys)
 
     def _end_turn(self, reply: Reply, pause: float) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from hub.wire import Keys
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.common import pcm
@@ -15,10 +16,15 @@ BLOCKS_IN_A_CHUNK = 5
 
 
 class Utterance:
-    """`lead` is the sound just before it, and `send` starts a program of the script."""
+    """`lead` is the sound just before it, and `send` starts a program of the script.
 
-    def __init__(self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]) -> None:
-        self.name = uuid.uuid4().hex[:12]
+    `share` is set, to 0 or 1, when there are too many calls for every decoder to hear each of them.
+    """
+
+    def __init__(
+        self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None], share: int | None
+    ) -> None:
+        self.identity: Keys = {"utterance": uuid.uuid4().hex[:12], "share": share}
         self.chunks = 0
         self.seconds = self.speech_seconds = self.pause = 0.0
         self._rate, self._timing, self._send = rate, timing, send
@@ -47,7 +53,7 @@ class Utterance:
         if self._unsent:
             start = round(self._end - len(self._unsent) * BLOCK_SECONDS, 2)
             payload = pcm.to_bytes(np.concatenate(self._unsent))
-            self._send("speech", utterance=self.name, rate=self._rate, time=start, payload=payload)
+            self._send("speech", **self.identity, rate=self._rate, time=start, payload=payload)
             self._unsent, self.chunks = [], self.chunks + 1
 
     def hold(self) -> None:
