@@ -152,6 +152,13 @@ def test_double_talk_leaves_the_filter_on_its_path(prompt, order):
     assert speech[-1] == pytest.approx(ended, abs=0.12)
 
 
+def test_a_faint_voice_stops_no_prompt_but_may_answer_one(prompt, order):
+    for start, count in (1.5, 0), (4.2, 1):
+        _, speech, barge_ins = listen(prompt, line(prompt) + placed(order[:3200] / 12, start, len(prompt)))
+        assert len(barge_ins) == count
+        assert (speech > start).all()
+
+
 def test_with_nothing_played_the_microphone_is_only_delayed(prompt):
     mic = line(prompt).astype(np.float32)
     cleaned, quiet = listen(prompt, mic).cleaned, round(4.7 * RATE)

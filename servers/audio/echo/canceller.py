@@ -49,8 +49,10 @@ class Canceller:
 
     @property
     def echo_level(self) -> float | None:
-        """The usual power of the echo. None when nothing that was played can still come back."""
-        return self._echo_level if self._history.echoing else None
+        """The usual power of the echo: zero in a pause, and None when nothing played can still come back."""
+        if not self._history.echoing:
+            return None
+        return self._echo_level if self._history.since_played <= (self.delay or 0) // self._block + _HOLD else 0.0
 
     def process(self, far: Samples, mic: Samples) -> tuple[Samples, bool]:
         """The previous block without its echo, and whether the microphone may now hold the caller."""

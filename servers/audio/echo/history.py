@@ -22,12 +22,12 @@ class History:
         self.mic = np.zeros(REPLAY_BLOCKS * block, np.float32)
         self.error = np.zeros(REPLAY_BLOCKS * block, np.float32)
         self.far_peak = 0.0
-        self._since_played = self._since_audible = _ECHO_BLOCKS
+        self.since_played = self._since_audible = _ECHO_BLOCKS
 
     @property
     def echoing(self) -> bool:
         """Whether anything that was played could still come back."""
-        return self._since_played < _ECHO_BLOCKS
+        return self.since_played < _ECHO_BLOCKS
 
     @property
     def audible(self) -> bool:
@@ -36,7 +36,7 @@ class History:
 
     def add(self, far: Samples, mic: Samples) -> None:
         level = power(far)
-        self._since_played = 0 if level > AUDIBLE else self._since_played + 1
+        self.since_played = 0 if level > AUDIBLE else self.since_played + 1
         self._since_audible = 0 if level > 10 * AUDIBLE else self._since_audible + 1
         push(self.mic, mic)
         push(self.error, mic)

@@ -17,8 +17,8 @@ _MARGIN = 4.0
 # A frame does if those bins come to these shares of the frame and of the echo.
 _FRAME_SHARE, _ECHO_SHARE = 0.3, 0.01
 _LEARNING_RATE = 0.1
-# The filter's own measure of its misfit is for an unwindowed frame, and errs high.
-_MISFIT = 0.25
+# The filter's own measure of its misfit is for a frame with no window.
+_MISFIT = 0.5
 # The share of the estimate that shows a changed path, and the standard deviations that rule out chance.
 _WRONG, _SURE = 0.4, 5.0
 
