@@ -7,6 +7,7 @@ from servers.dialogue.situation import Situation
 
 # "Don't think that's right" has a word between the two.
 MOST_WORDS_BETWEEN = 3
+LEAST_CONFIDENCE = 0.3
 
 
 def split_negated(concepts: list[Concept], words: list[str]) -> tuple[list[Concept], list[Concept]]:
@@ -14,14 +15,17 @@ def split_negated(concepts: list[Concept], words: list[str]) -> tuple[list[Conce
     standing: list[Concept] = []
     denied: list[Concept] = []
     negation: Concept | None = None
+    heard_at_all = False
     for concept in concepts:
         if concept["name"] == "Not":
-            negation = concept
+            heard_at_all = True
+            # A stray "not" from the recognizer would undo a value that was heard well.
+            negation = concept if concept.get("confidence", 1) >= LEAST_CONFIDENCE else None
             continue
         is_near = negation and concept["words"][0] - negation["words"][-1] <= MOST_WORDS_BETWEEN + 1
         if is_near and concept["name"] != "No":
             denied.append(concept)
-        elif not (concept["name"] == "Yes" and "but" in words[concept["words"][-1] :]):
+        elif not (concept["name"] == "Yes" and (heard_at_all or "but" in words[concept["words"][-1] :])):
             standing.append(concept)
         negation = None
     if (denied or negation) and not any(concept["name"] == "Yes" for concept in standing):

@@ -37,7 +37,7 @@ def domain_language(domain: Domain) -> Path:
         _write(folder, list(Sampler(grammar).sentences(SAMPLED_SENTENCES)), vocabulary, classes, overrides)
 
     content = [(net.name, net.is_list, [(p.items, p.weight) for p in net.patterns]) for net in nets]
-    return derived("language", (_BUILD_VERSION, content, grammar.top_level(), overrides), build)
+    return derived("language", (_BUILD_VERSION, content, grammar.top_level(), grammar.likelihoods, overrides), build)
 
 
 def sentence_language(path: Path) -> Path:

@@ -35,7 +35,9 @@ class Sampler:
         self._wordings: dict[str, float] = {}
         self._weights: dict[str, list[float]] = {}
         self._slots = [name for name in grammar.top_level() if self._nets[name].patterns]
-        self._slot_weights = list(accumulate(_share(self._count(name)) for name in self._slots))
+        self._slot_weights = list(
+            accumulate(_share(self._count(name)) * grammar.likelihoods.get(name, 1) for name in self._slots)
+        )
 
     def sentences(self, count: int) -> Iterator[list[str]]:
         for _ in range(count):

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Timing:
     # The pause that ends a turn whose words so far parse as complete, and one whose words don't.
-    complete_pause: float = 0.36
-    incomplete_pause: float = 0.8
+    complete_pause: float = 0.3
+    incomplete_pause: float = 0.74
     # When in a pause those words are looked at. If they are complete, work on the answer starts.
-    first_glance: float = 0.12
-    second_glance: float = 0.3
+    first_glance: float = 0.08
+    second_glance: float = 0.26
     # If they are not, it starts this long before the pause runs out.
     head_start: float = 0.25
     # Sound sent from before the first speech and after the last.
-    lead: float = 0.3
+    lead: float = 0.4
     tail: float = 0.3
     shortest_speech: float = 0.06
     longest_utterance: float = 30.0

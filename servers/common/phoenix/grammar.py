@@ -46,6 +46,8 @@ def is_concept(name: str) -> bool:
 class Grammar:
     nets: dict[str, Net] = field(default_factory=dict)
     frames: dict[str, list[str]] = field(default_factory=dict)
+    # How often a top-level net is said, beside one of the same size; 1 if absent.
+    likelihoods: dict[str, float] = field(default_factory=dict)
     # Mistakes that the original compiler only warns of: the pattern at fault never matches.
     warnings: list[SourceError] = field(default_factory=list)
 

@@ -27,6 +27,7 @@ _UNIVERSAL_NETS = (
     "Backchannel",
     "courtesy",
 )
+_COMMAND_LIKELIHOOD = 0.3
 _BROWSING_NETS = ("Choice", "More")
 
 
@@ -40,6 +41,7 @@ def load_grammar(domain: Domain) -> Grammar:
     _respell_words(grammar)
     _add_lists(grammar, domain)
     universal = list(_UNIVERSAL_NETS)
+    grammar.likelihoods = {name: _COMMAND_LIKELIHOOD for name in universal if name not in ("Yes", "No")}
     if any(next(frame.queries(), None) for frame in domain.task.frames.values()):
         universal += _BROWSING_NETS
     if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
