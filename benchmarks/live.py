@@ -4,7 +4,9 @@ Reports where a reply's delay goes, from the call log, then memory per call, and
 """
 
 import asyncio
+import contextlib
 import json
+import os
 import socket
 import sqlite3
 import statistics
@@ -14,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -97,30 +100,38 @@ def report_delay(port: int, orders: list[Samples], lines: int, database: Path) -
     )
 
 
+@contextlib.contextmanager
+def serving(folder: Path, port: int, lines: int) -> Iterator[Callable[[], float]]:
+    """Gives a function for the megabytes resident in all of its processes."""
+    flags = ["--port", "0", "--audiosocket", str(port), "--lines", str(lines), "--db", f"sqlite:///{folder}/db"]
+    # A cache of its own, so that every reply's phrases are new to the voice.
+    environment = {**os.environ, "HUBBUB_CACHE": str(folder / "cache")}
+    with psutil.Popen([*HUBBUB, "serve", "coffee", *flags, "--json"], stdout=subprocess.PIPE, env=environment) as serve:
+        try:
+            json.loads(serve.stdout.readline())
+            yield lambda: sum(process.memory_info().rss for process in (serve, *serve.children())) / 1e6
+        finally:
+            serve.terminate()
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, socket.create_server(("127.0.0.1", 0)) as probe:
         folder, port = Path(name), probe.getsockname()[1]
         probe.close()
         texts = [f"Can I get a {SIZES[n % 6]} {DRINKS[n % 5]}{EXTRAS[n // 6 % 3]}." for n in range(30)]
         *orders, short = synthesize([*texts, "A mocha, please."], folder)
-        flags = ["--port", "0", "--audiosocket", str(port), "--db", f"sqlite:///{folder}/db", "--json"]
-        # An empty cache, so that every reply's phrases are new to the voice.
-        environment = {**psutil.Process().environ(), "HUBBUB_CACHE": str(folder / "cache")}
-        with psutil.Popen([*HUBBUB, "serve", "coffee", *flags], stdout=subprocess.PIPE, env=environment) as serve:
-
-            def megabytes() -> float:
-                return float(sum(p.memory_info().rss for p in (serve, *serve.children()))) / 1e6
-
-            try:
-                json.loads(serve.stdout.readline())
-                print(f"ready for 16 lines: {megabytes():.0f} MB")
-                report_delay(port, orders[:6], 1, folder / "db")
-                report_delay(port, orders[6:], LINES, folder / "db")
-                for done in range(100, CALLS + 1, 100):
-                    asyncio.run(calls(port, [short] * 100, LINES))
-                    print(f"after {done} more calls: {megabytes():.0f} MB", flush=True)
-            finally:
-                serve.terminate()
+        with serving(folder, port, lines=2) as megabytes:
+            report_delay(port, orders[:6], 1, folder / "db")
+            alone = megabytes()
+        with serving(folder, port, lines=LINES + 1) as megabytes:
+            report_delay(port, orders[6:], LINES, folder / "db")
+            each = (megabytes() - alone) / (LINES - 1)
+            print(
+                f"{alone:.0f} MB with one line, {megabytes():.0f} MB with {LINES}: {each:.0f} MB for each further call"
+            )
+            for done in range(100, CALLS + 1, 100):
+                asyncio.run(calls(port, [short] * 100, LINES))
+                print(f"after {done} more calls: {megabytes():.0f} MB", flush=True)
 
 
 if __name__ == "__main__":

@@ -49,8 +49,9 @@ class ProcessWorker:
             stdin=subprocess.PIPE,
             # Whatever a server prints must not get into the command's JSON.
             stdout=2,
-            # Ctrl-C then reaches only the launcher, which ends the rest in order.
-            start_new_session=True,
+            # Ctrl-C then reaches only the launcher, which ends the rest in order. A new session would do
+            # that too, but Linux schedules each session apart, and NICE: would count for nothing.
+            process_group=0,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
         )
         self.pid = self._process.pid

@@ -9,7 +9,7 @@ from servers.common.pcm import Samples
 
 # After this long without sound the line runs on the wall clock, so that prompts play and turns end.
 STALL_SECONDS = 0.2
-# A peer may be this far ahead of real time, as after a network hiccup. Further is flooding.
+# A peer may be this far ahead of real time. Further is flooding.
 MAX_LEAD_SECONDS = 3.0
 LONGEST_HICCUP_SECONDS = 30.0
 CLOCK_TOLERANCE = 1.05
@@ -28,7 +28,7 @@ class Pacer:
         self._block_bytes = 2 * round(BLOCK_SECONDS * line.rate)
         self._unread = bytearray()
         self._last_fed = self._loop.time()
-        self._lead = self._filled_in = 0.0
+        self._lead = self._burst = 0.0
         self._due = self._last_fed + STALL_SECONDS
         self._stopped = False
         self._timer = self._loop.call_at(self._due, self._fill_in)
@@ -36,17 +36,16 @@ class Pacer:
     def feed(self, sound: bytes) -> None:
         """Takes little-endian samples at the line's rate, in pieces of any size."""
         now = self._loop.time()
-        self._lead = max(0.0, self._lead - (now - self._last_fed) * CLOCK_TOLERANCE)
-        self._last_fed, seconds = now, len(sound) / 2 / self._line.rate
-        # The backlog of a long hiccup is no flood. Its time has already been played, so it is dropped.
-        if self._lead + seconds > MAX_LEAD_SECONDS / 2 and self._filled_in >= seconds:
-            self._filled_in -= seconds
-            return
-        self._lead += seconds
+        allowed, seconds = (now - self._last_fed) * CLOCK_TOLERANCE, len(sound) / 2 / self._line.rate
+        self._last_fed = now
+        self._lead = max(-LONGEST_HICCUP_SECONDS, self._lead - allowed) + seconds
+        self._burst = max(0.0, self._burst - allowed)
         if self._lead > MAX_LEAD_SECONDS:
             self._finish("the peer sends sound faster than real time")
-        if self._stopped:
+        # The backlog of a long hiccup, theirs or ours, is no flood, but it is too old to answer.
+        if self._stopped or self._burst > MAX_LEAD_SECONDS:
             return
+        self._burst += seconds
         self._unread += sound
         while len(self._unread) >= self._block_bytes and not self._stopped:
             block = bytes(self._unread[: self._block_bytes])
@@ -61,7 +60,6 @@ class Pacer:
     def _fill_in(self) -> None:
         now = self._loop.time()
         if now >= self._due:
-            self._filled_in = min(self._filled_in + BLOCK_SECONDS, LONGEST_HICCUP_SECONDS)
             self._due = max(self._due, now - STALL_SECONDS) + BLOCK_SECONDS
             self._step(None)
         if not self._stopped:
