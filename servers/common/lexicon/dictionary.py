@@ -16,7 +16,8 @@ PHONES = VOWELS | frozenset("B CH D DH F G HH JH K L M N NG P R S SH T TH V W Y 
 _HUMS: dict[str, list[Phones]] = {
     "mm": [("M",), ("AH", "M")],
     "hm": [("HH", "M"), ("HH", "AH", "M")],
-    "mhm": [("M", "HH", "M")],
+    "mhm": [("M", "HH", "M"), ("M", "M"), ("N", "HH", "N"), ("AH", "M", "HH", "AH", "M")],
+    "huh": [("HH", "AA")],
 }
 
 

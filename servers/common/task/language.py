@@ -28,6 +28,7 @@ _UNIVERSAL_NETS = (
     "courtesy",
 )
 _COMMAND_LIKELIHOOD = 0.3
+_COMMON_ANSWERS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0}
 _BROWSING_NETS = ("Choice", "More")
 
 
@@ -41,7 +42,7 @@ def load_grammar(domain: Domain) -> Grammar:
     _respell_words(grammar)
     _add_lists(grammar, domain)
     universal = list(_UNIVERSAL_NETS)
-    grammar.likelihoods = {name: _COMMAND_LIKELIHOOD for name in universal if name not in ("Yes", "No")}
+    grammar.likelihoods = dict.fromkeys(universal, _COMMAND_LIKELIHOOD) | _COMMON_ANSWERS
     if any(next(frame.queries(), None) for frame in domain.task.frames.values()):
         universal += _BROWSING_NETS
     if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
