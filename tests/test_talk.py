@@ -57,10 +57,15 @@ def test_a_full_duplex_call(write, caller):
     [
         ("raise OSError('PortAudio library not found')", "install libportaudio2"),
         (SOUND_CARD.replace("self.size, self.callback,", "raise PortAudioError('no device'); _, _,"), "no microphone"),
+        (
+            SOUND_CARD.replace("    def run(self):\n", "    def run(self):\n        time.sleep(2), os._exit(1)\n"),
+            "stopped",
+        ),
     ],
-    ids=["no library", "no device"],
+    ids=["no library", "no device", "a driver that crashes"],
 )
-def test_a_computer_without_sound_gets_a_clear_message(write, sound_card, advice):
-    status, turns, errors = talk_with(write, sound_card)
-    assert (status, turns) == (2, [])
+def test_a_computer_without_working_sound_gets_a_clear_message(write, caller, sound_card, advice):
+    status, turns, errors = talk_with(write, sound_card, LINES=str(caller("yes")))
+    assert status == 2
+    assert not any(turn["done"] for turn in turns)
     assert advice in errors

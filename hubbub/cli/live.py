@@ -67,7 +67,15 @@ def talk(args: Namespace, output: Output) -> None:
     with _live_system(args, live, watch) as runtime:
         runtime.client.request("open_lines", "", {})
         output.note("Talk when you like. Ctrl-C hangs up.")
-        while (frame := frames.get()).name != "hang_up":
+        audio = runtime.launcher.process_ids().get("audio")
+
+        def next_frame() -> Frame:
+            while runtime.launcher.process_ids().get("audio") == audio:
+                with contextlib.suppress(queue.Empty):
+                    return frames.get(timeout=0.5)
+            raise HubbubError("the call ended: the audio server stopped")
+
+        while (frame := next_frame()).name != "hang_up":
             turn = frame.keys["turn"]
             if "heard" in turn:
                 output.note(f"You:    {turn['heard']}")

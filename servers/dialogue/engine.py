@@ -64,8 +64,10 @@ def step(task: Task, context: Context | None, event: Event, now: str, only_liste
     elif (event := _discount(situation, event)) is None:
         return Outcome(context, [situation.act("ignore")])
     elif _asks_to_repeat(situation, event) and not only_listen:
+        context.pop("reprompted", None)
         return Outcome(context, [_in_full(act) for act in context["said"]])
     else:
+        context.pop("reprompted", None)
         _hear(situation, event, only_listen)
     if request := complete_values(situation):
         return Outcome(context, [], request)
@@ -119,7 +121,6 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
     context = situation.context
     abandon_request(situation)
     context["turn"] += 1
-    context.pop("reprompted", None)
     believed = heard.confidence >= situation.task.reject_below
     changing = context.get("changing")
     meant_something = (believed or only_listen) and understand(situation, heard)
