@@ -1,11 +1,11 @@
 """A server in a process of its own: `python -m hub.child`, with its orders on standard input."""
 
 import json
-import logging
 import os
 import sys
 import threading
 
+from hub.logs import log_to_standard_error
 from hub.serving import Connection
 
 _SECONDS_TO_FINISH = 1.0
@@ -27,8 +27,7 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(orders["nice"])
     sys.path += [folder for folder in orders["path"] if folder not in sys.path]
-    logging.basicConfig(format="hubbub: %(message)s")
-    logging.getLogger("hubbub").setLevel(logging.DEBUG if os.environ.get("HUBBUB_DEBUG") else logging.WARNING)
+    log_to_standard_error()
     stop = threading.Event()
     threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
     connection = Connection(orders["address"], orders["name"], orders["instance"])

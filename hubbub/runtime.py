@@ -9,6 +9,7 @@ from hub.client import Client
 from hub.errors import Place, SourceError
 from hub.script.reader import read_script
 from hub.wire import Frame, Keys
+from hubbub.calllog import CallLog
 from hubbub.launcher import Launcher
 from servers.common.folders import TASKS, default_database_url
 from servers.common.task.domain import DEFAULT_SCRIPT, Domain
@@ -26,9 +27,6 @@ class Runtime:
         processes: bool,
         watch: Callable[[Frame], None] | None = None,
     ) -> None:
-        # Imported here to keep SQLAlchemy out of programs that only want `Server`.
-        from hubbub.calllog import CallLog
-
         found = None if domain is None else Domain(domain)
         self.domain_name = found.name if found else None
         program = read_script(Path(script) if script else found.script_file if found else DEFAULT_SCRIPT, [TASKS])

@@ -10,6 +10,7 @@ from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.runtime import Runtime
 from hubbub.turns import Hearing, Turn, hearing_from, turn_from
+from servers.common.clock import call_clock
 from servers.common.phoenix.search import MAX_WORDS, check_length
 from servers.common.text.normalise import spoken_words
 
@@ -86,9 +87,7 @@ class Call:
         self.id = uuid.uuid4().hex
         self._system = system
         try:
-            clock = (
-                datetime.fromisoformat(str(now or datetime.now())).replace(tzinfo=None).isoformat(timespec="minutes")
-            )
+            clock = call_clock(datetime.fromisoformat(str(now)) if now else None)
         except ValueError:
             raise HubbubError(f"now is a datetime, or text such as 2019-03-01T09:00, not {now!r}") from None
         system._calls.add(self)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-Keys = dict[str, Any]
+from hub.wire import Keys
 
 
 @dataclass(frozen=True, kw_only=True)

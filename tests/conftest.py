@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from web_support import site_maker
 
 import hubbub
 
@@ -73,3 +74,9 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def make_site():
+    with site_maker() as make:
+        yield make

@@ -6,18 +6,12 @@ import json
 import numpy as np
 import pytest
 from support import eventually
-from web_support import closing, next_event, send, site_maker, tone
+from web_support import closing, next_event, send, tone
 from web_twilio import FORMAT, PUBLIC_URL, TOKEN, media, message, signed, start
 from websockets.exceptions import InvalidStatus
 
 from servers.audio.g711 import MU_LAW
 from servers.audio.transports.web import call
-
-
-@pytest.fixture
-def make_site():
-    with site_maker() as make:
-        yield make
 
 
 @pytest.fixture

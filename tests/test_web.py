@@ -7,18 +7,12 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from support import eventually
-from web_support import GREETING, START, closing, next_event, send, site_maker, tone
+from web_support import GREETING, START, closing, next_event, send, tone
 from websockets.exceptions import ConnectionClosed
 
 from hub.errors import HubbubError
 from servers.audio.transports.web import call, connection, listener
 from servers.common import pcm
-
-
-@pytest.fixture
-def make_site():
-    with site_maker() as make:
-        yield make
 
 
 @pytest.fixture

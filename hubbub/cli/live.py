@@ -12,13 +12,14 @@ from hub.errors import HubbubError
 from hub.wire import Frame, Keys
 from hubbub.cli.output import Output
 from hubbub.runtime import Runtime
+from servers.common.clock import call_clock
 
 _SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
 
 
 @contextlib.contextmanager
 def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | None = None) -> Iterator[Runtime]:
-    live["now"] = args.now and args.now.replace(tzinfo=None).isoformat(timespec="minutes")
+    live["now"] = args.now and call_clock(args.now)
     settings = {"hearing": True, "speaking": True, "live": live, "voice": args.voice and os.path.abspath(args.voice)}
     with contextlib.closing(Runtime(args.domain, settings, args.db, args.script, args.processes, watch)) as runtime:
         try:

@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import importlib
 import io
-import logging
 import os
 import signal
 import sys
@@ -14,6 +13,7 @@ from pathlib import Path
 from types import FrameType
 
 from hub.errors import HubbubError
+from hub.logs import log_to_standard_error
 from hubbub.cli.output import Output
 
 _DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
@@ -132,8 +132,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for interrupting in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupting, _interrupt)
     args = _read_arguments(argv)
-    logging.basicConfig(format="hubbub: %(message)s")
-    logging.getLogger("hubbub").setLevel(logging.DEBUG if os.environ.get("HUBBUB_DEBUG") else logging.WARNING)
+    log_to_standard_error()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     output = Output(sys.stdout, args.json)

@@ -83,9 +83,7 @@ class Audio(Server):
             draft = {"context": context, "expect": expect, "record": record, "turn": turn, "text": heard}
             shown = {**_EMPTY_TURN, **{key: value for key, value in (turn or {}).items() if key in _EMPTY_TURN}}
             shown |= {"say": say} | ({} if heard is None else {"heard": heard})
-            line.turns.offer(
-                attempt, shown, draft, None if record else phrases or [], complete, shown["act"] == "ignore"
-            )
+            line.turns.offer(attempt, shown, draft, None if record else phrases or [], complete)
 
     @operation()
     def add_phrase(self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND) -> None:

@@ -13,7 +13,7 @@ from servers.common.storage.records import save_record
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
 from servers.common.task.model import CLOCK_VARIABLES, Frame
-from servers.common.task.phrases import Variable
+from servers.common.task.phrases import Reference, Variable
 from servers.common.task.sql import WHERE, Query, build_query
 from servers.common.text.numbers import read_numbers
 
@@ -77,17 +77,20 @@ class Backend(Server):
                     if isinstance(blank, Variable) and blank.name not in (*variables, *CLOCK_VARIABLES, WHERE.name):
                         raise SourceError(blamed.place, f"$[{blank.name}] has no value; add Set: {blank.name} value")
                 conditions = [condition] if condition else []
-                query = build_query(phrase, lambda b: variables.get(getattr(b, "name", ""), 1), conditions.copy)
+                query = build_query(phrase, self._stand_in, conditions.copy)
                 self._data.check({**query, "place": str(blamed.place)})
 
+    def _stand_in(self, blank: Reference | Variable) -> Any:
+        """Something for every blank, so that a trial query has all of its optional groups."""
+        return self._domain.task.variables.get(blank.name, 1) if isinstance(blank, Variable) else 1
+
     def _check_columns(self, frame: Frame) -> None:
-        variables = self._domain.task.variables
         for phrase in frame.phrases():
             for reference in phrase.references():
                 slot = frame.slots[reference.slot]
                 if not reference.column or not (source := slot.lookup or slot.options):
                     continue
-                query = build_query(source, lambda blank: variables.get(getattr(blank, "name", ""), 1))
+                query = build_query(source, self._stand_in)
                 if reference.column not in (columns := self._data.columns(query)):
                     hint = suggestion(reference.column, columns)
                     raise SourceError(phrase.place, f"[{slot.name}] has no column {reference.column}{hint}")

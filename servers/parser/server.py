@@ -6,8 +6,8 @@ from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common.messages import Word
 from servers.common.phoenix import output
+from servers.common.phoenix.search import Parse, check_length
 from servers.common.phoenix.search import Parser as Search
-from servers.common.phoenix.search import check_length
 from servers.common.task.domain import Domain
 from servers.common.task.language import load_grammar
 from servers.common.task.model import concept_key
@@ -23,7 +23,10 @@ class Parser(Server):
 
     @operation(gives="tokens parse extract concepts covered coverage complete")
     def parse(self, text: str, words: list[Word] | None = None, expect: list[str] | None = None) -> Keys:
-        """Recognized `words` are taken as they are, so that concepts point at the right ones."""
+        """Recognized `words` are taken as they are, so that concepts point at the right ones.
+
+        Only they can break off, so only they get `complete`.
+        """
         tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
         wanted = set(map(concept_key, expect or ()))
         parse = self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
@@ -37,8 +40,11 @@ class Parser(Server):
             "concepts": concepts,
             "covered": covered,
             "coverage": len(covered) / max(1, len(tokens)),
-            "complete": meant and tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse),
+            "complete": None if words is None else meant and self._ends_whole(tokens, parse),
         }
+
+    def _ends_whole(self, tokens: list[str], parse: Parse) -> bool:
+        return tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse)
 
     @operation(gives="hypotheses")
     def measure(self, hypotheses: list[dict[str, Any]]) -> Keys:

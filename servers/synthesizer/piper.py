@@ -14,7 +14,7 @@ from servers.synthesizer.inventory import voice_file
 class PiperVoice:
     """`path` is an .onnx file with its .onnx.json beside it, or None for the default voice."""
 
-    def __init__(self, path: Path | None, threads: int) -> None:
+    def __init__(self, path: Path | None) -> None:
         file = voice_file(path)
         try:
             settings = json.loads(Path(f"{file}.json").read_bytes())
@@ -28,7 +28,7 @@ class PiperVoice:
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
         if settings.get("num_speakers", 1) > 1:
             self._fixed_inputs["sid"] = np.array([0], np.int64)
-        self._session = _open_session(file, threads)
+        self._session = _open_session(file)
 
     def render(self, phonemes: str) -> Samples:
         ids = [*self._ids["^"], *self._ids["_"]]
@@ -40,12 +40,12 @@ class PiperVoice:
         return np.asarray(self._session.run(None, inputs | self._fixed_inputs)[0], np.float32).reshape(-1)
 
 
-def _open_session(file: Path, threads: int) -> onnxruntime.InferenceSession:
+def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     # The arena keeps the longest sentence's memory for good, and spinning threads take the decoders' CPU.
     options.enable_cpu_mem_arena = False
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    options.intra_op_num_threads = threads
+    options.intra_op_num_threads = 2
     options.log_severity_level = 4
     onnxruntime.set_seed(0)
     try:

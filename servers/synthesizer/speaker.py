@@ -18,11 +18,9 @@ _BLOCK = RATE // 100
 
 
 class Speaker:
-    def __init__(
-        self, voice: Path | None = None, overrides: Mapping[str, list[Phones]] | None = None, threads: int = 2
-    ) -> None:
+    def __init__(self, voice: Path | None = None, overrides: Mapping[str, list[Phones]] | None = None) -> None:
         self._inventory = Inventory(voice, overrides or {})
-        self._voice = PiperVoice(voice, threads)
+        self._voice = PiperVoice(voice)
         self._phonemizer = Phonemizer(overrides or {})
 
     def speak(self, text: str) -> Iterator[Samples]:

@@ -3,7 +3,6 @@
 import logging
 import uuid
 from collections.abc import Callable
-from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -14,6 +13,7 @@ from servers.audio.live.turns import TurnTaker
 from servers.audio.tones import ToneDetector
 from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
 from servers.common import pcm
+from servers.common.clock import call_clock
 from servers.common.pcm import Samples
 
 MAX_TYPED_CHARACTERS = 2000
@@ -72,7 +72,7 @@ class LiveLine:
         return played
 
     def press(self, key: str) -> None:
-        if len(key) == 1 and key in KEYS:
+        if key in KEYS:
             self._take_key(key, in_band=False)
 
     def type(self, text: str) -> None:
@@ -132,7 +132,7 @@ class LiveLines:
 
         turns = TurnTaker(rate, self._timing, send, on_event or _ignore, self._least_used_share, captions)
         line = self.by_call[call] = LiveLine(call, rate, front_end, turns, end)
-        now = self._now or datetime.now().isoformat(timespec="minutes")
+        now = self._now or call_clock()
         send("new_call", attempt=0, domain=self._domain, now=now, transport=transport, caller=caller)
         return line
 

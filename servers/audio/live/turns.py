@@ -33,7 +33,6 @@ class Reply:
     turn: dict[str, Any]
     draft: Keys
     prompt: Prompt | None
-    ignored: bool = False
     announced: bool = False
 
 
@@ -131,7 +130,6 @@ class TurnTaker:
         draft: Keys,
         phrases: list[dict[str, Any]] | None,
         complete: bool = False,
-        ignored: bool = False,
     ) -> None:
         """The reply to an attempt. One to an attempt that the caller has talked past is dropped."""
         attempt = self._attempt
@@ -141,7 +139,7 @@ class TurnTaker:
         def fetch(index: int, text: str) -> None:
             self._send("phrase", attempt=number, index=index, text=text)
 
-        reply = Reply(number, turn, draft, None if phrases is None else Prompt(phrases, self._rate, fetch), ignored)
+        reply = Reply(number, turn, draft, None if phrases is None else Prompt(phrases, self._rate, fetch))
         if attempt and attempt.number == number:
             attempt.reply, attempt.complete = reply, attempt.complete or complete
         else:
@@ -182,9 +180,7 @@ class TurnTaker:
             attempt = self._new_attempt(keys=(attempt.keys if attempt else "") + value)
             self._draft(attempt, keys=attempt.keys, interrupted=self._is_unheard())
         else:
-            attempt = self._new_attempt()
-            attempt.complete = True
-            self._draft(attempt, text=value)
+            self._draft_whole_turn(text=value)
 
     def _follow_speech(self, block: Samples, is_speech: bool) -> None:
         attempt = self._attempt
@@ -235,8 +231,14 @@ class TurnTaker:
             keys = {**utterance.identity, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
         self._send("live_turn", attempt=attempt.number, **keys)
 
+    def _draft_whole_turn(self, **keys: Any) -> None:
+        """For input that has no pause to wait out."""
+        attempt = self._new_attempt()
+        attempt.complete = True
+        self._draft(attempt, **keys)
+
     def _end_turn(self, reply: Reply, pause: float) -> None:
-        if reply.ignored:
+        if reply.turn["act"] == "ignore":
             self._carry_on()
             return
         self._attempt = None
@@ -260,9 +262,7 @@ class TurnTaker:
         if self._awaited is not None:
             self.stuck = idle > self._timing.give_up
         elif not self._closing and idle >= (self._timing.silence_with_screen if self._screen else self._timing.silence):
-            attempt = self._new_attempt()
-            attempt.complete = True
-            self._draft(attempt, silent=True)
+            self._draft_whole_turn(silent=True)
 
     def _is_unheard(self) -> bool:
         prompt = self._playing and self._playing.prompt

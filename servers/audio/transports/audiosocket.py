@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import cast
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import KEYS, Access, BusyError, Line, Lines, Listener
+from servers.audio.transports.base import KEYS, Access, BusyError, Line, Lines, Listener, host_and_port
 from servers.audio.transports.pacing import Pacer
 from servers.common import pcm
 from servers.common.pcm import Samples
@@ -159,8 +159,7 @@ class _Call(asyncio.Protocol):
 class _Listener:
     def __init__(self, server: asyncio.Server, calls: set[_Call]) -> None:
         self._server, self._calls = server, calls
-        host, port = server.sockets[0].getsockname()[:2]
-        self.address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        self.address = host_and_port(server.sockets[0].getsockname()[:2])
 
     async def close(self) -> None:
         self._server.close()

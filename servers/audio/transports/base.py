@@ -1,5 +1,6 @@
 """What a transport sees of the audio server."""
 
+import hmac
 import ipaddress
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,9 +10,19 @@ from hub.errors import HubbubError
 from servers.common.pcm import Samples
 
 BLOCK_SECONDS = 0.02
-KEYS = "0123456789*#"
+KEYS = tuple("0123456789*#")
 
 Event = dict[str, Any]
+
+
+def host_and_port(address: tuple[str, int]) -> str:
+    host, port = address
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def same_secret(offered: str, secret: str) -> bool:
+    """In constant time."""
+    return hmac.compare_digest(offered.encode(errors="surrogatepass"), secret.encode(errors="surrogatepass"))
 
 
 class BusyError(HubbubError):

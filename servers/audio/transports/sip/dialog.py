@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable
 
-from servers.audio.transports.base import Line
+from servers.audio.transports.base import Line, host_and_port
 from servers.audio.transports.sip import messages, sdp
 from servers.audio.transports.sip.clock import Clock
 from servers.audio.transports.sip.keys import key_in_info
@@ -43,7 +43,7 @@ class Dialog:
         self.tag = secrets.token_hex(8)
         self.transaction = transaction_of(invite)
         self._invite, self._line, self._media, self._send, self._forget = invite, line, media, send, forget
-        self._own_address = messages.host_and_port(own_address)
+        self._own_address = host_and_port(own_address)
         self._describer = sdp.Describer(media.address)
         self._target = contact_in(invite) or messages.split_address(invite.header("from"))[0]
         self._next_hop = invite.reply_address

@@ -8,6 +8,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 
 from hub.errors import HubbubError
+from servers.audio.transports.base import same_secret
 from servers.audio.transports.sip.messages import ENCODING, Message, RefusalError, split_list
 
 REALM = "hubbub"
@@ -35,7 +36,7 @@ class Authenticator:
         protection = [fields.get(name, "") for name in ("nc", "cnonce", "qop")] if "qop" in fields else []
         # The URI is taken as the caller signed it, since a proxy may have rewritten the request's.
         expected = _md5(self._secret, nonce, *protection, _md5(request.method, fields.get("uri", "")))
-        if not _same(expected, fields.get("response", "").lower()):
+        if not same_secret(expected, fields.get("response", "").lower()):
             raise RefusalError(403, "the user or password is wrong")
         if not self._spend(nonce, host):
             raise self._challenge(host, stale=True)
@@ -49,7 +50,7 @@ class Authenticator:
         oldest = self._age() - NONCE_SECONDS
         while self._spent and next(iter(self._spent.values())) < oldest:
             self._spent.popitem(last=False)
-        is_ours = _same(nonce, self._signed(nonce.rpartition(".")[0], host))
+        is_ours = same_secret(nonce, self._signed(nonce.rpartition(".")[0], host))
         if not is_ours or int(nonce.partition(".")[0]) < oldest or nonce in self._spent:
             return False
         self._spent[nonce] = self._age()
@@ -70,7 +71,3 @@ def _read_fields(header: str) -> dict[str, str]:
 
 def _md5(*parts: str) -> str:
     return hashlib.md5(":".join(parts).encode(ENCODING)).hexdigest()
-
-
-def _same(one: str, other: str) -> bool:
-    return hmac.compare_digest(one.encode(), other.encode())

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access, BusyError, Lines, Listener
+from servers.audio.transports.base import Access, BusyError, Lines, Listener, host_and_port
 from servers.audio.transports.sip import messages, ports
 from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
 from servers.audio.transports.sip.digest import Authenticator
@@ -51,7 +51,7 @@ class _Server(asyncio.DatagramProtocol):
     def __init__(self, lines: Lines, access: Access, authenticator: Authenticator | None, bound: socket.socket) -> None:
         self._lines, self._access, self._authenticator, self._socket = lines, access, authenticator, bound
         self._host, self._port = bound.getsockname()[:2]
-        self.address = f"sip:{messages.host_and_port((self._host, self._port))}"
+        self.address = f"sip:{host_and_port((self._host, self._port))}"
         self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the caller's tag.
         self._responses = Responses()
         self._throttle = Throttle(REQUESTS_PER_SECOND, REQUEST_BURST)

@@ -154,11 +154,6 @@ def parameters(text: str) -> dict[str, str]:
     return {_name_of(part): part.partition("=")[2].strip() for part in text.split(";")[1:]}
 
 
-def host_and_port(address: Address) -> str:
-    host, port = address
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-
-
 def _name_of(parameter: str) -> str:
     return parameter.partition("=")[0].strip().lower()
 

@@ -29,7 +29,7 @@ class BrowserCall(SocketCall):
                 raise PeerError(f"the rate must be {pcm.WIDEBAND}")
             case {"type": "text", "text": str(text)}:
                 self._type(text)
-            case {"type": "key", "key": str(key)} if len(key) == 1 and key in KEYS:
+            case {"type": "key", "key": str(key)} if key in KEYS:
                 self._press(key)
             case _:
                 raise PeerError("a message is not a well-formed start, text or key")

@@ -9,7 +9,7 @@ from urllib.parse import parse_qs, urlsplit
 from websockets.http11 import Request
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access
+from servers.audio.transports.base import Access, same_secret
 
 TWILIO_PATH = "/twilio"
 DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -73,7 +73,7 @@ class Guards:
         scheme, _, bearer = _header(request, "Authorization").partition(" ")
         if scheme.lower() == "bearer":
             offered.append(bearer)
-        if not any(_same(token, self._access.token) for token in offered):
+        if not any(same_secret(token, self._access.token) for token in offered):
             raise RequestRefusedError("the token is missing or wrong; add ?token=... to the address")
 
     def check_origin(self, request: Request) -> None:
@@ -91,7 +91,7 @@ class Guards:
         if not self._twilio_signatures:
             raise RequestRefusedError("Twilio calls need HUBBUB_TWILIO_TOKEN and --public-url")
         offered = _header(request, "X-Twilio-Signature")
-        if not any(_same(offered, signature) for signature in self._twilio_signatures):
+        if not any(same_secret(offered, signature) for signature in self._twilio_signatures):
             raise RequestRefusedError("the Twilio signature is missing or wrong; is --public-url as in the TwiML?")
 
 
@@ -100,10 +100,6 @@ def _header(request: Request, name: str) -> str:
     if len(values) > 1:
         raise RequestRefusedError(f"more than one {name} header", HTTPStatus.BAD_REQUEST)
     return values[0] if values else ""
-
-
-def _same(offered: str, secret: str) -> bool:
-    return hmac.compare_digest(offered.encode(errors="surrogatepass"), secret.encode(errors="surrogatepass"))
 
 
 def _is_address(name: str) -> bool:

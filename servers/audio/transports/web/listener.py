@@ -9,7 +9,7 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access, Lines, Listener
+from servers.audio.transports.base import Access, Lines, Listener, host_and_port
 from servers.audio.transports.web.browser import BrowserCall
 from servers.audio.transports.web.call import CLOSE_SECONDS, START_SECONDS, SocketCall
 from servers.audio.transports.web.connection import MeteredConnection, log
@@ -62,8 +62,7 @@ class WebListener:
             )
         except (OSError, OverflowError) as error:
             raise HubbubError(f"cannot listen on {host} port {port}: {error}") from None
-        bound_host, bound_port = next(iter(self._server.sockets)).getsockname()[:2]
-        self.address = f"http://{f'[{bound_host}]' if ':' in bound_host else bound_host}:{bound_port}/"
+        self.address = f"http://{host_and_port(next(iter(self._server.sockets)).getsockname()[:2])}/"
 
     async def close(self) -> None:
         self._server.close(close_connections=False)

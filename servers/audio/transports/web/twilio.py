@@ -29,7 +29,7 @@ class TwilioCall(SocketCall):
             case {"event": "media", "media": {"payload": str(payload)}}:
                 self._hear(_decode(payload))
             case {"event": "dtmf", "dtmf": {"digit": str(digit)}}:
-                if len(digit) == 1 and digit in KEYS:
+                if digit in KEYS:
                     self._press(digit)
             case {"event": "mark", "mark": {"name": name}}:
                 if self._playing_out and name == GOODBYE:
