@@ -4,7 +4,7 @@ import asyncio
 import logging
 
 import pytest
-from web_support import FakeLines, site_maker
+from web_support import FakeLines
 from websockets.datastructures import Headers
 from websockets.exceptions import InvalidStatus
 from websockets.http11 import Request
@@ -13,12 +13,6 @@ from hub.errors import HubbubError
 from servers.audio.transports.base import Access
 from servers.audio.transports.web.guards import Guards, RequestRefusedError
 from servers.audio.transports.web.listener import listen
-
-
-@pytest.fixture
-def make_site():
-    with site_maker() as make:
-        yield make
 
 
 def upgrade(site, path="/call", **options):
