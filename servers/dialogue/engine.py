@@ -4,6 +4,7 @@ import copy
 import dataclasses
 from typing import Any, NamedTuple
 
+from servers.common.language import states
 from servers.common.messages import Act, Row
 from servers.common.task.model import Task
 from servers.dialogue.context import Context, new_context, state_of
@@ -171,3 +172,12 @@ def expected_concepts(task: Task, context: Context) -> list[str]:
     if act == "change":
         return ["Slot_Name"]
     return [slot.name, *(child.name for child in slot.children if child.fills)] if slot else []
+
+
+def dialogue_state(task: Task, context: Context) -> str:
+    """Names the language model for the reply to the last prompt."""
+    situation = Situation(task, context, "")
+    act, slot = situation.question["act"], situation.asked
+    if slot and act in ("prompt", "clarify"):
+        return (states.asking if act == "prompt" else states.clarifying)(situation.frame.name, slot.name)
+    return {"confirm": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}.get(act, states.OPEN)

@@ -7,10 +7,10 @@ from hub.wire import Keys
 from servers.common.messages import Concept
 from servers.common.task.domain import Domain
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, Result, Silence, expected_concepts, step, turn_of
+from servers.dialogue.engine import Event, Failure, Result, Silence, dialogue_state, expected_concepts, step, turn_of
 from servers.dialogue.understanding import Heard
 
-_GIVES = "context acts values turn expect expression query record"
+_GIVES = "context acts values turn expect dialogue_state expression query record"
 
 
 class Dialogue(Server):
@@ -59,4 +59,5 @@ class Dialogue(Server):
             "values": {name: form["slots"] for name, form in forms.items()},
             "turn": turn_of(self._task, outcome),
             "expect": expected_concepts(self._task, outcome.context),
+            "dialogue_state": dialogue_state(self._task, outcome.context),
         }

@@ -4,6 +4,9 @@ from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
+from servers.common.language.concepts import ConceptModel
+from servers.common.language.coverage import Coverage
+from servers.common.language.states import answers_by_state
 from servers.common.messages import Word
 from servers.common.phoenix import output
 from servers.common.phoenix.search import Parse, check_length
@@ -18,7 +21,10 @@ _HESITATIONS = ("um", "uh", "actually")
 
 class Parser(Server):
     def __init__(self, domain: str) -> None:
-        self._search = Search(load_grammar(Domain(domain)))
+        loaded = Domain(domain)
+        self._search = Search(load_grammar(loaded))
+        self._concepts = ConceptModel(self._search.grammar, answers_by_state(loaded.task))
+        self._coverage = Coverage(self._search.grammar)
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 
     @operation(gives="tokens parse extract concepts covered coverage complete")
@@ -45,6 +51,20 @@ class Parser(Server):
 
     def _ends_whole(self, tokens: list[str], parse: Parse) -> bool:
         return tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse)
+
+    @operation(gives="measures")
+    def rescore(self, texts: list[str], dialogue_state: str = "") -> Keys:
+        """For each of the recognizer's texts: its concept model score, and how well it parses."""
+        measures = {text: self._measure(check_length(text).split(), dialogue_state) for text in dict.fromkeys(texts)}
+        return {"measures": [measures[text] for text in texts]}
+
+    def _measure(self, words: list[str], state: str) -> Keys:
+        covered, slots = self._coverage.measure(words)
+        return {
+            "log_probability": self._concepts.log_probability(words, state),
+            "coverage": covered / max(1, len(words)),
+            "pieces": slots + len(words) - covered,
+        }
 
     @operation(gives="hypotheses")
     def measure(self, hypotheses: list[dict[str, Any]]) -> Keys:

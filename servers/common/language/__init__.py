@@ -1,0 +1,1 @@
+"""Models of what callers say, shared by the recognizer and the parser."""

@@ -1,0 +1,103 @@
+"""Steps through a stochastic grammar a word at a time, working out its moves as sentences need them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import lru_cache
+
+from servers.common.language.rules import BEGUN, START, Choice, Rule, Symbol
+
+REMEMBERED_MOVES = 10_000
+
+# What is still to be said, and a bit for each concept that has been.
+Position = tuple[tuple[Symbol, ...], int]
+Moves = tuple[tuple[Position, float], ...]
+
+
+class Automaton:
+    def __init__(self, roots: Iterable[Rule]) -> None:
+        rules = _reachable(roots)
+        self._vanishing = _vanishing(rules)
+        self._begun_by: defaultdict[Symbol, list[tuple[Rule, int]]] = defaultdict(list)
+        for rule in rules:
+            for index, choice in enumerate(rule.choices):
+                for symbol in self._leftmost(choice):
+                    self._begun_by[symbol].append((rule, index))
+        remember = lru_cache(REMEMBERED_MOVES)
+        self.moves = remember(self._moves)
+        self._enter, self._starters = remember(self._enter_rule), remember(self._choices_starting_with)
+        self._silence, self._total = remember(self._chance_of_silence), remember(Rule.total_weight)
+
+    def _moves(self, position: Position, word: str) -> Moves:
+        """Where saying `word` leads, and with what probability."""
+        found: defaultdict[Position, float] = defaultdict(float)
+        self._add_moves(found, *position, word, 1.0)
+        return tuple(found.items())
+
+    def _add_moves(
+        self, found: defaultdict[Position, float], symbols: tuple[Symbol, ...], said: int, word: str, chance: float
+    ) -> None:
+        starters = self._starters(word)
+        for at, symbol in enumerate(symbols, 1):
+            if symbol == word:
+                found[symbols[at:], said | BEGUN] += chance
+            elif symbol in starters:
+                assert isinstance(symbol, Rule)
+                # Only the outermost concepts depend on what was said, so those within share their moves.
+                for (rest, now_said), probability in self._enter(symbol, said & BEGUN if symbol.says else said, word):
+                    found[rest + symbols[at:], said | now_said] += chance * probability
+            if symbol not in self._vanishing or not (chance := chance * self._silence(symbol, said)):
+                return
+
+    def _enter_rule(self, rule: Rule, said: int, word: str) -> Moves:
+        found: defaultdict[Position, float] = defaultdict(float)
+        total = self._total(rule, said)
+        for choice in self._starters(word)[rule]:
+            self._add_moves(found, choice.symbols, said | rule.says, word, choice.weight(said) / total)
+        return tuple(found.items())
+
+    def _chance_of_silence(self, symbol: Symbol, said: int) -> float:
+        if isinstance(symbol, str):
+            return float(symbol == START and not said & BEGUN)
+        silent = (choice for choice in symbol.choices if self._vanishing.issuperset(choice.symbols))
+        chances = (c.weight(said) * math.prod(self._silence(part, said) for part in c.symbols) for c in silent)
+        return sum(chances) / self._total(symbol, said)
+
+    def _choices_starting_with(self, word: str) -> dict[Rule, list[Choice]]:
+        found: defaultdict[Rule, set[int]] = defaultdict(set)
+        waiting = list(self._begun_by.get(word, ()))
+        while waiting:
+            rule, index = waiting.pop()
+            if rule not in found:
+                waiting += self._begun_by.get(rule, ())
+            found[rule].add(index)
+        return {rule: [rule.choices[index] for index in sorted(indices)] for rule, indices in found.items()}
+
+    def _leftmost(self, choice: Choice) -> Iterable[Symbol]:
+        for symbol in choice.symbols:
+            yield symbol
+            if symbol not in self._vanishing:
+                return
+
+
+def _reachable(roots: Iterable[Rule]) -> list[Rule]:
+    rules = list(roots)
+    seen = set(rules)
+    for rule in rules:
+        for symbol in (symbol for choice in rule.choices for symbol in choice.symbols):
+            if isinstance(symbol, Rule) and symbol not in seen:
+                seen.add(symbol)
+                rules.append(symbol)
+    return rules
+
+
+def _vanishing(rules: list[Rule]) -> set[Symbol]:
+    """The symbols that can stand for no words."""
+    found: set[Symbol] = {START}
+    while more := {
+        rule
+        for rule in rules
+        if rule not in found and not rule.token and any(found.issuperset(choice.symbols) for choice in rule.choices)
+    }:
+        found |= more
+    return found

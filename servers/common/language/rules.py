@@ -1,0 +1,151 @@
+"""A Phoenix grammar as a stochastic context-free grammar: what the sampler, the concept model and the FSG share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from servers.common.language.shares import Shares
+from servers.common.language.states import OPEN
+from servers.common.phoenix.grammar import Grammar, Item, Net, is_concept
+from servers.common.task.model import concept_key
+
+START, END, ANY_WORD = "<s>", "</s>", "<any>"
+# A word list this long is one token in sampled sentences, and a class in the trigram.
+SMALLEST_CLASS = 12
+OPTIONAL_SAID = 0.5
+REPEATED = 0.4
+ANOTHER_SLOT = 0.3
+# A choice that would say a concept a second time keeps this much of its weight.
+SAID_AGAIN = 0.02
+# How a reply to a prompt begins: with the bare answer, or with a sentence that holds it. The rest is as if unprompted.
+BARE_ANSWER, ANSWER_IN_A_SENTENCE = 0.55, 0.25
+# The bit of `said` that any word sets. The others stand for concepts.
+BEGUN = 1
+
+Symbol: TypeAlias = "Rule | str"
+
+
+class Choice(NamedTuple):
+    probability: float
+    symbols: tuple[Symbol, ...]
+    always_says: int = 0
+
+    def weight(self, said: int) -> float:
+        """Over its rule's total weight, this is its probability once the concepts in `said` have been said."""
+        return self.probability * SAID_AGAIN if self.always_says & said else self.probability
+
+
+@dataclass(eq=False, repr=False)
+class Rule:
+    """`says` is the bit of an outermost concept, and `token` names a class."""
+
+    choices: list[Choice] = field(default_factory=list)
+    says: int = 0
+    token: str = ""
+    always_says: int = 0
+
+    def total_weight(self, said: int) -> float:
+        return 1.0 if self.token else sum(choice.weight(said) for choice in self.choices)
+
+
+def is_class(net: Net) -> bool:
+    return net.is_list and len(net.patterns) >= SMALLEST_CLASS
+
+
+def class_members(grammar: Grammar) -> dict[str, list[tuple[str, ...]]]:
+    """Each class's token, and the words of its members."""
+    nets = (net for _, net in sorted(grammar.reachable(grammar.top_level()).items()) if is_class(net))
+    return {f"[{net.name}]": _members(net) for net in nets}
+
+
+def plain_words(grammar: Grammar) -> set[str]:
+    """The words that the grammar uses outside its classes."""
+    nets = (net for net in grammar.reachable(grammar.top_level()).values() if not is_class(net))
+    items = (item for net in nets for pattern in net.patterns for item in pattern.items)
+    return {item.name for item in items if not item.is_call} - {START, END}
+
+
+def _members(net: Net) -> list[tuple[str, ...]]:
+    return sorted({tuple(item.name for item in pattern.items) for pattern in net.patterns})
+
+
+class Rules:
+    """`answers` names the concepts that answer each dialogue state."""
+
+    def __init__(self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None) -> None:
+        self._grammar, self._shares = grammar, Shares(grammar)
+        self._answers = answers or {}
+        self._rules: dict[tuple[str, bool], Rule] = {}
+        self._nullable = grammar.nullable()
+        self._bits: dict[str, int] = {}
+        self._slots = [name for name in grammar.top_level() if grammar.nets[name].patterns]
+
+    def slot_probabilities(self, state: str = OPEN) -> dict[str, float]:
+        """Of each top-level net coming first in a reply."""
+        keys = set(map(concept_key, self._answers.get(state, ())))
+        bare = [name for name in self._slots if is_concept(name) and concept_key(name) in keys]
+        holding = [
+            n for n in self._slots if not is_concept(n) and not self._grammar.reachable([n]).keys().isdisjoint(bare)
+        ]
+        groups = [(bare, BARE_ANSWER + ANSWER_IN_A_SENTENCE * (not holding)), (holding, ANSWER_IN_A_SENTENCE)]
+        groups.append((self._slots, 1 - sum(share for names, share in groups if names)))
+        probabilities = dict.fromkeys(self._slots, 0.0)
+        for names, share in groups:
+            total = sum(map(self._shares.of_slot, names))
+            for name in names:
+                probabilities[name] += share * self._shares.of_slot(name) / total
+        return probabilities
+
+    def one_of(self, slots: Mapping[str, float], then: Iterable[Symbol] = (), share: float = 1.0) -> list[Choice]:
+        """A choice for each top-level net, which together have the probability `share`."""
+        return [Choice(p * share, (self.net(name), *then), self.net(name).always_says) for name, p in slots.items()]
+
+    def sentence(self, first: Mapping[str, float]) -> Rule:
+        """One of the `first` nets, then perhaps others, then the end."""
+        rest = Rule()
+        rest.choices = [Choice(1 - ANOTHER_SLOT, (END,)), *self.one_of(self.slot_probabilities(), [rest], ANOTHER_SLOT)]
+        return Rule(self.one_of(first, [rest]))
+
+    def net(self, name: str, nested: bool = False) -> Rule:
+        """`nested` is within a concept, where repeats are not counted: a range has two ends."""
+        if (name, nested) in self._rules:
+            return self._rules[name, nested]
+        net, rule = self._grammar.nets[name], Rule()
+        self._rules[name, nested] = rule
+        if not nested and is_concept(name) and not net.is_macro:
+            rule.says = rule.always_says = self._bits.setdefault(name, BEGUN << (len(self._bits) + 1))
+            rule.choices = [Choice(1.0, (self.net(name, nested=True),))]
+        elif is_class(net):
+            members = _members(net)
+            rule.token, rule.choices = f"[{name}]", [Choice(1 / len(members), member) for member in members]
+        elif net.patterns:
+            always = -1
+            for pattern, probability in zip(net.patterns, self._shares.of_patterns(name), strict=True):
+                symbols = tuple(self._item(item, nested) for item in pattern.items)
+                rule.choices.append(Choice(probability, symbols, _always_says(symbols)))
+                always &= rule.choices[-1].always_says
+            rule.always_says = always
+        return rule
+
+    def _item(self, item: Item, nested: bool) -> Symbol:
+        symbol = self.net(item.name, nested) if item.is_call else item.name
+        if not (item.optional or item.repeats):
+            return symbol
+        # Equal items share a rule, so that patterns with the same ending share their states in an FSG.
+        key = f"{item}", nested
+        if key not in self._rules:
+            symbols: tuple[Symbol, ...] = (symbol,)
+            # Repeating what can be empty would loop without a word said, so that is said once.
+            if item.repeats and not (item.is_call and item.name in self._nullable):
+                symbols = (symbol, again := Rule())
+                again.choices = [Choice(REPEATED, symbols), Choice(1 - REPEATED, ())]
+            ways = [Choice(OPTIONAL_SAID, symbols), Choice(1 - OPTIONAL_SAID, ())]
+            self._rules[key] = Rule(ways) if item.optional else Rule([Choice(1.0, symbols)])
+        return self._rules[key]
+
+
+def _always_says(symbols: Iterable[Symbol]) -> int:
+    said = 0
+    for symbol in symbols:
+        said |= symbol.always_says if isinstance(symbol, Rule) else 0
+    return said

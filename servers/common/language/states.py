@@ -1,0 +1,28 @@
+"""Dialogue states: what the last prompt asked for, and so which concepts are likely next."""
+
+from servers.common.task.model import Task
+
+OPEN, CONFIRM, CHOOSE, CHANGE = "", "confirm", "choose", "change"
+
+
+def asking(frame: str, slot: str) -> str:
+    return f"ask:{frame}.{slot}"
+
+
+def clarifying(frame: str, slot: str) -> str:
+    return f"which:{frame}.{slot}"
+
+
+def answers_by_state(task: Task) -> dict[str, list[str]]:
+    """The names of the concepts that answer each state's prompt directly."""
+    answers = {OPEN: [], CONFIRM: ["Yes", "No"], CHANGE: ["Slot_Name", "Change"]}
+    for frame in task.frames.values():
+        if frame.query or any(slot.options for slot in frame.slots.values()):
+            answers[CHOOSE] = ["Choice", "More", "Yes", "No"]
+        for slot in frame.slots.values():
+            if not slot.options:
+                filling = [slot.name, *(child.name for child in slot.children if child.fills)]
+                answers[asking(frame.name, slot.name)] = filling + ["Yes", "No"] * bool(slot.answers)
+            if slot.lookup:
+                answers[clarifying(frame.name, slot.name)] = ["Choice", slot.name, *(c.name for c in slot.children)]
+    return answers
