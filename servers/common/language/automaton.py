@@ -97,7 +97,7 @@ def _vanishing(rules: list[Rule]) -> set[Symbol]:
     while more := {
         rule
         for rule in rules
-        if rule not in found and not rule.token and any(found.issuperset(choice.symbols) for choice in rule.choices)
+        if rule not in found and not rule.needs_a_word and any(found.issuperset(c.symbols) for c in rule.choices)
     }:
         found |= more
     return found

@@ -43,6 +43,7 @@ class Rule:
     says: int = 0
     token: str = ""
     always_says: int = 0
+    needs_a_word: bool = False
 
     def total_weight(self, said: int) -> float:
         return 1.0 if self.token else sum(choice.weight(said) for choice in self.choices)
@@ -84,9 +85,8 @@ class Rules:
         """Of each top-level net coming first in a reply."""
         keys = set(map(concept_key, self._answers.get(state, ())))
         bare = [name for name in self._slots if is_concept(name) and concept_key(name) in keys]
-        holding = [
-            n for n in self._slots if not is_concept(n) and not self._grammar.reachable([n]).keys().isdisjoint(bare)
-        ]
+        sentences = (name for name in self._slots if not is_concept(name))
+        holding = [name for name in sentences if self._grammar.reachable([name]).keys() & bare]
         groups = [(bare, BARE_ANSWER + ANSWER_IN_A_SENTENCE * (not holding)), (holding, ANSWER_IN_A_SENTENCE)]
         groups.append((self._slots, 1 - sum(share for names, share in groups if names)))
         probabilities = dict.fromkeys(self._slots, 0.0)
@@ -98,7 +98,10 @@ class Rules:
 
     def one_of(self, slots: Mapping[str, float], then: Iterable[Symbol] = (), share: float = 1.0) -> list[Choice]:
         """A choice for each top-level net, which together have the probability `share`."""
-        return [Choice(p * share, (self.net(name), *then), self.net(name).always_says) for name, p in slots.items()]
+        rules = {name: self.net(name) for name in slots}
+        for name in self._nullable & rules.keys():
+            rules[name] = Rule([Choice(1.0, (rules[name],))], always_says=rules[name].always_says, needs_a_word=True)
+        return [Choice(slots[name] * share, (rule, *then), rule.always_says) for name, rule in rules.items()]
 
     def sentence(self, first: Mapping[str, float]) -> Rule:
         """One of the `first` nets, then perhaps others, then the end."""
@@ -117,7 +120,8 @@ class Rules:
             rule.choices = [Choice(1.0, (self.net(name, nested=True),))]
         elif is_class(net):
             members = _members(net)
-            rule.token, rule.choices = f"[{name}]", [Choice(1 / len(members), member) for member in members]
+            rule.token, rule.needs_a_word = f"[{name}]", True
+            rule.choices = [Choice(1 / len(members), member) for member in members]
         elif net.patterns:
             always = -1
             for pattern, probability in zip(net.patterns, self._shares.of_patterns(name), strict=True):
