@@ -1,9 +1,10 @@
 """Runs a program on a token. It touches no socket: it yields what it needs and is sent the answer."""
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple
 
-from hub.script.model import Copy, Program, Rule, Script
+from hub.script.model import Copy, Key, Program, Rule, Script, Target
 from hub.wire import Keys
 
 MAX_PROGRAM_DEPTH = 64
@@ -21,6 +22,8 @@ class Send(NamedTuple):
 
     rule: Rule
     message: Keys
+    targets: tuple[Target, ...]
+    grace: float
 
 
 class Lock(NamedTuple):
@@ -49,7 +52,10 @@ def run_program(script: Script, program: Program, token: Keys, state: Keys, dept
             else:
                 message: Keys = {}
                 _copy(rule.inputs, token, message, state)
-                reply, copies = (yield Send(rule, message)), rule.outputs
+                targets = _chosen_targets(rule, token, state) if rule.fans_out else rule.targets
+                grace = math.inf if rule.grace is None else _grace(rule, token, state)
+                reply = (yield Send(rule, message, targets, grace)) if targets else {}
+                copies = rule.outputs
         except RuleFailedError as error:
             if rule.on_error is None:
                 failure = error
@@ -68,6 +74,33 @@ def run_program(script: Script, program: Program, token: Keys, state: Keys, dept
         yield Lock(program.lock, take=False)
     if failure:
         raise failure
+
+
+def _chosen_targets(rule: Rule, token: Keys, state: Keys) -> tuple[Target, ...]:
+    """Having none is an error only for a rule that would wait."""
+    targets, wanted = rule.targets, None
+    if rule.only:
+        wanted = rule.only.value(token, state)
+        names = wanted if isinstance(wanted, list) else [wanted]
+        targets = tuple([target for target in targets if target.server in names])
+    if targets or not rule.waits:
+        return targets
+    if not rule.targets:
+        why = "the group has no members"
+    elif wanted is None:
+        why = f"ONLY: {rule.only} is absent"
+    else:
+        why = f"ONLY: {rule.only} is {wanted!r:.80}, which names none of its targets"
+    raise RuleFailedError({"error": f"{rule.place}: {' '.join(map(str, rule.named))} was not sent, because {why}"})
+
+
+def _grace(rule: Rule, token: Keys, state: Keys) -> float:
+    seconds = rule.grace.value(token, state) if isinstance(rule.grace, Key) else rule.grace
+    if seconds is None:
+        return math.inf
+    if type(seconds) not in (int, float) or not seconds >= 0:
+        raise RuleFailedError({"error": f"{rule.place}: GRACE: {rule.grace} is {seconds!r:.80}, not seconds from 0 up"})
+    return float(seconds)
 
 
 def _copy(copies: list[Copy], source: Keys, target: Keys, state: Keys) -> None:

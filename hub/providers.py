@@ -1,5 +1,6 @@
 """The running replicas of each server, and which of them are still alive."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 # Heartbeats are counted, not timed, so a hub that was itself stalled blames nobody.
@@ -15,11 +16,25 @@ class Provider:
     missed_beats: int = 0
     open_requests: int = 0
     last_chosen: int = 0
+    # Whether it has let a request time out since it was last heard, and then until when it may stay silent.
+    overdue: bool = False
+    excused_until: float | None = None
 
-    @property
-    def seems_dead(self) -> bool:
-        """A busy server can't beat; its request's time-out decides when it stops counting as busy."""
-        return self.missed_beats > MISSED_BEATS_WHEN_IDLE and not self.open_requests
+    def count_beat(self) -> None:
+        if not self.missed_beats:
+            self.overdue, self.excused_until = False, None
+        self.missed_beats += 1
+
+    def seems_dead(self, now: float, deadlines: Iterable[float]) -> bool:
+        """A busy server can't beat, so it is excused until the `deadlines` of its open requests.
+
+        Once it is overdue as well, new requests add no time, or a steady flow of them would hide it for ever.
+        """
+        if self.missed_beats <= MISSED_BEATS_WHEN_IDLE:
+            return False
+        if self.overdue and self.excused_until is None:
+            self.excused_until = max(deadlines, default=now)
+        return not self.open_requests or (self.excused_until is not None and now >= self.excused_until)
 
 
 class Providers:

@@ -124,8 +124,9 @@ class Hub:
 
     def _beat(self) -> None:
         for provider in list(self._peers.values()):
-            provider.missed_beats += 1
-            if provider.alive and (provider.seems_dead or not self._transmit(provider.peer, wire.signal(BEAT))):
+            provider.count_beat()
+            stuck = provider.seems_dead(self._board.now, self._board.deadlines_of(provider))
+            if provider.alive and (stuck or not self._transmit(provider.peer, wire.signal(BEAT))):
                 self._board.lose(provider)
         self._board.expire_calls()
 

@@ -4,14 +4,14 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import count
 
-from hub.interpreter import Lock, RuleFailedError, run_program
+from hub.interpreter import Lock, RuleFailedError, Send, run_program
 from hub.observer import Observer
 from hub.providers import Provider, Providers
 from hub.script.model import BUILTIN, Rule, Script, Target
-from hub.tokens import Request, Session, Step, Token
+from hub.tokens import Outcome, Request, Session, Step, Token
 from hub.wire import ERROR, REPLY, REQUEST, Frame, FrameError, Keys
 
 MAX_CALLS = 10_000
@@ -52,10 +52,10 @@ class Switchboard:
         self._advance(Token(sender, frame, keys, session, run_program(self.script, program, keys, session.state)))
 
     def answer(self, provider: Provider, frame: Frame) -> None:
-        """Takes a reply or an error. One that comes after its time-out is dropped."""
+        """Takes a reply or an error. One that comes after its time-out or grace is dropped."""
         request = self.requests.get(frame.id)
         if request and request.provider is provider:
-            self._settle(frame.id, frame.kind == REPLY, frame.keys)
+            self._settle(frame.id, Outcome.REPLIED if frame.kind == REPLY else Outcome.REFUSED, frame.keys)
 
     def join(self, provider: Provider) -> None:
         self.providers.add(provider)
@@ -69,19 +69,29 @@ class Switchboard:
         for number, request in list(self.requests.items()):
             if request.provider is not provider:
                 continue
-            if request.retries:
+            if request.retries and not request.step.concluded:
                 request.retries -= 1
                 request.provider = None
                 self._dispatch(number, request)
             else:
-                self._settle(number, False, {"error": f"{provider.server} stopped during {request.target.operation}"})
+                cause = f"{provider.server} stopped during {request.target.operation}"
+                self._settle(number, Outcome.UNANSWERED, {"error": cause})
 
     def expire_requests(self) -> None:
         for number, request in list(self.requests.items()):
+            if request.step.grace_ends <= self.now:
+                self._ready.append(request.step.conclude())
             if request.deadline <= self.now:
+                if request.provider:
+                    request.provider.overdue = True
                 why = "did not answer" if request.provider else "was not running, and did not start"
-                self._settle(number, False, {"error": f"{request.target} {why} within {request.step.rule.timeout:g} s"})
-        self.next_deadline = min((request.deadline for request in self.requests.values()), default=math.inf)
+                cause = f"{request.target} {why} within {request.step.rule.timeout:g} s"
+                self._settle(number, Outcome.UNANSWERED, {"error": cause})
+        deadlines = (min(request.deadline, request.step.grace_ends) for request in self.requests.values())
+        self.next_deadline = min(deadlines, default=math.inf)
+
+    def deadlines_of(self, provider: Provider) -> Iterator[float]:
+        return (request.deadline for request in self.requests.values() if request.provider is provider)
 
     def expire_calls(self) -> None:
         for session in [s for s in self.sessions.values() if s.last_used < self.now - IDLE_CALL_SECONDS]:
@@ -106,12 +116,12 @@ class Switchboard:
                     return None
                 if not need.take and (waiting := token.give_back(need.name)):
                     self._ready.append((waiting, True, {}))
-            elif need.rule.targets[0].server == BUILTIN:
+            elif need.targets[0].server == BUILTIN:
                 keys = self._builtin(token.session, need.rule, need.message)
             elif need.rule.waits:
-                return self._ask(Step(token, need.rule, need.message))
+                return self._ask(token, need)
             else:
-                for target in need.rule.targets:
+                for target in need.targets:
                     self._tell(token.session, target, need.message)
 
     def _finish(self, token: Token, kind: str, keys: Keys) -> None:
@@ -146,10 +156,11 @@ class Switchboard:
         except FrameError as error:
             log.warning("dropped a frame for %s: %s", target, error)
 
-    def _ask(self, step: Step) -> None:
+    def _ask(self, token: Token, send: Send) -> None:
+        step = Step(token, send.rule, send.message, len(send.targets), send.grace)
         deadline = self.now + step.rule.timeout
         self.next_deadline = min(self.next_deadline, deadline)
-        for branch, target in enumerate(step.rule.targets):
+        for branch, target in enumerate(send.targets):
             number = next(self._numbers)
             request = self.requests[number] = Request(step, branch, target, deadline, step.rule.retries)
             self._dispatch(number, request)
@@ -159,12 +170,12 @@ class Switchboard:
         try:
             request.provider = self._deliver(step.token.session, request.target, number, step.message)
         except FrameError as error:
-            return self._settle(number, False, {"error": str(error)})
+            return self._settle(number, Outcome.UNANSWERED, {"error": str(error)})
         if request.provider:
             request.provider.open_requests += 1
-        elif len(step.rule.targets) > 1:
+        elif step.rule.fans_out or self.script.servers[request.target.server].switched_off:
             # The other branches should not wait for a restart.
-            self._settle(number, False, {"error": f"{request.target.server} is not running"})
+            self._settle(number, Outcome.NOT_RUNNING, {"error": f"{request.target.server} is not running"})
         return None
 
     def _deliver(self, session: Session, target: Target, number: int, message: Keys) -> Provider | None:
@@ -174,18 +185,19 @@ class Switchboard:
             self.lose(provider)
         return None
 
-    def _settle(self, number: int, succeeded: bool, keys: Keys) -> None:
+    def _settle(self, number: int, outcome: Outcome, keys: Keys) -> None:
         request = self.requests.pop(number)
-        step, rule = request.step, request.step.rule
+        step = request.step
         if request.provider:
             request.provider.open_requests -= 1
-        if not succeeded or rule.join:
-            keys = {**keys, "server": request.target.server}
-        step.outcomes[request.branch] = succeeded, keys
-        if len(step.outcomes) < len(rule.targets):
+        if step.concluded:
             return
-        replies = [keys for _, (succeeded, keys) in sorted(step.outcomes.items()) if succeeded]
-        if not replies:
-            self._ready.append((step.token, False, step.outcomes[0][1]))
-        else:
-            self._ready.append((step.token, True, {**replies[0], rule.join: replies} if rule.join else replies[0]))
+        replied = outcome is Outcome.REPLIED
+        if not replied or step.rule.join:
+            keys = {**keys, "server": request.target.server}
+        step.outcomes.append((outcome, request.branch, keys))
+        if len(step.outcomes) == step.branches:
+            self._ready.append(step.conclude())
+        elif replied:
+            step.grace_ends = min(step.grace_ends, self.now + step.grace)
+            self.next_deadline = min(self.next_deadline, step.grace_ends)

@@ -1,7 +1,9 @@
 """What the hub remembers: calls, the tokens running in them, and the requests they wait for."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from hub.interpreter import Run
 from hub.providers import Provider
@@ -46,19 +48,45 @@ class Token:
         return line[0] if line else None
 
 
+class Outcome(IntEnum):
+    """How a request ended, the most telling first."""
+
+    REPLIED = 0
+    REFUSED = 1
+    UNANSWERED = 2
+    NOT_RUNNING = 3
+
+
 @dataclass(slots=True, eq=False)
 class Step:
-    """One firing of a rule. `outcomes` has a reply or an error for each target that has finished."""
+    """One firing of a rule. `outcomes` has a reply or an error for each of its `branches` that has finished."""
 
     token: Token
     rule: Rule
     message: Keys
-    outcomes: dict[int, tuple[bool, Keys]] = field(default_factory=dict)
+    branches: int
+    grace: float
+    outcomes: list[tuple[Outcome, int, Keys]] = field(default_factory=list)
+    grace_ends: float = math.inf
+    concluded: bool = False
+
+    def conclude(self) -> tuple[Token, bool, Keys]:
+        """What the token resumes with: the replies so far, or else the most telling error."""
+        self.concluded, self.grace_ends = True, math.inf
+        self.outcomes.sort()
+        best, _, keys = self.outcomes[0]
+        succeeded = best is Outcome.REPLIED
+        if succeeded and self.rule.join:
+            keys = {**keys, self.rule.join: [reply for outcome, _, reply in self.outcomes if outcome is best]}
+        return self.token, succeeded, keys
 
 
 @dataclass(slots=True, eq=False)
 class Request:
-    """A step's message to one target. It has no provider while that server is down."""
+    """A step's message to one target. It has no provider while that server is down.
+
+    It stays open after its step's grace has run out, since it is why the server is silent.
+    """
 
     step: Step
     branch: int

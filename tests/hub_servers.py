@@ -16,11 +16,11 @@ class Tool(Server):
         return {"text": text.upper(), "label": self.label, "pid": os.getpid()}
 
     @operation(gives="label")
-    def act(self, fail="", stall=""):
+    def act(self, fail="", stall="", seconds=1.5):
         if self.label in fail:
             raise HubbubError(f"{self.label} refuses")
         if self.label in stall:
-            time.sleep(1.5)
+            time.sleep(seconds)
         return {"label": self.label}
 
     @operation(gives="count")

@@ -101,6 +101,122 @@ def test_a_join_collects_the_branches_that_answer_in_time(start):
     assert [reply["server"] for reply in ask(fail="a", stall="c")["all"]] == ["b"]
 
 
+GROUP = "RUN: thread\nGROUP: all"
+ACT = "PROGRAM: main\nRULE: --> all.act\nIN: :fail :stall :seconds\nJOIN: :all\n"
+
+
+def member(name, more=""):
+    return f"SERVER: {name}\nSTART: {TOOL}\nINIT: :label {name}\n{OPERATIONS}\n{GROUP}\n{more}\n"
+
+
+def answered(token):
+    return "".join(reply["server"] for reply in token["all"])
+
+
+def test_a_group_skips_members_that_are_not_running_and_gives_the_most_telling_error(start, caplog):
+    ask = start(member("off", "CONDITIONS: :absent") + ACT + "RULE: --> all.act\nOUT: none!\n" + member("b"), names="")
+    assert ask()["all"] == [{"label": "b", "server": "b"}]
+    with pytest.raises(HubbubError, match="b refuses"):
+        ask(fail="b")
+    assert not caplog.records
+
+
+def test_a_lone_member_that_is_not_running_is_not_waited_for(start):
+    with pytest.raises(HubbubError, match="a is not running"):
+        start(ACT + "TIMEOUT: 100", GROUP + "\nCONDITIONS: :absent")()
+
+
+def test_a_script_adds_replaces_and_switches_off_members(start, write):
+    write("base.pgm", "".join(map(member, "abc")) + ACT + "PROGRAM: direct\nRULE: --> b.act\nTIMEOUT: 100")
+    own = member("d") + member("a", "INIT: :label new") + "SERVER: b\nRUN: never"
+    ask = start("#include base.pgm\n" + own, names="")
+    assert [reply["label"] for reply in ask()["all"]] == ["new", "c", "d"]
+    with pytest.raises(HubbubError, match="b is not running"):
+        ask("direct")
+
+
+def test_a_group_may_be_left_with_no_members(start, write):
+    write("base.pgm", member("a") + ACT + "PROGRAM: tell\nRULE: --> all.act\nOUT: none!")
+    ask = start("#include base.pgm\nSERVER: a\nRUN: never", names="")
+    assert ask("tell") == {}
+    with pytest.raises(HubbubError, match="the group has no members"):
+        ask()
+
+
+def test_only_chooses_among_the_targets(start):
+    ask = start(ACT + "ONLY: :who\nPROGRAM: one\nRULE: --> a.act b.act\nONLY: :who\nOUT: :label", GROUP, "abc")
+    assert [answered(ask(who=who)) for who in ("b", ["c", "x", "a"])] == ["b", "ac"]
+    assert ask("one", who="b")["label"] == "b"
+    with pytest.raises(HubbubError, match=r"t.pgm:\d+: all.act was not sent, because ONLY: :who is absent"):
+        ask()
+    for who in ("abc", [], 3, [{"a": 1}]):
+        with pytest.raises(HubbubError, match="names none of its targets"):
+            ask(who=who)
+
+
+def test_only_with_nobody_named_is_caught_or_does_nothing(start):
+    programs = """
+        PROGRAM: main
+        RULE: :who --> Builtin.nop
+        SET: ($in(:who session) :who)
+        RULE: --> all.note
+        ONLY: $in(:who session)
+        IN: :text
+        OUT: none!
+        RULE: --> all.act
+        ONLY: $in(:who session)
+        ERROR: :error
+        RULE: --> all.recall
+        JOIN: :all
+    """
+    ask = start(programs, GROUP, "ab")
+    assert "ONLY: $in(:who session) is absent" in ask(text="lost")["error"]
+    assert [reply["notes"] for reply in ask(text="kept", who="b")["all"]] == [[], ["kept"]]
+
+
+def test_grace_runs_from_the_first_success_and_late_replies_are_dropped(start):
+    ask = start(ACT + "GRACE: :grace", GROUP, "ab")
+    assert answered(ask(stall="a", grace=0.05)) == "b"
+    assert ask(stall="a", seconds=0.2)["all"] == [{"label": name, "server": name} for name in "ab"]
+    assert answered(ask(stall="a", seconds=0.2, grace=20)) == "ab"
+    assert answered(ask(stall="a", seconds=0.2, fail="b", grace=0)) == "a"
+    with pytest.raises(HubbubError, match=r"t.pgm:\d+: GRACE: :grace is 'soon', not seconds"):
+        ask(grace="soon")
+
+
+def test_grace_ends_at_the_time_out(start):
+    assert answered(start(ACT + "GRACE: 100\nTIMEOUT: 0.5", GROUP, "ab")(stall="a")) == "b"
+
+
+def test_a_late_server_that_is_busy_is_left_alone(start):
+    hurry = "PROGRAM: hurry\nRULE: --> a.act\nTIMEOUT: 0.1\nERROR: :error\n"
+    ask = start(ACT + "GRACE: 0\nTIMEOUT: 20\n" + hurry + SHOUT.replace("main", "shout"), "GROUP: all", "ab")
+    busy = ask("shout", text="t")["pid"]
+    assert answered(ask(stall="a", seconds=4)) == "b"
+    assert "did not answer" in ask("hurry")["error"]
+    assert ask("shout", text="t")["pid"] == busy
+
+
+def test_a_frozen_server_is_replaced_though_requests_keep_coming(start):
+    ask = start(ACT + "GRACE: 0.05\nTIMEOUT: 1", "GROUP: all", "ab")
+    (frozen,) = ask.launcher.process_ids()["a"]
+    os.kill(frozen, signal.SIGSTOP)
+    assert answered(ask()) == "b"
+    eventually(lambda: answered(ask()) == "ab")
+    assert not Path(f"/proc/{frozen}").exists()
+
+
+def test_a_rule_fires_once_for_each_new_value_of_a_key(start):
+    ask = start("""
+        PROGRAM: main
+        RULE: :topic != $in(:last session) --> Builtin.nop
+        IN: :topic
+        STORE: (:last :topic)
+        SET: :changed 1
+    """)
+    assert ["changed" in ask(topic=topic) for topic in "xxyyx"] == [True, False, True, False, True]
+
+
 def test_an_error_rule_catches_a_time_out_from_an_inner_program(start):
     ask = start("""
         PROGRAM: inner

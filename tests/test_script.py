@@ -6,6 +6,7 @@ from hub.script.reader import read_script
 from hub.script.values import parse_value
 
 HEAD = "SERVER: parser\nOPERATIONS: parse\n\nPROGRAM: main\n"
+MEMBER = "SERVER: other\nGROUP: all\nOPERATIONS: parse\n"
 TOKEN = {"text": "to boston", "score": 0.8, "count": 2, "limit": 3, "empty": ""}
 
 
@@ -32,6 +33,12 @@ TOKEN = {"text": "to boston", "score": 0.8, "count": 2, "limit": 3, "empty": ""}
         (":frame != 1", False),
         ("$in(:turns session) == 4", True),
         ("$in(:text session)", False),
+        (":count != $in(:turns session)", True),
+        (":count != $in(:absent session)", True),
+        ("$in(:absent session) != :count", True),
+        (":count != :count", False),
+        (":frame != :other", False),
+        (":count = :frame", False),
     ],
 )
 def test_conditions(condition, holds):
@@ -54,6 +61,19 @@ def test_a_script_replaces_a_program_that_it_included(write):
     assert [str(rule.targets[0]) for rule in script.programs["main"].rules] == ["Builtin.nop"]
 
 
+def test_a_group_is_its_members_in_the_order_declared_each_once(write):
+    write("base.pgm", HEAD + "RULE: --> all.parse some.parse\n" + MEMBER)
+    own = "#include base.pgm\nSERVER: own\nGROUP: some all\nOPERATIONS: parse\n"
+    script = read_script(write("own.pgm", own + "SERVER: parser\nGROUP: all\nOPERATIONS: parse\n"))
+    assert [target.server for target in script.programs["main"].rules[0].targets] == ["parser", "other", "own"]
+
+
+def test_a_groups_members_are_checked_against_its_rules(write):
+    script = read_script(write("s.pgm", HEAD + "RULE: --> all.parse\nIN: :text\n" + MEMBER))
+    with pytest.raises(SourceError, match=r"s.pgm:5: other.parse does not take :text"):
+        check_server(script, "other", {"parse": {"takes": [], "needs": [], "gives": []}})
+
+
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
@@ -69,6 +89,19 @@ def test_a_script_replaces_a_program_that_it_included(write):
         ("RULE: --> parser.parse\nOUT: :a none!", 5, "does not wait"),
         ("RULE: --> parser.parse parser.parse\nOUT: :a", 5, "JOIN:"),
         ("RULE: --> main\nIN: :a", 6, "same token"),
+        ("RULE: --> parser.parse\nONLY: :a", 5, "ONLY: needs a fan-out"),
+        ("RULE: --> parser.parse\nGRACE: 0", 5, "GRACE: needs a fan-out"),
+        ("RULE: --> parser.parse\nONLY: :a :b", 6, "expected one key"),
+        ("RULE: --> parser.parse\nONLY: parser", 6, "unexpected parser"),
+        ("RULE: --> parser.parse\nGRACE: -1", 6, "seconds from 0 up"),
+        ("RULE: --> all.parse\nGRACE: 1\nOUT: none!\n" + MEMBER, 5, "GRACE: has no meaning"),
+        ("RULE: --> all.parse\nOUT: :a\n" + MEMBER, 5, "JOIN:"),
+        ("RULE: --> al.parse\n" + MEMBER, 5, "did you mean all?"),
+        ("RULE: --> all.pars\n" + MEMBER, 5, "OPERATIONS of other, which joins all at "),
+        ("RULE: --> all.parse Builtin.nop\n" + MEMBER, 5, "Builtin cannot be part"),
+        ("SERVER: other\nGROUP: parser", 6, "parser is the name of a server"),
+        ("SERVER: other\nGROUP: a.b", 6, "no dot"),
+        ("SERVER: parsr\nRUN: never", 5, "to switch off; did you mean parser?"),
         ("IN: :a", 5, "under a RULE:"),
         ("PROGRAM: main", 5, "already declared on line 4"),
         ("just words", 5, "expected DIRECTIVE"),

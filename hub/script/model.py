@@ -21,6 +21,12 @@ class Key(NamedTuple):
     name: str
     in_session: bool = False
 
+    def __str__(self) -> str:
+        return f"$in(:{self.name} session)" if self.in_session else f":{self.name}"
+
+    def value(self, token: Keys, state: Keys) -> Any:
+        return (state if self.in_session else token).get(self.name)
+
 
 class Copy(NamedTuple):
     """Sets `target` from `source`, or to `literal` where there is no source."""
@@ -40,12 +46,16 @@ class Target(NamedTuple):
 
 @dataclass(slots=True)
 class Rule:
-    """Sends to `targets`, or runs `program` on the same token."""
+    """Sends to `targets`, or runs `program` on the same token. `named` is the targets as written, with groups."""
 
     place: Place
     condition: Condition | None
-    targets: tuple[Target, ...] = ()
+    named: tuple[Target, ...] = ()
     program: str = ""
+    targets: tuple[Target, ...] = ()
+    fans_out: bool = False
+    only: Key | None = None
+    grace: float | Key | None = None
     inputs: list[Copy] = field(default_factory=list)
     outputs: list[Copy] = field(default_factory=list)
     on_error: list[Copy] | None = None
@@ -71,6 +81,7 @@ class ServerBlock:
     place: Place
     name: str
     operations: list[str] = field(default_factory=list)
+    groups: list[str] = field(default_factory=list)
     start: str = ""
     run: str = "process"
     replicas: int = 1
@@ -78,8 +89,14 @@ class ServerBlock:
     init: Keys = field(default_factory=dict)
     condition: Condition | None = None
 
+    @property
+    def switched_off(self) -> bool:
+        return self.run == "never"
+
 
 @dataclass(slots=True)
 class Script:
     servers: dict[str, ServerBlock] = field(default_factory=dict)
     programs: dict[str, Program] = field(default_factory=dict)
+    # Where each was first named. A group outlasts its members' being replaced.
+    groups: dict[str, Place] = field(default_factory=dict)

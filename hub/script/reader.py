@@ -8,19 +8,20 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from hub.errors import Place, SourceError, suggestion
-from hub.script.model import BUILTIN, BUILTIN_OPERATIONS, Copy, Key, Program, Rule, Script, ServerBlock, Target
+from hub.script.model import BUILTIN, Copy, Key, Program, Rule, Script, ServerBlock, Target
+from hub.script.targets import resolve_targets
 from hub.script.values import parse_value
 from hub.sources import read_lines
 
 _DIRECTIVE = re.compile(r"([A-Za-z_]+)\s*:(.*)", re.DOTALL)
 _ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
+_NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "ONLY", "GRACE", "TIMEOUT", "RETRY")
 _IN_BLOCK: dict[type, tuple[str, ...]] = {
-    ServerBlock: ("OPERATIONS", "START", "RUN", "REPLICAS", "NICE", "INIT", "CONDITIONS"),
+    ServerBlock: ("OPERATIONS", "GROUP", "START", "RUN", "REPLICAS", "NICE", "INIT", "CONDITIONS"),
     Program: ("LOCK",),
-    Rule: ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "DEL", "SET", "ERROR", "TIMEOUT", "RETRY"),
+    Rule: (*_NEED_A_MESSAGE, "DEL", "SET", "ERROR"),
 }
 _BLOCK_NAMES = {ServerBlock: "SERVER", Program: "PROGRAM", Rule: "RULE"}
-_NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "TIMEOUT", "RETRY")
 
 log = logging.getLogger("hubbub.script")
 
@@ -32,11 +33,21 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
         reader.read(place, line)
     if not reader.script.programs:
         raise SourceError(Place(str(path), 1), "the script has no PROGRAM")
-    for program in reader.script.programs.values():
-        for rule in program.rules:
-            _check_rule(rule, reader.script)
+    for block in reader.script.servers.values():
+        if block.switched_off:
+            _switch_off(block, reader.replaced.get(block.name), list(reader.script.servers))
+    resolve_targets(reader.script)
     _warn_of_misspelt_programs(reader.script, str(path))
     return reader.script
+
+
+def _switch_off(block: ServerBlock, replaced: ServerBlock | None, names: list[str]) -> None:
+    if not (replaced or block.start):
+        hint = suggestion(block.name, (name for name in names if name != block.name))
+        raise SourceError(block.place, f"there is no server {block.name} above this line to switch off{hint}")
+    # Rules that name it must still be readable.
+    block.operations += replaced.operations if replaced else []
+    block.condition = lambda _settings, _state: False
 
 
 def _warn_of_misspelt_programs(script: Script, file: str) -> None:
@@ -67,6 +78,7 @@ def _logical_lines(path: Path, library: Sequence[Path]) -> Iterator[tuple[Place,
 class _Reader:
     def __init__(self) -> None:
         self.script = Script()
+        self.replaced: dict[str, ServerBlock] = {}
         self.program: Program | None = None
         self.block: ServerBlock | Program | Rule | None = None
         self.place = Place("", 0)
@@ -83,6 +95,12 @@ class _Reader:
         if len(names) > 1 or "." in names[0]:
             self.fail("expected one name, with no dot in it")
         return names[0]
+
+    def key(self) -> Key:
+        keys: list[Key] = self.value("keys")
+        if len(keys) > 1:
+            self.fail("expected one key")
+        return keys[0]
 
     def number(self, wanted: str, holds: Callable[[Any], bool]) -> Any:
         if not holds(number := self.value("number")):
@@ -112,7 +130,9 @@ class _Reader:
     def open_block(self, directive: str) -> None:
         if directive == "SERVER":
             self.program = None
-            self.block = self.declare(self.script.servers, ServerBlock(self.place, self.name()))
+            if earlier := self.script.servers.get(name := self.name()):
+                self.replaced.setdefault(name, earlier)
+            self.block = self.declare(self.script.servers, ServerBlock(self.place, name))
         elif directive == "PROGRAM":
             self.block = self.program = self.declare(self.script.programs, Program(self.place, self.name()))
         elif directive == "RULE":
@@ -140,13 +160,19 @@ class _Reader:
     def describe_server(self, server: ServerBlock, directive: str) -> None:
         if directive == "OPERATIONS":
             server.operations += self.value("names")
+        elif directive == "GROUP":
+            for group in self.value("names"):
+                if "." in group:
+                    self.fail("a group's name has no dot in it")
+                server.groups.append(group)
+                self.script.groups.setdefault(group, self.place)
         elif directive == "START":
             if not re.fullmatch(r".+:[A-Za-z_]\w*", start := self.text.strip('"')):
                 self.fail("expected package.module:Class or file.py:Class")
             server.start = start
         elif directive == "RUN":
-            if (run := self.name()) not in ("thread", "process"):
-                self.fail("expected thread or process")
+            if (run := self.name()) not in ("thread", "process", "never"):
+                self.fail("expected thread, process or never")
             server.run = run
         elif directive == "REPLICAS":
             server.replicas = self.number("a whole number from 1 to 64", lambda n: type(n) is int and 1 <= n <= 64)
@@ -164,6 +190,11 @@ class _Reader:
             rule.timeout = self.number("seconds above 0", lambda seconds: seconds > 0)
         elif directive == "RETRY":
             rule.retries = self.number("a whole number from 0 to 9", lambda n: type(n) is int and 0 <= n <= 9)
+        elif directive == "ONLY":
+            rule.only = self.key()
+        elif directive == "GRACE":
+            from_key = self.text.startswith((":", "$"))
+            rule.grace = self.key() if from_key else self.number("seconds from 0 up", lambda seconds: seconds >= 0)
         elif directive == "DEL":
             rule.deletes += self.value("keys")
         elif directive == "JOIN":
@@ -201,23 +232,3 @@ class _Reader:
             rule.on_error = (rule.on_error or []) + copies
         else:
             rule.outputs += copies
-
-
-def _check_rule(rule: Rule, script: Script) -> None:
-    def fail(cause: str) -> NoReturn:
-        raise SourceError(rule.place, cause)
-
-    if rule.program and rule.program not in script.programs:
-        fail(f"there is no program {rule.program}{suggestion(rule.program, script.programs)}")
-    for server, operation in rule.targets:
-        if server != BUILTIN and server not in script.servers:
-            fail(f"there is no server {server}{suggestion(server, [*script.servers, BUILTIN])}")
-        operations = BUILTIN_OPERATIONS if server == BUILTIN else script.servers[server].operations
-        if operation not in operations:
-            fail(f"{operation} is not among the OPERATIONS of {server}{suggestion(operation, operations)}")
-        if server == BUILTIN and len(rule.targets) > 1:
-            fail(f"{BUILTIN} cannot be part of a fan-out")
-    if not rule.waits and (rule.outputs or rule.join):
-        fail("this rule does not wait for a reply, so it has no keys to take from one")
-    if len(rule.targets) > 1 and rule.outputs:
-        fail("a fan-out has several replies: collect them with JOIN:, not OUT: or STORE:")

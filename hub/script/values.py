@@ -57,6 +57,11 @@ def _compare(key: Key, compare: Callable[[Any, Any], Any], other: Any) -> Condit
     return holds
 
 
+def _differ(one: Key, other: Key) -> Condition:
+    """An absent key differs from any value, so that "has it changed?" holds the first time too."""
+    return lambda token, state: one.value(token, state) != other.value(token, state)
+
+
 @v_args(inline=True)
 class _Builder(Transformer[Token, Any]):
     def rule(self, condition: Condition | None, *targets: Token) -> tuple[Condition | None, list[str]]:
@@ -92,6 +97,8 @@ class _Builder(Transformer[Token, Any]):
         return lambda token, state: not test(token, state)
 
     def comparison(self, key: Key, sign: Token, other: Any) -> Condition:
+        if sign == "!=" and isinstance(other, Key):
+            return _differ(key, other)
         return _compare(key, _COMPARISONS[sign], _plain(other))
 
     def equality(self, key: Key, value: Token) -> Condition:

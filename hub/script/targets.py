@@ -1,0 +1,54 @@
+"""Once a whole script is read: puts each group's members in its place, and checks that every rule leads somewhere."""
+
+from typing import NoReturn
+
+from hub.errors import SourceError, suggestion
+from hub.script.model import BUILTIN, BUILTIN_OPERATIONS, Rule, Script, Target
+
+
+def resolve_targets(script: Script) -> None:
+    for group, place in script.groups.items():
+        if group in script.servers or group == BUILTIN:
+            raise SourceError(place, f"{group} is the name of a server, so it cannot be a group's")
+    for program in script.programs.values():
+        for rule in program.rules:
+            if rule.program and rule.program not in script.programs:
+                _fail(rule, f"there is no program {rule.program}{suggestion(rule.program, script.programs)}")
+            rule.fans_out = len(rule.named) > 1 or any(target.server in script.groups for target in rule.named)
+            # A server in two of the groups named is sent to once.
+            rule.targets = tuple(dict.fromkeys(one for named in rule.named for one in _expand(rule, named, script)))
+            _check_directives(rule)
+
+
+def _expand(rule: Rule, target: Target, script: Script) -> list[Target]:
+    name, operation = target
+    if name in script.groups:
+        members = [block for block in script.servers.values() if name in block.groups]
+        for block in members:
+            if operation not in block.operations:
+                member = f"{block.name}, which joins {name} at {block.place}{suggestion(operation, block.operations)}"
+                _fail(rule, f"{operation} is not among the OPERATIONS of {member}")
+        return [Target(block.name, operation) for block in members]
+    if name != BUILTIN and name not in script.servers:
+        _fail(rule, f"there is no server {name}{suggestion(name, [*script.servers, *script.groups, BUILTIN])}")
+    operations = BUILTIN_OPERATIONS if name == BUILTIN else script.servers[name].operations
+    if operation not in operations:
+        _fail(rule, f"{operation} is not among the OPERATIONS of {name}{suggestion(operation, operations)}")
+    if name == BUILTIN and rule.fans_out:
+        _fail(rule, f"{BUILTIN} cannot be part of a fan-out")
+    return [target]
+
+
+def _check_directives(rule: Rule) -> None:
+    if not rule.waits and (rule.outputs or rule.join):
+        _fail(rule, "this rule does not wait for a reply, so it has no keys to take from one")
+    if not rule.waits and rule.grace is not None:
+        _fail(rule, "this rule does not wait for a reply, so GRACE: has no meaning")
+    if not rule.fans_out and (rule.only or rule.grace is not None):
+        _fail(rule, f"{'ONLY' if rule.only else 'GRACE'}: needs a fan-out, to a group or to several targets")
+    if rule.fans_out and rule.outputs and not rule.only:
+        _fail(rule, "a fan-out has several replies: collect them with JOIN:, not OUT: or STORE:")
+
+
+def _fail(rule: Rule, cause: str) -> NoReturn:
+    raise SourceError(rule.place, cause)
