@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from hub.server import Server, operation
     from hubbub.system import Call, System
     from hubbub.turns import Hearing, Turn
+    from servers.recognizer.base import Recognizer
 
-__all__ = ["Call", "Hearing", "HubbubError", "Server", "System", "Turn", "operation"]
+__all__ = ["Call", "Hearing", "HubbubError", "Recognizer", "Server", "System", "Turn", "operation"]
 
 # Loaded on first use, so that each command pays only for what it needs, and Ctrl-C is handled from the start.
 _HOMES = {
@@ -17,6 +18,7 @@ _HOMES = {
     "hub.server": ("Server", "operation"),
     "hubbub.system": ("Call", "System"),
     "hubbub.turns": ("Hearing", "Turn"),
+    "servers.recognizer.base": ("Recognizer",),
 }
 
 
