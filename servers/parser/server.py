@@ -1,9 +1,11 @@
 """Parses a typed or recognized utterance."""
 
+from pathlib import Path
 from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
+from servers.common.language.adaptation import load_texts
 from servers.common.language.concepts import ConceptModel
 from servers.common.language.coverage import Coverage
 from servers.common.language.states import answers_by_state
@@ -20,10 +22,13 @@ _HESITATIONS = ("um", "uh", "actually")
 
 
 class Parser(Server):
-    def __init__(self, domain: str) -> None:
+    """`adapted` is a folder that `hubbub adapt` made."""
+
+    def __init__(self, domain: str, adapted: str | None = None) -> None:
         loaded = Domain(domain)
         self._search = Search(load_grammar(loaded))
-        self._concepts = ConceptModel(self._search.grammar, answers_by_state(loaded.task))
+        texts = load_texts(Path(adapted) if adapted else None, loaded.name)
+        self._concepts = ConceptModel(self._search.grammar, answers_by_state(loaded.task), texts)
         self._coverage = Coverage(self._search.grammar)
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import or_
 
 from servers.common.language.rules import BEGUN, START, Choice, Rule, Symbol
 
@@ -21,12 +22,21 @@ class Automaton:
         self._begun_by: defaultdict[Symbol, list[tuple[Rule, int]]] = defaultdict(list)
         for rule in rules:
             for index, choice in enumerate(rule.choices):
-                for symbol in self._leftmost(choice):
+                for symbol in self._leftmost(choice.symbols):
                     self._begun_by[symbol].append((rule, index))
         remember = lru_cache(REMEMBERED_MOVES)
         self.moves = remember(self._moves)
         self._enter, self._starters = remember(self._enter_rule), remember(self._choices_starting_with)
+        self._first_words, self._avoided = remember(self._words_that_begin), remember(_avoided_within)
         self._silence, self._total = remember(self._chance_of_silence), remember(Rule.total_weight)
+
+    def next_words(self, position: Position) -> set[str]:
+        """All that `moves` may take, and perhaps more."""
+        return set().union(*map(self._first_words, self._leftmost(position[0])))
+
+    def what_matters(self, symbols: Iterable[Symbol]) -> int:
+        """The bits of `said` that could change how `symbols` are said."""
+        return reduce(or_, (self._avoided(symbol) for symbol in symbols if isinstance(symbol, Rule)), BEGUN)
 
     def _moves(self, position: Position, word: str) -> Moves:
         """Where saying `word` leads, and with what probability."""
@@ -73,8 +83,14 @@ class Automaton:
             found[rule].add(index)
         return {rule: [rule.choices[index] for index in sorted(indices)] for rule, indices in found.items()}
 
-    def _leftmost(self, choice: Choice) -> Iterable[Symbol]:
-        for symbol in choice.symbols:
+    def _words_that_begin(self, symbol: Symbol) -> frozenset[str]:
+        if isinstance(symbol, str):
+            return frozenset({symbol} - {START})
+        leftmost = (part for choice in symbol.choices for part in self._leftmost(choice.symbols))
+        return frozenset().union(*map(self._first_words, leftmost))
+
+    def _leftmost(self, symbols: Iterable[Symbol]) -> Iterable[Symbol]:
+        for symbol in symbols:
             yield symbol
             if symbol not in self._vanishing:
                 return
@@ -89,6 +105,10 @@ def _reachable(roots: Iterable[Rule]) -> list[Rule]:
                 seen.add(symbol)
                 rules.append(symbol)
     return rules
+
+
+def _avoided_within(rule: Rule) -> int:
+    return reduce(or_, (inner.avoids for inner in _reachable([rule])))
 
 
 def _vanishing(rules: list[Rule]) -> set[Symbol]:

@@ -5,18 +5,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from servers.common.language.adaptation import Text
 from servers.common.language.automaton import Automaton, Position
-from servers.common.language.rules import (
-    ANOTHER_SLOT,
-    ANY_WORD,
-    END,
-    Choice,
-    Rule,
-    Rules,
-    Symbol,
-    class_members,
-    plain_words,
-)
+from servers.common.language.classes import Classes, classes_of, plain_words
+from servers.common.language.mixing import Mixture
+from servers.common.language.rules import ANOTHER_SLOT, ANY_WORD, END, Choice, Rule, Rules, Symbol
 from servers.common.language.states import OPEN
 from servers.common.phoenix.grammar import Grammar
 
@@ -24,8 +19,9 @@ from servers.common.phoenix.grammar import Grammar
 FILLER, MORE_FILLER = 0.1, 0.4
 SLOT_AFTER_FILLER = 0.4
 NOTHING_SAID = 0.01
-# Of filler words, the shares that are part of a name, and that are unknown and so spelled out letter by letter.
-FILLER_IN_NAMES, FILLER_UNKNOWN = 0.05, 0.05
+# Of filler words, the shares that are part of a name, that come from adaptation texts, and that are unknown.
+FILLER_IN_NAMES, FILLER_IN_TEXTS, FILLER_UNKNOWN = 0.05, 0.45, 0.05
+# An unknown word is spelled out at random, in letters, apostrophes and an end.
 LETTERS = 28
 # Readings further behind the best are dropped, which can only lower a probability.
 BEAM, MOST_READINGS = 1e-14, 40
@@ -43,11 +39,17 @@ class _Prefix:
 
 
 class ConceptModel:
-    """`answers` names the concepts that answer each dialogue state. Any other state is taken as open."""
+    """`answers` names the concepts that answer each dialogue state; any other state is taken as open.
 
-    def __init__(self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None) -> None:
-        rules = Rules(grammar, answers)
-        self._filler_words = _filler_words(grammar)
+    Adaptation `texts` lend their words to the filler, and their trigram is one more filler, for a whole sentence.
+    """
+
+    def __init__(
+        self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None, texts: Sequence[Text] = ()
+    ) -> None:
+        rules, words, classes = Rules(grammar, answers), plain_words(grammar), classes_of(grammar)
+        self._texts = Mixture(words, classes, texts) if texts else None
+        self._filler_words = _filler_words(words, classes, self._texts.word_counts if self._texts else {})
         rest = Rule()
         self._starts = {state: self._start(rules, state, rest) for state in (OPEN, *(answers or ()))}
         rest.choices = [Choice(1 - ANOTHER_SLOT, (END,)), *self._slot_or_filler(rules, OPEN, rest, ANOTHER_SLOT)]
@@ -57,6 +59,12 @@ class ConceptModel:
 
     def log_probability(self, words: Sequence[str], state: str = OPEN) -> float:
         """A natural logarithm, finite for any words. Over all strings the probabilities sum to at most one."""
+        by_concepts = self._by_concepts(words, state)
+        if not self._texts:
+            return by_concepts
+        return float(np.logaddexp(by_concepts, self._texts.log_probability(words))) - math.log(2)
+
+    def _by_concepts(self, words: Sequence[str], state: str) -> float:
         if self._remembered > REMEMBERED_PREFIXES:
             self._prefixes, self._remembered = {}, 0
         start = self._starts.get(state, self._starts[OPEN])
@@ -117,8 +125,14 @@ def _merged(readings: dict[Position, float]) -> dict[Position, float]:
     return merged
 
 
-def _filler_words(grammar: Grammar) -> dict[str, float]:
-    plain = plain_words(grammar)
-    in_names = {word for members in class_members(grammar).values() for member in members for word in member} - plain
-    shares = ((plain, 1 - FILLER_UNKNOWN - FILLER_IN_NAMES * bool(in_names)), (in_names, FILLER_IN_NAMES))
-    return {word: share / len(words) for words, share in shares for word in words}
+def _filler_words(plain: set[str], classes: Classes, in_texts: Mapping[str, int]) -> dict[str, float]:
+    in_names = {word for members in classes.values() for member in members for word in member} - plain
+    counted = {word: count for word, count in in_texts.items() if word not in classes}
+    shares = FILLER_IN_NAMES * bool(in_names), FILLER_IN_TEXTS * bool(counted)
+    groups = dict.fromkeys(in_names, 1), counted, dict.fromkeys(plain, 1)
+    probabilities: defaultdict[str, float] = defaultdict(float)
+    for counts, share in zip(groups, (*shares, 1 - FILLER_UNKNOWN - sum(shares)), strict=True):
+        total = sum(counts.values())
+        for word, count in counts.items():
+            probabilities[word] += share * count / total
+    return dict(probabilities)

@@ -5,10 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from servers.common.language.automaton import REMEMBERED_MOVES, Automaton, Position
-from servers.common.language.rules import BEGUN, END, Choice, Rule, Rules
+from servers.common.language.rules import BEGUN, END, SLOT_END, Choice, Rule, Rules
 from servers.common.phoenix.grammar import Grammar
-
-_SLOT_END = "</slot>"
 
 
 class Covered(NamedTuple):
@@ -19,7 +17,7 @@ class Covered(NamedTuple):
 class Coverage:
     def __init__(self, grammar: Grammar) -> None:
         rules = Rules(grammar)
-        slot = Rule([Choice(1.0, (rules.net(name, nested=True), _SLOT_END)) for name in grammar.top_level()])
+        slot = Rule([Choice(1.0, (rules.net(name, nested=True), SLOT_END)) for name in grammar.top_level()])
         self._automaton = Automaton([slot])
         self._first, self._later = (frozenset[Position]([((slot,), said)]) for said in (0, BEGUN))
         items = (item for net in grammar.nets.values() for pattern in net.patterns for item in pattern.items)
@@ -37,8 +35,8 @@ class Coverage:
             for end in range(start + 1, len(known) + 1):
                 if not (positions := self._after(positions, known[end - 1])):
                     break
-                anchored = end == len(known) and self._after(self._after(positions, END), _SLOT_END)
-                if anchored or self._after(positions, _SLOT_END):
+                anchored = end == len(known) and self._after(self._after(positions, END), SLOT_END)
+                if anchored or self._after(positions, SLOT_END):
                     best[end] = max(best[end], (covered + end - start, minus_slots - 1))
         return Covered(best[-1][0], -best[-1][1])
 

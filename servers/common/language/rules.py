@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple, TypeAlias
 
+from servers.common.language.classes import class_token, is_class, members_of
 from servers.common.language.shares import Shares
 from servers.common.language.states import OPEN
-from servers.common.phoenix.grammar import Grammar, Item, Net, is_concept
+from servers.common.phoenix.grammar import Grammar, Item, is_concept
 from servers.common.task.model import concept_key
 
-START, END, ANY_WORD = "<s>", "</s>", "<any>"
-# A word list this long is one token in sampled sentences, and a class in the trigram.
-SMALLEST_CLASS = 12
+START, END, ANY_WORD, SLOT_END = "<s>", "</s>", "<any>", "</slot>"
 OPTIONAL_SAID = 0.5
 REPEATED = 0.4
 ANOTHER_SLOT = 0.3
@@ -37,43 +38,29 @@ class Choice(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Rule:
-    """`says` is the bit of an outermost concept, and `token` names a class."""
+    """`says` is the bit of an outermost concept, and `always_says` has those that every choice says."""
 
     choices: list[Choice] = field(default_factory=list)
     says: int = 0
-    token: str = ""
     always_says: int = 0
     needs_a_word: bool = False
 
+    @cached_property
+    def avoids(self) -> int:
+        """The concepts that weigh against some choice once they are said."""
+        return reduce(or_, (choice.always_says for choice in self.choices), 0)
+
     def total_weight(self, said: int) -> float:
-        return 1.0 if self.token else sum(choice.weight(said) for choice in self.choices)
-
-
-def is_class(net: Net) -> bool:
-    return net.is_list and len(net.patterns) >= SMALLEST_CLASS
-
-
-def class_members(grammar: Grammar) -> dict[str, list[tuple[str, ...]]]:
-    """Each class's token, and the words of its members."""
-    nets = (net for _, net in sorted(grammar.reachable(grammar.top_level()).items()) if is_class(net))
-    return {f"[{net.name}]": _members(net) for net in nets}
-
-
-def plain_words(grammar: Grammar) -> set[str]:
-    """The words that the grammar uses outside its classes."""
-    nets = (net for net in grammar.reachable(grammar.top_level()).values() if not is_class(net))
-    items = (item for net in nets for pattern in net.patterns for item in pattern.items)
-    return {item.name for item in items if not item.is_call} - {START, END}
-
-
-def _members(net: Net) -> list[tuple[str, ...]]:
-    return sorted({tuple(item.name for item in pattern.items) for pattern in net.patterns})
+        return sum(choice.weight(said) for choice in self.choices) if said & self.avoids else 1.0
 
 
 class Rules:
-    """`answers` names the concepts that answer each dialogue state."""
+    """`answers` names the concepts that answer each dialogue state. `names_as_classes` makes each class one word."""
 
-    def __init__(self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None) -> None:
+    def __init__(
+        self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None, names_as_classes: bool = False
+    ) -> None:
+        self._names_as_classes = names_as_classes
         self._grammar, self._shares = grammar, Shares(grammar)
         self._answers = answers or {}
         self._rules: dict[tuple[str, bool], Rule] = {}
@@ -103,11 +90,15 @@ class Rules:
             rules[name] = Rule([Choice(1.0, (rules[name],))], always_says=rules[name].always_says, needs_a_word=True)
         return [Choice(slots[name] * share, (rule, *then), rule.always_says) for name, rule in rules.items()]
 
-    def sentence(self, first: Mapping[str, float]) -> Rule:
-        """One of the `first` nets, then perhaps others, then the end."""
+    def sentence(self, first: str) -> Rule:
+        """The top-level net `first`, then perhaps others, then the end."""
+        return Rule(self.one_of({first: 1.0}, [self._rest]))
+
+    @cached_property
+    def _rest(self) -> Rule:
         rest = Rule()
         rest.choices = [Choice(1 - ANOTHER_SLOT, (END,)), *self.one_of(self.slot_probabilities(), [rest], ANOTHER_SLOT)]
-        return Rule(self.one_of(first, [rest]))
+        return rest
 
     def net(self, name: str, nested: bool = False) -> Rule:
         """`nested` is within a concept, where repeats are not counted: a range has two ends."""
@@ -119,9 +110,8 @@ class Rules:
             rule.says = rule.always_says = self._bits.setdefault(name, BEGUN << (len(self._bits) + 1))
             rule.choices = [Choice(1.0, (self.net(name, nested=True),))]
         elif is_class(net):
-            members = _members(net)
-            rule.token, rule.needs_a_word = f"[{name}]", True
-            rule.choices = [Choice(1 / len(members), member) for member in members]
+            names = [(class_token(net),)] if self._names_as_classes else members_of(net)
+            rule.choices, rule.needs_a_word = [Choice(1 / len(names), name) for name in names], True
         elif net.patterns:
             always = -1
             for pattern, probability in zip(net.patterns, self._shares.of_patterns(name), strict=True):
@@ -149,7 +139,4 @@ class Rules:
 
 
 def _always_says(symbols: Iterable[Symbol]) -> int:
-    said = 0
-    for symbol in symbols:
-        said |= symbol.always_says if isinstance(symbol, Rule) else 0
-    return said
+    return reduce(or_, (symbol.always_says for symbol in symbols if isinstance(symbol, Rule)), 0)

@@ -1,0 +1,106 @@
+"""Writes language models, grammars and their dictionary in the forms that PocketSphinx reads."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, product
+from pathlib import Path
+
+import numpy as np
+from pocketsphinx import NGramModel
+
+from servers.common.language.classes import Classes, Name
+from servers.common.language.finite import FINAL, Machine, reachable
+from servers.common.language.rules import ANOTHER_SLOT, END, SLOT_END, START
+from servers.common.language.trigram import BASE, Trigram, Vocabulary, order_of
+from servers.common.lexicon.dictionary import Phones, pronounce
+
+MODEL_NAME, DICTIONARY_FILE, INDEX_FILE = "model", "words.dict", "index.json"
+MAX_WAYS_TO_SAY_A_NAME = 4
+# PocketSphinx applies its language weight to a class's probability but not to a member's share of it, so a long list
+# would crowd out ordinary words. This much of the share is moved into the class: right for a weight of eight.
+MEMBER_SHARE_MOVED = 7 / 8
+
+
+def model_file(state_number: int, suffix: str) -> str:
+    """The open state is the first."""
+    return f"{MODEL_NAME}{state_number or ''}{suffix}"
+
+
+def member_tokens(classes: Classes) -> dict[str, dict[str, Name]]:
+    """A token belongs to one class, so each is tagged with its class's number."""
+    return {
+        token: {f"{'_'.join(name)}:{number}": name for name in names}
+        for number, (token, names) in enumerate(classes.items())
+    }
+
+
+def write_dictionary(folder: Path, words: Vocabulary, classes: Classes, overrides: Mapping[str, list[Phones]]) -> None:
+    plain = sorted(set(words.words) - {START, END, *classes})
+    ways = pronounce(set(plain).union(*(name for names in classes.values() for name in names)), overrides)
+    entries = {word: ways[word] for word in plain}
+    for members in member_tokens(classes).values():
+        for member, name in members.items():
+            combinations = islice(product(*(ways[word] for word in name)), MAX_WAYS_TO_SAY_A_NAME)
+            entries[member] = [sum(combination, ()) for combination in combinations]
+    lines = (
+        f"{word}{f'({number})' * (number > 1)} {' '.join(phones)}"
+        for word, pronunciations in entries.items()
+        for number, phones in enumerate(dict.fromkeys(pronunciations), 1)
+    )
+    _save(folder / DICTIONARY_FILE, lines)
+
+
+def write_trigrams(folder: Path, trigrams: Mapping[str, Trigram], words: Vocabulary, classes: Classes) -> None:
+    """For the decoder, and as arrays for scoring. The trigrams all have the same n-grams."""
+    definitions = []
+    for token, members in member_tokens(classes).items():
+        definitions += [f"LMCLASS {token}", *(f"{member} {1 / len(members):.4g}" for member in members), f"END {token}"]
+    _save(folder / "classes.def", definitions)
+    grams = next(iter(trigrams.values())).grams
+    names, sizes = ["", *words.words], np.array([1, *(len(classes.get(word, "1")) for word in words.words)])
+    labels = [f"{names[g // BASE**2]} {names[g // BASE % BASE]} {names[g % BASE]}".lstrip() for g in grams.tolist()]
+    moved = sizes[grams % BASE] ** -MEMBER_SHARE_MOVED
+    for number, trigram in enumerate(trigrams.values()):
+        arpa, binary = folder / "draft.arpa", model_file(number, ".lm.bin")
+        _save(arpa, _arpa_lines(Trigram(grams, trigram.probabilities * moved, trigram.backoffs), labels))
+        NGramModel.readfile(str(arpa)).write(str(folder / binary), NGramModel.str_to_type("bin"))
+        arpa.unlink()
+        with_classes = f"{{ classes.def }}\n{binary} {MODEL_NAME} {{ {' '.join(classes)} }}"
+        _save(folder / model_file(number, ".lmctl"), [with_classes if classes else f"{binary} {MODEL_NAME}"])
+        np.save(folder / model_file(number, ".npy"), [trigram.probabilities, trigram.backoffs])
+    np.save(folder / "grams.npy", grams)
+    index = {"states": list(trigrams), "words": words.words, "classes": {t: len(of) for t, of in classes.items()}}
+    _save(folder / INDEX_FILE, [json.dumps(index)])
+
+
+def _arpa_lines(trigram: Trigram, labels: list[str]) -> Iterator[str]:
+    bounds = order_of(trigram.grams).searchsorted([1, 2, 3, 4]).tolist()
+    probabilities, backoffs = np.log10(trigram.probabilities).tolist(), np.log10(trigram.backoffs).tolist()
+    yield "\\data\\"
+    yield from (f"ngram {order}={bounds[order] - bounds[order - 1]}" for order in (1, 2, 3))
+    for order in (1, 2, 3):
+        yield f"\n\\{order}-grams:"
+        for at in range(bounds[order - 1], bounds[order]):
+            yield f"{probabilities[at]:.4f} {labels[at]}" + (f" {backoffs[at]:.4f}" if order < 3 else "")
+    yield "\n\\end\\"
+
+
+def write_grammars(folder: Path, machine: Machine, states: Sequence[str], classes: Classes) -> None:
+    members = member_tokens(classes)
+    for number, state in enumerate(states):
+        nodes = {node: at for at, node in enumerate([*reachable(machine, state), FINAL])}
+        lines = ["FSG_BEGIN grammar", f"NUM_STATES {len(nodes)}", "START_STATE 0", f"FINAL_STATE {nodes[FINAL]}"]
+        for node in list(nodes)[:-1]:
+            arcs = dict(machine.nodes[node])
+            (_, slot_ends), (_, sentence_ends) = arcs.pop(SLOT_END, (FINAL, 0)), arcs.pop(END, (FINAL, 0))
+            ways = [(FINAL, sentence_ends + slot_ends * (1 - ANOTHER_SLOT), "")]
+            ways.append((machine.again, slot_ends * ANOTHER_SLOT, ""))
+            for word, (to, probability) in arcs.items():
+                tokens = members.get(word, [word])
+                ways += [(to, probability / len(tokens), token) for token in tokens]
+            lines += [f"TRANSITION {nodes[node]} {nodes[to]} {min(p, 1):.4g} {word}" for to, p, word in ways if p]
+        _save(folder / model_file(number, ".fsg"), [*lines, "FSG_END"])
+
+
+def _save(path: Path, lines: Iterable[str]) -> None:
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -1,0 +1,83 @@
+"""Gives decoders the trigram or the grammar of a dialogue state, and scores their words by the trigram."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from pocketsphinx import Decoder, NGramModel
+
+from servers.common.language.states import OPEN
+from servers.common.language.trigram import Trigram, Vocabulary
+from servers.recognizer.language import words_of
+from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
+
+# For a word that the trigram lacks, which another engine may have heard.
+UNKNOWN_WORD = 1e-7
+
+
+class Score(NamedTuple):
+    """`order` is the length of the n-gram that was found: 3 with no back-off, and 0 for an unknown word."""
+
+    log_probability: float
+    order: int
+
+
+class Searches:
+    """`folder` comes from `domain_language` or `sentence_language`. One of these serves all decoders of a process.
+
+    A state that the folder lacks is taken as open.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        index = json.loads((folder / INDEX_FILE).read_bytes())
+        self._folder = folder
+        self._states: dict[str, int] = {state: number for number, state in enumerate(index["states"])}
+        self._vocabulary, self._classes = Vocabulary(index["words"]), list(index["classes"].items())
+        grams = np.asarray(np.load(folder / "grams.npy", mmap_mode="r"))
+        arrays = (np.load(folder / model_file(number, ".npy"), mmap_mode="r") for number in self._states.values())
+        self._trigrams = [Trigram(grams, *np.asarray(array)) for array in arrays]
+        self._models: dict[tuple[int, float, float], NGramModel] = {}
+        self.settings: dict[str, Any] = {"dict": str(folder / DICTIONARY_FILE), "lm": None}
+        self.has_grammar = (folder / model_file(0, ".fsg")).is_file()
+
+    def activate(self, decoder: Decoder, state: str = OPEN, grammar: bool = False) -> None:
+        """Call it between utterances, on a decoder made with `settings`. Without a grammar, the trigram is used."""
+        number, grammar = self._states.get(state, 0), grammar and self.has_grammar
+        name = model_file(number, ".fsg" if grammar else "")
+        try:
+            decoder.activate_search(name)
+        except KeyError:
+            if grammar:
+                decoder.add_fsg(name, decoder.read_fsg(str(self._folder / name)))
+            else:
+                decoder.add_lm(name, self._model(decoder, number))
+            decoder.activate_search(name)
+
+    def scores(self, tokens: Sequence[str], state: str = OPEN) -> list[Score]:
+        """For each of a decoder's tokens but silences and noises, and then for the end of the sentence."""
+        found = [self._class_of(token.partition("(")[0]) for token in tokens if words_of(token)]
+        grams = self._vocabulary.grams([[word for word, _ in found]])
+        probabilities, orders = self._trigrams[self._states.get(state, 0)].look_up(grams)
+        sizes = [*(size for _, size in found), 1]
+        return [
+            Score(math.log(probability / size or UNKNOWN_WORD), order)
+            for probability, order, size in zip(probabilities.tolist(), orders.tolist(), sizes, strict=True)
+        ]
+
+    def _class_of(self, token: str) -> tuple[str, int]:
+        number = token.partition(":")[2]
+        return self._classes[int(number)] if number.isdigit() and int(number) < len(self._classes) else (token, 1)
+
+    def _model(self, decoder: Decoder, number: int) -> NGramModel:
+        """Only a new decoder reads classes, so one is made to lend its model. The weights stay in the model."""
+        key = number, decoder.config["lw"], decoder.config["wip"]
+        if key not in self._models:
+            # The rest is copied because some of it, such as the warp, is global to the process.
+            settings = {**dict(decoder.config.items()), "mllr": None, "lm": None, "lmname": MODEL_NAME}
+            settings |= {"fwdtree": False, "fwdflat": False, "bestpath": False, "pl_window": 0}
+            lender = Decoder(**settings | {"lmctl": str(self._folder / model_file(number, ".lmctl"))})
+            self._models[key] = lender.get_lm(MODEL_NAME)
+        return self._models[key]
