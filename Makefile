@@ -2,6 +2,7 @@ PYTHON ?= python3
 DOMAIN ?= travel
 BIN := .venv/bin
 INSTALLED := .venv/installed
+WHISPER_INSTALLED := .venv/whisper-installed
 
 .PHONY: install demo serve test lint benchmarks
 
@@ -13,13 +14,18 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@
 
+# Apart from the rest, because it is large and brings GPL libraries.
+$(WHISPER_INSTALLED): $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[whisper-tests]'
+	@touch $@
+
 demo: $(INSTALLED)
 	@$(BIN)/python tasks/travel/demo.py demo.wav
 
 serve: $(INSTALLED)
 	@$(BIN)/hubbub serve $(DOMAIN)
 
-test: $(INSTALLED)
+test: $(WHISPER_INSTALLED)
 	$(BIN)/python -m pytest
 
 lint: $(INSTALLED)

@@ -46,7 +46,9 @@ def _tokens(written: Sequence[Word]) -> list[Word]:
         if not word["word"].strip():
             continue
         if tokens and _continues(tokens[-1]["word"], word["word"]):
-            tokens[-1:] = spread([tokens[-1]["word"] + word["word"].strip()], [tokens[-1], word])
+            # Doubt about punctuation is no doubt about the word.
+            heard = [tokens[-1], word] if spoken_words(word["word"]) else tokens[-1:]
+            tokens[-1:] = spread([tokens[-1]["word"] + word["word"].strip()], heard)
         else:
             tokens += spread([word["word"].strip()], [word])
     return tokens

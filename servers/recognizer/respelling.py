@@ -1,0 +1,74 @@
+"""Brings an engine's spellings to a grammar's, where only the spacing differs or they sound the same."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from servers.common.lexicon.dictionary import VOWELS, Phones, pronounce, read_dictionary, unstressed
+from servers.common.lexicon.letter_to_sound import guess
+from servers.common.messages import Word
+from servers.recognizer.spoken import spread
+
+MOST_WORDS_JOINED = 3
+
+Phrase = tuple[str, ...]
+
+
+class Respeller:
+    """`phrases` are the words and runs of words that may be put in, the likeliest first."""
+
+    def __init__(self, phrases: Iterable[Phrase], overrides: Mapping[str, list[Phones]]) -> None:
+        phrases = sorted(phrases, key=len)
+        self._known = {word for phrase in phrases for word in phrase}
+        self._dictionary = {word: " ".join(ways[0]) for word, ways in read_dictionary().items()}
+        ways = pronounce(self._known, overrides)
+        self._by_letters: dict[str, Phrase] = {}
+        self._by_sound: dict[str, Phrase] = {}
+        for phrase in phrases:
+            self._by_letters.setdefault("".join(phrase), phrase)
+            for sound in _sounds(phrase, ways):
+                self._by_sound.setdefault(" ".join(sound), phrase)
+
+    def respell(self, words: Sequence[Word]) -> list[Word]:
+        """Only runs with a word that the grammar lacks are changed, the longest first."""
+        said = [word["word"] for word in words]
+        if self._known.issuperset(said):
+            return list(words)
+        unlisted = sorted(set(said) - self._dictionary.keys())
+        guessed = {word: " ".join(unstressed(way)) for word, way in zip(unlisted, guess(unlisted), strict=True)}
+        sounds = [guessed.get(word) or self._dictionary.get(word, "") for word in said]
+        respelt: list[Word] = []
+        at = 0
+        while at < len(words):
+            for end in range(min(at + MOST_WORDS_JOINED, len(words)), at, -1):
+                if phrase := self._match(said[at:end], " ".join(sounds[at:end])):
+                    respelt += _replaced(words[at:end], phrase)
+                    break
+            else:
+                respelt.append(words[at])
+            at = end
+        return respelt
+
+    def _match(self, run: list[str], sound: str) -> Phrase | None:
+        # Single letters are someone spelling: "u" is not "you".
+        if all(word in self._known or len(word) == 1 for word in run):
+            return None
+        return self._by_letters.get("".join(run)) or self._by_sound.get(sound)
+
+
+def _sounds(phrase: Phrase, ways: Mapping[str, list[Phones]]) -> Iterator[Phones]:
+    rest = tuple(phone for word in phrase[1:] for phone in ways[word][0])
+    for way in ways[phrase[0]]:
+        yield way + rest
+        # A T or D between consonants is not said: "mashed potato" is "mash potato".
+        if rest and len(way) > 2 and way[-1] in ("T", "D") and VOWELS.isdisjoint((way[-2], rest[0])):
+            yield way[:-1] + rest
+
+
+def _replaced(heard: Sequence[Word], phrase: Phrase) -> list[Word]:
+    """A word that is right already keeps its own time and posterior."""
+    if len(heard) == len(phrase):
+        return [{**word, "word": spelling} for word, spelling in zip(heard, phrase, strict=True)]
+    if min(len(heard), len(phrase)) > 1 and heard[0]["word"] == phrase[0]:
+        return [heard[0], *_replaced(heard[1:], phrase[1:])]
+    if min(len(heard), len(phrase)) > 1 and heard[-1]["word"] == phrase[-1]:
+        return [*_replaced(heard[:-1], phrase[:-1]), heard[-1]]
+    return spread(phrase, heard)
