@@ -21,7 +21,7 @@ MAX_WAYS_TO_SAY_A_NAME = 4
 MEMBER_SHARE_MOVED = 7 / 8
 
 
-def model_file(state_number: int, suffix: str) -> str:
+def model_file(state_number: int, suffix: str = "") -> str:
     """The open state is the first."""
     return f"{MODEL_NAME}{state_number or ''}{suffix}"
 

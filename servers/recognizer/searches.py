@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,11 @@ from servers.common.language.trigram import Trigram, Vocabulary
 from servers.recognizer.language import words_of
 from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
 
+# Settings for a decoder that searches the grammar. With the usual beams it loses the only path to the end, and gives
+# no words; its lattice pass doubles the cost and adds stray words.
+GRAMMAR_SEARCH = {"bestpath": False, "beam": 1e-80, "pbeam": 1e-80, "wbeam": 1e-60}
+# A search takes about a kilobyte a word in each decoder. With more words than this, a decoder keeps only one.
+MOST_WORDS_KEPT = 2_000
 # For a word that the trigram lacks, which another engine may have heard.
 UNKNOWN_WORD = 1e-7
 
@@ -39,6 +45,7 @@ class Searches:
         grams = np.asarray(np.load(folder / "grams.npy", mmap_mode="r"))
         arrays = (np.load(folder / model_file(number, ".npy"), mmap_mode="r") for number in self._states.values())
         self._trigrams = [Trigram(grams, *np.asarray(array)) for array in arrays]
+        self._is_large = len(index["words"]) + sum(index["classes"].values()) > MOST_WORDS_KEPT
         self._models: dict[tuple[int, float, float], NGramModel] = {}
         self.settings: dict[str, Any] = {"dict": str(folder / DICTIONARY_FILE), "lm": None}
         self.has_grammar = (folder / model_file(0, ".fsg")).is_file()
@@ -46,7 +53,7 @@ class Searches:
     def activate(self, decoder: Decoder, state: str = OPEN, grammar: bool = False) -> None:
         """Call it between utterances, on a decoder made with `settings`. Without a grammar, the trigram is used."""
         number, grammar = self._states.get(state, 0), grammar and self.has_grammar
-        name = model_file(number, ".fsg" if grammar else "")
+        name = model_file(number, ".fsg" * grammar)
         try:
             decoder.activate_search(name)
         except KeyError:
@@ -55,6 +62,9 @@ class Searches:
             else:
                 decoder.add_lm(name, self._model(decoder, number))
             decoder.activate_search(name)
+            for other in set(map(model_file, self._states.values())) - {name} if self._is_large else ():
+                with suppress(KeyError):
+                    decoder.remove_search(other)
 
     def scores(self, tokens: Sequence[str], state: str = OPEN) -> list[Score]:
         """For each of a decoder's tokens but silences and noises, and then for the end of the sentence."""
