@@ -13,6 +13,7 @@ from servers.common.language.classes import Tagger
 from servers.common.language.smoothing import kneser_ney
 from servers.common.language.sources import GrammarSource
 from servers.common.language.trigram import Vocabulary
+from servers.common.lexicon.dictionary import read_dictionary
 from servers.common.task.domain import Domain
 from servers.recognizer import language
 from servers.recognizer.acoustics import wideband_model
@@ -170,3 +171,14 @@ def test_a_grammar_with_names_and_repeats_is_searched(tmp_path, caller):
 
 def test_a_grammar_that_is_not_finite_has_only_trigrams(tmp_path):
     assert not shop(tmp_path, "\t(open [wish] close)\n\t([Fruit])").has_grammar
+
+
+def test_with_thousands_of_names_a_decoder_keeps_one_search(tmp_path, caller):
+    words = sorted(word for word in read_dictionary() if word.isalpha() and len(word) == 8)
+    names = "".join(f"{name},1\n" for name in random.Random(0).sample(words, 3000))
+    searches = Searches(domain_language(Domain(make_domain(tmp_path, csv=("Apples", names + "Apples")))))
+    searches.activate(decoder := decoder_for(searches), "confirm")
+    earlier = decoder.current_search()
+    searches.activate(decoder, "ask:Basket.fruit")
+    assert decoder.get_lm(earlier) is None
+    assert decode(decoder, caller("I'd like five star fruit", "rms")) == "i'd like five star fruit"

@@ -104,6 +104,14 @@ def test_new_words_are_heard_and_survive_rescoring(adapted, caller):
         assert (ours["log_probability"] > theirs["log_probability"]) == wins
 
 
+def test_an_adapted_parser_scores_any_list(adapted):
+    parser, texts = Parser("coffee", str(adapted[0])), ["zorblat to go", "", "i fancy a small latte"]
+    together = parser.rescore(texts)["measures"]
+    assert together == [parser.rescore([text])["measures"][0] for text in texts]
+    assert all(-100 < measure["log_probability"] < 0 for measure in together)
+    assert parser.rescore([]) == {"measures": []}
+
+
 def test_every_history_of_a_mixture_sums_to_one():
     source = GrammarSource(Domain("coffee"))
     mixture = Mixture(source.words, {}, [Text("a", 0.6, transcripts(9)), Text("b", 0.2, ["a chai"])])

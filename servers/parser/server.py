@@ -60,16 +60,14 @@ class Parser(Server):
     @operation(gives="measures")
     def rescore(self, texts: list[str], dialogue_state: str = "") -> Keys:
         """For each of the recognizer's texts: its concept model score, and how well it parses."""
-        measures = {text: self._measure(check_length(text).split(), dialogue_state) for text in dict.fromkeys(texts)}
-        return {"measures": [measures[text] for text in texts]}
+        strings = [check_length(text).split() for text in texts]
+        scores = self._concepts.log_probabilities(strings, dialogue_state)
+        return {"measures": list(map(self._measure, strings, scores))}
 
-    def _measure(self, words: list[str], state: str) -> Keys:
+    def _measure(self, words: list[str], log_probability: float) -> Keys:
         covered, slots = self._coverage.measure(words)
-        return {
-            "log_probability": self._concepts.log_probability(words, state),
-            "coverage": covered / max(1, len(words)),
-            "pieces": slots + len(words) - covered,
-        }
+        pieces = slots + len(words) - covered
+        return {"log_probability": log_probability, "coverage": covered / max(1, len(words)), "pieces": pieces}
 
     @operation(gives="hypotheses")
     def measure(self, hypotheses: list[dict[str, Any]]) -> Keys:

@@ -59,10 +59,13 @@ class ConceptModel:
 
     def log_probability(self, words: Sequence[str], state: str = OPEN) -> float:
         """A natural logarithm, finite for any words. Over all strings the probabilities sum to at most one."""
-        by_concepts = self._by_concepts(words, state)
+        return self.log_probabilities([words], state)[0]
+
+    def log_probabilities(self, strings: Sequence[Sequence[str]], state: str = OPEN) -> list[float]:
+        by_concepts = [self._by_concepts(words, state) for words in strings]
         if not self._texts:
             return by_concepts
-        return float(np.logaddexp(by_concepts, self._texts.log_probability(words))) - math.log(2)
+        return [float(both) - math.log(2) for both in np.logaddexp(by_concepts, self._texts.log_probabilities(strings))]
 
     def _by_concepts(self, words: Sequence[str], state: str) -> float:
         if self._remembered > REMEMBERED_PREFIXES:

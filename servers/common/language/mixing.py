@@ -1,6 +1,5 @@
 """Interpolates a source's trigrams with those of adaptation texts."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -9,6 +8,7 @@ import numpy as np
 
 from servers.common.language.adaptation import Text
 from servers.common.language.classes import Classes, Tagger
+from servers.common.language.rules import END
 from servers.common.language.smoothing import kneser_ney
 from servers.common.language.states import OPEN
 from servers.common.language.trigram import Floats, Grams, Trigram, Vocabulary, is_opening
@@ -40,13 +40,14 @@ class Mixture:
             mixed[state] = Trigram.normalised(grams, share * trigram.look_up(grams)[0] + (1 - share) * of_texts)
         return mixed
 
-    def log_probability(self, words: Sequence[str]) -> float:
-        """By the texts alone. Minus infinity if a word is unknown."""
-        tagged = self._tagger.tag(words)
-        if not self._trigrams or not all(word in self.vocabulary.numbers for word in tagged):
-            return -math.inf
-        members = sum(math.log(self._class_sizes.get(word, 1)) for word in tagged)
-        return float(np.log(self._of_texts(self.vocabulary.grams([tagged]))).sum()) - members
+    def log_probabilities(self, strings: Sequence[Sequence[str]]) -> Floats:
+        """Of each string, by the texts alone. Minus infinity if one of its words is unknown."""
+        tagged = list(map(self._tagger.tag, strings))
+        sizes = [self._class_sizes.get(word, 1) for words in tagged for word in (*words, END)]
+        with np.errstate(divide="ignore"):
+            of_words = np.log(self._of_texts(self.vocabulary.grams(tagged)) / sizes)
+        owners = np.repeat(np.arange(len(tagged)), np.array([len(words) + 1 for words in tagged], np.int64))
+        return np.asarray(np.bincount(owners, of_words), np.float64)
 
     def _of_texts(self, grams: Grams) -> Floats:
         each = [trigram.look_up(grams)[0] for trigram in self._trigrams]
