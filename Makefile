@@ -1,10 +1,12 @@
 PYTHON ?= python3
 DOMAIN ?= travel
+DATA ?= ../shared/data
+TRAINED := servers/common/acoustics/trained
 BIN := .venv/bin
 INSTALLED := .venv/installed
 WHISPER_INSTALLED := .venv/whisper-installed
 
-.PHONY: install demo serve test lint benchmarks
+.PHONY: install demo serve test lint benchmarks models
 
 install: $(INSTALLED)
 
@@ -38,3 +40,12 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.relay
 	$(BIN)/python -m benchmarks.system
 	$(BIN)/python -m benchmarks.live
+
+# The confidence model comes last, since it learns from the decoders.
+models: $(INSTALLED)
+	$(BIN)/hubbub adapt --calls $(DATA)/an4/train.jsonl --gender f --out $(TRAINED)/female
+	$(BIN)/hubbub adapt --calls $(DATA)/an4/train.jsonl --gender m --out $(TRAINED)/male
+	$(BIN)/hubbub adapt --calls $(DATA)/an4/train.jsonl --out $(TRAINED)/telephone
+	$(BIN)/python -m training.backgrounds $(DATA)
+	$(BIN)/python -m training.enhancer $(DATA)
+	$(BIN)/python -m training.confidence $(DATA)

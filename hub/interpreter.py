@@ -4,7 +4,7 @@ import math
 from collections.abc import Generator
 from typing import NamedTuple
 
-from hub.script.model import Copy, Key, Program, Rule, Script, Target
+from hub.script.model import DEFAULT_TIMEOUT, Copy, Key, Program, Rule, Script, Target
 from hub.wire import Keys
 
 MAX_PROGRAM_DEPTH = 64
@@ -24,6 +24,7 @@ class Send(NamedTuple):
     message: Keys
     targets: tuple[Target, ...]
     grace: float
+    timeout: float
 
 
 class Lock(NamedTuple):
@@ -53,8 +54,10 @@ def run_program(script: Script, program: Program, token: Keys, state: Keys, dept
                 message: Keys = {}
                 _copy(rule.inputs, token, message, state)
                 targets = _chosen_targets(rule, token, state) if rule.fans_out else rule.targets
-                grace = math.inf if rule.grace is None else _grace(rule, token, state)
-                reply = (yield Send(rule, message, targets, grace)) if targets else {}
+                grace = math.inf if rule.grace is None else _seconds(rule, "GRACE", rule.grace, math.inf, token, state)
+                if isinstance(timeout := rule.timeout, Key):
+                    timeout = _seconds(rule, "TIMEOUT", timeout, DEFAULT_TIMEOUT, token, state)
+                reply = (yield Send(rule, message, targets, grace, timeout)) if targets else {}
                 copies = rule.outputs
         except RuleFailedError as error:
             if rule.on_error is None:
@@ -94,12 +97,12 @@ def _chosen_targets(rule: Rule, token: Keys, state: Keys) -> tuple[Target, ...]:
     raise RuleFailedError({"error": f"{rule.place}: {' '.join(map(str, rule.named))} was not sent, because {why}"})
 
 
-def _grace(rule: Rule, token: Keys, state: Keys) -> float:
-    seconds = rule.grace.value(token, state) if isinstance(rule.grace, Key) else rule.grace
+def _seconds(rule: Rule, directive: str, given: float | Key, if_absent: float, token: Keys, state: Keys) -> float:
+    seconds = given.value(token, state) if isinstance(given, Key) else given
     if seconds is None:
-        return math.inf
+        return if_absent
     if type(seconds) not in (int, float) or not seconds >= 0:
-        raise RuleFailedError({"error": f"{rule.place}: GRACE: {rule.grace} is {seconds!r:.80}, not seconds from 0 up"})
+        raise RuleFailedError({"error": f"{rule.place}: {directive}: {given} is {seconds!r:.80}, not seconds from 0 up"})
     return float(seconds)
 
 

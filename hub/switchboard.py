@@ -85,7 +85,7 @@ class Switchboard:
                 if request.provider:
                     request.provider.overdue = True
                 why = "did not answer" if request.provider else "was not running, and did not start"
-                cause = f"{request.target} {why} within {request.step.rule.timeout:g} s"
+                cause = f"{request.target} {why} within {request.step.timeout:g} s"
                 self._settle(number, Outcome.UNANSWERED, {"error": cause})
         deadlines = (min(request.deadline, request.step.grace_ends) for request in self.requests.values())
         self.next_deadline = min(deadlines, default=math.inf)
@@ -157,8 +157,8 @@ class Switchboard:
             log.warning("dropped a frame for %s: %s", target, error)
 
     def _ask(self, token: Token, send: Send) -> None:
-        step = Step(token, send.rule, send.message, len(send.targets), send.grace)
-        deadline = self.now + step.rule.timeout
+        step = Step(token, send.rule, send.message, len(send.targets), send.grace, send.timeout)
+        deadline = self.now + step.timeout
         self.next_deadline = min(self.next_deadline, deadline)
         for branch, target in enumerate(send.targets):
             number = next(self._numbers)

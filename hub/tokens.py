@@ -66,6 +66,7 @@ class Step:
     message: Keys
     branches: int
     grace: float
+    timeout: float
     outcomes: list[tuple[Outcome, int, Keys]] = field(default_factory=list)
     grace_ends: float = math.inf
     concluded: bool = False

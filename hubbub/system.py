@@ -8,13 +8,12 @@ from typing import Self
 
 from hub.errors import HubbubError
 from hub.wire import Keys
+from hubbub.hearing import FilePath, hearing_settings
 from hubbub.runtime import Runtime
 from hubbub.turns import Hearing, Turn, hearing_from, turn_from
 from servers.common.clock import call_clock
 from servers.common.phoenix.search import MAX_WORDS, check_length
 from servers.common.text.normalise import spoken_words
-
-FilePath = str | os.PathLike[str]
 
 
 class System:
@@ -23,6 +22,8 @@ class System:
     `hearing` starts the recognizers and `speaking` the voice; typed calls need neither.
     `sentences` is a text file to recognize by, in place of a domain.
     `processes` gives every server a process, including those that the script runs as threads.
+    `adapted` is a folder from `hubbub adapt`. `whisper` is a Whisper model's folder, for second opinions, or for all
+    recognition with `whisper_only`.
     """
 
     def __init__(
@@ -36,11 +37,15 @@ class System:
         voice: FilePath | None = None,
         sentences: FilePath | None = None,
         processes: bool = False,
+        adapted: FilePath | None = None,
+        whisper: FilePath | None = None,
+        whisper_only: bool = False,
     ) -> None:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
         self._hearing, self._speaking = hearing or domain is None, speaking
-        settings: Keys = {"hearing": self._hearing, "speaking": speaking}
+        settings = hearing_settings(adapted, whisper, whisper_only) if self._hearing else {}
+        settings["speaking"] = speaking
         settings |= {name: _absolute(path) for name, path in (("voice", voice), ("sentences", sentences)) if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)
         self._name, self._client = self._runtime.domain_name, self._runtime.client

@@ -26,6 +26,7 @@ class Hearing:
     text: str = ""
     words: list[dict[str, Any]] = field(default_factory=list)
     decoder: str | None = None
+    background: str | None = None
     slots: dict[str, Any] = field(default_factory=dict)
     slot_confidence: dict[str, float] = field(default_factory=dict)
     confidence: float = 0.0
@@ -54,6 +55,7 @@ def hearing_from(file: str, token: Keys) -> Hearing:
         text=token.get("text", ""),
         words=[{key: word[key] for key in ("word", "start", "end", "confidence")} for word in token.get("words", [])],
         decoder=token.get("decoder"),
+        background=token.get("background"),
         slots=turn.get("state", {}),
         slot_confidence=turn.get("slot_confidence", {}),
         confidence=token.get("confidence", 0.0),

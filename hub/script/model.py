@@ -64,7 +64,7 @@ class Rule:
     join: str = ""
     waits: bool = True
     ends: bool = False
-    timeout: float = DEFAULT_TIMEOUT
+    timeout: float | Key = DEFAULT_TIMEOUT
     retries: int = 0
 
 

@@ -186,14 +186,14 @@ class _Reader:
     def describe_rule(self, rule: Rule, directive: str) -> None:
         if rule.program and directive in _NEED_A_MESSAGE:
             self.fail(f"{directive}: has no meaning here, because program {rule.program} works on the same token")
+        from_key = self.text.startswith((":", "$"))
         if directive == "TIMEOUT":
-            rule.timeout = self.number("seconds above 0", lambda seconds: seconds > 0)
+            rule.timeout = self.key() if from_key else self.number("seconds above 0", lambda seconds: seconds > 0)
         elif directive == "RETRY":
             rule.retries = self.number("a whole number from 0 to 9", lambda n: type(n) is int and 0 <= n <= 9)
         elif directive == "ONLY":
             rule.only = self.key()
         elif directive == "GRACE":
-            from_key = self.text.startswith((":", "$"))
             rule.grace = self.key() if from_key else self.number("seconds from 0 up", lambda seconds: seconds >= 0)
         elif directive == "DEL":
             rule.deletes += self.value("keys")

@@ -19,6 +19,11 @@ def _system(args: Namespace, domain: str | None, **more: Any) -> System:
     return System(domain, db=args.db, script=args.script, processes=args.processes, **more)
 
 
+def _hearing_system(args: Namespace, domain: str | None, **more: Any) -> System:
+    engines = {"adapted": args.adapted, "whisper": args.whisper, "whisper_only": args.whisper_only}
+    return _system(args, domain, hearing=True, **engines, **more)
+
+
 def _refusal(last: Turn, error: HubbubError, heard: str | None = None) -> Turn:
     """The turn for input that never reached the dialogue, which is therefore where it was."""
     say = "Sorry, I couldn't take that in."
@@ -54,7 +59,7 @@ def call(args: Namespace, output: Output) -> None:
         if os.path.exists(file) and os.path.exists(args.out) and os.path.samefile(file, args.out):
             raise HubbubError(f"--out would overwrite the recording {file}")
     with (
-        _system(args, args.domain, hearing=True, speaking=True, voice=args.voice) as system,
+        _hearing_system(args, args.domain, speaking=True, voice=args.voice) as system,
         system.call(now=args.now, recording=args.out) as spoken,
     ):
         output.turn(turn := spoken.greeting)
@@ -71,7 +76,7 @@ def listen(args: Namespace, output: Output) -> None:
     domain, files = (None, args.inputs) if args.sentences else (args.inputs[0], args.inputs[1:])
     if not files:
         raise HubbubError("listen needs a domain and at least one audio file, or --sentences FILE and audio files")
-    with _system(args, domain, hearing=True, sentences=args.sentences) as system:
+    with _hearing_system(args, domain, sentences=args.sentences) as system:
         for file in files:
             try:
                 hearing = system.listen(file, now=args.now)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from hub.errors import HubbubError
 from hub.wire import Frame, Keys
 from hubbub.cli.output import Output
+from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
 from servers.common.clock import call_clock
 
@@ -20,7 +21,8 @@ _SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS"
 @contextlib.contextmanager
 def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | None = None) -> Iterator[Runtime]:
     live["now"] = args.now and call_clock(args.now)
-    settings = {"hearing": True, "speaking": True, "live": live, "voice": args.voice and os.path.abspath(args.voice)}
+    settings = hearing_settings(args.adapted, args.whisper, args.whisper_only)
+    settings |= {"speaking": True, "live": live, "voice": args.voice and os.path.abspath(args.voice)}
     with contextlib.closing(Runtime(args.domain, settings, args.db, args.script, args.processes, watch)) as runtime:
         try:
             yield runtime

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from types import FrameType
+from typing import Any
 
 from hub.errors import HubbubError
 from hub.logs import log_to_standard_error
@@ -102,6 +103,19 @@ def _arguments() -> argparse.ArgumentParser:
     echo.add_argument("far", metavar="FAR", type=Path, help="what was played")
     echo.add_argument("mic", metavar="MIC", type=Path, help="what the microphone got")
 
+    adapt = command("adapt", "adapt", "Adapt the recognizers to transcribed calls, and the language model to text.")
+    adapt.add_argument("domain", metavar="DOMAIN", nargs="?", help="the domain whose language model to adapt")
+    adapt.add_argument("--sentences", metavar="FILE", type=Path, help="adapt these sentences' model, with no domain")
+    several: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
+    adapt.add_argument("--calls", metavar="MANIFEST", **several, help="recordings: a manifest, or a folder")
+    adapt.add_argument("--gender", choices=("f", "m"), help="use only the manifest's recordings of this gender")
+    adapt.add_argument("--text", metavar="FILE", **several, help="transcripts, notes or an agenda")
+    adapt.add_argument("--out", metavar="FOLDER", type=Path, required=True, help="the folder to write to")
+
+    for hearing in (call, listen, serve, talk):
+        hearing.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
+        hearing.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
+        hearing.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
     for writing in (call, say, echo):
         writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
     for speaking in (call, say, serve, talk):

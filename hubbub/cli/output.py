@@ -23,8 +23,11 @@ class Output:
         if not self.as_json:
             print(text, file=self._stream, end=end, flush=True)
 
+    def warn(self, trouble: object) -> None:
+        print(f"hubbub: {trouble}", file=sys.stderr, flush=True)
+
     def complain(self, error: object) -> None:
-        print(f"hubbub: {error}", file=sys.stderr, flush=True)
+        self.warn(error)
         self.status = BAD_INPUT
 
     def turn(self, turn: Turn) -> None:

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import uuid
 from functools import cache
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +74,7 @@ class Audio(Server):
         complete: bool = False,
         context: Keys | None = None,
         expect: list[str] | None = None,
+        dialogue_state: str | None = None,
         record: Keys | None = None,
         error: str | None = None,
     ) -> None:
@@ -80,7 +82,8 @@ class Audio(Server):
         if line := self._lines.by_call.get(self.call):
             if error:
                 log.warning("call %s: %s", self.call, error)
-            draft = {"context": context, "expect": expect, "record": record, "turn": turn, "text": heard}
+            draft = {"context": context, "expect": expect, "dialogue_state": dialogue_state}
+            draft |= {"record": record, "turn": turn, "text": heard}
             shown = {**_EMPTY_TURN, **{key: value for key, value in (turn or {}).items() if key in _EMPTY_TURN}}
             shown |= {"say": say} | ({} if heard is None else {"heard": heard})
             line.turns.offer(attempt, shown, draft, None if record else phrases or [], complete)
@@ -105,8 +108,9 @@ class Audio(Server):
         gate = self._gate(rate)
         gate.reset()
         utterance, chunks = uuid.uuid4().hex[:12], _chunks(list(gate.feed(samples)), round(CHUNK_SECONDS * rate))
-        for start, chunk in chunks:
-            self.send("speech", utterance=utterance, rate=rate, time=start / rate, payload=pcm.to_bytes(chunk))
+        for (start, chunk), sent in zip(chunks, accumulate(len(chunk) for _, chunk in chunks), strict=True):
+            times = {"time": start / rate, "so_far": sent / rate}
+            self.send("speech", utterance=utterance, rate=rate, **times, payload=pcm.to_bytes(chunk))
         return {"utterance": utterance, "chunks": len(chunks)} if chunks else {}
 
     @operation()

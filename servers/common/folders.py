@@ -35,6 +35,21 @@ def cache_folder(kind: str) -> Path:
     return folder
 
 
+def write_whole(path: Path, text: str) -> Path:
+    """Makes the folder too. The file is never seen half written, and a failure leaves the old one."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise HubbubError(f"cannot write {path}: {error.strerror}") from None
+    return path
+
+
 def derived(kind: str, inputs: object, build: Callable[[Path], None]) -> Path:
     """The folder that `build` fills, made once for each `repr(inputs)` and never seen half written."""
     parent = cache_folder(kind)

@@ -12,6 +12,7 @@ class Word(TypedDict):
     start: float
     end: float
     posterior: NotRequired[float]
+    evidence: NotRequired[dict[str, float]]
     confidence: NotRequired[float]
 
 

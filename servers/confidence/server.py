@@ -1,21 +1,68 @@
-"""The confidence server on the hub."""
+"""The selector and the confidence model on the hub."""
 
-from typing import Any
+import os
 
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common.messages import Concept, Word
-from servers.confidence.scores import best_hypothesis, score_concepts, score_utterance
+from servers.confidence import selection, voting
+from servers.confidence.features import within
+from servers.confidence.model import Model, take_posteriors
+from servers.confidence.opinions import reconsider
+
+# The rest is for the audio server, the voice, and the bursts of work as utterances end.
+SHARE_OF_CORES = 0.15
 
 
 class Confidence(Server):
-    @operation(gives="text words decoder")
-    def choose(self, hypotheses: list[dict[str, Any]]) -> Keys:
-        best = best_hypothesis(hypotheses)
-        return {"text": " ".join(w["word"] for w in best["words"]), "words": best["words"], "decoder": best["server"]}
+    """`budget` is the cores that decoding may take before decoders are shed.
 
-    @operation(gives="words concepts confidence")
-    def score(self, words: list[Word], concepts: list[Concept] | None = None, covered: list[int] | None = None) -> Keys:
-        scored = [{**word, "confidence": round(word.get("posterior", 1.0), 3)} for word in words]
-        confidence = score_utterance(words, covered)
-        return {"words": scored, "concepts": score_concepts(concepts or [], words), "confidence": confidence}
+    An utterance is `doubtful`, and worth a second opinion, if it or one of its concepts is below `doubt_below`.
+    """
+
+    def __init__(self, budget: float | None = None, doubt_below: float = 0.8) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self._budget = SHARE_OF_CORES * cores if budget is None else budget
+        self._doubt_below, self._model = doubt_below, Model()
+
+    @operation(gives="decoders leader behind")
+    def select(self, auditions: list[Keys], behind: dict[str, float] | None = None) -> Keys:
+        decoders, behind = selection.select(auditions, behind or {}, self._budget)
+        return {"decoders": decoders, "leader": decoders[0], "behind": behind}
+
+    @operation(gives="texts sentences heard_by")
+    def pool(self, hypotheses: list[Keys]) -> Keys:
+        pooled = voting.pool(hypotheses)
+        return {"texts": list(pooled), "sentences": list(pooled.values()), "heard_by": [h["server"] for h in hypotheses]}
+
+    @operation(gives="text words decoder rivals stray background")
+    def choose(self, hypotheses: list[Keys], texts: list[str], alignments: list[Keys] | None = None) -> Keys:
+        choice = voting.choose(hypotheses, texts, alignments or [])
+        return {"text": _text(choice.words), **choice._asdict()}
+
+    @operation(gives="words concepts confidence doubtful")
+    def score(
+        self,
+        words: list[Word],
+        concepts: list[Concept] | None = None,
+        covered: list[int] | None = None,
+        rivals: list[Keys] | None = None,
+        stray: float = 0.0,
+    ) -> Keys:
+        if rivals and words:
+            scored = self._model.score(words, concepts or [], covered, rivals, stray)
+        else:
+            scored = take_posteriors(words, concepts or [], covered)
+        least = min([scored.confidence, *(concept["confidence"] for concept in within(scored.concepts))])
+        return {**scored._asdict(), "doubtful": least < self._doubt_below}
+
+    @operation(gives="text words decoder overruled")
+    def reconsider(self, words: list[Word], opinions: list[Keys]) -> Keys:
+        """Gives nothing if the first opinion stands."""
+        if (better := reconsider(words, opinions[0]["words"])) is None:
+            return {}
+        return {"text": _text(better), "words": better, "decoder": opinions[0]["server"], "overruled": True}
+
+
+def _text(words: list[Word]) -> str:
+    return " ".join(word["word"] for word in words)

@@ -1,7 +1,6 @@
 """Parses a typed or recognized utterance."""
 
 from pathlib import Path
-from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
@@ -39,8 +38,7 @@ class Parser(Server):
         Only they can break off, so only they get `complete`.
         """
         tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
-        wanted = set(map(concept_key, expect or ()))
-        parse = self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
+        parse = self._parse(tokens, expect)
         covered = output.covered_words(parse)
         concepts = output.concepts(parse)
         meant = any(concept["name"] != "Backchannel" for concept in concepts)
@@ -53,6 +51,10 @@ class Parser(Server):
             "coverage": len(covered) / max(1, len(tokens)),
             "complete": None if words is None else meant and self._ends_whole(tokens, parse),
         }
+
+    def _parse(self, tokens: list[str], expect: list[str] | None) -> Parse:
+        wanted = set(map(concept_key, expect or ()))
+        return self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
 
     def _ends_whole(self, tokens: list[str], parse: Parse) -> bool:
         return tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse)
@@ -69,12 +71,8 @@ class Parser(Server):
         pieces = slots + len(words) - covered
         return {"log_probability": log_probability, "coverage": covered / max(1, len(words)), "pieces": pieces}
 
-    @operation(gives="hypotheses")
-    def measure(self, hypotheses: list[dict[str, Any]]) -> Keys:
-        """Adds `pieces` to each hypothesis: its slots, plus the words that no slot covers."""
-        measured = []
-        for hypothesis in hypotheses:
-            parse = self._search.parse([word["word"] for word in hypothesis["words"]])
-            skipped = len(hypothesis["words"]) - len(output.covered_words(parse))
-            measured.append({**hypothesis, "pieces": len(parse.slots) + skipped})
-        return {"hypotheses": measured}
+    @operation(gives="rivals")
+    def parse_rivals(self, rivals: list[Keys], expect: list[str] | None = None) -> Keys:
+        """Adds its `concepts` to each of the recognizer's likely texts."""
+        parses = (self._parse(rival["text"].split(), expect) for rival in rivals)
+        return {"rivals": [{**r, "concepts": output.concepts(parse)} for r, parse in zip(rivals, parses, strict=True)]}

@@ -1,62 +1,100 @@
-"""The cepstral mean of a voice on a line, which the decoder subtracts. A poor one costs accuracy."""
+"""The cepstra of one utterance as its audio arrives, with the voice and the line measured again as it grows."""
 
-import math
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from pocketsphinx import Decoder
 
 from servers.common import pcm
+from servers.common.acoustics.background import QUIET, classify
+from servers.common.acoustics.enhancement import LOOK_AHEAD, Enhancer
+from servers.common.acoustics.files import Floats
+from servers.common.acoustics.frontend import Channel, Ear, FrontEnd
+from servers.common.acoustics.model import CEPSTRA
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra
+from servers.recognizer.utterance import Utterance
 
-# The mean is taken over blocks within 26 dB of the loudest, and their neighbours.
-# Around a single word, silence would otherwise rule it.
-QUIETEST_SPEECH = 1 / 20
-NEIGHBOURING_BLOCKS = 8
-# One word's mean is mostly that word's own sound, so a flat spectrum is counted in for this long.
-FLAT_SECONDS = 0.5
-
-
-class Mean(NamedTuple):
-    values: tuple[float, ...]
-    seconds: float
-
-    def blend(self, other: "Mean | None") -> "Mean":
-        if other is None:
-            return self
-        total = self.seconds + other.seconds
-        pairs = zip(self.values, other.values, strict=True)
-        return Mean(tuple((ours * self.seconds + theirs * other.seconds) / total for ours, theirs in pairs), total)
-
-    def __str__(self) -> str:
-        level, *shape = self.values
-        trust = self.seconds / (self.seconds + FLAT_SECONDS)
-        return ",".join(f"{value:.2f}" for value in (level, *(trust * value for value in shape)))
+# This many frames are held back, to measure the voice before decoding it. Fewer will do for a voice already heard.
+FIRST_MEASURE, FIRST_MEASURE_AGAIN = 105, 60
+REMEASURE_GROWTH = 1.6
+# Earlier turns count for no more than this, so that a caller may move, or hand the phone over.
+REMEMBERED_FRAMES = 300
 
 
-class Meter:
-    """PocketSphinx's front end can only be reached through a decoder, so this is one that barely searches."""
+class Speaker(NamedTuple):
+    """What a call's utterances so far say: the mean fit of each warp, and the channel."""
 
-    def __init__(self, settings: dict[str, Any]) -> None:
-        self._rate = settings["samprate"]
-        self._decoder = Decoder(**settings, lm=None, dict=None, ds=1000, topn=1, bestpath=False)
-        self._decoder.add_word("ah", "AA", True)
-        self._decoder.add_fsg("ah", self._decoder.create_fsg("ah", 0, 1, [(0, 1, 1.0, "ah")]))
-        self._decoder.activate_search("ah")
+    fits: Floats
+    channel: Channel
 
-    def measure(self, sound: bytes) -> Mean | None:
-        if not (speech := self._speech_in(sound)):
+
+class Cepstra:
+    """Unless it is told to catch up, what it gives depends on the audio alone, not on when it is asked.
+
+    Speech is enhanced if its background is among those `enhanced`.
+    """
+
+    def __init__(
+        self, audio: Utterance, ear: Ear, warps: Sequence[float], enhanced: Collection[str], earlier: Speaker | None
+    ) -> None:
+        self._audio, self._ear, self._warps, self._enhanced = audio, ear, warps, enhanced
+        self.speaker, self.background = earlier, QUIET
+        self._earlier_fits = earlier.fits if earlier else np.zeros(len(warps), np.float32)
+        self._earlier = earlier and Channel(earlier.channel.offset, min(earlier.channel.frames, REMEMBERED_FRAMES))
+        self._spectra = power_spectra(pcm.silence(0, ear.rate), ear.rate)
+        self._front_end: FrontEnd | None = None
+        self._enhancer: Enhancer | None = None
+        self._warp, self._given = warps[0], 0
+        self._next_measure = FIRST_MEASURE_AGAIN if earlier else FIRST_MEASURE
+
+    def fit(self) -> float | None:
+        """How well the utterance's opening suits the model, at its best warp."""
+        if not (count := min(self._frames_ready(), FIRST_MEASURE)):
             return None
-        self._decoder.reinit_feat()
-        self._decoder.start_utt()
-        self._decoder.process_raw(speech, no_search=True, full_utt=True)
-        values = tuple(map(float, self._decoder.get_cmn().split(",")))
-        self._decoder.end_utt()
-        return Mean(values, len(speech) / 2 / self._rate) if all(map(math.isfinite, values)) else None
+        opening = self._clean(self._enhancer_for(count), 0, count)
+        return max(self._ear.fit(opening, warp) for warp in self._warps)
 
-    def _speech_in(self, sound: bytes) -> bytes:
-        samples, block = pcm.from_bytes(sound), self._rate // 100
-        if not len(levels := pcm.block_levels(samples, block)):
-            return b""
-        near = np.convolve(levels > levels.max() * QUIETEST_SPEECH, np.ones(2 * NEIGHBOURING_BLOCKS + 1))
-        blocks = samples[: len(levels) * block].reshape(-1, block)
-        return pcm.to_bytes(blocks[near[NEIGHBOURING_BLOCKS:-NEIGHBOURING_BLOCKS] > 0].ravel())
+    def more(self, catch_up: bool) -> Floats:
+        """The frames since it was last asked. With `catch_up`, even those that are being held back."""
+        count, parts = self._frames_ready(), [np.zeros((0, CEPSTRA), np.float32)]
+        while count >= self._next_measure:
+            parts.append(self._measure(self._next_measure))
+            self._next_measure = round(self._next_measure * REMEASURE_GROWTH)
+        if self._front_end:
+            parts.append(self._front_end.go_on(self._clean(self._enhancer, self._given, count)))
+            self._given = count
+        elif catch_up and count:
+            parts.append(self._measure(count))
+        return np.concatenate(parts)
+
+    def whole(self) -> Floats:
+        """All the frames again, with the line measured on all of them."""
+        if not (count := self._frames_ready()):
+            return np.zeros((0, CEPSTRA), np.float32)
+        return FrontEnd(self._ear, self._clean(self._enhancer_for(count), 0, count), self._warp, self._earlier).measured
+
+    def _frames_ready(self) -> int:
+        # From a frame earlier, for the sample before the first.
+        again, rate = min(len(self._spectra), 1), self._ear.rate
+        unread = self._audio.pcm[2 * (len(self._spectra) - again) * rate // FRAMES_PER_SECOND :]
+        self._spectra = np.concatenate([self._spectra, power_spectra(pcm.from_bytes(bytes(unread)), rate)[again:]])
+        return max(len(self._spectra) - LOOK_AHEAD, 0)
+
+    def _measure(self, count: int) -> Floats:
+        """Gives the frames up to `count`, and leaves a new front end ready for those after."""
+        given = self._front_end.go_on(self._clean(self._enhancer, self._given, count)) if self._front_end else None
+        self._enhancer = self._enhancer_for(count)
+        spectra, known = self._clean(self._enhancer, 0, count), self._earlier.frames if self._earlier else 0
+        fits = np.array([self._ear.fit(spectra, warp, known) for warp in self._warps], np.float32)
+        fits = (count * fits + known * self._earlier_fits) / (count + known)
+        self._warp, self._given = self._warps[fits.argmax()], count
+        self._front_end = FrontEnd(self._ear, spectra, self._warp, self._earlier)
+        self.speaker = Speaker(fits, self._front_end.channel)
+        return self._front_end.measured if given is None else given
+
+    def _enhancer_for(self, count: int) -> Enhancer | None:
+        self.background = classify(self._spectra[:count], self._ear.rate)
+        return Enhancer(self._spectra[:count], self._ear.rate) if self.background in self._enhanced else None
+
+    def _clean(self, enhancer: Enhancer | None, first: int, end: int) -> Floats:
+        return enhancer.clean(self._spectra, first, end) if enhancer and end > first else self._spectra[first:end]

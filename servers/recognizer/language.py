@@ -12,11 +12,7 @@ from servers.common.language.rules import Rules
 from servers.common.language.sources import GrammarSource, SentenceSource, Source
 from servers.common.task.domain import Domain
 from servers.recognizer import model_files
-from servers.recognizer.model_files import DICTIONARY_FILE, MODEL_NAME
 
-__all__ = ["CONTROL_FILE", "DICTIONARY_FILE", "MODEL_NAME", "domain_language", "sentence_language", "words_of"]
-
-CONTROL_FILE = model_files.model_file(0, ".lmctl")
 # Raise it when the same grammar would give a different model.
 _BUILD_VERSION = 2
 
@@ -28,11 +24,6 @@ def domain_language(domain: Domain, adapted: Path | None = None) -> Path:
 
 def sentence_language(path: Path, adapted: Path | None = None) -> Path:
     return _language(SentenceSource(path), adapted)
-
-
-def words_of(token: str) -> list[str]:
-    """The words behind a decoder's token, such as `new_york:2(2)`. None for silence and noises."""
-    return [] if token[0] in "<[(+" else token.partition("(")[0].partition(":")[0].split("_")
 
 
 def _language(source: Source, adapted: Path | None) -> Path:

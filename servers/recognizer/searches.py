@@ -12,12 +12,10 @@ from pocketsphinx import Decoder, NGramModel
 
 from servers.common.language.states import OPEN
 from servers.common.language.trigram import Trigram, Vocabulary
-from servers.recognizer.language import words_of
+from servers.common.lexicon.dictionary import Phones
 from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
+from servers.recognizer.tokens import words_of
 
-# Settings for a decoder that searches the grammar. With the usual beams it loses the only path to the end, and gives
-# no words; its lattice pass doubles the cost and adds stray words.
-GRAMMAR_SEARCH = {"bestpath": False, "beam": 1e-80, "pbeam": 1e-80, "wbeam": 1e-60}
 # A search takes about a kilobyte a word in each decoder. With more words than this, a decoder keeps only one.
 MOST_WORDS_KEPT = 2_000
 # For a word that the trigram lacks, which another engine may have heard.
@@ -40,29 +38,36 @@ class Searches:
     def __init__(self, folder: Path) -> None:
         index = json.loads((folder / INDEX_FILE).read_bytes())
         self._folder = folder
-        self._states: dict[str, int] = {state: number for number, state in enumerate(index["states"])}
+        self.states: dict[str, int] = {state: number for number, state in enumerate(index["states"])}
         self._vocabulary, self._classes = Vocabulary(index["words"]), list(index["classes"].items())
         grams = np.asarray(np.load(folder / "grams.npy", mmap_mode="r"))
-        arrays = (np.load(folder / model_file(number, ".npy"), mmap_mode="r") for number in self._states.values())
+        arrays = (np.load(folder / model_file(number, ".npy"), mmap_mode="r") for number in self.states.values())
         self._trigrams = [Trigram(grams, *np.asarray(array)) for array in arrays]
         self._is_large = len(index["words"]) + sum(index["classes"].values()) > MOST_WORDS_KEPT
         self._models: dict[tuple[int, float, float], NGramModel] = {}
         self.settings: dict[str, Any] = {"dict": str(folder / DICTIONARY_FILE), "lm": None}
-        self.has_grammar = (folder / model_file(0, ".fsg")).is_file()
+        self.has_grammar = self.grammar_file(OPEN).is_file()
+        self._ways: dict[str, list[Phones]] = {}
+        for token, *phones in map(str.split, (folder / DICTIONARY_FILE).read_text(encoding="utf-8").splitlines()):
+            self._ways.setdefault(token.partition("(")[0], []).append(tuple(phones))
 
-    def activate(self, decoder: Decoder, state: str = OPEN, grammar: bool = False) -> None:
-        """Call it between utterances, on a decoder made with `settings`. Without a grammar, the trigram is used."""
-        number, grammar = self._states.get(state, 0), grammar and self.has_grammar
-        name = model_file(number, ".fsg" * grammar)
+    def grammar_file(self, state: str) -> Path:
+        return self._folder / model_file(self.states.get(state, 0), ".fsg")
+
+    def pronounce(self, token: str) -> list[Phones]:
+        """Nothing for a token that the dictionary lacks."""
+        return self._ways.get(token, [])
+
+    def activate(self, decoder: Decoder, state: str = OPEN) -> None:
+        """Call it between utterances, on a decoder made with `settings`."""
+        number = self.states.get(state, 0)
+        name = model_file(number)
         try:
             decoder.activate_search(name)
         except KeyError:
-            if grammar:
-                decoder.add_fsg(name, decoder.read_fsg(str(self._folder / name)))
-            else:
-                decoder.add_lm(name, self._model(decoder, number))
+            decoder.add_lm(name, self._model(decoder, number))
             decoder.activate_search(name)
-            for other in set(map(model_file, self._states.values())) - {name} if self._is_large else ():
+            for other in set(map(model_file, self.states.values())) - {name} if self._is_large else ():
                 with suppress(KeyError):
                     decoder.remove_search(other)
 
@@ -70,7 +75,7 @@ class Searches:
         """For each of a decoder's tokens but silences and noises, and then for the end of the sentence."""
         found = [self._class_of(token.partition("(")[0]) for token in tokens if words_of(token)]
         grams = self._vocabulary.grams([[word for word, _ in found]])
-        probabilities, orders = self._trigrams[self._states.get(state, 0)].look_up(grams)
+        probabilities, orders = self._trigrams[self.states.get(state, 0)].look_up(grams)
         sizes = [*(size for _, size in found), 1]
         return [
             Score(math.log(probability / size or UNKNOWN_WORD), order)
@@ -85,8 +90,7 @@ class Searches:
         """Only a new decoder reads classes, so one is made to lend its model. The weights stay in the model."""
         key = number, decoder.config["lw"], decoder.config["wip"]
         if key not in self._models:
-            # The rest is copied because some of it, such as the warp, is global to the process.
-            settings = {**dict(decoder.config.items()), "mllr": None, "lm": None, "lmname": MODEL_NAME}
+            settings = {**dict(decoder.config.items()), "lm": None, "lmname": MODEL_NAME}
             settings |= {"fwdtree": False, "fwdflat": False, "bestpath": False, "pl_window": 0}
             lender = Decoder(**settings | {"lmctl": str(self._folder / model_file(number, ".lmctl"))})
             self._models[key] = lender.get_lm(MODEL_NAME)

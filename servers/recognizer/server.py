@@ -1,92 +1,166 @@
-"""A decoder on the hub. Run each in a process of its own: decoding holds the GIL, and the warp is global."""
+"""A decoder on the hub. Run each in a process of its own, since decoding holds the GIL."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError
-from hub.server import Server, operation
+from hub.server import operation
 from hub.wire import Keys
+from servers.common.acoustics.background import mixtures
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, with_slopes
+from servers.common.messages import Word
 from servers.common.pcm import NARROWBAND, WIDEBAND
 from servers.common.task.domain import Domain
 from servers.recognizer import language
-from servers.recognizer.acoustics import narrowband_model, wideband_model
-from servers.recognizer.cepstra import Mean
-from servers.recognizer.pool import DecoderPool
-from servers.recognizer.stream import Stream
+from servers.recognizer.base import MAX_CALLS, Recognizer
+from servers.recognizer.cepstra import Cepstra, Speaker
+from servers.recognizer.grammar_search import GrammarSearch
+from servers.recognizer.listener import Listener
+from servers.recognizer.rescoring import Weights, rescore
+from servers.recognizer.searches import Searches
+from servers.recognizer.tokens import text_of, timed_words
+from servers.recognizer.trigram_search import TrigramSearch
+from servers.recognizer.utterance import Utterance
+from servers.recognizer.workload import Workload
 
-MAX_UTTERANCE_SECONDS = 61
-MAX_CALLS = 256
-# Earlier turns count for no more than this, so that the mean follows a caller who moves.
-REMEMBERED_SECONDS = 5.0
+ALTERNATIVES = 16
+ENHANCED = ("kitchen", "car")
 
 
-class Recognizer(Server):
-    """`model` is "matched", for the one that suits each call's rate, or "narrowband" for all calls.
+@dataclass
+class _Stream:
+    audio: Utterance
+    listener: Listener
+    cepstra: Cepstra
+    search: GrammarSearch | TrigramSearch | None = None
 
-    `search` has PocketSphinx's own options.
-    """
+
+class Decoder(Recognizer):
+    """docs/recognition.md has the settings."""
 
     def __init__(
         self,
         domain: str | None = None,
         sentences: str | None = None,
-        model: str = "matched",
-        narrowband_warp: float = 1.0,
-        search: dict[str, Any] | None = None,
+        adapted: str | None = None,
+        transform: str | None = None,
+        family: str | None = None,
+        band: str = "matched",
+        warps: list[float] | None = None,
+        mllr: bool = True,
+        search: str = "grammar",
+        enhance: Iterable[str] = ENHANCED,
+        weights: dict[str, float] | None = None,
+        pocketsphinx: dict[str, Any] | None = None,
         live: dict[str, Any] | None = None,
     ) -> None:
-        if model not in ("matched", "narrowband"):
-            raise ValueError(f":model is matched or narrowband, not {model}")
-        words = language.sentence_language(Path(sentences)) if sentences else _domain_language(domain)
-        for_wideband = wideband_model() if model == "matched" else narrowband_model()
-        self._pools = {
-            WIDEBAND: DecoderPool(for_wideband, words, WIDEBAND, 1.0, search or {}),
-            NARROWBAND: DecoderPool(narrowband_model(), words, NARROWBAND, narrowband_warp, search or {}),
+        if unknown := set(enhance) - mixtures().keys():
+            raise HubbubError(f":enhance takes backgrounds among {', '.join(mixtures())}, not {unknown.pop()}")
+        self._searches = Searches(_language(domain, sentences, Path(adapted) if adapted else None))
+        self._family, self._enhanced, self._weights = family, set(enhance), Weights(**weights or {})
+        voices = adapted if transform == "adapted" else transform
+        self._listeners = {
+            rate: Listener(rate, band, voices, warps, mllr, search, self._searches, pocketsphinx or {})
+            for rate in (WIDEBAND, NARROWBAND)
         }
         if live:
-            self._pools[NARROWBAND].prepare(live["most"] // 3)
-        # Each call's latest utterance, least recently begun first.
-        self._streams: dict[str, Stream] = {}
+            self._listeners[NARROWBAND].prepare(max(live["most"] // 4, 1))
+            self._listeners[WIDEBAND].prepare(1)
+        self._streams: dict[str, _Stream] = {}
+        self._speakers: dict[str, tuple[int, Speaker]] = {}
+        self._workload = Workload()
+
+    @operation(gives="fit family load cost")
+    def audition(self, utterance: str) -> Keys:
+        stream = self._stream(utterance)
+        fit = stream.cepstra.fit() if self._family else None
+        load = self._workload.load(besides=self.call)
+        return {"fit": fit, "family": self._family, "load": load, "cost": self._workload.cost}
 
     @operation()
-    def feed(self, utterance: str, payload: bytes, rate: int, time: float) -> None:
-        if rate not in self._pools:
-            raise HubbubError(f"speech is sent at {NARROWBAND} or {WIDEBAND} Hz, not {rate}")
-        stream = self._streams.get(self.call)
-        if not stream or stream.name != utterance:
-            mean = stream.mean if stream and stream.rate == rate else None
-            self.forget()
-            if len(self._streams) >= MAX_CALLS:
-                self._streams.pop(next(iter(self._streams))).abandon()
-            earlier = mean and Mean(mean.values, min(mean.seconds, REMEMBERED_SECONDS))
-            stream = self._streams[self.call] = Stream(utterance, self._pools[rate], earlier)
-        if stream.seconds < MAX_UTTERANCE_SECONDS:
-            stream.add(payload, time)
+    def advance(self, utterance: str, dialogue_state: str = "") -> None:
+        self._decode(self._stream(utterance), dialogue_state, catch_up=False)
+        self._workload.busy(self.call)
 
     @operation(gives="text words")
-    def glance(self, utterance: str, in_pause: bool = False) -> Keys:
-        """The words so far. Their posteriors mean nothing yet."""
-        words = self._stream(utterance, 0).words_so_far(catch_up=in_pause)
+    def glance(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
+        stream = self._stream(utterance)
+        self._decode(stream, dialogue_state, catch_up=in_pause)
+        words = self._best_words(stream)
         return {"text": " ".join(word["word"] for word in words), "words": words}
 
-    @operation(gives="words")
-    def finish(self, utterance: str, chunks: int = 0) -> Keys:
-        """`chunks` is how many were sent, so that a decoder that restarted midway gives no opinion."""
-        return {"words": self._stream(utterance, chunks).finish()}
+    @operation(gives="words alternatives")
+    def finish(self, utterance: str, chunks: int = 0, dialogue_state: str = "") -> Keys:
+        stream = self._stream(utterance, chunks)
+        self._decode(stream, dialogue_state, catch_up=True)
+        self._workload.idle(self.call)
+        with self._workload.working():
+            found = stream.search.sentences(ALTERNATIVES) if stream.search else []
+        alternatives = [{"text": text_of(tokens), "tokens": tokens} for tokens in found]
+        return {"words": self._best_words(stream), "alternatives": alternatives}
+
+    @operation(gives="scores details background")
+    def align(
+        self,
+        utterance: str,
+        sentences: list[list[str]],
+        measures: list[Keys] | None = None,
+        dialogue_state: str = "",
+    ) -> Keys:
+        """Scores each of the `sentences`, which any decoder may have found. `measures` are the parser's."""
+        stream = self._stream(utterance)
+        with self._workload.working():
+            model, features = stream.listener.ear.model, with_slopes(stream.cepstra.whole())
+            strings = list(map(tuple, sentences))
+            scores, details = rescore(model, features, strings, measures, self._searches, dialogue_state, self._weights)
+        for detail in details:
+            detail["words"] = list(map(stream.audio.in_real_time, detail["words"]))
+        return {"scores": scores, "details": details, "background": stream.cepstra.background}
 
     @operation()
     def forget(self) -> None:
-        if stream := self._streams.pop(self.call, None):
-            stream.abandon()
+        super().forget()
+        self._speakers.pop(self.call, None)
 
-    def _stream(self, utterance: str, chunks: int) -> Stream:
-        stream = self._streams.get(self.call)
-        if not stream or stream.name != utterance or stream.chunks < chunks:
-            raise HubbubError("the decoder did not get all of the utterance")
-        return stream
+    def release(self, call: str, utterance: Utterance) -> None:
+        self._workload.idle(call)
+        if not (stream := self._streams.pop(call, None)):
+            return
+        if stream.search:
+            stream.search.close()
+        if stream.cepstra.speaker:
+            self._speakers[call] = utterance.rate, stream.cepstra.speaker
+        if len(self._speakers) > MAX_CALLS:
+            del self._speakers[next(iter(self._speakers))]
+
+    def _stream(self, utterance: str, chunks: int = 0) -> _Stream:
+        audio = self.kept(utterance, chunks)
+        if self.call not in self._streams:
+            listener = self._listeners[audio.rate]
+            rate, speaker = self._speakers.get(self.call, (0, None))
+            earlier = speaker if rate == audio.rate else None
+            cepstra = Cepstra(audio, listener.ear, listener.warps, self._enhanced, earlier)
+            self._streams[self.call] = _Stream(audio, listener, cepstra)
+        return self._streams[self.call]
+
+    def _decode(self, stream: _Stream, state: str, catch_up: bool) -> None:
+        with self._workload.working():
+            if len(cepstra := stream.cepstra.more(catch_up)):
+                stream.search = stream.search or stream.listener.search(state)
+                stream.search.add(cepstra)
+        self._workload.decoded(len(cepstra) / FRAMES_PER_SECOND)
+
+    @staticmethod
+    def _best_words(stream: _Stream) -> list[Word]:
+        spans = stream.search.best() if stream.search else []
+        return [stream.audio.in_real_time(word) for span in spans for word in timed_words(span)]
 
 
-def _domain_language(domain: str | None) -> Path:
+def _language(domain: str | None, sentences: str | None, adapted: Path | None) -> Path:
+    if sentences:
+        return language.sentence_language(Path(sentences), adapted)
     if domain is None:
         raise HubbubError("a recognizer needs a domain, or a file of sentences")
-    return language.domain_language(Domain(domain))
+    return language.domain_language(Domain(domain), adapted)

@@ -104,12 +104,6 @@ class LiveLines:
     def prepare(self, rate: int, count: int) -> None:
         self._spare[rate] += [FrontEnd(rate) for _ in range(min(count, self._most) - len(self._spare[rate]))]
 
-    def _least_used_share(self) -> int | None:
-        if len(self.by_call) <= self._timing.calls_with_every_decoder:
-            return None
-        in_use = [line.turns.share_in_use for line in self.by_call.values()]
-        return min((0, 1), key=in_use.count)
-
     def open(
         self,
         transport: str,
@@ -130,7 +124,7 @@ class LiveLines:
             spare.append(front_end)
             send("hang_up", reason=reason)
 
-        turns = TurnTaker(rate, self._timing, send, on_event or _ignore, self._least_used_share, captions)
+        turns = TurnTaker(rate, self._timing, send, on_event or _ignore, captions)
         line = self.by_call[call] = LiveLine(call, rate, front_end, turns, end)
         now = self._now or call_clock()
         send("new_call", attempt=0, domain=self._domain, now=now, transport=transport, caller=caller)

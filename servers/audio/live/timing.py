@@ -28,5 +28,3 @@ class Timing:
     caption_interval: float = 0.3
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0
-    # With more calls than this, the decoders divide the utterances between them, so that replies are not late.
-    calls_with_every_decoder: int = 4

@@ -51,7 +51,7 @@ class Attempt:
 class TurnTaker:
     """`send` starts a program of the hub script, and `tell` passes an event to the transport.
 
-    `share` gives each new utterance's share of the decoders. With a `screen`, captions are sent.
+    With a `screen`, captions are sent.
     """
 
     def __init__(
@@ -60,10 +60,8 @@ class TurnTaker:
         timing: Timing,
         send: Callable[..., None],
         tell: Callable[[Event], None],
-        share: Callable[[], int | None],
         screen: bool,
     ) -> None:
-        self._share = share
         self._rate, self._timing, self._send, self._tell, self._screen = rate, timing, send, tell, screen
         self._block = round(BLOCK_SECONDS * rate)
         self._lead: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
@@ -151,11 +149,6 @@ class TurnTaker:
             if reply and reply.number == number and reply.prompt:
                 reply.prompt.add(index, samples)
 
-    @property
-    def share_in_use(self) -> int | None:
-        utterance = self._attempt and self._attempt.utterance
-        return utterance.identity["share"] if utterance else None
-
     def close(self) -> None:
         self._stop_playing()
 
@@ -185,7 +178,7 @@ class TurnTaker:
     def _follow_speech(self, block: Samples, is_speech: bool) -> None:
         attempt = self._attempt
         if not attempt and is_speech:
-            attempt = self._new_attempt(Utterance(self._lead, self._rate, self._timing, self._send, self._share()))
+            attempt = self._new_attempt(Utterance(self._lead, self._rate, self._timing, self._send))
         if not attempt or not (utterance := attempt.utterance):
             return
         if utterance.seconds >= self._timing.longest_utterance:
@@ -196,7 +189,7 @@ class TurnTaker:
         due = self._now >= self._last_caption + self._timing.caption_interval
         if self._screen and is_speech and utterance.chunks and due:
             self._last_caption = self._now
-            self._send("glance", attempt=0, **utterance.identity)
+            self._send("glance", attempt=0, utterance=utterance.name)
 
     def _advance(self, attempt: Attempt) -> None:
         timing = self._timing
@@ -222,13 +215,13 @@ class TurnTaker:
         elif attempt.glances and utterance.pause >= attempt.glances[0]:
             attempt.glances.pop(0)
             utterance.flush()
-            self._send("glance", attempt=attempt.number, **utterance.identity, in_pause=True)
+            self._send("glance", attempt=attempt.number, utterance=utterance.name, in_pause=True)
 
     def _draft(self, attempt: Attempt, **keys: Any) -> None:
         attempt.drafted = True
         if utterance := attempt.utterance:
             utterance.hold()
-            keys = {**utterance.identity, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
+            keys = {"utterance": utterance.name, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
         self._send("live_turn", attempt=attempt.number, **keys)
 
     def _draft_whole_turn(self, **keys: Any) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from hub.wire import Keys
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.common import pcm
@@ -16,17 +15,14 @@ BLOCKS_IN_A_CHUNK = 5
 
 
 class Utterance:
-    """`lead` is the sound just before it, and `send` starts a program of the script.
-
-    `share` is set, to 0 or 1, when there are too many calls for every decoder to hear each of them.
-    """
+    """`lead` is the sound just before it, and `send` starts a program of the script."""
 
     def __init__(
-        self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None], share: int | None
+        self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]
     ) -> None:
-        self.identity: Keys = {"utterance": uuid.uuid4().hex[:12], "share": share}
+        self.name = uuid.uuid4().hex[:12]
         self.chunks = 0
-        self.seconds = self.speech_seconds = self.pause = 0.0
+        self.seconds = self.speech_seconds = self.pause = self._sent = 0.0
         self._rate, self._timing, self._send = rate, timing, send
         self._unsent = list(lead)
         self._held: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
@@ -53,7 +49,8 @@ class Utterance:
         if self._unsent:
             start = round(self._end - len(self._unsent) * BLOCK_SECONDS, 2)
             payload = pcm.to_bytes(np.concatenate(self._unsent))
-            self._send("speech", **self.identity, rate=self._rate, time=start, payload=payload)
+            self._sent = round(self._sent + len(self._unsent) * BLOCK_SECONDS, 2)
+            self._send("speech", utterance=self.name, rate=self._rate, time=start, so_far=self._sent, payload=payload)
             self._unsent, self.chunks = [], self.chunks + 1
 
     def hold(self) -> None:

@@ -1,13 +1,13 @@
 """Text that a language model was adapted on, and its file. Sentences are kept, so a changed grammar still fits."""
 
 import json
-import os
 import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError
+from servers.common.folders import write_whole
 
 FILE_NAME, VERSION = "language.json", 1
 _SENTENCE = re.compile(r"[a-z]+(?:[' ][a-z]+)*")
@@ -26,18 +26,8 @@ class Text:
 
 
 def save_texts(folder: Path, domain: str | None, texts: list[Text]) -> Path:
-    path, draft = folder / FILE_NAME, folder / f".{FILE_NAME}.{os.getpid()}"
     content = {"version": VERSION, "domain": domain, "texts": [asdict(text) for text in texts]}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_text(json.dumps(content, indent=1), encoding="utf-8")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise HubbubError(f"cannot write {path}: {error.strerror}") from None
-    return path
+    return write_whole(folder / FILE_NAME, json.dumps(content, indent=1))
 
 
 def load_texts(folder: Path | None, domain: str | None) -> list[Text]:

@@ -1,0 +1,1 @@
+"""Adapts the acoustic models to transcribed recordings."""

@@ -1,0 +1,64 @@
+"""Transcribed recordings: a manifest in JSON Lines or CSV, or a folder with a .txt beside each."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hub.errors import HubbubError, Place, SourceError
+from hub.sources import read_text
+from servers.common.task.tables import read_table
+from servers.common.text.normalise import spoken_words
+
+_AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".aiff", ".aif", ".au", ".sph")
+# Transcribers' marks, such as [noise] and <unk>.
+_MARK = re.compile(r"\[[^\]]*\]|<[^>]*>")
+_GENDERS = {"f": "f", "female": "f", "woman": "f", "w": "f", "m": "m", "male": "m", "man": "m"}
+
+
+class Recording(NamedTuple):
+    audio: Path
+    words: list[str]
+    gender: str | None = None
+
+
+def read_recordings(path: Path) -> list[Recording]:
+    """A manifest has `audio`, a path from its own folder, `text`, and optionally `gender`."""
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in _AUDIO_SUFFIXES)
+        found = [Recording(file, _words(read_text(file.with_suffix(".txt")))) for file in files]
+    else:
+        found = [_recording(row, path.parent, place) for place, row in _rows(path)]
+    if not found:
+        raise HubbubError(f"there are no recordings in {path}")
+    return found
+
+
+def _rows(path: Path) -> Iterator[tuple[Place, Any]]:
+    text = read_text(path)
+    if not text.lstrip().startswith(("{", "[")):
+        table = read_table(path)
+        yield from ((Place(str(path), 0), dict(zip(table.columns, row, strict=True))) for row in table.rows)
+        return
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            if line.strip():
+                yield Place(str(path), number), json.loads(line)
+        except (ValueError, RecursionError):
+            raise SourceError(Place(str(path), number), "this line is not a whole JSON object") from None
+
+
+def _recording(row: Any, folder: Path, place: Place) -> Recording:
+    fields = {str(name).strip().lower(): value for name, value in row.items()} if isinstance(row, Mapping) else {}
+    if not isinstance(fields.get("audio"), str) or "text" not in fields:
+        raise SourceError(place, "each recording needs audio, the name of its file, and text, what is said in it")
+    audio = folder / fields["audio"].strip()
+    if not audio.exists():
+        audio = folder / fields["audio"].strip().replace("\\", "/")
+    text = "" if fields["text"] is None else str(fields["text"])
+    return Recording(audio, _words(text), _GENDERS.get(str(fields.get("gender")).strip().lower()))
+
+
+def _words(text: str) -> list[str]:
+    return spoken_words(_MARK.sub(" ", text))

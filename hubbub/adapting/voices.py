@@ -1,0 +1,118 @@
+"""Estimates warps and an MLLR transform for each band from transcribed recordings."""
+
+import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hub.errors import HubbubError
+from hubbub.adapting.recordings import Recording
+from servers.audio.activity import SpeechGate
+from servers.audio.files import read_audio
+from servers.audio.telephone import by_telephone
+from servers.common.acoustics import mllr
+from servers.common.acoustics.alignment import Alignment
+from servers.common.acoustics.files import Floats
+from servers.common.acoustics.frontend import Ear, FrontEnd
+from servers.common.acoustics.model import AcousticModel
+from servers.common.acoustics.network import Pronounce
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, Band, power_spectra, with_slopes
+from servers.common.acoustics.stock import band_for, load_model
+from servers.common.acoustics.transforms import Voices
+from servers.common.lexicon.dictionary import Phones, pronounce
+from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+
+WARPS = (0.86, 0.93, 1.0, 1.07, 1.14, 1.21, 1.28)
+# The warps kept are those that this much of the speech needs, leaving out as much at each end.
+WARP_QUANTILES = (0.15, 0.85)
+ROUNDS = 2
+LEAST_SECONDS, MOST_RECORDINGS = 10, 5_000
+# Below this, in log likelihood a frame against a phone loop, the transcript is of some other recording.
+WORST_MATCH = -4.0
+
+
+class Adapted(NamedTuple):
+    by_band: dict[Band, Voices]
+    used: list[Recording]
+    seconds: float
+
+
+class _Example(NamedTuple):
+    words: list[str]
+    warp: float
+    features: Floats
+
+
+def adapt_voices(
+    recordings: Sequence[Recording], overrides: Mapping[str, list[Phones]], leave_out: Callable[[str], None]
+) -> Adapted:
+    """Wideband recordings serve for both bands. `leave_out` is told why a recording can't be used."""
+    if len(recordings) > MOST_RECORDINGS:
+        raise HubbubError(f"{len(recordings)} recordings are over the limit of {MOST_RECORDINGS}")
+    ways = pronounce({word for recording in recordings for word in recording.words}, overrides)
+    ears = {rate: Ear(load_model(band_for(rate)), band_for(rate), rate) for rate in (WIDEBAND, NARROWBAND)}
+    gate = cache(SpeechGate)
+    examples: dict[int, list[_Example]] = {rate: [] for rate in ears}
+    used = []
+    for recording in recordings:
+        try:
+            samples, rate = read_audio(recording.audio)
+            speech = _speech_in(recording.audio, samples, gate(rate))
+            own = _example(ears[rate], speech, recording.words)
+            _check_match(recording.audio, ears[rate].model, own, ways.__getitem__)
+        except HubbubError as error:
+            leave_out(str(error))
+            continue
+        used.append(recording)
+        examples[rate].append(own)
+        if rate == WIDEBAND:
+            examples[NARROWBAND].append(_example(ears[NARROWBAND], by_telephone(speech, rate), recording.words))
+    if (seconds := _seconds(examples[NARROWBAND])) < LEAST_SECONDS:
+        raise HubbubError(f"only {seconds:.0f} s of speech could be used, and adapting needs {LEAST_SECONDS} s")
+    by_band = {
+        ears[rate].band: _estimate(ears[rate].model, own_examples, ways.__getitem__)
+        for rate, own_examples in examples.items()
+        if _seconds(own_examples) >= LEAST_SECONDS
+    }
+    return Adapted(by_band, used, seconds)
+
+
+def _speech_in(file: Path, samples: Samples, gate: SpeechGate) -> Samples:
+    gate.reset()
+    if len(stretches := [stretch for _, stretch in gate.feed(samples)]) < 3:
+        raise HubbubError(f"{file}: nobody speaks in it")
+    return np.concatenate(stretches)
+
+
+def _example(ear: Ear, speech: Samples, words: list[str]) -> _Example:
+    spectra = power_spectra(speech, ear.rate)
+    warp = max(WARPS, key=lambda warp: ear.fit(spectra, warp))
+    return _Example(words, warp, with_slopes(FrontEnd(ear, spectra, warp).measured))
+
+
+def _check_match(file: Path, model: AcousticModel, example: _Example, ways: Pronounce) -> None:
+    if not example.words:
+        raise HubbubError(f"{file}: its transcript has no words")
+    too_many = len(example.words) > len(example.features) / 6
+    if too_many or Alignment(model, example.features, [example.words], ways).scores[0] < WORST_MATCH * len(example.features):
+        raise HubbubError(f"{file}: it does not sound like its transcript")
+
+
+def _seconds(examples: Iterable[_Example]) -> float:
+    return sum(len(example.features) for example in examples) / FRAMES_PER_SECOND
+
+
+def _estimate(stock: AcousticModel, examples: Sequence[_Example], ways: Pronounce) -> Voices:
+    model = stock
+    for _ in range(ROUNDS):
+        statistics = mllr.Statistics(model)
+        for words, _, features in examples:
+            if np.isfinite((alignment := Alignment(model, features, [words], ways)).scores[0]):
+                statistics.add(features, alignment.route(0).senones)
+        rows = mllr.estimate(stock, statistics)
+        mllr.move_means(model := copy.copy(stock), rows)
+    lowest, highest = np.quantile([example.warp for example in examples], WARP_QUANTILES, method="nearest")
+    return Voices([warp for warp in WARPS if lowest <= warp <= highest], rows)

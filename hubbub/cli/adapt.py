@@ -1,0 +1,62 @@
+"""The command that adapts the recognizers to a user's own calls and texts."""
+
+import dataclasses
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+from hub.errors import HubbubError
+from hubbub.adapting.recordings import Recording, read_recordings
+from hubbub.adapting.voices import adapt_voices
+from hubbub.cli.output import Output
+from servers.common.acoustics import transforms
+from servers.common.language.adapting import adapt_language
+from servers.common.task.domain import Domain
+
+
+def adapt(args: Namespace, output: Output) -> None:
+    if args.domain and args.sentences:
+        raise HubbubError("name either a domain or a file of sentences")
+    domain = Domain(args.domain) if args.domain else None
+    base = domain or args.sentences
+    if not (args.calls or args.text):
+        raise HubbubError("adapt needs --calls, --text or both")
+    if args.text and not base:
+        raise HubbubError("--text needs the domain whose language it adapts, or --sentences FILE")
+    if args.out.exists() and not args.out.is_dir():
+        raise HubbubError(f"--out names a folder, and {args.out} is a file")
+    recordings = [recording for path in args.calls for recording in read_recordings(path)]
+    if args.gender and not (recordings := [r for r in recordings if r.gender == args.gender]):
+        raise HubbubError(f"no recording has the gender {args.gender}")
+    if base:
+        transcripts = [" ".join(recording.words) for recording in recordings if recording.words]
+        _adapt_language(base, [*args.text, *([transcripts] if transcripts else [])], args.out, output)
+    if recordings:
+        _adapt_voices(recordings, domain, args, output)
+    output.note(f"Use it with --adapted {args.out}")
+
+
+def _adapt_voices(recordings: list[Recording], domain: Domain | None, args: Namespace, output: Output) -> None:
+    left_out = []
+
+    def leave_out(why: str) -> None:
+        left_out.append(why)
+        output.warn(f"left out {why}")
+
+    output.note(f"Aligning {len(recordings)} recordings.")
+    by_band, used, seconds = adapt_voices(recordings, domain.task.pronunciations if domain else {}, leave_out)
+    source = f"{len(used)} recordings of {', '.join('/'.join(path.absolute().parts[-2:]) for path in args.calls)}"
+    file = transforms.save(args.out, by_band, source)
+    warps = {band.name: voices.warps for band, voices in by_band.items()}
+    fields = {"file": str(file), "recordings": len(used), "seconds": seconds, "warps": warps, "left_out": left_out}
+    bands = [f"  {band}: warps from {own[0]} to {own[-1]}" for band, own in warps.items()]
+    output.write(fields, "\n".join([f"Wrote {file}, from {seconds:.0f} s in {len(used)} recordings", *bands]))
+
+
+def _adapt_language(base: Domain | Path, sources: Sequence[Path | list[str]], folder: Path, output: Output) -> None:
+    report = adapt_language(base, sources, folder)
+    lines = [f"Wrote {report.file}, which holds the texts' sentences"]
+    lines += [f"  weight {weight:.2f}: {name}" for name, weight in report.weights.items()]
+    lines += [f"  perplexity {report.perplexity_before:.1f} before and {report.perplexity_after:.1f} after, held out"]
+    lines += [f"  {len(report.new_words)} new words"]
+    output.write(dataclasses.asdict(report) | {"file": str(report.file)}, "\n".join(lines))

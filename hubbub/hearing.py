@@ -1,0 +1,24 @@
+"""The launcher's settings for a system that hears."""
+
+import os
+from pathlib import Path
+
+from hub.errors import HubbubError
+from hub.wire import Keys
+
+FilePath = str | os.PathLike[str]
+
+
+def hearing_settings(adapted: FilePath | None, whisper: FilePath | None, whisper_only: bool) -> Keys:
+    if whisper_only and not whisper:
+        raise HubbubError("Whisper alone needs the folder of its model: --whisper FOLDER")
+    settings: Keys = {"hearing": True, "whisper": whisper and os.path.abspath(whisper), "whisper_only": whisper_only}
+    if adapted:
+        from servers.common.acoustics.transforms import FILE_NAME as VOICES
+        from servers.common.language.adaptation import FILE_NAME as LANGUAGE
+
+        has_voices = Path(adapted, VOICES).exists()
+        if not (has_voices or Path(adapted, LANGUAGE).exists()):
+            raise HubbubError(f"there is no {VOICES} or {LANGUAGE} in {adapted}; hubbub adapt makes them")
+        settings |= {"adapted": os.path.abspath(adapted), "adapted_voices": has_voices}
+    return settings

@@ -1,0 +1,1 @@
+"""PocketSphinx's acoustic models in NumPy: cepstra, likelihoods, alignment and adaptation."""

@@ -1,0 +1,79 @@
+"""Exact Viterbi alignment of several word strings to one utterance, sharing the words that they begin with."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from servers.common.acoustics.files import Floats, Indices
+from servers.common.acoustics.model import STATES, AcousticModel
+from servers.common.acoustics.network import START, Arc, Network, Pronounce
+from servers.common.acoustics.scoring import Scorer
+
+
+class Route(NamedTuple):
+    """For each frame its senone, the index of its word (-1 in a pause), and its score."""
+
+    senones: Indices
+    words: Indices
+    scores: Floats
+
+
+class Alignment:
+    """`scores` has each string's log likelihood ratio against a phone loop, or -inf if it is too long to fit."""
+
+    def __init__(
+        self, model: AcousticModel, features: Floats, strings: Sequence[Sequence[str]], pronounce: Pronounce
+    ) -> None:
+        children: dict[tuple[int, str], int] = {}
+        depths, leaves = [-1], []
+        for string in strings:
+            node = 0
+            for depth, word in enumerate(string):
+                if (node := children.setdefault((node, word), len(depths))) == len(depths):
+                    depths.append(depth)
+            leaves.append(node)
+        network = Network(model, [Arc(start, end, word) for (start, word), end in children.items()], pronounce)
+        scorer = Scorer(model, network.senones)
+        self._network, self._columns, self._heard = network, scorer.columns, scorer.scores(features)
+        self._depths = np.array([depths[end] if word else -1 for word, end in network.words])
+        self._trellis = self._search()
+        last = self._trellis[-1, -1]
+        self._last_phones = [max(network.ends[leaf], key=last.__getitem__) for leaf in leaves]
+        self.scores: list[float] = last[self._last_phones].tolist()
+
+    def route(self, string: int) -> Route:
+        network, state, phone = self._network, STATES - 1, self._last_phones[string]
+        places = []
+        for earlier in self._trellis[-2::-1]:
+            places.append((state, phone))
+            if state:
+                state -= earlier[state - 1, phone] > earlier[state, phone]
+            elif (entry := self._best_entry(phone, earlier[-1]))[0] + network.cost[phone] > earlier[0, phone]:
+                state, phone = STATES - 1, entry[1]
+        states, phones = np.array(places[::-1]).T
+        scores = self._heard[np.arange(len(phones)), self._columns[states, phones]]
+        return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores)
+
+    def _search(self) -> Floats:
+        network, count = self._network, len(self._network.source)
+        trellis = np.empty((len(self._heard) + 1, STATES, count), np.float32)
+        trellis[0], trellis[0, -1, START] = -np.inf, 0
+        starts = network.junction_starts[:-1]
+        leaving = np.empty(count + len(starts), np.float32)
+        for earlier, later, frame in zip(trellis, trellis[1:], self._heard, strict=False):
+            leaving[:count] = earlier[-1]
+            np.maximum.reduceat(leaving.take(network.members) + network.weights, starts, out=leaving[count:])
+            np.maximum(leaving.take(network.source) + network.cost, earlier[0], out=later[0])
+            np.maximum(earlier[:-1], earlier[1:], out=later[1:])
+            later += frame.take(self._columns)
+            later[-1, START] = -np.inf
+        return trellis
+
+    def _best_entry(self, phone: int, leaving: Floats) -> tuple[float, int]:
+        network = self._network
+        if (junction := network.source[phone] - len(leaving)) < 0:
+            return leaving[network.source[phone]], network.source[phone]
+        span = slice(*network.junction_starts[junction : junction + 2])
+        scores = leaving[network.members[span]] + network.weights[span]
+        return scores.max(), network.members[span][scores.argmax()]

@@ -1,0 +1,39 @@
+"""The two acoustic models that are installed as packages."""
+
+import hashlib
+import struct
+from pathlib import Path
+
+from hub.errors import HubbubError
+from servers.common.acoustics.model import AcousticModel
+from servers.common.acoustics.spectra import NARROW, WIDE, Band
+from servers.common.lexicon.dictionary import package_file
+from servers.common.pcm import WIDEBAND
+
+BANDS = {band.name: band for band in (WIDE, NARROW)}
+
+
+def band_for(rate: int) -> Band:
+    return WIDE if rate == WIDEBAND else NARROW
+
+
+def model_folder(band: Band) -> Path:
+    if band == WIDE:
+        return package_file("pocketsphinx", "model", "en-us", "en-us")
+    return package_file("soundswallower", "model", "en-us")
+
+
+def load_model(band: Band) -> AcousticModel:
+    folder = model_folder(band)
+    try:
+        return AcousticModel(folder)
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}"
+    except (ValueError, IndexError, struct.error):
+        cause = f"the files in {folder} are damaged, or do not belong together"
+    raise HubbubError(f"the {band.name} acoustic model cannot be read: {cause}; install its package again")
+
+
+def fingerprint(band: Band) -> str:
+    """A transform fits only the model that it was estimated on."""
+    return hashlib.sha256((model_folder(band) / "means").read_bytes()).hexdigest()[:16]

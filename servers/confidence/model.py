@@ -1,0 +1,63 @@
+"""The trained confidence model: a logistic regression for words, one for concepts and one for utterances."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hub.wire import Keys
+from servers.common.messages import Concept, Word
+from servers.confidence import features
+from servers.confidence.features import Features
+from servers.confidence.voting import by_duration
+
+MODEL_FILE = Path(__file__).parent / "model.json"
+
+
+class Scored(NamedTuple):
+    words: list[Word]
+    concepts: list[Concept]
+    confidence: float
+
+
+class Model:
+    """`weights` has, for each level, a `bias` and a weight for each feature."""
+
+    def __init__(self, weights: dict[str, Features] | None = None) -> None:
+        self._weights = weights or json.loads(MODEL_FILE.read_bytes())["weights"]
+
+    def score(
+        self,
+        words: Sequence[Word],
+        concepts: Sequence[Concept],
+        covered: Sequence[int] | None,
+        rivals: Sequence[Keys],
+        stray: float,
+    ) -> Scored:
+        found = features.of_words(words, covered, stray)
+        scored: list[Word] = [{**w, "confidence": self.chance("word", f)} for w, f in zip(words, found, strict=True)]
+        meant = [self._score_concept(concept, scored, rivals) for concept in concepts]
+        return Scored(scored, meant, self.chance("utterance", features.of_utterance(scored, meant, covered, stray)))
+
+    def _score_concept(self, concept: Concept, words: Sequence[Word], rivals: Sequence[Keys]) -> Concept:
+        children = [self._score_concept(child, words, rivals) for child in concept["children"]]
+        chance = self.chance("concept", features.of_concept(concept, words, rivals))
+        return {**concept, "confidence": chance, "children": children}
+
+    def chance(self, level: str, found: Features) -> float:
+        total = sum(weight * {**found, "bias": 1}[name] for name, weight in self._weights[level].items())
+        return round((1 + math.tanh(total / 2)) / 2, 4)
+
+
+def take_posteriors(words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None) -> Scored:
+    """For an engine that gives no evidence but its own posteriors. Words that the parse skipped count for half."""
+    sure = [round(word.get("posterior", 1.0), 4) for word in words]
+
+    def scored(concept: Concept) -> Concept:
+        chance = by_duration([words[at] for at in concept["words"]], [sure[at] for at in concept["words"]])
+        return {**concept, "confidence": round(chance, 4), "children": list(map(scored, concept["children"]))}
+
+    weighed = [chance if covered is None or at in covered else chance / 2 for at, chance in enumerate(sure)]
+    with_confidence: list[Word] = [{**word, "confidence": chance} for word, chance in zip(words, sure, strict=True)]
+    return Scored(with_confidence, list(map(scored, concepts)), round(by_duration(words, weighed), 4))

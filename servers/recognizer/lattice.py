@@ -1,0 +1,60 @@
+"""A decoder's word lattice, and the different sentences in it."""
+
+import math
+import re
+import tempfile
+from collections import defaultdict
+from itertools import islice
+
+from pocketsphinx import Decoder
+
+from servers.recognizer.tokens import Tokens
+
+LEAST_POSTERIOR = 1e-7
+MOST_LINKS_TRIED = 400
+
+_NODE = re.compile(r"^I=\d+\tt=(\S+)\tW=(\S+)", re.M)
+_LINK = re.compile(r"^J=\d+\tS=(\d+)\tE=(\d+)\ta=\S+\tp=(\S+)", re.M)
+
+
+class Lattice:
+    """A node is a token at the time that it starts. Links run forward in time, each with its posterior."""
+
+    def __init__(self, htk: str) -> None:
+        nodes = _NODE.findall(htk)
+        times = [float(time) for time, _ in nodes]
+        self._tokens = [() if token[0] == "!" else (token,) for _, token in nodes]
+        links = ((int(start), int(end), float(posterior)) for start, end, posterior in _LINK.findall(htk))
+        self._links = sorted((link for link in links if link[2] > LEAST_POSTERIOR), key=lambda k: times[k[0]])
+        self._first, self._last = (int(htk.partition(f"\n{end}=")[2].partition("\n")[0]) for end in ("start", "end"))
+
+    @classmethod
+    def of(cls, decoder: Decoder) -> "Lattice | None":
+        """After an utterance has ended. The decoder gives its lattice only as a file."""
+        decoder.get_prob()  # Works out the posteriors.
+        if not (lattice := decoder.get_lattice()):
+            return None
+        with tempfile.NamedTemporaryFile("r", encoding="utf-8") as file:
+            lattice.write_htk(file.name)
+            return cls(file.read())
+
+    def sentences(self, count: int) -> list[Tokens]:
+        """The best sentence through each link, likeliest first.
+
+        A plain N-best list spends itself on combinations of a few doubts. This has a rival for every word that has one.
+        """
+        through: defaultdict[int, float] = defaultdict(float)
+        for start, _, posterior in self._links:
+            through[start] += posterior
+        links = [(start, end, math.log(posterior / through[start])) for start, end, posterior in self._links]
+        before, after = {self._first: (0.0, Tokens())}, {self._last: (0.0, self._tokens[self._last])}
+        for start, end, step in links:
+            if start in before and (end not in before or before[start][0] + step > before[end][0]):
+                before[end] = before[start][0] + step, before[start][1] + self._tokens[start]
+        for start, end, step in reversed(links):
+            if end in after and (start not in after or after[end][0] + step > after[start][0]):
+                after[start] = after[end][0] + step, self._tokens[start] + after[end][1]
+        scored = ((before[s][0] + step + after[e][0], s, e) for s, e, step in links if s in before and e in after)
+        best = sorted(scored, reverse=True)[:MOST_LINKS_TRIED]
+        found = dict.fromkeys(before[start][1] + self._tokens[start] + after[end][1] for _, start, end in best)
+        return list(islice(found, count))

@@ -1,0 +1,67 @@
+"""A decoder's means for sound at one rate: its model, its warps and its searches."""
+
+from pathlib import Path
+from typing import Any
+
+from hub.errors import HubbubError
+from servers.common.acoustics import transforms
+from servers.common.acoustics.frontend import Ear
+from servers.common.acoustics.mllr import move_means
+from servers.common.acoustics.spectra import NARROW
+from servers.common.acoustics.stock import band_for, load_model
+from servers.recognizer.grammar_search import CompiledGrammar, GrammarSearch
+from servers.recognizer.searches import Searches
+from servers.recognizer.trigram_search import DecoderPool, TrigramSearch
+
+ANY_VOICE = [0.93, 1.0, 1.07, 1.14, 1.21]
+
+
+class Listener:
+    def __init__(
+        self,
+        rate: int,
+        band: str,
+        transform: str | None,
+        warps: list[float] | None,
+        mllr: bool,
+        search: str,
+        searches: Searches,
+        pocketsphinx: dict[str, Any],
+    ) -> None:
+        _check(band, warps, search)
+        used = band_for(rate) if band == "matched" else NARROW
+        model = load_model(used)
+        voices = transforms.load(transform).get(used) if transform else None
+        if voices and mllr:
+            move_means(model, voices.rows)
+        self.ear = Ear(model, used, rate)
+        self.warps = warps or (voices.warps if voices else ANY_VOICE)
+        self._searches, self._by_grammar = searches, search == "grammar" and searches.has_grammar
+        self._grammars: dict[Path, CompiledGrammar] = {}
+        self._pool = DecoderPool(self.ear, searches, pocketsphinx)
+        # So that a setting which PocketSphinx refuses is named at start-up.
+        self._pool.prepare(bool(pocketsphinx))
+
+    def prepare(self, callers: int) -> None:
+        if self._by_grammar:
+            for state in self._searches.states:
+                self.search(state)
+        else:
+            self._pool.prepare(callers)
+
+    def search(self, state: str) -> GrammarSearch | TrigramSearch:
+        if not self._by_grammar:
+            return TrigramSearch(self._pool, state)
+        if (file := self._searches.grammar_file(state)) not in self._grammars:
+            self._grammars[file] = CompiledGrammar(file, self.ear.model, self._searches.pronounce)
+        return GrammarSearch(self._grammars[file])
+
+
+def _check(band: str, warps: list[float] | None, search: str) -> None:
+    if band not in ("matched", NARROW.name):
+        raise HubbubError(f":band is matched or {NARROW.name}, not {band}")
+    if search not in ("grammar", "trigram"):
+        raise HubbubError(f":search is grammar or trigram, not {search}")
+    lowest, highest = transforms.LOWEST_WARP, transforms.HIGHEST_WARP
+    if warps is not None and not transforms.are_warps(warps):
+        raise HubbubError(f":warps is a list of numbers from {lowest} to {highest}, not {warps}")

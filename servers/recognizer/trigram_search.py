@@ -1,0 +1,106 @@
+"""Beam search under a trigram, by PocketSphinx, on cepstra that are made here."""
+
+from functools import cached_property
+from itertools import chain, zip_longest
+from pathlib import Path
+from typing import Any
+
+from pocketsphinx import Decoder
+
+from servers.common.acoustics.files import Floats, write_gaussians
+from servers.common.acoustics.frontend import Ear
+from servers.common.acoustics.stock import model_folder
+from servers.common.folders import derived
+from servers.recognizer.lattice import Lattice
+from servers.recognizer.searches import Searches
+from servers.recognizer.tokens import Span, Tokens, words_of
+
+# With so few words the phone look-ahead costs more than it saves, and a grammar's trigram can be trusted further.
+# The flat second pass is left out, since the rivals are aligned exactly afterwards.
+SETTINGS = {"pl_window": 0, "lw": 8.0, "bestpathlw": 12.0, "fwdflat": False}
+
+_FEATURES = "-feat 1s_c_d_dd\n-svspec 0-12/13-25/26-38\n-cmn none\n"
+_FILLERS = "<s> SIL\n</s> SIL\n<sil> SIL\n[NOISE] +NSN+\n[SPEECH] +SPN+\n"
+
+
+class DecoderPool:
+    """Decoders for one model, shared by the calls that are speaking."""
+
+    def __init__(self, ear: Ear, searches: Searches, settings: dict[str, Any]) -> None:
+        self._ear, self._searches, self._own_settings = ear, searches, settings
+        self._idle: list[Decoder] = []
+
+    def prepare(self, count: int) -> None:
+        """Making a decoder in mid-call holds up every other call's."""
+        for decoder in [self.borrow("") for _ in range(count)]:
+            self.give_back(decoder)
+
+    def borrow(self, state: str) -> Decoder:
+        decoder = self._idle.pop() if self._idle else Decoder(**self._settings)
+        self._searches.activate(decoder, state)
+        return decoder
+
+    def give_back(self, decoder: Decoder) -> None:
+        self._idle.append(decoder)
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        model, stock = self._ear.model, model_folder(self._ear.band)
+
+        def build(folder: Path) -> None:
+            write_gaussians(folder / "means", model.means)
+            write_gaussians(folder / "variances", model.variances)
+            (folder / "feat.params").write_text(_FEATURES)
+            (folder / "noisedict").write_text(_FILLERS)
+
+        folder = derived("acoustics", (model.means.tobytes(), model.variances.tobytes()), build)
+        shared = {"mdef": stock / "mdef", "sendump": stock / "sendump", "tmat": stock / "transition_matrices"}
+        files = {name: str(path) for name, path in {"hmm": folder, **shared}.items()}
+        return {**files, **self._searches.settings, "loglevel": "FATAL", **SETTINGS, **self._own_settings}
+
+
+class TrigramSearch:
+    """One utterance. It borrows a decoder only until `sentences`; frames that follow are decoded as a further part."""
+
+    def __init__(self, pool: DecoderPool, state: str) -> None:
+        self._pool, self._state = pool, state
+        self._decoder: Decoder | None = None
+        self._frames = self._part_began = 0
+        self._spans: list[Span] = []
+        self._sentences = [Tokens()]
+
+    def add(self, cepstra: Floats) -> None:
+        if not self._decoder:
+            self._decoder, self._part_began = self._pool.borrow(self._state), self._frames
+            self._decoder.start_utt()
+        self._decoder.process_cep(cepstra.tobytes())
+        self._frames += len(cepstra)
+
+    def best(self) -> list[Span]:
+        segments = (self._decoder and self._decoder.seg()) or ()
+        return self._spans + [
+            Span(s.word.partition("(")[0], self._part_began + s.start_frame, self._part_began + s.end_frame + 1)
+            for s in segments
+            if words_of(s.word)
+        ]
+
+    def sentences(self, count: int) -> list[Tokens]:
+        if decoder := self._decoder:
+            decoder.end_utt()
+            spans, lattice = self.best(), Lattice.of(decoder)
+            before, part = self._sentences[0], tuple(span.token for span in spans[len(self._spans) :])
+            rivals = zip_longest(
+                (earlier + part for earlier in self._sentences),
+                (before + later for later in (lattice.sentences(count) if lattice else ())),
+                fillvalue=before + part,
+            )
+            self._spans, self._sentences = spans, list(dict.fromkeys(chain(*rivals)))[:count]
+            self._pool.give_back(decoder)
+            self._decoder = None
+        return self._sentences
+
+    def close(self) -> None:
+        if self._decoder:
+            self._decoder.end_utt()
+            self._pool.give_back(self._decoder)
+            self._decoder = None

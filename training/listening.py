@@ -1,0 +1,37 @@
+"""Hears sound through the hub, as `hubbub listen` does, and keeps all that the turn's token holds."""
+
+import contextlib
+import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import soundfile
+
+from hub.wire import Keys
+from hubbub.runtime import Runtime
+from servers.common.pcm import Samples
+
+NOW = "2019-03-01T09:00"
+
+Hear = Callable[[Samples, int], Keys]
+
+
+@contextlib.contextmanager
+def listening(domain: str | None, sentences: Path | None = None, script: str = "", **settings: object) -> Iterator[Hear]:
+    """`script` is what a hub script adds to the usual one."""
+    with tempfile.TemporaryDirectory() as scratch:
+        program, file = Path(scratch, "listening.pgm"), Path(scratch, "turn.wav")
+        program.write_text(f"#include main.pgm\n{script}")
+        settings |= {"hearing": True, "sentences": sentences and str(sentences.absolute())}
+        with contextlib.closing(Runtime(domain, settings, f"sqlite:///{scratch}/log.db", program, False)) as runtime:
+
+            def hear(samples: Samples, rate: int) -> Keys:
+                soundfile.write(file, samples.clip(-1, 1), rate)
+                call = uuid.uuid4().hex
+                runtime.client.request("new_call", call, {"domain": runtime.domain_name, "now": NOW, "only_listen": True})
+                token = runtime.client.request("recorded_turn", call, {"file": str(file)})
+                runtime.client.request("hang_up", call, {})
+                return token
+
+            yield hear

@@ -1,0 +1,26 @@
+"""How far hypotheses and confidences are from the truth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def edits(said: Sequence[str], heard: Sequence[str]) -> int:
+    row = list(range(len(heard) + 1))
+    for word in said:
+        above, row = row, [row[0] + 1]
+        for at, other in enumerate(heard):
+            row.append(min(above[at + 1] + 1, row[at] + 1, above[at] + (word != other)))
+    return row[-1]
+
+
+def area_under_curve(chances: Sequence[float], right: Sequence[bool]) -> float:
+    """How often a right one has more confidence than a wrong one, with ties counting half."""
+    values, is_right = np.array(chances), np.array(right)
+    return float((np.sign(values[is_right, None] - values[~is_right]).mean() + 1) / 2)
+
+
+def calibration_error(chances: Sequence[float], right: Sequence[bool]) -> float:
+    """The mean gap between confidence and the share that is right, over ten equal ranges of confidence."""
+    ranges = np.minimum(np.array(chances) * 10, 9).astype(int)
+    return float(np.abs(np.bincount(ranges, np.subtract(chances, right))).sum() / len(chances))
