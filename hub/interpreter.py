@@ -102,7 +102,9 @@ def _seconds(rule: Rule, directive: str, given: float | Key, if_absent: float, t
     if seconds is None:
         return if_absent
     if type(seconds) not in (int, float) or not seconds >= 0:
-        raise RuleFailedError({"error": f"{rule.place}: {directive}: {given} is {seconds!r:.80}, not seconds from 0 up"})
+        raise RuleFailedError(
+            {"error": f"{rule.place}: {directive}: {given} is {seconds!r:.80}, not seconds from 0 up"}
+        )
     return float(seconds)
 
 

@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 import soundfile
+from servers.confidence.scores import best_hypothesis, score_concepts, score_utterance
 from support import make_domain
 
 import hubbub
 from servers.common import pcm
-from servers.confidence.scores import best_hypothesis, score_concepts, score_utterance
 from servers.recognizer.server import Recognizer
 
 

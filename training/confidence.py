@@ -51,16 +51,16 @@ def hear_all(domain: str | None, turns: Iterator[Turn], sentences: Path | None =
 def examples(turn: Heard, model: Model | None, level: str) -> Examples:
     """`model` scores the levels below. An utterance is right if half its concepts are, or with none, half its words."""
     token, words = turn.token, [word["word"] for word in turn.token["words"]]
-    covered, rivals, stray = token.get("covered"), token["rivals"], token["stray"]
+    covered, rivals, evidence = token.get("covered"), token["rivals"], token["evidence"]
     if not model:
         right = shared_words(words, turn.said)
-        return [(found, at in right) for at, found in enumerate(features.of_words(token["words"], covered, stray))]
-    scored, concepts, _ = model.score(token["words"], token.get("concepts", []), covered, rivals, stray)
+        return [(found, at in right) for at, found in enumerate(features.of_words(token["words"], covered, evidence))]
+    scored, concepts, _ = model.score(token["words"], token.get("concepts", []), covered, rivals, evidence)
     if level == "concept":
         return [(features.of_concept(c, scored, rivals), meaning_of(c) in turn.meanings) for c in within(concepts)]
     meant = [meaning_of(concept) in turn.meanings for concept in concepts]
     is_right = 2 * sum(meant) >= len(meant) if meant else 2 * edits(turn.said, words) <= len(turn.said)
-    return [(features.of_utterance(scored, concepts, covered, stray), is_right)]
+    return [(features.of_utterance(scored, concepts, covered, evidence), is_right)]
 
 
 def regress(found: Examples) -> Features:
@@ -93,7 +93,9 @@ def report(name: str, turns: Sequence[Heard], weights: dict[str, Features]) -> N
     for level in LEVELS:
         if found := level_examples(turns, weights, level):
             chances, right = [Model(weights).chance(level, own) for own, _ in found], [ok for _, ok in found]
-            figures = f"AUC {area_under_curve(chances, right):.3f}, calibration error {calibration_error(chances, right):.3f}"
+            figures = (
+                f"AUC {area_under_curve(chances, right):.3f}, calibration error {calibration_error(chances, right):.3f}"
+            )
             print(f"{name}, left out: {len(found)} {level}s, {np.mean(right):.0%} right, {figures}")
 
 

@@ -18,7 +18,9 @@ Hear = Callable[[Samples, int], Keys]
 
 
 @contextlib.contextmanager
-def listening(domain: str | None, sentences: Path | None = None, script: str = "", **settings: object) -> Iterator[Hear]:
+def listening(
+    domain: str | None, sentences: Path | None = None, script: str = "", **settings: object
+) -> Iterator[Hear]:
     """`script` is what a hub script adds to the usual one."""
     with tempfile.TemporaryDirectory() as scratch:
         program, file = Path(scratch, "listening.pgm"), Path(scratch, "turn.wav")
@@ -29,7 +31,9 @@ def listening(domain: str | None, sentences: Path | None = None, script: str = "
             def hear(samples: Samples, rate: int) -> Keys:
                 soundfile.write(file, samples.clip(-1, 1), rate)
                 call = uuid.uuid4().hex
-                runtime.client.request("new_call", call, {"domain": runtime.domain_name, "now": NOW, "only_listen": True})
+                runtime.client.request(
+                    "new_call", call, {"domain": runtime.domain_name, "now": NOW, "only_listen": True}
+                )
                 token = runtime.client.request("recorded_turn", call, {"file": str(file)})
                 runtime.client.request("hang_up", call, {})
                 return token

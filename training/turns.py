@@ -75,7 +75,7 @@ def in_the_wild(turns: Iterator[Turn], data: Path) -> Iterator[Turn]:
 
 
 def _children(data: Path) -> list[Recording]:
-    return [recording for file in sorted((data / "children").glob("*.jsonl")) for recording in read_recordings(file)]
+    return read_recordings(data / "children/readings.jsonl")
 
 
 def _recorded(recordings: Sequence[Recording]) -> Iterator[Turn]:

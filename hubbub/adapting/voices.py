@@ -97,7 +97,9 @@ def _check_match(file: Path, model: AcousticModel, example: _Example, ways: Pron
     if not example.words:
         raise HubbubError(f"{file}: its transcript has no words")
     too_many = len(example.words) > len(example.features) / 6
-    if too_many or Alignment(model, example.features, [example.words], ways).scores[0] < WORST_MATCH * len(example.features):
+    if too_many or Alignment(model, example.features, [example.words], ways).scores[0] < WORST_MATCH * len(
+        example.features
+    ):
         raise HubbubError(f"{file}: it does not sound like its transcript")
 
 

@@ -4,6 +4,9 @@ from typing import Any, NotRequired, TypedDict
 
 Row = dict[str, Any]
 
+# The background of an utterance that has no noise to speak of.
+QUIET = "quiet"
+
 
 class Word(TypedDict):
     """Times are seconds from the start of the recording."""

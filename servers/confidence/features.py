@@ -18,8 +18,8 @@ def log_odds(probability: float) -> float:
     return math.log(bounded / (1 - bounded))
 
 
-def of_words(words: Sequence[Word], covered: Sequence[int] | None, stray: float) -> list[Features]:
-    whole = _of_whole(words, covered, stray)
+def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Features) -> list[Features]:
+    whole = _of_whole(words, covered, evidence)
     return [
         {
             **word["evidence"],
@@ -38,16 +38,18 @@ def of_concept(concept: Concept, words: Sequence[Word], rivals: Sequence[Keys]) 
     telling = [words[at] for leaf in _leaves(concept) for at in leaf["words"]] or words
     sure, meaning = [word["confidence"] for word in telling], meaning_of(concept)
     agreeing = sum(r["share"] for r in rivals if meaning in map(meaning_of, within(r.get("concepts", ()))))
+    all_words = by_duration(words, [word["confidence"] for word in words])
     return {
-        "posterior": log_odds(agreeing / sum(rival["share"] for rival in rivals)),
+        # Having no rival means little in an utterance that is all wrong.
+        "posterior": all_words * log_odds(agreeing / sum(rival["share"] for rival in rivals)),
         "mean_word": log_odds(by_duration(telling, sure)),
         "worst_word": log_odds(min(sure)),
-        "all_words": log_odds(by_duration(words, [word["confidence"] for word in words])),
+        "all_words": log_odds(all_words),
     }
 
 
 def of_utterance(
-    words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, stray: float
+    words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, evidence: Features
 ) -> Features:
     """`words` and `concepts` have their confidence."""
     all_words = by_duration(words, [word["confidence"] for word in words])
@@ -56,7 +58,7 @@ def of_utterance(
         "all_words": log_odds(all_words),
         "mean_concept": log_odds(fmean(sure)),
         "best_concept": log_odds(max(sure)),
-        **_of_whole(words, covered, stray),
+        **_of_whole(words, covered, evidence),
     }
 
 
@@ -75,11 +77,14 @@ def _leaves(concept: Concept) -> list[Concept]:
     return [inner for inner in within([concept]) if not inner["children"]]
 
 
-def _of_whole(words: Sequence[Word], covered: Sequence[int] | None, stray: float) -> Features:
+def _of_whole(words: Sequence[Word], covered: Sequence[int] | None, evidence: Features) -> Features:
     spoken = sum(word["end"] - word["start"] for word in words)
     return {
         "all_acoustic": by_duration(words, [word["evidence"]["acoustic"] for word in words]),
         "all_language": fmean(word["evidence"]["language"] for word in words),
-        "stray": stray / (stray + spoken + 0.01),
+        "all_posteriors": fmean(log_odds(word["posterior"]) for word in words),
+        "stray": evidence["stray"] / (evidence["stray"] + spoken + 0.01),
+        "noisy": evidence["noisy"],
+        "fragments": (evidence["pieces"] - 1) / len(words),
         "coverage": 1.0 if covered is None else len(covered) / len(words),
     }

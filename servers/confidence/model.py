@@ -33,12 +33,12 @@ class Model:
         concepts: Sequence[Concept],
         covered: Sequence[int] | None,
         rivals: Sequence[Keys],
-        stray: float,
+        evidence: Features,
     ) -> Scored:
-        found = features.of_words(words, covered, stray)
+        found = features.of_words(words, covered, evidence)
         scored: list[Word] = [{**w, "confidence": self.chance("word", f)} for w, f in zip(words, found, strict=True)]
         meant = [self._score_concept(concept, scored, rivals) for concept in concepts]
-        return Scored(scored, meant, self.chance("utterance", features.of_utterance(scored, meant, covered, stray)))
+        return Scored(scored, meant, self.chance("utterance", features.of_utterance(scored, meant, covered, evidence)))
 
     def _score_concept(self, concept: Concept, words: Sequence[Word], rivals: Sequence[Keys]) -> Concept:
         children = [self._score_concept(child, words, rivals) for child in concept["children"]]

@@ -26,7 +26,9 @@ def select(auditions: Sequence[Keys], earlier: dict[str, float], budget: float) 
     fitted = [a for a in auditions if "fit" in a and "family" in a]
     totals = {a["server"]: a["fit"] - KEPT_FROM_EARLIER * earlier.get(a["server"], 0) for a in fitted}
     behind = {
-        a["server"]: round(max(totals[b["server"]] for b in fitted if b["family"] == a["family"]) - totals[a["server"]], 3)
+        a["server"]: round(
+            max(totals[b["server"]] for b in fitted if b["family"] == a["family"]) - totals[a["server"]], 3
+        )
         for a in fitted
     }
     wanted = sorted(

@@ -20,7 +20,7 @@ class Confidence(Server):
     An utterance is `doubtful`, and worth a second opinion, if it or one of its concepts is below `doubt_below`.
     """
 
-    def __init__(self, budget: float | None = None, doubt_below: float = 0.8) -> None:
+    def __init__(self, budget: float | None = None, doubt_below: float = 0.7) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._budget = SHARE_OF_CORES * cores if budget is None else budget
         self._doubt_below, self._model = doubt_below, Model()
@@ -33,11 +33,21 @@ class Confidence(Server):
     @operation(gives="texts sentences heard_by")
     def pool(self, hypotheses: list[Keys]) -> Keys:
         pooled = voting.pool(hypotheses)
-        return {"texts": list(pooled), "sentences": list(pooled.values()), "heard_by": [h["server"] for h in hypotheses]}
+        return {
+            "texts": list(pooled),
+            "sentences": list(pooled.values()),
+            "heard_by": [h["server"] for h in hypotheses],
+        }
 
-    @operation(gives="text words decoder rivals stray background")
-    def choose(self, hypotheses: list[Keys], texts: list[str], alignments: list[Keys] | None = None) -> Keys:
-        choice = voting.choose(hypotheses, texts, alignments or [])
+    @operation(gives="text words decoder rivals evidence background")
+    def choose(
+        self,
+        hypotheses: list[Keys],
+        texts: list[str],
+        alignments: list[Keys] | None = None,
+        measures: list[Keys] | None = None,
+    ) -> Keys:
+        choice = voting.choose(hypotheses, texts, alignments or [], measures or [])
         return {"text": _text(choice.words), **choice._asdict()}
 
     @operation(gives="words concepts confidence doubtful")
@@ -47,10 +57,10 @@ class Confidence(Server):
         concepts: list[Concept] | None = None,
         covered: list[int] | None = None,
         rivals: list[Keys] | None = None,
-        stray: float = 0.0,
+        evidence: dict[str, float] | None = None,
     ) -> Keys:
-        if rivals and words:
-            scored = self._model.score(words, concepts or [], covered, rivals, stray)
+        if rivals and evidence and words:
+            scored = self._model.score(words, concepts or [], covered, rivals, evidence)
         else:
             scored = take_posteriors(words, concepts or [], covered)
         least = min([scored.confidence, *(concept["confidence"] for concept in within(scored.concepts))])

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from hub.wire import Keys
-from servers.common.messages import Word
+from servers.common.messages import QUIET, Word
 
 MOST_SENTENCES = 24
 # Aligning costs a sentence's words times the utterance's seconds. This bounds that, and with it time and memory.
@@ -20,12 +20,15 @@ MOST_RIVALS = 10
 
 
 class Choice(NamedTuple):
-    """`rivals` are the likely texts, the chosen one too, each with its `share`. `stray` is unexplained seconds."""
+    """`rivals` are the likely texts, the chosen one too, each with its `share`.
+
+    `evidence` is about the whole: the seconds of `stray` sound, the parse's `pieces`, and whether it is `noisy`.
+    """
 
     words: list[Word]
     decoder: str
     rivals: list[Keys] | None = None
-    stray: float | None = None
+    evidence: dict[str, float] | None = None
     background: str | None = None
 
 
@@ -44,7 +47,9 @@ def pool(hypotheses: Sequence[Keys]) -> dict[str, list[str]]:
     return pooled
 
 
-def choose(hypotheses: Sequence[Keys], texts: Sequence[str], alignments: Sequence[Keys]) -> Choice:
+def choose(
+    hypotheses: Sequence[Keys], texts: Sequence[str], alignments: Sequence[Keys], measures: Sequence[Keys]
+) -> Choice:
     """By the mean of the decoders' scores. With none, the hypothesis whose engine is surest of it is taken as it is."""
     voters = [alignment for alignment in alignments if alignment["details"]]
     scores = {
@@ -57,14 +62,18 @@ def choose(hypotheses: Sequence[Keys], texts: Sequence[str], alignments: Sequenc
         best = max(hypotheses, key=lambda hypothesis: (bool(hypothesis["words"]), mean_posterior(hypothesis["words"])))
         return Choice(best["words"], best["server"])
     detail, voter = max(detailed, key=lambda pair: (scores[pair[0]["number"]], pair[1]["scores"][pair[0]["number"]]))
-    weights = {texts[number]: math.exp((score - max(scores.values())) / TEMPERATURE) for number, score in scores.items()}
+    weights = {
+        texts[number]: math.exp((score - max(scores.values())) / TEMPERATURE) for number, score in scores.items()
+    }
     shares = {text: weight / sum(weights.values()) for text, weight in weights.items()}
     votes = [texts[other["details"][0]["number"]] for other in voters]
     votes += [_as_alternative(hypothesis["words"])["text"] for hypothesis in hypotheses]
     likeliest = sorted(shares, key=shares.__getitem__, reverse=True)[:MOST_RIVALS]
     rivals = [{"text": text, "share": round(shares[text], 4)} for text in likeliest if shares[text] > LEAST_RIVAL_SHARE]
     words = _with_support(detail["words"], shares, votes)
-    return Choice(words, voter["server"], rivals, detail["stray"], voter["background"])
+    pieces = measures[detail["number"]]["pieces"] if measures else 1
+    evidence = {"stray": detail["stray"], "pieces": pieces, "noisy": float(voter["background"] != QUIET)}
+    return Choice(words, voter["server"], rivals, evidence, voter["background"])
 
 
 def mean_posterior(words: Sequence[Word]) -> float:

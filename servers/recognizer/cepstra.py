@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from servers.common import pcm
-from servers.common.acoustics.background import QUIET, classify
+from servers.common.acoustics.background import classify
 from servers.common.acoustics.enhancement import LOOK_AHEAD, Enhancer
 from servers.common.acoustics.files import Floats
 from servers.common.acoustics.frontend import Channel, Ear, FrontEnd
 from servers.common.acoustics.model import CEPSTRA
 from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra
+from servers.common.messages import QUIET
 from servers.recognizer.utterance import Utterance
 
 # This many frames are held back, to measure the voice before decoding it. Fewer will do for a voice already heard.

@@ -52,7 +52,9 @@ class CompiledGrammar:
             Arc(int(start), int(end), "".join(word), LANGUAGE_WEIGHT * math.log(float(chance)))
             for _, start, end, chance, *word in (line for line in lines if line[0] == "TRANSITION")
         ]
-        inner = [arc._replace(weight=arc.weight - ANOTHER_SLOT_COST * (not arc.word)) for arc in arcs if arc.end != final]
+        inner = [
+            arc._replace(weight=arc.weight - ANOTHER_SLOT_COST * (not arc.word)) for arc in arcs if arc.end != final
+        ]
         self.network = network = Network(model, inner, pronounce)
         self.scorer = Scorer(model, network.senones)
         self.endings = [(phone, arc.weight) for arc in arcs if arc.end == final for phone in network.ends[arc.start]]
@@ -130,7 +132,9 @@ class GrammarSearch:
     def _ranked(self, sources: Sources, frame: int) -> list[tuple[float, int]]:
         """The records of those sources at that frame, each with how far it is behind the best."""
         paths, numbers = self._records[frame], self._grammar.exit_number
-        scored = [(_score(int(paths[numbers[at]])) + weight, frame * len(paths) + numbers[at]) for at, weight in sources]
+        scored = [
+            (_score(int(paths[numbers[at]])) + weight, frame * len(paths) + numbers[at]) for at, weight in sources
+        ]
         best = max(scored)[0]
         return sorted((best - score, record) for score, record in scored if score > best - RIVAL_BEAM)
 

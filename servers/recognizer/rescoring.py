@@ -85,6 +85,8 @@ def _detail(route: Route, tokens: Tokens, trigram: Sequence[Score]) -> Keys:
             "language": score.log_probability,
         }
         evidence = {name: round(float(value), 2) for name, value in evidence.items()}
-        words += [{**word, "evidence": evidence} for word in timed_words(Span(token, int(frames[0]), int(frames[-1]) + 1))]
+        words += [
+            {**word, "evidence": evidence} for word in timed_words(Span(token, int(frames[0]), int(frames[-1]) + 1))
+        ]
     stray = np.count_nonzero(route.scores[route.words < 0] < -0.75 * STRAY_SOUND_COST)
     return {"words": words, "stray": int(stray) / FRAMES_PER_SECOND}

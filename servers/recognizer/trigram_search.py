@@ -16,8 +16,10 @@ from servers.recognizer.searches import Searches
 from servers.recognizer.tokens import Span, Tokens, words_of
 
 # With so few words the phone look-ahead costs more than it saves, and a grammar's trigram can be trusted further.
-# The flat second pass is left out, since the rivals are aligned exactly afterwards.
-SETTINGS = {"pl_window": 0, "lw": 8.0, "bestpathlw": 12.0, "fwdflat": False}
+SETTINGS: dict[str, Any] = {"pl_window": 0, "lw": 8.0, "bestpathlw": 12.0}
+# The flat second pass would hold up the reply, and the rivals are aligned exactly afterwards. Wider beams keep them.
+SETTINGS |= {"fwdflat": False, "maxwpf": 15, "maxhmmpf": 6000}
+SETTINGS |= {"beam": 1e-60, "pbeam": 1e-60, "lpbeam": 1e-55, "wbeam": 1e-40, "lponlybeam": 1e-40}
 
 _FEATURES = "-feat 1s_c_d_dd\n-svspec 0-12/13-25/26-38\n-cmn none\n"
 _FILLERS = "<s> SIL\n</s> SIL\n<sil> SIL\n[NOISE] +NSN+\n[SPEECH] +SPN+\n"

@@ -17,9 +17,7 @@ BLOCKS_IN_A_CHUNK = 5
 class Utterance:
     """`lead` is the sound just before it, and `send` starts a program of the script."""
 
-    def __init__(
-        self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]
-    ) -> None:
+    def __init__(self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]) -> None:
         self.name = uuid.uuid4().hex[:12]
         self.chunks = 0
         self.seconds = self.speech_seconds = self.pause = self._sent = 0.0

@@ -9,9 +9,9 @@ import numpy as np
 from servers.common.acoustics.files import Floats
 from servers.common.acoustics.mixture import Mixture
 from servers.common.acoustics.spectra import NARROW, cepstra_of, filterbank
+from servers.common.messages import QUIET
 
 MODEL_FILE = Path(__file__).parent / "trained" / "backgrounds.json"
-QUIET = "quiet"
 # With the gaps this far below the voice, in the telephone band, it does not matter what is in them.
 QUIET_DECIBELS = 33.0
 QUIETEST_SHARE = 0.25

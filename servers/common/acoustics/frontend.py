@@ -54,9 +54,7 @@ class Ear:
 class FrontEnd:
     """Measured on the `spectra` so far, whose cepstra are `measured`. `go_on` takes the frames that follow."""
 
-    def __init__(
-        self, ear: Ear, spectra: Floats, warp: float, earlier: Channel | None = None
-    ) -> None:
+    def __init__(self, ear: Ear, spectra: Floats, warp: float, earlier: Channel | None = None) -> None:
         self._filters, self._level = filterbank(ear.band, ear.rate, warp), _leveller(spectra, ear.rate)
         self._frames = 0
         energies = self._energies(spectra)

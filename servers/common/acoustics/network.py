@@ -92,7 +92,9 @@ class Network:
         def open_with(phone: int, after: int, place: int) -> list[int]:
             variants: dict[tuple[int, ...], Sources] = {}
             for before in sorted(befores):
-                opening.append((variants.setdefault(self._model.senones(phone, before, after, place), []), before, phone))
+                opening.append(
+                    (variants.setdefault(self._model.senones(phone, before, after, place), []), before, phone)
+                )
             return [self._add(phone, owner, senones, sources) for senones, sources in variants.items()]
 
         for way in self._ways[word]:
@@ -132,10 +134,14 @@ class Network:
             weight = sources[0][1] if sources else 0.0
             junction = tuple((at, own - weight) for at, own in sources) or ((START, -np.inf),)
             single = len(sources) == 1
-            picked.append((sources[0][0] if single else len(phones) + junctions.setdefault(junction, len(junctions)), weight))
+            picked.append(
+                (sources[0][0] if single else len(phones) + junctions.setdefault(junction, len(junctions)), weight)
+            )
         self.source: Indices = np.array([source for source, _ in picked])
         self.cost = self._model.passing[list(phones)] + np.array([weight for _, weight in picked], np.float32)
         self.members: Indices = np.array([at for junction in junctions for at, _ in junction])
         self.weights = np.array([weight for junction in junctions for _, weight in junction], np.float32)
         self.junction_starts: Indices = np.cumsum([0, *map(len, junctions)])
-        self.exits: Indices = np.unique([at for by_last in self._arrivals.values() for ats in by_last.values() for at in ats])
+        self.exits: Indices = np.unique(
+            [at for by_last in self._arrivals.values() for ats in by_last.values() for at in ats]
+        )

@@ -113,7 +113,7 @@ class Task:
     lists: list[tuple[str, Phrase]] = field(default_factory=list)
     pronunciations: dict[str, list[tuple[str, ...]]] = field(default_factory=dict)
     variables: dict[str, str] = field(default_factory=dict)
-    reject_below: float = 0.3
+    reject_below: float = 0.25
     confirm_below: float = 0.5
 
     def slots(self) -> Iterator[Slot]:
