@@ -87,8 +87,8 @@ class Cepstra:
         self._enhancer = self._enhancer_for(count)
         spectra, known = self._clean(self._enhancer, 0, count), self._earlier.frames if self._earlier else 0
         fits = np.array([self._ear.fit(spectra, warp, known) for warp in self._warps], np.float32)
-        fits = (count * fits + known * self._earlier_fits) / (count + known)
-        self._warp, self._given = self._warps[fits.argmax()], count
+        fits += (self._earlier_fits - fits) * known / (count + known)
+        self._warp, self._given = self._warps[int(fits.argmax())], count
         self._front_end = FrontEnd(self._ear, spectra, self._warp, self._earlier)
         self.speaker = Speaker(fits, self._front_end.channel)
         return self._front_end.measured if given is None else given

@@ -5,6 +5,7 @@ Nothing is pruned, so a clatter can't cost the right path its place, and the wor
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,12 @@ def _score(path: int) -> float:
     return (path >> _RECORD_BITS) / _STEPS_PER_NAT
 
 
+@lru_cache(8)
+def _scorer(model: AcousticModel, senones: tuple[int, ...]) -> Scorer:
+    """The grammars of a domain's states mostly have the same senones."""
+    return Scorer(model, np.array(senones))
+
+
 class CompiledGrammar:
     """From a file in Sphinx's FSG format. It serves any number of searches."""
 
@@ -56,7 +63,8 @@ class CompiledGrammar:
             arc._replace(weight=arc.weight - ANOTHER_SLOT_COST * (not arc.word)) for arc in arcs if arc.end != final
         ]
         self.network = network = Network(model, inner, pronounce)
-        self.scorer = Scorer(model, network.senones)
+        self.scorer = _scorer(model, tuple(np.unique(network.senones).tolist()))
+        self.columns = self.scorer.columns(network.senones)
         self.endings = [(phone, arc.weight) for arc in arcs if arc.end == final for phone in network.ends[arc.start]]
         # Saying nothing is in the grammar too.
         self.endings += [(phone, 0.0) for phone in network.ends[0]]
@@ -93,7 +101,7 @@ class GrammarSearch:
             np.maximum(paths[2], paths[1], out=paths[2])
             np.maximum(paths[1], paths[0], out=paths[1])
             np.maximum(paths[0], leaving.take(network.source) + grammar.cost, out=paths[0])
-            paths += frame.take(grammar.scorer.columns)
+            paths += frame.take(grammar.columns)
             paths[:, START] = dead
             self._records.append(paths[-1].take(network.exits))
 

@@ -68,7 +68,7 @@ def _prior(trigram: Sequence[Score], measure: Keys | None, weights: Weights) -> 
     if not measure:
         return weights.language * language - weights.word * (len(trigram) - 1)
     language += weights.concepts * (measure["log_probability"] - language)
-    return weights.language * language - weights.piece * max(measure["pieces"] - 1, 0)
+    return weights.language * language - weights.piece * max(int(measure["pieces"]) - 1, 0)
 
 
 def _detail(route: Route, tokens: Tokens, trigram: Sequence[Score]) -> Keys:

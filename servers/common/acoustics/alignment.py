@@ -35,7 +35,7 @@ class Alignment:
             leaves.append(node)
         network = Network(model, [Arc(start, end, word) for (start, word), end in children.items()], pronounce)
         scorer = Scorer(model, network.senones)
-        self._network, self._columns, self._heard = network, scorer.columns, scorer.scores(features)
+        self._network, self._columns, self._heard = network, scorer.columns(network.senones), scorer.scores(features)
         self._depths = np.array([depths[end] if word else -1 for word, end in network.words])
         self._trellis = self._search()
         last = self._trellis[-1, -1]

@@ -12,7 +12,8 @@ class Tracker:
 
     def __init__(self, first: Floats) -> None:
         self._power, self._peak = first.copy(), np.zeros_like(first)
-        self._noise, self._floor = first / _MOST_GAIN, first / _MOST_GAIN
+        self._noise: Floats = first / np.float32(_MOST_GAIN)
+        self._floor = self._noise
         neighbours = abs(np.arange(len(first))[:, None] - np.arange(len(first))) <= 4
         self._smoothing = (neighbours / neighbours.sum(axis=0)).astype(np.float32)
 

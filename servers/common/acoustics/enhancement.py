@@ -60,7 +60,7 @@ class Enhancer:
         context = above.take(np.arange(first, end)[:, None] + NEIGHBOURS - start, axis=0, mode="clip")
         noise = np.append(self._noise[0] - np.log(FLOOR) / 2, self._noise[1] - self._noise[0])
         rows = [context.reshape(end - first, len(NEIGHBOURS) * BANDS), np.tile(noise, (end - first, 1))]
-        return np.hstack(rows, dtype=np.float32) / 3
+        return np.asarray(np.hstack(rows) / 3, np.float32)
 
     def clean(self, spectra: Floats, first: int, end: int) -> Floats:
         """The frames from `first` up to `end`. It looks at a few on each side."""

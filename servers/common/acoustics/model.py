@@ -61,7 +61,7 @@ class AcousticModel:
         logs = powers @ self._terms
         logs -= logs.max(axis=2, keepdims=True)
         np.exp(np.maximum(logs, DENSITY_FLOOR, out=logs), out=logs)
-        return logs.reshape(STREAMS, len(features), len(self.phones), -1)
+        return np.asarray(logs).reshape(STREAMS, len(features), len(self.phones), -1)
 
 
 def batches(count: int) -> Iterator[slice]:

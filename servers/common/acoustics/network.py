@@ -52,6 +52,7 @@ class Network:
         )
         self._build(arcs)
         self._pack()
+        del self._phones, self._sources, self._arrivals
 
     def _build(self, arcs: Sequence[Arc]) -> None:
         silence = self._silence

@@ -12,16 +12,18 @@ STRAY_SOUND_COST = 8.0
 
 
 class Scorer:
-    """`columns` says where each of `senones` is among the scores."""
-
     def __init__(self, model: AcousticModel, senones: Indices) -> None:
-        used = np.union1d(senones, model.plain_senones)
-        self._model, self.columns = model, np.searchsorted(used, senones)
-        self._plain = np.searchsorted(used, model.plain_senones)
+        self._model = model
+        self._used = used = np.union1d(senones, model.plain_senones)
+        self._plain = self.columns(model.plain_senones)
         self._staying = model.staying[used]
         self._weights = model.weights[used].transpose(1, 2, 0)
         bounds = np.searchsorted(model.phone_of[used], np.arange(len(model.phones) + 1)).tolist()
         self._spans = [slice(*span) for span in pairwise(bounds)]
+
+    def columns(self, senones: Indices) -> Indices:
+        """Where each is among the scores."""
+        return np.searchsorted(self._used, senones)
 
     def scores(self, features: Floats) -> Floats:
         """By frame and column, the log likelihood ratio against the best phone of that frame, out of any context.
