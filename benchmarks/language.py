@@ -1,27 +1,28 @@
-"""Language models: dialogue states, a long list of names, smoothing, grammar search and text adaptation.
+"""Language models: dialogue states, a long list of names, smoothing and text adaptation.
 
-Speech is synthesized by flite, save for grammar search. The last three need the evaluation data.
+Speech is synthesized by flite. The last two need the evaluation data.
 """
 
 import argparse
 import json
+import multiprocessing
 import os
 import random
-import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import psutil
-import soundfile
-from numpy.typing import NDArray
-from pocketsphinx import Decoder
 
+from servers.audio.files import read_audio
+from servers.audio.server import CHUNK_SECONDS
+from servers.common import pcm
 from servers.common.language.adaptation import load_texts
 from servers.common.language.adapting import adapt_language
 from servers.common.language.classes import Tagger
@@ -30,18 +31,18 @@ from servers.common.language.rules import END
 from servers.common.language.smoothing import kneser_ney
 from servers.common.language.sources import GrammarSource
 from servers.common.language.trigram import Vocabulary, perplexity
-from servers.common.lexicon.dictionary import package_file, read_dictionary
+from servers.common.lexicon.dictionary import read_dictionary
 from servers.common.task.domain import Domain
-from servers.common.task.model import concept_key
 from servers.common.text.normalise import spoken_words
+from servers.confidence import voting
 from servers.parser.server import Parser
-from servers.recognizer.language import domain_language, words_of
-from servers.recognizer.searches import GRAMMAR_SEARCH, Searches
+from servers.recognizer.language import domain_language
+from servers.recognizer.server import Decoder
+from training.measures import edits
 
-RATE, VOICES, SEED = 16_000, ("slt", "rms", "awb"), 1
-SEARCH = {"pl_window": 0, "lw": 8.0, "fwdflatlw": 11.0, "bestpathlw": 12.0, "loglevel": "FATAL"}
+RATE, VOICES, SEED = pcm.WIDEBAND, ("slt", "rms", "awb"), 1
+CHUNK_BYTES = 2 * round(CHUNK_SECONDS * RATE)
 DATA = Path(os.environ.get("HUBBUB_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-WARM_UP = "The quick brown fox jumps over the lazy dog, and then she sells sea shells by the shore"
 ANSWERS = {
     "confirm": "yes|no|yeah|yes please|nope|that's right|no thanks|correct|sure|wrong",
     "ask:Trip.depart_date": "friday|tomorrow|may fourth|the tenth|monday|june second|today|next sunday|april ninth",
@@ -55,107 +56,112 @@ DIRECTORY = {
     "directory.gra": "[request]\n\t(ASK [Person] *please)\nASK\n\t(call)\n\t(i'd like to speak to)\n;\n",
 }
 
-Samples = NDArray[np.int16]
-Turn = tuple[str, str]  # The dialogue state, and what is said.
+Turn = tuple[str, str, str]  # The dialogue state, what is said, and the voice.
+
+
+def in_turn(state: str, texts: Sequence[str]) -> list[Turn]:
+    return [(state, text, VOICES[number % len(VOICES)]) for number, text in enumerate(texts)]
+
+
+def in_every_voice(answers: Mapping[str, str]) -> list[Turn]:
+    return [(state, text, voice) for state, texts in answers.items() for text in texts.split("|") for voice in VOICES]
 
 
 @cache
-def synthesized(text: str, voice: str, noisy: bool = False) -> Samples:
+def synthesized(text: str, voice: str, noisy: bool) -> bytes:
     """`noisy` adds white noise at 25 dB below the speech."""
     with tempfile.NamedTemporaryFile(suffix=".wav") as file:
         subprocess.run(["flite", "-voice", voice, "-t", text, "-o", file.name], check=True)
-        samples = soundfile.read(file.name, dtype="int16")[0]
+        samples, _ = read_audio(Path(file.name))
     noise = np.random.default_rng(SEED).normal(0, samples.std() * 10 ** (-25 / 20) * noisy, len(samples))
-    return np.asarray(np.clip(samples + noise, -32768, 32767), np.int16)
+    return pcm.to_bytes(samples + noise.astype(np.float32))
 
 
-def decoder_for(searches: Searches, **settings: Any) -> Decoder:
-    model = package_file("pocketsphinx", "model", "en-us", "en-us")
-    searches.activate(decoder := Decoder(hmm=str(model), **SEARCH | searches.settings | settings))
-    return decoder
+def conclude(decoder: Decoder, parser: Parser, utterance: str, state: str) -> list[str]:
+    """The hub's `recognize` program, for one decoder."""
+    hypotheses = [{"server": "", **decoder.finish(utterance, dialogue_state=state)}]
+    pooled = voting.pool(hypotheses)
+    measures = parser.rescore(list(pooled), state)["measures"]
+    alignment = {"server": "", **decoder.align(utterance, list(pooled.values()), measures, state)}
+    return [word["word"] for word in voting.choose(hypotheses, list(pooled), [alignment], measures).words]
 
 
-def decode(decoder: Decoder, samples: Samples, mean: str = "") -> list[str]:
-    """Without a cepstral `mean`, the utterance's own is used."""
-    decoder.reinit_feat()
-    if mean:
-        decoder.set_cmn(mean)
-    decoder.start_utt()
-    decoder.process_raw(samples.tobytes(), full_utt=not mean)
-    decoder.end_utt()
-    return [word for segment in decoder.seg() or () for word in words_of(segment.word)]
+def listen(decoder: Decoder, parser: Parser, turns: Sequence[Turn], noisy: bool = False) -> str:
+    """Each voice makes one call."""
+    errors, waits, cpu, seconds = [], [], 0.0, 0.0
+    for number, (state, text, voice) in enumerate(turns):
+        sound, decoder.call, began = synthesized(text, voice, noisy), voice, time.process_time()
+        for at in range(0, len(sound), CHUNK_BYTES):
+            decoder.feed(str(number), sound[at : at + CHUNK_BYTES], RATE, at / 2 / RATE)
+            decoder.advance(str(number), state)
+        ended = time.process_time()
+        heard = conclude(decoder, parser, str(number), state)
+        waits.append(1000 * (time.process_time() - ended))
+        cpu, seconds = cpu + time.process_time() - began, seconds + len(sound) / 2 / RATE
+        errors.append(edits(text.split(), heard))
+    for decoder.call in VOICES:
+        decoder.forget()
+    words = sum(len(text.split()) for _, text, _ in turns)
+    return (
+        f"{np.count_nonzero(errors)} of {len(errors)} wrong, word error {100 * sum(errors) / words:.1f}%, "
+        f"{cpu / seconds:.3f} s of CPU a second, to finish {np.median(waits):.0f} ms (at most {max(waits):.0f})"
+    )
 
 
-def edits(said: Sequence[str], heard: Sequence[str]) -> int:
-    row = list(range(len(heard) + 1))
-    for word in said:
-        above, row = row, [row[0] + 1]
-        for at, other in enumerate(heard):
-            row.append(min(above[at + 1] + 1, row[at] + 1, above[at] + (word != other)))
-    return row[-1]
+def megabytes() -> float:
+    return float(psutil.Process().memory_info().rss / 1e6)
 
 
-def listen(searches: Searches, turns: Sequence[Turn], noisy: bool = False, every_voice: bool = False) -> str:
-    decoder, means = decoder_for(searches), {}
-    for voice in VOICES:
-        decode(decoder, synthesized(WARM_UP, voice, noisy))
-        means[voice] = decoder.get_cmn()
-    errors, words, cpu, seconds = [], 0, 0.0, 0.0
-    for number, (state, text) in enumerate(turns):
-        for voice in VOICES if every_voice else [VOICES[number % len(VOICES)]]:
-            samples = synthesized(text, voice, noisy)
-            searches.activate(decoder, state)
-            began = time.process_time()
-            errors.append(edits(text.split(), decode(decoder, samples, means[voice])))
-            cpu, seconds = cpu + time.process_time() - began, seconds + len(samples) / RATE
-            words += len(text.split())
-    wrong = f"{np.count_nonzero(errors)} of {len(errors)} wrong"
-    return f"{wrong}, word error {100 * sum(errors) / words:.1f}%, {cpu / seconds:.3f} s of CPU a second"
+@contextmanager
+def measured(what: str) -> Iterator[None]:
+    memory, began = megabytes(), time.process_time()
+    yield
+    print(f"    {what}: {1000 * (time.process_time() - began):.0f} ms, {megabytes() - memory:+.0f} MB")
 
 
-def measured(what: str, action: Callable[[], Any]) -> Any:
-    memory, began = psutil.Process().memory_info().rss, time.process_time()
-    result = action()
-    grown = (psutil.Process().memory_info().rss - memory) / 1e6
-    print(f"  {what}: {1000 * (time.process_time() - began):.0f} ms, {grown:+.0f} MB")
-    return result
+def in_new_process(action: Callable[..., None], *arguments: object) -> None:
+    """So that nothing is loaded already, and no freed memory is there to be used again."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        process.submit(action, *arguments).result()
 
 
-def start_up(domain: Domain, state: str) -> Searches:
-    measured("build", lambda: domain_language(domain))
-    searches: Searches = measured("start with a warm cache", lambda: Searches(domain_language(domain)))
-    first, second = (measured(f"{which} decoder", lambda: decoder_for(searches)) for which in ("first", "second"))
-    measured("a new state", lambda: searches.activate(first, state))
-    measured("that state in the second decoder", lambda: searches.activate(second, state))
-    return searches
+def build(domain: str) -> None:
+    with measured("build"):
+        domain_language(Domain(domain))
 
 
-def rescoring(domain: Domain, texts: Sequence[str], others: Sequence[str]) -> None:
-    """Lists of 60, in which two of four doubtful words are each replaced by one of four others."""
-    parser, draw, times = measured("parser", lambda: Parser(str(domain.path))), random.Random(SEED), []
-    for words in map(str.split, texts):
-        doubts = [(at, draw.sample(others, 4)) for at in draw.sample(range(len(words)), 4)]
-        changes = [{at: draw.choice(ways) for at, ways in draw.sample(doubts, 2)} for _ in range(60)]
-        best = [" ".join(change.get(at, word) for at, word in enumerate(words)) for change in changes]
-        began = time.process_time()
-        parser.rescore(best)
-        times.append(1000 * (time.process_time() - began))
-    print(f"  rescoring 60 strings: median {statistics.median(times):.0f} ms, at most {max(times):.0f} ms")
+def costs(domain: str, groups: Mapping[str, Sequence[Turn]]) -> None:
+    with measured("start with a warm cache"):
+        decoder = Decoder(domain)
+    for what, call, state in (("first caller", "a", ""), ("second at once", "b", ""), ("new state", "b", "confirm")):
+        decoder.call = call
+        decoder.feed(what, pcm.to_bytes(pcm.silence(0.1, RATE)), RATE, 0.0)
+        with measured(what):
+            decoder.glance(what, True, state)
+    for decoder.call in "ab":
+        decoder.forget()
+    with measured("parser"):
+        parser = Parser(domain)
+    for name, turns in groups.items():
+        print(f"    {name}:", listen(decoder, parser, turns))
+    print(f"    the whole process: {megabytes():.0f} MB")
+
+
+def travel_turns() -> dict[str, list[Turn]]:
+    cities = list(map(" ".join, random.Random(SEED).sample(GrammarSource(Domain("travel")).classes["[City]"], 60)))
+    trips = map("i need a flight from {} to {} on friday may fifth".format, cities[20:40], cities[40:])
+    return {
+        "short answers": in_every_voice({**ANSWERS, "ask:Trip.origin": "|".join(cities[:20])}),
+        "whole trips": in_turn("ask:Trip.origin", list(trips)),
+    }
 
 
 def states(scratch: Path) -> None:
-    domain, draw = Domain("travel"), random.Random(SEED)
-    searches, source = start_up(domain, "confirm"), GrammarSource(domain)
-    cities = [" ".join(name) for name in draw.sample(source.classes["[City]"], 60)]
-    short = [(state, text) for state, texts in ANSWERS.items() for text in texts.split("|")]
-    short += [("ask:Trip.origin", city) for city in cities[:20]]
-    wording = "i need a flight from {} to {} on friday may fifth"
-    trips = [wording.format(*pair) for pair in zip(cities[20:40], cities[40:], strict=True)]
-    rescoring(domain, trips, sorted(source.words))
-    for name, turns in (("short answers", short), ("whole trips", [("ask:Trip.origin", trip) for trip in trips])):
+    decoder, parser = Decoder("travel"), Parser("travel")
+    for name, turns in travel_turns().items():
         for noisy in (False, True):
-            for model, given in (("one model", [("", text) for _, text in turns]), ("by state", turns)):
-                print(f"  {name}{' in noise' * noisy}, {model}:", listen(searches, given, noisy, turns is short))
+            for model, given in (("one model", [("", text, voice) for _, text, voice in turns]), ("by state", turns)):
+                print(f"  {name}{' in noise' * noisy}, {model}:", listen(decoder, parser, given, noisy))
 
 
 def names(scratch: Path) -> None:
@@ -164,12 +170,17 @@ def names(scratch: Path) -> None:
     people = [" ".join(draw.sample(words, 2)) for _ in range(10_000)]
     for name, text in {**DIRECTORY, "people.csv": "\n".join(["name", *people])}.items():
         (scratch / name).write_text(text)
-    searches = start_up(Domain(scratch), "confirm")
-    requests = [f"i'd like to speak to {person} please" for person in people[:30]]
-    rescoring(Domain(scratch), requests, [word for person in people[:200] for word in person.split()])
-    for name, texts in (("names alone", people[30:60]), ("requests", requests)):
-        print(f"  {name}:", listen(searches, [("ask:Call.person", text) for text in texts]))
-    print("  yes or no:", listen(searches, [("confirm", text) for text in ANSWERS["confirm"].split("|")], False, True))
+    yes_or_no = in_every_voice({"confirm": ANSWERS["confirm"]})
+    travel = {"requests": travel_turns()["whole trips"], "yes or no": yes_or_no}
+    directory = {
+        "requests": in_turn("ask:Call.person", [f"i'd like to speak to {person} please" for person in people[:30]]),
+        "names alone": in_turn("ask:Call.person", people[30:60]),
+        "yes or no": yes_or_no,
+    }
+    for name, domain, groups in (("travel", "travel", travel), ("10,000 names", str(scratch), directory)):
+        print(f"  {name}", flush=True)
+        in_new_process(build, domain)
+        in_new_process(costs, domain, groups)
 
 
 def smoothing(scratch: Path) -> None:
@@ -182,34 +193,10 @@ def smoothing(scratch: Path) -> None:
     print(f"  perplexity of AN4's sentences, held out by fifths: {perplexity(np.concatenate(found)):.1f}")
 
 
-def trimmed(samples: Samples) -> Samples:
-    """To the speech and a third of a second around it, as an endpointer would."""
-    levels = np.sqrt((samples[: len(samples) // 160 * 160].reshape(-1, 160) ** 2.0).mean(axis=1))
-    levels = np.convolve(levels, np.ones(10), "same")
-    loud = np.flatnonzero(levels > levels.max() / 8)
-    return samples[max(0, loud[0] - 30) * 160 : (loud[-1] + 35) * 160]
-
-
-def grammar(scratch: Path) -> None:
-    orders = [json.loads(line) for line in (DATA / "coffee/orders.jsonl").read_text().splitlines()[:70]]
-    speech = [trimmed(soundfile.read(DATA / "coffee" / order["audio"], dtype="int16")[0]) for order in orders]
-    searches, parser = Searches(measured("build", lambda: domain_language(Domain("coffee")))), Parser("coffee")
-    for name, settings in (("trigram", {}), ("grammar", GRAMMAR_SEARCH)):
-        searches.activate(decoder := decoder_for(searches, **settings), "ask:Order.coffeeDrink", bool(settings))
-        began, right = time.process_time(), 0
-        texts = [" ".join(decode(decoder, samples)) for samples in speech]
-        cpu = (time.process_time() - began) / (sum(map(len, speech)) / RATE)
-        for order, text in zip(orders, texts, strict=True):
-            heard = {concept_key(concept["name"]): concept["value"] for concept in parser.parse(text)["concepts"]}
-            right += all(heard.get(concept_key(slot)) == value for slot, value in order["slots"].items())
-        print(f"  {name}: {right} of {len(orders)} orders right, {cpu:.3f} s of CPU a second")
-
-
 def adaptation(scratch: Path) -> None:
     lines = (DATA / "travel/atis.jsonl").read_text().splitlines()
     texts = list(dict.fromkeys(" ".join(spoken_words(json.loads(line)["text"])) for line in lines))
-    turns, domain = [("ask:Trip.origin", text) for text in texts[-60:]], Domain("travel")
-    answers = [(state, text) for state, said in ANSWERS.items() for text in said.split("|")]
+    turns, domain = in_turn("ask:Trip.origin", texts[-60:]), Domain("travel")
     source, held_out = GrammarSource(domain), texts[-500:]
     tagged = [Tagger(source.classes, source.words).tag(text.split()) for text in held_out]
     known = np.array([word in {*source.words, *source.classes, END} for words in tagged for word in (*words, END)])
@@ -219,16 +206,16 @@ def adaptation(scratch: Path) -> None:
         trigram = mixture.mixed_with(source.trigrams(mixture.vocabulary))[""]
         found = trigram.look_up(mixture.vocabulary.grams(tagged))[0]
         print(f"  {count} sentences: weight {weight:.2f}, {100 * np.mean(found == 0):.1f}% of words unknown")
-        searches, parser = Searches(domain_language(domain, scratch)), Parser("travel", str(scratch))
+        decoder, parser = Decoder("travel", adapted=str(scratch)), Parser("travel", str(scratch))
         total = sum(measure["log_probability"] for measure in parser.rescore(held_out)["measures"])
         per_word = np.exp(-total / sum(len(text.split()) + 1 for text in held_out))
         print(f"    perplexity: trigram {perplexity(found[known]):.1f}, concept model {per_word:.1f}")
-        print("    requests:", listen(searches, turns))
-        print("    short answers:", listen(searches, answers, every_voice=True))
+        print("    requests:", listen(decoder, parser, turns))
+        print("    short answers:", listen(decoder, parser, in_every_voice(ANSWERS)))
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (states, names, smoothing, grammar, adaptation)}
+    parts = {part.__name__: part for part in (states, names, smoothing, adaptation)}
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--only", choices=parts)
     only = options.parse_args().only

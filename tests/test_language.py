@@ -1,14 +1,16 @@
 import itertools
 import math
 import random
+import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pocketsphinx
 import pytest
-import soundfile
-from pocketsphinx import Decoder
 from support import SHOP, make_domain
 
+from servers.audio.files import read_audio
+from servers.common import pcm
 from servers.common.language.classes import Tagger
 from servers.common.language.smoothing import kneser_ney
 from servers.common.language.sources import GrammarSource
@@ -16,9 +18,9 @@ from servers.common.language.trigram import Vocabulary
 from servers.common.lexicon.dictionary import read_dictionary
 from servers.common.task.domain import Domain
 from servers.recognizer import language
-from servers.recognizer.acoustics import wideband_model
-from servers.recognizer.language import domain_language, sentence_language, words_of
+from servers.recognizer.language import domain_language
 from servers.recognizer.searches import Searches
+from servers.recognizer.server import Decoder
 
 
 @pytest.fixture(scope="module")
@@ -31,16 +33,34 @@ def travel():
     return Searches(domain_language(Domain("travel")))
 
 
-def decoder_for(searches, **settings):
-    return Decoder(hmm=str(wideband_model()), loglevel="FATAL", lw=8.0, **searches.settings | settings)
+def sphinx_for(searches, state=""):
+    searches.activate(sphinx := pocketsphinx.Decoder(loglevel="FATAL", **searches.settings), state)
+    return sphinx
 
 
-def decode(decoder, path):
-    decoder.reinit_feat()
-    decoder.start_utt()
-    decoder.process_raw(soundfile.read(path, dtype="int16")[0].tobytes(), full_utt=True)
-    decoder.end_utt()
-    return " ".join(word for segment in decoder.seg() or () for word in words_of(segment.word))
+def grammar_of(searches, state=""):
+    return sphinx_for(searches).read_fsg(str(searches.grammar_file(state)))
+
+
+def begin(decoder, path, state=""):
+    """Starts a call, and decodes the recording without finishing it."""
+    samples, rate = read_audio(path)
+    decoder.call = uuid.uuid4().hex
+    decoder.feed("turn", pcm.to_bytes(samples), rate, 0.0)
+    decoder.advance("turn", state)
+    return decoder.call
+
+
+def finish(decoder, call, state=""):
+    """The best text after rescoring."""
+    decoder.call = call
+    rivals = decoder.finish("turn", dialogue_state=state)["alternatives"]
+    details = decoder.align("turn", [rival["tokens"] for rival in rivals], dialogue_state=state)["details"]
+    return rivals[details[0]["number"]]["text"]
+
+
+def decode(decoder, path, state=""):
+    return finish(decoder, begin(decoder, path, state), state)
 
 
 def total_after(trigram, vocabulary, history):
@@ -95,12 +115,11 @@ def test_a_name_shares_its_class_evenly(travel):
     assert -math.log(1000) < travel.scores(["to", "boston:1"])[1].log_probability < -math.log(200)
 
 
-def test_scores_are_the_decoders(coffee):
-    coffee.activate(decoder := decoder_for(coffee), "confirm")
-    words = "<s> yes a latte with skim ounce </s>".split()
-    theirs = [decoder.get_lm().prob(words[max(at - 2, 0) : at + 1][::-1]) for at in range(1, len(words))]
+def test_scores_are_pocketsphinxs(coffee):
+    sphinx, words = sphinx_for(coffee, "confirm"), "<s> yes a latte with skim ounce </s>".split()
+    theirs = [sphinx.get_lm().prob(words[max(at - 2, 0) : at + 1][::-1]) for at in range(1, len(words))]
     ours = [score.log_probability for score in coffee.scores(words, "confirm")]
-    assert list(map(decoder.logmath.log_to_ln, theirs)) == pytest.approx(ours, abs=0.01)
+    assert list(map(sphinx.logmath.log_to_ln, theirs)) == pytest.approx(ours, abs=0.01)
 
 
 def test_the_longest_name_is_tagged_unless_it_is_plain_words():
@@ -108,29 +127,16 @@ def test_the_longest_name_is_tagged_unless_it_is_plain_words():
     assert tagger.tag("time in new york new".split()) == ["time", "in", "[A]", "[A]"]
 
 
-def test_decoders_switch_states_and_share_models(travel, caller):
-    first, second = decoder_for(travel), decoder_for(travel)
-    trip = caller("from Boston to San Francisco", "rms")
-    for decoder, state in itertools.product((first, second), ("confirm", "ask:Trip.origin", "confirm")):
-        travel.activate(decoder, state, grammar=True)
-        assert decode(decoder, trip) == "from boston to san francisco"
+def test_calls_that_speak_together_switch_states_and_share_models(travel, caller):
+    decoder, trip = Decoder("travel"), caller("from Boston to San Francisco", "rms")
+    for state in ("confirm", "ask:Trip.origin", "confirm"):
+        calls = [begin(decoder, trip, state) for _ in range(2)]
+        assert [finish(decoder, call, state) for call in calls] == ["from boston to san francisco"] * 2
     assert not travel.has_grammar
 
 
-def test_loading_a_state_keeps_the_decoders_warp(caller):
-    folder, order = domain_language(Domain("coffee")), caller("a large mocha")
-    searches = Searches(folder)
-    plain = decoder_for(searches, warp_params="1.2", lmctl=str(folder / language.CONTROL_FILE), lmname="model")
-    expected = decode(plain, order), plain.hyp().score
-    searches.activate(plain, "confirm")
-    searches.activate(plain)
-    assert (decode(plain, order), plain.hyp().score) == expected
-
-
 def test_a_file_of_one_sentence_makes_a_model(write, caller):
-    searches = Searches(sentence_language(write("a.txt", "Hello!")))
-    searches.activate(decoder := decoder_for(searches), "confirm")
-    assert decode(decoder, caller("hello")) == "hello"
+    assert decode(Decoder(sentences=str(write("a.txt", "Hello!"))), caller("hello"), "confirm") == "hello"
 
 
 def test_decoders_that_start_together_build_once(tmp_path, monkeypatch):
@@ -143,16 +149,14 @@ def test_decoders_that_start_together_build_once(tmp_path, monkeypatch):
 
 
 def test_the_grammar_accepts_what_parses_and_no_more(coffee):
-    coffee.activate(decoder := decoder_for(coffee), "ask:Order.size", grammar=True)
-    accepts = decoder.get_fsg().accept
+    accepts = grammar_of(coffee, "ask:Order.size").accept
     assert all(map(accepts, ["large", "i'd like a dark roast latte with cream please", "no a small mocha", "help"]))
     assert not any(map(accepts, ["skim ounce", "i'd like a", "a latte with", "large help"]))
 
 
-def test_grammar_search_hears_an_order(coffee, caller):
-    coffee.activate(decoder := decoder_for(coffee, bestpath=False), grammar=True)
+def test_grammar_search_hears_an_order(caller):
     order = "can i get a small dark roast cappuccino with soy milk"
-    assert decode(decoder, caller(order, "rms")) == order
+    assert decode(Decoder("coffee", search="grammar"), caller(order, "rms")) == order
 
 
 def shop(folder, patterns):
@@ -164,9 +168,8 @@ def shop(folder, patterns):
 
 def test_a_grammar_with_names_and_repeats_is_searched(tmp_path, caller):
     searches = shop(tmp_path, "\t(+very fresh [Fruit])\n\t(just [wish])")
-    searches.activate(decoder := decoder_for(searches, bestpath=False), grammar=True)
-    assert decoder.get_fsg().accept("just just very very fresh figs:0")
-    assert decode(decoder, caller("very fresh star fruit", "rms")) == "very fresh star fruit"
+    assert grammar_of(searches).accept("just just very very fresh figs:0")
+    assert decode(Decoder(str(tmp_path)), caller("very fresh star fruit", "rms")) == "very fresh star fruit"
 
 
 def test_a_grammar_that_is_not_finite_has_only_trigrams(tmp_path):
@@ -177,8 +180,10 @@ def test_with_thousands_of_names_a_decoder_keeps_one_search(tmp_path, caller):
     words = sorted(word for word in read_dictionary() if word.isalpha() and len(word) == 8)
     names = "".join(f"{name},1\n" for name in random.Random(0).sample(words, 3000))
     searches = Searches(domain_language(Domain(make_domain(tmp_path, csv=("Apples", names + "Apples")))))
-    searches.activate(decoder := decoder_for(searches), "confirm")
-    earlier = decoder.current_search()
-    searches.activate(decoder, "ask:Basket.fruit")
-    assert decoder.get_lm(earlier) is None
-    assert decode(decoder, caller("I'd like five star fruit", "rms")) == "i'd like five star fruit"
+    sphinx = sphinx_for(searches, "confirm")
+    earlier = sphinx.current_search()
+    searches.activate(sphinx, "ask:Basket.fruit")
+    assert sphinx.get_lm(earlier) is None
+    decoder, order = Decoder(str(tmp_path)), caller("I'd like five star fruit", "rms")
+    for state in ("ask:Basket.fruit", "confirm", "ask:Basket.fruit"):
+        assert decode(decoder, order, state) == "i'd like five star fruit"

@@ -3,7 +3,7 @@ import random
 
 import pytest
 from support import make_domain
-from test_language import decode, decoder_for, total, total_after
+from test_language import decode, total, total_after
 
 from hub.errors import HubbubError
 from servers.common.language.adaptation import Text, load_texts
@@ -15,6 +15,7 @@ from servers.common.task.domain import Domain
 from servers.parser.server import Parser
 from servers.recognizer.language import domain_language, sentence_language
 from servers.recognizer.searches import Searches
+from servers.recognizer.server import Decoder
 
 NOTES = """\
 ---
@@ -94,9 +95,9 @@ def test_notes_or_little_text_leave_the_model_most_of_its_weight(write, tmp_path
 
 def test_new_words_are_heard_and_survive_rescoring(adapted, caller):
     said, rival = "could you do me a large flat white to go", "could you give me a large latte go"
+    decoder = Decoder("coffee", adapted=str(adapted[0]), search="trigram")
+    assert decode(decoder, caller(said, "rms"), "ask:Order.coffeeDrink") == said
     searches = Searches(domain_language(Domain("coffee"), adapted[0]))
-    searches.activate(decoder := decoder_for(searches), "ask:Order.coffeeDrink")
-    assert decode(decoder, caller(said, "rms")) == said
     unadapted = Searches(domain_language(Domain("coffee")))
     assert total(searches, "yes", "confirm") > total(unadapted, "yes", "confirm") - 1.5
     for folder, wins in ((None, False), (str(adapted[0]), True)):
