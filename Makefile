@@ -40,6 +40,8 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.relay
 	$(BIN)/python -m benchmarks.system
 	$(BIN)/python -m benchmarks.live
+	$(BIN)/python -m benchmarks.language
+	$(BIN)/python -m benchmarks.recognition $(DATA)
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

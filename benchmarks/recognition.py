@@ -112,7 +112,9 @@ def technique(data: Path, row: Row) -> str:
         with listening(None, data / "an4/sentences.txt", row.script, **settings) as hear:
             cells = [f"{rate:.1f}" for line in (as_recorded, phone) for rate in word_error_rates(data, hear, line)]
     with listening("coffee", None, row.script, **settings) as hear:
-        heard = [hear_orders(data, hear, line) for line in (as_recorded, phone, in_noise(data, "kitchen", range(6, 25, 3)))]
+        heard = [
+            hear_orders(data, hear, line) for line in (as_recorded, phone, in_noise(data, "kitchen", range(6, 25, 3)))
+        ]
     slots = [(turn, name, said) for own in heard for said, turn in own for name in turn["state"]]
     chances = [turn["slot_confidence"][name] for turn, name, _ in slots]
     right = [turn["state"][name] == said.get(name) for turn, name, said in slots]

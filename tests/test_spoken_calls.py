@@ -46,10 +46,10 @@ def test_a_whole_booking(system, database, caller, tmp_path):
     system_words = sum(len(turn.say.split()) for turn in (call.greeting, *turns))
     system_seconds = soundfile.info(tmp_path / "call.wav").duration - sum(soundfile.info(f).duration for f in files)
     assert 0.2 < system_seconds / system_words < 0.7
-    assert len({pid for pids in system.process_ids().values() for pid in pids}) == 9
+    assert len({pid for pids in system.process_ids().values() for pid in pids}) == 11
 
 
-@pytest.mark.parametrize("server", ["parser", "dialogue", "backend", "generator", "confidence", "first_decoder"])
+@pytest.mark.parametrize("server", ["parser", "dialogue", "backend", "generator", "confidence", "female"])
 def test_a_call_keeps_its_slots_when_a_server_is_killed_between_turns(system, caller, server):
     with system.call(now=NOW) as call:
         call.play(caller("I am leaving from Chicago"))

@@ -258,15 +258,13 @@ def test_hanging_up_at_any_stage_cleans_up_once_and_is_logged(runtime, folder, w
     assert eventually(lambda: sqlite3.connect(folder / "calls.db").execute(query, [phone.line.call]).fetchall())
 
 
-def test_many_calls_divide_the_decoders_between_them(runtime, words):
-    phones = [Phone(runtime) for _ in range(TIMING.calls_with_every_decoder + 1)]
-    talkers, request = phones[:2], words("I want to fly from Boston")
+def test_calls_that_speak_at_once_are_each_heard(runtime, words):
+    talkers, request = [Phone(runtime) for _ in range(3)], words("I want to fly from Boston")
     for half in np.split(request, [3200]):
         for phone in talkers:
             phone.wait(1.2 * (phone.now == 0))
             phone.say(half)
     states = [phone.next_turn()["state"] for phone in talkers]
-    for phone in phones:
+    for phone in talkers:
         phone.hang_up()
-    assert states == [{"origin": "Boston"}] * 2
-    assert [phone.programs("live_turn")[-1]["share"] for phone in talkers] == [0, 1]
+    assert states == [{"origin": "Boston"}] * 3

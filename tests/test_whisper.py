@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 from conftest import require
-from support import make_domain
+from support import make_domain, run
 from test_docs import files_in
 
 from hub.client import Client
@@ -246,7 +246,7 @@ def test_a_missing_file_or_extra_is_named(write, monkeypatch):
     with pytest.raises(HubbubError, match=r"not a CTranslate2 Whisper model: it has no tokenizer\.json"):
         Whisper(str(folder))
     write("tokenizer.json", "{}")
-    with pytest.raises(HubbubError, match=r"pip install 'hubbub\[whisper\]'"):
+    with pytest.raises(HubbubError, match=r"pip install '\.\[whisper\]'"):
         Whisper(str(folder))
 
 
@@ -257,3 +257,18 @@ def test_a_damaged_model_is_named_at_start_up(model, tmp_path, name):
     with pytest.raises(HubbubError, match="Whisper model"):
         Whisper(str(tmp_path / "m"))
     shutil.rmtree(tmp_path / "m")
+
+
+def test_whisper_alone_takes_an_order(model, caller):
+    flags = "--whisper", model, "--whisper-only"
+    _, (heard,), _ = run("listen", "coffee", caller("a large mocha with soy milk"), *flags)
+    assert (heard["decoder"], heard["rejected"]) == ("whisper", False)
+    assert heard["slots"] == {"size": "large", "coffeeDrink": "mocha", "milkAmount": "soy milk"}
+
+
+def test_only_a_doubtful_turn_gets_a_second_opinion(model, caller):
+    files = caller("can I get a large mocha", "rms"), caller("what time does the library open", "rms")
+    _, (sure, doubted), _ = run("listen", "coffee", *files, "--whisper", model)
+    assert sure["decoder"] in ("female", "male", "independent", "telephone")
+    assert (doubted["decoder"], doubted["text"]) == ("second_opinion", "what time does the library open")
+    assert doubted["rejected"]

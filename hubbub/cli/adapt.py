@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hub.errors import HubbubError
 from hubbub.adapting.recordings import Recording, read_recordings
-from hubbub.adapting.voices import adapt_voices
+from hubbub.adapting.voices import Adapted, adapt_voices
 from hubbub.cli.output import Output
 from servers.common.acoustics import transforms
 from servers.common.language.adapting import adapt_language
@@ -28,27 +28,28 @@ def adapt(args: Namespace, output: Output) -> None:
     recordings = [recording for path in args.calls for recording in read_recordings(path)]
     if args.gender and not (recordings := [r for r in recordings if r.gender == args.gender]):
         raise HubbubError(f"no recording has the gender {args.gender}")
+    # The voices are written last, so that nothing is if either part is refused.
+    voices = _estimate_voices(recordings, domain, output) if recordings else None
     if base:
-        transcripts = [" ".join(recording.words) for recording in recordings if recording.words]
-        _adapt_language(base, [*args.text, *([transcripts] if transcripts else [])], args.out, output)
-    if recordings:
-        _adapt_voices(recordings, domain, args, output)
+        transcripts = [[" ".join(recording.words) for recording in voices.used]] if voices else []
+        _adapt_language(base, [*args.text, *transcripts], args.out, output)
+    if voices:
+        _save_voices(voices, args, output)
     output.note(f"Use it with --adapted {args.out}")
 
 
-def _adapt_voices(recordings: list[Recording], domain: Domain | None, args: Namespace, output: Output) -> None:
-    left_out = []
-
-    def leave_out(why: str) -> None:
-        left_out.append(why)
-        output.warn(f"left out {why}")
-
+def _estimate_voices(recordings: list[Recording], domain: Domain | None, output: Output) -> Adapted:
     output.note(f"Aligning {len(recordings)} recordings.")
-    by_band, used, seconds = adapt_voices(recordings, domain.task.pronunciations if domain else {}, leave_out)
+    overrides = domain.task.pronunciations if domain else {}
+    return adapt_voices(recordings, overrides, lambda why: output.warn(f"left out {why}"))
+
+
+def _save_voices(adapted: Adapted, args: Namespace, output: Output) -> None:
+    by_band, used, seconds = adapted
     source = f"{len(used)} recordings of {', '.join('/'.join(path.absolute().parts[-2:]) for path in args.calls)}"
     file = transforms.save(args.out, by_band, source)
     warps = {band.name: voices.warps for band, voices in by_band.items()}
-    fields = {"file": str(file), "recordings": len(used), "seconds": seconds, "warps": warps, "left_out": left_out}
+    fields = {"file": str(file), "recordings": len(used), "seconds": seconds, "warps": warps}
     bands = [f"  {band}: warps from {own[0]} to {own[-1]}" for band, own in warps.items()]
     output.write(fields, "\n".join([f"Wrote {file}, from {seconds:.0f} s in {len(used)} recordings", *bands]))
 

@@ -64,7 +64,7 @@ class Confidence(Server):
         else:
             scored = take_posteriors(words, concepts or [], covered)
         least = min([scored.confidence, *(concept["confidence"] for concept in within(scored.concepts))])
-        return {**scored._asdict(), "doubtful": least < self._doubt_below}
+        return {**scored._asdict(), "doubtful": least < self._doubt_below or None}
 
     @operation(gives="text words decoder overruled")
     def reconsider(self, words: list[Word], opinions: list[Keys]) -> Keys:

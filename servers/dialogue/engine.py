@@ -19,8 +19,6 @@ MISSES_BEFORE_GIVING_UP = 6
 FAMILIAR_COVERAGE = 0.6
 # The recognizer makes up to this many words out of a cough.
 LONGEST_NOISE_WORDS = 3
-# A hum often comes out as some name, at middling confidence.
-SURE_OF_ONE_WORD = 0.85
 
 
 class Result(NamedTuple):
@@ -96,11 +94,9 @@ def _discount(situation: Situation, heard: Heard) -> Heard | None:
     concepts = [concept for concept in heard.concepts if concept["name"] != "Backchannel"]
     is_short = len(heard.words) <= LONGEST_NOISE_WORDS
     if heard.interrupted and not (heard.keyed and situation.question["act"] != "confirm"):
-        surely = SURE_OF_ONE_WORD if len(heard.words) == 1 else situation.task.confirm_below * is_short
-        # A "no" that is wrongly taken only leads to a question, so it gets the benefit of the doubt.
-        needed = {"No": min(surely, situation.task.confirm_below)}
+        needed = situation.task.confirm_below * is_short
         concepts = [
-            c for c in concepts if c["name"] != "Yes" and c.get("confidence", 1) >= needed.get(c["name"], surely)
+            concept for concept in concepts if concept["name"] != "Yes" and concept.get("confidence", 1) >= needed
         ]
         if not concepts and (is_short or heard.find("Yes")):
             return None

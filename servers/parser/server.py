@@ -1,13 +1,9 @@
 """Parses a typed or recognized utterance."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.language.adaptation import load_texts
-from servers.common.language.concepts import ConceptModel
-from servers.common.language.coverage import Coverage
-from servers.common.language.states import answers_by_state
 from servers.common.messages import Word
 from servers.common.phoenix import output
 from servers.common.phoenix.search import Parse, check_length
@@ -17,18 +13,19 @@ from servers.common.task.language import load_grammar
 from servers.common.task.model import concept_key
 from servers.common.text.normalise import spoken_words
 
+if TYPE_CHECKING:
+    from servers.parser.rescorer import Rescorer
+
 _HESITATIONS = ("um", "uh", "actually")
 
 
 class Parser(Server):
     """`adapted` is a folder that `hubbub adapt` made."""
 
-    def __init__(self, domain: str, adapted: str | None = None) -> None:
-        loaded = Domain(domain)
-        self._search = Search(load_grammar(loaded))
-        texts = load_texts(Path(adapted) if adapted else None, loaded.name)
-        self._concepts = ConceptModel(self._search.grammar, answers_by_state(loaded.task), texts)
-        self._coverage = Coverage(self._search.grammar)
+    def __init__(self, domain: str, adapted: str | None = None, hearing: bool = False) -> None:
+        self._domain, self._adapted = Domain(domain), adapted
+        self._search = Search(load_grammar(self._domain))
+        self._rescorer = self._make_rescorer() if hearing or adapted else None
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 
     @operation(gives="tokens parse extract concepts covered coverage complete")
@@ -62,14 +59,14 @@ class Parser(Server):
     @operation(gives="measures")
     def rescore(self, texts: list[str], dialogue_state: str = "") -> Keys:
         """For each of the recognizer's texts: its concept model score, and how well it parses."""
-        strings = [check_length(text).split() for text in texts]
-        scores = self._concepts.log_probabilities(strings, dialogue_state)
-        return {"measures": list(map(self._measure, strings, scores))}
+        self._rescorer = self._rescorer or self._make_rescorer()
+        return {"measures": self._rescorer.measures([check_length(text).split() for text in texts], dialogue_state)}
 
-    def _measure(self, words: list[str], log_probability: float) -> Keys:
-        covered, slots = self._coverage.measure(words)
-        pieces = slots + len(words) - covered
-        return {"log_probability": log_probability, "coverage": covered / max(1, len(words)), "pieces": pieces}
+    def _make_rescorer(self) -> "Rescorer":
+        # It needs NumPy, which typed chat should not wait for.
+        from servers.parser.rescorer import Rescorer
+
+        return Rescorer(self._domain, self._search.grammar, self._adapted)
 
     @operation(gives="rivals")
     def parse_rivals(self, rivals: list[Keys], expect: list[str] | None = None) -> Keys:

@@ -88,8 +88,11 @@ class TrigramSearch:
 
     def sentences(self, count: int) -> list[Tokens]:
         if decoder := self._decoder:
+            unfinished = self.best()
             decoder.end_utt()
-            spans, lattice = self.best(), Lattice.of(decoder)
+            lattice = Lattice.of(decoder)
+            # When no word ends in the last frame there is no lattice, and the decoder forgets what it had.
+            spans = self.best() if lattice else unfinished
             before, part = self._sentences[0], tuple(span.token for span in spans[len(self._spans) :])
             rivals = zip_longest(
                 (earlier + part for earlier in self._sentences),

@@ -41,11 +41,19 @@ class WhisperModel:
 
     def hear(self, samples: Samples) -> list[Word]:
         """The written words in at most one window of 16 kHz sound."""
-        features = self._model.feature_extractor(samples)[:, :_WINDOW_FRAMES]
-        frames = features.shape[1]
-        encoded = self._model.encode(np.pad(features, ((0, 0), (0, _WINDOW_FRAMES - frames))))
+        encoded, frames = self._encode(samples)
         tokens = self._generate(encoded, len(samples) / WIDEBAND)
         return self._align(encoded, tokens, frames) if tokens else []
+
+    def rehearse(self) -> None:
+        """Runs every step once, whether or not it finds words."""
+        encoded, frames = self._encode(np.zeros(WIDEBAND, np.float32))
+        self._align(encoded, self._generate(encoded, 1) or self._tokenizer.encode(" yes"), frames)
+
+    def _encode(self, samples: Samples) -> tuple[Any, int]:
+        features = self._model.feature_extractor(samples)[:, :_WINDOW_FRAMES]
+        frames = features.shape[1]
+        return self._model.encode(np.pad(features, ((0, 0), (0, _WINDOW_FRAMES - frames)))), frames
 
     def _generate(self, encoded: Any, seconds: float) -> list[int]:
         most = min(TOKENS_AT_LEAST + round(TOKENS_PER_SECOND * seconds), MOST_TOKENS)
@@ -99,7 +107,7 @@ def _load(folder: Path) -> Any:
     try:
         import faster_whisper
     except ImportError as error:
-        raise HubbubError(f"Whisper needs an extra: pip install 'hubbub[whisper]' ({error})") from None
+        raise HubbubError(f"Whisper needs an extra: pip install '.[whisper]' in Hubbub's folder ({error})") from None
     # Half the cores at most, since live audio must not wait for it.
     threads = min(max((os.cpu_count() or 1) // 2, 1), 4)
     try:

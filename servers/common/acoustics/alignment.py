@@ -51,7 +51,7 @@ class Alignment:
                 state -= earlier[state - 1, phone] > earlier[state, phone]
             elif (entry := self._best_entry(phone, earlier[-1]))[0] + network.cost[phone] > earlier[0, phone]:
                 state, phone = STATES - 1, entry[1]
-        states, phones = np.array(places[::-1]).T
+        states, phones = np.array(places[::-1], np.intp).reshape(-1, 2).T
         scores = self._heard[np.arange(len(phones)), self._columns[states, phones]]
         return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores)
 

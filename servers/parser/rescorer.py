@@ -1,0 +1,26 @@
+"""Scores a recognizer's rival texts by the concept model, and by how well they parse."""
+
+from pathlib import Path
+
+from hub.wire import Keys
+from servers.common.language.adaptation import load_texts
+from servers.common.language.concepts import ConceptModel
+from servers.common.language.coverage import Coverage
+from servers.common.language.states import answers_by_state
+from servers.common.phoenix.grammar import Grammar
+from servers.common.task.domain import Domain
+
+
+class Rescorer:
+    def __init__(self, domain: Domain, grammar: Grammar, adapted: str | None) -> None:
+        texts = load_texts(Path(adapted) if adapted else None, domain.name)
+        self._concepts = ConceptModel(grammar, answers_by_state(domain.task), texts)
+        self._coverage = Coverage(grammar)
+
+    def measures(self, strings: list[list[str]], state: str) -> list[Keys]:
+        return list(map(self._measure, strings, self._concepts.log_probabilities(strings, state)))
+
+    def _measure(self, words: list[str], log_probability: float) -> Keys:
+        covered, slots = self._coverage.measure(words)
+        pieces = slots + len(words) - covered
+        return {"log_probability": log_probability, "coverage": covered / max(1, len(words)), "pieces": pieces}
