@@ -77,6 +77,8 @@ class Step:
         self.outcomes.sort()
         best, _, keys = self.outcomes[0]
         succeeded = best is Outcome.REPLIED
+        if best is Outcome.NOT_RUNNING and len(self.outcomes) > 1:
+            keys = {**keys, "error": f"none of {', '.join(own['server'] for *_, own in self.outcomes)} is running"}
         if succeeded and self.rule.join:
             keys = {**keys, self.rule.join: [reply for outcome, _, reply in self.outcomes if outcome is best]}
         return self.token, succeeded, keys

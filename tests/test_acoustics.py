@@ -99,6 +99,16 @@ def test_digital_silence_has_finite_cepstra(ear):
     assert np.isfinite(features_of(ear, pcm.silence(1, 16000))).all()
 
 
+def test_real_digits_between_digital_silences_are_told_apart(corpora):
+    digits = "zero one two three four five six seven eight nine".split()
+    ear, ways, right = Ear(stock.load_model(NARROW), NARROW, 8000), pronounce(digits, {}), 0
+    for file in (files := sorted((corpora / "digits").glob("*_0.wav"))):
+        cepstra = FrontEnd(ear, power_spectra(np.pad(read_audio(file)[0], 3200), 8000), 1.0).measured
+        scores = Alignment(ear.model, with_slopes(cepstra), [[digit] for digit in digits], ways.get).scores
+        right += np.argmax(scores) == int(file.name[0])
+    assert right >= 0.87 * len(files)
+
+
 def test_mllr_finds_a_shift(ear):
     stock_model, shift = ear.model, np.linspace(-3, 3, 13, dtype=np.float32)
     statistics = mllr.Statistics(stock_model)

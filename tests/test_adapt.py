@@ -61,6 +61,17 @@ def test_manifests_read_alike(tmp_path, name, content, encoding):
     assert read_recordings(tmp_path / name) == [(tmp_path / "é.wav", ["gate", "twelve", "please"], "f")]
 
 
+def test_numbers_in_a_csv_are_read_as_they_are_written(write):
+    recordings = read_recordings(write("a.csv", 'audio,text\na,1.5\nb,$5\nc,"1,200"'))
+    assert [" ".join(r.words) for r in recordings] == ["one point five", "five dollars", "one thousand two hundred"]
+
+
+def test_a_recording_in_a_folder_may_lack_its_transcript(write, tmp_path):
+    for name in ("A.WAV", "A.TXT", "b.wav"):
+        write(name, "yes")
+    assert [recording.words for recording in read_recordings(tmp_path)] == [["yes"], []]
+
+
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [

@@ -123,7 +123,13 @@ def test_bare_posteriors_are_averaged_by_duration():
         {"word": "w", "start": 0, "end": end, "posterior": sure} for sure, end in ((0.2, 0.1), (1, 0.3), (0.5, 0.4))
     ]
     result = take_posteriors(heard, [concept("C", "", [0, 1])], [0, 1])
-    assert (result.concepts[0]["confidence"], result.confidence) == (0.8, 0.525)
+    assert (result.concepts[0]["confidence"], result.confidence) == (0.8, 0.4)
+
+
+def test_a_sure_word_in_speech_about_something_else_is_not_believed():
+    heard = words("cities grew two be only memories", posterior=0.9)
+    result = take_posteriors(heard, [concept("Number", "two", [2])], [2])
+    assert (result.concepts[0]["confidence"], result.confidence) == (0.3, 0.15)
 
 
 def test_a_second_opinion_confirms_overrules_or_is_ignored():

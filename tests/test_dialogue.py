@@ -35,6 +35,13 @@ def converse():
     return run
 
 
+@pytest.mark.parametrize("command", ["Goodbye", "Restart", "Yes"])
+def test_what_cannot_be_taken_back_is_not_done_on_a_doubt(converse, command):
+    outcome, turn = converse(heard(Size="large", Coffee_Drink="mocha"), heard(sure=0.4, **{command: "word"}))
+    assert [act["act"] for act in outcome.acts] == ["not_understood", "confirm"]
+    assert (turn["state"], turn["done"]) == ({"coffeeDrink": "mocha", "size": "large"}, False)
+
+
 def test_a_doubtful_value_is_confirmed_before_anything_is_asked(converse):
     doubtful = heard(sure=0.4, Size="large")
     _, turn = converse(doubtful)

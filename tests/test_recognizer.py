@@ -119,6 +119,22 @@ def test_a_dropped_decoder_stands_in_when_the_selected_one_dies(caller, write):
     assert (hearing.decoder, hearing.slots) == ("female", {"size": "large", "coffeeDrink": "mocha"})
 
 
+def test_words_that_nothing_could_align_are_confirmed(caller, write, tmp_path):
+    blocks = "".join(f"SERVER: {name}\nRUN: never\n" for name in ("male", "independent", "telephone"))
+    blocks += "SERVER: female\nSTART: servers.recognizer.server:Decoder\nGROUP: decoders\n"
+    script = write("a.pgm", f"#include main.pgm\n{blocks}OPERATIONS: feed audition advance glance finish forget\n")
+    with hubbub.System("coffee", hearing=True, script=script) as system, system.call() as call:
+        turn = call.play(caller("a mocha"))
+    assert (turn.act, turn.asks) == ("confirm", "coffeeDrink")
+
+
+def test_a_decoder_can_align_what_it_did_not_search(caller):
+    decoder = Decoder("coffee")
+    decoder.feed("u", pcm.to_bytes(read_audio(caller("large mocha"))[0]), 16000, 0.0)
+    right, wrong, unknown = decoder.align("u", [["large", "mocha"], ["large", "latte"], ["zorblat"]])["scores"]
+    assert (right > wrong, unknown) == (True, None)
+
+
 DOOMED = """
 import os
 from hubbub import Recognizer, operation
@@ -200,7 +216,11 @@ def test_a_decoders_load_is_the_other_calls_that_are_speaking():
         ({"band": "wide"}, ":band is matched or narrowband"),
         ({"search": "deep"}, ":search is grammar or trigram"),
         ({"warps": [2]}, ":warps is a list of numbers from 0.8 to 1.4"),
-        ({"enhance": ["pub"]}, "among kitchen, car, street, restaurant, not pub"),
+        ({"transform": "adapted"}, "needs --adapted FOLDER"),
+        ({"weights": {"language": "10"}}, ":weights takes numbers for :language :concepts :piece :word"),
+        ({"weights": {"lang": 10}}, ":weights takes numbers"),
+        ({"pocketsphinx": {"bogus": 1}}, "PocketSphinx refuses.*bogus"),
+        ({"enhance": "pub"}, "among kitchen, car, street, restaurant, not pub"),
     ],
 )
 def test_a_wrong_setting_is_named(setting, complaint):

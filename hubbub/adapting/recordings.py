@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.sources import read_text
-from servers.common.task.tables import read_table
+from servers.common.task.tables import read_cells
 from servers.common.text.normalise import spoken_words
 
 _AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".aiff", ".aif", ".au", ".sph")
@@ -26,8 +26,9 @@ class Recording(NamedTuple):
 def read_recordings(path: Path) -> list[Recording]:
     """A manifest has `audio`, a path from its own folder, `text`, and optionally `gender`."""
     if path.is_dir():
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in _AUDIO_SUFFIXES)
-        found = [Recording(file, _words(read_text(file.with_suffix(".txt")))) for file in files]
+        files = sorted(path.iterdir())
+        texts = {file.stem: _words(read_text(file)) for file in files if file.suffix.lower() == ".txt"}
+        found = [Recording(file, texts.get(file.stem, [])) for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
     else:
         found = [_recording(row, path.parent, place) for place, row in _rows(path)]
     if not found:
@@ -37,9 +38,9 @@ def read_recordings(path: Path) -> list[Recording]:
 
 def _rows(path: Path) -> Iterator[tuple[Place, Any]]:
     text = read_text(path)
-    if not text.lstrip().startswith(("{", "[")):
-        table = read_table(path)
-        yield from ((Place(str(path), 0), dict(zip(table.columns, row, strict=True))) for row in table.rows)
+    if path.suffix.lower() not in (".jsonl", ".json") and not text.lstrip().startswith("{"):
+        names, lines = read_cells(path)
+        yield from ((Place(str(path), number), dict(zip(names, cells, strict=True))) for number, cells in lines)
         return
     for number, line in enumerate(text.split("\n"), 1):
         try:
@@ -51,7 +52,7 @@ def _rows(path: Path) -> Iterator[tuple[Place, Any]]:
 
 def _recording(row: Any, folder: Path, place: Place) -> Recording:
     fields = {str(name).strip().lower(): value for name, value in row.items()} if isinstance(row, Mapping) else {}
-    if not isinstance(fields.get("audio"), str) or "text" not in fields:
+    if not (isinstance(fields.get("audio"), str) and fields["audio"] and "text" in fields):
         raise SourceError(place, "each recording needs audio, the name of its file, and text, what is said in it")
     audio = folder / fields["audio"].strip()
     if not audio.exists():

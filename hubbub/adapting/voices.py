@@ -95,7 +95,7 @@ def _example(ear: Ear, speech: Samples, words: list[str]) -> _Example:
 
 def _check_match(file: Path, model: AcousticModel, example: _Example, ways: Pronounce) -> None:
     if not example.words:
-        raise HubbubError(f"{file}: its transcript has no words")
+        raise HubbubError(f"{file}: it has no transcript")
     too_many = len(example.words) > len(example.features) / 6
     if too_many or Alignment(model, example.features, [example.words], ways).scores[0] < WORST_MATCH * len(
         example.features

@@ -1,6 +1,7 @@
 """The command that adapts the recognizers to a user's own calls and texts."""
 
 import dataclasses
+import os
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,8 +24,9 @@ def adapt(args: Namespace, output: Output) -> None:
         raise HubbubError("adapt needs --calls, --text or both")
     if args.text and not base:
         raise HubbubError("--text needs the domain whose language it adapts, or --sentences FILE")
-    if args.out.exists() and not args.out.is_dir():
-        raise HubbubError(f"--out names a folder, and {args.out} is a file")
+    nearest = next(folder for folder in (args.out.absolute(), *args.out.absolute().parents) if folder.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise HubbubError(f"cannot write to {args.out}: {nearest} is not a folder that you can write in")
     recordings = [recording for path in args.calls for recording in read_recordings(path)]
     if args.gender and not (recordings := [r for r in recordings if r.gender == args.gender]):
         raise HubbubError(f"no recording has the gender {args.gender}")
@@ -39,7 +41,7 @@ def adapt(args: Namespace, output: Output) -> None:
 
 
 def _estimate_voices(recordings: list[Recording], domain: Domain | None, output: Output) -> Adapted:
-    output.note(f"Aligning {len(recordings)} recordings.")
+    output.note("Aligning the recordings.")
     overrides = domain.task.pronunciations if domain else {}
     return adapt_voices(recordings, overrides, lambda why: output.warn(f"left out {why}"))
 
@@ -60,4 +62,6 @@ def _adapt_language(base: Domain | Path, sources: Sequence[Path | list[str]], fo
     lines += [f"  weight {weight:.2f}: {name}" for name, weight in report.weights.items()]
     lines += [f"  perplexity {report.perplexity_before:.1f} before and {report.perplexity_after:.1f} after, held out"]
     lines += [f"  {len(report.new_words)} new words"]
+    if report.perplexity_after > report.perplexity_before:
+        lines += ["  The known words are predicted no better, so it is worth using only for the new ones."]
     output.write(dataclasses.asdict(report) | {"file": str(report.file)}, "\n".join(lines))

@@ -51,13 +51,19 @@ class Model:
 
 
 def take_posteriors(words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None) -> Scored:
-    """For an engine that gives no evidence but its own posteriors. Words that the parse skipped count for half."""
+    """For an engine that gives no evidence but its own posteriors.
+
+    It may be sure of words that are about something else, so those that the parse skipped count for nothing, and a
+    concept is doubted where they are the most.
+    """
     sure = [round(word.get("posterior", 1.0), 4) for word in words]
+    parsed = [covered is None or at in covered for at in range(len(words))]
+    on_topic = min(2 * by_duration(words, parsed), 1)
 
     def scored(concept: Concept) -> Concept:
-        chance = by_duration([words[at] for at in concept["words"]], [sure[at] for at in concept["words"]])
+        chance = on_topic * by_duration([words[at] for at in concept["words"]], [sure[at] for at in concept["words"]])
         return {**concept, "confidence": round(chance, 4), "children": list(map(scored, concept["children"]))}
 
-    weighed = [chance if covered is None or at in covered else chance / 2 for at, chance in enumerate(sure)]
+    weighed = [chance * is_parsed for chance, is_parsed in zip(sure, parsed, strict=True)]
     with_confidence: list[Word] = [{**word, "confidence": chance} for word, chance in zip(words, sure, strict=True)]
     return Scored(with_confidence, list(map(scored, concepts)), round(by_duration(words, weighed), 4))

@@ -2,6 +2,7 @@
 
 import os
 
+from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common.messages import Concept, Word
@@ -21,6 +22,8 @@ class Confidence(Server):
     """
 
     def __init__(self, budget: float | None = None, doubt_below: float = 0.7) -> None:
+        if not all(isinstance(value, int | float) for value in (budget or 0, doubt_below)):
+            raise HubbubError(f":budget and :doubt_below are numbers, not {budget!r} and {doubt_below!r}")
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._budget = SHARE_OF_CORES * cores if budget is None else budget
         self._doubt_below, self._model = doubt_below, Model()

@@ -5,7 +5,7 @@ import dataclasses
 from typing import Any, NamedTuple
 
 from servers.common.language import states
-from servers.common.messages import Act, Row
+from servers.common.messages import Act, Concept, Row
 from servers.common.task.model import Task
 from servers.dialogue.context import Context, new_context, state_of
 from servers.dialogue.policy import next_move
@@ -119,6 +119,8 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
     abandon_request(situation)
     context["turn"] += 1
     believed = heard.confidence >= situation.task.reject_below
+    if not only_listen and (sure := _without_rash_commands(situation, heard.concepts)) != heard.concepts:
+        heard = dataclasses.replace(heard, concepts=sure, coverage=0.0)
     changing = context.get("changing")
     meant_something = (believed or only_listen) and understand(situation, heard)
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
@@ -136,6 +138,13 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
         situation.remark("not_understood" if heard.words or heard.keyed else "not_heard")
     if context["misses"] >= MISSES_BEFORE_HELP:
         situation.remark("help", situation.asked)
+
+
+def _without_rash_commands(situation: Situation, concepts: list[Concept]) -> list[Concept]:
+    """What can't be taken back is not done on a doubt: hanging up, starting over, or a yes to the whole frame."""
+    is_last_word = situation.question["act"] == "confirm" and not situation.asked
+    final = {"Goodbye", "Restart", *["Yes"] * is_last_word}
+    return [c for c in concepts if c["name"] not in final or c.get("confidence", 1) >= situation.task.confirm_below]
 
 
 def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:

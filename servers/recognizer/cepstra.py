@@ -45,7 +45,7 @@ class Cepstra:
         self._spectra = power_spectra(pcm.silence(0, ear.rate), ear.rate)
         self._front_end: FrontEnd | None = None
         self._enhancer: Enhancer | None = None
-        self._warp, self._given = warps[0], 0
+        self._given = 0
         self._next_measure = FIRST_MEASURE_AGAIN if earlier else FIRST_MEASURE
 
     def fit(self) -> float | None:
@@ -72,7 +72,9 @@ class Cepstra:
         """All the frames again, with the line measured on all of them."""
         if not (count := self._frames_ready()):
             return np.zeros((0, CEPSTRA), np.float32)
-        return FrontEnd(self._ear, self._clean(self._enhancer_for(count), 0, count), self._warp, self._earlier).measured
+        spectra = self._clean(self._enhancer_for(count), 0, count)
+        fits = self.speaker.fits if self.speaker and self._front_end else self._fits(spectra)
+        return self._front_end_for(spectra, fits).measured
 
     def _frames_ready(self) -> int:
         # From a frame earlier, for the sample before the first.
@@ -85,13 +87,19 @@ class Cepstra:
         """Gives the frames up to `count`, and leaves a new front end ready for those after."""
         given = self._front_end.go_on(self._clean(self._enhancer, self._given, count)) if self._front_end else None
         self._enhancer = self._enhancer_for(count)
-        spectra, known = self._clean(self._enhancer, 0, count), self._earlier.frames if self._earlier else 0
-        fits = np.array([self._ear.fit(spectra, warp, known) for warp in self._warps], np.float32)
-        fits += (self._earlier_fits - fits) * known / (count + known)
-        self._warp, self._given = self._warps[int(fits.argmax())], count
-        self._front_end = FrontEnd(self._ear, spectra, self._warp, self._earlier)
+        spectra = self._clean(self._enhancer, 0, count)
+        fits = self._fits(spectra)
+        self._front_end, self._given = self._front_end_for(spectra, fits), count
         self.speaker = Speaker(fits, self._front_end.channel)
         return self._front_end.measured if given is None else given
+
+    def _fits(self, spectra: Floats) -> Floats:
+        known = self._earlier.frames if self._earlier else 0
+        fits = np.array([self._ear.fit(spectra, warp, known) for warp in self._warps], np.float32)
+        return np.asarray(fits + (self._earlier_fits - fits) * known / (len(spectra) + known))
+
+    def _front_end_for(self, spectra: Floats, fits: Floats) -> FrontEnd:
+        return FrontEnd(self._ear, spectra, self._warps[int(fits.argmax())], self._earlier)
 
     def _enhancer_for(self, count: int) -> Enhancer | None:
         self.background = classify(self._spectra[:count], self._ear.rate)

@@ -32,6 +32,7 @@ class Listener:
         used = band_for(rate) if band == "matched" else NARROW
         model = load_model(used)
         voices = transforms.load(transform).get(used) if transform else None
+        self.has_voices = bool(voices or not transform)
         if voices and mllr:
             move_means(model, voices.rows)
         self.ear = Ear(model, used, rate)
@@ -39,8 +40,10 @@ class Listener:
         self._searches, self._by_grammar = searches, search == "grammar" and searches.has_grammar
         self._grammars: dict[Path, CompiledGrammar] = {}
         self._pool = DecoderPool(self.ear, searches, pocketsphinx)
-        # So that a setting which PocketSphinx refuses is named at start-up.
-        self._pool.prepare(bool(pocketsphinx))
+        try:
+            self._pool.prepare(bool(pocketsphinx))
+        except (KeyError, ValueError, TypeError, RuntimeError) as error:
+            raise HubbubError(f"PocketSphinx refuses :pocketsphinx {pocketsphinx}: {error}") from None
 
     def prepare(self, callers: int) -> None:
         if self._by_grammar:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hub.errors import HubbubError
 from hub.wire import Keys
 from servers.common.acoustics.alignment import Alignment, Route
 from servers.common.acoustics.files import Floats
@@ -30,6 +31,13 @@ class Weights(NamedTuple):
     concepts: float = 0.5
     piece: float = 20.0
     word: float = 12.0
+
+    @classmethod
+    def of(cls, given: object) -> "Weights":
+        known = isinstance(given, dict) and given.keys() <= set(cls._fields)
+        if not (isinstance(given, dict) and known and all(type(value) in (int, float) for value in given.values())):
+            raise HubbubError(f":weights takes numbers for :{' :'.join(cls._fields)}, not {given}")
+        return cls(**given)
 
 
 class Rescored(NamedTuple):
@@ -67,7 +75,7 @@ def _prior(trigram: Sequence[Score], measure: Keys | None, weights: Weights) -> 
     language = sum(score.log_probability for score in trigram)
     if not measure:
         return weights.language * language - weights.word * (len(trigram) - 1)
-    language += weights.concepts * (measure["log_probability"] - language)
+    language += weights.concepts * (float(measure["log_probability"]) - language)
     return weights.language * language - weights.piece * max(int(measure["pieces"]) - 1, 0)
 
 

@@ -26,6 +26,8 @@ from servers.recognizer.utterance import Utterance
 from servers.recognizer.workload import Workload
 
 ALTERNATIVES = 16
+# The posterior of words that have not been aligned. If none ever are, this has their values confirmed.
+UNCHECKED = 0.4
 ENHANCED = ("kitchen", "car")
 
 
@@ -56,10 +58,13 @@ class Decoder(Recognizer):
         pocketsphinx: dict[str, Any] | None = None,
         live: dict[str, Any] | None = None,
     ) -> None:
-        if unknown := set(enhance) - mixtures().keys():
+        self._enhanced = {enhance} if isinstance(enhance, str) else set(enhance)
+        if unknown := self._enhanced - mixtures().keys():
             raise HubbubError(f":enhance takes backgrounds among {', '.join(mixtures())}, not {unknown.pop()}")
+        if transform == "adapted" and not adapted:
+            raise HubbubError(":transform adapted needs --adapted FOLDER")
         self._searches = Searches(_language(domain, sentences, Path(adapted) if adapted else None))
-        self._family, self._enhanced, self._weights = family, set(enhance), Weights(**weights or {})
+        self._family, self._weights = family, Weights.of(weights or {})
         voices = adapted if transform == "adapted" else transform
         self._listeners = {
             rate: Listener(rate, band, voices, warps, mllr, search, self._searches, pocketsphinx or {})
@@ -75,6 +80,8 @@ class Decoder(Recognizer):
     @operation(gives="fit family load cost")
     def audition(self, utterance: str) -> Keys:
         stream = self._stream(utterance)
+        if not stream.listener.has_voices:
+            raise HubbubError(f"the transform has nothing for sound at {stream.audio.rate} Hz")
         fit = stream.cepstra.fit() if self._family else None
         load = self._workload.load(besides=self.call)
         return {"fit": fit, "family": self._family, "load": load, "cost": self._workload.cost}
@@ -155,7 +162,9 @@ class Decoder(Recognizer):
     @staticmethod
     def _best_words(stream: _Stream) -> list[Word]:
         spans = stream.search.best() if stream.search else []
-        return [stream.audio.in_real_time(word) for span in spans for word in timed_words(span)]
+        return [
+            stream.audio.in_real_time({**word, "posterior": UNCHECKED}) for span in spans for word in timed_words(span)
+        ]
 
 
 def _language(domain: str | None, sentences: str | None, adapted: Path | None) -> Path:

@@ -15,6 +15,8 @@ MODEL_FILE = Path(__file__).parent / "trained" / "backgrounds.json"
 # With the gaps this far below the voice, in the telephone band, it does not matter what is in them.
 QUIET_DECIBELS = 33.0
 QUIETEST_SHARE = 0.25
+# A shorter sound is a word with its ends cut off, and has no gaps to judge by.
+FEWEST_FRAMES = 60
 _SHAPE_CEPSTRA = 8
 
 
@@ -37,6 +39,6 @@ def gaps(spectra: Floats, rate: int) -> tuple[Floats, float]:
 
 def classify(spectra: Floats, rate: int) -> str:
     features, depth = gaps(spectra, rate)
-    if depth >= QUIET_DECIBELS:
+    if depth >= QUIET_DECIBELS or len(spectra) < FEWEST_FRAMES:
         return QUIET
     return max(mixtures(), key=lambda kind: float(mixtures()[kind].explain(features)[1].sum()))

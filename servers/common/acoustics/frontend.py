@@ -15,6 +15,8 @@ from servers.common.acoustics.spectra import Band, cepstra_of, filterbank, power
 # Every caller is brought to this power in their loud frames, which is about 60 dB above the dither.
 LOUD_POWER = 1e11
 LOUD_PERCENTILE = 95
+# Digital silence gets this many times the dither. Beside so deep a hush, a line's own hiss would sound like speech.
+COMFORT_NOISE = 100
 SILENT_SHARE = 0.3
 GAUSSIANS_PER_PHONE = 8
 MOST_FRAMES_MEASURED = 200
@@ -87,7 +89,13 @@ def _any_sound(model: AcousticModel) -> Mixture:
 def _leveller(sample: Floats, rate: int) -> Callable[[Floats, int], Floats]:
     """A function of spectra and their first frame's number. Its gain is the one that suits `sample`."""
     gain = np.float32(LOUD_POWER / max(float(np.percentile(sample.sum(axis=1), LOUD_PERCENTILE)), 1.0))
-    return lambda spectra, first: gain * spectra + _dither(rate).take(np.arange(len(spectra)) + first, 0, mode="wrap")
+
+    def level(spectra: Floats, first: int) -> Floats:
+        dither = _dither(rate).take(np.arange(len(spectra)) + first, axis=0, mode="wrap")
+        dither[~spectra.any(axis=1)] *= COMFORT_NOISE
+        return np.asarray(gain * spectra + dither)
+
+    return level
 
 
 @cache

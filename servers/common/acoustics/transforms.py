@@ -51,7 +51,7 @@ def load(name: str) -> dict[Band, Voices]:
     file = (SHIPPED / name if name in shipped else Path(name)) / FILE_NAME
     try:
         content = json.loads(file.read_bytes())
-        if content["version"] != VERSION:
+        if int(content["version"]) != VERSION:
             raise HubbubError(f"{file} is of version {content['version']}, and this Hubbub reads {VERSION}")
         return {BANDS[band]: _voices(file, BANDS[band], stored) for band, stored in content["bands"].items()}
     except OSError as error:

@@ -73,12 +73,12 @@ def _read(sources: Sequence[Path | Sequence[str]]) -> tuple[list[Text], list[str
     """The texts, and the names of those that are notes."""
     texts: list[Text] = []
     notes = []
-    for number, source in enumerate(sources, 1):
+    for source in sources:
         if isinstance(source, Path | str):
             name, content = str(source), read_text(Path(source))
             is_notes = Path(source).suffix.lower() in (".md", ".markdown") or looks_like_notes(content)
         else:
-            name, content, is_notes = f"transcripts {number}", "\n".join(source), False
+            name, content, is_notes = "the transcripts", "\n".join(source), False
         if not (sentences := sentences_in(content, is_notes)):
             raise HubbubError(f"there are no sentences in {name}")
         # A second copy would have seen the first one's held-out sentences.

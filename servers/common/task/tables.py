@@ -30,6 +30,13 @@ class Table(NamedTuple):
 
 def read_table(path: Path, named_at: Place | None = None) -> Table:
     """Column names come out in lower case with underscores. Empty cells are None."""
+    names, lines = read_cells(path, named_at)
+    values = [_typed(path, [(number, cells[at]) for number, cells in lines]) for at in range(len(names))]
+    return Table(names, list(zip(*values, strict=True)))
+
+
+def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], list[Line]]:
+    """The columns' names, and each row's line and text, with a cell for every column."""
     lines = _lines(path, read_text(path, named_at))
     if not lines:
         raise SourceError(Place(str(path), 1), "the file is empty; its first row should name the columns")
@@ -49,8 +56,7 @@ def read_table(path: Path, named_at: Place | None = None) -> Table:
     for number, cells in body:
         if stray := [cell for index, cell in enumerate(cells) if cell and index not in named]:
             raise SourceError(Place(str(path), number), f"the value {stray[0]} is in a column that has no name")
-    values = [_typed(path, [(n, cells[i] if i < len(cells) else "") for n, cells in body]) for i in columns.values()]
-    return Table(list(columns), list(zip(*values, strict=True)))
+    return list(columns), [(n, [cells[i] if i < len(cells) else "" for i in columns.values()]) for n, cells in body]
 
 
 def _lines(path: Path, text: str) -> list[Line]:
