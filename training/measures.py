@@ -15,8 +15,10 @@ def edits(said: Sequence[str], heard: Sequence[str]) -> int:
 
 
 def area_under_curve(chances: Sequence[float], right: Sequence[bool]) -> float:
-    """How often a right one has more confidence than a wrong one, with ties counting half."""
+    """How often a right one has more confidence than a wrong one, with ties counting half. NaN without both."""
     values, is_right = np.array(chances), np.array(right)
+    if is_right.all() or not is_right.any():
+        return float("nan")
     return float((np.sign(values[is_right, None] - values[~is_right]).mean() + 1) / 2)
 
 

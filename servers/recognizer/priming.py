@@ -6,14 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from hub.errors import Place, SourceError
-from hub.sources import read_text
 from servers.common.language.rules import Rule, Rules
 from servers.common.language.sampling import Sampler
+from servers.common.language.sources import SentenceSource
 from servers.common.lexicon.dictionary import Phones
 from servers.common.task.domain import Domain
 from servers.common.task.language import load_grammar
-from servers.common.text.normalise import spoken_words
 
 SAMPLED_SENTENCES = 2000
 
@@ -41,9 +39,7 @@ def domain_wording(domain: Domain) -> Wording:
 
 
 def file_wording(path: Path) -> Wording:
-    lines = read_text(path).replace("<s>", " ").replace("</s>", " ").splitlines()
-    if not (sentences := [words for line in lines if (words := spoken_words(line))]):
-        raise SourceError(Place(str(path), 1), "there are no sentences in this file")
+    sentences = SentenceSource(path).sentences
     return Wording(sentences[:: 1 + len(sentences) // (SAMPLED_SENTENCES + 1)], _phrases(sentences), {})
 
 

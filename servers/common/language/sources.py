@@ -59,11 +59,11 @@ class GrammarSource(Source):
 class SentenceSource(Source):
     def __init__(self, path: Path) -> None:
         lines = read_text(path).replace("<s>", " ").replace("</s>", " ").splitlines()
-        self.content = self._sentences = [words for line in lines if (words := spoken_words(line))]
-        if not self._sentences:
+        self.content = self.sentences = [words for line in lines if (words := spoken_words(line))]
+        if not self.sentences:
             raise SourceError(Place(str(path), 1), "there are no sentences in this file")
-        self.words = {word for sentence in self._sentences for word in sentence}
+        self.words = {word for sentence in self.sentences for word in sentence}
         self.name, self.classes, self.pronunciations = None, {}, {}
 
     def trigrams(self, vocabulary: Vocabulary) -> dict[str, Trigram]:
-        return {OPEN: kneser_ney(self._sentences, vocabulary)}
+        return {OPEN: kneser_ney(self.sentences, vocabulary)}
