@@ -28,7 +28,7 @@ from servers.recognizer.workload import Workload
 ALTERNATIVES = 16
 # The posterior of words that have not been aligned. If none ever are, this has their values confirmed.
 UNCHECKED = 0.4
-ENHANCED = ("kitchen", "car")
+ENHANCED = ("kitchen", "car", "street")
 
 
 @dataclass

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float32]
 Indices = NDArray[np.intp]
 
+WEIGHTS = (1.0001 ** (-1024.0 * np.arange(256))).astype(np.float32)
+
 _END_OF_HEADER = b"endhdr\n"
 _BYTE_ORDER = struct.pack("<I", 0x11223344)
-_WEIGHT_STEP = 1024 * np.log(1.0001)
 _PHONE = np.dtype([("sequence", "<i4"), ("transitions", "<i4"), ("context", "u1", 4)])
 
 
@@ -51,15 +52,13 @@ def read_transitions(path: Path) -> Floats:
     return np.asarray(np.diagonal(counts, axis1=1, axis2=2) / counts.sum(axis=2), np.float32)
 
 
-def read_weights(path: Path) -> Floats:
-    """Mixture weights, by stream, Gaussian and senone."""
+def read_weights(path: Path) -> NDArray[np.uint8]:
+    """Mixture weights by stream, Gaussian and senone, as indices into `WEIGHTS`."""
     data, at = path.read_bytes(), 0
     while length := struct.unpack_from("<i", data, at)[0]:
         at += 4 + length
     shape = struct.unpack_from("<2i", data, at + 4)
-    steps = np.frombuffer(data, np.uint8, offset=at + 12).reshape(-1, *shape)
-    weights = np.exp(-_WEIGHT_STEP * np.arange(256)).astype(np.float32)[steps]
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+    return np.frombuffer(data, np.uint8, offset=at + 12).reshape(-1, *shape)
 
 
 def read_definition(path: Path) -> Definition:

@@ -76,7 +76,7 @@ class FrontEnd:
 
 def _any_sound(model: AcousticModel) -> Mixture:
     """A small mixture over the static cepstra of silence and every phone."""
-    weights = model.weights[model.plain_senones, 0].mean(axis=1)
+    weights = model.weights(model.plain_senones)[:, :, 0].mean(axis=1)
     parts = []
     for name, phone in model.phones.items():
         if not name.startswith("+"):

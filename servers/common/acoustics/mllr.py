@@ -41,7 +41,7 @@ class Statistics:
 
     def add(self, features: Floats, senones: Indices) -> None:
         model, phones = self._model, self._model.phone_of[senones]
-        shares = model.weights[senones].copy()
+        shares = model.weights(senones)
         for frames in batches(len(features)):
             densities = model.densities(features[frames])
             shares[frames] *= densities[:, np.arange(densities.shape[1]), phones[frames]].swapaxes(0, 1)

@@ -27,7 +27,7 @@ class AcousticModel:
         owners[definition.senones] = np.append(np.arange(len(self.phones)), definition.contexts[:, 1])[:, None]
         order = np.argsort(owners, kind="stable")
         self.phone_of: Indices = owners[order]
-        self.weights: Floats = files.read_weights(folder / "sendump").transpose(2, 0, 1)[order]
+        self._weights = files.read_weights(folder / "sendump").transpose(2, 0, 1)[order]
         self._senones = np.argsort(order).astype(np.int16)[definition.senones]
         self._triphones = _triphone_table(definition)
         stay = files.read_transitions(folder / "transition_matrices")
@@ -48,6 +48,11 @@ class AcousticModel:
 
     def senones(self, phone: int, before: int, after: int, place: int) -> tuple[int, ...]:
         return tuple(self._senones[self._triphones[place, phone, before, after]].tolist())
+
+    def weights(self, senones: Indices) -> Floats:
+        """By senone, stream and Gaussian."""
+        weights = files.WEIGHTS.take(self._weights[senones])
+        return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
     @property
     def plain_senones(self) -> Indices:

@@ -17,7 +17,7 @@ class Scorer:
         self._used = used = np.union1d(senones, model.plain_senones)
         self._plain = self.columns(model.plain_senones)
         self._staying = model.staying[used]
-        self._weights = model.weights[used].transpose(1, 2, 0)
+        self._weights = model.weights(used).transpose(1, 2, 0)
         bounds = np.searchsorted(model.phone_of[used], np.arange(len(model.phones) + 1)).tolist()
         self._spans = [slice(*span) for span in pairwise(bounds)]
 
