@@ -28,7 +28,7 @@ serve: $(INSTALLED)
 	@$(BIN)/hubbub serve $(DOMAIN)
 
 test: $(WHISPER_INSTALLED)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
