@@ -4,6 +4,7 @@ import re
 import pytest
 
 from hub.errors import HubbubError, SourceError
+from servers.common.phoenix.grammar import Grammar
 from servers.common.phoenix.output import concepts, extracted_form, full_form
 from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
 from servers.common.phoenix.search import MAX_WORDS, Parser, phoenix_words
@@ -106,6 +107,14 @@ def test_deep_recursion_parses_and_one_word_more_is_refused(parser):
 def test_grammar_mistakes_give_the_line(write, text, cause):
     with pytest.raises(SourceError, match=f"g.gra{cause}"):
         read_grammar(write("g.gra", text))
+
+
+def test_every_bad_line_can_be_collected_and_the_rest_is_read(write):
+    text = "[a b]\n\t(x)\n\t(y)\n;\n[good]\n(x)\n\t(x | y)\n\t(fine)\n;\n\t(lost)\n\t(too)\n"
+    grammar = read_grammar(write("g.gra", text), into=Grammar(problems=[]))
+    read_frames(write("frames", "[good]\nFRAME: F\n[go od]\n[good]\n;"), grammar)
+    assert [problem.place.line for problem in grammar.problems] == [1, 6, 7, 10, 1, 3]
+    assert full_form(Parser(grammar).parse(["fine"])) == ["F:[good] ( FINE )"]
 
 
 def test_what_the_original_only_warns_of_never_matches(write):

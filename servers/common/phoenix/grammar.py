@@ -50,6 +50,13 @@ class Grammar:
     likelihoods: dict[str, float] = field(default_factory=dict)
     # Mistakes that the original compiler only warns of: the pattern at fault never matches.
     warnings: list[SourceError] = field(default_factory=list)
+    # Given a list, the readers put each bad line's error in it and carry on. Otherwise they raise the first.
+    problems: list[SourceError] | None = None
+
+    def report(self, error: SourceError) -> None:
+        if self.problems is None:
+            raise error
+        self.problems.append(error)
 
     def top_level(self) -> list[str]:
         return list(dict.fromkeys(name for names in self.frames.values() for name in names))

@@ -20,7 +20,10 @@ def read_grammar(path: Path, library: Sequence[Path] = (), into: Grammar | None 
     """A net that is opened a second time gains more patterns."""
     reader = _Reader(into or Grammar(), path.parent)
     for place, line in read_lines(path, library):
-        reader.read(place, line)
+        try:
+            reader.read(place, line)
+        except SourceError as error:
+            reader.grammar.report(error)
     reader.close_net()
     return reader.grammar
 
@@ -52,14 +55,19 @@ class _Reader:
     def open_net(self, place: Place, line: str) -> None:
         self.close_net()
         if not (header := _HEADER.match(line)):
-            raise SourceError(place, "a net's name is one word in brackets, such as [City]")
+            raise self.stray(place, "a net's name is one word in brackets, such as [City]")
+        self.net = self.filling = self.grammar.nets.setdefault(header[1], Net(header[1], place))
         if re.match(r"\s*\(", line[header.end() :]):
             raise SourceError(place, "a pattern goes on a line of its own, indented under the net's name")
-        self.net = self.filling = self.grammar.nets.setdefault(header[1], Net(header[1], place))
+
+    def stray(self, place: Place, cause: str) -> SourceError:
+        """The lines below go to a net that is thrown away, so that one mistake is reported once."""
+        self.net = self.filling = Net("", place)
+        return SourceError(place, cause)
 
     def open_macro(self, place: Place, name: str) -> None:
         if not self.net:
-            raise SourceError(place, f"the macro {name} is outside any [net]")
+            raise self.stray(place, f"the macro {name} is outside any [net]")
         self.filling = self.awaited.pop(name, None) or Net(name, place, is_macro=True)
 
     def close_net(self) -> None:
@@ -78,7 +86,7 @@ class _Reader:
         if end < start:
             raise SourceError(place, "the pattern has no closing parenthesis")
         if not self.filling:
-            raise SourceError(place, "this pattern is outside any [net]")
+            raise self.stray(place, "this pattern is outside any [net]")
         text = line[start + 1 : end]
         if "(" in text or "|" in text:
             raise SourceError(place, "patterns have no groups and no |: use a MACRO, or a line for each choice")
@@ -120,8 +128,11 @@ class _Reader:
             reader = _Reader(self.grammar, self.folder)
             reader.open_net(place, f"[{name}]")
             for member_place, line in read_lines(path):
-                if line.strip() and line[0] != "#":
-                    reader.add_pattern(member_place, line)
+                try:
+                    if line.strip() and line[0] != "#":
+                        reader.add_pattern(member_place, line)
+                except SourceError as error:
+                    self.grammar.report(error)
             reader.close_net()
 
 
@@ -131,21 +142,21 @@ def read_frames(path: Path, grammar: Grammar) -> None:
         first = next(iter(line.split()), "#")
         if header := re.match(r"\s*(?:FRAME|FUNCTION):\s*(\S*)", line, re.IGNORECASE):
             if not header[1]:
-                raise SourceError(place, "the frame has no name")
+                grammar.report(SourceError(place, "the frame has no name"))
             nets = grammar.frames.setdefault(header[1], [])
         elif first.startswith(";"):
             nets = None
         elif first.startswith("["):
             if not (net := _HEADER.match(first)):
-                raise SourceError(place, f"{first} is not a net's name in brackets")
-            if nets is None:
-                raise SourceError(place, f"{first} is outside any FRAME:")
-            if net[1] in grammar.nets:
+                grammar.report(SourceError(place, f"{first} is not a net's name in brackets"))
+            elif nets is None:
+                grammar.report(SourceError(place, f"{first} is outside any FRAME:"))
+            elif net[1] in grammar.nets:
                 nets.append(net[1])
             else:
                 grammar.warnings.append(_undefined(net[1], place, grammar))
     if not grammar.frames:
-        raise SourceError(Place(str(path), 1), "there is no FRAME: in this file")
+        grammar.report(SourceError(Place(str(path), 1), "there is no FRAME: in this file"))
 
 
 def _undefined(name: str, place: Place, grammar: Grammar) -> SourceError:
