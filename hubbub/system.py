@@ -21,6 +21,7 @@ class System:
 
     `hearing` starts the recognizers and `speaking` the voice; typed calls need neither.
     `sentences` is a text file to recognize by, in place of a domain.
+    `data` is a file for the domain to run on, such as a timetable.
     `processes` gives every server a process, including those that the script runs as threads.
     `adapted` is a folder from `hubbub adapt`. `whisper` is a Whisper model's folder, for second opinions, or for all
     recognition with `whisper_only`.
@@ -40,13 +41,15 @@ class System:
         adapted: FilePath | None = None,
         whisper: FilePath | None = None,
         whisper_only: bool = False,
+        data: FilePath | None = None,
     ) -> None:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
         self._hearing, self._speaking = hearing or domain is None, speaking
         settings = hearing_settings(adapted, whisper, whisper_only) if self._hearing else {}
         settings["speaking"] = speaking
-        settings |= {name: _absolute(path) for name, path in (("voice", voice), ("sentences", sentences)) if path}
+        files = {"voice": voice, "sentences": sentences, "data": data}
+        settings |= {name: _absolute(path) for name, path in files.items() if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)
         self._name, self._client = self._runtime.domain_name, self._runtime.client
         self._calls: set[Call] = set()

@@ -16,6 +16,8 @@ class Turn:
     state: dict[str, Any]
     results: list[dict[str, Any]]
     done: bool
+    frame: str | None = None
+    hand_over: str | None = None
     heard: str | None = None
     error: str | None = None
 
@@ -43,6 +45,8 @@ def turn_from(token: Keys, spoken: bool = False) -> Turn:
         state=turn.get("state", {}),
         results=turn.get("results", []),
         done=turn.get("done", False),
+        frame=turn.get("frame"),
+        hand_over=turn.get("hand_over"),
         heard=token.get("text", "") if spoken else None,
         error=token.get("error"),
     )

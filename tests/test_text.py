@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from servers.backend.server import resolve
+from servers.backend.values import resolve
 from servers.common.text.normalise import spoken_words
 from servers.common.text.numbers import cardinal, ordinal, read_numbers
 from servers.generator.filters import FILTERS

@@ -18,7 +18,7 @@ from servers.common.task.domain import Domain
 def adapt(args: Namespace, output: Output) -> None:
     if args.domain and args.sentences:
         raise HubbubError("name either a domain or a file of sentences")
-    domain = Domain(args.domain) if args.domain else None
+    domain = Domain(args.domain, args.data) if args.domain else None
     base = domain or args.sentences
     if not (args.calls or args.text):
         raise HubbubError("adapt needs --calls, --text or both")

@@ -16,7 +16,7 @@ NEW_CALL = "/new"
 
 
 def _system(args: Namespace, domain: str | None, **more: Any) -> System:
-    return System(domain, db=args.db, script=args.script, processes=args.processes, **more)
+    return System(domain, db=args.db, script=args.script, processes=args.processes, data=args.data, **more)
 
 
 def _hearing_system(args: Namespace, domain: str | None, **more: Any) -> System:

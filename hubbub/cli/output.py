@@ -35,7 +35,7 @@ class Output:
             self.complain(turn.error)
         if turn.heard is not None:
             self.note(f"Caller: {turn.heard or '(no speech)'}")
-        self.write(fields_of(turn, optional=("heard", "error")), f"System: {turn.say}")
+        self.write(fields_of(turn, optional=("hand_over", "heard", "error")), f"System: {turn.say}")
 
 
 def fields_of(record: Any, optional: tuple[str, ...]) -> dict[str, Any]:

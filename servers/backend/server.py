@@ -1,42 +1,27 @@
 """The backend on the hub."""
 
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 from hub.errors import SourceError, suggestion
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.backend.dates import UnusableError, resolve_date
-from servers.backend.times import resolve_time
+from servers.backend.values import resolve
 from servers.common.storage.engines import open_store
-from servers.common.storage.records import save_record
+from servers.common.storage.pins import Guard
+from servers.common.storage.records import find_record, save_record
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
 from servers.common.task.model import CLOCK_VARIABLES, Frame
 from servers.common.task.phrases import Reference, Variable
 from servers.common.task.sql import WHERE, Query, build_query
-from servers.common.text.numbers import read_numbers
 
 MAX_ROWS = 100
 
 
-def resolve(kind: str, words: list[str], now: datetime, after: str | None = None) -> dict[str, Any]:
-    try:
-        if kind == "date":
-            return {"value": resolve_date(words, now.date(), date.fromisoformat(after) if after else None).isoformat()}
-        if kind == "time":
-            time = resolve_time(words, now)
-            return {"value": time.value, "row": {"earliest": time.earliest, "latest": time.latest}}
-    except UnusableError as error:
-        return {"problem": error.args[0]}
-    numbers = [token for token in read_numbers(words) if isinstance(token, int)]
-    is_whole = len(numbers) == 1 and numbers[0] < 10**12 and "minus" not in words
-    return {"value": numbers[0]} if is_whole else {"problem": "unclear"}
-
-
 class Backend(Server):
-    def __init__(self, domain: str, db: str) -> None:
-        self._domain = Domain(domain)
+    def __init__(self, domain: str, db: str, data: str | None = None) -> None:
+        self._domain = Domain(domain, data)
         self._data = DomainData(self._domain)
         for frame in self._domain.task.frames.values():
             self._try_queries(frame)
@@ -57,10 +42,16 @@ class Backend(Server):
         return {"result": resolve(expression["type"], words, clock, expression.get("after"))}
 
     @operation(gives="result")
-    def save(self, record: dict[str, Any]) -> Keys:
-        name = self._domain.name
-        reference = save_record(self._store, self.call, record["serial"], name, record["kind"], record["content"])
-        return {"result": {"reference": reference}}
+    def save(self, record: dict[str, Any], caller: str | None = None) -> Keys:
+        name, pin = self._domain.name, record.get("pin")
+        guard = Guard(pin, caller) if pin else None
+        kept = record["serial"], name, record["kind"], record["content"], guard
+        return {"result": {"reference": save_record(self._store, self.call, *kept)}}
+
+    @operation(gives="result")
+    def find(self, claim: dict[str, Any], caller: str | None = None) -> Keys:
+        guard = Guard(claim["pin"], caller)
+        return {"result": find_record(self._store, self._domain.name, claim["kind"], claim.get("reference"), guard)}
 
     def close(self) -> None:
         self._data.close()

@@ -158,14 +158,19 @@ def _answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: 
 def _slot_to_change(situation: Situation, heard: Heard) -> Slot | None:
     name = heard.find("Slot_Name")
     invited = heard.find("Change") or "changing" in situation.context or situation.question["act"] == "change"
-    return situation.frame.slot(name["value"]) if name and invited else None
+    return _called(situation, name["value"]) if name and invited else None
+
+
+def _called(situation: Situation, name: str) -> Slot | None:
+    slots = situation.frame.slots.values()
+    return next((slot for slot in slots if name in (" ".join(spoken_words(said)) for said in slot.names)), None)
 
 
 def _clear_slot(situation: Situation, heard: Heard) -> bool:
     """For "any size", or "it doesn't matter" when asked for something optional."""
     if not (anything := heard.find("Any")):
         return False
-    slot = situation.frame.slot(anything["children"][0]["value"]) if anything["children"] else situation.asked
+    slot = _called(situation, anything["children"][0]["value"]) if anything["children"] else situation.asked
     if not slot or slot.required:
         return False
     situation.form["slots"].pop(slot.name, None)

@@ -22,8 +22,8 @@ _HESITATIONS = ("um", "uh", "actually")
 class Parser(Server):
     """`adapted` is a folder that `hubbub adapt` made."""
 
-    def __init__(self, domain: str, adapted: str | None = None, hearing: bool = False) -> None:
-        self._domain, self._adapted = Domain(domain), adapted
+    def __init__(self, domain: str, adapted: str | None = None, hearing: bool = False, data: str | None = None) -> None:
+        self._domain, self._adapted = Domain(domain, data), adapted
         self._search = Search(load_grammar(self._domain))
         self._rescorer = self._make_rescorer() if hearing or adapted else None
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}

@@ -57,13 +57,14 @@ class Decoder(Recognizer):
         weights: dict[str, float] | None = None,
         pocketsphinx: dict[str, Any] | None = None,
         live: dict[str, Any] | None = None,
+        data: str | None = None,
     ) -> None:
         self._enhanced = {enhance} if isinstance(enhance, str) else set(enhance)
         if unknown := self._enhanced - mixtures().keys():
             raise HubbubError(f":enhance takes backgrounds among {', '.join(mixtures())}, not {unknown.pop()}")
         if transform == "adapted" and not adapted:
             raise HubbubError(":transform adapted needs --adapted FOLDER")
-        self._searches = Searches(_language(domain, sentences, Path(adapted) if adapted else None))
+        self._searches = Searches(_language(domain, data, sentences, Path(adapted) if adapted else None))
         self._family, self._weights = family, Weights.of(weights or {})
         voices = adapted if transform == "adapted" else transform
         self._listeners = {
@@ -167,9 +168,9 @@ class Decoder(Recognizer):
         ]
 
 
-def _language(domain: str | None, sentences: str | None, adapted: Path | None) -> Path:
+def _language(domain: str | None, data: str | None, sentences: str | None, adapted: Path | None) -> Path:
     if sentences:
         return language.sentence_language(Path(sentences), adapted)
     if domain is None:
         raise HubbubError("a recognizer needs a domain, or a file of sentences")
-    return language.domain_language(Domain(domain), adapted)
+    return language.domain_language(Domain(domain, data), adapted)

@@ -25,14 +25,16 @@ _LOUD_PEAK, _MAX_GAIN = 0.3, 30.0
 class Whisper(Recognizer):
     """`whisper` is the model's folder. It is primed from `sentences` or else `domain`, and takes their spellings."""
 
-    def __init__(self, whisper: str, domain: str | None = None, sentences: str | None = None) -> None:
+    def __init__(
+        self, whisper: str, domain: str | None = None, sentences: str | None = None, data: str | None = None
+    ) -> None:
         self._model = WhisperModel(Path(whisper))
         self._detector = SileroVAD(WIDEBAND)
         self._respeller = None
         if (
             wording := file_wording(Path(sentences))
             if sentences
-            else domain_wording(Domain(domain))
+            else domain_wording(Domain(domain, data))
             if domain
             else None
         ):

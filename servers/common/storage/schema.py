@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0001"
+REVISION = "0002"
 
 metadata = sa.MetaData()
 
@@ -40,4 +40,22 @@ records = sa.Table(
     sa.Column("time", sa.Double, nullable=False),
     sa.Column("content", sa.Text, nullable=False),
     sa.UniqueConstraint("call_id", "serial", name="hubbub_records_once"),
+)
+
+# What guards a record that its caller can ask for again.
+pins = sa.Table(
+    "hubbub_pins",
+    metadata,
+    sa.Column("reference", sa.String(20), primary_key=True),
+    sa.Column("caller", sa.String(200), index=True),
+    sa.Column("hash", sa.Text, nullable=False),
+)
+
+# A row for each wrong PIN. `subject` is the reference or the caller that it was tried for.
+attempts = sa.Table(
+    "hubbub_attempts",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("subject", sa.String(220), nullable=False, index=True),
+    sa.Column("time", sa.Double, nullable=False),
 )

@@ -32,7 +32,10 @@ def find_task_file(name_or_path: str | Path) -> Path:
 
 
 class Domain:
-    def __init__(self, name_or_path: str | Path) -> None:
+    """`data` is a file to run on, in place of the domain's own data."""
+
+    def __init__(self, name_or_path: str | Path, data: str | Path | None = None) -> None:
+        self.data_file = Path(data) if data else None
         self.path = find_task_file(name_or_path)
         self.name, self.folder = self.path.stem, self.path.parent
         self.task = read_task(self.path)

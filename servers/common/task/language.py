@@ -8,43 +8,34 @@ from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern, is_conce
 from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
-from servers.common.task.model import Frame, Slot, concept_key
+from servers.common.task.model import TYPES, Frame, Slot, Task, concept_key
 from servers.common.task.sql import build_query
 from servers.common.text.normalise import spoken_words
 
 LIBRARY = GRAMMARS / "library"
 _UNIVERSAL_NETS = (
-    "Yes",
-    "No",
-    "Help",
-    "Repeat",
-    "Restart",
-    "Goodbye",
-    "Change",
-    "Any",
-    "Not",
-    "Slot_Name",
-    "Backchannel",
-    "courtesy",
+    *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
+    *"Go_Back Status Hold Cancel Operator Done".split(),
 )
 _COMMAND_LIKELIHOOD = 0.3
-_COMMON_ANSWERS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0}
-_BROWSING_NETS = ("Choice", "More")
+_LIKELIHOODS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0, "Spelling": 0.01, "Digits": 0.1}
 
 
 def load_grammar(domain: Domain) -> Grammar:
     """Raises for any mistake, including those that the original compiler lets pass."""
     grammar = read_grammar(LIBRARY / "universal.gra")
     read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
-    for slot in domain.task.slots():
-        if slot.type != "text" and slot.type.title() not in grammar.nets:
-            read_grammar(LIBRARY / f"{slot.type}s.gra", into=grammar)
+    libraries = [TYPES[slot.type] for slot in domain.task.slots() if slot.type != "text"]
+    for concept in libraries:
+        if concept not in grammar.nets:
+            read_grammar(LIBRARY / f"{concept.lower().removesuffix('s')}s.gra", into=grammar)
+    if any(map(domain.task.is_spelled, domain.task.slots())):
+        read_grammar(LIBRARY / "letters.gra", into=grammar)
     _respell_words(grammar)
+    _add_task_words(grammar, domain.task)
     _add_lists(grammar, domain)
-    universal = list(_UNIVERSAL_NETS)
-    grammar.likelihoods = dict.fromkeys(universal, _COMMAND_LIKELIHOOD) | _COMMON_ANSWERS
-    if any(next(frame.queries(), None) for frame in domain.task.frames.values()):
-        universal += _BROWSING_NETS
+    universal = _universal_nets(grammar, domain.task)
+    grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
     if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
         read_frames(frames_file, grammar)
     else:
@@ -84,19 +75,44 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
     return item._replace(name=key, is_call=True)
 
 
+def _universal_nets(grammar: Grammar, task: Task) -> list[str]:
+    """The commands, less those that the task gives no use for."""
+    nets = list(_UNIVERSAL_NETS)
+    nets += ["Choice", "More", "Describe"] * any(next(frame.queries(), None) for frame in task.frames.values())
+    nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
+    return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]
+
+
+def _add_task_words(grammar: Grammar, task: Task) -> None:
+    """What the task file's Called:, Less:, More: and Tells: lines let callers say."""
+    subjects = task.subjects() if len(task.frames) > 1 else list(task.slots())
+    phrases = {
+        "Slot_Name": [name for subject in subjects for name in subject.names],
+        "Compare": [phrase for subject in task.subjects() for phrase in subject.comparisons],
+        "Question": [phrase for subject in task.subjects() for phrase in subject.tells],
+    }
+    nets = {concept_key(name): name for name in grammar.nets if is_concept(name)}
+    for frame in task.frames.values():
+        phrases[nets.get(concept_key(frame.name), frame.name[0].upper() + frame.name[1:])] = frame.called
+    for net, said in phrases.items():
+        if entries := dict.fromkeys(" ".join(spoken_words(phrase)) for phrase in said):
+            grammar.add_list(net, grammar.nets["Change"].place, ((entry.split(), entry) for entry in entries))
+
+
 def _add_lists(grammar: Grammar, domain: Domain) -> None:
-    task = domain.task
-    names = [(spoken_words(name), slot.name) for slot in task.slots() for name in slot.called]
-    grammar.add_list("Slot_Name", grammar.nets["Change"].place, names)
-    if not task.lists:
+    if not domain.task.lists:
         return
     with closing(DomainData(domain)) as data:
-        for net, phrase in task.lists:
+        for net, phrase, spoken in domain.task.lists:
             rows = data.table(build_query(phrase, lambda _: None)).rows
             if rows and len(rows[0]) > 2:
                 raise SourceError(phrase.place, "a List: selects the words, and optionally their value")
             entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)
+            before = len(grammar.nets[net].patterns) if net in grammar.nets else 0
             grammar.add_list(net, phrase.place, ((spoken_words(said), value) for said, value in entries))
+            if not spoken:
+                patterns = grammar.nets[net].patterns
+                patterns[before:] = [pattern._replace(weight=0.0) for pattern in patterns[before:]]
 
 
 def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> None:
@@ -127,8 +143,7 @@ def _named_concepts(frame: Frame, grammar: Grammar) -> list[str]:
 
 
 def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> None:
-    names = [slot.name, *(child.name for child in slot.children if child.fills)]
-    if slot.options or slot.answers or any(concept_key(name) in concepts for name in names):
+    if slot.options or slot.answers or any(concept_key(name) in concepts for name in slot.concepts):
         return
     wanted = f"[{slot.name[0].upper()}{slot.name[1:]}]"
     if slot.name in grammar.nets and not is_concept(slot.name):

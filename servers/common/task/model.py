@@ -1,5 +1,6 @@
 """A task file, as read."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,13 +9,21 @@ from hub.errors import Place
 from servers.common.messages import Value
 from servers.common.task.phrases import Phrase, Reference
 
-TYPES = ("text", "date", "time", "number")
+# Each type, and the library's concept for it.
+TYPES = {"text": "", "date": "Date", "time": "Time", "number": "Number", "digits": "Digits", "pin": "Digits"}
 CLOCK_VARIABLES = ("now", "today")
 
 
 def concept_key(name: str) -> str:
     """A slot takes the concept of the same name, whatever the case and underscores."""
     return name.replace("_", "").lower()
+
+
+class Named(NamedTuple):
+    """A name or URL, and the line that gave it."""
+
+    place: Place
+    name: str
 
 
 class Test(NamedTuple):
@@ -31,6 +40,66 @@ class Test(NamedTuple):
         return {"": filled is not None, "=": equal, "!=": not equal}[self.sign]
 
 
+class Carry(NamedTuple):
+    """A slot of a finished frame, or a column of its row, to start from. With `only_if`, that slot must be filled."""
+
+    place: Place
+    frame: str
+    slot: str
+    column: str
+    only_if: str
+
+
+class Comparison(NamedTuple):
+    """A way through rows, said as `than` ("later"), or `most` if it `is_extreme`. It empties the slots it `lifts`."""
+
+    place: Place
+    column: str
+    upwards: bool
+    is_extreme: bool
+    than: str
+    most: str
+    lifts: list[str]
+
+
+class Fetch(NamedTuple):
+    """What to ask the provider when a query finds nothing, and the table that its rows go to."""
+
+    place: Place
+    table: str
+    parameters: dict[str, Phrase]
+
+
+class WordList(NamedTuple):
+    """The recognizer is told only of a list that is `spoken`."""
+
+    net: str
+    query: Phrase
+    spoken: bool
+
+
+@dataclass(eq=False)
+class Subject:
+    """What frames and slots have in common. `comparisons` and `tells` are about its rows, by the words said."""
+
+    place: Place
+    name: str
+    required: bool
+    confirm: Phrase | None = None
+    called: list[str] = field(default_factory=list)
+    comparisons: dict[str, Comparison] = field(default_factory=dict)
+    tells: dict[str, Named] = field(default_factory=dict)
+    fetch: Fetch | None = None
+
+    @property
+    def names(self) -> list[str]:
+        """What callers call it. The system uses the first."""
+        return self.called or [re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", self.name).lower()]
+
+    def fetch_phrases(self) -> list[Phrase]:
+        return list(self.fetch.parameters.values()) if self.fetch else []
+
+
 @dataclass(eq=False)
 class Child:
     """`fills` is the paper's `*`. Any other child only qualifies its slot, as a state does a city."""
@@ -43,14 +112,13 @@ class Child:
 
 
 @dataclass(eq=False)
-class Slot:
-    place: Place
-    name: str
-    required: bool
+class Slot(Subject):
     children: list[Child] = field(default_factory=list)
     type: str = "text"
+    range: tuple[int, int] | None = None
     prompt: Phrase | None = None
-    confirm: Phrase | None = None
+    rephrase: Phrase | None = None
+    echo: Phrase | None = None
     sql: Phrase | None = None
     lookup: Phrase | None = None
     options: Phrase | None = None
@@ -58,23 +126,41 @@ class Slot:
     implies: Test | None = None
     after: Test | None = None
     differs: Test | None = None
+    like: Test | None = None
     answers: dict[str, str] = field(default_factory=dict)  # The values that "yes" and "no" stand for.
     keys: dict[str, str] = field(default_factory=dict)  # The words that keypad entries stand for.
-    called: list[str] = field(default_factory=list)
+    examples: list[str] = field(default_factory=list)
+    carries: list[Carry] = field(default_factory=list)
+
+    @property
+    def is_secret(self) -> bool:
+        return self.type == "pin"
+
+    @property
+    def concepts(self) -> list[str]:
+        """The names of the concepts that fill it."""
+        return [self.name, *(child.name for child in self.children if child.fills)]
+
+    def phrases(self) -> list[Phrase]:
+        """Its own, and not its children's."""
+        found = self.prompt, self.rephrase, self.echo, self.confirm, self.sql, self.lookup, self.options
+        return [*filter(None, found), *self.fetch_phrases()]
 
     def child(self, name: str) -> Child | None:
         return next((child for child in self.children if concept_key(child.name) == concept_key(name)), None)
 
 
 @dataclass(eq=False)
-class Frame:
-    place: Place
-    name: str
-    required: bool
+class Frame(Subject):
     slots: dict[str, Slot] = field(default_factory=dict)
     query: Phrase | None = None
-    confirm: Phrase | None = None
     save: str = ""
+    find: str = ""
+    gathers: list[Named] = field(default_factory=list)
+    part_of: "Frame | None" = field(default=None, repr=False)
+
+    def of_type(self, kind: str) -> Slot | None:
+        return next((slot for slot in self.slots.values() if slot.type == kind), None)
 
     def slot(self, name: str) -> Slot | None:
         return next((slot for slot in self.slots.values() if concept_key(slot.name) == concept_key(name)), None)
@@ -87,9 +173,9 @@ class Frame:
                 yield from (sql for sql in (slot.sql, *(child.sql for child in filled)) if sql)
 
     def phrases(self) -> Iterator[Phrase]:
-        found = [self.query, self.confirm]
+        found = [self.query, self.confirm, *self.fetch_phrases()]
         for slot in self.slots.values():
-            found += [slot.prompt, slot.confirm, slot.sql, slot.lookup, slot.options]
+            found += slot.phrases()
             found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
         return (phrase for phrase in found if phrase)
 
@@ -98,23 +184,30 @@ class Frame:
         return (phrase for phrase in (self.query, *of_slots) if phrase)
 
 
-class Named(NamedTuple):
-    """A file name or URL, and the line that gave it."""
-
-    place: Place
-    name: str
-
-
 @dataclass
 class Task:
     frames: dict[str, Frame] = field(default_factory=dict)
-    files: dict[str, Named] = field(default_factory=dict)  # By directive: grammar, templates, script, database.
+    files: dict[str, Named] = field(default_factory=dict)  # By directive: grammar, script, database and so on.
     tables: dict[str, Named] = field(default_factory=dict)
-    lists: list[tuple[str, Phrase]] = field(default_factory=list)
+    lists: list[WordList] = field(default_factory=list)
     pronunciations: dict[str, list[tuple[str, ...]]] = field(default_factory=dict)
     variables: dict[str, str] = field(default_factory=dict)
     reject_below: float = 0.25
     confirm_below: float = 0.5
+    echo_below: float = 0.9
+    hand_over: str = ""
+
+    @property
+    def first(self) -> Frame:
+        return next(iter(self.frames.values()))
+
+    def subjects(self) -> list[Subject]:
+        return [*self.frames.values(), *self.slots()]
+
+    def is_spelled(self, slot: Slot) -> bool:
+        """Whether its values are names from a List:, which a caller can spell."""
+        listed = {concept_key(words.net) for words in self.lists}
+        return slot.type == "text" and not slot.options and any(concept_key(name) in listed for name in slot.concepts)
 
     def slots(self) -> Iterator[Slot]:
         return (slot for frame in self.frames.values() for slot in frame.slots.values())

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from hub.errors import Place, SourceError
 from hub.sources import read_lines
+from servers.common.task.phrases import Phrase, parse_phrase
 
 _ARGUMENT = re.compile(r'\s*(?:"((?:\\.|[^"\\])*)"|(#.*)|([^\s"]+))')
 _STARTS_A_STATEMENT = re.compile(r'\s*(?:[A-Z]\w*:\s*"|Frame:|\[\w+\][+*]\s*$)')
@@ -23,6 +24,24 @@ class Statement(NamedTuple):
     place: Place
     directive: str
     arguments: list[Argument]
+
+    @property
+    def written(self) -> str:
+        return " ".join(argument.text for argument in self.arguments)
+
+    def fail(self, cause: str) -> NoReturn:
+        raise SourceError(self.place, cause)
+
+    def texts(self, shape: str, *patterns: str, then: str | None = None) -> list[str]:
+        """The arguments, which must match `patterns`, and any further ones `then`. `shape` shows how to write them."""
+        texts = [argument.text for argument in self.arguments]
+        wanted = [*patterns, *([then] * (len(texts) - len(patterns)) if then else [])]
+        if len(texts) != len(wanted) or not all(map(re.fullmatch, wanted, texts)):
+            self.fail(f"expected {self.directive}: {shape}")
+        return texts
+
+    def phrase(self, sql: bool = False) -> Phrase:
+        return parse_phrase(self.texts('"text in quotes"', r".*\S.*")[0], self.place, sql)
 
 
 def read_statements(path: Path) -> Iterator[Statement]:

@@ -108,3 +108,12 @@ def read_numbers(words: Sequence[str]) -> list[str | int]:
             read.append("th")
             room = 0
     return read
+
+
+def read_digits(words: Sequence[str]) -> str:
+    """A string of digits, however it is grouped: "oh four twenty one", "double five", "twelve hundred"."""
+    said: list[str] = []
+    for at, word in enumerate(words):
+        times = {"double": 2, "triple": 3}.get(words[at - 1], 1) if at else 1
+        said += ["zero" if word in ("oh", "o") else word] * times
+    return "".join(str(token) for token in read_numbers(said) if isinstance(token, int))

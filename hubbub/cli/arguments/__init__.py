@@ -1,0 +1,36 @@
+"""The commands and their flags. Nothing here loads a server, so that --help and mistakes answer at once."""
+
+import argparse
+from collections.abc import Sequence
+
+from hubbub.cli.arguments import authoring, data, simulation, speech
+from hubbub.cli.arguments.commands import Commands
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"hubbub {version('hubbub')}")
+        parser.exit()
+
+
+def _arguments() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = Commands(parser)
+    for family in (speech, authoring, simulation, data):
+        family.add_to(commands)
+    return parser
+
+
+def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _arguments()
+    args, extra = parser.parse_known_args(argv)
+    # argparse stops collecting files at the first flag among them.
+    files = getattr(args, "audio", None) or getattr(args, "inputs", None)
+    if extra and (files is None or any(word.startswith("-") for word in extra)):
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    if files:
+        files += extra
+    return args

@@ -1,0 +1,34 @@
+"""The flags that commands share."""
+
+import argparse
+from datetime import datetime
+from pathlib import Path
+
+DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
+
+
+def _clock(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text} is not a date and time such as 2019-03-01T09:00") from None
+
+
+class Commands:
+    def __init__(self, parser: argparse.ArgumentParser) -> None:
+        self._commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(self, name: str, module: str, summary: str, hub: bool = False) -> argparse.ArgumentParser:
+        """The command is the function `name` of `hubbub.cli.MODULE`. One that starts a `hub` has more flags."""
+        added = self._commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(module=module, function=name)
+        added.add_argument("--json", action="store_true", help="print JSON Lines")
+        # Every command takes these three, so that a script can pass the same flags to all.
+        hidden = None if hub else argparse.SUPPRESS
+        added.add_argument("--now", type=_clock, help=hidden or "the domain's clock")
+        added.add_argument("--db", metavar="URL", help=hidden or "the call log's database")
+        added.add_argument("--data", metavar="FILE", type=Path, help=hidden or "run the domain on this file's data")
+        if hub:
+            added.add_argument("--script", metavar="PGM", help="another hub script")
+            added.add_argument("--processes", action="store_true", help="run every server in its own process")
+        return added

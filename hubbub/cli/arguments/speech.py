@@ -1,0 +1,80 @@
+"""The commands that converse, listen and speak."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 256:
+        raise argparse.ArgumentTypeError(f"{text} is not a number from 1 to 256")
+    return int(text)
+
+
+def add_to(commands: Commands) -> None:
+    chat = commands.add("chat", "conversations", "Hold a typed conversation. The line /new starts another.", hub=True)
+    chat.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+
+    call = commands.add("call", "conversations", "Hold a spoken call, with one audio file for each turn.", hub=True)
+    call.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    call.add_argument("audio", metavar="AUDIO", nargs="+")
+
+    listen = commands.add("listen", "conversations", "Recognize and parse each file as a call's first turn.", hub=True)
+    listen.usage = "hubbub listen [options] DOMAIN AUDIO...\n       hubbub listen [options] --sentences FILE AUDIO..."
+    listen.add_argument("inputs", metavar="DOMAIN AUDIO", nargs="+", help=DOMAIN_HELP + ", then audio files")
+    listen.add_argument("--sentences", metavar="FILE", help="recognize by these sentences, with no domain")
+
+    parse = commands.add("parse", "parse", "Parse the lines of standard input.")
+    parse.add_argument("domain", metavar="DOMAIN", nargs="?", help=DOMAIN_HELP)
+    parse.add_argument("--grammar", metavar="GRA", type=Path, help="a Phoenix grammar")
+    parse.add_argument("--frames", metavar="FILE", type=Path, help="its frames or forms file")
+
+    say = commands.add("say", "say", "Speak text into a WAV file.")
+    say.add_argument("text", metavar="TEXT")
+
+    serve = commands.add("serve", "live", "Take live calls by browser and phone.", hub=True)
+    serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    serve.add_argument("--port", metavar="N", type=_port, default=8000, help="the page and WebSockets (8000)")
+    serve.add_argument("--audiosocket", metavar="N", type=_port, help="a TCP port for Asterisk")
+    serve.add_argument("--sip", metavar="N", type=_port, help="a UDP port for SIP")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+    serve.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
+    serve.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
+    serve.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
+    serve.add_argument("--lines", metavar="N", type=_count, default=16, help="the most calls at once (16)")
+
+    talk = commands.add("talk", "live", "Hold a call on this computer's microphone and speaker.", hub=True)
+    talk.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    talk.add_argument("--device", help="a sound device's number, or part of its name")
+
+    echo = commands.add("echo", "echo", "Run a live call's echo canceller and barge-in detector over two files.")
+    echo.add_argument("far", metavar="FAR", type=Path, help="what was played")
+    echo.add_argument("mic", metavar="MIC", type=Path, help="what the microphone got")
+
+    adapt = commands.add(
+        "adapt", "adapt", "Adapt the recognizers to transcribed calls, and the language model to text."
+    )
+    adapt.add_argument("domain", metavar="DOMAIN", nargs="?", help="the domain whose language model to adapt")
+    adapt.add_argument("--sentences", metavar="FILE", type=Path, help="adapt these sentences' model, with no domain")
+    several: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
+    adapt.add_argument("--calls", metavar="MANIFEST", **several, help="recordings: a manifest, or a folder")
+    adapt.add_argument("--gender", choices=("f", "m"), help="use only the manifest's recordings of this gender")
+    adapt.add_argument("--text", metavar="FILE", **several, help="transcripts, notes or an agenda")
+    adapt.add_argument("--out", metavar="FOLDER", type=Path, required=True, help="the folder to write to")
+
+    for hearing in (call, listen, serve, talk):
+        hearing.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
+        hearing.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
+        hearing.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
+    for writing in (call, say, echo):
+        writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
+    for speaking in (call, say, serve, talk):
+        speaking.add_argument("--voice", metavar="PATH", type=Path, help="a Piper voice's .onnx file")

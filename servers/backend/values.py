@@ -1,0 +1,34 @@
+"""Turns the words of a typed slot into its value."""
+
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from servers.backend.dates import UnusableError, resolve_date
+from servers.backend.times import resolve_time
+from servers.common.text.numbers import read_digits, read_numbers
+
+
+def resolve(kind: str, words: list[str], now: datetime, after: str | None = None) -> dict[str, Any]:
+    """A `value`, or else a `problem`. A date that is `counted` from `after` has to move when that does."""
+    try:
+        if kind == "date":
+            return _date(words, now.date(), date.fromisoformat(after) if after else None)
+        if kind == "time":
+            time = resolve_time(words, now)
+            return {"value": time.value, "row": {"earliest": time.earliest, "latest": time.latest}}
+    except UnusableError as error:
+        return {"problem": error.args[0]}
+    if kind in ("digits", "pin"):
+        return {"value": digits} if (digits := read_digits(words)) else {"problem": "unclear"}
+    numbers = [token for token in read_numbers(words) if isinstance(token, int)]
+    is_whole = len(numbers) == 1 and numbers[0] < 10**12 and "minus" not in words
+    return {"value": numbers[0]} if is_whole else {"problem": "unclear"}
+
+
+def _date(words: list[str], today: date, after: date | None) -> dict[str, Any]:
+    day, one_day = resolve_date(words, today, after), timedelta(days=1)
+    with suppress(UnusableError, OverflowError):
+        if resolve_date(words, today, (after or today) + one_day) == day + one_day:
+            return {"value": day.isoformat(), "counted": True}
+    return {"value": day.isoformat()}

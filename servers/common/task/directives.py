@@ -1,0 +1,140 @@
+"""What each directive of a task file does to the task, frame or slot that it is under."""
+
+import re
+
+from servers.common.lexicon.dictionary import PHONES, unstressed
+from servers.common.task.model import (
+    TYPES,
+    Carry,
+    Child,
+    Comparison,
+    Fetch,
+    Frame,
+    Named,
+    Slot,
+    Task,
+    Test,
+    WordList,
+)
+from servers.common.task.phrases import NAME, parse_phrase
+from servers.common.task.statements import Statement
+from servers.common.text.normalise import spoken_words
+
+_NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
+_THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
+_WORDING = ("Prompt", "Rephrase", "Echo")
+_TESTS = ("When", "Implies", "After", "Differs", "Like")
+OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over")
+OF_FRAME = ("Query", "Save", "Gathers", "Find")
+OF_EITHER = ("Confirm", "Called", "Less", "More", "Tells", "Fetch")
+OF_SLOT = (*_WORDING, *_TESTS, "Sql", "Lookup", "Options", "Type", "Range", "Yes", "No", "Keys", "Example", "Carry")
+
+_SLOT = rf"\[{NAME}\]"
+_WORDS = r".*[^\W_].*"
+
+
+def set_once(node: Frame | Slot | Child, line: Statement, value: object) -> None:
+    if earlier := getattr(node, line.directive.lower()):
+        line.fail(f"{node.name} already has a {line.directive}: on line {earlier.place.line}")
+    setattr(node, line.directive.lower(), value)
+
+
+def describe_task(task: Task, line: Statement) -> None:
+    if line.directive in _NAMED:
+        task.files[line.directive.lower()] = Named(line.place, line.texts('"file"', ".+")[0])
+    elif line.directive == "Table":
+        name, file = line.texts('name "file.csv"', NAME, ".+")
+        task.tables[name] = Named(line.place, file)
+    elif line.directive in ("List", "Typed_List"):
+        net, sql = line.texts('[Net] "select ..."', r"\[\w+\]", ".+")
+        phrase = parse_phrase(sql, line.place, sql=True)
+        if next(phrase.blanks(), None):
+            line.fail("a List: is read before any call, so it cannot refer to slots or variables")
+        task.lists.append(WordList(net[1:-1], phrase, spoken=line.directive == "List"))
+    elif line.directive == "Pronounce":
+        _add_pronunciation(task, line)
+    elif line.directive == "Set":
+        name, value = line.texts("name value", NAME, ".*")
+        task.variables[name] = value
+    elif line.directive == "Hand_Over":
+        task.hand_over = line.texts('"a phone number or SIP address"', r"\+?\d[\d ().-]*|sips?:[\w.+@:;=\[\]-]+")[0]
+    else:
+        setattr(task, line.directive.lower(), float(line.texts("a number from 0 to 1", r"0|1|0?\.\d+|1\.0+")[0]))
+
+
+def _add_pronunciation(task: Task, line: Statement) -> None:
+    written, phones = line.texts('word "P H O N E S"', ".+", r".*\S.*")
+    if len(words := spoken_words(written)) != 1:
+        line.fail(f"{written} is said as {len(words)} words; give each its own Pronounce:")
+    way = tuple(phones.upper().split())
+    for phone in unstressed(way):
+        if phone not in PHONES:
+            line.fail(f"{phone} is not a phone; use {' '.join(sorted(PHONES))}")
+    task.pronunciations.setdefault(words[0], []).append(way)
+
+
+def describe_frame(frame: Frame, line: Statement) -> None:
+    if line.directive == "Query":
+        set_once(frame, line, line.phrase(sql=True))
+    elif line.directive == "Gathers":
+        frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
+    else:
+        setattr(frame, line.directive.lower(), line.texts("name", NAME)[0])
+
+
+def describe_either(node: Frame | Slot, line: Statement) -> None:
+    if line.directive == "Confirm":
+        set_once(node, line, line.phrase())
+    elif line.directive == "Called":
+        node.called += line.texts('"name" "other name"', _WORDS, then=_WORDS)
+    elif line.directive == "Tells":
+        column, *phrases = line.texts('column "words" "other words"', NAME, _WORDS, then=_WORDS)
+        node.tells |= {_as_heard(phrase): Named(line.place, column) for phrase in phrases}
+    elif line.directive == "Fetch":
+        pairs = [NAME, ".*"] * ((len(line.arguments) - 1) // 2)
+        table, *rest = line.texts('table name "value" name "value"', NAME, *pairs)
+        values = (parse_phrase(text, line.place, sql=False) for text in rest[1::2])
+        set_once(node, line, Fetch(line.place, table, dict(zip(rest[::2], values, strict=True))))
+    else:
+        column, than, most, *lifts = line.texts('column "cheaper" "cheapest" [slot]', NAME, _WORDS, _WORDS, then=_SLOT)
+        for phrase, is_extreme in ((than, False), (most, True)):
+            slots = [slot[1:-1] for slot in lifts]
+            comparison = Comparison(line.place, column, line.directive == "More", is_extreme, than, most, slots)
+            node.comparisons[_as_heard(phrase)] = comparison
+
+
+def _as_heard(phrase: str) -> str:
+    return " ".join(spoken_words(phrase))
+
+
+def describe_slot(slot: Slot, line: Statement) -> None:
+    if line.directive in (*_WORDING, "Sql", "Lookup", "Options"):
+        set_once(slot, line, line.phrase(sql=line.directive not in _WORDING))
+    elif line.directive in _TESTS:
+        set_once(slot, line, _test(line))
+    elif line.directive == "Type":
+        slot.type = line.texts(" or ".join(TYPES), "|".join(TYPES))[0]
+    elif line.directive == "Range":
+        low, high = map(int, line.texts("least most", r"\d{1,9}", r"\d{1,9}"))
+        if low > high:
+            line.fail("the least comes first")
+        slot.range = low, high
+    elif line.directive == "Keys":
+        pairs = line.texts('1 "words" 2 "words"', *[r"\d+", ".+"] * max(1, len(line.arguments) // 2))
+        slot.keys |= dict(zip(pairs[::2], pairs[1::2], strict=True))
+    elif line.directive == "Example":
+        slot.examples += line.texts('"words" "other words"', _WORDS, then=_WORDS)
+    elif line.directive == "Carry":
+        if not (match := re.fullmatch(rf"({NAME}) \[({NAME})\](?:\.({NAME}))?(?: if \[({NAME})\])?", line.written)):
+            line.fail("expected Carry: Frame [slot], or Frame [slot].column, and optionally if [slot]")
+        slot.carries.append(Carry(line.place, *(group or "" for group in match.groups())))
+    else:
+        slot.answers[line.directive.lower()] = line.texts('"value"', ".+")[0]
+
+
+def _test(line: Statement) -> Test:
+    signs = {"When": ("", "=", "!="), "Implies": ("=",)}.get(line.directive, ("",))
+    match = re.fullmatch(rf"\[({NAME})\]\s*(?:(!?=)\s*(\S.*))?", line.written)
+    if not match or (match[2] or "") not in signs:
+        line.fail("expected " + " or ".join(f'[slot] {sign} "value"' if sign else "[slot]" for sign in signs))
+    return Test(line.place, match[1], match[2] or "", match[3] or "")
