@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from hub.errors import Place, SourceError
 
+MAX_NET_DEPTH = 100
+
 
 class Item(NamedTuple):
     """A lower-case word, or the key of a net to call."""
@@ -36,6 +38,15 @@ class Net:
     def calls(self) -> Iterator[str]:
         if not self.is_list:
             yield from (item.name for pattern in self.patterns for item in pattern.items if item.is_call)
+
+    def first_calls(self, nullable: set[str]) -> Iterator[tuple[str, Place]]:
+        """The calls that can come before any word."""
+        for pattern in () if self.is_list else self.patterns:
+            for item in pattern.items:
+                if item.is_call:
+                    yield item.name, pattern.place
+                if not (item.optional or (item.is_call and item.name in nullable)):
+                    break
 
 
 def is_concept(name: str) -> bool:
@@ -83,6 +94,26 @@ class Grammar:
             if all(item.optional or (item.is_call and item.name in found) for item in pattern.items)
         }:
             found |= more
+        return found
+
+    def left_recursion(self, nullable: set[str]) -> list[tuple[str, str, Place]]:
+        """The (caller, callee, place) of calls without which no net can begin with itself."""
+        found: list[tuple[str, str, Place]] = []
+        finished: set[str] = set()
+
+        def visit(name: str, within: tuple[str, ...]) -> None:
+            for callee, place in self.nets[name].first_calls(nullable):
+                if callee in within:
+                    found.append((name, callee, place))
+                elif len(within) >= MAX_NET_DEPTH:
+                    raise SourceError(place, f"nets nest deeper than the limit of {MAX_NET_DEPTH}")
+                elif callee in self.nets and callee not in finished:
+                    visit(callee, (*within, callee))
+            finished.add(name)
+
+        for name in self.nets:
+            if name not in finished:
+                visit(name, (name,))
         return found
 
     def add_list(self, name: str, place: Place, entries: Iterable[tuple[Iterable[str], str]]) -> None:

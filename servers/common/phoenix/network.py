@@ -1,153 +1,176 @@
-"""Recursive transition networks, one per net, made deterministic as sentences need their states."""
+"""A grammar's nets as one deterministic automaton, whose states are made as sentences need them.
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+A state lists, best first, the ways in which a net can go on. A way that is inside another net holds that net's state,
+so a move is worked out once for all callers. A call that ends its pattern is spliced into the caller's state instead,
+which keeps right recursion as flat as a repeat.
+"""
 
+from hub.errors import HubbubError
 from servers.common.phoenix.grammar import Grammar, Item, Net
 
-# A pattern's index, and how many of its items are behind us.
-Position = tuple[int, int]
+# Both count entries in moves and states. Only nets that embed themselves ambiguously come near the second.
+REMEMBERED_SIZE = 400_000
+MAX_GROWTH_PER_SENTENCE = 2_000_000
+
+# What became of a way's head in a move. A number from 0 is the head's own way that was spliced in.
+FINISHED, INSIDE = -1, -2
 
 
-class Node(NamedTuple):
-    """A net matched over tokens `start` to `end`."""
+class Rest:
+    """The items that are left of a pattern. Patterns that end alike share one."""
 
-    net: Net
-    start: int
-    end: int
-    children: tuple["Node", ...]
-    pattern: int
+    __slots__ = ("items", "ways")
+
+    def __init__(self, items: tuple[Item, ...]) -> None:
+        self.items = items
+        self.ways: list[Way] | None = None
+
+
+# The word or net to be matched next, and what follows it.
+Way = tuple["str | State", Rest]
+# The index of the way that a new way came from, and what became of its head.
+Origin = tuple[int, int]
+# What a word does: the next state, the origin of each of its ways, how the net can end, and whether it would rather.
+Move = tuple["State | None", tuple[Origin, ...], Origin | None, bool]
+
+_STOP: Way = ("", Rest(()))
 
 
 class State:
-    __slots__ = ("calls", "final", "moves", "words")
+    __slots__ = ("by_head", "moves", "net", "patterns", "ways")
 
-    def __init__(self) -> None:
-        self.words: dict[str, list[Position]] = {}
-        self.calls: dict[str, list[Position]] = {}
-        self.final: int | None = None  # The first pattern that can end here.
-        self.moves: dict[str, tuple[State | None, list[tuple[Network, State]]]] = {}
+    def __init__(self, net: Net | None = None) -> None:
+        self.net = net  # Only a net's first state has this, and the pattern of each way.
+        self.patterns: list[int] = []
+        self.ways: tuple[Way, ...] = ()
+        self.moves: dict[str, Move] = {}
+        # The ways that wait for each word or first state, however deep inside.
+        self.by_head: dict[str | State, list[int]] = {}
 
-
-class Network:
-    def __init__(self, net: Net, networks: "Networks") -> None:
-        self.net = net
-        self._networks = networks
-        self._states: dict[tuple[Position, ...], State] = {}
-        self.start = self._state((index, 0) for index in range(len(net.patterns)))
-
-    def moves(self, state: State, word: str) -> tuple[State | None, list[tuple["Network", State]]]:
-        """The state after `word`, and each net that can begin with `word` with the state after it."""
-        networks, starters = self._networks.by_name, self._networks.starting_with(word)
-        by_word = self._state(state.words[word]) if word in state.words else None
-        by_call = [(networks[name], self._state(after)) for name, after in state.calls.items() if name in starters]
-        state.moves[word] = by_word, by_call
-        return by_word, by_call
-
-    def _state(self, positions: Iterable[Position]) -> State:
-        key = tuple(sorted(set(positions)))
-        if key not in self._states:
-            state = self._states[key] = State()
-            for pattern, done in key:
-                self._add_arcs(state, pattern, done, self.net.patterns[pattern].items)
-        return self._states[key]
-
-    def _add_arcs(self, state: State, pattern: int, done: int, items: tuple[Item, ...]) -> None:
-        again = done > 0 and items[done - 1].repeats
-        for at in range(done - again, len(items)):
-            item = items[at]
-            (state.calls if item.is_call else state.words).setdefault(item.name, []).append((pattern, at + 1))
-            if not (at < done or item.optional or (item.is_call and item.name in self._networks.nullable)):
-                return
-        if state.final is None:
-            state.final = pattern
+    def fill(self, ways: tuple[Way, ...]) -> None:
+        self.ways, by_head = ways, self.by_head
+        for index, (head, _) in enumerate(ways):
+            if isinstance(head, str) or head.net:
+                by_head.setdefault(head, []).append(index)
+            else:
+                for inner in head.by_head:
+                    by_head.setdefault(inner, []).append(index)
 
 
 class Networks:
     """Every net that a grammar's frames reach."""
 
     def __init__(self, grammar: Grammar) -> None:
-        self.nullable = grammar.nullable()
-        nets = grammar.reachable(grammar.top_level())
-        self.by_name = {name: Network(net, self) for name, net in nets.items()}
-        self.recursive = [self.by_name[name] for name, net in nets.items() if name in grammar.reachable(net.calls())]
-        self._begun_by_word: dict[str, list[str]] = {}
-        self._begun_by_net: dict[str, list[str]] = {}
-        for name, network in self.by_name.items():
-            for word in network.start.words:
-                self._begun_by_word.setdefault(word, []).append(name)
-            for callee in network.start.calls:
-                self._begun_by_net.setdefault(callee, []).append(name)
-        self._starters: dict[str, frozenset[str]] = {}
+        self._nullable = grammar.nullable()
+        self._rests: dict[tuple[Item, ...], Rest] = {}
+        self._states: dict[tuple[Way, ...], State] = {}
+        self._heads: dict[str, set[str | State]] = {}
+        self._size, self._limit = 0, MAX_GROWTH_PER_SENTENCE
+        self.starts = {name: State(net) for name, net in grammar.reachable(grammar.top_level()).items()}
+        self._begun_by: dict[str | State, list[State]] = {}
+        loops = {(caller, self.starts.get(callee)) for caller, callee, _ in grammar.left_recursion(self._nullable)}
+        for name, start in self.starts.items():
+            ways = []
+            for index, pattern in enumerate(grammar.nets[name].patterns):
+                for way in self._ways(pattern.items):
+                    if way is not _STOP and (name, way[0]) not in loops:
+                        ways.append(way)
+                        start.patterns.append(index)
+            start.fill(tuple(ways))
+            for head in start.by_head:
+                self._begun_by.setdefault(head, []).append(start)
 
-    def starting_with(self, word: str) -> frozenset[str]:
-        if word not in self._starters:
-            found: set[str] = set()
-            waiting = list(self._begun_by_word.get(word, ()))
-            while waiting:
-                if (name := waiting.pop()) not in found:
-                    found.add(name)
-                    waiting += self._begun_by_net.get(name, ())
-            self._starters[word] = frozenset(found)
-        return self._starters[word]
+    def make_room(self) -> bool:
+        """Before each sentence. Past a size, the states are forgotten and grow again; says whether they were."""
+        if full := self._size > REMEMBERED_SIZE:
+            for state in (*self.starts.values(), *self._states.values()):
+                state.moves.clear()
+            self._states, self._heads, self._size = {}, {}, 0
+        self._limit = self._size + MAX_GROWTH_PER_SENTENCE
+        return full
+
+    def grow(self, entries: int) -> None:
+        self._size += entries
+        if self._size > self._limit:
+            raise HubbubError("the grammar's recursion gives these words too many readings")
+
+    def heads(self, word: str) -> set[str | State]:
+        """The word, and the first state of each net that can begin with it."""
+        if word not in self._heads:
+            found = self._heads[word] = {word}
+            waiting: list[str | State] = [word]
+            for head in waiting:
+                waiting += (start for start in self._begun_by.get(head, ()) if start not in found)
+                found.update(self._begun_by.get(head, ()))
+            self.grow(len(found))
+        return self._heads[word]
+
+    def move(self, state: State, word: str, heads: set[str | State]) -> Move:
+        """Makes the moves of inner states first, by a loop, since they can nest as deep as a sentence is long."""
+        waiting = [(state, _live(state, heads))]
+        while waiting:
+            outer, live = waiting[-1]
+            ready = True
+            for index in live:
+                if not isinstance(head := outer.ways[index][0], str) and word not in head.moves:
+                    waiting.append((head, _live(head, heads)))
+                    ready = False
+            if ready:
+                waiting.pop()
+                if word not in outer.moves:
+                    outer.moves[word] = self._advance(outer, live, word)
+        return state.moves[word]
+
+    def _advance(self, state: State, live: list[int], word: str) -> Move:
+        found: dict[Way, Origin] = {}
+        keep = found.setdefault
+        for index in live:
+            head, rest = state.ways[index]
+            inner, _, stop, stops_first = (None, (), True, True) if isinstance(head, str) else head.moves[word]
+            if stop and stops_first:
+                for way in rest.ways or self._follow(rest):
+                    keep(way, (index, FINISHED))
+            if inner and rest.items:
+                keep((inner, rest), (index, INSIDE))
+            elif inner:
+                for number, way in enumerate(inner.ways):
+                    keep(way, (index, number))
+            if stop and not stops_first:
+                for way in rest.ways or self._follow(rest):
+                    keep(way, (index, FINISHED))
+        stops_first = _STOP in found and next(reversed(found)) is not _STOP
+        stop, after = found.pop(_STOP, None), None
+        if found and not (after := self._states.get(ways := tuple(found))):
+            after = self._states[ways] = State()
+            after.fill(ways)
+            self.grow(len(after.by_head))
+        self.grow(len(found) + 1)
+        return after, tuple(found.values()), stop, stops_first
+
+    def _follow(self, rest: Rest) -> list[Way]:
+        rest.ways = self._ways(rest.items)
+        return rest.ways
+
+    def _ways(self, items: tuple[Item, ...]) -> list[Way]:
+        """In the order that agrees best with the original: an optional word or net first, an optional macro last."""
+        early: list[Way] = []
+        late: list[Way] = []
+        for at, item in enumerate(items):
+            if head := self.starts.get(item.name) if item.is_call else item.name:
+                left = (item._replace(optional=True), *items[at + 1 :]) if item.repeats else items[at + 1 :]
+                rest = self._rests.get(left) or self._rests.setdefault(left, Rest(left))
+                if item.optional and not item.repeats and isinstance(head, State) and head.net and head.net.is_macro:
+                    late.insert(0, (head, rest))
+                else:
+                    early.append((head, rest))
+            if not (item.optional or (item.is_call and item.name in self._nullable)):
+                return early + late
+        return [*early, _STOP, *late]
 
 
-def could_go_on(networks: Networks, name: str, tokens: Sequence[str]) -> bool:
-    """Whether `tokens` are the beginning of something longer that the net matches."""
-    chart = Chart(networks, tokens)
-    unfinished: dict[tuple[Network, int], bool] = {}
-
-    def is_open(network: Network, start: int) -> bool:
-        if (network, start) not in unfinished:
-            unfinished[network, start] = False
-            places = [(network.start, start)]
-            for state, at in places:
-                if at == len(tokens):
-                    unfinished[network, start] |= bool(state.words or state.calls)
-                    continue
-                by_word, by_call = state.moves.get(tokens[at]) or network.moves(state, tokens[at])
-                following = [(by_word, at + 1)] if by_word else []
-                for callee, after in by_call:
-                    unfinished[network, start] |= is_open(callee, at)
-                    following += [(after, end) for end in chart.match(callee, at)]
-                places += [place for place in following if place not in places]
-        return unfinished[network, start]
-
-    return is_open(networks.by_name[name], 0)
-
-
-class Chart:
-    """The matches of nets in one sentence, each worked out once."""
-
-    def __init__(self, networks: Networks, tokens: Sequence[str]) -> None:
-        self._tokens = tokens
-        self._matches: dict[tuple[Network, int], dict[int, Node]] = {}
-        # From the right, so that recursion finds its tail ready and the stack stays shallow.
-        for start in reversed(range(len(tokens))):
-            for network in networks.recursive:
-                self.match(network, start)
-
-    def match(self, network: Network, start: int) -> dict[int, Node]:
-        """One tree for each end, from the earliest pattern that gets there."""
-        if (known := self._matches.get((network, start))) is not None:
-            return known
-        self._matches[network, start] = {}  # What a left-recursive call sees.
-        tokens, ends = self._tokens, dict[int, Node]()
-        paths: list[tuple[State, int, tuple[Node, ...]]] = [(network.start, start, ())]
-        seen = set()
-        for state, at, children in paths:
-            if (state, at) in seen:
-                continue
-            seen.add((state, at))
-            if state.final is not None and at > start and (at not in ends or state.final < ends[at].pattern):
-                ends[at] = Node(network.net, start, at, children, state.final)
-            if at == len(tokens):
-                continue
-            by_word, by_call = state.moves.get(tokens[at]) or network.moves(state, tokens[at])
-            if by_word:
-                paths.append((by_word, at + 1, children))
-            for callee, after in by_call:
-                for end, node in self.match(callee, at).items():
-                    paths.append((after, end, children + (node.children if callee.net.is_macro else (node,))))
-        self._matches[network, start] = ends
-        return ends
+def _live(state: State, heads: set[str | State]) -> list[int]:
+    """The ways that can take the word whose heads these are, in order."""
+    shared = state.by_head.keys() & heads
+    if len(shared) == 1:
+        return state.by_head[shared.pop()]
+    return sorted({index for head in shared for index in state.by_head[head]})

@@ -1,12 +1,13 @@
-"""A parse in Phoenix's full and extracted forms, and as concepts for the dialogue."""
+"""A parse in Phoenix's full and extracted forms, as an outline for people, and as concepts for the dialogue."""
 
 import re
 from collections.abc import Iterator
+from operator import add
 
 from servers.common.messages import Concept
 from servers.common.phoenix.grammar import is_concept
-from servers.common.phoenix.network import Node
 from servers.common.phoenix.search import Parse, Parser
+from servers.common.phoenix.trees import Node
 
 
 def _walk(tree: Node) -> Iterator[tuple[Node, bool]]:
@@ -21,20 +22,23 @@ def _walk(tree: Node) -> Iterator[tuple[Node, bool]]:
 
 
 def full_form(parse: Parse) -> list[str]:
+    words = [f" {word.upper()}" for word in parse.tokens]
+    words[0] = words[-1] = ""
     lines = []
     for frame, tree in parse.slots:
-        parts, at = [], tree.start
-        for node, entering in _walk(tree):
-            upto = node.start if entering else node.end
-            parts += [word.upper() for word in parse.tokens[at:upto] if word not in ("<s>", "</s>")]
-            parts.append(f"[{node.net.name}] (" if entering else ")")
-            at = upto
-        lines.append(f"{frame}:{' '.join(parts)}")
+        # Each word gathers the nets that open before it and close after it.
+        waiting = [tree]
+        opening, closing = [""] * (tree.end - tree.start), words[tree.start : tree.end]
+        for net, start, end, children, _ in waiting:
+            opening[start - tree.start] += f" [{net.name}] ("
+            closing[end - 1 - tree.start] += " )"
+            waiting += children
+        lines.append(f"{frame}:{''.join(map(add, opening, closing))[1:]}")
     return lines
 
 
 def _words(node: Node, parse: Parse) -> str:
-    return " ".join(word for word in parse.tokens[node.start : node.end] if word not in ("<s>", "</s>"))
+    return " ".join(parse.tokens[max(node.start, 1) : min(node.end, len(parse.tokens) - 1)])
 
 
 def _canonical(node: Node) -> str | None:
@@ -50,25 +54,43 @@ def _canonical(node: Node) -> str | None:
 def extracted_form(parse: Parse, parser: Parser) -> list[str]:
     lines = []
     for frame, tree in parse.slots:
-        line, depth, has_concept = "", 0, False
-        leaf: Node | None = None
-        for node, entering in _walk(tree):
+        line, waiting = "", [tree]
+        concept_end = 0  # Of the last outermost concept.
+        while waiting:
+            node = waiting.pop()
             name = node.net.name
-            if leaf and node is not leaf:
-                continue
-            if is_concept(name) and not entering:
-                depth, leaf = depth - 1, None
-            elif is_concept(name):
-                if has_concept and not depth:
-                    lines.append(f"{frame}:{line}".rstrip())
-                    line = ""
-                line, depth, has_concept = f"{line}[{name}].", depth + 1, True
+            if is_concept(name):
+                if node.start >= concept_end:
+                    if concept_end:
+                        lines.append(f"{frame}:{line}".rstrip())
+                        line = ""
+                    concept_end = node.end
+                line += f"[{name}]."
                 if parser.is_leaf(name):
-                    leaf = node
                     line += f"{_canonical(node) or _words(node, parse).upper()} "
-            elif entering and name.startswith("_"):
+                    continue
+            elif name[0] == "_":
                 line += f"{name[1:]} "
+            waiting += node.children[::-1]
         lines.append(f"{frame}:{line}".rstrip())
+    return lines
+
+
+def outline(parse: Parse) -> list[str]:
+    """The trees, indented. A net with no net inside it has its words on its own line."""
+    lines = []
+    for frame, tree in parse.slots:
+        depth, at = 0, tree.start
+        for node, entering in _walk(tree):
+            upto = node.start if entering else node.end
+            if words := _words(node._replace(start=at, end=upto), parse):
+                if entering or node.children:
+                    lines.append("  " * depth + words)
+                else:
+                    lines[-1] += f" {words}"
+            if entering:
+                lines.append(f"{'  ' * depth or f'{frame}:'}[{node.net.name}]")
+            depth, at = depth + (1 if entering else -1), upto
     return lines
 
 
@@ -92,6 +114,12 @@ def concepts(parse: Parse) -> list[Concept]:
 
 def covered_words(parse: Parse) -> list[int]:
     return [place for _, tree in parse.slots for place in _places(tree, parse)]
+
+
+def skipped_words(parse: Parse) -> list[int]:
+    """Those of them that are in `parse.places` are known to the grammar."""
+    covered = set(covered_words(parse))
+    return [place for place in range(parse.places[-1]) if place not in covered]
 
 
 def _places(node: Node, parse: Parse) -> list[int]:

@@ -10,8 +10,6 @@ from hub.errors import Place, SourceError, suggestion
 from hub.sources import read_lines
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern
 
-MAX_NET_DEPTH = 100
-
 _HEADER = re.compile(r"\[([^\s\[\]]+)\]")
 _WEIGHT = re.compile(r"%%(\d*\.?\d+)%%")
 
@@ -19,7 +17,7 @@ _WEIGHT = re.compile(r"%%(\d*\.?\d+)%%")
 def read_grammar(path: Path, library: Sequence[Path] = (), into: Grammar | None = None) -> Grammar:
     """A net that is opened a second time gains more patterns."""
     reader = _Reader(into or Grammar(), path.parent)
-    for place, line in read_lines(path, library):
+    for place, line in read_lines(path, [path.parent, *library]):
         try:
             reader.read(place, line)
         except SourceError as error:
@@ -35,6 +33,7 @@ class _Reader:
         self.filling: Net | None = None
         # Macros that are used above this line and not yet defined.
         self.awaited: dict[str, Net] = {}
+        self.places: dict[Net, set[Place]] = {}
 
     def read(self, place: Place, line: str) -> None:
         if not line.strip() or line[0] == "#":
@@ -77,7 +76,7 @@ class _Reader:
         self.net, self.filling, self.awaited = None, None, {}
 
     def add_pattern(self, place: Place, line: str) -> None:
-        start, end = line.find("("), line.find(")")
+        start, end = line.find("("), line.find(")", line.find("(") + 1)
         if start < 0 and line.lstrip().startswith("#"):
             return
         if start < 0:
@@ -90,16 +89,18 @@ class _Reader:
         text = line[start + 1 : end]
         if "(" in text or "|" in text:
             raise SourceError(place, "patterns have no groups and no |: use a MACRO, or a line for each choice")
-        # A library file that is included twice adds nothing the second time.
-        if not self.filling.patterns or not self.already_has(self.filling, place):
+        if not self.already_has(self.filling, place):
             weight = _WEIGHT.search(line, end)
             items = tuple(self.item(place, token) for token in text.split())
             self.filling.patterns.append(Pattern(items, place, float(weight[1]) if weight else None))
 
-    @staticmethod
-    def already_has(net: Net, place: Place) -> bool:
-        last = net.patterns[-1].place
-        return (last.file != place.file or last.line >= place.line) and any(p.place == place for p in net.patterns)
+    def already_has(self, net: Net, place: Place) -> bool:
+        """A library file that is included twice adds nothing the second time."""
+        if net not in self.places:
+            self.places[net] = {pattern.place for pattern in net.patterns}
+        found = place in self.places[net]
+        self.places[net].add(place)
+        return found
 
     def item(self, place: Place, token: str) -> Item:
         name = token.lstrip("*+")
@@ -166,30 +167,11 @@ def _undefined(name: str, place: Place, grammar: Grammar) -> SourceError:
 
 def check_calls(grammar: Grammar) -> None:
     """Warns of undefined nets and left recursion. Call it once the word lists are in."""
-    nullable = grammar.nullable()
-    leftmost: dict[str, list[tuple[str, Place]]] = {name: [] for name in grammar.nets}
-    for name, net in grammar.nets.items():
+    for net in grammar.nets.values():
         for pattern in () if net.is_list else net.patterns:
-            at_start = True
             for item in pattern.items:
                 if item.is_call and item.name not in grammar.nets:
                     grammar.warnings.append(_undefined(item.name, pattern.place, grammar))
-                elif item.is_call and at_start:
-                    leftmost[name].append((item.name, pattern.place))
-                at_start = at_start and (item.optional or (item.is_call and item.name in nullable))
-    finished: set[str] = set()
-
-    def visit(name: str, within: tuple[str, ...]) -> None:
-        for callee, place in leftmost[name]:
-            if callee in within:
-                cause = f"[{callee}] can begin with itself; left recursion never matches, so use + or put it last"
-                grammar.warnings.append(SourceError(place, cause))
-            elif len(within) >= MAX_NET_DEPTH:
-                raise SourceError(place, f"nets nest deeper than the limit of {MAX_NET_DEPTH}")
-            elif callee not in finished:
-                visit(callee, (*within, callee))
-        finished.add(name)
-
-    for name in grammar.nets:
-        if name not in finished:
-            visit(name, (name,))
+    for _, callee, place in grammar.left_recursion(grammar.nullable()):
+        cause = f"[{callee}] can begin with itself; left recursion never matches, so use + or put it last"
+        grammar.warnings.append(SourceError(place, cause))
