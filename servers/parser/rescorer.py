@@ -5,9 +5,10 @@ from pathlib import Path
 from hub.wire import Keys
 from servers.common.language.adaptation import load_texts
 from servers.common.language.concepts import ConceptModel
-from servers.common.language.coverage import Coverage
 from servers.common.language.states import answers_by_state
 from servers.common.phoenix.grammar import Grammar
+from servers.common.phoenix.output import covered_words
+from servers.common.phoenix.search import Parser
 from servers.common.task.domain import Domain
 
 
@@ -15,12 +16,13 @@ class Rescorer:
     def __init__(self, domain: Domain, grammar: Grammar, adapted: str | None) -> None:
         texts = load_texts(Path(adapted) if adapted else None, domain.name)
         self._concepts = ConceptModel(grammar, answers_by_state(domain.task), texts)
-        self._coverage = Coverage(grammar)
+        self._parser = Parser(grammar)
 
     def measures(self, strings: list[list[str]], state: str) -> list[Keys]:
         return list(map(self._measure, strings, self._concepts.log_probabilities(strings, state)))
 
     def _measure(self, words: list[str], log_probability: float) -> Keys:
-        covered, slots = self._coverage.measure(words)
-        pieces = slots + len(words) - covered
+        parse = self._parser.parse(words)
+        covered = len(covered_words(parse))
+        pieces = len(parse.slots) + len(words) - covered
         return {"log_probability": log_probability, "coverage": covered / max(1, len(words)), "pieces": pieces}
