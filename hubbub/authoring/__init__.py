@@ -1,0 +1,1 @@
+"""Tools for writing a domain: starting one, checking it, and testing its conversations."""

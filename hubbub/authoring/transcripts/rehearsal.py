@@ -1,0 +1,55 @@
+"""A system to run transcripts on, whose database and recordings are thrown away afterwards."""
+
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from hubbub.authoring.transcripts.runner import Runner, Voice
+from hubbub.system import System
+from servers.common.storage.engines import open_store
+from servers.common.storage.schema import records
+from servers.common.task.domain import Domain
+
+_SILENCE_SECONDS = 0.3
+
+
+@contextlib.contextmanager
+def rehearsal(
+    domain: Domain, now: datetime | None, spoken: bool, voice: Path | None, **options: Any
+) -> Iterator[Runner]:
+    """`voice` is the caller's, if the calls are `spoken`. The `options` are those of `System`."""
+    with contextlib.ExitStack() as undo:
+        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-test-")))
+        url = f"sqlite:///{folder / 'calls.db'}"
+        store = open_store(url)
+        undo.callback(store.dispose)
+
+        def saved() -> list[str]:
+            with store.connect() as connection:
+                return list(connection.scalars(sa.select(records.c.reference)))
+
+        caller = undo.enter_context(_caller(domain, voice, folder / "caller.wav")) if spoken else None
+        yield Runner(undo.enter_context(System(domain.path, db=url, **options)), saved, now, caller)
+
+
+@contextlib.contextmanager
+def _caller(domain: Domain, voice: Path | None, recording: Path) -> Iterator[Voice]:
+    # Typed tests load no speech library.
+    from servers.audio.files import append_to_wav, start_wav
+    from servers.common.pcm import silence
+    from servers.synthesizer.inventory import RATE
+    from servers.synthesizer.speaker import Speaker
+
+    def record(words: str) -> Path:
+        start_wav(recording, RATE)
+        for sound in (silence(_SILENCE_SECONDS, RATE), *speaker.speak(words)):
+            append_to_wav(recording, sound, RATE)
+        return recording
+
+    with contextlib.closing(Speaker(voice, domain.task.pronunciations)) as speaker:
+        yield record

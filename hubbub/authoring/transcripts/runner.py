@@ -1,0 +1,123 @@
+"""Holds a transcript's conversations with a running system, and judges the replies."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from hub.errors import HubbubError, Place, SourceError, suggestion
+from hubbub.authoring.transcripts.matching import actual, is_met
+from hubbub.authoring.transcripts.model import Conversation, Exchange, Expectation
+from hubbub.authoring.transcripts.references import References
+from hubbub.system import Call, System
+from hubbub.turns import Turn
+from servers.common.task.model import Task
+
+# Gives a recording of some words.
+Voice = Callable[[str], Path]
+
+
+class Failure(NamedTuple):
+    """`field` is that of the turn, with the slot's name after `state.`."""
+
+    place: Place
+    field: str
+    expected: str
+    actual: str
+    said: str = ""
+    heard: str | None = None
+
+
+def check_names(conversation: Conversation, task: Task) -> None:
+    """A misspelt slot is always unfilled, so an expectation about it might never fail."""
+    slots = {slot.name for slot in task.slots()}
+    for exchange in conversation.exchanges:
+        for place, _, _, slot in exchange.expected:
+            if slot and slot not in slots:
+                raise SourceError(place, f"the task has no slot {slot}{suggestion(slot, slots)}")
+
+
+@dataclass
+class Runner:
+    """`saved` lists the references that calls have been given. With a `voice`, what passes typed is then spoken."""
+
+    system: System
+    saved: Callable[[], list[str]]
+    now: datetime | None = None
+    voice: Voice | None = None
+
+    def run(self, conversations: list[Conversation]) -> Iterator[tuple[Conversation, Failure | None]]:
+        """Each of one file's conversations, with the first thing that went wrong in it."""
+        typed, spoken = References(), References()
+        for conversation in conversations:
+            turns, failure = self._hold(conversation, typed, None)
+            if self.voice and not failure:
+                _, failure = self._hold(_also_expecting(conversation, turns), spoken, self.voice)
+            yield conversation, failure
+
+    def _hold(
+        self, conversation: Conversation, references: References, voice: Voice | None
+    ) -> tuple[list[Turn], Failure | None]:
+        turns: list[Turn] = []
+        is_heard = False
+        with self.system.call(now=conversation.now or self.now) as call:
+            for exchange in conversation.exchanges:
+                try:
+                    turn = _reply(call, exchange, references, voice)
+                    is_heard |= turn.heard is not None
+                    if turn.heard is not None:
+                        turn = _past_confirmations(call, exchange, turn)
+                except HubbubError as error:
+                    raise SourceError(exchange.place, str(error)) from None
+                for expected in exchange.expected:
+                    if expected.field == "say":
+                        references.learn(expected.value, turn.say, self.saved())
+                turns.append(references.as_written(turn))
+                if failure := _judge(exchange, turns[-1], loosely=is_heard):
+                    return turns, failure
+        return turns, None
+
+
+def _reply(call: Call, exchange: Exchange, references: References, voice: Voice | None) -> Turn:
+    if exchange.audio:
+        return call.play(exchange.audio)
+    if exchange.words is None:
+        return call.greeting
+    words = references.as_real(exchange.words)
+    return call.play(voice(words)) if voice else call.say(words)
+
+
+def _past_confirmations(call: Call, exchange: Exchange, turn: Turn) -> Turn:
+    """Agrees to checks that the transcript doesn't have. A misheard value is thus kept, and fails where it shows."""
+    agreed = set()
+    while turn.act == "confirm" and turn.asks and turn.asks not in agreed and not turn.error:
+        about_the_question = [one for one in exchange.expected if one.field in ("say", "act")]
+        if about_the_question and all(is_met(expected, turn, loosely=True) for expected in about_the_question):
+            break
+        agreed.add(turn.asks)
+        following = call.say("yes")
+        turn = dataclasses.replace(following, say=f"{turn.say} {following.say}", heard=turn.heard)
+    return turn
+
+
+def _also_expecting(conversation: Conversation, typed: list[Turn]) -> Conversation:
+    """Spoken, each turn has to leave the slots as it did typed."""
+    slots = dict.fromkeys(slot for turn in typed for slot in turn.state)
+    exchanges = []
+    for exchange, turn in zip(conversation.exchanges, typed, strict=True):
+        state = [Expectation(exchange.place, "state", actual(turn, "state", slot), slot) for slot in slots]
+        exchanges.append(dataclasses.replace(exchange, expected=[*exchange.expected, *state]))
+    return dataclasses.replace(conversation, exchanges=exchanges)
+
+
+def _judge(exchange: Exchange, turn: Turn, loosely: bool) -> Failure | None:
+    if turn.error:
+        return Failure(exchange.place, "error", "no error", turn.error, turn.say, turn.heard)
+    for expected in exchange.expected:
+        if not is_met(expected, turn, loosely):
+            place, field, value, slot = expected
+            name = f"{field}.{slot}" if slot else field
+            return Failure(place, name, value, actual(turn, field, slot), turn.say, turn.heard)
+    return None
