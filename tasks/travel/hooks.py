@@ -1,93 +1,74 @@
-"""Builds the travel domain's tables: real airports, and a generated sample timetable between them."""
+"""Builds the travel domain's tables, and works out what SQL can't: time zones and the length of a stay."""
 
-import math
-import random
-from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
-from typing import Any, NamedTuple
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import airportsdata
 from sqlalchemy import Connection
 
-DATA_VERSION = airportsdata.__version__
+from servers.common.task.tables import read_table
 
-DOMESTIC_AIRLINES = ("American", "Delta", "United", "Southwest", "Alaska", "JetBlue")
-LONG_HAUL_AIRLINES = ("American", "Delta", "United", "Air Canada", "British Airways", "Air France", "Lufthansa")
-EARTH_RADIUS_KM = 6371
+from . import sample
+from .places import add_airports
+from .vocabulary import add_vocabulary
 
+DATA_VERSION = airportsdata.__version__, Path(__file__).with_name("airlines.csv").read_bytes()
 
-class Airport(NamedTuple):
-    code: str
-    city_id: int
-    city: str
-    region: str
-    country: str
-    name: str
-    zone: str
-    latitude: float
-    longitude: float
-    hub: int
+_FLIGHTS = """create table if not exists flights (
+    origin text not null, destination text not null, airline text not null, number integer not null, day text,
+    departs text not null, minutes integer not null, stops integer not null default 0, cabin text, seats integer,
+    price numeric, source text)"""
 
 
 def build(database: Connection) -> None:
-    known = airportsdata.load("IATA")
-    cities = database.exec_driver_sql("select rowid, city, region, country, airports, hub from cities").all()
-    airports = [
-        Airport(code, city_id, city, region, country, real["name"], real["tz"], real["lat"], real["lon"], hub)
-        for city_id, city, region, country, codes, hub in cities
-        for code in codes.split()
-        if (real := known.get(code))
-    ]
-    database.exec_driver_sql(f"create table airports ({', '.join(Airport._fields)})")
-    database.exec_driver_sql(f"insert into airports values ({', '.join('?' * len(Airport._fields))})", airports)
-    database.exec_driver_sql(
-        "create table flights (origin, destination, airline, number, departs, minutes, stops, price)"
+    airlines = read_table(Path(__file__).with_name("airlines.csv")).rows
+    database.exec_driver_sql("create table airlines (code, name, country, sample)")
+    database.exec_driver_sql("insert into airlines values (?, ?, ?, ?)", airlines)
+    database.exec_driver_sql(_FLIGHTS)
+    database.exec_driver_sql("create index routes on flights (origin, destination, day)")
+    airports = add_airports(database)
+    add_vocabulary(database, airports)
+    sample.add_hotels_and_cars(database, airports)
+    sample.add_flights(database, airports)
+    database.exec_driver_sql(f"create view sample_flights as {sample.FLIGHTS}")
+    timetables = (
+        f"""select f.*, airline || ' ' || number as value, a.city_id as origin_city, b.city_id as destination_city,
+                   a.zone as origin_zone, b.zone as destination_zone,
+                   a.short_name as origin_name, b.short_name as destination_name
+            from airports a cross join airports b cross join {flights} f on origin = a.code and destination = b.code"""
+        for flights in ("flights", "sample_flights")
     )
-    flights = [flight for a in airports for b in airports if a.city_id != b.city_id for flight in _sample_flights(a, b)]
-    database.exec_driver_sql("insert into flights values (?, ?, ?, ?, ?, ?, ?, ?)", flights)
-    database.exec_driver_sql("create table airlines as select distinct airline as name from flights")
-    database.exec_driver_sql("create index routes on flights (origin, destination)")
-    database.exec_driver_sql(
-        """create view timetable as
-        select flights.*, airline || ' ' || number as value, 'sample data' as source,
-               a.city_id as origin_city, b.city_id as destination_city,
-               a.zone as origin_zone, b.zone as destination_zone
-        from airports a cross join airports b cross join flights on origin = a.code and destination = b.code"""
-    )
-
-
-def _sample_flights(a: Airport, b: Airport) -> Iterator[tuple[Any, ...]]:
-    """Invented, the same every day and on every machine, and plausible for the distance."""
-    chance = random.Random(a.code + b.code).random
-    distance, hubs = _kilometres(a, b), a.hub + b.hub
-    airlines = DOMESTIC_AIRLINES if a.country == b.country == "United States" else LONG_HAUL_AIRLINES
-    count = 3 + hubs
-    for index in range(count):
-        departs = 6 * 60 + round((index + chance()) * 15 * 60 / count / 5) * 5
-        stops = int(distance > (800, 3000, 13000)[hubs])
-        minutes = round((35 + distance / 13.5 + stops * (70 + 60 * chance())) / 5) * 5
-        price = round((70 + distance * 0.07) * (0.75 + 0.6 * chance()))
-        airline, number = airlines[int(chance() * len(airlines))], 100 + 400 * index + int(chance() * 400)
-        yield a.code, b.code, airline, number, f"{departs // 60:02}:{departs % 60:02}", minutes, stops, price
-
-
-def _kilometres(a: Airport, b: Airport) -> float:
-    north_a, north_b, east = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
-    haversine = math.sin((north_b - north_a) / 2) ** 2 + math.cos(north_a) * math.cos(north_b) * math.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(haversine))
+    database.exec_driver_sql(f"create view timetable as {' union all '.join(timetables)}")
 
 
 def complete(about: str, row: dict[str, Any]) -> bool:
-    """Adds a flight's local arrival time, which depends on both zones on that date, and says if it will do."""
+    """Adds to a row, and says if it will do."""
     if about in ("outbound", "inbound"):
-        leaves = datetime.fromisoformat(f"{row['date']}T{row['departs']}").replace(tzinfo=ZoneInfo(row["origin_zone"]))
-        lands = (leaves.astimezone(UTC) + timedelta(minutes=row["minutes"])).astimezone(
-            ZoneInfo(row["destination_zone"])
-        )
-        row["arrives"] = f"{lands:%Y-%m-%dT%H:%M}"
-        row["days_later"] = (lands.date() - leaves.date()).days
-    if "arrive_by" in row:
-        earliest, latest = (f"{row['date']}T{row.pop(column)}" for column in ("arrive_from", "arrive_by"))
-        return bool(earliest <= row["arrives"] <= latest)
+        return _add_arrival(row)
+    if about == "room":
+        _add_total(row, "nights", row["check_in"], row["check_out"], row.get("rooms") or 1)
+    if about == "vehicle":
+        _add_total(row, "days", row["pick_up"], row["drop_off"], 1)
     return True
+
+
+def _add_arrival(row: dict[str, Any]) -> bool:
+    """The local time of arrival depends on both zones on that date."""
+    window = row.pop("arrive_from", None), row.pop("arrive_by", None)
+    if row["date"] is None:
+        row.update(arrives=None, arrival_date=None, days_later=None)
+        return True
+    leaves = datetime.fromisoformat(f"{row['date']}T{row['departs']}").replace(tzinfo=ZoneInfo(row["origin_zone"]))
+    lands = (leaves.astimezone(UTC) + timedelta(minutes=row["minutes"])).astimezone(ZoneInfo(row["destination_zone"]))
+    row["arrives"], row["arrival_date"] = f"{lands:%Y-%m-%dT%H:%M}", f"{lands:%Y-%m-%d}"
+    row["days_later"] = (lands.date() - leaves.date()).days
+    return None in window or bool(f"{row['date']}T{window[0]}" <= row["arrives"] <= f"{row['date']}T{window[1]}")
+
+
+def _add_total(row: dict[str, Any], unit: str, start: str | None, end: str | None, count: int) -> None:
+    row[unit] = row["total"] = None
+    if start and end:
+        row[unit] = max(1, (date.fromisoformat(end) - date.fromisoformat(start)).days)
+        row["total"] = row["price"] * row[unit] * count

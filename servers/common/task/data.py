@@ -83,7 +83,7 @@ def _built_database(domain: Domain) -> sa.Engine:
     """An SQLite file in the cache, made from the Table: files and by the `build` hook."""
     files = {name: (domain.folder / named.name, named.place) for name, named in domain.task.tables.items()}
     sources = {name: read_text(path, place) for name, (path, place) in files.items()}
-    hooks = read_text(domain.hooks_file) if domain.hooks_file else ""
+    hooks = [read_text(path) for path in sorted(domain.folder.glob("*.py"))] if domain.hooks_file else []
 
     def build(folder: Path) -> None:
         engine = sa.create_engine(sa.URL.create("sqlite", database=str(folder / "data.db")), poolclass=sa.NullPool)

@@ -1,14 +1,13 @@
 """Finds a domain's files."""
 
-import runpy
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
-from hub.serving import explain
 from servers.common.folders import GRAMMARS, TASKS, TEMPLATES
+from servers.common.task.hooks import run_hooks
 from servers.common.task.reader import read_task
 
 DEFAULT_SCRIPT = TASKS / "main.pgm"
@@ -69,14 +68,7 @@ class Domain:
 
     @cached_property
     def hooks(self) -> dict[str, Any]:
-        if not (path := self.hooks_file):
-            return {}
-        try:
-            return runpy.run_path(str(path))
-        except SyntaxError as error:
-            raise SourceError(Place(str(path), error.lineno or 0), error.msg) from None
-        except Exception as error:
-            raise HubbubError(explain(error)) from error
+        return run_hooks(self.hooks_file) if self.hooks_file else {}
 
 
 def _first_file(paths: Sequence[Path]) -> Path | None:
