@@ -98,7 +98,7 @@ def test_an_airline_for_the_way_back_leaves_the_way_out(trip):
 
 def test_a_wish_that_no_flight_meets_is_dropped_aloud(trip):
     turn = trip.say(REQUEST + " on Lufthansa")
-    assert turn.say.startswith("I have no such flight on Lufthansa. I have five flights")
+    assert turn.say.startswith("I have no such flight on Lufthansa. I have nine flights")
 
 
 def test_more_repeat_and_goodbye(trip):
