@@ -9,6 +9,7 @@ from typing import NamedTuple
 from servers.common.language.rules import Rule, Rules
 from servers.common.language.sampling import Sampler
 from servers.common.language.sources import SentenceSource
+from servers.common.language.spoken import spoken_part
 from servers.common.lexicon.dictionary import Phones
 from servers.common.task.domain import Domain
 from servers.common.task.language import load_grammar
@@ -25,7 +26,7 @@ class Wording(NamedTuple):
 
 
 def domain_wording(domain: Domain) -> Wording:
-    grammar = load_grammar(domain)
+    grammar = spoken_part(load_grammar(domain))
     rules = Rules(grammar)
     sentences = Sampler().sentences(Rule(rules.one_of(rules.slot_probabilities())), SAMPLED_SENTENCES)
     phrases = _phrases(sentences)

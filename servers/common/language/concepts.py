@@ -12,6 +12,7 @@ from servers.common.language.automaton import Automaton, Position
 from servers.common.language.classes import Classes, classes_of, plain_words
 from servers.common.language.mixing import Mixture
 from servers.common.language.rules import ANOTHER_SLOT, ANY_WORD, END, Choice, Rule, Rules, Symbol
+from servers.common.language.spoken import spoken_part
 from servers.common.language.states import OPEN
 from servers.common.phoenix.grammar import Grammar
 
@@ -47,6 +48,7 @@ class ConceptModel:
     def __init__(
         self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None, texts: Sequence[Text] = ()
     ) -> None:
+        grammar = spoken_part(grammar)
         rules, words, classes = Rules(grammar, answers), plain_words(grammar), classes_of(grammar)
         self._texts = Mixture(words, classes, texts) if texts else None
         self._filler_words = _filler_words(words, classes, self._texts.word_counts if self._texts else {})

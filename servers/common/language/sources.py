@@ -10,6 +10,7 @@ from servers.common.language.classes import Classes, classes_of, plain_words
 from servers.common.language.rules import Rules
 from servers.common.language.sampling import Sampler
 from servers.common.language.smoothing import Sampled, kneser_ney
+from servers.common.language.spoken import spoken_part
 from servers.common.language.states import OPEN, answers_by_state
 from servers.common.language.trigram import Trigram, Vocabulary
 from servers.common.lexicon.dictionary import Phones
@@ -36,7 +37,7 @@ class Source(ABC):
 
 class GrammarSource(Source):
     def __init__(self, domain: Domain) -> None:
-        self.grammar = grammar = load_grammar(domain)
+        self.grammar = grammar = spoken_part(load_grammar(domain))
         self.answers = answers_by_state(domain.task)
         self.name, self.pronunciations = domain.name, domain.task.pronunciations
         self.words, self.classes = plain_words(grammar), classes_of(grammar)
