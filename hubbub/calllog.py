@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from hub.observer import Observer
 from hub.wire import PAYLOAD, Frame, Keys
+from hubbub.secrecy import Secrecy
 from servers.common.storage import schema
 from servers.common.storage.engines import cause_of, open_store
 
@@ -44,6 +45,7 @@ class CallLog(Observer):
         self._frames: deque[tuple[float, str, bool, Frame]] = deque(maxlen=MAX_WAITING_FRAMES)
         self._rows: deque[tuple[Any, ...]] = deque(maxlen=MAX_WAITING_FRAMES)
         self._call_changes: deque[sa.Executable] = deque()
+        self._secrecy = Secrecy()
         self._failing = False
         self._closing = threading.Event()
         self._writer = threading.Thread(target=self._write_until_closed, name="call log", daemon=True)
@@ -78,9 +80,10 @@ class CallLog(Observer):
     def _flush(self) -> None:
         changes = len(self._call_changes)
         for _ in range(len(self._frames)):
-            when, peer, to_hub, (kind, _, call, name, keys) = self._frames.popleft()
+            when, peer, to_hub, frame = self._frames.popleft()
             sender, receiver = (peer, "hub") if to_hub else ("hub", peer)
-            self._rows.append((call, when, sender, receiver, kind, name, _content(keys)))
+            content = _content(self._secrecy.loggable(peer, frame))
+            self._rows.append((frame.call, when, sender, receiver, frame.kind, frame.name, content))
         if not self._rows and not changes:
             return
         try:

@@ -36,8 +36,9 @@ def test_parse_reads_standard_input_in_any_encoding(encoding):
             "text": "to São Paulo",
             "parse": ["Trip:[Destination] ( TO [place] ( [City] ( SAO PAULO ) ) )"],
             "extract": ["Trip:[Destination].[City].Sao Paulo"],
+            "skipped": [],
         },
-        {"text": "xyzzy", "parse": [], "extract": []},
+        {"text": "xyzzy", "parse": [], "extract": [], "skipped": ["xyzzy"]},
     ]
 
 

@@ -8,8 +8,9 @@ from support import make_domain, talk
 
 import hubbub
 from servers.common.task.domain import Domain
-from servers.dialogue.engine import Failure, Result, step, turn_of
-from servers.dialogue.understanding import Heard
+from servers.dialogue.engine import Failure, Opening, Result, step
+from servers.dialogue.heard import Heard
+from servers.dialogue.report import turn_of
 
 NOW = "2019-03-01T09:00"
 
@@ -24,7 +25,7 @@ def converse():
     task = Domain("coffee").task
 
     def run(*events):
-        outcome = step(task, None, None, NOW)
+        outcome = step(task, None, Opening(), NOW)
         for event in events:
             context = msgpack.unpackb(msgpack.packb(outcome.context))
             before = copy.deepcopy(context)
@@ -78,11 +79,6 @@ def test_nothing_is_acknowledged_until_it_is_saved(converse):
     assert ([act["act"] for act in outcome.acts], turn["done"]) == (["saved", "close"], True)
 
 
-def test_misses_bring_help_and_at_last_a_goodbye(converse):
-    acts = [[act["act"] for act in converse(*[heard()] * count)[0].acts] for count in (1, 2, 6)]
-    assert acts == [["not_understood", "prompt"], ["not_understood", "help", "prompt"], ["give_up", "close"]]
-
-
 LIBRARY = {
     "desk.task": """
 Table: books "books.csv"
@@ -102,7 +98,7 @@ Frame: Visit
   [hour]+
     Type: time
 """,
-    "desk.gra": "[Visit]\n\t(a visit)\n;\n",
+    "desk.gra": "[Visit]\n\t(a visit)\n;\n[Year]\n\t(since year [Number])\n;\n",
     "books.csv": "title,author,year\n" + "".join(f"Book {letter},Ann Lee,{n}\n" for n, letter in enumerate("ABCD")),
 }
 
@@ -117,7 +113,7 @@ def test_a_query_is_presented_paged_narrowed_and_left(desk):
     call = desk.call()
     assert call.say("Ann Lee").say == "I found four matches. Book A. Book B. Book C. Would you like to hear more?"
     assert call.say("yes").results == [{"label": "Book D"}]
-    assert call.say("one").say == "I found two matches. Book C. Book D. Anything else?"
+    assert call.say("since year one").say == "I found two matches. Book C. Book D. Anything else?"
     assert call.say("no").done
 
 
@@ -136,7 +132,7 @@ def test_a_query_that_was_answered_is_not_read_again_after_another_frame(desk):
 
 @pytest.mark.parametrize("number", ["2.5", "-3"])
 def test_a_number_that_is_not_whole_is_refused(desk, number):
-    assert talk(desk.call(), "Ann Lee", number).state == {"author": "Ann Lee"}
+    assert talk(desk.call(), "Ann Lee", f"since year {number}").state == {"author": "Ann Lee"}
 
 
 def test_options_wait_for_their_conditions_and_are_chosen_by_label_from_any_page(tmp_path):

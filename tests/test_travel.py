@@ -17,14 +17,14 @@ def test_a_return_trip_is_offered_chosen_and_saved(tmp_path):
         assert "sample data" in call.greeting.say
         out = call.say(REQUEST).results[1]
         back = talk(call, "the second one", "yes", "the 9th").results[0]
-        summary = call.say("the first flight")
+        summary = talk(call, "the first flight", "that's all")
         assert (summary.act, summary.results) == ("confirm", [out, back])
-        last = call.say("yes")
+        last = talk(call, "yes", "no pin")
     assert (last.act, last.done) == ("close", True)
     assert (out["origin"], out["date"], back["origin"], back["date"]) == ("BOS", "2019-03-05", "DEN", "2019-03-09")
     assert out["source"] == "sample data"
     ((kind, content),) = sqlite3.connect(tmp_path / "db").execute("select kind, content from hubbub_records")
-    saved = json.loads(content)
+    (saved,) = json.loads(content)["parts"]
     assert (kind, saved["state"], saved["rows"]["inbound"]) == ("itinerary", last.state, back)
 
 
@@ -83,7 +83,7 @@ def test_flights_that_have_left_are_not_offered(travel_system):
 
 
 def test_changing_the_date_drops_the_chosen_flight(trip):
-    turn = talk(trip, REQUEST, "the first one", "no", "no, on the 6th")
+    turn = talk(trip, REQUEST, "the first one", "no", "no", "no, on the 6th")
     assert (turn.act, turn.results[0]["date"]) == ("present", "2019-03-06")
     assert "outbound" not in turn.state
 
@@ -119,8 +119,8 @@ def test_calls_do_not_share_slots(travel_system):
     "answer", ["don't save it", "I'm not sure", "I don't think that's right", "yes, but wait", "yes no"]
 )
 def test_only_a_plain_yes_saves(trip, answer):
-    turn = talk(trip, REQUEST + " one way", "the first one", answer)
-    assert not turn.done
+    turn = talk(trip, REQUEST + " one way", "the first one", "that's all", answer)
+    assert (turn.done, turn.asks) == (False, None)
 
 
 @pytest.mark.parametrize(

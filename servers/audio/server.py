@@ -76,17 +76,19 @@ class Audio(Server):
         expect: list[str] | None = None,
         dialogue_state: str | None = None,
         record: Keys | None = None,
+        claim: Keys | None = None,
         error: str | None = None,
     ) -> None:
-        """A reply to play if its attempt ends the turn. Its context and record go back in `commit`."""
+        """A reply to play if its attempt ends the turn. Its context, record and claim go back in `commit`."""
         if line := self._lines.by_call.get(self.call):
             if error:
                 log.warning("call %s: %s", self.call, error)
             draft = {"context": context, "expect": expect, "dialogue_state": dialogue_state}
-            draft |= {"record": record, "turn": turn, "text": heard}
+            draft |= {"record": record, "claim": claim, "turn": turn, "text": heard}
             shown = {**_EMPTY_TURN, **{key: value for key, value in (turn or {}).items() if key in _EMPTY_TURN}}
+            shown |= {key: turn[key] for key in ("frame", "hand_over", "secret") if turn and turn.get(key)}
             shown |= {"say": say} | ({} if heard is None else {"heard": heard})
-            line.turns.offer(attempt, shown, draft, None if record else phrases or [], complete)
+            line.turns.offer(attempt, shown, draft, None if record or claim else phrases or [], complete)
 
     @operation()
     def add_phrase(self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict
 
-from servers.common.messages import Act, Row, Value
+from servers.common.messages import Act, Concept, Row, Value
 
 PAGE = 3
 
@@ -10,9 +10,14 @@ PAGE = 3
 class Filled(Value):
     turn: int
     confidence: float
-    # The words that a date, time or number was resolved from.
+    # The words that a date, time or number was resolved from, and the other slot's value if they count from that.
     said: NotRequired[str]
+    counted_from: NotRequired[Any]
+    # It waits for a yes, or is to be said back in passing.
     doubtful: NotRequired[bool]
+    echo: NotRequired[bool]
+    # It came from an earlier part, and follows that until the caller says otherwise.
+    carried: NotRequired[bool]
     # What the backend still has to do with it: "resolve", then "lookup".
     pending: NotRequired[list[str]]
     # The rows that it could mean, until the caller picks one.
@@ -24,51 +29,143 @@ class Filled(Value):
 class Offer(TypedDict):
     """A query's rows. They hold for as long as the query that the slots give is still `basis`."""
 
-    basis: list[Any]
+    basis: list[str]
     rows: list[Row]
     offset: int
+    size: int
     presented: bool
+    # If there are no rows: the sets of slots still to try without, and then the one that was in the way.
+    untried: NotRequired[list[list[str]]]
+    blamed: NotRequired[list[str]]
+
+
+class View(TypedDict):
+    """The caller asked for rows that are `phrase`, such as "later", than `bound`."""
+
+    phrase: str
+    bound: Any
 
 
 class Form(TypedDict):
-    """A frame being filled. `offers` is by slot, with the frame's own Query: under ""."""
+    """A frame being filled. `offers` and `views` are by slot, with the frame's own Query: under ""."""
 
     slots: dict[str, Filled]
     offers: dict[str, Offer]
+    views: dict[str, View]
+    # Slots to ask for last, since asking got nowhere.
+    skipped: list[str]
+    # Parts stay in the order that they were begun, whichever is finished first.
+    rank: int
+    # The caller asked for this frame by name.
+    wanted: NotRequired[bool]
     confirmed: NotRequired[dict[str, Any]]
     finished: NotRequired[bool]
+    # Of a part that was taken up again: how it was.
+    was: NotRequired[dict[str, Any]]
+    # Of a frame that gathers: there is nothing more to add.
+    closed: NotRequired[bool]
+    # Of a frame with a PIN: the caller wants none; their number was not enough; the record that it opened.
+    declined: NotRequired[bool]
+    needs_reference: NotRequired[bool]
+    found: NotRequired[dict[str, Any]]
 
 
-class Context(TypedDict):
+class Part(TypedDict):
+    frame: str
+    form: Form
+
+
+class Plan(TypedDict):
+    """What the caller has asked for so far, which is what going back restores."""
+
     focus: str
     forms: dict[str, Form]
+    # The finished frames that another gathers.
+    parts: list[Part]
+    # Concepts that were said ahead of their frame's turn.
+    later: list[list[Concept]]
+
+
+class Context(Plan):
     turn: int
-    misses: int
     saves: int
+    history: list[Plan]
+    # Setbacks: in a row, by question, and the values that were refused, by slot.
+    misses: int
+    tries: dict[str, int]
+    refused: dict[str, list[Any]]
+    wrong_pins: int
     # Acts to say before this turn's question.
     remarks: list[Act]
     # The last turn's acts. The final one is the question that the caller is answering.
     said: list[Act]
+    # Until this turn has been judged: the plan as it was, the questions that went wrong, and whether it was an aside.
+    before: NotRequired[Plan]
+    setbacks: NotRequired[list[str]]
+    aside: NotRequired[bool]
     # What the backend has been asked for: the kind of request, and the slot.
     waiting: NotRequired[list[str]]
     # The slot that the caller wants to change, or "" if they have not said which.
     changing: NotRequired[str]
+    # The line has a keypad; it gave the caller's number.
+    live: NotRequired[bool]
+    known_caller: NotRequired[bool]
+    wants_example: NotRequired[bool]
+    holding: NotRequired[bool]
     reprompted: NotRequired[bool]
     rejected: NotRequired[bool]
+    # A caller who says goodbye with parts unsaved is asked once whether to save them.
+    warned: NotRequired[bool]
     leaving: NotRequired[bool]
+    handed_over: NotRequired[bool]
     done: NotRequired[bool]
 
 
+def new_plan(focus: str) -> Plan:
+    return Plan(focus=focus, forms={focus: new_form()}, parts=[], later=[])
+
+
 def new_context(focus: str) -> Context:
-    return Context(focus=focus, forms={focus: new_form()}, turn=0, misses=0, saves=0, remarks=[], said=[])
+    return {
+        "focus": focus,
+        "forms": {focus: new_form()},
+        "parts": [],
+        "later": [],
+        "turn": 0,
+        "saves": 0,
+        "history": [],
+        "misses": 0,
+        "tries": {},
+        "refused": {},
+        "wrong_pins": 0,
+        "remarks": [],
+        "said": [],
+    }
 
 
-def new_form() -> Form:
-    return Form(slots={}, offers={})
+def new_form(rank: int = 0) -> Form:
+    return Form(slots={}, offers={}, views={}, skipped=[], rank=rank)
+
+
+def is_settled(filled: Filled) -> bool:
+    return not (filled.get("pending") or filled.get("doubtful") or filled.get("choices"))
+
+
+def is_blank(form: Form) -> bool:
+    return not form.get("wanted") and all(filled.get("carried") for filled in form["slots"].values())
 
 
 def state_of(form: Form) -> dict[str, Any]:
-    return {name: filled["value"] for name, filled in form["slots"].items() if not filled.get("pending")}
+    """A region that stands for several cities is not a value yet."""
+    return {
+        name: filled["value"]
+        for name, filled in form["slots"].items()
+        if not filled.get("pending") and len({row.get("value") for row in filled.get("choices", ())}) <= 1
+    }
+
+
+def rows_of(form: Form) -> dict[str, Row]:
+    return {name: filled["row"] for name, filled in form["slots"].items() if "row" in filled}
 
 
 def snapshot(form: Form) -> dict[str, Any]:
@@ -77,7 +174,7 @@ def snapshot(form: Form) -> dict[str, Any]:
 
 
 def page_of(offer: Offer) -> list[Row]:
-    return offer["rows"][offer["offset"] : offer["offset"] + PAGE]
+    return offer["rows"][offer["offset"] : offer["offset"] + offer["size"]]
 
 
 def withdraw(form: Form, name: str) -> None:

@@ -1,39 +1,37 @@
-"""Puts an utterance's concepts into slots."""
+"""Puts an utterance's concepts into the slots of the frame in focus."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from servers.common.messages import Concept
 from servers.common.task.model import Frame, Slot, concept_key
-from servers.dialogue.context import Filled
+from servers.dialogue.context import Filled, is_settled, withdraw
+from servers.dialogue.heard import confidence_of, descendants, find
 from servers.dialogue.situation import Situation
 
-
-def descendants(concepts: Iterable[Concept]) -> Iterator[Concept]:
-    for concept in concepts:
-        yield concept
-        yield from descendants(concept["children"])
+# Said bare, these could be anything, so they go only where they are waited for.
+COUNTS = ("Number", "Digits")
 
 
-def merge(situation: Situation, concepts: list[Concept], asked: Slot | None) -> bool:
+def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, correcting: bool = False) -> bool:
     """Whether anything was of use. A concept that names no slot, such as a bare date, is placed by context."""
-    focus = situation.frame
-    moved = _move_focus(situation, concepts)
-    frame, asked = situation.frame, asked if situation.frame is focus else None
-    useful = list(_useful(frame, concepts))
-    taken = {slot for concept in useful if (slot := frame.slot(concept["name"]))}
+    frame = situation.frame
+    useful = list(usable(frame, concepts))
+    taken = {slot for concept in useful if (slot := _own_slot(frame, concept))}
     last: Slot | None = None
     for concept in useful:
-        if slot := frame.slot(concept["name"]):
-            _fill_from(situation, slot, concept, concept["children"])
-        elif slot := _best_place(situation, concept, asked, last, taken):
-            _fill_from(situation, slot, concept, [concept])
+        if slot := _own_slot(frame, concept):
+            _fill_from(
+                situation, slot, concept, [concept] if slot.child(concept["name"]) else concept["children"], correcting
+            )
+        elif slot := _best_place(situation, concept, asked, last, taken, correcting):
+            _fill_from(situation, slot, concept, [concept], correcting)
             taken.add(slot)
         elif (slot := last or asked) and (child := slot.child(concept["name"])) and not child.fills:
-            _fill_from(situation, slot, concept, [concept])
+            _fill_from(situation, slot, concept, [concept], correcting)
         else:
             continue
         last = slot
-    return moved or last is not None
+    return last is not None
 
 
 def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str], confidence: float) -> Filled:
@@ -43,53 +41,89 @@ def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str],
         filled["pending"] = pending
     old = slots.get(slot.name)
     # Hearing the same thing twice is as good as a yes.
-    if confidence < situation.task.confirm_below and not (old and (old["value"], old["parts"]) == (value, parts)):
-        filled["doubtful"] = True
-    if old and (old.get("pending") or old.get("doubtful") or old.get("choices")):
+    if not (old and _as_said(old) == value and ("said" in old or old["parts"] == parts)):
+        if _is_doubtful(situation, slot, value, confidence):
+            filled["doubtful"] = True
+        elif not slot.is_secret and (confidence < situation.task.echo_below or (old and old["turn"] < filled["turn"])):
+            filled["echo"] = True
+        if old and old.get("doubtful") and old["turn"] < filled["turn"]:
+            situation.setback(slot)
+    elif old.get("echo"):
+        filled["echo"] = True
+    if old and not is_settled(old):
         old = old.get("previous")
     if old:
         old.pop("previous", None)
         filled["previous"] = old
     slots[slot.name] = filled
-    if slot.implies and not slot.implies.holds(slots):
-        slots[slot.implies.slot] = Filled(
-            value=slot.implies.value, parts={}, turn=filled["turn"], confidence=confidence
-        )
     return filled
 
 
-def _knows(frame: Frame, name: str) -> bool:
+def _as_said(filled: Filled) -> object:
+    return filled.get("said", filled["value"])
+
+
+def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: float) -> bool:
+    task = situation.task
+    was_refused = value in situation.context["refused"].get(situation.topic(slot), ())
+    if (slot.is_secret and situation.frame.save) or was_refused:
+        return confidence < 1
+    # A wrong digit can't be told from a right one, and is costly.
+    return confidence < (task.echo_below if slot.type in ("digits", "pin") else task.confirm_below)
+
+
+def note_refusal(situation: Situation, slot: Slot) -> None:
+    """The slot's value was misheard, so hearing it again proves little."""
+    filled = situation.form["slots"][slot.name]
+    if filled["confidence"] < 1 and not slot.is_secret:
+        refused = situation.context["refused"].setdefault(situation.topic(slot), [])
+        refused[:] = [*refused[-3:], _as_said(filled)]
+
+
+def refuse(situation: Situation, slot: Slot) -> None:
+    """The caller says that the slot's latest value is wrong. The one before it stands."""
+    note_refusal(situation, slot)
+    situation.setback(slot)
+    withdraw(situation.form, slot.name)
+
+
+def knows(frame: Frame, name: str) -> bool:
     return bool(frame.slot(name)) or any(slot.child(name) for slot in frame.slots.values())
 
 
-def _useful(frame: Frame, concepts: list[Concept]) -> Iterator[Concept]:
+def usable(frame: Frame, concepts: list[Concept]) -> Iterator[Concept]:
     for concept in concepts:
-        if _knows(frame, concept["name"]):
+        if knows(frame, concept["name"]) or _own_slot(frame, concept):
             yield concept
         else:
-            yield from _useful(frame, concept["children"])
+            yield from usable(frame, concept["children"])
 
 
-def _move_focus(situation: Situation, concepts: list[Concept]) -> bool:
-    """Goes to the frame that explains most of the utterance. True if the caller named that frame."""
-    names = [concept["name"] for concept in descendants(concepts)]
-
-    def fit(frame: Frame) -> tuple[bool, int, bool]:
-        named = concept_key(frame.name) in map(concept_key, names)
-        return named, sum(_knows(frame, name) for name in names), frame is situation.frame
-
-    best = max(situation.task.frames.values(), key=fit)
-    situation.focus_on(best)
-    return fit(best)[0]
+def _own_slot(frame: Frame, concept: Concept) -> Slot | None:
+    """The slot that a concept is for whatever was asked: its namesake, one that carries from that, or a span's end."""
+    key, slots = concept_key(concept["name"]), frame.slots.values()
+    if slot := frame.slot(concept["name"]):
+        return slot
+    if find(concept["children"], "Span_End") and (ends := [s for s in slots if s.after and s.child(concept["name"])]):
+        return ends[0]
+    heirs = (s for s in slots for carry in s.carries if carry.frame != frame.name and concept_key(carry.slot) == key)
+    return next(heirs, None)
 
 
 def _best_place(
-    situation: Situation, concept: Concept, asked: Slot | None, last: Slot | None, taken: set[Slot]
+    situation: Situation, concept: Concept, asked: Slot | None, last: Slot | None, taken: set[Slot], correcting: bool
 ) -> Slot | None:
     slots, values = list(situation.frame.slots.values()), situation.form["slots"]
     fitting = [slot for slot in slots if slot not in taken and (c := slot.child(concept["name"])) and c.fills]
+    newest = sorted((slot for slot in reversed(fitting) if slot.name in values), key=lambda s: -values[s.name]["turn"])
+    just_said = [slot for slot in newest if values[slot.name]["turn"] == situation.context["turn"] - 1]
+    # "No, Austin" is about the city just given, even though the next one has been asked for.
+    if correcting and just_said and not last:
+        return just_said[0]
     if asked in fitting:
         return asked
+    if concept["name"] in COUNTS:
+        fitting = [slot for slot in fitting if slot.required and not slot.is_secret]
     # "How about Tuesday?" changes what the options on offer were found by.
     inputs = {reference.slot for reference in asked.options.references()} if asked and asked.options else set()
     anchor = last or asked
@@ -97,29 +131,44 @@ def _best_place(
     open_to_it = [slot for slot in fitting if situation.applies(slot) or _follows_on(slot, last, asked)]
     empty = [slot for slot in open_to_it if slot.name not in values]
     preferences = (
-        [slot for slot in reversed(fitting) if slot.name in inputs and not last],
+        [slot for slot in open_to_it if last and slot.after and slot.after.slot == last.name],
+        _behind_the_offer([slot for slot in fitting if slot.name in inputs and not last], newest),
         [slot for slot in empty if slot.required and situation.applies(slot)],
         [slot for slot in (open_to_it if last else empty) if slot in ahead],
         empty,
-        sorted((slot for slot in reversed(open_to_it) if slot.name in values), key=lambda s: -values[s.name]["turn"]),
+        [slot for slot in newest if slot in open_to_it],
     )
     return next((choices[0] for choices in preferences if choices), None)
 
 
+def _behind_the_offer(inputs: list[Slot], newest: list[Slot]) -> list[Slot]:
+    """Of two cities the later is changed, and of two times that are still open the first is set."""
+    return [slot for slot in reversed(inputs) if slot in newest] or inputs
+
+
 def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
     """Whether a slot that does not apply yet is meant all the same: a second date, or one given for a yes."""
+    if last and last.implies and slot.when:
+        return slot.when.holds({last.implies.slot: {"value": last.implies.value, "parts": {}}})
     after_its_pair = slot.after and last and last.name == slot.after.slot
     return bool(slot.implies and (after_its_pair or (asked and not last and asked.name == slot.implies.slot)))
 
 
-def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[Concept]) -> None:
+def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[Concept], correcting: bool) -> None:
     if slot.options:
         return
     found = {child: part for part in descendants(below) if (child := slot.child(part["name"]))}
     parts = {child.name: part["value"] for child, part in found.items()}
-    confidence = min(part.get("confidence", 1.0) for part in found.values() or [concept])
+    confidence = min(map(confidence_of, found.values() or [concept]))
     main = [child for child in slot.children if child.fills and child in found]
+    old = situation.form["slots"].get(slot.name)
     if main or not found:
-        fill(situation, slot, parts[main[0].name] if main else concept["value"], parts, confidence)
-    elif old := situation.form["slots"].get(slot.name):
+        value = parts[main[0].name] if main else concept["value"]
+        if correcting and old and _as_said(old) != value:
+            note_refusal(situation, slot)
+        fill(situation, slot, value, parts, confidence)
+    elif old and (old.get("choices") or not slot.lookup or not situation.frame.slot(concept["name"])):
         fill(situation, slot, old["value"], old["parts"] | parts, min(confidence, old["confidence"]))
+    elif slot.lookup:
+        # A qualifier alone, such as a state for a city: the lookup finds what it could mean.
+        fill(situation, slot, next(iter(parts.values())), parts, confidence)

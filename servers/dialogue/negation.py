@@ -1,9 +1,12 @@
 """What "not" does to the concept after it."""
 
+from datetime import date
+
 from servers.common.messages import Concept
-from servers.common.task.model import Slot
-from servers.dialogue.merge import descendants
-from servers.dialogue.situation import Situation
+from servers.common.task.model import Frame, Slot
+from servers.common.text.numbers import MONTHS, WEEKDAYS, ordinal
+from servers.dialogue.context import Filled, Form
+from servers.dialogue.heard import descendants
 
 # "Don't think that's right" has a word between the two.
 MOST_WORDS_BETWEEN = 3
@@ -33,11 +36,22 @@ def split_negated(concepts: list[Concept], words: list[str]) -> tuple[list[Conce
     return standing, denied
 
 
-def denied_slot(situation: Situation, denied: list[Concept]) -> Slot | None:
-    """The slot that holds a value that the caller denies."""
-    said = {str(concept["value"]).lower() for concept in descendants(denied)}
-    for name, filled in situation.form["slots"].items():
-        held = {str(filled["value"]).lower(), *filled.get("said", "").split()}
-        if said & held or any(value.split()[-1] in held for value in said if value and "said" in filled):
-            return situation.frame.slots[name]
+def denied_slot(frame: Frame, form: Form, denied: list[Concept]) -> Slot | None:
+    """The slot that holds a value that the caller denies. The newest, if several do."""
+    said = [str(concept["value"]).lower() for concept in descendants(denied) if not concept["children"]]
+    for name, filled in sorted(form["slots"].items(), key=lambda entry: -entry[1]["turn"]):
+        slot = frame.slots[name]
+        held = {str(value).lower() for value in (filled["value"], *filled["parts"].values())}
+        if any(value in held or (slot.type != "text" and _describes(value, slot, filled)) for value in said):
+            return slot
     return None
+
+
+def _describes(words: str, slot: Slot, filled: Filled) -> bool:
+    """A date is also denied by its weekday or its day of the month, however it was first said."""
+    known = filled.get("said", "").split()
+    if slot.type == "date" and not filled.get("pending"):
+        day = date.fromisoformat(filled["value"])
+        known += [WEEKDAYS[day.weekday()], MONTHS[day.month - 1], *ordinal(day.day).split()]
+    telling = set(words.split()) - {"the", "on", "at", "of", "in", "this", "next", "o'clock", "a", "p", "m"}
+    return bool(telling) and telling <= set(known)

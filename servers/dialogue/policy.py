@@ -1,14 +1,19 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
+from typing import Any
+
 from servers.common.messages import Act
 from servers.common.task.model import Frame, Slot
-from servers.common.task.phrases import Phrase
 from servers.common.task.sql import WHERE
-from servers.dialogue.context import PAGE, Form, label_of, page_of, snapshot
-from servers.dialogue.retrieval import Request, ask_for_rows, ask_to_save, relax
-from servers.dialogue.situation import Situation
+from servers.dialogue import parts, records
+from servers.dialogue.context import Form, Offer, is_blank, label_of, page_of
+from servers.dialogue.focus import take_up_later
+from servers.dialogue.retrieval import ask_for_rows
+from servers.dialogue.situation import Request, Situation
 
 Move = Act | Request
+# The policy has changed the context, and must be asked again once the values are complete.
+RECONSIDER = Act(act="reconsider")
 
 
 def next_move(situation: Situation) -> Move:
@@ -16,55 +21,115 @@ def next_move(situation: Situation) -> Move:
 
 
 def _clarify(situation: Situation) -> Move | None:
-    if situation.context.get("leaving"):
+    context, values = situation.context, situation.form["slots"]
+    if context.get("leaving"):
         return None
-    values = situation.form["slots"]
     for slot in (slot for slot in situation.frame.slots.values() if slot.name in values):
         if choices := values[slot.name].get("choices"):
             return situation.act("clarify", slot, rows=choices, labels=[label_of(row) for row in choices])
         if values[slot.name].get("doubtful"):
             return situation.act("confirm", slot)
-    if (name := situation.context.get("changing")) is None:
+    if (name := context.get("changing")) is None:
         return None
     if not (changing := situation.frame.slots.get(name)):
         return situation.act("change")
-    if changing.options:
-        values.pop(name, None)
-        situation.form["offers"].pop(name, None)
-        del situation.context["changing"]
+    if not changing.options:
+        return situation.act("prompt", changing)
+    if name not in values:
+        del context["changing"]
         return None
-    return situation.act("prompt", changing)
+    # The row that was chosen stays until another is.
+    return _present(situation, changing)
 
 
 def _sign_off(situation: Situation) -> Move | None:
-    context, frame, form = situation.context, situation.frame, situation.form
-    agreed = form.get("confirmed") == snapshot(form)
-    if not form.get("finished"):
-        complete = not situation.missing() and (agreed or not frame.query)
-        if context.get("leaving") and not (complete and agreed):
-            return situation.act("close")
-        if not complete:
-            return None
-        if frame.confirm and not agreed:
-            return situation.act("confirm")
-        if frame.save:
-            return ask_to_save(situation)
+    frame, form, leaving = situation.frame, situation.form, situation.context.get("leaving")
+    if form.get("finished"):
+        return _go_on(situation)
+    if frame.find:
+        return _go_on(situation) if leaving else records.recall(situation)
+    if frame.gathers and not (leaving and situation.agreed) and (move := _gather(situation)):
+        return move
+    complete = not situation.missing() and (situation.agreed or not frame.query)
+    if leaving and not (complete and (situation.agreed or (frame.part_of and not frame.confirm))):
+        return _go_on(situation)
+    if not complete:
+        return None
+    if frame.confirm and not situation.agreed:
+        return _read_back(situation)
+    if frame.save:
+        return records.save(situation)
+    if frame.part_of:
+        parts.keep(situation, frame.part_of)
+    else:
         form["finished"] = True
         situation.remark("done")
+    return RECONSIDER
+
+
+def _read_back(situation: Situation) -> Act:
+    if not (kept := parts.parts_of(situation, situation.frame)):
+        return situation.act("confirm")
+    again = situation.question["act"] == "confirm" and situation.topic(None) in situation.context["tries"]
+    if not again:
+        situation.context["remarks"] += [parts.about(part, "summary") for part in kept]
+    return situation.act("confirm", rows=records.rows_in(situation, kept), again=again)
+
+
+def _gather(situation: Situation) -> Move | None:
+    """Sees to every part that is wanted, and then asks whether to add another."""
+    frame, context = situation.frame, situation.context
+    if context.get("leaving"):
+        return _go_on(situation)
+    if not context.get("warned") and (_turn_to_unfinished(situation, frame) or parts.follow_changes(situation)):
+        return RECONSIDER
+    if not (kept := [part["frame"] for part in parts.parts_of(situation, frame)]):
+        del context["forms"][frame.name]
+        parts.focus_on(situation, situation.task.frames[frame.gathers[0].name])
+        return RECONSIDER
+    if situation.form.get("closed"):
+        return None
+    kinds = [{"name": situation.task.frames[name].names[0], "had": name in kept} for _, name in frame.gathers]
+    return situation.act("add", kinds=sorted(kinds, key=lambda kind: bool(kind["had"])))
+
+
+def _turn_to_unfinished(situation: Situation, whole: Frame | None) -> bool:
+    """Turns to a frame that was left half done, or else to what the caller asked for ahead."""
+    forms = situation.context["forms"]
     for other in situation.task.frames.values():
-        begun = context["forms"].get(other.name)
-        wanted = _is_unfinished(other, begun) if begun else other.required
-        if wanted and not context.get("leaving"):
-            situation.focus_on(other)
-            return next_move(situation)
-    return situation.act("close")
+        if other is situation.frame or (whole and other.part_of is not whole):
+            continue
+        if _is_unfinished(other, forms[other.name]) if other.name in forms else other.required and not other.part_of:
+            parts.focus_on(situation, other)
+            return True
+    if waits := bool(situation.context["later"]):
+        take_up_later(situation)
+    return waits
+
+
+def _go_on(situation: Situation) -> Move:
+    """After a frame is finished, or the caller has said goodbye."""
+    context, task = situation.context, situation.task
+    if not context.get("leaving"):
+        return RECONSIDER if _turn_to_unfinished(situation, None) else situation.act("close")
+    wholes = [whole for part in context["parts"] if (whole := task.frames[part["frame"]].part_of)]
+    unsaved = [whole for whole in wholes if whole.save and not context["forms"][whole.name].get("finished")]
+    if unsaved and not context.get("warned"):
+        context["warned"], context["leaving"] = True, False
+        parts.focus_on(situation, unsaved[0])
+        situation.form["closed"] = True
+        situation.remark("unsaved")
+        return RECONSIDER
+    if context.get("handed_over"):
+        situation.remark("hand_over", to=task.hand_over)
+    return situation.act("close", handed_over=bool(context.get("handed_over")))
 
 
 def _is_unfinished(frame: Frame, form: Form) -> bool:
     only_informs = frame.query and not (frame.confirm or frame.save)
-    return not (form.get("finished") or (only_informs and "" in form["offers"])) and (
-        frame.required or bool(form["slots"])
-    )
+    if form.get("finished") or form.get("found") or (only_informs and "" in form["offers"]):
+        return False
+    return bool(frame.required or frame.gathers or not is_blank(form))
 
 
 def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
@@ -74,9 +139,8 @@ def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
     slots = situation.frame.slots
     needed = [slots[reference.slot] for reference in slot.options.references(optional=False)]
     if WHERE in slot.options.blanks():
-        missing = situation.missing()
-        earlier = missing[: missing.index(slot)] if slot in missing else []
-        needed += [other for other in earlier if other.sql or any(child.sql for child in other.children)]
+        earlier = list(slots.values())[: list(slots).index(slot.name)]
+        needed += [s for s in situation.missing() if s in earlier and (s.sql or any(c.sql for c in s.children))]
     return [other for other in needed if other.name not in situation.form["slots"]]
 
 
@@ -84,7 +148,7 @@ def _retrieve_and_present(situation: Situation) -> Move | None:
     frame, form, missing = situation.frame, situation.form, situation.missing()
     for slot in missing:
         if slot.options and not _inputs(situation, slot):
-            return _present(situation, slot, slot.options)
+            return _present(situation, slot)
     if missing or not frame.query:
         return None
     offer = form["offers"].get("")
@@ -93,29 +157,53 @@ def _retrieve_and_present(situation: Situation) -> Move | None:
         if not offer["presented"]:
             offer["presented"] = True
             situation.remark("present", rows=page_of(offer), total=len(offer["rows"]), offset=0, asking=False)
-        return situation.act("confirm") if frame.confirm else ask_to_save(situation)
-    return _present(situation, None, frame.query)
+        return situation.act("confirm") if frame.confirm else records.save(situation)
+    return _present(situation, None)
 
 
-def _present(situation: Situation, slot: Slot | None, phrase: Phrase) -> Move:
-    if not (offer := situation.form["offers"].get(slot.name if slot else "")):
-        return ask_for_rows(situation, slot, phrase)
+def _present(situation: Situation, slot: Slot | None) -> Move:
+    name = slot.name if slot else ""
+    offer = situation.form["offers"].get(name)
+    if not offer or not (offer["rows"] or "untried" in offer):
+        return ask_for_rows(situation, name)
     if not offer["rows"]:
-        if relax(situation, phrase):
-            return next_move(situation)
-        situation.remark("nothing_found", slot)
-        return situation.act("change")
+        return _explain_nothing(situation, slot, offer)
     again = offer["presented"] and situation.question["act"] == "present" and situation.asked is slot
     offer["presented"] = True
     total, offset = len(offer["rows"]), offer["offset"]
-    details = {"total": total, "offset": offset, "more": offset + PAGE < total, "again": again, "asking": True}
+    details: dict[str, Any] = {
+        "total": total,
+        "offset": offset,
+        "more": offset + offer["size"] < total,
+        "again": again,
+        "asking": True,
+    }
+    if view := situation.form["views"].get(name):
+        way = situation.lister(name)[0].comparisons[view["phrase"]]
+        details |= {"most": way.most} if view["bound"] is None else {"than": way.than}
     return situation.act("present", slot, rows=page_of(offer), **details)
 
 
+def _explain_nothing(situation: Situation, slot: Slot | None, offer: Offer) -> Move:
+    """Finds what is in the way. An optional wish is dropped aloud, and a required value is asked for again."""
+    if offer["untried"]:
+        return ask_for_rows(situation, slot.name if slot else "", without=offer["untried"][0])
+    blamed, values = [situation.frame.slots[name] for name in offer.get("blamed", ())], situation.form["slots"]
+    if blamed and not blamed[0].required:
+        for wish in blamed:
+            situation.remark("relaxed", wish, value=values.pop(wish.name)["value"])
+        return RECONSIDER
+    situation.remark("nothing_found", slot, other=blamed[0].name if blamed else None)
+    situation.context["changing"] = blamed[0].name if blamed else ""
+    return situation.act("prompt", blamed[0]) if blamed else situation.act("change")
+
+
 def _prompt(situation: Situation) -> Move:
-    slot = situation.missing()[0]
-    seen = {slot}
     # Options can't be found until their inputs are known, even those that the task calls optional.
-    while unknown := [other for other in _inputs(situation, slot) if other not in seen]:
-        seen.add(slot := unknown[0])
-    return situation.act("prompt", slot)
+    wanted = [needed for slot in situation.missing() for needed in _first_needs(situation, slot, {slot})]
+    return situation.act("prompt", min(wanted, key=lambda slot: slot.name in situation.form["skipped"]))
+
+
+def _first_needs(situation: Situation, slot: Slot, seen: set[Slot]) -> list[Slot]:
+    unknown = [other for other in _inputs(situation, slot) if other not in seen]
+    return [need for other in unknown for need in _first_needs(situation, other, seen | {other})] or [slot]

@@ -1,153 +1,108 @@
-"""Requests to the backend, and what their results do to the context."""
+"""Finds the rows for a query, keeps them in step with the slots, and works out why there are none."""
 
-from typing import Any, NamedTuple
+import hashlib
+from itertools import combinations, islice
+from typing import Any
 
 from servers.common.messages import Row
-from servers.common.task.model import Slot
-from servers.common.task.phrases import Phrase
+from servers.common.task.model import Subject
+from servers.common.task.phrases import Phrase, fill_text
 from servers.common.task.sql import WHERE, build_query
-from servers.dialogue.context import Offer, label_of, settle_on, snapshot, state_of, withdraw
-from servers.dialogue.situation import Situation
+from servers.dialogue.context import PAGE, Offer, View, is_settled
+from servers.dialogue.situation import Request, Situation
 
-MAX_CHOICES = 5
-
-
-class Request(NamedTuple):
-    """`key` is the frame key that the script routes on: expression, query or record."""
-
-    key: str
-    content: dict[str, Any]
+MOST_PROBES = 15
 
 
-def complete_values(situation: Situation) -> Request | None:
-    """Asks for the next spoken value to be resolved or looked up, then drops those that clash with another."""
-    values = situation.form["slots"]
-    for slot in situation.frame.slots.values():
-        if slot.name not in values or not (pending := values[slot.name].get("pending")):
-            continue
-        situation.context["waiting"] = [pending[0], slot.name]
-        if pending[0] == "lookup" and slot.lookup:
-            return Request("query", {**situation.query(slot.lookup), "about": slot.name})
-        after = state_of(situation.form).get(slot.after.slot) if slot.after else None
-        return Request("expression", {"type": slot.type, "words": values[slot.name]["value"], "after": after})
-    for slot in situation.frame.slots.values():
-        while slot.after and slot.name in values and (earlier := values.get(slot.after.slot)):
-            if values[slot.name]["value"] >= earlier["value"]:
-                break
-            value, other = values[slot.name]["value"], slot.after.slot
-            _turn_down(situation, slot, "invalid", problem="order", value=value, other=other)
-        if slot.differs and (pair := [name for name in (slot.differs.slot, slot.name) if name in values])[1:]:
-            old, new = sorted(pair, key=lambda name: values[name]["turn"])
-            settled = not (values[old].get("choices") or values[new].get("choices"))
-            if settled and (meanings := snapshot(situation.form))[old] == meanings[new]:
-                value = values[new]["value"]
-                _turn_down(situation, situation.frame.slots[new], "invalid", problem="same", value=value, other=old)
-    return None
-
-
-def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> None:
-    """Says why a value won't do. If it was meant to replace another, the slot is asked for again."""
-    situation.remark(act, slot, **details)
-    values = situation.form["slots"]
-    if values[slot.name]["turn"] < situation.context["turn"]:
-        del values[slot.name]  # It was another slot that changed.
-        return
-    withdraw(situation.form, slot.name)
-    if slot.name in values:
-        situation.context["changing"] = slot.name
-
-
-def relax(situation: Situation, phrase: Phrase) -> bool:
-    """After a query found nothing, drops the newest optional value that it used, and says so."""
-    values, slots = situation.form["slots"], situation.frame.slots
-    used = [phrase, *(situation.frame.conditions(values) if WHERE in phrase.blanks() else ())]
-    names = {reference.slot for part in used for reference in part.references()}
-    names -= {reference.slot for reference in phrase.references(optional=False)}
-    if not (optional := [name for name in slots if name in names and name in values and not slots[name].required]):
-        return False
-    name = max(optional, key=lambda name: values[name]["turn"])
-    situation.remark("relaxed", slots[name], value=values.pop(name)["value"])
-    drop_stale(situation)
-    return True
-
-
-def basis_of(situation: Situation, phrase: Phrase) -> list[Any]:
-    """The query without its `$[where]` conditions, and with them."""
-    return [build_query(phrase, situation.lookup), situation.query(phrase)]
+def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
+    """Digests of the query without its `$[where]` conditions, and with them."""
+    queries = [build_query(phrase, situation.lookup), situation.query(phrase)] if phrase else []
+    return [hashlib.sha256(repr((q["sql"], q["parameters"])).encode()).hexdigest()[:16] for q in queries]
 
 
 def drop_stale(situation: Situation) -> None:
-    """Forgets values that no longer apply, and rows that were found with other values."""
+    """Forgets values that no longer apply, and rows found with other values. A correction has to be sure first."""
     form, frame = situation.form, situation.frame
     choosing = situation.asked if situation.question["act"] == "present" else None
-    while True:
+    while all(map(is_settled, form["slots"].values())):
         stale = [name for name in form["slots"] if not situation.applies(frame.slots[name])]
         for name, offer in list(form["offers"].items()):
-            phrase = frame.slots[name].options if name else frame.query
-            basis = basis_of(situation, phrase) if phrase else [None, None]
+            basis = _basis(situation, situation.lister(name)[1])
             # A condition given while choosing one thing does not undo another that is already chosen.
-            if name in form["slots"] and choosing and choosing.name != name and offer["basis"][0] == basis[0]:
+            if name in form["slots"] and choosing and choosing.name != name and offer["basis"][:1] == basis[:1]:
                 offer["basis"] = basis
             elif offer["basis"] != basis:
                 del form["offers"][name]
                 stale.append(name)
+                if name in form["views"] and form["views"][name]["bound"] is not None:
+                    del form["views"][name]
         if not [form["slots"].pop(name) for name in set(stale) if name in form["slots"]]:
             return
 
 
-def ask_for_rows(situation: Situation, slot: Slot | None, phrase: Phrase) -> Request:
-    situation.context["waiting"] = ["rows", slot.name if slot else ""]
-    return Request("query", {**situation.query(phrase), "about": slot.name if slot else situation.frame.name})
+def ask_for_rows(situation: Situation, name: str, without: list[str] | None = None) -> Request:
+    """With `without`, only to learn whether those slots are in the way."""
+    subject, phrase = situation.lister(name)
+    assert phrase
+    situation.context["waiting"] = ["probe" if without else "rows", name]
+    query: dict[str, Any] = {**situation.query(phrase, without or ()), "about": subject.name}
+    if subject.fetch and not without:
+        asked = {key: fill_text(text.parts, situation.lookup) for key, text in subject.fetch.parameters.items()}
+        query["fetch"] = {"table": subject.fetch.table, "parameters": asked}
+    return Request("query", query)
 
 
-def ask_to_save(situation: Situation) -> Request:
-    situation.context["waiting"] = ["save", ""]
-    rows = {name: filled["row"] for name, filled in situation.form["slots"].items() if "row" in filled}
-    content = {"version": 1, "state": state_of(situation.form), "rows": rows}
-    return Request("record", {"kind": situation.frame.save, "serial": situation.context["saves"], "content": content})
+def take_rows(situation: Situation, name: str, result: dict[str, Any]) -> None:
+    form, (subject, phrase) = situation.form, situation.lister(name)
+    offer = Offer(basis=_basis(situation, phrase), rows=result["rows"], offset=0, size=PAGE, presented=False)
+    form["offers"][name] = offer
+    if result.get("unreachable"):
+        situation.remark("unreachable", situation.frame.slots.get(name))
+    if phrase and not offer["rows"]:
+        offer["untried"] = _suspects(situation, phrase)
+    elif view := form["views"].get(name):
+        _arrange(situation, name, subject, view)
 
 
-def take_result(situation: Situation, result: dict[str, Any]) -> None:
-    kind, name = situation.context.pop("waiting")
-    form, slot = situation.form, situation.frame.slots.get(name)
-    if kind == "save":
-        situation.context["saves"] += 1
-        form["finished"] = True
-        situation.remark("saved", reference=result["reference"])
-    elif kind == "rows" and (phrase := slot.options if slot else situation.frame.query):
-        form["offers"][name] = Offer(basis=basis_of(situation, phrase), rows=result["rows"], offset=0, presented=False)
-    elif slot:
-        form["slots"][name]["pending"].pop(0)
-        if kind == "lookup":
-            _take_lookup(situation, slot, result["rows"])
-        else:
-            _take_resolution(situation, slot, result)
-
-
-def _take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) -> None:
-    filled = situation.form["slots"][slot.name]
-    if "problem" in result:
-        _turn_down(situation, slot, "invalid", problem=result["problem"], value=filled["value"])
+def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> None:
+    """Rows beyond the view's bound, nearest first; or else all of them, from the extreme."""
+    offer, slot = situation.form["offers"][name], situation.frame.slots.get(name)
+    way, bound = subject.comparisons[view["phrase"]], view["bound"]
+    known = [row for row in offer["rows"] if row.get(way.column) is not None]
+    if not known:
+        situation.remark("cannot_tell", slot, column=way.column)
+        del situation.form["views"][name]
         return
-    parts = {name: result["value"] if said == filled["value"] else said for name, said in filled["parts"].items()}
-    filled.update({"said": filled["value"], "value": result["value"], "parts": parts})
-    if "row" in result:
-        filled["row"] = result["row"]
+
+    def rank(row: Row) -> Any:
+        return row[way.column]
+
+    if bound is not None:
+        if beyond := [row for row in known if (rank(row) > bound if way.upwards else rank(row) < bound)]:
+            offer["rows"] = sorted(beyond, key=rank, reverse=not way.upwards)
+            return
+        situation.remark("none_beyond", slot, than=way.than)
+        view["bound"] = None
+    unknown = [row for row in offer["rows"] if row.get(way.column) is None]
+    offer["rows"], offer["size"] = sorted(known, key=rank, reverse=way.upwards) + unknown, 1
 
 
-def _take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
-    filled = situation.form["slots"][slot.name]
-    if not rows:
-        said = ", ".join(map(str, filled["parts"].values() or [filled["value"]]))
-        _turn_down(situation, slot, "unknown", value=said)
-    elif len({label_of(row) for row in rows}) == 1:
-        settle_on(filled, rows[0])
-    else:
-        filled["choices"] = rows[:MAX_CHOICES]
+def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
+    """What to try without: the fewest and newest optional values that will do, and then each required one."""
+    values, slots = situation.form["slots"], situation.frame.slots
+    used = [phrase, *(situation.frame.conditions(values) if WHERE in phrase.blanks() else ())]
+    names = {reference.slot for part in used for reference in part.references()}
+    newest = sorted(
+        (name for name in reversed(slots) if name in names & values.keys()), key=lambda n: -values[n]["turn"]
+    )
+    optional = [name for name in newest if not slots[name].required]
+    sets = (list(some) for count in range(1, len(optional)) for some in combinations(optional, count))
+    required = [[name] for name in newest if slots[name].required and not slots[name].options]
+    return [*islice(sets, MOST_PROBES), *[optional] * bool(optional), *required]
 
 
-def abandon_request(situation: Situation) -> None:
-    """After a failure: values that were never completed are taken back, so that the caller can say them again."""
-    situation.context.pop("waiting", None)
-    for name in [name for name, filled in situation.form["slots"].items() if filled.get("pending")]:
-        withdraw(situation.form, name)
+def take_probe(situation: Situation, name: str, rows: list[Row]) -> None:
+    offer = situation.form["offers"][name]
+    tried = offer["untried"].pop(0)
+    if rows:
+        offer["untried"], offer["blamed"] = [], tried

@@ -5,12 +5,14 @@ from typing import Any
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common.messages import Concept
+from servers.common.storage.pins import number_of
 from servers.common.task.domain import Domain
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, Result, Silence, dialogue_state, expected_concepts, step, turn_of
-from servers.dialogue.understanding import Heard
+from servers.dialogue.engine import Event, Failure, Opening, Result, Silence, step
+from servers.dialogue.heard import Heard
+from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
 
-_GIVES = "context acts values turn expect dialogue_state expression query record"
+_GIVES = "context acts values turn expect dialogue_state expression query record claim"
 
 
 class Dialogue(Server):
@@ -18,8 +20,8 @@ class Dialogue(Server):
         self._task = Domain(domain).task
 
     @operation(gives=_GIVES)
-    def begin(self, now: str) -> Keys:
-        return self._step(None, None, now, only_listen=False)
+    def begin(self, now: str, caller: str | None = None) -> Keys:
+        return self._step(None, Opening(known_caller=bool(number_of(caller))), now, only_listen=False)
 
     @operation(gives=_GIVES)
     def hear(
@@ -34,10 +36,12 @@ class Dialogue(Server):
         interrupted: bool | None = None,
         keys: str = "",
         silent: bool = False,
+        rivals: list[Keys] | None = None,
     ) -> Keys:
         """Only live speech and keys come with `interrupted`, true or false."""
         live = interrupted is not None
         heard = Heard(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
+        heard.rivals = [rival.get("concepts", []) for rival in rivals or ()]
         return self._step(context, Silence() if silent else heard, now, only_listen)
 
     @operation(gives=_GIVES)

@@ -1,13 +1,21 @@
 """A task and a call's context together, with the questions that every part of the engine asks of them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from servers.common.messages import Act
-from servers.common.task.model import Frame, Slot, Task, value_of
+from servers.common.task.model import Frame, Slot, Subject, Task, value_of
 from servers.common.task.phrases import Phrase, Reference, Variable
 from servers.common.task.sql import Query, build_query
-from servers.dialogue.context import Context, Form, new_form
+from servers.dialogue.context import Context, Form, snapshot
+
+
+class Request(NamedTuple):
+    """Work for the backend. `key` is the frame key that the script routes on: expression, query, record or claim."""
+
+    key: str
+    content: dict[str, Any]
 
 
 @dataclass
@@ -34,27 +42,36 @@ class Situation:
     def asked(self) -> Slot | None:
         return self.frame.slots.get(self.question.get("slot", ""))
 
-    def focus_on(self, frame: Frame) -> None:
-        self.context["focus"] = frame.name
-        forms = self.context["forms"]
-        if frame.name not in forms or forms[frame.name].get("finished"):
-            forms[frame.name] = new_form()
+    @property
+    def agreed(self) -> bool:
+        """Whether the caller has said yes to the frame as it stands. A PIN is chosen after that."""
+        confirmed, secret = self.form.get("confirmed"), self.frame.of_type("pin")
+        apart = {secret.name: None} if secret else {}
+        return confirmed is not None and confirmed | apart == snapshot(self.form) | apart
 
     def applies(self, slot: Slot) -> bool:
         return not slot.when or slot.when.holds(self.form["slots"])
 
     def missing(self) -> list[Slot]:
-        """The unfilled required slots of the frame in focus, by priority."""
-        slots = self.frame.slots.values()
-        return [slot for slot in slots if slot.required and slot.name not in self.form["slots"] and self.applies(slot)]
+        """The unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
+        form = self.form
+        wanted = (slot for slot in self.frame.slots.values() if slot.required and not slot.is_secret)
+        unfilled = [slot for slot in wanted if slot.name not in form["slots"] and self.applies(slot)]
+        return sorted(unfilled, key=lambda slot: slot.name in form["skipped"])
 
-    def lookup(self, blank: Reference | Variable) -> Any:
+    def lister(self, name: str) -> tuple[Subject, Phrase | None]:
+        """What the offer of this name belongs to, and its query."""
+        return (self.frame.slots[name], self.frame.slots[name].options) if name else (self.frame, self.frame.query)
+
+    def lookup(self, blank: Reference | Variable, without: Collection[str] = ()) -> Any:
         if isinstance(blank, Reference):
-            return value_of(blank, self.form["slots"])
+            return None if blank.slot in without else value_of(blank, self.form["slots"])
         return {"now": self.now, "today": self.now[:10], **self.task.variables}.get(blank.name)
 
-    def query(self, phrase: Phrase) -> Query:
-        return build_query(phrase, self.lookup, lambda: self.frame.conditions(self.form["slots"]))
+    def query(self, phrase: Phrase, without: Collection[str] = ()) -> Query:
+        """As if the slots `without` were unfilled."""
+        conditions = self.frame.conditions
+        return build_query(phrase, lambda blank: self.lookup(blank, without), lambda: conditions(self.form["slots"]))
 
     def act(self, act: str, slot: Slot | None = None, /, **details: Any) -> Act:
         made = Act(act=act, frame=self.frame.name)
@@ -66,3 +83,10 @@ class Situation:
 
     def remark(self, act: str, slot: Slot | None = None, /, **details: Any) -> None:
         self.context["remarks"].append(self.act(act, slot, **details))
+
+    def topic(self, slot: Slot | None) -> str:
+        """Names a question, to count its setbacks by."""
+        return f"{self.frame.name}.{slot.name if slot else ''}"
+
+    def setback(self, slot: Slot | None) -> None:
+        self.context.setdefault("setbacks", []).append(self.topic(slot))

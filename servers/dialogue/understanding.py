@@ -1,188 +1,97 @@
-"""What an utterance does to the context: commands, answers to the last question, and new values."""
+"""What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from dataclasses import dataclass, field
-
-from servers.common.messages import Concept, Row
 from servers.common.task.model import Slot
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import read_numbers
-from servers.dialogue.context import PAGE, Offer, label_of, new_form, page_of, settle_on, snapshot, withdraw
-from servers.dialogue.merge import descendants, fill, merge
+from servers.dialogue import commands
+from servers.dialogue.answers import answer_question
+from servers.dialogue.browsing import compare, tell
+from servers.dialogue.focus import called_slot, move_focus, set_aside
+from servers.dialogue.heard import Heard
+from servers.dialogue.merge import COUNTS, fill, merge, note_refusal
 from servers.dialogue.negation import denied_slot, split_negated
 from servers.dialogue.situation import Situation
 
-_POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "last": -1}
-
-
-@dataclass
-class Heard:
-    """`coverage` is the share of the words that the parse covers.
-
-    `live` input comes from an open microphone or keypad. `interrupted` means that the last question was not heard out.
-    """
-
-    words: list[str]
-    concepts: list[Concept] = field(default_factory=list)
-    coverage: float = 0.0
-    confidence: float = 1.0
-    live: bool = False
-    interrupted: bool = False
-    keyed: bool = False
-
-    def find(self, name: str) -> Concept | None:
-        return next((concept for concept in descendants(self.concepts) if concept["name"] == name), None)
-
-    @property
-    def answer(self) -> str:
-        """Either "yes" or "no", or "" for neither or both."""
-        yes, no = self.find("Yes"), self.find("No")
-        return "" if bool(yes) == bool(no) else "yes" if yes else "no"
+_MOST_NUMBERS = {"text": 0, "date": 1, "number": 1, "time": 2, "digits": 40, "pin": 40}
 
 
 def understand(situation: Situation, heard: Heard) -> bool:
     """Whether the utterance meant anything here."""
     context = situation.context
-    context.pop("changing", None)
-    heard.concepts, denied = split_negated(heard.concepts, heard.words)
-    if restarted := bool(heard.find("Restart")):
-        first = next(iter(situation.task.frames))
-        context.update({"focus": first, "forms": {first: new_form()}, "said": []})
-        situation.remark("restart")
+    changing = context.pop("changing", None)
+    heard.concepts, heard.denied = split_negated(heard.concepts, heard.words)
+    undone = commands.undo(situation, heard, changing)
+    if undone:
+        changing = None
     # "Not Tuesday" is about the slot that holds Tuesday, whatever was asked.
-    wrong = denied_slot(situation, denied)
-    answered = (not wrong or wrong is situation.asked) and _answer_question(situation, heard, bool(denied))
-    named = wrong or _slot_to_change(situation, heard)
-    merged = _take_bare_number(situation, heard, answered) or merge(situation, heard.concepts, named or situation.asked)
-    merged = _clear_slot(situation, heard) or merged
-    if merged:
+    wrong = denied_slot(situation.frame, situation.form, heard.denied)
+    answered = not undone and wrong in (None, situation.asked) and answer_question(situation, heard, changing)
+    if queued := set_aside(situation, heard, answered):
+        situation.remark("noted")
+    named = move_focus(situation, heard)
+    changed = _take_values(situation, heard, answered, was_invited=changing is not None)
+    browsed = compare(situation, heard) or (not changed and tell(situation, heard))
+    was_busy = answered or changed or browsed or queued
+    obeyed = commands.obey(situation, heard, was_busy=(was_busy and not heard.find("Goodbye")) or changed)
+    if changing is not None and not (changed or named or context.get("leaving")):
+        _go_on_changing(situation, changing, answered)
+    return undone or was_busy or named or obeyed or ("changing" in context and context["changing"] != changing)
+
+
+def _take_values(situation: Situation, heard: Heard, answered: bool, was_invited: bool) -> bool:
+    """Whether a slot was filled, emptied or singled out for a change."""
+    context, form = situation.context, situation.form
+    wrong = denied_slot(situation.frame, form, heard.denied)
+    is_invited = was_invited or heard.find("Change") or "changing" in context
+    singled_out = wrong or (called_slot(situation.frame, heard.concepts) if is_invited else None)
+    if wrong:
+        note_refusal(situation, wrong)
+    asked, correcting = singled_out or situation.asked, heard.is_correction and not singled_out
+    merged = not answered and _take_bare_number(situation, heard, asked)
+    merged = merged or merge(situation, heard.concepts, asked, correcting)
+    if _clear_slot(situation, heard) or merged:
         context.pop("changing", None)
     elif wrong and not wrong.required:
-        situation.form["slots"].pop(wrong.name, None)
-        answered = True
-    elif named or heard.find("Change"):
-        context["changing"] = named.name if named else ""
-    if heard.find("Goodbye") and not merged:
-        context["leaving"] = True
-    if helped := bool(heard.find("Help")) and not merged:
-        situation.remark("help", situation.asked)
-    return restarted or answered or merged or helped or "changing" in context or bool(context.get("leaving"))
-
-
-def _answer_question(situation: Situation, heard: Heard, denies: bool) -> bool:
-    act, slot, form = situation.question["act"], situation.asked, situation.form
-    if act == "clarify" and slot and "choices" in form["slots"].get(slot.name, {}):
-        return _answer_clarification(situation, slot, heard)
-    if act == "present" and (offer := form["offers"].get(slot.name if slot else "")):
-        return not denies and _answer_offer(situation, slot, offer, heard)
-    if not heard.answer:
-        return False
-    if act == "confirm" and slot and slot.name in form["slots"]:
-        if heard.answer == "yes":
-            form["slots"][slot.name].pop("doubtful", None)
-        else:
-            withdraw(form, slot.name)
-    elif act == "confirm" and heard.answer == "yes":
-        form["confirmed"] = snapshot(form)
-    elif act == "confirm":
-        situation.context["changing"] = ""
-    elif act == "prompt" and slot and heard.answer in slot.answers:
-        fill(situation, slot, slot.answers[heard.answer], {}, heard.confidence)
-    else:
-        return act == "change"
-    return True
-
-
-def _position(heard: Heard, rows: list[Row]) -> Row | None:
-    choice, numbers = heard.find("Choice"), read_numbers(heard.words)
-    if choice:
-        index = _POSITIONS.get(choice["value"], len(rows))
-    elif len(numbers) == 1 and isinstance(numbers[0], int) and numbers[0] > 0:
-        index = numbers[0] - 1
-    else:
-        return None
-    return rows[index] if -len(rows) <= index < len(rows) else None
-
-
-def _named(situation: Situation, slot: Slot, heard: Heard, rows: list[Row]) -> Row | None:
-    """The row whose label the caller used to tell it from the others. Those words then fill nothing else."""
-    others = [c for c in heard.concepts if situation.frame.slot(c["name"]) not in (None, slot) and c["children"]]
-    spoken_for = {at for concept in others for at in concept["words"]}
-    said = {word for at, word in enumerate(heard.words) if at not in spoken_for}
-    labels = [set(spoken_words(label_of(row))) for row in rows]
-    scores = [len(label & said) for label in labels]
-    if not max(scores) or scores.count(max(scores)) > 1 or heard.answer == "no":
-        return None
-    best = scores.index(max(scores))
-    telling = labels[best] - set.union(*labels[:best], *labels[best + 1 :], set())
-    used = [c for c in heard.concepts if c not in others and any(heard.words[at] in labels[best] for at in c["words"])]
-    # "New Orleans" shares a word with "New York" and names something else.
-    leaves = [leaf for leaf in descendants(used) if not leaf["children"]]
-    if any({heard.words[at] for at in leaf["words"]} - labels[best] for leaf in leaves) and telling - said:
-        return None
-    heard.concepts = [concept for concept in heard.concepts if concept not in used]
-    return rows[best]
-
-
-def _answer_clarification(situation: Situation, slot: Slot, heard: Heard) -> bool:
-    filled = situation.form["slots"][slot.name]
-    if row := _position(heard, filled["choices"]) or _named(situation, slot, heard, filled["choices"]):
-        settle_on(filled, row)
-        filled.pop("doubtful", None)
-    elif heard.answer == "no":
-        withdraw(situation.form, slot.name)
-    return bool(row) or heard.answer == "no"
-
-
-def _answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: Heard) -> bool:
-    page, more = page_of(offer), offer["offset"] + PAGE < len(offer["rows"])
-    if slot and page:
-        row = _position(heard, page) or (page[0] if len(page) == 1 and heard.answer == "yes" else None)
-        if row or ("label" in page[0] and (row := _named(situation, slot, heard, offer["rows"]))):
-            choice = heard.find("Choice")
-            confidence = choice.get("confidence", 1.0) if choice else heard.confidence
-            fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row
-            return True
-    if heard.find("More") or (more and len(heard.concepts) == 1 and heard.answer in ("yes", "no" if slot else "yes")):
-        if not more:
-            situation.remark("no_more", slot)
-        offer.update({"offset": offer["offset"] + PAGE if more else 0, "presented": False})
-    elif heard.answer == "no" and slot:
-        situation.context["changing"] = ""
-    elif heard.answer == "no" and not heard.find("Goodbye") and len(heard.concepts) == 1:
-        situation.form["confirmed"] = snapshot(situation.form)
+        del form["slots"][wrong.name]
+        context.pop("changing", None)
+        situation.remark("dropped", wrong)
+    elif singled_out or (heard.find("Change") and not heard.find("Compare")):
+        context["changing"] = singled_out.name if singled_out else ""
+        context["aside"] = bool(singled_out)
     else:
         return False
     return True
 
 
-def _slot_to_change(situation: Situation, heard: Heard) -> Slot | None:
-    name = heard.find("Slot_Name")
-    invited = heard.find("Change") or "changing" in situation.context or situation.question["act"] == "change"
-    return _called(situation, name["value"]) if name and invited else None
-
-
-def _called(situation: Situation, name: str) -> Slot | None:
-    slots = situation.frame.slots.values()
-    return next((slot for slot in slots if name in (" ".join(spoken_words(said)) for said in slot.names)), None)
+def _go_on_changing(situation: Situation, changing: str, answered: bool) -> None:
+    """A correction stays open through a miss, an aside or more browsing."""
+    filled = situation.form["slots"].get(changing)
+    is_browsing = situation.question["act"] == "present" and filled and filled["turn"] < situation.context["turn"]
+    if situation.question["act"] and (not answered or is_browsing):
+        situation.context.setdefault("changing", changing)
 
 
 def _clear_slot(situation: Situation, heard: Heard) -> bool:
     """For "any size", or "it doesn't matter" when asked for something optional."""
     if not (anything := heard.find("Any")):
         return False
-    slot = _called(situation, anything["children"][0]["value"]) if anything["children"] else situation.asked
+    slot = called_slot(situation.frame, [anything]) if anything["children"] else situation.asked
     if not slot or slot.required:
         return False
     situation.form["slots"].pop(slot.name, None)
+    situation.context["aside"] = True
     return True
 
 
-def _take_bare_number(situation: Situation, heard: Heard, answered: bool) -> bool:
+def _take_bare_number(situation: Situation, heard: Heard, slot: Slot | None) -> bool:
     """A bare "seven" is a time or a day only as the answer to a question about one."""
-    slot, read = situation.asked, read_numbers(heard.words)
-    if answered or not slot or slot.type == "text" or len(read) > 3 or not any(type(item) is int for item in read):
+    numbers = heard.bare_numbers()
+    if not slot or not numbers or len(numbers) > _MOST_NUMBERS[slot.type]:
         return False
-    if any(concept["name"] != "Number" or slot.type == "number" for concept in heard.concepts):
+    if any(concept["name"] in slot.concepts for concept in heard.concepts) and slot.type not in ("digits", "pin"):
+        return False
+    # "For two" is a number of something, whatever was asked.
+    if slot.type in ("date", "time") and "for" in heard.words and any(c["name"] not in COUNTS for c in heard.concepts):
+        return False
+    if slot.type == "number" and ("th" in heard.words or {"at", "on", "the"} & {*heard.words}) and heard.concepts:
         return False
     fill(situation, slot, " ".join(heard.words), {}, heard.confidence)
     return True

@@ -7,9 +7,8 @@ from hub.errors import SourceError, suggestion
 from servers.common.folders import TEMPLATES
 from servers.common.messages import Act, Value
 from servers.common.task.domain import Domain
-from servers.common.task.model import Frame, Slot, value_of
-from servers.common.task.phrases import Phrase, Reference, Variable, fill_text
-from servers.generator.filters import FILTERS
+from servers.common.task.phrases import fill_text
+from servers.generator.details import Details, in_words
 from servers.generator.templates import Templates
 
 _COMMON_VARIABLES = ("act", "state", "now")
@@ -31,59 +30,39 @@ class Wording:
 
     def say(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> tuple[str, str | None]:
         """The words, and the mistake in a domain's macro if the generic one had to stand in for it."""
-        sentences, mistake = [], None
-        for act in acts:
-            try:
-                sentences.append(self._say(act, values.get(act["frame"], {}), now, self._files))
-            except SourceError as error:
-                sentences.append(self._say(act, values.get(act["frame"], {}), now, [self._generic]))
-                mistake = str(error)
-        return " ".join(filter(None, sentences)), mistake
+        sentences, mistake = [""] * len(acts), None
+        # An echo is worded last, since it leaves out what the other acts say.
+        for at, act in sorted(enumerate(acts), key=lambda entry: entry[1]["act"] == "echo"):
+            frame = self._task.frames.get(act["frame"], self._task.first)
+            known = act.get("details", {}).get("values", values.get(frame.name, {}))
+            details = Details(self._task, frame, known, now)
+            told = details.of(act, " ".join(sentences) if act["act"] == "echo" else "")
+            for name in filter(None, (act["act"], told.get("hint"))):
+                try:
+                    sentences[at] += " " + self._say(name, details, told, self._files)
+                except SourceError as error:
+                    sentences[at] += " " + self._say(name, details, told, [self._generic])
+                    mistake = str(error)
+        return " ".join(" ".join(sentences).split()), mistake
 
     def fixed_sentences(self) -> list[str]:
         """What is said the same in every call, and so can be synthesized ahead."""
-        phrases = [slot.prompt for slot in self._task.slots()] + [frame.confirm for frame in self._task.frames.values()]
+        phrases = [phrase for slot in self._task.slots() for phrase in (slot.prompt, slot.rephrase)]
+        phrases += [frame.confirm for frame in self._task.frames.values()]
         asked = [_tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
         return list(dict.fromkeys([*asked, *(sentence for file in self._files for sentence in file.fixed_sentences)]))
 
-    def _say(self, act: Act, values: dict[str, Value], now: str, files: list[Templates]) -> str:
-        frame = self._task.frames[act["frame"]]
-        slot, name = frame.slots.get(act.get("slot", "")), act["act"]
-        details = self._details(act, frame, slot, values, now)
-        state = {key: self._spoken(frame.slots[key], values[key]["value"]) for key in frame.slots if key in values}
+    def _say(self, name: str, details: Details, told: dict[str, Any], files: list[Templates]) -> str:
+        frame, slot = details.frame, told["slot"]
+        values = {key: details.values[key] for key in frame.slots if key in details.values}
+        state = {key: in_words(frame.slots[key], value["value"]) for key, value in values.items()}
         slots = self._unfilled | {key: _variable(value) for key, value in values.items()}
         # Confirming one slot is another matter than reading back the whole frame.
         wider = [] if name == "confirm" and slot else [f"{name}_{frame.name}"]
-        choices = [*([f"{name}_{slot.name}"] if slot else []), *wider, name]
+        choices = [*([f"{name}_{slot}"] if slot else []), *wider, name]
         templates, macro = next((file, m) for file in files for m in choices if m in file.macros)
-        text = templates.render(macro, slots | {"act": details, "state": state, "now": now})
+        text = templates.render(macro, slots | {"act": told, "state": state, "now": details.now})
         return _tidy(text, "?" if name in ("prompt", "confirm", "clarify") else ".")
-
-    def _details(self, act: Act, frame: Frame, slot: Slot | None, values: dict[str, Value], now: str) -> dict[str, Any]:
-        def spoken(blank: Reference | Variable) -> Any:
-            if isinstance(blank, Variable):
-                return {"now": FILTERS["time"](now), "today": FILTERS["date"](now), **self._task.variables}.get(
-                    blank.name
-                )
-            value = value_of(blank, values)
-            return value if blank.column else self._spoken(frame.slots[blank.slot], value)
-
-        phrase = _task_phrase(act["act"], frame, slot, values)
-        details: dict[str, Any] = {"again": False, "more": False, "wording": phrase and fill_text(phrase.parts, spoken)}
-        details |= {"slot": slot and slot.name, "name": slot and _spoken_name(slot), "value": None}
-        details["keypad"] = slot.keys if slot else {}
-        if slot and slot.name in values:
-            details["value"] = self._spoken(slot, values[slot.name]["value"])
-        details |= act.get("details", {})
-        if other := frame.slots.get(details.get("other", "")):
-            details["other"] = _spoken_name(other)
-        if slot and (other or act["act"] == "relaxed"):
-            details["value"] = self._spoken(slot, details["value"])
-        return details
-
-    @staticmethod
-    def _spoken(slot: Slot, value: Any) -> Any:
-        return value if value is None or slot.type == "text" else FILTERS[slot.type](value)
 
     def _check_macros(self, templates: Templates) -> None:
         """A macro that is no act and that nothing calls is a misspelling."""
@@ -92,19 +71,6 @@ class Wording:
         for name, place in templates.macros.items():
             if name not in acts and name not in templates.called:
                 raise SourceError(place, f"{name} is not a dialogue act, and nothing calls it{suggestion(name, acts)}")
-
-
-def _task_phrase(act: str, frame: Frame, slot: Slot | None, values: dict[str, Value]) -> Phrase | None:
-    if act != "confirm":
-        return slot.prompt if slot else None
-    if not slot:
-        return frame.confirm
-    parts = values[slot.name]["parts"] if slot.name in values else {}
-    return next((child.confirm for child in slot.children if child.confirm and child.name in parts), slot.confirm)
-
-
-def _spoken_name(slot: Slot) -> str:
-    return slot.called[0] if slot.called else re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", slot.name).lower()
 
 
 def _variable(value: Value) -> Any:

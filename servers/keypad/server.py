@@ -1,10 +1,13 @@
 """Turns keys into the words that they stand for at the last question, for the parser to read like any others."""
 
+from functools import cached_property
 from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
+from servers.common.spelling import Speller
 from servers.common.task.domain import Domain
+from servers.common.task.language import load_grammar
 from servers.common.task.model import Slot
 from servers.common.text import numbers
 
@@ -26,13 +29,15 @@ def _menu(act: str, slot: Slot | None, rows: int) -> dict[str, str]:
     yes_or_no = {"1": "yes", "2": "no"}
     if act == "clarify" or (act == "present" and slot and rows > 1):
         return {str(n): f"number {numbers.cardinal(n)}" for n in range(1, rows + 1)} | {"9": "more"}
-    if act in ("confirm", "present"):
+    if act in ("confirm", "present", "add", "found"):
         return yes_or_no
     return (slot.keys or (yes_or_no if slot.answers else {})) if slot else {}
 
 
 def _value(digits: str, kind: str) -> tuple[str, bool]:
     """A date is MMDD or a day of the month, and a time HHMM on the 24-hour clock, or an hour."""
+    if kind in ("digits", "pin"):
+        return numbers.digits(digits), False
     if kind == "number":
         return numbers.cardinal(int(digits)), False
     high, low = divmod(int(digits), 100)
@@ -51,11 +56,19 @@ def _value(digits: str, kind: str) -> tuple[str, bool]:
 
 
 class Keypad(Server):
-    def __init__(self, domain: str) -> None:
-        self._task = Domain(domain).task
+    def __init__(self, domain: str, data: str | None = None) -> None:
+        self._domain = Domain(domain, data)
+
+    @cached_property
+    def _speller(self) -> Speller:
+        return Speller(load_grammar(self._domain))
 
     @operation(gives="text keys_complete")
     def recognize(self, keys: str, question: dict[str, Any]) -> Keys:
-        slot = self._task.frames[question["frame"]].slots.get(question["asks"])
+        frame = self._domain.task.frames.get(question["frame"])
+        slot = frame.slots.get(question["asks"]) if frame else None
+        if slot and question.get("hint") == "spell" and keys[:1] not in "0*":
+            found = self._speller.by_keys(keys.rstrip("#"), slot.concepts)
+            return {"text": found[0].words if found else "", "keys_complete": keys.endswith("#") or not found}
         text, complete = words_for(keys, question["act"], slot, len(question["results"]))
         return {"text": text, "keys_complete": complete}

@@ -6,17 +6,16 @@ from hub.wire import Keys
 from servers.common.language.adaptation import load_texts
 from servers.common.language.concepts import ConceptModel
 from servers.common.language.states import answers_by_state
-from servers.common.phoenix.grammar import Grammar
 from servers.common.phoenix.output import covered_words
 from servers.common.phoenix.search import Parser
 from servers.common.task.domain import Domain
 
 
 class Rescorer:
-    def __init__(self, domain: Domain, grammar: Grammar, adapted: str | None) -> None:
+    def __init__(self, domain: Domain, parser: Parser, adapted: str | None) -> None:
         texts = load_texts(Path(adapted) if adapted else None, domain.name)
-        self._concepts = ConceptModel(grammar, answers_by_state(domain.task), texts)
-        self._parser = Parser(grammar)
+        self._concepts = ConceptModel(parser.grammar, answers_by_state(domain.task), texts)
+        self._parser = parser
 
     def measures(self, strings: list[list[str]], state: str) -> list[Keys]:
         return list(map(self._measure, strings, self._concepts.log_probabilities(strings, state)))

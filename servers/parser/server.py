@@ -4,13 +4,15 @@ from typing import TYPE_CHECKING
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.messages import Word
+from servers.common.messages import Concept, Word
 from servers.common.phoenix import output
 from servers.common.phoenix.search import Parse, check_length
 from servers.common.phoenix.search import Parser as Search
+from servers.common.spelling import Speller, letters_in
 from servers.common.task.domain import Domain
 from servers.common.task.language import load_grammar
 from servers.common.task.model import concept_key
+from servers.common.text.context import share_context
 from servers.common.text.normalise import spoken_words
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ class Parser(Server):
         self._domain, self._adapted = Domain(domain, data), adapted
         self._search = Search(load_grammar(self._domain))
         self._rescorer = self._make_rescorer() if hearing or adapted else None
+        self._speller = Speller(self._search.grammar)
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 
     @operation(gives="tokens parse extract concepts covered coverage complete")
@@ -37,7 +40,7 @@ class Parser(Server):
         tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
         parse = self._parse(tokens, expect)
         covered = output.covered_words(parse)
-        concepts = output.concepts(parse)
+        concepts = self._concepts(tokens, parse, expect)
         meant = any(concept["name"] != "Backchannel" for concept in concepts)
         return {
             "tokens": tokens,
@@ -46,14 +49,28 @@ class Parser(Server):
             "concepts": concepts,
             "covered": covered,
             "coverage": len(covered) / max(1, len(tokens)),
-            "complete": None if words is None else meant and self._ends_whole(tokens, parse),
+            "complete": None if words is None else meant and self._ends_whole(tokens, parse, expect),
         }
 
     def _parse(self, tokens: list[str], expect: list[str] | None) -> Parse:
         wanted = set(map(concept_key, expect or ()))
         return self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
 
-    def _ends_whole(self, tokens: list[str], parse: Parse) -> bool:
+    def _concepts(self, tokens: list[str], parse: Parse, expect: list[str] | None) -> list[Concept]:
+        """With spelled letters as the name that they stand for. Unless spelling was asked for, they must be exact."""
+        concepts, is_asked = share_context(output.concepts(parse)), "Spelling" in (expect or ())
+        if not (is_asked or any(concept["name"] == "Spelling" for concept in concepts)):
+            return concepts
+        letters = letters_in(tokens)
+        if not (entry := self._speller.by_letters("".join(letters.values()), expect or (), exactly=not is_asked)):
+            return concepts
+        others = [concept for concept in concepts if not letters.keys() & concept["words"]]
+        return [*others, Concept(name=entry.net, value=entry.value, words=list(letters), children=[])]
+
+    def _ends_whole(self, tokens: list[str], parse: Parse, expect: list[str] | None) -> bool:
+        # People pause between letters and between digits.
+        if {"Spelling", "Digits"} & {*(expect or ())}:
+            return False
         return tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse)
 
     @operation(gives="measures")
@@ -66,10 +83,11 @@ class Parser(Server):
         # It needs NumPy, which typed chat should not wait for.
         from servers.parser.rescorer import Rescorer
 
-        return Rescorer(self._domain, self._search.grammar, self._adapted)
+        return Rescorer(self._domain, self._search, self._adapted)
 
     @operation(gives="rivals")
     def parse_rivals(self, rivals: list[Keys], expect: list[str] | None = None) -> Keys:
         """Adds its `concepts` to each of the recognizer's likely texts."""
-        parses = (self._parse(rival["text"].split(), expect) for rival in rivals)
-        return {"rivals": [{**r, "concepts": output.concepts(parse)} for r, parse in zip(rivals, parses, strict=True)]}
+        texts = [rival["text"].split() for rival in rivals]
+        meanings = [self._concepts(words, self._parse(words, expect), expect) for words in texts]
+        return {"rivals": [{**rival, "concepts": concepts} for rival, concepts in zip(rivals, meanings, strict=True)]}

@@ -25,6 +25,8 @@ class Timing:
     # The wait before a reprompt, and again before the goodbye. A caller with a screen may be reading or typing.
     silence: float = 7.0
     silence_with_screen: float = 60.0
+    # The wait after "hold on".
+    hold: float = 90.0
     caption_interval: float = 0.3
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0

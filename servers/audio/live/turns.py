@@ -73,7 +73,7 @@ class TurnTaker:
         # The turn whose reply is still to come. The greeting is 0.
         self._awaited: int | None = 0
         self._waiting: deque[tuple[str, str]] = deque(maxlen=MAX_WAITING_INPUTS)
-        self._closing = False
+        self._closing = self._holding = False
         self.finished = False
         self.stuck = False
 
@@ -254,8 +254,12 @@ class TurnTaker:
         idle = self._now - self._idle_since
         if self._awaited is not None:
             self.stuck = idle > self._timing.give_up
-        elif not self._closing and idle >= (self._timing.silence_with_screen if self._screen else self._timing.silence):
+        elif not self._closing and idle >= self._patience():
             self._draft_whole_turn(silent=True)
+
+    def _patience(self) -> float:
+        timing = self._timing
+        return max(timing.silence_with_screen if self._screen else timing.silence, timing.hold * self._holding)
 
     def _is_unheard(self) -> bool:
         prompt = self._playing and self._playing.prompt
@@ -268,6 +272,7 @@ class TurnTaker:
 
     def _start_playing(self, reply: Reply) -> None:
         self._playing, self._closing = reply, bool(reply.turn.get("done"))
+        self._holding = reply.turn["act"] == "hold"
         if self._closing:
             self._attempt = None
         # The caller may have taken the floor while this reply was being made.

@@ -2,7 +2,7 @@
 
 from servers.common.task.model import Task
 
-OPEN, CONFIRM, CHOOSE, CHANGE = "", "confirm", "choose", "change"
+OPEN, CONFIRM, CHOOSE, CHANGE, ADD, SPELL = "", "confirm", "choose", "change", "add", "spell"
 
 
 def asking(frame: str, slot: str) -> str:
@@ -18,11 +18,15 @@ def answers_by_state(task: Task) -> dict[str, list[str]]:
     answers = {OPEN: [], CONFIRM: ["Yes", "No"], CHANGE: ["Slot_Name", "Change"]}
     for frame in task.frames.values():
         if frame.query or any(slot.options for slot in frame.slots.values()):
-            answers[CHOOSE] = ["Choice", "More", "Yes", "No"]
+            answers[CHOOSE] = ["Choice", "More", "Yes", "No", "Compare"]
+        if frame.gathers:
+            answers[ADD] = ["Yes", "No", "Done", "Another", *(name for _, name in frame.gathers)]
         for slot in frame.slots.values():
             if not slot.options:
-                filling = [slot.name, *(child.name for child in slot.children if child.fills)]
-                answers[asking(frame.name, slot.name)] = filling + ["Yes", "No"] * bool(slot.answers)
+                words = ["Yes", "No"] if slot.answers else ["No"] if slot.is_secret and frame.save else []
+                answers[asking(frame.name, slot.name)] = slot.concepts + words
+            if task.is_spelled(slot):
+                answers[SPELL] = ["Spelling"]
             if slot.lookup:
                 answers[clarifying(frame.name, slot.name)] = ["Choice", slot.name, *(c.name for c in slot.children)]
     return answers

@@ -26,8 +26,12 @@ class Guard(NamedTuple):
 
     @property
     def number(self) -> str | None:
-        """Callers who withhold their number all have one name, which must not stand for any of them."""
-        return self.caller[:200] if self.caller and re.search("[1-9]", self.caller) else None
+        return number_of(self.caller)
+
+
+def number_of(caller: str | None) -> str | None:
+    """Callers who withhold their number all have one name, which must not stand for any of them."""
+    return caller[:200] if caller and re.search("[1-9]", caller) else None
 
 
 def hash_pin(pin: str, salt: str = "", cost: int = _SCRYPT_COST) -> str:

@@ -1,0 +1,27 @@
+"""Keeps PINs out of the call log."""
+
+from hub.wire import Frame, Keys
+
+# What may be logged while a PIN is asked for or held. The rest could have it in words, digits or scores.
+_HARMLESS = ("attempt", "utterance", "chunks", "rate", "pause", "whole", "reason", "domain", "now", "dialogue_state")
+_HARMLESS_OF_A_TURN = ("act", "frame", "asks", "done", "secret")
+
+
+class Secrecy:
+    """Withholds a call's frames from the first turn that is `secret` to the end of the first that is not."""
+
+    def __init__(self) -> None:
+        self._calls: set[str] = set()
+
+    def loggable(self, peer: str, frame: Frame) -> Keys:
+        keys, turn = frame.keys, frame.keys.get("turn")
+        is_secret = isinstance(turn, dict) and turn.get("secret")
+        if is_secret:
+            self._calls.add(frame.call)
+        elif frame.call not in self._calls:
+            return keys
+        # A live turn is only a draft until it is played.
+        elif (turn and (peer == "client" or frame.name == "prompt_began")) or frame.name == "hang_up":
+            self._calls.discard(frame.call)
+        kept = {key: keys[key] for key in _HARMLESS if key in keys} | {"withheld": True}
+        return kept | ({"turn": {key: turn.get(key) for key in _HARMLESS_OF_A_TURN}} if isinstance(turn, dict) else {})

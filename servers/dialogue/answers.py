@@ -1,0 +1,117 @@
+"""What a yes, a no or a choice means, given the last question."""
+
+from servers.common.task.model import Slot
+from servers.dialogue.browsing import answer_offer, by_label, by_position
+from servers.dialogue.context import settle_on, snapshot
+from servers.dialogue.focus import named_frames
+from servers.dialogue.heard import Heard, confidence_of
+from servers.dialogue.merge import fill, refuse, usable
+from servers.dialogue.parts import focus_on
+from servers.dialogue.situation import Situation
+
+_PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backchannel"}
+
+
+def answer_question(situation: Situation, heard: Heard, changing: str | None) -> bool:
+    """Whether the utterance answered it."""
+    act, slot, form = situation.question["act"], situation.asked, situation.form
+    if act == "clarify" and slot and "choices" in form["slots"].get(slot.name, {}):
+        return _answer_clarification(situation, slot, heard)
+    if act == "present" and (offer := form["offers"].get(slot.name if slot else "")):
+        return not heard.denied and answer_offer(situation, slot, offer, heard)
+    if act in ("add", "found"):
+        return _answer_anything_else(situation, heard)
+    if act == "confirm":
+        return _answer_confirmation(situation, slot, heard)
+    declines = (heard.answer == "no" or heard.find("Done") or heard.find("Cancel")) and _is_plain(heard)
+    if slot and slot.answers and (answer := heard.answer or ("no" if heard.find("Done") else "")) in slot.answers:
+        said = heard.find(answer.title())
+        fill(situation, slot, slot.answers[answer], {}, confidence_of(said) if said else heard.confidence)
+    elif not declines:
+        return False
+    elif slot and slot.is_secret and situation.frame.save:
+        form["declined"] = True
+    elif changing is not None and (act == "change" or heard.find("Done") or (slot and slot.name in form["slots"])):
+        situation.remark("unchanged")
+    else:
+        return _deny_echo(situation) if heard.answer == "no" and not heard.find("Done") else False
+    heard.use_up("Done", "No")
+    return True
+
+
+def _is_plain(heard: Heard) -> bool:
+    return all(concept["name"] in _PLEASANTRIES for concept in heard.concepts)
+
+
+def _answer_clarification(situation: Situation, slot: Slot, heard: Heard) -> bool:
+    filled = situation.form["slots"][slot.name]
+    if row := by_position(heard, filled["choices"]) or by_label(situation, slot, heard, filled["choices"]):
+        settle_on(filled, row)
+        filled.pop("doubtful", None)
+        filled["confidence"] = heard.confidence
+        filled["echo"] = heard.confidence < situation.task.echo_below
+    elif heard.answer == "no":
+        refuse(situation, slot)
+        heard.use_up("No")
+    else:
+        return False
+    return True
+
+
+def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) -> bool:
+    context, form = situation.context, situation.form
+    if not heard.answer or (slot and slot.name not in form["slots"]):
+        return False
+    if slot and heard.answer == "yes":
+        filled, yes = form["slots"][slot.name], heard.find("Yes")
+        filled.pop("doubtful", None)
+        filled["confidence"] = max(filled["confidence"], confidence_of(yes) if yes else 0)
+    elif slot:
+        refuse(situation, slot)
+        heard.use_up("No")
+    elif heard.answer == "yes":
+        # "Yes, and a hotel too" asks for more than was read back.
+        if not (heard.find("Question") or heard.find("Change")):
+            form["confirmed"] = snapshot(form)
+    elif _is_plain(heard) and (context.get("warned") or heard.find("Goodbye")):
+        context["leaving"] = context["warned"] = True
+    else:
+        context["changing"] = ""
+        situation.setback(None)
+    heard.use_up("Done")
+    return True
+
+
+def _answer_anything_else(situation: Situation, heard: Heard) -> bool:
+    named = named_frames(situation.task, heard.concepts)
+    others = [c for c in heard.concepts if c["name"] not in _PLEASANTRIES and not (named and named[0].gathers)]
+    if others or any(next(usable(frame, heard.concepts), None) for frame in situation.task.frames.values()):
+        return False
+    is_over = heard.answer == "no" or heard.find("Done") or heard.find("Cancel") or named
+    if not is_over and heard.answer != "yes":
+        return False
+    if situation.question["act"] == "found":
+        situation.form["finished"] = True
+        situation.context["leaving"] = bool(is_over)
+        if not is_over:
+            focus_on(situation, situation.task.first)
+    elif is_over:
+        situation.form["closed"] = True
+    else:
+        situation.context["wants_example"] = True
+    heard.concepts = []
+    return True
+
+
+def _deny_echo(situation: Situation) -> bool:
+    """A no to a question that is not one of yes or no is about what was said back just before it."""
+    echo = next((act for act in situation.context["said"] if act["act"] == "echo"), None)
+    names = [name for name in (echo["details"]["slots"] if echo else ()) if name in situation.form["slots"]]
+    if len(names) == 1:
+        slot = situation.frame.slots[names[0]]
+        refuse(situation, slot)
+        if slot.name in situation.form["slots"]:
+            situation.remark("unchanged", slot)
+    elif names:
+        situation.context["changing"] = ""
+    return bool(names)

@@ -1,0 +1,178 @@
+"""What a caller can do with rows: choose one, hear others, compare them, and ask about them."""
+
+from servers.common.messages import Row
+from servers.common.task.model import Slot, Subject
+from servers.common.text.normalise import spoken_words
+from servers.common.text.numbers import read_digits
+from servers.dialogue.context import PAGE, Offer, View, label_of, page_of, snapshot
+from servers.dialogue.heard import Heard, confidence_of, descendants
+from servers.dialogue.merge import fill
+from servers.dialogue.situation import Situation
+
+_POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "last": -1}
+
+
+def by_position(heard: Heard, rows: list[Row]) -> Row | None:
+    choice, numbers = heard.find("Choice"), heard.bare_numbers()
+    if choice:
+        index = _POSITIONS.get(choice["value"], len(rows))
+    elif len(numbers) == 1 and numbers[0] > 0:
+        index = numbers[0] - 1
+    else:
+        return None
+    if not -len(rows) <= index < len(rows):
+        return None
+    if not choice:
+        heard.concepts = []
+    return rows[index]
+
+
+def by_label(situation: Situation, slot: Slot, heard: Heard, rows: list[Row]) -> Row | None:
+    """The row whose label the caller used to tell it from the others. Those words then fill nothing else."""
+    others = [c for c in heard.concepts if situation.frame.slot(c["name"]) not in (None, slot) and c["children"]]
+    spoken_for = {at for concept in others for at in concept["words"]}
+    said = {word for at, word in enumerate(heard.words) if at not in spoken_for}
+    labels = [set(spoken_words(label_of(row))) for row in rows]
+    # Of "seven" and "seven thirty", the word "seven" means the first.
+    scores = [(len(label & said), -len(label - said)) for label in labels]
+    best = scores.index(max(scores))
+    rivals = [label for at, label in enumerate(labels) if at != best and scores[at][0] == scores[best][0]]
+    if not scores[best][0] or heard.answer == "no" or not all(labels[best] < rival for rival in rivals):
+        return None
+    telling = labels[best] - set.union(*labels[:best], *labels[best + 1 :], set())
+    used = [c for c in heard.concepts if c not in others and any(heard.words[at] in labels[best] for at in c["words"])]
+    # "New Orleans" shares a word with "New York" and names something else.
+    leaves = [leaf for leaf in descendants(used) if not leaf["children"]]
+    strays = {heard.words[at] for leaf in leaves for at in leaf["words"]} - labels[best] - {"at", "the", "o'clock"}
+    if (strays and (telling - said or not telling)) or (
+        not leaves and not (telling & said) - {"the", "a", "of", "and"}
+    ):
+        return None
+    heard.concepts = [concept for concept in heard.concepts if concept not in used]
+    return rows[best]
+
+
+def _by_number(heard: Heard, rows: list[Row]) -> Row | None:
+    """As in "number five twelve", for the one row with 512 in its name."""
+    digits = read_digits(heard.words)
+    found = [row for row in rows if len(digits) > 1 and digits in label_of(row).split()]
+    if len(found) != 1 or heard.answer == "no":
+        return None
+    heard.concepts = []
+    return found[0]
+
+
+def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: Heard) -> bool:
+    page, more = page_of(offer), offer["offset"] + offer["size"] < len(offer["rows"])
+    if heard.find("Compare") or heard.find("Describe") or (heard.find("Question") and heard.answer != "yes"):
+        return False
+    if slot and page and _choose(situation, slot, offer, heard):
+        return True
+    is_alone = len(heard.concepts) == 1
+    goes_on = is_alone and (heard.answer == "no" if slot else heard.answer == "yes")
+    if heard.find("More") or _wants_another(situation, heard) or (more and goes_on):
+        heard.use_up("Another")
+        _turn_page(situation, slot, offer, more)
+    elif heard.answer == "no" and slot and is_alone:
+        situation.context["changing"] = ""
+    elif not slot and (heard.find("Done") or (heard.answer == "no" and is_alone)):
+        heard.use_up("Done")
+        situation.form["confirmed"] = snapshot(situation.form)
+    else:
+        situation.context["wants_example"] = is_alone and heard.answer == "yes"
+        return False
+    situation.context["aside"] = more
+    return True
+
+
+def _wants_another(situation: Situation, heard: Heard) -> bool:
+    names = {concept["name"] for concept in heard.concepts}
+    return "Another" in names and names <= {"Another", "No", situation.frame.name}
+
+
+def _choose(situation: Situation, slot: Slot, offer: Offer, heard: Heard) -> bool:
+    page, said = page_of(offer), heard.find("Choice") or heard.find("Yes")
+    # Where the rows are times or sizes, "two" is more likely one of those than the second.
+    row = None if heard.find("Choice") or "label" not in page[0] else by_label(situation, slot, heard, offer["rows"])
+    row = row or by_position(heard, page) or _by_number(heard, offer["rows"])
+    if not row and len(page) == 1 and heard.answer == "yes" and not heard.find("More"):
+        row = page[0]
+    if row:
+        confidence = confidence_of(said) if said else heard.confidence
+        fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row
+        situation.form["views"].pop(slot.name, None)
+        heard.use_up("Choice", "Yes")
+    return bool(row)
+
+
+def _turn_page(situation: Situation, slot: Slot | None, offer: Offer, more: bool) -> None:
+    name = slot.name if slot else ""
+    if not more:
+        situation.remark("no_more", slot)
+    if not more and name in situation.form["views"]:
+        del situation.form["views"][name], situation.form["offers"][name]
+    offer.update({"offset": offer["offset"] + offer["size"] if more else 0, "size": PAGE, "presented": False})
+
+
+def turn_back(situation: Situation) -> bool:
+    offer = situation.form["offers"].get(situation.question.get("slot", ""))
+    if situation.question["act"] != "present" or not offer or not offer["offset"]:
+        return False
+    offer.update({"offset": max(0, offer["offset"] - PAGE), "presented": False})
+    return True
+
+
+def _listers(situation: Situation) -> dict[str, Subject]:
+    slots = (slot for slot in situation.frame.slots.values() if slot.options and situation.applies(slot))
+    return {**{slot.name: slot for slot in slots}, **({"": situation.frame} if situation.frame.query else {})}
+
+
+def _in_mind(situation: Situation, names: list[str]) -> tuple[str, list[Row]] | None:
+    """Of these offers, the one that is being read out, or else the last that was chosen from; and its rows."""
+    form, name = situation.form, situation.question.get("slot", "")
+    if situation.question["act"] == "present" and name in names and name in form["offers"]:
+        return name, page_of(form["offers"][name])
+    chosen = max((n for n in names if n in form["slots"]), key=lambda n: form["slots"][n]["turn"], default=None)
+    return None if chosen is None else (chosen, [form["slots"][chosen]["row"]])
+
+
+def compare(situation: Situation, heard: Heard) -> bool:
+    """For "later" or "the cheapest"."""
+    form, phrase = situation.form, said["value"] if (said := heard.find("Compare")) else ""
+    ways = {name: s.comparisons[phrase] for name, s in _listers(situation).items() if phrase in s.comparisons}
+    if not ways:
+        return False
+    name, rows = _in_mind(situation, list(ways)) or (next(iter(ways)), [])
+    still_to_come = [other for other in ways if other not in form["slots"]]
+    if ways[name].is_extreme and still_to_come and situation.question["act"] != "present":
+        name = still_to_come[0]
+    way = ways[name]
+    if (choice := heard.find("Choice")) and choice["value"] != "last" and (row := by_position(heard, rows)):
+        rows = [row]
+    marks = [row[way.column] for row in rows if row.get(way.column) is not None and not way.is_extreme]
+    form["views"][name] = View(phrase=phrase, bound=(max if way.upwards else min)(marks, default=None))
+    form["offers"].pop(name, None)
+    if rows and not way.is_extreme:
+        for lifted in way.lifts:
+            if lifted in form["slots"] and form["slots"][lifted]["turn"] < situation.context["turn"]:
+                del form["slots"][lifted]
+    if name in form["slots"]:
+        situation.context["changing"] = name
+    return True
+
+
+def tell(situation: Situation, heard: Heard) -> bool:
+    """For "how much is the second one" or "tell me more"."""
+    listers = _listers(situation)
+    phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]
+    if not (phrases or heard.find("Describe")) or not (in_mind := _in_mind(situation, list(listers))):
+        return False
+    name, page = in_mind
+    slot, tells = situation.frame.slots.get(name), listers[name].tells
+    rows = [row] if heard.find("Choice") and (row := by_position(heard, page)) else page
+    columns: list[str | None] = [tells[phrase].name if phrase in tells else "" for phrase in phrases]
+    for column in dict.fromkeys(columns or [None]):
+        known = column is None or any(row.get(column) is not None for row in rows)
+        situation.remark("tell" if known else "cannot_tell", slot, rows=rows, column=column)
+    situation.context["aside"] = True
+    return True

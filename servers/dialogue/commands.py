@@ -1,0 +1,134 @@
+"""What a caller can say at any time, in any domain."""
+
+from servers.common.task.model import Frame, Slot
+from servers.dialogue import history
+from servers.dialogue.browsing import turn_back
+from servers.dialogue.context import is_blank, is_settled, new_form, new_plan, state_of, withdraw
+from servers.dialogue.focus import called_slot, is_called, named_frames
+from servers.dialogue.heard import Heard, find
+from servers.dialogue.merge import fill
+from servers.dialogue.parts import about, focus_on
+from servers.dialogue.recovery import hand_over
+from servers.dialogue.situation import Situation
+
+
+def undo(situation: Situation, heard: Heard, changing: str | None) -> bool:
+    """Starting over, going back and cancelling. They come first, since the rest of the sentence builds on them."""
+    context = situation.context
+    if heard.find("Restart"):
+        _restart(situation)
+    elif heard.find("Go_Back"):
+        if changing is not None:
+            situation.remark("unchanged")
+        elif not turn_back(situation):
+            situation.remark("went_back" if history.go_back(context) else "cannot_go_back")
+        context["before"] = history.plan_of(context)
+    elif not _cancel(situation, heard, changing):
+        return False
+    context["aside"] = True
+    heard.use_up("Restart", "Go_Back", "Cancel", "No")
+    return True
+
+
+def _restart(situation: Situation) -> None:
+    history.adopt(situation.context, new_plan(situation.task.first.name))
+    situation.remark("restart")
+
+
+def _cancel(situation: Situation, heard: Heard, changing: str | None) -> bool:
+    frame, form, slot = situation.frame, situation.form, situation.asked
+    if not (said := heard.find("Cancel")):
+        # "I don't need a hotel" drops one that was begun. "Not that flight" only refuses what is on offer.
+        unwanted = [f for f in named_frames(situation.task, heard.denied) if f is not frame or is_opening(situation)]
+        return bool(unwanted) and not unwanted[0].gathers and _drop(situation, unwanted[0])
+    if find([said], "Slot_Name"):
+        whole = next((other for other in situation.task.frames.values() if is_called(other, [said])), None)
+        return _drop(situation, whole) if whole else _drop_slot(situation, called_slot(frame, [said]))
+    if slot and slot.name in form["slots"] and not is_settled(form["slots"][slot.name]):
+        withdraw(form, slot.name)
+    elif changing is None:
+        # The question's own "no" is the gentler way out of these.
+        is_an_extra = situation.question["act"] in ("add", "found") or (slot and slot.is_secret and frame.save)
+        if is_an_extra or any(concept["children"] for concept in heard.concepts):
+            return False
+        return _drop(situation, frame)
+    situation.remark("unchanged")
+    return True
+
+
+def is_opening(situation: Situation) -> bool:
+    """Whether the frame in focus is still asking for what it needs most."""
+    return situation.question["act"] == "prompt" and not situation.form["offers"] and bool(situation.frame.part_of)
+
+
+def _drop(situation: Situation, frame: Frame) -> bool:
+    context = situation.context
+    kept = [index for index, part in enumerate(context["parts"]) if part["frame"] == frame.name]
+    queued = [concepts for concepts in context["later"] if frame in named_frames(situation.task, concepts)]
+    if frame.gathers:
+        _restart(situation)
+        return True
+    if frame.name in context["forms"]:
+        del context["forms"][frame.name]
+    elif queued:
+        context["later"].remove(queued[-1])
+    elif kept:
+        del context["parts"][kept[-1]]
+    else:
+        return False
+    context["remarks"].append({"act": "dropped", "frame": frame.name})
+    if frame.part_of:
+        context["forms"].get(frame.part_of.name, new_form()).pop("confirmed", None)
+    if context["focus"] not in context["forms"]:
+        under_way = [name for name, form in context["forms"].items() if not form.get("finished") and not is_blank(form)]
+        focus_on(
+            situation, situation.task.frames[under_way[-1]] if under_way else frame.part_of or situation.task.first
+        )
+        context["said"] = []
+    return True
+
+
+def _drop_slot(situation: Situation, slot: Slot | None) -> bool:
+    if not slot or slot.name not in situation.form["slots"]:
+        return False
+    switch = situation.frame.slots[slot.when.slot] if slot.when else None
+    if slot.required and switch and "no" in switch.answers:
+        fill(situation, switch, switch.answers["no"], {}, 1.0)
+    else:
+        del situation.form["slots"][slot.name]
+    situation.remark("dropped", slot)
+    return True
+
+
+def obey(situation: Situation, heard: Heard, was_busy: bool) -> bool:
+    """The other commands. Beside a value, "help me" and "that's all" are only turns of phrase."""
+    context = situation.context
+    if heard.find("Operator") and situation.task.hand_over:
+        hand_over(situation)
+    elif was_busy:
+        return False
+    elif heard.find("Operator"):
+        situation.remark("no_operator")
+        context["wants_example"] = True
+    elif heard.find("Goodbye") or heard.find("Done"):
+        context["leaving"] = True
+    elif heard.find("Help"):
+        situation.remark("help", situation.asked)
+        context["wants_example"] = True
+    elif heard.find("Status") or any(frame.gathers for frame in named_frames(situation.task, heard.concepts)):
+        _sum_up(situation)
+    else:
+        return False
+    context["aside"] = True
+    return True
+
+
+def _sum_up(situation: Situation) -> None:
+    context, frame = situation.context, situation.frame
+    if frame.gathers and situation.form.get("closed") and not situation.agreed:
+        context["said"] = []  # The read-back is said again in full.
+        return
+    context["remarks"] += [about(part, "summary") for part in context["parts"]]
+    slots = [name for name in frame.slots if name in state_of(situation.form) and not frame.slots[name].is_secret]
+    if slots or not context["parts"]:
+        situation.remark("status", slots=slots)

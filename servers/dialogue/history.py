@@ -1,0 +1,85 @@
+"""Copies of the caller's plan: to go back to, to tell progress by, and to fit to a task that has been edited."""
+
+import copy
+
+from servers.common.task.model import Task
+from servers.dialogue.context import Context, Form, Part, Plan, is_settled, new_form
+
+MOST_STEPS_BACK = 5
+
+
+def plan_of(context: Context) -> Plan:
+    """Rows on offer are left out, since they can be found again."""
+    forms = {name: _without_rows(form) for name, form in context["forms"].items()}
+    return copy.deepcopy(Plan(focus=context["focus"], forms=forms, parts=context["parts"], later=context["later"]))
+
+
+def _without_rows(form: Form) -> Form:
+    offers = form["offers"].items()
+    return {**form, "offers": {name: {**offer, "rows": []} for name, offer in offers if name in form["slots"]}}
+
+
+def differs(one: Plan, other: Plan) -> bool:
+    def gist(plan: Plan) -> object:
+        forms = [*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])]
+        return plan["focus"], len(plan["later"]), [(name, _gist(form)) for name, form in forms]
+
+    return gist(one) != gist(other)
+
+
+def _gist(form: Form) -> object:
+    values = {name: (filled["value"], filled.get("row"), is_settled(filled)) for name, filled in form["slots"].items()}
+    return values, form["views"], [form.get(mark) for mark in ("wanted", "confirmed", "closed", "declined")]
+
+
+def remember(context: Context, plan: Plan) -> None:
+    """A value that still waited for a yes is no place to go back to."""
+    if all(is_settled(filled) for form in plan["forms"].values() for filled in form["slots"].values()):
+        context["history"] = [*context["history"], plan][-MOST_STEPS_BACK:]
+
+
+def go_back(context: Context) -> bool:
+    now = plan_of(context)
+    while context["history"]:
+        if differs(plan := context["history"].pop(), now):
+            adopt(context, plan)
+            return True
+    return False
+
+
+def adopt(context: Context, plan: Plan) -> None:
+    context["focus"], context["forms"] = plan["focus"], plan["forms"]
+    context["parts"], context["later"] = plan["parts"], plan["later"]
+    context["said"], context["tries"] = [], {}
+
+
+def fit_to_task(context: Context, task: Task) -> None:
+    """Forgets the frames and slots that the task no longer has."""
+    for plan in (context, *context["history"]):
+        plan["forms"] = {name: form for name, form in plan["forms"].items() if name in task.frames}
+        plan["parts"] = [part for part in plan["parts"] if _is_a_part(part, task)]
+        if plan["focus"] not in task.frames:
+            plan["focus"] = task.first.name
+            plan["forms"].setdefault(task.first.name, new_form())
+        for name, form in (*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])):
+            _fit_form(form, task, name)
+    topics = {f"{name}.{slot}" for name, frame in task.frames.items() for slot in ("", *frame.slots)}
+    context["tries"] = {topic: count for topic, count in context["tries"].items() if topic in topics}
+    context["said"] = [
+        act
+        for act in context["said"]
+        if (frame := task.frames.get(act["frame"])) and ("slot" not in act or act["slot"] in frame.slots)
+    ]
+
+
+def _is_a_part(part: Part, task: Task) -> bool:
+    return part["frame"] in task.frames and bool(task.frames[part["frame"]].part_of)
+
+
+def _fit_form(form: Form, task: Task, name: str) -> None:
+    frame = task.frames[name]
+    listers = {"": frame, **frame.slots}
+    form["slots"] = {slot: filled for slot, filled in form["slots"].items() if slot in frame.slots}
+    form["offers"] = {slot: offer for slot, offer in form["offers"].items() if slot in listers}
+    views = form["views"].items()
+    form["views"] = {slot: v for slot, v in views if slot in listers and v["phrase"] in listers[slot].comparisons}

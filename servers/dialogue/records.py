@@ -1,0 +1,103 @@
+"""Saves a frame, with its PIN, and finds it again on a later call."""
+
+from typing import Any
+
+from servers.common.messages import Act, Row
+from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
+from servers.dialogue.parts import about, chosen_rows, parts_of
+from servers.dialogue.recovery import hand_over
+from servers.dialogue.situation import Request, Situation
+
+MOST_WRONG_PINS = 3
+
+
+def save(situation: Situation) -> Act | Request:
+    """Asks for a PIN first, if the frame has one."""
+    context, frame, form = situation.context, situation.frame, situation.form
+    secret = frame.of_type("pin")
+    if (
+        secret
+        and secret.required
+        and not (secret.name in form["slots"] or form.get("declined") or context.get("leaving"))
+    ):
+        return situation.act("prompt", secret)
+    context["waiting"] = ["save", ""]
+    content: dict[str, Any] = {"version": 1, "state": state_of(form), "rows": rows_of(form)}
+    record = {"kind": frame.save, "serial": context["saves"], "content": content}
+    if secret and secret.name in form["slots"]:
+        pin = content["state"].pop(secret.name)
+        record["pin"] = None if form["slots"][secret.name].get("doubtful") else pin
+    if frame.gathers:
+        parts = parts_of(situation, frame)
+        content["parts"] = [
+            {"frame": p["frame"], "state": state_of(p["form"]), "rows": rows_of(p["form"])} for p in parts
+        ]
+    return Request("record", record)
+
+
+def take_saved(situation: Situation, reference: str) -> None:
+    context, secret = situation.context, situation.frame.of_type("pin")
+    pin = situation.form["slots"].pop(secret.name, None) if secret else None
+    context["saves"] += 1
+    context["history"] = []
+    situation.form["finished"] = True
+    situation.remark("saved", reference=reference, has_pin=bool(pin and not pin.get("doubtful")))
+
+
+def recall(situation: Situation) -> Act | Request:
+    """Where the line gives the caller's number, the PIN is tried without a reference first."""
+    context, frame, form = situation.context, situation.frame, situation.form
+    if found := form.get("found"):
+        parts = _parts_in(situation, found["content"])
+        if situation.question["act"] != "found":
+            context["remarks"] += [about(part, "summary") for part in parts]
+        return situation.act("found", reference=found["reference"], rows=rows_in(situation, parts))
+    reference, secret = frame.of_type("digits"), frame.of_type("pin")
+    assert reference and secret
+    state = state_of(form)
+    if reference.name not in state and (form.get("needs_reference") or not context.get("known_caller")):
+        return situation.act("prompt", reference)
+    if secret.name not in state:
+        return situation.act("prompt", secret)
+    context["waiting"] = ["claim", ""]
+    return Request("claim", {"kind": frame.find, "reference": state.get(reference.name), "pin": state[secret.name]})
+
+
+def take_claim(situation: Situation, result: dict[str, Any]) -> None:
+    context, form = situation.context, situation.form
+    context["history"] = []
+    if "problem" in result and len(form["slots"]) == 1:
+        form["needs_reference"] = True
+        situation.remark("not_by_number")
+        return
+    form["slots"].clear()
+    if "problem" not in result:
+        form["found"] = result
+        return
+    context["wrong_pins"] += 1
+    if result["problem"] == "locked" or context["wrong_pins"] >= MOST_WRONG_PINS:
+        situation.remark("locked")
+        hand_over(situation)
+    else:
+        situation.remark("wrong_pin")
+
+
+def _parts_in(situation: Situation, content: dict[str, Any]) -> list[Part]:
+    """As much of a record as today's task has frames and slots for."""
+    frames = situation.task.frames
+    saver = next(name for name, frame in frames.items() if frame.save == situation.frame.find)
+    stored = [part for part in content.get("parts", [{**content, "frame": saver}]) if part["frame"] in frames]
+    return [Part(frame=part["frame"], form=_form_of(part, list(frames[part["frame"]].slots))) for part in stored]
+
+
+def _form_of(stored: dict[str, Any], slots: list[str]) -> Form:
+    form = new_form()
+    for name in (name for name in slots if name in stored["state"]):
+        form["slots"][name] = Filled(value=stored["state"][name], parts={}, turn=0, confidence=1.0)
+        if name in stored["rows"]:
+            form["slots"][name]["row"] = stored["rows"][name]
+    return form
+
+
+def rows_in(situation: Situation, parts: list[Part]) -> list[Row]:
+    return [row for part in parts for row in chosen_rows(situation.task.frames[part["frame"]], part["form"])]

@@ -1,0 +1,91 @@
+"""What to do when a question gets nowhere. Each setback takes the next step, and the last step ends the call."""
+
+from servers.common.messages import Act
+from servers.dialogue import history
+from servers.dialogue.context import is_settled, withdraw
+from servers.dialogue.situation import Situation
+
+ASK_AGAIN, REPHRASE, EXAMPLE, OTHER_MEANS, MOVE_ON, LAST_TRY, HAND_OVER = range(1, 8)
+
+
+def judge_turn(situation: Situation) -> None:
+    """Once the turn's values are known: counts it as progress or a setback, and acts on too many setbacks."""
+    context = situation.context
+    if (before := context.pop("before", None)) is None:
+        return
+    setbacks, is_aside, tries = context.pop("setbacks", []), context.pop("aside", False), context["tries"]
+    question = context["said"][-1] if context["said"] else None
+    if history.differs(before, history.plan_of(context)):
+        history.remember(context, before)
+        context["misses"] = 0
+        for topic in [topic for topic in tries if topic not in setbacks and _is_answered(situation, topic)]:
+            del tries[topic]
+    elif not is_aside:
+        context["misses"] += 1
+        setbacks = setbacks or ([_topic_of(question)] if question else [])
+    for topic in set(setbacks):
+        tries[topic] = tries.get(topic, 0) + 1
+    if max([context["misses"], *tries.values()]) >= HAND_OVER:
+        situation.remark("give_up")
+        hand_over(situation)
+    elif any(tries[topic] == MOVE_ON for topic in setbacks if question and topic == _topic_of(question)):
+        _move_on(situation)
+
+
+def _topic_of(question: Act) -> str:
+    return f"{question['frame']}.{question.get('slot', '')}"
+
+
+def _is_answered(situation: Situation, topic: str) -> bool:
+    frame, _, slot = topic.partition(".")
+    form = situation.context["forms"].get(frame)
+    if not form or not slot:
+        return True
+    return (
+        is_settled(form["slots"][slot])
+        if slot in form["slots"]
+        else bool(situation.task.frames[frame].slots[slot].options)
+    )
+
+
+def hand_over(situation: Situation) -> None:
+    """With nobody to hand over to, the call just ends."""
+    situation.context["leaving"] = situation.context["warned"] = True
+    situation.context["handed_over"] = bool(situation.task.hand_over)
+
+
+def _move_on(situation: Situation) -> None:
+    context, form, slot, act = situation.context, situation.form, situation.asked, situation.question["act"]
+    if slot and slot.name in form["slots"] and not is_settled(form["slots"][slot.name]):
+        withdraw(form, slot.name)
+    if context.pop("changing", None) is not None or (slot and slot.name in form["slots"]):
+        situation.remark("unchanged", slot)
+    elif act == "add":
+        form["closed"] = True
+    elif slot and act == "present" and slot.name in form["offers"]:
+        form["offers"][slot.name].update({"size": 1, "presented": False})  # Yes and no are easier to hear.
+    elif slot and slot.is_secret and situation.frame.save:
+        form["declined"] = True
+    elif slot and any(other is not slot and not other.options for other in situation.missing()):
+        form["skipped"].append(slot.name)
+        situation.remark("move_on", slot)
+
+
+def with_help(situation: Situation, question: Act) -> Act:
+    """The question, with as much help as its setbacks call for."""
+    context, slot = situation.context, situation.frame.slots.get(question.get("slot", ""))
+    tries = context["tries"].get(_topic_of(question), 0)
+    step = max(tries, EXAMPLE * context.pop("wants_example", False))
+    if step <= ASK_AGAIN or question["act"] == "close":
+        return question
+    is_prompt = slot and question["act"] == "prompt"
+    has_keys = slot.keys or slot.answers or slot.type != "text" if slot and is_prompt else question["act"] != "change"
+    hint = "rephrase" if step == REPHRASE else "example"
+    if step >= OTHER_MEANS and context.get("live") and has_keys:
+        hint = "keypad"
+    elif step >= OTHER_MEANS and slot and is_prompt and situation.task.is_spelled(slot):
+        hint = "spell"
+    details = {"hint": hint, "rephrased": tries >= REPHRASE, "live": bool(context.get("live"))}
+    if question["act"] == "present" and tries == REPHRASE:
+        details["again"] = False
+    return {**question, "details": question.get("details", {}) | details}

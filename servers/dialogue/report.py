@@ -1,0 +1,89 @@
+"""What the rest of the system is told after a turn."""
+
+from typing import Any
+
+from servers.common.language import states
+from servers.common.messages import Act, Row
+from servers.common.task.model import TYPES, Task, concept_key
+from servers.dialogue.context import Context, Part, state_of
+from servers.dialogue.engine import Outcome
+from servers.dialogue.parts import parts_of
+from servers.dialogue.records import rows_in
+from servers.dialogue.situation import Situation
+
+HIDDEN = "****"
+
+
+def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
+    """The fields of a turn, less its wording. A frame that gathers shows its parts' slots as its own."""
+    situation = Situation(task, outcome.context, "")
+    context, frame = situation.context, situation.frame
+    last = outcome.acts[-1] if outcome.acts else Act(act="listen")
+    shown = [*parts_of(situation, frame), Part(frame=frame.name, form=situation.form)]
+    by_frame: dict[str, dict[str, tuple[Any, float]]] = {}
+    for part in shown:
+        slots, state = task.frames[part["frame"]].slots, state_of(part["form"])
+        by_frame[part["frame"]] = {
+            name: (HIDDEN if slot.is_secret else state[name], part["form"]["slots"][name]["confidence"])
+            for name, slot in slots.items()
+            if name in state
+        }
+    filled = {name: entry for slots in by_frame.values() for name, entry in slots.items()}
+    results: list[Row] = next((a["details"]["rows"] for a in outcome.acts if "rows" in a.get("details", {})), [])
+    if last["act"] == "present" or (not results and last["act"] in ("confirm", "add", "close") and "slot" not in last):
+        results = last.get("details", {}).get("rows") or rows_in(situation, shown)
+    return {
+        "act": last["act"],
+        "frame": frame.name,
+        "asks": last.get("slot"),
+        "hint": last.get("details", {}).get("hint"),
+        "state": {name: value for name, (value, _) in filled.items()},
+        "results": results,
+        "done": bool(context.get("done")),
+        "hand_over": task.hand_over if context.get("handed_over") else None,
+        "secret": _holds_a_secret(situation),
+        "rejected": bool(context.get("rejected")),
+        "slot_confidence": {name: confidence for name, (_, confidence) in filled.items()},
+    }
+
+
+def _holds_a_secret(situation: Situation) -> bool:
+    """Whether the next thing said may be a PIN, or the context has one in it."""
+    context = situation.context
+    plans = (context, *context["history"])
+    held = (
+        situation.task.frames[frame].slots[name]
+        for p in plans
+        for frame, f in p["forms"].items()
+        for name in f["slots"]
+    )
+    is_asked = situation.asked and situation.asked.is_secret
+    return bool(is_asked or (situation.frame.find and "found" not in situation.form)) or any(s.is_secret for s in held)
+
+
+def expected_concepts(task: Task, context: Context) -> list[str]:
+    """What would answer the last question, and the frame's own slots. The parser prefers these when readings tie."""
+    situation = Situation(task, context, "")
+    question, slot = situation.question, situation.asked
+    if question["act"] == "change":
+        return ["Slot_Name"]
+    bare = set(map(concept_key, TYPES.values()))
+    own = [name for name in situation.frame.slots if concept_key(name) not in bare] if len(task.frames) > 1 else []
+    if question["act"] in ("clarify", "present"):
+        return ["Choice", *own]
+    if question["act"] == "add":
+        return [*task.frames, "Done"]
+    is_spelling = question.get("details", {}).get("hint") == "spell"
+    return [*(slot.concepts if slot else ()), *["Spelling"] * is_spelling, *own]
+
+
+def dialogue_state(task: Task, context: Context) -> str:
+    """Names the language model for the reply to the last prompt."""
+    situation = Situation(task, context, "")
+    act, slot = situation.question["act"], situation.asked
+    if situation.question.get("details", {}).get("hint") == "spell":
+        return states.SPELL
+    if slot and act in ("prompt", "clarify"):
+        return (states.asking if act == "prompt" else states.clarifying)(situation.frame.name, slot.name)
+    by_act = {"confirm": states.CONFIRM, "found": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}
+    return states.ADD if act == "add" else by_act.get(act, states.OPEN)

@@ -1,0 +1,57 @@
+"""What of an utterance is believed, before any of it is acted on."""
+
+import dataclasses
+
+from servers.common.messages import Concept
+from servers.dialogue.heard import Heard, confidence_of, descendants, find
+from servers.dialogue.situation import Situation
+
+# The recognizer makes up to this many words out of a cough.
+LONGEST_NOISE_WORDS = 3
+_UPHEAVALS = ("Goodbye", "Restart", "Cancel", "Operator", "Go_Back", "Done", "Hold")
+
+
+def discount(situation: Situation, heard: Heard) -> Heard | None:
+    """What is left of live input once hums, noises and a yes to an unheard question are out. None if nothing."""
+    if not heard.live:
+        return heard
+    concepts = [concept for concept in heard.concepts if concept["name"] != "Backchannel"]
+    is_short = len(heard.words) <= LONGEST_NOISE_WORDS
+    if situation.context.get("holding") and not heard.keyed and heard.confidence < situation.task.confirm_below:
+        return None  # They are talking to someone else.
+    if heard.interrupted and not (heard.keyed and situation.question["act"] != "confirm"):
+        needed = situation.task.confirm_below * is_short
+        concepts = [concept for concept in concepts if concept["name"] != "Yes" and confidence_of(concept) >= needed]
+        if not concepts and (is_short or heard.find("Yes")):
+            return None
+    elif not concepts and not heard.keyed and (not heard.words or (is_short and heard.find("Backchannel"))):
+        return None
+    return dataclasses.replace(heard, concepts=concepts)
+
+
+def without_rash_commands(situation: Situation, heard: Heard) -> Heard:
+    """Nothing drastic is done on a doubt: hanging up, starting over, changing the subject, a yes to the whole frame."""
+    act, task = situation.question["act"], situation.task
+    drastic = {*_UPHEAVALS, *["Yes"] * (act == "confirm" and not situation.asked)}
+    if act == "add":
+        drastic.remove("Done")
+    else:
+        drastic |= task.frames.keys() - {situation.frame.name}
+    sure = [c for c in heard.concepts if c["name"] not in drastic or confidence_of(c) >= task.confirm_below]
+    if len(sure) > 1 and any(concept["name"] not in _UPHEAVALS for concept in sure):
+        # Beside an answer, a command is more often a stray word than meant.
+        sure = [c for c in sure if c["name"] not in _UPHEAVALS or confidence_of(c) >= task.echo_below]
+    return heard if sure == heard.concepts else dataclasses.replace(heard, concepts=sure, coverage=0.0)
+
+
+def second_guess(situation: Situation, heard: Heard) -> None:
+    """Where the recognizer offers again a value that was just refused, takes its next idea, once, as a doubtful one."""
+    slot, task = situation.asked, situation.task
+    refused = situation.context["refused"].get(situation.topic(slot), [])
+    for concept in descendants(heard.concepts):
+        if concept["children"] or concept["value"] not in refused or confidence_of(concept) >= task.echo_below:
+            continue
+        others: list[Concept | None] = [find(rival, concept["name"]) for rival in heard.rivals]
+        if other := next((other for other in others if other and other["value"] not in refused), None):
+            refused.remove(concept["value"])
+            concept["value"], concept["confidence"] = other["value"], min(confidence_of(concept), task.reject_below)

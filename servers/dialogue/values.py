@@ -1,0 +1,154 @@
+"""Completes spoken values through the backend, and turns down those that won't do."""
+
+import re
+from typing import Any
+
+from servers.common.messages import Row
+from servers.common.task.model import Slot
+from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw
+from servers.dialogue.situation import Request, Situation
+
+MAX_CHOICES = 5
+PIN_LENGTHS = 4, 8
+
+
+def complete_values(situation: Situation) -> Request | None:
+    """Asks for the next value to be resolved or looked up, then deals with those that clash with another."""
+    values = situation.form["slots"]
+    for slot in situation.frame.slots.values():
+        if not (filled := values.get(slot.name)):
+            continue
+        after = state_of(situation.form).get(slot.after.slot) if slot.after else None
+        if filled.get("counted_from", after) != after:
+            # "Three nights" ends on another day once the first night has moved.
+            del filled["counted_from"]
+            filled.update({"value": filled["said"], "pending": ["resolve"], "echo": True})
+        if pending := filled.get("pending"):
+            situation.context["waiting"] = [pending[0], slot.name]
+            if pending[0] == "lookup" and slot.lookup:
+                return Request("query", {**situation.query(slot.lookup), "about": slot.name})
+            return Request("expression", {"type": slot.type, "words": filled["value"], "after": after})
+    for slot in situation.frame.slots.values():
+        if slot.implies and slot.name in values and not slot.implies.holds(values):
+            _imply(situation, slot, slot.implies.slot, slot.implies.value)
+        _check_order(situation, slot)
+        _check_difference(situation, slot)
+        _check_clock(situation, slot)
+    return None
+
+
+def _imply(situation: Situation, slot: Slot, other: str, value: str) -> None:
+    """Not on a doubt, and not over what the caller has said since."""
+    values = situation.form["slots"]
+    filled = values[slot.name]
+    if not filled.get("doubtful") and (other not in values or values[other]["turn"] <= filled["turn"]):
+        values[other] = Filled(value=value, parts={}, turn=filled["turn"], confidence=filled["confidence"])
+
+
+def _check_order(situation: Situation, slot: Slot) -> None:
+    values = situation.form["slots"]
+    while slot.after and slot.name in values and (earlier := values.get(slot.after.slot)):
+        if values[slot.name]["value"] >= earlier["value"] or not is_settled(earlier):
+            return
+        value, other = values[slot.name]["value"], slot.after.slot
+        _turn_down(situation, slot, "invalid", problem="order", value=value, other=other)
+
+
+def _check_difference(situation: Situation, slot: Slot) -> None:
+    values, slots = situation.form["slots"], situation.frame.slots
+    if not slot.differs or slot.name not in values or slot.differs.slot not in values:
+        return
+    old, new = sorted((slot.differs.slot, slot.name), key=lambda name: values[name]["turn"])
+    meanings = snapshot(situation.form)
+    if meanings[old] != meanings[new] or values[old].get("choices") or values[new].get("choices"):
+        return
+    # The fault may lie with the older value, if that was only assumed or was less well heard.
+    if values[old].get("carried") or values[old]["confidence"] < min(
+        values[new]["confidence"], situation.task.echo_below
+    ):
+        old, new = new, old
+    _turn_down(situation, slots[new], "invalid", problem="same", value=values[new]["value"], other=old)
+
+
+def _check_clock(situation: Situation, slot: Slot) -> None:
+    """A time goes with the nearest date above it in the frame."""
+    values, slots = situation.form["slots"], list(situation.frame.slots.values())
+    if slot.type != "time" or slot.name not in values:
+        return
+    dates = [other for other in slots if other.type == "date"]
+    above = [other for other in dates if slots.index(other) < slots.index(slot)] or dates[:1]
+    if above and (date := values.get(above[-1].name)) and is_settled(date):
+        time, window = values[slot.name]["value"], values[slot.name].get("row", {})
+        last = time if re.fullmatch(r"\d\d:\d\d", time) else window.get("latest", "23:59")
+        if f"{date['value']}T{last}" < situation.now:
+            _turn_down(situation, slot, "invalid", problem="past", value=time)
+
+
+def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> None:
+    """Says why a value won't do, and asks again if the caller gave it just now."""
+    values = situation.form["slots"]
+    filled = values[slot.name]
+    if filled.get("carried") or filled["turn"] < situation.context["turn"]:
+        # It was another slot that changed.
+        if not values.pop(slot.name).get("carried"):
+            situation.remark(act, slot, **details)
+        return
+    # A doubtful value that makes no sense was most likely never said.
+    if not filled.get("doubtful"):
+        situation.remark(act, slot, **details)
+    elif slot is situation.asked:
+        situation.remark("not_understood")
+    situation.setback(slot)
+    withdraw(situation.form, slot.name)
+    if not filled.get("doubtful") and (slot.name in values or slot not in situation.missing()) and not slot.is_secret:
+        situation.context["changing"] = slot.name
+
+
+def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) -> None:
+    filled = situation.form["slots"][slot.name]
+    if "problem" in result:
+        _turn_down(
+            situation, slot, "invalid", problem=result["problem"], value=None if slot.is_secret else filled["value"]
+        )
+        return
+    value, limits = result["value"], slot.range or (PIN_LENGTHS if slot.is_secret else None)
+    if limits and not limits[0] <= (value if slot.type == "number" else len(value)) <= limits[1]:
+        problem = "range" if slot.type == "number" else "length"
+        _turn_down(situation, slot, "invalid", problem=problem, least=limits[0], most=limits[1])
+        return
+    fills = [child.name for child in slot.children if child.fills]
+    parts = {name: value if name in fills else said for name, said in filled["parts"].items()}
+    filled.update({"said": filled["value"], "value": value, "parts": parts})
+    if "row" in result:
+        filled["row"] = result["row"]
+    if result.get("counted") and slot.after:
+        filled["counted_from"] = state_of(situation.form).get(slot.after.slot)
+    _notice_repetition(filled)
+
+
+def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
+    filled = situation.form["slots"][slot.name]
+    known = filled.get("previous", filled).get("row")
+    if not rows:
+        _turn_down(situation, slot, "unknown", value=", ".join(map(str, filled["parts"].values() or [filled["value"]])))
+    elif len({label_of(row) for row in rows}) == 1 or (known and known in rows):
+        # Portland said again is the Portland that was settled on.
+        settle_on(filled, known if known and known in rows else rows[0])
+        _notice_repetition(filled)
+    else:
+        filled["choices"] = rows[:MAX_CHOICES]
+
+
+def _notice_repetition(filled: Filled) -> None:
+    """The value that stood before, in other words, needs no checking."""
+    old = filled.get("previous")
+    if old and (old["value"], old.get("row")) == (filled["value"], filled.get("row")):
+        filled.pop("doubtful", None)
+        filled.pop("echo", None)
+
+
+def abandon_request(situation: Situation) -> None:
+    """After a failure: values that were never completed are taken back, so that the caller can say them again."""
+    situation.context.pop("waiting", None)
+    for name in [name for name, filled in situation.form["slots"].items() if filled.get("pending")]:
+        withdraw(situation.form, name)

@@ -1,0 +1,100 @@
+"""What a macro is told of its act: the task file's own wording, values in words, and what would answer a question."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from servers.common.messages import Act, Value
+from servers.common.task.model import Frame, Slot, Task, value_of
+from servers.common.task.phrases import Phrase, Reference, Variable, fill_text
+from servers.common.text.normalise import spoken_words
+from servers.common.text.numbers import cardinal, ordinal
+from servers.generator.filters import FILTERS
+
+_DEFAULTS = {"again": False, "more": False, "most": None, "than": None, "other": None, "handed_over": False}
+_FILTER_BY_TYPE = {"date": "date", "time": "time", "number": "number", "digits": "spell", "pin": "spell"}
+_EXAMPLES_BY_TYPE = {"date": ["tomorrow", "next Friday"], "time": ["seven thirty P M"]}
+_MOST_EXAMPLES = 3
+
+
+def in_words(slot: Slot, value: Any) -> Any:
+    return value if value is None or slot.type == "text" else FILTERS[_FILTER_BY_TYPE[slot.type]](value)
+
+
+@dataclass
+class Details:
+    task: Task
+    frame: Frame
+    values: dict[str, Value]
+    now: str
+
+    def of(self, act: Act, already_said: str = "") -> dict[str, Any]:
+        """`already_said` is the rest of the turn, which an echo need not repeat."""
+        given, slot = act.get("details", {}), self.frame.slots.get(act.get("slot", ""))
+        reworded = bool(slot and slot.rephrase and given.get("rephrased") and act["act"] == "prompt")
+        phrase = slot.rephrase if slot and reworded else self._task_phrase(act["act"], slot)
+        details: dict[str, Any] = _DEFAULTS | {
+            "slot": slot and slot.name,
+            "name": (slot or self.frame).names[0],
+            "type": slot and slot.type,
+            "value": in_words(slot, self.values[slot.name]["value"]) if slot and slot.name in self.values else None,
+            "wording": phrase and fill_text(phrase.parts, self._blank),
+            "reworded": reworded,
+            "phrases": self._phrases(given.get("slots", self.values), already_said),
+            **self._ways_to_answer(act, slot),
+            **given,
+        }
+        if other := self.frame.slots.get(details["other"] or ""):
+            details["other"] = other.names[0]
+        if slot and "value" in given and (other or act["act"] == "relaxed"):
+            details["value"] = in_words(slot, given["value"])
+        return details
+
+    def _blank(self, blank: Reference | Variable) -> Any:
+        if isinstance(blank, Variable):
+            clock = {"now": FILTERS["time"](self.now), "today": FILTERS["date"](self.now)}
+            return (clock | self.task.variables).get(blank.name)
+        value = value_of(blank, self.values)
+        return value if blank.column or blank.child else in_words(self.frame.slots[blank.slot], value)
+
+    def _task_phrase(self, act: str, slot: Slot | None) -> Phrase | None:
+        if act != "confirm":
+            return slot.prompt if slot else None
+        if not slot:
+            return self.frame.confirm
+        parts = self.values[slot.name]["parts"] if slot.name in self.values else {}
+        return next((child.confirm for child in slot.children if child.confirm and child.name in parts), slot.confirm)
+
+    def _phrases(self, names: Any, already_said: str) -> list[str]:
+        """Each value as it is said in passing: "to Denver"."""
+        phrases, said = [], f" {' '.join(spoken_words(already_said))} "
+        for slot in self.frame.slots.values():
+            if slot.name in names and slot.name in self.values and not slot.is_secret:
+                value = str(in_words(slot, self.values[slot.name]["value"]))
+                # A small number or a single word could be there by chance.
+                if slot.type == "number" or f" {' '.join(spoken_words(value))} " not in said:
+                    phrases.append(fill_text(slot.echo.parts, self._blank) if slot.echo else value)
+        return phrases
+
+    def _ways_to_answer(self, act: Act, slot: Slot | None) -> dict[str, Any]:
+        """`answers` are all that there are, `examples` only some."""
+        name, given = act["act"], act.get("details", {})
+        rows = range(1, len(given.get("rows", ())) + 1)
+        answers, examples, keypad = [], [], slot.keys if slot else {}
+        if name == "clarify" or (name == "present" and slot and len(rows) > 1):
+            answers = [f"the {ordinal(number)} one" for number in rows] + ["more"] * bool(given.get("more"))
+            keypad = {str(number): f"number {cardinal(number)}" for number in rows}
+        elif name in ("confirm", "present", "found") or (name == "prompt" and slot and slot.answers):
+            answers, keypad = ["yes", "no"], {"1": "yes", "2": "no"}
+            if name == "prompt" and slot and slot.rephrase and given.get("rephrased"):
+                answers, examples = [], list(slot.answers.values())
+        elif name == "add":
+            answers, keypad = [*(kind["name"] for kind in given["kinds"]), "that's all"], {"2": "no"}
+        elif name == "change":
+            answers = [*(f"the {other.names[0]}" for other in self._changeable()[:_MOST_EXAMPLES]), "never mind"]
+        elif slot:
+            examples = slot.examples or list(slot.keys.values()) or _EXAMPLES_BY_TYPE.get(slot.type, [])
+        return {"answers": answers, "examples": examples[:_MOST_EXAMPLES], "keypad": keypad}
+
+    def _changeable(self) -> list[Slot]:
+        frame = self.task.frames[self.frame.gathers[0].name] if self.frame.gathers else self.frame
+        return [slot for slot in frame.slots.values() if slot.required and not slot.is_secret]
