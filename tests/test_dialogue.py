@@ -79,6 +79,48 @@ def test_nothing_is_acknowledged_until_it_is_saved(converse):
     assert ([act["act"] for act in outcome.acts], turn["done"]) == (["saved", "close"], True)
 
 
+def test_a_fairly_sure_value_is_said_back_and_a_no_takes_it_away(converse):
+    outcome, turn = converse(heard(sure=0.7, Size="large"))
+    assert [act["act"] for act in outcome.acts] == ["echo", "prompt"]
+    assert [act["act"] for act in converse(heard(sure=0.95, Size="large"))[0].acts] == ["prompt"]
+    assert (turn["state"], converse(heard(sure=0.7, Size="large"), heard(No="no"))[1]["state"]) == (
+        {"size": "large"},
+        {},
+    )
+
+
+def test_a_no_with_a_value_refuses_one_and_takes_the_other(converse):
+    _, turn = converse(heard(sure=0.4, Size="large"), heard(No="no", Coffee_Drink="mocha"))
+    assert turn["state"] == {"coffeeDrink": "mocha"}
+
+
+def test_a_refused_value_is_not_believed_again_and_the_next_best_is_tried(converse):
+    refusal = heard(Coffee_Drink="mocha"), heard(sure=0.4, Size="large"), heard(No="no")
+    again = heard(sure=0.8, Size="large")
+    assert converse(*refusal, again)[1]["act"] == "confirm"
+    again.rivals = [heard(Size="large").concepts, heard(Size="small").concepts]
+    _, turn = converse(*refusal, again)
+    assert (turn["act"], turn["asks"], turn["state"]["size"]) == ("confirm", "size", "small")
+
+
+def test_confirming_and_refusing_for_ever_ends_too(converse):
+    rounds = [heard(sure=0.4, Coffee_Drink="mocha"), heard(No="no")] * 7
+    assert converse(*rounds)[1]["done"]
+
+
+def test_a_live_caller_is_offered_the_keypad(converse):
+    miss = Heard(["some", "other", "words", "here"], live=True)
+    assert [converse(*[miss] * count)[1]["hint"] for count in range(1, 5)] == [None, "rephrase", "example", "keypad"]
+
+
+def test_a_call_goes_on_under_a_task_that_has_lost_a_slot(converse):
+    outcome, _ = converse(heard(Size="large", Roast="dark roast"), heard(sure=0.4, Coffee_Drink="mocha"))
+    task = Domain("coffee").task
+    del task.first.slots["roast"], task.first.slots["coffeeDrink"]
+    turn = turn_of(task, step(task, outcome.context, heard(Yes="yes"), NOW))
+    assert (turn["act"], turn["state"]) == ("confirm", {"size": "large"})
+
+
 LIBRARY = {
     "desk.task": """
 Table: books "books.csv"

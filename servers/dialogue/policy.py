@@ -200,7 +200,11 @@ def _explain_nothing(situation: Situation, slot: Slot | None, offer: Offer) -> M
 
 def _prompt(situation: Situation) -> Move:
     # Options can't be found until their inputs are known, even those that the task calls optional.
-    wanted = [needed for slot in situation.missing() for needed in _first_needs(situation, slot, {slot})]
+    wanted: list[Slot] = []
+    for slot in situation.missing():
+        wanted += _first_needs(situation, slot, {slot})
+        if slot.options:
+            break
     return situation.act("prompt", min(wanted, key=lambda slot: slot.name in situation.form["skipped"]))
 
 

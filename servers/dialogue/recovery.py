@@ -1,5 +1,7 @@
 """What to do when a question gets nowhere. Each setback takes the next step, and the last step ends the call."""
 
+from itertools import takewhile
+
 from servers.common.messages import Act
 from servers.dialogue import history
 from servers.dialogue.context import is_settled, withdraw
@@ -66,7 +68,7 @@ def _move_on(situation: Situation) -> None:
         form["offers"][slot.name].update({"size": 1, "presented": False})  # Yes and no are easier to hear.
     elif slot and slot.is_secret and situation.frame.save:
         form["declined"] = True
-    elif slot and any(other is not slot and not other.options for other in situation.missing()):
+    elif slot and any(other is not slot for other in takewhile(lambda other: not other.options, situation.missing())):
         form["skipped"].append(slot.name)
         situation.remark("move_on", slot)
 

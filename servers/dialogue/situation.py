@@ -54,10 +54,8 @@ class Situation:
 
     def missing(self) -> list[Slot]:
         """The unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
-        form = self.form
         wanted = (slot for slot in self.frame.slots.values() if slot.required and not slot.is_secret)
-        unfilled = [slot for slot in wanted if slot.name not in form["slots"] and self.applies(slot)]
-        return sorted(unfilled, key=lambda slot: slot.name in form["skipped"])
+        return [slot for slot in wanted if slot.name not in self.form["slots"] and self.applies(slot)]
 
     def lister(self, name: str) -> tuple[Subject, Phrase | None]:
         """What the offer of this name belongs to, and its query."""

@@ -8,8 +8,8 @@ from servers.generator.wording import Wording
 
 
 class Generator(Server):
-    def __init__(self, domain: str) -> None:
-        self._wording = Wording(Domain(domain))
+    def __init__(self, domain: str, data: str | None = None) -> None:
+        self._wording = Wording(Domain(domain, data))
 
     @operation(gives="say error")
     def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Keys:

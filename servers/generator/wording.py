@@ -11,7 +11,7 @@ from servers.common.task.phrases import fill_text
 from servers.generator.details import Details, in_words
 from servers.generator.templates import Templates
 
-_COMMON_VARIABLES = ("act", "state", "now")
+_COMMON_VARIABLES = ("act", "state", "now", "sample_data")
 
 
 class _WithColumns(str):
@@ -20,7 +20,7 @@ class _WithColumns(str):
 
 class Wording:
     def __init__(self, domain: Domain) -> None:
-        self._task = domain.task
+        self._task, self._on_sample_data = domain.task, domain.data_file is None
         self._unfilled = dict.fromkeys(slot.name for slot in self._task.slots())
         self._generic = Templates(TEMPLATES / "generic.j2", _COMMON_VARIABLES)
         self._files = [self._generic]
@@ -61,7 +61,8 @@ class Wording:
         wider = [] if name == "confirm" and slot else [f"{name}_{frame.name}"]
         choices = [*([f"{name}_{slot}"] if slot else []), *wider, name]
         templates, macro = next((file, m) for file in files for m in choices if m in file.macros)
-        text = templates.render(macro, slots | {"act": told, "state": state, "now": details.now})
+        common = {"act": told, "state": state, "now": details.now, "sample_data": self._on_sample_data}
+        text = templates.render(macro, slots | common)
         return _tidy(text, "?" if name in ("prompt", "confirm", "clarify") else ".")
 
     def _check_macros(self, templates: Templates) -> None:
