@@ -1,9 +1,14 @@
 """What a server is: a class with marked methods. `hub.serving` connects one to a hub."""
 
+import importlib
 import inspect
+import runpy
+import sys
 from collections.abc import Awaitable, Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from hub.errors import Place, SourceError
 from hub.wire import Keys
 
 if TYPE_CHECKING:
@@ -50,11 +55,27 @@ class Server:
         """Called once when the server stops."""
 
 
-def describe(server: Server) -> dict[str, dict[str, list[str]]]:
+def server_class(start: str) -> type[Server]:
+    """Finds `package.module:Class` or `file.py:Class`."""
+    where, _, name = start.rpartition(":")
+    if where.endswith(".py") and (folder := str(Path(where).resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    try:
+        names = runpy.run_path(where) if where.endswith(".py") else vars(importlib.import_module(where))
+    except SyntaxError as error:
+        raise SourceError(Place(error.filename or where, error.lineno or 0), error.msg) from None
+    maker = names.get(name)
+    if not (isinstance(maker, type) and issubclass(maker, Server)):
+        raise LookupError(f"{where} has no subclass of Server named {name}")
+    return maker
+
+
+def describe(server: Server | type[Server]) -> dict[str, dict[str, list[str]]]:
     """The keys that each operation takes, needs and gives."""
     operations = {}
-    for name, method in inspect.getmembers(type(server), lambda member: hasattr(member, "gives")):
-        parameters = inspect.signature(getattr(server, name)).parameters.values()
+    kind = server if isinstance(server, type) else type(server)
+    for name, method in inspect.getmembers(kind, lambda member: hasattr(member, "gives")):
+        _, *parameters = inspect.signature(method).parameters.values()
         operations[name] = {
             "takes": [parameter.name for parameter in parameters],
             "needs": [parameter.name for parameter in parameters if parameter.default is parameter.empty],

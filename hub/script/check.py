@@ -2,30 +2,45 @@
 
 from typing import Any
 
-from hub.errors import SourceError, suggestion
-from hub.script.model import Rule, Script
+from hub.errors import Place, suggestion
+from hub.mistakes import is_lost, report
+from hub.script.model import Rule, Script, ServerBlock
+
+
+def check_start(block: ServerBlock) -> None:
+    if not block.start and not is_lost(block.place):
+        report(block.place, f"{block.name} has no START: line, so nothing would run it")
+
+
+def check_entry(script: Script, program: str) -> None:
+    """`program` is the one that every call starts with."""
+    if program not in script.programs:
+        first = next(iter(script.programs.values())).place
+        report(Place(first.file, 1), f"there is no program {program}; is #include main.pgm missing?")
 
 
 def check_server(script: Script, name: str, operations: dict[str, Any]) -> None:
     block = script.servers[name]
     for operation in block.operations:
         if operation not in operations:
-            raise SourceError(block.place, f"{name} has no operation {operation}{suggestion(operation, operations)}")
+            report(block.place, f"{name} has no operation {operation}{suggestion(operation, operations)}")
     for program in script.programs.values():
         for rule in program.rules:
             for target in rule.targets:
-                if target.server == name:
+                if target.server == name and target.operation in operations:
                     _check_keys(rule, str(target), operations[target.operation])
 
 
 def _check_keys(rule: Rule, target: str, declared: dict[str, list[str]]) -> None:
     sent = [copy.target.name for copy in rule.inputs]
     taken = [copy.source.name for copy in rule.outputs if copy.source and not copy.source.in_session]
+    meant = ""
     for verb, used, known in (("take", sent, declared["takes"]), ("give", taken, declared["gives"])):
         for key in used:
             if key not in known:
                 hint = suggestion(f":{key}", (f":{name}" for name in known))
-                raise SourceError(rule.place, f"{target} does not {verb} :{key}{hint}")
+                report(rule.place, f"{target} does not {verb} :{key}{hint}")
+                meant += hint
     for key in declared["needs"]:
-        if key not in sent:
-            raise SourceError(rule.place, f"{target} needs :{key}, which this rule does not send")
+        if key not in sent and f":{key}?" not in meant and not is_lost(rule.place):
+            report(rule.place, f"{target} needs :{key}, which this rule does not send")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from hub.errors import Place
@@ -52,6 +53,7 @@ class Rule:
     condition: Condition | None
     named: tuple[Target, ...] = ()
     program: str = ""
+    when: str = ""  # The condition as written.
     targets: tuple[Target, ...] = ()
     fans_out: bool = False
     only: Key | None = None
@@ -92,6 +94,12 @@ class ServerBlock:
     @property
     def switched_off(self) -> bool:
         return self.run == "never"
+
+    @property
+    def located_start(self) -> str:
+        """A file is named relative to the script that declares the server."""
+        where, _, name = self.start.rpartition(":")
+        return f"{Path(self.place.file).parent / where}:{name}" if where.endswith(".py") else self.start
 
 
 @dataclass(slots=True)

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from hub.errors import Place, SourceError, suggestion
+from hub.mistakes import carrying_on, is_collecting, lose, report, warn
 from hub.script.model import BUILTIN, Copy, Key, Program, Rule, Script, ServerBlock, Target
 from hub.script.targets import resolve_targets
 from hub.script.values import parse_value
 from hub.sources import read_lines
 
 _DIRECTIVE = re.compile(r"([A-Za-z_]+)\s*:(.*)", re.DOTALL)
+_DECLARING = re.compile(r"(?!RULE)[A-Za-z_]+\s*:?\s*[^:($\s]")
 _ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
 _NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "ONLY", "GRACE", "TIMEOUT", "RETRY")
 _IN_BLOCK: dict[type, tuple[str, ...]] = {
@@ -21,6 +23,7 @@ _IN_BLOCK: dict[type, tuple[str, ...]] = {
     Program: ("LOCK",),
     Rule: (*_NEED_A_MESSAGE, "DEL", "SET", "ERROR"),
 }
+_KNOWN = (*_ANYWHERE, *(name for names in _IN_BLOCK.values() for name in names))
 _BLOCK_NAMES = {ServerBlock: "SERVER", Program: "PROGRAM", Rule: "RULE"}
 
 log = logging.getLogger("hubbub.script")
@@ -30,7 +33,9 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
     """A later SERVER or PROGRAM replaces one of the same name from an included file."""
     reader = _Reader()
     for place, line in _logical_lines(path, library):
-        reader.read(place, line)
+        # A name on a line that can't be read may be one that the line declares.
+        with carrying_on(*(("name", name) for name in re.findall(r"\w+", line) if _DECLARING.match(line))):
+            reader.read(place, line)
     if not reader.script.programs:
         raise SourceError(Place(str(path), 1), "the script has no PROGRAM")
     for block in reader.script.servers.values():
@@ -44,7 +49,7 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
 def _switch_off(block: ServerBlock, replaced: ServerBlock | None, names: list[str]) -> None:
     if not (replaced or block.start):
         hint = suggestion(block.name, (name for name in names if name != block.name))
-        raise SourceError(block.place, f"there is no server {block.name} above this line to switch off{hint}")
+        report(block.place, f"there is no server {block.name} above this line to switch off{hint}")
     # Rules that name it must still be readable.
     block.operations += replaced.operations if replaced else []
     block.condition = lambda _settings, _state: False
@@ -56,7 +61,9 @@ def _warn_of_misspelt_programs(script: Script, file: str) -> None:
     included = [name for name, program in script.programs.items() if program.place.file != file]
     for name, program in script.programs.items():
         if program.place.file == file and name not in run and (close := get_close_matches(name, included, 1, 0.85)):
-            log.warning("%s: no rule runs the program %s; did you mean %s?", program.place, name, close[0])
+            warn(program.place, cause := f"no rule runs the program {name}; did you mean {close[0]}?")
+            if not is_collecting():
+                log.warning("%s: %s", program.place, cause)
 
 
 def _logical_lines(path: Path, library: Sequence[Path]) -> Iterator[tuple[Place, str]]:
@@ -110,16 +117,32 @@ class _Reader:
     def read(self, place: Place, line: str) -> None:
         self.place = place
         if not (match := _DIRECTIVE.fullmatch(line)):
+            self.lose_block()
             self.fail("expected DIRECTIVE: value")
         directive, self.text = match[1], match[2].strip()
+        if directive not in _KNOWN:
+            if not (close := get_close_matches(directive.upper(), _KNOWN, n=1, cutoff=0.7)):
+                self.lose_block()
+                self.fail(f"unknown directive {directive}")
+            report(place, f"unknown directive {directive}; did you mean {close[0]}?")
+            directive = close[0]
+        try:
+            self.obey(directive)
+        except SourceError:
+            self.lose_block()
+            raise
+
+    def lose_block(self) -> None:
+        """With a line missing from it, it can't be checked as a whole."""
+        if self.block:
+            lose(self.block.place)
+
+    def obey(self, directive: str) -> None:
         if directive in _ANYWHERE:
             self.open_block(directive)
         elif directive not in _IN_BLOCK.get(type(self.block), ()):
-            for kind, directives in _IN_BLOCK.items():
-                if directive in directives:
-                    self.fail(f"{directive}: belongs directly under a {_BLOCK_NAMES[kind]}:")
-            known = [*_ANYWHERE, *(name for names in _IN_BLOCK.values() for name in names)]
-            self.fail(f"unknown directive {directive}{suggestion(directive, known)}")
+            kind = next(kind for kind, directives in _IN_BLOCK.items() if directive in directives)
+            self.fail(f"{directive}: belongs directly under a {_BLOCK_NAMES[kind]}:")
         elif isinstance(self.block, ServerBlock):
             self.describe_server(self.block, directive)
         elif isinstance(self.block, Rule):
@@ -128,15 +151,19 @@ class _Reader:
             self.block.lock = self.name()
 
     def open_block(self, directive: str) -> None:
+        """The block is first a nameless one, which takes the lines below if this line is wrong."""
         if directive == "SERVER":
-            self.program = None
+            self.block, self.program = ServerBlock(self.place, ""), None
             if earlier := self.script.servers.get(name := self.name()):
                 self.replaced.setdefault(name, earlier)
             self.block = self.declare(self.script.servers, ServerBlock(self.place, name))
         elif directive == "PROGRAM":
+            self.block = self.program = Program(self.place, "")
             self.block = self.program = self.declare(self.script.programs, Program(self.place, self.name()))
         elif directive == "RULE":
+            self.block = Rule(self.place, None)
             if not self.program:
+                self.program = Program(self.place, "")
                 self.fail("a RULE: needs a PROGRAM: above it")
             self.block = self.rule()
             self.program.rules.append(self.block)
@@ -151,11 +178,12 @@ class _Reader:
 
     def rule(self) -> Rule:
         condition, names = self.value("rule")
+        when = " ".join(self.text.rpartition("-->")[0].split())
         if len(names) == 1 and "." not in names[0]:
-            return Rule(self.place, condition, program=names[0])
+            return Rule(self.place, condition, program=names[0], when=when)
         if any(name.count(".") != 1 for name in names):
             self.fail("a rule goes to one program, or to targets written server.operation")
-        return Rule(self.place, condition, tuple(Target(*name.split(".")) for name in names))
+        return Rule(self.place, condition, tuple(Target(*name.split(".")) for name in names), when=when)
 
     def describe_server(self, server: ServerBlock, directive: str) -> None:
         if directive == "OPERATIONS":

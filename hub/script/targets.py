@@ -1,23 +1,23 @@
 """Once a whole script is read: puts each group's members in its place, and checks that every rule leads somewhere."""
 
-from typing import NoReturn
-
-from hub.errors import SourceError, suggestion
+from hub.errors import suggestion
+from hub.mistakes import is_lost, lose, report
 from hub.script.model import BUILTIN, BUILTIN_OPERATIONS, Rule, Script, Target
 
 
 def resolve_targets(script: Script) -> None:
     for group, place in script.groups.items():
         if group in script.servers or group == BUILTIN:
-            raise SourceError(place, f"{group} is the name of a server, so it cannot be a group's")
+            report(place, f"{group} is the name of a server, so it cannot be a group's")
     for program in script.programs.values():
         for rule in program.rules:
-            if rule.program and rule.program not in script.programs:
+            if rule.program and rule.program not in script.programs and not is_lost(("name", rule.program)):
                 _fail(rule, f"there is no program {rule.program}{suggestion(rule.program, script.programs)}")
             rule.fans_out = len(rule.named) > 1 or any(target.server in script.groups for target in rule.named)
             # A server in two of the groups named is sent to once.
             rule.targets = tuple(dict.fromkeys(one for named in rule.named for one in _expand(rule, named, script)))
-            _check_directives(rule)
+            if not is_lost(rule.place):
+                _check_directives(rule)
 
 
 def _expand(rule: Rule, target: Target, script: Script) -> list[Target]:
@@ -25,15 +25,20 @@ def _expand(rule: Rule, target: Target, script: Script) -> list[Target]:
     if name in script.groups:
         members = [block for block in script.servers.values() if name in block.groups]
         for block in members:
-            if operation not in block.operations:
+            if operation not in block.operations and not is_lost(block.place):
                 member = f"{block.name}, which joins {name} at {block.place}{suggestion(operation, block.operations)}"
                 _fail(rule, f"{operation} is not among the OPERATIONS of {member}")
+                return []
         return [Target(block.name, operation) for block in members]
     if name != BUILTIN and name not in script.servers:
-        _fail(rule, f"there is no server {name}{suggestion(name, [*script.servers, *script.groups, BUILTIN])}")
+        if not is_lost(("name", name)):
+            _fail(rule, f"there is no server {name}{suggestion(name, [*script.servers, *script.groups, BUILTIN])}")
+        return []
     operations = BUILTIN_OPERATIONS if name == BUILTIN else script.servers[name].operations
     if operation not in operations:
-        _fail(rule, f"{operation} is not among the OPERATIONS of {name}{suggestion(operation, operations)}")
+        if not is_lost(("name", operation)):
+            _fail(rule, f"{operation} is not among the OPERATIONS of {name}{suggestion(operation, operations)}")
+        return []
     if name == BUILTIN and rule.fans_out:
         _fail(rule, f"{BUILTIN} cannot be part of a fan-out")
     return [target]
@@ -50,5 +55,6 @@ def _check_directives(rule: Rule) -> None:
         _fail(rule, "a fan-out has several replies: collect them with JOIN:, not OUT: or STORE:")
 
 
-def _fail(rule: Rule, cause: str) -> NoReturn:
-    raise SourceError(rule.place, cause)
+def _fail(rule: Rule, cause: str) -> None:
+    report(rule.place, cause)
+    lose(rule.place)

@@ -1,17 +1,67 @@
 """The commands for writing a domain: new, check and test."""
 
+import shlex
 from argparse import Namespace
+from itertools import groupby
 from pathlib import Path
 
 from hub.errors import HubbubError
+from hub.script.reader import read_script
+from hubbub.authoring import wiring
+from hubbub.authoring.checks.domain import Finding, check_domain
+from hubbub.authoring.new import new_domain
 from hubbub.authoring.transcripts.model import SUFFIX, Conversation
-from hubbub.authoring.transcripts.reader import read_transcript, transcripts_in
+from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
 from hubbub.authoring.transcripts.rehearsal import rehearsal
-from hubbub.authoring.transcripts.runner import Failure, check_names
+from hubbub.authoring.transcripts.runner import Failure
 from hubbub.cli.output import Output
+from servers.common.folders import TASKS
 from servers.common.task.domain import Domain
 
 FAILED = 1
+# Of the guessed pronunciations from one line, such as a List: of many names.
+SHOWN_GUESSES = 5
+
+
+def new(args: Namespace, output: Output) -> None:
+    for path in new_domain(args.folder):
+        output.write({"file": str(path)}, f"Wrote {path}")
+    output.note(f"Try it with: hubbub chat {shlex.quote(str(args.folder))}")
+
+
+def check(args: Namespace, output: Output) -> None:
+    if args.wiring or args.mermaid:
+        return _draw(args, output)
+    findings = check_domain(args.domain, args.data, args.script)
+    for (_, are_guesses), group in groupby(findings, key=lambda finding: (finding.place, bool(finding.paste))):
+        if are_guesses and not output.as_json:
+            _show_guesses(list(group), args.all, output)
+            continue
+        for place, severity, message, paste in group:
+            fields = {"file": place.file, "line": place.line, "severity": severity, "message": message}
+            output.write(fields | ({"paste": paste} if paste else {}), f"{place}: {severity}: {message}")
+    counts = {kind: sum(finding.severity == kind for finding in findings) for kind in ("error", "warning")}
+    output.note(", ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in counts.items()))
+    output.status = FAILED if counts["error"] else 0
+    return None
+
+
+def _show_guesses(guesses: list[Finding], everything: bool, output: Output) -> None:
+    several = f"{len(guesses)} words are not in the dictionary, so their sounds are guesses; correct or keep each"
+    output.note(f"{guesses[0].place}: warning: {f'{several} in the task file' if guesses[1:] else guesses[0].message}")
+    shown = guesses if everything else guesses[:SHOWN_GUESSES]
+    for guess in shown:
+        output.note(f"  {guess.paste}")
+    if len(shown) < len(guesses):
+        output.note(f"  and {len(guesses) - len(shown)} more, which --all shows")
+
+
+def _draw(args: Namespace, output: Output) -> None:
+    script = read_script(args.script or Domain(args.domain).script_file, [TASKS])
+    if output.as_json:
+        for rule in wiring.rules_of(script):
+            output.write(rule, "")
+    output.note("\n".join((wiring.as_mermaid if args.mermaid else wiring.as_text)(script)).strip())
 
 
 def test(args: Namespace, output: Output) -> None:
@@ -22,8 +72,7 @@ def test(args: Namespace, output: Output) -> None:
         raise HubbubError(f"there is no {SUFFIX} file in {domain.folder} or its tests folder; paste a chat into one")
     files = [read_transcript(path) for path in paths]
     conversations = [conversation for file in files for conversation in file]
-    for conversation in conversations:
-        check_names(conversation, domain.task)
+    check_names(conversations, domain.task)
     hearing = args.spoken or any(exchange.audio for one in conversations for exchange in one.exchanges)
     options = {"hearing": hearing, "script": args.script, "processes": args.processes, "data": args.data}
     failures = 0

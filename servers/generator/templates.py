@@ -6,14 +6,17 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from jinja2 import StrictUndefined, TemplateSyntaxError, meta, nodes
+from jinja2 import Environment, StrictUndefined, TemplateSyntaxError, meta, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from hub.errors import Place, SourceError, suggestion
+from hub.mistakes import is_lost, lose, report
 from hub.sources import read_text
+from servers.common.task.model import concept_key
 from servers.generator.filters import FILTERS
 
 _SENTENCE = re.compile(r"[A-Z][^.?!]*[.?!]")
+_BEFORE_A_MACRO = re.compile(r"^(?=\{%-?\s*macro\b)", re.MULTILINE)
 
 
 class Templates:
@@ -24,7 +27,7 @@ class Templates:
         environment = ImmutableSandboxedEnvironment(undefined=StrictUndefined, finalize=_nothing_for_none)
         environment.filters.update(FILTERS)
         try:
-            tree = environment.parse(read_text(path), filename=self.path)
+            self.tree = tree = self._parse(read_text(path), environment)
             self._check_names(tree, variables)
             code = environment.compile(tree, filename=self.path)
         except TemplateSyntaxError as error:
@@ -47,6 +50,23 @@ class Templates:
             cause = re.sub(r"'[\w.]+ object' has no attribute", "there is no column or detail", str(error))
             raise SourceError(Place(self.path, line), cause) from None
 
+    def _parse(self, source: str, environment: Environment) -> nodes.Template:
+        """If the whole won't parse, each macro is tried alone, so that a mistake is blamed on the right one."""
+        try:
+            return environment.parse(source, filename=self.path)
+        except TemplateSyntaxError:
+            sound = ""
+        for part in _BEFORE_A_MACRO.split(source):
+            above = sound.count("\n")
+            try:
+                environment.parse(part)
+            except TemplateSyntaxError as error:
+                report(Place(self.path, above + min(error.lineno, part.rstrip().count("\n") + 1)), str(error.message))
+                lose(*(("macro", name) for name in re.findall(r"\w+", part)))
+                part = "\n" * part.count("\n")
+            sound += part
+        return environment.parse(sound, filename=self.path)
+
     def _is_ours(self, frame: Any) -> bool:
         return bool(frame.f_code.co_filename == self.path)
 
@@ -56,13 +76,18 @@ class Templates:
         for used in tree.find_all(nodes.Filter):
             if used.name not in environment.filters:
                 hint = suggestion(used.name, environment.filters)
-                raise SourceError(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
+                report(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
+                used.name = "string"  # Any that exists, so that the rest compiles.
         defined = {macro.name for macro in tree.find_all(nodes.Macro)}
         unknown = meta.find_undeclared_variables(tree) - {*variables, *defined}
-        for name in tree.find_all(nodes.Name):
-            if name.name in unknown:
-                hint = suggestion(name.name, [*variables, *defined])
-                raise SourceError(Place(self.path, name.lineno), f"{name.name} is not a slot of the task{hint}")
+        called = {call.node.name for call in tree.find_all(nodes.Call) if isinstance(call.node, nodes.Name)}
+        for used_name in tree.find_all(nodes.Name):
+            name, place = used_name.name, Place(self.path, used_name.lineno)
+            if name in unknown & called and not is_lost(("macro", name)):
+                report(place, f"there is no macro {name}{(hint := suggestion(name, defined))}")
+                lose(*(("macro", meant) for meant in re.findall(r"(\w+)\?", hint)))
+            elif name in unknown - called and not is_lost(("slot", concept_key(name))):
+                report(place, f"{name} is not a slot of the task{suggestion(name, variables)}")
 
 
 def _nothing_for_none(value: Any) -> Any:

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from hub.errors import Place, SourceError, suggestion
+from hub.mistakes import is_lost, report
 from hub.sources import read_text
 from hubbub.authoring.transcripts.model import FORMAT, NOTHING, SUFFIX, Conversation, Exchange, Expectation
+from servers.common.task.model import Task, concept_key
 
 NEW_CALL = "/new"
 _LABELS = ("System", "You", "Caller", "Audio", "Act", "Asks", "Frame", "State", "Done", "Call", "Now", "Format")
@@ -31,6 +33,15 @@ def read_transcript(path: Path) -> list[Conversation]:
     if not reader.conversations:
         raise SourceError(Place(str(path), 1), "there is no conversation in this file")
     return reader.conversations
+
+
+def check_names(conversations: list[Conversation], task: Task) -> None:
+    """A misspelt slot is always unfilled, so an expectation about it might never fail."""
+    slots = {slot.name for slot in task.slots()}
+    for exchange in (exchange for conversation in conversations for exchange in conversation.exchanges):
+        for place, _, _, slot in exchange.expected:
+            if slot and slot not in slots and not is_lost(("slot", concept_key(slot))):
+                report(place, f"the task has no slot {slot}{suggestion(slot, slots)}")
 
 
 class _Reader:

@@ -15,12 +15,10 @@ from servers.common.storage.engines import open_store
 from servers.common.storage.schema import records
 from servers.common.task.domain import Domain
 
-_SILENCE_SECONDS = 0.3
-
 
 @contextlib.contextmanager
 def rehearsal(
-    domain: Domain, now: datetime | None, spoken: bool, voice: Path | None, **options: Any
+    domain: Domain, now: datetime | None, spoken: bool, voice: str | None, **options: Any
 ) -> Iterator[Runner]:
     """`voice` is the caller's, if the calls are `spoken`. The `options` are those of `System`."""
     with contextlib.ExitStack() as undo:
@@ -38,18 +36,10 @@ def rehearsal(
 
 
 @contextlib.contextmanager
-def _caller(domain: Domain, voice: Path | None, recording: Path) -> Iterator[Voice]:
+def _caller(domain: Domain, voice: str | None, recording: Path) -> Iterator[Voice]:
     # Typed tests load no speech library.
-    from servers.audio.files import append_to_wav, start_wav
-    from servers.common.pcm import silence
-    from servers.synthesizer.inventory import RATE
-    from servers.synthesizer.speaker import Speaker
+    from hubbub.caller_voice import SYSTEM_VOICE, CallerVoices
 
-    def record(words: str) -> Path:
-        start_wav(recording, RATE)
-        for sound in (silence(_SILENCE_SECONDS, RATE), *speaker.speak(words)):
-            append_to_wav(recording, sound, RATE)
-        return recording
-
-    with contextlib.closing(Speaker(voice, domain.task.pronunciations)) as speaker:
-        yield record
+    # The system's own voice is the one that every machine has, so a test means the same on all.
+    with contextlib.closing(CallerVoices(domain.task.pronunciations, [voice or SYSTEM_VOICE])) as voices:
+        yield lambda words: voices.record(words, recording, voices.names[0], seed=words)

@@ -7,13 +7,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from hub.errors import HubbubError, Place, SourceError, suggestion
+from hub.errors import HubbubError, Place, SourceError
 from hubbub.authoring.transcripts.matching import actual, is_met
 from hubbub.authoring.transcripts.model import Conversation, Exchange, Expectation
 from hubbub.authoring.transcripts.references import References
 from hubbub.system import Call, System
 from hubbub.turns import Turn
-from servers.common.task.model import Task
 
 # Gives a recording of some words.
 Voice = Callable[[str], Path]
@@ -28,15 +27,6 @@ class Failure(NamedTuple):
     actual: str
     said: str = ""
     heard: str | None = None
-
-
-def check_names(conversation: Conversation, task: Task) -> None:
-    """A misspelt slot is always unfilled, so an expectation about it might never fail."""
-    slots = {slot.name for slot in task.slots()}
-    for exchange in conversation.exchanges:
-        for place, _, _, slot in exchange.expected:
-            if slot and slot not in slots:
-                raise SourceError(place, f"the task has no slot {slot}{suggestion(slot, slots)}")
 
 
 @dataclass

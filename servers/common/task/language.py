@@ -2,17 +2,18 @@
 
 from contextlib import closing
 
-from hub.errors import SourceError, suggestion
-from servers.common.folders import GRAMMARS
+from hub.errors import SourceError
+from hub.mistakes import carrying_on, is_collecting, is_lost, report, warn
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
-from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
+from servers.common.phoenix.reader import read_frames, read_grammar
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
-from servers.common.task.model import TYPES, Frame, Slot, Task, concept_key
+from servers.common.task.grammar_mistakes import LIBRARY, check_grammar, is_library
+from servers.common.task.model import TYPES, Frame, Task, WordList, concept_key
+from servers.common.task.queries import sql_reported
 from servers.common.task.sql import build_query
 from servers.common.text.normalise import spoken_words
 
-LIBRARY = GRAMMARS / "library"
 _UNIVERSAL_NETS = (
     *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
     *"Go_Back Status Hold Cancel Operator Done".split(),
@@ -22,8 +23,8 @@ _LIKELIHOODS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0, "Spelling": 0.01, "Di
 
 
 def load_grammar(domain: Domain) -> Grammar:
-    """Raises for any mistake, including those that the original compiler lets pass."""
-    grammar = read_grammar(LIBRARY / "universal.gra")
+    """Reports every mistake, including those that the original compiler lets pass."""
+    grammar = read_grammar(LIBRARY / "universal.gra", into=Grammar(problems=[] if is_collecting() else None))
     read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
     libraries = [TYPES[slot.type] for slot in domain.task.slots() if slot.type != "text"]
     for concept in libraries:
@@ -34,7 +35,7 @@ def load_grammar(domain: Domain) -> Grammar:
     _respell_words(grammar)
     _add_task_words(grammar, domain.task)
     _add_lists(grammar, domain)
-    universal = _universal_nets(grammar, domain.task)
+    universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
     if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
         read_frames(frames_file, grammar)
@@ -43,12 +44,7 @@ def load_grammar(domain: Domain) -> Grammar:
     # In every frame, so that a command never counts as a change of frame, and first, so that it loses ties.
     for nets in grammar.frames.values():
         nets[:0] = universal
-    check_calls(grammar)
-    if grammar.warnings:
-        raise grammar.warnings[0]
-    concepts = {concept_key(name): name for name in grammar.reachable(grammar.top_level()) if is_concept(name)}
-    for slot in domain.task.slots():
-        _check_fillable(slot, concepts, grammar)
+    check_grammar(grammar, domain.task)
     return grammar
 
 
@@ -64,10 +60,12 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
     if item.is_call or item.name in ("<s>", "</s>"):
         return item
     if item.name.endswith(("*", "+", "?")):
-        raise SourceError(pattern.place, f"{item.name}: a * or + goes before its word")
+        report(pattern.place, f"{item.name}: a * or + goes before its word")
+        return item._replace(name=item.name.rstrip("*+?"))
     words = spoken_words(item.name)
     if not words:
-        raise SourceError(pattern.place, f"{item.name} is not a word that can be said")
+        report(pattern.place, f"{item.name} is not a word that can be said")
+        return item._replace(optional=True)
     if len(words) == 1:
         return item._replace(name=words[0])
     key = f"spelling {item.name}"
@@ -75,7 +73,7 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
     return item._replace(name=key, is_call=True)
 
 
-def _universal_nets(grammar: Grammar, task: Task) -> list[str]:
+def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """The commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
     nets += ["Choice", "More", "Describe"] * any(next(frame.queries(), None) for frame in task.frames.values())
@@ -100,19 +98,27 @@ def _add_task_words(grammar: Grammar, task: Task) -> None:
 
 
 def _add_lists(grammar: Grammar, domain: Domain) -> None:
-    if not domain.task.lists:
-        return
-    with closing(DomainData(domain)) as data:
-        for net, phrase, spoken in domain.task.lists:
-            rows = data.table(build_query(phrase, lambda _: None)).rows
-            if rows and len(rows[0]) > 2:
-                raise SourceError(phrase.place, "a List: selects the words, and optionally their value")
-            entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)
-            before = len(grammar.nets[net].patterns) if net in grammar.nets else 0
-            grammar.add_list(net, phrase.place, ((spoken_words(said), value) for said, value in entries))
-            if not spoken:
-                patterns = grammar.nets[net].patterns
-                patterns[before:] = [pattern._replace(weight=0.0) for pattern in patterns[before:]]
+    for words in domain.task.lists:
+        grammar.nets.setdefault(words.net, Net(words.net, words.query.place))
+    if domain.task.lists and not is_lost("data"):
+        with carrying_on("data"), closing(DomainData(domain)) as data:
+            for words in domain.task.lists:
+                with sql_reported(data, words.query.place):
+                    _add_list(grammar, words, data)
+
+
+def _add_list(grammar: Grammar, words: WordList, data: DomainData) -> None:
+    place, patterns = words.query.place, grammar.nets[words.net].patterns
+    rows = data.table(build_query(words.query, lambda _: None)).rows
+    if rows and len(rows[0]) > 2:
+        raise SourceError(place, "a List: selects the words, and optionally their value")
+    entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)
+    before = len(patterns)
+    grammar.add_list(words.net, place, ((spoken_words(said), value) for said, value in entries))
+    if not words.spoken:
+        patterns[before:] = [pattern._replace(weight=0.0) for pattern in patterns[before:]]
+    elif len(patterns) == before:
+        warn(place, f"this List: finds no words for [{words.net}]; check its conditions and its table")
 
 
 def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> None:
@@ -122,7 +128,7 @@ def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> No
     roots = [
         name
         for name, net in grammar.nets.items()
-        if name not in called | taken and not net.is_macro and not net.place.file.startswith(str(LIBRARY))
+        if name not in called | taken and not net.is_macro and not is_library(net)
     ]
     named = {frame.name: _named_concepts(frame, grammar) for frame in domain.task.frames.values()}
     reached = {root: grammar.reachable([root]).keys() for root in roots}
@@ -140,14 +146,3 @@ def _named_concepts(frame: Frame, grammar: Grammar) -> list[str]:
     children = sorted((child for slot in frame.slots.values() for child in slot.children), key=lambda c: not c.fills)
     names = [*frame.slots, *(child.name for child in children), frame.name]
     return list(dict.fromkeys(nets[concept_key(name)] for name in names if concept_key(name) in nets))
-
-
-def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> None:
-    if slot.options or slot.answers or any(concept_key(name) in concepts for name in slot.concepts):
-        return
-    wanted = f"[{slot.name[0].upper()}{slot.name[1:]}]"
-    if slot.name in grammar.nets and not is_concept(slot.name):
-        raise SourceError(grammar.nets[slot.name].place, f"a net that fills a slot starts with a capital: {wanted}")
-    own = (f"[{name}]" for name in concepts.values() if not grammar.nets[name].place.file.startswith(str(LIBRARY)))
-    hint = suggestion(wanted, own) or "; add one, or give the slot a Type:"
-    raise SourceError(slot.place, f"nothing fills [{slot.name}]: the grammar has no net {wanted}{hint}")

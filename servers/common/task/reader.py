@@ -1,9 +1,12 @@
 """Reads a task file in the notation of the CU Communicator paper."""
 
 import re
+from collections.abc import Hashable
+from difflib import get_close_matches
 from pathlib import Path
 
-from hub.errors import Place, SourceError, suggestion
+from hub.errors import Place, SourceError
+from hub.mistakes import carrying_on, report
 from servers.common.task import directives
 from servers.common.task.model import Child, Frame, Slot, Task, concept_key
 from servers.common.task.phrases import NAME
@@ -12,6 +15,8 @@ from servers.common.task.statements import Statement, read_statements
 
 _KNOWN = ("Frame", *directives.OF_TASK, *directives.OF_FRAME, *directives.OF_EITHER, *directives.OF_SLOT)
 _DIRECTIVES = {name.lower(): name for name in _KNOWN}
+# The kind of name that each of these lines would have declared.
+_DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "List": "net", "Typed_List": "net", "Set": "set"}
 
 
 def read_task(path: Path) -> Task:
@@ -26,6 +31,19 @@ def read_task(path: Path) -> Task:
     return reader.task
 
 
+def _understood(line: Statement) -> Statement:
+    """With its directive as the manual spells it. A misspelt one is reported, and read as what was meant."""
+    if not line.directive and line.arguments[1:] and (meant := _DIRECTIVES.get(line.arguments[0].text.lower())):
+        report(line.place, f"a colon is missing: write {meant}:")
+        return Statement(line.place, meant, line.arguments[1:])
+    if line.directive.lower() in _DIRECTIVES:
+        return line._replace(directive=_DIRECTIVES[line.directive.lower()])
+    for close in get_close_matches(line.directive.lower(), _DIRECTIVES, n=1, cutoff=0.7):
+        report(line.place, f"unknown directive {line.directive}; did you mean {_DIRECTIVES[close]}?")
+        return line._replace(directive=_DIRECTIVES[close])
+    return line
+
+
 class _Reader:
     """Keeps track of the frame, slot and child that a directive belongs to."""
 
@@ -36,46 +54,69 @@ class _Reader:
         self.child: Child | None = None
 
     def read(self, line: Statement) -> None:
-        if not line.directive:
+        line = _understood(line)
+        with carrying_on(*self.declared_by(line)):
+            self.obey(line)
+
+    def declared_by(self, line: Statement) -> list[Hashable]:
+        """What goes missing if the line can't be read."""
+        keys: list[Hashable] = [line.directive, (self.slot, line.directive), (self.frame, line.directive)]
+        if kind := _DECLARES.get(line.directive):
+            names = re.findall(NAME, line.written)[:2]
+            keys += [(kind, concept_key(name) if kind in ("slot", "net") else name.lower()) for name in names]
+        return keys
+
+    def obey(self, line: Statement) -> None:
+        if not (directive := line.directive):
             return self.declare_slot(line)
-        if not (directive := _DIRECTIVES.get(line.directive.lower())):
-            line.fail(f"unknown directive {line.directive}{suggestion(line.directive, _DIRECTIVES.values())}")
-        line = line._replace(directive=directive)
+        if directive not in _KNOWN:
+            line.fail(f"unknown directive {directive}; the task file's reference lists them")
         if directive in directives.OF_TASK:
             return directives.describe_task(self.task, line)
         if directive == "Frame":
             return self.declare_frame(line)
         if directive in directives.OF_SLOT and not self.slot:
             line.fail(f"{directive}: belongs under a [slot]")
-        if not self.frame:
-            line.fail(f"{directive}: needs a Frame: above it")
+        frame = self.frame_for(line, f"{directive}:")
         if self.child and directive in ("Confirm", "Sql"):
             return directives.set_once(self.child, line, line.phrase(sql=directive == "Sql"))
         if directive in directives.OF_EITHER:
-            return directives.describe_either(self.slot or self.frame, line)
+            return directives.describe_either(self.slot or frame, line)
         if self.slot and directive in directives.OF_SLOT:
             return directives.describe_slot(self.slot, line)
-        return directives.describe_frame(self.frame, line)
+        return directives.describe_frame(frame, line)
+
+    def frame_for(self, line: Statement, what: str) -> Frame:
+        if not self.frame:
+            report(line.place, f"{what} needs a Frame: above it, such as Frame: Order")
+            self.frame = self.task.frames["unnamed"] = Frame(line.place, "unnamed", required=True)
+        return self.frame
 
     def declare_frame(self, line: Statement) -> None:
-        (written,) = line.texts("Name", rf"{NAME}\+?")
-        if (name := written.rstrip("+")) in self.task.frames:
-            line.fail(f"the frame {name} is already declared on line {self.task.frames[name].place.line}")
-        self.frame = self.task.frames[name] = Frame(line.place, name, required=name != written)
+        # A frame that is wrongly declared still takes its slots, so that they are not reported too.
+        name = "_".join(re.findall(NAME, line.written)) or "unnamed"
+        self.frame = Frame(line.place, name, required=line.written.endswith("+"))
         self.slot = self.child = None
+        if (earlier := self.task.frames.setdefault(name, self.frame)) is not self.frame:
+            line.fail(f"the frame {name} is already declared on line {earlier.place.line}")
+        line.texts("Name", rf"{NAME}\+?")
 
     def declare_slot(self, line: Statement) -> None:
         written = "".join(argument.text for argument in line.arguments)
         if not (match := re.fullmatch(rf"(?:\[({NAME})\]\.)?\[({NAME})\]([+*]?)", written)):
+            if written.startswith("[") or written.endswith(("]", "+")):
+                # The lines below go to a slot that is thrown away.
+                self.slot, self.child = Slot(line.place, written, required=False), None
             line.fail("expected a slot such as [City]+, or Directive: value, each on a line of its own")
         parent, name, mark = match.groups()
-        if not self.frame:
-            line.fail(f"[{name}] needs a Frame: above it")
-        if not parent and mark != "*":
-            if earlier := self.frame.slot(name):
+        frame = self.frame_for(line, f"[{name}]")
+        if not parent and (mark != "*" or not self.slot):
+            self.slot, self.child = Slot(line.place, name, required=mark == "+"), None
+            if earlier := frame.slot(name):
                 line.fail(f"[{name}] is already declared on line {earlier.place.line}")
-            self.slot = self.frame.slots[name] = Slot(line.place, name, required=mark == "+")
-            self.child = None
+            frame.slots[name] = self.slot
+            if mark == "*":
+                line.fail(f"{written} is a child, and belongs under its slot; an optional slot has no mark")
             return
         if not self.slot or (parent and concept_key(parent) != concept_key(self.slot.name)):
             line.fail(f"{written} is a child, and belongs under its slot; an optional slot has no mark")

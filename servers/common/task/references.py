@@ -1,8 +1,16 @@
 """Ties each reference in a frame to the slot or child that it means."""
 
-from hub.errors import Place, SourceError, suggestion
-from servers.common.task.model import TYPES, Carry, Child, Frame, Slot, Subject, Task
+from collections.abc import Iterator
+
+from hub.errors import Place, suggestion
+from hub.mistakes import is_lost, lose, report
+from servers.common.task.model import TYPES, Carry, Child, Frame, Slot, Subject, Task, Test, concept_key
 from servers.common.task.phrases import Phrase, Reference
+
+
+def has_lost(subject: Subject, *directives: str) -> bool:
+    """Whether one of these lines was written under it, but could not be read."""
+    return is_lost(*((subject, directive) for directive in directives))
 
 
 def link_frame(frame: Frame) -> None:
@@ -20,68 +28,82 @@ def link_frame(frame: Frame) -> None:
             for phrase in (child.confirm, child.sql):
                 _link(phrase, frame, slot, child)
         slot.when, slot.implies, slot.after, slot.differs, slot.like = (
-            test and test._replace(slot=_slot(frame, test.slot, test.place).name)
-            for test in (slot.when, slot.implies, slot.after, slot.differs, slot.like)
+            _link_test(test, frame) for test in (slot.when, slot.implies, slot.after, slot.differs, slot.like)
         )
         if slot.like:
             model = frame.slots[slot.like.slot]
             slot.comparisons, slot.tells = model.comparisons | slot.comparisons, model.tells | slot.tells
-        if slot.after and not (slot.type == frame.slots[slot.after.slot].type != "text"):
-            raise SourceError(slot.after.place, "After: compares two slots of the same Type: date, time or number")
-        if slot.range and slot.type not in ("number", "digits", "pin"):
-            raise SourceError(slot.place, f"[{slot.name}] has a Range:, which needs Type: number, digits or pin")
-        if slot.is_secret and not (frame.save or frame.find):
-            raise SourceError(slot.place, "a slot of Type: pin belongs in a frame with Save: or Find:")
-        if slot.lookup and all(reference.slot != slot.name for reference in slot.lookup.references()):
-            raise SourceError(slot.lookup.place, "a Lookup: must use the slot's value, written !")
-        if slot.options and (slot.lookup or slot.children or slot.type != "text"):
-            raise SourceError(slot.options.place, "a slot with Options: has no Lookup:, Type: or children")
-        if slot.options and any(reference.slot == slot.name for reference in slot.options.references()):
-            raise SourceError(slot.options.place, f"the Options: of [{slot.name}] cannot depend on [{slot.name}]")
+        for place, cause in () if has_lost(slot, "Type") else _contradictions(slot, frame):
+            report(place, cause)
+
+
+def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
+    if slot.after:
+        earlier = frame.slots[slot.after.slot]
+        if not (slot.type == earlier.type != "text" or has_lost(earlier, "Type")):
+            yield slot.after.place, "After: compares two slots of the same Type: date, time or number"
+    if slot.range and slot.type not in ("number", "digits", "pin"):
+        yield slot.place, f"[{slot.name}] has a Range:, which needs Type: number, digits or pin"
+    if slot.is_secret and not (frame.save or frame.find or has_lost(frame, "Save", "Find")):
+        yield slot.place, "a slot of Type: pin belongs in a frame with Save: or Find:"
+    if slot.lookup and all(used.slot != slot.name and used.slot in frame.slots for used in slot.lookup.references()):
+        yield slot.lookup.place, "a Lookup: must use the slot's value, written !"
+    if slot.options and (slot.lookup or slot.children or slot.type != "text"):
+        yield slot.options.place, "a slot with Options: has no Lookup:, Type: or children"
+    if slot.options and any(reference.slot == slot.name for reference in slot.options.references()):
+        yield slot.options.place, f"the Options: of [{slot.name}] cannot depend on [{slot.name}]"
+
+
+def _link_test(test: Test | None, frame: Frame) -> Test | None:
+    return test._replace(slot=slot.name) if test and (slot := _slot(frame, test.slot, test.place)) else None
 
 
 def _link_rows(subject: Subject, frame: Frame, query: Phrase | None) -> None:
     for line in (*subject.comparisons.values(), *subject.tells.values(), subject.fetch):
-        if line and not query:
-            raise SourceError(line.place, "this is about rows: it goes under a slot with Options:, or a frame's Query:")
+        if line and not query and not has_lost(subject, "Query", "Options"):
+            report(line.place, "this is about rows: it goes under a slot with Options:, or a frame's Query:")
     for comparison in subject.comparisons.values():
-        comparison.lifts[:] = [_slot(frame, name, comparison.place).name for name in comparison.lifts]
+        comparison.lifts[:] = [slot.name for name in comparison.lifts if (slot := _slot(frame, name, comparison.place))]
 
 
 def link_frames(task: Task) -> None:
     """Ties frames to each other."""
     for frame in task.frames.values():
         for place, name in frame.gathers:
-            part = _frame(task, name, place)
+            if not (part := _frame(task, name, place)):
+                lose((frame, "Gathers"))
+                continue
             if part.part_of or part.gathers or part.save or part.find:
-                raise SourceError(place, f"{name} is gathered once, and has no Gathers:, Save: or Find: of its own")
+                report(place, f"{name} is gathered once, and has no Gathers:, Save: or Find: of its own")
             part.part_of = frame
-        if frame.find:
+        if frame.find and not any(has_lost(subject, "Type", "Save") for subject in task.subjects()):
             if not (frame.of_type("pin") and frame.of_type("digits")):
-                raise SourceError(frame.place, "a frame with Find: needs a slot of Type: digits and one of Type: pin")
+                report(frame.place, "a frame with Find: needs a slot of Type: digits and one of Type: pin")
             if not any(other.save == frame.find and other.of_type("pin") for other in task.frames.values()):
-                raise SourceError(frame.place, f"no frame has Save: {frame.find} and a slot of Type: pin")
+                report(frame.place, f"no frame has Save: {frame.find} and a slot of Type: pin")
     if task.first.gathers:
-        raise SourceError(task.first.place, "a call starts in the first frame, so put one that this gathers above it")
+        report(task.first.place, "a call starts in the first frame, so put one that this gathers above it")
     task.first.required |= not task.first.part_of
     for slot in task.slots():
-        slot.carries[:] = [_link_carry(task, carry) for carry in slot.carries]
+        slot.carries[:] = filter(None, [_link_carry(task, carry) for carry in slot.carries])
 
 
-def _link_carry(task: Task, carry: Carry) -> Carry:
-    source = _frame(task, carry.frame, carry.place)
-    if not source.part_of:
-        raise SourceError(
-            carry.place, f"values are carried from a frame that another gathers, and none gathers {source.name}"
-        )
-    only_if = carry.only_if and _slot(source, carry.only_if, carry.place).name
-    return carry._replace(slot=_slot(source, carry.slot, carry.place).name, only_if=only_if)
+def _link_carry(task: Task, carry: Carry) -> Carry | None:
+    if not (source := _frame(task, carry.frame, carry.place)):
+        return None
+    if not source.part_of and not any(has_lost(frame, "Gathers") for frame in task.frames.values()):
+        report(carry.place, f"values are carried from a frame that another gathers, and none gathers {source.name}")
+    only_if = _slot(source, carry.only_if, carry.place) if carry.only_if else None
+    if not (slot := _slot(source, carry.slot, carry.place)):
+        return None
+    require_row(slot, carry.column, carry.place)
+    return carry._replace(slot=slot.name, only_if=only_if.name if only_if else "")
 
 
-def _frame(task: Task, name: str, place: Place) -> Frame:
-    if name not in task.frames:
-        raise SourceError(place, f"there is no frame {name}{suggestion(name, task.frames)}")
-    return task.frames[name]
+def _frame(task: Task, name: str, place: Place) -> Frame | None:
+    if name not in task.frames and not is_lost(("frame", name.lower())):
+        report(place, f"there is no frame {name}{suggestion(name, task.frames)}")
+    return task.frames.get(name)
 
 
 def _link(phrase: Phrase | None, frame: Frame, own: Slot | None, own_child: Child | None) -> None:
@@ -93,24 +115,30 @@ def _link(phrase: Phrase | None, frame: Frame, own: Slot | None, own_child: Chil
 def _link_reference(reference: Reference, place: Place, frame: Frame, own: Slot | None, child: Child | None) -> None:
     if not reference.slot:
         if not own:
-            raise SourceError(place, "! stands for a slot's own value, and this line is not under a slot")
+            return report(place, "! stands for a slot's own value, and this line is not under a slot")
         reference.slot, reference.child = own.name, child.name if child else ""
-        return
+        return None
     if own and not reference.child and own.child(reference.slot):
         reference.slot, reference.child = own.name, reference.slot
-    slot = _slot(frame, reference.slot, place)
+    if not (slot := _slot(frame, reference.slot, place)):
+        return None
     reference.slot = slot.name
     if reference.child:
         # The paper's example declares [Depart_Loc].[State] just by using it.
         if not (named := slot.child(reference.child)):
             slot.children.append(named := Child(place, reference.child, fills=False))
         reference.child = named.name
-    if reference.column and not (slot.lookup or slot.options or slot.type == "time"):
-        raise SourceError(place, f"[{slot.name}] has no column {reference.column}: it has no Lookup: or Options:")
+    return require_row(slot, reference.column, place)
 
 
-def _slot(frame: Frame, name: str, place: Place) -> Slot:
-    if slot := frame.slot(name):
-        return slot
-    hint = suggestion(f"[{name}]", (f"[{known}]" for known in frame.slots))
-    raise SourceError(place, f"the frame {frame.name} has no slot [{name}]{hint}")
+def require_row(slot: Slot, column: str, place: Place) -> None:
+    has_row = slot.lookup or slot.options or slot.type == "time" or has_lost(slot, "Lookup", "Options", "Type")
+    if column and not has_row:
+        report(place, f"[{slot.name}] has no column {column}: it has no Lookup: or Options:")
+
+
+def _slot(frame: Frame, name: str, place: Place) -> Slot | None:
+    if not (slot := frame.slot(name)) and not is_lost(("slot", concept_key(name))):
+        hint = suggestion(f"[{name}]", (f"[{known}]" for known in frame.slots))
+        report(place, f"the frame {frame.name} has no slot [{name}]{hint}")
+    return slot

@@ -1,16 +1,19 @@
 """Splits a task file into statements. Indentation means nothing, and a string may run over lines."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from hub.errors import Place, SourceError
+from hub.mistakes import report
 from hub.sources import read_lines
 from servers.common.task.phrases import Phrase, parse_phrase
 
 _ARGUMENT = re.compile(r'\s*(?:"((?:\\.|[^"\\])*)"|(#.*)|([^\s"]+))')
 _STARTS_A_STATEMENT = re.compile(r'\s*(?:[A-Z]\w*:\s*"|Frame:|\[\w+\][+*]\s*$)')
+_MAY_BE_A_STATEMENT = re.compile(r"\s*(?:[A-Z]\w*:|#|\[\w+\](?:\.\[\w+\])?\s*$|$)")
 
 
 class Argument(NamedTuple):
@@ -45,20 +48,35 @@ class Statement(NamedTuple):
 
 
 def read_statements(path: Path) -> Iterator[Statement]:
-    lines = ((place, line.replace("“", '"').replace("”", '"')) for place, line in read_lines(path))
-    for place, line in lines:
+    lines = deque((place, line.replace("“", '"').replace("”", '"')) for place, line in read_lines(path))
+    while lines:
+        place, line = lines.popleft()
         head = re.match(r"\s*([A-Za-z_]+)\s*:", line)
         rest, arguments = line[head.end() :] if head else line, []
         while rest.strip():
-            if match := _ARGUMENT.match(rest):
-                rest = rest[match.end() :]
-                if match[2] is None:
-                    quoted = match[1] is not None
-                    arguments.append(Argument(re.sub(r'\\(["\\])', r"\1", match[1]) if quoted else match[3], quoted))
+            if not (match := _ARGUMENT.match(rest)):
+                rest = _rest_of_string(rest, lines, place)
                 continue
-            following = next(lines, None)
-            if following is None or _STARTS_A_STATEMENT.match(following[1]):
-                raise SourceError(place, "the string that starts here has no closing quote")
-            rest = f"{rest.rstrip()} {following[1].strip()}"
+            rest = rest[match.end() :]
+            if match[2] is None:
+                quoted = match[1] is not None
+                arguments.append(Argument(re.sub(r'\\(["\\])', r"\1", match[1]) if quoted else match[3], quoted))
         if head or arguments:
             yield Statement(place, head[1] if head else "", arguments)
+
+
+def _rest_of_string(start: str, lines: deque[tuple[Place, str]], place: Place) -> str:
+    """Takes lines until the string is closed. If it never is, it is taken to end where the next statement may begin."""
+    taken = [start.rstrip()]
+    for _, line in lines:
+        if _STARTS_A_STATEMENT.match(line):
+            break
+        taken.append(line.strip())
+        if '"' in line and _ARGUMENT.match(text := " ".join(filter(None, taken))):
+            for _ in taken[1:]:
+                lines.popleft()
+            return text
+    report(place, "the string that starts here has no closing quote")
+    while lines and not (_STARTS_A_STATEMENT.match(lines[0][1]) or _MAY_BE_A_STATEMENT.match(lines[0][1])):
+        start += f" {lines.popleft()[1].strip()}"
+    return f'{start} "'

@@ -1,0 +1,42 @@
+"""Words that the recognizer is told of, but has to guess the sound of."""
+
+import re
+from typing import NamedTuple
+
+from hub.errors import Place
+from servers.common.lexicon.dictionary import Phones, read_dictionary
+from servers.common.phoenix.grammar import Grammar
+from servers.common.task.grammar_mistakes import LIBRARY
+from servers.common.task.model import Task
+
+
+class Guess(NamedTuple):
+    place: Place
+    word: str
+    phones: Phones
+
+
+def guessed_pronunciations(grammar: Grammar, task: Task) -> list[Guess]:
+    places = _spoken_words(grammar)
+    known = {*read_dictionary(places), *task.pronunciations, "<s>", "</s>"}
+    if not (words := sorted(word for word in places.keys() - known if re.search("[a-z]", word))):
+        return []
+    from servers.common.lexicon.letter_to_sound import guess
+
+    return [Guess(places[word], word, phones) for word, phones in zip(words, guess(words), strict=True)]
+
+
+def _spoken_words(grammar: Grammar) -> dict[str, Place]:
+    """Where the author first uses each. A pattern of weight 0 is for typing only, and so is what only it calls."""
+    places: dict[str, Place] = {}
+    waiting = grammar.top_level()
+    seen = set(waiting)
+    for name in waiting:
+        for pattern in (pattern for pattern in grammar.nets[name].patterns if pattern.weight != 0):
+            for item in pattern.items:
+                if item.is_call and item.name in grammar.nets and item.name not in seen:
+                    seen.add(item.name)
+                    waiting.append(item.name)
+                elif not item.is_call and not pattern.place.file.startswith(str(LIBRARY)):
+                    places.setdefault(item.name, pattern.place)
+    return places

@@ -1,0 +1,115 @@
+"""Lines of a task file that are read without complaint, but cannot do what they say."""
+
+import re
+from collections.abc import Iterator
+
+from hub.errors import suggestion
+from hub.mistakes import is_lost, warn
+from servers.common.messages import Concept
+from servers.common.phoenix.grammar import Grammar, is_concept
+from servers.common.phoenix.output import concepts
+from servers.common.phoenix.search import Parser
+from servers.common.task.domain import Domain
+from servers.common.task.language import universal_nets
+from servers.common.task.model import Frame, Slot, Task, Test, concept_key
+from servers.common.task.phrases import Variable
+from servers.common.task.queries import conditions_of, why_unset
+from servers.common.task.references import has_lost
+from servers.common.task.sql import WHERE
+from servers.common.text.normalise import spoken_words
+
+_WRITTEN_AS = {"date": r"\d{4}-\d\d-\d\d", "number": r"0|[1-9]\d*", "digits": r"\d+", "pin": r"\d+"}
+
+
+def check_slots(domain: Domain) -> None:
+    for frame in domain.task.frames.values():
+        conditions, queries = conditions_of(frame), list(frame.queries())
+        if not any(WHERE in query.blanks() for query in queries) and not is_lost("Query", "Options", "Lookup"):
+            for condition in conditions:
+                warn(condition.place, f"this Sql: is never used: no query of {frame.name} has $[where] in it")
+        for phrase in (phrase for phrase in frame.phrases() if phrase not in (*conditions, *queries)):
+            for blank in phrase.blanks():
+                if isinstance(blank, Variable) and (cause := why_unset(blank, domain)):
+                    warn(phrase.place, cause)
+
+
+def check_words(grammar: Grammar, task: Task) -> None:
+    """Tries the task file's own words and values on the grammar."""
+    parser = Parser(grammar)
+    commands = set(map(concept_key, universal_nets(grammar, task)))
+    for frame in task.frames.values():
+        for slot in frame.slots.values():
+            for test in (slot.when, slot.implies):
+                if test and test.sign and (cause := _why_never(test, frame, parser, is_set=test is slot.implies)):
+                    warn(test.place, f'[{test.slot}] is never "{test.value}"{cause}')
+            if slot.options or not _is_sound(slot, grammar):
+                continue
+            for directive, said, also in (("Keys", slot.keys.values(), commands), ("Example", slot.examples, set())):
+                for words in said:
+                    _check_answer(words, directive, slot, parser, also)
+
+
+def _check_answer(words: str, directive: str, slot: Slot, parser: Parser, also: set[str]) -> None:
+    wanted = {*map(concept_key, slot.concepts), *also, *slot.answers, *(["number"] if slot.type != "text" else [])}
+    found = [concept["name"] for concept in _concepts_in(words, slot, parser)]
+    if wanted.isdisjoint(map(concept_key, found)):
+        meaning = f"it parses as [{found[0]}]" if found else "it does not parse"
+        hint = suggestion(words, _values_of(slot, parser.grammar)) or "; add it to the slot's net"
+        warn(slot.place, f'the {directive}: "{words}" does not fill [{slot.name}]: {meaning}{hint}')
+
+
+def _why_never(test: Test, frame: Frame, parser: Parser, is_set: bool) -> str:
+    """Empty if the slot can have that value. Implies: gives it one, which must be one that it has otherwise."""
+    slot, value = frame.slots[test.slot], test.value.lower()
+    if slot.lookup or slot.options or slot.type == "time" or not _is_sound(slot, parser.grammar):
+        return ""
+    if slot.type != "text":
+        if not re.fullmatch(_WRITTEN_AS[slot.type], value):
+            return f": a {slot.type} is written like {'2019-03-01' if slot.type == 'date' else '12'}"
+        is_outside = slot.type == "number" and slot.range and not slot.range[0] <= int(value) <= slot.range[1]
+        return ": that is outside its Range:" if is_outside else ""
+    implied = [other.implies for other in frame.slots.values() if not is_set]
+    values = [*_values_of(slot, parser.grammar), *(one.value for one in implied if one and one.slot == slot.name)]
+    keys = set(map(concept_key, slot.concepts))
+    parsed = [one["value"] for one in _concepts_in(value, slot, parser) if concept_key(one["name"]) in keys]
+    if slot.carries or value in (known.lower() for known in (*values, *parsed)):
+        return ""
+    if parsed:
+        return f': those words give the value "{parsed[0]}"'
+    return suggestion(value, values) or f"; its values include {', '.join(values[:8])}" * bool(values) or "."
+
+
+def _nets_of(slot: Slot, grammar: Grammar) -> list[str]:
+    keys = set(map(concept_key, slot.concepts))
+    return [name for name in grammar.nets if is_concept(name) and concept_key(name) in keys]
+
+
+def _is_sound(slot: Slot, grammar: Grammar) -> bool:
+    """Whether all that decides its values could be read."""
+    nets = grammar.reachable(_nets_of(slot, grammar)).values()
+    keys: list[object] = [key for net in nets for key in (net.place, ("bad line", net.name))]
+    keys += [("undefined", concept_key(name)) for name in (*slot.concepts, *(c for net in nets for c in net.calls()))]
+    keys += ["data"] * any(not net.patterns for net in nets)
+    return bool(nets or slot.answers) and not (is_lost(*keys) or has_lost(slot, "Type", "Lookup", "Yes", "No"))
+
+
+def _values_of(slot: Slot, grammar: Grammar) -> list[str]:
+    """Those that are spelled out: by Yes: and No:, in word lists, as [_value] nets, and as patterns of plain words."""
+    values, own = list(slot.answers.values()), _nets_of(slot, grammar)
+    for name, net in grammar.reachable(own).items():
+        if name.startswith("_"):
+            values.append(name[1:].replace("_", " "))
+        for pattern in net.patterns:
+            if pattern.value is not None:
+                values.append(pattern.value)
+            elif name in own and not any(item.is_call for item in pattern.items):
+                values.append(" ".join(item.name for item in pattern.items if not item.optional))
+    return list(dict.fromkeys(values))
+
+
+def _concepts_in(words: str, slot: Slot, parser: Parser) -> Iterator[Concept]:
+    """As if said in answer to the slot's question."""
+    found = concepts(parser.parse(spoken_words(words), _nets_of(slot, parser.grammar)))
+    for concept in found:
+        yield concept
+        found += concept["children"]

@@ -1,0 +1,40 @@
+"""A domain's template files, and what each macro's name says that it is for."""
+
+from hub.errors import suggestion
+from hub.mistakes import is_lost, report
+from servers.common.folders import TEMPLATES
+from servers.common.task.domain import Domain
+from servers.common.task.model import Task, concept_key
+from servers.generator.templates import Templates
+
+_COMMON_VARIABLES = ("act", "state", "now")
+
+
+def load_templates(domain: Domain) -> list[Templates]:
+    """The domain's own file if it has one, and then the generic one."""
+    generic = Templates(TEMPLATES / "generic.j2", _COMMON_VARIABLES)
+    if not (path := domain.templates_file):
+        return [generic]
+    own = Templates(path, [*_COMMON_VARIABLES, *(slot.name for slot in domain.task.slots())])
+    for name, place in own.macros.items():
+        is_used = name in own.called or is_lost(("macro", name))
+        if not is_used and (cause := _why_no_act(name, generic, domain.task)):
+            report(place, cause)
+    return [own, generic]
+
+
+def act_and_subject(macro: str, generic: Templates) -> tuple[str, str]:
+    """`prompt_day` is ("prompt", "day"). The act is empty for a macro that is named after none."""
+    act = max((act for act in generic.macros if f"{macro}_".startswith(f"{act}_")), key=len, default="")
+    return act, macro[len(act) + 1 :]
+
+
+def _why_no_act(macro: str, generic: Templates, task: Task) -> str:
+    subjects = dict.fromkeys(subject.name for subject in task.subjects())
+    acts = [*generic.macros, *(f"{act}_{subject}" for act in generic.macros for subject in subjects)]
+    act, subject = act_and_subject(macro, generic)
+    if macro in acts or is_lost(("slot", concept_key(subject)), ("frame", subject.lower())):
+        return ""
+    if act and subject:
+        return f"{macro} is never said: the task has no slot or frame {subject}{suggestion(subject, subjects)}"
+    return f"{macro} is not a dialogue act, and nothing calls it{suggestion(macro, acts)}"
