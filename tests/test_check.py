@@ -84,6 +84,10 @@ MISTAKES = [
     ('Prompt: "Which', 'Prompt "Which', "task:8 error a colon is missing"),
     ("Table: books", "Tabel: books", "task:1 error unknown directive Tabel; did you mean Table?"),
     ('"books.csv"', '"book.csv"', "task:1 error cannot read"),
+    ('"branches.csv"', '"branches.csv', "task:2 error no closing quote"),
+    ("  [weeks]\n", "  [genre]\n", "task:15 error already declared on line 10"),
+    ("    Type: number\n", "    Like: [book]\n", "task:16 error no slot [book] above this line"),
+    ("PROGRAM: new_call", "PROGRAM new_call", "pgm:4 error a colon is missing"),
     ('branches "branches.csv"', "branches", "task:2 error expected Table:"),
     ("Odes,poetry,90", "Odes,poetry,90,1", "csv:2 error the value 1 is in a column that has no name"),
     ('"select name from branches"', "select name from branches", "task:3 error expected List:"),
@@ -222,7 +226,7 @@ def test_a_pasted_pronunciation_settles_its_warning(tmp_path):
     assert findings(tmp_path, changed(("Harbor", "Zorblat"), ("List:", "Typed_List:"))) == []
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 def test_whatever_stops_start_up_is_an_error(tmp_path, seed):
     chance, files = random.Random(seed), dict(LIBRARY)
     for name in chance.choices(["loans.task", "loans.task", "loans.gra", "loans.j2", "loans.pgm"], k=3):

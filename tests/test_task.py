@@ -128,6 +128,27 @@ def test_a_template_that_fails_in_a_call_gives_its_line(tmp_path, expression, ca
     assert turn.say.startswith("That is saved.")
 
 
+def test_a_slot_takes_what_it_lacks_from_the_one_that_it_is_like(tmp_path):
+    gift = """
+Frame: Gift
+  Called: "gift"
+  [present]+
+    Like: Basket [fruit]
+    Prompt: "Which present?"
+  [boxes]+
+    Like: Basket [count]
+    Range: 1 3
+    Prompt: "How many boxes at [present].price?"
+"""
+    task = SHOP["shop.task"].replace("'!'\"\n", "'[fruit].[Fruit]'\"\n    [Fruit]*\n") + gift
+    with hubbub.System(make_domain(tmp_path, SHOP | {"shop.task": task})) as system:
+        call = system.call()
+        assert talk(call, "gift", "star fruit").say == "How many boxes at 3.0?"
+        turn = call.say("four")
+    assert turn.say.startswith("I can take from one to three.")
+    assert turn.state == {"present": "Star fruit"}
+
+
 def test_an_existing_database_is_read_and_never_written(tmp_path):
     make_domain(tmp_path, task=('Table: fruit "fruit.csv"', 'Database: "my shop.db"'))
     with sqlite3.connect(tmp_path / "my shop.db") as database:

@@ -116,6 +116,10 @@ class _Reader:
 
     def read(self, place: Place, line: str) -> None:
         self.place = place
+        first, _, rest = line.partition(" ")
+        if first in _KNOWN and not _DIRECTIVE.fullmatch(line):
+            report(place, f"a colon is missing: write {first}:")
+            line = f"{first}: {rest}"
         if not (match := _DIRECTIVE.fullmatch(line)):
             self.lose_block()
             self.fail("expected DIRECTIVE: value")

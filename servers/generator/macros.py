@@ -1,18 +1,28 @@
 """A domain's template files, and what each macro's name says that it is for."""
 
+from functools import lru_cache
+
 from hub.errors import suggestion
 from hub.mistakes import is_lost, report
+from hub.sources import read_text
 from servers.common.folders import TEMPLATES
 from servers.common.task.domain import Domain
 from servers.common.task.model import Task, concept_key
 from servers.generator.templates import Templates
 
-_COMMON_VARIABLES = ("act", "state", "now")
+_COMMON_VARIABLES = ("act", "state", "now", "sample_data")
+_GENERIC = TEMPLATES / "generic.j2"
+
+
+@lru_cache(maxsize=1)
+def _generic(_text: str) -> Templates:
+    """Compiled again only if its text has changed."""
+    return Templates(_GENERIC, _COMMON_VARIABLES)
 
 
 def load_templates(domain: Domain) -> list[Templates]:
     """The domain's own file if it has one, and then the generic one."""
-    generic = Templates(TEMPLATES / "generic.j2", _COMMON_VARIABLES)
+    generic = _generic(read_text(_GENERIC))
     if not (path := domain.templates_file):
         return [generic]
     own = Templates(path, [*_COMMON_VARIABLES, *(slot.name for slot in domain.task.slots())])

@@ -3,15 +3,13 @@
 import re
 from typing import Any
 
-from hub.errors import SourceError, suggestion
-from servers.common.folders import TEMPLATES
+from hub.errors import SourceError
 from servers.common.messages import Act, Value
 from servers.common.task.domain import Domain
 from servers.common.task.phrases import fill_text
 from servers.generator.details import Details, in_words
+from servers.generator.macros import load_templates
 from servers.generator.templates import Templates
-
-_COMMON_VARIABLES = ("act", "state", "now", "sample_data")
 
 
 class _WithColumns(str):
@@ -22,11 +20,8 @@ class Wording:
     def __init__(self, domain: Domain) -> None:
         self._task, self._on_sample_data = domain.task, domain.data_file is None
         self._unfilled = dict.fromkeys(slot.name for slot in self._task.slots())
-        self._generic = Templates(TEMPLATES / "generic.j2", _COMMON_VARIABLES)
-        self._files = [self._generic]
-        if path := domain.templates_file:
-            self._files.insert(0, Templates(path, [*_COMMON_VARIABLES, *self._unfilled]))
-            self._check_macros(self._files[0])
+        self._files = load_templates(domain)
+        self._generic = self._files[-1]
 
     def say(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> tuple[str, str | None]:
         """The words, and the mistake in a domain's macro if the generic one had to stand in for it."""
@@ -64,14 +59,6 @@ class Wording:
         common = {"act": told, "state": state, "now": details.now, "sample_data": self._on_sample_data}
         text = templates.render(macro, slots | common)
         return _tidy(text, "?" if name in ("prompt", "confirm", "clarify") else ".")
-
-    def _check_macros(self, templates: Templates) -> None:
-        """A macro that is no act and that nothing calls is a misspelling."""
-        subjects = ["", *(f"_{name}" for name in (*self._unfilled, *self._task.frames))]
-        acts = [act + subject for act in self._generic.macros for subject in subjects]
-        for name, place in templates.macros.items():
-            if name not in acts and name not in templates.called:
-                raise SourceError(place, f"{name} is not a dialogue act, and nothing calls it{suggestion(name, acts)}")
 
 
 def _variable(value: Value) -> Any:

@@ -98,7 +98,7 @@ def _values_of(slot: Slot, grammar: Grammar) -> list[str]:
     values, own = list(slot.answers.values()), _nets_of(slot, grammar)
     for name, net in grammar.reachable(own).items():
         if name.startswith("_"):
-            values.append(name[1:].replace("_", " "))
+            values.append("_".join(part.replace("_", " ") for part in name[1:].split("__")))
         for pattern in net.patterns:
             if pattern.value is not None:
                 values.append(pattern.value)

@@ -23,11 +23,11 @@ from servers.common.text.normalise import spoken_words
 _NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
 _THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
 _WORDING = ("Prompt", "Rephrase", "Echo")
-_TESTS = ("When", "Implies", "After", "Differs", "Like")
+_TESTS = ("When", "Implies", "After", "Differs")
 OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over")
 OF_FRAME = ("Query", "Save", "Gathers", "Find")
 OF_EITHER = ("Confirm", "Called", "Less", "More", "Tells", "Fetch")
-OF_SLOT = (*_WORDING, *_TESTS, "Sql", "Lookup", "Options", "Type", "Range", "Yes", "No", "Keys", "Example", "Carry")
+OF_SLOT = (*_WORDING, *_TESTS, *"Sql Lookup Options Type Range Yes No Keys Example Carry Like".split())
 
 _SLOT = rf"\[{NAME}\]"
 _WORDS = r".*[^\W_].*"

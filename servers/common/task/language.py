@@ -92,6 +92,7 @@ def _add_task_words(grammar: Grammar, task: Task) -> None:
     nets = {concept_key(name): name for name in grammar.nets if is_concept(name)}
     for frame in task.frames.values():
         phrases[nets.get(concept_key(frame.name), frame.name[0].upper() + frame.name[1:])] = frame.called
+    grammar.add_list("Slot_Name", grammar.nets["Change"].place, ())
     for net, said in phrases.items():
         if entries := dict.fromkeys(" ".join(spoken_words(phrase)) for phrase in said):
             grammar.add_list(net, grammar.nets["Change"].place, ((entry.split(), entry) for entry in entries))

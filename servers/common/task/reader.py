@@ -6,8 +6,9 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from hub.errors import Place, SourceError
-from hub.mistakes import carrying_on, report
+from hub.mistakes import carrying_on, lose, report
 from servers.common.task import directives
+from servers.common.task.likeness import make_like, read_like
 from servers.common.task.model import Child, Frame, Slot, Task, concept_key
 from servers.common.task.phrases import NAME
 from servers.common.task.references import link_frame, link_frames
@@ -25,6 +26,8 @@ def read_task(path: Path) -> Task:
         reader.read(statement)
     if not reader.task.frames:
         raise SourceError(Place(str(path), 1), "the task has no Frame:")
+    for slot, (model, frame) in reader.likes.items():
+        make_like(slot, model, frame)
     for frame in reader.task.frames.values():
         link_frame(frame)
     link_frames(reader.task)
@@ -52,6 +55,7 @@ class _Reader:
         self.frame: Frame | None = None
         self.slot: Slot | None = None
         self.child: Child | None = None
+        self.likes: dict[Slot, tuple[Slot, Frame]] = {}
 
     def read(self, line: Statement) -> None:
         line = _understood(line)
@@ -82,9 +86,20 @@ class _Reader:
             return directives.set_once(self.child, line, line.phrase(sql=directive == "Sql"))
         if directive in directives.OF_EITHER:
             return directives.describe_either(self.slot or frame, line)
+        if self.slot and directive == "Like":
+            return self.declare_like(line, frame, self.slot)
         if self.slot and directive in directives.OF_SLOT:
             return directives.describe_slot(self.slot, line)
         return directives.describe_frame(frame, line)
+
+    def declare_like(self, line: Statement, frame: Frame, slot: Slot) -> None:
+        if slot in self.likes:
+            line.fail(f"{slot.name} already has a Like:")
+        with carrying_on(slot):
+            if model := read_like(line, self.task, frame, slot):
+                self.likes[slot] = model, frame
+            else:
+                lose(slot)
 
     def frame_for(self, line: Statement, what: str) -> Frame:
         if not self.frame:
@@ -104,7 +119,9 @@ class _Reader:
     def declare_slot(self, line: Statement) -> None:
         written = "".join(argument.text for argument in line.arguments)
         if not (match := re.fullmatch(rf"(?:\[({NAME})\]\.)?\[({NAME})\]([+*]?)", written)):
-            if written.startswith("[") or written.endswith(("]", "+")):
+            if self.slot and any(argument.quoted for argument in line.arguments):
+                lose(self.slot)
+            elif written.startswith("[") or written.endswith(("]", "+")):
                 # The lines below go to a slot that is thrown away.
                 self.slot, self.child = Slot(line.place, written, required=False), None
             line.fail("expected a slot such as [City]+, or Directive: value, each on a line of its own")
@@ -113,6 +130,7 @@ class _Reader:
         if not parent and (mark != "*" or not self.slot):
             self.slot, self.child = Slot(line.place, name, required=mark == "+"), None
             if earlier := frame.slot(name):
+                lose(earlier)
                 line.fail(f"[{name}] is already declared on line {earlier.place.line}")
             frame.slots[name] = self.slot
             if mark == "*":

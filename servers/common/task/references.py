@@ -9,8 +9,8 @@ from servers.common.task.phrases import Phrase, Reference
 
 
 def has_lost(subject: Subject, *directives: str) -> bool:
-    """Whether one of these lines was written under it, but could not be read."""
-    return is_lost(*((subject, directive) for directive in directives))
+    """Whether one of these lines was written under it, but could not be read, or may have been."""
+    return is_lost(subject, *((subject, directive) for directive in directives))
 
 
 def link_frame(frame: Frame) -> None:
@@ -27,12 +27,9 @@ def link_frame(frame: Frame) -> None:
         for child in list(slot.children):
             for phrase in (child.confirm, child.sql):
                 _link(phrase, frame, slot, child)
-        slot.when, slot.implies, slot.after, slot.differs, slot.like = (
-            _link_test(test, frame) for test in (slot.when, slot.implies, slot.after, slot.differs, slot.like)
+        slot.when, slot.implies, slot.after, slot.differs = (
+            _link_test(test, frame) for test in (slot.when, slot.implies, slot.after, slot.differs)
         )
-        if slot.like:
-            model = frame.slots[slot.like.slot]
-            slot.comparisons, slot.tells = model.comparisons | slot.comparisons, model.tells | slot.tells
         for place, cause in () if has_lost(slot, "Type") else _contradictions(slot, frame):
             report(place, cause)
 
@@ -55,7 +52,7 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
 
 
 def _link_test(test: Test | None, frame: Frame) -> Test | None:
-    return test._replace(slot=slot.name) if test and (slot := _slot(frame, test.slot, test.place)) else None
+    return test._replace(slot=slot.name) if test and (slot := find_slot(frame, test.slot, test.place)) else None
 
 
 def _link_rows(subject: Subject, frame: Frame, query: Phrase | None) -> None:
@@ -63,14 +60,16 @@ def _link_rows(subject: Subject, frame: Frame, query: Phrase | None) -> None:
         if line and not query and not has_lost(subject, "Query", "Options"):
             report(line.place, "this is about rows: it goes under a slot with Options:, or a frame's Query:")
     for comparison in subject.comparisons.values():
-        comparison.lifts[:] = [slot.name for name in comparison.lifts if (slot := _slot(frame, name, comparison.place))]
+        comparison.lifts[:] = [
+            slot.name for name in comparison.lifts if (slot := find_slot(frame, name, comparison.place))
+        ]
 
 
 def link_frames(task: Task) -> None:
     """Ties frames to each other."""
     for frame in task.frames.values():
         for place, name in frame.gathers:
-            if not (part := _frame(task, name, place)):
+            if not (part := find_frame(task, name, place)):
                 lose((frame, "Gathers"))
                 continue
             if part.part_of or part.gathers or part.save or part.find:
@@ -89,20 +88,20 @@ def link_frames(task: Task) -> None:
 
 
 def _link_carry(task: Task, carry: Carry) -> Carry | None:
-    if not (source := _frame(task, carry.frame, carry.place)):
+    if not (source := find_frame(task, carry.frame, carry.place)):
         return None
     if not source.part_of and not any(has_lost(frame, "Gathers") for frame in task.frames.values()):
         report(carry.place, f"values are carried from a frame that another gathers, and none gathers {source.name}")
-    only_if = _slot(source, carry.only_if, carry.place) if carry.only_if else None
-    if not (slot := _slot(source, carry.slot, carry.place)):
+    only_if = find_slot(source, carry.only_if, carry.place) if carry.only_if else None
+    if not (slot := find_slot(source, carry.slot, carry.place)):
         return None
     require_row(slot, carry.column, carry.place)
     return carry._replace(slot=slot.name, only_if=only_if.name if only_if else "")
 
 
-def _frame(task: Task, name: str, place: Place) -> Frame | None:
+def find_frame(task: Task, name: str, place: Place, where: str = "") -> Frame | None:
     if name not in task.frames and not is_lost(("frame", name.lower())):
-        report(place, f"there is no frame {name}{suggestion(name, task.frames)}")
+        report(place, f"there is no frame {name}{where}{suggestion(name, task.frames)}")
     return task.frames.get(name)
 
 
@@ -120,7 +119,7 @@ def _link_reference(reference: Reference, place: Place, frame: Frame, own: Slot 
         return None
     if own and not reference.child and own.child(reference.slot):
         reference.slot, reference.child = own.name, reference.slot
-    if not (slot := _slot(frame, reference.slot, place)):
+    if not (slot := find_slot(frame, reference.slot, place)):
         return None
     reference.slot = slot.name
     if reference.child:
@@ -137,8 +136,8 @@ def require_row(slot: Slot, column: str, place: Place) -> None:
         report(place, f"[{slot.name}] has no column {column}: it has no Lookup: or Options:")
 
 
-def _slot(frame: Frame, name: str, place: Place) -> Slot | None:
+def find_slot(frame: Frame, name: str, place: Place, where: str = "") -> Slot | None:
     if not (slot := frame.slot(name)) and not is_lost(("slot", concept_key(name))):
         hint = suggestion(f"[{name}]", (f"[{known}]" for known in frame.slots))
-        report(place, f"the frame {frame.name} has no slot [{name}]{hint}")
+        report(place, f"the frame {frame.name} has no slot [{name}]{where}{hint}")
     return slot

@@ -12,7 +12,7 @@ from hub.sources import read_lines
 from servers.common.task.phrases import Phrase, parse_phrase
 
 _ARGUMENT = re.compile(r'\s*(?:"((?:\\.|[^"\\])*)"|(#.*)|([^\s"]+))')
-_STARTS_A_STATEMENT = re.compile(r'\s*(?:[A-Z]\w*:\s*"|Frame:|\[\w+\][+*]\s*$)')
+_STARTS_A_STATEMENT = re.compile(r'\s*(?:[A-Z]\w*:(?:\s*"|[^"]*"[^"]*"\s*$|\s*\[\w+\]\s*")|Frame:|\[\w+\][+*]\s*$)')
 _MAY_BE_A_STATEMENT = re.compile(r"\s*(?:[A-Z]\w*:|#|\[\w+\](?:\.\[\w+\])?\s*$|$)")
 
 
@@ -79,4 +79,4 @@ def _rest_of_string(start: str, lines: deque[tuple[Place, str]], place: Place) -
     report(place, "the string that starts here has no closing quote")
     while lines and not (_STARTS_A_STATEMENT.match(lines[0][1]) or _MAY_BE_A_STATEMENT.match(lines[0][1])):
         start += f" {lines.popleft()[1].strip()}"
-    return f'{start} "'
+    return f'{start.rstrip()}"'
