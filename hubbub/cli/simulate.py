@@ -1,0 +1,38 @@
+"""`hubbub simulate`: seeded callers try a domain."""
+
+import contextlib
+import dataclasses
+from argparse import Namespace
+from datetime import datetime
+
+from hub.errors import HubbubError
+from hubbub.caller_voice import CallerVoices
+from hubbub.cli.output import Output
+from hubbub.simulation.calls import Simulation
+from hubbub.simulation.report import describe_call, describe_summary, summary
+from servers.common.task.domain import Domain
+
+# A fixed clock, so that a seed gives the same call on any day.
+DEFAULT_NOW = datetime(2030, 3, 1, 9)
+TYPED_CALLS, SPOKEN_CALLS = 200, 20
+
+
+def simulate(args: Namespace, output: Output) -> None:
+    is_spoken = args.spoken or args.voice
+    if is_spoken and args.errors:
+        raise HubbubError("--errors is for typed calls; spoken ones have the recognizer's own")
+    domain, count = Domain(args.domain, args.data), args.calls or (SPOKEN_CALLS if is_spoken else TYPED_CALLS)
+    calls = []
+    with contextlib.ExitStack() as undo:
+        voices = CallerVoices(domain.task.pronunciations, args.voice or ()) if is_spoken else None
+        if voices:
+            undo.callback(voices.close)
+        simulation = Simulation(domain, args.now or DEFAULT_NOW, args.errors, voices, args.script, args.processes)
+        undo.callback(simulation.close)
+        for seed in range(args.seed, args.seed + count):
+            calls.append(call := simulation.play(seed))
+            if output.as_json or count == 1 or (args.show and call.outcome != "complete"):
+                fields = {k: v for k, v in dataclasses.asdict(call).items() if k not in ("words", "concepts")}
+                output.write(fields, describe_call(call))
+    found = summary(calls)
+    output.write(found, describe_summary(found))

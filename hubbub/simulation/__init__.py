@@ -1,0 +1,1 @@
+"""Simulated callers, who try a domain knowing only its task file, grammar and data."""

@@ -1,0 +1,141 @@
+"""Plays one seeded call after another."""
+
+import contextlib
+import random
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from hubbub.caller_voice import CallerVoices
+from hubbub.simulation import verdict
+from hubbub.simulation.caller import Caller, Prompt
+from hubbub.simulation.errors import Mishearing
+from hubbub.simulation.goals import Goals, Part, meaning
+from hubbub.simulation.line import Line
+from hubbub.simulation.measures import Meanings, Tally
+from hubbub.simulation.phrasing import Phraser, Piece, words_of
+from hubbub.simulation.speech import Speech
+from hubbub.simulation.vocabulary import Vocabulary
+from servers.backend.server import Backend
+from servers.common.clock import call_clock
+from servers.common.phoenix.search import Parser
+from servers.common.task.domain import Domain
+from servers.common.task.language import load_grammar
+
+# A caller hangs up after this many turns, or when asked one question this many times running.
+TURNS_FOR_ANY_CALL, TURNS_FOR_EACH_VALUE, SAME_QUESTION = 10, 3, 7
+
+
+@dataclass
+class Played:
+    """`where` is the question that a call stopped at, or the first fault in what it saved."""
+
+    seed: int
+    goal: list[dict[str, Any]]
+    voice: str | None
+    outcome: str = "hung up"
+    where: str | None = None
+    turns: int = 0
+    faults: list[str] = field(default_factory=list)
+    transcript: list[dict[str, Any]] = field(default_factory=list)
+    words: Tally = field(default_factory=Tally)
+    concepts: Tally = field(default_factory=Tally)
+
+
+class Simulation:
+    """With `voices` the callers speak. Otherwise they type, and `errors` is the share of concepts that go wrong."""
+
+    def __init__(
+        self,
+        domain: Domain,
+        now: datetime,
+        errors: float = 0.0,
+        voices: CallerVoices | None = None,
+        script: str | None = None,
+        processes: bool = False,
+    ) -> None:
+        self._task, self._now, self._errors, self._voices = domain.task, call_clock(now), errors, voices
+        grammar = load_grammar(domain)
+        phraser = Phraser(grammar)
+        self._speech = Speech(phraser, Vocabulary(phraser, datetime.fromisoformat(self._now)))
+        self._meanings = Meanings(domain.task, Parser(grammar))
+        with contextlib.ExitStack() as undo:
+            self._line = undo.enter_context(contextlib.closing(Line(domain, script, bool(voices), processes)))
+            backend = Backend(str(domain.path), self._line.db, str(domain.data_file) if domain.data_file else None)
+            undo.callback(backend.close)
+            self._goals = Goals(domain.task, backend, self._speech, self._now)
+            self._undo = undo.pop_all()
+
+    def play(self, seed: int) -> Played:
+        """A seed has the same goal however it is played."""
+        goal = self._goals.draw(random.Random(f"goal {seed}"))
+        caller = Caller(goal, self._speech, self._goals, random.Random(f"caller {seed}"))
+        mishearing = Mishearing(self._speech, self._goals, self._errors, random.Random(f"errors {seed}"))
+        voice = self._voices.names[seed % len(self._voices.names)] if self._voices else None
+        played = Played(seed, list(map(_described, goal)), voice)
+        limit = TURNS_FOR_ANY_CALL + TURNS_FOR_EACH_VALUE * sum(len(part.values) - len(part.carried) for part in goal)
+        with self._line.call(self._now) as prompt:
+            played.transcript.append({"say": prompt.turn.say})
+            questions = [prompt]
+            while not prompt.turn.done and played.turns < limit and not _is_stuck(questions):
+                pieces = caller.reply(prompt)
+                prompt = self._take_turn(pieces, caller.topic, mishearing, played)
+                questions += [prompt] * (not prompt.turn.done)
+        self._judge(played, goal, prompt, questions[-1])
+        return played
+
+    def close(self) -> None:
+        self._undo.close()
+
+    def _take_turn(self, pieces: list[Piece], topic: Part, mishearing: Mishearing, played: Played) -> Prompt:
+        said = words_of(pieces)
+        text = " ".join(said)
+        played.turns += 1
+        if self._voices and played.voice:
+            file = self._line.folder / "caller.wav"
+            self._voices.record(text, file, played.voice, f"{played.seed} {played.turns}")
+            prompt = self._line.send("recorded_turn", {"file": str(file)})
+        elif self._errors:
+            words = mishearing.words(pieces, topic)
+            prompt = self._line.send("typed_turn", {"text": " ".join(word["word"] for word in words), "words": words})
+        else:
+            prompt = self._line.send("typed_turn", {"text": text})
+        heard = (prompt.turn.heard or "").split()
+        played.words.add(said, heard)
+        played.concepts.add(self._meanings.of(said), self._meanings.of(heard))
+        sure = {"confidences": prompt.confidences} if prompt.confidences else {}
+        played.transcript.append({"caller": text, "heard": " ".join(heard), **sure, "say": prompt.turn.say})
+        if prompt.turn.error:
+            played.transcript[-1]["error"] = prompt.turn.error
+        return prompt
+
+    def _judge(self, played: Played, goal: list[Part], last: Prompt, question: Prompt) -> None:
+        records = self._line.saved()
+        if last.turn.hand_over is not None:
+            played.outcome = "handed over"
+        elif last.turn.done or records:
+            played.outcome = "cut off"
+            if verdict.is_kept(goal, records):
+                played.faults = verdict.faults(self._task, goal, records, last.held)
+                played.outcome, played.where = ("wrong", played.faults[0]) if played.faults else ("complete", None)
+                return
+        played.where = _question(question)
+
+
+def _question(prompt: Prompt) -> str:
+    return f"{prompt.turn.act} {'.'.join(filter(None, (prompt.focus.frame.name, prompt.turn.asks)))}"
+
+
+def _is_stuck(questions: list[Prompt]) -> bool:
+    latest = {
+        (_question(prompt), repr((prompt.turn.state, prompt.turn.results))) for prompt in questions[-SAME_QUESTION:]
+    }
+    return len(questions) >= SAME_QUESTION and len(latest) == 1
+
+
+def _described(part: Part) -> dict[str, Any]:
+    slots = part.frame.slots
+    return {
+        "frame": part.frame.name,
+        "state": {n: meaning(slots[n], part.values[n]) for n in slots if n in part.values},
+    }

@@ -1,0 +1,77 @@
+"""Recognition errors, made concept by concept, with confidences as imperfect as the real ones."""
+
+import random
+
+from hubbub.simulation.goals import Goals, Part
+from hubbub.simulation.phrasing import Piece
+from hubbub.simulation.speech import Speech
+from servers.common.messages import Word
+from servers.common.task.model import Slot
+
+KINDS = {"substitution": 0.5, "deletion": 0.3, "insertion": 0.2}
+# What an inserted concept is.
+INTRUDERS = {"value": 0.6, "answer": 0.2, "command": 0.2}
+COMMANDS = "Help Repeat Restart Goodbye Change Not Go_Back Status Hold Cancel Operator Done More Another".split()
+# Beta distributions. Where a fifth of the concepts are wrong, a confidence is then the true chance of being right.
+RIGHT, WRONG = (2.2, 0.3), (1.2, 1.3)
+WORD_SECONDS = 0.3
+_OPPOSITES = {"Yes": "No", "No": "Yes"}
+_POSITIONS = ("first", "second", "third")
+
+
+class Mishearing:
+    """Each concept suffers one error with the probability `rate`."""
+
+    def __init__(self, speech: Speech, goals: Goals, rate: float, chance: random.Random) -> None:
+        self._speech, self._goals, self._rate, self._chance = speech, goals, rate, chance
+
+    def words(self, pieces: list[Piece], part: Part) -> list[Word]:
+        """As a recognizer would give them. `part` is what the caller is talking about."""
+        heard = [pair for piece in pieces for pair in self._hear(piece, part)] or [(Piece(("uh",)), WRONG)]
+        sure = [(piece.words, self._chance.betavariate(*shape)) for piece, shape in heard]
+        flat = [(word, confidence) for words, confidence in sure for word in words]
+        return [
+            Word(word=word, start=at * WORD_SECONDS, end=(at + 1) * WORD_SECONDS, posterior=confidence)
+            for at, (word, confidence) in enumerate(flat)
+        ]
+
+    def _hear(self, piece: Piece, part: Part) -> list[tuple[Piece, tuple[float, float]]]:
+        if not piece.concept or self._chance.random() >= self._rate:
+            return [(piece, RIGHT)]
+        kind = self._pick(KINDS)
+        if kind == "deletion":
+            return []
+        if kind == "substitution":
+            return [(wrong, WRONG) for wrong in self._confusion(piece, part) or self._intruder(part)]
+        both = [(piece, RIGHT), *((wrong, WRONG) for wrong in self._intruder(part))]
+        return self._chance.sample(both, len(both))
+
+    def _confusion(self, piece: Piece, part: Part) -> list[Piece]:
+        """Another of its kind, which is the hardest error to see."""
+        if piece.slot:
+            return self._wrong_value(
+                piece.slot, part, is_bare=any(c.name == piece.concept for c in piece.slot.children)
+            )
+        if piece.concept in _OPPOSITES:
+            return self._speech.command(_OPPOSITES[piece.concept], self._chance)
+        if piece.concept == "Choice":
+            ways = self._speech.vocabulary.wordings("Choice")
+            others = [position for position in _POSITIONS if piece.words not in ways.get(position, ())]
+            return self._speech.meaning("Choice", self._chance.choice(others), self._chance)
+        return []
+
+    def _intruder(self, part: Part) -> list[Piece]:
+        kind, slots = self._pick(INTRUDERS), [slot for slot in part.frame.slots.values() if not slot.options]
+        if kind == "value" and slots and (value := self._wrong_value(self._chance.choice(slots), part, is_bare=False)):
+            return value
+        command = self._speech.command(self._chance.choice(COMMANDS), self._chance) if kind == "command" else []
+        return command or self._speech.command(self._chance.choice(list(_OPPOSITES)), self._chance)
+
+    def _wrong_value(self, slot: Slot, part: Part, is_bare: bool) -> list[Piece]:
+        if not (other := self._goals.other_value(slot, part, self._chance)):
+            return []
+        marked = [] if is_bare else self._speech.marked(slot, {slot.name: other}, self._chance)
+        return marked or self._speech.bare(slot, {slot.name: other}, self._chance)
+
+    def _pick(self, weights: dict[str, float]) -> str:
+        return self._chance.choices(list(weights), list(weights.values()))[0]

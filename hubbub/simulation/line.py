@@ -1,0 +1,89 @@
+"""Carries simulated callers' turns through a hub of their own."""
+
+import contextlib
+import json
+import tempfile
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from hub.wire import Frame, Keys
+from hubbub.hearing import hearing_settings
+from hubbub.runtime import Runtime
+from hubbub.simulation.caller import Prompt
+from hubbub.simulation.goals import Part
+from hubbub.turns import turn_from
+from servers.common.folders import TASKS
+from servers.common.messages import Act
+from servers.common.storage import schema
+from servers.common.storage.engines import open_store
+from servers.common.task.domain import Domain
+from servers.dialogue.context import is_blank, new_context, state_of
+
+
+class Line:
+    """It takes one call at a time, and logs and saves to a database that goes when it is closed."""
+
+    def __init__(self, domain: Domain, script: str | None, spoken: bool, processes: bool) -> None:
+        self._domain, self._call = domain, ""
+        self._context = new_context(domain.task.first.name)
+        self._acts: list[Act] = []
+        with contextlib.ExitStack() as undo:
+            self.folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
+            self.db = f"sqlite:///{self.folder / 'calls.db'}"
+            settings = hearing_settings(None, None, False) if spoken else {}
+            settings["data"] = domain.data_file and str(domain.data_file.absolute())
+            own = Path(script or domain.script_file).absolute()
+            program = own if spoken else self._with_confidence(own)
+            self._runtime = Runtime(str(domain.path), settings, self.db, program, processes, self._watch)
+            undo.callback(self._runtime.close)
+            self._store = open_store(self.db)
+            undo.callback(self._store.dispose)
+            self._undo = undo.pop_all()
+
+    def _with_confidence(self, script: Path) -> Path:
+        own = self.folder / "simulated.pgm"
+        own.write_text(f"#include {script}\n#include {TASKS / 'scored.pgm'}\n", encoding="utf-8")
+        return own
+
+    @contextlib.contextmanager
+    def call(self, now: str) -> Iterator[Prompt]:
+        """Gives the greeting."""
+        self._call = uuid.uuid4().hex
+        yield self.send("new_call", {"domain": self._domain.name, "now": now})
+        self._runtime.client.request("hang_up", self._call, {})
+
+    def send(self, program: str, keys: Keys) -> Prompt:
+        token = self._runtime.client.request(program, self._call, keys)
+        held, focus = self._held()
+        sure = [(c["name"], round(c["confidence"], 2)) for c in token.get("concepts", ()) if "confidence" in c]
+        return Prompt(turn_from(token, spoken=True), held, focus, self._acts, sure)
+
+    def saved(self) -> list[tuple[str, dict[str, Any], str | None]]:
+        """The last call's records: the kind, the content and the PIN's hash."""
+        records, pins = schema.records, schema.pins
+        guarded = records.outerjoin(pins, pins.c.reference == records.c.reference)
+        query = sa.select(records.c.kind, records.c.content, pins.c.hash).select_from(guarded)
+        with self._store.connect() as connection:
+            found = connection.execute(query.where(records.c.call_id == self._call).order_by(records.c.serial))
+            return [(kind, json.loads(content), hashed) for kind, content, hashed in found]
+
+    def close(self) -> None:
+        self._undo.close()
+
+    def _watch(self, frame: Frame) -> None:
+        if "context" in frame.keys and "acts" in frame.keys:
+            self._context, self._acts = frame.keys["context"], frame.keys["acts"]
+
+    def _held(self) -> tuple[list[Part], Part]:
+        """In the order that they were begun."""
+        context = self._context
+        frames, focus = self._domain.task.frames, context["forms"][context["focus"]]
+        forms = [(part["frame"], part["form"]) for part in context["parts"]]
+        forms += [(name, form) for name, form in context["forms"].items() if form is focus or not is_blank(form)]
+        forms.sort(key=lambda entry: entry[1]["rank"])
+        held = [Part(frames[name], {slot: form["slots"][slot] for slot in state_of(form)}) for name, form in forms]
+        return held, next(part for part, (_, form) in zip(held, forms, strict=True) if form is focus)

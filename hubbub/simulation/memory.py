@@ -1,0 +1,107 @@
+"""What a caller wants, has said, and has heard said back."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from hubbub.simulation.goals import Part, meaning
+from hubbub.simulation.listening import is_said, tokens_of
+from servers.common.messages import Value
+from servers.common.task.model import Slot
+
+# After this many tries, a caller assumes that the system has a wish and just does not say so.
+MOST_REMINDERS = 2
+
+
+class Wish(NamedTuple):
+    part: Part
+    slot: Slot
+
+
+def paired(held: list[Part], wanted: list[Part]) -> dict[Part, Part]:
+    """Each held part's goal: the second of a frame goes with the second."""
+    pairs: dict[Part, Part] = {}
+    for frame in dict.fromkeys(part.frame for part in held):
+        ours, theirs = ([part for part in parts if part.frame is frame] for parts in (held, wanted))
+        pairs.update(zip(ours, theirs, strict=False))
+    return pairs
+
+
+class Memory:
+    """`complaints` has the wrong value, if there was one, of each wish that the caller has still to put right."""
+
+    def __init__(self, wanted: list[Part]) -> None:
+        self.wanted = wanted
+        self.told = {Wish(part, part.frame.slots[name]) for part in wanted for name in part.carried}
+        self.complaints: dict[Wish, Value | None] = {}
+        self._heard_right: dict[Wish, bool] = {}
+        self._misheard: set[Wish] = set()
+        self._reminders: Counter[Wish] = Counter()
+
+    def listen(self, text: str, held: list[Part], topic: Slot | None) -> None:
+        """Of all that the system holds, takes in only what `text` says."""
+        said = tokens_of(text)
+        for part, goal in paired(held, self.wanted).items():
+            for name, value in part.values.items():
+                slot, wanted = part.frame.slots[name], goal.values.get(name)
+                if "choices" in value or not is_said(part.frame, slot, value, said, slot is topic):
+                    continue
+                is_right = meaning(slot, value) == meaning(slot, wanted)
+                if not is_right and wanted and wanted["value"] == value["value"]:
+                    # Two things of one name sound alike, unless the label is said.
+                    is_right = not is_said(part.frame, slot, {**value, "value": meaning(slot, value)}, said)
+                # A question about a value does not show that it was kept.
+                self._heard_right[Wish(goal, slot)] = is_right and slot is not topic
+                if is_right:
+                    self.complaints.pop(Wish(goal, slot), None)
+                else:
+                    self.complain(Wish(goal, slot), value)
+
+    def complain(self, wish: Wish, wrong: Value | None = None) -> None:
+        """A slot that should not apply at all is blamed on the one that decides that."""
+        part, slot = wish
+        if slot.when and not slot.when.holds(part.values):
+            wish, wrong = Wish(part, part.frame.slots[slot.when.slot]), None
+        self.complaints[wish] = wrong
+        self._misheard.add(wish)
+
+    def change_mind(self, wish: Wish, value: Value) -> None:
+        self.complain(wish, wish.part.values[wish.slot.name])
+        wish.part.values[wish.slot.name] = value
+        self._heard_right.pop(wish, None)
+
+    def begin(self, part: Part) -> None:
+        """The system does not have the part, whatever was said of it before."""
+        self.told -= {Wish(part, slot) for slot in part.frame.slots.values() if slot.name not in part.carried}
+        self._heard_right = {wish: right for wish, right in self._heard_right.items() if wish.part is not part}
+        self.complaints = {wish: wrong for wish, wrong in self.complaints.items() if wish.part is not part}
+
+    def lose(self, part: Part, names: list[str]) -> None:
+        """The system has said that it dropped these slots."""
+        for wish in (Wish(part, part.frame.slots[name]) for name in names if name in part.values):
+            self._heard_right[wish] = False
+            self._misheard.add(wish)
+            self._reminders[wish] = 0
+
+    def untold(self, part: Part) -> list[Slot]:
+        slots = (slot for slot in part.frame.slots.values() if slot.name in part.values and not slot.options)
+        return [slot for slot in slots if Wish(part, slot) not in self.told]
+
+    def unheard(self, part: Part) -> list[Slot]:
+        slots = (part.frame.slots[name] for name in part.values)
+        return [slot for slot in slots if not slot.options and not self._heard_right.get(Wish(part, slot))]
+
+    def unacknowledged(self, part: Part, slots: list[Slot], most: int) -> list[Slot]:
+        """Wishes to say again: never said back, and not sure to be asked for if they were lost."""
+        unheard = [Wish(part, slot) for slot in self.unheard(part) if slot in slots and not slot.is_secret]
+        at_risk = [wish for wish in unheard if not wish.slot.required or wish.slot.when or wish in self._misheard]
+        due = [wish for wish in at_risk if not wish.slot.answers and self._reminders[wish] < most]
+        self._reminders.update(due)
+        return [wish.slot for wish in due]
+
+    def review(self, part: Part) -> None:
+        """Objects to what a read-back left out. A wish that was put to an offer of rows has had its answer."""
+        has_offers = any(slot.options for slot in part.frame.slots.values())
+        for slot in part.frame.slots.values():
+            wish = Wish(part, slot)
+            if self.unacknowledged(part, [slot], 1 if has_offers and wish not in self._misheard else MOST_REMINDERS):
+                self.complaints[wish] = None

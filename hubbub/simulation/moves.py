@@ -1,0 +1,102 @@
+"""The things that a caller can say about a goal, each in several ways."""
+
+import random
+from collections.abc import Sequence
+
+from hubbub.simulation.goals import Part
+from hubbub.simulation.phrasing import Piece, words_of
+from hubbub.simulation.speech import Speech
+from servers.common.messages import Row, Value
+from servers.common.task.model import Slot, Subject
+from servers.common.text.normalise import spoken_words
+from servers.dialogue.context import label_of
+
+BARE_ANSWER = 0.6
+ANSWER_IN_A_SENTENCE, SEVERAL_IN_A_SENTENCE = 0.15, 0.7
+BY_LABEL = 0.75
+POSITIONS = ("first", "second", "third", "fourth", "fifth")
+_NOT = Piece(("not",), "Not")
+
+
+class Moves:
+    def __init__(self, speech: Speech, chance: random.Random) -> None:
+        self._speech, self._chance = speech, chance
+
+    def command(self, name: str, about: Subject | None = None, alone: bool = True) -> list[Piece]:
+        return self._speech.command(name, self._chance, about, alone)
+
+    def tell(self, part: Part, slots: Sequence[Slot], asked: Slot | None = None) -> list[Piece]:
+        pieces = self._values(part, slots, asked)
+        if self._chance.random() < (SEVERAL_IN_A_SENTENCE if len(pieces) > 1 else ANSWER_IN_A_SENTENCE):
+            return self._speech.sentence(pieces, self._chance, self._speech.naming(part.frame, self._chance))
+        return pieces
+
+    def repeat(self, part: Part, slots: Sequence[Slot]) -> list[Piece]:
+        """More carefully than the first time."""
+        return [
+            piece
+            for slot in slots
+            for piece in self._speech.marked(slot, part.values, self._chance) or self._values(part, [slot], None)
+        ]
+
+    def open(self, part: Part, slots: Sequence[Slot], again: bool) -> list[Piece]:
+        """Asks for a part by name. It is `again` if there is one of its kind already."""
+        name, values = self._speech.naming(part.frame, self._chance), self._values(part, slots, None)
+        if again:
+            return [*self.command("Another", alone=False), *name, *values]
+        return self._speech.sentence([*name, *values], self._chance)
+
+    def spell(self, part: Part, slot: Slot) -> list[Piece]:
+        value = part.values[slot.name]
+        letters = "".join(spoken_words(str(next(iter(value["parts"].values()), value["value"])))).replace("'", "")
+        return [Piece(tuple(letters), "Spelling")]
+
+    def choose(self, rows: list[Row], at: int, by_label: bool = False) -> list[Piece]:
+        if len(rows) == 1:
+            return self.command("Yes")
+        label = tuple(spoken_words(label_of(rows[at])))
+        if at >= len(POSITIONS) or (by_label and self._chance.random() < BY_LABEL):
+            shared = set.intersection(*(set(spoken_words(label_of(row))) for row in rows))
+            telling = tuple(word for word in label if word not in shared)
+            return [Piece(self._chance.choice([label, telling or label]), "Choice")]
+        return self._speech.meaning("Choice", POSITIONS[at], self._chance)
+
+    def compare(self, phrase: str) -> list[Piece]:
+        return self._speech.meaning("Compare", phrase, self._chance)
+
+    def correct(self, part: Part, slot: Slot, wrong: Value | None, is_asked: bool, is_ambiguous: bool) -> list[Piece]:
+        """It `is_ambiguous` where two parts have the slot, and only the wrong value tells them apart."""
+        change = self.command("Change", slot, alone=False)
+        old = self._speech.bare(slot, {slot.name: wrong}, self._chance) if wrong and not slot.options else []
+        if slot.name not in part.values:
+            ways = [self.command("Any", slot), old and [_NOT, *old]]
+        elif slot.options:
+            ways = [change]
+        else:
+            no = self.command("No", alone=False)
+            bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
+            new = bare if is_asked and self._chance.random() < BARE_ANSWER else marked
+            ways = [new and [*no, *new], old and bare and [_NOT, *old, *bare]]
+            if not (is_ambiguous and ways[-1]):
+                ways.append(self._chance.choice([change, bare and change and [*change, Piece(("to",)), *bare]]))
+            else:
+                del ways[0]
+        return self._chance.choice([way for way in ways if words_of(way)] or [change])
+
+    def _values(self, part: Part, slots: Sequence[Slot], asked: Slot | None) -> list[Piece]:
+        pieces: list[Piece] = []
+        for slot in slots:
+            bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
+            if slot is asked:
+                answers = [word for word, value in slot.answers.items() if value == part.values[slot.name]["value"]]
+                bare = self.command(answers[0].title(), alone=len(slots) == 1) if answers else bare
+            elif not _goes_without_marking(slot, part, slots):
+                bare = []
+            pieces += (bare or marked) if self._chance.random() < BARE_ANSWER else (marked or bare)
+        return pieces
+
+
+def _goes_without_marking(slot: Slot, part: Part, together: Sequence[Slot]) -> bool:
+    """An unasked date or time is taken for the frame's first, unless something said with it suggests another."""
+    is_first = slot.type in ("date", "time") and part.frame.of_type(slot.type) is slot
+    return is_first and not any(other.when or other.after for other in together)

@@ -1,0 +1,82 @@
+"""Puts what a caller means into the grammar's words."""
+
+import random
+from collections.abc import Mapping, Sequence
+
+from hubbub.simulation.phrasing import Phraser, Piece, words_of
+from hubbub.simulation.vocabulary import Vocabulary, Words
+from servers.common.messages import Value
+from servers.common.phoenix.grammar import is_concept
+from servers.common.task.model import Frame, Slot, Subject
+from servers.common.text.normalise import spoken_words
+
+TRIES = 12
+QUALIFIED = 0.25
+
+
+class Speech:
+    """Its methods give no piece for what the grammar has no way to say."""
+
+    def __init__(self, phraser: Phraser, vocabulary: Vocabulary) -> None:
+        self._phraser, self.vocabulary = phraser, vocabulary
+        grammar = phraser.grammar
+        self._sentences = {name: grammar.reachable([name]) for name in grammar.top_level() if not is_concept(name)}
+
+    def command(
+        self, name: str, chance: random.Random, about: Subject | None = None, alone: bool = False
+    ) -> list[Piece]:
+        """One of the universal concepts, which names the slot or frame that it is `about`."""
+        holes = {"Slot_Name": Piece(tuple(spoken_words(about.names[0])), "Slot_Name")} if about else {}
+        for _ in range(TRIES if name in self._phraser.grammar.nets else 0):
+            pieces = self._phraser.draw(name, chance, holes, alone)
+            if pieces and all(hole in pieces for hole in holes.values()):
+                return [Piece(words_of(pieces), name)]
+        return []
+
+    def meaning(self, concept: str, value: str, chance: random.Random) -> list[Piece]:
+        words = self.vocabulary.words(concept, "text", value, chance)
+        return [Piece(words, concept)] if words else []
+
+    def naming(self, frame: Frame, chance: random.Random) -> list[Piece]:
+        return self.command(net, chance) if (net := self._phraser.concept(frame.name)) else []
+
+    def bare(self, slot: Slot, values: Mapping[str, Value], chance: random.Random) -> list[Piece]:
+        """The value alone, which does not say what slot it is for."""
+        wanted, after = values[slot.name], values.get(slot.after.slot) if slot.after else None
+        names = [*(child.name for child in slot.children if child.fills), slot.name]
+        name = next((name for name in names if name in wanted["parts"]), names[0])
+        value = wanted["parts"].get(name, wanted["value"]) if slot.type == "text" else wanted["value"]
+        words = self.vocabulary.words(name, slot.type, value, chance, after and after["value"])
+        return [Piece(words, self._phraser.concept(name) or name, slot)] if words else []
+
+    def marked(self, slot: Slot, values: Mapping[str, Value], chance: random.Random) -> list[Piece]:
+        """The value within the slot's own concept."""
+        net, bare = self._phraser.concept(slot.name), self.bare(slot, values, chance)
+        if not net or not bare or bare[0].concept == net:
+            return bare if net else []
+        holes = {bare[0].concept: bare[0]}
+        if chance.random() < QUALIFIED:
+            holes |= self._qualifiers(slot, values[slot.name], chance)
+        for _ in range(TRIES):
+            if bare[0] in (pieces := self._phraser.draw(net, chance, holes) or []):
+                return [Piece(words_of(pieces), net, slot)]
+        return []
+
+    def sentence(self, pieces: Sequence[Piece], chance: random.Random, optional: Sequence[Piece] = ()) -> list[Piece]:
+        """As many pieces as fit go into one of the grammar's sentences, and the rest follow it."""
+        holes = {piece.concept: piece for piece in reversed([*pieces, *optional])}
+        nets = [net for net, reached in self._sentences.items() if any(piece.concept in reached for piece in pieces)]
+        drawn = [self._phraser.draw(chance.choice(nets), chance, holes) or [] for _ in range(TRIES if nets else 0)]
+        best = max([[], *drawn], key=lambda sentence: sum(piece in sentence for piece in pieces))
+        return [*best, *(piece for piece in pieces if piece not in best)]
+
+    def _qualifiers(self, slot: Slot, wanted: Value, chance: random.Random) -> dict[str, Piece]:
+        """What the row behind a value has for the children that only qualify it."""
+        found = {}
+        for net in filter(None, (self._phraser.concept(child.name) for child in slot.children if not child.fills)):
+            ways: list[Words] = []
+            for cell in [*wanted.get("row", {}).values(), *str(wanted.get("row", {}).get("label")).split(", ")[1:]]:
+                ways = ways or self.vocabulary.wordings(net).get(cell, [])
+            if ways:
+                found[net] = Piece(chance.choice(ways), net)
+        return found
