@@ -62,6 +62,16 @@ def test_what_is_neither_yes_nor_no_is_taken_for_neither(trip, answer):
     assert "trip_type" not in talk(trip, *CHOSEN, answer).state
 
 
+def test_no_hotel_is_not_a_wish_for_one(trip):
+    assert talk(trip, *CHOSEN, "no", "no hotel, just a car").frame == "Car"
+    assert talk(trip, "for two days", "the first one", "no hotel").act == "confirm"
+
+
+def test_a_value_that_was_not_asked_for_is_acknowledged(trip):
+    assert trip.say("on Tuesday").say == "On Tuesday, March fifth. Where are you flying from?"
+    assert trip.say("the third option").say == "Sorry, I can't use that here. Where are you flying from?"
+
+
 def test_a_no_can_come_with_a_value(trip):
     state = talk(trip, *CHOSEN, "No, in business class").state
     assert (state["trip_type"], state["cabin"]) == ("one way", "business")

@@ -82,7 +82,7 @@ def test_nothing_is_acknowledged_until_it_is_saved(converse):
 def test_a_fairly_sure_value_is_said_back_and_a_no_takes_it_away(converse):
     outcome, turn = converse(heard(sure=0.7, Size="large"))
     assert [act["act"] for act in outcome.acts] == ["echo", "prompt"]
-    assert [act["act"] for act in converse(heard(sure=0.95, Size="large"))[0].acts] == ["prompt"]
+    assert [act["act"] for act in converse(heard(sure=0.95, Coffee_Drink="mocha"))[0].acts] == ["prompt"]
     assert (turn["state"], converse(heard(sure=0.7, Size="large"), heard(No="no"))[1]["state"]) == (
         {"size": "large"},
         {},

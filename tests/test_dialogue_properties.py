@@ -95,7 +95,7 @@ def play(rig, seed, said):
             assert part["outbound"]["row"]["destination_city"] == part["destination"]["row"]["id"]
             assert part["origin"]["row"] != part["destination"]["row"]
             assert ("inbound" in part) == (part["trip_type"]["value"] == "round trip")
-        lines = FORWARD.get(turn["act"], ANYTHING) if chance.random() < 0.65 else ANYTHING
+        lines = FORWARD.get(turn["act"], ANYTHING) if chance.random() < 0.75 else ANYTHING
         said.append(text := ", ".join([chance.choice(lines), *chance.sample(ANYTHING, int(chance.random() < 0.15))]))
         event = Silence() if chance.random() < 0.02 else rig.hear(text, outcome.context, chance)
         outcome = rig.turn(outcome.context, event, chance)

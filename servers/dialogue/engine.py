@@ -98,7 +98,11 @@ def _echo(situation: Situation, move: Act) -> None:
         return
     filled = situation.form["slots"]
     slots = [name for name in situation.frame.slots if name in filled and is_settled(filled[name])]
-    if slots := [name for name in slots if filled[name].pop("echo", False)]:
+    # The same question again would sound as if nothing had been heard.
+    is_repeated = move["act"] == situation.question["act"] == "prompt" and move["slot"] == situation.question["slot"]
+    new = [name for name in slots if is_repeated and filled[name]["turn"] == situation.context["turn"]]
+    is_silence = situation.context.get("reprompted")
+    if slots := [name for name in slots if filled[name].pop("echo", False) or (name in new and not is_silence)]:
         situation.remark("echo", slots=slots)
 
 
@@ -149,7 +153,7 @@ def _stay_put(situation: Situation, heard: Heard) -> list[Act]:
         context["holding"] = True
         return [situation.act("hold", situation.asked)]
     if "Repeat" in names and names <= {"Repeat", "No", "Yes"} and heard.confidence >= task.reject_below:
-        return [_in_full(act) for act in context["said"] if act["act"] not in ("not_understood", "not_heard")]
+        return [_in_full(act) for act in context["said"] if act["act"] not in ("not_understood", "not_heard", "no_use")]
     return [_in_full(act) for act in context["said"][-1:]] if is_back else []
 
 
@@ -173,6 +177,8 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
     if context["rejected"]:
         situation.remark("not_understood" if heard.words or heard.keyed else "not_heard")
+    elif heard.concepts and not (meant_something or context.get("wants_example")):
+        situation.remark("no_use")
 
 
 def _as_a_guess(situation: Situation, heard: Heard) -> Heard:

@@ -122,6 +122,8 @@ def _best_place(
         return just_said[0]
     if asked in fitting:
         return asked
+    if not last and (repeated := [slot for slot in newest if _as_said(values[slot.name]) == concept["value"]]):
+        return repeated[0]
     if concept["name"] in COUNTS:
         fitting = [slot for slot in fitting if slot.required and not slot.is_secret]
     # "How about Tuesday?" changes what the options on offer were found by.

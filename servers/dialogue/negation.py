@@ -1,6 +1,8 @@
 """What "not" does to the concept after it."""
 
+from collections.abc import Collection
 from datetime import date
+from itertools import zip_longest
 
 from servers.common.messages import Concept
 from servers.common.task.model import Frame, Slot
@@ -13,14 +15,14 @@ MOST_WORDS_BETWEEN = 3
 LEAST_CONFIDENCE = 0.3
 
 
-def split_negated(concepts: list[Concept], words: list[str]) -> tuple[list[Concept], list[Concept]]:
+def split_negated(concepts: list[Concept], words: list[str], frames: Collection[str]) -> tuple[list[Concept], list[Concept]]:
     """The concepts that stand, and those that are denied. A denial counts as a no, and "yes, but" as no yes."""
     standing: list[Concept] = []
     denied: list[Concept] = []
     negation: Concept | None = None
     heard_at_all = False
-    for concept in concepts:
-        if concept["name"] == "Not":
+    for concept, following in zip_longest(concepts, concepts[1:]):
+        if concept["name"] == "Not" or _is_a_determiner(concept, following, frames):
             heard_at_all = True
             # A stray "not" from the recognizer would undo a value that was heard well.
             negation = concept if concept.get("confidence", 1) >= LEAST_CONFIDENCE else None
@@ -34,6 +36,13 @@ def split_negated(concepts: list[Concept], words: list[str]) -> tuple[list[Conce
     if (denied or negation) and not any(concept["name"] == "Yes" for concept in standing):
         standing.append({**(denied[0] if denied else concepts[-1]), "name": "No", "children": []})
     return standing, denied
+
+
+def _is_a_determiner(concept: Concept, following: Concept | None, frames: Collection[str]) -> bool:
+    """The "no" of "no hotel", unlike that of "no, a hotel"."""
+    if concept["name"] != "No" or len(concept["words"]) != 1 or not following:
+        return False
+    return following["name"] in frames and following["words"][0] == concept["words"][0] + 1
 
 
 def denied_slot(frame: Frame, form: Form, denied: list[Concept]) -> Slot | None:

@@ -17,7 +17,7 @@ def understand(situation: Situation, heard: Heard) -> bool:
     """Whether the utterance meant anything here."""
     context = situation.context
     changing = context.pop("changing", None)
-    heard.concepts, heard.denied = split_negated(heard.concepts, heard.words)
+    heard.concepts, heard.denied = split_negated(heard.concepts, heard.words, situation.task.frames)
     undone = commands.undo(situation, heard, changing)
     if undone:
         changing = None
