@@ -126,7 +126,6 @@ class Slot(Subject):
     implies: Test | None = None
     after: Test | None = None
     differs: Test | None = None
-    like: Test | None = None
     answers: dict[str, str] = field(default_factory=dict)  # The values that "yes" and "no" stand for.
     keys: dict[str, str] = field(default_factory=dict)  # The words that keypad entries stand for.
     examples: list[str] = field(default_factory=list)
