@@ -50,11 +50,14 @@ class State:
     def fill(self, ways: tuple[Way, ...]) -> None:
         self.ways, by_head = ways, self.by_head
         for index, (head, _) in enumerate(ways):
-            if isinstance(head, str) or head.net:
-                by_head.setdefault(head, []).append(index)
-            else:
-                for inner in head.by_head:
-                    by_head.setdefault(inner, []).append(index)
+            alone = [index]  # Shared by every head that only this way waits for, which spares the collector.
+            for awaited in (head,) if isinstance(head, str) or head.net else head.by_head:
+                if (others := by_head.setdefault(awaited, alone)) is alone:
+                    continue
+                if len(others) == 1:
+                    by_head[awaited] = others + alone
+                else:
+                    others.append(index)
 
 
 class Networks:
@@ -127,17 +130,18 @@ class Networks:
         for index in live:
             head, rest = state.ways[index]
             inner, _, stop, stops_first = (None, (), True, True) if isinstance(head, str) else head.moves[word]
-            if stop and stops_first:
-                for way in rest.ways or self._follow(rest):
-                    keep(way, (index, FINISHED))
+            following, finished = (rest.ways or self._follow(rest)) if stop else (), (index, FINISHED)
+            if stops_first:
+                for way in following:
+                    keep(way, finished)
             if inner and rest.items:
                 keep((inner, rest), (index, INSIDE))
             elif inner:
                 for number, way in enumerate(inner.ways):
                     keep(way, (index, number))
-            if stop and not stops_first:
-                for way in rest.ways or self._follow(rest):
-                    keep(way, (index, FINISHED))
+            if not stops_first:
+                for way in following:
+                    keep(way, finished)
         stops_first = _STOP in found and next(reversed(found)) is not _STOP
         stop, after = found.pop(_STOP, None), None
         if found and not (after := self._states.get(ways := tuple(found))):

@@ -32,7 +32,7 @@ class _Front:
     def __init__(self, frame: str, members: _Members) -> None:
         self.frame, self.members = frame, members
         # The next front, and the ranks of the nets that can end on the word, highest first.
-        self.moves: dict[str, tuple[_Front | None, list[int]]] = {}
+        self.moves: dict[str, tuple[_Front | None, tuple[int, ...]]] = {}
 
 
 class Viterbi:
@@ -98,19 +98,20 @@ class Viterbi:
             self._openings[word] = [self._front(frame, tuple(members[::-1])) for frame, members in by_frame.items()]
         return self._openings[word]
 
-    def _move(self, front: _Front, word: str) -> tuple[_Front | None, list[int]]:
-        members, ranks = [], []
+    def _move(self, front: _Front, word: str) -> tuple[_Front | None, tuple[int, ...]]:
+        members: _Members = ()
+        ranks: tuple[int, ...] = ()
         heads = self._networks.heads(word)
         for rank, state in front.members:
             if state.by_head.keys().isdisjoint(heads):
                 continue
             after, _, stop, _ = state.moves.get(word) or self._networks.move(state, word, heads)
             if after:
-                members.append((rank, after))
+                members += ((rank, after),)
             if stop:
-                ranks.append(rank)
+                ranks += (rank,)
         self._networks.grow(1)
-        move = front.moves[word] = self._front(front.frame, tuple(members)) if members else None, ranks
+        move = front.moves[word] = self._front(front.frame, members) if members else None, ranks
         return move
 
     def _front(self, frame: str, members: _Members) -> _Front:
