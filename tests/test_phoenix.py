@@ -148,14 +148,20 @@ def test_corner_cases_match_the_original_parser(corpora, form):
     assert different == ["ua ub uc ud ue"]
 
 
-def test_never_covers_fewer_words_than_the_original(corpora):
+def test_never_loses_to_the_original_and_mostly_gives_its_very_parse(corpora):
+    def quality(slots):
+        return sum(word[0] not in "[()" for slot in slots for word in slot.split()[1:]), -len(slots)
+
     folder = corpora / "phoenix/travel"
-    parser = load(folder / "TA.gra", folder / "frames")
-    for line in (folder / "parses.jsonl").read_text().splitlines()[::5]:
-        row = json.loads(line)
+    parser, identical = load(folder / "TA.gra", folder / "frames"), []
+    for row in map(json.loads, (folder / "parses.jsonl").read_text().splitlines()):
         ours = full_form(parser.parse(phoenix_words(row["text"])))
-        count = [
-            len(re.findall(r" [^\s\[()]+", " " + " ".join(s.partition(" ")[2] for s in p)))
-            for p in (ours, row["parse"])
-        ]
-        assert count[0] >= count[1], row["text"]
+        assert quality(ours) >= quality(row["parse"]), row["text"]
+        identical.append(ours == row["parse"])
+    assert sum(identical) > 0.65 * len(identical)
+
+
+def test_a_file_that_is_included_twice_adds_its_patterns_once(write):
+    write("part", "[A]\n\t(a)\n\t(b)\n;")
+    grammar = read_grammar(write("g.gra", "#include part\n#include part\n"))
+    assert len(read_grammar(write("h.gra", "#include part\n"), into=grammar).nets["A"].patterns) == 2
