@@ -41,7 +41,7 @@ def build_server(start: str, settings: Keys, init: Keys) -> Server:
     return maker(**{key: value for key, value in settings.items() if key in wanted} | init)
 
 
-def explain(error: Exception) -> str:
+def explain(error: BaseException) -> str:
     """The cause in one line. A bug is given with the innermost line outside the installed libraries."""
     if isinstance(error, HubbubError):
         return str(error)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from hub.errors import Place, SourceError
+from hub.snapshots import pinned
 
 MAX_INCLUDE_DEPTH = 16
 MAX_INCLUDES = 1000
@@ -43,13 +44,21 @@ def read_text(path: Path, named_at: Place | None = None) -> str:
     """The file's text with `\\n` line ends. `named_at` is blamed if it can't be opened."""
     place = Place(str(path), 0)
     try:
-        with path.open("rb") as file:
-            data = file.read(MAX_SOURCE_BYTES + 1)
+        data = pinned(path, _content)
     except OSError as error:
         cause = f"cannot read {path if named_at else 'it'}: {error.strerror}"
         raise SourceError(named_at or place, cause) from None
     if len(data) > MAX_SOURCE_BYTES:
         raise SourceError(place, f"larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
+    return decode_text(data, path)
+
+
+def _content(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(MAX_SOURCE_BYTES + 1)
+
+
+def decode_text(data: bytes, path: Path) -> str:
     encoding = encoding_of(data)
     if encoding == "cp1252" and _UTF8_LETTER.search(data):
         stray = re.search("[\udc80-\udcff]", text := data.decode(errors="surrogateescape"))
@@ -60,7 +69,7 @@ def read_text(path: Path, named_at: Place | None = None) -> str:
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise SourceError(place, "not a text file in UTF-8, UTF-16 or Windows-1252")
+        raise SourceError(Place(str(path), 0), "not a text file in UTF-8, UTF-16 or Windows-1252")
     return re.sub(r"\r\n?", "\n", text).translate(_INVISIBLE)
 
 
@@ -79,7 +88,7 @@ def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place
             if not name:
                 raise SourceError(place, "#include needs a file name")
             choices = [folder / name for folder in (file.parent, *library)]
-            target = next((choice for choice in choices if _is_file(choice)), choices[0])
+            target = next((choice for choice in choices if is_file(choice)), choices[0])
             if target.resolve() in within:
                 raise SourceError(place, f"{name} includes itself")
             if len(within) > MAX_INCLUDE_DEPTH:
@@ -91,8 +100,9 @@ def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place
     return lines(path, None, (path.resolve(),))
 
 
-def _is_file(path: Path) -> bool:
+def is_file(path: Path) -> bool:
+    """Like `read_text`, it answers from the snapshot in use."""
     try:
-        return path.is_file()
+        return pinned(path, Path.is_file)
     except OSError:  # A name too long for the file system.
         return False

@@ -21,6 +21,7 @@ NOW = datetime(2019, 3, 1, 9)  # A Friday.
 def private_folders(tmp_path_factory):
     folder = tmp_path_factory.mktemp("home")
     os.environ["HUBBUB_CACHE"] = str(folder / "cache")
+    os.environ["HUBBUB_DATA"] = str(folder / "data")
     os.environ["HUBBUB_DB"] = f"sqlite:///{folder}/hubbub.db"
 
 

@@ -1,11 +1,12 @@
 """Where the shipped files, the cache and the user's data are."""
 
 import contextlib
+import fcntl
 import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import platformdirs
@@ -20,10 +21,14 @@ _SHIPPED = _ROOT / "hubbub" if (_ROOT / "hubbub" / "tasks").is_dir() else _ROOT
 TASKS, GRAMMARS, TEMPLATES = (_SHIPPED / name for name in ("tasks", "grammars", "templates"))
 
 
+def data_folder() -> Path:
+    return Path(os.environ.get("HUBBUB_DATA") or platformdirs.user_data_path("hubbub")).absolute()
+
+
 def default_database_url() -> str:
     if url := os.environ.get("HUBBUB_DB"):
         return url
-    return f"sqlite:///{platformdirs.user_data_path('hubbub') / 'hubbub.db'}"
+    return f"sqlite:///{data_folder() / 'hubbub.db'}"
 
 
 def cache_folder(kind: str) -> Path:
@@ -50,6 +55,18 @@ def write_whole(path: Path, text: str) -> Path:
     return path
 
 
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """One thread or process at a time, on file systems that have locks."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with contextlib.suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
+
+
 def derived(kind: str, inputs: object, build: Callable[[Path], None]) -> Path:
     """The folder that `build` fills, made once for each `repr(inputs)` and never seen half written."""
     parent = cache_folder(kind)
@@ -58,7 +75,10 @@ def derived(kind: str, inputs: object, build: Callable[[Path], None]) -> Path:
         with contextlib.suppress(OSError):
             folder.touch()
         return folder
-    with tempfile.TemporaryDirectory(dir=parent, prefix="building-") as scratch:
+    # Servers start together, and all but one would do the same work for nothing.
+    with locked(parent), tempfile.TemporaryDirectory(dir=parent, prefix="building-") as scratch:
+        if folder.is_dir():
+            return folder
         draft = Path(scratch, "draft")
         draft.mkdir()
         build(draft)

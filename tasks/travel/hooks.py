@@ -11,34 +11,48 @@ from sqlalchemy import Connection
 from servers.common.task.tables import read_table
 
 from . import sample
+from .importer import import_timetable
 from .places import add_airports
 from .vocabulary import add_vocabulary
 
-DATA_VERSION = airportsdata.__version__, Path(__file__).with_name("airlines.csv").read_bytes()
+AIRLINES = read_table(Path(__file__).with_name("airlines.csv")).rows
+DATA_VERSION = airportsdata.__version__, AIRLINES
 
+# A provider's rows have to pass these checks too, and the index says when two rows are the same flight.
 _FLIGHTS = """create table if not exists flights (
-    origin text not null, destination text not null, airline text not null, number integer not null, day text,
-    departs text not null, minutes integer not null, stops integer not null default 0, cabin text, seats integer,
-    price numeric, source text)"""
+    origin text not null, destination text not null, airline text not null check (airline != ''),
+    number integer not null check (number between 0 and 99999), day text check (day is date(day, '+0 days')),
+    departs text not null check (departs is strftime('%H:%M', departs, '+0 days')),
+    minutes integer not null check (minutes between 1 and 4320), stops integer not null default 0 check (stops >= 0),
+    cabin text check (cabin in ('economy', 'premium economy', 'business', 'first')), seats integer check (seats >= 0),
+    price numeric check (price >= 0), source text default 'provider')"""
+_ROUTES = "create unique index routes on flights (origin, destination, day, departs, airline, number, cabin)"
+
+
+def load(database: Connection, path: Path) -> str:
+    """Reads a timetable, which takes the place of the sample's."""
+    database.exec_driver_sql(_FLIGHTS)
+    return import_timetable(database, path, {code: name for code, name, *_ in AIRLINES})
 
 
 def build(database: Connection) -> None:
-    airlines = read_table(Path(__file__).with_name("airlines.csv")).rows
     database.exec_driver_sql("create table airlines (code, name, country, sample)")
-    database.exec_driver_sql("insert into airlines values (?, ?, ?, ?)", airlines)
+    database.exec_driver_sql("insert into airlines values (?, ?, ?, ?)", AIRLINES)
     database.exec_driver_sql(_FLIGHTS)
-    database.exec_driver_sql("create index routes on flights (origin, destination, day)")
+    database.exec_driver_sql(_ROUTES)
     airports = add_airports(database)
     add_vocabulary(database, airports)
     sample.add_hotels_and_cars(database, airports)
-    sample.add_flights(database, airports)
-    database.exec_driver_sql(f"create view sample_flights as {sample.FLIGHTS}")
+    sources = ["flights"]
+    if not database.exec_driver_sql("select 1 from flights limit 1").first():
+        sample.add_flights(database, airports)
+        sources.append("sample_flights")
     timetables = (
         f"""select f.*, airline || ' ' || number as value, a.city_id as origin_city, b.city_id as destination_city,
                    a.zone as origin_zone, b.zone as destination_zone,
                    a.short_name as origin_name, b.short_name as destination_name
             from airports a cross join airports b cross join {flights} f on origin = a.code and destination = b.code"""
-        for flights in ("flights", "sample_flights")
+        for flights in sources
     )
     database.exec_driver_sql(f"create view timetable as {' union all '.join(timetables)}")
 

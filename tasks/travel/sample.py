@@ -25,7 +25,7 @@ _COMPANIES = ("Open Road", "Green Arrow", "Lucky Penny")
 _SIZES = {"compact": (4, 34), "midsize": (5, 43), "full size": (5, 52), "suv": (6, 68), "minivan": (7, 79)}
 
 # A route stores its length and which pattern of departures it follows, so 80,000 routes take a row each.
-FLIGHTS = f"""
+_FLIGHTS = f"""
     select origin, destination, airline, number, null as day,
            printf('%02d:%02d', (72 + (slot * 180 + delay) / a_day) / 12, (72 + (slot * 180 + delay) / a_day) % 12 * 5)
              as departs,
@@ -39,7 +39,7 @@ FLIGHTS = f"""
 
 
 def add_flights(database: Connection, airports: list[Airport]) -> None:
-    """The tables that FLIGHTS reads."""
+    """The view sample_flights, and the tables behind it."""
     airlines = database.exec_driver_sql("select name, country, sample from airlines where sample is not null").all()
     everywhere = [name for name, _, reach in airlines if reach == "world"][:3]
     fleets: dict[str, list[str]] = {}
@@ -56,6 +56,7 @@ def add_flights(database: Connection, airports: list[Airport]) -> None:
     _store(database, "sample_departures", departure, list(_departures()), key="pattern, slot")
     _store(database, "sample_airlines", "fleet, pick, airline text", picks, key="fleet, pick")
     _store(database, "sample_cabins", "cabin text, factor, most_seats", _CABINS, key="factor")
+    database.exec_driver_sql(f"create view sample_flights as {_FLIGHTS}")
 
 
 def _route(a: Airport, b: Airport, fleets: dict[str, int]) -> tuple[Any, ...]:

@@ -8,22 +8,17 @@ from typing import Any
 import sqlalchemy as sa
 
 from hub.errors import HubbubError, SourceError
-from hub.serving import explain
-from hub.sources import read_text
-from servers.common.folders import derived
 from servers.common.messages import Row
 from servers.common.storage.engines import cause_of, make_engine
+from servers.common.task.building import DATABASE_FILE, build_database
 from servers.common.task.domain import Domain
 from servers.common.task.sql import Query
-from servers.common.task.tables import Table, read_table
-
-# Raise it when the same files would give a different database.
-_BUILD_VERSION = 1
+from servers.common.task.tables import Table
 
 
 class DomainData:
     def __init__(self, domain: Domain) -> None:
-        self._engine = _named_database(domain) or _built_database(domain)
+        self._engine = _named_database(domain) or _read_only(build_database(domain) / DATABASE_FILE)
 
     def rows(self, query: Query, limit: int | None = None) -> list[Row]:
         table = self.table(query, limit)
@@ -69,6 +64,8 @@ def _named_database(domain: Domain) -> sa.Engine | None:
         return None
     if domain.task.tables:
         raise SourceError(named.place, "a task has either a Database: or Table: lines, not both")
+    if domain.data_file:
+        raise SourceError(named.place, "a task with a Database: takes no data file; load the data into that database")
     if "://" not in named.name:
         if not (domain.folder / named.name).is_file():
             raise SourceError(named.place, f"there is no file {domain.folder / named.name}")
@@ -77,36 +74,3 @@ def _named_database(domain: Domain) -> sa.Engine | None:
         return make_engine(named.name)
     except HubbubError as error:
         raise SourceError(named.place, str(error)) from None
-
-
-def _built_database(domain: Domain) -> sa.Engine:
-    """An SQLite file in the cache, made from the Table: files and by the `build` hook."""
-    files = {name: (domain.folder / named.name, named.place) for name, named in domain.task.tables.items()}
-    sources = {name: read_text(path, place) for name, (path, place) in files.items()}
-    hooks = [read_text(path) for path in sorted(domain.folder.glob("*.py"))] if domain.hooks_file else []
-
-    def build(folder: Path) -> None:
-        engine = sa.create_engine(sa.URL.create("sqlite", database=str(folder / "data.db")), poolclass=sa.NullPool)
-        with engine.begin() as connection:
-            for name, (path, place) in files.items():
-                _create_table(connection, name, read_table(path, place))
-            try:
-                domain.hooks.get("build", id)(connection)
-            except Exception as error:
-                raise HubbubError(explain(error)) from error
-
-    inputs = _BUILD_VERSION, sources, hooks, domain.hooks.get("DATA_VERSION")
-    return _read_only(derived("data", inputs, build) / "data.db")
-
-
-def _create_table(connection: sa.Connection, name: str, content: Table) -> None:
-    columns = []
-    for index, column in enumerate(content.columns):
-        kind = next((type(row[index]) for row in content.rows if row[index] is not None), str)
-        # Callers' words are lower case, whatever the spreadsheet has.
-        types: dict[type, sa.types.TypeEngine[Any]] = {int: sa.Integer(), float: sa.Float()}
-        columns.append(sa.Column(column, types.get(kind, sa.Text(collation="NOCASE"))))
-    table = sa.Table(name, sa.MetaData(), *columns)
-    table.create(connection)
-    if content.rows:
-        connection.execute(table.insert(), [dict(zip(content.columns, row, strict=True)) for row in content.rows])

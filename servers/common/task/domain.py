@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
+from hub.sources import is_file
 from servers.common.folders import GRAMMARS, TASKS, TEMPLATES
-from servers.common.task.hooks import run_hooks
+from servers.common.task.hooks import Hooks, run_hooks
+from servers.common.task.imported import Imports
 from servers.common.task.reader import read_task
 
 DEFAULT_SCRIPT = TASKS / "main.pgm"
@@ -17,7 +19,7 @@ def find_task_file(name_or_path: str | Path) -> Path:
     """A built-in's name wins over a folder of that name unless the folder holds a task file."""
     path = Path(name_or_path).expanduser()
     built_in = {file.stem: file for file in TASKS.glob("*/*.task")}
-    if path.is_file():
+    if is_file(path):
         return path
     found = sorted(path.glob("*.task")) if path.is_dir() else []
     if len(found) > 1:
@@ -34,7 +36,7 @@ class Domain:
     """`data` is a file to run on, in place of the domain's own data."""
 
     def __init__(self, name_or_path: str | Path, data: str | Path | None = None) -> None:
-        self.data_file = Path(data) if data else None
+        self._data = data
         self.path = find_task_file(name_or_path)
         self.name, self.folder = self.path.stem, self.path.parent
         self.task = read_task(self.path)
@@ -67,9 +69,22 @@ class Domain:
         return _first_file([self.folder / "hooks.py"])
 
     @cached_property
+    def data_file(self) -> Path | None:
+        """The file given, or else the one imported. None when the domain runs on its own data."""
+        return Path(self._data) if self._data else Imports(self.path).current()
+
+    @cached_property
+    def _hooks(self) -> Hooks:
+        return run_hooks(self.hooks_file) if self.hooks_file else Hooks({}, [])
+
+    @property
     def hooks(self) -> dict[str, Any]:
-        return run_hooks(self.hooks_file) if self.hooks_file else {}
+        return self._hooks.names
+
+    @property
+    def hook_sources(self) -> list[str]:
+        return self._hooks.sources
 
 
 def _first_file(paths: Sequence[Path]) -> Path | None:
-    return next((path for path in paths if path.is_file()), None)
+    return next((path for path in paths if is_file(path)), None)

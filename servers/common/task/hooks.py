@@ -1,26 +1,56 @@
-"""Runs a domain's hooks.py."""
+"""Runs a domain's hooks.py, and the files beside it that it imports."""
 
+import importlib
+import importlib.abc
+import importlib.util
 import itertools
-import runpy
 import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.serving import explain
+from hub.sources import is_file, read_text
 
-_packages = itertools.count()
+_PACKAGE = "hubbub_domain_"
+_numbers = itertools.count()
 
 
-def run_hooks(path: Path) -> dict[str, Any]:
-    """The folder is a package of its own each time, so `from .prices import fare` reads the file as it is now."""
-    package = ModuleType(f"hubbub_domain_{next(_packages)}")
-    package.__path__ = [str(path.parent.absolute())]
+class Hooks(NamedTuple):
+    names: dict[str, Any]
+    sources: list[str]
+
+
+class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """Reads them like a domain's other files, so that they are reloaded with those, and never from stale bytecode."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        package, _, module = name.rpartition(".")
+        if path and package.startswith(_PACKAGE) and is_file(file := Path(path[0], f"{module}.py")):
+            return importlib.util.spec_from_file_location(name, file, loader=self, submodule_search_locations=None)
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        source = read_text(Path(str(module.__file__)))
+        sys.modules[module.__name__.partition(".")[0]].sources.append(source)
+        exec(compile(source, str(module.__file__), "exec"), vars(module))
+
+
+sys.meta_path.insert(0, _Importer())
+
+
+def run_hooks(path: Path) -> Hooks:
+    """The folder is a new package each time, in which `from .prices import fare` finds prices.py."""
+    package = ModuleType(f"{_PACKAGE}{next(_numbers)}")
+    sources: list[str] = []
+    vars(package).update(__path__=[str(path.parent.absolute())], sources=sources)
     sys.modules[package.__name__] = package
     try:
-        return runpy.run_path(str(path), run_name=f"{package.__name__}.hooks")
+        return Hooks(vars(importlib.import_module(f"{package.__name__}.{path.stem}")), sources)
     except SyntaxError as error:
         raise SourceError(Place(error.filename or str(path), error.lineno or 0), error.msg) from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise HubbubError(explain(error)) from error

@@ -1,21 +1,29 @@
 """Reads a CSV file as spreadsheets really save it."""
 
 import csv
+import gzip
 import io
+import itertools
 import re
 import unicodedata
+import zipfile
+import zlib
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from anyascii import anyascii
 
 from hub.errors import Place, SourceError
-from hub.sources import read_text
+from hub.sources import decode_text, read_text
 
+MAX_STREAMED_BYTES = 256 << 20
+
+_TABLE_NAME = re.compile(r"(^|/)[^./][^/]*\.(csv|tsv|txt)$", re.IGNORECASE)
 _INTEGER = re.compile(r"-?(0|[1-9]\d{0,17})")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d\d?)?")
-_NO_VALUE = re.compile(r"|-|n/?a|nan|null|#[a-z/0]+[!?]?", re.IGNORECASE)
+NO_VALUE = re.compile(r"|-|n/?a|nan|null|#[a-z/0]+[!?]?", re.IGNORECASE)
 # 1,234 is a thousand and more in one country, and just over one in the next.
 _AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(r"-?(0|[1-9]\d{0,2})(,\d{3}){0,4}(\.\d+)?")
@@ -37,12 +45,43 @@ def read_table(path: Path, named_at: Place | None = None) -> Table:
 
 def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], list[Line]]:
     """The columns' names, and each row's line and text, with a cell for every column."""
-    lines = _lines(path, read_text(path, named_at))
-    if not lines:
+    names, lines = _cells(path, read_text(path, named_at))
+    return names, list(lines)
+
+
+def stream_cells(path: Path) -> tuple[list[str], Iterator[Line]]:
+    """The same a row at a time, for a large file. It may be compressed by gzip, or be the one table in a zip file."""
+    try:
+        with _opened(path) as file:
+            data = file.read(MAX_STREAMED_BYTES + 1)
+    except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise SourceError(Place(str(path), 0), f"cannot read it: {getattr(error, 'strerror', '') or error}") from None
+    if len(data) > MAX_STREAMED_BYTES:
+        raise SourceError(Place(str(path), 0), f"larger than the limit of {MAX_STREAMED_BYTES >> 20} MB, unpacked")
+    return _cells(path, decode_text(data, path))
+
+
+def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
+    with path.open("rb") as file:
+        mark = file.read(4)
+    if mark != b"PK\3\4":
+        return gzip.open(path) if mark.startswith(b"\x1f\x8b") else path.open("rb")
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if _TABLE_NAME.search(name)]
+        if "xl/workbook.xml" in archive.namelist():
+            raise SourceError(Place(str(path), 0), "this is a workbook; save the sheet as CSV")
+        if len(names) != 1:
+            raise SourceError(Place(str(path), 0), f"a zip file should hold one CSV file, and this has {len(names)}")
+        return archive.open(names[0])
+
+
+def _cells(path: Path, text: str) -> tuple[list[str], Iterator[Line]]:
+    lines = _lines(path, text)
+    if not (top := list(itertools.islice(lines, 10))):
         raise SourceError(Place(str(path), 1), "the file is empty; its first row should name the columns")
     # A title above the header fills one cell.
-    start = next((at for at, (_, cells) in enumerate(lines[:10]) if sum(map(bool, cells)) > 1), 0)
-    (header_line, header), body = lines[start], lines[start + 1 :]
+    start = next((at for at, (_, cells) in enumerate(top) if sum(map(bool, cells)) > 1), 0)
+    header_line, header = top[start]
     columns: dict[str, int] = {}
     for index, cell in enumerate(header):
         name = "_".join(re.findall("[a-z0-9]+", anyascii(cell).lower()))
@@ -53,28 +92,32 @@ def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], li
     if not columns:
         raise SourceError(Place(str(path), header_line), "the first row should name the columns")
     named = set(columns.values())
-    for number, cells in body:
+
+    def fitted(number: int, cells: list[str]) -> Line:
+        if len(cells) == len(header) == len(named):
+            return number, cells
         if stray := [cell for index, cell in enumerate(cells) if cell and index not in named]:
             raise SourceError(Place(str(path), number), f"the value {stray[0]} is in a column that has no name")
-    return list(columns), [(n, [cells[i] if i < len(cells) else "" for i in columns.values()]) for n, cells in body]
+        return number, [cells[index] if index < len(cells) else "" for index in columns.values()]
+
+    return list(columns), itertools.starmap(fitted, itertools.chain(top[start + 1 :], lines))
 
 
-def _lines(path: Path, text: str) -> list[Line]:
+def _lines(path: Path, text: str) -> Iterator[Line]:
     if stated := re.match(r'"?sep=(.)"?\n', text):
         text, separator = text[stated.end() - 1 :], stated[1]
     else:
         separator = max(",;\t|", key=lambda candidate: _evenness(text[:20000], candidate))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    lines: list[Line] = []
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     last = 0
     try:
         for row in reader:
-            if any(cells := [cell.strip() for cell in row]):
-                lines.append((last + 1, cells))
+            if any(cells := list(map(str.strip, row))):
+                yield last + 1, cells
             last = reader.line_num
     except csv.Error as error:
         raise SourceError(Place(str(path), last + 1), f"a quote in this row is out of place ({error})") from None
-    return lines
 
 
 def _evenness(sample: str, separator: str) -> tuple[int, int]:
@@ -85,7 +128,7 @@ def _evenness(sample: str, separator: str) -> tuple[int, int]:
 
 def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
     """A column of numbers, or else of text."""
-    bare = {n: unicodedata.normalize("NFKC", cell).strip("$£€ ") for n, cell in cells if not _NO_VALUE.fullmatch(cell)}
+    bare = {n: unicodedata.normalize("NFKC", cell).strip("$£€ ") for n, cell in cells if not NO_VALUE.fullmatch(cell)}
     if bare and all(map(_INTEGER.fullmatch, bare.values())):
         return [int(bare[n]) if n in bare else None for n, _ in cells]
     as_decimals, as_grouped = (all(map(form.fullmatch, bare.values())) for form in (_DECIMAL, _GROUPED))

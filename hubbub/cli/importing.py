@@ -1,0 +1,28 @@
+"""The command that loads a domain's data for good."""
+
+from argparse import Namespace
+
+from hub.errors import HubbubError
+from hubbub.cli.output import Output
+from servers.common.task.building import SUMMARY_FILE, build_database
+from servers.common.task.domain import Domain, find_task_file
+from servers.common.task.imported import Imports, digest_of
+from servers.common.task.language import load_grammar
+
+
+def import_data(args: Namespace, output: Output) -> None:
+    if bool(args.file) == args.reset:
+        raise HubbubError("import takes either a FILE or --reset")
+    task_file = find_task_file(args.domain)
+    imports, name = Imports(task_file), task_file.stem
+    if args.reset:
+        summary = f"{name} is back on its own data." if imports.forget() else f"Nothing was imported into {name}."
+    else:
+        domain = Domain(task_file, args.file)
+        digest = digest_of(args.file) if args.file.is_file() else ""
+        # Nothing is kept unless the whole domain works on it.
+        load_grammar(domain)
+        summary = (build_database(domain) / SUMMARY_FILE).read_text(encoding="utf-8")
+        imports.keep(args.file, digest)
+        summary = f"{summary} {name} now runs on {args.file.name}.".strip()
+    output.write({"domain": name, "summary": summary}, summary)
