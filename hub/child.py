@@ -4,9 +4,11 @@ import json
 import os
 import sys
 import threading
+from pathlib import Path
 
 from hub.logs import log_to_standard_error
 from hub.serving import Connection
+from hub.snapshots import Snapshot
 
 _SECONDS_TO_FINISH = 1.0
 
@@ -31,7 +33,8 @@ def main() -> None:
     stop = threading.Event()
     threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
     connection = Connection(orders["address"], orders["name"], orders["instance"])
-    connection.start_and_serve(orders["start"], orders["settings"], orders["init"], stop)
+    with Snapshot(Path(orders["snapshot"]), orders["name"]).in_use():
+        connection.start_and_serve(orders["start"], orders["settings"], orders["init"], stop)
 
 
 if __name__ == "__main__":

@@ -40,6 +40,9 @@ class Provider:
 class Providers:
     def __init__(self) -> None:
         self.by_peer: dict[bytes, Provider] = {}
+        # The instances that get no new calls: those on trial, and those that have been replaced.
+        self.standing_by: set[str] = set()
+        self.replaced: set[str] = set()
         self._choices = 0
 
     def add(self, provider: Provider) -> None:
@@ -48,13 +51,15 @@ class Providers:
     def remove(self, provider: Provider) -> None:
         provider.alive = False
         del self.by_peer[provider.peer]
+        self.replaced.discard(provider.instance)
 
     def choose(self, server: str, sticky: dict[str, Provider]) -> Provider | None:
         """The replica that a call already uses, or else the least busy one."""
         provider = sticky.get(server)
         if provider and provider.alive:
             return provider
-        replicas = [provider for provider in self.by_peer.values() if provider.server == server]
+        withheld = self.standing_by | self.replaced
+        replicas = [p for p in self.by_peer.values() if p.server == server and p.instance not in withheld]
         if not replicas:
             return None
         provider = sticky[server] = min(replicas, key=lambda replica: (replica.open_requests, replica.last_chosen))

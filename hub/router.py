@@ -1,7 +1,10 @@
 """The hub's socket and poll loop."""
 
 import logging
+import queue
+import threading
 import time
+from collections.abc import Callable, Collection
 
 import zmq
 
@@ -29,6 +32,7 @@ class Hub:
         self._board = Switchboard(script, self._transmit, self._observer)
         self._peers = self._board.providers.by_peer
         self._stopping = False
+        self._orders: queue.SimpleQueue[tuple[Callable[[], None], threading.Event]] = queue.SimpleQueue()
         self._socket = wire.open_socket(zmq.ROUTER)
         # Sending to a closed connection then fails, which is how a killed server shows at once.
         self._socket.router_mandatory = True
@@ -41,6 +45,24 @@ class Hub:
 
     def stop(self) -> None:
         self._stopping = True
+        self._wake()
+
+    def stand_by(self, instances: Collection[str]) -> None:
+        """These may join and are checked, but get no calls. For another thread, like `replace`."""
+        self._order(lambda: self._board.providers.standing_by.update(instances))
+
+    def replace(self, old: Collection[str], new: Collection[str]) -> None:
+        """Puts instances that stood by in the place of others, which are sent away once no call needs them."""
+        self._order(lambda: self._board.replace(old, new))
+
+    def _order(self, action: Callable[[], None]) -> None:
+        self._orders.put((action, done := threading.Event()))
+        self._wake()
+        while not done.wait(0.1):
+            if self._stopping:
+                raise HubbubError("the hub has stopped")
+
+    def _wake(self) -> None:
         with wire.open_socket(zmq.DEALER) as waker:
             waker.connect(self.address)
             waker.send_multipart(wire.encode(wire.signal(BYE)))
@@ -55,6 +77,10 @@ class Hub:
                 board.now = time.monotonic()
                 if readable:
                     self._receive(*wire.receive_parts(self._socket))
+                while not self._orders.empty():
+                    action, done = self._orders.get()
+                    action()
+                    done.set()
                 if board.now >= board.next_deadline:
                     board.expire_requests()
                 if board.now >= next_beat:
@@ -129,6 +155,9 @@ class Hub:
             if provider.alive and (stuck or not self._transmit(provider.peer, wire.signal(BEAT))):
                 self._board.lose(provider)
         self._board.expire_calls()
+        for provider in self._board.unneeded():
+            self._transmit(provider.peer, wire.signal(BYE))
+            self._board.lose(provider)
 
     def _transmit(self, peer: bytes, frame: Frame) -> bool:
         provider = self._peers.get(peer)

@@ -12,6 +12,7 @@ import time
 import traceback
 from collections.abc import Awaitable, Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import zmq
 
@@ -19,6 +20,9 @@ from hub import wire
 from hub.errors import HubbubError, Place, SourceError
 from hub.server import Server, describe
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
+
+if TYPE_CHECKING:
+    import asyncio
 
 log = logging.getLogger("hubbub.server")
 
@@ -57,6 +61,7 @@ class Connection:
     def __init__(self, address: str, name: str, instance: str = "") -> None:
         self._name, self._instance = name, instance
         self._next_beat = 0.0
+        self._replying: set[asyncio.Task[None]] = set()
         self._after_send: Callable[[], None] | None = None
         self._socket = wire.open_socket(zmq.DEALER)
         try:
@@ -112,6 +117,9 @@ class Connection:
             stirred.clear()
             await stirred.wait()
             alarm.cancel()
+        for replying in self._replying:
+            replying.cancel()
+        await asyncio.gather(*self._replying, return_exceptions=True)
         loop.remove_reader(self._socket.fileno())
 
     def _beat_if_due(self) -> float:
@@ -138,9 +146,14 @@ class Connection:
             if missing := [key for key in self._operations[request.name]["needs"] if key not in request.keys]:
                 raise HubbubError(f"{self._name}.{request.name} needs :{missing[0]}")
             keys = getattr(self._server, request.name)(**request.keys)
-            if self._server.loop and inspect.isawaitable(keys):
+            if self._server.loop and inspect.iscoroutine(keys):
                 return self._reply_later(request, keys)
-            self._reply(request, keys)
+            if self._server.loop and inspect.isawaitable(keys):
+                replying = self._server.loop.create_task(self._reply_later(request, keys))
+                self._replying.add(replying)
+                replying.add_done_callback(self._replying.discard)
+            else:
+                self._reply(request, keys)
         return None
 
     async def _reply_later(self, request: Frame, keys: Awaitable[Keys | None]) -> None:

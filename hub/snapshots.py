@@ -54,7 +54,8 @@ class Snapshot:
     def recall(self, path: Path, learn: Callable[[Path], Fact]) -> Fact:
         place = os.fsencode(os.path.abspath(path))
         entry = self.folder / hashlib.sha256(b"%s %s" % (learn.__name__.encode(), place)).hexdigest()
-        self._own.mkdir(parents=True, exist_ok=True)
+        for folder in (self.folder, self._own):
+            folder.mkdir(exist_ok=True)
         if not entry.exists():
             stamp = stamp_of(path)
             try:

@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import count
 
 from hub.interpreter import Lock, RuleFailedError, Send, run_program
@@ -17,6 +17,8 @@ from hub.wire import ERROR, REPLY, REQUEST, Frame, FrameError, Keys
 MAX_CALLS = 10_000
 MAX_TOKENS = 10_000
 IDLE_CALL_SECONDS = 3600
+# A stream that has paused for this long may go on with another replica.
+STREAM_PAUSE_SECONDS = 2.0
 
 log = logging.getLogger("hubbub.hub")
 
@@ -47,6 +49,9 @@ class Switchboard:
                 raise FrameError(f"the hub is at its limit of {MAX_CALLS} calls", frame.id)
             session = self.sessions[frame.call] = Session(frame.call, self.now)
         session.last_used = self.now
+        if self.providers.replaced:
+            self._move_on(session)
+        session.tokens += 1
         keys = frame.keys.copy()
         self._running += 1
         self._advance(Token(sender, frame, keys, session, run_program(self.script, program, keys, session.state)))
@@ -59,8 +64,33 @@ class Switchboard:
 
     def join(self, provider: Provider) -> None:
         self.providers.add(provider)
+        self._dispatch_waiting()
+
+    def replace(self, old: Collection[str], new: Collection[str]) -> None:
+        """From now on calls go to the `new` instances, each as soon as it is between tokens and streams."""
+        self.providers.standing_by.difference_update(new)
+        self.providers.replaced.update(p.instance for p in self.providers.by_peer.values() if p.instance in old)
+        self._dispatch_waiting()
+
+    def unneeded(self) -> list[Provider]:
+        """The replaced replicas that no call uses any longer."""
+        if not self.providers.replaced:
+            return []
+        for session in self.sessions.values():
+            self._move_on(session)
+        used = {provider for session in self.sessions.values() for provider in session.providers.values()}
+        idle = (p for p in self.providers.by_peer.values() if p not in used and not p.open_requests)
+        return [provider for provider in idle if provider.instance in self.providers.replaced]
+
+    def _move_on(self, session: Session) -> None:
+        for server, provider in () if session.tokens else list(session.providers.items()):
+            paused = self.now - session.streamed.get(server, -math.inf) >= STREAM_PAUSE_SECONDS
+            if paused and provider.instance in self.providers.replaced:
+                del session.providers[server]
+
+    def _dispatch_waiting(self) -> None:
         for number, request in list(self.requests.items()):
-            if request.provider is None and request.target.server == provider.server:
+            if request.provider is None:
                 self._dispatch(number, request)
 
     def lose(self, provider: Provider) -> None:
@@ -126,6 +156,7 @@ class Switchboard:
 
     def _finish(self, token: Token, kind: str, keys: Keys) -> None:
         self._running -= 1
+        token.session.tokens -= 1
         _, number, call, name, _ = token.origin
         if number:
             try:
@@ -151,6 +182,7 @@ class Switchboard:
 
     def _tell(self, session: Session, target: Target, message: Keys) -> None:
         """Nobody waits, so a server that is down just misses it."""
+        session.streamed[target.server] = self.now
         try:
             self._deliver(session, target, 0, message)
         except FrameError as error:

@@ -18,6 +18,9 @@ class Session:
     state: Keys = field(default_factory=dict)
     # The replica of each server that this call sticks to.
     providers: dict[str, Provider] = field(default_factory=dict)
+    # When each server was last sent a frame that wanted no reply, as the parts of a stream are.
+    streamed: dict[str, float] = field(default_factory=dict)
+    tokens: int = 0
     # For each lock its holder, then the tokens that wait for it.
     locks: dict[str, deque["Token"]] = field(default_factory=dict)
 

@@ -1,14 +1,17 @@
-"""Runs a hub and the servers that its script declares, and restarts those that die."""
+"""Runs a hub and the servers that its script declares, restarts those that die, and replaces them on request."""
 
 import contextlib
 import logging
 import os
 import queue
+import shutil
 import tempfile
 import threading
 import time
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import count
+from pathlib import Path
 
 import zmq
 
@@ -16,6 +19,7 @@ from hub.errors import HubbubError, SourceError
 from hub.observer import Observer
 from hub.router import Hub
 from hub.script.model import Script, ServerBlock
+from hub.snapshots import Snapshot, Stamp
 from hub.wire import Keys
 from hubbub.workers import ProcessWorker, ThreadWorker
 
@@ -31,12 +35,16 @@ log = logging.getLogger("hubbub.launcher")
 @dataclass(eq=False)
 class _Replica:
     block: ServerBlock
+    # It reads the same files after a restart, whatever has become of them since.
+    files: Snapshot
+    in_thread: bool
     instance: str = ""
     worker: ThreadWorker | ProcessWorker | None = None
     started: float = 0.0
     ready: bool = False
     quick_deaths: int = 0
     restart_at: float = 0.0
+    failure: HubbubError | None = None
 
 
 class _Reports(Observer):
@@ -63,27 +71,33 @@ class Launcher:
     def __init__(
         self, script: Script, settings: Keys, call_log: Observer, address: str | None = None, processes: bool = False
     ) -> None:
-        self._settings, self._processes = settings, processes
-        self._reports = _Reports(call_log)
-        self._instances = count(1)
+        self._settings, self._reports = settings, _Reports(call_log)
+        self._numbers = count(1)
         wanted = [block for block in script.servers.values() if not block.condition or block.condition(settings, {})]
         for block in wanted:
             if not block.start:
                 raise SourceError(block.place, f"{block.name} has no START: line, so nothing would run it")
-        self._replicas = [_Replica(block) for block in wanted for _ in range(block.replicas)]
+        # It guards the three lists, and is notified of each piece of news.
+        self._changed = threading.Condition()
+        self._replicas: list[_Replica] = []
+        self._on_trial: list[_Replica] = []
+        self._replaced: list[_Replica] = []
+        self._closing = False
         with contextlib.ExitStack() as undo:
-            hub = Hub(script, address or _private_address(undo), self._reports)
-            self.address = hub.address
-            router = threading.Thread(target=hub.run, name="hub", daemon=True)
+            self._folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
+            self._hub = Hub(script, address or _private_address(self._folder), self._reports)
+            self.address = self._hub.address
+            router = threading.Thread(target=self._hub.run, name="hub", daemon=True)
             router.start()
             undo.callback(self._end_workers)
             undo.callback(router.join, 5)
-            undo.callback(hub.stop)
-            self._start_all()
+            undo.callback(self._hub.stop)
             supervisor = threading.Thread(target=self._supervise, name="launcher", daemon=True)
             supervisor.start()
             undo.callback(supervisor.join)
             undo.callback(self._reports.news.put, None)
+            with self.trial() as files:
+                self.try_out(wanted, files, processes)
             self._undo = undo.pop_all()
 
     def process_ids(self) -> dict[str, list[int]]:
@@ -93,50 +107,100 @@ class Launcher:
                 found.setdefault(replica.block.name, []).append(worker.pid)
         return found
 
+    def files_read(self, on_trial: bool = False) -> dict[str, set[tuple[str, Stamp]]]:
+        """By server."""
+        return {r.block.name: r.files.stamps() for r in (self._on_trial if on_trial else self._replicas)}
+
+    @contextlib.contextmanager
+    def trial(self) -> Iterator[Path]:
+        """The servers tried out within take over at its end, all at once, unless it raises. One trial at a time."""
+        try:
+            yield self._folder / f"files {next(self._numbers)}"
+            with self._changed:
+                self._take_over()
+        finally:
+            with self._changed:
+                failed, self._on_trial = self._on_trial, []
+                in_use = {replica.files.folder for replica in self._replicas + self._replaced}
+            _end(failed)
+            for folder in set(self._folder.glob("files *")) - in_use:
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def try_out(self, blocks: Collection[ServerBlock], files: Path, processes: bool) -> None:
+        """Starts these servers on a trial's `files`, and raises unless all get ready."""
+        with self._changed:
+            for block in blocks:
+                for _ in range(0 if self._closing else block.replicas):
+                    replica = _Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
+                    self._on_trial.append(replica)
+                    self._start(replica)
+            self._changed.wait_for(
+                lambda: self._closing or any(r.failure for r in self._on_trial) or all(r.ready for r in self._on_trial)
+            )
+            self._raise_failure()
+
     def close(self) -> None:
         self._undo.close()
 
+    def _raise_failure(self) -> None:
+        if self._closing:
+            raise HubbubError("the hub has stopped")
+        for replica in self._on_trial:
+            if replica.failure:
+                raise replica.failure
+
+    def _take_over(self) -> None:
+        self._raise_failure()
+        names = {replica.block.name for replica in self._on_trial}
+        old = [replica for replica in self._replicas if replica.block.name in names]
+        # One that is being restarted has no calls to finish.
+        _end([replica for replica in old if not replica.ready])
+        self._hub.replace([r.instance for r in old if r.ready], [r.instance for r in self._on_trial])
+        self._replaced += [replica for replica in old if replica.ready]
+        self._replicas, self._on_trial = [r for r in self._replicas if r not in old] + self._on_trial, []
+
     def _start(self, replica: _Replica) -> None:
-        block = replica.block
-        replica.instance, replica.started = f"{block.name} {next(self._instances)}", time.monotonic()
-        kind = ThreadWorker if block.run == "thread" and not self._processes else ProcessWorker
-        replica.worker = kind(block, replica.instance, self.address, self._settings)
-
-    def _start_all(self) -> None:
-        for replica in self._replicas:
-            self._start(replica)
-        while not all(replica.ready for replica in self._replicas):
-            for _, error in self._watch() or ():
-                raise error
-
-    def _watch(self) -> list[tuple[_Replica, HubbubError]] | None:
-        """Waits briefly, and gives the replicas that have failed. None once the launcher is closing."""
-        try:
-            if (news := self._reports.news.get(timeout=0.1)) is None:
-                return None
-        except queue.Empty:
-            faults = [(replica, error) for replica in self._replicas if (error := _fault_of(replica))]
-            # A server that has just ended may have said why.
-            return faults if self._reports.news.empty() else []
-        instance, error = news
-        for replica in self._replicas:
-            if replica.instance == instance and replica.worker:
-                replica.ready = not error
-                return [(replica, error)] if error else []
-        if error:
-            log.debug("%s: %s", instance, error)
-        return []
+        replica.instance, replica.started = f"{replica.block.name} {next(self._numbers)}", time.monotonic()
+        if replica in self._on_trial:
+            self._hub.stand_by([replica.instance])
+        kind = ThreadWorker if replica.in_thread else ProcessWorker
+        replica.worker = kind(replica.block, replica.instance, self.address, self._settings, replica.files)
 
     def _supervise(self) -> None:
-        while (failures := self._watch()) is not None:
-            for replica, error in failures:
-                self._retire(replica, error)
-            for replica in self._replicas:
-                if not replica.worker and time.monotonic() >= replica.restart_at:
-                    try:
-                        self._start(replica)
-                    except OSError as error:
-                        self._retire(replica, error)
+        while not self._closing:
+            try:
+                news = self._reports.news.get(timeout=0.1)
+            except queue.Empty:
+                news = "", None
+            with self._changed:
+                if news is None:
+                    self._closing = True
+                else:
+                    self._attend_to(*news)
+                self._changed.notify_all()
+
+    def _attend_to(self, instance: str, error: HubbubError | None) -> None:
+        """With no `instance` it looks for servers that have ended."""
+        for replica in self._replicas + self._on_trial + self._replaced:
+            failure = None
+            if replica.instance == instance and replica.worker:
+                replica.ready, failure = not error, error
+            # A server that has just ended may have said why.
+            elif not instance and (fault := _fault_of(replica)) and self._reports.news.empty():
+                failure = fault
+            if failure and replica in self._on_trial:
+                replica.failure = replica.failure or failure
+            elif failure and replica in self._replaced:
+                self._replaced.remove(replica)
+                _end([replica])
+            elif failure:
+                self._retire(replica, failure)
+        for replica in self._replicas:
+            if not replica.worker and time.monotonic() >= replica.restart_at:
+                try:
+                    self._start(replica)
+                except OSError as failed:
+                    self._retire(replica, failed)
 
     def _retire(self, replica: _Replica, error: Exception) -> None:
         log.warning("restarting %s: %s", replica.block.name, error)
@@ -148,12 +212,17 @@ class Launcher:
         replica.restart_at = time.monotonic() + min(wait, LONGEST_RESTART_WAIT)
 
     def _end_workers(self) -> None:
-        workers = [replica.worker for replica in self._replicas if replica.worker]
-        for worker in workers:
-            worker.ask_to_stop()
-        deadline = time.monotonic() + 1.5
-        for worker in workers:
-            worker.end(grace=max(0, deadline - time.monotonic()))
+        with self._changed:
+            _end(self._replicas + self._on_trial + self._replaced)
+
+
+def _end(replicas: list[_Replica]) -> None:
+    workers = [replica.worker for replica in replicas if replica.worker]
+    for worker in workers:
+        worker.ask_to_stop()
+    deadline = time.monotonic() + 1.5
+    for worker in workers:
+        worker.end(grace=max(0, deadline - time.monotonic()))
 
 
 def _fault_of(replica: _Replica) -> HubbubError | None:
@@ -166,8 +235,8 @@ def _fault_of(replica: _Replica) -> HubbubError | None:
     return None
 
 
-def _private_address(undo: contextlib.ExitStack) -> str:
-    """A socket in a folder that only this user can enter, or else a free loopback port."""
-    path = os.path.join(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")), "hub")
+def _private_address(folder: Path) -> str:
+    """A socket in the folder, which only this user can enter, or else a free loopback port."""
+    path = folder / "hub"
     usable = os.name == "posix" and zmq.has("ipc") and len(os.fsencode(path)) < _LONGEST_SOCKET_PATH
     return f"ipc://{path}" if usable else "tcp://127.0.0.1:*"

@@ -11,6 +11,7 @@ from hub.script.reader import read_script
 from hub.wire import Frame, Keys
 from hubbub.calllog import CallLog
 from hubbub.launcher import Launcher
+from hubbub.reloading import Reloader
 from servers.common.folders import TASKS, default_database_url
 from servers.common.task.domain import DEFAULT_SCRIPT, Domain
 
@@ -39,6 +40,7 @@ class Runtime:
             launcher = Launcher(program, {k: v for k, v in settings.items() if v}, call_log, processes=processes)
             self.launcher = undo.enter_context(contextlib.closing(launcher))
             self.client = undo.enter_context(contextlib.closing(Client(launcher.address)))
+            self.reloader = Reloader(launcher, program, processes or "live" in settings)
             self._undo = undo.pop_all()
 
     def close(self) -> None:

@@ -70,6 +70,10 @@ class System:
             raise HubbubError(f"{file}: {token['error']}")
         return hearing_from(os.fspath(file), token)
 
+    def reload(self) -> list[str]:
+        """Takes up the domain's edited files, and names them. A mistake raises once, and changes nothing."""
+        return self._runtime.reloader.reload()
+
     def process_ids(self) -> dict[str, list[int]]:
         """The servers that run as processes, by name."""
         return self._runtime.launcher.process_ids()

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hub.script.model import ServerBlock
 from hub.serving import Connection
+from hub.snapshots import Snapshot
 from hub.wire import Keys
 
 
@@ -22,11 +23,15 @@ def _start_of(block: ServerBlock) -> str:
 class ThreadWorker:
     pid = None
 
-    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys) -> None:
+    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys, files: Snapshot) -> None:
         self._stop = threading.Event()
-        serve = Connection(address, block.name, instance).start_and_serve
-        arguments = _start_of(block), settings, block.init, self._stop
-        self._thread = threading.Thread(target=serve, args=arguments, name=instance, daemon=True)
+        connection = Connection(address, block.name, instance)
+
+        def serve() -> None:
+            with files.in_use():
+                connection.start_and_serve(_start_of(block), settings, block.init, self._stop)
+
+        self._thread = threading.Thread(target=serve, name=instance, daemon=True)
         self._thread.start()
 
     def ended(self) -> str | None:
@@ -42,7 +47,7 @@ class ThreadWorker:
 
 
 class ProcessWorker:
-    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys) -> None:
+    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys, files: Snapshot) -> None:
         self._process = subprocess.Popen(
             # -P keeps a `servers` folder in the user's directory from hiding ours.
             [sys.executable, "-P", "-m", "hub.child", block.name],
@@ -57,6 +62,7 @@ class ProcessWorker:
         self.pid = self._process.pid
         orders: Keys = {"name": block.name, "instance": instance, "start": _start_of(block), "init": block.init}
         orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
+        orders["snapshot"] = str(files.folder)
         assert self._process.stdin
         self._orders = self._process.stdin
         with contextlib.suppress(BrokenPipeError):

@@ -4,6 +4,7 @@ import dataclasses
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from typing import Any
 
 from hub.errors import HubbubError
@@ -30,6 +31,14 @@ def _refusal(last: Turn, error: HubbubError, heard: str | None = None) -> Turn:
     return dataclasses.replace(last, say=say, act="trouble", results=[], heard=heard, error=str(error))
 
 
+def reload_aloud(reload: Callable[[], list[str]], output: Output) -> None:
+    try:
+        if edited := reload():
+            output.warn(f"reloaded {', '.join(edited)}")
+    except HubbubError as error:
+        output.warn(error)
+
+
 def chat(args: Namespace, output: Output) -> None:
     at_a_keyboard = sys.stdin.isatty() and not output.as_json
     with _system(args, args.domain) as system:
@@ -39,6 +48,7 @@ def chat(args: Namespace, output: Output) -> None:
         for line in input_lines():
             if not at_a_keyboard:
                 output.note(f"You:    {line[:1000]}")
+            reload_aloud(system.reload, output)
             if line.strip() == NEW_CALL:
                 call.hang_up()
                 call = system.call(now=args.now)

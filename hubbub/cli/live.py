@@ -4,12 +4,14 @@ import contextlib
 import ipaddress
 import os
 import queue
+import threading
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 
 from hub.errors import HubbubError
 from hub.wire import Frame, Keys
+from hubbub.cli.conversations import reload_aloud
 from hubbub.cli.output import Output
 from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
@@ -48,7 +50,32 @@ def serve(args: Namespace, output: Output) -> None:
         listed = [f"  {name}: {address}" for name, address in addresses.items()]
         listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(access["token"])
         output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
-        _reopen_after_restarts(runtime)
+        with _reloading(runtime, output):
+            _reopen_after_restarts(runtime)
+
+
+@contextlib.contextmanager
+def _reloading(runtime: Runtime, output: Output) -> Iterator[None]:
+    """On a thread of its own, since new recognizers take a while. Closing the runtime cuts that short."""
+    over = threading.Event()
+
+    def reload() -> list[str]:
+        try:
+            return runtime.reloader.reload()
+        except HubbubError:
+            if over.is_set():
+                return []
+            raise
+
+    def watch() -> None:
+        while not over.wait(0.3):
+            reload_aloud(reload, output)
+
+    threading.Thread(target=watch, name="reloader", daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
 
 
 def _reopen_after_restarts(runtime: Runtime) -> None:

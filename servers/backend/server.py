@@ -1,12 +1,15 @@
 """The backend on the hub."""
 
+import asyncio
 from datetime import datetime
 from typing import Any
 
 from hub.errors import SourceError, suggestion
 from hub.server import Server, operation
 from hub.wire import Keys
+from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.values import resolve
+from servers.common.messages import Row
 from servers.common.storage.engines import open_store
 from servers.common.storage.pins import Guard
 from servers.common.storage.records import find_record, save_record
@@ -20,21 +23,40 @@ MAX_ROWS = 100
 
 
 class Backend(Server):
-    def __init__(self, domain: str, db: str, data: str | None = None) -> None:
+    """`provider_seconds` is how long the HTTP provider, if there is one, may take."""
+
+    def __init__(self, domain: str, db: str, data: str | None = None, provider_seconds: float = 4) -> None:
         self._domain = Domain(domain, data)
         self._data = DomainData(self._domain)
         for frame in self._domain.task.frames.values():
             self._try_queries(frame)
             if "complete" not in self._domain.hooks:
                 self._check_columns(frame)
+        self._fetcher = None
+        if provider := configured_provider(self._domain.task, provider_seconds):
+            self._fetcher = Fetcher(provider, self._domain.task, self._data)
+            self.loop = asyncio.new_event_loop()
         self._store = open_store(db)
 
     @operation(gives="result")
-    def select(self, query: dict[str, Any]) -> Keys:
+    def select(self, query: dict[str, Any]) -> Keys | asyncio.Task[Keys]:
+        """If nothing is found and the provider has to be asked, other requests go on meanwhile."""
+        if self._fetcher:
+            self._fetcher.expire()
+        rows = self._rows(query)
+        if not rows and self._fetcher and (wanted := query.get("fetch")):
+            fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
+            return asyncio.create_task(self._select_after(fetched, query))
+        return {"result": {"rows": rows}}
+
+    async def _select_after(self, fetched: asyncio.Task[bool], query: dict[str, Any]) -> Keys:
+        return {"result": {"rows": self._rows(query)} if await fetched else {"rows": [], "unreachable": True}}
+
+    def _rows(self, query: dict[str, Any]) -> list[Row]:
         rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), MAX_ROWS)
         if complete := self._domain.hooks.get("complete"):
-            rows = [row for row in rows if complete(query["about"], row) is not False]
-        return {"result": {"rows": rows}}
+            return [row for row in rows if complete(query["about"], row) is not False]
+        return rows
 
     @operation(gives="result")
     def resolve(self, expression: dict[str, Any], now: str) -> Keys:
@@ -54,6 +76,8 @@ class Backend(Server):
         return {"result": find_record(self._store, self._domain.name, claim["kind"], claim.get("reference"), guard)}
 
     def close(self) -> None:
+        if self._fetcher:
+            self._fetcher.close()
         self._data.close()
         self._store.dispose()
 

@@ -38,7 +38,6 @@ class FlightReader:
             self._airlines[_words(said)] = name
         self._airport, self._airline = cache(self._find_airport), cache(self._find_airline)
         self._date, self._moment = cache(self._find_date), cache(self._find_moment)
-        self._offset = cache(self._find_offset)
 
     def flight(self, row: Mapping[str, str]) -> tuple[Any, ...]:
         for field in ("origin", "destination", "number", "departs"):
@@ -72,21 +71,16 @@ class FlightReader:
         later = _DAYS_LATER.search(row["arrives"])
         clock, days_later = (row["arrives"][: later.start()], later[1]) if later else (row["arrives"], "")
         (lands_on, arrives), day = self._moment(clock), day or _SOME_DAY
-        leaves = departs - self._offset(origin, day, departs // 60)
+        leaves = departs - _offset(self._airports[origin]["tz"], day, departs // 60)
 
         def after(days: int) -> int:
-            offset = self._offset(destination, day + timedelta(days=days), arrives // 60)
+            offset = _offset(self._airports[destination]["tz"], day + timedelta(days=days), arrives // 60)
             return int(days * _DAY + arrives - offset - leaves)
 
         if lands_on or days_later:
             return after((lands_on - day).days if lands_on else int(days_later))
         # The first time after take-off that the clock there shows this. Over the date line, that may be the day before.
         return next(minutes for days in (-1, 0, 1, 2, 3) if (minutes := after(days)) > 0)
-
-    def _find_offset(self, airport: str, day: date, hour: int) -> int:
-        local = datetime.combine(day, time()) + timedelta(hours=hour)
-        zone = ZoneInfo(self._airports[airport]["tz"])
-        return (local.replace(tzinfo=UTC) - local.replace(tzinfo=zone)) // timedelta(minutes=1)
 
     def _find_airport(self, cell: str) -> str:
         code = re.sub(r".*\((\w{3})\)", r"\1", cells.plain(cell)).upper()
@@ -116,6 +110,13 @@ class FlightReader:
     def _find_moment(self, cell: str) -> tuple[date | None, int]:
         day, clock = cells.split_moment(cell)
         return self._date(day), cells.read_time(clock)
+
+
+@lru_cache(100_000)
+def _offset(zone: str, day: date, hour: int) -> int:
+    """Minutes ahead of UTC."""
+    local = datetime.combine(day, time()) + timedelta(hours=hour)
+    return (local.replace(tzinfo=UTC) - local.replace(tzinfo=ZoneInfo(zone))) // timedelta(minutes=1)
 
 
 def _words(text: str) -> str:

@@ -9,6 +9,7 @@ import airportsdata
 from sqlalchemy import Connection
 
 from servers.common.task.tables import read_table
+from servers.common.text.numbers import in_pairs
 
 from . import sample
 from .importer import import_timetable
@@ -60,6 +61,7 @@ def build(database: Connection) -> None:
 def complete(about: str, row: dict[str, Any]) -> bool:
     """Adds to a row, and says if it will do."""
     if about in ("outbound", "inbound"):
+        row["name"] = f"{row['airline']} flight {in_pairs(row['number'])}"
         return _add_arrival(row)
     if about == "room":
         _add_total(row, "nights", row["check_in"], row["check_out"], row.get("rooms") or 1)

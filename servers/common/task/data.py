@@ -18,7 +18,12 @@ from servers.common.task.tables import Table
 
 class DomainData:
     def __init__(self, domain: Domain) -> None:
-        self._engine = _named_database(domain) or _read_only(build_database(domain) / DATABASE_FILE)
+        self.engine = _named_database(domain) or _read_only(build_database(domain) / DATABASE_FILE)
+
+    @property
+    def has_one_connection(self) -> bool:
+        """An SQLite file has, so that temporary tables last."""
+        return isinstance(self.engine.pool, sa.StaticPool)
 
     def rows(self, query: Query, limit: int | None = None) -> list[Row]:
         table = self.table(query, limit)
@@ -26,10 +31,11 @@ class DomainData:
 
     def table(self, query: Query, limit: int | None = None) -> Table:
         try:
-            with self._engine.connect() as connection:
+            with self.engine.connect() as connection:
                 result = connection.execute(sa.text(query["sql"]), query["parameters"])
                 columns = list(result.keys())
                 found = result.fetchall() if limit is None else result.fetchmany(limit)
+                result.close()
         except (sa.exc.SQLAlchemyError, OverflowError) as error:
             raise HubbubError(f"{query['place']}: the database refused this SQL: {cause_of(error)}") from None
         return Table(columns, [tuple(map(_plain, row)) for row in found])
@@ -43,7 +49,7 @@ class DomainData:
         return self.table({**query, "sql": sql, "parameters": dict.fromkeys(query["parameters"])}).columns
 
     def close(self) -> None:
-        self._engine.dispose()
+        self.engine.dispose()
 
 
 def _plain(value: Any) -> Any:
@@ -56,7 +62,7 @@ def _plain(value: Any) -> Any:
 
 def _read_only(path: Path) -> sa.Engine:
     location = sa.URL.create("sqlite", database=path.absolute().as_uri(), query={"mode": "ro", "uri": "true"})
-    return sa.create_engine(location)
+    return sa.create_engine(location, poolclass=sa.StaticPool, connect_args={"check_same_thread": False})
 
 
 def _named_database(domain: Domain) -> sa.Engine | None:

@@ -1,0 +1,87 @@
+"""Adds rows to a table for one SQLite connection, without writing to the database or copying it.
+
+SQLite looks for a name among temporary objects first, so a temporary view can stand in for the table.
+"""
+
+import math
+import re
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import sqlalchemy as sa
+
+from servers.common.storage.engines import cause_of
+
+MAX_TEXT = 1000
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def redirect_views(connection: sa.Connection) -> None:
+    """A stored view sees only stored tables, so each gets a temporary twin."""
+    for definition in connection.exec_driver_sql("select sql from sqlite_master where type = 'view'").scalars().all():
+        connection.exec_driver_sql(re.sub(r"^CREATE VIEW", "CREATE TEMP VIEW", definition))
+
+
+class Overlay:
+    """Rows come and go in numbered batches. The table's key, or else the whole row, says which are the same."""
+
+    def __init__(self, connection: sa.Connection, table: str, definition: str) -> None:
+        self._stored, self._added = f"main.{_quoted(table)}", _quoted(f"added to {table}")
+        run = connection.exec_driver_sql
+        described = run("select name, upper(type) as type, pk from pragma_table_info(?)", (table,)).all()
+        self._types = {column.name: column.type for column in described}
+        unique = """select name from pragma_index_info(
+                        (select name from pragma_index_list(?) where "unique" and not partial)) where name not null"""
+        primary_key = [column.name for column in described if column.pk]
+        self._has_primary_key = bool(primary_key)
+        self._key = primary_key or list(run(unique, (table,)).scalars()) or list(self._types)
+        # The same definition brings the table's defaults and checks.
+        run(f"create temp table {self._added} {definition[definition.index('(') :]}")
+        run(f"alter table {self._added} add column _batch")
+        run(f"create index temp.{_quoted(f'key of {table}')} on {self._added} ({', '.join(map(_quoted, self._key))})")
+        columns = ", ".join(map(_quoted, self._types))
+        both = f"select {columns} from {self._stored} union all select {columns} from {self._added}"
+        run(f"create temp view {_quoted(table)} as {both}")
+
+    def add(self, connection: sa.Connection, batch: int, rows: Iterable[dict[str, Any]]) -> None:
+        """A row replaces an added one that is the same, and yields to a stored one. Raises ValueError for a bad row."""
+        for number, row in enumerate(rows, 1):
+            values = {name: value for name, value in row.items() if name in self._types and value is not None}
+            try:
+                self._check(values)
+                names, blanks = ", ".join(map(_quoted, values)), ", ".join("?" * len(values))
+                insert = f"insert or replace into {self._added} (_batch, {names}) values (?, {blanks})"
+                connection.exec_driver_sql(insert, (batch, *values.values()))
+            except (ValueError, OverflowError, sa.exc.SQLAlchemyError) as error:
+                raise ValueError(f"row {number}: {cause_of(error)}") from None
+        key = list(map(_quoted, self._key))
+        same = " and ".join(f"other.{name} is {self._added}.{name}" for name in key)
+        stored = f"select 1 from {self._stored} as other where {same}"
+        connection.exec_driver_sql(f"delete from {self._added} where _batch = ? and exists ({stored})", (batch,))
+        if not self._has_primary_key:
+            latest = f"select max(rowid) from {self._added} group by {', '.join(key)}"
+            connection.exec_driver_sql(f"delete from {self._added} where rowid not in ({latest})")
+
+    def drop(self, connection: sa.Connection, batches: Collection[int]) -> None:
+        blanks = ", ".join("?" * len(batches))
+        connection.exec_driver_sql(f"delete from {self._added} where _batch in ({blanks})", tuple(batches))
+
+    def _check(self, values: dict[str, Any]) -> None:
+        if not values:
+            raise ValueError(f"it has none of the columns {', '.join(self._types)}")
+        for name, value in values.items():
+            declared = self._types[name]
+            is_text = isinstance(value, str) and len(value) <= MAX_TEXT and value.isprintable()
+            is_number = isinstance(value, int | float) and math.isfinite(value)
+            if "INT" in declared:
+                wanted, fits = "a whole number", is_number and value == int(value)
+            elif re.search("REAL|FLOA|DOUB|NUM|DEC", declared):
+                wanted, fits = "a number", is_number
+            else:
+                wanted = f"a line of at most {MAX_TEXT} characters"
+                fits = is_text or (is_number and not re.search("CHAR|TEXT", declared))
+            if not fits:
+                raise ValueError(f"{name} should be {wanted}, not {value!r:.40}")
