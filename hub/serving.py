@@ -1,11 +1,8 @@
 """Connects a server to the hub, and answers requests until told to stop."""
 
 import contextlib
-import importlib
 import inspect
 import logging
-import runpy
-import sys
 import sysconfig
 import threading
 import time
@@ -17,8 +14,8 @@ from typing import TYPE_CHECKING
 import zmq
 
 from hub import wire
-from hub.errors import HubbubError, Place, SourceError
-from hub.server import Server, describe
+from hub.errors import HubbubError
+from hub.server import Server, describe, server_class
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
 
 if TYPE_CHECKING:
@@ -31,16 +28,7 @@ _READABLE = int(zmq.POLLIN)
 
 def build_server(start: str, settings: Keys, init: Keys) -> Server:
     """Makes `package.module:Class` or `file.py:Class`, with `init` and the settings that it asks for by name."""
-    where, _, name = start.rpartition(":")
-    if where.endswith(".py") and (folder := str(Path(where).resolve().parent)) not in sys.path:
-        sys.path.append(folder)
-    try:
-        names = runpy.run_path(where) if where.endswith(".py") else vars(importlib.import_module(where))
-    except SyntaxError as error:
-        raise SourceError(Place(error.filename or where, error.lineno or 0), error.msg) from None
-    maker = names.get(name)
-    if not (isinstance(maker, type) and issubclass(maker, Server)):
-        raise LookupError(f"{where} has no subclass of Server named {name}")
+    maker = server_class(start)
     wanted = inspect.signature(maker).parameters
     return maker(**{key: value for key, value in settings.items() if key in wanted} | init)
 

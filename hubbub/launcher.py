@@ -18,6 +18,7 @@ import zmq
 from hub.errors import HubbubError, SourceError
 from hub.observer import Observer
 from hub.router import Hub
+from hub.script.check import check_start
 from hub.script.model import Script, ServerBlock
 from hub.snapshots import Snapshot, Stamp
 from hub.wire import Keys
@@ -75,8 +76,7 @@ class Launcher:
         self._numbers = count(1)
         wanted = [block for block in script.servers.values() if not block.condition or block.condition(settings, {})]
         for block in wanted:
-            if not block.start:
-                raise SourceError(block.place, f"{block.name} has no START: line, so nothing would run it")
+            check_start(block)
         # It guards the three lists, and is notified of each piece of news.
         self._changed = threading.Condition()
         self._replicas: list[_Replica] = []

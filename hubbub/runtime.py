@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hub.client import Client
-from hub.errors import Place, SourceError
+from hub.script.check import check_entry
 from hub.script.reader import read_script
 from hub.wire import Frame, Keys
 from hubbub.calllog import CallLog
@@ -31,9 +31,7 @@ class Runtime:
         found = None if domain is None else Domain(domain)
         self.domain_name = found.name if found else None
         program = read_script(Path(script) if script else found.script_file if found else DEFAULT_SCRIPT, [TASKS])
-        if "new_call" not in program.programs:
-            first = next(iter(program.programs.values())).place
-            raise SourceError(Place(first.file, 1), "there is no program new_call; is #include main.pgm missing?")
+        check_entry(program, "new_call")
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
         with contextlib.ExitStack() as undo:
             call_log = undo.enter_context(contextlib.closing(CallLog(settings["db"], watch)))

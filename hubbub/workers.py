@@ -6,18 +6,11 @@ import os
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 from hub.script.model import ServerBlock
 from hub.serving import Connection
 from hub.snapshots import Snapshot
 from hub.wire import Keys
-
-
-def _start_of(block: ServerBlock) -> str:
-    """A file is named relative to the script that declares the server."""
-    where, _, name = block.start.rpartition(":")
-    return f"{Path(block.place.file).parent / where}:{name}" if where.endswith(".py") else block.start
 
 
 class ThreadWorker:
@@ -29,7 +22,7 @@ class ThreadWorker:
 
         def serve() -> None:
             with files.in_use():
-                connection.start_and_serve(_start_of(block), settings, block.init, self._stop)
+                connection.start_and_serve(block.located_start, settings, block.init, self._stop)
 
         self._thread = threading.Thread(target=serve, name=instance, daemon=True)
         self._thread.start()
@@ -60,7 +53,7 @@ class ProcessWorker:
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
         )
         self.pid = self._process.pid
-        orders: Keys = {"name": block.name, "instance": instance, "start": _start_of(block), "init": block.init}
+        orders: Keys = {"name": block.name, "instance": instance, "start": block.located_start, "init": block.init}
         orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
         orders["snapshot"] = str(files.folder)
         assert self._process.stdin

@@ -104,7 +104,7 @@ def test_a_timetable_reads_the_same_however_it_is_written(load, tmp_path, text, 
 
 def test_daily_flights_cabins_and_repeated_rows(load, write):
     lines = [
-        f"BOS,DEN,Zephyr Air,1,6:00,4:30,1 stop,{fare}" for fare in ("Coach,$99", "coach,80", "First Class,1200.5")
+        f"BOS,DEN,Zephyr Air,1,6:00,4:30,1 stop,{fare}" for fare in ("Coach,$99", "coach,80", "First Class,1.2005E+03")
     ]
     rows = load(write("t.csv", "\n".join(["from,to,airline,flight,departs,duration,stops,class,fare", *lines])))
     flight = "BOS", "DEN", "Zephyr Air", 1, None, "06:00", 270, 1
@@ -147,6 +147,10 @@ def test_one_clear_date_settles_the_order_for_its_column(load, write):
 @pytest.mark.parametrize("cell", ["20190305", "2019/3/5", "5-Mar-19", "5 March 2019", "5.3.2019", "43529"])
 def test_dates(cell):
     assert cells.read_date(cell, None) == date(2019, 3, 5)
+
+
+def test_a_flight_number_may_have_a_thousands_separator(load, write):
+    assert load(write("t.csv", HEADER + 'BOS,DEN,UA,"1,204",,1705,1935'))[0].number == 1204
 
 
 def test_packed_files_are_read_up_to_the_limit(load, tmp_path, monkeypatch):

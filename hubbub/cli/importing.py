@@ -1,13 +1,16 @@
 """The command that loads a domain's data for good."""
 
 from argparse import Namespace
+from contextlib import closing
 
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from servers.common.task.building import SUMMARY_FILE, build_database
+from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain, find_task_file
 from servers.common.task.imported import Imports, digest_of
 from servers.common.task.language import load_grammar
+from servers.common.task.queries import check_queries
 
 
 def import_data(args: Namespace, output: Output) -> None:
@@ -21,6 +24,8 @@ def import_data(args: Namespace, output: Output) -> None:
         domain = Domain(task_file, args.file)
         digest = digest_of(args.file) if args.file.is_file() else ""
         # Nothing is kept unless the whole domain works on it.
+        with closing(DomainData(domain)) as data:
+            check_queries(domain, data)
         load_grammar(domain)
         summary = (build_database(domain) / SUMMARY_FILE).read_text(encoding="utf-8")
         imports.keep(args.file, digest)

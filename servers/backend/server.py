@@ -4,7 +4,6 @@ import asyncio
 from datetime import datetime
 from typing import Any
 
-from hub.errors import SourceError, suggestion
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.backend.fetching import Fetcher, configured_provider
@@ -15,9 +14,8 @@ from servers.common.storage.pins import Guard
 from servers.common.storage.records import find_record, save_record
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
-from servers.common.task.model import CLOCK_VARIABLES, Frame
-from servers.common.task.phrases import Reference, Variable
-from servers.common.task.sql import WHERE, Query, build_query
+from servers.common.task.queries import check_queries
+from servers.common.task.sql import Query
 
 MAX_ROWS = 100
 
@@ -28,10 +26,7 @@ class Backend(Server):
     def __init__(self, domain: str, db: str, data: str | None = None, provider_seconds: float = 4) -> None:
         self._domain = Domain(domain, data)
         self._data = DomainData(self._domain)
-        for frame in self._domain.task.frames.values():
-            self._try_queries(frame)
-            if "complete" not in self._domain.hooks:
-                self._check_columns(frame)
+        check_queries(self._domain, self._data)
         self._fetcher = None
         if provider := configured_provider(self._domain.task, provider_seconds):
             self._fetcher = Fetcher(provider, self._domain.task, self._data)
@@ -80,32 +75,3 @@ class Backend(Server):
             self._fetcher.close()
         self._data.close()
         self._store.dispose()
-
-    def _try_queries(self, frame: Frame) -> None:
-        """Has the database plan each query now, so that a mistake shows before a caller finds it."""
-        variables = self._domain.task.variables
-        fragments = [sql for s in frame.slots.values() for sql in (s.sql, *(c.sql for c in s.children)) if sql]
-        for phrase in frame.queries():
-            for condition in (None, *fragments) if WHERE in phrase.blanks() else (None,):
-                blamed = condition or phrase
-                for blank in blamed.blanks():
-                    if isinstance(blank, Variable) and blank.name not in (*variables, *CLOCK_VARIABLES, WHERE.name):
-                        raise SourceError(blamed.place, f"$[{blank.name}] has no value; add Set: {blank.name} value")
-                conditions = [condition] if condition else []
-                query = build_query(phrase, self._stand_in, conditions.copy)
-                self._data.check({**query, "place": str(blamed.place)})
-
-    def _stand_in(self, blank: Reference | Variable) -> Any:
-        """Something for every blank, so that a trial query has all of its optional groups."""
-        return self._domain.task.variables.get(blank.name, 1) if isinstance(blank, Variable) else 1
-
-    def _check_columns(self, frame: Frame) -> None:
-        for phrase in frame.phrases():
-            for reference in phrase.references():
-                slot = frame.slots[reference.slot]
-                if not reference.column or not (source := slot.lookup or slot.options):
-                    continue
-                query = build_query(source, self._stand_in)
-                if reference.column not in (columns := self._data.columns(query)):
-                    hint = suggestion(reference.column, columns)
-                    raise SourceError(phrase.place, f"[{slot.name}] has no column {reference.column}{hint}")

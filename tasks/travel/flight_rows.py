@@ -20,6 +20,7 @@ _DAY = 24 * 60
 _SOME_DAY = date(2025, 1, 15)
 _CABINS = {"coach": "economy", "premium": "premium economy"}
 _CABINS |= {name: name for name in ("economy", "premium economy", "business", "first")}
+_FLIGHT_NUMBER = re.compile(r"([a-z]\d|\d[a-z]|[a-z][a-z ]*?|)[ #-]*(\d{1,5}|\d[,. ]\d{3})(?:[.,]00?)?")
 _DAYS_LATER = re.compile(r"\(?\+(\d)\)?$")
 _DAILY = ("", "daily", "every day")
 
@@ -126,8 +127,8 @@ def _words(text: str) -> str:
 @lru_cache(10_000)
 def _flight_number(cell: str) -> tuple[str, int]:
     """The airline that it begins with, if any, and the number."""
-    if found := re.fullmatch(r"([a-z]\d|\d[a-z]|[a-z][a-z ]*?|)[ #-]*(\d{1,5})(?:[.,]0+)?", cells.plain(cell)):
-        return found[1].upper(), int(found[2])
+    if found := _FLIGHT_NUMBER.fullmatch(cells.plain(cell)):
+        return found[1].upper(), cells.read_count(found[2])
     raise ValueError(f"{cell} is not a flight number such as 1545 or UA1545")
 
 

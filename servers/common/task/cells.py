@@ -88,4 +88,6 @@ def read_money(cell: str) -> float:
     text = plain(cell).removeprefix("us$").removeprefix("usd").removesuffix("usd").strip("$ ")
     if found := re.fullmatch(r"(\d{1,9}|[1-9]\d{0,2}(?:[,.' ]\d{3}){1,2})(?:[.,](\d\d?|\d{4,}))?", text):
         return round(float(re.sub(r"\D", "", found[1]) + f".{found[2] or 0}"), 2)
+    if re.fullmatch(r"\d(\.\d+)?e[-+]?0?\d", text):
+        return round(float(text), 2)
     raise ValueError(f"{cell} is not an amount in dollars")
