@@ -34,20 +34,20 @@ class Backend(Server):
         self._store = open_store(db)
 
     @operation(gives="result")
-    def select(self, query: dict[str, Any]) -> Keys | asyncio.Task[Keys]:
-        """If nothing is found and the provider has to be asked, other requests go on meanwhile."""
+    def select(self, query: dict[str, Any]) -> Any:
+        """If the provider has to be asked, it returns a task that gives the keys, and other requests go on."""
         if self._fetcher:
             self._fetcher.expire()
-        rows = self._rows(query)
+        rows = self.rows(query)
         if not rows and self._fetcher and (wanted := query.get("fetch")):
             fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
             return asyncio.create_task(self._select_after(fetched, query))
         return {"result": {"rows": rows}}
 
     async def _select_after(self, fetched: asyncio.Task[bool], query: dict[str, Any]) -> Keys:
-        return {"result": {"rows": self._rows(query)} if await fetched else {"rows": [], "unreachable": True}}
+        return {"result": {"rows": self.rows(query)} if await fetched else {"rows": [], "unreachable": True}}
 
-    def _rows(self, query: dict[str, Any]) -> list[Row]:
+    def rows(self, query: dict[str, Any]) -> list[Row]:
         rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), MAX_ROWS)
         if complete := self._domain.hooks.get("complete"):
             return [row for row in rows if complete(query["about"], row) is not False]
