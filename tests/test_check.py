@@ -264,10 +264,15 @@ def test_the_wiring_is_drawn(write):
     ]
 
 
-def test_a_new_domain_is_named_after_its_folder_and_never_overwrites(tmp_path):
+def test_a_new_domain_works_under_its_folders_name_and_never_overwrites(tmp_path):
     folder = tmp_path / "Café 2"
     written = new_domain(folder)
     assert Domain(folder).name == "cafe_2"
+    assert check_domain(str(folder)) == []
+    assert run("test", folder)[:2] == (
+        0,
+        [{"file": str(folder / "cafe_2.chat"), "line": 4, "name": "an order", "passed": True}],
+    )
     for path in written:
         path.unlink() if path.suffix != ".csv" else path.write_text("mine")
     with pytest.raises(HubbubError, match=r"items\.csv is already there"):
