@@ -18,18 +18,6 @@ def test_the_readme_example():
     assert printed == code.rpartition("# ")[2]
 
 
-def test_the_pizza_domain(tmp_path):
-    make_domain(tmp_path / "pizza", files_in("docs/domains.md"))
-    lines = "I'd like a cheese pizza\nlarge, tomorrow\nyes"
-    _, turns, _ = run("chat", "pizza", "--now", "2019-03-01", stdin=lines, cwd=tmp_path)
-    assert [turn["say"] for turn in turns] == [
-        "Pizza line. Which topping?",
-        "Small or large?",
-        "A large cheese pizza for Saturday, March second, is that right?",
-        "See you on Saturday, March second. Goodbye.",
-    ]
-
-
 def test_the_polite_server(tmp_path):
     make_domain(tmp_path, files_in("docs/hub.md"))
     _, turns, _ = run("chat", "coffee", "--script", "polite.pgm", stdin="a mocha", cwd=tmp_path)

@@ -15,7 +15,9 @@ MOST_WORDS_BETWEEN = 3
 LEAST_CONFIDENCE = 0.3
 
 
-def split_negated(concepts: list[Concept], words: list[str], frames: Collection[str]) -> tuple[list[Concept], list[Concept]]:
+def split_negated(
+    concepts: list[Concept], words: list[str], frames: Collection[str]
+) -> tuple[list[Concept], list[Concept]]:
     """The concepts that stand, and those that are denied. A denial counts as a no, and "yes, but" as no yes."""
     standing: list[Concept] = []
     denied: list[Concept] = []

@@ -14,6 +14,7 @@ from hubbub.system import System
 from servers.common.storage.engines import open_store
 from servers.common.storage.schema import records
 from servers.common.task.domain import Domain
+from servers.common.task.model import Task
 
 
 @contextlib.contextmanager
@@ -31,15 +32,12 @@ def rehearsal(
             with store.connect() as connection:
                 return list(connection.scalars(sa.select(records.c.reference)))
 
-        caller = undo.enter_context(_caller(domain, voice, folder / "caller.wav")) if spoken else None
+        caller = undo.enter_context(_caller(domain.task, voice, folder / "caller.wav")) if spoken else None
         yield Runner(undo.enter_context(System(domain.path, db=url, **options)), saved, now, caller)
 
 
-@contextlib.contextmanager
-def _caller(domain: Domain, voice: str | None, recording: Path) -> Iterator[Voice]:
+def _caller(task: Task, voice: str | None, recording: Path) -> contextlib.AbstractContextManager[Voice]:
     # Typed tests load no speech library.
-    from hubbub.caller_voice import SYSTEM_VOICE, CallerVoices
+    from hubbub.authoring.transcripts.callers import clear_caller, telephone_caller
 
-    # The system's own voice is the one that every machine has, so a test means the same on all.
-    with contextlib.closing(CallerVoices(domain.task.pronunciations, [voice or SYSTEM_VOICE])) as voices:
-        yield lambda words: voices.record(words, recording, voices.names[0], seed=words)
+    return telephone_caller(task, recording, voice) if voice else clear_caller(task, recording)

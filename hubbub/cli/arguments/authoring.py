@@ -20,6 +20,4 @@ def add_to(commands: Commands) -> None:
     test.add_argument("domain", help=DOMAIN_HELP)
     test.add_argument("inputs", nargs="*", metavar="FILE", help="transcripts; by default the domain's .chat files")
     test.add_argument("--spoken", action="store_true", help="also synthesize the caller's turns, and recognize them")
-    test.add_argument(
-        "--voice", help="the caller's voice for --spoken: a Piper file, or flite's slt, rms, awb or kal16"
-    )
+    test.add_argument("--voice", help="speak by telephone in this voice: system, a flite voice or a Piper file")
