@@ -62,6 +62,15 @@ def test_what_is_neither_yes_nor_no_is_taken_for_neither(trip, answer):
     assert "trip_type" not in talk(trip, *CHOSEN, answer).state
 
 
+def test_a_new_time_keeps_the_half_of_the_day(trip):
+    assert talk(trip, "leaving at 7 pm", "no, at 8:15").state == {"depart_time": "20:15"}
+
+
+def test_of_two_wishes_that_clash_the_newer_stands(trip):
+    turn = talk(trip, REQUEST + " arriving by 10 am", "leaving in the evening")
+    assert turn.say.startswith("Leaving in the evening. I have no such flight that arrives before ten A M.")
+
+
 def test_no_hotel_is_not_a_wish_for_one(trip):
     assert talk(trip, *CHOSEN, "no", "no hotel, just a car").frame == "Car"
     assert talk(trip, "for two days", "the first one", "no hotel").act == "confirm"

@@ -155,7 +155,7 @@ def test_a_query_is_presented_paged_narrowed_and_left(desk):
     call = desk.call()
     assert call.say("Ann Lee").say == "I found four matches. Book A. Book B. Book C. Would you like to hear more?"
     assert call.say("yes").results == [{"label": "Book D"}]
-    assert call.say("since year one").say == "I found two matches. Book C. Book D. Anything else?"
+    assert call.say("since year one").say == "Year one. I found two matches. Book C. Book D. Anything else?"
     assert call.say("no").done
 
 
@@ -175,6 +175,15 @@ def test_a_query_that_was_answered_is_not_read_again_after_another_frame(desk):
 @pytest.mark.parametrize("number", ["2.5", "-3"])
 def test_a_number_that_is_not_whole_is_refused(desk, number):
     assert talk(desk.call(), "Ann Lee", f"since year {number}").state == {"author": "Ann Lee"}
+
+
+@pytest.mark.parametrize(("said", "time"), [("eight", "20:00"), ("six", "18:00"), ("eight a m", None), ("three", None)])
+def test_opening_hours_settle_the_half_of_the_day(tmp_path, said, time):
+    hours = "Type: time\n", "Type: time\n    Range: 17 22\n"
+    with hubbub.System(make_domain(tmp_path, LIBRARY, task=hours)) as system:
+        call = system.call(now=NOW)
+        talk(call, "a visit", f"at {said}")
+        assert call.say("where were we").state.get("hour") == time
 
 
 def test_options_wait_for_their_conditions_and_are_chosen_by_label_from_any_page(tmp_path):

@@ -83,7 +83,7 @@ class Goals:
             return value_of(blank, part.values) if isinstance(blank, Reference) else self._variables.get(blank.name)
 
         query = build_query(phrase, lookup, lambda: part.frame.conditions(part.values))
-        return list(self._backend.select({**query, "about": about})["result"]["rows"])
+        return self._backend.rows({**query, "about": about})
 
     def _frames(self, chance: random.Random) -> list[Frame]:
         first, frames = self._task.first, self._task.frames

@@ -5,7 +5,7 @@ from servers.dialogue.browsing import answer_offer, by_label, by_position
 from servers.dialogue.context import settle_on, snapshot
 from servers.dialogue.focus import named_frames
 from servers.dialogue.heard import Heard, confidence_of
-from servers.dialogue.merge import fill, refuse, usable
+from servers.dialogue.merge import COUNTS, fill, refuse, usable
 from servers.dialogue.parts import focus_on
 from servers.dialogue.situation import Situation
 
@@ -39,6 +39,13 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
     return True
 
 
+def _has_values(situation: Situation, heard: Heard) -> bool:
+    """Other than those that the frame in focus holds already."""
+    held = {str(filled.get("said", filled["value"])) for filled in situation.form["slots"].values()}
+    found = (concept for frame in situation.task.frames.values() for concept in usable(frame, heard.concepts))
+    return any(concept["name"] not in COUNTS and concept["value"] not in held for concept in found)
+
+
 def _is_plain(heard: Heard) -> bool:
     return all(concept["name"] in _PLEASANTRIES for concept in heard.concepts)
 
@@ -65,13 +72,14 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
     if slot and heard.answer == "yes":
         filled, yes = form["slots"][slot.name], heard.find("Yes")
         filled.pop("doubtful", None)
+        filled["voiced"] = True
         filled["confidence"] = max(filled["confidence"], confidence_of(yes) if yes else 0)
     elif slot:
         refuse(situation, slot)
         heard.use_up("No")
     elif heard.answer == "yes":
-        # "Yes, and a hotel too" asks for more than was read back.
-        if not (heard.find("Question") or heard.find("Change")):
+        # With a question or a value beside it, the yes is not to what was read back.
+        if not (heard.find("Question") or heard.find("Change") or _has_values(situation, heard)):
             form["confirmed"] = snapshot(form)
     elif _is_plain(heard) and (context.get("warned") or heard.find("Goodbye")):
         context["leaving"] = context["warned"] = True
@@ -85,7 +93,7 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
 def _answer_anything_else(situation: Situation, heard: Heard) -> bool:
     named = named_frames(situation.task, heard.concepts)
     others = [c for c in heard.concepts if c["name"] not in _PLEASANTRIES and not (named and named[0].gathers)]
-    if others or any(next(usable(frame, heard.concepts), None) for frame in situation.task.frames.values()):
+    if others or _has_values(situation, heard):
         return False
     is_over = heard.answer == "no" or heard.find("Done") or heard.find("Cancel") or named
     if not is_over and heard.answer != "yes":

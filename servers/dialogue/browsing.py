@@ -29,10 +29,13 @@ def by_position(heard: Heard, rows: list[Row]) -> Row | None:
 
 def by_label(situation: Situation, slot: Slot, heard: Heard, rows: list[Row]) -> Row | None:
     """The row whose label the caller used to tell it from the others. Those words then fill nothing else."""
-    others = [c for c in heard.concepts if situation.frame.slot(c["name"]) not in (None, slot) and c["children"]]
+    labels = [set(spoken_words(label_of(row))) for row in rows]
+    is_whole = any(label <= set(heard.words) for label in labels)
+    # Part of a label that fills another slot, such as a brand, narrows the offer and chooses nothing.
+    others = [c for c in heard.concepts if situation.frame.slot(c["name"]) not in (None, slot)]
+    others = [concept for concept in others if not is_whole or (slot.lookup and concept["children"])]
     spoken_for = {at for concept in others for at in concept["words"]}
     said = {word for at, word in enumerate(heard.words) if at not in spoken_for}
-    labels = [set(spoken_words(label_of(row))) for row in rows]
     # Of "seven" and "seven thirty", the word "seven" means the first.
     scores = [(len(label & said), -len(label - said)) for label in labels]
     best = scores.index(max(scores))

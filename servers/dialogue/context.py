@@ -16,6 +16,8 @@ class Filled(Value):
     # It waits for a yes, or is to be said back in passing.
     doubtful: NotRequired[bool]
     echo: NotRequired[bool]
+    # The caller has heard it said back.
+    voiced: NotRequired[bool]
     # It came from an earlier part, and follows that until the caller says otherwise.
     carried: NotRequired[bool]
     # What the backend still has to do with it: "resolve", then "lookup".
@@ -75,6 +77,13 @@ class Part(TypedDict):
     form: Form
 
 
+class Which(TypedDict):
+    """A correction that could be for any of these parts."""
+
+    parts: list[int]
+    concepts: list[Concept]
+
+
 class Plan(TypedDict):
     """What the caller has asked for so far, which is what going back restores."""
 
@@ -107,6 +116,7 @@ class Context(Plan):
     waiting: NotRequired[list[str]]
     # The slot that the caller wants to change, or "" if they have not said which.
     changing: NotRequired[str]
+    which: NotRequired[Which]
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from servers.common.messages import Act
 from servers.common.task.model import Task
 from servers.dialogue import history, records, recovery, retrieval, screening, values
-from servers.dialogue.context import Context, is_settled, new_context
+from servers.dialogue.context import Context, new_context
+from servers.dialogue.echoing import echo
 from servers.dialogue.heard import Heard, descendants
 from servers.dialogue.policy import RECONSIDER, next_move
 from servers.dialogue.situation import Request, Situation
@@ -86,24 +87,10 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         move = next_move(situation)
     if isinstance(move, Request):
         return Outcome(context, [], move)
-    _echo(situation, move)
+    echo(situation, move)
     context["said"], context["remarks"] = [*_tidied(context["remarks"]), recovery.with_help(situation, move)], []
     context["done"] = move["act"] == "close"
     return Outcome(context, context["said"])
-
-
-def _echo(situation: Situation, move: Act) -> None:
-    """Says values back before the question, unless a no could then be about either."""
-    if move["act"] in ("close", "clarify") or (move["act"] == "confirm" and "slot" in move):
-        return
-    filled = situation.form["slots"]
-    slots = [name for name in situation.frame.slots if name in filled and is_settled(filled[name])]
-    # The same question again would sound as if nothing had been heard.
-    is_repeated = move["act"] == situation.question["act"] == "prompt" and move["slot"] == situation.question["slot"]
-    new = [name for name in slots if is_repeated and filled[name]["turn"] == situation.context["turn"]]
-    is_silence = situation.context.get("reprompted")
-    if slots := [name for name in slots if filled[name].pop("echo", False) or (name in new and not is_silence)]:
-        situation.remark("echo", slots=slots)
 
 
 def _tidied(remarks: list[Act]) -> list[Act]:

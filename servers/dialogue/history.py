@@ -63,6 +63,8 @@ def fit_to_task(context: Context, task: Task) -> None:
             plan["forms"].setdefault(task.first.name, new_form())
         for name, form in (*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])):
             _fit_form(form, task, name)
+    if any(at >= len(context["parts"]) for at in context.get("which", {}).get("parts", ())):
+        del context["which"]
     topics = {f"{name}.{slot}" for name, frame in task.frames.items() for slot in ("", *frame.slots)}
     context["tries"] = {topic: count for topic, count in context["tries"].items() if topic in topics}
     context["said"] = [

@@ -16,10 +16,10 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
     """Whether anything was of use. A concept that names no slot, such as a bare date, is placed by context."""
     frame = situation.frame
     useful = list(usable(frame, concepts))
-    taken = {slot for concept in useful if (slot := _own_slot(frame, concept))}
+    taken = {slot for concept in useful if (slot := own_slot(frame, concept))}
     last: Slot | None = None
     for concept in useful:
-        if slot := _own_slot(frame, concept):
+        if slot := own_slot(frame, concept):
             _fill_from(
                 situation, slot, concept, [concept] if slot.child(concept["name"]) else concept["children"], correcting
             )
@@ -93,21 +93,25 @@ def knows(frame: Frame, name: str) -> bool:
 
 def usable(frame: Frame, concepts: list[Concept]) -> Iterator[Concept]:
     for concept in concepts:
-        if knows(frame, concept["name"]) or _own_slot(frame, concept):
+        if knows(frame, concept["name"]) or own_slot(frame, concept):
             yield concept
         else:
             yield from usable(frame, concept["children"])
 
 
-def _own_slot(frame: Frame, concept: Concept) -> Slot | None:
+def own_slot(frame: Frame, concept: Concept) -> Slot | None:
     """The slot that a concept is for whatever was asked: its namesake, one that carries from that, or a span's end."""
     key, slots = concept_key(concept["name"]), frame.slots.values()
     if slot := frame.slot(concept["name"]):
         return slot
     if find(concept["children"], "Span_End") and (ends := [s for s in slots if s.after and s.child(concept["name"])]):
         return ends[0]
-    heirs = (s for s in slots for carry in s.carries if carry.frame != frame.name and concept_key(carry.slot) == key)
-    return next(heirs, None)
+    # Frames further down borrow the words of those above: "returning on Friday" ends a hotel stay too.
+    order = [name for _, name in frame.part_of.gathers] if frame.part_of else [frame.name]
+    above = order[: order.index(frame.name)]
+    return next(
+        (s for s in slots for carry in s.carries if carry.frame in above and concept_key(carry.slot) == key), None
+    )
 
 
 def _best_place(
@@ -157,7 +161,7 @@ def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
 
 
 def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[Concept], correcting: bool) -> None:
-    if slot.options:
+    if slot.options or (slot.is_secret and situation.frame.save and slot is not situation.asked):
         return
     found = {child: part for part in descendants(below) if (child := slot.child(part["name"]))}
     parts = {child.name: part["value"] for child, part in found.items()}
@@ -168,7 +172,9 @@ def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[C
         value = parts[main[0].name] if main else concept["value"]
         if correcting and old and _as_said(old) != value:
             note_refusal(situation, slot)
-        fill(situation, slot, value, parts, confidence)
+        filled = fill(situation, slot, value, parts, confidence)
+        if correcting and not (filled.get("doubtful") or slot.is_secret):
+            filled["echo"] = True
     elif old and (old.get("choices") or not slot.lookup or not situation.frame.slot(concept["name"])):
         fill(situation, slot, old["value"], old["parts"] | parts, min(confidence, old["confidence"]))
     elif slot.lookup:

@@ -5,11 +5,12 @@ from typing import Any
 from servers.common.messages import Act
 from servers.common.task.model import Frame, Slot
 from servers.common.task.sql import WHERE
+from servers.common.text.numbers import ordinal
 from servers.dialogue import parts, records
 from servers.dialogue.context import Form, Offer, is_blank, label_of, page_of
-from servers.dialogue.focus import take_up_later
 from servers.dialogue.retrieval import ask_for_rows
 from servers.dialogue.situation import Request, Situation
+from servers.dialogue.stretches import take_up_later
 
 Move = Act | Request
 # The policy has changed the context, and must be asked again once the values are complete.
@@ -29,6 +30,10 @@ def _clarify(situation: Situation) -> Move | None:
             return situation.act("clarify", slot, rows=choices, labels=[label_of(row) for row in choices])
         if values[slot.name].get("doubtful"):
             return situation.act("confirm", slot)
+    if which := context.get("which"):
+        noun = situation.task.frames[context["parts"][which["parts"][0]]["frame"]].names[0]
+        labels = [f"the {ordinal(number)} {noun}" for number in range(1, len(which["parts"]) + 1)]
+        return situation.act("clarify", rows=[{"label": label} for label in labels], labels=labels)
     if (name := context.get("changing")) is None:
         return None
     if not (changing := situation.frame.slots.get(name)):

@@ -60,6 +60,7 @@ def _move_on(situation: Situation) -> None:
     context, form, slot, act = situation.context, situation.form, situation.asked, situation.question["act"]
     if slot and slot.name in form["slots"] and not is_settled(form["slots"][slot.name]):
         withdraw(form, slot.name)
+    context.pop("which", None)
     if context.pop("changing", None) is not None or (slot and slot.name in form["slots"]):
         situation.remark("unchanged", slot)
     elif act == "add":

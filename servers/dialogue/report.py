@@ -86,4 +86,4 @@ def dialogue_state(task: Task, context: Context) -> str:
     if slot and act in ("prompt", "clarify"):
         return (states.asking if act == "prompt" else states.clarifying)(situation.frame.name, slot.name)
     by_act = {"confirm": states.CONFIRM, "found": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}
-    return states.ADD if act == "add" else by_act.get(act, states.OPEN)
+    return (by_act | {"add": states.ADD, "clarify": states.CHOOSE}).get(act, states.OPEN)

@@ -88,14 +88,14 @@ def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> N
 
 
 def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
-    """What to try without: the fewest and newest optional values that will do, and then each required one."""
+    """What to try without: the fewest and oldest optional values that will do, and then each required one."""
     values, slots = situation.form["slots"], situation.frame.slots
     used = [phrase, *(situation.frame.conditions(values) if WHERE in phrase.blanks() else ())]
     names = {reference.slot for part in used for reference in part.references()}
     newest = sorted(
         (name for name in reversed(slots) if name in names & values.keys()), key=lambda n: -values[n]["turn"]
     )
-    optional = [name for name in newest if not slots[name].required]
+    optional = [name for name in reversed(newest) if not slots[name].required]
     sets = (list(some) for count in range(1, len(optional)) for some in combinations(optional, count))
     required = [[name] for name in newest if slots[name].required and not slots[name].options]
     return [*islice(sets, MOST_PROBES), *[optional] * bool(optional), *required]

@@ -4,11 +4,13 @@ from servers.common.task.model import Slot
 from servers.dialogue import commands
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import compare, tell
-from servers.dialogue.focus import called_slot, move_focus, set_aside
+from servers.dialogue.context import is_settled
+from servers.dialogue.focus import answer_which, called_slot, move_focus
 from servers.dialogue.heard import Heard
-from servers.dialogue.merge import COUNTS, fill, merge, note_refusal
+from servers.dialogue.merge import COUNTS, fill, merge, note_refusal, refuse, usable
 from servers.dialogue.negation import denied_slot, split_negated
 from servers.dialogue.situation import Situation
+from servers.dialogue.stretches import set_aside
 
 _MOST_NUMBERS = {"text": 0, "date": 1, "number": 1, "time": 2, "digits": 40, "pin": 40}
 
@@ -18,7 +20,12 @@ def understand(situation: Situation, heard: Heard) -> bool:
     context = situation.context
     changing = context.pop("changing", None)
     heard.concepts, heard.denied = split_negated(heard.concepts, heard.words, situation.task.frames)
-    undone = commands.undo(situation, heard, changing)
+    if (which := context.pop("which", None)) and answer_which(situation, heard, which):
+        is_done = _take_values(situation, heard, answered=True, was_invited=True)
+        if not (compare(situation, heard) or is_done or tell(situation, heard)):
+            context["changing"] = ""
+        return True
+    undone = commands.undo(situation, heard, "" if which else changing)
     if undone:
         changing = None
     # "Not Tuesday" is about the slot that holds Tuesday, whatever was asked.
@@ -31,6 +38,8 @@ def understand(situation: Situation, heard: Heard) -> bool:
     browsed = compare(situation, heard) or (not changed and tell(situation, heard))
     was_busy = answered or changed or browsed or queued
     obeyed = commands.obey(situation, heard, was_busy=(was_busy and not heard.find("Goodbye")) or changed)
+    if which and not (undone or was_busy or named or context.get("leaving")):
+        context["which"] = which
     if changing is not None and not (changed or named or context.get("leaving")):
         _go_on_changing(situation, changing, answered)
     return undone or was_busy or named or obeyed or ("changing" in context and context["changing"] != changing)
@@ -54,6 +63,8 @@ def _take_values(situation: Situation, heard: Heard, answered: bool, was_invited
         context.pop("changing", None)
         situation.remark("dropped", wrong)
     elif singled_out or (heard.find("Change") and not heard.find("Compare")):
+        if singled_out and singled_out.name in form["slots"] and not is_settled(form["slots"][singled_out.name]):
+            refuse(situation, singled_out)
         context["changing"] = singled_out.name if singled_out else ""
         context["aside"] = bool(singled_out)
     else:
@@ -86,12 +97,11 @@ def _take_bare_number(situation: Situation, heard: Heard, slot: Slot | None) -> 
     numbers = heard.bare_numbers()
     if not slot or not numbers or len(numbers) > _MOST_NUMBERS[slot.type]:
         return False
-    if any(concept["name"] in slot.concepts for concept in heard.concepts) and slot.type not in ("digits", "pin"):
+    # "At eight" is a time and "for two" a party, whatever was asked. Only a string of digits can sound like anything.
+    meanings = [concept["name"] for concept in usable(situation.frame, heard.concepts)]
+    if slot.type not in ("digits", "pin") and any(name in slot.concepts or name not in COUNTS for name in meanings):
         return False
-    # "For two" is a number of something, whatever was asked.
-    if slot.type in ("date", "time") and "for" in heard.words and any(c["name"] not in COUNTS for c in heard.concepts):
-        return False
-    if slot.type == "number" and ("th" in heard.words or {"at", "on", "the"} & {*heard.words}) and heard.concepts:
+    if slot.type in ("date", "time") and meanings and heard.words[0] == "for" and situation.frame.of_type("number"):
         return False
     fill(situation, slot, " ".join(heard.words), {}, heard.confidence)
     return True

@@ -10,6 +10,8 @@ from servers.dialogue.situation import Request, Situation
 
 MAX_CHOICES = 5
 PIN_LENGTHS = 4, 8
+_CLOCK = re.compile(r"\d\d:\d\d")
+_HALF_OF_DAY = re.compile(r"\b(?:m|am|morning|afternoon|evening|night|tonight|noon|midday|midnight|now|in)\b")
 
 
 def complete_values(situation: Situation) -> Request | None:
@@ -79,7 +81,7 @@ def _check_clock(situation: Situation, slot: Slot) -> None:
     above = [other for other in dates if slots.index(other) < slots.index(slot)] or dates[:1]
     if above and (date := values.get(above[-1].name)) and is_settled(date):
         time, window = values[slot.name]["value"], values[slot.name].get("row", {})
-        last = time if re.fullmatch(r"\d\d:\d\d", time) else window.get("latest", "23:59")
+        last = time if _CLOCK.fullmatch(time) else window.get("latest", "23:59")
         if f"{date['value']}T{last}" < situation.now:
             _turn_down(situation, slot, "invalid", problem="past", value=time)
 
@@ -112,8 +114,12 @@ def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) ->
         )
         return
     value, limits = result["value"], slot.range or (PIN_LENGTHS if slot.is_secret else None)
-    if limits and not limits[0] <= (value if slot.type == "number" else len(value)) <= limits[1]:
-        problem = "range" if slot.type == "number" else "length"
+    if slot.type == "time" and (half := _other_half(slot, filled, result)):
+        filled["value"] += f" {half}"
+        filled["pending"].insert(0, "resolve")
+        return
+    if limits and not _is_within(slot, result, *limits):
+        problem = {"number": "range", "time": "hours"}.get(slot.type, "length")
         _turn_down(situation, slot, "invalid", problem=problem, least=limits[0], most=limits[1])
         return
     fills = [child.name for child in slot.children if child.fills]
@@ -124,6 +130,24 @@ def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) ->
     if result.get("counted") and slot.after:
         filled["counted_from"] = state_of(situation.form).get(slot.after.slot)
     _notice_repetition(filled)
+
+
+def _is_within(slot: Slot, result: dict[str, Any], least: int, most: int) -> bool:
+    if slot.type != "time":
+        return bool(least <= (result["value"] if slot.type == "number" else len(result["value"])) <= most)
+    times = _CLOCK.findall(result["value"]) or [result["row"]["earliest"], result["row"]["latest"]]
+    return bool(times[0] <= f"{most:02}:00" and times[-1] >= f"{least:02}:00")
+
+
+def _other_half(slot: Slot, filled: Filled, result: dict[str, Any]) -> str:
+    """For a bare "eight": the half of the day that is open, or that the time being replaced was in."""
+    if _HALF_OF_DAY.search(filled["value"]) or not (times := _CLOCK.findall(result["value"])):
+        return ""
+    is_morning = times[-1] < "12:00"
+    if slot.range and not _is_within(slot, result, *slot.range):
+        return "p m" if is_morning else "a m"
+    before = filled.get("previous", filled).get("row", {}).get("earliest", "")
+    return "p m" if is_morning and before >= "15:00" and not slot.range else ""
 
 
 def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:

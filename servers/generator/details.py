@@ -72,7 +72,8 @@ class Details:
                 value = str(in_words(slot, self.values[slot.name]["value"]))
                 # A small number or a single word could be there by chance.
                 if slot.type == "number" or f" {' '.join(spoken_words(value))} " not in said:
-                    phrases.append(fill_text(slot.echo.parts, self._blank) if slot.echo else value)
+                    plain = f"{slot.names[0]} {value}" if slot.type == "number" else value
+                    phrases.append(fill_text(slot.echo.parts, self._blank) if slot.echo else plain)
         return phrases
 
     def _ways_to_answer(self, act: Act, slot: Slot | None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from anyascii import anyascii
 
 from hub.errors import Place, SourceError, suggestion
-from hub.sources import read_lines
+from hub.sources import is_file, read_lines
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern
 
 _HEADER = re.compile(r"\[([^\s\[\]]+)\]")
@@ -125,7 +125,7 @@ class _Reader:
 
     def read_class(self, place: Place, name: str) -> None:
         path = self.folder / f"{name}.class"
-        if name not in self.grammar.nets and path.is_file():
+        if name not in self.grammar.nets and is_file(path):
             reader = _Reader(self.grammar, self.folder)
             reader.open_net(place, f"[{name}]")
             for member_place, line in read_lines(path):

@@ -4,6 +4,7 @@ from contextlib import closing
 
 from hub.errors import SourceError
 from hub.mistakes import carrying_on, is_collecting, is_lost, report, warn
+from hub.sources import is_file
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 from servers.common.phoenix.reader import read_frames, read_grammar
 from servers.common.task.data import DomainData
@@ -37,7 +38,7 @@ def load_grammar(domain: Domain) -> Grammar:
     _add_lists(grammar, domain)
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
-    if (frames_file := domain.grammar_file.with_suffix(".frames")).is_file():
+    if is_file(frames_file := domain.grammar_file.with_suffix(".frames")):
         read_frames(frames_file, grammar)
     else:
         _derive_frames(grammar, domain, universal)

@@ -7,7 +7,6 @@ from typing import Any
 
 from hub.errors import HubbubError, Place, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
-from hub.sources import read_text
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
 from servers.common.task.model import CLOCK_VARIABLES, Frame, Slot, Subject
@@ -49,7 +48,7 @@ class Columns:
         # What a `complete` hook adds can't be known without running it, but its name should be in the code.
         self._in_hooks: set[str] | None = None
         if not is_lost("hooks") and "complete" in domain.hooks:
-            self._in_hooks = {w for path in domain.folder.glob("*.py") for w in re.findall(r"\w+", read_text(path))}
+            self._in_hooks = set(re.findall(r"\w+", "\n".join(domain.hook_sources)))
 
     def may_have(self, subject: Subject, column: str) -> bool:
         return column in self.of[subject] or column in (self._in_hooks or ())

@@ -39,8 +39,8 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
         earlier = frame.slots[slot.after.slot]
         if not (slot.type == earlier.type != "text" or has_lost(earlier, "Type")):
             yield slot.after.place, "After: compares two slots of the same Type: date, time or number"
-    if slot.range and slot.type not in ("number", "digits", "pin"):
-        yield slot.place, f"[{slot.name}] has a Range:, which needs Type: number, digits or pin"
+    if slot.range and slot.type not in ("number", "time", "digits", "pin"):
+        yield slot.place, f"[{slot.name}] has a Range:, which needs Type: number, time, digits or pin"
     if slot.is_secret and not (frame.save or frame.find or has_lost(frame, "Save", "Find")):
         yield slot.place, "a slot of Type: pin belongs in a frame with Save: or Find:"
     if slot.lookup and all(used.slot != slot.name and used.slot in frame.slots for used in slot.lookup.references()):

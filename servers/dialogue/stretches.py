@@ -1,0 +1,58 @@
+"""Splits a sentence that asks for several things, and takes each up in its turn."""
+
+from servers.common.messages import Concept
+from servers.common.task.model import Frame, Task
+from servers.dialogue.focus import fit, named_frames
+from servers.dialogue.heard import Heard
+from servers.dialogue.merge import knows, merge
+from servers.dialogue.parts import focus_on
+from servers.dialogue.situation import Situation
+
+
+def set_aside(situation: Situation, heard: Heard, answered: bool) -> bool:
+    """Keeps for later what follows "and then", or the name of another frame, in a sentence that began with this one."""
+    task, frame = situation.task, situation.frame
+    stretches: list[list[Concept]] = [[]]
+    is_begun, filled = answered and not frame.gathers, set(situation.form["slots"])
+    for at, concept in enumerate(heard.concepts):
+        named = next((other for other in named_frames(task, [concept]) if not other.gathers), None)
+        rest = heard.concepts[at + 1 :]
+        if concept["name"] == "Another":
+            if frame.part_of and (is_begun or filled) and _asks_for_more(task, frame, filled, rest):
+                stretches.append([])
+                is_begun, filled = False, set()
+        elif named and named is not frame:
+            if is_begun:
+                stretches.append(_take_modifiers(stretches[-1], frame, named))
+            frame, filled = named, set()
+        if slot := frame.slot(concept["name"]):
+            filled.add(slot.name)
+        is_begun = is_begun or bool(named or slot)
+        stretches[-1].append(concept)
+    heard.concepts, *later = stretches
+    situation.context["later"] += later
+    return bool(later)
+
+
+def _take_modifiers(concepts: list[Concept], frame: Frame, following: Frame) -> list[Concept]:
+    """Takes off the end what describes the next frame, as "four star" does in "and a four star hotel"."""
+    taken: list[Concept] = []
+    while concepts and knows(following, concepts[-1]["name"]) and not knows(frame, concepts[-1]["name"]):
+        taken.insert(0, concepts.pop())
+    return taken
+
+
+def _asks_for_more(task: Task, frame: Frame, filled: set[str], concepts: list[Concept]) -> bool:
+    """Whether these concepts would overwrite the gist of the frame, or only name it."""
+    slots = [slot for concept in concepts if (slot := frame.slot(concept["name"]))]
+    if any(slot.required and slot.type == "text" and slot.name in filled for slot in slots):
+        return True
+    return not fit(frame, concepts) and named_frames(task, concepts)[:1] == [frame]
+
+
+def take_up_later(situation: Situation) -> None:
+    concepts, frames = situation.context["later"].pop(0), situation.task.frames.values()
+    frame = next(iter(named_frames(situation.task, concepts)), None) or max(frames, key=lambda f: fit(f, concepts))
+    focus_on(situation, frame)
+    situation.form["wanted"] = True
+    merge(situation, concepts, None)
