@@ -1,6 +1,7 @@
 import random
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from support import make_domain, run
@@ -11,6 +12,7 @@ from hubbub.authoring import wiring
 from hubbub.authoring.checks.domain import check_domain
 from hubbub.authoring.new import new_domain
 from servers.common.folders import TASKS
+from servers.common.lexicon.dictionary import read_dictionary
 from servers.common.task.domain import Domain
 from servers.common.task.language import load_grammar
 from servers.generator.macros import load_templates
@@ -156,6 +158,13 @@ MISTAKES = [
     ("IN: :text", "IN: text", "pgm:6 error unexpected text"),
     ("State: genre", "State: genra", "chat:2 error did you mean genre?"),
 ]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def dictionary_read_once():
+    entries = read_dictionary()
+    with mock.patch("hubbub.authoring.checks.pronunciations.read_dictionary", lambda words: entries.keys() & words):
+        yield
 
 
 def changed(*changes):

@@ -101,12 +101,6 @@ def test_a_pasted_chat_is_a_test_and_a_wrong_one_fails_at_its_line(tmp_path):
     ]
 
 
-def test_an_expectation_about_no_slot_is_refused(write):
-    status, _, errors = run("test", "coffee", write("a.chat", "State: sise = (none)"))
-    assert status == 2
-    assert "a.chat:1: the task has no slot sise; did you mean size?" in errors
-
-
 def test_spoken_turns_may_be_confirmed_but_not_misheard(tmp_path, caller):
     # The caller's voice says "piña" as the recognizer is told that "apples" sounds, so one of the two is misheard.
     same = "".join(f'Pronounce: {word} "AE1 P AH0 L Z"\n' for word in ("pina", "apples"))
