@@ -1,70 +1,54 @@
 """A caller who pursues a goal, one turn at a time."""
 
 import random
-from collections import Counter
-from typing import NamedTuple
 
 from hubbub.simulation.goals import Goals, Part, meaning
 from hubbub.simulation.memory import Memory, Wish, paired
 from hubbub.simulation.moves import Moves
+from hubbub.simulation.offers import Chooser
 from hubbub.simulation.phrasing import Piece
+from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.speech import Speech
-from hubbub.turns import Turn
-from servers.common.messages import Act, Value
-from servers.common.task.model import Slot
+from servers.common.messages import Value
+from servers.common.text.normalise import spoken_words
 from servers.dialogue.context import label_of
 
 CHANGES_MIND = 0.2
 # The chance of each other wish being said unasked, in a part's first utterance and in a later one.
 VOLUNTEERS_AT_FIRST, VOLUNTEERS_LATER = 0.5, 0.2
 PLAIN_NO = 0.4
-ASKS_FOR_THE_EXTREME = 0.4
-MOST_OBJECTIONS_TO_AN_OFFER = 2
-
-
-class Prompt(NamedTuple):
-    """A system turn, with all the `acts` that it said, the parts that the dialogue holds, and the one in `focus`."""
-
-    turn: Turn
-    held: list[Part]
-    focus: Part
-    acts: list[Act]
-    confidences: list[tuple[str, float]]
-
-    def has(self, *acts: str) -> bool:
-        return any(act["act"] in acts for act in self.acts)
 
 
 class Caller:
+    """`topic` is the part that the last reply was about."""
+
     def __init__(self, goal: list[Part], speech: Speech, goals: Goals, chance: random.Random) -> None:
         self._goals, self._chance, self._moves = goals, chance, Moves(speech, chance)
-        self._memory = Memory([Part(part.frame, dict(part.values), part.carried) for part in goal])
+        self._start([Part(part.frame, dict(part.values), part.carried) for part in goal])
         self._second_thought = self._have_a_first_thought() if chance.random() < CHANGES_MIND else None
+        self._last: Prompt | None = None
+        self._pairs: dict[Part, Part] = {}
+        self._in_focus: Part | None = None
+
+    def _start(self, wanted: list[Part]) -> None:
+        self._memory, self.topic = Memory(wanted), wanted[0]
+        self._chooser = Chooser(self._goals, self._memory, self._moves, self._chance)
         self._opened: set[Part] = set()
-        self._objections: Counter[Wish] = Counter()
-        self._last_put_right: dict[Wish, Value | None] = {}
-        self._last_act = ""
-        self.topic = self._memory.wanted[0]
 
     def reply(self, prompt: Prompt) -> list[Piece]:
         if prompt.has("restart"):
-            self._memory, self._last_put_right = Memory(self._memory.wanted), {}
-            self._opened.clear()
-            self._objections.clear()
-        turn, memory = prompt.turn, self._memory
-        asked = prompt.focus.frame.slots.get(turn.asks or "")
-        if prompt.has("not_understood", "not_heard"):
-            memory.complaints |= self._last_put_right
-        memory.listen(turn.say, prompt.held, asked if turn.act == "confirm" else None)
-        if part := paired(prompt.held, memory.wanted).get(prompt.focus):
+            self._start(self._memory.wanted)
+        memory, self._pairs = self._memory, paired(prompt.held, self._memory.wanted)
+        memory.next_turn(bool(self._last and prompt.only_repeats(self._last)), prompt.is_refusal)
+        memory.listen(prompt.turn.say, self._pairs, prompt.asked if prompt.turn.act == "confirm" else None)
+        self._in_focus = self._pairs.get(prompt.focus)
+        if part := self._in_focus:
             memory.lose(part, [act.get("slot", "") for act in prompt.acts if act["act"] in ("dropped", "relaxed")])
-        self._think_again(turn)
-        self._last_put_right = {}
-        pieces = self._answer(prompt, asked) or self._moves.command("Help")
-        for wish in (Wish(self.topic, piece.slot) for piece in pieces if piece.slot):
-            memory.told.add(wish)
-            self._put_right(wish)
-        self._last_act = turn.act
+        self._think_again(prompt)
+        pieces = self._answer(prompt) or self._moves.command("Help")
+        for slot in filter(None, (piece.slot for piece in pieces)):
+            memory.state(Wish(self.topic, slot))
+        self._last = prompt
         return pieces
 
     def _have_a_first_thought(self) -> tuple[Wish, Value] | None:
@@ -79,54 +63,49 @@ class Caller:
         final, part.values[slot.name] = part.values[slot.name], first
         return Wish(part, slot), final
 
-    def _think_again(self, turn: Turn) -> None:
-        if not self._second_thought:
-            return
-        wish, final = self._second_thought
-        if wish in self._memory.told and not (turn.act in ("confirm", "clarify") and turn.asks):
-            self._memory.change_mind(wish, final)
+    def _think_again(self, prompt: Prompt) -> None:
+        is_checking = prompt.asked and prompt.turn.act in ("confirm", "clarify")
+        if self._second_thought and self._second_thought[0] in self._memory.told and not is_checking:
+            self._memory.change_mind(*self._second_thought)
             self._second_thought = None
 
-    def _answer(self, prompt: Prompt, asked: Slot | None) -> list[Piece]:
-        turn, memory = prompt.turn, self._memory
-        pairs = paired(prompt.held, memory.wanted)
-        part, first = pairs.get(prompt.focus), memory.wanted[0]
-        if part is not first and first not in pairs.values() and not prompt.focus.values:
-            return self._open(first, again=False)
+    def _answer(self, prompt: Prompt) -> list[Piece]:
+        act, memory, first = prompt.turn.act, self._memory, self._memory.wanted[0]
+        part = self._in_focus
+        if first not in self._pairs.values() and not prompt.focus.values:
+            return self._open(first)
         if not part:
-            return self._moves.command(
-                "No" if turn.act == "confirm" else "Cancel", None if turn.act == "confirm" else prompt.focus.frame
-            )
+            return self._moves.command("Cancel", prompt.focus.frame)
         self.topic = part
-        if asked and asked.when and not asked.when.holds(part.values) and turn.act != "confirm":
-            memory.complain(Wish(part, asked))
-        elif asked and turn.act == "confirm":
-            return self._confirm(Wish(part, asked), pairs)
-        elif asked and turn.act == "clarify":
-            return self._clarify(Wish(part, asked), turn, pairs)
-        elif asked and turn.act == "prompt" and (Wish(part, asked) in memory.complaints or not memory.complaints):
-            return self._give(part, asked, prompt)
-        if asked and turn.act == "present":
-            self._put_right(Wish(part, asked))
-        if wish := next(iter(memory.complaints), None):
-            return self._correct(wish, pairs)
-        if asked and turn.act == "present":
-            return self._choose(part, asked, prompt)
-        return self._review(prompt, part, pairs)
+        wish = Wish(part, prompt.asked) if prompt.asked else None
+        if wish and act == "confirm":
+            return self._confirm(wish)
+        if wish and not wish.applies:
+            memory.complain(wish)
+        elif wish and act == "clarify":
+            return self._clarify(wish, prompt)
+        elif wish and act == "prompt" and (wish in memory.complaints or not memory.complaints):
+            return self._give(wish, prompt)
+        elif wish and act == "present":
+            memory.state(wish)
+        if memory.complaints:
+            return self._correct(next(iter(memory.complaints)))
+        return self._chooser.reply(wish, prompt) if wish and act == "present" else self._review(part, prompt)
 
-    def _open(self, part: Part, again: bool) -> list[Piece]:
+    def _open(self, part: Part) -> list[Piece]:
         self.topic = part
         self._opened.add(part)
         self._memory.begin(part)
         slots = [slot for slot in self._memory.untold(part) if self._chance.random() < VOLUNTEERS_AT_FIRST]
-        return self._moves.open(part, slots, again)
+        return self._moves.open(part, slots, again=any(other.frame is part.frame for other in self._pairs))
 
-    def _give(self, part: Part, asked: Slot, prompt: Prompt) -> list[Piece]:
-        self._put_right(Wish(part, asked))
-        self._memory.told.add(Wish(part, asked))
+    def _give(self, wish: Wish, prompt: Prompt) -> list[Piece]:
+        part, asked = wish
+        self._memory.state(wish)
         if asked.name not in part.values:
-            return [Piece(("no", "pin"), "No")] if asked.is_secret else self._moves.command("Any")
-        if prompt.acts[-1].get("details", {}).get("hint") == "spell":
+            declined = Piece(("no", *spoken_words(asked.names[0])), "No")
+            return [declined] if asked.is_secret else self._moves.command("Any")
+        if prompt.wants_spelling:
             return self._moves.spell(part, asked)
         others, share = self._memory.untold(part), VOLUNTEERS_LATER if part in self._opened else VOLUNTEERS_AT_FIRST
         self._opened.add(part)
@@ -135,88 +114,53 @@ class Caller:
         more = [slot for slot in others if is_last_chance or self._chance.random() < share]
         return self._moves.tell(part, [asked, *more], asked)
 
-    def _confirm(self, wish: Wish, pairs: dict[Part, Part]) -> list[Piece]:
-        part, slot = wish
-        if slot.when and not slot.when.holds(part.values):
-            self._put_right(Wish(part, part.frame.slots[slot.when.slot]))
-        elif wish not in self._memory.complaints:
+    def _confirm(self, wish: Wish) -> list[Piece]:
+        (part, slot), memory = wish, self._memory
+        if not wish.applies:
+            memory.let_go(wish.decider)
+        elif wish not in memory.complaints:
             return self._moves.command("Yes")
-        elif slot.name in part.values and not slot.options and self._chance.random() > PLAIN_NO:
-            return self._correct(wish, pairs, is_asked=True)
-        elif slot.required or slot.name not in part.values:
-            self._put_right(wish)
+        elif slot.name not in part.values:
+            memory.let_go(wish)
+        elif not slot.options and self._chance.random() > PLAIN_NO:
+            return self._correct(wish, is_asked=True)
+        else:
+            memory.complaints[wish] = None
         return self._moves.command("No")
 
-    def _clarify(self, wish: Wish, turn: Turn, pairs: dict[Part, Part]) -> list[Piece]:
-        wanted, labels = meaning(wish.slot, wish.part.values.get(wish.slot.name)), list(map(label_of, turn.results))
+    def _clarify(self, wish: Wish, prompt: Prompt) -> list[Piece]:
+        rows = prompt.turn.results
+        wanted, labels = meaning(wish.slot, wish.part.values.get(wish.slot.name)), list(map(label_of, rows))
         if wanted not in labels:
-            return self._correct(wish, pairs, is_asked=True)
-        self._put_right(wish)
-        return self._moves.choose(turn.results, labels.index(wanted), by_label=True)
+            return self._correct(wish, is_asked=True)
+        self._memory.state(wish)
+        return self._moves.choose(rows, labels.index(wanted), by_label=True)
 
-    def _correct(self, wish: Wish, pairs: dict[Part, Part], is_asked: bool = False) -> list[Piece]:
+    def _correct(self, wish: Wish, is_asked: bool = False) -> list[Piece]:
         self.topic, slot = wish
-        wrong = self._memory.complaints.get(wish)
-        has_twin = sum(part.frame is wish.part.frame for part in pairs) > 1 and not is_asked
-        if slot.options or slot.name not in wish.part.values:
-            self._put_right(wish)
-        return self._moves.correct(wish.part, slot, wrong, is_asked, has_twin)
+        part, wrong = wish.part, self._memory.raise_complaint(wish)
+        alike = [other for other in self._pairs.values() if other.frame is part.frame]
+        is_shared = sum(slot.names[0] in s.names for p in self._pairs for s in p.frame.slots.values()) > 1
+        whose = self._moves.point_at(part, alike) if is_shared and part is not self._in_focus else []
+        return self._moves.correct(part, slot, wrong, is_asked, whose)
 
-    def _put_right(self, wish: Wish) -> None:
-        if wish in self._memory.complaints:
-            self._last_put_right[wish] = self._memory.complaints.pop(wish)
-
-    def _choose(self, part: Part, asked: Slot, prompt: Prompt) -> list[Piece]:
-        turn = prompt.turn
-        order = list(part.frame.slots.values())
-        untold = [s for s in self._memory.untold(part) if order.index(s) < order.index(asked) or not s.required]
-        if said := self._moves.tell(
-            part, [slot for slot in untold if not slot.when or slot.when == asked.when or asked.when]
-        ):
-            return said
-        if not asked.options or asked.name not in part.values:
-            return self._moves.command("No")
-        wish, rows = Wish(part, asked), self._goals.rows(asked.options, asked.name, part)
-        wanted, offered = meaning(asked, part.values[asked.name]), list(map(label_of, turn.results))
-        earlier = [slot for slot in order if order.index(slot) < order.index(asked)]
-        if said := self._moves.repeat(part, self._memory.unacknowledged(part, earlier, most=1)):
-            return said
-        if wanted in offered:
-            return self._moves.choose(turn.results, offered.index(wanted))
-        if set(offered) - set(map(label_of, rows)) and self._objections[wish] < MOST_OBJECTIONS_TO_AN_OFFER:
-            self._objections[wish] += 1
-            doubted = [slot for slot in self._memory.unheard(part) if slot in earlier]
-            if said := self._moves.repeat(part, doubted):
-                return said
-        if prompt.has("no_more"):
-            self._objections[wish] += 1
-            is_lost = self._objections[wish] > MOST_OBJECTIONS_TO_AN_OFFER + 1
-            if is_lost:
-                return self._moves.command("Restart")
-        for phrase, way in asked.comparisons.items():
-            cells = sorted((row[way.column] for row in rows if row.get(way.column) is not None), reverse=way.upwards)
-            is_it = cells[:1] == [part.values[asked.name]["row"].get(way.column)] != cells[1:2]
-            if way.is_extreme and not way.lifts and is_it and self._chance.random() < ASKS_FOR_THE_EXTREME:
-                return self._moves.compare(phrase)
-        return self._moves.command("More")
-
-    def _review(self, prompt: Prompt, part: Part, pairs: dict[Part, Part]) -> list[Piece]:
+    def _review(self, part: Part, prompt: Prompt) -> list[Piece]:
         """Answers a question about the whole: is it right, is there more, or what should change?"""
-        turn, memory = prompt.turn, self._memory
+        act, memory, pairs = prompt.turn.act, self._memory, self._pairs
         if said := self._moves.tell(part, [slot for slot in memory.untold(part) if not slot.is_secret]):
             return said
-        if turn.act == "confirm" and (extra := next((p for p in prompt.held if p not in pairs and p.values), None)):
+        if act == "confirm" and (extra := next((p for p in prompt.held if p not in pairs and p.values), None)):
             return self._moves.command("Cancel", extra.frame)
         if missing := next((p for p in memory.wanted if p.frame.part_of and p not in pairs.values()), None):
-            return self._open(missing, again=any(other.frame is missing.frame for other in pairs))
-        if turn.act == "add":
+            return self._open(missing)
+        if act == "add":
             return self._moves.command(self._chance.choice(["No", "Done"]))
-        if turn.act == "change" and self._last_act != "change":
+        if act == "change" and not (self._last and self._last.turn.act == "change"):
             return self._moves.command("Cancel")
         for reviewed in pairs.values() if part.frame.gathers else [part]:
             memory.review(reviewed)
-        if wish := next(iter(memory.complaints), None):
-            return self._correct(wish, pairs)
-        if turn.act == "change":
+        if memory.complaints:
+            return self._correct(next(iter(memory.complaints)))
+        if act == "change":
             return self._moves.repeat(part, memory.unheard(part)) or self._moves.command("Done")
-        return self._moves.command({"confirm": "Yes", "present": "No"}.get(turn.act, "Repeat"))
+        return self._moves.command({"confirm": "Yes", "present": "No"}.get(act, "Repeat"))

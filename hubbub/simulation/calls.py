@@ -8,12 +8,13 @@ from typing import Any
 
 from hubbub.caller_voice import CallerVoices
 from hubbub.simulation import verdict
-from hubbub.simulation.caller import Caller, Prompt
+from hubbub.simulation.caller import Caller
 from hubbub.simulation.errors import Mishearing
 from hubbub.simulation.goals import Goals, Part, meaning
 from hubbub.simulation.line import Line
 from hubbub.simulation.measures import Meanings, Tally
 from hubbub.simulation.phrasing import Phraser, Piece, words_of
+from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.speech import Speech
 from hubbub.simulation.vocabulary import Vocabulary
 from servers.backend.server import Backend
@@ -57,7 +58,7 @@ class Simulation:
         self._task, self._now, self._errors, self._voices = domain.task, call_clock(now), errors, voices
         grammar = load_grammar(domain)
         phraser = Phraser(grammar)
-        self._speech = Speech(phraser, Vocabulary(phraser, datetime.fromisoformat(self._now)))
+        self._speech = Speech(phraser, Vocabulary(phraser, datetime.fromisoformat(self._now)), domain.task)
         self._meanings = Meanings(domain.task, Parser(grammar))
         with contextlib.ExitStack() as undo:
             self._line = undo.enter_context(contextlib.closing(Line(domain, script, bool(voices), processes)))
@@ -70,7 +71,7 @@ class Simulation:
         """A seed has the same goal however it is played."""
         goal = self._goals.draw(random.Random(f"goal {seed}"))
         caller = Caller(goal, self._speech, self._goals, random.Random(f"caller {seed}"))
-        mishearing = Mishearing(self._speech, self._goals, self._errors, random.Random(f"errors {seed}"))
+        mishearing = Mishearing(self._speech, self._goals, goal, self._errors, random.Random(f"errors {seed}"))
         voice = self._voices.names[seed % len(self._voices.names)] if self._voices else None
         played = Played(seed, list(map(_described, goal)), voice)
         limit = TURNS_FOR_ANY_CALL + TURNS_FOR_EACH_VALUE * sum(len(part.values) - len(part.carried) for part in goal)
@@ -119,16 +120,12 @@ class Simulation:
                 played.faults = verdict.faults(self._task, goal, records, last.held)
                 played.outcome, played.where = ("wrong", played.faults[0]) if played.faults else ("complete", None)
                 return
-        played.where = _question(question)
-
-
-def _question(prompt: Prompt) -> str:
-    return f"{prompt.turn.act} {'.'.join(filter(None, (prompt.focus.frame.name, prompt.turn.asks)))}"
+        played.where = question.question
 
 
 def _is_stuck(questions: list[Prompt]) -> bool:
     latest = {
-        (_question(prompt), repr((prompt.turn.state, prompt.turn.results))) for prompt in questions[-SAME_QUESTION:]
+        (prompt.question, repr((prompt.turn.state, prompt.turn.results))) for prompt in questions[-SAME_QUESTION:]
     }
     return len(questions) >= SAME_QUESTION and len(latest) == 1
 

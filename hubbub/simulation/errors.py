@@ -22,8 +22,8 @@ _POSITIONS = ("first", "second", "third")
 class Mishearing:
     """Each concept suffers one error with the probability `rate`."""
 
-    def __init__(self, speech: Speech, goals: Goals, rate: float, chance: random.Random) -> None:
-        self._speech, self._goals, self._rate, self._chance = speech, goals, rate, chance
+    def __init__(self, speech: Speech, goals: Goals, goal: list[Part], rate: float, chance: random.Random) -> None:
+        self._speech, self._goals, self._goal, self._rate, self._chance = speech, goals, goal, rate, chance
 
     def words(self, pieces: list[Piece], part: Part) -> list[Word]:
         """As a recognizer would give them. `part` is what the caller is talking about."""
@@ -61,6 +61,7 @@ class Mishearing:
         return []
 
     def _intruder(self, part: Part) -> list[Piece]:
+        part = self._chance.choice(self._goal) if part.frame.gathers else part
         kind, slots = self._pick(INTRUDERS), [slot for slot in part.frame.slots.values() if not slot.options]
         if kind == "value" and slots and (value := self._wrong_value(self._chance.choice(slots), part, is_bare=False)):
             return value

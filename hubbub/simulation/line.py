@@ -13,8 +13,8 @@ import sqlalchemy as sa
 from hub.wire import Frame, Keys
 from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
-from hubbub.simulation.caller import Prompt
 from hubbub.simulation.goals import Part
+from hubbub.simulation.prompts import Prompt
 from hubbub.turns import turn_from
 from servers.common.folders import TASKS
 from servers.common.messages import Act
@@ -60,7 +60,7 @@ class Line:
         token = self._runtime.client.request(program, self._call, keys)
         held, focus = self._held()
         sure = [(c["name"], round(c["confidence"], 2)) for c in token.get("concepts", ()) if "confidence" in c]
-        return Prompt(turn_from(token, spoken=True), held, focus, self._acts, sure)
+        return Prompt(turn_from(token, spoken=True), self._acts, held, focus, sure)
 
     def saved(self) -> list[tuple[str, dict[str, Any], str | None]]:
         """The last call's records: the kind, the content and the PIN's hash."""

@@ -9,12 +9,23 @@ from servers.common.messages import Value
 from servers.common.task.model import Slot
 
 # After this many tries, a caller assumes that the system has a wish and just does not say so.
-MOST_REMINDERS = 2
+MOST_REMINDERS = 3
+# After this many, a caller waits to hear a fault again before bringing it up again.
+MOST_COMPLAINTS = 4
 
 
 class Wish(NamedTuple):
     part: Part
     slot: Slot
+
+    @property
+    def applies(self) -> bool:
+        return not self.slot.when or self.slot.when.holds(self.part.values)
+
+    @property
+    def decider(self) -> "Wish":
+        """The one that its When: tests, or else itself."""
+        return Wish(self.part, self.part.frame.slots[self.slot.when.slot]) if self.slot.when else self
 
 
 def paired(held: list[Part], wanted: list[Part]) -> dict[Part, Part]:
@@ -36,11 +47,24 @@ class Memory:
         self._heard_right: dict[Wish, bool] = {}
         self._misheard: set[Wish] = set()
         self._reminders: Counter[Wish] = Counter()
+        self._raised: Counter[Wish] = Counter()
+        self._just_put_right: dict[Wish, Value | None] = {}
+        self._just_stated: list[Wish] = []
 
-    def listen(self, text: str, held: list[Part], topic: Slot | None) -> None:
+    def next_turn(self, was_ignored: bool, was_refused: bool) -> None:
+        """The last reply may have had no effect, and the system may even have said that it was not understood."""
+        if was_refused:
+            self._reminders -= Counter(self._just_stated)
+        if was_ignored:
+            self.complaints |= {
+                w: wrong for w, wrong in self._just_put_right.items() if self._raised[w] < MOST_COMPLAINTS
+            }
+        self._just_put_right, self._just_stated = {}, []
+
+    def listen(self, text: str, pairs: dict[Part, Part], topic: Slot | None) -> None:
         """Of all that the system holds, takes in only what `text` says."""
         said = tokens_of(text)
-        for part, goal in paired(held, self.wanted).items():
+        for part, goal in pairs.items():
             for name, value in part.values.items():
                 slot, wanted = part.frame.slots[name], goal.values.get(name)
                 if "choices" in value or not is_said(part.frame, slot, value, said, slot is topic):
@@ -55,14 +79,31 @@ class Memory:
                     self.complaints.pop(Wish(goal, slot), None)
                 else:
                     self.complain(Wish(goal, slot), value)
+                    self._raised[Wish(goal, slot)] = 0
 
     def complain(self, wish: Wish, wrong: Value | None = None) -> None:
         """A slot that should not apply at all is blamed on the one that decides that."""
-        part, slot = wish
-        if slot.when and not slot.when.holds(part.values):
-            wish, wrong = Wish(part, part.frame.slots[slot.when.slot]), None
+        if not wish.applies:
+            wish, wrong = wish.decider, None
         self.complaints[wish] = wrong
         self._misheard.add(wish)
+
+    def raise_complaint(self, wish: Wish) -> Value | None:
+        """Gives the wrong value. The complaint stands until the right one is stated, if there is one."""
+        wrong = self.complaints.get(wish)
+        self._raised[wish] += 1
+        if wish.slot.name not in wish.part.values or self._raised[wish] >= MOST_COMPLAINTS:
+            self.let_go(wish)
+        return wrong
+
+    def state(self, wish: Wish) -> None:
+        self.told |= {wish, wish.decider}
+        self._just_stated.append(wish)
+        self.let_go(wish)
+
+    def let_go(self, wish: Wish) -> None:
+        if wish in self.complaints:
+            self._just_put_right[wish] = self.complaints.pop(wish)
 
     def change_mind(self, wish: Wish, value: Value) -> None:
         self.complain(wish, wish.part.values[wish.slot.name])
@@ -80,7 +121,9 @@ class Memory:
         for wish in (Wish(part, part.frame.slots[name]) for name in names if name in part.values):
             self._heard_right[wish] = False
             self._misheard.add(wish)
-            self._reminders[wish] = 0
+            self._raised[wish] += 1
+            if self._raised[wish] < MOST_COMPLAINTS:
+                self._reminders[wish] = 0
 
     def untold(self, part: Part) -> list[Slot]:
         slots = (slot for slot in part.frame.slots.values() if slot.name in part.values and not slot.options)

@@ -4,7 +4,7 @@ import random
 from collections.abc import Sequence
 
 from hubbub.simulation.goals import Part
-from hubbub.simulation.phrasing import Piece, words_of
+from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.speech import Speech
 from servers.common.messages import Row, Value
 from servers.common.task.model import Slot, Subject
@@ -15,7 +15,7 @@ BARE_ANSWER = 0.6
 ANSWER_IN_A_SENTENCE, SEVERAL_IN_A_SENTENCE = 0.15, 0.7
 BY_LABEL = 0.75
 POSITIONS = ("first", "second", "third", "fourth", "fifth")
-_NOT = Piece(("not",), "Not")
+_NOT, _CHANGE = Piece(("not",), "Not"), Piece(("change",), "Change")
 
 
 class Moves:
@@ -64,24 +64,35 @@ class Moves:
     def compare(self, phrase: str) -> list[Piece]:
         return self._speech.meaning("Compare", phrase, self._chance)
 
-    def correct(self, part: Part, slot: Slot, wrong: Value | None, is_asked: bool, is_ambiguous: bool) -> list[Piece]:
-        """It `is_ambiguous` where two parts have the slot, and only the wrong value tells them apart."""
-        change = self.command("Change", slot, alone=False)
-        old = self._speech.bare(slot, {slot.name: wrong}, self._chance) if wrong and not slot.options else []
+    def point_at(self, part: Part, alike: list[Part]) -> list[Piece]:
+        """As in "the second order", where the slot's name alone would not say whose it is."""
+        position = [Piece((POSITIONS[alike.index(part)],), "Choice")] * (len(alike) > 1)
+        return [Piece(("the",)), *position, Piece(tuple(spoken_words(part.frame.names[0])), part.frame.name)]
+
+    def correct(self, part: Part, slot: Slot, wrong: Value | None, is_asked: bool, whose: list[Piece]) -> list[Piece]:
+        change, old = self.command("Change", slot, alone=False), self._denial(slot, wrong)
+        if whose:
+            is_the_whole = slot.names[0] == part.frame.names[0]
+            change = [_CHANGE, *whose] if is_the_whole else [*change, Piece(("of",)), *whose]
         if slot.name not in part.values:
-            ways = [self.command("Any", slot), old and [_NOT, *old]]
+            ways = [[*self.command("Any", slot), *(whose and [Piece(("for",)), *whose])], old]
         elif slot.options:
             ways = [change]
         else:
-            no = self.command("No", alone=False)
             bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
             new = bare if is_asked and self._chance.random() < BARE_ANSWER else marked
-            ways = [new and [*no, *new], old and bare and [_NOT, *old, *bare]]
-            if not (is_ambiguous and ways[-1]):
-                ways.append(self._chance.choice([change, bare and change and [*change, Piece(("to",)), *bare]]))
-            else:
-                del ways[0]
-        return self._chance.choice([way for way in ways if words_of(way)] or [change])
+            ways = [
+                [*self.command("No", alone=False), *new] if new and not whose else [],
+                old and bare and [*old, *bare],
+                self._chance.choice([change, bare and [*change, Piece(("to",)), *bare]]),
+            ]
+        return self._chance.choice([way for way in ways if way] or [change])
+
+    def _denial(self, slot: Slot, wrong: Value | None) -> list[Piece]:
+        # "Not before nine" would be a time of its own.
+        if not wrong or slot.options or (slot.type == "time" and " " in wrong["value"]):
+            return []
+        return (old := self._speech.bare(slot, {slot.name: wrong}, self._chance)) and [_NOT, *old]
 
     def _values(self, part: Part, slots: Sequence[Slot], asked: Slot | None) -> list[Piece]:
         pieces: list[Piece] = []

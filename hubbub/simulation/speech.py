@@ -7,7 +7,7 @@ from hubbub.simulation.phrasing import Phraser, Piece, words_of
 from hubbub.simulation.vocabulary import Vocabulary, Words
 from servers.common.messages import Value
 from servers.common.phoenix.grammar import is_concept
-from servers.common.task.model import Frame, Slot, Subject
+from servers.common.task.model import Frame, Slot, Subject, Task
 from servers.common.text.normalise import spoken_words
 
 TRIES = 12
@@ -17,9 +17,13 @@ QUALIFIED = 0.25
 class Speech:
     """Its methods give no piece for what the grammar has no way to say."""
 
-    def __init__(self, phraser: Phraser, vocabulary: Vocabulary) -> None:
+    def __init__(self, phraser: Phraser, vocabulary: Vocabulary, task: Task) -> None:
         self._phraser, self.vocabulary = phraser, vocabulary
         grammar = phraser.grammar
+        subjects = [*task.frames.values(), *(slot for slot in task.slots() if slot.is_secret)]
+        nouns = {word for subject in subjects for name in subject.names for word in spoken_words(name)[-1:]}
+        # A grammar lets "the first one" be "the first" of any frame's things, and the wrong frame's would be a lie.
+        self._nouns = nouns | {f"{noun}s" for noun in nouns}
         self._sentences = {name: grammar.reachable([name]) for name in grammar.top_level() if not is_concept(name)}
 
     def command(
@@ -29,16 +33,22 @@ class Speech:
         holes = {"Slot_Name": Piece(tuple(spoken_words(about.names[0])), "Slot_Name")} if about else {}
         for _ in range(TRIES if name in self._phraser.grammar.nets else 0):
             pieces = self._phraser.draw(name, chance, holes, alone)
-            if pieces and all(hole in pieces for hole in holes.values()):
+            if (
+                pieces
+                and all(hole in pieces for hole in holes.values())
+                and (about or self._is_neutral(words_of(pieces)))
+            ):
                 return [Piece(words_of(pieces), name)]
         return []
 
     def meaning(self, concept: str, value: str, chance: random.Random) -> list[Piece]:
-        words = self.vocabulary.words(concept, "text", value, chance)
-        return [Piece(words, concept)] if words else []
+        ways = list(filter(self._is_neutral, self.vocabulary.wordings(concept).get(value, ())))
+        return [Piece(chance.choice(ways), concept)] if ways else []
 
     def naming(self, frame: Frame, chance: random.Random) -> list[Piece]:
-        return self.command(net, chance) if (net := self._phraser.concept(frame.name)) else []
+        net = self._phraser.concept(frame.name)
+        words = words_of(self._phraser.draw(net, chance, {}) or []) if net else ()
+        return [Piece(words, net)] if net and words else []
 
     def bare(self, slot: Slot, values: Mapping[str, Value], chance: random.Random) -> list[Piece]:
         """The value alone, which does not say what slot it is for."""
@@ -69,6 +79,9 @@ class Speech:
         drawn = [self._phraser.draw(chance.choice(nets), chance, holes) or [] for _ in range(TRIES if nets else 0)]
         best = max([[], *drawn], key=lambda sentence: sum(piece in sentence for piece in pieces))
         return [*best, *(piece for piece in pieces if piece not in best)]
+
+    def _is_neutral(self, words: Words) -> bool:
+        return self._nouns.isdisjoint(words)
 
     def _qualifiers(self, slot: Slot, wanted: Value, chance: random.Random) -> dict[str, Piece]:
         """What the row behind a value has for the children that only qualify it."""

@@ -22,7 +22,8 @@ DRAWS = {"date": 4000, "time": 600, "text": 300}
 BY_FIRST_CHILD = 0.85
 DAYS_AHEAD, DAYS_AFTER = (1, 30), (2, 7)
 LARGEST_NUMBER = 1000
-ROUND_MINUTES = 15
+PLAIN_DATE = 0.35
+FIRST_HOUR, ROUND_MINUTES = 5, 15
 PIN_DIGITS = 4
 
 
@@ -60,11 +61,13 @@ class Vocabulary:
         if kind in ("digits", "pin"):
             return tuple(numbers.digits(value).split())
         ways = self.wordings(concept, kind).get(value, [])
-        if kind == "date":
+        way = chance.choice(ways) if ways else None
+        if kind == "date" and not (
+            way and chance.random() > PLAIN_DATE and resolve(kind, list(way), self._now, after).get("value") == value
+        ):
             day = date.fromisoformat(value)
-            ways = [way for way in ways if resolve(kind, list(way), self._now, after).get("value") == value]
-            ways = [(numbers.MONTHS[day.month - 1], *numbers.ordinal(day.day).split())] * (1 + len(ways) // 2) + ways
-        return chance.choice(ways) if ways else None
+            return numbers.MONTHS[day.month - 1], *numbers.ordinal(day.day).split()
+        return way
 
     def wordings(self, concept: str, kind: str = "text") -> dict[Any, list[Words]]:
         """By value. A wording comes as often as it was drawn."""
@@ -95,7 +98,8 @@ class Vocabulary:
     def _is_sensible(self, result: dict[str, Any], words: Words, kind: str) -> bool:
         """A grammar allows any weekday beside any date, and "in an hour" for next week. A caller knows better."""
         if kind == "time":
-            is_round = all(int(minute) % ROUND_MINUTES == 0 for minute in re.findall(r":(\d\d)", result["value"]))
+            clocks = re.findall(r"(\d\d):(\d\d)", result["value"])
+            is_round = all(int(hour) >= FIRST_HOUR and int(minute) % ROUND_MINUTES == 0 for hour, minute in clocks)
             return is_round and resolve(kind, list(words), self._now + timedelta(hours=1)) == result
         weekday = numbers.WEEKDAYS[date.fromisoformat(result["value"]).weekday()]
         return set(words) & set(numbers.WEEKDAYS) <= {weekday} and not result.get("counted")
