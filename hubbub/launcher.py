@@ -1,7 +1,6 @@
 """Runs a hub and the servers that its script declares, restarts those that die, and replaces them on request."""
 
 import contextlib
-import logging
 import os
 import queue
 import shutil
@@ -9,43 +8,22 @@ import tempfile
 import threading
 import time
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 import zmq
 
-from hub.errors import HubbubError, SourceError
+from hub.errors import HubbubError
 from hub.observer import Observer
 from hub.router import Hub
 from hub.script.check import check_start
 from hub.script.model import Script, ServerBlock
 from hub.snapshots import Snapshot, Stamp
 from hub.wire import Keys
+from hubbub.replicas import Replica, end_all
 from hubbub.workers import ProcessWorker, ThreadWorker
 
-START_SECONDS = 300
-LONGEST_RESTART_WAIT = 10.0
-# A server that lasted this long is restarted at once; one that keeps dying waits longer each time.
-STEADY_SECONDS = 10.0
 _LONGEST_SOCKET_PATH = 100
-
-log = logging.getLogger("hubbub.launcher")
-
-
-@dataclass(eq=False)
-class _Replica:
-    block: ServerBlock
-    # It reads the same files after a restart, whatever has become of them since.
-    files: Snapshot
-    in_thread: bool
-    instance: str = ""
-    worker: ThreadWorker | ProcessWorker | None = None
-    started: float = 0.0
-    ready: bool = False
-    quick_deaths: int = 0
-    restart_at: float = 0.0
-    failure: HubbubError | None = None
 
 
 class _Reports(Observer):
@@ -79,9 +57,9 @@ class Launcher:
             check_start(block)
         # It guards the three lists, and is notified of each piece of news.
         self._changed = threading.Condition()
-        self._replicas: list[_Replica] = []
-        self._on_trial: list[_Replica] = []
-        self._replaced: list[_Replica] = []
+        self._replicas: list[Replica] = []
+        self._on_trial: list[Replica] = []
+        self._replaced: list[Replica] = []
         self._closing = False
         with contextlib.ExitStack() as undo:
             self._folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
@@ -122,7 +100,7 @@ class Launcher:
             with self._changed:
                 failed, self._on_trial = self._on_trial, []
                 in_use = {replica.files.folder for replica in self._replicas + self._replaced}
-            _end(failed)
+            end_all(failed)
             for folder in set(self._folder.glob("files *")) - in_use:
                 shutil.rmtree(folder, ignore_errors=True)
 
@@ -131,7 +109,7 @@ class Launcher:
         with self._changed:
             for block in blocks:
                 for _ in range(0 if self._closing else block.replicas):
-                    replica = _Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
+                    replica = Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
                     self._on_trial.append(replica)
                     self._start(replica)
             self._changed.wait_for(
@@ -154,12 +132,12 @@ class Launcher:
         names = {replica.block.name for replica in self._on_trial}
         old = [replica for replica in self._replicas if replica.block.name in names]
         # One that is being restarted has no calls to finish.
-        _end([replica for replica in old if not replica.ready])
+        end_all([replica for replica in old if not replica.ready])
         self._hub.replace([r.instance for r in old if r.ready], [r.instance for r in self._on_trial])
         self._replaced += [replica for replica in old if replica.ready]
         self._replicas, self._on_trial = [r for r in self._replicas if r not in old] + self._on_trial, []
 
-    def _start(self, replica: _Replica) -> None:
+    def _start(self, replica: Replica) -> None:
         replica.instance, replica.started = f"{replica.block.name} {next(self._numbers)}", time.monotonic()
         if replica in self._on_trial:
             self._hub.stand_by([replica.instance])
@@ -186,53 +164,25 @@ class Launcher:
             if replica.instance == instance and replica.worker:
                 replica.ready, failure = not error, error
             # A server that has just ended may have said why.
-            elif not instance and (fault := _fault_of(replica)) and self._reports.news.empty():
+            elif not instance and (fault := replica.fault()) and self._reports.news.empty():
                 failure = fault
             if failure and replica in self._on_trial:
                 replica.failure = replica.failure or failure
             elif failure and replica in self._replaced:
                 self._replaced.remove(replica)
-                _end([replica])
+                end_all([replica])
             elif failure:
-                self._retire(replica, failure)
+                replica.retire(failure)
         for replica in self._replicas:
             if not replica.worker and time.monotonic() >= replica.restart_at:
                 try:
                     self._start(replica)
                 except OSError as failed:
-                    self._retire(replica, failed)
-
-    def _retire(self, replica: _Replica, error: Exception) -> None:
-        log.warning("restarting %s: %s", replica.block.name, error)
-        if replica.worker:
-            replica.worker.end(grace=0)
-        replica.worker, replica.ready = None, False
-        replica.quick_deaths = replica.quick_deaths + 1 if time.monotonic() - replica.started < STEADY_SECONDS else 0
-        wait = 0.1 * 2 ** min(replica.quick_deaths, 10) if replica.quick_deaths > 1 else 0
-        replica.restart_at = time.monotonic() + min(wait, LONGEST_RESTART_WAIT)
+                    replica.retire(failed)
 
     def _end_workers(self) -> None:
         with self._changed:
-            _end(self._replicas + self._on_trial + self._replaced)
-
-
-def _end(replicas: list[_Replica]) -> None:
-    workers = [replica.worker for replica in replicas if replica.worker]
-    for worker in workers:
-        worker.ask_to_stop()
-    deadline = time.monotonic() + 1.5
-    for worker in workers:
-        worker.end(grace=max(0, deadline - time.monotonic()))
-
-
-def _fault_of(replica: _Replica) -> HubbubError | None:
-    if not replica.worker:
-        return None
-    if how := replica.worker.ended():
-        return SourceError(replica.block.place, f"{replica.block.name} stopped: {how}")
-    if not replica.ready and time.monotonic() - replica.started > START_SECONDS:
-        return SourceError(replica.block.place, f"{replica.block.name} was not ready within {START_SECONDS} s")
-    return None
+            end_all(self._replicas + self._on_trial + self._replaced)
 
 
 def _private_address(folder: Path) -> str:

@@ -111,8 +111,9 @@ def test_scores_show_where_the_model_backed_off(coffee):
 
 
 def test_a_name_shares_its_class_evenly(travel):
-    assert total(travel, "to boston:1") == total(travel, "to new_york:1(2)")
-    assert -math.log(1000) < travel.scores(["to", "boston:1"])[1].log_probability < -math.log(200)
+    city = [name for name, _ in travel._classes].index("[City]")
+    assert total(travel, f"to boston:{city}") == total(travel, f"to new_york:{city}(2)")
+    assert -math.log(1000) < travel.scores(["to", f"boston:{city}"])[1].log_probability < -math.log(200)
 
 
 def test_scores_are_pocketsphinxs(coffee):

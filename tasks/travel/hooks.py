@@ -48,11 +48,13 @@ def build(database: Connection) -> None:
     if not database.exec_driver_sql("select 1 from flights limit 1").first():
         sample.add_flights(database, airports)
         sources.append("sample_flights")
+    # The + keeps SQLite from starting at the flights, which it otherwise does once a provider adds to them.
     timetables = (
         f"""select f.*, airline || ' ' || number as value, a.city_id as origin_city, b.city_id as destination_city,
                    a.zone as origin_zone, b.zone as destination_zone,
                    a.short_name as origin_name, b.short_name as destination_name
-            from airports a cross join airports b cross join {flights} f on origin = a.code and destination = b.code"""
+            from airports a cross join airports b cross join {flights} f
+            on origin = +a.code and destination = +b.code"""
         for flights in sources
     )
     database.exec_driver_sql(f"create view timetable as {' union all '.join(timetables)}")

@@ -1,0 +1,59 @@
+"""One of a server's replicas, across its restarts."""
+
+import logging
+import time
+from dataclasses import dataclass
+
+from hub.errors import HubbubError, SourceError
+from hub.script.model import ServerBlock
+from hub.snapshots import Snapshot
+from hubbub.workers import ProcessWorker, ThreadWorker
+
+START_SECONDS = 300
+LONGEST_RESTART_WAIT = 10.0
+# A server that lasted this long is restarted at once; one that keeps dying waits longer each time.
+STEADY_SECONDS = 10.0
+
+log = logging.getLogger("hubbub.launcher")
+
+
+@dataclass(eq=False)
+class Replica:
+    block: ServerBlock
+    # It reads the same files after a restart, whatever has become of them since.
+    files: Snapshot
+    in_thread: bool
+    instance: str = ""
+    worker: ThreadWorker | ProcessWorker | None = None
+    started: float = 0.0
+    ready: bool = False
+    quick_deaths: int = 0
+    restart_at: float = 0.0
+    failure: HubbubError | None = None
+
+    def fault(self) -> HubbubError | None:
+        if not self.worker:
+            return None
+        if how := self.worker.ended():
+            return SourceError(self.block.place, f"{self.block.name} stopped: {how}")
+        if not self.ready and time.monotonic() - self.started > START_SECONDS:
+            return SourceError(self.block.place, f"{self.block.name} was not ready within {START_SECONDS} s")
+        return None
+
+    def retire(self, error: Exception) -> None:
+        log.warning("restarting %s: %s", self.block.name, error)
+        if self.worker:
+            self.worker.end(grace=0)
+        self.worker, self.ready = None, False
+        self.quick_deaths = self.quick_deaths + 1 if time.monotonic() - self.started < STEADY_SECONDS else 0
+        wait = 0.1 * 2 ** min(self.quick_deaths, 10) if self.quick_deaths > 1 else 0
+        self.restart_at = time.monotonic() + min(wait, LONGEST_RESTART_WAIT)
+
+
+def end_all(replicas: list[Replica]) -> None:
+    workers = [replica.worker for replica in replicas if replica.worker]
+    for worker in workers:
+        worker.ask_to_stop()
+    deadline = time.monotonic() + 1.5
+    for worker in workers:
+        worker.end(grace=max(0, deadline - time.monotonic()))
