@@ -1,5 +1,6 @@
 import random
 from contextlib import closing
+from functools import partial
 from statistics import mean
 
 import pytest
@@ -9,9 +10,10 @@ from support import SHOP, make_domain, run
 from hub.errors import HubbubError
 from hubbub.simulation import errors
 from hubbub.simulation.calls import Simulation
-from hubbub.simulation.listening import is_said, tokens_of
+from hubbub.simulation.listening import Reply
 from hubbub.simulation.report import summary
 from servers.common.task.domain import Domain
+from servers.generator.wording import Wording
 from training.measures import area_under_curve, calibration_error
 
 # A backend that saves another count than the one that the caller agreed to.
@@ -42,6 +44,10 @@ def play(domain, seeds, rate=0.0):
         return [simulation.play(seed) for seed in seeds]
 
 
+def sum_up(domain, seeds, rate=0.0):
+    return summary(Domain(domain).task, play(domain, seeds, rate))
+
+
 def test_callers_complete_an_outsiders_domain_in_varied_ways(tmp_path):
     calls = play(make_domain(tmp_path), range(15))
     assert [call.outcome for call in calls] == ["complete"] * 15
@@ -50,15 +56,15 @@ def test_callers_complete_an_outsiders_domain_in_varied_ways(tmp_path):
 
 
 def test_a_wrong_saved_value_is_a_failure_though_the_call_went_well(tmp_path):
-    calls = play(make_domain(tmp_path, SHOP | SHORT_CHANGE), range(3))
-    assert summary(calls)["dead_ends"] == [{"outcome": "wrong", "where": "Basket.count wrong", "seeds": [0, 1, 2]}]
+    found = sum_up(make_domain(tmp_path, SHOP | SHORT_CHANGE), range(3))
+    assert found["dead_ends"] == [{"outcome": "wrong", "where": "Basket.count wrong", "seeds": [0, 1, 2]}]
 
 
 def test_a_broken_domain_shows_where_calls_end(tmp_path):
     # No row is ever offered for what the goal's own query finds, since the script loses the backend's rows.
     lossy = SHORT_CHANGE["cheat.py"].partition("    def save")[0]
     lossy += '    def select(self, query: dict) -> dict:\n        return {"result": {"rows": []}}\n'
-    found = summary(play(make_domain(tmp_path, SHOP | SHORT_CHANGE | {"cheat.py": lossy}), range(3)))
+    found = sum_up(make_domain(tmp_path, SHOP | SHORT_CHANGE | {"cheat.py": lossy}), range(3))
     assert found["completed"] == 0
     assert {end["where"] for end in found["dead_ends"]} == {"prompt Basket.fruit"}
 
@@ -81,19 +87,20 @@ def test_callers_correct_only_what_they_hear(tmp_path):
     assert wrong[0] >= 8 and wrong[1] <= wrong[0] / 2
 
 
-def test_a_number_is_noticed_only_beside_a_word_that_marks_it(tmp_path):
-    frame = Domain(make_domain(tmp_path)).task.first
-    slot = frame.slots["count"]
-    heard = [
-        is_said(frame, slot, {"value": 3}, tokens_of(text))
-        for text in ("Three of those.", "I have three offers.", "23 of those.")
-    ]
-    assert heard == [True, False, False]
+def test_a_number_that_is_said_of_something_else_is_not_noticed(tmp_path):
+    domain = Domain(make_domain(tmp_path, j2=("Fruit here.", "Fruit, three doors down.")))
+    slot, values = domain.task.first.slots["count"], {"Basket": {"count": {"value": 3, "parts": {}}}}
+    word, found = partial(Wording(domain).say, now="2019-03-01T09:00"), []
+    for act in ({"act": "greet"}, {"act": "confirm", "slot": "count"}):
+        acts = [{**act, "frame": "Basket"}]
+        reply = Reply(word(acts, values)[0], acts, values, word)
+        found.append((reply.mentions(slot, {"value": 3}), reply.is_about(slot, {"value": 3})))
+    assert found == [(True, False), (True, True)]
 
 
 def test_errors_come_at_the_stated_rate_and_a_seed_replays_alone():
     calls = play("coffee", range(60), 0.2)
-    assert summary(calls)["concept_error"] == pytest.approx(0.2, abs=0.05)
+    assert summary(Domain("coffee").task, calls)["concept_error"] == pytest.approx(0.2, abs=0.05)
     assert play("coffee", [41], 0.2) == [calls[41]]
 
 

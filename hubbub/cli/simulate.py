@@ -34,5 +34,5 @@ def simulate(args: Namespace, output: Output) -> None:
             if output.as_json or count == 1 or (args.show and call.outcome != "complete"):
                 fields = {k: v for k, v in dataclasses.asdict(call).items() if k not in ("words", "concepts")}
                 output.write(fields, describe_call(call))
-    found = summary(calls)
+    found = summary(domain.task, calls)
     output.write(found, describe_summary(found))

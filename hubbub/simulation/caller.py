@@ -9,7 +9,7 @@ from hubbub.simulation.offers import Chooser
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.speech import Speech
-from servers.common.messages import Value
+from servers.common.messages import Row, Value
 from servers.common.text.normalise import spoken_words
 from servers.dialogue.context import label_of
 
@@ -39,8 +39,8 @@ class Caller:
         if prompt.has("restart"):
             self._start(self._memory.wanted)
         memory, self._pairs = self._memory, paired(prompt.held, self._memory.wanted)
-        memory.next_turn(bool(self._last and prompt.only_repeats(self._last)), prompt.is_refusal)
-        memory.listen(prompt.turn.say, self._pairs, prompt.asked if prompt.turn.act == "confirm" else None)
+        memory.next_turn(bool(self._last and prompt.only_repeats(self._last)))
+        memory.listen(prompt.reply, self._pairs, prompt.asked if prompt.turn.act == "confirm" else None)
         self._in_focus = self._pairs.get(prompt.focus)
         if part := self._in_focus:
             memory.lose(part, [act.get("slot", "") for act in prompt.acts if act["act"] in ("dropped", "relaxed")])
@@ -76,6 +76,8 @@ class Caller:
             return self._open(first)
         if not part:
             return self._moves.command("Cancel", prompt.focus.frame)
+        if act == "clarify" and not prompt.asked:
+            return self._say_which_part(prompt.turn.results)
         self.topic = part
         wish = Wish(part, prompt.asked) if prompt.asked else None
         if wish and act == "confirm":
@@ -97,7 +99,7 @@ class Caller:
         self._opened.add(part)
         self._memory.begin(part)
         slots = [slot for slot in self._memory.untold(part) if self._chance.random() < VOLUNTEERS_AT_FIRST]
-        return self._moves.open(part, slots, again=any(other.frame is part.frame for other in self._pairs))
+        return self._moves.open(part, slots, again=bool(self._alike(part)))
 
     def _give(self, wish: Wish, prompt: Prompt) -> list[Piece]:
         part, asked = wish
@@ -136,13 +138,21 @@ class Caller:
         self._memory.state(wish)
         return self._moves.choose(rows, labels.index(wanted), by_label=True)
 
+    def _say_which_part(self, rows: list[Row]) -> list[Piece]:
+        alike = self._alike(self.topic)[: len(rows)]
+        return (
+            self._moves.choose(rows, alike.index(self.topic)) if self.topic in alike else self._moves.command("Cancel")
+        )
+
     def _correct(self, wish: Wish, is_asked: bool = False) -> list[Piece]:
         self.topic, slot = wish
         part, wrong = wish.part, self._memory.raise_complaint(wish)
-        alike = [other for other in self._pairs.values() if other.frame is part.frame]
         is_shared = sum(slot.names[0] in s.names for p in self._pairs for s in p.frame.slots.values()) > 1
-        whose = self._moves.point_at(part, alike) if is_shared and part is not self._in_focus else []
+        whose = self._moves.point_at(part, self._alike(part)) if is_shared and part is not self._in_focus else []
         return self._moves.correct(part, slot, wrong, is_asked, whose)
+
+    def _alike(self, part: Part) -> list[Part]:
+        return [other for other in self._pairs.values() if other.frame is part.frame]
 
     def _review(self, part: Part, prompt: Prompt) -> list[Piece]:
         """Answers a question about the whole: is it right, is there more, or what should change?"""
@@ -151,7 +161,7 @@ class Caller:
             return said
         if act == "confirm" and (extra := next((p for p in prompt.held if p not in pairs and p.values), None)):
             return self._moves.command("Cancel", extra.frame)
-        if missing := next((p for p in memory.wanted if p.frame.part_of and p not in pairs.values()), None):
+        if part.frame.gathers and (missing := next((p for p in memory.wanted if p not in pairs.values()), None)):
             return self._open(missing)
         if act == "add":
             return self._moves.command(self._chance.choice(["No", "Done"]))

@@ -61,7 +61,9 @@ class Simulation:
         self._speech = Speech(phraser, Vocabulary(phraser, datetime.fromisoformat(self._now)), domain.task)
         self._meanings = Meanings(domain.task, Parser(grammar))
         with contextlib.ExitStack() as undo:
-            self._line = undo.enter_context(contextlib.closing(Line(domain, script, bool(voices), processes)))
+            self._line = undo.enter_context(
+                contextlib.closing(Line(domain, self._now, script, bool(voices), processes))
+            )
             backend = Backend(str(domain.path), self._line.db, str(domain.data_file) if domain.data_file else None)
             undo.callback(backend.close)
             self._goals = Goals(domain.task, backend, self._speech, self._now)
@@ -75,7 +77,7 @@ class Simulation:
         voice = self._voices.names[seed % len(self._voices.names)] if self._voices else None
         played = Played(seed, list(map(_described, goal)), voice)
         limit = TURNS_FOR_ANY_CALL + TURNS_FOR_EACH_VALUE * sum(len(part.values) - len(part.carried) for part in goal)
-        with self._line.call(self._now) as prompt:
+        with self._line.call() as prompt:
             played.transcript.append({"say": prompt.turn.say})
             questions = [prompt]
             while not prompt.turn.done and played.turns < limit and not _is_stuck(questions):

@@ -16,6 +16,8 @@ from servers.common.task.sql import build_query
 from servers.dialogue.context import label_of
 
 MOST_TRIES = 300
+# The same optional slots are tried this often, or those that are hard to satisfy would hardly be wished for.
+TRIES_FOR_A_WISH = 30
 PARTS = {1: 0.5, 2: 0.3, 3: 0.2}
 STARTS_WITH_THE_FIRST_FRAME = 0.85
 OPTIONAL_SLOTS = {0: 0.4, 1: 0.35, 2: 0.25}
@@ -54,11 +56,13 @@ class Goals:
         parts: list[Part] = []
         for frame in self._frames(chance):
             blamed: Counter[str] = Counter()
-            # The number is kept through the early tries, or hard wishes would be rarer than stated.
-            wishes = _one_of(OPTIONAL_SLOTS, chance)
+            optional = [slot for slot in frame.slots.values() if not slot.required and not slot.options]
+            count = min(_one_of(OPTIONAL_SLOTS, chance), len(optional))
             for attempt in range(MOST_TRIES):
+                if attempt % TRIES_FOR_A_WISH == 0:
+                    wishes = chance.sample(optional, count * (attempt < MOST_TRIES / 2))
                 try:
-                    parts.append(self._part(frame, parts, wishes * (attempt < MOST_TRIES / 3), chance))
+                    parts.append(self._part(frame, parts, wishes, chance))
                     break
                 except _UnattainableError as error:
                     blamed[str(error)] += 1
@@ -97,10 +101,8 @@ class Goals:
             )
         return [*drawn, whole]
 
-    def _part(self, frame: Frame, earlier: list[Part], wishes: int, chance: random.Random) -> Part:
+    def _part(self, frame: Frame, earlier: list[Part], wished: list[Slot], chance: random.Random) -> Part:
         part, slots = Part(frame), frame.slots.values()
-        optional = [slot for slot in slots if not slot.required and not slot.options]
-        wished = chance.sample(optional, min(wishes, len(optional)))
         dates = [p.values[s.name]["value"] for p in earlier for s in _filled(p) if s.type == "date"]
         for slot in sorted(slots, key=lambda slot: _depth(slot, frame)):
             if slot.options or (slot.when and not slot.when.holds(part.values)):

@@ -5,6 +5,7 @@ import json
 import tempfile
 import uuid
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from hub.wire import Frame, Keys
 from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
 from hubbub.simulation.goals import Part
+from hubbub.simulation.listening import Reply, Values
 from hubbub.simulation.prompts import Prompt
 from hubbub.turns import turn_from
 from servers.common.folders import TASKS
@@ -22,15 +24,17 @@ from servers.common.storage import schema
 from servers.common.storage.engines import open_store
 from servers.common.task.domain import Domain
 from servers.dialogue.context import is_blank, new_context, state_of
+from servers.generator.wording import Wording
 
 
 class Line:
     """It takes one call at a time, and logs and saves to a database that goes when it is closed."""
 
-    def __init__(self, domain: Domain, script: str | None, spoken: bool, processes: bool) -> None:
-        self._domain, self._call = domain, ""
+    def __init__(self, domain: Domain, now: str, script: str | None, spoken: bool, processes: bool) -> None:
+        self._domain, self._now, self._wording, self._call = domain, now, Wording(domain), ""
         self._context = new_context(domain.task.first.name)
         self._acts: list[Act] = []
+        self._values: Values = {}
         with contextlib.ExitStack() as undo:
             self.folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
             self.db = f"sqlite:///{self.folder / 'calls.db'}"
@@ -50,17 +54,19 @@ class Line:
         return own
 
     @contextlib.contextmanager
-    def call(self, now: str) -> Iterator[Prompt]:
+    def call(self) -> Iterator[Prompt]:
         """Gives the greeting."""
         self._call = uuid.uuid4().hex
-        yield self.send("new_call", {"domain": self._domain.name, "now": now})
+        yield self.send("new_call", {"domain": self._domain.name, "now": self._now})
         self._runtime.client.request("hang_up", self._call, {})
 
     def send(self, program: str, keys: Keys) -> Prompt:
         token = self._runtime.client.request(program, self._call, keys)
         held, focus = self._held()
         sure = [(c["name"], round(c["confidence"], 2)) for c in token.get("concepts", ()) if "confidence" in c]
-        return Prompt(turn_from(token, spoken=True), self._acts, held, focus, sure)
+        turn = turn_from(token, spoken=True)
+        reply = Reply(turn.say, self._acts, self._values, partial(self._wording.say, now=self._now))
+        return Prompt(turn, reply, self._acts, held, focus, sure)
 
     def saved(self) -> list[tuple[str, dict[str, Any], str | None]]:
         """The last call's records: the kind, the content and the PIN's hash."""
@@ -75,8 +81,8 @@ class Line:
         self._undo.close()
 
     def _watch(self, frame: Frame) -> None:
-        if "context" in frame.keys and "acts" in frame.keys:
-            self._context, self._acts = frame.keys["context"], frame.keys["acts"]
+        if frame.keys.keys() >= {"context", "acts", "values"}:
+            self._context, self._acts, self._values = (frame.keys[key] for key in ("context", "acts", "values"))
 
     def _held(self) -> tuple[list[Part], Part]:
         """In the order that they were begun."""

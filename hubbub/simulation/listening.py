@@ -1,54 +1,64 @@
 """Whether the system said a value aloud. A caller knows no more of the dialogue's state than that."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from servers.common.messages import Value
-from servers.common.task.model import Frame, Slot
-from servers.common.task.phrases import Reference
+from servers.common.messages import Act, Value
+from servers.common.task.model import Slot
 from servers.common.text.normalise import spoken_words
 from servers.common.text.numbers import read_numbers
 from servers.generator.filters import FILTERS
 
 Tokens = Sequence[str | int]
+Values = dict[str, dict[str, Value]]
+
+_OTHER_VALUES = {"date": "2001-01-01", "time": "03:33", "number": 987}
 
 
-def tokens_of(text: str) -> Tokens:
+class Reply:
+    """`text` is what the system said, and `word` how the `acts` would be worded with any `values`."""
+
+    def __init__(self, text: str, acts: list[Act], values: Values, word: Callable[[list[Act], Values], object]) -> None:
+        self._said, self._acts, self._values, self._word = _tokens(text), acts, values, word
+
+    def mentions(self, slot: Slot, value: Value) -> bool:
+        """Whether the value's words are there, for whatever reason."""
+        text = str(value["value"])
+        if slot.type == "date":
+            return self._holds(_tokens(FILTERS["date"](text))[1:])
+        if slot.type == "time":
+            return self._holds([token for token in _tokens(FILTERS["time"](text)) if token not in ("in", "the", "at")])
+        if slot.type in ("digits", "pin"):
+            return text in "".join(str(token) if isinstance(token, int) else " " for token in self._said)
+        if slot.options:
+            return any(all(map(self._has, cells)) for cells in _descriptions(slot, value))
+        return self._holds(_tokens(text))
+
+    def is_about(self, slot: Slot, value: Value) -> bool:
+        """Whether another value would have been worded otherwise. "Three offers" says nothing of a party of three."""
+        acts, values = (_with_another(each, slot, value["value"]) for each in (self._acts, self._values))
+        return self._word(acts, values) != self._word(self._acts, self._values)
+
+    def _holds(self, phrase: Tokens) -> bool:
+        return bool(phrase) and any(self._said[at : at + len(phrase)] == phrase for at in range(len(self._said)))
+
+    def _has(self, cell: object) -> bool:
+        in_pairs = isinstance(cell, int) and self._holds(_tokens(FILTERS["pairs"](cell)))
+        return in_pairs or self._holds(_tokens(str(cell)))
+
+
+def _tokens(text: str) -> Tokens:
     return read_numbers(spoken_words(text))
 
 
-def is_said(frame: Frame, slot: Slot, value: Value, said: Tokens, is_the_topic: bool = False) -> bool:
-    """A number is everywhere, so unless the slot `is_the_topic` it counts only beside a word that marks it."""
-    text = str(value["value"])
-    if slot.type == "date":
-        return _holds(said, tokens_of(FILTERS["date"](text))[1:])
-    if slot.type == "time":
-        return _holds(said, [token for token in tokens_of(FILTERS["time"](text)) if token not in ("in", "the", "at")])
-    if slot.type in ("digits", "pin"):
-        return text in "".join(str(token) if isinstance(token, int) else " " for token in said)
-    if slot.type == "number":
-        number = value["value"]
-        return number in said if is_the_topic else any(_holds(said, way) for way in _marked(frame, slot, number))
-    if slot.options:
-        return any(all(_has(said, way) for way in ways) for ways in _descriptions(slot, value))
-    return _holds(said, tokens_of(text))
-
-
-def _holds(said: Tokens, phrase: Tokens) -> bool:
-    return bool(phrase) and any(said[at : at + len(phrase)] == phrase for at in range(len(said)))
-
-
-def _has(said: Tokens, cell: object) -> bool:
-    in_pairs = isinstance(cell, int) and _holds(said, tokens_of(FILTERS["pairs"](cell)))
-    return in_pairs or _holds(said, tokens_of(str(cell)))
-
-
-def _marked(frame: Frame, slot: Slot, number: int) -> list[Tokens]:
-    ways: list[Tokens] = [[number, tokens_of(name)[-1]] for name in slot.names]
-    for phrase in filter(None, (slot.echo, slot.confirm, frame.confirm)):
-        for before, blank, after in zip(["", *phrase.parts], phrase.parts, [*phrase.parts[1:], ""], strict=False):
-            if blank == Reference(slot.name) and isinstance(before, str) and isinstance(after, str):
-                ways.append([*tokens_of(before)[-1:], number, *tokens_of(after.split(",")[0])[:1]])
-    return [way for way in ways if len(way) > 1]
+def _with_another(tree: Any, slot: Slot, old: Any) -> Any:
+    if isinstance(tree, list):
+        return [_with_another(branch, slot, old) for branch in tree]
+    if not isinstance(tree, dict):
+        return tree
+    if isinstance(held := tree.get(slot.name), dict) and held.get("value") == old:
+        return {**tree, slot.name: {**held, "value": _OTHER_VALUES.get(slot.type, "0"), "parts": {}}}
+    return {key: _with_another(branch, slot, old) for key, branch in tree.items()}
 
 
 def _descriptions(slot: Slot, value: Value) -> list[list[object]]:

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from hubbub.simulation.goals import Part, meaning
-from hubbub.simulation.listening import is_said, tokens_of
+from hubbub.simulation.listening import Reply
 from servers.common.messages import Value
 from servers.common.task.model import Slot
 
@@ -47,32 +47,35 @@ class Memory:
         self._heard_right: dict[Wish, bool] = {}
         self._misheard: set[Wish] = set()
         self._reminders: Counter[Wish] = Counter()
+        self._ignored: Counter[Wish] = Counter()
         self._raised: Counter[Wish] = Counter()
         self._just_put_right: dict[Wish, Value | None] = {}
         self._just_stated: list[Wish] = []
 
-    def next_turn(self, was_ignored: bool, was_refused: bool) -> None:
-        """The last reply may have had no effect, and the system may even have said that it was not understood."""
-        if was_refused:
-            self._reminders -= Counter(self._just_stated)
+    def next_turn(self, was_ignored: bool) -> None:
+        """What met with no response at all is worth saying again, a few times."""
         if was_ignored:
+            self._ignored.update(self._just_stated)
+            self._reminders -= Counter(wish for wish in self._just_stated if self._ignored[wish] < MOST_REMINDERS)
             self.complaints |= {
                 w: wrong for w, wrong in self._just_put_right.items() if self._raised[w] < MOST_COMPLAINTS
             }
         self._just_put_right, self._just_stated = {}, []
 
-    def listen(self, text: str, pairs: dict[Part, Part], topic: Slot | None) -> None:
-        """Of all that the system holds, takes in only what `text` says."""
-        said = tokens_of(text)
+    def listen(self, reply: Reply, pairs: dict[Part, Part], topic: Slot | None) -> None:
+        """Of all that the system holds, takes in only what it says."""
         for part, goal in pairs.items():
             for name, value in part.values.items():
                 slot, wanted = part.frame.slots[name], goal.values.get(name)
-                if "choices" in value or not is_said(part.frame, slot, value, said, slot is topic):
+                if "choices" in value or not reply.mentions(slot, value):
+                    continue
+                # A number, or a value that was never wished for, could be there by chance.
+                if (slot.type == "number" or not (wanted or slot.options)) and not reply.is_about(slot, value):
                     continue
                 is_right = meaning(slot, value) == meaning(slot, wanted)
                 if not is_right and wanted and wanted["value"] == value["value"]:
                     # Two things of one name sound alike, unless the label is said.
-                    is_right = not is_said(part.frame, slot, {**value, "value": meaning(slot, value)}, said)
+                    is_right = not reply.mentions(slot, {**value, "value": meaning(slot, value)})
                 # A question about a value does not show that it was kept.
                 self._heard_right[Wish(goal, slot)] = is_right and slot is not topic
                 if is_right:

@@ -28,7 +28,9 @@ class Moves:
     def tell(self, part: Part, slots: Sequence[Slot], asked: Slot | None = None) -> list[Piece]:
         pieces = self._values(part, slots, asked)
         if self._chance.random() < (SEVERAL_IN_A_SENTENCE if len(pieces) > 1 else ANSWER_IN_A_SENTENCE):
-            return self._speech.sentence(pieces, self._chance, self._speech.naming(part.frame, self._chance))
+            return self._speech.sentence(
+                part.frame, pieces, self._chance, self._speech.naming(part.frame, self._chance)
+            )
         return pieces
 
     def repeat(self, part: Part, slots: Sequence[Slot]) -> list[Piece]:
@@ -44,7 +46,7 @@ class Moves:
         name, values = self._speech.naming(part.frame, self._chance), self._values(part, slots, None)
         if again:
             return [*self.command("Another", alone=False), *name, *values]
-        return self._speech.sentence([*name, *values], self._chance)
+        return self._speech.sentence(part.frame, [*name, *values], self._chance)
 
     def spell(self, part: Part, slot: Slot) -> list[Piece]:
         value = part.values[slot.name]
@@ -80,7 +82,8 @@ class Moves:
             ways = [change]
         else:
             bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
-            new = bare if is_asked and self._chance.random() < BARE_ANSWER else marked
+            # Speech has no commas, and "no, later than nine" would be a time of its own.
+            new = bare if is_asked and slot.type != "time" and self._chance.random() < BARE_ANSWER else marked
             ways = [
                 [*self.command("No", alone=False), *new] if new and not whose else [],
                 old and bare and [*old, *bare],

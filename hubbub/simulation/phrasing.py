@@ -55,6 +55,11 @@ class Phraser:
         """
         return self._net(net, [], _Draw(chance, holes, alone))
 
+    def can_say(self, net: str, concept: str) -> bool:
+        """Whether some wording of the net holds the concept, and no other."""
+        holes, chance = {concept: Piece((), concept)}, random.Random(net)
+        return any(holes[concept] in (self.draw(net, chance, holes) or []) for _ in range(MOST_PATTERNS**2))
+
     def spoken_patterns(self, net: str) -> list[Pattern]:
         return self._patterns(net)[0]
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hubbub.simulation.goals import Part
+from hubbub.simulation.listening import Reply
 from hubbub.turns import Turn
 from servers.common.messages import Act
 from servers.common.task.model import Slot
@@ -12,6 +13,7 @@ class Prompt(NamedTuple):
     """`acts` are all that the turn said. `held` are the dialogue's parts, of which one is in `focus`."""
 
     turn: Turn
+    reply: Reply
     acts: list[Act]
     held: list[Part]
     focus: Part
@@ -29,10 +31,6 @@ class Prompt(NamedTuple):
     def wants_spelling(self) -> bool:
         return any(act.get("details", {}).get("hint") == "spell" for act in self.acts)
 
-    @property
-    def is_refusal(self) -> bool:
-        return self.has("not_understood", "not_heard")
-
     def has(self, *acts: str) -> bool:
         return any(act["act"] in acts for act in self.acts)
 
@@ -40,4 +38,8 @@ class Prompt(NamedTuple):
         """Whether it shows no sign of having taken in the reply to `last`."""
         is_same = self.question == last.question and self.turn.results == last.turn.results
         is_bare = len(self.acts) == 1 and self.acts[0].get("details", {}).get("again", True)
-        return self.is_refusal or bool(is_same and is_bare)
+        return (
+            self.has("not_understood", "not_heard", "no_use")
+            or bool(is_same and is_bare)
+            or self.turn.say == last.turn.say
+        )

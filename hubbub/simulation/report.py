@@ -7,18 +7,21 @@ from typing import Any
 from hubbub.caller_voice import SYSTEM_VOICE
 from hubbub.simulation.calls import Played
 from hubbub.simulation.measures import Tally
+from servers.common.task.model import Task
 
 SEEDS_SHOWN = 5
 _Z_95 = 1.96
 
 
-def summary(calls: list[Played]) -> dict[str, Any]:
+def summary(task: Task, calls: list[Played]) -> dict[str, Any]:
     turns = sorted(call.turns for call in calls if call.outcome == "complete")
     failed: dict[tuple[str, str | None], list[int]] = {}
     for call in calls:
         if call.outcome != "complete":
             failed.setdefault((call.outcome, call.where), []).append(call.seed)
     by_count = sorted(failed.items(), key=lambda group: -len(group[1]))
+    tried = {f"{part['frame']}.{name}" for call in calls for part in call.goal for name in part["state"]}
+    slots = [f"{frame.name}.{name}" for frame in task.frames.values() for name in frame.slots]
     return {
         "calls": len(calls),
         "completed": len(turns),
@@ -27,6 +30,7 @@ def summary(calls: list[Played]) -> dict[str, Any]:
         "concept_error": _rate([call.concepts for call in calls]),
         "word_error": _rate([call.words for call in calls]),
         "voices": sorted({call.voice for call in calls if call.voice}),
+        "untried": [slot for slot in slots if slot not in tried],
         "dead_ends": [{"outcome": outcome, "where": where, "seeds": seeds} for (outcome, where), seeds in by_count],
     }
 
@@ -42,6 +46,8 @@ def describe_summary(found: dict[str, Any]) -> str:
         lines[-1] += f", word error {found['word_error']:.1%}, in synthesized telephone speech: {', '.join(voices)}"
     if SYSTEM_VOICE in voices:
         lines.append("The callers had the system's own voice. For others, install flite or name them with --voice.")
+    if found["untried"] and found["calls"] > 1:
+        lines.append(f"In no goal: {', '.join(found['untried'])}")
     if found["dead_ends"]:
         lines.append("Dead ends (to read one, add --calls 1 --seed N):")
     for end in found["dead_ends"]:

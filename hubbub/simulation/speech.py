@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from hubbub.simulation.phrasing import Phraser, Piece, words_of
 from hubbub.simulation.vocabulary import Vocabulary, Words
@@ -20,10 +21,10 @@ class Speech:
     def __init__(self, phraser: Phraser, vocabulary: Vocabulary, task: Task) -> None:
         self._phraser, self.vocabulary = phraser, vocabulary
         grammar = phraser.grammar
-        subjects = [*task.frames.values(), *(slot for slot in task.slots() if slot.is_secret)]
-        nouns = {word for subject in subjects for name in subject.names for word in spoken_words(name)[-1:]}
-        # A grammar lets "the first one" be "the first" of any frame's things, and the wrong frame's would be a lie.
-        self._nouns = nouns | {f"{noun}s" for noun in nouns}
+        # A grammar allows any frame's noun in "the first one", and in its sentences. The wrong frame's would be a lie.
+        self._nouns = {frame: self._nouns_for(frame) for frame in task.frames.values() if not frame.find}
+        secrets = (word for slot in task.slots() if slot.is_secret for word in spoken_words(slot.names[0]))
+        self._all_nouns = set(secrets).union(*self._nouns.values())
         self._sentences = {name: grammar.reachable([name]) for name in grammar.top_level() if not is_concept(name)}
 
     def command(
@@ -70,18 +71,26 @@ class Speech:
         for _ in range(TRIES):
             if bare[0] in (pieces := self._phraser.draw(net, chance, holes) or []):
                 return [Piece(words_of(pieces), net, slot)]
-        return []
+        ways = self.vocabulary.wordings(net, "number").get(values[slot.name]["value"]) if slot.type == "number" else []
+        return [Piece(chance.choice(ways), net, slot)] if ways else []
 
-    def sentence(self, pieces: Sequence[Piece], chance: random.Random, optional: Sequence[Piece] = ()) -> list[Piece]:
+    def sentence(
+        self, frame: Frame, pieces: Sequence[Piece], chance: random.Random, optional: Sequence[Piece] = ()
+    ) -> list[Piece]:
         """As many pieces as fit go into one of the grammar's sentences, and the rest follow it."""
         holes = {piece.concept: piece for piece in reversed([*pieces, *optional])}
         nets = [net for net, reached in self._sentences.items() if any(piece.concept in reached for piece in pieces)]
         drawn = [self._phraser.draw(chance.choice(nets), chance, holes) or [] for _ in range(TRIES if nets else 0)]
+        drawn = [way for way in drawn if all(piece.concept or self._is_neutral(piece.words, frame) for piece in way)]
         best = max([[], *drawn], key=lambda sentence: sum(piece in sentence for piece in pieces))
         return [*best, *(piece for piece in pieces if piece not in best)]
 
-    def _is_neutral(self, words: Words) -> bool:
-        return self._nouns.isdisjoint(words)
+    def _nouns_for(self, frame: Frame) -> set[str]:
+        said = [*map(spoken_words, frame.names), *chain(*self.vocabulary.wordings(frame.name).values())]
+        return {words[-1] + ending for words in said if words for ending in ("", "s")}
+
+    def _is_neutral(self, words: Words, frame: Frame | None = None) -> bool:
+        return self._all_nouns.intersection(words) <= (self._nouns[frame] if frame else set())
 
     def _qualifiers(self, slot: Slot, wanted: Value, chance: random.Random) -> dict[str, Piece]:
         """What the row behind a value has for the children that only qualify it."""

@@ -40,6 +40,8 @@ class Vocabulary:
         if slot.type == "date":
             start = date.fromisoformat(after) if after else self._now.date()
             value = (start + timedelta(days=chance.randint(*(DAYS_AFTER if after else DAYS_AHEAD)))).isoformat()
+        elif slot.type == "number" and (said := self._numbers_said(slot)):
+            value = chance.choice(said)
         elif slot.type == "number":
             round_number = int(float(f"{math.exp(chance.uniform(0, math.log(LARGEST_NUMBER))):.2g}"))
             value = chance.randint(*slot.range) if slot.range else round_number
@@ -78,6 +80,14 @@ class Vocabulary:
                     found.setdefault(value, []).append(words)
         return self._wordings[concept, kind]
 
+    def _numbers_said(self, slot: Slot) -> list[int]:
+        """Those that the slot's own net has words for, if it spells them out itself and has no [Number] to hold any."""
+        net = self._phraser.concept(slot.name)
+        if not net or any(self._phraser.can_say(net, child.name) for child in slot.children):
+            return []
+        least, most = slot.range or (1, math.inf)
+        return [value for value, ways in self.wordings(net, "number").items() if least <= value <= most for _ in ways]
+
     def _drawn(self, net: str, kind: str) -> list[Words]:
         chance = random.Random(net)
         return [words for _ in range(DRAWS[kind]) if (words := words_of(self._phraser.draw(net, chance) or []))]
@@ -92,6 +102,9 @@ class Vocabulary:
         return [(meanings[words][0]["value"], words) for words in drawn if meanings[words]]
 
     def _resolved(self, net: str, kind: str) -> list[tuple[str, Words]]:
+        if kind == "number":
+            counts = ((resolve(kind, value.split(), self._now), words) for value, words in self._entries(net))
+            return [(result["value"], words) for result, words in counts if "value" in result]
         results = ((resolve(kind, list(words), self._now), words) for words in self._drawn(net, kind))
         return [(r["value"], words) for r, words in results if "value" in r and self._is_sensible(r, words, kind)]
 
