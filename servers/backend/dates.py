@@ -8,7 +8,14 @@ from servers.common.text.numbers import MONTHS, WEEKDAYS, read_numbers
 
 Tokens = list[str | int]
 
-_COUNTABLE = ("day", "week", "night", "today", "tomorrow")
+_COUNTABLE = ("day", "week", "night", "fortnight", "today", "tomorrow")
+_DAYS_IN = {"day": 1, "night": 1, "overnight": 1, "week": 7, "fortnight": 14}
+_COUNTS: dict[str | int, int] = {"a": 1, "single": 1, "couple": 2}
+_SPELLINGS = {name[:length]: name for name in WEEKDAYS for length in (3, 4, 5)} | {
+    "weds": "wednesday",
+    "tonite": "tonight",
+    **dict.fromkeys(("tmrw", "tomorow", "tommorow", "tommorrow"), "tomorrow"),
+}
 
 
 class UnusableError(Exception):
@@ -17,7 +24,7 @@ class UnusableError(Exception):
 
 def resolve_date(words: list[str], today: date, after: date | None = None) -> date:
     """`after` is the date that "Friday", "the ninth" and "two days later" count from, if not today."""
-    tokens = [_singular(token) for token in read_numbers(words)]
+    tokens = [_plain(token) for token in read_numbers(words)]
     try:
         day = _counted(tokens, today, after) or _on_the_calendar(tokens, today, after) or _named(tokens, today, after)
     except (ValueError, OverflowError):
@@ -29,10 +36,11 @@ def resolve_date(words: list[str], today: date, after: date | None = None) -> da
     return day
 
 
-def _singular(token: str | int) -> str | int:
-    if isinstance(token, str) and (bare := token.removesuffix("s").removesuffix("'")) in (*WEEKDAYS, *_COUNTABLE):
-        return bare
-    return token
+def _plain(token: str | int) -> str | int:
+    if isinstance(token, int):
+        return token
+    bare = token.removesuffix("s").removesuffix("'")
+    return bare if bare in (*WEEKDAYS, *_COUNTABLE) else _SPELLINGS.get(token, token)
 
 
 def _has(tokens: Tokens, *phrase: str) -> bool:
@@ -41,17 +49,26 @@ def _has(tokens: Tokens, *phrase: str) -> bool:
 
 def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
     """As in "in three days", "a week later", "two weeks from Friday"."""
-    for at, (count, unit) in enumerate(pairwise(tokens)):
-        if unit in ("day", "night", "week") and (count == "a" or isinstance(count, int)):
-            span = timedelta(days=(count if isinstance(count, int) else 1) * (7 if unit == "week" else 1))
+    tokens = ["a"] * ("overnight" in tokens) + [token for token in tokens if token not in ("of", "more")]
+    for at, (said, unit) in enumerate(pairwise(tokens)):
+        count = said if isinstance(said, int) else _COUNTS.get(said)
+        if isinstance(unit, str) and unit in _DAYS_IN and count and not _names_a_month(tokens):
+            span = timedelta(days=count * _DAYS_IN[unit])
             rest = tokens[at + 2 :]
             start = _named(rest, today, None) or (today if "in" in tokens or "now" in rest else after or today)
             return start + span
     return None
 
 
+def _names_a_month(tokens: Tokens) -> bool:
+    return any(token in (*MONTHS, "month") for token in tokens)
+
+
 def _on_the_calendar(tokens: Tokens, today: date, after: date | None) -> date | None:
     numbers = [token for token in tokens if isinstance(token, int)]
+    if _has(tokens, "last", "day") and _names_a_month(tokens):
+        middle = _on_the_calendar([28, *(token for token in tokens if token != "last")], today.replace(day=1), None)
+        return middle and middle.replace(day=calendar.monthrange(middle.year, middle.month)[1])
     if not numbers:
         return None
     day, year = numbers[0], _year(numbers[1:])
@@ -82,8 +99,11 @@ def _month_after(start: date, ahead: int) -> tuple[int, int]:
 
 def _named(tokens: Tokens, today: date, after: date | None) -> date | None:
     weekdays = [WEEKDAYS.index(token) for token in tokens if isinstance(token, str) and token in WEEKDAYS]
-    if weekdays or "weekend" in tokens:
-        return _weekday(weekdays[0] if weekdays else calendar.SATURDAY, tokens, today, after)
+    if weekdays or "weekend" in tokens or _has(tokens, "week", "end"):
+        day = _weekday(weekdays[0] if weekdays else calendar.SATURDAY, tokens, today, after)
+        return day + timedelta(days=7 * _has(tokens, "after", "next") + _has(tokens, "day", "after"))
+    if "week" in tokens:
+        return _week(tokens, today, after)
     if "tomorrow" in tokens:
         return today + timedelta(days=1 + _has(tokens, "after", "tomorrow"))
     if "yesterday" in tokens:
@@ -95,12 +115,26 @@ def _named(tokens: Tokens, today: date, after: date | None) -> date | None:
     return None
 
 
+def _week(tokens: Tokens, today: date, after: date | None) -> date | None:
+    """A week stands for its Monday. "The following week" is a week after the other date."""
+    if "following" in tokens or (after and _has(tokens, "the", "next")):
+        return (after or today) + timedelta(weeks=1)
+    if "next" not in tokens:
+        return None
+    monday = today + timedelta(days=7 - today.weekday() + 7 * _has(tokens, "after", "next"))
+    # Someone who leaves next week and comes back next week has not said when.
+    return None if after and after >= monday else monday
+
+
 def _weekday(weekday: int, tokens: Tokens, today: date, after: date | None) -> date:
-    if "next" in tokens:
+    if _has(tokens, "following", "week"):
+        start = after or today
+        return start + timedelta(days=7 - start.weekday() + weekday)
+    if "next" in tokens or _has(tokens, "coming", "week"):
         day = today + timedelta(days=7 - today.weekday() + weekday)
         # On a Sunday, "next Monday" is not tomorrow.
         return day + timedelta(days=7 * ((day - today).days == 1 and "week" not in tokens))
-    if "this" in tokens or "today" in tokens:
+    if ("this" in tokens and "coming" not in tokens) or "today" in tokens:
         return today + timedelta(days=(weekday - today.weekday()) % 7)
     start = after or today
     return start + timedelta(days=(weekday - start.weekday()) % 7 or 7)

@@ -10,6 +10,11 @@ from servers.common.text.numbers import MONTHS, cardinal, clock, digits, in_pair
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _FULL_MONTH = f"(?:{'|'.join(MONTHS)})"
+_TH = r"(?:st|nd|rd|th)"
+_DAY = rf"\d\d?{_TH}?"
+_TO = r"(?: ?-+ ?| (to|through|thru|until|till) )"
+# In "March 3 - 9 am" and "March 3 to 2 people" the second number is no day.
+_LAST_DAY = rf"([1-9]|[12]\d|3[01])(?:{_TH}\b|(?=$|[,.;?!](?!\d)| (?:for|in|at|from|to|with|and|please|\d{{4}})\b))"
 _WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,3}(?!\d)|\d+)"
 _WORDS = {"&": "and", "%": "percent", "+": "plus", "@": "at", "mr": "mister", "mrs": "missus", "ok": "okay"}
 _BEFORE_OR_AFTER_A_NAME = {"st": ("saint", "street"), "dr": ("doctor", "drive"), "ft": ("fort", "feet")}
@@ -29,6 +34,13 @@ def _date(month: int, day: int, year: str | None, original: str) -> str:
         return original
     said_year = in_pairs(int(year) + 2000 * (len(year) == 2)) if year else ""
     return f"{MONTHS[month - 1].title()} {ordinal(day)} {said_year}".strip()
+
+
+def _days(match: Match) -> str:
+    """As in "3-9 March"."""
+    joint = match[2] if match[2] not in (None, "-") else "to"
+    article = "" if match.string[: match.start()].lower().endswith("the ") else "the "
+    return f"{article}{ordinal(int(match[1]))} {joint} the {ordinal(int(match[3]))}"
 
 
 def _time(match: Match) -> str:
@@ -60,10 +72,17 @@ _RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         (r"\b(st|dr|ft)\b\.?", _abbreviation),
-        (r"\b(\d{4})-(\d\d)-(\d\d)\b", lambda m: _date(int(m[2]), int(m[3]), m[1], m[0])),
+        (r"\b(\d{4})[-/](\d\d?)[-/](\d\d?)\b", lambda m: _date(int(m[2]), int(m[3]), m[1], m[0])),
+        (r"\b(\d\d?)([-.])(\d\d?)\2((?:19|20)\d\d)\b", lambda m: _date(int(m[1]), int(m[3]), m[4], m[0])),
+        (r"(\d/\d+) ?-+ ?(?=\d\d?/\d)", r"\1 to "),
         (r"\b(\d\d?)/(\d\d?)(?:/(\d{4}|\d\d))?\b", lambda m: _date(int(m[1]), int(m[2]), m[3], m[0])),
         (rf"\b({_MONTH}|sept)\b\.?(?= \d)", _month_name),
         (rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))({_MONTH}|sept)\b", _month_name),
+        (rf"\b({_FULL_MONTH} {_DAY}|\d\d?{_TH}) ?-+ ?(?={_FULL_MONTH} \d)", r"\1 to "),
+        (rf"\b({_FULL_MONTH} {_DAY}){_TO}{_LAST_DAY}", lambda m: f"{m[1]} {m[2] or 'to'} the {ordinal(int(m[3]))}"),
+        (rf"\b(\d\d?){_TH}?{_TO}(\d\d?){_TH}?(?= (?:of )?{_FULL_MONTH}\b(?! \d\d?\b))", _days),
+        (rf"\b(\d\d?){_TH} ?(-)+ ?(\d\d?){_TH}\b", _days),
+        (r"\b(?:from |between )?(\d\d?(?::\d\d)?(?: ?[ap]m)?) ?- ?(?=\d\d?(?::\d\d| ?[ap]\.?m\b))", r"between \1 and "),
         (
             rf"\b({_FULL_MONTH}(?: \d\d?(?:st|nd|rd|th)?)?),? ((?:19|20)\d\d)\b",
             lambda m: f"{m[1]} {in_pairs(int(m[2]))}",
@@ -71,6 +90,7 @@ _RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
         (rf"([$£€]) ?({_WHOLE})(?:\.(\d\d?)(?!\d))?", _money),
         (r"\b(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d))? ?(?P<half>[ap])(?:\.m\.(?= (?-i:[a-z]))|\.?m\b)", _time),
         (r"\b(?P<hour>\d\d?):(?P<minute>\d\d)\b", _time),
+        (r"\b(?P<hour>\d\d?)\.?(?P<minute>\d\d)(?= (?:in the (?:morning|afternoon|evening)|at night)\b)", _time),
         (r"(?<=[a-z] )([ap])\.m\b|\b(p)m\b", lambda m: f"{(m[1] or m[2]).upper()} M"),
         (rf"\b({_FULL_MONTH}) (0?[1-9]|[12]\d|3[01])\b(?!,\d)", lambda m: f"{m[1]} {ordinal(int(m[2]))}"),
         (r"\b(\d{1,9})(?:st|nd|rd|th)\b", lambda m: ordinal(int(m[1]))),
