@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from servers.common.language.rules import END, OPTIONAL_SAID, REPEATED, START
-from servers.common.language.shares import Shares
+from servers.common.language.rules import END, REPEATED, START
+from servers.common.language.shares import OPTIONAL_SAID, Shares
 from servers.common.phoenix.grammar import Grammar, Item, Pattern, is_concept
 from servers.common.task.model import Slot, concept_key
 

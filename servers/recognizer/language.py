@@ -14,7 +14,7 @@ from servers.common.task.domain import Domain
 from servers.recognizer import model_files
 
 # Raise it when the same grammar would give a different model.
-_BUILD_VERSION = 2
+_BUILD_VERSION = 3
 
 
 def domain_language(domain: Domain, adapted: Path | None = None) -> Path:

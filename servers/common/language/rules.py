@@ -7,19 +7,16 @@ from operator import or_
 from typing import NamedTuple, TypeAlias
 
 from servers.common.language.classes import class_token, is_class, members_of
-from servers.common.language.shares import Shares
+from servers.common.language.openings import Openings
+from servers.common.language.shares import OPTIONAL_SAID, Shares
 from servers.common.language.states import OPEN
 from servers.common.phoenix.grammar import Grammar, Item, is_concept
-from servers.common.task.model import concept_key
 
 START, END, ANY_WORD, SLOT_END = "<s>", "</s>", "<any>", "</slot>"
-OPTIONAL_SAID = 0.5
 REPEATED = 0.4
 ANOTHER_SLOT = 0.3
 # A choice that would say a concept a second time keeps this much of its weight.
 SAID_AGAIN = 0.02
-# How a reply to a prompt begins: with the bare answer, or with a sentence that holds it. The rest is as if unprompted.
-BARE_ANSWER, ANSWER_IN_A_SENTENCE = 0.55, 0.25
 # The bit of `said` that any word sets. The others stand for concepts.
 BEGUN = 1
 
@@ -62,26 +59,14 @@ class Rules:
     ) -> None:
         self._names_as_classes = names_as_classes
         self._grammar, self._shares = grammar, Shares(grammar)
-        self._answers = answers or {}
+        self._openings = Openings(grammar, self._shares, answers or {})
         self._rules: dict[tuple[str, bool], Rule] = {}
         self._nullable = grammar.nullable()
         self._bits: dict[str, int] = {}
-        self._slots = [name for name in grammar.top_level() if grammar.nets[name].patterns]
 
     def slot_probabilities(self, state: str = OPEN) -> dict[str, float]:
         """Of each top-level net coming first in a reply."""
-        keys = set(map(concept_key, self._answers.get(state, ())))
-        bare = [name for name in self._slots if is_concept(name) and concept_key(name) in keys]
-        sentences = (name for name in self._slots if not is_concept(name))
-        holding = [name for name in sentences if self._grammar.reachable([name]).keys() & bare]
-        groups = [(bare, BARE_ANSWER + ANSWER_IN_A_SENTENCE * (not holding)), (holding, ANSWER_IN_A_SENTENCE)]
-        groups.append((self._slots, 1 - sum(share for names, share in groups if names)))
-        probabilities = dict.fromkeys(self._slots, 0.0)
-        for names, share in groups:
-            total = sum(map(self._shares.of_slot, names))
-            for name in names:
-                probabilities[name] += share * self._shares.of_slot(name) / total
-        return probabilities
+        return self._openings.probabilities(state)
 
     def one_of(self, slots: Mapping[str, float], then: Iterable[Symbol] = (), share: float = 1.0) -> list[Choice]:
         """A choice for each top-level net, which together have the probability `share`."""

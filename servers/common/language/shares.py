@@ -1,9 +1,11 @@
 """How often each pattern and each top-level net of a grammar is said, when nobody has counted."""
 
 import math
+from collections import defaultdict
 
-from servers.common.phoenix.grammar import Grammar, Item, Pattern
+from servers.common.phoenix.grammar import Grammar, Item, Pattern, is_concept
 
+OPTIONAL_SAID = 0.5
 # A pattern is not said more often for calling a net with a million wordings, such as a date.
 MOST_FROM_A_CALL = 3
 MOST_WORDINGS = 1e12
@@ -15,9 +17,24 @@ class Shares:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._wordings: dict[str, float] = {}
+        self._concepts: dict[str, dict[str, float]] = {}
 
-    def of_slot(self, name: str) -> float:
-        return _share(self._count(name)) * self._grammar.likelihoods.get(name, 1)
+    def of_net(self, name: str) -> float:
+        return _share(self._count(name))
+
+    def concepts_in(self, name: str) -> dict[str, float]:
+        """How many times the net says each concept on average, itself included. Repeats count once."""
+        if name not in self._concepts:
+            net, said = self._grammar.nets[name], defaultdict[str, float](float)
+            self._concepts[name] = {}  # What a recursive call sees.
+            if is_concept(name) and not net.is_macro:
+                said[name] = 1
+            for pattern, share in () if net.is_list else zip(net.patterns, self.of_patterns(name), strict=True):
+                for item in (item for item in pattern.items if item.is_call):
+                    for concept, times in self.concepts_in(item.name).items():
+                        said[concept] += share * times * (OPTIONAL_SAID if item.optional else 1)
+            self._concepts[name] = said
+        return self._concepts[name]
 
     def of_patterns(self, name: str) -> list[float]:
         """They sum to one. Patterns with no stated weight share what the others leave."""
