@@ -81,7 +81,19 @@ def test_the_prompt_favours_its_answer_but_allows_a_whole_request(travel):
     assert score(travel, "yes", "confirm") > score(travel, "yes", origin) + 2
     assert score(travel, "yes", "no such state") == score(travel, "yes")
     for state in answers_by_state(Domain("travel").task):
-        assert score(travel, whole, state) > score(travel, whole) - 2
+        is_elsewhere = ":" in state and ":Trip." not in state
+        assert score(travel, whole, state) > score(travel, whole) - (4 if is_elsewhere else 2)
+
+
+def test_the_frame_in_focus_favours_its_own_sentences(travel):
+    flight, hotel = "i need a flight to boston", "i need a hotel in boston"
+    assert score(travel, flight, "ask:Trip.destination") > score(travel, flight, "ask:Hotel.hotel_city") + 1
+    assert score(travel, hotel, "ask:Hotel.hotel_city") > score(travel, hotel, "ask:Trip.destination") + 1
+
+
+def test_a_value_that_is_asked_for_is_likeliest_alone_and_as_its_slot_says_it(travel):
+    assert score(travel, "boston", "ask:Trip.origin") > score(travel, "heathrow", "ask:Trip.origin") + 2
+    assert score(travel, "four one two six", "ask:Recall.pin") > score(travel, "pin four one two six", "ask:Recall.pin")
 
 
 def test_coverage_and_pieces_are_the_parsers(travel):

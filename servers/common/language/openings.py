@@ -11,8 +11,8 @@ from servers.common.task.model import concept_key
 BARE_ANSWER, ANSWER_IN_A_SENTENCE = 0.55, 0.25
 # Asked for a slot, a caller says "Friday" this many times for each "leaving on Friday".
 VALUE_ALONE = 2.0
-# A net keeps this much of its weight for each concept in it that only other frames have.
-OTHER_FRAME = 0.25
+# A net keeps this much of its weight for each concept in it that only other frames have, down to a floor.
+OTHER_FRAME, LEAST_KEPT = 0.25, 0.1
 
 
 class Openings:
@@ -51,7 +51,7 @@ class Openings:
         foreign = set(self._slots) - set(self._grammar.frames.get(frame, self._slots))
         for name in self._slots:
             said = sum(times for concept, times in self._shares.concepts_in(name).items() if concept in foreign)
-            weights[name] *= OTHER_FRAME**said
+            weights[name] *= max(OTHER_FRAME**said, LEAST_KEPT)
         return weights
 
     def _answering(self, bare: list[str], asks_for_a_value: bool) -> dict[str, float]:

@@ -1,0 +1,222 @@
+"""How people word things, through the travel grammar and the library. The sentences are made up."""
+
+from datetime import date, datetime, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from servers.backend.values import resolve
+from servers.common.text.numbers import MONTHS, cardinal, clock, ordinal
+from servers.dialogue.heard import descendants
+from servers.parser.server import Parser
+
+FRIDAY = datetime(2019, 3, 1, 9)
+TABLE = {
+    "table.task": 'Frame: Table\n  Confirm: "Book it?"\n'
+    + "".join(f'  [on_{kind}]+\n    Type: {kind}\n    Prompt: "Which?"\n' for kind in ("date", "time", "number")),
+    "table.gra": "[request]\n\t(*a table for [Number])\n;\n",
+}
+
+
+@pytest.fixture(scope="module")
+def travel():
+    return Parser("travel")
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    """A domain with only the library's dates, times and numbers."""
+    folder = tmp_path_factory.mktemp("table")
+    for name, text in TABLE.items():
+        (folder / name).write_text(text)
+    return Parser(str(folder))
+
+
+def names(parser, text):
+    return {concept["name"] for concept in descendants(parser.parse(text)["concepts"])}
+
+
+def values(parser, text):
+    """Each date, time and number, resolved. A date counts from the one before it."""
+    found, after = [], None
+    for concept in descendants(parser.parse(text)["concepts"]):
+        if concept["name"] in ("Date", "Time", "Number"):
+            result = resolve(concept["name"].lower(), concept["value"].split(), FRIDAY, after)
+            found.append(result.get("value", result.get("problem")))
+            after = result.get("value") if concept["name"] == "Date" else after
+    return found
+
+
+def meaning(parser, text):
+    """The value of each outermost concept, or of the place that it is."""
+    concepts = parser.parse(text)["concepts"]
+    return {c["name"]: (c["children"][0] if c["name"] in ("Origin", "Destination") else c)["value"] for c in concepts}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from the 3rd to the 9th of June",
+        "the 3rd through the 9th of June",
+        "June 3-9",
+        "June 3 – 9, please",
+        "3-9 June",
+        "June 3rd to 9th",
+        "Jun 3 to Jun 9",
+        "6/3-6/9",
+        "between the third and the ninth of june",
+        "june third until the ninth",
+        "June 3rd for six nights",
+    ],
+)
+def test_a_range_stays_two_dates(travel, table, text):
+    assert values(travel, text) == values(table, text) == ["2019-06-03", "2019-06-09"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("from the 3rd to the 9th", ["2019-03-03", "2019-03-09"]),
+        ("the 30th to the 2nd of June", ["2019-05-30", "2019-06-02"]),
+        ("March 5th 2 people", ["2019-03-05", 2]),
+        ("March 5 20 people", ["2019-03-05", 20]),
+        ("for 2 March 9th", [2, "2019-03-09"]),
+        ("for 2 at 5", [2, "17:00"]),
+        ("table for 7 tomorrow", [7, "2019-03-02"]),
+        ("tomorrow, number 1920", ["2019-03-02", 1920]),
+        ("at least 4", [4]),
+        ("tonight at 7", ["2019-03-01", "19:00"]),
+        ("this evening at 8", ["2019-03-01", "20:00"]),
+        ("tomorrow evening at 7:30", ["2019-03-02", "19:30"]),
+        ("evening 7:30", ["19:30"]),
+        ("18:30", ["18:30"]),
+        ("after 1830", ["after 18:30"]),
+        ("830 am", ["08:30"]),
+        ("1110 in the morning", ["11:10"]),
+        ("7-9pm", ["19:00 to 21:00"]),
+        ("close to 6:30 pm", ["18:30"]),
+        ("early morning", ["early morning"]),
+        ("good morning", []),
+        ("9th", ["2019-03-09"]),
+        ("on Sat", ["2019-03-02"]),
+        ("next week", ["2019-03-04"]),
+        ("in a couple of days", ["2019-03-03"]),
+        ("Tuesday after next", ["2019-03-12"]),
+        ("the last day of April", ["2019-04-30"]),
+        ("wait a second", []),
+        ("that's all for today", []),
+    ],
+)
+def test_numbers_dates_and_times_are_told_apart(table, text, expected):
+    assert values(table, text) == expected
+
+
+@pytest.mark.parametrize("text", ["flight 1920", "flight nine thirty", "how much is it per night", "on second thought"])
+def test_what_only_sounds_like_a_date_or_a_time(travel, text):
+    assert not names(travel, text) & {"Date", "Time", "Number", "Digits"}
+
+
+@pytest.mark.parametrize(
+    ("text", "ends"),
+    [("for three nights", True), ("till Friday", True), ("a week", True), ("in three days", False), ("today", False)],
+)
+def test_a_length_of_stay_ends_a_span(travel, text, ends):
+    assert names(travel, text) == ({"Date", "Span_End"} if ends else {"Date"})
+
+
+@pytest.mark.parametrize(
+    ("answer", "texts"),
+    [
+        ({"Yes"}, "yup|That’ll work.|OK, thanks|Lovely, go ahead and book it|it looks just right|I'm happy with that"),
+        ({"No"}, "no, that's okay|of course not|not just yet|that won't work|No, change it|you misheard"),
+        (
+            set(),
+            "maybe|I'm not really sure|is that right?|make sure it is|no idea|no problem|if that's okay|yes and no",
+        ),
+        (
+            set(),
+            "I can't decide|I'll book it later|good afternoon|okay, what about Sunday|perhaps that works|right now",
+        ),
+    ],
+)
+def test_only_a_yes_or_a_no_is_taken_for_one(travel, table, answer, texts):
+    for text in texts.split("|"):
+        for parser in (travel, table):
+            assert names(parser, text) & {"Yes", "No", "Not", "Cancel"} == answer, text
+
+
+@pytest.mark.parametrize(
+    ("text", "command"),
+    [
+        ("Sorry, I didn't catch that", "Repeat"),
+        ("what am I supposed to say", "Help"),
+        ("can we go back", "Go_Back"),
+        ("start from scratch", "Restart"),
+        ("what have we got so far", "Status"),
+        ("hang on a sec", "Hold"),
+        ("oh, forget about it", "Cancel"),
+        ("we're all set", "Done"),
+        ("let me speak with someone", "Operator"),
+        ("have a nice evening", "Goodbye"),
+    ],
+)
+def test_every_domain_has_the_commands(travel, table, text, command):
+    assert names(travel, text) == names(table, text) == {command}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("No, to Boston", {"No": "no", "Destination": "Boston"}),
+        ("Reno is my destination and I live in Tulsa", {"Destination": "Reno", "Origin": "Tulsa"}),
+        ("out of Boise, ID into O’Hare", {"Origin": "Boise", "Destination": "ORD"}),
+        ("to Reno via Denver", {"Destination": "Reno", "Stops": "one stop"}),
+        ("first class, without any layovers", {"Cabin": "first", "Stops": "nonstop"}),
+        ("coach for my husband and me", {"Cabin": "economy", "Passengers": "two"}),
+        ("a business trip", {}),
+        ("that's too pricey", {"Compare": "cheaper"}),
+        ("a mid-sized one", {"Car_Size": "midsize"}),
+        ("somewhere close to the airport", {"Area": "airport"}),
+        ("I have to ask my boss first", {}),
+        ("option 2", {"Choice": "second"}),
+        ("when will the second one land", {"Question": "when does it arrive"}),
+        ("are there any connections", {"Question": "how many stops"}),
+    ],
+)
+def test_travel_wordings(travel, text, expected):
+    assert meaning(travel, text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "concept", "number"),
+    [
+        ("there are 4 of us", "Passengers", 4),
+        ("nothing over $350", "Max_Price", 350),
+        ("my budget is 90 a night", "Max_Price", 90),
+        ("a 4-star place", "Stars", 4),
+    ],
+)
+def test_optional_numbers_have_their_own_concepts(travel, text, concept, number):
+    assert resolve("number", meaning(travel, text)[concept].split(), FRIDAY) == {"value": number}
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(
+    day=st.dates(date(2019, 3, 2), date(2019, 3, 1) + timedelta(days=360)),
+    time=st.times(),
+    people=st.integers(2, 9),
+    written_day=st.sampled_from(["{0:%B} {0.day}", "{0:%b}. {0.day}", "{0.day} {0:%B}", "{0:%m/%d}", "{0:%Y-%m-%d}"]),
+    written_time=st.sampled_from(["{:%I:%M %p}", "{:%I.%M%p}", "{:%H:%M}"]),
+    case=st.sampled_from([str, str.upper, str.lower]),
+    quote=st.sampled_from("'’ʼ"),
+    stop=st.sampled_from(["", ",", ";", " —", "…"]),
+)
+def test_typed_input_means_the_same_as_spoken(travel, day, time, people, written_day, written_time, case, quote, stop):
+    typed = f"I{quote}m going to “São Paulo”{stop} on {written_day.format(day)}{stop} at {written_time.format(time)}"
+    typed = case(f"{typed}{stop} for {people} people!")
+    spoken = f"i'm going to sao paulo on {MONTHS[day.month - 1]} {ordinal(day.day)} at {clock(time.hour, time.minute)}"
+    spoken += f" for {cardinal(people)} people"
+    assert values(travel, typed) == values(travel, spoken) == [day.isoformat(), f"{time:%H:%M}"]
+    assert meaning(travel, typed).keys() == {"Destination", "Date", "Time", "Passengers"}
+    assert all(meaning(travel, typed)[name] == meaning(travel, spoken)[name] for name in ("Destination", "Passengers"))
