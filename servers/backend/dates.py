@@ -9,7 +9,7 @@ from servers.common.text.numbers import MONTHS, WEEKDAYS, read_numbers
 Tokens = list[str | int]
 
 _COUNTABLE = ("day", "week", "night", "fortnight", "today", "tomorrow")
-_DAYS_IN = {"day": 1, "night": 1, "overnight": 1, "week": 7, "fortnight": 14}
+_DAYS_IN = {"day": 1, "night": 1, "week": 7, "fortnight": 14}
 _COUNTS: dict[str | int, int] = {"a": 1, "single": 1, "couple": 2}
 _SPELLINGS = {name[:length]: name for name in WEEKDAYS for length in (3, 4, 5)} | {
     "weds": "wednesday",
@@ -49,7 +49,9 @@ def _has(tokens: Tokens, *phrase: str) -> bool:
 
 def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
     """As in "in three days", "a week later", "two weeks from Friday"."""
-    tokens = ["a"] * ("overnight" in tokens) + [token for token in tokens if token not in ("of", "more")]
+    if "overnight" in tokens:
+        return (after or today) + timedelta(days=1)
+    tokens = [token for token in tokens if token not in ("of", "more")]
     for at, (said, unit) in enumerate(pairwise(tokens)):
         count = said if isinstance(said, int) else _COUNTS.get(said)
         if isinstance(unit, str) and unit in _DAYS_IN and count and not _names_a_month(tokens):
