@@ -103,6 +103,17 @@ def test_a_refused_value_is_not_believed_again_and_the_next_best_is_tried(conver
     assert (turn["act"], turn["asks"], turn["state"]["size"]) == ("confirm", "size", "small")
 
 
+def test_after_a_miss_a_faint_answer_is_checked_and_a_faint_yes_twice_is_believed(converse):
+    faint, other = heard(0.1, 0.1, Coffee_Drink="mocha"), heard(0.1, 0.1, Roast="dark roast")
+    assert [converse(*events)[1]["act"] for events in ([faint], [heard(), faint], [heard(), other])] == [
+        "prompt",
+        "confirm",
+        "prompt",
+    ]
+    order, yes = heard(Size="small", Coffee_Drink="mocha"), heard(0.1, 0.1, Yes="yes")
+    assert [bool(converse(order, *[yes] * times)[0].request) for times in (1, 2)] == [False, True]
+
+
 def test_confirming_and_refusing_for_ever_ends_too(converse):
     rounds = [heard(sure=0.4, Coffee_Drink="mocha"), heard(No="no")] * 7
     assert converse(*rounds)[1]["done"]

@@ -120,6 +120,8 @@ class Context(Plan):
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]
+    # The last utterance's concepts, if they were heard with doubt.
+    doubted: NotRequired[list[list[str]]]
     wants_example: NotRequired[bool]
     holding: NotRequired[bool]
     reprompted: NotRequired[bool]

@@ -156,6 +156,7 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
     heard = copy.deepcopy(heard)
     if situation.question.get("details", {}).get("hint") == "spell":
         heard = _as_a_guess(situation, heard)
+    heard = screening.benefit_of_the_doubt(situation, heard)
     believed = heard.confidence >= task.reject_below
     if not only_listen:
         heard = screening.without_rash_commands(situation, heard)

@@ -3,7 +3,9 @@
 import dataclasses
 
 from servers.common.messages import Concept
+from servers.common.task.model import concept_key
 from servers.dialogue.heard import Heard, confidence_of, descendants, find
+from servers.dialogue.merge import usable
 from servers.dialogue.situation import Situation
 
 # The recognizer makes up to this many words out of a cough.
@@ -55,3 +57,24 @@ def second_guess(situation: Situation, heard: Heard) -> None:
         if other := next((other for other in others if other and other["value"] not in refused), None):
             refused.remove(concept["value"])
             concept["value"], concept["confidence"] = other["value"], min(confidence_of(concept), task.reject_below)
+
+
+def benefit_of_the_doubt(situation: Situation, heard: Heard) -> Heard:
+    """After a miss, an answer that fits is checked and not rejected again, and the same words twice are believed."""
+    context, task, slot = situation.context, situation.task, situation.asked
+    gist = [[concept["name"], concept["value"]] for concept in heard.concepts]
+    is_repeated = context.pop("doubted", None) == gist
+    least = min([heard.confidence, *map(confidence_of, heard.concepts)])
+    if not gist or heard.coverage < 1 or least >= task.confirm_below:
+        return heard
+    context["doubted"] = gist
+    names = {concept["name"] for concept in descendants(heard.concepts)}
+    wanted = {"Choice"} if situation.question["act"] == "present" else set(slot.concepts if slot else ())
+    is_an_answer = context["misses"] and {*map(concept_key, wanted)} & {*map(concept_key, names)}
+    if not (is_repeated or is_an_answer):
+        return heard
+    for concept in heard.concepts:
+        # A value is still checked. A yes, a no or a command has no check of its own.
+        if is_repeated and not next(usable(situation.frame, [concept]), None):
+            concept["confidence"] = max(confidence_of(concept), task.confirm_below)
+    return dataclasses.replace(heard, confidence=max(heard.confidence, task.reject_below))
