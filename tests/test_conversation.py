@@ -71,6 +71,16 @@ def test_of_two_wishes_that_clash_the_newer_stands(trip):
     assert turn.say.startswith("Leaving in the evening. I have no such flight that arrives before ten A M.")
 
 
+def test_thats_all_does_not_throw_away_a_trip_at_once(trip):
+    assert not talk(trip, "from Boston to Denver", "that's all").done
+    assert trip.say("that's all").done
+
+
+def test_a_wish_can_be_dropped_at_the_read_back(trip):
+    turn = talk(trip, REQUEST + " one way in business class", "the first one", "no", "any cabin")
+    assert (turn.say.startswith("Okay, I've dropped the cabin."), "cabin" in turn.state) == (True, False)
+
+
 def test_no_hotel_is_not_a_wish_for_one(trip):
     assert talk(trip, *CHOSEN, "no", "no hotel, just a car").frame == "Car"
     assert talk(trip, "for two days", "the first one", "no hotel").act == "confirm"

@@ -77,6 +77,8 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
     elif slot:
         refuse(situation, slot)
         heard.use_up("No")
+        if not heard.concepts:
+            situation.remark("misheard", slot)
     elif heard.answer == "yes":
         # With a question or a value beside it, the yes is not to what was read back.
         if not (heard.find("Question") or heard.find("Change") or _has_values(situation, heard)):

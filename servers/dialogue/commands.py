@@ -26,7 +26,7 @@ def undo(situation: Situation, heard: Heard, changing: str | None) -> bool:
     elif not _cancel(situation, heard, changing):
         return False
     context["aside"] = True
-    heard.use_up("Restart", "Go_Back", "Cancel", "No")
+    heard.use_up("Restart", "Go_Back", "Cancel", "No", "Done")
     return True
 
 
@@ -110,6 +110,9 @@ def obey(situation: Situation, heard: Heard, was_busy: bool) -> bool:
     elif heard.find("Operator"):
         situation.remark("no_operator")
         context["wants_example"] = True
+    elif heard.find("Done") and not heard.find("Goodbye") and _is_mid_task(situation):
+        situation.remark("unfinished")
+        context["told_unfinished"] = True
     elif heard.find("Goodbye") or heard.find("Done"):
         context["leaving"] = True
     elif heard.find("Help"):
@@ -121,6 +124,13 @@ def obey(situation: Situation, heard: Heard, was_busy: bool) -> bool:
         return False
     context["aside"] = True
     return True
+
+
+def _is_mid_task(situation: Situation) -> bool:
+    """Then "that's all" more likely ends a list of wishes than the call. Said again, it does end the call."""
+    return (
+        bool(situation.form["slots"]) and not situation.frame.gathers and not situation.context.get("told_unfinished")
+    )
 
 
 def _sum_up(situation: Situation) -> None:

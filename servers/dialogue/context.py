@@ -128,6 +128,7 @@ class Context(Plan):
     rejected: NotRequired[bool]
     # A caller who says goodbye with parts unsaved is asked once whether to save them.
     warned: NotRequired[bool]
+    told_unfinished: NotRequired[bool]
     leaving: NotRequired[bool]
     handed_over: NotRequired[bool]
     done: NotRequired[bool]

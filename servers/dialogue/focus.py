@@ -87,7 +87,7 @@ def _parts_meant(situation: Situation, heard: Heard, named: Frame | None, owner:
     parts = list(enumerate(situation.context["parts"]))
     # Right after a part it is that one; after the read-back it is the first, from which the others follow.
     parts = parts if situation.form.get("closed") else parts[::-1]
-    is_invited = bool(question == "change" or heard.find("Change") or heard.denied)
+    is_invited = bool(question == "change" or heard.find("Change") or heard.find("Any") or heard.denied)
     if heard.find("Another") or owner is frame or denied_slot(frame, situation.form, heard.denied):
         return []
     holders = [index for index, part in parts if denied_slot(frames[part["frame"]], part["form"], heard.denied)]

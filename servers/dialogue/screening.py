@@ -10,6 +10,8 @@ from servers.dialogue.situation import Situation
 
 # The recognizer makes up to this many words out of a cough.
 LONGEST_NOISE_WORDS = 3
+# Beside something that was heard well, a concept this doubtful is not worth a question.
+FAINT = 0.15
 _UPHEAVALS = ("Goodbye", "Restart", "Cancel", "Operator", "Go_Back", "Done", "Hold")
 
 
@@ -40,10 +42,18 @@ def without_rash_commands(situation: Situation, heard: Heard) -> Heard:
     else:
         drastic |= task.frames.keys() - {situation.frame.name}
     sure = [c for c in heard.concepts if c["name"] not in drastic or confidence_of(c) >= task.confirm_below]
+    if any(confidence_of(concept) >= task.confirm_below for concept in sure):
+        sure = [concept for concept in sure if confidence_of(concept) >= FAINT or _is_needed(situation, concept)]
     if len(sure) > 1 and any(concept["name"] not in _UPHEAVALS for concept in sure):
         # Beside an answer, a command is more often a stray word than meant.
         sure = [c for c in sure if c["name"] not in _UPHEAVALS or confidence_of(c) >= task.echo_below]
     return heard if sure == heard.concepts else dataclasses.replace(heard, concepts=sure, coverage=0.0)
+
+
+def _is_needed(situation: Situation, concept: Concept) -> bool:
+    """A faint "not" or "no" is kept too, since dropping it would turn the meaning round."""
+    wanted = {concept_key(name) for slot in situation.missing() for name in slot.concepts}
+    return concept["name"] in ("No", "Not") or concept_key(concept["name"]) in wanted
 
 
 def second_guess(situation: Situation, heard: Heard) -> None:

@@ -25,6 +25,9 @@ def understand(situation: Situation, heard: Heard) -> bool:
         if not (compare(situation, heard) or is_done or tell(situation, heard)):
             context["changing"] = ""
         return True
+    if which and heard.answer == "no" and len(heard.concepts) == 1:
+        situation.remark("unchanged")
+        return True
     undone = commands.undo(situation, heard, "" if which else changing)
     if undone:
         changing = None
@@ -87,7 +90,8 @@ def _clear_slot(situation: Situation, heard: Heard) -> bool:
     slot = called_slot(situation.frame, [anything]) if anything["children"] else situation.asked
     if not slot or slot.required:
         return False
-    situation.form["slots"].pop(slot.name, None)
+    if situation.form["slots"].pop(slot.name, None):
+        situation.remark("dropped", slot)
     situation.context["aside"] = True
     return True
 

@@ -133,10 +133,12 @@ def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) ->
 
 
 def _is_within(slot: Slot, result: dict[str, Any], least: int, most: int) -> bool:
+    """A plain time has to lie in the hours, and a stretch of time only to touch them."""
+    value = result["value"]
     if slot.type != "time":
-        return bool(least <= (result["value"] if slot.type == "number" else len(result["value"])) <= most)
-    times = _CLOCK.findall(result["value"]) or [result["row"]["earliest"], result["row"]["latest"]]
-    return bool(times[0] <= f"{most:02}:00" and times[-1] >= f"{least:02}:00")
+        return bool(least <= (value if slot.type == "number" else len(value)) <= most)
+    first, last = (value, value) if _CLOCK.fullmatch(value) else (result["row"]["earliest"], result["row"]["latest"])
+    return bool(first <= f"{most:02}:00" and last >= f"{least:02}:00")
 
 
 def _other_half(slot: Slot, filled: Filled, result: dict[str, Any]) -> str:
@@ -144,8 +146,9 @@ def _other_half(slot: Slot, filled: Filled, result: dict[str, Any]) -> str:
     if _HALF_OF_DAY.search(filled["value"]) or not (times := _CLOCK.findall(result["value"])):
         return ""
     is_morning = times[-1] < "12:00"
-    if slot.range and not _is_within(slot, result, *slot.range):
-        return "p m" if is_morning else "a m"
+    if slot.range and not _is_within(slot, {"value": times[-1]}, *slot.range):
+        other = f"{(int(times[-1][:2]) + 12) % 24:02}{times[-1][2:]}"
+        return ("p m" if is_morning else "a m") * _is_within(slot, {"value": other}, *slot.range)
     before = filled.get("previous", filled).get("row", {}).get("earliest", "")
     return "p m" if is_morning and before >= "15:00" and not slot.range else ""
 
