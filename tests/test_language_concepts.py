@@ -93,6 +93,7 @@ def test_the_frame_in_focus_favours_its_own_sentences(travel):
 
 def test_a_value_that_is_asked_for_is_likeliest_alone_and_as_its_slot_says_it(travel):
     assert score(travel, "boston", "ask:Trip.origin") > score(travel, "heathrow", "ask:Trip.origin") + 2
+    assert score(travel, "oregon", "which:Trip.origin") > score(travel, "london", "which:Trip.origin") + 1
     assert score(travel, "four one two six", "ask:Recall.pin") > score(travel, "pin four one two six", "ask:Recall.pin")
 
 

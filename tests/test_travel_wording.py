@@ -177,6 +177,7 @@ def test_every_domain_has_the_commands(travel, table, text, command):
         ("first class, without any layovers", {"Cabin": "first", "Stops": "nonstop"}),
         ("coach for my husband and me", {"Cabin": "economy", "Passengers": "two"}),
         ("a business trip", {}),
+        ("to Reno by 5 pm", {"Destination": "Reno", "Arrive_Time": "by five p m"}),
         ("that's too pricey", {"Compare": "cheaper"}),
         ("a mid-sized one", {"Car_Size": "midsize"}),
         ("somewhere close to the airport", {"Area": "airport"}),

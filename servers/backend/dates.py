@@ -57,8 +57,9 @@ def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
         if isinstance(unit, str) and unit in _DAYS_IN and count and not _names_a_month(tokens):
             span = timedelta(days=count * _DAYS_IN[unit])
             rest = tokens[at + 2 :]
-            start = _named(rest, today, None) or (today if "in" in tokens or "now" in rest else after or today)
-            return start + span
+            # "Back in three days", of a trip that begins next month, can't count from today.
+            from_today = "now" in rest or ("in" in tokens and not (after and today + span <= after))
+            return (_named(rest, today, None) or (today if from_today else after or today)) + span
     return None
 
 

@@ -11,6 +11,8 @@ from servers.common.task.model import concept_key
 BARE_ANSWER, ANSWER_IN_A_SENTENCE = 0.55, 0.25
 # Asked for a slot, a caller says "Friday" this many times for each "leaving on Friday".
 VALUE_ALONE = 2.0
+# Asked which Portland, a caller says "Maine" or "the first" this much more often than a city again.
+TELLS_APART = 5.0
 # A net keeps this much of its weight for each concept in it that only other frames have, down to a floor.
 OTHER_FRAME, LEAST_KEPT = 0.25, 0.1
 
@@ -24,13 +26,12 @@ class Openings:
 
     def probabilities(self, state: str) -> dict[str, float]:
         kind, _, subject = state.partition(":")
-        keys = set(map(concept_key, self._answers.get(state, ())))
-        bare = [name for name in self._slots if is_concept(name) and concept_key(name) in keys]
+        bare = self._bare_answers(state)
         unprompted = self._unprompted(frame=subject.partition(".")[0])
         sentences = (name for name in self._slots if not is_concept(name))
         holding = {name: unprompted[name] for name in sentences if self._grammar.reachable([name]).keys() & bare}
         groups = [
-            (self._answering(bare, kind == "ask"), BARE_ANSWER + ANSWER_IN_A_SENTENCE * (not holding)),
+            (self._answering(bare, kind, subject), BARE_ANSWER + ANSWER_IN_A_SENTENCE * (not holding)),
             (holding, ANSWER_IN_A_SENTENCE),
         ]
         groups.append((unprompted, 1 - sum(share for weights, share in groups if weights)))
@@ -40,6 +41,10 @@ class Openings:
             for name, weight in weights.items():
                 probabilities[name] += share * weight / total
         return probabilities
+
+    def _bare_answers(self, state: str) -> list[str]:
+        keys = set(map(concept_key, self._answers.get(state, ())))
+        return [name for name in self._slots if is_concept(name) and concept_key(name) in keys]
 
     def _unprompted(self, frame: str) -> dict[str, float]:
         weights = {name: self._shares.of_net(name) * self._grammar.likelihoods.get(name, 1) for name in self._slots}
@@ -54,10 +59,13 @@ class Openings:
             weights[name] *= max(OTHER_FRAME**said, LEAST_KEPT)
         return weights
 
-    def _answering(self, bare: list[str], asks_for_a_value: bool) -> dict[str, float]:
+    def _answering(self, bare: list[str], kind: str, subject: str) -> dict[str, float]:
         """What is rare unprompted, such as a string of digits, is not rare once it is asked for."""
         weights = {name: self._shares.of_net(name) * max(self._grammar.likelihoods.get(name, 1), 1) for name in bare}
-        if asks_for_a_value and (values := self._uses(bare, weights)):
+        if kind == "which":
+            for name in set(bare) - set(self._bare_answers(f"ask:{subject}")):
+                weights[name] *= TELLS_APART
+        elif kind == "ask" and (values := self._uses(bare, weights)):
             holders = (name for name in bare if self._uses(bare, {name: 1.0}))
             weights |= _scaled(values, VALUE_ALONE * sum(weights[name] for name in holders))
         return weights

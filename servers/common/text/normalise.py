@@ -12,6 +12,7 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _FULL_MONTH = f"(?:{'|'.join(MONTHS)})"
 _TH = r"(?:st|nd|rd|th)"
 _DAY = rf"\d\d?{_TH}?"
+_CLOCK = r"\d\d?(?::\d\d| ?[ap]\.?m\b)"
 _TO = r"(?: ?-+ ?| (to|through|thru|until|till) )"
 # In "March 3 - 9 am" and "March 3 to 2 people" the second number is no day.
 _LAST_DAY = rf"([1-9]|[12]\d|3[01])(?:{_TH}\b|(?=$|[,.;?!](?!\d)| (?:for|in|at|from|to|with|and|please|\d{{4}})\b))"
@@ -34,6 +35,12 @@ def _date(month: int, day: int, year: str | None, original: str) -> str:
         return original
     said_year = in_pairs(int(year) + 2000 * (len(year) == 2)) if year else ""
     return f"{MONTHS[month - 1].title()} {ordinal(day)} {said_year}".strip()
+
+
+def _days_after_the_month(match: Match) -> str:
+    """As in "March 3-9". In "March 30-2" the second day is in the next month."""
+    month, first, joint, last = match.groups()
+    return f"{month} {first} {joint or 'to'} " + (f"{month} {last}" if int(last) > int(first) else f"the {last}th")
 
 
 def _days(match: Match) -> str:
@@ -79,10 +86,11 @@ _RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
         (rf"\b({_MONTH}|sept)\b\.?(?= \d)", _month_name),
         (rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))({_MONTH}|sept)\b", _month_name),
         (rf"\b({_FULL_MONTH} {_DAY}|\d\d?{_TH}) ?-+ ?(?={_FULL_MONTH} \d)", r"\1 to "),
-        (rf"\b({_FULL_MONTH} {_DAY}){_TO}{_LAST_DAY}", lambda m: f"{m[1]} {m[2] or 'to'} the {ordinal(int(m[3]))}"),
+        (rf"\b({_FULL_MONTH}) (\d\d?){_TH}?{_TO}{_LAST_DAY}", _days_after_the_month),
         (rf"\b(\d\d?){_TH}?{_TO}(\d\d?){_TH}?(?= (?:of )?{_FULL_MONTH}\b(?! \d\d?\b))", _days),
         (rf"\b(\d\d?){_TH} ?(-)+ ?(\d\d?){_TH}\b", _days),
-        (r"\b(?:from |between )?(\d\d?(?::\d\d)?(?: ?[ap]m)?) ?- ?(?=\d\d?(?::\d\d| ?[ap]\.?m\b))", r"between \1 and "),
+        (rf"\b({_FULL_MONTH} {_DAY}) ?- ?(?={_CLOCK})", r"\1, "),
+        (rf"\b(?:from |between )?(\d\d?(?::\d\d)?(?: ?[ap]m)?) ?- ?(?={_CLOCK})", r"between \1 and "),
         (
             rf"\b({_FULL_MONTH}(?: \d\d?(?:st|nd|rd|th)?)?),? ((?:19|20)\d\d)\b",
             lambda m: f"{m[1]} {in_pairs(int(m[2]))}",
