@@ -25,7 +25,7 @@ FILLER_IN_NAMES, FILLER_IN_TEXTS, FILLER_UNKNOWN = 0.05, 0.45, 0.05
 # An unknown word is spelled out at random, in letters, apostrophes and an end.
 LETTERS = 28
 # Readings further behind the best are dropped, which can only lower a probability.
-BEAM, MOST_READINGS = 1e-14, 40
+BEAM, MOST_READINGS = 1e-14, 64
 REMEMBERED_PREFIXES = 1_000
 _TINY = 1e-200
 
