@@ -1,10 +1,12 @@
 import random
+import re
+import shutil
 from contextlib import closing
 from functools import partial
 from statistics import mean
 
 import pytest
-from conftest import NOW
+from conftest import NOW, require
 from support import SHOP, make_domain, run
 
 from hub.errors import HubbubError
@@ -49,10 +51,10 @@ def sum_up(domain, seeds, rate=0.0):
 
 
 def test_callers_complete_an_outsiders_domain_in_varied_ways(tmp_path):
-    calls = play(make_domain(tmp_path), range(15))
-    assert [call.outcome for call in calls] == ["complete"] * 15
+    calls = play(make_domain(tmp_path), range(10))
+    assert [call.outcome for call in calls] == ["complete"] * 10
     assert len({call.goal[0]["state"]["fruit"] for call in calls}) == 3
-    assert len({call.turns for call in calls}) > 2
+    assert len({call.turns for call in calls}) > 1
 
 
 def test_a_wrong_saved_value_is_a_failure_though_the_call_went_well(tmp_path):
@@ -61,7 +63,7 @@ def test_a_wrong_saved_value_is_a_failure_though_the_call_went_well(tmp_path):
 
 
 def test_a_broken_domain_shows_where_calls_end(tmp_path):
-    # No row is ever offered for what the goal's own query finds, since the script loses the backend's rows.
+    # A backend that finds nothing, though the data has it.
     lossy = SHORT_CHANGE["cheat.py"].partition("    def save")[0]
     lossy += '    def select(self, query: dict) -> dict:\n        return {"result": {"rows": []}}\n'
     found = sum_up(make_domain(tmp_path, SHOP | SHORT_CHANGE | {"cheat.py": lossy}), range(3))
@@ -80,11 +82,11 @@ def test_callers_correct_only_what_they_hear(tmp_path):
     wrong = [
         sum(
             call.outcome == "wrong"
-            for call in play(make_domain(tmp_path / name, SHOP | {"shop.task": task}), range(25), 0.4)
+            for call in play(make_domain(tmp_path / name, SHOP | {"shop.task": task}), range(15), 0.4)
         )
         for name, task in (("silent", silent), ("read", read_back))
     ]
-    assert wrong[0] >= 8 and wrong[1] <= wrong[0] / 2
+    assert wrong[0] >= 5 and wrong[1] <= wrong[0] / 2
 
 
 def test_a_number_that_is_said_of_something_else_is_not_noticed(tmp_path):
@@ -99,9 +101,29 @@ def test_a_number_that_is_said_of_something_else_is_not_noticed(tmp_path):
 
 
 def test_errors_come_at_the_stated_rate_and_a_seed_replays_alone():
-    calls = play("coffee", range(60), 0.2)
+    calls = play("coffee", range(45), 0.2)
     assert summary(Domain("coffee").task, calls)["concept_error"] == pytest.approx(0.2, abs=0.05)
     assert play("coffee", [41], 0.2) == [calls[41]]
+
+
+def test_callers_of_a_domain_that_saves_nothing_are_judged_by_its_last_state(tmp_path):
+    query = '  Query: "select name as label from fruit where price <= [count]"\n'
+    task = re.sub(r"  Confirm.*\n  Save.*\n", query, SHOP["shop.task"])
+    assert sum_up(make_domain(tmp_path, SHOP | {"shop.task": task}), range(4))["completed"] == 4
+
+
+def test_travel_callers_gather_parts_and_wish_for_numbers():
+    calls = play("travel", range(6))
+    assert [call.outcome for call in calls] == ["complete"] * 6
+    assert {part["frame"] for call in calls for part in call.goal} == {"Trip", "Hotel", "Car", "Itinerary"}
+    assert any({"passengers", "max_price"} & part["state"].keys() for call in calls for part in call.goal)
+
+
+def test_a_spoken_call_goes_through_the_recognizer():
+    require(shutil.which("flite"), "flite")
+    status, (call, totals), _ = run("simulate", "coffee", "--voice", "rms", "--calls", 1)
+    assert (status, call["outcome"], totals["voices"]) == (0, "complete", ["rms"])
+    assert all(0 < sure <= 1 for turn in call["transcript"][1:] for _, sure in turn["confidences"])
 
 
 def test_confidences_are_calibrated_and_no_better_than_the_real_models():

@@ -4,9 +4,8 @@ import contextlib
 import random
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from hubbub.caller_voice import CallerVoices
 from hubbub.simulation import verdict
 from hubbub.simulation.caller import Caller
 from hubbub.simulation.errors import Mishearing
@@ -22,6 +21,9 @@ from servers.common.clock import call_clock
 from servers.common.phoenix.search import Parser
 from servers.common.task.domain import Domain
 from servers.common.task.language import load_grammar
+
+if TYPE_CHECKING:
+    from hubbub.caller_voice import CallerVoices
 
 # A caller hangs up after this many turns, or when asked one question this many times running.
 TURNS_FOR_ANY_CALL, TURNS_FOR_EACH_VALUE, SAME_QUESTION = 10, 3, 7
@@ -51,7 +53,7 @@ class Simulation:
         domain: Domain,
         now: datetime,
         errors: float = 0.0,
-        voices: CallerVoices | None = None,
+        voices: "CallerVoices | None" = None,
         script: str | None = None,
         processes: bool = False,
     ) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from hub.sources import read_text
 from hub.wire import Frame, Keys
 from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
@@ -49,6 +50,7 @@ class Line:
             self._undo = undo.pop_all()
 
     def _with_confidence(self, script: Path) -> Path:
+        read_text(script)  # So that a missing one is not blamed on a file that the user never wrote.
         own = self.folder / "simulated.pgm"
         own.write_text(f"#include {script}\n#include {TASKS / 'scored.pgm'}\n", encoding="utf-8")
         return own

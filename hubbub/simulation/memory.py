@@ -134,11 +134,15 @@ class Memory:
 
     def unheard(self, part: Part) -> list[Slot]:
         slots = (part.frame.slots[name] for name in part.values)
-        return [slot for slot in slots if not slot.options and not self._heard_right.get(Wish(part, slot))]
+        return [
+            slot
+            for slot in slots
+            if not (slot.options or slot.is_secret) and not self._heard_right.get(Wish(part, slot))
+        ]
 
     def unacknowledged(self, part: Part, slots: list[Slot], most: int) -> list[Slot]:
         """Wishes to say again: never said back, and not sure to be asked for if they were lost."""
-        unheard = [Wish(part, slot) for slot in self.unheard(part) if slot in slots and not slot.is_secret]
+        unheard = [Wish(part, slot) for slot in self.unheard(part) if slot in slots]
         at_risk = [wish for wish in unheard if not wish.slot.required or wish.slot.when or wish in self._misheard]
         due = [wish for wish in at_risk if not wish.slot.answers and self._reminders[wish] < most]
         self._reminders.update(due)

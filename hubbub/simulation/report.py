@@ -4,7 +4,6 @@ import math
 from statistics import mean, median
 from typing import Any
 
-from hubbub.caller_voice import SYSTEM_VOICE
 from hubbub.simulation.calls import Played
 from hubbub.simulation.measures import Tally
 from servers.common.task.model import Task
@@ -44,8 +43,6 @@ def describe_summary(found: dict[str, Any]) -> str:
     lines.append(f"Concept error {found['concept_error']:.1%}")
     if voices := found["voices"]:
         lines[-1] += f", word error {found['word_error']:.1%}, in synthesized telephone speech: {', '.join(voices)}"
-    if SYSTEM_VOICE in voices:
-        lines.append("The callers had the system's own voice. For others, install flite or name them with --voice.")
     if found["untried"] and found["calls"] > 1:
         lines.append(f"In no goal: {', '.join(found['untried'])}")
     if found["dead_ends"]:
