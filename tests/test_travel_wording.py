@@ -126,6 +126,12 @@ def test_a_length_of_stay_ends_a_span(travel, text, ends):
     assert names(travel, text) == ({"Date", "Span_End"} if ends else {"Date"})
 
 
+def test_a_return_is_known_across_a_place(trip):
+    trip.say("from Boston on the 5th")
+    state = trip.say("and home from Reno on the 9th").state
+    assert (state["destination"], state["depart_date"], state["return_date"]) == ("Reno", "2019-03-05", "2019-03-09")
+
+
 @pytest.mark.parametrize(
     ("answer", "texts"),
     [
@@ -177,6 +183,13 @@ def test_every_domain_has_the_commands(travel, table, text, command):
         ("first class, without any layovers", {"Cabin": "first", "Stops": "nonstop"}),
         ("coach for my husband and me", {"Cabin": "economy", "Passengers": "two"}),
         ("a business trip", {}),
+        ("the first flight to Reno", {"Choice": "first", "Destination": "Reno"}),
+        ("the cheapest one way", {"Compare": "cheapest", "Trip_Type": "one way"}),
+        ("for business class", {"Cabin": "business"}),
+        ("is there enough room", {}),
+        ("upgrade us to first class", {"Cabin": "first"}),
+        ("I'd leave on the second flight", {"Choice": "second"}),
+        ("the trip home should be around the 9th", {"Return_Date": "trip home should be around the ninth"}),
         ("to Reno by 5 pm", {"Destination": "Reno", "Arrive_Time": "by five p m"}),
         ("that's too pricey", {"Compare": "cheaper"}),
         ("a mid-sized one", {"Car_Size": "midsize"}),
@@ -197,6 +210,7 @@ def test_travel_wordings(travel, text, expected):
         ("there are 4 of us", "Passengers", 4),
         ("nothing over $350", "Max_Price", 350),
         ("my budget is 90 a night", "Max_Price", 90),
+        ("at about 329 dollars", "Max_Price", 329),
         ("a 4-star place", "Stars", 4),
     ],
 )

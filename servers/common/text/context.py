@@ -28,8 +28,10 @@ def share_context(concepts: list[Concept]) -> list[Concept]:
             _share_month(first, second)
         elif first["name"] != second["name"]:
             _share_part_of_day(*((first, second) if first["name"] == "Date" else (second, first)))
+    # A grammar can also say so, by calling [Date] from a [Span_End].
+    marked = [date for concept in concepts if concept["name"] == "Span_End" for date in concept["children"]]
     for concept in found:
-        if concept["name"] == "Date" and _ends_a_span(concept["value"].split()):
+        if concept["name"] == "Date" and (concept in marked or _ends_a_span(concept["value"].split())):
             concept["children"].append({**concept, "name": "Span_End", "children": []})
     return concepts
 
