@@ -126,6 +126,14 @@ def test_a_length_of_stay_ends_a_span(travel, text, ends):
     assert names(travel, text) == ({"Date", "Span_End"} if ends else {"Date"})
 
 
+@pytest.mark.parametrize(
+    ("text", "day"), [("the first flight from Boston to Reno", None), ("the first, from Boston to Reno", "2019-03-01")]
+)
+def test_the_first_flight_is_no_date(trip, text, day):
+    state = trip.say(text).state
+    assert (state["origin"], state["destination"], state.get("depart_date")) == ("Boston", "Reno", day)
+
+
 def test_a_return_is_known_across_a_place(trip):
     trip.say("from Boston on the 5th")
     state = trip.say("and home from Reno on the 9th").state
@@ -183,7 +191,6 @@ def test_every_domain_has_the_commands(travel, table, text, command):
         ("first class, without any layovers", {"Cabin": "first", "Stops": "nonstop"}),
         ("coach for my husband and me", {"Cabin": "economy", "Passengers": "two"}),
         ("a business trip", {}),
-        ("the first flight to Reno", {"Choice": "first", "Destination": "Reno"}),
         ("the cheapest one way", {"Compare": "cheapest", "Trip_Type": "one way"}),
         ("for business class", {"Cabin": "business"}),
         ("is there enough room", {}),
