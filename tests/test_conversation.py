@@ -81,6 +81,51 @@ def test_a_wish_can_be_dropped_at_the_read_back(trip):
     assert (turn.say.startswith("Okay, I've dropped the cabin."), "cabin" in turn.state) == (True, False)
 
 
+@pytest.mark.parametrize("words", ["don't save it", "wait, cancel that", "never mind"])
+def test_drawing_back_at_the_pin_saves_nothing(trip, words):
+    turn = talk(trip, *CHOSEN, "no", "no", "yes", words)
+    assert (turn.act, turn.say.startswith("Okay, nothing is saved yet.")) == ("confirm", True)
+
+
+def test_a_yes_on_a_condition_is_no_yes(trip):
+    assert talk(trip, *CHOSEN, "no", "no", "yes if it's refundable").act == "confirm"
+
+
+def test_a_new_range_of_dates_replaces_both_ends(trip):
+    state = talk(trip, REQUEST + " returning on the 9th", "no, from the 6th to the 10th").state
+    assert (state["depart_date"], state["return_date"]) == ("2019-03-06", "2019-03-10")
+
+
+def test_instead_corrects_the_leg_and_does_not_add_one(trip):
+    state = talk(trip, *CHOSEN, "no", "actually fly to Seattle instead").state
+    assert (state["origin"], state["destination"]) == ("Boston", "Seattle")
+
+
+def test_a_refused_return_date_is_asked_for_at_once(trip):
+    state = talk(trip, REQUEST + " returning March 3rd", "the 9th").state
+    assert (state["depart_date"], state["return_date"]) == ("2019-03-05", "2019-03-09")
+
+
+def test_a_part_can_be_added_at_the_read_back(trip):
+    assert talk(trip, *CHOSEN, "no", "no", "no, I need a hotel too").asks == "check_out"
+
+
+def test_a_question_that_cannot_be_answered_chooses_nothing(trip):
+    turn = talk(trip, REQUEST, "does the second one have wifi")
+    assert (turn.say.startswith("I don't have that information."), "outbound" in turn.state) == (True, False)
+
+
+@pytest.mark.parametrize("lines", [["how much is the second one", "I'll take it"], ["the {}"], ["the one at {}"]])
+def test_a_row_is_chosen_as_it_or_by_its_time(trip, lines):
+    row = trip.say(REQUEST).results[1]
+    assert talk(trip, *(line.format(row["departs"].lstrip("0")) for line in lines)).state["outbound"] == row["value"]
+
+
+def test_the_flight_that_was_chosen_is_offered_again_for_a_larger_party(trip):
+    chosen = talk(trip, REQUEST, "the third one").state["outbound"]
+    assert [row["value"] for row in trip.say("for two people").results] == [chosen]
+
+
 def test_no_hotel_is_not_a_wish_for_one(trip):
     assert talk(trip, *CHOSEN, "no", "no hotel, just a car").frame == "Car"
     assert talk(trip, "for two days", "the first one", "no hotel").act == "confirm"
@@ -152,7 +197,7 @@ def test_going_back_turns_a_page_back_and_undoes_starting_over(trip):
 def test_where_were_we(trip):
     assert trip.say("where were we").say == "I have nothing yet. Where are you flying from?"
     turn = talk(trip, "to Denver on Delta", "where were we")
-    assert turn.say == "So far I have to Denver, on Delta. Where are you flying from?"
+    assert turn.say == "So far: to Denver, on Delta. Where are you flying from?"
 
 
 def test_after_a_wait_okay_is_no_yes(trip):

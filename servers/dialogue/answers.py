@@ -1,10 +1,11 @@
 """What a yes, a no or a choice means, given the last question."""
 
 from servers.common.task.model import Slot
-from servers.dialogue.browsing import answer_offer, by_label, by_position
+from servers.dialogue.browsing import answer_offer
+from servers.dialogue.choosing import by_label, by_position
 from servers.dialogue.context import settle_on, snapshot
 from servers.dialogue.focus import named_frames
-from servers.dialogue.heard import Heard, confidence_of
+from servers.dialogue.heard import Heard, confidence_of, find
 from servers.dialogue.merge import COUNTS, fill, refuse, usable
 from servers.dialogue.parts import focus_on
 from servers.dialogue.situation import Situation
@@ -30,7 +31,12 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
     elif not declines:
         return False
     elif slot and slot.is_secret and situation.frame.save:
-        form["declined"] = True
+        # "Don't save it" and "cancel that" are about the saving, which can't be undone.
+        if heard.find("Cancel") or find(heard.denied, "Yes") or "save" in heard.words:
+            form.pop("confirmed", None)
+            situation.remark("not_saved")
+        else:
+            form["declined"] = True
     elif changing is not None and (act == "change" or heard.find("Done") or (slot and slot.name in form["slots"])):
         situation.remark("unchanged")
     else:
@@ -93,6 +99,10 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
 
 
 def _answer_anything_else(situation: Situation, heard: Heard) -> bool:
+    if situation.question["act"] == "found" and (heard.find("Change") or "cancel" in heard.words):
+        situation.remark("read_only")
+        situation.context["aside"], heard.concepts = True, []
+        return True
     named = named_frames(situation.task, heard.concepts)
     others = [c for c in heard.concepts if c["name"] not in _PLEASANTRIES and not (named and named[0].gathers)]
     if others or _has_values(situation, heard):

@@ -2,73 +2,21 @@
 
 from servers.common.messages import Row
 from servers.common.task.model import Slot, Subject
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import read_digits
+from servers.dialogue.choosing import by_label, by_number, by_position, by_time
 from servers.dialogue.context import PAGE, Offer, View, label_of, page_of, snapshot
 from servers.dialogue.heard import Heard, confidence_of, descendants
 from servers.dialogue.merge import fill
 from servers.dialogue.situation import Situation
-
-_POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "last": -1}
-
-
-def by_position(heard: Heard, rows: list[Row]) -> Row | None:
-    choice, numbers = heard.find("Choice"), heard.bare_numbers()
-    if choice:
-        index = _POSITIONS.get(choice["value"], len(rows))
-    elif len(numbers) == 1 and numbers[0] > 0:
-        index = numbers[0] - 1
-    else:
-        return None
-    if not -len(rows) <= index < len(rows):
-        return None
-    if not choice:
-        heard.concepts = []
-    return rows[index]
-
-
-def by_label(situation: Situation, slot: Slot, heard: Heard, rows: list[Row]) -> Row | None:
-    """The row whose label the caller used to tell it from the others. Those words then fill nothing else."""
-    labels = [set(spoken_words(label_of(row))) for row in rows]
-    is_whole = any(label <= set(heard.words) for label in labels)
-    # Part of a label that fills another slot, such as a brand, narrows the offer and chooses nothing.
-    others = [c for c in heard.concepts if situation.frame.slot(c["name"]) not in (None, slot)]
-    others = [concept for concept in others if not is_whole or (slot.lookup and concept["children"])]
-    spoken_for = {at for concept in others for at in concept["words"]}
-    said = {word for at, word in enumerate(heard.words) if at not in spoken_for}
-    # Of "seven" and "seven thirty", the word "seven" means the first.
-    scores = [(len(label & said), -len(label - said)) for label in labels]
-    best = scores.index(max(scores))
-    rivals = [label for at, label in enumerate(labels) if at != best and scores[at][0] == scores[best][0]]
-    if not scores[best][0] or heard.answer == "no" or not all(labels[best] < rival for rival in rivals):
-        return None
-    telling = labels[best] - set.union(*labels[:best], *labels[best + 1 :], set())
-    used = [c for c in heard.concepts if c not in others and any(heard.words[at] in labels[best] for at in c["words"])]
-    # "New Orleans" shares a word with "New York" and names something else.
-    leaves = [leaf for leaf in descendants(used) if not leaf["children"]]
-    strays = {heard.words[at] for leaf in leaves for at in leaf["words"]} - labels[best] - {"at", "the", "o'clock"}
-    if (strays and (telling - said or not telling)) or (
-        not leaves and not (telling & said) - {"the", "a", "of", "and"}
-    ):
-        return None
-    heard.concepts = [concept for concept in heard.concepts if concept not in used]
-    return rows[best]
-
-
-def _by_number(heard: Heard, rows: list[Row]) -> Row | None:
-    """As in "number five twelve", for the one row with 512 in its name."""
-    digits = read_digits(heard.words)
-    found = [row for row in rows if len(digits) > 1 and digits in label_of(row).split()]
-    if len(found) != 1 or heard.answer == "no":
-        return None
-    heard.concepts = []
-    return found[0]
 
 
 def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: Heard) -> bool:
     page, more = page_of(offer), offer["offset"] + offer["size"] < len(offer["rows"])
     if heard.find("Compare") or heard.find("Describe") or (heard.find("Question") and heard.answer != "yes"):
         return False
+    if heard.is_unknown_question and (heard.find("Choice") or heard.find("Yes") or not heard.concepts):
+        situation.remark("cannot_tell", slot)
+        situation.context["aside"], heard.concepts = bool(heard.concepts), []
+        return True
     if slot and page and _choose(situation, slot, offer, heard):
         return True
     is_alone = len(heard.concepts) == 1
@@ -94,12 +42,12 @@ def _wants_another(situation: Situation, heard: Heard) -> bool:
 
 
 def _choose(situation: Situation, slot: Slot, offer: Offer, heard: Heard) -> bool:
-    page, said = page_of(offer), heard.find("Choice") or heard.find("Yes")
+    page, said, discussed = page_of(offer), heard.find("Choice") or heard.find("Yes"), offer.pop("discussed", None)
     # Where the rows are times or sizes, "two" is more likely one of those than the second.
     row = None if heard.find("Choice") or "label" not in page[0] else by_label(situation, slot, heard, offer["rows"])
-    row = row or by_position(heard, page) or _by_number(heard, offer["rows"])
-    if not row and len(page) == 1 and heard.answer == "yes" and not heard.find("More"):
-        row = page[0]
+    row = row or by_position(heard, page) or by_time(heard, page, slot.names) or by_number(heard, offer["rows"])
+    if not row and heard.answer == "yes" and not heard.find("More"):
+        row = page[0] if len(page) == 1 else discussed
     if row:
         confidence = confidence_of(said) if said else heard.confidence
         fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row
@@ -157,7 +105,8 @@ def compare(situation: Situation, heard: Heard) -> bool:
     form["offers"].pop(name, None)
     if rows and not way.is_extreme:
         for lifted in way.lifts:
-            if lifted in form["slots"] and form["slots"][lifted]["turn"] < situation.context["turn"]:
+            is_old = lifted in form["slots"] and form["slots"][lifted]["turn"] < situation.context["turn"]
+            if is_old and not situation.frame.slots[lifted].required:
                 del form["slots"][lifted]
     if name in form["slots"]:
         situation.context["changing"] = name
@@ -173,6 +122,8 @@ def tell(situation: Situation, heard: Heard) -> bool:
     name, page = in_mind
     slot, tells = situation.frame.slots.get(name), listers[name].tells
     rows = [row] if heard.find("Choice") and (row := by_position(heard, page)) else page
+    if len(rows) == 1 and name not in situation.form["slots"]:
+        situation.form["offers"][name]["discussed"] = rows[0]
     columns: list[str | None] = [tells[phrase].name if phrase in tells else "" for phrase in phrases]
     for column in dict.fromkeys(columns or [None]):
         known = column is None or any(row.get(column) is not None for row in rows)

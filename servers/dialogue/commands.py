@@ -37,6 +37,8 @@ def _restart(situation: Situation) -> None:
 
 def _cancel(situation: Situation, heard: Heard, changing: str | None) -> bool:
     frame, form, slot = situation.frame, situation.form, situation.asked
+    if situation.question["act"] == "found":
+        return False
     if not (said := heard.find("Cancel")):
         # "I don't need a hotel" drops one that was begun. "Not that flight" only refuses what is on offer.
         unwanted = [f for f in named_frames(situation.task, heard.denied) if f is not frame or is_opening(situation)]
@@ -48,7 +50,7 @@ def _cancel(situation: Situation, heard: Heard, changing: str | None) -> bool:
         withdraw(form, slot.name)
     elif changing is None:
         # The question's own "no" is the gentler way out of these.
-        is_an_extra = situation.question["act"] in ("add", "found") or (slot and slot.is_secret and frame.save)
+        is_an_extra = situation.question["act"] == "add" or (slot and slot.is_secret and frame.save)
         if is_an_extra or any(concept["children"] for concept in heard.concepts):
             return False
         return _drop(situation, frame)

@@ -36,6 +36,8 @@ class Offer(TypedDict):
     offset: int
     size: int
     presented: bool
+    # The one row that the caller has just asked about, which "I'll take it" then means.
+    discussed: NotRequired[Row]
     # If there are no rows: the sets of slots still to try without, and then the one that was in the way.
     untried: NotRequired[list[list[str]]]
     blamed: NotRequired[list[str]]
@@ -56,6 +58,8 @@ class Form(TypedDict):
     views: dict[str, View]
     # Slots to ask for last, since asking got nowhere.
     skipped: list[str]
+    # By slot, the value of a chosen row that a change has dropped. It is offered first if it still fits.
+    had: dict[str, Any]
     # Parts stay in the order that they were begun, whichever is finished first.
     rank: int
     # The caller asked for this frame by name.
@@ -157,7 +161,7 @@ def new_context(focus: str) -> Context:
 
 
 def new_form(rank: int = 0) -> Form:
-    return Form(slots={}, offers={}, views={}, skipped=[], rank=rank)
+    return Form(slots={}, offers={}, views={}, skipped=[], had={}, rank=rank)
 
 
 def is_settled(filled: Filled) -> bool:

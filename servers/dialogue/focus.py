@@ -3,7 +3,7 @@
 from servers.common.messages import Concept
 from servers.common.task.model import Frame, Slot, Subject, Task, concept_key
 from servers.common.text.normalise import spoken_words
-from servers.dialogue.browsing import by_position
+from servers.dialogue.choosing import by_position
 from servers.dialogue.context import Part, Which, is_blank
 from servers.dialogue.heard import Heard, confidence_of, descendants, find
 from servers.dialogue.merge import COUNTS, knows, own_slot, usable
@@ -45,6 +45,8 @@ def move_focus(situation: Situation, heard: Heard) -> bool:
     if meant and reopen(situation, meant[0]):
         return False
     if owner:
+        if owner is not frame:
+            situation.context.pop("changing", None)
         focus_on(situation, owner)
         situation.form["wanted"] = True
     elif not frame.part_of and not next(usable(frame, heard.concepts), None):
@@ -87,8 +89,14 @@ def _parts_meant(situation: Situation, heard: Heard, named: Frame | None, owner:
     parts = list(enumerate(situation.context["parts"]))
     # Right after a part it is that one; after the read-back it is the first, from which the others follow.
     parts = parts if situation.form.get("closed") else parts[::-1]
-    is_invited = bool(question == "change" or heard.find("Change") or heard.find("Any") or heard.denied)
-    if heard.find("Another") or owner is frame or denied_slot(frame, situation.form, heard.denied):
+    is_invited = bool(question == "change" or "changing" in situation.context or heard.has_second_thoughts)
+    is_invited = is_invited or bool(heard.find("Change") or heard.find("Any") or heard.denied)
+    if (
+        heard.find("Another")
+        or (named and heard.is_addition)
+        or owner is frame
+        or denied_slot(frame, situation.form, heard.denied)
+    ):
         return []
     holders = [index for index, part in parts if denied_slot(frames[part["frame"]], part["form"], heard.denied)]
     if holders and (frame.gathers or not next(usable(frame, heard.concepts), None)):

@@ -11,6 +11,9 @@ _EMPTY_WORDS = frozenset(
     "th oh a the at on for of about around number option please thanks um uh well okay yes no actually maybe just "
     "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
 )
+_SECOND_THOUGHTS = frozenset(("actually", "instead", "rather", "meant"))
+_ADDITIONS = frozenset(("also", "too", "add", "another"))
+_ASKING = frozenset("does do is are has will would which why what what's how when where".split())
 
 
 def descendants(concepts: Iterable[Concept]) -> Iterator[Concept]:
@@ -59,7 +62,20 @@ class Heard:
 
     @property
     def is_correction(self) -> bool:
-        return bool(self.answer == "no" or self.denied or self.find("Change"))
+        return bool(self.answer == "no" or self.denied or self.find("Change") or self.has_second_thoughts)
+
+    @property
+    def has_second_thoughts(self) -> bool:
+        return bool(_SECOND_THOUGHTS & {*self.words}) and not self.is_addition
+
+    @property
+    def is_addition(self) -> bool:
+        return bool(self.find("Another") or _ADDITIONS & {*self.words})
+
+    @property
+    def is_unknown_question(self) -> bool:
+        """As in "does the second one have wifi", where the words that matter are not in the grammar."""
+        return bool(_ASKING & {*self.words[:1]}) and self.words[1:2] != ["about"] and self.coverage < 0.8
 
     def bare_numbers(self) -> list[int]:
         """The numbers said, if nothing else was: "at seven", but not "seven people"."""

@@ -19,10 +19,11 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
     taken = {slot for concept in useful if (slot := own_slot(frame, concept))}
     last: Slot | None = None
     for concept in useful:
-        if slot := own_slot(frame, concept):
+        if slot := own_slot(frame, concept) or _start_of_range(frame, concept, useful):
             _fill_from(
                 situation, slot, concept, [concept] if slot.child(concept["name"]) else concept["children"], correcting
             )
+            taken.add(slot)
         elif slot := _best_place(situation, concept, asked, last, taken, correcting):
             _fill_from(situation, slot, concept, [concept], correcting)
             taken.add(slot)
@@ -114,6 +115,15 @@ def own_slot(frame: Frame, concept: Concept) -> Slot | None:
     )
 
 
+def _start_of_range(frame: Frame, concept: Concept, concepts: list[Concept]) -> Slot | None:
+    """Of two bare dates the first is the earlier slot's, whatever was asked or said last."""
+    alike = [other for other in concepts if other["name"] == concept["name"]]
+    ends = (slot for slot in frame.slots.values() if slot.child(concept["name"]))
+    start = next((frame.slots[slot.after.slot] for slot in ends if slot.after), None)
+    is_named = start and any(own_slot(frame, other) is start for other in concepts)
+    return start if len(alike) == 2 and alike[0] is concept and not is_named else None
+
+
 def _best_place(
     situation: Situation, concept: Concept, asked: Slot | None, last: Slot | None, taken: set[Slot], correcting: bool
 ) -> Slot | None:
@@ -130,6 +140,7 @@ def _best_place(
         return repeated[0]
     if concept["name"] in COUNTS:
         fitting = [slot for slot in fitting if slot.required and not slot.is_secret]
+        fitting = [slot for slot in fitting if correcting or slot.name not in values]
     # "How about Tuesday?" changes what the options on offer were found by.
     inputs = {reference.slot for reference in asked.options.references()} if asked and asked.options else set()
     anchor = last or asked

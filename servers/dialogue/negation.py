@@ -13,12 +13,13 @@ from servers.dialogue.heard import descendants
 # "Don't think that's right" has a word between the two.
 MOST_WORDS_BETWEEN = 3
 LEAST_CONFIDENCE = 0.3
+_RESERVATIONS = {"but", "if", "unless", "provided", "except"}
 
 
 def split_negated(
     concepts: list[Concept], words: list[str], frames: Collection[str]
 ) -> tuple[list[Concept], list[Concept]]:
-    """The concepts that stand, and those that are denied. A denial counts as a no, and "yes, but" as no yes."""
+    """The concepts that stand, and those that are denied. A denial counts as a no, and "yes, if" as no yes."""
     standing: list[Concept] = []
     denied: list[Concept] = []
     negation: Concept | None = None
@@ -32,7 +33,7 @@ def split_negated(
         is_near = negation and concept["words"][0] - negation["words"][-1] <= MOST_WORDS_BETWEEN + 1
         if is_near and concept["name"] != "No":
             denied.append(concept)
-        elif not (concept["name"] == "Yes" and (heard_at_all or "but" in words[concept["words"][-1] :])):
+        elif not (concept["name"] == "Yes" and (heard_at_all or _RESERVATIONS & {*words[concept["words"][-1] :]})):
             standing.append(concept)
         negation = None
     if (denied or negation) and not any(concept["name"] == "Yes" for concept in standing):

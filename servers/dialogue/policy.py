@@ -37,7 +37,8 @@ def _clarify(situation: Situation) -> Move | None:
     if (name := context.get("changing")) is None:
         return None
     if not (changing := situation.frame.slots.get(name)):
-        return situation.act("change")
+        kept = [part["frame"] for part in parts.parts_of(situation, situation.frame)]
+        return situation.act("change", of=kept[0]) if kept else situation.act("change")
     if not changing.options:
         return situation.act("prompt", changing)
     if name not in values:

@@ -49,9 +49,9 @@ def recall(situation: Situation) -> Act | Request:
     context, frame, form = situation.context, situation.frame, situation.form
     if found := form.get("found"):
         parts = _parts_in(situation, found["content"])
-        if situation.question["act"] != "found":
+        if not (again := situation.question["act"] == "found"):
             context["remarks"] += [about(part, "summary") for part in parts]
-        return situation.act("found", reference=found["reference"], rows=rows_in(situation, parts))
+        return situation.act("found", reference=found["reference"], rows=rows_in(situation, parts), again=again)
     reference, secret = frame.of_type("digits"), frame.of_type("pin")
     assert reference and secret
     state = state_of(form)

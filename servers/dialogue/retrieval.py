@@ -34,6 +34,8 @@ def drop_stale(situation: Situation) -> None:
             elif offer["basis"] != basis:
                 del form["offers"][name]
                 stale.append(name)
+                if name in form["slots"]:
+                    form["had"][name] = form["slots"][name]["value"]
                 if name in form["views"] and form["views"][name]["bound"] is not None:
                     del form["views"][name]
         if not [form["slots"].pop(name) for name in set(stale) if name in form["slots"]]:
@@ -45,7 +47,11 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
     subject, phrase = situation.lister(name)
     assert phrase
     situation.context["waiting"] = ["probe" if without else "rows", name]
-    query: dict[str, Any] = {**situation.query(phrase, without or ()), "about": subject.name}
+    view = situation.form["views"].get(name)
+    lifts = subject.comparisons[view["phrase"]].lifts if view and view["bound"] is not None else []
+    # An optional slot in the way has been emptied. A required one would only be asked for again.
+    lifted = [other for other in lifts if situation.frame.slots[other].required]
+    query: dict[str, Any] = {**situation.query(phrase, [*lifted, *(without or ())]), "about": subject.name}
     if subject.fetch and not without:
         asked = {key: fill_text(text.parts, situation.lookup) for key, text in subject.fetch.parameters.items()}
         query["fetch"] = {"table": subject.fetch.table, "parameters": asked}
@@ -62,6 +68,10 @@ def take_rows(situation: Situation, name: str, result: dict[str, Any]) -> None:
         offer["untried"] = _suspects(situation, phrase)
     elif view := form["views"].get(name):
         _arrange(situation, name, subject, view)
+    elif name in form["had"]:
+        had = form["had"].pop(name)
+        if same := [row for row in offer["rows"] if row.get("value") == had]:
+            offer["rows"], offer["size"] = [same[0], *(row for row in offer["rows"] if row is not same[0])], 1
 
 
 def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> None:

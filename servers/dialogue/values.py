@@ -29,6 +29,8 @@ def complete_values(situation: Situation) -> Request | None:
             situation.context["waiting"] = [pending[0], slot.name]
             if pending[0] == "lookup" and slot.lookup:
                 return Request("query", {**situation.query(slot.lookup), "about": slot.name})
+            if _is_a_shift(slot, filled):
+                after = filled["previous"]["value"]
             return Request("expression", {"type": slot.type, "words": filled["value"], "after": after})
     for slot in situation.frame.slots.values():
         if slot.implies and slot.name in values and not slot.implies.holds(values):
@@ -37,6 +39,12 @@ def complete_values(situation: Situation) -> Request | None:
         _check_difference(situation, slot)
         _check_clock(situation, slot)
     return None
+
+
+def _is_a_shift(slot: Slot, filled: Filled) -> bool:
+    """Whether it is "a day earlier" than the date that it replaces. A return "two days later" counts from the start."""
+    ways = ("earlier", "sooner") if slot.after else ("earlier", "sooner", "later")
+    return slot.type == "date" and "previous" in filled and str(filled["value"]).endswith(ways)
 
 
 def _imply(situation: Situation, slot: Slot, other: str, value: str) -> None:
@@ -102,7 +110,7 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
         situation.remark("not_understood")
     situation.setback(slot)
     withdraw(situation.form, slot.name)
-    if not filled.get("doubtful") and (slot.name in values or slot not in situation.missing()) and not slot.is_secret:
+    if not filled.get("doubtful") and (slot.name in values or situation.missing()[:1] != [slot]) and not slot.is_secret:
         situation.context["changing"] = slot.name
 
 
@@ -122,12 +130,13 @@ def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) ->
         problem = {"number": "range", "time": "hours"}.get(slot.type, "length")
         _turn_down(situation, slot, "invalid", problem=problem, least=limits[0], most=limits[1])
         return
+    is_a_shift = _is_a_shift(slot, filled)
     fills = [child.name for child in slot.children if child.fills]
     parts = {name: value if name in fills else said for name, said in filled["parts"].items()}
     filled.update({"said": filled["value"], "value": value, "parts": parts})
     if "row" in result:
         filled["row"] = result["row"]
-    if result.get("counted") and slot.after:
+    if result.get("counted") and slot.after and not is_a_shift:
         filled["counted_from"] = state_of(situation.form).get(slot.after.slot)
     _notice_repetition(filled)
 

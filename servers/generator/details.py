@@ -91,11 +91,9 @@ class Details:
         elif name == "add":
             answers, keypad = [*(kind["name"] for kind in given["kinds"]), "that's all"], {"2": "no"}
         elif name == "change":
-            answers = [*(f"the {other.names[0]}" for other in self._changeable()[:_MOST_EXAMPLES]), "never mind"]
+            slots = self.task.frames.get(given.get("of", ""), self.frame).slots.values()
+            names = [f"the {other.names[0]}" for other in slots if other.required and not other.is_secret]
+            answers = [*names[:_MOST_EXAMPLES], "never mind"]
         elif slot:
             examples = slot.examples or list(slot.keys.values()) or _EXAMPLES_BY_TYPE.get(slot.type, [])
         return {"answers": answers, "examples": examples[:_MOST_EXAMPLES], "keypad": keypad}
-
-    def _changeable(self) -> list[Slot]:
-        frame = self.task.frames[self.frame.gathers[0].name] if self.frame.gathers else self.frame
-        return [slot for slot in frame.slots.values() if slot.required and not slot.is_secret]

@@ -76,11 +76,13 @@ def _add_arrival(row: dict[str, Any]) -> bool:
     """The local time of arrival depends on both zones on that date."""
     window = row.pop("arrive_from", None), row.pop("arrive_by", None)
     if row["date"] is None:
-        row.update(arrives=None, arrival_date=None, days_later=None)
+        row.update(arrives=None, arrival_date=None, first_night=None, days_later=None)
         return True
     leaves = datetime.fromisoformat(f"{row['date']}T{row['departs']}").replace(tzinfo=ZoneInfo(row["origin_zone"]))
     lands = (leaves.astimezone(UTC) + timedelta(minutes=row["minutes"])).astimezone(ZoneInfo(row["destination_zone"]))
     row["arrives"], row["arrival_date"] = f"{lands:%Y-%m-%dT%H:%M}", f"{lands:%Y-%m-%d}"
+    # Who lands in the small hours needs a bed from the day before.
+    row["first_night"] = f"{lands - timedelta(hours=4):%Y-%m-%d}"
     row["days_later"] = (lands.date() - leaves.date()).days
     return None in window or bool(f"{row['date']}T{window[0]}" <= row["arrives"] <= f"{row['date']}T{window[1]}")
 
