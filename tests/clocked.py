@@ -61,14 +61,14 @@ def speech_of(path, level=0.08):
 class Phone:
     """The caller's end. What it is played comes back `echo` times as loud, 60 ms later."""
 
-    def __init__(self, runtime, echo=0.25):
+    def __init__(self, runtime, echo=0.25, caller=None):
         self._client, self._echo = runtime.client, echo
         self._noise = np.random.default_rng(0)
         self._delayed = deque([np.zeros(BLOCK)] * 3)
         self.now = 0.0
         self.events, self.sounds, self.sent = [], [], []
         self.line = ClockedAudio.lines.open(
-            "test", RATE, on_event=lambda event: self.events.append(event | {"at": self.now})
+            "test", RATE, caller, on_event=lambda event: self.events.append(event | {"at": self.now})
         )
         self.settle()
 
@@ -124,6 +124,15 @@ class Phone:
     def type(self, text):
         self.line.type(text)
         return self.next_turn()
+
+    def press(self, keys, seconds=3):
+        """Out of band. Gives the turn that answers them."""
+        count = len(self.turns)
+        for key in keys:
+            self.wait(0.1)
+            self.line.press(key)
+        self.until(lambda: len(self.turns) > count, seconds)
+        return self.turns[-1]
 
     def hang_up(self):
         self.line.hang_up("the test is over")

@@ -65,7 +65,7 @@ class SteadyLine:
     call, rate = "test", 8000
 
     def __init__(self, caller):
-        self.caller, self.finished, self.fault = caller, False, None
+        self.caller, self.finished, self.fault, self.hand_over = caller, False, None, None
         self.heard, self.keys, self.reasons = [], "", []
 
     def exchange(self, heard):
@@ -176,7 +176,15 @@ class Phone:
         return self.acknowledge(self.ask("INVITE", self.sdp(**offer), *extra))
 
     def agree(self, request):
-        self.send("SIP/2.0 200 OK\r\n" + request.partition("\r\n")[2])
+        self.reply(request, "200 OK")
+
+    def reply(self, request, outcome):
+        self.send(f"SIP/2.0 {outcome}\r\n" + request.partition("\r\n")[2])
+
+    def notify(self, outcome, state="active;expires=60", event="Event: refer"):
+        """Reports how the transfer is going, and gives the status of the response."""
+        body = f"SIP/2.0 {outcome}\r\n"
+        return status(self.ask("NOTIFY", body, event, f"Subscription-State: {state}", kind="message/sipfrag"))
 
     def speak(self, *packets):
         for packet in packets:

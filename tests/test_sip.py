@@ -226,10 +226,11 @@ def test_closing_says_bye_and_takes_no_more_calls(monkeypatch, exchange, phone):
     ("method", "old", "new", "expected"),
     [
         ("OPTIONS", "", "", "200 OK"),
-        ("REGISTER", "", "", "Allow: INVITE, ACK, BYE, CANCEL, OPTIONS, INFO"),
+        ("REGISTER", "", "", "Allow: INVITE, ACK, BYE, CANCEL, OPTIONS, INFO, NOTIFY"),
         ("REFER", "", "", "405 Method"),
         ("BYE", "", "", "481 Call"),
         ("CANCEL", "", "", "481 Call"),
+        ("NOTIFY", "", "", "481 Call"),
         ("INVITE", "127.0.0.1>\r\nCall", "127.0.0.1>;tag=old\r\nCall", "481 Call"),
         ("INVITE", "AVP 0 8", "AVP 3 9", "488 Not"),
         ("INVITE", "RTP/AVP 0 8", "RTP/SAVP 0 ", "488 Not"),

@@ -69,3 +69,14 @@ def test_baresip_authenticates_sends_a_tone_and_takes_our_bye(peers, exchange, t
     assert (line.caller, line.reasons) == ("ann", ["goodbye"])
     heard, _ = soundfile.read(next(tmp_path.glob("*-dec.wav")))
     assert np.isclose(heard, 0.25, atol=0.01).sum() > 30 * 160
+
+
+def test_baresip_follows_a_transfer(peers, exchange, tmp_path, caplog):
+    soundfile.write(tmp_path / "quiet.wav", np.zeros(8000 * 30), 8000, "PCM_16")
+    with peers.baresip(address_of(exchange), tmp_path / "quiet.wav", tmp_path):
+        [line] = wait_until(lambda: exchange.lines)
+        wait_until(line.levels)
+        line.hand_over, line.finished = f"sip:desk@{address_of(exchange)}", True
+        wait_until(lambda: line.reasons and len(exchange.lines) == 2 and exchange.lines[1].levels())
+        desk = exchange.lines[1]
+        assert (desk.caller, desk.reasons, caplog.messages) == ("ann", [], [])

@@ -15,6 +15,7 @@ from hubbub.cli.conversations import reload_aloud
 from hubbub.cli.output import Output
 from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
+from servers.audio.transports.base import GOODBYE, HANDED_OVER
 from servers.common.clock import call_clock
 
 _SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
@@ -111,5 +112,5 @@ def talk(args: Namespace, output: Output) -> None:
             if "heard" in turn:
                 output.note(f"You:    {turn['heard']}")
             output.write(turn, f"System: {turn['say']}")
-        if frame.keys["reason"] != "goodbye":
+        if frame.keys["reason"] not in (GOODBYE, HANDED_OVER):
             raise HubbubError(f"the call ended: {frame.keys['reason']}")

@@ -11,7 +11,7 @@ from servers.audio.echo.front_end import FrontEnd
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
 from servers.audio.tones import ToneDetector
-from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
+from servers.audio.transports.base import BLOCK_SECONDS, HANDED_OVER, KEYS, BusyError, Event
 from servers.common import pcm
 from servers.common.clock import call_clock
 from servers.common.pcm import Samples
@@ -33,6 +33,7 @@ class LiveLine:
         self.call, self.rate, self.turns = call, rate, turns
         self.finished = False
         self.fault: str | None = None
+        self.hand_over: str | None = None
         self._front_end, self._end = front_end, end
         self._tones = ToneDetector(rate)
         self._silence = pcm.silence(BLOCK_SECONDS, rate)
@@ -66,7 +67,7 @@ class LiveLine:
         if self._now < self._deaf_until or heard is None:
             samples, is_speech, barge_in = self._silence, False, False
         self.turns.hear(samples, is_speech, barge_in)
-        self.finished = self.turns.finished
+        self.finished, self.hand_over = self.turns.finished, self.turns.hand_over
         if self.turns.stuck:
             self._fail("no reply from the hub")
         return played
@@ -83,7 +84,7 @@ class LiveLine:
         if self._open:
             self._open, self.finished = False, True
             self.turns.close()
-            self._end(reason)
+            self._end(HANDED_OVER if self.hand_over else reason)
 
     def _take_key(self, key: str, in_band: bool) -> None:
         last, self._unmatched_key = self._unmatched_key, None

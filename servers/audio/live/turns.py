@@ -75,6 +75,7 @@ class TurnTaker:
         self._waiting: deque[tuple[str, str]] = deque(maxlen=MAX_WAITING_INPUTS)
         self._closing = self._holding = False
         self.finished = False
+        self.hand_over: str | None = None
         self.stuck = False
 
     def play(self) -> Samples:
@@ -88,7 +89,7 @@ class TurnTaker:
         self.stuck = reply.prompt.starved_blocks * BLOCK_SECONDS > self._timing.give_up
         if reply.prompt.finished:
             self._stop_playing()
-            self.finished = self._closing
+            self.finished, self.hand_over = self._closing, reply.turn.get("hand_over") if self._closing else None
         return block
 
     def hear(self, block: Samples, is_speech: bool, barge_in: bool) -> None:

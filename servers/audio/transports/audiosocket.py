@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import cast
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import KEYS, Access, BusyError, Line, Lines, Listener, host_and_port
+from servers.audio.transports.base import GOODBYE, KEYS, Access, BusyError, Line, Lines, Listener, host_and_port
 from servers.audio.transports.pacing import Pacer
 from servers.common import pcm
 from servers.common.pcm import Samples
@@ -135,7 +135,7 @@ class _Call(asyncio.Protocol):
             self._transport.write(_HEADER.pack(self._sound_type, 2 * len(block)) + pcm.to_bytes(block))
 
     def _pacer_ended(self, reason: str) -> None:
-        if reason == "goodbye":
+        if reason == GOODBYE:
             self._end(reason)
             self._set_timer(PLAY_OUT_SECONDS, self.hang_up, reason)
         else:

@@ -11,6 +11,8 @@ from servers.common.pcm import Samples
 
 BLOCK_SECONDS = 0.02
 KEYS = tuple("0123456789*#")
+# Why a call that ran its course has ended.
+GOODBYE, HANDED_OVER = "goodbye", "handed over"
 
 Event = dict[str, Any]
 
@@ -38,6 +40,8 @@ class Line(Protocol):
     finished: bool
     # Set with `finished` if the call failed and there was no goodbye.
     fault: str | None
+    # Set with `finished` if the goodbye promised a person: their number or SIP address.
+    hand_over: str | None
 
     def exchange(self, heard: Samples | None) -> Samples:
         """Takes a block from the caller, or None where none came, and gives the block to play."""
@@ -49,7 +53,7 @@ class Line(Protocol):
         """A typed turn."""
 
     def hang_up(self, reason: str) -> None:
-        """Ends the call and logs why. Only the first time counts."""
+        """Ends the call and logs why. Only the first time counts. With `hand_over` the reason is `HANDED_OVER`."""
 
 
 class Lines(Protocol):

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 
-from servers.audio.transports.base import BLOCK_SECONDS, Line
+from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, Line
 from servers.common import pcm
 from servers.common.pcm import Samples
 
@@ -68,7 +68,7 @@ class Pacer:
     def _step(self, heard: Samples | None) -> None:
         self._play(self._line.exchange(heard))
         if self._line.finished:
-            self._finish(self._line.fault or "goodbye")
+            self._finish(self._line.fault or GOODBYE)
 
     def _finish(self, reason: str) -> None:
         if not self._stopped:

@@ -4,7 +4,7 @@ import asyncio
 import math
 from collections.abc import Callable
 
-from servers.audio.transports.base import BLOCK_SECONDS, Line
+from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, Line
 from servers.audio.transports.sip.limits import log
 from servers.audio.transports.sip.media import Media
 from servers.common import pcm
@@ -18,10 +18,14 @@ _MAX_CATCH_UP_SECONDS = 1.0
 
 
 class Clock:
-    """`end` is called with the reason when the call should close: "goodbye" if it has run its course."""
+    """`end` is called with the reason when the call should close: "goodbye" if it has run its course.
 
-    def __init__(self, line: Line, media: Media, end: Callable[[str], None]) -> None:
-        self._line, self._media, self._end = line, media, end
+    For a call that is handed over, `transfer` is called once in its place, and silence is sent from then on.
+    """
+
+    def __init__(self, line: Line, media: Media, end: Callable[[str], None], transfer: Callable[[str], None]) -> None:
+        self._line, self._media, self._end, self._transfer = line, media, end, transfer
+        self._is_transferring = False
         self._loop = asyncio.get_running_loop()
         self._seconds_held = self._seconds_finished = 0.0
         self._due = _tick_after(self._loop.time())
@@ -48,7 +52,7 @@ class Clock:
         if line.finished:
             media.send(None if media.stream.is_held else pcm.silence(BLOCK_SECONDS, line.rate))
             self._seconds_finished += BLOCK_SECONDS
-            return (line.fault or "goodbye") if self._seconds_finished >= PLAY_OUT_SECONDS else None
+            return self._close() if self._seconds_finished >= PLAY_OUT_SECONDS else None
         if media.stream.is_held:
             # The line stands still, so it neither prompts nobody nor listens to the music.
             media.send(None)
@@ -59,6 +63,14 @@ class Clock:
             line.press(key)
         media.send(line.exchange(heard))
         return "the peer stopped sending RTP" if media.ticks_unheard * BLOCK_SECONDS > MEDIA_TIMEOUT_SECONDS else None
+
+    def _close(self) -> str | None:
+        if not self._line.hand_over:
+            return self._line.fault or GOODBYE
+        if not self._is_transferring:
+            self._is_transferring = True
+            self._transfer(self._line.hand_over)
+        return None
 
 
 def _tick_after(time: float) -> float:

@@ -116,7 +116,7 @@ class _Server(asyncio.DatagramProtocol):
                 return self._cancel(request)
             if dialog:
                 return dialog.respond(request)
-            if request.tag("to") or request.method in ("BYE", "INFO"):
+            if request.tag("to") or request.method in ("BYE", "INFO", "NOTIFY"):
                 raise RefusalError(481, "there is no such call")
             if self._is_closing:
                 raise RefusalError(503, "the server is stopping")

@@ -18,6 +18,7 @@ _LONG_NAMES = {
     "i": "call-id",
     "l": "content-length",
     "m": "contact",
+    "o": "event",
     "t": "to",
     "v": "via",
 }
@@ -34,6 +35,7 @@ _PHRASES = {
     482: "Loop Detected",
     486: "Busy Here",
     488: "Not Acceptable Here",
+    489: "Bad Event",
     491: "Request Pending",
     500: "Server Internal Error",
     503: "Service Unavailable",

@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import BusyError, Event, Line, Lines
+from servers.audio.transports.base import GOODBYE, BusyError, Event, Line, Lines
 from servers.audio.transports.pacing import Pacer
 from servers.audio.transports.web.connection import Allowance, MeteredConnection, log
 from servers.common.pcm import Samples
@@ -22,7 +22,6 @@ MAX_UNSENT_MESSAGES = 250  # Five seconds of sound.
 KEYS_PER_SECOND, KEY_BURST = 10, 40
 MAX_CLOSE_REASON_BYTES = 123
 
-GOODBYE = "goodbye"
 HUNG_UP = "the caller hung up"
 
 
