@@ -4,8 +4,8 @@ import base64
 from typing import Any
 
 from servers.audio.g711 import MU_LAW
-from servers.audio.transports.base import BLOCK_SECONDS, KEYS, Event, Lines
-from servers.audio.transports.web.call import GOODBYE, HUNG_UP, PeerError, SocketCall, read_object
+from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, KEYS, Event, Lines
+from servers.audio.transports.web.call import HUNG_UP, PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import MeteredConnection
 from servers.common import pcm
 from servers.common.pcm import Samples
