@@ -97,6 +97,16 @@ def test_a_value_that_is_asked_for_is_likeliest_alone_and_as_its_slot_says_it(tr
     assert score(travel, "four one two six", "ask:Recall.pin") > score(travel, "pin four one two six", "ask:Recall.pin")
 
 
+def test_a_change_is_expected_with_its_new_value(travel):
+    assert (
+        score(travel, "change the date to friday", "confirm") > score(travel, "change the date friday", "confirm") + 3
+    )
+
+
+def test_a_region_is_expected_when_a_city_is_clarified(travel):
+    assert score(travel, "maine", "which:Trip.origin") > score(travel, "maine", "ask:Trip.origin") + 3
+
+
 def test_coverage_and_pieces_are_the_parsers(travel):
     search, draw = Search(load_grammar(Domain("travel"))), random.Random(0)
     phrases = "from|to|boston|new york|i want|a return|next|right|the|fifth|of may|at nine|zorblat|help|no".split("|")

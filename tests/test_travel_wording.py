@@ -105,6 +105,9 @@ def test_a_range_stays_two_dates(travel, table, text):
         ("in a couple of days", ["2019-03-03"]),
         ("Tuesday after next", ["2019-03-12"]),
         ("the last day of April", ["2019-04-30"]),
+        ("half seven", ["07:30"]),
+        ("at half six in the evening", ["18:30"]),
+        ("a day earlier", ["unclear"]),
         ("wait a second", []),
         ("that's all for today", []),
     ],
@@ -202,6 +205,10 @@ def test_every_domain_has_the_commands(travel, table, text, command):
         ("a mid-sized one", {"Car_Size": "midsize"}),
         ("somewhere close to the airport", {"Area": "airport"}),
         ("I have to check something first", {}),
+        ("no wait", {"No": "no", "Hold": "wait"}),
+        ("I don't want a long wait", {"Not": "i don't want"}),
+        ("I hate to ask", {}),
+        ("I hate layovers", {"Stops": "nonstop"}),
         ("option 2", {"Choice": "second"}),
         ("when will the second one land", {"Question": "when does it arrive"}),
         ("are there any connections", {"Question": "how many stops"}),
@@ -215,6 +222,8 @@ def test_travel_wordings(travel, text, expected):
     ("text", "concept", "number"),
     [
         ("there are 4 of us", "Passengers", 4),
+        ("two adults and one child", "Passengers", 3),
+        ("for 2 adults, 2 kids and an infant", "Passengers", 5),
         ("nothing over $350", "Max_Price", 350),
         ("my budget is 90 a night", "Max_Price", 90),
         ("at about 329 dollars", "Max_Price", 329),
@@ -223,6 +232,63 @@ def test_travel_wordings(travel, text, expected):
 )
 def test_optional_numbers_have_their_own_concepts(travel, text, concept, number):
     assert resolve("number", meaning(travel, text)[concept].split(), FRIDAY) == {"value": number}
+
+
+@pytest.mark.parametrize("text", ["two or three people", "two cups or three cups", "two boxes of six eggs", "two six"])
+def test_only_counts_of_several_kinds_add_up(text):
+    assert resolve("number", text.split(), FRIDAY) == {"problem": "unclear"}
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("change the departure to the 6th", (6, 9)),
+        ("move my outbound flight to the 4th", (4, 9)),
+        ("leave a day earlier", (4, 9)),
+        ("leave two days later", (7, 9)),
+        ("come back two days sooner", (5, 7)),
+        ("come back a day later", (5, 10)),
+    ],
+)
+def test_one_date_of_a_round_trip_is_moved(trip, text, days):
+    trip.say("from Boston to Denver on the 5th, back on the 9th")
+    state = trip.say(text).state
+    assert (state["depart_date"], state["return_date"]) == tuple(f"2019-03-{day:02}" for day in days)
+
+
+def test_a_corrected_length_of_stay_counts_from_the_departure(trip):
+    trip.say("from Boston to Denver on the 5th, back three days later")
+    assert trip.say("no, two days later").state["return_date"] == "2019-03-07"
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("be in Denver by noon", {"arrive_time": "before 12:00"}),
+        ("I need a flight from Boston arriving in Denver before noon", {"arrive_time": "before 12:00"}),
+        ("land in Denver on Friday at 5 pm", {"arrive_time": "17:00"}),
+        ("to Denver on Friday at 5 pm", {"depart_time": "17:00"}),
+    ],
+)
+def test_an_arrival_is_known_across_a_place(trip, text, times):
+    state = trip.say(text).state
+    assert state["destination"] == "Denver"
+    assert {name: value for name, value in state.items() if name.endswith("_time")} == times
+
+
+def test_first_is_a_cabin_only_when_that_is_asked(trip):
+    assert "cabin" not in trip.say("first").state
+    trip.say("from Boston to Denver on the 5th")
+    trip.say("change the cabin")
+    state = trip.say("first").state
+    assert (state["cabin"], state["depart_date"]) == ("first", "2019-03-05")
+
+
+@pytest.mark.parametrize("text", ["I hate Delta", "I never fly Delta", "I can't stand Delta", "I hate flying on Delta"])
+def test_a_dislike_is_no_wish(trip, text):
+    assert "airline" not in trip.say(f"from Boston to Denver, {text}").state
+    assert trip.say("on Delta").state["airline"] == "Delta"
+    assert "airline" not in trip.say(text).state
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

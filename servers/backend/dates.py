@@ -48,7 +48,7 @@ def _has(tokens: Tokens, *phrase: str) -> bool:
 
 
 def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
-    """As in "in three days", "a week later", "two weeks from Friday"."""
+    """As in "in three days", "a week later", "a day earlier", "two weeks from Friday"."""
     if "overnight" in tokens:
         return (after or today) + timedelta(days=1)
     tokens = [token for token in tokens if token not in ("of", "more")]
@@ -57,6 +57,10 @@ def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
         if isinstance(unit, str) and unit in _DAYS_IN and count and not _names_a_month(tokens):
             span = timedelta(days=count * _DAYS_IN[unit])
             rest = tokens[at + 2 :]
+            if "earlier" in rest or "sooner" in rest:
+                if after is None:
+                    raise UnusableError("unclear")
+                return after - span
             # "Back in three days", of a trip that begins next month, can't count from today.
             from_today = "now" in rest or ("in" in tokens and not (after and today + span <= after))
             return (_named(rest, today, None) or (today if from_today else after or today)) + span

@@ -1,5 +1,6 @@
 """Turns the words of a typed slot into its value."""
 
+import re
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -7,6 +8,10 @@ from typing import Any
 from servers.backend.dates import UnusableError, resolve_date
 from servers.backend.times import resolve_time
 from servers.common.text.numbers import read_digits, read_numbers
+
+# Counts of several kinds add up, as in "two large and a small". N is a number, and w any word not marked here.
+_MARKS = {"and": "&", "a": "a", "an": "a", **dict.fromkeys(("or", "to", "point", "of", "for", "by", "at"), "-")}
+_SUM = re.compile(r"[w-]*Nw(&?Nw|&aw)+")
 
 
 def resolve(kind: str, words: list[str], now: datetime, after: str | None = None) -> dict[str, Any]:
@@ -21,7 +26,10 @@ def resolve(kind: str, words: list[str], now: datetime, after: str | None = None
         return {"problem": error.args[0]}
     if kind in ("digits", "pin"):
         return {"value": digits} if (digits := read_digits(words)) else {"problem": "unclear"}
-    numbers = [token for token in read_numbers(words) if isinstance(token, int)]
+    tokens = read_numbers(words)
+    numbers = [token for token in tokens if isinstance(token, int)]
+    if _SUM.fullmatch(shape := "".join("N" if isinstance(token, int) else _MARKS.get(token, "w") for token in tokens)):
+        numbers = [sum(numbers) + shape.count("&a")]
     is_whole = len(numbers) == 1 and numbers[0] < 10**12 and "minus" not in words
     return {"value": numbers[0]} if is_whole else {"problem": "unclear"}
 

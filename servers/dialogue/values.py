@@ -42,8 +42,10 @@ def complete_values(situation: Situation) -> Request | None:
 
 
 def _is_a_shift(slot: Slot, filled: Filled) -> bool:
-    """Whether it is "a day earlier" than the date that it replaces. A return "two days later" counts from the start."""
-    ways = ("earlier", "sooner") if slot.after else ("earlier", "sooner", "later")
+    """Whether it is "a day earlier" than the date that it replaces. A corrected count keeps its own start."""
+    old = filled.get("previous", {})
+    corrects_a_count = "counted_from" in old and old["said"].endswith("later")
+    ways = ("earlier", "sooner") if corrects_a_count else ("earlier", "sooner", "later")
     return slot.type == "date" and "previous" in filled and str(filled["value"]).endswith(ways)
 
 
