@@ -46,7 +46,7 @@ def _value(digits: str, kind: str) -> tuple[str, bool]:
     elif len(digits) > 4:
         text = ""
     elif kind == "date" and len(digits) <= 2:
-        text = f"the {numbers.ordinal(low)}"
+        text = f"the {numbers.ordinal(low)}" if 1 <= low <= 31 else ""
     elif kind == "date":
         text = f"{numbers.MONTHS[high - 1]} {numbers.ordinal(low)}" if 1 <= high <= 12 and 1 <= low <= 31 else ""
     else:
@@ -67,8 +67,11 @@ class Keypad(Server):
     def recognize(self, keys: str, question: dict[str, Any]) -> Keys:
         frame = self._domain.task.frames.get(question["frame"])
         slot = frame.slots.get(question["asks"]) if frame else None
-        if slot and question.get("hint") == "spell" and keys[:1] not in "0*":
-            found = self._speller.by_keys(keys.rstrip("#"), slot.concepts)
-            return {"text": found[0].words if found else "", "keys_complete": keys.endswith("#") or not found}
+        if slot and question.get("hint") == "spell" and keys[:1] not in "0#" and "*" not in keys:
+            # 0 and 1 have no letters, so callers use them for spaces.
+            letters = "".join(key for key in keys if key not in "01#")
+            found = self._speller.by_keys(letters, slot.concepts) if letters else []
+            # A slip does not end the entry, or each key after it would be a setback of its own.
+            return {"text": found[0].words if found else "", "keys_complete": keys.endswith("#")}
         text, complete = words_for(keys, question["act"], slot, len(question["results"]))
         return {"text": text, "keys_complete": complete}

@@ -20,8 +20,9 @@ class Timing:
     longest_utterance: float = 30.0
     # A prompt with no more than this left counts as heard, and is not stopped.
     nearly_over: float = 0.4
-    # The wait for another key, where the entry has no fixed length.
+    # The wait for another key, where the entry has no fixed length. Letters take longer to find.
     key_pause: float = 2.0
+    letter_pause: float = 5.0
     # The wait before a reprompt, and again before the goodbye. A caller with a screen may be reading or typing.
     silence: float = 7.0
     silence_with_screen: float = 60.0

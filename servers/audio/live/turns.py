@@ -73,7 +73,9 @@ class TurnTaker:
         # The turn whose reply is still to come. The greeting is 0.
         self._awaited: int | None = 0
         self._waiting: deque[tuple[str, str]] = deque(maxlen=MAX_WAITING_INPUTS)
-        self._closing = self._holding = False
+        self._closing = self._holding = self._spelling = False
+        # Until then, a # belongs to an entry that was taken without it.
+        self._pound_due = 0.0
         self.finished = False
         self.hand_over: str | None = None
         self.stuck = False
@@ -163,12 +165,16 @@ class TurnTaker:
         if not self._waiting or self._awaited is not None:
             return
         kind, value = self._waiting[0]
+        if (kind, value) == ("key", "#") and self._now < self._pound_due:
+            self._waiting.popleft()
+            return
         if attempt := self._attempt:
             adds_a_key = kind == "key" and attempt.keys and not attempt.keys.endswith("#")
             slight = attempt.utterance and attempt.utterance.speech_seconds < _TONE_ONSET_SECONDS
             if not (slight or (adds_a_key and len(attempt.keys) < MAX_KEYS)):
                 return
         self._waiting.popleft()
+        self._pound_due = 0.0
         self._pause()
         if kind == "key":
             attempt = self._new_attempt(keys=(attempt.keys if attempt else "") + value)
@@ -202,8 +208,10 @@ class TurnTaker:
             self._prepare_answer(attempt, utterance)
             is_over = utterance.pause >= (timing.complete_pause if attempt.complete else timing.incomplete_pause)
         else:
-            is_over = attempt.complete or self._now - attempt.began >= timing.key_pause
+            wait = timing.letter_pause if self._spelling else timing.key_pause
+            is_over = attempt.complete or self._now - attempt.began >= wait
         if is_over and attempt.reply and self._awaited is None:
+            self._pound_due = self._now + timing.key_pause * bool(attempt.keys)
             self._end_turn(attempt.reply, utterance.pause if utterance else self._now - attempt.began)
         elif is_over and self._now - attempt.began > timing.longest_utterance + timing.give_up:
             self.stuck = True
@@ -274,6 +282,7 @@ class TurnTaker:
     def _start_playing(self, reply: Reply) -> None:
         self._playing, self._closing = reply, bool(reply.turn.get("done"))
         self._holding = reply.turn["act"] == "hold"
+        self._spelling = (reply.draft.get("turn") or {}).get("hint") == "spell"
         if self._closing:
             self._attempt = None
         # The caller may have taken the floor while this reply was being made.
