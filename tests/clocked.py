@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from hub.server import operation
 from hubbub.runtime import Runtime
 from servers.audio.files import read_audio
 from servers.audio.live.line import LiveLines
@@ -22,7 +23,7 @@ PROGRAM: settle
 RULE: --> audio.drain
 """
 RATE, BLOCK = 8000, 160
-outbox = deque()
+outbox, relayed = deque(), deque()
 
 
 class ClockedAudio(Audio):
@@ -37,6 +38,12 @@ class ClockedAudio(Audio):
             99,
             "2019-03-01T09:00",
         )
+
+    @operation()
+    def drain(self):
+        while relayed:
+            program, call, keys = relayed.popleft()
+            self.send_in(call, program, **keys)
 
 
 @contextlib.contextmanager
@@ -83,7 +90,11 @@ class Phone:
         while outbox:
             program, call, keys = outbox.popleft()
             self.sent.append((program, keys | {"at": self.now}))
-            self._client.request(program, call, keys)
+            if program == "prompt_began":
+                # It is only for the call log, which a client's request would enter a second time as the reply.
+                relayed.append((program, call, keys))
+            else:
+                self._client.request(program, call, keys)
             self._client.request("settle", "", {})
 
     def step(self, sound=(), arrives=True):
@@ -107,7 +118,7 @@ class Phone:
     def until(self, condition, seconds=60, arrives=True):
         deadline = self.now + seconds
         while not condition():
-            assert self.now < deadline, self.events
+            assert self.now < deadline, [(turn["at"], turn.get("heard"), turn["say"]) for turn in self.turns]
             self.step(arrives=arrives)
 
     def next_turn(self, seconds=3, arrives=True):
