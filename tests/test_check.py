@@ -103,6 +103,7 @@ MISTAKES = [
     ("[branch]+", "[branch+", "task:7 error expected a slot"),
     ("[genre]+", "[genre]++", "task:10 error expected a slot"),
     ('    Prompt: "What kind?"\n', "", "task:10 warning [genre] is required but has no question"),
+    ("  Save: loan\n", "", "task:5 warning Loan is confirmed, but nothing is stored; add Save: loan"),
     ('Which branch?"', "Which branch?", "task:8 error no closing quote"),
     ('$[where]"', "$[where]", "task:22 error no closing quote"),
     ("name = '!'", "name = '!", "task:9 error a ' in this string is never closed"),

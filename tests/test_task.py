@@ -182,6 +182,26 @@ def test_an_ambiguous_number_is_not_guessed(write):
         read_table(write("t.csv", "a;b\nx;1,200\ny;30\n"))
 
 
+@pytest.mark.parametrize(
+    ("cells", "stored"),
+    [
+        (["7:30 pm", "9:00", "N/A", "5 P.M."], ["19:30", "09:00", None, "17:00"]),
+        (["25/3/2030", "1/4/2030", "Fri 8 March 2030"], ["2030-03-25", "2030-04-01", "2030-03-08"]),
+        (["3/25/2030 7:30 PM", "2030-03-08 09:00:00"], ["2030-03-25T19:30", "2030-03-08T09:00"]),
+        (["1.2.10", "1.2.11"], ["1.2.10", "1.2.11"]),
+        (["1:02:30", "0:45:00"], ["1:02:30", "0:45:00"]),
+        (["9:00", "closed"], ["9:00", "closed"]),
+    ],
+)
+def test_a_column_of_dates_or_times_is_stored_as_sql_gets_the_callers(write, cells, stored):
+    assert [row[1] for row in read_table(write("t.csv", "a,b\n" + "".join(f"x,{c}\n" for c in cells))).rows] == stored
+
+
+def test_an_ambiguous_date_is_not_guessed(write):
+    with pytest.raises(SourceError, match=r"t\.csv:3: 3/4/2030 could have the day or the month first"):
+        read_table(write("t.csv", "a,b\nx,3/3/2030\ny,3/4/2030\n"))
+
+
 def test_a_column_of_numbers_stays_numbers_or_names_its_odd_cell(write):
     assert read_table(write("t.csv", "a,b\n$1.50,12\nN/A,12a\n2E+01,3\n")).rows == [
         (1.5, "12"),

@@ -72,11 +72,12 @@ def _owner(situation: Situation, heard: Heard) -> Frame | None:
     sure = [concept for concept in heard.concepts if confidence_of(concept) >= situation.task.confirm_below]
     # "Leaving on Friday" may well answer a question about a hotel.
     is_an_answer = asked and any(asked.child(concept["name"]) for concept in descendants(sure))
+    unasked = [concept for concept in sure if not (asked and asked.child(concept["name"]))]
     is_under_way = frame.part_of and not is_blank(situation.form)
     for other in situation.task.frames.values():
         if other.name in context["forms"] and heard.find("Change") and _has_name(other, heard.concepts):
             return other
-        is_meant = any((slot := other.slot(concept["name"])) and slot.required for concept in sure)
+        is_meant = any((slot := other.slot(concept["name"])) and slot.required for concept in unasked)
         is_corrected = other.name in begun and (heard.find("Change") or (heard.is_correction and not is_an_answer))
         if is_meant and not other.gathers and (not is_under_way or is_corrected):
             return other

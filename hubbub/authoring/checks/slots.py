@@ -27,6 +27,10 @@ def check_slots(domain: Domain) -> None:
         if not any(WHERE in query.blanks() for query in queries) and not is_lost("Query", "Options", "Lookup"):
             for condition in conditions:
                 warn(condition.place, f"this Sql: is never used: no query of {frame.name} has $[where] in it")
+        if frame.confirm and not any(other.save for other in domain.task.frames.values()) and not is_lost("Save"):
+            warn(
+                frame.confirm.place, f"{frame.name} is confirmed, but nothing is stored; add Save: {frame.name.lower()}"
+            )
         for phrase in (phrase for phrase in frame.phrases() if phrase not in (*conditions, *queries)):
             for blank in phrase.blanks():
                 if isinstance(blank, Variable) and (cause := why_unset(blank, domain)):

@@ -15,7 +15,7 @@ from servers.common.task.imported import digest_of
 from servers.common.task.tables import Table, read_table
 
 # Raise it when the same files would give a different database.
-_BUILD_VERSION = 2
+_BUILD_VERSION = 3
 DATABASE_FILE, SUMMARY_FILE = "data.db", "summary.txt"
 
 

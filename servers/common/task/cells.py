@@ -13,6 +13,13 @@ _TIME = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::\d\d(?:\.\d+)?)?)? ?(?:([ap])\.? 
 _MOMENT = re.compile(r"(.*\d)(?:t|,? +)(\d\d?:\d\d.*)")
 _HOURS_AND_MINUTES = re.compile(r"(?:(\d+) ?(?::|h[a-z]*) ?)?(?:(\d+)(?::00| ?m[a-z]*)?)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+# Bare digits and 1.2.10 are dates or times only in a column that is known to hold them.
+_PLAINLY_A_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]|[-/. ]\d{4}\b|\d/\d\d?/\d|[a-z]{3}")
+_PLAINLY_A_TIME = re.compile(r"\d:\d\d|\d ?[ap]\.? ?m")
+
+
+class AmbiguousDateError(ValueError):
+    pass
 
 
 def plain(cell: str) -> str:
@@ -45,7 +52,7 @@ def read_date(cell: str, day_first: bool | None) -> date:
     elif found := _NUMERIC_DATE.fullmatch(text):
         month, day, year = int(found[1]), int(found[3]), int(found[4])
         if day_first is None and found[2] != "." and month != day and max(month, day) <= 12:
-            raise ValueError(f"{cell} could have the day or the month first; write dates as 2019-03-25")
+            raise AmbiguousDateError(f"{cell} could have the day or the month first; write dates as 2019-03-25")
         if month > 12 or (day <= 12 and (day_first or found[2] == ".")):
             month, day = day, month
     elif len(months) == 1 and len(digits) == 2 and len(words) == 3:
@@ -66,6 +73,19 @@ def read_time(cell: str) -> int:
         if minute < 60 and (1 <= hour <= 12 if half else hour * 60 + minute <= 24 * 60):
             return (hour % 12 + 12 * (half == "p") if half else hour) * 60 + minute
     raise ValueError(f"{cell} is not a local time such as 17:05, 5:05 pm or 1705")
+
+
+def as_iso(cell: str, day_first: bool | None) -> str:
+    """A date, a time or both, as SQL is given the caller's: 2019-03-25, 17:05 or 2019-03-25T17:05."""
+    day, time = split_moment(cell)
+    if not _PLAINLY_A_TIME.search(plain(time)):
+        day, time = cell, ""
+    if day and not _PLAINLY_A_DATE.search(plain(day)):
+        raise ValueError(f"{cell} is not plainly a date or time")
+    clock = time and "{:02}:{:02}".format(*divmod(read_time(time), 60))
+    if re.search(r":\d\d:(?!00)", time):
+        raise ValueError(f"{cell} has seconds, which would be lost")
+    return "T".join(filter(None, (day and read_date(day, day_first).isoformat(), clock)))
 
 
 def read_minutes(cell: str) -> int:

@@ -17,6 +17,7 @@ from anyascii import anyascii
 
 from hub.errors import Place, SourceError
 from hub.sources import decode_text, read_text
+from servers.common.task.cells import AmbiguousDateError, as_iso, day_comes_first
 
 MAX_STREAMED_BYTES = 256 << 20
 
@@ -127,7 +128,7 @@ def _evenness(sample: str, separator: str) -> tuple[int, int]:
 
 
 def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
-    """A column of numbers, or else of text."""
+    """A column of numbers, of dates or times, or else of text."""
     bare = {n: unicodedata.normalize("NFKC", cell).strip("$£€ ") for n, cell in cells if not NO_VALUE.fullmatch(cell)}
     if bare and all(map(_INTEGER.fullmatch, bare.values())):
         return [int(bare[n]) if n in bare else None for n, _ in cells]
@@ -143,4 +144,21 @@ def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
     odd = [number for number, cell in bare.items() if not (_DECIMAL.fullmatch(cell) or _GROUPED.fullmatch(cell))]
     if 0 < len(odd) < len(bare) / 2 and any(re.search(r"\d[.,]\d+$|^[$£€]\d", cell) for _, cell in cells):
         raise SourceError(Place(str(path), odd[0]), f"{bare[odd[0]]} is not a number, unlike most of its column")
+    if moments := _moments(path, bare):
+        return [moments.get(number) for number, _ in cells]
     return [cell or None for _, cell in cells]
+
+
+def _moments(path: Path, cells: dict[int, str]) -> dict[int, str]:
+    """Empty unless every cell is a date or a time."""
+    moments, day_first, doubts = {}, day_comes_first(cells.values()), []
+    for number, cell in cells.items():
+        try:
+            moments[number] = as_iso(cell, day_first)
+        except AmbiguousDateError as error:
+            doubts.append(SourceError(Place(str(path), number), str(error)))
+        except ValueError:
+            return {}
+    if doubts:
+        raise doubts[0]
+    return moments
