@@ -1,6 +1,7 @@
 """The backend on the hub."""
 
 import asyncio
+from collections import Counter
 from datetime import datetime
 from typing import Any
 
@@ -8,16 +9,20 @@ from hub.server import Server, operation
 from hub.wire import Keys
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.values import resolve
+from servers.common.clock import call_clock
 from servers.common.messages import Row
 from servers.common.storage.engines import open_store
-from servers.common.storage.pins import Guard
+from servers.common.storage.pins import Guard, number_of
 from servers.common.storage.records import find_record, save_record
+from servers.common.storage.tallies import has_another
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
-from servers.common.task.queries import check_queries
+from servers.common.task.queries import check_queries, zone_of
 from servers.common.task.sql import Query
 
 MAX_ROWS = 100
+MAX_COUNTED = 100_000
+MOST_GROUPS = 20
 
 
 class Backend(Server):
@@ -27,10 +32,14 @@ class Backend(Server):
         self._domain = Domain(domain, data)
         self._data = DomainData(self._domain)
         check_queries(self._domain, self._data)
+        self._zone = zone_of(self._domain.task, self._data)
         self._fetcher = None
         if provider := configured_provider(self._domain.task, provider_seconds):
             self._fetcher = Fetcher(provider, self._domain.task, self._data)
             self.loop = asyncio.new_event_loop()
+        if prepare := self._domain.hooks.get("prepare"):
+            with self._data.engine.connect() as connection:
+                prepare(connection)
         self._store = open_store(db)
 
     @operation(gives="result")
@@ -39,6 +48,8 @@ class Backend(Server):
         if self._fetcher:
             self._fetcher.expire()
         rows = self.rows(query)
+        if columns := query.get("groups"):
+            return {"result": {"rows": rows[:MAX_ROWS], "total": len(rows), "groups": _groups(rows, columns)}}
         if not rows and self._fetcher and (wanted := query.get("fetch")):
             fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
             return asyncio.create_task(self._select_after(fetched, query))
@@ -48,10 +59,22 @@ class Backend(Server):
         return {"result": {"rows": self.rows(query)} if await fetched else {"rows": [], "unreachable": True}}
 
     def rows(self, query: dict[str, Any]) -> list[Row]:
-        rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), MAX_ROWS)
+        limit = MAX_COUNTED if query.get("groups") or query.get("whole") else MAX_ROWS
+        rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), limit)
+        if compute := self._domain.hooks.get("compute"):
+            with self._data.engine.connect() as connection:
+                rows = list(compute(connection, query["about"], rows))[:limit]
         if complete := self._domain.hooks.get("complete"):
             return [row for row in rows if complete(query["about"], row) is not False]
         return rows
+
+    @operation(gives="now")
+    def localize(self, now: str) -> Keys:
+        """The domain's clock has no offset."""
+        clock = datetime.fromisoformat(now)
+        if self._zone and clock.tzinfo:
+            clock = clock.astimezone(self._zone)
+        return {"now": call_clock(clock.replace(tzinfo=None))}
 
     @operation(gives="result")
     def resolve(self, expression: dict[str, Any], now: str) -> Keys:
@@ -62,8 +85,12 @@ class Backend(Server):
     def save(self, record: dict[str, Any], caller: str | None = None) -> Keys:
         name, pin = self._domain.name, record.get("pin")
         guard = Guard(pin, caller) if pin else None
-        kept = record["serial"], name, record["kind"], record["content"], guard
-        return {"result": {"reference": save_record(self._store, self.call, *kept)}}
+        content, replaces = record["content"], False
+        if record.get("once"):
+            content = {**content, "owner": number_of(caller) or f"call {self.call}"}
+            replaces = has_another(self._store, name, record["kind"], content["owner"], self.call, record["serial"])
+        reference = save_record(self._store, self.call, record["serial"], name, record["kind"], content, guard)
+        return {"result": {"reference": reference, "replaces": replaces}}
 
     @operation(gives="result")
     def find(self, claim: dict[str, Any], caller: str | None = None) -> Keys:
@@ -75,3 +102,14 @@ class Backend(Server):
             self._fetcher.close()
         self._data.close()
         self._store.dispose()
+
+
+def _groups(rows: list[Row], columns: list[str]) -> dict[str, list[Row]]:
+    """Each column's commonest values. Each entry also says among how many there are."""
+    counted = {column: Counter(row[column] for row in rows if row.get(column) is not None) for column in columns}
+    return {
+        column: [
+            {"value": value, "count": count, "of": len(counts)} for value, count in counts.most_common(MOST_GROUPS)
+        ]
+        for column, counts in counted.items()
+    }

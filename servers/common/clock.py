@@ -4,5 +4,5 @@ from datetime import datetime
 
 
 def call_clock(now: datetime | None = None) -> str:
-    """Local time to the minute, with no zone. With no `now`, the present."""
-    return (now or datetime.now()).replace(tzinfo=None).isoformat(timespec="minutes")
+    """To the minute. With no `now` it is the present, with an offset for the backend to convert by."""
+    return (now or datetime.now().astimezone()).isoformat(timespec="minutes")

@@ -24,6 +24,8 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
         return _answer_anything_else(situation, heard)
     if act == "confirm":
         return _answer_confirmation(situation, slot, heard)
+    if act == "prompt" and not slot:
+        return _answer_open_question(situation, heard)
     declines = (heard.answer == "no" or heard.find("Done") or heard.find("Cancel")) and _is_plain(heard)
     if slot and slot.answers and (answer := heard.answer or ("no" if heard.find("Done") else "")) in slot.answers:
         said = heard.find(answer.title())
@@ -45,6 +47,17 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
     return True
 
 
+def _answer_open_question(situation: Situation, heard: Heard) -> bool:
+    """A frame's own prompt, such as "What else can I do for you?"."""
+    if not (heard.answer and _is_plain(heard)):
+        return False
+    if heard.answer == "no" and situation.question["details"]["again"]:
+        situation.context["leaving"] = True
+    else:
+        situation.context["wants_example"] = True
+    return True
+
+
 def _has_values(situation: Situation, heard: Heard) -> bool:
     """Other than those that the frame in focus holds already."""
     held = {str(filled.get("said", filled["value"])) for filled in situation.form["slots"].values()}
@@ -58,7 +71,8 @@ def _is_plain(heard: Heard) -> bool:
 
 def _answer_clarification(situation: Situation, slot: Slot, heard: Heard) -> bool:
     filled = situation.form["slots"][slot.name]
-    if row := by_position(heard, filled["choices"]) or by_label(situation, slot, heard, filled["choices"]):
+    only = filled["choices"][0] if len(filled["choices"]) == 1 and heard.answer == "yes" else None
+    if row := by_position(heard, filled["choices"]) or by_label(situation, slot, heard, filled["choices"]) or only:
         settle_on(filled, row)
         filled.pop("doubtful", None)
         filled["confidence"] = heard.confidence

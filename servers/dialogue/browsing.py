@@ -3,14 +3,17 @@
 from servers.common.messages import Row
 from servers.common.task.model import Slot, Subject
 from servers.dialogue.choosing import by_label, by_number, by_position, by_time
-from servers.dialogue.context import PAGE, Offer, View, label_of, page_of, snapshot
+from servers.dialogue.context import Offer, View, is_overview, label_of, page_of, snapshot
 from servers.dialogue.heard import Heard, confidence_of, descendants
-from servers.dialogue.merge import fill
+from servers.dialogue.merge import fill, usable
+from servers.dialogue.retrieval import page_size
 from servers.dialogue.situation import Situation
 
 
 def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: Heard) -> bool:
     page, more = page_of(offer), offer["offset"] + offer["size"] < len(offer["rows"])
+    if not slot and situation.frame.only_informs and next(usable(situation.frame, heard.concepts), None):
+        return False
     if heard.find("Compare") or heard.find("Describe") or (heard.find("Question") and heard.answer != "yes"):
         return False
     if heard.is_unknown_question and (heard.find("Choice") or heard.find("Yes") or not heard.concepts):
@@ -20,19 +23,33 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: H
     if slot and page and _choose(situation, slot, offer, heard):
         return True
     is_alone = len(heard.concepts) == 1
+    if not slot and heard.answer == "yes" and is_alone and not more and situation.frame.prompt:
+        return _accept(situation, offer)
     goes_on = is_alone and (heard.answer == "no" if slot else heard.answer == "yes")
     if heard.find("More") or _wants_another(situation, heard) or (more and goes_on):
         heard.use_up("Another")
         _turn_page(situation, slot, offer, more)
-    elif heard.answer == "no" and slot and is_alone:
+    elif heard.answer == "no" and (slot or situation.frame.steps) and is_alone:
         situation.context["changing"] = ""
-    elif not slot and (heard.find("Done") or (heard.answer == "no" and is_alone)):
+    elif not slot and ((is_done := heard.find("Done")) or (heard.answer == "no" and is_alone)):
         heard.use_up("Done")
         situation.form["confirmed"] = snapshot(situation.form)
+        # Where the question was "anything else?", it is not asked again.
+        if situation.frame.prompt and (len(offer["rows"]) == 1 or is_done):
+            situation.context["leaving"] = True
     else:
         situation.context["wants_example"] = is_alone and heard.answer == "yes"
         return False
     situation.context["aside"] = more
+    return True
+
+
+def _accept(situation: Situation, offer: Offer) -> bool:
+    """A yes to "anything else?" after one row, or to "more about any of these?" after several."""
+    if len(offer["rows"]) == 1:
+        situation.form["confirmed"] = snapshot(situation.form)
+    else:
+        situation.context["wants_example"] = situation.context["aside"] = True
     return True
 
 
@@ -58,18 +75,26 @@ def _choose(situation: Situation, slot: Slot, offer: Offer, heard: Heard) -> boo
 
 def _turn_page(situation: Situation, slot: Slot | None, offer: Offer, more: bool) -> None:
     name = slot.name if slot else ""
+    offer.pop("discussed", None)
+    if is_overview(offer):
+        offer.update({"listed": True, "presented": False})
+        return
     if not more:
         situation.remark("no_more", slot)
+    if not more and not slot and (situation.frame.steps or situation.frame.prompt):
+        return
     if not more and name in situation.form["views"]:
         del situation.form["views"][name], situation.form["offers"][name]
-    offer.update({"offset": offer["offset"] + offer["size"] if more else 0, "size": PAGE, "presented": False})
+    size = page_size(situation, name)
+    offer.update({"offset": offer["offset"] + offer["size"] if more else 0, "size": size, "presented": False})
 
 
 def turn_back(situation: Situation) -> bool:
     offer = situation.form["offers"].get(situation.question.get("slot", ""))
     if situation.question["act"] != "present" or not offer or not offer["offset"]:
         return False
-    offer.update({"offset": max(0, offer["offset"] - PAGE), "presented": False})
+    size = page_size(situation, situation.question.get("slot", ""))
+    offer.update({"offset": max(0, offer["offset"] - size), "presented": False})
     return True
 
 
@@ -113,15 +138,36 @@ def compare(situation: Situation, heard: Heard) -> bool:
     return True
 
 
+def ask_about_steps(situation: Situation, heard: Heard) -> bool:
+    """Keeps the question until the steps have been found for where the caller is now."""
+    tells = situation.frame.tells
+    phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]
+    columns: list[str | None] = [tells[phrase].name for phrase in phrases if phrase in tells]
+    if not situation.is_following_steps or not (columns or heard.find("Describe")):
+        return False
+    situation.form["asked"] = list(dict.fromkeys(columns)) or [None]
+    situation.context["aside"] = True
+    return True
+
+
 def tell(situation: Situation, heard: Heard) -> bool:
     """For "how much is the second one" or "tell me more"."""
     listers = _listers(situation)
     phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]
-    if not (phrases or heard.find("Describe")) or not (in_mind := _in_mind(situation, list(listers))):
+    is_a_search = situation.frame.only_informs and not situation.frame.steps and not situation.asked
+    wants_details = heard.find("Describe") or (is_a_search and heard.find("Choice"))
+    if not (phrases or wants_details) or not (in_mind := _in_mind(situation, list(listers))):
         return False
     name, page = in_mind
-    slot, tells = situation.frame.slots.get(name), listers[name].tells
-    rows = [row] if heard.find("Choice") and (row := by_position(heard, page)) else page
+    slot, tells, offer = situation.frame.slots.get(name), listers[name].tells, situation.form["offers"].get(name)
+    if offer and is_overview(offer):
+        _turn_page(situation, slot, offer, more=True)
+        return True
+    rows = [offer["discussed"]] if is_a_search and offer and "discussed" in offer else page
+    if heard.find("Choice") and (row := by_position(heard, page)):
+        rows = [row]
+    elif heard.find("Choice") and is_a_search:
+        return False
     if len(rows) == 1 and name not in situation.form["slots"]:
         situation.form["offers"][name]["discussed"] = rows[0]
     columns: list[str | None] = [tells[phrase].name if phrase in tells else "" for phrase in phrases]

@@ -4,8 +4,6 @@ from typing import Any, NotRequired, TypedDict
 
 from servers.common.messages import Act, Concept, Row, Value
 
-PAGE = 3
-
 
 class Filled(Value):
     turn: int
@@ -24,6 +22,8 @@ class Filled(Value):
     pending: NotRequired[list[str]]
     # The rows that it could mean, until the caller picks one.
     choices: NotRequired[list[Row]]
+    # It came from the slot's Default:, and the caller has said nothing of it.
+    assumed: NotRequired[bool]
     # What it replaced, to go back to if it falls through.
     previous: NotRequired["Filled"]
 
@@ -38,6 +38,12 @@ class Offer(TypedDict):
     presented: bool
     # The one row that the caller has just asked about, which "I'll take it" then means.
     discussed: NotRequired[Row]
+    # For a Group: the rows in all, each column's values with their counts, and whether the caller wants the rows read.
+    total: NotRequired[int]
+    groups: NotRequired[dict[str, list[Row]]]
+    listed: NotRequired[bool]
+    # For Holds: those slots' values.
+    held: NotRequired[list[Any]]
     # If there are no rows: the sets of slots still to try without, and then the one that was in the way.
     untried: NotRequired[list[list[str]]]
     blamed: NotRequired[list[str]]
@@ -66,6 +72,8 @@ class Form(TypedDict):
     wanted: NotRequired[bool]
     confirmed: NotRequired[dict[str, Any]]
     finished: NotRequired[bool]
+    # Of steps: the columns that were asked about, to be answered once the rows are up to date.
+    asked: NotRequired[list[str | None]]
     # Of a part that was taken up again: how it was.
     was: NotRequired[dict[str, Any]]
     # Of a frame that gathers: there is nothing more to add.
@@ -169,7 +177,9 @@ def is_settled(filled: Filled) -> bool:
 
 
 def is_blank(form: Form) -> bool:
-    return not form.get("wanted") and all(filled.get("carried") for filled in form["slots"].values())
+    return not form.get("wanted") and all(
+        filled.get("carried") or filled.get("assumed") for filled in form["slots"].values()
+    )
 
 
 def state_of(form: Form) -> dict[str, Any]:
@@ -178,6 +188,7 @@ def state_of(form: Form) -> dict[str, Any]:
         name: filled["value"]
         for name, filled in form["slots"].items()
         if not filled.get("pending") and len({row.get("value") for row in filled.get("choices", ())}) <= 1
+        if not any(row.get("guess") for row in filled.get("choices", ()))
     }
 
 
@@ -192,6 +203,11 @@ def snapshot(form: Form) -> dict[str, Any]:
 
 def page_of(offer: Offer) -> list[Row]:
     return offer["rows"][offer["offset"] : offer["offset"] + offer["size"]]
+
+
+def is_overview(offer: Offer) -> bool:
+    """Whether the rows are to be counted, and not read."""
+    return "groups" in offer and len(offer["rows"]) > offer["size"] > 1 and not offer.get("listed")
 
 
 def withdraw(form: Form, name: str) -> None:

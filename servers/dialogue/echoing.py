@@ -14,13 +14,13 @@ def echo(situation: Situation, move: Act) -> None:
         return
     context, question, values = situation.context, situation.question, situation.form["slots"]
     # The same question again would sound as if nothing had been heard.
-    is_repeated = move["act"] == question["act"] == "prompt" and move["slot"] == question["slot"]
+    is_repeated = move["act"] == question["act"] == "prompt" and move.get("slot") == question.get("slot")
     names = []
     for name, slot in situation.frame.slots.items():
         if not (filled := values.get(name)) or not is_settled(filled) or slot.is_secret:
             continue
         # A wish that shapes the rows must be heard once, or a wrong one could never be noticed.
-        is_hidden = move["act"] == "present" and not slot.required
+        is_hidden = move["act"] == "present" and not (slot.required or situation.frame.steps)
         is_due = is_hidden or (is_repeated and filled["turn"] == context["turn"])
         if filled.pop("echo", False) or (is_due and not filled.get("voiced")):
             filled["voiced"] = True

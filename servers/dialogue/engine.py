@@ -10,8 +10,8 @@ from servers.dialogue import history, records, recovery, retrieval, screening, v
 from servers.dialogue.context import Context, new_context
 from servers.dialogue.echoing import echo
 from servers.dialogue.heard import Heard, descendants
-from servers.dialogue.policy import RECONSIDER, next_move
-from servers.dialogue.situation import Request, Situation
+from servers.dialogue.policy import next_move
+from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
@@ -36,7 +36,11 @@ class Silence(NamedTuple):
     """The caller has said nothing for a while."""
 
 
-Event = Opening | Heard | Result | Failure | Silence
+class Nudge(NamedTuple):
+    """A server has changed the call's variables, and wants the caller told."""
+
+
+Event = Opening | Heard | Result | Failure | Silence | Nudge
 
 
 class Outcome(NamedTuple):
@@ -47,9 +51,16 @@ class Outcome(NamedTuple):
     request: Request | None = None
 
 
-def step(task: Task, context: Context | None, event: Event, now: str, only_listen: bool = False) -> Outcome:
+def step(
+    task: Task,
+    context: Context | None,
+    event: Event,
+    now: str,
+    only_listen: bool = False,
+    variables: dict[str, Any] | None = None,
+) -> Outcome:
     """`only_listen` stops once the values are known, and keeps doubted ones."""
-    situation = Situation(task, copy.deepcopy(context) or new_context(task.first.name), now)
+    situation = Situation(task, copy.deepcopy(context) or new_context(task.first.name), now, variables or {})
     context = situation.context
     history.fit_to_task(context, task)
     if context.get("done"):
@@ -65,6 +76,11 @@ def step(task: Task, context: Context | None, event: Event, now: str, only_liste
         situation.remark("greet")
     elif isinstance(event, Silence):
         _notice_silence(situation)
+    elif isinstance(event, Nudge):
+        if not situation.is_following_steps:
+            return Outcome(context, [situation.act("ignore")])
+        context["turn"] += 1
+        situation.form["offers"].pop("", None)
     elif not (heard := screening.discount(situation, event)):
         return Outcome(context, [situation.act("ignore")])
     elif not only_listen and (acts := _stay_put(situation, heard)):
@@ -78,6 +94,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
     context = situation.context
     move: Act | Request = RECONSIDER
     while move is RECONSIDER:
+        values.assume_defaults(situation)
         if request := values.complete_values(situation):
             return Outcome(context, [], request)
         retrieval.drop_stale(situation)
@@ -103,7 +120,7 @@ def _take_result(situation: Situation, result: dict[str, Any]) -> None:
     kind, name = situation.context.pop("waiting")
     slot = situation.frame.slots.get(name)
     if kind == "save":
-        records.take_saved(situation, result["reference"])
+        records.take_saved(situation, result)
     elif kind == "claim":
         records.take_claim(situation, result)
     elif kind == "rows":

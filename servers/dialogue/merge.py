@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from servers.common.messages import Concept
 from servers.common.task.model import Frame, Slot, concept_key
+from servers.common.text.numbers import read_digits
 from servers.dialogue.context import Filled, is_settled, withdraw
 from servers.dialogue.heard import confidence_of, descendants, find
 from servers.dialogue.situation import Situation
@@ -180,6 +181,8 @@ def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[C
     main = [child for child in slot.children if child.fills and child in found]
     old = situation.form["slots"].get(slot.name)
     if main or not found:
+        if slot.dial and "Digits" in parts:
+            parts["Digits"] = read_digits(parts["Digits"].split())
         value = parts[main[0].name] if main else concept["value"]
         if correcting and old and _as_said(old) != value:
             note_refusal(situation, slot)

@@ -107,8 +107,11 @@ def parts_of(situation: Situation, whole: Frame) -> list[Part]:
 
 def about(part: Part, act: str) -> Act:
     """An act that is worded from the part's values, and not from those of the frame in focus."""
-    values = {name: _plain(filled) for name, filled in part["form"]["slots"].items()}
-    return Act(act=act, frame=part["frame"], details={"values": values})
+    return Act(act=act, frame=part["frame"], details={"values": values_of(part["form"])})
+
+
+def values_of(form: Form) -> dict[str, Value]:
+    return {name: _plain(filled) for name, filled in form["slots"].items()}
 
 
 def _plain(filled: Filled) -> Value:

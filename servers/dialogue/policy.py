@@ -1,20 +1,14 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
-from typing import Any
-
 from servers.common.messages import Act
 from servers.common.task.model import Frame, Slot
 from servers.common.task.sql import WHERE
 from servers.common.text.numbers import ordinal
-from servers.dialogue import parts, records
-from servers.dialogue.context import Form, Offer, is_blank, label_of, page_of
-from servers.dialogue.retrieval import ask_for_rows
-from servers.dialogue.situation import Request, Situation
+from servers.dialogue import parts, records, searching
+from servers.dialogue.context import Form, is_blank, label_of, page_of
+from servers.dialogue.presenting import present
+from servers.dialogue.situation import RECONSIDER, Move, Situation
 from servers.dialogue.stretches import take_up_later
-
-Move = Act | Request
-# The policy has changed the context, and must be asked again once the values are complete.
-RECONSIDER = Act(act="reconsider")
 
 
 def next_move(situation: Situation) -> Move:
@@ -45,7 +39,7 @@ def _clarify(situation: Situation) -> Move | None:
         del context["changing"]
         return None
     # The row that was chosen stays until another is.
-    return _present(situation, changing)
+    return present(situation, changing)
 
 
 def _sign_off(situation: Situation) -> Move | None:
@@ -69,7 +63,8 @@ def _sign_off(situation: Situation) -> Move | None:
         parts.keep(situation, frame.part_of)
     else:
         form["finished"] = True
-        situation.remark("done")
+        if not (frame.only_informs and situation.task.first.prompt):
+            situation.remark("done")
     return RECONSIDER
 
 
@@ -117,7 +112,9 @@ def _go_on(situation: Situation) -> Move:
     """After a frame is finished, or the caller has said goodbye."""
     context, task = situation.context, situation.task
     if not context.get("leaving"):
-        return RECONSIDER if _turn_to_unfinished(situation, None) else situation.act("close")
+        if task.first.prompt:
+            searching.go_home(situation)
+        return RECONSIDER if task.first.prompt or _turn_to_unfinished(situation, None) else situation.act("close")
     wholes = [whole for part in context["parts"] if (whole := task.frames[part["frame"]].part_of)]
     unsaved = [whole for whole in wholes if whole.save and not context["forms"][whole.name].get("finished")]
     if unsaved and not context.get("warned"):
@@ -132,8 +129,7 @@ def _go_on(situation: Situation) -> Move:
 
 
 def _is_unfinished(frame: Frame, form: Form) -> bool:
-    only_informs = frame.query and not (frame.confirm or frame.save)
-    if form.get("finished") or form.get("found") or (only_informs and "" in form["offers"]):
+    if form.get("finished") or form.get("found") or frame.prompt or (frame.only_informs and "" in form["offers"]):
         return False
     return bool(frame.required or frame.gathers or not is_blank(form))
 
@@ -154,54 +150,19 @@ def _retrieve_and_present(situation: Situation) -> Move | None:
     frame, form, missing = situation.frame, situation.form, situation.missing()
     for slot in missing:
         if slot.options and not _inputs(situation, slot):
-            return _present(situation, slot)
+            return present(situation, slot)
     if missing or not frame.query:
         return None
+    if frame.prompt and not form["slots"]:
+        return searching.ask_anything(situation)
     offer = form["offers"].get("")
-    if offer and offer["rows"] and (frame.confirm or frame.save):
+    if offer and offer["rows"] and not frame.only_informs:
         # The rows lead into the frame's own question.
         if not offer["presented"]:
             offer["presented"] = True
             situation.remark("present", rows=page_of(offer), total=len(offer["rows"]), offset=0, asking=False)
         return situation.act("confirm") if frame.confirm else records.save(situation)
-    return _present(situation, None)
-
-
-def _present(situation: Situation, slot: Slot | None) -> Move:
-    name = slot.name if slot else ""
-    offer = situation.form["offers"].get(name)
-    if not offer or not (offer["rows"] or "untried" in offer):
-        return ask_for_rows(situation, name)
-    if not offer["rows"]:
-        return _explain_nothing(situation, slot, offer)
-    again = offer["presented"] and situation.question["act"] == "present" and situation.asked is slot
-    offer["presented"] = True
-    total, offset = len(offer["rows"]), offer["offset"]
-    details: dict[str, Any] = {
-        "total": total,
-        "offset": offset,
-        "more": offset + offer["size"] < total,
-        "again": again,
-        "asking": True,
-    }
-    if view := situation.form["views"].get(name):
-        way = situation.lister(name)[0].comparisons[view["phrase"]]
-        details |= {"most": way.most} if view["bound"] is None else {"than": way.than}
-    return situation.act("present", slot, rows=page_of(offer), **details)
-
-
-def _explain_nothing(situation: Situation, slot: Slot | None, offer: Offer) -> Move:
-    """Finds what is in the way. An optional wish is dropped aloud, and a required value is asked for again."""
-    if offer["untried"]:
-        return ask_for_rows(situation, slot.name if slot else "", without=offer["untried"][0])
-    blamed, values = [situation.frame.slots[name] for name in offer.get("blamed", ())], situation.form["slots"]
-    if blamed and not blamed[0].required:
-        for wish in blamed:
-            situation.remark("relaxed", wish, value=values.pop(wish.name)["value"])
-        return RECONSIDER
-    situation.remark("nothing_found", slot, other=blamed[0].name if blamed else None)
-    situation.context["changing"] = blamed[0].name if blamed else ""
-    return situation.act("prompt", blamed[0]) if blamed else situation.act("change")
+    return present(situation, None)
 
 
 def _prompt(situation: Situation) -> Move:

@@ -24,6 +24,8 @@ def save(situation: Situation) -> Act | Request:
     context["waiting"] = ["save", ""]
     content: dict[str, Any] = {"version": 1, "state": state_of(form), "rows": rows_of(form)}
     record = {"kind": frame.save, "serial": context["saves"], "content": content}
+    if frame.once:
+        record["once"] = True
     if secret and secret.name in form["slots"]:
         pin = content["state"].pop(secret.name)
         record["pin"] = None if form["slots"][secret.name].get("doubtful") else pin
@@ -35,13 +37,14 @@ def save(situation: Situation) -> Act | Request:
     return Request("record", record)
 
 
-def take_saved(situation: Situation, reference: str) -> None:
+def take_saved(situation: Situation, result: dict[str, Any]) -> None:
     context, secret = situation.context, situation.frame.of_type("pin")
     pin = situation.form["slots"].pop(secret.name, None) if secret else None
     context["saves"] += 1
     context["history"] = []
     situation.form["finished"] = True
-    situation.remark("saved", reference=reference, has_pin=bool(pin and not pin.get("doubtful")))
+    has_pin, replaces = bool(pin and not pin.get("doubtful")), bool(result.get("replaces"))
+    situation.remark("saved", reference=result["reference"], has_pin=has_pin, replaces=replaces)
 
 
 def recall(situation: Situation) -> Act | Request:

@@ -27,7 +27,10 @@ def judge_turn(situation: Situation) -> None:
         setbacks = setbacks or ([_topic_of(question)] if question else [])
     for topic in set(setbacks):
         tries[topic] = tries.get(topic, 0) + 1
-    if max([context["misses"], *tries.values()]) >= HAND_OVER:
+    if situation.is_following_steps and not situation.missing():
+        # Talk in the background is no reason to stop guiding.
+        context["misses"], context["tries"] = 0, {topic: min(count, EXAMPLE) for topic, count in tries.items()}
+    elif max([context["misses"], *tries.values()]) >= HAND_OVER:
         situation.remark("give_up")
         hand_over(situation)
     elif any(tries[topic] == MOVE_ON for topic in setbacks if question and topic == _topic_of(question)):
@@ -79,9 +82,11 @@ def with_help(situation: Situation, question: Act) -> Act:
     context, slot = situation.context, situation.frame.slots.get(question.get("slot", ""))
     tries = context["tries"].get(_topic_of(question), 0)
     step = max(tries, EXAMPLE * context.pop("wants_example", False))
+    is_prompt = slot and question["act"] == "prompt"
+    if slot and is_prompt and slot.dial and context.get("live") and tries in (ASK_AGAIN, OTHER_MEANS):
+        return {**question, "details": {"hint": "dial", "letters": slot.dial}}
     if step <= ASK_AGAIN or question["act"] == "close":
         return question
-    is_prompt = slot and question["act"] == "prompt"
     has_keys = slot.keys or slot.answers or slot.type != "text" if slot and is_prompt else question["act"] != "change"
     hint = "rephrase" if step == REPHRASE else "example"
     if step >= OTHER_MEANS and context.get("live") and has_keys:

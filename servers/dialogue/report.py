@@ -42,6 +42,7 @@ def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
         "done": bool(context.get("done")),
         "hand_over": task.hand_over if context.get("handed_over") else None,
         "secret": _holds_a_secret(situation),
+        "patient": situation.is_following_steps,
         "rejected": bool(context.get("rejected")),
         "slot_confidence": {name: confidence for name, (_, confidence) in filled.items()},
     }
@@ -69,6 +70,8 @@ def expected_concepts(task: Task, context: Context) -> list[str]:
         return ["Slot_Name"]
     bare = set(map(concept_key, TYPES.values()))
     own = [name for name in situation.frame.slots if concept_key(name) not in bare] if len(task.frames) > 1 else []
+    if situation.frame.prompt and not slot and question["act"] in ("prompt", "present"):
+        return ["Choice", *(name for other in situation.frame.slots.values() for name in other.concepts)]
     if question["act"] in ("clarify", "present"):
         return ["Choice", *own]
     if question["act"] == "add":
@@ -85,5 +88,7 @@ def dialogue_state(task: Task, context: Context) -> str:
         return states.SPELL
     if slot and act in ("prompt", "clarify"):
         return (states.asking if act == "prompt" else states.clarifying)(situation.frame.name, slot.name)
+    if situation.frame.only_informs and not slot and (situation.frame.prompt or situation.frame.steps):
+        return states.OPEN
     by_act = {"confirm": states.CONFIRM, "found": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}
     return (by_act | {"add": states.ADD, "clarify": states.CHOOSE}).get(act, states.OPEN)

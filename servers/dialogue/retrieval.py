@@ -8,7 +8,8 @@ from servers.common.messages import Row
 from servers.common.task.model import Subject
 from servers.common.task.phrases import Phrase, fill_text
 from servers.common.task.sql import WHERE, build_query
-from servers.dialogue.context import PAGE, Offer, View, is_settled
+from servers.dialogue import searching
+from servers.dialogue.context import Offer, View, is_settled, state_of
 from servers.dialogue.situation import Request, Situation
 
 MOST_PROBES = 15
@@ -20,6 +21,15 @@ def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
     return [hashlib.sha256(repr((q["sql"], q["parameters"])).encode()).hexdigest()[:16] for q in queries]
 
 
+def page_size(situation: Situation, name: str) -> int:
+    return 1 if situation.frame.steps and not name else situation.lister(name)[0].page
+
+
+def _held(situation: Situation, name: str) -> list[Any]:
+    values = state_of(situation.form)
+    return [values.get(test.slot) for test in situation.frame.slots[name].holds] if name else []
+
+
 def drop_stale(situation: Situation) -> None:
     """Forgets values that no longer apply, and rows found with other values. A correction has to be sure first."""
     form, frame = situation.form, situation.frame
@@ -28,13 +38,15 @@ def drop_stale(situation: Situation) -> None:
         stale = [name for name in form["slots"] if not situation.applies(frame.slots[name])]
         for name, offer in list(form["offers"].items()):
             basis = _basis(situation, situation.lister(name)[1])
+            if name in form["slots"] and offer.get("held") and offer["held"] == _held(situation, name):
+                continue
             # A condition given while choosing one thing does not undo another that is already chosen.
             if name in form["slots"] and choosing and choosing.name != name and offer["basis"][:1] == basis[:1]:
                 offer["basis"] = basis
             elif offer["basis"] != basis:
                 del form["offers"][name]
                 stale.append(name)
-                if name in form["slots"]:
+                if name in form["slots"] and not offer.get("held"):
                     form["had"][name] = form["slots"][name]["value"]
                 if name in form["views"] and form["views"][name]["bound"] is not None:
                     del form["views"][name]
@@ -52,6 +64,10 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
     # An optional slot in the way has been emptied. A required one would only be asked for again.
     lifted = [other for other in lifts if situation.frame.slots[other].required]
     query: dict[str, Any] = {**situation.query(phrase, [*lifted, *(without or ())]), "about": subject.name}
+    if subject is situation.frame and situation.frame.groups and not without:
+        query["groups"] = [column for _, column in situation.frame.groups]
+    if subject is situation.frame and situation.frame.steps:
+        query["whole"] = True
     if subject.fetch and not without:
         asked = {key: fill_text(text.parts, situation.lookup) for key, text in subject.fetch.parameters.items()}
         query["fetch"] = {"table": subject.fetch.table, "parameters": asked}
@@ -60,8 +76,13 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
 
 def take_rows(situation: Situation, name: str, result: dict[str, Any]) -> None:
     form, (subject, phrase) = situation.form, situation.lister(name)
-    offer = Offer(basis=_basis(situation, phrase), rows=result["rows"], offset=0, size=PAGE, presented=False)
+    size = page_size(situation, name)
+    offer = Offer(basis=_basis(situation, phrase), rows=result["rows"], offset=0, size=size, presented=False)
     form["offers"][name] = offer
+    if held := _held(situation, name):
+        offer["held"] = held
+    if "groups" in result:
+        offer["groups"], offer["total"] = result["groups"], result["total"]
     if result.get("unreachable"):
         situation.remark("unreachable", situation.frame.slots.get(name))
     if phrase and not offer["rows"]:
@@ -106,6 +127,10 @@ def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
         (name for name in reversed(slots) if name in names & values.keys()), key=lambda n: -values[n]["turn"]
     )
     optional = [name for name in reversed(newest) if not slots[name].required]
+    if situation.frame.prompt:
+        return searching.suspects(situation, optional)
+    if situation.frame.steps:
+        return []
     sets = (list(some) for count in range(1, len(optional)) for some in combinations(optional, count))
     required = [[name] for name in newest if slots[name].required and not slots[name].options]
     return [*islice(sets, MOST_PROBES), *[optional] * bool(optional), *required]

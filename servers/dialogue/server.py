@@ -8,7 +8,7 @@ from servers.common.messages import Concept
 from servers.common.storage.pins import number_of
 from servers.common.task.domain import Domain
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, Opening, Result, Silence, step
+from servers.dialogue.engine import Event, Failure, Nudge, Opening, Result, Silence, step
 from servers.dialogue.heard import Heard
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
 
@@ -20,8 +20,8 @@ class Dialogue(Server):
         self._task = Domain(domain).task
 
     @operation(gives=_GIVES)
-    def begin(self, now: str, caller: str | None = None) -> Keys:
-        return self._step(None, Opening(known_caller=bool(number_of(caller))), now, only_listen=False)
+    def begin(self, now: str, caller: str | None = None, variables: Keys | None = None) -> Keys:
+        return self._step(None, Opening(known_caller=bool(number_of(caller))), now, False, variables)
 
     @operation(gives=_GIVES)
     def hear(
@@ -37,23 +37,32 @@ class Dialogue(Server):
         keys: str = "",
         silent: bool = False,
         rivals: list[Keys] | None = None,
+        nudged: bool = False,
+        variables: Keys | None = None,
     ) -> Keys:
         """Only live speech and keys come with `interrupted`, true or false."""
         live = interrupted is not None
         heard = Heard(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
         heard.rivals = [rival.get("concepts", []) for rival in rivals or ()]
-        return self._step(context, Silence() if silent else heard, now, only_listen)
+        return self._step(context, Nudge() if nudged else Silence() if silent else heard, now, only_listen, variables)
 
     @operation(gives=_GIVES)
-    def resume(self, now: str, context: Context, result: dict[str, Any], only_listen: bool = False) -> Keys:
-        return self._step(context, Result(result), now, only_listen)
+    def resume(
+        self,
+        now: str,
+        context: Context,
+        result: dict[str, Any],
+        only_listen: bool = False,
+        variables: Keys | None = None,
+    ) -> Keys:
+        return self._step(context, Result(result), now, only_listen, variables)
 
     @operation(gives=_GIVES)
     def recover(self, now: str, context: Context | None = None) -> Keys:
-        return self._step(context, Failure(), now, only_listen=False)
+        return self._step(context, Failure(), now, False, None)
 
-    def _step(self, context: Context | None, event: Event, now: str, only_listen: bool) -> Keys:
-        outcome = step(self._task, context, event, now, only_listen)
+    def _step(self, context: Context | None, event: Event, now: str, only_listen: bool, variables: Keys | None) -> Keys:
+        outcome = step(self._task, context, event, now, only_listen, variables)
         if outcome.request:
             return {"context": outcome.context, outcome.request.key: outcome.request.content}
         forms = outcome.context["forms"]

@@ -1,7 +1,7 @@
 """A task and a call's context together, with the questions that every part of the engine asks of them."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from servers.common.messages import Act
@@ -18,11 +18,18 @@ class Request(NamedTuple):
     content: dict[str, Any]
 
 
+Move = Act | Request
+# The context has been changed, and the policy must be asked again once the values are complete.
+RECONSIDER = Act(act="reconsider")
+
+
 @dataclass
 class Situation:
     task: Task
     context: Context
     now: str
+    # The call's own, set by a server.
+    variables: dict[str, Any] = field(default_factory=dict)
 
     @property
     def frame(self) -> Frame:
@@ -49,6 +56,10 @@ class Situation:
         apart = {secret.name: None} if secret else {}
         return confirmed is not None and confirmed | apart == snapshot(self.form) | apart
 
+    @property
+    def is_following_steps(self) -> bool:
+        return self.frame.steps and self.question["act"] == "present" and not self.asked
+
     def applies(self, slot: Slot) -> bool:
         return not slot.when or slot.when.holds(self.form["slots"])
 
@@ -63,8 +74,12 @@ class Situation:
 
     def lookup(self, blank: Reference | Variable, without: Collection[str] = ()) -> Any:
         if isinstance(blank, Reference):
-            return None if blank.slot in without else value_of(blank, self.form["slots"])
-        return {"now": self.now, "today": self.now[:10], **self.task.variables}.get(blank.name)
+            values = self.form["slots"]
+            if blank.column and (filled := values.get(blank.slot)) and filled.get("pending") == ["lookup"]:
+                return filled.get("previous", filled).get("row", {}).get(blank.column)
+            return None if blank.slot in without else value_of(blank, values)
+        value = {"now": self.now, "today": self.now[:10], **self.task.variables, **self.variables}.get(blank.name)
+        return None if value == "" else value
 
     def query(self, phrase: Phrase, without: Collection[str] = ()) -> Query:
         """As if the slots `without` were unfilled."""

@@ -3,12 +3,13 @@
 from servers.common.task.model import Slot
 from servers.dialogue import commands
 from servers.dialogue.answers import answer_question
-from servers.dialogue.browsing import compare, tell
+from servers.dialogue.browsing import ask_about_steps, compare, tell
 from servers.dialogue.context import is_settled
 from servers.dialogue.focus import answer_which, called_slot, move_focus
 from servers.dialogue.heard import Heard
 from servers.dialogue.merge import COUNTS, fill, merge, note_refusal, refuse, usable
 from servers.dialogue.negation import denied_slot, split_negated
+from servers.dialogue.searching import begin_anew, point, row_in_mind
 from servers.dialogue.situation import Situation
 from servers.dialogue.stretches import set_aside
 
@@ -36,9 +37,12 @@ def understand(situation: Situation, heard: Heard) -> bool:
     answered = not undone and wrong in (None, situation.asked) and answer_question(situation, heard, changing)
     if queued := set_aside(situation, heard, answered):
         situation.remark("noted")
+    source, row = situation.frame, row_in_mind(situation, heard)
     named = move_focus(situation, heard)
-    changed = _take_values(situation, heard, answered, was_invited=changing is not None)
-    browsed = compare(situation, heard) or (not changed and tell(situation, heard))
+    begin_anew(situation, heard)
+    changed = point(situation, heard, source, row)
+    changed = _take_values(situation, heard, answered, was_invited=changing is not None) or changed
+    browsed = compare(situation, heard) or ask_about_steps(situation, heard) or (not changed and tell(situation, heard))
     was_busy = answered or changed or browsed or queued
     obeyed = commands.obey(situation, heard, was_busy=(was_busy and not heard.find("Goodbye")) or changed)
     if which and not (undone or was_busy or named or context.get("leaving")):

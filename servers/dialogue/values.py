@@ -4,14 +4,24 @@ import re
 from typing import Any
 
 from servers.common.messages import Row
-from servers.common.task.model import Slot
+from servers.common.task.model import WORDS, Slot
+from servers.common.task.phrases import Variable
 from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw
+from servers.dialogue.merge import fill
 from servers.dialogue.situation import Request, Situation
 
 MAX_CHOICES = 5
 PIN_LENGTHS = 4, 8
 _CLOCK = re.compile(r"\d\d:\d\d")
 _HALF_OF_DAY = re.compile(r"\b(?:m|am|morning|afternoon|evening|night|tonight|noon|midday|midnight|now|in)\b")
+
+
+def assume_defaults(situation: Situation) -> None:
+    for slot in situation.frame.slots.values():
+        if not slot.default or slot.name in situation.form["slots"] or slot.name in situation.form["skipped"]:
+            continue
+        if not slot.default.variable or situation.lookup(Variable(slot.default.variable)) is not None:
+            fill(situation, slot, slot.default.words, {}, 1.0)["assumed"] = True
 
 
 def complete_values(situation: Situation) -> Request | None:
@@ -100,6 +110,10 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
     """Says why a value won't do, and asks again if the caller gave it just now."""
     values = situation.form["slots"]
     filled = values[slot.name]
+    if filled.get("assumed"):
+        del values[slot.name]
+        situation.form["skipped"].append(slot.name)
+        return
     if filled.get("carried") or filled["turn"] < situation.context["turn"]:
         # It was another slot that changed.
         if not values.pop(slot.name).get("carried"):
@@ -112,6 +126,8 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
         situation.remark("not_understood")
     situation.setback(slot)
     withdraw(situation.form, slot.name)
+    if situation.frame.prompt or (situation.frame.steps and not slot.required):
+        return
     if not filled.get("doubtful") and (slot.name in values or situation.missing()[:1] != [slot]) and not slot.is_secret:
         situation.context["changing"] = slot.name
 
@@ -167,8 +183,12 @@ def _other_half(slot: Slot, filled: Filled, result: dict[str, Any]) -> str:
 def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
     filled = situation.form["slots"][slot.name]
     known = filled.get("previous", filled).get("row")
+    said = filled["parts"].get(WORDS) or ", ".join(map(str, filled["parts"].values() or [filled["value"]]))
     if not rows:
-        _turn_down(situation, slot, "unknown", value=", ".join(map(str, filled["parts"].values() or [filled["value"]])))
+        _turn_down(situation, slot, "unknown", value=said)
+    elif rows[0].get("guess"):
+        situation.remark("unknown", slot, value=said)
+        filled["choices"] = rows[:MAX_CHOICES]
     elif len({label_of(row) for row in rows}) == 1 or (known and known in rows):
         # Portland said again is the Portland that was settled on.
         settle_on(filled, known if known and known in rows else rows[0])

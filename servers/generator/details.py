@@ -10,7 +10,8 @@ from servers.common.text.normalise import spoken_words
 from servers.common.text.numbers import cardinal, ordinal
 from servers.generator.filters import FILTERS
 
-_DEFAULTS = {"again": False, "more": False, "most": None, "than": None, "other": None, "handed_over": False}
+_DEFAULTS: dict[str, Any] = dict.fromkeys(("again", "more", "handed_over", "steps", "updated", "replaces"), False)
+_DEFAULTS |= dict.fromkeys(("most", "than", "other", "groups"))
 _FILTER_BY_TYPE = {"date": "date", "time": "time", "number": "number", "digits": "spell", "pin": "spell"}
 _EXAMPLES_BY_TYPE = {"date": ["tomorrow", "next Friday"], "time": ["seven thirty P M"]}
 _MOST_EXAMPLES = 3
@@ -58,7 +59,7 @@ class Details:
 
     def _task_phrase(self, act: str, slot: Slot | None) -> Phrase | None:
         if act != "confirm":
-            return slot.prompt if slot else None
+            return slot.prompt if slot else self.frame.prompt if act == "prompt" else None
         if not slot:
             return self.frame.confirm
         parts = self.values[slot.name]["parts"] if slot.name in self.values else {}
@@ -81,10 +82,11 @@ class Details:
         name, given = act["act"], act.get("details", {})
         rows = range(1, len(given.get("rows", ())) + 1)
         answers, examples, keypad = [], [], slot.keys if slot else {}
-        if name == "clarify" or (name == "present" and slot and len(rows) > 1):
+        is_a_list = name == "present" and (slot or self.frame.prompt) and not given.get("groups")
+        if (name == "clarify" or is_a_list) and len(rows) > 1:
             answers = [f"the {ordinal(number)} one" for number in rows] + ["more"] * bool(given.get("more"))
             keypad = {str(number): f"number {cardinal(number)}" for number in rows}
-        elif name in ("confirm", "present", "found") or (name == "prompt" and slot and slot.answers):
+        elif name in ("confirm", "clarify", "present", "found") or (name == "prompt" and slot and slot.answers):
             answers, keypad = ["yes", "no"], {"1": "yes", "2": "no"}
             if name == "prompt" and slot and slot.rephrase and given.get("rephrased"):
                 answers, examples = [], list(slot.answers.values())

@@ -43,7 +43,7 @@ class Wording:
     def fixed_sentences(self) -> list[str]:
         """What is said the same in every call, and so can be synthesized ahead."""
         phrases = [phrase for slot in self._task.slots() for phrase in (slot.prompt, slot.rephrase)]
-        phrases += [frame.confirm for frame in self._task.frames.values()]
+        phrases += [phrase for frame in self._task.frames.values() for phrase in (frame.prompt, frame.confirm)]
         asked = [_tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
         return list(dict.fromkeys([*asked, *(sentence for file in self._files for sentence in file.fixed_sentences)]))
 

@@ -14,6 +14,7 @@ from servers.common.task.language import load_grammar
 from servers.common.task.model import concept_key
 from servers.common.text.context import share_context
 from servers.common.text.normalise import spoken_words
+from servers.parser.open_ends import OpenEnds, Reading
 
 if TYPE_CHECKING:
     from servers.parser.rescorer import Rescorer
@@ -29,6 +30,7 @@ class Parser(Server):
         self._search = Search(load_grammar(self._domain))
         self._rescorer = self._make_rescorer() if hearing or adapted else None
         self._speller = Speller(self._search.grammar)
+        self._open_ends = OpenEnds(self._search.grammar)
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 
     @operation(gives="tokens parse extract concepts covered coverage complete")
@@ -39,9 +41,8 @@ class Parser(Server):
         """
         tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
         parse = self._parse(tokens, expect)
-        covered = output.covered_words(parse)
-        concepts = self._concepts(tokens, parse, expect)
-        meant = any(concept["name"] != "Backchannel" for concept in concepts)
+        concepts, covered, dangles = self._read(tokens, parse, expect)
+        meant = any(concept["name"] != "Backchannel" for concept in concepts) and not dangles
         return {
             "tokens": tokens,
             "parse": output.full_form(parse),
@@ -56,9 +57,13 @@ class Parser(Server):
         wanted = set(map(concept_key, expect or ()))
         return self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
 
-    def _concepts(self, tokens: list[str], parse: Parse, expect: list[str] | None) -> list[Concept]:
+    def _read(self, tokens: list[str], parse: Parse, expect: list[str] | None) -> Reading:
+        reading = self._open_ends.read(parse, tokens, expect or ())
+        return reading._replace(concepts=self._spelled(tokens, share_context(reading.concepts), expect))
+
+    def _spelled(self, tokens: list[str], concepts: list[Concept], expect: list[str] | None) -> list[Concept]:
         """With spelled letters as the name that they stand for. Unless spelling was asked for, they must be exact."""
-        concepts, is_asked = share_context(output.concepts(parse)), "Spelling" in (expect or ())
+        is_asked = "Spelling" in (expect or ())
         if not (is_asked or any(concept["name"] == "Spelling" for concept in concepts)):
             return concepts
         letters = letters_in(tokens)
@@ -89,5 +94,5 @@ class Parser(Server):
     def parse_rivals(self, rivals: list[Keys], expect: list[str] | None = None) -> Keys:
         """Adds its `concepts` to each of the recognizer's likely texts."""
         texts = [rival["text"].split() for rival in rivals]
-        meanings = [self._concepts(words, self._parse(words, expect), expect) for words in texts]
+        meanings = [self._read(words, self._parse(words, expect), expect).concepts for words in texts]
         return {"rivals": [{**rival, "concepts": concepts} for rival, concepts in zip(rivals, meanings, strict=True)]}

@@ -23,6 +23,7 @@ class Pattern(NamedTuple):
     place: Place
     weight: float | None = None
     value: str | None = None  # The canonical value of an entry in a word list.
+    is_open: bool = False  # It ends in `...`, and so takes the skipped words after it.
 
 
 @dataclass(eq=False)

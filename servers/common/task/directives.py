@@ -8,26 +8,29 @@ from servers.common.task.model import (
     Carry,
     Child,
     Comparison,
+    Default,
     Fetch,
     Frame,
     Named,
+    Pointer,
     Slot,
     Task,
     Test,
     WordList,
 )
-from servers.common.task.phrases import NAME, parse_phrase
+from servers.common.task.phrases import NAME, Phrase, parse_phrase
 from servers.common.task.statements import Statement
 from servers.common.text.normalise import spoken_words
 
 _NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
 _THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
-_WORDING = ("Prompt", "Rephrase", "Echo")
+_WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
-OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over")
-OF_FRAME = ("Query", "Save", "Gathers", "Find")
-OF_EITHER = ("Confirm", "Called", "Less", "More", "Tells", "Fetch")
-OF_SLOT = (*_WORDING, *_TESTS, *"Sql Lookup Options Type Range Yes No Keys Example Carry Like".split())
+OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over", "Zone")
+OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once")
+OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
+_OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
+OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *"Sql Lookup Options Type Range Yes No Keys Example Like".split())
 
 _SLOT = rf"\[{NAME}\]"
 _WORDS = r".*[^\W_].*"
@@ -47,10 +50,9 @@ def describe_task(task: Task, line: Statement) -> None:
         task.tables[name] = Named(line.place, file)
     elif line.directive in ("List", "Typed_List"):
         net, sql = line.texts('[Net] "select ..."', r"\[\w+\]", ".+")
-        phrase = parse_phrase(sql, line.place, sql=True)
-        if next(phrase.blanks(), None):
-            line.fail("a List: is read before any call, so it cannot refer to slots or variables")
-        task.lists.append(WordList(net[1:-1], phrase, spoken=line.directive == "List"))
+        task.lists.append(WordList(net[1:-1], _fixed_query(sql, line), spoken=line.directive == "List"))
+    elif line.directive == "Zone":
+        task.zone = _fixed_query(line.texts('"select ..."', ".+")[0], line)
     elif line.directive == "Pronounce":
         _add_pronunciation(task, line)
     elif line.directive == "Set":
@@ -60,6 +62,17 @@ def describe_task(task: Task, line: Statement) -> None:
         task.hand_over = line.texts('"a phone number or SIP address"', r"\+?\d[\d ().-]*|sips?:[\w.+@:;=\[\]-]+")[0]
     else:
         setattr(task, line.directive.lower(), float(line.texts("a number from 0 to 1", r"0|1|0?\.\d+|1\.0+")[0]))
+
+
+def _fixed_query(sql: str, line: Statement) -> Phrase:
+    phrase = parse_phrase(sql, line.place, sql=True)
+    if next(phrase.blanks(), None):
+        line.fail(f"a {line.directive}: is read before any call, so it cannot refer to slots or variables")
+    return phrase
+
+
+def _is_on(line: Statement) -> bool:
+    return line.texts("yes or no", "(?i:yes|no)")[0].lower() == "yes"
 
 
 def _add_pronunciation(task: Task, line: Statement) -> None:
@@ -78,13 +91,19 @@ def describe_frame(frame: Frame, line: Statement) -> None:
         set_once(frame, line, line.phrase(sql=True))
     elif line.directive == "Gathers":
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
+    elif line.directive == "Group":
+        frame.groups += [Named(line.place, name) for name in line.texts("column column", NAME, then=NAME)]
+    elif line.directive in ("Steps", "Once"):
+        setattr(frame, line.directive.lower(), _is_on(line))
     else:
         setattr(frame, line.directive.lower(), line.texts("name", NAME)[0])
 
 
 def describe_either(node: Frame | Slot, line: Statement) -> None:
-    if line.directive == "Confirm":
+    if line.directive in ("Prompt", "Confirm"):
         set_once(node, line, line.phrase())
+    elif line.directive == "Page":
+        node.page = int(line.texts("a number from 1 to 5", "[1-5]")[0])
     elif line.directive == "Called":
         node.called += line.texts('"name" "other name"', _WORDS, then=_WORDS)
     elif line.directive == "Tells":
@@ -124,12 +143,29 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         slot.keys |= dict(zip(pairs[::2], pairs[1::2], strict=True))
     elif line.directive == "Example":
         slot.examples += line.texts('"words" "other words"', _WORDS, then=_WORDS)
-    elif line.directive == "Carry":
+    elif line.directive in _OF_FILLING:
+        _describe_filling(slot, line)
+    else:
+        slot.answers[line.directive.lower()] = line.texts('"value"', ".+")[0]
+
+
+def _describe_filling(slot: Slot, line: Statement) -> None:
+    if line.directive == "Carry":
         if not (match := re.fullmatch(rf"({NAME}) \[({NAME})\](?:\.({NAME}))?(?: if \[({NAME})\])?", line.written)):
             line.fail("expected Carry: Frame [slot], or Frame [slot].column, and optionally if [slot]")
         slot.carries.append(Carry(line.place, *(group or "" for group in match.groups())))
+    elif line.directive == "Default":
+        condition = ["if", rf"\$\[{NAME}\]"] * (len(line.arguments) > 1)
+        words, *rest = line.texts('"words", and optionally if $[variable]', _WORDS, *condition)
+        set_once(slot, line, Default(line.place, words, rest[1][2:-1] if rest else ""))
+    elif line.directive == "Points":
+        set_once(slot, line, Pointer(line.place, *line.texts("Frame column", NAME, NAME)))
+    elif line.directive == "Holds":
+        slot.holds += [Test(line.place, name[1:-1]) for name in line.texts("[slot] [slot]", _SLOT, then=_SLOT)]
+    elif line.directive == "Dial":
+        slot.dial = int(line.texts("a number of letters from 4 to 9", "[4-9]")[0])
     else:
-        slot.answers[line.directive.lower()] = line.texts('"value"', ".+")[0]
+        slot.assume = _is_on(line)
 
 
 def _test(line: Statement) -> Test:

@@ -28,6 +28,7 @@ def load_grammar(domain: Domain) -> Grammar:
     grammar = read_grammar(LIBRARY / "universal.gra", into=Grammar(problems=[] if is_collecting() else None))
     read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
     libraries = [TYPES[slot.type] for slot in domain.task.slots() if slot.type != "text"]
+    libraries += ["Digits" for slot in domain.task.slots() if slot.dial]
     for concept in libraries:
         if concept not in grammar.nets:
             read_grammar(LIBRARY / f"{concept.lower().removesuffix('s')}s.gra", into=grammar)
@@ -53,8 +54,9 @@ def _respell_words(grammar: Grammar) -> None:
     """Input is normalised, so `e-mail` and `12` in a pattern have to be as well."""
     for net in list(grammar.nets.values()):
         for index, pattern in enumerate(net.patterns):
-            items = tuple(_respell(item, pattern, grammar) for item in pattern.items)
-            net.patterns[index] = pattern._replace(items=items)
+            is_open = len(pattern.items) > 1 and pattern.items[-1] == Item("...") and not net.is_macro
+            items = tuple(_respell(item, pattern, grammar) for item in pattern.items[: -1 if is_open else None])
+            net.patterns[index] = pattern._replace(items=items, is_open=is_open)
 
 
 def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
@@ -65,7 +67,8 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
         return item._replace(name=item.name.rstrip("*+?"))
     words = spoken_words(item.name)
     if not words:
-        report(pattern.place, f"{item.name} is not a word that can be said")
+        hint = "; it goes last in a net's own pattern, after something else" * (item.name == "...")
+        report(pattern.place, f"{item.name} is not a word that can be said{hint}")
         return item._replace(optional=True)
     if len(words) == 1:
         return item._replace(name=words[0])
@@ -79,6 +82,7 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     nets = list(_UNIVERSAL_NETS)
     nets += ["Choice", "More", "Describe"] * any(next(frame.queries(), None) for frame in task.frames.values())
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
+    nets += ["That"] * any(slot.points for slot in task.slots())
     return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]
 
 

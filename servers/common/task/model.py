@@ -12,6 +12,8 @@ from servers.common.task.phrases import Phrase, Reference
 # Each type, and the library's concept for it.
 TYPES = {"text": "", "date": "Date", "time": "Time", "number": "Number", "digits": "Digits", "pin": "Digits"}
 CLOCK_VARIABLES = ("now", "today")
+# The concept of the words that an open pattern takes.
+WORDS = "Words"
 
 
 def concept_key(name: str) -> str:
@@ -62,6 +64,20 @@ class Comparison(NamedTuple):
     lifts: list[str]
 
 
+class Pointer(NamedTuple):
+    """A column of the row that "that one" means in another frame."""
+
+    place: Place
+    frame: str
+    column: str
+
+
+class Default(NamedTuple):
+    place: Place
+    words: str
+    variable: str
+
+
 class Fetch(NamedTuple):
     """What to ask the provider when a query finds nothing, and the table that its rows go to."""
 
@@ -85,11 +101,13 @@ class Subject:
     place: Place
     name: str
     required: bool
+    prompt: Phrase | None = None
     confirm: Phrase | None = None
     called: list[str] = field(default_factory=list)
     comparisons: dict[str, Comparison] = field(default_factory=dict)
     tells: dict[str, Named] = field(default_factory=dict)
     fetch: Fetch | None = None
+    page: int = 3
 
     @property
     def names(self) -> list[str]:
@@ -116,7 +134,6 @@ class Slot(Subject):
     children: list[Child] = field(default_factory=list)
     type: str = "text"
     range: tuple[int, int] | None = None
-    prompt: Phrase | None = None
     rephrase: Phrase | None = None
     echo: Phrase | None = None
     sql: Phrase | None = None
@@ -130,6 +147,11 @@ class Slot(Subject):
     keys: dict[str, str] = field(default_factory=dict)  # The words that keypad entries stand for.
     examples: list[str] = field(default_factory=list)
     carries: list[Carry] = field(default_factory=list)
+    holds: list[Test] = field(default_factory=list)
+    default: Default | None = None
+    points: Pointer | None = None
+    assume: bool = False
+    dial: int = 0
 
     @property
     def is_secret(self) -> bool:
@@ -157,6 +179,13 @@ class Frame(Subject):
     find: str = ""
     gathers: list[Named] = field(default_factory=list)
     part_of: "Frame | None" = field(default=None, repr=False)
+    groups: list[Named] = field(default_factory=list)
+    steps: bool = False
+    once: bool = False
+
+    @property
+    def only_informs(self) -> bool:
+        return bool(self.query and not (self.confirm or self.save))
 
     def of_type(self, kind: str) -> Slot | None:
         return next((slot for slot in self.slots.values() if slot.type == kind), None)
@@ -172,7 +201,7 @@ class Frame(Subject):
                 yield from (sql for sql in (slot.sql, *(child.sql for child in filled)) if sql)
 
     def phrases(self) -> Iterator[Phrase]:
-        found = [self.query, self.confirm, *self.fetch_phrases()]
+        found = [self.query, self.prompt, self.confirm, *self.fetch_phrases()]
         for slot in self.slots.values():
             found += slot.phrases()
             found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
@@ -195,6 +224,7 @@ class Task:
     confirm_below: float = 0.5
     echo_below: float = 0.9
     hand_over: str = ""
+    zone: Phrase | None = None
 
     @property
     def first(self) -> Frame:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
+from zoneinfo import ZoneInfo
 
-from hub.errors import HubbubError, Place, suggestion
+from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
-from servers.common.task.model import CLOCK_VARIABLES, Frame, Slot, Subject
+from servers.common.task.model import CLOCK_VARIABLES, Frame, Slot, Subject, Task
 from servers.common.task.phrases import Phrase, Reference, Variable
 from servers.common.task.sql import WHERE, Query, build_query
 
@@ -24,10 +25,23 @@ def check_queries(domain: Domain, data: DomainData) -> "Columns":
             if query := query_of(subject):
                 with sql_reported(data, query.place):
                     columns.of[subject] = _try_query(query, frame, domain, data)
+    if domain.task.zone:
+        with sql_reported(data, domain.task.zone.place):
+            zone_of(domain.task, data)
     for frame in domain.task.frames.values():
         for subject, column, place in _columns_used(frame, domain):
             columns.require([subject], column, place)
     return columns
+
+
+def zone_of(task: Task, data: DomainData) -> ZoneInfo | None:
+    """None if there is no Zone:, or it finds none."""
+    rows = data.table(build_query(task.zone, lambda _: None), 1).rows if task.zone else []
+    try:
+        return ZoneInfo(str(rows[0][0])) if rows and rows[0][0] else None
+    except (KeyError, ValueError, OSError):
+        assert task.zone
+        raise SourceError(task.zone.place, f"{rows[0][0]} is not a time zone such as Europe/Paris") from None
 
 
 def query_of(subject: Subject) -> Phrase | None:
@@ -45,9 +59,9 @@ class Columns:
 
     def __init__(self, domain: Domain) -> None:
         self.of: dict[Subject, list[str]] = {}
-        # What a `complete` hook adds can't be known without running it, but its name should be in the code.
+        # What a hook adds can't be known without running it, but its name should be in the code.
         self._in_hooks: set[str] | None = None
-        if not is_lost("hooks") and "complete" in domain.hooks:
+        if not is_lost("hooks") and {"complete", "compute"} & domain.hooks.keys():
             self._in_hooks = set(re.findall(r"\w+", "\n".join(domain.hook_sources)))
 
     def may_have(self, subject: Subject, column: str) -> bool:
@@ -132,5 +146,8 @@ def _columns_used(frame: Frame, domain: Domain) -> Iterator[tuple[Subject, str, 
     for subject in (frame, *frame.slots.values()):
         yield from ((subject, comparison.column, comparison.place) for comparison in subject.comparisons.values())
         yield from ((subject, column, place) for place, column in subject.tells.values())
+    yield from ((frame, column, place) for place, column in frame.groups)
+    for pointer in (slot.points for slot in frame.slots.values() if slot.points):
+        yield domain.task.frames[pointer.frame], pointer.column, pointer.place
     for carry in (carry for slot in frame.slots.values() for carry in slot.carries if carry.column):
         yield domain.task.frames[carry.frame].slots[carry.slot], carry.column, carry.place

@@ -17,8 +17,15 @@ def link_frame(frame: Frame) -> None:
     for slot in frame.slots.values():
         if slot.type != "text" and not any(child.fills for child in slot.children) and not slot.options:
             slot.children.append(Child(slot.place, TYPES[slot.type], fills=True))
-    for phrase in (frame.query, frame.confirm, *frame.fetch_phrases()):
+        if slot.dial and not slot.child("Digits"):
+            slot.children.append(Child(slot.place, "Digits", fills=True))
+    for phrase in (frame.query, frame.prompt, frame.confirm, *frame.fetch_phrases()):
         _link(phrase, frame, None, None)
+    if (frame.prompt or frame.groups or frame.steps) and not (frame.only_informs or has_lost(frame, "Query")):
+        place = frame.prompt.place if frame.prompt else frame.place
+        report(place, "a frame's own Prompt:, Group: or Steps: needs a Query:, and no Confirm: or Save:")
+    if frame.once and not (frame.save or has_lost(frame, "Save")):
+        report(frame.place, "Once: needs a Save:")
     _link_rows(frame, frame, frame.query)
     for slot in frame.slots.values():
         _link_rows(slot, frame, slot.options)
@@ -30,6 +37,7 @@ def link_frame(frame: Frame) -> None:
         slot.when, slot.implies, slot.after, slot.differs = (
             _link_test(test, frame) for test in (slot.when, slot.implies, slot.after, slot.differs)
         )
+        slot.holds[:] = filter(None, [_link_test(test, frame) for test in slot.holds])
         for place, cause in () if has_lost(slot, "Type") else _contradictions(slot, frame):
             report(place, cause)
 
@@ -41,6 +49,10 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
             yield slot.after.place, "After: compares two slots of the same Type: date, time or number"
     if slot.range and slot.type not in ("number", "time", "digits", "pin"):
         yield slot.place, f"[{slot.name}] has a Range:, which needs Type: number, time, digits or pin"
+    if (slot.assume or slot.holds) and not (slot.options or has_lost(slot, "Options")):
+        yield slot.place, f"[{slot.name}] has Assume: or Holds:, which need Options:"
+    if slot.dial and not (slot.lookup or has_lost(slot, "Lookup")):
+        yield slot.place, f"[{slot.name}] has Dial:, which needs a Lookup: to read the keys"
     if slot.is_secret and not (frame.save or frame.find or has_lost(frame, "Save", "Find")):
         yield slot.place, "a slot of Type: pin belongs in a frame with Save: or Find:"
     if slot.lookup and all(used.slot != slot.name and used.slot in frame.slots for used in slot.lookup.references()):
@@ -85,6 +97,8 @@ def link_frames(task: Task) -> None:
     task.first.required |= not task.first.part_of
     for slot in task.slots():
         slot.carries[:] = filter(None, [_link_carry(task, carry) for carry in slot.carries])
+        if slot.points and not find_frame(task, slot.points.frame, slot.points.place):
+            slot.points = None
 
 
 def _link_carry(task: Task, carry: Carry) -> Carry | None:

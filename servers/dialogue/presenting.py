@@ -1,0 +1,73 @@
+"""Presents a query's rows, or says why there are none."""
+
+from typing import Any
+
+from servers.common.messages import Act
+from servers.common.task.model import Slot
+from servers.dialogue import searching
+from servers.dialogue.context import Offer, is_overview, label_of, page_of
+from servers.dialogue.merge import fill
+from servers.dialogue.retrieval import ask_for_rows
+from servers.dialogue.situation import RECONSIDER, Move, Situation
+
+
+def present(situation: Situation, slot: Slot | None) -> Move:
+    name = slot.name if slot else ""
+    offer = situation.form["offers"].get(name)
+    if not offer or not (offer["rows"] or "untried" in offer):
+        return ask_for_rows(situation, name)
+    if not offer["rows"]:
+        return _explain_nothing(situation, slot, offer)
+    if slot and slot.assume and len(offer["rows"]) == 1 and name not in situation.form["slots"]:
+        row = offer["rows"][0]
+        fill(situation, slot, row.get("value", label_of(row)), {}, 1.0)["row"] = row
+        return RECONSIDER
+    again = offer["presented"] and situation.question["act"] == "present" and situation.asked is slot
+    offer["presented"] = True
+    details: dict[str, Any] = {
+        "total": offer.get("total", len(offer["rows"])),
+        "offset": offer["offset"],
+        "more": offer["offset"] + offer["size"] < len(offer["rows"]),
+        "again": again,
+        "asking": True,
+    }
+    if situation.frame.steps and not slot:
+        return _present_steps(situation, offer, details)
+    if view := situation.form["views"].get(name):
+        way = situation.lister(name)[0].comparisons[view["phrase"]]
+        details |= {"most": way.most} if view["bound"] is None else {"than": way.than}
+        offer["listed"] = True
+    if is_overview(offer):
+        return situation.act("present", rows=offer["rows"], groups=offer["groups"], **details)
+    return situation.act("present", slot, rows=page_of(offer), **details)
+
+
+def _present_steps(situation: Situation, offer: Offer, details: dict[str, Any]) -> Act:
+    rows, turn, slots = offer["rows"][offer["offset"] :], situation.context["turn"], situation.frame.slots
+    is_new = any(slots[n].required and f["turn"] == turn for n, f in situation.form["slots"].items())
+    updated = situation.is_following_steps and not is_new
+    if (asked := situation.form.pop("asked", [])) and updated:
+        for column in asked:
+            situation.remark("tell", rows=rows, column=column)
+        details["again"] = True
+    return situation.act("present", rows=rows, updated=updated, steps=True, **details)
+
+
+def _explain_nothing(situation: Situation, slot: Slot | None, offer: Offer) -> Move:
+    """Finds what is in the way. An optional wish is dropped aloud, and a required value is asked for again."""
+    if offer["untried"]:
+        return ask_for_rows(situation, slot.name if slot else "", without=offer["untried"][0])
+    if situation.frame.prompt and not slot:
+        searching.widen(situation, offer)
+        return RECONSIDER
+    blamed, values = [situation.frame.slots[name] for name in offer.get("blamed", ())], situation.form["slots"]
+    if blamed and not blamed[0].required:
+        for wish in blamed:
+            situation.remark("relaxed", wish, value=values.pop(wish.name)["value"])
+        return RECONSIDER
+    situation.remark("nothing_found", slot, other=blamed[0].name if blamed else None)
+    if not situation.frame.slots:
+        situation.form["finished"] = True
+        return RECONSIDER
+    situation.context["changing"] = blamed[0].name if blamed else ""
+    return situation.act("prompt", blamed[0]) if blamed else situation.act("change")

@@ -1,0 +1,77 @@
+"""A frame that only informs: when a new search begins, which row is meant, and what follows when nothing fits."""
+
+from servers.common.messages import Act, Row
+from servers.common.task.model import Frame
+from servers.dialogue.choosing import by_position
+from servers.dialogue.context import Offer, new_form, page_of
+from servers.dialogue.heard import Heard, confidence_of, descendants
+from servers.dialogue.merge import fill, usable
+from servers.dialogue.parts import focus_on, values_of
+from servers.dialogue.situation import Situation
+
+
+def begin_anew(situation: Situation, heard: Heard) -> None:
+    """Empties the last search if the utterance is a new question, and not a narrowing of it."""
+    frame, form = situation.frame, situation.form
+    offer, given = form["offers"].get(""), list(usable(frame, heard.concepts))
+    if not (frame.prompt and offer and offer["presented"] and given) or heard.denied or heard.find("Change"):
+        return
+    names = [concept["name"] for concept in given]
+    held = [frame.slots[name] for name in form["slots"]]
+    replaces = any(frame.slot(name) is slot or slot.child(name) for name in names for slot in held)
+    if heard.find(frame.name) or (len(offer["rows"]) == 1 and not replaces):
+        situation.context["forms"][frame.name] = new_form()
+
+
+def row_in_mind(situation: Situation, heard: Heard) -> Row | None:
+    """The row of the frame in focus that "that one" or "the second one" means."""
+    offer = situation.form["offers"].get("")
+    if not offer or not offer["presented"] or not (page := page_of(offer)):
+        return None
+    if heard.find("Choice"):
+        return by_position(heard, page)
+    return page[0] if len(page) == 1 else offer.get("discussed")
+
+
+def point(situation: Situation, heard: Heard, source: Frame, row: Row | None) -> bool:
+    """Gives the row that was in mind in `source` to the slot that Points: there."""
+    said = heard.find("That") or heard.find("Choice")
+    for slot in situation.frame.slots.values():
+        if said and row and slot.points and slot.points.frame == source.name and source is not situation.frame:
+            fill(situation, slot, row[slot.points.column], {}, confidence_of(said))
+            heard.concepts = [c for c in heard.concepts if not any(part is said for part in descendants([c]))]
+            return True
+    return False
+
+
+def suspects(situation: Situation, oldest_first: list[str]) -> list[list[str]]:
+    """A search never drops everything, and drops a name last."""
+    order = sorted(oldest_first, key=lambda name: bool(situation.frame.slots[name].lookup and _names(situation, name)))
+    return [*([name] for name in order if len(order) > 1), *(order[:count] for count in range(2, len(order)))]
+
+
+def _names(situation: Situation, name: str) -> bool:
+    return not situation.frame.slots[name].child("Date")
+
+
+def widen(situation: Situation, offer: Offer) -> None:
+    """Says that nothing fits, and drops what was in the way: if that is not known, everything."""
+    form = situation.form
+    situation.remark("nothing_found", values=values_of(form))
+    for name in offer.get("blamed") or list(form["slots"]):
+        del form["slots"][name]
+    del form["offers"][""]
+
+
+def go_home(situation: Situation) -> None:
+    home = situation.task.first
+    situation.context["forms"].pop(home.name, None)
+    focus_on(situation, home)
+
+
+def ask_anything(situation: Situation) -> Act:
+    """`again` is for "what else?", once something has been answered."""
+    context = situation.context
+    is_unanswered = situation.question["act"] == "prompt" and not situation.question["details"]["again"]
+    is_fresh = not context["turn"] or any(remark["act"] == "restart" for remark in context["remarks"])
+    return situation.act("prompt", again=not (is_fresh or is_unanswered))

@@ -1,0 +1,142 @@
+"""Gives a pattern that ends in `...` the skipped words after it, as the concept [Words]."""
+
+from collections.abc import Collection
+from functools import cache
+from typing import NamedTuple
+
+from servers.common.messages import Concept
+from servers.common.phoenix import output
+from servers.common.phoenix.grammar import Grammar, is_concept
+from servers.common.phoenix.search import Parse, Slot
+from servers.common.phoenix.trees import Node
+from servers.common.task.model import WORDS, concept_key
+
+# Inside a name that is not known, these are only more of the name.
+_ALWAYS_PART = frozenset(("number", "digits", "spelling"))
+
+
+class Reading(NamedTuple):
+    """`dangles` if the last thing said is an open pattern that has taken nothing."""
+
+    concepts: list[Concept]
+    covered: list[int]
+    dangles: bool = False
+
+
+class _Piece(NamedTuple):
+    """A slot, by its words' places. `opens` are the nets from its own down to the open one, if it ends in one."""
+
+    slot: Slot
+    first: int
+    last: int
+    opens: list[Node]
+
+
+class OpenEnds:
+    def __init__(self, grammar: Grammar) -> None:
+        self._grammar = grammar
+        self._parts_of = cache(self._nets_below)
+
+    def read(self, parse: Parse, words: list[str], expected: Collection[str]) -> Reading:
+        pieces = [
+            _Piece(slot, places[0], places[-1], _open_end(slot.tree))
+            for slot in parse.slots
+            if (places := output.covered_words(parse._replace(slots=[slot])))
+        ]
+        is_awaited = WORDS in expected
+        if not (is_awaited or any(piece.opens for piece in pieces)):
+            return Reading(output.concepts(parse), output.covered_words(parse))
+        reading, at = Reading([], []), 0
+        if is_awaited:
+            at = self._read_bare(reading, parse, words, pieces, frozenset(map(concept_key, expected)))
+        while at < len(pieces):
+            piece, at = pieces[at], at + 1
+            concepts, end = output.concepts(parse._replace(slots=[piece.slot])), piece.last + 1
+            if piece.opens:
+                taken, end = _stretch(pieces[at:], len(words), self._parts_of(piece.opens[-1].net.name))
+                at += taken
+                if not _take_words(concepts, piece, parse, words, end):
+                    reading = reading._replace(dangles=end == len(words))
+                    concepts = []
+            reading.concepts.extend(concepts)
+            reading.covered.extend(range(piece.first, end))
+        return reading._replace(concepts=_without_guesses_beside_names(reading.concepts))
+
+    def _nets_below(self, net: str) -> frozenset[str]:
+        return frozenset(map(concept_key, self._grammar.reachable(self._grammar.nets[net].calls())))
+
+    def _read_bare(
+        self, reading: Reading, parse: Parse, words: list[str], pieces: list[_Piece], parts: frozenset[str]
+    ) -> int:
+        """An answer with no pattern before it. Gives the number of pieces that it took in."""
+        taken, end = _stretch(pieces, len(words), parts)
+        is_one_name = taken == 1 and (pieces[0].first, pieces[0].last + 1) == (0, end)
+        # Skipped words before a pattern of their own, as in "well I wonder who wrote ...", are only talk.
+        is_talk = any(piece.opens or _key(piece) in parts for piece in pieces[taken:])
+        if (
+            not end
+            or is_one_name
+            or is_talk
+            or any(_key(piece) not in parts | _ALWAYS_PART for piece in pieces[:taken])
+        ):
+            return 0
+        reading.concepts.append(_words(words, 0, end))
+        reading.covered.extend(range(end))
+        return taken
+
+
+def _key(piece: _Piece) -> str:
+    return concept_key(piece.slot.tree.net.name)
+
+
+def _open_end(tree: Node) -> list[Node]:
+    path = [tree]
+    while not path[-1].net.patterns[path[-1].pattern].is_open:
+        if not path[-1].children or path[-1].children[-1].end != tree.end:
+            return []
+        path.append(path[-1].children[-1])
+    return path
+
+
+def _stretch(following: list[_Piece], length: int, parts: frozenset[str]) -> tuple[int, int]:
+    """How many of the pieces are only more of the unknown words, and where those words end."""
+    taken = next((at for at, piece in enumerate(following) if piece.opens), len(following))
+    end = following[taken].first if taken < len(following) else length
+    while taken and (piece := following[taken - 1]).last + 1 == end and _key(piece) not in parts | _ALWAYS_PART:
+        taken, end = taken - 1, piece.first
+    return taken, end
+
+
+def _take_words(concepts: list[Concept], piece: _Piece, parse: Parse, words: list[str], end: int) -> bool:
+    """False if the open pattern has nothing in it."""
+    node = piece.opens[-1]
+    named = [child for child in node.children if is_concept(child.net.name)]
+    own_words = named[0].start if named else node.end
+    start = parse.places[own_words - 1] + 1 if own_words > max(node.start, 1) else parse.places[own_words]
+    if len(named) == 1 and end - start == min(named[0].end, len(parse.tokens) - 1) - named[0].start:
+        return True
+    if start >= end:
+        return False
+    siblings = concepts
+    for name in dict.fromkeys(outer.net.name for outer in piece.opens if is_concept(outer.net.name)):
+        owner = next(concept for concept in reversed(siblings) if concept["name"] == name)
+        owner["words"] = list(range(owner["words"][0], end))
+        siblings = owner["children"]
+    if siblings is concepts:
+        concepts.clear()
+    siblings.append(_words(words, start, end))
+    return True
+
+
+def _words(words: list[str], start: int, end: int) -> Concept:
+    return Concept(name=WORDS, value=" ".join(words[start:end]), words=list(range(start, end)), children=[])
+
+
+def _without_guesses_beside_names(concepts: list[Concept]) -> list[Concept]:
+    """In "to the bank to get cash", the second "to" leads nowhere."""
+
+    def is_guess(concept: Concept) -> bool:
+        return [child["name"] for child in concept["children"]] == [WORDS]
+
+    named = {concept["name"] for concept in concepts if concept["children"] and not is_guess(concept)}
+    return [concept for concept in concepts if not (is_guess(concept) and concept["name"] in named)]
