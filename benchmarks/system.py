@@ -20,7 +20,9 @@ BOOKING = (
     "yes please",
     "I'm coming back on March ninth",
     "I'll take the second one",
+    "no that's all",
     "yes that's right",
+    "no thanks",
 )
 STARTS, BOOKINGS = 7, 40
 

@@ -85,7 +85,7 @@ def test_a_file_that_is_still_being_written_is_waited_for(shop, monkeypatch):
 
 
 def test_a_server_that_dies_while_the_files_are_wrong_comes_back_as_it_was(shop, write):
-    backend = "SERVER: backend\nSTART: servers.backend.server:Backend\nOPERATIONS: select resolve save find\n"
+    backend = "SERVER: backend\nSTART: servers.backend.server:Backend\nOPERATIONS: select resolve save find localize\n"
     with hubbub.System(shop, script=write("own.pgm", f"#include main.pgm\n{backend}")) as system:
         edit(shop / "prices.py", "def ", "deaf ")
         (shop / "fruit.csv").unlink()

@@ -25,7 +25,7 @@ SHORT_CHANGE = {
 SERVER: backend
 START: cheat.py:Cheat
 RUN: thread
-OPERATIONS: select resolve save find
+OPERATIONS: select resolve save find localize
 """,
     "cheat.py": """\
 from hubbub import operation

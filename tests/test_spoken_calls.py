@@ -33,8 +33,10 @@ def test_a_whole_booking(system, database, caller, tmp_path):
         "the second one": ("prompt", "trip_type"),
         "yes please": ("prompt", "return_date"),
         "March ninth in the evening": ("present", "inbound"),
-        "I'll take the first one": ("confirm", None),
-        "yes that's right": ("close", None),
+        "I'll take the first one": ("add", None),
+        "no that's all": ("confirm", None),
+        "yes that's right": ("prompt", "pin"),
+        "no thank you": ("close", None),
     }
     files = [caller(line) for line in lines]
     with system.call(now=NOW, recording=tmp_path / "call.wav") as call:

@@ -47,7 +47,8 @@ def saved(folder, phone):
 def reach_the_summary(phone):
     phone.wait(0.1)
     phone.type(READY)
-    assert phone.type("the first one")["act"] == "confirm"
+    phone.type("the first one")
+    assert phone.type("that's all")["act"] == "confirm"
 
 
 def cough():
@@ -164,7 +165,8 @@ def test_an_interrupted_confirmation_confirms_nothing(phone, words, saved, by_ke
     phone.hear_out()
     assert (saved(), phone.turns[-1]["act"]) == (0, "confirm")
     phone.say(yes)
-    phone.until(lambda: phone.turns[-1]["done"], 2)
+    phone.until(lambda: phone.turns[-1]["asks"] == "pin", 2)
+    phone.type("no")
     assert saved() == 1
 
 

@@ -1,6 +1,7 @@
 """Draws what a caller wants: values that the task allows and its data can satisfy."""
 
 import random
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import product
@@ -177,11 +178,17 @@ def _carried(slot: Slot, earlier: list[Part]) -> Value | None:
     return None
 
 
+def _is_out_of_hours(slot: Slot, value: Value) -> bool:
+    """Where the hours are 13 to 23, nobody who says "after eleven" means the morning."""
+    times = re.findall(r"\d\d:\d\d", str(value["value"])) if slot.type == "time" else []
+    return any(slot.range and not f"{slot.range[0]:02}:00" <= time <= f"{slot.range[1]:02}:00" for time in times)
+
+
 def _check(part: Part) -> None:
     values = part.values
     for slot in _filled(part):
         own = values[slot.name]
         early = slot.after and slot.after.slot in values and own["value"] < values[slot.after.slot]["value"]
         same = slot.differs and slot.differs.slot in values and own["value"] == values[slot.differs.slot]["value"]
-        if early or same or (slot.implies and not slot.implies.holds(values)):
+        if early or same or _is_out_of_hours(slot, own) or (slot.implies and not slot.implies.holds(values)):
             raise _UnattainableError(f"{slot.place}: no value of [{slot.name}] fitted the other slots")

@@ -17,6 +17,7 @@ ANSWERS = {
     "trip_type": "Yes, please.",
     "return_date": "I'm coming back three days later, in the evening.",
     "inbound": "I'll take the first one.",
+    "pin": "No, thank you.",
 }
 MAX_TURNS = 16
 # The caller is the system's own voice played faster, so that the two can be told apart.
@@ -26,6 +27,8 @@ CALLER_SPEED = 1.08
 def answer_to(turn: hubbub.Turn) -> str:
     if turn.act == "clarify":
         return "Portland, Oregon."
+    if turn.act == "add":
+        return "No, that's all."
     return "Yes, that's right." if turn.act == "confirm" else ANSWERS.get(turn.asks or "", "Let's start over.")
 
 

@@ -1,5 +1,6 @@
-"""The command that loads a domain's data."""
+"""The commands that load a domain's data, and count what callers have saved."""
 
+from datetime import date
 from pathlib import Path
 
 from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
@@ -11,3 +12,9 @@ def add_to(commands: Commands) -> None:
     load.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
     load.add_argument("file", metavar="FILE", nargs="?", type=Path, help="it replaces whatever was imported before")
     load.add_argument("--reset", action="store_true", help="go back to the domain's own data")
+
+    tally = commands.add("tally", "tally", "Count what callers have saved, such as votes")
+    tally.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    tally.add_argument("--kind", help="which Save: of the task, if it has several")
+    tally.add_argument("--by", metavar="SLOT", help="by default, the first required slot")
+    tally.add_argument("--since", metavar="DATE", type=date.fromisoformat, help="leave out earlier records")

@@ -33,7 +33,7 @@ def has_another(engine: sa.Engine, domain: str, kind: str, owner: str, call: str
     return any(content.get("owner") == owner for content in _contents(engine, domain, kind, is_theirs, is_other))
 
 
-def tally(engine: sa.Engine, domain: str, kind: str, slot: str, since: float = 0) -> list[Count]:
+def count_records(engine: sa.Engine, domain: str, kind: str, slot: str, since: float = 0) -> list[Count]:
     """Most first. A value is shown by the label that it was last saved with."""
     saved = _contents(engine, domain, kind, records.c.time >= since)
     latest = {content.get("owner", at): content for at, content in enumerate(saved)}
