@@ -18,7 +18,7 @@ from servers.confidence.voting import shared_words
 from servers.parser.server import Parser
 from training.listening import listening
 from training.measures import area_under_curve, calibration_error, edits
-from training.turns import CENSUS, Turn, census_turns, in_the_wild, read_turns, travel_turns
+from training.turns import CENSUS, Turn, census_turns, in_the_wild, read_turns, reply_turns, travel_turns
 
 LEVELS = ("word", "concept", "utterance")
 # On standardised features. It is strong, so that no weight is there only to cancel another.
@@ -42,9 +42,9 @@ def hear_all(domain: str | None, turns: Iterator[Turn], sentences: Path | None =
     parser, heard = Parser(domain) if domain else None, []
     for start, (script, own) in enumerate(zip(("", ONE_DECODER), tee(turns), strict=True)):
         with listening(domain, sentences, script) as hear:
-            for samples, rate, said in islice(own, start, None, 2):
+            for samples, rate, said, state in islice(own, start, None, 2):
                 concepts = parser.parse(" ".join(said))["concepts"] if parser else []
-                heard.append(Heard(hear(samples, rate), said, set(map(meaning_of, within(concepts)))))
+                heard.append(Heard(hear(samples, rate, state), said, set(map(meaning_of, within(concepts)))))
     return [turn for turn in heard if turn.token.get("words") and "rivals" in turn.token]
 
 
@@ -104,6 +104,7 @@ def gather(data: Path) -> dict[str, list[Heard]]:
         return {
             "census": hear_all(CENSUS, in_the_wild(census_turns(data), data)),
             "travel": hear_all("travel", in_the_wild(travel_turns(data), data)),
+            "replies": hear_all("travel", in_the_wild(reply_turns(data), data)),
             "reading": hear_all(None, in_the_wild(read_turns(data, Path(sentences.name)), data), Path(sentences.name)),
         }
 

@@ -1,9 +1,10 @@
-"""Transcribed turns to train confidence on, in three settings. The coffee domain is left out, to test it on."""
+"""Transcribed turns to train confidence on, in four settings. The coffee domain is left out, to test it on."""
 
 import json
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,19 @@ ANSWERS = (
     "yes|no|yeah|that's right|no thanks|start over|help|goodbye|the second one|one way|round trip|tomorrow|next friday|"
     "in the morning|after six|Boston|Denver|from Seattle|to Atlanta|Chicago please|on Delta|March twelfth|Miami|Austin"
 )
+# For each dialogue state, what answers it. Every state also hears some of ASIDES, which no grammar has.
+REPLIES = {
+    "confirm": "yes|no|yeah|nope|yep|correct|right|wrong|sure|yes please|no thanks|okay|yes|no",
+    "ask:Trip.trip_type": "yes|no|one way|round trip",
+    "ask:Trip.origin": "Dallas|Reno|Paris|Tampa|Rome|Phoenix|from Tulsa|help",
+    "ask:Trip.depart_date": "today|Monday|Friday|the ninth|May third|repeat",
+    "choose": "more|the last one|the third|cheaper|later|no",
+    "add": "no|that's all|a hotel|a car",
+}
+ASIDES = (
+    "mess|snow|chess|dog|lunch|shoes|ouch|kettle|butter|window|carpet|yellow|nose|jam|sit down|come here|shut up|"
+    "oh dear|my keys|bless you|wow|pencil|Jess|Joe"
+)
 NOISY_SHARE, TELEPHONE_SHARE = 0.35, 0.5
 
 
@@ -30,6 +44,7 @@ class Turn(NamedTuple):
     samples: Samples
     rate: int
     words: list[str]
+    state: str = ""
 
 
 def census_turns(data: Path) -> Iterator[Turn]:
@@ -43,15 +58,22 @@ def travel_turns(data: Path) -> Iterator[Turn]:
     """People's requests and short answers, synthesized; then real dates, and real speech about other things."""
     requests = [json.loads(line)["text"] for line in (data / "travel/atis.jsonl").read_text().splitlines()]
     texts = [*[text for text in requests if len(text.split()) < 12][::18], *ANSWERS.split("|") * 3]
-    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
-        for number, text in enumerate(texts):
-            voice = VOICES[number % 7 % len(VOICES)]
-            subprocess.run(["flite", "-voice", voice, "-t", text, "-o", file.name], check=True)
-            samples, rate = read_audio(Path(file.name))
-            yield Turn(np.pad(samples, rate // 4), rate, spoken_words(text))
+    for number, text in enumerate(texts):
+        yield _synthesized(text, VOICES[number % 7 % len(VOICES)])
     an4 = read_recordings(data / "an4/train.jsonl")[1::2]
     plain = [recording for recording in an4 if min(map(len, recording.words)) > 1]
     yield from _recorded([*plain[:70], *read_recordings(data / "voice")[30:50], *_children(data)[5::35]])
+
+
+def reply_turns(data: Path) -> Iterator[Turn]:
+    """A word or two after a travel prompt, which is most of what callers say. First synthesized, then real."""
+    replies = [(text, state) for state, texts in REPLIES.items() for text in texts.split("|")]
+    replies += zip(ASIDES.split("|"), cycle(("confirm", *REPLIES)))
+    for number, (text, state) in enumerate(replies):
+        for skipped in range(1, len(VOICES)):
+            yield _synthesized(text, VOICES[(number + skipped) % len(VOICES)])._replace(state=state)
+    words = [recording for recording in read_recordings(data / "an4/train.jsonl") if len(recording.words) == 1]
+    yield from (turn._replace(state="confirm") for turn in _recorded(words))
 
 
 def read_turns(data: Path, sentences: Path) -> Iterator[Turn]:
@@ -64,14 +86,21 @@ def read_turns(data: Path, sentences: Path) -> Iterator[Turn]:
 def in_the_wild(turns: Iterator[Turn], data: Path) -> Iterator[Turn]:
     """Some in noise, and some by telephone."""
     random, noises = np.random.default_rng(0), {}
-    for samples, rate, words in turns:
+    for samples, rate, words, state in turns:
         if random.random() < NOISY_SHARE:
             if rate not in noises:
                 noises[rate] = [noise(data, kind, rate) for kind in NOISES]
             samples = mix(samples, noises[rate][random.integers(len(NOISES))], rate, random.uniform(6, 24), random)
         if random.random() < TELEPHONE_SHARE:
             samples, rate = by_telephone(samples, rate), NARROWBAND
-        yield Turn(samples, rate, words)
+        yield Turn(samples, rate, words, state)
+
+
+def _synthesized(text: str, voice: str) -> Turn:
+    with tempfile.NamedTemporaryFile(suffix=".wav") as file:
+        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", file.name], check=True)
+        samples, rate = read_audio(Path(file.name))
+    return Turn(np.pad(samples, rate // 4), rate, spoken_words(text))
 
 
 def _children(data: Path) -> list[Recording]:
