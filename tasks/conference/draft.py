@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -13,10 +13,10 @@ from hub.errors import HubbubError, Place, SourceError
 
 from .kinds import kind_of
 from .programme import Event, Programme
-from .prose import folded, is_somebody, plain_text
+from .prose import folded, is_somebody, one_line, plain_text, printable
 from .zones import after, fixed_zone, on_the_clock
 
-MAX_BYTES = 64 << 20
+MAX_BYTES = 32 << 20
 MAX_EVENTS = 20_000
 MAX_TITLE_LENGTH = 1000
 MAX_MISTAKES_SHOWN = 10
@@ -52,6 +52,7 @@ class Draft:
     zone: ZoneInfo | None = None
     entries: list[Entry] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    assumed: Counter[str] = field(default_factory=Counter)
     left_out: Counter[str] = field(default_factory=Counter)
     mistakes: list[str] = field(default_factory=list)
 
@@ -70,7 +71,7 @@ class Draft:
                 raise HubbubError("\n".join([*self.mistakes, "The rest of the file was not read."])) from None
 
     def add(self, entry: Entry) -> None:
-        if not entry.title.strip():
+        if not printable(entry.title):
             raise ValueError("the event has no title")
         if len(entry.title) > MAX_TITLE_LENGTH:
             raise ValueError(f"the title is longer than the limit of {MAX_TITLE_LENGTH:,} characters")
@@ -89,6 +90,12 @@ class Draft:
             raise self.error(f"more events than the limit of {MAX_EVENTS:,}")
         self.entries.append(entry)
 
+    def take_commonest_zone(self) -> None:
+        """For files that name a zone with each time, and none for the whole."""
+        zones = Counter(entry.start.tzinfo for entry in self.entries if isinstance(entry.start.tzinfo, ZoneInfo))
+        if zones and not self.zone:
+            self.zone = zones.most_common(1)[0][0]
+
     def finish(self) -> Programme:
         if self.mistakes:
             raise HubbubError("\n".join(self.mistakes))
@@ -97,12 +104,13 @@ class Draft:
         zone = self.zone or self._zone_of_offsets()
         events = [_event(entry, zone) for entry in self.entries]
         open_ended = [at for at, entry in enumerate(self.entries) if entry.end is None]
-        if guessed := _guess_ends(events, open_ended):
-            self.notes.append(f"Events with no end, taken to last until the next in the room or an hour: {guessed:,}.")
+        guessed = _guess_ends(events, open_ended)
+        self.assumed["Events with no end, taken to last until the next in the room, or else an hour"] = guessed
+        self.notes += [f"{what}: {count:,}." for what, count in self.assumed.items() if count]
         distinct = list(dict.fromkeys(events))
         self.left_out["they repeat another"] += len(events) - len(distinct)
-        distinct.sort(key=lambda event: event.start)
-        name = " ".join(self.name.split())
+        distinct.sort(key=lambda event: event.start.astimezone(UTC) if zone else event.start)
+        name = one_line(self.name)
         return Programme(name, zone.key if zone else None, _with_ids(distinct), self.notes + self._omissions())
 
     def _omissions(self) -> list[str]:
@@ -114,7 +122,7 @@ class Draft:
             hours = f"{offset // timedelta(hours=1):+}" if offset else ""
             self.notes.append(f"The file names no time zone, and its times are in UTC{hours}, so that is used.")
             return ZoneInfo(name)
-        self.notes.append("The file names no time zone, so its times are taken as written, on this computer's clock.")
+        self.notes.append("The file names no time zone, so its times are taken as local time.")
         return None
 
 
@@ -123,10 +131,10 @@ def _event(entry: Entry, zone: ZoneInfo | None) -> Event:
     end = on_the_clock(entry.end, zone) if isinstance(entry.end, datetime) else after(start, entry.end or timedelta())
     if zone is None:
         start, end = start.replace(tzinfo=None), end.replace(tzinfo=None)
-    speakers = tuple(dict.fromkeys(filter(is_somebody, (" ".join(name.split()) for name in entry.speakers))))
-    session = "" if folded(entry.session) in _NO_SESSION else " ".join(entry.session.split())
+    speakers = tuple(dict.fromkeys(filter(is_somebody, map(one_line, entry.speakers))))
+    session = "" if folded(entry.session) in _NO_SESSION else one_line(entry.session)
     kind = kind_of(entry.title, entry.label, session, bool(speakers))
-    title, room = entry.title.strip(), entry.room.strip()
+    title, room = printable(entry.title), printable(entry.room)
     return Event(entry.id.strip(), title, start, end, room, speakers, session, kind, plain_text(entry.abstract))
 
 
@@ -156,7 +164,7 @@ def _with_ids(events: list[Event]) -> list[Event]:
     seen: Counter[str] = Counter()
     named = []
     for key, event in zip(ids, events, strict=True):
-        if shared[key] > 1:
+        if shared[key] > 1 and (event.id or event.speakers):
             key += "-" + _digest(" ".join([event.title, *sorted(event.speakers)]))
         seen[key] += 1
         named.append(replace(event, id=key if seen[key] == 1 else f"{key}-{seen[key]}"))

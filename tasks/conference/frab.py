@@ -8,7 +8,9 @@ from servers.common.task import cells
 
 from .draft import DAWN, DAY, Draft, Entry
 
-_CLOCK = re.compile(r"(?:(\d+):(?=\d\d:(?!00)))?(\d+):([0-5]\d)(?::\d\d)?")
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::\d\d)?")
+# Pretalx's 1:02:00 is a day and two hours, and pentabarf's 01:02:00 ends in seconds.
+_DAYS = re.compile(r"([1-9]):([01]\d|2[0-3]):([0-5]\d)")
 
 
 def add_event(
@@ -46,8 +48,10 @@ def clock(text: str) -> timedelta:
 
 
 def _duration(text: str) -> timedelta:
+    if found := _DAYS.fullmatch(text):
+        return timedelta(days=int(found[1]), hours=int(found[2]), minutes=int(found[3]))
     if found := _CLOCK.fullmatch(text):
-        return timedelta(days=int(found[1] or 0), hours=int(found[2]), minutes=int(found[3]))
+        return timedelta(hours=int(found[1]), minutes=int(found[2]))
     return timedelta(minutes=cells.read_minutes(text))
 
 

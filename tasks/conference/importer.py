@@ -1,28 +1,76 @@
-"""Reads a programme from any of the formats in docs/programmes.md."""
+"""Reads a programme from any of the formats in docs/programmes.md, which it tells by their content."""
 
+import re
+import zipfile
 from pathlib import Path
 
 from hub.sources import decode_text, encoding_of
-from servers.common.task.tables import read_cells
+from servers.common.task.tables import split_rows, unpack
 
-from .draft import Draft, Entry
-from .frab import moment
+from .draft import MAX_BYTES, Draft
 from .programme import Programme
-from .prose import split_names
+from .schedule_json import read_json
 from .schedule_xml import read_xml
-from .zones import zone_named
+from .sheets import Sheet, read_sheets
+
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "this is an old or password-protected Office file; save it as xlsx or CSV",
+    b"%PDF": "this is a PDF; export the programme as schedule XML or JSON, iCalendar, CSV or xlsx",
+}
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+# Some calendars fold a line between the bytes of one letter.
+_FOLD_IN_A_LETTER = re.compile(rb"(\r?\n[ \t])([\x80-\xbf]+)")
 
 
 def read_programme(path: Path) -> Programme:
-    draft, data = Draft(path), path.read_bytes()
-    text = decode_text(data, path)
-    if text.lstrip().startswith("<"):
-        read_xml(draft, data.decode(encoding_of(data)))
+    draft = Draft(path)
+    if _is_workbook(draft):
+        from .workbook import read_workbook  # Late, because openpyxl is slow to import.
+
+        read_sheets(draft, read_workbook(draft))
         return draft.finish()
-    name, zone = text.split("\n")[:2]
-    draft.name, draft.zone = name, zone_named(zone.partition(":")[2])
-    for line, (day, start, end, room, session, label, title, speakers, abstract) in read_cells(path)[1]:
-        with draft.reading(line):
-            times = moment(f"{day} {start}"), moment(f"{day} {end or start}")
-            draft.add(Entry(title, *times, "", room, split_names(speakers), session, label, abstract))
+    data = unpack(path, MAX_BYTES)
+    text = _decoded(draft, data)
+    head = text.lstrip()[:100]
+    if head.startswith("<"):
+        read_xml(draft, text)
+    elif re.match(r'\{\s*["}]|\[\s*[{\]]', head) or (path.suffix.lower() == ".json" and head.startswith(tuple("{[/`"))):
+        read_json(draft, text)
+    elif head.upper().startswith("BEGIN:V"):
+        from .ical import read_calendar  # Likewise icalendar.
+
+        read_calendar(draft, text)
+    else:
+        read_sheets(draft, [Sheet("", split_rows(path, decode_text(data, path)))])
     return draft.finish()
+
+
+def _is_workbook(draft: Draft) -> bool:
+    try:
+        with zipfile.ZipFile(draft.path) as archive:
+            names = archive.namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+    if "content.xml" in names:
+        raise draft.error("this is an OpenDocument file; save it as xlsx or CSV")
+    return "xl/workbook.xml" in names
+
+
+def _decoded(draft: Draft, data: bytes) -> str:
+    """Unlike `decode_text`, this keeps no-break spaces and the like, so that titles stay as they are spelled."""
+    for mark, cause in _NOT_READ.items():
+        if data.startswith(mark):
+            raise draft.error(cause)
+    if b"BEGIN:VCALENDAR" in data[:100]:
+        data = _FOLD_IN_A_LETTER.sub(rb"\2\1", data)
+    encoding = encoding_of(data)
+    declared = found[1].decode() if (found := _DECLARED_ENCODING.match(data)) else "utf"
+    if encoding == "cp1252":
+        if declared.lower().startswith(("utf", "us-ascii")) or declared.lower() == "iso-8859-1":
+            draft.notes.append("The file is not UTF-8, and was read as Windows-1252. Check the accents in names.")
+            return decode_text(data, draft.path)
+        encoding = declared
+    try:
+        return re.sub(r"\r+\n?", "\n", data.decode(encoding)).lstrip("\ufeff").rstrip("\x1a")
+    except (LookupError, UnicodeError):
+        raise draft.error(f"cannot read it as text in {encoding}") from None

@@ -17,7 +17,7 @@ _QUALIFIERS = (
 _OCCASION = re.compile(rf"\b({_OCCASIONS})s?\b")
 _QUALIFIER = re.compile(rf"\b({_QUALIFIERS})\b")
 # "Dinner at the Mill" and "Harbour Boat Trip" end their first phrase with the occasion, and "Opening Up Data" doesn't.
-_PHRASE_END = re.compile(r"[:(,]| [-–—] | (?:at|in|on|with|to|for|sponsored|hosted) ", re.IGNORECASE)
+_PHRASE_END = re.compile(r"[(,]| [-–—] | (?:at|in|on|with|to|for|sponsored|hosted) ", re.IGNORECASE)
 _ANNOUNCEMENT = re.compile(r"(announcement|notice|news)s?")
 _EVENT = re.compile(r"((special|social) )?events?|meals?|social programme|social program|catering|tour")
 _TALK = re.compile(r"\b(talk|paper|keynote|oral|poster|lecture|presentation|tutorial|panel|demo)s?\b")
@@ -32,8 +32,8 @@ def kind_of(title: str, label: str, session: str, has_speakers: bool) -> str:
         return "event"
     if has_speakers or _TALK.search(label):
         return "talk"
-    phrase = folded(_PHRASE_END.split(title)[0])
-    named = any(found.end() == len(phrase) for found in _OCCASION.finditer(phrase))
+    phrases = [folded(_PHRASE_END.split(part)[0]) for part in title.split(":")]
+    named = any(found.end() == len(phrase) for phrase in phrases for found in _OCCASION.finditer(phrase))
     return "event" if named or _EVENT.fullmatch(session) or _only_an_occasion(session) else "talk"
 
 

@@ -6,7 +6,7 @@ import re
 from anyascii import anyascii
 
 _BLOCKS = "p|div|br|hr|li|ul|ol|dl|dt|dd|h[1-6]|pre|blockquote|table|thead|tbody|tr|td|th|html|body|section|figure"
-_INLINE = "a|b|i|u|s|em|strong|span|font|code|tt|kbd|sub|sup|small|big|img|abbr|cite|q|del|ins|mark|iframe|o:p"
+_INLINE = "a|b|i|u|s|em|strong|span|font|code|tt|kbd|sub|sup|small|big|img|abbr|cite|q|del|strike|ins|mark|iframe|o:p"
 # Only HTML's own tags go, so that vector<int> stays. Repeats are bounded, to keep the work linear.
 _MARKUP = [
     (re.compile(pattern, re.IGNORECASE | re.MULTILINE), replacement)
@@ -17,10 +17,12 @@ _MARKUP = [
         (r"<(https?://[^<>\s]+)>", r"\1"),
         (r"!?\[([^\[\]]*)\]\((?:[^()\s]|\([^()\s]*\))*(?: \"[^\"\n]*\")?\)", r"\1"),
         (r"^ {0,8}(?:```.*|[-=*_]{3,} *$|(?:#{1,6}|[-*+•>]) )", ""),
-        (r"(?<![\w*])(\*{1,3}|_{1,3})(?=[^\s*_])([^*_]{1,400})(?<=\S)\1(?![\w*])", r"\2"),
+        (r"(?<![\w*])(\*{1,3})(?=[^\s*])([^*]{1,400})(?<=\S)\1(?![\w*])", r"\2"),
+        (r"(?<!\w)(_{1,3})(?=[^\s_])([^_]{1,400})(?<=\S)\1(?!\w)", r"\2"),
         (r"(`+|~~)([^`~\n]{1,400})\1", r"\2"),
     )
 ]
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f]")
 _AFFILIATION = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|<[^<>]*>|\bet al\b\.?")
 _AND = re.compile(r"(?:^| )(?:and|&|\+|/|und) ")
 _SUFFIX = re.compile(r"(jr|sr|ii|iii|iv|ph\.? ?d|m\.?d|esq)\.?", re.IGNORECASE)
@@ -33,11 +35,20 @@ def folded(text: str) -> str:
     return " ".join(re.findall("[a-z0-9]+", anyascii(text).lower()))
 
 
+def printable(text: str) -> str:
+    """Without the control codes that would act on a terminal, or outer white space."""
+    return _CONTROL.sub("", text).strip()
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
 def plain_text(text: str) -> str:
     """One line, without HTML or Markdown."""
     for pattern, replacement in _MARKUP:
         text = pattern.sub(replacement, text)
-    return " ".join(html.unescape(text).split())
+    return one_line(html.unescape(text))
 
 
 def is_somebody(name: str) -> bool:

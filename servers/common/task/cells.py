@@ -34,6 +34,10 @@ def day_comes_first(cells: Iterable[str]) -> bool | None:
     return signs.pop() if len(signs) == 1 else None
 
 
+def is_month(word: str) -> bool:
+    return len(word) > 2 and any(name.lower().startswith(word) for name in MONTHS)
+
+
 def split_moment(cell: str) -> tuple[str, str]:
     """The date and the time. A cell that doesn't have both is returned as the time."""
     found = _MOMENT.fullmatch(plain(cell))

@@ -52,14 +52,19 @@ def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], li
 
 def stream_cells(path: Path) -> tuple[list[str], Iterator[Line]]:
     """The same a row at a time, for a large file. It may be compressed by gzip, or be the one table in a zip file."""
+    return _cells(path, decode_text(unpack(path, MAX_STREAMED_BYTES), path))
+
+
+def unpack(path: Path, limit: int) -> bytes:
+    """The content of a plain or gzipped file, or of the one table in a zip file."""
     try:
         with _opened(path) as file:
-            data = file.read(MAX_STREAMED_BYTES + 1)
+            data = file.read(limit + 1)
     except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise SourceError(Place(str(path), 0), f"cannot read it: {getattr(error, 'strerror', '') or error}") from None
-    if len(data) > MAX_STREAMED_BYTES:
-        raise SourceError(Place(str(path), 0), f"larger than the limit of {MAX_STREAMED_BYTES >> 20} MB, unpacked")
-    return _cells(path, decode_text(data, path))
+    if len(data) > limit:
+        raise SourceError(Place(str(path), 0), f"larger than the limit of {limit >> 20} MB, unpacked")
+    return data
 
 
 def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
@@ -77,7 +82,7 @@ def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
 
 
 def _cells(path: Path, text: str) -> tuple[list[str], Iterator[Line]]:
-    lines = _lines(path, text)
+    lines = split_rows(path, text)
     if not (top := list(itertools.islice(lines, 10))):
         raise SourceError(Place(str(path), 1), "the file is empty; its first row should name the columns")
     # A title above the header fills one cell.
@@ -104,7 +109,8 @@ def _cells(path: Path, text: str) -> tuple[list[str], Iterator[Line]]:
     return list(columns), itertools.starmap(fitted, itertools.chain(top[start + 1 :], lines))
 
 
-def _lines(path: Path, text: str) -> Iterator[Line]:
+def split_rows(path: Path, text: str) -> Iterator[Line]:
+    """Every row that is not empty, titles and header included."""
     if stated := re.match(r'"?sep=(.)"?\n', text):
         text, separator = text[stated.end() - 1 :], stated[1]
     else:

@@ -1,0 +1,88 @@
+"""Turns the sheets of an xlsx workbook into rows of text, as they would be in a CSV file."""
+
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
+from typing import Any
+
+import openpyxl
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+from hub.errors import HubbubError
+from servers.common.task.tables import Line
+
+from .draft import MAX_BYTES, MAX_EVENTS, Draft
+from .sheets import UNCALCULATED, Sheet
+
+MAX_CELLS = 100 * MAX_EVENTS
+
+# openpyxl's fast mode reports neither of these.
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)""")
+_FORMULA_ALONE = re.compile(rb'<c r="([A-Z]{1,3}\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+
+
+def read_workbook(draft: Draft) -> list[Sheet]:
+    try:
+        with draft.path.open("rb") as file, zipfile.ZipFile(file) as archive, warnings.catch_warnings(action="ignore"):
+            if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
+                raise draft.error(f"larger than the limit of {MAX_BYTES >> 20} MB, unpacked")
+            if any(b"<!ENTITY" in archive.read(part).replace(b"\0", b"") for part in archive.infolist()):
+                raise draft.error("the workbook declares XML entities, which are not read")
+            sheets = []
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets:
+                if sheet.sheet_state == "visible":
+                    rows = _rows(draft, sheet, archive.read(sheet._worksheet_path))
+                    sheets.append(Sheet(sheet.title, list(rows)))
+                else:
+                    draft.notes.append(f"The sheet {sheet.title} is hidden, and was not read.")
+            return sheets
+    except HubbubError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part causes.
+        raise draft.error(f"the workbook is damaged: {error}") from None
+
+
+def _rows(draft: Draft, sheet: Any, source: bytes) -> Iterator[Line]:
+    """A cell that is merged downwards is repeated in each of its rows that has anything else."""
+    merged = {(top, left): bottom for left, top, _, bottom in map(range_boundaries, _found(_MERGED, source))}
+    uncalculated = set(map(coordinate_to_tuple, _found(_FORMULA_ALONE, source)))
+    carried: dict[int, tuple[int, str]] = {}
+    sheet.reset_dimensions()
+    size = 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        if (size := size + (len(row) or 1)) > MAX_CELLS:
+            raise draft.error(f"the sheet {sheet.title} has more cells than the limit of {MAX_CELLS:,}")
+        cells = [UNCALCULATED if (number, at) in uncalculated else _text(cell) for at, cell in enumerate(row, 1)]
+        if not any(cells):
+            continue
+        carried = {at: (bottom, text) for at, (bottom, text) in carried.items() if number <= bottom}
+        carried |= {at: (merged[number, at], text) for at, text in enumerate(cells, 1) if (number, at) in merged}
+        cells += [""] * (max(carried, default=0) - len(cells))
+        for at, (_, text) in carried.items():
+            cells[at - 1] = text
+        yield number, cells
+
+
+def _found(pattern: re.Pattern[bytes], source: bytes) -> list[str]:
+    return [reference.decode() for reference in pattern.findall(source)]
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, time):
+        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    elif isinstance(value, datetime) and value.year == 1900:  # A time that a sum has carried past midnight.
+        value -= datetime(1899, 12, 31)
+    if isinstance(value, timedelta):
+        return "{}:{:02}".format(*divmod(round(value / timedelta(minutes=1)), 60))
+    if isinstance(value, datetime):
+        value += timedelta(seconds=30)  # Sums of times come out a hair short.
+        timed = value.hour or value.minute or "h" in cell.number_format.lower()
+        return f"{value:%Y-%m-%d %H:%M}" if timed else f"{value:%Y-%m-%d}"
+    if isinstance(value, float) and cell.number_format == "0.00" and value >= 1:  # 9.30, typed as a time.
+        return f"{value:.2f}"
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else str(value).replace("_x000D_", "").strip()

@@ -1,0 +1,405 @@
+"""Conference programmes, in each format and as organisers save them."""
+
+import gzip
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from collections import Counter
+from datetime import date, datetime, time, timedelta
+
+import openpyxl
+import pytest
+from conftest import ROOT
+
+from hub.errors import HubbubError
+from tasks.conference.draft import MAX_BYTES, MAX_EVENTS
+from tasks.conference.importer import read_programme
+from tasks.conference.kinds import kind_of
+from tasks.conference.prose import plain_text, split_names
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The file has no suffix, so every format is told by its content."""
+
+    def read(content, encoding="utf-8"):
+        (tmp_path / "given").write_bytes(content.encode(encoding) if isinstance(content, str) else content)
+        return read_programme(tmp_path / "given")
+
+    return read
+
+
+def spans(programme):
+    return [f"{event.start:%d %H:%M}-{event.end:%d %H:%M}" for event in programme.events]
+
+
+def column(programme, name):
+    return [getattr(event, name) for event in programme.events]
+
+
+def schedule(*events, about="", day="2030-05-13"):
+    return (
+        f"<schedule><conference><title>Voices</title>{about}</conference>\n"
+        f'<day date="{day}"><room name="Hall">\n' + "\n".join(events) + "</room></day></schedule>"
+    )
+
+
+def event(start, title="Vowels", more="", length="00:30", key=""):
+    return f"<event {key}><start>{start}</start><duration>{length}</duration><title>{title}</title>{more}</event>"
+
+
+def calendar(*events, top=""):
+    titled = [each if "SUMMARY" in each else f"{each}\nSUMMARY:Vowels" for each in events]
+    body = "".join(f"BEGIN:VEVENT\n{each}\nEND:VEVENT\n" for each in titled)
+    return f"BEGIN:VCALENDAR\n{top}\n{body}END:VCALENDAR\n".replace("\n", "\r\n")
+
+
+def workbook(path, merge=(), **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name == "Old" else "visible"
+        for row in rows:
+            sheet.append(row)
+    for cells in merge:
+        book.worksheets[0].merge_cells(cells)
+    book.save(path)
+    return path
+
+
+def test_the_sample():
+    programme = read_programme(ROOT / "tasks/conference/sample.csv")
+    assert (programme.name, programme.zone) == ("Riverside Speech Workshop (fictional)", "America/New_York")
+    assert programme.notes == []
+    assert set(column(programme, "kind")) == {"talk", "event", "announcement"}
+    found = [e for e in programme.events if "spoken dialogue systems" in f"{e.title} {e.abstract}".lower()]
+    assert (len(found), {e.start.day for e in found}, len({e.session for e in found})) == (9, {14}, 3)
+    assert sum(e.start.hour >= 12 for e in found) == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "mark", "zone"),
+    [
+        ("programme.xml", "<event ", None),
+        ("debconf23.xml", "<event ", "Asia/Kolkata"),
+        ("pretalx-rc3.json", '"slug":', "Etc/GMT-1"),
+        ("linux_conf_au_2020.ics", "BEGIN:VEVENT", "Australia/Brisbane"),
+    ],
+)
+def test_published_programmes_import_whole(corpora, name, mark, zone):
+    path = corpora / "conference" / name
+    programme, text = read_programme(path), path.read_text(encoding="utf-8")
+    assert (len(set(column(programme, "id"))), programme.zone) == (text.count(mark), zone)
+    written = re.findall(r'(?:<start>|"start": "|DTSTART.*\dT)(\d\d):?(\d\d)(?:<|"|00)', text)
+    assert Counter((f"{start:%H}", f"{start:%M}") for start in column(programme, "start")) == Counter(written)
+
+
+def test_the_slow_libraries_are_imported_only_for_their_formats():
+    code = "import sys, tasks.conference.importer; print({'openpyxl', 'icalendar'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "iso-8859-2"])
+def test_schedule_xml(read, encoding):
+    more = "<track>Sounds</track><abstract/><description>&lt;p&gt;A **big** one&lt;/p&gt;</description>"
+    more += "<persons><person>Jiří Černý</person><person>Lee, Ann</person></persons>"
+    text = schedule(event("09:00", " Q&amp;A:\xa0 two ", more, key='id="7" guid="abc"'))
+    programme = read(f'\n<?xml version="1.0" encoding="{encoding}"?>{text}', encoding)
+    (talk,) = programme.events
+    assert (programme.name, programme.zone, talk.start) == ("Voices", None, datetime(2030, 5, 13, 9))
+    assert (talk.id, talk.title, talk.room, talk.session) == ("abc", "Q&A:\xa0 two", "Hall", "Sounds")
+    assert (talk.speakers, talk.abstract, talk.kind) == (("Jiří Černý", "Lee, Ann"), "A big one", "talk")
+
+
+def test_a_conference_day_runs_past_midnight(read):
+    assert spans(read(schedule(event("23:45"), event("00:30")))) == ["13 23:45-14 00:15", "14 00:30-14 01:00"]
+    assert spans(read(schedule(event("25:00")))) == ["14 01:00-14 01:30"]
+    late = schedule(event("01:00"), event("08:30"), about="<day_change>09:00:00</day_change>")
+    assert spans(read(late)) == ["13 08:30-13 09:00", "14 01:00-14 01:30"]
+
+
+def test_offsets_and_changing_clocks(read):
+    berlin = "<time_zone_name>Europe/Berlin</time_zone_name>"
+    night = event("01:30", more="<date>2030-03-31T00:30:00Z</date>", length="01:00")
+    assert spans(read(schedule(night, about=berlin))) == ["31 01:30-31 03:30"]
+    winter, summer = "<date>2030-03-30T09:00:00+01:00</date>", "<date>2030-03-31T09:00:00+02:00</date>"
+    assert read(schedule(event("09:00", more=winter))).zone == "Etc/GMT-1"
+    both = read(schedule(event("09:00", more=winter), event("09:00", more=summer)))
+    assert (both.zone, column(both, "start")) == (None, [datetime(2030, 3, 30, 9), datetime(2030, 3, 31, 9)])
+    wafer = read(schedule(event("21:00", more="<date>2030-05-14T00:00:00+00:00</date>")))
+    assert (wafer.zone, spans(wafer)) == ("Etc/GMT+3", ["13 21:00-13 21:30"])
+
+
+def test_schedule_json(read):
+    talk = {"id": 4.0, "date": "2030-05-13T22:30:00Z", "start": "00:30", "duration": "1:02:00", "title": "Vowels"}
+    talk |= {"track": None, "persons": [{"public_name": "Ann Lee"}, {"name": "\x1b[32mBo Chen\0"}]}
+    days = [{"date": "2030-05-13", "rooms": {"Hall": [talk]}}]
+    programme = read(json.dumps({"schedule": {"conference": {"time_zone_name": "Europe/Paris", "days": days}}}))
+    assert (spans(programme), column(programme, "speakers")) == (["14 00:30-15 02:30"], [("Ann Lee", "Bo Chen")])
+    assert [(each.id, each.room, each.session) for each in programme.events] == [("4", "Hall", "")]
+
+
+def test_talks_from_the_pretalx_api(read):
+    slot = {"start": "2030-05-13T09:00:00+02:00", "end": "2030-05-13T09:30:00+02:00", "room": {"de": "Saal"}}
+    talks = [
+        {"code": "A", "title": "Vowels", "slot": slot, "track": {"en": "Sounds"}, "speakers": [{"name": "Ann Lee"}]},
+        {"code": "B", "title": "Tones", "slots": [slot | {"room": {"id": 1, "name": {"en": "Hall"}}}]},
+        {"code": "C", "title": "Clicks", "slot": slot, "state": "withdrawn"},
+        {"code": "D", "title": "Stops", "slot": None},
+    ]
+    programme = read(json.dumps({"next": None, "results": talks}))
+    assert [(e.id, e.room, e.session) for e in programme.events] == [("A", "Saal", "Sounds"), ("B", "Hall", "")]
+    assert programme == read(json.dumps(talks))
+    assert "Entries left out because they have no time yet: 1." in programme.notes
+
+
+OWN_ZONE = """BEGIN:VTIMEZONE\nTZID:Ours\nBEGIN:STANDARD\nDTSTART:19701025T030000\nTZOFFSETFROM:+0200\nTZOFFSETTO:+0100
+RRULE:FREQ=YEARLY;BYMONTH=10;BYDAY=-1SU\nEND:STANDARD\nBEGIN:DAYLIGHT\nDTSTART:19700329T020000\nTZOFFSETFROM:+0100
+TZOFFSETTO:+0200\nRRULE:FREQ=YEARLY;BYMONTH=3;BYDAY=-1SU\nEND:DAYLIGHT\nEND:VTIMEZONE"""
+
+
+@pytest.mark.parametrize(
+    ("top", "start", "zone"),
+    [
+        ("", ";TZID=Europe/Paris:20300513T090000", "Europe/Paris"),
+        ("X-WR-TIMEZONE:UTC", ";TZID=/mozilla.org/20050126_1/Europe/Paris:20300513T090000", "Europe/Paris"),
+        ("", ';TZID="Tokyo Standard Time":20300513T090000', "Asia/Tokyo"),
+        ("X-WR-TIMEZONE:America/Denver", ":20300513T150000Z", "America/Denver"),
+        ("X-WR-TIMEZONE:America/Denver", ";TZID=Europe/London:20300513T160000", "America/Denver"),
+        ("X-WR-TIMEZONE:America/Denver", ":20300513T090000", "America/Denver"),
+        (OWN_ZONE, ";TZID=Ours:20300513T090000", "Etc/GMT-2"),
+        (OWN_ZONE.replace("Ours", "Europe/Rome"), ":20300513T070000Z", "Europe/Rome"),
+        ("", ":20300513T090000Z", "UTC"),
+        ("", ":20300513T090000", None),
+    ],
+)
+def test_calendar_zones(read, top, start, zone):
+    programme = read(calendar(f"DTSTART{start}\nDURATION:PT45M", top=top))
+    assert (programme.zone, spans(programme)) == (zone, ["13 09:00-13 09:45"])
+
+
+def test_calendar_events(read):
+    text = calendar(
+        "UID:a\nDTSTART;VALUE=DATE:20300513\nSUMMARY:Excursion\nORGANIZER;CN=Office:mailto:o@example.org",
+        "UID:b\nDTSTART:20300513T090000\nSTATUS:CANCELLED",
+        'UID:c\nDTSTART:20300513T100000\nSUMMARY:Café\\, tea\nCATEGORIES:Sounds\nATTENDEE;CN="Lee, Ann":invalid:x\n'
+        "BEGIN:VALARM\nDESCRIPTION:Reminder\nEND:VALARM",
+        "UID:d\nDTSTART:20300513T103000\nDESCRIPTION:Speakers: Bo Chen and Cy Orr\\nAll about\n  vowels",
+    )
+    programme = read(text.encode().replace(b"\xc3\xa9", b"\xc3\r\n \xa9"))
+    assert spans(programme) == ["13 00:00-14 00:00", "13 10:00-13 10:30", "13 10:30-13 11:30"]
+    assert [(e.id, e.title, e.speakers, e.session, e.abstract) for e in programme.events] == [
+        ("a", "Excursion", (), "", ""),
+        ("c", "Café, tea", ("Ann Lee",), "Sounds", ""),
+        ("d", "Vowels", ("Bo Chen", "Cy Orr"), "", "All about vowels"),
+    ]
+
+
+def test_speakers_are_taken_from_titles_only_where_that_is_the_rule(read):
+    def titles(*summaries):
+        return column(read(calendar(*(f"DTSTART:20300513T090000\nSUMMARY:{each}" for each in summaries))), "title")
+
+    assert titles("A - B - Ann Lee\\, Bo Chen", "Tones - Cy van Orr", "Lunch") == ["A - B", "Tones", "Lunch"]
+    assert titles("Vowels - New Results", "Tones - a survey") == ["Vowels - New Results", "Tones - a survey"]
+
+
+def test_repeats_keep_the_clock_time_and_their_exceptions(read):
+    zone = "TZID=Europe/Paris"
+    programme = read(
+        calendar(
+            f"UID:a\nDTSTART;{zone}:20300329T090000\nDTEND;{zone}:20300329T093000\n"
+            f"RRULE:FREQ=DAILY;UNTIL=20300402T070000Z\nEXDATE;{zone}:20300330T090000",
+            f"UID:a\nRECURRENCE-ID:20300401T070000Z\nDTSTART;{zone}:20300401T110000\nDURATION:PT1H",
+        )
+    )
+    assert spans(programme) == ["29 09:00-29 09:30", "31 09:00-31 09:30", "01 11:00-01 12:00", "02 09:00-02 09:30"]
+    assert len(set(column(programme, "id"))) == 4
+    weekly = read(calendar("DTSTART:20300513T090000\nRRULE:FREQ=WEEKLY;INTERVAL=2;BYDAY=MO,WE;COUNT=3"))
+    assert [start.day for start in column(weekly, "start")] == [13, 15, 27]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Start,End,Title\n2030-05-13,13:30,14:00,Vowels",
+        "Datum;Beginn;Ende;Titel\n13.05.2030;13.30 Uhr;14.00 Uhr;Vowels",
+        "Day\tTime\tTalk title\nMonday 13th May 2030\t1:30–2:00 p.m.\tVowels",
+        "Day,Date,Time,Length (hours),Paper\nMon,5/13/30,1:30 PM,0.5,Vowels",
+        'When,Duration,Event\n"May 13, 2030 at 1:30pm",30 min,Vowels',
+        "When,Event\n2030-05-13 13:30-14:00,Vowels",
+        "Start,End,Name\n2030-05-13T13:30:00,2030-05-13T14:00:00,Vowels",
+        "Start,End,Name\n13/05/2030 13:30,13/05/2030 14:00,Vowels",
+        "Date,Minutes,Session\n47616.5625,30,Vowels",
+        "Date,From,To,Subject\n47616,0.5625,1400,Vowels",
+        "Voices 2030\nDate,Time,Title\n13-May,13h30 to 14h00,Vowels",
+        "Voices 2030\nDate,Time,Title\n13/5,13:30-14:00,Vowels",
+        "Voices,12-14 May 2030\nDay,Time,Title\nMonday,13:30-14:00,Vowels",
+        "Voices\n12-14 May 2030\nDay,Time,Title\n2,13:30-14:00,Vowels",
+        "Voices - 13 May 2030\nTime,Title\n13:30-14:00,Vowels",
+        "Voices 2030\nTime,Title\nDay 2: Monday 13 May,\nTime,Title\n13:30-14:00,Vowels",
+    ],
+)
+def test_spellings_of_one_time(read, text):
+    (talk,) = read(text).events
+    assert (talk.title, talk.start, talk.end) == ("Vowels", datetime(2030, 5, 13, 13, 30), datetime(2030, 5, 13, 14))
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "zone"),
+    [
+        ("Voices (all times CEST)\nDate,Time,Title\n2030-05-13,9:00,A", "Voices", "Europe/Berlin"),
+        ("Voices\nTime zone:,america/new york\nDate,Time,Title\n2030-05-13,9:00,A", "Voices", "America/New_York"),
+        ("Date,Time (UTC-5),Title\n2030-05-13,9:00,A", "", "Etc/GMT+5"),
+        ("Date,Time,Title,Time Zone\n2030-05-13,9:00,A,Asia/Tokyo", "", "Asia/Tokyo"),
+        ("Date,Time,Title\n2030-05-13,9:00 am PDT,A", "", "America/Los_Angeles"),
+        ("Times are in Asia/Tokyo\nStart,Title\n2030-05-13T00:00Z,A", "", "Asia/Tokyo"),
+        ("Speech/Language Days\nDate,Time,Title\n2030-05-13,9:00,A", "Speech/Language Days", None),
+    ],
+)
+def test_where_a_sheet_gives_its_name_and_zone(read, text, name, zone):
+    programme = read(text)
+    assert (programme.name, programme.zone, programme.events[0].start.hour) == (name, zone, 9)
+
+
+def test_blank_cells_are_filled_down(read):
+    programme = read(
+        """Day;Time;Room;Session;Title;Speakers;Chair
+13/05/2030;11:30-12:00;Café;Sounds;Vowels;José Núñez & Ann Lee;X
+;12:00-12:30;;;Tones;Bo Chen
+;12:30-1:30;;Lunch
+;1:30-2:00;Hall;;Clicks;Cy Orr
+;;Annex;;Stops;Di Fox
+;TBA;;;Glides;Ed Ray
+;7:00-10:00;Mill;;Banquet
+01/06/2030;9:00-9:30;Hall;;Trills;Flo May""",
+        "cp1252",
+    )
+    assert [f"{e.start:%m-%d %H:%M}-{e.end:%H:%M} {e.title}/{e.room}/{e.session}" for e in programme.events] == [
+        "05-13 11:30-12:00 Vowels/Café/Sounds",
+        "05-13 12:00-12:30 Tones/Café/Sounds",
+        "05-13 12:30-13:30 Lunch//",
+        "05-13 13:30-14:00 Clicks/Hall/",
+        "05-13 13:30-14:00 Stops/Annex/",
+        "05-13 19:00-22:00 Banquet/Mill/",
+        "06-01 09:00-09:30 Trills/Hall/",
+    ]
+    assert {"Columns not used: Chair.", "Entries left out because they have no time yet: 1."} < set(programme.notes)
+
+
+def test_a_sheet_s_night(read):
+    text = "Day,Time,Title\n2030-05-13,23:30-00:15,Party\n,00:30-01:00,Quiz\n2030-05-14,05:00-05:30,Birds"
+    assert spans(read(gzip.compress(text.encode()))) == ["13 23:30-14 00:15", "14 00:30-14 01:00", "14 05:00-14 05:30"]
+
+
+def test_a_workbook(tmp_path):
+    monday = [
+        ["Voices 2030", None, "All times Europe/Paris"],
+        ["Date", "Start", "Length", "Room", "Title", "ID"],
+        [date(2030, 5, 13), time(9), timedelta(minutes=30), 101, "Vowels", 7.0],
+        [None, time(9, 29, 59, 999000), time(0, 45), None, "Coffee", 8],
+        [None, datetime(2030, 5, 13, 13), 60, "Lunch"],
+    ]
+    sheets = {"Talks": monday, "Tue 14 May": [["Time", "Title"], ["9-10am", 1984]], "People": [["Name"], ["Ann"]]}
+    programme = read_programme(workbook(tmp_path / "a.xlsx", ["A3:A5", "D3:D4", "D5:E5"], **sheets, Old=monday))
+    assert (programme.name, programme.zone, programme.events[0].id) == ("Voices 2030", "Europe/Paris", "7")
+    assert spans(programme) == ["13 09:00-13 09:30", "13 09:30-13 10:15", "13 13:00-13 14:00", "14 09:00-14 10:00"]
+    assert [f"{e.title}/{e.room}" for e in programme.events] == ["Vowels/101", "Coffee/101", "Lunch/", "1984/"]
+    assert [note.split()[2] for note in programme.notes] == ["Old", "People"]
+
+
+def test_workbooks_that_are_refused(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", Talks=[["Date", "Start", "Title"], ["2030-05-13", "=1/3", "Vowels"]])
+    with pytest.raises(HubbubError, match=r"a\.xlsx:2: sheet Talks: a formula has no saved value"):
+        read_programme(path)
+    for content, cause in [("<", "damaged"), ("<!ENTITY", "entities"), (" " * (MAX_BYTES + 1), "limit of 32 MB")]:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr("xl/workbook.xml", content)
+        with pytest.raises(HubbubError, match=cause):
+            read_programme(path)
+
+
+def test_ids_outlast_changes_of_time_room_and_order(read):
+    def ids(*rows):
+        programme = read("\n".join(["Date,Time,Room,Title,Speaker", *(f"2030-05-13,{row}" for row in rows)]))
+        return {each.speakers: each.id for each in programme.events}
+
+    before = ids("9:00,A,Vowels,Ann Lee", "10:00,A,Demo,Bo Chen", "11:00,A,Demo,Cy Orr")
+    assert before == ids("9:00,B,Demo,Cy Orr", "10:00,B,Demo,Bo Chen", "14:00,B,VOWELS!,Ann Lee")
+    assert len(set(before.values())) == 3
+
+
+HEADER = "Date,Start,End,Title\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "the file is empty"),
+        (HEADER, "there are no events"),
+        ("Time,Hall,Annex\n9:00,Vowels,Tones", ":1: no column gives the title"),
+        (HEADER + "05/06/2030,9:00,,A", ":2: 05/06/2030 could have the day or the month first"),
+        (HEADER + "13 May,9:00,,A", ":2: 13 may has no year"),
+        (HEADER + "Monday,9:00,,A", ":2: Monday is not a date"),
+        (HEADER + "2030-05-13,soon,,A", ":2: soon is not a time"),
+        (HEADER + "2030-05-13,15:00,14:00,A", ":2: the event ends before it starts"),
+        (HEADER + "2030-05-13,10:00,9:00,A", ":2: the event ends before it starts"),
+        (HEADER + "2030-05-13,9:00,,A\n2030-05-13,,,B", ":3: the event has no start time"),
+        (HEADER + "2030-05-13,4:00,,A\n2030-05-13,8:00,,B", ":3: 8:00 could be morning or evening"),
+        (HEADER + "2030-05-13,9:00,,A, B", ":2: the value B is in a column that has no name"),
+        (HEADER + "x,9:00,,A\n" * 12, r":11: x is not a date.*\nThe rest of the file was not read"),
+        ("Voices, 13-15 May 2030\nTime,Title\n9:00,A", ":3: the event has no date"),
+        ("Time zone: Mars\n" + HEADER + "2030-05-13,9:00,,A", ":1: Mars is not a time zone"),
+        (schedule(), "there are no events"),
+        (schedule(event("9:00"), event("9:00", "")), ":4: the event has no title"),
+        (schedule(event("9:00"))[:-5], ":3: the XML is broken"),
+        ("<html></html>", "this XML is <html>"),
+        ('<!DOCTYPE s [<!ENTITY a "aaaa">]><schedule>&a;</schedule>', "declares the entity a"),
+        ('{"schedule":\n', ":2: the JSON is broken"),
+        ('{"talks": 1}', "neither"),
+        ('{"conference": {"days": [{"rooms": {"A": [5]}}]}}', "day 1, room A, event 1: expected an object"),
+        ('{"next": "page 2", "results": []}', "one page of several"),
+        ('[{"title": "A", "slots": [4]}]', "talk 1: its slots are only numbers"),
+        (calendar("DTSTART:20300513T090000")[:-15], "cut short"),
+        (calendar("DTSTART:tomorrow"), ":3: tomorrow is not a time"),
+        (calendar("DTSTART;TZID=Mars:20300513T090000"), ":3: Mars is not a time zone"),
+        (calendar("DTSTART:20300513T090000\nRRULE:FREQ=DAILY"), "give the repeat an end"),
+        (calendar("DTSTART:20300513T090000\nRRULE:FREQ=SECONDLY;COUNT=9"), "only plain daily and weekly"),
+        (b"\xd0\xcf\x11\xe0", "save it as xlsx or CSV"),
+        pytest.param(HEADER + "a,b\n" * (2 * MAX_EVENTS), "more events than the limit", id="many"),
+    ],
+)
+def test_mistakes_are_named(read, content, cause):
+    with pytest.raises(HubbubError, match=f"given.*{cause}"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("Ann Lee, Bo Chen, and Cy Anderson", "Ann Lee|Bo Chen|Cy Anderson"),
+        ("Lee, Ann; van Orr, Cy", "Ann Lee|Cy van Orr"),
+        ("Ann Lee (Hill, Dale & Co) & Bo Chen, Jr.", "Ann Lee|Bo Chen Jr."),
+        ("Ann Lee\nTBA", "Ann Lee"),
+        ("Plato, Ann Lee, Bo Chen", "Plato|Ann Lee|Bo Chen"),
+    ],
+)
+def test_names(text, names):
+    assert split_names(text) == names.split("|")
+
+
+def test_markup_goes_and_code_stays():
+    text = "# Aim\n* [Use](https://example.org/a_(b)) `vector<int>` &amp; *my_own_name*<br>if a < b"
+    assert plain_text(text) == "Aim Use vector<int> & my_own_name if a < b"
+
+
+def test_kinds():
+    for title in ("Coffee Break", "Dinner at the Mill", "Harbour Boat Trip", "Main Track: lunch", "Opening Remarks"):
+        assert kind_of(title, "", "", False) == "event"
+    for title in ("Opening Up Data", "Breaking Ciphers", "Social Robots"):
+        assert kind_of(title, "", "", False) == "talk"
+    assert kind_of("Give Your Servers a Break", "", "", True) == "talk"
+    assert kind_of("Closing Ceremony", "Long talk", "", True) == "event"
+    assert kind_of("Lunch is late", "Notice", "", False) == "announcement"
