@@ -163,7 +163,8 @@ def tell(situation: Situation, heard: Heard) -> bool:
     if offer and is_overview(offer):
         _turn_page(situation, slot, offer, more=True)
         return True
-    rows = [offer["discussed"]] if is_a_search and offer and "discussed" in offer else page
+    keeps_to_it = is_a_search or (situation.frame.steps and slot is situation.asked)
+    rows = [offer["discussed"]] if keeps_to_it and offer and "discussed" in offer else page
     if heard.find("Choice") and (row := by_position(heard, page)):
         rows = [row]
     elif heard.find("Choice") and is_a_search:

@@ -131,6 +131,10 @@ def _best_place(
     slots, values = list(situation.frame.slots.values()), situation.form["slots"]
     fitting = [slot for slot in slots if slot not in taken and (c := slot.child(concept["name"])) and c.fills]
     newest = sorted((slot for slot in reversed(fitting) if slot.name in values), key=lambda s: -values[s.name]["turn"])
+    if situation.frame.steps and fitting and asked not in fitting and len(newest) == len(fitting):
+        # With steps under way, a bare value is a new goal unless it corrects the one value just given.
+        latest = [slot for slot in newest if values[slot.name]["turn"] == situation.context["turn"] - 1]
+        return latest[0] if correcting and len(latest) == 1 else fitting[0]
     just_said = [slot for slot in newest if values[slot.name]["turn"] == situation.context["turn"] - 1]
     # "No, Austin" is about the city just given, even though the next one has been asked for.
     if correcting and just_said and not last:

@@ -45,11 +45,11 @@ def present(situation: Situation, slot: Slot | None) -> Move:
 def _present_steps(situation: Situation, offer: Offer, details: dict[str, Any]) -> Act:
     rows, turn, slots = offer["rows"][offer["offset"] :], situation.context["turn"], situation.frame.slots
     is_new = any(slots[n].required and f["turn"] == turn for n, f in situation.form["slots"].items())
-    updated = situation.is_following_steps and not is_new
+    updated = (situation.is_following_steps or bool(offer["offset"])) and not is_new
     if (asked := situation.form.pop("asked", [])) and updated:
         for column in asked:
             situation.remark("tell", rows=rows, column=column)
-        details["again"] = True
+        details["again"] = details["told"] = True
     return situation.act("present", rows=rows, updated=updated, steps=True, **details)
 
 

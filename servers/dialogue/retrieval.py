@@ -9,7 +9,7 @@ from servers.common.task.model import Subject
 from servers.common.task.phrases import Phrase, fill_text
 from servers.common.task.sql import WHERE, build_query
 from servers.dialogue import searching
-from servers.dialogue.context import Offer, View, is_settled, state_of
+from servers.dialogue.context import Offer, View, is_settled, label_of, state_of
 from servers.dialogue.situation import Request, Situation
 
 MOST_PROBES = 15
@@ -30,6 +30,12 @@ def _held(situation: Situation, name: str) -> list[Any]:
     return [values.get(test.slot) for test in situation.frame.slots[name].holds] if name else []
 
 
+def _outline(steps: list[Row]) -> str:
+    """Steps with the same labels and numbers are the same steps, however they are worded. The caller's place holds."""
+    cells = [[label_of(row), *(cell for cell in row.values() if type(cell) in (int, float))] for row in steps]
+    return hashlib.sha256(repr(cells).encode()).hexdigest()[:16]
+
+
 def drop_stale(situation: Situation) -> None:
     """Forgets values that no longer apply, and rows found with other values. A correction has to be sure first."""
     form, frame = situation.form, situation.frame
@@ -45,6 +51,8 @@ def drop_stale(situation: Situation) -> None:
                 offer["basis"] = basis
             elif offer["basis"] != basis:
                 del form["offers"][name]
+                if frame.steps and not name:
+                    form["had"][name] = [_outline(offer["rows"]), offer["offset"]]
                 stale.append(name)
                 if name in form["slots"] and not offer.get("held"):
                     form["had"][name] = form["slots"][name]["value"]
@@ -89,6 +97,9 @@ def take_rows(situation: Situation, name: str, result: dict[str, Any]) -> None:
         offer["untried"] = _suspects(situation, phrase)
     elif view := form["views"].get(name):
         _arrange(situation, name, subject, view)
+    elif situation.frame.steps and not name:
+        outline, offset = form["had"].pop(name, (None, 0))
+        offer["offset"] = offset if outline == _outline(offer["rows"]) else 0
     elif name in form["had"]:
         had = form["had"].pop(name)
         if same := [row for row in offer["rows"] if row.get("value") == had]:

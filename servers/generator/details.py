@@ -11,7 +11,7 @@ from servers.common.text.numbers import cardinal, ordinal
 from servers.generator.filters import FILTERS
 
 _DEFAULTS: dict[str, Any] = dict.fromkeys(("again", "more", "handed_over", "steps", "updated", "replaces"), False)
-_DEFAULTS |= dict.fromkeys(("most", "than", "other", "groups"))
+_DEFAULTS |= {"told": False} | dict.fromkeys(("most", "than", "other", "groups"))
 _FILTER_BY_TYPE = {"date": "date", "time": "time", "number": "number", "digits": "spell", "pin": "spell"}
 _EXAMPLES_BY_TYPE = {"date": ["tomorrow", "next Friday"], "time": ["seven thirty P M"]}
 _MOST_EXAMPLES = 3
@@ -86,6 +86,8 @@ class Details:
         if (name == "clarify" or is_a_list) and len(rows) > 1:
             answers = [f"the {ordinal(number)} one" for number in rows] + ["more"] * bool(given.get("more"))
             keypad = {str(number): f"number {cardinal(number)}" for number in rows}
+        elif given.get("steps"):
+            answers, keypad = ["next", *list(self.frame.tells)[:1], "goodbye"], {"1": "next"}
         elif name in ("confirm", "clarify", "present", "found") or (name == "prompt" and slot and slot.answers):
             answers, keypad = ["yes", "no"], {"1": "yes", "2": "no"}
             if name == "prompt" and slot and slot.rephrase and given.get("rephrased"):
