@@ -1,0 +1,134 @@
+"""Reads what a driver needs from an OpenStreetMap file. Its objects may come in any order, and some may be missing."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hub.errors import Place, SourceError
+
+from .geometry import Point
+from .kinds import is_of_interest
+from .road_rules import ROAD_CLASSES, Tags, blocks_cars, units_implied
+
+_FORMATS = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}
+
+
+class Way(NamedTuple):
+    id: int
+    nodes: list[int]
+    tags: Tags
+
+
+class Restriction(NamedTuple):
+    """`members` are by role, each a type ("n" or "w") and an id."""
+
+    tags: Tags
+    members: dict[str, list[tuple[str, int]]]
+
+
+class Feature(NamedTuple):
+    """A place or an address, with its one point or its outline."""
+
+    tags: Tags
+    points: list[Point]
+
+
+@dataclass
+class Extract:
+    roads: list[Way] = field(default_factory=list)
+    points: dict[int, Point] = field(default_factory=dict)
+    barriers: set[int] = field(default_factory=set)
+    restrictions: list[Restriction] = field(default_factory=list)
+    features: list[Feature] = field(default_factory=list)
+    # How many objects' tags point to miles, and how many to kilometres.
+    units: Counter[str | None] = field(default_factory=Counter)
+
+
+def read_extract(source: Path | bytes) -> Extract:
+    """From a file, whose content tells its format, or from XML."""
+    try:
+        return _read(source)
+    except (RuntimeError, ValueError) as error:
+        cause = f"this is not a whole OpenStreetMap extract (.osm.pbf or .osm): {error}"
+        raise SourceError(Place(str(source), 0), cause) from None
+
+
+def _read(source: Path | bytes) -> Extract:
+    extract, areas = Extract(), []
+    for relation in _objects(source, "RELATION"):
+        tags, members = _tags(relation), [(member.role, member.type, member.ref) for member in relation.members]
+        if tags.get("type", "").startswith("restriction"):
+            roles = {role: [(kind, ref) for its, kind, ref in members if its == role] for role in ("from", "via", "to")}
+            extract.restrictions.append(Restriction(tags, roles))
+        elif tags.get("type") == "multipolygon" and is_of_interest(tags):
+            areas.append((tags, [ref for role, kind, ref in members if kind == "w" and role != "inner"]))
+    rims: dict[int, list[int]] = {way: [] for _, ways in areas for way in ways}
+    outlines = _read_ways(source, extract, rims)
+    outlines += [(tags, [node for way in ways for node in rims[way]]) for tags, ways in areas]
+    wanted = {node for way in extract.roads for node in way.nodes} | {node for _, nodes in outlines for node in nodes}
+    _read_nodes(source, extract, wanted)
+    for tags, nodes in outlines:
+        if points := [extract.points[node] for node in dict.fromkeys(nodes) if node in extract.points]:
+            extract.features.append(Feature(tags, points))
+    return extract
+
+
+def _read_ways(source: Path | bytes, extract: Extract, rims: dict[int, list[int]]) -> list[tuple[Tags, list[int]]]:
+    """Adds the roads, fills in `rims`, and gives the ways that are places or addresses."""
+    outlines, roads = [], {}
+    for way in _objects(source, "WAY"):
+        tags = _tags(way)
+        is_road, is_feature = tags.get("highway") in ROAD_CLASSES, is_of_interest(tags)
+        if not (is_road or is_feature or way.id in rims):
+            continue
+        nodes = [node.ref for node in way.nodes]
+        extract.units[units_implied(tags)] += 1
+        if way.id in rims:
+            rims[way.id] = nodes
+        if is_road:
+            roads[way.id] = Way(way.id, nodes, tags)
+        elif is_feature:
+            outlines.append((tags, nodes))
+    extract.roads = list(roads.values())
+    return outlines
+
+
+def _read_nodes(source: Path | bytes, extract: Extract, wanted: set[int]) -> None:
+    for node in _objects(source, "NODE"):
+        is_wanted, has_tags = node.id in wanted, len(node.tags)
+        if not (is_wanted or has_tags) or not (location := node.location).valid():
+            continue
+        point = location.lat, location.lon
+        if is_wanted:
+            extract.points[node.id] = point
+        if has_tags and blocks_cars(tags := _tags(node)):
+            extract.barriers.add(node.id)
+        if has_tags and is_of_interest(tags):
+            extract.features.append(Feature(tags, [point]))
+            extract.units[units_implied(tags)] += 1
+
+
+def _tags(item: Any) -> Tags:
+    return {tag.k: value for tag in item.tags if (value := " ".join(tag.v.split()))}
+
+
+def _objects(source: Path | bytes, kind: str) -> Iterator[Any]:
+    # Only a new map needs it, and a call on a cached one should not wait for it.
+    import osmium
+
+    file: Any = osmium.io.FileBuffer(source, "osm") if isinstance(source, bytes) else None
+    if isinstance(source, Path):
+        file = osmium.io.File(str(source.absolute()), _format(source))
+    items: Any = osmium.FileProcessor(file, getattr(osmium.osm, kind))
+    return (item for item in items if item.visible)
+
+
+def _format(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(32)
+    if not start:
+        raise ValueError("it is empty")
+    packed = (name for magic, name in _FORMATS.items() if start.startswith(magic))
+    return "pbf" if b"OSMHeader" in start else next(packed, "osm")

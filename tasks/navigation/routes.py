@@ -1,0 +1,100 @@
+"""A route from a place or a car to a place, as stretches of road."""
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+from .geometry import Point, along, bearing, cut, metres
+from .graph import RoadGraph
+from .road_rules import Road
+from .snapping import Snap
+
+ARRIVAL_METRES = 20
+# How much further than its own road a place's way in may be, when that road leads nowhere.
+MOST_STRANDED_METRES = 600
+# Further than this from any road, a car is off the map.
+OFF_MAP_METRES = 1000
+
+
+class Spot(NamedTuple):
+    """Where a route starts or ends: a place, perhaps with the street of its address, or a car."""
+
+    point: Point
+    street: str = ""
+    is_car: bool = False
+    heading: float | None = None
+
+    @property
+    def text(self) -> str:
+        degrees = (*self.point, self.heading)
+        return " ".join(f"{number:.7f}" for number in degrees if number is not None)
+
+
+class Leg(NamedTuple):
+    edge: int
+    road: Road
+    line: list[Point]
+    metres: float
+
+    @property
+    def seconds(self) -> float:
+        return self.metres / self.road.kmh * 3.6
+
+
+def read_spot(text: str | None, street: str | None = None, is_car: bool = False) -> Spot | None:
+    """From "LAT LON" or "LAT LON HEADING". Anything else is no position."""
+    try:
+        numbers = [float(word) for word in str(text).split()]
+    except ValueError:
+        return None
+    if len(numbers) not in (2, 3) or not (abs(numbers[0]) <= 90 and abs(numbers[1]) <= 180):
+        return None
+    heading = numbers[2] if len(numbers) == 3 and math.isfinite(numbers[2]) else None
+    return Spot((numbers[0], numbers[1]), street or "", is_car, heading)
+
+
+def snaps_of(graph: RoadGraph, spot: Spot) -> list[Snap]:
+    """Its own road, and then the main network if that road may leave it stranded."""
+    own = graph.snapper.snap(*spot)
+    if not own or (spot.is_car and own.gap > OFF_MAP_METRES):
+        return []
+    other = graph.snapper.snap(*spot, among=graph.main) if graph.stranded[own.segment] else None
+    return [own, other] if other and other.gap < own.gap + MOST_STRANDED_METRES else [own]
+
+
+def find_route(graph: RoadGraph, start: Spot, end: Spot) -> list[Leg] | None:
+    """No legs if the start is at the end, and None if there is no route."""
+    pairs = list(product(snaps_of(graph, start), snaps_of(graph, end)))
+    for first, last in pairs:
+        is_there = first.segment == last.segment or start.is_car
+        if metres(first.point, last.point) < (ARRIVAL_METRES if is_there else 1):
+            return []
+        if edges := graph.search(first, last):
+            return _legs(graph, edges, first, last)
+    return None
+
+
+def _legs(graph: RoadGraph, edges: list[int], first: Snap, last: Snap) -> list[Leg]:
+    legs = []
+    for at, edge in enumerate(edges):
+        line, whole = graph.line(edge), graph.lengths[edge // 2]
+        start = graph.offset(first, edge) if at == 0 else 0
+        end = graph.offset(last, edge) if at == len(edges) - 1 else whole
+        legs.append(Leg(edge, graph.road(edge), cut(line, start, end) if end - start < whole else line, end - start))
+    # A route that starts or ends at a junction takes in nothing of the road beyond it.
+    while legs and legs[0].metres < 1:
+        del legs[0]
+    while legs and legs[-1].metres < 1:
+        del legs[-1]
+    return legs
+
+
+def total_metres(legs: list[Leg]) -> float:
+    return sum(leg.metres for leg in legs)
+
+
+def drive(legs: list[Leg], distance: float) -> Spot:
+    """Where a car is after that much of the route. It stops at the end."""
+    line = [point for leg in legs for point in leg.line]
+    point, before = along(line, distance)
+    return Spot(point, is_car=True, heading=bearing(line[before], line[before + 1]))
