@@ -79,7 +79,9 @@ class Templates:
                 report(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
                 used.name = "string"  # Any that exists, so that the rest compiles.
         defined = {macro.name for macro in tree.find_all(nodes.Macro)}
-        unknown = meta.find_undeclared_variables(tree) - {*variables, *defined}
+        # Jinja counts a name that is set in one branch of an if as undeclared.
+        assigned = {found.target.name for found in tree.find_all(nodes.Assign) if isinstance(found.target, nodes.Name)}
+        unknown = meta.find_undeclared_variables(tree) - {*variables, *defined, *assigned}
         called = {call.node.name for call in tree.find_all(nodes.Call) if isinstance(call.node, nodes.Name)}
         for used_name in tree.find_all(nodes.Name):
             name, place = used_name.name, Place(self.path, used_name.lineno)

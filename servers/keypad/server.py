@@ -12,22 +12,24 @@ from servers.common.task.model import Slot
 from servers.common.text import numbers
 
 
-def words_for(keys: str, act: str, slot: Slot | None, rows: int) -> tuple[str, bool]:
-    """The words, empty if the keys mean nothing, and whether no more keys could follow."""
+def words_for(keys: str, act: str, slot: Slot | None, rows: int, page: int = 0) -> tuple[str, bool]:
+    """The words, empty if the keys mean nothing, and whether no more keys could follow. A search has a `page`."""
     digits, ended = keys.rstrip("#"), keys.endswith("#")
     if "*" in digits:
         return "repeat", True
     if act == "prompt" and slot and not slot.keys and slot.type != "text" and digits:
         text, complete = _value(digits, slot.type)
         return text, complete or ended
-    menu = {"0": "help"} | _menu(act, slot, rows)
+    menu = {"0": "help"} | _menu(act, slot, rows, is_a_list=rows > 1 and (bool(slot) or rows <= page))
     longer = any(entry.startswith(digits) and entry != digits for entry in menu)
     return menu.get(digits, ""), ended or not longer
 
 
-def _menu(act: str, slot: Slot | None, rows: int) -> dict[str, str]:
+def _menu(act: str, slot: Slot | None, rows: int, is_a_list: bool) -> dict[str, str]:
     yes_or_no = {"1": "yes", "2": "no"}
-    if act == "clarify" or (act == "present" and slot and rows > 1):
+    if act == "clarify" and rows == 1:
+        return yes_or_no
+    if act == "clarify" or (act == "present" and is_a_list):
         return {str(n): f"number {numbers.cardinal(n)}" for n in range(1, rows + 1)} | {"9": "more"}
     if act in ("confirm", "present", "add", "found"):
         return yes_or_no
@@ -73,5 +75,8 @@ class Keypad(Server):
             found = self._speller.by_keys(letters, slot.concepts) if letters else []
             # A slip does not end the entry, or each key after it would be a setback of its own.
             return {"text": found[0].words if found else "", "keys_complete": keys.endswith("#")}
-        text, complete = words_for(keys, question["act"], slot, len(question["results"]))
+        if slot and slot.dial and question["act"] == "prompt" and keys[0] not in "0#" and "*" not in keys:
+            return {"text": numbers.digits(keys.rstrip("#")), "keys_complete": keys[-1] == "#" or len(keys) >= slot.dial}
+        page = frame.page if frame and frame.prompt else 0
+        text, complete = words_for(keys, question["act"], slot, len(question["results"]), page)
         return {"text": text, "keys_complete": complete}

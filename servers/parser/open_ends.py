@@ -57,7 +57,7 @@ class OpenEnds:
                 at += taken
                 if not _take_words(concepts, piece, parse, words, end):
                     reading = reading._replace(dangles=end == len(words))
-                    concepts = []
+                    concepts = [child for concept in concepts for child in concept["children"]]
             reading.concepts.extend(concepts)
             reading.covered.extend(range(piece.first, end))
         return reading._replace(concepts=_without_guesses_beside_names(reading.concepts))

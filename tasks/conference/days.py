@@ -1,0 +1,35 @@
+"""Which day of the conference a caller means."""
+
+from datetime import date, timedelta
+
+from servers.common.text.numbers import MONTHS, WEEKDAYS, ordinal, read_numbers
+
+_NEAR = {"yesterday": -1, "today": 0, "tomorrow": 1}
+_PARTS_OF_TODAY = {"tonight", "morning", "afternoon", "evening"}
+
+
+def day_meant(said: str, today: date, days: list[date]) -> date | None:
+    """It may lie outside the conference. Of two Mondays it is the next, or else the latest."""
+    words = said.split()
+    numbers = [token for token in read_numbers(words) if isinstance(token, int)]
+    if near := [_NEAR[word] for word in words if word in _NEAR]:
+        return today + timedelta(days=near[0] * (1 + bool({"after", "before"} & {*words})))
+    month = next((at for at, name in enumerate(MONTHS, 1) if name in words), None)
+    weekday = next((at for at, name in enumerate(WEEKDAYS) if name in words), None)
+    if "day" in words and not month:
+        return days[-1] if "last" in words else days[0] + timedelta(days=min(numbers[0], 99) - 1) if numbers else None
+    if weekday is None and not numbers:
+        return today if _PARTS_OF_TODAY & {*words} else None
+
+    def fits(day: date) -> bool:
+        return (day.day == numbers[0] if numbers else day.weekday() == weekday) and month in (None, day.month)
+
+    if own := list(filter(fits, days)):
+        return next((day for day in own if day >= today), own[-1])
+    return next(filter(fits, (days[0] + timedelta(days=ahead) for ahead in range(366))), None)
+
+
+def in_passing(day: date, today: date) -> str:
+    if near := [word for word, ahead in _NEAR.items() if (day - today).days == ahead]:
+        return near[0]
+    return f"on {WEEKDAYS[day.weekday()].title()}, {MONTHS[day.month - 1].title()} {ordinal(day.day)}"
