@@ -8,6 +8,7 @@ from servers.dialogue.focus import named_frames
 from servers.dialogue.heard import Heard, confidence_of, find
 from servers.dialogue.merge import COUNTS, fill, refuse, usable
 from servers.dialogue.parts import focus_on
+from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation
 
 _PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backchannel"}
@@ -39,6 +40,10 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
             situation.remark("not_saved")
         else:
             form["declined"] = True
+    elif situation.task.first.prompt and not form["slots"] and not situation.frame.prompt:
+        situation.remark("dropped")
+        del situation.context["forms"][situation.frame.name]
+        go_home(situation)
     elif changing is not None and (act == "change" or heard.find("Done") or (slot and slot.name in form["slots"])):
         situation.remark("unchanged")
     else:
@@ -105,6 +110,9 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
             form["confirmed"] = snapshot(form)
     elif _is_plain(heard) and (context.get("warned") or heard.find("Goodbye")):
         context["leaving"] = context["warned"] = True
+    elif len(situation.frame.slots) == len(form["slots"]) == 1 and not situation.frame.gathers:
+        refuse(situation, next(iter(situation.frame.slots.values())))
+        form["slots"].clear()
     else:
         context["changing"] = ""
         situation.setback(None)

@@ -12,8 +12,10 @@ def focus_on(situation: Situation, frame: Frame) -> None:
     """Begins a new form unless one is under way."""
     context = situation.context
     forms, left = context["forms"], context["focus"]
-    if left != frame.name and left in forms and situation.task.frames[left].part_of and is_blank(forms[left]):
-        del forms[left]
+    if left != frame.name and left in forms:
+        old = situation.task.frames[left]
+        if (old.part_of and is_blank(forms[left])) or (old.only_informs and not old.slots):
+            del forms[left]
     context["focus"] = frame.name
     if frame.name not in forms or forms[frame.name].get("finished"):
         under_way = [Part(frame=name, form=form) for name, form in forms.items() if name != frame.name]

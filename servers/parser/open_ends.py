@@ -13,6 +13,7 @@ from servers.common.task.model import WORDS, concept_key
 
 # Inside a name that is not known, these are only more of the name.
 _ALWAYS_PART = frozenset(("number", "digits", "spelling"))
+_OPENERS = frozenset(("yes", "no", "courtesy"))
 
 
 class Reading(NamedTuple):
@@ -32,24 +33,38 @@ class _Piece(NamedTuple):
     opens: list[Node]
 
 
+class _Bare(NamedTuple):
+    """The pieces that it takes in, and its words' places."""
+
+    first_piece: int
+    pieces: int
+    start: int
+    end: int
+
+
 class OpenEnds:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._parts_of = cache(self._nets_below)
+        opens = [net.name for net in grammar.nets.values() if any(pattern.is_open for pattern in net.patterns)]
+        self._is_used, self._name_nets = bool(opens), frozenset[str]().union(*map(self._parts_of, opens))
 
     def read(self, parse: Parse, words: list[str], expected: Collection[str]) -> Reading:
+        if not self._is_used:
+            return Reading(output.concepts(parse), output.covered_words(parse))
         pieces = [
             _Piece(slot, places[0], places[-1], _open_end(slot.tree))
             for slot in parse.slots
             if (places := output.covered_words(parse._replace(slots=[slot])))
         ]
-        is_awaited = WORDS in expected
-        if not (is_awaited or any(piece.opens for piece in pieces)):
-            return Reading(output.concepts(parse), output.covered_words(parse))
         reading, at = Reading([], []), 0
-        if is_awaited:
-            at = self._read_bare(reading, parse, words, pieces, frozenset(map(concept_key, expected)))
-        while at < len(pieces):
+        bare = self._bare_answer(pieces, len(words), frozenset(map(concept_key, expected)))
+        while at < len(pieces) or bare:
+            if bare and at == bare.first_piece:
+                reading.concepts.append(_words(words, bare.start, bare.end))
+                reading.covered.extend(range(bare.start, bare.end))
+                at, bare = at + bare.pieces, None
+                continue
             piece, at = pieces[at], at + 1
             concepts, end = output.concepts(parse._replace(slots=[piece.slot])), piece.last + 1
             if piece.opens:
@@ -65,24 +80,20 @@ class OpenEnds:
     def _nets_below(self, net: str) -> frozenset[str]:
         return frozenset(map(concept_key, self._grammar.reachable(self._grammar.nets[net].calls())))
 
-    def _read_bare(
-        self, reading: Reading, parse: Parse, words: list[str], pieces: list[_Piece], parts: frozenset[str]
-    ) -> int:
-        """An answer with no pattern before it. Gives the number of pieces that it took in."""
-        taken, end = _stretch(pieces, len(words), parts)
-        is_one_name = taken == 1 and (pieces[0].first, pieces[0].last + 1) == (0, end)
-        # Skipped words before a pattern of their own, as in "well I wonder who wrote ...", are only talk.
-        is_talk = any(piece.opens or _key(piece) in parts for piece in pieces[taken:])
-        if (
-            not end
-            or is_one_name
-            or is_talk
-            or any(_key(piece) not in parts | _ALWAYS_PART for piece in pieces[:taken])
-        ):
-            return 0
-        reading.concepts.append(_words(words, 0, end))
-        reading.covered.extend(range(end))
-        return taken
+    def _bare_answer(self, pieces: list[_Piece], length: int, expected: frozenset[str]) -> _Bare | None:
+        """Unknown words with no pattern before them, where those were asked for. A yes or an "um" may come first."""
+        if concept_key(WORDS) not in expected or any(piece.opens for piece in pieces):
+            return None
+        parts, at, start = expected & self._name_nets, 0, 0
+        while at < len(pieces) and pieces[at].first == start and _key(pieces[at]) in _OPENERS:
+            at, start = at + 1, pieces[at].last + 1
+        taken, end = _stretch(pieces[at:], length, parts)
+        inside, after = pieces[at : at + taken], pieces[at + taken :]
+        is_one_name = taken == 1 and (inside[0].first, inside[0].last + 1) == (start, end)
+        # Beside a command, skipped words are only talk.
+        is_talk = any(_key(piece) not in parts | _ALWAYS_PART for piece in inside)
+        is_talk = is_talk or any(_key(piece) not in expected - {"choice"} | {"courtesy"} for piece in after)
+        return None if start >= end or is_one_name or is_talk else _Bare(at, taken, start, end)
 
 
 def _key(piece: _Piece) -> str:

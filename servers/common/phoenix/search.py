@@ -51,6 +51,7 @@ class Parser:
             item.name for net in grammar.nets.values() for p in net.patterns for item in p.items if not item.is_call
         }
         self._vocabulary -= {"<s>", "</s>"}
+        self._has_open_ends = any(pattern.is_open for net in grammar.nets.values() for pattern in net.patterns)
         self._leaves: dict[str, bool] = {}
 
     def is_leaf(self, name: str) -> bool:
@@ -66,6 +67,11 @@ class Parser:
             raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
         known = [at for at, word in enumerate(words) if word in self._vocabulary]
         tokens = ["<s>", *(words[at] for at in known), "</s>"]
+        if self._has_open_ends and words:
+            # An unknown word may be a name, and what stands beside it is then not the whole sentence.
+            tokens[0], tokens[-1] = (
+                mark if word in self._vocabulary else "" for mark, word in (("<s>", words[0]), ("</s>", words[-1]))
+            )
         slots = [
             Slot(frame, build_tree(self._networks.starts[net], tokens, start, end))
             for frame, net, start, end in self._viterbi.best_spans(tokens, expected)
