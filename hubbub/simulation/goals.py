@@ -58,7 +58,7 @@ class Goals:
         for frame in self._frames(chance):
             blamed: Counter[str] = Counter()
             optional = [slot for slot in frame.slots.values() if not slot.required and not slot.options]
-            count = min(_one_of(OPTIONAL_SLOTS, chance), len(optional))
+            count = min(max(_one_of(OPTIONAL_SLOTS, chance), bool(frame.prompt)), len(optional))
             for attempt in range(MOST_TRIES):
                 if attempt % TRIES_FOR_A_WISH == 0:
                     wishes = chance.sample(optional, count * (attempt < MOST_TRIES / 2))

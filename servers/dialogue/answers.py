@@ -40,7 +40,7 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
             situation.remark("not_saved")
         else:
             form["declined"] = True
-    elif situation.task.first.prompt and not form["slots"] and not situation.frame.prompt:
+    elif situation.task.first.prompt and not form["slots"] and heard.coverage == 1:
         situation.remark("dropped")
         del situation.context["forms"][situation.frame.name]
         go_home(situation)

@@ -5,7 +5,12 @@ from datetime import date, timedelta
 from servers.common.text.numbers import MONTHS, WEEKDAYS, ordinal, read_numbers
 
 _NEAR = {"yesterday": -1, "today": 0, "tomorrow": 1}
-_PARTS_OF_TODAY = {"tonight", "morning", "afternoon", "evening"}
+_PARTS_OF_TODAY = {
+    "this morning": ("00:00", "11:59"),
+    "this afternoon": ("12:00", "16:59"),
+    "this evening": ("17:00", "23:59"),
+    "tonight": ("17:00", "23:59"),
+}
 
 
 def day_meant(said: str, today: date, days: list[date]) -> date | None:
@@ -19,7 +24,7 @@ def day_meant(said: str, today: date, days: list[date]) -> date | None:
     if "day" in words and not month:
         return days[-1] if "last" in words else days[0] + timedelta(days=min(numbers[0], 99) - 1) if numbers else None
     if weekday is None and not numbers:
-        return today if _PARTS_OF_TODAY & {*words} else None
+        return today if said in _PARTS_OF_TODAY else None
 
     def fits(day: date) -> bool:
         return (day.day == numbers[0] if numbers else day.weekday() == weekday) and month in (None, day.month)
@@ -29,7 +34,13 @@ def day_meant(said: str, today: date, days: list[date]) -> date | None:
     return next(filter(fits, (days[0] + timedelta(days=ahead) for ahead in range(366))), None)
 
 
-def in_passing(day: date, today: date) -> str:
+def hours_meant(said: str) -> tuple[str, str]:
+    return _PARTS_OF_TODAY.get(said, ("00:00", "23:59"))
+
+
+def in_passing(said: str, day: date, today: date) -> str:
+    if said in _PARTS_OF_TODAY:
+        return said
     if near := [word for word, ahead in _NEAR.items() if (day - today).days == ahead]:
         return near[0]
     return f"on {WEEKDAYS[day.weekday()].title()}, {MONTHS[day.month - 1].title()} {ordinal(day.day)}"

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from servers.common.messages import Row
 
-from .days import day_meant, in_passing
+from .days import day_meant, hours_meant, in_passing
 from .names import SHORTEST_PREFIX, STOP_WORDS, plain
 from .people import MOST_GUESSES, NEAR, SAME, People, Person
 
@@ -81,7 +81,8 @@ class Search:
         if not self._days or not (day := day_meant(said, date.fromisoformat(today), self._days)):
             return []
         first, last = self._days[0], self._days[-1]
-        row = {"value": day.isoformat(), "phrase": in_passing(day, date.fromisoformat(today))}
+        (earliest, latest), phrase = hours_meant(said), in_passing(said, day, date.fromisoformat(today))
+        row = {"value": day.isoformat(), "phrase": phrase, "earliest": earliest, "latest": latest}
         return [row | {"outside": not first <= day <= last, "first": first.isoformat(), "last": last.isoformat()}]
 
     def paper(self, database: Connection, said: str, keys: str | None) -> list[Row]:
