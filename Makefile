@@ -43,6 +43,8 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.phoenix
 	$(BIN)/python -m benchmarks.language
 	$(BIN)/python -m benchmarks.recognition $(DATA)
+	$(BIN)/python -m benchmarks.conference $(DATA)
+	$(BIN)/python -m benchmarks.navigation $(DATA)
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

@@ -62,7 +62,9 @@ def test_a_new_import_keeps_the_votes_and_a_failed_one_changes_nothing(db, write
     run(*ask, stdin="vote for twins\nyes\n/new\nvote for laughter\nyes\nvote for twins\nyes\n/new\nvote for jokes\nno")
     moved = SAMPLE.replace("10:30,11:00,Harbor Room,Speaker", "16:00,16:30,Library,Speaker")
     assert run("import", "conference", write("second.csv", moved))[0] == 0
-    status, _, errors = run("import", "conference", write("third.csv", SAMPLE.replace("2030-05-15,19", "2030-15-15,19")))
+    status, _, errors = run(
+        "import", "conference", write("third.csv", SAMPLE.replace("2030-05-15,19", "2030-15-15,19"))
+    )
     assert (status, "third.csv" in errors) == (2, True)
     turns = run(*ask, stdin="twins\nvote for it\nyes")[1]
     assert (turns[1]["results"][0]["room"], turns[1]["results"][0]["start"]) == ("Library", "2030-05-14T16:00")

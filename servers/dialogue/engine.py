@@ -19,9 +19,10 @@ FAMILIAR_COVERAGE = 0.6
 
 
 class Opening(NamedTuple):
-    """A call begins. The line may have given the caller's number."""
+    """A call begins. The line may have given the caller's number, and has a keypad if it is `live`."""
 
     known_caller: bool = False
+    live: bool = False
 
 
 class Result(NamedTuple):
@@ -72,7 +73,7 @@ def step(
     if isinstance(event, Result):
         _take_result(situation, event.content)
     elif isinstance(event, Opening):
-        context["known_caller"] = event.known_caller
+        context["known_caller"], context["live"] = event.known_caller, event.live
         situation.remark("greet")
     elif isinstance(event, Silence):
         _notice_silence(situation)

@@ -20,8 +20,8 @@ class Dialogue(Server):
         self._task = Domain(domain).task
 
     @operation(gives=_GIVES)
-    def begin(self, now: str, caller: str | None = None, variables: Keys | None = None) -> Keys:
-        return self._step(None, Opening(known_caller=bool(number_of(caller))), now, False, variables)
+    def begin(self, now: str, caller: str | None = None, transport: str = "", variables: Keys | None = None) -> Keys:
+        return self._step(None, Opening(bool(number_of(caller)), live=bool(transport)), now, False, variables)
 
     @operation(gives=_GIVES)
     def hear(

@@ -76,7 +76,10 @@ class Keypad(Server):
             # A slip does not end the entry, or each key after it would be a setback of its own.
             return {"text": found[0].words if found else "", "keys_complete": keys.endswith("#")}
         if slot and slot.dial and question["act"] == "prompt" and keys[0] not in "0#" and "*" not in keys:
-            return {"text": numbers.digits(keys.rstrip("#")), "keys_complete": keys[-1] == "#" or len(keys) >= slot.dial}
+            return {
+                "text": numbers.digits(keys.rstrip("#")),
+                "keys_complete": keys[-1] == "#" or len(keys) >= slot.dial,
+            }
         page = frame.page if frame and frame.prompt else 0
         text, complete = words_for(keys, question["act"], slot, len(question["results"]), page)
         return {"text": text, "keys_complete": complete}
