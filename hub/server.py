@@ -6,6 +6,7 @@ import runpy
 import sys
 from collections.abc import Awaitable, Callable
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hub.errors import Place, SourceError
@@ -61,13 +62,22 @@ def server_class(start: str) -> type[Server]:
     if where.endswith(".py") and (folder := str(Path(where).resolve().parent)) not in sys.path:
         sys.path.append(folder)
     try:
-        names = runpy.run_path(where) if where.endswith(".py") else vars(importlib.import_module(where))
+        names = _run_file(where) if where.endswith(".py") else vars(importlib.import_module(where))
     except SyntaxError as error:
         raise SourceError(Place(error.filename or where, error.lineno or 0), error.msg) from None
     maker = names.get(name)
     if not (isinstance(maker, type) and issubclass(maker, Server)):
         raise LookupError(f"{where} has no subclass of Server named {name}")
     return maker
+
+
+def _run_file(file: str) -> dict[str, Any]:
+    """Its folder stands as a package, so that `from .other import name` finds the files beside it."""
+    folder = Path(file).resolve().parent
+    package = ModuleType(f"hubbub_servers_{abs(hash(folder))}")
+    package.__path__ = [str(folder)]
+    sys.modules.setdefault(package.__name__, package)
+    return runpy.run_path(file, run_name=f"{package.__name__}.<run_path>")
 
 
 def describe(server: Server | type[Server]) -> dict[str, dict[str, list[str]]]:

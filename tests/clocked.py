@@ -12,13 +12,14 @@ from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
 from servers.audio.server import Audio
 from servers.common import pcm
+from servers.common.task.domain import Domain
 
 SCRIPT = """\
-#include main.pgm
+#include {script}
 SERVER: audio
 START: clocked:ClockedAudio
 RUN: thread
-OPERATIONS: start_recording read_file play drain open_lines close_lines judge offer add_phrase
+OPERATIONS: start_recording read_file play drain open_lines close_lines judge offer add_phrase nudge add_streets
 PROGRAM: settle
 RULE: --> audio.drain
 """
@@ -47,9 +48,10 @@ class ClockedAudio(Audio):
 
 
 @contextlib.contextmanager
-def clocked_system(domain, folder):
-    (folder / "clocked.pgm").write_text(SCRIPT)
-    settings = {"hearing": True, "speaking": True, "live": {"most": 1}}
+def clocked_system(domain, folder, rules="", **settings):
+    """`rules` go at the end of the script."""
+    (folder / "clocked.pgm").write_text(SCRIPT.format(script=Domain(domain).script_file) + rules)
+    settings = {"hearing": True, "speaking": True, "live": {"most": 1}} | settings
     with contextlib.closing(
         Runtime(domain, settings, f"sqlite:///{folder}/calls.db", folder / "clocked.pgm", False)
     ) as runtime:

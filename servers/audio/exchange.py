@@ -8,15 +8,17 @@ from typing import Any
 
 from hub.errors import HubbubError
 from hub.wire import Keys
-from servers.audio.transports.base import Access, Lines, Listener
+from servers.audio.transports.base import Access, Lines, Listener, StreetSource
 
 
-def _listening(name: str, wanted: Any, lines: Lines, access: Access, title: str) -> Coroutine[Any, Any, Listener]:
+def _listening(
+    name: str, wanted: Any, lines: Lines, access: Access, title: str, streets: StreetSource
+) -> Coroutine[Any, Any, Listener]:
     """Each transport is imported only if it is wanted."""
     if name == "web":
         from servers.audio.transports.web.listener import listen as listen_on_the_web
 
-        return listen_on_the_web(lines, access, wanted, title)
+        return listen_on_the_web(lines, access, wanted, title, streets)
     if name == "sip":
         from servers.audio.transports.sip.listener import listen as listen_for_sip
 
@@ -30,12 +32,14 @@ def _listening(name: str, wanted: Any, lines: Lines, access: Access, title: str)
     return listen(lines, wanted or None)
 
 
-async def open_transports(wanted: Keys, lines: Lines, access: Access, title: str) -> dict[str, Listener]:
+async def open_transports(
+    wanted: Keys, lines: Lines, access: Access, title: str, streets: StreetSource
+) -> dict[str, Listener]:
     listeners: dict[str, Listener] = {}
     try:
         for name, port in wanted.items():
             try:
-                listeners[name] = await _listening(name, port, lines, access, title)
+                listeners[name] = await _listening(name, port, lines, access, title, streets)
             except OSError as error:
                 cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
                 raise HubbubError(f"cannot listen for {name} calls on {access.host} port {port}: {cause}") from None

@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
+import math
 import uuid
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from servers.audio.exchange import close_transports, open_transports
 from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
+from servers.audio.streets import StreetRequests
 from servers.audio.transports.base import Access, Listener
 from servers.common import pcm
 from servers.common.pcm import Samples
@@ -38,6 +40,7 @@ class Audio(Server):
         self._live, self._title = live or {}, Path(domain).stem
         most, now = self._live.get("most", 0), self._live.get("now")
         self._lines = LiveLines(self.send_in, self._title, Timing(**timing or {}), most, now)
+        self._streets = StreetRequests(partial(self.send_in, "", "streets"))
         self._listeners: dict[str, Listener] = {}
         if live:
             self.loop = asyncio.new_event_loop()
@@ -48,8 +51,8 @@ class Audio(Server):
             by_phone = {"sip", "audiosocket"} & self._live["transports"].keys()
             self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
             self._lines.prepare(pcm.WIDEBAND, 2)
-            access = Access(**self._live["access"])
-            self._listeners = await open_transports(self._live["transports"], self._lines, access, self._title)
+            wanted, access = self._live["transports"], Access(**self._live["access"])
+            self._listeners = await open_transports(wanted, self._lines, access, self._title, self._streets.ask)
         return {"addresses": {name: listener.address for name, listener in self._listeners.items()}}
 
     @operation()
@@ -86,7 +89,7 @@ class Audio(Server):
             draft = {"context": context, "expect": expect, "dialogue_state": dialogue_state}
             draft |= {"record": record, "claim": claim, "turn": turn, "text": heard}
             shown = {**_EMPTY_TURN, **{key: value for key, value in (turn or {}).items() if key in _EMPTY_TURN}}
-            shown |= {key: turn[key] for key in ("frame", "hand_over", "secret") if turn and turn.get(key)}
+            shown |= {key: turn[key] for key in ("frame", "hand_over", "secret", "patient") if turn and turn.get(key)}
             shown |= {"say": say} | ({} if heard is None else {"heard": heard})
             line.turns.offer(attempt, shown, draft, None if record or claim else phrases or [], complete)
 
@@ -95,6 +98,18 @@ class Audio(Server):
         """With no payload the phrase could not be made, and is skipped."""
         if line := self._lines.by_call.get(self.call):
             line.turns.add_phrase(attempt, index, pcm.resample(pcm.from_bytes(payload), rate, line.rate))
+
+    @operation()
+    def nudge(self, within: float = math.inf, news: str | None = None) -> None:
+        """Has the dialogue speak unasked. After `within` seconds it cuts into a prompt, at the end of a phrase."""
+        if line := self._lines.by_call.get(self.call):
+            line.turns.nudge(within, news)
+
+    @operation()
+    def add_streets(self, request: str, payload: bytes | None = None, error: str | None = None) -> None:
+        if error:
+            log.warning("the page's map has no streets: %s", error)
+        self._streets.answer(request, payload)
 
     @operation()
     def start_recording(self, recording: str) -> None:

@@ -38,7 +38,9 @@ class Silence(NamedTuple):
 
 
 class Nudge(NamedTuple):
-    """A server has changed the call's variables, and wants the caller told."""
+    """A server has changed the call's variables, and wants the caller told. `news` is its word for what happened."""
+
+    news: str = ""
 
 
 Event = Opening | Heard | Result | Failure | Silence | Nudge
@@ -82,6 +84,8 @@ def step(
             return Outcome(context, [situation.act("ignore")])
         context["turn"] += 1
         situation.form["offers"].pop("", None)
+        if event.news:
+            situation.remark("news", what=event.news)
     elif not (heard := screening.discount(situation, event)):
         return Outcome(context, [situation.act("ignore")])
     elif not only_listen and (acts := _stay_put(situation, heard)):

@@ -38,13 +38,15 @@ class Dialogue(Server):
         silent: bool = False,
         rivals: list[Keys] | None = None,
         nudged: bool = False,
+        news: str = "",
         variables: Keys | None = None,
     ) -> Keys:
         """Only live speech and keys come with `interrupted`, true or false."""
         live = interrupted is not None
         heard = Heard(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
         heard.rivals = [rival.get("concepts", []) for rival in rivals or ()]
-        return self._step(context, Nudge() if nudged else Silence() if silent else heard, now, only_listen, variables)
+        event = Nudge(news) if nudged else Silence() if silent else heard
+        return self._step(context, event, now, only_listen, variables)
 
     @operation(gives=_GIVES)
     def resume(

@@ -67,6 +67,14 @@ class Prompt:
         if self._rewound != self._index:
             self._rewound, self._offset = self._index, 0
 
+    def end_phrase(self) -> bool:
+        """Whether it stands between two phrases. What is left of the pause there is dropped."""
+        if self._index < len(self._sounds) - (len(self._sounds) == len(self._phrases)):
+            left = len(self._sounds[self._index]) - self._offset
+            if left <= self._phrases[self._index]["pause"] * self._rate:
+                self._index, self._offset = self._index + 1, 0
+        return self.started and not self._offset and not self.finished
+
     def _fetch_more(self) -> None:
         if self._requested == len(self._sounds) < len(self._phrases) and self._seconds_waiting < SECONDS_AHEAD:
             self._requested += 1

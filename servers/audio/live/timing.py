@@ -28,6 +28,10 @@ class Timing:
     silence_with_screen: float = 60.0
     # The wait after "hold on".
     hold: float = 90.0
+    # The wait while the caller follows steps.
+    patient: float = 3600.0
+    # The least quiet between a prompt's end and a nudge.
+    nudge_gap: float = 0.3
     caption_interval: float = 0.3
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0

@@ -5,6 +5,7 @@ changing the call, and only the attempt that ends the turn is committed. A promp
 not dropped, until the dialogue has said whether the interruption meant anything.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ MAX_KEYS = 32
 MAX_WAITING_INPUTS = 32
 # Speech shorter than this, just before a key, is taken for the start of its tone.
 _TONE_ONSET_SECONDS = 0.3
+# The hub forgets a call that it hears nothing of for an hour.
+_STILL_UP_SECONDS = 600
 
 
 @dataclass
@@ -48,6 +51,14 @@ class Attempt:
     reply: Reply | None = None
 
 
+@dataclass
+class Nudge:
+    """From `due` on, it no longer waits for the end of a prompt."""
+
+    due: float = math.inf
+    news: str | None = None
+
+
 class TurnTaker:
     """`send` starts a program of the hub script, and `tell` passes an event to the transport.
 
@@ -66,14 +77,15 @@ class TurnTaker:
         self._block = round(BLOCK_SECONDS * rate)
         self._lead: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
         self._numbers = count(1)
-        self._now = self._idle_since = self._last_caption = 0.0
+        self._now = self._idle_since = self._last_caption = self._last_still_up = 0.0
         self._attempt: Attempt | None = None
         self._playing: Reply | None = None
         self._paused = False
         # The turn whose reply is still to come. The greeting is 0.
         self._awaited: int | None = 0
         self._waiting: deque[tuple[str, str]] = deque(maxlen=MAX_WAITING_INPUTS)
-        self._closing = self._holding = self._spelling = False
+        self._nudge: Nudge | None = None
+        self._closing = self._holding = self._spelling = self._patient = False
         # Until then, a # belongs to an entry that was taken without it.
         self._pound_due = 0.0
         self.finished = False
@@ -102,6 +114,7 @@ class TurnTaker:
             self._follow_speech(block, is_speech)
             if barge_in and self._attempt and self._attempt.utterance:
                 self._pause()
+            self._take_nudge()
         self._lead.append(block)
         if self._attempt:
             self._advance(self._attempt)
@@ -113,6 +126,11 @@ class TurnTaker:
 
     def type(self, text: str) -> None:
         self._waiting.append(("text", text))
+
+    def nudge(self, within: float = math.inf, news: str | None = None) -> None:
+        """Asks for a turn of the system's own. Those that pile up count once."""
+        earlier = self._nudge or Nudge()
+        self._nudge = Nudge(min(earlier.due, self._now + within), news or earlier.news)
 
     def judge(self, number: int, text: str, complete: bool) -> None:
         """What a glance at the words so far found."""
@@ -181,6 +199,19 @@ class TurnTaker:
             self._draft(attempt, keys=attempt.keys, interrupted=self._is_unheard())
         else:
             self._draft_whole_turn(text=value)
+
+    def _take_nudge(self) -> None:
+        if not (nudge := self._nudge) or self._attempt or self._waiting or self._awaited is not None:
+            return
+        if prompt := self._playing and self._playing.prompt:
+            if self._now < nudge.due or not prompt.end_phrase():
+                return
+            # The transport is not told, since it would discard the phrase's last sound.
+            self._paused = True
+        elif self._now < self._idle_since + self._timing.nudge_gap:
+            return
+        self._nudge = None
+        self._draft_whole_turn(nudged=True, news=nudge.news)
 
     def _follow_speech(self, block: Samples, is_speech: bool) -> None:
         attempt = self._attempt
@@ -265,10 +296,14 @@ class TurnTaker:
             self.stuck = idle > self._timing.give_up
         elif not self._closing and idle >= self._patience():
             self._draft_whole_turn(silent=True)
+        elif min(idle, self._now - self._last_still_up) >= _STILL_UP_SECONDS:
+            self._last_still_up = self._now
+            self._send("still_up")
 
     def _patience(self) -> float:
         timing = self._timing
-        return max(timing.silence_with_screen if self._screen else timing.silence, timing.hold * self._holding)
+        usual = timing.silence_with_screen if self._screen else timing.silence
+        return max(usual, timing.hold * self._holding, timing.patient * self._patient)
 
     def _is_unheard(self) -> bool:
         prompt = self._playing and self._playing.prompt
@@ -281,7 +316,7 @@ class TurnTaker:
 
     def _start_playing(self, reply: Reply) -> None:
         self._playing, self._closing = reply, bool(reply.turn.get("done"))
-        self._holding = reply.turn["act"] == "hold"
+        self._holding, self._patient = reply.turn["act"] == "hold", bool(reply.turn.get("patient"))
         self._spelling = (reply.draft.get("turn") or {}).get("hint") == "spell"
         if self._closing:
             self._attempt = None

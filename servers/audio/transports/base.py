@@ -2,7 +2,7 @@
 
 import hmac
 import ipaddress
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -15,6 +15,8 @@ KEYS = tuple("0123456789*#")
 GOODBYE, HANDED_OVER = "goodbye", "handed over"
 
 Event = dict[str, Any]
+# Gives the streets in a box of `south`, `west`, `north` and `east`, as gzipped JSON. Raises `HubbubError`.
+StreetSource = Callable[[dict[str, float]], Awaitable[bytes]]
 
 
 def host_and_port(address: tuple[str, int]) -> str:

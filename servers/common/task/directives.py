@@ -4,6 +4,7 @@ import re
 
 from servers.common.lexicon.dictionary import PHONES, unstressed
 from servers.common.task.model import (
+    MAP_SIDES,
     TYPES,
     Carry,
     Child,
@@ -18,7 +19,7 @@ from servers.common.task.model import (
     Test,
     WordList,
 )
-from servers.common.task.phrases import NAME, Phrase, parse_phrase
+from servers.common.task.phrases import NAME, Phrase, Variable, parse_phrase
 from servers.common.task.statements import Statement
 from servers.common.text.normalise import spoken_words
 
@@ -26,7 +27,8 @@ _NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
 _THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
 _WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
-OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over", "Zone")
+_OF_MAP = ("Map", "Map_Credit")
+OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over", "Zone", *_OF_MAP)
 OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
@@ -51,8 +53,12 @@ def describe_task(task: Task, line: Statement) -> None:
     elif line.directive in ("List", "Typed_List"):
         net, sql = line.texts('[Net] "select ..."', r"\[\w+\]", ".+")
         task.lists.append(WordList(net[1:-1], _fixed_query(sql, line), spoken=line.directive == "List"))
-    elif line.directive == "Zone":
-        task.zone = _fixed_query(line.texts('"select ..."', ".+")[0], line)
+    elif line.directive in ("Zone", "Map_Credit"):
+        setattr(task, line.directive.lower(), _fixed_query(line.texts('"select ..."', ".+")[0], line))
+    elif line.directive == "Map":
+        task.map = line.phrase(sql=True)
+        if not all(isinstance(blank, Variable) and blank.name in MAP_SIDES for blank in task.map.blanks()):
+            line.fail("a Map: can refer only to $[south], $[west], $[north] and $[east]")
     elif line.directive == "Pronounce":
         _add_pronunciation(task, line)
     elif line.directive == "Set":

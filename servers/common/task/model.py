@@ -11,6 +11,7 @@ from servers.common.task.phrases import Phrase, Reference
 
 # Each type, and the library's concept for it.
 TYPES = {"text": "", "date": "Date", "time": "Time", "number": "Number", "digits": "Digits", "pin": "Digits"}
+MAP_SIDES = ("south", "west", "north", "east")
 CLOCK_VARIABLES = ("now", "today")
 # The concept of the words that an open pattern takes.
 WORDS = "Words"
@@ -225,6 +226,8 @@ class Task:
     echo_below: float = 0.9
     hand_over: str = ""
     zone: Phrase | None = None
+    map: Phrase | None = None
+    map_credit: Phrase | None = None
 
     @property
     def first(self) -> Frame:

@@ -28,10 +28,20 @@ def check_queries(domain: Domain, data: DomainData) -> "Columns":
     if domain.task.zone:
         with sql_reported(data, domain.task.zone.place):
             zone_of(domain.task, data)
+    _check_map(domain.task, data)
     for frame in domain.task.frames.values():
         for subject, column, place in _columns_used(frame, domain):
             columns.require([subject], column, place)
     return columns
+
+
+def _check_map(task: Task, data: DomainData) -> None:
+    for phrase, directive, needed in ((task.map, "Map", "name weight path"), (task.map_credit, "Map_Credit", "text")):
+        if phrase:
+            with sql_reported(data, phrase.place):
+                found = data.columns(build_query(phrase, lambda _: 1))
+                if missing := [column for column in needed.split() if column not in found]:
+                    report(phrase.place, f"a {directive}: needs the column {missing[0]}; it has {', '.join(found)}")
 
 
 def zone_of(task: Task, data: DomainData) -> ZoneInfo | None:

@@ -9,12 +9,13 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access, Lines, Listener, host_and_port
+from servers.audio.transports.base import Access, Lines, Listener, StreetSource, host_and_port
 from servers.audio.transports.web.browser import BrowserCall
 from servers.audio.transports.web.call import CLOSE_SECONDS, START_SECONDS, SocketCall
 from servers.audio.transports.web.connection import MeteredConnection, log
 from servers.audio.transports.web.files import read_page, respond
 from servers.audio.transports.web.guards import TWILIO_PATH, Guards, RequestRefusedError
+from servers.audio.transports.web.streets import STREETS_PATH, respond_with_streets
 from servers.audio.transports.web.twilio import TwilioCall
 
 BROWSER_PATH = "/call"
@@ -25,9 +26,9 @@ PING_SECONDS = 10.0
 _library_log = logging.Logger("hubbub.web.library", logging.CRITICAL)
 
 
-async def listen(lines: Lines, access: Access, port: int, title: str) -> Listener:
+async def listen(lines: Lines, access: Access, port: int, title: str, streets: StreetSource | None = None) -> Listener:
     """Serves the page, headed `title`, and both WebSockets. Port 0 picks a free one. Raises `HubbubError`."""
-    listener = WebListener(lines, Guards(access), title)
+    listener = WebListener(lines, Guards(access), title, streets)
     await listener.open(access.host, port)
     return listener
 
@@ -36,8 +37,8 @@ class WebListener:
     address: str
     _server: Server
 
-    def __init__(self, lines: Lines, guards: Guards, title: str) -> None:
-        self._lines, self._guards = lines, guards
+    def __init__(self, lines: Lines, guards: Guards, title: str, streets: StreetSource | None) -> None:
+        self._lines, self._guards, self._streets = lines, guards, streets
         self._page = read_page(title)
         self._calls: set[SocketCall] = set()
         self._waiting: list[MeteredConnection] = []
@@ -72,7 +73,7 @@ class WebListener:
             connection.transport.abort()
         await self._server.wait_closed()
 
-    def _route(self, connection: ServerConnection, request: Request) -> Response | None:
+    async def _route(self, connection: ServerConnection, request: Request) -> Response | None:
         """A file or a refusal, or None to open a WebSocket."""
         peer, path = cast(MeteredConnection, connection).peer, _path(request)
         try:
@@ -82,14 +83,17 @@ class WebListener:
                 return None
             self._guards.check_site(request)
             # Scripts and styles are the same everywhere, so they need no token.
-            if path in ("/", BROWSER_PATH):
+            if path in ("/", BROWSER_PATH, STREETS_PATH):
                 self._guards.check_token(request)
-            if path == BROWSER_PATH:
+            if path in (BROWSER_PATH, STREETS_PATH):
                 self._guards.check_origin(request)
+            if path == BROWSER_PATH:
                 return None
         except RequestRefusedError as refusal:
             log.warning("refused %s: %s", peer, refusal)
             return respond(refusal.status, "text/plain", f"Refused: {refusal}\n".encode())
+        if path == STREETS_PATH and self._streets:
+            return await respond_with_streets(request, self._streets)
         if path not in self._page:
             return respond(HTTPStatus.NOT_FOUND, "text/plain", b"Not found\n")
         return respond(HTTPStatus.OK, *self._page[path])

@@ -2,6 +2,7 @@
 
 import { makeCards } from "./cards.js";
 import { byId, element, field } from "./elements.js";
+import { pathOf, RouteMap } from "./map.js";
 
 const MAX_BUBBLES = 400;
 const PHASES = { asking: "Waiting for the microphone…", connecting: "Calling…", ended: "Call ended" };
@@ -12,6 +13,7 @@ export class View {
   #keys = "";
   #state = {};
   #results = "[]";
+  #map = new RouteMap();
 
   constructor() {
     // The keypad, the cards and a phone's keyboard all take room from the transcript.
@@ -67,12 +69,13 @@ export class View {
     this.showCaption((this.#keys += key));
   }
 
-  showTurn({ heard, say, state, asks, results }) {
+  showTurn({ heard, say, state, asks, results, patient }) {
     this.#clearCaption();
     if (heard) addBubble("caller", "You: ", heard);
     if (say) addBubble("system", "Hubbub: ", say);
     this.#showSlots(state ?? {}, asks);
-    this.#showResults(results ?? []);
+    // Steps that are being followed stay up through a turn that has no rows.
+    if (results?.length || !patient) this.#showResults(results ?? []);
     scrollToEnd();
   }
 
@@ -95,7 +98,8 @@ export class View {
     // The same rows again leave opened cards and the focus alone.
     if (results === this.#results) return;
     this.#results = results;
-    byId("cards").replaceChildren(...makeCards(rows));
+    byId("cards").replaceChildren(...makeCards(rows.map((row) => (pathOf(row) ? { ...row, path: null } : row))));
+    this.#map.show(rows);
     byId("results").hidden = rows.length === 0;
   }
 }

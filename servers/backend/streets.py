@@ -1,0 +1,62 @@
+"""Runs a task's Map: for the page. It is apart from the backend, so that no turn waits behind a map."""
+
+import gzip
+import json
+
+from hub.errors import HubbubError
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.common.messages import Row
+from servers.common.task.data import DomainData
+from servers.common.task.domain import Domain
+from servers.common.task.phrases import Phrase, Variable
+from servers.common.task.sql import build_query
+
+MAX_STREETS = 5000
+# With it, the answer fits in a frame even if it hardly compresses.
+MAX_CHARACTERS = 1_600_000
+
+
+class Streets(Server):
+    def __init__(self, domain: str, data: str | None = None) -> None:
+        found = Domain(domain, data)
+        self._task = found.task
+        self._data = DomainData(found) if found.task.map or found.task.map_credit else None
+
+    @operation(gives="payload")
+    def select(self, south: float, west: float, north: float, east: float) -> Keys:
+        """Gzipped JSON. As a payload it stays out of the call log, and nobody unpacks it on the way."""
+        box = {"south": south, "west": west, "north": north, "east": east}
+        streets, room = [], MAX_CHARACTERS
+        rows = self._rows(self._task.map, box, "order by weight desc", MAX_STREETS + 1)
+        for row in rows[:MAX_STREETS]:
+            street = json.dumps(self._street(row), separators=(",", ":"))
+            if (room := room - len(street)) < 0:
+                break
+            streets.append(street)
+        credit = [
+            {"text": row["text"], "link": row.get("link")} for row in self._rows(self._task.map_credit, {}, "", 4)
+        ]
+        whole = json.dumps(len(streets) == len(rows))
+        text = f'{{"streets":[{",".join(streets)}],"whole":{whole},"credit":{json.dumps(credit)}}}'
+        return {"payload": gzip.compress(text.encode(), 3)}
+
+    def _rows(self, phrase: Phrase | None, box: dict[str, float], order: str, limit: int) -> list[Row]:
+        if not phrase or not self._data:
+            return []
+        query = build_query(phrase, lambda blank: box[blank.name] if isinstance(blank, Variable) else None)
+        query["sql"] = f"select * from ({query['sql'].rstrip('; ')}\n) as found {order} limit {limit}"
+        return self._data.rows(query)
+
+    def _street(self, row: Row) -> Row:
+        try:
+            path = [[round(point[0], 6), round(point[1], 6)] for point in json.loads(row["path"])]
+        except (ValueError, TypeError, LookupError):
+            assert self._task.map
+            cause = f"the path of {row['name']!r} is not JSON such as [[39.3, -76.6], [39.4, -76.6]]"
+            raise HubbubError(f"{self._task.map.place}: {cause}") from None
+        return {"name": str(row["name"] or ""), "weight": row["weight"], "path": path}
+
+    def close(self) -> None:
+        if self._data:
+            self._data.close()
