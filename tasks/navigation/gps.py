@@ -1,0 +1,101 @@
+"""The GPS server: it tells each call where the car is, and has a live one spoken to along the way."""
+
+import asyncio
+import contextlib
+import math
+import os
+import time
+from typing import Any
+
+from hub.errors import HubbubError
+from hub.server import Server, operation
+from hub.wire import Keys
+
+from .gps_fix import Fix
+from .gps_tracking import Cue, Tracker
+
+# A receiver that has just been opened is given this long, so that a first turn has a position.
+FIRST_FIX_SECONDS = 1.5
+# How long each cue may wait for a prompt that is playing.
+WITHIN_SECONDS = {Cue.EARLY: 8.0, Cue.FINAL: 0.0, Cue.ARRIVED: 0.0, Cue.OFF_ROUTE: 0.0}
+
+
+class Gps(Server):
+    """The environment goes before `source`, `baud` and `speed`. A fix is forgotten after `stale` seconds."""
+
+    def __init__(self, source: str = "", baud: int = 9600, speed: float = 1, stale: float = 10) -> None:
+        self._source = None
+        self._stale = _positive(stale, ":stale")
+        self._trackers: dict[str, Tracker] = {}
+        self._fix: Fix | None = None
+        self._fix_came = -math.inf
+        self._first_fix = asyncio.Event()
+        self._started: float | None = None
+        if source := os.environ.get("HUBBUB_GPS") or source:
+            from .gps_source import Source
+
+            baud = round(_positive(os.environ.get("HUBBUB_GPS_BAUD") or baud, "HUBBUB_GPS_BAUD or :baud"))
+            speed = _positive(os.environ.get("HUBBUB_GPS_SPEED") or speed, "HUBBUB_GPS_SPEED or :speed")
+            self._source = Source(source, baud, speed)
+            self.loop = asyncio.new_event_loop()
+            # A recorded drive waits for the first call.
+            if not self._source.is_file:
+                self._start_reading()
+
+    @operation(gives="has_gps")
+    def join(self) -> Any:
+        if not self._source:
+            return None
+        self._start_reading()
+        return asyncio.create_task(self._once_located())
+
+    @operation(gives="variables")
+    def locate(self, variables: Keys | None = None) -> Keys:
+        """Asked as each turn begins, so that no frame is sent for a fix and the position holds through the turn."""
+        fix = self._fresh_fix()
+        return {"variables": {**(variables or {}), "position": fix.as_variable if fix else ""}}
+
+    @operation()
+    def follow(self, turn: Keys) -> None:
+        """A reply has begun to play. One without rows, such as that to "hold on", leaves the route as it is."""
+        if not turn.get("patient"):
+            self.leave()
+        elif turn["results"]:
+            self._trackers.setdefault(self.call, Tracker()).follow(turn["results"], self._fresh_fix())
+
+    @operation()
+    def leave(self) -> None:
+        self._trackers.pop(self.call, None)
+
+    def close(self) -> None:
+        if self._source:
+            self._source.close()
+
+    def _start_reading(self) -> None:
+        if self._started is None and self._source and (loop := self.loop):
+            self._started = time.monotonic()
+            self._source.start(lambda fix: loop.call_soon_threadsafe(self._take, fix))
+
+    async def _once_located(self) -> Keys:
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._first_fix.wait(), (self._started or 0) + FIRST_FIX_SECONDS - time.monotonic())
+        return {"has_gps": True}
+
+    def _fresh_fix(self) -> Fix | None:
+        return self._fix if time.monotonic() - self._fix_came < self._stale else None
+
+    def _take(self, fix: Fix) -> None:
+        self._fix, self._fix_came = fix, time.monotonic()
+        self._first_fix.set()
+        for call, tracker in self._trackers.items():
+            if cue := tracker.update(fix):
+                self.send_in(
+                    call, "nudge", within=WITHIN_SECONDS[cue], news=cue.value if cue is Cue.OFF_ROUTE else None
+                )
+
+
+def _positive(given: Any, name: str) -> float:
+    with contextlib.suppress(ValueError, TypeError):
+        if 0 < (number := float(given)) < 1e9:
+            return number
+    raise HubbubError(f"{name} has to be a number above 0, not {given!r}")
