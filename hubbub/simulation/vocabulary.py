@@ -35,6 +35,7 @@ class Vocabulary:
     def draw(self, slot: Slot, chance: random.Random, after: Any = None) -> Value | None:
         """A value as it is before any Lookup:. A date comes a few days `after`, if that is given."""
         children = [child.name for child in slot.children if child.fills and self._phraser.concept(child.name)]
+        children = [name for name in children if slot.type != "text" or self.wordings(name)]
         child = chance.choice(children[:1] if chance.random() < BY_FIRST_CHILD else children) if children else None
         value: Any
         if slot.type == "date":

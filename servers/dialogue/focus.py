@@ -36,6 +36,9 @@ def move_focus(situation: Situation, heard: Heard) -> bool:
     """Goes to the frame or the finished part that the utterance is about. True if the caller asked for a frame."""
     task, frame = situation.task, situation.frame
     named = next((other for other in named_frames(task, heard.concepts) if not other.gathers), None)
+    if not named and (heard.find("That") or heard.find("Choice")):
+        # Before "that one", a frame's name parses just as well as the name of something to change.
+        named = next((f for f in task.frames.values() if is_called(f, heard.concepts) and _points(f)), None)
     owner = named or _owner(situation, heard)
     meant = _parts_meant(situation, heard, named, owner)
     if len(meant) > 1 and situation.form.get("closed"):
@@ -119,6 +122,10 @@ def _parts_meant(situation: Situation, heard: Heard, named: Frame | None, owner:
     alike = [index for index, part in found if part["frame"] == found[0][1]["frame"]]
     row = by_position(heard, [{"at": at} for at in sorted(alike)]) if heard.find("Choice") else None
     return [row["at"]] if row else alike
+
+
+def _points(frame: Frame) -> bool:
+    return any(slot.points for slot in frame.slots.values())
 
 
 def _has_name(frame: Frame, concepts: list[Concept]) -> bool:

@@ -58,6 +58,8 @@ def widen(situation: Situation, offer: Offer) -> None:
     """Says that nothing fits, and drops what was in the way: if that is not known, everything."""
     form = situation.form
     situation.remark("nothing_found", values=values_of(form))
+    for name in offer.get("blamed", ()):
+        situation.remark("widened", situation.frame.slots[name])
     for name in offer.get("blamed") or list(form["slots"]):
         del form["slots"][name]
     del form["offers"][""]
