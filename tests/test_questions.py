@@ -171,9 +171,9 @@ def test_an_open_pattern_with_nothing_after_it_is_not_the_end_of_a_turn(folder):
 
 def test_no_order_of_turns_brings_an_error_or_an_empty_reply(system):
     lines = (
-        "with rice|with beans|with ricotta|with zork|Italy|Spain|do you have anything|cook|cook that one|paella|risotto|"
+        "with rice|with beans|with ricotta|with zork|Italy|Spain|do you have anything|cook|cook that one|paella|"
         "large|small|yes|no|next|more|go back|the second one|tell me more|how hot|how long does it take|never mind|"
-        "start over|repeat|help|where were we|change the dish|any country|not Italy|zork|hold on"
+        "risotto|start over|repeat|help|where were we|change the dish|any country|not Italy|zork|hold on"
     ).split("|")
     for seed in range(25):
         said = random.Random(seed).choices(lines, k=14)
