@@ -22,6 +22,7 @@ MOST_GUESSES, LEAST_LIKENESS, GUESS_MARGIN = 3, 62, 10
 MISSPELLING_LIKENESS = 86
 MOST_WORDS = 24
 _OPENERS = frozenset("a an the some any my our nearest closest nearby local good nice another other next".split())
+_VERBS = frozenset("buy eat find get go have need reach visit want".split())
 _LINKS = frozenset(
     "and around at avoid avoiding by can close for from here i if in is it me near nearby now of on or place "
     "please right shop so store that to today tonight using via where which with within without you".split()
@@ -81,7 +82,7 @@ class Finder:
         words = spoken_words(text)[:MOST_WORDS]
         core = words[next((at for at, word in enumerate(words) if word not in _OPENERS), 0) :]
         if meaning := self._exactly(words) or self._exactly(core) or self._narrowed(core):
-            return [meaning] if meaning.places else []
+            return [meaning] if meaning.places else self._partly(core)
         if pair := next(self._streets.pairs(core), None):
             return self._as_guesses(list(pair))
         if streets := self._streets.whole(core, bare=True):
@@ -91,7 +92,7 @@ class Finder:
         likeness, alike = self._alike(core)
         if likeness < MISSPELLING_LIKENESS and (meaning := self._within(core)):
             return [meaning] if meaning.places else []
-        return self._as_guesses(alike)
+        return self._as_guesses(alike or self._of_the_kind(core))
 
     def _exactly(self, words: list[str]) -> Meaning | None:
         key = key_of(" ".join(words))
@@ -140,7 +141,9 @@ class Finder:
                 if set(part) <= _LINKS | _OPENERS or not (meaning := self._exactly(part) or self._narrowed(part)):
                     continue
                 is_name = self._names.get(key_of(" ".join(part))) is meaning
-                is_apart = (not before or before[-1] in _LINKS | _OPENERS) and (not after or after[0] in _LINKS)
+                is_apart = (not before or before[-1] in _LINKS | _OPENERS | _VERBS) and (
+                    not after or after[0] in _LINKS
+                )
                 if is_name or is_apart:
                     return meaning
         return None
@@ -154,7 +157,7 @@ class Finder:
             for _, _, at in process.extract(text, self._texts, scorer=fuzz.WRatio, limit=30):
                 label, other = self._labels[at], self._texts[at]
                 score = max(fuzz.ratio(text, other), fuzz.token_sort_ratio(text, other) - 3)
-                if len(text) < len(other):
+                if 4 < len(text) < len(other):
                     score = max(score, min(fuzz.partial_ratio(text, other) - 18, MISSPELLING_LIKENESS - 1))
                 if not start:
                     scores[label] = score
@@ -163,6 +166,12 @@ class Finder:
         best = max(scores.values(), default=0)
         close = [label for label in scores if scores[label] >= max(LEAST_LIKENESS, best - GUESS_MARGIN)]
         return best, sorted(close, key=lambda label: -scores[label])[:MOST_GUESSES]
+
+    def _of_the_kind(self, words: list[str]) -> list[str]:
+        """For an unknown "Zenith Bank", the banks with the closest names."""
+        kind = self._kinds.get(key_of(" ".join(words[-2:]))) or self._kinds.get(key_of(" ".join(words[-1:])))
+        names = {place.name for place in kind.places if place.name} if kind else set()
+        return sorted(names, key=lambda name: (-fuzz.ratio(" ".join(words), name.lower()), name))[:MOST_GUESSES]
 
     def _as_guesses(self, labels: list[str]) -> list[Meaning]:
         meanings = (self._exactly(spoken_words(label)) for label in labels)

@@ -10,6 +10,7 @@ from .road_rules import Road
 from .snapping import Snap
 
 ARRIVAL_METRES = 20
+AT_A_JUNCTION_METRES = 12
 # How much further than its own road a place's way in may be, when that road leads nowhere.
 MOST_STRANDED_METRES = 600
 # Further than this from any road, a car is off the map.
@@ -70,11 +71,11 @@ def find_route(graph: RoadGraph, start: Spot, end: Spot) -> list[Leg] | None:
         if metres(first.point, last.point) < (ARRIVAL_METRES if is_there else 1):
             return []
         if edges := graph.search(first, last):
-            return _legs(graph, edges, first, last)
+            return _legs(graph, edges, first, last, 1 if start.is_car else AT_A_JUNCTION_METRES)
     return None
 
 
-def _legs(graph: RoadGraph, edges: list[int], first: Snap, last: Snap) -> list[Leg]:
+def _legs(graph: RoadGraph, edges: list[int], first: Snap, last: Snap, least_first: float) -> list[Leg]:
     legs = []
     for at, edge in enumerate(edges):
         line, whole = graph.line(edge), graph.lengths[edge // 2]
@@ -82,9 +83,9 @@ def _legs(graph: RoadGraph, edges: list[int], first: Snap, last: Snap) -> list[L
         end = graph.offset(last, edge) if at == len(edges) - 1 else whole
         legs.append(Leg(edge, graph.road(edge), cut(line, start, end) if end - start < whole else line, end - start))
     # A route that starts or ends at a junction takes in nothing of the road beyond it.
-    while legs and legs[0].metres < 1:
+    if len(legs) > 1 and legs[0].metres < least_first:
         del legs[0]
-    while legs and legs[-1].metres < 1:
+    if legs[-1].metres < 1:
         del legs[-1]
     return legs
 

@@ -62,7 +62,8 @@ def _say_word(words: list[str], at: int) -> str | None:
     if word in _DIRECTIONS:
         # The letter is the name in "E Street" and "Avenue N", and an initial in "John E Smith Road".
         is_prefix = not before and after and not (_is_type(after[0]) and all(map(_is_direction, after[1:])))
-        is_suffix = not after and len(before) > 1 and not (_is_direction(before[0]) and len(before) == 2)
+        is_lettered = len(word) == 1 and len(before) == 2 and _is_direction(before[0])
+        is_suffix = not after and len(before) > 1 and not is_lettered
         return _DIRECTIONS[word] if is_prefix or is_suffix else None
     is_last = all(_is_direction(other) or other in ("ext", "extension") for other in after)
     if word in _TITLES and not is_last and (all(map(_is_direction, before)) or not after[0][:1].isdigit()):

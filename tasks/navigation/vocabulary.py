@@ -51,9 +51,11 @@ def add_vocabulary(database: Connection, places: list[Place], streets: Iterable[
         for typed in (said.replace("'", ""), said.replace(" and ", " ")):
             entries.setdefault((net, typed), (name, False))
 
+    present = {kind for place in places for kind in place.kinds}
     for name, kind in KINDS.items():
         for said in (name, *kind.said):
-            add("kind", said, True)
+            # A short word for something that the map lacks would mostly be heard by mistake.
+            add("kind", said, name in present or " " in said)
         for typed in (*kind.typed, *map(plural, (name, *kind.said, *kind.typed))):
             add("kind", typed, False)
     kinds = {key_of(said) for _, said in entries}
