@@ -1,18 +1,24 @@
 """Generated drives: fixes along a line, and the NMEA that a receiver would give for them."""
 
+import contextlib
 import math
+import os
 import random
 from functools import reduce
 from itertools import pairwise
 from operator import xor
 
-from tasks.navigation.gps_fix import METRES_PER_DEGREE, Fix, bearing, metres
+from clocked import Phone, clocked_system
+from support import eventually
+
+from tasks.navigation.geometry import METRES_A_DEGREE, bearing, metres
+from tasks.navigation.gps_fix import Fix
 from tasks.navigation.gps_nmea import KNOT
 
 
 def shifted(point, east, north):
     lat, lon = point
-    return [lat + north / METRES_PER_DEGREE, lon + east / METRES_PER_DEGREE / math.cos(math.radians(lat))]
+    return [lat + north / METRES_A_DEGREE, lon + east / METRES_A_DEGREE / math.cos(math.radians(lat))]
 
 
 def drive(points, speed=12.0, jitter=0.0, start=0.0, every=1.0, seed=0):
@@ -53,3 +59,40 @@ def gga(fix, quality=1):
 
 def vtg(fix):
     return sentence(f"GPVTG,{fix.heading:.1f},T,,M,{fix.speed / KNOT:.2f},N,{fix.speed * 3.6:.2f},K")
+
+
+# Its reply comes after any nudge that the latest fix has brought.
+_LATEST_FIX = """
+PROGRAM: latest_fix
+RULE: --> gps.locate
+OUT: :variables
+"""
+
+
+class Car:
+    """A live call on the audio clock, with a receiver that gives a fix for each second of it."""
+
+    def __init__(self, runtime, receiver):
+        self._client, self._receiver = runtime.client, receiver
+        self.phone = Phone(runtime, echo=0)
+
+    def move_to(self, fix):
+        def has_come():
+            position = self._client.request("latest_fix", "", {})["variables"]["position"].split()
+            return position and metres(fix.point, [*map(float, position)]) < 0.2
+
+        self._receiver.write_bytes(rmc(fix))
+        eventually(has_come)
+        self._client.request("settle", "", {})
+        self.phone.wait(1, arrives=False)
+
+
+@contextlib.contextmanager
+def car_on_a_call(folder, **settings):
+    os.mkfifo(receiver := folder / "receiver")
+    server = f'SERVER: gps\nSTART: tasks.navigation.gps:Gps\nRUN: thread\nINIT: :source "{receiver}" :stale 600\n'
+    rules = f"{server}OPERATIONS: join locate follow leave\n{_LATEST_FIX}"
+    with clocked_system("navigation", folder, rules, hearing=False, **settings) as runtime:
+        car = Car(runtime, receiver)
+        yield car
+        car.phone.hang_up()

@@ -2,18 +2,23 @@
 
 import contextlib
 import os
+import re
+import sqlite3
 import time
 
 import pytest
-from drives import drive, gga, rmc, sentence, shifted, vtg
+from drives import car_on_a_call, drive, gga, rmc, sentence, shifted, vtg
 from support import eventually
 
 from hub.errors import HubbubError
+from hubbub import System
+from tasks.navigation.geometry import metres
 from tasks.navigation.gps import Gps
-from tasks.navigation.gps_fix import Fix, metres
+from tasks.navigation.gps_fix import Fix
 from tasks.navigation.gps_nmea import NmeaReader
 from tasks.navigation.gps_source import Source
 from tasks.navigation.gps_tracking import Cue, Tracker
+from tasks.navigation.sample import point_at
 
 EARLY, FINAL, ARRIVED, OFF_ROUTE = Cue
 
@@ -71,10 +76,14 @@ def test_asking_for_later_steps_leaves_the_route_as_it_is():
     assert list(filter(None, map(tracker.update, drive(line(*ROUTE[:2]))))) == [EARLY, FINAL]
 
 
-def test_a_turn_that_the_new_route_has_just_named_is_not_warned_of_again():
+@pytest.mark.parametrize(("rerouted", "expected"), [(True, []), (False, [FINAL])])
+def test_a_near_turn_is_warned_of_unless_a_reroute_has_just_named_it(rerouted, expected):
     tracker, fixes = Tracker(), drive(line((0, 1420), ROUTE[1]))
+    if rerouted:
+        tracker.follow(steps((0, 1200), (900, 1200)))
+        assert OFF_ROUTE in map(tracker.update, drive(line((0, 1200), (0, 1420))))
     tracker.follow(steps((0, 1420), *ROUTE[1:]), fixes[0])
-    assert not any(map(tracker.update, fixes))
+    assert list(filter(None, map(tracker.update, fixes))) == expected
 
 
 @pytest.mark.parametrize(
@@ -108,6 +117,25 @@ def test_a_parked_car_a_start_off_the_street_and_a_tunnel_bring_no_reroute():
     parked = [Fix(second, *line((-90 - 4 * second, 0))[0]) for second in range(20)]
     fixes = drive(line((-90, 0), *ROUTE), start=20)
     assert kinds(parked + fixes[:20] + fixes[80:]) == [EARLY, FINAL, EARLY, FINAL, FINAL, ARRIVED]
+
+
+def test_creeping_through_a_jam_is_followed():
+    creeping = drive(line((0, 0), (0, 1470)), speed=1)
+    assert kinds(creeping + drive(line((0, 1470), *ROUTE[1:3]), start=len(creeping))) == [EARLY, FINAL] * 2
+
+
+def test_a_change_of_name_is_not_warned_of():
+    tracker, renamed = Tracker(), steps((0, 0), (0, 700), (0, 1500))
+    tracker.follow([renamed[0], renamed[1] | {"is_turn": False}, renamed[2]])
+    assert list(filter(None, map(tracker.update, drive(line((0, 0), (0, 1500)))))) == [EARLY, FINAL, ARRIVED]
+
+
+def test_a_fix_that_has_slipped_sideways_is_put_back_on_the_route():
+    tracker = Tracker()
+    tracker.follow(steps(*ROUTE))
+    for fix in drive(line((0, 0), (40, 200), (40, 300))):
+        tracker.update(fix)
+    assert metres(tracker.on_road(fix).point, line((0, 300))[0]) < 16
 
 
 def read(data, size=7):
@@ -189,3 +217,75 @@ def test_a_pipe_outlasts_its_writers(tmp_path):
 def test_a_wrong_setting_is_named(settings, cause):
     with pytest.raises(HubbubError, match=cause):
         Gps(**settings)
+
+
+def test_a_drive_through_the_sample_town_with_a_missed_turn(tmp_path):
+    fixes = drive([point_at(*at) for at in ((1200, 20), (1200, 600), (1600, 600), (1600, 440))], speed=18, jitter=2)
+    with car_on_a_call(tmp_path) as car:
+        car.move_to(fixes[0])
+        assert "turn right onto Main Street" in car.phone.type("take me to Jade Lantern")["say"]
+        for fix in fixes[1:]:
+            car.move_to(fix)
+        car.phone.wait(15, arrives=False)
+    said = [re.sub(r"In [^,]+, ", "", turn["say"]) for turn in car.phone.turns[2:]]
+    assert said == [
+        "turn right onto Main Street.",
+        "Finding a new route. turn right onto Twenty Second Street.",
+        "turn right onto Twenty Second Street.",
+        *["turn right onto Beacon Street."] * 2,
+        "arrive at Jade Lantern, on the right.",
+        "You have arrived at Jade Lantern.",
+    ]
+    # The first warning cut the directions short, and the car reached Main Street at 16 s.
+    assert not car.phone.programs("prompt_ended")[1]["whole"]
+    assert car.phone.turns[2]["at"] < 11
+    assert "Okay." not in [phrase["text"] for phrase in car.phone.programs("phrase") if phrase["attempt"] > 1]
+
+
+def test_a_serial_receiver_locates_a_typed_call_through_being_unplugged(tmp_path, monkeypatch):
+    device = tmp_path / "ttyGPS"
+    monkeypatch.setenv("HUBBUB_GPS", str(device))
+
+    @contextlib.contextmanager
+    def plugged_in():
+        receiver, port = os.openpty()
+        device.symlink_to(os.ttyname(port))
+        yield receiver
+        device.unlink()
+        os.close(receiver)
+        os.close(port)
+
+    def street_at(receiver, east, north):
+        os.write(receiver, rmc(Fix(time.monotonic(), *point_at(east, north), 10, 90)))
+        return call.say("where am I").say
+
+    with contextlib.ExitStack() as running:
+        with plugged_in() as receiver:
+            system = running.enter_context(System("navigation", db=f"sqlite:///{tmp_path}/calls.db"))
+            os.write(receiver, b"".join(rmc(Fix(second, *point_at(700, 0), 10, 90)) for second in range(40)))
+            call = system.call()
+            assert call.say("take me to Jade Lantern").say.startswith("From here to Jade Lantern")
+        with plugged_in() as receiver:
+            eventually(lambda: "on Main Street" in street_at(receiver, 1300, 300))
+    with contextlib.closing(sqlite3.connect(tmp_path / "calls.db")) as log:
+        unasked = "select count(*) from hubbub_frames where sender = 'gps' and kind = 'request'"
+        assert log.execute(unasked).fetchone() == (0,)
+
+
+def located_system(folder, fix, stale):
+    (folder / "drive.nmea").write_bytes(rmc(fix))
+    block = f'START: tasks.navigation.gps:Gps\nRUN: thread\nINIT: :source "{folder}/drive.nmea" :stale {stale}'
+    script = folder / "located.pgm"
+    script.write_text(f"#include navigation/navigation.pgm\nSERVER: gps\n{block}\nOPERATIONS: join locate follow leave")
+    return System("navigation", script=script)
+
+
+def test_what_closely_follows_a_turn_is_named_with_it(tmp_path):
+    with located_system(tmp_path, Fix(0, *point_at(0, 100), 10, 0), 600) as system, system.call() as call:
+        assert "onto Main Street. Then arrive at Union Station" in call.say("take me to Union Station").say
+
+
+def test_a_stale_fix_is_no_position(tmp_path):
+    with located_system(tmp_path, Fix(0, *point_at(700, 0)), 0.01) as system, system.call() as call:
+        time.sleep(0.02)
+        assert call.say("take me to Jade Lantern").asks == "origin"

@@ -10,13 +10,13 @@ Point = tuple[float, float]
 METRES_A_DEGREE = 111_195.0
 
 
-def _east_and_north(start: Point, end: Point) -> tuple[float, float]:
+def east_and_north(start: Point, end: Point) -> tuple[float, float]:
     shrink = math.cos(math.radians((start[0] + end[0]) / 2))
     return (end[1] - start[1]) * METRES_A_DEGREE * shrink, (end[0] - start[0]) * METRES_A_DEGREE
 
 
 def metres(start: Point, end: Point) -> float:
-    return math.hypot(*_east_and_north(start, end))
+    return math.hypot(*east_and_north(start, end))
 
 
 def length(line: Sequence[Point]) -> float:
@@ -25,7 +25,7 @@ def length(line: Sequence[Point]) -> float:
 
 def bearing(start: Point, end: Point) -> float:
     """Degrees clockwise from north."""
-    return math.degrees(math.atan2(*_east_and_north(start, end))) % 360
+    return math.degrees(math.atan2(*east_and_north(start, end))) % 360
 
 
 def turn(before: float, after: float) -> float:
@@ -58,7 +58,7 @@ def cut(line: Sequence[Point], start: float, end: float) -> list[Point]:
 def distance_to_line(point: Point, line: Sequence[Point]) -> float:
     nearest = metres(point, line[0])
     for start, end in pairwise(line):
-        (east, north), (x, y) = _east_and_north(start, end), _east_and_north(start, point)
+        (east, north), (x, y) = east_and_north(start, end), east_and_north(start, point)
         share = min(1, max(0, (x * east + y * north) / (east**2 + north**2 or 1)))
         nearest = min(nearest, math.hypot(x - share * east, y - share * north))
     return nearest

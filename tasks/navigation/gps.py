@@ -16,6 +16,8 @@ from .gps_tracking import Cue, Tracker
 
 # A receiver that has just been opened is given this long, so that a first turn has a position.
 FIRST_FIX_SECONDS = 1.5
+# On a route the last fix is kept this long, so that a question in a tunnel does not lose the route.
+TUNNEL_SECONDS = 180
 # How long each cue may wait for a prompt that is playing.
 WITHIN_SECONDS = {Cue.EARLY: 8.0, Cue.FINAL: 0.0, Cue.ARRIVED: 0.0, Cue.OFF_ROUTE: 0.0}
 
@@ -52,7 +54,9 @@ class Gps(Server):
     @operation(gives="variables")
     def locate(self, variables: Keys | None = None) -> Keys:
         """Asked as each turn begins, so that no frame is sent for a fix and the position holds through the turn."""
-        fix = self._fresh_fix()
+        tracker = self._trackers.get(self.call)
+        fix = self._fresh_fix(TUNNEL_SECONDS if tracker and tracker.is_under_way else 0)
+        fix = tracker.on_road(fix) if fix and tracker else fix
         return {"variables": {**(variables or {}), "position": fix.as_variable if fix else ""}}
 
     @operation()
@@ -81,8 +85,8 @@ class Gps(Server):
             await asyncio.wait_for(self._first_fix.wait(), (self._started or 0) + FIRST_FIX_SECONDS - time.monotonic())
         return {"has_gps": True}
 
-    def _fresh_fix(self) -> Fix | None:
-        return self._fix if time.monotonic() - self._fix_came < self._stale else None
+    def _fresh_fix(self, grace: float = 0) -> Fix | None:
+        return self._fix if time.monotonic() - self._fix_came < max(self._stale, grace) else None
 
     def _take(self, fix: Fix) -> None:
         self._fix, self._fix_came = fix, time.monotonic()

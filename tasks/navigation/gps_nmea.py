@@ -9,7 +9,8 @@ from typing import Any
 
 import pynmea2
 
-from .gps_fix import MOVING_SPEED, Fix, bearing, metres
+from .geometry import bearing, metres
+from .gps_fix import MOVING_SPEED, Fix
 
 KNOT = 1852 / 3600
 _DAY = 86_400

@@ -1,6 +1,7 @@
 // Rows of any table, as cards.
 
 import { element, field, spellValue } from "./elements.js";
+import { pathOf } from "./map.js";
 
 const FACE_FIELDS = 6;
 
@@ -9,9 +10,15 @@ export function makeCards(rows) {
 }
 
 function makeCard(row, rows) {
-  const columns = Object.keys(row).filter((column) => spellValue(row[column]) !== "");
+  const isStep = pathOf(row) !== null;
+  const columns = Object.keys(row).filter((column) => !(isStep && column === "path") && spellValue(row[column]) !== "");
   const headedBy = ["label", "value"].find((column) => columns.includes(column)) ?? columns[0];
   const heading = spellValue(row[headedBy]);
+  if (isStep) {
+    // Nothing lies beyond the end of the route.
+    const distance = pathOf(row).length > 1 ? spellValue(row.distance) : "";
+    return element("li", "card step", element("h3", "", heading), element("p", "", distance));
+  }
 
   // What helps to choose goes on the face: first the columns that differ, last those the heading repeats.
   const rank = (column) => {

@@ -4,7 +4,7 @@ import { byId, element, shape } from "./elements.js";
 import { placeLabels } from "./labels.js";
 import { Projection } from "./projection.js";
 
-const MARGIN = 34;
+const MARGIN = 46;
 const MARK_RADIUS = 9;
 // By weight.
 const STREET_METRES = [4, 9, 12, 15, 18];

@@ -2,7 +2,7 @@
 
 import { makeCards } from "./cards.js";
 import { byId, element, field } from "./elements.js";
-import { pathOf, RouteMap } from "./map.js";
+import { RouteMap } from "./map.js";
 
 const MAX_BUBBLES = 400;
 const PHASES = { asking: "Waiting for the microphone…", connecting: "Calling…", ended: "Call ended" };
@@ -98,9 +98,9 @@ export class View {
     // The same rows again leave opened cards and the focus alone.
     if (results === this.#results) return;
     this.#results = results;
-    byId("cards").replaceChildren(...makeCards(rows.map((row) => (pathOf(row) ? { ...row, path: null } : row))));
-    this.#map.show(rows);
+    byId("cards").replaceChildren(...makeCards(rows));
     byId("results").hidden = rows.length === 0;
+    this.#map.show(rows);
   }
 }
 
