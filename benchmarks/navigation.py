@@ -121,7 +121,7 @@ def tile(source: Path, path: Path) -> Path:
     """Copies of the map side by side, each with names of its own, and joined by a road to its neighbours."""
     with guide_for(source) as (guide, _):
         segments = (s for s, is_main in zip(guide.graph.segments, guide.graph.main, strict=True) if is_main)
-        junctions = {s.start: s.points[0] for s in segments if s.road.forward and s.road.backward and not s.road.local}
+        junctions = {s.start: s.points[0] for s in segments if s.road.forward and s.road.backward and s.road.weight > 2}
     (south, west), (north, east) = (map(end, zip(*junctions.values(), strict=True)) for end in (min, max))
     columns, rows = TILES
     shifts = [(row * (north - south), column * (east - west)) for row in range(rows) for column in range(columns)]

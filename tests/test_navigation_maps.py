@@ -189,6 +189,18 @@ def test_a_car_goes_on_in_its_direction_of_travel():
     assert distance(guide, None, (100, 0), position=text(200, 50_000)) is None
 
 
+def test_a_fix_between_two_roads_is_on_the_one_that_the_route_takes():
+    ahead = road("Ahead", (0, -300), (0, 0), (0, 2000), tags="oneway=yes")
+    guide = guide_of([ahead, road("Fork", (0, 0), (30, 300), (30, 2000), (0, 2000))])
+    assert distance(guide, None, (0, 500), position=text(4, 50, 3)) == 450
+    assert distance(guide, None, (0, 500), position=text(20, 200, 3)) > 1000
+
+
+def test_a_place_far_from_any_road_is_said_to_be():
+    arrival = route(shortcut(), (-50, 0), (450, -900))[-1]
+    assert arrival["instruction"] == "Arrive at the nearest point to it, 900 metres from it"
+
+
 def test_a_named_origin_gives_way_to_a_car_that_is_under_way():
     guide, trip = Guide(database_of(sample_map())), ((0, 300), (1500, 300))
     assert distance(guide, *trip, position=text(1000, 300, 90)) == 500
@@ -262,7 +274,8 @@ def test_a_files_content_tells_its_format(tmp_path):
             writer.add(item)
     unsaved = xml.replace(' id="', ' id="-').replace('<nd ref="', '<nd ref="-')
     ways_first = xml[: xml.index("<node")] + xml[xml.index("<way") : -6] + xml[xml.index("<node") : xml.index("<way")]
-    contents = [(tmp_path / "packed.pbf").read_bytes(), gzip.compress(xml.encode()), xml.encode("utf-16")]
+    contents = [(tmp_path / "packed.pbf").read_bytes(), gzip.compress(xml.encode())]
+    contents.append(f'<?xml version="1.0" encoding="UTF-8"?>{xml}'.encode("utf-16"))
     for content in (*contents, unsaved.encode(), f"{ways_first}</osm>".encode()):
         (tmp_path / "map").write_bytes(content)
         assert distance(Guide(database_of(tmp_path / "map")), (0, 300), (1500, 300)) == 1500

@@ -1,5 +1,7 @@
 """Reads what a driver needs from an OpenStreetMap file. Its objects may come in any order, and some may be missing."""
 
+import codecs
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -49,10 +51,18 @@ class Extract:
 def read_extract(source: Path | bytes) -> Extract:
     """From a file, whose content tells its format, or from XML."""
     try:
-        return _read(source)
+        return _read(_from_utf16(source) if isinstance(source, Path) else source)
     except (RuntimeError, ValueError) as error:
         cause = f"this is not a whole OpenStreetMap extract (.osm.pbf or .osm): {error}"
         raise SourceError(Place(str(source), 0), cause) from None
+
+
+def _from_utf16(path: Path) -> Path | bytes:
+    """An editor that saves XML as UTF-16 leaves its declaration saying UTF-8."""
+    with path.open("rb") as file:
+        if file.read(2) not in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            return path
+    return re.sub(r"^<\?xml.*?\?>", "", path.read_text(encoding="utf-16")).encode()
 
 
 def _read(source: Path | bytes) -> Extract:

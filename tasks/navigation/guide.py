@@ -14,7 +14,7 @@ from .measures import say_distance
 from .network import read_roads
 from .odometer import Progress, progress_after
 from .places import Place
-from .routes import Leg, Spot, drive, find_route, read_spot, snaps_of, total_metres
+from .routes import REMOTE_METRES, Leg, Spot, drive, find_route, read_spot, snaps_of, total_metres
 from .steps import side_of, steps_of
 from .street_names import key_of
 
@@ -135,6 +135,8 @@ class Guide:
         units, side = asked["units"] or self._units, legs and side_of(legs, end.point)
         arrival = f"Arrive at {asked['name']}" + (f", on the {side}" if side else "")
         last = legs[-1].line[-1] if legs else start.point
+        if (gap := metres(last, end.point)) > REMOTE_METRES:
+            arrival = f"Arrive at the nearest point to {asked['name']}, {say_distance(gap, units)} from it"
         rows = [_row(arrival, "", 0, compact([last]), units) | _to_the_end(0, 0, units, []) | {"is_turn": True}]
         left, seconds, streets = 0, 0.0, Counter[str]()
         for step in reversed(steps_of(self.graph, legs) if legs else []):

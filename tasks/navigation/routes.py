@@ -1,8 +1,11 @@
 """A route from a place or a car to a place, as stretches of road."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
+
+import numpy as np
 
 from .geometry import Point, along, bearing, cut, metres
 from .graph import RoadGraph
@@ -15,6 +18,9 @@ AT_A_JUNCTION_METRES = 12
 MOST_STRANDED_METRES = 600
 # Further than this from any road, a car is off the map.
 OFF_MAP_METRES = 1000
+# Further than this from any road, a place can't be driven up to.
+REMOTE_METRES = 400
+FIX_ERROR_METRES, MOST_RIVALS = 8, 2
 
 
 class Spot(NamedTuple):
@@ -55,24 +61,40 @@ def read_spot(text: str | None, street: str | None = None, is_car: bool = False)
 
 
 def snaps_of(graph: RoadGraph, spot: Spot) -> list[Snap]:
-    """Its own road, and then the main network if that road may leave it stranded."""
+    """Its own road, and then the main network if that road may leave it stranded or is hardly its own."""
     own = graph.snapper.snap(*spot)
     if not own or (spot.is_car and own.gap > OFF_MAP_METRES):
         return []
-    other = graph.snapper.snap(*spot, among=graph.main) if graph.stranded[own.segment] else None
-    return [own, other] if other and other.gap < own.gap + MOST_STRANDED_METRES else [own]
+    is_remote = own.gap > REMOTE_METRES and not graph.main[own.segment]
+    other = graph.snapper.snap(*spot, among=graph.main) if graph.stranded[own.segment] or is_remote else None
+    return [own, other] if other and other.gap < 2 * own.gap + MOST_STRANDED_METRES else [own]
 
 
 def find_route(graph: RoadGraph, start: Spot, end: Spot) -> list[Leg] | None:
     """No legs if the start is at the end, and None if there is no route."""
-    pairs = list(product(snaps_of(graph, start), snaps_of(graph, end)))
-    for first, last in pairs:
+    for first, last in product(snaps_of(graph, start), snaps_of(graph, end)):
         is_there = first.segment == last.segment or start.is_car
         if metres(first.point, last.point) < (ARRIVAL_METRES if is_there else 1):
             return []
-        if edges := graph.search(first, last):
-            return _legs(graph, edges, first, last, 1 if start.is_car else AT_A_JUNCTION_METRES)
+        least = 1 if start.is_car else AT_A_JUNCTION_METRES
+        searches = ((graph.search(snap, last), snap) for snap in (first, *_rivals(graph, start, first)))
+        if routes := [_legs(graph, edges, snap, last, least) for edges, snap in searches if edges]:
+            # Where a fix could be on either of two roads, the driver is taken to be following the directions.
+            best = min(routes, key=total_metres)
+            return best if total_metres(best) < total_metres(routes[0]) - 2 * FIX_ERROR_METRES else routes[0]
     return None
+
+
+def _rivals(graph: RoadGraph, start: Spot, first: Snap) -> Iterator[Snap]:
+    if start.heading is None:
+        return
+    among = np.ones(len(graph.segments), dtype=bool)
+    among[first.segment] = False
+    for _ in range(MOST_RIVALS):
+        if not (snap := graph.snapper.snap(*start, among=among)) or snap.cost > first.cost + FIX_ERROR_METRES:
+            return
+        among[snap.segment] = False
+        yield snap
 
 
 def _legs(graph: RoadGraph, edges: list[int], first: Snap, last: Snap, least_first: float) -> list[Leg]:

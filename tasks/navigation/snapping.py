@@ -21,13 +21,17 @@ Mask = NDArray[np.bool_]
 
 
 class Snap(NamedTuple):
-    """`offset` is metres from the segment's start, and `gap` from what was snapped. `edges` may be driven there."""
+    """`offset` is metres from the segment's start, and `gap` from what was snapped. `edges` may be driven there.
+
+    `cost` is the gap and all else that counts against this road.
+    """
 
     segment: int
     offset: float
     point: Point
     gap: float
     edges: tuple[int, ...]
+    cost: float
 
 
 class Snapper:
@@ -84,10 +88,11 @@ class Snapper:
             if len(costs) and costs[best := int(costs.argmin())] < reach:
                 ways = np.flatnonzero(self._ways[owners[best]]) if heading is None else [fits[best].argmax()]
                 edges = tuple(int(2 * owners[best] + way) for way in ways)
-                return self._on(int(owners[best]), int(self._indexes[near][best]), float(shares[best]), point, edges)
+                offset, on_road = self._on(owners[best], self._indexes[near][best], float(shares[best]))
+                return Snap(int(owners[best]), offset, on_road, metres(point, on_road), edges, float(costs[best]))
         return None
 
-    def _on(self, segment: int, index: int, share: float, point: Point, edges: tuple[int, ...]) -> Snap:
+    def _on(self, segment: int, index: int, share: float) -> tuple[float, Point]:
         line = self._segments[segment].points
         on_road = between(line[index], line[index + 1], share)
-        return Snap(segment, length([*line[: index + 1], on_road]), on_road, metres(point, on_road), edges)
+        return length([*line[: index + 1], on_road]), on_road
