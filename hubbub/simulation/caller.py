@@ -173,4 +173,6 @@ class Caller:
             return self._correct(next(iter(memory.complaints)))
         if act == "change":
             return self._moves.repeat(part, memory.unheard(part)) or self._moves.command("Done")
+        if part.frame.prompt or part.frame.steps:
+            return self._moves.command("Goodbye")
         return self._moves.command({"confirm": "Yes", "present": "No"}.get(act, "Repeat"))

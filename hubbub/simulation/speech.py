@@ -55,7 +55,8 @@ class Speech:
         """The value alone, which does not say what slot it is for."""
         wanted, after = values[slot.name], values.get(slot.after.slot) if slot.after else None
         names = [*(child.name for child in slot.children if child.fills), slot.name]
-        name = next((name for name in names if name in wanted["parts"]), names[0])
+        heard = (name for name in names if slot.type != "text" or self.vocabulary.wordings(name))
+        name = next((name for name in names if name in wanted["parts"]), None) or next(heard, names[0])
         value = wanted["parts"].get(name, wanted["value"]) if slot.type == "text" else wanted["value"]
         words = self.vocabulary.words(name, slot.type, value, chance, after and after["value"])
         return [Piece(words, self._phraser.concept(name) or name, slot)] if words else []

@@ -72,10 +72,12 @@ class Search:
         return [_by(person) | {"guess": not is_meant} for person in people]
 
     def room(self, said: str) -> list[Row]:
-        return _among(said, self._rooms)
-
-    def session(self, said: str) -> list[Row]:
-        return _among(said, self._sessions)
+        names, words = self._rooms, {*_core(said).split()}
+        holders = [key for key in sorted(names) if words and words <= {*key.split()}]
+        if found := [plain(said)] if plain(said) in names else holders:
+            return [{"value": names[key], "label": names[key]} for key in found]
+        near = process.extract(_core(said), names.keys(), scorer=fuzz.ratio, score_cutoff=NEAR, limit=MOST_GUESSES)
+        return [{"value": names[key], "label": names[key], "guess": True} for key, _, _ in near]
 
     def day(self, said: str, today: str) -> list[Row]:
         if not self._days or not (day := day_meant(said, date.fromisoformat(today), self._days)):
@@ -132,12 +134,3 @@ def _row(value: str, phrase: str, numbers: Iterable[int]) -> Row:
 
 def _by(person: Person) -> Row:
     return _row(person.name, f"by {person.name}", person.events)
-
-
-def _among(said: str, names: dict[str, str]) -> list[Row]:
-    words = {*_core(said).split()}
-    holders = [key for key in sorted(names) if words and words <= {*key.split()}]
-    if found := [plain(said)] if plain(said) in names else holders:
-        return [{"value": names[key], "label": names[key]} for key in found]
-    near = process.extract(_core(said), names.keys(), scorer=fuzz.ratio, score_cutoff=NEAR, limit=MOST_GUESSES)
-    return [{"value": names[key], "label": names[key], "guess": True} for key, _, _ in near]
