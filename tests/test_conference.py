@@ -71,6 +71,15 @@ def test_a_new_import_keeps_the_votes_and_a_failed_one_changes_nothing(db, write
     assert counts(db) == [(TWINS, 3)]
 
 
+def test_another_conference_is_tallied_apart(db, write):
+    run("chat", "conference", "--db", db, stdin="vote for twins\nyes")
+    later = write("later.csv", SAMPLE.replace("2030-05", "2031-06"))
+    run("chat", "conference", "--db", db, "--data", later, stdin="vote for jokes\nyes")
+    _, lines, errors = run("tally", "conference", "--db", db)
+    assert ([line["label"][:13] for line in lines], "--round 2030-05" in errors) == (["Keeping Jokes"], True)
+    assert [line["label"] for line in run("tally", "conference", "--db", db, "--round", "2030-05")[1]] == [TWINS]
+
+
 def test_a_known_caller_has_one_vote_and_can_dial_a_title(tmp_path):
     with clocked_system("conference", tmp_path) as runtime:
         replies = []

@@ -203,4 +203,3 @@ def test_any_saved_slot_can_be_tallied(tmp_path):
     run("chat", "coffee", "--db", db, stdin="a large mocha\nyes\n/new\na small mocha\nyes\n/new\na large latte\nyes")
     assert [(c["value"], c["count"]) for c in run("tally", "coffee", "--db", db)[1]] == [("mocha", 2), ("latte", 1)]
     assert run("tally", "coffee", "--db", db, "--by", "size")[1][0] == {"value": "large", "label": "large", "count": 2}
-    assert run("tally", "coffee", "--db", db, "--since", "2999-01-01")[:2] == (0, [])

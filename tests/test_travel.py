@@ -151,3 +151,8 @@ def test_arrival_and_departure_windows(trip):
     leaving = talk(trip, "start over", REQUEST + " between 1 and 6 pm").results
     assert leaving
     assert all("13:00" <= row["departs"] <= "18:00" for row in leaving)
+
+
+def test_a_slip_that_is_repaired_at_once_is_no_range(trip):
+    state = talk(trip, "from Boston to Denver", "Tuesday, no, Wednesday").state
+    assert (state["depart_date"], "return_date" in state) == ("2019-03-06", False)

@@ -1,13 +1,12 @@
 """The command that counts saved records by the value of a slot."""
 
 from argparse import Namespace
-from datetime import datetime, time
 
 from hub.errors import HubbubError, suggestion
 from hubbub.cli.output import Output
 from servers.common.folders import default_database_url
 from servers.common.storage.engines import open_store
-from servers.common.storage.tallies import count_records
+from servers.common.storage.tallies import count_records, rounds_of
 from servers.common.task.domain import Domain
 from servers.common.task.model import Frame, Task
 
@@ -16,12 +15,17 @@ def tally(args: Namespace, output: Output) -> None:
     domain = Domain(args.domain)
     frame = _saver(domain, args.kind)
     slot = _slot(domain.task, frame, args.by)
-    since = datetime.combine(args.since, time()).timestamp() if args.since else 0
     store = open_store(args.db or default_database_url())
     try:
-        counts = count_records(store, domain.name, frame.save, slot, since)
+        rounds = rounds_of(store, domain.name, frame.save)
     finally:
         store.dispose()
+    if args.round and args.round not in rounds:
+        raise HubbubError(f"there is no round {args.round}; there are {', '.join(filter(None, rounds)) or 'none'}")
+    chosen = args.round or next(reversed(rounds), "")
+    counts = count_records(rounds.pop(chosen, []), slot)
+    if rounds:
+        output.warn(f"this is the round {chosen}; for another, add --round {' or '.join(rounds)}")
     for value, label, count in counts:
         output.write({"value": value, "label": label, "count": count}, f"{count:6}  {label}")
     output.note(f"{sum(entry.records for entry in counts):6}  in all")

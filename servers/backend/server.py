@@ -88,7 +88,7 @@ class Backend(Server):
         content, replaces = record["content"], False
         if record.get("once"):
             content = {**content, "owner": number_of(caller) or f"call {self.call}"}
-            replaces = has_another(self._store, name, record["kind"], content["owner"], self.call, record["serial"])
+            replaces = has_another(self._store, name, record["kind"], content, self.call, record["serial"])
         reference = save_record(self._store, self.call, record["serial"], name, record["kind"], content, guard)
         return {"result": {"reference": reference, "replaces": replaces}}
 

@@ -12,6 +12,7 @@ from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation
 
 _PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backchannel"}
+_OBJECTIONS = {"wrong", "mistake", "incorrect", "right", "meant"}
 
 
 def answer_question(situation: Situation, heard: Heard, changing: str | None) -> bool:
@@ -56,7 +57,10 @@ def _answer_open_question(situation: Situation, heard: Heard) -> bool:
     """A frame's own prompt, such as "What else can I do for you?"."""
     if not (heard.answer and _is_plain(heard)):
         return False
-    if heard.answer == "no" and situation.question["details"]["again"]:
+    saved = [act for act in situation.context["said"] if act["act"] == "saved"]
+    if saved and heard.answer == "no" and _OBJECTIONS & {*heard.words}:
+        situation.context["remarks"].append({"act": "read_only", "frame": saved[0]["frame"]})
+    elif heard.answer == "no" and situation.question["details"]["again"]:
         situation.context["leaving"] = True
     else:
         situation.context["wants_example"] = True

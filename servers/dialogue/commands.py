@@ -70,6 +70,9 @@ def _drop(situation: Situation, frame: Frame) -> bool:
     if frame.gathers:
         _restart(situation)
         return True
+    if frame.save and context["forms"].get(frame.name, new_form()).get("finished"):
+        context["remarks"].append({"act": "read_only", "frame": frame.name})
+        return True
     if frame.name in context["forms"]:
         del context["forms"][frame.name]
     elif queued:

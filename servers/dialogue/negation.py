@@ -14,6 +14,7 @@ from servers.dialogue.heard import descendants
 MOST_WORDS_BETWEEN = 3
 LEAST_CONFIDENCE = 0.3
 _RESERVATIONS = {"but", "if", "unless", "provided", "except"}
+_REPAIRS = {"no", "sorry", "mean", "meant", "actually", "rather"}
 
 
 def split_negated(
@@ -39,6 +40,19 @@ def split_negated(
     if (denied or negation) and not any(concept["name"] == "Yes" for concept in standing):
         standing.append({**(denied[0] if denied else concepts[-1]), "name": "No", "children": []})
     return standing, denied
+
+
+def without_slips(concepts: list[Concept], words: list[str]) -> list[Concept]:
+    """Of "Tuesday, no, Wednesday" only Wednesday is left."""
+    kept: list[Concept] = []
+    for concept in concepts:
+        at = len(kept) - 1 - bool(kept and kept[-1]["name"] == "No")
+        if at >= 0 and kept[at]["name"] == concept["name"] not in ("Yes", "No"):
+            between = {*words[kept[at]["words"][-1] + 1 : concept["words"][0]]}
+            if between & _REPAIRS and between <= _REPAIRS | {"i", "the", "um", "uh", "oh"}:
+                del kept[at:]
+        kept.append(concept)
+    return kept
 
 
 def _is_a_determiner(concept: Concept, following: Concept | None, frames: Collection[str]) -> bool:

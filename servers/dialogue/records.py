@@ -3,6 +3,7 @@
 from typing import Any
 
 from servers.common.messages import Act, Row
+from servers.common.task.phrases import fill_text
 from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
 from servers.dialogue.parts import about, chosen_rows, parts_of
 from servers.dialogue.recovery import hand_over
@@ -24,6 +25,8 @@ def save(situation: Situation) -> Act | Request:
     context["waiting"] = ["save", ""]
     content: dict[str, Any] = {"version": 1, "state": state_of(form), "rows": rows_of(form)}
     record = {"kind": frame.save, "serial": context["saves"], "content": content}
+    if frame.round:
+        content["round"] = fill_text(frame.round.parts, situation.lookup)
     if frame.once:
         record["once"] = True
     if secret and secret.name in form["slots"]:

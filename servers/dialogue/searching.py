@@ -1,22 +1,35 @@
 """A frame that only informs: when a new search begins, which row is meant, and what follows when nothing fits."""
 
 from servers.common.messages import Act, Row
-from servers.common.task.model import Frame
+from servers.common.task.model import WORDS, Frame
 from servers.dialogue.choosing import by_position
-from servers.dialogue.context import Offer, new_form, page_of
+from servers.dialogue.context import Offer, new_form, page_of, withdraw
 from servers.dialogue.heard import Heard, confidence_of, descendants
 from servers.dialogue.merge import fill, usable
 from servers.dialogue.parts import focus_on, values_of
 from servers.dialogue.situation import Situation
 
 
-def begin_anew(situation: Situation, heard: Heard) -> None:
+def change_subject(situation: Situation, heard: Heard, source: Frame, answered: bool) -> None:
+    """Lets go of what a question to the search has overtaken. `source` is the frame that was in focus."""
+    left, slot = situation.context["forms"].get(source.name), situation.asked
+    if not situation.frame.prompt:
+        return
+    if source.save and left and left["slots"] and not left.get("finished"):
+        situation.context["remarks"].append(Act(act="not_saved", frame=source.name))
+    is_unsettled = slot and slot.name in situation.form["slots"] and "choices" in situation.form["slots"][slot.name]
+    if slot and is_unsettled and not answered and heard.concepts and not heard.find("Help"):
+        withdraw(situation.form, slot.name)
+    _begin_anew(situation, heard)
+
+
+def _begin_anew(situation: Situation, heard: Heard) -> None:
     """Empties the last search if the utterance is a new question, and not a narrowing of it."""
     frame, form = situation.frame, situation.form
     offer, given = form["offers"].get(""), list(usable(frame, heard.concepts))
-    if not (frame.prompt and offer and offer["presented"] and given) or heard.denied or heard.find("Change"):
+    if not (offer and offer["presented"] and given) or heard.denied or heard.find("Change"):
         return
-    names = [concept["name"] for concept in given]
+    names = [concept["name"] for concept in given if concept["name"] != WORDS]
     held = [frame.slots[name] for name in form["slots"]]
     replaces = any(frame.slot(name) is slot or slot.child(name) for name in names for slot in held)
     if heard.find(frame.name) or (len(offer["rows"]) == 1 and not replaces):
@@ -45,13 +58,15 @@ def point(situation: Situation, heard: Heard, source: Frame, row: Row | None) ->
 
 
 def suspects(situation: Situation, oldest_first: list[str]) -> list[list[str]]:
-    """A search never drops everything, and drops a name last."""
-    order = sorted(oldest_first, key=lambda name: bool(situation.frame.slots[name].lookup and _names(situation, name)))
-    return [*([name] for name in order if len(order) > 1), *(order[:count] for count in range(2, len(order)))]
+    """A search never drops everything, and drops the newest name last."""
 
+    def is_a_name(name: str) -> bool:
+        slot = situation.frame.slots[name]
+        return slot.type == "text" and bool(slot.children or slot.lookup) and not slot.child("Date")
 
-def _names(situation: Situation, name: str) -> bool:
-    return not situation.frame.slots[name].child("Date")
+    *others, dearest = sorted(oldest_first, key=is_a_name) or [""]
+    together = (others[:count] for count in range(2, len(others) + 1))
+    return [*([name] for name in others), *together, [dearest]] if others else []
 
 
 def widen(situation: Situation, offer: Offer) -> None:

@@ -8,8 +8,8 @@ from servers.dialogue.context import is_settled
 from servers.dialogue.focus import answer_which, called_slot, move_focus
 from servers.dialogue.heard import Heard
 from servers.dialogue.merge import COUNTS, fill, merge, note_refusal, refuse, usable
-from servers.dialogue.negation import denied_slot, split_negated
-from servers.dialogue.searching import begin_anew, point, row_in_mind
+from servers.dialogue.negation import denied_slot, split_negated, without_slips
+from servers.dialogue.searching import change_subject, point, row_in_mind
 from servers.dialogue.situation import Situation
 from servers.dialogue.stretches import set_aside
 
@@ -21,6 +21,7 @@ def understand(situation: Situation, heard: Heard) -> bool:
     context = situation.context
     changing = context.pop("changing", None)
     heard.concepts, heard.denied = split_negated(heard.concepts, heard.words, situation.task.frames)
+    heard.concepts = without_slips(heard.concepts, heard.words)
     if (which := context.pop("which", None)) and answer_which(situation, heard, which):
         is_done = _take_values(situation, heard, answered=True, was_invited=True)
         if not (compare(situation, heard) or is_done or tell(situation, heard)):
@@ -38,8 +39,9 @@ def understand(situation: Situation, heard: Heard) -> bool:
     if queued := set_aside(situation, heard, answered):
         situation.remark("noted")
     source, row = situation.frame, row_in_mind(situation, heard)
-    named = move_focus(situation, heard)
-    begin_anew(situation, heard)
+    # The opening words of a question ask for nothing by themselves.
+    named = move_focus(situation, heard) and not (source.prompt and source is situation.frame)
+    change_subject(situation, heard, source, answered)
     changed = point(situation, heard, source, row)
     changed = _take_values(situation, heard, answered, was_invited=changing is not None) or changed
     browsed = compare(situation, heard) or ask_about_steps(situation, heard) or (not changed and tell(situation, heard))

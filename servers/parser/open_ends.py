@@ -48,6 +48,9 @@ class OpenEnds:
         self._parts_of = cache(self._nets_below)
         opens = [net.name for net in grammar.nets.values() if any(pattern.is_open for pattern in net.patterns)]
         self._is_used, self._name_nets = bool(opens), frozenset[str]().union(*map(self._parts_of, opens))
+        # What the grammar's own patterns are made of can't be a name by itself.
+        own = (net for net in grammar.nets.values() if opens and not net.is_list)
+        self._plain = {item.name for net in own for pattern in net.patterns for item in pattern.items}
 
     def read(self, parse: Parse, words: list[str], expected: Collection[str]) -> Reading:
         if not self._is_used:
@@ -58,7 +61,7 @@ class OpenEnds:
             if (places := output.covered_words(parse._replace(slots=[slot])))
         ]
         reading, at = Reading([], []), 0
-        bare = self._bare_answer(pieces, len(words), frozenset(map(concept_key, expected)))
+        bare = self._bare_answer(pieces, words, frozenset(map(concept_key, expected)))
         while at < len(pieces) or bare:
             if bare and at == bare.first_piece:
                 reading.concepts.append(_words(words, bare.start, bare.end))
@@ -69,6 +72,8 @@ class OpenEnds:
             concepts, end = output.concepts(parse._replace(slots=[piece.slot])), piece.last + 1
             if piece.opens:
                 taken, end = _stretch(pieces[at:], len(words), self._parts_of(piece.opens[-1].net.name))
+                if self._plain.issuperset(words[piece.first : end]):
+                    taken, end = 0, piece.last + 1
                 at += taken
                 if not _take_words(concepts, piece, parse, words, end):
                     reading = reading._replace(dangles=end == len(words))
@@ -80,20 +85,27 @@ class OpenEnds:
     def _nets_below(self, net: str) -> frozenset[str]:
         return frozenset(map(concept_key, self._grammar.reachable(self._grammar.nets[net].calls())))
 
-    def _bare_answer(self, pieces: list[_Piece], length: int, expected: frozenset[str]) -> _Bare | None:
+    def _bare_answer(self, pieces: list[_Piece], words: list[str], expected: frozenset[str]) -> _Bare | None:
         """Unknown words with no pattern before them, where those were asked for. A yes or an "um" may come first."""
         if concept_key(WORDS) not in expected or any(piece.opens for piece in pieces):
             return None
         parts, at, start = expected & self._name_nets, 0, 0
         while at < len(pieces) and pieces[at].first == start and _key(pieces[at]) in _OPENERS:
             at, start = at + 1, pieces[at].last + 1
-        taken, end = _stretch(pieces[at:], length, parts)
+        taken, end = _stretch(pieces[at:], len(words), parts)
         inside, after = pieces[at : at + taken], pieces[at + taken :]
-        is_one_name = taken == 1 and (inside[0].first, inside[0].last + 1) == (start, end)
+        telling = [at for at in range(start, end) if words[at] not in self._plain]
+        if not telling or any(self._says_it_all(piece, telling) for piece in inside):
+            return None
         # Beside a command, skipped words are only talk.
         is_talk = any(_key(piece) not in parts | _ALWAYS_PART for piece in inside)
         is_talk = is_talk or any(_key(piece) not in expected - {"choice"} | {"courtesy"} for piece in after)
-        return None if start >= end or is_one_name or is_talk else _Bare(at, taken, start, end)
+        return None if is_talk else _Bare(at, taken, start, end)
+
+    def _says_it_all(self, piece: _Piece, telling: list[int]) -> bool:
+        """A listed name of several words is not said by chance, whatever stands around it."""
+        is_long_name = piece.slot.tree.net.is_list and piece.last > piece.first
+        return is_long_name or piece.first <= telling[0] <= telling[-1] <= piece.last
 
 
 def _key(piece: _Piece) -> str:

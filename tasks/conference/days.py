@@ -15,7 +15,7 @@ _PARTS_OF_TODAY = {
 
 def day_meant(said: str, today: date, days: list[date]) -> date | None:
     """It may lie outside the conference. Of two Mondays it is the next, or else the latest."""
-    words = said.split()
+    words = said.replace("'s", "").split()
     numbers = [token for token in read_numbers(words) if isinstance(token, int)]
     if near := [_NEAR[word] for word in words if word in _NEAR]:
         return today + timedelta(days=near[0] * (1 + bool({"after", "before"} & {*words})))

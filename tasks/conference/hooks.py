@@ -48,15 +48,20 @@ def compute(database: Connection, about: str, rows: list[Row]) -> list[Row]:
         return _talks(rows)
     if about in ("subject", "topic", "paper"):
         return list(getattr(prepare(database), about)(database, **rows[0]))
-    return rows if about == "Announcements" else list(getattr(prepare(database), about)(**rows[0]))
+    return rows if about in ("Announcements", "Sessions") else list(getattr(prepare(database), about)(**rows[0]))
 
 
 def _talks(rows: list[Row]) -> list[Row]:
+    if rows and rows[0]["today_first"]:
+        rows = [row for row in rows if row["day"] == row["now"][:10]] or rows
     if rows and rows[0]["moment"] == "next":
         latest = f"{datetime.fromisoformat(rows[0]['start']) + NEXT_WITHIN:%Y-%m-%dT%H:%M}"
         first_by_room = {row["room"]: row["start"] for row in reversed(rows) if row["start"] <= latest}
         rows = [row for row in rows if first_by_room.get(row["room"]) == row["start"]]
+    if all(row["kind"] == "event" and row["title"] == rows[0]["title"] for row in rows):
+        # Of a daily event, such as lunch, those that are over are of no interest.
+        rows = [row for row in rows if row["end"] > row["now"]] or rows
     for row in rows:
         row["speakers"] = json.loads(row["speakers"])
-        del row["moment"]
+        del row["moment"], row["now"], row["today_first"]
     return rows

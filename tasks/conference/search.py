@@ -14,8 +14,11 @@ from .days import day_meant, hours_meant, in_passing
 from .names import SHORTEST_PREFIX, STOP_WORDS, plain
 from .people import MOST_GUESSES, NEAR, SAME, People, Person
 
-_AROUND_A_NAME = {"the", "a", "an", "talk", "talks", "paper", "papers", "session", "track", "room", "called", "titled"}
 _STOP_WORDS = {word.replace("'", "") for word in STOP_WORDS}
+_AROUND_A_NAME = _STOP_WORDS.union(
+    """called titled stuff thing things anything something interested im id like want know hear just only ones whos
+    talking presenting doing giving""".split()
+)
 
 
 class Search:
@@ -37,21 +40,23 @@ class Search:
         text, core = plain(said), _core(said)
         if numbers := self._by_title.get(text) or self._by_title.get(core):
             return [self._titled(numbers)]
-        if len(core.split()) > 1 and (people := self._people.named(core)):
+        if len(text.split()) > 1 and (people := self._people.named(core if " " in core else text)):
             return list(map(_by, people))
-        if session := self._sessions.get(core):
+        if session := self._session(core, is_called_one=bool({"session", "track"} & {*text.split()})):
             numbers = [event.number for event in self._events.values() if event.session == session]
             return [_row(session, f"in the session {session}", numbers)]
+        if len(numbers := self._matching(database, f'title: "{text}"')) == 1:
+            return [self._titled(numbers)]
         if numbers := self._matching(database, f'title: "{core}"') or self._with_words(database, core, "title"):
-            return [self._partly_titled(core, numbers)]
-        titles = process.extract(core, self._by_title.keys(), scorer=fuzz.ratio, score_cutoff=NEAR, limit=MOST_GUESSES)
+            return [self._titled(numbers)] if len(numbers) == 1 else self.topic(database, core)
+        titles = process.extract(text, self._by_title.keys(), scorer=fuzz.ratio, score_cutoff=NEAR, limit=MOST_GUESSES)
         if titles and titles[0][1] >= SAME:
             return [self._titled(self._by_title[titles[0][0]])]
         people, is_meant = self._people.nearest(core)
         if named := (people if is_meant else self._people.named(core)):
             return list(map(_by, named))
         if numbers := self._matching(database, f'title: ^"{core}"*') if len(core) > SHORTEST_PREFIX else []:
-            return [self._partly_titled(core, numbers)]
+            return [self._titled(numbers) if len(numbers) == 1 else _row(core, f"on {core}", numbers)]
         if title and (numbers := self._by_title.get(plain(title))):
             return [self._titled(numbers)]
         guesses = [*(self._titled(self._by_title[key]) for key, _, _ in titles), *map(_by, people)]
@@ -99,6 +104,7 @@ class Search:
             found = list(map(_by, self._people.named(said))) or self.subject(database, said, None)
         talks = {n: row for row in found for n in json.loads(row["numbers"]) if self._events[n].kind == "talk"}
         about = {"phrase": found[0]["phrase"] if len(found) == 1 else "", "total": len(talks)}
+        about["month"] = f"{self._days[0]:%Y-%m}" if self._days else ""
         return [
             {"value": self._events[n].id, "label": self._events[n].title, "guess": row.get("guess", False), **about}
             for n, row in talks.items()
@@ -108,8 +114,11 @@ class Search:
         title = self._events[numbers[0]].title
         return _row(title, f"called {title}", numbers)
 
-    def _partly_titled(self, words: str, numbers: list[int]) -> Row:
-        return self._titled(numbers) if len(numbers) == 1 else _row(words, f"on {words}", numbers)
+    def _session(self, words: str, is_called_one: bool) -> str | None:
+        holders = [name for key, name in self._sessions.items() if is_called_one and f" {words} " in f" {key} "]
+        return (
+            self._sessions.get(words) or self._sessions.get(f"{words}s") or (holders[0] if len(holders) == 1 else None)
+        )
 
     def _with_words(self, database: Connection, text: str, columns: str) -> list[int]:
         words = " ".join(f'"{word}"' for word in text.split() if word not in _STOP_WORDS)
@@ -122,7 +131,7 @@ class Search:
 
 
 def _core(said: str) -> str:
-    """Less the "the" and "talk" of "the banquet" and "the Rust talk"."""
+    """Less what says nothing at either end, as in "the Rust talk"."""
     words = plain(said).split()
     kept = [at for at, word in enumerate(words) if word not in _AROUND_A_NAME]
     return " ".join(words[kept[0] : kept[-1] + 1] if kept else words)

@@ -52,4 +52,4 @@ def _summary(abstract: str) -> str | None:
         if len(summary) + len(sentence) > LONGEST_SUMMARY:
             break
         summary += f" {sentence}"
-    return summary or None
+    return (summary if summary[-1] in ".?!" else f"{summary}.") if summary else None

@@ -1,6 +1,5 @@
 """The commands that load a domain's data, and count what callers have saved."""
 
-from datetime import date
 from pathlib import Path
 
 from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
@@ -17,4 +16,4 @@ def add_to(commands: Commands) -> None:
     tally.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
     tally.add_argument("--kind", help="which Save: of the task, if it has several")
     tally.add_argument("--by", metavar="SLOT", help="by default, the first required slot")
-    tally.add_argument("--since", metavar="DATE", type=date.fromisoformat, help="leave out earlier records")
+    tally.add_argument("--round", help="by default, the Round: of the latest record")

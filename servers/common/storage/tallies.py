@@ -26,16 +26,26 @@ def _contents(engine: sa.Engine, domain: str, kind: str, *conditions: sa.ColumnE
         raise HubbubError(f"cannot read the saved {kind} records: {cause_of(error)}") from None
 
 
-def has_another(engine: sa.Engine, domain: str, kind: str, owner: str, call: str, serial: int) -> bool:
-    """Whether the owner has a record other than this one of this call."""
+def has_another(engine: sa.Engine, domain: str, kind: str, content: dict[str, Any], call: str, serial: int) -> bool:
+    """Whether the record's owner has another in the same round."""
+    owner = content["owner"]
     is_theirs = records.c.content.contains(json.dumps({"owner": owner})[1:-1], autoescape=True)
     is_other = (records.c.call_id != call) | (records.c.serial != serial)
-    return any(content.get("owner") == owner for content in _contents(engine, domain, kind, is_theirs, is_other))
+    others = _contents(engine, domain, kind, is_theirs, is_other)
+    return any(other.get("owner") == owner and other.get("round") == content.get("round") for other in others)
 
 
-def count_records(engine: sa.Engine, domain: str, kind: str, slot: str, since: float = 0) -> list[Count]:
+def rounds_of(engine: sa.Engine, domain: str, kind: str) -> dict[str, list[dict[str, Any]]]:
+    """The records of each round, oldest first. The round that was last added to comes last."""
+    rounds: dict[str, list[dict[str, Any]]] = {}
+    for content in _contents(engine, domain, kind):
+        rounds[content.get("round", "")] = saved = rounds.pop(content.get("round", ""), [])
+        saved.append(content)
+    return rounds
+
+
+def count_records(saved: list[dict[str, Any]], slot: str) -> list[Count]:
     """Most first. A value is shown by the label that it was last saved with."""
-    saved = _contents(engine, domain, kind, records.c.time >= since)
     latest = {content.get("owner", at): content for at, content in enumerate(saved)}
 
     def parts(content: dict[str, Any]) -> list[dict[str, Any]]:

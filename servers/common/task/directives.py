@@ -29,7 +29,7 @@ _WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
 _OF_MAP = ("Map", "Map_Credit")
 OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "Set", "Hand_Over", "Zone", *_OF_MAP)
-OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once")
+OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
 OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *"Sql Lookup Options Type Range Yes No Keys Example Like".split())
@@ -93,8 +93,8 @@ def _add_pronunciation(task: Task, line: Statement) -> None:
 
 
 def describe_frame(frame: Frame, line: Statement) -> None:
-    if line.directive == "Query":
-        set_once(frame, line, line.phrase(sql=True))
+    if line.directive in ("Query", "Round"):
+        set_once(frame, line, line.phrase(sql=line.directive == "Query"))
     elif line.directive == "Gathers":
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
     elif line.directive == "Group":

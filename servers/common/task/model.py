@@ -183,6 +183,7 @@ class Frame(Subject):
     groups: list[Named] = field(default_factory=list)
     steps: bool = False
     once: bool = False
+    round: Phrase | None = None
 
     @property
     def only_informs(self) -> bool:
@@ -202,7 +203,7 @@ class Frame(Subject):
                 yield from (sql for sql in (slot.sql, *(child.sql for child in filled)) if sql)
 
     def phrases(self) -> Iterator[Phrase]:
-        found = [self.query, self.prompt, self.confirm, *self.fetch_phrases()]
+        found = [self.query, self.prompt, self.confirm, self.round, *self.fetch_phrases()]
         for slot in self.slots.values():
             found += slot.phrases()
             found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]

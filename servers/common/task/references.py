@@ -19,13 +19,13 @@ def link_frame(frame: Frame) -> None:
             slot.children.append(Child(slot.place, TYPES[slot.type], fills=True))
         if slot.dial and not slot.child("Digits"):
             slot.children.append(Child(slot.place, "Digits", fills=True))
-    for phrase in (frame.query, frame.prompt, frame.confirm, *frame.fetch_phrases()):
+    for phrase in (frame.query, frame.prompt, frame.confirm, frame.round, *frame.fetch_phrases()):
         _link(phrase, frame, None, None)
     if (frame.prompt or frame.groups or frame.steps) and not (frame.only_informs or has_lost(frame, "Query")):
         place = frame.prompt.place if frame.prompt else frame.place
         report(place, "a frame's own Prompt:, Group: or Steps: needs a Query:, and no Confirm: or Save:")
-    if frame.once and not (frame.save or has_lost(frame, "Save")):
-        report(frame.place, "Once: needs a Save:")
+    if (frame.once or frame.round) and not (frame.save or has_lost(frame, "Save")):
+        report(frame.place, "Once: and Round: need a Save:")
     _link_rows(frame, frame, frame.query)
     for slot in frame.slots.values():
         _link_rows(slot, frame, slot.options)
