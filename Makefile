@@ -44,7 +44,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.language
 	$(BIN)/python -m benchmarks.recognition $(DATA)
 	$(BIN)/python -m benchmarks.conference $(DATA)
-	$(BIN)/python -m benchmarks.navigation $(DATA)
+	$(BIN)/python -m benchmarks.navigation --data $(DATA)
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

@@ -57,6 +57,11 @@ def test_refusing_a_doubtful_value_brings_back_the_old_one(converse):
     assert turn["state"] == {"size": "small"}
 
 
+def test_odds_and_ends_are_not_believed_for_the_yes_among_them(converse):
+    assert converse(heard(0.35, 0.1, Yes="yes", Size="large"))[1]["rejected"]
+    assert not converse(heard(0.35, 0.4, Yes="yes", Size="large"))[1]["rejected"]
+
+
 def test_an_unbelieved_utterance_changes_nothing(converse):
     outcome, turn = converse(heard(confidence=0.1, Size="large"))
     assert [act["act"] for act in outcome.acts] == ["not_understood", "prompt"]

@@ -242,6 +242,18 @@ def test_a_drive_through_the_sample_town_with_a_missed_turn(tmp_path):
     assert "Okay." not in [phrase["text"] for phrase in car.phone.programs("phrase") if phrase["attempt"] > 1]
 
 
+def test_okay_does_not_move_a_car_on_and_repeat_gives_the_distance_as_it_is_now(tmp_path):
+    fixes = drive([point_at(1200, 20), point_at(1200, 140)], speed=5, jitter=0)
+    with car_on_a_call(tmp_path) as car:
+        car.move_to(fixes[0])
+        route = car.phone.type("take me to Jade Lantern")["results"]
+        turn = car.phone.type("okay")
+        assert (turn["results"], bool(turn["say"])) == (route, True)
+        for fix in fixes[1:12]:
+            car.move_to(fix)
+        assert car.phone.type("repeat")["results"][0]["distance_m"] < route[0]["distance_m"] - 40
+
+
 def test_a_serial_receiver_locates_a_typed_call_through_being_unplugged(tmp_path, monkeypatch):
     device = tmp_path / "ttyGPS"
     monkeypatch.setenv("HUBBUB_GPS", str(device))

@@ -124,3 +124,9 @@ def test_rules_are_checked_against_what_the_server_declares(write, keys, cause):
     script = read_script(write("s.pgm", HEAD + f"RULE: --> parser.parse\n{keys}"))
     with pytest.raises(SourceError, match=f"s.pgm:5: parser.parse {cause}"):
         check_server(script, "parser", {"parse": {"takes": ["text"], "needs": ["text"], "gives": ["parse"]}})
+
+
+def test_a_block_with_only_init_changes_the_included_server_s_arguments(write):
+    write("base.pgm", "SERVER: parser\nSTART: a.b:C\nINIT: :x 1 :y 2\nOPERATIONS: parse\n\nPROGRAM: main\n")
+    block = read_script(write("mine.pgm", "#include base.pgm\nSERVER: parser\nINIT: :y 3\n")).servers["parser"]
+    assert (block.start, block.operations, block.init) == ("a.b:C", ["parse"], {"x": 1, "y": 3})

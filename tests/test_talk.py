@@ -3,6 +3,7 @@
 import os
 
 import pytest
+from conftest import ROOT
 from support import run
 
 # Speaks the next file two seconds after the speaker falls silent, and hears the speaker 12 dB down.
@@ -41,7 +42,9 @@ class RawStream:
 
 def talk_with(write, sound_card, **environment):
     folder = write("card/sounddevice.py", sound_card).parent
-    return run("talk", "coffee", env={**os.environ, "PYTHONPATH": str(folder), **environment})
+    return run(
+        "talk", "coffee", env={**os.environ, "PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)]), **environment}
+    )
 
 
 def test_a_full_duplex_call(write, caller):

@@ -41,6 +41,9 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
     for block in reader.script.servers.values():
         if block.switched_off:
             _switch_off(block, reader.replaced.get(block.name), list(reader.script.servers))
+        elif block.init and not (block.start or block.operations) and (earlier := reader.replaced.get(block.name)):
+            earlier.init |= block.init
+            reader.script.servers[block.name] = earlier
     resolve_targets(reader.script)
     _warn_of_misspelt_programs(reader.script, str(path))
     return reader.script

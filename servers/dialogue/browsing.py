@@ -26,6 +26,9 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: H
     if not slot and heard.answer == "yes" and is_alone and not more and situation.frame.prompt:
         return _accept(situation, offer)
     goes_on = is_alone and (heard.answer == "no" if slot else heard.answer == "yes")
+    if not slot and situation.is_tracked and goes_on:
+        situation.context["aside"] = True
+        return True
     if heard.find("More") or _wants_another(situation, heard) or (more and goes_on):
         heard.use_up("Another")
         _turn_page(situation, slot, offer, more)

@@ -120,6 +120,8 @@ def obey(situation: Situation, heard: Heard, was_busy: bool) -> bool:
         context["told_unfinished"] = True
     elif heard.find("Goodbye") or heard.find("Done"):
         context["leaving"] = True
+    elif heard.find("Repeat") and situation.is_tracked:
+        situation.form["offers"].pop("", None)
     elif heard.find("Help"):
         situation.remark("help", situation.asked)
         context["wants_example"] = True

@@ -3,6 +3,7 @@
 from typing import Any, NotRequired, TypedDict
 
 from servers.common.messages import Act, Concept, Row, Value
+from servers.common.task.model import WORDS
 
 
 class Filled(Value):
@@ -219,6 +220,11 @@ def withdraw(form: Form, name: str) -> None:
 def settle_on(filled: Filled, row: Row) -> None:
     filled["row"], filled["value"] = row, row.get("value", filled["value"])
     filled.pop("choices", None)
+
+
+def words_of(filled: Filled) -> str:
+    """What a value that was never found was looked up by."""
+    return str(filled["parts"].get(WORDS) or ", ".join(map(str, filled["parts"].values() or [filled["value"]])))
 
 
 def label_of(row: Row) -> str:

@@ -162,6 +162,8 @@ def _stay_put(situation: Situation, heard: Heard) -> list[Act]:
         context["holding"] = True
         return [situation.act("hold", situation.asked)]
     if "Repeat" in names and names <= {"Repeat", "No", "Yes"} and heard.confidence >= task.reject_below:
+        if situation.is_tracked:
+            return []  # What was said is out of date, so the steps are found again.
         return [_in_full(act) for act in context["said"] if act["act"] not in ("not_understood", "not_heard", "no_use")]
     return [_in_full(act) for act in context["said"][-1:]] if is_back else []
 
@@ -178,7 +180,7 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
     heard = copy.deepcopy(heard)
     if situation.question.get("details", {}).get("hint") == "spell":
         heard = _as_a_guess(situation, heard)
-    heard = screening.benefit_of_the_doubt(situation, heard)
+    heard = screening.benefit_of_the_doubt(situation, screening.judged_by_its_values(situation, heard))
     believed = heard.confidence >= task.reject_below
     if not only_listen:
         heard = screening.without_rash_commands(situation, heard)

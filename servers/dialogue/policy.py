@@ -5,7 +5,7 @@ from servers.common.task.model import Frame, Slot
 from servers.common.task.sql import WHERE
 from servers.common.text.numbers import ordinal
 from servers.dialogue import parts, records, searching
-from servers.dialogue.context import Form, is_blank, label_of, page_of
+from servers.dialogue.context import Form, is_blank, label_of, page_of, words_of
 from servers.dialogue.presenting import present
 from servers.dialogue.situation import RECONSIDER, Move, Situation
 from servers.dialogue.stretches import take_up_later
@@ -21,6 +21,9 @@ def _clarify(situation: Situation) -> Move | None:
         return None
     for slot in (slot for slot in situation.frame.slots.values() if slot.name in values):
         if choices := values[slot.name].get("choices"):
+            is_asked_again = situation.asked is slot and values[slot.name]["turn"] < context["turn"]
+            if choices[0].get("guess") and not (is_asked_again and situation.question["act"] == "clarify"):
+                situation.remark("unknown", slot, value=words_of(values[slot.name]))
             return situation.act("clarify", slot, rows=choices, labels=[label_of(row) for row in choices])
         if values[slot.name].get("doubtful"):
             return situation.act("confirm", slot)

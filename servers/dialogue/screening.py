@@ -69,6 +69,14 @@ def second_guess(situation: Situation, heard: Heard) -> None:
             concept["value"], concept["confidence"] = other["value"], min(confidence_of(concept), task.reject_below)
 
 
+def judged_by_its_values(situation: Situation, heard: Heard) -> Heard:
+    """Speech off the topic comes out as a string of odds and ends, in which a "yes" or a "please" lifts the whole."""
+    values = [confidence_of(concept) for concept in usable(situation.frame, heard.concepts)]
+    if not values or len(heard.concepts) < 2 or heard.confidence >= situation.task.confirm_below:
+        return heard
+    return dataclasses.replace(heard, confidence=min(heard.confidence, sum(values) / len(values)))
+
+
 def benefit_of_the_doubt(situation: Situation, heard: Heard) -> Heard:
     """After a miss, an answer that fits is checked and not rejected again, and the same words twice are believed."""
     context, task, slot = situation.context, situation.task, situation.asked

@@ -60,6 +60,11 @@ class Situation:
     def is_following_steps(self) -> bool:
         return self.frame.steps and self.question["act"] == "present" and not self.asked
 
+    @property
+    def is_tracked(self) -> bool:
+        """Whether a server, and not the caller, says how far through the steps they are."""
+        return self.is_following_steps and any(self.variables.values())
+
     def applies(self, slot: Slot) -> bool:
         return not slot.when or slot.when.holds(self.form["slots"])
 

@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from servers.common.messages import Row
-from servers.common.task.model import WORDS, Slot
+from servers.common.task.model import Slot
 from servers.common.task.phrases import Variable
-from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw
+from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw, words_of
 from servers.dialogue.merge import fill
 from servers.dialogue.situation import Request, Situation
 
@@ -183,11 +183,9 @@ def _other_half(slot: Slot, filled: Filled, result: dict[str, Any]) -> str:
 def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
     filled = situation.form["slots"][slot.name]
     known = filled.get("previous", filled).get("row")
-    said = filled["parts"].get(WORDS) or ", ".join(map(str, filled["parts"].values() or [filled["value"]]))
     if not rows:
-        _turn_down(situation, slot, "unknown", value=said)
+        _turn_down(situation, slot, "unknown", value=words_of(filled))
     elif rows[0].get("guess"):
-        situation.remark("unknown", slot, value=said)
         filled["choices"] = rows[:MAX_CHOICES]
     elif len({label_of(row) for row in rows}) == 1 or (known and known in rows):
         # Portland said again is the Portland that was settled on.

@@ -144,8 +144,10 @@ class Finder:
                 is_apart = (not before or before[-1] in _LINKS | _OPENERS | _VERBS) and (
                     not after or after[0] in _LINKS
                 )
+                # In "Nowhere Street and Main Street" the unknown half matters.
+                is_half = before[-1:] == ["and"] and before[-2:-1] not in ([], ["go"], ["ahead"])
                 if is_name or is_apart:
-                    return meaning
+                    return meaning._replace(is_guess=is_half or not (is_apart or meaning.places[0].rank == 0))
         return None
 
     def _alike(self, words: list[str]) -> tuple[float, list[str]]:
