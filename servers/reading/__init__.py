@@ -1,0 +1,1 @@
+"""The reading tutor: books, following a reader, and hearing miscues."""
