@@ -1,4 +1,4 @@
-"""Exact Viterbi alignment of several word strings to one utterance, sharing the words that they begin with."""
+"""Exact Viterbi alignment: of any network, and of several word strings that share the words that they begin with."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -37,38 +37,49 @@ class Alignment:
         scorer = Scorer(model, network.senones)
         self._network, self._columns, self._heard = network, scorer.columns(network.senones), scorer.scores(features)
         self._depths = np.array([depths[end] if word else -1 for word, end in network.words])
-        self._trellis = self._search()
-        last = self._trellis[-1, -1]
-        self._last_phones = [max(network.ends[leaf], key=last.__getitem__) for leaf in leaves]
-        self.scores: list[float] = last[self._last_phones].tolist()
+        self._trellis = Trellis(network, self._heard, self._columns)
+        self._last_phones = [self._trellis.best_ending(leaf) for leaf in leaves]
+        self.scores: list[float] = self._trellis.final[self._last_phones].tolist()
 
     def route(self, string: int) -> Route:
-        network, state, phone = self._network, STATES - 1, self._last_phones[string]
+        network, (states, phones) = self._network, self._trellis.path(self._last_phones[string])
+        scores = self._heard[np.arange(len(phones)), self._columns[states, phones]]
+        return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores)
+
+
+class Trellis:
+    """The best score of every state of a network at every frame. `final` has those of leaving each phone at the end."""
+
+    def __init__(self, network: Network, heard: Floats, columns: Indices) -> None:
+        self._network, count = network, len(network.source)
+        self._scores = trellis = np.empty((len(heard) + 1, STATES, count), np.float32)
+        trellis[0], trellis[0, -1, START] = -np.inf, 0
+        starts = network.junction_starts[:-1]
+        leaving = np.empty(count + len(starts), np.float32)
+        for earlier, later, frame in zip(trellis, trellis[1:], heard, strict=False):
+            leaving[:count] = earlier[-1]
+            np.maximum.reduceat(leaving.take(network.members) + network.weights, starts, out=leaving[count:])
+            np.maximum(leaving.take(network.source) + network.cost, earlier[0], out=later[0])
+            np.maximum(earlier[:-1], earlier[1:], out=later[1:])
+            later += frame.take(columns)
+            later[-1, START] = -np.inf
+        self.final: Floats = trellis[-1, -1]
+
+    def best_ending(self, node: int) -> int:
+        return max(self._network.ends[node], key=self.final.__getitem__)
+
+    def path(self, last_phone: int) -> tuple[Indices, Indices]:
+        """The state and the phone of each frame."""
+        network, state, phone = self._network, STATES - 1, last_phone
         places = []
-        for earlier in self._trellis[-2::-1]:
+        for earlier in self._scores[-2::-1]:
             places.append((state, phone))
             if state:
                 state -= earlier[state - 1, phone] > earlier[state, phone]
             elif (entry := self._best_entry(phone, earlier[-1]))[0] + network.cost[phone] > earlier[0, phone]:
                 state, phone = STATES - 1, entry[1]
         states, phones = np.array(places[::-1], np.intp).reshape(-1, 2).T
-        scores = self._heard[np.arange(len(phones)), self._columns[states, phones]]
-        return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores)
-
-    def _search(self) -> Floats:
-        network, count = self._network, len(self._network.source)
-        trellis = np.empty((len(self._heard) + 1, STATES, count), np.float32)
-        trellis[0], trellis[0, -1, START] = -np.inf, 0
-        starts = network.junction_starts[:-1]
-        leaving = np.empty(count + len(starts), np.float32)
-        for earlier, later, frame in zip(trellis, trellis[1:], self._heard, strict=False):
-            leaving[:count] = earlier[-1]
-            np.maximum.reduceat(leaving.take(network.members) + network.weights, starts, out=leaving[count:])
-            np.maximum(leaving.take(network.source) + network.cost, earlier[0], out=later[0])
-            np.maximum(earlier[:-1], earlier[1:], out=later[1:])
-            later += frame.take(self._columns)
-            later[-1, START] = -np.inf
-        return trellis
+        return states, phones
 
     def _best_entry(self, phone: int, leaving: Floats) -> tuple[float, int]:
         network = self._network

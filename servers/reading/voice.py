@@ -1,0 +1,117 @@
+"""What has been learnt of one reader's voice: a warp, a transform, and how well their words usually score."""
+
+import copy
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from hub.errors import HubbubError
+from servers.common.acoustics import mllr, transforms
+from servers.common.acoustics.files import Floats, Indices
+from servers.common.acoustics.frontend import Ear
+from servers.common.acoustics.model import AcousticModel
+from servers.common.acoustics.spectra import Band
+from servers.common.acoustics.stock import BANDS, load_model
+from servers.common.acoustics.transforms import Voices
+
+VERSION = 1
+WARPS = (0.93, 1.0, 1.07, 1.14, 1.21, 1.28, 1.35)
+CHILDREN = "children"
+# A child's voice changes, so no more than five minutes of it count.
+MOST_FRAMES = 30_000
+LEAST_FRAMES = 200
+
+
+@cache
+def childrens_model(band: Band) -> AcousticModel:
+    mllr.move_means(model := load_model(band), transforms.load(CHILDREN)[band].rows)
+    return model
+
+
+@dataclass
+class _OnBand:
+    """`fits` sums each warp's likelihood over `frames`. `norm` sums the words' scores, and counts them."""
+
+    fits: Floats = field(default_factory=lambda: np.zeros(len(WARPS), np.float32))
+    frames: Floats = field(default_factory=lambda: np.zeros(1, np.float32))
+    norm: Floats = field(default_factory=lambda: np.zeros(2, np.float32))
+    moments: Floats = field(default_factory=lambda: np.zeros(0, np.float32))
+
+
+class Voice:
+    def __init__(self) -> None:
+        self._bands = {band: _OnBand() for band in BANDS.values()}
+
+    def choose_warp(self, ear: Ear, spectra: Floats) -> float:
+        """The likeliest over all that has been heard of the reader, which now includes `spectra`."""
+        own = self._bands[ear.band]
+        frames = min(len(spectra), MOST_FRAMES // 10)
+        own.fits += frames * np.array([ear.fit(spectra, warp, MOST_FRAMES) for warp in WARPS], np.float32)
+        own.frames += frames
+        if own.frames[0] > MOST_FRAMES:
+            own.fits, own.frames = own.fits * MOST_FRAMES / own.frames, own.frames * MOST_FRAMES / own.frames
+        return WARPS[own.fits.argmax()]
+
+    def model(self, band: Band) -> AcousticModel:
+        model = copy.copy(childrens_model(band))
+        if (rows := self._rows(band)) is not None:
+            mllr.move_means(model, rows)
+        return model
+
+    def learn(self, band: Band, model: AcousticModel, features: Floats, senones: Indices) -> None:
+        """From frames of words that seemed rightly read, so that mistakes do not become the norm."""
+        own, statistics = self._bands[band], mllr.Statistics(model)
+        statistics.add(features, senones)
+        moments = statistics.moments + (own.moments if own.moments.size else 0)
+        own.moments = (moments * min(1, MOST_FRAMES / max(moments[:, 0, :, 0].sum(), 1))).astype(np.float32)
+
+    def norm(self, band: Band, scores: list[float]) -> tuple[float, float]:
+        """The sum and the count of the reader's word scores, which now include these."""
+        own = self._bands[band]
+        own.norm += np.array([sum(scores), len(scores)], np.float32)
+        own.norm *= min(1, MOST_FRAMES / 50 / max(own.norm[1], 1))
+        return float(own.norm[0]), float(own.norm[1])
+
+    def transform(self, band: Band) -> Voices | None:
+        """For the stock model."""
+        own, shared = self._bands[band], transforms.load(CHILDREN)[band].rows
+        if not own.frames[0]:
+            return None
+        if (rows := self._rows(band)) is not None:
+            shared = rows[..., :-1] @ shared
+            shared[..., -1] += rows[..., -1]
+        return Voices([WARPS[own.fits.argmax()]], shared)
+
+    def _rows(self, band: Band) -> Floats | None:
+        moments = self._bands[band].moments
+        if not moments.size or moments[:, 0, :, 0].sum() < LEAST_FRAMES:
+            return None
+        statistics = mllr.Statistics(childrens_model(band))
+        statistics.moments[:] = moments
+        return mllr.estimate(childrens_model(band), statistics)
+
+    def to_bytes(self) -> bytes:
+        arrays = {
+            f"{band.name} {name}": value for band, own in self._bands.items() for name, value in vars(own).items()
+        }
+        np.savez_compressed(buffer := io.BytesIO(), allow_pickle=False, version=np.array(VERSION), **arrays)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> "Voice":
+        voice = cls()
+        try:
+            arrays = np.load(io.BytesIO(stored), allow_pickle=False)
+            if arrays["version"] != VERSION:
+                raise HubbubError(
+                    f"the reader's voice is of version {arrays['version']}, and this Hubbub reads {VERSION}"
+                )
+            for band, own in voice._bands.items():
+                vars(own).update({name: arrays[f"{band.name} {name}"] for name in vars(own)})
+        except (ValueError, KeyError, EOFError, OSError, zipfile.BadZipFile, zlib.error):
+            raise HubbubError("the reader's stored voice is damaged") from None
+        return voice
