@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 from hub.errors import HubbubError
-from servers.audio.activity import SpeechGate
 from servers.audio.files import MAX_SECONDS, read_audio
+from servers.common.activity import SpeechGate
 
 
 def tone(rate, seconds=0.5):

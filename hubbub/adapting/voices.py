@@ -10,7 +10,6 @@ import numpy as np
 
 from hub.errors import HubbubError
 from hubbub.adapting.recordings import Recording
-from servers.audio.activity import SpeechGate
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
 from servers.common.acoustics import mllr
@@ -22,6 +21,7 @@ from servers.common.acoustics.network import Pronounce
 from servers.common.acoustics.spectra import FRAMES_PER_SECOND, Band, power_spectra, with_slopes
 from servers.common.acoustics.stock import band_for, load_model
 from servers.common.acoustics.transforms import Voices
+from servers.common.activity import SpeechGate
 from servers.common.lexicon.dictionary import Phones, pronounce
 from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
 

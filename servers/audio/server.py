@@ -14,7 +14,6 @@ import numpy as np
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.audio.activity import SpeechGate
 from servers.audio.exchange import close_transports, open_transports
 from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.audio.live.line import LiveLines
@@ -22,6 +21,7 @@ from servers.audio.live.timing import Timing
 from servers.audio.streets import StreetRequests
 from servers.audio.transports.base import Access, Listener
 from servers.common import pcm
+from servers.common.activity import SpeechGate
 from servers.common.pcm import Samples
 
 CHUNK_SECONDS = 0.096

@@ -1,0 +1,1 @@
+"""Follows a reader through a text, live."""

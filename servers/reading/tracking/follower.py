@@ -1,0 +1,136 @@
+"""Keeps a cursor on the word that is being read aloud."""
+
+from collections import deque
+from copy import copy
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hub.errors import HubbubError
+from servers.common import pcm
+from servers.common.acoustics import transforms
+from servers.common.acoustics.frontend import Ear
+from servers.common.acoustics.mllr import move_means
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, Band
+from servers.common.acoustics.stock import band_for, load_model
+from servers.common.acoustics.transforms import Voices
+from servers.common.activity import SpeechGate
+from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.reading.tracking.features import Features
+from servers.reading.tracking.lexicon import PAUSE, Lexicon
+from servers.reading.tracking.places import Places
+from servers.reading.tracking.search import Heard, Search
+from servers.reading.tracking.text import Text
+from servers.reading.tracking.trigrams import MARK, RECENT_WORDS, History, StoryTrigrams
+
+# Two of the speech detector's windows. Sound is taken in these steps however it arrives.
+STEP_SECONDS = 0.064
+# An utterance with no real pause is cut at a short one, or at last anywhere, so that the window keeps up.
+LONG_UTTERANCE, LONGEST_UTTERANCE = 8 * FRAMES_PER_SECOND, 20 * FRAMES_PER_SECOND
+SHORT_PAUSE_FRAMES = 10
+
+_stock_model = cache(load_model)
+
+
+class Techniques(NamedTuple):
+    """The language models' refinements: text without sentence marks too, history across pauses, and windows."""
+
+    run_on: bool = True
+    history: bool = True
+    windows: bool = True
+
+
+ALL_TECHNIQUES = Techniques()
+
+
+@cache
+def new_reader(band: Band) -> Voices:
+    return Voices([1.07, 1.14, 1.21, 1.28], transforms.load("female")[band].rows)
+
+
+class Follower:
+    """`words` are as printed. The cursor is the index of the one being read or due next, and their number at the end.
+
+    `voices` is the reader's own transform, if they have read before.
+    """
+
+    def __init__(
+        self,
+        words: list[str],
+        rate: int,
+        voices: Voices | None = None,
+        start: int = 0,
+        techniques: Techniques = ALL_TECHNIQUES,
+    ) -> None:
+        if rate not in (NARROWBAND, WIDEBAND):
+            raise HubbubError(f"reading is followed at {NARROWBAND} or {WIDEBAND} Hz, not {rate}")
+        band = band_for(rate)
+        voices, model = voices or new_reader(band), copy(_stock_model(band))
+        move_means(model, voices.rows)
+        self._techniques, self._text = techniques, Text(words)
+        self._gate, self._features = SpeechGate(rate), Features(Ear(model, band, rate), voices.warps)
+        self._trigrams = StoryTrigrams(self._text, techniques.run_on)
+        self._search, self._places = Search(Lexicon(model, self._text), self._trigrams), Places(self._text)
+        self._step, self._unread = round(STEP_SECONDS * rate), pcm.silence(0, rate)
+        self._recent: deque[int] = deque(maxlen=RECENT_WORDS)
+        self._finished: list[int] = []
+        self.move_to(start)
+
+    @property
+    def cursor(self) -> int:
+        return int(self._text.printed[self._place])
+
+    @property
+    def transcript(self) -> list[str]:
+        """The story's words that were recognized, in the order heard."""
+        return [self._text.vocabulary[word] for word in self._finished + _words(self._search.best())]
+
+    def move_to(self, index: int) -> None:
+        """For a reader who points at a word. An index outside the text means its nearer end."""
+        self._place = min(self._text.place_of(index), len(self._text.spoken))
+        self._places.move_to(self._place)
+        self._recent.clear()
+        self._begin()
+
+    def feed(self, samples: Samples) -> int:
+        """Takes any amount of sound, speech or not, and gives the cursor."""
+        samples = np.concatenate([self._unread, np.nan_to_num(samples).clip(-1, 1)], dtype=np.float32)
+        whole = len(samples) // self._step * self._step
+        self._unread = samples[whole:]
+        for step in samples[:whole].reshape(-1, self._step):
+            if speech := [stretch for _, stretch in self._gate.feed(step)]:
+                self._hear(np.concatenate(speech))
+            elif self._search.frames:
+                self._end_utterance()
+        return self.cursor
+
+    def _hear(self, speech: Samples) -> None:
+        if not len(features := self._features.add(speech)):
+            return
+        self._search.add(features)
+        heard = self._search.best()
+        self._place = self._places.follow(heard)
+        is_pausing = heard[-1].word == PAUSE and heard[-1].frames >= SHORT_PAUSE_FRAMES
+        if self._search.frames >= (LONG_UTTERANCE if is_pausing else LONGEST_UTTERANCE):
+            self._end_utterance()
+
+    def _end_utterance(self) -> None:
+        words = _words(self._search.best())
+        self._finished += words
+        self._recent += words
+        self._place = self._places.settle()
+        self._begin()
+
+    def _begin(self) -> None:
+        histories: list[History] = [(MARK,)]
+        if self._techniques.history:
+            # The words before the cursor stand in for a history that was misheard, or not heard at all.
+            before = tuple(self._text.spoken[max(self._place - 2, 0) : self._place])
+            histories = [history for history in (before, tuple(self._recent)[-2:], (MARK,)) if history]
+        window = self._trigrams.likeliest_window(list(self._recent), self._place) if self._techniques.windows else None
+        self._search.begin(histories, window)
+
+
+def _words(heard: list[Heard]) -> list[int]:
+    return [word for word, _, _ in heard if word > PAUSE]

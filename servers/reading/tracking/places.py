@@ -1,0 +1,71 @@
+"""Finds the reader's place by dynamic programming: the cheapest way through the text for the words heard."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from servers.common.acoustics.files import Floats
+from servers.reading.tracking.lexicon import OTHER_SOUND, PAUSE
+from servers.reading.tracking.search import Heard
+from servers.reading.tracking.text import Text
+
+# A jump costs so much, and so much more a word. The last kind reaches any place, and prefers the nearest.
+SKIP, BACK, FAR = (1.0, 0.5), (1.0, 0.4), (9.0, 0.002)
+SENTENCE_START_DISCOUNT = 0.7
+# A word in its place gains this much for each of its frames that fit better than POOR_FIT, up to MOST_GAIN.
+POOR_FIT, GAIN, MOST_GAIN = -5.0, 0.04, 4.0
+# For each frame of speech that is not the next word, while reading.
+MISREAD_COST = 0.04
+# For taking up reading again after talking of something else.
+RESUME_COST = 2.0
+
+
+class Places:
+    """It keeps two costs for each place: that of reading with that word due, and that of having left off there."""
+
+    def __init__(self, text: Text) -> None:
+        self._spoken = np.array(text.spoken, np.intp)
+        self._distances = np.arange(len(text.spoken) + 1, dtype=np.float32)
+        self._discounts = np.zeros_like(self._distances)
+        self._discounts[text.sentence_starts] = SENTENCE_START_DISCOUNT
+        self.move_to(0)
+
+    def move_to(self, place: int) -> None:
+        self._costs: list[Floats] = [np.where(self._distances == place, 0, np.full((2, 1), np.inf, np.float32))]
+        self._heard: list[Heard] = []
+
+    def follow(self, heard: Sequence[Heard]) -> int:
+        """The place being read or due next, given the utterance so far, whose last word is not over."""
+        same = 0
+        while same < min(len(heard), len(self._heard)) and heard[same] == self._heard[same]:
+            same += 1
+        self._heard, self._costs = list(heard), self._costs[: same + 1]
+        for word in heard[same:]:
+            self._costs.append(self._after(self._costs[-1], word))
+        place = int(self._costs[-1].min(axis=0).argmin())
+        return place - bool(heard and place and self._spoken[place - 1] == heard[-1].word)
+
+    def settle(self) -> int:
+        """Ends the utterance, and gives the place due next."""
+        self._costs, self._heard = self._costs[-1:], []
+        return int(self._costs[0].min(axis=0).argmin())
+
+    def _after(self, costs: Floats, heard: Heard) -> Floats:
+        if heard.word == PAUSE:
+            return costs
+        reading, left_off = np.minimum(costs[0], costs[1] + RESUME_COST), costs.min(axis=0)
+        after = np.stack([reading + MISREAD_COST * heard.frames, left_off])
+        if heard.word != OTHER_SOUND:
+            places = np.flatnonzero(self._spoken == heard.word)
+            gain = min(GAIN * (heard.fit - POOR_FIT * heard.frames), MOST_GAIN)
+            arriving = np.minimum(reading, self._jumps(reading) - self._discounts)
+            after[0, places + 1] = np.minimum(after[0, places + 1], arriving[places] - gain)
+        return np.asarray(after - after.min())
+
+    def _jumps(self, costs: Floats) -> Floats:
+        """The cheapest jump to each place."""
+        ways = []
+        for (cost, slope), way in ((SKIP, 1), (BACK, -1), (FAR, 1), (FAR, -1)):
+            ramp = slope * self._distances
+            ways.append((np.minimum.accumulate(costs[::way] - ramp) + ramp + cost)[::way])
+        return np.asarray(np.min(ways, axis=0))
