@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0002"
+REVISION = "0003"
 
 metadata = sa.MetaData()
 
@@ -58,4 +58,29 @@ attempts = sa.Table(
     sa.Column("id", sa.String(32), primary_key=True),
     sa.Column("subject", sa.String(220), nullable=False, index=True),
     sa.Column("time", sa.Double, nullable=False),
+)
+
+# `id` is the name without its capitals. `version` is that of the row's format, here and in a reading.
+readers = sa.Table(
+    "hubbub_readers",
+    metadata,
+    sa.Column("id", sa.String(200), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("voice", sa.LargeBinary),
+)
+
+# A deleted reading's number is not used again, since it may stand on a printed record.
+readings = sa.Table(
+    "hubbub_readings",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("reader", sa.String(200), nullable=False, index=True),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("seconds", sa.Double, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("content", sa.Text, nullable=False),
+    sa.Column("audio", sa.LargeBinary, nullable=False),
+    sqlite_autoincrement=True,
 )

@@ -1,0 +1,75 @@
+"""Reads a book from a plain text or Markdown file."""
+
+import unicodedata
+from pathlib import Path
+from urllib.parse import unquote
+
+from hub.errors import HubbubError, Place, SourceError, suggestion
+from hub.sources import is_file, read_text
+from servers.reading.book_blocks import blocks_of
+from servers.reading.book_matter import after_title_pages, unwrap, without_credits
+from servers.reading.book_model import Block, Book, Page, Question
+from servers.reading.book_pages import pages_of
+from servers.reading.book_questions import generated_questions, take_questions
+from servers.reading.book_words import bare
+
+__all__ = ["Book", "Page", "Question", "read_book"]
+
+_PICTURE_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg", ".gif", ".webp")
+_OTHER_FORMATS = ("{\\rtf", "%pdf", "<!doctype", "<html", "<?xml")
+
+
+def read_book(path: Path, chapter: str | None = None) -> Book:
+    """`chapter` is a heading, or a part of one. The book is then what stands under it."""
+    text = unicodedata.normalize("NFC", read_text(path)).replace("\xad", "")
+    if text.lstrip()[:10].lower().startswith(_OTHER_FORMATS):
+        raise SourceError(Place(str(path), 0), "a book is plain text or Markdown; save it as one of those")
+    source = unwrap(text)
+    text, questions = take_questions(source.text, Place(str(path), source.first_line))
+    blocks = blocks_of(text, markdown=path.suffix.lower() in (".md", ".markdown"))
+    blocks, credits = without_credits(after_title_pages(blocks) if source.has_title_pages else blocks)
+    if chapter:
+        title, blocks = _chapter(blocks, chapter, path)
+        questions = []
+    else:
+        title, blocks = _titled(blocks, source.title)
+    pictures, warnings = _pictures(blocks, path)
+    pages = pages_of(blocks, pictures)
+    if not any(bare(word) for page in pages for word in page.words):
+        raise SourceError(Place(str(path), 0), "there are no words to read in it")
+    return Book(title or path.stem, pages, questions or generated_questions(pages), source.credits + credits, warnings)
+
+
+def _titled(blocks: list[Block], known: str) -> tuple[str, list[Block]]:
+    """An opening heading is the title, unless the book has another."""
+    first = next((block for block in blocks if block.kind in ("heading", "text")), Block("break"))
+    heading = " ".join(first.text.split())
+    if first.kind != "heading" or (known and known.casefold() != heading.casefold()):
+        return known, blocks
+    return known or heading, [block for block in blocks if block is not first]
+
+
+def _chapter(blocks: list[Block], name: str, path: Path) -> tuple[str, list[Block]]:
+    headings = {index: " ".join(block.text.split()) for index, block in enumerate(blocks) if block.kind == "heading"}
+    wanted = " ".join(name.split()).casefold()
+    found = [index for index, heading in headings.items() if wanted == heading.casefold()][:1]
+    found = found or [index for index, heading in headings.items() if wanted in heading.casefold()]
+    if not found:
+        raise HubbubError(f"{path} has no chapter {name}{suggestion(name, headings.values())}")
+    if len(found) > 1:
+        raise HubbubError(f"{len(found)} chapters match {name}, such as {'; '.join(headings[at] for at in found[:5])}")
+    end = next((index for index in headings if index > found[0]), None)
+    return headings[found[0]], blocks[found[0] + 1 : end]
+
+
+def _pictures(blocks: list[Block], book: Path) -> tuple[dict[str, Path], list[str]]:
+    """Pictures are served to a browser, so a book may name only image files in its own folder."""
+    folder, found, warnings = book.parent.resolve(), {}, []
+    for address in dict.fromkeys(block.text for block in blocks if block.kind == "picture"):
+        name = unquote(address).replace("\\", "/")
+        file = (folder / name).resolve() if is_file(folder / name) else None
+        if file and file.is_relative_to(folder) and file.suffix.lower() in _PICTURE_SUFFIXES:
+            found[address] = file
+        else:
+            warnings.append(f"{book}: the picture {name} is left out, as it is not an image file in the book's folder")
+    return found, warnings

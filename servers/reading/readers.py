@@ -1,0 +1,161 @@
+"""Keeps readers' voices, and their readings with the sound."""
+
+import io
+import json
+import time
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import soundfile
+import sqlalchemy as sa
+
+from hub.errors import HubbubError
+from servers.common.pcm import Samples
+from servers.common.storage.engines import cause_of
+from servers.common.storage.schema import readers, readings
+from servers.reading.results import Assessment
+
+VERSION = 1
+MAX_NAME_LENGTH = 60
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`time` is seconds since 1970, and `seconds` the length of the recording."""
+
+    id: int
+    reader: str
+    time: float
+    title: str
+    seconds: float
+    words: list[str]
+    assessment: Assessment
+
+
+def tidy_name(name: str) -> str:
+    tidy = " ".join(unicodedata.normalize("NFC", name).split())
+    if not 0 < len(tidy) <= MAX_NAME_LENGTH or any(unicodedata.category(one) in ("Cc", "Cs") for one in tidy):
+        raise HubbubError(f"a reader's name is 1 to {MAX_NAME_LENGTH} printable characters")
+    return tidy
+
+
+def _key(name: str) -> str:
+    """Ana and ANA are one reader."""
+    return tidy_name(name).casefold()
+
+
+class Readers:
+    def __init__(self, engine: sa.Engine) -> None:
+        self._engine = engine
+
+    def names(self) -> list[str]:
+        with self._transaction() as connection:
+            return list(connection.scalars(sa.select(readers.c.name).order_by(readers.c.id)))
+
+    def voice(self, name: str) -> bytes | None:
+        with self._transaction() as connection:
+            row = connection.execute(readers.select().where(readers.c.id == _key(name))).first()
+        if row is None:
+            return None
+        _check_version(row.version, f"{row.name}'s voice")
+        return bytes(row.voice) if row.voice else None
+
+    def keep(
+        self,
+        name: str,
+        title: str,
+        words: list[str],
+        assessment: Assessment,
+        samples: Samples,
+        rate: int,
+        voice_bytes: bytes | None,
+    ) -> int:
+        """The reading's number. Without `voice_bytes` the reader's voice stays as it was."""
+        key, flac = _key(name), io.BytesIO()
+        soundfile.write(flac, np.clip(samples, -1, 1), rate, "PCM_16", format="FLAC")
+        voice = {"version": VERSION, "voice": voice_bytes} if voice_bytes else {"version": readers.c.version}
+        reading = readings.insert().values(
+            reader=key,
+            time=time.time(),
+            title=title.encode(errors="replace").decode(),
+            seconds=len(samples) / rate,
+            version=VERSION,
+            content=json.dumps({"words": words, "assessment": assessment}),
+            audio=flac.getvalue(),
+        )
+        with self._transaction() as connection:
+            # Writing first takes SQLite's lock, so two first readings at once make one reader.
+            if not connection.execute(readers.update().where(readers.c.id == key).values(voice)).rowcount:
+                new = readers.insert().values(id=key, name=tidy_name(name), version=VERSION, voice=voice_bytes)
+                connection.execute(new)
+            return int(connection.execute(reading.returning(readings.c.id)).scalar_one())
+
+    def progress(self, name: str) -> list[Reading]:
+        """Their readings, the oldest first."""
+        return self._readings(readings.c.reader == _key(name))
+
+    def reading(self, number: int) -> Reading:
+        if not (found := self._readings(readings.c.id == number) if 0 < number < 2**31 else []):
+            raise HubbubError(f"there is no reading {number}")
+        return found[0]
+
+    def audio(self, number: int) -> tuple[Samples, int]:
+        with self._transaction() as connection:
+            flac = connection.scalar(sa.select(readings.c.audio).where(readings.c.id == number))
+        try:
+            samples, rate = soundfile.read(io.BytesIO(flac or b""), dtype="float32")
+        except soundfile.LibsndfileError:
+            raise HubbubError(f"reading {number} has no sound that can be played") from None
+        return samples, rate
+
+    def delete(self, name: str) -> bool:
+        """Removes their voice, readings and sound. False if there was no such reader."""
+        with self._transaction() as connection:
+            if self._engine.dialect.name == "sqlite":
+                connection.exec_driver_sql("pragma secure_delete = on")
+            connection.execute(readings.delete().where(readings.c.reader == _key(name)))
+            found = connection.execute(readers.delete().where(readers.c.id == _key(name))).rowcount
+        # Also when nobody was found, so that asking again finishes an erasure that was held up.
+        if self._engine.dialect.name == "sqlite":
+            self._erase_traces()
+        return bool(found)
+
+    def _erase_traces(self) -> None:
+        """Free pages still hold earlier voices, and the write-ahead log holds whatever was written lately."""
+        try:
+            with self._engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+                connection.exec_driver_sql("vacuum")
+                cause = "it is in use" if connection.exec_driver_sql("pragma wal_checkpoint(truncate)").scalar() else ""
+        except sa.exc.SQLAlchemyError as error:
+            cause = cause_of(error)
+        if cause:
+            raise HubbubError(f"the reader is deleted, but traces remain in the database ({cause}); delete them again")
+
+    def _readings(self, condition: sa.ColumnElement[bool]) -> list[Reading]:
+        columns = [column for column in readings.c if column.name != "audio"]
+        query = sa.select(readers.c.name, *columns).join_from(readings, readers, readings.c.reader == readers.c.id)
+        with self._transaction() as connection:
+            return [_reading(row) for row in connection.execute(query.where(condition).order_by(readings.c.id))]
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sa.Connection]:
+        try:
+            with self._engine.begin() as connection:
+                yield connection
+        except sa.exc.SQLAlchemyError as error:
+            raise HubbubError(f"cannot use the database {self._engine.url}: {cause_of(error)}") from None
+
+
+def _reading(row: Any) -> Reading:
+    _check_version(row.version, f"reading {row.id}")
+    content = json.loads(row.content)
+    return Reading(row.id, row.name, row.time, row.title, row.seconds, content["words"], content["assessment"])
+
+
+def _check_version(version: int, what: str) -> None:
+    if version > VERSION:
+        raise HubbubError(f"{what} was saved by a newer release of Hubbub")
