@@ -43,6 +43,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.phoenix
 	$(BIN)/python -m benchmarks.language
 	$(BIN)/python -m benchmarks.recognition $(DATA)
+	$(BIN)/python -m benchmarks.summaries $(DATA)/stories
 	$(BIN)/python -m benchmarks.conference $(DATA)
 	$(BIN)/python -m benchmarks.navigation --data $(DATA)
 

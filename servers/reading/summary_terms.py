@@ -3,7 +3,6 @@
 import re
 from functools import lru_cache
 
-from servers.common.text.normalise import spoken_words
 from servers.reading.book_words import FUNCTION_WORDS
 
 # Irregular forms and near synonyms. Each group counts as its first word.
@@ -39,12 +38,8 @@ _SAME = {_stem(word): _stem(group.split()[0]) for group in _GROUPS.split(";") fo
 
 
 @lru_cache(maxsize=20_000)
-def _term(word: str) -> str:
+def term_of(word: str) -> str:
+    """Empty for a word such as "the"."""
     if word.endswith("n't") or (word := word.partition("'")[0]) in FUNCTION_WORDS or len(word) < 2:
         return ""
     return _SAME.get(_stem(word), _stem(word))
-
-
-def terms_of(text: str) -> list[str]:
-    """One for each spoken word, and empty for a word such as "the"."""
-    return [_term(word) for word in spoken_words(text)]
