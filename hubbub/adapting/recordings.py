@@ -1,6 +1,7 @@
 """Transcribed recordings: a manifest in JSON Lines or CSV, or a folder with a .txt beside each."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -30,13 +31,14 @@ def read_recordings(path: Path) -> list[Recording]:
         texts = {file.stem: _words(read_text(file)) for file in files if file.suffix.lower() == ".txt"}
         found = [Recording(file, texts.get(file.stem, [])) for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
     else:
-        found = [_recording(row, path.parent, place) for place, row in _rows(path)]
+        found = [_recording(row, path.parent, place) for place, row in manifest_rows(path)]
     if not found:
         raise HubbubError(f"there are no recordings in {path}")
     return found
 
 
-def _rows(path: Path) -> Iterator[tuple[Place, Any]]:
+def manifest_rows(path: Path) -> Iterator[tuple[Place, Any]]:
+    """A line that is not JSON gives None, so that the lines after it can still be used."""
     text = read_text(path)
     if path.suffix.lower() not in (".jsonl", ".json") and not text.lstrip().startswith("{"):
         names, lines = read_cells(path)
@@ -47,17 +49,24 @@ def _rows(path: Path) -> Iterator[tuple[Place, Any]]:
             if line.strip():
                 yield Place(str(path), number), json.loads(line)
         except (ValueError, RecursionError):
-            raise SourceError(Place(str(path), number), "this line is not a whole JSON object") from None
+            yield Place(str(path), number), None
 
 
-def _recording(row: Any, folder: Path, place: Place) -> Recording:
+def manifest_entry(row: Any, folder: Path, place: Place) -> tuple[Path, str, dict[str, Any]]:
+    """A row's audio file, its text as written, and all its fields by their names in lower case."""
+    if row is None:
+        raise SourceError(place, "this line is not a whole JSON object")
     fields = {str(name).strip().lower(): value for name, value in row.items()} if isinstance(row, Mapping) else {}
     if not (isinstance(fields.get("audio"), str) and fields["audio"] and "text" in fields):
         raise SourceError(place, "each recording needs audio, the name of its file, and text, what is said in it")
     audio = folder / fields["audio"].strip()
-    if not audio.exists():
+    if not os.path.exists(audio):
         audio = folder / fields["audio"].strip().replace("\\", "/")
-    text = "" if fields["text"] is None else str(fields["text"])
+    return audio, "" if fields["text"] is None else str(fields["text"]), fields
+
+
+def _recording(row: Any, folder: Path, place: Place) -> Recording:
+    audio, text, fields = manifest_entry(row, folder, place)
     return Recording(audio, _words(text), _GENDERS.get(str(fields.get("gender")).strip().lower()))
 
 

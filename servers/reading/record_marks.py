@@ -1,0 +1,65 @@
+"""An assessment's miscues in the order of the text, each with the stretch of sound that shows it."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from servers.reading.book_words import bare
+from servers.reading.results import Assessment, ReadWord
+
+_QUOTED_WORDS = 8
+
+
+class Miscue(NamedTuple):
+    """`kind` is a word's status or an extra's kind. It covers `length` words from `at`; an extra covers none."""
+
+    at: int
+    length: int
+    kind: str
+    text: str
+    start: float
+    end: float
+
+    @property
+    def name(self) -> str:
+        return self.kind.replace("self_", "self-").replace("_", " ")
+
+    @property
+    def clock(self) -> str:
+        return f"{int(self.start) // 60}:{int(self.start) % 60:02}"
+
+
+def miscues_of(assessment: Assessment) -> list[Miscue]:
+    """Words after the last one read are not miscues, and words skipped together are one."""
+    if "problem" in assessment:
+        return []
+    return sorted([*_extras(assessment), *_misread(assessment["words"][: assessment["reached"]])], key=lambda m: m[:2])
+
+
+def _extras(assessment: Assessment) -> Iterator[Miscue]:
+    for extra in assessment["extras"]:
+        following = assessment["words"][extra["before"] : extra["before"] + 1]
+        text = f"before {bare(following[0]['word'])}" if following else "at the end"
+        end = extra["end"]
+        # A correction is only heard as one together with the word that put it right.
+        if following and extra["kind"] in ("self_correction", "false_start"):
+            end = max(end, following[0]["end"] or 0)
+        yield Miscue(extra["before"], 0, extra["kind"], text, extra["start"], end)
+
+
+def _misread(words: list[ReadWord]) -> Iterator[Miscue]:
+    printed = [(index, word) for index, word in enumerate(words) if bare(word["word"])]
+    runs = [list(run) for _, run in groupby(printed, lambda pair: pair[1]["status"] == "omitted")]
+    for number, run in enumerate(runs):
+        if run[0][1]["status"] != "omitted":
+            for index, word in run:
+                if word["status"] != "correct":
+                    yield Miscue(index, 1, word["status"], bare(word["word"]), word["start"] or 0, word["end"] or 0)
+            continue
+        # An omission is heard in the words on either side of it.
+        neighbours = [runs[number - 1][-1][1]] if number else []
+        neighbours += [following[0][1] for following in runs[number + 1 : number + 2]]
+        start, end = (neighbours[0]["start"], neighbours[-1]["end"]) if neighbours else (0, 0)
+        text = bare(" ".join(word["word"] for _, word in run[:_QUOTED_WORDS]))
+        text += f" ... ({len(run)} words)" if len(run) > _QUOTED_WORDS else ""
+        yield Miscue(run[0][0], run[-1][0] - run[0][0] + 1, "omitted", text, start or 0, end or 0)
