@@ -23,22 +23,26 @@ from servers.reading.tracking.places import Places
 from servers.reading.tracking.search import Heard, Search
 from servers.reading.tracking.text import Text
 from servers.reading.tracking.trigrams import MARK, RECENT_WORDS, History, StoryTrigrams
+from servers.reading.voice import CHILDREN, WARPS
 
 # Two of the speech detector's windows. Sound is taken in these steps however it arrives.
 STEP_SECONDS = 0.064
 # An utterance with no real pause is cut at a short one, or at last anywhere, so that the window keeps up.
 LONG_UTTERANCE, LONGEST_UTTERANCE = 8 * FRAMES_PER_SECOND, 20 * FRAMES_PER_SECOND
 SHORT_PAUSE_FRAMES = 10
+# A move back by one word, or a long jump, is often taken back at once. It is shown only if it lasts so many steps.
+LONG_JUMP, DOUBTFUL_STEPS = 8, 3
 
 _stock_model = cache(load_model)
 
 
 class Techniques(NamedTuple):
-    """The language models' refinements: text without sentence marks too, history across pauses, and windows."""
+    """Text without sentence marks too, history across pauses, position-sensitive models, and the cursor's words."""
 
     run_on: bool = True
     history: bool = True
     windows: bool = True
+    nearby: bool = True
 
 
 ALL_TECHNIQUES = Techniques()
@@ -46,7 +50,7 @@ ALL_TECHNIQUES = Techniques()
 
 @cache
 def new_reader(band: Band) -> Voices:
-    return Voices([1.07, 1.14, 1.21, 1.28], transforms.load("female")[band].rows)
+    return Voices(list(WARPS), transforms.load(CHILDREN)[band].rows)
 
 
 class Follower:
@@ -75,11 +79,12 @@ class Follower:
         self._step, self._unread = round(STEP_SECONDS * rate), pcm.silence(0, rate)
         self._recent: deque[int] = deque(maxlen=RECENT_WORDS)
         self._finished: list[int] = []
+        self._place = self._shown = self._doubts = 0
         self.move_to(start)
 
     @property
     def cursor(self) -> int:
-        return int(self._text.printed[self._place])
+        return int(self._text.printed[self._shown])
 
     @property
     def transcript(self) -> list[str]:
@@ -110,7 +115,12 @@ class Follower:
             return
         self._search.add(features)
         heard = self._search.best()
-        self._place = self._places.follow(heard)
+        before, self._place = self._place, self._places.follow(heard)
+        if self._techniques.nearby and self._place != before:
+            self._search.expect(self._place)
+        move, self._doubts = self._place - self._shown, self._doubts + 1
+        if (move != -1 and abs(move) <= LONG_JUMP) or self._doubts > DOUBTFUL_STEPS:
+            self._shown, self._doubts = self._place, 0
         is_pausing = heard[-1].word == PAUSE and heard[-1].frames >= SHORT_PAUSE_FRAMES
         if self._search.frames >= (LONG_UTTERANCE if is_pausing else LONGEST_UTTERANCE):
             self._end_utterance()
@@ -123,12 +133,15 @@ class Follower:
         self._begin()
 
     def _begin(self) -> None:
+        self._shown, self._doubts = self._place, 0
         histories: list[History] = [(MARK,)]
         if self._techniques.history:
             # The words before the cursor stand in for a history that was misheard, or not heard at all.
             before = tuple(self._text.spoken[max(self._place - 2, 0) : self._place])
             histories = [history for history in (before, tuple(self._recent)[-2:], (MARK,)) if history]
         window = self._trigrams.likeliest_window(list(self._recent), self._place) if self._techniques.windows else None
+        if self._techniques.nearby:
+            self._search.expect(self._place)
         self._search.begin(histories, window)
 
 

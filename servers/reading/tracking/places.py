@@ -10,14 +10,14 @@ from servers.reading.tracking.search import Heard
 from servers.reading.tracking.text import Text
 
 # A jump costs so much, and so much more a word. The last kind reaches any place, and prefers the nearest.
-SKIP, BACK, FAR = (1.0, 0.5), (1.0, 0.4), (9.0, 0.002)
+SKIP, BACK, FAR = (1.0, 0.5), (1.0, 0.4), (16.0, 0.002)
 SENTENCE_START_DISCOUNT = 0.7
-# A word in its place gains this much for each of its frames that fit better than POOR_FIT, up to MOST_GAIN.
-POOR_FIT, GAIN, MOST_GAIN = -5.0, 0.04, 4.0
-# For each frame of speech that is not the next word, while reading.
-MISREAD_COST = 0.04
-# For taking up reading again after talking of something else.
-RESUME_COST = 2.0
+# A word in its place gains this much for each nat by which its frames beat POOR_FIT, up to MOST_GAIN.
+POOR_FIT, GAIN, MOST_GAIN = -4.2, 0.055, 4.0
+# For each frame of speech that is not the next word, and for a word said in place of that one.
+MISREAD_COST, SUBSTITUTION_COST = 0.2, 3.0
+# Talk of something else is free, but for leaving the text and coming back. Chance matches do not pay for that.
+LEAVE_COST, RESUME_COST = 4.0, 10.0
 
 
 class Places:
@@ -53,9 +53,10 @@ class Places:
     def _after(self, costs: Floats, heard: Heard) -> Floats:
         if heard.word == PAUSE:
             return costs
-        reading, left_off = np.minimum(costs[0], costs[1] + RESUME_COST), costs.min(axis=0)
+        reading, left_off = np.minimum(costs[0], costs[1] + RESUME_COST), np.minimum(costs[0] + LEAVE_COST, costs[1])
         after = np.stack([reading + MISREAD_COST * heard.frames, left_off])
         if heard.word != OTHER_SOUND:
+            after[0, 1:] = np.minimum(after[0, 1:], reading[:-1] + SUBSTITUTION_COST)
             places = np.flatnonzero(self._spoken == heard.word)
             gain = min(GAIN * (heard.fit - POOR_FIT * heard.frames), MOST_GAIN)
             arriving = np.minimum(reading, self._jumps(reading) - self._discounts)

@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from servers.common.acoustics.files import Floats
 from servers.reading.tracking.lexicon import PAUSE, Lexicon
-from servers.reading.tracking.trigrams import History, StoryTrigrams
+from servers.reading.tracking.trigrams import Doubles, History, StoryTrigrams
 
-LANGUAGE_WEIGHT = 8.0
+# Far above dictation's: a reader's next word is nearly known, and a child's way of saying it is not.
+LANGUAGE_WEIGHT = 19.0
 PAUSE_COST = 4.0
 # For each phone of speech that is not in the story. The lower it is, the less is taken for reading.
-OTHER_SOUND_COST = 18.0
+OTHER_SOUND_COST = 60.0
 # In each frame this many words may end, if they are within the beam of the best path.
-WORD_ENDS, BEAM = 3, 70.0
+WORD_ENDS, BEAM = 3, 160.0
 MOST_HISTORIES_KEPT = 500
 
 # A path is one integer: its score above, and below that its last word end. A maximum then carries both.
@@ -56,6 +57,7 @@ class Search:
         self._lexicon, self._trigrams = lexicon, trigrams
         self._words, self._steps = np.array(lexicon.words[: lexicon.pause], np.intp), _packed(lexicon.steps)
         self._window: int | None = None
+        self._nearby: Doubles | None = None
         self._known_entries: dict[tuple[History, ...], Packed] = {}
         self.begin([()], None)
 
@@ -67,6 +69,10 @@ class Search:
         self._ends = [_End(self._lexicon.pause, 0, 0, tuple(histories), self._entries(tuple(histories)))]
         self._paths = np.full(len(self._steps), _IMPOSSIBLE)
         self._paths[self._lexicon.firsts] = self._ends[0].entries
+
+    def expect(self, place: int) -> None:
+        """From now on it favours the words around that place."""
+        self._nearby, self._known_entries = self._trigrams.around(place), {}
 
     def add(self, features: Floats) -> None:
         lexicon, paths, moved = self._lexicon, self._paths, np.empty_like(self._paths)
@@ -110,7 +116,9 @@ class Search:
         if histories not in self._known_entries:
             if len(self._known_entries) >= MOST_HISTORIES_KEPT:
                 del self._known_entries[next(iter(self._known_entries))]
-            chances = np.max([self._trigrams.next_words(history, self._window) for history in histories], axis=0)
+            chances = np.max(
+                [self._trigrams.next_words(history, self._window, self._nearby) for history in histories], axis=0
+            )
             scores = np.full(len(self._lexicon.words), -OTHER_SOUND_COST)
             scores[: len(self._words)] = LANGUAGE_WEIGHT * np.log(chances)[self._words]
             scores[self._lexicon.pause] = -PAUSE_COST
