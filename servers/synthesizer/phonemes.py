@@ -47,7 +47,10 @@ class Phonemizer:
         )
 
     def phrase(self, phrase: str) -> str:
-        tokens = phrase.split()
+        return " ".join(self.each(phrase.split()))
+
+    def each(self, tokens: list[str]) -> list[str]:
+        """For each word of a phrase, with its closing mark."""
         words = [token.rstrip(".,?!") for token in tokens]
         sounds = [self._word(word) for word in words]
         for at, word in enumerate(words):
@@ -62,7 +65,7 @@ class Phonemizer:
             if sounds[at].endswith("ɾ") and not before_vowel:
                 sounds[at] = sounds[at][:-1] + "t"
             sounds[at] += mark
-        return " ".join(sounds)
+        return sounds
 
     def _word(self, written: str) -> str:
         word = written.lower()

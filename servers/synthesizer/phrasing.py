@@ -32,6 +32,23 @@ def sentences(text: str) -> list[list[str]]:
     return found
 
 
+def tokens_by_word(text: str) -> list[list[str]]:
+    """What is said for each printed word of a sentence, which may be nothing. A mark goes with the word before it."""
+    found: list[list[str]] = []
+    last: list[str] = []
+    for printed in text.split():
+        found.append([])
+        for token in _TOKEN.findall(re.sub(r"--+|[()]", ", ", spoken_form(printed))):
+            if token[0].isalpha():
+                last = found[-1]
+                last.append(token)
+            elif last:
+                last[-1] = last[-1].rstrip(".,?!") + (token if token in ".?!" else ",")
+    if last and last[-1][-1].isalpha():
+        last[-1] += "."
+    return found
+
+
 def _phrases(words: list[str]) -> list[str]:
     phrases, start = [], 0
     for end, word in enumerate(words, 1):

@@ -1,6 +1,7 @@
 """A Piper voice, run on onnxruntime."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,12 @@ from servers.synthesizer.inventory import voice_file
 
 
 class PiperVoice:
-    """`path` is an .onnx file with its .onnx.json beside it, or None for the default voice."""
+    """`path` is an .onnx file with its .onnx.json beside it, or None for the default voice.
 
-    def __init__(self, path: Path | None) -> None:
+    A `timed` voice also tells when each symbol is said, and takes more memory.
+    """
+
+    def __init__(self, path: Path | None, timed: bool = False) -> None:
         file = voice_file(path)
         try:
             settings = json.loads(Path(f"{file}.json").read_bytes())
@@ -28,19 +32,41 @@ class PiperVoice:
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
         if settings.get("num_speakers", 1) > 1:
             self._fixed_inputs["sid"] = np.array([0], np.int64)
-        self._session = _open_session(file)
+        self._session = _open_session(file, timed)
 
     def render(self, phonemes: str) -> Samples:
-        ids = [*self._ids["^"], *self._ids["_"]]
+        return self.render_timed(phonemes)[0]
+
+    def render_timed(self, phonemes: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
+        """The sound, and the second at which each symbol begins. Untimed, symbols are taken to be equally long."""
+        ids, firsts = [*self._ids["^"], *self._ids["_"]], []
         for symbol in phonemes:
+            firsts.append(len(ids))
             if symbol in self._ids:
                 ids += self._ids[symbol] + self._ids["_"]
         ids += self._ids["$"]
         inputs = {"input": np.array([ids], np.int64), "input_lengths": np.array([len(ids)], np.int64)}
-        return np.asarray(self._session.run(None, inputs | self._fixed_inputs)[0], np.float32).reshape(-1)
+        scales = self._fixed_inputs["scales"] * np.array([1, slowness, 1], np.float32)
+        sound, *durations = self._session.run(None, inputs | self._fixed_inputs | {"scales": scales})
+        samples = np.asarray(sound, np.float32).reshape(-1)
+        ends = np.cumsum(durations[-1] if durations and durations[-1].size == len(ids) else np.ones(len(ids)))
+        return samples, [float(ends[first - 1] / ends[-1]) * len(samples) / self.rate for first in firsts]
 
 
-def _open_session(file: Path) -> onnxruntime.InferenceSession:
+def _with_durations(model: bytes) -> bytes:
+    """Makes the Ceil node, which has each symbol's length, an output. Protobuf merges a message that is appended."""
+    if (node := model.find(b"\x22\x04Ceil")) < 0:
+        return model
+    # A node's output, field 2, and its name, field 3, come just before its type.
+    if not (names := re.search(rb"\x12.([ -~]{1,100})(?:\x1a.[ -~]+)?\Z", model[max(0, node - 256) : node], re.S)):
+        return model
+    addition = names[1]
+    for tag in (0x0A, 0x62, 0x3A):  # The name, of an output, of the graph.
+        addition = bytes([tag, len(addition)]) + addition
+    return model + addition
+
+
+def _open_session(file: Path, timed: bool) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     # The arena keeps the longest sentence's memory for good, and spinning threads take the decoders' CPU.
     options.enable_cpu_mem_arena = False
@@ -49,6 +75,7 @@ def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options.log_severity_level = 4
     onnxruntime.set_seed(0)
     try:
-        return onnxruntime.InferenceSession(str(file), options, providers=["CPUExecutionProvider"])
+        model = _with_durations(file.read_bytes()) if timed else str(file)
+        return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
     except Exception:  # onnxruntime's errors share no other base.
         raise HubbubError(f"{file} is damaged, or is not a Piper voice") from None

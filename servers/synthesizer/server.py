@@ -14,13 +14,28 @@ _MOST_SAMPLES_IN_A_FRAME = 10 * RATE
 
 
 class Synthesizer(Server):
-    def __init__(self, domain: str | None = None, voice: str | None = None) -> None:
-        self._speaker = Speaker(Path(voice) if voice else None, Domain(domain).task.pronunciations if domain else None)
+    """With `timed`, the marks that `narrate` gives are the voice's own and not estimates."""
+
+    def __init__(self, domain: str | None = None, voice: str | None = None, timed: bool = False) -> None:
+        overrides = Domain(domain).task.pronunciations if domain else None
+        self._speaker = Speaker(Path(voice) if voice else None, overrides, timed)
 
     @operation(gives="payload rate")
     def render(self, text: str) -> Keys:
         """One phrase of a plan."""
         return {"payload": self._speaker.phrase(text), "rate": RATE}
+
+    @operation(gives="payload rate marks")
+    def narrate(self, text: str, slowness: float = 1.0) -> Keys:
+        """One sentence, with a mark in seconds for each printed word."""
+        samples, marks = self._speaker.narrate(text, slowness)
+        return {"payload": pcm.to_bytes(samples), "rate": RATE, "marks": marks}
+
+    @operation(gives="payload rate marks")
+    def pronounce(self, parts: list[list[str]], slowness: float = 1.0) -> Keys:
+        """Runs of ARPAbet phones, said apart, with a mark for each."""
+        samples, marks = self._speaker.pronounce([tuple(phones) for phones in parts], slowness)
+        return {"payload": pcm.to_bytes(samples), "rate": RATE, "marks": marks}
 
     @operation()
     def prepare(self, texts: list[str]) -> None:
