@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import os
 from collections.abc import Coroutine
+from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError
@@ -12,13 +13,13 @@ from servers.audio.transports.base import Access, Lines, Listener, StreetSource
 
 
 def _listening(
-    name: str, wanted: Any, lines: Lines, access: Access, title: str, streets: StreetSource
+    name: str, wanted: Any, lines: Lines, access: Access, title: str, streets: StreetSource, page: Path | None
 ) -> Coroutine[Any, Any, Listener]:
     """Each transport is imported only if it is wanted."""
     if name == "web":
         from servers.audio.transports.web.listener import listen as listen_on_the_web
 
-        return listen_on_the_web(lines, access, wanted, title, streets)
+        return listen_on_the_web(lines, access, wanted, title, streets, page)
     if name == "sip":
         from servers.audio.transports.sip.listener import listen as listen_for_sip
 
@@ -33,13 +34,13 @@ def _listening(
 
 
 async def open_transports(
-    wanted: Keys, lines: Lines, access: Access, title: str, streets: StreetSource
+    wanted: Keys, lines: Lines, access: Access, title: str, streets: StreetSource, page: Path | None = None
 ) -> dict[str, Listener]:
     listeners: dict[str, Listener] = {}
     try:
         for name, port in wanted.items():
             try:
-                listeners[name] = await _listening(name, port, lines, access, title, streets)
+                listeners[name] = await _listening(name, port, lines, access, title, streets, page)
             except OSError as error:
                 cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
                 raise HubbubError(f"cannot listen for {name} calls on {access.host} port {port}: {cause}") from None

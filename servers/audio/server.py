@@ -1,6 +1,7 @@
 """The audio server: calls made of files, and live calls by any transport."""
 
 import asyncio
+import base64
 import logging
 import math
 import uuid
@@ -19,7 +20,7 @@ from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
 from servers.audio.streets import StreetRequests
-from servers.audio.transports.base import Access, Listener
+from servers.audio.transports.base import Access, Line, Listener
 from servers.common import pcm
 from servers.common.activity import SpeechGate
 from servers.common.pcm import Samples
@@ -32,14 +33,25 @@ log = logging.getLogger("hubbub.audio")
 
 
 class Audio(Server):
-    """`live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any."""
+    """`live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any.
 
-    def __init__(self, domain: str = "", live: Keys | None = None, timing: Keys | None = None) -> None:
+    `page` is the domain's own, a folder beside its task file, and `programs` are what a page may start.
+    """
+
+    def __init__(
+        self,
+        domain: str = "",
+        live: Keys | None = None,
+        timing: Keys | None = None,
+        page: str | None = None,
+        programs: Keys | None = None,
+    ) -> None:
+        self._page = Path(domain).parent / page if page else None
         self._gate = cache(SpeechGate)
         self._write_errors: dict[str, HubbubError] = {}
         self._live, self._title = live or {}, Path(domain).stem
         most, now = self._live.get("most", 0), self._live.get("now")
-        self._lines = LiveLines(self.send_in, self._title, Timing(**timing or {}), most, now)
+        self._lines = LiveLines(self.send_in, self._title, Timing(**timing or {}), most, now, programs)
         self._streets = StreetRequests(partial(self.send_in, "", "streets"))
         self._listeners: dict[str, Listener] = {}
         if live:
@@ -52,13 +64,16 @@ class Audio(Server):
             self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
             self._lines.prepare(pcm.WIDEBAND, 2)
             wanted, access = self._live["transports"], Access(**self._live["access"])
-            self._listeners = await open_transports(wanted, self._lines, access, self._title, self._streets.ask)
+            self._listeners = await open_transports(
+                wanted, self._lines, access, self._title, self._streets.ask, self._page
+            )
         return {"addresses": {name: listener.address for name, listener in self._listeners.items()}}
 
     @operation()
     async def close_lines(self) -> None:
         await close_transports(self._listeners)
-        for line in list(self._lines.by_call.values()):
+        lines: list[Line] = [*self._lines.by_call.values(), *self._lines.streams.values()]
+        for line in lines:
             line.hang_up("the server is stopping")
 
     @operation()
@@ -104,6 +119,34 @@ class Audio(Server):
         """Has the dialogue speak unasked. After `within` seconds it cuts into a prompt, at the end of a phrase."""
         if line := self._lines.by_call.get(self.call):
             line.turns.nudge(within, news)
+
+    @operation()
+    def show(
+        self, request: int | None = None, content: Keys | None = None, payload: bytes = b"", error: str | None = None
+    ) -> None:
+        """Answers a request of a stream's page, or with none sends it an event."""
+        if error:
+            log.warning("call %s: %s", self.call, error)
+        if line := self._lines.streams.get(self.call):
+            data = {"data": base64.b64encode(payload).decode()} if payload else {}
+            line.show(request, {"error": error} if error else {"content": content or {}, **data})
+
+    @operation()
+    def listen(self, program: str | None = None) -> None:
+        """From now on a stream's sound goes to this program, or with none nowhere."""
+        if line := self._lines.streams.get(self.call):
+            line.listen(program)
+
+    @operation()
+    def queue(self, request: int, payload: bytes, rate: int, marks: list[float] | None = None) -> None:
+        """Plays sound on a stream, whose page is told as each mark, in seconds, is reached."""
+        if line := self._lines.streams.get(self.call):
+            line.queue(request, pcm.resample(pcm.from_bytes(payload), rate, line.rate), marks or [])
+
+    @operation()
+    def hush(self, request: int) -> None:
+        if line := self._lines.streams.get(self.call):
+            line.hush(request)
 
     @operation()
     def add_streets(self, request: str, payload: bytes | None = None, error: str | None = None) -> None:

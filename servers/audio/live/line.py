@@ -6,8 +6,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from hub.errors import HubbubError
 from hub.serving import explain
 from servers.audio.echo.front_end import FrontEnd
+from servers.audio.live.stream import KINDS, Programs, StreamLine
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
 from servers.audio.tones import ToneDetector
@@ -96,9 +98,22 @@ class LiveLine:
 class LiveLines:
     """All the calls that are up. `now` fixes their clock; otherwise it is the time of answering."""
 
-    def __init__(self, send: Send, domain: str, timing: Timing, most: int, now: str | None = None) -> None:
+    def __init__(
+        self,
+        send: Send,
+        domain: str,
+        timing: Timing,
+        most: int,
+        now: str | None = None,
+        programs: Programs | None = None,
+    ) -> None:
         self._send, self._domain, self._timing, self._most, self._now = send, domain, timing, most, now
+        self._programs = programs or {}
+        for name, takes in self._programs.items():
+            if not isinstance(takes, dict) or any(str(kind) not in KINDS for kind in takes.values()):
+                raise HubbubError(f"in :programs, {name} needs a frame that calls each key {' or '.join(KINDS)}")
         self.by_call: dict[str, LiveLine] = {}
+        self.streams: dict[str, StreamLine] = {}
         # Making one takes long enough for the other calls to hear it.
         self._spare: dict[int, list[FrontEnd]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
 
@@ -113,8 +128,7 @@ class LiveLines:
         on_event: Callable[[Event], None] | None = None,
         captions: bool = False,
     ) -> LiveLine:
-        if len(self.by_call) >= self._most:
-            raise BusyError(f"every line is busy (the limit is {self._most})")
+        self._check_room()
         call, spare = uuid.uuid4().hex, self._spare[rate]
         front_end = spare.pop() if spare else FrontEnd(rate)
         send: Callable[..., None] = partial(self._send, call)
@@ -130,6 +144,25 @@ class LiveLines:
         now = self._now or call_clock()
         send("new_call", attempt=0, domain=self._domain, now=now, transport=transport, caller=caller)
         return line
+
+    def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> StreamLine:
+        if not self._programs:
+            raise HubbubError("the script lets a page start no programs")
+        self._check_room()
+        call = uuid.uuid4().hex
+        send: Callable[..., None] = partial(self._send, call)
+
+        def end(reason: str) -> None:
+            del self.streams[call]
+            send("hang_up", reason=reason)
+
+        line = self.streams[call] = StreamLine(call, rate, self._programs, send, on_event, end)
+        send("new_stream", domain=self._domain, transport=transport)
+        return line
+
+    def _check_room(self) -> None:
+        if len(self.by_call) + len(self.streams) >= self._most:
+            raise BusyError(f"every line is busy (the limit is {self._most})")
 
 
 def _ignore(_event: Any) -> None:

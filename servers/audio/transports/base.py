@@ -58,6 +58,13 @@ class Line(Protocol):
         """Ends the call and logs why. Only the first time counts. With `hand_over` the reason is `HANDED_OVER`."""
 
 
+class Stream(Line, Protocol):
+    """A line that takes no turns."""
+
+    def run(self, request: int, program: str, keys: dict[str, Any]) -> None:
+        """Starts a program for the page. Raises `HubbubError` unless the script allows it, with these keys."""
+
+
 class Lines(Protocol):
     def open(
         self,
@@ -72,6 +79,9 @@ class Lines(Protocol):
         `on_event` gets `{"type": "turn", ...}` with a turn's fields as its reply begins, `{"type": "interrupted"}`
         when playback stops for the caller, and with `captions` also `{"type": "caption", "text": ...}`.
         """
+
+    def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> Stream:
+        """Raises `BusyError`, or `HubbubError` if the script lets a page start nothing."""
 
 
 @dataclass(frozen=True)

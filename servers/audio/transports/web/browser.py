@@ -1,6 +1,6 @@
 """The page's protocol: binary messages are sound and text messages are JSON. See docs/browser.md."""
 
-from servers.audio.transports.base import KEYS, Event, Lines
+from servers.audio.transports.base import KEYS, Event, Lines, Stream
 from servers.audio.transports.web.call import PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import Allowance, MeteredConnection
 from servers.common import pcm
@@ -8,12 +8,15 @@ from servers.common.pcm import Samples
 
 MAX_TEXT_CHARACTERS = 1000
 TEXTS_PER_SECOND, TEXT_BURST = 2, 10
+REQUESTS_PER_SECOND, REQUEST_BURST = 20, 100
 
 
 class BrowserCall(SocketCall):
     def __init__(self, connection: MeteredConnection, lines: Lines) -> None:
         super().__init__(connection, lines)
         self._texts = Allowance(TEXTS_PER_SECOND, TEXT_BURST)
+        self._requests = Allowance(REQUESTS_PER_SECOND, REQUEST_BURST)
+        self._stream: Stream | None = None
 
     def _receive(self, message: str | bytes) -> None:
         if isinstance(message, bytes):
@@ -22,6 +25,9 @@ class BrowserCall(SocketCall):
             self._hear(message)
             return
         match read_object(message):
+            case {"type": "start", "rate": pcm.WIDEBAND, "stream": True}:
+                self._stream = self._take_line(lambda: self._lines.open_stream("browser", pcm.WIDEBAND, self._report))
+                self._send({"type": "started", "call": self._stream.call})
             case {"type": "start", "rate": pcm.WIDEBAND}:
                 line = self._answer("browser", pcm.WIDEBAND, captions=True)
                 self._send({"type": "started", "call": line.call})
@@ -31,6 +37,10 @@ class BrowserCall(SocketCall):
                 self._type(text)
             case {"type": "key", "key": str(key)} if key in KEYS:
                 self._press(key)
+            case {"type": "run", "request": int(request), "program": str(program), "keys": dict(keys)} if self._stream:
+                if not self._requests.spend():
+                    raise PeerError("the peer makes requests too fast")
+                self._stream.run(request, program, keys)
             case _:
                 raise PeerError("a message is not a well-formed start, text or key")
 

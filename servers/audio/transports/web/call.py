@@ -3,8 +3,9 @@
 import asyncio
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
@@ -23,6 +24,8 @@ KEYS_PER_SECOND, KEY_BURST = 10, 40
 MAX_CLOSE_REASON_BYTES = 123
 
 HUNG_UP = "the caller hung up"
+
+AnyLine = TypeVar("AnyLine", bound=Line)
 
 
 class PeerError(HubbubError):
@@ -74,13 +77,16 @@ class SocketCall(ABC):
         self._end("the server is stopping", CloseCode.GOING_AWAY)
 
     def _answer(self, transport: str, rate: int, caller: str | None = None, captions: bool = False) -> Line:
+        return self._take_line(lambda: self._lines.open(transport, rate, caller, self._report, captions))
+
+    def _take_line(self, open_line: Callable[[], AnyLine]) -> AnyLine:
         if self._line:
             raise PeerError("the call was started twice")
-        self._line = self._lines.open(transport, rate, caller, self._report, captions)
-        self._pacer = Pacer(self._line, self._play, self._on_paced_out)
+        self._line = line = open_line()
+        self._pacer = Pacer(line, self._play, self._on_paced_out)
         self._deadline.cancel()
         self._connection.stop_waiting()
-        return self._line
+        return line
 
     def _started_line(self) -> Line:
         if not self._line:

@@ -7,11 +7,13 @@ from pathlib import Path
 from websockets.datastructures import Headers
 from websockets.http11 import Response
 
+from hub.errors import HubbubError
+
 FOLDER = Path(__file__).with_name("page")
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
@@ -22,11 +24,16 @@ HEADERS = {
 }
 
 
-def read_page(title: str) -> dict[str, tuple[str, bytes]]:
-    """The media type and content for each URL path. They are read once, so no request ever names a file."""
+def read_page(title: str, own: Path | None = None) -> dict[str, tuple[str, bytes]]:
+    """The media type and content for each URL path. They are read once, so no request ever names a file.
+
+    The files in a domain's `own` folder are added to ours, and replace those of the same name.
+    """
+    if own and not own.is_dir():
+        raise HubbubError(f"the script names the page {own}, which is not a folder")
     files = {
         f"/{path.name}": (MEDIA_TYPES[path.suffix], path.read_bytes())
-        for path in FOLDER.iterdir()
+        for path in (*FOLDER.iterdir(), *(own.iterdir() if own else ()))
         if path.suffix in MEDIA_TYPES
     }
     media_type, index = files.pop("/index.html")

@@ -3,6 +3,7 @@
 import logging
 from functools import partial
 from http import HTTPStatus
+from pathlib import Path
 from typing import cast
 
 from websockets.asyncio.server import Server, ServerConnection, serve
@@ -26,9 +27,11 @@ PING_SECONDS = 10.0
 _library_log = logging.Logger("hubbub.web.library", logging.CRITICAL)
 
 
-async def listen(lines: Lines, access: Access, port: int, title: str, streets: StreetSource | None = None) -> Listener:
+async def listen(
+    lines: Lines, access: Access, port: int, title: str, streets: StreetSource | None = None, page: Path | None = None
+) -> Listener:
     """Serves the page, headed `title`, and both WebSockets. Port 0 picks a free one. Raises `HubbubError`."""
-    listener = WebListener(lines, Guards(access), title, streets)
+    listener = WebListener(lines, Guards(access), title, streets, page)
     await listener.open(access.host, port)
     return listener
 
@@ -37,9 +40,11 @@ class WebListener:
     address: str
     _server: Server
 
-    def __init__(self, lines: Lines, guards: Guards, title: str, streets: StreetSource | None) -> None:
+    def __init__(
+        self, lines: Lines, guards: Guards, title: str, streets: StreetSource | None, page: Path | None
+    ) -> None:
         self._lines, self._guards, self._streets = lines, guards, streets
-        self._page = read_page(title)
+        self._page = read_page(title, page)
         self._calls: set[SocketCall] = set()
         self._waiting: list[MeteredConnection] = []
 
