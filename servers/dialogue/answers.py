@@ -103,6 +103,7 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
         filled.pop("doubtful", None)
         filled["voiced"] = True
         filled["confidence"] = max(filled["confidence"], confidence_of(yes) if yes else 0)
+        situation.remark("confirmed", slot)
     elif slot:
         refuse(situation, slot)
         heard.use_up("No")

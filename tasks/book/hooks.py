@@ -1,0 +1,31 @@
+"""Reads the books' questions into tables, and judges answers by those."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, inspect
+
+from servers.common.messages import Row
+from servers.reading.book import read_book
+from servers.reading.shelf import Shelf
+
+from .quiz import judge, store_books
+
+_STORIES = Shelf(Path(__file__).parent).books
+DATA_VERSION = repr([(book.title, book.questions) for book in _STORIES])
+
+
+def load(database: Connection, path: Path) -> str:
+    book = read_book(path)
+    store_books(database, [book])
+    read = f"Read {book.title}. Pages: {len(book.pages)}; words: {len(book.words):,}; questions: {len(book.questions)}."
+    has_pictures = any(page.picture for page in book.pages)
+    return read + " An import leaves the pictures behind; --data shows them." * has_pictures
+
+
+def build(database: Connection) -> None:
+    if not inspect(database).has_table("stories"):
+        store_books(database, _STORIES)
+
+
+def compute(database: Connection, about: str, rows: list[Row]) -> list[Row]:
+    return [judge(database, rows[0])] if about == "answer" else rows

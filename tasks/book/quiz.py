@@ -1,0 +1,63 @@
+"""Judges an answer, and finds the question that comes next."""
+
+import json
+from itertools import dropwhile
+
+from sqlalchemy import Connection
+
+from servers.common.messages import Row
+from servers.common.text.normalise import spoken_words
+from servers.reading.book import Book
+from servers.reading.shelf import choices_of
+
+# The value of [_no_idea] in the grammar.
+NO_IDEA = "no idea"
+_LEADING_WORDS = frozenset("a an the his her their its my some in on at to into from with by because".split())
+
+
+def store_books(database: Connection, books: list[Book]) -> None:
+    run = database.exec_driver_sql
+    run("create table stories (id integer primary key, title text)")
+    run("create table questions (story integer, number integer, text text, choices text, answers text, wrong text)")
+    run("create table answers (said text unique on conflict ignore)")
+    for story, book in enumerate(books):
+        run("insert into stories values (?, ?)", (story, book.title))
+        for number, question in enumerate(book.questions):
+            choices, lists = ", or ".join(choices_of(question)), map(json.dumps, (question.answers, question.wrong))
+            run("insert into questions values (?, ?, ?, ?, ?, ?)", (story, number, question.text, choices, *lists))
+            for answer in (*question.answers, *question.wrong):
+                for said in _wordings(answer):
+                    run("insert into answers values (?)", (said,))
+
+
+def judge(database: Connection, given: Row) -> Row:
+    """`given` has the counts of the answer before. The value is "finished" after the last question."""
+    story, said = given["story"], given["said"]
+    questions = database.exec_driver_sql("select * from questions where story = ? order by number", (story,)).all()
+    is_same_story = story is not None and story == given["earlier_story"]
+    answered, correct = (given["answered"], given["correct"]) if is_same_story else (0, 0)
+    verdict = expected = None
+    if answered < len(questions):
+        answers, wrong = json.loads(questions[answered].answers), json.loads(questions[answered].wrong)
+        verdict = "right" if _is_right(said, answers, wrong) else "passed" if said == NO_IDEA else "wrong"
+        expected, answered, correct = answers[0], answered + 1, correct + (verdict == "right")
+    coming = questions[answered] if answered < len(questions) else None
+    row = {"value": "finished" if answered and not coming else f"{answered} answered", "said": said, "story": story}
+    row |= {"verdict": verdict, "expected": expected, "answered": answered, "correct": correct}
+    return row | {"question": coming.text if coming else None, "choices": coming.choices if coming else None}
+
+
+def _is_right(said: str, answers: list[str], wrong: list[str]) -> bool:
+    """A small word counts only where it tells a wrong answer from a right one, as "on the box" from "in the box"."""
+    return spoken_words(said) not in map(spoken_words, wrong) and _core(said) in map(_core, answers)
+
+
+def _core(answer: str) -> list[str]:
+    words = spoken_words(answer)
+    return list(dropwhile(_LEADING_WORDS.__contains__, words)) or words
+
+
+def _wordings(answer: str) -> list[str]:
+    """The answer "in the water" is also "the water" and "water"."""
+    words = spoken_words(answer)
+    return [" ".join(words[start:]) for start in range(len(words) - len(_core(answer)) + 1) if words]
