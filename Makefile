@@ -52,6 +52,8 @@ models: $(INSTALLED)
 	$(BIN)/hubbub adapt --calls $(DATA)/an4/train.jsonl --gender f --out $(TRAINED)/female
 	$(BIN)/hubbub adapt --calls $(DATA)/an4/train.jsonl --gender m --out $(TRAINED)/male
 	$(BIN)/hubbub adapt --calls $(DATA)/an4/train.jsonl --out $(TRAINED)/telephone
+	$(BIN)/python -m training.children $(DATA)
+	$(BIN)/python -m training.miscues $(DATA)
 	$(BIN)/python -m training.backgrounds $(DATA)
 	$(BIN)/python -m training.enhancer $(DATA)
 	$(BIN)/python -m training.confidence $(DATA)

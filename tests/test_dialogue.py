@@ -59,6 +59,7 @@ def test_refusing_a_doubtful_value_brings_back_the_old_one(converse):
 
 def test_odds_and_ends_are_not_believed_for_the_yes_among_them(converse):
     assert converse(heard(0.35, 0.1, Yes="yes", Size="large"))[1]["rejected"]
+    assert converse(heard(0.45, 0.6, Help="what can i say", Size="large"))[1]["rejected"]
     assert not converse(heard(0.35, 0.4, Yes="yes", Size="large"))[1]["rejected"]
 
 

@@ -16,18 +16,15 @@ from servers.confidence.features import Features, meaning_of, within
 from servers.confidence.model import MODEL_FILE, Model
 from servers.confidence.voting import shared_words
 from servers.parser.server import Parser
+from training.fitting import Examples, regress
 from training.listening import listening
 from training.measures import area_under_curve, calibration_error, edits
 from training.turns import CENSUS, Turn, census_turns, in_the_wild, read_turns, reply_turns, travel_turns
 
 LEVELS = ("word", "concept", "utterance")
-# On standardised features. It is strong, so that no weight is there only to cancel another.
-PENALTY = 10.0
 # As under load, when the gender's decoder is the only one.
 ONE_DECODER = "SERVER: independent\nRUN: never\nSERVER: telephone\nRUN: never\n"
 SOURCE = "AN4 (CMU), the Free Spoken Digit Dataset, speechocean762, Rhasspy's Kathleen, and ATIS said by flite"
-
-Examples = list[tuple[Features, bool]]
 
 
 class Heard(NamedTuple):
@@ -61,21 +58,6 @@ def examples(turn: Heard, model: Model | None, level: str) -> Examples:
     meant = [meaning_of(concept) in turn.meanings for concept in concepts]
     is_right = 2 * sum(meant) >= len(meant) if meant else 2 * edits(turn.said, words) <= len(turn.said)
     return [(features.of_utterance(scored, concepts, covered, evidence), is_right)]
-
-
-def regress(found: Examples) -> Features:
-    """Logistic regression by Newton's method."""
-    names = list(found[0][0])
-    values, right = np.array([[own[name] for name in names] for own, _ in found]), np.array([ok for _, ok in found])
-    mean, spread = values.mean(axis=0), values.std(axis=0) + 1e-9
-    inputs = np.column_stack([(values - mean) / spread, np.ones(len(values))])
-    weights, penalty = np.zeros(len(names) + 1), np.diag([PENALTY] * len(names) + [1e-6])
-    for _ in range(20):
-        chances = 1 / (1 + np.exp(-inputs @ weights))
-        curvature = inputs.T * (chances * (1 - chances)) @ inputs + penalty
-        weights += np.linalg.solve(curvature, inputs.T @ (right - chances) - penalty @ weights)
-    slopes = weights[:-1] / spread
-    return dict(zip([*names, "bias"], np.append(slopes, weights[-1] - slopes @ mean).round(4).tolist(), strict=True))
 
 
 def level_examples(turns: Sequence[Heard], weights: dict[str, Features], level: str) -> Examples:

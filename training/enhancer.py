@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +11,11 @@ from hubbub.adapting.recordings import read_recordings
 from servers.audio.files import read_audio
 from servers.common import pcm
 from servers.common.acoustics import enhancement
-from servers.common.acoustics.enhancement import DEEPEST_CUT, Enhancer, activations
+from servers.common.acoustics.enhancement import DEEPEST_CUT, Enhancer
 from servers.common.acoustics.files import Floats
 from servers.common.acoustics.spectra import hertz_of_bins, power_spectra
 from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+from training.fitting import Network
 from training.sound import NOISES, noise, under
 
 HIDDEN = (256, 192)
@@ -64,39 +65,24 @@ def examples(
         yield enhancer.inputs(mixed, 0, len(mixed)), gains
 
 
-def gradients(weights: Sequence[Floats], inputs: Floats, wanted: Floats) -> tuple[float, list[Floats]]:
-    """Of the squared error in log power, which is the error in the cepstra."""
-    *layers, gains = activations(weights, inputs)
-    error = gains.clip(DEEPEST_CUT, 0) - wanted
-    loss, found = float(np.mean(error**2)), list[Floats]()
-    for depth, layer in reversed(list(enumerate(layers))):
-        found[:0] = (np.maximum(layer, 0) if depth else layer).T @ error, error.sum(axis=0)
-        if depth:
-            error = error @ weights[2 * depth].T * (layer > 0)
-    return loss, found
+def gain_error(wanted: Floats, gains: Floats) -> Floats:
+    """In log power, which is the error in the cepstra."""
+    return np.asarray(gains.clip(DEEPEST_CUT, 0) - wanted)
 
 
 def main(data: Path) -> None:
     random, voices = np.random.default_rng(0), speech_in(data)
     noises = [*(noise(data, kind, WIDEBAND) for kind in NOISES), random.normal(0, 1, 20 * WIDEBAND).astype(np.float32)]
     sizes = next(examples(voices, noises, random))[0].shape[1], *HIDDEN, enhancement.BANDS
-    weights: list[Floats] = []
-    for before, after in pairwise(sizes):
-        weights += random.normal(0, before**-0.5, (before, after)).astype(np.float32), np.zeros(after, np.float32)
-    means, squares = ([np.zeros_like(part) for part in weights] for _ in range(2))
+    network = Network(sizes, random)
     for done in range(ROUNDS):
         inputs, wanted = map(np.concatenate, zip(*examples(voices, noises, random), strict=True))
         rate, losses = LEARNING_RATE * (1 - done / ROUNDS), []
         # Neighbouring frames are much alike, so half are enough.
         for batch in np.array_split(random.permutation(len(inputs))[::2], len(inputs) // (2 * BATCH)):
-            loss, found = gradients(weights, inputs[batch], wanted[batch])
-            losses.append(loss)
-            for part, gradient, mean, square in zip(weights, found, means, squares, strict=True):
-                mean += 0.1 * (gradient - mean)
-                square += 0.01 * (gradient**2 - square)
-                part -= rate * mean / (np.sqrt(square) + 1e-6)
+            losses.append(network.step(inputs[batch], partial(gain_error, wanted[batch]), rate))
         print(f"round {done + 1} of {ROUNDS}: squared error {np.mean(losses):.3f}", flush=True)
-    np.savez_compressed(enhancement.WEIGHTS_FILE, *(part.astype(np.float16) for part in weights))
+    np.savez_compressed(enhancement.WEIGHTS_FILE, *(part.astype(np.float16) for part in network.weights))
 
 
 if __name__ == "__main__":

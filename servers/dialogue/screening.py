@@ -74,7 +74,8 @@ def judged_by_its_values(situation: Situation, heard: Heard) -> Heard:
     values = [confidence_of(concept) for concept in usable(situation.frame, heard.concepts)]
     if not values or len(heard.concepts) < 2 or heard.confidence >= situation.task.confirm_below:
         return heard
-    return dataclasses.replace(heard, confidence=min(heard.confidence, sum(values) / len(values)))
+    has_a_command = any(concept["name"] in (*_UPHEAVALS, "Help", "Status", "Repeat") for concept in heard.concepts)
+    return dataclasses.replace(heard, confidence=min(heard.confidence / (1 + has_a_command), sum(values) / len(values)))
 
 
 def benefit_of_the_doubt(situation: Situation, heard: Heard) -> Heard:

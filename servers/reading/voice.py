@@ -46,6 +46,12 @@ class Voice:
     def __init__(self) -> None:
         self._bands = {band: _OnBand() for band in BANDS.values()}
 
+    def copy(self) -> "Voice":
+        return copy.deepcopy(self)
+
+    def become(self, other: "Voice") -> None:
+        self._bands = other._bands
+
     def choose_warp(self, ear: Ear, spectra: Floats) -> float:
         """The likeliest over all that has been heard of the reader, which now includes `spectra`."""
         own = self._bands[ear.band]

@@ -1,0 +1,1 @@
+"""Hears miscues in two stages: where each word was tried, and how well."""

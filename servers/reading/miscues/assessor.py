@@ -1,0 +1,69 @@
+"""Assesses a recording of reading aloud, and learns the reader's voice from it."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from servers.common.acoustics.files import Floats
+from servers.common.acoustics.frontend import Ear
+from servers.common.acoustics.model import AcousticModel
+from servers.common.acoustics.stock import band_for
+from servers.common.pcm import Samples
+from servers.reading.miscues.classifier import Classifier
+from servers.reading.miscues.evidence import evidence_of, goodness_of, measure_words
+from servers.reading.miscues.hearing import Lexicon, features_of
+from servers.reading.miscues.marking import Try, mark
+from servers.reading.miscues.segments import Segment, find_segments
+from servers.reading.results import Assessment, Status
+from servers.reading.voice import Voice, childrens_model
+
+SHORTEST_SECONDS = 0.2
+# Only a word that fits this well, in log likelihood ratio a frame, teaches the reader's model.
+LEARNT_ABOVE = -2.0
+
+
+@cache
+def ear_for(rate: int) -> Ear:
+    return Ear(childrens_model(band_for(rate)), band_for(rate), rate)
+
+
+def learn(voice: Voice, rate: int, model: AcousticModel, features: Floats, segments: Sequence[Segment]) -> None:
+    if good := [one for one in segments if one.unit.kind == "word" and one.scores.mean() > LEARNT_ABOVE]:
+        frames, senones = np.concatenate([one.frames for one in good]), np.concatenate([one.senones for one in good])
+        voice.learn(band_for(rate), model, features[frames], senones)
+
+
+class Assessor:
+    def __init__(self) -> None:
+        self._classifier, self._lexicon = Classifier.load(), Lexicon()
+
+    def assess(self, samples: Samples, rate: int, words: list[str], voice: Voice) -> Assessment:
+        """`voice` is adapted, unless the recording is not of these words."""
+        ways = self._lexicon.ways(words)
+        said_at = [at for at, own in enumerate(ways) if own]
+        if len(samples) < SHORTEST_SECONDS * rate or not samples.any() or not said_at:
+            return mark(words, said_at, [])
+        trial = voice.copy()
+        features, model = features_of(ear_for(rate), samples, trial), trial.model(band_for(rate))
+        segments = find_segments(model, features, [ways[at] for at in said_at])
+        result = mark(words, said_at, self._tries(model, features, segments, trial, rate))
+        if "problem" not in result:
+            learn(trial, rate, model, features, segments)
+            voice.become(trial)
+        return result
+
+    def _tries(
+        self, model: AcousticModel, features: Floats, segments: list[Segment], voice: Voice, rate: int
+    ) -> list[Try]:
+        classifier = self._classifier
+        measured = measure_words(model, classifier.network, features, segments)
+        norm = voice.norm(band_for(rate), goodness_of(measured, classifier.norms))
+        tries = [Try(one.unit, one.start, one.end) for one in segments]
+        for at, evidence in evidence_of(segments, measured, classifier.norms, norm).items():
+            (mispronounced, substituted), chance = classifier.odds(evidence), classifier.chance(evidence)
+            wrong: Status = "substituted" if substituted > mispronounced else "mispronounced"
+            tries[at] = tries[at]._replace(
+                status=wrong if chance > classifier.threshold else "correct", miscue=round(chance, 5)
+            )
+        return tries

@@ -1,0 +1,90 @@
+"""The second stage's evidence on each try at a word."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from servers.common.acoustics.files import Floats, Indices
+from servers.common.acoustics.model import STATES, AcousticModel
+from servers.common.lexicon.dictionary import VOWELS
+from servers.reading.miscues.phones import free_phones, log_chances, network_inputs
+from servers.reading.miscues.segments import Segment
+
+Evidence = dict[str, float]
+# A reader's norm starts as this many average words.
+NORM_PRIOR = 10
+NEIGHBOURS = 4
+
+
+class Measured(NamedTuple):
+    """A try's phones, and for each its likelihood ratio a frame, its network's score, and its log duration."""
+
+    phones: Indices
+    measures: Floats
+    is_vowel: Indices
+    edits: int
+
+
+def measure_words(
+    model: AcousticModel, network: Sequence[Floats], features: Floats, segments: Sequence[Segment]
+) -> dict[int, Measured]:
+    """By the index of each segment that is a word."""
+    return {at: _measure(model, network, features, one) for at, one in enumerate(segments) if one.unit.kind == "word"}
+
+
+def _measure(model: AcousticModel, network: Sequence[Floats], features: Floats, segment: Segment) -> Measured:
+    due, counts = model.phone_of[segment.senones], np.bincount(segment.phones)
+    chances = log_chances(network, network_inputs(features, segment.frames, segment.rivals))
+    goodness = np.maximum(chances[np.arange(len(due)), due], -10)
+    by_phone = [np.bincount(segment.phones, values) / counts for values in (segment.scores, goodness)]
+    phones, names = due[np.cumsum(counts) - 1], list(model.phones)
+    heard = [phone for phone in free_phones(chances) if phone != model.silence]
+    measures = np.column_stack([*by_phone, np.log(counts)]).astype(np.float32)
+    is_vowel = np.array([names[phone] in VOWELS for phone in phones])
+    return Measured(phones, measures, is_vowel, Levenshtein.distance(phones.tolist(), heard))
+
+
+def _standard_scores(measured: Measured, norms: Floats) -> Floats:
+    """`norms` has each phone's means, and then its deviations, among children who read it rightly."""
+    return np.asarray((measured.measures - norms[0, measured.phones]) / norms[1, measured.phones])
+
+
+def goodness_of(tries: dict[int, Measured], norms: Floats) -> list[float]:
+    return [float(_standard_scores(measured, norms)[:, 1].mean()) for measured in tries.values()]
+
+
+def evidence_of(
+    segments: Sequence[Segment], tries: dict[int, Measured], norms: Floats, norm: tuple[float, float]
+) -> dict[int, Evidence]:
+    """`norm` is the sum and count of the reader's words' goodness."""
+    standard = {at: _standard_scores(measured, norms) for at, measured in tries.items()}
+    goodness, found = goodness_of(tries, norms), {}
+    for place, (at, measured) in enumerate(tries.items()):
+        segment, (ratios, scores, lengths) = segments[at], standard[at].T
+        others = goodness[max(0, place - NEIGHBOURS) : place] + goodness[place + 1 : place + NEIGHBOURS + 1]
+        beside = [other for other in segments[max(0, at - 1) : at + 2] if other.unit.kind != "word"]
+        frames = np.exp(measured.measures[:, 2])
+        found[at] = {
+            "ratio": float(segment.scores.mean()),
+            "ratio_of_phones": ratios.mean(),
+            "worst_ratio": ratios.min(),
+            "goodness": scores.mean(),
+            "worst_goodness": scores.min(),
+            "frames_goodness": frames @ measured.measures[:, 1] / frames.sum(),
+            "shortfall": np.log1p(-np.minimum(scores, 0).sum()),
+            "vowels_goodness": scores[measured.is_vowel].min() if measured.is_vowel.any() else 0,
+            "edits": min(measured.edits / len(scores), 2),
+            "duration": np.log(segment.end - segment.start),
+            "pace": lengths.mean(),
+            "unevenness": lengths.std(),
+            "squeezed": np.mean(frames < STATES + 0.5),
+            "pause": np.log1p((segment.start - segments[at - 1].end) / 10) if at else 0,
+            "length": np.log(len(scores)),
+            "broken": segment.unit.part > 0,
+            "stumbled": bool(beside),
+            "neighbours": sum(others) / (len(others) + 1),
+            "norm": norm[0] / (norm[1] + NORM_PRIOR),
+        }
+    return {at: {name: float(value) for name, value in own.items()} for at, own in found.items()}

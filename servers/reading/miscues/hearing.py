@@ -1,0 +1,48 @@
+"""From a recording and its printed words to features and pronunciations."""
+
+from collections.abc import Sequence
+from itertools import islice, product
+
+import numpy as np
+
+from servers.common.acoustics.files import Floats
+from servers.common.acoustics.frontend import Ear, FrontEnd
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
+from servers.common.lexicon.dictionary import Phones, pronounce
+from servers.common.pcm import Samples
+from servers.common.text.normalise import spoken_words
+from servers.reading.voice import Voice
+
+MOST_WAYS = 4
+# A longer recording's level, channel and warp are measured on this many of its seconds.
+SECONDS_MEASURED = 60
+
+
+class Lexicon:
+    """It remembers, since the dictionary takes a while to read."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, list[Phones]] = {}
+
+    def ways(self, printed: Sequence[str]) -> list[list[Phones]]:
+        """A printed word may be several spoken ones, or none, as a dash is."""
+        spoken = [spoken_words(word) for word in printed]
+        if new := {word for words in spoken for word in words} - self._known.keys():
+            self._known |= pronounce(new, {})
+        choices = (product(*(self._known[word] for word in words)) for words in spoken)
+        return [[joined for way in islice(ways, MOST_WAYS) if (joined := sum(way, ()))] for ways in choices]
+
+
+def features_of(ear: Ear, samples: Samples, voice: Voice) -> Floats:
+    rate, seconds = ear.rate, len(samples) // ear.rate
+    if seconds <= SECONDS_MEASURED:
+        spectra = power_spectra(samples, rate)
+        return with_slopes(FrontEnd(ear, spectra, voice.choose_warp(ear, spectra)).measured)
+    by_second = samples[: seconds * rate].reshape(seconds, rate)
+    levels = by_second.std(axis=1)
+    sounding = np.flatnonzero(levels >= np.percentile(levels, 99) / 10)
+    spectra = power_spectra(by_second[sounding[:: len(sounding) // SECONDS_MEASURED + 1]].ravel(), rate)
+    front_end, block = FrontEnd(ear, spectra, voice.choose_warp(ear, spectra)), SECONDS_MEASURED * rate
+    frames = SECONDS_MEASURED * FRAMES_PER_SECOND
+    blocks = (power_spectra(samples[at : at + block + rate], rate)[:frames] for at in range(0, len(samples), block))
+    return with_slopes(np.concatenate([front_end.go_on(spectra) for spectra in blocks if len(spectra)]))

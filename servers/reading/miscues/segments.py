@@ -1,0 +1,116 @@
+"""The first stage: finds where each word was tried, a window of sound and of text at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from servers.common.acoustics.alignment import Trellis
+from servers.common.acoustics.files import Floats, Indices
+from servers.common.acoustics.model import STATES, AcousticModel
+from servers.common.acoustics.network import Network
+from servers.common.acoustics.scoring import Scorer
+from servers.common.lexicon.dictionary import Phones
+from servers.reading.miscues.lattice import ASIDE_FRAME, ASIDE_PHONE, Lattice, Unit, jump_cost
+
+# In frames. The end of a window may cut a word, so it is heard again with the next.
+WINDOW, HEARD_AGAIN = 1500, 200
+WORDS_BEHIND, WORDS_AHEAD = 12, 70
+# Where a window's speech fits its words this badly, the reader is looked for further on.
+LOST_BELOW, LEAST_SPEECH = -3.3, 200
+WINDOWS_SOUGHT, SOUGHT_EVERY = 8, 8
+
+
+@dataclass
+class Segment:
+    """Frames `start` to `end`. The arrays are by frame, less any pause inside a word.
+
+    `phones` numbers the phones in order. `scores` are against the best phone of the frame, and `rivals` has every
+    phone's score on that scale.
+    """
+
+    unit: Unit
+    start: int
+    end: int
+    frames: Indices
+    senones: Indices
+    phones: Indices
+    scores: Floats
+    rivals: Floats
+
+
+def find_segments(model: AcousticModel, features: Floats, ways: Sequence[Sequence[Phones]]) -> list[Segment]:
+    found: list[Segment] = []
+    at = due = lost = 0
+    while len(features) - at >= STATES:
+        window, is_last = slice(at, at + WINDOW), len(features) - at <= WINDOW
+        segments = _search(model, features, window, ways, due, is_last)
+        if _fit(segments) >= LOST_BELOW:
+            lost = 0
+        elif (lost := lost + 1) % SOUGHT_EVERY == 1:
+            elsewhere = range(due + WORDS_AHEAD - WORDS_BEHIND, len(ways), WORDS_AHEAD - WORDS_BEHIND)
+            for place in elsewhere[:WINDOWS_SOUGHT]:
+                if _fit(other := _search(model, features, window, ways, place, is_last)) >= LOST_BELOW:
+                    segments, lost = other, 0
+                    break
+        at = len(features) if is_last else _cut(segments, window.stop - HEARD_AGAIN, window.start)
+        segments = [segment for segment in segments if segment.start < at]
+        found += segments
+        if lost < 2:
+            due = next((s.unit.word + 1 for s in reversed(segments) if s.unit.kind == "word"), due)
+    return found
+
+
+def _fit(segments: list[Segment]) -> float:
+    frames = sum(len(segment.scores) for segment in segments)
+    return sum(float(segment.scores.sum()) for segment in segments) / frames if frames >= LEAST_SPEECH else 0.0
+
+
+def _cut(segments: list[Segment], latest: int, earliest: int) -> int:
+    """A frame in no segment, unless one fills most of the window."""
+    across = next((segment for segment in segments if segment.start < latest < segment.end), None)
+    return latest if not across else across.start if across.start > earliest + HEARD_AGAIN else across.end
+
+
+def _search(
+    model: AcousticModel, features: Floats, window: slice, ways: Sequence[Sequence[Phones]], due: int, is_last: bool
+) -> list[Segment]:
+    lattice = Lattice(ways, range(max(0, due - WORDS_BEHIND), min(len(ways), due + WORDS_AHEAD)), due)
+    network = Network(model, lattice.arcs, lattice.sounds.__getitem__)
+    scorer = Scorer(model, network.senones)
+    heard, plain = scorer.scores(features[window]), scorer.columns(model.plain_senones)
+    rivals = heard[:, plain].max(axis=2)
+    heard[:, plain[model.phones[ASIDE_PHONE]]] = -ASIDE_FRAME
+    columns = scorer.columns(network.senones)
+    trellis = Trellis(network, heard, columns)
+    # Stopping short costs as a skip does, or a badly read last word would be taken for an aside.
+    stops = {0: due} | {lattice.node(word): word for word in range(lattice.span.start, lattice.span.stop + 1)}
+    endings = {trellis.best_ending(node): is_last * jump_cost(word, len(ways)) for node, word in stops.items()}
+    states, phones = trellis.path(max(endings, key=lambda phone: trellis.final[phone] - endings[phone]))
+    scores = heard[np.arange(len(phones)), columns[states, phones]]
+    numbers = np.cumsum((np.diff(phones, prepend=-1) != 0) | (np.diff(states, prepend=0) < 0))
+    senones, segments = network.senones[states, phones], []
+    for unit, at in _stretches(network, lattice, phones, numbers):
+        frames = at + window.start
+        own = np.unique(numbers[at], return_inverse=True)[1]
+        segments.append(
+            Segment(unit, int(frames[0]), int(frames[-1]) + 1, frames, senones[at], own, scores[at], rivals[at])
+        )
+    return segments
+
+
+def _stretches(network: Network, lattice: Lattice, phones: Indices, numbers: Indices) -> Iterator[tuple[Unit, Indices]]:
+    """Each unit with its frames. A word's syllables come as one."""
+    is_first = np.diff(numbers, prepend=0) != 0
+    follows_an_end = np.append(True, np.isin(phones[:-1], network.exits))
+    parts: list[tuple[Unit, Indices]] = []
+    for start, end in pairwise([*np.flatnonzero(is_first & follows_an_end), len(phones)]):
+        if not (name := network.words[network.owner[phones[start]]][0]):
+            continue
+        unit, frames = lattice.units[name], np.arange(start, end)
+        if unit.part > 1:
+            parts[-1] = unit, np.concatenate([parts[-1][1], frames])
+        else:
+            parts.append((unit, frames))
+    return iter(parts)
