@@ -18,7 +18,8 @@ RATE = 16000
 SUMMER = "It was the first day of summer vacation.".split()
 STORY = (
     "The little rabbit ran into the garden. He ate some lettuce and some beans. Then he saw a farmer with a rake. "
-    "The farmer jumped up and shouted at him. The rabbit lost one shoe among the cabbages. He hid inside a watering can."
+    "The farmer jumped up and shouted at him. The rabbit lost one shoe among the cabbages. "
+    "He hid inside a watering can."
 )
 
 
