@@ -61,6 +61,11 @@ def test_only_pictures_in_the_books_folder_are_used(write):
     assert len(book.warnings) == len(refused)
 
 
+def test_another_code_page_gets_a_warning(tmp_path):
+    (tmp_path / "a.txt").write_bytes("The hen was called Ряба.".encode("cp1251"))
+    assert "save the file as UTF-8" in read_book(tmp_path / "a.txt").warnings[0]
+
+
 def test_questions(write):
     text = "A hen sat.\n\n## Questions\n1. Who sat\n   down?\n   - [x] a hen\n   - [ ] a fox\n"
     text += "Why?\n**Answer:** eggs; tired\n"

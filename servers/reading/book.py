@@ -1,5 +1,6 @@
 """Reads a book from a plain text or Markdown file."""
 
+import re
 import unicodedata
 from pathlib import Path
 from urllib.parse import unquote
@@ -16,12 +17,16 @@ from servers.reading.book_words import bare
 __all__ = ["Book", "Page", "Question", "read_book"]
 
 _PICTURE_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg", ".gif", ".webp")
+# Soft hyphens, a terminal's colours, and control characters other than spacing.
+_UNPRINTED = re.compile(r"\xad|\x1b\[[\d;]*m|[\x01-\x08\x0e-\x1b\x7f]")
+# What another alphabet's code page looks like when it is read as Windows-1252.
+_GARBLED = re.compile(r"(?=[\xa1-\xbf]{0,3}[\xc0-\xff])[\xa1-\xff]{4}")
 _OTHER_FORMATS = ("{\\rtf", "%pdf", "<!doctype", "<html", "<?xml")
 
 
 def read_book(path: Path, chapter: str | None = None) -> Book:
     """`chapter` is a heading, or a part of one. The book is then what stands under it."""
-    text = unicodedata.normalize("NFC", read_text(path)).replace("\xad", "")
+    text = _UNPRINTED.sub("", unicodedata.normalize("NFC", read_text(path)))
     if text.lstrip()[:10].lower().startswith(_OTHER_FORMATS):
         raise SourceError(Place(str(path), 0), "a book is plain text or Markdown; save it as one of those")
     source = unwrap(text)
@@ -34,6 +39,8 @@ def read_book(path: Path, chapter: str | None = None) -> Book:
     else:
         title, blocks = _titled(blocks, source.title)
     pictures, warnings = _pictures(blocks, path)
+    if garbled := _GARBLED.search(text):
+        warnings.append(f"{path}: {garbled[0]} looks garbled; if it is, save the file as UTF-8")
     pages = pages_of(blocks, pictures)
     if not any(bare(word) for page in pages for word in page.words):
         raise SourceError(Place(str(path), 0), "there are no words to read in it")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from servers.reading.book_model import Block
 
-_START = re.compile(r"^\W*(?:START OF TH(?:E|IS) PROJECT GUTENBERG[^*]*\*+|END\W+THE SMALL PRINT.*)", re.M | re.I)
+_START = re.compile(r"^[* ]*(?:START OF TH(?:E|IS) PROJECT GUTENBERG[^*]*\*+|END\W+THE SMALL PRINT.*)", re.M | re.I)
 _END = re.compile(r"^[* ]*END OF (?:TH(?:E|IS) )?PROJECT GUTENBERG", re.M | re.I)
 _FRONT_MATTER = re.compile(r"\s*---\n(\w[\w -]*:.*?)\n(?:---|\.\.\.) *\n", re.S)
 _NOTE = re.compile(

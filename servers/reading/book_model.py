@@ -33,7 +33,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Book:
-    """`credits` are shown but not read aloud. `warnings` name the pictures that were left out."""
+    """`credits` are shown but not read aloud. `warnings` are for the teacher."""
 
     title: str
     pages: list[Page]

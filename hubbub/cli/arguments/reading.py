@@ -6,6 +6,13 @@ from hubbub.cli.arguments.commands import Commands
 
 
 def add_to(commands: Commands) -> None:
+    read = commands.add("read", "read", "Assess recordings of reading aloud")
+    read.add_argument("inputs", metavar="STORY AUDIO", nargs="*", help="a text or Markdown file, then recordings of it")
+    read.add_argument("--manifest", metavar="FILE", type=Path, help="JSON Lines or CSV of audio, text and speaker")
+    read.add_argument("--chapter", metavar="TITLE", help="only what stands under this heading was read")
+    read.add_argument("--reader", metavar="NAME", help="keep the reading, and learn this reader's voice")
+    read.add_argument("--record", metavar="HTML", type=Path, help="write a printable running record")
+
     readers = commands.add("readers", "readers", "List readers, and show, export or delete their readings")
     readers.add_argument("name", metavar="NAME", nargs="?", help="show this reader's progress")
     action = readers.add_mutually_exclusive_group()
