@@ -80,5 +80,5 @@ def test_a_stream_takes_up_a_line(rig):
 def test_a_script_without_programs_has_no_streams():
     with pytest.raises(HubbubError, match="no programs"):
         Rig(None)
-    with pytest.raises(HubbubError, match="text or number"):
+    with pytest.raises(HubbubError, match="text or private or number"):
         Rig({"ask": {"text": "words"}})

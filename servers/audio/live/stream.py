@@ -24,10 +24,8 @@ IDLE_SECONDS = 1800
 # For each program that a page may start, its keys and their kinds.
 Programs = Mapping[str, Mapping[str, str]]
 
-KINDS: dict[str, Callable[[Any], bool]] = {
-    "text": lambda value: isinstance(value, str) and len(value) <= MAX_TEXT_CHARACTERS,
-    "number": lambda value: type(value) is int and 0 <= value < MAX_NUMBER,
-}
+# Private text crosses the hub as bytes, of which the call log keeps only the length.
+KINDS = ("text", "private", "number")
 
 
 @dataclass
@@ -68,18 +66,17 @@ class StreamLine:
     def run(self, request: int, program: str, keys: dict[str, Any]) -> None:
         if (takes := self._programs.get(program)) is None:
             raise HubbubError(f"the script does not let a page start {program[:40]!r}")
-        if not KINDS["number"](request) or request in self._unanswered:
+        if _as_kind("number", request) is None or request in self._unanswered:
             raise HubbubError("each request needs a whole number of its own")
-        for key, value in keys.items():
-            if key not in takes or not KINDS[takes[key]](value):
+        taken = {key: _as_kind(takes[key], value) if key in takes else None for key, value in keys.items()}
+        for key, value in taken.items():
+            if value is None:
                 raise HubbubError(f"{program} does not take that value for {key[:40]!r}")
         if len(self._unanswered) >= MAX_UNANSWERED:
             raise HubbubError(f"{MAX_UNANSWERED} requests are unanswered, the limit")
         self._unanswered.add(request)
         self._last_run = self._now
-        # JSON can carry half a surrogate pair, which nothing downstream can encode.
-        clean = {k: v.encode(errors="replace").decode() if isinstance(v, str) else v for k, v in keys.items()}
-        self._send(program, **clean, request=request)
+        self._send(program, **taken, request=request)
 
     def show(self, request: int | None, fields: Event) -> None:
         """The answer to a request, or with none an event of the script's own."""
@@ -142,3 +139,14 @@ class StreamLine:
         if self._open:
             self._open, self.finished = False, True
             self._end(reason)
+
+
+def _as_kind(kind: str, value: Any) -> int | str | bytes | None:
+    """None if it is not of that kind."""
+    if kind == "number":
+        return value if type(value) is int and 0 <= value < MAX_NUMBER else None
+    if not isinstance(value, str) or len(value) > MAX_TEXT_CHARACTERS:
+        return None
+    # JSON can carry half a surrogate pair, which nothing downstream can encode.
+    encoded = value.encode(errors="replace")
+    return encoded if kind == "private" else encoded.decode()

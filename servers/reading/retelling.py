@@ -1,0 +1,52 @@
+"""Writes down a story that a child tells in their own words."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from pocketsphinx import Decoder
+
+from servers.common.acoustics.files import write_gaussians
+from servers.common.acoustics.frontend import Ear, FrontEnd
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, WIDE, power_spectra
+from servers.common.acoustics.stock import model_folder
+from servers.common.activity import SpeechGate
+from servers.common.pcm import WIDEBAND, Samples
+from servers.reading.book import Book
+from servers.reading.retelling_model import DICTIONARY_FILE, MODEL_FILE, model_for
+from servers.reading.voice import Voice
+
+# PocketSphinx holds the GIL, so it is given little at a time and makes one pass.
+FRAMES_AT_A_TIME = FRAMES_PER_SECOND // 4
+SETTINGS = {"fwdflat": False, "pl_window": 0, "lw": 8.0, "bestpathlw": 11.0, "maxhmmpf": 6000, "maxwpf": 15}
+
+
+def transcribe(samples: Samples, book: Book, voice: Voice) -> str:
+    """`samples` are wideband. With no speech in them it is empty."""
+    if not (stretches := [stretch for _, stretch in SpeechGate(WIDEBAND).feed(samples)]):
+        return ""
+    ear, spectra = Ear(voice.model(WIDE), WIDE, WIDEBAND), power_spectra(np.concatenate(stretches), WIDEBAND)
+    cepstra = FrontEnd(ear, spectra, voice.choose_warp(ear, spectra)).measured.astype(np.float32)
+    decoder = _decoder(ear, model_for(book))
+    decoder.start_utt()
+    for start in range(0, len(cepstra), FRAMES_AT_A_TIME):
+        decoder.process_cep(cepstra[start : start + FRAMES_AT_A_TIME].tobytes())
+    decoder.end_utt()
+    return str(hypothesis.hypstr) if (hypothesis := decoder.hyp()) else ""
+
+
+def _decoder(ear: Ear, language: Path) -> Decoder:
+    stock = model_folder(WIDE)
+    # Not in the cache, where a deleted reader's voice would stay.
+    with tempfile.TemporaryDirectory(prefix="hubbub-") as scratch:
+        folder = Path(scratch)
+        write_gaussians(folder / "means", ear.model.means)
+        write_gaussians(folder / "variances", ear.model.variances)
+        (folder / "feat.params").write_text("-feat 1s_c_d_dd\n-svspec 0-12/13-25/26-38\n-cmn none\n")
+        files = {"hmm": folder, "mdef": stock / "mdef", "sendump": stock / "sendump", "fdict": stock / "noisedict"}
+        files |= {
+            "tmat": stock / "transition_matrices",
+            "lm": language / MODEL_FILE,
+            "dict": language / DICTIONARY_FILE,
+        }
+        return Decoder(**{name: str(path) for name, path in files.items()}, **SETTINGS, loglevel="FATAL")

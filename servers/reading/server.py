@@ -1,0 +1,124 @@
+"""The reading server: it hands out the books' pages, and keeps each reader's cursor."""
+
+import logging
+import mimetypes
+from dataclasses import dataclass
+
+from hub.errors import HubbubError
+from hub.server import Server, operation
+from hub.wire import Keys
+from servers.common import pcm
+from servers.common.acoustics.stock import band_for
+from servers.common.lexicon.dictionary import pronounce
+from servers.common.storage.engines import open_store
+from servers.common.task.domain import Domain
+from servers.common.text.normalise import spoken_words
+from servers.reading.book_words import sentences_of
+from servers.reading.readers import Readers, tidy_name
+from servers.reading.shelf import Shelf, choices_of
+from servers.reading.syllables import syllables_of
+from servers.reading.tracking.follower import Follower
+from servers.reading.voice import Voice
+
+PICTURE_PART_BYTES = 128 << 10
+MAX_PICTURE_BYTES = 16 << 20
+# A longer sentence is narrated in pieces, so that the voice starts soon.
+MOST_NARRATED_WORDS = 20
+MOST_SYLLABLES = 16
+
+log = logging.getLogger("hubbub.reading")
+
+
+@dataclass
+class _Following:
+    request: int
+    follower: Follower
+    cursor: int = 0
+
+
+class Reading(Server):
+    def __init__(self, domain: str, db: str, data: str | None = None) -> None:
+        found = Domain(domain, data)
+        self._shelf = Shelf(found.folder, found.data_file)
+        for warning in (warning for book in self._shelf.books for warning in book.warnings):
+            log.warning("%s", warning)
+        printed = {word for book in self._shelf.books for word in book.words}
+        self._phones = pronounce({said for word in printed for said in spoken_words(word)}, found.task.pronunciations)
+        self._store = open_store(db)
+        self._readers = Readers(self._store)
+        self._following: dict[str, _Following] = {}
+        # The first one loads the models.
+        Follower(self._shelf.words(0, 0), pcm.WIDEBAND)
+
+    @operation(gives="content")
+    def greet(self, name: bytes) -> Keys:
+        """The books, unless the name won't do. Names come as bytes, which the call log leaves out."""
+        tidy_name(name.decode())
+        books = [
+            {
+                "title": book.title,
+                "pages": len(book.pages),
+                "cover": next((number for number, page in enumerate(book.pages) if page.picture), None),
+                "choices": [choices_of(question) for question in book.questions],
+                "credits": book.credits,
+            }
+            for book in self._shelf.books
+        ]
+        return {"content": {"books": books}}
+
+    @operation(gives="content")
+    def open_page(self, book: int, page: int) -> Keys:
+        found = self._shelf.page(book, page)
+        lengths = [
+            len(sentence[start : start + MOST_NARRATED_WORDS])
+            for paragraph in found.paragraphs
+            for sentence in sentences_of(paragraph)
+            for start in range(0, len(sentence), MOST_NARRATED_WORDS)
+        ]
+        return {"content": {"paragraphs": found.paragraphs, "sentences": lengths, "picture": bool(found.picture)}}
+
+    @operation(gives="content payload")
+    def picture(self, book: int, page: int, start: int = 0) -> Keys:
+        """The part from byte `start`, since a photograph may not fit in a frame."""
+        if not (path := self._shelf.page(book, page).picture):
+            raise HubbubError(f"page {page + 1} has no picture")
+        try:
+            if (size := path.stat().st_size) > MAX_PICTURE_BYTES:
+                raise HubbubError(f"the picture {path.name} is over the limit of {MAX_PICTURE_BYTES >> 20} MiB")
+            with path.open("rb") as file:
+                file.seek(start)
+                part = file.read(PICTURE_PART_BYTES)
+        except OSError as error:
+            raise HubbubError(f"cannot read the picture {path.name}: {error.strerror}") from None
+        media_type = mimetypes.guess_type(path.name)[0] or f"image/{path.suffix[1:].lower()}"
+        return {"content": {"type": media_type, "more": start + len(part) < size}, "payload": part}
+
+    @operation(gives="parts")
+    def syllables(self, text: str) -> Keys:
+        said = [self._phones[word][0] for word in spoken_words(text) if word in self._phones]
+        if not (parts := [syllable for phones in said for syllable in syllables_of(phones)][:MOST_SYLLABLES]):
+            raise HubbubError(f"{text[:40]!r} is not a word of the book")
+        return {"parts": parts}
+
+    @operation()
+    def follow(self, request: int, name: bytes, book: int, page: int, word: int | None = None) -> None:
+        """The cursor's events name this `request`, so that a late one is not taken for the next page's."""
+        stored = self._readers.voice(name.decode())
+        voices = Voice.from_bytes(stored).transform(band_for(pcm.WIDEBAND)) if stored else None
+        follower = Follower(self._shelf.words(book, page, word), pcm.WIDEBAND, voices)
+        self._following[self.call] = _Following(request, follower)
+
+    @operation()
+    def hear(self, payload: bytes) -> None:
+        if not (following := self._following.get(self.call)):
+            return
+        if (cursor := following.follower.feed(pcm.from_bytes(payload))) != following.cursor:
+            following.cursor = cursor
+            self.send("show", content={"following": following.request, "cursor": cursor})
+
+    @operation()
+    def forget(self) -> None:
+        self._following.pop(self.call, None)
+
+    def close(self) -> None:
+        self._store.dispose()

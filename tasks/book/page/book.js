@@ -1,0 +1,57 @@
+// Leads a reader from their name to the shelf, through a story's pages, and on to the questions and the summary.
+
+import { byId, element } from "./elements.js";
+import { practise } from "./practice.js";
+import { askQuestions } from "./questions.js";
+import { enter, notify, onClick, tell } from "./screen.js";
+import { showPage } from "./story.js";
+import { askSummary } from "./summary.js";
+import { Tutor } from "./tutor.js";
+
+const tutor = new Tutor(notify);
+let reader;
+
+byId("name-form").onsubmit = async (event) => {
+  event.preventDefault();
+  try {
+    const name = byId("name").value.trim();
+    reader = { name, ...(await tutor.run("greet", { name })) };
+    byId("reader").textContent = reader.name;
+    showShelf();
+  } catch (error) {
+    notify(error.message);
+  }
+};
+
+onClick("home", showShelf);
+onClick("reader", () => location.reload());
+addEventListener("pagehide", () => tutor.close());
+
+function showShelf() {
+  enter("shelf", tutor);
+  byId("title").textContent = "";
+  byId("covers").replaceChildren(...reader.books.map(cover));
+  tell(`Hello, ${reader.name}! Which story shall we read?`);
+  // Without the name, which the call log would keep.
+  tutor.say(["Hello!", "Which story shall we read?"]).catch(() => {});
+}
+
+function cover(book, number) {
+  const picture = Object.assign(element("img"), { alt: "", src: "bird.svg" });
+  if (book.cover !== null) tutor.picture(number, book.cover).then((address) => (picture.src = address), () => {});
+  const button = element("button", "cover card", picture, element("span", "", book.title));
+  button.onclick = () => openBook({ ...book, number });
+  return button;
+}
+
+function openBook(book) {
+  const lesson = { tutor, name: reader.name, book };
+  const summarise = () => askSummary(lesson, showShelf);
+  const finish = () => (book.choices.length ? askQuestions(lesson, summarise) : summarise());
+  const turnTo = (page) =>
+    page === book.pages
+      ? finish()
+      : showPage(lesson, page, turnTo, (words, next) => practise(lesson, page, words, () => turnTo(next)));
+  byId("title").textContent = book.title;
+  turnTo(0);
+}

@@ -1,0 +1,175 @@
+// The programs of book.pgm, as promises. The line is opened when one is wanted, and again if it was lost.
+
+import { Line } from "./line.js";
+
+const NO_MICROPHONE = "I can't use the microphone. Ask a grown-up to allow it.";
+
+export class Tutor {
+  #notify;
+  #line = null;
+  #requests = 0;
+  #answers = new Map();
+  #sounds = new Map();
+  #speech = 0;
+  #making = Promise.resolve();
+  #listening = null;
+  #pictures = new Map();
+
+  constructor(notify) {
+    this.#notify = notify;
+  }
+
+  async run(program, keys = {}) {
+    return (await this.#request(program, keys).answer).content;
+  }
+
+  picture(book, page) {
+    const key = `${book} ${page}`;
+    if (!this.#pictures.has(key)) {
+      this.#pictures.set(key, this.#fetchPicture(book, page));
+      this.#pictures.get(key).catch(() => this.#pictures.delete(key));
+    }
+    return this.#pictures.get(key);
+  }
+
+  // True once all is said, and false if it was hushed. Each sentence is made while the one before it plays.
+  async say(sentences, onWord = () => {}) {
+    const speech = this.hush();
+    let playing = true;
+    for (const [number, text] of sentences.entries()) {
+      const { played } = await this.#play(speech, "say", text, (word) => onWord(number, word));
+      if (!(await playing)) return false;
+      playing = played;
+    }
+    return playing;
+  }
+
+  // `onSyllable(count, index)` is told of each. The whole word follows.
+  async soundOut(text, onSyllable) {
+    const speech = this.hush();
+    await this.#play(speech, "sound_out", text, (index, count) => onSyllable(count, index));
+    return (await this.#play(speech, "say", text, () => {})).played;
+  }
+
+  hush() {
+    if (this.#sounds.size) {
+      this.run("hush").catch(() => {});
+      this.#line.sound.clear();
+      this.#dropSounds();
+    }
+    return ++this.#speech;
+  }
+
+  // Opens the microphone for `program`. False if the reader has moved on meanwhile.
+  async listen(program, keys, { onCursor, onLost }) {
+    this.hush();
+    const listening = (this.#listening = { onCursor, onLost });
+    const line = this.#connected();
+    try {
+      const { request, answer } = this.#request(program, keys);
+      listening.request = request;
+      await answer;
+      if (this.#listening === listening) await line.sound.unmute();
+      if (this.#listening !== listening) return false;
+      if (!line.microphoneOn) throw new Error(NO_MICROPHONE);
+      return true;
+    } catch (error) {
+      if (this.#listening === listening) this.rest();
+      throw error;
+    }
+  }
+
+  // Closes the microphone, and has `program` judge what was heard.
+  finish(program, keys) {
+    this.#listening = null;
+    this.#line?.sound.mute();
+    return this.run(program, keys);
+  }
+
+  rest() {
+    this.hush();
+    if (this.#listening) this.finish("stop_listening").catch(() => {});
+  }
+
+  close() {
+    this.#line?.close();
+    this.#closed("");
+  }
+
+  #connected() {
+    return (this.#line ??= new Line(
+      { stream: true },
+      {
+        event: (event) => this.#receive(event),
+        closed: (trouble) => this.#closed(trouble),
+        trouble: (message) => this.#notify(message.replace(" You can type instead.", "")),
+      },
+    ));
+  }
+
+  #request(program, keys) {
+    const request = ++this.#requests;
+    this.#connected().send({ type: "run", request, program, keys });
+    return { request, answer: new Promise((resolve, reject) => this.#answers.set(request, { resolve, reject })) };
+  }
+
+  async #fetchPicture(book, page) {
+    let bytes = "";
+    for (;;) {
+      const { content, data } = await this.#request("picture", { book, page, start: bytes.length }).answer;
+      bytes += atob(data ?? "");
+      if (!content.more) return `data:${content.type};base64,${btoa(bytes)}`;
+    }
+  }
+
+  // One sound is made at a time, so that a reader who clicks every word waits only for the last.
+  #play(speech, program, text, onMark) {
+    const made = this.#making.then(async () => {
+      if (speech !== this.#speech) return { played: false };
+      const { request, answer } = this.#request(program, { text });
+      const played = new Promise((resolve) => this.#sounds.set(request, { onMark, resolve }));
+      await answer.catch((error) => {
+        this.#sounds.delete(request);
+        throw error;
+      });
+      return { played };
+    });
+    this.#making = made.catch(() => {});
+    return made;
+  }
+
+  #receive({ type, request, ...rest }) {
+    const sound = this.#sounds.get(request);
+    if (type === "answer") {
+      const { resolve, reject } = this.#answers.get(request);
+      this.#answers.delete(request);
+      if (rest.error) reject(new Error(`Something went wrong: ${rest.error}.`));
+      else resolve(rest);
+    } else if (type === "mark") {
+      sound?.onMark(rest.index, rest.of);
+    } else if (type === "played") {
+      this.#sounds.delete(request);
+      sound?.resolve(true);
+    } else if (type === "event" && rest.content.following === this.#listening?.request) {
+      this.#listening.onCursor?.(rest.content.cursor);
+    }
+  }
+
+  #closed(trouble) {
+    const listening = this.#listening;
+    this.#line = this.#listening = null;
+    this.#speech++;
+    this.#dropSounds();
+    for (const { reject } of this.#answers.values()) reject(new Error(trouble));
+    this.#answers.clear();
+    if (listening) {
+      listening.onLost();
+      this.#notify(trouble);
+    }
+  }
+
+  #dropSounds() {
+    for (const { resolve } of this.#sounds.values()) resolve(false);
+    this.#sounds.clear();
+  }
+}
