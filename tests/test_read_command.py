@@ -8,6 +8,7 @@ import pytest
 import soundfile
 from support import HUBBUB, run
 
+from hubbub.adapting.recordings import manifest_rows
 from servers.common.storage.engines import open_store
 from servers.reading.readers import Readers
 
@@ -33,6 +34,11 @@ def test_a_manifest_has_a_line_for_each_recording_whatever_goes_wrong(tmp_path, 
     assert [word["word"] for word in read["words"]] == TEXT.split()
     assert read["accuracy"] > 0.8 and "problem" not in read
     assert not (tmp_path / "class.db").exists()
+
+
+@pytest.mark.parametrize("text", ['[\n{"a": 1},\n{"a":\n2}\n]', '```\n// Monday\n{"a": 1},\n\n{"a": 2}\n```'])
+def test_a_manifest_may_be_an_array_or_have_comments(write, text):
+    assert [row for _, row in manifest_rows(write("class.jsonl", text))] == [{"a": 1}, {"a": 2}]
 
 
 def test_a_reader_is_kept_and_gets_a_record(tmp_path, write, recording):

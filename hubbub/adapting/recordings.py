@@ -44,12 +44,19 @@ def manifest_rows(path: Path) -> Iterator[tuple[Place, Any]]:
         names, lines = read_cells(path)
         yield from ((Place(str(path), number), dict(zip(names, cells, strict=True))) for number, cells in lines)
         return
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            if line.strip():
-                yield Place(str(path), number), json.loads(line)
-        except (ValueError, RecursionError):
-            yield Place(str(path), number), None
+    if isinstance(rows := _json(text), list):
+        yield from ((Place(f"{path}, entry {number}", 0), row) for number, row in enumerate(rows, 1))
+        return
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line and not line.startswith(("#", "//", "```")):
+            yield Place(str(path), number), _json(line.removesuffix(","))
+
+
+def _json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
 
 
 def manifest_entry(row: Any, folder: Path, place: Place) -> tuple[Path, str, dict[str, Any]]:
