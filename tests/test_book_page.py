@@ -149,6 +149,9 @@ def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, t
         answers = np.tile(np.concatenate([pcm.silence(3.5, 16000), spoken("it was a basket")]), 5)
         soundfile.write(tmp_path / "microphone.wav", answers, 16000, "PCM_16")
         page.click("#forward")
+        page.wait_for("#heard", "basket")
+        eventually(lambda: page.texts("#choices button") in ([], ["yes", "no"]))
+        page.run("document.querySelector('#choices button')?.click()")
         page.wait_for("#asked", "Yes, that's right! That was the last question. You got one out of one.")
 
         page.click("#end-questions")
