@@ -4,9 +4,12 @@ import json
 
 import numpy as np
 import pytest
+from support import run
 
 from hub.errors import HubbubError
+from hubbub.adapting.child import child_voices
 from servers.audio.files import read_audio
+from servers.common.acoustics import transforms
 from servers.common.acoustics.spectra import WIDE
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.miscues.lattice import Unit
@@ -30,10 +33,10 @@ def assessor():
 
 @pytest.fixture
 def assess(assessor, caller):
-    def run(said, words, voice=None):
+    def assessed(said, words, voice=None):
         return assessor.assess(*read_audio(caller(said)), words, voice or Voice())
 
-    return run
+    return assessed
 
 
 def miscues(result):
@@ -127,3 +130,11 @@ def test_a_childs_voice_is_learnt_and_kept(assessor, corpora):
 )
 def test_syllables(phones, split):
     assert "|".join(map(" ".join, syllables_of(tuple(phones.split())))) == split
+
+
+def test_the_child_model_is_the_womens_at_power_zero_and_moves_on_from_there(tmp_path):
+    women = transforms.load("female")[WIDE].rows
+    assert run("adapt", "--child", "0.25", "--out", tmp_path)[0] == 0
+    steps = [voices[WIDE].rows - women for voices in (child_voices(0), transforms.load(str(tmp_path)), child_voices(1))]
+    none, quarter, whole = (np.abs(step).mean() for step in steps)
+    assert none < 1e-4 and 3 < whole / quarter < 5

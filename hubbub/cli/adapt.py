@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError
+from hubbub.adapting.child import child_voices
 from hubbub.adapting.recordings import Recording, read_recordings
 from hubbub.adapting.voices import Adapted, adapt_voices
 from hubbub.cli.output import Output
@@ -20,8 +21,10 @@ def adapt(args: Namespace, output: Output) -> None:
         raise HubbubError("name either a domain or a file of sentences")
     domain = Domain(args.domain, args.data) if args.domain else None
     base = domain or args.sentences
-    if not (args.calls or args.text):
-        raise HubbubError("adapt needs --calls, --text or both")
+    if not (args.calls or args.text or args.child is not None):
+        raise HubbubError("adapt needs --calls, --text or both, or else --child")
+    if args.child is not None and (args.calls or not 0 <= args.child <= 2):
+        raise HubbubError("--child takes a power from 0 to 2, and no --calls")
     if args.text and not base:
         raise HubbubError("--text needs the domain whose language it adapts, or --sentences FILE")
     nearest = next(folder for folder in (args.out.absolute(), *args.out.absolute().parents) if folder.exists())
@@ -37,6 +40,9 @@ def adapt(args: Namespace, output: Output) -> None:
         _adapt_language(base, [*args.text, *transcripts], args.out, output)
     if voices:
         _save_voices(voices, args, output)
+    if args.child is not None:
+        file = transforms.save(args.out, child_voices(args.child), f"the adult transforms, at the power {args.child}")
+        output.write({"file": str(file)}, f"Wrote {file}. The method's authors call it patent-pending.")
     output.note(f"Use it with --adapted {args.out}")
 
 

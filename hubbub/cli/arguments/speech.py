@@ -68,6 +68,7 @@ def add_to(commands: Commands) -> None:
     adapt.add_argument("--calls", metavar="MANIFEST", **several, help="recordings: a manifest, or a folder")
     adapt.add_argument("--gender", choices=("f", "m"), help="use only the manifest's recordings of this gender")
     adapt.add_argument("--text", metavar="FILE", **several, help="transcripts, notes or an agenda")
+    adapt.add_argument("--child", metavar="POWER", type=float, help="derive children's voices from the adults'")
     adapt.add_argument("--out", metavar="FOLDER", type=Path, required=True, help="the folder to write to")
 
     for hearing in (call, listen, serve, talk):
