@@ -46,6 +46,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.summaries $(DATA)/stories
 	$(BIN)/python -m benchmarks.conference $(DATA)
 	$(BIN)/python -m benchmarks.navigation --data $(DATA)
+	$(BIN)/python -m benchmarks.reading $(DATA)
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

@@ -10,14 +10,14 @@ from servers.reading.tracking.search import Heard
 from servers.reading.tracking.text import Text
 
 # A jump costs so much, and so much more a word. The last kind reaches any place, and prefers the nearest.
-SKIP, BACK, FAR = (1.0, 0.5), (1.0, 0.4), (16.0, 0.002)
-SENTENCE_START_DISCOUNT = 0.7
+SKIP, BACK, FAR = (1.0, 0.3), (2.0, 0.4), (16.0, 0.002)
+SENTENCE_START_DISCOUNT = 1.0
 # A word in its place gains this much for each nat by which its frames beat POOR_FIT, up to MOST_GAIN.
 POOR_FIT, GAIN, MOST_GAIN = -4.2, 0.055, 4.0
 # For each frame of speech that is not the next word, and for a word said in place of that one.
 MISREAD_COST, SUBSTITUTION_COST = 0.2, 3.0
 # Talk of something else is free, but for leaving the text and coming back. Chance matches do not pay for that.
-LEAVE_COST, RESUME_COST = 4.0, 10.0
+LEAVE_COST, RESUME_COST = 8.0, 10.0
 
 
 class Places:

@@ -14,7 +14,7 @@ from servers.reading.tracking.trigrams import Doubles, History, StoryTrigrams
 LANGUAGE_WEIGHT = 19.0
 PAUSE_COST = 4.0
 # For each phone of speech that is not in the story. The lower it is, the less is taken for reading.
-OTHER_SOUND_COST = 60.0
+OTHER_SOUND_COST = 80.0
 # In each frame this many words may end, if they are within the beam of the best path.
 WORD_ENDS, BEAM = 3, 160.0
 MOST_HISTORIES_KEPT = 500
