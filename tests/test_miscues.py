@@ -138,3 +138,18 @@ def test_the_child_model_is_the_womens_at_power_zero_and_moves_on_from_there(tmp
     steps = [voices[WIDE].rows - women for voices in (child_voices(0), transforms.load(str(tmp_path)), child_voices(1))]
     none, quarter, whole = (np.abs(step).mean() for step in steps)
     assert none < 1e-4 and 3 < whole / quarter < 5
+
+
+def test_a_child_gets_no_credit_for_another_text_and_is_found_after_a_skipped_page(assessor, corpora):
+    rows = [json.loads(line) for line in (corpora / "children/readings.jsonl").read_text().splitlines()]
+    rows = [row for row in rows if int(row["speaker"]) % 3 == 0]
+
+    def assessed(read, printed):
+        samples = np.concatenate([read_audio(corpora / "children" / row["audio"])[0] for row in read])
+        return assessor.assess(samples, RATE, " ".join(row["text"] for row in printed).split(), Voice())
+
+    assert assessed(rows[:8], rows[60:80]).get("problem") == "other_text"
+    assert assessed(rows[:1], rows[77:78]).get("problem") == "other_text"
+    skipped = assessed(rows[:5] + rows[35:45], rows[:45])
+    assert skipped["reached"] == len(skipped["words"])
+    assert "correct" not in {word["status"] for word in skipped["words"][40:140]}

@@ -26,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for interrupting in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupting, _interrupt)
     args = read_arguments(argv)
+    # The matrices are small, so further threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     log_to_standard_error()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -28,14 +28,16 @@ def read_audio(path: Path, max_seconds: int = MAX_SECONDS) -> tuple[Samples, int
         raise HubbubError(f"{path}: {error.strerror}") from None
     except soundfile.LibsndfileError as error:
         raise HubbubError(f"{path}: not audio that can be read ({error.error_string.rstrip('.')})") from None
-    channels = np.nan_to_num(channels, posinf=0, neginf=0)
+    # In place, since an hour of stereo is over a gigabyte.
+    np.nan_to_num(channels, copy=False, posinf=0, neginf=0)
     if len(channels) > limit:
         raise HubbubError(f"{path}: longer than the limit of {max_seconds} s")
     if not len(channels):
         raise HubbubError(f"{path}: the file holds no sound")
     new_rate = WIDEBAND if rate >= LOWEST_WIDEBAND_RATE else NARROWBAND
     # Float files may be saved on any scale.
-    return pcm.resample(_mono(channels / max(1, np.abs(channels).max())), rate, new_rate), new_rate
+    channels /= max(1, channels.max(), -channels.min())
+    return pcm.resample(_mono(channels), rate, new_rate), new_rate
 
 
 def _mono(channels: Samples) -> Samples:

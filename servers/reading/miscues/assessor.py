@@ -14,7 +14,7 @@ from servers.reading.miscues.classifier import Classifier
 from servers.reading.miscues.evidence import evidence_of, goodness_of, measure_words
 from servers.reading.miscues.hearing import Lexicon, features_of
 from servers.reading.miscues.marking import Try, mark
-from servers.reading.miscues.segments import Segment, find_segments
+from servers.reading.miscues.segments import WINDOW, Segment, find_segments, fits_the_text
 from servers.reading.results import Assessment, Status
 from servers.reading.voice import Voice, childrens_model
 
@@ -47,7 +47,9 @@ class Assessor:
         trial = voice.copy()
         features, model = features_of(ear_for(rate), samples, trial), trial.model(band_for(rate))
         segments = find_segments(model, features, [ways[at] for at in said_at])
-        result = mark(words, said_at, self._tries(model, features, segments, trial, rate))
+        # In a longer recording, each stretch that does not fit is already an aside.
+        fits = len(features) > WINDOW or fits_the_text(segments)
+        result = mark(words, said_at, self._tries(model, features, segments, trial, rate), fits)
         if "problem" not in result:
             learn(trial, rate, model, features, segments)
             voice.become(trial)

@@ -25,7 +25,9 @@ class Try(NamedTuple):
     miscue: float = 0.0
 
 
-def mark(printed: Sequence[str], said_at: Sequence[int], tries: Sequence[Try]) -> Assessment:
+def mark(
+    printed: Sequence[str], said_at: Sequence[int], tries: Sequence[Try], fits_the_text: bool = True
+) -> Assessment:
     """`said_at` has the index among `printed` of each word that can be said. A dash, say, counts for nothing."""
     tries = _with_substitutions(tries)
     by_word: defaultdict[int, list[Try]] = defaultdict(list)
@@ -46,7 +48,7 @@ def mark(printed: Sequence[str], said_at: Sequence[int], tries: Sequence[Try]) -
     speech, fitting = _seconds(tries), _seconds([t for t in tries if t.unit.kind == "word" and t.status == "correct"])
     if not counted or speech < LEAST_SPEECH:
         result["problem"] = "silence" if speech < LEAST_SPEECH else "other_text"
-    elif fitting < LEAST_RIGHT * speech and (speech >= SECONDS_TO_TELL or not right):
+    elif not fits_the_text or (fitting < LEAST_RIGHT * speech and (speech >= SECONDS_TO_TELL or not right)):
         result["problem"] = "other_text"
     else:
         read = [one for one in tries if one.unit.kind != "aside"]
