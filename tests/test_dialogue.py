@@ -1,6 +1,7 @@
 """The engine called directly, and whole conversations in a domain of several frames."""
 
 import copy
+import dataclasses
 
 import msgpack
 import pytest
@@ -61,6 +62,14 @@ def test_odds_and_ends_are_not_believed_for_the_yes_among_them(converse):
     assert converse(heard(0.35, 0.1, Yes="yes", Size="large"))[1]["rejected"]
     assert converse(heard(0.45, 0.6, Help="what can i say", Size="large"))[1]["rejected"]
     assert not converse(heard(0.35, 0.4, Yes="yes", Size="large"))[1]["rejected"]
+
+
+def test_a_faint_no_stops_a_read_back_and_a_faint_value_does_not(converse):
+    def over_the_prompt(**values):
+        faint = dataclasses.replace(heard(0.6, 0.3, **values), live=True, interrupted=True)
+        return converse(heard(Size="large", Coffee_Drink="mocha"), faint)[1]["act"]
+
+    assert (over_the_prompt(No="no"), over_the_prompt(Size="small")) == ("change", "ignore")
 
 
 def test_an_unbelieved_utterance_changes_nothing(converse):

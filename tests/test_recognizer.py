@@ -212,7 +212,7 @@ def test_a_decoders_load_is_the_other_calls_that_are_speaking():
 @pytest.mark.parametrize(
     ("setting", "complaint"),
     [
-        ({"transform": "child"}, "a transform is female, male, telephone, or a folder"),
+        ({"transform": "child"}, "a transform is children, female, male, telephone, or a folder"),
         ({"band": "wide"}, ":band is matched or narrowband"),
         ({"search": "deep"}, ":search is grammar or trigram"),
         ({"warps": [2]}, ":warps is a list of numbers from 0.8 to 1.4"),

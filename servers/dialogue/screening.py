@@ -24,7 +24,9 @@ def discount(situation: Situation, heard: Heard) -> Heard | None:
     if situation.context.get("holding") and not heard.keyed and heard.confidence < situation.task.confirm_below:
         return None  # They are talking to someone else.
     if heard.interrupted and not (heard.keyed and situation.question["act"] != "confirm"):
-        needed = situation.task.confirm_below * is_short
+        # Reading on over a no is worse than stopping for a cough, and one syllable never earns much confidence.
+        objects = situation.question["act"] == "confirm" and [concept["name"] for concept in concepts] == ["No"]
+        needed = (situation.task.reject_below if objects else situation.task.confirm_below) * is_short
         concepts = [concept for concept in concepts if concept["name"] != "Yes" and confidence_of(concept) >= needed]
         if not concepts and (is_short or heard.find("Yes")):
             return None
