@@ -72,7 +72,9 @@ def test_a_complete_turn_ends_early_and_its_answer_is_begun_earlier_still(phone,
     ended = phone.now
     turn = phone.next_turn()
     assert turn["state"] == {"origin": "Boston"}
-    assert phone.programs("live_turn")[-1]["at"] - ended < 0.3
+    # Either glance may be the one that finds the last word.
+    drafted = phone.programs("live_turn")[-1]["at"]
+    assert drafted - ended < TIMING.second_glance + 0.15 and drafted < turn["at"]
     assert turn["at"] - ended < 0.5
 
 
