@@ -15,6 +15,7 @@ from servers.common.task import cells, tables
 from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
 from servers.common.task.imported import Imports
+from servers.reading.book import read_book
 
 HEADER = "origin,destination,airline,number,date,departs,arrives\n"
 # Invented rows, with the columns of nycflights13.
@@ -75,6 +76,16 @@ def test_a_table_is_replaced_without_python_and_a_failed_import_changes_nothing(
         with hubbub.System(shop, data=data) as system:
             assert system.call().say(fruit).state == {"fruit": fruit}
     assert Domain(make_domain(tmp_path / "another")).data_file is None
+
+
+def test_a_book_is_imported_with_its_pictures(run_import, write):
+    story = write("hen/hen.md", "# Hen\n\n![](art/hen.svg)\n\nThe hen sat.\n")
+    for drawing in ("<svg>first</svg>", "<svg>redrawn</svg>"):
+        picture = write("hen/art/hen.svg", drawing)
+        assert run_import("book", story)[0] == 0
+        picture.unlink()
+        assert read_book(Domain("book").data_file).pages[0].picture.read_text() == drawing
+    assert len(list(Imports(Domain("book").path).folder.rglob("*.svg"))) == 1
 
 
 def test_an_import_from_a_later_version_is_refused_and_can_be_reset(run_import, write, tmp_path):

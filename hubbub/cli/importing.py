@@ -28,6 +28,7 @@ def import_data(args: Namespace, output: Output) -> None:
             check_queries(domain, data)
         load_grammar(domain)
         summary = (build_database(domain) / SUMMARY_FILE).read_text(encoding="utf-8")
-        imports.keep(args.file, digest)
+        companions = domain.hooks["companions"](args.file) if "companions" in domain.hooks else []
+        imports.keep(args.file, digest, companions)
         summary = f"{summary} {name} now runs on {args.file.name}.".strip()
     output.write({"domain": name, "summary": summary}, summary)

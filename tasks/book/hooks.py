@@ -1,5 +1,6 @@
 """Reads the books' questions into tables, and judges answers by those."""
 
+import logging
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect
@@ -17,9 +18,14 @@ DATA_VERSION = repr([(book.title, book.questions) for book in _STORIES])
 def load(database: Connection, path: Path) -> str:
     book = read_book(path)
     store_books(database, [book])
-    read = f"Read {book.title}. Pages: {len(book.pages)}; words: {len(book.words):,}; questions: {len(book.questions)}."
-    has_pictures = any(page.picture for page in book.pages)
-    return read + " An import leaves the pictures behind; --data shows them." * has_pictures
+    return f"Read {book.title}. Pages: {len(book.pages)}; words: {len(book.words):,}; questions: {len(book.questions)}."
+
+
+def companions(path: Path) -> list[Path]:
+    book = read_book(path)
+    for warning in book.warnings:
+        logging.getLogger("hubbub.reading").warning("%s", warning)
+    return [page.picture for page in book.pages if page.picture]
 
 
 def build(database: Connection) -> None:

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import shutil
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError, Place, SourceError
@@ -16,6 +18,12 @@ _MANIFEST = "import.json"
 def digest_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _within(folder: Path, file: Path) -> str:
+    if not file.resolve().is_relative_to(folder.resolve()):
+        raise HubbubError(f"{file} cannot be imported, as it is not in or under the folder {folder.resolve()}")
+    return str(file.resolve().relative_to(folder.resolve()))
 
 
 class Imports:
@@ -38,20 +46,23 @@ class Imports:
             cause = "it is damaged"
         raise SourceError(Place(str(manifest), 0), f"{cause}; import the data again, or use hubbub import --reset")
 
-    def keep(self, file: Path, digest: str) -> None:
-        """`digest` is that of the content that was checked."""
-        kept = self.folder / digest[:16] / file.name
+    def keep(self, file: Path, digest: str, companions: Sequence[Path] = ()) -> None:
+        """`digest` is that of the content that was checked. `companions` keep their places beside the file."""
+        beside = {_within(file.parent, companion): companion for companion in companions}
+        contents = digest, file.name, [(name, digest_of(source)) for name, source in sorted(beside.items())]
+        kept = self.folder / hashlib.sha256(repr(contents).encode()).hexdigest()[:16] / file.name
         self.folder.mkdir(parents=True, exist_ok=True)
         with locked(self.folder):
-            draft = self.folder / "draft"
-            try:
-                shutil.copyfile(file, draft)
-                if digest_of(draft) != digest:
+            with tempfile.TemporaryDirectory(dir=self.folder) as draft:
+                sources = beside | {file.name: file}
+                for name, source in sources.items():
+                    Path(draft, name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(source, Path(draft, name))
+                if digest_of(Path(draft, file.name)) != digest:
                     raise HubbubError(f"{file} changed while it was being imported")
-                kept.parent.mkdir(exist_ok=True)
-                draft.replace(kept)
-            finally:
-                draft.unlink(missing_ok=True)
+                for name in sources:
+                    (kept.parent / name).parent.mkdir(parents=True, exist_ok=True)
+                    Path(draft, name).replace(kept.parent / name)
             manifest = {"format": FORMAT, "file": str(kept.relative_to(self.folder))}
             write_whole(self.folder / _MANIFEST, json.dumps(manifest) + "\n")
             for earlier in self.folder.iterdir():
