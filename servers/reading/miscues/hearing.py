@@ -1,7 +1,6 @@
 """From a recording and its printed words to features and pronunciations."""
 
 from collections.abc import Sequence
-from itertools import islice, product
 
 import numpy as np
 
@@ -10,10 +9,9 @@ from servers.common.acoustics.frontend import Ear, FrontEnd
 from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
 from servers.common.lexicon.dictionary import Phones, pronounce
 from servers.common.pcm import Samples
-from servers.common.text.normalise import spoken_words
 from servers.reading.voice import Voice
+from servers.reading.wordings import ways_of, wordings
 
-MOST_WAYS = 4
 # A longer recording's level, channel and warp are measured on this many of its seconds.
 SECONDS_MEASURED = 60
 
@@ -26,11 +24,10 @@ class Lexicon:
 
     def ways(self, printed: Sequence[str]) -> list[list[Phones]]:
         """A printed word may be several spoken ones, or none, as a dash is."""
-        spoken = [spoken_words(word) for word in printed]
-        if new := {word for words in spoken for word in words} - self._known.keys():
+        said = wordings(printed)
+        if new := {word for own in said for wording in own for word in wording} - self._known.keys():
             self._known |= pronounce(new, {})
-        choices = (product(*(self._known[word] for word in words)) for words in spoken)
-        return [[joined for way in islice(ways, MOST_WAYS) if (joined := sum(way, ()))] for ways in choices]
+        return [ways_of(own, self._known) for own in said]
 
 
 def features_of(ear: Ear, samples: Samples, voice: Voice) -> Floats:

@@ -6,24 +6,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from servers.common.lexicon.dictionary import pronounce
-from servers.common.text.normalise import spoken_words
+from servers.reading.wordings import ways_of, wordings
 
 _SENTENCE_END = re.compile(r"(?<!\bMr)(?<!\bMrs)(?<!\bDr)(?<!\bSt)[.!?…:;]\W*$")
 
 
 class Text:
     """A place counts spoken words. A printed word may have several, as "21" does, or none, as a dash does.
+    One that can be worded in several ways, as "1999" can, has one place for all of them.
 
     `spoken` has each place's number in `vocabulary`, and `printed` its printed word. `ways` are the pronunciations.
     """
 
     def __init__(self, words: Sequence[str]) -> None:
-        said = {word: spoken_words(word) for word in set(words)}
-        self.vocabulary = sorted({part for parts in said.values() for part in parts})
-        numbers, ways = {word: number for number, word in enumerate(self.vocabulary)}, pronounce(self.vocabulary, {})
-        self.ways = [ways[word] for word in self.vocabulary]
-        self.spoken = [numbers[part] for word in words for part in said[word]]
-        self.printed = np.array([*(at for at, word in enumerate(words) for _ in said[word]), len(words)])
+        parts = [[tuple(own)] if len(own) > 1 else [((word,),) for word in own[0]] for own in wordings(words)]
+        distinct = sorted({part for own in parts for part in own})
+        known = pronounce({word for part in distinct for wording in part for word in wording}, {})
+        numbers = {part: number for number, part in enumerate(distinct)}
+        self.vocabulary = [" ".join(part[0]) for part in distinct]
+        self.ways = [ways_of(part, known) for part in distinct]
+        self.spoken = [numbers[part] for own in parts for part in own]
+        self.printed = np.array([*(at for at, own in enumerate(parts) for _ in own), len(words)])
         ends = (self.place_of(at + 1) for at, word in enumerate(words) if _SENTENCE_END.search(word))
         self.sentence_starts = sorted({0, *ends, len(self.spoken)})
 
