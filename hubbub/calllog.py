@@ -57,6 +57,8 @@ class CallLog(Observer):
             self._watch(frame)
 
     def call_began(self, call: str, keys: Keys) -> None:
+        if keys.get("withhold"):
+            self._secrecy.withhold(call)
         known = sa.exists().where(schema.calls.c.id == call)
         domain = str(keys["domain"]) if "domain" in keys else None
         row = sa.select(sa.literal(call), sa.literal(domain, sa.Text), sa.literal(time.time())).where(~known)

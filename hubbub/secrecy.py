@@ -1,4 +1,4 @@
-"""Keeps PINs out of the call log."""
+"""Keeps PINs, and the calls that a script withholds, out of the call log."""
 
 from collections import deque
 
@@ -15,13 +15,22 @@ class Secrecy:
 
     def __init__(self) -> None:
         self._calls: set[str] = set()
+        self._whole_calls: set[str] = set()
         # What was under way when the caller hung up still comes afterwards.
         self._ended: deque[str] = deque(maxlen=_MOST_ENDED_CALLS)
+
+    def withhold(self, call: str) -> None:
+        """To its end."""
+        self._whole_calls.add(call)
 
     def loggable(self, peer: str, frame: Frame) -> Keys:
         keys, turn = frame.keys, frame.keys.get("turn")
         is_secret = isinstance(turn, dict) and turn.get("secret")
-        if is_secret and frame.call not in self._ended:
+        if frame.call in self._whole_calls:
+            if frame.name == "hang_up":
+                self._whole_calls.remove(frame.call)
+                self._ended.append(frame.call)
+        elif is_secret and frame.call not in self._ended:
             self._calls.add(frame.call)
         elif frame.call not in self._calls and frame.call not in self._ended:
             return keys
