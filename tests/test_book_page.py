@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import sqlite3
 import time
 from contextlib import closing
@@ -46,13 +45,18 @@ FIRST_PAGE = {"book": 0, "page": 0}
 
 
 @pytest.fixture(scope="module")
-def address(private_folders, tmp_path_factory):
+def database(tmp_path_factory):
+    return tmp_path_factory.mktemp("class") / "class.db"
+
+
+@pytest.fixture(scope="module")
+def address(private_folders, database, tmp_path_factory):
     folder = tmp_path_factory.mktemp("book")
     (folder / "story.md").write_text(STORY)
     (folder / "basket.svg").write_text(PICTURE)
     (folder / "quick.pgm").write_text(WITHOUT_STORED_PROMPTS)
     files = "--data", str(folder / "story.md"), "--script", str(folder / "quick.pgm")
-    with hubbub_serve("book", *files, HUBBUB_TOKEN="sesame") as web:
+    with hubbub_serve("book", *files, HUBBUB_TOKEN="sesame", HUBBUB_DB=f"sqlite:///{database}") as web:
         yield web
 
 
@@ -66,10 +70,19 @@ def spoken(caller):
 
 
 @pytest.fixture
-def readers():
-    engine = open_store(os.environ["HUBBUB_DB"])
+def readers(database):
+    engine = open_store(f"sqlite:///{database}")
     yield Readers(engine)
     engine.dispose()
+
+
+@pytest.fixture
+def logged(database):
+    def contents(condition):
+        with closing(sqlite3.connect(database)) as log:
+            return [content for (content,) in log.execute(f"select content from hubbub_frames where {condition}")]
+
+    return contents
 
 
 class Client:
@@ -110,7 +123,7 @@ def client(address):
         yield Client(socket)
 
 
-def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, tmp_path):
+def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, logged, tmp_path):
     with chromium(tmp_path) as page:
         page.open(f"{address}?token=sesame", microphone=spoken(PAGE.replace("little", "purple")))
         page.find("#name").send_keys("<b>Ana</b>\n")
@@ -142,6 +155,17 @@ def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, t
             page.click("#next-word")
 
         page.wait_for("#words", "She filled")
+        page.driver.refresh()
+        page.find("#name").send_keys("<B>ANA</B>\n")
+        page.wait_for(".cover", "Go on from page 2")
+        page.click(".again")
+        page.wait_for("#words", PAGE)
+        page.click("#forward")
+        page.wait_for("#words", "She filled")
+        page.click("#home")
+        page.click(".cover")
+        eventually(lambda: page.find("#narrate").is_displayed() and not page.find("#story").get_property("inert"))
+        assert page.texts("#page-number") == ["Page 2 of 2"]
         page.click("#narrate")
         page.wait_for(".now", "filled")
         eventually(page.playing)
@@ -160,6 +184,9 @@ def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, t
         page.wait_for("#left-out", "apples")
         assert "rabbit" not in page.texts("#left-out")[0]
         assert page.texts("#notice") == [""] and page.errors() == []
+    assert readers.bookmarks("<b>Ana</b>") == {}
+    eventually(lambda: logged("name = 'score_summary'"))
+    assert not logged("content like '%basket%' or content like '%missed%' or content like '%Ana%'")
 
 
 def test_silence_and_other_talk_get_no_score_and_are_not_kept(client, spoken, readers):
@@ -168,15 +195,12 @@ def test_silence_and_other_talk_get_no_score_and_are_not_kept(client, spoken, re
     assert readers.progress("Bo") == []
 
 
-def test_a_practised_word_is_judged_and_neither_sound_nor_name_is_logged(client, spoken, readers):
+def test_a_practised_word_is_judged_and_neither_sound_nor_name_is_logged(client, spoken, readers, logged):
     assert client.read("Cyrus", spoken("basket"), word=6)["right"] == [0]
     assert readers.progress("Cyrus") == []
-    call = client.events[0]["call"]
-    query = "select content from hubbub_frames where call_id = ? and name = 'read_aloud'"
-    with closing(sqlite3.connect(os.environ["HUBBUB_DB"].removeprefix("sqlite:///"))) as log:
-        frames = eventually(lambda: log.execute(query, (call,)).fetchall())
-        assert not log.execute("select * from hubbub_frames where content like '%Cyrus%'").fetchall()
-    assert all(json.loads(content) == {"payload": {"bytes": 2560}, "rate": 16000} for (content,) in frames)
+    frames = eventually(lambda: logged(f"call_id = '{client.events[0]['call']}' and name = 'read_aloud'"))
+    assert all(json.loads(content) == {"rate": 16000, "withheld": True} for content in frames)
+    assert not logged("content like '%Cyrus%'")
 
 
 def test_a_spoken_summary_is_written_down(client, spoken):

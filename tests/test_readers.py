@@ -93,9 +93,10 @@ def test_rows_from_a_newer_release_are_refused(readers, path):
 def test_a_deleted_reader_is_gone_from_the_files(readers, path):
     keep(readers, "Ben", sound=SOUND[:RATE] / 3)
     numbers = [keep(readers, "Anastasia", voice=voice * 3000) for voice in (b"first voice", b"later voice")]
+    readers.place_bookmark("Anastasia", "her book", 3)
     with closing(sqlite3.connect(path)) as other_program:
         ((flac,),) = other_program.execute("select audio from hubbub_readings where id = ?", numbers[:1])
-        traces = [b"nastasia", b"later voice", flac[-40:]]
+        traces = [b"nastasia", b"later voice", b"her book", flac[-40:]]
 
         def found(traces):
             return [trace for trace in traces if any(trace in file.read_bytes() for file in path.parent.iterdir())]
@@ -105,6 +106,13 @@ def test_a_deleted_reader_is_gone_from_the_files(readers, path):
         assert found([*traces, b"first voice"]) == []
     assert (readers.names(), len(readers.progress("Ben")), readers.delete("Anastasia")) == (["Ben"], 1, False)
     assert keep(readers, "Cy") > max(numbers)
+
+
+def test_each_reader_has_a_bookmark_in_each_book(readers):
+    keep(readers, "Ana")
+    for place in [("ANA", "hen", 1), ("Ana", "hen", 4), ("Ana", "fox", 2), ("Ana", "fox", 0), ("Bo", "hen", 0)]:
+        readers.place_bookmark(*place)
+    assert (readers.bookmarks("ana"), readers.voice("Ana"), readers.names()) == ({"hen": 4}, b"voice", ["Ana"])
 
 
 def test_exported_cells_are_no_formulas_and_a_problem_is_no_score(readers):
@@ -136,8 +144,10 @@ def test_the_readers_command(readers, path):
     def hubbub(*args):
         return run("readers", *args, "--db", f"sqlite:///{path}", cwd=path.parent)
 
-    assert [(row["reader"], row["latest"]["wcpm"]) for row in hubbub()[1]] == [("Ana", 32)]
+    readers.place_bookmark("Bo", "hen", 1)
+    ana, bo = hubbub()[1]
+    assert (ana["reader"], ana["latest"]["wcpm"], bo) == ("Ana", 32, {"reader": "Bo", "readings": 0, "latest": None})
     assert hubbub("--record", number, "ana.html")[0] == 0 and "The Hen" in (path.parent / "ana.html").read_text()
     status, _, errors = hubbub("--csv", path)
     assert status == 2 and "not overwritten" in errors
-    assert hubbub("--delete", "ana")[:2] == (0, [{"deleted": "ana"}]) and readers.names() == []
+    assert hubbub("--delete", "ana")[:2] == (0, [{"deleted": "ana"}]) and readers.names() == ["Bo"]

@@ -39,7 +39,9 @@ def readers(args: Namespace, output: Output) -> None:
         if args.delete is not None:
             if not store.delete(args.delete):
                 raise _nobody(store, args.delete)
-            output.write({"deleted": args.delete}, f"Deleted {args.delete}, with their voice, readings and sound")
+            output.write(
+                {"deleted": args.delete}, f"Deleted {args.delete}, with their voice, bookmarks, readings and sound"
+            )
         elif args.record:
             _write_record(store, args.record[0], Path(args.record[1]), output)
         elif args.csv:
@@ -55,7 +57,7 @@ def _nobody(store: Readers, name: str) -> HubbubError:
 
 
 def _progress(store: Readers, name: str) -> list[Reading]:
-    if not (readings := store.progress(name)):
+    if not (readings := store.progress(name)) and name not in store:
         raise _nobody(store, name)
     return readings
 
@@ -69,9 +71,13 @@ def _list(store: Readers, output: Output) -> None:
             line = f"{name}: {count} reading{'s' * (count > 1)}. Latest, {latest['time'][:10]}: "
             fields = {"reader": name, "readings": count, "latest": latest}
             output.write(fields, line + in_a_line(readings[-1].assessment))
+        else:
+            output.write({"reader": name, "readings": 0, "latest": None}, f"{name}: no readings yet")
 
 
 def _show_progress(readings: list[Reading], output: Output) -> None:
+    if not readings:
+        output.note("No readings yet")
     for reading in readings:
         row = row_of(reading)
         output.write(row, f"{reading.id:4}  {row['time'][:10]}  {reading.title}: {in_a_line(reading.assessment)}")

@@ -1,5 +1,6 @@
 """A book, and the blocks that its file is first read as."""
 
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -14,8 +15,11 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
+    """A `heading` is also the first of the paragraphs."""
+
     paragraphs: list[list[str]]
     picture: Path | None = None
+    heading: str = ""
 
     @property
     def words(self) -> list[str]:
@@ -40,6 +44,11 @@ class Book:
     questions: list[Question]
     credits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def key(self) -> str:
+        """What a bookmark knows it by. It lasts through edits, unless they are to the title or the opening words."""
+        return hashlib.sha256(repr((self.title, self.pages[0].words[:3])).encode()).hexdigest()
 
     @property
     def words(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from servers.reading.book_model import Block, Page
@@ -20,11 +21,11 @@ def pages_of(blocks: list[Block], pictures: Mapping[str, Path]) -> list[Page]:
             continue
         if block.kind != "text":
             if is_open and picture and not pages[-1].picture:
-                pages[-1], picture = Page(pages[-1].paragraphs, picture), None
+                pages[-1], picture = replace(pages[-1], picture=picture), None
             is_open = False
         for piece in _pieces(words_of(block.text)) if block.kind != "break" else ():
             if picture or not is_open or len(pages[-1].words) + len(piece) > PAGE_WORDS:
-                pages.append(Page([], picture))
+                pages.append(Page([], picture, " ".join(piece) if block.kind == "heading" else ""))
                 picture, is_open = None, True
             pages[-1].paragraphs.append(piece)
     return pages

@@ -72,6 +72,10 @@ class Examiner(Server):
 
         return self._later(work)
 
+    @operation()
+    def bookmark(self, name: bytes, book: int, page: int) -> None:
+        self._readers.place_bookmark(name.decode(), self._shelf.book(book).key, page)
+
     @operation(gives="content")
     def transcribe(self, name: bytes, book: int) -> asyncio.Task[Keys]:
         story, samples = self._shelf.book(book), self._take_recording()[: MAX_RETOLD_SECONDS * WIDEBAND]

@@ -1,4 +1,4 @@
-"""Keeps readers' voices, and their readings with the sound."""
+"""Keeps readers' voices and bookmarks, and their readings with the sound."""
 
 import io
 import json
@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from hub.errors import HubbubError
 from servers.common.pcm import Samples
 from servers.common.storage.engines import cause_of
-from servers.common.storage.schema import readers, readings
+from servers.common.storage.schema import bookmarks, readers, readings
 from servers.reading.results import Assessment
 
 VERSION = 1
@@ -52,6 +52,9 @@ class Readers:
     def __init__(self, engine: sa.Engine) -> None:
         self._engine = engine
 
+    def __contains__(self, name: str) -> bool:
+        return _key(name) in map(_key, self.names())
+
     def names(self) -> list[str]:
         with self._transaction() as connection:
             return list(connection.scalars(sa.select(readers.c.name).order_by(readers.c.id)))
@@ -77,7 +80,6 @@ class Readers:
         """The reading's number. Without `voice_bytes` the reader's voice stays as it was."""
         key, flac = _key(name), io.BytesIO()
         soundfile.write(flac, np.clip(samples, -1, 1), rate, "PCM_16", format="FLAC")
-        voice = {"version": VERSION, "voice": voice_bytes} if voice_bytes else {"version": readers.c.version}
         reading = readings.insert().values(
             reader=key,
             time=time.time(),
@@ -88,11 +90,22 @@ class Readers:
             audio=flac.getvalue(),
         )
         with self._transaction() as connection:
-            # Writing first takes SQLite's lock, so two first readings at once make one reader.
-            if not connection.execute(readers.update().where(readers.c.id == key).values(voice)).rowcount:
-                new = readers.insert().values(id=key, name=tidy_name(name), version=VERSION, voice=voice_bytes)
-                connection.execute(new)
+            _enrol(connection, name, voice_bytes)
             return int(connection.execute(reading.returning(readings.c.id)).scalar_one())
+
+    def bookmarks(self, name: str) -> dict[str, int]:
+        """The page at which they left each book, by the book's key."""
+        query = sa.select(bookmarks.c.book, bookmarks.c.page).where(bookmarks.c.reader == _key(name))
+        with self._transaction() as connection:
+            return {row.book: row.page for row in connection.execute(query)}
+
+    def place_bookmark(self, name: str, book: str, page: int) -> None:
+        """The first page needs none."""
+        with self._transaction() as connection:
+            connection.execute(bookmarks.delete().where(bookmarks.c.reader == _key(name), bookmarks.c.book == book))
+            if page:
+                _enrol(connection, name, None)
+                connection.execute(bookmarks.insert().values(reader=_key(name), book=book, page=page))
 
     def progress(self, name: str) -> list[Reading]:
         """Their readings, the oldest first."""
@@ -113,11 +126,12 @@ class Readers:
         return samples, rate
 
     def delete(self, name: str) -> bool:
-        """Removes their voice, readings and sound. False if there was no such reader."""
+        """Removes their voice, bookmarks, readings and sound. False if there was no such reader."""
         with self._transaction() as connection:
             if self._engine.dialect.name == "sqlite":
                 connection.exec_driver_sql("pragma secure_delete = on")
-            connection.execute(readings.delete().where(readings.c.reader == _key(name)))
+            for table in (readings, bookmarks):
+                connection.execute(table.delete().where(table.c.reader == _key(name)))
             found = connection.execute(readers.delete().where(readers.c.id == _key(name))).rowcount
         # Also when nobody was found, so that asking again finishes an erasure that was held up.
         if self._engine.dialect.name == "sqlite":
@@ -148,6 +162,14 @@ class Readers:
                 yield connection
         except sa.exc.SQLAlchemyError as error:
             raise HubbubError(f"cannot use the database {self._engine.url}: {cause_of(error)}") from None
+
+
+def _enrol(connection: sa.Connection, name: str, voice_bytes: bytes | None) -> None:
+    voice = {"version": VERSION, "voice": voice_bytes} if voice_bytes else {"version": readers.c.version}
+    # Writing first takes SQLite's lock, so two first readings at once make one reader.
+    if not connection.execute(readers.update().where(readers.c.id == _key(name)).values(voice)).rowcount:
+        new = readers.insert().values(id=_key(name), name=tidy_name(name), version=VERSION, voice=voice_bytes)
+        connection.execute(new)
 
 
 def _reading(row: Any) -> Reading:

@@ -14,11 +14,12 @@ from servers.common.storage.engines import open_store
 from servers.common.task.domain import Domain
 from servers.common.text.normalise import spoken_words
 from servers.reading.book_words import sentences_of
-from servers.reading.readers import Readers, tidy_name
+from servers.reading.readers import Readers
 from servers.reading.shelf import Shelf, choices_of
 from servers.reading.syllables import syllables_of
 from servers.reading.tracking.follower import Follower
 from servers.reading.voice import Voice
+from servers.reading.wordings import respellings
 
 PICTURE_PART_BYTES = 128 << 10
 MAX_PICTURE_BYTES = 16 << 20
@@ -42,7 +43,7 @@ class Reading(Server):
         self._shelf = Shelf(found.folder, found.data_file)
         for warning in (warning for book in self._shelf.books for warning in book.warnings):
             log.warning("%s", warning)
-        printed = {word for book in self._shelf.books for word in book.words}
+        printed = {word for book in self._shelf.books for own in respellings(book.words) for word in own}
         self._phones = pronounce({said for word in printed for said in spoken_words(word)}, found.task.pronunciations)
         self._store = open_store(db)
         self._readers = Readers(self._store)
@@ -53,11 +54,13 @@ class Reading(Server):
     @operation(gives="content")
     def greet(self, name: bytes) -> Keys:
         """The books, unless the name won't do. Names come as bytes, which the call log leaves out."""
-        tidy_name(name.decode())
+        bookmarks = self._readers.bookmarks(name.decode())
         books = [
             {
                 "title": book.title,
                 "pages": len(book.pages),
+                "bookmark": min(bookmarks.get(book.key, 0), len(book.pages) - 1),
+                "chapters": [[number, page.heading] for number, page in enumerate(book.pages) if page.heading],
                 "cover": next((number for number, page in enumerate(book.pages) if page.picture), None),
                 "choices": [choices_of(question) for question in book.questions],
                 "credits": book.credits,
@@ -75,7 +78,8 @@ class Reading(Server):
             for sentence in sentences_of(paragraph)
             for start in range(0, len(sentence), MOST_NARRATED_WORDS)
         ]
-        return {"content": {"paragraphs": found.paragraphs, "sentences": lengths, "picture": bool(found.picture)}}
+        content = {"paragraphs": found.paragraphs, "sentences": lengths, "picture": bool(found.picture)}
+        return {"content": content | {"said": [own[0] for own in respellings(found.words)]}}
 
     @operation(gives="content payload")
     def picture(self, book: int, page: int, start: int = 0) -> Keys:

@@ -18,4 +18,4 @@ def add_to(commands: Commands) -> None:
     action = readers.add_mutually_exclusive_group()
     action.add_argument("--csv", metavar="FILE", type=Path, help="export NAME's readings, or everyone's")
     action.add_argument("--record", metavar=("ID", "HTML"), nargs=2, help="write a reading's running record")
-    action.add_argument("--delete", metavar="NAME", help="erase a reader, with their voice, readings and sound")
+    action.add_argument("--delete", metavar="NAME", help="erase a reader, and all that is kept of them")

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0003"
+REVISION = "0004"
 
 metadata = sa.MetaData()
 
@@ -83,4 +83,13 @@ readings = sa.Table(
     sa.Column("content", sa.Text, nullable=False),
     sa.Column("audio", sa.LargeBinary, nullable=False),
     sqlite_autoincrement=True,
+)
+
+# The page, counted from 0, at which a reader left a book.
+bookmarks = sa.Table(
+    "hubbub_bookmarks",
+    metadata,
+    sa.Column("reader", sa.String(200), primary_key=True),
+    sa.Column("book", sa.String(64), primary_key=True),
+    sa.Column("page", sa.Integer, nullable=False),
 )

@@ -30,28 +30,34 @@ addEventListener("pagehide", () => tutor.close());
 function showShelf() {
   enter("shelf", tutor);
   byId("title").textContent = "";
-  byId("covers").replaceChildren(...reader.books.map(cover));
+  byId("covers").replaceChildren(...reader.books.map((book, number) => cover(Object.assign(book, { number }))));
   tell(`Hello, ${reader.name}! Which story shall we read?`);
-  // Without the name, which the call log would keep.
+  // Without the name, which the voice might say wrongly.
   tutor.say(["Hello!", "Which story shall we read?"]).catch(() => {});
 }
 
-function cover(book, number) {
+function cover(book) {
   const picture = Object.assign(element("img"), { alt: "", src: "bird.svg" });
-  if (book.cover !== null) tutor.picture(number, book.cover).then((address) => (picture.src = address), () => {});
+  if (book.cover !== null) tutor.picture(book.number, book.cover).then((address) => (picture.src = address), () => {});
   const button = element("button", "cover card", picture, element("span", "", book.title));
-  button.onclick = () => openBook({ ...book, number });
-  return button;
+  button.onclick = () => openBook(book, book.bookmark);
+  if (!book.bookmark) return element("div", "book", button);
+  button.append(element("span", "small", `Go on from page ${book.bookmark + 1}`));
+  const again = Object.assign(element("button", "again quiet", "Start again"), { onclick: () => openBook(book, 0) });
+  return element("div", "book", button, again);
 }
 
-function openBook(book) {
+function openBook(book, firstPage) {
   const lesson = { tutor, name: reader.name, book };
   const summarise = () => askSummary(lesson, showShelf);
   const finish = () => (book.choices.length ? askQuestions(lesson, summarise) : summarise());
-  const turnTo = (page) =>
-    page === book.pages
-      ? finish()
-      : showPage(lesson, page, turnTo, (words, next) => practise(lesson, page, words, () => turnTo(next)));
+  const turnTo = (page) => {
+    // A book that was finished opens at its first page.
+    book.bookmark = page % book.pages;
+    tutor.run("bookmark", { name: reader.name, book: book.number, page: book.bookmark }).catch(() => {});
+    if (page === book.pages) finish();
+    else showPage(lesson, page, turnTo, (words, next) => practise(lesson, page, words, () => turnTo(next)));
+  };
   byId("title").textContent = book.title;
-  turnTo(0);
+  turnTo(firstPage);
 }

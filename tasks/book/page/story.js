@@ -17,7 +17,7 @@ const PROBLEMS = {
   other_text: "I heard something, but I couldn't follow it on this page. Let's try again from the first word.",
 };
 
-// `turnTo(page)` and `practise(words, nextPage)` lead on. Each word has its `index` and `text`.
+// `turnTo(page)` and `practise(words, nextPage)` lead on. Each word has its `index`, its `text`, and what is `said` for it.
 export const showPage = reporting(async (lesson, number, turnTo, practise) => {
   const { tutor, book } = lesson;
   const left = enter("story", tutor);
@@ -52,6 +52,7 @@ class Story {
     this.#turnOn = () => turnTo(number + 1);
     this.#layOut();
     byId("page-number").textContent = `Page ${number + 1} of ${book.pages}`;
+    showChapters(book.chapters, number, turnTo);
     byId("back").disabled = number === 0;
     onClick("back", () => turnTo(number - 1));
     onClick("forward", this.#turnOn);
@@ -124,7 +125,7 @@ class Story {
 
   async #help(index) {
     const word = this.#words[index];
-    const text = bare(word.textContent);
+    const text = bare(this.#page.said[index]);
     if (!text) return;
     if (this.#activity === "narrating") this.#become("idle");
     // A word that had to be told comes back for practice, however well it was then repeated.
@@ -146,10 +147,9 @@ class Story {
       return this.#tutor.hush();
     }
     this.#become("narrating");
-    const printed = this.#page.paragraphs.flat();
     const starts = [0];
     for (const length of this.#page.sentences) starts.push(starts.at(-1) + length);
-    const sentences = starts.slice(1).map((end, number) => printed.slice(starts[number], end).join(" "));
+    const sentences = starts.slice(1).map((end, number) => this.#page.said.slice(starts[number], end).join(" "));
     const narration = (this.#narration = Symbol());
     try {
       await this.#tutor.say(sentences, (sentence, word) => this.#light(starts[sentence] + word));
@@ -204,7 +204,8 @@ class Story {
   #review({ right, missed, unread }) {
     const tricky = [...new Set([...missed, ...this.#asked])];
     for (const index of tricky) this.#words[index].classList.add("tricky");
-    const words = hardest(tricky.map((index) => ({ index, text: bare(this.#words[index].textContent) })));
+    const { paragraphs, said } = this.#page;
+    const words = hardest(tricky.map((index) => ({ index, text: bare(paragraphs.flat()[index]), said: bare(said[index]) })));
     const unaided = right.filter((index) => !this.#asked.has(index));
     const share = unaided.length / (right.length + missed.length);
     const last = this.#words[Math.max(0, ...right, ...missed)];
@@ -223,6 +224,15 @@ class Story {
     }
     byId("read").focus({ preventScroll: true });
   }
+}
+
+function showChapters(chapters, page, turnTo) {
+  const list = byId("chapters");
+  const starts = chapters[0]?.[0] === 0 ? chapters : [[0, "The beginning"], ...chapters];
+  list.replaceChildren(...starts.map(([start, heading]) => new Option(heading, start)));
+  list.value = starts.findLast(([start]) => start <= page)[0];
+  list.hidden = starts.length < 2;
+  list.onchange = () => turnTo(Number(list.value));
 }
 
 // Each word once, and of many only the longest, in the story's order.

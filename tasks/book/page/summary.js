@@ -1,6 +1,7 @@
 // The story in the reader's own words. What they say is written down first, so that they can mend it.
 
 import { byId, element } from "./elements.js";
+import { Microphone } from "./microphone.js";
 import { enter, label, onClick, reporting, tell } from "./screen.js";
 
 const LONGEST_MILLISECONDS = 120000;
@@ -16,33 +17,22 @@ const VERDICTS = [
 export function askSummary({ tutor, name, book }, onward) {
   const left = enter("summary", tutor);
   const box = byId("retelling");
-  let activity, timer;
+  const microphone = new Microphone("retell", tutor, left, { show, begin, end: writeDown });
 
-  function become(next) {
-    if (left.aborted) return;
-    activity = next;
-    clearTimeout(timer);
-    label("retell", ...(next === "telling" ? ["square", "I'm done"] : ["microphone", "Say it"]));
-    byId("check").disabled = next !== "idle";
+  function show(activity) {
+    label("retell", ...(activity === "listening" ? ["square", "I'm done"] : ["microphone", "Say it"]));
+    byId("check").disabled = activity !== "idle";
   }
 
   async function begin() {
-    become("starting");
-    try {
-      if (!(await tutor.listen("begin_retelling", {}, { onLost: () => become("idle") }))) return;
-    } catch (error) {
-      become("idle");
-      throw error;
-    }
-    become("telling");
+    if (!(await microphone.open("begin_retelling", {}))) return;
     tell("I'm listening. Press I'm done when you have finished.");
-    timer = setTimeout(reporting(writeDown), LONGEST_MILLISECONDS);
+    microphone.endIn(LONGEST_MILLISECONDS);
   }
 
   async function writeDown() {
-    become("thinking");
     tell("Let me write that down…");
-    const { text } = await tutor.finish("end_retelling", { name, book: book.number }).finally(() => become("idle"));
+    const { text } = await microphone.waitFor(tutor.finish("end_retelling", { name, book: book.number }));
     if (left.aborted) return;
     if (!text) return tell("I didn't hear anything. Try again, or type it.", tutor);
     box.value = `${box.value} ${text}`.trim().slice(0, box.maxLength);
@@ -52,8 +42,7 @@ export function askSummary({ tutor, name, book }, onward) {
 
   async function check() {
     if (!box.value.trim()) return tell("Say it or type it first.", tutor);
-    become("thinking");
-    const result = await tutor.run("score_summary", { book: book.number, text: box.value }).finally(() => become("idle"));
+    const result = await microphone.waitFor(tutor.run("score_summary", { book: book.number, text: box.value }));
     if (left.aborted) return;
     const stars = Math.round(result.score * STARS);
     byId("stars").replaceChildren(...Array.from({ length: STARS }, (_, at) => element("i", at < stars ? "lit" : "", "★")));
@@ -72,13 +61,10 @@ export function askSummary({ tutor, name, book }, onward) {
     return element("li", "", button);
   }
 
-  left.onabort = () => clearTimeout(timer);
   box.value = "";
   byId("verdict").hidden = true;
   byId("credits").textContent = book.credits.join(" · ");
-  onClick("retell", () => ({ idle: begin, telling: writeDown })[activity]?.());
   onClick("check", check);
   onClick("finish", onward);
-  become("idle");
   tell("Now tell me the story in your own words.", tutor);
 }
