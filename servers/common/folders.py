@@ -67,7 +67,7 @@ def locked(folder: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def derived(kind: str, inputs: object, build: Callable[[Path], None]) -> Path:
+def derived(kind: str, inputs: object, build: Callable[[Path], None], kept: int = KEPT_PER_KIND) -> Path:
     """The folder that `build` fills, made once for each `repr(inputs)` and never seen half written."""
     parent = cache_folder(kind)
     folder = parent / hashlib.sha256(repr(inputs).encode()).hexdigest()[:24]
@@ -88,6 +88,6 @@ def derived(kind: str, inputs: object, build: Callable[[Path], None]) -> Path:
             if not folder.is_dir():  # Otherwise another process finished first.
                 raise
     with contextlib.suppress(OSError):
-        for stale in sorted(parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-KEPT_PER_KIND]:
+        for stale in sorted(parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-kept]:
             shutil.rmtree(stale)
     return folder

@@ -3,26 +3,20 @@
 Nothing is pruned, so a clatter can't cost the right path its place, and the work per frame is fixed.
 """
 
-import math
 from collections.abc import Iterator
-from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from servers.common.acoustics.files import Floats
-from servers.common.acoustics.model import CEPSTRA, STATES, AcousticModel
-from servers.common.acoustics.network import START, Arc, Network, Pronounce, Sources
-from servers.common.acoustics.scoring import Scorer
+from servers.common.acoustics.model import CEPSTRA, STATES
+from servers.common.acoustics.network import START, Sources
 from servers.common.acoustics.spectra import with_slopes
+from servers.recognizer.compiled_grammar import CompiledGrammar
 from servers.recognizer.tokens import Span, Tokens
 
-LANGUAGE_WEIGHT = 10.0
 # A rival this far behind the best sentence is not worth rescoring.
 RIVAL_BEAM = 150.0
-# On top of its probability, since a further slot such as "mm hm" is an easy way to explain a noise.
-ANOTHER_SLOT_COST = 30.0
 
 # A path is one integer: its score above, and below that the record of its last word. A maximum then carries both.
 _RECORD_BITS = 28
@@ -43,43 +37,14 @@ def _score(path: int) -> float:
     return (path >> _RECORD_BITS) / _STEPS_PER_NAT
 
 
-@lru_cache(8)
-def _scorer(model: AcousticModel, senones: tuple[int, ...]) -> Scorer:
-    """The grammars of a domain's states mostly have the same senones."""
-    return Scorer(model, np.array(senones))
-
-
-class CompiledGrammar:
-    """From a file in Sphinx's FSG format. It serves any number of searches."""
-
-    def __init__(self, file: Path, model: AcousticModel, pronounce: Pronounce) -> None:
-        lines = [line.split() for line in file.read_text(encoding="utf-8").splitlines()]
-        (final,) = (int(line[1]) for line in lines if line[0] == "FINAL_STATE")
-        arcs = [
-            Arc(int(start), int(end), "".join(word), LANGUAGE_WEIGHT * math.log(float(chance)))
-            for _, start, end, chance, *word in (line for line in lines if line[0] == "TRANSITION")
-        ]
-        inner = [
-            arc._replace(weight=arc.weight - ANOTHER_SLOT_COST * (not arc.word)) for arc in arcs if arc.end != final
-        ]
-        self.network = network = Network(model, inner, pronounce)
-        self.scorer = _scorer(model, tuple(np.unique(network.senones).tolist()))
-        self.columns = self.scorer.columns(network.senones)
-        self.endings = [(phone, arc.weight) for arc in arcs if arc.end == final for phone in network.ends[arc.start]]
-        # Saying nothing is in the grammar too.
-        self.endings += [(phone, 0.0) for phone in network.ends[0]]
-        self.cost, self.weights = _packed(network.cost), _packed(network.weights)
-        self.exit_number = {phone: number for number, phone in enumerate(network.exits.tolist())}
-
-
 class GrammarSearch:
     """One utterance. For each frame it records the best path out of every word."""
 
     def __init__(self, grammar: CompiledGrammar) -> None:
-        self._grammar, self._network = grammar, grammar.network
+        self._grammar, self._cost, self._weights = grammar, _packed(grammar.cost), _packed(grammar.weights)
         self._paths = _packed(np.full((STATES, len(grammar.cost)), _IMPOSSIBLE, np.float32))
         self._paths[-1, START] = 0
-        self._records: list[Packed] = [self._paths[-1].take(self._network.exits)]
+        self._records: list[Packed] = [self._paths[-1].take(self._grammar.exits)]
         self._waiting = np.zeros((0, CEPSTRA), np.float32)
         self._is_finished = False
 
@@ -90,26 +55,26 @@ class GrammarSearch:
         self._search(with_slopes(frames)[_REACH:-_REACH])
 
     def _search(self, features: Floats) -> None:
-        grammar, network, paths = self._grammar, self._network, self._paths
-        count, starts = paths.shape[1], network.junction_starts[:-1]
-        leaving, numbers = np.empty(count + len(starts), np.int64), np.arange(len(network.exits))
+        grammar, paths = self._grammar, self._paths
+        count, starts = paths.shape[1], grammar.junction_starts[:-1]
+        leaving, numbers = np.empty(count + len(starts), np.int64), np.arange(len(grammar.exits))
         dead = paths[0, START]
         for frame in _packed(grammar.scorer.scores(features)):
             leaving[:count] = paths[-1]
-            leaving[network.exits] = self._records[-1] & ~_RECORD | numbers + (len(self._records) - 1) * len(numbers)
-            np.maximum.reduceat(leaving.take(network.members) + grammar.weights, starts, out=leaving[count:])
+            leaving[grammar.exits] = self._records[-1] & ~_RECORD | numbers + (len(self._records) - 1) * len(numbers)
+            np.maximum.reduceat(leaving.take(grammar.members) + self._weights, starts, out=leaving[count:])
             np.maximum(paths[2], paths[1], out=paths[2])
             np.maximum(paths[1], paths[0], out=paths[1])
-            np.maximum(paths[0], leaving.take(network.source) + grammar.cost, out=paths[0])
+            np.maximum(paths[0], leaving.take(grammar.source) + self._cost, out=paths[0])
             paths += frame.take(grammar.columns)
             paths[:, START] = dead
-            self._records.append(paths[-1].take(network.exits))
+            self._records.append(paths[-1].take(grammar.exits))
 
     def best(self) -> list[Span]:
         """Until `sentences` is called, the best path may stop after any word."""
-        frame, count = len(self._records) - 1, len(self._network.exits)
+        frame, count = len(self._records) - 1, len(self._grammar.exits)
         anywhere = frame * count + int(self._records[frame].argmax())
-        last = self._ranked(self._grammar.endings, frame)[0][1] if self._is_finished else anywhere
+        last = self._ranked(self._grammar.endings(), frame)[0][1] if self._is_finished else anywhere
         return [
             Span(token, self._earlier(record) // count, record // count)
             for record in self._history(last)
@@ -122,14 +87,14 @@ class GrammarSearch:
     def sentences(self, count: int) -> list[Tokens]:
         """The best, and then those that lost to it where they joined it, the narrowest loss first."""
         self._is_finished = True
-        ranked = self._ranked(self._grammar.endings, len(self._records) - 1)
+        ranked = self._ranked(self._grammar.endings(), len(self._records) - 1)
         rivals = [(loss, record, Tokens()) for loss, record in ranked]
         tail = Tokens()
         for record in self._history(ranked[0][1]):
             owner = self._owner(record)
             tail = self._word(owner) + tail
-            began = self._earlier(record) // len(self._network.exits)
-            rivals += [(loss, other, tail) for loss, other in self._ranked(self._network.entries[owner], began)]
+            began = self._earlier(record) // len(self._grammar.exits)
+            rivals += [(loss, other, tail) for loss, other in self._ranked(self._grammar.entries(owner), began)]
         found: dict[Tokens, None] = {}
         for _, record, tail in sorted(rivals, key=lambda rival: rival[0]):
             found.setdefault(self._tokens(record) + tail)
@@ -139,28 +104,26 @@ class GrammarSearch:
 
     def _ranked(self, sources: Sources, frame: int) -> list[tuple[float, int]]:
         """The records of those sources at that frame, each with how far it is behind the best."""
-        paths, numbers = self._records[frame], self._grammar.exit_number
-        scored = [
-            (_score(int(paths[numbers[at]])) + weight, frame * len(paths) + numbers[at]) for at, weight in sources
-        ]
+        paths = self._records[frame]
+        scored = [(_score(int(paths[at])) + weight, frame * len(paths) + at) for at, weight in sources]
         best = max(scored)[0]
         return sorted((best - score, record) for score, record in scored if score > best - RIVAL_BEAM)
 
     def _history(self, record: int) -> Iterator[int]:
         """Latest first. The records of frame 0 are the start."""
-        while record >= len(self._network.exits):
+        while record >= len(self._grammar.exits):
             yield record
             record = self._earlier(record)
 
     def _earlier(self, record: int) -> int:
-        frame, number = divmod(record, len(self._network.exits))
+        frame, number = divmod(record, len(self._grammar.exits))
         return int(self._records[frame][number]) & _RECORD
 
     def _owner(self, record: int) -> int:
-        return int(self._network.owner[self._network.exits[record % len(self._network.exits)]])
+        return int(self._grammar.owner[self._grammar.exits[record % len(self._grammar.exits)]])
 
     def _word(self, owner: int) -> Tokens:
-        word, _ = self._network.words[owner]
+        word = self._grammar.words[owner]
         return (word,) if word else ()
 
     def _tokens(self, record: int) -> Tokens:

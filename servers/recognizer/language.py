@@ -1,10 +1,8 @@
 """A decoder's language models and dictionary, derived from a domain or from sentences, and cached."""
 
-import fcntl
-from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from servers.common.folders import cache_folder, derived
+from servers.common.folders import derived
 from servers.common.language.adaptation import Text, load_texts
 from servers.common.language.finite import compile_grammar
 from servers.common.language.mixing import Mixture
@@ -32,12 +30,7 @@ def _language(source: Source, adapted: Path | None) -> Path:
     def build(folder: Path) -> None:
         _build(folder, source, texts)
 
-    with ExitStack() as held:
-        # Decoders start together, so one builds while the others wait. Without the lock each only does its own work.
-        with suppress(OSError):
-            lock = cache_folder("language").with_name(f"language-{source.name or ''}.lock")
-            fcntl.flock(held.enter_context(lock.open("a")), fcntl.LOCK_EX)
-        return derived("language", (_BUILD_VERSION, source.content, texts), build)
+    return derived("language", (_BUILD_VERSION, source.content, texts), build)
 
 
 def _build(folder: Path, source: Source, texts: list[Text]) -> None:

@@ -9,7 +9,8 @@ from servers.common.acoustics.frontend import Ear
 from servers.common.acoustics.mllr import move_means
 from servers.common.acoustics.spectra import NARROW
 from servers.common.acoustics.stock import band_for, load_model
-from servers.recognizer.grammar_search import CompiledGrammar, GrammarSearch
+from servers.recognizer.compiled_grammar import CompiledGrammar
+from servers.recognizer.grammar_search import GrammarSearch
 from servers.recognizer.searches import Searches
 from servers.recognizer.trigram_search import DecoderPool, TrigramSearch
 
@@ -56,7 +57,7 @@ class Listener:
         if not self._by_grammar:
             return TrigramSearch(self._pool, state)
         if (file := self._searches.grammar_file(state)) not in self._grammars:
-            self._grammars[file] = CompiledGrammar(file, self.ear.model, self._searches.pronounce)
+            self._grammars[file] = CompiledGrammar(file, self.ear, self._searches.pronounce)
         return GrammarSearch(self._grammars[file])
 
 

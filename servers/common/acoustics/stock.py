@@ -2,6 +2,7 @@
 
 import hashlib
 import struct
+from functools import cache
 from pathlib import Path
 
 from hub.errors import HubbubError
@@ -34,6 +35,7 @@ def load_model(band: Band) -> AcousticModel:
     raise HubbubError(f"the {band.name} acoustic model cannot be read: {cause}; install its package again")
 
 
+@cache
 def fingerprint(band: Band) -> str:
     """A transform fits only the model that it was estimated on."""
     return hashlib.sha256((model_folder(band) / "means").read_bytes()).hexdigest()[:16]
