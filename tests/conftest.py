@@ -1,8 +1,12 @@
+import compileall
 import os
 import shutil
 import subprocess
 from datetime import datetime
 from pathlib import Path
+
+# As the command line does, and before NumPy loads: further threads only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import settings
@@ -17,10 +21,18 @@ ROOT = Path(__file__).resolve().parents[1]
 NOW = datetime(2019, 3, 1, 9)  # A Friday.
 
 
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):
+        # Hundreds of processes start, and where Python is told to write no bytecode each would compile its own.
+        for package in ("hub", "servers", "hubbub", "tasks"):
+            compileall.compile_dir(ROOT / package, quiet=2)
+
+
 @pytest.fixture(scope="session", autouse=True)
-def private_folders(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("home")
-    os.environ["HUBBUB_CACHE"] = str(folder / "cache")
+def private_folders(tmp_path_factory, worker_id):
+    """The cache is new for each run, and its workers share it."""
+    folder, run = tmp_path_factory.mktemp("home"), tmp_path_factory.getbasetemp()
+    os.environ["HUBBUB_CACHE"] = str((run if worker_id == "master" else run.parent) / "cache")
     os.environ["HUBBUB_DATA"] = str(folder / "data")
     os.environ["HUBBUB_DB"] = f"sqlite:///{folder}/hubbub.db"
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from conftest import ROOT, require
@@ -30,16 +31,31 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """Empty at first. The second install finds there only what the first one required."""
+    folder = tmp_path_factory.mktemp("environment")
+    shell(sys.executable, "-m", "venv", "--without-pip", folder)
+    yield folder
+    shutil.rmtree(folder)
+
+
+@pytest.fixture
+def pip(environment):
+    command = [sys.executable, "-m", "pip", "--python", environment / "bin/python"]
+    yield partial(shell, *command)
+    shell(*command, "uninstall", "--yes", "hubbub")
+
+
 @pytest.mark.timeout(600)
 @pytest.mark.parametrize("package", [wheel, git_url])
-def test_an_install_holds_a_spoken_call(tmp_path, package):
-    source, environment, elsewhere = (tmp_path / name for name in ("source", "environment", "elsewhere"))
+def test_an_install_holds_a_spoken_call(tmp_path, environment, pip, package):
+    source, elsewhere = tmp_path / "source", tmp_path / "elsewhere"
     source.mkdir()
     for name in PROJECT:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
-    shell(sys.executable, "-m", "venv", environment)
-    pip = [environment / "bin/pip", "install", "--no-compile", "--constraint", ROOT / "constraints.txt"]
-    shell(*pip, package(source))
+    assert not (environment / "bin/hubbub").exists()
+    pip("install", "--no-compile", "--constraint", ROOT / "constraints.txt", package(source))
     shutil.rmtree(source)
     # A user's own folder of this name must not be taken for ours.
     (elsewhere / "servers").mkdir(parents=True)
@@ -52,4 +68,3 @@ def test_an_install_holds_a_spoken_call(tmp_path, package):
     assert (status, errors, turns[-1]["done"]) == (0, "", True)
     assert turns[-1]["state"] == {"coffeeDrink": "latte", "size": "large", "milkAmount": "whole milk"}
     assert run("chat", "travel", stdin="to Denver", **options)[1][1]["state"] == {"destination": "Denver"}
-    shutil.rmtree(environment)

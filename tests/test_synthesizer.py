@@ -43,7 +43,9 @@ def test_a_general_recognizer_understands_the_voice(speaker):
     assert len(wanted & set(decoder.hyp().hypstr.split())) >= 7
 
 
-def test_stored_phrases_are_joined_and_only_new_ones_rendered(speaker):
+def test_stored_phrases_are_joined_and_only_new_ones_rendered(monkeypatch, tmp_path):
+    monkeypatch.setenv("HUBBUB_CACHE", str(tmp_path))
+    speaker = Speaker()
     (first,) = speaker.speak("We open on Monday, and close at noon.")
     stored = len(os.listdir(cache_folder("phrases")))
     (second,) = speaker.speak("We open on Monday, but not for long.")
