@@ -18,8 +18,9 @@ from support import run
 from hubbub import HubbubError
 from servers.common.storage import engines, schema
 from servers.reading.readers import Readers
-from servers.reading.readers_export import as_csv
+from servers.reading.readers_export import as_csv, row_of
 from servers.reading.record import running_record
+from servers.reading.record_marks import miscues_of
 
 RATE = 8000
 SOUND = np.random.default_rng(0).integers(-9000, 9000, 10 * RATE).astype(np.float32) / 32768
@@ -131,6 +132,14 @@ def test_a_running_record_marks_the_text_and_holds_each_miscues_sound(readers):
     clips = [soundfile.read(io.BytesIO(base64.b64decode(clip)))[0] for clip in re.findall('data-sound="(.*?)"', page)]
     for clip, (start, end) in zip(clips, [(0.75, 1.75), (1.75, 5.75), (5.75, 6.75), (6.35, 7.75)], strict=True):
         assert np.array_equal(clip, SOUND[round(start * RATE) : round(end * RATE)])
+
+
+def test_a_phrase_said_again_is_one_repetition(readers):
+    times = [(2, 2.0), (2, 2.3), (2, 2.6), (7, 6.6)]
+    extras = [{"kind": "repetition", "before": before, "start": at, "end": at + 0.3} for before, at in times]
+    reading = readers.reading(keep(readers, "Ana", extras=extras))
+    repeated = [(one.start, round(one.end, 1)) for one in miscues_of(reading.assessment) if one.kind == "repetition"]
+    assert (repeated, row_of(reading)["repetitions"]) == ([(2.0, 2.9), (6.6, 6.9)], 2)
 
 
 def test_a_record_of_another_text_has_no_figures(readers):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from servers.reading.book_words import bare
+from servers.reading.record_marks import joined_extras
 from servers.reading.results import Assessment
 
 PROBLEMS = {
@@ -29,7 +30,7 @@ def figures_of(assessment: Assessment) -> Figures | None:
     if "problem" in assessment:
         return None
     read = [word for word in assessment["words"][: assessment["reached"]] if bare(word["word"])]
-    kinds: list[str] = [extra["kind"] for extra in assessment["extras"]]
+    kinds: list[str] = [extra["kind"] for extra in joined_extras(assessment)]
     return Figures(
         assessment["wcpm"],
         assessment["accuracy"],

@@ -5,9 +5,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from servers.reading.book_words import bare
-from servers.reading.results import Assessment, ReadWord
+from servers.reading.results import Assessment, Extra, ReadWord
 
 _QUOTED_WORDS = 8
+_PHRASE_GAP_SECONDS = 1.0
 
 
 class Miscue(NamedTuple):
@@ -36,8 +37,24 @@ def miscues_of(assessment: Assessment) -> list[Miscue]:
     return sorted([*_extras(assessment), *_misread(assessment["words"][: assessment["reached"]])], key=lambda m: m[:2])
 
 
-def _extras(assessment: Assessment) -> Iterator[Miscue]:
+def joined_extras(assessment: Assessment) -> list[Extra]:
+    """A phrase that is said again is one repetition, though the assessment has one for each word."""
+    joined: list[Extra] = []
     for extra in assessment["extras"]:
+        if joined and _goes_on(joined[-1], extra):
+            joined[-1]["end"] = extra["end"]
+        else:
+            joined.append(extra.copy())
+    return joined
+
+
+def _goes_on(earlier: Extra, later: Extra) -> bool:
+    is_close = earlier["before"] == later["before"] and later["start"] - earlier["end"] < _PHRASE_GAP_SECONDS
+    return is_close and earlier["kind"] == later["kind"] == "repetition"
+
+
+def _extras(assessment: Assessment) -> Iterator[Miscue]:
+    for extra in joined_extras(assessment):
         following = assessment["words"][extra["before"] : extra["before"] + 1]
         text = f"before {bare(following[0]['word'])}" if following else "at the end"
         end = extra["end"]
