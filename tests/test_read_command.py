@@ -51,6 +51,11 @@ def test_a_reader_is_kept_and_gets_a_record(tmp_path, write, recording):
     assert 'class="unread">Suddenly six' in (tmp_path / "a.html").read_text()
 
 
+def test_a_mistyped_story_is_told_the_names():
+    status, _, errors = run("read", "red-kite", "a.wav")
+    assert status == 2 and "the-red-kite" in errors
+
+
 def test_silence_is_no_score_in_plain_words(tmp_path):
     soundfile.write(tmp_path / "a.wav", np.zeros(16000), 16000)
     done = subprocess.run([*HUBBUB, "read", "the-red-kite", "a.wav"], cwd=tmp_path, capture_output=True, text=True)

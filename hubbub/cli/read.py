@@ -63,7 +63,11 @@ def read(args: Namespace, output: Output) -> None:
 def _story(path: Path) -> Path:
     """A file, or else the name of a story that comes with Hubbub."""
     shipped = {file.stem: file for file in (TASKS / "book" / "stories").glob("*.md")}
-    return path if os.path.exists(path) else shipped.get(str(path), path)
+    if os.path.exists(path):
+        return path
+    if str(path) not in shipped and not path.suffix:
+        raise HubbubError(f"{path} is neither a file nor one of Hubbub's stories ({', '.join(sorted(shipped))})")
+    return shipped.get(str(path), path)
 
 
 def _assess(
