@@ -4,6 +4,7 @@ from hubbub import HubbubError
 from servers.common.folders import TASKS
 from servers.reading.book import Question, read_book
 from servers.reading.book_pages import PAGE_WORDS
+from servers.reading.shelf import Shelf
 
 STORY = "# Zoë’s Café\n\n“Look!” said Zoë. She had 12 half-eaten buns.\n\n---\n\nThey were all for Mr. Xi.\n"
 
@@ -111,6 +112,25 @@ def test_published_books_lose_their_front_and_back_matter(corpora):
     peter, aesop = books["pete"], books["aeso"]
     assert (peter.title, peter.words[:2], peter.words[-1]) == ("The Tale of Peter Rabbit", ["Once", "upon"], "supper.")
     assert (aesop.words[:2], aesop.words[-1]) == (["THE", "WOLF"], "fall.")
+
+
+def test_chapters_of_one_name_are_told_apart(write):
+    path = write("tales.txt", "TALES\n\nTHE HEN\n\nA hen sat.\n\nTHE HEN\n\nA hen ran.")
+    assert [texts(read_book(path, name)) for name in ("the hen", "hen (2)")] == [["A hen sat."], ["A hen ran."]]
+    with pytest.raises(HubbubError, match=r"THE HEN; THE HEN \(2\)"):
+        read_book(path, "hen")
+
+
+def test_a_long_book_is_retold_a_chapter_at_a_time(write, tmp_path):
+    def shelf(sentences):
+        chapters = [f"## Tale {number}\n\n" + "The hen sat on her nest. " * sentences for number in range(3)]
+        return Shelf(tmp_path, write("tales.md", "\n\n".join(["# Tales", "## Part One", *chapters])))
+
+    assert len(shelf(20).part(0, 0).words) == 368
+    long = shelf(200)
+    end = long.book(0).part_ends[0]
+    assert [len(part.words) for part in long.book(0).parts] == [1204, 1202, 1202]
+    assert [long.part(0, page).title for page in (0, end - 1, end)] == ["Tales", "Tales", "Tale 1"]
 
 
 def test_a_chapter(write):

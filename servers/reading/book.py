@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -25,7 +26,7 @@ _OTHER_FORMATS = ("{\\rtf", "%pdf", "<!doctype", "<html", "<?xml")
 
 
 def read_book(path: Path, chapter: str | None = None) -> Book:
-    """`chapter` is a heading, or a part of one. The book is then what stands under it."""
+    """`chapter` is a heading, or a part of one, with "(2)" after its second use. The book is what stands under it."""
     text = _UNPRINTED.sub("", unicodedata.normalize("NFC", read_text(path)))
     if text.lstrip()[:10].lower().startswith(_OTHER_FORMATS):
         raise SourceError(Place(str(path), 0), "a book is plain text or Markdown; save it as one of those")
@@ -58,8 +59,13 @@ def _titled(blocks: list[Block], known: str) -> tuple[str, list[Block]]:
 
 def _chapter(blocks: list[Block], name: str, path: Path) -> tuple[str, list[Block]]:
     headings = {index: " ".join(block.text.split()) for index, block in enumerate(blocks) if block.kind == "heading"}
+    uses: Counter[str] = Counter()
+    for index, heading in headings.items():
+        uses[heading.casefold()] += 1
+        if (count := uses[heading.casefold()]) > 1:
+            headings[index] = f"{heading} ({count})"
     wanted = " ".join(name.split()).casefold()
-    found = [index for index, heading in headings.items() if wanted == heading.casefold()][:1]
+    found = [index for index, heading in headings.items() if wanted == heading.casefold()]
     found = found or [index for index, heading in headings.items() if wanted in heading.casefold()]
     if not found:
         raise HubbubError(f"{path} has no chapter {name}{suggestion(name, headings.values())}")

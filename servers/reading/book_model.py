@@ -2,8 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from typing import Literal, NamedTuple
+
+# In words: the most that can be retold at once, and the least that is worth it.
+LONG_BOOK, SHORTEST_PART = 2500, 40
 
 
 class Block(NamedTuple):
@@ -44,6 +49,23 @@ class Book:
     questions: list[Question]
     credits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def parts(self) -> list["Book"]:
+        """What is retold at a time: the whole book, or each chapter of a long one."""
+        if len(self.words) <= LONG_BOOK:
+            return [self]
+        parts = [Book(self.title, [], [])]
+        for page in self.pages:
+            if page.heading and len(parts[-1].words) >= SHORTEST_PART:
+                parts.append(Book(page.heading, [], []))
+            parts[-1].pages.append(page)
+        return parts
+
+    @property
+    def part_ends(self) -> list[int]:
+        """The number of the page after each part."""
+        return list(accumulate(len(part.pages) for part in self.parts))
 
     @property
     def key(self) -> str:

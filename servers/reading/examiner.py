@@ -77,13 +77,13 @@ class Examiner(Server):
         self._readers.place_bookmark(name.decode(), self._shelf.book(book).key, page)
 
     @operation(gives="content")
-    def transcribe(self, name: bytes, book: int) -> asyncio.Task[Keys]:
-        story, samples = self._shelf.book(book), self._take_recording()[: MAX_RETOLD_SECONDS * WIDEBAND]
+    def transcribe(self, name: bytes, book: int, page: int = 0) -> asyncio.Task[Keys]:
+        story, samples = self._shelf.part(book, page), self._take_recording()[: MAX_RETOLD_SECONDS * WIDEBAND]
         return self._later(lambda: {"text": transcribe(samples, story, self._voice(name))})
 
     @operation(gives="content")
-    def score(self, book: int, text: str) -> asyncio.Task[Keys]:
-        story = self._shelf.book(book)
+    def score(self, book: int, text: str, page: int = 0) -> asyncio.Task[Keys]:
+        story = self._shelf.part(book, page)
 
         def work() -> Keys:
             summary = score_summary(story, text)

@@ -61,6 +61,7 @@ class Reading(Server):
                 "pages": len(book.pages),
                 "bookmark": min(bookmarks.get(book.key, 0), len(book.pages) - 1),
                 "chapters": [[number, page.heading] for number, page in enumerate(book.pages) if page.heading],
+                "part_ends": book.part_ends,
                 "cover": next((number for number, page in enumerate(book.pages) if page.picture), None),
                 "choices": [choices_of(question) for question in book.questions],
                 "credits": book.credits,

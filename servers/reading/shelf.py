@@ -1,6 +1,7 @@
 """The books that a domain offers."""
 
 import zlib
+from bisect import bisect
 from pathlib import Path
 
 from hub.errors import HubbubError
@@ -23,6 +24,11 @@ class Shelf:
         if page >= len(pages := self.book(book).pages):
             raise HubbubError(f"there is no page {page + 1}")
         return pages[page]
+
+    def part(self, book: int, page: int) -> Book:
+        """The part to be retold that has this page."""
+        self.page(book, page)
+        return self.books[book].parts[bisect(self.books[book].part_ends, page)]
 
     def words(self, book: int, page: int, word: int | None = None) -> list[str]:
         """A page's, or only one of them."""

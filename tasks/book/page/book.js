@@ -49,14 +49,23 @@ function cover(book) {
 
 function openBook(book, firstPage) {
   const lesson = { tutor, name: reader.name, book };
-  const summarise = () => askSummary(lesson, showShelf);
+  const summarise = () => askSummary(lesson, book.pages - 1, showShelf);
   const finish = () => (book.choices.length ? askQuestions(lesson, summarise) : summarise());
+  const mark = (page) => {
+    book.bookmark = page;
+    tutor.run("bookmark", { name: reader.name, book: book.number, page }).catch(() => {});
+  };
   const turnTo = (page) => {
+    mark(page);
+    const turnOn = () => goOnTo(page + 1);
+    const practiseWords = (words, isPageRead) => practise(lesson, page, words, isPageRead ? turnOn : () => turnTo(page));
+    showPage(lesson, page, { turnTo, turnOn, practise: practiseWords });
+  };
+  const goOnTo = (page) => {
+    if (!book.part_ends.includes(page)) return turnTo(page);
     // A book that was finished opens at its first page.
-    book.bookmark = page % book.pages;
-    tutor.run("bookmark", { name: reader.name, book: book.number, page: book.bookmark }).catch(() => {});
-    if (page === book.pages) finish();
-    else showPage(lesson, page, turnTo, (words, next) => practise(lesson, page, words, () => turnTo(next)));
+    mark(page % book.pages);
+    return page === book.pages ? finish() : askSummary(lesson, page - 1, () => turnTo(page));
   };
   byId("title").textContent = book.title;
   turnTo(firstPage);

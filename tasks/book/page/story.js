@@ -17,15 +17,16 @@ const PROBLEMS = {
   other_text: "I heard something, but I couldn't follow it on this page. Let's try again from the first word.",
 };
 
-// `turnTo(page)` and `practise(words, nextPage)` lead on. Each word has its `index`, its `text`, and what is `said` for it.
-export const showPage = reporting(async (lesson, number, turnTo, practise) => {
+// The `exits` are `turnTo(page)`, `turnOn()` and `practise(words, isPageRead)`.
+// Each word has its `index`, its `text`, and what is `said` for it.
+export const showPage = reporting(async (lesson, number, exits) => {
   const { tutor, book } = lesson;
   const left = enter("story", tutor);
   byId("story").inert = true;
   const page = await tutor.run("open_page", { book: book.number, page: number }).finally(() => {
     byId("story").inert = false;
   });
-  if (!left.aborted) new Story(lesson, number, page, left, turnTo, practise);
+  if (!left.aborted) new Story(lesson, number, page, left, exits);
 });
 
 class Story {
@@ -43,13 +44,13 @@ class Story {
   #timers = {};
   #onward = null;
 
-  constructor({ tutor, name, book }, number, page, left, turnTo, practise) {
+  constructor({ tutor, name, book }, number, page, left, { turnTo, turnOn, practise }) {
     this.#tutor = tutor;
     this.#keys = { name, book: book.number, page: number };
     this.#page = page;
     this.#left = left;
     this.#practise = practise;
-    this.#turnOn = () => turnTo(number + 1);
+    this.#turnOn = turnOn;
     this.#layOut();
     byId("page-number").textContent = `Page ${number + 1} of ${book.pages}`;
     showChapters(book.chapters, number, turnTo);
@@ -216,7 +217,7 @@ class Story {
     const advice = words.length ? `Let's practice ${count}.` : unread.length ? "Shall we try the whole page?" : "";
     tell(`${opening} ${advice}`.trim(), this.#tutor);
     if (words.length) {
-      this.#onward = () => this.#practise(words, this.#keys.page + (unread.length ? 0 : 1));
+      this.#onward = () => this.#practise(words, !unread.length);
       label("read", "right", "Practice");
     } else if (!unread.length) {
       this.#onward = this.#turnOn;

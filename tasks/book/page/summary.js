@@ -14,8 +14,10 @@ const VERDICTS = [
   [0, "I couldn't find much of this story in that. Who was in it, and what happened?"],
 ];
 
-export function askSummary({ tutor, name, book }, onward) {
+// It is of the part of the book that has this page.
+export function askSummary({ tutor, name, book }, page, onward) {
   const left = enter("summary", tutor);
+  const part = { book: book.number, page };
   const box = byId("retelling");
   const microphone = new Microphone("retell", tutor, left, { show, begin, end: writeDown });
 
@@ -32,7 +34,7 @@ export function askSummary({ tutor, name, book }, onward) {
 
   async function writeDown() {
     tell("Let me write that down…");
-    const { text } = await microphone.waitFor(tutor.finish("end_retelling", { name, book: book.number }));
+    const { text } = await microphone.waitFor(tutor.finish("end_retelling", { name, ...part }));
     if (left.aborted) return;
     if (!text) return tell("I didn't hear anything. Try again, or type it.", tutor);
     box.value = `${box.value} ${text}`.trim().slice(0, box.maxLength);
@@ -42,12 +44,12 @@ export function askSummary({ tutor, name, book }, onward) {
 
   async function check() {
     if (!box.value.trim()) return tell("Say it or type it first.", tutor);
-    const result = await microphone.waitFor(tutor.run("score_summary", { book: book.number, text: box.value }));
+    const result = await microphone.waitFor(tutor.run("score_summary", { ...part, text: box.value }));
     if (left.aborted) return;
     const stars = Math.round(result.score * STARS);
     byId("stars").replaceChildren(...Array.from({ length: STARS }, (_, at) => element("i", at < stars ? "lit" : "", "★")));
     byId("stars").setAttribute("aria-label", `${stars} of ${STARS} stars`);
-    byId("left-out").replaceChildren(...result.left_out.map(part));
+    byId("left-out").replaceChildren(...result.left_out.map(hint));
     byId("left-out-heading").hidden = !result.left_out.length;
     byId("verdict").hidden = false;
     byId("check").focus();
@@ -55,7 +57,7 @@ export function askSummary({ tutor, name, book }, onward) {
     tell(VERDICTS.find(([least]) => result.score >= least)[1], tutor);
   }
 
-  function part(sentence) {
+  function hint(sentence) {
     const button = element("button", "part", sentence);
     button.onclick = reporting(() => tutor.say(sentence.match(/(\S+\s*){1,20}/g)));
     return element("li", "", button);
@@ -65,6 +67,7 @@ export function askSummary({ tutor, name, book }, onward) {
   byId("verdict").hidden = true;
   byId("credits").textContent = book.credits.join(" · ");
   onClick("check", check);
+  label("finish", "right", page + 1 < book.pages ? "Go on" : "All done");
   onClick("finish", onward);
   tell("Now tell me the story in your own words.", tutor);
 }
