@@ -1,19 +1,21 @@
 """The whole grammar of a domain: its own file, the universal commands, and word lists from its data."""
 
 from contextlib import closing
+from typing import TYPE_CHECKING
 
 from hub.errors import SourceError
 from hub.mistakes import carrying_on, is_collecting, is_lost, report, warn
 from hub.sources import is_file
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 from servers.common.phoenix.reader import read_frames, read_grammar
-from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
 from servers.common.task.grammar_mistakes import LIBRARY, check_grammar, is_library
 from servers.common.task.model import TYPES, Frame, Task, WordList, concept_key
-from servers.common.task.queries import sql_reported
 from servers.common.task.sql import build_query
 from servers.common.text.normalise import spoken_words
+
+if TYPE_CHECKING:
+    from servers.common.task.data import DomainData
 
 _UNIVERSAL_NETS = (
     *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
@@ -107,13 +109,17 @@ def _add_lists(grammar: Grammar, domain: Domain) -> None:
     for words in domain.task.lists:
         grammar.nets.setdefault(words.net, Net(words.net, words.query.place))
     if domain.task.lists and not is_lost("data"):
+        # Importing SQLAlchemy would be a third of each decoder's start-up.
+        from servers.common.task.data import DomainData
+        from servers.common.task.queries import sql_reported
+
         with carrying_on("data"), closing(DomainData(domain)) as data:
             for words in domain.task.lists:
                 with sql_reported(data, words.query.place):
                     _add_list(grammar, words, data)
 
 
-def _add_list(grammar: Grammar, words: WordList, data: DomainData) -> None:
+def _add_list(grammar: Grammar, words: WordList, data: "DomainData") -> None:
     place, patterns = words.query.place, grammar.nets[words.net].patterns
     rows = data.table(build_query(words.query, lambda _: None)).rows
     if rows and len(rows[0]) > 2:
