@@ -6,9 +6,11 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 WHISPER_INSTALLED := .venv/whisper-installed
 
-.PHONY: install demo serve test lint benchmarks models
+.PHONY: install install-tests demo serve test lint benchmarks models
 
 install: $(INSTALLED)
+
+install-tests: $(WHISPER_INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Hubbub needs Python 3.11 or later: make PYTHON=python3.11")'
@@ -28,7 +30,7 @@ serve: $(INSTALLED)
 	@$(BIN)/hubbub serve $(DOMAIN)
 
 test: $(WHISPER_INSTALLED)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 3
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -10,6 +10,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import settings
+from schedule import is_worker
 from web_support import site_maker
 
 import hubbub
@@ -22,7 +23,7 @@ NOW = datetime(2019, 3, 1, 9)  # A Friday.
 
 
 def pytest_configure(config):
-    if not hasattr(config, "workerinput"):
+    if not is_worker(config):
         # Hundreds of processes start, and where Python is told to write no bytecode each would compile its own.
         for package in ("hub", "servers", "hubbub", "tasks"):
             compileall.compile_dir(ROOT / package, quiet=2)
