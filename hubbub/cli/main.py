@@ -1,6 +1,7 @@
 """Runs a command, and turns errors into messages and exit statuses."""
 
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -35,7 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # What hooks and servers print goes to standard error.
         with contextlib.redirect_stdout(sys.stderr):
-            getattr(importlib.import_module(f"hubbub.cli.{args.module}"), args.function)(args, output)
+            command = getattr(importlib.import_module(f"hubbub.cli.{args.module}"), args.function)
+            # The libraries are never garbage, and searching them for it slows both the start and the exit.
+            gc.freeze()
+            command(args, output)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except HubbubError as error:
