@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from hubbub.cli.arguments import authoring, data, reading, simulation, speech
+from hubbub.cli.arguments import authoring, data, reading, simulation, speech, voice
 from hubbub.cli.arguments.commands import Commands
 
 
@@ -19,7 +19,7 @@ def _arguments() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = Commands(parser)
-    for family in (speech, authoring, simulation, data, reading):
+    for family in (speech, voice, authoring, simulation, data, reading):
         family.add_to(commands)
     return parser
 

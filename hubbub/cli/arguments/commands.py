@@ -18,6 +18,10 @@ class Commands:
     def __init__(self, parser: argparse.ArgumentParser) -> None:
         self._commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
+    def group(self, name: str, summary: str) -> "Commands":
+        """A command that has commands of its own."""
+        return Commands(self._commands.add_parser(name, help=summary, description=summary))
+
     def add(self, name: str, module: str, summary: str, hub: bool = False) -> argparse.ArgumentParser:
         """The command is the function `name` of `hubbub.cli.MODULE`. One that starts a `hub` has more flags."""
         added = self._commands.add_parser(name, help=summary, description=summary)
