@@ -17,7 +17,6 @@ _IPA = dict(
 _STARTS_WITH_A_VOWEL = re.compile("[ˈˌ]?[aeiouæɐɑɔəɚɛɜɪʊʌᵻ]")
 # The lexicon has these words as they are said in passing; a phrase's last word is said in full.
 _FULL_FORMS = {"a": "ˈeɪ", "to": "tuː", "the": "ðə", "an": "ˈæn"}
-_LONGEST_INITIALS = 3
 
 
 def to_ipa(phones: Phones) -> str:
@@ -57,8 +56,7 @@ class Phonemizer:
             mark = tokens[at][len(word) :]
             following = "" if mark or at + 1 == len(words) else sounds[at + 1]
             before_vowel = _STARTS_WITH_A_VOWEL.match(following)
-            is_letter = word == "A" and (at > 0 or len(words[1:2] and words[1]) == 1)
-            if is_letter or not following:
+            if word == "A" or not following:
                 sounds[at] = _FULL_FORMS.get(word.lower(), sounds[at])
             elif before_vowel and word.lower() in ("the", "to"):
                 sounds[at] = "ðɪ" if word.lower() == "the" else "tʊ"
@@ -71,11 +69,7 @@ class Phonemizer:
         word = written.lower()
         if word in self._overrides:
             return to_ipa(self._overrides[word][0])
-        if known := self._look_up(word):
-            return known
-        if written.isupper() and len(word) <= _LONGEST_INITIALS:
-            return " ".join(_FULL_FORMS.get(letter) or self._look_up(letter) for letter in word if letter.isalpha())
-        return to_ipa(guess([word])[0])
+        return self._look_up(word) or to_ipa(guess([word])[0])
 
     def _look_up(self, word: str) -> str:
         row = self._lexicon.execute("select phonemes from words where word = ?", (word,)).fetchone()

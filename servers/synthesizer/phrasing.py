@@ -1,8 +1,16 @@
-"""Cuts text into sentences, and sentences into the phrases that are stored and joined."""
+"""Cuts text into sentences, and sentences into the phrases that are stored and joined.
+
+A phrase is tokens with spaces between. A token is a word, and perhaps a closing mark: one of , . ? !
+What is spelled is decided here, for every voice. A capital letter alone, or with 's, is the name of that letter, so
+"FBI" is three tokens. No other token is all capitals, and the article is always "a". `dictionary_word` gives the entry
+to look a token up by.
+"""
 
 import re
+from collections.abc import Container
 
 from hub.errors import HubbubError
+from servers.common.text.letters import spell_out
 from servers.common.text.normalise import spoken_form
 
 MAX_CHARACTERS = 20_000
@@ -15,8 +23,14 @@ PHRASE_PAUSE, SENTENCE_PAUSE = 0.12, 0.32
 _TOKEN = re.compile(rf"[A-Za-z]{{1,{MAX_WORD_LETTERS}}}(?:'[A-Za-z]{{1,4}})?|[.?!,;:]")
 
 
-def sentences(text: str) -> list[list[str]]:
-    """Each phrase keeps its closing mark, which decides its intonation."""
+def dictionary_word(token: str) -> str:
+    """As `pronounce` takes it. The dictionary has the letter A as "a.", and the article as "a"."""
+    word = token.rstrip(".,?!")
+    return "a." if word == "A" else word.lower()
+
+
+def sentences(text: str, pronounced: Container[str] = ()) -> list[list[str]]:
+    """Each phrase keeps its closing mark, which decides its intonation. No word in `pronounced` is spelled."""
     if len(text) > MAX_CHARACTERS:
         raise HubbubError(f"a text of {len(text)} characters is over the limit of {MAX_CHARACTERS}")
     found: list[list[str]] = []
@@ -25,14 +39,15 @@ def sentences(text: str) -> list[list[str]]:
         if token[0].isalpha():
             words.append(token)
         elif words and token in ".?!":
-            found.append(_phrases([*words[:-1], words[-1].rstrip(",") + token]))
+            words[-1] = words[-1].rstrip(",") + token
+            found.append(_phrases([said for own in spell_out(words, pronounced) for said in own]))
             words = []
         elif words:
             words[-1] = words[-1].rstrip(",") + ","
     return found
 
 
-def tokens_by_word(text: str) -> list[list[str]]:
+def tokens_by_word(text: str, pronounced: Container[str] = ()) -> list[list[str]]:
     """What is said for each printed word of a sentence, which may be nothing. A mark goes with the word before it."""
     found: list[list[str]] = []
     last: list[str] = []
@@ -46,7 +61,8 @@ def tokens_by_word(text: str) -> list[list[str]]:
                 last[-1] = last[-1].rstrip(".,?!") + (token if token in ".?!" else ",")
     if last and last[-1][-1].isalpha():
         last[-1] += "."
-    return found
+    spelled = iter(spell_out([token for tokens in found for token in tokens], pronounced))
+    return [[said for _ in tokens for said in next(spelled)] for tokens in found]
 
 
 def _phrases(words: list[str]) -> list[str]:

@@ -29,6 +29,10 @@ def package_file(package: str, *parts: str) -> Path:
     raise HubbubError(f"{'/'.join(parts)} is missing from the package {package}; install it again")
 
 
+def dictionary_file() -> Path:
+    return package_file("pocketsphinx", "model", "en-us", "cmudict-en-us.dict")
+
+
 def unstressed(phones: Iterable[str]) -> Phones:
     return tuple(phone.rstrip("012") for phone in phones)
 
@@ -37,7 +41,7 @@ def read_dictionary(words: Iterable[str] | None = None) -> dict[str, list[Phones
     """The CMU dictionary, or only its entries for `words`."""
     wanted = None if words is None else set(words)
     entries: dict[str, list[Phones]] = {}
-    with package_file("pocketsphinx", "model", "en-us", "cmudict-en-us.dict").open(encoding="utf-8") as lines:
+    with dictionary_file().open(encoding="utf-8") as lines:
         for line in lines:
             head, _, phones = line.partition(" ")
             word = head.partition("(")[0]
