@@ -94,7 +94,7 @@ def _is_shouted(neighbours: list[str]) -> bool:
     capitals = [word.lower() for word in neighbours if word.isupper() and len(word) > 1]
     is_all_capitals = all(word.isupper() for word in neighbours)
     plain = [
-        word in _SHORT_WORDS or len(word) > _LONGEST_INITIALS or (word[3:] and _is_word(word)) for word in capitals
+        word in _SHORT_WORDS or len(word) > _LONGEST_INITIALS or (len(word) > 3 and _is_word(word)) for word in capitals
     ]
     return sum(plain) >= (1 if is_all_capitals else 2)
 
