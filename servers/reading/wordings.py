@@ -5,20 +5,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice, product
 
 from servers.common.lexicon.dictionary import Phones
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import MONTHS, cardinal, in_pairs, ordinal
+from servers.common.text.normalise import BEFORE_OR_AFTER_A_NAME, spoken_words
+from servers.common.text.numbers import LIKELY_YEARS, MONTHS, cardinal, in_pairs, ordinal, plural
+from servers.common.text.numerals import said_numeral
 from servers.reading.book_words import FUNCTION_WORDS, bare
 
 # Of each wording.
 MOST_WAYS = 4
-LIKELY_YEARS = range(1100, 2100)
 # Not part of a price, a time, a fraction or a negative number, each of which has one wording.
 _NUMBER = re.compile(
     r"(?<![\d$£€])(?<!\d[-.,:/])(?<!^-)([1-9]\d{0,3}|[1-9]\d{0,2}(?:,\d{3}){1,2})((?<=0)['’]?s)?(?![^\W_]|[-.,:/]\d)"
 )
 _RANGE = re.compile(r"(?<![\d$£€.,:/-])([1-9]\d{0,3})[-–]([1-9]\d{0,3})(?![^\W_]|[-.,:/]\d)")
 _TITLE = re.compile(r"\b(?:St|Dr)\b\.?", re.I)
-_BEFORE_OR_AFTER_A_NAME = {"st": ["saint", "street"], "dr": ["doctor", "drive"]}
+_CAPITALS = re.compile(r"\b[A-Z]+\b")
 
 Wording = tuple[str, ...]
 
@@ -46,7 +46,7 @@ def _respellings(before: str, word: str, after: str) -> list[str]:
     if found := _TITLE.search(word):
         follows_a_name = before.isalpha() and before.istitle() and before.lower() not in FUNCTION_WORDS
         precedes_a_name = after[:1].isupper() and not follows_a_name
-        choices = _BEFORE_OR_AFTER_A_NAME[found[0][:2].lower()][:: 1 if precedes_a_name else -1]
+        choices = [*BEFORE_OR_AFTER_A_NAME[found[0][:2].lower()][:: 1 if precedes_a_name else -1]]
     elif found := _RANGE.search(word):
         ends = [_numbers(end, is_a_day=False)[0] for end in found.groups()]
         choices = [" to ".join(ends), " ".join(ends), found[0]]
@@ -55,7 +55,11 @@ def _respellings(before: str, word: str, after: str) -> list[str]:
             found[1], is_a_day=any(one.istitle() and bare(one).lower() in MONTHS for one in (before, after))
         )
         if found[2]:
-            choices = [f"{choice[:-1]}ies" if choice.endswith("ty") else f"{choice}s" for choice in choices]
+            choices = [plural(choice) for choice in choices]
+    elif (found := _CAPITALS.match(word)) and (
+        said := said_numeral(before, found[0], f"{word[found.end() :]} {after}")
+    ):
+        choices = [said, found[0]]
     else:
         return [word]
     opening, ending = word[: found.start()], word[found.end() :]

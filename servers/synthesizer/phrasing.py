@@ -10,8 +10,8 @@ import re
 from collections.abc import Container
 
 from hub.errors import HubbubError
+from servers.common.text.aloud.reader import read_aloud
 from servers.common.text.letters import spell_out
-from servers.common.text.normalise import spoken_form
 
 MAX_CHARACTERS = 20_000
 # A shorter stretch said alone sounds clipped, so it stays with its neighbour.
@@ -20,7 +20,8 @@ MAX_PHRASE_WORDS = 30
 MAX_WORD_LETTERS = 30
 PHRASE_PAUSE, SENTENCE_PAUSE = 0.12, 0.32
 
-_TOKEN = re.compile(rf"[A-Za-z]{{1,{MAX_WORD_LETTERS}}}(?:'[A-Za-z]{{1,4}})?|[.?!,;:]")
+_LETTERS = f"[A-Za-z]{{1,{MAX_WORD_LETTERS}}}"
+_TOKEN = re.compile(f"{_LETTERS}(?:'{_LETTERS}){{0,2}}|[.?!,;:]")
 
 
 def dictionary_word(token: str) -> str:
@@ -35,7 +36,7 @@ def sentences(text: str, pronounced: Container[str] = ()) -> list[list[str]]:
         raise HubbubError(f"a text of {len(text)} characters is over the limit of {MAX_CHARACTERS}")
     found: list[list[str]] = []
     words: list[str] = []
-    for token in [*_TOKEN.findall(re.sub(r" -+ |[()]", ", ", spoken_form(text))), "."]:
+    for token in [*_TOKEN.findall(read_aloud(text)), "."]:
         if token[0].isalpha():
             words.append(token)
         elif words and token in ".?!":
@@ -53,7 +54,7 @@ def tokens_by_word(text: str, pronounced: Container[str] = ()) -> list[list[str]
     last: list[str] = []
     for printed in text.split():
         found.append([])
-        for token in _TOKEN.findall(re.sub(r"--+|[()]", ", ", spoken_form(printed))):
+        for token in _TOKEN.findall(read_aloud(printed)):
             if token[0].isalpha():
                 last = found[-1]
                 last.append(token)

@@ -5,19 +5,24 @@ from collections.abc import Container, Sequence
 from functools import cache
 
 from servers.common.lexicon.dictionary import dictionary_file
+from servers.common.text.numbers import cardinal
 
 # Nothing but a list tells "NOT" from the airport "DEN", or "RAM" from "IRS".
 _SHORT_WORDS = frozenset(
-    "ah be by do go ha he hi if is me my no of oh ow so to up we "
-    "add age ago aha air all and any are arm art ask bad bag bar bay bed big bit boo box boy bug bus but buy bye can "
-    "cap car cat cow cry cup cut dad day did die dog dos dry eat egg end eye fan far fax few fix fly foo for fox fun "
-    "gas get gif git gnu god got had has hat her hey him his hit hot how hub ice its job joy key kid lab lan law let "
-    "lie lot low mac mad man map max may men mom moo net new nor not now off old one our out own pay pen pet pig pin "
-    "pop put ram ran raw red rom run sad saw say see set she sim sip sir sit six sky son sun tax tea ten the too top "
-    "toy try two use van via wan war was way web wet why win won wow yay yes yet you zip zoo".split()
+    "ah be by do go ha he hi if is me my no of oh ow ox so to up we add age ago aha air all and any are arm art ask "
+    "bad bag bar bay bed big bit boo box boy bug bus but buy bye can cad cap car cat cow cry cup cut dad day did "
+    "die dog dos dry eat egg end eye fan far fax few fix fly foo for fox fun gas get gif git gnu god got had has "
+    "hat her hey him his hit hot how hub ice its job joy key kid lab lan law let lie lot low mac mad man map max "
+    "may men mom moo net new nor not now off old one our out own pay pen pet pig pin pop put ram ran raw red rom "
+    "run sad saw say see set she sim sip sir sit six sky son sun tax tea ten the too top toy try two use van via "
+    "wan war was way web wet why win won wow yay yes yet you zip zoo".split()
 )
 _WORDS_WHEN_SHOUTED = frozenset("am an as at in it on or us who sea den los las san".split())
 _INITIALS = frozenset("acpi eeoc ieee oecd oidc ucla uefi uuid".split())
+# Where CamelCase divides. McDonald and DeWitt do not.
+_HUMP = re.compile(
+    r"(?<=[a-z])(?<!^(?:Mc|De|Di|Du|La|Le))(?<!^Mac)(?<!aa)(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Z]{2})(?=[a-rt-z]$)"
+)
 _HUM = re.compile(r"h+m+|m+h*m+|s+h+|ps+t|[bg]r{2,}|z{3,}|tsk|pf+t|nth|ng")
 _ONSET = r"(?:s?[cp][hlr]?|s?[kt][hrw]?|[bfg][lr]?|s[hlmnqw]?|[dw]r?|wh|chr|thr|[hjlmnqrvxz])?"
 _CODA = r"(?:[lmnr]?(?:[cpst]h|ck|[cfpsx]t|s[kp]|ght?|ff|[bcdfgklmnpstvxz])?|[hrw]|wn)s?"
@@ -28,6 +33,7 @@ _LETTERED = frozenset(
     "appendix avenue block class concourse exhibit gate grade group hall hepatitis letter level line model "
     "option part pier plan platform room row seat section series side size terminal track type vitamin zone".split()
 )
+_NUMBERS = frozenset(cardinal(number).split()[-1] for number in range(101))
 _NEVER_AFTER_AN_ARTICLE = frozenset("and are as at for has in is of on or stands through to was with".split())
 
 
@@ -49,22 +55,25 @@ def spell_out(words: Sequence[str], pronounced: Container[str] = ()) -> list[lis
     return said
 
 
-def is_letter(word: str) -> bool:
+def _is_letter(word: str) -> bool:
     return len(word.removesuffix("'s")) == 1 and word[0].isupper()
 
 
 def _is_the_letter_a(before: str, word: str, after: str) -> bool:
     if word == "a":
         return after == "m"
-    if not after or is_letter(after) or after in _NEVER_AFTER_AN_ARTICLE:
+    if not after or _is_letter(after) or after in _NEVER_AFTER_AN_ARTICLE:
         return True
-    if before.lower() in _LETTERED or (before != "I" and is_letter(before.rstrip(","))):
+    if before.lower() in _LETTERED or before in _NUMBERS or (before != "I" and _is_letter(before.rstrip(","))):
         return True
     # In a title, every word may have a capital.
     return before[-1:].isalpha() and after.islower()
 
 
 def _word(word: str, neighbours: list[str], pronounced: Container[str]) -> list[str]:
+    if word.lower().removesuffix("'s") not in pronounced and len(parts := _HUMP.split(word)) > 1:
+        parts = [*word] if re.fullmatch("[A-Z]o[A-Z]", word) else parts  # As in IoT.
+        return [said for part in parts for said in _word(part, [], pronounced)]
     stem, apostrophe, ending = word.partition("'")
     ending = apostrophe + ending.lower()
     if len(stem) == 1:

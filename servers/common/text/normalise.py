@@ -1,4 +1,4 @@
-"""Written text as it is said. Typed input, word lists and the voice all go through this."""
+"""Written text as it is said. Typed input and word lists go through this, and the voice after `aloud`."""
 
 import re
 import unicodedata
@@ -18,7 +18,7 @@ _TO = r"(?: ?-+ ?| (to|through|thru|until|till) )"
 _LAST_DAY = rf"([1-9]|[12]\d|3[01])(?:{_TH}\b|(?=$|[,.;?!](?!\d)| (?:for|in|at|from|to|with|and|please|\d{{4}})\b))"
 _WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,3}(?!\d)|\d+)"
 _WORDS = {"&": "and", "%": "percent", "+": "plus", "@": "at", "mr": "mister", "mrs": "missus", "ok": "okay"}
-_BEFORE_OR_AFTER_A_NAME = {"st": ("saint", "street"), "dr": ("doctor", "drive"), "ft": ("fort", "feet")}
+BEFORE_OR_AFTER_A_NAME = {"st": ("saint", "street"), "dr": ("doctor", "drive"), "ft": ("fort", "feet")}
 
 Match = re.Match[str]
 
@@ -46,7 +46,7 @@ def _days_after_the_month(match: Match) -> str:
 def _days(match: Match) -> str:
     """As in "3-9 March"."""
     joint = match[2] if match[2] not in (None, "-") else "to"
-    article = "" if match.string[: match.start()].lower().endswith("the ") else "the "
+    article = "" if match.string[max(0, match.start() - 4) : match.start()].lower() == "the " else "the "
     return f"{article}{ordinal(int(match[1]))} {joint} the {ordinal(int(match[3]))}"
 
 
@@ -66,9 +66,12 @@ def _money(match: Match) -> str:
 
 def _abbreviation(match: Match) -> str:
     """A "St." is a saint before a name, and a street after one."""
-    before, after = match.string[max(0, match.start() - 40) : match.start()], match.string[match.end() :]
+    before, after = (
+        match.string[max(0, match.start() - 40) : match.start()],
+        match.string[match.end() : match.end() + 2],
+    )
     follows_name = re.search(r"(\d\w*|\w,? [A-Z]\w*) $", before)
-    return _BEFORE_OR_AFTER_A_NAME[match[1].lower()][bool(follows_name) or not re.match(r" ?[A-Za-z]", after)] + " "
+    return BEFORE_OR_AFTER_A_NAME[match[1].lower()][bool(follows_name) or not re.match(r" ?[A-Za-z]", after)] + " "
 
 
 def _month_name(match: Match) -> str:
@@ -113,18 +116,18 @@ _RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
 ]
 
 
-def _ascii(character: str) -> str:
+def in_ascii(character: str) -> str:
     if character in "£€":
         return character
     if character in "´ʼ":
         return "'"
-    return " " if unicodedata.category(character) in ("So", "Sk", "Cs", "Co") else anyascii(character)
+    return " " if unicodedata.category(character) in ("So", "Sk", "Cs", "Co", "Cn") else anyascii(character)
 
 
 def spoken_form(text: str) -> str:
     """Plain letters, with digits and signs spelled out. Capitals and punctuation stay, for the voice."""
     if not text.isascii():
-        text = "".join(map(_ascii, text))
+        text = "".join(map(in_ascii, text))
     if re.search(r"[^A-Za-z ]|\b(?i:st|dr|ft|pm|mrs?|ok)\b", text):
         text = " ".join(text.split())
         for pattern, replacement in _RULES:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 MONTHS = "january february march april may june july august september october november december".split()
 WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday".split()
+LIKELY_YEARS = range(1100, 2100)
 
 _SMALL = (
     "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
@@ -53,6 +54,11 @@ def in_pairs(number: int) -> str:
     if not 1 <= high <= 99 or (high % 10 == 0 and low < 10):
         return cardinal(number)
     return f"{cardinal(high)} {two_digits(low) or 'hundred'}"
+
+
+def plural(said: str) -> str:
+    """Of a number in words, as in "the sixties"."""
+    return f"{said[:-1]}ies" if said.endswith("ty") else said + ("es" if said.endswith("x") else "s")
 
 
 def two_digits(number: int) -> str:
