@@ -55,6 +55,11 @@ def spell_out(words: Sequence[str], pronounced: Container[str] = ()) -> list[lis
     return said
 
 
+def takes_a_letter(word: str) -> bool:
+    """Whether a capital after this word is a label or part of a code, as after "gate", "twelve" or "B,"."""
+    return word.lower() in _LETTERED or word in _NUMBERS or (word != "I" and _is_letter(word.rstrip(",")))
+
+
 def _is_letter(word: str) -> bool:
     return len(word.removesuffix("'s")) == 1 and word[0].isupper()
 
@@ -64,7 +69,7 @@ def _is_the_letter_a(before: str, word: str, after: str) -> bool:
         return after == "m"
     if not after or _is_letter(after) or after in _NEVER_AFTER_AN_ARTICLE:
         return True
-    if before.lower() in _LETTERED or before in _NUMBERS or (before != "I" and _is_letter(before.rstrip(","))):
+    if takes_a_letter(before):
         return True
     # In a title, every word may have a capital.
     return before[-1:].isalpha() and after.islower()

@@ -44,13 +44,13 @@ def _year(match: Match) -> str:
 
 def _years(match: Match) -> str:
     if _COUNTED.match(after(match)):
-        return match[0]
+        return f"{cardinal(int(match[1]))} to {cardinal(int(match[2]))}"
     return f"{in_pairs(int(match[1]))} to {in_pairs(int(match[2])) if match[2][2:] else two_digits(int(match[2]))}"
 
 
 DATES: list[Rule] = [
     (rf"\b{_DAY}-?(?i:{_SHORT_MONTH})-?(\d{{4}}|\d\d)\b", lambda m: f"{m[1]} {m[2].title()} {m[3]}"),
-    (rf"\b{_SHORT_MONTH}\.?(?= '?\d)", lambda m: _in_full(m[1], MONTHS)),
+    (rf"\b(?!May){_SHORT_MONTH}\.?(?= '?\d)", lambda m: _in_full(m[1], MONTHS)),
     (
         rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))(?!May){_SHORT_MONTH}\b\.?",
         lambda m: _in_full(m[1], MONTHS) + full_stop(m),

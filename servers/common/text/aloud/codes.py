@@ -9,7 +9,10 @@ _SIGNS = table(".=dot /=slash -=dash _=underscore @=at :=colon ~=tilde ?=questio
 _HOST = r"(?:[A-Za-z\d-]{1,63}\.){1,6}"
 _PATH = r"(?::\d{2,5})?(?:/(?:[\w./~%?=&#+-]{0,300}[\w/])?)?"
 _ENDINGS = "com|org|net|edu|gov|info|io|dev|app|ai|co|uk|de|fr|eu|ca|au|html|pdf|txt|csv|json|xml|wav|py|js|md"
-_NAMES_A_CODE = r"\b(?i:code|confirmation|reference|locator|pin|zip|postcode|extension|account|booking|order|ticket|id)"
+_NAMES_A_CODE = (
+    r"\b(?i:code|confirmation|reference|locator|pin|zip|postcode|extension|id"
+    r"|(?:account|booking|order|ticket)(?= number| #|:))"
+)
 _NUMBERED = r"\b(?i:flight|room|suite|route|highway|interstate|apartment|gate|bus|train|boeing)"
 
 
@@ -79,6 +82,7 @@ DIGITS: list[Rule] = [
     (r"\b(?i:(call|dial) (\d11))\b", lambda m: f"{m[1]} {digits(m[2])}"),
     (r"\b[vV](?=\d{1,4}\.\d)", "version "),
     (r"(?<![\d.])\d{1,4}(?:\.\d{1,4}){2,3}(?!\d|\.\d)", _dotted),
+    (r"(?<=\b[A-Z])\.(?=\d)", " "),
     (r"\bI-(?=\d{1,3}\b)", "Interstate "),
     (rf"({_NUMBERED}(?: number)? )#?(\d{{3,4}}){END}", lambda m: m[1] + _label(m[2])),
 ]
@@ -92,5 +96,4 @@ CODES: list[Rule] = [
         rf"{START}\d{{7,}}{END}",
         lambda m: cardinal(int(m[0])) if re.fullmatch(r"[1-9]\d{,8}000", m[0]) else digits(m[0]),
     ),
-    (r"(?<=[A-Za-z])-(?=\d)|(?<=\d)-(?=[A-Za-z])", " "),
 ]

@@ -3,6 +3,7 @@
 import re
 
 from servers.common.text.aloud.rules import END, START, Match, Rule, after, before, full_stop, one_of, table
+from servers.common.text.letters import takes_a_letter
 from servers.common.text.normalise import BEFORE_OR_AFTER_A_NAME
 from servers.common.text.numbers import digits, in_pairs
 from servers.common.text.numerals import said_numeral
@@ -74,7 +75,9 @@ def _state(match: Match) -> str:
 
 def _initial(match: Match) -> str:
     """The dot of "J. Smith" ends no sentence, and that of "Plan B. Then" does."""
-    ends = full_stop(match) or (match[1] == "I" and re.search(r"\b[a-z]+ $", before(match)))
+    previous = "".join(before(match).split()[-1:])
+    is_label = takes_a_letter(previous) or (previous.islower() and takes_a_letter(previous.rstrip(",")))
+    ends = full_stop(match) or is_label or (match[1] == "I" and previous.isalpha() and previous.islower())
     is_lone_a = match[1] == "A" and not re.search(r"\w $", before(match)) and not re.match(r" ?[A-Z]\b", after(match))
     return match[0] if ends else match[1] + ("," if is_lone_a else " ")
 
@@ -107,6 +110,7 @@ NAMES: list[Rule] = [
         rf"{START}([1-9]\d{{2,3}})(?=[A-Z]? (?:{_NAME} ){{1,4}}{_STREET})([A-Z]?)",
         lambda m: f"{in_pairs(int(m[1]))} {m[2]}",
     ),
+    (r"\bDR\.(?= [A-Z])", "DOCTOR"),
     (r"\b(St|Dr)\b\.?", _saint_or_street),
     (rf"\b({_STREET}) ([NS][EW])\b", lambda m: f"{m[1]} {_DIRECTIONS[m[2]]}"),
     (

@@ -37,7 +37,6 @@ _MARKS: list[Rule] = [
     (r"""([?!])(["')]{1,2})(?= [a-z])""", r",\2"),
     (r"(?<=[A-Za-z]{2})\.(?=[a-z]{2})|(?<= )\.(?=[A-Za-z]{2})", " dot "),
     (r"(?<=[A-Za-z])\(s\)", "s"),
-    (r"(?<!\d) - | - (?!\d)|[()\[\]|]", ", "),
 ]
 
 
@@ -47,7 +46,7 @@ def read_aloud(text: str) -> str:
         text = "".join(map(_plain, unicodedata.normalize("NFC", text)))
     for pattern, replacement in _rules():
         text = pattern.sub(replacement, text)
-    return spoken_form(text)
+    return re.sub(r" - |[()\[\]|]", ", ", spoken_form(text))
 
 
 def _plain(character: str) -> str:
