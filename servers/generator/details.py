@@ -21,6 +21,29 @@ def in_words(slot: Slot, value: Any) -> Any:
     return value if value is None or slot.type == "text" else FILTERS[_FILTER_BY_TYPE[slot.type]](value)
 
 
+def wordings_in_task(task: Task) -> dict[str, list[str]]:
+    """What each detail that is printed as it is can hold, in any act."""
+    slots = list(task.slots())
+    comparisons = [comparison for subject in task.subjects() for comparison in subject.comparisons.values()]
+    has_rows = any(any(frame.queries()) for frame in task.frames.values())
+    choices = [f"the {ordinal(number)} one" for number in range(1, 4)] + ["more", "next", "that's all"]
+    keys = [words for slot in slots for words in slot.keys.values()]
+    found = {
+        "name": [subject.names[0] for subject in task.subjects()],
+        "type": [slot.type for slot in slots if slot.type in _EXAMPLES_BY_TYPE],
+        "most": [comparison.most for comparison in comparisons],
+        "than": [comparison.than for comparison in comparisons],
+        "answers": ["yes", "no", "never mind", *choices * has_rows],
+        "examples": [way for slot in slots for way in _examples(slot)[:_MOST_EXAMPLES]],
+        "keypad": ["yes", "no", *keys, *[f"number {cardinal(number)}" for number in range(1, 4)] * has_rows],
+    }
+    return {f"act.{detail}": list(dict.fromkeys(ways)) for detail, ways in found.items()}
+
+
+def _examples(slot: Slot) -> list[str]:
+    return slot.examples or list(slot.keys.values()) or _EXAMPLES_BY_TYPE.get(slot.type, [])
+
+
 @dataclass
 class Details:
     task: Task
@@ -99,5 +122,5 @@ class Details:
             names = [f"the {other.names[0]}" for other in slots if other.required and not other.is_secret]
             answers = [*names[:_MOST_EXAMPLES], "never mind"]
         elif slot:
-            examples = slot.examples or list(slot.keys.values()) or _EXAMPLES_BY_TYPE.get(slot.type, [])
+            examples = _examples(slot)
         return {"answers": answers, "examples": examples[:_MOST_EXAMPLES], "keypad": keypad}

@@ -39,6 +39,24 @@ def act_and_subject(macro: str, generic: Templates) -> tuple[str, str]:
     return act, macro[len(act) + 1 :]
 
 
+def is_possible(act: str, task: Task) -> bool:
+    """False for an act that needs something which the task file lacks."""
+    frames, slots = task.frames.values(), list(task.slots())
+    needs = {
+        "clarify present tell cannot_tell no_more nothing_found relaxed widened": any(any(f.queries()) for f in frames),
+        "none_beyond": any(subject.comparisons for subject in task.subjects()),
+        "unreachable": any(subject.fetch for subject in task.subjects()),
+        "invalid": any(slot.type != "text" or slot.differs for slot in slots),
+        "add added summary affected": any(frame.gathers for frame in frames),
+        "found not_by_number wrong_pin locked": any(frame.find for frame in frames),
+        "saved": any(frame.save for frame in frames),
+        "dial": any(slot.dial for slot in slots),
+        "spell": any(map(task.is_spelled, slots)),
+        "hand_over": bool(task.hand_over),
+    }
+    return all(is_met for acts, is_met in needs.items() if act in acts.split())
+
+
 def _why_no_act(macro: str, generic: Templates, task: Task) -> str:
     subjects = dict.fromkeys(subject.name for subject in task.subjects())
     acts = [*generic.macros, *(f"{act}_{subject}" for act in generic.macros for subject in subjects)]

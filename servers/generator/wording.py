@@ -44,7 +44,7 @@ class Wording:
         """What is said the same in every call, and so can be synthesized ahead."""
         phrases = [phrase for slot in self._task.slots() for phrase in (slot.prompt, slot.rephrase)]
         phrases += [phrase for frame in self._task.frames.values() for phrase in (frame.prompt, frame.confirm)]
-        asked = [_tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
+        asked = [tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
         return list(dict.fromkeys([*asked, *(sentence for file in self._files for sentence in file.fixed_sentences)]))
 
     def _say(self, name: str, details: Details, told: dict[str, Any], files: list[Templates]) -> str:
@@ -58,7 +58,7 @@ class Wording:
         templates, macro = next((file, m) for file in files for m in choices if m in file.macros)
         common = {"act": told, "state": state, "now": details.now, "sample_data": self._on_sample_data}
         text = templates.render(macro, slots | common)
-        return _tidy(text, "?" if name in ("prompt", "confirm", "clarify") else ".")
+        return tidy(text, closing_mark(name))
 
 
 def _variable(value: Value) -> Any:
@@ -69,7 +69,11 @@ def _variable(value: Value) -> Any:
     return variable
 
 
-def _tidy(text: str, ending: str) -> str:
+def closing_mark(act: str) -> str:
+    return "?" if act in ("prompt", "confirm", "clarify") else "."
+
+
+def tidy(text: str, ending: str) -> str:
     text = re.sub(r" (?=[.,;:?!](?: |$))", "", " ".join(text.split()))
     text = re.sub(r"(?:^|(?<=[?!] )|(?<=\w\w\w\. ))[a-z]", lambda letter: letter[0].upper(), text)
     return text if not text or text[-1] in '.?!"' else text + ending

@@ -1,0 +1,25 @@
+"""The kinds of value that every domain words alike, each with enough values to use all of its words."""
+
+import datetime as dt
+from collections.abc import Callable
+from string import ascii_uppercase, digits
+
+from servers.generator import filters
+
+_NUMBERS = [*range(1, 101), 0, *range(200, 1000, 100), 1000]
+_A_LEAP_YEAR = dt.date(2028, 1, 1)
+_SYMBOLS = digits + ascii_uppercase
+_MINUTES = sorted(range(60), key=lambda minute: (minute % 30 > 0, minute % 15 > 0, minute % 5 > 0))
+
+STANDARD_KINDS: dict[str, Callable[[], list[str]]] = {
+    "number": lambda: [filters.number(n) for n in _NUMBERS],
+    "count": lambda: [filters.number(n) for n in _NUMBERS if n > 1],
+    "ordinal": lambda: [filters.ordinal(n) for n in range(1, 11)],
+    "pairs": lambda: [filters.pairs(n * 100 + n * 7 % 100) for n in range(1, 100)],
+    "digits": lambda: [filters.spell(digit) for digit in digits],
+    "code": lambda: [filters.spell(_SYMBOLS[at - 12] + _SYMBOLS[at - 24] + last) for at, last in enumerate(_SYMBOLS)],
+    "date": lambda: [filters.date(_A_LEAP_YEAR + dt.timedelta(days)) for days in range(366)],
+    "time": lambda: [filters.time(f"{hour % 24}:{minute:02}") for minute in _MINUTES for hour in range(7, 31)],
+    "price": lambda: [filters.price(n) for n in (*_NUMBERS, *(n + (100 - n) / 100 for n in range(1, 100)))],
+    "duration": lambda: [filters.duration(minutes) for minutes in (*range(1, 61), *range(65, 725, 5))],
+}

@@ -1,0 +1,107 @@
+"""The names that a domain's data and grammar hold, commonest first."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice, product
+
+import sqlalchemy as sa
+
+from servers.common.phoenix import output
+from servers.common.phoenix.grammar import Grammar, Item
+from servers.common.phoenix.search import Parser
+from servers.common.task.data import DomainData
+from servers.common.task.domain import Domain
+from servers.common.task.language import load_grammar
+from servers.common.task.model import Slot, concept_key
+from servers.common.task.phrases import Phrase, fill_text
+from servers.common.task.sql import Query
+
+MOST_ROWS = 50_000
+MOST_WORDINGS = 300
+_DEEPEST_NET = 6
+
+
+class Names:
+    def __init__(self, domain: Domain) -> None:
+        self._domain = domain
+        self._data = DomainData(domain) if any(any(frame.queries()) for frame in domain.task.frames.values()) else None
+        self._columns: dict[str, list[str]] = {}
+
+    def close(self) -> None:
+        if self._data:
+            self._data.close()
+
+    def source(self, column: str, queries: Iterable[Phrase]) -> tuple[str, str] | None:
+        """The table and column that the first of the `queries` to have such a column takes it from."""
+        for query in queries:
+            sql = fill_text(query.parts, lambda _: "")
+            wanted = [*re.findall(rf"(?i)(\w+) as {re.escape(column)}\b", sql), column]
+            for table, name in product(re.findall(r'(?i)\b(?:from|join)\s+"?(\w+)', sql), wanted):
+                if name in self._columns_of(table) and not re.search(r"(^|_)id$", name):
+                    return table, name
+        return None
+
+    def in_column(self, table: str, column: str) -> list[str]:
+        """Nothing for a column that is not of text."""
+        assert self._data
+        quote = self._data.engine.dialect.identifier_preparer.quote
+        query = Query(sql=f"select {quote(column)} from {quote(table)}", parameters={}, place=str(self._domain.path))
+        cells = Counter(text for (cell,) in self._data.table(query, MOST_ROWS).rows for text in _texts(cell))
+        # What callers can say aloud is what gets said back to them.
+        return sorted(cells, key=lambda cell: (cell not in self._spoken, -cells[cell]))
+
+    def in_grammar(self, slot: Slot) -> list[str]:
+        """The values of the concepts that fill the slot."""
+        keys = {concept_key(name) for name in slot.concepts}
+        found = list(slot.answers.values())
+        for name in [name for name in self._grammar.nets if concept_key(name) in keys]:
+            nets = self._grammar.reachable([name])
+            found += [pattern.value for pattern in nets[name].patterns if pattern.value and pattern.weight != 0]
+            if not all(pattern.value for pattern in nets[name].patterns):
+                parser = Parser(Grammar(nets, {"": [name]}))
+                ways = [way for in_full in (False, True) for way in self._wordings(Item(name, True), in_full)]
+                meanings = (output.concepts(parser.parse(words)) for words in ways)
+                found += [concepts[0]["value"] for concepts in meanings if concepts]
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def _grammar(self) -> Grammar:
+        return load_grammar(self._domain)
+
+    @cached_property
+    def _spoken(self) -> set[str | None]:
+        return {p.value for net in self._grammar.nets.values() for p in net.patterns if p.weight != 0}
+
+    def _wordings(self, item: Item, in_full: bool, depth: int = 0) -> list[list[str]]:
+        """Optional words are tried only `in_full`."""
+        if item.optional:
+            return [[], *(self._wordings(item._replace(optional=False), True, depth) if in_full else [])]
+        if not item.is_call:
+            return [[item.name]]
+        net = self._grammar.nets.get(item.name)
+        ways = (
+            [word for words in parts for word in words]
+            for pattern in (net.patterns if net and depth < _DEEPEST_NET else ())
+            if pattern.weight != 0
+            for parts in product(*(self._wordings(inner, in_full, depth + 1) for inner in pattern.items))
+        )
+        return list(islice(ways, MOST_WORDINGS))
+
+    def _columns_of(self, table: str) -> list[str]:
+        if self._data and table not in self._columns:
+            inspector = sa.inspect(self._data.engine)
+            columns = inspector.get_columns(table) if inspector.has_table(table) else []
+            self._columns[table] = [column["name"] for column in columns]
+        return self._columns.get(table, [])
+
+
+def _texts(cell: object) -> list[str]:
+    """A cell may hold several as a JSON list."""
+    if isinstance(cell, str) and cell.startswith("["):
+        with suppress(ValueError):
+            return [item for item in json.loads(cell) if isinstance(item, str)]
+    return [cell] if cell and isinstance(cell, str) else []
