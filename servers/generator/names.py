@@ -60,6 +60,8 @@ class Names:
         found = list(slot.answers.values())
         for name in [name for name in self._grammar.nets if concept_key(name) in keys]:
             nets = self._grammar.reachable([name])
+            if concept_key(name) == concept_key(slot.name) and any(concept_key(n) in keys for n in nets if n != name):
+                continue  # The value is that of the child inside it.
             found += [pattern.value for pattern in nets[name].patterns if pattern.value and pattern.weight != 0]
             if not all(pattern.value for pattern in nets[name].patterns):
                 parser = Parser(Grammar(nets, {"": [name]}))

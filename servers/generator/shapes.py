@@ -157,8 +157,8 @@ class ShapeReader:
                 return combined([gap("count") + " "], many) + combined(["one "], noun)
             case "article", _, _:
                 return combined(["a "], shapes)
-            case "map", _, [nodes.Keyword(value=nodes.Const(value=str(column)))]:
-                return self._meaning("", column)
+            case "map", _, [nodes.Keyword(value=nodes.Const() as column)]:
+                return self._meaning("", column.value)
             case "listing" | "join", _, _:
                 joint = arguments[0] if arguments else ["and"]
                 joint = combined([" "], joint, [" "])
