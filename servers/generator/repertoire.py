@@ -32,14 +32,19 @@ def repertoire(domain: Domain) -> Repertoire:
     with closing(Names(domain)) as names:
         gaps = _Gaps(domain.task, names)
         shapes = [*_in_task(domain.task, gaps), *_in_templates(domain, gaps)]
-    # A value that is printed in two slices is one gap.
-    joined = (re.sub(f"({GAP.pattern})\\1", r"\1", shape) for shape in shapes)
-    tidied = (re.sub(r",+(?=[,.?!])", "", shape) for shape in joined if re.search(r"\w", shape))
-    parts = [GAP.split(shape) for shape in dict.fromkeys(tidied)]
+    parts = [GAP.split(shape) for shape in dict.fromkeys(map(_mended, shapes)) if re.search(r"\w", shape)]
     carriers = [carrier for carrier in parts if len(carrier) > 1]
     kinds = dict.fromkeys(kind for carrier in carriers for kind in carrier[1::2])
     values = {kind: STANDARD_KINDS[kind]() if kind in STANDARD_KINDS else gaps.values.get(kind, []) for kind in kinds}
     return Repertoire([whole[0] for whole in parts if len(whole) == 1], carriers, values)
+
+
+def _mended(shape: str) -> str:
+    # A value that is printed in two slices is one gap.
+    shape = re.sub(f"({GAP.pattern})\\1", r"\1", shape)
+    # What a hook puts before a capital is a sentence of its own.
+    shape = re.sub(f"^({gap(UNKNOWN)} )+(?=[A-Z])", "", shape)
+    return re.sub(r",+(?=[,.?!])", "", shape)
 
 
 def _in_task(task: Task, gaps: "_Gaps") -> Iterator[str]:

@@ -1,10 +1,12 @@
 """The shapes of what a template can say, read from its syntax tree: text with gaps, for every branch."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import reduce
 
 from jinja2 import nodes
+
+from servers.generator.conditions import Facts, cases, holds
 
 Shapes = list[str]
 Scope = dict[str, Shapes]
@@ -15,7 +17,6 @@ UNKNOWN = "unknown"
 # Past this many ways to say one sentence, each choice appears once instead of with every other.
 MOST_COMBINATIONS = 16
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+")
-_LOOP_FACTS = "loop facts"
 _WORDING_FILTERS = ("number", "ordinal", "pairs", "date", "time", "price", "duration")
 
 
@@ -43,11 +44,15 @@ class ShapeReader:
         self._macros, self._meaning = macros, meaning
         self._within: list[str] = []
         self._finished: Shapes = []
+        self._facts: Facts = {}
 
     def sentences(self, macro: str) -> Shapes:
         """The last ones may lack their closing mark."""
         self._within, self._finished = [macro], []
-        unfinished = self._run(self._macros[macro].body, [""], {})
+        unfinished = []
+        for facts in cases(self._macros[macro]):
+            self._facts = facts
+            unfinished += self._run(self._macros[macro].body, [""], {})
         return _unique(self._finished + unfinished)
 
     def _run(self, body: Iterable[nodes.Node], begun: Shapes, scope: Scope) -> Shapes:
@@ -56,8 +61,7 @@ class ShapeReader:
             if isinstance(node, nodes.Output):
                 begun = self._run(node.nodes, begun, scope)
             elif isinstance(node, nodes.If):
-                branches = [node.body, *(other.body for other in node.elif_), node.else_]
-                begun = _unique(shape for branch in branches for shape in self._run(branch, begun, scope))
+                begun = _unique(shape for branch in self._branches(node) for shape in self._run(branch, begun, scope))
             elif isinstance(node, nodes.For):
                 begun = self._loop(node, begun, scope)
             elif isinstance(node, nodes.Assign) and isinstance(node.target, nodes.Name):
@@ -70,16 +74,28 @@ class ShapeReader:
                 begun = self._run(node.body, begun, scope)
         return begun
 
+    def _branches(self, choice: nodes.If) -> Iterator[list[nodes.Node]]:
+        for branch in (choice, *choice.elif_):
+            if (is_so := holds(branch.test, self._facts)) is not False:
+                yield branch.body
+            if is_so:
+                return
+        yield choice.else_
+
     def _loop(self, loop: nodes.For, begun: Shapes, scope: Scope) -> Shapes:
         """Over one item, and over two."""
         # Of `key, value`, it is the value that stands for the items.
         names = [name.name for name in (loop.target, *loop.target.iter_child_nodes()) if isinstance(name, nodes.Name)]
         inner = scope | dict.fromkeys(names[-1:], self._of(loop.iter, scope))
 
-        def turn(shapes: Shapes, *facts: str) -> Shapes:
-            return self._run(loop.body, shapes, inner | {_LOOP_FACTS: list(facts)})
+        outside = self._facts
 
-        looped = turn(begun, "first", "last") + turn(turn(begun, "first"), "last")
+        def turn(shapes: Shapes, first: bool, last: bool) -> Shapes:
+            self._facts = {**outside, ("loop", "first"): first, ("loop", "last"): last}
+            return self._run(loop.body, shapes, inner)
+
+        looped = turn(begun, True, True) + turn(turn(begun, True, False), False, True)
+        self._facts = outside
         return _unique(looped + (self._run(loop.else_, begun, scope) if loop.else_ else []))
 
     def _cut(self, shapes: Shapes) -> Shapes:
@@ -127,8 +143,8 @@ class ShapeReader:
             case nodes.Add() if any(isinstance(constant.value, str) for constant in node.find_all(nodes.Const)):
                 return combined(self._of(node.left, scope), self._of(node.right, scope))
             case nodes.CondExpr():
-                holds = _holds(node.test, scope)
-                return self._any([node.expr1] * (holds is not False) + [node.expr2] * (holds is not True), scope)
+                is_so = holds(node.test, self._facts)
+                return self._any([node.expr1] * (is_so is not False) + [node.expr2] * (is_so is not True), scope)
             case nodes.Or() | nodes.And():
                 return self._any([node.left, node.right] if isinstance(node, nodes.Or) else [node.right], scope)
             case nodes.List() | nodes.Tuple():
@@ -147,38 +163,25 @@ class ShapeReader:
         if node.name in _WORDING_FILTERS:
             return [gap(node.name)]
         shapes, arguments = self._of(node.node, scope), [self._of(argument, scope) for argument in node.args]
-        match node.name, arguments, node.kwargs:
-            case "spell", _, _:
+        match node.name, arguments:
+            case "spell", _:
                 return [gap("digits" if shapes == [gap(UNKNOWN)] else "code")]
-            case "length" | "count" | "sum", _, _:
+            case "length" | "count" | "sum", _:
                 return [gap("number")]
-            case "counted", [noun, *plural], _:
+            case "counted", [noun, *plural]:
                 many = plural[0] if plural else combined(noun, ["s"])
                 return combined([gap("count") + " "], many) + combined(["one "], noun)
-            case "article", _, _:
+            case "article", _:
                 return combined(["a "], shapes)
-            case "map", _, [nodes.Keyword(value=nodes.Const() as column)]:
+            case "map", [] if node.kwargs and isinstance(column := node.kwargs[0].value, nodes.Const):
                 return self._meaning("", column.value)
-            case "listing" | "join", _, _:
+            case "listing" | "join", _:
                 joint = arguments[0] if arguments else ["and"]
                 joint = combined([" "], joint, [" "])
                 if items := _listed(node.node):
                     return combined(*[part for item in items for part in (joint, self._of(item, scope))][1:])
                 return _unique(shapes + combined(shapes[:1], joint, shapes[-1:]))
         return shapes
-
-
-def _holds(test: nodes.Node, scope: Scope) -> bool | None:
-    """None unless the place in a loop decides it."""
-    match test:
-        case nodes.Getattr(node=nodes.Name(name="loop"), attr="first" | "last") if _LOOP_FACTS in scope:
-            return test.attr in scope[_LOOP_FACTS]
-        case nodes.Not():
-            return None if (holds := _holds(test.node, scope)) is None else not holds
-        case nodes.And():
-            both = {_holds(test.left, scope), _holds(test.right, scope)}
-            return False if False in both else None if None in both else True
-    return None
 
 
 def _listed(node: nodes.Node | None) -> list[nodes.Expr]:
