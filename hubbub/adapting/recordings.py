@@ -12,7 +12,7 @@ from hub.sources import read_text
 from servers.common.task.tables import read_cells
 from servers.common.text.normalise import spoken_words
 
-_AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".aiff", ".aif", ".au", ".sph")
+AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".aiff", ".aif", ".aifc", ".au", ".sph", ".opus", ".caf", ".w64")
 # Transcribers' marks, such as [noise] and <unk>.
 _MARK = re.compile(r"\[[^\]]*\]|<[^>]*>")
 _GENDERS = {"f": "f", "female": "f", "woman": "f", "w": "f", "m": "m", "male": "m", "man": "m"}
@@ -29,7 +29,7 @@ def read_recordings(path: Path) -> list[Recording]:
     if path.is_dir():
         files = sorted(path.iterdir())
         texts = {file.stem: _words(read_text(file)) for file in files if file.suffix.lower() == ".txt"}
-        found = [Recording(file, texts.get(file.stem, [])) for file in files if file.suffix.lower() in _AUDIO_SUFFIXES]
+        found = [Recording(file, texts.get(file.stem, [])) for file in files if file.suffix.lower() in AUDIO_SUFFIXES]
     else:
         found = [_recording(row, path.parent, place) for place, row in manifest_rows(path)]
     if not found:
@@ -77,5 +77,9 @@ def _recording(row: Any, folder: Path, place: Place) -> Recording:
     return Recording(audio, _words(text), _GENDERS.get(str(fields.get("gender")).strip().lower()))
 
 
+def without_marks(text: str) -> str:
+    return _MARK.sub(" ", text)
+
+
 def _words(text: str) -> list[str]:
-    return spoken_words(_MARK.sub(" ", text))
+    return spoken_words(without_marks(text))

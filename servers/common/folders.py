@@ -41,18 +41,24 @@ def cache_folder(kind: str) -> Path:
 
 
 def write_whole(path: Path, text: str) -> Path:
-    """Makes the folder too. The file is never seen half written, and a failure leaves the old one."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+    return path
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write. Makes the folder too. The file is never seen half written, and a failure leaves the old one."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_text(text, encoding="utf-8")
+            yield draft
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise HubbubError(f"cannot write {path}: {error.strerror}") from None
-    return path
 
 
 @contextlib.contextmanager

@@ -12,11 +12,12 @@ from servers.common.acoustics.scoring import Scorer
 
 
 class Route(NamedTuple):
-    """For each frame its senone, the index of its word (-1 in a pause), and its score."""
+    """For each frame its senone, the index of its word (-1 in a pause), its score, and its state in its phone."""
 
     senones: Indices
     words: Indices
     scores: Floats
+    states: Indices
 
 
 class Alignment:
@@ -44,7 +45,7 @@ class Alignment:
     def route(self, string: int) -> Route:
         network, (states, phones) = self._network, self._trellis.path(self._last_phones[string])
         scores = self._heard[np.arange(len(phones)), self._columns[states, phones]]
-        return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores)
+        return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores, states)
 
 
 class Trellis:

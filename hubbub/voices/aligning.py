@@ -1,0 +1,118 @@
+"""Finds the words and phones in one speaker's recordings, with a model adapted to that speaker."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hub.errors import HubbubError
+from hubbub.adapting.voices import WARPS
+from hubbub.voices.takes import Timed
+from servers.common.acoustics import mllr
+from servers.common.acoustics.alignment import Alignment, Route
+from servers.common.acoustics.files import Floats
+from servers.common.acoustics.frontend import Ear, FrontEnd
+from servers.common.acoustics.model import STATES
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
+from servers.common.acoustics.stock import band_for, load_model
+from servers.common.lexicon.dictionary import Phones, unstressed
+from servers.common.pcm import Samples
+from servers.synthesizer.units.sentence import Word
+
+# In log likelihood a frame against a free loop of phones: of all the speech, and of its worst stretch.
+WORST_MATCH, WORST_STRETCH = -3.0, -5.0
+STRETCH_FRAMES = 30
+# A pause with this many frames as loud as speech holds words that the text lacks.
+MOST_STRAY_FRAMES = 15
+# The seconds from a frame's start to where it gives way to the one before.
+FRAME_LAG = 0.008
+_WARP_TRIALS = 6
+_ORDINARY_MISFIT = 1.0
+
+
+class Heard(NamedTuple):
+    features: Floats
+    is_loud: np.ndarray
+
+
+class Aligner:
+    def __init__(
+        self, rate: int, ways: Mapping[str, list[Phones]], examples: Sequence[tuple[Samples, list[Word]]]
+    ) -> None:
+        self._ear, self._ways = Ear(load_model(band_for(rate)), band_for(rate), rate), ways
+        self._names = list(self._ear.model.phones)
+        trials = [power_spectra(samples, rate) for samples, _ in examples[:_WARP_TRIALS]]
+        self._warp = max(WARPS, key=lambda warp: sum(self._ear.fit(spectra, warp) for spectra in trials))
+        statistics = mllr.Statistics(self._ear.model)
+        for samples, words in examples:
+            with contextlib.suppress(HubbubError):
+                route = self._route(features := self.hear(samples).features, words)
+                if route.scores[route.words >= 0].mean() > 1.5 * WORST_MATCH:
+                    statistics.add(features, route.senones)
+        mllr.move_means(self._ear.model, mllr.estimate(self._ear.model, statistics))
+
+    def hear(self, samples: Samples) -> Heard:
+        spectra = power_spectra(samples, self._ear.rate)
+        # Vowels have their power below 1 kHz, where breaths and clicks have little.
+        power = spectra[:, 4:32].sum(axis=1)
+        features = with_slopes(FrontEnd(self._ear, spectra, self._warp).measured)
+        return Heard(features, power > np.percentile(power, 95) / 30)
+
+    def align(self, heard: Heard, words: list[Word]) -> Timed:
+        route = self._route(heard.features, words)
+        _check_match(route, heard.is_loud, words)
+        return self._timed(route, words)
+
+    def align_word(self, heard: Heard, word: Word, start: float, end: float) -> Timed:
+        """Its phones, between boundaries that are already known."""
+        frames = slice(*(max(round((time - FRAME_LAG) * FRAMES_PER_SECOND), 0) for time in (start, end)))
+        try:
+            said, times, _ = self._timed(self._route(heard.features[frames], [word]), [word])
+        except HubbubError:
+            said = [word._replace(phones=self._ways[word.text][0])]
+            times = np.arange(len(said[0].phones))[:, None] + np.array([0, 0.5, 1])
+        times = np.interp(times, (times[0, 0], times[-1, -1]), (start, end))
+        return Timed(said, times, np.zeros(2 * len(times)))
+
+    def _route(self, features: Floats, words: list[Word]) -> Route:
+        texts = [word.text for word in words]
+        if len(features) >= STATES * sum(min(map(len, self._ways[text])) for text in texts):
+            alignment = Alignment(self._ear.model, features, [texts], self._pronounce)
+            if np.isfinite(alignment.scores[0]):
+                return alignment.route(0)
+        raise HubbubError("it is too short for its text")
+
+    def _pronounce(self, text: str) -> list[Phones]:
+        return list(dict.fromkeys(map(unstressed, self._ways[text])))
+
+    def _timed(self, route: Route, words: list[Word]) -> Timed:
+        starts = np.flatnonzero(np.diff(route.states, prepend=STATES) < 0)
+        phones: list[list[str]] = [[] for _ in words]
+        frames, misfits = [], []
+        for start, end in zip(starts, [*starts[1:], len(route.states)], strict=True):
+            if route.words[start] >= 0:
+                phones[route.words[start]].append(self._names[self._ear.model.phone_of[route.senones[start]]])
+                # The middle state is the steadiest part, and so the best place for a join.
+                middle = start + np.flatnonzero(route.states[start:end] == 1).mean() + 0.5
+                frames.append((start, middle, end))
+                halves = route.scores[start : int(middle + 0.5)], route.scores[int(middle) : end]
+                misfits += [max(-half.mean() - _ORDINARY_MISFIT, 0) for half in halves]
+        said = [
+            word._replace(phones=next(way for way in self._ways[word.text] if unstressed(way) == tuple(own)))
+            for word, own in zip(words, phones, strict=True)
+        ]
+        return Timed(said, np.array(frames) / FRAMES_PER_SECOND + FRAME_LAG, np.array(misfits))
+
+
+def _check_match(route: Route, is_loud: np.ndarray, words: list[Word]) -> None:
+    spoken = np.flatnonzero(route.words >= 0)
+    if route.scores[spoken].mean() < WORST_MATCH:
+        raise HubbubError("it does not sound like its text")
+    width = min(STRETCH_FRAMES, len(spoken))
+    stretches = np.convolve(route.scores[spoken], np.ones(width), "valid") / STRETCH_FRAMES
+    if stretches.min() < WORST_STRETCH:
+        word = words[route.words[spoken[stretches.argmin() + width // 2]]]
+        raise HubbubError(f'it does not sound like its text near "{word.text}"')
+    if len(stray := np.flatnonzero(is_loud & (route.words < 0))) > MOST_STRAY_FRAMES:
+        raise HubbubError(f"it has speech near {np.median(stray) / FRAMES_PER_SECOND:.1f} s that is not in its text")

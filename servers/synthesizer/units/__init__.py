@@ -1,0 +1,1 @@
+"""A voice that speaks by choosing and joining pieces of someone's recordings."""

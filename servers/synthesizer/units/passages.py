@@ -1,0 +1,100 @@
+"""The word level of the search: which sentences, phrases and words were recorded, and where."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from servers.common.lexicon.dictionary import VOWELS, Phones, unstressed
+from servers.synthesizer.units.corpus import Corpus
+from servers.synthesizer.units.lexicon import Lexicon
+from servers.synthesizer.units.sentence import Tune, Word
+
+# A shorter run that is not a whole phrase is only preferred, since its neighbours may matter more.
+LEAST_WORDS = 3
+_FULL_FORMS = {"a": ("EY1",), "an": ("AE1", "N"), "to": ("T", "UW1"), "for": ("F", "AO1", "R")}
+_BEFORE_VOWELS = {"the": ("DH", "IY0"), "to": ("T", "UW1")}
+
+
+class Plan(NamedTuple):
+    """By half-phone: the unit that a recorded passage gives it or -1, and its units in takes of the same word."""
+
+    words: list[Word]
+    fixed: NDArray[np.intp]
+    takes: list[NDArray[np.intp]]
+
+
+def as_text(words: Iterable[Word]) -> NDArray[np.uint8]:
+    lines = [f"{word.text} {word.tune:d} {' '.join(word.phones)}\n" for word in words]
+    return np.frombuffer("".join(lines).encode(), np.uint8)
+
+
+class Passages:
+    def __init__(self, corpus: Corpus, lexicon: Lexicon) -> None:
+        lines = map(str.split, corpus.text.tobytes().decode().splitlines())
+        self._words = [Word(text, Tune(int(tune)), tuple(phones)) for text, tune, *phones in lines]
+        self._firsts = np.array([0, *accumulate(2 * len(word.phones) for word in self._words)])
+        self._misfits = np.append(0, np.cumsum(corpus.units["misfit"]))[self._firsts]
+        self._lexicon = lexicon
+        self._places: defaultdict[str, list[int]] = defaultdict(list)
+        for place, word in enumerate(self._words):
+            ways = lexicon.overrides.get(word.text)
+            if not ways or unstressed(word.phones) in map(unstressed, ways):
+                self._places[word.text].append(place)
+
+    def plan(self, words: Sequence[Word]) -> Plan:
+        found = self._cover(words)
+        said = list(words)
+        for at in reversed(range(len(words))):
+            phones = self._words[found[at]].phones if at in found else self._pronounce(words[at], said[at + 1 : at + 2])
+            said[at] = words[at]._replace(phones=phones)
+        fixed, takes = [], []
+        for at, word in enumerate(said):
+            halves = range(2 * len(word.phones))
+            own = [self._firsts[found[at]] + half if at in found else -1 for half in halves]
+            # A passage's outer halves are left to the search, which can then join in the middle of a phone.
+            if at in found and at and not words[at - 1].tune and found.get(at - 1) != found[at] - 1:
+                own[0] = -1
+            if at in found and not word.tune and found.get(at + 1) != found[at] + 1:
+                own[-1] = -1
+            alike = [place for place in self._places.get(word.text, ()) if self._words[place].phones == word.phones]
+            fixed += own
+            takes += [self._firsts[alike] + half for half in halves]
+        return Plan(said, np.array(fixed, np.intp), takes)
+
+    def _cover(self, words: Sequence[Word]) -> dict[int, int]:
+        """Each word's place in the recordings, if it is in a passage. The longest and best aligned go first."""
+        runs = []
+        later: dict[int, int] = {}
+        for at in reversed(range(len(words))):
+            places = (place for place in self._places.get(words[at].text, ()) if self._ends_alike(place, words[at]))
+            later = {place: later.get(place + 1, 0) + 1 for place in places}
+            for place, length in later.items():
+                opens = (not at or words[at - 1].tune) and (not place or self._words[place - 1].tune)
+                is_whole = bool(opens and words[at + length - 1].tune)
+                if length >= LEAST_WORDS or is_whole:
+                    runs.append(
+                        (-length, not is_whole, self._misfits[place + length] - self._misfits[place], at, place)
+                    )
+        found: dict[int, int] = {}
+        for shortness, _, _, at, place in sorted(runs):
+            if found.keys().isdisjoint(range(at, at - shortness)):
+                found |= {at + step: place + step for step in range(-shortness)}
+        return found
+
+    def _ends_alike(self, place: int, word: Word) -> bool:
+        return self._words[place].tune == word.tune
+
+    def _pronounce(self, word: Word, following: list[Word]) -> Phones:
+        """As the speaker most often did, unless its place calls for a fuller form."""
+        if word.text not in self._lexicon.overrides:
+            if word.tune and word.text in _FULL_FORMS:
+                return _FULL_FORMS[word.text]
+            next_sounds = unstressed(following[0].phones[:1]) if following else ()
+            if word.text in _BEFORE_VOWELS and VOWELS.intersection(next_sounds):
+                return _BEFORE_VOWELS[word.text]
+        habits = Counter(self._words[place].phones for place in self._places.get(word.text, ()))
+        return habits.most_common(1)[0][0] if habits else self._lexicon.ways(word.text)[0]

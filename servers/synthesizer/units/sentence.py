@@ -1,0 +1,59 @@
+"""A sentence as words, and the tune on which each of its phrases ends."""
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from servers.common.lexicon.dictionary import Phones
+from servers.synthesizer.units.lexicon import LETTER_A
+
+_ASKING = frozenset("what when where which who whom whose why how".split())
+_AUXILIARIES = frozenset(
+    "am is are was were do does did have has had can could shall should will would may might must".split()
+)
+_LEADING = frozenset("and but so or then now".split())
+
+
+class Tune(IntEnum):
+    NONE = 0  # The phrase goes on.
+    LEVEL = 1
+    FALL = 2
+    RISE = 3
+
+
+class Word(NamedTuple):
+    text: str
+    tune: Tune
+    phones: Phones = ()
+    pause_follows: bool = False
+
+
+def words_of(tokens: Sequence[str]) -> list[Word]:
+    """One for each token, not yet pronounced."""
+    words: list[Word] = []
+    phrases: list[list[str]] = [[]]
+    for at, token in enumerate(tokens):
+        written, following = token.rstrip(",.?!"), tokens[at + 1].rstrip(",.?!") if at + 1 < len(tokens) else ""
+        mark = token[len(written) :][-1:] or ("" if following else ",")
+        is_letter = written == "A" and (any(phrases) or bool(mark) or len(following) == 1)
+        phrases[-1].append(written.lower())
+        tune = _question_tune(phrases) if mark == "?" else {"": Tune.NONE, ",": Tune.LEVEL}.get(mark, Tune.FALL)
+        words.append(Word(LETTER_A if is_letter else written.lower(), tune, pause_follows=bool(mark)))
+        if mark:
+            phrases = [*phrases, []] if mark == "," else [[]]
+    return words
+
+
+def _question_tune(phrases: list[list[str]]) -> Tune:
+    """It rises if yes or no would answer it. The last phrase that shows what kind of question it is decides."""
+    for phrase in reversed(phrases):
+        stems = [re.sub(r"n't$|'.*", "", word) for word in phrase]
+        opening = next((stem for stem in stems if stem not in _LEADING), "")
+        if "or" in stems:
+            return Tune.FALL
+        if opening in _AUXILIARIES:
+            return Tune.RISE
+        if _ASKING.intersection(stems):
+            return Tune.FALL
+    return Tune.RISE
