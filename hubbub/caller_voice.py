@@ -18,8 +18,8 @@ from servers.common.lexicon.dictionary import VOWELS, Phones, pronounce, unstres
 from servers.common.lexicon.letter_to_sound import guess
 from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.common.text.normalise import spoken_form
-from servers.synthesizer.inventory import RATE
 from servers.synthesizer.speaker import Speaker
+from servers.synthesizer.speech import RATE
 
 FLITE_VOICES = ("slt", "rms", "awb", "kal16")
 SYSTEM_VOICE = "system"

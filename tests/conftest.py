@@ -7,6 +7,8 @@ from pathlib import Path
 
 # As the command line does, and before NumPy loads: further threads only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Nothing is rendered in the background, which would take the time of other tests.
+os.environ["HUBBUB_AHEAD_SECONDS"] = "0"
 
 import pytest
 from hypothesis import settings

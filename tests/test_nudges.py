@@ -34,7 +34,7 @@ class Talk:
         for _ in range(round(seconds / 0.02)):
             while self._wanted:
                 keys = self._wanted.pop()
-                self.turns.add_phrase(keys["attempt"], keys["index"], np.ones(RATE, np.float32))
+                self.turns.add_phrase(keys["attempt"], keys["index"], np.ones(RATE, np.float32), [0.9])
             self.sounded += self.turns.play().sum() / RATE
             self.now += 0.02
             self.turns.hear(QUIET, speaking, speaking)
@@ -65,6 +65,14 @@ def test_a_nudge_that_cannot_wait_cuts_in_where_a_phrase_ends(within, played):
     talk.wait(0.1)
     assert talk.programs("prompt_ended")[0]["played"] == played
     assert [event["type"] for event in talk.told] == ["turn", "turn"]
+
+
+@pytest.mark.parametrize(("seconds", "played"), [(0.8, ""), (1, "p0"), (2, "p0")])
+def test_a_word_counts_as_played_once_it_has_ended(seconds, played):
+    talk = Talk(phrases=3)
+    talk.wait(seconds)
+    talk.turns.close()
+    assert talk.programs("prompt_ended")[0]["played"] == played
 
 
 def test_after_a_nudge_that_is_ignored_the_prompt_goes_on_with_nothing_repeated():

@@ -1,17 +1,23 @@
+import io
 import os
+import subprocess
 
 import numpy as np
 import pytest
-from pocketsphinx import Decoder
+import soundfile
+from general_listener import heard_in
+from support import HUBBUB, run
 
 from hub.errors import HubbubError
-from servers.common import pcm
 from servers.common.folders import cache_folder
 from servers.common.lexicon.dictionary import package_file
+from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phonemes import Phonemizer
 from servers.synthesizer.phrasing import SENTENCE_PAUSE, sentences
 from servers.synthesizer.speaker import Speaker
+from servers.synthesizer.speech import Speech, Word
 from servers.synthesizer.store import PhraseStore
+from servers.synthesizer.voices import find_voice
 
 
 @pytest.fixture(scope="module")
@@ -34,18 +40,14 @@ def test_letters_overrides_and_unknown_words_are_pronounced():
 
 
 def test_a_general_recognizer_understands_the_voice(speaker):
-    sound = np.concatenate([pcm.silence(0.3, 16000), *speaker.speak("Your table is ready at 7:30. Is that right?")])
-    decoder = Decoder(loglevel="FATAL")
-    decoder.start_utt()
-    decoder.process_raw(pcm.to_bytes(sound + np.random.default_rng(0).normal(0, 1e-4, len(sound))), full_utt=True)
-    decoder.end_utt()
+    sound = np.concatenate(list(speaker.speak("Your table is ready at 7:30. Is that right?")))
     wanted = set("your table is ready at seven thirty that right".split())
-    assert len(wanted & set(decoder.hyp().hypstr.split())) >= 7
+    assert len(wanted & set(heard_in(sound))) >= 7
 
 
-def test_stored_phrases_are_joined_and_only_new_ones_rendered(monkeypatch, tmp_path):
+def test_stored_phrases_are_joined_and_only_new_ones_rendered(speaker, monkeypatch, tmp_path):
     monkeypatch.setenv("HUBBUB_CACHE", str(tmp_path))
-    speaker = Speaker()
+    monkeypatch.setattr(speaker, "inventory", Inventory(None, {}))
     (first,) = speaker.speak("We open on Monday, and close at noon.")
     stored = len(os.listdir(cache_folder("phrases")))
     (second,) = speaker.speak("We open on Monday, but not for long.")
@@ -72,8 +74,7 @@ def test_a_missing_or_damaged_voice_is_named(tmp_path):
         Speaker(tmp_path / "v.onnx")
 
 
-def test_narration_marks_each_printed_word_where_it_is_said():
-    speaker = Speaker(timed=True)
+def test_narration_marks_each_printed_word_where_it_is_said(speaker):
     samples, marks = speaker.narrate("“Go — 1,275 hens,” I said.")
     assert len(marks) == 6 and marks == sorted(marks) and marks[1] == marks[2]
     assert marks[3] - marks[2] > 3 * (marks[5] - marks[4]) > 0
@@ -81,4 +82,35 @@ def test_narration_marks_each_printed_word_where_it_is_said():
     assert speaker.narrate("* * *")[1] == [0, 0, 0]
     with pytest.raises(HubbubError, match="over the limit"):
         speaker.narrate("again " * 200)
-    speaker.close()
+
+
+def test_say_gives_word_times_and_streams_the_same_sound_without_loading_the_model(tmp_path):
+    text, file = "Go 🙂, 1,275 hens. Stop!", tmp_path / "a.wav"
+    _, (line,), _ = run("say", text, "--rate", 8000, "--out", file)
+    sound, rate = soundfile.read(file)
+    words = {word["word"]: word for word in line["words"]}
+    assert (rate, line["rate"], list(words)[:3], list(words)[-2:]) == (
+        8000,
+        8000,
+        ["Go", "one", "thousand"],
+        ["hens", "Stop"],
+    )
+    assert all(sound[int(w["start"] * rate) : int(w["end"] * rate)].std() > 0.01 for w in line["words"])
+    assert sound[int(words["hens"]["end"] * rate) : int(words["Stop"]["start"] * rate)].std() < 0.01
+    command, listing = [*HUBBUB, "say", text, "--rate", "8000", "--out", "-"], {"PYTHONPROFILEIMPORTTIME": "1"}
+    streamed = subprocess.run(command, capture_output=True, env=os.environ | listing, check=True)
+    assert soundfile.read(io.BytesIO(streamed.stdout))[0] == pytest.approx(sound, abs=1e-4)
+    assert b"numpy" in streamed.stderr and b"onnxruntime" not in streamed.stderr
+
+
+def test_a_stored_phrase_that_is_cut_short_counts_as_absent(speaker):
+    inventory, speech = speaker.inventory, Speech(np.ones(100, np.float32) / 2, [Word("Short.", 0, 0.005)])
+    inventory.put("> cut short", speech)
+    assert inventory.get("> cut short").words == speech.words
+    os.truncate(inventory._store._path(inventory._key("> cut short")), 100)
+    assert inventory.get("> cut short") is None
+
+
+def test_a_voice_is_hashed_again_when_it_changes(write):
+    first = find_voice(write("v.onnx", "one")).digest
+    assert first != find_voice(write("v.onnx", "other")).digest

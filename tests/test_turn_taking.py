@@ -126,6 +126,8 @@ def test_an_interruption_stops_the_prompt_and_its_first_word_is_heard_whole(phon
     turn = phone.next_turn()
     assert turn["heard"] == "boston to denver on friday"
     assert phone.programs("prompt_ended")[0]["whole"] is False
+    played, greeting = phone.programs("prompt_ended")[0]["played"], phone.turns[0]["say"]
+    assert greeting.startswith(played + " ") and played[-1].isalpha()
 
 
 def test_a_very_short_no_interrupts(phone, words):

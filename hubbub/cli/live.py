@@ -36,6 +36,11 @@ def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | N
                 runtime.client.request("close_lines", "", {}, timeout=4)
 
 
+def _open_lines(runtime: Runtime, args: Namespace) -> Keys:
+    """Their addresses. The clock is for wording the greeting."""
+    return dict(runtime.client.request("open_lines", "", {"now": call_clock(args.now)})["addresses"])
+
+
 def serve(args: Namespace, output: Output) -> None:
     for network in args.allow:
         try:
@@ -47,7 +52,7 @@ def serve(args: Namespace, output: Output) -> None:
     ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
     live = {"transports": {name: port for name, port in ports.items() if port is not None}}
     with _live_system(args, live | {"access": access, "most": args.lines}) as runtime:
-        addresses = runtime.client.request("open_lines", "", {})["addresses"]
+        addresses = _open_lines(runtime, args)
         listed = [f"  {name}: {address}" for name, address in addresses.items()]
         listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(access["token"])
         output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
@@ -97,7 +102,7 @@ def talk(args: Namespace, output: Output) -> None:
 
     live = {"transports": {"device": args.device or ""}, "access": {}, "most": 1}
     with _live_system(args, live, watch) as runtime:
-        runtime.client.request("open_lines", "", {})
+        _open_lines(runtime, args)
         output.note("Talk when you like. Ctrl-C hangs up.")
         audio = runtime.launcher.process_ids().get("audio")
 

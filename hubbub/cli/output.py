@@ -5,6 +5,7 @@ import json
 import sys
 from typing import Any, TextIO
 
+from hub.errors import HubbubError
 from hubbub.turns import Turn
 
 BAD_INPUT = 2
@@ -17,6 +18,12 @@ class Output:
 
     def write(self, fields: dict[str, Any], for_people: str) -> None:
         print(json.dumps(fields) if self.as_json else for_people, file=self._stream, flush=True)
+
+    def write_bytes(self, data: bytes) -> None:
+        if self._stream.isatty():
+            raise HubbubError("standard output is a terminal; pipe it to a player or a file")
+        self._stream.buffer.write(data)
+        self._stream.buffer.flush()
 
     def note(self, text: str, end: str = "\n") -> None:
         """For people only."""

@@ -109,10 +109,12 @@ class Audio(Server):
             line.turns.offer(attempt, shown, draft, None if record or claim else phrases or [], complete)
 
     @operation()
-    def add_phrase(self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND) -> None:
-        """With no payload the phrase could not be made, and is skipped."""
+    def add_phrase(
+        self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND, ends: list[float] | None = None
+    ) -> None:
+        """`ends` has the second at which each word ends. With no payload the phrase is skipped."""
         if line := self._lines.by_call.get(self.call):
-            line.turns.add_phrase(attempt, index, pcm.resample(pcm.from_bytes(payload), rate, line.rate))
+            line.turns.add_phrase(attempt, index, pcm.resample(pcm.from_bytes(payload), rate, line.rate), ends or ())
 
     @operation()
     def nudge(self, within: float = math.inf, news: str | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +10,14 @@ import onnxruntime
 
 from hub.errors import HubbubError
 from servers.common.pcm import Samples
-from servers.synthesizer.inventory import voice_file
 
 
 class PiperVoice:
-    """`path` is an .onnx file with its .onnx.json beside it, or None for the default voice.
+    """`file` is an .onnx file with its .onnx.json beside it. Many threads may render at once."""
 
-    A `timed` voice also tells when each symbol is said, and takes more memory.
-    """
-
-    def __init__(self, path: Path | None, timed: bool = False) -> None:
-        file = voice_file(path)
+    def __init__(self, file: Path) -> None:
+        if file.suffix != ".onnx" and not Path(f"{file}.json").exists():
+            raise HubbubError(f"{file} is damaged, or is neither a built voice nor a Piper voice")
         try:
             settings = json.loads(Path(f"{file}.json").read_bytes())
             self.rate = int(settings["audio"]["sample_rate"])
@@ -32,13 +30,10 @@ class PiperVoice:
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
         if settings.get("num_speakers", 1) > 1:
             self._fixed_inputs["sid"] = np.array([0], np.int64)
-        self._session = _open_session(file, timed)
+        self._session = _open_session(file)
 
-    def render(self, phonemes: str) -> Samples:
-        return self.render_timed(phonemes)[0]
-
-    def render_timed(self, phonemes: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
-        """The sound, and the second at which each symbol begins. Untimed, symbols are taken to be equally long."""
+    def render(self, phonemes: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
+        """The sound, and the second at which each symbol begins: evenly spread, if the model does not tell."""
         ids, firsts = [*self._ids["^"], *self._ids["_"]], []
         for symbol in phonemes:
             firsts.append(len(ids))
@@ -66,7 +61,7 @@ def _with_durations(model: bytes) -> bytes:
     return model + addition
 
 
-def _open_session(file: Path, timed: bool) -> onnxruntime.InferenceSession:
+def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     # The arena keeps the longest sentence's memory for good, and spinning threads take the decoders' CPU.
     options.enable_cpu_mem_arena = False
@@ -75,7 +70,12 @@ def _open_session(file: Path, timed: bool) -> onnxruntime.InferenceSession:
     options.log_severity_level = 4
     onnxruntime.set_seed(0)
     try:
-        model = _with_durations(file.read_bytes()) if timed else str(file)
-        return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        # From a file, since a session that is given the model's bytes keeps them.
+        with tempfile.NamedTemporaryFile(prefix="hubbub-", suffix=".onnx") as timed:
+            timed.write(_with_durations(file.read_bytes()))
+            timed.flush()
+            return onnxruntime.InferenceSession(timed.name, options, providers=["CPUExecutionProvider"])
+    except OSError as error:
+        raise HubbubError(f"cannot load the voice {file}: {error.strerror}") from None
     except Exception:  # onnxruntime's errors share no other base.
         raise HubbubError(f"{file} is damaged, or is not a Piper voice") from None

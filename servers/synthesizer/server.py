@@ -1,54 +1,95 @@
-"""The synthesizer on the hub."""
+"""The synthesizer on the hub. Every operation is answered when it is done, and other calls go on meanwhile."""
 
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common import pcm
+from servers.common.pcm import Samples
 from servers.common.task.domain import Domain
-from servers.synthesizer.inventory import RATE
-from servers.synthesizer.speaker import Speaker
+from servers.synthesizer.speaker import Speaker, sentence_of
+from servers.synthesizer.speech import RATE, Speech, phrase_keys
 
+# A request has one phrase under way at a time, so beyond this many the calls take turns by the phrase.
+RENDERED_AT_ONCE = 4
 # Ten seconds, which keeps a long sentence well under the frame limit.
 _MOST_SAMPLES_IN_A_FRAME = 10 * RATE
 
+_Result = TypeVar("_Result")
+
 
 class Synthesizer(Server):
-    """With `timed`, the marks that `narrate` gives are the voice's own and not estimates."""
+    """`timed` is for older scripts: marks are always the voice's own."""
 
-    def __init__(self, domain: str | None = None, voice: str | None = None, timed: bool = False) -> None:
+    loop: asyncio.AbstractEventLoop
+
+    def __init__(
+        self, domain: str | None = None, voice: str | None = None, timed: bool = True, live: Keys | None = None
+    ) -> None:
         overrides = Domain(domain).task.pronunciations if domain else None
-        self._speaker = Speaker(Path(voice) if voice else None, overrides, timed)
+        self._speaker = Speaker(Path(voice) if voice else None, overrides)
+        if live:
+            self._speaker.warm()
+        self._renderers = ThreadPoolExecutor(RENDERED_AT_ONCE, "renderer")
+        self.loop = asyncio.new_event_loop()
 
-    @operation(gives="payload rate")
-    def render(self, text: str) -> Keys:
+    @operation(gives="payload rate ends")
+    def render(self, text: str) -> asyncio.Future[Keys]:
         """One phrase of a plan."""
-        return {"payload": self._speaker.phrase(text), "rate": RATE}
+        return self._apart(lambda: phrase_keys(self._speaker.phrase(text)))
 
     @operation(gives="payload rate marks")
-    def narrate(self, text: str, slowness: float = 1.0) -> Keys:
+    def narrate(self, text: str, slowness: float = 1.0) -> asyncio.Future[Keys]:
         """One sentence, with a mark in seconds for each printed word."""
-        samples, marks = self._speaker.narrate(text, slowness)
-        return {"payload": pcm.to_bytes(samples), "rate": RATE, "marks": marks}
+        return self._apart(lambda: _marked(*self._speaker.narrate(text, slowness)))
 
     @operation(gives="payload rate marks")
-    def pronounce(self, parts: list[list[str]], slowness: float = 1.0) -> Keys:
+    def pronounce(self, parts: list[list[str]], slowness: float = 1.0) -> asyncio.Future[Keys]:
         """Runs of ARPAbet phones, said apart, with a mark for each."""
-        samples, marks = self._speaker.pronounce([tuple(phones) for phones in parts], slowness)
-        return {"payload": pcm.to_bytes(samples), "rate": RATE, "marks": marks}
+        return self._apart(lambda: _marked(*self._speaker.pronounce([tuple(phones) for phones in parts], slowness)))
 
     @operation()
-    def prepare(self, texts: list[str]) -> None:
+    def prepare(self, texts: list[str]) -> asyncio.Task[None]:
         """Stores the phrases of these texts."""
-        for text in texts:
-            list(self._speaker.speak(text))
+        return self.loop.create_task(self._prepare(texts))
 
     @operation()
-    def speak(self, text: str) -> None:
+    def speak(self, text: str) -> asyncio.Task[None]:
         """Sends each sentence to the script's `playback` program as soon as it is ready."""
-        for sentence in self._speaker.speak(text):
-            for at in range(0, len(sentence), _MOST_SAMPLES_IN_A_FRAME):
-                self.send("playback", payload=pcm.to_bytes(sentence[at : at + _MOST_SAMPLES_IN_A_FRAME]), rate=RATE)
+        return self.loop.create_task(self._speak(self.call, text))
+
+    async def _prepare(self, texts: list[str]) -> None:
+        for text in texts:
+            for phrases in self._speaker.inventory.sentences(text):
+                await self._sentence(phrases)
+
+    async def _speak(self, call: str, text: str) -> None:
+        for phrases in self._speaker.inventory.sentences(text):
+            samples = (await self._sentence(phrases)).samples
+            for at in range(0, len(samples), _MOST_SAMPLES_IN_A_FRAME):
+                payload = pcm.to_bytes(samples[at : at + _MOST_SAMPLES_IN_A_FRAME])
+                self.send_in(call, "playback", payload=payload, rate=RATE)
+            # Even a long text that is all stored gives way between its sentences.
+            await asyncio.sleep(0)
+
+    async def _sentence(self, phrases: list[str]) -> Speech:
+        return sentence_of([await self._phrase(phrase) for phrase in phrases])
+
+    async def _phrase(self, phrase: str) -> Speech:
+        return self._speaker.inventory.get(phrase) or await self._apart(lambda: self._speaker.phrase(phrase))
+
+    def _apart(self, work: Callable[[], _Result]) -> asyncio.Future[_Result]:
+        return self.loop.run_in_executor(self._renderers, work)
 
     def close(self) -> None:
+        self._renderers.shutdown(cancel_futures=True)
         self._speaker.close()
+        self.loop.close()
+
+
+def _marked(samples: Samples, marks: list[float]) -> Keys:
+    return {"payload": pcm.to_bytes(samples), "rate": RATE, "marks": marks}

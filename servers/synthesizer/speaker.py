@@ -1,92 +1,75 @@
-"""Speaks text sentence by sentence, by joining stored phrases."""
+"""Speaks text sentence by sentence in either kind of voice, by joining stored phrases."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
-
-import numpy as np
 
 from hub.errors import HubbubError
 from servers.common import pcm
 from servers.common.lexicon.dictionary import Phones
 from servers.common.pcm import Samples
-from servers.synthesizer.inventory import RATE, Inventory
-from servers.synthesizer.phonemes import Phonemizer, to_ipa
-from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, sentences, tokens_by_word
-from servers.synthesizer.piper import PiperVoice
+from servers.synthesizer.inventory import Inventory
+from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, tokens_by_word
+from servers.synthesizer.speech import RATE, Speech, in_a_row, ready_to_join
+from servers.synthesizer.voices import NeuralVoice, Overrides, RecordedVoice
 
-LEVEL = 0.1
 PART_PAUSE = 0.35
 # About half a minute, which is what a frame holds.
-MAX_NARRATED_SYMBOLS = 400
-_BLOCK = RATE // 100
+MAX_NARRATED_LETTERS = 400
 
 
 class Speaker:
-    def __init__(
-        self, voice: Path | None = None, overrides: Mapping[str, list[Phones]] | None = None, timed: bool = False
-    ) -> None:
-        self._inventory = Inventory(voice, overrides or {})
-        self._voice = PiperVoice(voice, timed)
-        self._phonemizer = Phonemizer(overrides or {})
+    """`voice` is a built voice or a Piper file, or None for the default. It may be used from many threads."""
+
+    def __init__(self, voice: Path | None = None, overrides: Overrides | None = None) -> None:
+        self._overrides = overrides or {}
+        self.inventory = Inventory(voice, self._overrides)
+        file = self.inventory.voice
+        self._voice = (RecordedVoice if file.is_built else NeuralVoice)(file, self._overrides)
+
+    def warm(self) -> None:
+        """Loads now what the first new phrase would wait for."""
+        self._voice.warm()
 
     def speak(self, text: str) -> Iterator[Samples]:
         """Each sentence, with the pause after it."""
-        for phrases in sentences(text):
-            sounds = [pcm.from_bytes(self.phrase(phrase)) for phrase in phrases]
-            parts = [part for sound in sounds for part in (sound, pcm.silence(PHRASE_PAUSE, RATE))]
-            yield np.concatenate([*parts[:-1], pcm.silence(SENTENCE_PAUSE, RATE)])
+        return (sentence.samples for sentence in self.speak_timed(text))
 
-    def phrase(self, phrase: str) -> bytes:
-        if not (stored := self._inventory.get(phrase)):
-            rendered = self._voice.render(self._phonemizer.phrase(phrase))
-            stored = pcm.to_bytes(_ready_to_join(pcm.resample(rendered, self._voice.rate, RATE)))
-            self._inventory.put(phrase, stored)
-        return stored
+    def speak_timed(self, text: str) -> Iterator[Speech]:
+        """The same, with the times of its words from the sentence's start."""
+        for phrases in self.inventory.sentences(text):
+            yield sentence_of([self.phrase(phrase) for phrase in phrases])
+
+    def phrase(self, phrase: str) -> Speech:
+        return self.inventory.get(phrase) or self.inventory.put(phrase, self.render(phrase.split()))
+
+    def render(self, tokens: Sequence[str], slowness: float = 1.0) -> Speech:
+        """In one breath, and not stored."""
+        if not tokens:
+            return Speech(pcm.silence(PHRASE_PAUSE, RATE), [])
+        return ready_to_join(tokens, *self._voice.say(tokens, slowness))
 
     def narrate(self, text: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
         """A sentence in one breath, and the second at which each of its printed words begins."""
-        by_word = tokens_by_word(text)
-        sounds = self._phonemizer.each([token for tokens in by_word for token in tokens])
-        if len(phonemes := " ".join(sounds)) > MAX_NARRATED_SYMBOLS:
-            raise HubbubError(f"a sentence of {len(phonemes)} sounds is over the limit of {MAX_NARRATED_SYMBOLS}")
-        if not phonemes:
-            return pcm.silence(PHRASE_PAUSE, RATE), [0.0] * len(by_word)
-        rendered, times = self._voice.render_timed(phonemes, slowness)
-        samples = pcm.resample(rendered, self._voice.rate, RATE)
-        offsets = [0, *accumulate(len(sound) + 1 for sound in sounds)]
+        by_word = tokens_by_word(text, self._overrides)
+        tokens = [token for tokens in by_word for token in tokens]
+        if (letters := len(" ".join(tokens))) > MAX_NARRATED_LETTERS:
+            raise HubbubError(f"a sentence of {letters} letters is over the limit of {MAX_NARRATED_LETTERS}")
+        speech = self.render(tokens, slowness)
+        starts = [word.start for word in speech.words] + [speech.words[-1].end if tokens else 0.0]
         firsts = [0, *accumulate(map(len, by_word))][:-1]
-        cut, samples = _audible(samples).start / RATE, _ready_to_join(samples)
-        starts = [times[min(offsets[first], len(times) - 1)] - cut for first in firsts]
-        pause = pcm.silence(SENTENCE_PAUSE, RATE)
-        return np.concatenate([samples, pause]), [min(max(0.0, start), len(samples) / RATE) for start in starts]
+        return speech.then_pause(SENTENCE_PAUSE if tokens else 0).samples, [starts[first] for first in firsts]
 
     def pronounce(self, parts: list[Phones], slowness: float = 1.0) -> tuple[Samples, list[float]]:
         """Each run of phones by itself, and the second at which each begins."""
-        sounds = [pcm.silence(0, RATE)]
-        for phones in parts:
-            rendered, _ = self._voice.render_timed(to_ipa(phones) + ".", slowness)
-            said = _ready_to_join(pcm.resample(rendered, self._voice.rate, RATE))
-            sounds.append(np.concatenate([said, pcm.silence(PART_PAUSE, RATE)]))
-        return np.concatenate(sounds), [start / RATE for start in accumulate(map(len, sounds[:-1]))]
+        said = [ready_to_join([""], self._voice.say_phones(phones, slowness), [0]) for phones in parts]
+        speech = in_a_row(part.then_pause(PART_PAUSE) for part in said)
+        return speech.samples, [word.start for word in speech.words]
 
     def close(self) -> None:
-        self._phonemizer.close()
+        self._voice.close()
 
 
-def _audible(samples: Samples) -> slice:
-    levels = pcm.block_levels(samples, _BLOCK)
-    loud = np.flatnonzero(levels > levels.max(initial=0) / 100)
-    return slice(max(0, int(loud[0]) - 2) * _BLOCK, (int(loud[-1]) + 4) * _BLOCK) if len(loud) else slice(0, 0)
-
-
-def _ready_to_join(samples: Samples) -> Samples:
-    """Trimmed of silence, at the common level, and faded so that a join makes no click."""
-    levels = pcm.block_levels(samples, _BLOCK)
-    if not len(levels) or not levels.max():
-        return pcm.silence(PHRASE_PAUSE, RATE)
-    samples = samples[_audible(samples)]
-    speech_level = np.sqrt(np.mean(levels[levels > levels.max() / 10] ** 2))
-    gain = min(LEVEL / speech_level, 0.95 / np.abs(samples).max())
-    ramp = np.minimum(np.arange(len(samples)), np.arange(len(samples))[::-1]) / _BLOCK
-    return np.asarray(samples * gain * np.minimum(ramp, 1), np.float32)
+def sentence_of(phrases: Sequence[Speech]) -> Speech:
+    *earlier, last = phrases
+    return in_a_row([*(phrase.then_pause(PHRASE_PAUSE) for phrase in earlier), last.then_pause(SENTENCE_PAUSE)])

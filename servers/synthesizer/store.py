@@ -15,19 +15,25 @@ class PhraseStore:
         self._folder, self._max_bytes = folder, max_bytes
         self._writes = 0
 
+    def size(self, key: str) -> int:
+        try:
+            return self._path(key).stat().st_size
+        except OSError:
+            return 0
+
     def get(self, key: str) -> bytes | None:
         path = self._path(key)
         try:
-            pcm = path.read_bytes()
+            stored = path.read_bytes()
             os.utime(path)
         except OSError:
             return None
-        return pcm if pcm and len(pcm) % 2 == 0 else None
+        return stored
 
-    def put(self, key: str, pcm: bytes) -> None:
+    def put(self, key: str, stored: bytes) -> None:
         draft = self._folder / f"{uuid.uuid4().hex}.draft"
         with contextlib.suppress(OSError):
-            draft.write_bytes(pcm)
+            draft.write_bytes(stored)
             draft.replace(self._path(key))
             if self._writes % _WRITES_BETWEEN_SWEEPS == 0:
                 self._sweep()
@@ -42,4 +48,4 @@ class PhraseStore:
                 path.unlink()
 
     def _path(self, key: str) -> Path:
-        return self._folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.pcm"
+        return self._folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.phrase"

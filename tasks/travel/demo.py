@@ -9,8 +9,8 @@ import numpy as np
 import soundfile
 
 import hubbub
-from servers.synthesizer.inventory import RATE
 from servers.synthesizer.speaker import Speaker
+from servers.synthesizer.speech import RATE
 
 ANSWERS = {
     "origin": "I want to fly from Boston to Portland.",

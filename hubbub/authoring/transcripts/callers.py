@@ -9,8 +9,8 @@ from hubbub.caller_voice import QUIET_SECONDS, CallerVoices
 from servers.audio.files import append_to_wav, start_wav
 from servers.common.pcm import silence
 from servers.common.task.model import Task
-from servers.synthesizer.inventory import RATE
 from servers.synthesizer.speaker import Speaker
+from servers.synthesizer.speech import RATE
 
 
 @contextmanager

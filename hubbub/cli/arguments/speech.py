@@ -39,6 +39,8 @@ def add_to(commands: Commands) -> None:
 
     say = commands.add("say", "say", "Speak text into a WAV file.")
     say.add_argument("text", metavar="TEXT")
+    say.add_argument("--rate", type=int, choices=(8000, 16000), default=16000, help="samples a second (16000)")
+    say.add_argument("--out", metavar="WAV", required=True, help="the file to write, or - for standard output")
 
     serve = commands.add("serve", "live", "Take live calls by browser and phone.", hub=True)
     serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
@@ -75,7 +77,7 @@ def add_to(commands: Commands) -> None:
         hearing.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
         hearing.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
         hearing.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
-    for writing in (call, say, echo):
+    for writing in (call, echo):
         writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
     for speaking in (call, say, serve, talk):
-        speaking.add_argument("--voice", metavar="PATH", type=Path, help="a Piper voice's .onnx file")
+        speaking.add_argument("--voice", metavar="PATH", type=Path, help="a built voice, or a Piper voice's .onnx file")

@@ -1,6 +1,7 @@
 """One reply being played, phrase by phrase, as the phrases arrive."""
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ class Prompt:
     def __init__(self, phrases: list[dict[str, Any]], rate: int, fetch: Callable[[int, str], None]) -> None:
         self._phrases, self._rate, self._fetch = phrases, rate, fetch
         self._sounds: list[Samples] = []
+        self._word_ends: list[Sequence[float]] = []
         self._requested = 0
         self._index = self._offset = 0
         self._rewound = -1
@@ -35,16 +37,22 @@ class Prompt:
 
     @property
     def text_played(self) -> str:
-        return " ".join(phrase["text"] for phrase in self._phrases[: self._index])
+        """Up to the last word that was played to its end."""
+        played = [phrase["text"] for phrase in self._phrases[: self._index]]
+        if self._offset:
+            count = bisect_right(self._word_ends[self._index], self._offset / self._rate)
+            played += self._phrases[self._index]["text"].split()[:count]
+        return " ".join(played)
 
     @property
     def _seconds_waiting(self) -> float:
         return (sum(map(len, self._sounds[self._index :])) - self._offset) / self._rate
 
-    def add(self, index: int, samples: Samples) -> None:
+    def add(self, index: int, samples: Samples, word_ends: Sequence[float] = ()) -> None:
         if index == len(self._sounds) < len(self._phrases):
             pause = self._phrases[index]["pause"] if index + 1 < len(self._phrases) else 0
             self._sounds.append(np.concatenate([samples, pcm.silence(pause, self._rate)]))
+            self._word_ends.append(word_ends)
             self._fetch_more()
 
     def read(self, size: int) -> Samples:

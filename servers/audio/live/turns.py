@@ -7,7 +7,7 @@ not dropped, until the dialogue has said whether the interruption meant anything
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -165,10 +165,10 @@ class TurnTaker:
             self._awaited = None
             self._start_playing(reply)
 
-    def add_phrase(self, number: int, index: int, samples: Samples) -> None:
+    def add_phrase(self, number: int, index: int, samples: Samples, word_ends: Sequence[float] = ()) -> None:
         for reply in (self._playing, self._attempt and self._attempt.reply):
             if reply and reply.number == number and reply.prompt:
-                reply.prompt.add(index, samples)
+                reply.prompt.add(index, samples, word_ends)
 
     def close(self) -> None:
         self._stop_playing()

@@ -1,0 +1,82 @@
+"""Sound with the times of its words, and how stretches of it are made to follow one another."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hub.wire import Keys
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+RATE = 16000
+LEVEL = 0.1
+_BLOCK = RATE // 100
+
+
+class Word(NamedTuple):
+    """`token` is the word as spoken, with any closing mark. Times are in seconds."""
+
+    token: str
+    start: float
+    end: float
+
+    def later(self, seconds: float) -> "Word":
+        return Word(self.token, self.start + seconds, self.end + seconds)
+
+
+class Speech(NamedTuple):
+    samples: Samples
+    words: list[Word]
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / RATE
+
+    def then_pause(self, seconds: float) -> "Speech":
+        return Speech(np.concatenate([self.samples, pcm.silence(seconds, RATE)]), self.words)
+
+
+def is_marked(token: str) -> bool:
+    return token.endswith((".", ",", "?", "!"))
+
+
+def phrase_keys(speech: Speech) -> Keys:
+    """As the audio server takes a phrase, with the second at which each of its words has been heard."""
+    return {"payload": pcm.to_bytes(speech.samples), "rate": RATE, "ends": [round(w.end, 3) for w in speech.words]}
+
+
+def in_a_row(parts: Iterable[Speech]) -> Speech:
+    sounds, words, at = [pcm.silence(0, RATE)], list[Word](), 0.0
+    for part in parts:
+        sounds.append(part.samples)
+        words += [word.later(at) for word in part.words]
+        at += part.seconds
+    return Speech(np.concatenate(sounds), words)
+
+
+def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[float]) -> Speech:
+    """Trimmed of silence, at the common level, and faded so that a join makes no click."""
+    levels = pcm.block_levels(samples, _BLOCK)
+    if not len(levels) or not levels.max():
+        return Speech(pcm.silence(0.1, RATE), [Word(token, 0, 0) for token in tokens])
+    loud = np.flatnonzero(levels > levels.max() / 100) * _BLOCK
+    first = max(0, int(loud[0]) - 2 * _BLOCK)
+    samples = samples[first : int(loud[-1]) + 4 * _BLOCK]
+    speech_level = np.sqrt(np.mean(levels[levels > levels.max() / 10] ** 2))
+    gain = min(LEVEL / speech_level, 0.95 / np.abs(samples).max())
+    bounds = np.clip([*(round(start * RATE) - first for start in starts), len(samples)], 0, len(samples)).tolist()
+    loud_ends = loud - first + _BLOCK
+    words: list[Word] = []
+    for token, start, following in zip(tokens, bounds, bounds[1:], strict=False):
+        # A pause belongs to neither of the words beside it.
+        own = loud_ends[(loud_ends > start) & (loud_ends < following + _BLOCK)]
+        if words and is_marked(words[-1].token) and len(own):
+            start = max(start, int(own[0]) - 2 * _BLOCK)
+        words.append(Word(token, start / RATE, min(int(own[-1]) if len(own) else following, following) / RATE))
+    return Speech(faded(samples * gain, _BLOCK), words)
+
+
+def faded(samples: Samples, length: int) -> Samples:
+    ramp = np.minimum(np.arange(len(samples)), np.arange(len(samples))[::-1]) / length
+    return np.asarray(samples * np.minimum(ramp, 1), np.float32)
