@@ -19,6 +19,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from rapidfuzz.distance import Levenshtein
 
 from servers.audio.files import read_audio
 from servers.audio.server import CHUNK_SECONDS
@@ -38,7 +39,6 @@ from servers.confidence import voting
 from servers.parser.server import Parser
 from servers.recognizer.language import domain_language
 from servers.recognizer.server import Decoder
-from training.measures import edits
 
 RATE, VOICES, SEED = pcm.WIDEBAND, ("slt", "rms", "awb"), 1
 CHUNK_BYTES = 2 * round(CHUNK_SECONDS * RATE)
@@ -98,7 +98,7 @@ def listen(decoder: Decoder, parser: Parser, turns: Sequence[Turn], noisy: bool 
         heard = conclude(decoder, parser, str(number), state)
         waits.append(1000 * (time.process_time() - ended))
         cpu, seconds = cpu + time.process_time() - began, seconds + len(sound) / 2 / RATE
-        errors.append(edits(text.split(), heard))
+        errors.append(Levenshtein.distance(text.split(), heard))
     for decoder.call in VOICES:
         decoder.forget()
     words = sum(len(text.split()) for _, text, _ in turns)

@@ -1,6 +1,5 @@
 """Passages joined from one child's real readings of single sentences, with repeats and skips spliced in."""
 
-import json
 import random
 from collections import defaultdict
 from pathlib import Path
@@ -10,24 +9,20 @@ import numpy as np
 
 from servers.audio.files import read_audio
 from servers.common.acoustics.alignment import Alignment
-from servers.common.acoustics.frontend import Ear, FrontEnd
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, WIDE, power_spectra, with_slopes
+from servers.common.acoustics.frontend import FrontEnd
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
 from servers.common.lexicon.dictionary import pronounce
 from servers.common.pcm import WIDEBAND, Samples
 from servers.common.text.normalise import spoken_words
-from servers.reading.voice import WARPS, childrens_model
+from servers.reading.miscues.assessor import ear_for
+from servers.reading.voice import WARPS
+from training.children import BAD, Reading, readings_in
 
 STORY_WORDS = 1000
 # The shares of sentences.
 RUN_ON, WORDS_REPEATED, ALL_REPEATED, WORDS_SKIPPED, AFTER_A_SKIPPED_ONE = 0.4, 0.2, 0.1, 0.2, 0.1
 # In seconds, on each side of a join.
 SHORT_GAP, LONG_GAP = 0.05, 0.5
-
-
-class Reading(NamedTuple):
-    audio: Path
-    words: list[str]
-    accuracy: list[int]
 
 
 class Said(NamedTuple):
@@ -86,7 +81,7 @@ class Passage:
             start, end = max(times[words[0]][0] - lead, earliest), min(times[words[-1]][1] + tail, latest)
             shift = self.seconds - start
             self.said += [Said(first + at, times[at][0] + shift, times[at][1] + shift) for at in words]
-            self.correct |= {first + at for at in words if reading.accuracy[at] > 6}
+            self.correct |= {first + at for at in words if reading.accuracy[at] > BAD}
             self._pieces.append(samples[round(start * WIDEBAND) : round(end * WIDEBAND)])
 
         chance = self._random.random()
@@ -114,14 +109,14 @@ def _sentence(words: list[str]) -> list[str]:
 
 def readings_by_child(data: Path) -> dict[str, list[Reading]]:
     found = defaultdict(list)
-    for row in map(json.loads, (data / "children" / "readings.jsonl").read_text(encoding="utf-8").splitlines()):
-        found[row["speaker"]].append(Reading(data / "children" / row["audio"], row["text"].split(), row["accuracy"]))
+    for reading in readings_in(data):
+        found[reading.speaker].append(reading)
     return found
 
 
 def word_times(samples: Samples, words: list[str]) -> list[tuple[float, float]]:
     """By forced alignment of a whole recording."""
-    ear, spectra = Ear(childrens_model(WIDE), WIDE, WIDEBAND), power_spectra(samples, WIDEBAND)
+    ear, spectra = ear_for(WIDEBAND), power_spectra(samples, WIDEBAND)
     warp = max(WARPS, key=lambda warp: ear.fit(spectra, warp, np.inf))
     owners, spoken = zip(*((at, part) for at, word in enumerate(words) for part in spoken_words(word)), strict=True)
     features = with_slopes(FrontEnd(ear, spectra, warp).measured)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from rapidfuzz.distance import Levenshtein
 
 from benchmarks.passages import Passage, readings_by_child
 from servers.audio.files import read_audio
@@ -27,13 +28,13 @@ from servers.reading.book import read_book
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.tracking.follower import ALL_TECHNIQUES, STEP_SECONDS, Follower, Techniques, new_reader
 from servers.reading.voice import Voice
-from training.measures import edits
+from training.children import readings_in
 from training.sound import mix, noise
 
 # A move that the cursor has not made after so many seconds counts as that late.
 LONGEST_LAG = 3.0
 OTHER_STORY, LONG_BOOK = "0005_anansi-and-turtle.md", "aesop-for-children-19994.txt"
-TALK_SECONDS, LONG_SKIP, NOISE_DECIBELS = 20, 200, 15
+TALK_SECONDS, LONG_SKIP, NOISE_DECIBELS, PAGE_WORDS = 20, 200, 15, 70
 
 
 class Followed(NamedTuple):
@@ -60,6 +61,7 @@ class Child(NamedTuple):
 
     shipped: dict[str, Followed]
     assessed: dict[str, Assessed]
+    credited: dict[str, list[bool]]
     techniques: dict[str, Followed]
     drift: int = 0
     search: float = 0
@@ -98,7 +100,7 @@ def follow(
     cursors = cursors_of(follower, samples, rate)
     cost = (time.process_time() - began) / passage.seconds
     said = [part for word in passage.said for part in spoken_words(passage.words[word.word])]
-    return Followed(edits(said, follower.transcript), len(said), *judge(passage, cursors), cost)
+    return Followed(Levenshtein.distance(said, follower.transcript), len(said), *judge(passage, cursors), cost)
 
 
 def table_row(name: str, results: Sequence[Followed]) -> str:
@@ -122,6 +124,26 @@ def assess(assessor: Assessor, passage: Passage, voice: Voice) -> Assessed:
     )
 
 
+def credit(assessor: Assessor, passage: Passage, other: list[str], voice: Voice) -> dict[str, list[bool]]:
+    """Whether each of some recordings gets a score. A practised word is cut from the passage."""
+
+    def is_scored(samples: Samples, words: list[str]) -> bool:
+        return "problem" not in assessor.assess(samples, WIDEBAND, words, voice.copy())
+
+    right = [said for said in passage.said if said.word in passage.correct and len(passage.words[said.word]) > 3][::5]
+    sounds = [np.pad(passage.samples[int(start * WIDEBAND) : int(end * WIDEBAND)], 5000) for _, start, end in right]
+    words, page = [passage.words[said.word] for said in right], other[len(passage.words) :][:PAGE_WORDS]
+    unlike = [word for word in page if len(word) > 3 and word.lower() not in " ".join(words).lower()]
+    return {
+        "The passage, against another story": [is_scored(passage.samples, page)],
+        "A sentence, against another story": [is_scored(read_audio(one.audio)[0], page) for one in passage.spare],
+        "A practised word": [is_scored(sound, [word]) for sound, word in zip(sounds, words, strict=True)],
+        "A practised word, against another": [
+            is_scored(one, [word]) for one, word in zip(sounds, unlike, strict=False)
+        ],
+    }
+
+
 def measure(data: Path, speaker: str, in_full: bool) -> Child:
     """Unless `in_full`, only the system as it is shipped."""
     children = readings_by_child(data)
@@ -132,29 +154,34 @@ def measure(data: Path, speaker: str, in_full: bool) -> Child:
     new, known = follow(passage), follow(passage, voices=voice.transform(WIDE))
     shipped = {"A new reader": new, "Their own voice": known}
     assessed = {"A new reader": assess(assessor, passage, Voice()), "Their own voice": assess(assessor, passage, voice)}
+    other = read_book(data / "stories" / OTHER_STORY).words
+    credited = credit(assessor, passage, other, voice)
     if not in_full:
-        return Child(shipped, assessed, {})
+        return Child(shipped, assessed, credited, {})
     unchanged = np.broadcast_to(np.eye(*usual.rows.shape[2:], dtype=np.float32), usual.rows.shape)
     stock, random = Voices([1.0], unchanged), np.random.default_rng(int(speaker))
     noisy = mix(passage.samples, noise(data, "restaurant", WIDEBAND), WIDEBAND, NOISE_DECIBELS, random)
+    trigram_alone = Techniques(surroundings=False)
     techniques = {
-        "Plain trigram": follow(passage, Techniques(False, False, False, False), stock),
-        "+ with and without sentence marks": follow(passage, Techniques(True, False, False, False), stock),
-        "+ history across pauses": follow(passage, Techniques(True, True, False, False), stock),
-        "+ position-sensitive models": follow(passage, Techniques(True, True, True, False), stock),
-        "+ the words around the cursor": follow(passage, voices=stock),
-        "+ warp": follow(passage, voices=Voices(usual.warps, unchanged)),
-        "+ the `children` transform: a new reader": new,
+        "Plain trigram": follow(passage, Techniques(False, False, False, False, False), stock),
+        "+ with and without sentence marks": follow(passage, Techniques(True, False, False, False, False), stock),
+        "+ history across pauses": follow(passage, Techniques(True, True, False, False, False), stock),
+        "+ position-sensitive models": follow(passage, Techniques(True, True, True, False, False), stock),
+        "+ the words around the cursor": follow(passage, trigram_alone, stock),
+        "+ warp": follow(passage, trigram_alone, Voices(usual.warps, unchanged)),
+        "+ the `children` transform": follow(passage, trigram_alone),
+        "+ the search around the cursor: a new reader": new,
         "+ the reader's own voice": known,
         "A new reader by telephone": follow(passage, sound=(by_telephone(passage.samples, WIDEBAND), NARROWBAND)),
         f"A new reader in a restaurant at {NOISE_DECIBELS} dB": follow(passage, sound=(noisy, WIDEBAND)),
     }
-    opening, other = passage.samples[: TALK_SECONDS * WIDEBAND], read_book(data / "stories" / OTHER_STORY).words
-    start = int(random.integers(len(other)))
+    opening, start = passage.samples[: TALK_SECONDS * WIDEBAND], int(random.integers(len(other)))
     drift = abs(Follower(other, WIDEBAND, start=start).feed(opening) - start)
     lost = Follower(passage.story, WIDEBAND, start=passage.start - LONG_SKIP)
     misses = judge(passage, cursors_of(lost, opening, WIDEBAND))[0]
-    return Child(shipped, assessed, techniques, drift, STEP_SECONDS * int(np.append(misses <= 1, True).argmax()))
+    return Child(
+        shipped, assessed, credited, techniques, drift, STEP_SECONDS * int(np.append(misses <= 1, True).argmax())
+    )
 
 
 def cost(data: Path, size: int) -> str:
@@ -182,6 +209,9 @@ def report(children: Sequence[Child]) -> None:
             f"{name}: words correct per minute off by {np.abs(errors).mean():.1%} (bias {np.mean(errors):+.1%}); "
             f"{found[0]} repeats and {found[1]} skips reported"
         )
+    for name in children[0].credited:
+        scored = [one for child in children for one in child.credited[name]]
+        print(f"{name}: {sum(scored)} of {len(scored)} get a score")
     print(f"Words moved by {TALK_SECONDS} s of another text:", *sorted(child.drift for child in few))
     print(f"Seconds to find a skip of {LONG_SKIP} words:", *(f"{s:.1f}" for s in sorted(c.search for c in few)))
 
@@ -192,7 +222,7 @@ def main() -> None:
     options.add_argument("--all", action="store_true", help="the techniques on every child, not every third")
     options.add_argument("--tuning", action="store_true", help="the children who were trained and tuned on")
     args = options.parse_args()
-    speakers = sorted(speaker for speaker in readings_by_child(args.data) if bool(int(speaker) % 3) == args.tuning)
+    speakers = sorted({reading.speaker for reading in readings_in(args.data) if reading.is_held_out != args.tuning})
     # As in a server's process. Idle threads would count as work.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor(2, get_context("spawn")) as workers:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from hub.wire import Keys
 from hubbub.adapting.recordings import read_recordings
@@ -19,7 +20,7 @@ from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
 from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
 from training.listening import Hear, listening
-from training.measures import area_under_curve, calibration_error, edits
+from training.measures import area_under_curve, calibration_error
 from training.sound import NOISES, mix, noise
 
 HELD_OUT_ORDERS = 70
@@ -92,7 +93,10 @@ def word_error_rates(data: Path, hear: Hear, line: Line) -> list[float]:
     """Women's, then men's."""
     counts = {gender: np.zeros(2) for gender in "fm"}
     for audio, words, gender in read_recordings(data / "an4/eval.jsonl"):
-        counts[str(gender)] += edits(words, hear(*line(*read_audio(audio))).get("text", "").split()), len(words)
+        counts[str(gender)] += (
+            Levenshtein.distance(words, hear(*line(*read_audio(audio))).get("text", "").split()),
+            len(words),
+        )
     return [100 * errors / words for errors, words in counts.values()]
 
 

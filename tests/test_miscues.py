@@ -107,6 +107,20 @@ def test_another_text_scores_nothing_and_teaches_nothing(assess):
     assert (result.get("problem"), result["wcpm"], voice.transform(WIDE)) == ("other_text", 0, None)
 
 
+def test_reading_is_credited_and_long_talk_before_it_is_not(assess):
+    talk = (
+        "Excuse me, could I please go outside for a minute? I left my pencil case on the playground this morning. " * 2
+    )
+    result = assess(f"{talk} {STORY}", STORY.split())
+    assert result["words"][0]["start"] > 10 and result["accuracy"] > 0.85
+    assert result["wcpm"] > 120
+
+
+def test_one_short_word_is_not_silence_and_a_remark_is_not_a_page(assess):
+    assert "problem" not in assess("cat", ["cat"])
+    assert assess("the end", STORY.split()).get("problem") == "other_text"
+
+
 def test_digits_hyphens_and_unknown_names_are_read_as_they_are_said(assess):
     result = assess("Flopsy had twenty one well known friends", "“Flopsy had 21 well-known — friends!”".split())
     assert (miscues(result), result["reached"]) == ({}, 6)

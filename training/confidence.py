@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from hub.wire import Keys
 from servers.confidence import features
@@ -18,7 +19,7 @@ from servers.confidence.voting import shared_words
 from servers.parser.server import Parser
 from training.fitting import Examples, regress
 from training.listening import listening
-from training.measures import area_under_curve, calibration_error, edits
+from training.measures import area_under_curve, calibration_error
 from training.turns import CENSUS, Turn, census_turns, in_the_wild, read_turns, reply_turns, travel_turns
 
 LEVELS = ("word", "concept", "utterance")
@@ -56,7 +57,7 @@ def examples(turn: Heard, model: Model | None, level: str) -> Examples:
     if level == "concept":
         return [(features.of_concept(c, scored, rivals), meaning_of(c) in turn.meanings) for c in within(concepts)]
     meant = [meaning_of(concept) in turn.meanings for concept in concepts]
-    is_right = 2 * sum(meant) >= len(meant) if meant else 2 * edits(turn.said, words) <= len(turn.said)
+    is_right = 2 * sum(meant) >= len(meant) if meant else 2 * Levenshtein.distance(turn.said, words) <= len(turn.said)
     return [(features.of_utterance(scored, concepts, covered, evidence), is_right)]
 
 

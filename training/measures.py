@@ -1,17 +1,8 @@
-"""How far hypotheses and confidences are from the truth."""
+"""How far confidences are from the truth."""
 
 from collections.abc import Sequence
 
 import numpy as np
-
-
-def edits(said: Sequence[str], heard: Sequence[str]) -> int:
-    row = list(range(len(heard) + 1))
-    for word in said:
-        above, row = row, [row[0] + 1]
-        for at, other in enumerate(heard):
-            row.append(min(above[at + 1] + 1, row[at] + 1, above[at] + (word != other)))
-    return row[-1]
 
 
 def area_under_curve(chances: Sequence[float], right: Sequence[bool]) -> float:

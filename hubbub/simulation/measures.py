@@ -3,19 +3,12 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
+from rapidfuzz.distance import Levenshtein
+
 from servers.common.messages import Concept
 from servers.common.phoenix import output
 from servers.common.phoenix.search import Parser
 from servers.common.task.model import Task, concept_key
-
-
-def edits(said: Sequence[Hashable], heard: Sequence[Hashable]) -> int:
-    row = list(range(len(heard) + 1))
-    for word in said:
-        above, row = row, [row[0] + 1]
-        for at, other in enumerate(heard):
-            row.append(min(above[at + 1] + 1, row[at] + 1, above[at] + (word != other)))
-    return row[-1]
 
 
 @dataclass
@@ -25,7 +18,7 @@ class Tally:
 
     def add(self, said: Sequence[Hashable], heard: Sequence[Hashable]) -> None:
         self.said += len(said)
-        self.errors += edits(said, heard)
+        self.errors += Levenshtein.distance(said, heard)
 
 
 class Meanings:

@@ -24,8 +24,6 @@ from servers.reading.voice import Voice
 MAX_RECORDED_SECONDS = 600
 MAX_RETOLD_SECONDS = 120
 MOST_PARTS_NAMED = 8
-# Any short remark may fit this many of a page's small words.
-RIGHT_BY_CHANCE = 2
 
 
 class Examiner(Server):
@@ -62,13 +60,11 @@ class Examiner(Server):
         def work() -> Keys:
             voice = self._voice(name)
             assessment = self._assessor.assess(samples, WIDEBAND, words, voice)
-            outcome = _outcome(words, assessment)
-            is_chance = len(outcome["right"]) <= min(RIGHT_BY_CHANCE, len(outcome["missed"]))
-            if problem := assessment.get("problem") or ("other_text" if is_chance else None):
+            if problem := assessment.get("problem"):
                 return {"problem": problem}
             if word is None:
                 self._readers.keep(name.decode(), title, words, assessment, samples, WIDEBAND, voice.to_bytes())
-            return outcome
+            return _outcome(words, assessment)
 
         return self._later(work)
 

@@ -27,8 +27,13 @@ LEAST_FRAMES = 200
 
 
 @cache
+def childrens_transform(band: Band) -> Floats:
+    return transforms.load(CHILDREN)[band].rows
+
+
+@cache
 def childrens_model(band: Band) -> AcousticModel:
-    mllr.move_means(model := load_model(band), transforms.load(CHILDREN)[band].rows)
+    mllr.move_means(model := load_model(band), childrens_transform(band))
     return model
 
 
@@ -84,7 +89,7 @@ class Voice:
 
     def transform(self, band: Band) -> Voices | None:
         """For the stock model."""
-        own, shared = self._bands[band], transforms.load(CHILDREN)[band].rows
+        own, shared = self._bands[band], childrens_transform(band)
         if not own.frames[0]:
             return None
         if (rows := self._rows(band)) is not None:

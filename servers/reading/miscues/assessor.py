@@ -1,6 +1,7 @@
 """Assesses a recording of reading aloud, and learns the reader's voice from it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,18 +10,23 @@ from servers.common.acoustics.files import Floats
 from servers.common.acoustics.frontend import Ear
 from servers.common.acoustics.model import AcousticModel
 from servers.common.acoustics.stock import band_for
+from servers.common.lexicon.dictionary import Phones
 from servers.common.pcm import Samples
-from servers.reading.miscues.classifier import Classifier
+from servers.reading.miscues.classifier import Classifier, chance_of_either
 from servers.reading.miscues.evidence import evidence_of, goodness_of, measure_words
 from servers.reading.miscues.hearing import Lexicon, features_of
+from servers.reading.miscues.lattice import Unit
 from servers.reading.miscues.marking import Try, mark
-from servers.reading.miscues.segments import WINDOW, Segment, find_segments, fits_the_text
+from servers.reading.miscues.segments import WINDOW, Segment, find_segments
+from servers.reading.miscues.stretches import is_reading
 from servers.reading.results import Assessment, Status
 from servers.reading.voice import Voice, childrens_model
 
 SHORTEST_SECONDS = 0.2
 # Only a word that fits this well, in log likelihood ratio a frame, teaches the reader's model.
 LEARNT_ABOVE = -2.0
+# In frames. A model fitted to one sentence would take on its mistakes.
+LEAST_REHEARSED, MOST_REHEARSED = 1200, 6000
 
 
 @cache
@@ -34,6 +40,22 @@ def learn(voice: Voice, rate: int, model: AcousticModel, features: Floats, segme
         voice.learn(band_for(rate), model, features[frames], senones)
 
 
+def _rehearsed(voice: Voice, rate: int, features: Floats, ways: Sequence[Sequence[Phones]]) -> AcousticModel:
+    """The reader's model, after a first pass has moved it towards the opening of this very recording."""
+    model = voice.model(band_for(rate))
+    if len(features) < LEAST_REHEARSED:
+        return model
+    segments, voice = find_segments(model, features[:MOST_REHEARSED], ways), voice.copy()
+    learn(voice, rate, model, features, _only(is_reading([one.fit for one in segments], len(ways)), segments))
+    return voice.model(band_for(rate))
+
+
+def _only(read: Sequence[bool], segments: Sequence[Segment]) -> list[Segment]:
+    """Those that were not `read` become asides."""
+    pairs = zip(segments, read, strict=True)
+    return [one if is_read else replace(one, unit=Unit("aside", 0)) for one, is_read in pairs]
+
+
 class Assessor:
     def __init__(self) -> None:
         self._classifier, self._lexicon = Classifier.load(), Lexicon()
@@ -44,12 +66,15 @@ class Assessor:
         said_at = [at for at, own in enumerate(ways) if own]
         if len(samples) < SHORTEST_SECONDS * rate or not samples.any() or not said_at:
             return mark(words, said_at, [])
-        trial = voice.copy()
-        features, model = features_of(ear_for(rate), samples, trial), trial.model(band_for(rate))
-        segments = find_segments(model, features, [ways[at] for at in said_at])
-        # In a longer recording, each stretch that does not fit is already an aside.
-        fits = len(features) > WINDOW or fits_the_text(segments)
-        result = mark(words, said_at, self._tries(model, features, segments, trial, rate), fits)
+        trial, ways = voice.copy(), [ways[at] for at in said_at]
+        features = features_of(ear_for(rate), samples, trial)
+        model = _rehearsed(trial, rate, features, ways)
+        segments = find_segments(model, features, ways)
+        read = is_reading([segment.fit for segment in segments], len(ways))
+        # A sentence that is refused still shows how each of its words was heard.
+        if any(read) or len(features) > WINDOW:
+            segments = _only(read, segments)
+        result = mark(words, said_at, self._tries(model, features, segments, trial, rate), any(read))
         if "problem" not in result:
             learn(trial, rate, model, features, segments)
             voice.become(trial)
@@ -63,7 +88,8 @@ class Assessor:
         norm = voice.norm(band_for(rate), goodness_of(measured, classifier.norms))
         tries = [Try(one.unit, one.start, one.end) for one in segments]
         for at, evidence in evidence_of(segments, measured, classifier.norms, norm).items():
-            (mispronounced, substituted), chance = classifier.odds(evidence), classifier.chance(evidence)
+            mispronounced, substituted = odds = classifier.odds(evidence)
+            chance = chance_of_either(odds)
             wrong: Status = "substituted" if substituted > mispronounced else "mispronounced"
             tries[at] = tries[at]._replace(
                 status=wrong if chance > classifier.threshold else "correct", miscue=round(chance, 5)

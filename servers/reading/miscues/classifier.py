@@ -11,6 +11,10 @@ from servers.reading.miscues.evidence import Evidence
 MODEL_FILE = Path(__file__).with_name("model.npz")
 
 
+def chance_of_either(odds: tuple[float, float]) -> float:
+    return 1 - 1 / (1 + sum(odds))
+
+
 class Classifier(NamedTuple):
     """`slopes` has a row for mispronounced and one for substituted: a weight for each of `names`, and then a bias.
 
@@ -30,7 +34,7 @@ class Classifier(NamedTuple):
         return mispronounced, substituted
 
     def chance(self, evidence: Evidence) -> float:
-        return 1 - 1 / (1 + sum(self.odds(evidence)))
+        return chance_of_either(self.odds(evidence))
 
     def save(self, path: Path = MODEL_FILE) -> None:
         layers = (part.astype(np.float16) for part in self.network)

@@ -11,8 +11,9 @@ from servers.reading.results import Assessment, Extra, ExtraKind, ReadWord, Stat
 # A shorter aside is a breath or a click.
 SHORTEST_INSERTION = 0.2
 LEAST_SPEECH = 0.3
-# A few words of any text fit any speech by chance. With less than this share of the speech right, it was not this text.
+# A few words of any text fit any speech by chance: this share of the time spent on words, or so many of a page's.
 LEAST_RIGHT, SECONDS_TO_TELL = 0.3, 4.0
+RIGHT_BY_CHANCE, WORDS_FOR_EACH = 2, 5
 
 
 class Try(NamedTuple):
@@ -45,16 +46,22 @@ def mark(
     extras = _extras(tries, counted, [*said_at, len(printed)])
     result = Assessment(words=words, extras=extras, wcpm=0.0, accuracy=0.0, reached=reached)
     right = [one for one in counted.values() if one.status == "correct"]
-    speech, fitting = _seconds(tries), _seconds([t for t in tries if t.unit.kind == "word" and t.status == "correct"])
-    if not counted or speech < LEAST_SPEECH:
-        result["problem"] = "silence" if speech < LEAST_SPEECH else "other_text"
-    elif not fits_the_text or (fitting < LEAST_RIGHT * speech and (speech >= SECONDS_TO_TELL or not right)):
+    if _seconds(tries) < LEAST_SPEECH and not right:
+        result["problem"] = "silence"
+    elif not right or not fits_the_text or _is_chance(tries, len(right), max(counted) + 1, len(said_at)):
         result["problem"] = "other_text"
     else:
         read = [one for one in tries if one.unit.kind != "aside"]
         result["wcpm"] = round(len(right) * 60 * FRAMES_PER_SECOND / (read[-1].end - read[0].start), 1)
         result["accuracy"] = round(len(right) / (max(counted) + 1), 3)
     return result
+
+
+def _is_chance(tries: Sequence[Try], right: int, reached: int, words: int) -> bool:
+    tried = [one for one in tries if one.unit.kind == "word"]
+    fitting = _seconds([one for one in tried if one.status == "correct"])
+    is_mostly_wrong = _seconds(tried) >= SECONDS_TO_TELL and fitting < LEAST_RIGHT * _seconds(tried)
+    return is_mostly_wrong or right <= min(RIGHT_BY_CHANCE, words // WORDS_FOR_EACH, reached - right)
 
 
 def _seconds(tries: Sequence[Try]) -> float:

@@ -1,7 +1,7 @@
 """The first stage: finds where each word was tried, a window of sound and of text at a time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -13,16 +13,14 @@ from servers.common.acoustics.network import Network
 from servers.common.acoustics.scoring import Scorer
 from servers.common.lexicon.dictionary import Phones
 from servers.reading.miscues.lattice import ASIDE_FRAME, ASIDE_PHONE, Lattice, Unit, jump_cost
+from servers.reading.miscues.stretches import BENEFIT_OF_DOUBT, Fit, worths
 
 # In frames. The end of a window may cut a word, so it is heard again with the next.
 WINDOW, HEARD_AGAIN = 1500, 200
 WORDS_BEHIND, WORDS_AHEAD = 12, 70
-# Speech is of these words if its log likelihood ratio a frame, less this for each break in their order, is high enough.
-# Short speech varies more, so the limit goes by its frames.
-BREAK_COST, FRAMES_OF_SPEECH, LEAST_FITS = 60.0, (200, 600), (-3.1, -2.65)
-# A weak reader fits less well, but keeps to the order: this long, with fewer breaks a frame than this.
-STEADY_FRAMES, STEADY_BREAKS, STEADY_FIT = 400, 0.006, -3.3
 LEAST_SPEECH = 100
+# Unless a window is worth this much as reading, the reader is sought further on, where it must be this much better.
+SURE = 300.0
 WINDOWS_SOUGHT, SOUGHT_EVERY = 8, 8
 
 
@@ -43,41 +41,36 @@ class Segment:
     scores: Floats
     rivals: Floats
 
+    @property
+    def fit(self) -> Fit:
+        return Fit(self.unit, len(self.scores), float(self.scores.sum()))
+
 
 def find_segments(model: AcousticModel, features: Floats, ways: Sequence[Sequence[Phones]]) -> list[Segment]:
     found: list[Segment] = []
-    at = due = lost = 0
+    at = due = doubts = 0
     while len(features) - at >= STATES:
         window, is_last = slice(at, at + WINDOW), len(features) - at <= WINDOW
         segments = _search(model, features, window, ways, due, is_last)
-        if fits_the_text(segments) or sum(len(segment.frames) for segment in segments) < LEAST_SPEECH:
-            lost = 0
-        elif (lost := lost + 1) % SOUGHT_EVERY in (1, 2):
+        worth = _worth(segments, due)
+        doubts = 0 if worth > SURE or sum(len(one.frames) for one in segments) < LEAST_SPEECH else doubts + 1
+        if doubts % SOUGHT_EVERY in (1, 2):
             elsewhere = range(due + WORDS_AHEAD - WORDS_BEHIND, len(ways), WORDS_AHEAD - WORDS_BEHIND)
             for place in elsewhere[:WINDOWS_SOUGHT]:
-                if fits_the_text(other := _search(model, features, window, ways, place, is_last)):
-                    segments, lost = other, 0
+                other = _search(model, features, window, ways, place, is_last)
+                if (better := _worth(other, place)) > max(worth, -SURE / 2) + SURE:
+                    segments, worth, doubts = other, better, 0
                     break
         at = len(features) if is_last else _cut(segments, window.stop - HEARD_AGAIN, window.start)
         segments = [segment for segment in segments if segment.start < at]
-        if lost and len(features) > WINDOW:
-            # Any speech fits some of 80 words by chance, and those were not read.
-            segments = [replace(segment, unit=Unit("aside", due)) for segment in segments]
         found += segments
-        due = next((s.unit.word + 1 for s in reversed(segments) if s.unit.kind == "word"), due)
+        if worth > -BENEFIT_OF_DOUBT:
+            due = next((s.unit.word + 1 for s in reversed(segments) if s.unit.kind == "word"), due)
     return found
 
 
-def fits_the_text(segments: Sequence[Segment]) -> bool:
-    """Other speech fits a text only loosely, and by leaping about in it."""
-    words = [segment.unit.word for segment in segments if segment.unit.kind == "word"]
-    breaks = len(segments) - len(words) + sum(later != earlier + 1 for earlier, later in pairwise(words))
-    frames, score = sum(len(s.scores) for s in segments), sum(float(s.scores.sum()) for s in segments)
-    if frames >= STEADY_FRAMES and breaks < frames * STEADY_BREAKS:
-        return score >= frames * STEADY_FIT
-    return bool(words) and score - BREAK_COST * breaks >= frames * float(
-        np.interp(frames, FRAMES_OF_SPEECH, LEAST_FITS)
-    )
+def _worth(segments: Sequence[Segment], due: int) -> float:
+    return sum(worths([segment.fit for segment in segments], due))
 
 
 def _cut(segments: list[Segment], latest: int, earliest: int) -> int:

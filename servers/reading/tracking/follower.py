@@ -9,7 +9,6 @@ import numpy as np
 
 from hub.errors import HubbubError
 from servers.common import pcm
-from servers.common.acoustics import transforms
 from servers.common.acoustics.frontend import Ear
 from servers.common.acoustics.mllr import move_means
 from servers.common.acoustics.spectra import FRAMES_PER_SECOND, Band
@@ -21,28 +20,31 @@ from servers.reading.tracking.features import Features
 from servers.reading.tracking.lexicon import PAUSE, Lexicon
 from servers.reading.tracking.places import Places
 from servers.reading.tracking.search import Heard, Search
+from servers.reading.tracking.surroundings import Surroundings
 from servers.reading.tracking.text import Text
 from servers.reading.tracking.trigrams import MARK, RECENT_WORDS, History, StoryTrigrams
-from servers.reading.voice import CHILDREN, WARPS
+from servers.reading.voice import WARPS, childrens_transform
 
 # Two of the speech detector's windows. Sound is taken in these steps however it arrives.
 STEP_SECONDS = 0.064
 # An utterance with no real pause is cut at a short one, or at last anywhere, so that the window keeps up.
 LONG_UTTERANCE, LONGEST_UTTERANCE = 8 * FRAMES_PER_SECOND, 20 * FRAMES_PER_SECOND
 SHORT_PAUSE_FRAMES = 10
-# A move back by one word, or a long jump, is often taken back at once. It is shown only if it lasts so many steps.
-LONG_JUMP, DOUBTFUL_STEPS = 8, 3
+# The trigram's place overrules the search around the cursor once it has been so many words off for so many steps.
+LONG_JUMP, DOUBTFUL_STEPS = 12, 16
 
 _stock_model = cache(load_model)
 
 
 class Techniques(NamedTuple):
-    """Text without sentence marks too, history across pauses, position-sensitive models, and the cursor's words."""
+    """Text without sentence marks too, history across pauses, position-sensitive models, the cursor's words, and
+    the search over the places around it."""
 
     run_on: bool = True
     history: bool = True
     windows: bool = True
     nearby: bool = True
+    surroundings: bool = True
 
 
 ALL_TECHNIQUES = Techniques()
@@ -50,7 +52,7 @@ ALL_TECHNIQUES = Techniques()
 
 @cache
 def new_reader(band: Band) -> Voices:
-    return Voices(list(WARPS), transforms.load(CHILDREN)[band].rows)
+    return Voices(list(WARPS), childrens_transform(band))
 
 
 class Follower:
@@ -75,16 +77,18 @@ class Follower:
         self._techniques, self._text = techniques, Text(words)
         self._gate, self._features = SpeechGate(rate), Features(Ear(model, band, rate), voices.warps)
         self._trigrams = StoryTrigrams(self._text, techniques.run_on)
-        self._search, self._places = Search(Lexicon(model, self._text), self._trigrams), Places(self._text)
+        self._lexicon = Lexicon(model, self._text)
+        self._search, self._places = Search(self._lexicon, self._trigrams), Places(self._text)
+        self._surroundings = Surroundings(self._lexicon, self._text)
         self._step, self._unread = round(STEP_SECONDS * rate), pcm.silence(0, rate)
         self._recent: deque[int] = deque(maxlen=RECENT_WORDS)
         self._finished: list[int] = []
-        self._place = self._shown = self._doubts = 0
+        self._place = self._doubts = 0
         self.move_to(start)
 
     @property
     def cursor(self) -> int:
-        return int(self._text.printed[self._shown])
+        return int(self._text.printed[self._surroundings.place if self._techniques.surroundings else self._place])
 
     @property
     def transcript(self) -> list[str]:
@@ -95,6 +99,7 @@ class Follower:
         """For a reader who points at a word. An index outside the text means its nearer end."""
         self._place = min(self._text.place_of(index), len(self._text.spoken))
         self._places.move_to(self._place)
+        self._surroundings.move_to(self._place)
         self._recent.clear()
         self._begin()
 
@@ -113,14 +118,15 @@ class Follower:
     def _hear(self, speech: Samples) -> None:
         if not len(features := self._features.add(speech)):
             return
-        self._search.add(features)
+        self._search.add(scores := self._lexicon.scores(features))
         heard = self._search.best()
         before, self._place = self._place, self._places.follow(heard)
         if self._techniques.nearby and self._place != before:
             self._search.expect(self._place)
-        move, self._doubts = self._place - self._shown, self._doubts + 1
-        if (move != -1 and abs(move) <= LONG_JUMP) or self._doubts > DOUBTFUL_STEPS:
-            self._shown, self._doubts = self._place, 0
+        is_far = abs(self._surroundings.follow(scores) - self._place) > LONG_JUMP
+        self._doubts = self._doubts + 1 if is_far else 0
+        if self._doubts > DOUBTFUL_STEPS:
+            self._surroundings.move_to(self._place)
         is_pausing = heard[-1].word == PAUSE and heard[-1].frames >= SHORT_PAUSE_FRAMES
         if self._search.frames >= (LONG_UTTERANCE if is_pausing else LONGEST_UTTERANCE):
             self._end_utterance()
@@ -130,10 +136,11 @@ class Follower:
         self._finished += words
         self._recent += words
         self._place = self._places.settle()
+        if self._places.is_other_talk:
+            self._surroundings.move_to(self._place)
         self._begin()
 
     def _begin(self) -> None:
-        self._shown, self._doubts = self._place, 0
         histories: list[History] = [(MARK,)]
         if self._techniques.history:
             # The words before the cursor stand in for a history that was misheard, or not heard at all.

@@ -18,6 +18,7 @@ POOR_FIT, GAIN, MOST_GAIN = -4.2, 0.055, 4.0
 MISREAD_COST, SUBSTITUTION_COST = 0.2, 3.0
 # Talk of something else is free, but for leaving the text and coming back. Chance matches do not pay for that.
 LEAVE_COST, RESUME_COST = 8.0, 10.0
+SURELY_TALK = 5.0
 
 
 class Places:
@@ -44,6 +45,12 @@ class Places:
             self._costs.append(self._after(self._costs[-1], word))
         place = int(self._costs[-1].min(axis=0).argmin())
         return place - bool(heard and place and self._spoken[place - 1] == heard[-1].word)
+
+    @property
+    def is_other_talk(self) -> bool:
+        """Whether the words heard last are better taken for talk of something else, and by a wide margin."""
+        reading, left_off = self._costs[-1].min(axis=1)
+        return bool(reading - left_off > SURELY_TALK)
 
     def settle(self) -> int:
         """Ends the utterance, and gives the place due next."""

@@ -74,9 +74,10 @@ class Search:
         """From now on it favours the words around that place."""
         self._nearby, self._known_entries = self._trigrams.around(place), {}
 
-    def add(self, features: Floats) -> None:
+    def add(self, scores: Floats) -> None:
+        """`scores` are the lexicon's."""
         lexicon, paths, moved = self._lexicon, self._paths, np.empty_like(self._paths)
-        for frame in _packed(lexicon.scores(features)):
+        for frame in _packed(scores):
             np.add(paths[:-1], self._steps[1:], out=moved[1:])
             moved[lexicon.firsts] = self._end_words()
             np.maximum(paths, moved, out=paths)

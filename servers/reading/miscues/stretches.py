@@ -1,0 +1,50 @@
+"""Tells reading of the text from other speech, which fits some of its words too, but loosely and by leaping about."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from servers.reading.miscues.lattice import Unit
+
+# In log likelihood. Each frame counts for what it is above CHANCE_FIT, and each break in the words' order against.
+CHANCE_FIT = -3.2
+NEAR_BREAK, FAR_BREAK, NEAR_WORDS = 90.0, 170.0, 3
+# For leaving off reading, and for taking it up. A bad patch between good ones is cheaper to believe than to leave.
+CHANGE = 500.0
+# A recording is meant to be of the text, so all of it is believed unless it falls short by this much.
+BENEFIT_OF_DOUBT = 150.0
+
+
+class Fit(NamedTuple):
+    """`score` is the log likelihood ratio against a phone loop, summed over `frames`."""
+
+    unit: Unit
+    frames: int
+    score: float
+
+
+def worths(fits: Sequence[Fit], due: int) -> list[float]:
+    """How far each speaks for reading that began at the word `due`."""
+    found = []
+    for unit, frames, score in fits:
+        worth = score - CHANCE_FIT * frames
+        if unit.kind == "word":
+            worth, due = worth - _break_cost(due, unit.word), unit.word + 1
+        found.append(max(worth, -FAR_BREAK) if unit.kind == "aside" else worth)
+    return found
+
+
+def is_reading(fits: Sequence[Fit], words: int) -> list[bool]:
+    """For each, by the best division of the whole recording. The text has so many `words`."""
+    reading, talking, changes = BENEFIT_OF_DOUBT, 0.0, []
+    for worth in worths(fits, 0):
+        changes.append((talking - CHANGE > reading, reading - CHANGE > talking))
+        reading, talking = max(reading, talking - CHANGE) + worth, max(talking, reading - CHANGE)
+    reached = next((fit.unit.word + 1 for fit in reversed(fits) if fit.unit.kind == "word"), 0)
+    states = [reading - _break_cost(reached, words) > talking]
+    for took_up, left_off in reversed(changes):
+        states.append(not took_up if states[-1] else left_off)
+    return states[-2::-1]
+
+
+def _break_cost(due: int, word: int) -> float:
+    return 0.0 if word == due else NEAR_BREAK if abs(word - due) <= NEAR_WORDS else FAR_BREAK
