@@ -10,7 +10,7 @@ from servers.reading.results import Assessment, Extra, ExtraKind, ReadWord, Stat
 
 # A shorter aside is a breath or a click.
 SHORTEST_INSERTION = 0.2
-LEAST_SPEECH = 0.3
+LEAST_SPEECH, LONGEST_SUBSTITUTE = 0.3, 2.0
 # A few words of any text fit any speech by chance: this share of the time spent on words, or so many of a page's.
 LEAST_RIGHT, SECONDS_TO_TELL = 0.3, 4.0
 RIGHT_BY_CHANCE, WORDS_FOR_EACH = 2, 5
@@ -74,10 +74,15 @@ def _with_substitutions(tries: Sequence[Try]) -> list[Try]:
     for at, one in enumerate(tries):
         if one.unit.kind == "word":
             due = one.unit.word + 1
-        elif one.unit.kind == "aside" and due not in tried and due + 1 in tried:
+        elif one.unit.kind == "aside" and due not in tried and _leads_to(one, tries[at + 1 : at + 2], due + 1):
             kept[at] = Try(Unit("word", due), one.start, one.end, "substituted", 1.0)
             tried.add(due)
     return kept
+
+
+def _leads_to(aside: Try, following: Sequence[Try], word: int) -> bool:
+    is_a_word_long = aside.end - aside.start <= LONGEST_SUBSTITUTE * FRAMES_PER_SECOND
+    return is_a_word_long and any(one.unit.kind != "aside" and one.unit.word == word for one in following)
 
 
 def _that_counts(tries: list[Try]) -> Try:

@@ -21,12 +21,16 @@ class Fit(NamedTuple):
     frames: int
     score: float
 
+    @property
+    def above_chance(self) -> float:
+        return self.score - CHANCE_FIT * self.frames
+
 
 def worths(fits: Sequence[Fit], due: int) -> list[float]:
     """How far each speaks for reading that began at the word `due`."""
     found = []
-    for unit, frames, score in fits:
-        worth = score - CHANCE_FIT * frames
+    for fit in fits:
+        unit, worth = fit.unit, fit.above_chance
         if unit.kind == "word":
             worth, due = worth - _break_cost(due, unit.word), unit.word + 1
         found.append(max(worth, -FAR_BREAK) if unit.kind == "aside" else worth)
@@ -36,9 +40,11 @@ def worths(fits: Sequence[Fit], due: int) -> list[float]:
 def is_reading(fits: Sequence[Fit], words: int) -> list[bool]:
     """For each, by the best division of the whole recording. The text has so many `words`."""
     reading, talking, changes = BENEFIT_OF_DOUBT, 0.0, []
-    for worth in worths(fits, 0):
-        changes.append((talking - CHANGE > reading, reading - CHANGE > talking))
-        reading, talking = max(reading, talking - CHANGE) + worth, max(talking, reading - CHANGE)
+    for fit, worth in zip(fits, worths(fits, 0), strict=True):
+        # The first word of a stretch has no order to break.
+        going_on, taking_up = reading + worth, talking - CHANGE + max(worth, fit.above_chance)
+        changes.append((taking_up > going_on, reading - CHANGE > talking))
+        reading, talking = max(going_on, taking_up), max(talking, reading - CHANGE)
     reached = next((fit.unit.word + 1 for fit in reversed(fits) if fit.unit.kind == "word"), 0)
     states = [reading - _break_cost(reached, words) > talking]
     for took_up, left_off in reversed(changes):
