@@ -1,23 +1,23 @@
 """How many of a domain's phrases can be joined from what is rendered ahead, and how well those are understood.
 
-The replies are to the lines of the domain's conversation tests. The listener is stock PocketSphinx with its general
+The replies are those of simulated typed calls. The listener is stock PocketSphinx with its general
 language model. Usage: python -m benchmarks.joins [DOMAIN [CPU_SECONDS]]
 """
 
 import os
 import random
-import re
 import sys
 import tempfile
 import time
+from contextlib import closing
 
 import numpy as np
 from pocketsphinx import Decoder
 
-import hubbub
+from hubbub.cli.simulate import DEFAULT_NOW
+from hubbub.simulation.calls import Simulation
 from hubbub.simulation.measures import edits
 from servers.common import pcm
-from servers.common.folders import TASKS
 from servers.common.task.domain import Domain
 from servers.generator.repertoire import repertoire
 from servers.synthesizer.ahead import render_ahead
@@ -26,17 +26,12 @@ from servers.synthesizer.pieces import joined
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import Speech
 
-LISTENED_TO = 40
+CALLS, LISTENED_TO = 40, 40
 
 
-def replies(name: str) -> list[str]:
-    said = []
-    with tempfile.TemporaryDirectory() as folder, hubbub.System(name, db=f"sqlite:///{folder}/db") as system:
-        for file in sorted((TASKS / name / "tests").glob("*.chat")):
-            for conversation in file.read_text().split("\nCall:")[1:]:
-                with system.call(now="2019-03-01T09:00") as call:
-                    said += [call.say(line).say for line in re.findall(r"^You: +(.+)", conversation, re.M)]
-    return said
+def replies(domain: Domain) -> list[str]:
+    with closing(Simulation(domain, DEFAULT_NOW)) as simulation:
+        return [turn["say"] for seed in range(CALLS) for turn in simulation.play(seed).transcript]
 
 
 def word_error_rate(speeches: list[Speech]) -> float:
@@ -60,7 +55,7 @@ def main(name: str = "coffee", seconds: str = str(CPU_SECONDS)) -> None:
         if (stored := stored + size) >= MOST_BYTES or time.process_time() - began >= float(seconds):
             break
     print(f"rendered ahead: {stored / 1e6:.0f} MB in {time.process_time() - began:.0f} CPU s")
-    phrases = [phrase for reply in replies(name) for phrases in inventory.sentences(reply) for phrase in phrases]
+    phrases = [phrase for reply in replies(domain) for phrases in inventory.sentences(reply) for phrase in phrases]
     new = [phrase for phrase in phrases if not inventory.size(phrase)]
     joins = {phrase: speech for phrase in new if (speech := joined(phrase, inventory))}
     covered = sum(phrase in joins for phrase in new)

@@ -126,8 +126,12 @@ def test_an_interruption_stops_the_prompt_and_its_first_word_is_heard_whole(phon
     turn = phone.next_turn()
     assert turn["heard"] == "boston to denver on friday"
     assert phone.programs("prompt_ended")[0]["whole"] is False
-    played, greeting = phone.programs("prompt_ended")[0]["played"], phone.turns[0]["say"]
-    assert greeting.startswith(played + " ") and played[-1].isalpha()
+
+
+def test_what_was_played_before_an_interruption_is_known_to_the_word(phone):
+    phone.wait(0.6)
+    phone.type("from Boston")
+    assert phone.programs("prompt_ended")[0]["played"] in ("Welcome", "Welcome to")
 
 
 def test_a_very_short_no_interrupts(phone, words):
