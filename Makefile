@@ -49,6 +49,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.conference $(DATA)
 	$(BIN)/python -m benchmarks.navigation --data $(DATA)
 	$(BIN)/python -m benchmarks.reading $(DATA)
+	$(BIN)/python -m benchmarks.voice $(DATA)/voice
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

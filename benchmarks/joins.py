@@ -11,13 +11,9 @@ import tempfile
 import time
 from contextlib import closing
 
-import numpy as np
-from pocketsphinx import Decoder
-
+from benchmarks.listener import word_error_rate
 from hubbub.cli.simulate import DEFAULT_NOW
 from hubbub.simulation.calls import Simulation
-from hubbub.simulation.measures import edits
-from servers.common import pcm
 from servers.common.task.domain import Domain
 from servers.generator.repertoire import repertoire
 from servers.synthesizer.ahead import render_ahead
@@ -34,17 +30,9 @@ def replies(domain: Domain) -> list[str]:
         return [turn["say"] for seed in range(CALLS) for turn in simulation.play(seed).transcript]
 
 
-def word_error_rate(speeches: list[Speech]) -> float:
-    decoder, wrong = Decoder(loglevel="FATAL"), 0
-    for speech in speeches:
-        sound = np.pad(speech.samples, 3200)
-        sound += np.random.default_rng(0).normal(0, 1e-4, len(sound))
-        decoder.start_utt()
-        decoder.process_raw(pcm.to_bytes(sound), full_utt=True)
-        decoder.end_utt()
-        heard = decoder.hyp().hypstr.replace(".", "").split() if decoder.hyp() else []
-        wrong += edits([word.token.rstrip(".,?!").lower() for word in speech.words], heard)
-    return wrong / sum(len(speech.words) for speech in speeches)
+def word_errors(speeches: list[Speech]) -> float:
+    said = [[word.token.rstrip(".,?!").lower() for word in speech.words] for speech in speeches]
+    return word_error_rate(said, [speech.samples for speech in speeches])
 
 
 def main(name: str = "coffee", seconds: str = str(CPU_SECONDS)) -> None:
@@ -61,8 +49,8 @@ def main(name: str = "coffee", seconds: str = str(CPU_SECONDS)) -> None:
     covered = sum(phrase in joins for phrase in new)
     print(f"{len(phrases)} phrases: {len(phrases) - len(new)} stored, {covered} joined, {len(new) - covered} to render")
     chosen = random.Random(0).sample(sorted(joins), min(LISTENED_TO, len(joins)))
-    whole = word_error_rate([speaker.render(phrase.split()) for phrase in chosen])
-    in_pieces = word_error_rate([joins[phrase] for phrase in chosen])
+    whole = word_errors([speaker.render(phrase.split()) for phrase in chosen])
+    in_pieces = word_errors([joins[phrase] for phrase in chosen])
     words = len(" ".join(chosen).split())
     print(f"word errors in {len(chosen)} of those ({words} words): {in_pieces:.1%} joined, {whole:.1%} rendered whole")
 

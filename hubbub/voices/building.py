@@ -44,7 +44,7 @@ class Builder:
     ) -> None:
         self._folder, self._warn, self._progress = folder, warn, progress
         self._left_out: list[str] = []
-        self._takes = find_takes(folder, self._leave_out)
+        self._takes = find_takes(folder, overrides, self._leave_out)
         lexicon = Lexicon(overrides)
         self._ways = {text: lexicon.ways(text) for text in {word.text for take in self._takes for word in take.words}}
         self._aligners: dict[int, Aligner] = {}

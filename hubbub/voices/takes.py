@@ -1,6 +1,6 @@
 """A speaker's recordings, each with the words of the text beside it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ MOST_RECORDINGS = 10_000
 # More than anyone says in the minute that a recording may last.
 MOST_WORDS = 400
 SPEECH_LEVEL = 0.08
+# These are named as unreadable, rather than passed over.
+_UNREADABLE_SUFFIXES = (".m4a", ".aac", ".wma", ".webm", ".mp4", ".amr")
 _RUMBLE_HERTZ = (30, 60)
 # Speech rises and falls by far more than this ratio, and hiss or hum by less.
 _LEAST_CONTRAST = 2.5
@@ -50,38 +52,37 @@ class Timed(NamedTuple):
     misfits: np.ndarray
 
 
-def find_takes(folder: Path, leave_out: Callable[[Path, str], None]) -> list[Take]:
+def find_takes(folder: Path, pronounced: Container[str], leave_out: Callable[[Path, str], None]) -> list[Take]:
     if not folder.is_dir():
         raise HubbubError(f"{folder} is not a folder")
     # Hidden files include the "._" twins that macOS leaves on other disks.
     files = sorted(file for file in folder.iterdir() if not file.name.startswith("."))
     beside = {(file.stem.lower(), file.suffix.lower()): file for file in files}
     beside |= {(file.stem, file.suffix.lower()): file for file in files}
-    recordings = [file for file in files if file.suffix.lower() in AUDIO_SUFFIXES]
+    if not (recordings := [file for file in files if file.suffix.lower() in AUDIO_SUFFIXES + _UNREADABLE_SUFFIXES]):
+        raise HubbubError(f"there are no recordings in {folder}")
     if len(recordings) > MOST_RECORDINGS:
         raise HubbubError(f"{len(recordings)} recordings are over the limit of {MOST_RECORDINGS}")
 
     def companion(file: Path, suffix: str) -> Path | None:
         return beside.get((file.stem, suffix)) or beside.get((file.stem.lower(), suffix))
 
-    # Sound in a format that can't be read is then named, and not passed over.
-    others = (file for file in files if file.suffix.lower() in (".m4a", ".aac", ".wma", ".webm", ".mp4", ".amr"))
     takes = []
-    for audio in (recordings := sorted([*recordings, *others])):
+    for audio in recordings:
         try:
-            takes.append(Take(audio, _words(audio, companion(audio, ".txt")), companion(audio, ".textgrid")))
+            takes.append(
+                Take(audio, _words(audio, companion(audio, ".txt"), pronounced), companion(audio, ".textgrid"))
+            )
         except HubbubError as error:
             leave_out(audio, str(error))
-    if not recordings:
-        raise HubbubError(f"there are no recordings in {folder}")
     return takes
 
 
-def _words(audio: Path, text: Path | None) -> list[Word]:
+def _words(audio: Path, text: Path | None, pronounced: Container[str]) -> list[Word]:
     if not text:
         raise HubbubError(f"{audio}: there is no {audio.stem}.txt beside it")
     try:
-        said = sentences(without_marks(read_text(text)))
+        said = sentences(without_marks(read_text(text)), pronounced)
     except HubbubError as error:
         raise HubbubError(f"{audio}: {error}") from None
     if not (words := words_of([token for phrases in said for phrase in phrases for token in phrase.split()])):

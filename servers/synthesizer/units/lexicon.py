@@ -8,8 +8,6 @@ from collections.abc import Mapping
 from servers.common.lexicon.dictionary import VOWELS, Phones, package_file, unstressed
 from servers.common.lexicon.letter_to_sound import guess
 
-# The word "a" is a different sound from the letter.
-LETTER_A = "a."
 _PHONES = dict(
     pair.split("=")
     for pair in (
@@ -32,7 +30,7 @@ class Lexicon:
         """Of a lower-case word, the usual one first. Every vowel has its stress."""
         if word in self.overrides:
             return [with_stress(way) for way in self.overrides[word]]
-        if word == LETTER_A:
+        if word == "a.":  # The letter, which the table has under the article.
             return [("EY1",)]
         return self._look_up(word) or self._possessive(word) or [with_stress(guess([word])[0])]
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from servers.common.lexicon.dictionary import VOWELS, Phones, unstressed
 from servers.synthesizer.units.corpus import Corpus
 from servers.synthesizer.units.lexicon import Lexicon
+from servers.synthesizer.units.phones import PAUSE
 from servers.synthesizer.units.sentence import Tune, Word
 
 # A shorter run that is not a whole phrase is only preferred, since its neighbours may matter more.
@@ -38,7 +39,7 @@ class Passages:
         self._words = [Word(text, Tune(int(tune)), tuple(phones)) for text, tune, *phones in lines]
         self._firsts = np.array([0, *accumulate(2 * len(word.phones) for word in self._words)])
         self._misfits = np.append(0, np.cumsum(corpus.units["misfit"]))[self._firsts]
-        self._lexicon = lexicon
+        self._lexicon, self._by_pause = lexicon, corpus.contexts["near"] == PAUSE
         self._places: defaultdict[str, list[int]] = defaultdict(list)
         for place, word in enumerate(self._words):
             ways = lexicon.overrides.get(word.text)
@@ -56,10 +57,13 @@ class Passages:
             halves = range(2 * len(word.phones))
             own = [self._firsts[found[at]] + half if at in found else -1 for half in halves]
             # A passage's outer halves are left to the search, which can then join in the middle of a phone.
-            if at in found and at and not words[at - 1].tune and found.get(at - 1) != found[at] - 1:
-                own[0] = -1
-            if at in found and not word.tune and found.get(at + 1) != found[at] + 1:
-                own[-1] = -1
+            for end, step, pauses in ((0, -1, not at or words[at - 1].tune), (-1, 1, word.tune)):
+                if (
+                    at in found
+                    and found.get(at + step) != found[at] + step
+                    and not (pauses and self._by_pause[own[end]])
+                ):
+                    own[end] = -1
             alike = [place for place in self._places.get(word.text, ()) if self._words[place].phones == word.phones]
             fixed += own
             takes += [self._firsts[alike] + half for half in halves]
@@ -69,8 +73,8 @@ class Passages:
         """Each word's place in the recordings, if it is in a passage. The longest and best aligned go first."""
         runs = []
         later: dict[int, int] = {}
-        for at in reversed(range(len(words))):
-            places = (place for place in self._places.get(words[at].text, ()) if self._ends_alike(place, words[at]))
+        for at, word in reversed(list(enumerate(words))):
+            places = (place for place in self._places.get(word.text, ()) if self._words[place].tune == word.tune)
             later = {place: later.get(place + 1, 0) + 1 for place in places}
             for place, length in later.items():
                 opens = (not at or words[at - 1].tune) and (not place or self._words[place - 1].tune)
@@ -84,9 +88,6 @@ class Passages:
             if found.keys().isdisjoint(range(at, at - shortness)):
                 found |= {at + step: place + step for step in range(-shortness)}
         return found
-
-    def _ends_alike(self, place: int, word: Word) -> bool:
-        return self._words[place].tune == word.tune
 
     def _pronounce(self, word: Word, following: list[Word]) -> Phones:
         """As the speaker most often did, unless its place calls for a fuller form."""

@@ -6,12 +6,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from servers.common.lexicon.dictionary import Phones
-from servers.synthesizer.units.lexicon import LETTER_A
+from servers.synthesizer.phrasing import dictionary_word
 
 _ASKING = frozenset("what when where which who whom whose why how".split())
 _AUXILIARIES = frozenset(
     "am is are was were do does did have has had can could shall should will would may might must".split()
 )
+_IRREGULAR = {"can't": "can", "won't": "will"}
 _LEADING = frozenset("and but so or then now".split())
 
 
@@ -33,13 +34,11 @@ def words_of(tokens: Sequence[str]) -> list[Word]:
     """One for each token, not yet pronounced."""
     words: list[Word] = []
     phrases: list[list[str]] = [[]]
-    for at, token in enumerate(tokens):
-        written, following = token.rstrip(",.?!"), tokens[at + 1].rstrip(",.?!") if at + 1 < len(tokens) else ""
-        mark = token[len(written) :][-1:] or ("" if following else ",")
-        is_letter = written == "A" and (any(phrases) or bool(mark) or len(following) == 1)
-        phrases[-1].append(written.lower())
+    for count, token in enumerate(tokens, 1):
+        mark = token[-1] if token.endswith(tuple(",.?!")) else "," * (count == len(tokens))
+        phrases[-1].append(text := dictionary_word(token))
         tune = _question_tune(phrases) if mark == "?" else {"": Tune.NONE, ",": Tune.LEVEL}.get(mark, Tune.FALL)
-        words.append(Word(LETTER_A if is_letter else written.lower(), tune, pause_follows=bool(mark)))
+        words.append(Word(text, tune, pause_follows=bool(mark)))
         if mark:
             phrases = [*phrases, []] if mark == "," else [[]]
     return words
@@ -48,7 +47,7 @@ def words_of(tokens: Sequence[str]) -> list[Word]:
 def _question_tune(phrases: list[list[str]]) -> Tune:
     """It rises if yes or no would answer it. The last phrase that shows what kind of question it is decides."""
     for phrase in reversed(phrases):
-        stems = [re.sub(r"n't$|'.*", "", word) for word in phrase]
+        stems = [_IRREGULAR.get(word) or re.sub(r"n't$|'.*", "", word) for word in phrase]
         opening = next((stem for stem in stems if stem not in _LEADING), "")
         if "or" in stems:
             return Tune.FALL

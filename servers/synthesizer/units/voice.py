@@ -10,6 +10,7 @@ from servers.common import pcm
 from servers.common.lexicon.dictionary import Phones
 from servers.common.lexicon.letter_to_sound import shipped_network
 from servers.common.pcm import Samples
+from servers.synthesizer.phrasing import PHRASE_PAUSE
 from servers.synthesizer.units import intonation, targets
 from servers.synthesizer.units.contexts import Records, describe
 from servers.synthesizer.units.corpus import RATE, Corpus
@@ -21,7 +22,6 @@ from servers.synthesizer.units.phones import IS_VOWEL, PAUSE
 from servers.synthesizer.units.search import Search
 from servers.synthesizer.units.sentence import Tune, Word, words_of
 
-COMMA_PAUSE = 0.12
 # The aligner gives a pause the faint ends of the sounds beside it, so this many marks of it are said too.
 _ONSET_MARKS, _RELEASE_MARKS = 2, 5
 _LOUDEST = 0.98
@@ -75,7 +75,7 @@ class BuiltVoice:
                 self._ask(pulses, wanted[start:])
             sound, own_starts = pulses.sound()
             starts.append(own_starts + sum(map(len, parts)))
-            parts += [sound, pcm.silence(COMMA_PAUSE, RATE)]
+            parts += [sound, pcm.silence(PHRASE_PAUSE, RATE)]
         samples = np.concatenate(parts[:-1])
         return samples * np.float32(_LOUDEST / np.abs(samples).max(initial=_LOUDEST)), np.concatenate(starts)
 
