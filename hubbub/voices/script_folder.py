@@ -1,0 +1,68 @@
+"""The folder that a speaker records into: a numbered text for each line, and a script to print."""
+
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from hub.errors import HubbubError
+from hub.sources import read_text
+from hubbub.adapting.recordings import AUDIO_SUFFIXES, without_marks
+from servers.synthesizer.phrasing import sentences
+
+
+class ScriptFolder:
+    """`recorded` has the texts with a recording beside them, and `waiting` the names of the others, by their text."""
+
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
+        if path.exists() and not path.is_dir():
+            raise HubbubError(f"{path} is a file, not a folder")
+        self._path = path
+        files = sorted(file for file in (path.iterdir() if path.exists() else ()) if not file.name.startswith("."))
+        sounds = {file.stem.lower() for file in files if file.suffix.lower() in AUDIO_SUFFIXES and file.stat().st_size}
+        self._last_number = max((int(file.stem) for file in files if file.stem.isdecimal()), default=0)
+        self.recorded: list[str] = []
+        self.waiting: dict[str, str] = {}
+        for file in (file for file in files if file.suffix.lower() == ".txt"):
+            if file.stem.lower() in sounds:
+                self.recorded.append(_text(file, warn))
+            elif file.stem.isdecimal():
+                self.waiting.setdefault(_text(file, warn), file.stem)
+
+    def add(self, lines: list[str]) -> dict[str, str]:
+        """Writes those that are not there yet, and gives all of them by name."""
+        self._path.mkdir(parents=True, exist_ok=True)
+        named = {}
+        for line in lines:
+            if not (name := self.waiting.get(line)):
+                self._last_number += 1
+                name = line_name(self._last_number)
+                with (self._path / f"{name}.txt").open("x", encoding="utf-8") as file:
+                    file.write(line + "\n")
+            named[name] = line
+        return named
+
+    def add_printout(self, text: str) -> Path:
+        """An earlier one may have notes on it, so one that differs is left alone."""
+        paths = (self._path / ("script.md" if number == 1 else f"script-{number}.md") for number in count(1))
+        content = text.encode()
+        path = next(path for path in paths if not path.exists() or (path.is_file() and path.read_bytes() == content))
+        if not path.exists():
+            with path.open("xb") as file:
+                file.write(content)
+        return path
+
+
+def line_name(number: int) -> str:
+    return f"{number:04}"
+
+
+def _text(file: Path, warn: Callable[[str], None]) -> str:
+    """Empty, with a warning, if no voice could be built from it."""
+    try:
+        text = " ".join(without_marks(read_text(file)).split())
+        cause = "" if sentences(text) else "it has no words"
+    except HubbubError as error:
+        text, cause = "", str(error).removeprefix(f"{file}: ")
+    if cause:
+        warn(f"{file} counts as missing: {cause}")
+    return text
