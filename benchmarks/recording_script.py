@@ -14,16 +14,17 @@ from hubbub.voices.script import ScriptWriter, general_sentences
 from hubbub.voices.script_needs import needs_of, replies_in_transcripts
 from hubbub.voices.script_units import Reader, words_and_pairs
 from servers.common.task.domain import Domain
+from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.repertoire import Repertoire, repertoire
 
 
 def naive_words(said: Repertoire, replies: list[str], reader: Reader) -> int:
-    """Every sentence, carrier and value once, each apart, with the same limit on names."""
+    """Each sentence, carrier and name once and apart. A number word counts once in each position."""
     needs = needs_of(said, replies, reader, NAMES)
-    values = {value for kind in needs.values.values() for value in kind}
+    values = {value for kind, names in needs.values.items() if kind not in STANDARD_KINDS for value in names}
     texts = {*said.sentences, *needs.replies, *values, *general_sentences()}
     texts |= {" gap ".join(carrier[::2]) for carrier in said.carriers}
-    return sum(len(reader.words(text)) for text in texts)
+    return sum(len(reader.words(text)) for text in texts) + len(needs.by_topic()["numbers"])
 
 
 def simulated_replies(domain: Domain, calls: int) -> list[str]:

@@ -49,10 +49,10 @@ def needs_of(repertoire: Repertoire, replies: list[str], reader: Reader, most_na
         word for kind in ("number", "date") for value in STANDARD_KINDS[kind]() for word in reader.words(value)
     }
 
-    def of_name(text: str) -> set[Unit]:
-        """A number in a name is joined to it like any other number."""
+    def of_name(text: str, whole: bool = False) -> set[Unit]:
+        """Unless it is wanted `whole`, a number in it is joined on like any other number."""
         units = [unit for run in reader.runs(text) for unit in words_and_pairs(run)]
-        return {unit for unit in units if len(unit) == 1 or not number_words.intersection(unit)}
+        return {unit for unit in units if whole or len(unit) == 1 or not number_words.intersection(unit)}
 
     # What cannot be known ahead often has numbers in it.
     numbers = {"number": STANDARD_KINDS["number"]()} if UNKNOWN in repertoire.values else {}
@@ -65,7 +65,7 @@ def needs_of(repertoire: Repertoire, replies: list[str], reader: Reader, most_na
         for value in values:
             if len(kept) == most_names or len(value.split()) > MOST_WORDS_IN_A_NAME:
                 needs.left_out.setdefault(kind, {})[value] = of_name(value[:MAX_CHARACTERS])
-            elif not (units := of_name(value)) <= held:
+            elif not (units := of_name(value, whole=len(values) <= most_names)) <= held:
                 kept[value] = units
                 held |= units
     # A reply may echo a caller's nonsense, which nobody should have to read.

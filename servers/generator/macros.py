@@ -43,7 +43,8 @@ def is_possible(act: str, task: Task) -> bool:
     """False for an act that needs something which the task file lacks."""
     frames, slots = task.frames.values(), list(task.slots())
     needs = {
-        "clarify present tell cannot_tell no_more nothing_found relaxed widened": any(any(f.queries()) for f in frames),
+        "present": any(frame.query for frame in frames) or any(slot.options for slot in slots),
+        "clarify tell cannot_tell no_more nothing_found relaxed widened": any(any(f.queries()) for f in frames),
         "none_beyond": any(subject.comparisons for subject in task.subjects()),
         "unreachable": any(subject.fetch for subject in task.subjects()),
         "invalid": any(slot.type != "text" or slot.differs for slot in slots),

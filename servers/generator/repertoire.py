@@ -117,7 +117,7 @@ class _Gaps:
 
     def _slot(self, slot: Slot) -> str:
         if slot.type != "text":
-            return gap("digits" if slot.is_secret else slot.type)
+            return gap({"pin": "digits", "time": "time slot"}.get(slot.type, slot.type))
         for column in ("value", "label") if query_of(slot) else ():
             if (found := self._column(slot, column)) != gap(UNKNOWN):
                 return found
