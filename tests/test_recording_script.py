@@ -90,7 +90,7 @@ def test_script_holds_the_sentences_and_names_as_they_are_said(said, script):
     assert {"For what day?", "Welcome back.", "Mind the gap."} <= set(script.lines)
     assert all(name in text.lower() for name in ("lemon cake", "apple pie", "seven up"))
     assert not re.search(r"[^A-Za-z',.?! ]|zzyzxq", text)
-    assert re.search(r"That's [\w ]+ for \w+day, \w+ \w+, is that right\?", text)
+    assert re.search(r"That makes [\w ]+ boxes\.", text) and re.search(r" dollars? each\.", text)
     assert script.coverage["diphones"] > 0.94
     assert sum(bool(re.match(r"(Did|Is|Have|Should|Was|Are|Will|Could) .*\?", line)) for line in script.lines) >= 6
     assert {Reader({}).aloud(line) for line in script.lines} == set(script.lines)
