@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from hub.errors import HubbubError
+from hub.errors import HubbubError, SourceError
 from hub.sources import read_text
 from hubbub.adapting.recordings import AUDIO_SUFFIXES, without_marks
 from servers.synthesizer.phrasing import sentences
@@ -60,9 +60,9 @@ def _text(file: Path, warn: Callable[[str], None]) -> str:
     """Empty, with a warning, if no voice could be built from it."""
     try:
         text = " ".join(without_marks(read_text(file)).split())
-        cause = "" if sentences(text) else "it has no words"
+        if not sentences(text):
+            raise HubbubError("it has no words")
     except HubbubError as error:
-        text, cause = "", str(error).removeprefix(f"{file}: ")
-    if cause:
-        warn(f"{file} counts as missing: {cause}")
+        warn(f"{file} counts as missing: {error.cause if isinstance(error, SourceError) else error}")
+        return ""
     return text
