@@ -198,7 +198,28 @@ def test_a_lattice_gives_a_rival_for_each_doubt_before_any_combination():
     links = [(0, 1, 0.4), (0, 2, 0.6), (1, 3, 0.4), (2, 3, 0.6), (3, 4, 0.1), (3, 5, 0.9), (4, 6, 0.1), (5, 6, 0.9)]
     lines = ["", "start=0", "end=6", *(f"I={at}\tt={at}\tW={word}" for at, word in enumerate(nodes))]
     lines += [f"J={at}\tS={start}\tE={end}\ta=0\tp={chance}" for at, (start, end, chance) in enumerate(links)]
-    assert Lattice("\n".join(lines)).sentences(9) == [("to", "boston"), ("two", "boston"), ("to", "austin")]
+    lattice = Lattice("\n".join(lines))
+    assert lattice.sentences(9) == [("to", "boston"), ("two", "boston"), ("to", "austin")]
+    assert sorted(lattice.arcs(50)) == [
+        (0.1, ("austin", 450, 650)),
+        (0.4, ("two", 150, 350)),
+        (0.6, ("to", 250, 350)),
+        (0.9, ("boston", 550, 650)),
+    ]
+
+
+@pytest.mark.parametrize("search", ["grammar", "trigram"])
+def test_the_lattices_words_have_the_recordings_times_and_share_the_probability(caller, search):
+    decoder = Decoder("coffee", search=search)
+    decoder.feed("u", pcm.to_bytes(read_audio(caller("give me a large mocha", "rms"))[0]), 16000, 7.0)
+    heard = decoder.finish("u")
+    assert len(heard["words"]) < len(heard["lattice"]) <= 30
+    for word in heard["words"]:
+        middle = (word["start"] + word["end"]) / 2
+        active = [(posterior, text) for text, start, end, posterior in heard["lattice"] if start <= middle < end]
+        assert max(active)[1] == word["word"]
+        # The rest is for pauses, and for words whose arcs were summed elsewhere.
+        assert 0.7 < sum(posterior for posterior, _ in active) < 1.1
 
 
 def test_a_decoders_load_is_the_other_calls_that_are_speaking():

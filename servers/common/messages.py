@@ -6,6 +6,8 @@ Row = dict[str, Any]
 
 # The background of an utterance that has no noise to speak of.
 QUIET = "quiet"
+# Frames are far from independent, so the scores of sentences overstate their certainty about this many times.
+TEMPERATURE = 16.0
 
 
 class Word(TypedDict):

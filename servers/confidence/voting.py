@@ -8,13 +8,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from hub.wire import Keys
-from servers.common.messages import QUIET, Word
+from servers.common.messages import QUIET, TEMPERATURE, Word
 
 MOST_SENTENCES = 24
 # Aligning costs a sentence's words times the utterance's seconds. This bounds that, and with it time and memory.
 MOST_WORD_SECONDS = 2500
-# Frames are far from independent, so scores overstate their certainty about this many times.
-TEMPERATURE = 16.0
 LEAST_RIVAL_SHARE = 0.002
 MOST_RIVALS = 10
 

@@ -3,6 +3,8 @@
 Nothing is pruned, so a clatter can't cost the right path its place, and the work per frame is fixed.
 """
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +14,9 @@ from servers.common.acoustics.files import Floats
 from servers.common.acoustics.model import CEPSTRA, STATES
 from servers.common.acoustics.network import START, Sources
 from servers.common.acoustics.spectra import with_slopes
+from servers.common.messages import TEMPERATURE
 from servers.recognizer.compiled_grammar import CompiledGrammar
+from servers.recognizer.posteriors import Arc
 from servers.recognizer.tokens import Span, Tokens
 
 # A rival this far behind the best sentence is not worth rescoring.
@@ -27,6 +31,7 @@ _IMPOSSIBLE = -1e7
 _REACH = 3
 
 Packed = NDArray[np.int64]
+Spans = tuple[Span, ...]
 
 
 def _packed(scores: Floats) -> Packed:
@@ -47,6 +52,7 @@ class GrammarSearch:
         self._records: list[Packed] = [self._paths[-1].take(self._grammar.exits)]
         self._waiting = np.zeros((0, CEPSTRA), np.float32)
         self._is_finished = False
+        self.arcs: list[Arc] = []
 
     def add(self, cepstra: Floats) -> None:
         before = self._waiting if len(self._waiting) else cepstra[:1].repeat(_REACH, axis=0)
@@ -75,31 +81,37 @@ class GrammarSearch:
         frame, count = len(self._records) - 1, len(self._grammar.exits)
         anywhere = frame * count + int(self._records[frame].argmax())
         last = self._ranked(self._grammar.endings(), frame)[0][1] if self._is_finished else anywhere
-        return [
-            Span(token, self._earlier(record) // count, record // count)
-            for record in self._history(last)
-            for token in self._word(self._owner(record))
-        ][::-1]
+        return list(self._spans(last))
 
     def close(self) -> None:
         self._records.clear()
 
     def sentences(self, count: int) -> list[Tokens]:
-        """The best, and then those that lost to it where they joined it, the narrowest loss first."""
+        """The best, and then those that lost to it where they joined it, the narrowest loss first.
+
+        Their words become `arcs`, each with the share of these sentences' probability that passes through it.
+        """
         self._is_finished = True
         ranked = self._ranked(self._grammar.endings(), len(self._records) - 1)
-        rivals = [(loss, record, Tokens()) for loss, record in ranked]
-        tail = Tokens()
+        rivals = [(loss, record, Spans()) for loss, record in ranked]
+        tail = Spans()
         for record in self._history(ranked[0][1]):
-            owner = self._owner(record)
-            tail = self._word(owner) + tail
+            tail = self._span(record) + tail
             began = self._earlier(record) // len(self._grammar.exits)
-            rivals += [(loss, other, tail) for loss, other in self._ranked(self._grammar.entries(owner), began)]
-        found: dict[Tokens, None] = {}
-        for _, record, tail in sorted(rivals, key=lambda rival: rival[0]):
-            found.setdefault(self._tokens(record) + tail)
+            entries = self._grammar.entries(self._owner(record))
+            rivals += [(loss, other, tail) for loss, other in self._ranked(entries, began)]
+        found: dict[Tokens, float] = {}
+        through: defaultdict[Span, float] = defaultdict(float)
+        for loss, record, tail in sorted(rivals, key=lambda rival: rival[0]):
+            spans = self._spans(record) + tail
+            if (tokens := tuple(span.token for span in spans)) not in found:
+                found[tokens] = math.exp(-loss / TEMPERATURE)
+                for span in spans:
+                    through[span] += found[tokens]
             if len(found) == count:
                 break
+        total = sum(found.values())
+        self.arcs = [Arc(weight / total, span) for span, weight in through.items()]
         return list(found)
 
     def _ranked(self, sources: Sources, frame: int) -> list[tuple[float, int]]:
@@ -122,9 +134,10 @@ class GrammarSearch:
     def _owner(self, record: int) -> int:
         return int(self._grammar.owner[self._grammar.exits[record % len(self._grammar.exits)]])
 
-    def _word(self, owner: int) -> Tokens:
-        word = self._grammar.words[owner]
-        return (word,) if word else ()
+    def _span(self, record: int) -> Spans:
+        """None for a pause."""
+        count, word = len(self._grammar.exits), self._grammar.words[self._owner(record)]
+        return (Span(word, self._earlier(record) // count, record // count),) if word else ()
 
-    def _tokens(self, record: int) -> Tokens:
-        return tuple(word for earlier in self._history(record) for word in self._word(self._owner(earlier)))[::-1]
+    def _spans(self, record: int) -> Spans:
+        return tuple(span for earlier in self._history(record) for span in self._span(earlier))[::-1]

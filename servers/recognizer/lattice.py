@@ -1,4 +1,4 @@
-"""A decoder's word lattice, and the different sentences in it."""
+"""A decoder's word lattice, and the different sentences and words in it."""
 
 import math
 import re
@@ -8,7 +8,9 @@ from itertools import islice
 
 from pocketsphinx import Decoder
 
-from servers.recognizer.tokens import Tokens
+from servers.common.acoustics.spectra import FRAMES_PER_SECOND
+from servers.recognizer.posteriors import LEAST_LOGGED, Arc
+from servers.recognizer.tokens import Span, Tokens
 
 LEAST_POSTERIOR = 1e-7
 MOST_LINKS_TRIED = 400
@@ -22,10 +24,13 @@ class Lattice:
 
     def __init__(self, htk: str) -> None:
         nodes = _NODE.findall(htk)
-        times = [float(time) for time, _ in nodes]
+        self._times = times = [float(time) for time, _ in nodes]
         self._tokens = [() if token[0] == "!" else (token,) for _, token in nodes]
         links = ((int(start), int(end), float(posterior)) for start, end, posterior in _LINK.findall(htk))
         self._links = sorted((link for link in links if link[2] > LEAST_POSTERIOR), key=lambda k: times[k[0]])
+        self._through: defaultdict[int, float] = defaultdict(float)
+        for start, _, posterior in self._links:
+            self._through[start] += posterior
         self._first, self._last = (int(htk.partition(f"\n{end}=")[2].partition("\n")[0]) for end in ("start", "end"))
 
     @classmethod
@@ -43,10 +48,7 @@ class Lattice:
 
         A plain N-best list spends itself on combinations of a few doubts. This has a rival for every word that has one.
         """
-        through: defaultdict[int, float] = defaultdict(float)
-        for start, _, posterior in self._links:
-            through[start] += posterior
-        links = [(start, end, math.log(posterior / through[start])) for start, end, posterior in self._links]
+        links = [(start, end, math.log(posterior / self._through[start])) for start, end, posterior in self._links]
         before, after = {self._first: (0.0, Tokens())}, {self._last: (0.0, self._tokens[self._last])}
         for start, end, step in links:
             if start in before and (end not in before or before[start][0] + step > before[end][0]):
@@ -58,3 +60,16 @@ class Lattice:
         best = sorted(scored, reverse=True)[:MOST_LINKS_TRIED]
         found = dict.fromkeys(before[start][1] + self._tokens[start] + after[end][1] for _, start, end in best)
         return list(islice(found, count))
+
+    def arcs(self, first_frame: int) -> list[Arc]:
+        """Each node's token, up to the end of its likeliest link. The lattice begins at `first_frame`."""
+        likely = sorted((posterior, start, end) for start, end, posterior in self._links if posterior > LEAST_LOGGED)
+
+        def frame(node: int) -> int:
+            return first_frame + round(self._times[node] * FRAMES_PER_SECOND)
+
+        return [
+            Arc(self._through[start], Span(token, frame(start), frame(end)))
+            for start, end in {start: end for _, start, end in likely}.items()
+            for token in self._tokens[start]
+        ]

@@ -18,6 +18,7 @@ from servers.recognizer.base import MAX_CALLS, Recognizer
 from servers.recognizer.cepstra import Cepstra, Speaker
 from servers.recognizer.grammar_search import GrammarSearch
 from servers.recognizer.listener import Listener
+from servers.recognizer.posteriors import lattice_words
 from servers.recognizer.rescoring import Weights, rescore
 from servers.recognizer.searches import Searches
 from servers.recognizer.tokens import text_of, timed_words
@@ -99,7 +100,7 @@ class Decoder(Recognizer):
         words = self._best_words(stream)
         return {"text": " ".join(word["word"] for word in words), "words": words}
 
-    @operation(gives="words alternatives")
+    @operation(gives="words alternatives lattice")
     def finish(self, utterance: str, chunks: int = 0, dialogue_state: str = "") -> Keys:
         stream = self._stream(utterance, chunks)
         self._decode(stream, dialogue_state, catch_up=True)
@@ -107,7 +108,8 @@ class Decoder(Recognizer):
         with self._workload.working():
             found = stream.search.sentences(ALTERNATIVES) if stream.search else []
         alternatives = [{"text": text_of(tokens), "tokens": tokens} for tokens in found]
-        return {"words": self._best_words(stream), "alternatives": alternatives}
+        lattice = lattice_words(stream.search.arcs if stream.search else [], stream.audio)
+        return {"words": self._best_words(stream), "alternatives": alternatives, "lattice": lattice}
 
     @operation(gives="scores details background")
     def align(

@@ -12,6 +12,7 @@ from servers.common.acoustics.frontend import Ear
 from servers.common.acoustics.stock import model_folder
 from servers.common.folders import derived
 from servers.recognizer.lattice import Lattice
+from servers.recognizer.posteriors import Arc
 from servers.recognizer.searches import Searches
 from servers.recognizer.tokens import Span, Tokens, words_of
 
@@ -70,6 +71,7 @@ class TrigramSearch:
         self._frames = self._part_began = 0
         self._spans: list[Span] = []
         self._sentences = [Tokens()]
+        self.arcs: list[Arc] = []
 
     def add(self, cepstra: Floats) -> None:
         if not self._decoder:
@@ -87,6 +89,7 @@ class TrigramSearch:
         ]
 
     def sentences(self, count: int) -> list[Tokens]:
+        """Also brings `arcs` up to date."""
         if decoder := self._decoder:
             unfinished = self.best()
             decoder.end_utt()
@@ -99,6 +102,7 @@ class TrigramSearch:
                 (before + later for later in (lattice.sentences(count) if lattice else ())),
                 fillvalue=before + part,
             )
+            self.arcs += lattice.arcs(self._part_began) if lattice else [Arc(1.0, s) for s in spans[len(self._spans) :]]
             self._spans, self._sentences = spans, list(dict.fromkeys(chain(*rivals)))[:count]
             self._pool.give_back(decoder)
             self._decoder = None
