@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0004"
+REVISION = "0005"
 
 metadata = sa.MetaData()
 
@@ -92,4 +92,82 @@ bookmarks = sa.Table(
     sa.Column("reader", sa.String(200), primary_key=True),
     sa.Column("book", sa.String(64), primary_key=True),
     sa.Column("page", sa.Integer, nullable=False),
+)
+
+# A caller's utterance as FLAC. `version` is that of the row's format, here and in a transcript.
+sounds = sa.Table(
+    "hubbub_sounds",
+    metadata,
+    sa.Column("call_id", sa.String(200), primary_key=True),
+    sa.Column("utterance", sa.String(200), primary_key=True),
+    sa.Column("rate", sa.Integer, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("audio", sa.LargeBinary, nullable=False),
+)
+
+# What a reviewer says that the caller said.
+transcripts = sa.Table(
+    "hubbub_transcripts",
+    metadata,
+    sa.Column("call_id", sa.String(200), primary_key=True),
+    sa.Column("turn", sa.Integer, primary_key=True),
+    sa.Column("text", sa.Text, nullable=False),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+)
+
+CORE_METRICS = (
+    "task_completion",
+    "time_to_completion",
+    "turns_to_completion",
+    "user_words_per_turn",
+    "system_words_per_turn",
+    "user_concepts_per_turn",
+    "concept_efficiency",
+    "state_of_itinerary",
+    "error_messages",
+    "help_messages",
+    "response_latency",
+    "user_words_to_completion",
+    "system_words_to_completion",
+    "user_repeats",
+    "system_reprompts",
+    "word_error",
+    "mean_system_utterance_length",
+    "mean_system_turn_length",
+)
+
+# The two digests can always be made again from the frames and transcripts. `frames` is how many the call had by then,
+# `version` is that of the rules that made the row, and `words` is what a search looks in.
+call_digests = sa.Table(
+    "hubbub_call_digests",
+    metadata,
+    sa.Column("call_id", sa.String(200), primary_key=True),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("frames", sa.Integer, nullable=False),
+    sa.Column("ended", sa.Double),
+    sa.Column("seconds", sa.Double, nullable=False),
+    sa.Column("channel", sa.Text),
+    sa.Column("caller", sa.Text),
+    sa.Column("turns", sa.Integer, nullable=False),
+    sa.Column("opening", sa.Text),
+    sa.Column("transcribed_words", sa.Integer, nullable=False),
+    sa.Column("wrong_words", sa.Integer, nullable=False),
+    *(sa.Column(name, sa.Double) for name in CORE_METRICS),
+    sa.Column("words", sa.Text, nullable=False),
+)
+
+# A row for each answer to a question. `frame`, `act`, `asks` and `question` are of the turn before.
+turn_digests = sa.Table(
+    "hubbub_turn_digests",
+    metadata,
+    sa.Column("call_id", sa.String(200), primary_key=True),
+    sa.Column("turn", sa.Integer, primary_key=True),
+    sa.Column("frame", sa.Text, nullable=False),
+    sa.Column("act", sa.Text, nullable=False),
+    sa.Column("asks", sa.Text, nullable=False),
+    sa.Column("question", sa.Text),
+    sa.Column("failure", sa.Text),
+    sa.Column("text", sa.Text),
+    sa.Column("unparsed", sa.Text),
 )

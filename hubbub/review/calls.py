@@ -1,0 +1,228 @@
+"""Questions about logged calls, and reviewers' corrections to them."""
+
+import contextlib
+import re
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from hub.errors import HubbubError
+from hubbub.review.digest import (
+    Progress,
+    catch_up,
+    digest_calls,
+    opening_keys,
+    search_words,
+    transcribed_turns,
+    upsert,
+)
+from hubbub.review.failures import FailingPrompt, failing_prompts
+from hubbub.review.frames import LoggedFrame, read_frames
+from hubbub.review.summaries import CallSummary, Period, PeriodSummary, by_period
+from hubbub.review.turns import LoggedTurn
+from servers.common.phoenix.search import check_length
+from servers.common.storage import schema
+from servers.common.storage.engines import cause_of
+from servers.common.storage.schema import CORE_METRICS
+
+__all__ = ["CallSummary", "Calls", "LoggedCall", "digest_calls"]
+
+TRANSCRIPT_VERSION = 1
+MOST_SEARCH_TERMS = 20
+_IDS_IN_A_STATEMENT = 500
+_call, _digest, _transcript = schema.calls.c, schema.call_digests.c, schema.transcripts.c
+_DIGESTED = schema.calls.join(schema.call_digests, _digest.call_id == _call.id)
+_ABOUT = ("seconds", "channel", "caller", "turns", "opening", "transcribed_words", "wrong_words")
+
+
+@dataclass(frozen=True)
+class LoggedCall:
+    """`now` is the clock that the domain was given."""
+
+    id: str
+    domain: str | None
+    started: float
+    ended: float | None
+    now: str | None
+    caller: str | None
+    turns: list[LoggedTurn]
+
+
+class Calls:
+    """Times are seconds since 1970: a call is picked if it started at `since` or later, and before `until`.
+
+    A question first digests those of its calls that need it, and tells `progress` how many are done, of how many.
+    """
+
+    def __init__(self, engine: sa.Engine, progress: Progress | None = None) -> None:
+        self._engine, self._progress = engine, progress
+
+    def find(
+        self,
+        domain: str | None = None,
+        since: float | None = None,
+        until: float | None = None,
+        search: str | None = None,
+        limit: int | None = None,
+        offset: int = 0,
+    ) -> list[CallSummary]:
+        """Newest first. `search` is words that were all said, "a phrase" in quotes, or the start of an id."""
+        columns = (_call.id, _call.domain, _call.started, _call.ended, *(_digest[n] for n in _ABOUT + CORE_METRICS))
+        query = sa.select(*columns).select_from(_DIGESTED).where(*self._up_to_date(domain, since, until))
+        query = query.where(*_matching(search)).order_by(_call.started.desc(), _call.id).limit(limit).offset(offset)
+        with self._connection() as connection:
+            return [_summary(row) for row in connection.execute(query).all()]
+
+    def count(
+        self,
+        domain: str | None = None,
+        since: float | None = None,
+        until: float | None = None,
+        search: str | None = None,
+    ) -> int:
+        query = sa.select(sa.func.count()).select_from(_DIGESTED).where(*self._up_to_date(domain, since, until))
+        with self._connection() as connection:
+            return connection.scalar(query.where(*_matching(search))) or 0
+
+    def domains(self) -> list[str]:
+        with self._connection() as connection:
+            return sorted(filter(None, connection.scalars(sa.select(_call.domain).distinct())))
+
+    def metrics(
+        self, domain: str | None = None, since: float | None = None, until: float | None = None
+    ) -> list[CallSummary]:
+        """The conversations, oldest first. A page's stream has no turns, and is left out."""
+        return [call for call in reversed(self.find(domain, since, until)) if call.turns]
+
+    def over_time(
+        self, domain: str | None = None, since: float | None = None, until: float | None = None, period: Period = "day"
+    ) -> list[PeriodSummary]:
+        return by_period(self.metrics(domain, since, until), period)
+
+    def failing_prompts(
+        self, domain: str | None = None, since: float | None = None, until: float | None = None, limit: int = 20
+    ) -> list[FailingPrompt]:
+        """Most failures first."""
+        conditions = self._up_to_date(domain, since, until)
+        with self._connection() as connection:
+            return failing_prompts(connection, conditions, limit)
+
+    def call(self, id: str) -> LoggedCall:
+        """Here and below, the start of an id will do if no other call's starts so."""
+        with self._connection() as connection:
+            return _read_call(connection, id)
+
+    def frames(self, id: str) -> list[LoggedFrame]:
+        with self._connection() as connection:
+            return read_frames(connection, _row_of(connection, id).id)
+
+    def transcribed(
+        self, domain: str | None = None, since: float | None = None, until: float | None = None
+    ) -> list[str]:
+        """The ids of the calls that have a transcript, oldest first."""
+        query = sa.select(_call.id).where(_call.id.in_(sa.select(_transcript.call_id)), *_picked(domain, since, until))
+        with self._connection() as connection:
+            return list(connection.scalars(query.order_by(_call.started, _call.id)))
+
+    def correct(self, id: str, turn: int, text: str | None) -> None:
+        """Says what was really said in a spoken turn. An empty text is no words, and None takes it back."""
+        self.correct_all({id: {turn: text}})
+
+    def correct_all(self, corrections: Mapping[str, Mapping[int, str | None]]) -> None:
+        """By call and turn. If one is refused, none is made."""
+        with self._connection() as connection:
+            calls = [(_read_call(connection, id), texts) for id, texts in corrections.items()]
+            for call, texts in calls:
+                for turn, text in texts.items():
+                    _store_transcript(connection, call, turn, text)
+                digest_calls(connection, [call.id])
+
+    def forget(self, ids: Iterable[str]) -> None:
+        """Deletes these calls' digests and transcripts."""
+        ids = list(ids)
+        with self._connection() as connection:
+            for table in (schema.call_digests, schema.turn_digests, schema.transcripts):
+                for at in range(0, len(ids), _IDS_IN_A_STATEMENT):
+                    connection.execute(table.delete().where(table.c.call_id.in_(ids[at : at + _IDS_IN_A_STATEMENT])))
+
+    def _up_to_date(self, domain: str | None, since: float | None, until: float | None) -> list[sa.ColumnElement[bool]]:
+        conditions = _picked(domain, since, until)
+        with _explained():
+            catch_up(self._engine, *conditions, progress=self._progress)
+        return conditions
+
+    @contextlib.contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        with _explained(), self._engine.begin() as connection:
+            yield connection
+
+
+@contextlib.contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except sa.exc.SQLAlchemyError as error:
+        raise HubbubError(f"cannot use the call log: {cause_of(error)}") from None
+
+
+def _summary(row: Sequence[Any]) -> CallSummary:
+    split = len(row) - len(CORE_METRICS)
+    fields: list[Any] = [*row[:split], dict(zip(CORE_METRICS, row[split:], strict=True))]
+    return CallSummary(*fields)
+
+
+def _picked(domain: str | None, since: float | None, until: float | None) -> list[sa.ColumnElement[bool]]:
+    conditions = [_call.domain == domain] if domain else []
+    conditions += [_call.started >= since] if since is not None else []
+    return conditions + ([_call.started < until] if until is not None else [])
+
+
+def _matching(search: str | None) -> list[sa.ColumnElement[bool]]:
+    if not (search := (search or "").strip()):
+        return []
+    terms = [words for term in re.findall(r'["“][^"”]*["”]|\S+', search) if (words := " ".join(search_words(term)))]
+    if len(terms) > MOST_SEARCH_TERMS:
+        raise HubbubError(f"a search for {len(terms)} words is over the limit of {MOST_SEARCH_TERMS}")
+    said = sa.and_(*(_digest.words.contains(f" {term} ") for term in terms)) if terms else sa.false()
+    # Short words such as "a" and "bed" would be the start of many ids.
+    return [said | _call.id.startswith(search) if re.fullmatch("[0-9a-f]{6,}", search) else said]
+
+
+def _row_of(connection: sa.Connection, id: str) -> sa.Row[tuple[str, str | None, float, float | None]]:
+    rows = []
+    if id and id.isprintable():
+        query = sa.select(schema.calls).limit(2)
+        rows = list(connection.execute(query.where(_call.id == id)))
+        rows = rows or list(connection.execute(query.where(_call.id.startswith(id, autoescape=True))))
+    if len(rows) != 1:
+        raise HubbubError(
+            f"more than one call's id starts with {id}" if rows else f"there is no call {id!r} in the log"
+        )
+    return rows[0]
+
+
+def _read_call(connection: sa.Connection, id: str) -> LoggedCall:
+    row = _row_of(connection, id)
+    frames = read_frames(connection, row.id)
+    opening, turns = opening_keys(frames), transcribed_turns(connection, row.id, frames)
+    return LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
+
+
+def _store_transcript(connection: sa.Connection, call: LoggedCall, number: int, text: str | None) -> None:
+    if not 0 <= number < len(call.turns):
+        raise HubbubError(f"call {call.id} has no turn {number}")
+    turn = call.turns[number]
+    if text is None:
+        connection.execute(
+            schema.transcripts.delete().where(_transcript.call_id == call.id, _transcript.turn == number)
+        )
+    elif turn.source != "speech" or turn.text is None:
+        cause = "is withheld" if turn.withheld else "has no recognized speech"
+        raise HubbubError(f"turn {number} of call {call.id} {cause}, so it takes no transcript")
+    else:
+        text = " ".join("".join(c if c.isprintable() else " " for c in check_length(text)).split())
+        row = {"call_id": call.id, "turn": number, "text": text, "time": time.time(), "version": TRANSCRIPT_VERSION}
+        upsert(connection, schema.transcripts, [row])

@@ -1,0 +1,65 @@
+"""The prompts at which callers most often fail, and what they said there."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from servers.common.storage import schema
+
+MOST_EXAMPLES = 20
+
+
+class Unparsed(NamedTuple):
+    """`text` was said so many `times`, lastly in this `call` and `turn`. `words` are those that did not parse."""
+
+    text: str
+    words: str
+    times: int
+    call: str
+    turn: int
+
+
+@dataclass
+class FailingPrompt:
+    """`question` is its shortest wording. `causes` counts the failures by the act that met them, or as silence."""
+
+    domain: str | None
+    frame: str
+    act: str
+    asks: str | None
+    answers: int
+    failures: int
+    question: str | None = None
+    causes: dict[str, int] = field(default_factory=dict)
+    unparsed: list[Unparsed] = field(default_factory=list)
+
+
+def failing_prompts(
+    connection: sa.Connection, conditions: list[sa.ColumnElement[bool]], limit: int
+) -> list[FailingPrompt]:
+    call, turn = schema.calls.c, schema.turn_digests.c
+    joined = schema.turn_digests.join(schema.calls, call.id == turn.call_id)
+    prompt, failures = (call.domain, turn.frame, turn.act, turn.asks), sa.func.count(turn.failure)
+    counts = sa.select(*prompt, sa.func.count(), failures).select_from(joined).where(*conditions).group_by(*prompt)
+    worst = counts.having(failures > 0).order_by(failures.desc(), sa.func.count(), *prompt).limit(limit)
+    found = {
+        (domain, frame, act, asks): FailingPrompt(domain, frame, act, asks or None, answers, failed)
+        for domain, frame, act, asks, answers, failed in connection.execute(worst)
+    }
+    failed_turns = sa.select(*prompt, turn.question, turn.failure, turn.text, turn.unparsed, turn.call_id, turn.turn)
+    failed_turns = failed_turns.select_from(joined).where(turn.failure.is_not(None), *conditions)
+    said: dict[tuple[object, ...], dict[str, Unparsed]] = {key: {} for key in found}
+    for row in connection.execute(failed_turns.order_by(call.started, turn.turn)):
+        if entry := found.get(key := tuple(row[:4])):
+            entry.question = min(filter(None, (entry.question, row.question)), key=len, default=None)
+            entry.causes[row.failure] = entry.causes.get(row.failure, 0) + 1
+            if row.text and row.unparsed:
+                earlier = said[key].get(row.text.casefold())
+                times = earlier.times + 1 if earlier else 1
+                said[key][row.text.casefold()] = Unparsed(row.text, row.unparsed, times, row.call_id, row.turn)
+    for key, entry in found.items():
+        entry.causes = dict(Counter(entry.causes).most_common())
+        entry.unparsed = sorted(said[key].values(), key=lambda one: (-one.times, one.text))[:MOST_EXAMPLES]
+    return list(found.values())

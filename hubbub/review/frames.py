@@ -1,0 +1,37 @@
+"""A call's frames, as the log holds them."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+
+import sqlalchemy as sa
+
+from hub.wire import Keys
+from servers.common.storage import schema
+
+
+@dataclass(frozen=True)
+class LoggedFrame:
+    id: int
+    time: float
+    sender: str
+    receiver: str
+    kind: str
+    name: str
+    content: str
+
+    @cached_property
+    def keys(self) -> Keys:
+        """Decoded on demand, since most frames are never looked into."""
+        try:
+            keys = json.loads(self.content)
+        except ValueError:
+            return {}
+        return keys if isinstance(keys, dict) else {}
+
+
+def read_frames(connection: sa.Connection, call: str) -> list[LoggedFrame]:
+    frame = schema.frames.c
+    columns = (frame.id, frame.time, frame.sender, frame.receiver, frame.kind, frame.name, frame.content)
+    rows = connection.execute(sa.select(*columns).where(frame.call_id == call).order_by(frame.id))
+    return [LoggedFrame(*row) for row in rows]

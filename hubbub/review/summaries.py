@@ -1,0 +1,68 @@
+"""What is told of many calls at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from statistics import fmean
+from typing import Literal, NamedTuple
+
+from hubbub.review.metrics import Metrics
+from servers.common.storage.schema import CORE_METRICS
+
+Period = Literal["day", "week", "month"]
+
+
+@dataclass(frozen=True)
+class CallSummary:
+    """`channel` is typed, files or a live call's transport. `turns` counts the greeting, and `opening` is what the
+    caller said first."""
+
+    id: str
+    domain: str | None
+    started: float
+    ended: float | None
+    seconds: float
+    channel: str | None
+    caller: str | None
+    turns: int
+    opening: str | None
+    transcribed_words: int
+    wrong_words: int
+    metrics: Metrics
+
+
+class Spread(NamedTuple):
+    """Over the `calls` for which a metric is known."""
+
+    calls: int
+    min: float | None = None
+    mean: float | None = None
+    max: float | None = None
+
+
+@dataclass(frozen=True)
+class PeriodSummary:
+    start: date
+    calls: int
+    metrics: dict[str, Spread]
+
+
+def summarize(calls: Sequence[CallSummary]) -> dict[str, Spread]:
+    """The mean word error weighs each call by its words, so it is what sclite gives for all of them together."""
+    spreads = {}
+    for name in CORE_METRICS:
+        known = [value for call in calls if (value := call.metrics[name]) is not None]
+        spreads[name] = Spread(len(known), min(known), fmean(known), max(known)) if known else Spread(0)
+    if words := sum(call.transcribed_words for call in calls):
+        spreads["word_error"] = spreads["word_error"]._replace(mean=sum(call.wrong_words for call in calls) / words)
+    return spreads
+
+
+def by_period(calls: Sequence[CallSummary], period: Period) -> list[PeriodSummary]:
+    """In local time, oldest first. A week starts on Monday."""
+    groups: dict[date, list[CallSummary]] = {}
+    for call in calls:
+        day = datetime.fromtimestamp(call.started).date()
+        days_in = {"day": 0, "week": day.weekday(), "month": day.day - 1}[period]
+        groups.setdefault(day - timedelta(days_in), []).append(call)
+    return [PeriodSummary(start, len(group), summarize(group)) for start, group in sorted(groups.items())]

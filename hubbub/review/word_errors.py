@@ -1,0 +1,47 @@
+"""Counts word errors as NIST's sclite does."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from servers.common.text.normalise import spoken_words
+
+_SUBSTITUTION, _GAP = 4, 3
+
+
+class WordErrors(NamedTuple):
+    correct: int = 0
+    substituted: int = 0
+    deleted: int = 0
+    inserted: int = 0
+
+    @property
+    def words(self) -> int:
+        """Of the reference."""
+        return self.correct + self.substituted + self.deleted
+
+    @property
+    def errors(self) -> int:
+        return self.substituted + self.deleted + self.inserted
+
+
+def compare(reference: str, hypothesis: str) -> WordErrors:
+    """Capitals and punctuation are no errors, and "2" is "two"."""
+    return align(spoken_words(reference), spoken_words(hypothesis))
+
+
+def align(reference: Sequence[str], hypothesis: Sequence[str]) -> WordErrors:
+    """Alignments of one cost can differ in their number of errors, so ties are broken in sclite's order too."""
+    above = [(_GAP * count, 0, 0, 0, count) for count in range(len(hypothesis) + 1)]
+    for count, said in enumerate(reference, 1):
+        row = [(_GAP * count, 0, 0, count, 0)]
+        for at, heard in enumerate(hypothesis):
+            wrong = said != heard
+            steps = (
+                (above[at], (_SUBSTITUTION * wrong, not wrong, wrong, 0, 0)),
+                (row[at], (_GAP, 0, 0, 0, 1)),
+                (above[at + 1], (_GAP, 0, 0, 1, 0)),
+            )
+            (cost, right, swapped, lost, added), step = min(steps, key=lambda way: way[0][0] + way[1][0])
+            row.append((cost + step[0], right + step[1], swapped + step[2], lost + step[3], added + step[4]))
+        above = row
+    return WordErrors(*above[-1][1:])
