@@ -13,6 +13,9 @@ class Observer:
     def call_began(self, call: str, keys: Keys) -> None:
         """The script ran Builtin.new_session with these keys."""
 
+    def call_resumed(self, call: str, keys: Keys) -> None:
+        """The hub has started with this call in its journal. `keys` are all that it began with."""
+
     def call_ended(self, call: str) -> None:
         """The script ran Builtin.end_session, or the call was idle for too long."""
 

@@ -5,11 +5,13 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Collection
+from pathlib import Path
 
 import zmq
 
 from hub import wire
 from hub.errors import HubbubError, SourceError
+from hub.journal import Journal
 from hub.observer import Observer
 from hub.providers import Provider
 from hub.script.check import check_server
@@ -19,17 +21,26 @@ from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameE
 
 log = logging.getLogger("hubbub.hub")
 
+# A hub that starts with calls holds their frames for this long, since a fan-out skips servers that have yet to rejoin.
+GATHER_SECONDS = 0.25
+
 _LOGGED = (REQUEST, REPLY, ERROR)
 _READABLE = int(zmq.POLLIN)
 
 
 class Hub:
-    """Binds at once; `run` routes until another thread calls `stop`."""
+    """Binds at once; `run` routes until another thread calls `stop`.
 
-    def __init__(self, script: Script, address: str, observer: Observer | None = None) -> None:
+    With a `journal`, a folder, it goes on with the calls of the last hub that used it.
+    """
+
+    def __init__(
+        self, script: Script, address: str, observer: Observer | None = None, journal: Path | None = None
+    ) -> None:
         self._script = script
         self._observer = observer or Observer()
-        self._board = Switchboard(script, self._transmit, self._observer)
+        self._board = Switchboard(script, self._transmit, self._observer, Journal(journal) if journal else None)
+        self._held: list[tuple[bytes, Frame]] | None = [] if self._board.sessions else None
         self._peers = self._board.providers.by_peer
         self._stopping = False
         self._orders: queue.SimpleQueue[tuple[Callable[[], None], threading.Event]] = queue.SimpleQueue()
@@ -69,7 +80,7 @@ class Hub:
 
     def run(self) -> None:
         board, sockets = self._board, [(self._socket, _READABLE)]
-        next_beat = time.monotonic()
+        next_beat = time.monotonic() + (0 if self._held is None else GATHER_SECONDS)
         with self._socket:
             while not self._stopping:
                 wait = min(next_beat, board.next_deadline) - board.now
@@ -85,6 +96,7 @@ class Hub:
                     board.expire_requests()
                 if board.now >= next_beat:
                     next_beat = board.now + wire.HEARTBEAT_SECONDS
+                    self._release_held()
                     self._beat()
                 board.resume_ready()
             for peer in list(self._peers):
@@ -94,10 +106,17 @@ class Hub:
         provider = self._peers.get(peer)
         if provider:
             provider.missed_beats = 0
+        if parts == wire.KNOCK:
+            return None if provider else self._ask_who(peer)
         try:
             frame = wire.decode(parts)
         except FrameError as error:
             return self._refuse(peer, provider, error)
+        if frame.kind == REQUEST and self._held is not None:
+            return self._held.append((peer, frame))
+        return self._route(peer, provider, frame)
+
+    def _route(self, peer: bytes, provider: Provider | None, frame: Frame) -> None:
         kind = frame.kind
         if kind in _LOGGED:
             self._observer.frame(provider.server if provider else "client", True, frame)
@@ -110,12 +129,26 @@ class Hub:
             if kind == HELLO:
                 self._welcome(peer, frame)
             elif kind == BEAT:
-                self._transmit(peer, wire.signal(WHO))
+                self._ask_who(peer)
         elif kind in (REPLY, ERROR):
             self._board.answer(provider, frame)
         elif kind == BYE:
             self._board.lose(provider)
-        return None
+
+    def _ask_who(self, peer: bytes) -> None:
+        self._transmit(peer, wire.signal(WHO))
+
+    def _release_held(self) -> None:
+        if self._held is None:
+            return
+        held, self._held = self._held, None
+        for peer, frame in held:
+            self._route(peer, self._peers.get(peer), frame)
+        for provider in list(self._peers.values()):
+            self._greet(provider)
+
+    def _greet(self, provider: Provider) -> None:
+        self._transmit(provider.peer, Frame(HELLO, 0, "", "", {"calls": self._board.calls_of(provider.server)}))
 
     def _refuse(self, peer: bytes, provider: Provider | None, error: FrameError, call: str = "") -> None:
         log.warning("refused a frame from %s: %s", provider.server if provider else "a client", error)
@@ -133,7 +166,10 @@ class Hub:
             self._observer.refused(instance, error)
             self._transmit(peer, Frame(BYE, 0, "", "", {"error": str(error)}))
         else:
-            self._board.join(Provider(peer, hello.name, instance))
+            provider = Provider(peer, hello.name, instance)
+            if self._held is None:
+                self._greet(provider)
+            self._board.join(provider)
             self._observer.joined(instance)
 
     def _check(self, hello: Frame) -> None:

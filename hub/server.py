@@ -52,6 +52,12 @@ class Server:
             raise RuntimeError("this server is not connected to a hub")
         self._outbox(call, program, keys)
 
+    def connected(self, calls: list[str]) -> None:
+        """Called each time a hub takes this server on. What was under way with an earlier hub is lost.
+
+        `calls` are those that a server of this name began, and that the hub still has.
+        """
+
     def close(self) -> None:
         """Called once when the server stops."""
 

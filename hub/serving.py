@@ -52,6 +52,8 @@ class Connection:
         self._replying: set[asyncio.Task[None]] = set()
         self._after_send: Callable[[], None] | None = None
         self._socket = wire.open_socket(zmq.DEALER)
+        # So that a new hub asks who this is at once.
+        self._socket.probe_router = True
         try:
             self._socket.connect(address)
         except zmq.ZMQError as error:
@@ -65,7 +67,8 @@ class Connection:
         except Exception as error:
             log.debug("%s failed to start", self._name, exc_info=True)
             self._hello(error=explain(error), explained=isinstance(error, HubbubError))
-            self._socket.poll(2000)
+            while self._socket.poll(2000) and wire.decode(wire.receive_parts(self._socket)).kind == WHO:
+                pass
             self._socket.close()
             return
         # The hub has reported its refusal to the launcher.
@@ -122,6 +125,8 @@ class Connection:
             return self._handle(frame)
         if frame.kind == WHO:
             self._hello(operations=self._operations)
+        elif frame.kind == HELLO:
+            self._server.connected(frame.keys["calls"])
         elif frame.kind == BYE:
             if "error" in frame.keys:
                 raise HubbubError(frame.keys["error"])

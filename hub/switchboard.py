@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from itertools import count
 
 from hub.interpreter import Lock, RuleFailedError, Send, run_program
+from hub.journal import Journal
 from hub.observer import Observer
 from hub.providers import Provider, Providers
 from hub.script.model import BUILTIN, Rule, Script, Target
@@ -27,16 +28,20 @@ Transmit = Callable[[bytes, Frame], bool]
 
 
 class Switchboard:
-    def __init__(self, script: Script, transmit: Transmit, observer: Observer) -> None:
-        self.script, self.transmit, self.observer = script, transmit, observer
+    def __init__(self, script: Script, transmit: Transmit, observer: Observer, journal: Journal | None = None) -> None:
+        self.script, self.transmit, self.observer, self._journal = script, transmit, observer, journal
         self.providers = Providers()
         self.sessions: dict[str, Session] = {}
         self.requests: dict[int, Request] = {}
         self.now = time.monotonic()
         self.next_deadline = math.inf
-        self._numbers = count(1)
+        # From the clock, so that a late reply to an earlier hub is not taken for one to this.
+        self._numbers = count(time.time_ns() // 1000)
         self._running = 0
         self._ready: deque[tuple[Token, bool, Keys | None]] = deque()
+        for session in journal.sessions(self.now) if journal else ():
+            self.sessions[session.call] = session
+            observer.call_resumed(session.call, session.opening)
 
     def start(self, sender: bytes, frame: Frame) -> None:
         """Makes a token of a new frame."""
@@ -47,7 +52,8 @@ class Switchboard:
         if not (session := self.sessions.get(frame.call)):
             if len(self.sessions) >= MAX_CALLS:
                 raise FrameError(f"the hub is at its limit of {MAX_CALLS} calls", frame.id)
-            session = self.sessions[frame.call] = Session(frame.call, self.now)
+            owner = self.providers.by_peer.get(sender)
+            session = self.sessions[frame.call] = Session(frame.call, self.now, owner.server if owner else None)
         session.last_used = self.now
         if self.providers.replaced:
             self._move_on(session)
@@ -65,6 +71,10 @@ class Switchboard:
     def join(self, provider: Provider) -> None:
         self.providers.add(provider)
         self._dispatch_waiting()
+
+    def calls_of(self, server: str) -> list[str]:
+        """Those that it began, and that have not ended."""
+        return [s.call for s in self.sessions.values() if s.owner == server and s.opening]
 
     def replace(self, old: Collection[str], new: Collection[str]) -> None:
         """From now on calls go to the `new` instances, each as soon as it is between tokens and streams."""
@@ -143,18 +153,28 @@ class Switchboard:
             succeeded, keys = True, {}
             if isinstance(need, Lock):
                 if need.take and not token.take(need.name):
-                    return None
+                    return self._remember(token.session)
                 if not need.take and (waiting := token.give_back(need.name)):
                     self._ready.append((waiting, True, {}))
             elif need.targets[0].server == BUILTIN:
                 keys = self._builtin(token.session, need.rule, need.message)
             elif need.rule.waits:
+                self._remember(token.session)
                 return self._ask(token, need)
             else:
+                self._remember(token.session)
                 for target in need.targets:
                     self._tell(token.session, target, need.message)
 
+    def _remember(self, session: Session) -> None:
+        """Before a token sends anything, so that nobody hears of a state that the next hub would not have."""
+        if session.state.changed:
+            session.state.changed = False
+            if self._journal and self.sessions.get(session.call) is session:
+                self._journal.write(session)
+
     def _finish(self, token: Token, kind: str, keys: Keys) -> None:
+        self._remember(token.session)
         self._running -= 1
         token.session.tokens -= 1
         _, number, call, name, _ = token.origin
@@ -170,6 +190,7 @@ class Switchboard:
     def _builtin(self, session: Session, rule: Rule, message: Keys) -> Keys:
         operation = rule.targets[0].operation
         if operation == "new_session":
+            session.opening, session.state.changed = session.opening | message, True
             self.observer.call_began(session.call, message)
         elif operation == "end_session":
             self._end(session)
@@ -178,6 +199,8 @@ class Switchboard:
     def _end(self, session: Session) -> None:
         if self.sessions.get(session.call) is session:
             del self.sessions[session.call]
+            if self._journal:
+                self._journal.forget(session.call)
             self.observer.call_ended(session.call)
 
     def _tell(self, session: Session, target: Target, message: Keys) -> None:

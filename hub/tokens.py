@@ -4,6 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Any
 
 from hub.interpreter import Run
 from hub.providers import Provider
@@ -11,11 +12,29 @@ from hub.script.model import Rule, Target
 from hub.wire import Frame, Keys
 
 
+class State(dict[str, Any]):
+    """A call's keys. It notices the two ways in which a rule changes them, so that the journal is written only then."""
+
+    changed = False
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        super().__setitem__(key, value)
+        self.changed = True
+
+    def pop(self, key: str, default: Any = None) -> Any:
+        self.changed |= key in self
+        return super().pop(key, default)
+
+
 @dataclass(slots=True, eq=False)
 class Session:
     call: str
     last_used: float
-    state: Keys = field(default_factory=dict)
+    # The server that began the call, unless a client did.
+    owner: str | None = None
+    # What the observer was told as the call began.
+    opening: Keys = field(default_factory=dict)
+    state: State = field(default_factory=State)
     # The replica of each server that this call sticks to.
     providers: dict[str, Provider] = field(default_factory=dict)
     # When each server was last sent a frame that wanted no reply, as the parts of a stream are.

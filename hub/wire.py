@@ -20,6 +20,8 @@ REQUEST, REPLY, ERROR = "request", "reply", "error"
 HELLO, WHO, BEAT, BYE = "hello", "who", "beat", "bye"
 KINDS = frozenset((REQUEST, REPLY, ERROR, HELLO, WHO, BEAT, BYE))
 PAYLOAD = "payload"
+# What a server's socket sends by itself each time it connects.
+KNOCK = (b"",)
 
 # Plain integers: combining pyzmq's enum flags costs more than sending a message.
 DONT_WAIT = int(zmq.DONTWAIT)
@@ -112,6 +114,7 @@ def receive_parts(socket: zmq.Socket[bytes]) -> list[bytes]:
 def open_socket(kind: int) -> zmq.Socket[bytes]:
     socket: zmq.Socket[bytes] = zmq.Context.instance().socket(kind)
     socket.linger = 200
+    socket.reconnect_ivl = 25
     socket.hwm = QUEUE_LENGTH
     socket.maxmsgsize = MAX_MESSAGE_BYTES
     return socket

@@ -293,7 +293,7 @@ def header(*fields):
     ("parts", "cause"),
     [
         ([b"\xc1"], "not msgpack"),
-        ([b""], "not msgpack"),
+        ([b"", b"payload"], "not msgpack"),
         ([b"a", b"b", b"c"], "3 parts"),
         (header(1, "request"), "the header is not"),
         (header(2, "request", 1, "c", "main", {}), "wire version 2"),
