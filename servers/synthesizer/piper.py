@@ -70,11 +70,13 @@ def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options.log_severity_level = 4
     onnxruntime.set_seed(0)
     try:
-        # From a file, since a session that is given the model's bytes keeps them.
-        with tempfile.NamedTemporaryFile(prefix="hubbub-", suffix=".onnx") as timed:
+        # A session that is given the model's bytes keeps them. A file with no name is gone however the process ends.
+        with tempfile.TemporaryFile() as timed:
             timed.write(_with_durations(file.read_bytes()))
-            timed.flush()
-            return onnxruntime.InferenceSession(timed.name, options, providers=["CPUExecutionProvider"])
+            timed.seek(0)
+            return onnxruntime.InferenceSession(
+                f"/dev/fd/{timed.fileno()}", options, providers=["CPUExecutionProvider"]
+            )
     except OSError as error:
         raise HubbubError(f"cannot load the voice {file}: {error.strerror}") from None
     except Exception:  # onnxruntime's errors share no other base.
