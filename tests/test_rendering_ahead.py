@@ -15,7 +15,7 @@ from servers.synthesizer.phrases import Phrases
 from servers.synthesizer.pieces import joined
 from servers.synthesizer.server import RENDERED_AT_ONCE, Synthesizer
 
-CARRIERS = [["That's a ", "size", " ", "drink", "."], ["Room ", "number", "?"]]
+CARRIERS = [["That's a ", "size", " ", "drink", "."], ["Room ", "number", "?"], ["For ", "size", " or ", "name", "!"]]
 VALUES = {
     "size": ["small", "large"],
     "drink": ["coffee", "orange juice"],
@@ -54,6 +54,8 @@ def test_a_phrase_never_rendered_is_joined_and_understood(speaker):
     [
         ("That's an orange juice.", True),
         ("Room two two one two one?", True),
+        ("For large!", True),
+        ("For small or large!", True),
         ("That's a large tea.", False),
         ("That's a large coffee?", False),
         ("large coffee.", False),

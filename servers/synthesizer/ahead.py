@@ -10,6 +10,8 @@ from servers.synthesizer.speaker import Speaker
 # Fixed text at even indices, and at odd ones a kind of value.
 Carrier = Sequence[str]
 Values = Mapping[str, Sequence[str]]
+# For a gap whose values cannot be listed, so that the text around it is still stored.
+_STAND_IN = "something"
 
 
 def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carrier], values: Values) -> Iterator[int]:
@@ -23,8 +25,10 @@ def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carr
     if inventory.voice.is_built:
         return
     seen: set[str] = set()
-    by_word = {kind for kind, listed in values.items() if _is_made_of_few_words(listed, inventory)}
-    for carrier, parts in _filled(carriers, values):
+    # Times and the like are made of few words, which are stored in place of every combination.
+    fewer = {kind: _with_new_words(listed, inventory) for kind, listed in values.items()}
+    by_word = {kind: listed for kind, listed in fewer.items() if len(listed) * 2 < len(values[kind])}
+    for carrier, parts in _filled(carriers, {**values, **by_word}):
         starts = [len(_tokens("".join(parts[:at]), inventory)) for at in range(len(parts) + 1)]
         cuts = set(starts).union(*(range(*starts[at : at + 2]) for at in _gaps(carrier) if carrier[at] in by_word))
         for tokens in map(str.split, _phrases("".join(parts), inventory)):
@@ -38,27 +42,33 @@ def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carr
             yield from map(inventory.size, named)
 
 
-def _is_made_of_few_words(listed: Sequence[str], inventory: Inventory) -> bool:
-    """As times and flight numbers are. Their words are then stored, rather than every combination."""
-    return len({token.rstrip(".,") for value in listed for token in _tokens(value, inventory)}) * 3 < len(listed)
+def _with_new_words(listed: Sequence[str], inventory: Inventory) -> list[str]:
+    """The values that are the first to have some word at their start, in their middle or at their end."""
+    firsts: dict[tuple[str, bool], str] = {}
+    for value in listed:
+        for at, token in enumerate(_tokens(value, inventory)):
+            firsts.setdefault((token, at == 0), value)
+    return list(dict.fromkeys(firsts.values()))
 
 
 def _filled(carriers: Sequence[Carrier], values: Values) -> Iterator[tuple[Carrier, list[str]]]:
     """Every carrier once. Then the values, commonest first, each in one carrier for every place that it can have."""
 
     def fill(carrier: Carrier, rank: int) -> list[str]:
-        return [values[part][rank % len(values[part])] if at % 2 else part for at, part in enumerate(carrier)]
+        choices = ((values.get(part) or [_STAND_IN]) if at % 2 else [part] for at, part in enumerate(carrier))
+        return [listed[rank % len(listed)] for listed in choices]
 
-    fillable = [carrier for carrier in carriers if all(values.get(carrier[at]) for at in _gaps(carrier))]
-    for carrier in fillable:
+    # A list may turn out to have one item.
+    carriers = [*carriers, *([*c[:-3], c[-1]] for c in carriers if len(c) > 3 and c[-3] in (" and ", " or "))]
+    for carrier in carriers:
         yield carrier, (parts := fill(carrier, 0))
         # A template chooses between "a" and "an" by the value.
         others = [re.sub(r"\b([Aa])(n?) $", lambda a: a[1] + (" " if a[2] else "n "), part) for part in parts]
         if others != parts:
             yield carrier, others
     by_place: dict[tuple[str, bool, str], Carrier] = {}
-    for carrier in sorted(fillable, key=lambda carrier: len("".join(fill(carrier, 0)))):
-        for at in _gaps(carrier):
+    for carrier in sorted(carriers, key=lambda carrier: len("".join(fill(carrier, 0)))):
+        for at in (at for at in _gaps(carrier) if values.get(carrier[at])):
             opens = bool(re.search(r"(^|[,.?!;:])\s*$", "".join(carrier[:at])))
             mark = "".join(carrier[at + 1 : at + 2])[:1]
             by_place.setdefault((carrier[at], opens, mark if mark in ",.?!;:" else ""), carrier)
