@@ -1,5 +1,6 @@
 """A voice built from recordings. The speaker is flite's `rms`, a synthesized man."""
 
+import os
 import shutil
 import struct
 import subprocess
@@ -17,6 +18,7 @@ from hubbub.voices.building import Builder
 from hubbub.voices.pitch import pitch_marks, track_pitch
 from hubbub.voices.textgrid import Interval, as_textgrid, read_textgrid
 from servers.common.lexicon.dictionary import unstressed
+from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.units.contexts import describe
 from servers.synthesizer.units.corpus import RATE, Corpus
 from servers.synthesizer.units.file import MAGIC
@@ -146,6 +148,14 @@ def test_a_recorded_sentence_is_played_as_it_was_recorded(voice, corpus, studio)
     assert recorded_share(samples, corpus) > 0.97
     recorded = np.array([start for start, _, word in read_textgrid(studio / "grids/0.TextGrid")["words"] if word])
     assert starts[1:] == pytest.approx(recorded[1:] - recorded[0], abs=0.025)
+
+
+def test_say_gives_a_built_voice_whole_sentences_and_leaves_the_neural_runtime_out(path, tmp_path):
+    assert Inventory(path, {}).sentences(SCRIPT[0]) == [[SCRIPT[0]]]
+    listing = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    _, (line,), imports = run("say", SCRIPT[0], "--voice", path, "--out", tmp_path / "a.wav", env=listing)
+    assert len(line["words"]) == len(SCRIPT[0].split())
+    assert "numpy" in imports and "onnxruntime" not in imports
 
 
 def test_recorded_phrases_are_kept_whole_in_a_new_sentence(corpus):

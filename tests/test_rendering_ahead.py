@@ -3,6 +3,7 @@
 import asyncio
 import os
 from contextlib import closing
+from itertools import product
 
 import pytest
 from general_listener import heard_in
@@ -19,7 +20,7 @@ CARRIERS = [["That's a ", "size", " ", "drink", "."], ["Room ", "number", "?"], 
 VALUES = {
     "size": ["small", "large"],
     "drink": ["coffee", "orange juice"],
-    "number": [f"{a} {b} {c}" for a in ("one", "two") for b in ("one", "two") for c in ("one", "two")],
+    "number": [" ".join(digits) for digits in product(("one", "two"), repeat=6)],
 }
 
 

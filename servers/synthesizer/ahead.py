@@ -12,6 +12,8 @@ Carrier = Sequence[str]
 Values = Mapping[str, Sequence[str]]
 # For a gap whose values cannot be listed, so that the text around it is still stored.
 _STAND_IN = "something"
+# This many values of a kind are always stored whole, which sounds better.
+_FEW = 50
 
 
 def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carrier], values: Values) -> Iterator[int]:
@@ -26,7 +28,7 @@ def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carr
         return
     seen: set[str] = set()
     # Times and the like are made of few words, which are stored in place of every combination.
-    fewer = {kind: _with_new_words(listed, inventory) for kind, listed in values.items()}
+    fewer = {kind: _with_new_words(listed, inventory) for kind, listed in values.items() if len(listed) > _FEW}
     by_word = {kind: listed for kind, listed in fewer.items() if len(listed) * 2 < len(values[kind])}
     for carrier, parts in _filled(carriers, {**values, **by_word}):
         starts = [len(_tokens("".join(parts[:at]), inventory)) for at in range(len(parts) + 1)]
