@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import sys
 import threading
 from pathlib import Path
@@ -23,13 +24,15 @@ def _stop_with_parent(stop: threading.Event) -> None:
 
 
 def main() -> None:
+    # A service manager may signal every process, and calls must still finish. The launcher ends this one.
+    signal.signal(signal.SIGTERM, lambda *_: None)
     if not (line := sys.stdin.readline()):
         return
     orders = json.loads(line)
     if hasattr(os, "nice"):
         os.nice(orders["nice"])
     sys.path += [folder for folder in orders["path"] if folder not in sys.path]
-    log_to_standard_error()
+    log_to_standard_error(orders["name"])
     stop = threading.Event()
     threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
     connection = Connection(orders["address"], orders["name"], orders["instance"])

@@ -19,6 +19,10 @@ class Observer:
     def call_ended(self, call: str) -> None:
         """The script ran Builtin.end_session, or the call was idle for too long."""
 
+    def status(self) -> Keys:
+        """What it adds to the hub's answer to a monitor."""
+        return {}
+
     def joined(self, instance: str) -> None:
         """A server is ready."""
 

@@ -4,6 +4,7 @@ import logging
 import queue
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -12,12 +13,13 @@ import zmq
 from hub import wire
 from hub.errors import HubbubError, SourceError
 from hub.journal import Journal
+from hub.meter import PROBE_CALL, STATUS
 from hub.observer import Observer
 from hub.providers import Provider
 from hub.script.check import check_server
 from hub.script.model import Script
 from hub.switchboard import Switchboard
-from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError
+from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
 
 log = logging.getLogger("hubbub.hub")
 
@@ -118,9 +120,11 @@ class Hub:
 
     def _route(self, peer: bytes, provider: Provider | None, frame: Frame) -> None:
         kind = frame.kind
-        if kind in _LOGGED:
+        if kind in _LOGGED and frame.call != PROBE_CALL:
             self._observer.frame(provider.server if provider else "client", True, frame)
-        if kind == REQUEST:
+        if kind == REQUEST and frame.name == STATUS:
+            self._transmit(peer, frame._replace(kind=REPLY, keys=self._status()))
+        elif kind == REQUEST:
             try:
                 self._board.start(peer, frame)
             except FrameError as error:
@@ -150,7 +154,13 @@ class Hub:
     def _greet(self, provider: Provider) -> None:
         self._transmit(provider.peer, Frame(HELLO, 0, "", "", {"calls": self._board.calls_of(provider.server)}))
 
+    def _status(self) -> Keys:
+        idle = self._board.providers.standing_by | self._board.providers.replaced
+        servers = Counter(provider.server for provider in self._peers.values() if provider.instance not in idle)
+        return self._board.meter.keys() | {"servers": dict(servers), "observer": self._observer.status()}
+
     def _refuse(self, peer: bytes, provider: Provider | None, error: FrameError, call: str = "") -> None:
+        self._board.meter.refused_frames += 1
         log.warning("refused a frame from %s: %s", provider.server if provider else "a client", error)
         refusal = Frame(ERROR, error.request, call, "", {"error": str(error)})
         self._transmit(peer, refusal)
@@ -205,6 +215,6 @@ class Hub:
             return True  # A peer that reads nothing loses its own replies, and holds up nobody else.
         except zmq.ZMQError:
             return False
-        if frame.kind in _LOGGED:
+        if frame.kind in _LOGGED and frame.call != PROBE_CALL:
             self._observer.frame(provider.server if provider else "client", False, frame)
         return True

@@ -15,6 +15,7 @@ import zmq
 
 from hub import wire
 from hub.errors import HubbubError
+from hub.logs import current_call, current_server
 from hub.server import Server, describe, server_class
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
 
@@ -62,6 +63,7 @@ class Connection:
 
     def start_and_serve(self, start: str, settings: Keys, init: Keys, stop: threading.Event) -> None:
         """A failure to start is told to the hub, which knows the script's line."""
+        current_server.set(self._name)
         try:
             server = build_server(start, settings, init)
         except Exception as error:
@@ -164,6 +166,7 @@ class Connection:
 
     @contextlib.contextmanager
     def _errors_replied(self, request: Frame) -> Iterator[None]:
+        earlier = current_call.set(request.call)
         try:
             yield
         except Exception as error:
@@ -173,6 +176,8 @@ class Connection:
                 self._send(request._replace(kind=ERROR, keys={"error": cause}))
             else:
                 log.warning("%s.%s failed: %s", self._name, request.name, cause)
+        finally:
+            current_call.reset(earlier)
 
     def _hello(self, **keys: object) -> None:
         self._send(Frame(HELLO, 0, "", self._name, {"instance": self._instance, **keys}))

@@ -9,6 +9,7 @@ from itertools import count
 
 from hub.interpreter import Lock, RuleFailedError, Send, run_program
 from hub.journal import Journal
+from hub.meter import PROBE_CALL, Meter
 from hub.observer import Observer
 from hub.providers import Provider, Providers
 from hub.script.model import BUILTIN, Rule, Script, Target
@@ -30,7 +31,7 @@ Transmit = Callable[[bytes, Frame], bool]
 class Switchboard:
     def __init__(self, script: Script, transmit: Transmit, observer: Observer, journal: Journal | None = None) -> None:
         self.script, self.transmit, self.observer, self._journal = script, transmit, observer, journal
-        self.providers = Providers()
+        self.providers, self.meter = Providers(), Meter(script.programs)
         self.sessions: dict[str, Session] = {}
         self.requests: dict[int, Request] = {}
         self.now = time.monotonic()
@@ -58,6 +59,7 @@ class Switchboard:
         if self.providers.replaced:
             self._move_on(session)
         session.tokens += 1
+        self.meter.programs[frame.name] += 1
         keys = frame.keys.copy()
         self._running += 1
         self._advance(Token(sender, frame, keys, session, run_program(self.script, program, keys, session.state)))
@@ -104,6 +106,8 @@ class Switchboard:
                 self._dispatch(number, request)
 
     def lose(self, provider: Provider) -> None:
+        if provider.instance not in self.providers.replaced | self.providers.standing_by:
+            self.meter.lost[provider.server] += 1
         self.providers.remove(provider)
         self.observer.lost(provider.instance)
         for number, request in list(self.requests.items()):
@@ -178,6 +182,8 @@ class Switchboard:
         self._running -= 1
         token.session.tokens -= 1
         _, number, call, name, _ = token.origin
+        if kind == ERROR and call != PROBE_CALL:
+            self.meter.failed_programs[name] += 1
         if number:
             try:
                 self.transmit(token.sender, Frame(kind, number, call, name, keys))
@@ -185,12 +191,14 @@ class Switchboard:
                 raised = Frame(ERROR, number, call, name, {"error": str(error)})
                 self.transmit(token.sender, raised)
         elif kind == ERROR:
-            log.warning("program %s failed: %s", name, keys.get("error"))
+            log.warning("program %s failed: %s", name, keys.get("error"), extra={"call": call})
 
     def _builtin(self, session: Session, rule: Rule, message: Keys) -> Keys:
         operation = rule.targets[0].operation
         if operation == "new_session":
             session.opening, session.state.changed = session.opening | message, True
+            self.meter.calls += 1
+            log.info("call %s began", session.call)
             self.observer.call_began(session.call, message)
         elif operation == "end_session":
             self._end(session)
@@ -201,6 +209,8 @@ class Switchboard:
             del self.sessions[session.call]
             if self._journal:
                 self._journal.forget(session.call)
+            if session.call not in ("", PROBE_CALL):
+                log.info("call %s ended", session.call)
             self.observer.call_ended(session.call)
 
     def _tell(self, session: Session, target: Target, message: Keys) -> None:
@@ -209,7 +219,7 @@ class Switchboard:
         try:
             self._deliver(session, target, 0, message)
         except FrameError as error:
-            log.warning("dropped a frame for %s: %s", target, error)
+            log.warning("dropped a frame for %s: %s", target, error, extra={"call": session.call})
 
     def _ask(self, token: Token, send: Send) -> None:
         step = Step(token, send.rule, send.message, len(send.targets), send.grace, send.timeout)
@@ -245,6 +255,8 @@ class Switchboard:
         step = request.step
         if request.provider:
             request.provider.open_requests -= 1
+        if step.token.session.call != PROBE_CALL:
+            self.meter.settle(request, outcome, self.now)
         if step.concluded:
             return
         replied = outcome is Outcome.REPLIED

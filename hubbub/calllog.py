@@ -67,6 +67,9 @@ class CallLog(Observer):
     def call_ended(self, call: str) -> None:
         self._call_changes.append(schema.calls.update().where(schema.calls.c.id == call).values(ended=time.time()))
 
+    def status(self) -> Keys:
+        return {"backlog": len(self._frames) + len(self._rows), "failing": self._failing}
+
     def close(self) -> None:
         self._closing.set()
         self._writer.join()

@@ -31,7 +31,7 @@ class _Reports(Observer):
 
     def __init__(self, call_log: Observer) -> None:
         self.news: queue.SimpleQueue[tuple[str, HubbubError | None] | None] = queue.SimpleQueue()
-        for name in ("frame", "call_began", "call_ended"):
+        for name in ("frame", "call_began", "call_ended", "status"):
             setattr(self, name, getattr(call_log, name))
 
     def joined(self, instance: str) -> None:

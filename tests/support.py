@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 import time
+import urllib.error
+import urllib.request
 
 HUBBUB = [sys.executable, "-m", "hubbub"]
 
@@ -72,3 +74,28 @@ def eventually(condition, seconds=30):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def fetch(url):
+    """The status and the body."""
+    try:
+        response = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=30)
+    except urllib.error.HTTPError as refusal:
+        response = refusal
+    with response:
+        return response.status, response.read().decode()
+
+
+def samples_in(text):
+    """As Prometheus's own parser reads them: by name without `hubbub_`, followed by any labels' values."""
+    from prometheus_client.parser import text_string_to_metric_families
+
+    found = {}
+    for family in text_string_to_metric_families(text):
+        assert family.type != "unknown" and family.documentation
+        for sample in family.samples:
+            name = sample.name.removeprefix("hubbub_")
+            key = (name, *sample.labels.values()) if sample.labels else name
+            assert key not in found
+            found[key] = sample.value
+    return found

@@ -4,6 +4,7 @@ import asyncio
 import http.client
 import json
 import os
+import signal
 import subprocess
 import threading
 from collections import deque
@@ -146,7 +147,8 @@ def hubbub_serve(*args, **environment):
         try:
             yield json.loads(process.stdout.readline())["web"]
         finally:
-            process.terminate()
+            # SIGTERM would wait for a page that is still open.
+            process.send_signal(signal.SIGINT)
 
 
 def dial(address, **options):

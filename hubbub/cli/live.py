@@ -4,8 +4,8 @@ import contextlib
 import ipaddress
 import os
 import queue
+import signal
 import threading
-import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 
@@ -14,6 +14,9 @@ from hub.wire import Frame, Keys
 from hubbub.cli.conversations import reload_aloud
 from hubbub.cli.output import Output
 from hubbub.hearing import hearing_settings
+from hubbub.operating.draining import Drain
+from hubbub.operating.monitor import Monitor
+from hubbub.operating.probes import hub_status, probe_hub
 from hubbub.runtime import Runtime
 from servers.audio.transports.base import GOODBYE, HANDED_OVER
 from servers.common.clock import call_clock
@@ -51,13 +54,24 @@ def serve(args: Namespace, output: Output) -> None:
     access |= {name: os.environ.get(variable) or None for name, variable in _SECRETS.items()}
     ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
     live = {"transports": {name: port for name, port in ports.items() if port is not None}}
-    with _live_system(args, live | {"access": access, "most": args.lines}) as runtime:
-        addresses = _open_lines(runtime, args)
+    with (
+        Monitor(args.monitor_host, args.monitor) as monitor,
+        _live_system(args, live | {"access": access, "most": args.lines}) as runtime,
+        Drain() as drain,
+    ):
+        status = hub_status(runtime.client)
+        # A script that was written without live.pgm may lack these programs.
+        reports, drains = ("line_status" in status["programs"], "drain_lines" in status["programs"])
+        addresses = _open_lines(runtime, args) | ({"monitor": monitor.address} if monitor.address else {})
+        monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
         listed = [f"  {name}: {address}" for name, address in addresses.items()]
         listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(access["token"])
         output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
         with _reloading(runtime, output):
-            _reopen_after_restarts(runtime)
+            _reopen_after_restarts(runtime, drain)
+        if drains:
+            drain.finish_calls(runtime.client, args.drain)
+    output.status = 128 + signal.SIGTERM
 
 
 @contextlib.contextmanager
@@ -84,10 +98,9 @@ def _reloading(runtime: Runtime, output: Output) -> Iterator[None]:
         over.set()
 
 
-def _reopen_after_restarts(runtime: Runtime) -> None:
+def _reopen_after_restarts(runtime: Runtime, drain: Drain) -> None:
     known = runtime.launcher.process_ids().get("audio")
-    while True:
-        time.sleep(0.2)
+    while not drain.is_asked_within(0.2):
         if (running := runtime.launcher.process_ids().get("audio")) and running != known:
             known = running
             runtime.client.request("reopen_lines", "", {})

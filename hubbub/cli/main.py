@@ -29,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = read_arguments(argv)
     # The matrices are small, so further threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.update(HUBBUB_LOG_FORMAT=args.log_format, HUBBUB_LOG_LEVEL=args.log_level)
     log_to_standard_error()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

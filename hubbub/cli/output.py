@@ -2,10 +2,12 @@
 
 import dataclasses
 import json
+import logging
 import sys
 from typing import Any, TextIO
 
 from hub.errors import HubbubError
+from hub.logs import logs_json, without_passwords
 from hubbub.turns import Turn
 
 BAD_INPUT = 2
@@ -31,10 +33,10 @@ class Output:
             print(text, file=self._stream, end=end, flush=True)
 
     def warn(self, trouble: object) -> None:
-        print(f"hubbub: {trouble}", file=sys.stderr, flush=True)
+        _tell(logging.WARNING, trouble)
 
     def complain(self, error: object) -> None:
-        self.warn(error)
+        _tell(logging.ERROR, error)
         self.status = BAD_INPUT
 
     def turn(self, turn: Turn) -> None:
@@ -43,6 +45,13 @@ class Output:
         if turn.heard is not None:
             self.note(f"Caller: {turn.heard or '(no speech)'}")
         self.write(fields_of(turn, optional=("hand_over", "heard", "error")), f"System: {turn.say}")
+
+
+def _tell(level: int, message: object) -> None:
+    if logs_json():
+        logging.getLogger("hubbub").log(level, "%s", message)
+    else:
+        print(f"hubbub: {without_passwords(str(message))}", file=sys.stderr, flush=True)
 
 
 def fields_of(record: Any, optional: tuple[str, ...]) -> dict[str, Any]:

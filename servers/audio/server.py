@@ -19,8 +19,9 @@ from servers.audio.exchange import close_transports, open_transports
 from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
+from servers.audio.reception import Reception, ReplyTimer
 from servers.audio.streets import StreetRequests
-from servers.audio.transports.base import Access, Line, Listener
+from servers.audio.transports.base import STOPPING, Access, Line, Listener
 from servers.common import pcm
 from servers.common.activity import SpeechGate
 from servers.common.pcm import Samples
@@ -51,30 +52,41 @@ class Audio(Server):
         self._write_errors: dict[str, HubbubError] = {}
         self._live, self._title = live or {}, Path(domain).stem
         most, now = self._live.get("most", 0), self._live.get("now")
-        self._lines = LiveLines(self.send_in, self._title, Timing(**timing or {}), most, now, programs)
+        self._timer = ReplyTimer(self.send_in)
+        self._lines = LiveLines(self._timer.send, self._title, Timing(**timing or {}), most, now, programs)
+        self._reception = Reception(self._lines)
         self._streets = StreetRequests(partial(self.send_in, "", "streets"))
         self._listeners: dict[str, Listener] = {}
         if live:
             self.loop = asyncio.new_event_loop()
 
-    @operation(gives="addresses")
-    async def open_lines(self) -> Keys:
-        if not self._listeners:
+    @operation(gives="addresses lines")
+    async def open_lines(self, only_report: bool = False) -> Keys:
+        if not (self._listeners or only_report):
             by_phone = {"sip", "audiosocket"} & self._live["transports"].keys()
             self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
             self._lines.prepare(pcm.WIDEBAND, 2)
             wanted, access = self._live["transports"], Access(**self._live["access"])
             self._listeners = await open_transports(
-                wanted, self._lines, access, self._title, self._streets.ask, self._page
+                wanted, self._reception, access, self._title, self._streets.ask, self._page
             )
-        return {"addresses": {name: listener.address for name, listener in self._listeners.items()}}
+        lines: Keys = {"open": bool(self._listeners), "calls": len(self._lines.by_call) + len(self._lines.streams)}
+        lines |= {"most": self._live["most"], "reply_seconds": self._timer.seconds.keys()}
+        addresses = {name: listener.address for name, listener in self._listeners.items()}
+        return {"addresses": addresses, "lines": lines | {"refused": self._reception.refused}}
 
     @operation()
-    async def close_lines(self) -> None:
+    async def close_lines(self, gently: bool = False, say: str = "", phrases: list[Keys] | None = None) -> None:
+        """`gently` refuses only new calls. With `phrases` as well, the others end once they have heard them."""
+        if gently:
+            self._reception.drain(self._listeners.values())
+            for call in self._lines.by_call.values() if phrases else ():
+                call.turns.dismiss({**_EMPTY_TURN, "act": "close", "done": True, "say": say}, phrases or [])
+            return
         await close_transports(self._listeners)
         lines: list[Line] = [*self._lines.by_call.values(), *self._lines.streams.values()]
         for line in lines:
-            line.hang_up("the server is stopping")
+            line.hang_up(STOPPING)
 
     @operation()
     def judge(self, attempt: int, text: str = "", complete: bool = False) -> None:

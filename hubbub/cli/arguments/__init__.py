@@ -3,7 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-from hubbub.cli.arguments import authoring, data, reading, simulation, speech, voice
+from hub.errors import HubbubError
+from hubbub.cli.arguments import authoring, data, operating, reading, simulation, speech, voice
 from hubbub.cli.arguments.commands import Commands
 
 
@@ -19,14 +20,19 @@ def _arguments() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = Commands(parser)
-    for family in (speech, voice, authoring, simulation, data, reading):
+    for family in (speech, voice, authoring, simulation, data, reading, operating):
         family.add_to(commands)
     return parser
 
 
 def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _arguments()
-    args, extra = parser.parse_known_args(argv)
+    try:
+        args, extra = parser.parse_known_args(argv)
+    except HubbubError as error:
+        parser.exit(2, f"hubbub: {error}\n")
+    if args.show_config:
+        args.module, args.function = "operating", "show_config"
     # argparse stops collecting files at the first flag among them.
     files = getattr(args, "audio", None) or getattr(args, "inputs", None)
     if extra and (files is None or any(word.startswith("-") for word in extra)):

@@ -4,6 +4,9 @@ import argparse
 from datetime import datetime
 from pathlib import Path
 
+from hub.logs import FORMATS, LEVELS
+from hubbub.cli.arguments.configurable import ConfigurableParser
+
 DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
 
 
@@ -15,16 +18,23 @@ def _clock(text: str) -> datetime:
 
 
 class Commands:
-    def __init__(self, parser: argparse.ArgumentParser) -> None:
-        self._commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    def __init__(
+        self, parser: argparse.ArgumentParser, prefix: str = "", tables: dict[str, ConfigurableParser] | None = None
+    ) -> None:
+        self._commands = parser.add_subparsers(
+            dest="command", required=True, metavar="COMMAND", parser_class=ConfigurableParser
+        )
+        self._prefix, self._tables = prefix, {} if tables is None else tables
 
     def group(self, name: str, summary: str) -> "Commands":
         """A command that has commands of its own."""
-        return Commands(self._commands.add_parser(name, help=summary, description=summary))
+        return Commands(self._commands.add_parser(name, help=summary, description=summary), f"{name}_", self._tables)
 
     def add(self, name: str, module: str, summary: str, hub: bool = False) -> argparse.ArgumentParser:
         """The command is the function `name` of `hubbub.cli.MODULE`. One that starts a `hub` has more flags."""
         added = self._commands.add_parser(name, help=summary, description=summary)
+        added.table, added.commands = self._prefix + name, self._tables
+        self._tables[added.table] = added
         added.set_defaults(module=module, function=name)
         added.add_argument("--json", action="store_true", help="print JSON Lines")
         # Every command takes these three, so that a script can pass the same flags to all.
@@ -35,4 +45,9 @@ class Commands:
         if hub:
             added.add_argument("--script", metavar="PGM", help="another hub script")
             added.add_argument("--processes", action="store_true", help="run every server in its own process")
+        running = added.add_argument_group("configuration and logging")
+        running.add_argument("--config", metavar="TOML", help="a file that sets flags; so do HUBBUB_<FLAG> variables")
+        running.add_argument("--show-config", action="store_true", help="only show each setting, and where it is from")
+        running.add_argument("--log-format", choices=FORMATS, default="text", help="of standard error (text)")
+        running.add_argument("--log-level", choices=LEVELS, default="warning", help="info adds each call (warning)")
         return added

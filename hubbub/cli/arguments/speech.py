@@ -5,12 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError(f"{text} is not a port from 0 to 65535")
-    return int(text)
+from hubbub.cli.arguments.operating import add_monitor_flags, port, seconds
 
 
 def _count(text: str) -> int:
@@ -44,14 +39,16 @@ def add_to(commands: Commands) -> None:
 
     serve = commands.add("serve", "live", "Take live calls by browser and phone.", hub=True)
     serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
-    serve.add_argument("--port", metavar="N", type=_port, default=8000, help="the page and WebSockets (8000)")
-    serve.add_argument("--audiosocket", metavar="N", type=_port, help="a TCP port for Asterisk")
-    serve.add_argument("--sip", metavar="N", type=_port, help="a UDP port for SIP")
+    serve.add_argument("--port", metavar="N", type=port, default=8000, help="the page and WebSockets (8000)")
+    serve.add_argument("--audiosocket", metavar="N", type=port, help="a TCP port for Asterisk")
+    serve.add_argument("--sip", metavar="N", type=port, help="a UDP port for SIP")
     serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     serve.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
     serve.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
     serve.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
     serve.add_argument("--lines", metavar="N", type=_count, default=16, help="the most calls at once (16)")
+    serve.add_argument("--drain", metavar="SECONDS", type=seconds, default=60, help="for calls after SIGTERM (60)")
+    add_monitor_flags(serve)
 
     talk = commands.add("talk", "live", "Hold a call on this computer's microphone and speaker.", hub=True)
     talk.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)

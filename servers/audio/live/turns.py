@@ -170,6 +170,14 @@ class TurnTaker:
             if reply and reply.number == number and reply.prompt:
                 reply.prompt.add(index, samples, word_ends)
 
+    def dismiss(self, turn: dict[str, Any], phrases: list[dict[str, Any]]) -> None:
+        """Cuts in with a last word, unless the call is ending anyway or the caller has yet to hear what was saved."""
+        if not self._closing and self._awaited is None:
+            self._pause()
+            self._stop_playing()
+            self._awaited = next(self._numbers)
+            self.offer(self._awaited, turn, {}, phrases)
+
     def close(self) -> None:
         self._stop_playing()
 

@@ -7,7 +7,17 @@ from collections.abc import Callable
 from typing import cast
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import GOODBYE, KEYS, Access, BusyError, Line, Lines, Listener, host_and_port
+from servers.audio.transports.base import (
+    GOODBYE,
+    KEYS,
+    STOPPING,
+    Access,
+    BusyError,
+    Line,
+    Lines,
+    Listener,
+    host_and_port,
+)
 from servers.audio.transports.pacing import Pacer
 from servers.common import pcm
 from servers.common.pcm import Samples
@@ -161,10 +171,13 @@ class _Listener:
         self._server, self._calls = server, calls
         self.address = host_and_port(server.sockets[0].getsockname()[:2])
 
+    def stop_answering(self, on_refusal: Callable[[], None]) -> None:
+        self._server.close()
+
     async def close(self) -> None:
         self._server.close()
         for call in list(self._calls):
-            call.hang_up("the server is stopping")
+            call.hang_up(STOPPING)
 
 
 async def listen(lines: Lines, access: Access, port: int) -> Listener:

@@ -13,6 +13,7 @@ BLOCK_SECONDS = 0.02
 KEYS = tuple("0123456789*#")
 # Why a call that ran its course has ended.
 GOODBYE, HANDED_OVER = "goodbye", "handed over"
+STOPPING = "the server is stopping"
 
 Event = dict[str, Any]
 # Gives the streets in a box of `south`, `west`, `north` and `east`, as gzipped JSON. Raises `HubbubError`.
@@ -113,6 +114,9 @@ class Listener(Protocol):
     """A transport that is taking calls."""
 
     address: str
+
+    def stop_answering(self, on_refusal: Callable[[], None]) -> None:
+        """Turns new calls away, and lets the others go on."""
 
     async def close(self) -> None:
         """Ends its calls and stops listening."""

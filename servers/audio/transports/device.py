@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 from hub.errors import HubbubError
@@ -50,6 +51,9 @@ class _Device:
 
     def _end(self, reason: str) -> None:
         self._loop.call_later(PLAY_OUT_SECONDS, self._line.hang_up, reason)
+
+    def stop_answering(self, on_refusal: Callable[[], None]) -> None:
+        """It has only the one call."""
 
     async def close(self) -> None:
         self._stream.close()

@@ -5,11 +5,12 @@ import ipaddress
 import re
 import secrets
 import socket
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Any
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access, BusyError, Lines, Listener, host_and_port
+from servers.audio.transports.base import STOPPING, Access, BusyError, Lines, Listener, host_and_port
 from servers.audio.transports.sip import messages, ports
 from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
 from servers.audio.transports.sip.digest import Authenticator
@@ -57,13 +58,17 @@ class _Server(asyncio.DatagramProtocol):
         self._throttle = Throttle(REQUESTS_PER_SECOND, REQUEST_BURST)
         self._warn = Warnings()
         self._is_closing = False
+        self._on_refusal: Callable[[], None] = lambda: None
         self._emptied, self._closed = asyncio.Event(), asyncio.Event()
+
+    def stop_answering(self, on_refusal: Callable[[], None]) -> None:
+        self._is_closing, self._on_refusal = True, on_refusal
 
     async def close(self) -> None:
         self._is_closing = True
         self._emptied.clear()
         for dialog in list(self._dialogs.values()):
-            dialog.hang_up("the server is stopping")
+            dialog.hang_up(STOPPING)
         if self._dialogs:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._emptied.wait(), CLOSING_SECONDS)
@@ -119,7 +124,9 @@ class _Server(asyncio.DatagramProtocol):
             if request.tag("to") or request.method in ("BYE", "INFO", "NOTIFY"):
                 raise RefusalError(481, "there is no such call")
             if self._is_closing:
-                raise RefusalError(503, "the server is stopping")
+                if request.method == "INVITE":
+                    self._on_refusal()
+                raise RefusalError(503, STOPPING)
             return self._pick_up(request) if request.method == "INVITE" else _plain_response(request, 200, CAPABILITIES)
         except RefusalError as refusal:
             if refusal.reason:

@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import GOODBYE, BusyError, Event, Line, Lines
+from servers.audio.transports.base import GOODBYE, STOPPING, BusyError, Event, Line, Lines
 from servers.audio.transports.pacing import Pacer
 from servers.audio.transports.web.connection import Allowance, MeteredConnection, log
 from servers.common.pcm import Samples
@@ -74,7 +74,7 @@ class SocketCall(ABC):
             writer.cancel()
 
     def shut_down(self) -> None:
-        self._end("the server is stopping", CloseCode.GOING_AWAY)
+        self._end(STOPPING, CloseCode.GOING_AWAY)
 
     def _answer(self, transport: str, rate: int, caller: str | None = None, captions: bool = False) -> Line:
         return self._take_line(lambda: self._lines.open(transport, rate, caller, self._report, captions))

@@ -1,6 +1,7 @@
 """Listens on the web port and routes each request."""
 
 import logging
+from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
@@ -10,7 +11,7 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access, Lines, Listener, StreetSource, host_and_port
+from servers.audio.transports.base import STOPPING, Access, Lines, Listener, StreetSource, host_and_port
 from servers.audio.transports.web.browser import BrowserCall
 from servers.audio.transports.web.call import CLOSE_SECONDS, START_SECONDS, SocketCall
 from servers.audio.transports.web.connection import MeteredConnection, log
@@ -47,6 +48,7 @@ class WebListener:
         self._page = read_page(title, page)
         self._calls: set[SocketCall] = set()
         self._waiting: list[MeteredConnection] = []
+        self._on_refusal: Callable[[], None] | None = None
 
     async def open(self, host: str, port: int) -> None:
         try:
@@ -70,6 +72,9 @@ class WebListener:
             raise HubbubError(f"cannot listen on {host} port {port}: {error}") from None
         self.address = f"http://{host_and_port(next(iter(self._server.sockets)).getsockname()[:2])}/"
 
+    def stop_answering(self, on_refusal: Callable[[], None]) -> None:
+        self._on_refusal = on_refusal
+
     async def close(self) -> None:
         self._server.close(close_connections=False)
         for call in list(self._calls):
@@ -85,7 +90,7 @@ class WebListener:
             self._guards.check_address(peer)
             if path == TWILIO_PATH:
                 self._guards.check_twilio(request)
-                return None
+                return self._refusal_while_draining()
             self._guards.check_site(request)
             # Scripts and styles are the same everywhere, so they need no token.
             if path in ("/", BROWSER_PATH, STREETS_PATH):
@@ -93,15 +98,23 @@ class WebListener:
             if path in (BROWSER_PATH, STREETS_PATH):
                 self._guards.check_origin(request)
             if path == BROWSER_PATH:
-                return None
+                return self._refusal_while_draining()
         except RequestRefusedError as refusal:
             log.warning("refused %s: %s", peer, refusal)
             return respond(refusal.status, "text/plain", f"Refused: {refusal}\n".encode())
+        if path == "/" and self._on_refusal:
+            return _unavailable()
         if path == STREETS_PATH and self._streets:
             return await respond_with_streets(request, self._streets)
         if path not in self._page:
             return respond(HTTPStatus.NOT_FOUND, "text/plain", b"Not found\n")
         return respond(HTTPStatus.OK, *self._page[path])
+
+    def _refusal_while_draining(self) -> Response | None:
+        if not self._on_refusal:
+            return None
+        self._on_refusal()
+        return _unavailable()
 
     def _log_failed_upgrade(self, connection: ServerConnection, request: Request, response: Response) -> None:
         if connection.protocol.handshake_exc:
@@ -116,6 +129,10 @@ class WebListener:
             await call.run()
         finally:
             self._calls.remove(call)
+
+
+def _unavailable() -> Response:
+    return respond(HTTPStatus.SERVICE_UNAVAILABLE, "text/plain", f"Refused: {STOPPING}\n".encode())
 
 
 def _path(request: Request) -> str:

@@ -1,0 +1,1 @@
+"""What running a service needs: configuration, health, metrics and draining."""
