@@ -1,5 +1,7 @@
 """The phone level of the search: a Viterbi beam over half-phones, for the least target and join cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,14 +34,25 @@ TARGET_SCALES = _scales(duration=0.6, pitch=5, level=10, voicing=1.5, spectrum=4
 JOIN_SCALES = _scales(duration=np.inf, pitch=3, level=10, voicing=2, spectrum=35)
 
 
+class _Pool(NamedTuple):
+    """The units of one half of one phone, with what their target costs need laid side by side."""
+
+    units: Numbers
+    contexts: Records
+    sounds: Samples
+    penalties: Samples
+
+
 class Search:
     def __init__(self, corpus: Corpus) -> None:
         contexts, units = corpus.contexts, corpus.units
-        self._contexts, self._units = contexts, units
         self._heads, self._feet = units["head"] * JOIN_SCALES, units["foot"] * JOIN_SCALES
         self._runs_on = np.append(units["end"][:-1] == units["start"][1:], False)
         kinds = 2 * contexts["phone"].astype(np.intp) + contexts["half"]
-        self._pools = [np.flatnonzero(kinds == kind) for kind in range(2 * len(NAMES))]
+        self._pools = [
+            _Pool(own, contexts[own], units["sound"][own] * TARGET_SCALES, MISFIT * units["misfit"][own])
+            for own in (np.flatnonzero(kinds == kind) for kind in range(2 * len(NAMES)))
+        ]
         self._recorded = np.unique(contexts["phone"])
 
     def with_recorded_phones(self, wanted: Records) -> Records:
@@ -77,13 +90,13 @@ class Search:
     def _candidates(self, wanted: np.void, sound: Samples, takes: Numbers, earlier: Numbers) -> tuple[Numbers, Samples]:
         """The cheapest units, and any that carry on from one in the beam."""
         pool = self._pools[2 * int(wanted["phone"]) + int(wanted["half"])]
-        costs = self._target_costs(pool, wanted, sound) + OTHER_WORD * ~_among(pool, takes)
-        chosen = _among(pool, earlier + 1)
-        chosen[np.argpartition(costs, min(CANDIDATES, len(pool)) - 1)[:CANDIDATES]] = True
-        return pool[chosen], costs[chosen]
+        costs = self._target_costs(pool, wanted, sound) + OTHER_WORD * ~_among(pool.units, takes)
+        chosen = _among(pool.units, earlier + 1)
+        chosen[np.argpartition(costs, min(CANDIDATES, len(costs)) - 1)[:CANDIDATES]] = True
+        return pool.units[chosen], costs[chosen]
 
-    def _target_costs(self, pool: Numbers, wanted: np.void, sound: Samples) -> Samples:
-        own, units, half = self._contexts.take(pool), self._units.take(pool), int(wanted["half"])
+    def _target_costs(self, pool: _Pool, wanted: np.void, sound: Samples) -> Samples:
+        own, half = pool.contexts, int(wanted["half"])
         # A neighbour matters by the end of it that faces this phone.
         costs = NEAR * UNLIKENESS[1 - half, wanted["near"]].take(own["near"])
         costs += FAR * UNLIKENESS[half, wanted["far"]].take(own["far"])
@@ -93,8 +106,8 @@ class Search:
         costs += PHRASE_END * ((own["ahead"] == 0) != (wanted["ahead"] == 0))
         if wanted["tail"]:
             costs += PHRASE_END * (own["tune"] != wanted["tune"])
-        misses = (units["sound"] - sound) * TARGET_SCALES
-        return np.asarray(costs + MISFIT * units["misfit"] + np.einsum("um,um->u", misses, misses), np.float32)
+        misses = pool.sounds - sound * TARGET_SCALES
+        return np.asarray(costs + pool.penalties + np.einsum("um,um->u", misses, misses), np.float32)
 
     def _join_costs(self, earlier: Numbers, later: Numbers, is_within_phone: bool) -> Samples:
         feet, heads = self._feet[earlier], self._heads[later]
