@@ -4,6 +4,7 @@ import dataclasses
 import json
 import logging
 import sys
+from pathlib import Path
 from typing import Any, TextIO
 
 from hub.errors import HubbubError
@@ -52,6 +53,14 @@ def _tell(level: int, message: object) -> None:
         logging.getLogger("hubbub").log(level, "%s", message)
     else:
         print(f"hubbub: {without_passwords(str(message))}", file=sys.stderr, flush=True)
+
+
+def check_destination(path: Path, *suffixes: str) -> None:
+    """Before the work is done, and so that a slip cannot overwrite a recording, a story or the database."""
+    if path.is_dir() or not path.parent.is_dir():
+        raise HubbubError(f"cannot write {path}: {'it is a folder' if path.is_dir() else 'there is no such folder'}")
+    if path.is_file() and path.stat().st_size and path.suffix.lower() not in suffixes:
+        raise HubbubError(f"{path} is not overwritten, as its name does not end in {suffixes[0]}")
 
 
 def fields_of(record: Any, optional: tuple[str, ...]) -> dict[str, Any]:

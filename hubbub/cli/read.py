@@ -12,8 +12,8 @@ import soundfile
 
 from hub.errors import HubbubError, SourceError
 from hubbub.adapting.recordings import manifest_entry, manifest_rows
-from hubbub.cli.output import Output
-from hubbub.cli.readers import check_destination, open_readers
+from hubbub.cli.output import Output, check_destination
+from hubbub.cli.readers import open_readers
 from servers.audio.files import read_audio
 from servers.common.folders import TASKS
 from servers.common.pcm import Samples

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hub.errors import HubbubError, suggestion
-from hubbub.cli.output import Output
+from hubbub.cli.output import Output, check_destination
 from servers.common.folders import default_database_url
 from servers.common.storage.engines import open_store
 from servers.reading.readers import Readers, Reading
@@ -22,14 +22,6 @@ def open_readers(url: str | None) -> Iterator[Readers]:
         yield Readers(engine)
     finally:
         engine.dispose()
-
-
-def check_destination(path: Path, *suffixes: str) -> None:
-    """Before the work is done, and so that a slip cannot overwrite a recording, a story or the database."""
-    if path.is_dir() or not path.parent.is_dir():
-        raise HubbubError(f"cannot write {path}: {'it is a folder' if path.is_dir() else 'there is no such folder'}")
-    if path.is_file() and path.stat().st_size and path.suffix.lower() not in suffixes:
-        raise HubbubError(f"{path} is not overwritten, as its name does not end in {suffixes[0]}")
 
 
 def readers(args: Namespace, output: Output) -> None:

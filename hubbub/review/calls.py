@@ -3,21 +3,22 @@
 import contextlib
 import re
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hubbub.review.digest import (
+    Basis,
     Progress,
+    bases_of,
     catch_up,
     digest_calls,
+    lock_calls,
     opening_keys,
     search_words,
-    transcribed_turns,
-    upsert,
 )
 from hubbub.review.failures import FailingPrompt, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
@@ -49,6 +50,14 @@ class LoggedCall:
     now: str | None
     caller: str | None
     turns: list[LoggedTurn]
+
+
+class Transcript(NamedTuple):
+    """With no `text`, it takes back the one that the turn has."""
+
+    call: str
+    turn: int
+    text: str | None
 
 
 class Calls:
@@ -129,24 +138,28 @@ class Calls:
 
     def correct(self, id: str, turn: int, text: str | None) -> None:
         """Says what was really said in a spoken turn. An empty text is no words, and None takes it back."""
-        self.correct_all({id: {turn: text}})
+        self.keep([checked_transcript(self.call(id), turn, text)])
 
-    def correct_all(self, corrections: Mapping[str, Mapping[int, str | None]]) -> None:
-        """By call and turn. If one is refused, none is made."""
+    def keep(self, transcripts: Sequence[Transcript]) -> None:
+        """All or none. Their calls are digested again when next asked about."""
+        is_its = (_transcript.call_id == sa.bindparam("call")) & (_transcript.turn == sa.bindparam("number"))
+        stamp = {"time": time.time(), "version": TRANSCRIPT_VERSION}
         with self._connection() as connection:
-            calls = [(_read_call(connection, id), texts) for id, texts in corrections.items()]
-            for call, texts in calls:
-                for turn, text in texts.items():
-                    _store_transcript(connection, call, turn, text)
-                digest_calls(connection, [call.id])
+            for ids in _batches(sorted({one.call for one in transcripts})):
+                lock_calls(connection, ids)
+                connection.execute(schema.call_digests.update().where(_digest.call_id.in_(ids)).values(version=0))
+            turns = [{"call": call, "number": turn} for call, turn, _ in transcripts]
+            connection.execute(schema.transcripts.delete().where(is_its), turns)
+            rows = [{"call_id": call, "turn": turn, "text": text, **stamp} for call, turn, text in transcripts]
+            if rows := [row for row in rows if row["text"] is not None]:
+                connection.execute(schema.transcripts.insert(), rows)
 
     def forget(self, ids: Iterable[str]) -> None:
         """Deletes these calls' digests and transcripts."""
-        ids = list(ids)
         with self._connection() as connection:
-            for table in (schema.call_digests, schema.turn_digests, schema.transcripts):
-                for at in range(0, len(ids), _IDS_IN_A_STATEMENT):
-                    connection.execute(table.delete().where(table.c.call_id.in_(ids[at : at + _IDS_IN_A_STATEMENT])))
+            for batch in _batches(list(ids)):
+                for table in (schema.call_digests, schema.turn_digests, schema.transcripts):
+                    connection.execute(table.delete().where(table.c.call_id.in_(batch)))
 
     def _up_to_date(self, domain: str | None, since: float | None, until: float | None) -> list[sa.ColumnElement[bool]]:
         conditions = _picked(domain, since, until)
@@ -207,22 +220,21 @@ def _row_of(connection: sa.Connection, id: str) -> sa.Row[tuple[str, str | None,
 def _read_call(connection: sa.Connection, id: str) -> LoggedCall:
     row = _row_of(connection, id)
     frames = read_frames(connection, row.id)
-    opening, turns = opening_keys(frames), transcribed_turns(connection, row.id, frames)
+    opening, turns = opening_keys(frames), bases_of(connection, [row.id]).get(row.id, Basis(None, {})).turns(frames)
     return LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
 
 
-def _store_transcript(connection: sa.Connection, call: LoggedCall, number: int, text: str | None) -> None:
+def checked_transcript(call: LoggedCall, number: int, text: str | None) -> Transcript:
     if not 0 <= number < len(call.turns):
         raise HubbubError(f"call {call.id} has no turn {number}")
     turn = call.turns[number]
-    if text is None:
-        connection.execute(
-            schema.transcripts.delete().where(_transcript.call_id == call.id, _transcript.turn == number)
-        )
-    elif turn.source != "speech" or turn.text is None:
+    if turn.source != "speech" or turn.text is None:
         cause = "is withheld" if turn.withheld else "has no recognized speech"
         raise HubbubError(f"turn {number} of call {call.id} {cause}, so it takes no transcript")
-    else:
+    if text is not None:
         text = " ".join("".join(c if c.isprintable() else " " for c in check_length(text)).split())
-        row = {"call_id": call.id, "turn": number, "text": text, "time": time.time(), "version": TRANSCRIPT_VERSION}
-        upsert(connection, schema.transcripts, [row])
+    return Transcript(call.id, number, text)
+
+
+def _batches(ids: list[str]) -> list[list[str]]:
+    return [ids[at : at + _IDS_IN_A_STATEMENT] for at in range(0, len(ids), _IDS_IN_A_STATEMENT)]

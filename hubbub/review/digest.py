@@ -2,11 +2,10 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import NamedTuple
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
 from hub.wire import Keys
 from hubbub.review.frames import LoggedFrame, read_frames
@@ -28,41 +27,52 @@ def opening_keys(frames: Iterable[LoggedFrame]) -> Keys:
     return next((frame.keys for frame in frames if frame.name in ("new_call", "new_stream")), {})
 
 
-def transcribed_turns(connection: sa.Connection, call: str, frames: Iterable[LoggedFrame]) -> list[LoggedTurn]:
-    turns, stored = turns_of(frames), schema.transcripts.c
-    for number, text in connection.execute(sa.select(stored.turn, stored.text).where(stored.call_id == call)):
-        if number < len(turns):
-            turns[number].transcript = text
-    return turns
+class Basis(NamedTuple):
+    """What a digest depends on, besides the frames. The transcripts are by turn."""
+
+    ended: float | None
+    transcripts: dict[int, str]
+
+    def turns(self, frames: Iterable[LoggedFrame]) -> list[LoggedTurn]:
+        turns = turns_of(frames)
+        for turn in turns:
+            turn.transcript = self.transcripts.get(turn.number)
+        return turns
+
+
+def bases_of(connection: sa.Connection, ids: Collection[str]) -> dict[str, Basis]:
+    call, stored = schema.calls.c, schema.transcripts.c
+    query = sa.select(call.id, call.ended, stored.turn, stored.text).outerjoin(
+        schema.transcripts, stored.call_id == call.id
+    )
+    bases: dict[str, Basis] = {}
+    for id, ended, turn, text in connection.execute(query.where(call.id.in_(ids))):
+        bases.setdefault(id, Basis(ended, {})).transcripts.update({} if turn is None else {turn: text})
+    return bases
+
+
+def lock_calls(connection: sa.Connection, ids: Collection[str]) -> None:
+    """Until the transaction ends. PostgreSQL locks the rows, in an order that cannot deadlock, and SQLite the file."""
+    call = schema.calls.c
+    connection.execute(sa.select(call.id).where(call.id.in_(ids)).order_by(call.id).with_for_update()).all()
+    connection.execute(schema.calls.update().where(call.id.in_(ids)).values(ended=call.ended))
 
 
 def search_words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+(?:'[^\W_]+)*", text.casefold().replace("’", "'"))
 
 
-def digest_calls(connection: sa.Connection, ids: Iterable[str]) -> None:
-    """Everything is read before anything is written, so that SQLite's one writer is held for a moment only."""
-    calls, turns = [], []
-    for call, ended in connection.execute(
-        sa.select(schema.calls.c.id, schema.calls.c.ended).where(schema.calls.c.id.in_(ids)).order_by(schema.calls.c.id)
-    ).all():
-        frames = read_frames(connection, call)
-        try:
-            found = transcribed_turns(connection, call, frames)
-            digest, answered = _call_row(frames, found, ended), _turn_rows(found)
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
-            # Anyone's script may use these names for other things, and one such call must not hide the rest.
-            log.warning("the frames of call %s are not those of a conversation: %r", call, error)
-            digest, answered = _call_row(frames, [], ended), []
-        calls.append(_storable(digest, call))
-        turns += [_storable(row, call) for row in answered]
-    if calls:
-        # This comes first since it locks the rows, and so two programs can digest the same call at once.
-        upsert(connection, schema.call_digests, calls)
-        digested = [row["call_id"] for row in calls]
-        connection.execute(schema.turn_digests.delete().where(schema.turn_digests.c.call_id.in_(digested)))
-    if turns:
-        connection.execute(schema.turn_digests.insert(), turns)
+def digest_calls(connection: sa.Connection, ids: Collection[str]) -> None:
+    """All the work is done before the first write, so that nothing else waits for it."""
+    bases = bases_of(connection, ids)
+    digests = {call: _digest(call, read_frames(connection, call), basis) for call, basis in bases.items()}
+    lock_calls(connection, bases)
+    # A call may have ended, been corrected or been purged in the meantime.
+    unchanged = [call for call, basis in bases_of(connection, bases).items() if basis == bases[call]]
+    for at, table in enumerate((schema.call_digests, schema.turn_digests)):
+        connection.execute(table.delete().where(table.c.call_id.in_(unchanged)))
+        if rows := [_storable(row, call) for call in unchanged for row in digests[call][at]]:
+            connection.execute(table.insert(), rows)
 
 
 def catch_up(engine: sa.Engine, *conditions: sa.ColumnElement[bool], progress: Progress | None = None) -> None:
@@ -85,13 +95,17 @@ def catch_up(engine: sa.Engine, *conditions: sa.ColumnElement[bool], progress: P
             progress(min(at + _CALLS_IN_A_TRANSACTION, len(stale)), len(stale))
 
 
-def upsert(connection: sa.Connection, table: sa.Table, rows: list[dict[str, Any]]) -> None:
-    insert = postgresql.insert(table) if connection.dialect.name == "postgresql" else sqlite.insert(table)
-    changes = {column.name: column for column in insert.excluded if not table.c[column.name].primary_key}
-    connection.execute(insert.on_conflict_do_update(index_elements=table.primary_key, set_=changes), rows)
+def _digest(call: str, frames: Sequence[LoggedFrame], basis: Basis) -> tuple[list[Keys], list[Keys]]:
+    try:
+        turns = basis.turns(frames)
+        return [_call_row(frames, turns, basis.ended)], _turn_rows(turns)
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        # Anyone's script may use these names for other things, and one such call must not hide the rest.
+        log.warning("the frames of call %s are not those of a conversation: %r", call, error)
+        return [_call_row(frames, [], basis.ended)], []
 
 
-def _call_row(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], ended: float | None) -> dict[str, Any]:
+def _call_row(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], ended: float | None) -> Keys:
     opening, errors = opening_keys(frames), word_errors_of(turns)
     callers = [turn for turn in turns if turn.is_callers]
     caller = str(opening["caller"]) if opening.get("caller") else None
@@ -113,13 +127,13 @@ def _call_row(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], ended:
     }
 
 
-def _turn_rows(turns: Sequence[LoggedTurn]) -> list[dict[str, Any]]:
+def _turn_rows(turns: Sequence[LoggedTurn]) -> list[Keys]:
     return [
         {
             "turn": turn.number,
-            "frame": question.frame or "",
+            "frame": str(question.frame or ""),
             "act": question.act,
-            "asks": question.asks or "",
+            "asks": str(question.asks or ""),
             "question": question.say,
             "failure": "silence" if turn.source == "silence" else error_of(turn),
             "text": turn.said,
@@ -129,7 +143,7 @@ def _turn_rows(turns: Sequence[LoggedTurn]) -> list[dict[str, Any]]:
     ]
 
 
-def _storable(row: dict[str, Any], call: str) -> dict[str, Any]:
+def _storable(row: Keys, call: str) -> Keys:
     """PostgreSQL refuses a NUL, and both databases half of a surrogate pair."""
     clean = {name: _NOT_STORABLE.sub(" ", value) for name, value in row.items() if isinstance(value, str)}
     return row | clean | {"call_id": call}

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from hubbub.review.turn import LoggedTurn
-from hubbub.review.word_errors import WordErrors, compare
+from hubbub.review.word_errors import WordErrors, compare, scored_words
 from servers.common.storage.schema import CORE_METRICS
 
 Metrics = dict[str, float | None]
@@ -131,7 +131,7 @@ def _asks_again(question: LoggedTurn, turn: LoggedTurn) -> bool:
 def _says_again(question: LoggedTurn, earlier: LoggedTurn, turn: LoggedTurn) -> bool:
     again = {name for name, _ in _meanings(earlier) & _meanings(turn)}
     if error_of(earlier) or _asks_again(question, earlier):
-        return bool(again or (turn.said and earlier.said and not compare(earlier.said, turn.said).errors))
+        return bool(again or (turn.said and scored_words(turn.said) == scored_words(earlier.said or "")))
     return earlier.act == "confirm" and bool(again - {"Yes", "No"})
 
 

@@ -1,5 +1,6 @@
 """Counts word errors as NIST's sclite does."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,9 +25,13 @@ class WordErrors(NamedTuple):
         return self.substituted + self.deleted + self.inserted
 
 
+def scored_words(text: str) -> list[str]:
+    """Capitals and punctuation are no errors, "2" is "two", and a note such as [cough] or <noise> is no word."""
+    return spoken_words(re.sub(r"\[[^\[\]]*\]|<[^<>]*>", " ", text))
+
+
 def compare(reference: str, hypothesis: str) -> WordErrors:
-    """Capitals and punctuation are no errors, and "2" is "two"."""
-    return align(spoken_words(reference), spoken_words(hypothesis))
+    return align(scored_words(reference), scored_words(hypothesis))
 
 
 def align(reference: Sequence[str], hypothesis: Sequence[str]) -> WordErrors:

@@ -1,0 +1,62 @@
+"""Transcripts in and out, as the trn files of NIST's sclite: a line is `some words (CALL_TURN)`."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from hub.errors import HubbubError, Place, SourceError
+from hub.sources import read_text
+from hubbub.review.calls import Calls, LoggedCall, Transcript, checked_transcript
+from hubbub.review.word_errors import scored_words
+
+_LINE = re.compile(r"(?P<text>.*)\(\s*(?P<call>[^()]+)_(?P<turn>[0-9]{1,6})\s*\)")
+
+
+class TrnLines(NamedTuple):
+    """The first two pair off. The third has the hypotheses of the other spoken turns, to be corrected and imported."""
+
+    ref: list[str]
+    hyp: list[str]
+    untranscribed: list[str]
+
+
+def trn_lines(calls: Iterable[LoggedCall]) -> TrnLines:
+    lines = TrnLines([], [], [])
+    for call in calls:
+        for turn in call.turns:
+            if turn.source == "speech" and turn.text is not None:
+                name = f"({call.id}_{turn.number:03})"
+                hypothesis = " ".join([*scored_words(turn.text), name])
+                if turn.transcript is None:
+                    lines.untranscribed.append(hypothesis)
+                else:
+                    lines.ref.append(" ".join([*scored_words(turn.transcript), name]))
+                    lines.hyp.append(hypothesis)
+    return lines
+
+
+def import_trn(calls: Calls, path: Path) -> int:
+    """Gives the number of transcripts. With a mistake on any line, none is kept."""
+    found: dict[tuple[str, int], tuple[Place, Transcript]] = {}
+    call = None
+    for number, line in enumerate(read_text(path).split("\n"), 1):
+        if not (line := line.strip()) or line.startswith(";;"):
+            continue
+        place = Place(str(path), number)
+        try:
+            if not (match := _LINE.fullmatch(line)):
+                raise HubbubError("a line is the words and then (CALL_TURN), as in: a large latte (7d696bd3_001)")
+            if "{" in match["text"]:
+                raise HubbubError("alternatives in { } are not read; write the words that were said")
+            call = call if call and call.id == match["call"] else calls.call(match["call"])
+            transcript = checked_transcript(call, int(match["turn"]), match["text"])
+            first, earlier = found.setdefault((transcript.call, transcript.turn), (place, transcript))
+            if earlier != transcript:
+                raise HubbubError(f"line {first.line} has other words for this turn")
+        except HubbubError as error:
+            raise SourceError(place, str(error)) from None
+    if not found:
+        raise HubbubError(f"{path} has no transcripts")
+    calls.keep([transcript for _, transcript in found.values()])
+    return len(found)
