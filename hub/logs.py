@@ -16,23 +16,24 @@ FORMATS, LEVELS = ("text", "json"), ("debug", "info", "warning", "error")
 _SECRET_VARIABLE = re.compile(r"HUBBUB_\w*(TOKEN|CREDENTIALS)")
 # Blanking a shorter one would garble ordinary words, and so give it away.
 _SHORTEST_SECRET = 6
-_PASSWORD = re.compile(r"(://[^/:@\s]*:)\S+(?=@)|(\b(?:password|token)=)[^&\s]+")
+# SQLAlchemy's errors list a statement's parameters, which are what callers said.
+_PRIVATE = re.compile(r"(://[^/:@\s]*:)\S+(?=@)|(\b(?:password|token)=)[^&\s]+|(\[parameters: ).*")
 
 current_server: ContextVar[str] = ContextVar("server", default="")
 current_call: ContextVar[str] = ContextVar("call", default="")
 
 
-def without_passwords(text: str) -> str:
-    """Blanks those in URLs, and the secrets in the environment."""
+def without_secrets(text: str) -> str:
+    """Blanks the secrets in the environment, passwords in URLs, and SQL's parameters."""
     for variable, secret in os.environ.items():
         if len(secret) >= _SHORTEST_SECRET and _SECRET_VARIABLE.fullmatch(variable):
             text = text.replace(secret, "***")
-    return _PASSWORD.sub(r"\1\2***", text)
+    return _PRIVATE.sub(r"\1\2\3***", text)
 
 
 class _Text(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return f"hubbub: {without_passwords(super().format(record))}"
+        return f"hubbub: {without_secrets(super().format(record))}"
 
 
 class _Json(logging.Formatter):
@@ -47,8 +48,8 @@ class _Json(logging.Formatter):
             "level": record.levelname.lower(),
             "server": "hub" if record.name == "hubbub.hub" else current_server.get() or self._process,
             "call": named or getattr(record, "call", None) or current_call.get(),
-            "message": without_passwords(record.getMessage()),
-            "traceback": record.exc_info and without_passwords(self.formatException(record.exc_info)),
+            "message": without_secrets(record.getMessage()),
+            "traceback": record.exc_info and without_secrets(self.formatException(record.exc_info)),
         }
         return json.dumps({name: value for name, value in fields.items() if value}, default=str)
 

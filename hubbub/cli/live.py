@@ -57,20 +57,20 @@ def serve(args: Namespace, output: Output) -> None:
     with (
         Monitor(args.monitor_host, args.monitor) as monitor,
         _live_system(args, live | {"access": access, "most": args.lines}) as runtime,
-        Drain() as drain,
     ):
         status = hub_status(runtime.client)
         # A script that was written without live.pgm may lack these programs.
         reports, drains = ("line_status" in status["programs"], "drain_lines" in status["programs"])
         addresses = _open_lines(runtime, args) | ({"monitor": monitor.address} if monitor.address else {})
-        monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
         listed = [f"  {name}: {address}" for name, address in addresses.items()]
         listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(access["token"])
-        output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
-        with _reloading(runtime, output):
-            _reopen_after_restarts(runtime, drain)
-        if drains:
-            drain.finish_calls(runtime.client, args.drain)
+        with Drain() as drain:
+            monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
+            output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
+            with _reloading(runtime, output):
+                _reopen_after_restarts(runtime, drain)
+            if drains:
+                drain.finish_calls(runtime.client, args.drain)
     output.status = 128 + signal.SIGTERM
 
 

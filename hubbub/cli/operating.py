@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from hub.errors import HubbubError
-from hub.logs import without_passwords
+from hub.logs import without_secrets
 from hubbub.cli.output import Output
 from hubbub.operating.settings import Setting
 
@@ -31,7 +31,7 @@ def _shown(setting: Setting, value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
     is_hidden = setting.is_secret and not (setting.name == "db" and value.startswith("sqlite:"))
-    return "(secret)" if is_hidden else without_passwords(str(value))
+    return "(secret)" if is_hidden else without_secrets(str(value))
 
 
 def health(args: Namespace, output: Output) -> None:

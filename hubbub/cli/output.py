@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from hub.errors import HubbubError
-from hub.logs import logs_json, without_passwords
+from hub.logs import logs_json, without_secrets
 from hubbub.turns import Turn
 
 BAD_INPUT = 2
@@ -52,7 +52,7 @@ def _tell(level: int, message: object) -> None:
     if logs_json():
         logging.getLogger("hubbub").log(level, "%s", message)
     else:
-        print(f"hubbub: {without_passwords(str(message))}", file=sys.stderr, flush=True)
+        print(f"hubbub: {without_secrets(str(message))}", file=sys.stderr, flush=True)
 
 
 def check_destination(path: Path, *suffixes: str) -> None:

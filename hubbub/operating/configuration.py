@@ -53,10 +53,10 @@ def _from_variable(setting: Setting, variable: str) -> Choice | None:
     text = os.environ.get(variable)
     try:
         if setting.is_secret and (file := os.environ.get(f"{variable}_FILE")):
+            direct, variable = text, f"{variable}_FILE"
             # A command that Hubbub starts inherits both.
-            if text not in (None, "", secret := _read_secret(Path(file))):
-                raise HubbubError(f"{variable}_FILE is set as well, to something else")
-            text, variable = secret, f"{variable}_FILE"
+            if direct not in (None, "", text := _read_secret(Path(file))):
+                raise HubbubError(f"{variable.removesuffix('_FILE')} is set as well, to something else")
         if not text or (variable.endswith("_PORT") and _SERVICE_LINK.match(text)):
             return None
         return Choice(setting.from_text(text), variable)

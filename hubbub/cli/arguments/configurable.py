@@ -19,6 +19,8 @@ class ConfigurableParser(argparse.ArgumentParser):
         if not self.table or {"-h", "--help"} & set(args):
             return super().parse_known_args(args, namespace)
         file = self._file_named_in(args)
+        for action in self._actions if "--show-config" in args else ():
+            action.required = False
         tables = self.commands if file else {self.table: self}
         known = {table: settings_of(parser._actions) for table, parser in tables.items()}
         found, settings = configured(self.table, known, file), known[self.table]
