@@ -54,6 +54,7 @@ def test_every_kind_of_flag(read):
     assert (args.allow, args.origin) == (["::1", "10.0.0.0/8"], ["http://a", "http://b"])
     args = read("serve coffee --allow 127.0.0.1", file, WHISPER_ONLY="0")
     assert (args.domain, args.allow, args.whisper_only) == ("coffee", ["127.0.0.1"], False)
+    assert read("chat coffee", LOG_LEVEL="INFO").log_level == "info"
     assert read("voice build takes", '[voice_build]\nout = "/v"').out == Path("/v")
     assert read("readers --delete Ann", 'csv = "all.csv"').csv is None
     assert read("call coffee a.wav --out b.wav", 'domain = "travel"').domain == "coffee"

@@ -74,7 +74,7 @@ class Setting(NamedTuple):
 
     def _one(self, text: str) -> Any:
         try:
-            value = self.convert(text)
+            value = self.convert(text.lower() if self.flag and self.flag.choices else text)
         except argparse.ArgumentTypeError as error:
             raise HubbubError(str(error)) from None
         except ValueError:
