@@ -5,13 +5,15 @@ from collections import Counter
 from datetime import datetime
 from typing import Any
 
+import sqlalchemy as sa
+
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.backend.fetching import Fetcher, configured_provider
+from servers.backend.storing import Store
 from servers.backend.values import resolve
 from servers.common.clock import call_clock
 from servers.common.messages import Row
-from servers.common.storage.engines import open_store
 from servers.common.storage.pins import Guard, number_of
 from servers.common.storage.records import find_record, save_record
 from servers.common.storage.tallies import has_another
@@ -26,9 +28,13 @@ MOST_GROUPS = 20
 
 
 class Backend(Server):
-    """`provider_seconds` is how long the HTTP provider, if there is one, may take."""
+    """`provider_seconds` is how long the HTTP provider, if there is one, may take, and `store_seconds` the database."""
 
-    def __init__(self, domain: str, db: str, data: str | None = None, provider_seconds: float = 4) -> None:
+    loop: asyncio.AbstractEventLoop
+
+    def __init__(
+        self, domain: str, db: str, data: str | None = None, provider_seconds: float = 4, store_seconds: float = 4
+    ) -> None:
         self._domain = Domain(domain, data)
         self._data = DomainData(self._domain)
         check_queries(self._domain, self._data)
@@ -36,11 +42,11 @@ class Backend(Server):
         self._fetcher = None
         if provider := configured_provider(self._domain.task, provider_seconds):
             self._fetcher = Fetcher(provider, self._domain.task, self._data)
-            self.loop = asyncio.new_event_loop()
         if prepare := self._domain.hooks.get("prepare"):
             with self._data.engine.connect() as connection:
                 prepare(connection)
-        self._store = open_store(db)
+        self._store = Store(db, store_seconds)
+        self.loop = asyncio.new_event_loop()
 
     @operation(gives="result")
     def select(self, query: dict[str, Any]) -> Any:
@@ -82,26 +88,33 @@ class Backend(Server):
         return {"result": resolve(expression["type"], words, clock, expression.get("after"))}
 
     @operation(gives="result")
-    def save(self, record: dict[str, Any], caller: str | None = None) -> Keys:
+    def save(self, record: dict[str, Any], caller: str | None = None) -> asyncio.Task[Keys]:
+        """Safe to repeat: the same record of the same call keeps its reference."""
+        return self.loop.create_task(self._store.use(self._save, self.call, record, caller))
+
+    def _save(self, engine: sa.Engine, call: str, record: dict[str, Any], caller: str | None) -> Keys:
         name, pin = self._domain.name, record.get("pin")
         guard = Guard(pin, caller) if pin else None
         content, replaces = record["content"], False
         if record.get("once"):
-            content = {**content, "owner": number_of(caller) or f"call {self.call}"}
-            replaces = has_another(self._store, name, record["kind"], content, self.call, record["serial"])
-        reference = save_record(self._store, self.call, record["serial"], name, record["kind"], content, guard)
+            content = {**content, "owner": number_of(caller) or f"call {call}"}
+            replaces = has_another(engine, name, record["kind"], content, call, record["serial"])
+        reference = save_record(engine, call, record["serial"], name, record["kind"], content, guard)
         return {"result": {"reference": reference, "replaces": replaces}}
 
     @operation(gives="result")
-    def find(self, claim: dict[str, Any], caller: str | None = None) -> Keys:
-        guard = Guard(claim["pin"], caller)
-        return {"result": find_record(self._store, self._domain.name, claim["kind"], claim.get("reference"), guard)}
+    def find(self, claim: dict[str, Any], caller: str | None = None) -> asyncio.Task[Keys]:
+        return self.loop.create_task(self._store.use(self._find, claim, Guard(claim["pin"], caller)))
+
+    def _find(self, engine: sa.Engine, claim: dict[str, Any], guard: Guard) -> Keys:
+        return {"result": find_record(engine, self._domain.name, claim["kind"], claim.get("reference"), guard)}
 
     def close(self) -> None:
         if self._fetcher:
             self._fetcher.close()
         self._data.close()
-        self._store.dispose()
+        self._store.close()
+        self.loop.close()
 
 
 def _groups(rows: list[Row], columns: list[str]) -> dict[str, list[Row]]:
