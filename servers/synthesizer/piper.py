@@ -1,9 +1,11 @@
 """A Piper voice, run on onnxruntime."""
 
 import json
+import os
 import re
 import tempfile
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import onnxruntime
@@ -61,6 +63,11 @@ def _with_durations(model: bytes) -> bytes:
     return model + addition
 
 
+def _nameless_file() -> IO[bytes]:
+    """In memory where that can be, so that the voice starts with a full disk too."""
+    return open(os.memfd_create("voice"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
+
+
 def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     # The arena keeps the longest sentence's memory for good, and spinning threads take the decoders' CPU.
@@ -71,7 +78,7 @@ def _open_session(file: Path) -> onnxruntime.InferenceSession:
     onnxruntime.set_seed(0)
     try:
         # A session that is given the model's bytes keeps them. A file with no name is gone however the process ends.
-        with tempfile.TemporaryFile() as timed:
+        with _nameless_file() as timed:
             timed.write(_with_durations(file.read_bytes()))
             timed.seek(0)
             return onnxruntime.InferenceSession(

@@ -37,6 +37,9 @@ class PhraseStore:
             draft.replace(self._path(key))
             if self._writes % _WRITES_BETWEEN_SWEEPS == 0:
                 self._sweep()
+        # A full disk leaves an empty one.
+        with contextlib.suppress(OSError):
+            draft.unlink()
         self._writes += 1
 
     def _sweep(self) -> None:
