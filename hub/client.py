@@ -18,6 +18,7 @@ class Client:
         self._idle: list[zmq.Socket[bytes]] = []
         self._lock = threading.Lock()
         self._closed = False
+        self._hubs_lost = 0
 
     def request(self, program: str, call: str, keys: Keys, timeout: float = 300) -> Keys:
         parts = wire.encode(Frame(REQUEST, 1, call, program, {k: v for k, v in keys.items() if v is not None}))
@@ -38,6 +39,10 @@ class Client:
             raise HubbubError(reply.keys.get("error", f"{program} failed"))
         return reply.keys
 
+    def abandon(self) -> None:
+        """Fails the requests that are under way, for a hub that has died. Later ones wait for the next."""
+        self._hubs_lost += 1
+
     def close(self) -> None:
         with self._lock:
             self._closed = True
@@ -45,10 +50,12 @@ class Client:
                 self._idle.pop().close(linger=0)
 
     def _wait(self, socket: zmq.Socket[bytes], program: str, timeout: float) -> None:
-        deadline = time.monotonic() + timeout
+        deadline, hubs_lost = time.monotonic() + timeout, self._hubs_lost
         while not socket.poll(200):
             if self._closed:
                 raise HubbubError("the hub has stopped")
+            if self._hubs_lost != hubs_lost:
+                raise HubbubError(f"the hub stopped during {program}, and is being restarted; please try again")
             if time.monotonic() > deadline:
                 raise HubbubError(f"the hub did not answer {program} within {timeout:g} s")
 

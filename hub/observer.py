@@ -29,5 +29,8 @@ class Observer:
     def refused(self, instance: str, error: HubbubError) -> None:
         """A server could not start, or does not fit the script."""
 
+    def hub_lost(self) -> None:
+        """The hub's process has died, and with it the tokens under way."""
+
     def lost(self, instance: str) -> None:
         """A server closed its connection or stopped beating."""

@@ -37,12 +37,18 @@ class Hub:
     """
 
     def __init__(
-        self, script: Script, address: str, observer: Observer | None = None, journal: Path | None = None
+        self,
+        script: Script,
+        address: str,
+        observer: Observer | None = None,
+        journal: Path | None = None,
+        standing_by: Collection[str] = (),
     ) -> None:
         self._script = script
         self._observer = observer or Observer()
         self._board = Switchboard(script, self._transmit, self._observer, Journal(journal) if journal else None)
         self._held: list[tuple[bytes, Frame]] | None = [] if self._board.sessions else None
+        self._board.providers.standing_by.update(standing_by)
         self._peers = self._board.providers.by_peer
         self._stopping = False
         self._orders: queue.SimpleQueue[tuple[Callable[[], None], threading.Event]] = queue.SimpleQueue()

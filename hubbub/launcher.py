@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import threading
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import count
 from pathlib import Path
 
@@ -20,8 +20,10 @@ from hub.script.check import check_start
 from hub.script.model import Script, ServerBlock
 from hub.snapshots import Snapshot, Stamp
 from hub.wire import Keys
+from hubbub.hub_process import HubProcess
 from hubbub.replicas import Replica, end_all
 from hubbub.workers import ProcessWorker, ThreadWorker
+from servers.common.folders import TASKS
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -33,6 +35,11 @@ class _Reports(Observer):
         self.news: queue.SimpleQueue[tuple[str, HubbubError | None] | None] = queue.SimpleQueue()
         for name in ("frame", "call_began", "call_ended", "status"):
             setattr(self, name, getattr(call_log, name))
+        self.when_hub_is_lost: list[Callable[[], None]] = []
+
+    def hub_lost(self) -> None:
+        for action in self.when_hub_is_lost:
+            action()
 
     def joined(self, instance: str) -> None:
         self.news.put((instance, None))
@@ -45,10 +52,19 @@ class _Reports(Observer):
 
 
 class Launcher:
-    """Returns once every server is ready and fits the script."""
+    """Returns once every server is ready and fits the script.
+
+    Given the `script_file` to read it from, the hub is a process of its own, and is restarted like a server.
+    """
 
     def __init__(
-        self, script: Script, settings: Keys, call_log: Observer, address: str | None = None, processes: bool = False
+        self,
+        script: Script,
+        settings: Keys,
+        call_log: Observer,
+        address: str | None = None,
+        processes: bool = False,
+        script_file: Path | None = None,
     ) -> None:
         self._settings, self._reports = settings, _Reports(call_log)
         self._numbers = count(1)
@@ -63,7 +79,7 @@ class Launcher:
         self._closing = False
         with contextlib.ExitStack() as undo:
             self._folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
-            self._hub = Hub(script, address or _private_address(self._folder), self._reports)
+            self._hub = self._make_hub(script, script_file, address or _private_address(self._folder))
             self.address = self._hub.address
             router = threading.Thread(target=self._hub.run, name="hub", daemon=True)
             router.start()
@@ -78,8 +94,11 @@ class Launcher:
                 self.try_out(wanted, files, processes)
             self._undo = undo.pop_all()
 
+    def when_hub_is_lost(self, action: Callable[[], None]) -> None:
+        self._reports.when_hub_is_lost.append(action)
+
     def process_ids(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
+        found = {"hub": [self._hub.pid]} if isinstance(self._hub, HubProcess) else {}
         for replica in self._replicas:
             if (worker := replica.worker) and worker.pid:
                 found.setdefault(replica.block.name, []).append(worker.pid)
@@ -119,6 +138,12 @@ class Launcher:
 
     def close(self) -> None:
         self._undo.close()
+
+    def _make_hub(self, script: Script, file: Path | None, address: str) -> Hub | HubProcess:
+        if not file:
+            return Hub(script, address, self._reports)
+        source = {"file": str(file), "library": [str(TASKS)], "snapshot": str(self._folder / "script")}
+        return HubProcess(source, address, self._reports, self._folder / "calls")
 
     def _raise_failure(self) -> None:
         if self._closing:

@@ -45,9 +45,14 @@ class Replica:
         if self.worker:
             self.worker.end(grace=0)
         self.worker, self.ready = None, False
-        self.quick_deaths = self.quick_deaths + 1 if time.monotonic() - self.started < STEADY_SECONDS else 0
-        wait = 0.1 * 2 ** min(self.quick_deaths, 10) if self.quick_deaths > 1 else 0
-        self.restart_at = time.monotonic() + min(wait, LONGEST_RESTART_WAIT)
+        self.quick_deaths, wait = restart_wait(self.quick_deaths, self.started)
+        self.restart_at = time.monotonic() + wait
+
+
+def restart_wait(quick_deaths: int, started: float) -> tuple[int, float]:
+    """The quick deaths in a row, counting the one just now, and the seconds to wait."""
+    quick_deaths = quick_deaths + 1 if time.monotonic() - started < STEADY_SECONDS else 0
+    return quick_deaths, min(0.1 * 2 ** min(quick_deaths, 10), LONGEST_RESTART_WAIT) if quick_deaths > 1 else 0
 
 
 def end_all(replicas: list[Replica]) -> None:

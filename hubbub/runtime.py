@@ -30,14 +30,17 @@ class Runtime:
     ) -> None:
         found = None if domain is None else Domain(domain)
         self.domain_name = found.name if found else None
-        program = read_script(Path(script) if script else found.script_file if found else DEFAULT_SCRIPT, [TASKS])
+        file = Path(script) if script else found.script_file if found else DEFAULT_SCRIPT
+        program = read_script(file, [TASKS])
         check_entry(program, "new_call")
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
         with contextlib.ExitStack() as undo:
             call_log = undo.enter_context(contextlib.closing(CallLog(settings["db"], watch)))
-            launcher = Launcher(program, {k: v for k, v in settings.items() if v}, call_log, processes=processes)
+            given = {name: value for name, value in settings.items() if value}
+            launcher = Launcher(program, given, call_log, processes=processes, script_file=file if processes else None)
             self.launcher = undo.enter_context(contextlib.closing(launcher))
             self.client = undo.enter_context(contextlib.closing(Client(launcher.address)))
+            launcher.when_hub_is_lost(self.client.abandon)
             self.reloader = Reloader(launcher, program, processes or "live" in settings)
             self._undo = undo.pop_all()
 

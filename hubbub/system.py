@@ -22,7 +22,7 @@ class System:
     `hearing` starts the recognizers and `speaking` the voice; typed calls need neither.
     `sentences` is a text file to recognize by, in place of a domain.
     `data` is a file for the domain to run on, such as a timetable.
-    `processes` gives every server a process, including those that the script runs as threads.
+    `processes` gives the hub and every server a process, including those that the script runs as threads.
     `adapted` is a folder from `hubbub adapt`. `whisper` is a Whisper model's folder, for second opinions, or for all
     recognition with `whisper_only`.
     """
@@ -75,7 +75,7 @@ class System:
         return self._runtime.reloader.reload()
 
     def process_ids(self) -> dict[str, list[int]]:
-        """The servers that run as processes, by name."""
+        """The servers that run as processes, by name, and "hub" if that does."""
         return self._runtime.launcher.process_ids()
 
     def close(self) -> None:

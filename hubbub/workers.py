@@ -10,7 +10,7 @@ import threading
 from hub.script.model import ServerBlock
 from hub.serving import Connection
 from hub.snapshots import Snapshot
-from hub.wire import Keys
+from hub.wire import MAX_FRAME_BYTES, Keys
 
 
 class ThreadWorker:
@@ -39,28 +39,37 @@ class ThreadWorker:
         self._thread.join(grace)
 
 
-class ProcessWorker:
-    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys, files: Snapshot) -> None:
+class Process:
+    """Runs a module, with its `orders` on standard input. With `reports`, its standard output can be read."""
+
+    def __init__(self, module_and_arguments: list[str], orders: Keys, reports: bool = False) -> None:
         self._process = subprocess.Popen(
             # -P keeps a `servers` folder in the user's directory from hiding ours.
-            [sys.executable, "-P", "-m", "hub.child", block.name],
+            [sys.executable, "-P", "-m", *module_and_arguments],
             stdin=subprocess.PIPE,
             # Whatever a server prints must not get into the command's JSON.
-            stdout=2,
+            stdout=subprocess.PIPE if reports else 2,
             # Ctrl-C then reaches only the launcher, which ends the rest in order. A new session would do
             # that too, but Linux schedules each session apart, and NICE: would count for nothing.
             process_group=0,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
         )
         self.pid = self._process.pid
-        orders: Keys = {"name": block.name, "instance": instance, "start": block.located_start, "init": block.init}
-        orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
-        orders["snapshot"] = str(files.folder)
         assert self._process.stdin
         self._orders = self._process.stdin
-        with contextlib.suppress(BrokenPipeError):
-            self._orders.write(json.dumps(orders).encode() + b"\n")
+        if self._process.stdout:
+            self.reports = self._process.stdout
+            _widen(self.reports.fileno())
+        self.order(orders)
+
+    def order(self, content: object) -> bool:
+        """Whether it could be sent."""
+        try:
+            self._orders.write(json.dumps(content).encode() + b"\n")
             self._orders.flush()
+        except (BrokenPipeError, ValueError):
+            return False
+        return True
 
     def ended(self) -> str | None:
         if (status := self._process.poll()) is None:
@@ -78,3 +87,19 @@ class ProcessWorker:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
+
+
+class ProcessWorker(Process):
+    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys, files: Snapshot) -> None:
+        orders: Keys = {"name": block.name, "instance": instance, "start": block.located_start, "init": block.init}
+        orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
+        super().__init__(["hub.child", block.name], orders | {"snapshot": str(files.folder)})
+
+
+def _widen(pipe: int) -> None:
+    """So that a phrase of sound fits, and its writer need not wait. Only Linux can, and it may refuse."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, MAX_FRAME_BYTES)

@@ -1,0 +1,103 @@
+"""A hub in a process of its own is killed under typed calls, and a backend meets a database that is away."""
+
+import asyncio
+import os
+import signal
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import psutil
+import pytest
+import sqlalchemy as sa
+from support import eventually, make_domain
+
+import hubbub
+from hubbub import hub_process
+from servers.backend.storing import Store
+from servers.common.storage.records import save_record
+
+
+@pytest.fixture(scope="module")
+def shop(tmp_path_factory):
+    folder = make_domain(tmp_path_factory.mktemp("hub") / "shop")
+    (folder / "shop.pgm").write_text("#include main.pgm\n")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def system(shop):
+    with hubbub.System(shop, processes=True, db=f"sqlite:///{shop}/db") as running:
+        yield running
+        (hub,) = running.process_ids()["hub"]
+    assert not psutil.pid_exists(hub)
+
+
+def kill_the_hub(system, how=signal.SIGKILL):
+    (hub,) = system.process_ids()["hub"]
+    os.kill(hub, how)
+    eventually(lambda: system.process_ids()["hub"] != [hub])
+
+
+def test_a_call_keeps_its_slots_and_its_log_and_the_servers_stay(system, shop):
+    with system.call() as call:
+        call.say("i'd like two apples")
+        before = system.process_ids()
+        (shop / "shop.pgm").write_text("The script that it started with stays in use.")
+        kill_the_hub(system)
+        assert call.say("tomorrow").state.keys() == {"fruit", "count", "day"}
+        assert system.process_ids() | {"hub": before["hub"]} == before
+    with closing(sqlite3.connect(shop / "db")) as log:
+        eventually(lambda: log.execute("select ended from hubbub_calls").fetchall() not in ([], [(None,)]))
+        assert log.execute("select count(*) from hubbub_frames where name = 'typed_turn'").fetchone() == (4,)
+
+
+def test_a_stuck_hub_is_replaced_and_the_turn_under_way_fails_plainly(system, monkeypatch):
+    with system.call() as call, ThreadPoolExecutor() as pool:
+        call.say("apples")
+        monkeypatch.setattr(hub_process, "STUCK_SECONDS", 1)
+        os.kill(system.process_ids()["hub"][0], signal.SIGSTOP)
+        with pytest.raises(hubbub.HubbubError, match="the hub stopped during typed_turn"):
+            pool.submit(call.say, "two").result(30)
+        monkeypatch.undo()
+        assert call.say("two").state == {"fruit": "Apples", "count": 2}
+
+
+def test_files_are_reloaded_across_a_restart(system, shop):
+    with system.call() as call:
+        task = shop / "shop.task"
+        task.write_text(task.read_text(encoding="utf-8").replace("How many?", "What number?"), encoding="utf-8")
+        with ThreadPoolExecutor() as pool:
+            reloading = pool.submit(system.reload)
+            eventually(lambda: system._runtime.launcher.files_read(on_trial=True))
+            kill_the_hub(system)
+            assert reloading.result(60) == ["shop.task"]
+        assert call.say("apples").say == "What number?"
+
+
+def save(store, content):
+    return asyncio.run(store.use(save_record, "call", 0, "shop", "basket", content))
+
+
+def test_the_backend_starts_without_its_database_and_saves_once_that_is_there(tmp_path):
+    (tmp_path / "folder").write_text("in the way")
+    with closing(Store(f"sqlite:///{tmp_path}/folder/db", 30)) as store:
+        with pytest.raises(hubbub.HubbubError, match="cannot use the database"):
+            save(store, {})
+        (tmp_path / "folder").unlink()
+        assert save(store, {}) == save(store, {})
+
+
+def test_a_full_database_refuses_the_save_and_takes_it_later(tmp_path):
+    def limit(engine, pages):
+        engine.dispose()
+        sa.event.listen(engine, "connect", lambda opened, _: opened.execute(f"pragma max_page_count = {pages}"))
+
+    with closing(Store(f"sqlite:///{tmp_path}/db", 30)) as store:
+        asyncio.run(store.use(limit, 1))
+        with pytest.raises(hubbub.HubbubError, match="cannot save the basket: database or disk is full"):
+            save(store, {"notes": "x" * 20_000})
+        asyncio.run(store.use(limit, 10_000))
+        reference = save(store, {"notes": "x" * 20_000})
+    with closing(sqlite3.connect(tmp_path / "db")) as database:
+        assert database.execute("select reference from hubbub_records").fetchall() == [(reference,)]
