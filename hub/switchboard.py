@@ -55,6 +55,7 @@ class Switchboard:
                 raise FrameError(f"the hub is at its limit of {MAX_CALLS} calls", frame.id)
             owner = self.providers.by_peer.get(sender)
             session = self.sessions[frame.call] = Session(frame.call, self.now, owner.server if owner else None)
+            session.begun_by = sender
         session.last_used = self.now
         if self.providers.replaced:
             self._move_on(session)
@@ -72,6 +73,9 @@ class Switchboard:
 
     def join(self, provider: Provider) -> None:
         self.providers.add(provider)
+        for session in self.sessions.values():
+            if session.begun_by == provider.peer:
+                session.owner, session.state.changed = provider.server, True
         self._dispatch_waiting()
 
     def calls_of(self, server: str) -> list[str]:

@@ -35,6 +35,8 @@ class Session:
     # What the observer was told as the call began.
     opening: Keys = field(default_factory=dict)
     state: State = field(default_factory=State)
+    # Its first frame's sender, which may turn out to be a server that had yet to join.
+    begun_by: bytes = b""
     # The replica of each server that this call sticks to.
     providers: dict[str, Provider] = field(default_factory=dict)
     # When each server was last sent a frame that wanted no reply, as the parts of a stream are.

@@ -68,10 +68,13 @@ def speech_of(path, level=0.08):
 
 
 class Phone:
-    """The caller's end. What it is played comes back `echo` times as loud, 60 ms later."""
+    """The caller's end. What it is played comes back `echo` times as loud, 60 ms later.
 
-    def __init__(self, runtime, echo=0.25, caller=None):
-        self._client, self._echo = runtime.client, echo
+    The programs in `losing` never reach the hub.
+    """
+
+    def __init__(self, runtime, echo=0.25, caller=None, losing=()):
+        self._client, self._echo, self.losing = runtime.client, echo, losing
         self._noise = np.random.default_rng(0)
         self._delayed = deque([np.zeros(BLOCK)] * 3)
         self.now = 0.0
@@ -91,6 +94,8 @@ class Phone:
     def settle(self):
         while outbox:
             program, call, keys = outbox.popleft()
+            if program in self.losing:
+                continue
             self.sent.append((program, keys | {"at": self.now}))
             if program == "prompt_began":
                 # It is only for the call log, which a client's request would enter a second time as the reply.

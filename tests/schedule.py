@@ -10,7 +10,19 @@ import pytest
 
 LANES = {
     "whole calls": ["audiosocket", "talk", "*_serve", "*_page"],
-    "deadlines": ["hub", "sip*", "web*", "twilio", "browser", "provider", "gps", "turn_taking", "keypad_calls"],
+    "deadlines": [
+        "hub",
+        "hub_process",
+        "lost_frames",
+        "sip*",
+        "web*",
+        "twilio",
+        "browser",
+        "provider",
+        "gps",
+        "turn_taking",
+        "keypad_calls",
+    ],
 }
 # Started first, so that no worker is left with one of them at the end.
 LONGEST = ["install", "spoken_calls", "recognizer", "miscues", "commands", "conference", "adapt", "simulation"]

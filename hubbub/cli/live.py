@@ -2,6 +2,7 @@
 
 import contextlib
 import ipaddress
+import logging
 import os
 import queue
 import signal
@@ -22,6 +23,8 @@ from servers.audio.transports.base import GOODBYE, HANDED_OVER
 from servers.common.clock import call_clock
 
 _SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
+
+log = logging.getLogger("hubbub.launcher")
 
 
 @contextlib.contextmanager
@@ -68,7 +71,7 @@ def serve(args: Namespace, output: Output) -> None:
             monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
             output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
             with _reloading(runtime, output):
-                _reopen_after_restarts(runtime, drain)
+                _reopen_after_restarts(runtime, drain, addresses)
             if drains:
                 drain.finish_calls(runtime.client, args.drain)
     output.status = 128 + signal.SIGTERM
@@ -98,12 +101,16 @@ def _reloading(runtime: Runtime, output: Output) -> Iterator[None]:
         over.set()
 
 
-def _reopen_after_restarts(runtime: Runtime, drain: Drain) -> None:
+def _reopen_after_restarts(runtime: Runtime, drain: Drain, addresses: Keys) -> None:
     known = runtime.launcher.process_ids().get("audio")
     while not drain.is_asked_within(0.2):
         if (running := runtime.launcher.process_ids().get("audio")) and running != known:
-            known = running
-            runtime.client.request("reopen_lines", "", {})
+            try:
+                runtime.client.request("reopen_lines", "", {"addresses": addresses})
+                known = running
+            except HubbubError as error:
+                log.warning("cannot take calls again yet: %s", error)
+                drain.is_asked_within(1)
 
 
 def talk(args: Namespace, output: Output) -> None:

@@ -121,7 +121,8 @@ class _Reader:
         elif name == "playback" and self._asked:
             _play(self._asked[0], frame)
         elif name == "new_call" and attempt is not None:
-            self._attempts[attempt] = _begun(frame, None, frame)
+            # It is sent again if the greeting is lost.
+            self._attempts.setdefault(attempt, _begun(frame, None, frame))
             self._commit(attempt, frame)
         elif name in _SOURCES:
             self._asked.append(_begun(frame, _SOURCES[name], frame))

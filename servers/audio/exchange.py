@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+import re
 from collections.abc import Coroutine
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,11 @@ def _listening(
     from servers.audio.transports.device import listen
 
     return listen(lines, wanted or None)
+
+
+def ports_in(addresses: dict[str, str]) -> dict[str, int]:
+    ports = {name: re.search(r":(\d+)/?$", addresses.get(name, "")) for name in ("web", "sip", "audiosocket")}
+    return {name: int(found[1]) for name, found in ports.items() if found}
 
 
 async def open_transports(

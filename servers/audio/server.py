@@ -15,7 +15,7 @@ import numpy as np
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.audio.exchange import close_transports, open_transports
+from servers.audio.exchange import close_transports, open_transports, ports_in
 from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
@@ -37,6 +37,7 @@ class Audio(Server):
     """`live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any.
 
     `page` is the domain's own, a folder beside its task file, and `programs` are what a page may start.
+    `apologies` are what it says by itself: to a caller who is kept waiting, and when something has failed.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Audio(Server):
         timing: Keys | None = None,
         page: str | None = None,
         programs: Keys | None = None,
+        apologies: list[str] | None = None,
     ) -> None:
         self._page = Path(domain).parent / page if page else None
         self._gate = cache(SpeechGate)
@@ -53,23 +55,30 @@ class Audio(Server):
         self._live, self._title = live or {}, Path(domain).stem
         most, now = self._live.get("most", 0), self._live.get("now")
         self._timer = ReplyTimer(self.send_in)
-        self._lines = LiveLines(self._timer.send, self._title, Timing(**timing or {}), most, now, programs)
+        self._lines = LiveLines(self._timer.send, self._title, Timing(**timing or {}), most, now, programs, apologies)
         self._reception = Reception(self._lines)
         self._streets = StreetRequests(partial(self.send_in, "", "streets"))
         self._listeners: dict[str, Listener] = {}
         if live:
             self.loop = asyncio.new_event_loop()
 
+    def connected(self, calls: list[str]) -> None:
+        self._lines.catch_up(calls)
+        if self._listeners:
+            self._lines.apologies.fetch_missing()
+
     @operation(gives="addresses lines")
-    async def open_lines(self, only_report: bool = False) -> Keys:
+    async def open_lines(self, only_report: bool = False, addresses: Keys | None = None) -> Keys:
+        """`addresses` are those from before a restart, so that a port that was left to chance stays the same."""
         if not (self._listeners or only_report):
             by_phone = {"sip", "audiosocket"} & self._live["transports"].keys()
             self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
             self._lines.prepare(pcm.WIDEBAND, 2)
-            wanted, access = self._live["transports"], Access(**self._live["access"])
+            wanted, access = self._live["transports"] | ports_in(addresses or {}), Access(**self._live["access"])
             self._listeners = await open_transports(
                 wanted, self._reception, access, self._title, self._streets.ask, self._page
             )
+            self._lines.apologies.fetch_missing()
         lines: Keys = {"open": bool(self._listeners), "calls": len(self._lines.by_call) + len(self._lines.streams)}
         lines |= {"most": self._live["most"], "reply_seconds": self._timer.seconds.keys()}
         addresses = {name: listener.address for name, listener in self._listeners.items()}
@@ -124,9 +133,13 @@ class Audio(Server):
     def add_phrase(
         self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND, ends: list[float] | None = None
     ) -> None:
-        """`ends` has the second at which each word ends. With no payload the phrase is skipped."""
-        if line := self._lines.by_call.get(self.call):
-            line.turns.add_phrase(attempt, index, pcm.resample(pcm.from_bytes(payload), rate, line.rate), ends or ())
+        """`ends` has the second at which each word ends. A phrase of no call is one of the stored apologies."""
+        samples = pcm.from_bytes(payload)
+        if not self.call:
+            self._lines.apologies.add(index, samples, rate)
+        elif line := self._lines.by_call.get(self.call):
+            sound = pcm.resample(samples, rate, line.rate) if payload else line.interlude.in_place_of_a_phrase(attempt)
+            line.turns.add_phrase(attempt, index, sound, ends or ())
 
     @operation()
     def nudge(self, within: float = math.inf, news: str | None = None) -> None:

@@ -2,13 +2,14 @@
 
 import logging
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
 
 from hub.errors import HubbubError
 from hub.serving import explain
 from servers.audio.echo.front_end import FrontEnd
+from servers.audio.live.apologies import FAILURE, Apologies, Interlude
 from servers.audio.live.stream import KINDS, Programs, StreamLine
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
@@ -31,8 +32,16 @@ Send = Callable[..., None]
 
 
 class LiveLine:
-    def __init__(self, call: str, rate: int, front_end: FrontEnd, turns: TurnTaker, end: Callable[[str], None]) -> None:
-        self.call, self.rate, self.turns = call, rate, turns
+    def __init__(
+        self,
+        call: str,
+        rate: int,
+        front_end: FrontEnd,
+        turns: TurnTaker,
+        interlude: Interlude,
+        end: Callable[[str], None],
+    ) -> None:
+        self.call, self.rate, self.turns, self.interlude = call, rate, turns, interlude
         self.finished = False
         self.fault: str | None = None
         self.hand_over: str | None = None
@@ -41,6 +50,7 @@ class LiveLine:
         self._silence = pcm.silence(BLOCK_SECONDS, rate)
         self._now = self._deaf_until = 0.0
         self._unmatched_key: tuple[str, bool, float] | None = None
+        self._given_up_for: str | None = None
         self._open = True
 
     def exchange(self, heard: Samples | None) -> Samples:
@@ -52,14 +62,24 @@ class LiveLine:
             self._fail(explain(error))
             return self._silence
 
+    def give_up(self, cause: str) -> None:
+        """Apologises, and then ends the call."""
+        if not self._given_up_for:
+            self._given_up_for = cause
+            self.interlude.play(FAILURE)
+
     def _fail(self, cause: str) -> None:
         log.warning("call %s is ended: %s", self.call, cause)
         self.fault = cause
         self.hang_up(cause)
 
     def _exchange(self, heard: Samples | None) -> Samples:
+        if self._given_up_for:
+            if not self.interlude.is_playing:
+                self._fail(self._given_up_for)
+            return self.interlude.read()
         self._now += BLOCK_SECONDS
-        played = self.turns.play()
+        played = self.interlude.read() if self.interlude.is_playing else self.turns.play()
         tone = self._tones.feed(self._silence if heard is None else heard)
         if tone.key:
             self._take_key(tone.key, in_band=True)
@@ -70,8 +90,9 @@ class LiveLine:
             samples, is_speech, barge_in = self._silence, False, False
         self.turns.hear(samples, is_speech, barge_in)
         self.finished, self.hand_over = self.turns.finished, self.turns.hand_over
+        self.interlude.watch(self.turns.keeps_waiting, barge_in)
         if self.turns.stuck:
-            self._fail("no reply from the hub")
+            self.give_up("no reply from the hub")
         return played
 
     def press(self, key: str) -> None:
@@ -106,12 +127,15 @@ class LiveLines:
         most: int,
         now: str | None = None,
         programs: Programs | None = None,
+        apologies: list[str] | None = None,
     ) -> None:
         self._send, self._domain, self._timing, self._most, self._now = send, domain, timing, most, now
         self._programs = programs or {}
         for name, takes in self._programs.items():
             if not isinstance(takes, dict) or any(str(kind) not in KINDS for kind in takes.values()):
                 raise HubbubError(f"in :programs, {name} needs a frame that calls each key {' or '.join(KINDS)}")
+        # They belong to no call and no attempt.
+        self.apologies = Apologies(apologies, lambda index, text: send("", "phrase", attempt=0, index=index, text=text))
         self.by_call: dict[str, LiveLine] = {}
         self.streams: dict[str, StreamLine] = {}
         # Making one takes long enough for the other calls to hear it.
@@ -140,9 +164,9 @@ class LiveLines:
             send("hang_up", reason=reason)
 
         turns = TurnTaker(rate, self._timing, send, on_event or _ignore, captions)
-        line = self.by_call[call] = LiveLine(call, rate, front_end, turns, end)
-        now = self._now or call_clock()
-        send("new_call", attempt=0, domain=self._domain, now=now, transport=transport, caller=caller)
+        interlude = Interlude(self.apologies, rate, self._timing)
+        line = self.by_call[call] = LiveLine(call, rate, front_end, turns, interlude, end)
+        turns.begin(domain=self._domain, now=self._now or call_clock(), transport=transport, caller=caller)
         return line
 
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> StreamLine:
@@ -159,6 +183,18 @@ class LiveLines:
         line = self.streams[call] = StreamLine(call, rate, self._programs, send, on_event, end)
         send("new_stream", domain=self._domain, transport=transport)
         return line
+
+    def catch_up(self, known: Collection[str]) -> None:
+        """With a hub that has just taken this server on, and has these of its calls."""
+        for call in set(known) - self.by_call.keys() - self.streams.keys():
+            self._send(call, "hang_up", reason="the line was lost")
+        for call, line in self.by_call.items():
+            if call in known or not line.turns.is_greeted:
+                line.turns.ask_again()
+            else:
+                line.give_up("the hub has lost its state")
+        for stream in self.streams.values():
+            stream.fail_requests("the hub was restarted; please try again")
 
     def _check_room(self) -> None:
         if len(self.by_call) + len(self.streams) >= self._most:

@@ -83,6 +83,10 @@ class Prompt:
                 self._index, self._offset = self._index + 1, 0
         return self.started and not self._offset and not self.finished
 
+    def ask_again(self) -> None:
+        self._requested = len(self._sounds)
+        self._fetch_more()
+
     def _fetch_more(self) -> None:
         if self._requested == len(self._sounds) < len(self._phrases) and self._seconds_waiting < SECONDS_AHEAD:
             self._requested += 1

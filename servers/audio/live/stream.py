@@ -86,6 +86,10 @@ class StreamLine:
             self._unanswered.discard(request)
             self._tell({"type": "answer", "request": request, **fields})
 
+    def fail_requests(self, cause: str) -> None:
+        for request in sorted(self._unanswered):
+            self.show(request, {"error": cause})
+
     def listen(self, program: str | None) -> None:
         self._listener, self._heard = program, []
 

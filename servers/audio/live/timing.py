@@ -33,5 +33,10 @@ class Timing:
     # The least quiet between a prompt's end and a nudge.
     nudge_gap: float = 0.3
     caption_interval: float = 0.3
+    # A caller who is kept waiting this long hears a stored apology, and then another at this interval.
+    apologise_after: float = 2.0
+    apologise_again: float = 8.0
+    # A greeting or a save is asked for again after this long, by when a rule's usual time-out has passed.
+    ask_again: float = 11.0
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0

@@ -48,6 +48,8 @@ class Attempt:
     glances: list[float] = field(default_factory=list)
     complete: bool = False
     drafted: bool = False
+    # What its draft was asked for with.
+    request: Keys = field(default_factory=dict)
     reply: Reply | None = None
 
 
@@ -83,6 +85,9 @@ class TurnTaker:
         self._paused = False
         # The turn whose reply is still to come. The greeting is 0.
         self._awaited: int | None = 0
+        # The last program that changed the call, for as long as the hub may not have kept the change.
+        self._unsure: tuple[str, Keys] | None = None
+        self._last_asked = 0.0
         self._waiting: deque[tuple[str, str]] = deque(maxlen=MAX_WAITING_INPUTS)
         self._nudge: Nudge | None = None
         self._closing = self._holding = self._spelling = self._patient = False
@@ -91,6 +96,36 @@ class TurnTaker:
         self.finished = False
         self.hand_over: str | None = None
         self.stuck = False
+
+    @property
+    def is_greeted(self) -> bool:
+        return self._awaited != 0
+
+    @property
+    def keeps_waiting(self) -> bool:
+        """Whether it is the system's turn, and the system has nothing to play."""
+        if (prompt := self._playing and self._playing.prompt) and not self._paused:
+            return not prompt.started or prompt.starved_blocks > 0
+        if attempt := self._attempt:
+            return attempt.drafted and bool(attempt.utterance or not attempt.reply or self._awaited is not None)
+        return self._awaited is not None
+
+    def begin(self, **keys: Any) -> None:
+        self._unsure = "new_call", {"attempt": 0, **keys}
+        self._send("new_call", attempt=0, **keys)
+
+    def ask_again(self) -> None:
+        """For all that a hub that died may have had under way."""
+        self._repeat_change()
+        if self._playing and self._playing.prompt:
+            self._playing.prompt.ask_again()
+        # It gets a new number, since a draft that is on its way may have been made without that change.
+        if (attempt := self._attempt) and attempt.utterance:
+            attempt.utterance.send_again()
+            self._new_attempt(attempt.utterance)
+        elif attempt:
+            attempt.number, attempt.reply = next(self._numbers), None
+            self._draft(attempt, **attempt.request)
 
     def play(self) -> Samples:
         """The next block for the caller."""
@@ -116,6 +151,8 @@ class TurnTaker:
                 self._pause()
             self._take_nudge()
         self._lead.append(block)
+        if self._awaited is not None and self._now - self._last_asked > self._timing.ask_again:
+            self._repeat_change()
         if self._attempt:
             self._advance(self._attempt)
         elif not self._playing:
@@ -162,7 +199,7 @@ class TurnTaker:
         if attempt and attempt.number == number:
             attempt.reply, attempt.complete = reply, attempt.complete or complete
         else:
-            self._awaited = None
+            self._awaited = self._unsure = None
             self._start_playing(reply)
 
     def add_phrase(self, number: int, index: int, samples: Samples, word_ends: Sequence[float] = ()) -> None:
@@ -180,6 +217,12 @@ class TurnTaker:
 
     def close(self) -> None:
         self._stop_playing()
+
+    def _repeat_change(self) -> None:
+        if self._unsure:
+            program, keys = self._unsure
+            self._last_asked = self._now
+            self._send(program, **keys, again=True)
 
     def _new_attempt(self, utterance: Utterance | None = None, keys: str = "") -> Attempt:
         glances = [self._timing.first_glance, self._timing.second_glance]
@@ -266,7 +309,7 @@ class TurnTaker:
             self._send("glance", attempt=attempt.number, utterance=utterance.name, in_pause=True)
 
     def _draft(self, attempt: Attempt, **keys: Any) -> None:
-        attempt.drafted = True
+        attempt.drafted, attempt.request = True, keys
         if utterance := attempt.utterance:
             utterance.hold()
             keys = {"utterance": utterance.name, "chunks": utterance.chunks, "interrupted": self._is_unheard()}
@@ -285,6 +328,7 @@ class TurnTaker:
         self._attempt = None
         self._stop_playing()
         self._send("commit", attempt=reply.number, pause=round(pause, 2), **reply.draft)
+        self._unsure, self._last_asked = ("commit", {"attempt": reply.number, **reply.draft}), self._now
         if reply.prompt:
             self._start_playing(reply)
         else:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from hub.wire import Keys
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.common import pcm
@@ -18,14 +19,18 @@ class Utterance:
     """`lead` is the sound just before it, and `send` starts a program of the script."""
 
     def __init__(self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]) -> None:
-        self.name = uuid.uuid4().hex[:12]
-        self.chunks = 0
+        self.name = _new_name()
+        self._chunks: list[Keys] = []
         self.seconds = self.speech_seconds = self.pause = self._sent = 0.0
         self._rate, self._timing, self._send = rate, timing, send
         self._unsent = list(lead)
         self._held: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
         self._holding = False
         self._end = len(self._unsent) * BLOCK_SECONDS
+
+    @property
+    def chunks(self) -> int:
+        return len(self._chunks)
 
     def add(self, block: Samples, is_speech: bool) -> None:
         self.seconds += BLOCK_SECONDS
@@ -48,11 +53,22 @@ class Utterance:
             start = round(self._end - len(self._unsent) * BLOCK_SECONDS, 2)
             payload = pcm.to_bytes(np.concatenate(self._unsent))
             self._sent = round(self._sent + len(self._unsent) * BLOCK_SECONDS, 2)
-            self._send("speech", utterance=self.name, rate=self._rate, time=start, so_far=self._sent, payload=payload)
-            self._unsent, self.chunks = [], self.chunks + 1
+            self._chunks.append({"rate": self._rate, "time": start, "so_far": self._sent, "payload": payload})
+            self._send("speech", utterance=self.name, **self._chunks[-1])
+            self._unsent = []
+
+    def send_again(self) -> None:
+        """Under a new name, since the decoders may have any part of it."""
+        self.name = _new_name()
+        for chunk in self._chunks:
+            self._send("speech", utterance=self.name, **chunk)
 
     def hold(self) -> None:
         """Sends what there is, and no more until the caller speaks again."""
         if self.speech_seconds >= self._timing.shortest_speech:
             self.flush()
             self._holding = True
+
+
+def _new_name() -> str:
+    return uuid.uuid4().hex[:12]
