@@ -1,0 +1,127 @@
+"""The AudioSocket callers of faults.py. They time the sound that they hear, and read its words in the call log."""
+
+import asyncio
+import json
+import sqlite3
+import struct
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from hub.wire import Keys
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+BLOCK = 160
+# Speech to say, a key to press, or None to hang up.
+Answer = Samples | str | None
+
+
+@dataclass
+class Prompt:
+    turn: Keys
+    began: float
+    ended: bool = False
+
+
+class Log:
+    """The prompts that each call was played, as far as `read` has got."""
+
+    def __init__(self, database: Path) -> None:
+        self.connection = sqlite3.connect(database)
+        self.prompts: dict[str, dict[int, Prompt]] = defaultdict(dict)
+        self.calls: list[str] = []
+        self.dialling = asyncio.Lock()
+        self._offered: dict[tuple[str, int], Keys] = {}
+        self._last = 0
+
+    def read(self) -> None:
+        wanted = "kind = 'request' and name in ('new_call', 'offer', 'prompt_began', 'prompt_ended')"
+        query = f"select id, call_id, time, name, content from hubbub_frames where id > ? and {wanted} order by id"
+        for self._last, call, when, name, content in self.connection.execute(query, [self._last]).fetchall():  # noqa: B020
+            keys = json.loads(content)
+            if name == "new_call":
+                self.calls += [call] * (call not in self.calls)
+            elif name == "offer":
+                self._offered[call, keys["attempt"]] = keys.get("turn", {}) | {"say": keys.get("say", "")}
+            else:
+                # A hub that dies may take one of a prompt's two frames with it.
+                turn = keys.get("turn") or self._offered[call, keys["attempt"]]
+                self.prompts[call].setdefault(keys["attempt"], Prompt(turn, when)).ended |= name == "prompt_ended"
+
+    async def follow(self) -> None:
+        while True:
+            self.read()
+            await asyncio.sleep(0.1)
+
+
+@dataclass
+class Call:
+    """`silences` are from and until when the caller was owed sound and had none; `waits` the same for a reply."""
+
+    id: str = ""
+    silences: list[tuple[float, float]] = field(default_factory=list)
+    waits: list[tuple[float, float]] = field(default_factory=list)
+    dropped: bool = False
+
+    async def run(self, port: int, log: Log, answer: Callable[[Keys], Answer]) -> None:
+        try:
+            await self._dial(port, log)
+            try:
+                await self._converse(log.prompts[self.id], answer)
+            finally:
+                self._writer.close()
+        except (OSError, asyncio.IncompleteReadError):
+            self.dropped = True
+
+    async def _dial(self, port: int, log: Log) -> None:
+        # One at a time, since only their order tells which call in the log is whose.
+        async with log.dialling:
+            self._reader, self._writer = await asyncio.open_connection("127.0.0.1", port)
+            self._writer.write(struct.pack(">BH16x", 1, 16))
+            self._clock, known = time.monotonic(), len(log.calls)
+            self._asked = self._last_sound = time.time()
+            self._hung_up = False
+            while len(log.calls) == known:
+                await self._listen()
+            self.id = log.calls[known]
+
+    async def _converse(self, prompts: dict[int, Prompt], answer: Callable[[Keys], Answer]) -> None:
+        heard = 0
+        while not self._hung_up:
+            await self._listen()
+            if len(prompts) > heard and (prompt := list(prompts.values())[-1]).ended:
+                self.waits.append((self._asked, list(prompts.values())[heard].began))
+                heard = len(prompts)
+                if prompt.turn["done"] or (reply := answer(prompt.turn)) is None:
+                    return
+                await self._give(reply)
+
+    async def _give(self, reply: Samples | str) -> None:
+        if isinstance(reply, str):
+            self._writer.write(struct.pack(">BH", 3, 1) + reply.encode())
+        else:
+            for at in range(0, len(reply), BLOCK):
+                await self._exchange(reply[at : at + BLOCK])
+        self._asked = self._last_sound = time.time()
+
+    async def _listen(self) -> None:
+        if await self._exchange(pcm.silence(0, pcm.NARROWBAND)):
+            if (now := time.time()) - self._last_sound > 0.1:
+                self.silences.append((self._last_sound, now))
+            self._last_sound = now
+
+    async def _exchange(self, sound: Samples) -> bool:
+        """Whether the block that comes back is loud."""
+        self._clock += 0.02
+        await asyncio.sleep(self._clock - time.monotonic())
+        if self._hung_up:
+            return False
+        self._writer.write(struct.pack(">BH", 0x10, 2 * BLOCK) + pcm.to_bytes(np.pad(sound, (0, BLOCK - len(sound)))))
+        kind, length = struct.unpack(">BH", await self._reader.readexactly(3))
+        self._hung_up = kind == 0
+        return not self._hung_up and bool(pcm.from_bytes(await self._reader.readexactly(length)).std() > 0.005)
