@@ -10,6 +10,7 @@ from conftest import ROOT
 from support import run
 
 from hubbub.cli.arguments import read_arguments
+from hubbub.operating.settings import settings_of
 
 
 @pytest.fixture
@@ -135,6 +136,10 @@ def test_the_effective_settings_are_shown_with_their_origins_and_no_secret(tmp_p
         ("(secret)", "h.toml:1"),
     ]
     assert "hunter" not in str(lines)
+
+
+def test_the_console_has_a_token_of_its_own():
+    assert [name for name in settings_of("console", []) if "token" in name] == ["console_token"]
 
 
 def test_the_file_in_the_manual(read):

@@ -94,13 +94,13 @@ _WITHOUT_FLAGS = (
     Setting("gps_baud", "GPS_BAUD", convert=float),
     Setting("gps_speed", "GPS_SPEED", convert=float),
     Setting("ahead_seconds", "AHEAD_SECONDS", convert=float),
-    Setting("token", "TOKEN", is_secret=True),
-    Setting("sip_credentials", "SIP_CREDENTIALS", is_secret=True),
-    Setting("twilio_token", "TWILIO_TOKEN", is_secret=True),
 )
+# The callers' token must never be taken for the console's.
+_CONSOLE_GUARDS = ("console_token",)
+_LINE_GUARDS = ("token", "sip_credentials", "twilio_token")
 
 
-def settings_of(actions: Iterable[argparse.Action]) -> dict[str, Setting]:
+def settings_of(command: str, actions: Iterable[argparse.Action]) -> dict[str, Setting]:
     """A command's flags, its domain unless that can be left out, and what only the environment carries."""
     settings = {}
     for action in actions:
@@ -109,4 +109,6 @@ def settings_of(actions: Iterable[argparse.Action]) -> dict[str, Setting]:
             name, convert = action.dest, action.type if callable(action.type) else str
             is_path = convert is Path or action.metavar in _PATH_METAVARS
             settings[name] = Setting(name, _VARIABLES.get(name, name.upper()), action, convert, is_path, name == "db")
-    return settings | {setting.name: setting for setting in _WITHOUT_FLAGS if setting.name not in settings}
+    guards = _CONSOLE_GUARDS if command == "console" else _LINE_GUARDS if command in ("serve", "server", "hub") else ()
+    others = [*_WITHOUT_FLAGS, *(Setting(name, name.upper(), is_secret=True) for name in guards)]
+    return {setting.name: setting for setting in others} | settings

@@ -22,7 +22,7 @@ class ConfigurableParser(argparse.ArgumentParser):
         for action in self._actions if "--show-config" in args else ():
             action.required = False
         tables = self.commands if file else {self.table: self}
-        known = {table: settings_of(parser._actions) for table, parser in tables.items()}
+        known = {table: settings_of(table, parser._actions) for table, parser in tables.items()}
         found, settings = configured(self.table, known, file), known[self.table]
         defaults = self._forget_defaults(settings, found)
         parsed, extra = super().parse_known_args(args, namespace)
