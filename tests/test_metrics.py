@@ -162,7 +162,7 @@ def test_a_typed_call_that_was_really_logged(logged):
         concept_efficiency=2 / 3,
         state_of_itinerary=2,
         error_messages=2,
-        help_messages=1,
+        help_messages=2,  # One asked for, and the hint after the second error.
         user_repeats=1,
         system_reprompts=3,
         word_error=None,

@@ -14,7 +14,7 @@ from hubbub.review.turns import LoggedTurn, turns_of
 from servers.common.storage import schema
 
 # Raise it when a definition changes: older digests are then made again.
-VERSION = 1
+VERSION = 2
 _CALLS_IN_A_TRANSACTION = 20
 _NOT_STORABLE = re.compile("[\0\ud800-\udfff]")
 

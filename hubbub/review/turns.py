@@ -187,7 +187,8 @@ class _Reader:
         if not keys.get("whole"):
             turn.played = keys.get("played", turn.played)
             self._cut_short.add(turn.first_frame)
-        if turn.sounded is not None and turn.sounded <= 0:
+        had_no_sound = keys.get("played") == "" and keys.get("attempt") not in self._first_phrase
+        if had_no_sound or (turn.sounded is not None and turn.sounded <= 0):
             turn.replied = turn.sounded = None
 
 
