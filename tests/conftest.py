@@ -12,6 +12,7 @@ os.environ["HUBBUB_AHEAD_SECONDS"] = "0"
 
 import pytest
 from hypothesis import settings
+from postgres import Postgres, postgres_programs
 from schedule import is_worker
 from web_support import site_maker
 
@@ -67,6 +68,27 @@ def caller(tmp_path_factory):
         return path
 
     return speak
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """A worker's tests share it, so one that stops it must start it again."""
+    require(postgres_programs(), "PostgreSQL")
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    return postgres.new_database()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request, tmp_path):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/new folder/calls.db"
+    return request.getfixturevalue("postgres_url")
 
 
 @pytest.fixture(scope="session")

@@ -24,15 +24,15 @@ def select(path, sql):
         return database.execute(sql).fetchall()
 
 
-def test_the_migrations_make_the_schema(path):
-    with open_store(f"sqlite:///{path}").connect() as connection:
+def test_the_migrations_make_the_schema(database_url):
+    with open_store(database_url).connect() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": "hubbub_version"})
         assert compare_metadata(context, schema.metadata) == []
         assert context.get_current_revision() == schema.REVISION
 
 
-def test_programs_that_start_together_migrate_once(path):
-    code = f"from servers.common.storage.engines import open_store; open_store({f'sqlite:///{path}'!r})"
+def test_programs_that_start_together_migrate_once(database_url):
+    code = f"from servers.common.storage.engines import open_store; open_store({database_url!r})"
     programs = [subprocess.Popen([sys.executable, "-c", code]) for _ in range(4)]
     assert [program.wait() for program in programs] == [0] * 4
 

@@ -15,7 +15,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from servers.common.pcm import Samples
-from servers.common.storage.engines import cause_of
+from servers.common.storage.engines import cause_of, name_of
 from servers.common.storage.schema import bookmarks, readers, readings
 from servers.reading.results import Assessment
 
@@ -161,7 +161,7 @@ class Readers:
             with self._engine.begin() as connection:
                 yield connection
         except sa.exc.SQLAlchemyError as error:
-            raise HubbubError(f"cannot use the database {self._engine.url}: {cause_of(error)}") from None
+            raise HubbubError(f"cannot use the database {name_of(self._engine)}: {cause_of(error)}") from None
 
 
 def _enrol(connection: sa.Connection, name: str, voice_bytes: bytes | None) -> None:

@@ -1,5 +1,6 @@
 """Opens databases, and brings the store's tables up to date."""
 
+import re
 import sqlite3
 import time
 from pathlib import Path
@@ -11,6 +12,19 @@ from hub.errors import HubbubError
 from servers.common.storage.schema import REVISION
 
 _BUSY_SECONDS = 10
+_NOT_A_URL = "not a database URL such as sqlite:///calls.db or postgresql://user:password@host/name"
+_POSTGRESQL = "postgresql+psycopg"
+# Unless the URL has its own. Left alone, libpq waits for minutes on a host that has vanished.
+_POSTGRESQL_OPTIONS = {
+    "application_name": "hubbub",
+    "client_encoding": "utf8",
+    "connect_timeout": "3",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+    "tcp_user_timeout": "10000",
+}
+# Any number will do that other programs in the database are unlikely to lock.
+_MIGRATION_LOCK = int.from_bytes(b"hubbub")
 
 
 def cause_of(error: Exception) -> str:
@@ -18,13 +32,34 @@ def cause_of(error: Exception) -> str:
     return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
 
 
+def name_of(engine: sa.Engine) -> str:
+    """Its URL without secrets. The options are left out, since one may be a password."""
+    return str(engine.url.set(drivername=engine.dialect.name, query={}))
+
+
 def make_engine(url: str) -> sa.Engine:
+    location = _located(url)
     try:
-        return sa.create_engine(url, pool_pre_ping=not url.startswith("sqlite"))
+        return sa.create_engine(location, pool_pre_ping=location.get_backend_name() != "sqlite")
     except ImportError as error:
+        if location.drivername == _POSTGRESQL:
+            raise HubbubError("PostgreSQL needs its driver: pip install 'hubbub[postgres]'") from None
         raise HubbubError(f"this database needs the package {error.name}, which is not installed") from None
     except (sa.exc.ArgumentError, ValueError) as error:
-        raise HubbubError(f"not a database URL such as sqlite:///calls.db: {cause_of(error)}") from None
+        raise HubbubError(f"{_NOT_A_URL}: {cause_of(error)}") from None
+
+
+def _located(url: str) -> sa.URL:
+    """Its errors quote nothing, since any part of a mistyped URL may be the password."""
+    if not url.startswith("sqlite") and re.search(r"://[^:/]*:[^@]*@.*@", url):
+        raise HubbubError("the database URL has a second @; in a password, write it as %40")
+    try:
+        location = sa.make_url(url)
+    except (sa.exc.ArgumentError, ValueError):
+        raise HubbubError(_NOT_A_URL) from None
+    if location.drivername in ("postgres", "postgresql", _POSTGRESQL):
+        return location.set(drivername=_POSTGRESQL, query={**_POSTGRESQL_OPTIONS, **location.query})
+    return location
 
 
 def open_store(url: str) -> sa.Engine:
@@ -41,7 +76,7 @@ def open_store(url: str) -> sa.Engine:
                 _migrate(connection)
     except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError, HubbubError) as error:
         engine.dispose()
-        raise HubbubError(f"cannot use the database {engine.url}: {cause_of(error)}") from None
+        raise HubbubError(f"cannot use the database {name_of(engine)}: {cause_of(error)}") from None
     return engine
 
 
@@ -70,9 +105,13 @@ def _migrate(connection: sa.Connection) -> None:
 
     settings = config.Config(attributes={"connection": connection})
     settings.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    # One transaction, so two programs starting together migrate once and a crash leaves nothing half done.
     if connection.dialect.name == "sqlite":
-        # One transaction, so two programs starting together migrate once and a crash leaves nothing half done.
         connection.exec_driver_sql("begin immediate")
+    elif connection.dialect.name == "postgresql":
+        # A transaction that has already looked for the tables may go on not seeing them.
+        connection.rollback()
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
     try:
         command.upgrade(settings, "head")
     except util.CommandError:
