@@ -3,6 +3,7 @@
 Its own `transcribe` decodes again after the last word, and retries: that takes longer, and invents text.
 """
 
+import json
 import os
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from hub.errors import HubbubError
 from servers.common.messages import Word
 from servers.common.pcm import WIDEBAND, Samples
+from servers.recognizer.whisper_conversion import PUBLISHED_FILES, WEIGHTS, converted
 
 WINDOW_SECONDS = 30
 NO_SPEECH_PROBABILITY = 0.6
@@ -99,11 +101,19 @@ def without_loop(tokens: list[int]) -> list[int]:
     return tokens[:shortest]
 
 
+def _vocabulary_size(folder: Path) -> int:
+    if (listed := folder / "vocabulary.json").is_file():
+        return len(json.loads(listed.read_bytes()))
+    return len((folder / "vocabulary.txt").read_bytes().splitlines())
+
+
 def _load(folder: Path) -> Any:
     if not os.path.isdir(folder):
         raise HubbubError(f"the Whisper model {folder} is not a folder; name one on this machine, as none is fetched")
-    if missing := [name for name in _FILES if not os.path.isfile(folder / name)]:
-        raise HubbubError(f"{folder} is not a CTranslate2 Whisper model: it has no {' or '.join(missing)}")
+    is_published = os.path.isfile(folder / WEIGHTS) and not os.path.isfile(folder / "model.bin")
+    needed, kind = (PUBLISHED_FILES, "Hugging Face") if is_published else (_FILES, "CTranslate2")
+    if missing := [name for name in needed if not os.path.isfile(folder / name)]:
+        raise HubbubError(f"{folder} is not a {kind} Whisper model: it has no {' or '.join(missing)}")
     try:
         import faster_whisper
     except ImportError as error:
@@ -111,8 +121,17 @@ def _load(folder: Path) -> Any:
     # Half the cores at most, since live audio must not wait for it.
     threads = min(max((os.cpu_count() or 1) // 2, 1), 4)
     try:
-        return faster_whisper.WhisperModel(
-            str(folder), device="cpu", compute_type="int8", cpu_threads=threads, local_files_only=True
+        usable = converted(folder) if is_published else folder
+        model = faster_whisper.WhisperModel(
+            str(usable), device="cpu", compute_type="int8", cpu_threads=threads, local_files_only=True
         )
+        # CTranslate2 does not check, and would read past its end.
+        if _vocabulary_size(usable) < model.hf_tokenizer.get_vocab_size():
+            raise ValueError("its vocabulary is smaller than its tokenizer's")
+        return model
+    except HubbubError:
+        raise
+    except KeyError as error:
+        raise HubbubError(f"{folder} is not a {kind} Whisper model: its files do not give {error}") from None
     except Exception as error:  # The tokenizer raises a bare Exception.
-        raise HubbubError(f"{folder} is not a CTranslate2 Whisper model: {error}") from None
+        raise HubbubError(f"{folder} is not a {kind} Whisper model: {error}") from None
