@@ -1,24 +1,28 @@
-"""Writes every frame of every call to the database, in batches and off the hub's thread."""
+"""Writes every frame of every call, and what its caller said, to the database, in batches and off the hub's thread."""
 
+import contextlib
 import json
 import logging
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from hub.observer import Observer
 from hub.wire import PAYLOAD, Frame, Keys
-from hubbub.secrecy import Secrecy
+from hubbub.review.digest import digest_calls
+from hubbub.review.sound import Recorder
+from hubbub.secrecy import Censor, Passage
 from servers.common.storage import schema
 from servers.common.storage.engines import cause_of, open_store
 
 FLUSH_SECONDS = 0.2
 # While the database is away, frames wait up to this number, and then the oldest are dropped.
 MAX_WAITING_FRAMES = 100_000
+_MOST_TO_DIGEST = 100
 _FRAME_COLUMNS = ("call_id", "time", "sender", "receiver", "kind", "name", "content")
 
 log = logging.getLogger("hubbub.log")
@@ -38,37 +42,49 @@ def _content(keys: Keys) -> str:
         return '{"unlogged":"nested too deeply"}'
 
 
+class _Edge(NamedTuple):
+    """A call's beginning or end, in its place among the frames."""
+
+    call: str
+    is_end: bool
+
+
 class CallLog(Observer):
-    def __init__(self, url: str, watch: Callable[[Frame], None] | None = None) -> None:
-        self._watch = watch
+    """With `audio` off, no sound is kept."""
+
+    def __init__(self, url: str, watch: Callable[[Frame], None] | None = None, audio: bool = True) -> None:
+        self._watch, self._keeps_audio = watch, audio
         self._engine = open_store(url)
-        self._frames: deque[tuple[float, str, bool, Frame]] = deque(maxlen=MAX_WAITING_FRAMES)
+        self._events: deque[Passage | _Edge] = deque(maxlen=MAX_WAITING_FRAMES)
         self._rows: deque[tuple[Any, ...]] = deque(maxlen=MAX_WAITING_FRAMES)
         self._call_changes: deque[sa.Executable] = deque()
-        self._secrecy = Secrecy()
+        self._ended: dict[str, None] = {}
+        self._censor, self._recorder = Censor(), Recorder()
         self._failing = False
         self._closing = threading.Event()
         self._writer = threading.Thread(target=self._write_until_closed, name="call log", daemon=True)
         self._writer.start()
 
     def frame(self, peer: str, to_hub: bool, frame: Frame) -> None:
-        self._frames.append((time.time(), peer, to_hub, frame))
+        self._events.append(Passage(time.time(), peer, to_hub, frame))
         if self._watch and to_hub:
             self._watch(frame)
 
     def call_began(self, call: str, keys: Keys) -> None:
         if keys.get("withhold"):
-            self._secrecy.withhold(call)
+            self._censor.withhold(call)
+        self._events.append(_Edge(call, is_end=False))
         known = sa.exists().where(schema.calls.c.id == call)
         domain = str(keys["domain"]) if "domain" in keys else None
         row = sa.select(sa.literal(call), sa.literal(domain, sa.Text), sa.literal(time.time())).where(~known)
         self._call_changes.append(schema.calls.insert().from_select(["id", "domain", "started"], row))
 
     def call_ended(self, call: str) -> None:
+        self._events.append(_Edge(call, is_end=True))
         self._call_changes.append(schema.calls.update().where(schema.calls.c.id == call).values(ended=time.time()))
 
     def status(self) -> Keys:
-        return {"backlog": len(self._frames) + len(self._rows), "failing": self._failing}
+        return {"backlog": len(self._events) + len(self._rows), "failing": self._failing}
 
     def close(self) -> None:
         self._closing.set()
@@ -78,18 +94,40 @@ class CallLog(Observer):
     def _write_until_closed(self) -> None:
         while not self._closing.wait(FLUSH_SECONDS):
             self._flush()
+        self._take_events()
+        self._keep(self._censor.close())
+        self._recorder.finish_all()
         self._flush()
         if self._rows:
             log.warning("%d frames could not be written to the call log", len(self._rows))
 
-    def _flush(self) -> None:
-        changes = len(self._call_changes)
-        for _ in range(len(self._frames)):
-            when, peer, to_hub, frame = self._frames.popleft()
+    def _take_events(self) -> None:
+        for _ in range(len(self._events)):
+            if isinstance(event := self._events.popleft(), Passage):
+                self._keep(self._censor.take(event))
+            elif event.is_end:
+                self._keep(self._censor.end(event.call))
+                self._recorder.finish(event.call)
+                if len(self._ended) < _MOST_TO_DIGEST:
+                    self._ended[event.call] = None
+            else:
+                self._censor.begin(event.call)
+
+    def _keep(self, passages: list[Passage]) -> None:
+        for passage in passages:
+            when, peer, to_hub, frame = passage
             sender, receiver = (peer, "hub") if to_hub else ("hub", peer)
-            content = _content(self._secrecy.loggable(peer, frame))
-            self._rows.append((frame.call, when, sender, receiver, frame.kind, frame.name, content))
-        if not self._rows and not changes:
+            self._rows.append((frame.call, when, sender, receiver, frame.kind, frame.name, _content(frame.keys)))
+            if self._keeps_audio and passage.starts("speech"):
+                self._recorder.add(frame.call, frame.keys)
+            elif passage.ends_a_turn:
+                self._recorder.finish(frame.call)
+
+    def _flush(self) -> None:
+        # A call's last frames follow its end, so it is digested a round later.
+        changes, ended = len(self._call_changes), list(self._ended)
+        self._take_events()
+        if not (self._rows or changes or ended or self._recorder.waiting):
             return
         try:
             with self._engine.begin() as connection:
@@ -97,6 +135,7 @@ class CallLog(Observer):
                     connection.execute(self._call_changes[index])
                 if self._rows:
                     self._insert_frames(connection)
+                self._recorder.write(connection)
         except sa.exc.SQLAlchemyError as error:
             if not self._failing:
                 log.warning("cannot write the call log, and will keep trying: %s", cause_of(error))
@@ -104,8 +143,18 @@ class CallLog(Observer):
             return
         self._failing = False
         self._rows.clear()
+        self._recorder.clear()
         for _ in range(changes):
             self._call_changes.popleft()
+        if ended:
+            self._digest(ended)
+
+    def _digest(self, ended: list[str]) -> None:
+        """It only saves time later: a call that is missed here is digested when it is first asked about."""
+        with contextlib.suppress(sa.exc.SQLAlchemyError), self._engine.begin() as connection:
+            digest_calls(connection, ended)
+        for call in ended:
+            self._ended.pop(call, None)
 
     def _insert_frames(self, connection: sa.Connection) -> None:
         if connection.dialect.positional:

@@ -35,7 +35,8 @@ class Runtime:
         check_entry(program, "new_call")
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
         with contextlib.ExitStack() as undo:
-            call_log = undo.enter_context(contextlib.closing(CallLog(settings["db"], watch)))
+            call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True))
+            undo.callback(call_log.close)
             given = {name: value for name, value in settings.items() if value}
             launcher = Launcher(program, given, call_log, processes=processes, script_file=file if processes else None)
             self.launcher = undo.enter_context(contextlib.closing(launcher))

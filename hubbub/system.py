@@ -24,7 +24,7 @@ class System:
     `data` is a file for the domain to run on, such as a timetable.
     `processes` gives the hub and every server a process, including those that the script runs as threads.
     `adapted` is a folder from `hubbub adapt`. `whisper` is a Whisper model's folder, for second opinions, or for all
-    recognition with `whisper_only`.
+    recognition with `whisper_only`. Without `log_audio`, the call log keeps no sound.
     """
 
     def __init__(
@@ -42,12 +42,13 @@ class System:
         whisper: FilePath | None = None,
         whisper_only: bool = False,
         data: FilePath | None = None,
+        log_audio: bool = True,
     ) -> None:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
         self._hearing, self._speaking = hearing or domain is None, speaking
         settings = hearing_settings(adapted, whisper, whisper_only) if self._hearing else {}
-        settings["speaking"] = speaking
+        settings |= {"speaking": speaking, "log_audio": log_audio}
         files = {"voice": voice, "sentences": sentences, "data": data}
         settings |= {name: _absolute(path) for name, path in files.items() if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)

@@ -41,7 +41,7 @@ class ClockedAudio(Audio):
         )
 
     @operation()
-    def drain(self):
+    def drain(self, turn=None, error=None):
         while relayed:
             program, call, keys = relayed.popleft()
             self.send_in(call, program, **keys)

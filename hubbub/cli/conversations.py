@@ -22,7 +22,7 @@ def _system(args: Namespace, domain: str | None, **more: Any) -> System:
 
 def _hearing_system(args: Namespace, domain: str | None, **more: Any) -> System:
     engines = {"adapted": args.adapted, "whisper": args.whisper, "whisper_only": args.whisper_only}
-    return _system(args, domain, hearing=True, **engines, **more)
+    return _system(args, domain, hearing=True, log_audio=not args.no_audio, **engines, **more)
 
 
 def _refusal(last: Turn, error: HubbubError, heard: str | None = None) -> Turn:

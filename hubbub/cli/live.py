@@ -32,7 +32,7 @@ def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | N
     live["now"] = args.now and call_clock(args.now)
     settings = hearing_settings(args.adapted, args.whisper, args.whisper_only)
     settings |= {"speaking": True, "live": live, "voice": args.voice and os.path.abspath(args.voice)}
-    settings["data"] = args.data and os.path.abspath(args.data)
+    settings |= {"data": args.data and os.path.abspath(args.data), "log_audio": not args.no_audio}
     with contextlib.closing(Runtime(args.domain, settings, args.db, args.script, args.processes, watch)) as runtime:
         try:
             yield runtime

@@ -106,7 +106,7 @@ class Caller:
         self._memory.state(wish)
         if asked.name not in part.values:
             declined = Piece(("no", *spoken_words(asked.names[0])), "No")
-            return [declined] if asked.is_secret else self._moves.command("Any")
+            return [declined] if asked.is_pin else self._moves.command("Any")
         if prompt.wants_spelling:
             return self._moves.spell(part, asked)
         others, share = self._memory.untold(part), VOLUNTEERS_LATER if part in self._opened else VOLUNTEERS_AT_FIRST
@@ -157,7 +157,7 @@ class Caller:
     def _review(self, part: Part, prompt: Prompt) -> list[Piece]:
         """Answers a question about the whole: is it right, is there more, or what should change?"""
         act, memory, pairs = prompt.turn.act, self._memory, self._pairs
-        if said := self._moves.tell(part, [slot for slot in memory.untold(part) if not slot.is_secret]):
+        if said := self._moves.tell(part, [slot for slot in memory.untold(part) if not slot.is_pin]):
             return said
         if act == "confirm" and (extra := next((p for p in prompt.held if p not in pairs and p.values), None)):
             return self._moves.command("Cancel", extra.frame)

@@ -112,7 +112,7 @@ class Goals:
             if carried and (chance.random() < KEEPS_WHAT_IS_CARRIED or not slot.required):
                 part.values[slot.name] = self._looked_up(slot, carried, part, chance)
                 part.carried.add(slot.name)
-            elif chance.random() < WANTS_A_PIN if slot.is_secret else slot.required or slot in wished:
+            elif chance.random() < WANTS_A_PIN if slot.is_pin else slot.required or slot in wished:
                 part.values[slot.name] = self._value(slot, part, max(dates, default=None), chance)
         _check(part)
         for slot in slots:

@@ -23,7 +23,7 @@ class Speech:
         grammar = phraser.grammar
         # A grammar allows any frame's noun in "the first one", and in its sentences. The wrong frame's would be a lie.
         self._nouns = {frame: self._nouns_for(frame) for frame in task.frames.values() if not frame.find}
-        secrets = (word for slot in task.slots() if slot.is_secret for word in spoken_words(slot.names[0]))
+        secrets = (word for slot in task.slots() if slot.is_pin for word in spoken_words(slot.names[0]))
         self._all_nouns = set(secrets).union(*self._nouns.values())
         self._sentences = {name: grammar.reachable([name]) for name in grammar.top_level() if not is_concept(name)}
 

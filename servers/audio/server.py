@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.audio.exchange import close_transports, open_transports, ports_in
-from servers.audio.files import append_to_wav, read_audio, start_wav
+from servers.audio.files import read_audio, start_wav
 from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
 from servers.audio.reception import Reception, ReplyTimer
+from servers.audio.recordings import Recordings
 from servers.audio.streets import StreetRequests
 from servers.audio.transports.base import STOPPING, Access, Line, Listener
 from servers.common import pcm
@@ -27,7 +27,6 @@ from servers.common.activity import SpeechGate
 from servers.common.pcm import Samples
 
 CHUNK_SECONDS = 0.096
-GAP_SECONDS = 0.3
 _EMPTY_TURN: Keys = {"act": "trouble", "asks": None, "state": {}, "results": [], "done": False}
 
 log = logging.getLogger("hubbub.audio")
@@ -51,7 +50,7 @@ class Audio(Server):
     ) -> None:
         self._page = Path(domain).parent / page if page else None
         self._gate = cache(SpeechGate)
-        self._write_errors: dict[str, HubbubError] = {}
+        self._recordings = Recordings()
         self._live, self._title = live or {}, Path(domain).stem
         most, now = self._live.get("most", 0), self._live.get("now")
         self._timer = ReplyTimer(self.send_in)
@@ -190,8 +189,7 @@ class Audio(Server):
         """Streams the file's speech to the script's `speech` program. No utterance means that there was none."""
         samples, rate = read_audio(Path(file))
         if recording:
-            gap = pcm.silence(GAP_SECONDS, rate)
-            append_to_wav(Path(recording), np.concatenate([gap, samples, gap]), rate)
+            self._recordings.hear(self.call, Path(recording), samples, rate)
         gate = self._gate(rate)
         gate.reset()
         utterance, chunks = uuid.uuid4().hex[:12], _chunks(list(gate.feed(samples)), round(CHUNK_SECONDS * rate))
@@ -202,17 +200,20 @@ class Audio(Server):
 
     @operation()
     def play(self, payload: bytes, rate: int, recording: str | None = None) -> None:
-        try:
-            if recording:
-                append_to_wav(Path(recording), pcm.from_bytes(payload), rate)
-        except HubbubError as error:
-            self._write_errors[self.call] = error
+        if recording:
+            self._recordings.play(self.call, Path(recording), pcm.from_bytes(payload), rate)
 
     @operation()
-    def drain(self) -> None:
-        """Answers once everything before it has been played, with the error if any of it was lost."""
-        if error := self._write_errors.pop(self.call, None):
-            raise error
+    def drain(self, turn: Keys | None = None, error: str | None = None) -> None:
+        """Answers once everything before it has been played, with the error if any of it was lost.
+
+        Sent with the `turn` before that is spoken, it keeps the turn's secrets out of the recording.
+        """
+        if turn and (secrecy := turn.get("secrecy")):
+            # After an error it may be the turn before.
+            self._recordings.mute(self.call, caller=secrecy["heard"] or bool(error), reply=secrecy["said"])
+        else:
+            self._recordings.drain(self.call)
 
 
 def _chunks(stretches: list[tuple[int, Samples]], size: int) -> list[tuple[int, Samples]]:

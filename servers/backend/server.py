@@ -14,6 +14,7 @@ from servers.backend.storing import Store
 from servers.backend.values import resolve
 from servers.common.clock import call_clock
 from servers.common.messages import Row
+from servers.common.secrecy import discreetly
 from servers.common.storage.pins import Guard, number_of
 from servers.common.storage.records import find_record, save_record
 from servers.common.storage.tallies import has_another
@@ -65,6 +66,10 @@ class Backend(Server):
         return {"result": {"rows": self.rows(query)} if await fetched else {"rows": [], "unreachable": True}}
 
     def rows(self, query: dict[str, Any]) -> list[Row]:
+        with discreetly(query.get("secret")):
+            return self._rows(query)
+
+    def _rows(self, query: dict[str, Any]) -> list[Row]:
         limit = MAX_COUNTED if query.get("groups") or query.get("whole") else MAX_ROWS
         rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), limit)
         if compute := self._domain.hooks.get("compute"):
@@ -85,7 +90,8 @@ class Backend(Server):
     @operation(gives="result")
     def resolve(self, expression: dict[str, Any], now: str) -> Keys:
         words, clock = str(expression["words"]).split(), datetime.fromisoformat(now)
-        return {"result": resolve(expression["type"], words, clock, expression.get("after"))}
+        with discreetly(expression.get("secret")):
+            return {"result": resolve(expression["type"], words, clock, expression.get("after"))}
 
     @operation(gives="result")
     def save(self, record: dict[str, Any], caller: str | None = None) -> asyncio.Task[Keys]:

@@ -34,7 +34,7 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
         fill(situation, slot, slot.answers[answer], {}, confidence_of(said) if said else heard.confidence)
     elif not declines:
         return False
-    elif slot and slot.is_secret and situation.frame.save:
+    elif slot and slot.is_pin and situation.frame.save:
         # "Don't save it" and "cancel that" are about the saving, which can't be undone.
         if heard.find("Cancel") or find(heard.denied, "Yes") or "save" in heard.words:
             form.pop("confirmed", None)

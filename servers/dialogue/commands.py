@@ -50,7 +50,7 @@ def _cancel(situation: Situation, heard: Heard, changing: str | None) -> bool:
         withdraw(form, slot.name)
     elif changing is None:
         # The question's own "no" is the gentler way out of these.
-        is_an_extra = situation.question["act"] == "add" or (slot and slot.is_secret and frame.save)
+        is_an_extra = situation.question["act"] == "add" or (slot and slot.is_pin and frame.save)
         if is_an_extra or any(concept["children"] for concept in heard.concepts):
             return False
         return _drop(situation, frame)

@@ -3,6 +3,7 @@
 from typing import Any, NotRequired, TypedDict
 
 from servers.common.messages import Act, Concept, Row, Value
+from servers.common.secrecy import Secrecy
 from servers.common.task.model import WORDS
 
 
@@ -145,6 +146,8 @@ class Context(Plan):
     leaving: NotRequired[bool]
     handed_over: NotRequired[bool]
     done: NotRequired[bool]
+    # Of the latest turn, in a task that has secret slots.
+    secrecy: NotRequired[Secrecy]
 
 
 def new_plan(focus: str) -> Plan:

@@ -68,7 +68,7 @@ def _as_said(filled: Filled) -> object:
 def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: float) -> bool:
     task = situation.task
     was_refused = value in situation.context["refused"].get(situation.topic(slot), ())
-    if (slot.is_secret and situation.frame.save) or was_refused:
+    if (slot.is_pin and situation.frame.save) or was_refused:
         return confidence < 1
     # A wrong digit can't be told from a right one, and is costly.
     return confidence < (task.echo_below if slot.type in ("digits", "pin") else task.confirm_below)
@@ -77,7 +77,7 @@ def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: fl
 def note_refusal(situation: Situation, slot: Slot) -> None:
     """The slot's value was misheard, so hearing it again proves little."""
     filled = situation.form["slots"][slot.name]
-    if filled["confidence"] < 1 and not slot.is_secret:
+    if filled["confidence"] < 1 and not slot.is_pin:
         refused = situation.context["refused"].setdefault(situation.topic(slot), [])
         refused[:] = [*refused[-3:], _as_said(filled)]
 
@@ -144,7 +144,7 @@ def _best_place(
     if not last and (repeated := [slot for slot in newest if _as_said(values[slot.name]) == concept["value"]]):
         return repeated[0]
     if concept["name"] in COUNTS:
-        fitting = [slot for slot in fitting if slot.required and not slot.is_secret]
+        fitting = [slot for slot in fitting if slot.required and not slot.is_pin]
         fitting = [slot for slot in fitting if correcting or slot.name not in values]
     # "How about Tuesday?" changes what the options on offer were found by.
     inputs = {reference.slot for reference in asked.options.references()} if asked and asked.options else set()
@@ -177,7 +177,7 @@ def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
 
 
 def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[Concept], correcting: bool) -> None:
-    if slot.options or (slot.is_secret and situation.frame.save and slot is not situation.asked):
+    if slot.options or (slot.is_pin and situation.frame.save and slot is not situation.asked):
         return
     found = {child: part for part in descendants(below) if (child := slot.child(part["name"]))}
     parts = {child.name: part["value"] for child, part in found.items()}

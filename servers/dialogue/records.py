@@ -3,10 +3,12 @@
 from typing import Any
 
 from servers.common.messages import Act, Row
+from servers.common.task.model import Frame
 from servers.common.task.phrases import fill_text
 from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
 from servers.dialogue.parts import about, chosen_rows, parts_of
 from servers.dialogue.recovery import hand_over
+from servers.dialogue.secrets import masked, values_in
 from servers.dialogue.situation import Request, Situation
 
 MOST_WRONG_PINS = 3
@@ -23,21 +25,27 @@ def save(situation: Situation) -> Act | Request:
     ):
         return situation.act("prompt", secret)
     context["waiting"] = ["save", ""]
-    content: dict[str, Any] = {"version": 1, "state": state_of(form), "rows": rows_of(form)}
+    content: dict[str, Any] = {"version": 1, **_kept(situation, frame, form)}
     record = {"kind": frame.save, "serial": context["saves"], "content": content}
     if frame.round:
         content["round"] = fill_text(frame.round.parts, situation.lookup)
     if frame.once:
         record["once"] = True
     if secret and secret.name in form["slots"]:
-        pin = content["state"].pop(secret.name)
+        pin = form["slots"][secret.name]["value"]
         record["pin"] = None if form["slots"][secret.name].get("doubtful") else pin
     if frame.gathers:
         parts = parts_of(situation, frame)
-        content["parts"] = [
-            {"frame": p["frame"], "state": state_of(p["form"]), "rows": rows_of(p["form"])} for p in parts
-        ]
+        frames = situation.task.frames
+        content["parts"] = [{"frame": p["frame"], **_kept(situation, frames[p["frame"]], p["form"])} for p in parts]
     return Request("record", record)
+
+
+def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
+    """A secret is left out, unless its slot has Secret: saved, and is hidden in the rows that it found."""
+    slots = frame.slots
+    state = {name: value for name, value in state_of(form).items() if slots[name].is_saved}
+    return {"state": state, "rows": masked(rows_of(form), values_in(situation.task, situation.context))}
 
 
 def take_saved(situation: Situation, result: dict[str, Any]) -> None:

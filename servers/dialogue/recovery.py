@@ -70,7 +70,7 @@ def _move_on(situation: Situation) -> None:
         form["closed"] = True
     elif slot and act == "present" and slot.name in form["offers"]:
         form["offers"][slot.name].update({"size": 1, "presented": False})  # Yes and no are easier to hear.
-    elif slot and slot.is_secret and situation.frame.save:
+    elif slot and slot.is_pin and situation.frame.save:
         form["declined"] = True
     elif slot and any(other is not slot for other in takewhile(lambda other: not other.options, situation.missing())):
         form["skipped"].append(slot.name)

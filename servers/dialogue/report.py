@@ -9,9 +9,8 @@ from servers.dialogue.context import Context, Part, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
+from servers.dialogue.secrets import HIDDEN, is_awaited
 from servers.dialogue.situation import Situation
-
-HIDDEN = "****"
 
 
 def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
@@ -49,7 +48,7 @@ def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
 
 
 def _holds_a_secret(situation: Situation) -> bool:
-    """Whether the next thing said may be a PIN, or the context has one in it."""
+    """Whether the next thing said may be a secret, or the context has one in it."""
     context = situation.context
     plans = (context, *context["history"])
     held = (
@@ -58,8 +57,7 @@ def _holds_a_secret(situation: Situation) -> bool:
         for frame, f in p["forms"].items()
         for name in f["slots"]
     )
-    is_asked = situation.asked and situation.asked.is_secret
-    return bool(is_asked or (situation.frame.find and "found" not in situation.form)) or any(s.is_secret for s in held)
+    return is_awaited(situation) or any(slot.is_secret for slot in held)
 
 
 def expected_concepts(task: Task, context: Context) -> list[str]:

@@ -38,7 +38,7 @@ def discount(situation: Situation, heard: Heard) -> Heard | None:
 def without_rash_commands(situation: Situation, heard: Heard) -> Heard:
     """Nothing drastic is done on a doubt: hanging up, starting over, changing the subject, a yes to the whole frame."""
     act, task = situation.question["act"], situation.task
-    drastic = {*_UPHEAVALS, *["Yes"] * (act == "confirm" and (not situation.asked or situation.asked.is_secret))}
+    drastic = {*_UPHEAVALS, *["Yes"] * (act == "confirm" and (not situation.asked or situation.asked.is_pin))}
     if act == "add":
         drastic.remove("Done")
     else:

@@ -5,10 +5,12 @@ from typing import Any
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common.messages import Concept
+from servers.common.secrecy import discreetly
 from servers.common.storage.pins import number_of
 from servers.common.task.domain import Domain
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, Nudge, Opening, Result, Silence, step
+from servers.dialogue.engine import Event, Failure, Nudge, Opening, Outcome, Result, Silence, step
+from servers.dialogue.guarding import guarded
 from servers.dialogue.heard import Heard
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
 
@@ -18,6 +20,7 @@ _GIVES = "context acts values turn expect dialogue_state expression query record
 class Dialogue(Server):
     def __init__(self, domain: str) -> None:
         self._task = Domain(domain).task
+        self._has_secrets = any(slot.is_secret for slot in self._task.slots())
 
     @operation(gives=_GIVES)
     def begin(self, now: str, caller: str | None = None, transport: str = "", variables: Keys | None = None) -> Keys:
@@ -64,7 +67,11 @@ class Dialogue(Server):
         return self._step(context, Failure(), now, False, None)
 
     def _step(self, context: Context | None, event: Event, now: str, only_listen: bool, variables: Keys | None) -> Keys:
-        outcome = step(self._task, context, event, now, only_listen, variables)
+        with discreetly(context and context.get("secrecy", {}).get("held")):
+            keys = self._keys(step(self._task, context, event, now, only_listen, variables))
+        return guarded(self._task, context, event, keys) if self._has_secrets else keys
+
+    def _keys(self, outcome: Outcome) -> Keys:
         if outcome.request:
             return {"context": outcome.context, outcome.request.key: outcome.request.content}
         forms = outcome.context["forms"]

@@ -70,7 +70,7 @@ class Situation:
 
     def missing(self) -> list[Slot]:
         """The unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
-        wanted = (slot for slot in self.frame.slots.values() if slot.required and not slot.is_secret)
+        wanted = (slot for slot in self.frame.slots.values() if slot.required and not slot.is_pin)
         return [slot for slot in wanted if slot.name not in self.form["slots"] and self.applies(slot)]
 
     def lister(self, name: str) -> tuple[Subject, Phrase | None]:

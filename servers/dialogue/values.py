@@ -128,7 +128,7 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
     withdraw(situation.form, slot.name)
     if situation.frame.prompt or (situation.frame.steps and not slot.required):
         return
-    if not filled.get("doubtful") and (slot.name in values or situation.missing()[:1] != [slot]) and not slot.is_secret:
+    if not filled.get("doubtful") and (slot.name in values or situation.missing()[:1] != [slot]) and not slot.is_pin:
         situation.context["changing"] = slot.name
 
 
@@ -139,7 +139,7 @@ def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) ->
             situation, slot, "invalid", problem=result["problem"], value=None if slot.is_secret else filled["value"]
         )
         return
-    value, limits = result["value"], slot.range or (PIN_LENGTHS if slot.is_secret else None)
+    value, limits = result["value"], slot.range or (PIN_LENGTHS if slot.is_pin else None)
     if slot.type == "time" and (half := _other_half(slot, filled, result)):
         filled["value"] += f" {half}"
         filled["pending"].insert(0, "resolve")

@@ -119,7 +119,7 @@ class Details:
             answers, keypad = [*(kind["name"] for kind in given["kinds"]), "that's all"], {"2": "no"}
         elif name == "change":
             slots = self.task.frames.get(given.get("of", ""), self.frame).slots.values()
-            names = [f"the {other.names[0]}" for other in slots if other.required and not other.is_secret]
+            names = [f"the {other.names[0]}" for other in slots if other.required and not other.is_pin]
             answers = [*names[:_MOST_EXAMPLES], "never mind"]
         elif slot:
             examples = _examples(slot)

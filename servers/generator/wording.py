@@ -5,6 +5,7 @@ from typing import Any
 
 from hub.errors import SourceError
 from servers.common.messages import Act, Value
+from servers.common.secrecy import WITHHELD_CAUSE
 from servers.common.task.domain import Domain
 from servers.common.task.phrases import fill_text
 from servers.generator.details import Details, in_words
@@ -37,7 +38,8 @@ class Wording:
                     sentences[at] += " " + self._say(name, details, told, self._files)
                 except SourceError as error:
                     sentences[at] += " " + self._say(name, details, told, [self._generic])
-                    mistake = str(error)
+                    is_secret = any(slot.is_secret and slot.name in known for slot in frame.slots.values())
+                    mistake = f"{error.place}: {WITHHELD_CAUSE}" if is_secret else str(error)
         return " ".join(" ".join(sentences).split()), mistake
 
     def fixed_sentences(self) -> list[str]:

@@ -74,6 +74,7 @@ def add_to(commands: Commands) -> None:
         hearing.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
         hearing.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
         hearing.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
+        hearing.add_argument("--no-audio", action="store_true", help="keep no sound in the call log")
     for writing in (call, echo):
         writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
     for speaking in (call, say, serve, talk):

@@ -23,7 +23,7 @@ def answers_by_state(task: Task) -> dict[str, list[str]]:
             answers[ADD] = ["Yes", "No", "Done", "Another", *(name for _, name in frame.gathers)]
         for slot in frame.slots.values():
             if not slot.options:
-                words = ["Yes", "No"] if slot.answers else ["No"] if slot.is_secret and frame.save else []
+                words = ["Yes", "No"] if slot.answers else ["No"] if slot.is_pin and frame.save else []
                 answers[asking(frame.name, slot.name)] = slot.concepts + words
             if task.is_spelled(slot):
                 answers[SPELL] = ["Spelling"]

@@ -32,7 +32,7 @@ OF_TASK = (*_NAMED, *_THRESHOLDS, "Table", "List", "Typed_List", "Pronounce", "S
 OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
-OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *"Sql Lookup Options Type Range Yes No Keys Example Like".split())
+OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *"Sql Lookup Options Type Range Yes No Keys Example Like Secret".split())
 
 _SLOT = rf"\[{NAME}\]"
 _WORDS = r".*[^\W_].*"
@@ -139,6 +139,8 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         set_once(slot, line, _test(line))
     elif line.directive == "Type":
         slot.type = line.texts(" or ".join(TYPES), "|".join(TYPES))[0]
+    elif line.directive == "Secret":
+        slot.secret = line.texts("yes, no or saved", "(?i:yes|no|saved)")[0].lower()
     elif line.directive == "Range":
         low, high = map(int, line.texts("least most", r"\d{1,9}", r"\d{1,9}"))
         if low > high:

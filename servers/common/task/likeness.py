@@ -30,6 +30,8 @@ def make_like(slot: Slot, model: Slot, frame: Frame) -> None:
         lifts = [name for name in comparison.lifts if frame.slot(name)]
         slot.comparisons.setdefault(said, comparison._replace(lifts=lifts))
     slot.tells = model.tells | slot.tells
+    if slot.secret == "no":
+        slot.secret = model.secret
     if slot.options:
         return
     if slot.type == "text":

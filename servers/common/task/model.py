@@ -153,10 +153,19 @@ class Slot(Subject):
     points: Pointer | None = None
     assume: bool = False
     dial: int = 0
+    secret: str = "no"  # Or "yes", or "saved" if the frame's record keeps it all the same.
+
+    @property
+    def is_pin(self) -> bool:
+        return self.type == "pin"
 
     @property
     def is_secret(self) -> bool:
-        return self.type == "pin"
+        return self.is_pin or self.secret != "no"
+
+    @property
+    def is_saved(self) -> bool:
+        return not self.is_pin and self.secret != "yes"
 
     @property
     def concepts(self) -> list[str]:

@@ -53,7 +53,7 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
         yield slot.place, f"[{slot.name}] has Assume: or Holds:, which need Options:"
     if slot.dial and not (slot.lookup or has_lost(slot, "Lookup")):
         yield slot.place, f"[{slot.name}] has Dial:, which needs a Lookup: to read the keys"
-    if slot.is_secret and not (frame.save or frame.find or has_lost(frame, "Save", "Find")):
+    if slot.is_pin and not (frame.save or frame.find or has_lost(frame, "Save", "Find")):
         yield slot.place, "a slot of Type: pin belongs in a frame with Save: or Find:"
     if slot.lookup and all(used.slot != slot.name and used.slot in frame.slots for used in slot.lookup.references()):
         yield slot.lookup.place, "a Lookup: must use the slot's value, written !"
@@ -96,12 +96,12 @@ def link_frames(task: Task) -> None:
         report(task.first.place, "a call starts in the first frame, so put one that this gathers above it")
     task.first.required |= not task.first.part_of
     for slot in task.slots():
-        slot.carries[:] = filter(None, [_link_carry(task, carry) for carry in slot.carries])
+        slot.carries[:] = filter(None, [_link_carry(task, slot, carry) for carry in slot.carries])
         if slot.points and not find_frame(task, slot.points.frame, slot.points.place):
             slot.points = None
 
 
-def _link_carry(task: Task, carry: Carry) -> Carry | None:
+def _link_carry(task: Task, taker: Slot, carry: Carry) -> Carry | None:
     if not (source := find_frame(task, carry.frame, carry.place)):
         return None
     if not source.part_of and not any(has_lost(frame, "Gathers") for frame in task.frames.values()):
@@ -110,6 +110,8 @@ def _link_carry(task: Task, carry: Carry) -> Carry | None:
     if not (slot := find_slot(source, carry.slot, carry.place)):
         return None
     require_row(slot, carry.column, carry.place)
+    if slot.is_secret and not taker.is_secret:
+        report(carry.place, f"[{slot.name}] is secret, so [{taker.name}] needs Secret: yes to carry it")
     return carry._replace(slot=slot.name, only_if=only_if.name if only_if else "")
 
 

@@ -1,0 +1,91 @@
+"""Finds the values of secret slots: in an utterance, in the context and in rows."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+from servers.common.task.model import Slot, Task, concept_key
+from servers.common.text.normalise import spoken_words
+from servers.common.text.numbers import read_digits
+from servers.dialogue.context import Context, Filled
+from servers.dialogue.heard import Heard, descendants
+from servers.dialogue.situation import Situation
+
+HIDDEN = "****"
+# Unless the slot's Range: says otherwise, fewer digits than this are not taken for a secret.
+FEWEST_DIGITS = 4
+# A shorter value would be found everywhere by chance.
+_SHORTEST_SOUGHT = 3
+_AMONG_DIGITS = ("double", "triple", "and", "dash", "um", "uh")
+
+
+def is_awaited(situation: Situation) -> bool:
+    """Whether the next thing said may be a secret because of what was asked."""
+    changing = situation.frame.slots.get(situation.context.get("changing", ""))
+    is_opening_a_record = situation.frame.find and "found" not in situation.form
+    return bool(is_opening_a_record or any(slot and slot.is_secret for slot in (situation.asked, changing)))
+
+
+def is_in_utterance(before: Situation, after: Context, heard: Heard) -> bool:
+    """Errs towards yes, and holds for an utterance that was rejected or ignored too."""
+    task, was_read_back = before.task, before.context.get("secrecy", {}).get("said")
+    if was_read_back or is_awaited(before):
+        return True
+    secret = [slot for slot in task.slots() if slot.is_secret]
+    shared = {concept_key(name) for slot in task.slots() if not slot.is_secret for name in slot.concepts}
+    telling = {concept_key(name) for slot in secret for name in slot.concepts} - shared
+    concepts = [*descendants(heard.concepts), *(c for rival in heard.rivals for c in descendants(rival))]
+    phrases = [*(name for slot in secret for name in slot.names), *values_in(task, before.context)]
+    return (
+        any(filled["turn"] > before.context["turn"] for filled in _filled(task, after))
+        or any(concept_key(concept["name"]) in telling for concept in concepts)
+        or any(f" {' '.join(spoken_words(phrase))} " in f" {' '.join(heard.words)} " for phrase in phrases)
+        or any(_longest_number(heard) >= _fewest_digits(slot) for slot in secret if slot.type in ("digits", "pin"))
+    )
+
+
+def _fewest_digits(slot: Slot) -> int:
+    return min(slot.range[0], FEWEST_DIGITS) if slot.range else FEWEST_DIGITS
+
+
+def _longest_number(heard: Heard) -> int:
+    """The digits in the longest run of number words that is not simply a date or a time."""
+    clocks = [set(c["words"]) for c in descendants(heard.concepts) if c["name"] in ("Date", "Time")]
+    words = heard.words
+    kinds = groupby(range(len(words)), lambda at: words[at] in _AMONG_DIGITS or bool(read_digits([words[at]])))
+    runs = [[at for at in run if words[at] not in ("um", "uh")] for is_number, run in kinds if is_number]
+    loose = (run for run in runs if not any(clock.issuperset(run) for clock in clocks))
+    return max((len(read_digits([words[at] for at in run])) for run in loose), default=0)
+
+
+def _filled(task: Task, context: Context) -> Iterator[Filled]:
+    forms = [*context["forms"].items(), *((part["frame"], part["form"]) for part in context["parts"])]
+    for name, form in forms:
+        slots = task.frames[name].slots if name in task.frames else {}
+        yield from (filled for slot, filled in form["slots"].items() if slot in slots and slots[slot].is_secret)
+
+
+def values_in(task: Task, *contexts: Context) -> set[str]:
+    """The secrets that these hold, as values and as they were said."""
+    held = (filled for context in contexts for filled in _filled(task, context))
+    ways = (str(way) for filled in held for way in (filled["value"], filled.get("said", ""), *filled["parts"].values()))
+    return {way for way in ways if len(way) >= _SHORTEST_SOUGHT}
+
+
+def masked(data: Any, secrets: Iterable[str]) -> Any:
+    """Plain data with these values hidden wherever they stand, as in a row that a query found by one."""
+    if not (sought := "|".join(map(re.escape, sorted(secrets, key=len, reverse=True)))):
+        return data
+    pattern = re.compile(rf"(?<!\w)(?:{sought})(?!\w)", re.IGNORECASE)
+
+    def mask(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: mask(inner) for key, inner in value.items()}
+        if isinstance(value, list):
+            return list(map(mask, value))
+        if isinstance(value, str):
+            return pattern.sub(HIDDEN, value)
+        return HIDDEN if type(value) is int and pattern.fullmatch(str(value)) else value
+
+    return mask(data)
