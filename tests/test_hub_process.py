@@ -49,7 +49,9 @@ def test_a_call_keeps_its_slots_and_its_log_and_the_servers_stay(system, shop):
         assert system.process_ids() | {"hub": before["hub"]} == before
     with closing(sqlite3.connect(shop / "db")) as log:
         eventually(lambda: log.execute("select ended from hubbub_calls").fetchall() not in ([], [(None,)]))
-        assert log.execute("select count(*) from hubbub_frames where name = 'typed_turn'").fetchone() == (4,)
+        # The hub reports a reply after sending it, so it may have been killed in between.
+        asked = "select count(*) from hubbub_frames where name = 'typed_turn' and kind = 'request'"
+        assert log.execute(asked).fetchone() == (2,)
 
 
 def test_a_stuck_hub_is_replaced_and_the_turn_under_way_fails_plainly(system, monkeypatch):
