@@ -39,6 +39,7 @@ _UNITS["fl oz"] = _UNITS.pop("fl_oz")
 _PERIODS = table("mo=month yr=year hr=hour h=hour wk=week min=minute lb=pound kg=kilogram gal=gallon")
 _PER = rf"{one_of(_PERIODS)}|night|day|week|month|year|hour|minute|second|person|mile|gallon|room"
 _SCALE = rf"(?:({one_of(_SCALES)})| (thousand|[mb]illion|trillion))\b"
+_CONTINENTAL = r"(\d{1,3}(?:\.\d{3}){1,3}|\d{1,9}),(\d\d)"
 _ARTICLE = re.compile(r"\b[Aa]n? $")
 _BEFORE_A_DATE = re.compile(rf"(?:\b(?i:on|from|until|till|through|due|date:?)|{WEEKDAY},?|/\d\d? ?(?:-|to)) ?$")
 _BEFORE_A_FRACTION = re.compile(r" (?:of|cups?|miles?|inch|inches|pounds?|hours?|teaspoons?|tablespoons?)\b")
@@ -64,6 +65,11 @@ def _money(match: Match) -> str:
         return match[0]
     parts = [amount, upper and f"to {upper}", _SCALES.get(short, scale)]
     return _counted(match, " ".join(filter(None, parts)), _CURRENCIES[sign])
+
+
+def _euros(match: Match) -> str:
+    euros, cents = filter(None, match.groups())
+    return f"€{euros.replace('.', '')}.{cents}"
 
 
 def _measure(match: Match) -> str:
@@ -113,7 +119,7 @@ AMOUNTS: list[Rule] = [
         rf"(?<=[\w%])/({_PER})\b",
         _per,
     ),
-    (rf"{START}(\d{{1,9}}),(\d\d) ?€", r"€\1.\2"),
+    (rf"€ ?{_CONTINENTAL}{END}|{START}{_CONTINENTAL} ?€", _euros),
     (rf"{START}({NUMBER}) ?([£€¥₹$]|USD|GBP|EUR|JPY|INR|CHF|CAD|AUD)(?! ?\d|\w)", r"\2\1"),
     (rf"(?<![A-Za-z])({one_of(_CURRENCIES)}) ?({NUMBER})(?: ?- ?[$£€¥₹]?({NUMBER}))?(?:{_SCALE})?(?!\d)", _money),
     (r"\b24/7\b|\b50/50\b|\b9/11\b(?!/)", lambda m: m[0].replace("/", " ")),

@@ -26,6 +26,11 @@ def _day_first(match: Match) -> str:
     return f"{article}{ordinal(int(match[1]))} of {match[2]}"
 
 
+def _on_the_24_hour_clock(match: Match) -> str:
+    hour = int(match[1])
+    return f"{hour % 12 or 12}:{match[2]} {'PM' if hour >= 12 else 'AM'}"
+
+
 def _with_seconds(match: Match) -> str:
     seconds, half = int(match[2]), match[3] or ""
     return match[1] + half + (f" and {cardinal(seconds)} second{'s' * (seconds != 1)}" if seconds else "")
@@ -72,6 +77,8 @@ DATES: list[Rule] = [
     (r"\b(?:EST|EDT|CST|CDT|MST|MDT|PST|PDT|CES?T|AE[SD]T|EES?T|UTC)\b", lambda m: " ".join(m[0])),
     (rf"(?<![\d:/-])({_CLOCK}) ?- ?(?=\d\d?(?::\d\d| [AP]M))", _hours),
     (r"\b12(?::00)? (?=noon|midnight)|\b(\d\d?):00(?= o'clock)", lambda m: m[1] or "twelve "),
+    # "1500 hours" alone may be a length of time.
+    (rf"{START}(?:(?=0)|(?<=[Aa]t )|(?<=until ))([01]\d|2[0-3])([0-5]\d) ?(?:hrs|hours)\b", _on_the_24_hour_clock),
     (r"\b24:00\b", "midnight"),
     (r"\b0?0:(\d\d)\b(?! [AP]M)", r"12:\1 AM"),
 ]
