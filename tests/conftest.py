@@ -17,6 +17,7 @@ from schedule import is_worker
 from web_support import site_maker
 
 import hubbub
+from servers.common.storage.engines import open_store
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
@@ -78,17 +79,31 @@ def postgres():
         yield server
 
 
-@pytest.fixture
-def postgres_url(postgres):
+@pytest.fixture(scope="session")
+def reused_postgres_url(postgres):
     return postgres.new_database()
+
+
+@pytest.fixture
+def postgres_url(postgres, reused_postgres_url):
+    """An empty database for one test. A fixture that lasts longer takes `postgres.new_database()`."""
+    postgres.empty(reused_postgres_url)
+    return reused_postgres_url
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
 def database_url(request, tmp_path):
     """An empty database of each kind."""
     if request.param == "sqlite":
-        return f"sqlite:///{tmp_path}/new folder/calls.db"
+        return f"sqlite:///{tmp_path}/calls.db"
     return request.getfixturevalue("postgres_url")
+
+
+@pytest.fixture
+def store(database_url):
+    engine = open_store(database_url)
+    yield engine
+    engine.dispose()
 
 
 @pytest.fixture(scope="session")

@@ -87,9 +87,18 @@ class Postgres:
 
     def new_database(self, options=""):
         """The URL of an empty one."""
+        name = f"test_{next(self._numbers)}"
+        self._execute("postgres", f"create database {name} {options}")
+        return self.url(name)
+
+    def empty(self, url):
+        """Much quicker than making another database, which is three hundred files."""
+        others = "from pg_stat_activity where datname = current_database() and pid != pg_backend_pid()"
+        emptying = f"select pg_terminate_backend(pid) {others}; drop schema public cascade; create schema public"
+        self._execute(url.rpartition("/")[2], emptying)
+
+    def _execute(self, database, sql):
         import psycopg
 
-        name = f"test_{next(self._numbers)}"
-        with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"create database {name} {options}")
-        return self.url(name)
+        with psycopg.connect(self.url(database), autocommit=True) as connection:
+            connection.execute(sql)

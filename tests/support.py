@@ -3,9 +3,11 @@
 import json
 import subprocess
 import sys
+import threading
 import time
 import urllib.error
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 
 HUBBUB = [sys.executable, "-m", "hubbub"]
 
@@ -74,6 +76,26 @@ def eventually(condition, seconds=30):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def select(engine, sql):
+    """Runs any statement, and gives its rows."""
+    with engine.begin() as connection:
+        result = connection.exec_driver_sql(sql)
+        return [tuple(row) for row in result] if result.returns_rows else []
+
+
+def at_once(work, items):
+    """The results of `work` on each item, on threads that set off together."""
+    items = list(items)
+    ready = threading.Barrier(len(items))
+
+    def work_when_ready(item):
+        ready.wait()
+        return work(item)
+
+    with ThreadPoolExecutor(len(items)) as pool:
+        return list(pool.map(work_when_ready, items))
 
 
 def fetch(url):

@@ -10,16 +10,8 @@ from support import talk
 
 import hubbub
 from servers.common.storage import pins
-from servers.common.storage.engines import open_store
 from servers.common.storage.pins import Guard
 from servers.common.storage.records import find_record, save_record
-
-
-@pytest.fixture
-def store(tmp_path):
-    engine = open_store(f"sqlite:///{tmp_path}/db")
-    yield engine
-    engine.dispose()
 
 
 def save(store, pin="0042", caller=None, call="call"):
@@ -35,6 +27,13 @@ def test_only_the_right_reference_and_pin_open_a_record(store):
     reference, unguarded = save(store), save(store, pin=None, call="other")
     assert opened(store, reference) == "call"
     assert [opened(store, reference, "42"), opened(store, "1"), opened(store, unguarded)] == ["wrong"] * 3
+    assert [opened(store, "7" * 500), opened(store, "7\0")] == ["wrong"] * 2
+
+
+@pytest.mark.parametrize("caller", ["+1" + "5" * 500, "+1555\0", "+1555\ud83d"], ids=["long", "NUL", "surrogate"])
+def test_any_callers_number_is_kept_and_known_again(store, caller):
+    save(store, caller=caller)
+    assert [opened(store, None, pin, caller) for pin in ("0042", "1111")] == ["call", "wrong"]
 
 
 def test_a_known_caller_needs_no_reference_but_a_withheld_number_does(store):

@@ -13,7 +13,7 @@ import pytest
 import soundfile
 import sqlalchemy as sa
 from alembic import command, config
-from support import run
+from support import at_once, run
 
 from hubbub import HubbubError
 from servers.common.storage import engines, schema
@@ -51,12 +51,18 @@ def readers(path):
     engine.dispose()
 
 
+@pytest.fixture
+def stored(store):
+    """On each kind of database."""
+    return Readers(store)
+
+
 def keep(readers, name, title="The Hen", voice=b"voice", sound=SOUND, **changes):
     return readers.keep(name, title, WORDS, ASSESSMENT | changes, sound, RATE, voice)
 
 
-def test_a_database_from_before_readers_opens_whole(path):
-    old = sa.create_engine(f"sqlite:///{path}")
+def test_a_database_from_before_readers_opens_whole(database_url):
+    old = engines.make_engine(database_url)
     tables = [schema.calls, schema.frames, schema.records, schema.pins, schema.attempts]
     with old.begin() as connection:
         settings = config.Config(attributes={"connection": connection})
@@ -66,20 +72,34 @@ def test_a_database_from_before_readers_opens_whole(path):
         for table in tables:
             connection.execute(table.insert().values({column: column.type.python_type(7) for column in table.c}))
         before = [connection.execute(table.select()).all() for table in tables]
-    engine = engines.open_store(f"sqlite:///{path}")
+    engine = engines.open_store(database_url)
     with engine.connect() as connection:
         assert [connection.execute(table.select()).all() for table in tables] == before
     assert keep(Readers(engine), "Ana") == 1
+    old.dispose()
+    engine.dispose()
 
 
-def test_a_reading_comes_back_as_it_was_kept(readers):
-    assert readers.voice("Zoë") is None
-    first, second = keep(readers, "Zoë O'Neil"), keep(readers, " ZOE\u0308  o'neil", voice=None)
-    assert (readers.names(), readers.voice("zoë o'neil")) == (["Zoë O'Neil"], b"voice")
-    kept = [(reading.id, reading.words, reading.assessment) for reading in readers.progress("Zoë O'Neil")]
+def test_a_reading_comes_back_as_it_was_kept(stored):
+    assert stored.voice("Zoë") is None
+    first, second = keep(stored, "Zoë O'Neil"), keep(stored, " ZOE\u0308  o'neil", voice=None)
+    assert (stored.names(), stored.voice("zoë o'neil")) == (["Zoë O'Neil"], b"voice")
+    kept = [(reading.id, reading.words, reading.assessment) for reading in stored.progress("Zoë O'Neil")]
     assert kept == [(first, WORDS, ASSESSMENT), (second, WORDS, ASSESSMENT)]
-    samples, rate = readers.audio(first)
+    samples, rate = stored.audio(first)
     assert rate == RATE and np.array_equal(samples, SOUND)
+
+
+def test_a_new_reader_on_several_nodes_at_once_is_one_reader_who_can_be_deleted(stored):
+    names = ["Ana", "Bo", "ß" * 60]
+    for name in names:
+        at_once(lambda page, name=name: stored.place_bookmark(name, "hen", page), range(1, 5))
+        assert list(stored.bookmarks(name)) == ["hen"]
+    numbers = at_once(lambda _: keep(stored, "Cy", title="Hen\0\udc80", sound=SOUND[:80]), range(4))
+    assert [(one.id, one.title) for one in stored.progress("Cy")] == [(n, "Hen\ufffd\ufffd") for n in sorted(numbers)]
+    assert (stored.delete("cy"), stored.names()) == (True, names)
+    with pytest.raises(HubbubError, match="no sound"):
+        stored.audio(numbers[0])
 
 
 def test_rows_from_a_newer_release_are_refused(readers, path):
@@ -109,11 +129,11 @@ def test_a_deleted_reader_is_gone_from_the_files(readers, path):
     assert keep(readers, "Cy") > max(numbers)
 
 
-def test_each_reader_has_a_bookmark_in_each_book(readers):
-    keep(readers, "Ana")
+def test_each_reader_has_a_bookmark_in_each_book(stored):
+    keep(stored, "Ana")
     for place in [("ANA", "hen", 1), ("Ana", "hen", 4), ("Ana", "fox", 2), ("Ana", "fox", 0), ("Bo", "hen", 0)]:
-        readers.place_bookmark(*place)
-    assert (readers.bookmarks("ana"), readers.voice("Ana"), readers.names()) == ({"hen": 4}, b"voice", ["Ana"])
+        stored.place_bookmark(*place)
+    assert (stored.bookmarks("ana"), stored.voice("Ana"), stored.names()) == ({"hen": 4}, b"voice", ["Ana"])
 
 
 def test_exported_cells_are_no_formulas_and_a_problem_is_no_score(readers):

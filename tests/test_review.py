@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import subprocess
+import time
 from datetime import date, datetime
 
 import pytest
@@ -12,7 +13,7 @@ import sqlalchemy as sa
 from alembic import command, config
 from conftest import ROOT, require
 from paper_calls import TRANSCRIPTS, Paper, call_of_files, live_call
-from support import run
+from support import at_once, run
 
 from hub.errors import HubbubError
 from hubbub.cli.arguments import read_arguments
@@ -31,8 +32,8 @@ SUNDAY, MONDAY, TUESDAY = (datetime(2019, 3, day, 23, 30).timestamp() for day in
 
 
 @pytest.fixture
-def url(tmp_path):
-    return f"sqlite:///{tmp_path}/calls.db"
+def url(database_url):
+    return database_url
 
 
 def log_three_calls(engine):
@@ -111,17 +112,36 @@ def test_corrections_feed_word_error_and_search_until_they_are_taken_back(calls)
 def test_a_call_is_digested_once_and_again_only_when_it_or_the_rules_change(engine, monkeypatch):
     reports = []
     calls = Calls(engine, lambda *done: reports.append(done))
-    call_of_files().store(engine, "up", TUESDAY + 1, ended=False)
+    call_of_files().store(engine, "up", now := time.time(), ended=False)
     assert calls.find()[0].metrics["task_completion"] is None and calls.count() == 4
     with engine.begin() as connection:
-        frame = {"call_id": "up", "time": TUESDAY + 9, "sender": "client", "receiver": "hub", "kind": "request"}
+        frame = {"call_id": "up", "time": now + 9, "sender": "client", "receiver": "hub", "kind": "request"}
         connection.execute(schema.frames.insert(), frame | {"name": "typed_turn", "content": '{"text":"tall\\u0000"}'})
     assert ids(calls.find(search="tall")) == ["up"]
     with engine.begin() as connection:
-        connection.execute(schema.calls.update().where(schema.calls.c.id == "up").values(ended=TUESDAY + 10))
+        connection.execute(schema.calls.update().where(schema.calls.c.id == "up").values(ended=now + 10))
     assert calls.find()[0].metrics["task_completion"] == 0
     monkeypatch.setattr(digest, "VERSION", digest.VERSION + 1)
     assert calls.count() == 4 and reports == [(4, 4), (1, 1), (1, 1), (4, 4)]
+
+
+def test_a_call_that_its_node_never_ended_ends_at_its_last_frame(engine, calls):
+    for id, minutes_ago in (("abandoned", 70), ("waiting", 55)):
+        call_of_files().store(engine, id, time.time() - 60 * minutes_ago, ended=False)
+    waiting, abandoned = calls.find(limit=2)
+    assert (waiting.ended, waiting.metrics["task_completion"]) == (None, None)
+    assert (abandoned.ended, abandoned.metrics["task_completion"]) == (calls.frames("abandoned")[-1].time, 0)
+
+
+def test_nodes_digest_and_correct_the_same_calls_at_once(engine, calls):
+    def review(node):
+        for _ in range(5):
+            calls.correct(FIRST, 1, f"node {node}")
+            assert calls.count() == 3
+
+    at_once(review, range(4))
+    assert calls.count(search=f'"{calls.call(FIRST).turns[1].transcript}"') == 1
+    assert [prompt.answers for prompt in calls.failing_prompts()] == [4, 6]
 
 
 def test_a_call_that_is_purged_while_it_is_digested_leaves_no_words(engine, monkeypatch):

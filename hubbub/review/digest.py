@@ -12,11 +12,11 @@ from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.metrics import answers, error_of, metrics_of, until_goodbye, word_errors_of
 from hubbub.review.turns import LoggedTurn, turns_of
 from servers.common.storage import schema
+from servers.common.storage.abandoned import end_abandoned_calls
 
 # Raise it when a definition changes: older digests are then made again.
 VERSION = 2
 _CALLS_IN_A_TRANSACTION = 20
-_NOT_STORABLE = re.compile("[\0\ud800-\udfff]")
 
 Progress = Callable[[int, int], None]
 
@@ -63,20 +63,24 @@ def search_words(text: str) -> list[str]:
 
 
 def digest_calls(connection: sa.Connection, ids: Collection[str]) -> None:
-    """All the work is done before the first write, so that nothing else waits for it."""
+    """Nearly all the work is done before the first write, so that nothing else waits for it."""
     bases = bases_of(connection, ids)
     digests = {call: _digest(call, read_frames(connection, call), basis) for call, basis in bases.items()}
     lock_calls(connection, bases)
     # A call may have ended, been corrected or been purged in the meantime.
-    unchanged = [call for call, basis in bases_of(connection, bases).items() if basis == bases[call]]
+    digests = {
+        call: digests[call] if basis == bases[call] else _digest(call, read_frames(connection, call), basis)
+        for call, basis in bases_of(connection, bases).items()
+    }
     for at, table in enumerate((schema.call_digests, schema.turn_digests)):
-        connection.execute(table.delete().where(table.c.call_id.in_(unchanged)))
-        if rows := [_storable(row, call) for call in unchanged for row in digests[call][at]]:
+        connection.execute(table.delete().where(table.c.call_id.in_(digests)))
+        if rows := [row | {"call_id": call} for call, digest in digests.items() for row in digest[at]]:
             connection.execute(table.insert(), rows)
 
 
 def catch_up(engine: sa.Engine, *conditions: sa.ColumnElement[bool], progress: Progress | None = None) -> None:
     """Digests the calls that have no digest, or have gone on since theirs. What is done survives an interruption."""
+    end_abandoned_calls(engine)
     call, digest = schema.calls.c, schema.call_digests.c
     frames = sa.select(sa.func.count()).where(schema.frames.c.call_id == call.id).scalar_subquery()
     is_stale = sa.case(
@@ -141,9 +145,3 @@ def _turn_rows(turns: Sequence[LoggedTurn]) -> list[Keys]:
         }
         for question, turn in answers(until_goodbye(turns))
     ]
-
-
-def _storable(row: Keys, call: str) -> Keys:
-    """PostgreSQL refuses a NUL, and both databases half of a surrogate pair."""
-    clean = {name: _NOT_STORABLE.sub(" ", value) for name, value in row.items() if isinstance(value, str)}
-    return row | clean | {"call_id": call}

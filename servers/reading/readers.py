@@ -83,7 +83,7 @@ class Readers:
         reading = readings.insert().values(
             reader=key,
             time=time.time(),
-            title=title.encode(errors="replace").decode(),
+            title=title,
             seconds=len(samples) / rate,
             version=VERSION,
             content=json.dumps({"words": words, "assessment": assessment}),
@@ -102,9 +102,10 @@ class Readers:
     def place_bookmark(self, name: str, book: str, page: int) -> None:
         """The first page needs none."""
         with self._transaction() as connection:
-            connection.execute(bookmarks.delete().where(bookmarks.c.reader == _key(name), bookmarks.c.book == book))
             if page:
                 _enrol(connection, name, None)
+            connection.execute(bookmarks.delete().where(bookmarks.c.reader == _key(name), bookmarks.c.book == book))
+            if page:
                 connection.execute(bookmarks.insert().values(reader=_key(name), book=book, page=page))
 
     def progress(self, name: str) -> list[Reading]:
@@ -130,9 +131,10 @@ class Readers:
         with self._transaction() as connection:
             if self._engine.dialect.name == "sqlite":
                 connection.exec_driver_sql("pragma secure_delete = on")
+            # The reader first, which waits for a reading that is being kept.
+            found = connection.execute(readers.delete().where(readers.c.id == _key(name))).rowcount
             for table in (readings, bookmarks):
                 connection.execute(table.delete().where(table.c.reader == _key(name)))
-            found = connection.execute(readers.delete().where(readers.c.id == _key(name))).rowcount
         # Also when nobody was found, so that asking again finishes an erasure that was held up.
         if self._engine.dialect.name == "sqlite":
             self._erase_traces()
@@ -165,11 +167,17 @@ class Readers:
 
 
 def _enrol(connection: sa.Connection, name: str, voice_bytes: bytes | None) -> None:
+    """Also locks the reader until the transaction ends."""
     voice = {"version": VERSION, "voice": voice_bytes} if voice_bytes else {"version": readers.c.version}
-    # Writing first takes SQLite's lock, so two first readings at once make one reader.
-    if not connection.execute(readers.update().where(readers.c.id == _key(name)).values(voice)).rowcount:
+    update = readers.update().where(readers.c.id == _key(name)).values(voice)
+    # Writing first takes SQLite's lock. PostgreSQL has no row to lock yet, so another node may insert it first.
+    if not connection.execute(update).rowcount:
         new = readers.insert().values(id=_key(name), name=tidy_name(name), version=VERSION, voice=voice_bytes)
-        connection.execute(new)
+        try:
+            with connection.begin_nested():
+                connection.execute(new)
+        except sa.exc.IntegrityError:
+            connection.execute(update)
 
 
 def _reading(row: Any) -> Reading:

@@ -13,6 +13,7 @@ from servers.common.storage.schema import REVISION
 
 _BUSY_SECONDS = 10
 _NOT_A_URL = "not a database URL such as sqlite:///calls.db or postgresql://user:password@host/name"
+_NOT_STORABLE = re.compile("[\0\ud800-\udfff]")
 _POSTGRESQL = "postgresql+psycopg"
 # Unless the URL has its own. Left alone, libpq waits for minutes on a host that has vanished.
 _POSTGRESQL_OPTIONS = {
@@ -40,13 +41,29 @@ def name_of(engine: sa.Engine) -> str:
 def make_engine(url: str) -> sa.Engine:
     location = _located(url)
     try:
-        return sa.create_engine(location, pool_pre_ping=location.get_backend_name() != "sqlite")
+        engine = sa.create_engine(location, pool_pre_ping=location.get_backend_name() != "sqlite")
     except ImportError as error:
         if location.drivername == _POSTGRESQL:
             raise HubbubError("PostgreSQL needs its driver: pip install 'hubbub[postgres]'") from None
         raise HubbubError(f"this database needs the package {error.name}, which is not installed") from None
     except (sa.exc.ArgumentError, ValueError) as error:
         raise HubbubError(f"{_NOT_A_URL}: {cause_of(error)}") from None
+    sa.event.listen(engine, "before_cursor_execute", _with_storable_text, retval=True)
+    return engine
+
+
+def _with_storable_text(_connection: Any, _cursor: Any, statement: str, parameters: Any, *_: Any) -> tuple[str, Any]:
+    return statement, _storable(parameters)
+
+
+def _storable(value: Any) -> Any:
+    """PostgreSQL refuses a NUL, and both databases half of a surrogate pair. One such row would fail its batch."""
+    kind = type(value)
+    if kind is str:
+        return value if value.isascii() and "\0" not in value else _NOT_STORABLE.sub("\ufffd", value)
+    if kind is dict:
+        return {name: _storable(item) for name, item in value.items()}
+    return kind(map(_storable, value)) if kind in (list, tuple) else value
 
 
 def _located(url: str) -> sa.URL:
@@ -71,6 +88,8 @@ def open_store(url: str) -> sa.Engine:
             Path(str(engine.url.database)).parent.mkdir(parents=True, exist_ok=True)
             sa.event.listen(engine, "connect", _tune_sqlite)
         with engine.connect() as connection:
+            if engine.dialect.name == "postgresql":
+                _check_encoding(connection)
             # Importing Alembic takes a tenth of the start-up, so it waits until it is needed.
             if _revision(connection) != REVISION:
                 _migrate(connection)
@@ -92,6 +111,12 @@ def _tune_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
+
+
+def _check_encoding(connection: sa.Connection) -> None:
+    """SQL_ASCII converts nothing, and so keeps any text."""
+    if (encoding := connection.exec_driver_sql("show server_encoding").scalar()) not in ("UTF8", "SQL_ASCII"):
+        raise HubbubError(f"its encoding is {encoding}, which cannot hold all that callers say; create it as UTF8")
 
 
 def _revision(connection: sa.Connection) -> str | None:

@@ -14,6 +14,7 @@ from servers.common.storage.schema import attempts
 
 MOST_WRONG = 5
 LOCKED_SECONDS = 24 * 3600
+_SUBJECT_LENGTH = 220
 # About 16 MB and a twentieth of a second. It is stored with each hash, so it can be raised.
 _SCRYPT_COST = 2**14
 
@@ -47,7 +48,7 @@ def matches(pin: str, stored: str) -> bool:
 
 def begin_attempt(engine: sa.Engine, subject: str) -> str | None:
     """Counts an attempt as wrong before it is judged, so that calls at once gain nothing. None if it is locked."""
-    name, now = uuid.uuid4().hex, time.time()
+    name, now, subject = uuid.uuid4().hex, time.time(), subject[:_SUBJECT_LENGTH]
     with engine.begin() as connection:
         connection.execute(attempts.delete().where(attempts.c.time < now - LOCKED_SECONDS))
         connection.execute(attempts.insert().values(id=name, subject=subject, time=now))
