@@ -7,6 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
+from hub.keyring import ServerKeys
 from hub.logs import log_to_standard_error
 from hub.serving import Connection
 from hub.snapshots import Snapshot
@@ -35,7 +36,8 @@ def main() -> None:
     log_to_standard_error(orders["name"])
     stop = threading.Event()
     threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
-    connection = Connection(orders["address"], orders["name"], orders["instance"])
+    keys = orders["keys"] and ServerKeys.from_text(*orders["keys"])
+    connection = Connection(orders["address"], orders["name"], orders["instance"], keys)
     with Snapshot(Path(orders["snapshot"]), orders["name"]).in_use():
         connection.start_and_serve(orders["start"], orders["settings"], orders["init"], stop)
 

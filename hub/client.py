@@ -6,15 +6,17 @@ import time
 import zmq
 
 from hub import wire
+from hub.endpoints import connect
 from hub.errors import HubbubError
+from hub.keyring import ServerKeys
 from hub.wire import ERROR, REQUEST, Frame, Keys
 
 
 class Client:
     """Safe to share between threads: each request borrows a socket of its own."""
 
-    def __init__(self, address: str) -> None:
-        self._address = address
+    def __init__(self, address: str, keys: ServerKeys | None = None) -> None:
+        self._address, self._keys = address, keys
         self._idle: list[zmq.Socket[bytes]] = []
         self._lock = threading.Lock()
         self._closed = False
@@ -27,9 +29,12 @@ class Client:
             wire.send_parts(socket, parts)
             self._wait(socket, program, timeout)
             reply = wire.decode(wire.receive_parts(socket))
-        except BaseException:
+        except BaseException as error:
             # The reply may still come, and must not be taken for the next request's.
             socket.close(linger=0)
+            if isinstance(error, zmq.Again):
+                # ZeroMQ does not dial again after a refusal.
+                raise HubbubError("the hub has refused this connection") from None
             raise
         with self._lock:
             self._idle.append(socket)
@@ -66,5 +71,5 @@ class Client:
             if self._idle:
                 return self._idle.pop()
         socket = wire.open_socket(zmq.DEALER)
-        socket.connect(self._address)
+        connect(socket, self._address, self._keys)
         return socket

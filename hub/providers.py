@@ -53,6 +53,14 @@ class Providers:
         del self.by_peer[provider.peer]
         self.replaced.discard(provider.instance)
 
+    def relieve(self, instances: object) -> list[str]:
+        """Gives no new calls to those of the `instances` that another replica can stand in for, and names them."""
+        leaving = [p for p in self.by_peer.values() if isinstance(instances, list) and p.instance in instances]
+        withheld = self.standing_by | self.replaced
+        staying = {p.server for p in self.by_peer.values() if p not in leaving and p.instance not in withheld}
+        self.replaced.update(p.instance for p in leaving if p.server in staying)
+        return [p.instance for p in leaving if p.instance in self.replaced]
+
     def choose(self, server: str, sticky: dict[str, Provider]) -> Provider | None:
         """The replica that a call already uses, or else the least busy one."""
         provider = sticky.get(server)

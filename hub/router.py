@@ -11,8 +11,10 @@ from pathlib import Path
 import zmq
 
 from hub import wire
+from hub.endpoints import bind
 from hub.errors import HubbubError, SourceError
 from hub.journal import Journal
+from hub.keyring import HubKeys
 from hub.meter import PROBE_CALL, STATUS
 from hub.observer import Observer
 from hub.providers import Provider
@@ -26,6 +28,9 @@ log = logging.getLogger("hubbub.hub")
 # A hub that starts with calls holds their frames for this long, since a fan-out skips servers that have yet to rejoin.
 GATHER_SECONDS = 0.25
 
+# The hub itself answers this request. It is told the :instances that want to stop, and gives those to wait for.
+LEAVE = "Builtin.leave"
+
 _LOGGED = (REQUEST, REPLY, ERROR)
 _READABLE = int(zmq.POLLIN)
 
@@ -34,6 +39,7 @@ class Hub:
     """Binds at once; `run` routes until another thread calls `stop`.
 
     With a `journal`, a folder, it goes on with the calls of the last hub that used it.
+    The servers named in `single` can have no replicas.
     """
 
     def __init__(
@@ -43,14 +49,15 @@ class Hub:
         observer: Observer | None = None,
         journal: Path | None = None,
         standing_by: Collection[str] = (),
+        single: Collection[str] = (),
     ) -> None:
-        self._script = script
+        self._script, self._single = script, single
         self._observer = observer or Observer()
         self._board = Switchboard(script, self._transmit, self._observer, Journal(journal) if journal else None)
         self._held: list[tuple[bytes, Frame]] | None = [] if self._board.sessions else None
         self._board.providers.standing_by.update(standing_by)
         self._peers = self._board.providers.by_peer
-        self._stopping = False
+        self._stopping, self._dismissing = False, True
         self._orders: queue.SimpleQueue[tuple[Callable[[], None], threading.Event]] = queue.SimpleQueue()
         self._socket = wire.open_socket(zmq.ROUTER)
         # Sending to a closed connection then fails, which is how a killed server shows at once.
@@ -62,8 +69,13 @@ class Hub:
             raise HubbubError(f"the hub cannot listen on {address}: {error.strerror}") from None
         self.address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
-    def stop(self) -> None:
-        self._stopping = True
+    def listen(self, address: str, keys: HubKeys | None) -> str:
+        """Binds a second address, before `run`. The `keys` guard that one alone."""
+        return bind(self._socket, address, keys)
+
+    def stop(self, dismiss: bool = True) -> None:
+        """Unless it is to `dismiss` the servers, they wait for the next hub."""
+        self._dismissing, self._stopping = dismiss, True
         self._wake()
 
     def stand_by(self, instances: Collection[str]) -> None:
@@ -107,7 +119,7 @@ class Hub:
                     self._release_held()
                     self._beat()
                 board.resume_ready()
-            for peer in list(self._peers):
+            for peer in list(self._peers) if self._dismissing else ():
                 self._transmit(peer, wire.signal(BYE))
 
     def _receive(self, peer: bytes, *parts: bytes) -> None:
@@ -130,6 +142,9 @@ class Hub:
             self._observer.frame(provider.server if provider else "client", True, frame)
         if kind == REQUEST and frame.name == STATUS:
             self._transmit(peer, frame._replace(kind=REPLY, keys=self._status()))
+        elif kind == REQUEST and frame.name == LEAVE:
+            waiting = self._board.providers.relieve(frame.keys.get("instances"))
+            self._transmit(peer, frame._replace(kind=REPLY, keys={"instances": waiting}))
         elif kind == REQUEST:
             try:
                 self._board.start(peer, frame)
@@ -176,6 +191,9 @@ class Hub:
 
     def _welcome(self, peer: bytes, hello: Frame) -> None:
         instance = str(hello.keys.get("instance") or hello.name)
+        # One that has dialled again is back before its old connection is missed.
+        for old in [p for p in self._peers.values() if p.instance == hello.keys.get("instance")]:
+            self._board.lose(old)
         try:
             self._check(hello)
         except HubbubError as error:
@@ -191,6 +209,9 @@ class Hub:
     def _check(self, hello: Frame) -> None:
         if hello.name not in self._script.servers:
             raise HubbubError(f"the hub script has no server {hello.name}")
+        if hello.name in self._single:
+            for other in (p.instance for p in self._peers.values() if p.server == hello.name):
+                raise HubbubError(f"a hub has one {hello.name} server, and this one has {other}")
         if "error" in hello.keys:
             if hello.keys.get("explained"):
                 raise HubbubError(str(hello.keys["error"]))

@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING
 import zmq
 
 from hub import wire
+from hub.endpoints import connect
 from hub.errors import HubbubError
+from hub.keyring import ServerKeys
 from hub.logs import current_call, current_server
 from hub.server import Server, describe, server_class
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
@@ -47,7 +49,7 @@ def explain(error: BaseException) -> str:
 class Connection:
     """One server's link to the hub. `instance` tells the launcher which of its children this is."""
 
-    def __init__(self, address: str, name: str, instance: str = "") -> None:
+    def __init__(self, address: str, name: str, instance: str = "", keys: ServerKeys | None = None) -> None:
         self._name, self._instance = name, instance
         self._next_beat = 0.0
         self._replying: set[asyncio.Task[None]] = set()
@@ -55,11 +57,7 @@ class Connection:
         self._socket = wire.open_socket(zmq.DEALER)
         # So that a new hub asks who this is at once.
         self._socket.probe_router = True
-        try:
-            self._socket.connect(address)
-        except zmq.ZMQError as error:
-            self._socket.close()
-            raise HubbubError(f"cannot reach a hub at {address}: {error.strerror}") from None
+        connect(self._socket, address, keys)
 
     def start_and_serve(self, start: str, settings: Keys, init: Keys, stop: threading.Event) -> None:
         """A failure to start is told to the hub, which knows the script's line."""

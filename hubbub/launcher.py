@@ -79,7 +79,7 @@ class Launcher:
         self._closing = False
         with contextlib.ExitStack() as undo:
             self._folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
-            self._hub = self._make_hub(script, script_file, address or _private_address(self._folder))
+            self._hub = self._make_hub(script, script_file, address or private_address(self._folder))
             self.address = self._hub.address
             router = threading.Thread(target=self._hub.run, name="hub", daemon=True)
             router.start()
@@ -210,7 +210,7 @@ class Launcher:
             end_all(self._replicas + self._on_trial + self._replaced)
 
 
-def _private_address(folder: Path) -> str:
+def private_address(folder: Path) -> str:
     """A socket in the folder, which only this user can enter, or else a free loopback port."""
     path = folder / "hub"
     usable = os.name == "posix" and zmq.has("ipc") and len(os.fsencode(path)) < _LONGEST_SOCKET_PATH

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 
+from hub.keyring import ServerKeys
 from hub.script.model import ServerBlock
 from hub.serving import Connection
 from hub.snapshots import Snapshot
@@ -16,9 +17,17 @@ from hub.wire import MAX_FRAME_BYTES, Keys
 class ThreadWorker:
     pid = None
 
-    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys, files: Snapshot) -> None:
+    def __init__(
+        self,
+        block: ServerBlock,
+        instance: str,
+        address: str,
+        settings: Keys,
+        files: Snapshot,
+        keys: ServerKeys | None = None,
+    ) -> None:
         self._stop = threading.Event()
-        connection = Connection(address, block.name, instance)
+        connection = Connection(address, block.name, instance, keys)
 
         def serve() -> None:
             with files.in_use():
@@ -90,10 +99,19 @@ class Process:
 
 
 class ProcessWorker(Process):
-    def __init__(self, block: ServerBlock, instance: str, address: str, settings: Keys, files: Snapshot) -> None:
+    def __init__(
+        self,
+        block: ServerBlock,
+        instance: str,
+        address: str,
+        settings: Keys,
+        files: Snapshot,
+        keys: ServerKeys | None = None,
+    ) -> None:
         orders: Keys = {"name": block.name, "instance": instance, "start": block.located_start, "init": block.init}
         orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
-        super().__init__(["hub.child", block.name], orders | {"snapshot": str(files.folder)})
+        orders |= {"snapshot": str(files.folder), "keys": keys and keys.as_text()}
+        super().__init__(["hub.child", block.name], orders)
 
 
 def _widen(pipe: int) -> None:

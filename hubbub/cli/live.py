@@ -1,9 +1,7 @@
 """The commands that take live calls: serve and talk."""
 
 import contextlib
-import ipaddress
 import logging
-import os
 import queue
 import signal
 import threading
@@ -13,8 +11,8 @@ from collections.abc import Callable, Iterator
 from hub.errors import HubbubError
 from hub.wire import Frame, Keys
 from hubbub.cli.conversations import reload_aloud
+from hubbub.cli.live_settings import announce_lines, line_settings, live_settings
 from hubbub.cli.output import Output
-from hubbub.hearing import hearing_settings
 from hubbub.operating.draining import Drain
 from hubbub.operating.monitor import Monitor
 from hubbub.operating.probes import hub_status, probe_hub
@@ -22,17 +20,12 @@ from hubbub.runtime import Runtime
 from servers.audio.transports.base import GOODBYE, HANDED_OVER
 from servers.common.clock import call_clock
 
-_SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
-
 log = logging.getLogger("hubbub.launcher")
 
 
 @contextlib.contextmanager
 def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | None = None) -> Iterator[Runtime]:
-    live["now"] = args.now and call_clock(args.now)
-    settings = hearing_settings(args.adapted, args.whisper, args.whisper_only)
-    settings |= {"speaking": True, "live": live, "voice": args.voice and os.path.abspath(args.voice)}
-    settings |= {"data": args.data and os.path.abspath(args.data), "log_audio": not args.no_audio}
+    settings = live_settings(args, live) | {"log_audio": not args.no_audio}
     with contextlib.closing(Runtime(args.domain, settings, args.db, args.script, args.processes, watch)) as runtime:
         try:
             yield runtime
@@ -48,28 +41,15 @@ def _open_lines(runtime: Runtime, args: Namespace) -> Keys:
 
 
 def serve(args: Namespace, output: Output) -> None:
-    for network in args.allow:
-        try:
-            ipaddress.ip_network(network, strict=False)
-        except ValueError:
-            raise HubbubError(f"--allow takes an address or a network such as 192.0.2.0/24, not {network}") from None
-    access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
-    access |= {name: os.environ.get(variable) or None for name, variable in _SECRETS.items()}
-    ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
-    live = {"transports": {name: port for name, port in ports.items() if port is not None}}
-    with (
-        Monitor(args.monitor_host, args.monitor) as monitor,
-        _live_system(args, live | {"access": access, "most": args.lines}) as runtime,
-    ):
+    lines = line_settings(args)
+    with Monitor(args.monitor_host, args.monitor) as monitor, _live_system(args, lines) as runtime:
         status = hub_status(runtime.client)
         # A script that was written without live.pgm may lack these programs.
         reports, drains = ("line_status" in status["programs"], "drain_lines" in status["programs"])
         addresses = _open_lines(runtime, args) | ({"monitor": monitor.address} if monitor.address else {})
-        listed = [f"  {name}: {address}" for name, address in addresses.items()]
-        listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(access["token"])
         with Drain() as drain:
             monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
-            output.write(addresses, "\n".join([f"Taking {runtime.domain_name} calls. Ctrl-C stops.", *listed]))
+            announce_lines(output, runtime.domain_name, addresses)
             with _reloading(runtime, output):
                 _reopen_after_restarts(runtime, drain, addresses)
             if drains:

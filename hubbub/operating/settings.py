@@ -109,6 +109,6 @@ def settings_of(command: str, actions: Iterable[argparse.Action]) -> dict[str, S
             name, convert = action.dest, action.type if callable(action.type) else str
             is_path = convert is Path or action.metavar in _PATH_METAVARS
             settings[name] = Setting(name, _VARIABLES.get(name, name.upper()), action, convert, is_path, name == "db")
-    guards = _CONSOLE_GUARDS if command == "console" else _LINE_GUARDS if command in ("serve", "server", "hub") else ()
+    guards = _CONSOLE_GUARDS if command == "console" else _LINE_GUARDS if command in ("serve", "server") else ()
     others = [*_WITHOUT_FLAGS, *(Setting(name, name.upper(), is_secret=True) for name in guards)]
     return {setting.name: setting for setting in others} | settings

@@ -16,7 +16,7 @@ AnyLine = TypeVar("AnyLine", bound=Line)
 class Reception:
     def __init__(self, lines: Lines) -> None:
         self._lines = lines
-        self._draining = False
+        self.is_draining = False
         self.refused = {"busy": 0, "draining": 0}
 
     def open(self, *args: Any, **options: Any) -> Line:
@@ -26,16 +26,16 @@ class Reception:
         return self._admit(lambda: self._lines.open_stream(*args, **options))
 
     def drain(self, listeners: Iterable[Listener]) -> None:
-        self._draining = True
+        self.is_draining = True
         for listener in listeners:
             listener.stop_answering(self._count_refusal)
 
     def _count_refusal(self) -> None:
-        self.refused["draining" if self._draining else "busy"] += 1
+        self.refused["draining" if self.is_draining else "busy"] += 1
 
     def _admit(self, open_line: Callable[[], AnyLine]) -> AnyLine:
         try:
-            if self._draining:
+            if self.is_draining:
                 raise BusyError(STOPPING)
             return open_line()
         except BusyError:

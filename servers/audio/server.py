@@ -80,6 +80,7 @@ class Audio(Server):
             self._lines.apologies.fetch_missing()
         lines: Keys = {"open": bool(self._listeners), "calls": len(self._lines.by_call) + len(self._lines.streams)}
         lines |= {"most": self._live["most"], "reply_seconds": self._timer.seconds.keys()}
+        lines["draining"] = self._reception.is_draining
         addresses = {name: listener.address for name, listener in self._listeners.items()}
         return {"addresses": addresses, "lines": lines | {"refused": self._reception.refused}}
 

@@ -30,8 +30,10 @@ class Commands:
         """A command that has commands of its own."""
         return Commands(self._commands.add_parser(name, help=summary, description=summary), f"{name}_", self._tables)
 
-    def add(self, name: str, module: str, summary: str, hub: bool = False) -> argparse.ArgumentParser:
-        """The command is the function `name` of `hubbub.cli.MODULE`. One that starts a `hub` has more flags."""
+    def add(
+        self, name: str, module: str, summary: str, hub: bool = False, servers: bool = True
+    ) -> argparse.ArgumentParser:
+        """The command is the function `name` of `hubbub.cli.MODULE`. A `hub` and its `servers` add flags."""
         added = self._commands.add_parser(name, help=summary, description=summary)
         added.table, added.commands = self._prefix + name, self._tables
         self._tables[added.table] = added
@@ -44,6 +46,7 @@ class Commands:
         added.add_argument("--data", metavar="FILE", type=Path, help=hidden or "run the domain on this file's data")
         if hub:
             added.add_argument("--script", metavar="PGM", help="another hub script")
+        if hub and servers:
             added.add_argument("--processes", action="store_true", help="run every server in its own process")
         running = added.add_argument_group("configuration and logging")
         running.add_argument("--config", metavar="TOML", help="a file that sets flags; so do HUBBUB_<FLAG> variables")

@@ -24,6 +24,11 @@ def add_monitor_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--monitor-host", metavar="HOST", default="127.0.0.1", help="its address (127.0.0.1)")
 
 
+def add_service_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--drain", metavar="SECONDS", type=seconds, default=60, help="for calls after SIGTERM (60)")
+    add_monitor_flags(command)
+
+
 def add_to(commands: Commands) -> None:
     health = commands.add("health", "operating", "Ask a --monitor port whether all is well; exit 0 or 1.")
     health.add_argument("url", metavar="URL", help="or just the port; with no path, /readyz")

@@ -5,13 +5,38 @@ from pathlib import Path
 from typing import Any
 
 from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
-from hubbub.cli.arguments.operating import add_monitor_flags, port, seconds
+from hubbub.cli.arguments.operating import add_service_flags, port
 
 
 def _count(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 256:
         raise argparse.ArgumentTypeError(f"{text} is not a number from 1 to 256")
     return int(text)
+
+
+def add_line_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--port", metavar="N", type=port, default=8000, help="the page and WebSockets (8000)")
+    command.add_argument("--audiosocket", metavar="N", type=port, help="a TCP port for Asterisk")
+    command.add_argument("--sip", metavar="N", type=port, help="a UDP port for SIP")
+    command.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+    command.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
+    command.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
+    command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
+    command.add_argument("--lines", metavar="N", type=_count, default=16, help="the most calls at once (16)")
+
+
+def add_hearing_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
+    command.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
+    command.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
+
+
+def add_recording_flag(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--no-audio", action="store_true", help="keep no sound in the call log")
+
+
+def add_voice_flag(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--voice", metavar="PATH", type=Path, help="a built voice, or a Piper voice's .onnx file")
 
 
 def add_to(commands: Commands) -> None:
@@ -39,16 +64,8 @@ def add_to(commands: Commands) -> None:
 
     serve = commands.add("serve", "live", "Take live calls by browser and phone.", hub=True)
     serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
-    serve.add_argument("--port", metavar="N", type=port, default=8000, help="the page and WebSockets (8000)")
-    serve.add_argument("--audiosocket", metavar="N", type=port, help="a TCP port for Asterisk")
-    serve.add_argument("--sip", metavar="N", type=port, help="a UDP port for SIP")
-    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
-    serve.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
-    serve.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
-    serve.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
-    serve.add_argument("--lines", metavar="N", type=_count, default=16, help="the most calls at once (16)")
-    serve.add_argument("--drain", metavar="SECONDS", type=seconds, default=60, help="for calls after SIGTERM (60)")
-    add_monitor_flags(serve)
+    add_line_flags(serve)
+    add_service_flags(serve)
 
     talk = commands.add("talk", "live", "Hold a call on this computer's microphone and speaker.", hub=True)
     talk.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
@@ -71,11 +88,9 @@ def add_to(commands: Commands) -> None:
     adapt.add_argument("--out", metavar="FOLDER", type=Path, required=True, help="the folder to write to")
 
     for hearing in (call, listen, serve, talk):
-        hearing.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
-        hearing.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
-        hearing.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
-        hearing.add_argument("--no-audio", action="store_true", help="keep no sound in the call log")
+        add_hearing_flags(hearing)
+        add_recording_flag(hearing)
     for writing in (call, echo):
         writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
     for speaking in (call, say, serve, talk):
-        speaking.add_argument("--voice", metavar="PATH", type=Path, help="a built voice, or a Piper voice's .onnx file")
+        add_voice_flag(speaking)

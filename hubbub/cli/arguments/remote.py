@@ -1,0 +1,34 @@
+"""The commands that run a system in parts, on any hosts."""
+
+from pathlib import Path
+
+from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
+from hubbub.cli.arguments.operating import add_service_flags
+from hubbub.cli.arguments.speech import add_hearing_flags, add_line_flags, add_recording_flag, add_voice_flag
+
+ADDRESS = "tcp://127.0.0.1:5500"
+
+
+def add_to(commands: Commands) -> None:
+    keys = commands.add("keys", "keys", "Make the keys by which servers join a hub. Those that exist are kept.")
+    keys.add_argument("folder", metavar="FOLDER", type=Path)
+    keys.add_argument("--holder", metavar="NAME", default="servers", help="whom the servers' key is for (servers)")
+
+    hub = commands.add("hub", "hosting", "Run a hub and its call log, for servers to join.", hub=True, servers=False)
+    hub.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    hub.add_argument("--bind", metavar="ADDRESS", default=ADDRESS, help=f"where to listen ({ADDRESS})")
+    hub.add_argument("--state", metavar="FOLDER", type=Path, help="keep the calls' state there, for a restart")
+    add_recording_flag(hub)
+
+    server = commands.add("server", "joining", "Run servers for a hub elsewhere.", hub=True)
+    server.add_argument("names", metavar="NAME", nargs="*", help="a server or group of the hub script; by default, all")
+    server.add_argument("--without", metavar="NAME", action="append", default=[], help="one to leave to another host")
+    server.add_argument("--hub", metavar="ADDRESS", default=ADDRESS, help=f"where the hub is ({ADDRESS})")
+    server.add_argument("--domain", help="this host's copy of the hub's domain, if it is at another path")
+    add_line_flags(server)
+
+    for command in (hub, server):
+        command.add_argument("--keys", metavar="FOLDER", type=Path, help="from hubbub keys")
+        add_hearing_flags(command)
+        add_voice_flag(command)
+        add_service_flags(command)

@@ -1,0 +1,45 @@
+"""hubbub hub."""
+
+import contextlib
+import os
+import signal
+from argparse import Namespace
+
+from hub.client import Client
+from hub.endpoints import check_address
+from hub.errors import HubbubError
+from hub.keyring import hub_keys
+from hubbub.cli.live_settings import live_settings
+from hubbub.cli.output import Output
+from hubbub.operating.draining import Drain
+from hubbub.operating.monitor import Monitor, Report
+from hubbub.operating.probes import probe_hub
+from hubbub.remote.hosting import hosting
+from hubbub.remote.leaving import stay_while_needed
+from hubbub.remote.plan import Plan
+from servers.common.folders import default_database_url
+
+
+def hub(args: Namespace, output: Output) -> None:
+    check_address(args.bind, bool(args.keys))
+    keys = args.keys and hub_keys(args.keys)
+    files = {"domain": args.domain, "script": args.script and os.path.abspath(args.script)}
+    plan = Plan(live_settings(args, {}) | files | {"db": args.db or default_database_url()})
+    with (
+        Monitor(args.monitor_host, args.monitor) as monitor,
+        hosting(plan, args.bind, keys, args.state, not args.no_audio) as hosted,
+        contextlib.closing(Client(hosted.private_address)) as client,
+        Drain() as drain,
+    ):
+
+        def probe() -> Report:
+            return drain.shown_in(probe_hub(client, plan.needed, "line_status" in plan.script.programs))
+
+        monitor.probe = probe
+        addresses = {"hub": hosted.address} | ({"monitor": monitor.address} if monitor.address else {})
+        output.write(addresses, f"The {plan.domain.name} hub is at {hosted.address}, for: {' '.join(plan.needed)}")
+        while not drain.is_asked_within(0.5):
+            if not hosted.router.is_alive():
+                raise HubbubError("the hub has stopped")
+        stay_while_needed(client, args.drain)
+    output.status = 128 + signal.SIGTERM

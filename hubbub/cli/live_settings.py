@@ -1,0 +1,42 @@
+"""From the flags of a command that takes live calls to its servers' settings."""
+
+import ipaddress
+import os
+from argparse import Namespace
+
+from hub.errors import HubbubError
+from hub.wire import Keys
+from hubbub.cli.output import Output
+from hubbub.hearing import hearing_settings
+from servers.common.clock import call_clock
+
+_SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
+
+
+def line_settings(args: Namespace) -> Keys:
+    for network in args.allow:
+        try:
+            ipaddress.ip_network(network, strict=False)
+        except ValueError:
+            raise HubbubError(f"--allow takes an address or a network such as 192.0.2.0/24, not {network}") from None
+    access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
+    access |= {name: os.environ.get(variable) or None for name, variable in _SECRETS.items()}
+    ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
+    transports = {name: port for name, port in ports.items() if port is not None}
+    return {"transports": transports, "access": access, "most": args.lines}
+
+
+def live_settings(args: Namespace, lines: Keys) -> Keys:
+    settings = hearing_settings(args.adapted, args.whisper, args.whisper_only)
+    settings |= {"speaking": True, "live": lines | {"now": args.now and call_clock(args.now)}}
+    settings["voice"] = args.voice and os.path.abspath(args.voice)
+    settings["data"] = args.data and os.path.abspath(args.data)
+    return settings
+
+
+def announce_lines(output: Output, domain: str | None, addresses: Keys) -> None:
+    listed = [f"  {name}: {address}" for name, address in addresses.items()]
+    listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(
+        os.environ.get("HUBBUB_TOKEN")
+    )
+    output.write(addresses, "\n".join([f"Taking {domain} calls. Ctrl-C stops.", *listed]))

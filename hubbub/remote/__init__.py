@@ -1,0 +1,1 @@
+"""A hub and its servers as separate commands, on any hosts."""
