@@ -16,7 +16,8 @@ from hub.errors import HubbubError
 from hub.meter import Histogram
 from hubbub.operating import draining
 from hubbub.operating.draining import Drain
-from hubbub.operating.monitor import MAX_CONNECTIONS, Monitor, Report
+from hubbub.operating.http import MAX_CONNECTIONS
+from hubbub.operating.monitor import Monitor, Report
 from hubbub.operating.probes import probe_hub
 from hubbub.operating.prometheus import metric
 from hubbub.runtime import Runtime

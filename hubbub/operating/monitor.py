@@ -2,23 +2,14 @@
 
 import contextlib
 import json
-import logging
-import socket
-import socketserver
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler
 from typing import Any
 
-from hub.errors import HubbubError
+from hubbub.operating.http import Handler, HttpServer
 from hubbub.operating.prometheus import CONTENT_TYPE, single
-
-MAX_CONNECTIONS = 32
-REQUEST_SECONDS = 5
-
-log = logging.getLogger("hubbub.monitor")
 
 
 @dataclass
@@ -39,12 +30,8 @@ class Monitor(contextlib.AbstractContextManager["Monitor"]):
         self.address: str | None = None
         self._server = None
         if port is not None:
-            try:
-                self._server = _Server(host, port, self._answer)
-            except (OSError, UnicodeError) as error:
-                cause = getattr(error, "strerror", None) or error
-                raise HubbubError(f"cannot listen for monitoring on {host} port {port}: {cause}") from None
-            self.address = f"http://{f'[{host}]' if ':' in host else host}:{self._server.server_address[1]}/"
+            self._server = _Server(host, port, self._answer)
+            self.address = self._server.address
             threading.Thread(target=self._server.serve_forever, args=(0.1,), name="monitor", daemon=True).start()
 
     def __exit__(self, *_: object) -> None:
@@ -66,48 +53,18 @@ class Monitor(contextlib.AbstractContextManager["Monitor"]):
         return HTTPStatus.OK if ok else HTTPStatus.SERVICE_UNAVAILABLE, "application/json", json.dumps(body) + "\n"
 
 
-class _Server(socketserver.ThreadingTCPServer):
-    allow_reuse_address = daemon_threads = True
-    request_queue_size = MAX_CONNECTIONS
-
+class _Server(HttpServer):
     def __init__(self, host: str, port: int, answer: Callable[[str], tuple[HTTPStatus, str, str]]) -> None:
         self.answer = answer
-        self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        self._open: list[socket.socket] = []
-        super().__init__((host, port), _Handler)
-
-    def process_request(self, request: Any, address: Any) -> None:
-        self._open = [connection for connection in self._open if connection.fileno() >= 0] + [request]
-        if len(self._open) > MAX_CONNECTIONS:
-            # The oldest goes, so that idle connections cannot keep a health check out.
-            with contextlib.suppress(OSError):
-                self._open.pop(0).shutdown(socket.SHUT_RDWR)
-        super().process_request(request, address)
-
-    def handle_error(self, request: Any, address: Any) -> None:
-        log.exception("a request to the monitor failed")
+        super().__init__(host, port, _Handler, "monitoring")
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _Handler(Handler):
     server: _Server
-    timeout = REQUEST_SECONDS
 
-    def handle(self) -> None:
-        with contextlib.suppress(OSError):
-            super().handle()
-
-    def do_GET(self) -> None:
+    def do_GET(self) -> None:  # noqa: N802
         status, kind, text = self.server.answer(self.path.partition("?")[0].rstrip("/"))
-        self.send_response_only(status)
-        self.send_header("Content-Type", kind)
-        self.send_header("Content-Length", str(len(body := text.encode())))
-        self.send_header("Cache-Control", "no-store")
-        self.end_headers()
-        if self.command == "GET":
-            self.wfile.write(body)
+        self.answer(status, kind, text.encode(), {"Cache-Control": "no-store"})
 
-    def do_HEAD(self) -> None:
+    def do_HEAD(self) -> None:  # noqa: N802
         self.do_GET()
-
-    def log_message(self, *_: Any) -> None:
-        """Probes come every few seconds."""
