@@ -33,7 +33,7 @@ def metrics(args: Namespace, output: Output) -> None:
         check_destination(args.csv, ".csv")
     engine = open_store(args.db or default_database_url())
     try:
-        calls = Calls(engine, _reporter(output, "digested"))
+        calls = Calls(engine, reporter(output, "digested"))
         if args.import_trn:
             count = import_trn(calls, args.import_trn)
             output.write({"transcripts": count}, f"Transcripts kept: {count}")
@@ -49,7 +49,7 @@ def metrics(args: Namespace, output: Output) -> None:
         engine.dispose()
 
 
-def _reporter(output: Output, verb: str) -> Progress:
+def reporter(output: Output, verb: str) -> Progress:
     """Work that is over quickly is not mentioned."""
     last = time.monotonic()
 
@@ -118,7 +118,7 @@ def _cell(value: object) -> str:
 
 
 def _export(calls: Calls, picked: Sequence[CallSummary], folder: Path, output: Output) -> None:
-    spoken, report = [call.id for call in picked if call.channel != "typed"], _reporter(output, "read")
+    spoken, report = [call.id for call in picked if call.channel != "typed"], reporter(output, "read")
 
     def read() -> Iterator[LoggedCall]:
         for count, call in enumerate(spoken, 1):

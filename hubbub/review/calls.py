@@ -37,6 +37,14 @@ _IDS_IN_A_STATEMENT = 500
 _call, _digest, _transcript = schema.calls.c, schema.call_digests.c, schema.transcripts.c
 _DIGESTED = schema.calls.join(schema.call_digests, _digest.call_id == _call.id)
 _ABOUT = ("seconds", "channel", "caller", "turns", "opening", "transcribed_words", "wrong_words")
+_IS_TRANSCRIBED = sa.exists().where(_transcript.call_id == _call.id)
+_KINDS = {
+    "completed": _digest.task_completion == 1,
+    "unfinished": _digest.task_completion == 0,
+    "troubled": _digest.error_messages > 0,
+    "transcribed": _IS_TRANSCRIBED,
+    "untranscribed": (_digest.channel != "typed") & (_digest.turns > 1) & ~_IS_TRANSCRIBED,
+}
 
 
 @dataclass(frozen=True)
@@ -77,11 +85,16 @@ class Calls:
         search: str | None = None,
         limit: int | None = None,
         offset: int = 0,
+        only: str | None = None,
     ) -> list[CallSummary]:
-        """Newest first. `search` is words that were all said, "a phrase" in quotes, or the start of an id."""
+        """Newest first. `search` is words that were all said, "a phrase" in quotes, or the start of an id.
+
+        `only` names a kind of call, such as `completed`.
+        """
         columns = (_call.id, _call.domain, _call.started, _call.ended, *(_digest[n] for n in _ABOUT + CORE_METRICS))
         query = sa.select(*columns).select_from(_DIGESTED).where(*self._up_to_date(domain, since, until))
-        query = query.where(*_matching(search)).order_by(_call.started.desc(), _call.id).limit(limit).offset(offset)
+        query = query.where(*_matching(search), *_of_kind(only))
+        query = query.order_by(_call.started.desc(), _call.id).limit(limit).offset(offset)
         with self._connection() as connection:
             return [_summary(row) for row in connection.execute(query).all()]
 
@@ -91,10 +104,11 @@ class Calls:
         since: float | None = None,
         until: float | None = None,
         search: str | None = None,
+        only: str | None = None,
     ) -> int:
         query = sa.select(sa.func.count()).select_from(_DIGESTED).where(*self._up_to_date(domain, since, until))
         with self._connection() as connection:
-            return connection.scalar(query.where(*_matching(search))) or 0
+            return connection.scalar(query.where(*_matching(search), *_of_kind(only))) or 0
 
     def domains(self) -> list[str]:
         with self._connection() as connection:
@@ -191,6 +205,12 @@ def _picked(domain: str | None, since: float | None, until: float | None) -> lis
     conditions = [_call.domain == domain] if domain else []
     conditions += [_call.started >= since] if since is not None else []
     return conditions + ([_call.started < until] if until is not None else [])
+
+
+def _of_kind(kind: str | None) -> list[sa.ColumnElement[bool]]:
+    if kind and kind not in _KINDS:
+        raise HubbubError(f"the kinds of call are {', '.join(_KINDS)}")
+    return [_KINDS[kind]] if kind else []
 
 
 def _matching(search: str | None) -> list[sa.ColumnElement[bool]]:

@@ -23,7 +23,10 @@ class Unparsed(NamedTuple):
 
 @dataclass
 class FailingPrompt:
-    """`question` is its shortest wording. `causes` counts the failures by the act that met them, or as silence."""
+    """`question` is its shortest wording. `causes` counts the failures by the act that met them, or as silence.
+
+    `parsed` are the answers that failed although all their words parsed.
+    """
 
     domain: str | None
     frame: str
@@ -34,6 +37,7 @@ class FailingPrompt:
     question: str | None = None
     causes: dict[str, int] = field(default_factory=dict)
     unparsed: list[Unparsed] = field(default_factory=list)
+    parsed: list[Unparsed] = field(default_factory=list)
 
 
 def failing_prompts(
@@ -55,11 +59,13 @@ def failing_prompts(
         if entry := found.get(key := tuple(row[:4])):
             entry.question = min(filter(None, (entry.question, row.question)), key=len, default=None)
             entry.causes[row.failure] = entry.causes.get(row.failure, 0) + 1
-            if row.text and row.unparsed:
+            if row.text:
                 earlier = said[key].get(row.text.casefold())
                 times = earlier.times + 1 if earlier else 1
-                said[key][row.text.casefold()] = Unparsed(row.text, row.unparsed, times, row.call_id, row.turn)
+                said[key][row.text.casefold()] = Unparsed(row.text, row.unparsed or "", times, row.call_id, row.turn)
     for key, entry in found.items():
         entry.causes = dict(Counter(entry.causes).most_common())
-        entry.unparsed = sorted(said[key].values(), key=lambda one: (-one.times, one.text))[:MOST_EXAMPLES]
+        commonest = sorted(said[key].values(), key=lambda one: (-one.times, one.text))
+        entry.unparsed = [one for one in commonest if one.words][:MOST_EXAMPLES]
+        entry.parsed = [one for one in commonest if not one.words][:MOST_EXAMPLES]
     return list(found.values())

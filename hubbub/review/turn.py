@@ -30,6 +30,7 @@ class LoggedTurn:
     words: list[Keys] = field(default_factory=list)
     confidence: float | None = None
     hypotheses: list[Keys] = field(default_factory=list)
+    rivals: list[Keys] = field(default_factory=list)
     decoder: str | None = None
     parse: list[str] = field(default_factory=list)
     concepts: list[Keys] | None = None

@@ -59,6 +59,7 @@ class _Work:
             chosen = self.last("choose", REPLY, text=turn.text)
             turn.words = self.last("score", REPLY).get("words") or chosen.get("words", [])
             turn.hypotheses = self.last("choose", REQUEST).get("hypotheses", [])
+            turn.rivals = chosen.get("rivals") or []
             turn.decoder = self.last("reconsider", REPLY).get("decoder") or chosen.get("decoder")
             turn.confidence = heard.get("confidence")
 

@@ -20,10 +20,21 @@ class Arc(NamedTuple):
 
 
 def lattice_words(arcs: Iterable[Arc], audio: Utterance) -> list[tuple[str, float, float, float]]:
-    """Text, start, end and posterior, in order of time. Arcs of one text that mostly overlap are summed."""
+    """Text, start, end and posterior, in order of time."""
     most = round(MOST_WORDS_A_SECOND * max(audio.seconds, 2))
+    words = []
+    for posterior, span in summed(sorted(arcs, reverse=True)[: most * _ARCS_A_WORD])[:most]:
+        if posterior >= LEAST_LOGGED:
+            timed = Word(word=span.token, start=span.start / FRAMES_PER_SECOND, end=span.end / FRAMES_PER_SECOND)
+            timed = audio.in_real_time(timed)
+            words.append((span.token, timed["start"], timed["end"], float(f"{min(posterior, 1.0):.2g}")))
+    return sorted(words, key=lambda word: word[1])
+
+
+def summed(arcs: Iterable[Arc]) -> list[Arc]:
+    """Likeliest first, and with texts for tokens. Arcs of one text that mostly overlap become one."""
     places: dict[str, list[Arc]] = {}
-    for posterior, span in sorted(arcs, reverse=True)[: most * _ARCS_A_WORD]:
+    for posterior, span in sorted(arcs, reverse=True):
         known = places.setdefault(" ".join(words_of(span.token)), [])
         for at, (total, likeliest) in enumerate(known):
             if likeliest.start <= (span.start + span.end) / 2 < likeliest.end:
@@ -31,11 +42,5 @@ def lattice_words(arcs: Iterable[Arc], audio: Utterance) -> list[tuple[str, floa
                 break
         else:
             known.append(Arc(posterior, span))
-    ranked = sorted(((arc, text) for text, known in places.items() if text for arc in known), reverse=True)
-    words = []
-    for (posterior, span), text in ranked[:most]:
-        if posterior >= LEAST_LOGGED:
-            timed = Word(word=text, start=span.start / FRAMES_PER_SECOND, end=span.end / FRAMES_PER_SECOND)
-            timed = audio.in_real_time(timed)
-            words.append((text, timed["start"], timed["end"], float(f"{min(posterior, 1.0):.2g}")))
-    return sorted(words, key=lambda word: word[1])
+    texts = (Arc(total, span._replace(token=text)) for text, known in places.items() if text for total, span in known)
+    return sorted(texts, reverse=True)

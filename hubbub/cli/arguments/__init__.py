@@ -4,7 +4,18 @@ import argparse
 from collections.abc import Sequence
 
 from hub.errors import HubbubError
-from hubbub.cli.arguments import authoring, data, metrics, operating, reading, remote, simulation, speech, voice
+from hubbub.cli.arguments import (
+    authoring,
+    console,
+    data,
+    metrics,
+    operating,
+    reading,
+    remote,
+    simulation,
+    speech,
+    voice,
+)
 from hubbub.cli.arguments.commands import Commands
 
 
@@ -20,7 +31,7 @@ def _arguments() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = Commands(parser)
-    for family in (speech, voice, authoring, simulation, data, metrics, reading, operating, remote):
+    for family in (speech, voice, authoring, simulation, data, metrics, console, reading, operating, remote):
         family.add_to(commands)
     return parser
 

@@ -1,0 +1,29 @@
+"""The command that serves the call console."""
+
+import contextlib
+import os
+import secrets
+from argparse import Namespace
+
+from hubbub.cli.metrics import reporter
+from hubbub.cli.output import Output
+from hubbub.console.server import Console
+from hubbub.review.calls import Calls
+from servers.common.folders import default_database_url
+from servers.common.storage.engines import open_store
+
+
+def console(args: Namespace, output: Output) -> None:
+    given = os.environ.get("HUBBUB_CONSOLE_TOKEN", "").strip()
+    token = given or secrets.token_hex(16)
+    with contextlib.ExitStack() as stack:
+        engine = open_store(args.db or default_database_url())
+        stack.callback(engine.dispose)
+        server = stack.enter_context(Console(engine, token, args.host, args.port, tuple(args.origin)))
+        # Calls that an older release logged are digested now, so that no page waits for them.
+        count = Calls(engine, reporter(output, "digested")).count()
+        # A token of the user's own is never printed, since what is printed may be kept in a log.
+        address = server.address if given else f"{server.address}?token={token}"
+        hint = "\n  It asks for the value of HUBBUB_CONSOLE_TOKEN." if given else ""
+        output.write({"console": address}, f"Calls in the log: {count:,}. Ctrl-C stops.\n  {address}{hint}")
+        server.serve_forever()

@@ -1,0 +1,1 @@
+"""The call console: a page for reviewing logged calls, and the routes behind it."""

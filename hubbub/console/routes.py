@@ -1,0 +1,147 @@
+"""What each of the console's addresses answers. docs/console.md lists them."""
+
+import io
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from datetime import date, datetime, time, timedelta
+from functools import partial
+from typing import Any, cast, get_args
+from urllib.parse import unquote
+
+import soundfile
+import sqlalchemy as sa
+
+from hub.errors import HubbubError
+from hub.wire import Keys
+from hubbub.console.cloud import cloud_of, placed, sentences_of
+from hubbub.console.timeline import frames_of_turn, marks_of, wait_of
+from hubbub.review.calls import Calls, LoggedCall
+from hubbub.review.metrics import error_of, metrics_of
+from hubbub.review.sound import sound_of
+from hubbub.review.summaries import Period, Spread, by_period, summarize
+from hubbub.review.turns import LoggedTurn, turns_of
+from hubbub.review.word_errors import compare
+
+CALLS_ON_A_PAGE = 50
+_CALL, _NUMBER = "/api/calls/([^/]+)", "([0-9]{1,18})"
+_TURN = f"{_CALL}/turns/{_NUMBER}"
+
+# The query's parameters, or those of a JSON body.
+Asked = Mapping[str, Any]
+# JSON, a WAV file, or nothing.
+Answer = Keys | bytes | None
+
+
+class Routes:
+    """A handler raises `HubbubError` for what cannot be answered."""
+
+    def __init__(self, engine: sa.Engine) -> None:
+        self._engine, self._calls = engine, Calls(engine)
+        self._handlers: dict[str, Callable[..., Answer]] = {
+            "GET /api/domains": lambda _: {"domains": self._calls.domains()},
+            "GET /api/calls": self._list,
+            "GET /api/metrics": self._metrics,
+            "GET /api/prompts": self._prompts,
+            f"GET {_CALL}": self._call,
+            f"GET {_CALL}/frames/{_NUMBER}": self._frame,
+            f"GET {_TURN}/cloud": lambda _, id, number: {"words": cloud_of(_turn(self._calls.call(id), number))},
+            f"GET {_TURN}/sound": self._sound,
+            f"GET {_TURN}/timeline": self._timeline,
+            f"PUT {_TURN}/transcript": self._correct,
+        }
+
+    def find(self, method: str, path: str, asked: Asked) -> Callable[[], Answer] | None:
+        for pattern, handler in self._handlers.items():
+            if match := re.fullmatch(pattern, f"{method} {path}"):
+                return partial(handler, asked, *map(unquote, match.groups()))
+        return None
+
+    def _list(self, asked: Asked) -> Keys:
+        if not re.fullmatch("[1-9][0-9]{0,8}", page := asked.get("page", "1")):
+            raise HubbubError("the page is a number from 1")
+        picked = {**_filters(asked), "search": asked.get("search"), "only": asked.get("only")}
+        offset = (int(page) - 1) * CALLS_ON_A_PAGE
+        calls = list(map(asdict, self._calls.find(**picked, limit=CALLS_ON_A_PAGE, offset=offset)))
+        return {"calls": calls, "total": self._calls.count(**picked), "offset": offset, "limit": CALLS_ON_A_PAGE}
+
+    def _metrics(self, asked: Asked) -> Keys:
+        if (period := asked.get("period", "day")) not in get_args(Period):
+            raise HubbubError(f"the period is one of {', '.join(get_args(Period))}")
+        calls = self._calls.metrics(**_filters(asked))
+        periods = [
+            {"start": one.start.isoformat(), "calls": one.calls, "metrics": _spreads(one.metrics)}
+            for one in by_period(calls, cast(Period, period))
+        ]
+        return {"calls": len(calls), "metrics": _spreads(summarize(calls)), "periods": periods}
+
+    def _prompts(self, asked: Asked) -> Keys:
+        prompts = [vars(prompt) for prompt in self._calls.failing_prompts(**_filters(asked))]
+        for prompt in prompts:
+            prompt |= {kind: [said._asdict() for said in prompt[kind]] for kind in ("unparsed", "parsed")}
+        return {"prompts": prompts}
+
+    def _call(self, _: Asked, id: str) -> Keys:
+        call = self._calls.call(id)
+        metrics = metrics_of(call.turns, call.ended is not None)
+        return vars(call) | {"turns": list(map(_shown, call.turns)), "metrics": metrics}
+
+    def _frame(self, _: Asked, id: str, number: str) -> Keys:
+        if not (frame := next((frame for frame in self._calls.frames(id) if frame.id == int(number)), None)):
+            raise HubbubError(f"call {id} has no frame {number}")
+        return asdict(frame)
+
+    def _sound(self, _: Asked, id: str, number: str) -> bytes | None:
+        utterance = _turn(call := self._calls.call(id), number).utterance
+        if not (sound := sound_of(self._engine, call.id, utterance) if utterance else None):
+            return None
+        soundfile.write(file := io.BytesIO(), *sound, "PCM_16", format="WAV")
+        return file.getvalue()
+
+    def _timeline(self, _: Asked, id: str, number: str) -> Keys:
+        """A page's stream has no turns, and all its frames stand as turn 0."""
+        turns = turns_of(frames := self._calls.frames(id))
+        if int(number) >= max(len(turns), 1):
+            raise HubbubError(f"call {id} has no turn {number}")
+        own = frames_of_turn(frames, turns, int(number))
+        return {"marks": marks_of(own), "wait": wait_of(turns[int(number)], own) if turns else None}
+
+    def _correct(self, asked: Asked, id: str, number: str) -> Keys:
+        if not isinstance(text := asked.get("text", False), str | None):
+            raise HubbubError('a transcript is {"text": "the words"}, or {"text": null} to take it back')
+        self._calls.correct(id, int(number), text)
+        return self._call(asked, id)
+
+
+def _filters(asked: Asked) -> Keys:
+    return {"domain": asked.get("domain"), "since": _midnight(asked, "since", 0), "until": _midnight(asked, "until", 1)}
+
+
+def _midnight(asked: Asked, name: str, days_after: int) -> float | None:
+    if name not in asked:
+        return None
+    try:
+        return datetime.combine(date.fromisoformat(asked[name]) + timedelta(days_after), time()).timestamp()
+    except (ValueError, OverflowError, OSError):
+        raise HubbubError(f"{name} is a date such as 2019-03-01, not {asked[name][:40]!r}") from None
+
+
+def _spreads(metrics: Mapping[str, Spread]) -> Keys:
+    return {name: spread._asdict() for name, spread in metrics.items()}
+
+
+def _turn(call: LoggedCall, number: str) -> LoggedTurn:
+    if int(number) >= len(call.turns):
+        raise HubbubError(f"call {call.id} has no turn {number}")
+    return call.turns[int(number)]
+
+
+def _shown(turn: LoggedTurn) -> Keys:
+    """`said` is the transcript's words where there is one, and else those heard."""
+    return vars(turn) | {
+        "said": placed(turn.said or "", turn.words) if turn.source == "speech" else [],
+        "hypotheses": [{"decoder": one.get("server"), "sentences": sentences_of(one)} for one in turn.hypotheses],
+        "wrong_words": None if turn.transcript is None else compare(turn.transcript, turn.text or "").errors,
+        "failure": error_of(turn),
+        "latency": turn.latency,
+    }

@@ -1,0 +1,105 @@
+"""Serves the console's page, and its routes to whoever has the token."""
+
+import json
+import logging
+from http import HTTPStatus
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+
+import sqlalchemy as sa
+from websockets.datastructures import Headers
+from websockets.http11 import Request
+
+from hub.errors import HubbubError
+from hubbub.console.routes import Answer, Asked, Routes
+from hubbub.operating.http import Handler, HttpServer
+from servers.audio.transports.base import Access
+from servers.audio.transports.web.files import HEADERS, read_page
+from servers.audio.transports.web.guards import Guards, RequestRefusedError
+from servers.common.storage.engines import cause_of
+
+MAX_BODY_BYTES = 65_536
+SHORTEST_PUBLIC_TOKEN = 16
+
+Reply = tuple[HTTPStatus, str, bytes]
+
+log = logging.getLogger("hubbub.console")
+
+
+class Console(HttpServer):
+    """The page holds no data, so it needs no token: a bookmark opens it, and it asks for one."""
+
+    def __init__(self, engine: sa.Engine, token: str, host: str, port: int, origins: tuple[str, ...] = ()) -> None:
+        if not (token and token.isascii() and token.isprintable() and " " not in token):
+            raise HubbubError("HUBBUB_CONSOLE_TOKEN takes ASCII letters, digits and punctuation, with no spaces")
+        if len(token) < SHORTEST_PUBLIC_TOKEN and (origins or not Access(host).is_local):
+            raise HubbubError(f"beyond this machine, HUBBUB_CONSOLE_TOKEN needs {SHORTEST_PUBLIC_TOKEN} characters")
+        # Guards that have a token accept any host name, so the site has guards of its own.
+        self.site, self.door = Guards(Access(origins=origins)), Guards(Access(token=token))
+        self.page, self.routes = read_page("Hubbub console", Path(__file__).with_name("page")), Routes(engine)
+        super().__init__(host, port, _Handler, "the console")
+
+
+class _Handler(Handler):
+    server: Console
+
+    def do_GET(self) -> None:  # noqa: N802
+        try:
+            status, media_type, body = self._reply()
+        except RequestRefusedError as refusal:
+            log.warning("refused %s: %s", self.client_address[0], refusal)
+            status, media_type, body = _json({"error": str(refusal)}, refusal.status)
+        except HubbubError as error:
+            status, media_type, body = _json({"error": str(error)}, HTTPStatus.BAD_REQUEST)
+        except Exception as error:
+            # A script of anyone's may have logged anything under these names.
+            log.warning("the console failed: %r", cause_of(error), exc_info=log.isEnabledFor(logging.DEBUG))
+            status, media_type, body = _json({"error": "the log could not be read"}, HTTPStatus.INTERNAL_SERVER_ERROR)
+        self.answer(status, media_type, body, HEADERS)
+
+    def do_PUT(self) -> None:  # noqa: N802
+        self.do_GET()
+
+    def _reply(self) -> Reply:
+        request, (path, _, query) = Request(self.path, Headers(self.headers.items())), self.path.partition("?")
+        self.server.site.check_site(request)
+        self.server.site.check_origin(request)
+        if self.command != "PUT" and path in self.server.page:
+            media_type, content = self.server.page[path]
+            return HTTPStatus.OK, f"{media_type}; charset=utf-8", content
+        try:
+            self.server.door.check_token(request)
+        except RequestRefusedError as refusal:
+            raise RequestRefusedError(str(refusal), HTTPStatus.UNAUTHORIZED) from None
+        method, asked = ("PUT", self._body()) if self.command == "PUT" else ("GET", dict(parse_qsl(query)))
+        if not (handler := self.server.routes.find(method, path, asked)):
+            return _json({"error": "there is no such address"}, HTTPStatus.NOT_FOUND)
+        return _encoded(handler())
+
+    def _body(self) -> Asked:
+        length = self.headers.get("Content-Length", "")
+        if not (length.isascii() and length.isdecimal() and len(length) < 10 and int(length) <= MAX_BODY_BYTES):
+            raise HubbubError(f"a request needs a Content-Length of at most {MAX_BODY_BYTES} bytes")
+        try:
+            body = json.loads(self.rfile.read(int(length)))
+        except (ValueError, RecursionError):
+            body = None
+        if not isinstance(body, dict):
+            raise HubbubError("the request's body is not a JSON object")
+        return body
+
+
+def _encoded(answer: Answer) -> Reply:
+    if isinstance(answer, dict):
+        return _json(answer)
+    return HTTPStatus.OK if answer else HTTPStatus.NO_CONTENT, "audio/wav", answer or b""
+
+
+def _json(value: Any, status: HTTPStatus = HTTPStatus.OK) -> Reply:
+    try:
+        text = json.dumps(value, allow_nan=False)
+    except ValueError:
+        # A row of the domain's may hold NaN, which a browser's JSON does not.
+        text = json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None))
+    return status, "application/json", text.encode()

@@ -1,0 +1,41 @@
+"""`hubbub console` as a process, and requests to it."""
+
+import http.client
+import json
+import os
+import subprocess
+from contextlib import closing, contextmanager
+from urllib.parse import urlsplit
+
+from support import HUBBUB
+
+TOKEN = "open+sesame/42"
+
+
+@contextmanager
+def hubbub_console(*args, token=TOKEN):
+    """Gives the address that it printed."""
+    command = [*HUBBUB, "console", "--port", "0", "--json", *map(str, args)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | {"HUBBUB_CONSOLE_TOKEN": token}) as process:
+        try:
+            yield json.loads(process.stdout.readline())["console"]
+        finally:
+            process.terminate()
+
+
+def request(address, path, body=None, token=TOKEN, **headers):
+    """The status, the content and the headers. With a `body` it is a PUT."""
+    headers |= {"Authorization": f"Bearer {token}"} if token else {}
+    body = json.dumps(body) if isinstance(body, dict) else body
+    with closing(http.client.HTTPConnection(urlsplit(address).netloc, timeout=30)) as connection:
+        connection.request("GET" if body is None else "PUT", path, body, headers)
+        response = connection.getresponse()
+        content = response.read()
+    is_json = response.headers["Content-Type"] == "application/json"
+    return response.status, json.loads(content) if is_json else content, response.headers
+
+
+def answer(address, path, body=None):
+    status, content, _ = request(address, f"/api/{path}", body)
+    assert status == 200, content
+    return content
