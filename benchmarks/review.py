@@ -1,24 +1,32 @@
-"""How long `hubbub metrics` and the console's questions take on a large call log.
+"""How long `hubbub metrics` and the console's routes take on a large call log.
 
-The calls are generated: simulated callers' lines are typed into real calls, whose frames are then copied to other
-ids and times. Give an empty database's URL to keep them there; a database that has calls is only timed.
+The calls are generated: simulated callers' lines are typed into real calls, whose frames are then logged again
+under other ids, and spread over 90 days. One call is spoken, in the system's own voice.
+Give an empty database's URL to keep them there; a database that has calls is only timed.
 """
 
 import argparse
 import contextlib
+import json
+import os
 import random
-import resource
+import secrets
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+import urllib.request
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
+from typing import Any
 
 import sqlalchemy as sa
 
 import hubbub
+from hub.wire import Frame
+from hubbub.calllog import CallLog
 from hubbub.review.calls import Calls
 from hubbub.simulation.calls import Simulation
 from servers.common.storage import schema
@@ -30,9 +38,15 @@ NOW = datetime(2030, 3, 1, 9)
 MISHEARD = 0.25
 DAYS = 90
 RUNS = 3
+CALLS_AT_ONCE = 40
+HUBBUB = [sys.executable, "-m", "hubbub"]
+TOKEN = secrets.token_hex(16)
 
 
-def log_originals(url: str) -> None:
+def log_originals(url: str, folder: str) -> None:
+    order = f"{folder}/order.wav"
+    for words in (["say", "A large latte with soy milk.", "--out", order], ["listen", "coffee", order, "--db", url]):
+        subprocess.run([*HUBBUB, *words], stdout=subprocess.PIPE, check=True)
     for name, count in ORIGINALS.items():
         with contextlib.closing(Simulation(Domain(name), NOW, MISHEARD)) as simulation:
             scripts = [[line["heard"] for line in simulation.play(seed).transcript[1:]] for seed in range(count)]
@@ -44,67 +58,79 @@ def log_originals(url: str) -> None:
                             break
 
 
-def copy_calls(engine: sa.Engine, total: int) -> None:
-    chance, frame = random.Random(0), schema.frames.c
-    kept = (frame.sender, frame.receiver, frame.kind, frame.name, frame.content)
-    shifted = sa.select(sa.bindparam("copy", type_=sa.Text), frame.time - sa.bindparam("earlier"), *kept)
-    shifted = shifted.where(frame.call_id == sa.bindparam("original")).order_by(frame.id)
-    copy_frames = schema.frames.insert().from_select([frame.call_id, frame.time, *kept], shifted)
-    with engine.connect() as connection:
-        originals = connection.execute(sa.select(schema.calls)).all()
-        for _ in range(total - len(originals)):
-            original, domain, started, ended = chance.choice(originals)
-            copy, earlier = f"{chance.getrandbits(128):032x}", chance.uniform(0, DAYS * 86400)
-            row = {"id": copy, "domain": domain, "started": started - earlier, "ended": ended - earlier}
-            connection.execute(schema.calls.insert(), row)
-            connection.execute(copy_frames, {"copy": copy, "earlier": earlier, "original": original})
-            connection.commit()
+def log_copies(engine: sa.Engine, url: str, total: int) -> None:
+    """Through the call log's own writer, which is what leaves a call ready to be asked about."""
+    chance, calls = random.Random(0), Calls(engine)
+    originals = [(call.domain, calls.frames(call.id)) for call in calls.find() if call.channel == "typed"]
+    with contextlib.closing(CallLog(url)) as log:
+        for count in range(calls.count(), total):
+            (domain, frames), copy = chance.choice(originals), f"{chance.getrandbits(128):032x}"
+            log.call_began(copy, {"domain": domain})
+            for frame in frames:
+                to_hub = frame.receiver == "hub"
+                peer = frame.sender if to_hub else frame.receiver
+                log.frame(peer, to_hub, Frame(frame.kind, 0, copy, frame.name, frame.keys))
+            log.call_ended(copy)
+            while count % CALLS_AT_ONCE == 0 and log.status()["backlog"]:
+                time.sleep(0.01)
+    with engine.begin() as connection:
+        ids = connection.scalars(sa.select(schema.calls.c.id)).all()
+        earlier = [{"call": id, "by": chance.uniform(0, DAYS * 86400)} for id in ids]
+        update = schema.calls.update().where(schema.calls.c.id == sa.bindparam("call"))
+        connection.execute(update.values(started=schema.calls.c.started - sa.bindparam("by")), earlier)
 
 
-def cpu_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
-def measure(name: str, work: Callable[[], object], runs: int = RUNS) -> None:
+def measure(name: str, work: Callable[[], object]) -> None:
     times = []
-    for _ in range(runs):
-        wall, cpu = time.perf_counter(), cpu_seconds()
+    for _ in range(RUNS):
+        began = time.perf_counter()
         work()
-        times.append((time.perf_counter() - wall, cpu_seconds() - cpu))
-    wall, cpu = map(statistics.median, zip(*times, strict=True))
-    print(f"| {name} | {wall:.2f} s | {cpu:.2f} s |", flush=True)
+        times.append(time.perf_counter() - began)
+    print(f"| {name} | {times[0]:.2f} s | {statistics.median(times):.2f} s |", flush=True)
 
 
-def time_questions(engine: sa.Engine, url: str, folder: str) -> None:
-    calls = Calls(engine)
+@contextlib.contextmanager
+def console(url: str) -> Iterator[Callable[..., Any]]:
+    """Gives a way to ask it."""
+    command = [*HUBBUB, "console", "--db", url, "--port", "0", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | {"HUBBUB_CONSOLE_TOKEN": TOKEN}) as process:
+        assert process.stdout
+        address = json.loads(process.stdout.readline())["console"]
 
-    def command(*flags: str) -> None:
-        words = [sys.executable, "-m", "hubbub", "metrics", "--db", url, *flags]
-        subprocess.run(words, stdout=subprocess.PIPE, check=True)
+        def ask(route: str, body: bytes | None = None) -> Any:
+            headers, method = {"Authorization": f"Bearer {TOKEN}"}, "PUT" if body else "GET"
+            request = urllib.request.Request(f"{address}api/{route}", body, headers, method=method)
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
+                return json.load(response) if "json" in response.headers["Content-Type"] else response.read()
 
-    print("| What | Time | CPU |\n| --- | --- | --- |")
-    measure("Digesting what has no digest", calls.count, runs=1)
-    measure("`hubbub metrics`", command)
-    measure("`hubbub metrics --json`", lambda: command("--json"))
-    measure("`hubbub metrics --calls`", lambda: command("--calls"))
-    measure("`hubbub metrics --csv`", lambda: command("--csv", f"{folder}/metrics.csv"))
-    measure(
-        "The last page of the list, with its count", lambda: calls.find(limit=50, offset=max(calls.count() - 50, 0))
-    )
-    measure(
-        "A search, with its count", lambda: (calls.find(search="soy milk", limit=50), calls.count(search="soy milk"))
-    )
-    measure("A search that finds nothing", lambda: calls.find(search="zeppelin", limit=50))
-    measure("Metrics by day", calls.over_time)
-    measure("Failing prompts", calls.failing_prompts)
-    longest = max(calls.find(), key=lambda call: call.turns)
-    measure(f"The longest call, of {longest.turns} turns", lambda: calls.call(longest.id))
-    with engine.connect() as connection:
-        frames, turns = connection.execute(
-            sa.select(sa.func.sum(schema.call_digests.c.frames), sa.func.sum(schema.call_digests.c.turns))
-        ).one()
-    print(f"\n{calls.count()} generated calls, with {turns} turns and {frames} frames, on {engine.dialect.name}")
+        try:
+            yield ask
+        finally:
+            process.terminate()
+
+
+def time_console(ask: Callable[..., Any], calls: Calls, is_generated: bool) -> None:
+    for route in ("calls", "domains", "calls?search=soy+milk", "calls?search=zeppelin", "calls?only=untranscribed"):
+        measure(f"`{route}`", partial(ask, route))
+    for route in (f"calls?page={max(calls.count() // 50, 1)}", "metrics", "metrics?period=month", "prompts"):
+        measure(f"`{route}`", partial(ask, route))
+    found = calls.find()
+    longest = max(found, key=lambda call: call.turns)
+    measure(f"`calls/ID`, of {longest.turns} turns", partial(ask, f"calls/{longest.id}"))
+    measure("`calls/ID/frames/N`", partial(ask, f"calls/{longest.id}/frames/{calls.frames(longest.id)[-1].id}"))
+    spoken = next((call for call in found if call.channel != "typed" and call.turns > 1), longest)
+    for part in ("timeline", "cloud", "sound"):
+        measure(f"`calls/ID/turns/1/{part}`", partial(ask, f"calls/{spoken.id}/turns/1/{part}"))
+    if is_generated:
+        correct = partial(ask, f"calls/{spoken.id}/turns/1/transcript", b'{"text": "a large mocha"}')
+        measure("`calls/ID/turns/1/transcript`, and then `metrics`", lambda: (correct(), ask("metrics")))
+
+
+def time_commands(url: str, folder: str) -> None:
+    for flags in ([], ["--json"], ["--calls"], ["--csv", f"{folder}/metrics.csv"]):
+        words = [*HUBBUB, "metrics", "--db", url, *flags]
+        run = partial(subprocess.run, words, stdout=subprocess.PIPE, check=True)
+        measure(f"`{' '.join(['hubbub metrics', *flags[:1]])}`", run)
 
 
 def main() -> None:
@@ -114,11 +140,19 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         url = args.db or f"sqlite:///{folder}/calls.db"
-        engine = open_store(url)
-        if not Calls(engine).domains():
-            log_originals(url)
-            copy_calls(engine, args.calls)
-        time_questions(engine, url, folder)
+        calls = Calls(engine := open_store(url))
+        # It is up before the calls are logged, so that its start does none of the work.
+        with console(url) as ask:
+            if is_generated := not calls.domains():
+                log_originals(url, folder)
+                log_copies(engine, url, args.calls)
+            print(f"| What | First time | Median of {RUNS} |\n| --- | --- | --- |")
+            time_console(ask, calls, is_generated)
+        time_commands(url, folder)
+        with engine.connect() as connection:
+            digest = schema.call_digests.c
+            frames, turns = connection.execute(sa.select(sa.func.sum(digest.frames), sa.func.sum(digest.turns))).one()
+        print(f"\n{calls.count()} calls, with {turns} turns and {frames} frames, on {engine.dialect.name}")
         engine.dispose()
 
 
