@@ -9,18 +9,20 @@ from pathlib import Path
 
 from hub.keyring import ServerKeys
 from hub.logs import log_to_standard_error
+from hub.scratch import remove_if_abandoned
 from hub.serving import Connection
 from hub.snapshots import Snapshot
 
 _SECONDS_TO_FINISH = 1.0
 
 
-def _stop_with_parent(stop: threading.Event) -> None:
+def _stop_with_parent(stop: threading.Event, folder: Path) -> None:
     """Standard input ends when the launcher does, however it died."""
     while os.read(0, 1024):
         pass
     stop.set()
     threading.Event().wait(_SECONDS_TO_FINISH)
+    remove_if_abandoned(folder)
     os._exit(0)
 
 
@@ -34,12 +36,13 @@ def main() -> None:
         os.nice(orders["nice"])
     sys.path += [folder for folder in orders["path"] if folder not in sys.path]
     log_to_standard_error(orders["name"])
-    stop = threading.Event()
-    threading.Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
+    stop, files = threading.Event(), Path(orders["snapshot"])
+    threading.Thread(target=_stop_with_parent, args=(stop, files.parent), daemon=True).start()
     keys = orders["keys"] and ServerKeys.from_text(*orders["keys"])
     connection = Connection(orders["address"], orders["name"], orders["instance"], keys)
-    with Snapshot(Path(orders["snapshot"]), orders["name"]).in_use():
+    with Snapshot(files, orders["name"]).in_use():
         connection.start_and_serve(orders["start"], orders["settings"], orders["init"], stop)
+    remove_if_abandoned(files.parent)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ class Journal:
         self._folder, self._draft = folder, folder / "call.draft"
         self._failing = False
         try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            folder.mkdir(mode=0o700, exist_ok=True)
             self._draft.unlink(missing_ok=True)
         except OSError as error:
             raise HubbubError(f"cannot keep the calls' state in {folder}: {error.strerror}") from None

@@ -8,7 +8,6 @@ import contextlib
 import json
 import logging
 import os
-import shutil
 import signal
 import sys
 import threading
@@ -21,6 +20,7 @@ from hub.errors import HubbubError
 from hub.logs import log_to_standard_error
 from hub.observer import Observer
 from hub.router import Hub
+from hub.scratch import remove_if_abandoned
 from hub.script.reader import read_script
 from hub.snapshots import Snapshot
 from hub.wire import Frame, Keys
@@ -99,8 +99,8 @@ def main() -> None:
     _report("listening", hub.address)
     threading.Thread(target=_obey, args=(hub, reporter), daemon=True).start()
     hub.run()
-    # A launcher that was killed cannot remove it, and it may hold secrets.
-    return shutil.rmtree(journal, ignore_errors=True)
+    # The journal may hold secrets.
+    return remove_if_abandoned(journal.parent)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import contextlib
 import os
 import queue
 import shutil
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator
@@ -16,6 +15,7 @@ import zmq
 from hub.errors import HubbubError
 from hub.observer import Observer
 from hub.router import Hub
+from hub.scratch import private_folder
 from hub.script.check import check_start
 from hub.script.model import Script, ServerBlock
 from hub.snapshots import Snapshot, Stamp
@@ -78,7 +78,7 @@ class Launcher:
         self._replaced: list[Replica] = []
         self._closing = False
         with contextlib.ExitStack() as undo:
-            self._folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-")))
+            self._folder = undo.enter_context(private_folder())
             self._hub = self._make_hub(script, script_file, address or private_address(self._folder))
             self.address = self._hub.address
             router = threading.Thread(target=self._hub.run, name="hub", daemon=True)

@@ -119,12 +119,13 @@ def test_a_mistake_found_in_another_process_still_has_its_line(tmp_path):
 
 @pytest.mark.parametrize("when", ["starting", "running"])
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_no_process_is_left_behind(ending, when):
+def test_no_process_or_temporary_file_is_left_behind(ending, when, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with psutil.Popen([*HUBBUB, "chat", "coffee", "--processes"], **pipes) as chat:
         if when == "running":
             chat.stdout.readline()
-        children = eventually(lambda: len(found := chat.children()) == 4 and found)
+        children = eventually(lambda: len(found := chat.children()) == 5 and found)
         chat.send_signal(ending)
         assert chat.wait(20) in (128 + ending, -signal.SIGKILL)
         assert b"Traceback" not in chat.stderr.read()
@@ -136,3 +137,19 @@ def test_no_process_is_left_behind(ending, when):
             return True
 
     eventually(lambda: all(map(gone, children)), seconds=5)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_next_start_removes_what_a_killed_one_left_but_nothing_that_is_in_use(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    (tmp_path / "hubbub-notes").mkdir()
+    command, pipes = [*HUBBUB, "chat", "coffee"], dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    with subprocess.Popen(command, **pipes) as running:
+        running.stdout.readline()
+        in_use = set(tmp_path.iterdir())
+        with subprocess.Popen(command, **pipes) as killed:
+            killed.stdout.readline()
+            killed.kill()
+        assert (len(in_use), set(tmp_path.iterdir()) > in_use) == (2, True)
+        run("chat", "coffee")
+        assert set(tmp_path.iterdir()) == in_use

@@ -1,0 +1,50 @@
+"""A launcher's private temporary folder, which others remove if the launcher is killed."""
+
+import contextlib
+import fcntl
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from hub.errors import HubbubError
+
+_PREFIX = "hubbub-"
+# Made once the folder is locked, so a folder that has it and no lock has lost its launcher.
+_MARK = "locked while in use"
+
+
+@contextlib.contextmanager
+def private_folder() -> Iterator[Path]:
+    """It first removes those that were left when a launcher and all its processes were killed at once."""
+    with contextlib.ExitStack() as undo:
+        try:
+            for left in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+                remove_if_abandoned(left)
+            folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)))
+        except OSError as error:
+            raise HubbubError(f"cannot make a temporary folder: {error.strerror}; set TMPDIR elsewhere") from None
+        # Where there are no locks it stays unmarked, and so is never taken for abandoned.
+        with contextlib.suppress(OSError):
+            undo.enter_context(_locked(folder, wait=True))
+            (folder / _MARK).touch()
+        yield folder
+
+
+def remove_if_abandoned(folder: Path) -> None:
+    with contextlib.suppress(OSError):
+        if (folder / _MARK).lstat().st_uid == os.getuid():
+            with _locked(folder, wait=False):
+                # Renamed first, since a server that is still starting may be adding files.
+                shutil.rmtree(folder.rename(f"{folder} abandoned"), ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path, wait: bool) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        yield
+    finally:
+        os.close(descriptor)
