@@ -8,6 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import IO
 
 import platformdirs
 
@@ -59,6 +60,13 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise HubbubError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def nameless_file() -> Iterator[tuple[IO[bytes], str]]:
+    """With a path for a library to open it by. On Linux it is in memory, and so works on a full disk."""
+    with open(os.memfd_create("hubbub"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile() as file:
+        yield file, f"/dev/fd/{file.fileno()}"
 
 
 @contextlib.contextmanager

@@ -2,13 +2,13 @@
 
 import math
 import re
-import tempfile
 from collections import defaultdict
 from itertools import islice
 
 from pocketsphinx import Decoder
 
 from servers.common.acoustics.spectra import FRAMES_PER_SECOND
+from servers.common.folders import nameless_file
 from servers.recognizer.posteriors import LEAST_LOGGED, Arc
 from servers.recognizer.tokens import Span, Tokens
 
@@ -39,9 +39,11 @@ class Lattice:
         decoder.get_prob()  # Works out the posteriors.
         if not (lattice := decoder.get_lattice()):
             return None
-        with tempfile.NamedTemporaryFile("r", encoding="utf-8") as file:
-            lattice.write_htk(file.name)
-            return cls(file.read())
+        with nameless_file() as (file, path):
+            lattice.write_htk(path)
+            file.seek(0)
+            # The decoder does not say if it could write nothing.
+            return cls(htk.decode()) if (htk := file.read()) else None
 
     def sentences(self, count: int) -> list[Tokens]:
         """The best sentence through each link, likeliest first.

@@ -1,16 +1,14 @@
 """A Piper voice, run on onnxruntime."""
 
 import json
-import os
 import re
-import tempfile
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 import onnxruntime
 
 from hub.errors import HubbubError
+from servers.common.folders import nameless_file
 from servers.common.pcm import Samples
 
 
@@ -63,11 +61,6 @@ def _with_durations(model: bytes) -> bytes:
     return model + addition
 
 
-def _nameless_file() -> IO[bytes]:
-    """In memory where that can be, so that the voice starts with a full disk too."""
-    return open(os.memfd_create("voice"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
-
-
 def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     # The arena keeps the longest sentence's memory for good, and spinning threads take the decoders' CPU.
@@ -78,12 +71,10 @@ def _open_session(file: Path) -> onnxruntime.InferenceSession:
     onnxruntime.set_seed(0)
     try:
         # A session that is given the model's bytes keeps them. A file with no name is gone however the process ends.
-        with _nameless_file() as timed:
+        with nameless_file() as (timed, path):
             timed.write(_with_durations(file.read_bytes()))
             timed.seek(0)
-            return onnxruntime.InferenceSession(
-                f"/dev/fd/{timed.fileno()}", options, providers=["CPUExecutionProvider"]
-            )
+            return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
     except OSError as error:
         raise HubbubError(f"cannot load the voice {file}: {error.strerror}") from None
     except Exception:  # onnxruntime's errors share no other base.
