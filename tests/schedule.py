@@ -14,6 +14,7 @@ LANES = {
         "hub",
         "hub_process",
         "lost_frames",
+        "saving_faults",
         "sip*",
         "web*",
         "twilio",

@@ -1,6 +1,8 @@
 """Helpers, and a small domain written as an outsider would write it."""
 
+import contextlib
 import json
+import resource
 import subprocess
 import sys
 import threading
@@ -96,6 +98,23 @@ def at_once(work, items):
 
     with ThreadPoolExecutor(len(items)) as pool:
         return list(pool.map(work_when_ready, items))
+
+
+@contextlib.contextmanager
+def disk_full(system):
+    """The system's processes cannot write a byte to any file. Unlike filling a disk, this needs no privilege."""
+    usual, most = resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def limit(size):
+        for process in (process for replicas in system.process_ids().values() for process in replicas):
+            with contextlib.suppress(ProcessLookupError):
+                resource.prlimit(process, resource.RLIMIT_FSIZE, (size, most))
+
+    limit(0)
+    try:
+        yield
+    finally:
+        limit(usual)
 
 
 def fetch(url):

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import json
-import os
 import signal
 import socket
 import sqlite3
@@ -25,6 +24,7 @@ from servers.audio.transports.base import Access
 from servers.common import pcm
 
 HELLO = b"\x01\x00\x10" + uuid.uuid4().bytes
+ASKED = "select id from hubbub_frames where name = 'prompt_began' and content like '%{}%'"
 
 
 def message(kind, payload=b""):
@@ -182,12 +182,12 @@ def test_a_peer_that_stalls_still_gets_its_prompt_and_may_catch_up(server):
         assert not phone.hung_up
 
 
-def test_a_restarted_audio_server_takes_calls_again_and_stopping_ends_them(tmp_path):
+def test_a_new_audio_server_takes_calls_which_outlast_the_hub_and_stopping_ends_them(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = str(probe.getsockname()[1])
-    with serving(tmp_path, "--audiosocket", port) as server:
-        (audio,) = [child for child in server.process.children() if child.cmdline()[-1] == "audio"]
-        os.kill(audio.pid, signal.SIGKILL)
+    with serving(tmp_path, "--audiosocket", port, "--processes") as server:
+        processes = {child.cmdline()[-1]: child for child in server.process.children()}
+        processes["audio"].kill()
         eventually(lambda: "restarting audio" in server.log())
 
         def dial():
@@ -195,6 +195,12 @@ def test_a_restarted_audio_server_takes_calls_again_and_stopping_ends_them(tmp_p
                 return Asterisk(server)
 
         with eventually(dial) as phone:
+            phone.hear_a_sound()
+            phone.socket.sendall(message(3, b"3"))
+            phone.until(lambda: server.select(ASKED.format("What size")))
+            processes["hub.process"].kill()
+            phone.socket.sendall(message(3, b"3"))
+            phone.until(lambda: server.select(ASKED.format("large latte")))
             phone.hear_a_sound()
             children = server.process.children()
             server.process.send_signal(signal.SIGINT)

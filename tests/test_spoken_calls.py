@@ -9,7 +9,7 @@ import sys
 import pytest
 import soundfile
 from conftest import NOW, ROOT
-from support import eventually
+from support import disk_full, eventually, talk
 
 import hubbub
 
@@ -60,6 +60,33 @@ def test_a_call_keeps_its_slots_when_a_server_is_killed_between_turns(system, ca
         turn = call.play(caller("I want to fly to Denver"))
     assert (turn.error, turn.state) == (None, {"origin": "Chicago", "destination": "Denver"})
     eventually(lambda: system.process_ids().get(server, [killed]) != [killed])
+
+
+def test_on_a_full_disk_a_caller_is_still_heard_and_has_an_apology_for_the_save(system, database, caller):
+    agreeing, declining = caller("yes that's right"), caller("no thank you")
+    with system.call(now=NOW) as call:
+        assert talk(call, "one way from Boston to Denver tomorrow morning", "the first", "that's all").act == "confirm"
+        with disk_full(system):
+            assert call.play(agreeing).asks == "pin"
+            refusal = call.play(declining)
+        assert (refusal.act, "cannot save the itinerary" in refusal.error) == ("trouble", True)
+        assert "Your itinerary is saved" in call.play(declining).say
+    saved = sqlite3.connect(database).execute("select kind from hubbub_records where call_id = ?", [call.id])
+    assert saved.fetchall() == [("itinerary",)]
+
+
+def test_a_recording_that_cannot_be_added_to_is_reported_and_goes_on_afterwards(system, caller, tmp_path):
+    origin, recording = caller("I am leaving from Chicago"), tmp_path / "call.wav"
+    with system.call(now=NOW, recording=recording) as call:
+        greeting = soundfile.info(recording).duration
+        with disk_full(system):
+            try:
+                error = call.play(origin).error
+            except hubbub.HubbubError as refusal:
+                error = str(refusal)
+        assert f"cannot add to {recording}" in error
+        assert call.play(origin).state == {"origin": "Chicago"}
+    assert soundfile.info(recording).duration > greeting + 1
 
 
 def test_the_demo_books_a_trip_and_says_that_its_caller_is_synthesized(tmp_path):
