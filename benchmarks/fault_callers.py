@@ -1,4 +1,4 @@
-"""The AudioSocket callers of faults.py. They time the sound that they hear, and read its words in the call log."""
+"""The AudioSocket callers of faults.py and outages.py. They time what they hear, and read its words in the log."""
 
 import asyncio
 import json
@@ -6,7 +6,7 @@ import sqlite3
 import struct
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,8 +17,32 @@ from servers.common import pcm
 from servers.common.pcm import Samples
 
 BLOCK = 160
+PROMPT_OVER_SECONDS = 1.5
+YES, TROUBLE = "Yes.", "Sorry, something went wrong"
+# Nobody waits for their replies.
+STREAMED = "feed", "advance", "forget"
 # Speech to say, a key to press, or None to hang up.
 Answer = Samples | str | None
+
+
+@dataclass(frozen=True)
+class Errand:
+    """What a caller may say, by the slot that is asked for, and the words that acknowledge a record."""
+
+    answers: dict[str | None, list[str]]
+    acknowledged: str
+
+
+ERRANDS = {
+    "coffee": Errand(
+        {"coffeeDrink": ["Can I get a mocha with soy milk.", "I'd like a latte."], "size": ["A large one, please."]},
+        "is on its way",
+    ),
+    "conference": Errand(
+        {None: ["I want to vote."], "paper": ["The paper about twins.", "The paper about hearing aids."]},
+        "recorded your vote",
+    ),
+}
 
 
 @dataclass
@@ -53,6 +77,15 @@ class Log:
                 turn = keys.get("turn") or self._offered[call, keys["attempt"]]
                 self.prompts[call].setdefault(keys["attempt"], Prompt(turn, when)).ended |= name == "prompt_ended"
 
+    def records(self) -> int:
+        return int(self.connection.execute("select count(*) from hubbub_records").fetchone()[0])
+
+    def asked_of(self, server: str, since: float) -> str | None:
+        """The first operation that a call has had to wait for."""
+        query = "select name from hubbub_frames where id > ? and receiver = ? and kind = 'request' and time > ?"
+        names = (name for (name,) in self.connection.execute(query, [self._last - 5000, server, since]).fetchall())
+        return next((name for name in names if name not in STREAMED), None)
+
     async def follow(self) -> None:
         while True:
             self.read()
@@ -61,11 +94,11 @@ class Log:
 
 @dataclass
 class Call:
-    """`silences` are from and until when the caller was owed sound and had none; `waits` the same for a reply."""
+    """`silences` are from and until when the caller was owed sound and had none."""
 
     id: str = ""
     silences: list[tuple[float, float]] = field(default_factory=list)
-    waits: list[tuple[float, float]] = field(default_factory=list)
+    last_heard: float = 0.0
     dropped: bool = False
 
     async def run(self, port: int, log: Log, answer: Callable[[Keys], Answer]) -> None:
@@ -78,14 +111,26 @@ class Call:
         except (OSError, asyncio.IncompleteReadError):
             self.dropped = True
 
+    async def say_in_turn(self, port: int, answers: Iterator[Samples]) -> None:
+        """One after each prompt, until the system hangs up. It needs no log."""
+        await self._connect(port)
+        while not self._hung_up:
+            await self._listen()
+            if self._last_sound > self._asked and time.time() - self._last_sound > PROMPT_OVER_SECONDS:
+                await self._give(next(answers))
+        self._writer.close()
+
+    async def _connect(self, port: int) -> None:
+        self._reader, self._writer = await asyncio.open_connection("127.0.0.1", port)
+        self._writer.write(struct.pack(">BH16x", 1, 16))
+        self._clock, self._hung_up = time.monotonic(), False
+        self._asked = self._last_sound = time.time()
+
     async def _dial(self, port: int, log: Log) -> None:
         # One at a time, since only their order tells which call in the log is whose.
         async with log.dialling:
-            self._reader, self._writer = await asyncio.open_connection("127.0.0.1", port)
-            self._writer.write(struct.pack(">BH16x", 1, 16))
-            self._clock, known = time.monotonic(), len(log.calls)
-            self._asked = self._last_sound = time.time()
-            self._hung_up = False
+            known = len(log.calls)
+            await self._connect(port)
             while len(log.calls) == known:
                 await self._listen()
             self.id = log.calls[known]
@@ -95,11 +140,11 @@ class Call:
         while not self._hung_up:
             await self._listen()
             if len(prompts) > heard and (prompt := list(prompts.values())[-1]).ended:
-                self.waits.append((self._asked, list(prompts.values())[heard].began))
                 heard = len(prompts)
                 if prompt.turn["done"] or (reply := answer(prompt.turn)) is None:
                     return
                 await self._give(reply)
+        self.dropped = True
 
     async def _give(self, reply: Samples | str) -> None:
         if isinstance(reply, str):
@@ -113,7 +158,7 @@ class Call:
         if await self._exchange(pcm.silence(0, pcm.NARROWBAND)):
             if (now := time.time()) - self._last_sound > 0.1:
                 self.silences.append((self._last_sound, now))
-            self._last_sound = now
+            self.last_heard = self._last_sound = now
 
     async def _exchange(self, sound: Samples) -> bool:
         """Whether the block that comes back is loud."""

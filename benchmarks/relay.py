@@ -2,6 +2,7 @@
 
 A client sends a request, the middle process passes it to an echo server and passes the reply back:
 two messages a round trip. The hub runs a one-rule script. Its figure includes writing every frame to SQLite.
+Its journal is on, and is timed apart, since only a few of a turn's frames change the call's state.
 """
 
 import multiprocessing
@@ -9,6 +10,7 @@ import statistics
 import sys
 import tempfile
 import threading
+import time
 from multiprocessing.synchronize import Event
 from pathlib import Path
 from typing import Any
@@ -19,10 +21,12 @@ import zmq
 
 from hub import wire
 from hub.client import Client
+from hub.journal import Journal
 from hub.router import Hub
 from hub.script.reader import read_script
 from hub.server import Server, operation
 from hub.serving import Connection
+from hub.tokens import Session, State
 from hubbub.calllog import CallLog
 
 ROUND_TRIPS = 10_000
@@ -55,7 +59,9 @@ def echo_server(address: str) -> None:
 def hub(address: str, folder: str, ready: Event, logged: bool = True) -> None:
     path = Path(folder, "echo.pgm")
     path.write_text(SCRIPT)
-    router = Hub(read_script(path), address, CallLog(f"sqlite:///{folder}/calls.db") if logged else None)
+    router = Hub(
+        read_script(path), address, CallLog(f"sqlite:///{folder}/calls.db") if logged else None, Path(folder, "calls")
+    )
     ready.set()
     router.run()
 
@@ -106,6 +112,15 @@ def microseconds_per_message(middle: Any, keys: wire.Keys) -> float:
                 child.join()
 
 
+def microseconds_per_journal_write() -> float:
+    session = Session("call", 0, state=State(context=[TEXT] * 100))
+    with tempfile.TemporaryDirectory() as folder:
+        journal, before = Journal(Path(folder)), time.process_time()
+        for _ in range(1000):
+            journal.write(session)
+        return (time.process_time() - before) * 1000
+
+
 def main() -> int:
     worst = 0.0
     for name, keys in LOADS.items():
@@ -116,6 +131,7 @@ def main() -> int:
             f"{name}: bare relay {bare:.0f} µs a message; hub {unlogged:.0f} µs ({unlogged / bare:.2f}x); "
             f"with the call log {logged:.0f} µs ({logged / bare:.2f}x, bar {BAR:g}x)"
         )
+    print(f"writing a state of 5 kB to the journal: {microseconds_per_journal_write():.0f} µs")
     return int(worst > BAR)
 
 
