@@ -34,7 +34,7 @@ def private_folder() -> Iterator[Path]:
 
 def remove_if_abandoned(folder: Path) -> None:
     with contextlib.suppress(OSError):
-        if (folder / _MARK).lstat().st_uid == os.getuid():
+        if folder.name.startswith(_PREFIX) and (folder / _MARK).lstat().st_uid == os.getuid():
             with _locked(folder, wait=False):
                 # Renamed first, since a server that is still starting may be adding files.
                 shutil.rmtree(folder.rename(f"{folder} abandoned"), ignore_errors=True)

@@ -2,14 +2,13 @@
 
 import contextlib
 import socket
-import tempfile
 import threading
 import time
 import uuid
 from collections.abc import Collection
-from pathlib import Path
 
 from hub.errors import HubbubError
+from hub.scratch import private_folder
 from hub.script.model import ServerBlock
 from hub.snapshots import Snapshot
 from hub.wire import Keys
@@ -29,9 +28,10 @@ class Crew(contextlib.AbstractContextManager["Crew"]):
 
     def __init__(self, link: Link, blocks: Collection[ServerBlock], settings: Keys, processes: bool) -> None:
         self._link, self._settings = link, settings
-        self._folder = tempfile.TemporaryDirectory(prefix="hubbub-")
+        self._undo = contextlib.ExitStack()
+        files = self._undo.enter_context(private_folder()) / "files"
         self._replicas = [
-            Replica(block, Snapshot(Path(self._folder.name), block.name), block.run == "thread" and not processes)
+            Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
             for block in blocks
             for _ in range(block.replicas)
         ]
@@ -46,7 +46,7 @@ class Crew(contextlib.AbstractContextManager["Crew"]):
         self._closing.set()
         with self._lock:
             end_all(self._replicas)
-        self._folder.cleanup()
+        self._undo.close()
 
     def missing(self) -> list[str]:
         if self._link.trouble:

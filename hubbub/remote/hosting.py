@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import tempfile
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +11,7 @@ from hub.errors import HubbubError
 from hub.keyring import HubKeys
 from hub.observer import Observer
 from hub.router import Hub
+from hub.scratch import private_folder
 from hub.wire import Keys
 from hubbub.calllog import CallLog
 from hubbub.launcher import private_address
@@ -65,7 +65,7 @@ class _Roster(Observer):
 @contextlib.contextmanager
 def hosting(plan: Plan, address: str, keys: HubKeys | None, state: Path | None, log_audio: bool) -> Iterator[Hosted]:
     with contextlib.ExitStack() as undo:
-        private = private_address(Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-"))))
+        private = private_address(undo.enter_context(private_folder()))
         if not private.startswith("ipc://"):
             raise HubbubError("the temporary folder's path is too long for a private socket; set TMPDIR to a short one")
         call_log = CallLog(plan.settings["db"], audio=log_audio)
