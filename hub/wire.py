@@ -26,6 +26,9 @@ KNOCK = (b"",)
 # Plain integers: combining pyzmq's enum flags costs more than sending a message.
 DONT_WAIT = int(zmq.DONTWAIT)
 _MORE = int(zmq.DONTWAIT | zmq.SNDMORE)
+_UNREADABLE = (ValueError, TypeError, msgpack.UnpackException)
+# The version, kind and id lie within these.
+_OPENING_BYTES = 64
 
 Keys = dict[str, Any]
 
@@ -62,36 +65,49 @@ def encode(frame: Frame) -> list[bytes]:
         parts = [msgpack.packb((VERSION, kind, number, call, name, keys)), *attached]
     except (TypeError, ValueError, OverflowError) as error:
         raise FrameError(f"frame {name} holds a value that cannot be sent: {error}") from None
-    _check_size(parts, number)
+    if (size := sum(map(len, parts))) > MAX_FRAME_BYTES:
+        raise _too_large(size, number)
     return parts
 
 
 def decode(parts: Sequence[bytes]) -> Frame:
     if not 1 <= len(parts) <= 2:
         raise FrameError(f"malformed frame: {len(parts)} parts, where a header and at most one payload belong")
+    if (size := sum(map(len, parts))) > MAX_FRAME_BYTES:
+        raise _too_large(size, _id_in(parts[0]))
     try:
         header = msgpack.unpackb(parts[0])
-    except (ValueError, TypeError, msgpack.UnpackException) as error:
-        _check_size(parts, 0)
-        raise FrameError(f"malformed frame: not msgpack with text keys ({error!r:.80})") from None
+    except _UNREADABLE as error:
+        raise FrameError(f"malformed frame: not msgpack with text keys ({error!r:.80})", _id_in(parts[0])) from None
     if type(header) is not list or len(header) != 6 or type(header[2]) is not int:
         raise FrameError("malformed frame: the header is not [version, kind, id, call, name, keys]")
     version, kind, number, call, name, keys = header
-    _check_size(parts, number)
     if version != VERSION:
         raise FrameError(f"frame of wire version {version!r:.20}; this is version {VERSION}", number)
     if not (type(kind) is type(call) is type(name) is str and kind in KINDS and type(keys) is dict):
         raise FrameError("malformed frame: a header field has the wrong type or kind", number)
     if len(call) > MAX_NAME_LENGTH or len(name) > MAX_NAME_LENGTH:
         raise FrameError(f"malformed frame: a name is longer than {MAX_NAME_LENGTH} characters", number)
+    if bytes in map(type, keys):
+        raise FrameError("malformed frame: a key's name is bytes, not text", number)
     if len(parts) == 2:
         keys[PAYLOAD] = parts[1]
     return Frame(kind, number, call, name, keys)
 
 
-def _check_size(parts: Sequence[bytes], number: int) -> None:
-    if (size := sum(map(len, parts))) > MAX_FRAME_BYTES:
-        raise FrameError(f"a frame of {size} bytes is over the limit of {MAX_FRAME_BYTES}", number)
+def _id_in(header: bytes) -> int:
+    """Of a header that can't be read whole, or 0. With it, whoever waits is told at once and not by a time-out."""
+    unpacker = msgpack.Unpacker(max_buffer_size=_OPENING_BYTES)
+    unpacker.feed(header[:_OPENING_BYTES])
+    try:
+        fields, _version, _kind, number = unpacker.read_array_header(), *(unpacker.unpack() for _ in range(3))
+    except _UNREADABLE:
+        return 0
+    return number if fields == 6 and type(number) is int else 0
+
+
+def _too_large(size: int, number: int) -> FrameError:
+    return FrameError(f"a frame of {size} bytes is over the limit of {MAX_FRAME_BYTES}", number)
 
 
 def send_parts(socket: zmq.Socket[bytes], parts: Sequence[bytes]) -> None:
