@@ -1,6 +1,7 @@
 """Reads text files however an editor saved them."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from hub.snapshots import pinned
 
 MAX_INCLUDE_DEPTH = 16
 MAX_INCLUDES = 1000
+MAX_PATH_LENGTH = 4096
 MAX_SOURCE_BYTES = 32 << 20
 
 # UTF-32 LE starts with the UTF-16 LE mark, so it is tried first.
@@ -77,7 +79,7 @@ def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place
     """Each line with its place, reading `#include NAME` from beside the file or from `library`."""
     included = 0
 
-    def lines(file: Path, named_at: Place | None, within: tuple[Path, ...]) -> Iterator[tuple[Place, str]]:
+    def lines(file: Path, named_at: Place | None, within: tuple[str, ...]) -> Iterator[tuple[Place, str]]:
         nonlocal included
         for number, line in enumerate(read_text(file, named_at).split("\n"), 1):
             place = Place(str(file), number)
@@ -87,17 +89,20 @@ def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place
             name = (include[1] or "").strip().strip('"<>')
             if not name:
                 raise SourceError(place, "#include needs a file name")
+            if len(name) > MAX_PATH_LENGTH:
+                raise SourceError(place, f"the file's name is longer than the limit of {MAX_PATH_LENGTH} characters")
             choices = [folder / name for folder in (file.parent, *library)]
             target = next((choice for choice in choices if is_file(choice)), choices[0])
-            if target.resolve() in within:
+            if (real := os.path.realpath(target)) in within:
                 raise SourceError(place, f"{name} includes itself")
             if len(within) > MAX_INCLUDE_DEPTH:
                 raise SourceError(place, f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}")
             if (included := included + 1) > MAX_INCLUDES:
                 raise SourceError(place, f"more includes than the limit of {MAX_INCLUDES}")
-            yield from lines(target, place, (*within, target.resolve()))
+            yield from lines(target, place, (*within, real))
 
-    return lines(path, None, (path.resolve(),))
+    # Not Path.resolve, which raises on a loop of links before reading can say what is wrong.
+    return lines(path, None, (os.path.realpath(path),))
 
 
 def is_file(path: Path) -> bool:

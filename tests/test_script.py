@@ -106,6 +106,9 @@ def test_a_groups_members_are_checked_against_its_rules(write):
         ("PROGRAM: main", 5, "already declared on line 4"),
         ("just words", 5, "expected DIRECTIVE"),
         ("RULE: " + "!" * 500 + ":a --> main", 5, "nested deeper"),
+        pytest.param("RULE: " + "!(:a&" * 330 + ":a" + ")" * 330 + " --> main", 5, "nested deeper", id="deep and"),
+        pytest.param("SERVER: s\nOPERATIONS: " + "o" * 201, 6, "limit of 200", id="a name too long to send"),
+        ("RULE: :a IN (1234567890123456789) --> main", 5, "at most 18 digits"),
     ],
 )
 def test_mistakes_give_file_line_and_cause(write, text, line, cause):
@@ -130,3 +133,17 @@ def test_a_block_with_only_init_changes_the_included_server_s_arguments(write):
     write("base.pgm", "SERVER: parser\nSTART: a.b:C\nINIT: :x 1 :y 2\nOPERATIONS: parse\n\nPROGRAM: main\n")
     block = read_script(write("mine.pgm", "#include base.pgm\nSERVER: parser\nINIT: :y 3\n")).servers["parser"]
     assert (block.start, block.operations, block.init) == ("a.b:C", ["parse"], {"x": 1, "y": 3})
+
+
+def test_only_brackets_and_negations_that_enclose_count_as_nesting():
+    place, side_by_side = Place("s.pgm", 1), " & ".join(["!(:count != 2)"] * 40)
+    assert parse_value("pairs", f':a "{"!(" * 40}"', place) == {"a": "!(" * 40}
+    assert parse_value("condition", side_by_side, place)(TOKEN, {})
+    assert parse_value("condition", "!(:text & " * 16 + ":text" + ")" * 16, place)(TOKEN, {})
+
+
+def test_a_comment_may_follow_any_directive(write):
+    text = 'SERVER: s\nSTART: "a;b.py:S" ; ours\nPROGRAM: main\nRULE: :a --> main ; a --> b\nSET: :b ; as it is'
+    script = read_script(write("s.pgm", text))
+    (rule,) = script.programs["main"].rules
+    assert (script.servers["s"].start, rule.when, rule.sets[0].target.name) == ("a;b.py:S", ":a", "b")

@@ -45,3 +45,10 @@ def test_a_stray_byte_does_not_turn_utf8_into_nonsense(tmp_path):
     (tmp_path / "f").write_bytes("café\n".encode() + "señor".encode("cp1252"))
     with pytest.raises(SourceError, match="f:2: this line is not UTF-8"):
         read_text(tmp_path / "f")
+
+
+def test_a_loop_of_links_is_a_file_that_cannot_be_read(write):
+    path = write("main", "\n#include loop")
+    path.with_name("loop").symlink_to("loop")
+    with pytest.raises(SourceError, match=r"main:2: cannot read .*loop"):
+        list(read_lines(path))

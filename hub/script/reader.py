@@ -11,11 +11,11 @@ from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import carrying_on, is_collecting, lose, report, warn
 from hub.script.model import BUILTIN, Copy, Key, Program, Rule, Script, ServerBlock, Target
 from hub.script.targets import resolve_targets
-from hub.script.values import parse_value
+from hub.script.values import parse_value, plain_text
 from hub.sources import read_lines
 
 _DIRECTIVE = re.compile(r"([A-Za-z_]+)\s*:(.*)", re.DOTALL)
-_DECLARING = re.compile(r"(?!RULE)[A-Za-z_]+\s*:?\s*[^:($\s]")
+_DECLARING = re.compile(r"(?!RULE)[A-Za-z_]+\s*+:?\s*[^:($\s]")
 _ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
 _NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "ONLY", "GRACE", "TIMEOUT", "RETRY")
 _IN_BLOCK: dict[type, tuple[str, ...]] = {
@@ -34,7 +34,8 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
     reader = _Reader()
     for place, line in _logical_lines(path, library):
         # A name on a line that can't be read may be one that the line declares.
-        with carrying_on(*(("name", name) for name in re.findall(r"\w+", line) if _DECLARING.match(line))):
+        declared = re.findall(r"\w+", line) if _DECLARING.match(line) else []
+        with carrying_on(*(("name", name) for name in declared)):
             reader.read(place, line)
     if not reader.script.programs:
         raise SourceError(Place(str(path), 1), "the script has no PROGRAM")
@@ -70,19 +71,18 @@ def _warn_of_misspelt_programs(script: Script, file: str) -> None:
 
 
 def _logical_lines(path: Path, library: Sequence[Path]) -> Iterator[tuple[Place, str]]:
-    start, text = None, ""
+    start, pieces = None, []
     for place, line in read_lines(path, library):
         line = line.strip()
-        if line.startswith((";", "#")) or not (line or text):
+        if line.startswith((";", "#")) or not (line or start):
             continue
-        start, text = start or place, f"{text} {line}"
-        if text.endswith("\\"):
-            text = text[:-1]
-        else:
-            yield start, text.strip()
-            start, text = None, ""
+        start = start or place
+        pieces.append(line.removesuffix("\\"))
+        if not line.endswith("\\"):
+            yield start, " ".join(pieces).strip()
+            start, pieces = None, []
     if start:
-        yield start, text.strip()
+        yield start, " ".join(pieces).strip()
 
 
 class _Reader:
@@ -126,7 +126,7 @@ class _Reader:
         if not (match := _DIRECTIVE.fullmatch(line)):
             self.lose_block()
             self.fail("expected DIRECTIVE: value")
-        directive, self.text = match[1], match[2].strip()
+        directive, self.text = match[1], plain_text(match[2])
         if directive not in _KNOWN:
             if not (close := get_close_matches(directive.upper(), _KNOWN, n=1, cutoff=0.7)):
                 self.lose_block()

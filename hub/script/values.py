@@ -11,7 +11,7 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from hub.errors import Place, SourceError
 from hub.script.model import Condition, Copy, Key
-from hub.wire import Keys
+from hub.wire import MAX_NAME_LENGTH, Keys
 
 SHAPES = {
     "rule": "CONDITION --> server.operation",
@@ -35,12 +35,16 @@ _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 MAX_DIRECTIVE_LENGTH = 2000
 MAX_NESTING = 32
+MAX_DIGITS = 18
+_STRING = r'"(?:\\.|[^"\\])*+"?'
 
 
 def _plain(value: Any) -> Any:
     if not isinstance(value, Token):
         return value
     if value.type == "NUMBER":
+        if len(value.lstrip("-").partition(".")[0]) > MAX_DIGITS:
+            raise ValueError(f"a number has at most {MAX_DIGITS} digits before its point; put a longer one in quotes")
         return float(value) if "." in value else int(value)
     return re.sub(r"\\(.)", r"\1", value[1:-1]) if value.type == "STRING" else str(value)
 
@@ -113,10 +117,15 @@ class _Builder(Transformer[Token, Any]):
     def any_of(self, *tests: Condition) -> Condition:
         return tests[0] if len(tests) == 1 else lambda token, state: any(test(token, state) for test in tests)
 
+    def names(self, *names: Token) -> Any:
+        if max(map(len, names)) > MAX_NAME_LENGTH:
+            raise ValueError(f"a name is longer than the limit of {MAX_NAME_LENGTH} characters")
+        return self.list(*names)
+
     def list(self, *items: Any) -> Any:
         return [_plain(item) for item in items]
 
-    names = keys = copies = list
+    keys = copies = list
 
 
 @cache
@@ -125,13 +134,36 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", start=[*SHAPES], transformer=_Builder())
 
 
+def plain_text(text: str) -> str:
+    """With straight quotes, and without its comment."""
+    text = text.replace("“", '"').replace("”", '"')
+    comments = (found.start() for found in re.finditer(f"{_STRING}|;", text) if found[0] == ";")
+    return text[: next(comments, None)].strip()
+
+
+def _nesting(text: str) -> int:
+    """How deep its brackets and negations go. A condition is evaluated by recursion."""
+    bracketed, depth, deepest = [0], 0, 0
+    for token in re.findall(rf"{_STRING}|!=|\w+!?|\S", text):
+        if token == "!":
+            depth += 1
+        elif token in ("(", "{"):
+            bracketed.append(depth := depth + 1)
+        else:
+            if token in (")", "}") and len(bracketed) > 1:
+                bracketed.pop()
+            depth = bracketed[-1]
+        deepest = max(deepest, depth)
+    return deepest
+
+
 def parse_value(shape: str, text: str, place: Place) -> Any:
     if len(text) > MAX_DIRECTIVE_LENGTH:
         raise SourceError(place, f"longer than the limit of {MAX_DIRECTIVE_LENGTH} characters")
-    if re.search(rf"([(!]\s*){{{MAX_NESTING + 1}}}", text):
+    if _nesting(text := plain_text(text)) > MAX_NESTING:
         raise SourceError(place, f"nested deeper than the limit of {MAX_NESTING}")
     try:
-        return _parser().parse(text.replace("“", '"').replace("”", '"'), start=shape)
+        return _parser().parse(text, start=shape)
     except UnexpectedToken as error:
         found = "the line ends too soon" if error.token.type == "$END" else f"unexpected {error.token}"
     except UnexpectedCharacters as error:

@@ -86,16 +86,23 @@ class Grammar:
 
     def nullable(self) -> set[str]:
         """The nets that can match no words."""
-        found: set[str] = set()
-        while more := {
-            name
-            for name, net in self.nets.items()
-            if name not in found and not net.is_list
-            for pattern in net.patterns
-            if all(item.optional or (item.is_call and item.name in found) for item in pattern.items)
-        }:
-            found |= more
-        return found
+        ready: list[str] = []
+        # For each net, the patterns that wait to hear that it can: their net, and all that they still wait for.
+        waiting: dict[str, list[tuple[str, set[str]]]] = {}
+        for name, net in self.nets.items():
+            for pattern in () if net.is_list else net.patterns:
+                if all(item.optional or item.is_call for item in pattern.items):
+                    needed = {item.name for item in pattern.items if not item.optional}
+                    for callee in needed:
+                        waiting.setdefault(callee, []).append((name, needed))
+                    if not needed:
+                        ready.append(name)
+        for callee in ready:
+            for name, needed in waiting.pop(callee, ()):
+                needed.remove(callee)
+                if not needed:
+                    ready.append(name)
+        return set(ready)
 
     def left_recursion(self, nullable: set[str]) -> list[tuple[str, str, Place]]:
         """The (caller, callee, place) of calls without which no net can begin with itself."""

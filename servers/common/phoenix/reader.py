@@ -11,7 +11,12 @@ from hub.sources import is_file, read_lines
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern
 
 _HEADER = re.compile(r"\[([^\s\[\]]+)\]")
-_WEIGHT = re.compile(r"%%(\d*\.?\d+)%%")
+_WEIGHT = re.compile(r"%%(\d+|\d*\.\d+)%%")
+# What a pattern may pass over costs the cube of its number to compile.
+MAX_CALLS_AND_OPTIONS = 200
+MAX_WEIGHT = 1e18
+# Each compares a name with that of every net.
+_MAX_SUGGESTIONS = 20
 
 
 def read_grammar(path: Path, library: Sequence[Path] = (), into: Grammar | None = None) -> Grammar:
@@ -90,9 +95,14 @@ class _Reader:
         if "(" in text or "|" in text:
             raise SourceError(place, "patterns have no groups and no |: use a MACRO, or a line for each choice")
         if not self.already_has(self.filling, place):
-            weight = _WEIGHT.search(line, end)
+            weight = float(written[1]) if (written := _WEIGHT.search(line, end)) else None
+            if weight and weight > MAX_WEIGHT:
+                raise SourceError(place, f"the weight is over the limit of {MAX_WEIGHT:g}")
             items = tuple(self.item(place, token) for token in text.split())
-            self.filling.patterns.append(Pattern(items, place, float(weight[1]) if weight else None))
+            if sum(item.is_call or item.optional for item in items) > MAX_CALLS_AND_OPTIONS:
+                limit = f"the limit of {MAX_CALLS_AND_OPTIONS}"
+                raise SourceError(place, f"the pattern has more nets, macros and optional words than {limit}")
+            self.filling.patterns.append(Pattern(items, place, weight))
 
     def already_has(self, net: Net, place: Place) -> bool:
         """A library file that is included twice adds nothing the second time."""
@@ -162,7 +172,8 @@ def read_frames(path: Path, grammar: Grammar) -> None:
 
 def _undefined(name: str, place: Place, grammar: Grammar) -> SourceError:
     known = (f"[{key}]" for key, net in grammar.nets.items() if not net.is_macro)
-    return SourceError(place, f"there is no net [{name}]{suggestion(f'[{name}]', known)}")
+    hint = suggestion(f"[{name}]", known) if len(grammar.warnings) < _MAX_SUGGESTIONS else ""
+    return SourceError(place, f"there is no net [{name}]{hint}")
 
 
 def check_calls(grammar: Grammar) -> None:

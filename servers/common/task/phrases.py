@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from hub.errors import Place, SourceError
@@ -10,7 +11,7 @@ from hub.errors import Place, SourceError
 MAX_GROUP_DEPTH = 16
 NAME = r"[A-Za-z]\w*"
 REFERENCE = rf"\[(?P<first>{NAME})\](?:\.\[(?P<second>{NAME})\])?(?:\.(?P<column>[a-z_]\w*))?"
-_TOKEN = re.compile(rf"\$\[(?P<variable>{NAME})\]|{REFERENCE}|\$\(|!=|''|.", re.DOTALL)
+_TOKEN = re.compile(rf"\$\[(?P<variable>{NAME})\]|{REFERENCE}|\$\(|!=|''|[\w\s]+|.", re.DOTALL)
 
 
 @dataclass
@@ -95,13 +96,21 @@ def parse_phrase(text: str, place: Place, sql: bool) -> Phrase:
                 stack.append((parts, "("))
             elif (opener, token) == ("(", ")"):
                 stack.pop()
-            if parts and isinstance(parts[-1], str):
-                parts[-1] += token
-            else:
-                parts.append(token)
+            parts.append(token)
     if len(stack) > 1:
         raise SourceError(place, f"a {stack[-1][1]} in this string is never closed")
-    return Phrase(top, place)
+    return Phrase(_joined(top), place)
+
+
+def _joined(parts: list[Part]) -> list[Part]:
+    """With each run of text as one string."""
+    joined: list[Part] = []
+    for is_text, run in groupby(parts, lambda part: isinstance(part, str)):
+        if is_text:
+            joined.append("".join(map(str, run)))
+        else:
+            joined += (type(part)(_joined(part.parts)) if isinstance(part, Group | Quoted) else part for part in run)
+    return joined
 
 
 def fill_text(parts: list[Part], lookup: Lookup) -> str:

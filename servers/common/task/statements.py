@@ -12,6 +12,8 @@ from hub.sources import read_lines
 from servers.common.task.phrases import Phrase, parse_phrase
 
 _ARGUMENT = re.compile(r'\s*(?:"((?:\\.|[^"\\])*)"|(#.*)|([^\s"]+))')
+_MORE = re.compile(r"\s*\S")
+_CLOSES_A_STRING = re.compile(r'(?:\\.|[^"\\])*+"')
 _STARTS_A_STATEMENT = re.compile(r'\s*(?:[A-Z]\w*:(?:\s*"|[^"]*"[^"]*"\s*$|\s*\[\w+\]\s*")|Frame:|\[\w+\][+*]\s*$)')
 _MAY_BE_A_STATEMENT = re.compile(r"\s*(?:[A-Z]\w*:|#|\[\w+\](?:\.\[\w+\])?\s*$|$)")
 
@@ -52,12 +54,12 @@ def read_statements(path: Path) -> Iterator[Statement]:
     while lines:
         place, line = lines.popleft()
         head = re.match(r"\s*([A-Za-z_]+)\s*:", line)
-        rest, arguments = line[head.end() :] if head else line, []
-        while rest.strip():
-            if not (match := _ARGUMENT.match(rest)):
-                rest = _rest_of_string(rest, lines, place)
+        at, arguments = head.end() if head else 0, []
+        while _MORE.match(line, at):
+            if not (match := _ARGUMENT.match(line, at)):
+                line, at = _rest_of_string(line[at:], lines, place), 0
                 continue
-            rest = rest[match.end() :]
+            at = match.end()
             if match[2] is None:
                 quoted = match[1] is not None
                 arguments.append(Argument(re.sub(r'\\(["\\])', r"\1", match[1]) if quoted else match[3], quoted))
@@ -72,11 +74,13 @@ def _rest_of_string(start: str, lines: deque[tuple[Place, str]], place: Place) -
         if _STARTS_A_STATEMENT.match(line):
             break
         taken.append(line.strip())
-        if '"' in line and _ARGUMENT.match(text := " ".join(filter(None, taken))):
+        if _CLOSES_A_STRING.match(line):
             for _ in taken[1:]:
                 lines.popleft()
-            return text
+            return " ".join(filter(None, taken))
     report(place, "the string that starts here has no closing quote")
+    taken = [start]
     while lines and not (_STARTS_A_STATEMENT.match(lines[0][1]) or _MAY_BE_A_STATEMENT.match(lines[0][1])):
-        start += f" {lines.popleft()[1].strip()}"
-    return f'{start.rstrip()}"'
+        taken.append(lines.popleft()[1].strip())
+    # A backslash at the end would escape the quote that closes it.
+    return " ".join(taken).rstrip().rstrip("\\") + '"'
