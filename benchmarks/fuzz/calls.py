@@ -1,0 +1,133 @@
+"""For the transports: an event loop with no sockets and no waiting, and lines that check what they are handed."""
+
+import asyncio
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from hub import wire
+from servers.audio.live.stream import StreamLine
+from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
+from servers.common import pcm
+from servers.common.pcm import Samples
+
+_PAGE_PROGRAMS = {"open": {"story": "text", "name": "private", "page": "number"}}
+_MAX_LINES = 2
+
+
+class InstantLoop(asyncio.BaseEventLoop):
+    """Is its own selector, which moves the clock on in place of waiting."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._now, self._selector = 0.0, self
+
+    def time(self) -> float:
+        return self._now
+
+    def select(self, timeout: float) -> list[Any]:
+        self._now += timeout
+        return []
+
+    def _process_events(self, events: list[Any]) -> None:
+        pass
+
+    def pass_time(self, seconds: float) -> None:
+        end: asyncio.TimerHandle = self.call_later(seconds, lambda: end.cancel())
+        while not end.cancelled():
+            self._run_once()  # type: ignore[attr-defined]
+
+
+@contextmanager
+def instant_loop() -> Iterator[InstantLoop]:
+    asyncio._set_running_loop(loop := InstantLoop())
+    try:
+        yield loop
+    finally:
+        asyncio._set_running_loop(None)
+        loop.close()
+
+
+def _send(program: str, **keys: Any) -> None:
+    """What the hub could not be sent would end the call. It is no fault of the peer's, so not a `HubbubError`."""
+    try:
+        wire.encode(wire.Frame(wire.REQUEST, 0, "call", program, keys))
+    except wire.FrameError as error:
+        raise AssertionError(error) from error
+
+
+class CheckedLine(StreamLine):
+    """Keeps in `taken` all that its transport gave it."""
+
+    def __init__(self, rate: int, tell: Callable[[Event], None]) -> None:
+        super().__init__("call", rate, _PAGE_PROGRAMS, _send, tell, lambda reason: _send("end", reason=reason))
+        self.taken: list[object] = []
+
+    def exchange(self, heard: Samples | None) -> Samples:
+        silence = pcm.silence(BLOCK_SECONDS, self.rate)
+        if heard is not None:
+            check_block(heard, len(silence))
+            self.taken.append(heard.tobytes())
+        return silence
+
+    def press(self, key: str) -> None:
+        assert key in KEYS, "it is not a key"
+        self.taken.append(key)
+
+    def type(self, text: str) -> None:
+        _send("typed", text=text)
+        self.taken.append(text)
+
+
+def check_block(block: Samples, size: int) -> None:
+    assert block.shape == (size,) and block.dtype == np.float32 and np.abs(block).max() <= 1, "it is not a block"
+
+
+class CheckedLines:
+    def __init__(self) -> None:
+        self.opened: list[CheckedLine] = []
+
+    def open(
+        self, transport: str, rate: int, caller: str | None = None, on_event: Any = None, captions: bool = False
+    ) -> CheckedLine:
+        assert rate in (pcm.NARROWBAND, pcm.WIDEBAND) and (caller or "").isprintable()
+        if len(self.opened) == _MAX_LINES:
+            raise BusyError("every line is taken")
+        self.opened.append(CheckedLine(rate, on_event or (lambda _: None)))
+        return self.opened[-1]
+
+    def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> CheckedLine:
+        return self.open(transport, rate, on_event=on_event)
+
+    def check_all_free(self) -> None:
+        assert not any(line._open for line in self.opened), "a line was never freed"
+
+
+class PaperSocket:
+    """A UDP socket whose datagrams are in two lists."""
+
+    def __init__(self, port: int) -> None:
+        self._port = port
+        self.waiting: list[tuple[bytes, tuple[str, int]]] = []
+        self.sent: list[tuple[bytes, tuple[str, int]]] = []
+
+    def getsockname(self) -> tuple[str, int]:
+        return "127.0.0.1", self._port
+
+    def recvfrom(self, size: int) -> tuple[bytes, tuple[str, int]]:
+        if not self.waiting:
+            raise BlockingIOError
+        datagram, source = self.waiting.pop(0)
+        return datagram[:size], source
+
+    def sendto(self, datagram: bytes, address: tuple[str, int]) -> None:
+        host, port = address
+        # A real socket would look up anything else as a name, or raise what is not an OSError.
+        assert re.fullmatch("[0-9a-f.:]+", host) and 0 < port < 65536, "it is not an address"
+        self.sent.append((datagram, address))
+
+    def close(self) -> None:
+        pass

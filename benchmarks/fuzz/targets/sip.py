@@ -1,0 +1,95 @@
+"""A run of SIP packets through the listener: messages, SDP, digest, dialogs and transfers."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from typing import Any, cast
+from unittest.mock import patch
+
+from benchmarks.fuzz.calls import CheckedLines, PaperSocket, instant_loop
+from servers.audio.transports.base import STOPPING, Access
+from servers.audio.transports.sip import messages, ports, sdp
+from servers.audio.transports.sip.digest import REALM, Authenticator
+from servers.audio.transports.sip.listener import _Server
+
+MAX_BYTES = 2500
+NEXT_PACKET = b"\f"
+# In place of a packet: the dialogue ends by handing the caller over.
+HAND_OVER = b"$PERSON"
+WORDS = [
+    *b"INVITE ACK BYE CANCEL OPTIONS INFO NOTIFY REFER SIP/2.0 sip: tel: ;tag= ;branch= ;rport ;received=".split(),
+    *b'$TAG $BRANCH $NONCE $PROOF < > " \\" , [::1] :65536 0.0.0.0 224.0.0.1 ::1%1 IP6 RTP/AVP PCMA/8000'.split(),
+    *(b"\r\n" + name + b": " for name in b"v f t i m l c o Require Record-Route Authorization Event".split()),
+    *(b"\r\n" + line for line in (b"", b" ", b"a=inactive", b"a=sendonly", b"a=rtpmap:0 ", b"m=video 9 RTP/AVP 31")),
+    *(b"\x85", b"\xa0", b"\xb2", b"\x1c", b"\r", b"\n", NEXT_PACKET, HAND_OVER),
+]
+_PEER = ("127.0.0.1", 4000)
+_SDP = "v=0\r\nc=IN IP4 127.0.0.1\r\nm=audio 4002 RTP/AVP 0 8 101\r\na=rtpmap:101 telephone-event/8000\r\n"
+_SDP6 = _SDP.replace("IP4 127.0.0.1", "IP6 ::1")
+_AUTHORIZATION = f'Authorization: Digest realm="{REALM}", nonce="$NONCE", uri="sip:h", response="$PROOF"'
+
+
+def _request(method: str, sequence: int, tag: str, *headers: str, body: str = "") -> bytes:
+    via = f"v: SIP/2.0/UDP p:4000;branch=z{sequence};rport, SIP/2.0/UDP q;received=127.0.0.2"
+    parties = ['f: "A" <sip:+1555@p>;tag=a', f"t: sip:h{tag}", "i: 1", "m: <sip:a@p>"]
+    return "\r\n".join(
+        [f"{method} sip:h SIP/2.0", via, *parties, f"CSeq: {sequence} {method}", *headers, "", body]
+    ).encode()
+
+
+def seeds() -> Iterator[bytes]:
+    ours, of_sdp = ";tag=$TAG", "c: application/sdp"
+    invite = _request("INVITE", 1, "", of_sdp, "Record-Route: <sip:p;lr>", f"l: {len(_SDP)}", body=_SDP)
+    call = [invite, _request("ACK", 1, ours)]
+    accepted = (
+        b"SIP/2.0 202 OK\r\nv: SIP/2.0/UDP h;branch=$BRANCH\r\nf: h;tag=$TAG\r\nt: p;tag=a\r\ni: 1\r\nCSeq: 1 REFER"
+    )
+    for packets in (
+        [_request("OPTIONS", 1, "")],
+        [invite, _request("CANCEL", 1, "")],
+        [_request("INVITE", 1, ""), _request("ACK", 1, ours, of_sdp, body=_SDP6), _request("BYE", 2, ours)],
+        [*call, _request("INFO", 2, ours, "c: application/dtmf-relay", body="Signal=5\r\nDuration=160\r\n")],
+        [*call, _request("INVITE", 2, ours, of_sdp, body=_SDP + "a=sendonly\r\nm=video 9 RTP/AVP 31\r\n")],
+        [*call, HAND_OVER, accepted, _request("NOTIFY", 2, ours, "o: refer", body="SIP/2.0 200 OK"), accepted],
+        [invite, _request("INVITE", 2, "", _AUTHORIZATION, of_sdp, body=_SDP)],
+    ):
+        yield NEXT_PACKET.join(packets)
+
+
+def run(data: bytes) -> None:
+    lines, socket = CheckedLines(), PaperSocket(5060)
+    authenticator = Authenticator("user:password") if b"Authorization" in data else None
+    with instant_loop() as loop, patch.object(ports, "bind_media", lambda _: (PaperSocket(20000), PaperSocket(20001))):
+        server = _Server(lines, Access(), authenticator, cast(Any, socket))
+        for packet in data.split(NEXT_PACKET)[:20]:
+            if packet == HAND_OVER and lines.opened:
+                lines.opened[0].finished, lines.opened[0].hand_over = True, "+1 555 0100"
+                loop.pass_time(0.5)
+                lines.opened[0].finished = False
+            else:
+                server.datagram_received(_in_answer(packet, socket, server), _PEER)
+                loop.pass_time(0.02)
+        for dialog in list(server._dialogs.values()):
+            dialog.hang_up(STOPPING)
+            dialog.abandon()
+    lines.check_all_free()
+    for packet, address in socket.sent:
+        assert address[0] == _PEER[0], "it wrote to another host"
+        if len(packet) <= messages.MAX_MESSAGE_BYTES and (body := messages.parse(packet, _PEER).body):
+            assert sdp.read_stream(body).address == ("127.0.0.1", 20000), "our own SDP reads wrongly"
+
+
+def _in_answer(packet: bytes, socket: PaperSocket, server: _Server) -> bytes:
+    """With what a real peer would take from our packets, and no fuzzer could guess."""
+    sent = b"".join(packet for packet, _ in socket.sent[::-1])
+    branch, nonce = (re.search(pattern, sent) for pattern in (rb"z9hG4bK\w{16}", rb'nonce="([\w.]+)'))
+    tag = next((dialog.tag for dialog in server._dialogs.values()), "")
+    packet = packet.replace(b"$TAG", tag.encode()).replace(b"$BRANCH", branch[0] if branch else b"")
+    if not nonce:
+        return packet
+    proof = _md5(_md5(b"user", REALM.encode(), b"password"), nonce[1], _md5(b"INVITE", b"sip:h"))
+    return packet.replace(b"$NONCE", nonce[1]).replace(b"$PROOF", proof)
+
+
+def _md5(*parts: bytes) -> bytes:
+    return hashlib.md5(b":".join(parts)).hexdigest().encode()
