@@ -7,6 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -57,7 +58,8 @@ class CallLog(Observer):
         self._engine = open_store(url)
         self._events: deque[Passage | _Edge] = deque(maxlen=MAX_WAITING_FRAMES)
         self._rows: deque[tuple[Any, ...]] = deque(maxlen=MAX_WAITING_FRAMES)
-        self._call_changes: deque[sa.Executable] = deque()
+        self._call_changes: deque[tuple[str, sa.Executable]] = deque()
+        self._unconfirmed: tuple[Any, ...] | None = None
         self._ended: dict[str, None] = {}
         self._censor, self._recorder = Censor(), Recorder()
         self._failing = False
@@ -77,11 +79,12 @@ class CallLog(Observer):
         known = sa.exists().where(schema.calls.c.id == call)
         domain = str(keys["domain"]) if "domain" in keys else None
         row = sa.select(sa.literal(call), sa.literal(domain, sa.Text), sa.literal(time.time())).where(~known)
-        self._call_changes.append(schema.calls.insert().from_select(["id", "domain", "started"], row))
+        self._call_changes.append((call, schema.calls.insert().from_select(["id", "domain", "started"], row)))
 
     def call_ended(self, call: str) -> None:
         self._events.append(_Edge(call, is_end=True))
-        self._call_changes.append(schema.calls.update().where(schema.calls.c.id == call).values(ended=time.time()))
+        ending = schema.calls.update().where(schema.calls.c.id == call).values(ended=time.time())
+        self._call_changes.append((call, ending))
 
     def status(self) -> Keys:
         return {"backlog": len(self._events) + len(self._rows), "failing": self._failing}
@@ -131,23 +134,35 @@ class CallLog(Observer):
             return
         try:
             with self._engine.begin() as connection:
-                for index in range(changes):
-                    connection.execute(self._call_changes[index])
+                # In the order that a reviewer locks calls, so that the two cannot deadlock.
+                for _, change in sorted((self._call_changes[at] for at in range(changes)), key=itemgetter(0)):
+                    connection.execute(change)
+                self._drop_rows_already_written(connection)
                 if self._rows:
                     self._insert_frames(connection)
                 self._recorder.write(connection)
+                self._unconfirmed = self._rows[-1] if self._rows else None
         except sa.exc.SQLAlchemyError as error:
             if not self._failing:
                 log.warning("cannot write the call log, and will keep trying: %s", cause_of(error))
             self._failing = True
             return
-        self._failing = False
+        self._failing, self._unconfirmed = False, None
         self._rows.clear()
         self._recorder.clear()
         for _ in range(changes):
             self._call_changes.popleft()
         if ended:
             self._digest(ended)
+
+    def _drop_rows_already_written(self, connection: sa.Connection) -> None:
+        """A commit whose answer was lost may have worked. Its last row tells."""
+        if not (last := self._unconfirmed) or last not in self._rows:
+            return
+        written = sa.select(schema.frames.c.id).filter_by(**dict(zip(_FRAME_COLUMNS, last, strict=True)))
+        if connection.scalar(written):
+            while self._rows.popleft() is not last:
+                pass
 
     def _digest(self, ended: list[str]) -> None:
         """It only saves time later: a call that is missed here is digested when it is first asked about."""

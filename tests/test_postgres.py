@@ -1,13 +1,20 @@
 """What only a database server can do to us: refuse, stall, stop and start again."""
 
 import socket
+import socketserver
 import sys
+import threading
+from contextlib import closing, contextmanager
+from select import select as readable
 
 import pytest
 from postgres import PASSWORD
 from support import eventually, run, select, talk
 
 import hubbub
+from hub.wire import REQUEST, Frame
+from hubbub.calllog import CallLog
+from hubbub.review.digest import lock_calls
 from servers.common.storage.engines import make_engine, open_store
 from servers.common.storage.records import save_record
 
@@ -63,6 +70,57 @@ def test_an_encoding_must_be_able_to_keep_any_text(postgres):
     save_record(engine, "call", 0, "茶", "order", {})
     assert select(engine, "select domain from hubbub_records") == [("茶",)]
     engine.dispose()
+
+
+@contextmanager
+def line_that_breaks_after_a_commit(port):
+    """A relay's port, and whether it has broken. The first commit of frames gets through, but not its answer."""
+    broken = threading.Event()
+
+    class Relay(socketserver.BaseRequestHandler):
+        def handle(self):
+            sent = b""
+            with socket.create_connection(("127.0.0.1", port)) as server:
+                while data := (source := readable([self.request, server], [], [])[0][0]).recv(65536):
+                    if source is not server:
+                        sent += data
+                    elif not broken.is_set() and b"COMMIT" in sent.partition(b"INTO hubbub_frames")[2]:
+                        broken.set()
+                        return
+                    (self.request if source is server else server).sendall(data)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Relay) as relay:
+        relay.daemon_threads = True
+        threading.Thread(target=relay.serve_forever, args=[0.01]).start()
+        try:
+            yield relay.server_address[1], broken
+        finally:
+            relay.shutdown()
+
+
+def test_frames_whose_commit_was_never_answered_are_logged_once(postgres, postgres_url, engine):
+    with (
+        line_that_breaks_after_a_commit(postgres.port) as (port, broken),
+        closing(CallLog(postgres_url.replace(f":{postgres.port}/", f":{port}/"))) as log,
+    ):
+        log.frame("client", True, Frame(REQUEST, 1, "call", "before", {}))
+        assert broken.wait(30)
+        log.frame("client", True, Frame(REQUEST, 2, "call", "after", {}))
+    assert select(engine, "select name from hubbub_frames order by id") == [("before",), ("after",)]
+
+
+def test_the_log_and_a_reviewer_do_not_deadlock(postgres_url, engine):
+    with closing(CallLog(postgres_url)) as log:
+        for call in "ab":
+            log.call_began(call, {})
+        eventually(lambda: select(engine, "select count(*) from hubbub_calls") == [(2,)])
+        with engine.begin() as reviewer:
+            lock_calls(reviewer, ["a"])
+            for call in "ba":
+                log.call_ended(call)
+            eventually(lambda: select(engine, "select 1 from pg_locks where not granted"))
+            reviewer.exec_driver_sql("select 1 from hubbub_calls where id = 'b' for update nowait")
+    assert select(engine, "select count(ended) from hubbub_calls") == [(2,)]
 
 
 def test_an_outage_gets_an_apology_and_loses_nothing(postgres, postgres_url, engine, caplog):
