@@ -87,6 +87,8 @@ def open_store(url: str) -> sa.Engine:
                 raise HubbubError("the call log needs an SQLite file, since several servers share it")
             Path(str(engine.url.database)).parent.mkdir(parents=True, exist_ok=True)
             sa.event.listen(engine, "connect", _tune_sqlite)
+        elif engine.dialect.name == "postgresql":
+            sa.event.listen(engine, "connect", _tune_postgresql)
         with engine.connect() as connection:
             if engine.dialect.name == "postgresql":
                 _check_encoding(connection)
@@ -111,6 +113,12 @@ def _tune_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
+
+
+def _tune_postgresql(connection: Any, _record: Any) -> None:
+    # It overrates subqueries that are seldom run, and then compiles for far longer than the query takes.
+    connection.cursor().execute("set jit = off")
+    connection.commit()
 
 
 def _check_encoding(connection: sa.Connection) -> None:
