@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hub.wire import REPLY, REQUEST, Frame, Keys
-from servers.common.secrecy import WITHHELD_CAUSE
+from servers.common.secrecy import WITHHELD_CAUSE, has_a_secret
 
 # What may be logged of a turn with a secret. The rest could have it in words, digits, sound or scores.
 _HARMLESS = ("attempt", "utterance", "chunks", "rate", "pause", "whole", "reason", "domain", "now", "dialogue_state")
@@ -56,6 +56,8 @@ class _Call:
     judged: bool = False
     # Too many frames were held, so the turn is withheld unjudged.
     overflowed: bool = False
+    # The latest live turn that was withheld. Its reply may be made and played while the next turn is held.
+    withheld_attempt: int = -1
     held: list[Passage] = field(default_factory=list)
     # The hub's withheld requests. A late decoder answers one in the next turn.
     unanswered: deque[int] = field(default_factory=lambda: deque(maxlen=100))
@@ -137,6 +139,12 @@ class Censor:
 
 def _censored(call: _Call, passage: Passage) -> Passage:
     frame = passage.frame
+    attempt = frame.keys.get("attempt")
+    if isinstance(attempt, int):
+        if passage.starts("commit") and (call.withholding or has_a_secret(frame.keys.get("turn"))):
+            call.withheld_attempt = max(call.withheld_attempt, attempt)
+        if attempt <= call.withheld_attempt:
+            return _withheld(passage)
     if call.withholding:
         if frame.id and not passage.to_hub and frame.kind == REQUEST:
             call.unanswered.append(frame.id)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import TypedDict
 
 from hub.errors import HubbubError, SourceError
+from hub.wire import Keys
 
 WITHHELD_CAUSE = "the cause is withheld, since it may hold a secret"
 
@@ -15,6 +16,16 @@ class Secrecy(TypedDict):
     heard: bool
     said: bool
     held: bool
+
+
+def says_a_secret(turn: Keys | None) -> bool:
+    return bool(turn and turn.get("secrecy", {}).get("said"))
+
+
+def has_a_secret(turn: object) -> bool:
+    """In what the caller said, or in the reply."""
+    secrecy = turn.get("secrecy") if isinstance(turn, dict) else None
+    return isinstance(secrecy, dict) and bool(secrecy.get("heard") or secrecy.get("said"))
 
 
 @contextlib.contextmanager

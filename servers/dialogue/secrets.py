@@ -37,11 +37,14 @@ def is_in_utterance(before: Situation, after: Context, heard: Heard) -> bool:
     telling = {concept_key(name) for slot in secret for name in slot.concepts} - shared
     concepts = [*descendants(heard.concepts), *(c for rival in heard.rivals for c in descendants(rival))]
     phrases = [*(name for slot in secret for name in slot.names), *values_in(task, before.context)]
+    numbers = [slot for slot in secret if slot.type in ("digits", "pin")]
     return (
         any(filled["turn"] > before.context["turn"] for filled in _filled(task, after))
         or any(concept_key(concept["name"]) in telling for concept in concepts)
         or any(f" {' '.join(spoken_words(phrase))} " in f" {' '.join(heard.words)} " for phrase in phrases)
-        or any(_longest_number(heard) >= _fewest_digits(slot) for slot in secret if slot.type in ("digits", "pin"))
+        or any(_longest_number(heard) >= _fewest_digits(slot) for slot in numbers)
+        # Keys that mean nothing here may be a secret that is keyed ahead of its prompt.
+        or bool(numbers and heard.keyed and not heard.words)
     )
 
 

@@ -10,6 +10,7 @@ from hub.server import Server, operation
 from hub.wire import Keys
 from servers.common import pcm
 from servers.common.pcm import Samples
+from servers.common.secrecy import says_a_secret
 from servers.common.task.domain import Domain
 from servers.synthesizer.speaker import Speaker, sentence_of
 from servers.synthesizer.speech import RATE, Speech, phrase_keys
@@ -38,9 +39,9 @@ class Synthesizer(Server):
         self.loop = asyncio.new_event_loop()
 
     @operation(gives="payload rate ends")
-    def render(self, text: str) -> asyncio.Future[Keys]:
-        """One phrase of a plan."""
-        return self._apart(lambda: phrase_keys(self._speaker.phrase(text)))
+    def render(self, text: str, secret: bool = False) -> asyncio.Future[Keys]:
+        """One phrase of a plan. A `secret` one is not stored."""
+        return self._apart(lambda: phrase_keys(self._speaker.phrase(text, store=not secret)))
 
     @operation(gives="payload rate marks")
     def narrate(self, text: str, slowness: float = 1.0) -> asyncio.Future[Keys]:
@@ -58,29 +59,32 @@ class Synthesizer(Server):
         return self.loop.create_task(self._prepare(texts))
 
     @operation()
-    def speak(self, text: str) -> asyncio.Task[None]:
-        """Sends each sentence to the script's `playback` program as soon as it is ready."""
-        return self.loop.create_task(self._speak(self.call, text))
+    def speak(self, text: str, turn: Keys | None = None) -> asyncio.Task[None]:
+        """Sends each sentence to the script's `playback` program as soon as it is ready.
+
+        If the `turn` says a secret, none of it is stored.
+        """
+        return self.loop.create_task(self._speak(self.call, text, store=not says_a_secret(turn)))
 
     async def _prepare(self, texts: list[str]) -> None:
         for text in texts:
             for phrases in self._speaker.inventory.sentences(text):
                 await self._sentence(phrases)
 
-    async def _speak(self, call: str, text: str) -> None:
+    async def _speak(self, call: str, text: str, store: bool) -> None:
         for phrases in self._speaker.inventory.sentences(text):
-            samples = (await self._sentence(phrases)).samples
+            samples = (await self._sentence(phrases, store)).samples
             for at in range(0, len(samples), _MOST_SAMPLES_IN_A_FRAME):
                 payload = pcm.to_bytes(samples[at : at + _MOST_SAMPLES_IN_A_FRAME])
                 self.send_in(call, "playback", payload=payload, rate=RATE)
             # Even a long text that is all stored gives way between its sentences.
             await asyncio.sleep(0)
 
-    async def _sentence(self, phrases: list[str]) -> Speech:
-        return sentence_of([await self._phrase(phrase) for phrase in phrases])
+    async def _sentence(self, phrases: list[str], store: bool = True) -> Speech:
+        return sentence_of([await self._phrase(phrase, store) for phrase in phrases])
 
-    async def _phrase(self, phrase: str) -> Speech:
-        return self._speaker.inventory.get(phrase) or await self._apart(lambda: self._speaker.phrase(phrase))
+    async def _phrase(self, phrase: str, store: bool) -> Speech:
+        return self._speaker.inventory.get(phrase) or await self._apart(lambda: self._speaker.phrase(phrase, store))
 
     def _apart(self, work: Callable[[], _Result]) -> asyncio.Future[_Result]:
         return self.loop.run_in_executor(self._renderers, work)

@@ -40,8 +40,11 @@ class Speaker:
         for phrases in self.inventory.sentences(text):
             yield sentence_of([self.phrase(phrase) for phrase in phrases])
 
-    def phrase(self, phrase: str) -> Speech:
-        return self.inventory.get(phrase) or self.inventory.put(phrase, self.render(phrase.split()))
+    def phrase(self, phrase: str, store: bool = True) -> Speech:
+        if stored := self.inventory.get(phrase):
+            return stored
+        speech = self.render(phrase.split())
+        return self.inventory.put(phrase, speech) if store else speech
 
     def render(self, tokens: Sequence[str], slowness: float = 1.0) -> Speech:
         """In one breath, and not stored."""

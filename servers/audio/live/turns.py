@@ -19,6 +19,7 @@ from servers.audio.live.utterance import Utterance
 from servers.audio.transports.base import BLOCK_SECONDS, Event
 from servers.common import pcm
 from servers.common.pcm import Samples
+from servers.common.secrecy import says_a_secret
 
 MAX_KEYS = 32
 MAX_WAITING_INPUTS = 32
@@ -193,7 +194,8 @@ class TurnTaker:
             return
 
         def fetch(index: int, text: str) -> None:
-            self._send("phrase", attempt=number, index=index, text=text)
+            secret = says_a_secret(draft.get("turn")) or None
+            self._send("phrase", attempt=number, index=index, text=text, secret=secret)
 
         reply = Reply(number, turn, draft, None if phrases is None else Prompt(phrases, self._rate, fetch))
         if attempt and attempt.number == number:
