@@ -42,6 +42,7 @@ class ClockedAudio(Audio):
 
     @operation()
     def drain(self, turn=None, error=None):
+        super().drain(turn, error)
         while relayed:
             program, call, keys = relayed.popleft()
             self.send_in(call, program, **keys)

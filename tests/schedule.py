@@ -23,6 +23,7 @@ LANES = {
         "gps",
         "turn_taking",
         "keypad_calls",
+        "logged_speech",
     ],
 }
 # Started first, so that no worker is left with one of them at the end.

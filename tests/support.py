@@ -1,6 +1,8 @@
 """Helpers, and a small domain written as an outsider would write it."""
 
 import contextlib
+import importlib
+import io
 import json
 import resource
 import subprocess
@@ -10,6 +12,9 @@ import time
 import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
+
+from hubbub.cli.arguments import read_arguments
+from hubbub.cli.output import Output
 
 HUBBUB = [sys.executable, "-m", "hubbub"]
 
@@ -66,6 +71,14 @@ def run(*args, stdin=b"", command=HUBBUB, **options):
     errors = done.stderr.decode()
     assert "Traceback" not in errors, errors
     return done.returncode, [json.loads(line) for line in done.stdout.splitlines()], errors
+
+
+def run_here(*args, as_json=True):
+    """In this process, which is quicker: the exit status and the lines. Bad input raises."""
+    arguments, printed = read_arguments(list(map(str, args))), io.StringIO()
+    output = Output(printed, as_json)
+    getattr(importlib.import_module(f"hubbub.cli.{arguments.module}"), arguments.function)(arguments, output)
+    return output.status, [json.loads(line) if as_json else line for line in printed.getvalue().splitlines()]
 
 
 def talk(call, *lines):

@@ -20,7 +20,7 @@ from hubbub.cli.arguments import read_arguments
 from hubbub.cli.metrics import metrics as metrics_command
 from hubbub.cli.output import Output
 from hubbub.review import digest
-from hubbub.review.calls import Calls
+from hubbub.review.calls import Calls, Transcript
 from hubbub.review.failures import Unparsed
 from hubbub.review.summaries import summarize
 from servers.common.storage import schema
@@ -102,7 +102,7 @@ def test_corrections_feed_word_error_and_search_until_they_are_taken_back(calls)
     assert calls.count(search="said") == 1 and calls.transcribed() == [FIRST, FILES]
     assert summarize(calls.metrics())["word_error"] == pytest.approx((2, 4 / 9, (4 + 1) / (9 + 1), 1))
     calls.correct(FILES, 1, None)
-    calls.forget([FIRST])
+    calls.keep([Transcript(FIRST, turn, None) for turn in TRANSCRIPTS])
     assert summarize(calls.metrics())["word_error"].calls == 0
     for turn, cause in ((0, "no recognized speech"), (5, "no recognized speech"), (7, "no turn 7")):
         with pytest.raises(HubbubError, match=cause):

@@ -2,17 +2,22 @@
 
 import dataclasses
 import os
+import tempfile
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError
 from hubbub.adapting.child import child_voices
+from hubbub.adapting.corrections import Corrections, read_corrections
 from hubbub.adapting.recordings import Recording, read_recordings
-from hubbub.adapting.voices import Adapted, adapt_voices
+from hubbub.adapting.voices import MOST_RECORDINGS, Adapted, adapt_voices
+from hubbub.cli.metrics import check_dates
 from hubbub.cli.output import Output
+from hubbub.review.calls import Calls, open_log
 from servers.common.acoustics import transforms
 from servers.common.language.adapting import adapt_language
+from servers.common.storage.engines import name_of
 from servers.common.task.domain import Domain
 
 
@@ -21,10 +26,12 @@ def adapt(args: Namespace, output: Output) -> None:
         raise HubbubError("name either a domain or a file of sentences")
     domain = Domain(args.domain, args.data) if args.domain else None
     base = domain or args.sentences
-    if not (args.calls or args.text or args.child is not None):
-        raise HubbubError("adapt needs --calls, --text or both, or else --child")
-    if args.child is not None and (args.calls or not 0 <= args.child <= 2):
-        raise HubbubError("--child takes a power from 0 to 2, and no --calls")
+    if not (args.calls or args.corrections or args.text or args.child is not None):
+        raise HubbubError("adapt needs --calls, --text or --corrections, or else --child")
+    if args.child is not None and (args.calls or args.corrections or not 0 <= args.child <= 2):
+        raise HubbubError("--child takes a power from 0 to 2, and no --calls or --corrections")
+    if args.gender and args.corrections:
+        raise HubbubError("the call log has no genders, so --gender cannot go with --corrections")
     if args.text and not base:
         raise HubbubError("--text needs the domain whose language it adapts, or --sentences FILE")
     nearest = next(folder for folder in (args.out.absolute(), *args.out.absolute().parents) if folder.exists())
@@ -34,10 +41,13 @@ def adapt(args: Namespace, output: Output) -> None:
     if args.gender and not (recordings := [r for r in recordings if r.gender == args.gender]):
         raise HubbubError(f"no recording has the gender {args.gender}")
     # The voices are written last, so that nothing is if either part is refused.
-    voices = _estimate_voices(recordings, domain, output) if recordings else None
+    with tempfile.TemporaryDirectory(prefix="hubbub-adapt-") as folder:
+        corrected, texts = _corrections(args, domain, Path(folder), MOST_RECORDINGS - len(recordings), output)
+        recordings += corrected
+        voices = _estimate_voices(recordings, domain, folder + os.sep, output) if recordings else None
     if base:
-        transcripts = [[" ".join(recording.words) for recording in voices.used]] if voices else []
-        _adapt_language(base, [*args.text, *transcripts], args.out, output)
+        texts += [" ".join(recording.words) for recording in voices.used] if voices else []
+        _adapt_language(base, [*args.text, *[texts] * bool(texts)], args.out, output)
     if voices:
         _save_voices(voices, args, output)
     if args.child is not None:
@@ -46,15 +56,31 @@ def adapt(args: Namespace, output: Output) -> None:
     output.note(f"Use it with --adapted {args.out}")
 
 
-def _estimate_voices(recordings: list[Recording], domain: Domain | None, output: Output) -> Adapted:
+def _corrections(args: Namespace, domain: Domain | None, folder: Path, most: int, output: Output) -> Corrections:
+    if not args.corrections:
+        return Corrections([], [])
+    check_dates(args)
+    with open_log(args.db) as engine:
+        ids = Calls(engine).transcribed(domain.name if domain else None, args.since, args.until)
+        found = read_corrections(engine, ids, folder, most)
+    if not (found.recordings or found.texts):
+        raise HubbubError(f"there are no corrected turns{f' of {domain.name}' if domain else ''} in {name_of(engine)}")
+    if not (found.recordings or domain or args.sentences):
+        raise HubbubError("the corrected turns have no sound; name their domain to adapt its language model to them")
+    output.note(f"Corrected turns: {len(found.recordings)} with their sound, and {len(found.texts)} without.")
+    return found
+
+
+def _estimate_voices(recordings: list[Recording], domain: Domain | None, scratch: str, output: Output) -> Adapted:
     output.note("Aligning the recordings.")
     overrides = domain.task.pronunciations if domain else {}
-    return adapt_voices(recordings, overrides, lambda why: output.warn(f"left out {why}"))
+    return adapt_voices(recordings, overrides, lambda why: output.warn(f"left out {why.removeprefix(scratch)}"))
 
 
 def _save_voices(adapted: Adapted, args: Namespace, output: Output) -> None:
     by_band, used, seconds = adapted
-    source = f"{len(used)} recordings of {', '.join('/'.join(path.absolute().parts[-2:]) for path in args.calls)}"
+    sources = ["/".join(path.absolute().parts[-2:]) for path in args.calls] + ["the call log"] * args.corrections
+    source = f"{len(used)} recordings of {', '.join(sources)}"
     file = transforms.save(args.out, by_band, source)
     warps = {band.name: voices.warps for band, voices in by_band.items()}
     fields = {"file": str(file), "recordings": len(used), "seconds": seconds, "warps": warps}

@@ -14,6 +14,7 @@ from hubbub.cli.output import Output
 from hubbub.operating.draining import Drain
 from hubbub.operating.monitor import Monitor, Report
 from hubbub.operating.probes import probe_hub
+from hubbub.operating.retention import retention
 from hubbub.remote.hosting import hosting
 from hubbub.remote.leaving import stay_while_needed
 from hubbub.remote.plan import Plan
@@ -30,6 +31,7 @@ def hub(args: Namespace, output: Output) -> None:
         hosting(plan, args.bind, keys, args.state, not args.no_audio) as hosted,
         contextlib.closing(Client(hosted.private_address)) as client,
         Drain() as drain,
+        retention(args.db, plan.domain.name, args.keep_days),
     ):
 
         def probe() -> Report:

@@ -16,6 +16,7 @@ from hubbub.cli.output import Output
 from hubbub.operating.draining import Drain
 from hubbub.operating.monitor import Monitor
 from hubbub.operating.probes import hub_status, probe_hub
+from hubbub.operating.retention import retention
 from hubbub.runtime import Runtime
 from servers.audio.transports.base import GOODBYE, HANDED_OVER
 from servers.common.clock import call_clock
@@ -47,7 +48,7 @@ def serve(args: Namespace, output: Output) -> None:
         # A script that was written without live.pgm may lack these programs.
         reports, drains = ("line_status" in status["programs"], "drain_lines" in status["programs"])
         addresses = _open_lines(runtime, args) | ({"monitor": monitor.address} if monitor.address else {})
-        with Drain() as drain:
+        with Drain() as drain, retention(args.db, runtime.domain_name, args.keep_days):
             monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
             announce_lines(output, runtime.domain_name, addresses)
             with _reloading(runtime, output):

@@ -26,9 +26,13 @@ _SECONDS_BETWEEN_REPORTS = 2
 Row = list[Any]
 
 
-def metrics(args: Namespace, output: Output) -> None:
+def check_dates(args: Namespace) -> None:
     if None not in (args.since, args.until) and args.since > args.until:
         raise HubbubError("--since is later than --until")
+
+
+def metrics(args: Namespace, output: Output) -> None:
+    check_dates(args)
     if args.csv:
         check_destination(args.csv, ".csv")
     engine = open_store(args.db or default_database_url())
@@ -38,7 +42,7 @@ def metrics(args: Namespace, output: Output) -> None:
             count = import_trn(calls, args.import_trn)
             output.write({"transcripts": count}, f"Transcripts kept: {count}")
             return
-        picked = calls.metrics(args.domain and _logged_name(calls, args.domain), args.since, args.until)
+        picked = calls.metrics(args.domain and logged_name(calls, args.domain), args.since, args.until)
         if not picked:
             output.warn(f"there are no such calls in {engine.url}")
         if args.export_trn:
@@ -62,7 +66,7 @@ def reporter(output: Output, verb: str) -> Progress:
     return report
 
 
-def _logged_name(calls: Calls, domain: str) -> str:
+def logged_name(calls: Calls, domain: str) -> str:
     if domain in (known := calls.domains()):
         return domain
     try:

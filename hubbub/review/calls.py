@@ -3,7 +3,7 @@
 import contextlib
 import re
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -24,12 +24,13 @@ from hubbub.review.failures import FailingPrompt, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.summaries import CallSummary, Period, PeriodSummary, by_period
 from hubbub.review.turns import LoggedTurn
+from servers.common.folders import default_database_url
 from servers.common.phoenix.search import check_length
 from servers.common.storage import schema
-from servers.common.storage.engines import cause_of
+from servers.common.storage.engines import cause_of, open_store
 from servers.common.storage.schema import CORE_METRICS
 
-__all__ = ["CallSummary", "Calls", "LoggedCall", "digest_calls"]
+__all__ = ["CallSummary", "Calls", "LoggedCall", "digest_calls", "open_log"]
 
 TRANSCRIPT_VERSION = 1
 MOST_SEARCH_TERMS = 20
@@ -142,6 +143,16 @@ class Calls:
         with self._connection() as connection:
             return read_frames(connection, _row_of(connection, id).id)
 
+    def whole_id(self, id: str) -> str:
+        with self._connection() as connection:
+            return str(_row_of(connection, id).id)
+
+    def ids(self, domain: str | None = None, since: float | None = None, until: float | None = None) -> list[str]:
+        """Oldest first. Nothing is digested for it."""
+        query = sa.select(_call.id).where(*_picked(domain, since, until))
+        with self._connection() as connection:
+            return list(connection.scalars(query.order_by(_call.started, _call.id)))
+
     def transcribed(
         self, domain: str | None = None, since: float | None = None, until: float | None = None
     ) -> list[str]:
@@ -168,13 +179,6 @@ class Calls:
             if rows := [row for row in rows if row["text"] is not None]:
                 connection.execute(schema.transcripts.insert(), rows)
 
-    def forget(self, ids: Iterable[str]) -> None:
-        """Deletes these calls' digests and transcripts."""
-        with self._connection() as connection:
-            for batch in _batches(list(ids)):
-                for table in (schema.call_digests, schema.turn_digests, schema.transcripts):
-                    connection.execute(table.delete().where(table.c.call_id.in_(batch)))
-
     def _up_to_date(self, domain: str | None, since: float | None, until: float | None) -> list[sa.ColumnElement[bool]]:
         conditions = _picked(domain, since, until)
         with _explained():
@@ -185,6 +189,17 @@ class Calls:
     def _connection(self) -> Iterator[sa.Connection]:
         with _explained(), self._engine.begin() as connection:
             yield connection
+
+
+@contextlib.contextmanager
+def open_log(url: str | None) -> Iterator[sa.Engine]:
+    """With no `url`, the default database."""
+    engine = open_store(url or default_database_url())
+    try:
+        with _explained():
+            yield engine
+    finally:
+        engine.dispose()
 
 
 @contextlib.contextmanager

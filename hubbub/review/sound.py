@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
@@ -99,12 +99,22 @@ def flac_of(engine: sa.Engine, call_id: str, utterance: str) -> bytes | None:
 
 def sound_of(engine: sa.Engine, call_id: str, utterance: str) -> "tuple[Samples, int] | None":
     """The samples and their rate. The times of the turn's words count from the first."""
+    return _decoded(engine, call_id, utterance, "float32")
+
+
+def pcm_of(engine: sa.Engine, call_id: str, utterance: str) -> bytes | None:
+    """The very bytes that the decoders were sent."""
+    decoded = _decoded(engine, call_id, utterance, "int16")
+    return decoded[0].astype("<i2").tobytes() if decoded else None
+
+
+def _decoded(engine: sa.Engine, call_id: str, utterance: str, dtype: str) -> tuple[Any, int] | None:
     import soundfile
 
     if not (flac := flac_of(engine, call_id, utterance)):
         return None
     try:
-        samples, rate = soundfile.read(io.BytesIO(flac), dtype="float32")
+        samples, rate = soundfile.read(io.BytesIO(flac), dtype=dtype)
     except soundfile.LibsndfileError:
         raise HubbubError(f"the sound of call {call_id} is damaged") from None
     return samples, rate

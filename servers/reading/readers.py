@@ -16,6 +16,7 @@ import sqlalchemy as sa
 from hub.errors import HubbubError
 from servers.common.pcm import Samples
 from servers.common.storage.engines import cause_of, name_of
+from servers.common.storage.erasing import erase_traces, overwrite_deletions
 from servers.common.storage.schema import bookmarks, readers, readings
 from servers.reading.results import Assessment
 
@@ -129,27 +130,15 @@ class Readers:
     def delete(self, name: str) -> bool:
         """Removes their voice, bookmarks, readings and sound. False if there was no such reader."""
         with self._transaction() as connection:
-            if self._engine.dialect.name == "sqlite":
-                connection.exec_driver_sql("pragma secure_delete = on")
+            overwrite_deletions(connection)
             # The reader first, which waits for a reading that is being kept.
             found = connection.execute(readers.delete().where(readers.c.id == _key(name))).rowcount
             for table in (readings, bookmarks):
                 connection.execute(table.delete().where(table.c.reader == _key(name)))
         # Also when nobody was found, so that asking again finishes an erasure that was held up.
-        if self._engine.dialect.name == "sqlite":
-            self._erase_traces()
-        return bool(found)
-
-    def _erase_traces(self) -> None:
-        """Free pages still hold earlier voices, and the write-ahead log holds whatever was written lately."""
-        try:
-            with self._engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-                connection.exec_driver_sql("vacuum")
-                cause = "it is in use" if connection.exec_driver_sql("pragma wal_checkpoint(truncate)").scalar() else ""
-        except sa.exc.SQLAlchemyError as error:
-            cause = cause_of(error)
-        if cause:
+        if cause := erase_traces(self._engine):
             raise HubbubError(f"the reader is deleted, but traces remain in the database ({cause}); delete them again")
+        return bool(found)
 
     def _readings(self, condition: sa.ColumnElement[bool]) -> list[Reading]:
         columns = [column for column in readings.c if column.name != "audio"]

@@ -8,6 +8,7 @@ from hubbub.cli.arguments import (
     authoring,
     console,
     data,
+    logged,
     metrics,
     operating,
     reading,
@@ -31,7 +32,7 @@ def _arguments() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = Commands(parser)
-    for family in (speech, voice, authoring, simulation, data, metrics, console, reading, operating, remote):
+    for family in (speech, voice, authoring, simulation, data, metrics, console, logged, reading, operating, remote):
         family.add_to(commands)
     return parser
 
@@ -48,6 +49,6 @@ def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     files = getattr(args, "audio", None) or getattr(args, "inputs", None)
     if extra and (files is None or any(word.startswith("-") for word in extra)):
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
-    if files:
+    if files is not None:
         files += extra
     return args

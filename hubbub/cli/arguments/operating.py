@@ -5,6 +5,7 @@ import argparse
 from hubbub.cli.arguments.commands import Commands
 
 MOST_SECONDS = 86_400
+MOST_DAYS = 36_500
 
 
 def port(text: str) -> int:
@@ -17,6 +18,16 @@ def seconds(text: str) -> float:
     if not text.replace(".", "", 1).isdecimal() or float(text) > MOST_SECONDS:
         raise argparse.ArgumentTypeError(f"{text} is not a number of seconds from 0 to {MOST_SECONDS}")
     return float(text)
+
+
+def days(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal() or not 0 < float(text) <= MOST_DAYS:
+        raise argparse.ArgumentTypeError(f"{text} is not a number of days above 0, and up to {MOST_DAYS}")
+    return float(text)
+
+
+def add_retention_flag(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--keep-days", metavar="DAYS", type=days, help="purge the domain's calls at this age")
 
 
 def add_monitor_flags(command: argparse.ArgumentParser) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
-from hubbub.cli.arguments.operating import add_service_flags
+from hubbub.cli.arguments.operating import add_retention_flag, add_service_flags
 from hubbub.cli.arguments.speech import add_hearing_flags, add_line_flags, add_recording_flag, add_voice_flag
 
 ADDRESS = "tcp://127.0.0.1:5500"
@@ -19,6 +19,7 @@ def add_to(commands: Commands) -> None:
     hub.add_argument("--bind", metavar="ADDRESS", default=ADDRESS, help=f"where to listen ({ADDRESS})")
     hub.add_argument("--state", metavar="FOLDER", type=Path, help="keep the calls' state there, for a restart")
     add_recording_flag(hub)
+    add_retention_flag(hub)
 
     server = commands.add("server", "joining", "Run servers for a hub elsewhere.", hub=True)
     server.add_argument("names", metavar="NAME", nargs="*", help="a server or group of the hub script; by default, all")

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
-from hubbub.cli.arguments.operating import add_service_flags, port
+from hubbub.cli.arguments.metrics import add_dates
+from hubbub.cli.arguments.operating import add_retention_flag, add_service_flags, port
 
 
 def _count(text: str) -> int:
@@ -66,6 +67,7 @@ def add_to(commands: Commands) -> None:
     serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
     add_line_flags(serve)
     add_service_flags(serve)
+    add_retention_flag(serve)
 
     talk = commands.add("talk", "live", "Hold a call on this computer's microphone and speaker.", hub=True)
     talk.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
@@ -82,6 +84,8 @@ def add_to(commands: Commands) -> None:
     adapt.add_argument("--sentences", metavar="FILE", type=Path, help="adapt these sentences' model, with no domain")
     several: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
     adapt.add_argument("--calls", metavar="MANIFEST", **several, help="recordings: a manifest, or a folder")
+    adapt.add_argument("--corrections", action="store_true", help="the call log's corrected turns")
+    add_dates(adapt)
     adapt.add_argument("--gender", choices=("f", "m"), help="use only the manifest's recordings of this gender")
     adapt.add_argument("--text", metavar="FILE", **several, help="transcripts, notes or an agenda")
     adapt.add_argument("--child", metavar="POWER", type=float, help="derive children's voices from the adults'")

@@ -1,0 +1,1 @@
+"""Runs logged calls against today's domain."""

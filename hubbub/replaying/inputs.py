@@ -1,0 +1,105 @@
+"""What a logged call's caller did, in the form that the hub is given it again."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import sqlalchemy as sa
+
+from hub.wire import PAYLOAD, REQUEST, Keys
+from hubbub.review.calls import Calls, LoggedCall
+from hubbub.review.digest import opening_keys
+from hubbub.review.frames import LoggedFrame
+from hubbub.review.sound import pcm_of
+from hubbub.review.turn import LoggedTurn
+from hubbub.review.word_errors import scored_words
+
+Origin = Literal["text", "corrected", "audio"]
+
+_OF_A_CALL = ("now", "transport", "caller", "only_listen")
+_OF_ANY_INPUT = ("interrupted", "keys", "silent", "nudged", "news")
+# With these, today's concepts get the confidence that they would have had in the call.
+_OF_A_HEARING = ("words", "rivals", "evidence")
+
+
+class Input(NamedTuple):
+    """`keys` are for the program `replayed_turn`. The programs in `lead_up` bring its sound, and come before it."""
+
+    turn: LoggedTurn
+    origin: Origin
+    keys: Keys
+    lead_up: list[tuple[str, Keys]]
+
+
+class Stop(NamedTuple):
+    """The first turn that is not replayed."""
+
+    turn: int
+    why: str
+
+
+class Script(NamedTuple):
+    """`opening` is for the program `replayed_call`."""
+
+    call: LoggedCall
+    opening: Keys
+    inputs: list[Input]
+    stop: Stop | None
+
+
+def read_script(engine: sa.Engine, call_id: str, origin: Origin) -> Script:
+    calls = Calls(engine)
+    call, frames = calls.call(call_id), calls.frames(call_id)
+    opening = {key: value for key, value in opening_keys(frames).items() if key in _OF_A_CALL}
+    if not call.turns:
+        return Script(call, opening, [], Stop(0, "it is not a conversation"))
+    inputs: list[Input] = []
+    for turn in call.turns:
+        if turn.withheld or not (turn.act or turn.error):
+            why = "the log withholds it" if turn.withheld else "it was never answered"
+            return Script(call, opening, inputs, Stop(turn.number, why))
+        if turn.source and (found := _input(engine, call, turn, list(_requests_of(turn, frames)), origin)):
+            inputs.append(found)
+    return Script(call, opening, inputs, None)
+
+
+def _requests_of(turn: LoggedTurn, frames: list[LoggedFrame]) -> Iterator[LoggedFrame]:
+    """Up to a live turn's commit, since its reply is still being played while the next one is drafted."""
+    for frame in frames:
+        if turn.first_frame <= frame.id <= turn.last_frame and frame.kind == REQUEST:
+            if frame.name == "commit" and not frame.keys.get("again"):
+                return
+            yield frame
+
+
+def _input(
+    engine: sa.Engine, call: LoggedCall, turn: LoggedTurn, requests: list[LoggedFrame], origin: Origin
+) -> Input | None:
+    """None for speech of which there are neither words nor sound, because the recognizers failed."""
+    last = {frame.name: frame for frame in requests}
+    heard = last["hear"].keys if "hear" in last else {"keys": turn.keys}
+    keys = {key: heard.get(key) for key in _OF_ANY_INPUT} | {"logged_variables": heard.get("variables")}
+    if turn.source != "speech":
+        return Input(turn, "text", keys | ({"text": turn.text} if turn.source == "typed" else {}), [])
+    if origin == "audio" and turn.utterance and (pcm := pcm_of(engine, call.id, turn.utterance)):
+        lead_up = list(_speech(turn.utterance, requests, pcm))
+        chunks = sum(program == "speech" for program, _ in lead_up)
+        return Input(turn, "audio", keys | {"utterance": turn.utterance, "chunks": chunks}, lead_up)
+    if origin == "corrected" and turn.transcript is not None:
+        return Input(turn, "corrected", keys | {"text": " ".join(scored_words(turn.transcript))}, [])
+    if turn.text is None:
+        return None
+    scored = last["score"].keys if turn.text and "score" in last else {}
+    return Input(turn, "text", keys | {"text": turn.text} | {key: scored.get(key) for key in _OF_A_HEARING}, [])
+
+
+def _speech(utterance: str, requests: list[LoggedFrame], pcm: bytes) -> Iterator[tuple[str, Keys]]:
+    """The same chunks as in the call, with the decoders chosen at the same point."""
+    for frame in requests:
+        keys = frame.keys
+        if keys.get("utterance") != utterance:
+            continue
+        if frame.name == "speech":
+            start = 2 * round(keys["time"] * keys["rate"])
+            yield "speech", keys | {PAYLOAD: pcm[start : start + keys[PAYLOAD]["bytes"]]}
+        elif frame.name == "glance" and keys.get("in_pause"):
+            yield "audition", {"utterance": utterance}

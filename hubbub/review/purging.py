@@ -1,0 +1,108 @@
+"""Deletes calls from the log. What callers saved is in other tables, and stays."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from hub.errors import HubbubError
+from hub.switchboard import IDLE_CALL_SECONDS
+from hubbub.review.digest import lock_calls
+from servers.common.storage import schema
+from servers.common.storage.engines import cause_of
+from servers.common.storage.erasing import overwrite_deletions
+
+DAY_SECONDS = 86_400
+_CALLS_IN_A_TRANSACTION = 50
+# SQLite has no queue for writers, so a booking only gets in between two transactions if there is a gap.
+_PAUSE_SECONDS = 0.02
+_COUNTED = {"frames": schema.frames, "sounds": schema.sounds, "transcripts": schema.transcripts}
+_call, _frame = schema.calls.c, schema.frames.c
+
+
+class Selection(NamedTuple):
+    """Calls that meet all of these. The times are those at which they began."""
+
+    ids: Sequence[str] = ()
+    domain: str | None = None
+    since: float | None = None
+    until: float | None = None
+
+    def within(self, when: sa.ColumnElement[float]) -> list[sa.ColumnElement[bool]]:
+        after = [when >= self.since] if self.since is not None else []
+        return after + ([when < self.until] if self.until is not None else [])
+
+
+class Purged(NamedTuple):
+    """`still_up` are calls that were left alone, since the rest of their frames would follow."""
+
+    calls: int
+    frames: int
+    sounds: int
+    transcripts: int
+    still_up: list[str]
+
+
+def purge_calls(engine: sa.Engine, selection: Selection, only_audio: bool = False, dry_run: bool = False) -> Purged:
+    """Each call goes whole or not at all, so it is safe to interrupt."""
+    counts: Counter[str] = Counter()
+    try:
+        with engine.connect() as connection:
+            ids, still_up = _chosen(connection, selection)
+            strays = [] if selection.ids or only_audio else _strays(connection)
+        for batch in _batches(ids, dry_run):
+            with engine.begin() as connection:
+                if not dry_run:
+                    # A digest that is being made must not outlive its call.
+                    lock_calls(connection, batch)
+                counts += _purge_batch(connection, batch, only_audio, dry_run)
+        for batch in _batches(strays, dry_run):
+            with engine.begin() as connection:
+                are_due = (_frame.call_id.in_(batch), *selection.within(_frame.time))
+                counts["frames"] += _remove(connection, schema.frames, dry_run, *are_due)
+                counts["sounds"] += _remove(connection, schema.sounds, dry_run, schema.sounds.c.call_id.in_(batch))
+    except sa.exc.SQLAlchemyError as error:
+        raise HubbubError(f"cannot purge the call log: {cause_of(error)}") from None
+    return Purged(counts["calls"], counts["frames"], counts["sounds"], counts["transcripts"], still_up)
+
+
+def _chosen(connection: sa.Connection, selection: Selection) -> tuple[list[str], list[str]]:
+    """Those that are over, and those that are not. A crash leaves a call with no end, but also with no more frames."""
+    is_recent = sa.exists().where(_frame.call_id == _call.id, _frame.time > time.time() - IDLE_CALL_SECONDS)
+    is_up = sa.case((_call.ended.is_(None), is_recent), else_=False)
+    conditions = selection.within(_call.started)
+    conditions += [_call.id.in_(selection.ids)] if selection.ids else []
+    conditions += [_call.domain == selection.domain] if selection.domain else []
+    rows = connection.execute(sa.select(_call.id, is_up).where(*conditions).order_by(_call.started)).all()
+    return [call for call, up in rows if not up], [call for call, up in rows if up]
+
+
+def _strays(connection: sa.Connection) -> list[str]:
+    """The ids in frames that are of no logged call: start-up, a page's map, or what came after a purge."""
+    return list(connection.scalars(sa.select(_frame.call_id).distinct().except_(sa.select(_call.id))))
+
+
+def _batches(ids: list[str], dry_run: bool) -> Iterator[list[str]]:
+    for at in range(0, len(ids), _CALLS_IN_A_TRANSACTION):
+        if at and not dry_run:
+            time.sleep(_PAUSE_SECONDS)
+        yield ids[at : at + _CALLS_IN_A_TRANSACTION]
+
+
+def _purge_batch(connection: sa.Connection, ids: list[str], only_audio: bool, dry_run: bool) -> Counter[str]:
+    tables = {"sounds": schema.sounds} if only_audio else _COUNTED
+    counts = Counter({name: _remove(connection, t, dry_run, t.c.call_id.in_(ids)) for name, t in tables.items()})
+    if not only_audio:
+        for table in (schema.call_digests, schema.turn_digests):
+            _remove(connection, table, dry_run, table.c.call_id.in_(ids))
+        counts["calls"] = _remove(connection, schema.calls, dry_run, _call.id.in_(ids))
+    return counts
+
+
+def _remove(connection: sa.Connection, table: sa.Table, dry_run: bool, *conditions: sa.ColumnElement[bool]) -> int:
+    if dry_run:
+        return connection.scalar(sa.select(sa.func.count()).select_from(table).where(*conditions)) or 0
+    overwrite_deletions(connection)
+    return connection.execute(table.delete().where(*conditions)).rowcount
