@@ -1,6 +1,7 @@
 import io
 import os
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -114,3 +115,13 @@ def test_a_stored_phrase_that_is_cut_short_counts_as_absent(speaker):
 def test_a_voice_is_hashed_again_when_it_changes(write):
     first = find_voice(write("v.onnx", "one")).digest
     assert first != find_voice(write("v.onnx", "other")).digest
+
+
+def test_the_voices_libraries_need_no_room_on_the_disk_and_leave_nothing_there(tmp_path):
+    code = (
+        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
+        "from servers.synthesizer import phonemes, piper; print(phonemes.Phonemizer({}).phrase('zoo'))"
+    )
+    settings = {name: value for name, value in os.environ.items() if name != "ORT_DISABLE_TELEMETRY"}
+    said = subprocess.check_output([sys.executable, "-Bc", code], env=settings | {"TMPDIR": str(tmp_path)})
+    assert (said.decode(), list(tmp_path.iterdir())) == ("zˈuː\n", [])

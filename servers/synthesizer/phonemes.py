@@ -38,7 +38,8 @@ class Phonemizer:
         self._overrides = overrides
         lexicon = package_file("gruut_lang_en", "espeak", "lexicon.db")
         # The shipped table has no index, and a scan for every word would cost more than the copy.
-        self._lexicon = sqlite3.connect("file:", uri=True, check_same_thread=False)
+        # That is in memory, so that the voice starts on a full disk.
+        self._lexicon = sqlite3.connect("file::memory:", uri=True, check_same_thread=False)
         self._lexicon.execute("attach ? as shipped", (f"{lexicon.as_uri()}?immutable=1",))
         self._lexicon.executescript(
             "create table words (word primary key, phonemes) without rowid;"
