@@ -27,20 +27,26 @@ Answer = Samples | str | None
 
 @dataclass(frozen=True)
 class Errand:
-    """What a caller may say, by the slot that is asked for, and the words that acknowledge a record."""
+    """What a caller may say, by the slot that is asked for, and the words that acknowledge a record.
+
+    The lines start over `spread` seconds, so that their saves do not all come together.
+    """
 
     answers: dict[str | None, list[str]]
     acknowledged: str
+    spread: float
 
 
 ERRANDS = {
     "coffee": Errand(
         {"coffeeDrink": ["Can I get a mocha with soy milk.", "I'd like a latte."], "size": ["A large one, please."]},
         "is on its way",
+        spread=8,
     ),
     "conference": Errand(
-        {None: ["I want to vote."], "paper": ["The paper about twins.", "The paper about hearing aids."]},
+        {None: ["Vote for the paper about hearing aids."], "paper": ["The paper about twins."]},
         "recorded your vote",
+        spread=20,
     ),
 }
 

@@ -21,8 +21,7 @@ from hub.wire import Keys
 from servers.audio.exchange import ports_in
 from servers.common.pcm import Samples
 
-AT_A_SAVE = "@save"
-WARM_UP_SECONDS = 8.0
+AT_A_SAVE, NO_SAVE = "@save", "no save"
 # Under the three seconds after which the hub would give a silent server up.
 LONGEST_FREEZE = 2.0
 # From one kill to the next: longer than the bar, so that a miss is its own victim's.
@@ -78,9 +77,10 @@ class Experiment:
         self.kills: list[Kill] = []
 
     async def run(self, victims: list[str], lines: int) -> None:
+        spread = self._errand.spread
         following = asyncio.create_task(self.log.follow())
-        callers = [asyncio.create_task(self._keep_calling(WARM_UP_SECONDS * line / lines)) for line in range(lines)]
-        await asyncio.sleep(WARM_UP_SECONDS)
+        callers = [asyncio.create_task(self._keep_calling(spread * line / lines)) for line in range(lines)]
+        await asyncio.sleep(spread)
         for victim in victims:
             self.kills.append(kill := await self._kill(victim))
             if not kill.is_back:
@@ -102,6 +102,7 @@ class Experiment:
         process.kill()
         killed = time.time()
         self._stop_watching(killed)
+        await _until(lambda: not process.is_running(), PATIENCE_SECONDS, 0.02)
         # The hub notices at its next heartbeat.
         await asyncio.sleep(0.3)
         while not (is_back := await asyncio.to_thread(self._is_ready)) and time.time() < killed + PATIENCE_SECONDS:
@@ -110,7 +111,7 @@ class Experiment:
 
     async def _next_save(self) -> str:
         before = self.log.records()
-        return "a save" if await _until(lambda: self.log.records() > before, PATIENCE_SECONDS, 0.002) else "no save"
+        return "a save" if await _until(lambda: self.log.records() > before, PATIENCE_SECONDS, 0.002) else NO_SAVE
 
     async def _freeze_until_asked(self, name: str, process: psutil.Process) -> str:
         """A server is idle nearly all the time, and killing it then would prove little."""

@@ -16,7 +16,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.fault_callers import ERRANDS, TROUBLE, YES, Call, Log
-from benchmarks.fault_kills import AT_A_SAVE, Experiment, Kill, serving, victims_of
+from benchmarks.fault_kills import AT_A_SAVE, NO_SAVE, Experiment, Kill, serving, victims_of
 from benchmarks.live import synthesize
 
 BAR_SECONDS = 3.0
@@ -43,6 +43,8 @@ def report_recovery(domain: str, kills: list[Kill], calls: list[Call], log: Log)
         print(f"| {domain} | {kill.victim} | {kill.during} | {kill.ready - kill.at:.1f} | {silence:.1f} | {again} |")
         if silence > BAR_SECONDS:
             missed.append(f"a silence of {silence:.1f} s after {kill.victim} was killed")
+        if kill.during == NO_SAVE:
+            missed.append(f"no save came for {kill.victim} to be killed in")
         if not kill.is_back:
             missed.append(f"it was not ready again after {kill.victim} was killed")
         if not any(call.last_heard > kill.ready for call in calls):
@@ -58,6 +60,8 @@ def count_losses(domain: str, kills: list[Kill], calls: list[Call], log: Log) ->
     told = Counter(call for call in turns for turn in turns[call] if acknowledged in turn["say"])
     up_at = "select id from hubbub_calls where started <= ?1 and coalesce(ended, ?1) >= ?1"
     cut = {call for kill in kills if kill.victim == "audio" for (call,) in select(up_at, [kill.at])}
+    dropped = {call.id for call in calls if call.id and call.dropped} - cut
+    bid_goodbye = {call for call in turns if any(turn["done"] for turn in turns[call])}
     faults = {
         "records acknowledged but not saved": (told - saved).total(),
         "records saved twice": sum(count > 1 for count in saved.values()),
@@ -67,7 +71,7 @@ def count_losses(domain: str, kills: list[Kill], calls: list[Call], log: Log) ->
             for own in turns.values()
             for earlier, later in pairwise(own)
         ),
-        "lines dropped, other than with the audio server": len({c.id for c in calls if c.id and c.dropped} - cut),
+        "lines dropped, other than with the audio server": len(dropped - bid_goodbye),
         "calls never ended": len(select("select id from hubbub_calls where ended is null").fetchall()),
     }
     summary = f"{domain}: {len(turns)} calls, {told.total()} records acknowledged and {saved.total()} saved."
