@@ -15,7 +15,7 @@ from hubbub.review.frames import LoggedFrame
 from hubbub.review.turn import LoggedTurn
 
 CALLS = {
-    "ordered": ["a mocha", "the biggest you have", "large", "yes"],
+    "ordered": ["a mocha", "the biggest you have", "yes", "large", "yes"],
     "gave up": ["a latte with soy milk", "the biggest you have", "venti"],
 }
 EMPTY_CALLS = 50
@@ -138,9 +138,10 @@ def test_metrics_are_those_of_the_command(address, database):
 
 def test_the_failing_prompt_has_what_did_not_parse(address, ids):
     [prompt] = answer(address, "prompts")["prompts"]
-    assert (prompt["asks"], prompt["failures"], prompt["answers"]) == ("size", 3, 4)
+    assert (prompt["asks"], prompt["failures"], prompt["answers"]) == ("size", 4, 5)
     said = [(one["text"], one["times"], one["call"], one["turn"]) for one in prompt["unparsed"]]
     assert said == [("the biggest you have", 2, ids["gave up"], 2), ("venti", 1, ids["gave up"], 3)]
+    assert [one["text"] for one in prompt["parsed"]] == ["yes"]
 
 
 def test_a_timeline_follows_a_turn_across_the_servers_to_its_frames(address, ids):

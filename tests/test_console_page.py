@@ -207,8 +207,13 @@ def test_failing_prompts_lead_to_their_turns_and_callers_markup_stays_text(page,
     assert page.texts("main img") == [] and "muffins" not in page.texts("main b")
 
 
-def test_every_view_fits_a_phone_and_follows_its_colours(page, visit, spoken):
+def test_every_view_fits_a_phone_where_two_fingers_open_a_stretch(page, visit, spoken):
     for place, awaited in {"calls": "a.open", "metrics": ".chart svg", "prompts": ".prompt", spoken: ".mark"}.items():
         visit(place, awaited, size=(360, 700), scheme="dark")
         assert page.run("return document.documentElement.scrollWidth") == 360, place
     assert page.find("body").value_of_css_property("background-color") == "rgba(16, 21, 20, 1)"
+    corner = "const box = arguments[0].getBoundingClientRect(); return { x: box.x + 9, y: box.y + 9 }"
+    fingers = [{"id": id, **page.run(corner, word(page, text))} for id, text in enumerate(("can", "get"))]
+    for kind, points in (("touchStart", fingers), ("touchEnd", [])):
+        page.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    shows(page, ".word.open .text", ["can", "i", "get"])

@@ -27,11 +27,11 @@ export function sparkline(points, period) {
   const [x] = across(points, period, 0, 100);
   const most = Math.max(...known.map((point) => point.value)) || 1;
   const pairs = known.map((point) => [x(point), 27 - (24 * point.value) / most]);
-  const line = pairs.length ? shape("path", { class: "line", d: `${through(pairs)}h0.01` }) : "";
+  const line = pairs.length ? shape("path", { class: pairs.length > 1 ? "line" : "line dot", d: `${through(pairs)}h0.01` }) : "";
   return shape("svg", { viewBox: "0 0 100 30", preserveAspectRatio: "none", "aria-hidden": true }, line);
 }
 
-function draw(points, period, format, width, readout) {
+function draw(points, period, format, hasRange, width, readout) {
   const [right, floor] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
   const base = floor - BARS - 12;
   const known = points.filter(hasValue);
@@ -61,7 +61,7 @@ function draw(points, period, format, width, readout) {
       shape("path", { class: "grid", d: `M${MARGIN.left} ${y(tick)}H${right}` }),
       label(MARGIN.left - 8, y(tick) + 4, "end", format(tick)),
     ]),
-    ...known.map((point) => bar("range", point, y(point.high), y(point.low), barWidth)),
+    ...(hasRange ? known : []).map((point) => bar("range", point, y(point.high), y(point.low), barWidth)),
     known.length ? shape("path", { class: "line", d: through(known.map((point) => [x(point), y(point.value)])) }) : "",
     ...known.map((point) => shape("circle", { cx: x(point), cy: y(point.value), r: column > 12 || known.length < 9 ? 3.5 : 0 })),
     label(MARGIN.left - 8, floor - 4, "end", "Calls"),
@@ -72,10 +72,10 @@ function draw(points, period, format, width, readout) {
 }
 
 // `period` is in the units of a point's time. Drawn in pixels, so that its text keeps its size.
-export function chart(points, period, format) {
-  const readout = element("p", "readout faint", "The mean, and the range of the calls. A column opens its calls.");
+export function chart(points, period, format, hasRange) {
+  const readout = element("p", "readout faint", `The mean${hasRange ? ", and the range of the calls" : ""}. A column opens its calls.`);
   const picture = element("div", "picture");
-  const redraw = () => picture.clientWidth && picture.replaceChildren(draw(points, period, format, picture.clientWidth, readout));
+  const redraw = () => picture.clientWidth && picture.replaceChildren(draw(points, period, format, hasRange, picture.clientWidth, readout));
   new ResizeObserver(redraw).observe(picture);
   return element("div", "chart", readout, picture);
 }

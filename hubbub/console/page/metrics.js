@@ -57,7 +57,8 @@ export async function metricsView({ query }) {
     const hint = name === "word_error" && !known ? ". It needs transcripts: confirm or correct some turns." : "";
     const over = element("span", "faint", `known for ${number(known)} of ${count(calls, "call")}${hint}`);
     const heading = element("header", "", element("h1", "", spellName(name)), element("b", "", format(mean)), over);
-    large.replaceChildren(heading, chart(points, DAYS[period], format), figures(points, format));
+    // A task is completed or not, so its range says nothing.
+    large.replaceChildren(heading, chart(points, DAYS[period], format, name !== "task_completion"), figures(points, format));
     for (const tile of tiles) tile.ariaPressed = tile.name === name;
   }
 

@@ -11,7 +11,7 @@ const SHOWN_AT_FIRST = 5;
 
 function example({ text, words, times, call, turn }, filters) {
   const search = `"${text.replaceAll('"', " ")}"`;
-  const all = times > 1 ? link(address("calls", { ...filters, search }), "times", `${number(times)} times`) : element("span", "times", "once");
+  const all = times > 1 ? link(address("calls", { ...filters, search, only: "troubled" }), "times", `${number(times)} times`) : element("span", "times", "once");
   return element("li", "", link(address(turnPath(call, turn)), "said", ...markUnparsed(text, words)), all);
 }
 
