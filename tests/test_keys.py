@@ -116,6 +116,19 @@ def test_one_without_the_key_gets_nothing_and_is_told_why(guarded, keys, tmp_pat
     assert set(witness.seen) == {"admitted"}
 
 
+def test_a_server_that_dials_again_takes_the_place_of_its_old_connection(guarded, keys):
+    address, witness = guarded
+    hello = {"instance": "a on far", "operations": {"b": {"takes": [], "needs": [], "gives": []}}}
+    with wire.open_socket(zmq.DEALER) as old, wire.open_socket(zmq.DEALER) as new:
+        for socket in (old, new):
+            connect(socket, address, server_keys(keys))
+            wire.send_parts(socket, wire.encode(wire.Frame(wire.HELLO, 0, "", "a", hello)))
+            assert socket.poll(30_000)
+        with closing(Client(address, server_keys(keys))) as client:
+            assert client.request(STATUS, "probe", {})["servers"] == {"a": 1}
+    assert witness.seen == ["a on far"] * 2
+
+
 def test_a_holder_is_added_and_shut_out_while_the_hub_runs(guarded, keys):
     address, _ = guarded
     make_keys(keys, "gpu")

@@ -1,7 +1,9 @@
 """`hubbub hub` and `hubbub server` as separate commands, joined over TCP. The calls are typed."""
 
+import json
 import os
 import shutil
+import sqlite3
 import uuid
 from contextlib import ExitStack, closing
 from types import SimpleNamespace
@@ -11,7 +13,9 @@ from remote_support import Service, free_ports
 from support import HUBBUB, eventually, make_domain, run
 
 from hub.client import Client
+from hub.errors import HubbubError
 from hub.keyring import make_keys, server_keys
+from hubbub.remote.plan import Plan, follow
 
 FILES = {
     "signing.py": """\
@@ -35,6 +39,12 @@ RULE: --> signing.sign
 IN: :say
 OUT: :say
 RETRY: 1
+
+PROGRAM: begin_in_private
+RULE: --> Builtin.new_session
+PARAM: :withhold 1
+
+PROGRAM: note
 """,
 }
 LIGHT = ["parser", "dialogue", "backend", "generator"]
@@ -76,6 +86,21 @@ def new_call(hosts):
     return lambda text: hosts.client.request("typed_turn", call, {"text": text}, 60)
 
 
+def test_servers_are_told_no_password_and_no_database_that_they_cannot_reach(tmp_path):
+    def told(db):
+        live = {"now": None, "access": {"token": "sesame"}}
+        return Plan({"domain": "coffee", "hearing": True, "live": live, "db": db}).for_servers()
+
+    shared = told("postgresql://ann:sesame@db/calls?password=sesame")
+    assert "sesame" not in str(shared) and shared["settings"]["db"] == "postgresql://ann@db/calls"
+    (tmp_path / "calls.db").touch()
+    elsewhere, own = told(f"sqlite:///{tmp_path}/calls.db") | {"host": "far"}, {"live": {"now": None}}
+    with pytest.raises(HubbubError, match="backend needs the database, and the hub's is a file on far"):
+        follow(elsewhere, own, ["backend"], [])
+    _, blocks = follow(elsewhere, own, ["decoders", "parser"], ["male"])
+    assert [block.name for block in blocks] == ["female", "independent", "telephone", "parser"]
+
+
 def test_replicas_of_a_users_own_server_share_calls_and_each_call_keeps_to_one(hosts):
     calls = [new_call(hosts) for _ in range(4)]
     signed = [[say(text)["say"][0] for text in ("a mocha", "large")] for say in calls]
@@ -114,6 +139,7 @@ def test_a_servers_process_is_restarted(hosts):
 @pytest.mark.parametrize("ending", ["kill", "terminate"])
 def test_a_call_outlasts_the_hub(hosts, ending):
     (say := new_call(hosts))("a mocha")
+    hosts.client.request("begin_in_private", ending, {})
     children = hosts.signers["A"].process.children()
     getattr(hosts.hub, ending)()
     assert ending == "kill" or hosts.hub.has_stopped_cleanly()
@@ -121,6 +147,10 @@ def test_a_call_outlasts_the_hub(hosts, ending):
     eventually(lambda: [hosts.hub.readiness().get("servers", {}).get(n) for n in (*LIGHT, "signing")] == [1] * 4 + [2])
     assert say("large")["turn"]["state"] == {"coffeeDrink": "mocha", "size": "large"}
     assert hosts.signers["A"].process.children() == children
+    hosts.client.request("note", ending, {"text": "my diary"})
+    with closing(sqlite3.connect(os.environ["HUBBUB_DB"].removeprefix("sqlite:///"))) as log:
+        query = "select content from hubbub_frames where name = 'note' and call_id = ?"
+        assert json.loads(eventually(lambda: log.execute(query, [ending]).fetchone())[0]) == {"withheld": True}
 
 
 def test_on_sigterm_a_replica_hands_its_calls_to_the_other(hosts):

@@ -49,7 +49,8 @@ class _Roster(Observer):
         self._joined.add(instance)
 
     def refused(self, instance: str, error: HubbubError) -> None:
-        log.warning("%s cannot join: %s", instance, error)
+        if instance not in self._refused:
+            log.warning("%s cannot join: %s", instance, error)
         self._refused[instance] = str(error)[:2000]
         if len(self._refused) > KEPT_REFUSALS:
             del self._refused[next(iter(self._refused))]
