@@ -22,7 +22,7 @@ from hub.snapshots import Snapshot, Stamp
 from hub.wire import Keys
 from hubbub.hub_process import HubProcess
 from hubbub.replicas import Replica, end_all
-from hubbub.workers import ProcessWorker, ThreadWorker
+from hubbub.workers import HubAccess, ProcessWorker, ThreadWorker
 from servers.common.folders import TASKS
 
 _LONGEST_SOCKET_PATH = 100
@@ -167,7 +167,7 @@ class Launcher:
         if replica in self._on_trial:
             self._hub.stand_by([replica.instance])
         kind = ThreadWorker if replica.in_thread else ProcessWorker
-        replica.worker = kind(replica.block, replica.instance, self.address, self._settings, replica.files)
+        replica.worker = kind(replica.block, replica.instance, HubAccess(self.address), self._settings, replica.files)
 
     def _supervise(self) -> None:
         while not self._closing:

@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+from typing import NamedTuple
 
 from hub.keyring import ServerKeys
 from hub.script.model import ServerBlock
@@ -14,20 +15,17 @@ from hub.snapshots import Snapshot
 from hub.wire import MAX_FRAME_BYTES, Keys
 
 
+class HubAccess(NamedTuple):
+    address: str
+    keys: ServerKeys | None = None
+
+
 class ThreadWorker:
     pid = None
 
-    def __init__(
-        self,
-        block: ServerBlock,
-        instance: str,
-        address: str,
-        settings: Keys,
-        files: Snapshot,
-        keys: ServerKeys | None = None,
-    ) -> None:
+    def __init__(self, block: ServerBlock, instance: str, hub: HubAccess, settings: Keys, files: Snapshot) -> None:
         self._stop = threading.Event()
-        connection = Connection(address, block.name, instance, keys)
+        connection = Connection(hub.address, block.name, instance, hub.keys)
 
         def serve() -> None:
             with files.in_use():
@@ -99,18 +97,10 @@ class Process:
 
 
 class ProcessWorker(Process):
-    def __init__(
-        self,
-        block: ServerBlock,
-        instance: str,
-        address: str,
-        settings: Keys,
-        files: Snapshot,
-        keys: ServerKeys | None = None,
-    ) -> None:
+    def __init__(self, block: ServerBlock, instance: str, hub: HubAccess, settings: Keys, files: Snapshot) -> None:
         orders: Keys = {"name": block.name, "instance": instance, "start": block.located_start, "init": block.init}
-        orders |= {"address": address, "settings": settings, "path": sys.path, "nice": block.nice}
-        orders |= {"snapshot": str(files.folder), "keys": keys and keys.as_text()}
+        orders |= {"address": hub.address, "settings": settings, "path": sys.path, "nice": block.nice}
+        orders |= {"snapshot": str(files.folder), "keys": hub.keys and hub.keys.as_text()}
         super().__init__(["hub.child", block.name], orders)
 
 

@@ -14,7 +14,7 @@ from hub.snapshots import Snapshot
 from hub.wire import Keys
 from hubbub.remote.link import Link
 from hubbub.replicas import Replica, end_all
-from hubbub.workers import ProcessWorker, ThreadWorker
+from hubbub.workers import HubAccess, ProcessWorker, ThreadWorker
 
 POLL_SECONDS = 0.1
 # While all is well, the hub is asked only this often.
@@ -104,11 +104,11 @@ class Crew(contextlib.AbstractContextManager["Crew"]):
         return fault
 
     def _start(self, replica: Replica) -> None:
-        block, link = replica.block, self._link
+        block, hub = replica.block, HubAccess(self._link.address, self._link.keys)
         replica.instance = f"{block.name} {uuid.uuid4().hex[:8]} on {socket.gethostname()}"
         replica.started = time.monotonic()
         kind = ThreadWorker if replica.in_thread else ProcessWorker
         try:
-            replica.worker = kind(block, replica.instance, link.address, self._settings, replica.files, link.keys)
+            replica.worker = kind(block, replica.instance, hub, self._settings, replica.files)
         except OSError as error:
             replica.retire(error)
