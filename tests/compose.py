@@ -21,9 +21,8 @@ def read_services(variables):
         assert kind == "-" or name in variables, word
         return variables.get(name, word)
 
-    return yaml.safe_load(re.sub(r"\$\{(\w+):([-?])([^}]*)\}", value, (ROOT / "docker-compose.yml").read_text()))[
-        "services"
-    ]
+    text = re.sub(r"\$\{(\w+):([-?])([^}]*)\}", value, (ROOT / "docker-compose.yml").read_text())
+    return yaml.safe_load(text)["services"]
 
 
 def image_environment():
