@@ -13,8 +13,8 @@ from hubbub.review.calls import Calls, open_log
 from hubbub.review.sound import sound_of
 from servers.audio.files import read_audio
 from servers.common import pcm
-from servers.common.folders import cache_folder
 from servers.common.storage import schema
+from servers.synthesizer.inventory import Inventory
 
 
 @pytest.fixture(scope="module")
@@ -67,13 +67,17 @@ def is_in_the_log(file, url):
     return max(likeness(file, *sound) for sound in sounds) > 0.9
 
 
-def stored_phrases():
-    return [file.read_bytes().partition(b"\n")[0].decode().lower() for file in cache_folder("phrases").glob("*.phrase")]
+def is_cached(reply, word):
+    """Whether any of the reply's phrases that have the word is in the speech cache."""
+    inventory = Inventory(None, {})
+    phrases = [phrase for sentence in inventory.sentences(reply) for phrase in sentence if word in phrase]
+    assert phrases
+    return any(map(inventory.size, phrases))
 
 
 def test_a_spoken_secret_is_in_no_recording_log_or_cache(runtime, folder, url, caller):
     lines = ["I'd like apples", "tomorrow", "box", CARD_IN_WORDS]
-    files, out, known = [caller(line) for line in lines], folder / "call.wav", stored_phrases()
+    files, out = [caller(line) for line in lines], folder / "call.wav"
     call, tokens = call_of_files(runtime, folder, files, speaking=True, recording=str(out))
     assert tokens[-1]["text"] == CARD_IN_WORDS and "seven, seven, three" in tokens[-1]["say"]
     assert [turn.withheld for turn in call.turns] == [False] * 4 + [True]
@@ -83,14 +87,13 @@ def test_a_spoken_secret_is_in_no_recording_log_or_cache(runtime, folder, url, c
     assert [likeness(file, recording, rate) > 0.9 for file in files] == [True, True, True, False]
     # A second stands for the secret and another for its read-back, after the last prompt's own pause.
     assert 2.6 <= (len(recording) - np.flatnonzero(recording)[-1]) / rate < 3.5
-    added = "".join(phrase for phrase in stored_phrases() if phrase not in known)
-    assert "box" in added and "seven" not in added
+    assert (is_cached(tokens[1]["say"], "box"), is_cached(tokens[-1]["say"], "seven")) == (True, False)
 
 
 @pytest.fixture(scope="module")
 def live(runtime, folder, caller):
     """Keys, a silence, speech over a prompt, and a card number that is said with a pause."""
-    phone, known = Phone(runtime), stored_phrases()
+    phone = Phone(runtime)
     phone.next_turn()
     phone.press("2")
     phone.next_turn(seconds=30)
@@ -105,16 +108,15 @@ def live(runtime, folder, caller):
     assert "seven, seven, three" in phone.next_turn()["say"]
     phone.hear_out()
     phone.hang_up()
-    added = "".join(phrase for phrase in stored_phrases() if phrase not in known)
-    return logged_call(folder / "calls.db", phone.line.call), files, added
+    return logged_call(folder / "calls.db", phone.line.call), files, phone.turns[-1]["say"]
 
 
 def test_a_live_secret_is_in_no_draft_sound_or_cache(live, folder, url):
-    call, files, added = live
+    call, files, read_back = live
     assert [turn.source for turn in call.turns if not turn.withheld][:5] == [None, "keys", "silence", *["speech"] * 2]
     assert secrets_in(folder / "calls.db") == []
     assert [is_in_the_log(file, url) for file in files] == [True, True, False, False]
-    assert "seven" not in added
+    assert not is_cached(read_back, "seven")
 
 
 def test_a_keyed_secret_is_in_no_draft(runtime, folder):

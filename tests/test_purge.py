@@ -85,6 +85,7 @@ def test_nothing_goes_when_the_choice_is_unclear(log, database_url):
         (RECENT, "aaaaaa"): "more than one call",
         (RECENT, "%"): "there is no call",
         ("--everything", "--domain", "cofee"): "coffee",
+        ("--everything", "--db", f"{database_url}.typo"): "there is no call log at",
         ("--since", "2019-03-02", "--until", "2019-03-01"): "later than",
     }
     for flags, cause in causes.items():

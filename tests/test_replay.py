@@ -1,5 +1,6 @@
 """`hubbub replay` on typed calls. Spoken and live ones are in test_logged_speech."""
 
+import re
 import sqlite3
 
 import pytest
@@ -82,6 +83,19 @@ def test_saved_calls_pass_as_a_test_until_the_domain_changes(shop, replay, tmp_p
     assert (status, [result["passed"] for result in results]) == (1, [False, True])
     with pytest.raises(HubbubError, match="not overwritten"):
         replay(shop, "--save-test", file)
+
+
+def test_a_doubt_is_replayed_but_left_out_of_a_test(shop, tmp_path):
+    url, script = f"sqlite:///{tmp_path}/db", tmp_path / "doubting.pgm"
+    script.write_text("#include main.pgm\n#include scored.pgm\n")
+    with hubbub.System(shop, db=url, script=script) as system, system.call(now=NOW) as call:
+        doubted = {"text": "apples", "words": [{"word": "apples", "start": 0, "end": 1, "posterior": 0.4}]}
+        assert call._request("typed_turn", doubted)["turn"]["act"] == "confirm"
+        talk(call, "yes", "two")
+    assert run_here("replay", shop, "--db", url)[0] == 0
+    _, (saved,) = run_here("replay", shop, "--db", url, "--save-test", tmp_path / "call.chat")
+    assert re.findall("You: +(.*)", text := (tmp_path / "call.chat").read_text()) == ["apples", "two"]
+    assert saved["differing"] == text.count("# In the call:") == 1
 
 
 def test_replaying_nothing_is_no_success(shop, replay):

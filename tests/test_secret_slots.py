@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from contextlib import closing
 
 import pytest
 from conftest import NOW
@@ -11,6 +12,9 @@ from support import eventually, make_domain, run, talk
 import hubbub
 from hub.wire import REPLY, REQUEST, Frame
 from hubbub import secrecy
+from hubbub.calllog import CallLog
+from hubbub.review.calls import open_log
+from hubbub.review.sound import pcm_of
 from hubbub.secrecy import Censor, Passage
 
 
@@ -128,3 +132,14 @@ def test_a_turn_too_long_to_hold_is_withheld_whole(monkeypatch):
     monkeypatch.setattr(secrecy, "MAX_HELD_FRAMES", 4)
     talking = [started("glance", text=CARD)] * 9
     assert logged(*talking, *turn(1, CARD, False), *turn(2, "apples", False)) == ["apples"]
+
+
+@pytest.mark.parametrize("audio", [True, False])
+def test_sound_is_kept_with_its_pauses_unless_it_is_switched_off(tmp_path, audio):
+    url, loud = f"sqlite:///{tmp_path}/db", b"\x01\x02" * 800
+    with closing(CallLog(url, audio=audio)) as log:
+        log.call_began("call", {})
+        for time in (0.0, 0.3):
+            log.frame(*started("speech", utterance="u", rate=8000, time=time, payload=loud)[1:])
+    with open_log(url) as engine:
+        assert pcm_of(engine, "call", "u") == (loud + bytes(3200) + loud if audio else None)

@@ -78,8 +78,8 @@ def _input(
     last = {frame.name: frame for frame in requests}
     heard = last["hear"].keys if "hear" in last else {"keys": turn.keys}
     keys = {key: heard.get(key) for key in _OF_ANY_INPUT} | {"logged_variables": heard.get("variables")}
-    if turn.source != "speech":
-        return Input(turn, "text", keys | ({"text": turn.text} if turn.source == "typed" else {}), [])
+    if turn.source not in ("speech", "typed"):
+        return Input(turn, "text", keys, [])
     if origin == "audio" and turn.utterance and (pcm := pcm_of(engine, call.id, turn.utterance)):
         lead_up = list(_speech(turn.utterance, requests, pcm))
         chunks = sum(program == "speech" for program, _ in lead_up)
