@@ -27,7 +27,7 @@ def adapt(args: Namespace, output: Output) -> None:
     domain = Domain(args.domain, args.data) if args.domain else None
     base = domain or args.sentences
     if not (args.calls or args.corrections or args.text or args.child is not None):
-        raise HubbubError("adapt needs --calls, --text or --corrections, or else --child")
+        raise HubbubError("adapt needs --calls, --text or both, or else --corrections or --child")
     if args.child is not None and (args.calls or args.corrections or not 0 <= args.child <= 2):
         raise HubbubError("--child takes a power from 0 to 2, and no --calls or --corrections")
     if args.gender and args.corrections:
