@@ -87,6 +87,11 @@ def test_malformed_messages_name_their_fault(old, new, cause):
         read(INVITE.replace(old, new) + OFFER)
 
 
+@pytest.mark.parametrize("zone", ["eth0", "\0", "é" * 70], ids=["a name", "a null", "not ASCII"])
+def test_the_zone_of_a_peers_address_is_left_off(zone):
+    assert sdp.read_stream(OFFER.replace("0:0::1", f"::1%{zone}")).address == ("::1", 5002)
+
+
 def handle(text):
     """All that reads a peer's text. It may refuse, but not fail."""
     with suppress(MalformedError):

@@ -110,7 +110,8 @@ def _formats(listed: str, section: str) -> dict[int, str]:
 
 def _unicast(host: str, port: int) -> Address | None:
     try:
-        address = ipaddress.ip_address(host)
+        # A zone names an interface of the peer's, and may be any text, which a socket would choke on.
+        address = ipaddress.ip_address(host.partition("%")[0])
     except ValueError:
         return None
     return None if address.is_multicast or address.is_unspecified else (str(address), port)
