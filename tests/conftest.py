@@ -129,6 +129,12 @@ def write(tmp_path):
     return write_file
 
 
+@pytest.fixture(scope="module")
+def draft(tmp_path_factory):
+    """A file that each example of a property test writes anew."""
+    return tmp_path_factory.mktemp("drafts") / "draft"
+
+
 @pytest.fixture
 def make_site():
     with site_maker() as make:

@@ -51,16 +51,11 @@ def sentence(made, part, chance):
             yield from sentence(made, name, chance) if name in made else [WORDS[name]]
 
 
-@pytest.fixture(scope="module")
-def path(tmp_path_factory):
-    return tmp_path_factory.mktemp("grammars") / "g.gra"
-
-
 @settings(max_examples=100)
 @given(grammars, layouts)
-def test_a_grammar_reads_back_and_each_of_its_sentences_is_one_slot(path, made, layout):
-    layout.save(path, grammar_lines(made, layout), "#")
-    grammar = read_grammar(path, into=Grammar(frames={"F": ["Top"]}))
+def test_a_grammar_reads_back_and_each_of_its_sentences_is_one_slot(draft, made, layout):
+    layout.save(draft, grammar_lines(made, layout), "#")
+    grammar = read_grammar(draft, into=Grammar(frames={"F": ["Top"]}))
     check_calls(grammar)
     assert not grammar.warnings
     assert {net.name for net in grammar.nets.values() if not net.is_macro} == {"Top", "inner", "_last_one"}
@@ -78,14 +73,14 @@ def test_a_grammar_reads_back_and_each_of_its_sentences_is_one_slot(path, made, 
 @given(
     grammars, st.sampled_from(["(to)", "\t(to", "\tto", "\t(a | b)", "\t(* to)", "\t([inner)", "[two words]"]), layouts
 )
-def test_a_bad_line_is_blamed_wherever_it_is_and_no_other_is(path, made, bad, layout):
+def test_a_bad_line_is_blamed_wherever_it_is_and_no_other_is(draft, made, bad, layout):
     lines = grammar_lines(made, layout)
     lines.insert(at := layout.chance.randint(0, len(lines)), bad)
-    place = Place(str(path), layout.save(path, lines, "#")[at])
+    place = Place(str(draft), layout.save(draft, lines, "#")[at])
     with pytest.raises(SourceError) as caught:
-        read_grammar(path)
+        read_grammar(draft)
     assert caught.value.place == place
-    assert [problem.place for problem in read_grammar(path, into=Grammar(problems=[])).problems] == [place]
+    assert [problem.place for problem in read_grammar(draft, into=Grammar(problems=[])).problems] == [place]
 
 
 @given(st.lists(st.tuples(st.sampled_from("abcd"), st.text("abcd*w", max_size=3)), max_size=8))

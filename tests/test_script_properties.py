@@ -87,11 +87,6 @@ def script_lines(init, made, layout):
     return [directive(layout, *line) for line in lines]
 
 
-@pytest.fixture(scope="module")
-def path(tmp_path_factory):
-    return tmp_path_factory.mktemp("scripts") / "s.pgm"
-
-
 @given(conditions, frames, frames, layouts)
 def test_a_condition_holds_when_its_logic_says(condition, token, state, layout):
     read = parse_value("condition", spelt(condition, layout), Place("s.pgm", 1))
@@ -100,9 +95,9 @@ def test_a_condition_holds_when_its_logic_says(condition, token, state, layout):
 
 @settings(max_examples=80)
 @given(st.dictionaries(names, values, min_size=1, max_size=2), st.lists(rules, max_size=2), layouts)
-def test_a_script_reads_back_as_it_was_generated(path, init, made, layout):
-    numbers = layout.save(path, script_lines(init, made, layout), ";")
-    script = read_script(path)
+def test_a_script_reads_back_as_it_was_generated(draft, init, made, layout):
+    numbers = layout.save(draft, script_lines(init, made, layout), ";")
+    script = read_script(draft)
     server = script.servers["s"]
     assert (server.operations, server.start, server.init) == (["go", "stop"], "s.py:S", init)
     for rule, line, (copies, name, literal, retries) in zip(
@@ -118,10 +113,10 @@ def test_a_script_reads_back_as_it_was_generated(path, init, made, layout):
 
 @settings(max_examples=50)
 @given(rules, st.sampled_from(["IN: (", 'INIT: :a "b', "RULE: :a -> s.go", "words", "RETRY: 10", "SEVER: t"]), layouts)
-def test_a_bad_line_is_blamed_wherever_it_is(path, rule, bad, layout):
+def test_a_bad_line_is_blamed_wherever_it_is(draft, rule, bad, layout):
     lines = script_lines({"a": 1}, [rule], layout)
     lines.insert(at := layout.chance.randint(0, len(lines)), bad)
-    numbers = layout.save(path, lines, ";")
+    numbers = layout.save(draft, lines, ";")
     with pytest.raises(SourceError) as caught:
-        read_script(path)
-    assert caught.value.place == Place(str(path), numbers[at])
+        read_script(draft)
+    assert caught.value.place == Place(str(draft), numbers[at])

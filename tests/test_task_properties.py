@@ -61,16 +61,11 @@ def as_generated(slot):
     return {"required": slot.required, "type": slot.type, "prompt": prompt, "called": slot.called, "page": slot.page}
 
 
-@pytest.fixture(scope="module")
-def path(tmp_path_factory):
-    return tmp_path_factory.mktemp("tasks") / "t.task"
-
-
 @settings(max_examples=100)
 @given(tasks, layouts)
-def test_a_task_reads_back_as_it_was_generated(path, made, layout):
-    layout.save(path, task_lines(made, layout), "#")
-    task = read_task(path)
+def test_a_task_reads_back_as_it_was_generated(draft, made, layout):
+    layout.save(draft, task_lines(made, layout), "#")
+    task = read_task(draft)
     read = {f.name: {slot.name: as_generated(slot) for slot in f.slots.values()} for f in task.frames.values()}
     assert read == made
     assert [slot.name for slot in task.slots()] == [name for frame in made.values() for name in frame]
@@ -80,14 +75,14 @@ def test_a_task_reads_back_as_it_was_generated(path, made, layout):
 @given(
     tasks, st.sampled_from(["Colour: red", "Page: 6", 'Echo: "$(a"', 'Echo: "[nowhere]"', "Range: 2", "Set:"]), layouts
 )
-def test_a_bad_line_is_blamed_wherever_it_is_and_no_other_is(path, made, bad, layout):
+def test_a_bad_line_is_blamed_wherever_it_is_and_no_other_is(draft, made, bad, layout):
     lines = task_lines(made, layout)
     lines.insert(at := layout.chance.randint(2, len(lines)), bad)
-    place = Place(str(path), layout.save(path, lines, "#")[at])
+    place = Place(str(draft), layout.save(draft, lines, "#")[at])
     with pytest.raises(SourceError) as caught:
-        read_task(path)
+        read_task(draft)
     with collecting() as mistakes:
-        read_task(path)
+        read_task(draft)
     assert [caught.value.place] == [error.place for error in mistakes.errors] == [place]
 
 

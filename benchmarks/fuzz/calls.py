@@ -60,7 +60,7 @@ def _send(program: str, **keys: Any) -> None:
 
 
 class CheckedLine(StreamLine):
-    """Keeps in `taken` all that its transport gave it."""
+    """Keeps in `taken` all that its transport gave it. The key # ends its dialogue."""
 
     def __init__(self, rate: int, tell: Callable[[Event], None]) -> None:
         super().__init__("call", rate, _PAGE_PROGRAMS, _send, tell, lambda reason: _send("end", reason=reason))
@@ -76,6 +76,7 @@ class CheckedLine(StreamLine):
     def press(self, key: str) -> None:
         assert key in KEYS, "it is not a key"
         self.taken.append(key)
+        self.finished |= key == "#"
 
     def type(self, text: str) -> None:
         _send("typed", text=text)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from benchmarks.fuzz.findings import ROOT
 from hub.errors import SourceError
+from hub.mistakes import collecting
 from hub.snapshots import Snapshot
 
 FOLDER = Path("/domain")
@@ -48,6 +49,19 @@ def outcome(read: Callable[[], Read]) -> Read | SourceError:
     except SourceError as error:
         check_error(error)
         return error
+
+
+def read_and_checked(reader: Callable[[Path], Read], data: bytes) -> Read | None:
+    """None if it is refused. Start-up stops at the first mistake and `check` goes on, but their verdict is one."""
+    with files_of(data, "main", "other").in_use():
+        read = outcome(lambda: reader(FOLDER / "main"))
+        with collecting() as mistakes:
+            checked = outcome(lambda: reader(FOLDER / "main"))
+    for error in mistakes.errors:
+        check_error(error)
+    is_refused = bool(mistakes.errors) or isinstance(checked, SourceError)
+    assert isinstance(read, SourceError) == is_refused, "check and start-up disagree"
+    return None if isinstance(read, SourceError) else read
 
 
 def check_error(error: SourceError) -> None:

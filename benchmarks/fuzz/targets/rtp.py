@@ -43,6 +43,10 @@ def _record(ticks: int, filling: int, datagram: bytes) -> bytes:
 def seeds() -> Iterator[bytes]:
     for filling, count in ((3, 4), (4, 60)):
         yield b"".join(_record(2, filling, rtp.Packet(0, n, n * BLOCK, 1, b"").to_bytes()) for n in range(count))
+    burst = b"".join(_record(0, 3, rtp.Packet(0, n, n * BLOCK, 1, b"").to_bytes()) for n in range(70))
+    yield burst + b"".join(
+        _record(7, 3, rtp.Packet(0, 70 + n, (70 + 26 * n) * BLOCK, 1, b"").to_bytes()) for n in range(5)
+    )
     presses = (rtp.Packet(101, n, n // 2 * 0xFFFF, 1, bytes([5, 0x80 * (n == 3), 1, 0]), n == 0) for n in range(4))
     yield b"".join(_record(2, 0, packet.to_bytes()) for packet in presses)
     yield _record(2, 0, b"\xb1\x08\0\1" + bytes(12) + b"\xbe\xde\0\1" + bytes(4) + b"sound\0\0\3")

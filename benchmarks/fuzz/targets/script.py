@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-from benchmarks.fuzz.sources import FOLDER, NEXT_FILE, TEXT_WORDS, check_error, files_of, outcome, shipped
+from benchmarks.fuzz.sources import NEXT_FILE, TEXT_WORDS, read_and_checked, shipped
 from hub import wire
-from hub.errors import SourceError
-from hub.mistakes import collecting
 from hub.script.model import Script
 from hub.script.reader import _KNOWN, read_script
 
@@ -47,20 +45,13 @@ _KEYS: list[wire.Keys] = [{}, {"a": 1, "b": "x", "c": b"\1", "d": [1.5], "text":
 def seeds() -> Iterator[bytes]:
     yield _SMALL
     yield b"#include other\nSERVER: a\nINIT: :x 2\nPROGRAM: mainn\nRULE: --> main\n" + NEXT_FILE + _SMALL
+    yield b"#include other\nSERVER: a\nRUN: never\n" + NEXT_FILE + _SMALL
     for text in shipped("*.pgm"):
         yield from text.split(b"\n\n")
 
 
 def run(data: bytes) -> None:
-    with files_of(data, "script", "other").in_use():
-        script = outcome(lambda: read_script(FOLDER / "script"))
-        with collecting() as mistakes:
-            checked = outcome(lambda: read_script(FOLDER / "script"))
-    for error in mistakes.errors:
-        check_error(error)
-    is_refused = bool(mistakes.errors) or isinstance(checked, SourceError)
-    assert isinstance(script, SourceError) == is_refused, "check and start-up disagree"
-    if isinstance(script, Script):
+    if script := read_and_checked(read_script, data):
         _use(script)
 
 

@@ -18,7 +18,7 @@ NEXT_PACKET = b"\f"
 HAND_OVER = b"$PERSON"
 WORDS = [
     *b"INVITE ACK BYE CANCEL OPTIONS INFO NOTIFY REFER SIP/2.0 sip: tel: ;tag= ;branch= ;rport ;received=".split(),
-    *b'$TAG $BRANCH $NONCE $PROOF < > " \\" , [::1] :65536 0.0.0.0 224.0.0.1 ::1%1 IP6 RTP/AVP PCMA/8000'.split(),
+    *b'$TAG $BRANCH $NONCE $PROOF < > " \\" , [::1] :65536 0.0.0.0 224.0.0.1 ::1 %eth0 IP6 RTP/AVP PCMA/8000'.split(),
     *(b"\r\n" + name + b": " for name in b"v f t i m l c o Require Record-Route Authorization Event".split()),
     *(b"\r\n" + line for line in (b"", b" ", b"a=inactive", b"a=sendonly", b"a=rtpmap:0 ", b"m=video 9 RTP/AVP 31")),
     *(b"\x85", b"\xa0", b"\xb2", b"\x1c", b"\r", b"\n", NEXT_PACKET, HAND_OVER),

@@ -54,15 +54,15 @@ def _messages(protocol: int, *messages: object) -> bytes:
 
 def seeds() -> Iterator[bytes]:
     for kind, size in ((0x10, 320), (0x12, 640)):
-        parts = ((audiosocket.IDENTITY, bytes(16)), (kind, b"s" * size), (audiosocket.KEY, b"5"), (0, b""))
+        parts = ((audiosocket.IDENTITY, bytes(16)), (kind, b"s" * size), (audiosocket.KEY, b"#"), (kind, b"ss"))
         yield bytes([_AUDIOSOCKET]) + b"".join(struct.pack(">BH", type_, len(body)) + body for type_, body in parts)
     mu_law = {"encoding": "audio/x-mulaw", "sampleRate": 8000, "channels": 1}
     yield _messages(
         _TWILIO,
         {"event": "connected"},
         {"event": "start", "start": {"streamSid": "MZ1", "mediaFormat": mu_law, "customParameters": {"caller": "+1"}}},
+        {"event": "dtmf", "dtmf": {"digit": "#"}},
         {"event": "media", "media": {"track": "inbound", "payload": "f39/" * 54}},
-        {"event": "dtmf", "dtmf": {"digit": "1"}},
         {"event": "mark", "mark": {"name": "goodbye"}},
         {"event": "stop"},
     )

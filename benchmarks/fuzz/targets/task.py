@@ -3,9 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from benchmarks.fuzz.sources import FOLDER, TEXT_WORDS, check_error, files_of, outcome, shipped
-from hub.errors import SourceError
-from hub.mistakes import collecting
+from benchmarks.fuzz.sources import TEXT_WORDS, read_and_checked, shipped
 from servers.common.task.model import Task
 from servers.common.task.phrases import fill_text
 from servers.common.task.reader import _KNOWN, read_task
@@ -61,15 +59,7 @@ def seeds() -> Iterator[bytes]:
 
 
 def run(data: bytes) -> None:
-    with files_of(data, "task", "other").in_use():
-        task = outcome(lambda: read_task(FOLDER / "task"))
-        with collecting() as mistakes:
-            checked = outcome(lambda: read_task(FOLDER / "task"))
-    for error in mistakes.errors:
-        check_error(error)
-    is_refused = bool(mistakes.errors) or isinstance(checked, SourceError)
-    assert isinstance(task, SourceError) == is_refused, "check and start-up disagree"
-    if isinstance(task, Task):
+    if task := read_and_checked(read_task, data):
         _use(task)
 
 
