@@ -90,8 +90,10 @@ class Decoder(Recognizer):
 
     @operation()
     def advance(self, utterance: str, dialogue_state: str = "") -> None:
-        self._decode(self._stream(utterance), dialogue_state, catch_up=False)
-        self._workload.busy(self.call)
+        # After a hub's death the caller's speech comes again under a new name, which may overtake this.
+        if (kept := self._utterances.get(self.call)) and kept.name == utterance:
+            self._decode(self._stream(utterance), dialogue_state, catch_up=False)
+            self._workload.busy(self.call)
 
     @operation(gives="text words")
     def glance(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
