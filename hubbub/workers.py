@@ -104,6 +104,16 @@ class ProcessWorker(Process):
         super().__init__(["hub.child", block.name], orders)
 
 
+def lower_priority(process: int, steps: int) -> None:
+    """To this far below our own. On Linux each of its threads has a priority."""
+    with contextlib.suppress(OSError):
+        niceness = os.getpriority(os.PRIO_PROCESS, 0) + steps
+        os.setpriority(os.PRIO_PROCESS, process, niceness)
+        for thread in os.listdir(f"/proc/{process}/task"):
+            with contextlib.suppress(ProcessLookupError):
+                os.setpriority(os.PRIO_PROCESS, int(thread), niceness)
+
+
 def _widen(pipe: int) -> None:
     """So that a phrase of sound fits, and its writer need not wait. Only Linux can, and it may refuse."""
     if sys.platform == "linux":

@@ -17,11 +17,18 @@ from hubbub import hub_process
 from servers.backend.storing import Store
 from servers.common.storage.records import save_record
 
+GENERATOR = """
+SERVER: generator
+START: servers.generator.server:Generator
+NICE: 2
+OPERATIONS: generate fixed_sentences repertoire
+"""
+
 
 @pytest.fixture(scope="module")
 def shop(tmp_path_factory):
     folder = make_domain(tmp_path_factory.mktemp("hub") / "shop")
-    (folder / "shop.pgm").write_text("#include main.pgm\n")
+    (folder / "shop.pgm").write_text("#include main.pgm\n" + GENERATOR)
     return folder
 
 
@@ -75,6 +82,15 @@ def test_files_are_reloaded_across_a_restart(system, shop):
             kill_the_hub(system)
             assert reloading.result(60) == ["shop.task"]
         assert call.say("apples").say == "What number?"
+
+
+def test_a_restarted_server_gets_its_low_priority_back_in_every_thread(system):
+    (old,) = system.process_ids()["generator"]
+    niceness = psutil.Process(old).nice()
+    os.kill(old, signal.SIGKILL)
+    (new,) = eventually(lambda: set(system.process_ids().get("generator", [])) - {old})
+    eventually(lambda: {os.getpriority(os.PRIO_PROCESS, t.id) for t in psutil.Process(new).threads()} == {niceness})
+    assert niceness == os.nice(0) + 2
 
 
 def save(store, content):
