@@ -86,6 +86,7 @@ class Experiment:
             if not kill.is_back:
                 break
             await asyncio.sleep(max(1.0, kill.at + WATCHED_SECONDS - time.time()))
+        await _until(self.log.records, PATIENCE_SECONDS, 0.1)
         self._over = True
         await asyncio.wait_for(asyncio.gather(*callers), 3 * PATIENCE_SECONDS)
         await asyncio.sleep(1)
