@@ -14,7 +14,7 @@ from servers.common.secrecy import WITHHELD_CAUSE, has_a_secret
 # What may be logged of a turn with a secret. The rest could have it in words, digits, sound or scores.
 _HARMLESS = ("attempt", "utterance", "chunks", "rate", "pause", "whole", "reason", "domain", "now", "dialogue_state")
 _HARMLESS_FLAGS = ("silent", "nudged", "interrupted")
-_HARMLESS_OF_A_TURN = ("act", "frame", "asks", "done", "secret")
+_HARMLESS_OF_A_TURN = ("act", "frame", "asks", "hint", "done", "secret")
 # These can have a secret of an earlier turn.
 _FROM_THE_CONTEXT = ("context", "query", "expression", "record", "claim", "result")
 # The programs that bring what a caller says, and those of them whose reply ends the turn.
@@ -165,6 +165,9 @@ def _withheld(passage: Passage) -> Passage:
     kept: Keys = {key: keys[key] for key in (*_HARMLESS, *_HARMLESS_FLAGS) if key in keys} | {"withheld": True}
     if isinstance(turn, dict):
         kept["turn"] = {key: turn.get(key) for key in _HARMLESS_OF_A_TURN}
+    if passage.frame.name == "generate" and isinstance(acts := keys.get("acts"), list):
+        # Their names alone, so that a wrong PIN still counts as an error message.
+        kept["acts"] = [{"act": act.get("act")} for act in acts if isinstance(act, dict)]
     if keys.get("error"):
         kept["error"] = WITHHELD_CAUSE
     return passage._replace(frame=passage.frame._replace(keys=kept))

@@ -14,6 +14,7 @@ from hub.wire import REPLY, REQUEST, Frame
 from hubbub import secrecy
 from hubbub.calllog import CallLog
 from hubbub.review.calls import open_log
+from hubbub.review.metrics import error_of, metrics_of
 from hubbub.review.sound import pcm_of
 from hubbub.secrecy import Censor, Passage
 
@@ -47,6 +48,17 @@ def test_only_the_turns_with_a_secret_are_withheld(system, shop, lines, withheld
     assert secrets_in(shop / "db") == []
     assert [turn.number for turn in turns if turn.withheld][: len(withheld)] == withheld
     assert all(turn.text == lines[turn.number - 1] for turn in turns[1:] if not turn.withheld)
+
+
+def test_errors_and_help_at_a_secrets_prompt_are_counted(system, shop):
+    with system.call(now=NOW) as call:
+        talk(call, "apples", "tomorrow", "box", "4807", "xyzzy", "xyzzy", "help", CARD, "yes")
+    logged = logged_call(shop / "db", call.id)
+    metrics = metrics_of(logged.turns)
+    assert [error_of(turn) for turn in logged.turns[4:8]] == ["invalid", "not_understood", "not_understood", None]
+    # One help was asked for, and the other is the example after two misunderstandings.
+    assert (metrics["error_messages"], metrics["help_messages"], secrets_in(shop / "db")) == (3, 2, [])
+    assert metrics["concept_efficiency"] == 1
 
 
 def saved_state(database, call):

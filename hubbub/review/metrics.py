@@ -115,9 +115,9 @@ def _concept_efficiency(turns: Sequence[LoggedTurn]) -> float | None:
         given += sum(slot not in held or held[slot] != value for slot, value in now.items())
         undone += sum(slot not in now or now[slot] != value for slot, value in held.items())
         held = now
-    lost = sum(
-        turn.is_callers and question.act != "confirm" and bool(error_of(turn)) for question, turn in answers(turns)
-    )
+    # A withheld turn hides the values that it gave, so its failures are left out too.
+    tries = (turn for question, turn in answers(turns) if question.act != "confirm" and not turn.withheld)
+    lost = sum(turn.is_callers and bool(error_of(turn)) for turn in tries)
     return (given - undone) / (given + lost) if given + lost else None
 
 
