@@ -166,6 +166,10 @@ def test_corrections_teach_adapt_words_that_a_replay_then_hears(runtime, shop, f
     since = datetime.fromtimestamp(calls[0].started).isoformat()
     _, (language, voices) = run_here("adapt", shop, "--corrections", "--since", since, "--db", url, "--out", model)
     assert {"kindly", "fetch"} <= set(language["new_words"]) and voices["recordings"] == 5
+    # Two turns are too little sound for the voices, but their words are learnt.
+    latest = ["--since", datetime.fromtimestamp(calls[-2].started - 0.001).isoformat(), "--out", tmp_path / "words"]
+    _, (language,) = run_here("adapt", shop, "--corrections", "--db", url, *latest)
+    assert {"kindly", "fetch"} <= set(language["new_words"]) and not (tmp_path / "words/acoustics.json").exists()
 
     flags = ["--db", url, "--from", "audio", "--adapted", model]
     status, (held_out, corrected, by_phone) = run_here("replay", shop, calls[0].id, calls[1].id, live[0].id, *flags)

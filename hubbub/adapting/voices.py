@@ -34,6 +34,10 @@ LEAST_SECONDS, MOST_RECORDINGS = 10, 5_000
 WORST_MATCH = -4.0
 
 
+class TooLittleSpeechError(HubbubError):
+    pass
+
+
 class Adapted(NamedTuple):
     by_band: dict[Band, Voices]
     used: list[Recording]
@@ -71,7 +75,9 @@ def adapt_voices(
         if rate == WIDEBAND:
             examples[NARROWBAND].append(_example(ears[NARROWBAND], by_telephone(speech, rate), recording.words))
     if (seconds := _seconds(examples[NARROWBAND])) < LEAST_SECONDS:
-        raise HubbubError(f"only {seconds:.0f} s of speech could be used, and adapting needs {LEAST_SECONDS} s")
+        raise TooLittleSpeechError(
+            f"only {seconds:.0f} s of speech could be used, and adapting needs {LEAST_SECONDS} s"
+        )
     by_band = {
         ears[rate].band: _estimate(ears[rate].model, own_examples, ways.__getitem__)
         for rate, own_examples in examples.items()

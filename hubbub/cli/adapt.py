@@ -11,10 +11,11 @@ from hub.errors import HubbubError
 from hubbub.adapting.child import child_voices
 from hubbub.adapting.corrections import Corrections, read_corrections
 from hubbub.adapting.recordings import Recording, read_recordings
-from hubbub.adapting.voices import MOST_RECORDINGS, Adapted, adapt_voices
+from hubbub.adapting.voices import MOST_RECORDINGS, Adapted, TooLittleSpeechError, adapt_voices
+from hubbub.cli.logged import existing_log
 from hubbub.cli.metrics import check_dates
 from hubbub.cli.output import Output
-from hubbub.review.calls import Calls, open_log
+from hubbub.review.calls import Calls
 from servers.common.acoustics import transforms
 from servers.common.language.adapting import adapt_language
 from servers.common.storage.engines import name_of
@@ -44,7 +45,14 @@ def adapt(args: Namespace, output: Output) -> None:
     with tempfile.TemporaryDirectory(prefix="hubbub-adapt-") as folder:
         corrected, texts = _corrections(args, domain, Path(folder), MOST_RECORDINGS - len(recordings), output)
         recordings += corrected
-        voices = _estimate_voices(recordings, domain, folder + os.sep, output) if recordings else None
+        try:
+            voices = _estimate_voices(recordings, domain, folder + os.sep, output) if recordings else None
+        except TooLittleSpeechError as shortage:
+            if args.calls or not base:
+                raise
+            # The first few corrections can already teach it words.
+            output.warn(f"{shortage}; only the language model is adapted")
+            voices, texts = None, [*texts, *(" ".join(recording.words) for recording in corrected)]
     if base:
         texts += [" ".join(recording.words) for recording in voices.used] if voices else []
         _adapt_language(base, [*args.text, *[texts] * bool(texts)], args.out, output)
@@ -60,7 +68,7 @@ def _corrections(args: Namespace, domain: Domain | None, folder: Path, most: int
     if not args.corrections:
         return Corrections([], [])
     check_dates(args)
-    with open_log(args.db) as engine:
+    with existing_log(args.db) as engine:
         ids = Calls(engine).transcribed(domain.name if domain else None, args.since, args.until)
         found = read_corrections(engine, ids, folder, most)
     if not (found.recordings or found.texts):

@@ -5,6 +5,7 @@ import os
 import secrets
 from argparse import Namespace
 
+from hubbub.cli.logged import absence
 from hubbub.cli.metrics import reporter
 from hubbub.cli.output import Output
 from hubbub.console.server import Console
@@ -16,6 +17,8 @@ from servers.common.storage.engines import open_store
 def console(args: Namespace, output: Output) -> None:
     given = os.environ.get("HUBBUB_CONSOLE_TOKEN", "").strip()
     token = given or secrets.token_hex(16)
+    if cause := absence(args.db):
+        output.warn(f"{cause}, so an empty one is made")
     with contextlib.ExitStack() as stack:
         engine = open_store(args.db or default_database_url())
         stack.callback(engine.dispose)

@@ -8,20 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError, suggestion
+from hubbub.cli.logged import absence, log_or_empty
 from hubbub.cli.output import Output, check_destination
 from hubbub.review.calls import Calls, CallSummary, LoggedCall
 from hubbub.review.digest import Progress
 from hubbub.review.summaries import summarize
 from hubbub.review.transcripts import import_trn, trn_lines
-from servers.common.folders import default_database_url, write_whole
+from servers.common.folders import write_whole
 from servers.common.spreadsheets import csv_bytes
-from servers.common.storage.engines import open_store
+from servers.common.storage.engines import name_of
 from servers.common.storage.schema import CORE_METRICS
 from servers.common.task.domain import Domain
 
 _CALL_COLUMNS = ("call", "domain", "started", "channel", *CORE_METRICS)
 _SUMMARY_COLUMNS = ("metric", "calls", "min", "mean", "max")
 _SECONDS_BETWEEN_REPORTS = 2
+_STANDARD_OUTPUT = Path("-")
 
 Row = list[Any]
 
@@ -33,24 +35,23 @@ def check_dates(args: Namespace) -> None:
 
 def metrics(args: Namespace, output: Output) -> None:
     check_dates(args)
-    if args.csv:
+    if args.csv == _STANDARD_OUTPUT and output.as_json:
+        raise HubbubError("standard output takes either --csv - or --json")
+    if args.csv and args.csv != _STANDARD_OUTPUT:
         check_destination(args.csv, ".csv")
-    engine = open_store(args.db or default_database_url())
-    try:
+    with log_or_empty(args.db, output) as engine:
         calls = Calls(engine, reporter(output, "digested"))
         if args.import_trn:
             count = import_trn(calls, args.import_trn)
             output.write({"transcripts": count}, f"Transcripts kept: {count}")
             return
         picked = calls.metrics(args.domain and logged_name(calls, args.domain), args.since, args.until)
-        if not picked:
-            output.warn(f"there are no such calls in {engine.url}")
+        if not (picked or absence(args.db)):
+            output.warn(f"there are no such calls in {name_of(engine)}")
         if args.export_trn:
             _export(calls, picked, args.export_trn, output)
         else:
             _show(picked, args, output)
-    finally:
-        engine.dispose()
 
 
 def reporter(output: Output, verb: str) -> Progress:
@@ -79,7 +80,9 @@ def logged_name(calls: Calls, domain: str) -> str:
 def _show(calls: Sequence[CallSummary], args: Namespace, output: Output) -> None:
     by_call = args.calls or (not args.summary and (args.csv or output.as_json))
     columns, rows = (_CALL_COLUMNS, list(map(_call_row, calls))) if by_call else (_SUMMARY_COLUMNS, _summary(calls))
-    if args.csv:
+    if args.csv == _STANDARD_OUTPUT:
+        output.note(csv_bytes(columns, rows).decode("utf-8-sig"), end="")
+    elif args.csv:
         args.csv.write_bytes(csv_bytes(columns, rows))
         output.write({"out": str(args.csv), "calls": len(calls)}, f"Wrote {args.csv}; calls: {len(calls)}")
     elif output.as_json:

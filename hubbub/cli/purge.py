@@ -1,16 +1,15 @@
 """`hubbub purge`: deletes calls from the log."""
 
-import os
 import time
 from argparse import Namespace
 
 from hub.errors import HubbubError
+from hubbub.cli.logged import existing_log
 from hubbub.cli.metrics import check_dates, logged_name
 from hubbub.cli.output import Output
-from hubbub.review.calls import Calls, open_log
+from hubbub.review.calls import Calls
 from hubbub.review.purging import DAY_SECONDS, Purged, Selection, purge_calls
-from servers.common.folders import default_database_url
-from servers.common.storage.engines import make_engine, name_of
+from servers.common.storage.engines import name_of
 from servers.common.storage.erasing import erase_traces
 
 
@@ -22,8 +21,7 @@ def purge(args: Namespace, output: Output) -> None:
     # A domain alone is not enough, since the configuration file may name one for every command.
     if not (args.inputs or ends or args.since is not None or args.everything):
         raise HubbubError("say which calls to purge: their ids, --older-than DAYS, --since, --until or --everything")
-    _check_exists(args.db or default_database_url())
-    with open_log(args.db) as engine:
+    with existing_log(args.db) as engine:
         calls = Calls(engine)
         ids = [calls.whole_id(start) for start in args.inputs]
         selection = Selection(ids, args.domain and logged_name(calls, args.domain), args.since, min(ends, default=None))
@@ -34,13 +32,6 @@ def purge(args: Namespace, output: Output) -> None:
         # Also when nothing was found, so that asking again finishes an erasure that was held up.
         if not (args.dry_run or args.no_vacuum) and (cause := erase_traces(engine)):
             raise HubbubError(f"traces of the calls remain in the file ({cause}); purge by age or date again")
-
-
-def _check_exists(url: str) -> None:
-    """A mistyped path would make an empty log, and every purge of that would succeed."""
-    location = make_engine(url).url
-    if location.get_backend_name() == "sqlite" and not os.path.exists(location.database or ""):
-        raise HubbubError(f"there is no call log at {location.database}")
 
 
 def _described(purged: Purged, args: Namespace, database: str) -> str:

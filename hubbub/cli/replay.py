@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hubbub.authoring.transcripts.model import NOTHING, SUFFIX
+from hubbub.cli.logged import existing_log
 from hubbub.cli.metrics import check_dates
 from hubbub.cli.output import Output, check_destination
 from hubbub.hearing import hearing_settings
@@ -18,7 +19,7 @@ from hubbub.replaying.comparing import Compared, Replayed, replay_call
 from hubbub.replaying.inputs import Origin, Script, read_script
 from hubbub.replaying.saving import TranscriptWriter
 from hubbub.replaying.stage import Stage, open_stage
-from hubbub.review.calls import Calls, LoggedCall, open_log
+from hubbub.review.calls import Calls, LoggedCall
 from hubbub.review.sound import flac_of
 from hubbub.review.word_errors import compare
 from servers.common.clock import call_clock
@@ -35,7 +36,7 @@ def replay(args: Namespace, output: Output) -> None:
         _check_new(args.save_test)
         # Nobody wants a test of what was misheard.
         origin = "corrected" if origin == "text" else origin
-    with open_log(args.db) as engine:
+    with existing_log(args.db) as engine:
         ids = _picked(engine, args)
         settings = hearing_settings(args.adapted, args.whisper, args.whisper_only) if origin == "audio" else {}
         if origin != "audio" and (args.adapted or args.whisper):

@@ -3,9 +3,8 @@
 from argparse import Namespace
 
 from hub.errors import HubbubError, suggestion
+from hubbub.cli.logged import log_or_empty
 from hubbub.cli.output import Output
-from servers.common.folders import default_database_url
-from servers.common.storage.engines import open_store
 from servers.common.storage.tallies import count_records, rounds_of
 from servers.common.task.domain import Domain
 from servers.common.task.model import Frame, Task
@@ -15,11 +14,8 @@ def tally(args: Namespace, output: Output) -> None:
     domain = Domain(args.domain)
     frame = _saver(domain, args.kind)
     slot = _slot(domain.task, frame, args.by)
-    store = open_store(args.db or default_database_url())
-    try:
+    with log_or_empty(args.db, output) as store:
         rounds = rounds_of(store, domain.name, frame.save)
-    finally:
-        store.dispose()
     if args.round and args.round not in rounds:
         raise HubbubError(f"there is no round {args.round}; there are {', '.join(filter(None, rounds)) or 'none'}")
     chosen = args.round or next(reversed(rounds), "")

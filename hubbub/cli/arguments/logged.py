@@ -21,7 +21,9 @@ def add_to(commands: Commands) -> None:
     summary = "Run logged calls against today's domain, and show what changed; exit 1 if anything did."
     replay = commands.add("replay", "replay", summary, hub=True)
     replay.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
-    replay.add_argument("inputs", metavar="CALL", nargs="*", help=f"{_CALLS_HELP}; by default, all of the domain's")
+    replay.add_argument(
+        "inputs", metavar="CALL", nargs="*", default=[], help=f"{_CALLS_HELP}; by default, all of the domain's"
+    )
     add_dates(replay)
     replay.add_argument("--last", metavar="N", type=_count, help="only the latest N calls")
     replay.add_argument(

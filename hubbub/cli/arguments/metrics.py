@@ -31,6 +31,8 @@ def add_to(commands: Commands) -> None:
     view.add_argument("--calls", action="store_true", help="a row for each call, as JSON and CSV have by default")
     view.add_argument("--summary", action="store_true", help="min, mean and max, as the table has by default")
     action = metrics.add_mutually_exclusive_group()
-    action.add_argument("--csv", metavar="FILE", type=Path, help="write the rows to this file")
+    action.add_argument(
+        "--csv", metavar="FILE", type=Path, help="write the rows to this file, or with - to standard output"
+    )
     action.add_argument("--import-trn", metavar="FILE", type=Path, help="keep these transcripts, for word error")
     action.add_argument("--export-trn", metavar="FOLDER", type=Path, help="write transcripts and hypotheses for sclite")
