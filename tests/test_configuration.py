@@ -144,4 +144,11 @@ def test_the_console_has_a_token_of_its_own():
 
 def test_the_file_in_the_manual(read):
     args = read("serve", re.search(r"```toml\n(.*?)```", (ROOT / "docs/operating.md").read_text(), re.S)[1])
-    assert (args.domain, args.monitor, args.log_format) == ("coffee", 9100, "json")
+    assert (args.domain, args.monitor, args.log_format) == ("coffee", 9180, "json")
+
+
+@pytest.mark.parametrize(("command", "shown"), [("purge", True), ("metrics", True), ("chat", True), ("echo", False)])
+def test_help_shows_the_database_only_where_it_is_used(command, shown, capsys):
+    with pytest.raises(SystemExit):
+        read_arguments([command, "--help"])
+    assert ("--db URL" in capsys.readouterr().out) == shown

@@ -10,6 +10,8 @@ data:
 
     [serve]
     domain = "travel"
+    # So that the death of one server, or of the hub, costs no call.
+    processes = true
     port = 8000
     sip = 5060
     # Not 9100, which the host's node exporter is likely to have.

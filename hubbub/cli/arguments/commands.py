@@ -1,6 +1,7 @@
 """The flags that commands share."""
 
 import argparse
+from collections.abc import Callable, Container
 from datetime import datetime
 from pathlib import Path
 
@@ -17,6 +18,13 @@ def _clock(text: str) -> datetime:
         raise argparse.ArgumentTypeError(f"{text} is not a date and time such as 2019-03-01T09:00") from None
 
 
+_COMMON: list[tuple[str, str, Callable[[str], object], str]] = [
+    ("--now", "NOW", _clock, "the domain's clock"),
+    ("--db", "URL", str, "the database of calls and records"),
+    ("--data", "FILE", Path, "run the domain on this file's data"),
+]
+
+
 class Commands:
     def __init__(
         self, parser: argparse.ArgumentParser, prefix: str = "", tables: dict[str, ConfigurableParser] | None = None
@@ -31,23 +39,28 @@ class Commands:
         return Commands(self._commands.add_parser(name, help=summary, description=summary), f"{name}_", self._tables)
 
     def add(
-        self, name: str, module: str, summary: str, hub: bool = False, servers: bool = True
+        self, name: str, module: str, summary: str, hub: bool = False, servers: bool = True, uses: Container[str] = ()
     ) -> argparse.ArgumentParser:
-        """The command is the function `name` of `hubbub.cli.MODULE`. A `hub` and its `servers` add flags."""
+        """The command is the function `name` of `hubbub.cli.MODULE`. A `hub` and its `servers` add flags.
+
+        Without a hub, help shows only those of --now, --db and --data that it `uses`.
+        """
         added = self._commands.add_parser(name, help=summary, description=summary)
         added.table, added.commands = self._prefix + name, self._tables
         self._tables[added.table] = added
         added.set_defaults(module=module, function=name)
         added.add_argument("--json", action="store_true", help="print JSON Lines")
         # Every command takes these three, so that a script can pass the same flags to all.
-        hidden = None if hub else argparse.SUPPRESS
-        added.add_argument("--now", type=_clock, help=hidden or "the domain's clock")
-        added.add_argument("--db", metavar="URL", help=hidden or "the call log's database")
-        added.add_argument("--data", metavar="FILE", type=Path, help=hidden or "run the domain on this file's data")
+        for flag, metavar, kind, meaning in _COMMON:
+            added.add_argument(
+                flag, metavar=metavar, type=kind, help=meaning if hub or flag in uses else argparse.SUPPRESS
+            )
         if hub:
             added.add_argument("--script", metavar="PGM", help="another hub script")
         if hub and servers:
-            added.add_argument("--processes", action="store_true", help="run every server in its own process")
+            added.add_argument(
+                "--processes", action="store_true", help="run the hub and each server in its own process"
+            )
         running = added.add_argument_group("configuration and logging")
         running.add_argument("--config", metavar="TOML", help="a file that sets flags; so do HUBBUB_<FLAG> variables")
         running.add_argument("--show-config", action="store_true", help="only show each setting, and where it is from")

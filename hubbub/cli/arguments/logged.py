@@ -35,7 +35,7 @@ def add_to(commands: Commands) -> None:
     replay.add_argument("--save-test", metavar="FILE", type=Path, help="write the calls as a .chat file instead")
     add_hearing_flags(replay)
 
-    purge = commands.add("purge", "purge", "Delete calls from the log. Bookings and votes are kept.")
+    purge = commands.add("purge", "purge", "Delete calls from the log. Bookings and votes are kept.", uses=["--db"])
     purge.add_argument("inputs", metavar="CALL", nargs="*", help=_CALLS_HELP)
     purge.add_argument("--older-than", metavar="DAYS", type=days, help="calls that began longer ago than this")
     add_dates(purge)

@@ -24,7 +24,7 @@ def add_dates(command: argparse.ArgumentParser) -> None:
 
 
 def add_to(commands: Commands) -> None:
-    metrics = commands.add("metrics", "metrics", "Show the core metrics of logged calls")
+    metrics = commands.add("metrics", "metrics", "Show the core metrics of logged calls.", uses=["--db"])
     metrics.add_argument("--domain", help="only this domain's calls")
     add_dates(metrics)
     view = metrics.add_mutually_exclusive_group()

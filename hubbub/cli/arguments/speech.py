@@ -53,7 +53,7 @@ def add_to(commands: Commands) -> None:
     listen.add_argument("inputs", metavar="DOMAIN AUDIO", nargs="+", help=DOMAIN_HELP + ", then audio files")
     listen.add_argument("--sentences", metavar="FILE", help="recognize by these sentences, with no domain")
 
-    parse = commands.add("parse", "parse", "Parse the lines of standard input.")
+    parse = commands.add("parse", "parse", "Parse the lines of standard input.", uses=["--data"])
     parse.add_argument("domain", metavar="DOMAIN", nargs="?", help=DOMAIN_HELP)
     parse.add_argument("--grammar", metavar="GRA", type=Path, help="a Phoenix grammar")
     parse.add_argument("--frames", metavar="FILE", type=Path, help="its frames or forms file")
@@ -78,7 +78,10 @@ def add_to(commands: Commands) -> None:
     echo.add_argument("mic", metavar="MIC", type=Path, help="what the microphone got")
 
     adapt = commands.add(
-        "adapt", "adapt", "Adapt the recognizers to transcribed calls, and the language model to text."
+        "adapt",
+        "adapt",
+        "Adapt the recognizers to transcribed calls, and the language model to text.",
+        uses=["--db", "--data"],
     )
     adapt.add_argument("domain", metavar="DOMAIN", nargs="?", help="the domain whose language model to adapt")
     adapt.add_argument("--sentences", metavar="FILE", type=Path, help="adapt these sentences' model, with no domain")
