@@ -17,9 +17,10 @@ _SECONDS_TO_FINISH = 1.0
 
 
 def _stop_with_parent(stop: threading.Event, folder: Path) -> None:
-    """Standard input ends when the launcher does, however it died."""
-    while os.read(0, 1024):
-        pass
+    """The launcher says when to stop, and if it is killed, standard input ends."""
+    if not os.read(0, 1024):
+        # A killed launcher's pipes may close a moment before its lock does.
+        remove_if_abandoned(folder, patience=_SECONDS_TO_FINISH)
     stop.set()
     threading.Event().wait(_SECONDS_TO_FINISH)
     remove_if_abandoned(folder)

@@ -5,6 +5,7 @@ import fcntl
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -32,12 +33,17 @@ def private_folder() -> Iterator[Path]:
         yield folder
 
 
-def remove_if_abandoned(folder: Path) -> None:
+def remove_if_abandoned(folder: Path, patience: float = 0.0) -> None:
+    """It waits up to `patience` seconds for the lock to be let go."""
+    deadline = time.monotonic() + patience
     with contextlib.suppress(OSError):
-        if folder.name.startswith(_PREFIX) and (folder / _MARK).lstat().st_uid == os.getuid():
-            with _locked(folder, wait=False):
+        while folder.name.startswith(_PREFIX) and (folder / _MARK).lstat().st_uid == os.getuid():
+            with contextlib.suppress(BlockingIOError), _locked(folder, wait=False):
                 # Renamed first, since a server that is still starting may be adding files.
                 shutil.rmtree(folder.rename(f"{folder} abandoned"), ignore_errors=True)
+            if time.monotonic() >= deadline:
+                return
+            time.sleep(0.01)
 
 
 @contextlib.contextmanager

@@ -103,6 +103,11 @@ class ProcessWorker(Process):
         orders |= {"snapshot": str(files.folder), "keys": hub.keys and hub.keys.as_text()}
         super().__init__(["hub.child", block.name], orders)
 
+    def ask_to_stop(self) -> None:
+        # By this it knows that the launcher was not killed.
+        self.order("stop")
+        super().ask_to_stop()
+
 
 def lower_priority(process: int, steps: int) -> None:
     """To this far below our own. On Linux each of its threads has a priority."""

@@ -1,9 +1,11 @@
 """A hub in a process of its own is killed under typed calls, and a backend meets a database that is away."""
 
 import asyncio
+import fcntl
 import os
 import signal
 import sqlite3
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -13,6 +15,7 @@ import sqlalchemy as sa
 from support import eventually, make_domain
 
 import hubbub
+from hub.scratch import remove_if_abandoned
 from hubbub import hub_process
 from servers.backend.storing import Store
 from servers.common.storage.records import save_record
@@ -119,3 +122,16 @@ def test_a_full_database_refuses_the_save_and_takes_it_later(tmp_path):
         reference = save(store, {"notes": "x" * 20_000})
     with closing(sqlite3.connect(tmp_path / "db")) as database:
         assert database.execute("select reference from hubbub_records").fetchall() == [(reference,)]
+
+
+def test_a_folder_is_removed_once_its_dying_launcher_lets_go_of_it(tmp_path):
+    folder = tmp_path / "hubbub-dying"
+    folder.mkdir()
+    (folder / "locked while in use").touch()
+    held = os.open(folder, os.O_RDONLY)
+    fcntl.flock(held, fcntl.LOCK_EX)
+    remove_if_abandoned(folder)
+    assert folder.exists()
+    threading.Timer(0.05, os.close, [held]).start()
+    remove_if_abandoned(folder, patience=60)
+    assert not list(tmp_path.iterdir())

@@ -63,7 +63,7 @@ def test_baresip_authenticates_sends_a_tone_and_takes_our_bye(peers, exchange, t
         [line] = wait_until(lambda: exchange.lines)
         wait_until(lambda: len(line.levels()) > 40)
         line.finished = True
-        wait_until(lambda: "terminated" in printed.read_text())
+        wait_until(lambda: "session closed" in printed.read_text())
     detector = ToneDetector(8000)
     assert {detector.feed(block).key for block in line.heard if block is not None} == {None, "5"}
     assert (line.caller, line.reasons) == ("ann", ["goodbye"])

@@ -73,7 +73,7 @@ def test_baresip_is_heard_through_the_proxy_and_takes_our_bye(proxy, nodes, tmp_
         [line] = wait_until(lambda: [line for node in nodes.values() for line in node.lines])
         wait_until(lambda: any(level > 0.4 for level in line.levels()))
         line.finished = True
-        wait_until(lambda: "terminated" in printed.read_text())
+        wait_until(lambda: "session closed" in printed.read_text())
     assert (line.caller, line.reasons) == ("ann", ["goodbye"])
 
 

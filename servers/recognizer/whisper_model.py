@@ -101,6 +101,16 @@ def without_loop(tokens: list[int]) -> list[int]:
     return tokens[:shortest]
 
 
+def _check_tables(folder: Path, tokens: int) -> None:
+    """CTranslate2 takes them on trust, and can crash the process when one is missing."""
+    settings = json.loads((folder / "config.json").read_bytes())
+    for name in ("suppress_ids", "suppress_ids_begin", "alignment_heads"):
+        if not isinstance(settings.get(name), list):
+            raise KeyError(name)
+    if _vocabulary_size(folder) < tokens:
+        raise ValueError("its vocabulary is smaller than its tokenizer's")
+
+
 def _vocabulary_size(folder: Path) -> int:
     if (listed := folder / "vocabulary.json").is_file():
         return len(json.loads(listed.read_bytes()))
@@ -125,9 +135,7 @@ def _load(folder: Path) -> Any:
         model = faster_whisper.WhisperModel(
             str(usable), device="cpu", compute_type="int8", cpu_threads=threads, local_files_only=True
         )
-        # CTranslate2 does not check, and would read past its end.
-        if _vocabulary_size(usable) < model.hf_tokenizer.get_vocab_size():
-            raise ValueError("its vocabulary is smaller than its tokenizer's")
+        _check_tables(usable, model.hf_tokenizer.get_vocab_size())
         return model
     except HubbubError:
         raise
