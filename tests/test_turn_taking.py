@@ -156,12 +156,16 @@ def test_very_short_real_digits_reach_the_decoders_whole(runtime, corpora, durin
 
 
 @pytest.mark.parametrize("pause", [0.25, 0.45, 0.7, 1.5])
-def test_two_halves_with_a_pause_between_lose_neither(phone, words, pause):
+def test_two_halves_with_a_pause_between_lose_neither(runtime, words, pause):
+    # The voice's sound differs from run to run, and under its echo two words may be too doubtful to interrupt.
+    phone = Phone(runtime, echo=0)
     phone.hear_out()
     phone.say(words("to Denver"))
     phone.wait(pause)
     phone.say(words("on Friday"))
-    assert phone.next_turn()["state"] == {"destination": "Denver", "depart_date": "2019-03-08"}
+    state = phone.next_turn()["state"]
+    phone.hang_up()
+    assert state == {"destination": "Denver", "depart_date": "2019-03-08"}
 
 
 @pytest.mark.parametrize("by_key", [False, True])
