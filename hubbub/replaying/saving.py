@@ -16,6 +16,7 @@ from hubbub.authoring.transcripts.reader import NEW_CALL
 from hubbub.authoring.transcripts.references import References
 from hubbub.replaying.inputs import Input, Script, Stop
 from hubbub.replaying.stage import Request, Stage
+from hubbub.review.calls import one_line
 from hubbub.review.turn import LoggedTurn
 from hubbub.turns import Turn, turn_from
 from servers.common.folders import write_whole
@@ -74,7 +75,7 @@ class TranscriptWriter:
             file.write_bytes(sound)
             token = request("recorded_turn", {"file": str(file.absolute())})
             return f"Audio:  {file.parent.name}/{file.name}", token
-        words = _one_line(given.keys.get("text", given.turn.text) or "")
+        words = one_line(given.keys.get("text", given.turn.text) or "")
         if words in ("", NEW_CALL):
             return None
         return f"You:    {words}", request("typed_turn", {"text": words})
@@ -90,7 +91,7 @@ class TranscriptWriter:
         references.learn(logged.say or "", turn.say, self._stage.references())
         if references.as_written(turn).say != logged.say:
             self.differing += 1
-            self._lines.append(f"  # In the call: {_one_line(logged.say or '')}")
+            self._lines.append(f"  # In the call: {one_line(logged.say or '')}")
         return turn
 
 
@@ -102,13 +103,9 @@ def _answers_a_check_that_is_gone(question: LoggedTurn, answer: LoggedTurn, toda
 
 
 def _expectations(turn: Turn) -> Iterator[str]:
-    yield f"System: {_one_line(turn.say)}"
+    yield f"System: {one_line(turn.say)}"
     yield f"  Act: {turn.act}"
     if slots := [f"{slot} = {value}" for slot, value in turn.state.items() if _PLAIN_VALUE.fullmatch(str(value))]:
         yield f"  State: {', '.join(slots)}"
     if turn.done:
         yield "  Done: yes"
-
-
-def _one_line(text: str) -> str:
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())

@@ -259,6 +259,10 @@ def _read_call(connection: sa.Connection, id: str) -> LoggedCall:
     return LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
 
 
+def one_line(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
 def checked_transcript(call: LoggedCall, number: int, text: str | None) -> Transcript:
     if not 0 <= number < len(call.turns):
         raise HubbubError(f"call {call.id} has no turn {number}")
@@ -267,7 +271,7 @@ def checked_transcript(call: LoggedCall, number: int, text: str | None) -> Trans
         cause = "is withheld" if turn.withheld else "has no recognized speech"
         raise HubbubError(f"turn {number} of call {call.id} {cause}, so it takes no transcript")
     if text is not None:
-        text = " ".join("".join(c if c.isprintable() else " " for c in check_length(text)).split())
+        text = one_line(check_length(text))
     return Transcript(call.id, number, text)
 
 

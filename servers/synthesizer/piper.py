@@ -1,12 +1,8 @@
 """A Piper voice, run on onnxruntime."""
 
 import json
-import os
 import re
 from pathlib import Path
-
-# Otherwise onnxruntime reports its use to its makers, and leaves a file in the temporary folder.
-os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
 
 import numpy as np
 import onnxruntime
