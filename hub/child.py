@@ -16,15 +16,19 @@ from hub.snapshots import Snapshot
 _SECONDS_TO_FINISH = 1.0
 
 
-def _stop_with_parent(stop: threading.Event, folder: Path) -> None:
+def _stop_with_parent(stop: threading.Event, orphaned: threading.Event, folder: Path) -> None:
     """The launcher says when to stop, and if it is killed, standard input ends."""
     if not os.read(0, 1024):
-        # A killed launcher's pipes may close a moment before its lock does.
-        remove_if_abandoned(folder, patience=_SECONDS_TO_FINISH)
+        orphaned.set()
     stop.set()
     threading.Event().wait(_SECONDS_TO_FINISH)
-    remove_if_abandoned(folder)
+    _clear_up(folder, orphaned)
     os._exit(0)
+
+
+def _clear_up(folder: Path, orphaned: threading.Event) -> None:
+    # A killed launcher's pipes may close a moment before its lock does.
+    remove_if_abandoned(folder, patience=_SECONDS_TO_FINISH if orphaned.is_set() else 0)
 
 
 def main() -> None:
@@ -37,13 +41,13 @@ def main() -> None:
         os.nice(orders["nice"])
     sys.path += [folder for folder in orders["path"] if folder not in sys.path]
     log_to_standard_error(orders["name"])
-    stop, files = threading.Event(), Path(orders["snapshot"])
-    threading.Thread(target=_stop_with_parent, args=(stop, files.parent), daemon=True).start()
+    stop, orphaned, files = threading.Event(), threading.Event(), Path(orders["snapshot"])
+    threading.Thread(target=_stop_with_parent, args=(stop, orphaned, files.parent), daemon=True).start()
     keys = orders["keys"] and ServerKeys.from_text(*orders["keys"])
     connection = Connection(orders["address"], orders["name"], orders["instance"], keys)
     with Snapshot(files, orders["name"]).in_use():
         connection.start_and_serve(orders["start"], orders["settings"], orders["init"], stop)
-    remove_if_abandoned(files.parent)
+    _clear_up(files.parent, orphaned)
 
 
 if __name__ == "__main__":

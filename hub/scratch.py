@@ -14,6 +14,7 @@ from hub.errors import HubbubError
 _PREFIX = "hubbub-"
 # Made once the folder is locked, so a folder that has it and no lock has lost its launcher.
 _MARK = "locked while in use"
+_CONDEMNED = " left by a killed launcher"
 
 
 @contextlib.contextmanager
@@ -22,7 +23,7 @@ def private_folder() -> Iterator[Path]:
     with contextlib.ExitStack() as undo:
         try:
             for left in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
-                remove_if_abandoned(left)
+                remove_if_abandoned(left.with_name(left.name.removesuffix(_CONDEMNED)))
             folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)))
         except OSError as error:
             raise HubbubError(f"cannot make a temporary folder: {error.strerror}; set TMPDIR elsewhere") from None
@@ -34,16 +35,30 @@ def private_folder() -> Iterator[Path]:
 
 
 def remove_if_abandoned(folder: Path, patience: float = 0.0) -> None:
-    """It waits up to `patience` seconds for the lock to be let go."""
-    deadline = time.monotonic() + patience
+    """It waits up to `patience` seconds for the lock to be let go.
+
+    It also finishes a removal that another has begun, since that one's process may end halfway.
+    """
+    if not folder.name.startswith(_PREFIX):
+        return
+    condemned, deadline = Path(f"{folder}{_CONDEMNED}"), time.monotonic() + patience
     with contextlib.suppress(OSError):
-        while folder.name.startswith(_PREFIX) and (folder / _MARK).lstat().st_uid == os.getuid():
+        while _is_ours(folder / _MARK):
             with contextlib.suppress(BlockingIOError), _locked(folder, wait=False):
                 # Renamed first, since a server that is still starting may be adding files.
-                shutil.rmtree(folder.rename(f"{folder} abandoned"), ignore_errors=True)
+                folder.rename(condemned)
             if time.monotonic() >= deadline:
-                return
+                break
             time.sleep(0.01)
+    if _is_ours(condemned):
+        shutil.rmtree(condemned, ignore_errors=True)
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        return path.lstat().st_uid == os.getuid()
+    except OSError:
+        return False
 
 
 @contextlib.contextmanager

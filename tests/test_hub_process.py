@@ -5,6 +5,9 @@ import fcntl
 import os
 import signal
 import sqlite3
+import subprocess
+import sys
+import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -15,7 +18,7 @@ import sqlalchemy as sa
 from support import eventually, make_domain
 
 import hubbub
-from hub.scratch import remove_if_abandoned
+from hub.scratch import private_folder, remove_if_abandoned
 from hubbub import hub_process
 from servers.backend.storing import Store
 from servers.common.storage.records import save_record
@@ -134,4 +137,25 @@ def test_a_folder_is_removed_once_its_dying_launcher_lets_go_of_it(tmp_path):
     assert folder.exists()
     threading.Timer(0.05, os.close, [held]).start()
     remove_if_abandoned(folder, patience=60)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("finisher", ["a sibling", "the next start"])
+def test_a_removal_that_was_cut_short_is_finished(finisher, tmp_path, monkeypatch):
+    folder = tmp_path / "hubbub-dying"
+    (folder / "snapshot").mkdir(parents=True)
+    (folder / "locked while in use").touch()
+    dies_at_its_first_folder = (
+        "import os, sys; from pathlib import Path; from hub.scratch import remove_if_abandoned\n"
+        "sys.addaudithook(lambda event, _: event == 'os.rmdir' and os._exit(9))\n"
+        "remove_if_abandoned(Path(sys.argv[1]))"
+    )
+    assert subprocess.run([sys.executable, "-c", dies_at_its_first_folder, folder]).returncode == 9
+    assert list(tmp_path.iterdir())
+    if finisher == "a sibling":
+        remove_if_abandoned(folder)
+    else:
+        monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+        with private_folder():
+            pass
     assert not list(tmp_path.iterdir())
