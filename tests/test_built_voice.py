@@ -343,6 +343,7 @@ def test_corrected_boundaries_are_taken(studio, rebuild, tmp_path, form, encodin
     ("spoil", "cause"),
     [
         (lambda text: text[: len(text) // 2], "not a whole TextGrid"),
+        (lambda _: "ooBinaryFile\x08TextGrid\0\0", "binary form"),
         (lambda text: text.replace('"seven"', '"six"'), 'has "six" where its text has "seven"'),
         (lambda text: text.replace('"F"', '"ph"'), '"PH" is not an ARPAbet phone'),
         (lambda text: text.replace('"F"', '""'), '"found" does not begin and end with its phones'),
@@ -352,6 +353,10 @@ def test_a_faulty_textgrid_is_named(studio, rebuild, spoil, cause):
     [warning] = rebuild(spoil((studio / "grids/2.TextGrid").read_text()))
     assert "2.wav" in warning
     assert cause in warning
+
+
+def test_a_word_in_a_textgrid_may_have_accents(studio, rebuild):
+    assert rebuild((studio / "grids/2.TextGrid").read_text().replace('"seven"', '"Séven"'), "utf-16") == []
 
 
 def test_a_textgrid_that_is_already_there_is_not_written_over(studio, rebuild, tmp_path):

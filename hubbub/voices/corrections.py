@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
 import numpy as np
+from anyascii import anyascii
 
 from hub.errors import HubbubError
 from hubbub.voices.takes import Timed
@@ -42,7 +43,7 @@ def corrected(
         raise HubbubError('its TextGrid has nothing in a tier named "words"')
     for span, word in zip_longest(spans, words):
         labelled, written = span.label.lower().strip(".,?!") if span else "", word.text.rstrip(".") if word else ""
-        if labelled.replace("’", "'") != written:
+        if anyascii(labelled) != written:
             raise HubbubError(f'its TextGrid has "{labelled}" where its text has "{written}"')
     parts = [
         _from_phones(word, span, phones, ways[word.text]) if phones else align_word(word, span.start, span.end)

@@ -1,5 +1,6 @@
 """Reads and writes the interval tiers of Praat's TextGrid files."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ from hub.sources import read_text
 
 # The long form is the short one with labels, so both are read as a row of strings and numbers. "!" begins a comment.
 _VALUE = re.compile(r'"((?:[^"]|"")*)"|!.*|\[[^\]\n]*\]|(?<![\w.])([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)')
+_BINARY = b"ooBinaryFile"
 
 
 class Interval(NamedTuple):
@@ -21,6 +23,10 @@ class Interval(NamedTuple):
 
 def read_textgrid(path: Path) -> dict[str, list[Interval]]:
     """By the tier's name in lower case."""
+    # A file that can't be opened is named by read_text.
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        if file.read(len(_BINARY)) == _BINARY:
+            raise HubbubError(f'{path.name} is in Praat\'s binary form; use "Save as text file"')
     values = (match for match in _VALUE.finditer(read_text(path)) if match.lastindex)
     try:
         if not _string(values).startswith("ooTextFile") or _string(values) != "TextGrid":
@@ -37,7 +43,7 @@ def read_textgrid(path: Path) -> dict[str, list[Interval]]:
                 for _ in range(int(size)):
                     _number(values), _string(values)
     except ValueError:
-        raise HubbubError(f"{path.name} is not a whole TextGrid in one of Praat's text forms") from None
+        raise HubbubError(f"{path.name} is not a whole TextGrid in Praat's long or short text form") from None
     return tiers
 
 
