@@ -12,9 +12,11 @@ import time
 import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from hubbub.cli.arguments import read_arguments
 from hubbub.cli.output import Output
+from servers.synthesizer.voices import find_voice
 
 HUBBUB = [sys.executable, "-m", "hubbub"]
 
@@ -83,6 +85,17 @@ def run_here(*args, as_json=True):
 
 def talk(call, *lines):
     return [call.say(line) for line in lines][-1]
+
+
+def voice_with(folder, **inference):
+    """The default voice under other settings."""
+    model = find_voice(None).path
+    settings = json.loads(Path(f"{model}.json").read_bytes())
+    settings["inference"] |= inference
+    (folder / "voice.onnx.json").write_text(json.dumps(settings))
+    if not (voice := folder / "voice.onnx").exists():
+        voice.symlink_to(model)
+    return voice
 
 
 def eventually(condition, seconds=30, pause=0.02):

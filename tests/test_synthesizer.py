@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 from general_listener import heard_in
-from support import HUBBUB, run
+from support import HUBBUB, run, voice_with
 
 from hub.errors import HubbubError
 from servers.common.folders import cache_folder
@@ -16,7 +16,7 @@ from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phonemes import Phonemizer
 from servers.synthesizer.phrasing import SENTENCE_PAUSE, sentences
 from servers.synthesizer.speaker import Speaker
-from servers.synthesizer.speech import Speech, Word
+from servers.synthesizer.speech import RATE, Speech, Word
 from servers.synthesizer.store import PhraseStore
 from servers.synthesizer.voices import find_voice
 
@@ -110,6 +110,16 @@ def test_a_stored_phrase_that_is_cut_short_counts_as_absent(speaker):
     assert inventory.get("> cut short").words == speech.words
     os.truncate(inventory._store._path(inventory._key("> cut short")), 100)
     assert inventory.get("> cut short") is None
+
+
+def test_an_edit_to_a_voices_settings_reaches_phrases_that_were_stored(tmp_path):
+    def seconds(length_scale):
+        speaker = Speaker(voice_with(tmp_path, length_scale=length_scale))
+        samples = speaker.phrase("Good morning to you.").samples
+        speaker.close()
+        return len(samples) / RATE
+
+    assert seconds(2) > 1.3 * seconds(1)
 
 
 def test_a_voice_is_hashed_again_when_it_changes(write):
