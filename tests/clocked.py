@@ -4,6 +4,7 @@ import contextlib
 from collections import deque
 
 import numpy as np
+from support import voice_with
 
 from hub.server import operation
 from hubbub.runtime import Runtime
@@ -52,7 +53,9 @@ class ClockedAudio(Audio):
 def clocked_system(domain, folder, rules="", **settings):
     """`rules` go at the end of the script."""
     (folder / "clocked.pgm").write_text(SCRIPT.format(script=Domain(domain).script_file) + rules)
-    settings = {"hearing": True, "speaking": True, "live": {"most": 1}} | settings
+    # With its noise, the voice's echo would depend on which phrases other tests had rendered first.
+    voice = voice_with(folder, noise_scale=0, noise_w=0)
+    settings = {"hearing": True, "speaking": True, "live": {"most": 1}, "voice": str(voice)} | settings
     with contextlib.closing(
         Runtime(domain, settings, f"sqlite:///{folder}/calls.db", folder / "clocked.pgm", False)
     ) as runtime:

@@ -67,9 +67,9 @@ def is_in_the_log(file, url):
     return max(likeness(file, *sound) for sound in sounds) > 0.9
 
 
-def is_cached(reply, word):
+def is_cached(folder, reply, word):
     """Whether any of the reply's phrases that have the word is in the speech cache."""
-    inventory = Inventory(None, {})
+    inventory = Inventory(folder / "voice.onnx", {})
     phrases = [phrase for sentence in inventory.sentences(reply) for phrase in sentence if word in phrase]
     assert phrases
     return any(map(inventory.size, phrases))
@@ -87,7 +87,7 @@ def test_a_spoken_secret_is_in_no_recording_log_or_cache(runtime, folder, url, c
     assert [likeness(file, recording, rate) > 0.9 for file in files] == [True, True, True, False]
     # A second stands for the secret and another for its read-back, after the last prompt's own pause.
     assert 2.6 <= (len(recording) - np.flatnonzero(recording)[-1]) / rate < 3.5
-    assert (is_cached(tokens[1]["say"], "box"), is_cached(tokens[-1]["say"], "seven")) == (True, False)
+    assert (is_cached(folder, tokens[1]["say"], "box"), is_cached(folder, tokens[-1]["say"], "seven")) == (True, False)
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +116,7 @@ def test_a_live_secret_is_in_no_draft_sound_or_cache(live, folder, url):
     assert [turn.source for turn in call.turns if not turn.withheld][:5] == [None, "keys", "silence", *["speech"] * 2]
     assert secrets_in(folder / "calls.db") == []
     assert [is_in_the_log(file, url) for file in files] == [True, True, False, False]
-    assert not is_cached(read_back, "seven")
+    assert not is_cached(folder, read_back, "seven")
 
 
 def test_a_keyed_secret_is_in_no_draft(runtime, folder):
