@@ -72,6 +72,15 @@ def test_a_faint_no_stops_a_read_back_and_a_faint_value_does_not(converse):
     assert (over_the_prompt(No="no"), over_the_prompt(Size="small")) == ("change", "ignore")
 
 
+@pytest.mark.parametrize(
+    ("sure", "values", "act"),
+    [(0.3, {"Size": "small"}, "confirm"), (0.2, {"Size": "small"}, "ignore"), (0.7, {"Another": "and then"}, "ignore")],
+)
+def test_a_doubtful_value_that_is_still_missing_stops_a_prompt_and_is_confirmed(converse, sure, values, act):
+    over_the_prompt = dataclasses.replace(heard(0.6, sure, **values), live=True, interrupted=True)
+    assert converse(heard(Coffee_Drink="mocha"), over_the_prompt)[1]["act"] == act
+
+
 def test_an_unbelieved_utterance_changes_nothing(converse):
     outcome, turn = converse(heard(confidence=0.1, Size="large"))
     assert [act["act"] for act in outcome.acts] == ["not_understood", "prompt"]

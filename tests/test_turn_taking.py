@@ -156,16 +156,23 @@ def test_very_short_real_digits_reach_the_decoders_whole(runtime, corpora, durin
 
 
 @pytest.mark.parametrize("pause", [0.25, 0.45, 0.7, 1.5])
-def test_two_halves_with_a_pause_between_lose_neither(runtime, words, pause):
-    # The voice's sound differs from run to run, and under its echo two words may be too doubtful to interrupt.
-    phone = Phone(runtime, echo=0)
+def test_two_halves_with_a_pause_between_lose_neither(phone, words, pause):
     phone.hear_out()
     phone.say(words("to Denver"))
     phone.wait(pause)
     phone.say(words("on Friday"))
-    state = phone.next_turn()["state"]
-    phone.hang_up()
-    assert state == {"destination": "Denver", "depart_date": "2019-03-08"}
+    assert phone.next_turn()["state"] == {"destination": "Denver", "depart_date": "2019-03-08"}
+
+
+@pytest.mark.parametrize("pause", [0.44, 0.48, 0.7])
+def test_a_caller_who_goes_on_as_the_reply_begins_is_not_talked_over(phone, words, pause):
+    phone.hear_out()
+    phone.say(words("from Boston"))
+    phone.wait(pause)
+    went_on = phone.now
+    assert phone.turns[-1]["state"] == {"origin": "Boston"}
+    phone.say(words("to Chicago on Friday"))
+    assert max(phone.sounds) - went_on < 0.35
 
 
 @pytest.mark.parametrize("by_key", [False, True])

@@ -24,15 +24,30 @@ def discount(situation: Situation, heard: Heard) -> Heard | None:
     if situation.context.get("holding") and not heard.keyed and heard.confidence < situation.task.confirm_below:
         return None  # They are talking to someone else.
     if heard.interrupted and not (heard.keyed and situation.question["act"] != "confirm"):
-        # Reading on over a no is worse than stopping for a cough, and one syllable never earns much confidence.
-        objects = situation.question["act"] == "confirm" and [concept["name"] for concept in concepts] == ["No"]
-        needed = (situation.task.reject_below if objects else situation.task.confirm_below) * is_short
-        concepts = [concept for concept in concepts if concept["name"] != "Yes" and confidence_of(concept) >= needed]
+        if is_short:
+            concepts = _worth_stopping_for(situation, concepts)
+        concepts = [concept for concept in concepts if concept["name"] != "Yes"]
         if not concepts and (is_short or heard.find("Yes")):
             return None
     elif not concepts and not heard.keyed and (not heard.words or (is_short and heard.find("Backchannel"))):
         return None
     return dataclasses.replace(heard, concepts=concepts)
+
+
+def _worth_stopping_for(situation: Situation, concepts: list[Concept]) -> list[Concept]:
+    """Of a few words said over a prompt, which may be a cough."""
+    act, task = situation.question["act"], situation.task
+    names = [concept["name"] for concept in concepts]
+    if act == "prompt" and names == ["Another"]:
+        return []  # "And then" gives nothing to act on yet.
+
+    def needed(concept: Concept) -> float:
+        # Reading on over a no is worse than stopping for a cough, and one syllable never earns much confidence.
+        objects = act == "confirm" and names == ["No"]
+        # Echo costs right words some confidence, and a doubtful value is confirmed before it counts.
+        return task.reject_below if objects or _is_missing(situation, concept) else task.confirm_below
+
+    return [concept for concept in concepts if confidence_of(concept) >= needed(concept)]
 
 
 def without_rash_commands(situation: Situation, heard: Heard) -> Heard:
@@ -54,8 +69,11 @@ def without_rash_commands(situation: Situation, heard: Heard) -> Heard:
 
 def _is_needed(situation: Situation, concept: Concept) -> bool:
     """A faint "not" or "no" is kept too, since dropping it would turn the meaning round."""
-    wanted = {concept_key(name) for slot in situation.missing() for name in slot.concepts}
-    return concept["name"] in ("No", "Not") or concept_key(concept["name"]) in wanted
+    return concept["name"] in ("No", "Not") or _is_missing(situation, concept)
+
+
+def _is_missing(situation: Situation, concept: Concept) -> bool:
+    return concept_key(concept["name"]) in {concept_key(name) for slot in situation.missing() for name in slot.concepts}
 
 
 def second_guess(situation: Situation, heard: Heard) -> None:

@@ -44,6 +44,9 @@ class SpeechDetector:
         self._unread = self._sounds = 0
         self._voiced = self._fired = False
 
+    def end_stretch(self) -> None:
+        self._fired = False
+
     def process(self, samples: Samples, possible: bool, echo_level: float | None) -> tuple[bool, bool]:
         """Whether a cleaned block is speech, and whether it is a barge-in. Not `possible` means that it is echo."""
         self._measure(power(samples), possible)

@@ -28,6 +28,10 @@ class FrontEnd:
         self._canceller.reset()
         self._detector.reset()
 
+    def end_stretch(self) -> None:
+        """What the caller says next may be a barge-in, however soon it follows."""
+        self._detector.end_stretch()
+
     def process(self, far: Samples, mic: Samples) -> Heard:
         """`far` is the block being sent to the caller now, and `mic` the one that has just arrived."""
         samples, possible = self._canceller.process(far, mic)

@@ -88,7 +88,10 @@ class LiveLine:
         samples, is_speech, barge_in = self._front_end.process(played, self._silence if heard is None else heard)
         if self._now < self._deaf_until or heard is None:
             samples, is_speech, barge_in = self._silence, False, False
+        was_speaking = self.turns.caller_has_the_floor
         self.turns.hear(samples, is_speech, barge_in)
+        if was_speaking and not self.turns.caller_has_the_floor:
+            self._front_end.end_stretch()
         self.finished, self.hand_over = self.turns.finished, self.turns.hand_over
         self.interlude.watch(self.turns.keeps_waiting, barge_in)
         if self.turns.stuck:

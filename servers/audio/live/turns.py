@@ -103,6 +103,10 @@ class TurnTaker:
         return self._awaited != 0
 
     @property
+    def caller_has_the_floor(self) -> bool:
+        return self._attempt is not None
+
+    @property
     def keeps_waiting(self) -> bool:
         """Whether it is the system's turn, and the system has nothing to play."""
         if (prompt := self._playing and self._playing.prompt) and not self._paused:
