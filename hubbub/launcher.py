@@ -1,7 +1,6 @@
 """Runs a hub and the servers that its script declares, restarts those that die, and replaces them on request."""
 
 import contextlib
-import dataclasses
 import os
 import queue
 import shutil
@@ -23,7 +22,7 @@ from hub.snapshots import Snapshot, Stamp
 from hub.wire import Keys
 from hubbub.hub_process import HubProcess
 from hubbub.replicas import Replica, end_all
-from hubbub.workers import HubAccess, ProcessWorker, ThreadWorker, lower_priority
+from hubbub.workers import HubAccess
 from servers.common.folders import TASKS
 
 _LONGEST_SOCKET_PATH = 100
@@ -164,15 +163,10 @@ class Launcher:
         self._replicas, self._on_trial = [r for r in self._replicas if r not in old] + self._on_trial, []
 
     def _start(self, replica: Replica) -> None:
-        replica.instance, replica.started = f"{replica.block.name} {next(self._numbers)}", time.monotonic()
-        block = replica.block
-        if replica in self._on_trial:
-            self._hub.stand_by([replica.instance])
-        else:
-            # Callers may be waiting for it, so it gives way to others only once it has loaded.
-            block = dataclasses.replace(block, nice=0)
-        kind = ThreadWorker if replica.in_thread else ProcessWorker
-        replica.worker = kind(block, replica.instance, HubAccess(self.address), self._settings, replica.files)
+        instance, is_new = f"{replica.block.name} {next(self._numbers)}", replica in self._on_trial
+        if is_new:
+            self._hub.stand_by([instance])
+        replica.start(instance, HubAccess(self.address), self._settings, is_restart=not is_new)
 
     def _supervise(self) -> None:
         while not self._closing:
@@ -192,9 +186,10 @@ class Launcher:
         for replica in self._replicas + self._on_trial + self._replaced:
             failure = None
             if replica.instance == instance and replica.worker:
-                replica.ready, failure = not error, error
-                if replica.ready and replica.block.nice and replica.worker.pid:
-                    lower_priority(replica.worker.pid, replica.block.nice)
+                if error:
+                    replica.ready, failure = False, error
+                else:
+                    replica.join()
             # A server that has just ended may have said why.
             elif not instance and (fault := replica.fault()) and self._reports.news.empty():
                 failure = fault

@@ -1,13 +1,14 @@
 """One of a server's replicas, across its restarts."""
 
+import dataclasses
 import logging
 import time
-from dataclasses import dataclass
 
 from hub.errors import HubbubError, SourceError
 from hub.script.model import ServerBlock
 from hub.snapshots import Snapshot
-from hubbub.workers import ProcessWorker, ThreadWorker
+from hub.wire import Keys
+from hubbub.workers import HubAccess, ProcessWorker, ThreadWorker, lower_priority
 
 START_SECONDS = 300
 LONGEST_RESTART_WAIT = 10.0
@@ -17,7 +18,7 @@ STEADY_SECONDS = 10.0
 log = logging.getLogger("hubbub.launcher")
 
 
-@dataclass(eq=False)
+@dataclasses.dataclass(eq=False)
 class Replica:
     block: ServerBlock
     # It reads the same files after a restart, whatever has become of them since.
@@ -30,6 +31,17 @@ class Replica:
     quick_deaths: int = 0
     restart_at: float = 0.0
     failure: HubbubError | None = None
+
+    def start(self, instance: str, hub: HubAccess, settings: Keys, is_restart: bool) -> None:
+        self.instance, self.started = instance, time.monotonic()
+        # Callers may be waiting for a restart, so it gives way to others only once it has loaded.
+        block = dataclasses.replace(self.block, nice=0) if is_restart else self.block
+        self.worker = (ThreadWorker if self.in_thread else ProcessWorker)(block, instance, hub, settings, self.files)
+
+    def join(self) -> None:
+        if not self.ready and self.block.nice and self.worker and self.worker.pid:
+            lower_priority(self.worker.pid, self.block.nice)
+        self.ready = True
 
     def fault(self) -> HubbubError | None:
         if not self.worker:

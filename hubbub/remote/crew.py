@@ -14,7 +14,7 @@ from hub.snapshots import Snapshot
 from hub.wire import Keys
 from hubbub.remote.link import Link
 from hubbub.replicas import Replica, end_all
-from hubbub.workers import HubAccess, ProcessWorker, ThreadWorker
+from hubbub.workers import HubAccess
 
 POLL_SECONDS = 0.1
 # While all is well, the hub is asked only this often.
@@ -94,7 +94,8 @@ class Crew(contextlib.AbstractContextManager["Crew"]):
         if refusal := roster["refused"].get(replica.instance):
             return HubbubError(refusal)
         if replica.instance in roster["joined"]:
-            self._absences[replica], replica.ready = 0, True
+            self._absences[replica] = 0
+            replica.join()
             # It may have been slow to join only because the hub was away.
             return fault and replica.fault()
         if replica.ready:
@@ -104,11 +105,9 @@ class Crew(contextlib.AbstractContextManager["Crew"]):
         return fault
 
     def _start(self, replica: Replica) -> None:
-        block, hub = replica.block, HubAccess(self._link.address, self._link.keys)
-        replica.instance = f"{block.name} {uuid.uuid4().hex[:8]} on {socket.gethostname()}"
-        replica.started = time.monotonic()
-        kind = ThreadWorker if replica.in_thread else ProcessWorker
+        instance = f"{replica.block.name} {uuid.uuid4().hex[:8]} on {socket.gethostname()}"
+        hub = HubAccess(self._link.address, self._link.keys)
         try:
-            replica.worker = kind(block, replica.instance, hub, self._settings, replica.files)
+            replica.start(instance, hub, self._settings, is_restart=replica in self._absences)
         except OSError as error:
             replica.retire(error)
