@@ -9,9 +9,7 @@ from hubbub.cli.logged import absence
 from hubbub.cli.metrics import reporter
 from hubbub.cli.output import Output
 from hubbub.console.server import Console
-from hubbub.review.calls import Calls
-from servers.common.folders import default_database_url
-from servers.common.storage.engines import open_store
+from hubbub.review.calls import Calls, open_log
 
 
 def console(args: Namespace, output: Output) -> None:
@@ -20,8 +18,7 @@ def console(args: Namespace, output: Output) -> None:
     if cause := absence(args.db):
         output.warn(f"{cause}, so an empty one is made")
     with contextlib.ExitStack() as stack:
-        engine = open_store(args.db or default_database_url())
-        stack.callback(engine.dispose)
+        engine = stack.enter_context(open_log(args.db))
         server = stack.enter_context(Console(engine, token, args.host, args.port, tuple(args.origin)))
         # Calls that an older release logged are digested now, so that no page waits for them.
         count = Calls(engine, reporter(output, "digested")).count()

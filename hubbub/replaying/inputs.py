@@ -47,8 +47,7 @@ class Script(NamedTuple):
 
 
 def read_script(engine: sa.Engine, call_id: str, origin: Origin) -> Script:
-    calls = Calls(engine)
-    call, frames = calls.call(call_id), calls.frames(call_id)
+    call, frames = Calls(engine).call_with_frames(call_id)
     opening = {key: value for key, value in opening_keys(frames).items() if key in _OF_A_CALL}
     if not call.turns:
         return Script(call, opening, [], Stop(0, "it is not a conversation"))

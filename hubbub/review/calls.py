@@ -136,6 +136,9 @@ class Calls:
 
     def call(self, id: str) -> LoggedCall:
         """Here and below, the start of an id will do if no other call's starts so."""
+        return self.call_with_frames(id)[0]
+
+    def call_with_frames(self, id: str) -> tuple[LoggedCall, list[LoggedFrame]]:
         with self._connection() as connection:
             return _read_call(connection, id)
 
@@ -149,17 +152,17 @@ class Calls:
 
     def ids(self, domain: str | None = None, since: float | None = None, until: float | None = None) -> list[str]:
         """Oldest first. Nothing is digested for it."""
-        query = sa.select(_call.id).where(*_picked(domain, since, until))
-        with self._connection() as connection:
-            return list(connection.scalars(query.order_by(_call.started, _call.id)))
+        return self._ids(*_picked(domain, since, until))
 
     def transcribed(
         self, domain: str | None = None, since: float | None = None, until: float | None = None
     ) -> list[str]:
         """The ids of the calls that have a transcript, oldest first."""
-        query = sa.select(_call.id).where(_call.id.in_(sa.select(_transcript.call_id)), *_picked(domain, since, until))
+        return self._ids(_call.id.in_(sa.select(_transcript.call_id)), *_picked(domain, since, until))
+
+    def _ids(self, *conditions: sa.ColumnElement[bool]) -> list[str]:
         with self._connection() as connection:
-            return list(connection.scalars(query.order_by(_call.started, _call.id)))
+            return list(connection.scalars(sa.select(_call.id).where(*conditions).order_by(_call.started, _call.id)))
 
     def correct(self, id: str, turn: int, text: str | None) -> None:
         """Says what was really said in a spoken turn. An empty text is no words, and None takes it back."""
@@ -252,11 +255,12 @@ def _row_of(connection: sa.Connection, id: str) -> sa.Row[tuple[str, str | None,
     return rows[0]
 
 
-def _read_call(connection: sa.Connection, id: str) -> LoggedCall:
+def _read_call(connection: sa.Connection, id: str) -> tuple[LoggedCall, list[LoggedFrame]]:
     row = _row_of(connection, id)
     frames = read_frames(connection, row.id)
     opening, turns = opening_keys(frames), bases_of(connection, [row.id]).get(row.id, Basis(None, {})).turns(frames)
-    return LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
+    call = LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
+    return call, frames
 
 
 def one_line(text: str) -> str:

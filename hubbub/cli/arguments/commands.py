@@ -18,6 +18,15 @@ def _clock(text: str) -> datetime:
         raise argparse.ArgumentTypeError(f"{text} is not a date and time such as 2019-03-01T09:00") from None
 
 
+def count(most: int | None = None) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or not 1 <= int(text) <= (most or int(text)):
+            raise argparse.ArgumentTypeError(f"{text} is not a number from 1 {f'to {most}' if most else 'up'}")
+        return int(text)
+
+    return number
+
+
 _COMMON: list[tuple[str, str, Callable[[str], object], str]] = [
     ("--now", "NOW", _clock, "the domain's clock"),
     ("--db", "URL", str, "the database of calls and records"),

@@ -1,20 +1,13 @@
 """The commands that replay and purge logged calls."""
 
-import argparse
 from pathlib import Path
 
-from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
+from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands, count
 from hubbub.cli.arguments.metrics import add_dates
 from hubbub.cli.arguments.operating import days
 from hubbub.cli.arguments.speech import add_hearing_flags
 
 _CALLS_HELP = "calls' ids, or the start of each"
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"{text} is not a number from 1 up")
-    return int(text)
 
 
 def add_to(commands: Commands) -> None:
@@ -25,7 +18,7 @@ def add_to(commands: Commands) -> None:
         "inputs", metavar="CALL", nargs="*", default=[], help=f"{_CALLS_HELP}; by default, all of the domain's"
     )
     add_dates(replay)
-    replay.add_argument("--last", metavar="N", type=_count, help="only the latest N calls")
+    replay.add_argument("--last", metavar="N", type=count(), help="only the latest N calls")
     replay.add_argument(
         "--from",
         choices=("text", "corrected", "audio"),

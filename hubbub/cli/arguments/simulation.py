@@ -2,15 +2,9 @@
 
 import argparse
 
-from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
+from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands, count
 
 MOST_CALLS = 100_000
-
-
-def _count(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= MOST_CALLS):
-        raise argparse.ArgumentTypeError(f"{text} is not a number of calls from 1 to {MOST_CALLS}")
-    return int(text)
 
 
 def _share(text: str) -> float:
@@ -26,7 +20,9 @@ def _share(text: str) -> float:
 def add_to(commands: Commands) -> None:
     simulate = commands.add("simulate", "simulate", "Play simulated callers, and report how they fare.", hub=True)
     simulate.add_argument("domain", help=DOMAIN_HELP)
-    simulate.add_argument("--calls", metavar="N", type=_count, help="200 typed calls, or 20 spoken, by default")
+    simulate.add_argument(
+        "--calls", metavar="N", type=count(MOST_CALLS), help="200 typed calls, or 20 spoken, by default"
+    )
     simulate.add_argument("--seed", metavar="N", type=int, default=1, help="the first call's; the next has the next")
     simulate.add_argument("--errors", metavar="SHARE", type=_share, default=0.0, help="of concepts, such as 0.2")
     simulate.add_argument("--spoken", action="store_true", help="through synthesized telephone speech")

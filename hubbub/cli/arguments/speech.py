@@ -4,15 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
+from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands, count
 from hubbub.cli.arguments.metrics import add_dates
 from hubbub.cli.arguments.operating import add_retention_flag, add_service_flags, port
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or not 1 <= int(text) <= 256:
-        raise argparse.ArgumentTypeError(f"{text} is not a number from 1 to 256")
-    return int(text)
 
 
 def add_line_flags(command: argparse.ArgumentParser) -> None:
@@ -23,7 +17,7 @@ def add_line_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
     command.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
     command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
-    command.add_argument("--lines", metavar="N", type=_count, default=16, help="the most calls at once (16)")
+    command.add_argument("--lines", metavar="N", type=count(256), default=16, help="the most calls at once (16)")
 
 
 def add_hearing_flags(command: argparse.ArgumentParser) -> None:
