@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,9 @@ import onnxruntime
 from hub.errors import HubbubError
 from servers.common.folders import nameless_file
 from servers.common.pcm import Samples
+
+# Enough for six seconds of speech, and resident only as far as it is used. Any more is given back after its phrase.
+_ARENA_BYTES = 128 << 20
 
 
 class PiperVoice:
@@ -30,7 +34,8 @@ class PiperVoice:
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
         if settings.get("num_speakers", 1) > 1:
             self._fixed_inputs["sid"] = np.array([0], np.int64)
-        self._session = _open_session(file)
+        self._session, self._shrinking = _open_session(file), onnxruntime.RunOptions()
+        self._shrinking.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
 
     def render(self, phonemes: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
         """The sound, and the second at which each symbol begins: evenly spread, if the model does not tell."""
@@ -42,7 +47,7 @@ class PiperVoice:
         ids += self._ids["$"]
         inputs = {"input": np.array([ids], np.int64), "input_lengths": np.array([len(ids)], np.int64)}
         scales = self._fixed_inputs["scales"] * np.array([1, slowness, 1], np.float32)
-        sound, *durations = self._session.run(None, inputs | self._fixed_inputs | {"scales": scales})
+        sound, *durations = self._session.run(None, inputs | self._fixed_inputs | {"scales": scales}, self._shrinking)
         samples = np.asarray(sound, np.float32).reshape(-1)
         ends = np.cumsum(durations[-1] if durations and durations[-1].size == len(ids) else np.ones(len(ids)))
         return samples, [float(ends[first - 1] / ends[-1]) * len(samples) / self.rate for first in firsts]
@@ -61,10 +66,24 @@ def _with_durations(model: bytes) -> bytes:
     return model + addition
 
 
+@cache
+def _share_an_arena() -> None:
+    """One for all threads. Left to malloc, each thread that has rendered keeps a ragged 100 MB of its own."""
+    kind, place = onnxruntime.OrtAllocatorType.ORT_ARENA_ALLOCATOR, onnxruntime.OrtMemType.DEFAULT
+    sizes = {"initial_chunk_size_bytes": _ARENA_BYTES, "initial_growth_chunk_size_bytes": _ARENA_BYTES}
+    onnxruntime.create_and_register_allocator(
+        onnxruntime.OrtMemoryInfo("Cpu", kind, 0, place), onnxruntime.OrtArenaCfg(sizes)
+    )
+
+
 def _open_session(file: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
-    # The arena keeps the longest sentence's memory for good, and spinning threads take the decoders' CPU.
-    options.enable_cpu_mem_arena = False
+    _share_an_arena()
+    options.add_session_config_entry("session.use_env_allocators", "1")
+    # The weights stay out of the arena, and no buffer is held longer than it is used.
+    options.add_session_config_entry("session.use_device_allocator_for_initializers", "1")
+    options.enable_mem_reuse = options.enable_mem_pattern = False
+    # Spinning threads take the decoders' CPU.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.intra_op_num_threads = 2
     options.log_severity_level = 4
