@@ -16,8 +16,9 @@ from servers.common.lexicon.dictionary import Phones
 from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
 from servers.recognizer.tokens import words_of
 
-# A search takes about a kilobyte a word in each decoder. With more words than this, a decoder keeps only one.
-MOST_WORDS_KEPT = 2_000
+# A search takes over a kilobyte a word, for each state in each decoder. With more words than this, a decoder keeps only
+# one, and makes another as an utterance begins: 8 ms for 1,600 words.
+MOST_WORDS_KEPT = 1_000
 # For a word that the trigram lacks, which another engine may have heard.
 UNKNOWN_WORD = 1e-7
 

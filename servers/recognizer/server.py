@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -68,13 +69,13 @@ class Decoder(Recognizer):
         self._searches = Searches(_language(domain, data, sentences, Path(adapted) if adapted else None))
         self._family, self._weights = family, Weights.of(weights or {})
         voices = adapted if transform == "adapted" else transform
-        self._listeners = {
-            rate: Listener(rate, band, voices, warps, mllr, search, self._searches, pocketsphinx or {})
-            for rate in (WIDEBAND, NARROWBAND)
-        }
+        means = band, voices, warps, mllr, search, self._searches, pocketsphinx or {}
+        self._listener_for = cache(lambda rate: Listener(rate, *means))
+        # One shows any mistake in the settings. Where no live caller would wait, the other is made only if needed.
+        wideband = self._listener_for(WIDEBAND)
         if live:
-            self._listeners[NARROWBAND].prepare(max(live["most"] // 4, 1))
-            self._listeners[WIDEBAND].prepare(1)
+            self._listener_for(NARROWBAND).prepare(max(live["most"] // 4, 1))
+            wideband.prepare(1)
         self._streams: dict[str, _Stream] = {}
         self._speakers: dict[str, tuple[int, Speaker]] = {}
         self._workload = Workload()
@@ -150,7 +151,7 @@ class Decoder(Recognizer):
     def _stream(self, utterance: str, chunks: int = 0) -> _Stream:
         audio = self.kept(utterance, chunks)
         if self.call not in self._streams:
-            listener = self._listeners[audio.rate]
+            listener = self._listener_for(audio.rate)
             rate, speaker = self._speakers.get(self.call, (0, None))
             earlier = speaker if rate == audio.rate else None
             cepstra = Cepstra(audio, listener.ear, listener.warps, self._enhanced, earlier)

@@ -1,5 +1,6 @@
 """Beam search under a trigram, by PocketSphinx, on cepstra that are made here."""
 
+import hashlib
 from functools import cached_property
 from itertools import chain, zip_longest
 from pathlib import Path
@@ -56,7 +57,8 @@ class DecoderPool:
             (folder / "feat.params").write_text(_FEATURES)
             (folder / "noisedict").write_text(_FILLERS)
 
-        folder = derived("acoustics", (model.means.tobytes(), model.variances.tobytes()), build)
+        digest = hashlib.sha256(model.means.tobytes() + model.variances.tobytes()).digest()
+        folder = derived("acoustics", digest, build)
         shared = {"mdef": stock / "mdef", "sendump": stock / "sendump", "tmat": stock / "transition_matrices"}
         files = {name: str(path) for name, path in {"hmm": folder, **shared}.items()}
         return {**files, **self._searches.settings, "loglevel": "FATAL", **SETTINGS, **self._own_settings}
