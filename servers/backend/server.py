@@ -12,10 +12,11 @@ from hub.wire import Keys
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.storing import Store
 from servers.backend.values import resolve
+from servers.common.callers import number_of
 from servers.common.clock import call_clock
 from servers.common.messages import Row
 from servers.common.secrecy import discreetly
-from servers.common.storage.pins import Guard, number_of
+from servers.common.storage.pins import Guard
 from servers.common.storage.records import find_record, save_record
 from servers.common.storage.tallies import has_another
 from servers.common.task.data import DomainData

@@ -4,9 +4,9 @@ from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
+from servers.common.callers import number_of
 from servers.common.messages import Concept
 from servers.common.secrecy import discreetly
-from servers.common.storage.pins import number_of
 from servers.common.task.domain import Domain
 from servers.dialogue.context import Context
 from servers.dialogue.engine import Event, Failure, Nudge, Opening, Outcome, Result, Silence, step

@@ -85,7 +85,7 @@ class Parser(Server):
         return {"measures": self._rescorer.measures([check_length(text).split() for text in texts], dialogue_state)}
 
     def _make_rescorer(self) -> "Rescorer":
-        # It needs NumPy, which typed chat should not wait for.
+        # Typed chat should not wait for it.
         from servers.parser.rescorer import Rescorer
 
         return Rescorer(self._domain, self._search, self._adapted)

@@ -5,14 +5,16 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 import airportsdata
-from sqlalchemy import Connection
 
 from servers.common.task import cells
 from servers.common.text.normalise import spoken_words
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 MAX_MINUTES = 4320
 _DAY = 24 * 60
@@ -28,7 +30,7 @@ _DAILY = ("", "daily", "every day")
 class FlightReader:
     """Raises ValueError with the cause. A timetable repeats its cells, so each is read only once."""
 
-    def __init__(self, database: Connection, airlines: dict[str, str], day_first: Callable[[], bool | None]) -> None:
+    def __init__(self, database: "Connection", airlines: dict[str, str], day_first: Callable[[], bool | None]) -> None:
         self._airports, self._day_first = airportsdata.load("IATA"), day_first
         self._cities: dict[str, list[str]] = defaultdict(list)
         for city, codes in database.exec_driver_sql("select city, airports from cities"):

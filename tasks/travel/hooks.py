@@ -2,11 +2,10 @@
 
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 import airportsdata
-from sqlalchemy import Connection
 
 from servers.common.task.tables import read_table
 from servers.common.text.numbers import in_pairs
@@ -15,6 +14,10 @@ from . import sample
 from .importer import import_timetable
 from .places import add_airports
 from .vocabulary import add_vocabulary
+
+# Every decoder runs the hooks, and SQLAlchemy would add 20 MB to each.
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 AIRLINES = read_table(Path(__file__).with_name("airlines.csv")).rows
 DATA_VERSION = airportsdata.__version__, AIRLINES
@@ -30,13 +33,13 @@ _FLIGHTS = """create table if not exists flights (
 _ROUTES = "create unique index routes on flights (origin, destination, day, departs, airline, number, cabin)"
 
 
-def load(database: Connection, path: Path) -> str:
+def load(database: "Connection", path: Path) -> str:
     """Reads a timetable, which takes the place of the sample's."""
     database.exec_driver_sql(_FLIGHTS)
     return import_timetable(database, path, {code: name for code, name, *_ in AIRLINES})
 
 
-def build(database: Connection) -> None:
+def build(database: "Connection") -> None:
     database.exec_driver_sql("create table airlines (code, name, country, sample)")
     database.exec_driver_sql("insert into airlines values (?, ?, ?, ?)", AIRLINES)
     database.exec_driver_sql(_FLIGHTS)

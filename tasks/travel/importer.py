@@ -5,15 +5,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
-
-from sqlalchemy import Connection
+from typing import TYPE_CHECKING, Any
 
 from hub.errors import HubbubError, Place, SourceError
 from servers.common.task import cells
 from servers.common.task.tables import NO_VALUE, Line, stream_cells
 
 from .flight_rows import FlightReader
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 MAX_MISTAKES_SHOWN = 10
 
@@ -39,7 +40,7 @@ _NEEDED = ("origin", "destination", "number", "departs")
 _KEY = "origin, destination, day, departs, airline, number, cabin"
 
 
-def import_timetable(database: Connection, path: Path, airlines: dict[str, str]) -> str:
+def import_timetable(database: "Connection", path: Path, airlines: dict[str, str]) -> str:
     """`airlines` are names by code. Says what was read."""
     names, lines = stream_cells(path)
     columns = _columns(path, names)
@@ -94,7 +95,7 @@ def _day_comes_first(path: Path, columns: dict[str, int]) -> bool | None:
     return cells.day_comes_first({row[at] for _, row in stream_cells(path)[1] for at in dated})
 
 
-def _summary(database: Connection, kept: int, repeats: int, unused: list[str]) -> str:
+def _summary(database: "Connection", kept: int, repeats: int, unused: list[str]) -> str:
     first, last = database.exec_driver_sql("select min(day), max(day) from flights").one()
     airports = database.exec_driver_sql("select origin from flights union select destination from flights").all()
     when = f"from {first} to {last}" if first else "daily"

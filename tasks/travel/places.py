@@ -1,10 +1,12 @@
 """The airports: those of cities.csv, and any others that a timetable uses."""
 
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import airportsdata
-from sqlalchemy import Connection
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 _ABBREVIATIONS = {"Intcntl": "Intercontinental", "Intl": "International", "Ntl": "National", "Rgnl": "Regional"}
 
@@ -25,7 +27,7 @@ class Airport(NamedTuple):
     short_name: str
 
 
-def add_airports(database: Connection) -> list[Airport]:
+def add_airports(database: "Connection") -> list[Airport]:
     known = airportsdata.load("IATA")
     listed = database.exec_driver_sql("select city, region, country, airports, hub from cities order by rowid").all()
     cities = {(city, region, country): codes.split() for city, region, country, codes, _ in listed}

@@ -4,11 +4,12 @@ import math
 import random
 import zlib
 from collections.abc import Iterator
-from typing import Any
-
-from sqlalchemy import Connection
+from typing import TYPE_CHECKING, Any
 
 from .places import Airport
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 SOURCE = "sample data"
 EARTH_RADIUS_KM = 6371
@@ -38,7 +39,7 @@ _FLIGHTS = f"""
     cross join sample_cabins"""
 
 
-def add_flights(database: Connection, airports: list[Airport]) -> None:
+def add_flights(database: "Connection", airports: list[Airport]) -> None:
     """The view sample_flights, and the tables behind it."""
     airlines = database.exec_driver_sql("select name, country, sample from airlines where sample is not null").all()
     everywhere = [name for name, _, reach in airlines if reach == "world"][:3]
@@ -83,7 +84,7 @@ def kilometres(a: Airport, b: Airport) -> float:
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(haversine))
 
 
-def add_hotels_and_cars(database: Connection, airports: list[Airport]) -> None:
+def add_hotels_and_cars(database: "Connection", airports: list[Airport]) -> None:
     hotels, cars = [], []
     for city in {airport.city_id: airport for airport in airports}.values():
         chance = random.Random(city.label).random
@@ -101,6 +102,6 @@ def add_hotels_and_cars(database: Connection, airports: list[Airport]) -> None:
     _store(database, "cars", car, cars, key="city_id, company, size")
 
 
-def _store(database: Connection, table: str, columns: str, rows: list[tuple[Any, ...]], key: str) -> None:
+def _store(database: "Connection", table: str, columns: str, rows: list[tuple[Any, ...]], key: str) -> None:
     database.exec_driver_sql(f"create table {table} ({columns}, primary key ({key})) without rowid")
     database.exec_driver_sql(f"insert into {table} values ({', '.join('?' * len(rows[0]))})", rows)

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterator
-
-from sqlalchemy import Connection
+from typing import TYPE_CHECKING
 
 from servers.common.lexicon.dictionary import VOWELS, read_dictionary
 from servers.common.text.normalise import spoken_words
 
 from .places import Airport
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
 
 # The words, their kind, their value, and whether the recognizer is told of them.
 Entry = tuple[str, str, str, bool]
@@ -18,7 +20,7 @@ _NO_START = re.compile(r"(airport|international|regional|metro|air|at|am|de|of|c
 _HOME = ("United States", "Canada")
 
 
-def add_vocabulary(database: Connection, airports: list[Airport]) -> None:
+def add_vocabulary(database: "Connection", airports: list[Airport]) -> None:
     entries: list[Entry] = [(a.city, "city", a.city, True) for a in airports]
     # A country that cities.csv lacks is known only by its two letters.
     entries += [(name, "region", name, len(name) > 2) for a in airports for name in (a.region, a.country)]

@@ -4,17 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from servers.common.language.adaptation import Text
 from servers.common.language.automaton import Automaton, Position
 from servers.common.language.classes import Classes, classes_of, plain_words
-from servers.common.language.mixing import Mixture
 from servers.common.language.rules import ANOTHER_SLOT, ANY_WORD, END, Choice, Rule, Rules, Symbol
 from servers.common.language.spoken import spoken_part
 from servers.common.language.states import OPEN
 from servers.common.phoenix.grammar import Grammar
+
+if TYPE_CHECKING:
+    from servers.common.language.mixing import Mixture
 
 # The chance of a word that no net covers: in place of a slot, and after another such word.
 FILLER, MORE_FILLER = 0.1, 0.4
@@ -50,7 +51,7 @@ class ConceptModel:
     ) -> None:
         grammar = spoken_part(grammar)
         rules, words, classes = Rules(grammar, answers), plain_words(grammar), classes_of(grammar)
-        self._texts = Mixture(words, classes, texts) if texts else None
+        self._texts = _mixture(words, classes, texts) if texts else None
         self._filler_words = _filler_words(words, classes, self._texts.word_counts if self._texts else {})
         rest = Rule()
         self._starts = {state: self._start(rules, state, rest) for state in (OPEN, *(answers or ()))}
@@ -67,7 +68,7 @@ class ConceptModel:
         by_concepts = [self._by_concepts(words, state) for words in strings]
         if not self._texts:
             return by_concepts
-        return [float(both) - math.log(2) for both in np.logaddexp(by_concepts, self._texts.log_probabilities(strings))]
+        return list(map(_log_of_mean, by_concepts, self._texts.log_probabilities(strings)))
 
     def _by_concepts(self, words: Sequence[str], state: str) -> float:
         if self._remembered > REMEMBERED_PREFIXES:
@@ -117,6 +118,18 @@ class ConceptModel:
         spelling = 0.0 if known else math.log(FILLER_UNKNOWN) - (len(word) + 1) * math.log(LETTERS)
         scaled = {position: max(readings[position] / best, _TINY) for position in kept}
         return _Prefix(scaled, prefix.log_scale + math.log(best) + spelling)
+
+
+def _mixture(words: set[str], classes: Classes, texts: Sequence[Text]) -> "Mixture":
+    # It needs NumPy, which a parser that was not adapted can do without.
+    from servers.common.language.mixing import Mixture
+
+    return Mixture(words, classes, texts)
+
+
+def _log_of_mean(one: float, other: float) -> float:
+    """Of two probabilities, given as logarithms."""
+    return float(max(one, other)) + math.log1p(math.exp(-abs(one - other))) - math.log(2)
 
 
 def _merged(readings: dict[Position, float]) -> dict[Position, float]:

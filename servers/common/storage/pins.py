@@ -2,7 +2,6 @@
 
 import hashlib
 import hmac
-import re
 import secrets
 import time
 import uuid
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from servers.common.callers import number_of
 from servers.common.storage.schema import attempts
 
 MOST_WRONG = 5
@@ -28,11 +28,6 @@ class Guard(NamedTuple):
     @property
     def number(self) -> str | None:
         return number_of(self.caller)
-
-
-def number_of(caller: str | None) -> str | None:
-    """Callers who withhold their number all have one name, which must not stand for any of them."""
-    return caller[:200] if caller and re.search("[1-9]", caller) else None
 
 
 def hash_pin(pin: str, salt: str = "", cost: int = _SCRYPT_COST) -> str:

@@ -1,9 +1,7 @@
 """Builds a domain's SQLite database in the cache, from its Table: files, its data file and its hooks."""
 
 from pathlib import Path
-from typing import Any
-
-import sqlalchemy as sa
+from typing import TYPE_CHECKING, Any
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.serving import explain
@@ -13,6 +11,9 @@ from servers.common.folders import derived
 from servers.common.task.domain import Domain
 from servers.common.task.imported import digest_of
 from servers.common.task.tables import Table, read_table
+
+if TYPE_CHECKING:
+    import sqlalchemy as sa
 
 # Raise it when the same files would give a different database.
 _BUILD_VERSION = 3
@@ -27,6 +28,9 @@ def build_database(domain: Domain) -> Path:
     digest = data_file and _digest(data_file)
 
     def build(folder: Path) -> None:
+        # Only now, since the decoders and the parser mostly find the database built.
+        import sqlalchemy as sa
+
         tables, summary = {name: read_table(*file) for name, file in files.items()}, None
         if data_file and not load:
             summary = _replace_table(domain, tables, data_file)
@@ -77,7 +81,9 @@ def _replace_table(domain: Domain, tables: dict[str, Table], path: Path) -> str:
     return f"Read {len(new.rows):,} {'row' if len(new.rows) == 1 else 'rows'} into the table {name}."
 
 
-def _create_table(connection: sa.Connection, name: str, content: Table) -> None:
+def _create_table(connection: "sa.Connection", name: str, content: Table) -> None:
+    import sqlalchemy as sa
+
     columns = []
     for index, column in enumerate(content.columns):
         kind = next((type(row[index]) for row in content.rows if row[index] is not None), str)

@@ -8,9 +8,11 @@ from hub.mistakes import carrying_on, is_collecting, is_lost, report, warn
 from hub.sources import is_file
 from servers.common.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 from servers.common.phoenix.reader import read_frames, read_grammar
+from servers.common.task.built_data import BuiltData
 from servers.common.task.domain import Domain
 from servers.common.task.grammar_mistakes import LIBRARY, check_grammar, is_library
 from servers.common.task.model import TYPES, Frame, Task, WordList, concept_key
+from servers.common.task.queries import sql_reported
 from servers.common.task.sql import build_query
 from servers.common.text.normalise import spoken_words
 
@@ -109,17 +111,22 @@ def _add_lists(grammar: Grammar, domain: Domain) -> None:
     for words in domain.task.lists:
         grammar.nets.setdefault(words.net, Net(words.net, words.query.place))
     if domain.task.lists and not is_lost("data"):
-        # Importing SQLAlchemy would be a third of each decoder's start-up.
-        from servers.common.task.data import DomainData
-        from servers.common.task.queries import sql_reported
-
-        with carrying_on("data"), closing(DomainData(domain)) as data:
+        with carrying_on("data"), closing(_open_data(domain)) as data:
             for words in domain.task.lists:
                 with sql_reported(data, words.query.place):
                     _add_list(grammar, words, data)
 
 
-def _add_list(grammar: Grammar, words: WordList, data: "DomainData") -> None:
+def _open_data(domain: Domain) -> "BuiltData | DomainData":
+    if "database" not in domain.task.files:
+        return BuiltData(domain)
+    # Importing SQLAlchemy is a third of each decoder's start-up.
+    from servers.common.task.data import DomainData
+
+    return DomainData(domain)
+
+
+def _add_list(grammar: Grammar, words: WordList, data: "BuiltData | DomainData") -> None:
     place, patterns = words.query.place, grammar.nets[words.net].patterns
     rows = data.table(build_query(words.query, lambda _: None)).rows
     if rows and len(rows[0]) > 2:

@@ -3,21 +3,24 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
-from servers.common.task.data import DomainData
 from servers.common.task.domain import Domain
 from servers.common.task.model import CLOCK_VARIABLES, Frame, Slot, Subject, Task
 from servers.common.task.phrases import Phrase, Reference, Variable
 from servers.common.task.sql import WHERE, Query, build_query
 
+if TYPE_CHECKING:
+    from servers.common.task.built_data import BuiltData
+    from servers.common.task.data import DomainData
+
 _SQLITE_NAMES = """select m.name as "table", c.name as "column" from sqlite_master m, pragma_table_info(m.name) c"""
 
 
-def check_queries(domain: Domain, data: DomainData) -> "Columns":
+def check_queries(domain: Domain, data: "DomainData") -> "Columns":
     """Plans every query, and checks the columns that the task file uses."""
     columns = Columns(domain)
     for frame in domain.task.frames.values():
@@ -35,7 +38,7 @@ def check_queries(domain: Domain, data: DomainData) -> "Columns":
     return columns
 
 
-def _check_map(task: Task, data: DomainData) -> None:
+def _check_map(task: Task, data: "DomainData") -> None:
     for phrase, directive, needed in ((task.map, "Map", "name weight path"), (task.map_credit, "Map_Credit", "text")):
         if phrase:
             with sql_reported(data, phrase.place):
@@ -44,7 +47,7 @@ def _check_map(task: Task, data: DomainData) -> None:
                     report(phrase.place, f"a {directive}: needs the column {missing[0]}; it has {', '.join(found)}")
 
 
-def zone_of(task: Task, data: DomainData) -> ZoneInfo | None:
+def zone_of(task: Task, data: "DomainData") -> ZoneInfo | None:
     """None if there is no Zone:, or it finds none."""
     rows = data.table(build_query(task.zone, lambda _: None), 1).rows if task.zone else []
     try:
@@ -95,7 +98,7 @@ class Columns:
 
 
 @contextmanager
-def sql_reported(data: DomainData, place: Place) -> Iterator[None]:
+def sql_reported(data: "BuiltData | DomainData", place: Place) -> Iterator[None]:
     """Reports the database's refusal with a suggestion, and marks `place` as lost."""
     try:
         yield
@@ -109,16 +112,17 @@ def sql_reported(data: DomainData, place: Place) -> Iterator[None]:
         report(blamed if blamed.file else place, cause)
 
 
-def _names_like(name: str, kind: str, data: DomainData) -> str:
+def _names_like(name: str, kind: str, data: "BuiltData | DomainData") -> str:
     known: list[str] = []
     with suppress(HubbubError):
-        known = list(dict.fromkeys(row[kind] for row in data.rows(Query(sql=_SQLITE_NAMES, parameters={}, place=""))))
+        names = data.table(Query(sql=_SQLITE_NAMES, parameters={}, place=""))
+        known = list(dict.fromkeys(row[names.columns.index(kind)] for row in names.rows))
     if name in known:
         return ""
     return suggestion(name, known) or (f"; the {kind}s are {', '.join(known)}" if 0 < len(known) <= 12 else "")
 
 
-def _try_query(phrase: Phrase, frame: Frame, domain: Domain, data: DomainData) -> list[str]:
+def _try_query(phrase: Phrase, frame: Frame, domain: Domain, data: "DomainData") -> list[str]:
     """Its columns. Each Sql: line is then tried in it alone, to be blamed alone."""
     variables = domain.task.variables
 
