@@ -77,14 +77,14 @@ class Phone:
     The programs in `losing` never reach the hub.
     """
 
-    def __init__(self, runtime, echo=0.25, caller=None, losing=()):
+    def __init__(self, runtime, echo=0.25, caller=None, losing=(), captions=False):
         self._client, self._echo, self.losing = runtime.client, echo, losing
         self._noise = np.random.default_rng(0)
         self._delayed = deque([np.zeros(BLOCK)] * 3)
         self.now = 0.0
         self.events, self.sounds, self.sent = [], [], []
         self.line = ClockedAudio.lines.open(
-            "test", RATE, caller, on_event=lambda event: self.events.append(event | {"at": self.now})
+            "test", RATE, caller, on_event=lambda event: self.events.append(event | {"at": self.now}), captions=captions
         )
         self.settle()
 

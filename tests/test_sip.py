@@ -5,6 +5,7 @@ import re
 import struct
 import time
 
+import numpy as np
 import psutil
 import pytest
 from sip_phone import Exchange, arrivals, authorization, header, rtp, status, udp_socket, wait_until
@@ -70,10 +71,17 @@ def test_the_clock_makes_up_for_a_stall(exchange, phone):
     began = time.monotonic()
     phone.dial()
     [line] = exchange.lines
-    steady = line.exchange
-    line.exchange = lambda heard: (time.sleep(0.8 * (len(line.heard) == 5)), steady(heard))[1]
-    wait_until(lambda: len(line.heard) > 50)
-    assert 1.0 <= time.monotonic() - began < 1.7
+    steady, times = line.exchange, []
+
+    def stalling(heard):
+        time.sleep(0.8 * (not times))
+        times.append(time.monotonic())
+        return steady(heard)
+
+    line.exchange = stalling
+    wait_until(lambda: len(times) > 50)
+    # The 40 blocks that were due come at once, and then it keeps time again.
+    assert np.median(np.diff(times[:35])) < 0.01 and times[50] - began >= 1.0
 
 
 def test_keys_come_by_rtp_and_by_info(exchange, phone):

@@ -1,6 +1,7 @@
 """SIP and SDP as text. Nothing here opens a socket."""
 
 import time
+import timeit
 from contextlib import suppress
 
 import pytest
@@ -116,10 +117,12 @@ def test_mangled_messages_are_refused_or_read(edits):
 
 @pytest.mark.parametrize("filler", ['"', "<", " ", '\\"', ";", ",", "\n "])
 def test_no_message_takes_long_to_read(filler):
-    began = time.process_time()
-    for place in ("v: ", "f: ", "m: ", "7 ", "a=rtpmap:97 ", "m=video 5000 RTP/AVP "):
-        handle((INVITE.replace("l: ", "x: ") + OFFER).replace(place, place + filler * (7000 // len(filler)), 1))
-    assert time.process_time() - began < 0.2
+    def read():
+        for place in ("v: ", "f: ", "m: ", "7 ", "a=rtpmap:97 ", "m=video 5000 RTP/AVP "):
+            handle((INVITE.replace("l: ", "x: ") + OFFER).replace(place, place + filler * (7000 // len(filler)), 1))
+
+    # This thread's CPU time, with no garbage collection: only a quadratic pattern comes near it.
+    assert min(timeit.repeat(read, timer=time.thread_time, repeat=2, number=1)) < 0.2
 
 
 def test_the_answer_takes_one_law_and_declines_the_other_streams():

@@ -78,6 +78,16 @@ def test_a_complete_turn_ends_early_and_its_answer_is_begun_earlier_still(phone,
     assert turn["at"] - ended < 0.5
 
 
+def test_captions_grow_while_the_caller_is_still_speaking(runtime, words):
+    phone = Phone(runtime, captions=True)
+    phone.hear_out()
+    phone.say(words("I want to fly from Boston to Chicago on Friday morning"))
+    captions = [event["text"] for event in phone.events if event["type"] == "caption"]
+    phone.hang_up()
+    assert len(phone.turns) == 1 and len(set(captions)) > 2
+    assert any("from boston" in caption for caption in captions)
+
+
 def test_an_incomplete_turn_is_given_longer(phone, words):
     phone.hear_out()
     phone.say(words("from Boston to"))

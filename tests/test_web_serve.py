@@ -31,16 +31,10 @@ def order(caller):
 def test_an_order_spoken_to_the_page(address, order, tmp_path):
     with chromium(tmp_path) as page:
         page.open(f"{address}?token=sesame", microphone=np.concatenate([pcm.silence(2, 16000), order]))
-        page.run(
-            "const caption = document.getElementById('caption'); window.captions = [];"
-            "new MutationObserver(() => captions.push(caption.textContent)).observe(caption, { childList: true });"
-        )
         page.click("#call")
         page.wait_for(".system .words", "Is that right?")
         eventually(page.playing)
         assert "large mocha" in page.texts(".caller .words")[0]
-        # How far they got before the turn ended depends on how busy the machine is.
-        assert {"would", "like", "large", "mocha"} & set(" ".join(page.run("return captions")).split())
         assert page.texts("#slots dd") == ["mocha", "large"]
         page.type("yes")
         page.wait_for("#status", "Call ended")
