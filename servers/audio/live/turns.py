@@ -13,11 +13,11 @@ from itertools import count
 from typing import Any
 
 from hub.wire import Keys
+from servers.audio.live.playback import Playback, Reply
 from servers.audio.live.prompt import Prompt
 from servers.audio.live.timing import Timing
 from servers.audio.live.utterance import Utterance
 from servers.audio.transports.base import BLOCK_SECONDS, Event
-from servers.common import pcm
 from servers.common.pcm import Samples
 from servers.common.secrecy import says_a_secret
 
@@ -27,17 +27,6 @@ MAX_WAITING_INPUTS = 32
 _TONE_ONSET_SECONDS = 0.3
 # The hub forgets a call that it hears nothing of for an hour.
 _STILL_UP_SECONDS = 600
-
-
-@dataclass
-class Reply:
-    """`draft` is what the script wants back if this reply is committed. One with no prompt is made only then."""
-
-    number: int
-    turn: dict[str, Any]
-    draft: Keys
-    prompt: Prompt | None
-    announced: bool = False
 
 
 @dataclass
@@ -77,13 +66,11 @@ class TurnTaker:
         screen: bool,
     ) -> None:
         self._rate, self._timing, self._send, self._tell, self._screen = rate, timing, send, tell, screen
-        self._block = round(BLOCK_SECONDS * rate)
         self._lead: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
         self._numbers = count(1)
         self._now = self._idle_since = self._last_caption = self._last_still_up = 0.0
         self._attempt: Attempt | None = None
-        self._playing: Reply | None = None
-        self._paused = False
+        self._playback = Playback(rate, send, tell)
         # The turn whose reply is still to come. The greeting is 0.
         self._awaited: int | None = 0
         # The last program that changed the call, for as long as the hub may not have kept the change.
@@ -109,7 +96,7 @@ class TurnTaker:
     @property
     def keeps_waiting(self) -> bool:
         """Whether it is the system's turn, and the system has nothing to play."""
-        if (prompt := self._playing and self._playing.prompt) and not self._paused:
+        if (prompt := self._playback.prompt) and not self._playback.paused:
             return not prompt.started or prompt.starved_blocks > 0
         if attempt := self._attempt:
             return attempt.drafted and bool(attempt.utterance or not attempt.reply or self._awaited is not None)
@@ -122,8 +109,8 @@ class TurnTaker:
     def ask_again(self) -> None:
         """For all that a hub that died may have had under way."""
         self._repeat_change()
-        if self._playing and self._playing.prompt:
-            self._playing.prompt.ask_again()
+        if prompt := self._playback.prompt:
+            prompt.ask_again()
         # It gets a new number, since a draft that is on its way may have been made without that change.
         if (attempt := self._attempt) and attempt.utterance:
             attempt.utterance.send_again()
@@ -134,12 +121,9 @@ class TurnTaker:
 
     def play(self) -> Samples:
         """The next block for the caller."""
-        reply = self._playing
-        if not reply or not reply.prompt or self._paused:
-            return pcm.silence(BLOCK_SECONDS, self._rate)
-        block = reply.prompt.read(self._block)
-        if not reply.announced and (reply.prompt.started or reply.prompt.finished):
-            self._announce(reply)
+        block, reply = self._playback.read(), self._playback.reply
+        if not reply or not reply.prompt or self._playback.paused:
+            return block
         self.stuck = reply.prompt.starved_blocks * BLOCK_SECONDS > self._timing.give_up
         if reply.prompt.finished:
             self._stop_playing()
@@ -160,7 +144,7 @@ class TurnTaker:
             self._repeat_change()
         if self._attempt:
             self._advance(self._attempt)
-        elif not self._playing:
+        elif not self._playback.reply:
             self._watch_silence()
 
     def press(self, key: str) -> None:
@@ -209,7 +193,7 @@ class TurnTaker:
             self._start_playing(reply)
 
     def add_phrase(self, number: int, index: int, samples: Samples, word_ends: Sequence[float] = ()) -> None:
-        for reply in (self._playing, self._attempt and self._attempt.reply):
+        for reply in (self._playback.reply, self._attempt and self._attempt.reply):
             if reply and reply.number == number and reply.prompt:
                 reply.prompt.add(index, samples, word_ends)
 
@@ -260,11 +244,9 @@ class TurnTaker:
     def _take_nudge(self) -> None:
         if not (nudge := self._nudge) or self._attempt or self._waiting or self._awaited is not None:
             return
-        if prompt := self._playing and self._playing.prompt:
-            if self._now < nudge.due or not prompt.end_phrase():
+        if self._playback.prompt:
+            if self._now < nudge.due or not self._playback.pause_between_phrases():
                 return
-            # The transport is not told, since it would discard the phrase's last sound.
-            self._paused = True
         elif self._now < self._idle_since + self._timing.nudge_gap:
             return
         self._nudge = None
@@ -342,9 +324,7 @@ class TurnTaker:
 
     def _carry_on(self) -> None:
         self._attempt = None
-        if self._paused and self._playing and self._playing.prompt:
-            self._playing.prompt.rewind()
-        self._paused = False
+        self._playback.resume()
         if self._screen:
             self._tell({"type": "caption", "text": ""})
 
@@ -364,32 +344,22 @@ class TurnTaker:
         return max(usual, timing.hold * self._holding, timing.patient * self._patient)
 
     def _is_unheard(self) -> bool:
-        prompt = self._playing and self._playing.prompt
+        prompt = self._playback.prompt
         return self._awaited is not None or bool(prompt and prompt.seconds_left > self._timing.nearly_over)
 
     def _pause(self) -> None:
-        if self._playing and not self._paused and self._is_unheard():
-            self._paused = True
-            self._tell({"type": "interrupted"})
+        if self._is_unheard():
+            self._playback.interrupt()
 
     def _start_playing(self, reply: Reply) -> None:
-        self._playing, self._closing = reply, bool(reply.turn.get("done"))
+        self._closing = bool(reply.turn.get("done"))
         self._holding, self._patient = reply.turn["act"] == "hold", bool(reply.turn.get("patient"))
         self._spelling = (reply.draft.get("turn") or {}).get("hint") == "spell"
         if self._closing:
             self._attempt = None
         # The caller may have taken the floor while this reply was being made.
-        self._paused = self._attempt is not None
-        if self._paused or self._screen:
-            self._announce(reply)
-
-    def _announce(self, reply: Reply) -> None:
-        reply.announced = True
-        self._tell({"type": "turn", **reply.turn})
-        self._send("prompt_began", attempt=reply.number, turn=reply.turn)
+        self._playback.start(reply, paused=self.caller_has_the_floor, announce_at_once=self._screen)
 
     def _stop_playing(self) -> None:
-        if (reply := self._playing) and reply.prompt:
-            whole = reply.prompt.finished
-            self._send("prompt_ended", attempt=reply.number, whole=whole, played=reply.prompt.text_played)
-        self._playing, self._paused, self._idle_since = None, False, self._now
+        self._playback.stop()
+        self._idle_since = self._now
