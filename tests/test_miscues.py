@@ -14,6 +14,7 @@ from servers.common.acoustics.spectra import WIDE
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.miscues.lattice import Unit
 from servers.reading.miscues.marking import Try, mark
+from servers.reading.miscues.stretches import Fit, is_reading
 from servers.reading.syllables import syllables_of
 from servers.reading.voice import Voice
 
@@ -35,6 +36,14 @@ def assessor():
 def assess(assessor, caller):
     def assessed(said, words, voice=None):
         return assessor.assess(*read_audio(caller(said)), words, voice or Voice())
+
+    return assessed
+
+
+@pytest.fixture
+def assess_child(assessor, corpora):
+    def assessed(recording, text):
+        return assessor.assess(*read_audio(corpora / f"children/{recording}.flac"), text.split(), Voice())
 
     return assessed
 
@@ -167,3 +176,44 @@ def test_a_child_gets_no_credit_for_another_text_and_is_found_after_a_skipped_pa
     skipped = assessed(rows[:5] + rows[35:45], rows[:45])
     assert skipped["reached"] == len(skipped["words"])
     assert "correct" not in {word["status"] for word in skipped["words"][40:140]}
+
+
+@pytest.mark.parametrize(
+    ("recording", "text"), [("000010053", "three two the two seven"), ("001040038", "two five the zero five")]
+)
+def test_a_small_word_that_a_child_left_out_is_not_squeezed_in(assess_child, recording, text):
+    assert miscues(assess_child(recording, text)) == {"the": "omitted"}
+
+
+def test_a_fluent_readers_small_words_were_said(assess):
+    text = "It was a cold day in the middle of the winter, and a girl sat at a window with a book and a cup of tea."
+    assert "omitted" not in miscues(assess(text, text.split())).values()
+
+
+@pytest.mark.parametrize(
+    ("recording", "text"), [("030830093", "she word not say what"), ("001450094", "David can see the me park")]
+)
+def test_a_word_in_an_accent_is_not_heard_as_its_neighbours_repeated(assess_child, recording, text):
+    result = assess_child(recording, text)
+    assert ("omitted" in miscues(result).values(), extras(result)) == (False, [])
+
+
+def test_a_word_that_a_child_adds_is_an_insertion(assess_child):
+    assert extras(assess_child("001040038", "two five five")) == [("insertion", 2)]
+
+
+def test_a_recording_that_stops_early_is_not_drawn_to_the_end_of_the_page(assess_child):
+    result = assess_child("001040038", f"two five zero fine. {STORY} Five.")
+    assert result["reached"] == 4
+
+
+def test_a_few_words_that_fit_the_end_of_a_page_loosely_are_not_reading():
+    def is_read(first, words):
+        return any(is_reading([Fit(Unit("word", first + at), 40, -110.0) for at in range(4)], words))
+
+    assert (is_read(66, 70), is_read(0, 4)) == (False, True)
+
+
+def test_a_long_poor_reading_with_a_few_skips_is_still_reading():
+    fits = [Fit(Unit("word", at), 40, -128.0) for at in range(40) if at % 10 != 5]
+    assert all(is_reading(fits, 40))

@@ -18,7 +18,9 @@ class Scorer:
         self._plain = self.columns(model.plain_senones)
         self._staying = model.staying[used]
         self._weights = model.weights(used).transpose(1, 2, 0)
-        bounds = np.searchsorted(model.phone_of[used], np.arange(len(model.phones) + 1)).tolist()
+        # Of each column.
+        self.phones: Indices = model.phone_of[used]
+        bounds = np.searchsorted(self.phones, np.arange(len(model.phones) + 1)).tolist()
         self._spans = [slice(*span) for span in pairwise(bounds)]
 
     def columns(self, senones: Indices) -> Indices:

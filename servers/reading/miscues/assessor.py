@@ -13,7 +13,7 @@ from servers.common.acoustics.stock import band_for
 from servers.common.lexicon.dictionary import Phones
 from servers.common.pcm import Samples
 from servers.reading.miscues.classifier import Classifier, chance_of_either
-from servers.reading.miscues.evidence import evidence_of, goodness_of, measure_words
+from servers.reading.miscues.evidence import evidence_of, goodness_of, measure_words, was_said
 from servers.reading.miscues.hearing import Lexicon, features_of
 from servers.reading.miscues.lattice import Unit
 from servers.reading.miscues.marking import Try, mark
@@ -40,16 +40,6 @@ def learn(voice: Voice, rate: int, model: AcousticModel, features: Floats, segme
         voice.learn(band_for(rate), model, features[frames], senones)
 
 
-def _rehearsed(voice: Voice, rate: int, features: Floats, ways: Sequence[Sequence[Phones]]) -> AcousticModel:
-    """The reader's model, after a first pass has moved it towards the opening of this very recording."""
-    model = voice.model(band_for(rate))
-    if len(features) < LEAST_REHEARSED:
-        return model
-    segments, voice = find_segments(model, features[:MOST_REHEARSED], ways), voice.copy()
-    learn(voice, rate, model, features, _only(is_reading([one.fit for one in segments], len(ways)), segments))
-    return voice.model(band_for(rate))
-
-
 def _only(read: Sequence[bool], segments: Sequence[Segment]) -> list[Segment]:
     """Those that were not `read` become asides."""
     pairs = zip(segments, read, strict=True)
@@ -68,8 +58,8 @@ class Assessor:
             return mark(words, said_at, [])
         trial, ways = voice.copy(), [ways[at] for at in said_at]
         features = features_of(ear_for(rate), samples, trial)
-        model = _rehearsed(trial, rate, features, ways)
-        segments = find_segments(model, features, ways)
+        model = self._rehearsed(trial, rate, features, ways)
+        segments = find_segments(model, self._classifier.network, features, ways)
         read = is_reading([segment.fit for segment in segments], len(ways))
         # A sentence that is refused still shows how each of its words was heard.
         if any(read) or len(features) > WINDOW:
@@ -80,18 +70,30 @@ class Assessor:
             voice.become(trial)
         return result
 
+    def _rehearsed(self, voice: Voice, rate: int, features: Floats, ways: Sequence[Sequence[Phones]]) -> AcousticModel:
+        """The reader's model, after a first pass has moved it towards the opening of this very recording."""
+        model = voice.model(band_for(rate))
+        if len(features) < LEAST_REHEARSED:
+            return model
+        segments, voice = find_segments(model, self._classifier.network, features[:MOST_REHEARSED], ways), voice.copy()
+        learn(voice, rate, model, features, _only(is_reading([one.fit for one in segments], len(ways)), segments))
+        return voice.model(band_for(rate))
+
     def _tries(
         self, model: AcousticModel, features: Floats, segments: list[Segment], voice: Voice, rate: int
     ) -> list[Try]:
         classifier = self._classifier
         measured = measure_words(model, classifier.network, features, segments)
         norm = voice.norm(band_for(rate), goodness_of(measured, classifier.norms))
-        tries = [Try(one.unit, one.start, one.end) for one in segments]
+        tries = {at: Try(one.unit, one.start, one.end) for at, one in enumerate(segments)}
         for at, evidence in evidence_of(segments, measured, classifier.norms, norm).items():
+            if not was_said(evidence):
+                del tries[at]
+                continue
             mispronounced, substituted = odds = classifier.odds(evidence)
             chance = chance_of_either(odds)
             wrong: Status = "substituted" if substituted > mispronounced else "mispronounced"
             tries[at] = tries[at]._replace(
                 status=wrong if chance > classifier.threshold else "correct", miscue=round(chance, 5)
             )
-        return tries
+        return list(tries.values())

@@ -15,7 +15,9 @@ from servers.reading.miscues.segments import Segment
 Evidence = dict[str, float]
 # A reader's norm starts as this many average words.
 NORM_PRIOR = 10
-NEIGHBOURS = 4
+NEIGHBOURS, PACE_NEIGHBOURS = 4, 8
+# A word was not said if it is this many times quicker than the words around it, and fits no better than this a frame.
+TOO_QUICK, POOR_FIT = 3.0, -3.0
 
 
 class Measured(NamedTuple):
@@ -55,12 +57,18 @@ def goodness_of(tries: dict[int, Measured], norms: Floats) -> list[float]:
     return [float(_standard_scores(measured, norms)[:, 1].mean()) for measured in tries.values()]
 
 
+def was_said(evidence: Evidence) -> bool:
+    """The search can squeeze a word that was left out between its neighbours, for less than a skip costs."""
+    return evidence["haste"] <= TOO_QUICK or evidence["ratio"] > POOR_FIT
+
+
 def evidence_of(
     segments: Sequence[Segment], tries: dict[int, Measured], norms: Floats, norm: tuple[float, float]
 ) -> dict[int, Evidence]:
     """`norm` is the sum and count of the reader's words' goodness."""
     standard = {at: _standard_scores(measured, norms) for at, measured in tries.items()}
     goodness, found = goodness_of(tries, norms), {}
+    paces = [len(segments[at].frames) / len(measured.phones) for at, measured in tries.items()]
     for place, (at, measured) in enumerate(tries.items()):
         segment, (ratios, scores, lengths) = segments[at], standard[at].T
         others = goodness[max(0, place - NEIGHBOURS) : place] + goodness[place + 1 : place + NEIGHBOURS + 1]
@@ -78,6 +86,7 @@ def evidence_of(
             "edits": min(measured.edits / len(scores), 2),
             "duration": np.log(segment.end - segment.start),
             "pace": lengths.mean(),
+            "haste": np.median(paces[max(0, place - PACE_NEIGHBOURS) : place + PACE_NEIGHBOURS + 1]) / paces[place],
             "unevenness": lengths.std(),
             "squeezed": np.mean(frames < STATES + 0.5),
             "pause": np.log1p((segment.start - segments[at - 1].end) / 10) if at else 0,

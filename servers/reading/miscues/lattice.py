@@ -9,13 +9,14 @@ from servers.common.lexicon.dictionary import VOWELS, Phones
 from servers.reading.syllables import syllables_of
 
 # Costs, in log likelihood. Each has to outweigh what a mispronounced word would gain by being called something else.
-BY_SYLLABLES, FALSE_START, ASIDE = 15.0, 60.0, 50.0
-GOING_BACK, EACH_WORD_BACK, FURTHEST_BACK = 60.0, 5.0, 8
-SKIPPING, EACH_WORD_SKIPPED, FURTHEST_SKIP = 45.0, 12.0, 6
+BY_SYLLABLES, FALSE_START, ASIDE = 15.0, 110.0, 70.0
+GOING_BACK, EACH_WORD_BACK, FURTHEST_BACK = 120.0, 5.0, 8
+SKIPPING, EACH_WORD_SKIPPED, FURTHEST_SKIP = 70.0, 10.0, 6
 # After a pause the reader may be at any of the words, as when a line is skipped.
-LEAPING = 120.0
-# An aside is any sound at all. It stands on a phone that no word has, whose score is made a constant.
-ASIDE_PHONE, ASIDE_FRAME = "+SPN+", 4.5
+LEAPING = 180.0
+# An aside is any sound at all. It stands on a phone that no word has, whose scores are made constants: the
+# acoustic model's, and the phone network's.
+ASIDE_PHONE, ASIDE_FRAME, ASIDE_DOUBT = "+SPN+", 4.5, 3.0
 
 
 class Unit(NamedTuple):
@@ -66,8 +67,8 @@ class Lattice:
         if near:
             return {self.node(word): 0.0} | ({0: 0.0} if word == self._due else {})
         others = range(max(self.span.start, word - FURTHEST_SKIP), min(self.span.stop, word + FURTHEST_BACK) + 1)
-        return {self.node(due): jump_cost(due, word) for due in others} | {
-            0: jump_cost(self._due, word),
+        return {self.node(due): _jump_cost(due, word) for due in others} | {
+            0: _jump_cost(self._due, word),
             self._leap: 0.0,
         }
 
@@ -77,7 +78,7 @@ class Lattice:
         self.arcs += [Arc(start, end, name, -cost - own) for start, own in starts.items()]
 
 
-def jump_cost(due: int, word: int) -> float:
+def _jump_cost(due: int, word: int) -> float:
     if word == due:
         return 0.0
     if word < due:

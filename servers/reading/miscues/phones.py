@@ -11,6 +11,8 @@ from servers.common.acoustics.model import CEPSTRA
 NEIGHBOURS = np.array([-12, -8, -5, -3, -1, 1, 3, 5, 8, 12])
 # A new phone has to gain this much, in log probability summed over its frames.
 PHONE_COST = 8.0
+# The network is often wrong, so its word against a phone counts for no more than this in a frame.
+MOST_DOUBT = 7.0
 
 
 def network_inputs(features: Floats, frames: Indices, rivals: Floats) -> Floats:
@@ -24,6 +26,14 @@ def log_chances(weights: Sequence[Floats], inputs: Floats) -> Floats:
     scores = activations(weights, inputs)[-1]
     scores = scores - scores.max(axis=1, keepdims=True)
     return np.asarray(scores - np.log(np.exp(scores).sum(axis=1, keepdims=True)))
+
+
+def doubts(weights: Sequence[Floats], features: Floats, frames: Indices, rivals: Floats) -> Floats:
+    """By frame and phone, how far it is below the likeliest. With no `weights`, nothing is doubted."""
+    if not weights:
+        return np.zeros_like(rivals)
+    chances = log_chances(weights, network_inputs(features, frames, rivals))
+    return np.asarray(np.minimum(chances.max(axis=1, keepdims=True) - chances, MOST_DOUBT))
 
 
 def free_phones(chances: Floats) -> list[int]:

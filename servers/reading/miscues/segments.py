@@ -12,7 +12,8 @@ from servers.common.acoustics.model import STATES, AcousticModel
 from servers.common.acoustics.network import Network
 from servers.common.acoustics.scoring import Scorer
 from servers.common.lexicon.dictionary import Phones
-from servers.reading.miscues.lattice import ASIDE_FRAME, ASIDE_PHONE, Lattice, Unit, jump_cost
+from servers.reading.miscues.lattice import ASIDE_DOUBT, ASIDE_FRAME, ASIDE_PHONE, SKIPPING, Lattice, Unit
+from servers.reading.miscues.phones import doubts
 from servers.reading.miscues.stretches import BENEFIT_OF_DOUBT, Fit, worths
 
 # In frames. The end of a window may cut a word, so it is heard again with the next.
@@ -46,20 +47,22 @@ class Segment:
         return Fit(self.unit, len(self.scores), float(self.scores.sum()))
 
 
-def find_segments(model: AcousticModel, features: Floats, ways: Sequence[Sequence[Phones]]) -> list[Segment]:
+def find_segments(
+    model: AcousticModel, phone_network: Sequence[Floats], features: Floats, ways: Sequence[Sequence[Phones]]
+) -> list[Segment]:
     found: list[Segment] = []
-    at = due = doubts = 0
+    at = due = unsure = 0
     while len(features) - at >= STATES:
         window, is_last = slice(at, at + WINDOW), len(features) - at <= WINDOW
-        segments = _search(model, features, window, ways, due, is_last)
+        segments = _search(model, phone_network, features, window, ways, due, is_last)
         worth = _worth(segments, due)
-        doubts = 0 if worth > SURE or sum(len(one.frames) for one in segments) < LEAST_SPEECH else doubts + 1
-        if doubts % SOUGHT_EVERY in (1, 2):
+        unsure = 0 if worth > SURE or sum(len(one.frames) for one in segments) < LEAST_SPEECH else unsure + 1
+        if unsure % SOUGHT_EVERY in (1, 2):
             elsewhere = range(due + WORDS_AHEAD - WORDS_BEHIND, len(ways), WORDS_AHEAD - WORDS_BEHIND)
             for place in elsewhere[:WINDOWS_SOUGHT]:
-                other = _search(model, features, window, ways, place, is_last)
+                other = _search(model, phone_network, features, window, ways, place, is_last)
                 if (better := _worth(other, place)) > max(worth, -SURE / 2) + SURE:
-                    segments, worth, doubts = other, better, 0
+                    segments, worth, unsure = other, better, 0
                     break
         at = len(features) if is_last else _cut(segments, window.stop - HEARD_AGAIN, window.start)
         segments = [segment for segment in segments if segment.start < at]
@@ -80,19 +83,29 @@ def _cut(segments: list[Segment], latest: int, earliest: int) -> int:
 
 
 def _search(
-    model: AcousticModel, features: Floats, window: slice, ways: Sequence[Sequence[Phones]], due: int, is_last: bool
+    model: AcousticModel,
+    phone_network: Sequence[Floats],
+    features: Floats,
+    window: slice,
+    ways: Sequence[Sequence[Phones]],
+    due: int,
+    is_last: bool,
 ) -> list[Segment]:
     lattice = Lattice(ways, range(max(0, due - WORDS_BEHIND), min(len(ways), due + WORDS_AHEAD)), due)
     network = Network(model, lattice.arcs, lattice.sounds.__getitem__)
     scorer = Scorer(model, network.senones)
     heard, plain = scorer.scores(features[window]), scorer.columns(model.plain_senones)
     rivals = heard[:, plain].max(axis=2)
-    heard[:, plain[model.phones[ASIDE_PHONE]]] = -ASIDE_FRAME
+    # The acoustic model alone would rather hear a nearby word than this one in an accent, which the network knows.
+    doubted = doubts(phone_network, features, window.start + np.arange(len(heard)), rivals)
+    aside = model.phones[ASIDE_PHONE]
+    heard[:, plain[aside]], doubted[:, aside] = -ASIDE_FRAME, ASIDE_DOUBT
     columns = scorer.columns(network.senones)
-    trellis = Trellis(network, heard, columns)
-    # Stopping short costs as a skip does, or a badly read last word would be taken for an aside.
+    trellis = Trellis(network, heard - doubted[:, scorer.phones], columns)
+    # Stopping short costs as one skip does, or a badly read last word would be taken for an aside. If it cost more,
+    # a leap to the text's last words would be free.
     stops = {0: due} | {lattice.node(word): word for word in range(lattice.span.start, lattice.span.stop + 1)}
-    endings = {trellis.best_ending(node): is_last * jump_cost(word, len(ways)) for node, word in stops.items()}
+    endings = {trellis.best_ending(node): SKIPPING * (is_last and word < len(ways)) for node, word in stops.items()}
     states, phones = trellis.path(max(endings, key=lambda phone: trellis.final[phone] - endings[phone]))
     scores = heard[np.arange(len(phones)), columns[states, phones]]
     numbers = np.cumsum((np.diff(phones, prepend=-1) != 0) | (np.diff(states, prepend=0) < 0))

@@ -10,8 +10,9 @@ CHANCE_FIT = -3.2
 NEAR_BREAK, FAR_BREAK, NEAR_WORDS = 90.0, 170.0, 3
 # For leaving off reading, and for taking it up. A bad patch between good ones is cheaper to believe than to leave.
 CHANGE = 500.0
-# A recording is meant to be of the text, so all of it is believed unless it falls short by this much.
-BENEFIT_OF_DOUBT = 150.0
+# A recording is meant to be of the text, so all of it is believed unless it falls short by this much. A long one
+# has more real skips and poor words, so it is allowed so much for each word tried, up to the cost of a change.
+BENEFIT_OF_DOUBT, BENEFIT_A_WORD = 150.0, 15.0
 
 
 class Fit(NamedTuple):
@@ -39,17 +40,22 @@ def worths(fits: Sequence[Fit], due: int) -> list[float]:
 
 def is_reading(fits: Sequence[Fit], words: int) -> list[bool]:
     """For each, by the best division of the whole recording. The text has so many `words`."""
-    reading, talking, changes = BENEFIT_OF_DOUBT, 0.0, []
+    tried = [fit.unit.word for fit in fits if fit.unit.kind == "word"]
+    reading, talking, changes = min(max(BENEFIT_OF_DOUBT, BENEFIT_A_WORD * len({*tried})), CHANGE), 0.0, []
     for fit, worth in zip(fits, worths(fits, 0), strict=True):
         # The first word of a stretch has no order to break.
         going_on, taking_up = reading + worth, talking - CHANGE + max(worth, fit.above_chance)
         changes.append((taking_up > going_on, reading - CHANGE > talking))
         reading, talking = max(going_on, taking_up), max(talking, reading - CHANGE)
-    reached = next((fit.unit.word + 1 for fit in reversed(fits) if fit.unit.kind == "word"), 0)
-    states = [reading - _break_cost(reached, words) > talking]
+    states = [reading - _ending_cost(tried, words) > talking]
     for took_up, left_off in reversed(changes):
         states.append(not took_up if states[-1] else left_off)
     return states[-2::-1]
+
+
+def _ending_cost(tried: Sequence[int], words: int) -> float:
+    """Leaving most of the text unread is a break, even if what was heard happens to fit its last words."""
+    return _break_cost(tried[-1] + 1 if 2 * len({*tried}) >= words else len({*tried}), words)
 
 
 def _break_cost(due: int, word: int) -> float:
