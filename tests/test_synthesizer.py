@@ -122,6 +122,12 @@ def test_an_edit_to_a_voices_settings_reaches_phrases_that_were_stored(tmp_path)
     assert seconds(2) > 1.3 * seconds(1)
 
 
+@pytest.mark.parametrize(("pace", "shown"), [("slow", '"slow"'), (0, "0"), (None, "null"), (float("nan"), "NaN")])
+def test_a_pace_that_is_no_pace_is_named(tmp_path, pace, shown):
+    with pytest.raises(HubbubError, match=f"voice.onnx.json: length_scale is a number from 0.1 to 10, not {shown}$"):
+        Speaker(voice_with(tmp_path, length_scale=pace))
+
+
 def test_a_voice_is_hashed_again_when_it_changes(write):
     first = find_voice(write("v.onnx", "one")).digest
     assert first != find_voice(write("v.onnx", "other")).digest

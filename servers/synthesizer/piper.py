@@ -1,5 +1,6 @@
 """A Piper voice, run on onnxruntime."""
 
+import contextlib
 import json
 import re
 from functools import cache
@@ -14,6 +15,8 @@ from servers.common.pcm import Samples
 
 # Enough for six seconds of speech, and resident only as far as it is used. Any more is given back after its phrase.
 _ARENA_BYTES = 128 << 20
+# In the model's order, with their bounds.
+_SCALES = {"noise_scale": (0, 5), "length_scale": (0.1, 10), "noise_w": (0, 5)}
 
 
 class PiperVoice:
@@ -26,9 +29,11 @@ class PiperVoice:
             settings = json.loads(Path(f"{file}.json").read_bytes())
             self.rate = int(settings["audio"]["sample_rate"])
             self._ids: dict[str, list[int]] = settings["phoneme_id_map"]
-            scales = [settings["inference"][name] for name in ("noise_scale", "length_scale", "noise_w")]
+            scales = [_scale(file, name, settings["inference"][name]) for name in _SCALES]
         except OSError as error:
             raise HubbubError(f"cannot read the voice {error.filename}: {error.strerror}") from None
+        except json.JSONDecodeError as error:
+            raise HubbubError(f"{file}.json:{error.lineno}: not JSON: {error.msg}") from None
         except (ValueError, KeyError, TypeError):
             raise HubbubError(f"{file}.json is not the settings file of a Piper voice") from None
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
@@ -51,6 +56,14 @@ class PiperVoice:
         samples = np.asarray(sound, np.float32).reshape(-1)
         ends = np.cumsum(durations[-1] if durations and durations[-1].size == len(ids) else np.ones(len(ids)))
         return samples, [float(ends[first - 1] / ends[-1]) * len(samples) / self.rate for first in firsts]
+
+
+def _scale(file: Path, name: str, value: object) -> float:
+    least, most = _SCALES[name]
+    with contextlib.suppress(ValueError):
+        if least <= (number := float(str(value))) <= most:
+            return number
+    raise HubbubError(f"{file}.json: {name} is a number from {least} to {most}, not {json.dumps(value)}")
 
 
 def _with_durations(model: bytes) -> bytes:
