@@ -1,7 +1,9 @@
 import io
+import json
 import os
 import subprocess
 import sys
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -126,6 +128,13 @@ def test_an_edit_to_a_voices_settings_reaches_phrases_that_were_stored(tmp_path)
 def test_a_pace_that_is_no_pace_is_named(tmp_path, pace, shown):
     with pytest.raises(HubbubError, match=f"voice.onnx.json: length_scale is a number from 0.1 to 10, not {shown}$"):
         Speaker(voice_with(tmp_path, length_scale=pace))
+
+
+def test_a_voices_numbers_may_be_in_quotes(tmp_path):
+    voice, settings = voice_with(tmp_path, length_scale="1.1"), tmp_path / "voice.onnx.json"
+    settings.write_text(json.dumps(json.loads(settings.read_text()) | {"num_speakers": "1"}))
+    with closing(Speaker(voice)) as speaker:
+        assert speaker.phrase("Hello.").samples.std() > 0.01
 
 
 def test_a_voice_is_hashed_again_when_it_changes(write):

@@ -30,6 +30,7 @@ class PiperVoice:
             self.rate = int(settings["audio"]["sample_rate"])
             self._ids: dict[str, list[int]] = settings["phoneme_id_map"]
             scales = [_scale(file, name, settings["inference"][name]) for name in _SCALES]
+            speakers = int(settings.get("num_speakers", 1))
         except OSError as error:
             raise HubbubError(f"cannot read the voice {error.filename}: {error.strerror}") from None
         except json.JSONDecodeError as error:
@@ -37,7 +38,7 @@ class PiperVoice:
         except (ValueError, KeyError, TypeError):
             raise HubbubError(f"{file}.json is not the settings file of a Piper voice") from None
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
-        if settings.get("num_speakers", 1) > 1:
+        if speakers > 1:
             self._fixed_inputs["sid"] = np.array([0], np.int64)
         self._session, self._shrinking = _open_session(file), onnxruntime.RunOptions()
         self._shrinking.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
