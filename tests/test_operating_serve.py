@@ -88,6 +88,8 @@ def test_it_is_ready_and_counts_a_call(node):
     with dial(f"{node.web}call?token={TOKEN}") as line:
         start_call(line)
         assert say(line, "a mocha for Zebedee")["asks"] == "size"
+        # The page is told of the turn before the hub has its commit, and before its sound begins.
+        eventually(lambda: all(map(metrics(node).get, ("turns_total", "reply_seconds_count"))))
         counts = metrics(node)
     for name in ("ready", "calls_up", "calls_total", "turns_total", "reply_seconds_count", "database_up"):
         assert counts[name] == 1, name
