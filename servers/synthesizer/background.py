@@ -73,7 +73,7 @@ def main() -> None:
     overrides = {word: [tuple(way) for way in ways] for word, ways in orders["overrides"].items()}
     room = MOST_BYTES
     try:
-        speaker = Speaker(Path(orders["voice"]) if orders["voice"] else None, overrides)
+        speaker = Speaker(Path(orders["voice"]), overrides)
         for size in render_ahead(speaker, orders["texts"], orders["carriers"], orders["values"]):
             room -= size
             if room <= 0 or time.process_time() >= orders["seconds"]:

@@ -16,7 +16,7 @@ class Phrases(Server):
     """`lead_in` is said first when a reply's own first phrase has yet to be rendered."""
 
     def __init__(self, domain: str, voice: str | None = None, lead_in: str = "") -> None:
-        self._voice, self._overrides = voice, Domain(domain).task.pronunciations
+        self._overrides = Domain(domain).task.pronunciations
         self._inventory = Inventory(Path(voice) if voice else None, self._overrides)
         # A built voice is quick enough to need none.
         self._lead_in = "" if self._inventory.voice.is_built else lead_in
@@ -43,7 +43,7 @@ class Phrases(Server):
     ) -> None:
         """Answers at once, and works in the background."""
         self.close()
-        orders = {"voice": self._voice, "overrides": self._overrides, "seconds": seconds}
+        orders = {"voice": str(self._inventory.voice.path), "overrides": self._overrides, "seconds": seconds}
         self._background = Background(
             orders | {"texts": [*(texts or []), *(sentences or [])], "carriers": carriers or [], "values": values or {}}
         )
