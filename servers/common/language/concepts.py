@@ -68,7 +68,7 @@ class ConceptModel:
         by_concepts = [self._by_concepts(words, state) for words in strings]
         if not self._texts:
             return by_concepts
-        return list(map(_log_of_mean, by_concepts, self._texts.log_probabilities(strings)))
+        return self._texts.averaged_with(by_concepts, strings)
 
     def _by_concepts(self, words: Sequence[str], state: str) -> float:
         if self._remembered > REMEMBERED_PREFIXES:
@@ -125,11 +125,6 @@ def _mixture(words: set[str], classes: Classes, texts: Sequence[Text]) -> "Mixtu
     from servers.common.language.mixing import Mixture
 
     return Mixture(words, classes, texts)
-
-
-def _log_of_mean(one: float, other: float) -> float:
-    """Of two probabilities, given as logarithms."""
-    return float(max(one, other)) + math.log1p(math.exp(-abs(one - other))) - math.log(2)
 
 
 def _merged(readings: dict[Position, float]) -> dict[Position, float]:

@@ -49,6 +49,10 @@ class Mixture:
         owners = np.repeat(np.arange(len(tagged)), np.array([len(words) + 1 for words in tagged], np.int64))
         return np.asarray(np.bincount(owners, of_words), np.float64)
 
+    def averaged_with(self, others: Sequence[float], strings: Sequence[Sequence[str]]) -> list[float]:
+        """The mean of its probability of each string and another model's, all as logarithms."""
+        return list(map(float, np.logaddexp(others, self.log_probabilities(strings)) - np.log(2)))
+
     def _of_texts(self, grams: Grams) -> Floats:
         each = [trigram.look_up(grams)[0] for trigram in self._trigrams]
         return np.asarray(self._weights @ each / self._weights.sum())
