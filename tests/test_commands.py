@@ -136,7 +136,7 @@ def test_no_process_or_temporary_file_is_left_behind(ending, when, tmp_path, mon
         except psutil.NoSuchProcess:
             return True
 
-    eventually(lambda: all(map(gone, children)))
+    eventually(lambda: all(map(gone, children)), seconds=5)
     assert not list(tmp_path.iterdir())
 
 
