@@ -40,10 +40,10 @@ def _worth_stopping_for(situation: Situation, concepts: list[Concept]) -> list[C
     names = [concept["name"] for concept in concepts]
     if act == "prompt" and names == ["Another"]:
         return []  # "And then" gives nothing to act on yet.
+    # Reading on over a no is worse than stopping for a cough, and one syllable never earns much confidence.
+    objects = act == "confirm" and names == ["No"]
 
     def needed(concept: Concept) -> float:
-        # Reading on over a no is worse than stopping for a cough, and one syllable never earns much confidence.
-        objects = act == "confirm" and names == ["No"]
         # Echo costs right words some confidence, and a doubtful value is confirmed before it counts.
         return task.reject_below if objects or _is_missing(situation, concept) else task.confirm_below
 

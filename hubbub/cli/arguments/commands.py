@@ -1,6 +1,7 @@
 """The flags that commands share."""
 
 import argparse
+import math
 from collections.abc import Callable, Container
 from datetime import datetime
 from pathlib import Path
@@ -20,7 +21,7 @@ def _clock(text: str) -> datetime:
 
 def count(most: int | None = None) -> Callable[[str], int]:
     def number(text: str) -> int:
-        if not text.isdecimal() or not 1 <= int(text) <= (most or int(text)):
+        if not text.isdecimal() or not 1 <= int(text) <= (most or math.inf):
             raise argparse.ArgumentTypeError(f"{text} is not a number from 1 {f'to {most}' if most else 'up'}")
         return int(text)
 
