@@ -1,12 +1,12 @@
 PYTHON ?= python3
 DOMAIN ?= travel
 DATA ?= ../shared/data
-TRAINED := servers/common/acoustics/trained
+TRAINED := servers/acoustics/trained
 BIN := .venv/bin
 INSTALLED := .venv/installed
 WHISPER_INSTALLED := .venv/whisper-installed
 
-.PHONY: install install-tests demo serve test lint benchmarks models
+.PHONY: install install-tests demo serve test test-all lint benchmarks models
 
 install: $(INSTALLED)
 
@@ -29,8 +29,11 @@ demo: $(INSTALLED)
 serve: $(INSTALLED)
 	@$(BIN)/hubbub serve $(DOMAIN)
 
-test: $(WHISPER_INSTALLED)
-	$(BIN)/python -m pytest --numprocesses 3
+test: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses 3 -m 'not full'
+
+test-all: test $(WHISPER_INSTALLED)
+	$(BIN)/python -m pytest --numprocesses 3 -m full
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

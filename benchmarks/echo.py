@@ -14,12 +14,12 @@ from pathlib import Path
 
 import numpy as np
 
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import BLOCKS_PER_SECOND, TINY, power
 from servers.audio.echo.canceller import Canceller
 from servers.audio.echo.front_end import FrontEnd
 from servers.audio.files import read_audio
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 SETTLING_SECONDS = CALLER_SECONDS = 2
 CALLERS_EACH = 3

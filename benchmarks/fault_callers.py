@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from hub.wire import Keys
-from servers.common import pcm
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 
 BLOCK = 160
 PROMPT_OVER_SECONDS = 1.5

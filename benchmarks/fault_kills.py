@@ -18,8 +18,8 @@ import psutil
 from benchmarks.fault_callers import YES, Answer, Call, Errand, Log
 from benchmarks.live import HUBBUB
 from hub.wire import Keys
+from servers.acoustics.pcm import Samples
 from servers.audio.exchange import ports_in
-from servers.common.pcm import Samples
 
 AT_A_SAVE, NO_SAVE = "@save", "no save"
 # Under the three seconds after which the hub would give a silent server up.

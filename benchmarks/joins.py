@@ -14,7 +14,7 @@ from contextlib import closing
 from benchmarks.listener import word_error_rate
 from hubbub.cli.simulate import DEFAULT_NOW
 from hubbub.simulation.calls import Simulation
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 from servers.generator.repertoire import repertoire
 from servers.synthesizer.ahead import render_ahead
 from servers.synthesizer.background import CPU_SECONDS, MOST_BYTES

@@ -21,21 +21,21 @@ import numpy as np
 import psutil
 from rapidfuzz.distance import Levenshtein
 
+from servers.acoustics import pcm
 from servers.audio.files import read_audio
 from servers.audio.server import CHUNK_SECONDS
-from servers.common import pcm
-from servers.common.language.adaptation import load_texts
-from servers.common.language.adapting import adapt_language
-from servers.common.language.classes import Tagger
-from servers.common.language.mixing import Mixture
-from servers.common.language.rules import END
-from servers.common.language.smoothing import kneser_ney
-from servers.common.language.sources import GrammarSource
-from servers.common.language.trigram import Vocabulary, perplexity
-from servers.common.lexicon.dictionary import read_dictionary
-from servers.common.task.domain import Domain
-from servers.common.text.normalise import spoken_words
 from servers.confidence import voting
+from servers.domain.files import Domain
+from servers.english.lexicon.dictionary import read_dictionary
+from servers.english.normalise import spoken_words
+from servers.language_model.adaptation import load_texts
+from servers.language_model.adapting import adapt_language
+from servers.language_model.classes import Tagger
+from servers.language_model.mixing import Mixture
+from servers.language_model.rules import END
+from servers.language_model.smoothing import kneser_ney
+from servers.language_model.sources import GrammarSource
+from servers.language_model.trigram import Vocabulary, perplexity
 from servers.parser.server import Parser
 from servers.recognizer.language import domain_language
 from servers.recognizer.server import Decoder
@@ -137,7 +137,7 @@ def costs(domain: str, groups: Mapping[str, Sequence[Turn]]) -> None:
         decoder.call = call
         decoder.feed(what, pcm.to_bytes(pcm.silence(0.1, RATE)), RATE, 0.0)
         with measured(what):
-            decoder.glance(what, True, state)
+            decoder.partial_result(what, True, state)
     for decoder.call in "ab":
         decoder.forget()
     with measured("parser"):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from servers.common import pcm
-from servers.common.pcm import WIDEBAND, Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import WIDEBAND, Samples
 
 
 def word_error_rate(said: Sequence[list[str]], sounds: Sequence[Samples]) -> float:

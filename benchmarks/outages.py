@@ -24,10 +24,10 @@ from benchmarks.fault_kills import serving
 from benchmarks.faults import BAR_SECONDS
 from benchmarks.live import synthesize
 from hubbub.review.calls import Calls
+from servers.acoustics.pcm import Samples
 from servers.audio.exchange import ports_in
-from servers.common.pcm import Samples
-from servers.common.storage.engines import open_store
-from servers.common.storage.schema import calls, records
+from servers.storage.engines import open_store
+from servers.storage.schema import calls, records
 
 OUTAGE_SECONDS = 25
 ORDER = "A large latte, please."

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from servers.acoustics.alignment import Alignment
+from servers.acoustics.features import FeatureExtractor
+from servers.acoustics.pcm import WIDEBAND, Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
 from servers.audio.files import read_audio
-from servers.common.acoustics.alignment import Alignment
-from servers.common.acoustics.frontend import FrontEnd
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
-from servers.common.lexicon.dictionary import pronounce
-from servers.common.pcm import WIDEBAND, Samples
-from servers.common.text.normalise import spoken_words
-from servers.reading.miscues.assessor import ear_for
+from servers.english.lexicon.dictionary import pronounce
+from servers.english.normalise import spoken_words
+from servers.reading.miscues.assessor import setup_for
 from servers.reading.voice import WARPS
 from training.children import BAD, Reading, readings_in
 
@@ -116,11 +116,11 @@ def readings_by_child(data: Path) -> dict[str, list[Reading]]:
 
 def word_times(samples: Samples, words: list[str]) -> list[tuple[float, float]]:
     """By forced alignment of a whole recording."""
-    ear, spectra = ear_for(WIDEBAND), power_spectra(samples, WIDEBAND)
-    warp = max(WARPS, key=lambda warp: ear.fit(spectra, warp, np.inf))
+    setup, spectra = setup_for(WIDEBAND), power_spectra(samples, WIDEBAND)
+    warp = max(WARPS, key=lambda warp: setup.fit(spectra, warp, np.inf))
     owners, spoken = zip(*((at, part) for at, word in enumerate(words) for part in spoken_words(word)), strict=True)
-    features = with_slopes(FrontEnd(ear, spectra, warp).measured)
-    route = Alignment(ear.model, features, [spoken], pronounce(spoken, {}).__getitem__).route(0)
+    features = with_slopes(FeatureExtractor(setup, spectra, warp).measured)
+    route = Alignment(setup.model, features, [spoken], pronounce(spoken, {}).__getitem__).route(0)
     printed = np.array([*owners, -1])[route.words]
     frames = [np.flatnonzero(printed == at) for at in range(len(words))]
     return [(own[0] / FRAMES_PER_SECOND, (own[-1] + 1) / FRAMES_PER_SECOND) for own in frames]

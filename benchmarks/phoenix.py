@@ -20,9 +20,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hub.errors import Place
-from servers.common.phoenix.output import concepts, covered_words, full_form
-from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
-from servers.common.phoenix.search import Parser, phoenix_words
+from servers.phoenix.output import concepts, covered_words, full_form
+from servers.phoenix.reader import check_calls, read_frames, read_grammar
+from servers.phoenix.search import Parser, phoenix_words
 
 DATA = Path(os.environ.get("HUBBUB_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
 Made = TypeVar("Made")

@@ -18,12 +18,12 @@ from numpy.typing import NDArray
 from rapidfuzz.distance import Levenshtein
 
 from benchmarks.passages import Passage, readings_by_child
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics.spectra import WIDE
+from servers.acoustics.transforms import Voices
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
-from servers.common.acoustics.spectra import WIDE
-from servers.common.acoustics.transforms import Voices
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 from servers.reading.book import read_book
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.tracking.follower import ALL_TECHNIQUES, STEP_SECONDS, Follower, Techniques, new_reader

@@ -16,9 +16,9 @@ from rapidfuzz.distance import Levenshtein
 
 from hub.wire import Keys
 from hubbub.adapting.recordings import read_recordings
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
 from training.listening import Hear, listening
 from training.measures import area_under_curve, calibration_error
 from training.sound import NOISES, mix, noise
@@ -42,7 +42,7 @@ class Row(NamedTuple):
 
 def decoder(name: str, init: str, groups: str = "decoders aligners") -> str:
     start = f"SERVER: {name}\nSTART: servers.recognizer.server:Decoder\nGROUP: {groups}\nINIT: {init}\n"
-    return start + "OPERATIONS: feed audition advance glance finish align forget\n"
+    return start + "OPERATIONS: feed estimate_fit advance partial_result finish align forget\n"
 
 
 def without(*names: str) -> str:

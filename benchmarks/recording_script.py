@@ -13,7 +13,7 @@ from hubbub.simulation.calls import Simulation
 from hubbub.voices.script import ScriptWriter, general_sentences
 from hubbub.voices.script_needs import needs_of, replies_in_transcripts
 from hubbub.voices.script_units import Reader, words_and_pairs
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.repertoire import Repertoire, repertoire
 

@@ -29,9 +29,9 @@ from hub.wire import Frame
 from hubbub.calllog import CallLog
 from hubbub.review.calls import Calls
 from hubbub.simulation.calls import Simulation
-from servers.common.storage import schema
-from servers.common.storage.engines import open_store
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.storage import schema
+from servers.storage.engines import open_store
 
 ORIGINALS = {"coffee": 40, "travel": 10}
 NOW = datetime(2030, 3, 1, 9)

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.folders import TASKS
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.folders import TASKS
 from servers.reading.book import Book, read_book
 from servers.reading.book_words import sentences_of
 from servers.reading.summary import score_summary

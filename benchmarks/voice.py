@@ -20,10 +20,10 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.listener import word_error_rate
+from servers.acoustics import pcm
+from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.audio.files import read_audio
-from servers.common import pcm
-from servers.common.pcm import WIDEBAND, Samples
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 from servers.synthesizer.speaker import Speaker
 
 ONE_IN = 20

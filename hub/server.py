@@ -1,7 +1,6 @@
 """What a server is: a class with marked methods. `hub.serving` connects one to a hub."""
 
 import importlib
-import inspect
 import runpy
 import sys
 from collections.abc import Awaitable, Callable
@@ -10,18 +9,21 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hub.errors import Place, SourceError
+from hub.messages import Message, keys_of
 from hub.wire import Keys
 
 if TYPE_CHECKING:
     import asyncio
 
-Method = TypeVar("Method", bound=Callable[..., Keys | Awaitable[Keys | None] | None])
+Reply = Keys | Message | None
+Method = TypeVar("Method", bound=Callable[..., Reply | Awaitable[Reply]])
 
 
 def operation(*, gives: str = "") -> Callable[[Method], Method]:
-    """Marks a method as an operation that takes its parameters as keys.
+    """Mark a method as an operation, which takes its parameters as keys.
 
     It returns a dict of the keys named in `gives`, or nothing. A key whose value is None is absent.
+    An operation can also take and return a `Message`: see `hub.operations`.
     """
 
     def mark(method: Method) -> Method:
@@ -42,15 +44,15 @@ class Server:
 
     _outbox: Callable[[str, str, Keys], None] | None = None
 
-    def send(self, program: str, /, **keys: Any) -> None:
-        """Starts a program of the hub script in the current call, without waiting for it."""
-        self.send_in(self.call, program, **keys)
+    def send(self, program: str, message: Message | None = None, /, **keys: Any) -> None:
+        """Start a program of the hub script in the current call, without waiting for it."""
+        self.send_in(self.call, program, message, **keys)
 
-    def send_in(self, call: str, program: str, /, **keys: Any) -> None:
-        """The same, in any call."""
+    def send_in(self, call: str, program: str, message: Message | None = None, /, **keys: Any) -> None:
+        """Start a program in any call. Its token has the fields of the `message`, and the `keys`."""
         if self._outbox is None:
             raise RuntimeError("this server is not connected to a hub")
-        self._outbox(call, program, keys)
+        self._outbox(call, program, keys_of(message) | keys if message else keys)
 
     def connected(self, calls: list[str]) -> None:
         """Called each time a hub takes this server on. What was under way with an earlier hub is lost.
@@ -84,17 +86,3 @@ def _run_file(file: str) -> dict[str, Any]:
     package.__path__ = [str(folder)]
     sys.modules.setdefault(package.__name__, package)
     return runpy.run_path(file, run_name=f"{package.__name__}.<run_path>")
-
-
-def describe(server: Server | type[Server]) -> dict[str, dict[str, list[str]]]:
-    """The keys that each operation takes, needs and gives."""
-    operations = {}
-    kind = server if isinstance(server, type) else type(server)
-    for name, method in inspect.getmembers(kind, lambda member: hasattr(member, "gives")):
-        _, *parameters = inspect.signature(method).parameters.values()
-        operations[name] = {
-            "takes": [parameter.name for parameter in parameters],
-            "needs": [parameter.name for parameter in parameters if parameter.default is parameter.empty],
-            "gives": method.gives,
-        }
-    return operations

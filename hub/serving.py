@@ -18,7 +18,9 @@ from hub.endpoints import connect
 from hub.errors import HubbubError
 from hub.keyring import ServerKeys
 from hub.logs import current_call, current_server
-from hub.server import Server, describe, server_class
+from hub.messages import Message, keys_of
+from hub.operations import describe, operations_of
+from hub.server import Reply, Server, server_class
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys
 
 if TYPE_CHECKING:
@@ -77,9 +79,11 @@ class Connection:
 
     def serve(self, server: Server, stop: threading.Event) -> None:
         """Returns when the hub says goodbye or `stop` is set. Raises if the hub refuses the server."""
-        self._server, self._operations, self._stop = server, describe(server), stop
+        self._server = server
+        self._operations = operations_of(type(server))
+        self._stop = stop
         server._outbox = lambda call, program, keys: self._send(Frame(REQUEST, 0, call, program, _present(keys)))
-        self._hello(operations=self._operations)
+        self._hello(operations=describe(type(self._server)))
         with self._socket, contextlib.closing(server):
             if server.loop:
                 server.loop.run_until_complete(self._serve_on_loop())
@@ -124,7 +128,7 @@ class Connection:
         if frame.kind == REQUEST:
             return self._handle(frame)
         if frame.kind == WHO:
-            self._hello(operations=self._operations)
+            self._hello(operations=describe(type(self._server)))
         elif frame.kind == HELLO:
             self._server.connected(frame.keys["calls"])
         elif frame.kind == BYE:
@@ -136,9 +140,8 @@ class Connection:
     def _handle(self, request: Frame) -> Awaitable[None] | None:
         self._server.call = request.call
         with self._errors_replied(request):
-            if missing := [key for key in self._operations[request.name]["needs"] if key not in request.keys]:
-                raise HubbubError(f"{self._name}.{request.name} needs :{missing[0]}")
-            keys = getattr(self._server, request.name)(**request.keys)
+            messages, named = self._operations[request.name].arguments(request.keys, f"{self._name}.{request.name}")
+            keys = getattr(self._server, request.name)(*messages, **named)
             if self._server.loop and inspect.iscoroutine(keys):
                 return self._reply_later(request, keys)
             if self._server.loop and inspect.isawaitable(keys):
@@ -149,15 +152,16 @@ class Connection:
                 self._reply(request, keys)
         return None
 
-    async def _reply_later(self, request: Frame, keys: Awaitable[Keys | None]) -> None:
+    async def _reply_later(self, request: Frame, keys: Awaitable[Reply]) -> None:
         with self._errors_replied(request):
             self._reply(request, await keys)
 
-    def _reply(self, request: Frame, keys: Keys | None) -> None:
-        keys, target = keys or {}, f"{self._name}.{request.name}"
+    def _reply(self, request: Frame, reply: Reply) -> None:
+        target = f"{self._name}.{request.name}"
+        keys = keys_of(reply) if isinstance(reply, Message) else reply or {}
         if not isinstance(keys, dict):
             raise HubbubError(f"{target} returned a {type(keys).__name__}, not a dict of keys")
-        if undeclared := [key for key in keys if key not in self._operations[request.name]["gives"]]:
+        if undeclared := [key for key in keys if key not in self._operations[request.name].gives]:
             raise HubbubError(f"{target} gave :{undeclared[0]}, which its @operation does not declare")
         if request.id:
             self._send(request._replace(kind=REPLY, keys=_present(keys)))

@@ -7,6 +7,7 @@ import msgpack
 import zmq
 
 from hub.errors import HubbubError
+from hub.messages import keys_of
 
 VERSION = 1
 MAX_FRAME_BYTES = 1 << 20
@@ -62,7 +63,7 @@ def encode(frame: Frame) -> list[bytes]:
         keys = keys.copy()
         attached.append(keys.pop(PAYLOAD))
     try:
-        parts = [msgpack.packb((VERSION, kind, number, call, name, keys)), *attached]
+        parts = [msgpack.packb((VERSION, kind, number, call, name, keys), default=keys_of), *attached]
     except (TypeError, ValueError, OverflowError) as error:
         raise FrameError(f"frame {name} holds a value that cannot be sent: {error}") from None
     if (size := sum(map(len, parts))) > MAX_FRAME_BYTES:

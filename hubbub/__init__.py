@@ -18,7 +18,11 @@ _HOMES = {
     "hub.server": ("Server", "operation"),
     "hubbub.system": ("Call", "System"),
     "hubbub.turns": ("Hearing", "Turn"),
+    "servers.audio.front_end": ("FrontEnd",),
+    "servers.parser.base": ("Parser",),
     "servers.recognizer.base": ("Recognizer",),
+    "servers.slots.base": ("SlotType",),
+    "servers.synthesizer.base": ("Voice",),
 }
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.audio.telephone import by_telephone
-from servers.common import pcm
-from servers.common.lexicon.dictionary import VOWELS, Phones, pronounce, unstressed
-from servers.common.lexicon.letter_to_sound import guess
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
-from servers.common.text.normalise import spoken_form
+from servers.english.lexicon.dictionary import VOWELS, Phones, pronounce, unstressed
+from servers.english.lexicon.letter_to_sound import guess
+from servers.english.normalise import spoken_form
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import RATE
 

@@ -17,8 +17,8 @@ from hub.wire import PAYLOAD, Frame, Keys
 from hubbub.review.digest import digest_calls
 from hubbub.review.sound import Recorder
 from hubbub.secrecy import Censor, Passage
-from servers.common.storage import schema
-from servers.common.storage.engines import cause_of, open_store
+from servers.storage import schema
+from servers.storage.engines import cause_of, open_store
 
 FLUSH_SECONDS = 0.2
 # While the database is away, frames wait up to this number, and then the oldest are dropped.

@@ -14,8 +14,8 @@ def hearing_settings(adapted: FilePath | None, whisper: FilePath | None, whisper
         raise HubbubError("Whisper alone needs the folder of its model: --whisper FOLDER")
     settings: Keys = {"hearing": True, "whisper": whisper and os.path.abspath(whisper), "whisper_only": whisper_only}
     if adapted:
-        from servers.common.acoustics.transforms import FILE_NAME as VOICES
-        from servers.common.language.adaptation import FILE_NAME as LANGUAGE
+        from servers.acoustics.transforms import FILE_NAME as VOICES
+        from servers.language_model.adaptation import FILE_NAME as LANGUAGE
 
         has_voices = Path(adapted, VOICES).exists()
         if not (has_voices or Path(adapted, LANGUAGE).exists()):

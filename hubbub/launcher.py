@@ -23,7 +23,7 @@ from hub.wire import Keys
 from hubbub.hub_process import HubProcess
 from hubbub.replicas import Replica, end_all
 from hubbub.workers import HubAccess
-from servers.common.folders import TASKS
+from servers.folders import TASKS
 
 _LONGEST_SOCKET_PATH = 100
 

@@ -12,8 +12,8 @@ from hub.wire import Frame, Keys
 from hubbub.calllog import CallLog
 from hubbub.launcher import Launcher
 from hubbub.reloading import Reloader
-from servers.common.folders import TASKS, default_database_url
-from servers.common.task.domain import DEFAULT_SCRIPT, Domain
+from servers.domain.files import DEFAULT_SCRIPT, Domain
+from servers.folders import TASKS, default_database_url
 
 
 class Runtime:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hub.wire import REPLY, REQUEST, Frame, Keys
-from servers.common.secrecy import WITHHELD_CAUSE, has_a_secret
+from servers.messages.secrecy import WITHHELD_CAUSE, has_a_secret
 
 # What may be logged of a turn with a secret. The rest could have it in words, digits, sound or scores.
 _HARMLESS = ("attempt", "utterance", "chunks", "rate", "pause", "whole", "reason", "domain", "now", "dialogue_state")
@@ -19,7 +19,7 @@ _HARMLESS_OF_A_TURN = ("act", "frame", "asks", "hint", "done", "secret")
 _FROM_THE_CONTEXT = ("context", "query", "expression", "record", "claim", "result")
 # The programs that bring what a caller says, and those of them whose reply ends the turn.
 _WHOLE_TURNS = ("typed_turn", "recorded_turn")
-_INPUTS = ("speech", "glance", "live_turn", *_WHOLE_TURNS)
+_INPUTS = ("speech", "partial_result", "live_turn", *_WHOLE_TURNS)
 # A minute of speech is about 8,000.
 MAX_HELD_FRAMES = 20_000
 MAX_HELD_IN_ALL = 200_000

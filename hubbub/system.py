@@ -11,9 +11,9 @@ from hub.wire import Keys
 from hubbub.hearing import FilePath, hearing_settings
 from hubbub.runtime import Runtime
 from hubbub.turns import Hearing, Turn, hearing_from, turn_from
-from servers.common.clock import call_clock
-from servers.common.phoenix.search import MAX_WORDS, check_length
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.messages.calls import call_clock
+from servers.phoenix.search import MAX_WORDS, check_length
 
 
 class System:

@@ -1,4 +1,4 @@
-"""The servers of a spoken dialogue system. None imports another; shared code is in `common`."""
+"""The servers of a spoken dialogue system, and the libraries that they share. No server imports another."""
 
 import os
 

@@ -17,7 +17,7 @@ from schedule import is_worker
 from web_support import site_maker
 
 import hubbub
-from servers.common.storage.engines import open_store
+from servers.storage.engines import open_store
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
@@ -91,7 +91,7 @@ def postgres_url(postgres, reused_postgres_url):
     return reused_postgres_url
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.full)])
 def database_url(request, tmp_path):
     """An empty database of each kind."""
     if request.param == "sqlite":

@@ -9,14 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from hubbub.adapting.recordings import read_recordings
+from servers.acoustics import background, pcm
+from servers.acoustics.files import Floats
+from servers.acoustics.mixture import Mixture, summarise
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND
+from servers.acoustics.spectra import power_spectra
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
-from servers.common import pcm
-from servers.common.acoustics import background
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.mixture import Mixture, summarise
-from servers.common.acoustics.spectra import power_spectra
-from servers.common.pcm import NARROWBAND, WIDEBAND
 from training.sound import NOISES, mix, noise
 
 GAUSSIANS, UTTERANCES = 12, 120

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from hubbub.adapting.recordings import Recording
 from hubbub.adapting.voices import adapt_voices
-from servers.common.acoustics import transforms
-from servers.common.text.normalise import spoken_words
+from servers.acoustics import transforms
+from servers.english.normalise import spoken_words
 from servers.reading.voice import CHILDREN
 
 # Experts' scores for a word, out of ten.

@@ -43,19 +43,19 @@ def hear_all(domain: str | None, turns: Iterator[Turn], sentences: Path | None =
             for samples, rate, said, state in islice(own, start, None, 2):
                 concepts = parser.parse(" ".join(said))["concepts"] if parser else []
                 heard.append(Heard(hear(samples, rate, state), said, set(map(meaning_of, within(concepts)))))
-    return [turn for turn in heard if turn.token.get("words") and "rivals" in turn.token]
+    return [turn for turn in heard if turn.token.get("words") and "nbest" in turn.token]
 
 
 def examples(turn: Heard, model: Model | None, level: str) -> Examples:
     """`model` scores the levels below. An utterance is right if half its concepts are, or with none, half its words."""
     token, words = turn.token, [word["word"] for word in turn.token["words"]]
-    covered, rivals, evidence = token.get("covered"), token["rivals"], token["evidence"]
+    covered, nbest, evidence = token.get("covered"), token["nbest"], token["evidence"]
     if not model:
         right = shared_words(words, turn.said)
         return [(found, at in right) for at, found in enumerate(features.of_words(token["words"], covered, evidence))]
-    scored, concepts, _ = model.score(token["words"], token.get("concepts", []), covered, rivals, evidence)
+    scored, concepts, _ = model.score(token["words"], token.get("concepts", []), covered, nbest, evidence)
     if level == "concept":
-        return [(features.of_concept(c, scored, rivals), meaning_of(c) in turn.meanings) for c in within(concepts)]
+        return [(features.of_concept(c, scored, nbest), meaning_of(c) in turn.meanings) for c in within(concepts)]
     meant = [meaning_of(concept) in turn.meanings for concept in concepts]
     is_right = 2 * sum(meant) >= len(meant) if meant else 2 * Levenshtein.distance(turn.said, words) <= len(turn.said)
     return [(features.of_utterance(scored, concepts, covered, evidence), is_right)]

@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from hubbub.adapting.recordings import read_recordings
+from servers.acoustics import enhancement, pcm
+from servers.acoustics.enhancement import DEEPEST_CUT, Enhancer
+from servers.acoustics.files import Floats
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics.spectra import hertz_of_bins, power_spectra
 from servers.audio.files import read_audio
-from servers.common import pcm
-from servers.common.acoustics import enhancement
-from servers.common.acoustics.enhancement import DEEPEST_CUT, Enhancer
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.spectra import hertz_of_bins, power_spectra
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
 from training.fitting import Network
 from training.sound import NOISES, noise, under
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from servers.common.acoustics.enhancement import activations
-from servers.common.acoustics.files import Floats
+from servers.acoustics.enhancement import activations
+from servers.acoustics.files import Floats
 
 # On standardised features. It is strong, so that no weight is there only to cancel another.
 PENALTY = 10.0

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from servers.acoustics.files import Floats, Indices
+from servers.acoustics.model import AcousticModel
+from servers.acoustics.scoring import Scorer
+from servers.acoustics.spectra import WIDE
 from servers.audio.files import read_audio
-from servers.common.acoustics.files import Floats, Indices
-from servers.common.acoustics.model import AcousticModel
-from servers.common.acoustics.scoring import Scorer
-from servers.common.acoustics.spectra import WIDE
-from servers.reading.miscues.assessor import ear_for, learn
+from servers.reading.miscues.assessor import learn, setup_for
 from servers.reading.miscues.hearing import Lexicon, features_of
 from servers.reading.miscues.phones import network_inputs
 from servers.reading.miscues.segments import Segment, find_segments
@@ -53,7 +53,7 @@ def _as_printed(
     lexicon.ways(sorted({word for reading in readings for word in reading.words}))
     for reading in readings:
         voice, (samples, rate) = voices[reading.speaker], read_audio(reading.audio)
-        features, model = features_of(ear_for(rate), samples, voice), voice.model(WIDE)
+        features, model = features_of(setup_for(rate), samples, voice), voice.model(WIDE)
         segments = find_segments(model, networks[reading.speaker], features, lexicon.ways(reading.words))
         scores = enumerate(reading.accuracy)
         kinds: dict[int, Kind] = {

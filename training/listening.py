@@ -11,7 +11,7 @@ import soundfile
 
 from hub.wire import Keys
 from hubbub.runtime import Runtime
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 
 NOW = "2019-03-01T09:00"
 _SET_STATE = "PROGRAM: set_state\nRULE: --> Builtin.nop\nIN: :dialogue_state\nSTORE: :dialogue_state\n"

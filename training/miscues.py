@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.spectra import WIDE
+from servers.acoustics.files import Floats
+from servers.acoustics.spectra import WIDE
 from servers.reading.miscues.classifier import Classifier
 from servers.reading.miscues.evidence import Evidence, Measured, evidence_of, goodness_of, measure_words, was_said
 from servers.reading.voice import Voice, childrens_model

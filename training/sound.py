@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.files import read_audio
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 NOISES = {
     "kitchen": "coffee/kitchen.flac",

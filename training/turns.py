@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hubbub.adapting.recordings import Recording, read_recordings
+from servers.acoustics.pcm import NARROWBAND, Samples
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
-from servers.common.pcm import NARROWBAND, Samples
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 from training.sound import NOISES, mix, noise
 
 CENSUS = str(Path(__file__).parent / "census")

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from hub import wire
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.live.stream import StreamLine
 from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 _PAGE_PROGRAMS = {"open": {"story": "text", "name": "private", "page": "number"}}
 _MAX_LINES = 2

@@ -6,11 +6,11 @@ who call it patent-pending. Nothing uses it unless it is asked for.
 
 import numpy as np
 
-from servers.common.acoustics import mllr, transforms
-from servers.common.acoustics.model import STREAMS
-from servers.common.acoustics.spectra import Band
-from servers.common.acoustics.stock import load_model
-from servers.common.acoustics.transforms import Voices
+from servers.acoustics import mllr, transforms
+from servers.acoustics.model import STREAMS
+from servers.acoustics.spectra import Band
+from servers.acoustics.stock import load_model
+from servers.acoustics.transforms import Voices
 
 WARPS = [1.07, 1.14, 1.21]
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.sources import read_text
-from servers.common.task.tables import read_cells
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.tables.reading import read_cells
 
 AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".aiff", ".aif", ".aifc", ".au", ".sph", ".opus", ".caf", ".w64")
 # Transcribers' marks, such as [noise] and <unk>.

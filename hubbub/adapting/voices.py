@@ -10,20 +10,20 @@ import numpy as np
 
 from hub.errors import HubbubError
 from hubbub.adapting.recordings import Recording
+from servers.acoustics import mllr
+from servers.acoustics.alignment import Alignment
+from servers.acoustics.features import AcousticSetup, FeatureExtractor
+from servers.acoustics.files import Floats
+from servers.acoustics.model import AcousticModel
+from servers.acoustics.network import Pronounce
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, Band, power_spectra, with_slopes
+from servers.acoustics.stock import band_for, load_model
+from servers.acoustics.transforms import Voices
+from servers.acoustics.voice_activity import SpeechGate
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
-from servers.common.acoustics import mllr
-from servers.common.acoustics.alignment import Alignment
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Ear, FrontEnd
-from servers.common.acoustics.model import AcousticModel
-from servers.common.acoustics.network import Pronounce
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, Band, power_spectra, with_slopes
-from servers.common.acoustics.stock import band_for, load_model
-from servers.common.acoustics.transforms import Voices
-from servers.common.activity import SpeechGate
-from servers.common.lexicon.dictionary import Phones, pronounce
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.english.lexicon.dictionary import Phones, pronounce
 
 WARPS = (0.86, 0.93, 1.0, 1.07, 1.14, 1.21, 1.28)
 # The warps kept are those that this much of the speech needs, leaving out as much at each end.
@@ -57,29 +57,29 @@ def adapt_voices(
     if len(recordings) > MOST_RECORDINGS:
         raise HubbubError(f"{len(recordings)} recordings are over the limit of {MOST_RECORDINGS}")
     ways = pronounce({word for recording in recordings for word in recording.words}, overrides)
-    ears = {rate: Ear(load_model(band_for(rate)), band_for(rate), rate) for rate in (WIDEBAND, NARROWBAND)}
+    setups = {rate: AcousticSetup(load_model(band_for(rate)), band_for(rate), rate) for rate in (WIDEBAND, NARROWBAND)}
     gate = cache(SpeechGate)
-    examples: dict[int, list[_Example]] = {rate: [] for rate in ears}
+    examples: dict[int, list[_Example]] = {rate: [] for rate in setups}
     used = []
     for recording in recordings:
         try:
             samples, rate = read_audio(recording.audio)
             speech = _speech_in(recording.audio, samples, gate(rate))
-            own = _example(ears[rate], speech, recording.words)
-            _check_match(recording.audio, ears[rate].model, own, ways.__getitem__)
+            own = _example(setups[rate], speech, recording.words)
+            _check_match(recording.audio, setups[rate].model, own, ways.__getitem__)
         except HubbubError as error:
             leave_out(str(error))
             continue
         used.append(recording)
         examples[rate].append(own)
         if rate == WIDEBAND:
-            examples[NARROWBAND].append(_example(ears[NARROWBAND], by_telephone(speech, rate), recording.words))
+            examples[NARROWBAND].append(_example(setups[NARROWBAND], by_telephone(speech, rate), recording.words))
     if (seconds := _seconds(examples[NARROWBAND])) < LEAST_SECONDS:
         raise TooLittleSpeechError(
             f"only {seconds:.0f} s of speech could be used, and adapting needs {LEAST_SECONDS} s"
         )
     by_band = {
-        ears[rate].band: _estimate(ears[rate].model, own_examples, ways.__getitem__)
+        setups[rate].band: _estimate(setups[rate].model, own_examples, ways.__getitem__)
         for rate, own_examples in examples.items()
         if _seconds(own_examples) >= LEAST_SECONDS
     }
@@ -93,10 +93,10 @@ def _speech_in(file: Path, samples: Samples, gate: SpeechGate) -> Samples:
     return np.concatenate(stretches)
 
 
-def _example(ear: Ear, speech: Samples, words: list[str]) -> _Example:
-    spectra = power_spectra(speech, ear.rate)
-    warp = max(WARPS, key=lambda warp: ear.fit(spectra, warp))
-    return _Example(words, warp, with_slopes(FrontEnd(ear, spectra, warp).measured))
+def _example(setup: AcousticSetup, speech: Samples, words: list[str]) -> _Example:
+    spectra = power_spectra(speech, setup.rate)
+    warp = max(WARPS, key=lambda warp: setup.fit(spectra, warp))
+    return _Example(words, warp, with_slopes(FeatureExtractor(setup, spectra, warp).measured))
 
 
 def _check_match(file: Path, model: AcousticModel, example: _Example, ways: Pronounce) -> None:

@@ -16,10 +16,10 @@ from hubbub.cli.logged import existing_log
 from hubbub.cli.metrics import check_dates
 from hubbub.cli.output import Output
 from hubbub.review.calls import Calls
-from servers.common.acoustics import transforms
-from servers.common.language.adapting import adapt_language
-from servers.common.storage.engines import name_of
-from servers.common.task.domain import Domain
+from servers.acoustics import transforms
+from servers.domain.files import Domain
+from servers.language_model.adapting import adapt_language
+from servers.storage.engines import name_of
 
 
 def adapt(args: Namespace, output: Output) -> None:

@@ -15,8 +15,8 @@ from hubbub.authoring.transcripts.reader import check_names, read_transcript, tr
 from hubbub.authoring.transcripts.rehearsal import rehearsal
 from hubbub.authoring.transcripts.runner import Failure
 from hubbub.cli.output import Output
-from servers.common.folders import TASKS
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.folders import TASKS
 
 FAILED = 1
 # Of the guessed pronunciations from one line, such as a List: of many names.

@@ -6,11 +6,11 @@ import numpy as np
 
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import BLOCKS_PER_SECOND
 from servers.audio.echo.front_end import FrontEnd
 from servers.audio.files import append_to_wav, read_audio, start_wav
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 MAX_SECONDS = 3600
 

@@ -18,7 +18,7 @@ from hubbub.operating.retention import retention
 from hubbub.remote.hosting import hosting
 from hubbub.remote.leaving import stay_while_needed
 from hubbub.remote.plan import Plan
-from servers.common.folders import default_database_url
+from servers.folders import default_database_url
 
 
 def hub(args: Namespace, output: Output) -> None:

@@ -5,12 +5,12 @@ from contextlib import closing
 
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
-from servers.common.task.building import SUMMARY_FILE, build_database
-from servers.common.task.data import DomainData
-from servers.common.task.domain import Domain, find_task_file
-from servers.common.task.imported import Imports, digest_of
-from servers.common.task.language import load_grammar
-from servers.common.task.queries import check_queries
+from servers.domain.building import SUMMARY_FILE, build_database
+from servers.domain.data import DomainData
+from servers.domain.files import Domain, find_task_file
+from servers.domain.grammar import load_grammar
+from servers.domain.imported import Imports, digest_of
+from servers.domain.queries import check_queries
 
 
 def import_data(args: Namespace, output: Output) -> None:

@@ -13,11 +13,11 @@ from hubbub.cli.live_settings import announce_lines, line_settings, live_setting
 from hubbub.cli.output import Output
 from hubbub.operating.draining import Drain
 from hubbub.operating.monitor import Monitor, Report
-from hubbub.remote.crew import POLL_SECONDS, Crew
 from hubbub.remote.leaving import stay_while_needed
 from hubbub.remote.link import Link
 from hubbub.remote.opening import Opener
 from hubbub.remote.plan import AUDIO, follow, is_the_same
+from hubbub.remote.supervisor import POLL_SECONDS, Supervisor
 
 log = logging.getLogger("hubbub.remote")
 
@@ -43,15 +43,15 @@ def _work(told: Keys, own: Keys, link: Link, monitor: Monitor, drain: Drain, arg
     plan, blocks = follow(told, own, args.names, args.without)
     names = [block.name for block in blocks]
     monitored = {"monitor": monitor.address} if monitor.address else {}
-    with Crew(link, blocks, plan.settings, args.processes) as crew, Opener(link, crew, plan) as lines:
-        monitor.probe = lambda: drain.shown_in(Report(missing=crew.missing() or lines.missing()))
+    with Supervisor(link, blocks, plan.settings, args.processes) as supervisor, Opener(link, supervisor, plan) as lines:
+        monitor.probe = lambda: drain.shown_in(Report(missing=supervisor.missing() or lines.missing()))
         has_joined = False
         while not drain.is_asked_within(POLL_SECONDS):
-            if crew.failure:
-                raise crew.failure
-            if crew.status and not is_the_same(crew.status["observer"]["plan"], told):
+            if supervisor.failure:
+                raise supervisor.failure
+            if supervisor.status and not is_the_same(supervisor.status["observer"]["plan"], told):
                 return log.warning("the hub now has other settings or files, so the servers start again")
-            if AUDIO not in names and not has_joined and (has_joined := not crew.missing()):
+            if AUDIO not in names and not has_joined and (has_joined := not supervisor.missing()):
                 output.write({"servers": names} | monitored, f"Joined {args.hub}: {' '.join(names)}")
             if addresses := lines.tend():
                 announce_lines(output, plan.domain.name, addresses | monitored)
@@ -59,4 +59,4 @@ def _work(told: Keys, own: Keys, link: Link, monitor: Monitor, drain: Drain, arg
             return None
         if lines.are_open() and "drain_lines" in plan.script.programs:
             return drain.finish_calls(link.client, args.drain)
-        return stay_while_needed(link.client, args.drain, crew.stand_down())
+        return stay_while_needed(link.client, args.drain, supervisor.stand_down())

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 
 from hub.sources import encoding_of
-from servers.common.phoenix.search import MAX_CHARACTERS
+from servers.phoenix.search import MAX_CHARACTERS
 
 _PER_LINE = "hubbub-windows-1252"
 

@@ -19,7 +19,7 @@ from hubbub.operating.probes import hub_status, probe_hub
 from hubbub.operating.retention import retention
 from hubbub.runtime import Runtime
 from servers.audio.transports.base import GOODBYE, HANDED_OVER
-from servers.common.clock import call_clock
+from servers.messages.calls import call_clock
 
 log = logging.getLogger("hubbub.launcher")
 

@@ -8,7 +8,7 @@ from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.cli.output import Output
 from hubbub.hearing import hearing_settings
-from servers.common.clock import call_clock
+from servers.messages.calls import call_clock
 
 _SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
 

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from hubbub.review.calls import open_log
-from servers.common.folders import default_database_url
-from servers.common.storage.engines import make_engine
+from servers.folders import default_database_url
+from servers.storage.engines import make_engine
 
 
 def absence(url: str | None) -> str | None:

@@ -14,11 +14,11 @@ from hubbub.review.calls import Calls, CallSummary, LoggedCall
 from hubbub.review.digest import Progress
 from hubbub.review.summaries import summarize
 from hubbub.review.transcripts import import_trn, trn_lines
-from servers.common.folders import write_whole
-from servers.common.spreadsheets import csv_bytes
-from servers.common.storage.engines import name_of
-from servers.common.storage.schema import CORE_METRICS
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.folders import write_whole
+from servers.storage.engines import name_of
+from servers.storage.schema import CORE_METRICS
+from servers.tables.writing import csv_bytes
 
 _CALL_COLUMNS = ("call", "domain", "started", "channel", *CORE_METRICS)
 _SUMMARY_COLUMNS = ("metric", "calls", "min", "mean", "max")

@@ -6,18 +6,18 @@ from pathlib import Path
 from hub.errors import HubbubError
 from hubbub.cli.lines import input_lines
 from hubbub.cli.output import Output
-from servers.common.folders import GRAMMARS
-from servers.common.phoenix.grammar import Grammar
-from servers.common.phoenix.output import extracted_form, full_form, outline, skipped_words
-from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
-from servers.common.phoenix.search import Parse, Parser, check_length, phoenix_words
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.folders import GRAMMARS
+from servers.phoenix.grammar import Grammar
+from servers.phoenix.output import extracted_form, full_form, outline, skipped_words
+from servers.phoenix.reader import check_calls, read_frames, read_grammar
+from servers.phoenix.search import Parse, Parser, check_length, phoenix_words
 
 
 def parse(args: Namespace, output: Output) -> None:
     if args.domain and not (args.grammar or args.frames):
-        from servers.common.task.domain import Domain
-        from servers.common.task.language import load_grammar
+        from servers.domain.files import Domain
+        from servers.domain.grammar import load_grammar
 
         parser, words_of = Parser(load_grammar(Domain(args.domain, args.data))), spoken_words
     elif args.grammar and args.frames and not args.domain:
@@ -50,7 +50,7 @@ def _for_people(line: str, found: Parse, extract: list[str], skipped: dict[int, 
 
 def _phoenix_grammar(grammar_file: Path, frames_file: Path, output: Output) -> Grammar:
     """As in the original, a bad line is reported and left out."""
-    grammar = read_grammar(grammar_file, [GRAMMARS / "library"], into=Grammar(problems=[]))
+    grammar = read_grammar(grammar_file, [GRAMMARS / "english"], into=Grammar(problems=[]))
     read_frames(frames_file, grammar)
     check_calls(grammar)
     for problem in grammar.problems or ():

@@ -9,8 +9,8 @@ from hubbub.cli.metrics import check_dates, logged_name
 from hubbub.cli.output import Output
 from hubbub.review.calls import Calls
 from hubbub.review.purging import DAY_SECONDS, Purged, Selection, purge_calls
-from servers.common.storage.engines import name_of
-from servers.common.storage.erasing import erase_traces
+from servers.storage.engines import name_of
+from servers.storage.erasing import erase_traces
 
 
 def purge(args: Namespace, output: Output) -> None:

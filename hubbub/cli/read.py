@@ -14,9 +14,9 @@ from hub.errors import HubbubError, SourceError
 from hubbub.adapting.recordings import manifest_entry, manifest_rows
 from hubbub.cli.output import Output, check_destination
 from hubbub.cli.readers import open_readers
+from servers.acoustics.pcm import Samples
 from servers.audio.files import read_audio
-from servers.common.folders import TASKS
-from servers.common.pcm import Samples
+from servers.folders import TASKS
 from servers.reading.book import Book, read_book
 from servers.reading.book_words import bare
 from servers.reading.miscues.assessor import Assessor

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from hub.errors import HubbubError, suggestion
 from hubbub.cli.output import Output, check_destination
-from servers.common.folders import default_database_url
-from servers.common.storage.engines import open_store
+from servers.folders import default_database_url
 from servers.reading.readers import Readers, Reading
 from servers.reading.readers_export import as_csv, row_of
 from servers.reading.record import running_record
 from servers.reading.record_figures import in_a_line
+from servers.storage.engines import open_store
 
 
 @contextmanager

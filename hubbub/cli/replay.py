@@ -22,9 +22,9 @@ from hubbub.replaying.stage import Stage, open_stage
 from hubbub.review.calls import Calls, LoggedCall
 from hubbub.review.sound import flac_of
 from hubbub.review.word_errors import compare
-from servers.common.clock import call_clock
-from servers.common.storage.engines import name_of
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.messages.calls import call_clock
+from servers.storage.engines import name_of
 
 CHANGED = 1
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.files import append_to_wav, start_wav
-from servers.common import pcm
-from servers.common.pcm import Samples
 from servers.synthesizer.phrasing import sentences
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import RATE, Word

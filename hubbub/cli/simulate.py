@@ -9,7 +9,7 @@ from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from hubbub.simulation.calls import Simulation
 from hubbub.simulation.report import describe_call, describe_summary, summary
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 
 # A fixed clock, so that a seed gives the same call on any day.
 DEFAULT_NOW = datetime(2030, 3, 1, 9)

@@ -5,9 +5,9 @@ from argparse import Namespace
 from hub.errors import HubbubError, suggestion
 from hubbub.cli.logged import log_or_empty
 from hubbub.cli.output import Output
-from servers.common.storage.tallies import count_records, rounds_of
-from servers.common.task.domain import Domain
-from servers.common.task.model import Frame, Task
+from servers.domain.files import Domain
+from servers.domain.task import Frame, Task
+from servers.storage.tallies import count_records, rounds_of
 
 
 def tally(args: Namespace, output: Output) -> None:

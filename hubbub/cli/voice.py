@@ -7,7 +7,7 @@ from argparse import Namespace
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from hubbub.voices.building import Builder
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 from servers.synthesizer.units.voice import is_built_voice
 
 

@@ -7,7 +7,7 @@ from hubbub.cli.output import Output
 from hubbub.voices.script import Script, ScriptWriter
 from hubbub.voices.script_folder import ScriptFolder, line_name
 from hubbub.voices.script_needs import MOST_WORDS_IN_A_NAME, replies_in_transcripts
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 from servers.generator.repertoire import repertoire
 
 _NAMES_SHOWN = 3

@@ -5,8 +5,8 @@ from difflib import SequenceMatcher
 
 from hub.wire import Keys
 from hubbub.review.turns import LoggedTurn
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
-from servers.common.messages import Word
+from servers.acoustics.spectra import FRAMES_PER_SECOND
+from servers.messages.hypotheses import Word
 from servers.recognizer.posteriors import LEAST_LOGGED, Arc, summed
 from servers.recognizer.spoken import spread
 from servers.recognizer.tokens import Span

@@ -17,7 +17,7 @@ from hubbub.operating.http import Handler, HttpServer
 from servers.audio.transports.base import Access
 from servers.audio.transports.web.files import HEADERS, read_page
 from servers.audio.transports.web.guards import Guards, RequestRefusedError
-from servers.common.storage.engines import cause_of
+from servers.storage.engines import cause_of
 
 MAX_BODY_BYTES = 65_536
 SHORTEST_PUBLIC_TOKEN = 16

@@ -14,8 +14,8 @@ from hub.wire import Keys
 from hubbub.operating.monitor import Report
 from hubbub.operating.probes import PROBE_SECONDS
 from hubbub.operating.prometheus import single
-from servers.common.clock import call_clock
-from servers.common.messages import Act
+from servers.messages.acts import Act
+from servers.messages.calls import call_clock
 
 FAREWELL_SECONDS = 8.0
 _FAREWELL = [Act(act="going_down", frame="")]

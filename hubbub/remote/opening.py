@@ -6,10 +6,10 @@ import time
 
 from hub.errors import HubbubError
 from hub.wire import Keys
-from hubbub.remote.crew import Crew
 from hubbub.remote.link import Link
 from hubbub.remote.plan import AUDIO, Plan
-from servers.common.clock import call_clock
+from hubbub.remote.supervisor import Supervisor
+from servers.messages.calls import call_clock
 
 # Another server may die while the greeting is prepared. A port that is taken fails every time.
 TRIES = 3
@@ -19,10 +19,10 @@ log = logging.getLogger("hubbub.remote")
 
 
 class Opener(contextlib.AbstractContextManager["Opener"]):
-    """It does nothing for a crew that has no audio server."""
+    """It does nothing for a supervisor that has no audio server."""
 
-    def __init__(self, link: Link, crew: Crew, plan: Plan) -> None:
-        self._link, self._crew, self._plan = link, crew, plan
+    def __init__(self, link: Link, supervisor: Supervisor, plan: Plan) -> None:
+        self._link, self._supervisor, self._plan = link, supervisor, plan
         self._addresses: Keys | None = None
         # The instance whose lines are open.
         self._open_on: str | None = None
@@ -35,16 +35,16 @@ class Opener(contextlib.AbstractContextManager["Opener"]):
                 self._link.client.request("close_lines", "", {}, timeout=4)
 
     def are_open(self) -> bool:
-        return self._open_on is not None and self._open_on == self._crew.instance_of(AUDIO)
+        return self._open_on is not None and self._open_on == self._supervisor.instance_of(AUDIO)
 
     def missing(self) -> list[str]:
-        if not self._crew.instance_of(AUDIO) or self.are_open():
+        if not self._supervisor.instance_of(AUDIO) or self.are_open():
             return []
         return [*(f"{name} has not joined" for name in self._awaited()), "the lines are closed"]
 
     def tend(self) -> Keys | None:
         """Gives the lines' addresses when they have opened for the first time."""
-        instance, earlier = self._crew.instance_of(AUDIO), self._addresses
+        instance, earlier = self._supervisor.instance_of(AUDIO), self._addresses
         is_due = instance and instance != self._open_on and time.monotonic() >= self._retry_at
         if not is_due or self._link.trouble or self._awaited():
             return None
@@ -64,5 +64,5 @@ class Opener(contextlib.AbstractContextManager["Opener"]):
 
     def _awaited(self) -> list[str]:
         """Only the first opening waits, since a system that has lost one decoder still takes calls."""
-        joined = (self._crew.status or {}).get("servers", ())
+        joined = (self._supervisor.status or {}).get("servers", ())
         return [] if self._addresses else [name for name in self._plan.needed if name not in joined]

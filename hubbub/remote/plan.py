@@ -15,8 +15,8 @@ from hub.script.reader import read_script
 from hub.server import server_class
 from hub.sources import read_text
 from hub.wire import Keys
-from servers.common.folders import TASKS
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.folders import TASKS
 
 # It holds the lines, so it can have no replicas.
 AUDIO = "audio"

@@ -18,7 +18,7 @@ Origin = Literal["text", "corrected", "audio"]
 _OF_A_CALL = ("now", "transport", "caller", "only_listen")
 _OF_ANY_INPUT = ("interrupted", "keys", "silent", "nudged", "news")
 # With these, today's concepts get the confidence that they would have had in the call.
-_OF_A_HEARING = ("words", "rivals", "evidence")
+_OF_A_HEARING = ("words", "nbest", "evidence")
 
 
 class Input(NamedTuple):
@@ -100,5 +100,5 @@ def _speech(utterance: str, requests: list[LoggedFrame], pcm: bytes) -> Iterator
         if frame.name == "speech":
             start = 2 * round(keys["time"] * keys["rate"])
             yield "speech", keys | {PAYLOAD: pcm[start : start + keys[PAYLOAD]["bytes"]]}
-        elif frame.name == "glance" and keys.get("in_pause"):
-            yield "audition", {"utterance": utterance}
+        elif frame.name == "partial_result" and keys.get("in_pause"):
+            yield "select_decoders", {"utterance": utterance}

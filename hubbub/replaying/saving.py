@@ -19,8 +19,8 @@ from hubbub.replaying.stage import Request, Stage
 from hubbub.review.calls import one_line
 from hubbub.review.turn import LoggedTurn
 from hubbub.turns import Turn, turn_from
-from servers.common.folders import write_whole
-from servers.common.secrecy import has_a_secret
+from servers.folders import write_whole
+from servers.messages.secrecy import has_a_secret
 
 # A value that a State: line gives back as it was written.
 _PLAIN_VALUE = re.compile(r'[^\s="“”](?:[^="“”\n\r]*[^\s="“”])?')

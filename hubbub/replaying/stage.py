@@ -13,7 +13,7 @@ from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.review.calls import open_log
 from hubbub.runtime import Runtime
-from servers.common.storage.schema import records
+from servers.storage.schema import records
 
 # Runs a program in the call, and gives its token.
 Request = Callable[[str, Keys], Keys]

@@ -24,11 +24,11 @@ from hubbub.review.failures import FailingPrompt, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.summaries import CallSummary, Period, PeriodSummary, by_period
 from hubbub.review.turns import LoggedTurn
-from servers.common.folders import default_database_url
-from servers.common.phoenix.search import check_length
-from servers.common.storage import schema
-from servers.common.storage.engines import cause_of, open_store
-from servers.common.storage.schema import CORE_METRICS
+from servers.folders import default_database_url
+from servers.phoenix.search import check_length
+from servers.storage import schema
+from servers.storage.engines import cause_of, open_store
+from servers.storage.schema import CORE_METRICS
 
 __all__ = ["CallSummary", "Calls", "LoggedCall", "digest_calls", "open_log"]
 

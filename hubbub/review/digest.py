@@ -11,8 +11,8 @@ from hub.wire import Keys
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.metrics import answers, error_of, metrics_of, until_goodbye, word_errors_of
 from hubbub.review.turns import LoggedTurn, turns_of
-from servers.common.storage import schema
-from servers.common.storage.abandoned import end_abandoned_calls
+from servers.storage import schema
+from servers.storage.abandoned import end_abandoned_calls
 
 # Raise it when a definition changes: older digests are then made again.
 VERSION = 2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from servers.common.storage import schema
+from servers.storage import schema
 
 MOST_EXAMPLES = 20
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import sqlalchemy as sa
 
 from hub.wire import Keys
-from servers.common.storage import schema
+from servers.storage import schema
 
 
 @dataclass(frozen=True)

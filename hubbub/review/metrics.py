@@ -7,7 +7,7 @@ from typing import Any
 
 from hubbub.review.turn import LoggedTurn
 from hubbub.review.word_errors import WordErrors, compare, scored_words
-from servers.common.storage.schema import CORE_METRICS
+from servers.storage.schema import CORE_METRICS
 
 Metrics = dict[str, float | None]
 

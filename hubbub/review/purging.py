@@ -10,9 +10,9 @@ import sqlalchemy as sa
 from hub.errors import HubbubError
 from hub.switchboard import IDLE_CALL_SECONDS
 from hubbub.review.digest import lock_calls
-from servers.common.storage import schema
-from servers.common.storage.engines import cause_of
-from servers.common.storage.erasing import overwrite_deletions
+from servers.storage import schema
+from servers.storage.engines import cause_of
+from servers.storage.erasing import overwrite_deletions
 
 DAY_SECONDS = 86_400
 _CALLS_IN_A_TRANSACTION = 50

@@ -8,10 +8,10 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.wire import MAX_NAME_LENGTH, PAYLOAD, Keys
-from servers.common.storage.schema import sounds
+from servers.storage.schema import sounds
 
 if TYPE_CHECKING:
-    from servers.common.pcm import Samples
+    from servers.acoustics.pcm import Samples
 
 VERSION = 1
 MAX_SECONDS = 90

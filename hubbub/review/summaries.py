@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Literal, NamedTuple
 
 from hubbub.review.metrics import Metrics
-from servers.common.storage.schema import CORE_METRICS
+from servers.storage.schema import CORE_METRICS
 
 Period = Literal["day", "week", "month"]
 

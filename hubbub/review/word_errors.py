@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 
 _SUBSTITUTION, _GAP = 4, 3
 

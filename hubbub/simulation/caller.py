@@ -9,9 +9,9 @@ from hubbub.simulation.offers import Chooser
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.speech import Speech
-from servers.common.messages import Row, Value
-from servers.common.text.normalise import spoken_words
 from servers.dialogue.context import label_of
+from servers.english.normalise import spoken_words
+from servers.messages.acts import Row, Value
 
 CHANGES_MIND = 0.2
 # The chance of each other wish being said unasked, in a part's first utterance and in a later one.

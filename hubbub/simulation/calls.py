@@ -17,10 +17,10 @@ from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.speech import Speech
 from hubbub.simulation.vocabulary import Vocabulary
 from servers.backend.server import Backend
-from servers.common.clock import call_clock
-from servers.common.phoenix.search import Parser
-from servers.common.task.domain import Domain
-from servers.common.task.language import load_grammar
+from servers.domain.files import Domain
+from servers.domain.grammar import load_grammar
+from servers.messages.calls import call_clock
+from servers.phoenix.search import Parser
 
 if TYPE_CHECKING:
     from hubbub.caller_voice import CallerVoices

@@ -5,8 +5,8 @@ import random
 from hubbub.simulation.goals import Goals, Part
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.speech import Speech
-from servers.common.messages import Word
-from servers.common.task.model import Slot
+from servers.domain.task import Slot
+from servers.messages.hypotheses import Word
 
 KINDS = {"substitution": 0.5, "deletion": 0.3, "insertion": 0.2}
 # What an inserted concept is.

@@ -10,11 +10,11 @@ from typing import Any
 from hub.errors import HubbubError
 from hubbub.simulation.speech import Speech
 from servers.backend.server import Backend
-from servers.common.messages import Row, Value
-from servers.common.task.model import Frame, Slot, Task, value_of
-from servers.common.task.phrases import Phrase, Reference, Variable
-from servers.common.task.sql import build_query
 from servers.dialogue.context import label_of
+from servers.domain.phrases import Phrase, Reference, Variable
+from servers.domain.sql import build_query
+from servers.domain.task import Frame, Slot, Task, value_of
+from servers.messages.acts import Row, Value
 
 MOST_TRIES = 300
 # The same optional slots are tried this often, or those that are hard to satisfy would hardly be wished for.

@@ -19,13 +19,13 @@ from hubbub.simulation.goals import Part
 from hubbub.simulation.listening import Reply, Values
 from hubbub.simulation.prompts import Prompt
 from hubbub.turns import turn_from
-from servers.common.folders import TASKS
-from servers.common.messages import Act
-from servers.common.storage import schema
-from servers.common.storage.engines import open_store
-from servers.common.task.domain import Domain
 from servers.dialogue.context import is_blank, new_context, state_of
+from servers.domain.files import Domain
+from servers.folders import TASKS
 from servers.generator.wording import Wording
+from servers.messages.acts import Act
+from servers.storage import schema
+from servers.storage.engines import open_store
 
 
 class Line:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from servers.common.messages import Act, Value
-from servers.common.task.model import Slot
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import read_numbers
+from servers.domain.task import Slot
+from servers.english.normalise import spoken_words
+from servers.english.numbers import read_numbers
 from servers.generator.filters import FILTERS
+from servers.messages.acts import Act, Value
 
 Tokens = Sequence[str | int]
 Values = dict[str, dict[str, Value]]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from rapidfuzz.distance import Levenshtein
 
-from servers.common.messages import Concept
-from servers.common.phoenix import output
-from servers.common.phoenix.search import Parser
-from servers.common.task.model import Task, concept_key
+from servers.domain.task import Task, concept_key
+from servers.messages.meanings import Concept
+from servers.phoenix import output
+from servers.phoenix.search import Parser
 
 
 @dataclass

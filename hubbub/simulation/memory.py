@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from hubbub.simulation.goals import Part, meaning
 from hubbub.simulation.listening import Reply
-from servers.common.messages import Value
-from servers.common.task.model import Slot
+from servers.domain.task import Slot
+from servers.messages.acts import Value
 
 # After this many tries, a caller assumes that the system has a wish and just does not say so.
 MOST_REMINDERS = 3

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from hubbub.simulation.goals import Part
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.speech import Speech
-from servers.common.messages import Row, Value
-from servers.common.task.model import Slot, Subject
-from servers.common.text.normalise import spoken_words
 from servers.dialogue.context import label_of
+from servers.domain.task import Slot, Subject
+from servers.english.normalise import spoken_words
+from servers.messages.acts import Row, Value
 
 BARE_ANSWER = 0.6
 ANSWER_IN_A_SENTENCE, SEVERAL_IN_A_SENTENCE = 0.15, 0.7

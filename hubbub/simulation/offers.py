@@ -8,8 +8,8 @@ from hubbub.simulation.memory import Memory, Wish
 from hubbub.simulation.moves import Moves
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.prompts import Prompt
-from servers.common.messages import Row
 from servers.dialogue.context import label_of
+from servers.messages.acts import Row
 
 ASKS_FOR_THE_EXTREME = 0.5
 # How often a caller objects to rows that don't fit, and hears the list run out before starting over.

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
-from servers.common.language.rules import END, REPEATED, START
-from servers.common.language.shares import OPTIONAL_SAID, Shares
-from servers.common.phoenix.grammar import Grammar, Item, Pattern, is_concept
-from servers.common.task.model import Slot, concept_key
+from servers.domain.task import Slot, concept_key
+from servers.language_model.rules import END, REPEATED, START
+from servers.language_model.shares import OPTIONAL_SAID, Shares
+from servers.phoenix.grammar import Grammar, Item, Pattern, is_concept
 
 # A draw gives up after this many patterns of one net, or this many nets in all.
 MOST_PATTERNS, MOST_STEPS, MOST_DEPTH = 6, 400, 30

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from hubbub.simulation.goals import Part
 from hubbub.simulation.listening import Reply
 from hubbub.turns import Turn
-from servers.common.messages import Act
-from servers.common.task.model import Slot
+from servers.domain.task import Slot
+from servers.messages.acts import Act
 
 
 class Prompt(NamedTuple):

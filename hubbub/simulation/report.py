@@ -6,7 +6,7 @@ from typing import Any
 
 from hubbub.simulation.calls import Played
 from hubbub.simulation.measures import Tally
-from servers.common.task.model import Task
+from servers.domain.task import Task
 
 SEEDS_SHOWN = 5
 _Z_95 = 1.96

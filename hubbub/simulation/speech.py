@@ -6,10 +6,10 @@ from itertools import chain
 
 from hubbub.simulation.phrasing import Phraser, Piece, words_of
 from hubbub.simulation.vocabulary import Vocabulary, Words
-from servers.common.messages import Value
-from servers.common.phoenix.grammar import is_concept
-from servers.common.task.model import Frame, Slot, Subject, Task
-from servers.common.text.normalise import spoken_words
+from servers.domain.task import Frame, Slot, Subject, Task
+from servers.english.normalise import spoken_words
+from servers.messages.acts import Value
+from servers.phoenix.grammar import is_concept
 
 TRIES = 12
 QUALIFIED = 0.25

@@ -4,9 +4,9 @@ from typing import Any
 
 from hubbub.simulation.goals import Part, meaning
 from hubbub.simulation.memory import paired
-from servers.common.messages import Value
-from servers.common.storage.pins import matches
-from servers.common.task.model import Frame, Task
+from servers.domain.task import Frame, Task
+from servers.messages.acts import Value
+from servers.storage.pins import matches
 
 Record = tuple[str, dict[str, Any], str | None]
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from hubbub.simulation.phrasing import Phraser, words_of
 from servers.backend.values import resolve
-from servers.common.messages import Value
-from servers.common.phoenix import output
-from servers.common.phoenix.grammar import Grammar
-from servers.common.phoenix.search import Parser
-from servers.common.task.model import Slot
-from servers.common.text import numbers
+from servers.domain.task import Slot
+from servers.english import numbers
+from servers.messages.acts import Value
+from servers.phoenix import output
+from servers.phoenix.grammar import Grammar
+from servers.phoenix.search import Parser
 
 Words = tuple[str, ...]
 

@@ -9,15 +9,15 @@ import numpy as np
 from hub.errors import HubbubError
 from hubbub.adapting.voices import WARPS
 from hubbub.voices.takes import Timed
-from servers.common.acoustics import mllr
-from servers.common.acoustics.alignment import Alignment, Route
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Ear, FrontEnd
-from servers.common.acoustics.model import STATES
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
-from servers.common.acoustics.stock import band_for, load_model
-from servers.common.lexicon.dictionary import Phones, unstressed
-from servers.common.pcm import Samples
+from servers.acoustics import mllr
+from servers.acoustics.alignment import Alignment, Route
+from servers.acoustics.features import AcousticSetup, FeatureExtractor
+from servers.acoustics.files import Floats
+from servers.acoustics.model import STATES
+from servers.acoustics.pcm import Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
+from servers.acoustics.stock import band_for, load_model
+from servers.english.lexicon.dictionary import Phones, unstressed
 from servers.synthesizer.units.sentence import Word
 
 # In log likelihood a frame against a free loop of phones: of all the speech, and of its worst stretch.
@@ -40,23 +40,23 @@ class Aligner:
     def __init__(
         self, rate: int, ways: Mapping[str, list[Phones]], examples: Sequence[tuple[Samples, list[Word]]]
     ) -> None:
-        self._ear, self._ways = Ear(load_model(band_for(rate)), band_for(rate), rate), ways
-        self._names = list(self._ear.model.phones)
+        self._setup, self._ways = AcousticSetup(load_model(band_for(rate)), band_for(rate), rate), ways
+        self._names = list(self._setup.model.phones)
         trials = [power_spectra(samples, rate) for samples, _ in examples[:_WARP_TRIALS]]
-        self._warp = max(WARPS, key=lambda warp: sum(self._ear.fit(spectra, warp) for spectra in trials))
-        statistics = mllr.Statistics(self._ear.model)
+        self._warp = max(WARPS, key=lambda warp: sum(self._setup.fit(spectra, warp) for spectra in trials))
+        statistics = mllr.Statistics(self._setup.model)
         for samples, words in examples:
             with contextlib.suppress(HubbubError):
                 route = self._route(features := self.hear(samples).features, words)
                 if route.scores[route.words >= 0].mean() > 1.5 * WORST_MATCH:
                     statistics.add(features, route.senones)
-        mllr.move_means(self._ear.model, mllr.estimate(self._ear.model, statistics))
+        mllr.move_means(self._setup.model, mllr.estimate(self._setup.model, statistics))
 
     def hear(self, samples: Samples) -> Heard:
-        spectra = power_spectra(samples, self._ear.rate)
+        spectra = power_spectra(samples, self._setup.rate)
         # Vowels have their power below 1 kHz, where breaths and clicks have little.
         power = spectra[:, 4:32].sum(axis=1)
-        features = with_slopes(FrontEnd(self._ear, spectra, self._warp).measured)
+        features = with_slopes(FeatureExtractor(self._setup, spectra, self._warp).measured)
         return Heard(features, power > np.percentile(power, 95) / 30)
 
     def align(self, heard: Heard, words: list[Word]) -> Timed:
@@ -78,7 +78,7 @@ class Aligner:
     def _route(self, features: Floats, words: list[Word]) -> Route:
         texts = [word.text for word in words]
         if len(features) >= STATES * sum(min(map(len, self._ways[text])) for text in texts):
-            alignment = Alignment(self._ear.model, features, [texts], self._pronounce)
+            alignment = Alignment(self._setup.model, features, [texts], self._pronounce)
             if np.isfinite(alignment.scores[0]):
                 return alignment.route(0)
         raise HubbubError("it is too short for its text")
@@ -92,7 +92,7 @@ class Aligner:
         frames, misfits = [], []
         for start, end in zip(starts, [*starts[1:], len(route.states)], strict=True):
             if route.words[start] >= 0:
-                phones[route.words[start]].append(self._names[self._ear.model.phone_of[route.senones[start]]])
+                phones[route.words[start]].append(self._names[self._setup.model.phone_of[route.senones[start]]])
                 # The middle state is the steadiest part, and so the best place for a join.
                 middle = start + np.flatnonzero(route.states[start:end] == 1).mean() + 0.5
                 frames.append((start, middle, end))

@@ -12,10 +12,10 @@ from hubbub.voices.corrections import corrected, tiers_of
 from hubbub.voices.measuring import Measured, gather, measure
 from hubbub.voices.takes import Take, Timed, find_takes
 from hubbub.voices.textgrid import as_textgrid, read_textgrid
-from servers.common import pcm
-from servers.common.folders import write_whole
-from servers.common.lexicon.dictionary import PHONES, VOWELS, Phones, unstressed
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.english.lexicon.dictionary import PHONES, VOWELS, Phones, unstressed
+from servers.folders import write_whole
 from servers.synthesizer.units.corpus import RATE
 from servers.synthesizer.units.lexicon import Lexicon
 

@@ -9,7 +9,7 @@ from anyascii import anyascii
 from hub.errors import HubbubError
 from hubbub.voices.takes import Timed
 from hubbub.voices.textgrid import Interval
-from servers.common.lexicon.dictionary import PHONES, Phones, unstressed
+from servers.english.lexicon.dictionary import PHONES, Phones, unstressed
 from servers.synthesizer.units.lexicon import with_stress
 from servers.synthesizer.units.sentence import Word
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from hubbub.voices.pitch import STEP, pitch_marks, track_pitch
 from hubbub.voices.takes import Timed
-from servers.common import pcm
-from servers.common.acoustics.spectra import WIDE, cepstra_of, filterbank, power_spectra
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.acoustics.spectra import WIDE, cepstra_of, filterbank, power_spectra
 from servers.synthesizer.units import targets
 from servers.synthesizer.units.contexts import Records, describe
 from servers.synthesizer.units.corpus import RATE, UNIT, Corpus

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common import pcm
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
-from servers.common.pcm import NARROWBAND, Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import NARROWBAND, Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND
 from servers.synthesizer.units.contexts import Records
 from servers.synthesizer.units.corpus import MARK, RATE
 

@@ -9,7 +9,7 @@ from hubbub.voices.script_cover import cover, without_redundant
 from hubbub.voices.script_lines import Filler, name_lines
 from hubbub.voices.script_needs import needs_of
 from hubbub.voices.script_units import DIPHONE, RISE, Reader, Unit, diphone_counts
-from servers.common.lexicon.dictionary import Phones
+from servers.english.lexicon.dictionary import Phones
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.repertoire import Repertoire
 

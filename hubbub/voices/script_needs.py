@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hubbub.authoring.transcripts.reader import read_transcript, transcripts_in
 from hubbub.voices.script_units import FINAL, MARKS, MID, Reader, Run, Unit, is_word, words_and_pairs
-from servers.common.lexicon.dictionary import read_dictionary
+from servers.english.lexicon.dictionary import read_dictionary
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.repertoire import Repertoire
 from servers.generator.shapes import UNKNOWN

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import islice, pairwise
 
-from servers.common.lexicon.dictionary import Phones, pronounce, read_dictionary
+from servers.english.lexicon.dictionary import Phones, pronounce, read_dictionary
 from servers.synthesizer.phrasing import dictionary_word, sentences
 
 # Words, with START and each mark as items of their own.

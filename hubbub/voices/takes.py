@@ -9,9 +9,9 @@ import numpy as np
 from hub.errors import HubbubError
 from hub.sources import read_text
 from hubbub.adapting.recordings import AUDIO_SUFFIXES, without_marks
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.files import read_audio
-from servers.common import pcm
-from servers.common.pcm import Samples
 from servers.synthesizer.phrasing import sentences
 from servers.synthesizer.units.sentence import Word, words_of
 

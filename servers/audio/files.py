@@ -6,8 +6,8 @@ import numpy as np
 import soundfile
 
 from hub.errors import HubbubError
-from servers.common import pcm
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 
 MAX_SECONDS = 60
 # The wideband model listens up to 6.8 kHz, which a lower rate cannot carry.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 
 
 class Law:

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.files import append_to_wav
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 GAP_SECONDS = 0.3
 # Always the same, since the real length would tell how long the secret is.

@@ -14,6 +14,9 @@ import numpy as np
 
 from hub.server import Server, operation
 from hub.wire import Keys
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.acoustics.voice_activity import SpeechGate
 from servers.audio.exchange import close_transports, open_transports, ports_in
 from servers.audio.files import read_audio, start_wav
 from servers.audio.live.line import LiveLines
@@ -22,9 +25,6 @@ from servers.audio.reception import Reception, ReplyTimer
 from servers.audio.recordings import Recordings
 from servers.audio.streets import StreetRequests
 from servers.audio.transports.base import STOPPING, Access, Line, Listener
-from servers.common import pcm
-from servers.common.activity import SpeechGate
-from servers.common.pcm import Samples
 
 CHUNK_SECONDS = 0.096
 _EMPTY_TURN: Keys = {"act": "trouble", "asks": None, "state": {}, "results": [], "done": False}
@@ -98,9 +98,9 @@ class Audio(Server):
             line.hang_up(STOPPING)
 
     @operation()
-    def judge(self, attempt: int, text: str = "", complete: bool = False) -> None:
+    def add_partial_result(self, attempt: int, text: str = "", complete: bool = False) -> None:
         if line := self._lines.by_call.get(self.call):
-            line.turns.judge(attempt, text, complete)
+            line.turns.add_partial_result(attempt, text, complete)
 
     @operation()
     def offer(
@@ -171,9 +171,9 @@ class Audio(Server):
             line.queue(request, pcm.resample(pcm.from_bytes(payload), rate, line.rate), marks or [])
 
     @operation()
-    def hush(self, request: int) -> None:
+    def stop_playback(self, request: int) -> None:
         if line := self._lines.streams.get(self.call):
-            line.hush(request)
+            line.stop_playback(request)
 
     @operation()
     def add_streets(self, request: str, payload: bytes | None = None, error: str | None = None) -> None:

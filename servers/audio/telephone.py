@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from servers.acoustics import pcm
+from servers.acoustics.pcm import NARROWBAND, Samples
 from servers.audio.g711 import MU_LAW
-from servers.common import pcm
-from servers.common.pcm import NARROWBAND, Samples
 
 # The pass band of G.712, and where it has died away on each side.
 _HERTZ, _GAINS = (180, 300, 3400, 3800), (0, 1, 1, 0)

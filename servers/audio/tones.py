@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 
 ROW_HERTZ = (697, 770, 852, 941)
 COLUMN_HERTZ = (1209, 1336, 1477)

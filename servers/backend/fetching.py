@@ -13,8 +13,8 @@ from typing import Any
 from hub.errors import HubbubError, SourceError, suggestion
 from servers.backend.overlay import Overlay, redirect_views
 from servers.backend.provider import Provider, ProviderError
-from servers.common.task.data import DomainData
-from servers.common.task.model import Task
+from servers.domain.data import DomainData
+from servers.domain.task import Task
 
 KEPT_SECONDS = 600
 FAILURE_KEPT_SECONDS = 30

@@ -10,7 +10,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from servers.common.storage.engines import cause_of
+from servers.storage.engines import cause_of
 
 MAX_TEXT = 1000
 

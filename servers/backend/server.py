@@ -12,17 +12,16 @@ from hub.wire import Keys
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.storing import Store
 from servers.backend.values import resolve
-from servers.common.callers import number_of
-from servers.common.clock import call_clock
-from servers.common.messages import Row
-from servers.common.secrecy import discreetly
-from servers.common.storage.pins import Guard
-from servers.common.storage.records import find_record, save_record
-from servers.common.storage.tallies import has_another
-from servers.common.task.data import DomainData
-from servers.common.task.domain import Domain
-from servers.common.task.queries import check_queries, zone_of
-from servers.common.task.sql import Query
+from servers.domain.data import DomainData
+from servers.domain.files import Domain
+from servers.domain.queries import check_queries, zone_of
+from servers.domain.sql import Query
+from servers.messages.acts import Row
+from servers.messages.calls import call_clock, number_of
+from servers.messages.secrecy import discreetly
+from servers.storage.pins import Guard
+from servers.storage.records import find_record, save_record
+from servers.storage.tallies import has_another
 
 MAX_ROWS = 100
 MAX_COUNTED = 100_000

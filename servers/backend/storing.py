@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
-from servers.common.storage.engines import open_store
+from servers.storage.engines import open_store
 
 MAX_AT_ONCE = 8
 

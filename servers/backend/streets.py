@@ -6,11 +6,11 @@ import json
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.messages import Row
-from servers.common.task.data import DomainData
-from servers.common.task.domain import Domain
-from servers.common.task.phrases import Phrase, Variable
-from servers.common.task.sql import build_query
+from servers.domain.data import DomainData
+from servers.domain.files import Domain
+from servers.domain.phrases import Phrase, Variable
+from servers.domain.sql import build_query
+from servers.messages.acts import Row
 
 MAX_STREETS = 5000
 # With it, the answer fits in a frame even if it hardly compresses.

@@ -5,9 +5,9 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from servers.backend.dates import UnusableError, resolve_date
-from servers.backend.times import resolve_time
-from servers.common.text.numbers import read_digits, read_numbers
+from servers.english.dates import UnusableError, resolve_date
+from servers.english.numbers import read_digits, read_numbers
+from servers.english.times import resolve_time
 
 # Counts of several kinds add up, as in "two large and a small". N is a number, and w any word not marked here.
 _MARKS = {"and": "&", "a": "a", "an": "a", **dict.fromkeys(("or", "to", "point", "of", "for", "by", "at"), "-")}

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from hub.wire import Keys
-from servers.common.messages import Concept, Word
 from servers.confidence.voting import by_duration
+from servers.messages.hypotheses import Word
+from servers.messages.meanings import Concept
 
 Features = dict[str, float]
 
@@ -33,15 +34,15 @@ def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Fea
     ]
 
 
-def of_concept(concept: Concept, words: Sequence[Word], rivals: Sequence[Keys]) -> Features:
-    """`words` have their confidence, and `rivals` their concepts."""
+def of_concept(concept: Concept, words: Sequence[Word], nbest: Sequence[Keys]) -> Features:
+    """`words` have their confidence, and `nbest` their concepts."""
     telling = [words[at] for leaf in _leaves(concept) for at in leaf["words"]] or words
     sure, meaning = [word["confidence"] for word in telling], meaning_of(concept)
-    agreeing = sum(r["share"] for r in rivals if meaning in map(meaning_of, within(r.get("concepts", ()))))
+    agreeing = sum(r["share"] for r in nbest if meaning in map(meaning_of, within(r.get("concepts", ()))))
     all_words = by_duration(words, [word["confidence"] for word in words])
     return {
         # Having no rival means little in an utterance that is all wrong.
-        "posterior": all_words * log_odds(agreeing / sum(rival["share"] for rival in rivals)),
+        "posterior": all_words * log_odds(agreeing / sum(rival["share"] for rival in nbest)),
         "mean_word": log_odds(by_duration(telling, sure)),
         "worst_word": log_odds(min(sure)),
         "all_words": log_odds(all_words),

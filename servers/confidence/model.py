@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hub.wire import Keys
-from servers.common.messages import Concept, Word
 from servers.confidence import features
 from servers.confidence.features import Features
 from servers.confidence.voting import by_duration
+from servers.messages.hypotheses import Word
+from servers.messages.meanings import Concept
 
 MODEL_FILE = Path(__file__).parent / "model.json"
 
@@ -32,17 +33,17 @@ class Model:
         words: Sequence[Word],
         concepts: Sequence[Concept],
         covered: Sequence[int] | None,
-        rivals: Sequence[Keys],
+        nbest: Sequence[Keys],
         evidence: Features,
     ) -> Scored:
         found = features.of_words(words, covered, evidence)
         scored: list[Word] = [{**w, "confidence": self.chance("word", f)} for w, f in zip(words, found, strict=True)]
-        meant = [self._score_concept(concept, scored, rivals) for concept in concepts]
+        meant = [self._score_concept(concept, scored, nbest) for concept in concepts]
         return Scored(scored, meant, self.chance("utterance", features.of_utterance(scored, meant, covered, evidence)))
 
-    def _score_concept(self, concept: Concept, words: Sequence[Word], rivals: Sequence[Keys]) -> Concept:
-        children = [self._score_concept(child, words, rivals) for child in concept["children"]]
-        chance = self.chance("concept", features.of_concept(concept, words, rivals))
+    def _score_concept(self, concept: Concept, words: Sequence[Word], nbest: Sequence[Keys]) -> Concept:
+        children = [self._score_concept(child, words, nbest) for child in concept["children"]]
+        chance = self.chance("concept", features.of_concept(concept, words, nbest))
         return {**concept, "confidence": chance, "children": children}
 
     def chance(self, level: str, found: Features) -> float:

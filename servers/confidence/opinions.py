@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from servers.common.messages import Word
 from servers.confidence.voting import by_duration, mean_posterior, shared_words
+from servers.messages.hypotheses import Word
 
 
 def reconsider(first: Sequence[Word], second: Sequence[Word]) -> list[Word] | None:

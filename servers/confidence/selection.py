@@ -18,12 +18,12 @@ class Selection(NamedTuple):
     behind: dict[str, float]
 
 
-def select(auditions: Sequence[Keys], earlier: dict[str, float], budget: float) -> Selection:
+def select(fits: Sequence[Keys], earlier: dict[str, float], budget: float) -> Selection:
     """Each family's best comes first, then those of no family as declared, then close runners-up.
 
     `budget` is the cores that all calls' decoding may take. A call that has them to itself sheds nothing.
     """
-    fitted = [a for a in auditions if "fit" in a and "family" in a]
+    fitted = [a for a in fits if "fit" in a and "family" in a]
     totals = {a["server"]: a["fit"] - KEPT_FROM_EARLIER * earlier.get(a["server"], 0) for a in fitted}
     behind = {
         a["server"]: round(
@@ -32,14 +32,14 @@ def select(auditions: Sequence[Keys], earlier: dict[str, float], budget: float) 
         for a in fitted
     }
     wanted = sorted(
-        (a for a in auditions if behind.get(a["server"], 0) < CLEARLY_BEHIND),
+        (a for a in fits if behind.get(a["server"], 0) < CLEARLY_BEHIND),
         key=lambda a: (behind.get(a["server"], 0), a["server"] not in behind),
     )
-    others = load = sum(a.get("load", 0) for a in auditions)
+    others = load = sum(a.get("load", 0) for a in fits)
     decoders: list[str] = []
-    for audition in wanted:
-        load += audition.get("cost", 0)
+    for fit in wanted:
+        load += fit.get("cost", 0)
         if decoders and others and load > budget:
             break
-        decoders.append(audition["server"])
+        decoders.append(fit["server"])
     return Selection(decoders, behind)

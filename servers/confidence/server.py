@@ -5,11 +5,12 @@ import os
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.messages import Concept, Word
 from servers.confidence import selection, voting
 from servers.confidence.features import within
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.opinions import reconsider
+from servers.messages.hypotheses import Word
+from servers.messages.meanings import Concept
 
 # The rest is for the audio server, the voice, and the bursts of work as utterances end.
 SHARE_OF_CORES = 0.15
@@ -29,8 +30,8 @@ class Confidence(Server):
         self._doubt_below, self._model = doubt_below, Model()
 
     @operation(gives="decoders leader behind")
-    def select(self, auditions: list[Keys], behind: dict[str, float] | None = None) -> Keys:
-        decoders, behind = selection.select(auditions, behind or {}, self._budget)
+    def select(self, fits: list[Keys], behind: dict[str, float] | None = None) -> Keys:
+        decoders, behind = selection.select(fits, behind or {}, self._budget)
         return {"decoders": decoders, "leader": decoders[0], "behind": behind}
 
     @operation(gives="texts sentences heard_by")
@@ -42,7 +43,7 @@ class Confidence(Server):
             "heard_by": [h["server"] for h in hypotheses],
         }
 
-    @operation(gives="text words decoder rivals evidence background")
+    @operation(gives="text words decoder nbest evidence background")
     def choose(
         self,
         hypotheses: list[Keys],
@@ -59,11 +60,11 @@ class Confidence(Server):
         words: list[Word],
         concepts: list[Concept] | None = None,
         covered: list[int] | None = None,
-        rivals: list[Keys] | None = None,
+        nbest: list[Keys] | None = None,
         evidence: dict[str, float] | None = None,
     ) -> Keys:
-        if rivals and evidence and words:
-            scored = self._model.score(words, concepts or [], covered, rivals, evidence)
+        if nbest and evidence and words:
+            scored = self._model.score(words, concepts or [], covered, nbest, evidence)
         else:
             scored = take_posteriors(words, concepts or [], covered)
         least = min([scored.confidence, *(concept["confidence"] for concept in within(scored.concepts))])

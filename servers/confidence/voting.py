@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from hub.wire import Keys
-from servers.common.messages import QUIET, TEMPERATURE, Word
+from servers.messages.hypotheses import QUIET, TEMPERATURE, Word
 
 MOST_SENTENCES = 24
 # Aligning costs a sentence's words times the utterance's seconds. This bounds that, and with it time and memory.
@@ -18,14 +18,14 @@ MOST_RIVALS = 10
 
 
 class Choice(NamedTuple):
-    """`rivals` are the likely texts, the chosen one too, each with its `share`.
+    """`nbest` are the likely texts, the chosen one too, each with its `share`.
 
     `evidence` is about the whole: the seconds of `stray` sound, the parse's `pieces`, and whether it is `noisy`.
     """
 
     words: list[Word]
     decoder: str
-    rivals: list[Keys] | None = None
+    nbest: list[Keys] | None = None
     evidence: dict[str, float] | None = None
     background: str | None = None
 
@@ -67,11 +67,11 @@ def choose(
     votes = [texts[other["details"][0]["number"]] for other in voters]
     votes += [_as_alternative(hypothesis["words"])["text"] for hypothesis in hypotheses]
     likeliest = sorted(shares, key=shares.__getitem__, reverse=True)[:MOST_RIVALS]
-    rivals = [{"text": text, "share": round(shares[text], 4)} for text in likeliest if shares[text] > LEAST_RIVAL_SHARE]
+    nbest = [{"text": text, "share": round(shares[text], 4)} for text in likeliest if shares[text] > LEAST_RIVAL_SHARE]
     words = _with_support(detail["words"], shares, votes)
     pieces = measures[detail["number"]]["pieces"] if measures else 1
     evidence = {"stray": detail["stray"], "pieces": pieces, "noisy": float(voter["background"] != QUIET)}
-    return Choice(words, voter["server"], rivals, evidence, voter["background"])
+    return Choice(words, voter["server"], nbest, evidence, voter["background"])
 
 
 def mean_posterior(words: Sequence[Word]) -> float:

@@ -1,21 +1,21 @@
 """What a yes, a no or a choice means, given the last question."""
 
-from servers.common.task.model import Slot
 from servers.dialogue.browsing import answer_offer
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, find
 from servers.dialogue.choosing import by_label, by_position
 from servers.dialogue.context import settle_on, snapshot
 from servers.dialogue.focus import named_frames
-from servers.dialogue.heard import Heard, confidence_of, find
 from servers.dialogue.merge import COUNTS, fill, refuse, usable
 from servers.dialogue.parts import focus_on
 from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation
+from servers.domain.task import Slot
 
 _PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backchannel"}
 _OBJECTIONS = {"wrong", "mistake", "incorrect", "right", "meant"}
 
 
-def answer_question(situation: Situation, heard: Heard, changing: str | None) -> bool:
+def answer_question(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
     """Whether the utterance answered it."""
     act, slot, form = situation.question["act"], situation.asked, situation.form
     if act == "clarify" and slot and "choices" in form["slots"].get(slot.name, {}):
@@ -53,7 +53,7 @@ def answer_question(situation: Situation, heard: Heard, changing: str | None) ->
     return True
 
 
-def _answer_open_question(situation: Situation, heard: Heard) -> bool:
+def _answer_open_question(situation: Situation, heard: CallerTurn) -> bool:
     """A frame's own prompt, such as "What else can I do for you?"."""
     if not (heard.answer and _is_plain(heard)):
         return False
@@ -67,18 +67,18 @@ def _answer_open_question(situation: Situation, heard: Heard) -> bool:
     return True
 
 
-def _has_values(situation: Situation, heard: Heard) -> bool:
+def _has_values(situation: Situation, heard: CallerTurn) -> bool:
     """Other than those that the frame in focus holds already."""
     held = {str(filled.get("said", filled["value"])) for filled in situation.form["slots"].values()}
     found = (concept for frame in situation.task.frames.values() for concept in usable(frame, heard.concepts))
     return any(concept["name"] not in COUNTS and concept["value"] not in held for concept in found)
 
 
-def _is_plain(heard: Heard) -> bool:
+def _is_plain(heard: CallerTurn) -> bool:
     return all(concept["name"] in _PLEASANTRIES for concept in heard.concepts)
 
 
-def _answer_clarification(situation: Situation, slot: Slot, heard: Heard) -> bool:
+def _answer_clarification(situation: Situation, slot: Slot, heard: CallerTurn) -> bool:
     filled = situation.form["slots"][slot.name]
     only = filled["choices"][0] if len(filled["choices"]) == 1 and heard.answer == "yes" else None
     if row := by_position(heard, filled["choices"]) or by_label(situation, slot, heard, filled["choices"]) or only:
@@ -94,7 +94,7 @@ def _answer_clarification(situation: Situation, slot: Slot, heard: Heard) -> boo
     return True
 
 
-def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) -> bool:
+def _answer_confirmation(situation: Situation, slot: Slot | None, heard: CallerTurn) -> bool:
     context, form = situation.context, situation.form
     if not heard.answer or (slot and slot.name not in form["slots"]):
         return False
@@ -125,7 +125,7 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: Heard) 
     return True
 
 
-def _answer_anything_else(situation: Situation, heard: Heard) -> bool:
+def _answer_anything_else(situation: Situation, heard: CallerTurn) -> bool:
     if situation.question["act"] == "found" and (heard.find("Change") or "cancel" in heard.words):
         situation.remark("read_only")
         situation.context["aside"], heard.concepts = True, []

@@ -1,16 +1,16 @@
 """What a caller can do with rows: choose one, hear others, compare them, and ask about them."""
 
-from servers.common.messages import Row
-from servers.common.task.model import Slot, Subject
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
 from servers.dialogue.choosing import by_label, by_number, by_position, by_time
 from servers.dialogue.context import Offer, View, is_overview, label_of, page_of, snapshot
-from servers.dialogue.heard import Heard, confidence_of, descendants
 from servers.dialogue.merge import fill, usable
 from servers.dialogue.retrieval import page_size
 from servers.dialogue.situation import Situation
+from servers.domain.task import Slot, Subject
+from servers.messages.acts import Row
 
 
-def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: Heard) -> bool:
+def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: CallerTurn) -> bool:
     page, more = page_of(offer), offer["offset"] + offer["size"] < len(offer["rows"])
     if not slot and situation.frame.only_informs and next(usable(situation.frame, heard.concepts), None):
         return False
@@ -56,12 +56,12 @@ def _accept(situation: Situation, offer: Offer) -> bool:
     return True
 
 
-def _wants_another(situation: Situation, heard: Heard) -> bool:
+def _wants_another(situation: Situation, heard: CallerTurn) -> bool:
     names = {concept["name"] for concept in heard.concepts}
     return "Another" in names and names <= {"Another", "No", situation.frame.name}
 
 
-def _choose(situation: Situation, slot: Slot, offer: Offer, heard: Heard) -> bool:
+def _choose(situation: Situation, slot: Slot, offer: Offer, heard: CallerTurn) -> bool:
     page, said, discussed = page_of(offer), heard.find("Choice") or heard.find("Yes"), offer.pop("discussed", None)
     # Where the rows are times or sizes, "two" is more likely one of those than the second.
     row = None if heard.find("Choice") or "label" not in page[0] else by_label(situation, slot, heard, offer["rows"])
@@ -115,7 +115,7 @@ def _in_mind(situation: Situation, names: list[str]) -> tuple[str, list[Row]] | 
     return None if chosen is None else (chosen, [form["slots"][chosen]["row"]])
 
 
-def compare(situation: Situation, heard: Heard) -> bool:
+def compare(situation: Situation, heard: CallerTurn) -> bool:
     """For "later" or "the cheapest"."""
     form, phrase = situation.form, said["value"] if (said := heard.find("Compare")) else ""
     ways = {name: s.comparisons[phrase] for name, s in _listers(situation).items() if phrase in s.comparisons}
@@ -141,7 +141,7 @@ def compare(situation: Situation, heard: Heard) -> bool:
     return True
 
 
-def ask_about_steps(situation: Situation, heard: Heard) -> bool:
+def ask_about_steps(situation: Situation, heard: CallerTurn) -> bool:
     """Keeps the question until the steps have been found for where the caller is now."""
     tells = situation.frame.tells
     phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]
@@ -153,7 +153,7 @@ def ask_about_steps(situation: Situation, heard: Heard) -> bool:
     return True
 
 
-def tell(situation: Situation, heard: Heard) -> bool:
+def tell(situation: Situation, heard: CallerTurn) -> bool:
     """For "how much is the second one" or "tell me more"."""
     listers = _listers(situation)
     phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]

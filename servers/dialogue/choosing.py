@@ -2,19 +2,19 @@
 
 import re
 
-from servers.common.messages import Row
-from servers.common.task.model import Slot
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import read_digits, read_numbers
+from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import label_of
-from servers.dialogue.heard import Heard, descendants
 from servers.dialogue.situation import Situation
+from servers.domain.task import Slot
+from servers.english.normalise import spoken_words
+from servers.english.numbers import read_digits, read_numbers
+from servers.messages.acts import Row
 
 _AROUND_A_TIME = frozenset("the at o'clock oh a p m am please i'll i'd take like yes okay".split())
 _POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "last": -1}
 
 
-def by_position(heard: Heard, rows: list[Row]) -> Row | None:
+def by_position(heard: CallerTurn, rows: list[Row]) -> Row | None:
     choice, numbers = heard.find("Choice"), heard.bare_numbers()
     if choice:
         index = _POSITIONS.get(choice["value"], len(rows))
@@ -29,7 +29,7 @@ def by_position(heard: Heard, rows: list[Row]) -> Row | None:
     return rows[index]
 
 
-def by_label(situation: Situation, slot: Slot, heard: Heard, rows: list[Row]) -> Row | None:
+def by_label(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row]) -> Row | None:
     """The row whose label the caller used to tell it from the others. Those words then fill nothing else."""
     labels = [set(spoken_words(label_of(row))) for row in rows]
     is_whole = any(label <= set(heard.words) for label in labels)
@@ -57,7 +57,7 @@ def by_label(situation: Situation, slot: Slot, heard: Heard, rows: list[Row]) ->
     return rows[best]
 
 
-def by_number(heard: Heard, rows: list[Row]) -> Row | None:
+def by_number(heard: CallerTurn, rows: list[Row]) -> Row | None:
     """As in "number five twelve", for the one row with 512 in its name."""
     digits = read_digits(heard.words)
     found = [row for row in rows if len(digits) > 1 and digits in label_of(row).split()]
@@ -67,7 +67,7 @@ def by_number(heard: Heard, rows: list[Row]) -> Row | None:
     return found[0]
 
 
-def by_time(heard: Heard, rows: list[Row], nouns: list[str]) -> Row | None:
+def by_time(heard: CallerTurn, rows: list[Row], nouns: list[str]) -> Row | None:
     """As in "the eight ten" or "the one at eight", for the one row that has that time in it."""
     text = re.sub(r"\bthe one\b|(?<=\w) one( please)?$", "", " ".join(heard.words))
     ignored = _AROUND_A_TIME.union(*map(str.split, nouns))

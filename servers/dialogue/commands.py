@@ -1,18 +1,18 @@
 """What a caller can say at any time, in any domain."""
 
-from servers.common.task.model import Frame, Slot
 from servers.dialogue import history
 from servers.dialogue.browsing import turn_back
+from servers.dialogue.caller_turn import CallerTurn, find
 from servers.dialogue.context import is_blank, is_settled, new_form, new_plan, state_of, withdraw
 from servers.dialogue.focus import called_slot, is_called, named_frames
-from servers.dialogue.heard import Heard, find
 from servers.dialogue.merge import fill
 from servers.dialogue.parts import about, focus_on
 from servers.dialogue.recovery import hand_over
 from servers.dialogue.situation import Situation
+from servers.domain.task import Frame, Slot
 
 
-def undo(situation: Situation, heard: Heard, changing: str | None) -> bool:
+def undo(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
     """Starting over, going back and cancelling. They come first, since the rest of the sentence builds on them."""
     context = situation.context
     if heard.find("Restart"):
@@ -35,7 +35,7 @@ def _restart(situation: Situation) -> None:
     situation.remark("restart")
 
 
-def _cancel(situation: Situation, heard: Heard, changing: str | None) -> bool:
+def _cancel(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
     frame, form, slot = situation.frame, situation.form, situation.asked
     if situation.question["act"] == "found":
         return False
@@ -105,7 +105,7 @@ def _drop_slot(situation: Situation, slot: Slot | None) -> bool:
     return True
 
 
-def obey(situation: Situation, heard: Heard, was_busy: bool) -> bool:
+def obey(situation: Situation, heard: CallerTurn, was_busy: bool) -> bool:
     """The other commands. Beside a value, "help me" and "that's all" are only turns of phrase."""
     context = situation.context
     if heard.find("Operator") and situation.task.hand_over:

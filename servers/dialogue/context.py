@@ -2,9 +2,10 @@
 
 from typing import Any, NotRequired, TypedDict
 
-from servers.common.messages import Act, Concept, Row, Value
-from servers.common.secrecy import Secrecy
-from servers.common.task.model import WORDS
+from servers.domain.task import WORDS
+from servers.messages.acts import Act, Row, Value
+from servers.messages.meanings import Concept
+from servers.messages.secrecy import Secrecy
 
 
 class Filled(Value):

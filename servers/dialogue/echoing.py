@@ -1,8 +1,8 @@
 """Implicit confirmation: which values are said back in passing, and where in the turn."""
 
-from servers.common.messages import Act
 from servers.dialogue.context import is_settled
 from servers.dialogue.situation import Situation
+from servers.messages.acts import Act
 
 # These are about what was found with the values, so they come after them.
 _FINDINGS = ("relaxed", "nothing_found", "unreachable", "none_beyond", "present")

@@ -4,15 +4,15 @@ import copy
 import dataclasses
 from typing import Any, NamedTuple
 
-from servers.common.messages import Act
-from servers.common.task.model import Task
 from servers.dialogue import history, records, recovery, retrieval, screening, values
+from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
 from servers.dialogue.echoing import echo
-from servers.dialogue.heard import Heard, descendants
 from servers.dialogue.policy import next_move
 from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
+from servers.domain.task import Task
+from servers.messages.acts import Act
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
 FAMILIAR_COVERAGE = 0.6
@@ -43,7 +43,7 @@ class Nudge(NamedTuple):
     news: str = ""
 
 
-Event = Opening | Heard | Result | Failure | Silence | Nudge
+Event = Opening | CallerTurn | Result | Failure | Silence | Nudge
 
 
 class Outcome(NamedTuple):
@@ -151,7 +151,7 @@ def _notice_silence(situation: Situation) -> None:
         context["reprompted"] = True
 
 
-def _stay_put(situation: Situation, heard: Heard) -> list[Act]:
+def _stay_put(situation: Situation, heard: CallerTurn) -> list[Act]:
     """The acts for "repeat" and "hold on", which leave the question as it is."""
     context, task = situation.context, situation.task
     context.pop("reprompted", None)
@@ -172,7 +172,7 @@ def _in_full(act: Act) -> Act:
     return {**act, "details": {**act["details"], "again": False}} if act["act"] == "present" else act
 
 
-def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
+def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     context, task = situation.context, situation.task
     values.abandon_request(situation)
     context["turn"] += 1
@@ -193,7 +193,7 @@ def _hear(situation: Situation, heard: Heard, only_listen: bool) -> None:
         situation.remark("no_use")
 
 
-def _as_a_guess(situation: Situation, heard: Heard) -> Heard:
+def _as_a_guess(situation: Situation, heard: CallerTurn) -> CallerTurn:
     """Letters are heard badly and matched loosely, so the match is never rejected and always checked."""
     wanted = situation.asked.concepts if situation.asked else []
     guesses = [c for c in descendants(heard.concepts) if c["name"] in wanted]

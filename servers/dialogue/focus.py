@@ -1,15 +1,15 @@
 """Which frame an utterance is about."""
 
-from servers.common.messages import Concept
-from servers.common.task.model import Frame, Slot, Subject, Task, concept_key
-from servers.common.text.normalise import spoken_words
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants, find
 from servers.dialogue.choosing import by_position
 from servers.dialogue.context import Part, Which, is_blank
-from servers.dialogue.heard import Heard, confidence_of, descendants, find
 from servers.dialogue.merge import COUNTS, knows, own_slot, usable
 from servers.dialogue.negation import denied_slot
 from servers.dialogue.parts import focus_on, reopen
 from servers.dialogue.situation import Situation
+from servers.domain.task import Frame, Slot, Subject, Task, concept_key
+from servers.english.normalise import spoken_words
+from servers.messages.meanings import Concept
 
 
 def named_frames(task: Task, concepts: list[Concept]) -> list[Frame]:
@@ -32,7 +32,7 @@ def fit(frame: Frame, concepts: list[Concept]) -> int:
     return sum(knows(frame, name) for name in names)
 
 
-def move_focus(situation: Situation, heard: Heard) -> bool:
+def move_focus(situation: Situation, heard: CallerTurn) -> bool:
     """Goes to the frame or the finished part that the utterance is about. True if the caller asked for a frame."""
     task, frame = situation.task, situation.frame
     named = next((other for other in named_frames(task, heard.concepts) if not other.gathers), None)
@@ -57,7 +57,7 @@ def move_focus(situation: Situation, heard: Heard) -> bool:
     return bool(named)
 
 
-def answer_which(situation: Situation, heard: Heard, which: Which) -> bool:
+def answer_which(situation: Situation, heard: CallerTurn, which: Which) -> bool:
     """Takes up the part that the caller picks, with the correction that was waiting for it."""
     row = by_position(heard, [{"at": at} for at in which["parts"]])
     if not row or not reopen(situation, row["at"]):
@@ -66,7 +66,7 @@ def answer_which(situation: Situation, heard: Heard, which: Which) -> bool:
     return True
 
 
-def _owner(situation: Situation, heard: Heard) -> Frame | None:
+def _owner(situation: Situation, heard: CallerTurn) -> Frame | None:
     """The other frame that the caller points to, by the concept of a required slot or by a slot's name."""
     frame, context, asked = situation.frame, situation.context, situation.asked
     if any(own_slot(frame, concept) for concept in heard.concepts) or _has_name(frame, heard.concepts):
@@ -87,7 +87,7 @@ def _owner(situation: Situation, heard: Heard) -> Frame | None:
     return None
 
 
-def _parts_meant(situation: Situation, heard: Heard, named: Frame | None, owner: Frame | None) -> list[int]:
+def _parts_meant(situation: Situation, heard: CallerTurn, named: Frame | None, owner: Frame | None) -> list[int]:
     """The finished parts that the utterance could correct or ask about, the likeliest first. All are of one frame."""
     frames, frame, question = situation.task.frames, situation.frame, situation.question["act"]
     parts = list(enumerate(situation.context["parts"]))
@@ -132,7 +132,7 @@ def _has_name(frame: Frame, concepts: list[Concept]) -> bool:
     return is_called(frame, concepts) or bool(called_slot(frame, concepts))
 
 
-def _browses(frame: Frame, heard: Heard) -> bool:
+def _browses(frame: Frame, heard: CallerTurn) -> bool:
     phrases = {c["value"] for c in descendants(heard.concepts) if c["name"] in ("Compare", "Question")}
     return any(phrases & (slot.comparisons.keys() | slot.tells.keys()) for slot in frame.slots.values())
 

@@ -1,15 +1,15 @@
 """Says where a turn may have a secret, and gives templates none that they don't need."""
 
 from hub.wire import Keys
-from servers.common.messages import Act
-from servers.common.secrecy import Secrecy
-from servers.common.task.model import Frame, Task
+from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context, Filled, new_context
 from servers.dialogue.engine import Event, Failure, Nudge, Result
-from servers.dialogue.heard import Heard
 from servers.dialogue.history import fit_to_task
 from servers.dialogue.secrets import is_in_utterance, masked, values_in
 from servers.dialogue.situation import Situation
+from servers.domain.task import Frame, Task
+from servers.messages.acts import Act
+from servers.messages.secrecy import Secrecy
 
 
 def guarded(task: Task, before: Context | None, event: Event, keys: Keys) -> Keys:
@@ -17,7 +17,7 @@ def guarded(task: Task, before: Context | None, event: Event, keys: Keys) -> Key
     before, after = before or new_context(task.first.name), keys["context"]
     fit_to_task(before, task)
     earlier = before.get("secrecy", Secrecy(heard=False, said=False, held=False))
-    if isinstance(event, Heard):
+    if isinstance(event, CallerTurn):
         heard = is_in_utterance(Situation(task, before, ""), after, event)
     elif isinstance(event, Result | Failure) and "waiting" in before:
         heard = earlier["heard"]

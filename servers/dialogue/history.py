@@ -2,8 +2,8 @@
 
 import copy
 
-from servers.common.task.model import Task
 from servers.dialogue.context import Context, Form, Part, Plan, is_settled, new_form
+from servers.domain.task import Task
 
 MOST_STEPS_BACK = 5
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from servers.common.messages import Concept
-from servers.common.task.model import Frame, Slot, concept_key
-from servers.common.text.numbers import read_digits
+from servers.dialogue.caller_turn import confidence_of, descendants, find
 from servers.dialogue.context import Filled, is_settled, withdraw
-from servers.dialogue.heard import confidence_of, descendants, find
 from servers.dialogue.situation import Situation
+from servers.domain.task import Frame, Slot, concept_key
+from servers.english.numbers import read_digits
+from servers.messages.meanings import Concept
 
 # Said bare, these could be anything, so they go only where they are waited for.
 COUNTS = ("Number", "Digits")

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from datetime import date
 from itertools import zip_longest
 
-from servers.common.messages import Concept
-from servers.common.task.model import Frame, Slot
-from servers.common.text.numbers import MONTHS, WEEKDAYS, ordinal
+from servers.dialogue.caller_turn import descendants
 from servers.dialogue.context import Filled, Form
-from servers.dialogue.heard import descendants
+from servers.domain.task import Frame, Slot
+from servers.english.numbers import MONTHS, WEEKDAYS, ordinal
+from servers.messages.meanings import Concept
 
 # "Don't think that's right" has a word between the two.
 MOST_WORDS_BETWEEN = 3

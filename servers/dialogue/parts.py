@@ -2,10 +2,10 @@
 
 import copy
 
-from servers.common.messages import Act, Row, Value
-from servers.common.task.model import Frame, Slot
 from servers.dialogue.context import Filled, Form, Part, is_blank, is_settled, new_form, snapshot
 from servers.dialogue.situation import Situation
+from servers.domain.task import Frame, Slot
+from servers.messages.acts import Act, Row, Value
 
 
 def focus_on(situation: Situation, frame: Frame) -> None:

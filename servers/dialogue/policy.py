@@ -1,14 +1,14 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
-from servers.common.messages import Act
-from servers.common.task.model import Frame, Slot
-from servers.common.task.sql import WHERE
-from servers.common.text.numbers import ordinal
 from servers.dialogue import parts, records, searching
 from servers.dialogue.context import Form, is_blank, label_of, page_of, words_of
 from servers.dialogue.presenting import present
 from servers.dialogue.situation import RECONSIDER, Move, Situation
 from servers.dialogue.stretches import take_up_later
+from servers.domain.sql import WHERE
+from servers.domain.task import Frame, Slot
+from servers.english.numbers import ordinal
+from servers.messages.acts import Act
 
 
 def next_move(situation: Situation) -> Move:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from servers.common.messages import Act
-from servers.common.task.model import Slot
 from servers.dialogue import searching
 from servers.dialogue.context import Offer, is_overview, label_of, page_of
 from servers.dialogue.merge import fill
 from servers.dialogue.retrieval import ask_for_rows
 from servers.dialogue.situation import RECONSIDER, Move, Situation
+from servers.domain.task import Slot
+from servers.messages.acts import Act
 
 
 def present(situation: Situation, slot: Slot | None) -> Move:

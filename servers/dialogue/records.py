@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from servers.common.messages import Act, Row
-from servers.common.task.model import Frame
-from servers.common.task.phrases import fill_text
 from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
 from servers.dialogue.parts import about, chosen_rows, parts_of
 from servers.dialogue.recovery import hand_over
 from servers.dialogue.secrets import masked, values_in
 from servers.dialogue.situation import Request, Situation
+from servers.domain.phrases import fill_text
+from servers.domain.task import Frame
+from servers.messages.acts import Act, Row
 
 MOST_WRONG_PINS = 3
 

@@ -2,10 +2,10 @@
 
 from itertools import takewhile
 
-from servers.common.messages import Act
 from servers.dialogue import history
 from servers.dialogue.context import is_settled, withdraw
 from servers.dialogue.situation import Situation
+from servers.messages.acts import Act
 
 ASK_AGAIN, REPHRASE, EXAMPLE, OTHER_MEANS, MOVE_ON, LAST_TRY, HAND_OVER = range(1, 8)
 

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from servers.common.language import states
-from servers.common.messages import Act, Row
-from servers.common.task.model import TYPES, Task, concept_key
 from servers.dialogue.context import Context, Part, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
 from servers.dialogue.secrets import HIDDEN, is_awaited
 from servers.dialogue.situation import Situation
+from servers.domain.task import TYPES, Task, concept_key
+from servers.language_model import states
+from servers.messages.acts import Act, Row
 
 
 def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:

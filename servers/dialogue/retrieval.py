@@ -4,13 +4,13 @@ import hashlib
 from itertools import combinations, islice
 from typing import Any
 
-from servers.common.messages import Row
-from servers.common.task.model import Subject
-from servers.common.task.phrases import Phrase, fill_text
-from servers.common.task.sql import WHERE, build_query
 from servers.dialogue import searching
 from servers.dialogue.context import Offer, View, is_settled, label_of, state_of
 from servers.dialogue.situation import Request, Situation
+from servers.domain.phrases import Phrase, fill_text
+from servers.domain.sql import WHERE, build_query
+from servers.domain.task import Subject
+from servers.messages.acts import Row
 
 MOST_PROBES = 15
 

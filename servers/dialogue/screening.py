@@ -2,11 +2,11 @@
 
 import dataclasses
 
-from servers.common.messages import Concept
-from servers.common.task.model import concept_key
-from servers.dialogue.heard import Heard, confidence_of, descendants, find
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants, find
 from servers.dialogue.merge import usable
 from servers.dialogue.situation import Situation
+from servers.domain.task import concept_key
+from servers.messages.meanings import Concept
 
 # The recognizer makes up to this many words out of a cough.
 LONGEST_NOISE_WORDS = 3
@@ -15,7 +15,7 @@ FAINT = 0.15
 _UPHEAVALS = ("Goodbye", "Restart", "Cancel", "Operator", "Go_Back", "Done", "Hold")
 
 
-def discount(situation: Situation, heard: Heard) -> Heard | None:
+def discount(situation: Situation, heard: CallerTurn) -> CallerTurn | None:
     """What is left of live input once hums, noises and a yes to an unheard question are out. None if nothing."""
     if not heard.live:
         return heard
@@ -50,7 +50,7 @@ def _worth_stopping_for(situation: Situation, concepts: list[Concept]) -> list[C
     return [concept for concept in concepts if confidence_of(concept) >= needed(concept)]
 
 
-def without_rash_commands(situation: Situation, heard: Heard) -> Heard:
+def without_rash_commands(situation: Situation, heard: CallerTurn) -> CallerTurn:
     """Nothing drastic is done on a doubt: hanging up, starting over, changing the subject, a yes to the whole frame."""
     act, task = situation.question["act"], situation.task
     drastic = {*_UPHEAVALS, *["Yes"] * (act == "confirm" and (not situation.asked or situation.asked.is_pin))}
@@ -76,20 +76,20 @@ def _is_missing(situation: Situation, concept: Concept) -> bool:
     return concept_key(concept["name"]) in {concept_key(name) for slot in situation.missing() for name in slot.concepts}
 
 
-def second_guess(situation: Situation, heard: Heard) -> None:
+def second_guess(situation: Situation, heard: CallerTurn) -> None:
     """Where the recognizer offers again a value that was just refused, takes its next idea, once, as a doubtful one."""
     slot, task = situation.asked, situation.task
     refused = situation.context["refused"].get(situation.topic(slot), [])
     for concept in descendants(heard.concepts):
         if concept["children"] or concept["value"] not in refused or confidence_of(concept) >= task.echo_below:
             continue
-        others: list[Concept | None] = [find(rival, concept["name"]) for rival in heard.rivals]
+        others: list[Concept | None] = [find(rival, concept["name"]) for rival in heard.nbest]
         if other := next((other for other in others if other and other["value"] not in refused), None):
             refused.remove(concept["value"])
             concept["value"], concept["confidence"] = other["value"], min(confidence_of(concept), task.reject_below)
 
 
-def judged_by_its_values(situation: Situation, heard: Heard) -> Heard:
+def judged_by_its_values(situation: Situation, heard: CallerTurn) -> CallerTurn:
     """Speech off the topic comes out as a string of odds and ends, in which a "yes" or a "please" lifts the whole."""
     values = [confidence_of(concept) for concept in usable(situation.frame, heard.concepts)]
     if not values or len(heard.concepts) < 2 or heard.confidence >= situation.task.confirm_below:
@@ -98,7 +98,7 @@ def judged_by_its_values(situation: Situation, heard: Heard) -> Heard:
     return dataclasses.replace(heard, confidence=min(heard.confidence / (1 + has_a_command), sum(values) / len(values)))
 
 
-def benefit_of_the_doubt(situation: Situation, heard: Heard) -> Heard:
+def benefit_of_the_doubt(situation: Situation, heard: CallerTurn) -> CallerTurn:
     """After a miss, an answer that fits is checked and not rejected again, and the same words twice are believed."""
     context, task, slot = situation.context, situation.task, situation.asked
     gist = [[concept["name"], concept["value"]] for concept in heard.concepts]

@@ -1,16 +1,16 @@
 """A frame that only informs: when a new search begins, which row is meant, and what follows when nothing fits."""
 
-from servers.common.messages import Act, Row
-from servers.common.task.model import WORDS, Frame
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
 from servers.dialogue.choosing import by_position
 from servers.dialogue.context import Offer, new_form, page_of, withdraw
-from servers.dialogue.heard import Heard, confidence_of, descendants
 from servers.dialogue.merge import fill, usable
 from servers.dialogue.parts import focus_on, values_of
 from servers.dialogue.situation import Situation
+from servers.domain.task import WORDS, Frame
+from servers.messages.acts import Act, Row
 
 
-def change_subject(situation: Situation, heard: Heard, source: Frame, answered: bool) -> None:
+def change_subject(situation: Situation, heard: CallerTurn, source: Frame, answered: bool) -> None:
     """Lets go of what a question to the search has overtaken. `source` is the frame that was in focus."""
     left, slot = situation.context["forms"].get(source.name), situation.asked
     if not situation.frame.prompt:
@@ -23,7 +23,7 @@ def change_subject(situation: Situation, heard: Heard, source: Frame, answered: 
     _begin_anew(situation, heard)
 
 
-def _begin_anew(situation: Situation, heard: Heard) -> None:
+def _begin_anew(situation: Situation, heard: CallerTurn) -> None:
     """Empties the last search if the utterance is a new question, and not a narrowing of it."""
     frame, form = situation.frame, situation.form
     offer, given = form["offers"].get(""), list(usable(frame, heard.concepts))
@@ -36,7 +36,7 @@ def _begin_anew(situation: Situation, heard: Heard) -> None:
         situation.context["forms"][frame.name] = new_form()
 
 
-def row_in_mind(situation: Situation, heard: Heard) -> Row | None:
+def row_in_mind(situation: Situation, heard: CallerTurn) -> Row | None:
     """The row of the frame in focus that "that one" or "the second one" means."""
     offer = situation.form["offers"].get("")
     if not offer or not offer["presented"] or not (page := page_of(offer)):
@@ -46,7 +46,7 @@ def row_in_mind(situation: Situation, heard: Heard) -> Row | None:
     return page[0] if len(page) == 1 else offer.get("discussed")
 
 
-def point(situation: Situation, heard: Heard, source: Frame, row: Row | None) -> bool:
+def point(situation: Situation, heard: CallerTurn, source: Frame, row: Row | None) -> bool:
     """Gives the row that was in mind in `source` to the slot that Points: there."""
     said = heard.find("That") or heard.find("Choice")
     for slot in situation.frame.slots.values():

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from servers.common.task.model import Slot, Task, concept_key
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import read_digits
+from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, Filled
-from servers.dialogue.heard import Heard, descendants
 from servers.dialogue.situation import Situation
+from servers.domain.task import Slot, Task, concept_key
+from servers.english.normalise import spoken_words
+from servers.english.numbers import read_digits
 
 HIDDEN = "****"
 # Unless the slot's Range: says otherwise, fewer digits than this are not taken for a secret.
@@ -27,7 +27,7 @@ def is_awaited(situation: Situation) -> bool:
     return bool(is_opening_a_record or any(slot and slot.is_secret for slot in (situation.asked, changing)))
 
 
-def is_in_utterance(before: Situation, after: Context, heard: Heard) -> bool:
+def is_in_utterance(before: Situation, after: Context, heard: CallerTurn) -> bool:
     """Errs towards yes, and holds for an utterance that was rejected or ignored too."""
     task, was_read_back = before.task, before.context.get("secrecy", {}).get("said")
     if was_read_back or is_awaited(before):
@@ -35,7 +35,7 @@ def is_in_utterance(before: Situation, after: Context, heard: Heard) -> bool:
     secret = [slot for slot in task.slots() if slot.is_secret]
     shared = {concept_key(name) for slot in task.slots() if not slot.is_secret for name in slot.concepts}
     telling = {concept_key(name) for slot in secret for name in slot.concepts} - shared
-    concepts = [*descendants(heard.concepts), *(c for rival in heard.rivals for c in descendants(rival))]
+    concepts = [*descendants(heard.concepts), *(c for rival in heard.nbest for c in descendants(rival))]
     phrases = [*(name for slot in secret for name in slot.names), *values_in(task, before.context)]
     numbers = [slot for slot in secret if slot.type in ("digits", "pin")]
     return (
@@ -52,7 +52,7 @@ def _fewest_digits(slot: Slot) -> int:
     return min(slot.range[0], FEWEST_DIGITS) if slot.range else FEWEST_DIGITS
 
 
-def _longest_number(heard: Heard) -> int:
+def _longest_number(heard: CallerTurn) -> int:
     """The digits in the longest run of number words that is not simply a date or a time."""
     clocks = [set(c["words"]) for c in descendants(heard.concepts) if c["name"] in ("Date", "Time")]
     words = heard.words

@@ -4,15 +4,15 @@ from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.callers import number_of
-from servers.common.messages import Concept
-from servers.common.secrecy import discreetly
-from servers.common.task.domain import Domain
+from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context
 from servers.dialogue.engine import Event, Failure, Nudge, Opening, Outcome, Result, Silence, step
 from servers.dialogue.guarding import guarded
-from servers.dialogue.heard import Heard
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
+from servers.domain.files import Domain
+from servers.messages.calls import number_of
+from servers.messages.meanings import Concept
+from servers.messages.secrecy import discreetly
 
 _GIVES = "context acts values turn expect dialogue_state expression query record claim"
 
@@ -39,15 +39,15 @@ class Dialogue(Server):
         interrupted: bool | None = None,
         keys: str = "",
         silent: bool = False,
-        rivals: list[Keys] | None = None,
+        nbest: list[Keys] | None = None,
         nudged: bool = False,
         news: str = "",
         variables: Keys | None = None,
     ) -> Keys:
         """Only live speech and keys come with `interrupted`, true or false."""
         live = interrupted is not None
-        heard = Heard(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
-        heard.rivals = [rival.get("concepts", []) for rival in rivals or ()]
+        heard = CallerTurn(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
+        heard.nbest = [rival.get("concepts", []) for rival in nbest or ()]
         event = Nudge(news) if nudged else Silence() if silent else heard
         return self._step(context, event, now, only_listen, variables)
 

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from servers.common.messages import Act
-from servers.common.task.model import Frame, Slot, Subject, Task, value_of
-from servers.common.task.phrases import Phrase, Reference, Variable
-from servers.common.task.sql import Query, build_query
 from servers.dialogue.context import Context, Form, snapshot
+from servers.domain.phrases import Phrase, Reference, Variable
+from servers.domain.sql import Query, build_query
+from servers.domain.task import Frame, Slot, Subject, Task, value_of
+from servers.messages.acts import Act
 
 
 class Request(NamedTuple):

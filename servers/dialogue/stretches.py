@@ -1,15 +1,15 @@
 """Splits a sentence that asks for several things, and takes each up in its turn."""
 
-from servers.common.messages import Concept
-from servers.common.task.model import Frame, Task
+from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.focus import fit, named_frames
-from servers.dialogue.heard import Heard
 from servers.dialogue.merge import knows, merge
 from servers.dialogue.parts import focus_on
 from servers.dialogue.situation import Situation
+from servers.domain.task import Frame, Task
+from servers.messages.meanings import Concept
 
 
-def set_aside(situation: Situation, heard: Heard, answered: bool) -> bool:
+def set_aside(situation: Situation, heard: CallerTurn, answered: bool) -> bool:
     """Keeps for later what follows "and then", or the name of another frame, in a sentence that began with this one."""
     task, frame = situation.task, situation.frame
     stretches: list[list[Concept]] = [[]]

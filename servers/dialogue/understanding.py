@@ -1,22 +1,22 @@
 """What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from servers.common.task.model import Slot
 from servers.dialogue import commands
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import ask_about_steps, compare, tell
+from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import is_settled
 from servers.dialogue.focus import answer_which, called_slot, move_focus
-from servers.dialogue.heard import Heard
 from servers.dialogue.merge import COUNTS, fill, merge, note_refusal, refuse, usable
 from servers.dialogue.negation import denied_slot, split_negated, without_slips
 from servers.dialogue.searching import change_subject, point, row_in_mind
 from servers.dialogue.situation import Situation
 from servers.dialogue.stretches import set_aside
+from servers.domain.task import Slot
 
 _MOST_NUMBERS = {"text": 0, "date": 1, "number": 1, "time": 2, "digits": 40, "pin": 40}
 
 
-def understand(situation: Situation, heard: Heard) -> bool:
+def understand(situation: Situation, heard: CallerTurn) -> bool:
     """Whether the utterance meant anything here."""
     context = situation.context
     changing = context.pop("changing", None)
@@ -54,7 +54,7 @@ def understand(situation: Situation, heard: Heard) -> bool:
     return undone or was_busy or named or obeyed or ("changing" in context and context["changing"] != changing)
 
 
-def _take_values(situation: Situation, heard: Heard, answered: bool, was_invited: bool) -> bool:
+def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_invited: bool) -> bool:
     """Whether a slot was filled, emptied or singled out for a change."""
     context, form = situation.context, situation.form
     wrong = denied_slot(situation.frame, form, heard.denied)
@@ -89,7 +89,7 @@ def _go_on_changing(situation: Situation, changing: str, answered: bool) -> None
         situation.context.setdefault("changing", changing)
 
 
-def _clear_slot(situation: Situation, heard: Heard) -> bool:
+def _clear_slot(situation: Situation, heard: CallerTurn) -> bool:
     """For "any size", or "it doesn't matter" when asked for something optional."""
     if not (anything := heard.find("Any")):
         return False
@@ -102,7 +102,7 @@ def _clear_slot(situation: Situation, heard: Heard) -> bool:
     return True
 
 
-def _take_bare_number(situation: Situation, heard: Heard, slot: Slot | None) -> bool:
+def _take_bare_number(situation: Situation, heard: CallerTurn, slot: Slot | None) -> bool:
     """A bare "seven" is a time or a day only as the answer to a question about one."""
     numbers = heard.bare_numbers()
     if not slot or not numbers or len(numbers) > _MOST_NUMBERS[slot.type]:

@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
-from servers.common.messages import Row
-from servers.common.task.model import Slot
-from servers.common.task.phrases import Variable
 from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw, words_of
 from servers.dialogue.merge import fill
 from servers.dialogue.situation import Request, Situation
+from servers.domain.phrases import Variable
+from servers.domain.task import Slot
+from servers.messages.acts import Row
 
 MAX_CHOICES = 5
 PIN_LENGTHS = 4, 8

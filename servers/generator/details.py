@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from servers.common.messages import Act, Value
-from servers.common.task.model import Frame, Slot, Task, value_of
-from servers.common.task.phrases import Phrase, Reference, Variable, fill_text
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import cardinal, ordinal
+from servers.domain.phrases import Phrase, Reference, Variable, fill_text
+from servers.domain.task import Frame, Slot, Task, value_of
+from servers.english.normalise import spoken_words
+from servers.english.numbers import cardinal, ordinal
 from servers.generator.filters import FILTERS
+from servers.messages.acts import Act, Value
 
 _DEFAULTS: dict[str, Any] = dict.fromkeys(("again", "more", "handed_over", "steps", "updated", "replaces"), False)
 _DEFAULTS |= {"told": False} | dict.fromkeys(("most", "than", "other", "groups"))

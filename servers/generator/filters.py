@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_UP, Decimal, InvalidOperation
 from typing import Any
 
-from servers.common.text import numbers
-from servers.common.text.normalise import spoken_form
+from servers.english import numbers
+from servers.english.normalise import spoken_form
 
 
 def number(value: Any) -> str:

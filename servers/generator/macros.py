@@ -5,13 +5,13 @@ from functools import lru_cache
 from hub.errors import suggestion
 from hub.mistakes import is_lost, report
 from hub.sources import read_text
-from servers.common.folders import TEMPLATES
-from servers.common.task.domain import Domain
-from servers.common.task.model import Task, concept_key
+from servers.domain.files import Domain
+from servers.domain.task import Task, concept_key
+from servers.folders import TEMPLATES
 from servers.generator.templates import Templates
 
 _COMMON_VARIABLES = ("act", "state", "now", "sample_data")
-_GENERIC = TEMPLATES / "generic.j2"
+_GENERIC = TEMPLATES / "english" / "generic.j2"
 
 
 @lru_cache(maxsize=1)

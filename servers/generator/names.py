@@ -10,15 +10,15 @@ from itertools import islice, product
 
 import sqlalchemy as sa
 
-from servers.common.phoenix import output
-from servers.common.phoenix.grammar import Grammar, Item
-from servers.common.phoenix.search import Parser
-from servers.common.task.data import DomainData
-from servers.common.task.domain import Domain
-from servers.common.task.language import load_grammar
-from servers.common.task.model import Slot, concept_key
-from servers.common.task.phrases import Phrase, fill_text
-from servers.common.task.sql import Query
+from servers.domain.data import DomainData
+from servers.domain.files import Domain
+from servers.domain.grammar import load_grammar
+from servers.domain.phrases import Phrase, fill_text
+from servers.domain.sql import Query
+from servers.domain.task import Slot, concept_key
+from servers.phoenix import output
+from servers.phoenix.grammar import Grammar, Item
+from servers.phoenix.search import Parser
 
 MOST_ROWS = 50_000
 MOST_WORDINGS = 300

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from jinja2 import nodes
 
-from servers.common.task.domain import Domain
-from servers.common.task.model import Frame, Slot, Subject, Task
-from servers.common.task.phrases import Phrase, Reference, Variable, fill_text
-from servers.common.task.queries import query_of
+from servers.domain.files import Domain
+from servers.domain.phrases import Phrase, Reference, Variable, fill_text
+from servers.domain.queries import query_of
+from servers.domain.task import Frame, Slot, Subject, Task
 from servers.generator.details import wordings_in_task
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.macros import act_and_subject, is_possible, load_templates

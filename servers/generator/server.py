@@ -2,9 +2,9 @@
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.messages import Act, Value
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 from servers.generator.wording import Wording
+from servers.messages.acts import Act, Value
 
 
 class Generator(Server):

@@ -12,7 +12,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, report
 from hub.sources import read_text
-from servers.common.task.model import concept_key
+from servers.domain.task import concept_key
 from servers.generator.filters import FILTERS
 
 _SENTENCE = re.compile(r"[A-Z][^.?!]*[.?!]")

@@ -4,13 +4,13 @@ import re
 from typing import Any
 
 from hub.errors import SourceError
-from servers.common.messages import Act, Value
-from servers.common.secrecy import WITHHELD_CAUSE
-from servers.common.task.domain import Domain
-from servers.common.task.phrases import fill_text
+from servers.domain.files import Domain
+from servers.domain.phrases import fill_text
 from servers.generator.details import Details, in_words
 from servers.generator.macros import load_templates
 from servers.generator.templates import Templates
+from servers.messages.acts import Act, Value
+from servers.messages.secrecy import WITHHELD_CAUSE
 
 
 class _WithColumns(str):

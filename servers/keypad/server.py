@@ -5,11 +5,11 @@ from typing import Any
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.spelling import Speller
-from servers.common.task.domain import Domain
-from servers.common.task.language import load_grammar
-from servers.common.task.model import Slot
-from servers.common.text import numbers
+from servers.domain.files import Domain
+from servers.domain.grammar import load_grammar
+from servers.domain.spelling import Speller
+from servers.domain.task import Slot
+from servers.english import numbers
 
 
 def words_for(keys: str, act: str, slot: Slot | None, rows: int, page: int = 0) -> tuple[str, bool]:

@@ -4,12 +4,12 @@ from collections.abc import Collection
 from functools import cache
 from typing import NamedTuple
 
-from servers.common.messages import Concept
-from servers.common.phoenix import output
-from servers.common.phoenix.grammar import Grammar, is_concept
-from servers.common.phoenix.search import Parse, Slot
-from servers.common.phoenix.trees import Node
-from servers.common.task.model import WORDS, concept_key
+from servers.domain.task import WORDS, concept_key
+from servers.messages.meanings import Concept
+from servers.phoenix import output
+from servers.phoenix.grammar import Grammar, is_concept
+from servers.phoenix.search import Parse, Slot
+from servers.phoenix.trees import Node
 
 # Inside a name that is not known, these are only more of the name.
 _ALWAYS_PART = frozenset(("number", "digits", "spelling"))

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from hub.wire import Keys
-from servers.common.language.adaptation import load_texts
-from servers.common.language.concepts import ConceptModel
-from servers.common.language.states import answers_by_state
-from servers.common.phoenix.output import covered_words
-from servers.common.phoenix.search import Parser
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.language_model.adaptation import load_texts
+from servers.language_model.concepts import ConceptModel
+from servers.language_model.states import answers_by_state
+from servers.phoenix.output import covered_words
+from servers.phoenix.search import Parser
 
 
 class Rescorer:

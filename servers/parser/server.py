@@ -4,17 +4,18 @@ from typing import TYPE_CHECKING
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.messages import Concept, Word
-from servers.common.phoenix import output
-from servers.common.phoenix.search import Parse, check_length
-from servers.common.phoenix.search import Parser as Search
-from servers.common.spelling import Speller, letters_in
-from servers.common.task.domain import Domain
-from servers.common.task.language import load_grammar
-from servers.common.task.model import concept_key
-from servers.common.text.context import share_context
-from servers.common.text.normalise import spoken_words
+from servers.domain.files import Domain
+from servers.domain.grammar import load_grammar
+from servers.domain.spelling import Speller, letters_in
+from servers.domain.task import concept_key
+from servers.english.context import share_context
+from servers.english.normalise import spoken_words
+from servers.messages.hypotheses import Word
+from servers.messages.meanings import Concept
 from servers.parser.open_ends import OpenEnds, Reading
+from servers.phoenix import output
+from servers.phoenix.search import Parse, check_length
+from servers.phoenix.search import Parser as Search
 
 if TYPE_CHECKING:
     from servers.parser.rescorer import Rescorer
@@ -90,9 +91,9 @@ class Parser(Server):
 
         return Rescorer(self._domain, self._search, self._adapted)
 
-    @operation(gives="rivals")
-    def parse_rivals(self, rivals: list[Keys], expect: list[str] | None = None) -> Keys:
+    @operation(gives="nbest")
+    def parse_nbest(self, nbest: list[Keys], expect: list[str] | None = None) -> Keys:
         """Adds its `concepts` to each of the recognizer's likely texts."""
-        texts = [rival["text"].split() for rival in rivals]
+        texts = [rival["text"].split() for rival in nbest]
         meanings = [self._read(words, self._parse(words, expect), expect).concepts for words in texts]
-        return {"rivals": [{**rival, "concepts": concepts} for rival, concepts in zip(rivals, meanings, strict=True)]}
+        return {"nbest": [{**rival, "concepts": concepts} for rival, concepts in zip(nbest, meanings, strict=True)]}

@@ -8,11 +8,10 @@ from typing import Any
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common import pcm
-from servers.common.pcm import WIDEBAND, Samples
-from servers.common.storage.engines import open_store
-from servers.common.task.domain import Domain
-from servers.common.text.normalise import spoken_words
+from servers.acoustics import pcm
+from servers.acoustics.pcm import WIDEBAND, Samples
+from servers.domain.files import Domain
+from servers.english.normalise import spoken_words
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.readers import Readers
 from servers.reading.results import Assessment
@@ -20,6 +19,7 @@ from servers.reading.retelling import transcribe
 from servers.reading.shelf import Shelf
 from servers.reading.summary import score_summary
 from servers.reading.voice import Voice
+from servers.storage.engines import open_store
 
 MAX_RECORDED_SECONDS = 600
 MAX_RETOLD_SECONDS = 120

@@ -14,11 +14,11 @@ import soundfile
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
-from servers.common.pcm import Samples
-from servers.common.storage.engines import cause_of, name_of
-from servers.common.storage.erasing import erase_traces, overwrite_deletions
-from servers.common.storage.schema import bookmarks, readers, readings
+from servers.acoustics.pcm import Samples
 from servers.reading.results import Assessment
+from servers.storage.engines import cause_of, name_of
+from servers.storage.erasing import erase_traces, overwrite_deletions
+from servers.storage.schema import bookmarks, readers, readings
 
 VERSION = 1
 MAX_NAME_LENGTH = 60

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from servers.common.spreadsheets import csv_bytes
 from servers.reading.readers import Reading
 from servers.reading.record_figures import Figures, figures_of
+from servers.tables.writing import csv_bytes
 
 COLUMNS = ("reading", "reader", "time", "title", "seconds", *Figures._fields, "problem")
 

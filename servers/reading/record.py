@@ -10,7 +10,7 @@ import jinja2
 import numpy as np
 import soundfile
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 from servers.reading.book_words import bare
 from servers.reading.readers import Reading
 from servers.reading.record_figures import PROBLEMS, figures_of, percent

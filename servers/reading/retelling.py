@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from pocketsphinx import Decoder
 
-from servers.common.acoustics.files import write_gaussians
-from servers.common.acoustics.frontend import Ear, FrontEnd
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, WIDE, power_spectra
-from servers.common.acoustics.stock import model_folder
-from servers.common.activity import SpeechGate
-from servers.common.pcm import WIDEBAND, Samples
+from servers.acoustics.features import AcousticSetup, FeatureExtractor
+from servers.acoustics.files import write_gaussians
+from servers.acoustics.pcm import WIDEBAND, Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, WIDE, power_spectra
+from servers.acoustics.stock import model_folder
+from servers.acoustics.voice_activity import SpeechGate
 from servers.reading.book import Book
 from servers.reading.retelling_model import DICTIONARY_FILE, MODEL_FILE, model_for
 from servers.reading.voice import Voice
@@ -25,9 +25,12 @@ def transcribe(samples: Samples, book: Book, voice: Voice) -> str:
     """`samples` are wideband. With no speech in them it is empty."""
     if not (stretches := [stretch for _, stretch in SpeechGate(WIDEBAND).feed(samples)]):
         return ""
-    ear, spectra = Ear(voice.model(WIDE), WIDE, WIDEBAND), power_spectra(np.concatenate(stretches), WIDEBAND)
-    cepstra = FrontEnd(ear, spectra, voice.choose_warp(ear, spectra)).measured.astype(np.float32)
-    decoder = _decoder(ear, model_for(book))
+    setup, spectra = (
+        AcousticSetup(voice.model(WIDE), WIDE, WIDEBAND),
+        power_spectra(np.concatenate(stretches), WIDEBAND),
+    )
+    cepstra = FeatureExtractor(setup, spectra, voice.choose_warp(setup, spectra)).measured.astype(np.float32)
+    decoder = _decoder(setup, model_for(book))
     decoder.start_utt()
     for start in range(0, len(cepstra), FRAMES_AT_A_TIME):
         decoder.process_cep(cepstra[start : start + FRAMES_AT_A_TIME].tobytes())
@@ -35,13 +38,13 @@ def transcribe(samples: Samples, book: Book, voice: Voice) -> str:
     return str(hypothesis.hypstr) if (hypothesis := decoder.hyp()) else ""
 
 
-def _decoder(ear: Ear, language: Path) -> Decoder:
+def _decoder(setup: AcousticSetup, language: Path) -> Decoder:
     stock = model_folder(WIDE)
     # Not in the cache, where a deleted reader's voice would stay.
     with tempfile.TemporaryDirectory(prefix="hubbub-") as scratch:
         folder = Path(scratch)
-        write_gaussians(folder / "means", ear.model.means)
-        write_gaussians(folder / "variances", ear.model.variances)
+        write_gaussians(folder / "means", setup.model.means)
+        write_gaussians(folder / "variances", setup.model.variances)
         (folder / "feat.params").write_text("-feat 1s_c_d_dd\n-svspec 0-12/13-25/26-38\n-cmn none\n")
         files = {"hmm": folder, "mdef": stock / "mdef", "sendump": stock / "sendump", "fdict": stock / "noisedict"}
         files |= {

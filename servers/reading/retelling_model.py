@@ -9,9 +9,9 @@ from pathlib import Path
 
 from pocketsphinx import NGramModel
 
-from servers.common.folders import derived
-from servers.common.lexicon.dictionary import package_file, pronounce, read_dictionary
-from servers.common.text.normalise import spoken_words
+from servers.english.lexicon.dictionary import package_file, pronounce, read_dictionary
+from servers.english.normalise import spoken_words
+from servers.folders import derived
 from servers.reading.book import Book
 from servers.reading.book_words import sentences_of
 

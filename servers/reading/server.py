@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common import pcm
-from servers.common.acoustics.stock import band_for
-from servers.common.lexicon.dictionary import pronounce
-from servers.common.storage.engines import open_store
-from servers.common.task.domain import Domain
-from servers.common.text.normalise import spoken_words
+from servers.acoustics import pcm
+from servers.acoustics.stock import band_for
+from servers.domain.files import Domain
+from servers.english.lexicon.dictionary import pronounce
+from servers.english.normalise import spoken_words
 from servers.reading.book_words import sentences_of
 from servers.reading.readers import Readers
 from servers.reading.shelf import Shelf, choices_of
@@ -20,6 +19,7 @@ from servers.reading.syllables import syllables_of
 from servers.reading.tracking.follower import Follower
 from servers.reading.voice import Voice
 from servers.reading.wordings import respellings
+from servers.storage.engines import open_store
 
 PICTURE_PART_BYTES = 128 << 10
 MAX_PICTURE_BYTES = 16 << 20

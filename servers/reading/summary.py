@@ -13,7 +13,7 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 from servers.reading.book import Book
 from servers.reading.book_words import sentences_of
 from servers.reading.summary_english import fluency, is_english

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from servers.common.lexicon.dictionary import VOWELS, Phones, unstressed
+from servers.english.lexicon.dictionary import VOWELS, Phones, unstressed
 
 _CLUSTERS = frozenset(
     tuple(cluster.split("-"))

@@ -10,13 +10,13 @@ from functools import cache
 import numpy as np
 
 from hub.errors import HubbubError
-from servers.common.acoustics import mllr, transforms
-from servers.common.acoustics.files import Floats, Indices
-from servers.common.acoustics.frontend import Ear
-from servers.common.acoustics.model import AcousticModel
-from servers.common.acoustics.spectra import Band
-from servers.common.acoustics.stock import BANDS, load_model
-from servers.common.acoustics.transforms import Voices
+from servers.acoustics import mllr, transforms
+from servers.acoustics.features import AcousticSetup
+from servers.acoustics.files import Floats, Indices
+from servers.acoustics.model import AcousticModel
+from servers.acoustics.spectra import Band
+from servers.acoustics.stock import BANDS, load_model
+from servers.acoustics.transforms import Voices
 
 VERSION = 1
 WARPS = (0.93, 1.0, 1.07, 1.14, 1.21, 1.28, 1.35)
@@ -57,11 +57,11 @@ class Voice:
     def become(self, other: "Voice") -> None:
         self._bands = other._bands
 
-    def choose_warp(self, ear: Ear, spectra: Floats) -> float:
+    def choose_warp(self, setup: AcousticSetup, spectra: Floats) -> float:
         """The likeliest over all that has been heard of the reader, which now includes `spectra`."""
-        own = self._bands[ear.band]
+        own = self._bands[setup.band]
         frames = min(len(spectra), MOST_FRAMES // 10)
-        own.fits += frames * np.array([ear.fit(spectra, warp, MOST_FRAMES) for warp in WARPS], np.float32)
+        own.fits += frames * np.array([setup.fit(spectra, warp, MOST_FRAMES) for warp in WARPS], np.float32)
         own.frames += frames
         if own.frames[0] > MOST_FRAMES:
             own.fits, own.frames = own.fits * MOST_FRAMES / own.frames, own.frames * MOST_FRAMES / own.frames

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice, product
 
-from servers.common.lexicon.dictionary import Phones
-from servers.common.text.normalise import BEFORE_OR_AFTER_A_NAME, spoken_words
-from servers.common.text.numbers import LIKELY_YEARS, MONTHS, cardinal, in_pairs, ordinal, plural
-from servers.common.text.numerals import said_numeral
+from servers.english.lexicon.dictionary import Phones
+from servers.english.normalise import BEFORE_OR_AFTER_A_NAME, spoken_words
+from servers.english.numbers import LIKELY_YEARS, MONTHS, cardinal, in_pairs, ordinal, plural
+from servers.english.numerals import said_numeral
 from servers.reading.book_words import FUNCTION_WORDS, bare
 
 # Of each wording.

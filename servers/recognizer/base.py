@@ -5,8 +5,8 @@ from functools import cached_property
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.messages import Word
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.messages.hypotheses import Word
 from servers.recognizer.spoken import as_spoken
 from servers.recognizer.utterance import Utterance
 
@@ -54,7 +54,7 @@ class Recognizer(Server):
             kept.add(payload, time)
 
     @operation(gives="fit family load cost")
-    def audition(self, utterance: str) -> Keys:
+    def estimate_fit(self, utterance: str) -> Keys:
         """How well the voice suits this recognizer, and what asking it would cost. Any key may be absent."""
         self.kept(utterance)
         return {}
@@ -64,7 +64,7 @@ class Recognizer(Server):
         """Decodes what has come so far."""
 
     @operation(gives="text words")
-    def glance(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
+    def partial_result(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
         """The words so far."""
         return {"text": "", "words": []}
 

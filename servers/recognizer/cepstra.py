@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from servers.common import pcm
-from servers.common.acoustics.background import classify
-from servers.common.acoustics.enhancement import LOOK_AHEAD, Enhancer
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Channel, Ear, FrontEnd
-from servers.common.acoustics.model import CEPSTRA
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra
-from servers.common.messages import QUIET
+from servers.acoustics import pcm
+from servers.acoustics.background import classify
+from servers.acoustics.enhancement import LOOK_AHEAD, Enhancer
+from servers.acoustics.features import AcousticSetup, Channel, FeatureExtractor
+from servers.acoustics.files import Floats
+from servers.acoustics.model import CEPSTRA
+from servers.acoustics.spectra import FRAMES_PER_SECOND, power_spectra
+from servers.messages.hypotheses import QUIET
 from servers.recognizer.utterance import Utterance
 
 # This many frames are held back, to measure the voice before decoding it. Fewer will do for a voice already heard.
@@ -36,14 +36,19 @@ class Cepstra:
     """
 
     def __init__(
-        self, audio: Utterance, ear: Ear, warps: Sequence[float], enhanced: Collection[str], earlier: Speaker | None
+        self,
+        audio: Utterance,
+        setup: AcousticSetup,
+        warps: Sequence[float],
+        enhanced: Collection[str],
+        earlier: Speaker | None,
     ) -> None:
-        self._audio, self._ear, self._warps, self._enhanced = audio, ear, warps, enhanced
+        self._audio, self._setup, self._warps, self._enhanced = audio, setup, warps, enhanced
         self.speaker, self.background = earlier, QUIET
         self._earlier_fits = earlier.fits if earlier else np.zeros(len(warps), np.float32)
         self._earlier = earlier and Channel(earlier.channel.offset, min(earlier.channel.frames, REMEMBERED_FRAMES))
-        self._spectra = power_spectra(pcm.silence(0, ear.rate), ear.rate)
-        self._front_end: FrontEnd | None = None
+        self._spectra = power_spectra(pcm.silence(0, setup.rate), setup.rate)
+        self._extractor: FeatureExtractor | None = None
         self._enhancer: Enhancer | None = None
         self._given = 0
         self._next_measure = FIRST_MEASURE_AGAIN if earlier else FIRST_MEASURE
@@ -53,7 +58,7 @@ class Cepstra:
         if not (count := min(self._frames_ready(), FIRST_MEASURE)):
             return None
         opening = self._clean(self._enhancer_for(count), 0, count)
-        return max(self._ear.fit(opening, warp) for warp in self._warps)
+        return max(self._setup.fit(opening, warp) for warp in self._warps)
 
     def more(self, catch_up: bool) -> Floats:
         """The frames since it was last asked. With `catch_up`, even those that are being held back."""
@@ -61,8 +66,8 @@ class Cepstra:
         while count >= self._next_measure:
             parts.append(self._measure(self._next_measure))
             self._next_measure = round(self._next_measure * REMEASURE_GROWTH)
-        if self._front_end:
-            parts.append(self._front_end.go_on(self._clean(self._enhancer, self._given, count)))
+        if self._extractor:
+            parts.append(self._extractor.go_on(self._clean(self._enhancer, self._given, count)))
             self._given = count
         elif catch_up and count:
             parts.append(self._measure(count))
@@ -73,37 +78,37 @@ class Cepstra:
         if not (count := self._frames_ready()):
             return np.zeros((0, CEPSTRA), np.float32)
         spectra = self._clean(self._enhancer_for(count), 0, count)
-        fits = self.speaker.fits if self.speaker and self._front_end else self._fits(spectra)
+        fits = self.speaker.fits if self.speaker and self._extractor else self._fits(spectra)
         return self._front_end_for(spectra, fits).measured
 
     def _frames_ready(self) -> int:
         # From a frame earlier, for the sample before the first.
-        again, rate = min(len(self._spectra), 1), self._ear.rate
+        again, rate = min(len(self._spectra), 1), self._setup.rate
         unread = self._audio.pcm[2 * (len(self._spectra) - again) * rate // FRAMES_PER_SECOND :]
         self._spectra = np.concatenate([self._spectra, power_spectra(pcm.from_bytes(bytes(unread)), rate)[again:]])
         return max(len(self._spectra) - LOOK_AHEAD, 0)
 
     def _measure(self, count: int) -> Floats:
         """Gives the frames up to `count`, and leaves a new front end ready for those after."""
-        given = self._front_end.go_on(self._clean(self._enhancer, self._given, count)) if self._front_end else None
+        given = self._extractor.go_on(self._clean(self._enhancer, self._given, count)) if self._extractor else None
         self._enhancer = self._enhancer_for(count)
         spectra = self._clean(self._enhancer, 0, count)
         fits = self._fits(spectra)
-        self._front_end, self._given = self._front_end_for(spectra, fits), count
-        self.speaker = Speaker(fits, self._front_end.channel)
-        return self._front_end.measured if given is None else given
+        self._extractor, self._given = self._front_end_for(spectra, fits), count
+        self.speaker = Speaker(fits, self._extractor.channel)
+        return self._extractor.measured if given is None else given
 
     def _fits(self, spectra: Floats) -> Floats:
         known = self._earlier.frames if self._earlier else 0
-        fits = np.array([self._ear.fit(spectra, warp, known) for warp in self._warps], np.float32)
+        fits = np.array([self._setup.fit(spectra, warp, known) for warp in self._warps], np.float32)
         return np.asarray(fits + (self._earlier_fits - fits) * known / (len(spectra) + known))
 
-    def _front_end_for(self, spectra: Floats, fits: Floats) -> FrontEnd:
-        return FrontEnd(self._ear, spectra, self._warps[int(fits.argmax())], self._earlier)
+    def _front_end_for(self, spectra: Floats, fits: Floats) -> FeatureExtractor:
+        return FeatureExtractor(self._setup, spectra, self._warps[int(fits.argmax())], self._earlier)
 
     def _enhancer_for(self, count: int) -> Enhancer | None:
-        self.background = classify(self._spectra[:count], self._ear.rate)
-        return Enhancer(self._spectra[:count], self._ear.rate) if self.background in self._enhanced else None
+        self.background = classify(self._spectra[:count], self._setup.rate)
+        return Enhancer(self._spectra[:count], self._setup.rate) if self.background in self._enhanced else None
 
     def _clean(self, enhancer: Enhancer | None, first: int, end: int) -> Floats:
         return enhancer.clean(self._spectra, first, end) if enhancer and end > first else self._spectra[first:end]

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Ear
-from servers.common.acoustics.model import AcousticModel
-from servers.common.acoustics.network import PAUSE_COST, Arc, Network, Pronounce, Sources
-from servers.common.acoustics.scoring import Scorer
-from servers.common.acoustics.stock import fingerprint
-from servers.common.folders import derived
+from servers.acoustics.features import AcousticSetup
+from servers.acoustics.files import Floats
+from servers.acoustics.model import AcousticModel
+from servers.acoustics.network import PAUSE_COST, Arc, Network, Pronounce, Sources
+from servers.acoustics.scoring import Scorer
+from servers.acoustics.stock import fingerprint
+from servers.folders import derived
 
 LANGUAGE_WEIGHT = 10.0
 # On top of its probability, since a further slot such as "mm hm" is an easy way to explain a noise.
@@ -30,14 +30,14 @@ _FILE = "network.npz"
 class CompiledGrammar:
     """From a file in Sphinx's FSG format. It serves any number of searches. The arrays are those of a `Network`."""
 
-    def __init__(self, file: Path, ear: Ear, pronounce: Pronounce) -> None:
+    def __init__(self, file: Path, setup: AcousticSetup, pronounce: Pronounce) -> None:
         text = file.read_text(encoding="utf-8")
 
         def build(folder: Path) -> None:
-            np.savez(folder / _FILE, allow_pickle=False, **_arrays(text, ear.model, pronounce))
+            np.savez(folder / _FILE, allow_pickle=False, **_arrays(text, setup.model, pronounce))
 
         ways = [(token, pronounce(token)) for token in sorted(set(text.split())) if pronounce(token)]
-        inputs = _BUILD_VERSION, LANGUAGE_WEIGHT, ANOTHER_SLOT_COST, PAUSE_COST, fingerprint(ear.band), text, ways
+        inputs = _BUILD_VERSION, LANGUAGE_WEIGHT, ANOTHER_SLOT_COST, PAUSE_COST, fingerprint(setup.band), text, ways
         with np.load(derived("networks", inputs, build, _KEPT) / _FILE) as stored:
             self.words: list[str] = stored["words"].tolist()
             self.owner, self.source, self.exits = stored["owner"], stored["source"], stored["exits"]
@@ -46,7 +46,7 @@ class CompiledGrammar:
             self.weights: Floats = stored["weights"]
             self._entry_exits, self._entry_weights = stored["entry_exits"], stored["entry_weights"]
             self._entry_starts, senones = stored["entry_starts"], stored["senones"]
-        self.scorer = _scorer(ear.model, tuple(np.unique(senones).tolist()))
+        self.scorer = _scorer(setup.model, tuple(np.unique(senones).tolist()))
         self.columns = self.scorer.columns(senones)
 
     def entries(self, owner: int) -> Sources:

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.model import CEPSTRA, STATES
-from servers.common.acoustics.network import START, Sources
-from servers.common.acoustics.spectra import with_slopes
-from servers.common.messages import TEMPERATURE
+from servers.acoustics.files import Floats
+from servers.acoustics.model import CEPSTRA, STATES
+from servers.acoustics.network import START, Sources
+from servers.acoustics.spectra import with_slopes
+from servers.messages.hypotheses import TEMPERATURE
 from servers.recognizer.compiled_grammar import CompiledGrammar
 from servers.recognizer.posteriors import Arc
 from servers.recognizer.tokens import Span, Tokens

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from servers.common.folders import derived
-from servers.common.language.adaptation import Text, load_texts
-from servers.common.language.finite import compile_grammar
-from servers.common.language.mixing import Mixture
-from servers.common.language.rules import Rules
-from servers.common.language.sources import GrammarSource, SentenceSource, Source
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
+from servers.folders import derived
+from servers.language_model.adaptation import Text, load_texts
+from servers.language_model.finite import compile_grammar
+from servers.language_model.mixing import Mixture
+from servers.language_model.rules import Rules
+from servers.language_model.sources import GrammarSource, SentenceSource, Source
 from servers.recognizer import model_files
 
 # Raise it when the same grammar would give a different model.

@@ -7,8 +7,8 @@ from itertools import islice
 
 from pocketsphinx import Decoder
 
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
-from servers.common.folders import nameless_file
+from servers.acoustics.spectra import FRAMES_PER_SECOND
+from servers.folders import nameless_file
 from servers.recognizer.posteriors import LEAST_LOGGED, Arc
 from servers.recognizer.tokens import Span, Tokens
 

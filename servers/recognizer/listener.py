@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError
-from servers.common.acoustics import transforms
-from servers.common.acoustics.frontend import Ear
-from servers.common.acoustics.mllr import move_means
-from servers.common.acoustics.spectra import NARROW
-from servers.common.acoustics.stock import band_for, load_model
+from servers.acoustics import transforms
+from servers.acoustics.features import AcousticSetup
+from servers.acoustics.mllr import move_means
+from servers.acoustics.spectra import NARROW
+from servers.acoustics.stock import band_for, load_model
 from servers.recognizer.compiled_grammar import CompiledGrammar
 from servers.recognizer.grammar_search import GrammarSearch
 from servers.recognizer.searches import Searches
@@ -36,11 +36,11 @@ class Listener:
         self.has_voices = bool(voices or not transform)
         if voices and mllr:
             move_means(model, voices.rows)
-        self.ear = Ear(model, used, rate)
+        self.setup = AcousticSetup(model, used, rate)
         self.warps = warps or (voices.warps if voices else ANY_VOICE)
         self._searches, self._by_grammar = searches, search == "grammar" and searches.has_grammar
         self._grammars: dict[Path, CompiledGrammar] = {}
-        self._pool = DecoderPool(self.ear, searches, pocketsphinx)
+        self._pool = DecoderPool(self.setup, searches, pocketsphinx)
         try:
             self._pool.prepare(bool(pocketsphinx))
         except (KeyError, ValueError, TypeError, RuntimeError) as error:
@@ -57,7 +57,7 @@ class Listener:
         if not self._by_grammar:
             return TrigramSearch(self._pool, state)
         if (file := self._searches.grammar_file(state)) not in self._grammars:
-            self._grammars[file] = CompiledGrammar(file, self.ear, self._searches.pronounce)
+            self._grammars[file] = CompiledGrammar(file, self.setup, self._searches.pronounce)
         return GrammarSearch(self._grammars[file])
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from pocketsphinx import NGramModel
 
-from servers.common.language.classes import Classes, Name
-from servers.common.language.finite import FINAL, Machine, reachable
-from servers.common.language.rules import ANOTHER_SLOT, END, SLOT_END, START
-from servers.common.language.trigram import BASE, Trigram, Vocabulary, order_of
-from servers.common.lexicon.dictionary import Phones, pronounce
+from servers.english.lexicon.dictionary import Phones, pronounce
+from servers.language_model.classes import Classes, Name
+from servers.language_model.finite import FINAL, Machine, reachable
+from servers.language_model.rules import ANOTHER_SLOT, END, SLOT_END, START
+from servers.language_model.trigram import BASE, Trigram, Vocabulary, order_of
 
 MODEL_NAME, DICTIONARY_FILE, INDEX_FILE = "model", "words.dict", "index.json"
 MAX_WAYS_TO_SAY_A_NAME = 4

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
-from servers.common.messages import Word
+from servers.acoustics.spectra import FRAMES_PER_SECOND
+from servers.messages.hypotheses import Word
 from servers.recognizer.tokens import Span, words_of
 from servers.recognizer.utterance import Utterance
 

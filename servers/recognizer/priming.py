@@ -6,13 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from servers.common.language.rules import Rule, Rules
-from servers.common.language.sampling import Sampler
-from servers.common.language.sources import SentenceSource
-from servers.common.language.spoken import spoken_part
-from servers.common.lexicon.dictionary import Phones
-from servers.common.task.domain import Domain
-from servers.common.task.language import load_grammar
+from servers.domain.files import Domain
+from servers.domain.grammar import load_grammar
+from servers.english.lexicon.dictionary import Phones
+from servers.language_model.rules import Rule, Rules
+from servers.language_model.sampling import Sampler
+from servers.language_model.sources import SentenceSource
+from servers.language_model.spoken import spoken_part
 
 SAMPLED_SENTENCES = 2000
 

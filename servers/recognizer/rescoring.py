@@ -8,12 +8,12 @@ import numpy as np
 
 from hub.errors import HubbubError
 from hub.wire import Keys
-from servers.common.acoustics.alignment import Alignment, Route
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.model import AcousticModel
-from servers.common.acoustics.scoring import STRAY_SOUND_COST
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
-from servers.common.messages import Word
+from servers.acoustics.alignment import Alignment, Route
+from servers.acoustics.files import Floats
+from servers.acoustics.model import AcousticModel
+from servers.acoustics.scoring import STRAY_SOUND_COST
+from servers.acoustics.spectra import FRAMES_PER_SECOND
+from servers.messages.hypotheses import Word
 from servers.recognizer.searches import Score, Searches
 from servers.recognizer.tokens import Span, Tokens, timed_words
 

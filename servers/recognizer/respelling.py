@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from servers.common.lexicon.dictionary import VOWELS, Phones, pronounce, read_dictionary, unstressed
-from servers.common.lexicon.letter_to_sound import guess
-from servers.common.messages import Word
+from servers.english.lexicon.dictionary import VOWELS, Phones, pronounce, read_dictionary, unstressed
+from servers.english.lexicon.letter_to_sound import guess
+from servers.messages.hypotheses import Word
 from servers.recognizer.spoken import spread
 
 MOST_WORDS_JOINED = 3

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from pocketsphinx import Decoder, NGramModel
 
-from servers.common.language.states import OPEN
-from servers.common.language.trigram import Trigram, Vocabulary
-from servers.common.lexicon.dictionary import Phones
+from servers.english.lexicon.dictionary import Phones
+from servers.language_model.states import OPEN
+from servers.language_model.trigram import Trigram, Vocabulary
 from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
 from servers.recognizer.tokens import words_of
 

@@ -9,11 +9,11 @@ from typing import Any
 from hub.errors import HubbubError
 from hub.server import operation
 from hub.wire import Keys
-from servers.common.acoustics.background import mixtures
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, with_slopes
-from servers.common.messages import Word
-from servers.common.pcm import NARROWBAND, WIDEBAND
-from servers.common.task.domain import Domain
+from servers.acoustics.background import mixtures
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND
+from servers.acoustics.spectra import FRAMES_PER_SECOND, with_slopes
+from servers.domain.files import Domain
+from servers.messages.hypotheses import Word
 from servers.recognizer import language
 from servers.recognizer.base import MAX_CALLS, Recognizer
 from servers.recognizer.cepstra import Cepstra, Speaker
@@ -81,7 +81,7 @@ class Decoder(Recognizer):
         self._workload = Workload()
 
     @operation(gives="fit family load cost")
-    def audition(self, utterance: str) -> Keys:
+    def estimate_fit(self, utterance: str) -> Keys:
         stream = self._stream(utterance)
         if not stream.listener.has_voices:
             raise HubbubError(f"the transform has nothing for sound at {stream.audio.rate} Hz")
@@ -97,7 +97,7 @@ class Decoder(Recognizer):
             self._workload.busy(self.call)
 
     @operation(gives="text words")
-    def glance(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
+    def partial_result(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
         stream = self._stream(utterance)
         self._decode(stream, dialogue_state, catch_up=in_pause)
         words = self._best_words(stream)
@@ -125,7 +125,7 @@ class Decoder(Recognizer):
         """Scores each of the `sentences`, which any decoder may have found. `measures` are the parser's."""
         stream = self._stream(utterance)
         with self._workload.working():
-            model, features = stream.listener.ear.model, with_slopes(stream.cepstra.whole())
+            model, features = stream.listener.setup.model, with_slopes(stream.cepstra.whole())
             strings = list(map(tuple, sentences))
             scores, details = rescore(model, features, strings, measures, self._searches, dialogue_state, self._weights)
         for detail in details:
@@ -154,7 +154,7 @@ class Decoder(Recognizer):
             listener = self._listener_for(audio.rate)
             rate, speaker = self._speakers.get(self.call, (0, None))
             earlier = speaker if rate == audio.rate else None
-            cepstra = Cepstra(audio, listener.ear, listener.warps, self._enhanced, earlier)
+            cepstra = Cepstra(audio, listener.setup, listener.warps, self._enhanced, earlier)
             self._streams[self.call] = _Stream(audio, listener, cepstra)
         return self._streams[self.call]
 

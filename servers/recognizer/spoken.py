@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
-from servers.common.messages import Word
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.messages.hypotheses import Word
 
 
 def as_spoken(written: Sequence[Word]) -> list[Word]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
-from servers.common.messages import Word
+from servers.acoustics.spectra import FRAMES_PER_SECOND
+from servers.messages.hypotheses import Word
 
 Tokens = tuple[str, ...]
 

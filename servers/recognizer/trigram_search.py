@@ -8,10 +8,10 @@ from typing import Any
 
 from pocketsphinx import Decoder
 
-from servers.common.acoustics.files import Floats, write_gaussians
-from servers.common.acoustics.frontend import Ear
-from servers.common.acoustics.stock import model_folder
-from servers.common.folders import derived
+from servers.acoustics.features import AcousticSetup
+from servers.acoustics.files import Floats, write_gaussians
+from servers.acoustics.stock import model_folder
+from servers.folders import derived
 from servers.recognizer.lattice import Lattice
 from servers.recognizer.posteriors import Arc
 from servers.recognizer.searches import Searches
@@ -30,8 +30,8 @@ _FILLERS = "<s> SIL\n</s> SIL\n<sil> SIL\n[NOISE] +NSN+\n[SPEECH] +SPN+\n"
 class DecoderPool:
     """Decoders for one model, shared by the calls that are speaking."""
 
-    def __init__(self, ear: Ear, searches: Searches, settings: dict[str, Any]) -> None:
-        self._ear, self._searches, self._own_settings = ear, searches, settings
+    def __init__(self, setup: AcousticSetup, searches: Searches, settings: dict[str, Any]) -> None:
+        self._setup, self._searches, self._own_settings = setup, searches, settings
         self._idle: list[Decoder] = []
 
     def prepare(self, count: int) -> None:
@@ -49,7 +49,7 @@ class DecoderPool:
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
-        model, stock = self._ear.model, model_folder(self._ear.band)
+        model, stock = self._setup.model, model_folder(self._setup.band)
 
         def build(folder: Path) -> None:
             write_gaussians(folder / "means", model.means)

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 
 from hub.errors import HubbubError
-from servers.common.messages import Word
-from servers.common.pcm import Samples, from_bytes
+from servers.acoustics.pcm import Samples, from_bytes
+from servers.messages.hypotheses import Word
 
 
 class Utterance:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.folders import derived
+from servers.folders import derived
 
 WEIGHTS = "model.safetensors"
 PUBLISHED_FILES = (WEIGHTS, "config.json", "generation_config.json", "preprocessor_config.json", "tokenizer.json")

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from hub.errors import HubbubError
-from servers.common.messages import Word
-from servers.common.pcm import WIDEBAND, Samples
+from servers.acoustics.pcm import WIDEBAND, Samples
+from servers.messages.hypotheses import Word
 from servers.recognizer.whisper_conversion import PUBLISHED_FILES, WEIGHTS, converted
 
 WINDOW_SECONDS = 30

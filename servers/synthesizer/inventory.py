@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from servers.common import pcm
-from servers.common.folders import cache_folder
-from servers.common.text.normalise import spoken_words
+from servers.acoustics import pcm
+from servers.english.normalise import spoken_words
+from servers.folders import cache_folder
 from servers.synthesizer.phrasing import sentences
 from servers.synthesizer.speech import Speech, Word
 from servers.synthesizer.store import PhraseStore

@@ -4,8 +4,8 @@ import re
 import sqlite3
 from collections.abc import Mapping
 
-from servers.common.lexicon.dictionary import VOWELS, Phones, package_file
-from servers.common.lexicon.letter_to_sound import guess
+from servers.english.lexicon.dictionary import VOWELS, Phones, package_file
+from servers.english.lexicon.letter_to_sound import guess
 
 _IPA = dict(
     pair.split("=")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common.task.domain import Domain
+from servers.domain.files import Domain
 from servers.synthesizer.background import Background, cpu_budget
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE

@@ -10,8 +10,8 @@ import re
 from collections.abc import Container
 
 from hub.errors import HubbubError
-from servers.common.text.aloud.reader import read_aloud
-from servers.common.text.letters import spell_out
+from servers.english.aloud.reader import read_aloud
+from servers.english.letters import spell_out
 
 MAX_CHARACTERS = 20_000
 # A shorter stretch said alone sounds clipped, so it stays with its neighbour.

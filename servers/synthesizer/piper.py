@@ -10,8 +10,8 @@ import numpy as np
 import onnxruntime
 
 from hub.errors import HubbubError
-from servers.common.folders import nameless_file
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
+from servers.folders import nameless_file
 
 # Enough for six seconds of speech, and resident only as far as it is used. Any more is given back after its phrase.
 _ARENA_BYTES = 128 << 20

@@ -8,10 +8,10 @@ from typing import TypeVar
 
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.common import pcm
-from servers.common.pcm import Samples
-from servers.common.secrecy import says_a_secret
-from servers.common.task.domain import Domain
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.domain.files import Domain
+from servers.messages.secrecy import says_a_secret
 from servers.synthesizer.speaker import Speaker, sentence_of
 from servers.synthesizer.speech import RATE, Speech, phrase_keys
 

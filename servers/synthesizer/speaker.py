@@ -5,9 +5,9 @@ from itertools import accumulate
 from pathlib import Path
 
 from hub.errors import HubbubError
-from servers.common import pcm
-from servers.common.lexicon.dictionary import Phones
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.english.lexicon.dictionary import Phones
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, tokens_by_word
 from servers.synthesizer.speech import RATE, Speech, in_a_row, ready_to_join

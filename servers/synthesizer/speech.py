@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hub.wire import Keys
-from servers.common import pcm
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 
 RATE = 16000
 LEVEL = 0.1

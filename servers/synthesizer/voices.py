@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from hub.errors import HubbubError
-from servers.common import pcm
-from servers.common.folders import derived
-from servers.common.lexicon.dictionary import Phones, package_file
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.english.lexicon.dictionary import Phones, package_file
+from servers.folders import derived
 from servers.synthesizer.phonemes import Phonemizer, to_ipa
 from servers.synthesizer.speech import RATE
 from servers.synthesizer.units.voice import BuiltVoice, is_built_voice

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect
 
-from servers.common.messages import Row
+from servers.messages.acts import Row
 from servers.reading.book import read_book
 from servers.reading.shelf import Shelf
 

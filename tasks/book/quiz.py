@@ -5,8 +5,8 @@ from itertools import dropwhile
 
 from sqlalchemy import Connection
 
-from servers.common.messages import Row
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.messages.acts import Row
 from servers.reading.book import Book
 from servers.reading.shelf import choices_of
 

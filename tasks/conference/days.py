@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from servers.common.text.numbers import MONTHS, WEEKDAYS, ordinal, read_numbers
+from servers.english.numbers import MONTHS, WEEKDAYS, ordinal, read_numbers
 
 _NEAR = {"yesterday": -1, "today": 0, "tomorrow": 1}
 _PARTS_OF_TODAY = {

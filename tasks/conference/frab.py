@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import datetime, time, timedelta, timezone
 
-from servers.common.task import cells
+from servers.tables import cells
 
 from .draft import DAWN, DAY, Draft, Entry
 

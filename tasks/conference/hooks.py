@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection, Engine, inspect
 
-from servers.common.messages import Row
+from servers.messages.acts import Row
 
 from .importer import read_programme
 from .search import Search

@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 from hub.sources import decode_text, encoding_of
-from servers.common.task.tables import split_rows, unpack
+from servers.tables.reading import split_rows, unpack
 
 from .draft import MAX_BYTES, Draft
 from .programme import Programme

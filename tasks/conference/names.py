@@ -5,7 +5,7 @@ import unicodedata
 
 from anyascii import anyascii
 
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 
 # They say nothing of a subject, or mean something else to the dialogue.
 STOP_WORDS = frozenset(

@@ -8,7 +8,7 @@ from datetime import date
 from rapidfuzz import fuzz, process
 from sqlalchemy import Connection
 
-from servers.common.messages import Row
+from servers.messages.acts import Row
 
 from .days import day_meant, hours_meant, in_passing
 from .names import SHORTEST_PREFIX, STOP_WORDS, plain

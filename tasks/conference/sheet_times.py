@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from servers.common.task import cells
-from servers.common.text.numbers import MONTHS
+from servers.english.numbers import MONTHS
+from servers.tables import cells
 
 from .draft import DAY
 from .frab import clock

@@ -8,8 +8,8 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from servers.common.task import cells
-from servers.common.task.tables import NO_VALUE, Line
+from servers.tables import cells
+from servers.tables.reading import NO_VALUE, Line
 
 from .draft import DAWN, DAY, MAX_EVENTS, Draft, Entry
 from .headings import Header, read_header

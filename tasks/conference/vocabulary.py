@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 
 from .names import STOP_WORDS, name_words, short_forms, telling_words, unpunctuated
 from .programme import Event

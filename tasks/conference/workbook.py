@@ -11,7 +11,7 @@ import openpyxl
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from hub.errors import HubbubError
-from servers.common.task.tables import Line
+from servers.tables.reading import Line
 
 from .draft import MAX_BYTES, MAX_EVENTS, Draft
 from .sheets import UNCALCULATED, Sheet

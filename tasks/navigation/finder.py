@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rapidfuzz import fuzz, process
 from sqlalchemy import Connection
 
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 
 from .geometry import metres
 from .graph import RoadGraph

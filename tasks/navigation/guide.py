@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 from sqlalchemy import Connection
 
-from servers.common.messages import Row
+from servers.messages.acts import Row
 
 from .finder import Finder
 from .geometry import compact, distance_to_line, metres

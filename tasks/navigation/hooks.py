@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection, Engine, inspect
 
-from servers.common.messages import Row
+from servers.messages.acts import Row
 
 from .guide import Guide
 from .importer import import_map

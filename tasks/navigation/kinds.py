@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from servers.common.task.tables import read_table
+from servers.tables.reading import read_table
 
 from .road_rules import Tags
 

@@ -2,7 +2,7 @@
 
 import re
 
-from servers.common.text.numbers import read_digits, read_numbers
+from servers.english.numbers import read_digits, read_numbers
 
 from .road_rules import KILOMETRES, METRES_A_MILE, MILES
 

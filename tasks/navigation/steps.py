@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from servers.common.text.numbers import ordinal
+from servers.english.numbers import ordinal
 
 from .geometry import Point, along, bearing, metres, turn
 from .graph import SIGHT_METRES, RoadGraph

@@ -2,8 +2,8 @@
 
 import re
 
-from servers.common.text.normalise import spoken_words
-from servers.common.text.numbers import cardinal, in_pairs, ordinal
+from servers.english.normalise import spoken_words
+from servers.english.numbers import cardinal, in_pairs, ordinal
 
 
 def _table(text: str) -> dict[str, str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection
 
-from servers.common.text.numbers import read_digits, read_numbers
+from servers.english.numbers import read_digits, read_numbers
 
 from .geometry import Point, between, metres, middle
 from .network import Segment

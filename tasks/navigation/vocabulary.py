@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from sqlalchemy import Connection
 
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
 
 from .kinds import KINDS
 from .places import Place

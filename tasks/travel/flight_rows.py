@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 
 import airportsdata
 
-from servers.common.task import cells
-from servers.common.text.normalise import spoken_words
+from servers.english.normalise import spoken_words
+from servers.tables import cells
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection

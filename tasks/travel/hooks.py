@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import airportsdata
 
-from servers.common.task.tables import read_table
-from servers.common.text.numbers import in_pairs
+from servers.english.numbers import in_pairs
+from servers.tables.reading import read_table
 
 from . import sample
 from .importer import import_timetable

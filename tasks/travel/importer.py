@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hub.errors import HubbubError, Place, SourceError
-from servers.common.task import cells
-from servers.common.task.tables import NO_VALUE, Line, stream_cells
+from servers.tables import cells
+from servers.tables.reading import NO_VALUE, Line, stream_cells
 
 from .flight_rows import FlightReader
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from servers.common.lexicon.dictionary import VOWELS, read_dictionary
-from servers.common.text.normalise import spoken_words
+from servers.english.lexicon.dictionary import VOWELS, read_dictionary
+from servers.english.normalise import spoken_words
 
 from .places import Airport
 

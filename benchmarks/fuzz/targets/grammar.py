@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from benchmarks.fuzz.sources import FOLDER, NEXT_FILE, TEXT_WORDS, check_error, files_of, outcome, shipped
 from hub.errors import HubbubError, SourceError
 from hub.sources import is_file
-from servers.common.phoenix import output
-from servers.common.phoenix.grammar import Grammar
-from servers.common.phoenix.reader import check_calls, read_frames, read_grammar
-from servers.common.phoenix.search import Parser
+from servers.phoenix import output
+from servers.phoenix.grammar import Grammar
+from servers.phoenix.reader import check_calls, read_frames, read_grammar
+from servers.phoenix.search import Parser
 
 MAX_BYTES = 1000
 WORDS = [

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from benchmarks.fuzz.sources import TEXT_WORDS, read_and_checked, shipped
-from servers.common.task.model import Task
-from servers.common.task.phrases import fill_text
-from servers.common.task.reader import _KNOWN, read_task
-from servers.common.task.sql import build_query
+from servers.domain.phrases import fill_text
+from servers.domain.reader import _KNOWN, read_task
+from servers.domain.sql import build_query
+from servers.domain.task import Task
 
 MAX_BYTES = 1500
 WORDS = [

@@ -12,11 +12,11 @@ from hubbub.authoring.checks.script import check_script
 from hubbub.authoring.checks.slots import check_slots, check_words
 from hubbub.authoring.checks.templates import check_templates
 from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
-from servers.common.task.data import DomainData
-from servers.common.task.domain import Domain, find_task_file
-from servers.common.task.language import load_grammar
-from servers.common.task.queries import Columns, check_queries
-from servers.common.task.tables import read_table
+from servers.domain.data import DomainData
+from servers.domain.files import Domain, find_task_file
+from servers.domain.grammar import load_grammar
+from servers.domain.queries import Columns, check_queries
+from servers.tables.reading import read_table
 
 
 class Finding(NamedTuple):

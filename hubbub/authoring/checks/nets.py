@@ -2,11 +2,11 @@
 
 from hub.errors import suggestion
 from hub.mistakes import is_lost, warn
-from servers.common.phoenix.grammar import Grammar, Net, is_concept
-from servers.common.task.grammar_mistakes import is_library
-from servers.common.task.language import universal_nets
-from servers.common.task.model import Task, concept_key
-from servers.common.task.references import has_lost
+from servers.domain.grammar import universal_nets
+from servers.domain.grammar_mistakes import is_library
+from servers.domain.references import has_lost
+from servers.domain.task import Task, concept_key
+from servers.phoenix.grammar import Grammar, Net, is_concept
 
 
 def check_nets(grammar: Grammar, task: Task) -> None:

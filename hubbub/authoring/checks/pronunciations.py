@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from hub.errors import Place
-from servers.common.lexicon.dictionary import Phones, read_dictionary
-from servers.common.phoenix.grammar import Grammar
-from servers.common.task.grammar_mistakes import LIBRARY
-from servers.common.task.model import Task
+from servers.domain.grammar_mistakes import LIBRARY
+from servers.domain.task import Task
+from servers.english.lexicon.dictionary import Phones, read_dictionary
+from servers.phoenix.grammar import Grammar
 
 
 class Guess(NamedTuple):
@@ -21,7 +21,7 @@ def guessed_pronunciations(grammar: Grammar, task: Task) -> list[Guess]:
     known = {*read_dictionary(places), *task.pronunciations, "<s>", "</s>"}
     if not (words := sorted(word for word in places.keys() - known if re.search("[a-z]", word))):
         return []
-    from servers.common.lexicon.letter_to_sound import guess
+    from servers.english.lexicon.letter_to_sound import guess
 
     return [Guess(places[word], word, phones) for word, phones in zip(words, guess(words), strict=True)]
 

@@ -4,12 +4,13 @@ from pathlib import Path
 
 from hub.errors import HubbubError
 from hub.mistakes import carrying_on, report
+from hub.operations import describe
 from hub.script.check import check_entry, check_server, check_start
 from hub.script.model import Script, ServerBlock
 from hub.script.reader import read_script
-from hub.server import describe, server_class
+from hub.server import server_class
 from hub.serving import explain
-from servers.common.folders import TASKS
+from servers.folders import TASKS
 
 
 def check_script(path: Path) -> None:

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 from hub.errors import suggestion
 from hub.mistakes import is_lost, warn
-from servers.common.messages import Concept
-from servers.common.phoenix.grammar import Grammar, is_concept
-from servers.common.phoenix.output import concepts
-from servers.common.phoenix.search import Parser
-from servers.common.task.domain import Domain
-from servers.common.task.language import universal_nets
-from servers.common.task.model import Frame, Slot, Task, Test, concept_key
-from servers.common.task.phrases import Variable
-from servers.common.task.queries import conditions_of, why_unset
-from servers.common.task.references import has_lost
-from servers.common.task.sql import WHERE
-from servers.common.text.normalise import spoken_words
+from servers.domain.files import Domain
+from servers.domain.grammar import universal_nets
+from servers.domain.phrases import Variable
+from servers.domain.queries import conditions_of, why_unset
+from servers.domain.references import has_lost
+from servers.domain.sql import WHERE
+from servers.domain.task import Frame, Slot, Task, Test, concept_key
+from servers.english.normalise import spoken_words
+from servers.messages.meanings import Concept
+from servers.phoenix.grammar import Grammar, is_concept
+from servers.phoenix.output import concepts
+from servers.phoenix.search import Parser
 
 _WRITTEN_AS = {"date": r"\d{4}-\d\d-\d\d", "number": r"0|[1-9]\d*", "digits": r"\d+", "pin": r"\d+"}
 

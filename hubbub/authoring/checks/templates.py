@@ -7,10 +7,10 @@ from jinja2 import nodes
 
 from hub.errors import Place
 from hub.mistakes import is_lost, warn
-from servers.common.task.domain import Domain
-from servers.common.task.model import Frame, Slot, Subject, Task
-from servers.common.task.queries import Columns, query_of
-from servers.common.task.references import has_lost, require_row
+from servers.domain.files import Domain
+from servers.domain.queries import Columns, query_of
+from servers.domain.references import has_lost, require_row
+from servers.domain.task import Frame, Slot, Subject, Task
 from servers.generator.macros import act_and_subject, load_templates
 from servers.generator.templates import Templates
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from hubbub.authoring.transcripts.runner import Voice
 from hubbub.caller_voice import QUIET_SECONDS, CallerVoices
+from servers.acoustics.pcm import silence
 from servers.audio.files import append_to_wav, start_wav
-from servers.common.pcm import silence
-from servers.common.task.model import Task
+from servers.domain.task import Task
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import RATE
 

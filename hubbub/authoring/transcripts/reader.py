@@ -9,7 +9,7 @@ from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import is_lost, report
 from hub.sources import read_text
 from hubbub.authoring.transcripts.model import FORMAT, NOTHING, SUFFIX, Conversation, Exchange, Expectation
-from servers.common.task.model import Task, concept_key
+from servers.domain.task import Task, concept_key
 
 NEW_CALL = "/new"
 _LABELS = ("System", "You", "Caller", "Audio", "Act", "Asks", "Frame", "State", "Done", "Call", "Now", "Format")

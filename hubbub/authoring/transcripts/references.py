@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from hubbub.turns import Turn
-from servers.common.text import numbers
+from servers.english import numbers
 
 _NUMERALS = {numbers.digits(numeral): numeral for numeral in "0123456789"}
 _DIGIT = re.compile(rf"\d|\b(?:{'|'.join(_NUMERALS)})\b", re.IGNORECASE)

@@ -11,10 +11,10 @@ import sqlalchemy as sa
 
 from hubbub.authoring.transcripts.runner import Runner, Voice
 from hubbub.system import System
-from servers.common.storage.engines import open_store
-from servers.common.storage.schema import records
-from servers.common.task.domain import Domain
-from servers.common.task.model import Task
+from servers.domain.files import Domain
+from servers.domain.task import Task
+from servers.storage.engines import open_store
+from servers.storage.schema import records
 
 
 @contextlib.contextmanager

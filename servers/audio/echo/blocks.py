@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 
 BLOCKS_PER_SECOND = 50
 # The power of 16-bit rounding noise. It also keeps divisions finite.

@@ -4,12 +4,12 @@ from copy import deepcopy
 
 import numpy as np
 
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import BLOCKS_PER_SECOND, Powers, last, power, powers
 from servers.audio.echo.delay import DelayFinder, Match
 from servers.audio.echo.filter import PathFilter
 from servers.audio.echo.history import MAX_GAIN, REPLAY_BLOCKS, History
 from servers.audio.echo.suppressor import Suppressor
-from servers.common.pcm import Samples
 
 # Times are in blocks, and levels are powers.
 _FIRST_SEARCH = 20

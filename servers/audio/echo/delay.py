@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import BLOCKS_PER_SECOND, TINY, last
-from servers.common.pcm import Samples
 
 MAX_DELAY_BLOCKS = 18
 WINDOW_BLOCKS = 6

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import AUDIBLE, TINY, Powers, Spectrum, last, powers
-from servers.common.pcm import Samples
 
 PARTITIONS = 12
 # Room before the strongest arrival, for a weaker direct sound and for the ringing of resamplers.

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.canceller import Canceller
 from servers.audio.echo.detector import SpeechDetector
-from servers.common.pcm import Samples
 
 
 class Heard(NamedTuple):

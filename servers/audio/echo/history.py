@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import AUDIBLE, TINY, last, power, push
 from servers.audio.echo.delay import MAX_DELAY_BLOCKS, WINDOW_BLOCKS
 from servers.audio.echo.filter import PARTITIONS, PathFilter
-from servers.common.pcm import Samples
 
 REPLAY_BLOCKS = 10
 # A loudspeaker beside its microphone may give back 20 dB more than it was sent.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.blocks import TINY, Powers, last, powers
-from servers.common.pcm import Samples
 
 # 150 to 3750 Hz: bins are 25 Hz wide at either rate.
 _VOICE = slice(6, 150)

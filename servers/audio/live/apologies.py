@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 WAIT, FAILURE = 0, 1
 TEXTS = ("Sorry, one moment.", "Sorry, something went wrong.")

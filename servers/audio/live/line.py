@@ -8,6 +8,8 @@ from typing import Any
 
 from hub.errors import HubbubError
 from hub.serving import explain
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.echo.front_end import FrontEnd
 from servers.audio.live.apologies import FAILURE, Apologies, Interlude
 from servers.audio.live.stream import KINDS, Programs, StreamLine
@@ -15,9 +17,7 @@ from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
 from servers.audio.tones import ToneDetector
 from servers.audio.transports.base import BLOCK_SECONDS, HANDED_OVER, KEYS, BusyError, Event
-from servers.common import pcm
-from servers.common.clock import call_clock
-from servers.common.pcm import Samples
+from servers.messages.calls import call_clock
 
 MAX_TYPED_CHARACTERS = 2000
 # Gateways often send a key both as a tone and out of band, this close together.

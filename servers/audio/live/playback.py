@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from hub.wire import Keys
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.live.prompt import Prompt
 from servers.audio.transports.base import BLOCK_SECONDS, Event
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 
 @dataclass

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from servers.common import pcm
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 
 # No more is asked for while this much is waiting, so a reply that is cut short wastes little synthesis.
 SECONDS_AHEAD = 4.0

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import BLOCK_SECONDS, Event
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 BLOCKS_IN_A_CHUNK = 4
 MAX_TEXT_CHARACTERS = 2000
@@ -59,7 +59,7 @@ class StreamLine:
         self._heard: list[Samples] = []
         self._sounds: deque[_Sound] = deque()
         self._unanswered: set[int] = set()
-        self._hushed_before = 0
+        self._stopped_before = 0
         self._now = self._deaf_until = self._last_run = 0.0
         self._open = True
 
@@ -96,12 +96,12 @@ class StreamLine:
     def queue(self, request: int, samples: Samples, marks: list[float]) -> None:
         if sum(len(sound.samples) for sound in self._sounds) + len(samples) > MAX_QUEUED_SECONDS * self.rate:
             raise HubbubError(f"more than {MAX_QUEUED_SECONDS} seconds of sound are waiting to be played")
-        if request >= self._hushed_before:
+        if request >= self._stopped_before:
             self._sounds.append(_Sound(request, samples, marks))
 
-    def hush(self, request: int) -> None:
+    def stop_playback(self, request: int) -> None:
         """Drops the sound of earlier requests, also that which is still being made."""
-        self._hushed_before = max(self._hushed_before, request)
+        self._stopped_before = max(self._stopped_before, request)
         self._sounds = deque(sound for sound in self._sounds if sound.request >= request)
 
     def exchange(self, heard: Samples | None) -> Samples:

@@ -9,8 +9,8 @@ class Timing:
     complete_pause: float = 0.3
     incomplete_pause: float = 0.74
     # When in a pause those words are looked at. If they are complete, work on the answer starts.
-    first_glance: float = 0.08
-    second_glance: float = 0.26
+    first_partial: float = 0.08
+    second_partial: float = 0.26
     # If they are not, it starts this long before the pause runs out.
     head_start: float = 0.25
     # Sound sent from before the first speech and after the last.

@@ -13,13 +13,13 @@ from itertools import count
 from typing import Any
 
 from hub.wire import Keys
+from servers.acoustics.pcm import Samples
 from servers.audio.live.playback import Playback, Reply
 from servers.audio.live.prompt import Prompt
 from servers.audio.live.timing import Timing
 from servers.audio.live.utterance import Utterance
 from servers.audio.transports.base import BLOCK_SECONDS, Event
-from servers.common.pcm import Samples
-from servers.common.secrecy import says_a_secret
+from servers.messages.secrecy import says_a_secret
 
 MAX_KEYS = 32
 MAX_WAITING_INPUTS = 32
@@ -35,7 +35,7 @@ class Attempt:
     began: float
     utterance: Utterance | None = None
     keys: str = ""
-    glances: list[float] = field(default_factory=list)
+    partials_due: list[float] = field(default_factory=list)
     complete: bool = False
     drafted: bool = False
     # What its draft was asked for with.
@@ -158,8 +158,8 @@ class TurnTaker:
         earlier = self._nudge or Nudge()
         self._nudge = Nudge(min(earlier.due, self._now + within), news or earlier.news)
 
-    def judge(self, number: int, text: str, complete: bool) -> None:
-        """What a glance at the words so far found."""
+    def add_partial_result(self, number: int, text: str, complete: bool) -> None:
+        """What a partial result at the words so far found."""
         if not (attempt := self._attempt) or not attempt.utterance:
             return
         if self._screen and text:
@@ -215,8 +215,8 @@ class TurnTaker:
             self._send(program, **keys, again=True)
 
     def _new_attempt(self, utterance: Utterance | None = None, keys: str = "") -> Attempt:
-        glances = [self._timing.first_glance, self._timing.second_glance]
-        self._attempt = Attempt(next(self._numbers), self._now, utterance, keys, glances)
+        partials_due = [self._timing.first_partial, self._timing.second_partial]
+        self._attempt = Attempt(next(self._numbers), self._now, utterance, keys, partials_due)
         return self._attempt
 
     def _take_waiting_input(self) -> None:
@@ -266,13 +266,13 @@ class TurnTaker:
         due = self._now >= self._last_caption + self._timing.caption_interval
         if self._screen and is_speech and utterance.chunks and due:
             self._last_caption = self._now
-            self._send("glance", attempt=0, utterance=utterance.name)
+            self._send("partial_result", attempt=0, utterance=utterance.name)
 
     def _advance(self, attempt: Attempt) -> None:
         timing = self._timing
         if utterance := attempt.utterance:
             if utterance.speech_seconds < timing.shortest_speech:
-                if utterance.pause >= timing.second_glance:
+                if utterance.pause >= timing.second_partial:
                     self._carry_on()
                 return
             self._prepare_answer(attempt, utterance)
@@ -291,10 +291,10 @@ class TurnTaker:
             return
         if utterance.pause >= self._timing.incomplete_pause - self._timing.head_start:
             self._draft(attempt)
-        elif attempt.glances and utterance.pause >= attempt.glances[0]:
-            attempt.glances.pop(0)
+        elif attempt.partials_due and utterance.pause >= attempt.partials_due[0]:
+            attempt.partials_due.pop(0)
             utterance.flush()
-            self._send("glance", attempt=attempt.number, utterance=utterance.name, in_pause=True)
+            self._send("partial_result", attempt=attempt.number, utterance=utterance.name, in_pause=True)
 
     def _draft(self, attempt: Attempt, **keys: Any) -> None:
         attempt.drafted, attempt.request = True, keys

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from hub.wire import Keys
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 BLOCKS_IN_A_CHUNK = 5
 

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from typing import cast
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import (
     GOODBYE,
     KEYS,
@@ -19,8 +21,6 @@ from servers.audio.transports.base import (
     host_and_port,
 )
 from servers.audio.transports.pacing import Pacer
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 HANG_UP, IDENTITY, KEY, FAULT = 0x00, 0x01, 0x03, 0xFF
 SOUND_TYPES = range(0x10, 0x19)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from hub.errors import HubbubError
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 
 BLOCK_SECONDS = 0.02
 KEYS = tuple("0123456789*#")

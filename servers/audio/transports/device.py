@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
+from servers.acoustics.pcm import WIDEBAND
 from servers.audio.transports.base import BLOCK_SECONDS, Lines, Listener
 from servers.audio.transports.pacing import Pacer
-from servers.common import pcm
-from servers.common.pcm import WIDEBAND
 
 BLOCK = round(BLOCK_SECONDS * WIDEBAND)
 # Blocks between the line and the speaker, to ride out a late turn of the event loop.

@@ -3,9 +3,9 @@
 import asyncio
 from collections.abc import Callable
 
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, Line
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 # After this long without sound the line runs on the wall clock, so that prompts play and turns end.
 STALL_SECONDS = 0.2

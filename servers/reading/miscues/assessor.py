@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Ear
-from servers.common.acoustics.model import AcousticModel
-from servers.common.acoustics.stock import band_for
-from servers.common.lexicon.dictionary import Phones
-from servers.common.pcm import Samples
+from servers.acoustics.features import AcousticSetup
+from servers.acoustics.files import Floats
+from servers.acoustics.model import AcousticModel
+from servers.acoustics.pcm import Samples
+from servers.acoustics.stock import band_for
+from servers.english.lexicon.dictionary import Phones
 from servers.reading.miscues.classifier import Classifier, chance_of_either
 from servers.reading.miscues.evidence import evidence_of, goodness_of, measure_words, was_said
 from servers.reading.miscues.hearing import Lexicon, features_of
@@ -30,8 +30,8 @@ LEAST_REHEARSED, MOST_REHEARSED = 1200, 6000
 
 
 @cache
-def ear_for(rate: int) -> Ear:
-    return Ear(childrens_model(band_for(rate)), band_for(rate), rate)
+def setup_for(rate: int) -> AcousticSetup:
+    return AcousticSetup(childrens_model(band_for(rate)), band_for(rate), rate)
 
 
 def learn(voice: Voice, rate: int, model: AcousticModel, features: Floats, segments: Sequence[Segment]) -> None:
@@ -57,7 +57,7 @@ class Assessor:
         if len(samples) < SHORTEST_SECONDS * rate or not samples.any() or not said_at:
             return mark(words, said_at, [])
         trial, ways = voice.copy(), [ways[at] for at in said_at]
-        features = features_of(ear_for(rate), samples, trial)
+        features = features_of(setup_for(rate), samples, trial)
         model = self._rehearsed(trial, rate, features, ways)
         segments = find_segments(model, self._classifier.network, features, ways)
         read = is_reading([segment.fit for segment in segments], len(ways))

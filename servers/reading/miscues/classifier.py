@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
+from servers.acoustics.files import Floats
 from servers.reading.miscues.evidence import Evidence
 
 MODEL_FILE = Path(__file__).with_name("model.npz")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from servers.common.acoustics.files import Floats, Indices
-from servers.common.acoustics.model import STATES, AcousticModel
-from servers.common.lexicon.dictionary import VOWELS
+from servers.acoustics.files import Floats, Indices
+from servers.acoustics.model import STATES, AcousticModel
+from servers.english.lexicon.dictionary import VOWELS
 from servers.reading.miscues.phones import free_phones, log_chances, network_inputs
 from servers.reading.miscues.segments import Segment
 

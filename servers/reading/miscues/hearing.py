@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Ear, FrontEnd
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
-from servers.common.lexicon.dictionary import Phones, pronounce
-from servers.common.pcm import Samples
+from servers.acoustics.features import AcousticSetup, FeatureExtractor
+from servers.acoustics.files import Floats
+from servers.acoustics.pcm import Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
+from servers.english.lexicon.dictionary import Phones, pronounce
 from servers.reading.voice import Voice
 from servers.reading.wordings import ways_of, wordings
 
@@ -30,16 +30,16 @@ class Lexicon:
         return [ways_of(own, self._known) for own in said]
 
 
-def features_of(ear: Ear, samples: Samples, voice: Voice) -> Floats:
-    rate, seconds = ear.rate, len(samples) // ear.rate
+def features_of(setup: AcousticSetup, samples: Samples, voice: Voice) -> Floats:
+    rate, seconds = setup.rate, len(samples) // setup.rate
     if seconds <= SECONDS_MEASURED:
         spectra = power_spectra(samples, rate)
-        return with_slopes(FrontEnd(ear, spectra, voice.choose_warp(ear, spectra)).measured)
+        return with_slopes(FeatureExtractor(setup, spectra, voice.choose_warp(setup, spectra)).measured)
     by_second = samples[: seconds * rate].reshape(seconds, rate)
     levels = by_second.std(axis=1)
     sounding = np.flatnonzero(levels >= np.percentile(levels, 99) / 10)
     spectra = power_spectra(by_second[sounding[:: len(sounding) // SECONDS_MEASURED + 1]].ravel(), rate)
-    front_end, block = FrontEnd(ear, spectra, voice.choose_warp(ear, spectra)), SECONDS_MEASURED * rate
+    extractor, block = FeatureExtractor(setup, spectra, voice.choose_warp(setup, spectra)), SECONDS_MEASURED * rate
     frames = SECONDS_MEASURED * FRAMES_PER_SECOND
     blocks = (power_spectra(samples[at : at + block + rate], rate)[:frames] for at in range(0, len(samples), block))
-    return with_slopes(np.concatenate([front_end.go_on(spectra) for spectra in blocks if len(spectra)]))
+    return with_slopes(np.concatenate([extractor.go_on(spectra) for spectra in blocks if len(spectra)]))

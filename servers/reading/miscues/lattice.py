@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Literal, NamedTuple
 
-from servers.common.acoustics.network import Arc
-from servers.common.lexicon.dictionary import VOWELS, Phones
+from servers.acoustics.network import Arc
+from servers.english.lexicon.dictionary import VOWELS, Phones
 from servers.reading.syllables import syllables_of
 
 # Costs, in log likelihood. Each has to outweigh what a mispronounced word would gain by being called something else.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND
+from servers.acoustics.spectra import FRAMES_PER_SECOND
 from servers.reading.miscues.lattice import Unit
 from servers.reading.results import Assessment, Extra, ExtraKind, ReadWord, Status
 

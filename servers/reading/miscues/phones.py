@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from servers.common.acoustics.enhancement import activations
-from servers.common.acoustics.files import Floats, Indices
-from servers.common.acoustics.model import CEPSTRA
+from servers.acoustics.enhancement import activations
+from servers.acoustics.files import Floats, Indices
+from servers.acoustics.model import CEPSTRA
 
 NEIGHBOURS = np.array([-12, -8, -5, -3, -1, 1, 3, 5, 8, 12])
 # A new phone has to gain this much, in log probability summed over its frames.

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from servers.common.acoustics.alignment import Trellis
-from servers.common.acoustics.files import Floats, Indices
-from servers.common.acoustics.model import STATES, AcousticModel
-from servers.common.acoustics.network import Network
-from servers.common.acoustics.scoring import Scorer
-from servers.common.lexicon.dictionary import Phones
+from servers.acoustics.alignment import Trellis
+from servers.acoustics.files import Floats, Indices
+from servers.acoustics.model import STATES, AcousticModel
+from servers.acoustics.network import Network
+from servers.acoustics.scoring import Scorer
+from servers.english.lexicon.dictionary import Phones
 from servers.reading.miscues.lattice import ASIDE_DOUBT, ASIDE_FRAME, ASIDE_PHONE, SKIPPING, Lattice, Unit
 from servers.reading.miscues.phones import doubts
 from servers.reading.miscues.stretches import BENEFIT_OF_DOUBT, Fit, worths

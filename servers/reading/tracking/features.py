@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from servers.common import pcm
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.frontend import Ear, FrontEnd
-from servers.common.acoustics.model import CEPSTRA
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.features import AcousticSetup, FeatureExtractor
+from servers.acoustics.files import Floats
+from servers.acoustics.model import CEPSTRA
+from servers.acoustics.pcm import Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
 
 # In frames. Only the very first are held back to be measured: after a pause, the last measure still holds.
 FIRST_MEASURE, LONGEST_UNMEASURED, MOST_MEASURED = 70, 400, 800
@@ -21,24 +21,24 @@ _REACH = 3
 class Features:
     """`warp` is the likeliest of `warps` on all the speech so far."""
 
-    def __init__(self, ear: Ear, warps: Sequence[float]) -> None:
-        self._ear, self._warps, self.warp = ear, warps, warps[0]
+    def __init__(self, setup: AcousticSetup, warps: Sequence[float]) -> None:
+        self._setup, self._warps, self.warp = setup, warps, warps[0]
         self._fits = np.zeros(len(warps))
-        self._unread = pcm.silence(0, ear.rate)
-        self._spectra = power_spectra(self._unread, ear.rate)
+        self._unread = pcm.silence(0, setup.rate)
+        self._spectra = power_spectra(self._unread, setup.rate)
         self._waiting = np.zeros((0, CEPSTRA), np.float32)
-        self._front_end: FrontEnd | None = None
+        self._extractor: FeatureExtractor | None = None
         self._frames = self._measured = 0
 
     def add(self, samples: Samples) -> Floats:
         self._unread = np.concatenate([self._unread, samples])
         # The first frame was given last time. It is there for the sample before the second.
-        spectra = power_spectra(self._unread, self._ear.rate)[1:]
-        self._unread = self._unread[len(spectra) * self._ear.rate // FRAMES_PER_SECOND :]
+        spectra = power_spectra(self._unread, self._setup.rate)[1:]
+        self._unread = self._unread[len(spectra) * self._setup.rate // FRAMES_PER_SECOND :]
         self._spectra = np.concatenate([self._spectra, spectra])[-MOST_MEASURED:]
         self._frames += len(spectra)
-        if self._front_end:
-            cepstra = self._front_end.go_on(spectra)
+        if self._extractor:
+            cepstra = self._extractor.go_on(spectra)
             if self._frames - self._measured >= min(REMEASURE_GROWTH * self._measured, LONGEST_UNMEASURED):
                 self._measure()
         elif self._frames >= FIRST_MEASURE:
@@ -49,11 +49,11 @@ class Features:
         self._waiting = frames[-2 * _REACH :]
         return with_slopes(frames)[_REACH:-_REACH]
 
-    def _measure(self) -> FrontEnd:
+    def _measure(self) -> FeatureExtractor:
         if len(self._warps) > 1:
             # With frames before, the fit has no leaning towards an adult's warp.
-            fits = [self._ear.fit(self._spectra, warp, frames_before=np.inf) for warp in self._warps]
+            fits = [self._setup.fit(self._spectra, warp, frames_before=np.inf) for warp in self._warps]
             self._fits += np.array(fits) * (self._frames - self._measured)
             self.warp = self._warps[int(self._fits.argmax())]
-        self._front_end, self._measured = FrontEnd(self._ear, self._spectra, self.warp), self._frames
-        return self._front_end
+        self._extractor, self._measured = FeatureExtractor(self._setup, self._spectra, self.warp), self._frames
+        return self._extractor

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hub.errors import HubbubError
-from servers.common import pcm
-from servers.common.acoustics.frontend import Ear
-from servers.common.acoustics.mllr import move_means
-from servers.common.acoustics.spectra import FRAMES_PER_SECOND, Band
-from servers.common.acoustics.stock import band_for, load_model
-from servers.common.acoustics.transforms import Voices
-from servers.common.activity import SpeechGate
-from servers.common.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics import pcm
+from servers.acoustics.features import AcousticSetup
+from servers.acoustics.mllr import move_means
+from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.acoustics.spectra import FRAMES_PER_SECOND, Band
+from servers.acoustics.stock import band_for, load_model
+from servers.acoustics.transforms import Voices
+from servers.acoustics.voice_activity import SpeechGate
 from servers.reading.tracking.features import Features
 from servers.reading.tracking.lexicon import PAUSE, Lexicon
 from servers.reading.tracking.places import Places
@@ -75,7 +75,7 @@ class Follower:
         voices, model = voices or new_reader(band), copy(_stock_model(band))
         move_means(model, voices.rows)
         self._techniques, self._text = techniques, Text(words)
-        self._gate, self._features = SpeechGate(rate), Features(Ear(model, band, rate), voices.warps)
+        self._gate, self._features = SpeechGate(rate), Features(AcousticSetup(model, band, rate), voices.warps)
         self._trigrams = StoryTrigrams(self._text, techniques.run_on)
         self._lexicon = Lexicon(model, self._text)
         self._search, self._places = Search(self._lexicon, self._trigrams), Places(self._text)

@@ -5,9 +5,9 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
-from servers.common.acoustics.model import ALONE, FIRST, INSIDE, LAST, STATES, AcousticModel
-from servers.common.acoustics.scoring import Scorer
+from servers.acoustics.files import Floats
+from servers.acoustics.model import ALONE, FIRST, INSIDE, LAST, STATES, AcousticModel
+from servers.acoustics.scoring import Scorer
 from servers.reading.tracking.text import Text
 
 PAUSE, OTHER_SOUND = -1, -2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
+from servers.acoustics.files import Floats
 from servers.reading.tracking.lexicon import OTHER_SOUND, PAUSE
 from servers.reading.tracking.search import Heard
 from servers.reading.tracking.text import Text

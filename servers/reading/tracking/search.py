@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from servers.common.acoustics.files import Floats
+from servers.acoustics.files import Floats
 from servers.reading.tracking.lexicon import PAUSE, Lexicon
 from servers.reading.tracking.trigrams import Doubles, History, StoryTrigrams
 

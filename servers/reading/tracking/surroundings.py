@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from servers.common.acoustics.files import Floats
+from servers.acoustics.files import Floats
 from servers.reading.tracking.lexicon import Lexicon
 from servers.reading.tracking.text import Text
 

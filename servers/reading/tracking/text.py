@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from servers.common.lexicon.dictionary import pronounce
+from servers.english.lexicon.dictionary import pronounce
 from servers.reading.wordings import ways_of, wordings
 
 _SENTENCE_END = re.compile(r"(?<!\bMr)(?<!\bMrs)(?<!\bDr)(?<!\bSt)[.!?…:;]\W*$")

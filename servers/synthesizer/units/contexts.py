@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.lexicon.dictionary import unstressed
+from servers.english.lexicon.dictionary import unstressed
 from servers.synthesizer.units.phones import IS_VOWEL, NUMBERS, PAUSE
 from servers.synthesizer.units.sentence import Tune, Word
 

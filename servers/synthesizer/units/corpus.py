@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.pcm import WIDEBAND, Samples
+from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.synthesizer.units.contexts import Records
 from servers.synthesizer.units.file import damaged, read_arrays, write_arrays
 from servers.synthesizer.units.targets import MEASURES

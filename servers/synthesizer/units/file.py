@@ -14,7 +14,7 @@ from numpy.lib.format import descr_to_dtype, dtype_to_descr
 from numpy.typing import NDArray
 
 from hub.errors import HubbubError
-from servers.common.folders import replacing
+from servers.folders import replacing
 
 MAGIC = b"HUBBUBVOICE\n"
 VERSION = 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 from servers.synthesizer.units.contexts import Records
 from servers.synthesizer.units.sentence import Tune
 from servers.synthesizer.units.targets import PITCH

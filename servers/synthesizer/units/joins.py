@@ -6,7 +6,7 @@ A stretch that needs no change comes out sample for sample as it was recorded.
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 from servers.synthesizer.units.corpus import RATE, Corpus
 from servers.synthesizer.units.targets import LEVEL
 

@@ -5,8 +5,8 @@ import weakref
 from bisect import bisect_left
 from collections.abc import Mapping
 
-from servers.common.lexicon.dictionary import VOWELS, Phones, package_file, unstressed
-from servers.common.lexicon.letter_to_sound import guess
+from servers.english.lexicon.dictionary import VOWELS, Phones, package_file, unstressed
+from servers.english.lexicon.letter_to_sound import guess
 
 _PHONES = dict(
     pair.split("=")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.lexicon.dictionary import VOWELS, Phones, unstressed
+from servers.english.lexicon.dictionary import VOWELS, Phones, unstressed
 from servers.synthesizer.units.corpus import Corpus
 from servers.synthesizer.units.lexicon import Lexicon
 from servers.synthesizer.units.phones import PAUSE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from servers.common.lexicon.dictionary import PHONES, VOWELS
+from servers.english.lexicon.dictionary import PHONES, VOWELS
 
 PAUSE_NAME = "SIL"
 NAMES = (PAUSE_NAME, *sorted(PHONES))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 from servers.synthesizer.units.contexts import Records
 from servers.synthesizer.units.corpus import Corpus
 from servers.synthesizer.units.passages import Plan

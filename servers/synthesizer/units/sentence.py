@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from servers.common.lexicon.dictionary import Phones
+from servers.english.lexicon.dictionary import Phones
 from servers.synthesizer.phrasing import dictionary_word
 
 _ASKING = frozenset("what when where which who whom whose why how".split())

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.common.pcm import Samples
+from servers.acoustics.pcm import Samples
 from servers.synthesizer.units.contexts import MOST_SYLLABLES, Records
 from servers.synthesizer.units.phones import IS_VOWEL, NAMES
 from servers.synthesizer.units.sentence import Tune

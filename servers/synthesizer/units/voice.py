@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from servers.common import pcm
-from servers.common.lexicon.dictionary import Phones
-from servers.common.lexicon.letter_to_sound import shipped_network
-from servers.common.pcm import Samples
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
+from servers.english.lexicon.dictionary import Phones
+from servers.english.lexicon.letter_to_sound import shipped_network
 from servers.synthesizer.phrasing import PHRASE_PAUSE
 from servers.synthesizer.units import intonation, targets
 from servers.synthesizer.units.contexts import Records, describe

@@ -145,7 +145,7 @@ class Story {
   async #narrate() {
     if (this.#activity === "narrating") {
       this.#become("idle");
-      return this.#tutor.hush();
+      return this.#tutor.stopSpeaking();
     }
     this.#become("narrating");
     const starts = [0];

@@ -34,7 +34,7 @@ export class Tutor {
 
   // True once all is said, and false if it was hushed. Each sentence is made while the one before it plays.
   async say(sentences, onWord = () => {}) {
-    const speech = this.hush();
+    const speech = this.stopSpeaking();
     let playing = true;
     for (const [number, text] of sentences.entries()) {
       const { played } = await this.#play(speech, "say", text, (word) => onWord(number, word));
@@ -46,14 +46,14 @@ export class Tutor {
 
   // `onSyllable(count, index)` is told of each. The whole word follows.
   async soundOut(text, onSyllable) {
-    const speech = this.hush();
+    const speech = this.stopSpeaking();
     await this.#play(speech, "sound_out", text, (index, count) => onSyllable(count, index));
     return (await this.#play(speech, "say", text, () => {})).played;
   }
 
-  hush() {
+  stopSpeaking() {
     if (this.#sounds.size) {
-      this.run("hush").catch(() => {});
+      this.run("stop_playback").catch(() => {});
       this.#line.sound.clear();
       this.#dropSounds();
     }
@@ -62,7 +62,7 @@ export class Tutor {
 
   // Opens the microphone for `program`. False if the reader has moved on meanwhile.
   async listen(program, keys, { onCursor, onLost }) {
-    this.hush();
+    this.stopSpeaking();
     const listening = (this.#listening = { onCursor, onLost });
     const line = this.#connected();
     try {
@@ -87,7 +87,7 @@ export class Tutor {
   }
 
   rest() {
-    this.hush();
+    this.stopSpeaking();
     if (this.#listening) this.finish("stop_listening").catch(() => {});
   }
 

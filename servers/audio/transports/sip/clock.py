@@ -4,10 +4,10 @@ import asyncio
 import math
 from collections.abc import Callable
 
+from servers.acoustics import pcm
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, Line
 from servers.audio.transports.sip.limits import log
 from servers.audio.transports.sip.media import Media
-from servers.common import pcm
 
 MEDIA_TIMEOUT_SECONDS = 30.0
 MAX_HOLD_SECONDS = 300.0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from servers.acoustics.pcm import NARROWBAND, Samples
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.audio.transports.sip.rtp import Packet, distance
-from servers.common.pcm import NARROWBAND, Samples
 
 BLOCK = round(BLOCK_SECONDS * NARROWBAND)
 

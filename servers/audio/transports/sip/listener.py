@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from hub.errors import HubbubError
+from servers.acoustics.pcm import NARROWBAND
 from servers.audio.transports.base import STOPPING, Access, BusyError, Lines, Listener, host_and_port
 from servers.audio.transports.sip import messages, ports
 from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
@@ -18,7 +19,6 @@ from servers.audio.transports.sip.limits import Throttle, Warnings, log
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, MalformedError, Message, RefusalError
 from servers.audio.transports.sip.transactions import Responses, transaction_of
-from servers.common.pcm import NARROWBAND
 
 # For each host outside its calls, and for each call on its own, so that a flood takes nothing from calls in progress.
 REQUESTS_PER_SECOND = 100

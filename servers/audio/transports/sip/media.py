@@ -6,6 +6,7 @@ import socket
 from collections.abc import Iterator
 from contextlib import suppress
 
+from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import Access
 from servers.audio.transports.sip import ports, rtp
 from servers.audio.transports.sip.jitter import BLOCK, JitterBuffer
@@ -13,7 +14,6 @@ from servers.audio.transports.sip.keys import KeyEvents
 from servers.audio.transports.sip.limits import Warnings
 from servers.audio.transports.sip.messages import Address, MalformedError
 from servers.audio.transports.sip.sdp import FIRST_OFFER, Stream
-from servers.common.pcm import Samples
 
 _MAX_DATAGRAM_BYTES = 4096
 # The sockets are read on the tick alone, so this caps what a flood can cost.

@@ -1,10 +1,10 @@
 """The page's protocol: binary messages are sound and text messages are JSON. See docs/browser.md."""
 
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import KEYS, Event, Lines, Stream
 from servers.audio.transports.web.call import PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import Allowance, MeteredConnection
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 MAX_TEXT_CHARACTERS = 1000
 TEXTS_PER_SECOND, TEXT_BURST = 2, 10

@@ -11,10 +11,10 @@ from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
 
 from hub.errors import HubbubError
+from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import GOODBYE, STOPPING, BusyError, Event, Line, Lines
 from servers.audio.transports.pacing import Pacer
 from servers.audio.transports.web.connection import Allowance, MeteredConnection, log
-from servers.common.pcm import Samples
 
 START_SECONDS = 5.0
 PLAY_OUT_SECONDS = 3.0

@@ -3,12 +3,12 @@
 import base64
 from typing import Any
 
+from servers.acoustics import pcm
+from servers.acoustics.pcm import Samples
 from servers.audio.g711 import MU_LAW
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, KEYS, Event, Lines
 from servers.audio.transports.web.call import HUNG_UP, PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import MeteredConnection
-from servers.common import pcm
-from servers.common.pcm import Samples
 
 MAX_NAME_CHARACTERS = 64
 MAX_QUEUED_SECONDS = 0.1

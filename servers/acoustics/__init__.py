@@ -1,0 +1,1 @@
+"""Sound, and acoustic models of speech: samples, voice activity, cepstra, likelihoods, alignment and adaptation."""

@@ -1,1 +1,0 @@
-"""PocketSphinx's acoustic models in NumPy: cepstra, likelihoods, alignment and adaptation."""

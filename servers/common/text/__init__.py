@@ -1,1 +1,0 @@
-"""English between its written and spoken forms."""

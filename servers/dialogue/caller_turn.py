@@ -1,0 +1,84 @@
+"""An utterance, as the dialogue gets it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from servers.english.numbers import read_numbers
+from servers.messages.meanings import Concept
+
+# Words that can stand beside a number without saying what it counts.
+_EMPTY_WORDS = frozenset(
+    "th oh a the at on for of about around number option please thanks um uh well okay yes no actually maybe just "
+    "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
+)
+_SECOND_THOUGHTS = frozenset(("actually", "instead", "rather", "meant"))
+_ADDITIONS = frozenset(("also", "too", "add", "another"))
+_ASKING = frozenset("does do is are has will would which why what what's how when where".split())
+
+
+def descendants(concepts: Iterable[Concept]) -> Iterator[Concept]:
+    for concept in concepts:
+        yield concept
+        yield from descendants(concept["children"])
+
+
+def find(concepts: Iterable[Concept], name: str) -> Concept | None:
+    return next((concept for concept in descendants(concepts) if concept["name"] == name), None)
+
+
+def confidence_of(concept: Concept) -> float:
+    return concept.get("confidence", 1.0)
+
+
+@dataclass
+class CallerTurn:
+    """`coverage` is the share of the words that the parse covers, and `nbest` the concepts of other likely texts.
+
+    `live` input comes from an open microphone or keypad. `interrupted` means that the last question was not heard out.
+    """
+
+    words: list[str]
+    concepts: list[Concept] = field(default_factory=list)
+    coverage: float = 0.0
+    confidence: float = 1.0
+    live: bool = False
+    interrupted: bool = False
+    keyed: bool = False
+    nbest: list[list[Concept]] = field(default_factory=list)
+    # The concepts that "not" was said of.
+    denied: list[Concept] = field(default_factory=list)
+
+    def find(self, name: str) -> Concept | None:
+        return find(self.concepts, name)
+
+    def use_up(self, *names: str) -> None:
+        self.concepts = [concept for concept in self.concepts if concept["name"] not in names]
+
+    @property
+    def answer(self) -> str:
+        """Either "yes" or "no", or "" for neither or both."""
+        yes, no = self.find("Yes"), self.find("No")
+        return "" if bool(yes) == bool(no) else "yes" if yes else "no"
+
+    @property
+    def is_correction(self) -> bool:
+        return bool(self.answer == "no" or self.denied or self.find("Change") or self.has_second_thoughts)
+
+    @property
+    def has_second_thoughts(self) -> bool:
+        return bool(_SECOND_THOUGHTS & {*self.words}) and not self.is_addition
+
+    @property
+    def is_addition(self) -> bool:
+        return bool(self.find("Another") or _ADDITIONS & {*self.words})
+
+    @property
+    def is_unknown_question(self) -> bool:
+        """As in "does the second one have wifi", where the words that matter are not in the grammar."""
+        return bool(_ASKING & {*self.words[:1]}) and self.words[1:2] != ["about"] and self.coverage < 0.8
+
+    def bare_numbers(self) -> list[int]:
+        """The numbers said, if nothing else was: "at seven", but not "seven people"."""
+        read = read_numbers(self.words)
+        is_bare = not self.denied and all(isinstance(token, int) or token in _EMPTY_WORDS for token in read)
+        return [token for token in read if isinstance(token, int)] if is_bare else []

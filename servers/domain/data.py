@@ -1,0 +1,82 @@
+"""A domain's reference data: the database that its task file's SQL reads."""
+
+import datetime as dt
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from hub.errors import HubbubError, SourceError
+from servers.domain.building import DATABASE_FILE, build_database
+from servers.domain.files import Domain
+from servers.domain.sql import Query
+from servers.messages.acts import Row
+from servers.storage.engines import cause_of, make_engine
+from servers.tables.reading import Table
+
+
+class DomainData:
+    def __init__(self, domain: Domain) -> None:
+        self.engine = _named_database(domain) or _read_only(build_database(domain) / DATABASE_FILE)
+
+    @property
+    def has_one_connection(self) -> bool:
+        """An SQLite file has, so that temporary tables last."""
+        return isinstance(self.engine.pool, sa.StaticPool)
+
+    def rows(self, query: Query, limit: int | None = None) -> list[Row]:
+        table = self.table(query, limit)
+        return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+
+    def table(self, query: Query, limit: int | None = None) -> Table:
+        try:
+            with self.engine.connect() as connection:
+                result = connection.execute(sa.text(query["sql"]), query["parameters"])
+                columns = list(result.keys())
+                found = result.fetchall() if limit is None else result.fetchmany(limit)
+                result.close()
+        except (sa.exc.SQLAlchemyError, OverflowError) as error:
+            raise HubbubError(f"{query['place']}: the database refused this SQL: {cause_of(error)}") from None
+        return Table(columns, [tuple(map(_plain, row)) for row in found])
+
+    def check(self, query: Query) -> None:
+        """Raises if the database can't plan the query. It is not run, and its parameters are NULL."""
+        self.rows({**query, "sql": f"explain {query['sql']}", "parameters": dict.fromkeys(query["parameters"])}, 1)
+
+    def columns(self, query: Query) -> list[str]:
+        sql = f"select * from ({query['sql'].rstrip('; ')}\n) as found where 1 = 0"
+        return self.table({**query, "sql": sql, "parameters": dict.fromkeys(query["parameters"])}).columns
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    return float(value) if isinstance(value, Decimal) else str(value)
+
+
+def _read_only(path: Path) -> sa.Engine:
+    location = sa.URL.create("sqlite", database=path.absolute().as_uri(), query={"mode": "ro", "uri": "true"})
+    return sa.create_engine(location, poolclass=sa.StaticPool, connect_args={"check_same_thread": False})
+
+
+def _named_database(domain: Domain) -> sa.Engine | None:
+    if not (named := domain.task.files.get("database")):
+        return None
+    if domain.task.tables:
+        raise SourceError(named.place, "a task has either a Database: or Table: lines, not both")
+    if domain.data_file:
+        raise SourceError(named.place, "a task with a Database: takes no data file; load the data into that database")
+    if "://" not in named.name:
+        if not (domain.folder / named.name).is_file():
+            raise SourceError(named.place, f"there is no file {domain.folder / named.name}")
+        return _read_only(domain.folder / named.name)
+    try:
+        return make_engine(named.name)
+    except HubbubError as error:
+        raise SourceError(named.place, str(error)) from None

@@ -1,0 +1,188 @@
+"""What each directive of a task file does to the task, frame or slot that it is under."""
+
+import re
+
+from servers.domain.phrases import NAME, Phrase, Variable, parse_phrase
+from servers.domain.statements import Statement
+from servers.domain.task import (
+    MAP_SIDES,
+    TYPES,
+    Carry,
+    Child,
+    Comparison,
+    Default,
+    Fetch,
+    Frame,
+    Named,
+    Pointer,
+    Slot,
+    Task,
+    Test,
+    WordList,
+)
+from servers.english.lexicon.dictionary import PHONES, unstressed
+from servers.english.normalise import spoken_words
+
+_NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
+_ENGINES = ("Parser", "Recognizer", "Front_End", "Voice")
+_THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
+_WORDING = ("Rephrase", "Echo")
+_TESTS = ("When", "Implies", "After", "Differs")
+_OF_MAP = ("Map", "Map_Credit")
+OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *"Table List Typed_List Pronounce Set Hand_Over Zone".split())
+OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
+OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
+_OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
+OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *"Sql Lookup Options Type Range Yes No Keys Example Like Secret".split())
+
+_SLOT = rf"\[{NAME}\]"
+_WORDS = r".*[^\W_].*"
+
+
+def set_once(node: Frame | Slot | Child, line: Statement, value: object) -> None:
+    if earlier := getattr(node, line.directive.lower()):
+        line.fail(f"{node.name} already has a {line.directive}: on line {earlier.place.line}")
+    setattr(node, line.directive.lower(), value)
+
+
+def describe_task(task: Task, line: Statement) -> None:
+    if line.directive in _NAMED:
+        task.files[line.directive.lower()] = Named(line.place, line.texts('"file"', ".+")[0])
+    elif line.directive in _ENGINES:
+        name = line.texts("the name of a class in hooks.py, or of an installed engine", NAME)[0]
+        task.engines.setdefault(line.directive, []).append(Named(line.place, name))
+    elif line.directive == "Table":
+        name, file = line.texts('name "file.csv"', NAME, ".+")
+        task.tables[name] = Named(line.place, file)
+    elif line.directive in ("List", "Typed_List"):
+        net, sql = line.texts('[Net] "select ..."', r"\[\w+\]", ".+")
+        task.lists.append(WordList(net[1:-1], _fixed_query(sql, line), spoken=line.directive == "List"))
+    elif line.directive in ("Zone", "Map_Credit"):
+        setattr(task, line.directive.lower(), _fixed_query(line.texts('"select ..."', ".+")[0], line))
+    elif line.directive == "Map":
+        task.map = line.phrase(sql=True)
+        if not all(isinstance(blank, Variable) and blank.name in MAP_SIDES for blank in task.map.blanks()):
+            line.fail("a Map: can refer only to $[south], $[west], $[north] and $[east]")
+    elif line.directive == "Pronounce":
+        _add_pronunciation(task, line)
+    elif line.directive == "Set":
+        name, value = line.texts("name value", NAME, ".*")
+        task.variables[name] = value
+    elif line.directive == "Hand_Over":
+        task.hand_over = line.texts('"a phone number or SIP address"', r"\+?\d[\d ().-]*|sips?:[\w.+@:;=\[\]-]+")[0]
+    else:
+        setattr(task, line.directive.lower(), float(line.texts("a number from 0 to 1", r"0|1|0?\.\d+|1\.0+")[0]))
+
+
+def _fixed_query(sql: str, line: Statement) -> Phrase:
+    phrase = parse_phrase(sql, line.place, sql=True)
+    if next(phrase.blanks(), None):
+        line.fail(f"a {line.directive}: is read before any call, so it cannot refer to slots or variables")
+    return phrase
+
+
+def _is_on(line: Statement) -> bool:
+    return line.texts("yes or no", "(?i:yes|no)")[0].lower() == "yes"
+
+
+def _add_pronunciation(task: Task, line: Statement) -> None:
+    written, phones = line.texts('word "P H O N E S"', ".+", r".*\S.*")
+    if len(words := spoken_words(written)) != 1:
+        line.fail(f"{written} is said as {len(words)} words; give each its own Pronounce:")
+    way = tuple(phones.upper().split())
+    for phone in unstressed(way):
+        if phone not in PHONES:
+            line.fail(f"{phone} is not a phone; use {' '.join(sorted(PHONES))}")
+    task.pronunciations.setdefault(words[0], []).append(way)
+
+
+def describe_frame(frame: Frame, line: Statement) -> None:
+    if line.directive in ("Query", "Round"):
+        set_once(frame, line, line.phrase(sql=line.directive == "Query"))
+    elif line.directive == "Gathers":
+        frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
+    elif line.directive == "Group":
+        frame.groups += [Named(line.place, name) for name in line.texts("column column", NAME, then=NAME)]
+    elif line.directive in ("Steps", "Once"):
+        setattr(frame, line.directive.lower(), _is_on(line))
+    else:
+        setattr(frame, line.directive.lower(), line.texts("name", NAME)[0])
+
+
+def describe_either(node: Frame | Slot, line: Statement) -> None:
+    if line.directive in ("Prompt", "Confirm"):
+        set_once(node, line, line.phrase())
+    elif line.directive == "Page":
+        node.page = int(line.texts("a number from 1 to 5", "[1-5]")[0])
+    elif line.directive == "Called":
+        node.called += line.texts('"name" "other name"', _WORDS, then=_WORDS)
+    elif line.directive == "Tells":
+        column, *phrases = line.texts('column "words" "other words"', NAME, _WORDS, then=_WORDS)
+        node.tells |= {_as_heard(phrase): Named(line.place, column) for phrase in phrases}
+    elif line.directive == "Fetch":
+        pairs = [NAME, ".*"] * ((len(line.arguments) - 1) // 2)
+        table, *rest = line.texts('table name "value" name "value"', NAME, *pairs)
+        values = (parse_phrase(text, line.place, sql=False) for text in rest[1::2])
+        set_once(node, line, Fetch(line.place, table, dict(zip(rest[::2], values, strict=True))))
+    else:
+        column, than, most, *lifts = line.texts('column "cheaper" "cheapest" [slot]', NAME, _WORDS, _WORDS, then=_SLOT)
+        for phrase, is_extreme in ((than, False), (most, True)):
+            slots = [slot[1:-1] for slot in lifts]
+            comparison = Comparison(line.place, column, line.directive == "More", is_extreme, than, most, slots)
+            node.comparisons[_as_heard(phrase)] = comparison
+
+
+def _as_heard(phrase: str) -> str:
+    return " ".join(spoken_words(phrase))
+
+
+def describe_slot(slot: Slot, line: Statement) -> None:
+    if line.directive in (*_WORDING, "Sql", "Lookup", "Options"):
+        set_once(slot, line, line.phrase(sql=line.directive not in _WORDING))
+    elif line.directive in _TESTS:
+        set_once(slot, line, _test(line))
+    elif line.directive == "Type":
+        slot.type = line.texts(" or ".join(TYPES), "|".join(TYPES))[0]
+    elif line.directive == "Secret":
+        slot.secret = line.texts("yes, no or saved", "(?i:yes|no|saved)")[0].lower()
+    elif line.directive == "Range":
+        low, high = map(int, line.texts("least most", r"\d{1,9}", r"\d{1,9}"))
+        if low > high:
+            line.fail("the least comes first")
+        slot.range = low, high
+    elif line.directive == "Keys":
+        pairs = line.texts('1 "words" 2 "words"', *[r"\d+", ".+"] * max(1, len(line.arguments) // 2))
+        slot.keys |= dict(zip(pairs[::2], pairs[1::2], strict=True))
+    elif line.directive == "Example":
+        slot.examples += line.texts('"words" "other words"', _WORDS, then=_WORDS)
+    elif line.directive in _OF_FILLING:
+        _describe_filling(slot, line)
+    else:
+        slot.answers[line.directive.lower()] = line.texts('"value"', ".+")[0]
+
+
+def _describe_filling(slot: Slot, line: Statement) -> None:
+    if line.directive == "Carry":
+        if not (match := re.fullmatch(rf"({NAME}) \[({NAME})\](?:\.({NAME}))?(?: if \[({NAME})\])?", line.written)):
+            line.fail("expected Carry: Frame [slot], or Frame [slot].column, and optionally if [slot]")
+        slot.carries.append(Carry(line.place, *(group or "" for group in match.groups())))
+    elif line.directive == "Default":
+        condition = ["if", rf"\$\[{NAME}\]"] * (len(line.arguments) > 1)
+        words, *rest = line.texts('"words", and optionally if $[variable]', _WORDS, *condition)
+        set_once(slot, line, Default(line.place, words, rest[1][2:-1] if rest else ""))
+    elif line.directive == "Points":
+        set_once(slot, line, Pointer(line.place, *line.texts("Frame column", NAME, NAME)))
+    elif line.directive == "Holds":
+        slot.holds += [Test(line.place, name[1:-1]) for name in line.texts("[slot] [slot]", _SLOT, then=_SLOT)]
+    elif line.directive == "Dial":
+        slot.dial = int(line.texts("a number of letters from 4 to 9", "[4-9]")[0])
+    else:
+        slot.assume = _is_on(line)
+
+
+def _test(line: Statement) -> Test:
+    signs = {"When": ("", "=", "!="), "Implies": ("=",)}.get(line.directive, ("",))
+    match = re.fullmatch(rf"\[({NAME})\]\s*(?:(!?=)\s*(\S.*))?", line.written)
+    if not match or (match[2] or "") not in signs:
+        line.fail("expected " + " or ".join(f'[slot] {sign} "value"' if sign else "[slot]" for sign in signs))
+    return Test(line.place, match[1], match[2] or "", match[3] or "")

@@ -1,0 +1,167 @@
+"""The whole grammar of a domain: its own file, the universal commands, and word lists from its data."""
+
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from hub.errors import SourceError
+from hub.mistakes import carrying_on, is_collecting, is_lost, report, warn
+from hub.sources import is_file
+from servers.domain.built_data import BuiltData
+from servers.domain.files import Domain
+from servers.domain.grammar_mistakes import LIBRARY, check_grammar, is_library
+from servers.domain.queries import sql_reported
+from servers.domain.sql import build_query
+from servers.domain.task import TYPES, Frame, Task, WordList, concept_key
+from servers.english.normalise import spoken_words
+from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
+from servers.phoenix.reader import read_frames, read_grammar
+
+if TYPE_CHECKING:
+    from servers.domain.data import DomainData
+
+_UNIVERSAL_NETS = (
+    *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
+    *"Go_Back Status Hold Cancel Operator Done".split(),
+)
+_COMMAND_LIKELIHOOD = 0.3
+_LIKELIHOODS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0, "Spelling": 0.01, "Digits": 0.1}
+
+
+def load_grammar(domain: Domain) -> Grammar:
+    """Reports every mistake, including those that the original compiler lets pass."""
+    grammar = read_grammar(LIBRARY / "universal.gra", into=Grammar(problems=[] if is_collecting() else None))
+    read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
+    libraries = [TYPES[slot.type] for slot in domain.task.slots() if slot.type != "text"]
+    libraries += ["Digits" for slot in domain.task.slots() if slot.dial]
+    for concept in libraries:
+        if concept not in grammar.nets:
+            read_grammar(LIBRARY / f"{concept.lower().removesuffix('s')}s.gra", into=grammar)
+    if any(map(domain.task.is_spelled, domain.task.slots())):
+        read_grammar(LIBRARY / "letters.gra", into=grammar)
+    _respell_words(grammar)
+    _add_task_words(grammar, domain.task)
+    _add_lists(grammar, domain)
+    universal = universal_nets(grammar, domain.task)
+    grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
+    if is_file(frames_file := domain.grammar_file.with_suffix(".frames")):
+        read_frames(frames_file, grammar)
+    else:
+        _derive_frames(grammar, domain, universal)
+    # In every frame, so that a command never counts as a change of frame, and first, so that it loses ties.
+    for nets in grammar.frames.values():
+        nets[:0] = universal
+    check_grammar(grammar, domain.task)
+    return grammar
+
+
+def _respell_words(grammar: Grammar) -> None:
+    """Input is normalised, so `e-mail` and `12` in a pattern have to be as well."""
+    for net in list(grammar.nets.values()):
+        for index, pattern in enumerate(net.patterns):
+            is_open = len(pattern.items) > 1 and pattern.items[-1] == Item("...") and not net.is_macro
+            items = tuple(_respell(item, pattern, grammar) for item in pattern.items[: -1 if is_open else None])
+            net.patterns[index] = pattern._replace(items=items, is_open=is_open)
+
+
+def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
+    if item.is_call or item.name in ("<s>", "</s>"):
+        return item
+    if item.name.endswith(("*", "+", "?")):
+        report(pattern.place, f"{item.name}: a * or + goes before its word")
+        return item._replace(name=item.name.rstrip("*+?"))
+    words = spoken_words(item.name)
+    if not words:
+        hint = "; it goes last in a net's own pattern, after something else" * (item.name == "...")
+        report(pattern.place, f"{item.name} is not a word that can be said{hint}")
+        return item._replace(optional=True)
+    if len(words) == 1:
+        return item._replace(name=words[0])
+    key = f"spelling {item.name}"
+    grammar.nets[key] = Net(key, pattern.place, [Pattern(tuple(map(Item, words)), pattern.place)], is_macro=True)
+    return item._replace(name=key, is_call=True)
+
+
+def universal_nets(grammar: Grammar, task: Task) -> list[str]:
+    """The commands, less those that the task gives no use for."""
+    nets = list(_UNIVERSAL_NETS)
+    nets += ["Choice", "More", "Describe"] * any(next(frame.queries(), None) for frame in task.frames.values())
+    nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
+    nets += ["That"] * any(slot.points for slot in task.slots())
+    return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]
+
+
+def _add_task_words(grammar: Grammar, task: Task) -> None:
+    """What the task file's Called:, Less:, More: and Tells: lines let callers say."""
+    subjects = task.subjects() if len(task.frames) > 1 else list(task.slots())
+    phrases = {
+        "Slot_Name": [name for subject in subjects for name in subject.names],
+        "Compare": [phrase for subject in task.subjects() for phrase in subject.comparisons],
+        "Question": [phrase for subject in task.subjects() for phrase in subject.tells],
+    }
+    nets = {concept_key(name): name for name in grammar.nets if is_concept(name)}
+    for frame in task.frames.values():
+        phrases[nets.get(concept_key(frame.name), frame.name[0].upper() + frame.name[1:])] = frame.called
+    grammar.add_list("Slot_Name", grammar.nets["Change"].place, ())
+    for net, said in phrases.items():
+        if entries := dict.fromkeys(" ".join(spoken_words(phrase)) for phrase in said):
+            grammar.add_list(net, grammar.nets["Change"].place, ((entry.split(), entry) for entry in entries))
+
+
+def _add_lists(grammar: Grammar, domain: Domain) -> None:
+    for words in domain.task.lists:
+        grammar.nets.setdefault(words.net, Net(words.net, words.query.place))
+    if domain.task.lists and not is_lost("data"):
+        with carrying_on("data"), closing(_open_data(domain)) as data:
+            for words in domain.task.lists:
+                with sql_reported(data, words.query.place):
+                    _add_list(grammar, words, data)
+
+
+def _open_data(domain: Domain) -> "BuiltData | DomainData":
+    if "database" not in domain.task.files:
+        return BuiltData(domain)
+    # Importing SQLAlchemy is a third of each decoder's start-up.
+    from servers.domain.data import DomainData
+
+    return DomainData(domain)
+
+
+def _add_list(grammar: Grammar, words: WordList, data: "BuiltData | DomainData") -> None:
+    place, patterns = words.query.place, grammar.nets[words.net].patterns
+    rows = data.table(build_query(words.query, lambda _: None)).rows
+    if rows and len(rows[0]) > 2:
+        raise SourceError(place, "a List: selects the words, and optionally their value")
+    entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)
+    before = len(patterns)
+    grammar.add_list(words.net, place, ((spoken_words(said), value) for said, value in entries))
+    if not words.spoken:
+        patterns[before:] = [pattern._replace(weight=0.0) for pattern in patterns[before:]]
+    elif len(patterns) == before:
+        warn(place, f"this List: finds no words for [{words.net}]; check its conditions and its table")
+
+
+def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> None:
+    """Top level are the concepts that the task names, and the author's nets that no other net calls."""
+    called = {callee for net in grammar.nets.values() for callee in net.calls() if callee != net.name}
+    taken = set(universal)
+    roots = [
+        name
+        for name, net in grammar.nets.items()
+        if name not in called | taken and not net.is_macro and not is_library(net)
+    ]
+    named = {frame.name: _named_concepts(frame, grammar) for frame in domain.task.frames.values()}
+    reached = {root: grammar.reachable([root]).keys() for root in roots}
+    for frame, concepts in named.items():
+        own = [root for root in roots if reached[root] & concepts and root not in concepts]
+        # Later nets win ties, so a slot's own concept goes last.
+        grammar.frames.setdefault(frame, []).extend([*own, *reversed(concepts)])
+        taken.update(grammar.frames[frame])
+    for nets in grammar.frames.values():
+        nets[:0] = [root for root in roots if root not in taken]
+
+
+def _named_concepts(frame: Frame, grammar: Grammar) -> list[str]:
+    nets = {concept_key(name): name for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
+    children = sorted((child for slot in frame.slots.values() for child in slot.children), key=lambda c: not c.fills)
+    names = [*frame.slots, *(child.name for child in children), frame.name]
+    return list(dict.fromkeys(nets[concept_key(name)] for name in names if concept_key(name) in nets))

@@ -1,0 +1,80 @@
+"""Reports what is wrong in a domain's whole grammar, each mistake once."""
+
+import re
+from collections.abc import Iterator
+from itertools import takewhile
+from pathlib import Path
+
+from hub.errors import Place, SourceError, suggestion
+from hub.mistakes import is_lost, lose, report
+from hub.sources import read_text
+from servers.domain.references import has_lost
+from servers.domain.task import Slot, Task, concept_key
+from servers.folders import GRAMMARS
+from servers.phoenix.grammar import Grammar, Net, is_concept
+from servers.phoenix.reader import check_calls
+
+LIBRARY = GRAMMARS / "english"
+
+
+def is_library(net: Net) -> bool:
+    return net.place.file.startswith(str(LIBRARY))
+
+
+def check_grammar(grammar: Grammar, task: Task) -> None:
+    check_calls(grammar)
+    for mistake in (*_own_problems(grammar.problems or []), *grammar.warnings):
+        _report_in_grammar(mistake)
+    concepts = {concept_key(name): name for name in grammar.reachable(grammar.top_level()) if is_concept(name)}
+    for slot in task.slots():
+        _check_fillable(slot, concepts, grammar)
+
+
+def _own_problems(problems: list[SourceError]) -> Iterator[SourceError]:
+    """Less those that follow from a net's bad name. Marks the nets that a bad line would have defined or called."""
+    nameless: set[Place] = set()
+    for problem in (problem for problem in problems if problem.place not in nameless):
+        file, number = problem.place.file, problem.place.line
+        lines = read_text(Path(file)).split("\n")
+        unread = lines[number - 1 : number]
+        if "(" not in unread[0]:
+            lose(("net", concept_key("".join(re.findall(r"\w+", unread[0])))))
+            unread += takewhile(lambda line: not line.startswith((";", "[")), lines[number:])
+        if "[" in unread[0] and unread[1:]:
+            nameless.add(Place(file, number + 1))
+        lose(*(("call", concept_key(name)) for line in unread for name in re.findall(r"\w+", line)))
+        lose(*(("bad line", name) for name in re.findall(r"^\[(\S+)\]", "\n".join(lines[:number]), re.M)[-1:]))
+        yield problem
+
+
+def _report_in_grammar(mistake: SourceError) -> None:
+    if undefined := re.match(r"there is no net \[(.+?)\](?:; did you mean \[(.+)\])?", mistake.cause):
+        if is_lost(("net", concept_key(undefined[1]))):
+            return
+        if library := _library_with(undefined[1]):
+            mistake = SourceError(mistake.place, f"there is no net [{undefined[1]}]; add #include {library.name}")
+        lose(("undefined", concept_key(undefined[1])), ("call", concept_key(undefined[2] or "")))
+    report(mistake.place, mistake.cause)
+
+
+def _library_with(net: str) -> Path | None:
+    return next((path for path in sorted(LIBRARY.glob("*.gra")) if f"\n[{net}]" in f"\n{read_text(path)}"), None)
+
+
+def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> None:
+    if slot.options or slot.answers or any(concept_key(name) in concepts for name in slot.concepts):
+        return
+    keys = [(kind, concept_key(name)) for name in slot.concepts for kind in ("net", "undefined")]
+    if has_lost(slot, "Type", "Options", "Yes", "No") or is_lost(*keys):
+        return
+    wanted = f"[{slot.name[0].upper()}{slot.name[1:]}]"
+    if slot.name in grammar.nets and not is_concept(slot.name):
+        lose(("call", concept_key(slot.name)))
+        report(grammar.nets[slot.name].place, f"a net that fills a slot starts with a capital: {wanted}")
+        return
+    own = (f"[{name}]" for name in concepts.values() if not is_library(grammar.nets[name]))
+    hint = suggestion(wanted, own) or "; add one, or give the slot a Type:"
+    lose(
+        *(("call", concept_key(name)) for name in re.findall(r"\[(\w+)\]", hint)), ("undefined", concept_key(slot.name))
+    )
+    report(slot.place, f"nothing fills [{slot.name}]: the grammar has no net {wanted}{hint}")

@@ -1,0 +1,144 @@
+"""Reads a task file in the notation of the CU Communicator paper."""
+
+import re
+from collections.abc import Hashable
+from difflib import get_close_matches
+from pathlib import Path
+
+from hub.errors import Place, SourceError
+from hub.mistakes import carrying_on, lose, report
+from servers.domain import directives
+from servers.domain.likeness import make_like, read_like
+from servers.domain.phrases import NAME
+from servers.domain.references import link_frame, link_frames
+from servers.domain.statements import Statement, read_statements
+from servers.domain.task import Child, Frame, Slot, Task, concept_key
+
+_KNOWN = ("Frame", *directives.OF_TASK, *directives.OF_FRAME, *directives.OF_EITHER, *directives.OF_SLOT)
+_DIRECTIVES = {name.lower(): name for name in _KNOWN}
+# The kind of name that each of these lines would have declared.
+_DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "List": "net", "Typed_List": "net", "Set": "set"}
+
+
+def read_task(path: Path) -> Task:
+    reader = _Reader()
+    for statement in read_statements(path):
+        reader.read(statement)
+    if not reader.task.frames:
+        raise SourceError(Place(str(path), 1), "the task has no Frame:")
+    for slot, (model, frame) in reader.likes.items():
+        make_like(slot, model, frame)
+    for frame in reader.task.frames.values():
+        link_frame(frame)
+    link_frames(reader.task)
+    return reader.task
+
+
+def _understood(line: Statement) -> Statement:
+    """With its directive as the manual spells it. A misspelt one is reported, and read as what was meant."""
+    if not line.directive and line.arguments[1:] and (meant := _DIRECTIVES.get(line.arguments[0].text.lower())):
+        report(line.place, f"a colon is missing: write {meant}:")
+        return Statement(line.place, meant, line.arguments[1:])
+    if line.directive.lower() in _DIRECTIVES:
+        return line._replace(directive=_DIRECTIVES[line.directive.lower()])
+    for close in get_close_matches(line.directive.lower(), _DIRECTIVES, n=1, cutoff=0.7):
+        report(line.place, f"unknown directive {line.directive}; did you mean {_DIRECTIVES[close]}?")
+        return line._replace(directive=_DIRECTIVES[close])
+    return line
+
+
+class _Reader:
+    """Keeps track of the frame, slot and child that a directive belongs to."""
+
+    def __init__(self) -> None:
+        self.task = Task()
+        self.frame: Frame | None = None
+        self.slot: Slot | None = None
+        self.child: Child | None = None
+        self.likes: dict[Slot, tuple[Slot, Frame]] = {}
+
+    def read(self, line: Statement) -> None:
+        line = _understood(line)
+        with carrying_on(*self.declared_by(line)):
+            self.obey(line)
+
+    def declared_by(self, line: Statement) -> list[Hashable]:
+        """What goes missing if the line can't be read."""
+        keys: list[Hashable] = [line.directive, (self.slot, line.directive), (self.frame, line.directive)]
+        if kind := _DECLARES.get(line.directive):
+            names = re.findall(NAME, line.written)[:2]
+            keys += [(kind, concept_key(name) if kind in ("slot", "net") else name.lower()) for name in names]
+        return keys
+
+    def obey(self, line: Statement) -> None:
+        if not (directive := line.directive):
+            return self.declare_slot(line)
+        if directive not in _KNOWN:
+            line.fail(f"unknown directive {directive}; the task file's reference lists them")
+        if directive in directives.OF_TASK:
+            return directives.describe_task(self.task, line)
+        if directive == "Frame":
+            return self.declare_frame(line)
+        if directive in directives.OF_SLOT and not self.slot:
+            line.fail(f"{directive}: belongs under a [slot]")
+        frame = self.frame_for(line, f"{directive}:")
+        if self.child and directive in ("Confirm", "Sql"):
+            return directives.set_once(self.child, line, line.phrase(sql=directive == "Sql"))
+        if directive in directives.OF_EITHER:
+            return directives.describe_either(self.slot or frame, line)
+        if self.slot and directive == "Like":
+            return self.declare_like(line, frame, self.slot)
+        if self.slot and directive in directives.OF_SLOT:
+            return directives.describe_slot(self.slot, line)
+        return directives.describe_frame(frame, line)
+
+    def declare_like(self, line: Statement, frame: Frame, slot: Slot) -> None:
+        if slot in self.likes:
+            line.fail(f"{slot.name} already has a Like:")
+        with carrying_on(slot):
+            if model := read_like(line, self.task, frame, slot):
+                self.likes[slot] = model, frame
+            else:
+                lose(slot)
+
+    def frame_for(self, line: Statement, what: str) -> Frame:
+        if not self.frame:
+            report(line.place, f"{what} needs a Frame: above it, such as Frame: Order")
+            self.frame = self.task.frames["unnamed"] = Frame(line.place, "unnamed", required=True)
+        return self.frame
+
+    def declare_frame(self, line: Statement) -> None:
+        # A frame that is wrongly declared still takes its slots, so that they are not reported too.
+        name = "_".join(re.findall(NAME, line.written)) or "unnamed"
+        self.frame = Frame(line.place, name, required=line.written.endswith("+"))
+        self.slot = self.child = None
+        if (earlier := self.task.frames.setdefault(name, self.frame)) is not self.frame:
+            line.fail(f"the frame {name} is already declared on line {earlier.place.line}")
+        line.texts("Name", rf"{NAME}\+?")
+
+    def declare_slot(self, line: Statement) -> None:
+        written = "".join(argument.text for argument in line.arguments)
+        if not (match := re.fullmatch(rf"(?:\[({NAME})\]\.)?\[({NAME})\]([+*]?)", written)):
+            if self.slot and any(argument.quoted for argument in line.arguments):
+                lose(self.slot)
+            elif written.startswith("[") or written.endswith(("]", "+")):
+                # The lines below go to a slot that is thrown away.
+                self.slot, self.child = Slot(line.place, written, required=False), None
+            line.fail("expected a slot such as [City]+, or Directive: value, each on a line of its own")
+        parent, name, mark = match.groups()
+        frame = self.frame_for(line, f"[{name}]")
+        if not parent and (mark != "*" or not self.slot):
+            self.slot, self.child = Slot(line.place, name, required=mark == "+"), None
+            if earlier := frame.slot(name):
+                lose(earlier)
+                line.fail(f"[{name}] is already declared on line {earlier.place.line}")
+            frame.slots[name] = self.slot
+            if mark == "*":
+                line.fail(f"{written} is a child, and belongs under its slot; an optional slot has no mark")
+            return
+        if not self.slot or (parent and concept_key(parent) != concept_key(self.slot.name)):
+            line.fail(f"{written} is a child, and belongs under its slot; an optional slot has no mark")
+        if mark == "+" or self.slot.child(name):
+            line.fail(f"a child is declared once, as [{name}]* or [{self.slot.name}].[{name}]")
+        self.child = Child(line.place, name, fills=mark == "*")
+        self.slot.children.append(self.child)

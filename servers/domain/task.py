@@ -1,0 +1,264 @@
+"""A task file, as read."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from hub.errors import Place
+from servers.domain.phrases import Phrase, Reference
+from servers.messages.acts import Value
+
+# Each type, and the library's concept for it.
+TYPES = {"text": "", "date": "Date", "time": "Time", "number": "Number", "digits": "Digits", "pin": "Digits"}
+MAP_SIDES = ("south", "west", "north", "east")
+CLOCK_VARIABLES = ("now", "today")
+# The concept of the words that an open pattern takes.
+WORDS = "Words"
+
+
+def concept_key(name: str) -> str:
+    """A slot takes the concept of the same name, whatever the case and underscores."""
+    return name.replace("_", "").lower()
+
+
+class Named(NamedTuple):
+    """A name or URL, and the line that gave it."""
+
+    place: Place
+    name: str
+
+
+class Test(NamedTuple):
+    """`[slot]`, `[slot] = "value"` or `[slot] != "value"`."""
+
+    place: Place
+    slot: str
+    sign: str = ""
+    value: str = ""
+
+    def holds(self, values: Mapping[str, Value]) -> bool:
+        filled = values.get(self.slot)
+        equal = filled is not None and str(filled["value"]).lower() == self.value.lower()
+        return {"": filled is not None, "=": equal, "!=": not equal}[self.sign]
+
+
+class Carry(NamedTuple):
+    """A slot of a finished frame, or a column of its row, to start from. With `only_if`, that slot must be filled."""
+
+    place: Place
+    frame: str
+    slot: str
+    column: str
+    only_if: str
+
+
+class Comparison(NamedTuple):
+    """A way through rows, said as `than` ("later"), or `most` if it `is_extreme`. It empties the slots it `lifts`."""
+
+    place: Place
+    column: str
+    upwards: bool
+    is_extreme: bool
+    than: str
+    most: str
+    lifts: list[str]
+
+
+class Pointer(NamedTuple):
+    """A column of the row that "that one" means in another frame."""
+
+    place: Place
+    frame: str
+    column: str
+
+
+class Default(NamedTuple):
+    place: Place
+    words: str
+    variable: str
+
+
+class Fetch(NamedTuple):
+    """What to ask the provider when a query finds nothing, and the table that its rows go to."""
+
+    place: Place
+    table: str
+    parameters: dict[str, Phrase]
+
+
+class WordList(NamedTuple):
+    """The recognizer is told only of a list that is `spoken`."""
+
+    net: str
+    query: Phrase
+    spoken: bool
+
+
+@dataclass(eq=False)
+class Subject:
+    """What frames and slots have in common. `comparisons` and `tells` are about its rows, by the words said."""
+
+    place: Place
+    name: str
+    required: bool
+    prompt: Phrase | None = None
+    confirm: Phrase | None = None
+    called: list[str] = field(default_factory=list)
+    comparisons: dict[str, Comparison] = field(default_factory=dict)
+    tells: dict[str, Named] = field(default_factory=dict)
+    fetch: Fetch | None = None
+    page: int = 3
+
+    @property
+    def names(self) -> list[str]:
+        """What callers call it. The system uses the first."""
+        return self.called or [re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", self.name).lower()]
+
+    def fetch_phrases(self) -> list[Phrase]:
+        return list(self.fetch.parameters.values()) if self.fetch else []
+
+
+@dataclass(eq=False)
+class Child:
+    """`fills` is the paper's `*`. Any other child only qualifies its slot, as a state does a city."""
+
+    place: Place
+    name: str
+    fills: bool
+    confirm: Phrase | None = None
+    sql: Phrase | None = None
+
+
+@dataclass(eq=False)
+class Slot(Subject):
+    children: list[Child] = field(default_factory=list)
+    type: str = "text"
+    range: tuple[int, int] | None = None
+    rephrase: Phrase | None = None
+    echo: Phrase | None = None
+    sql: Phrase | None = None
+    lookup: Phrase | None = None
+    options: Phrase | None = None
+    when: Test | None = None
+    implies: Test | None = None
+    after: Test | None = None
+    differs: Test | None = None
+    answers: dict[str, str] = field(default_factory=dict)  # The values that "yes" and "no" stand for.
+    keys: dict[str, str] = field(default_factory=dict)  # The words that keypad entries stand for.
+    examples: list[str] = field(default_factory=list)
+    carries: list[Carry] = field(default_factory=list)
+    holds: list[Test] = field(default_factory=list)
+    default: Default | None = None
+    points: Pointer | None = None
+    assume: bool = False
+    dial: int = 0
+    secret: str = "no"  # Or "yes", or "saved" if the frame's record keeps it all the same.
+
+    @property
+    def is_pin(self) -> bool:
+        return self.type == "pin"
+
+    @property
+    def is_secret(self) -> bool:
+        return self.is_pin or self.secret != "no"
+
+    @property
+    def is_saved(self) -> bool:
+        return not self.is_pin and self.secret != "yes"
+
+    @property
+    def concepts(self) -> list[str]:
+        """The names of the concepts that fill it."""
+        return [self.name, *(child.name for child in self.children if child.fills)]
+
+    def phrases(self) -> list[Phrase]:
+        """Its own, and not its children's."""
+        found = self.prompt, self.rephrase, self.echo, self.confirm, self.sql, self.lookup, self.options
+        return [*filter(None, found), *self.fetch_phrases()]
+
+    def child(self, name: str) -> Child | None:
+        return next((child for child in self.children if concept_key(child.name) == concept_key(name)), None)
+
+
+@dataclass(eq=False)
+class Frame(Subject):
+    slots: dict[str, Slot] = field(default_factory=dict)
+    query: Phrase | None = None
+    save: str = ""
+    find: str = ""
+    gathers: list[Named] = field(default_factory=list)
+    part_of: "Frame | None" = field(default=None, repr=False)
+    groups: list[Named] = field(default_factory=list)
+    steps: bool = False
+    once: bool = False
+    round: Phrase | None = None
+
+    @property
+    def only_informs(self) -> bool:
+        return bool(self.query and not (self.confirm or self.save))
+
+    def of_type(self, kind: str) -> Slot | None:
+        return next((slot for slot in self.slots.values() if slot.type == kind), None)
+
+    def slot(self, name: str) -> Slot | None:
+        return next((slot for slot in self.slots.values() if concept_key(slot.name) == concept_key(name)), None)
+
+    def conditions(self, values: Mapping[str, Value]) -> Iterator[Phrase]:
+        """The Sql: fragments of the filled slots and children."""
+        for slot in self.slots.values():
+            if slot.name in values:
+                filled = [child for child in slot.children if child.name in values[slot.name]["parts"]]
+                yield from (sql for sql in (slot.sql, *(child.sql for child in filled)) if sql)
+
+    def phrases(self) -> Iterator[Phrase]:
+        found = [self.query, self.prompt, self.confirm, self.round, *self.fetch_phrases()]
+        for slot in self.slots.values():
+            found += slot.phrases()
+            found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
+        return (phrase for phrase in found if phrase)
+
+    def queries(self) -> Iterator[Phrase]:
+        of_slots = (phrase for slot in self.slots.values() for phrase in (slot.lookup, slot.options))
+        return (phrase for phrase in (self.query, *of_slots) if phrase)
+
+
+@dataclass
+class Task:
+    frames: dict[str, Frame] = field(default_factory=dict)
+    files: dict[str, Named] = field(default_factory=dict)  # By directive: grammar, script, database and so on.
+    engines: dict[str, list[Named]] = field(default_factory=dict)  # By directive: Parser, Voice and so on.
+    tables: dict[str, Named] = field(default_factory=dict)
+    lists: list[WordList] = field(default_factory=list)
+    pronunciations: dict[str, list[tuple[str, ...]]] = field(default_factory=dict)
+    variables: dict[str, str] = field(default_factory=dict)
+    reject_below: float = 0.25
+    confirm_below: float = 0.5
+    echo_below: float = 0.9
+    hand_over: str = ""
+    zone: Phrase | None = None
+    map: Phrase | None = None
+    map_credit: Phrase | None = None
+
+    @property
+    def first(self) -> Frame:
+        return next(iter(self.frames.values()))
+
+    def subjects(self) -> list[Subject]:
+        return [*self.frames.values(), *self.slots()]
+
+    def is_spelled(self, slot: Slot) -> bool:
+        """Whether its values are names from a List:, which a caller can spell."""
+        listed = {concept_key(words.net) for words in self.lists}
+        return slot.type == "text" and not slot.options and any(concept_key(name) in listed for name in slot.concepts)
+
+    def slots(self) -> Iterator[Slot]:
+        return (slot for frame in self.frames.values() for slot in frame.slots.values())
+
+
+def value_of(reference: Reference, values: Mapping[str, Value]) -> Any:
+    if not (filled := values.get(reference.slot)):
+        return None
+    if reference.column:
+        return filled.get("row", {}).get(reference.column)
+    return filled["parts"].get(reference.child) if reference.child else filled["value"]

@@ -1,0 +1,139 @@
+"""Written text as it is said. Typed input and word lists go through this, and the voice after `aloud`."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from anyascii import anyascii
+
+from servers.english.numbers import MONTHS, cardinal, clock, digits, in_pairs, money, ordinal, two_digits
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_FULL_MONTH = f"(?:{'|'.join(MONTHS)})"
+_TH = r"(?:st|nd|rd|th)"
+_DAY = rf"\d\d?{_TH}?"
+_CLOCK = r"\d\d?(?::\d\d| ?[ap]\.?m\b)"
+_TO = r"(?: ?-+ ?| (to|through|thru|until|till) )"
+# In "March 3 - 9 am" and "March 3 to 2 people" the second number is no day.
+_LAST_DAY = rf"([1-9]|[12]\d|3[01])(?:{_TH}\b|(?=$|[,.;?!](?!\d)| (?:for|in|at|from|to|with|and|please|\d{{4}})\b))"
+_WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,3}(?!\d)|\d+)"
+_WORDS = {"&": "and", "%": "percent", "+": "plus", "@": "at", "mr": "mister", "mrs": "missus", "ok": "okay"}
+BEFORE_OR_AFTER_A_NAME = {"st": ("saint", "street"), "dr": ("doctor", "drive"), "ft": ("fort", "feet")}
+
+Match = re.Match[str]
+
+
+def _whole(text: str) -> str:
+    text = text.replace(",", "")
+    return digits(text) if len(text) > 12 or (len(text) > 1 and text[0] == "0") else cardinal(int(text))
+
+
+def _date(month: int, day: int, year: str | None, original: str) -> str:
+    if month > 12 >= day:
+        month, day = day, month
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        return original
+    said_year = in_pairs(int(year) + 2000 * (len(year) == 2)) if year else ""
+    return f"{MONTHS[month - 1].title()} {ordinal(day)} {said_year}".strip()
+
+
+def _days_after_the_month(match: Match) -> str:
+    """As in "March 3-9". In "March 30-2" the second day is in the next month."""
+    month, first, joint, last = match.groups()
+    return f"{month} {first} {joint or 'to'} " + (f"{month} {last}" if int(last) > int(first) else f"the {last}th")
+
+
+def _days(match: Match) -> str:
+    """As in "3-9 March"."""
+    joint = match[2] if match[2] not in (None, "-") else "to"
+    article = "" if match.string[max(0, match.start() - 4) : match.start()].lower() == "the " else "the "
+    return f"{article}{ordinal(int(match[1]))} {joint} the {ordinal(int(match[3]))}"
+
+
+def _time(match: Match) -> str:
+    hour, minute, half = int(match["hour"]), int(match["minute"] or 0), match.groupdict().get("half")
+    if hour > 23 or minute > 59:
+        return match[0]
+    if half or hour > 12 or match["hour"][0] == "0":
+        return clock(hour % 12 + 12 * (half.lower() == "p") if half and hour <= 12 else hour, minute)
+    return f"{cardinal(hour)} " + (two_digits(minute) or "o'clock")
+
+
+def _money(match: Match) -> str:
+    units = int(match[2].replace(",", "")) if len(match[2]) < 16 else None
+    return match[0][1:] if units is None else money(units, int((match[3] or "0").ljust(2, "0")), match[1])
+
+
+def _abbreviation(match: Match) -> str:
+    """A "St." is a saint before a name, and a street after one."""
+    before, after = (
+        match.string[max(0, match.start() - 40) : match.start()],
+        match.string[match.end() : match.end() + 2],
+    )
+    follows_name = re.search(r"(\d\w*|\w,? [A-Z]\w*) $", before)
+    return BEFORE_OR_AFTER_A_NAME[match[1].lower()][bool(follows_name) or not re.match(r" ?[A-Za-z]", after)] + " "
+
+
+def _month_name(match: Match) -> str:
+    return next(month for month in MONTHS if month.startswith(match[1].lower())).title()
+
+
+_RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
+    (re.compile(pattern, re.IGNORECASE), replacement)
+    for pattern, replacement in (
+        (r"\b(st|dr|ft)\b\.?", _abbreviation),
+        (r"\b(\d{4})[-/](\d\d?)[-/](\d\d?)\b", lambda m: _date(int(m[2]), int(m[3]), m[1], m[0])),
+        (r"\b(\d\d?)([-.])(\d\d?)\2((?:19|20)\d\d)\b", lambda m: _date(int(m[1]), int(m[3]), m[4], m[0])),
+        (r"(\d/\d+) ?-+ ?(?=\d\d?/\d)", r"\1 to "),
+        (r"\b(\d\d?)/(\d\d?)(?:/(\d{4}|\d\d))?\b", lambda m: _date(int(m[1]), int(m[2]), m[3], m[0])),
+        (rf"\b({_MONTH}|sept)\b\.?(?= \d)", _month_name),
+        (rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))({_MONTH}|sept)\b", _month_name),
+        (rf"\b({_FULL_MONTH} {_DAY}|\d\d?{_TH}) ?-+ ?(?={_FULL_MONTH} \d)", r"\1 to "),
+        (rf"\b({_FULL_MONTH}) (\d\d?){_TH}?{_TO}{_LAST_DAY}", _days_after_the_month),
+        (rf"\b(\d\d?){_TH}?{_TO}(\d\d?){_TH}?(?= (?:of )?{_FULL_MONTH}\b(?! \d\d?\b))", _days),
+        (rf"\b(\d\d?){_TH} ?(-)+ ?(\d\d?){_TH}\b", _days),
+        (rf"\b({_FULL_MONTH} {_DAY}) ?- ?(?={_CLOCK})", r"\1, "),
+        (rf"\b(?:from |between )?(\d\d?(?::\d\d)?(?: ?[ap]m)?) ?- ?(?={_CLOCK})", r"between \1 and "),
+        (
+            rf"\b({_FULL_MONTH}(?: \d\d?(?:st|nd|rd|th)?)?),? ((?:19|20)\d\d)\b",
+            lambda m: f"{m[1]} {in_pairs(int(m[2]))}",
+        ),
+        (rf"([$£€]) ?({_WHOLE})(?:\.(\d\d?)(?!\d))?", _money),
+        (r"\b(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d))? ?(?P<half>[ap])(?:\.m\.(?= (?-i:[a-z]))|\.?m\b)", _time),
+        (r"\b(?P<hour>\d\d?):(?P<minute>\d\d)\b", _time),
+        (r"\b(?P<hour>\d\d?)\.?(?P<minute>\d\d)(?= (?:in the (?:morning|afternoon|evening)|at night)\b)", _time),
+        (r"(?<=[a-z] )([ap])\.m\b|\b(p)m\b", lambda m: f"{(m[1] or m[2]).upper()} M"),
+        (rf"\b({_FULL_MONTH}) (0?[1-9]|[12]\d|3[01])\b(?!,\d)", lambda m: f"{m[1]} {ordinal(int(m[2]))}"),
+        (r"\b(\d{1,9})(?:st|nd|rd|th)\b", lambda m: ordinal(int(m[1]))),
+        (r"(?<=\d)[ -]?oz\b", " ounce"),
+        (r"(?<![\w-])-(?=\d)", "minus "),
+        (rf"({_WHOLE})(?:\.(\d+))?", lambda m: f" {_whole(m[1])} " + (f"point {digits(m[2])} " if m[2] else "")),
+        (r"[&%+@]|\b(?:mr|mrs)\b\.?|\bok\b", lambda m: f" {_WORDS[m[0].lower().rstrip('.')]} "),
+        (r"\b(?:[a-z]\.){2,}|\b[a-z]\.[a-z]\b", lambda m: " ".join(m[0].replace(".", "").upper()) + " "),
+        (r"\s+", " "),
+        (r" (?=[.,;:?!])", ""),
+    )
+]
+
+
+def in_ascii(character: str) -> str:
+    if character in "£€":
+        return character
+    if character in "´ʼ":
+        return "'"
+    return " " if unicodedata.category(character) in ("So", "Sk", "Cs", "Co", "Cn") else anyascii(character)
+
+
+def spoken_form(text: str) -> str:
+    """Plain letters, with digits and signs spelled out. Capitals and punctuation stay, for the voice."""
+    if not text.isascii():
+        text = "".join(map(in_ascii, text))
+    if re.search(r"[^A-Za-z ]|\b(?i:st|dr|ft|pm|mrs?|ok)\b", text):
+        text = " ".join(text.split())
+        for pattern, replacement in _RULES:
+            text = pattern.sub(replacement, text)
+    return text.strip()
+
+
+def spoken_words(text: str) -> list[str]:
+    return re.findall(r"[a-z]+(?:'[a-z]+)*", spoken_form(text).lower())

@@ -1,0 +1,32 @@
+"""Dialogue states: what the last prompt asked for, and so which concepts are likely next."""
+
+from servers.domain.task import Task
+
+OPEN, CONFIRM, CHOOSE, CHANGE, ADD, SPELL = "", "confirm", "choose", "change", "add", "spell"
+
+
+def asking(frame: str, slot: str) -> str:
+    return f"ask:{frame}.{slot}"
+
+
+def clarifying(frame: str, slot: str) -> str:
+    return f"which:{frame}.{slot}"
+
+
+def answers_by_state(task: Task) -> dict[str, list[str]]:
+    """The names of the concepts that answer each state's prompt directly."""
+    answers = {OPEN: [], CONFIRM: ["Yes", "No"], CHANGE: ["Slot_Name", "Change"]}
+    for frame in task.frames.values():
+        if frame.query or any(slot.options for slot in frame.slots.values()):
+            answers[CHOOSE] = ["Choice", "More", "Yes", "No", "Compare"]
+        if frame.gathers:
+            answers[ADD] = ["Yes", "No", "Done", "Another", *(name for _, name in frame.gathers)]
+        for slot in frame.slots.values():
+            if not slot.options:
+                words = ["Yes", "No"] if slot.answers else ["No"] if slot.is_pin and frame.save else []
+                answers[asking(frame.name, slot.name)] = slot.concepts + words
+            if task.is_spelled(slot):
+                answers[SPELL] = ["Spelling"]
+            if slot.lookup:
+                answers[clarifying(frame.name, slot.name)] = ["Choice", slot.name, *(c.name for c in slot.children)]
+    return answers

@@ -1,0 +1,39 @@
+"""What the dialogue says of a turn's secrets, and errors that do not repeat them."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any, TypedDict
+
+from hub.errors import HubbubError, SourceError
+
+WITHHELD_CAUSE = "the cause is withheld, since it may hold a secret"
+
+
+class Secrecy(TypedDict):
+    """Where a secret may be: in what the caller has just said, in the reply, and in the context."""
+
+    heard: bool
+    said: bool
+    held: bool
+
+
+def says_a_secret(turn: Mapping[str, Any] | None) -> bool:
+    return bool(turn and turn.get("secrecy", {}).get("said"))
+
+
+def has_a_secret(turn: object) -> bool:
+    """In what the caller said, or in the reply."""
+    secrecy = turn.get("secrecy") if isinstance(turn, dict) else None
+    return isinstance(secrecy, dict) and bool(secrecy.get("heard") or secrecy.get("said"))
+
+
+@contextlib.contextmanager
+def discreetly(is_secret: object) -> Iterator[None]:
+    """An error often quotes the value that caused it, and goes to standard error. Only its place or kind is kept."""
+    try:
+        yield
+    except Exception as error:
+        if not is_secret:
+            raise
+        where = error.place if isinstance(error, SourceError) else type(error).__name__
+        raise HubbubError(f"{where}: {WITHHELD_CAUSE}") from None

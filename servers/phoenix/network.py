@@ -1,0 +1,180 @@
+"""A grammar's nets as one deterministic automaton, whose states are made as sentences need them.
+
+A state lists, best first, the ways in which a net can go on. A way that is inside another net holds that net's state,
+so a move is worked out once for all callers. A call that ends its pattern is spliced into the caller's state instead,
+which keeps right recursion as flat as a repeat.
+"""
+
+from hub.errors import HubbubError
+from servers.phoenix.grammar import Grammar, Item, Net
+
+# Both count entries in moves and states. Only nets that embed themselves ambiguously come near the second.
+REMEMBERED_SIZE = 400_000
+MAX_GROWTH_PER_SENTENCE = 2_000_000
+
+# What became of a way's head in a move. A number from 0 is the head's own way that was spliced in.
+FINISHED, INSIDE = -1, -2
+
+
+class Rest:
+    """The items that are left of a pattern. Patterns that end alike share one."""
+
+    __slots__ = ("items", "ways")
+
+    def __init__(self, items: tuple[Item, ...]) -> None:
+        self.items = items
+        self.ways: list[Way] | None = None
+
+
+# The word or net to be matched next, and what follows it.
+Way = tuple["str | State", Rest]
+# The index of the way that a new way came from, and what became of its head.
+Origin = tuple[int, int]
+# What a word does: the next state, the origin of each of its ways, how the net can end, and whether it would rather.
+Move = tuple["State | None", tuple[Origin, ...], Origin | None, bool]
+
+_STOP: Way = ("", Rest(()))
+
+
+class State:
+    __slots__ = ("by_head", "moves", "net", "patterns", "ways")
+
+    def __init__(self, net: Net | None = None) -> None:
+        self.net = net  # Only a net's first state has this, and the pattern of each way.
+        self.patterns: list[int] = []
+        self.ways: tuple[Way, ...] = ()
+        self.moves: dict[str, Move] = {}
+        # The ways that wait for each word or first state, however deep inside.
+        self.by_head: dict[str | State, list[int]] = {}
+
+    def fill(self, ways: tuple[Way, ...]) -> None:
+        self.ways, by_head = ways, self.by_head
+        for index, (head, _) in enumerate(ways):
+            alone = [index]  # Shared by every head that only this way waits for, which spares the collector.
+            for awaited in (head,) if isinstance(head, str) or head.net else head.by_head:
+                if (others := by_head.setdefault(awaited, alone)) is alone:
+                    continue
+                if len(others) == 1:
+                    by_head[awaited] = others + alone
+                else:
+                    others.append(index)
+
+
+class Networks:
+    """Every net that a grammar's frames reach."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._nullable = grammar.nullable()
+        self._rests: dict[tuple[Item, ...], Rest] = {}
+        self._states: dict[tuple[Way, ...], State] = {}
+        self._heads: dict[str, set[str | State]] = {}
+        self._size, self._limit = 0, MAX_GROWTH_PER_SENTENCE
+        self.starts = {name: State(net) for name, net in grammar.reachable(grammar.top_level()).items()}
+        self._begun_by: dict[str | State, list[State]] = {}
+        loops = {(caller, self.starts.get(callee)) for caller, callee, _ in grammar.left_recursion(self._nullable)}
+        for name, start in self.starts.items():
+            ways = []
+            for index, pattern in enumerate(grammar.nets[name].patterns):
+                for way in self._ways(pattern.items):
+                    if way is not _STOP and (name, way[0]) not in loops:
+                        ways.append(way)
+                        start.patterns.append(index)
+            start.fill(tuple(ways))
+            for head in start.by_head:
+                self._begun_by.setdefault(head, []).append(start)
+
+    def make_room(self) -> bool:
+        """Before each sentence. Past a size, the states are forgotten and grow again; says whether they were."""
+        if full := self._size > REMEMBERED_SIZE:
+            for state in (*self.starts.values(), *self._states.values()):
+                state.moves.clear()
+            self._states, self._heads, self._size = {}, {}, 0
+        self._limit = self._size + MAX_GROWTH_PER_SENTENCE
+        return full
+
+    def grow(self, entries: int) -> None:
+        self._size += entries
+        if self._size > self._limit:
+            raise HubbubError("the grammar's recursion gives these words too many readings")
+
+    def heads(self, word: str) -> set[str | State]:
+        """The word, and the first state of each net that can begin with it."""
+        if word not in self._heads:
+            found = self._heads[word] = {word}
+            waiting: list[str | State] = [word]
+            for head in waiting:
+                waiting += (start for start in self._begun_by.get(head, ()) if start not in found)
+                found.update(self._begun_by.get(head, ()))
+            self.grow(len(found))
+        return self._heads[word]
+
+    def move(self, state: State, word: str, heads: set[str | State]) -> Move:
+        """Makes the moves of inner states first, by a loop, since they can nest as deep as a sentence is long."""
+        waiting = [(state, _live(state, heads))]
+        while waiting:
+            outer, live = waiting[-1]
+            ready = True
+            for index in live:
+                if not isinstance(head := outer.ways[index][0], str) and word not in head.moves:
+                    waiting.append((head, _live(head, heads)))
+                    ready = False
+            if ready:
+                waiting.pop()
+                if word not in outer.moves:
+                    outer.moves[word] = self._advance(outer, live, word)
+        return state.moves[word]
+
+    def _advance(self, state: State, live: list[int], word: str) -> Move:
+        found: dict[Way, Origin] = {}
+        keep = found.setdefault
+        for index in live:
+            head, rest = state.ways[index]
+            inner, _, stop, stops_first = (None, (), True, True) if isinstance(head, str) else head.moves[word]
+            following, finished = (rest.ways or self._follow(rest)) if stop else (), (index, FINISHED)
+            if stops_first:
+                for way in following:
+                    keep(way, finished)
+            if inner and rest.items:
+                keep((inner, rest), (index, INSIDE))
+            elif inner:
+                for number, way in enumerate(inner.ways):
+                    keep(way, (index, number))
+            if not stops_first:
+                for way in following:
+                    keep(way, finished)
+        stops_first = _STOP in found and next(reversed(found)) is not _STOP
+        stop, after = found.pop(_STOP, None), None
+        if found and not (after := self._states.get(ways := tuple(found))):
+            after = self._states[ways] = State()
+            after.fill(ways)
+            self.grow(len(after.by_head))
+        self.grow(len(found) + 1)
+        return after, tuple(found.values()), stop, stops_first
+
+    def _follow(self, rest: Rest) -> list[Way]:
+        rest.ways = self._ways(rest.items)
+        return rest.ways
+
+    def _ways(self, items: tuple[Item, ...]) -> list[Way]:
+        """In the order that agrees best with the original: an optional word or net first, an optional macro last."""
+        early: list[Way] = []
+        late: list[Way] = []
+        for at, item in enumerate(items):
+            if head := self.starts.get(item.name) if item.is_call else item.name:
+                left = (item._replace(optional=True), *items[at + 1 :]) if item.repeats else items[at + 1 :]
+                rest = self._rests.get(left) or self._rests.setdefault(left, Rest(left))
+                if item.optional and not item.repeats and isinstance(head, State) and head.net and head.net.is_macro:
+                    late.insert(0, (head, rest))
+                else:
+                    early.append((head, rest))
+            if not (item.optional or (item.is_call and item.name in self._nullable)):
+                return early + late
+        return [*early, _STOP, *late]
+
+
+def _live(state: State, heads: set[str | State]) -> list[int]:
+    """The ways that can take the word whose heads these are, in order."""
+    shared = state.by_head.keys() & heads
+    if len(shared) == 1:
+        return state.by_head[shared.pop()]
+    return sorted({index for head in shared for index in state.by_head[head]})

@@ -1,0 +1,89 @@
+"""Finds the best sequence of slots in a sentence, skipping the words between them."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from anyascii import anyascii
+
+from hub.errors import HubbubError
+from servers.phoenix.grammar import Grammar, is_concept
+from servers.phoenix.network import Networks
+from servers.phoenix.trees import Node, build_tree
+from servers.phoenix.viterbi import Viterbi
+
+MAX_WORDS = 1000
+MAX_CHARACTERS = 20_000
+_LONGEST_OPENING = 20
+
+
+class Slot(NamedTuple):
+    frame: str
+    tree: Node
+
+
+class Parse(NamedTuple):
+    """`tokens` are the words that the grammar knows, between <s> and </s>; `places` their indices in the input."""
+
+    slots: list[Slot]
+    tokens: list[str]
+    places: list[int]
+
+
+def check_length(text: str) -> str:
+    if len(text) > MAX_CHARACTERS:
+        raise HubbubError(f"a line of {len(text)} characters is over the limit of {MAX_CHARACTERS}")
+    return text
+
+
+def phoenix_words(text: str) -> list[str]:
+    """The original parser's clean-up, which keeps full stops and digits."""
+    line = re.sub(r"#[^#]*#|[()\[\]:;?!]", "", anyascii(text).lower())
+    return [word for word in re.split(r"[\s,\\]+", line) if word and word[0] != "+" and word[-1] != "-"]
+
+
+class Parser:
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self._networks = Networks(grammar)
+        self._viterbi = Viterbi(self._networks, grammar.frames)
+        self._vocabulary = {
+            item.name for net in grammar.nets.values() for p in net.patterns for item in p.items if not item.is_call
+        }
+        self._vocabulary -= {"<s>", "</s>"}
+        self._has_open_ends = any(pattern.is_open for net in grammar.nets.values() for pattern in net.patterns)
+        self._leaves: dict[str, bool] = {}
+
+    def is_leaf(self, name: str) -> bool:
+        """Whether the grammar lets this net reach no concept."""
+        if name not in self._leaves:
+            below = self.grammar.reachable(self.grammar.nets[name].calls()).values()
+            self._leaves[name] = not any(is_concept(net.name) and not net.is_macro for net in below)
+        return self._leaves[name]
+
+    def parse(self, words: Sequence[str], expected: Collection[str] = ()) -> Parse:
+        """Most words, then fewest slots, then most nets in `expected`, then fewest frames, then the earliest end."""
+        if len(words) > MAX_WORDS:
+            raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
+        known = [at for at, word in enumerate(words) if word in self._vocabulary]
+        tokens = ["<s>", *(words[at] for at in known), "</s>"]
+        if self._has_open_ends and words:
+            # An unknown word may be a name, and what stands beside it is then not the whole sentence.
+            tokens[0], tokens[-1] = (
+                mark if word in self._vocabulary else "" for mark, word in (("<s>", words[0]), ("</s>", words[-1]))
+            )
+        slots = [
+            Slot(frame, build_tree(self._networks.starts[net], tokens, start, end))
+            for frame, net, start, end in self._viterbi.best_spans(tokens, expected)
+        ]
+        return Parse(slots, tokens, [-1, *known, len(words)])
+
+    def breaks_off(self, parse: Parse) -> bool:
+        """Whether the words stop short: after the last slot, or inside a net that would explain skipped words."""
+        words = parse.tokens[:-1]
+        if not parse.slots or parse.slots[-1].tree.end < len(words):
+            return True
+        covered = {at for slot in parse.slots for at in range(slot.tree.start, slot.tree.end)}
+        last_skipped = max((at for at in range(1, len(words)) if at not in covered), default=0)
+        starts = range(max(1, len(words) - _LONGEST_OPENING), last_skipped + 1)
+        return any(self._viterbi.could_go_on(words[start:]) for start in starts)

@@ -1,0 +1,152 @@
+"""Opens databases, and brings the store's tables up to date."""
+
+import re
+import sqlite3
+import time
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from hub.errors import HubbubError
+from servers.storage.schema import REVISION
+
+_BUSY_SECONDS = 10
+_NOT_A_URL = "not a database URL such as sqlite:///calls.db or postgresql://user:password@host/name"
+_NOT_STORABLE = re.compile("[\0\ud800-\udfff]")
+_POSTGRESQL = "postgresql+psycopg"
+# Unless the URL has its own. Left alone, libpq waits for minutes on a host that has vanished.
+_POSTGRESQL_OPTIONS = {
+    "application_name": "hubbub",
+    "client_encoding": "utf8",
+    "connect_timeout": "3",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+    "tcp_user_timeout": "10000",
+}
+# Any number will do that other programs in the database are unlikely to lock.
+_MIGRATION_LOCK = int.from_bytes(b"hubbub")
+
+
+def cause_of(error: Exception) -> str:
+    """The driver's own words, without the statement and its parameters."""
+    return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
+
+
+def name_of(engine: sa.Engine) -> str:
+    """Its URL without secrets. The options are left out, since one may be a password."""
+    return str(engine.url.set(drivername=engine.dialect.name, query={}))
+
+
+def make_engine(url: str) -> sa.Engine:
+    location = _located(url)
+    try:
+        engine = sa.create_engine(location, pool_pre_ping=location.get_backend_name() != "sqlite")
+    except ImportError as error:
+        if location.drivername == _POSTGRESQL:
+            raise HubbubError("PostgreSQL needs its driver: pip install 'hubbub[postgres]'") from None
+        raise HubbubError(f"this database needs the package {error.name}, which is not installed") from None
+    except (sa.exc.ArgumentError, ValueError) as error:
+        raise HubbubError(f"{_NOT_A_URL}: {cause_of(error)}") from None
+    sa.event.listen(engine, "before_cursor_execute", _with_storable_text, retval=True)
+    return engine
+
+
+def _with_storable_text(_connection: Any, _cursor: Any, statement: str, parameters: Any, *_: Any) -> tuple[str, Any]:
+    return statement, _storable(parameters)
+
+
+def _storable(value: Any) -> Any:
+    """PostgreSQL refuses a NUL, and both databases half of a surrogate pair. One such row would fail its batch."""
+    kind = type(value)
+    if kind is str:
+        return value if value.isascii() and "\0" not in value else _NOT_STORABLE.sub("\ufffd", value)
+    if kind is dict:
+        return {name: _storable(item) for name, item in value.items()}
+    return kind(map(_storable, value)) if kind in (list, tuple) else value
+
+
+def _located(url: str) -> sa.URL:
+    """Its errors quote nothing, since any part of a mistyped URL may be the password."""
+    if not url.startswith("sqlite") and re.search(r"://[^:/]*:[^@]*@.*@", url):
+        raise HubbubError("the database URL has a second @; in a password, write it as %40")
+    try:
+        location = sa.make_url(url)
+    except (sa.exc.ArgumentError, ValueError):
+        raise HubbubError(_NOT_A_URL) from None
+    if location.drivername in ("postgres", "postgresql", _POSTGRESQL):
+        return location.set(drivername=_POSTGRESQL, query={**_POSTGRESQL_OPTIONS, **location.query})
+    return location
+
+
+def open_store(url: str) -> sa.Engine:
+    engine = make_engine(url)
+    try:
+        if engine.dialect.name == "sqlite":
+            if engine.url.database in (None, "", ":memory:"):
+                raise HubbubError("the call log needs an SQLite file, since several servers share it")
+            Path(str(engine.url.database)).parent.mkdir(parents=True, exist_ok=True)
+            sa.event.listen(engine, "connect", _tune_sqlite)
+        elif engine.dialect.name == "postgresql":
+            sa.event.listen(engine, "connect", _tune_postgresql)
+        with engine.connect() as connection:
+            if engine.dialect.name == "postgresql":
+                _check_encoding(connection)
+            # Importing Alembic takes a tenth of the start-up, so it waits until it is needed.
+            if _revision(connection) != REVISION:
+                _migrate(connection)
+    except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError, HubbubError) as error:
+        engine.dispose()
+        raise HubbubError(f"cannot use the database {name_of(engine)}: {cause_of(error)}") from None
+    return engine
+
+
+def _tune_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
+    connection.execute(f"pragma busy_timeout = {_BUSY_SECONDS * 1000}")
+    deadline = time.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("pragma journal_mode = wal")
+            return
+        except sqlite3.OperationalError as error:
+            # Changing the journal mode ignores the busy time-out.
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
+def _tune_postgresql(connection: Any, _record: Any) -> None:
+    # It overrates subqueries that are seldom run, and then compiles for far longer than the query takes.
+    connection.cursor().execute("set jit = off")
+    connection.commit()
+
+
+def _check_encoding(connection: sa.Connection) -> None:
+    """SQL_ASCII converts nothing, and so keeps any text."""
+    if (encoding := connection.exec_driver_sql("show server_encoding").scalar()) not in ("UTF8", "SQL_ASCII"):
+        raise HubbubError(f"its encoding is {encoding}, which cannot hold all that callers say; create it as UTF8")
+
+
+def _revision(connection: sa.Connection) -> str | None:
+    if not sa.inspect(connection).has_table("hubbub_version"):
+        return None
+    return connection.exec_driver_sql("select version_num from hubbub_version").scalar()
+
+
+def _migrate(connection: sa.Connection) -> None:
+    from alembic import command, config, util
+
+    settings = config.Config(attributes={"connection": connection})
+    settings.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    # One transaction, so two programs starting together migrate once and a crash leaves nothing half done.
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("begin immediate")
+    elif connection.dialect.name == "postgresql":
+        # A transaction that has already looked for the tables may go on not seeing them.
+        connection.rollback()
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+    try:
+        command.upgrade(settings, "head")
+    except util.CommandError:
+        raise HubbubError(f"it has revision {_revision(connection)}, from a newer release of Hubbub") from None
+    connection.commit()

@@ -1,0 +1,22 @@
+"""Takes the bytes of deleted rows out of an SQLite file. Other databases are left to their own housekeeping."""
+
+import sqlalchemy as sa
+
+from servers.storage.engines import cause_of
+
+
+def overwrite_deletions(connection: sa.Connection) -> None:
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("pragma secure_delete = on")
+
+
+def erase_traces(engine: sa.Engine) -> str | None:
+    """Gives the cause if it could not. Pages keep stale copies of rows, and so does the write-ahead log."""
+    if engine.dialect.name != "sqlite":
+        return None
+    try:
+        with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            connection.exec_driver_sql("vacuum")
+            return "it is in use" if connection.exec_driver_sql("pragma wal_checkpoint(truncate)").scalar() else None
+    except sa.exc.SQLAlchemyError as error:
+        return cause_of(error)

@@ -1,0 +1,77 @@
+"""What callers store: the frames that a task saves."""
+
+import json
+import secrets
+import time
+from typing import Any
+
+import sqlalchemy as sa
+
+from hub.errors import HubbubError
+from servers.storage.engines import cause_of
+from servers.storage.pins import Guard, begin_attempt, forgive, hash_pin, matches
+from servers.storage.schema import pins, records
+
+# Digits, so that a reference can be keyed. It grows when the short ones run out.
+_REFERENCE_LENGTHS = [6] * 4 + [8] * 4 + [10] * 12
+# With no reference, a PIN is tried on this many of the caller's latest records.
+_LATEST = 3
+
+
+def save_record(
+    engine: sa.Engine,
+    call: str,
+    serial: int,
+    domain: str,
+    kind: str,
+    content: dict[str, Any],
+    guard: Guard | None = None,
+) -> str:
+    """Commits the record and returns its reference. Saving a call's `serial` again replaces that record."""
+    same = (records.c.call_id == call) & (records.c.serial == serial)
+    row = {"domain": domain, "kind": kind, "time": time.time(), "content": json.dumps(content)}
+    lock = {"caller": guard.number, "hash": hash_pin(guard.pin)} if guard else None
+    for length in _REFERENCE_LENGTHS:
+        try:
+            with engine.begin() as connection:
+                if reference := connection.scalar(sa.select(records.c.reference).where(same)):
+                    connection.execute(records.update().where(same).values(row))
+                    connection.execute(pins.delete().where(pins.c.reference == reference))
+                else:
+                    reference = str(10 ** (length - 1) + secrets.randbelow(9 * 10 ** (length - 1)))
+                    connection.execute(records.insert().values(reference=reference, call_id=call, serial=serial, **row))
+                if lock:
+                    connection.execute(pins.insert().values(reference=reference, **lock))
+            return str(reference)
+        except sa.exc.IntegrityError:
+            continue
+        except sa.exc.SQLAlchemyError as error:
+            raise HubbubError(f"cannot save the {kind}: {cause_of(error)}") from None
+    raise HubbubError(f"cannot save the {kind}: no unused reference was found")
+
+
+def find_record(engine: sa.Engine, domain: str, kind: str, reference: str | None, guard: Guard) -> dict[str, Any]:
+    """The `reference` and `content` of the record that the PIN opens, or the `problem`: "wrong" or "locked".
+
+    A reference that does not exist is answered as a wrong PIN is.
+    """
+    if not (reference or guard.number):
+        return {"problem": "wrong"}
+    guarded = sa.select(records.c.reference, records.c.content, pins.c.hash).where(
+        records.c.reference == pins.c.reference,
+        records.c.domain == domain,
+        records.c.kind == kind,
+        pins.c.reference == reference if reference else pins.c.caller == guard.number,
+    )
+    try:
+        if not (attempt := begin_attempt(engine, f"reference {reference}" if reference else f"caller {guard.number}")):
+            return {"problem": "locked"}
+        with engine.connect() as connection:
+            found = connection.execute(guarded.order_by(records.c.time.desc()).limit(_LATEST)).all()
+        for opened, content, stored in found:
+            if matches(guard.pin, stored):
+                forgive(engine, attempt)
+                return {"reference": opened, "content": json.loads(content)}
+    except sa.exc.SQLAlchemyError as error:
+        raise HubbubError(f"cannot look for the {kind}: {cause_of(error)}") from None
+    return {"problem": "wrong"}

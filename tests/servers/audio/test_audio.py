@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import soundfile
+
+from hub.errors import HubbubError
+from servers.acoustics.voice_activity import SpeechGate
+from servers.audio.files import MAX_SECONDS, read_audio
+
+
+def tone(rate, seconds=0.5):
+    return 0.5 * np.sin(2 * np.pi * 440 * np.arange(int(rate * seconds)) / rate)
+
+
+def test_ordinary_files_in_many_encodings(corpora):
+    files = sorted((corpora / "audio-formats").iterdir())
+    assert len(files) >= 15
+    for file in files:
+        (samples, rate), original = read_audio(file), soundfile.info(file)
+        assert rate == (16000 if original.samplerate > 12000 else 8000)
+        assert len(samples) / rate == pytest.approx(original.duration, abs=0.1)
+        assert samples.ndim == 1
+        assert 0.05 < np.abs(samples).max() < 1.5
+
+
+@pytest.mark.parametrize("right_channel", [1, 0, -1])
+def test_stereo_keeps_its_sound_whatever_the_other_channel_holds(tmp_path, right_channel):
+    soundfile.write(tmp_path / "a.flac", np.outer(tone(44100), [1, right_channel]), 44100)
+    samples, rate = read_audio(tmp_path / "a.flac")
+    assert np.abs(samples - tone(rate))[200:-200].max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda path: None, "No such file"),
+        (lambda path: path.touch(), "the file is empty"),
+        (lambda path: path.write_text("words"), "not audio that can be read"),
+        (lambda path: soundfile.write(path, [], 8000), "holds no sound"),
+        (lambda path: soundfile.write(path, np.zeros(8000 * MAX_SECONDS + 1), 8000), "longer than the limit of 60 s"),
+    ],
+)
+def test_unusable_files_are_named_with_the_cause(tmp_path, make, cause):
+    make(tmp_path / "a.wav")
+    with pytest.raises(HubbubError, match=f"a.wav: .*{cause}"):
+        read_audio(tmp_path / "a.wav")
+
+
+@pytest.mark.parametrize("gain", [1, 0.02])
+def test_the_gate_passes_all_of_the_speech_and_little_else(caller, gain):
+    speech, rate = read_audio(caller("from Boston to Denver"))
+    quiet = np.random.default_rng(0).normal(0, 1e-3, 2 * rate).astype(np.float32)
+    sound = np.concatenate([quiet, speech, quiet]) * np.float32(gain)
+    gate, passed = SpeechGate(rate), np.zeros(len(sound), bool)
+    for at in range(0, len(sound), 320):
+        for start, samples in gate.feed(sound[at : at + 320]):
+            assert np.array_equal(samples, sound[start : start + len(samples)])
+            passed[start : start + len(samples)] = True
+    assert passed[np.abs(sound) > 0.02 * gain].all()
+    assert passed.sum() < len(speech) + rate
+
+
+def test_noise_is_not_speech():
+    assert not list(SpeechGate(16000).feed(np.random.default_rng(0).normal(0, 0.05, 48000).astype(np.float32)))

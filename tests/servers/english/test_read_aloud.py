@@ -1,0 +1,126 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from servers.english.lexicon.dictionary import pronounce
+from servers.reading.wordings import respellings
+from servers.synthesizer.phrasing import dictionary_word, sentences, tokens_by_word
+
+# Written, then said. A bar divides sentences.
+READINGS = [
+    line.split(" => ")
+    for line in """
+In 1999, the 1980s and the '90s => In nineteen ninety nine, the nineteen eighties and the nineties.
+1914–1918 and 2019-20 => nineteen fourteen to nineteen eighteen and twenty nineteen to twenty.
+1234 people came in 1066 => one thousand two hundred thirty four people came in ten sixty six.
+pp. 10-20, or 5-10% => pages ten to twenty, or five to ten percent.
+500-1000 people => five hundred to one thousand people.
+10 - 5 = 5 => ten minus five equals five.
+.75 or −3.2°C => zero point seven five or minus three point two degrees Celsius.
+1½ or ⅔ of it on 3/4 => one and a half or two thirds of it on March fourth.
+4.5/5 stars, 24/7 => four point five out of five stars, twenty four seven.
+the 1,000th of 2,000,000,000,001 => the one thousandth of two trillion one.
+a 5 km walk is 1 mi at 60 mph => a five kilometer walk is one mile at sixty miles per hour.
+12oz latte in 20 m² => twelve ounce latte in twenty square meters.
+$1.5M or £2 billion => one point five million dollars or two billion pounds.
+$10-$20/night => ten to twenty dollars per night.
+€1.000,50 or €3,50 => one thousand euros and fifty cents or three euros and fifty cents.
+0900 hrs, or at 1130 hours => nine A M, or at eleven thirty A M.
+It took 1500 hours => It took one thousand five hundred hours.
+12,50 € or ¥500 => twelve euros and fifty cents or five hundred yen.
+a $5 bill and -$1 => a five dollar bill and minus one dollar.
+Mon-Fri 9am-5pm EST => Monday to Friday nine A M to five P M E S T.
+at 12:00 or 00:15 => at twelve o'clock or twelve fifteen A M.
+At 5 p.m. Monday. By 6 p.m. Bob left. => At five P M Monday. | By six P M. | Bob left.
+Tue, 5 Mar 2024 => Tuesday, the fifth of March twenty twenty four.
+05-Mar-2024 or 3-9 May => the fifth of March twenty twenty four or the third to the ninth of May.
+2024-03-05T14:30:00Z => March fifth twenty twenty four at two thirty P M U T C.
+3rd - 5th of May, March 30-April 2 => the third to the fifth of May, March thirtieth to April second.
+at ten A M. First, Gate B. Second, K, four, C. Bye => at ten A M. | First, Gate B. | Second, K, four, C. | Bye.
+Order 100 for order number 205 => Order one hundred for order number two zero five.
+1500-2000 people => one thousand five hundred to two thousand people.
+ASK DR. LEE NOW. Go to H.1302 => Ask Doctor Lee Now. | Go to H thirteen oh two.
+the Sun 109 => the Sun one hundred nine.
+(303) 555-0199 ext. 204 => three zero three, five five five, zero one nine nine extension two zero four.
++44 20 7946 0958 => plus four four, two zero, seven nine four six, zero nine five eight.
+Boulder, CO 80302 => Boulder, Colorado eight zero three zero two.
+Portland, OR or Salem, Mass. Yes, OK. => Portland, Oregon or Salem, Massachusetts. | Yes, okay.
+UA 1234 or flight 905 at gate A12 => U A twelve thirty four or flight nine oh five at gate A twelve.
+X7K9Q2 or code BAKERS => X seven K nine Q two or code B A K E R S.
+Chapter IV, Henry VIII and World War II => Chapter four, Henry the eighth and World War two.
+the part I like, an IV, Malcolm X => the part I like, an I V, Malcolm X.
+Dr. Lee is at 221A Baker St. He is. => doctor Lee is at two twenty one A Baker Street. | He is.
+Ask Dr. Lee of Elm Dr. in St. Louis => Ask doctor Lee of Elm Drive in saint Louis.
+12 N. Main Ave. NW, Apt. 4B => twelve North Main Avenue Northwest, apartment four B.
+J. K. Rowling of the U.S. Army left the U.S. Then => J K Rowling of the U S Army left the U S. | Then.
+So do I. Bob chose Plan B. It works. => So do I. | Bob chose Plan B. | It works.
+Acme Inc. sells e.g. No. 5 etc. Cats too => Acme Incorporated sells for example number five et cetera. | Cats too.
+See https://www.example.com/a-z. => See W W W dot example dot com slash a dash Z.
+jo.doe@example.co.uk => jo dot doe at example dot co dot U K.
+v2.1.3 in C# => version two point one point three in C sharp.
+The US told us of NASA's CPUs and the FBI's IT => The U S told us of Nasa's C P U's and the F B I's I T.
+DO NOT TELL US IT IS THE FBI! => Do Not Tell Us It Is The F B I!
+from DEN to SEA is NOT far => from D E N to S E A is Not far.
+A cat took vitamin A. A is for apple. => a cat took vitamin A. | A is for apple.
+Building A Better PostgreSQL for IoT => Building a Better Postgre S Q L for I O T.
+McDonald's iPhone, O'Brien's pdf => Mcdonald's I Phone, O'Brien's P D F.
+José Müller, Łukasz, Zoë, Æsop, Иван => Jose Muller, Lukasz, Zoe, Aesop, Ivan.
+“Stop!” he said—‘it’s fine’… really => Stop, he said, it's fine, really.
+go\0on 👍🏽 👨‍👩‍👧 🫨 soft\xadly => go on softly.
+""".strip().splitlines()
+]
+PIECES = sorted({piece for written, _ in READINGS for piece in written.split()})
+TEXTS = st.text() | st.text("0123456789:/.,-$' AIMSt") | st.lists(st.sampled_from(PIECES), max_size=8).map(" ".join)
+
+
+def said(text, *pronounced):
+    return " | ".join(" ".join(phrases) for phrases in sentences(text, pronounced))
+
+
+@pytest.mark.parametrize(("written", "expected"), READINGS)
+def test_text_is_said_as_a_reader_says_it(written, expected):
+    assert said(written) == expected
+
+
+def test_a_blank_line_ends_a_sentence_and_a_line_break_does_not():
+    assert said("The Fox\r\n\r\nOnce upon\r\na time") == "The Fox. | Once upon a time."
+
+
+def test_a_word_with_its_own_pronunciation_is_not_spelled():
+    assert said("SQL at DebConf", "sql", "debconf") == "Sql at Debconf."
+
+
+def test_the_dictionary_tells_the_letter_from_the_article():
+    words = [dictionary_word(token) for token in said("A plan A").split()]
+    known = pronounce(words, {})
+    assert [known[word][0] for word in words[::2]] == [("AH",), ("EY",)]
+
+
+def test_a_book_narrates_numerals_and_initials():
+    printed = [own[0] for own in respellings("Henry VIII met the FBI.".split())]
+    assert tokens_by_word(" ".join(printed)) == [["Henry"], ["the", "eighth"], ["met"], ["the"], ["F", "B", "I."]]
+
+
+@pytest.mark.parametrize("piece", ["1", "A.", "a@", "St "])
+def test_ten_thousand_characters_are_all_said(piece):
+    count = 10_000 // len(piece)
+    assert len(said(piece * count).split()) >= count
+
+
+def test_empty_text_and_emoji_say_nothing():
+    assert sentences("") == sentences("😀" * 10_000) == []
+
+
+@given(TEXTS)
+def test_any_text_becomes_speakable_tokens(text):
+    for token in said(text).replace("|", "").split() + [token for own in tokens_by_word(text) for token in own]:
+        assert re.fullmatch(r"[A-Za-z]+('[A-Za-z]+)*[,.?!]?", token)
+        assert not re.search("[A-Z]{2}", token)
+
+
+@given(TEXTS)
+def test_a_sentence_normalised_again_has_the_same_words(text):
+    for phrases in sentences(text):
+        assert said(" ".join(phrases)).lower() == " ".join(phrases).lower()
