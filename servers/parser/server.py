@@ -34,8 +34,14 @@ class Parser(Server):
         self._open_ends = OpenEnds(self._search.grammar)
         self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
 
-    @operation(gives="tokens parse extract concepts covered coverage complete")
-    def parse(self, text: str, words: list[Word] | None = None, expect: list[str] | None = None) -> Keys:
+    @operation(gives="tokens parse extract concepts covered coverage complete nbest nbest_parsed")
+    def parse(
+        self,
+        text: str,
+        words: list[Word] | None = None,
+        expect: list[str] | None = None,
+        nbest: list[Keys] | None = None,
+    ) -> Keys:
         """Recognized `words` are taken as they are, so that concepts point at the right ones.
 
         Only they can break off, so only they get `complete`.
@@ -52,6 +58,8 @@ class Parser(Server):
             "covered": covered,
             "coverage": len(covered) / max(1, len(tokens)),
             "complete": None if words is None else meant and self._ends_whole(tokens, parse, expect),
+            "nbest": None if nbest is None else self.parse_nbest(nbest, expect)["nbest"],
+            "nbest_parsed": None if nbest is None else True,
         }
 
     def _parse(self, tokens: list[str], expect: list[str] | None) -> Parse:
