@@ -16,15 +16,14 @@ from typing import IO, Any, NamedTuple
 from anyascii import anyascii
 
 from hub.errors import Place, SourceError
-from hub.sources import decode_text, read_text
-from servers.tables.cells import AmbiguousDateError, as_iso, day_comes_first
+from hub.sources import read_text
+from servers.tables.cells import NO_VALUE, AmbiguousDateError, as_iso, day_comes_first
 
 MAX_STREAMED_BYTES = 256 << 20
 
 _TABLE_NAME = re.compile(r"(^|/)[^./][^/]*\.(csv|tsv|txt)$", re.IGNORECASE)
 _INTEGER = re.compile(r"-?(0|[1-9]\d{0,17})")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d\d?)?")
-NO_VALUE = re.compile(r"|-|n/?a|nan|null|#[a-z/0]+[!?]?", re.IGNORECASE)
 # 1,234 is a thousand and more in one country, and just over one in the next.
 _AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(r"-?(0|[1-9]\d{0,2})(,\d{3}){0,4}(\.\d+)?")
@@ -45,14 +44,9 @@ def read_table(path: Path, named_at: Place | None = None) -> Table:
 
 
 def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], list[Line]]:
-    """The columns' names, and each row's line and text, with a cell for every column."""
-    names, lines = _cells(path, read_text(path, named_at))
-    return names, list(lines)
-
-
-def stream_cells(path: Path) -> tuple[list[str], Iterator[Line]]:
-    """The same a row at a time, for a large file. It may be compressed by gzip, or be the one table in a zip file."""
-    return _cells(path, decode_text(unpack(path, MAX_STREAMED_BYTES), path))
+    """Read a CSV file as text: the columns' names, and each row's line and cells."""
+    (_, names), *lines = from_header(path, split_rows(path, read_text(path, named_at)))
+    return names, lines
 
 
 def unpack(path: Path, limit: int) -> bytes:
@@ -81,8 +75,8 @@ def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
         return archive.open(names[0])
 
 
-def _cells(path: Path, text: str) -> tuple[list[str], Iterator[Line]]:
-    lines = split_rows(path, text)
+def from_header(path: Path, lines: Iterator[Line]) -> Iterator[Line]:
+    """Find the header, and give the columns' names and then each row with one cell for each column."""
     if not (top := list(itertools.islice(lines, 10))):
         raise SourceError(Place(str(path), 1), "the file is empty; its first row should name the columns")
     # A title above the header fills one cell.
@@ -97,16 +91,15 @@ def _cells(path: Path, text: str) -> tuple[list[str], Iterator[Line]]:
             columns[name] = index
     if not columns:
         raise SourceError(Place(str(path), header_line), "the first row should name the columns")
+    yield header_line, list(columns)
     named = set(columns.values())
-
-    def fitted(number: int, cells: list[str]) -> Line:
+    for number, cells in itertools.chain(top[start + 1 :], lines):
         if len(cells) == len(header) == len(named):
-            return number, cells
-        if stray := [cell for index, cell in enumerate(cells) if cell and index not in named]:
+            yield number, cells
+        elif stray := [cell for index, cell in enumerate(cells) if cell and index not in named]:
             raise SourceError(Place(str(path), number), f"the value {stray[0]} is in a column that has no name")
-        return number, [cells[index] if index < len(cells) else "" for index in columns.values()]
-
-    return list(columns), itertools.starmap(fitted, itertools.chain(top[start + 1 :], lines))
+        else:
+            yield number, [cells[index] if index < len(cells) else "" for index in columns.values()]
 
 
 def split_rows(path: Path, text: str) -> Iterator[Line]:

@@ -9,7 +9,8 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from servers.tables import cells
-from servers.tables.reading import NO_VALUE, Line
+from servers.tables.cells import NO_VALUE
+from servers.tables.reading import Line
 
 from .draft import DAWN, DAY, MAX_EVENTS, Draft, Entry
 from .headings import Header, read_header

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hub.errors import HubbubError, Place, SourceError
-from servers.tables import cells
-from servers.tables.reading import NO_VALUE, Line, stream_cells
+from hubbub import toolkit
+from servers.tables.reading import Line
 
 from .flight_rows import FlightReader
 
@@ -42,13 +42,14 @@ _KEY = "origin, destination, day, departs, airline, number, cabin"
 
 def import_timetable(database: "Connection", path: Path, airlines: dict[str, str]) -> str:
     """`airlines` are names by code. Says what was read."""
-    names, lines = stream_cells(path)
+    lines = toolkit.read_rows(path)
+    _, names = next(lines)
     columns = _columns(path, names)
     reader = FlightReader(database, airlines, day_first=cache(partial(_day_comes_first, path, columns)))
     mistakes: list[SourceError] = []
 
     def flights(lines: Iterator[Line]) -> Iterator[tuple[Any, ...]]:
-        text_of = cache(lambda cell: "" if NO_VALUE.fullmatch(cell) else cell)
+        text_of = cache(lambda cell: "" if toolkit.is_blank(cell) else cell)
         for number, row in lines:
             try:
                 yield reader.flight(defaultdict(str, {field: text_of(row[at]) for field, at in columns.items()}))
@@ -92,7 +93,7 @@ def _columns(path: Path, names: list[str]) -> dict[str, int]:
 
 def _day_comes_first(path: Path, columns: dict[str, int]) -> bool | None:
     dated = [columns[field] for field in ("date", "departs", "arrives") if field in columns]
-    return cells.day_comes_first({row[at] for _, row in stream_cells(path)[1] for at in dated})
+    return toolkit.day_comes_first({row[at] for _, row in toolkit.read_rows(path) for at in dated})
 
 
 def _summary(database: "Connection", kept: int, repeats: int, unused: list[str]) -> str:
