@@ -16,10 +16,10 @@ import numpy as np
 
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.audio.chain import FrontEndChain
 from servers.audio.echo.blocks import BLOCKS_PER_SECOND, TINY, power
-from servers.audio.echo.canceller import Canceller
-from servers.audio.echo.front_end import FrontEnd
 from servers.audio.files import read_audio
+from servers.audio.speech_detector import SpeechDetector
 
 SETTLING_SECONDS = CALLER_SECONDS = 2
 CALLERS_EACH = 3
@@ -31,13 +31,19 @@ Process = Callable[[Samples, Samples], Samples]
 
 
 def canceller(rate: int) -> Process:
-    ours = Canceller(rate)
-    return lambda far, mic: ours.process(far, mic)[0]
+    chain = FrontEndChain(rate)
+    return lambda far, mic: chain.process(mic, far)
 
 
-def front_end(rate: int) -> Process:
-    ours = FrontEnd(rate)
-    return lambda far, mic: ours.process(far, mic).samples
+def with_detector(rate: int) -> Process:
+    chain, detector = FrontEndChain(rate), SpeechDetector(rate)
+
+    def process(far: Samples, mic: Samples) -> Samples:
+        cleaned = chain.process(mic, far)
+        detector.process(cleaned, chain.canceller)
+        return cleaned
+
+    return process
 
 
 def speex(rate: int) -> Process:
@@ -55,7 +61,7 @@ def aec3(rate: int) -> Process:
     return lambda far, mic: np.asarray(peer.process(mic, far), np.float32)
 
 
-CANCELLERS = {"Hubbub": canceller, "Hubbub with detector": front_end, "Speex": speex, "WebRTC AEC3": aec3}
+CANCELLERS = {"Hubbub": canceller, "Hubbub with detector": with_detector, "Speex": speex, "WebRTC AEC3": aec3}
 
 
 def read(path: Path, rate: int) -> Samples:

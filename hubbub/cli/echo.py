@@ -8,9 +8,10 @@ from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.audio.chain import FrontEndChain
 from servers.audio.echo.blocks import BLOCKS_PER_SECOND
-from servers.audio.echo.front_end import FrontEnd
 from servers.audio.files import append_to_wav, read_audio, start_wav
+from servers.audio.speech_detector import SpeechDetector
 
 MAX_SECONDS = 3600
 
@@ -32,12 +33,14 @@ def echo(args: Namespace, output: Output) -> None:
 def _run(far: Samples, mic: Samples, rate: int) -> tuple[Samples, list[float]]:
     """The cleaned sound, lined up with `mic`, and the barge-ins while the prompt in `far` lasts."""
     block = rate // BLOCKS_PER_SECOND
-    # One block more than the sound, to bring out the one that the front end holds back.
+    # One block more than the sound, to bring out the one that the canceller holds back.
     length = (-(-len(mic) // block) + 1) * block
     played, heard = (np.pad(part, (0, length - len(part))).reshape(-1, block) for part in (far[: len(mic)], mic))
-    front_end, cleaned, times = FrontEnd(rate), np.empty_like(heard), []
+    chain, detector = FrontEndChain(rate), SpeechDetector(rate)
+    cleaned = np.empty_like(heard)
+    times = []
     for index in range(len(heard)):
-        cleaned[index], _, barge_in = front_end.process(played[index], heard[index])
-        if barge_in and index * block < len(far):
+        cleaned[index] = chain.process(heard[index], played[index])
+        if detector.process(cleaned[index], chain.canceller).barge_in and index * block < len(far):
             times.append((index + 1) / BLOCKS_PER_SECOND)
     return cleaned.ravel()[block : block + len(mic)], times

@@ -15,7 +15,18 @@ LOWEST_WIDEBAND_RATE = 14000
 
 
 def read_audio(path: Path, max_seconds: int = MAX_SECONDS) -> tuple[Samples, int]:
-    """Mono samples at 16 kHz, or at 8 kHz if the file is narrowband."""
+    """Read a file as mono samples and their rate: 16 kHz, or 8 kHz if the file is narrowband."""
+    channels, rate = _decode(path, max_seconds)
+    return _at_line_rate(_mono(channels), rate)
+
+
+def read_channels(path: Path) -> tuple[Samples, int]:
+    """Read a file like `read_audio`, but with a row of samples for each of its channels."""
+    channels, rate = _at_line_rate(*_decode(path, MAX_SECONDS))
+    return channels.T, rate
+
+
+def _decode(path: Path, max_seconds: int) -> tuple[Samples, int]:
     try:
         with path.open("rb") as file:
             if not file.peek(1):
@@ -34,10 +45,14 @@ def read_audio(path: Path, max_seconds: int = MAX_SECONDS) -> tuple[Samples, int
         raise HubbubError(f"{path}: longer than the limit of {max_seconds} s")
     if not len(channels):
         raise HubbubError(f"{path}: the file holds no sound")
-    new_rate = WIDEBAND if rate >= LOWEST_WIDEBAND_RATE else NARROWBAND
     # Float files may be saved on any scale.
     channels /= max(1, channels.max(), -channels.min())
-    return pcm.resample(_mono(channels), rate, new_rate), new_rate
+    return channels, rate
+
+
+def _at_line_rate(samples: Samples, rate: int) -> tuple[Samples, int]:
+    new_rate = WIDEBAND if rate >= LOWEST_WIDEBAND_RATE else NARROWBAND
+    return pcm.resample(samples, rate, new_rate), new_rate
 
 
 def _mono(channels: Samples) -> Samples:

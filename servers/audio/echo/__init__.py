@@ -1,1 +1,1 @@
-"""Takes the system's own voice out of the microphone, and tells when the caller speaks."""
+"""Takes the system's own voice out of the microphone."""

@@ -10,6 +10,7 @@ from servers.audio.echo.delay import DelayFinder, Match
 from servers.audio.echo.filter import PathFilter
 from servers.audio.echo.history import MAX_GAIN, REPLAY_BLOCKS, History
 from servers.audio.echo.suppressor import Suppressor
+from servers.audio.front_end import FrontEnd
 
 # Times are in blocks, and levels are powers.
 _FIRST_SEARCH = 20
@@ -23,16 +24,15 @@ _SMALL, _MATTERS, _LOUD = 0.01, 0.03, 6.0
 _DISTORTION_SCORE = 13.0
 
 
-class Canceller:
-    """Is seeking an echo, following one, or recovering from a change in it."""
+class EchoCanceller(FrontEnd):
+    """Takes the system's own voice out of the microphone. It seeks an echo, follows it, and recovers from changes."""
 
     def __init__(self, rate: int) -> None:
-        self._block = rate // BLOCKS_PER_SECOND
+        super().__init__(rate)
+        self.latency = self._block = rate // BLOCKS_PER_SECOND
+        # False while the latest block holds nothing but echo and noise.
+        self.may_hold_caller = True
         self._finder = DelayFinder(rate)
-        self.reset()
-
-    def reset(self) -> None:
-        self._finder.forget()
         self._history = History(self._block)
         self._suppressor = Suppressor(self._block)
         self._path: PathFilter | None = None
@@ -44,7 +44,7 @@ class Canceller:
 
     @property
     def delay(self) -> int | None:
-        """Of the echo's strongest arrival, in samples. None until an echo is found."""
+        """The delay of the echo's strongest arrival, in samples. None until an echo is found."""
         return self._path.delay if self._path else None
 
     @property
@@ -54,25 +54,27 @@ class Canceller:
             return None
         return self._echo_level if self._history.since_played <= (self.delay or 0) // self._block + _HOLD else 0.0
 
-    def process(self, far: Samples, mic: Samples) -> tuple[Samples, bool]:
-        """The previous block without its echo, and whether the microphone may now hold the caller."""
+    def process(self, block: Samples) -> Samples:
         history = self._history
-        previous, was_echoing = last(history.mic, self._block).copy(), history.echoing
-        history.add(far, mic)
+        mic = block[0]
+        previous = last(history.mic, self._block).copy()
+        was_echoing = history.echoing
+        history.add(self.played, mic)
         if not history.echoing:
-            return previous, True
+            self.may_hold_caller = True
+            return previous
         if not was_echoing:
             self._suppressor.resume(previous)
         self._since_search += 1
-        other = self._follow(self._path, mic) if self._path else self._seek(mic)
-        self._run = self._run + 1 if other else 0
-        self._hold = _HOLD if self._run >= _RUN else max(self._hold - 1, other)
+        self.may_hold_caller = self._follow(self._path, mic) if self._path else self._seek()
+        self._run = self._run + 1 if self.may_hold_caller else 0
+        self._hold = _HOLD if self._run >= _RUN else max(self._hold - 1, self.may_hold_caller)
         if self._path and not self._resting:
             self._suppressor.learn(caller=self._hold > 0)
-        return self._suppressor.clean(caller=self._hold > 0), other
+        return self._suppressor.clean(caller=self._hold > 0)
 
-    def _seek(self, mic: Samples) -> bool:
-        """Any sound may be echo until there has been time to find one, and then less and less of it."""
+    def _seek(self) -> bool:
+        """Look for an echo. Any sound may be one until there has been time to find it, and then less and less."""
         history = self._history
         # That a murmur left no echo says little about a shout.
         if history.far_peak > 30 * self._sought_level:

@@ -1,20 +1,22 @@
-"""A live call's sound: echo cancellation and touch tones in front of the turn-taker."""
+"""Live calls: each block goes through the front ends and the speech and tone detectors to the turn-taker."""
 
 import logging
 import uuid
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any
+
+import numpy as np
 
 from hub.errors import HubbubError
 from hub.serving import explain
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
-from servers.audio.echo.front_end import FrontEnd
+from servers.audio.chain import Engines, FrontEndChain
 from servers.audio.live.apologies import FAILURE, Apologies, Interlude
 from servers.audio.live.stream import KINDS, Programs, StreamLine
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
+from servers.audio.speech_detector import SpeechDetector
 from servers.audio.tones import ToneDetector
 from servers.audio.transports.base import BLOCK_SECONDS, HANDED_OVER, KEYS, BusyError, Event
 from servers.messages.calls import call_clock
@@ -32,11 +34,14 @@ Send = Callable[..., None]
 
 
 class LiveLine:
+    """One call that takes turns: the `Line` that a transport drives."""
+
     def __init__(
         self,
         call: str,
         rate: int,
-        front_end: FrontEnd,
+        front_ends: FrontEndChain,
+        detector: SpeechDetector,
         turns: TurnTaker,
         interlude: Interlude,
         end: Callable[[str], None],
@@ -45,9 +50,10 @@ class LiveLine:
         self.finished = False
         self.fault: str | None = None
         self.hand_over: str | None = None
-        self._front_end, self._end = front_end, end
+        self._front_ends, self._detector, self._end = front_ends, detector, end
         self._tones = ToneDetector(rate)
         self._silence = pcm.silence(BLOCK_SECONDS, rate)
+        self._channels = np.atleast_2d(self._silence)
         self._now = self._deaf_until = 0.0
         self._unmatched_key: tuple[str, bool, float] | None = None
         self._given_up_for: str | None = None
@@ -80,18 +86,20 @@ class LiveLine:
             return self.interlude.read()
         self._now += BLOCK_SECONDS
         played = self.interlude.read() if self.interlude.is_playing else self.turns.play()
-        tone = self._tones.feed(self._silence if heard is None else heard)
+        self._channels = np.zeros_like(self._channels) if heard is None else np.atleast_2d(heard)
+        tone = self._tones.feed(self._channels[0])
         if tone.key:
             self._take_key(tone.key, in_band=True)
         if tone.present:
             self._deaf_until = self._now + AFTER_TONE_SECONDS
-        samples, is_speech, barge_in = self._front_end.process(played, self._silence if heard is None else heard)
+        samples = self._front_ends.process(self._channels, played)
+        is_speech, barge_in = self._detector.process(samples, self._front_ends.canceller)
         if self._now < self._deaf_until or heard is None:
             samples, is_speech, barge_in = self._silence, False, False
         was_speaking = self.turns.caller_has_the_floor
         self.turns.hear(samples, is_speech, barge_in)
         if was_speaking and not self.turns.caller_has_the_floor:
-            self._front_end.end_stretch()
+            self._detector.end_stretch()
         self.finished, self.hand_over = self.turns.finished, self.turns.hand_over
         self.interlude.watch(self.turns.keeps_waiting, barge_in)
         if self.turns.stuck:
@@ -113,14 +121,15 @@ class LiveLine:
             self._end(HANDED_OVER if self.hand_over else reason)
 
     def _take_key(self, key: str, in_band: bool) -> None:
-        last, self._unmatched_key = self._unmatched_key, None
+        last = self._unmatched_key
+        self._unmatched_key = None
         if not (last and last[:2] == (key, not in_band) and self._now - last[2] < SAME_PRESS_SECONDS):
             self._unmatched_key = key, in_band, self._now
             self.turns.press(key)
 
 
 class LiveLines:
-    """All the calls that are up. `now` fixes their clock; otherwise it is the time of answering."""
+    """Answers calls, and holds all that are up. `now` fixes their clock; otherwise it is the time of answering."""
 
     def __init__(
         self,
@@ -131,8 +140,10 @@ class LiveLines:
         now: str | None = None,
         programs: Programs | None = None,
         apologies: list[str] | None = None,
+        front_ends: Engines = (),
     ) -> None:
         self._send, self._domain, self._timing, self._most, self._now = send, domain, timing, most, now
+        self._front_ends = front_ends
         self._programs = programs or {}
         for name, takes in self._programs.items():
             if not isinstance(takes, dict) or any(str(kind) not in KINDS for kind in takes.values()):
@@ -142,10 +153,10 @@ class LiveLines:
         self.by_call: dict[str, LiveLine] = {}
         self.streams: dict[str, StreamLine] = {}
         # Making one takes long enough for the other calls to hear it.
-        self._spare: dict[int, list[FrontEnd]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
+        self._spare: dict[int, list[SpeechDetector]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
 
     def prepare(self, rate: int, count: int) -> None:
-        self._spare[rate] += [FrontEnd(rate) for _ in range(min(count, self._most) - len(self._spare[rate]))]
+        self._spare[rate] += [SpeechDetector(rate) for _ in range(min(count, self._most) - len(self._spare[rate]))]
 
     def open(
         self,
@@ -156,19 +167,21 @@ class LiveLines:
         captions: bool = False,
     ) -> LiveLine:
         self._check_room()
-        call, spare = uuid.uuid4().hex, self._spare[rate]
-        front_end = spare.pop() if spare else FrontEnd(rate)
+        call = uuid.uuid4().hex
+        front_ends = FrontEndChain(rate, self._front_ends)
+        spare = self._spare[rate]
+        detector = spare.pop() if spare else SpeechDetector(rate)
         send: Callable[..., None] = partial(self._send, call)
 
         def end(reason: str) -> None:
             del self.by_call[call]
-            front_end.reset()
-            spare.append(front_end)
+            detector.reset()
+            spare.append(detector)
             send("hang_up", reason=reason)
 
-        turns = TurnTaker(rate, self._timing, send, on_event or _ignore, captions)
+        turns = TurnTaker(rate, self._timing, send, on_event or (lambda _: None), captions)
         interlude = Interlude(self.apologies, rate, self._timing)
-        line = self.by_call[call] = LiveLine(call, rate, front_end, turns, interlude, end)
+        line = self.by_call[call] = LiveLine(call, rate, front_ends, detector, turns, interlude, end)
         turns.begin(domain=self._domain, now=self._now or call_clock(), transport=transport, caller=caller)
         return line
 
@@ -188,7 +201,7 @@ class LiveLines:
         return line
 
     def catch_up(self, known: Collection[str]) -> None:
-        """With a hub that has just taken this server on, and has these of its calls."""
+        """Reconcile the lines with a hub that has just connected, and that has the `known` calls."""
         for call in set(known) - self.by_call.keys() - self.streams.keys():
             self._send(call, "hang_up", reason="the line was lost")
         for call, line in self.by_call.items():
@@ -202,7 +215,3 @@ class LiveLines:
     def _check_room(self) -> None:
         if len(self.by_call) + len(self.streams) >= self._most:
             raise BusyError(f"every line is busy (the limit is {self._most})")
-
-
-def _ignore(_event: Any) -> None:
-    pass

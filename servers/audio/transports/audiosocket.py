@@ -14,7 +14,6 @@ from servers.audio.transports.base import (
     KEYS,
     STOPPING,
     Access,
-    BusyError,
     Line,
     Lines,
     Listener,
@@ -133,7 +132,7 @@ class _Call(asyncio.Protocol):
             return
         try:
             self._line = self._lines.open("audiosocket", RATES[self._sound_type])
-        except BusyError as error:
+        except HubbubError as error:
             log.warning("refused an AudioSocket call from %s: %s", self._peer, error)
             self.hang_up(str(error))
         else:

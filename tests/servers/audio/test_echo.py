@@ -9,13 +9,13 @@ import soundfile
 from support import run
 
 from servers.acoustics import pcm
-from servers.audio.echo.canceller import Canceller
-from servers.audio.echo.front_end import FrontEnd
+from servers.audio.chain import FrontEndChain
 from servers.audio.files import read_audio
 from servers.audio.g711 import MU_LAW
+from servers.audio.speech_detector import SpeechDetector
 
 RATE = 8000
-front_ends = cache(FrontEnd)
+detectors = cache(SpeechDetector)
 
 
 class Result(NamedTuple):
@@ -26,10 +26,11 @@ class Result(NamedTuple):
 
 def listen(far, mic, rate=RATE):
     """The cleaned sound lined up with `mic`, and the times at which blocks of speech and barge-ins ended."""
-    front_end, block = front_ends(rate), rate // 50
-    front_end.reset()
+    chain, detector, block = FrontEndChain(rate), detectors(rate), rate // 50
+    detector.reset()
     far, mic = (part[: len(mic) // block * block].astype(np.float32).reshape(-1, block) for part in (far, mic))
-    samples, speech, barge_in = zip(*map(front_end.process, far, mic), strict=True)
+    steps = [(cleaned, *detector.process(cleaned, chain.canceller)) for cleaned in map(chain.process, mic, far)]
+    samples, speech, barge_in = zip(*steps, strict=True)
     times = np.arange(1, len(mic) + 1) / 50
     return Result(np.concatenate(samples[1:]), times[list(speech)], times[list(barge_in)].tolist())
 
@@ -88,10 +89,10 @@ def order(caller):
 @pytest.mark.parametrize("delay", [0, 0.083, 0.3])
 def test_the_delay_is_found_to_the_sample(prompt, rate, delay):
     far = pcm.resample(prompt[:RATE], RATE, rate)
-    mic, canceller = room(far, delay, 1, rate).astype(np.float32), Canceller(rate)
-    for blocks in zip(far.reshape(50, -1), mic.reshape(50, -1), strict=True):
-        canceller.process(*blocks)
-    assert canceller.delay == round(delay * rate)
+    mic, chain = room(far, delay, 1, rate).astype(np.float32), FrontEndChain(rate)
+    for blocks in zip(mic.reshape(50, -1), far.reshape(50, -1), strict=True):
+        chain.process(*blocks)
+    assert chain.canceller.delay == round(delay * rate)
 
 
 @pytest.mark.parametrize("rate", [8000, 16000])
@@ -184,7 +185,7 @@ def test_clicks_and_bursts_of_noise_are_no_barge_in():
 
 def test_reset_leaves_nothing_of_the_last_call(prompt, order):
     mic = line(prompt) + placed(order, 1, len(prompt))
-    front_ends.cache_clear()
+    detectors.cache_clear()
     new = listen(prompt, mic)
     listen(prompt, (room(prompt, 0.2, 7) + placed(order, 1, len(prompt)))[: 2 * RATE])
     assert all(map(np.array_equal, new, listen(prompt, mic)))

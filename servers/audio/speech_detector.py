@@ -1,12 +1,14 @@
-"""Tells when the caller speaks. The voice model says what a sound is, and its level says when it ends."""
+"""Detects speech and barge-in in the sound that the front ends have cleaned."""
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from servers.acoustics.pcm import Samples
 from servers.acoustics.voice_activity import START_PROBABILITY, STOP_PROBABILITY, VoiceDetector
-from servers.audio.echo.blocks import BLOCKS_PER_SECOND, last, power, push
+from servers.audio.echo.blocks import last, power, push
+from servers.audio.echo.canceller import EchoCanceller
 
 _SURE_PROBABILITY = 0.6
 
@@ -25,11 +27,17 @@ _ABOVE_NOISE, _BELOW_PEAK, _QUIETEST = 2.5, 1e-3, 1e-7
 _NEAR_ECHO, _ORDINARY = 0.6, 3e-3
 
 
+class Activity(NamedTuple):
+    speech: bool
+    barge_in: bool  # True once in each stretch of speech, when it is sure enough to stop a prompt.
+
+
 class SpeechDetector:
+    """Tells when the caller speaks. The voice model says what a sound is, and its level says when it ends."""
+
     def __init__(self, rate: int) -> None:
         self._model = VoiceDetector(rate)
         self._window = self._model.window
-        self._block = rate // BLOCKS_PER_SECOND
         self.reset()
 
     def reset(self) -> None:
@@ -43,11 +51,13 @@ class SpeechDetector:
         self._voiced = self._fired = False
 
     def end_stretch(self) -> None:
+        """Let what the caller says next be a barge-in, however soon it follows."""
         self._fired = False
 
-    def process(self, samples: Samples, possible: bool, echo_level: float | None) -> tuple[bool, bool]:
-        """Whether a cleaned block is speech, and whether it is a barge-in. Not `possible` means that it is echo."""
-        self._measure(power(samples), possible)
+    def process(self, samples: Samples, canceller: EchoCanceller) -> Activity:
+        """Classify the next cleaned block, given what the canceller knows of the echo in it."""
+        echo_level = canceller.echo_level
+        self._measure(power(samples), canceller.may_hold_caller)
         self._listen(samples)
         self._voiced = self._probability >= (STOP_PROBABILITY if self._voiced else START_PROBABILITY)
         settled = echo_level is None or self._sounds >= _START_OVER_ECHO or self._since_speech < _LISTEN_AFTER
@@ -57,11 +67,12 @@ class SpeechDetector:
         near = self._peak > min(_NEAR_ECHO * (echo_level or 0), _ORDINARY)
         barge_in = speech and sure and near and not self._fired
         self._fired = barge_in or (self._fired and self._since_speech < _STRETCH_GAP)
-        return speech, barge_in
+        return Activity(speech, barge_in)
 
-    def _measure(self, level: float, possible: bool) -> None:
-        self._peak = max(level if possible else 0, 0.97 * self._peak)
-        if level > max(_ABOVE_NOISE * self._track_noise(level), _BELOW_PEAK * self._peak, _QUIETEST) and possible:
+    def _measure(self, level: float, may_be_caller: bool) -> None:
+        self._peak = max(level if may_be_caller else 0, 0.97 * self._peak)
+        threshold = max(_ABOVE_NOISE * self._track_noise(level), _BELOW_PEAK * self._peak, _QUIETEST)
+        if may_be_caller and level > threshold:
             self._since_sound = 0
             self._sounds += 1
         else:
@@ -77,7 +88,7 @@ class SpeechDetector:
         return max(sorted(self._levels)[len(self._levels) // 12], sorted(self._pauses)[len(self._pauses) * 2 // 5])
 
     def _listen(self, samples: Samples) -> None:
-        """The model costs more than the canceller, so it hears only sounds, with a little on either side."""
+        """Run the voice model. It costs more than the canceller, so it hears only sounds and a little either side."""
         push(self._recent, samples)
         self._unread = min(self._unread + len(samples), len(self._recent))
         if self._since_sound >= _LISTEN_AFTER:
