@@ -13,6 +13,14 @@ class Concept(TypedDict):
     confidence: NotRequired[float]
 
 
+class NBestEntry(TypedDict):
+    """One sentence of the n-best list, with its `share` of the probability. The parser adds its `concepts`."""
+
+    text: str
+    share: float
+    concepts: NotRequired[list[Concept]]
+
+
 class ParseScore(TypedDict):
     """How well a sentence fits the grammar, for rescoring. `pieces` counts its concepts and its skipped words."""
 

@@ -1,7 +1,7 @@
 """Reads .gra and frames files, in the Colorado and CMU dialects."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from anyascii import anyascii
@@ -20,9 +20,14 @@ _MAX_SUGGESTIONS = 20
 
 
 def read_grammar(path: Path, library: Sequence[Path] = (), into: Grammar | None = None) -> Grammar:
-    """A net that is opened a second time gains more patterns."""
-    reader = _Reader(into or Grammar(), path.parent)
-    for place, line in read_lines(path, [path.parent, *library]):
+    """Read a .gra file, with what it includes from its own folder or the `library`."""
+    return read_grammar_lines(read_lines(path, [path.parent, *library]), path.parent, into)
+
+
+def read_grammar_lines(lines: Iterable[tuple[Place, str]], folder: Path, into: Grammar | None = None) -> Grammar:
+    """Read nets from lines. `folder` has any .class files. A net that is opened a second time gains more patterns."""
+    reader = _Reader(into or Grammar(), folder)
+    for place, line in lines:
         try:
             reader.read(place, line)
         except SourceError as error:
