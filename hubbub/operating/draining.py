@@ -29,7 +29,7 @@ log = logging.getLogger("hubbub.drain")
 
 
 class Drain(contextlib.AbstractContextManager["Drain"]):
-    """Within it, the first SIGTERM only asks for the drain. The second does what it did before."""
+    """Turns the first SIGTERM into a request to drain. The second does what it did before."""
 
     def __enter__(self) -> "Drain":
         self._asked_at: float | None = None
@@ -49,8 +49,10 @@ class Drain(contextlib.AbstractContextManager["Drain"]):
         return self._asked_at is not None
 
     def shown_in(self, report: Report) -> Report:
-        report.missing += ["draining"] * (draining := self._asked_at is not None)
-        report.metrics += single("draining", "gauge", "Whether it has been asked to stop.", draining)
+        draining = self._asked_at is not None
+        if draining:
+            report.missing.append("draining")
+        report.metrics.append(single("draining", "gauge", "Whether it has been asked to stop.", draining))
         return report
 
     def finish_calls(self, client: Client, seconds: float) -> None:
@@ -79,7 +81,7 @@ class Drain(contextlib.AbstractContextManager["Drain"]):
 
 
 def _drain(client: Client, acts: list[Act] | None = None) -> int | None:
-    """The calls that are up. None if that is not known, as while the hub is being restarted."""
+    """Ask the lines to drain, and count the calls still up. None if unknown, as while the hub is being restarted."""
     keys: Keys = {"acts": acts, "values": {}, "now": call_clock()}
     try:
         return int(client.request("drain_lines", PROBE_CALL, keys, PROBE_SECONDS)["lines"]["calls"])

@@ -9,21 +9,21 @@ from http import HTTPStatus
 from typing import Any
 
 from hubbub.operating.http import Handler, HttpServer
-from hubbub.operating.prometheus import CONTENT_TYPE, single
+from hubbub.operating.prometheus import CONTENT_TYPE, Metric, exposition, single
 
 
 @dataclass
 class Report:
-    """`missing` is what keeps the process from being ready, and `details` go in /readyz's body."""
+    """A process's health. `missing` is what keeps it from being ready, and `details` go in /readyz's body."""
 
     alive: bool = True
     missing: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
-    metrics: str = ""
+    metrics: list[Metric] = field(default_factory=list)
 
 
 class Monitor(contextlib.AbstractContextManager["Monitor"]):
-    """Listens at once, unless `port` is None. It reports that the process is starting until `probe` is set."""
+    """Serves a process's health at once, unless `port` is None. Until `probe` is set, it reports "starting"."""
 
     def __init__(self, host: str, port: int | None) -> None:
         self.probe: Callable[[], Report] = lambda: Report(missing=["starting"])
@@ -45,7 +45,7 @@ class Monitor(contextlib.AbstractContextManager["Monitor"]):
         report = self.probe()
         if path == "/metrics":
             ready = single("ready", "gauge", "Whether /readyz answers 200.", not report.missing)
-            return HTTPStatus.OK, CONTENT_TYPE, ready + report.metrics
+            return HTTPStatus.OK, CONTENT_TYPE, exposition([ready, *report.metrics])
         if path == "/healthz":
             ok, body = report.alive, {"alive": report.alive, "missing": [] if report.alive else report.missing}
         else:

@@ -7,7 +7,7 @@ from hub.errors import HubbubError
 from hub.meter import PROBE_CALL, STATUS
 from hub.wire import Keys
 from hubbub.operating.monitor import Report
-from hubbub.operating.prometheus import metric, single
+from hubbub.operating.prometheus import Metric, single
 
 PROBE_SECONDS = 2
 _TURN_PROGRAMS = ("commit", "typed_turn", "recorded_turn")
@@ -18,43 +18,45 @@ def hub_status(client: Client) -> Keys:
 
 
 def probe_hub(client: Client, servers: Collection[str], lines: bool = False) -> Report:
-    """Ready once each of `servers` has a replica up, and with `lines` while the audio server answers calls."""
+    """Report on a hub. It is ready once all `servers` are up, and with `lines` while audio answers calls."""
     try:
         status = hub_status(client)
     except HubbubError:
         return Report(alive=False, missing=["the hub does not answer"])
-    up, call_log = dict.fromkeys(servers, 0) | status["servers"], status["observer"]
+    up = dict.fromkeys(servers, 0) | status["servers"]
+    call_log = status["observer"]
     report = Report(missing=[f"{server} is down" for server, replicas in up.items() if not replicas])
-    report.details["servers"], report.metrics = up, _hub_metrics(status, up)
+    report.details["servers"] = up
+    report.metrics = _hub_metrics(status, up)
     if "backlog" in call_log:
         # Nodes share a database, so its outage must not take them all out: their callers are owed an apology.
         report.details["database"] = "failing" if call_log["failing"] else "ok"
-        report.metrics += single(
-            "database_up", "gauge", "Whether the log's last write worked.", not call_log["failing"]
-        )
-        report.metrics += single("log_backlog_frames", "gauge", "Frames waiting to be logged.", call_log["backlog"])
+        report.metrics += [
+            single("database_up", "gauge", "Whether the log's last write worked.", not call_log["failing"]),
+            single("log_backlog_frames", "gauge", "Frames waiting to be logged.", call_log["backlog"]),
+        ]
     if lines and up.get("audio"):
         _probe_lines(client, report)
     return report
 
 
-def _hub_metrics(status: Keys, up: dict[str, int]) -> str:
-    programs, lost = status["programs"], dict.fromkeys(up, 0) | status["lost"]
+def _hub_metrics(status: Keys, up: dict[str, int]) -> list[Metric]:
+    programs = status["programs"]
+    lost = dict.fromkeys(up, 0) | status["lost"]
     target = ["server", "operation"]
-    metrics = [
+    return [
         single("hub_start_time_seconds", "gauge", "When the hub last started.", status["started"]),
         single("calls_total", "counter", "Calls begun.", status["calls"]),
         single("turns_total", "counter", "Turns taken.", sum(programs.get(name, 0) for name in _TURN_PROGRAMS)),
-        metric("server_replicas", "gauge", "Replicas that are up.", up.items(), ["server"]),
-        metric("server_restarts_total", "counter", "Replicas that died or hung.", lost.items(), ["server"]),
-        metric("operation_seconds", "histogram", "From a request to its outcome.", status["seconds"], target),
-        metric("operation_errors_total", "counter", "Requests that failed.", status["failures"], [*target, "kind"]),
-        metric(
+        Metric("server_replicas", "gauge", "Replicas that are up.", up.items(), ["server"]),
+        Metric("server_restarts_total", "counter", "Replicas that died or hung.", lost.items(), ["server"]),
+        Metric("operation_seconds", "histogram", "From a request to its outcome.", status["seconds"], target),
+        Metric("operation_errors_total", "counter", "Requests that failed.", status["failures"], [*target, "kind"]),
+        Metric(
             "program_errors_total", "counter", "Programs that failed.", status["failed_programs"].items(), ["program"]
         ),
         single("refused_frames_total", "counter", "Malformed frames, or over a limit.", status["refused_frames"]),
     ]
-    return "".join(metrics)
 
 
 def _probe_lines(client: Client, report: Report) -> None:
@@ -66,10 +68,9 @@ def _probe_lines(client: Client, report: Report) -> None:
     if not lines["open"]:
         report.missing.append("the lines are closed")
     report.details["calls"] = lines["calls"]
-    metrics = [
+    report.metrics += [
         single("calls_up", "gauge", "Live calls under way.", lines["calls"]),
         single("lines", "gauge", "The most live calls at once.", lines["most"]),
-        metric("calls_refused_total", "counter", "Calls turned away.", lines["refused"].items(), ["reason"]),
+        Metric("calls_refused_total", "counter", "Calls turned away.", lines["refused"].items(), ["reason"]),
         single("reply_seconds", "histogram", "From a caller's last word to the reply.", lines["reply_seconds"]),
     ]
-    report.metrics += "".join(metrics)

@@ -1,33 +1,44 @@
-"""Prometheus's text format."""
+"""Writes the system's counts in Prometheus's text format."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-_ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
-def metric(name: str, kind: str, meaning: str, rows: Iterable[Sequence[Any]], labels: Sequence[str] = ()) -> str:
-    """Each row has the labels' values, and then a number or a `Histogram`'s keys."""
-    name = f"hubbub_{name}"
-    lines = [f"# HELP {name} {meaning}\n", f"# TYPE {name} {kind}\n"]
-    for *values, measure in rows:
-        named = dict(zip(labels, values, strict=True))
-        if kind == "histogram":
-            totals = zip([*map(float, measure["bounds"]), "+Inf"], accumulate(measure["counts"]), strict=True)
-            lines += [_sample(f"{name}_bucket", named | {"le": bound}, total) for bound, total in totals]
-            lines.append(_sample(f"{name}_sum", named, measure["sum"]))
-            lines.append(_sample(f"{name}_count", named, sum(measure["counts"])))
-        else:
-            lines.append(_sample(name, named, measure))
-    return "".join(lines)
+class Metric(NamedTuple):
+    """One family of series. Each row has the labels' values, and then a number or a `Histogram`'s keys."""
+
+    name: str
+    kind: str
+    help: str
+    rows: Iterable[Sequence[Any]]
+    labels: Sequence[str] = ()
 
 
-def single(name: str, kind: str, meaning: str, value: Any) -> str:
-    return metric(name, kind, meaning, [[value]])
+def single(name: str, kind: str, help: str, value: Any) -> Metric:
+    return Metric(name, kind, help, [[value]])
 
 
-def _sample(name: str, labels: Mapping[str, object], value: float) -> str:
-    pairs = ",".join(f'{label}="{str(text).translate(_ESCAPES)}"' for label, text in labels.items())
-    return f"{name}{{{pairs}}} {value + 0}\n" if pairs else f"{name} {value + 0}\n"
+def exposition(metrics: Iterable[Metric]) -> str:
+    # Only a process that is scraped pays for the library.
+    from prometheus_client import core, generate_latest
+
+    kinds = {
+        "gauge": core.GaugeMetricFamily,
+        "counter": core.CounterMetricFamily,
+        "histogram": core.HistogramMetricFamily,
+    }
+    families = []
+    for metric in metrics:
+        family = kinds[metric.kind](f"hubbub_{metric.name}", metric.help, labels=metric.labels)
+        for *values, measure in metric.rows:
+            if metric.kind == "histogram":
+                bounds = [*(str(float(bound)) for bound in measure["bounds"]), "+Inf"]
+                family.add_metric(values, list(zip(bounds, accumulate(measure["counts"]), strict=True)), measure["sum"])
+            else:
+                family.add_metric(values, measure)
+        families.append(family)
+    return generate_latest(SimpleNamespace(collect=lambda: families)).decode()

@@ -19,7 +19,7 @@ from hubbub.operating.draining import Drain
 from hubbub.operating.http import MAX_CONNECTIONS
 from hubbub.operating.monitor import Monitor, Report
 from hubbub.operating.probes import probe_hub
-from hubbub.operating.prometheus import metric
+from hubbub.operating.prometheus import Metric, exposition
 from hubbub.runtime import Runtime
 
 SCRIPT = """\
@@ -76,7 +76,7 @@ def test_a_server_that_dies_is_missed_until_it_is_back_and_a_hub_that_is_gone_is
         text = fetch(monitor.address + "metrics")[1]
     counts = samples_in(text)
     assert (counts["server_restarts_total", "frail"], counts["server_restarts_total", "dialogue"]) == (1, 0)
-    assert counts["operation_errors_total", "frail", "fail", "error"] == counts["program_errors_total", "fail"] == 1
+    assert counts["operation_errors_total", "error", "fail", "frail"] == counts["program_errors_total", "fail"] == 1
     assert counts["refused_frames_total"] == 1
     assert "made_up" not in text
     assert (missing(), fetch(monitor.address + "healthz")[0]) == (["the hub does not answer"], 503)
@@ -86,8 +86,8 @@ def test_buckets_are_cumulative_and_labels_stay_text():
     histogram, label = Histogram([1, 2]), 'a"\\\nb'
     for value in (0.5, 1, 1.5, 9):
         histogram.add(value)
-    counts = samples_in(metric("wait", "histogram", "Waits.", [[label, histogram.keys()]], ["who"]))
-    assert [counts["wait_bucket", label, bound] for bound in ("1.0", "2.0", "+Inf")] == [2, 3, 4]
+    counts = samples_in(exposition([Metric("wait", "histogram", "Waits.", [[label, histogram.keys()]], ["who"])]))
+    assert [counts["wait_bucket", bound, label] for bound in ("1.0", "2.0", "+Inf")] == [2, 3, 4]
     assert (counts["wait_sum", label], counts["wait_count", label]) == (12, 4)
 
 

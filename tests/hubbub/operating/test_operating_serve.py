@@ -95,7 +95,7 @@ def test_it_is_ready_and_counts_a_call(node):
         counts = metrics(node)
     for name in ("ready", "calls_up", "calls_total", "turns_total", "reply_seconds_count", "database_up"):
         assert counts[name] == 1, name
-    assert counts["operation_seconds_count", "dialogue", "hear"] == 1
+    assert counts["operation_seconds_count", "hear", "dialogue"] == 1
     assert 0 < counts["reply_seconds_sum"] < 10
     eventually(lambda: metrics(node)["calls_up"] == 0)
 
