@@ -17,7 +17,7 @@ class WordErrors(NamedTuple):
 
     @property
     def words(self) -> int:
-        """Of the reference."""
+        """The length of the reference."""
         return self.correct + self.substituted + self.deleted
 
     @property
@@ -26,7 +26,7 @@ class WordErrors(NamedTuple):
 
 
 def scored_words(text: str) -> list[str]:
-    """Capitals and punctuation are no errors, "2" is "two", and a note such as [cough] or <noise> is no word."""
+    """Normalize a text for scoring: no capitals, punctuation or notes such as [cough], and "2" is "two"."""
     return spoken_words(re.sub(r"\[[^\[\]]*\]|<[^<>]*>", " ", text))
 
 
@@ -35,7 +35,9 @@ def compare(reference: str, hypothesis: str) -> WordErrors:
 
 
 def align(reference: Sequence[str], hypothesis: Sequence[str]) -> WordErrors:
-    """Alignments of one cost can differ in their number of errors, so ties are broken in sclite's order too."""
+    """Count the errors of the cheapest alignment, with sclite's costs and its order among ties."""
+    # rapidfuzz and jiwer align only at equal costs, which gives other counts. Use them for a plain edit distance.
+    # A cell holds a cost, and then the four counts.
     above = [(_GAP * count, 0, 0, 0, count) for count in range(len(hypothesis) + 1)]
     for count, said in enumerate(reference, 1):
         row = [(_GAP * count, 0, 0, count, 0)]
