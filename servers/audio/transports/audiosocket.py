@@ -9,16 +9,8 @@ from typing import cast
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
-from servers.audio.transports.base import (
-    GOODBYE,
-    KEYS,
-    STOPPING,
-    Access,
-    Line,
-    Lines,
-    Listener,
-    host_and_port,
-)
+from servers.audio.transports.base import GOODBYE, KEYS, STOPPING, Access, Line, Lines, Listener, host_and_port
+from servers.audio.transports.limits import TokenBucket
 from servers.audio.transports.pacing import Pacer
 
 HANG_UP, IDENTITY, KEY, FAULT = 0x00, 0x01, 0x03, 0xFF
@@ -30,7 +22,7 @@ FIRST_SOUND_SECONDS = 0.3
 PLAY_OUT_SECONDS = 0.3
 MAX_UNSENT_BYTES = 1 << 16
 MAX_CONNECTIONS = 256
-MAX_MESSAGES_A_SECOND = 2000
+MESSAGES_PER_SECOND = MESSAGE_BURST = 2000
 _HEADER = struct.Struct(">BH")
 
 log = logging.getLogger("hubbub.audiosocket")
@@ -48,7 +40,7 @@ class _Call(asyncio.Protocol):
         self._line: Line | None = None
         self._pacer: Pacer | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._second, self._messages = 0, 0
+        self._messages = TokenBucket(MESSAGES_PER_SECOND, MESSAGE_BURST)
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -97,9 +89,7 @@ class _Call(asyncio.Protocol):
             self._transport.close()
 
     def _take(self, kind: int, payload: bytes) -> None:
-        second = int(self._loop.time())
-        self._second, self._messages = second, self._messages + 1 if second == self._second else 1
-        if self._messages > MAX_MESSAGES_A_SECOND:
+        if not self._messages.spend():
             self.drop("it floods us with messages")
         elif not self._identified:
             self._identified = True

@@ -1,1 +1,5 @@
 """A phone line: a SIP user agent server over UDP, with G.711 over RTP."""
+
+import logging
+
+log = logging.getLogger("hubbub.sip")

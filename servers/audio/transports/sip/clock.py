@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from servers.acoustics import pcm
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, Line
-from servers.audio.transports.sip.limits import log
+from servers.audio.transports.sip import log
 from servers.audio.transports.sip.media import Media
 
 MEDIA_TIMEOUT_SECONDS = 30.0

@@ -4,10 +4,9 @@ import secrets
 from collections.abc import Callable
 
 from servers.audio.transports.base import GOODBYE, HANDED_OVER, Line, host_and_port
-from servers.audio.transports.sip import messages, sdp
+from servers.audio.transports.sip import log, messages, sdp
 from servers.audio.transports.sip.clock import Clock
 from servers.audio.transports.sip.keys import key_in_info
-from servers.audio.transports.sip.limits import log
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, Message, RefusalError
 from servers.audio.transports.sip.transactions import Repeater, transaction_of

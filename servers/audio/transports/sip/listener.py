@@ -12,10 +12,10 @@ from typing import Any
 from hub.errors import HubbubError
 from servers.acoustics.pcm import NARROWBAND
 from servers.audio.transports.base import STOPPING, Access, BusyError, Lines, Listener, host_and_port
-from servers.audio.transports.sip import messages, ports
+from servers.audio.transports.limits import Warnings, buckets_by_key
+from servers.audio.transports.sip import log, messages, ports
 from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
 from servers.audio.transports.sip.digest import Authenticator
-from servers.audio.transports.sip.limits import Throttle, Warnings, log
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, MalformedError, Message, RefusalError
 from servers.audio.transports.sip.transactions import Responses, transaction_of
@@ -55,8 +55,8 @@ class _Server(asyncio.DatagramProtocol):
         self.address = f"sip:{host_and_port((self._host, self._port))}"
         self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the caller's tag.
         self._responses = Responses()
-        self._throttle = Throttle(REQUESTS_PER_SECOND, REQUEST_BURST)
-        self._warn = Warnings()
+        self._bucket_of = buckets_by_key(REQUESTS_PER_SECOND, REQUEST_BURST)
+        self._warn = Warnings(log)
         self._is_closing = False
         self._on_refusal: Callable[[], None] = lambda: None
         self._emptied, self._closed = asyncio.Event(), asyncio.Event()
@@ -98,7 +98,7 @@ class _Server(asyncio.DatagramProtocol):
         dialog = self._dialogs.get((message.header("call-id"), message.tag(callers_side)))
         if dialog and dialog.tag != message.tag(our_side):
             dialog = None
-        if not self._throttle.allows(dialog.tag if dialog else message.source[0]):
+        if not self._bucket_of(dialog.tag if dialog else message.source[0]).spend():
             self._warn(message.source[0], "dropped a packet: too many are coming")
         elif not message.status and message.method != "ACK":
             self._answer(message, dialog)

@@ -8,10 +8,10 @@ from contextlib import suppress
 
 from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import Access
+from servers.audio.transports.limits import Warnings
 from servers.audio.transports.sip import ports, rtp
 from servers.audio.transports.sip.jitter import BLOCK, JitterBuffer
 from servers.audio.transports.sip.keys import KeyEvents
-from servers.audio.transports.sip.limits import Warnings
 from servers.audio.transports.sip.messages import Address, MalformedError
 from servers.audio.transports.sip.sdp import FIRST_OFFER, Stream
 

@@ -3,8 +3,9 @@
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import KEYS, Event, Lines, Stream
+from servers.audio.transports.limits import TokenBucket
 from servers.audio.transports.web.call import PeerError, SocketCall, read_object
-from servers.audio.transports.web.connection import Allowance, MeteredConnection
+from servers.audio.transports.web.connection import MeteredConnection
 
 MAX_TEXT_CHARACTERS = 1000
 TEXTS_PER_SECOND, TEXT_BURST = 2, 10
@@ -14,8 +15,8 @@ REQUESTS_PER_SECOND, REQUEST_BURST = 20, 100
 class BrowserCall(SocketCall):
     def __init__(self, connection: MeteredConnection, lines: Lines) -> None:
         super().__init__(connection, lines)
-        self._texts = Allowance(TEXTS_PER_SECOND, TEXT_BURST)
-        self._requests = Allowance(REQUESTS_PER_SECOND, REQUEST_BURST)
+        self._texts = TokenBucket(TEXTS_PER_SECOND, TEXT_BURST)
+        self._requests = TokenBucket(REQUESTS_PER_SECOND, REQUEST_BURST)
         self._stream: Stream | None = None
 
     def _receive(self, message: str | bytes) -> None:

@@ -13,8 +13,9 @@ from websockets.frames import CloseCode
 from hub.errors import HubbubError
 from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import GOODBYE, STOPPING, BusyError, Event, Line, Lines
+from servers.audio.transports.limits import TokenBucket
 from servers.audio.transports.pacing import Pacer
-from servers.audio.transports.web.connection import Allowance, MeteredConnection, log
+from servers.audio.transports.web.connection import MeteredConnection, log
 
 START_SECONDS = 5.0
 PLAY_OUT_SECONDS = 3.0
@@ -39,7 +40,7 @@ class SocketCall(ABC):
         self._line: Line | None = None
         self._pacer: Pacer | None = None
         self._unsent: asyncio.Queue[str | bytes] = asyncio.Queue(MAX_UNSENT_MESSAGES)
-        self._keys = Allowance(KEYS_PER_SECOND, KEY_BURST)
+        self._keys = TokenBucket(KEYS_PER_SECOND, KEY_BURST)
         self._playing_out = False
         self._ending: asyncio.Future[tuple[str, CloseCode]] = self._loop.create_future()
         self._deadline = self._loop.call_later(START_SECONDS, self._drop, "the peer never started the call")

@@ -3,11 +3,12 @@
 import asyncio
 import logging
 import socket
-import time
 from typing import Any
 
 from websockets.asyncio.server import ServerConnection
 from websockets.protocol import Event
+
+from servers.audio.transports.limits import TokenBucket
 
 log = logging.getLogger("hubbub.web")
 
@@ -17,20 +18,6 @@ FRAMES_PER_SECOND, FRAME_BURST = 200, 1000
 BYTES_PER_SECOND, BYTE_BURST = 128_000, 512_000
 PARSE_BYTES = 4096
 SEND_BUFFER_BYTES = 32_768
-
-
-class Allowance:
-    """A token bucket."""
-
-    def __init__(self, per_second: float, burst: float) -> None:
-        self._per_second, self._burst = per_second, burst
-        self._left, self._counted_at = burst, time.monotonic()
-
-    def spend(self, amount: float = 1) -> bool:
-        now = time.monotonic()
-        self._left = min(self._burst, self._left + (now - self._counted_at) * self._per_second) - amount
-        self._counted_at = now
-        return self._left >= 0
 
 
 class MeteredConnection(ServerConnection):
@@ -45,8 +32,8 @@ class MeteredConnection(ServerConnection):
         self.dropped_for: str | None = None
         self._waiting = waiting
         self._has_sent = False
-        self._frames = Allowance(FRAMES_PER_SECOND, FRAME_BURST)
-        self._bytes = Allowance(BYTES_PER_SECOND, BYTE_BURST)
+        self._frames = TokenBucket(FRAMES_PER_SECOND, FRAME_BURST)
+        self._bytes = TokenBucket(BYTES_PER_SECOND, BYTE_BURST)
 
     def drop(self, reason: str) -> None:
         if self.dropped_for is None:

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from sip_phone import arrivals, rtp, udp_socket
 
 from servers.audio.transports.base import Access
+from servers.audio.transports.limits import Warnings
+from servers.audio.transports.sip import log
 from servers.audio.transports.sip.jitter import JitterBuffer
 from servers.audio.transports.sip.keys import KeyEvents
-from servers.audio.transports.sip.limits import Warnings
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import MalformedError
 from servers.audio.transports.sip.rtp import Packet, parse
@@ -142,7 +143,7 @@ def test_contributors_extensions_and_padding_are_skipped():
 
 @pytest.fixture
 def media():
-    opened = Media("127.0.0.1", {"127.0.0.1"}, Access(allow=("127.0.0.1", "127.0.0.2")), Warnings())
+    opened = Media("127.0.0.1", {"127.0.0.1"}, Access(allow=("127.0.0.1", "127.0.0.2")), Warnings(log))
     yield opened
     opened.close()
 

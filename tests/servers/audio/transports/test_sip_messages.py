@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sip_phone import authorization
 
-from servers.audio.transports.sip import messages, sdp, transactions
+from servers.audio.transports.limits import Warnings, buckets_by_key
+from servers.audio.transports.sip import log, messages, sdp, transactions
 from servers.audio.transports.sip.dialog import contact_in
 from servers.audio.transports.sip.digest import Authenticator
 from servers.audio.transports.sip.keys import key_in_info
-from servers.audio.transports.sip.limits import Throttle, Warnings
 from servers.audio.transports.sip.messages import MalformedError, RefusalError
 
 SOURCE = ("127.0.0.1", 4000)
@@ -163,16 +163,16 @@ def test_a_nonce_is_for_one_host_and_one_minute(seconds, host):
 
 def test_repeated_warnings_are_counted(caplog):
     times = iter([0, 1, 2, 6])
-    warn = Warnings(lambda: next(times))
+    warn = Warnings(log, lambda: next(times))
     for _ in range(4):
         warn("host", "junk")
     assert caplog.messages == ["host: junk", "host: junk (and 2 like it since the last report)"]
 
 
 def test_only_so_many_peers_and_responses_are_remembered():
-    throttle, responses = Throttle(1, 1, lambda: 0), transactions.Responses()
+    bucket_of, responses = buckets_by_key(1, 1, lambda: 0), transactions.Responses()
     for key in range(2000):
-        assert [throttle.allows(key), throttle.allows(key)] == [True, False]
+        assert [bucket_of(key).spend(), bucket_of(key).spend()] == [True, False]
         responses.remember(key, b"response")
-    assert [throttle.allows(1999), throttle.allows(0)] == [False, True]
+    assert [bucket_of(1999).spend(), bucket_of(0).spend()] == [False, True]
     assert [responses.recall(1999), responses.recall(0)] == [b"response", None]
