@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 import uuid
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,6 +17,7 @@ from types import SimpleNamespace
 import numpy as np
 import soundfile
 import soxr
+from websockets.sync.client import connect
 
 HUBBUB = [sys.executable, "-m", "hubbub"]
 RATE = 8000
@@ -127,3 +129,39 @@ class Phone(contextlib.AbstractContextManager):
         self.hung_up = kind == HANG_UP
         if kind == SOUND and np.frombuffer(played, "<i2").std() > 150:
             self.loud_seconds += BLOCK_SECONDS
+
+
+class Page(contextlib.AbstractContextManager):
+    """A browser's line. While it sends no sound, the server keeps the time."""
+
+    def __init__(self, server, **start):
+        self._socket = connect(server.addresses["web"].replace("http", "ws", 1).rstrip("/") + "/call", proxy=None)
+        self.messages = []
+        self.send("start", rate=16000, **start)
+
+    def __exit__(self, *_):
+        self._socket.close()
+
+    def send(self, kind, **fields):
+        self._socket.send(json.dumps({"type": kind, **fields}))
+
+    def send_silence(self, seconds):
+        self._socket.send(bytes(round(seconds * 16000) * 2))
+
+    def next(self, kind, **fields):
+        """Waits for a message of that kind with those fields."""
+        wanted = {"type": kind, **fields}
+        deadline = time.monotonic() + 60
+        while True:
+            received = self._socket.recv(timeout=max(0, deadline - time.monotonic()))
+            assert time.monotonic() < deadline, f"{wanted} never came after {self.messages}"
+            if isinstance(received, str):
+                self.messages.append(json.loads(received))
+                if self.messages[-1].items() >= wanted.items():
+                    return self.messages[-1]
+
+
+def fetch(address, **headers):
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with opener.open(urllib.request.Request(address, headers=headers), timeout=60) as response:
+        return response.read()

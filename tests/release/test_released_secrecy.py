@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 from release.live_calls import Phone, select, serving
+from release.stored_outputs import console_outputs
 from support import run
 
 import hubbub
@@ -102,6 +103,17 @@ def test_the_stored_sound_has_the_order_and_none_of_the_pin(live, tmp_path):
     assert status == 0, errors
     # The first is the caller's own file, which shows that this listener would hear a PIN.
     assert [hearing["text"] for hearing in hearings] == [SPOKEN_PIN, ORDER]
+
+
+@pytest.mark.realtime
+def test_the_console_shows_each_live_turn_and_withholds_those_with_the_pin(live):
+    shown = console_outputs(live.database)
+    assert leaks(repr(shown).encode()) == []
+    calls = [call for call in shown["calls"]["calls"] if call["channel"] == "audiosocket"]
+    keyed, spoken = (shown[f"calls/{call['id']}"]["turns"][1:] for call in calls)
+    assert [(turn["source"], turn["withheld"]) for turn in keyed] == [("keys", False), ("keys", True)]
+    assert [(turn["source"], turn["withheld"]) for turn in spoken] == [("speech", False), *[("speech", True)] * 2]
+    assert spoken[0]["rivals"][0]["text"] == ORDER
 
 
 @pytest.mark.realtime

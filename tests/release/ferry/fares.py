@@ -1,0 +1,2 @@
+def fare(miles, fee):
+    return miles / 2 + fee
