@@ -1,6 +1,7 @@
-"""`hubbub parse`: Phoenix parses of the lines on standard input."""
+"""`hubbub parse`: shows what the parsers make of each line on standard input."""
 
 from argparse import Namespace
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError
@@ -8,39 +9,68 @@ from hubbub.cli.lines import input_lines
 from hubbub.cli.output import Output
 from servers.english.normalise import spoken_words
 from servers.folders import GRAMMARS
+from servers.parser.base import Question
+from servers.parser.merging import ConceptReading, covered_by, merge
 from servers.phoenix.grammar import Grammar
 from servers.phoenix.output import extracted_form, full_form, outline, skipped_words
 from servers.phoenix.reader import check_calls, read_frames, read_grammar
 from servers.phoenix.search import Parse, Parser, check_length, phoenix_words
 
+_ReadAll = Callable[[list[str]], Sequence[ConceptReading]]
+
 
 def parse(args: Namespace, output: Output) -> None:
     if args.domain and not (args.grammar or args.frames):
-        from servers.domain.files import Domain
-        from servers.domain.grammar import load_grammar
-
-        parser, words_of = Parser(load_grammar(Domain(args.domain, args.data))), spoken_words
+        search, read_all = _parsers_of(args.domain, args.data)
     elif args.grammar and args.frames and not args.domain:
-        parser, words_of = Parser(_phoenix_grammar(args.grammar, args.frames, output)), phoenix_words
+        search, read_all = Parser(_phoenix_grammar(args.grammar, args.frames, output)), None
     else:
         raise HubbubError("parse needs either a domain, or both --grammar and --frames")
+    words_of = spoken_words if args.domain else phoenix_words
     for number, line in enumerate(input_lines(), 1):
         try:
             words = words_of(check_length(line))
-            found = parser.parse(words)
+            found = search.parse(words)
+            readings = read_all(words) if read_all else ()
         except HubbubError as error:
             output.complain(f"standard input:{number}: {error}")
             output.write({"text": line, "parse": [], "extract": [], "skipped": [], "error": str(error)}, "No parse\n")
             continue
-        extract, skipped = extracted_form(found, parser), {at: words[at] for at in skipped_words(found)}
+        unexplained = sorted({*range(len(words))} - {*covered_by(readings)}) if read_all else skipped_words(found)
+        skipped = {at: words[at] for at in unexplained}
+        extract = extracted_form(found, search)
         fields = {"text": line, "parse": full_form(found), "extract": extract, "skipped": list(skipped.values())}
-        output.write(fields, "" if output.as_json else _for_people(line, found, extract, skipped))
+        kept = [{"parser": one.parser, "name": one.name, "value": one.value} for one in readings if one.concept]
+        text = "" if output.as_json else _for_people(line, found, extract, readings, skipped)
+        output.write({**fields, "readings": kept} if read_all else fields, text)
 
 
-def _for_people(line: str, found: Parse, extract: list[str], skipped: dict[int, str]) -> str:
+def _parsers_of(name: str, data: Path | None) -> tuple[Parser, _ReadAll | None]:
+    """Give a domain's Phoenix search and, if the task adds parsers, a function that merges the readings of all."""
+    # A bare Phoenix grammar need not wait for these.
+    from servers.domain.files import Domain
+    from servers.domain.grammar import load_grammar
+    from servers.parser.phoenix import PhoenixParser
+    from servers.parser.plugins import load_parsers
+
+    domain = Domain(name, data)
+    grammar = load_grammar(domain)
+    phoenix = PhoenixParser(grammar)
+    plugins = load_parsers(domain, grammar)
+
+    def read_all(words: list[str]) -> Sequence[ConceptReading]:
+        return merge([*(plugin.read(words, Question()) for plugin in plugins), phoenix.read(words, Question())])
+
+    return phoenix.search, read_all if plugins else None
+
+
+def _for_people(
+    line: str, found: Parse, extract: list[str], readings: Sequence[ConceptReading], skipped: dict[int, str]
+) -> str:
     known = set(found.places)
     notes = {
         "Extracted": "  ".join(slot for slot in extract if not slot.endswith(":")),
+        "Merged": ", ".join(f"[{one.name}] {one.value} ({one.parser})" for one in readings if one.concept),
         "Skipped, in no slot": " ".join(word for at, word in skipped.items() if at in known),
         "Skipped, not in the grammar": " ".join(word for at, word in skipped.items() if at not in known),
     }

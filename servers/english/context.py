@@ -1,4 +1,4 @@
-"""What a date or a time means only beside its neighbour. A net can't see past its own words."""
+"""Reads English words by their neighbours, which a net can't see: chiefly dates and times."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,8 @@ from itertools import pairwise
 from servers.english.numbers import MONTHS, read_numbers
 from servers.messages.meanings import Concept
 
+# A sentence that ends in one of these is not finished.
+HESITATIONS = ("um", "uh", "actually")
 # "On the" can come between two neighbours.
 MOST_WORDS_BETWEEN = 4
 
@@ -19,7 +21,7 @@ _FIX_A_DAY = {"in", "the", "this", "next", "same", "following"}
 
 
 def share_context(concepts: list[Concept]) -> list[Concept]:
-    """Completes the values of dates and times, and gives a [Span_End] to a date that ends something."""
+    """Complete the values of dates and times, and give a [Span_End] to a date that ends something."""
     found = list(_dates_and_times(concepts))
     for first, second in pairwise(found):
         if second["words"][0] - first["words"][-1] > MOST_WORDS_BETWEEN + 1:

@@ -1,6 +1,8 @@
 """What the parsers make of a caller's words."""
 
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
+
+from hub.messages import Message
 
 
 class Concept(TypedDict):
@@ -27,3 +29,38 @@ class ParseScore(TypedDict):
     log_probability: float
     coverage: float
     pieces: int
+
+
+class _Subscriptable:
+    def __getitem__(self, key: str) -> Any:
+        return getattr(self, key)
+
+
+class Meaning(_Subscriptable, Message):
+    """What an utterance means. `covered` has the indices of the `tokens` that some parser accounts for.
+
+    `parse` and `extract` are Phoenix's full and extracted forms. Only speech can break off, so only it has `complete`.
+    `nbest_parsed` tells a script that `nbest` has its concepts already.
+    """
+
+    tokens: list[str]
+    parse: list[str]
+    extract: list[str]
+    concepts: list[Concept]
+    covered: list[int]
+    coverage: float
+    complete: bool | None = None
+    nbest: list[NBestEntry] | None = None
+    nbest_parsed: bool | None = None
+
+
+class ParsedNBest(Message):
+    """An n-best list in which each sentence has its concepts."""
+
+    nbest: list[NBestEntry]
+
+
+class ParseScores(_Subscriptable, Message):
+    """The score of each sentence that was sent for rescoring, in order."""
+
+    measures: list[ParseScore]

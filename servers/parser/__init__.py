@@ -1,1 +1,1 @@
-"""The Phoenix parser, on a domain's grammar."""
+"""Finds the meaning in a caller's words: the parser contract, its engines, and the step that merges their readings."""

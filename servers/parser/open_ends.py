@@ -16,8 +16,8 @@ _ALWAYS_PART = frozenset(("number", "digits", "spelling"))
 _OPENERS = frozenset(("yes", "no", "courtesy"))
 
 
-class Reading(NamedTuple):
-    """`dangles` if the last thing said is an open pattern that has taken nothing."""
+class Extended(NamedTuple):
+    """A parse's concepts and covered words. It `dangles` if it ends in an open pattern that has taken nothing."""
 
     concepts: list[Concept]
     covered: list[int]
@@ -34,7 +34,7 @@ class _Piece(NamedTuple):
 
 
 class _Bare(NamedTuple):
-    """The pieces that it takes in, and its words' places."""
+    """An answer of unknown words with no pattern before it: the pieces that it takes in, and its words' places."""
 
     first_piece: int
     pieces: int
@@ -47,46 +47,54 @@ class OpenEnds:
         self._grammar = grammar
         self._parts_of = cache(self._nets_below)
         opens = [net.name for net in grammar.nets.values() if any(pattern.is_open for pattern in net.patterns)]
-        self._is_used, self._name_nets = bool(opens), frozenset[str]().union(*map(self._parts_of, opens))
+        self._is_used = bool(opens)
+        self._name_nets = frozenset[str]().union(*map(self._parts_of, opens))
         # What the grammar's own patterns are made of can't be a name by itself.
         own = (net for net in grammar.nets.values() if opens and not net.is_list)
         self._plain = {item.name for net in own for pattern in net.patterns for item in pattern.items}
 
-    def read(self, parse: Parse, words: list[str], expected: Collection[str]) -> Reading:
+    def extend(self, parse: Parse, words: list[str], expected: Collection[str]) -> Extended:
+        """Give the parse's concepts, with each open pattern stretched over the unknown words that follow it."""
         if not self._is_used:
-            return Reading(output.concepts(parse), output.covered_words(parse))
+            return Extended(output.concepts(parse), output.covered_words(parse))
         pieces = [
             _Piece(slot, places[0], places[-1], _open_end(slot.tree))
             for slot in parse.slots
             if (places := output.covered_words(parse._replace(slots=[slot])))
         ]
-        reading, at = Reading([], []), 0
+        found: list[Concept] = []
+        covered: list[int] = []
+        dangles = False
+        at = 0
         bare = self._bare_answer(pieces, words, frozenset(map(concept_key, expected)))
         while at < len(pieces) or bare:
             if bare and at == bare.first_piece:
-                reading.concepts.append(_words(words, bare.start, bare.end))
-                reading.covered.extend(range(bare.start, bare.end))
-                at, bare = at + bare.pieces, None
+                found.append(_words(words, bare.start, bare.end))
+                covered.extend(range(bare.start, bare.end))
+                at += bare.pieces
+                bare = None
                 continue
-            piece, at = pieces[at], at + 1
-            concepts, end = output.concepts(parse._replace(slots=[piece.slot])), piece.last + 1
+            piece = pieces[at]
+            at += 1
+            concepts = output.concepts(parse._replace(slots=[piece.slot]))
+            end = piece.last + 1
             if piece.opens:
                 taken, end = _stretch(pieces[at:], len(words), self._parts_of(piece.opens[-1].net.name))
                 if self._plain.issuperset(words[piece.first : end]):
                     taken, end = 0, piece.last + 1
                 at += taken
                 if not _take_words(concepts, piece, parse, words, end):
-                    reading = reading._replace(dangles=end == len(words))
+                    dangles = end == len(words)
                     concepts = [child for concept in concepts for child in concept["children"]]
-            reading.concepts.extend(concepts)
-            reading.covered.extend(range(piece.first, end))
-        return reading._replace(concepts=_without_guesses_beside_names(reading.concepts))
+            found.extend(concepts)
+            covered.extend(range(piece.first, end))
+        return Extended(_without_guesses_beside_names(found), covered, dangles)
 
     def _nets_below(self, net: str) -> frozenset[str]:
         return frozenset(map(concept_key, self._grammar.reachable(self._grammar.nets[net].calls())))
 
     def _bare_answer(self, pieces: list[_Piece], words: list[str], expected: frozenset[str]) -> _Bare | None:
-        """Unknown words with no pattern before them, where those were asked for. A yes or an "um" may come first."""
+        """Find a bare answer, if unknown words were asked for. A yes or an "um" may come first."""
         if concept_key(WORDS) not in expected or any(piece.opens for piece in pieces):
             return None
         parts, at, start = expected & self._name_nets, 0, 0
@@ -131,7 +139,7 @@ def _stretch(following: list[_Piece], length: int, parts: frozenset[str]) -> tup
 
 
 def _take_words(concepts: list[Concept], piece: _Piece, parse: Parse, words: list[str], end: int) -> bool:
-    """False if the open pattern has nothing in it."""
+    """Add the open pattern's words to its concept as [Words]. Return False if it has nothing in it."""
     node = piece.opens[-1]
     named = [child for child in node.children if is_concept(child.net.name)]
     own_words = named[0].start if named else node.end
@@ -156,7 +164,10 @@ def _words(words: list[str], start: int, end: int) -> Concept:
 
 
 def _without_guesses_beside_names(concepts: list[Concept]) -> list[Concept]:
-    """In "to the bank to get cash", the second "to" leads nowhere."""
+    """Drop unknown words where a listed name fills the same slot.
+
+    In "to the bank to get cash", the second "to" leads nowhere.
+    """
 
     def is_guess(concept: Concept) -> bool:
         return [child["name"] for child in concept["children"]] == [WORDS]

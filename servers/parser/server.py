@@ -1,107 +1,114 @@
-"""Parses a typed or recognized utterance."""
+"""The parsers on the hub: gives the meaning of a typed or recognized utterance."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
-from servers.domain.spelling import Speller, letters_in
-from servers.domain.task import concept_key
-from servers.english.context import share_context
+from servers.english.context import HESITATIONS
 from servers.english.normalise import spoken_words
+from servers.language_model import states
 from servers.messages.hypotheses import Word
-from servers.messages.meanings import Concept
-from servers.parser.open_ends import OpenEnds, Reading
+from servers.messages.meanings import Meaning, NBestEntry, ParsedNBest, ParseScores
+from servers.parser.base import Question
+from servers.parser.merging import ConceptReading, concepts_of, covered_by, merge
+from servers.parser.phoenix import GRAMMAR, Analysis, PhoenixParser
+from servers.parser.plugins import load_parsers
 from servers.phoenix import output
-from servers.phoenix.search import Parse, check_length
-from servers.phoenix.search import Parser as Search
+from servers.phoenix.search import check_length
 
 if TYPE_CHECKING:
     from servers.parser.rescorer import Rescorer
 
-_HESITATIONS = ("um", "uh", "actually")
-
 
 class Parser(Server):
-    """`adapted` is a folder that `hubbub adapt` made."""
+    """Runs the task's own parsers and Phoenix on each utterance. `adapted` is a folder that `hubbub adapt` made."""
 
     def __init__(self, domain: str, adapted: str | None = None, hearing: bool = False, data: str | None = None) -> None:
-        self._domain, self._adapted = Domain(domain, data), adapted
-        self._search = Search(load_grammar(self._domain))
+        self._domain = Domain(domain, data)
+        self._adapted = adapted
+        grammar = load_grammar(self._domain)
+        self._phoenix = PhoenixParser(grammar)
+        self._plugins = load_parsers(self._domain, grammar)
         self._rescorer = self._make_rescorer() if hearing or adapted else None
-        self._speller = Speller(self._search.grammar)
-        self._open_ends = OpenEnds(self._search.grammar)
-        self._keys = {name: concept_key(name) for name in self._search.grammar.top_level()}
+        self._asked_in = {
+            state(frame.name, slot): (frame.name, slot)
+            for frame in self._domain.task.frames.values()
+            for slot in frame.slots
+            for state in (states.asking, states.clarifying)
+        }
 
-    @operation(gives="tokens parse extract concepts covered coverage complete nbest nbest_parsed")
+    @operation()
     def parse(
         self,
         text: str,
         words: list[Word] | None = None,
         expect: list[str] | None = None,
-        nbest: list[Keys] | None = None,
-    ) -> Keys:
-        """Recognized `words` are taken as they are, so that concepts point at the right ones.
-
-        Only they can break off, so only they get `complete`.
-        """
+        nbest: list[NBestEntry] | None = None,
+        dialogue_state: str = "",
+    ) -> Meaning:
+        """Find the concepts in an utterance, and in each sentence of its n-best list if it has one."""
+        # Recognized words are taken as they are, so that concepts point at the right ones.
         tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
-        parse = self._parse(tokens, expect)
-        concepts, covered, dangles = self._read(tokens, parse, expect)
-        meant = any(concept["name"] != "Backchannel" for concept in concepts) and not dangles
-        return {
-            "tokens": tokens,
-            "parse": output.full_form(parse),
-            "extract": output.extracted_form(parse, self._search),
-            "concepts": concepts,
-            "covered": covered,
-            "coverage": len(covered) / max(1, len(tokens)),
-            "complete": None if words is None else meant and self._ends_whole(tokens, parse, expect),
-            "nbest": None if nbest is None else self.parse_nbest(nbest, expect)["nbest"],
-            "nbest_parsed": None if nbest is None else True,
-        }
+        question = self._question(expect, dialogue_state)
+        analysis = self._phoenix.analyse(tokens, question)
+        readings = self._merged(tokens, question, analysis.readings)
+        covered = covered_by(readings)
+        return Meaning(
+            tokens=tokens,
+            parse=output.full_form(analysis.parse),
+            extract=output.extracted_form(analysis.parse, self._phoenix.search),
+            concepts=concepts_of(readings),
+            covered=covered,
+            coverage=len(covered) / max(1, len(tokens)),
+            complete=None if words is None else self._is_complete(tokens, readings, analysis, question),
+            nbest=None if nbest is None else [self._with_concepts(entry, question) for entry in nbest],
+            nbest_parsed=None if nbest is None else True,
+        )
 
-    def _parse(self, tokens: list[str], expect: list[str] | None) -> Parse:
-        wanted = set(map(concept_key, expect or ()))
-        return self._search.parse(tokens, [name for name, key in self._keys.items() if key in wanted])
+    @operation()
+    def parse_nbest(
+        self, nbest: list[NBestEntry], expect: list[str] | None = None, dialogue_state: str = ""
+    ) -> ParsedNBest:
+        """Find the concepts in each sentence of an n-best list."""
+        question = self._question(expect, dialogue_state)
+        return ParsedNBest([self._with_concepts(entry, question) for entry in nbest])
 
-    def _read(self, tokens: list[str], parse: Parse, expect: list[str] | None) -> Reading:
-        reading = self._open_ends.read(parse, tokens, expect or ())
-        return reading._replace(concepts=self._spelled(tokens, share_context(reading.concepts), expect))
-
-    def _spelled(self, tokens: list[str], concepts: list[Concept], expect: list[str] | None) -> list[Concept]:
-        """With spelled letters as the name that they stand for. Unless spelling was asked for, they must be exact."""
-        is_asked = "Spelling" in (expect or ())
-        if not (is_asked or any(concept["name"] == "Spelling" for concept in concepts)):
-            return concepts
-        letters = letters_in(tokens)
-        if not (entry := self._speller.by_letters("".join(letters.values()), expect or (), exactly=not is_asked)):
-            return concepts
-        others = [concept for concept in concepts if not letters.keys() & concept["words"]]
-        return [*others, Concept(name=entry.net, value=entry.value, words=list(letters), children=[])]
-
-    def _ends_whole(self, tokens: list[str], parse: Parse, expect: list[str] | None) -> bool:
-        # People pause between letters and between digits.
-        if {"Spelling", "Digits"} & {*(expect or ())}:
-            return False
-        return tokens[-1] not in _HESITATIONS and not self._search.breaks_off(parse)
-
-    @operation(gives="measures")
-    def rescore(self, texts: list[str], dialogue_state: str = "") -> Keys:
-        """For each of the recognizer's texts: its concept model score, and how well it parses."""
+    @operation()
+    def rescore(self, texts: list[str], dialogue_state: str = "") -> ParseScores:
+        """Score each of the recognizer's sentences by how well it fits the grammar."""
         self._rescorer = self._rescorer or self._make_rescorer()
-        return {"measures": self._rescorer.measures([check_length(text).split() for text in texts], dialogue_state)}
+        return ParseScores(self._rescorer.scores([check_length(text).split() for text in texts], dialogue_state))
+
+    def _question(self, expect: list[str] | None, dialogue_state: str) -> Question:
+        frame, slot = self._asked_in.get(dialogue_state, (None, None))
+        return Question(frame, slot, tuple(expect or ()))
+
+    def _merged(self, words: list[str], question: Question, parsed: list[ConceptReading]) -> Sequence[ConceptReading]:
+        """Phoenix's readings go last, so that they lose ties."""
+        return merge([*(plugin.read(words, question) for plugin in self._plugins), parsed])
+
+    def _with_concepts(self, entry: NBestEntry, question: Question) -> NBestEntry:
+        words = entry["text"].split()
+        readings = self._merged(words, question, self._phoenix.read(words, question))
+        return {**entry, "concepts": concepts_of(readings)}
+
+    def _is_complete(
+        self, words: list[str], readings: Sequence[ConceptReading], analysis: Analysis, question: Question
+    ) -> bool:
+        """Tell end-pointing whether the caller may have finished."""
+        if all(concept["name"] == "Backchannel" for concept in concepts_of(readings)):
+            return False
+        # People pause between letters and between digits.
+        if {"Spelling", "Digits"} & {*question.expected} or words[-1] in HESITATIONS:
+            return False
+        if any(reading.parser != GRAMMAR and len(words) - 1 in reading.positions for reading in readings):
+            return True
+        return not self._phoenix.breaks_off(analysis)
 
     def _make_rescorer(self) -> "Rescorer":
         # Typed chat should not wait for it.
         from servers.parser.rescorer import Rescorer
 
-        return Rescorer(self._domain, self._search, self._adapted)
-
-    @operation(gives="nbest")
-    def parse_nbest(self, nbest: list[Keys], expect: list[str] | None = None) -> Keys:
-        """Adds its `concepts` to each of the recognizer's likely texts."""
-        texts = [rival["text"].split() for rival in nbest]
-        meanings = [self._read(words, self._parse(words, expect), expect).concepts for words in texts]
-        return {"nbest": [{**rival, "concepts": concepts} for rival, concepts in zip(nbest, meanings, strict=True)]}
+        return Rescorer(self._domain, self._phoenix.search, self._adapted)

@@ -1,0 +1,46 @@
+"""Makes one meaning out of the readings of several parsers."""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from servers.messages.meanings import Concept
+from servers.parser.base import Reading
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConceptReading(Reading):
+    """A reading with the `parser` that made it, and the `concept` that the dialogue will get.
+
+    Words that are known but say nothing, such as "please", have no concept.
+    """
+
+    parser: str
+    concept: Concept | None
+
+
+def merge(by_parser: Sequence[Sequence[ConceptReading]]) -> Sequence[ConceptReading]:
+    """Keep at most one concept for each word, in the order said.
+
+    Where readings share a word, the one with more words wins, and of two as long the earlier parser's.
+    """
+    if len(by_parser) == 1:
+        return by_parser[0]
+    in_order = list(heapq.merge(*by_parser, key=lambda reading: min(reading.positions, default=0)))
+    contenders = [reading for readings in by_parser for reading in readings if reading.concept]
+    taken: set[int] = set()
+    for reading in sorted(contenders, key=lambda reading: -len(reading.positions)):
+        if taken.isdisjoint(reading.positions):
+            taken.update(reading.positions)
+        else:
+            in_order.remove(reading)
+    return in_order
+
+
+def concepts_of(readings: Sequence[ConceptReading]) -> list[Concept]:
+    return [reading.concept for reading in readings if reading.concept]
+
+
+def covered_by(readings: Sequence[Reading]) -> list[int]:
+    """List the positions of the words that are accounted for. The rest are unexplained."""
+    return sorted({position for reading in readings for position in reading.positions})

@@ -1,0 +1,68 @@
+"""The parser that every domain has: Phoenix, on the domain's grammar."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from servers.domain.spelling import Speller, letters_in
+from servers.domain.task import concept_key
+from servers.english.context import share_context
+from servers.messages.meanings import Concept
+from servers.parser.base import Parser, Question
+from servers.parser.merging import ConceptReading
+from servers.parser.open_ends import OpenEnds
+from servers.phoenix import search
+from servers.phoenix.grammar import Grammar
+
+GRAMMAR = "grammar"
+
+
+class Analysis(NamedTuple):
+    """The readings of a sentence, and the parse behind them. It `dangles` if it ends in an empty open pattern."""
+
+    readings: list[ConceptReading]
+    parse: search.Parse
+    dangles: bool
+
+
+class PhoenixParser(Parser):
+    def __init__(self, grammar: Grammar) -> None:
+        self.search = search.Parser(grammar)
+        self._speller = Speller(grammar)
+        self._open_ends = OpenEnds(grammar)
+        self._keys = {name: concept_key(name) for name in grammar.top_level()}
+
+    def read(self, words: list[str], question: Question) -> list[ConceptReading]:
+        return self.analyse(words, question).readings
+
+    def analyse(self, words: list[str], question: Question) -> Analysis:
+        wanted = set(map(concept_key, question.expected))
+        parse = self.search.parse(words, [name for name, key in self._keys.items() if key in wanted])
+        concepts, covered, dangles = self._open_ends.extend(parse, words, question.expected)
+        concepts = self._with_spelled_name(share_context(concepts), words, question.expected)
+        return Analysis(_readings(concepts, set(covered)), parse, dangles)
+
+    def breaks_off(self, analysis: Analysis) -> bool:
+        """Tell whether the sentence stops in the middle of something."""
+        return analysis.dangles or self.search.breaks_off(analysis.parse)
+
+    def _with_spelled_name(self, concepts: list[Concept], words: list[str], expected: Sequence[str]) -> list[Concept]:
+        """Replace spelled letters by the name that they stand for. Unless asked for, they must be exact."""
+        is_asked = "Spelling" in expected
+        if not (is_asked or any(concept["name"] == "Spelling" for concept in concepts)):
+            return concepts
+        letters = letters_in(words)
+        entry = self._speller.by_letters("".join(letters.values()), expected, exactly=not is_asked)
+        if not entry:
+            return concepts
+        others = [concept for concept in concepts if not letters.keys() & concept["words"]]
+        return [*others, Concept(name=entry.net, value=entry.value, words=list(letters), children=[])]
+
+
+def _readings(concepts: list[Concept], covered: set[int]) -> list[ConceptReading]:
+    """Make a reading for each concept, and a last one for the other words that the parse covers."""
+    readings = []
+    for concept in concepts:
+        positions = [position for position in concept["words"] if position in covered]
+        covered.difference_update(positions)
+        readings.append(ConceptReading(concept["name"], positions, concept["value"], parser=GRAMMAR, concept=concept))
+    return [*readings, ConceptReading("", sorted(covered), parser=GRAMMAR, concept=None)]
