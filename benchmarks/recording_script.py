@@ -10,10 +10,11 @@ from hubbub.authoring.new import new_domain
 from hubbub.cli.arguments.voice import NAMES
 from hubbub.cli.simulate import DEFAULT_NOW
 from hubbub.simulation.calls import Simulation
-from hubbub.voices.script import ScriptWriter, general_sentences
+from hubbub.voices.script import ScriptWriter
 from hubbub.voices.script_needs import needs_of, replies_in_transcripts
 from hubbub.voices.script_units import Reader, words_and_pairs
 from servers.domain.files import Domain
+from servers.english.voices import general_sentences
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.repertoire import Repertoire, repertoire
 

@@ -55,7 +55,7 @@ def _timed(speak: Callable[[str], Iterator[Samples]], texts: list[str]) -> tuple
 
 def _hubbub(voice: Path | None, texts: list[str]) -> Run:
     speaker = Speaker(voice)
-    speaker.warm()
+    speaker.warm_up()
     began = time.process_time()
     new, sounds = _timed(speaker.speak, texts)
     cpu = time.process_time() - began

@@ -18,10 +18,10 @@ from servers.audio.telephone import by_telephone
 from servers.english.lexicon.dictionary import VOWELS, Phones, pronounce, unstressed
 from servers.english.lexicon.letter_to_sound import guess
 from servers.english.normalise import spoken_form
+from servers.english.voices import FLITE_VOICES
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import RATE
 
-FLITE_VOICES = ("slt", "rms", "awb", "kal16")
 SYSTEM_VOICE = "system"
 # Each utterance draws one of each. Speed moves the pitch with it, as on a tape.
 SPEEDS, PEAKS, NOISE_DECIBELS = (0.94, 1.06), (0.2, 0.7), (30, 40)
@@ -32,9 +32,9 @@ _Pronunciations = Mapping[str, list[Phones]]
 
 
 class CallerVoices:
-    """`wanted` are flite's voices by name and Piper's by path. By default flite's, or without it the system's own.
+    """Records what simulated callers say, with the task's `pronunciations`. Close it after use.
 
-    `pronunciations` are the task's. Close it after use.
+    `wanted` are flite's voices by name and Piper's by path. By default flite's, or without it the system's own.
     """
 
     def __init__(self, pronunciations: _Pronunciations, wanted: Sequence[str] = ()) -> None:
@@ -51,7 +51,7 @@ class CallerVoices:
                 self._speakers[name] = Speaker(None if name == SYSTEM_VOICE else Path(name), pronunciations)
 
     def record(self, text: str, path: Path, voice: str, seed: int | str = 0) -> Path:
-        """Writes the text as it comes down the line, at 8 kHz. `voice` is one of `names`."""
+        """Write the text as it comes down the line, at 8 kHz. `voice` is one of `names`."""
         said = _LETTER_A.sub("A", spoken_form(text).lower())
         if not re.search("[a-zA-Z]", said):
             speech, rate = pcm.silence(1, RATE), RATE
@@ -78,7 +78,7 @@ def _down_the_line(speech: Samples, rate: int, chance: random.Random) -> Samples
 
 
 class _Flite:
-    """It is given the lexicon's phones for each word that it would say otherwise, since a caller knows the word."""
+    """Runs flite, with our lexicon's phones for each word that it would say otherwise: a caller knows the word."""
 
     def __init__(self, pronunciations: _Pronunciations) -> None:
         self._pronunciations = pronunciations
@@ -99,14 +99,14 @@ class _Flite:
             return read_audio(sound)
 
     def _stressed(self, word: str, phones: Phones) -> Phones:
-        """The dictionary marks no stress, so it is guessed."""
+        """Add guessed stress to phones, since the dictionary marks none."""
         model = self._pronunciations.get(word, guess([word]))[0]
         stresses = (str(int(phone[-1] in "12")) for phone in model if phone[:2] in VOWELS)
         return tuple(phone + next(stresses, "0") if phone in VOWELS else phone for phone in phones)
 
 
 def _broadly(phones: Sequence[str]) -> list[str]:
-    """Less the differences that are a matter of accent."""
+    """Drop the differences between phones that are a matter of accent."""
     alike = {"AX": "AH", "IH": "AH", "AO": "AA", "AXR": "ER"}
     return [alike.get(phone, phone) for phone in unstressed(phones) if phone != "PAU"]
 

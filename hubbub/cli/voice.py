@@ -8,7 +8,7 @@ from hub.errors import HubbubError
 from hubbub.cli.output import Output
 from hubbub.voices.building import Builder
 from servers.domain.files import Domain
-from servers.synthesizer.units.voice import is_built_voice
+from servers.synthesizer.units.file import is_built_voice
 
 
 def build(args: Namespace, output: Output) -> None:

@@ -31,7 +31,9 @@ _WARP_TRIALS = 6
 _ORDINARY_MISFIT = 1.0
 
 
-class Heard(NamedTuple):
+class Frames(NamedTuple):
+    """A recording as the aligner takes it: each frame's features, and whether it is as loud as speech."""
+
     features: Floats
     is_loud: np.ndarray
 
@@ -47,28 +49,28 @@ class Aligner:
         statistics = mllr.Statistics(self._setup.model)
         for samples, words in examples:
             with contextlib.suppress(HubbubError):
-                route = self._route(features := self.hear(samples).features, words)
+                route = self._route(features := self.analyse(samples).features, words)
                 if route.scores[route.words >= 0].mean() > 1.5 * WORST_MATCH:
                     statistics.add(features, route.senones)
         mllr.move_means(self._setup.model, mllr.estimate(self._setup.model, statistics))
 
-    def hear(self, samples: Samples) -> Heard:
+    def analyse(self, samples: Samples) -> Frames:
         spectra = power_spectra(samples, self._setup.rate)
         # Vowels have their power below 1 kHz, where breaths and clicks have little.
         power = spectra[:, 4:32].sum(axis=1)
         features = with_slopes(FeatureExtractor(self._setup, spectra, self._warp).measured)
-        return Heard(features, power > np.percentile(power, 95) / 30)
+        return Frames(features, power > np.percentile(power, 95) / 30)
 
-    def align(self, heard: Heard, words: list[Word]) -> Timed:
-        route = self._route(heard.features, words)
-        _check_match(route, heard.is_loud, words)
+    def align(self, frames: Frames, words: list[Word]) -> Timed:
+        route = self._route(frames.features, words)
+        _check_match(route, frames.is_loud, words)
         return self._timed(route, words)
 
-    def align_word(self, heard: Heard, word: Word, start: float, end: float) -> Timed:
-        """Its phones, between boundaries that are already known."""
-        frames = slice(*(max(round((time - FRAME_LAG) * FRAMES_PER_SECOND), 0) for time in (start, end)))
+    def align_word(self, frames: Frames, word: Word, start: float, end: float) -> Timed:
+        """Find a word's phones, between boundaries that are already known."""
+        span = slice(*(max(round((time - FRAME_LAG) * FRAMES_PER_SECOND), 0) for time in (start, end)))
         try:
-            said, times, _ = self._timed(self._route(heard.features[frames], [word]), [word])
+            said, times, _ = self._timed(self._route(frames.features[span], [word]), [word])
         except HubbubError:
             said = [word._replace(phones=self._ways[word.text][0])]
             times = np.arange(len(said[0].phones))[:, None] + np.array([0, 0.5, 1])

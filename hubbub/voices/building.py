@@ -15,9 +15,9 @@ from hubbub.voices.textgrid import as_textgrid, read_textgrid
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.english.lexicon.dictionary import PHONES, VOWELS, Phones, unstressed
+from servers.english.lexicon.stressed import Lexicon
 from servers.folders import write_whole
 from servers.synthesizer.units.corpus import RATE
-from servers.synthesizer.units.lexicon import Lexicon
 
 MOST_HOURS = 4
 # The aligner is adapted to the speaker on this many recordings.
@@ -33,7 +33,7 @@ class Report(NamedTuple):
 
 
 class Builder:
-    """`warn` is told why a recording can't be used, and `progress` how many of how many are done."""
+    """Aligns and measures recordings. `warn` is told why one can't be used, and `progress` how many are done."""
 
     def __init__(
         self,
@@ -68,29 +68,29 @@ class Builder:
             if (seconds := seconds + len(used[-1].samples) / RATE) > MOST_HOURS * 3600:
                 raise HubbubError(f"the speech in {self._folder} is over the limit of {MOST_HOURS} hours")
         self._progress(len(self._takes), len(self._takes))
-        heard = {phone for recording in used for word in recording.words for phone in unstressed(word.phones)}
-        if not heard & VOWELS:
+        recorded = {phone for recording in used for word in recording.words for phone in unstressed(word.phones)}
+        if not recorded & VOWELS:
             raise HubbubError(f"none of the recordings in {self._folder} could be used")
         gather(used).save(out)
-        return Report(len(used), corrections, round(seconds, 1), sorted(self._left_out), sorted(PHONES - heard))
+        return Report(len(used), corrections, round(seconds, 1), sorted(self._left_out), sorted(PHONES - recorded))
 
     def _align(self, take: Take, samples: Samples, rate: int) -> Timed:
-        heard = cache(lambda: self._aligner(rate).hear(samples))
+        frames = cache(lambda: self._aligner(rate).analyse(samples))
         try:
             if not take.textgrid:
-                return self._aligner(rate).align(heard(), take.words)
+                return self._aligner(rate).align(frames(), take.words)
             return corrected(
                 read_textgrid(take.textgrid),
                 take.words,
                 len(samples) / rate,
                 self._ways,
-                lambda word, start, end: self._aligner(rate).align_word(heard(), word, start, end),
+                lambda word, start, end: self._aligner(rate).align_word(frames(), word, start, end),
             )
         except HubbubError as error:
             raise HubbubError(f"{take.audio}: {error}") from None
 
     def _aligner(self, rate: int) -> Aligner:
-        """Wideband and telephone recordings each have their own."""
+        """Give the aligner for a rate, adapted to the speaker on first use."""
         if rate not in self._aligners:
             examples = []
             for take in self._takes[:: len(self._takes) // ADAPTING_RECORDINGS + 1]:

@@ -10,7 +10,7 @@ from hub.errors import HubbubError
 from hubbub.voices.takes import Timed
 from hubbub.voices.textgrid import Interval
 from servers.english.lexicon.dictionary import PHONES, Phones, unstressed
-from servers.synthesizer.units.lexicon import with_stress
+from servers.english.lexicon.stressed import with_stress
 from servers.synthesizer.units.sentence import Word
 
 # What aligners and people write in a pause.
@@ -37,7 +37,7 @@ def corrected(
     ways: Mapping[str, list[Phones]],
     align_word: Callable[[Word, float, float], Timed],
 ) -> Timed:
-    """With no tier of phones, `align_word` finds them inside each word's boundaries."""
+    """Take a recording's boundaries from its TextGrid. With no tier of phones, `align_word` finds those."""
     spans, phones = _tier(tiers, "word", seconds), _tier(tiers, "phone", seconds)
     if not spans:
         raise HubbubError('its TextGrid has nothing in a tier named "words"')
@@ -54,7 +54,7 @@ def corrected(
 
 
 def _tier(tiers: Tiers, name: str, seconds: float) -> list[Interval]:
-    """Its labelled intervals. The Montreal Forced Aligner puts the speaker before a tier's name."""
+    """List a tier's labelled intervals. The Montreal Forced Aligner puts the speaker before a tier's name."""
     tier = next((tier for title, tier in tiers.items() if title.removesuffix("s").endswith(name)), ())
     found = [interval for interval in tier if interval.label.lower() not in _PAUSES]
     for earlier, later in pairwise([Interval(0, 0, ""), *found]):

@@ -1,15 +1,14 @@
 """Chooses the shortest lines that it can find which hold all that a domain's voice needs."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
-from hub.sources import read_text
 from hubbub.voices.script_cover import cover, without_redundant
 from hubbub.voices.script_lines import Filler, name_lines
 from hubbub.voices.script_needs import needs_of
 from hubbub.voices.script_units import DIPHONE, RISE, Reader, Unit, diphone_counts
 from servers.english.lexicon.dictionary import Phones
+from servers.english.voices import general_sentences
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.repertoire import Repertoire
 
@@ -22,13 +21,8 @@ _STAND_IN_COST = 6
 _SHARE_OF_DIPHONES = 0.98
 
 
-def general_sentences() -> list[str]:
-    """Everyday sentences with a wide range of sounds."""
-    return read_text(Path(__file__).with_name("script_sentences.txt")).splitlines()
-
-
 class Script(NamedTuple):
-    """`coverage` is the share held of each topic, and `left_out` has the values of each kind that no line holds."""
+    """The lines to record, the share of each topic that they hold, and the values of each kind that none holds."""
 
     lines: list[str]
     words: int
@@ -41,7 +35,7 @@ class Script(NamedTuple):
 
 
 class ScriptWriter:
-    """`replies` are sentences that the domain is known to say."""
+    """Writes a domain's recording script. `replies` are sentences that the domain is known to say."""
 
     def __init__(
         self, repertoire: Repertoire, replies: list[str], overrides: dict[str, list[Phones]], most_names: int
@@ -53,7 +47,7 @@ class ScriptWriter:
         self._general = general_sentences()
 
     def write(self, recorded: Sequence[str] = (), waiting: Sequence[str] = ()) -> Script:
-        """What is still to be read after the lines `recorded`. Lines that are `waiting` are used before new ones."""
+        """Choose what is still to be read after the lines `recorded`. Lines `waiting` are used before new ones."""
         given = [*recorded, *waiting]
         wanted = {unit for units in self._topics.values() for unit in units}
         lines = self._domain_lines(wanted - self._word_units(given))
@@ -70,7 +64,7 @@ class ScriptWriter:
         return Script(lines, words, self._coverage(held), self._left_out(held))
 
     def _domain_lines(self, missing: set[Unit]) -> list[str]:
-        """Each step covers what the steps before it have left."""
+        """Write lines for the domain's own wording. Each step covers what the steps before it have left."""
         needs, filler = self._needs, Filler(self._needs, missing, self._reader)
 
         def take(texts: Iterable[str], units: set[Unit]) -> list[str]:

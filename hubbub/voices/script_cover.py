@@ -29,7 +29,7 @@ def cover(offers: Mapping[Choice, Set[Hashable]], costs: Mapping[Choice, float])
 
 
 def without_redundant(offers: Mapping[Choice, Set[Hashable]], costs: Mapping[Choice, float]) -> list[Choice]:
-    """The costliest are the first to go."""
+    """Drop the choices that offer nothing of their own, the costliest first."""
     times = Counter(unit for units in offers.values() for unit in units)
     dropped = set()
     for choice in sorted(offers, key=lambda choice: -costs[choice]):

@@ -29,7 +29,7 @@ class ScriptFolder:
                 self.waiting.setdefault(_text(file, warn), file.stem)
 
     def add(self, lines: list[str]) -> dict[str, str]:
-        """Writes those that are not there yet, and gives all of them by name."""
+        """Write a text for each line that has none yet, and give all the lines by name."""
         self._path.mkdir(parents=True, exist_ok=True)
         named = {}
         for line in lines:
@@ -42,7 +42,7 @@ class ScriptFolder:
         return named
 
     def add_printout(self, text: str) -> Path:
-        """An earlier one may have notes on it, so one that differs is left alone."""
+        """Write the script to print. An earlier one that differs may have notes on it, and is left alone."""
         paths = (self._path / ("script.md" if number == 1 else f"script-{number}.md") for number in count(1))
         content = text.encode()
         path = next(path for path in paths if not path.exists() or (path.is_file() and path.read_bytes() == content))
@@ -57,7 +57,7 @@ def line_name(number: int) -> str:
 
 
 def _text(file: Path, warn: Callable[[str], None]) -> str:
-    """Empty, with a warning, if no voice could be built from it."""
+    """Read a line's text. It is empty, with a warning, if no voice could be built from it."""
     try:
         text = " ".join(without_marks(read_text(file)).split())
         if not sentences(text):

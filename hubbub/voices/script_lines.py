@@ -33,7 +33,7 @@ class Filler:
         return line
 
     def numbers_left(self) -> Iterator[str]:
-        """A line has one value in mid-sentence and another at the end, for as long as both are missing."""
+        """Write lines for the numbers still missing, with one in mid-sentence and another at the end."""
         for kind in [kind for kind in STANDARD_KINDS if kind in self._values]:
             wanted = {unit for units in self._values[kind].values() for unit in units}
             while before := wanted & self._missing:
@@ -70,7 +70,7 @@ class Filler:
 
 
 def name_lines(names: list[str]) -> Iterator[str]:
-    """Short names are read as lists. One that is long, or has marks of its own, has a line to itself."""
+    """Gather short names into lists. One that is long, or has marks of its own, has a line to itself."""
     alone = dict.fromkeys(n for n in names if len(n.split()) > _MOST_WORDS_IN_A_LISTED_NAME or re.search("[,.?!]", n))
     rest = (name for name in names if name not in alone)
     while group := list(islice(rest, _MOST_NAMES_IN_A_LINE)):

@@ -20,7 +20,7 @@ _GAP_WORD = "gapword"
 
 @dataclass
 class Needs:
-    """`values` has each kind's values with their units, and `left_out` those that are past a limit."""
+    """The units to record, by where they come from. `left_out` has the values that are past a limit."""
 
     sentences: set[Unit] = field(default_factory=set)
     phrases: dict[tuple[str, ...], set[Unit]] = field(default_factory=dict)
@@ -50,7 +50,7 @@ def needs_of(repertoire: Repertoire, replies: list[str], reader: Reader, most_na
     }
 
     def of_name(text: str, whole: bool = False) -> set[Unit]:
-        """Unless it is wanted `whole`, a number in it is joined on like any other number."""
+        """Find a name's units. Unless it is wanted `whole`, a number in it is joined on like any other number."""
         units = [unit for run in reader.runs(text) for unit in words_and_pairs(run)]
         return {unit for unit in units if whole or len(unit) == 1 or not number_words.intersection(unit)}
 
@@ -76,7 +76,7 @@ def needs_of(repertoire: Repertoire, replies: list[str], reader: Reader, most_na
 
 
 def replies_in_transcripts(folder: Path) -> list[str]:
-    """The system's whole sentences. Only they show the wording that a domain's hooks compute."""
+    """List the system's whole sentences. Only they show the wording that a domain's hooks compute."""
     exchanges = [e for path in transcripts_in(folder) for call in read_transcript(path) for e in call.exchanges]
     said = [expected.value for exchange in exchanges for expected in exchange.expected if expected.field == "say"]
     pieces = [piece.strip() for text in said for piece in re.split(r"\.{3,}|…|(?<=[a-z][.?!]) (?=[A-Z])", text)]

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import islice, pairwise
 
 from servers.english.lexicon.dictionary import Phones, pronounce, read_dictionary
+from servers.english.prosody import YES_OR_NO_OPENERS
 from servers.synthesizer.phrasing import dictionary_word, sentences
 
 # Words, with START and each mark as items of their own.
@@ -16,7 +17,6 @@ Unit = tuple[str, ...]
 
 START, MARKS = "^", (",", ".", "?", "!")
 MID, FINAL, DIPHONE, RISE = "<mid>", "<final>", "<diphone>", "<rise>"
-_YES_OR_NO = "am are is was were do does did have has can could shall should will would may".split()
 _SAMPLE_EVERY = 8
 
 
@@ -36,7 +36,7 @@ class Reader:
         return [" ".join(phrases).split() for phrases in sentences(text, self._overrides)]
 
     def aloud(self, text: str) -> str:
-        """With numbers and abbreviations written as they are said."""
+        """Write out a text's numbers and abbreviations as they are said."""
         # A name keeps its own capitals, which show how to say it.
         printed = {word.lower(): word for word in re.findall(r"\b[A-Z][a-z]*[A-Z][A-Za-z]*", text)}
         said = [" ".join(tokens) for tokens in self.tokens(text)]
@@ -44,7 +44,7 @@ class Reader:
         return " ".join(sentence[0].upper() + sentence[1:] for sentence in said)
 
     def runs(self, text: str) -> list[Run]:
-        """One for each sentence."""
+        """Give a run for each sentence."""
         return [(START, *(item for token in tokens for item in _items(token))) for tokens in self.tokens(text)]
 
     def words(self, text: str) -> list[str]:
@@ -64,12 +64,12 @@ class Reader:
             self._phones |= pronounce(unknown, self._overrides)
 
     def sound_units(self, text: str) -> set[Unit]:
-        """A yes/no question also gives a rising pitch on its last sound."""
+        """Find a text's diphones. A yes/no question also gives a rising pitch on its last sound."""
         found: set[Unit] = set()
         for run in self.runs(text):
             phones = [phone for item in run for phone in (self._phones[item][0] if is_word(item) else ("",))]
             found.update((DIPHONE, *pair) for pair in pairwise(phones) if all(pair))
-            if run[-1] == "?" and run[1] in _YES_OR_NO:
+            if run[-1] == "?" and run[1] in YES_OR_NO_OPENERS:
                 found.add((RISE, phones[-2]))
         return found
 
@@ -79,7 +79,7 @@ def _items(token: str) -> list[str]:
 
 
 def words_and_pairs(run: Run) -> list[Unit]:
-    """A pair has no mark between its words."""
+    """List a run's words, and its pairs of words with no mark between them."""
     return [(word,) for word in run if is_word(word)] + [pair for pair in pairwise(run) if all(map(is_word, pair))]
 
 

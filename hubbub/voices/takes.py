@@ -32,7 +32,7 @@ class Take(NamedTuple):
     textgrid: Path | None
 
     def sound(self) -> tuple[Samples, int]:
-        """At the common level and without rumble, and its rate."""
+        """Read the sound and its rate, at the common level and without rumble."""
         samples, rate = read_audio(self.audio)
         size = (len(samples) // 4096 + 2) * 4096
         passed = np.interp(np.fft.rfftfreq(size, 1 / rate), _RUMBLE_HERTZ, (0, 1))
@@ -45,7 +45,7 @@ class Take(NamedTuple):
 
 
 class Timed(NamedTuple):
-    """By phone of `words`, its start, middle and end in seconds, and by half-phone how badly it fitted."""
+    """Aligned words: each phone's start, middle and end in seconds, and how badly each half-phone fitted."""
 
     words: list[Word]
     times: np.ndarray

@@ -22,7 +22,7 @@ class Interval(NamedTuple):
 
 
 def read_textgrid(path: Path) -> dict[str, list[Interval]]:
-    """By the tier's name in lower case."""
+    """Read the interval tiers, by their names in lower case. A file that is cut short is refused."""
     # A file that can't be opened is named by read_text.
     with contextlib.suppress(OSError), path.open("rb") as file:
         if file.read(len(_BINARY)) == _BINARY:
@@ -60,7 +60,7 @@ def _number(values: Iterator[re.Match[str]]) -> float:
 
 
 def as_textgrid(tiers: Mapping[str, Sequence[Interval]], seconds: float) -> str:
-    """In the long form. The gaps between intervals get empty ones, as Praat requires."""
+    """Write tiers in the long form. The gaps between intervals get empty ones, as Praat requires."""
     span = ["xmin = 0", f"xmax = {seconds:.4f}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *span]
     lines += ["tiers? <exists>", f"size = {len(tiers)}", "item []:"]

@@ -18,3 +18,29 @@ class PhraseSound(Message):
     payload: bytes
     rate: int
     ends: list[float]
+
+
+class MarkedSound(Message):
+    """A narrated sentence or sounded-out word as 16-bit PCM. `marks` has the second at which each part begins."""
+
+    payload: bytes
+    rate: int
+    marks: list[float]
+
+
+class Plan(Message):
+    """The phrases of a reply, in the order in which they are said."""
+
+    phrases: list[PlannedPhrase]
+
+
+class Texts(Message):
+    """Texts to be rendered before any call needs them."""
+
+    texts: list[str]
+
+
+class RenderingBudget(Message):
+    """The CPU time for rendering ahead. It is absent if that is switched off."""
+
+    seconds: float | None = None

@@ -1,1 +1,1 @@
-"""Speech from stored phrases, with a neural voice for those not yet stored."""
+"""Turns replies into speech: the voice contract, its engines, and a store of the phrases already rendered."""

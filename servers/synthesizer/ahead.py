@@ -1,4 +1,4 @@
-"""What is stored of a domain's prompts before any call needs them, and in what order."""
+"""Renders a domain's prompts before any call needs them, the most useful first."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,14 +17,13 @@ _FEW = 50
 
 
 def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carrier], values: Values) -> Iterator[int]:
-    """Stores the texts' phrases, then pieces of the carriers. Gives the bytes of each, new or already there."""
+    """Store the texts' phrases, then pieces of the carriers. Yield the bytes of each, new or already there."""
     inventory = speaker.inventory
     for phrase in dict.fromkeys(phrase for text in texts for phrase in _phrases(text, inventory)):
         if not inventory.size(phrase):
             speaker.phrase(phrase)
         yield inventory.size(phrase)
-    # A built voice makes its own joins, and in good time.
-    if inventory.voice.is_built:
+    if inventory.voice.engine.is_quick:
         return
     seen: set[str] = set()
     # Times and the like are made of few words, which are stored in place of every combination.
@@ -37,6 +36,8 @@ def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carr
             named = {name: span for span in spans(tokens, cuts) if (name := piece_name(tokens, *span)) not in seen}
             if missing := [name for name in named if not inventory.size(name)]:
                 speech = speaker.render(tokens)
+                if speech.estimated:
+                    return  # Pieces would be cut in the middle of words.
                 for name in missing:
                     inventory.put(name, cut(speech, *named[name]))
             seen.update(named)
@@ -45,7 +46,7 @@ def render_ahead(speaker: Speaker, texts: Sequence[str], carriers: Sequence[Carr
 
 
 def _with_new_words(listed: Sequence[str], inventory: Inventory) -> list[str]:
-    """The values that are the first to have some word at their start, in their middle or at their end."""
+    """Keep the values that are the first to have some word at their start, or further in."""
     firsts: dict[tuple[str, bool], str] = {}
     for value in listed:
         for at, token in enumerate(_tokens(value, inventory)):
@@ -54,7 +55,7 @@ def _with_new_words(listed: Sequence[str], inventory: Inventory) -> list[str]:
 
 
 def _filled(carriers: Sequence[Carrier], values: Values) -> Iterator[tuple[Carrier, list[str]]]:
-    """Every carrier once. Then the values, commonest first, each in one carrier for every place that it can have."""
+    """Fill every carrier once. Then put each value, commonest first, in a carrier for every place that it can have."""
 
     def fill(carrier: Carrier, rank: int) -> list[str]:
         choices = ((values.get(part) or [_STAND_IN]) if at % 2 else [part] for at, part in enumerate(carrier))
@@ -63,7 +64,8 @@ def _filled(carriers: Sequence[Carrier], values: Values) -> Iterator[tuple[Carri
     # A list may turn out to have one item.
     carriers = [*carriers, *([*c[:-3], c[-1]] for c in carriers if len(c) > 3 and c[-3] in (" and ", " or "))]
     for carrier in carriers:
-        yield carrier, (parts := fill(carrier, 0))
+        parts = fill(carrier, 0)
+        yield carrier, parts
         # A template chooses between "a" and "an" by the value.
         others = [re.sub(r"\b([Aa])(n?) $", lambda a: a[1] + (" " if a[2] else "n "), part) for part in parts]
         if others != parts:

@@ -1,11 +1,10 @@
-"""Rendering ahead, within a budget.
+"""Runs the rendering ahead in the background, within a budget.
 
 It has a process of its own, which the system runs only when nothing else wants the processor. A thread would not
 do: one that is set aside while it holds the GIL holds up the others.
 """
 
 import contextlib
-import json
 import os
 import subprocess
 import sys
@@ -13,8 +12,12 @@ import threading
 import time
 from pathlib import Path
 
+import msgspec
+
 from hub.errors import HubbubError
-from hub.wire import Keys
+from hub.messages import Message
+from servers.domain.files import Domain
+from servers.english.lexicon.dictionary import Phones
 from servers.synthesizer.ahead import render_ahead
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.store import MAX_BYTES
@@ -22,6 +25,18 @@ from servers.synthesizer.store import MAX_BYTES
 CPU_SECONDS = 300.0
 # With what earlier runs stored, so that rare values never push common ones out.
 MOST_BYTES = MAX_BYTES // 4
+
+
+class Orders(Message):
+    """What to render, for how many CPU `seconds`, in the `voice` file or else in the domain's own voice."""
+
+    domain: str
+    voice: str | None
+    overrides: dict[str, list[Phones]]
+    seconds: float
+    texts: list[str]
+    carriers: list[list[str]]
+    values: dict[str, list[str]]
 
 
 def cpu_budget() -> float:
@@ -35,7 +50,7 @@ def cpu_budget() -> float:
 class Background:
     """Starts the process. It ends when its work or its budget does, or at `close`, or when this process dies."""
 
-    def __init__(self, orders: Keys) -> None:
+    def __init__(self, orders: Orders) -> None:
         settings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
         command = [sys.executable, "-P", "-m", __name__]
         self._process = subprocess.Popen(
@@ -47,12 +62,12 @@ class Background:
             if sys.platform == "linux":
                 os.sched_setscheduler(self._process.pid, os.SCHED_IDLE, os.sched_param(0))
         # On a busy machine it may be long before they are read.
-        threading.Thread(target=self._see_through, args=(orders,), name="ahead", daemon=True).start()
+        threading.Thread(target=self._send_and_wait, args=(orders,), name="ahead", daemon=True).start()
 
-    def _see_through(self, orders: Keys) -> None:
+    def _send_and_wait(self, orders: Orders) -> None:
         assert self._process.stdin
         with contextlib.suppress(OSError), self._process.stdin as pipe:
-            pipe.write(json.dumps(orders).encode() + b"\n")
+            pipe.write(msgspec.json.encode(orders) + b"\n")
             pipe.flush()
             self._process.wait()
 
@@ -68,15 +83,14 @@ def _stop_with_parent() -> None:
 def main() -> None:
     if not (line := sys.stdin.readline()).endswith("\n"):
         return
-    orders = json.loads(line)
+    orders = msgspec.json.decode(line, type=Orders)
     threading.Thread(target=_stop_with_parent, daemon=True).start()
-    overrides = {word: [tuple(way) for way in ways] for word, ways in orders["overrides"].items()}
     room = MOST_BYTES
     try:
-        speaker = Speaker(Path(orders["voice"]), overrides)
-        for size in render_ahead(speaker, orders["texts"], orders["carriers"], orders["values"]):
+        speaker = Speaker(Path(orders.voice) if orders.voice else Domain(orders.domain), orders.overrides)
+        for size in render_ahead(speaker, orders.texts, orders.carriers, orders.values):
             room -= size
-            if room <= 0 or time.process_time() >= orders["seconds"]:
+            if room <= 0 or time.process_time() >= orders.seconds:
                 break
     except HubbubError as error:
         print(f"hubbub: prompts are not rendered ahead: {error}", file=sys.stderr)

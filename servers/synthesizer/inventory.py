@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from servers.acoustics import pcm
 from servers.english.normalise import spoken_words
@@ -11,31 +12,34 @@ from servers.synthesizer.speech import Speech, Word
 from servers.synthesizer.store import PhraseStore
 from servers.synthesizer.voices import Overrides, find_voice
 
-# The longest sentence that a built voice is given whole. Its sound has to fit in a frame.
+if TYPE_CHECKING:
+    from servers.domain.files import Domain
+
+# The longest sentence that a quick voice is given whole. Its sound has to fit in a frame.
 MAX_WHOLE_WORDS = 50
 # Raise it when a stored phrase would come out differently.
 _STORE_VERSION = 2
 
 
 class Inventory:
-    def __init__(self, voice: Path | None, overrides: Overrides) -> None:
+    def __init__(self, voice: "Path | Domain | None", overrides: Overrides) -> None:
         self.voice = find_voice(voice)
         self._overrides = overrides
         self._store = PhraseStore(cache_folder("phrases"))
 
     def sentences(self, text: str) -> list[list[str]]:
-        """Each as the phrases that are stored. A built voice gets them whole, since it may have recorded them so."""
+        """Cut text into sentences, and those into the phrases that are stored. A quick voice gets sentences whole."""
         found = sentences(text, self._overrides)
-        if not self.voice.is_built:
+        if not self.voice.engine.is_quick:
             return found
         return [[whole] if len((whole := " ".join(parts)).split()) <= MAX_WHOLE_WORDS else parts for parts in found]
 
     def size(self, name: str) -> int:
-        """In bytes, and 0 if it is not stored."""
+        """Give the bytes that a phrase or piece takes, or 0 if it is not stored."""
         return self._store.size(self._key(name))
 
     def get(self, name: str) -> Speech | None:
-        """`name` is a phrase, or the name of a piece. One that is not whole on the disk counts as absent."""
+        """Fetch a phrase, or a piece by its name. One that is not whole on the disk counts as absent."""
         heading, _, sound = (self._store.get(self._key(name)) or b"").partition(b"\n")
         try:
             size, words = json.loads(heading)
@@ -44,7 +48,7 @@ class Inventory:
             return None
 
     def put(self, name: str, speech: Speech) -> Speech:
-        """Gives it as `get` will."""
+        """Store speech, and return it as `get` will."""
         sound = pcm.to_bytes(speech.samples)
         self._store.put(self._key(name), json.dumps([len(sound), speech.words]).encode() + b"\n" + sound)
         return Speech(pcm.from_bytes(sound), speech.words)

@@ -2,8 +2,7 @@
 
 A phrase is tokens with spaces between. A token is a word, and perhaps a closing mark: one of , . ? !
 What is spelled is decided here, for every voice. A capital letter alone, or with 's, is the name of that letter, so
-"FBI" is three tokens. No other token is all capitals, and the article is always "a". `dictionary_word` gives the entry
-to look a token up by.
+"FBI" is three tokens. No other token is all capitals, and the article is always "a".
 """
 
 import re
@@ -25,13 +24,13 @@ _TOKEN = re.compile(f"{_LETTERS}(?:'{_LETTERS}){{0,2}}|[.?!,;:]")
 
 
 def dictionary_word(token: str) -> str:
-    """As `pronounce` takes it. The dictionary has the letter A as "a.", and the article as "a"."""
+    """Give the entry to look a token up by. The dictionary has the letter A as "a.", and the article as "a"."""
     word = token.rstrip(".,?!")
     return "a." if word == "A" else word.lower()
 
 
 def sentences(text: str, pronounced: Container[str] = ()) -> list[list[str]]:
-    """Each phrase keeps its closing mark, which decides its intonation. No word in `pronounced` is spelled."""
+    """Cut text into sentences of phrases, each with its closing mark. No word in `pronounced` is spelled."""
     if len(text) > MAX_CHARACTERS:
         raise HubbubError(f"a text of {len(text)} characters is over the limit of {MAX_CHARACTERS}")
     found: list[list[str]] = []
@@ -49,7 +48,7 @@ def sentences(text: str, pronounced: Container[str] = ()) -> list[list[str]]:
 
 
 def tokens_by_word(text: str, pronounced: Container[str] = ()) -> list[list[str]]:
-    """What is said for each printed word of a sentence, which may be nothing. A mark goes with the word before it."""
+    """List what is said for each printed word, which may be nothing. A mark goes with the word before it."""
     found: list[list[str]] = []
     last: list[str] = []
     for printed in text.split():

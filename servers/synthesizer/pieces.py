@@ -16,13 +16,13 @@ _FADE = RATE // 400
 
 
 def spans(tokens: Sequence[str], cuts: Collection[int]) -> Iterator[tuple[int, int]]:
-    """The pieces of a phrase. It is cut after every mark, and before each token in `cuts` except between letters."""
+    """Divide a phrase after every mark, and before each token in `cuts` except between letters."""
     wanted = {at for at in cuts if 0 < at < len(tokens) and not (tokens[at - 1] + tokens[at]).isupper()}
     return pairwise([*(at for at in range(len(tokens)) if at in wanted or _opens(tokens, at)), len(tokens)])
 
 
 def piece_name(tokens: Sequence[str], start: int, end: int) -> str:
-    """Case is dropped, except in the name of a letter."""
+    """Name a piece by its place and its words. Case is dropped, except in the name of a letter."""
     words = (token if token.isupper() else token.lower() for token in tokens[start:end])
     return " ".join(["|" if _opens(tokens, start) else ">", *words])
 
@@ -38,7 +38,7 @@ def cut(speech: Speech, start: int, end: int) -> Speech:
 
 
 def joined(phrase: str, inventory: Inventory) -> Speech | None:
-    """From the fewest stored pieces that cover it, if any do."""
+    """Join a phrase from the fewest stored pieces that cover it, if any do."""
     tokens = phrase.split()
     covers: dict[int, list[str]] = {0: []}
     for start in range(len(tokens)):

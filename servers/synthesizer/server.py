@@ -12,8 +12,9 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.domain.files import Domain
 from servers.messages.secrecy import says_a_secret
+from servers.messages.speech import MarkedSound, PhraseSound
 from servers.synthesizer.speaker import Speaker, sentence_of
-from servers.synthesizer.speech import RATE, Speech, phrase_keys
+from servers.synthesizer.speech import RATE, Speech
 
 # A request has one phrase under way at a time, so beyond this many the calls take turns by the phrase.
 RENDERED_AT_ONCE = 4
@@ -24,69 +25,70 @@ _Result = TypeVar("_Result")
 
 
 class Synthesizer(Server):
-    """`timed` is for older scripts: marks are always the voice's own."""
+    """Speaks in the `voice` file, or else in the domain's voice. `timed` is accepted for older scripts, and unused."""
 
     loop: asyncio.AbstractEventLoop
 
     def __init__(
         self, domain: str | None = None, voice: str | None = None, timed: bool = True, live: Keys | None = None
     ) -> None:
-        overrides = Domain(domain).task.pronunciations if domain else None
-        self._speaker = Speaker(Path(voice) if voice else None, overrides)
+        own = Domain(domain) if domain else None
+        self._speaker = Speaker(Path(voice) if voice else own, own.task.pronunciations if own else None)
         if live:
-            self._speaker.warm()
+            self._speaker.warm_up()
         self._renderers = ThreadPoolExecutor(RENDERED_AT_ONCE, "renderer")
         self.loop = asyncio.new_event_loop()
 
-    @operation(gives="payload rate ends")
-    def render(self, text: str, secret: bool = False) -> asyncio.Future[Keys]:
-        """One phrase of a plan. A `secret` one is not stored."""
-        return self._apart(lambda: phrase_keys(self._speaker.phrase(text, store=not secret)))
+    @operation()
+    def render(self, text: str, secret: bool = False) -> asyncio.Future[PhraseSound]:
+        """Render one phrase of a plan. A `secret` one is not stored."""
+        return self._in_thread(lambda: self._speaker.phrase(text, secret).as_message())
 
-    @operation(gives="payload rate marks")
-    def narrate(self, text: str, slowness: float = 1.0) -> asyncio.Future[Keys]:
-        """One sentence, with a mark in seconds for each printed word."""
-        return self._apart(lambda: _marked(*self._speaker.narrate(text, slowness)))
+    @operation()
+    def narrate(self, text: str, slowness: float = 1.0) -> asyncio.Future[MarkedSound]:
+        """Render one sentence, with a mark in seconds for each printed word."""
+        return self._in_thread(lambda: _marked(*self._speaker.narrate(text, slowness)))
 
-    @operation(gives="payload rate marks")
-    def pronounce(self, parts: list[list[str]], slowness: float = 1.0) -> asyncio.Future[Keys]:
-        """Runs of ARPAbet phones, said apart, with a mark for each."""
-        return self._apart(lambda: _marked(*self._speaker.pronounce([tuple(phones) for phones in parts], slowness)))
+    @operation()
+    def pronounce(self, parts: list[list[str]], slowness: float = 1.0) -> asyncio.Future[MarkedSound]:
+        """Render runs of ARPAbet phones, said apart, with a mark for each."""
+        return self._in_thread(lambda: _marked(*self._speaker.pronounce(parts, slowness)))
 
     @operation()
     def prepare(self, texts: list[str]) -> asyncio.Task[None]:
-        """Stores the phrases of these texts."""
+        """Store the phrases of these texts."""
         return self.loop.create_task(self._prepare(texts))
 
     @operation()
     def speak(self, text: str, turn: Keys | None = None) -> asyncio.Task[None]:
-        """Sends each sentence to the script's `playback` program as soon as it is ready.
+        """Send each sentence to the script's `playback` program as soon as it is ready.
 
         If the `turn` says a secret, none of it is stored.
         """
-        return self.loop.create_task(self._speak(self.call, text, store=not says_a_secret(turn)))
+        return self.loop.create_task(self._speak(self.call, text, says_a_secret(turn)))
 
     async def _prepare(self, texts: list[str]) -> None:
         for text in texts:
             for phrases in self._speaker.inventory.sentences(text):
                 await self._sentence(phrases)
 
-    async def _speak(self, call: str, text: str, store: bool) -> None:
+    async def _speak(self, call: str, text: str, is_secret: bool) -> None:
         for phrases in self._speaker.inventory.sentences(text):
-            samples = (await self._sentence(phrases, store)).samples
+            samples = (await self._sentence(phrases, is_secret)).samples
             for at in range(0, len(samples), _MOST_SAMPLES_IN_A_FRAME):
                 payload = pcm.to_bytes(samples[at : at + _MOST_SAMPLES_IN_A_FRAME])
                 self.send_in(call, "playback", payload=payload, rate=RATE)
             # Even a long text that is all stored gives way between its sentences.
             await asyncio.sleep(0)
 
-    async def _sentence(self, phrases: list[str], store: bool = True) -> Speech:
-        return sentence_of([await self._phrase(phrase, store) for phrase in phrases])
+    async def _sentence(self, phrases: list[str], is_secret: bool = False) -> Speech:
+        return sentence_of([await self._phrase(phrase, is_secret) for phrase in phrases])
 
-    async def _phrase(self, phrase: str, store: bool) -> Speech:
-        return self._speaker.inventory.get(phrase) or await self._apart(lambda: self._speaker.phrase(phrase, store))
+    async def _phrase(self, phrase: str, is_secret: bool) -> Speech:
+        stored = self._speaker.inventory.get(phrase)
+        return stored or await self._in_thread(lambda: self._speaker.phrase(phrase, is_secret))
 
-    def _apart(self, work: Callable[[], _Result]) -> asyncio.Future[_Result]:
+    def _in_thread(self, work: Callable[[], _Result]) -> asyncio.Future[_Result]:
         return self.loop.run_in_executor(self._renderers, work)
 
     def close(self) -> None:
@@ -95,5 +97,5 @@ class Synthesizer(Server):
         self.loop.close()
 
 
-def _marked(samples: Samples, marks: list[float]) -> Keys:
-    return {"payload": pcm.to_bytes(samples), "rate": RATE, "marks": marks}
+def _marked(samples: Samples, marks: list[float]) -> MarkedSound:
+    return MarkedSound(pcm.to_bytes(samples), RATE, marks)

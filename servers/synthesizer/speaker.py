@@ -1,59 +1,72 @@
-"""Speaks text sentence by sentence in either kind of voice, by joining stored phrases."""
+"""Speaks text in any voice, sentence by sentence, rendering only the phrases that are not stored yet."""
 
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
-from servers.english.lexicon.dictionary import Phones
+from servers.domain.blame import blaming
+from servers.synthesizer.base import Sound
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, tokens_by_word
 from servers.synthesizer.speech import RATE, Speech, in_a_row, ready_to_join
-from servers.synthesizer.voices import NeuralVoice, Overrides, RecordedVoice
+from servers.synthesizer.voices import Overrides
+
+if TYPE_CHECKING:
+    from servers.domain.files import Domain
 
 PART_PAUSE = 0.35
 # About half a minute, which is what a frame holds.
 MAX_NARRATED_LETTERS = 400
+_RATES = range(4000, 192_001)
 
 
 class Speaker:
-    """`voice` is a built voice or a Piper file, or None for the default. It may be used from many threads."""
+    """`voice` is a voice's file, a domain for that domain's voice, or None for the default. Many threads may use it."""
 
-    def __init__(self, voice: Path | None = None, overrides: Overrides | None = None) -> None:
+    def __init__(self, voice: "Path | Domain | None" = None, overrides: Overrides | None = None) -> None:
         self._overrides = overrides or {}
         self.inventory = Inventory(voice, self._overrides)
-        file = self.inventory.voice
-        self._voice = (RecordedVoice if file.is_built else NeuralVoice)(file, self._overrides)
+        self._voice = self.inventory.voice.load(self._overrides)
+        self._name = f"the voice {type(self._voice).__name__}"
+        self._one_at_a_time = nullcontext() if self._voice.is_thread_safe else threading.Lock()
 
-    def warm(self) -> None:
-        """Loads now what the first new phrase would wait for."""
-        self._voice.warm()
+    def warm_up(self) -> None:
+        with blaming(self._name):
+            self._voice.warm_up()
 
     def speak(self, text: str) -> Iterator[Samples]:
-        """Each sentence, with the pause after it."""
+        """Give the sound of each sentence, with the pause after it."""
         return (sentence.samples for sentence in self.speak_timed(text))
 
     def speak_timed(self, text: str) -> Iterator[Speech]:
-        """The same, with the times of its words from the sentence's start."""
+        """Give each sentence with the times of its words, from the sentence's start."""
         for phrases in self.inventory.sentences(text):
             yield sentence_of([self.phrase(phrase) for phrase in phrases])
 
-    def phrase(self, phrase: str, store: bool = True) -> Speech:
+    def phrase(self, phrase: str, is_secret: bool = False) -> Speech:
+        """Fetch a phrase from the store, or else render it, and store it unless it is secret."""
         if stored := self.inventory.get(phrase):
             return stored
-        speech = self.render(phrase.split())
-        return self.inventory.put(phrase, speech) if store else speech
+        speech = self.render(phrase.split(), is_secret=is_secret)
+        return speech if is_secret else self.inventory.put(phrase, speech)
 
-    def render(self, tokens: Sequence[str], slowness: float = 1.0) -> Speech:
-        """In one breath, and not stored."""
+    def render(self, tokens: Sequence[str], slowness: float = 1.0, is_secret: bool = False) -> Speech:
+        """Render words in one breath, without the store."""
         if not tokens:
             return Speech(pcm.silence(PHRASE_PAUSE, RATE), [])
-        return ready_to_join(tokens, *self._voice.say(tokens, slowness))
+        return self._speech(tokens, lambda: self._voice.render_slowly(" ".join(tokens), slowness), is_secret)
 
     def narrate(self, text: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
-        """A sentence in one breath, and the second at which each of its printed words begins."""
+        """Render a sentence in one breath, with the second at which each of its printed words begins."""
         by_word = tokens_by_word(text, self._overrides)
         tokens = [token for tokens in by_word for token in tokens]
         if (letters := len(" ".join(tokens))) > MAX_NARRATED_LETTERS:
@@ -63,16 +76,48 @@ class Speaker:
         firsts = [0, *accumulate(map(len, by_word))][:-1]
         return speech.then_pause(SENTENCE_PAUSE if tokens else 0).samples, [starts[first] for first in firsts]
 
-    def pronounce(self, parts: list[Phones], slowness: float = 1.0) -> tuple[Samples, list[float]]:
-        """Each run of phones by itself, and the second at which each begins."""
-        said = [ready_to_join([""], self._voice.say_phones(phones, slowness), [0]) for phones in parts]
+    def pronounce(self, parts: Sequence[Sequence[str]], slowness: float = 1.0) -> tuple[Samples, list[float]]:
+        """Render each run of phones by itself, with the second at which each begins."""
+        said = [self._speech([""], partial(self._voice.render_phones, phones, slowness)) for phones in parts]
         speech = in_a_row(part.then_pause(PART_PAUSE) for part in said)
         return speech.samples, [word.start for word in speech.words]
 
     def close(self) -> None:
         self._voice.close()
 
+    def _speech(self, tokens: Sequence[str], render: Callable[[], Sound], is_secret: bool = False) -> Speech:
+        with self._one_at_a_time, blaming(self._name, is_secret):
+            sound = render()
+        with blaming(self._name):
+            samples, starts = _checked(sound, len(tokens))
+        speech = ready_to_join(tokens, samples, starts or _estimated_starts(tokens, samples))
+        return speech._replace(estimated=not starts)
+
 
 def sentence_of(phrases: Sequence[Speech]) -> Speech:
     *earlier, last = phrases
     return in_a_row([*(phrase.then_pause(PHRASE_PAUSE) for phrase in earlier), last.then_pause(SENTENCE_PAUSE)])
+
+
+def _checked(sound: Sound, words: int) -> tuple[Samples, list[float]]:
+    """Give a voice's samples at our rate, and its words' starts if it gave any. Raise if it broke the contract."""
+    if not (isinstance(sound, tuple) and len(sound) in (2, 3)):
+        raise HubbubError(f"it returned a {type(sound).__name__}, not (samples, rate) or (samples, rate, starts)")
+    given, rate, *timings = sound
+    if np.ndim(rate) or rate not in _RATES:
+        raise HubbubError(f"its rate must be a whole number from {_RATES[0]} to {_RATES[-1]}")
+    samples = pcm.from_bytes(given) if isinstance(given, bytes) else np.asarray(given, np.float32)
+    if samples.ndim != 1 or not np.isfinite(samples).all():
+        raise HubbubError("its samples must be one channel of finite numbers")
+    starts = [float(start) for start in timings[0]] if timings else []
+    if timings and (len(starts) != words or starts != sorted(starts)):
+        raise HubbubError(f"its starts must be {words} times in order, one for each word")
+    return pcm.resample(samples, rate, RATE), starts
+
+
+def _estimated_starts(tokens: Sequence[str], samples: Samples) -> list[float]:
+    """Share the audible sound among the words by their length. The first takes any silence before it."""
+    audible = np.flatnonzero(np.abs(samples) >= np.abs(samples).max(initial=0) / 100)
+    first, last = audible[[0, -1]] / RATE if len(audible) else (0, 0)
+    ends = np.cumsum([len(token) + 1 for token in tokens])
+    return [0.0, *(first + (last - first) * ends[:-1] / ends[-1]).tolist()]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.messages.speech import PhraseSound
 
 RATE = 16000
 LEVEL = 0.1
@@ -26,8 +26,11 @@ class Word(NamedTuple):
 
 
 class Speech(NamedTuple):
+    """Sound at `RATE`. Its words' times are `estimated` if the voice gave none."""
+
     samples: Samples
     words: list[Word]
+    estimated: bool = False
 
     @property
     def seconds(self) -> float:
@@ -36,18 +39,18 @@ class Speech(NamedTuple):
     def then_pause(self, seconds: float) -> "Speech":
         return Speech(np.concatenate([self.samples, pcm.silence(seconds, RATE)]), self.words)
 
+    def as_message(self) -> PhraseSound:
+        return PhraseSound(pcm.to_bytes(self.samples), RATE, [round(word.end, 3) for word in self.words])
+
 
 def is_marked(token: str) -> bool:
     return token.endswith((".", ",", "?", "!"))
 
 
-def phrase_keys(speech: Speech) -> Keys:
-    """As the audio server takes a phrase, with the second at which each of its words has been heard."""
-    return {"payload": pcm.to_bytes(speech.samples), "rate": RATE, "ends": [round(w.end, 3) for w in speech.words]}
-
-
 def in_a_row(parts: Iterable[Speech]) -> Speech:
-    sounds, words, at = [pcm.silence(0, RATE)], list[Word](), 0.0
+    sounds = [pcm.silence(0, RATE)]
+    words: list[Word] = []
+    at = 0.0
     for part in parts:
         sounds.append(part.samples)
         words += [word.later(at) for word in part.words]
@@ -56,7 +59,7 @@ def in_a_row(parts: Iterable[Speech]) -> Speech:
 
 
 def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[float]) -> Speech:
-    """Trimmed of silence, at the common level, and faded so that a join makes no click."""
+    """Trim off silence, set the common level, and fade the ends so that a join makes no click."""
     levels = pcm.block_levels(samples, _BLOCK)
     if not len(levels) or not levels.max():
         return Speech(pcm.silence(0.1, RATE), [Word(token, 0, 0) for token in tokens])

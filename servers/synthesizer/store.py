@@ -43,7 +43,7 @@ class PhraseStore:
         self._writes += 1
 
     def _sweep(self) -> None:
-        """Deletes the least recently used phrases that are over the limit."""
+        """Delete the least recently used phrases that are over the limit."""
         room = self._max_bytes
         files = [(path.stat(), path) for path in self._folder.iterdir()]
         for status, path in sorted(files, key=lambda file: -file[0].st_mtime_ns):

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from servers.english.lexicon.dictionary import unstressed
-from servers.synthesizer.units.phones import IS_VOWEL, NUMBERS, PAUSE
+from servers.english.lexicon.phone_features import IS_VOWEL, NUMBERS, PAUSE
+from servers.english.prosody import WEAK_WORDS
 from servers.synthesizer.units.sentence import Tune, Word
 
 Records = NDArray[np.void]
@@ -19,16 +20,10 @@ CONTEXT = np.dtype(
 )
 MOST_SYLLABLES = 11
 _STRESS_LEVELS = {"2": 1, "1": 2}
-# Said without an accent, whatever the dictionary marks.
-_WEAK_WORDS = frozenset(
-    "a an the and or but as at by for from in of on to with than that if am is are was were be been has have had do "
-    "does can could shall should will would i me my you your he him his she her it its we us our they them their "
-    "i'm i'll i've it's you're".split()
-)
 
 
 def describe(words: Sequence[Word]) -> Records:
-    """Two rows for each phone."""
+    """Describe the context of each half of each phone."""
     stream = [PAUSE, PAUSE]
     places: list[int] = []
     for word in words:
@@ -53,11 +48,11 @@ def _phrases(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
 
 
 def _standings(phrase: Sequence[Word]) -> Iterator[tuple[int, ...]]:
-    """A consonant belongs to the next vowel of its word, or else to the last."""
+    """Place each phone in its syllable and phrase. A consonant goes with its word's next vowel, or else its last."""
     stresses: list[int] = []
     phones = []
     for word in phrase:
-        is_weak = word.text in _WEAK_WORDS
+        is_weak = word.text in WEAK_WORDS
         vowels = [bool(IS_VOWEL[NUMBERS[phone]]) for phone in unstressed(word.phones)]
         own = [_STRESS_LEVELS.get(phone[-1], 0) for phone, vowel in zip(word.phones, vowels, strict=True) if vowel]
         for at in range(len(vowels)):

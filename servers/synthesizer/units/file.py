@@ -1,4 +1,4 @@
-"""The voice file: named arrays behind a version and a checksum, mapped into memory. docs/voices.md has the layout."""
+"""The voice file: named arrays behind a version and a checksum, mapped into memory."""
 
 import json
 import mmap
@@ -25,8 +25,8 @@ _ALIGNMENT = 16
 Arrays = Mapping[str, NDArray[Any]]
 
 
-def has_magic(path: Path) -> bool:
-    """At either end, so that a file which has lost one end is still known for what it was."""
+def is_built_voice(path: Path) -> bool:
+    """Look for the magic at either end, so that a file which has lost one end is still named as a damaged voice."""
     try:
         with path.open("rb") as file:
             if MAGIC.startswith(file.read(len(MAGIC))):
@@ -84,7 +84,7 @@ def _plain_type(description: Any) -> np.dtype[Any]:
 
 
 def _check(path: Path, file: BinaryIO) -> int:
-    """Returns the size of the table of contents."""
+    """Refuse a file that is damaged or of a later version. Return the size of its table of contents."""
     head, actual = file.read(_HEAD.size), os.fstat(file.fileno()).st_size
     if len(head) < _HEAD.size:
         raise damaged(path, f"it is cut short at {actual} bytes")

@@ -28,7 +28,7 @@ def tail_of(wanted: Records) -> int:
 
 
 def shifts(pitches: Samples, first: int, tune: Tune, usual_pitch: float) -> Samples:
-    """In semitones, what takes the pulses from `first` on to the tune. An unvoiced one has the pitch NaN."""
+    """Find the semitones that take the pulses from `first` on to the tune. An unvoiced one has the pitch NaN."""
     moves = np.zeros(len(pitches), np.float32)
     voiced = first + np.flatnonzero(~np.isnan(pitches[first:]))
     if len(voiced) < 4:

@@ -42,7 +42,7 @@ class Pulses:
                 self._smooth(first, float(levels[1][join] - levels[0][join]))
 
     def sound(self) -> tuple[Samples, Numbers]:
-        """Also the sample at which each unit begins."""
+        """Overlap and add the pulses. Also give the sample at which each unit begins."""
         ratios = np.where(self._is_voiced, 2 ** (self.shifts / 12.0), 1.0)
         # Periods that are shortened are also repeated now and then, so that the speech keeps its pace.
         repeats = np.diff(np.rint(np.cumsum(ratios, dtype=float)).astype(np.intp), prepend=0)
@@ -64,7 +64,7 @@ class Pulses:
         return np.asarray(waves * window * np.repeat(10 ** (self.gains[pulses] / 20), lengths))
 
     def _smooth(self, first: int, louder: float) -> None:
-        """The join just before the pulse `first`."""
+        """Even out the level, pitch and phase at the join just before the pulse `first`."""
         self._spread(self.gains, first, float(np.clip(louder, -MOST_DECIBELS, MOST_DECIBELS)), LEVEL_REACH)
         if self._is_voiced[first - 1] and self._is_voiced[first]:
             sides = self.pitches[max(first - 2, 0) : first], self.pitches[first : first + 2]

@@ -9,15 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from servers.english.lexicon.dictionary import VOWELS, Phones, unstressed
+from servers.english.lexicon.phone_features import PAUSE
+from servers.english.lexicon.stressed import Lexicon
+from servers.english.prosody import FORMS_BEFORE_VOWELS, FULL_FORMS
 from servers.synthesizer.units.corpus import Corpus
-from servers.synthesizer.units.lexicon import Lexicon
-from servers.synthesizer.units.phones import PAUSE
 from servers.synthesizer.units.sentence import Tune, Word
 
 # A shorter run that is not a whole phrase is only preferred, since its neighbours may matter more.
 LEAST_WORDS = 3
-_FULL_FORMS = {"a": ("EY1",), "an": ("AE1", "N"), "to": ("T", "UW1"), "for": ("F", "AO1", "R")}
-_BEFORE_VOWELS = {"the": ("DH", "IY0"), "to": ("T", "UW1")}
 
 
 class Plan(NamedTuple):
@@ -70,7 +69,7 @@ class Passages:
         return Plan(said, np.array(fixed, np.intp), takes)
 
     def _cover(self, words: Sequence[Word]) -> dict[int, int]:
-        """Each word's place in the recordings, if it is in a passage. The longest and best aligned go first."""
+        """Find where words were recorded in a row. The longest and best aligned passages go first."""
         runs = []
         later: dict[int, int] = {}
         for at, word in reversed(list(enumerate(words))):
@@ -90,12 +89,12 @@ class Passages:
         return found
 
     def _pronounce(self, word: Word, following: list[Word]) -> Phones:
-        """As the speaker most often did, unless its place calls for a fuller form."""
+        """Pronounce a word as the speaker most often did, unless its place calls for a fuller form."""
         if word.text not in self._lexicon.overrides:
-            if word.tune and word.text in _FULL_FORMS:
-                return _FULL_FORMS[word.text]
+            if word.tune and word.text in FULL_FORMS:
+                return FULL_FORMS[word.text]
             next_sounds = unstressed(following[0].phones[:1]) if following else ()
-            if word.text in _BEFORE_VOWELS and VOWELS.intersection(next_sounds):
-                return _BEFORE_VOWELS[word.text]
+            if word.text in FORMS_BEFORE_VOWELS and VOWELS.intersection(next_sounds):
+                return FORMS_BEFORE_VOWELS[word.text]
         habits = Counter(self._words[place].phones for place in self._places.get(word.text, ()))
         return habits.most_common(1)[0][0] if habits else self._lexicon.ways(word.text)[0]

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from servers.acoustics.pcm import Samples
+from servers.english.lexicon.phone_features import IS_VOWEL, NAMES, PAUSE, UNLIKENESS
 from servers.synthesizer.units.contexts import Records
 from servers.synthesizer.units.corpus import Corpus
 from servers.synthesizer.units.passages import Plan
-from servers.synthesizer.units.phones import IS_VOWEL, NAMES, PAUSE, UNLIKENESS
 from servers.synthesizer.units.targets import DURATION, LEVEL, MEASURES, PITCH, SPECTRUM, VOICING
 
 Numbers = NDArray[np.intp]
@@ -24,7 +24,7 @@ JOIN_WITHIN, JOIN_BETWEEN = 0.3, 0.8
 
 
 def _scales(duration: float, pitch: float, level: float, voicing: float, spectrum: float) -> Samples:
-    """From the difference in each measure that costs 1."""
+    """Weigh the measures, given the difference in each that costs 1."""
     scales = np.empty(MEASURES, np.float32)
     scales[[DURATION, PITCH, LEVEL, VOICING]], scales[SPECTRUM] = (duration, pitch, level, voicing), spectrum
     return np.reciprocal(scales)

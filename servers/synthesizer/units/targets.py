@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from servers.acoustics.pcm import Samples
+from servers.english.lexicon.phone_features import IS_VOWEL, NAMES
 from servers.synthesizer.units.contexts import MOST_SYLLABLES, Records
-from servers.synthesizer.units.phones import IS_VOWEL, NAMES
 from servers.synthesizer.units.sentence import Tune
 
 # The columns of a sound: log seconds, semitones above 1 Hz, decibels, the share that is voiced, and cepstra.
@@ -26,7 +26,7 @@ EFFECTS = sum(_SIZES)
 
 
 def fit(contexts: Records, sounds: Samples) -> Samples:
-    """By effect and measure. Each factor in turn takes up what the others leave unexplained."""
+    """Estimate each effect on each measure. Each factor in turn takes up what the others leave unexplained."""
     effects = np.zeros((EFFECTS, MEASURES))
     effects[0] = sounds.mean(axis=0)
     left, factors = sounds - effects[0], _factors(contexts)[1:]
@@ -44,7 +44,7 @@ def predict(effects: Samples, contexts: Records) -> Samples:
 
 
 def _factors(contexts: Records) -> NDArray[np.intp]:
-    """By factor and half-phone, the row of its effect."""
+    """Find the row of each factor's effect on each half-phone."""
     of = {name: contexts[name].astype(np.intp) for name in contexts.dtype.names or ()}
     half, is_vowel = 2 * of["phone"] + of["half"], IS_VOWEL[of["phone"]]
     levels = [

@@ -10,15 +10,15 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.english.lexicon.dictionary import Phones
 from servers.english.lexicon.letter_to_sound import shipped_network
+from servers.english.lexicon.phone_features import IS_VOWEL, PAUSE
+from servers.english.lexicon.stressed import Lexicon, with_stress
+from servers.synthesizer.base import Sound, Voice
 from servers.synthesizer.phrasing import PHRASE_PAUSE
 from servers.synthesizer.units import intonation, targets
 from servers.synthesizer.units.contexts import Records, describe
 from servers.synthesizer.units.corpus import RATE, Corpus
-from servers.synthesizer.units.file import has_magic
 from servers.synthesizer.units.joins import Numbers, Pulses
-from servers.synthesizer.units.lexicon import Lexicon, with_stress
 from servers.synthesizer.units.passages import Passages, Plan
-from servers.synthesizer.units.phones import IS_VOWEL, PAUSE
 from servers.synthesizer.units.search import Search
 from servers.synthesizer.units.sentence import Tune, Word, words_of
 
@@ -27,13 +27,10 @@ _ONSET_MARKS, _RELEASE_MARKS = 2, 5
 _LOUDEST = 0.98
 
 
-def is_built_voice(path: Path) -> bool:
-    """True also of a damaged one, so that loading names it as damaged."""
-    return has_magic(path)
+class BuiltVoice(Voice):
+    """Joins pieces of someone's recordings, at their pace and with no silence at either end."""
 
-
-class BuiltVoice:
-    """Its sound is at 16 kHz, with no silence at either end. It serves one thread at a time."""
+    is_quick = True
 
     def __init__(self, path: Path, overrides: Mapping[str, list[Phones]]) -> None:
         self._corpus = corpus = Corpus.load(path)
@@ -43,19 +40,23 @@ class BuiltVoice:
         # Now, or the first unknown word would wait for it.
         shipped_network()
 
-    def say(self, tokens: Sequence[str]) -> tuple[Samples, list[float]]:
-        """The spoken words of a phrase or sentence, each with any closing mark, and the second at which each begins."""
-        plan = self._passages.plan(words_of(tokens))
-        samples, starts = self._render(plan, is_question=bool(tokens) and tokens[-1].endswith("?"))
+    def render(self, phrase: str) -> Sound:
+        plan = self._passages.plan(words_of(phrase.split()))
+        samples, starts = self._join(plan, is_question=phrase.endswith("?"))
         firsts = [0, *accumulate(2 * len(word.phones) for word in plan.words)][:-1]
-        return samples, [float(start) / RATE for start in np.append(starts, len(samples))[firsts]]
+        return samples, RATE, [float(start) / RATE for start in np.append(starts, len(samples))[firsts]]
 
-    def say_phones(self, phones: Phones) -> Samples:
-        word, halves = Word("", Tune.FALL, with_stress(phones), pause_follows=True), 2 * len(phones)
-        return self._render(Plan([word], np.full(halves, -1), [np.zeros(0, np.intp)] * halves), is_question=False)[0]
+    def render_phones(self, phones: Sequence[str], slowness: float) -> Sound:
+        word = Word("", Tune.FALL, with_stress(tuple(phones)), pause_follows=True)
+        halves = 2 * len(phones)
+        plan = Plan([word], np.full(halves, -1), [np.zeros(0, np.intp)] * halves)
+        return self._join(plan, is_question=False)[0], RATE
 
-    def _render(self, plan: Plan, is_question: bool) -> tuple[Samples, Numbers]:
-        """Also the sample at which each half-phone begins."""
+    def warm_up(self) -> None:
+        self.render("Hello.")
+
+    def _join(self, plan: Plan, is_question: bool) -> tuple[Samples, Numbers]:
+        """Choose and join the units for a plan. Also give the sample at which each half-phone begins."""
         if not len(plan.fixed):
             return pcm.silence(0, RATE), plan.fixed
         wanted = self._search.with_recorded_phones(describe(plan.words))
@@ -72,7 +73,7 @@ class BuiltVoice:
         for start, end in pairwise([0, *breaks, len(units)]):
             pulses = self._pulses(units[start:end], carries_on[start : end - 1])
             if is_question and end == len(units) and (plan.fixed[start:] < 0).any():
-                self._ask(pulses, wanted[start:])
+                self._shape_question(pulses, wanted[start:])
             sound, own_starts = pulses.sound()
             starts.append(own_starts + sum(map(len, parts)))
             parts += [sound, pcm.silence(PHRASE_PAUSE, RATE)]
@@ -87,6 +88,6 @@ class BuiltVoice:
         ends[-1] += _RELEASE_MARKS * closes
         return Pulses(self._corpus, starts, ends, units)
 
-    def _ask(self, pulses: Pulses, wanted: Records) -> None:
+    def _shape_question(self, pulses: Pulses, wanted: Records) -> None:
         first = int(pulses.firsts[min(intonation.tail_of(wanted), len(wanted) - 1)])
         pulses.shifts += intonation.shifts(pulses.pitches + pulses.shifts, first, wanted["tune"][-1], self._usual_pitch)

@@ -18,18 +18,18 @@ from hubbub.voices.building import Builder
 from hubbub.voices.pitch import pitch_marks, track_pitch
 from hubbub.voices.textgrid import Interval, as_textgrid, read_textgrid
 from servers.english.lexicon.dictionary import unstressed
+from servers.english.lexicon.phone_features import NAMES
+from servers.english.lexicon.stressed import Lexicon
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.units.contexts import describe
 from servers.synthesizer.units.corpus import RATE, Corpus
-from servers.synthesizer.units.file import MAGIC
+from servers.synthesizer.units.file import MAGIC, is_built_voice
 from servers.synthesizer.units.joins import Pulses
-from servers.synthesizer.units.lexicon import Lexicon
 from servers.synthesizer.units.passages import Passages
-from servers.synthesizer.units.phones import NAMES
 from servers.synthesizer.units.search import Search
 from servers.synthesizer.units.sentence import Tune, Word, words_of
 from servers.synthesizer.units.targets import LEVEL
-from servers.synthesizer.units.voice import BuiltVoice, is_built_voice
+from servers.synthesizer.units.voice import BuiltVoice
 
 SCRIPT = """Thank you for calling, and have a good day.
 The next train leaves from the main station at nine.
@@ -144,7 +144,7 @@ def test_boundaries_are_close_to_where_flite_put_them(studio, built):
 
 
 def test_a_recorded_sentence_is_played_as_it_was_recorded(voice, corpus, studio):
-    samples, starts = voice.say(SCRIPT[0].split())
+    samples, _, starts = voice.render(SCRIPT[0])
     assert recorded_share(samples, corpus) > 0.97
     recorded = np.array([start for start, _, word in read_textgrid(studio / "grids/0.TextGrid")["words"] if word])
     assert starts[1:] == pytest.approx(recorded[1:] - recorded[0], abs=0.025)
@@ -173,7 +173,7 @@ def test_new_sentences_are_understood(voice):
     decoder.activate_search("any")
     heard = 0
     for line in lines:
-        samples = np.pad(voice.say(f"{line}.".split())[0], 3200)
+        samples = np.pad(voice.render(f"{line}.")[0], 3200)
         samples += np.random.default_rng(0).normal(0, 1e-4, len(samples))
         decoder.start_utt()
         decoder.process_raw((samples * 32767).astype("<i2").tobytes(), full_utt=True)
@@ -183,18 +183,18 @@ def test_new_sentences_are_understood(voice):
 
 
 def test_word_times_are_in_order_and_a_comma_is_a_pause(voice):
-    samples, starts = voice.say("Well, Zorblat's measure is A B C!".split())
+    samples, _, starts = voice.render("Well, Zorblat's measure is A B C!")
     assert samples.dtype == np.float32
     assert np.diff([*starts, len(samples) / RATE]).min() > 0.03
     assert not samples[round((starts[1] - 0.12) * RATE) : round((starts[1] - 0.02) * RATE)].any()
-    assert voice.say([])[1] == []
+    assert voice.render("")[2] == []
 
 
 @pytest.mark.parametrize("ending", ["leave on Monday", "go home", "pay in the morning", "take the train"])
 def test_a_yes_or_no_question_rises_and_a_wh_question_falls(voice, ending):
     movements = []
     for opening in ("Do you want to", "When do you want to"):
-        samples, starts = voice.say(f"{opening} {ending}?".split())
+        samples, _, starts = voice.render(f"{opening} {ending}?")
         movements.append(final_movement(samples, starts[-1]))
     assert movements[0] > 2
     assert movements[1] < -1
@@ -218,7 +218,7 @@ def test_the_kind_of_question(question, tune):
 def test_a_phone_never_recorded_is_said_as_a_near_one(voice, corpus):
     wanted = Search(corpus).with_recorded_phones(describe([Word("", Tune.FALL, ("ZH", "OY1"))]))
     assert [NAMES[phone] for phone in wanted["phone"][1:]] == ["JH", "AO", "EY"]
-    assert 0.1 < len(voice.say_phones(("ZH", "OY"))) / RATE < 0.8
+    assert 0.1 < len(voice.render_phones(("ZH", "OY"), 1.0)[0]) / RATE < 0.8
 
 
 def test_a_domain_s_pronunciation_replaces_a_recorded_one(corpus):
@@ -334,7 +334,7 @@ def test_corrected_boundaries_are_taken(studio, rebuild, tmp_path, form, encodin
     taken = read_textgrid(tmp_path / "grids/2.TextGrid")
     assert {name: taken[name] for name in names} == tiers
     assert unstressed(label for _, _, label in taken["phones"] if label)[:4] == ("W", "IY", "F", "AW")
-    _, starts = BuiltVoice(tmp_path / "voice", {}).say(SCRIPT[2].split())
+    _, _, starts = BuiltVoice(tmp_path / "voice", {}).render(SCRIPT[2])
     found = next(start for start, _, word in tiers["words"] if word == "found")
     assert starts[3] - starts[1] == pytest.approx(old + 0.02 - found, abs=0.01)
 

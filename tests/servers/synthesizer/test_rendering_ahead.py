@@ -74,10 +74,10 @@ def test_a_second_run_renders_nothing(speaker, monkeypatch):
 def test_only_a_reply_that_has_to_be_rendered_gets_the_lead_in(speaker):
     phrases = Phrases("coffee", lead_in="Okay.")
     for text, lead_in in [("That's a large coffee.", []), ("That's a large tea.", ["Okay."]), ("🙂", None)]:
-        planned = [phrase["text"] for phrase in phrases.plan(text, is_answer=True)["phrases"]]
+        planned = [phrase["text"] for phrase in phrases.plan(text, is_answer=True).phrases]
         assert planned == ([] if lead_in is None else [*lead_in, text])
     fetched = phrases.fetch("That's a large coffee.")
-    assert len(fetched["ends"]) == 4 and fetched["ends"][-1] <= len(pcm.from_bytes(fetched["payload"])) / 16000
+    assert len(fetched.ends) == 4 and fetched.ends[-1] <= len(pcm.from_bytes(fetched.payload)) / 16000
 
 
 def test_the_background_has_the_lowest_priority_and_keeps_to_its_budget():
@@ -90,7 +90,7 @@ def test_the_background_has_the_lowest_priority_and_keeps_to_its_budget():
 
 
 def test_the_budget_is_a_setting(monkeypatch):
-    assert Phrases("coffee").budget() == {"seconds": None}
+    assert Phrases("coffee").budget().seconds is None
     monkeypatch.setenv("HUBBUB_AHEAD_SECONDS", "lots")
     with pytest.raises(HubbubError, match="HUBBUB_AHEAD_SECONDS is a number"):
         Phrases("coffee")

@@ -13,9 +13,9 @@ from support import HUBBUB, run, voice_with
 
 from hub.errors import HubbubError
 from servers.english.lexicon.dictionary import package_file
+from servers.english.lexicon.ipa import Phonemizer
 from servers.folders import cache_folder
 from servers.synthesizer.inventory import Inventory
-from servers.synthesizer.phonemes import Phonemizer
 from servers.synthesizer.phrasing import SENTENCE_PAUSE, sentences
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import RATE, Speech, Word
@@ -38,8 +38,8 @@ def test_sentences_are_cut_into_phrases_long_enough_to_say():
 
 def test_letters_overrides_and_unknown_words_are_pronounced():
     phonemizer = Phonemizer({"hubbub": [("HH", "UW", "B", "UW1", "B")]})
-    assert phonemizer.phrase("a nine A M.").split()[::2] == ["ɐ", "ˈeɪ"]
-    assert phonemizer.phrase("Hubbub blorf, at") == "huːbˈuːb blˈɔːɹf, æt"
+    assert phonemizer.each("a nine A M.".split())[::2] == ["ɐ", "ˈeɪ"]
+    assert phonemizer.each("Hubbub blorf, at".split()) == "huːbˈuːb blˈɔːɹf, æt".split()
 
 
 def test_a_general_recognizer_understands_the_voice(speaker):
@@ -145,7 +145,7 @@ def test_a_voice_is_hashed_again_when_it_changes(write):
 def test_the_voices_libraries_need_no_room_on_the_disk_and_leave_nothing_there(tmp_path):
     code = (
         "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
-        "from servers.synthesizer import phonemes, piper; print(phonemes.Phonemizer({}).phrase('zoo'))"
+        "from servers.synthesizer import piper, piper_model; print(*piper.Phonemizer({}).each(['zoo']))"
     )
     settings = {name: value for name, value in os.environ.items() if name != "ORT_DISABLE_TELEMETRY"}
     said = subprocess.check_output([sys.executable, "-Bc", code], env=settings | {"TMPDIR": str(tmp_path)})

@@ -1,4 +1,4 @@
-"""A phrase in the IPA symbols that Piper voices were trained on."""
+"""Writes a phrase in the IPA symbols that Piper voices were trained on."""
 
 import re
 import sqlite3
@@ -20,7 +20,7 @@ _FULL_FORMS = {"a": "ˈeɪ", "to": "tuː", "the": "ðə", "an": "ˈæn"}
 
 
 def to_ipa(phones: Phones) -> str:
-    """With no stress marked, the first vowel takes it."""
+    """Write ARPAbet phones in IPA. With no stress marked, the first vowel takes it."""
     unmarked = not any(phone.endswith("1") for phone in phones)
     symbols = []
     for phone in phones:
@@ -46,11 +46,8 @@ class Phonemizer:
             "insert or ignore into words select word, phonemes from shipped.word_phonemes where pron_order = 0"
         )
 
-    def phrase(self, phrase: str) -> str:
-        return " ".join(self.each(phrase.split()))
-
     def each(self, tokens: list[str]) -> list[str]:
-        """For each word of a phrase, with its closing mark."""
+        """Transcribe each word of a phrase, with its closing mark."""
         words = [token.rstrip(".,?!") for token in tokens]
         sounds = [self._word(word) for word in words]
         for at, word in enumerate(words):

@@ -27,7 +27,7 @@ class Lexicon:
         self._rows = range(self._table.execute("select max(id) from word_phonemes").fetchone()[0] + 1)
 
     def ways(self, word: str) -> list[Phones]:
-        """Of a lower-case word, the usual one first. Every vowel has its stress."""
+        """List the pronunciations of a lower-case word, the usual one first. Every vowel has its stress."""
         if word in self.overrides:
             return [with_stress(way) for way in self.overrides[word]]
         if word == "a.":  # The letter, which the table has under the article.
@@ -53,7 +53,7 @@ class Lexicon:
 
 
 def with_stress(phones: Phones) -> Phones:
-    """With no stress marked, the first vowel takes it."""
+    """Give every vowel a stress digit. With no stress marked, the first vowel takes it."""
     marked = list(phones)
     is_placed = unstressed(phones) != tuple(phones)
     for at, phone in enumerate(phones):
