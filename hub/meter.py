@@ -1,4 +1,4 @@
-"""What a hub has done since it started. Every name that it counts by is one of the script's."""
+"""Counts what a hub has done since it started, for its metrics. Every label is a name from the script."""
 
 import time
 from bisect import bisect_left
@@ -25,7 +25,7 @@ class Histogram:
         self._sum += value
 
     def keys(self) -> Keys:
-        """The last count is of the values over every bound."""
+        """Give its wire form. The last count is of the values over every bound."""
         return {"bounds": self._bounds, "counts": self._counts, "sum": self._sum}
 
 

@@ -21,7 +21,7 @@ class Entry(NamedTuple):
 
 
 def read_config(path: Path, known: Mapping[str, Collection[str]]) -> dict[str, dict[str, Entry]]:
-    """By table and key. `known` has each command's keys; any of them may stand in the table `TOP`."""
+    """Read the entries by table and key. `known` has each command's keys, and any may stand in the table `TOP`."""
     text = read_text(path)
     document, lines = _parse(text, path), _lines_of_keys(text)
     tables: dict[str, dict[str, Entry]] = {name: {} for name in (TOP, *known)}
@@ -68,7 +68,7 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
 
 
 def _lines_of_keys(text: str) -> dict[tuple[str, str], int]:
-    """By table and key, which tomllib does not tell. A table's own line is that of a key in `TOP`."""
+    """Find each key's line, which tomllib does not tell. A table's own line is that of a key in `TOP`."""
     table = TOP
     lines: dict[tuple[str, str], int] = {}
     for number, line in enumerate(text.split("\n"), 1):

@@ -19,7 +19,7 @@ class Choice(NamedTuple):
 
 
 def configured(command: str, commands: Mapping[str, Mapping[str, Setting]], file: str | None) -> dict[str, Choice]:
-    """The environment beats the file, and in either what names the command beats what does not."""
+    """Find a command's settings. The environment beats the file, and in either a setting for this command wins."""
     found = _from_file(command, commands, Path(file)) if file else {}
     for name, setting in commands[command].items():
         for prefix in ("HUBBUB", f"HUBBUB_{command.upper()}"):
@@ -31,7 +31,7 @@ def configured(command: str, commands: Mapping[str, Mapping[str, Setting]], file
 
 
 def _from_file(command: str, commands: Mapping[str, Mapping[str, Setting]], path: Path) -> dict[str, Choice]:
-    """Every command's table is checked, so that a mistake shows at the first use of the file."""
+    """Read a command's settings from the file. All tables are checked, so that a mistake shows at once."""
     from hubbub.operating.config_file import TOP, read_config
 
     found = {}

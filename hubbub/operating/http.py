@@ -33,11 +33,11 @@ class Handler(BaseHTTPRequestHandler):
             self.wfile.write(body)
 
     def log_message(self, *_: Any) -> None:
-        """Probes come every few seconds, and an address may hold a token."""
+        """Log nothing: probes come every few seconds, and an address may hold a token."""
 
 
 class HttpServer(socketserver.ThreadingTCPServer):
-    """Listens at once. `purpose` is for messages."""
+    """An HTTP server that listens at once, with a cap on connections. `purpose` names it in errors."""
 
     allow_reuse_address = daemon_threads = True
     request_queue_size = MAX_CONNECTIONS

@@ -17,7 +17,7 @@ log = logging.getLogger("hubbub.log")
 
 @contextlib.contextmanager
 def retention(db: str | None, domain: str | None, days: float | None) -> Iterator[None]:
-    """With no `days`, calls are kept for good. A purge that is cut short by the exit leaves no call half deleted."""
+    """Purge calls older than `days`, if given, every hour. A purge that is cut short leaves no call half deleted."""
     over = threading.Event()
     if days:
         threading.Thread(target=_purge_until, args=(over, db, domain, days), name="retention", daemon=True).start()

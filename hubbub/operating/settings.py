@@ -17,7 +17,7 @@ _SQLITE = "sqlite:///"
 
 
 class Setting(NamedTuple):
-    """With no `flag` it is read from the environment by whichever process needs it."""
+    """One thing that can be configured. With no `flag`, whichever process needs it reads the environment."""
 
     name: str
     variable: str

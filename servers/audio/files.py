@@ -73,7 +73,7 @@ def start_wav(path: Path, rate: int = WIDEBAND) -> None:
 
 
 def append_to_wav(path: Path, samples: Samples, rate: int) -> None:
-    """The file is complete after every addition, so an interrupted call keeps what was said."""
+    """Add sound to a WAV file. It is complete after every addition, so an interrupted call keeps what was said."""
     try:
         with soundfile.SoundFile(path, "r+") as sound:
             sound.seek(0, soundfile.SEEK_END)

@@ -6,7 +6,7 @@ from servers.acoustics.pcm import Samples
 
 
 class Law:
-    """Codes each sample as the nearest of the law's 256 levels."""
+    """A G.711 codec, which codes each sample as the nearest of its 256 levels."""
 
     def __init__(self, levels: list[int]) -> None:
         self._levels = np.array(levels, np.float32) / np.float32(32768)

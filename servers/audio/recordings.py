@@ -15,7 +15,7 @@ MUTED_SECONDS = 1.0
 
 
 class Recordings:
-    """A caller's sound waits until the dialogue has answered it."""
+    """Writes calls' recordings. A caller's sound waits until the dialogue has said whether it holds a secret."""
 
     def __init__(self) -> None:
         self._heard: dict[str, tuple[Path, Samples, int]] = {}
@@ -27,7 +27,7 @@ class Recordings:
         self._heard[call] = path, samples, rate
 
     def mute(self, call: str, caller: bool, reply: bool) -> None:
-        """The sound that waits, and the reply up to the next `drain`."""
+        """Put silence in place of the caller's waiting sound, or of the reply up to the next `drain`."""
         if caller and call in self._heard:
             path, _, rate = self._heard[call]
             self._heard[call] = path, pcm.silence(MUTED_SECONDS, rate), rate

@@ -11,7 +11,7 @@ _HERTZ, _GAINS = (180, 300, 3400, 3800), (0, 1, 1, 0)
 
 
 def by_telephone(samples: Samples, rate: int) -> Samples:
-    """At 8 kHz. Sound that is at that rate already is taken to have come by telephone."""
+    """Band-limit and compand sound to 8 kHz. Sound at that rate is taken to have come by telephone already."""
     if rate == NARROWBAND or not len(narrow := pcm.resample(samples, rate, NARROWBAND)):
         return samples
     gains = np.interp(np.fft.rfftfreq(len(narrow), 1 / NARROWBAND), _HERTZ, _GAINS)

@@ -1,4 +1,4 @@
-"""Finds touch tones in a caller's sound."""
+"""Finds touch tones (DTMF) in a caller's sound."""
 
 from functools import cache
 from typing import NamedTuple
@@ -43,7 +43,7 @@ def _probes(rate: int) -> Samples:
 
 
 class ToneDetector:
-    """Works on a stream of 20 ms blocks, with no look-ahead."""
+    """Reads key presses from a stream of 20 ms blocks, with no look-ahead."""
 
     def __init__(self, rate: int) -> None:
         self._probes = _probes(rate)

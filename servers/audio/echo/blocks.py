@@ -1,4 +1,4 @@
-"""The block that everything here works on, and a memory of the last few."""
+"""Arithmetic on the canceller's 20 ms blocks, and on buffers of the last few."""
 
 from typing import Any
 

@@ -20,8 +20,9 @@ _LEAKAGE = np.array([1, 4, 8, 4, 1], np.float32) / 18
 
 
 class PathFilter:
-    """Each weight keeps its own uncertainty, as in a Kalman filter, and steps by its share of the error.
+    """Learns the echo path, and subtracts the echo that it predicts.
 
+    Each weight keeps its own uncertainty, as in a Kalman filter, and steps by its share of the error.
     An error larger than the uncertainty explains is taken for the caller, so double talk shrinks the step.
     """
 

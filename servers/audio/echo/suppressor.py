@@ -28,7 +28,7 @@ def _smear(values: Powers) -> Powers:
 
 
 class Suppressor:
-    """Works on frames of two blocks, so its output is one block late. Each frame is analysed, then cleaned."""
+    """The residual echo suppressor. It analyses and then cleans frames of two blocks, so it is one block late."""
 
     def __init__(self, block: int) -> None:
         self._block = block

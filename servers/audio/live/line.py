@@ -112,6 +112,7 @@ class LiveLine:
 
     def type(self, text: str) -> None:
         if any(character.isalnum() for character in text):
+            # JSON can carry half a surrogate pair, which nothing downstream can encode.
             self.turns.type(text[:MAX_TYPED_CHARACTERS].encode(errors="replace").decode())
 
     def hang_up(self, reason: str) -> None:

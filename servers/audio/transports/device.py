@@ -45,7 +45,7 @@ class _Device:
         self._stream.start()
 
     def _exchange(self, heard: Any, to_play: Any, *_: object) -> None:
-        """On PortAudio's thread."""
+        """Swap a block with the sound card. This runs on PortAudio's thread."""
         to_play[:] = self._to_play.popleft() if self._to_play else bytes(len(to_play))
         self._loop.call_soon_threadsafe(self._pacer.feed, bytes(heard))
 

@@ -17,9 +17,10 @@ PLAY_OUT_SECONDS = 0.4
 _MAX_CATCH_UP_SECONDS = 1.0
 
 
-class Clock:
-    """`end` is called with the reason when the call should close: "goodbye" if it has run its course.
+class MediaClock:
+    """Moves sound between a call's RTP and its line every 20 ms.
 
+    `end` is called with the reason when the call should close: "goodbye" if it has run its course.
     For a call that is handed over, `transfer` is called once in its place, and silence is sent from then on.
     """
 

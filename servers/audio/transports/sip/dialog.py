@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from servers.audio.transports.base import GOODBYE, HANDED_OVER, Line, host_and_port
 from servers.audio.transports.sip import log, messages, sdp
-from servers.audio.transports.sip.clock import Clock
+from servers.audio.transports.sip.clock import MediaClock
 from servers.audio.transports.sip.keys import key_in_info
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, Message, RefusalError
-from servers.audio.transports.sip.transactions import Repeater, transaction_of
+from servers.audio.transports.sip.transactions import Retransmitter, transaction_of
 from servers.audio.transports.sip.transfer import Transfer, uri_of
 
 METHODS = ("INVITE", "ACK", "BYE", "CANCEL", "OPTIONS", "INFO", "NOTIFY")
@@ -34,7 +34,7 @@ def _new_branch() -> str:
 
 
 class Dialog:
-    """Owns the line and the media. `forget` is called once nothing more is to be sent or expected."""
+    """One SIP call, which owns its line and media. `forget` is called once nothing more is sent or expected."""
 
     def __init__(
         self,
@@ -50,22 +50,22 @@ class Dialog:
         self._invite, self._line, self._media, self._send, self._forget = invite, line, media, send, forget
         self._own_address = host_and_port(own_address)
         self._contact = ("Contact", f"<sip:hubbub@{self._own_address}>")
-        self._describer = sdp.Describer(media.address)
+        self._session = sdp.LocalSession(media.address)
         self._target = contact_in(invite) or messages.split_address(invite.header("from"))[0]
         self._next_hop = invite.reply_address
         self._sequence, self._own_sequence = invite.sequence, 0
         self._unacknowledged: Message | None = None
-        self._repeater: Repeater | None = None
-        self._clock: Clock | None = None
+        self._retransmitter: Retransmitter | None = None
+        self._clock: MediaClock | None = None
         self._transfer: Transfer | None = None
         self._bye_branch = _new_branch()
         self._has_ended = False
 
     def accept(self, invite: Message, offer: sdp.Stream | None) -> bytes:
-        """The 200 for an INVITE, which is repeated until its ACK comes."""
+        """Write the 200 for an INVITE, which is repeated until its ACK comes."""
         if offer:
             self._media.follow(offer, is_answer=False)
-        description = self._describer.answer(offer) if offer else self._describer.offer(self._media.stream)
+        description = self._session.answer(offer) if offer else self._session.offer(self._media.stream)
         routes = [("Record-Route", route) for route in invite.items("record-route")]
         headers = [*routes, self._contact, *CAPABILITIES]
         response = messages.write_response(invite, 200, self.tag, headers, description)
@@ -91,7 +91,7 @@ class Dialog:
                 self.hang_up("the peer did not take our offer of G.711")
                 return
             self._media.follow(answer, is_answer=True)
-        self._clock = self._clock or Clock(self._line, self._media, self.hang_up, self._refer)
+        self._clock = self._clock or MediaClock(self._line, self._media, self.hang_up, self._refer)
 
     def respond(self, request: Message) -> bytes:
         """Handles a request inside the call. One that is refused leaves the call as it was."""
@@ -174,8 +174,8 @@ class Dialog:
         self._line.hang_up(reason)
 
     def _repeat(self, packet: bytes, address: Address, give_up: Callable[[], None]) -> None:
-        self._repeater = Repeater(lambda: self._send(packet, address), give_up)
+        self._retransmitter = Retransmitter(lambda: self._send(packet, address), give_up)
 
     def _stop_repeating(self) -> None:
-        if self._repeater:
-            self._repeater.stop()
+        if self._retransmitter:
+            self._retransmitter.stop()

@@ -16,6 +16,8 @@ NONCE_SECONDS = 60
 
 
 class Authenticator:
+    """Challenges each new call for the SIP credentials."""
+
     def __init__(self, credentials: str, clock: Callable[[], float] = time.monotonic) -> None:
         user, _, password = credentials.encode().decode(ENCODING).partition(":")
         if not user or not password:

@@ -21,8 +21,9 @@ _FADE = np.linspace(1, 0.4, BLOCK, dtype=np.float32)
 
 
 class JitterBuffer:
-    """Lays samples out by timestamp, so packets may have any length, and gaps and duplicates need no handling.
+    """Smooths the arrival of a call's RTP, and conceals short losses.
 
+    Samples lie by timestamp, so packets may have any length, and gaps and duplicates need no handling.
     The delay changes seldom, by whole blocks and in pauses if it can, since each change moves the caller's echo.
     """
 

@@ -1,4 +1,4 @@
-"""Keys sent out of band: as RTP events (RFC 4733), or in SIP INFO."""
+"""DTMF keys sent out of band: as RTP events (RFC 4733), or in SIP INFO."""
 
 import re
 from collections import deque
@@ -13,7 +13,7 @@ _MAX_DURATION = 0xFFFF
 
 
 class KeyEvents:
-    """All packets of a press bear one timestamp, so whichever comes first stands for it and the rest may be lost."""
+    """Reads each key press once. Its packets bear one timestamp, so whichever comes first stands for it."""
 
     def __init__(self) -> None:
         self._seen: deque[tuple[int, int, int]] = deque(maxlen=32)

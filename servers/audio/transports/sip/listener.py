@@ -18,7 +18,7 @@ from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, c
 from servers.audio.transports.sip.digest import Authenticator
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, MalformedError, Message, RefusalError
-from servers.audio.transports.sip.transactions import Responses, transaction_of
+from servers.audio.transports.sip.transactions import ResponseCache, transaction_of
 
 # For each host outside its calls, and for each call on its own, so that a flood takes nothing from calls in progress.
 REQUESTS_PER_SECOND = 100
@@ -47,6 +47,8 @@ async def listen(lines: Lines, access: Access, port: int) -> Listener:
 
 
 class _Server(asyncio.DatagramProtocol):
+    """The SIP port and its calls."""
+
     _transport: asyncio.BaseTransport
 
     def __init__(self, lines: Lines, access: Access, authenticator: Authenticator | None, bound: socket.socket) -> None:
@@ -54,7 +56,7 @@ class _Server(asyncio.DatagramProtocol):
         self._host, self._port = bound.getsockname()[:2]
         self.address = f"sip:{host_and_port((self._host, self._port))}"
         self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the caller's tag.
-        self._responses = Responses()
+        self._responses = ResponseCache()
         self._bucket_of = buckets_by_key(REQUESTS_PER_SECOND, REQUEST_BURST)
         self._warn = Warnings(log)
         self._is_closing = False
@@ -137,7 +139,7 @@ class _Server(asyncio.DatagramProtocol):
             return _plain_response(request, 500)
 
     def _cancel(self, request: Message) -> bytes:
-        """Every INVITE has its final response at once, so a CANCEL is too late. The caller follows it with BYE."""
+        """Answer a CANCEL. It is always too late, since an INVITE is answered at once, so the caller sends BYE."""
         invite = transaction_of(request, "INVITE")
         dialog = self._dialogs.get(_dialog_key(request))
         if dialog and dialog.transaction == invite:

@@ -22,7 +22,7 @@ _TICKS_BETWEEN_RTCP_READS = 25
 
 
 class Media:
-    """Has no clock: the call runs `receive` and then `send` on each tick."""
+    """Receives and sends a call's RTP. The clock runs `receive` and then `send` on each tick."""
 
     def __init__(self, host: str, caller_hosts: set[str], access: Access, warn: Warnings) -> None:
         self._caller_hosts, self._access, self._warn = caller_hosts, access, warn

@@ -95,7 +95,7 @@ class Message:
 
     @property
     def reply_address(self) -> Address:
-        """Always on the host that sent it, whatever the message says."""
+        """Where a response goes: always to the host that sent the request, whatever the message says."""
         return self.source if "rport" in parameters(self.top_via) else (self.source[0], _sent_by_port(self.top_via))
 
 

@@ -1,4 +1,4 @@
-"""UDP sockets."""
+"""Binds the UDP sockets for SIP, RTP and RTCP."""
 
 import errno
 import random

@@ -69,7 +69,7 @@ def read_stream(description: str) -> Stream:
     raise RefusalError(488, "the SDP has no G.711 over plain RTP")
 
 
-class Describer:
+class LocalSession:
     """Writes our side of one session."""
 
     def __init__(self, address: Address) -> None:

@@ -17,11 +17,11 @@ Transaction = tuple[str, str, str, int, str]
 
 
 def transaction_of(request: Message, method: str | None = None) -> Transaction:
-    """With `method`, the transaction of that method which a CANCEL refers to."""
+    """Identify a request's transaction, or with `method` the one that a CANCEL refers to."""
     return request.source[0], request.branch, request.header("call-id"), request.sequence, method or request.method
 
 
-class Repeater:
+class Retransmitter:
     """Sends again at growing intervals, until it is stopped or gives up."""
 
     def __init__(self, send: Callable[[], None], give_up: Callable[[], None]) -> None:
@@ -44,7 +44,7 @@ class Repeater:
         give_up()
 
 
-class Responses:
+class ResponseCache:
     """The latest responses, for as long as their requests may be repeated."""
 
     def __init__(self) -> None:

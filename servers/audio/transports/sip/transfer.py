@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from servers.audio.transports.base import host_and_port
 from servers.audio.transports.sip.messages import Address, Message, RefusalError
-from servers.audio.transports.sip.transactions import Repeater
+from servers.audio.transports.sip.transactions import Retransmitter
 
 # From the REFER to its outcome, which includes the ringing at the other end.
 OUTCOME_SECONDS = 60.0
@@ -16,19 +16,19 @@ _STATUS_IN_BODY = re.compile(r"\s*SIP/2\.0 ([1-6][0-9][0-9])\b")
 
 
 def uri_of(target: str, peer: Address) -> str:
-    """A bare number is left to the peer to route."""
+    """Make the SIP URI to transfer to. A bare number is left to the peer to route."""
     if not target.startswith(("sip:", "sips:")):
         target = f"sip:{re.sub(r'[ ().-]', '', target)}@{host_and_port(peer)}"
     return quote(target, safe="+@:;=[]")
 
 
 class Transfer:
-    """`send` sends the REFER. `end` is called once, with what went wrong or None, unless it is stopped first."""
+    """Sends a REFER and follows it. Unless it is stopped, it calls `end` once, with what went wrong or None."""
 
     def __init__(self, branch: str, send: Callable[[], None], end: Callable[[str | None], None]) -> None:
         self._branch, self._end = branch, end
         self._loop = asyncio.get_running_loop()
-        self._repeater = Repeater(send, lambda: self._conclude("the peer never answered the REFER"))
+        self._retransmitter = Retransmitter(send, lambda: self._conclude("the peer never answered the REFER"))
         self._ending: asyncio.Handle = self._loop.call_later(OUTCOME_SECONDS, end, "the peer reported no outcome")
         self._is_over = False
         send()
@@ -36,7 +36,7 @@ class Transfer:
     def take_response(self, response: Message) -> None:
         status = response.status or 0
         if response.branch == self._branch and status >= 200:
-            self._repeater.stop()
+            self._retransmitter.stop()
             if status >= 300:
                 self._conclude(f"the peer refused the REFER with {status}")
 
@@ -44,7 +44,7 @@ class Transfer:
         if _first_word(notify.header("event")) != "refer":
             raise RefusalError(489, "the NOTIFY is not about the transfer")
         # It may overtake the 202, and shows as well that the REFER has arrived.
-        self._repeater.stop()
+        self._retransmitter.stop()
         status = int(found[1]) if (found := _STATUS_IN_BODY.match(notify.body)) else 0
         if status >= 200:
             self._conclude(f"the target answered {status}" if status >= 300 else None)
@@ -53,7 +53,7 @@ class Transfer:
 
     def stop(self) -> None:
         self._is_over = True
-        self._repeater.stop()
+        self._retransmitter.stop()
         self._ending.cancel()
 
     def _conclude(self, problem: str | None) -> None:

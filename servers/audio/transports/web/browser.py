@@ -1,4 +1,4 @@
-"""The page's protocol: binary messages are sound and text messages are JSON. See docs/browser.md."""
+"""The page's protocol: binary messages are sound and text messages are JSON. See docs/reference/browser.md."""
 
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples

@@ -34,6 +34,8 @@ class PeerError(HubbubError):
 
 
 class SocketCall(ABC):
+    """Ties a WebSocket to a line. A subclass speaks the protocol: the page's or Twilio's."""
+
     def __init__(self, connection: MeteredConnection, lines: Lines) -> None:
         self._connection, self._lines = connection, lines
         self._loop = asyncio.get_running_loop()

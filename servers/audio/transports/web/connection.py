@@ -21,7 +21,7 @@ SEND_BUFFER_BYTES = 32_768
 
 
 class MeteredConnection(ServerConnection):
-    """Counts bytes and frames, because pings and empty fragments cost time but never reach a call.
+    """A WebSocket with limits on bytes and frames, since pings and empty fragments never reach a call's limits.
 
     `waiting` is shared by a listener's connections, and holds those without a line, oldest first.
     """

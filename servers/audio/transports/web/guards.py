@@ -18,7 +18,7 @@ Origin = tuple[str, str, int]
 
 
 class RequestRefusedError(Exception):
-    """The message is logged and sent to the peer, so it holds no secret."""
+    """A guard has refused a request. The message is logged and sent to the peer, so it holds no secret."""
 
     def __init__(self, reason: str, status: HTTPStatus = HTTPStatus.FORBIDDEN) -> None:
         super().__init__(reason)
@@ -26,7 +26,7 @@ class RequestRefusedError(Exception):
 
 
 class Guards:
-    """Each check raises `RequestRefusedError`."""
+    """Checks each request's address, host name, token and origin. A check that fails raises `RequestRefusedError`."""
 
     def __init__(self, access: Access) -> None:
         if not (access.is_local or access.token or access.allow or access.twilio_token):
@@ -50,7 +50,7 @@ class Guards:
             raise RequestRefusedError("this address is not on the allow-list")
 
     def check_site(self, request: Request) -> None:
-        """For everything but Twilio's route."""
+        """Refuse a request that came by an unknown host name, or through a proxy that is meant for Twilio."""
         access = self._access
         if access.token:
             return
@@ -77,7 +77,7 @@ class Guards:
             raise RequestRefusedError("the token is missing or wrong; add ?token=... to the address")
 
     def check_origin(self, request: Request) -> None:
-        """Browsers always send an origin. Other clients could send any, so they need none."""
+        """Refuse other sites' pages. Only browsers can be trusted to name an origin, so other clients need none."""
         if "Origin" not in request.headers:
             return
         claimed = _header(request, "Origin")
@@ -87,7 +87,7 @@ class Guards:
             raise RequestRefusedError(f"the origin {claimed[:80]!r} is not accepted; name it with --origin")
 
     def check_twilio(self, request: Request) -> None:
-        """No web page can set this header, so it stands in for the origin check too."""
+        """Check Twilio's signature. No web page can set that header, so it stands in for the origin check too."""
         if not self._twilio_signatures:
             raise RequestRefusedError("Twilio calls need HUBBUB_TWILIO_TOKEN and --public-url")
         offered = _header(request, "X-Twilio-Signature")
@@ -121,7 +121,7 @@ def _origin(url: str) -> Origin | None:
 
 
 def _stream_urls(public_url: str) -> list[str]:
-    """Twilio may sign the address with or without its port, and with or without a last slash."""
+    """List the addresses that Twilio may sign: with or without the port, and with or without a last slash."""
     parts = urlsplit(public_url)
     host = parts.netloc.removesuffix(f":{parts.port}")
     path = parts.path.rstrip("/") + TWILIO_PATH

@@ -1,4 +1,4 @@
-"""Twilio Media Streams. See docs/twilio.md."""
+"""Twilio Media Streams. See docs/reference/twilio.md."""
 
 import base64
 from typing import Any

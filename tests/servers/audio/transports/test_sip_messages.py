@@ -103,7 +103,7 @@ def handle(text):
             with suppress(RefusalError):
                 reader(request)
         with suppress(RefusalError):
-            sdp.Describer(SOURCE).answer(sdp.read_stream(request.body))
+            sdp.LocalSession(SOURCE).answer(sdp.read_stream(request.body))
 
 
 @settings(max_examples=500)
@@ -128,7 +128,7 @@ def test_no_message_takes_long_to_read(filler):
 def test_the_answer_takes_one_law_and_declines_the_other_streams():
     stream = sdp.read_stream(OFFER)
     assert (stream.address, stream.is_held) == (("::1", 5002), True)
-    assert sdp.Describer(("::1", 20000)).answer(stream).splitlines()[3:] == [
+    assert sdp.LocalSession(("::1", 20000)).answer(stream).splitlines()[3:] == [
         "c=IN IP6 ::1",
         "t=0 0",
         "m=video 0 RTP/AVP 31",
@@ -170,7 +170,7 @@ def test_repeated_warnings_are_counted(caplog):
 
 
 def test_only_so_many_peers_and_responses_are_remembered():
-    bucket_of, responses = buckets_by_key(1, 1, lambda: 0), transactions.Responses()
+    bucket_of, responses = buckets_by_key(1, 1, lambda: 0), transactions.ResponseCache()
     for key in range(2000):
         assert [bucket_of(key).spend(), bucket_of(key).spend()] == [True, False]
         responses.remember(key, b"response")

@@ -1,4 +1,4 @@
-// One call: its socket and its sound. The protocol is in docs/browser.md.
+// One call: its socket and its sound. The protocol is in docs/reference/browser.md.
 
 import { RATE } from "./blocks.js";
 import { Sound } from "./sound.js";
