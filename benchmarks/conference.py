@@ -18,7 +18,7 @@ from pathlib import Path
 
 import hubbub
 from hubbub.caller_voice import CallerVoices
-from servers.english.normalise import spoken_words
+from hubbub.toolkit import spoken_words
 from tasks.conference.importer import read_programme
 from tasks.conference.programme import Event
 

@@ -25,11 +25,11 @@ import osmium
 
 import hubbub
 from hubbub.caller_voice import CallerVoices
+from hubbub.toolkit import spoken_words
 from servers.acoustics import pcm
 from servers.audio.files import append_to_wav, read_audio, start_wav
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
-from servers.english.normalise import spoken_words
 from tasks.navigation.geometry import Point, metres
 from tasks.navigation.guide import Guide
 from tasks.navigation.places import Place, read_places

@@ -1,4 +1,4 @@
-"""Dates, times and amounts as people write them in spreadsheets. Each reader raises ValueError with the cause."""
+"""Dates, times and durations as people write them in spreadsheets. Each reader raises ValueError with the cause."""
 
 import re
 import unicodedata
@@ -14,6 +14,7 @@ _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _TIME = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::\d\d(?:\.\d+)?)?)? ?(?:([ap])\.? ?m?\.?)?")
 _MOMENT = re.compile(r"(.*\d)(?:t|,? +)(\d\d?:\d\d.*)")
 _HOURS_AND_MINUTES = re.compile(r"(?:(\d+) ?(?::|h[a-z]*) ?)?(?:(\d+)(?::00| ?m[a-z]*)?)?")
+_WHOLE_NUMBER = re.compile(r"\+?(\d{1,9}|\d{1,3}(?:[,.' ]\d{3})+)(?:[.,]00?)?")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 # Bare digits and 1.2.10 are dates or times only in a column that is known to hold them.
 _PLAINLY_A_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]|[-/. ]\d{4}\b|\d/\d\d?/\d|[a-z]{3}")
@@ -21,33 +22,29 @@ _PLAINLY_A_TIME = re.compile(r"\d:\d\d|\d ?[ap]\.? ?m")
 
 
 class AmbiguousDateError(ValueError):
-    pass
+    """A date such as 3/4/2019, where nothing shows whether the day comes first."""
 
 
-def plain(cell: str) -> str:
-    """Lower case, single spaces, and no full-width digits or apostrophe that makes a spreadsheet keep it as text."""
+def _plain(cell: str) -> str:
+    """Put a cell in lower case, without full-width digits or the apostrophe that marks it as text."""
     return " ".join(unicodedata.normalize("NFKC", cell).lower().split()).removeprefix("'")
 
 
 def day_comes_first(cells: Iterable[str]) -> bool | None:
-    """Whether a column writes 25/3/2019 or 3/25/2019. None if it has no such date, or has both."""
-    dates = [found for cell in cells if (found := _NUMERIC_DATE.match(_WEEKDAY.sub("", plain(cell))))]
+    """Tell whether a column writes 25/3/2019 or 3/25/2019. None if it has no such date, or has both."""
+    dates = [found for cell in cells if (found := _NUMERIC_DATE.match(_WEEKDAY.sub("", _plain(cell))))]
     signs = {int(found[1]) > 12 for found in dates if max(int(found[1]), int(found[3])) > 12}
     return signs.pop() if len(signs) == 1 else None
 
 
-def is_month(word: str) -> bool:
-    return len(word) > 2 and any(name.lower().startswith(word) for name in MONTHS)
-
-
-def split_moment(cell: str) -> tuple[str, str]:
-    """The date and the time. A cell that doesn't have both is returned as the time."""
-    found = _MOMENT.fullmatch(plain(cell))
+def _split_moment(cell: str) -> tuple[str, str]:
+    """Split a cell into its date and its time. One that doesn't have both is returned as the time."""
+    found = _MOMENT.fullmatch(_plain(cell))
     return (found[1], found[2]) if found else ("", cell)
 
 
 def read_date(cell: str, day_first: bool | None) -> date:
-    text = _WEEKDAY.sub("", plain(split_moment(cell)[0] or cell))
+    text = _WEEKDAY.sub("", _plain(_split_moment(cell)[0] or cell))
     words = re.findall(r"\d+|[a-z]{3,}", text)
     months = [n for n, name in enumerate(MONTHS, 1) for word in words if name.lower().startswith(word)]
     digits = [word for word in words if word.isdigit()]
@@ -62,18 +59,19 @@ def read_date(cell: str, day_first: bool | None) -> date:
         if month > 12 or (day <= 12 and (day_first or found[2] == ".")):
             month, day = day, month
     elif len(months) == 1 and len(digits) == 2 and len(words) == 3:
-        month, (day, year) = months[0], map(int, digits[::-1] if len(digits[0]) == 4 else digits)
+        month = months[0]
+        day, year = map(int, digits[::-1] if len(digits[0]) == 4 else digits)
     else:
         raise ValueError(f"{cell} is not a date such as 2019-03-25")
     try:
-        return date(year + 2000 * (year < 100), month, day)
+        return date(year + 2000 if year < 100 else year, month, day)
     except (ValueError, OverflowError):
         raise ValueError(f"there is no date {cell}") from None
 
 
 def read_time(cell: str) -> int:
-    """Minutes after midnight, up to 24:00. Bare digits are HHMM, so 5 is five past midnight."""
-    text = plain(cell)
+    """Read a time as minutes after midnight, up to 24:00. Bare digits are HHMM, so 5 is five past midnight."""
+    text = _plain(cell)
     if found := _TIME.fullmatch(text.zfill(4) if text.isdigit() else text):
         hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
         if minute < 60 and (1 <= hour <= 12 if half else hour * 60 + minute <= 24 * 60):
@@ -82,11 +80,11 @@ def read_time(cell: str) -> int:
 
 
 def as_iso(cell: str, day_first: bool | None) -> str:
-    """A date, a time or both, as SQL is given the caller's: 2019-03-25, 17:05 or 2019-03-25T17:05."""
-    day, time = split_moment(cell)
-    if not _PLAINLY_A_TIME.search(plain(time)):
+    """Rewrite a date, a time or both as SQL is given the caller's: 2019-03-25, 17:05 or 2019-03-25T17:05."""
+    day, time = _split_moment(cell)
+    if not _PLAINLY_A_TIME.search(_plain(time)):
         day, time = cell, ""
-    if day and not _PLAINLY_A_DATE.search(plain(day)):
+    if day and not _PLAINLY_A_DATE.search(_plain(day)):
         raise ValueError(f"{cell} is not plainly a date or time")
     clock = time and "{:02}:{:02}".format(*divmod(read_time(time), 60))
     if re.search(r":\d\d:(?!00)", time):
@@ -95,25 +93,10 @@ def as_iso(cell: str, day_first: bool | None) -> str:
 
 
 def read_minutes(cell: str) -> int:
-    if (found := _HOURS_AND_MINUTES.fullmatch(plain(cell))) and any(found.groups()):
+    """Read a duration as minutes."""
+    text = _plain(cell)
+    if (found := _HOURS_AND_MINUTES.fullmatch(text)) and any(found.groups()):
         return int(found[1] or 0) * 60 + int(found[2] or 0)
-    try:
-        return read_count(cell)
-    except ValueError:
-        raise ValueError(f"{cell} is not a duration such as 95, 1:35 or 1h 35m") from None
-
-
-def read_count(cell: str) -> int:
-    if found := re.fullmatch(r"\+?(\d{1,9}|\d{1,3}(?:[,.' ]\d{3})+)(?:[.,]00?)?", plain(cell)):
+    if found := _WHOLE_NUMBER.fullmatch(text):
         return int(re.sub(r"\D", "", found[1]))
-    raise ValueError(f"{cell} is not a whole number")
-
-
-def read_money(cell: str) -> float:
-    """In dollars. Cents have at most two digits, so 1,234 and 1.234 are both over a thousand."""
-    text = plain(cell).removeprefix("us$").removeprefix("usd").removesuffix("usd").strip("$ ")
-    if found := re.fullmatch(r"(\d{1,9}|[1-9]\d{0,2}(?:[,.' ]\d{3}){1,2})(?:[.,](\d\d?|\d{4,}))?", text):
-        return round(float(re.sub(r"\D", "", found[1]) + f".{found[2] or 0}"), 2)
-    if re.fullmatch(r"\d(\.\d+)?e[-+]?0?\d", text):
-        return round(float(text), 2)
-    raise ValueError(f"{cell} is not an amount in dollars")
+    raise ValueError(f"{cell} is not a duration such as 95, 1:35 or 1h 35m")

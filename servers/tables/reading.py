@@ -37,7 +37,7 @@ class Table(NamedTuple):
 
 
 def read_table(path: Path, named_at: Place | None = None) -> Table:
-    """Column names come out in lower case with underscores. Empty cells are None."""
+    """Read a CSV file with a type for each column. Names are in lower case with underscores, and empty cells None."""
     names, lines = read_cells(path, named_at)
     values = [_typed(path, [(number, cells[at]) for number, cells in lines]) for at in range(len(names))]
     return Table(names, list(zip(*values, strict=True)))
@@ -50,14 +50,15 @@ def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], li
 
 
 def unpack(path: Path, limit: int) -> bytes:
-    """The content of a plain or gzipped file, or of the one table in a zip file."""
+    """Read the content of a plain or gzipped file, or of the one table in a zip file."""
     try:
         with _opened(path) as file:
             data = file.read(limit + 1)
     except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise SourceError(Place(str(path), 0), f"cannot read it: {getattr(error, 'strerror', '') or error}") from None
     if len(data) > limit:
-        raise SourceError(Place(str(path), 0), f"larger than the limit of {limit >> 20} MB, unpacked")
+        size = f"{limit:,} bytes" if limit % (1 << 20) else f"{limit >> 20} MB"
+        raise SourceError(Place(str(path), 0), f"larger than the limit of {size}, unpacked")
     return data
 
 
@@ -103,7 +104,7 @@ def from_header(path: Path, lines: Iterator[Line]) -> Iterator[Line]:
 
 
 def split_rows(path: Path, text: str) -> Iterator[Line]:
-    """Every row that is not empty, titles and header included."""
+    """Split text into the rows that are not empty, titles and header included."""
     if stated := re.match(r'"?sep=(.)"?\n', text):
         text, separator = text[stated.end() - 1 :], stated[1]
     else:
@@ -121,13 +122,13 @@ def split_rows(path: Path, text: str) -> Iterator[Line]:
 
 
 def _evenness(sample: str, separator: str) -> tuple[int, int]:
-    """How many rows share a width above one, and that width."""
+    """Score a separator by how many rows it gives the same width above one, and then by that width."""
     widths = Counter(len(row) for row in csv.reader(io.StringIO(sample), delimiter=separator) if len(row) > 1)
     return max(((rows, width) for width, rows in widths.items()), default=(0, 0))
 
 
 def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
-    """A column of numbers, of dates or times, or else of text."""
+    """Convert a column to numbers, to dates or times, or else to text."""
     bare = {n: unicodedata.normalize("NFKC", cell).strip("$£€ ") for n, cell in cells if not NO_VALUE.fullmatch(cell)}
     if bare and all(map(_INTEGER.fullmatch, bare.values())):
         return [int(bare[n]) if n in bare else None for n, _ in cells]
@@ -149,8 +150,9 @@ def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
 
 
 def _moments(path: Path, cells: dict[int, str]) -> dict[int, str]:
-    """Empty unless every cell is a date or a time."""
-    moments, day_first, doubts = {}, day_comes_first(cells.values()), []
+    """Rewrite a column's dates and times in ISO form, by line. It gives none unless every cell is one."""
+    day_first = day_comes_first(cells.values())
+    moments, doubts = {}, []
     for number, cell in cells.items():
         try:
             moments[number] = as_iso(cell, day_first)

@@ -11,7 +11,7 @@ _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
 def csv_bytes(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> bytes:
-    """Excel needs the byte-order mark to read UTF-8, and a time without a zone to read it as a time."""
+    """Write rows as CSV. Excel needs the byte-order mark to read UTF-8, and a time without a zone to read it as one."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)

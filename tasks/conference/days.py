@@ -2,7 +2,9 @@
 
 from datetime import date, timedelta
 
-from servers.english.numbers import MONTHS, WEEKDAYS, ordinal, read_numbers
+from hubbub.toolkit import number_to_words, words_to_numbers
+
+from .times import MONTHS, WEEKDAYS
 
 _NEAR = {"yesterday": -1, "today": 0, "tomorrow": 1}
 _PARTS_OF_TODAY = {
@@ -14,15 +16,17 @@ _PARTS_OF_TODAY = {
 
 
 def day_meant(said: str, today: date, days: list[date]) -> date | None:
-    """It may lie outside the conference. Of two Mondays it is the next, or else the latest."""
+    """Find the date, which may lie outside the conference. Of two Mondays it is the next, or else the latest."""
     words = said.replace("'s", "").split()
-    numbers = [token for token in read_numbers(words) if isinstance(token, int)]
+    numbers = [token for token in words_to_numbers(words) if isinstance(token, int)]
     if near := [_NEAR[word] for word in words if word in _NEAR]:
-        return today + timedelta(days=near[0] * (1 + bool({"after", "before"} & {*words})))
+        return today + timedelta(days=2 * near[0] if "after" in words or "before" in words else near[0])
     month = next((at for at, name in enumerate(MONTHS, 1) if name in words), None)
     weekday = next((at for at, name in enumerate(WEEKDAYS) if name in words), None)
     if "day" in words and not month:
-        return days[-1] if "last" in words else days[0] + timedelta(days=min(numbers[0], 99) - 1) if numbers else None
+        if "last" in words:
+            return days[-1]
+        return days[0] + timedelta(days=min(numbers[0], 99) - 1) if numbers else None
     if weekday is None and not numbers:
         return today if said in _PARTS_OF_TODAY else None
 
@@ -38,9 +42,10 @@ def hours_meant(said: str) -> tuple[str, str]:
     return _PARTS_OF_TODAY.get(said, ("00:00", "23:59"))
 
 
-def in_passing(said: str, day: date, today: date) -> str:
+def say_day(said: str, day: date, today: date) -> str:
     if said in _PARTS_OF_TODAY:
         return said
     if near := [word for word, ahead in _NEAR.items() if (day - today).days == ahead]:
         return near[0]
-    return f"on {WEEKDAYS[day.weekday()].title()}, {MONTHS[day.month - 1].title()} {ordinal(day.day)}"
+    weekday, month = WEEKDAYS[day.weekday()], MONTHS[day.month - 1]
+    return f"on {weekday.title()}, {month.title()} {number_to_words(day.day, 'ordinal')}"

@@ -9,12 +9,13 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from hub.errors import HubbubError, Place, SourceError
+from hubbub import HubbubError
+from hubbub.toolkit import FileError
 
 from .kinds import kind_of
 from .programme import Event, Programme
 from .prose import folded, is_somebody, one_line, plain_text, printable
-from .zones import after, fixed_zone, on_the_clock
+from .times import after, fixed_zone, on_the_clock
 
 MAX_BYTES = 32 << 20
 MAX_EVENTS = 20_000
@@ -47,6 +48,8 @@ class Entry:
 
 @dataclass
 class Draft:
+    """A programme that is being read. `assumed` and `left_out` count entries by the reason."""
+
     path: Path
     name: str = ""
     zone: ZoneInfo | None = None
@@ -56,12 +59,12 @@ class Draft:
     left_out: Counter[str] = field(default_factory=Counter)
     mistakes: list[str] = field(default_factory=list)
 
-    def error(self, cause: str, line: int = 0) -> SourceError:
-        return SourceError(Place(str(self.path), line), cause)
+    def error(self, cause: str, line: int = 0) -> FileError:
+        return FileError(self.path, cause, line)
 
     @contextmanager
     def reading(self, line: int, within: str = "") -> Iterator[None]:
-        """Keeps a ValueError as a mistake at that place, so that one import shows several."""
+        """Keep a ValueError as a mistake at that place, so that one import shows several."""
         try:
             yield
         except (ValueError, OverflowError) as error:
@@ -91,7 +94,7 @@ class Draft:
         self.entries.append(entry)
 
     def take_commonest_zone(self) -> None:
-        """For files that name a zone with each time, and none for the whole."""
+        """Choose the zone of a file that names one with each time, and none for the whole."""
         zones = Counter(entry.start.tzinfo for entry in self.entries if isinstance(entry.start.tzinfo, ZoneInfo))
         if zones and not self.zone:
             self.zone = zones.most_common(1)[0][0]
@@ -158,7 +161,7 @@ def _guess_ends(events: list[Event], open_ended: list[int]) -> int:
 
 
 def _with_ids(events: list[Event]) -> list[Event]:
-    """Namesakes are told apart by their speakers before their order, so that moving one doesn't move its votes."""
+    """Give each event an id. Namesakes differ by speakers before order, so that moving one doesn't move its votes."""
     ids = [event.id or _digest(event.title) for event in events]
     shared = Counter(ids)
     seen: Counter[str] = Counter()

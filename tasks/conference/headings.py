@@ -40,7 +40,7 @@ class Header:
     speakers: list[int]
 
     def aside(self, field: str) -> str:
-        """The CEST of "Start (CEST)"."""
+        """Find what a heading has in brackets, as the CEST of "Start (CEST)"."""
         found = _ASIDE.search(self.cells[self.columns[field]]) if field in self.columns else None
         return found[1] if found else ""
 
@@ -49,8 +49,8 @@ class Header:
         return [" ".join(cell.split()) for at, cell in enumerate(self.cells) if cell and at not in used]
 
     def missing(self) -> list[str]:
-        timed = "start" in self.columns or "date" in self.columns
-        return ["the title"] * ("title" not in self.columns) + ["the time"] * (not timed)
+        needed = {"the title": ["title"], "the time": ["start", "date"]}
+        return [what for what, fields in needed.items() if self.columns.keys().isdisjoint(fields)]
 
 
 def read_header(cells: list[str]) -> Header:

@@ -7,10 +7,8 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection, Engine, inspect
 
-from servers.messages.acts import Row
-
 from .importer import read_programme
-from .search import Search
+from .search import Row, Search
 from .tables import store
 
 SAMPLE = Path(__file__).with_name("sample.csv")
@@ -43,7 +41,7 @@ def prepare(database: Connection) -> Search:
 
 
 def compute(database: Connection, about: str, rows: list[Row]) -> list[Row]:
-    """A slot's Lookup: selects one row: the arguments of the search of the same name."""
+    """Answer a query. A slot's Lookup: selects one row, the arguments of the search of the same name."""
     if about == "Talks":
         return _talks(rows)
     if about in ("subject", "topic", "paper"):

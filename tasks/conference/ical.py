@@ -19,7 +19,7 @@ from .draft import DAY, MAX_EVENTS, Draft, Entry
 from .kinds import kind_of
 from .prose import split_names
 from .recurrence import repeats
-from .zones import zone_named
+from .times import zone_named
 
 _WANTED = re.compile(
     r"(UID|SUMMARY|DESCRIPTION|LOCATION|CATEGORIES|STATUS|DTSTART|DTEND|DURATION|RRULE|RDATE|EXDATE|RECURRENCE-ID"
@@ -80,7 +80,7 @@ def read_calendar(draft: Draft, text: str) -> None:
 
 
 def _components(draft: Draft, text: str) -> list[_Component]:
-    """Split here and not by icalendar, which keeps no line numbers and drops properties that it cannot read."""
+    """Split a calendar into its components. icalendar would keep no line numbers, and drop what it cannot read."""
     components: list[_Component] = []
     within: list[tuple[_Component, int]] = []
     number = 1
@@ -135,9 +135,9 @@ class _Clock:
         except ValueError:
             value = None
         if isinstance(value, datetime):
-            return (
-                value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=self.zone(str(zone)) if zone else None)
-            )
+            if value.tzinfo:
+                return value.astimezone(UTC)
+            return value.replace(tzinfo=self.zone(str(zone))) if zone else value
         if isinstance(value, date):
             return datetime.combine(value, time())
         raise ValueError(f"{text} is not a time such as 20300513T090000")
@@ -213,7 +213,7 @@ def _instant(moment: datetime, zone: tzinfo | None) -> datetime:
 
 
 def _portable(entry: Entry) -> Entry:
-    """A zone of the file's own making has no IANA name, so only its offset is kept."""
+    """Replace a zone of the file's own making, which has no IANA name, by its offset."""
     offset = entry.start.utcoffset()
     if offset is None or entry.start.tzinfo is UTC or (isinstance(zone := entry.start.tzinfo, ZoneInfo) and zone.key):
         return entry
@@ -221,12 +221,12 @@ def _portable(entry: Entry) -> Entry:
 
 
 def _take_speakers_from_titles(draft: Draft, from_pretalx: bool) -> None:
-    """As in "Title - Ann Lee, Bo Chen", if no speaker is named in another way and nearly every talk is so."""
+    """Split "Title - Ann Lee, Bo Chen", if no speaker is named in another way and nearly every talk is so."""
     if any(entry.speakers for entry in draft.entries):
         return
     talks = [entry for entry in draft.entries if kind_of(entry.title, "", entry.session, False) == "talk"]
-    parts = [(entry, *f"{entry.title} ".rpartition(" - ")[::2]) for entry in draft.entries]
-    signed = [(entry, title, names) for entry, title, names in parts if title and (from_pretalx or _are_names(names))]
+    parts = [(entry, *f"{entry.title} ".rpartition(" - ")) for entry in draft.entries]
+    signed = [(entry, title, rest) for entry, title, _, rest in parts if title and (from_pretalx or _are_names(rest))]
     if from_pretalx or len(signed) >= max(2, 0.8 * len(talks)):
         for entry, title, names in signed:
             entry.title, entry.speakers = title, split_names(names)

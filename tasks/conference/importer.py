@@ -1,11 +1,10 @@
-"""Reads a programme from any of the formats in docs/programmes.md, which it tells by their content."""
+"""Reads a programme from any format in docs/domains/conference.md, which it tells by the content."""
 
 import re
 import zipfile
 from pathlib import Path
 
-from hub.sources import decode_text, encoding_of
-from servers.tables.reading import split_rows, unpack
+from hubbub.toolkit import encoding_of, read_bytes, read_rows, read_text
 
 from .draft import MAX_BYTES, Draft
 from .programme import Programme
@@ -29,8 +28,7 @@ def read_programme(path: Path) -> Programme:
 
         read_sheets(draft, read_workbook(draft))
         return draft.finish()
-    data = unpack(path, MAX_BYTES)
-    text = _decoded(draft, data)
+    text = _decoded(draft, read_bytes(path, MAX_BYTES))
     head = text.lstrip()[:100]
     if head.startswith("<"):
         read_xml(draft, text)
@@ -41,7 +39,7 @@ def read_programme(path: Path) -> Programme:
 
         read_calendar(draft, text)
     else:
-        read_sheets(draft, [Sheet("", split_rows(path, decode_text(data, path)))])
+        read_sheets(draft, [Sheet("", read_rows(path, header=False))])
     return draft.finish()
 
 
@@ -57,7 +55,7 @@ def _is_workbook(draft: Draft) -> bool:
 
 
 def _decoded(draft: Draft, data: bytes) -> str:
-    """Unlike `decode_text`, this keeps no-break spaces and the like, so that titles stay as they are spelled."""
+    """Decode a file. Unlike `read_text`, this keeps no-break spaces and the like, so titles stay as spelled."""
     for mark, cause in _NOT_READ.items():
         if data.startswith(mark):
             raise draft.error(cause)
@@ -68,7 +66,7 @@ def _decoded(draft: Draft, data: bytes) -> str:
     if encoding == "cp1252":
         if declared.lower().startswith(("utf", "us-ascii")) or declared.lower() == "iso-8859-1":
             draft.notes.append("The file is not UTF-8, and was read as Windows-1252. Check the accents in names.")
-            return decode_text(data, draft.path)
+            return read_text(draft.path)
         encoding = declared
     try:
         return re.sub(r"\r+\n?", "\n", data.decode(encoding)).lstrip("\ufeff").rstrip("\x1a")

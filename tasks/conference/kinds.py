@@ -24,7 +24,7 @@ _TALK = re.compile(r"\b(talk|paper|keynote|oral|poster|lecture|presentation|tuto
 
 
 def kind_of(title: str, label: str, session: str, has_speakers: bool) -> str:
-    """`label` is the type that the file gives."""
+    """Class an entry as a "talk", an "event" or an "announcement". `label` is the type that the file gives."""
     label, session = folded(label), folded(session)
     if _ANNOUNCEMENT.fullmatch(label) or (_ANNOUNCEMENT.fullmatch(session) and not label and not has_speakers):
         return "announcement"

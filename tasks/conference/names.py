@@ -5,7 +5,7 @@ import unicodedata
 
 from anyascii import anyascii
 
-from servers.english.normalise import spoken_words
+from hubbub.toolkit import spoken_words
 
 # They say nothing of a subject, or mean something else to the dialogue.
 STOP_WORDS = frozenset(
@@ -38,12 +38,12 @@ SHORTEST_PREFIX = 3
 
 
 def plain(text: str) -> str:
-    """As it is said, and with no apostrophes, which people leave out when they type."""
+    """Write text as it is said, and with no apostrophes, which people leave out when they type."""
     return " ".join(spoken_words(text)).replace("'", "")
 
 
 def unpunctuated(text: str) -> str:
-    """As typed with no thought for its signs: "MySQL 8.0" as "mysql 8 0"."""
+    """Write text as it is typed with no thought for its signs: "MySQL 8.0" as "mysql 8 0"."""
     return " ".join(spoken_words(re.sub(r"[^\w']+|_", " ", unicodedata.normalize("NFC", text).replace("’", "'"))))
 
 
@@ -52,7 +52,7 @@ def telling_words(text: str) -> list[str]:
 
 
 def name_words(name: str) -> list[str]:
-    """Less titles, and whatever follows in brackets."""
+    """Split a person's name into words, less titles and whatever is in brackets."""
     words = plain(re.sub(r"\(.*?\)", " ", name)).split() or plain(name).split()
     return [word for word in words if word not in _HONORIFICS] or words
 
@@ -68,5 +68,5 @@ def is_same_first_name(one: str, other: str) -> bool:
 
 
 def keys_for(title: str) -> str:
-    """What is dialled to spell it. Digits stand for themselves."""
+    """Spell a title on a telephone's keys. Digits stand for themselves."""
     return "".join(re.findall(r"[a-z0-9]", anyascii(title).lower())).translate(_KEYS)

@@ -33,7 +33,7 @@ class People:
             self._by_name[key].events.append(event)
 
     def named(self, said: str) -> list[Person]:
-        """By the whole name, or else with a short first name, no middle name, or one name alone."""
+        """Find people by the whole name, or else with a short first name, no middle name, or one name alone."""
         words = name_words(said)
         if person := self._by_name.get(" ".join(words)):
             return [person]
@@ -46,7 +46,7 @@ class People:
         ]
 
     def nearest(self, said: str) -> tuple[list[Person], bool]:
-        """And whether the first is so near as to be meant."""
+        """Find the people with the most similar names, and whether the first is so near as to be meant."""
         text = " ".join(name_words(said))
         found = process.extract(text, self._by_name.keys(), scorer=fuzz.ratio, score_cutoff=NEAR, limit=MOST_GUESSES)
         scores = [score for _, score, _ in found] + [0.0]

@@ -31,12 +31,12 @@ _NOBODY = re.compile(r"|t\.?b\.?[acd]\.?|n/?a|n\.? ?n\.?|none|unknown|all|everyo
 
 
 def folded(text: str) -> str:
-    """Lower-case ASCII words."""
+    """Reduce text to lower-case ASCII words."""
     return " ".join(re.findall("[a-z0-9]+", anyascii(text).lower()))
 
 
 def printable(text: str) -> str:
-    """Without the control codes that would act on a terminal, or outer white space."""
+    """Remove the control codes that would act on a terminal, and outer white space."""
     return _CONTROL.sub("", text).strip()
 
 
@@ -45,7 +45,7 @@ def one_line(text: str) -> str:
 
 
 def plain_text(text: str) -> str:
-    """One line, without HTML or Markdown."""
+    """Reduce text to one line, without HTML or Markdown."""
     for pattern, replacement in _MARKUP:
         text = pattern.sub(replacement, text)
     return one_line(html.unescape(text))
@@ -56,7 +56,7 @@ def is_somebody(name: str) -> bool:
 
 
 def split_names(text: str) -> list[str]:
-    """The people in "Ann Lee (MIT), Bo Chen and Cy Orr" or "Lee, Ann; Chen, Bo", with given names first."""
+    """List the people in "Ann Lee (MIT), Bo Chen and Cy Orr" or "Lee, Ann; Chen, Bo", with given names first."""
     groups = [" ".join(group.split()) for group in re.split(r"[;|\n]", _AFFILIATION.sub(" ", text))]
     return [name for group in groups for part in _AND.split(group) for name in _between_commas(part)]
 

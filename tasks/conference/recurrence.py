@@ -13,7 +13,7 @@ _PART = re.compile(
 
 
 def repeats(first: datetime, rule: str) -> list[datetime]:
-    """Every start, at the same time on the clock. Raises ValueError for any other kind of rule."""
+    """List every start, at the same time on the clock. Raise ValueError for any other kind of rule."""
     given = [part for part in rule.upper().split(";") if part]
     parts = dict(part.partition("=")[::2] for part in given)
     if "FREQ" not in parts or not all(map(_PART.fullmatch, given)):

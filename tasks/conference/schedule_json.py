@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from .draft import DAWN, Draft, Entry
-from .frab import add_event, moment
-from .zones import zone_named
+from .frab import add_event
+from .times import read_moment, zone_named
 
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
 _NOT_GIVEN = ("submitted", "rejected", "withdrawn", "canceled", "deleted", "draft")
@@ -65,8 +65,9 @@ def _read_talk(draft: Draft, talk: Any) -> None:
             draft.left_out["they have no time yet"] += 1
             continue
         length = timedelta(minutes=float(field("duration"))) if field("duration") else None
-        entry = Entry(field("title"), moment(_field(slot, "start")), length, field("code"))
-        entry.end = moment(_field(slot, "end")) if slot.get("end") else length
+        entry = Entry(field("title"), read_moment(_field(slot, "start")), length, field("code"))
+        if slot.get("end"):
+            entry.end = read_moment(_field(slot, "end"))
         entry.room, entry.session = _named(slot, "room"), _named(talk, "track")
         entry.label, entry.abstract = field("submission_type"), field("abstract") or field("description")
         if any(isinstance(speaker, str) for speaker in _list(talk, "speakers")):

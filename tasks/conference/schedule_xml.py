@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from .draft import DAWN, MAX_EVENTS, Draft
-from .frab import add_event, clock, moment
-from .zones import zone_named
+from .frab import add_event
+from .times import read_clock, read_moment, zone_named
 
 MAX_ELEMENTS = 50 * MAX_EVENTS
 
@@ -23,12 +23,12 @@ def read_xml(draft: Draft, text: str) -> None:
         with draft.reading(lines[conference]):
             if zone := about("time_zone_name") or about("time_zone") or about("timezone"):
                 draft.zone = zone_named(zone)
-            day_change = clock(about("day_change") or "0:00")
+            day_change = read_clock(about("day_change") or "0:00")
     for day in root.iterfind("day"):
         change = day_change
         if not change and "T" in day.get("start", ""):
             with draft.reading(lines[day]):
-                change = clock(f"{moment(day.get('start', '')):%H:%M}")
+                change = read_clock(f"{read_moment(day.get('start', '')):%H:%M}")
         for room in [day, *day.iterfind("room")]:
             evening = False
             for event in room.iterfind("event"):
@@ -50,7 +50,7 @@ def _text(element: Element) -> str:
 
 
 def _parse(draft: Draft, text: str) -> tuple[Element, dict[Element, int]]:
-    """The tree, and each element's line."""
+    """Parse XML into its tree, and each element's line."""
     parser, builder, lines = expat.ParserCreate(), TreeBuilder(), dict[Element, int]()
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
@@ -61,9 +61,8 @@ def _parse(draft: Draft, text: str) -> tuple[Element, dict[Element, int]]:
             raise draft.error(f"more XML elements than the limit of {MAX_ELEMENTS:,}")
 
     def refuse_entity(name: str, *_: object) -> None:
-        raise draft.error(
-            f"it declares the entity {name}, and entities are not read", parser.CurrentLineNumber + skipped
-        )
+        line = parser.CurrentLineNumber + skipped
+        raise draft.error(f"it declares the entity {name}, and entities are not read", line)
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, builder.end

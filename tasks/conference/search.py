@@ -4,15 +4,16 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from rapidfuzz import fuzz, process
 from sqlalchemy import Connection
 
-from servers.messages.acts import Row
-
-from .days import day_meant, hours_meant, in_passing
+from .days import day_meant, hours_meant, say_day
 from .names import SHORTEST_PREFIX, STOP_WORDS, plain
 from .people import MOST_GUESSES, NEAR, SAME, People, Person
+
+Row = dict[str, Any]
 
 _STOP_WORDS = {word.replace("'", "") for word in STOP_WORDS}
 _AROUND_A_NAME = _STOP_WORDS.union(
@@ -36,7 +37,7 @@ class Search:
         self._days = sorted({date.fromisoformat(event.day) for event in events})
 
     def subject(self, database: Connection, said: str, title: str | None) -> list[Row]:
-        """The most exact reading that finds anything. `title` is one that the parser found among the words."""
+        """Try the words as a title, speaker, session or topic, most exact first. `title` is the parser's find."""
         text, core = plain(said), _core(said)
         if numbers := self._by_title.get(text) or self._by_title.get(core):
             return [self._titled(numbers)]
@@ -63,7 +64,7 @@ class Search:
         return self.topic(database, said) or [row | {"guess": True} for row in guesses[:MOST_GUESSES]]
 
     def topic(self, database: Connection, said: str) -> list[Row]:
-        """Abstracts count only if they have the very phrase, or if no title or session has the words."""
+        """Find talks on a topic. An abstract counts if it has the very phrase, or no title or session has the words."""
         core = _core(said)
         named = self._with_words(database, core, "{title session}")
         in_abstracts = self._matching(database, f'"{core}"') if " " in core or not named else []
@@ -88,12 +89,13 @@ class Search:
         if not self._days or not (day := day_meant(said, date.fromisoformat(today), self._days)):
             return []
         first, last = self._days[0], self._days[-1]
-        (earliest, latest), phrase = hours_meant(said), in_passing(said, day, date.fromisoformat(today))
+        earliest, latest = hours_meant(said)
+        phrase = say_day(said, day, date.fromisoformat(today))
         row = {"value": day.isoformat(), "phrase": phrase, "earliest": earliest, "latest": latest}
         return [row | {"outside": not first <= day <= last, "first": first.isoformat(), "last": last.isoformat()}]
 
     def paper(self, database: Connection, said: str, keys: str | None) -> list[Row]:
-        """The talks that could be meant. `said` is a talk's id if the caller pointed at it."""
+        """Find the talks that a vote could be for. `said` is a talk's id if the caller pointed at it."""
         if said in self._by_id:
             found = [_row(said, "", [self._by_id[said]])]
         elif keys and said == keys:
@@ -116,22 +118,21 @@ class Search:
 
     def _session(self, words: str, is_called_one: bool) -> str | None:
         holders = [name for key, name in self._sessions.items() if is_called_one and f" {words} " in f" {key} "]
-        return (
-            self._sessions.get(words) or self._sessions.get(f"{words}s") or (holders[0] if len(holders) == 1 else None)
-        )
+        only_holder = holders[0] if len(holders) == 1 else None
+        return self._sessions.get(words) or self._sessions.get(f"{words}s") or only_holder
 
     def _with_words(self, database: Connection, text: str, columns: str) -> list[int]:
         words = " ".join(f'"{word}"' for word in text.split() if word not in _STOP_WORDS)
         return self._matching(database, f"{columns}: ({words})") if words else []
 
     def _matching(self, database: Connection, expression: str) -> list[int]:
-        """Callers' words are only letters by now, and are quoted, so they can't be operators."""
+        """Run a full-text search. Callers' words are only letters, and are quoted, so they can't be operators."""
         found = database.exec_driver_sql("select rowid from words where words match ?", (expression,)).scalars()
         return [number for number in found if number in self._events]
 
 
 def _core(said: str) -> str:
-    """Less what says nothing at either end, as in "the Rust talk"."""
+    """Drop the words that say nothing at either end, as in "the Rust talk"."""
     words = plain(said).split()
     kept = [at for at, word in enumerate(words) if word not in _AROUND_A_NAME]
     return " ".join(words[kept[0] : kept[-1] + 1] if kept else words)

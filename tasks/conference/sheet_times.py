@@ -7,15 +7,12 @@ from datetime import date, datetime, timedelta, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from servers.english.numbers import MONTHS
-from servers.tables import cells
+from hubbub.toolkit import parse_date, parse_duration
 
 from .draft import DAY
-from .frab import clock
-from .zones import zone_named
+from .times import MONTHS, WEEKDAYS, read_clock, split_date_and_time, tidy, zone_named
 
-_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-_MONTH = rf"\b(?:{'|'.join(name[:3].lower() for name in MONTHS)})[a-z]*\.?"
+_MONTH = rf"\b(?:{'|'.join(name[:3] for name in MONTHS)})[a-z]*\.?"
 _NTH = r"\b(\d\d?)(?:st|nd|rd|th|\.)?(?: ?(?:[-–—]|to) ?\d\d?(?:st|nd|rd|th|\.)?)?(?![\d:])"
 _DATE_IN_WORDS = re.compile(rf"{_NTH}(?: of |[- ])({_MONTH})|({_MONTH}) {_NTH}")
 _DATE_IN_DIGITS = re.compile(r"\d{4}-\d\d-\d\d|\b\d\d?[-/.]\d\d?[-/.]\d{4}")
@@ -35,7 +32,7 @@ NOON = DAY / 2
 
 class Time(NamedTuple):
     since_midnight: timedelta
-    marked: bool  # By am or pm.
+    marked: bool  # It says am or pm.
 
 
 class Span(NamedTuple):
@@ -62,23 +59,23 @@ class Days:
             self.first = self.first or self.within(title)
 
     def within(self, text: str) -> date | None:
-        """The first date in a line such as "Day 2: Tuesday 14 May"."""
-        text = cells.plain(text)
+        """Find the first date in a line such as "Day 2: Tuesday 14 May"."""
+        text = tidy(text)
         if found := _DATE_IN_DIGITS.search(text):
-            return cells.read_date(found[0], self.day_first)
+            return parse_date(found[0], day_first=self.day_first)
         if found := _DATE_IN_WORDS.search(text):
             month = (found[2] or found[3]).rstrip(".")
-            if cells.is_month(month):
+            if is_month(month):
                 year = _YEAR.search(text)
                 return self._in_year(f"{found[1] or found[4]} {month}", int(year[0]) if year else self.year, text)
         return None
 
     def read(self, cell: str) -> date:
-        text = cells.plain(cell)
+        text = tidy(cell)
         if _DATE_IN_WORDS.search(text) and len(re.findall(r"\d+", _DAY_NUMBER.sub("", text))) == 1:
-            return self.within(text) or cells.read_date(cell, self.day_first)
+            return self.within(text) or parse_date(cell, day_first=self.day_first)
         if re.fullmatch(r"([a-z]+\.?,? )?\d\d?(/\d\d?|\.\d\d?\.)", text):
-            return self._in_year(text + "/" * ("/" in text), self.year, cell)
+            return self._in_year(f"{text}/" if "/" in text else text, self.year, cell)
         if names_a_day(text):
             if not self.first:
                 raise ValueError(f"{cell} is not a date; write dates as 2030-05-13, or put them in a title row")
@@ -86,7 +83,7 @@ class Days:
                 return self.first + (int(number[0]) - 1) * DAY
             return self.first + (_weekday(text) - self.first.weekday()) % 7 * DAY
         try:
-            return cells.read_date(cell, self.day_first)
+            return parse_date(cell, day_first=self.day_first)
         except ValueError:
             if found := self.within(text):
                 return found
@@ -95,21 +92,25 @@ class Days:
     def _in_year(self, text: str, year: int | None, cell: str) -> date:
         if not year:
             raise ValueError(f"{cell} has no year; write dates as 2030-05-13, or put the year in a title row")
-        return cells.read_date(f"{text}{' ' * text[-1].isalpha()}{year}", self.day_first)
+        return parse_date(f"{text} {year}" if text[-1].isalpha() else f"{text}{year}", day_first=self.day_first)
+
+
+def is_month(word: str) -> bool:
+    return len(word) > 2 and any(name.startswith(word) for name in MONTHS)
 
 
 def names_a_day(cell: str) -> bool:
-    """As "Tuesday" and "Day 2" do."""
-    text = cells.plain(cell)
+    """Tell whether a cell gives a day without its date, as "Tuesday" and "Day 2" do."""
+    text = tidy(cell)
     return bool(re.fullmatch(r"(day ?)?\d\d?", text)) or _weekday(text) >= 0
 
 
 def _weekday(text: str) -> int:
-    return next((at for at, name in enumerate(_WEEKDAYS) if len(text) > 2 and name.startswith(text.rstrip("."))), -1)
+    return next((at for at, name in enumerate(WEEKDAYS) if len(text) > 2 and name.startswith(text.rstrip("."))), -1)
 
 
 def zone_within(text: str) -> ZoneInfo | None:
-    """In a line such as "All times are CEST". One that is announced and unknown is an error."""
+    """Find the zone in a line such as "All times are CEST". One that is announced and unknown is an error."""
     if found := re.search(r"time ?zone(?: is |\W+)(.+)", text, re.IGNORECASE):
         return zone_within(f"times {found[1]}") or zone_named(found[1])
     names = re.findall(r"[A-Za-z]+(?:/[\w+-]+)+", text)
@@ -123,8 +124,8 @@ def zone_within(text: str) -> ZoneInfo | None:
 
 
 def read_span(cell: str) -> Span:
-    """A time or a range of times, perhaps after a date and before a zone."""
-    text = cells.plain(cell)
+    """Read a time or a range of times, perhaps after a date and before a zone."""
+    text = tidy(cell)
     if not text:
         return Span()
     if found := _SERIAL.fullmatch(text):
@@ -134,7 +135,7 @@ def read_span(cell: str) -> Span:
             exact = datetime.fromisoformat(text.upper())
             # After a space and with no seconds, 09:00-10:00 is a range and not an offset.
             if not re.fullmatch(r"\S+ \d\d:\d\d ?-\d\d:\d\d", text):
-                return Span(text[:10], Time(clock(f"{exact:%H:%M}"), True), None, exact.tzinfo)
+                return Span(text[:10], Time(read_clock(f"{exact:%H:%M}"), True), None, exact.tzinfo)
     zone: tzinfo | None = None
     if found := _OFFSET.fullmatch(text):
         text, zone = found[1], datetime.fromisoformat(f"2000-01-01T00:00{found[2].upper()}").tzinfo
@@ -144,7 +145,7 @@ def read_span(cell: str) -> Span:
     text = re.sub(r" ?(uhr|hrs|h)$", "", text)
     with suppress(ValueError):
         return Span("", *_times(text), zone)
-    day, times = cells.split_moment(text)
+    day, times = split_date_and_time(text)
     if found := _DATED.fullmatch(text):
         day, times = found[1], found[2]
     try:
@@ -165,11 +166,12 @@ def _times(text: str) -> tuple[Time, Time | None]:
 
 def _time(text: str) -> Time:
     text = _WORDS.get(text, text)
-    return Time(clock(f"{text}:00" if re.fullmatch(r"[01]?\d|2[0-4]", text) else text), bool(re.search("[ap]", text)))
+    is_hour = re.fullmatch(r"[01]?\d|2[0-4]", text)
+    return Time(read_clock(f"{text}:00" if is_hour else text), marked=bool(re.search("[ap]", text)))
 
 
 def read_length(cell: str, in_hours: bool) -> timedelta:
-    text = cells.plain(cell)
+    text = tidy(cell)
     if (found := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(h[a-z]*)?", text)) and (in_hours or found[2]):
         return timedelta(minutes=round(60 * float(found[1].replace(",", "."))))
-    return timedelta(minutes=cells.read_minutes(text.rstrip("'.")))
+    return parse_duration(text.rstrip("'."))

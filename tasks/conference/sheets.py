@@ -8,16 +8,14 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from servers.tables import cells
-from servers.tables.cells import NO_VALUE
-from servers.tables.reading import Line
+from hubbub.toolkit import day_comes_first, is_blank
 
 from .draft import DAWN, DAY, MAX_EVENTS, Draft, Entry
 from .headings import Header, read_header
 from .kinds import kind_of
 from .prose import folded, split_names
-from .sheet_times import NOON, Days, Span, Time, names_a_day, read_length, read_span, zone_within
-from .zones import zone_named
+from .sheet_times import NOON, Days, Span, Time, is_month, names_a_day, read_length, read_span, zone_within
+from .times import tidy, zone_named
 
 MAX_TITLE_ROWS = 30
 MAX_TIME_LENGTH = 100
@@ -31,6 +29,8 @@ _SESSION_HEADING = re.compile(r"(?:\w+ )?(?:session|track)\b(?:[^:]{0,8}: *(.+))
 _ZONE_REMARK = re.compile(r"\W*\b(?:all times|time ?zone|times are|times in)\b", re.IGNORECASE)
 _TIMES = ("date", "start", "end", "end_date", "duration")
 
+# A row's line number and cells, and its cells by what they mean.
+Line = tuple[int, list[str]]
 Row = defaultdict[str, str]
 
 
@@ -44,23 +44,25 @@ def read_sheets(draft: Draft, sheets: list[Sheet]) -> None:
     if sum(map(len, rows)) > 2 * MAX_EVENTS:
         raise draft.error(f"more events than the limit of {MAX_EVENTS:,}")
     short = {cell for lines in rows for _, row in lines for cell in row if len(cell) < MAX_TIME_LENGTH}
-    days = Days(cells.day_comes_first(short))
+    days = Days(day_comes_first(short))
     faults, unused = [], []
     for sheet, lines in zip(sheets, rows, strict=True):
         if not lines:
             continue
         headers = [read_header(row) for _, row in lines[:MAX_TITLE_ROWS]]
         at = max(range(len(headers)), key=lambda at: (not headers[at].missing(), len(headers[at].columns)))
-        if missing := headers[at].missing():
-            names = ", ".join(filter(None, headers[at].cells))[:200]
+        header = headers[at]
+        if missing := header.missing():
+            names = ", ".join(filter(None, header.cells))[:200]
             cause = f"no column gives {' or '.join(missing)}; there are {names}. Each event needs a row of its own"
-            faults.append(draft.error(f"sheet {sheet.name}: " * bool(sheet.name) + cause, lines[at][0]))
+            faults.append(draft.error(f"sheet {sheet.name}: {cause}" if sheet.name else cause, lines[at][0]))
             draft.notes.append(f"The sheet {sheet.name} has no column for {' or '.join(missing)}, and was not read.")
             continue
-        _SheetReader(draft, sheet.name, headers[at], days).read(lines[:at], lines[at + 1 :])
-        if not re.search("tit|name|talk|paper", titles := headers[at].cells[headers[at].columns["title"]], re.I):
+        _SheetReader(draft, sheet.name, header, days).read(lines[:at], lines[at + 1 :])
+        titles = header.cells[header.columns["title"]]
+        if not re.search("tit|name|talk|paper", titles, re.IGNORECASE):
             draft.notes.append(f"Titles were read from the column {titles}.")
-        unused += headers[at].unused()
+        unused += header.unused()
     if not any(rows):
         raise draft.error("the file is empty")
     if len(faults) == sum(map(bool, rows)):
@@ -71,7 +73,7 @@ def read_sheets(draft: Draft, sheets: list[Sheet]) -> None:
 
 
 class _SheetReader:
-    """Keeps what a row may leave to the rows above it."""
+    """Reads one sheet, where a row may take its day, time, room or session from the rows above."""
 
     def __init__(self, draft: Draft, name: str, header: Header, days: Days) -> None:
         self._draft, self._name, self._header, self._days = draft, name, header, days
@@ -103,7 +105,7 @@ class _SheetReader:
                 draft.zone = draft.zone or zone_within(text)
             name = _ZONE_REMARK.split(next(filter(None, row))[:500])[0]
             if not draft.name and not _is_day_heading(name) and name != str(draft.zone):
-                draft.name = name + ")" * (name.count("(") > name.count(")"))
+                draft.name = f"{name})" if name.count("(") > name.count(")") else name
         draft.zone = draft.zone or zone_within(f"times {self._header.aside('start')}")
         if _is_day_heading(self._name):
             with suppress(ValueError):
@@ -113,10 +115,10 @@ class _SheetReader:
         given = {field: row[at] for field, at in self._header.columns.items() if at < len(row)}
         # A spreadsheet's #REF! in place of a time has to be reported, and a talk may be called NaN.
         kept = {f for f, cell in given.items() if f == "title" or (f in _TIMES and cell.startswith("#"))}
-        return defaultdict(str, {f: cell for f, cell in given.items() if f in kept or not NO_VALUE.fullmatch(cell)})
+        return defaultdict(str, {f: cell for f, cell in given.items() if f in kept or not is_blank(cell)})
 
     def _read_heading(self, row: list[str], fields: Row) -> bool:
-        """A row with one cell may start a day or a session."""
+        """Take a row with one cell as the start of a day, session or room. False if it is an event."""
         text, *others = filter(None, row)
         if others or text == UNCALCULATED:
             return False
@@ -151,7 +153,8 @@ class _SheetReader:
             self._draft.left_out["they are cancelled"] += 1
             return
         speakers = [name for at in self._header.speakers if at < len(row) for name in split_names(row[at])]
-        speakers = speakers or [f"{fields['given_name']} {fields['surname']}".strip()] * bool(fields["surname"])
+        if not speakers and fields["surname"]:
+            speakers = [f"{fields['given_name']} {fields['surname']}".strip()]
         title = fields["title"] or _take_stand_in(fields, speakers)
         kind = kind_of(title, fields["label"], fields["session"], bool(speakers))
         start, end = self._times(fields, title, kind)
@@ -167,7 +170,7 @@ class _SheetReader:
             self._draft.add(entry)
 
     def _fill_down(self, entry: Entry, kind: str) -> None:
-        """Only talks, since a blank beside a lunch means that it has no room or session."""
+        """Give a talk the room and session above it. A blank beside a lunch means that it has none."""
         if kind != "talk":
             self._session = ""
             return
@@ -189,7 +192,7 @@ class _SheetReader:
         midnight = datetime.combine(self._day, time(), zone)
         if span.start is None:
             if kind == "announcement" or folded(fields["start"]) == "all day":
-                return midnight, midnight + DAY * (kind != "announcement")
+                return midnight, midnight if kind == "announcement" else midnight + DAY
             if not self._above or fields["end"] or (fields["date"] and not self._name):
                 raise ValueError("the event has no start time; write TBA to leave it out")
             self._draft.assumed["Events with no time, given the one above"] += 1
@@ -204,12 +207,12 @@ class _SheetReader:
         return start, _end_after(start, end, self._twelve_hours)
 
     def _in_order(self, start: Time, fields: Row, title: str, kind: str) -> timedelta:
-        """Since the day's midnight, by the row above where the clock alone doesn't tell."""
+        """Find the time since the day's midnight, by the row above where the clock alone doesn't tell."""
         since, above = start.since_midnight, timedelta()
         if self._above and self._day:
             above = self._above.start.replace(tzinfo=None) - datetime.combine(self._day, time())
         if self._twelve_hours and not start.marked and _HOUR <= since < NOON:
-            if since < 7 * _HOUR or _EVENING.search(folded(title) * (kind == "event")):
+            if since < 7 * _HOUR or (kind == "event" and _EVENING.search(folded(title))):
                 self._draft.assumed["Times without am or pm, taken to be after noon"] += 1
                 return since + NOON
             if above > NOON and fields["room"] in ("", self._room) and kind != "announcement":
@@ -229,7 +232,7 @@ def _span(fields: Row) -> Span:
 
 
 def _end_after(start: datetime, end: Time, twelve_hours: bool) -> datetime:
-    """An end that seems earlier is in the afternoon or in the small hours, or else is a mistake."""
+    """Date an end. One that seems earlier is in the afternoon or the small hours, or else is a mistake."""
     moment = start.replace(hour=0, minute=0) + end.since_midnight
     if moment >= start:
         return moment - DAY if moment - start >= DAY and start.hour < 6 else moment
@@ -239,7 +242,7 @@ def _end_after(start: datetime, end: Time, twelve_hours: bool) -> datetime:
 
 
 def _take_stand_in(fields: Row, speakers: list[str]) -> str:
-    """A break is often written in another column, or across several."""
+    """Take a missing title from another column, where a break is often written."""
     if len(speakers) == 1 and kind_of(speakers[0], "", "", False) == "event":
         return speakers.pop()
     for field in ("session", "label", "room"):
@@ -249,7 +252,7 @@ def _take_stand_in(fields: Row, speakers: list[str]) -> str:
 
 
 def _written_once(rows: list[Row], field: str) -> bool:
-    """Whether a column leaves out a value that is the same as the one above, as merged cells do in CSV."""
+    """Tell whether a column leaves out a value that is the same as the one above, as merged cells do in CSV."""
     return not any(
         row[field] and row[field] == above[field] and row["date"] in ("", above["date"])
         for above, row in itertools.pairwise(rows)
@@ -257,7 +260,7 @@ def _written_once(rows: list[Row], field: str) -> bool:
 
 
 def _on_a_twelve_hour_clock(rows: list[Row]) -> bool:
-    """Whether there are mornings, and no hour past twelve."""
+    """Tell whether there are mornings, and no hour past twelve."""
     hours = set()
     for cell in {row[field] for row in rows for field in ("start", "end") if len(row[field]) <= MAX_TIME_LENGTH}:
         with suppress(ValueError, OverflowError):
@@ -267,16 +270,14 @@ def _on_a_twelve_hour_clock(rows: list[Row]) -> bool:
 
 
 def _is_day_heading(text: str) -> bool:
-    """Whether it has only the words of a date, as "Day 2: Tuesday, 14 May" does."""
-    words = re.findall("[a-z]+", cells.plain(text))
-    fits = all(
-        word in ("day", "st", "nd", "rd", "th", "of") or names_a_day(word) or cells.is_month(word) for word in words
-    )
+    """Tell whether it has only the words of a date, as "Day 2: Tuesday, 14 May" does."""
+    words = re.findall("[a-z]+", tidy(text))
+    fits = all(word in ("day", "st", "nd", "rd", "th", "of") or names_a_day(word) or is_month(word) for word in words)
     return fits and len(text) < MAX_TIME_LENGTH and bool(words or re.search(r"\d[-/.]\d+[-/.]\d", text))
 
 
 def _is_one_day(title: str) -> bool:
-    """Not "13-15 May" or "30 May to 2 June"."""
+    """Tell a single date from a range such as "13-15 May" or "30 May to 2 June"."""
     title = re.sub(r"\d{4}-\d\d-\d\d|\d\d?-\d\d?-\d{4}", "0", re.sub(r"(?i)day \d+", "", title))
     return not re.search(
         r"(?<!\d)\d\d?(st|nd|rd|th|\.| \w+|[./]\d+[./]\d+)?(,? \d{4})? ?([-–—&]|to|and) ?(\w+,? ){0,2}\d", title

@@ -36,7 +36,7 @@ def store(database: Connection, programme: Programme) -> None:
 
 
 def _row(number: int, event: Event) -> tuple[object, ...]:
-    """Times are the conference's own, with no offset, as the call's clock is."""
+    """Make a row of `events`. Times are the conference's own, with no offset, as the call's clock is."""
     start, end = (f"{moment:%Y-%m-%dT%H:%M}" for moment in (event.start, event.end))
     about = event.room, event.session or None, event.kind, _summary(event.abstract)
     clock = start[:10], start[11:], end[11:] if end[:10] == start[:10] else "24:00"
@@ -45,7 +45,7 @@ def _row(number: int, event: Event) -> tuple[object, ...]:
 
 
 def _summary(abstract: str) -> str | None:
-    """As many opening sentences as can be listened to."""
+    """Take as many opening sentences as can be listened to."""
     first, *rest = re.split(r"(?<=[.?!])\s+(?=[A-Z])", " ".join(abstract[: 4 * LONGEST_SUMMARY].split()))
     summary = textwrap.shorten(first, LONGEST_SUMMARY, placeholder=", and so on.")
     for sentence in rest:

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from servers.english.normalise import spoken_words
+from hubbub.toolkit import spoken_words
 
 from .names import STOP_WORDS, name_words, short_forms, telling_words, unpunctuated
 from .programme import Event
 
-# Each further keyword is one more rival for the names. Typed words need not be among them.
+# Each further keyword competes with the names. Typed words need not be among them.
 MOST_KEYWORDS = 600
 LONGEST_SPOKEN_TITLE = 24
 
@@ -64,7 +64,7 @@ def _places(events: list[Event]) -> Iterator[Entry]:
 
 
 def _keywords(events: list[Event]) -> Iterator[Entry]:
-    """The commonest words of titles and sessions, and the pairs that recur."""
+    """List the commonest words of titles and sessions, and the pairs that recur."""
     counts: Counter[str] = Counter()
     for event in events:
         for words in (spoken_words(event.title), spoken_words(event.session)):

@@ -10,11 +10,10 @@ from typing import Any
 import openpyxl
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from hub.errors import HubbubError
-from servers.tables.reading import Line
+from hubbub import HubbubError
 
 from .draft import MAX_BYTES, MAX_EVENTS, Draft
-from .sheets import UNCALCULATED, Sheet
+from .sheets import UNCALCULATED, Line, Sheet
 
 MAX_CELLS = 100 * MAX_EVENTS
 
@@ -45,14 +44,15 @@ def read_workbook(draft: Draft) -> list[Sheet]:
 
 
 def _rows(draft: Draft, sheet: Any, source: bytes) -> Iterator[Line]:
-    """A cell that is merged downwards is repeated in each of its rows that has anything else."""
+    """Read a sheet's rows, repeating a cell that is merged downwards in each of its rows that has anything else."""
     merged = {(top, left): bottom for left, top, _, bottom in map(range_boundaries, _found(_MERGED, source))}
     uncalculated = set(map(coordinate_to_tuple, _found(_FORMULA_ALONE, source)))
     carried: dict[int, tuple[int, str]] = {}
     sheet.reset_dimensions()
     size = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
-        if (size := size + (len(row) or 1)) > MAX_CELLS:
+        size += len(row) or 1
+        if size > MAX_CELLS:
             raise draft.error(f"the sheet {sheet.title} has more cells than the limit of {MAX_CELLS:,}")
         cells = [UNCALCULATED if (number, at) in uncalculated else _text(cell) for at, cell in enumerate(row, 1)]
         if not any(cells):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hub.errors import Place, SourceError
+from hubbub.toolkit import FileError
 
 from .geometry import Point
 from .kinds import is_of_interest
@@ -24,7 +24,7 @@ class Way(NamedTuple):
 
 
 class Restriction(NamedTuple):
-    """`members` are by role, each a type ("n" or "w") and an id."""
+    """A rule on turns. `members` are by role, each a type ("n" or "w") and an id."""
 
     tags: Tags
     members: dict[str, list[tuple[str, int]]]
@@ -49,16 +49,16 @@ class Extract:
 
 
 def read_extract(source: Path | bytes) -> Extract:
-    """From a file, whose content tells its format, or from XML."""
+    """Read a map from a file, whose content tells its format, or from XML."""
     try:
         return _read(_from_utf16(source) if isinstance(source, Path) else source)
     except (RuntimeError, ValueError) as error:
         cause = f"this is not a whole OpenStreetMap extract (.osm.pbf or .osm): {error}"
-        raise SourceError(Place(str(source), 0), cause) from None
+        raise FileError(Path(str(source)), cause) from None
 
 
 def _from_utf16(path: Path) -> Path | bytes:
-    """An editor that saves XML as UTF-16 leaves its declaration saying UTF-8."""
+    """Convert a file in UTF-16, since an editor that saves XML so leaves its declaration saying UTF-8."""
     with path.open("rb") as file:
         if file.read(2) not in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
             return path
@@ -86,7 +86,7 @@ def _read(source: Path | bytes) -> Extract:
 
 
 def _read_ways(source: Path | bytes, extract: Extract, rims: dict[int, list[int]]) -> list[tuple[Tags, list[int]]]:
-    """Adds the roads, fills in `rims`, and gives the ways that are places or addresses."""
+    """Add the roads, fill in `rims`, and give the ways that are places or addresses."""
     outlines, roads = [], {}
     for way in _objects(source, "WAY"):
         tags = _tags(way)

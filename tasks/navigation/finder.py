@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from functools import lru_cache
+from itertools import dropwhile
 from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 from sqlalchemy import Connection
 
-from servers.english.normalise import spoken_words
+from hubbub.toolkit import spoken_words
 
 from .geometry import metres
 from .graph import RoadGraph
@@ -30,7 +31,7 @@ _LINKS = frozenset(
 
 
 class Meaning(NamedTuple):
-    """`words` find the same places again."""
+    """One thing that a caller may have meant. Its `words` find the same places again."""
 
     label: str
     words: str
@@ -78,9 +79,9 @@ class Finder:
         return self._graph.segments[snap.segment].road.name if snap else ""
 
     def _find(self, text: str) -> list[Meaning]:
-        """One meaning if the words are clear, and otherwise those to choose from."""
+        """Give one meaning if the words are clear, and otherwise those to choose from."""
         words = spoken_words(text)[:MOST_WORDS]
-        core = words[next((at for at, word in enumerate(words) if word not in _OPENERS), 0) :]
+        core = list(dropwhile(_OPENERS.__contains__, words)) or words
         if meaning := self._exactly(words) or self._exactly(core) or self._narrowed(core):
             return [meaning] if meaning.places else self._partly(core)
         if pair := next(self._streets.pairs(core), None):
@@ -106,7 +107,7 @@ class Finder:
         return _of_places(words, places) if places else None
 
     def _narrowed(self, words: list[str]) -> Meaning | None:
-        """As in "the bank on Main Street" and "a bank near the station"."""
+        """Find a place by where it is, as in "the bank on Main Street" and "a bank near the station"."""
         for at, word in enumerate(words):
             if word not in ("on", "at", "near", "by", "in") or not (wide := self._exactly(words[:at])):
                 continue
@@ -121,7 +122,7 @@ class Finder:
         return None
 
     def _partly(self, words: list[str]) -> list[Meaning]:
-        """The names that have all of the words, as "Hopkins Hospital" is in "Johns Hopkins Hospital"."""
+        """Find the names that have all of the words, as "Hopkins Hospital" is in "Johns Hopkins Hospital"."""
         said = set(key_words(" ".join(words)))
         if not said - _LINKS - _OPENERS:
             return []
@@ -134,16 +135,15 @@ class Finder:
         return [meaning._replace(is_guess=is_slight) for meaning in found]
 
     def _within(self, words: list[str]) -> Meaning | None:
-        """The longest known thing among the words. A kind or a street may be only part of an unknown name."""
+        """Find the longest known thing among the words. A kind or a street may be only part of an unknown name."""
         for count in range(len(words) - 1, 0, -1):
             for start in range(len(words) - count + 1):
                 part, before, after = words[start : start + count], words[:start], words[start + count :]
                 if set(part) <= _LINKS | _OPENERS or not (meaning := self._exactly(part) or self._narrowed(part)):
                     continue
                 is_name = self._names.get(key_of(" ".join(part))) is meaning
-                is_apart = (not before or before[-1] in _LINKS | _OPENERS | _VERBS) and (
-                    not after or after[0] in _LINKS
-                )
+                starts_apart = not before or before[-1] in _LINKS | _OPENERS | _VERBS
+                is_apart = starts_apart and (not after or after[0] in _LINKS)
                 # In "Nowhere Street and Main Street" the unknown half matters.
                 is_half = before[-1:] == ["and"] and before[-2:-1] not in ([], ["go"], ["ahead"])
                 if is_name or is_apart:
@@ -151,7 +151,7 @@ class Finder:
         return None
 
     def _alike(self, words: list[str]) -> tuple[float, list[str]]:
-        """The closest names, and how like the first is. A house number is kept, for a street that is misspelled."""
+        """Give the best likeness, and the closest names. A house number is kept, for a street that is misspelled."""
         digits = max((at for at in range(1, len(words)) if house_number(words[:at])), default=0)
         scores: dict[str, float] = {}
         for start in {0, digits}:
@@ -170,7 +170,7 @@ class Finder:
         return best, sorted(close, key=lambda label: -scores[label])[:MOST_GUESSES]
 
     def _of_the_kind(self, words: list[str]) -> list[str]:
-        """For an unknown "Zenith Bank", the banks with the closest names."""
+        """List the banks with the closest names, for an unknown "Zenith Bank"."""
         kind = self._kinds.get(key_of(" ".join(words[-2:]))) or self._kinds.get(key_of(" ".join(words[-1:])))
         names = {place.name for place in kind.places if place.name} if kind else set()
         return sorted(names, key=lambda name: (-fuzz.ratio(" ".join(words), name.lower()), name))[:MOST_GUESSES]
@@ -186,7 +186,7 @@ def _of_places(words: list[str], places: list[Place]) -> Meaning:
 
 
 def _by_key(by_name: dict[str, list[Place]]) -> dict[str, Meaning]:
-    """Of things with one name, a shop or the like hides a building or a district."""
+    """Index places by their names' keys. Of namesakes, a shop or the like hides a building or a district."""
     found: dict[str, Meaning] = {}
     for name, places in by_name.items():
         if key := key_of(name):

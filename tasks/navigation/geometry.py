@@ -24,12 +24,12 @@ def length(line: Sequence[Point]) -> float:
 
 
 def bearing(start: Point, end: Point) -> float:
-    """Degrees clockwise from north."""
+    """Give the direction in degrees clockwise from north."""
     return math.degrees(math.atan2(*east_and_north(start, end))) % 360
 
 
 def turn(before: float, after: float) -> float:
-    """From one bearing to another, in degrees to the right. Left is negative."""
+    """Measure the turn from one bearing to another, in degrees to the right. Left is negative."""
     return (after - before + 180) % 360 - 180
 
 
@@ -42,7 +42,7 @@ def middle(points: Sequence[Point]) -> Point:
 
 
 def along(line: Sequence[Point], distance: float) -> tuple[Point, int]:
-    """The point that far along a line, or its end, and the index of the line's point before it."""
+    """Find the point that far along a line, or its end, and the index of the line's point before it."""
     for index, (start, end) in enumerate(pairwise(line)):
         if distance < (piece := metres(start, end)):
             return between(start, end, distance / piece), index
@@ -65,6 +65,6 @@ def distance_to_line(point: Point, line: Sequence[Point]) -> float:
 
 
 def compact(line: Sequence[Point]) -> list[list[float]]:
-    """To about a metre, and with no point twice running."""
+    """Round a line to about a metre, with no point twice running."""
     rounded = [[round(latitude, 5), round(longitude, 5)] for latitude, longitude in line]
     return [point for index, point in enumerate(rounded) if not index or point != rounded[index - 1]]

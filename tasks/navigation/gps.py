@@ -7,9 +7,7 @@ import os
 import time
 from typing import Any
 
-from hub.errors import HubbubError
-from hub.server import Server, operation
-from hub.wire import Keys
+from hubbub import HubbubError, Server, operation
 
 from .gps_fix import Fix
 from .gps_tracking import Cue, Tracker
@@ -18,12 +16,12 @@ from .gps_tracking import Cue, Tracker
 FIRST_FIX_SECONDS = 1.5
 # On a route the last fix is kept this long, so that a question in a tunnel does not lose the route.
 TUNNEL_SECONDS = 180
-# How long each cue may wait for a prompt that is playing.
-WITHIN_SECONDS = {Cue.EARLY: 8.0, Cue.FINAL: 0.0, Cue.ARRIVED: 0.0, Cue.OFF_ROUTE: 0.0}
+# How long an early warning may wait for a prompt that is playing. Other cues don't wait.
+EARLY_WAIT_SECONDS = 8.0
 
 
 class Gps(Server):
-    """The environment goes before `source`, `baud` and `speed`. A fix is forgotten after `stale` seconds."""
+    """Reads a receiver, and forgets its fix after `stale` seconds. The environment overrides the other settings."""
 
     def __init__(self, source: str = "", baud: int = 9600, speed: float = 1, stale: float = 10) -> None:
         self._source = None
@@ -52,16 +50,16 @@ class Gps(Server):
         return asyncio.create_task(self._once_located())
 
     @operation(gives="variables")
-    def locate(self, variables: Keys | None = None) -> Keys:
-        """Asked as each turn begins, so that no frame is sent for a fix and the position holds through the turn."""
+    def locate(self, variables: dict[str, Any] | None = None) -> dict[str, Any]:
+        """Add the position as a turn begins, so that no frame is sent for a fix and it holds through the turn."""
         tracker = self._trackers.get(self.call)
         fix = self._fresh_fix(TUNNEL_SECONDS if tracker and tracker.is_under_way else 0)
         fix = tracker.on_road(fix) if fix and tracker else fix
         return {"variables": {**(variables or {}), "position": fix.as_variable if fix else ""}}
 
     @operation()
-    def follow(self, turn: Keys) -> None:
-        """A reply has begun to play. One without rows, such as that to "hold on", leaves the route as it is."""
+    def follow(self, turn: dict[str, Any]) -> None:
+        """Track the route of a reply that has begun to play. One without rows leaves the route as it is."""
         if not turn.get("patient"):
             self.leave()
         elif turn["results"]:
@@ -80,7 +78,7 @@ class Gps(Server):
             self._started = time.monotonic()
             self._source.start(lambda fix: loop.call_soon_threadsafe(self._take, fix))
 
-    async def _once_located(self) -> Keys:
+    async def _once_located(self) -> dict[str, Any]:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(self._first_fix.wait(), (self._started or 0) + FIRST_FIX_SECONDS - time.monotonic())
         return {"has_gps": True}
@@ -93,9 +91,8 @@ class Gps(Server):
         self._first_fix.set()
         for call, tracker in self._trackers.items():
             if cue := tracker.update(fix):
-                self.send_in(
-                    call, "nudge", within=WITHIN_SECONDS[cue], news=cue.value if cue is Cue.OFF_ROUTE else None
-                )
+                news = cue.value if cue is Cue.OFF_ROUTE else None
+                self.send_in(call, "nudge", within=EARLY_WAIT_SECONDS if cue is Cue.EARLY else 0.0, news=news)
 
 
 def _positive(given: Any, name: str) -> float:

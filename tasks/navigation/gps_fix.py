@@ -9,7 +9,7 @@ MOVING_SPEED = 1.5
 
 
 class Fix(NamedTuple):
-    """`time` is in seconds from any start, `speed` in metres a second, and `heading` in degrees from north."""
+    """A position, with `time` in seconds from any start, `speed` in metres a second and `heading` from north."""
 
     time: float
     lat: float

@@ -24,7 +24,7 @@ _BASELINE_SECONDS = 3.0
 
 
 class NmeaReader:
-    """RMC is preferred. GGA is used where no RMC comes, with the speed and course of VTG or of its own track."""
+    """Reads fixes from RMC, or where none comes from GGA, with the speed and course of VTG or of its own track."""
 
     def __init__(self) -> None:
         self.sentences = 0
@@ -57,13 +57,8 @@ class NmeaReader:
             return None
         is_rmc = sentence.sentence_type == "RMC"
         has_fix = (sentence.status == "A" and sentence.data[11:12] != ["N"]) if is_rmc else int(sentence.gps_qual) > 0
-        if not (
-            has_fix
-            and sentence.lat
-            and sentence.lon
-            and sentence.lat_dir in ("N", "S")
-            and sentence.lon_dir in ("E", "W")
-        ):
+        has_directions = sentence.lat_dir in ("N", "S") and sentence.lon_dir in ("E", "W")
+        if not (has_fix and has_directions and sentence.lat and sentence.lon):
             return None
         lat, lon, clock = sentence.latitude, sentence.longitude, sentence.timestamp
         if abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
@@ -77,7 +72,7 @@ class NmeaReader:
         return self._fix(lat, lon, *(self._vtg if self._now - self._vtg_at < _MOTION_SECONDS else (None, None)))
 
     def _set_clock(self, stamp: float) -> None:
-        """It runs on through midnight, and by a second where the stamps jump back."""
+        """Advance the clock, which runs on through midnight, and by a second where the stamps jump back."""
         passed = 0.0 if self._stamp is None else (stamp - self._stamp) % _DAY
         self._now, self._stamp = self._now + (passed if passed < _DAY / 2 else 1), stamp
 
@@ -90,8 +85,8 @@ class NmeaReader:
         # A car that has stopped still points the way that it was going.
         if speed and speed >= MOVING_SPEED:
             self._heading = course
-        self._recent.append(fix := Fix(self._now, lat, lon, speed or 0.0, self._heading))
-        return fix
+        self._recent.append(Fix(self._now, lat, lon, speed or 0.0, self._heading))
+        return self._recent[-1]
 
 
 def _motion(knots: Any, course: Any) -> tuple[float | None, float | None]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import serial
 
-from hub.errors import HubbubError
+from hubbub import HubbubError
 
 from .gps_fix import Fix
 from .gps_nmea import NmeaReader
@@ -26,7 +26,7 @@ log = logging.getLogger("hubbub.gps")
 
 
 class Source:
-    """`speed` is how many times faster than it was recorded a file is replayed."""
+    """A receiver, which is opened again if it is lost. A file is replayed at `speed` times its own pace."""
 
     def __init__(self, name: str, baud: int, speed: float) -> None:
         self._path, self._baud, self._speed = Path(name).expanduser(), baud, speed
@@ -43,7 +43,7 @@ class Source:
             raise HubbubError(f"cannot read the GPS at {self._path}: {_cause(error)}") from None
 
     def start(self, deliver: Callable[[Fix], object]) -> None:
-        """`deliver` is called on another thread."""
+        """Begin to read. `deliver` is called with each fix, on another thread."""
         self._thread = threading.Thread(target=self._run, args=[deliver], name="gps reader", daemon=True)
         self._thread.start()
 
@@ -86,7 +86,7 @@ class Source:
             read += len(chunk)
 
     def _open(self) -> Iterator[bytes]:
-        """Opens it now, and gives its bytes until the server stops."""
+        """Open the source now, and give its bytes until the server stops."""
         chunks = self._from_port() if self._is_serial else self._from_file() if self.is_file else self._from_pipe()
         next(chunks)
         return chunks

@@ -63,7 +63,7 @@ class _Route:
         self.places = [self.points[at] for at in starts]
 
     def match(self, fix: Fix, least: float, most: float) -> _Match:
-        """Only between these distances along it, so that a stretch that passes nearby later is not jumped to."""
+        """Place a fix between two distances along the route, so as not to jump to a later stretch that passes by."""
         found = []
         for at in range(max(0, bisect_right(self.along, least) - 1), len(self.points) - 1):
             begins, length = self.along[at], self.along[at + 1] - self.along[at]
@@ -93,7 +93,7 @@ class Tracker:
         self._head_room: float | None = None
 
     def follow(self, steps: Sequence[Mapping[str, Any]], fix: Fix | None = None) -> None:
-        """Takes the steps that the driver has just been told of. Found again, they bring no warning a second time."""
+        """Take the steps that the driver has just been told of. Found again, they bring no warning a second time."""
         paths, old = [step["path"] for step in steps], self._route
         self._reached = None
         has_arrived = old and len(paths) == 1 and old.length - self._progress < 2 * ARRIVED_METRES
@@ -113,7 +113,7 @@ class Tracker:
         return self._route is not None
 
     def on_road(self, fix: Fix) -> Fix:
-        """The latest fix, put on the route if the car is taken to be there, so that the router agrees."""
+        """Put the latest fix on the route if the car is taken to be there, so that the router agrees."""
         if self._reached:
             return Fix(fix.time, *self._reached)
         if not (route := self._route) or self._last_on != fix or self._head_room or not self._is_alongside:
@@ -144,7 +144,7 @@ class Tracker:
         return self._warning(route, fix.speed, ahead)
 
     def _count_as_told(self, route: _Route, speed: float) -> None:
-        """A new route names its first turn. But a first route does so after a summary, too late for a moving car."""
+        """Skip warnings of the turn that a new route names. A first route names it too late for a moving car."""
         if self._is_rerouting or speed < MOVING_SPEED:
             self._warning(route, speed, 0)
         if route.corners[0] <= max(EARLY_METRES, (EARLY_SECONDS + JUST_TOLD_SECONDS) * speed):
@@ -154,12 +154,11 @@ class Tracker:
         if self._head_room is None:
             self._head_room = match.away
         self._head_room = 0.0 if match.away <= OFF_METRES else min(self._head_room, match.away)
-        return match.away > self._head_room + (
-            OFF_METRES_ALONGSIDE if match.degrees <= ALONGSIDE_DEGREES else OFF_METRES
-        )
+        allowed = OFF_METRES_ALONGSIDE if match.degrees <= ALONGSIDE_DEGREES else OFF_METRES
+        return match.away > self._head_room + allowed
 
     def _stray(self, fix: Fix) -> Cue | None:
-        """A standing car's fixes wander, and it needs no new route."""
+        """Count a fix that is off the route. A standing car's fixes wander, and it needs no new route."""
         self._strayed = [*self._strayed, fix.time] if fix.speed >= MOVING_SPEED else []
         if len(self._strayed) < OFF_FIXES or fix.time - self._strayed[0] < OFF_SECONDS:
             return None

@@ -71,7 +71,7 @@ class RoadGraph:
         return turn(self._bearings[edge ^ 1] + 180, self._bearings[following])
 
     def ways_on(self, edge: int) -> list[int]:
-        """The edges that lead on from its end, whatever the turn rules say."""
+        """List the edges that lead on from its end, whatever the turn rules say."""
         junction = ends_of(self.segments, edge)[1]
         return [] if junction in self._barriers else [way for way in self._leaving[junction] if way != edge ^ 1]
 
@@ -79,7 +79,7 @@ class RoadGraph:
         return bool(self.road(edge).backward if edge % 2 else self.road(edge).forward)
 
     def _arcs(self, state: State) -> Iterator[tuple[int, int, float]]:
-        """Each costs the whole of the edge that it leaves, and the turn."""
+        """List the turns from a state. Each costs the whole of the edge that it leaves, and the turn."""
         edge, road = state[-1], self.road(state[-1])
         if not self._is_open(edge):
             return
@@ -96,7 +96,7 @@ class RoadGraph:
                 yield self._numbers[state], following, driven + cost + entering
 
     def _connections(self) -> tuple[Mask, list[int], Mask]:
-        """By segment: if it is in the main network; its island; and if only a flaw of the map keeps it out."""
+        """Find if each segment is in the main network, its island, and if only a flaw of the map keeps it out."""
 
         def segments_in(states: list[int] | set[int]) -> list[int]:
             return list({self._states[state][-1] // 2 for state in states if self._is_open(self._states[state][-1])})
@@ -112,16 +112,16 @@ class RoadGraph:
         return main, islands.tolist(), stranded & ~main
 
     def search(self, start: Snap, end: Snap) -> list[int] | None:
-        """The edges of the best route, from the one that `start` is on to the one that `end` is on."""
+        """Find the edges of the best route, from the one that `start` is on to the one that `end` is on."""
         if self._islands[start.segment] != self._islands[end.segment]:
             return None
         for edge in start.edges:
             if edge in end.edges and self.offset(start, edge) <= self.offset(end, edge):
                 return [edge]
         graph = self.graph
-        source, *firsts, target = added = [graph.add_node(-1) for _ in range(len(start.edges) + 1)] + [
-            graph.add_node(-2)
-        ]
+        source = graph.add_node(-1)
+        firsts = [graph.add_node(-1) for _ in start.edges]
+        target = graph.add_node(-2)
         try:
             # Each first edge gets a node of its own, since the route may have to come round to that edge again.
             for first, edge in zip(firsts, start.edges, strict=True):
@@ -138,5 +138,5 @@ class RoadGraph:
         except rustworkx.NoPathFound:
             return None
         finally:
-            graph.remove_nodes_from(added)
+            graph.remove_nodes_from([source, *firsts, target])
         return [start.edges[firsts.index(path[1])], *(self._states[state][-1] for state in path[2:-1])]

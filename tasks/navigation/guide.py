@@ -2,10 +2,9 @@
 
 from collections import Counter
 from functools import lru_cache, partial
+from typing import Any
 
 from sqlalchemy import Connection
-
-from servers.messages.acts import Row
 
 from .finder import Finder
 from .geometry import compact, distance_to_line, metres
@@ -18,12 +17,15 @@ from .routes import REMOTE_METRES, Leg, Spot, drive, find_route, read_spot, snap
 from .steps import side_of, steps_of
 from .street_names import key_of
 
+Row = dict[str, Any]
+
 HERE = "your position"
 MOST_OFFERED, MOST_COMPARED = 6, 12
 # With a named origin, the car is followed once it has moved this far, if it set out from there or is near the route.
 MOVED_METRES, AT_ORIGIN_METRES, NEAR_ROUTE_METRES = 25, 200, 500
 MOST_IN_A_SUMMARY = 4
-_HERE_WORDS = "here|right here|where i am|where we are|me|my position|my location|my current location|" + (
+_HERE_WORDS = (
+    "here|right here|where i am|where we are|me|my position|my location|my current location|"
     "my current position|our position|our location|current location|your position"
 )
 _HERE_KEYS = set(map(key_of, _HERE_WORDS.split("|")))
@@ -41,13 +43,11 @@ class Guide:
         return [{"value": m.label, "label": m.label, "words": m.words, "guess": m.is_guess} for m in meanings]
 
     def origin(self, asked: Row) -> list[Row]:
-        """`car` is where the car was when the origin was given."""
+        """Find where a trip starts. A row's `car` is where the car was when the origin was given."""
         car = read_spot(asked["position"], is_car=True)
         if key_of(asked["words"]) in _HERE_KEYS:
-            is_known = car and snaps_of(self.graph, car)
-            return [{"value": HERE, "label": HERE, "at": HERE, "street": None, "car": None, "note": ""}] * bool(
-                is_known
-            )
+            here = {"value": HERE, "label": HERE, "at": HERE, "street": None, "car": None, "note": ""}
+            return [here] if car and snaps_of(self.graph, car) else []
         meanings = self.finder.find(asked["words"])
         places = [place for meaning in meanings for place in meaning.places]
         if car and len(meanings) == 1:
@@ -56,7 +56,7 @@ class Guide:
         return [row | about for row in self._rows_of(places[:MOST_OFFERED])]
 
     def place(self, asked: Row) -> list[Row]:
-        """The nearest few by road. If none can be reached, the nearest stands for them, and its route will say so."""
+        """Offer the nearest few by road. If none can be reached, the nearest stands for them, and has no route."""
         places = [place for meaning in self.finder.find(asked["words"])[:1] for place in meaning.places]
         start = self._start(asked, None)
         if not start or len(places) == 1:
@@ -76,7 +76,7 @@ class Guide:
         return rows
 
     def _rows_of(self, places: list[Place]) -> list[Row]:
-        """Each is labelled with as much as tells it from the others."""
+        """Make a row for each place, labelled with as much as tells it from the others."""
         rows: list[Row] = []
         for place in places:
             street, name = self.finder.street_of(place), place.name or f"the {place.kinds[0]}"
@@ -92,7 +92,7 @@ class Guide:
         return [{"value": row["label"], **row} for row in rows]
 
     def odometer(self, asked: Row) -> list[Row]:
-        """The row keeps the point reached, and the origin that it was reached from."""
+        """Take in an odometer reading. The row keeps the point reached, and the origin that it was reached from."""
         is_same_trip = asked["counted_from"] in (None, asked["origin"])
         before = Progress(asked["reading"], asked["driven"] or 0) if is_same_trip else Progress()
         end = read_spot(asked["place"], asked["place_street"])
@@ -111,7 +111,7 @@ class Guide:
         return [row | progress._asdict() | {"is_start": before.reading is None and not progress.driven}]
 
     def _start(self, asked: Row, end: Spot | None) -> Spot | None:
-        """The car's position if it is being followed, else the point that its odometer reached, else the origin."""
+        """Start at the car if it is being followed, else at the point that its odometer reached, else at the origin."""
         car, origin = read_spot(asked.get("position"), is_car=True), read_spot(asked["origin"], asked["origin_street"])
         if car and (not origin or self._is_under_way(car, read_spot(asked.get("car")), origin, end)):
             return car
@@ -127,7 +127,7 @@ class Guide:
         return distance_to_line(car.point, line) < NEAR_ROUTE_METRES
 
     def route(self, asked: Row) -> list[Row]:
-        """A row for each step, and last the arrival. None if there is no route."""
+        """Give a row for each step, and last the arrival. There are none if there is no route."""
         end = read_spot(asked["place"], asked["place_street"])
         start = self._start(asked, end)
         if not (start and end) or (legs := self._route(start, end)) is None:
@@ -155,7 +155,7 @@ def _row(instruction: str, street: str, distance: int, path: list[list[float]], 
 
 
 def _next_turn(rows: list[Row], units: str) -> Row:
-    """How many rows ahead it is, past those where a street only changes its name, and how far."""
+    """Find how many rows ahead the next turn is, past those where a street only changes its name, and how far."""
     ahead = next((at for at, row in enumerate(rows) if at and row["is_turn"]), 0)
     return {"rows_to_turn": ahead, "to_turn": say_distance(sum(row["distance_m"] for row in rows[:ahead]), units)}
 
@@ -165,6 +165,6 @@ def _to_the_end(distance: int, seconds: float, units: str, by_way_of: list[str])
 
 
 def _main_streets(streets: Counter[str]) -> list[str]:
-    """The longest few, in the order that they are driven. They were counted from the end."""
+    """Name the longest few streets, in the order that they are driven. They were counted from the end."""
     longest = [street for street, _ in streets.most_common() if street][:MOST_IN_A_SUMMARY]
     return [street for street in reversed(streets) if street in longest]

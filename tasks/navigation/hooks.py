@@ -5,9 +5,7 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import Connection, Engine, inspect
 
-from servers.messages.acts import Row
-
-from .guide import Guide
+from .guide import Guide, Row
 from .importer import import_map
 from .kinds import KINDS
 from .sample import sample_map
@@ -33,6 +31,6 @@ def prepare(database: Connection) -> Guide:
 
 
 def compute(database: Connection, about: str, rows: list[Row]) -> list[Row]:
-    """Each query selects one row of inputs, for the guide's method of the same name."""
+    """Answer a query. Each selects one row of inputs, for the guide's method of the same name."""
     found: list[Row] = getattr(prepare(database), about.lower())(rows[0])
     return found

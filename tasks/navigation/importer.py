@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from hub.errors import Place, SourceError
+from hubbub.toolkit import FileError
 
 from .extract import read_extract
 from .geometry import length
@@ -21,16 +21,15 @@ def import_map(database: Connection, source: Path | bytes, credit: str | None = 
     extract = read_extract(source)
     if not (segments := add_roads(database, extract)):
         cause = "its roads are closed to cars, or it lacks their nodes" if extract.roads else "it has no roads"
-        raise SourceError(Place(str(source), 0), f"nothing on this map can be driven on: {cause}")
+        raise FileError(Path(str(source)), f"nothing on this map can be driven on: {cause}")
     places = add_places(database, extract.features)
     by_weight = sorted((segment.road for segment in segments), key=lambda road: -road.weight)
     streets = dict.fromkeys(road.name for road in by_weight if road.name)
     add_vocabulary(database, places, streets)
     units = MILES if extract.units[MILES] > extract.units[KILOMETRES] else KILOMETRES
     store(database, "map", "credit units", [(credit, units)])
-    addresses, rules = (
-        database.exec_driver_sql(f"select count(*) from {table}").scalar() for table in ("addresses", "turn_rules")
-    )
+    addresses = database.exec_driver_sql("select count(*) from addresses").scalar()
+    rules = database.exec_driver_sql("select count(*) from turn_rules").scalar()
     kilometres = sum(length(segment.points) for segment in segments) / 1000
     return (
         f"Read {kilometres:,.0f} km of road. Streets: {len(streets):,}; "

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from servers.tables.reading import read_table
+from hubbub.toolkit import read_table
 
 from .road_rules import Tags
 
@@ -14,9 +14,10 @@ class Kind(NamedTuple):
     typed: list[str]
 
 
+_COLUMNS = ("tags", "also_said", "also_typed")
 KINDS = {
-    name: Kind(*(cell.split("|") if cell else [] for cell in cells))
-    for name, *cells in read_table(Path(__file__).with_name("kinds.csv")).rows
+    row["kind"]: Kind(*(row[column].split("|") if row[column] else [] for column in _COLUMNS))
+    for row in read_table(Path(__file__).with_name("kinds.csv"))
 }
 _BY_TAG = {tag: [name for name in KINDS if tag in KINDS[name].tags] for kind in KINDS.values() for tag in kind.tags}
 _KEYS = {tag.partition("=")[0] for tag in _BY_TAG}
@@ -38,7 +39,7 @@ def kinds_of(tags: Tags) -> list[str]:
 
 
 def rank_of(tags: Tags) -> int | None:
-    """None if it is not somewhere to drive to."""
+    """Rank an object among its namesakes, from 0. None if it is not somewhere to drive to."""
     if not tags.keys() & {"name", "brand"}:
         return 0 if tags.get("access") not in ("private", "no") and kinds_of(tags) else None
     rank = next((rank for rank, keys in enumerate(_RANKS) if keys & tags.keys()), None)

@@ -2,7 +2,7 @@
 
 import re
 
-from servers.english.numbers import read_digits, read_numbers
+from hubbub.toolkit import words_to_digits, words_to_numbers
 
 from .road_rules import KILOMETRES, METRES_A_MILE, MILES
 
@@ -30,7 +30,7 @@ def say_distance(metres: float, units: str) -> str:
 
 
 def read_distance(text: str) -> tuple[float, float | None] | None:
-    """The amount in "two point five", "half a mile" or "a mile and a half", and its unit in metres, if it has one."""
+    """Read "two point five", "half a mile" or "a mile and a half" as an amount and its unit in metres, if any."""
     words = text.replace("trip meter", "").split()
     unit = next((size for word in words for name, size in _UNITS.items() if word.startswith(name)), None)
     whole, _, decimals = " ".join(words).partition("point")
@@ -39,14 +39,16 @@ def read_distance(text: str) -> tuple[float, float | None] | None:
         before = whole[: fraction.start()]
         ones = (_whole_number(before) or 1) if fraction[0].startswith("and ") else 0
         return ones + count * _FRACTIONS[fraction[2]], unit
-    number, after = _whole_number(whole), read_digits(decimals.split())
+    number, after = _whole_number(whole), words_to_digits(decimals.split())
     if number is None and not after:
         return (1, unit) if unit else None
     return float(f"{number or 0}.{after or 0}"), unit
 
 
 def _whole_number(text: str) -> int | None:
-    """Said as a number, or digit by digit."""
-    numbers = [token for token in read_numbers(text.split()) if isinstance(token, int)]
-    is_plain = len(numbers) == 1 and "oh" not in text.split()
-    return numbers[0] if is_plain else int(digits) if (digits := read_digits(text.split())[:9]) else None
+    """Read a number that is said whole, or digit by digit."""
+    numbers = [token for token in words_to_numbers(text.split()) if isinstance(token, int)]
+    if len(numbers) == 1 and "oh" not in text.split():
+        return numbers[0]
+    digits = words_to_digits(text.split())[:9]
+    return int(digits) if digits else None

@@ -48,7 +48,7 @@ def add_roads(database: Connection, extract: Extract) -> list[Segment]:
 
 
 def read_roads(database: Connection) -> tuple[list[Segment], list[TurnRule], set[int]]:
-    """The segments, the rules, and the nodes that can't be driven through."""
+    """Read the segments, the rules, and the nodes that can't be driven through."""
     segments = [
         Segment(start, end, [(latitude, longitude) for latitude, longitude in json.loads(path)], Road(*road))
         for start, end, path, *road in database.exec_driver_sql("select * from segments order by rowid")
@@ -59,7 +59,7 @@ def read_roads(database: Connection) -> tuple[list[Segment], list[TurnRule], set
 
 
 def _present(nodes: list[int], extract: Extract) -> list[list[int]]:
-    """A way that leaves the extract and comes back is two roads, with nothing between them."""
+    """Split a way where it leaves the extract. One that comes back is two roads, with nothing between them."""
     distinct = (node for node, _ in groupby(nodes))
     runs = (list(run) for is_there, run in groupby(distinct, extract.points.__contains__) if is_there)
     return [run for run in runs if len(run) > 1]
@@ -68,7 +68,7 @@ def _present(nodes: list[int], extract: Extract) -> list[list[int]]:
 def _cut_at_junctions(
     runs: list[tuple[int, Road, list[int]]], extract: Extract
 ) -> tuple[list[Segment], dict[int, list[int]]]:
-    """The segments, and each way's edges."""
+    """Cut roads into segments, and list each way's edges."""
     uses = Counter(node for _, _, nodes in runs for node in nodes)
     segments: list[Segment] = []
     by_way: dict[int, list[int]] = defaultdict(list)
@@ -88,7 +88,7 @@ def ends_of(segments: list[Segment], edge: int) -> tuple[int, int]:
 
 
 def _rules(restriction: Restriction, segments: list[Segment], by_way: dict[int, list[int]]) -> Iterator[TurnRule]:
-    """None if a member is off the map."""
+    """Turn a restriction into rules on edges. There are none if a member is off the map."""
     if not (word := restriction_on_cars(restriction.tags)):
         return
     edges = {

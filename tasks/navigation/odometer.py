@@ -10,14 +10,14 @@ _READINGS = {"odometer", "mileage", "meter", "reading", "reads", "says", "shows"
 
 
 class Progress(NamedTuple):
-    """`reading` is the odometer's, if one has been given, and `driven` is from the origin. Both are in metres."""
+    """The odometer's `reading`, if one has been given, and the distance `driven` from the origin, in metres."""
 
     reading: float | None = None
     driven: float = 0.0
 
 
 def progress_after(words: str, before: Progress, units: str, metres_left: float) -> tuple[Progress, str] | None:
-    """The progress, and the amount as it is said back. None if there is no amount, or the odometer has run backward."""
+    """Give the new progress, and words for it. None if there is no amount, or the odometer has run backward."""
     if not (distance := read_distance(words)):
         return None
     amount, unit = distance

@@ -21,7 +21,7 @@ _OTHER_NAMES = ("alt_name", "short_name", "official_name", "loc_name", "name:en"
 
 @dataclass
 class Place:
-    """One with no name is called by its kind. `note` says so if the point is only a guess."""
+    """Somewhere to drive to. One with no name is called by its kind. `note` says so if the point is only a guess."""
 
     name: str
     point: Point
@@ -59,7 +59,7 @@ def read_places(database: Connection) -> list[Place]:
 
 
 def _merged(features: list[Feature]) -> list[Place]:
-    """A shop is often mapped as a point and again as its building. The point, which comes first, is kept."""
+    """Make one place of a shop that is mapped as a point and again as its building. The point is kept."""
     by_name: dict[object, list[Place]] = defaultdict(list)
     ranked = [(rank, feature) for feature in features if (rank := rank_of(feature.tags)) is not None]
     for rank, feature in sorted(ranked, key=lambda entry: (entry[0], len(entry[1].points) > 1)):

@@ -44,7 +44,7 @@ _MILE_COUNTRIES = {"US", "USA", "GB", "UK", "LR"}
 
 
 class Road(NamedTuple):
-    """`name` and `toward` are as they are said. A `local` road is only for getting to or from a place on it."""
+    """A road as a car sees it, with its names as they are said. A `local` one is closed to through traffic."""
 
     name: str
     highway: str
@@ -70,7 +70,7 @@ class Road(NamedTuple):
 
 
 def road_of(tags: Tags) -> Road:
-    """A road that is closed to cars runs neither forward nor backward."""
+    """Read a way's tags. A road that is closed to cars runs neither forward nor backward."""
     highway, roundabout = tags["highway"], tags.get("junction") in ("roundabout", "circular")
     usual = "yes" if roundabout or highway in ("motorway", "motorway_link") else "no"
     oneway = next((tags[key] for key in (*(f"oneway:{key}" for key in _CAR_KEYS), "oneway") if key in tags), usual)
@@ -95,7 +95,7 @@ def _first(tags: Tags, key: str) -> str:
 
 
 def _name(tags: Tags) -> str:
-    """A motorway is signed by its number, and a street by its name."""
+    """Name a road as it is signed: a motorway by its number, and a street by its name."""
     name, number = say_street(_first(tags, "name")), say_route_number(_first(tags, "ref"))
     return (number or name) if tags["highway"] == "motorway" else (name or number)
 
@@ -113,7 +113,7 @@ def _speed(tags: Tags) -> float:
 
 
 def blocks_cars(tags: Tags) -> bool:
-    """Of a node. A gate is taken to be open unless it says otherwise."""
+    """Tell whether a node stops cars. A gate is taken to be open unless it says otherwise."""
     if "barrier" not in tags:
         return False
     if access := _access(tags):
@@ -122,7 +122,7 @@ def blocks_cars(tags: Tags) -> bool:
 
 
 def restriction_on_cars(tags: Tags) -> str | None:
-    """Either "no" or "only". One that holds at certain hours is obeyed at all hours."""
+    """Read a turn restriction as "no" or "only". One that holds at certain hours is obeyed at all hours."""
     kinds = ("restriction:motorcar", "restriction:motor_vehicle", "restriction:vehicle", "restriction")
     rule = next((tags[key] for kind in kinds for key in (kind, f"{kind}:conditional") if key in tags), "")
     is_for_cars = tags["type"] in kinds and not set(re.findall(r"\w+", tags.get("except", ""))) & set(_CAR_KEYS)

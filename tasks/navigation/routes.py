@@ -20,7 +20,7 @@ MOST_STRANDED_METRES = 600
 OFF_MAP_METRES = 1000
 # Further than this from any road, a place can't be driven up to.
 REMOTE_METRES = 400
-FIX_ERROR_METRES, MOST_RIVALS = 8, 2
+FIX_ERROR_METRES, MOST_OTHER_ROADS = 8, 2
 
 
 class Spot(NamedTuple):
@@ -49,7 +49,7 @@ class Leg(NamedTuple):
 
 
 def read_spot(text: str | None, street: str | None = None, is_car: bool = False) -> Spot | None:
-    """From "LAT LON" or "LAT LON HEADING". Anything else is no position."""
+    """Read "LAT LON" or "LAT LON HEADING". Anything else is no position."""
     try:
         numbers = [float(word) for word in str(text).split()]
     except ValueError:
@@ -61,7 +61,7 @@ def read_spot(text: str | None, street: str | None = None, is_car: bool = False)
 
 
 def snaps_of(graph: RoadGraph, spot: Spot) -> list[Snap]:
-    """Its own road, and then the main network if that road may leave it stranded or is hardly its own."""
+    """Snap a spot to its own road, and to the main network too if that road may strand it or is far away."""
     own = graph.snapper.snap(*spot)
     if not own or (spot.is_car and own.gap > OFF_MAP_METRES):
         return []
@@ -71,13 +71,13 @@ def snaps_of(graph: RoadGraph, spot: Spot) -> list[Snap]:
 
 
 def find_route(graph: RoadGraph, start: Spot, end: Spot) -> list[Leg] | None:
-    """No legs if the start is at the end, and None if there is no route."""
+    """Find the best route. It has no legs if the start is at the end, and is None if there is no route."""
     for first, last in product(snaps_of(graph, start), snaps_of(graph, end)):
         is_there = first.segment == last.segment or start.is_car
         if metres(first.point, last.point) < (ARRIVAL_METRES if is_there else 1):
             return []
         least = 1 if start.is_car else AT_A_JUNCTION_METRES
-        searches = ((graph.search(snap, last), snap) for snap in (first, *_rivals(graph, start, first)))
+        searches = ((graph.search(snap, last), snap) for snap in (first, *_other_roads(graph, start, first)))
         if routes := [_legs(graph, edges, snap, last, least) for edges, snap in searches if edges]:
             # Where a fix could be on either of two roads, the driver is taken to be following the directions.
             best = min(routes, key=total_metres)
@@ -85,12 +85,12 @@ def find_route(graph: RoadGraph, start: Spot, end: Spot) -> list[Leg] | None:
     return None
 
 
-def _rivals(graph: RoadGraph, start: Spot, first: Snap) -> Iterator[Snap]:
+def _other_roads(graph: RoadGraph, start: Spot, first: Snap) -> Iterator[Snap]:
     if start.heading is None:
         return
     among = np.ones(len(graph.segments), dtype=bool)
     among[first.segment] = False
-    for _ in range(MOST_RIVALS):
+    for _ in range(MOST_OTHER_ROADS):
         if not (snap := graph.snapper.snap(*start, among=among)) or snap.cost > first.cost + FIX_ERROR_METRES:
             return
         among[snap.segment] = False
@@ -117,7 +117,7 @@ def total_metres(legs: list[Leg]) -> float:
 
 
 def drive(legs: list[Leg], distance: float) -> Spot:
-    """Where a car is after that much of the route. It stops at the end."""
+    """Find where a car is after that much of the route. It stops at the end."""
     line = [point for leg in legs for point in leg.line]
     point, before = along(line, distance)
     return Spot(point, is_car=True, heading=bearing(line[before], line[before + 1]))

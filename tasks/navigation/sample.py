@@ -85,7 +85,7 @@ def sample_map() -> str:
 
 
 def osm_xml(ways: list[tuple[str, list[Metres]]], nodes: list[tuple[str, Metres]]) -> str:
-    """Tags are written "key=value|key=value". Ways are numbered from 1, and so are nodes, the tagged ones first."""
+    """Write a map, from tags as "key=value|key=value". Ways and nodes are numbered from 1, tagged nodes first."""
     root = Element("osm", version="0.6")
 
     def add(kind: str, number: int, tags: str, **attributes: str) -> Element:

@@ -21,17 +21,14 @@ Mask = NDArray[np.bool_]
 
 
 class Snap(NamedTuple):
-    """`offset` is metres from the segment's start, and `gap` from what was snapped. `edges` may be driven there.
-
-    `cost` is the gap and all else that counts against this road.
-    """
+    """A point on a road."""
 
     segment: int
-    offset: float
+    offset: float  # Metres from the segment's start.
     point: Point
-    gap: float
-    edges: tuple[int, ...]
-    cost: float
+    gap: float  # Metres from what was snapped.
+    edges: tuple[int, ...]  # Those that may be driven there.
+    cost: float  # The gap, and all else that counts against this road.
 
 
 class Snapper:
@@ -67,7 +64,7 @@ class Snapper:
         heading: float | None = None,
         among: Mask | None = None,
     ) -> Snap | None:
-        """`among` are the segments that will do."""
+        """Find the best point of road for a place or a car, `among` the segments that will do."""
         here = self.flat(np.array(point))
         for reach in (_FIRST_REACH_METRES, math.inf):
             near = slice(*np.searchsorted(self._east, here[0] + np.array([-1, 1]) * (reach + self._overhang)))

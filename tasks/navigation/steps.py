@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from servers.english.numbers import ordinal
+from hubbub.toolkit import number_to_words
 
 from .geometry import Point, along, bearing, metres, turn
 from .graph import SIGHT_METRES, RoadGraph
@@ -40,15 +40,14 @@ def steps_of(graph: RoadGraph, legs: list[Leg]) -> list[Step]:
     at = 1
     while at < len(legs):
         if legs[at].road.roundabout or legs[at - 1].road.roundabout:
-            taken = _at_a_roundabout(graph, legs, at, steps)
+            at += _at_a_roundabout(graph, legs, at, steps)
         else:
-            taken = _at_a_junction(graph, legs, at, steps)
-        at += taken
+            at += _at_a_junction(graph, legs, at, steps)
     return steps
 
 
 def side_of(legs: list[Leg], point: Point) -> str | None:
-    """Which side of the road's end the point is on, if that is clear."""
+    """Tell which side of the road's end the point is on, if that is clear."""
     line = [point for leg in legs[-3:] for point in leg.line][::-1]
     angle = turn(bearing(along(line, 5)[0], line[0]), bearing(line[0], point))
     return _side(angle) if metres(line[0], point) > 4 and 30 < abs(angle) < 150 else None
@@ -63,7 +62,7 @@ def _side(angle: float) -> str:
 
 
 def _at_a_roundabout(graph: RoadGraph, legs: list[Leg], at: int, steps: list[Step]) -> int:
-    """Adds to the steps, and gives the number of legs that it took."""
+    """Add a roundabout to the steps, and give the number of legs that it took."""
     ring = list(takewhile(lambda leg: leg.road.roundabout, legs[at:]))
     is_on_it = legs[at - 1].road.roundabout
     if at + len(ring) == len(legs):
@@ -73,7 +72,7 @@ def _at_a_roundabout(graph: RoadGraph, legs: list[Leg], at: int, steps: list[Ste
     count = 1 + sum(any(_is_an_exit(graph.road(way)) for way in graph.ways_on(leg.edge)) for leg in passed)
     out = legs[at + len(ring)]
     name = out.road.name or _leads_to(legs[at + len(ring) :])
-    take = f"the {ordinal(count)} exit{_with('onto', name)}"
+    take = f"the {number_to_words(count, 'ordinal')} exit{_with('onto', name)}"
     if is_on_it:
         # From inside, the exit itself is the manoeuvre.
         steps[-1].legs.extend(ring)
@@ -88,7 +87,7 @@ def _is_an_exit(road: Road) -> bool:
 
 
 def _leads_to(legs: list[Leg]) -> str:
-    """The road at the end of a ramp."""
+    """Name the road at the end of a ramp."""
     return next((leg.road.name for leg in legs if not leg.road.is_link), "")
 
 
@@ -111,7 +110,7 @@ def _at_a_junction(graph: RoadGraph, legs: list[Leg], at: int, steps: list[Step]
 
 
 def _part_of_the_junction(graph: RoadGraph, legs: list[Leg], at: int, street: str) -> int:
-    """How many legs only get the car across to the road that it is turning onto."""
+    """Count the legs that only get the car across to the road that it is turning onto."""
     before, count = legs[at - 1], 0
     if legs[at].edge == before.edge ^ 1:
         return 0
@@ -141,24 +140,22 @@ def _onto_a_ramp(graph: RoadGraph, before: Leg, taken: list[Leg], ahead: list[Le
 
 
 def _turn(graph: RoadGraph, before: Leg, taken: list[Leg], street: str, leads_to: str) -> Step | None:
-    """None if the driver would go this way without being told."""
+    """Word a turn. None if the driver would go this way without being told."""
     road, angle = taken[-1].road, graph.angle(before.edge, taken[-1].edge)
-    rivals = list(_rivals(graph, before, taken[0]))
+    others = list(_other_ways(graph, before, taken[0]))
     name = "" if road.is_link else road.name
     is_same = name == street
-    onto = (
-        _with("toward", road.toward or leads_to) if road.is_link else _with("to stay on" if is_same else "onto", name)
-    )
-    if not name and not road.is_link and road.highway != before.road.highway:
+    onto = _with("to stay on" if is_same else "onto", name)
+    if road.is_link:
+        onto = _with("toward", road.toward or leads_to)
+    elif not name and road.highway != before.road.highway:
         onto = " onto the service road" if road.weight == 1 else " onto the unnamed road"
-    forks = [other for other, rival in rivals if abs(other - angle) < FORK_DEGREES and _is_a_fork(road, rival, is_same)]
+    forks = [other for other, way in others if abs(other - angle) < FORK_DEGREES and _is_a_fork(road, way, is_same)]
     if forks and abs(angle) < SLIGHT:
         return Step(f"Keep {_side(angle - min(forks, key=lambda other: abs(other - angle)))}{onto}", name, taken)
-    is_plain = all(abs(other) > abs(angle) + STRAIGHT for other, _ in rivals)
-    is_bend = (
-        not rivals and len(taken) == 1 and (is_same or len(graph.ways_on(before.edge)) == 1 or abs(angle) < SLIGHT)
-    )
-    if abs(angle) < STRAIGHT or (is_plain and abs(angle) < SLIGHT) or (is_bend and (is_same or abs(angle) < SLIGHT)):
+    is_plain = all(abs(other) > abs(angle) + STRAIGHT for other, _ in others)
+    is_bend = is_same and not others and len(taken) == 1
+    if abs(angle) < STRAIGHT or (is_plain and abs(angle) < SLIGHT) or is_bend:
         if is_same or not name:
             return None
         return Step(f"{street} becomes {name}" if street else f"Continue onto {name}", name, taken, is_turn=False)
@@ -166,15 +163,15 @@ def _turn(graph: RoadGraph, before: Leg, taken: list[Leg], street: str, leads_to
     return Step(f"{verb} {_side(angle)}{onto}", name, taken)
 
 
-def _rivals(graph: RoadGraph, before: Leg, taken: Leg) -> Iterator[tuple[float, Road]]:
-    """The other ways on, with their angles. From a street, nobody takes a driveway by mistake."""
+def _other_ways(graph: RoadGraph, before: Leg, taken: Leg) -> Iterator[tuple[float, Road]]:
+    """List the other ways on, with their angles. From a street, nobody takes a driveway by mistake."""
     for way in graph.ways_on(before.edge):
         if way != taken.edge and (graph.road(way).weight > 1 or taken.road.weight == 1):
             yield graph.angle(before.edge, way), graph.road(way)
 
 
-def _is_a_fork(road: Road, rival: Road, is_same: bool) -> bool:
-    """Passing a ramp or a lesser street is not one."""
-    if rival.is_link and not road.is_link:
+def _is_a_fork(road: Road, other: Road, is_same: bool) -> bool:
+    """Tell a fork from merely passing a ramp or a lesser street."""
+    if other.is_link and not road.is_link:
         return False
-    return rival.weight >= road.weight or not is_same
+    return other.weight >= road.weight or not is_same

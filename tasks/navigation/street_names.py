@@ -2,8 +2,7 @@
 
 import re
 
-from servers.english.normalise import spoken_words
-from servers.english.numbers import cardinal, in_pairs, ordinal
+from hubbub.toolkit import number_to_words, spoken_words
 
 
 def _table(text: str) -> dict[str, str]:
@@ -33,20 +32,17 @@ _SILENT = {"the", "and"}
 
 
 def say_route_number(number: str) -> str:
-    """As "I 95" is "Interstate ninety five", and "US 40" is "U S forty"."""
+    """Say "I 95" as "Interstate ninety five", and "US 40" as "U S forty"."""
     if number.isdecimal() and len(number) < 5:
-        return f"Route {_in_words(int(number))}"
+        return f"Route {number_to_words(int(number), 'pairs')}"
     if not (parts := _ROUTE_NUMBER.fullmatch(number)):
         return number
-    return f"{_NETWORKS.get(parts[1], ' '.join(parts[1]))} {_in_words(int(parts[2]))} {parts[3]}".strip()
-
-
-def _in_words(number: int) -> str:
-    return cardinal(number) if number < 100 else in_pairs(number)
+    network = _NETWORKS.get(parts[1], " ".join(parts[1]))
+    return f"{network} {number_to_words(int(parts[2]), 'pairs')} {parts[3]}".strip()
 
 
 def say_street(name: str) -> str:
-    """With its abbreviations written out, each by its place in the name."""
+    """Write out a street's abbreviations, each by its place in the name."""
     name = re.sub(r"\s*\(.*?\)", "", name) or name
     if (parts := _ROUTE_NUMBER.fullmatch(name)) and parts[3].lower().rstrip(".") not in _TYPES.keys() | _TYPE_WORDS:
         return say_route_number(name)
@@ -58,7 +54,7 @@ def say_street(name: str) -> str:
 def _say_word(words: list[str], at: int) -> str | None:
     word, before, after = words[at], words[:at], words[at + 1 :]
     if number := re.fullmatch(r"(\d{1,4})(?:st|nd|rd|th)", word):
-        return ordinal(int(number[1])).title()
+        return number_to_words(int(number[1]), "ordinal").title()
     if word in _DIRECTIONS:
         # The letter is the name in "E Street" and "Avenue N", and an initial in "John E Smith Road".
         is_prefix = not before and after and not (_is_type(after[0]) and all(map(_is_direction, after[1:])))
@@ -81,13 +77,13 @@ def _is_direction(word: str) -> bool:
 
 
 def shorter_names(street: str) -> tuple[list[str], list[str]]:
-    """Of "North Ann Street": the names that still sound like a street, "Ann Street"; and "North Ann" and "Ann"."""
+    """Shorten "North Ann Street" to what still sounds like a street, "Ann Street", and to "North Ann" and "Ann"."""
     words = street.split()
     core = words[1:] if len(words) > 1 and words[0].lower() in _DIRECTION_WORDS else words
     core = core[:-1] if len(core) > 2 and core[-1].lower() in _DIRECTION_WORDS else core
     core = words if len(core) == 1 and core[0].lower() in _TYPE_WORDS else core
     bare = [" ".join(name[:-1]) for name in (words, core) if len(name) > 1 and name[-1].lower() in _TYPE_WORDS]
-    return [" ".join(core)] * (core != words), list(dict.fromkeys(bare))
+    return [" ".join(core)] if core != words else [], list(dict.fromkeys(bare))
 
 
 def key_words(text: str) -> list[str]:
@@ -96,5 +92,5 @@ def key_words(text: str) -> list[str]:
 
 
 def key_of(text: str) -> str:
-    """Without spaces, so that "Wal-Mart" is "Walmart"."""
+    """Make the key that a name is looked up by. It has no spaces, so that "Wal-Mart" is "Walmart"."""
     return "".join(key_words(text))

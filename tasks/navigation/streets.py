@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection
 
-from servers.english.numbers import read_digits, read_numbers
+from hubbub.toolkit import words_to_digits, words_to_numbers
 
 from .geometry import Point, between, metres, middle
 from .network import Segment
@@ -41,7 +41,7 @@ class Streets:
                     index[key_of(short)].append(name)
 
     def named(self, words: list[str], bare: bool = True) -> list[str]:
-        """The streets that the words could mean. With `bare`, "Main" is Main Street."""
+        """List the streets that the words could mean. With `bare`, "Main" is Main Street."""
         if not (key := key_of(" ".join(words))):
             return []
         whole = self.by_key.get(key, []) + self._by_short_key.get(key, [])
@@ -58,7 +58,7 @@ class Streets:
         return [self.middle_of(street) for street in (exact if streets and exact else streets)]
 
     def pairs(self, words: list[str]) -> Iterator[tuple[str, str]]:
-        """The two streets in "the corner of Main and First", whether or not they meet."""
+        """Find the two streets in "the corner of Main and First", whether or not they meet."""
         words = _BEFORE_A_CROSSING.sub("", " ".join(words)).split()
         for at in (at for at, word in enumerate(words) if word in _JOINTS):
             yield from ((a, b) for a in self.named(words[:at]) for b in self.named(words[at + 1 :]) if a != b)
@@ -73,7 +73,7 @@ class Streets:
         return found
 
     def addresses(self, words: list[str]) -> list[Place]:
-        """With the number before the street or after it. Those that the map has come before any that are guessed."""
+        """Find addresses, with the number before the street or after it. Those on the map come before guesses."""
         readings = [(words[:at], words[at:]) for at in range(1, len(words))]
         readings += [(after, before) for before, after in readings]
         found = [
@@ -107,10 +107,10 @@ class Streets:
 
 
 def house_number(words: list[str]) -> int | None:
-    """As in "twelve oh five" or "number twelve b", if the words are nothing else."""
-    words = words[words[:1] == ["number"] :]
+    """Read "twelve oh five" or "number twelve b", if the words are nothing else."""
+    words = words[1:] if words[:1] == ["number"] else words
     words = words[:-1] if len(words) > 1 and words[-1] in ("a", "b", "c", "d") else words
-    tokens = read_numbers(words)
+    tokens = words_to_numbers(words)
     if not tokens or not all(isinstance(token, int) or token == "oh" for token in tokens):
         return None
-    return tokens[0] if len(tokens) == 1 and isinstance(tokens[0], int) else int(read_digits(words)[:9] or 0)
+    return tokens[0] if len(tokens) == 1 and isinstance(tokens[0], int) else int(words_to_digits(words)[:9] or 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from sqlalchemy import Connection
 
-from servers.english.normalise import spoken_words
+from hubbub.toolkit import spoken_words
 
 from .kinds import KINDS
 from .places import Place
@@ -30,14 +30,14 @@ def plural(noun: str) -> str:
 
 
 def names_of(place: Place) -> Iterator[str]:
-    """Besides its own: its other names, and each without what follows a dash or a bracket."""
+    """List a place's names, each also without what follows a dash or a bracket."""
     for name in (place.name, *place.other_names):
         yield name
         yield re.split(r" [-–/|] |[(,:]", name)[0].strip()
 
 
 def add_vocabulary(database: Connection, places: list[Place], streets: Iterable[str]) -> None:
-    """`streets` come with the most important first."""
+    """Create the table `vocabulary`. `streets` come with the most important first."""
     entries: dict[tuple[str, str], tuple[str, bool]] = {}
 
     def add(net: str, name: str, is_spoken: bool) -> None:

@@ -1,16 +1,13 @@
 """A spoken travel call through the real recognizer, with a synthesized caller."""
 
+import subprocess
 import sys
 import tempfile
-from contextlib import closing
 from pathlib import Path
 
-import numpy as np
 import soundfile
 
 import hubbub
-from servers.synthesizer.speaker import Speaker
-from servers.synthesizer.speech import RATE
 
 ANSWERS = {
     "origin": "I want to fly from Boston to Portland.",
@@ -35,8 +32,10 @@ def answer_to(turn: hubbub.Turn) -> str:
     return "Yes, that's right." if turn.act == "confirm" else ANSWERS.get(turn.asks or "", "Let's start over.")
 
 
-def synthesize(speaker: Speaker, text: str, path: Path) -> Path:
-    soundfile.write(path, np.concatenate(list(speaker.speak(text))), round(RATE * CALLER_SPEED))
+def synthesize(text: str, path: Path) -> Path:
+    subprocess.run([sys.executable, "-m", "hubbub", "say", text, "--out", path], stdout=subprocess.DEVNULL, check=True)
+    samples, rate = soundfile.read(path, dtype="int16")
+    soundfile.write(path, samples, round(rate * CALLER_SPEED))
     return path
 
 
@@ -45,7 +44,6 @@ def main(out: str) -> int:
     with (
         tempfile.TemporaryDirectory() as folder,
         hubbub.System("travel", hearing=True, speaking=True, db=f"sqlite:///{folder}/demo.db") as system,
-        closing(Speaker()) as speaker,
         system.call(recording=out) as call,
     ):
         turn = call.greeting
@@ -54,7 +52,7 @@ def main(out: str) -> int:
             if turn.done:
                 break
             text = answer_to(turn)
-            turn = call.play(synthesize(speaker, text, Path(folder, "caller.wav")))
+            turn = call.play(synthesize(text, Path(folder, "caller.wav")))
             print(f"Caller: {text}\n        (heard: {turn.heard})")
     print(f"\nWrote {out}")
     return 0 if turn.done and turn.results else 1

@@ -2,24 +2,20 @@
 
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import airportsdata
 
-from servers.english.numbers import in_pairs
-from servers.tables.reading import read_table
+from hubbub.toolkit import number_to_words, read_table
 
 from . import sample
 from .importer import import_timetable
 from .places import add_airports
+from .tables import Connection, store
 from .vocabulary import add_vocabulary
 
-# Every decoder runs the hooks, and SQLAlchemy would add 20 MB to each.
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
-
-AIRLINES = read_table(Path(__file__).with_name("airlines.csv")).rows
+AIRLINES = read_table(Path(__file__).with_name("airlines.csv"))
 DATA_VERSION = airportsdata.__version__, AIRLINES
 
 # A provider's rows have to pass these checks too, and the index says when two rows are the same flight.
@@ -33,15 +29,14 @@ _FLIGHTS = """create table if not exists flights (
 _ROUTES = "create unique index routes on flights (origin, destination, day, departs, airline, number, cabin)"
 
 
-def load(database: "Connection", path: Path) -> str:
-    """Reads a timetable, which takes the place of the sample's."""
+def load(database: Connection, path: Path) -> str:
+    """Read a timetable, which takes the place of the sample's."""
     database.exec_driver_sql(_FLIGHTS)
-    return import_timetable(database, path, {code: name for code, name, *_ in AIRLINES})
+    return import_timetable(database, path, {airline["code"]: airline["name"] for airline in AIRLINES})
 
 
-def build(database: "Connection") -> None:
-    database.exec_driver_sql("create table airlines (code, name, country, sample)")
-    database.exec_driver_sql("insert into airlines values (?, ?, ?, ?)", AIRLINES)
+def build(database: Connection) -> None:
+    store(database, "airlines", "code, name, country, sample", [tuple(airline.values()) for airline in AIRLINES])
     database.exec_driver_sql(_FLIGHTS)
     database.exec_driver_sql(_ROUTES)
     airports = add_airports(database)
@@ -64,9 +59,9 @@ def build(database: "Connection") -> None:
 
 
 def complete(about: str, row: dict[str, Any]) -> bool:
-    """Adds to a row, and says if it will do."""
+    """Add a flight's arrival or a booking's total to a row. False drops the row."""
     if about in ("outbound", "inbound"):
-        row["name"] = f"{row['airline']} flight {in_pairs(row['number'])}"
+        row["name"] = f"{row['airline']} flight {number_to_words(row['number'], 'pairs')}"
         return _add_arrival(row)
     if about == "room":
         _add_total(row, "nights", row["check_in"], row["check_out"], row.get("rooms") or 1)
@@ -76,7 +71,7 @@ def complete(about: str, row: dict[str, Any]) -> bool:
 
 
 def _add_arrival(row: dict[str, Any]) -> bool:
-    """The local time of arrival depends on both zones on that date."""
+    """Work out the local time of arrival, and tell whether it is when the caller wants to arrive."""
     window = row.pop("arrive_from", None), row.pop("arrive_by", None)
     if row["date"] is None:
         row.update(arrives=None, arrival_date=None, first_night=None, days_later=None)

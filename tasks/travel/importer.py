@@ -1,20 +1,17 @@
-"""Reads a timetable from CSV into the table `flights`. docs/data.md lists the columns."""
+"""Reads a timetable from CSV into the table `flights`. docs/reference/data.md lists the columns."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hub.errors import HubbubError, Place, SourceError
-from hubbub import toolkit
-from servers.tables.reading import Line
+from hubbub import HubbubError
+from hubbub.toolkit import FileError, day_comes_first, is_blank, read_rows
 
 from .flight_rows import FlightReader
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
+from .tables import Connection, airports_flown
 
 MAX_MISTAKES_SHOWN = 10
 
@@ -40,34 +37,34 @@ _NEEDED = ("origin", "destination", "number", "departs")
 _KEY = "origin, destination, day, departs, airline, number, cabin"
 
 
-def import_timetable(database: "Connection", path: Path, airlines: dict[str, str]) -> str:
-    """`airlines` are names by code. Says what was read."""
-    lines = toolkit.read_rows(path)
+def import_timetable(database: Connection, path: Path, airlines: dict[str, str]) -> str:
+    """Fill the table `flights` from a file, and say what was read. `airlines` are names by code."""
+    lines = read_rows(path)
     _, names = next(lines)
     columns = _columns(path, names)
     reader = FlightReader(database, airlines, day_first=cache(partial(_day_comes_first, path, columns)))
-    mistakes: list[SourceError] = []
+    mistakes: list[str] = []
 
-    def flights(lines: Iterator[Line]) -> Iterator[tuple[Any, ...]]:
-        text_of = cache(lambda cell: "" if toolkit.is_blank(cell) else cell)
-        for number, row in lines:
+    def flights() -> Iterator[tuple[Any, ...]]:
+        text_of = cache(lambda cell: "" if is_blank(cell) else cell)
+        for line, row in lines:
             try:
                 yield reader.flight(defaultdict(str, {field: text_of(row[at]) for field, at in columns.items()}))
             except ValueError as error:
-                mistakes.append(SourceError(Place(str(path), number), str(error)))
+                mistakes.append(str(FileError(path, str(error), line)))
                 if len(mistakes) == MAX_MISTAKES_SHOWN:
+                    mistakes.append("The rest of the file was not read.")
                     return
 
     database.exec_driver_sql(f"create temp table given ({_KEY}, minutes, stops, seats, price)")
-    rows, given = flights(lines), 0
-    while batch := list(itertools.islice(rows, 10_000)):
+    rows, given = flights(), 0
+    while batch := list(islice(rows, 10_000)):
         database.exec_driver_sql(f"insert into given values ({', '.join('?' * len(batch[0]))})", batch)
         given += len(batch)
     if mistakes:
-        more = ["The rest of the file was not read."] * (len(mistakes) == MAX_MISTAKES_SHOWN)
-        raise HubbubError("\n".join([*map(str, mistakes), *more]))
+        raise HubbubError("\n".join(mistakes))
     if not given:
-        raise SourceError(Place(str(path), 1), "there are no flights under the header")
+        raise FileError(path, "there are no flights under the header", line=1)
     kept = database.exec_driver_sql(
         f"""insert into flights ({_KEY}, minutes, stops, seats, price, source)
             select {_KEY}, minutes, stops, seats, min(price), 'imported' from given group by {_KEY}"""
@@ -85,21 +82,21 @@ def _columns(path: Path, names: list[str]) -> dict[str, int]:
     if "date" not in columns or not names[columns["date"]].startswith("day"):
         columns = {field: at for field, at in columns.items() if field not in ("year", "month")}
     missing = [field for field in _NEEDED if field not in columns]
-    missing += ["arrives or minutes"] * columns.keys().isdisjoint(("arrives", "minutes"))
+    if "arrives" not in columns and "minutes" not in columns:
+        missing.append("arrives or minutes")
     if missing:
-        raise SourceError(Place(str(path), 1), f"no column gives {', '.join(missing)}; there are {', '.join(names)}")
+        raise FileError(path, f"no column gives {', '.join(missing)}; there are {', '.join(names)}", line=1)
     return columns
 
 
 def _day_comes_first(path: Path, columns: dict[str, int]) -> bool | None:
     dated = [columns[field] for field in ("date", "departs", "arrives") if field in columns]
-    return toolkit.day_comes_first({row[at] for _, row in toolkit.read_rows(path) for at in dated})
+    return day_comes_first({row[at] for _, row in read_rows(path) for at in dated})
 
 
-def _summary(database: "Connection", kept: int, repeats: int, unused: list[str]) -> str:
+def _summary(database: Connection, kept: int, repeats: int, unused: list[str]) -> str:
     first, last = database.exec_driver_sql("select min(day), max(day) from flights").one()
-    airports = database.exec_driver_sql("select origin from flights union select destination from flights").all()
     when = f"from {first} to {last}" if first else "daily"
-    summary = f"Read {kept:,} flight{'s' * (kept != 1)} among {len(airports):,} airports, {when}."
-    summary += f" Rows that repeat a flight, of which the cheapest is kept: {repeats:,}." * bool(repeats)
-    return summary + f" Columns not used: {', '.join(unused)}." * bool(unused)
+    summary = f"Read {kept:,} flight{'s' * (kept != 1)} among {len(airports_flown(database)):,} airports, {when}."
+    summary += f" Rows that repeat a flight, of which the cheapest is kept: {repeats:,}." if repeats else ""
+    return f"{summary} Columns not used: {', '.join(unused)}." if unused else summary

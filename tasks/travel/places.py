@@ -1,12 +1,11 @@
 """The airports: those of cities.csv, and any others that a timetable uses."""
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import airportsdata
 
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
+from .tables import Connection, airports_flown, store
 
 _ABBREVIATIONS = {"Intcntl": "Intercontinental", "Intl": "International", "Ntl": "National", "Rgnl": "Regional"}
 
@@ -27,15 +26,14 @@ class Airport(NamedTuple):
     short_name: str
 
 
-def add_airports(database: "Connection") -> list[Airport]:
+def add_airports(database: Connection) -> list[Airport]:
     known = airportsdata.load("IATA")
     listed = database.exec_driver_sql("select city, region, country, airports, hub from cities order by rowid").all()
     cities = {(city, region, country): codes.split() for city, region, country, codes, _ in listed}
     hubs = {city[:3] for city in listed if city.hub}
     country_of = {code: country for (*_, country), codes in cities.items() for code in codes}
     countries = {known[code]["country"]: country for code, country in country_of.items() if code in known}
-    used = database.exec_driver_sql("select origin from flights union select destination from flights").scalars()
-    for code in used:
+    for code in airports_flown(database):
         if code not in country_of:
             real = known[code]
             country = countries.get(real["country"], real["country"])
@@ -57,7 +55,6 @@ def add_airports(database: "Connection") -> list[Airport]:
                 Airport(code, city_id, *place, name, *position, int(place in hubs), label, " ".join(codes), short_name)
             )
     columns = ", ".join(Airport._fields).replace("code,", "code text primary key, ", 1)
-    database.exec_driver_sql(f"create table airports ({columns})")
-    database.exec_driver_sql(f"insert into airports values ({', '.join('?' * len(Airport._fields))})", airports)
+    store(database, "airports", columns, airports)
     database.exec_driver_sql("create index airports_of_city on airports (city_id)")
     return airports

@@ -4,12 +4,10 @@ import math
 import random
 import zlib
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .places import Airport
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
+from .tables import Connection, store
 
 SOURCE = "sample data"
 EARTH_RADIUS_KM = 6371
@@ -39,8 +37,8 @@ _FLIGHTS = f"""
     cross join sample_cabins"""
 
 
-def add_flights(database: "Connection", airports: list[Airport]) -> None:
-    """The view sample_flights, and the tables behind it."""
+def add_flights(database: Connection, airports: list[Airport]) -> None:
+    """Create the view sample_flights, and the tables behind it."""
     airlines = database.exec_driver_sql("select name, country, sample from airlines where sample is not null").all()
     everywhere = [name for name, _, reach in airlines if reach == "world"][:3]
     fleets: dict[str, list[str]] = {}
@@ -53,16 +51,17 @@ def add_flights(database: "Connection", airports: list[Airport]) -> None:
     routes = [_route(a, b, numbers) for a in airports for b in airports if a.city_id != b.city_id]
     route = "origin text, destination text, km, a_day, beyond, pattern, origin_fleet, destination_fleet"
     departure = "pattern, slot, delay, connects, layover, fare, turn, number"
-    _store(database, "sample_routes", route, routes, key="origin, destination")
-    _store(database, "sample_departures", departure, list(_departures()), key="pattern, slot")
-    _store(database, "sample_airlines", "fleet, pick, airline text", picks, key="fleet, pick")
-    _store(database, "sample_cabins", "cabin text, factor, most_seats", _CABINS, key="factor")
+    store(database, "sample_routes", route, routes, key="origin, destination")
+    store(database, "sample_departures", departure, list(_departures()), key="pattern, slot")
+    store(database, "sample_airlines", "fleet, pick, airline text", picks, key="fleet, pick")
+    store(database, "sample_cabins", "cabin text, factor, most_seats", _CABINS, key="factor")
     database.exec_driver_sql(f"create view sample_flights as {_FLIGHTS}")
 
 
 def _route(a: Airport, b: Airport, fleets: dict[str, int]) -> tuple[Any, ...]:
-    km, hubs = round(kilometres(a, b)), a.hub + b.hub
-    abroad = " abroad" * (a.country != b.country)
+    km = round(_kilometres(a, b))
+    hubs = a.hub + b.hub
+    abroad = " abroad" if a.country != b.country else ""
     pattern = zlib.crc32((a.code + b.code).encode()) % _PATTERNS
     ends = fleets[a.country + abroad], fleets[b.country + abroad]
     return a.code, b.code, km, _FLIGHTS_A_DAY[hubs], km > _NONSTOP_KM[hubs], pattern, *ends
@@ -78,13 +77,13 @@ def _departures() -> Iterator[tuple[Any, ...]]:
             yield pattern, slot, int(chance() * 140), connects, 70 + 60 * chance(), fare, turn, number
 
 
-def kilometres(a: Airport, b: Airport) -> float:
+def _kilometres(a: Airport, b: Airport) -> float:
     north_a, north_b, east = map(math.radians, (a.latitude, b.latitude, b.longitude - a.longitude))
     haversine = math.sin((north_b - north_a) / 2) ** 2 + math.cos(north_a) * math.cos(north_b) * math.sin(east / 2) ** 2
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(haversine))
 
 
-def add_hotels_and_cars(database: "Connection", airports: list[Airport]) -> None:
+def add_hotels_and_cars(database: Connection, airports: list[Airport]) -> None:
     hotels, cars = [], []
     for city in {airport.city_id: airport for airport in airports}.values():
         chance = random.Random(city.label).random
@@ -97,11 +96,6 @@ def add_hotels_and_cars(database: "Connection", airports: list[Airport]) -> None
             for size, (seats, usual) in _SIZES.items():
                 cars.append((city.city_id, company, size, seats, round(usual * level * (0.9 + 0.2 * chance())), SOURCE))
     hotel = "city_id, name, chain collate nocase, stars, area, price, source"
-    _store(database, "hotels", hotel, hotels, key="city_id, name")
+    store(database, "hotels", hotel, hotels, key="city_id, name")
     car = "city_id, company collate nocase, size, seats, price, source"
-    _store(database, "cars", car, cars, key="city_id, company, size")
-
-
-def _store(database: "Connection", table: str, columns: str, rows: list[tuple[Any, ...]], key: str) -> None:
-    database.exec_driver_sql(f"create table {table} ({columns}, primary key ({key})) without rowid")
-    database.exec_driver_sql(f"insert into {table} values ({', '.join('?' * len(rows[0]))})", rows)
+    store(database, "cars", car, cars, key="city_id, company, size")

@@ -2,15 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from servers.english.lexicon.dictionary import VOWELS, read_dictionary
-from servers.english.normalise import spoken_words
+from hubbub.toolkit import pronunciations, spoken_words
 
 from .places import Airport
-
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
+from .tables import Connection, airports_flown, store
 
 # The words, their kind, their value, and whether the recognizer is told of them.
 Entry = tuple[str, str, str, bool]
@@ -20,7 +16,7 @@ _NO_START = re.compile(r"(airport|international|regional|metro|air|at|am|de|of|c
 _HOME = ("United States", "Canada")
 
 
-def add_vocabulary(database: "Connection", airports: list[Airport]) -> None:
+def add_vocabulary(database: Connection, airports: list[Airport]) -> None:
     entries: list[Entry] = [(a.city, "city", a.city, True) for a in airports]
     # A country that cities.csv lacks is known only by its two letters.
     entries += [(name, "region", name, len(name) > 2) for a in airports for name in (a.region, a.country)]
@@ -29,43 +25,32 @@ def add_vocabulary(database: "Connection", airports: list[Airport]) -> None:
     values = {(kind, value) for _, kind, value, _ in entries} | {("airport", a.code) for a in airports}
     written = database.exec_driver_sql("select said, kind, value, spoken from names")
     entries += [(row.said, row.kind, row.value, row.spoken) for row in written if (row.kind, row.value) in values]
-    taken = {_plain(said) for said, *_ in entries}
-    flown = set(database.exec_driver_sql("select origin from flights union select destination from flights").scalars())
-    words = read_dictionary(a.code.lower() for a in airports)
+    taken = {as_spoken(said) for said, *_ in entries}
+    flown = set(airports_flown(database))
+    dictionary = pronunciations(a.code.lower() for a in airports)
     for airport in airports:
         # Every further spoken name costs the recognizer some accuracy on the rest.
         spoken = bool(airport.hub) or airport.country in _HOME or airport.code in flown
-        entries += [(name, "airport", airport.code, spoken) for name in _names(airport) if name not in taken]
-        entries += [
-            (said, "airport", airport.code, spoken and spelled)
-            for said, spelled in _codes(airport.code.lower(), is_word=_is_word(words.get(airport.code.lower(), [])))
-            if said not in taken
-        ]
-    database.exec_driver_sql("create table vocabulary (said, kind, value, spoken)")
-    database.exec_driver_sql("insert into vocabulary values (?, ?, ?, ?)", list(dict.fromkeys(entries)))
+        code = airport.code.lower()
+        # The dictionary has some codes as letters, which take three vowels.
+        is_word = any(len(re.findall(r"\b[AEIOU]", phones)) < 3 for phones in dictionary.get(code, ()))
+        names = [(name, spoken) for name in (*_names(airport), " ".join(code))]
+        names.append((f"{code} airport" if is_word else code, False))
+        entries += [(said, "airport", airport.code, is_spoken) for said, is_spoken in names if said not in taken]
+    store(database, "vocabulary", "said, kind, value, spoken", list(dict.fromkeys(entries)))
 
 
-def _plain(text: str) -> str:
+def as_spoken(text: str) -> str:
     return " ".join(spoken_words(text))
 
 
 def _names(airport: Airport) -> Iterator[str]:
-    """Each half of a double name, with and without its city and words such as "international"."""
-    city = _plain(airport.city)
+    """List each half of a double name, with and without its city and words such as "international"."""
+    city = as_spoken(airport.city)
     for part in re.split(r"[/(),]| - ", airport.name):
-        full = _plain(part).removesuffix(" airport").removeprefix("the ")
+        full = as_spoken(part).removesuffix(" airport").removeprefix("the ")
         short = " ".join(_NO_NAME.sub("", full).split())
         for name in (full, short, full.removeprefix(f"{city} "), short.removeprefix(f"{city} ")):
             # One word alone, such as Liberty or Hector, too often means something else.
             if len(name.split()) > 1 and not _NO_START.match(name):
                 yield name
-
-
-def _codes(code: str, is_word: bool) -> Iterator[tuple[str, bool]]:
-    yield " ".join(code), True
-    yield f"{code} airport" if is_word else code, False
-
-
-def _is_word(pronunciations: list[tuple[str, ...]]) -> bool:
-    """The dictionary has some codes as letters, which take three syllables."""
-    return any(sum(phone in VOWELS for phone in phones) < 3 for phones in pronunciations)
