@@ -38,7 +38,7 @@ _NEVER_AFTER_AN_ARTICLE = frozenset("and are as at for has in is of on or stands
 
 
 def spell_out(words: Sequence[str], pronounced: Container[str] = ()) -> list[list[str]]:
-    """What is said for each word of a sentence, where only a letter's name is left in capitals.
+    """Give what is said for each word of a sentence, where only a letter's name is left in capitals.
 
     A word may end in a mark, which is kept. The lower-case words in `pronounced` are never spelled.
     """
@@ -47,7 +47,8 @@ def spell_out(words: Sequence[str], pronounced: Container[str] = ()) -> list[lis
     for at, word in enumerate(bare):
         neighbours = [*bare[max(0, at - 2) : at], *bare[at + 1 : at + 3]]
         if word in ("A", "a"):
-            before, after = words[at - 1] if at else "", "".join(bare[at + 1 : at + 2]) * (word == words[at])
+            before = words[at - 1] if at else ""
+            after = "".join(bare[at + 1 : at + 2]) if word == words[at] else ""
             own = ["A" if _is_the_letter_a(before, word, after) else "a"]
         else:
             own = _word(word, neighbours, pronounced)
@@ -56,7 +57,7 @@ def spell_out(words: Sequence[str], pronounced: Container[str] = ()) -> list[lis
 
 
 def takes_a_letter(word: str) -> bool:
-    """Whether a capital after this word is a label or part of a code, as after "gate", "twelve" or "B,"."""
+    """Tell whether a capital after this word is a label or part of a code, as after "gate", "twelve" or "B,"."""
     return word.lower() in _LETTERED or word in _NUMBERS or (word != "I" and _is_letter(word.rstrip(",")))
 
 
@@ -67,9 +68,7 @@ def _is_letter(word: str) -> bool:
 def _is_the_letter_a(before: str, word: str, after: str) -> bool:
     if word == "a":
         return after == "m"
-    if not after or _is_letter(after) or after in _NEVER_AFTER_AN_ARTICLE:
-        return True
-    if takes_a_letter(before):
+    if not after or _is_letter(after) or after in _NEVER_AFTER_AN_ARTICLE or takes_a_letter(before):
         return True
     # In a title, every word may have a capital.
     return before[-1:].isalpha() and after.islower()
@@ -119,7 +118,7 @@ def _is_word(word: str) -> bool:
 
 @cache
 def _short_entries() -> dict[str, bool]:
-    """Whether the dictionary says each as a word. It says "ucla" as letters."""
+    """Tell whether the dictionary says each short entry as a word. It says "ucla" as letters."""
     text = dictionary_file().read_text(encoding="utf-8")
     names = dict(re.findall(r"\n([a-z])\. (.*)", text))
     entries = re.findall(rf"\n([a-z]{{3,{_LONGEST_INITIALS}}}) (.*)", text)

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
 
 from anyascii import anyascii
 
 from servers.english.numbers import MONTHS, cardinal, clock, digits, in_pairs, money, ordinal, two_digits
+from servers.english.rules import Match, Replacement, after, before
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _FULL_MONTH = f"(?:{'|'.join(MONTHS)})"
@@ -19,8 +19,6 @@ _LAST_DAY = rf"([1-9]|[12]\d|3[01])(?:{_TH}\b|(?=$|[,.;?!](?!\d)| (?:for|in|at|f
 _WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,3}(?!\d)|\d+)"
 _WORDS = {"&": "and", "%": "percent", "+": "plus", "@": "at", "mr": "mister", "mrs": "missus", "ok": "okay"}
 BEFORE_OR_AFTER_A_NAME = {"st": ("saint", "street"), "dr": ("doctor", "drive"), "ft": ("fort", "feet")}
-
-Match = re.Match[str]
 
 
 def _whole(text: str) -> str:
@@ -38,15 +36,15 @@ def _date(month: int, day: int, year: str | None, original: str) -> str:
 
 
 def _days_after_the_month(match: Match) -> str:
-    """As in "March 3-9". In "March 30-2" the second day is in the next month."""
+    """Say a range such as "March 3-9". In "March 30-2" the second day is in the next month."""
     month, first, joint, last = match.groups()
     return f"{month} {first} {joint or 'to'} " + (f"{month} {last}" if int(last) > int(first) else f"the {last}th")
 
 
 def _days(match: Match) -> str:
-    """As in "3-9 March"."""
+    """Say a range such as "3-9 March"."""
     joint = match[2] if match[2] not in (None, "-") else "to"
-    article = "" if match.string[max(0, match.start() - 4) : match.start()].lower() == "the " else "the "
+    article = "" if before(match).lower().endswith("the ") else "the "
     return f"{article}{ordinal(int(match[1]))} {joint} the {ordinal(int(match[3]))}"
 
 
@@ -65,20 +63,18 @@ def _money(match: Match) -> str:
 
 
 def _abbreviation(match: Match) -> str:
-    """A "St." is a saint before a name, and a street after one."""
-    before, after = (
-        match.string[max(0, match.start() - 40) : match.start()],
-        match.string[match.end() : match.end() + 2],
-    )
-    follows_name = re.search(r"(\d\w*|\w,? [A-Z]\w*) $", before)
-    return BEFORE_OR_AFTER_A_NAME[match[1].lower()][bool(follows_name) or not re.match(r" ?[A-Za-z]", after)] + " "
+    """Say "St." as a saint before a name, and as a street after one."""
+    title, street = BEFORE_OR_AFTER_A_NAME[match[1].lower()]
+    follows_name = re.search(r"(\d\w*|\w,? [A-Z]\w*) $", before(match))
+    return f"{title if re.match(r' ?[A-Za-z]', after(match)) and not follows_name else street} "
 
 
-def _month_name(match: Match) -> str:
-    return next(month for month in MONTHS if month.startswith(match[1].lower())).title()
+def in_full(short: str, names: list[str]) -> str:
+    """Write out the name of a month or a weekday from its first letters."""
+    return next(name for name in names if name.startswith(short.lower())).title()
 
 
-_RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
+_RULES: list[tuple[re.Pattern[str], Replacement]] = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         (r"\b(st|dr|ft)\b\.?", _abbreviation),
@@ -86,18 +82,15 @@ _RULES: list[tuple[re.Pattern[str], Callable[[Match], str] | str]] = [
         (r"\b(\d\d?)([-.])(\d\d?)\2((?:19|20)\d\d)\b", lambda m: _date(int(m[1]), int(m[3]), m[4], m[0])),
         (r"(\d/\d+) ?-+ ?(?=\d\d?/\d)", r"\1 to "),
         (r"\b(\d\d?)/(\d\d?)(?:/(\d{4}|\d\d))?\b", lambda m: _date(int(m[1]), int(m[2]), m[3], m[0])),
-        (rf"\b({_MONTH}|sept)\b\.?(?= \d)", _month_name),
-        (rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))({_MONTH}|sept)\b", _month_name),
+        (rf"\b({_MONTH}|sept)\b\.?(?= \d)", lambda m: in_full(m[1], MONTHS)),
+        (rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))({_MONTH}|sept)\b", lambda m: in_full(m[1], MONTHS)),
         (rf"\b({_FULL_MONTH} {_DAY}|\d\d?{_TH}) ?-+ ?(?={_FULL_MONTH} \d)", r"\1 to "),
         (rf"\b({_FULL_MONTH}) (\d\d?){_TH}?{_TO}{_LAST_DAY}", _days_after_the_month),
         (rf"\b(\d\d?){_TH}?{_TO}(\d\d?){_TH}?(?= (?:of )?{_FULL_MONTH}\b(?! \d\d?\b))", _days),
         (rf"\b(\d\d?){_TH} ?(-)+ ?(\d\d?){_TH}\b", _days),
         (rf"\b({_FULL_MONTH} {_DAY}) ?- ?(?={_CLOCK})", r"\1, "),
         (rf"\b(?:from |between )?(\d\d?(?::\d\d)?(?: ?[ap]m)?) ?- ?(?={_CLOCK})", r"between \1 and "),
-        (
-            rf"\b({_FULL_MONTH}(?: \d\d?(?:st|nd|rd|th)?)?),? ((?:19|20)\d\d)\b",
-            lambda m: f"{m[1]} {in_pairs(int(m[2]))}",
-        ),
+        (rf"\b({_FULL_MONTH}(?: {_DAY})?),? ((?:19|20)\d\d)\b", lambda m: f"{m[1]} {in_pairs(int(m[2]))}"),
         (rf"([$£€]) ?({_WHOLE})(?:\.(\d\d?)(?!\d))?", _money),
         (r"\b(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d))? ?(?P<half>[ap])(?:\.m\.(?= (?-i:[a-z]))|\.?m\b)", _time),
         (r"\b(?P<hour>\d\d?):(?P<minute>\d\d)\b", _time),
@@ -125,7 +118,7 @@ def in_ascii(character: str) -> str:
 
 
 def spoken_form(text: str) -> str:
-    """Plain letters, with digits and signs spelled out. Capitals and punctuation stay, for the voice."""
+    """Spell out digits and signs, in plain letters. Capitals and punctuation stay, for the voice."""
     if not text.isascii():
         text = "".join(map(in_ascii, text))
     if re.search(r"[^A-Za-z ]|\b(?i:st|dr|ft|pm|mrs?|ok)\b", text):
@@ -136,4 +129,5 @@ def spoken_form(text: str) -> str:
 
 
 def spoken_words(text: str) -> list[str]:
+    """Turn written text into the lower-case words that a caller would say."""
     return re.findall(r"[a-z]+(?:'[a-z]+)*", spoken_form(text).lower())

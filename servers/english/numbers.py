@@ -1,4 +1,4 @@
-"""Numbers to words and back."""
+"""Numbers to words and back. Every process imports this, and `inflect` alone takes seconds to import."""
 
 from collections.abc import Sequence
 
@@ -12,15 +12,8 @@ _SMALL = (
 ).split()
 _TENS = dict(zip(range(20, 100, 10), "twenty thirty forty fifty sixty seventy eighty ninety".split(), strict=True))
 _SCALES = {10**9: "billion", 10**6: "million", 1000: "thousand", 100: "hundred"}
-_IRREGULAR_ORDINALS = {
-    "one": "first",
-    "two": "second",
-    "three": "third",
-    "five": "fifth",
-    "eight": "eighth",
-    "nine": "ninth",
-    "twelve": "twelfth",
-}
+_IRREGULAR_ORDINALS = {1: "first", 2: "second", 3: "third", 5: "fifth", 8: "eighth", 9: "ninth", 12: "twelfth"}
+_CURRENCIES = {"$": ("dollar", "cent", "cents"), "£": ("pound", "penny", "pence"), "€": ("euro", "cent", "cents")}
 
 
 def cardinal(number: int) -> str:
@@ -41,7 +34,7 @@ def cardinal(number: int) -> str:
 def ordinal(number: int) -> str:
     *head, last = cardinal(number).split()
     regular = last[:-1] + "ieth" if last.endswith("y") else last + "th"
-    return " ".join([*head, _IRREGULAR_ORDINALS.get(last, regular)])
+    return " ".join([*head, _IRREGULAR_ORDINALS.get(_VALUES[last], regular)])
 
 
 def digits(text: str) -> str:
@@ -49,7 +42,7 @@ def digits(text: str) -> str:
 
 
 def in_pairs(number: int) -> str:
-    """As years and room numbers are said: 1905 is "nineteen oh five", 732 "seven thirty two"."""
+    """Say a number as years and room numbers are said: 1905 is "nineteen oh five", 732 "seven thirty two"."""
     high, low = divmod(number, 100)
     if not 1 <= high <= 99 or (high % 10 == 0 and low < 10):
         return cardinal(number)
@@ -57,24 +50,22 @@ def in_pairs(number: int) -> str:
 
 
 def plural(said: str) -> str:
-    """Of a number in words, as in "the sixties"."""
+    """Make the plural of a number in words, as in "the sixties"."""
     return f"{said[:-1]}ies" if said.endswith("ty") else said + ("es" if said.endswith("x") else "s")
 
 
 def two_digits(number: int) -> str:
-    """The minutes of a time, or the end of a year. Nothing for 0."""
+    """Say the minutes of a time, or the end of a year. Nothing is said for 0."""
     return cardinal(number) if number >= 10 else f"oh {cardinal(number)}" if number else ""
 
 
 def clock(hour: int, minute: int) -> str:
-    """A 24-hour time on the 12-hour clock."""
+    """Say a 24-hour time on the 12-hour clock."""
     return " ".join(f"{cardinal(hour % 12 or 12)} {two_digits(minute)} {'P M' if hour >= 12 else 'A M'}".split())
 
 
 def money(units: int, hundredths: int, currency: str = "$") -> str:
-    unit, small, smalls = {"£": ("pound", "penny", "pence"), "€": ("euro", "cent", "cents")}.get(
-        currency, ("dollar", "cent", "cents")
-    )
+    unit, small, smalls = _CURRENCIES.get(currency, _CURRENCIES["$"])
     whole = [f"{cardinal(units)} {unit}{'s' * (units != 1)}"] if units or not hundredths else []
     change = [f"{cardinal(hundredths)} {small if hundredths == 1 else smalls}"] if hundredths else []
     return " and ".join(whole + change)
@@ -85,7 +76,7 @@ _ORDINALS = {ordinal(n): n for n in (*range(1, 20), *_TENS)}
 
 
 def read_numbers(words: Sequence[str]) -> list[str | int]:
-    """The words with each whole number as an int. An ordinal is its int followed by "th".
+    """Replace each whole number among the words by an int. An ordinal is its int followed by "th".
 
     "twenty third twenty nineteen" is [23, "th", 20, 19].
     """
@@ -117,7 +108,7 @@ def read_numbers(words: Sequence[str]) -> list[str | int]:
 
 
 def read_digits(words: Sequence[str]) -> str:
-    """A string of digits, however it is grouped: "oh four twenty one", "double five", "twelve hundred"."""
+    """Find the digits among the words, however they are grouped: "oh four twenty one", "double five"."""
     said: list[str] = []
     for at, word in enumerate(words):
         times = {"double": 2, "triple": 3}.get(words[at - 1], 1) if at else 1

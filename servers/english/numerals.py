@@ -1,6 +1,7 @@
 """Roman numerals, which only the word before tells from letters: "Chapter IV" and "Henry VIII", but "an IV"."""
 
 import re
+from itertools import pairwise
 
 from servers.english.numbers import cardinal, ordinal
 
@@ -16,24 +17,17 @@ _RULERS = frozenset(
 
 
 def said_numeral(before: str, word: str, after: str = "") -> str | None:
-    """None if the word is no numeral here. `after` is the text that follows it."""
+    """Say a word as a Roman numeral, or give None if it is not one here. `after` is the text that follows it."""
     if not word or not _NUMERAL.fullmatch(word):
         return None
     values = [_VALUES[letter] for letter in word]
-    number = sum(
-        -value if value < following else value for value, following in zip(values, [*values[1:], 0], strict=True)
-    )
+    number = sum(-value if value < following else value for value, following in pairwise([*values, 0]))
     is_name = before[:1].isupper()
     if before.lower() in _NUMBERED:
         # "The part I like" and "Section C" have none.
         return None if word in ("L", "C") or (word == "I" and not is_name) else cardinal(number)
     if is_name and before.lower() in _RULERS and number < 30:
-        is_pronoun_or_initial = (
-            re.match(r" [a-z]|'[^s]" if word == "I" else r"\.? [A-Z][a-z]", after) and len(word) == 1
-        )
-        return None if is_pronoun_or_initial else f"the {ordinal(number)}"
-    return (
-        cardinal(number)
-        if is_name and number < 40 and len(word) > 1 and word not in ("IV", "VI", "XX", "XXX")
-        else None
-    )
+        as_pronoun_or_initial = r" [a-z]|'[^s]" if word == "I" else r"\.? [A-Z][a-z]"
+        return None if len(word) == 1 and re.match(as_pronoun_or_initial, after) else f"the {ordinal(number)}"
+    is_unmistakable = len(word) > 1 and word not in ("IV", "VI", "XX", "XXX")
+    return cardinal(number) if is_name and number < 40 and is_unmistakable else None

@@ -1,4 +1,4 @@
-"""What the rules for reading aloud share. Every repeat in a pattern is bounded or anchored, to keep the time linear."""
+"""What the rules that rewrite text share. Every repeat in a pattern is bounded or anchored, to keep the time linear."""
 
 import re
 from collections.abc import Callable
@@ -11,7 +11,6 @@ Rule = tuple[str, Replacement]
 
 # Neither end of a number is inside a longer one, a word, a time or a date.
 START, END = r"(?<![\w$£€¥₹])(?<!\d[.,:/])", r"(?!\w|[.,:/]\d)"
-NUMBER = r"(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d{1,15})?"
 MONTH = "(?:" + "|".join(month.title() for month in MONTHS) + ")"
 WEEKDAY = "(?:" + "|".join(day.title() for day in WEEKDAYS) + ")"
 
@@ -25,7 +24,7 @@ _CAPITAL = re.compile(rf" (?!{MONTH}|{WEEKDAY}|Eastern|Central|Mountain|Pacific)
 
 
 def table(text: str) -> dict[str, str]:
-    """From "a=b c=d_e", where _ stands for a space."""
+    """Make a dict of "a=b c=d_e", where _ stands for a space."""
     return {short: said.replace("_", " ") for short, said in (entry.split("=") for entry in text.split())}
 
 
@@ -42,7 +41,7 @@ def after(match: Match) -> str:
 
 
 def full_stop(match: Match, before_any_capital: bool = False) -> str:
-    """The dot that ends an abbreviation, if it ends the sentence too. "U.S. Army" goes on, and "U.S. Then" does not."""
+    """Keep an abbreviation's dot if it ends the sentence too, as in "U.S. Then" and not in "U.S. Army"."""
     rest = after(match)
     ends = _OPENS_A_SENTENCE.match(rest) or (before_any_capital and _CAPITAL.match(rest))
     return "." if ends and match[0].endswith(".") else ""

@@ -2,22 +2,10 @@
 
 import re
 
-from servers.english.aloud.rules import (
-    END,
-    MONTH,
-    NUMBER,
-    START,
-    WEEKDAY,
-    Match,
-    Rule,
-    after,
-    before,
-    full_stop,
-    one_of,
-    table,
-)
 from servers.english.numbers import cardinal, ordinal
+from servers.english.rules import END, MONTH, START, WEEKDAY, Match, Rule, after, before, full_stop, one_of, table
 
+NUMBER = r"(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d{1,15})?"
 _CURRENCIES = table(
     "$=dollars £=pounds €=euros ¥=yen ₹=rupees US$=U_S_dollars A$=Australian_dollars C$=Canadian_dollars "
     "USD=U_S_dollars GBP=pounds EUR=euros JPY=yen INR=rupees CHF=Swiss_francs CAD=Canadian_dollars "
@@ -52,13 +40,13 @@ def _singular(units: str) -> str:
 
 
 def _counted(match: Match, amount: str, units: str) -> str:
-    """The unit is singular after one, and in "a 5 km walk"."""
+    """Join an amount to its unit, which is singular after one, and in "a 5 km walk"."""
     is_one = amount == "1" or _ARTICLE.search(before(match))
     return f"{amount} {_singular(units) if is_one else units}"
 
 
 def _money(match: Match) -> str:
-    """`spoken_form` says plain dollars, pounds and euros."""
+    """Say a sum of money. Plain dollars, pounds and euros are left for `spoken_form`."""
     sign, amount, upper, short, scale = match.groups()
     is_plain = not (upper or short or scale) and sign in "$£€" and re.fullmatch(r"[\d,]+(?:\.\d\d?)?", amount)
     if is_plain and ("." in amount or not _ARTICLE.search(before(match))):
@@ -73,7 +61,8 @@ def _euros(match: Match) -> str:
 
 
 def _measure(match: Match) -> str:
-    amount, power, unit = match[1], {"2": "square ", "3": "cubic "}.get(match[4], "square " * bool(match[2])), match[3]
+    amount, square, unit, exponent = match.groups()
+    power = {"2": "square ", "3": "cubic "}.get(exponent, "square " if square else "")
     stop = "" if unit == "in." and not after(match).startswith(" ") else full_stop(match, True)
     units = power + _UNITS[unit]
     describes = match[0][len(amount)] == "-" or (unit == "oz" and re.match(r" (?!of\b)[a-z]", after(match)))
@@ -102,7 +91,7 @@ def _per(match: Match) -> str:
 
 
 def _range(match: Match) -> str:
-    """Ranges of days and years have rules of their own."""
+    """Say a dash between amounts as "to". Ranges of days and years have rules of their own."""
     if re.fullmatch(r"(?:1[1-9]|20)\d\d", match[1]) and not re.match(rf"{NUMBER} ?{one_of(_UNITS)}\b", after(match)):
         return match[0]
     is_days = re.search(rf"{MONTH} $", before(match)) or re.match(rf"\d\d? (?:of )?{MONTH}", after(match))
@@ -115,10 +104,7 @@ AMOUNTS: list[Rule] = [
     (r"(?<=\d) ?- ?(?=\d{1,15} ?=)", " minus "),
     (r"(?<![\w.-])\.(?=\d)", "0."),
     (r"(?<![\w%°)-])(?<![\d%] )-(?=[$£€¥₹]?\d)", "minus "),
-    (
-        rf"(?<=[\w%])/({_PER})\b",
-        _per,
-    ),
+    (rf"(?<=[\w%])/({_PER})\b", _per),
     (rf"€ ?{_CONTINENTAL}{END}|{START}{_CONTINENTAL} ?€", _euros),
     (rf"{START}({NUMBER}) ?([£€¥₹$]|USD|GBP|EUR|JPY|INR|CHF|CAD|AUD)(?! ?\d|\w)", r"\2\1"),
     (rf"(?<![A-Za-z])({one_of(_CURRENCIES)}) ?({NUMBER})(?: ?- ?[$£€¥₹]?({NUMBER}))?(?:{_SCALE})?(?!\d)", _money),
@@ -131,10 +117,7 @@ AMOUNTS: list[Rule] = [
     (r"""\b(\d)' ?(\d\d?)(?:"|'')""", r"\1 foot \2"),
     (r"\b(\d\d?)h ?(\d\d?) ?m(?:in)?\b", r"\1 h \2 min"),
     (r"° (?=[CF]\b)", "°"),
-    (
-        rf"{START}(?<!\d-)({NUMBER}(?:%|°[CF]?)?)(?:-| - )(?={NUMBER}(?![\d/:]|-\d|st|nd|rd|th))",
-        _range,
-    ),
+    (rf"{START}(?<!\d-)({NUMBER}(?:%|°[CF]?)?)(?:-| - )(?={NUMBER}(?![\d/:]|-\d|st|nd|rd|th))", _range),
     (r"(?<=\d) ?x ?(?=\d)(?<!\b0x)", " by "),
     (r"(?<=\d)x(?= [a-z]|[.,!]|$)", " times"),
     (

@@ -2,8 +2,9 @@
 
 import re
 
-from servers.english.aloud.rules import END, MONTH, START, WEEKDAY, Match, Rule, after, before, full_stop
+from servers.english.normalise import in_full
 from servers.english.numbers import LIKELY_YEARS, MONTHS, WEEKDAYS, cardinal, in_pairs, ordinal, plural, two_digits
+from servers.english.rules import END, MONTH, START, WEEKDAY, Match, Rule, after, before, full_stop
 
 _SHORT_MONTH = "(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sept?|Oct|Nov|Dec)"
 _DAY = r"(0?[1-9]|[12]\d|3[01])"
@@ -13,12 +14,8 @@ _BEFORE_A_YEAR = re.compile(r"\b(?:in|since|until|by|year|circa|copyright|spring
 _COUNTED = re.compile(r" (?:people|men|women|children|feet|(?!(?:was|has|is|as|its|his|this)\b)[a-z]+[^\Ws]s)\b")
 
 
-def _in_full(short: str, names: list[str]) -> str:
-    return next(name for name in names if name.startswith(short.lower())).title()
-
-
 def _weekdays(match: Match) -> str:
-    return " to ".join(_in_full(day, WEEKDAYS) for day in match.groups())
+    return " to ".join(in_full(day, WEEKDAYS) for day in match.groups())
 
 
 def _day_first(match: Match) -> str:
@@ -37,7 +34,7 @@ def _with_seconds(match: Match) -> str:
 
 
 def _hours(match: Match) -> str:
-    """But the 3 of "March 3 - 9 am" is a day."""
+    """Say a dash between times as "to". But the 3 of "March 3 - 9 am" is a day."""
     is_day = match[1].isdecimal() and re.search(rf"{MONTH} $", before(match))
     return match[0] if is_day else f"{match[1]} to "
 
@@ -55,12 +52,12 @@ def _years(match: Match) -> str:
 
 DATES: list[Rule] = [
     (rf"\b{_DAY}-?(?i:{_SHORT_MONTH})-?(\d{{4}}|\d\d)\b", lambda m: f"{m[1]} {m[2].title()} {m[3]}"),
-    (rf"\b(?!May){_SHORT_MONTH}\.?(?= '?\d)", lambda m: _in_full(m[1], MONTHS)),
+    (rf"\b(?!May){_SHORT_MONTH}\.?(?= '?\d)", lambda m: in_full(m[1], MONTHS)),
     (
         rf"(?:(?<=\d )|(?<=\d[a-z][a-z] )|(?<=\d[a-z][a-z] of ))(?!May){_SHORT_MONTH}\b\.?",
-        lambda m: _in_full(m[1], MONTHS) + full_stop(m),
+        lambda m: in_full(m[1], MONTHS) + full_stop(m),
     ),
-    (r"\b(Feb|Apr|Aug|Sept|Oct|Nov|Dec)\b\.?", lambda m: _in_full(m[1], MONTHS) + full_stop(m)),
+    (r"\b(Feb|Apr|Aug|Sept|Oct|Nov|Dec)\b\.?", lambda m: in_full(m[1], MONTHS) + full_stop(m)),
     (rf"{START}(0?[1-9]|1[0-2])/((?:19|20)\d\d){END}", lambda m: f"{MONTHS[int(m[1]) - 1].title()} {m[2]}"),
     (rf"{START}{_DAY} ?- ?{_DAY} (?={MONTH}\b(?! \d\d?\b))", r"\1-\2 of "),
     (rf"\b{_ANY_DAY}\.? ?- ?{_ANY_DAY}\b", _weekdays),

@@ -2,8 +2,8 @@
 
 import re
 
-from servers.english.aloud.rules import END, START, Match, Rule, before, table
 from servers.english.numbers import cardinal, digits, in_pairs, plural
+from servers.english.rules import END, START, Match, Rule, before, table
 
 _SIGNS = table(".=dot /=slash -=dash _=underscore @=at :=colon ~=tilde ?=question_mark #=hash") | {"=": "equals"}
 _HOST = r"(?:[A-Za-z\d-]{1,63}\.){1,6}"
@@ -36,7 +36,7 @@ def _net_address(match: Match) -> str:
 
 
 def _letters_and_digits(match: Match) -> str:
-    """B12 and UA1234 are said as numbers are, and X7K9Q2 symbol by symbol."""
+    """Say B12 and UA1234 as numbers are said, and X7K9Q2 symbol by symbol."""
     runs = re.findall(r"\d+|[A-Z]+", match[0])
     if len(runs) == 1 or re.fullmatch(r"\d+(?:ST|ND|RD|TH)", match[0]):
         return match[0]
@@ -50,7 +50,7 @@ def _letters_and_digits(match: Match) -> str:
 
 
 def _short_phone_number(match: Match) -> str:
-    """But 500-1000 is a range."""
+    """Say 555-0123 digit by digit, and leave 500-1000, which is a range."""
     return match[0] if match[0].endswith("0") and match[0][2] == "0" else _groups(match)
 
 

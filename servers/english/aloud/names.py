@@ -2,11 +2,11 @@
 
 import re
 
-from servers.english.aloud.rules import END, START, Match, Rule, after, before, full_stop, one_of, table
 from servers.english.letters import takes_a_letter
 from servers.english.normalise import BEFORE_OR_AFTER_A_NAME
 from servers.english.numbers import digits, in_pairs
 from servers.english.numerals import said_numeral
+from servers.english.rules import END, START, Match, Rule, after, before, full_stop, one_of, table
 
 _TITLES = table(
     "Mr=mister Mrs=missus Ms=miz Mx=mix Messrs=messers Prof=Professor Rev=Reverend Gen=General Gov=Governor "
@@ -48,7 +48,7 @@ _NAME_BEFORE = re.compile(rf"\b(?!(?:North|South|East|West|The|And|To|From|With|
 
 
 def _saint_or_street(match: Match) -> str:
-    """A title before a name, as in "Ask Dr. Lee", and else the end of a street's name."""
+    """Say "St" or "Dr" as a title before a name, as in "Ask Dr. Lee", and else as the end of a street's name."""
     title, street = BEFORE_OR_AFTER_A_NAME[match[1].lower()]
     name_follows = re.match(rf" ?(?!{one_of(_DIRECTIONS)}\b|Apt|Suite|Ste\b)[A-Z]", after(match))
     name_precedes = _NAME_BEFORE.search(before(match))
@@ -74,7 +74,7 @@ def _state(match: Match) -> str:
 
 
 def _initial(match: Match) -> str:
-    """The dot of "J. Smith" ends no sentence, and that of "Plan B. Then" does."""
+    """Drop the dot of an initial, as in "J. Smith", and keep that of "Plan B. Then"."""
     previous = "".join(before(match).split()[-1:])
     is_label = takes_a_letter(previous) or (previous.islower() and takes_a_letter(previous.rstrip(",")))
     ends = full_stop(match) or is_label or (match[1] == "I" and previous.isalpha() and previous.islower())
@@ -118,10 +118,7 @@ NAMES: list[Rule] = [
         rf"(?:,? (\d{{5}}){END}|(?![\w'/&-]| [A-Z\d]|, [A-Z]{{2}}))",
         _state,
     ),
-    (
-        rf"(?<=[a-z], )({one_of(_STATES_IN_THE_PRESS)})\.",
-        _state_in_the_press,
-    ),
+    (rf"(?<=[a-z], )({one_of(_STATES_IN_THE_PRESS)})\.", _state_in_the_press),
     (r"(?<= )[IVXLC]{1,8}\b(?![&/+#-]|'[^s]|\.[A-Z]| [B-HJ-Z]\b)", _numeral),
     (r"(?<![\w.])(?:[A-Z]\.){1,8}[A-Z]\b\.?", lambda m: " ".join(m[0].replace(".", "")) + full_stop(m)),
     (r"(?<![\w'&°/])([A-Z])\.(?= ?[A-Za-z])", _initial),

@@ -5,8 +5,8 @@ import unicodedata
 from functools import cache
 
 from servers.english.aloud import amounts, calendar, codes, names
-from servers.english.aloud.rules import Replacement, Rule
 from servers.english.normalise import in_ascii, spoken_form
+from servers.english.rules import Replacement, Rule
 
 _SIGNS_THAT_ARE_SAID = frozenset("£€¥₹¢°×÷±≈≤≥§№")
 _RESPELLED = {
@@ -41,7 +41,7 @@ _MARKS: list[Rule] = [
 
 
 def read_aloud(text: str) -> str:
-    """Plain letters and punctuation, in which a full stop ends a sentence. Capitals are left for `spell_out`."""
+    """Rewrite text as words and punctuation, in which a full stop ends a sentence. Capitals stay, for `spell_out`."""
     if not text.isascii():
         text = "".join(map(_plain, unicodedata.normalize("NFC", text)))
     for pattern, replacement in _rules():
@@ -59,15 +59,6 @@ def _plain(character: str) -> str:
 
 @cache
 def _rules() -> list[tuple[re.Pattern[str], Replacement]]:
-    ordered = (
-        _LAYOUT,
-        codes.ADDRESSES,
-        codes.DIGITS,
-        calendar.DATES,
-        amounts.AMOUNTS,
-        names.NAMES,
-        calendar.YEARS,
-        codes.CODES,
-        _MARKS,
-    )
-    return [(re.compile(pattern), replacement) for rules in ordered for pattern, replacement in rules]
+    ordered = _LAYOUT + codes.ADDRESSES + codes.DIGITS + calendar.DATES + amounts.AMOUNTS
+    ordered += names.NAMES + calendar.YEARS + codes.CODES + _MARKS
+    return [(re.compile(pattern), replacement) for pattern, replacement in ordered]

@@ -22,7 +22,7 @@ _HUMS: dict[str, list[Phones]] = {
 
 
 def package_file(package: str, *parts: str) -> Path:
-    """A file that an installed package carries, found without running the package's code."""
+    """Find a file that an installed package carries, without running the package's code."""
     spec = find_spec(package)
     if spec and spec.origin and (path := Path(spec.origin).parent.joinpath(*parts)).exists():
         return path
@@ -38,7 +38,7 @@ def unstressed(phones: Iterable[str]) -> Phones:
 
 
 def read_dictionary(words: Iterable[str] | None = None) -> dict[str, list[Phones]]:
-    """The CMU dictionary, or only its entries for `words`."""
+    """Read the CMU dictionary, or only its entries for `words`."""
     wanted = None if words is None else set(words)
     entries: dict[str, list[Phones]] = {}
     with dictionary_file().open(encoding="utf-8") as lines:
@@ -51,7 +51,7 @@ def read_dictionary(words: Iterable[str] | None = None) -> dict[str, list[Phones
 
 
 def pronounce(words: Iterable[str], overrides: Mapping[str, list[Phones]]) -> dict[str, list[Phones]]:
-    """Unstressed pronunciations of lower-case words. A word with no letters gets no entry."""
+    """Give the unstressed pronunciations of lower-case words. A word with no letters gets no entry."""
     from servers.english.lexicon.letter_to_sound import guess
 
     words = set(words)

@@ -29,13 +29,13 @@ def input_size(sounds: int) -> int:
 
 
 def windows(word: str) -> list[list[int]]:
-    """The active letter inputs at each step, last letter first."""
+    """List the active letter inputs at each step, last letter first."""
     codes = [0] * REACH + [LETTERS.index(letter) for letter in reversed(word)] + [0] * REACH
     return [[k * len(LETTERS) + codes[at + k] for k in range(2 * REACH + 1)] for at in range(len(word))]
 
 
 def memory(given: Sequence[int], sounds: Sequence[str]) -> list[int]:
-    """The active inputs for the latest sounds, and for whether the main stress has been placed."""
+    """List the active inputs for the latest sounds, and for whether the main stress has been placed."""
     start, width = (2 * REACH + 1) * len(LETTERS), len(sounds) + 1
     latest = [len(sounds)] * HISTORY + list(given)
     stressed = any("1" in sounds[sound] for sound in given)
@@ -49,7 +49,7 @@ class Network:
     biases: list[Floats]
 
     def layers(self, active: Indices) -> list[Floats]:
-        """Every layer's values, from the one-hot input to the output's logits."""
+        """Compute every layer's values, from the one-hot input to the output's logits."""
         values = [np.zeros((len(active), len(self.weights[0])), np.float32)]
         np.put_along_axis(values[0], active, 1, axis=1)
         for weight, bias in zip(self.weights, self.biases, strict=True):
@@ -98,7 +98,7 @@ def spell(word: str) -> Phones:
 
 
 def guess(words: Sequence[str], batch: int = 2000) -> list[Phones]:
-    """A pronunciation for each lower-case word. One that comes out with no vowel is spelled."""
+    """Guess a pronunciation for each lower-case word. One that comes out with no vowel is spelled."""
     plain = ["".join(letter for letter in word if letter in LETTERS[1:]) for word in words]
     guesses = [way for at in range(0, len(plain), batch) for way in shipped_network().pronounce(plain[at : at + batch])]
     return [
