@@ -52,13 +52,18 @@ def read_rows(path: Path, *, header: bool = True) -> Iterator[tuple[int, list[st
     With `header`, the first row has the columns' names and every other has a cell for each of them.
     Without it, rows come as the file has them, titles included.
     """
-    rows = reading.split_rows(path, read_text(path))
+    rows = reading.split_rows(path, read_text(path, unpack=True))
     return reading.from_header(path, rows) if header else rows
 
 
-def read_text(path: Path) -> str:
-    """Read a text file in any common encoding, which may be compressed."""
-    return sources.decode_text(reading.unpack(path, reading.MAX_STREAMED_BYTES), path)
+def read_text(path: Path, *, unpack: bool = False) -> str:
+    """Read a text file in any common encoding, as the domain's own files are read: editing it reloads the domain.
+
+    With `unpack` it may be compressed and larger, and is not watched.
+    """
+    if unpack:
+        return sources.decode_text(reading.unpack(path, reading.MAX_STREAMED_BYTES), path)
+    return sources.read_text(path)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

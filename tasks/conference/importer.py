@@ -66,7 +66,7 @@ def _decoded(draft: Draft, data: bytes) -> str:
     if encoding == "cp1252":
         if declared.lower().startswith(("utf", "us-ascii")) or declared.lower() == "iso-8859-1":
             draft.notes.append("The file is not UTF-8, and was read as Windows-1252. Check the accents in names.")
-            return read_text(draft.path)
+            return read_text(draft.path, unpack=True)
         encoding = declared
     try:
         return re.sub(r"\r+\n?", "\n", data.decode(encoding)).lstrip("\ufeff").rstrip("\x1a")

@@ -39,6 +39,15 @@ def test_the_pages_domain_refuses_a_bad_row_by_its_line(tmp_path):
     assert re.search(r"^summer\.csv:3: .*", TEXT, re.MULTILINE)[0] in str(refusal.value)
 
 
+def test_an_edit_to_a_file_that_the_hooks_read_is_taken_up(tmp_path):
+    files = files_in(PAGE)
+    files["hooks.py"] += re.search(r"`(DATA_VERSION = .*?)`", TEXT)[1]
+    with hubbub.System(make_domain(tmp_path / "gym", files)) as system:
+        make_domain(tmp_path / "gym", files, csv=("0900", "1000"))
+        assert system.reload() == ["classes.csv"]
+        assert system.call().say("boxing").results == [{"label": "Tuesday at 10:00"}]
+
+
 def test_the_pages_examples_of_words_hold():
     results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(TEXT, {}, PAGE, PAGE, 0))
     assert results.attempted and not results.failed
@@ -52,7 +61,7 @@ def test_a_file_is_read_at_every_level(tmp_path):
     assert toolkit.read_table(plain) == [{"item_name": "Café", "price": 2.5}, {"item_name": "Tea", "price": None}]
     assert list(toolkit.read_rows(packed)) == [(3, ["item_name", "price"]), (4, ["Café", "2,50"]), (5, ["Tea", ""])]
     assert list(toolkit.read_rows(packed, header=False))[:2] == [(1, ["Prices"]), (3, ["Item Name", "Price"])]
-    assert toolkit.read_text(plain) == toolkit.read_text(packed) == text
+    assert toolkit.read_text(plain) == toolkit.read_text(packed, unpack=True) == text
     assert toolkit.encoding_of(toolkit.read_bytes(packed, 100)) == "cp1252"
     with pytest.raises(hubbub.HubbubError, match=r"menu\.gz: larger than the limit of 10 bytes"):
         toolkit.read_bytes(packed, 10)

@@ -34,13 +34,13 @@ def table(tmp_path_factory):
 
 
 def names(parser, text):
-    return {concept["name"] for concept in descendants(parser.parse(text)["concepts"])}
+    return {concept["name"] for concept in descendants(parser.parse(text).concepts)}
 
 
 def values(parser, text):
     """Each date, time and number, resolved. A date counts from the one before it."""
     found, after = [], None
-    for concept in descendants(parser.parse(text)["concepts"]):
+    for concept in descendants(parser.parse(text).concepts):
         if concept["name"] in ("Date", "Time", "Number"):
             result = resolve(concept["name"].lower(), concept["value"].split(), FRIDAY, after)
             found.append(result.get("value", result.get("problem")))
@@ -50,7 +50,7 @@ def values(parser, text):
 
 def meaning(parser, text):
     """The value of each outermost concept, or of the place that it is."""
-    concepts = parser.parse(text)["concepts"]
+    concepts = parser.parse(text).concepts
     return {c["name"]: (c["children"][0] if c["name"] in ("Origin", "Destination") else c)["value"] for c in concepts}
 
 
