@@ -19,7 +19,7 @@ from benchmarks.fault_callers import YES, Answer, Call, Errand, Log
 from benchmarks.live import HUBBUB
 from hub.wire import Keys
 from servers.acoustics.pcm import Samples
-from servers.audio.exchange import ports_in
+from servers.audio.transports.opening import ports_in
 
 AT_A_SAVE, NO_SAVE = "@save", "no save"
 # Under the three seconds after which the hub would give a silent server up.

@@ -25,7 +25,7 @@ from benchmarks.faults import BAR_SECONDS
 from benchmarks.live import synthesize
 from hubbub.review.calls import Calls
 from servers.acoustics.pcm import Samples
-from servers.audio.exchange import ports_in
+from servers.audio.transports.opening import ports_in
 from servers.storage.engines import open_store
 from servers.storage.schema import calls, records
 

@@ -1,7 +1,9 @@
 """The running replicas of each server, and which of them are still alive."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from hub.declarations import Declaration
 
 # Heartbeats are counted, not timed, so a hub that was itself stalled blames nobody.
 MISSED_BEATS_WHEN_IDLE = 12
@@ -12,6 +14,8 @@ class Provider:
     peer: bytes
     server: str
     instance: str
+    # By the names that the script's rules use.
+    operations: dict[str, Declaration] = field(default_factory=dict)
     alive: bool = True
     missed_beats: int = 0
     open_requests: int = 0

@@ -11,6 +11,7 @@ from pathlib import Path
 import zmq
 
 from hub import wire
+from hub.declarations import Declaration
 from hub.endpoints import bind
 from hub.errors import HubbubError, SourceError
 from hub.journal import Journal
@@ -18,6 +19,7 @@ from hub.keyring import HubKeys
 from hub.meter import PROBE_CALL, STATUS
 from hub.observer import Observer
 from hub.providers import Provider
+from hub.released import KEYS, PROGRAMS, current_keys
 from hub.script.check import check_server
 from hub.script.model import Script
 from hub.switchboard import Switchboard
@@ -138,6 +140,11 @@ class Hub:
 
     def _route(self, peer: bytes, provider: Provider | None, frame: Frame) -> None:
         kind = frame.kind
+        # Before the log sees it, since that keeps secrets out by these names.
+        if kind == REQUEST and frame.name in PROGRAMS:
+            frame = frame._replace(name=PROGRAMS[frame.name])
+        if not KEYS.keys().isdisjoint(frame.keys):
+            frame = frame._replace(keys=current_keys(frame.keys))
         if kind in _LOGGED and frame.call != PROBE_CALL:
             self._observer.frame(provider.server if provider else "client", True, frame)
         if kind == REQUEST and frame.name == STATUS:
@@ -195,18 +202,18 @@ class Hub:
         for old in [p for p in self._peers.values() if p.instance == hello.keys.get("instance")]:
             self._board.lose(old)
         try:
-            self._check(hello)
+            operations = self._check(hello)
         except HubbubError as error:
             self._observer.refused(instance, error)
             self._transmit(peer, Frame(BYE, 0, "", "", {"error": str(error)}))
         else:
-            provider = Provider(peer, hello.name, instance)
+            provider = Provider(peer, hello.name, instance, operations)
             if self._held is None:
                 self._greet(provider)
             self._board.join(provider)
             self._observer.joined(instance)
 
-    def _check(self, hello: Frame) -> None:
+    def _check(self, hello: Frame) -> dict[str, Declaration]:
         if hello.name not in self._script.servers:
             raise HubbubError(f"the hub script has no server {hello.name}")
         if hello.name in self._single:
@@ -217,7 +224,7 @@ class Hub:
                 raise HubbubError(str(hello.keys["error"]))
             raise SourceError(self._script.servers[hello.name].place, f"cannot start it: {hello.keys['error']}")
         try:
-            check_server(self._script, hello.name, hello.keys["operations"])
+            return check_server(self._script, hello.name, hello.keys["operations"])
         except (KeyError, TypeError):
             raise HubbubError(f"the hello from {hello.name} does not describe its operations") from None
 

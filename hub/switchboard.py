@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from itertools import count
 
+from hub.drafts import load_draft, save_draft
 from hub.interpreter import Lock, RuleFailedError, Send, run_program
 from hub.journal import Journal
 from hub.meter import PROBE_CALL, Meter
@@ -206,6 +207,10 @@ class Switchboard:
             self.observer.call_began(session.call, message)
         elif operation == "end_session":
             self._end(session)
+        elif operation == "save_draft":
+            save_draft(session.state, message)
+        elif operation == "load_draft":
+            message = load_draft(session.state, message.get("attempt"))
         return {rule.join: [message]} if rule.join else message
 
     def _end(self, session: Session) -> None:
@@ -249,7 +254,10 @@ class Switchboard:
 
     def _deliver(self, session: Session, target: Target, number: int, message: Keys) -> Provider | None:
         while provider := self.providers.choose(target.server, session.providers):
-            if self.transmit(provider.peer, Frame(REQUEST, number, session.call, target.operation, message)):
+            declared = provider.operations[target.operation]
+            if self.transmit(
+                provider.peer, Frame(REQUEST, number, session.call, declared.name, declared.fitted(message))
+            ):
                 return provider
             self.lose(provider)
         return None

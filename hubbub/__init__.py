@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from hub.server import Server, operation
     from hubbub.system import Call, System
     from hubbub.turns import Hearing, Turn
+    from servers.audio.front_end import FrontEnd
     from servers.recognizer.base import Recognizer
 
-__all__ = ["Call", "Hearing", "HubbubError", "Recognizer", "Server", "System", "Turn", "operation"]
+__all__ = ["Call", "FrontEnd", "Hearing", "HubbubError", "Recognizer", "Server", "System", "Turn", "operation"]
 
 # Loaded on first use, so that each command pays only for what it needs, and Ctrl-C is handled from the start.
 _HOMES = {
@@ -19,7 +20,7 @@ _HOMES = {
     "hubbub.system": ("Call", "System"),
     "hubbub.turns": ("Hearing", "Turn"),
     "servers.audio.front_end": ("FrontEnd",),
-    "servers.parser.base": ("Parser",),
+    "servers.parser.base": ("Parser", "Reading"),
     "servers.recognizer.base": ("Recognizer",),
     "servers.slots.base": ("SlotType",),
     "servers.synthesizer.base": ("Voice",),

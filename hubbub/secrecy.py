@@ -13,7 +13,7 @@ from servers.messages.secrecy import WITHHELD_CAUSE, has_a_secret
 
 # What may be logged of a turn with a secret. The rest could have it in words, digits, sound or scores.
 _HARMLESS = ("attempt", "utterance", "chunks", "rate", "pause", "whole", "reason", "domain", "now", "dialogue_state")
-_HARMLESS_FLAGS = ("silent", "nudged", "interrupted")
+_HARMLESS_FLAGS = ("silent", "nudged", "live", "interrupted")
 _HARMLESS_OF_A_TURN = ("act", "frame", "asks", "hint", "done", "secret")
 # These can have a secret of an earlier turn.
 _FROM_THE_CONTEXT = ("context", "query", "expression", "record", "claim", "result")

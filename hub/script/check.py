@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hub.declarations import Declaration, find_declaration
 from hub.errors import Place, suggestion
 from hub.mistakes import is_lost, report
 from hub.script.model import Rule, Script, ServerBlock
@@ -13,34 +14,38 @@ def check_start(block: ServerBlock) -> None:
 
 
 def check_entry(script: Script, program: str) -> None:
-    """`program` is the one that every call starts with."""
+    """Check that the script has the `program` that every call starts with."""
     if program not in script.programs:
         first = next(iter(script.programs.values())).place
         report(Place(first.file, 1), f"there is no program {program}; is #include main.pgm missing?")
 
 
-def check_server(script: Script, name: str, operations: dict[str, Any]) -> None:
+def check_server(script: Script, name: str, operations: dict[str, Any]) -> dict[str, Declaration]:
+    """Check every rule that names the server, and give its declaration of each operation that they ask for."""
     block = script.servers[name]
     for operation in block.operations:
-        if operation not in operations:
+        if not find_declaration(operations, operation):
             report(block.place, f"{name} has no operation {operation}{suggestion(operation, operations)}")
+    used = {}
     for program in script.programs.values():
         for rule in program.rules:
             for target in rule.targets:
-                if target.server == name and target.operation in operations:
-                    _check_keys(rule, str(target), operations[target.operation])
+                if target.server == name and (declared := find_declaration(operations, target.operation)):
+                    _check_keys(rule, str(target), declared)
+                    used[target.operation] = declared
+    return used
 
 
-def _check_keys(rule: Rule, target: str, declared: dict[str, list[str]]) -> None:
+def _check_keys(rule: Rule, target: str, declared: Declaration) -> None:
     sent = [copy.target.name for copy in rule.inputs]
     taken = [copy.source.name for copy in rule.outputs if copy.source and not copy.source.in_session]
     meant = ""
-    for verb, used, known in (("take", sent, declared["takes"]), ("give", taken, declared["gives"])):
+    for verb, used, known in (("take", sent, list(declared.takes)), ("give", taken, declared.gives)):
         for key in used:
-            if key not in known:
+            if key not in known and key not in rule.optional:
                 hint = suggestion(f":{key}", (f":{name}" for name in known))
                 report(rule.place, f"{target} does not {verb} :{key}{hint}")
                 meant += hint
-    for key in declared["needs"]:
+    for key in declared.needs:
         if key not in sent and f":{key}?" not in meant and not is_lost(rule.place):
             report(rule.place, f"{target} needs :{key}, which this rule does not send")

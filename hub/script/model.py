@@ -9,7 +9,7 @@ from hub.errors import Place
 from hub.wire import Keys
 
 BUILTIN = "Builtin"
-BUILTIN_OPERATIONS = ("nop", "new_session", "end_session")
+BUILTIN_OPERATIONS = ("nop", "new_session", "end_session", "save_draft", "load_draft")
 DEFAULT_TIMEOUT = 10.0
 
 # Called with the token and the call's state.
@@ -60,6 +60,7 @@ class Rule:
     grace: float | Key | None = None
     inputs: list[Copy] = field(default_factory=list)
     outputs: list[Copy] = field(default_factory=list)
+    optional: list[str] = field(default_factory=list)  # Keys that a target need not take or give.
     on_error: list[Copy] | None = None
     deletes: list[Key] = field(default_factory=list)
     sets: list[Copy] = field(default_factory=list)

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import carrying_on, is_collecting, lose, report, warn
+from hub.released import MERGED_PROGRAMS, current_keys, current_program, why_gone
 from hub.script.model import BUILTIN, Copy, Key, Program, Rule, Script, ServerBlock, Target
 from hub.script.targets import resolve_targets
 from hub.script.values import parse_value, plain_text
@@ -17,7 +18,7 @@ from hub.sources import read_lines
 _DIRECTIVE = re.compile(r"([A-Za-z_]+)\s*:(.*)", re.DOTALL)
 _DECLARING = re.compile(r"(?!RULE)[A-Za-z_]+\s*+:?\s*[^:($\s]")
 _ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
-_NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "JOIN", "ONLY", "GRACE", "TIMEOUT", "RETRY")
+_NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "OPTIONAL", "JOIN", "ONLY", "GRACE", "TIMEOUT", "RETRY")
 _IN_BLOCK: dict[type, tuple[str, ...]] = {
     ServerBlock: ("OPERATIONS", "GROUP", "START", "RUN", "REPLICAS", "NICE", "INIT", "CONDITIONS"),
     Program: ("LOCK",),
@@ -45,6 +46,7 @@ def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
         elif block.init and not (block.start or block.operations) and (earlier := reader.replaced.get(block.name)):
             earlier.init |= block.init
             reader.script.servers[block.name] = earlier
+    _refuse_programs_that_have_gone(reader.script)
     resolve_targets(reader.script)
     _warn_of_misspelt_programs(reader.script, str(path))
     return reader.script
@@ -57,6 +59,13 @@ def _switch_off(block: ServerBlock, replaced: ServerBlock | None, names: list[st
     # Rules that name it must still be readable.
     block.operations += replaced.operations if replaced else []
     block.condition = lambda _settings, _state: False
+
+
+def _refuse_programs_that_have_gone(script: Script) -> None:
+    """No shipped rule runs such a program, so a script that replaces it would be ignored."""
+    for name, successor in MERGED_PROGRAMS.items():
+        if name in script.programs and successor in script.programs:
+            report(script.programs[name].place, why_gone(name))
 
 
 def _warn_of_misspelt_programs(script: Script, file: str) -> None:
@@ -166,7 +175,9 @@ class _Reader:
             self.block = self.declare(self.script.servers, ServerBlock(self.place, name))
         elif directive == "PROGRAM":
             self.block = self.program = Program(self.place, "")
-            self.block = self.program = self.declare(self.script.programs, Program(self.place, self.name()))
+            self.block = self.program = self.declare(
+                self.script.programs, Program(self.place, current_program(self.name()))
+            )
         elif directive == "RULE":
             self.block = Rule(self.place, None)
             if not self.program:
@@ -187,7 +198,7 @@ class _Reader:
         condition, names = self.value("rule")
         when = " ".join(self.text.rpartition("-->")[0].split())
         if len(names) == 1 and "." not in names[0]:
-            return Rule(self.place, condition, program=names[0], when=when)
+            return Rule(self.place, condition, program=current_program(names[0]), when=when)
         if any(name.count(".") != 1 for name in names):
             self.fail("a rule goes to one program, or to targets written server.operation")
         return Rule(self.place, condition, tuple(Target(*name.split(".")) for name in names), when=when)
@@ -232,6 +243,8 @@ class _Reader:
             rule.grace = self.key() if from_key else self.number("seconds from 0 up", lambda seconds: seconds >= 0)
         elif directive == "DEL":
             rule.deletes += self.value("keys")
+        elif directive == "OPTIONAL":
+            rule.optional += [key.name for key in self.value("keys")]
         elif directive == "JOIN":
             keys = self.value("keys")
             if len(keys) > 1 or keys[0].in_session:
@@ -243,7 +256,7 @@ class _Reader:
     def add_copies(self, rule: Rule, directive: str) -> None:
         copies: list[Copy] = []
         if directive in ("PARAM", "SET") and re.match(r":\w+\s+[^:(\s$]|:\w+\s+\(\s*[^:$\s]", self.text):
-            copies = [Copy(Key(name), None, value) for name, value in self.value("pairs").items()]
+            copies = [Copy(Key(name), None, value) for name, value in current_keys(self.value("pairs")).items()]
         else:
             for item in self.value("copies"):
                 if isinstance(item, Copy):

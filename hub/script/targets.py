@@ -2,6 +2,7 @@
 
 from hub.errors import suggestion
 from hub.mistakes import is_lost, lose, report
+from hub.released import MERGED_PROGRAMS, spelled_as_in, why_gone
 from hub.script.model import BUILTIN, BUILTIN_OPERATIONS, Rule, Script, Target
 
 
@@ -12,7 +13,7 @@ def resolve_targets(script: Script) -> None:
     for program in script.programs.values():
         for rule in program.rules:
             if rule.program and rule.program not in script.programs and not is_lost(("name", rule.program)):
-                _fail(rule, f"there is no program {rule.program}{suggestion(rule.program, script.programs)}")
+                _fail(rule, _why_no_program(rule.program, script))
             rule.fans_out = len(rule.named) > 1 or any(target.server in script.groups for target in rule.named)
             # A server in two of the groups named is sent to once.
             rule.targets = tuple(dict.fromkeys(one for named in rule.named for one in _expand(rule, named, script)))
@@ -20,12 +21,18 @@ def resolve_targets(script: Script) -> None:
                 _check_directives(rule)
 
 
+def _why_no_program(name: str, script: Script) -> str:
+    if MERGED_PROGRAMS.get(name) in script.programs:
+        return why_gone(name)
+    return f"there is no program {name}{suggestion(name, script.programs)}"
+
+
 def _expand(rule: Rule, target: Target, script: Script) -> list[Target]:
     name, operation = target
     if name in script.groups:
         members = [block for block in script.servers.values() if name in block.groups]
         for block in members:
-            if operation not in block.operations and not is_lost(block.place):
+            if not spelled_as_in(block.operations, operation) and not is_lost(block.place):
                 member = f"{block.name}, which joins {name} at {block.place}{suggestion(operation, block.operations)}"
                 _fail(rule, f"{operation} is not among the OPERATIONS of {member}")
                 return []
@@ -35,7 +42,7 @@ def _expand(rule: Rule, target: Target, script: Script) -> list[Target]:
             _fail(rule, f"there is no server {name}{suggestion(name, [*script.servers, *script.groups, BUILTIN])}")
         return []
     operations = BUILTIN_OPERATIONS if name == BUILTIN else script.servers[name].operations
-    if operation not in operations:
+    if not spelled_as_in(operations, operation):
         if not is_lost(("name", operation)):
             _fail(rule, f"{operation} is not among the OPERATIONS of {name}{suggestion(operation, operations)}")
         return []

@@ -10,6 +10,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
 from hub.errors import Place, SourceError
+from hub.released import current_key
 from hub.script.model import Condition, Copy, Key
 from hub.wire import MAX_NAME_LENGTH, Keys
 
@@ -81,12 +82,12 @@ class _Builder(Transformer[Token, Any]):
         return _plain(number)
 
     def token_key(self, key: Token) -> Key:
-        return Key(key[1:])
+        return Key(current_key(key[1:]))
 
     def namespaced_key(self, key: Token, namespace: Token) -> Key:
         if namespace != "session":
             raise ValueError(f"$in() takes the namespace session, not {namespace}")
-        return Key(key[1:], in_session=True)
+        return Key(current_key(key[1:]), in_session=True)
 
     def copy(self, target: Key, source: Any = None) -> Copy:
         if source is None:

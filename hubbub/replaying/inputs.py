@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
+from hub.released import was_live
 from hub.wire import PAYLOAD, REQUEST, Keys
 from hubbub.review.calls import Calls, LoggedCall
 from hubbub.review.digest import opening_keys
@@ -77,6 +78,7 @@ def _input(
     last = {frame.name: frame for frame in requests}
     heard = last["hear"].keys if "hear" in last else {"keys": turn.keys}
     keys = {key: heard.get(key) for key in _OF_ANY_INPUT} | {"logged_variables": heard.get("variables")}
+    keys["live"] = was_live(heard)
     if turn.source not in ("speech", "typed"):
         return Input(turn, "text", keys, [])
     if origin == "audio" and turn.utterance and (pcm := pcm_of(engine, call.id, turn.utterance)):

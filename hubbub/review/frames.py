@@ -1,12 +1,14 @@
-"""A call's frames, as the log holds them."""
+"""Reads a call's frames from the log, under today's names whichever release wrote them."""
 
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import sqlalchemy as sa
 
-from hub.wire import Keys
+from hub.released import OPERATIONS, PROGRAMS, current_keys
+from hub.wire import REQUEST, Keys
 from servers.storage import schema
 
 
@@ -27,11 +29,17 @@ class LoggedFrame:
             keys = json.loads(self.content)
         except ValueError:
             return {}
-        return keys if isinstance(keys, dict) else {}
+        return current_keys(keys) if isinstance(keys, dict) else {}
 
 
 def read_frames(connection: sa.Connection, call: str) -> list[LoggedFrame]:
     frame = schema.frames.c
     columns = (frame.id, frame.time, frame.sender, frame.receiver, frame.kind, frame.name, frame.content)
     rows = connection.execute(sa.select(*columns).where(frame.call_id == call).order_by(frame.id))
-    return [LoggedFrame(*row) for row in rows]
+    return [LoggedFrame(*row[:5], _current_name(row), row.content) for row in rows]
+
+
+def _current_name(row: Any) -> str:
+    """A request to the hub names a program, as does the answer to that. Any other frame names an operation."""
+    is_program = (row.receiver == "hub") == (row.kind == REQUEST)
+    return str((PROGRAMS if is_program else OPERATIONS).get(row.name, row.name))

@@ -8,34 +8,40 @@ import uuid
 from functools import cache, partial
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from hub import released
 from hub.server import Server, operation
 from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.acoustics.voice_activity import SpeechGate
-from servers.audio.exchange import close_transports, open_transports, ports_in
-from servers.audio.files import read_audio, start_wav
+from servers.audio.chain import named_front_ends, read_cleaned
+from servers.audio.files import start_wav
 from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
 from servers.audio.reception import Reception, ReplyTimer
 from servers.audio.recordings import Recordings
-from servers.audio.streets import StreetRequests
-from servers.audio.transports.base import STOPPING, Access, Line, Listener
+from servers.audio.routes import ScriptRoutes
+from servers.audio.transports.base import STOPPING, Access, Line, Listener, RouteAnswer
+from servers.audio.transports.opening import close_transports, open_transports, ports_in
+from servers.messages.acts import TurnReport
+from servers.messages.audio import AudioChunk, LineStatus, Offer, RecordedUtterance
+from servers.messages.speech import PlannedPhrase
 
 CHUNK_SECONDS = 0.096
-_EMPTY_TURN: Keys = {"act": "trouble", "asks": None, "state": {}, "results": [], "done": False}
 
 log = logging.getLogger("hubbub.audio")
 
 
 class Audio(Server):
-    """`live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any.
+    """Holds the lines: hears the callers, finds their turns, and plays the replies.
+
+    `live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any.
 
     `page` is the domain's own, a folder beside its task file, and `programs` are what a page may start.
+    `routes` are the programs that answer a page's GET requests, each with the numbers that it takes.
     `apologies` are what it says by itself: to a caller who is kept waiting, and when something has failed.
     """
 
@@ -47,6 +53,7 @@ class Audio(Server):
         page: str | None = None,
         programs: Keys | None = None,
         apologies: list[str] | None = None,
+        routes: dict[str, list[str]] = released.ROUTES,
     ) -> None:
         self._page = Path(domain).parent / page if page else None
         self._gate = cache(SpeechGate)
@@ -54,9 +61,11 @@ class Audio(Server):
         self._live, self._title = live or {}, Path(domain).stem
         most, now = self._live.get("most", 0), self._live.get("now")
         self._timer = ReplyTimer(self.send_in)
-        self._lines = LiveLines(self._timer.send, self._title, Timing(**timing or {}), most, now, programs, apologies)
+        self._front_ends = named_front_ends(domain)
+        pauses = Timing(**released.current_keys(timing or {}))
+        self._lines = LiveLines(self._timer.send, self._title, pauses, most, now, programs, apologies, self._front_ends)
         self._reception = Reception(self._lines)
-        self._streets = StreetRequests(partial(self.send_in, "", "streets"))
+        self._routes = ScriptRoutes(routes, partial(self.send_in, ""))
         self._listeners: dict[str, Listener] = {}
         if live:
             self.loop = asyncio.new_event_loop()
@@ -66,31 +75,33 @@ class Audio(Server):
         if self._listeners:
             self._lines.apologies.fetch_missing()
 
-    @operation(gives="addresses lines")
-    async def open_lines(self, only_report: bool = False, addresses: Keys | None = None) -> Keys:
-        """`addresses` are those from before a restart, so that a port that was left to chance stays the same."""
+    @operation()
+    async def open_lines(self, only_report: bool = False, addresses: dict[str, str] | None = None) -> LineStatus:
+        """Start taking calls. `addresses` are those from before a restart, so that a port left to chance stays."""
         if not (self._listeners or only_report):
             by_phone = {"sip", "audiosocket"} & self._live["transports"].keys()
             self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
             self._lines.prepare(pcm.WIDEBAND, 2)
             wanted, access = self._live["transports"] | ports_in(addresses or {}), Access(**self._live["access"])
             self._listeners = await open_transports(
-                wanted, self._reception, access, self._title, self._streets.ask, self._page
+                wanted, self._reception, access, self._title, self._routes, self._page
             )
             self._lines.apologies.fetch_missing()
         lines: Keys = {"open": bool(self._listeners), "calls": len(self._lines.by_call) + len(self._lines.streams)}
         lines |= {"most": self._live["most"], "reply_seconds": self._timer.seconds.keys()}
         lines["draining"] = self._reception.is_draining
         addresses = {name: listener.address for name, listener in self._listeners.items()}
-        return {"addresses": addresses, "lines": lines | {"refused": self._reception.refused}}
+        return LineStatus(addresses, lines | {"refused": self._reception.refused})
 
     @operation()
-    async def close_lines(self, gently: bool = False, say: str = "", phrases: list[Keys] | None = None) -> None:
-        """`gently` refuses only new calls. With `phrases` as well, the others end once they have heard them."""
+    async def close_lines(
+        self, gently: bool = False, say: str = "", phrases: list[PlannedPhrase] | None = None
+    ) -> None:
+        """End all calls. `gently` refuses only new ones, and with `phrases` the rest end once they have heard them."""
         if gently:
             self._reception.drain(self._listeners.values())
             for call in self._lines.by_call.values() if phrases else ():
-                call.turns.dismiss({**_EMPTY_TURN, "act": "close", "done": True, "say": say}, phrases or [])
+                call.turns.dismiss(say, phrases or [])
             return
         await close_transports(self._listeners)
         lines: list[Line] = [*self._lines.by_call.values(), *self._lines.streams.values()]
@@ -103,37 +114,18 @@ class Audio(Server):
             line.turns.add_partial_result(attempt, text, complete)
 
     @operation()
-    def offer(
-        self,
-        attempt: int,
-        turn: Keys | None = None,
-        say: str = "",
-        heard: str | None = None,
-        phrases: list[dict[str, Any]] | None = None,
-        complete: bool = False,
-        context: Keys | None = None,
-        expect: list[str] | None = None,
-        dialogue_state: str | None = None,
-        record: Keys | None = None,
-        claim: Keys | None = None,
-        error: str | None = None,
-    ) -> None:
-        """A reply to play if its attempt ends the turn. Its context, record and claim go back in `commit`."""
+    def offer(self, offer: Offer, /) -> None:
+        """Take a reply, to play if its attempt ends the turn."""
         if line := self._lines.by_call.get(self.call):
-            if error:
-                log.warning("call %s: %s", self.call, error)
-            draft = {"context": context, "expect": expect, "dialogue_state": dialogue_state}
-            draft |= {"record": record, "claim": claim, "turn": turn, "text": heard}
-            shown = {**_EMPTY_TURN, **{key: value for key, value in (turn or {}).items() if key in _EMPTY_TURN}}
-            shown |= {key: turn[key] for key in ("frame", "hand_over", "secret", "patient") if turn and turn.get(key)}
-            shown |= {"say": say} | ({} if heard is None else {"heard": heard})
-            line.turns.offer(attempt, shown, draft, None if record or claim else phrases or [], complete)
+            if offer.error:
+                log.warning("call %s: %s", self.call, offer.error)
+            line.turns.offer(offer)
 
     @operation()
     def add_phrase(
         self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND, ends: list[float] | None = None
     ) -> None:
-        """`ends` has the second at which each word ends. A phrase of no call is one of the stored apologies."""
+        """Take a phrase's sound, with the second at which each word `ends`. One of no call is a stored apology."""
         samples = pcm.from_bytes(payload)
         if not self.call:
             self._lines.apologies.add(index, samples, rate)
@@ -176,28 +168,28 @@ class Audio(Server):
             line.stop_playback(request)
 
     @operation()
-    def add_streets(self, request: str, payload: bytes | None = None, error: str | None = None) -> None:
+    def answer_route(self, request: str, payload: bytes = b"", refusal: str = "", error: str | None = None) -> None:
+        """Answer a GET request of the page with gzipped JSON, or say what is wrong with the request."""
         if error:
-            log.warning("the page's map has no streets: %s", error)
-        self._streets.answer(request, payload)
+            log.warning("a request of the page has no answer: %s", error)
+        self._routes.answer(request, RouteAnswer(payload, refusal))
 
     @operation()
     def start_recording(self, recording: str) -> None:
         start_wav(Path(recording))
 
-    @operation(gives="utterance chunks")
-    def read_file(self, file: str, recording: str | None = None) -> Keys:
+    @operation()
+    def read_file(self, file: str, recording: str | None = None) -> RecordedUtterance:
         """Streams the file's speech to the script's `speech` program. No utterance means that there was none."""
-        samples, rate = read_audio(Path(file))
+        samples, rate = read_cleaned(Path(file), self._front_ends)
         if recording:
             self._recordings.hear(self.call, Path(recording), samples, rate)
         gate = self._gate(rate)
         gate.reset()
         utterance, chunks = uuid.uuid4().hex[:12], _chunks(list(gate.feed(samples)), round(CHUNK_SECONDS * rate))
         for (start, chunk), sent in zip(chunks, accumulate(len(chunk) for _, chunk in chunks), strict=True):
-            times = {"time": start / rate, "so_far": sent / rate}
-            self.send("speech", utterance=utterance, rate=rate, **times, payload=pcm.to_bytes(chunk))
-        return {"utterance": utterance, "chunks": len(chunks)} if chunks else {}
+            self.send("speech", AudioChunk(utterance, pcm.to_bytes(chunk), rate, start / rate), so_far=sent / rate)
+        return RecordedUtterance(utterance, len(chunks)) if chunks else RecordedUtterance()
 
     @operation()
     def play(self, payload: bytes, rate: int, recording: str | None = None) -> None:
@@ -205,7 +197,7 @@ class Audio(Server):
             self._recordings.play(self.call, Path(recording), pcm.from_bytes(payload), rate)
 
     @operation()
-    def drain(self, turn: Keys | None = None, error: str | None = None) -> None:
+    def drain(self, turn: TurnReport | None = None, error: str | None = None) -> None:
         """Answers once everything before it has been played, with the error if any of it was lost.
 
         Sent with the `turn` before that is spoken, it keeps the turn's secrets out of the recording.

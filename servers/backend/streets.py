@@ -15,6 +15,7 @@ from servers.messages.acts import Row
 MAX_STREETS = 5000
 # With it, the answer fits in a frame even if it hardly compresses.
 MAX_CHARACTERS = 1_600_000
+_BAD_BOX = "Give south, west, north and east in degrees, with south below north and west below east"
 
 
 class Streets(Server):
@@ -23,9 +24,11 @@ class Streets(Server):
         self._task = found.task
         self._data = DomainData(found) if found.task.map or found.task.map_credit else None
 
-    @operation(gives="payload")
+    @operation(gives="payload refusal")
     def select(self, south: float, west: float, north: float, east: float) -> Keys:
-        """Gzipped JSON. As a payload it stays out of the call log, and nobody unpacks it on the way."""
+        """Give the streets in a box as gzipped JSON. A payload stays out of the log, and nobody unpacks it."""
+        if not (-90 <= south < north <= 90 and -180 <= west < east <= 180):
+            return {"refusal": _BAD_BOX}
         box = {"south": south, "west": west, "north": north, "east": east}
         streets, room = [], MAX_CHARACTERS
         rows = self._rows(self._task.map, box, "order by weight desc", MAX_STREETS + 1)

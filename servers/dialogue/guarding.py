@@ -1,6 +1,7 @@
 """Says where a turn may have a secret, and gives templates none that they don't need."""
 
-from hub.wire import Keys
+from dataclasses import replace
+
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context, Filled, new_context
 from servers.dialogue.engine import Event, Failure, Nudge, Result
@@ -8,39 +9,44 @@ from servers.dialogue.history import fit_to_task
 from servers.dialogue.secrets import is_in_utterance, masked, values_in
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Task
-from servers.messages.acts import Act
+from servers.messages.acts import Act, Decision
 from servers.messages.secrecy import Secrecy
 
 
-def guarded(task: Task, before: Context | None, event: Event, keys: Keys) -> Keys:
-    """The dialogue's reply to an event, with `secrecy` in its context and its turn."""
-    before, after = before or new_context(task.first.name), keys["context"]
+def guarded(task: Task, before: Context | None, event: Event, decision: Decision) -> Decision:
+    """Mark the dialogue's decision with its `secrecy`, and take out the secrets that its wording does not need."""
+    before = before or new_context(task.first.name)
+    after = decision.context
     fit_to_task(before, task)
     earlier = before.get("secrecy", Secrecy(heard=False, said=False, held=False))
-    if isinstance(event, CallerTurn):
-        heard = is_in_utterance(Situation(task, before, ""), after, event)
-    elif isinstance(event, Result | Failure) and "waiting" in before:
-        heard = earlier["heard"]
-    elif isinstance(event, Nudge):
-        # It may cut into a read-back, and the log is then told what was played of that.
-        heard = earlier["said"]
-    else:
-        # Words that never reached the dialogue could have been anything.
-        heard = isinstance(event, Failure)
-    said = any(_is_worded(task, act) for act in keys.get("acts", ()))
-    if "acts" in keys and not said:
-        keys["acts"] = [_public_act(task, act) for act in keys["acts"]]
-        keys["values"] = {name: _public(task.frames[name], values) for name, values in keys["values"].items()}
-        shown = [keys["acts"], keys["values"], keys["turn"]["results"]]
+    heard = _was_heard(task, before, after, event, earlier)
+    said = any(_is_worded(task, act) for act in decision.acts or ())
+    if decision.acts is not None and not said:
+        acts = [_public_act(task, act) for act in decision.acts]
+        values = {name: _public(task.frames[name], slots) for name, slots in (decision.values or {}).items()}
+        decision = replace(decision, acts=acts, values=values)
+        shown = [acts, values, (decision.turn or {}).get("results")]
         said = masked(shown, values_in(task, before, after)) != shown
     # A context has many nooks, such as the steps to go back to, so it counts as holding a secret to the end.
     after["secrecy"] = Secrecy(heard=heard, said=said, held=heard or said or earlier["held"])
-    if "turn" in keys:
-        keys["turn"]["secrecy"] = after["secrecy"]
-    for request in ("query", "expression"):
-        if request in keys and after["secrecy"]["held"]:
-            keys[request]["secret"] = True
-    return keys
+    if decision.turn:
+        decision.turn["secrecy"] = after["secrecy"]
+    for request in (decision.query, decision.expression):
+        if request and after["secrecy"]["held"]:
+            request["secret"] = True
+    return decision
+
+
+def _was_heard(task: Task, before: Context, after: Context, event: Event, earlier: Secrecy) -> bool:
+    if isinstance(event, CallerTurn):
+        return is_in_utterance(Situation(task, before, ""), after, event)
+    if isinstance(event, Result | Failure) and "waiting" in before:
+        return earlier["heard"]
+    if isinstance(event, Nudge):
+        # It may cut into a read-back, and the log is then told what was played of that.
+        return earlier["said"]
+    # Words that never reached the dialogue could have been anything.
+    return isinstance(event, Failure)
 
 
 def _is_worded(task: Task, act: Act) -> bool:

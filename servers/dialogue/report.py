@@ -10,10 +10,10 @@ from servers.dialogue.secrets import HIDDEN, is_awaited
 from servers.dialogue.situation import Situation
 from servers.domain.task import TYPES, Task, concept_key
 from servers.language_model import states
-from servers.messages.acts import Act, Row
+from servers.messages.acts import Act, Row, TurnReport
 
 
-def turn_of(task: Task, outcome: Outcome) -> dict[str, Any]:
+def turn_of(task: Task, outcome: Outcome) -> TurnReport:
     """The fields of a turn, less its wording. A frame that gathers shows its parts' slots as its own."""
     situation = Situation(task, outcome.context, "")
     context, frame = situation.context, situation.frame

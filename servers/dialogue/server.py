@@ -3,18 +3,15 @@
 from typing import Any
 
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context
 from servers.dialogue.engine import Event, Failure, Nudge, Opening, Outcome, Result, Silence, step
 from servers.dialogue.guarding import guarded
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
 from servers.domain.files import Domain
+from servers.messages.acts import CallerInput, CallFacts, Decision
 from servers.messages.calls import number_of
-from servers.messages.meanings import Concept
 from servers.messages.secrecy import discreetly
-
-_GIVES = "context acts values turn expect dialogue_state expression query record claim"
 
 
 class Dialogue(Server):
@@ -22,64 +19,57 @@ class Dialogue(Server):
         self._task = Domain(domain).task
         self._has_secrets = any(slot.is_secret for slot in self._task.slots())
 
-    @operation(gives=_GIVES)
-    def begin(self, now: str, caller: str | None = None, transport: str = "", variables: Keys | None = None) -> Keys:
-        return self._step(None, Opening(bool(number_of(caller)), live=bool(transport)), now, False, variables)
+    @operation()
+    def begin(self, call: CallFacts, /, caller: str | None = None, transport: str = "") -> Decision:
+        """Open a call. Only a live one has a `transport`."""
+        return self._step(call, None, Opening(bool(number_of(caller)), live=bool(transport)))
 
-    @operation(gives=_GIVES)
-    def hear(
-        self,
-        now: str,
-        context: Context | None = None,
-        tokens: list[str] | None = None,
-        concepts: list[Concept] | None = None,
-        coverage: float = 0.0,
-        confidence: float = 1.0,
-        only_listen: bool = False,
-        interrupted: bool | None = None,
-        keys: str = "",
-        silent: bool = False,
-        nbest: list[Keys] | None = None,
-        nudged: bool = False,
-        news: str = "",
-        variables: Keys | None = None,
-    ) -> Keys:
-        """Only live speech and keys come with `interrupted`, true or false."""
-        live = interrupted is not None
-        heard = CallerTurn(tokens or [], concepts or [], coverage, confidence, live, bool(interrupted), bool(keys))
-        heard.nbest = [rival.get("concepts", []) for rival in nbest or ()]
-        event = Nudge(news) if nudged else Silence() if silent else heard
-        return self._step(context, event, now, only_listen, variables)
+    @operation()
+    def hear(self, call: CallFacts, said: CallerInput, /, context: Context | None = None) -> Decision:
+        """Advance the dialogue by one caller turn."""
+        return self._step(call, context, _event_of(said))
 
-    @operation(gives=_GIVES)
-    def resume(
-        self,
-        now: str,
-        context: Context,
-        result: dict[str, Any],
-        only_listen: bool = False,
-        variables: Keys | None = None,
-    ) -> Keys:
-        return self._step(context, Result(result), now, only_listen, variables)
+    @operation()
+    def resume(self, call: CallFacts, /, context: Context, result: dict[str, Any]) -> Decision:
+        """Go on with the backend's answer to the last decision's request."""
+        return self._step(call, context, Result(result))
 
-    @operation(gives=_GIVES)
-    def recover(self, now: str, context: Context | None = None) -> Keys:
-        return self._step(context, Failure(), now, False, None)
+    @operation()
+    def recover(self, call: CallFacts, /, context: Context | None = None) -> Decision:
+        """Apologise for a turn in which a server failed."""
+        return self._step(call, context, Failure())
 
-    def _step(self, context: Context | None, event: Event, now: str, only_listen: bool, variables: Keys | None) -> Keys:
+    def _step(self, call: CallFacts, context: Context | None, event: Event) -> Decision:
         with discreetly(context and context.get("secrecy", {}).get("held")):
-            keys = self._keys(step(self._task, context, event, now, only_listen, variables))
-        return guarded(self._task, context, event, keys) if self._has_secrets else keys
+            decision = self._decision(step(self._task, context, event, call.now, call.only_listen, call.variables))
+        return guarded(self._task, context, event, decision) if self._has_secrets else decision
 
-    def _keys(self, outcome: Outcome) -> Keys:
+    def _decision(self, outcome: Outcome) -> Decision:
         if outcome.request:
-            return {"context": outcome.context, outcome.request.key: outcome.request.content}
-        forms = outcome.context["forms"]
-        return {
-            "context": outcome.context,
-            "acts": outcome.acts,
-            "values": {name: form["slots"] for name, form in forms.items()},
-            "turn": turn_of(self._task, outcome),
-            "expect": expected_concepts(self._task, outcome.context),
-            "dialogue_state": dialogue_state(self._task, outcome.context),
-        }
+            request: dict[str, Any] = {outcome.request.key: outcome.request.content}
+            return Decision(outcome.context, **request)
+        return Decision(
+            outcome.context,
+            acts=outcome.acts,
+            values={name: form["slots"] for name, form in outcome.context["forms"].items()},
+            turn=turn_of(self._task, outcome),
+            expect=expected_concepts(self._task, outcome.context),
+            dialogue_state=dialogue_state(self._task, outcome.context),
+        )
+
+
+def _event_of(said: CallerInput) -> Event:
+    if said.nudged:
+        return Nudge(said.news)
+    if said.silent:
+        return Silence()
+    return CallerTurn(
+        words=said.tokens,
+        concepts=said.concepts,
+        coverage=said.coverage,
+        confidence=said.confidence,
+        live=said.live,
+        interrupted=said.interrupted,
+        keyed=bool(said.keys),
+        nbest=[entry.get("concepts", []) for entry in said.nbest],
+    )

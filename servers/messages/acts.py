@@ -1,7 +1,11 @@
-"""What the dialogue decides: acts for the generator to word, and a report of the turn."""
+"""What the dialogue is told, and what it decides: acts for the generator to word, and a report of the turn."""
 
+from dataclasses import field
 from typing import Any, NotRequired, TypedDict
 
+from hub.messages import Message
+from servers.messages.hypotheses import NBestEntry
+from servers.messages.meanings import Concept
 from servers.messages.secrecy import Secrecy
 
 Row = dict[str, Any]
@@ -28,7 +32,7 @@ class TurnReport(TypedDict, total=False):
     """Where the dialogue stands after a turn. The first fields are those of the command line's JSON."""
 
     act: str
-    frame: str
+    frame: str | None
     asks: str | None
     state: dict[str, Any]
     results: list[Row]
@@ -43,3 +47,49 @@ class TurnReport(TypedDict, total=False):
     secrecy: Secrecy
     # The caller is following steps, and may be silent for long.
     patient: bool
+
+
+class CallFacts(Message):
+    """What the dialogue is told of the call at each step. With `only_listen` it understands, and does nothing."""
+
+    now: str
+    only_listen: bool = False
+    variables: dict[str, Any] | None = None
+
+
+class CallerInput(Message):
+    """The caller's side of a turn: words with their meaning, or else a silence or a nudge."""
+
+    tokens: list[str] = field(default_factory=list)
+    concepts: list[Concept] = field(default_factory=list)
+    # The share of the words that the concepts cover.
+    coverage: float = 0.0
+    confidence: float = 1.0
+    nbest: list[NBestEntry] = field(default_factory=list)
+    # The keys that the words stand for, if the caller used the keypad.
+    keys: str = ""
+    # It came from an open microphone or keypad, and so may not have been meant.
+    live: bool = False
+    # The last question was not heard out.
+    interrupted: bool = False
+    silent: bool = False
+    nudged: bool = False
+    news: str = ""
+
+
+class Decision(Message):
+    """The dialogue's answer to an event: its new `context`, and then either acts or one request for the backend.
+
+    `expect` names the concepts that would answer the last act, and `dialogue_state` the language model for them.
+    """
+
+    context: Any
+    acts: list[Act] | None = None
+    values: dict[str, Any] | None = None
+    turn: TurnReport | None = None
+    expect: list[str] | None = None
+    dialogue_state: str | None = None
+    expression: Any = None
+    query: Any = None
+    record: Any = None
+    claim: Any = None

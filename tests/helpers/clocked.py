@@ -21,7 +21,7 @@ SERVER: audio
 START: clocked:ClockedAudio
 RUN: thread
 OPERATIONS: start_recording read_file play drain open_lines close_lines
-OPERATIONS: add_partial_result offer add_phrase nudge add_streets
+OPERATIONS: add_partial_result offer add_phrase nudge answer_route
 PROGRAM: settle
 RULE: --> audio.drain
 """
@@ -40,6 +40,7 @@ class ClockedAudio(Audio):
             Timing(),
             99,
             "2019-03-01T09:00",
+            front_ends=self._front_ends,
         )
 
     @operation()

@@ -2,21 +2,21 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.messages.speech import PlannedPhrase
 
 # No more is asked for while this much is waiting, so a reply that is cut short wastes little synthesis.
 SECONDS_AHEAD = 4.0
 
 
 class Prompt:
-    """`phrases` have `text` and the `pause` after it. `fetch` asks for one, by index."""
+    """Plays a reply's phrases in order. `fetch` asks for the sound of one, by its index and text."""
 
-    def __init__(self, phrases: list[dict[str, Any]], rate: int, fetch: Callable[[int, str], None]) -> None:
+    def __init__(self, phrases: list[PlannedPhrase], rate: int, fetch: Callable[[int, str], None]) -> None:
         self._phrases, self._rate, self._fetch = phrases, rate, fetch
         self._sounds: list[Samples] = []
         self._word_ends: list[Sequence[float]] = []

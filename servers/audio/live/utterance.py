@@ -6,21 +6,22 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from hub.wire import Keys
+from hub.messages import keys_of
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
+from servers.messages.audio import AudioChunk
 
 BLOCKS_IN_A_CHUNK = 5
 
 
 class Utterance:
-    """`lead` is the sound just before it, and `send` starts a program of the script."""
+    """A stretch of the caller's speech. `lead` is the sound just before it, and `send` starts a program."""
 
     def __init__(self, lead: Iterable[Samples], rate: int, timing: Timing, send: Callable[..., None]) -> None:
         self.name = _new_name()
-        self._chunks: list[Keys] = []
+        self._chunks: list[tuple[AudioChunk, float]] = []
         self.seconds = self.speech_seconds = self.pause = self._sent = 0.0
         self._rate, self._timing, self._send = rate, timing, send
         self._unsent = list(lead)
@@ -53,21 +54,24 @@ class Utterance:
             start = round(self._end - len(self._unsent) * BLOCK_SECONDS, 2)
             payload = pcm.to_bytes(np.concatenate(self._unsent))
             self._sent = round(self._sent + len(self._unsent) * BLOCK_SECONDS, 2)
-            self._chunks.append({"rate": self._rate, "time": start, "so_far": self._sent, "payload": payload})
-            self._send("speech", utterance=self.name, **self._chunks[-1])
+            self._chunks.append((AudioChunk(self.name, payload, self._rate, start), self._sent))
+            self._send_chunk(*self._chunks[-1])
             self._unsent = []
 
     def send_again(self) -> None:
-        """Under a new name, since the decoders may have any part of it."""
+        """Send it all again under a new name, since the decoders may have any part of it."""
         self.name = _new_name()
-        for chunk in self._chunks:
-            self._send("speech", utterance=self.name, **chunk)
+        for chunk, so_far in self._chunks:
+            self._send_chunk(chunk, so_far)
 
     def hold(self) -> None:
         """Sends what there is, and no more until the caller speaks again."""
         if self.speech_seconds >= self._timing.shortest_speech:
             self.flush()
             self._holding = True
+
+    def _send_chunk(self, chunk: AudioChunk, so_far: float) -> None:
+        self._send("speech", **keys_of(chunk) | {"utterance": self.name, "so_far": so_far})
 
 
 def _new_name() -> str:

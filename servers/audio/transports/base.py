@@ -2,9 +2,9 @@
 
 import hmac
 import ipaddress
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from hub.errors import HubbubError
 from servers.acoustics.pcm import Samples
@@ -16,8 +16,6 @@ GOODBYE, HANDED_OVER = "goodbye", "handed over"
 STOPPING = "the server is stopping"
 
 Event = dict[str, Any]
-# Gives the streets in a box of `south`, `west`, `north` and `east`, as gzipped JSON. Raises `HubbubError`.
-StreetSource = Callable[[dict[str, float]], Awaitable[bytes]]
 
 
 def host_and_port(address: tuple[str, int]) -> str:
@@ -83,6 +81,22 @@ class Lines(Protocol):
 
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> Stream:
         """Raises `BusyError`, or `HubbubError` if the script lets a page start nothing."""
+
+
+class RouteAnswer(NamedTuple):
+    """Gzipped JSON, or else why the request was refused."""
+
+    payload: bytes
+    refusal: str
+
+
+class Routes(Protocol):
+    """The page's GET requests that the hub script answers. `takes` has the numbers that each needs, by its name."""
+
+    takes: Mapping[str, Sequence[str]]
+
+    async def ask(self, route: str, numbers: dict[str, float]) -> RouteAnswer:
+        """Raises `HubbubError` if no answer comes."""
 
 
 @dataclass(frozen=True)

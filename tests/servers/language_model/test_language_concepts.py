@@ -9,6 +9,7 @@ from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.language_model.concepts import ConceptModel
 from servers.language_model.states import answers_by_state
+from servers.messages.acts import CallerInput, CallFacts
 from servers.parser.server import Parser
 from servers.phoenix import output
 from servers.phoenix.reader import read_grammar
@@ -119,11 +120,12 @@ def test_coverage_and_pieces_are_the_parsers(travel):
 
 def test_the_state_follows_the_last_prompt(coffee):
     dialogue = Dialogue("coffee")
-    reply = dialogue.begin(NOW)
-    states = [reply["dialogue_state"]]
+    reply = dialogue.begin(CallFacts(NOW))
+    states = [reply.dialogue_state]
     for text in ("a mocha", "large", "no"):
         parsed = coffee.parse(text)
-        reply = dialogue.hear(NOW, reply["context"], parsed["tokens"], parsed["concepts"], parsed["coverage"])
-        states.append(reply["dialogue_state"])
+        said = CallerInput(parsed["tokens"], parsed["concepts"], parsed["coverage"])
+        reply = dialogue.hear(CallFacts(NOW), said, reply.context)
+        states.append(reply.dialogue_state)
     assert states == ["ask:Order.coffeeDrink", "ask:Order.size", "confirm", "change"]
     assert set(states) < answers_by_state(Domain("coffee").task).keys()

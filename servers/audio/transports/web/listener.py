@@ -11,13 +11,13 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import STOPPING, Access, Lines, Listener, StreetSource, host_and_port
+from servers.audio.transports.base import STOPPING, Access, Lines, Listener, Routes, host_and_port
 from servers.audio.transports.web.browser import BrowserCall
 from servers.audio.transports.web.call import CLOSE_SECONDS, START_SECONDS, SocketCall
 from servers.audio.transports.web.connection import MeteredConnection, log
 from servers.audio.transports.web.files import read_page, respond
 from servers.audio.transports.web.guards import TWILIO_PATH, Guards, RequestRefusedError
-from servers.audio.transports.web.streets import STREETS_PATH, respond_with_streets
+from servers.audio.transports.web.routes import respond_by_script
 from servers.audio.transports.web.twilio import TwilioCall
 
 BROWSER_PATH = "/call"
@@ -29,10 +29,10 @@ _library_log = logging.Logger("hubbub.web.library", logging.CRITICAL)
 
 
 async def listen(
-    lines: Lines, access: Access, port: int, title: str, streets: StreetSource | None = None, page: Path | None = None
+    lines: Lines, access: Access, port: int, title: str, routes: Routes | None = None, page: Path | None = None
 ) -> Listener:
     """Serves the page, headed `title`, and both WebSockets. Port 0 picks a free one. Raises `HubbubError`."""
-    listener = WebListener(lines, Guards(access), title, streets, page)
+    listener = WebListener(lines, Guards(access), title, routes, page)
     await listener.open(access.host, port)
     return listener
 
@@ -41,10 +41,8 @@ class WebListener:
     address: str
     _server: Server
 
-    def __init__(
-        self, lines: Lines, guards: Guards, title: str, streets: StreetSource | None, page: Path | None
-    ) -> None:
-        self._lines, self._guards, self._streets = lines, guards, streets
+    def __init__(self, lines: Lines, guards: Guards, title: str, routes: Routes | None, page: Path | None) -> None:
+        self._lines, self._guards, self._routes = lines, guards, routes
         self._page = read_page(title, page)
         self._calls: set[SocketCall] = set()
         self._waiting: list[MeteredConnection] = []
@@ -86,6 +84,7 @@ class WebListener:
     async def _route(self, connection: ServerConnection, request: Request) -> Response | None:
         """A file or a refusal, or None to open a WebSocket."""
         peer, path = cast(MeteredConnection, connection).peer, _path(request)
+        routes = self._routes if self._routes and path[1:] in self._routes.takes else None
         try:
             self._guards.check_address(peer)
             if path == TWILIO_PATH:
@@ -93,9 +92,9 @@ class WebListener:
                 return self._refusal_while_draining()
             self._guards.check_site(request)
             # Scripts and styles are the same everywhere, so they need no token.
-            if path in ("/", BROWSER_PATH, STREETS_PATH):
+            if routes or path in ("/", BROWSER_PATH):
                 self._guards.check_token(request)
-            if path in (BROWSER_PATH, STREETS_PATH):
+            if routes or path == BROWSER_PATH:
                 self._guards.check_origin(request)
             if path == BROWSER_PATH:
                 return self._refusal_while_draining()
@@ -104,8 +103,8 @@ class WebListener:
             return respond(refusal.status, "text/plain", f"Refused: {refusal}\n".encode())
         if path == "/" and self._on_refusal:
             return _unavailable()
-        if path == STREETS_PATH and self._streets:
-            return await respond_with_streets(request, self._streets)
+        if routes:
+            return await respond_by_script(request, path[1:], routes)
         if path not in self._page:
             return respond(HTTPStatus.NOT_FOUND, "text/plain", b"Not found\n")
         return respond(HTTPStatus.OK, *self._page[path])

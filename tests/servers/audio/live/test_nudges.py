@@ -5,6 +5,7 @@ import pytest
 
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
+from servers.messages.audio import Offer
 
 RATE = 8000
 QUIET = np.zeros(160, np.float32)
@@ -28,7 +29,8 @@ class Talk:
 
     def reply(self, attempt=None, phrases=1, act="present", **turn):
         attempt = self.programs("live_turn")[-1]["attempt"] if attempt is None else attempt
-        self.turns.offer(attempt, {"act": act, **turn}, {}, [{"text": f"p{n}", "pause": 0.3} for n in range(phrases)])
+        planned = [{"text": f"p{n}", "pause": 0.3} for n in range(phrases)]
+        self.turns.offer(Offer(attempt, {"act": act, **turn}, phrases=planned))
 
     def wait(self, seconds, speaking=False):
         for _ in range(round(seconds / 0.02)):

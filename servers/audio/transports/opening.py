@@ -9,18 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError
-from hub.wire import Keys
-from servers.audio.transports.base import Access, Lines, Listener, StreetSource
+from servers.audio.transports.base import Access, Lines, Listener, Routes
 
 
 def _listening(
-    name: str, wanted: Any, lines: Lines, access: Access, title: str, streets: StreetSource, page: Path | None
+    name: str, wanted: Any, lines: Lines, access: Access, title: str, routes: Routes, page: Path | None
 ) -> Coroutine[Any, Any, Listener]:
     """Each transport is imported only if it is wanted."""
     if name == "web":
         from servers.audio.transports.web.listener import listen as listen_on_the_web
 
-        return listen_on_the_web(lines, access, wanted, title, streets, page)
+        return listen_on_the_web(lines, access, wanted, title, routes, page)
     if name == "sip":
         from servers.audio.transports.sip.listener import listen as listen_for_sip
 
@@ -40,13 +39,13 @@ def ports_in(addresses: dict[str, str]) -> dict[str, int]:
 
 
 async def open_transports(
-    wanted: Keys, lines: Lines, access: Access, title: str, streets: StreetSource, page: Path | None = None
+    wanted: dict[str, Any], lines: Lines, access: Access, title: str, routes: Routes, page: Path | None = None
 ) -> dict[str, Listener]:
     listeners: dict[str, Listener] = {}
     try:
         for name, port in wanted.items():
             try:
-                listeners[name] = await _listening(name, port, lines, access, title, streets, page)
+                listeners[name] = await _listening(name, port, lines, access, title, routes, page)
             except OSError as error:
                 cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
                 raise HubbubError(f"cannot listen for {name} calls on {access.host} port {port}: {cause}") from None
