@@ -36,6 +36,7 @@ from servers.language_model.rules import END
 from servers.language_model.smoothing import kneser_ney
 from servers.language_model.sources import GrammarSource
 from servers.language_model.trigram import Vocabulary, perplexity
+from servers.messages.hypotheses import NamedHypothesis, NamedRescoring
 from servers.parser.server import Parser
 from servers.recognizer.language import domain_language
 from servers.recognizer.server import Decoder
@@ -79,11 +80,11 @@ def synthesized(text: str, voice: str, noisy: bool) -> bytes:
 
 def conclude(decoder: Decoder, parser: Parser, utterance: str, state: str) -> list[str]:
     """The hub's `recognize` program, for one decoder."""
-    hypotheses = [{"server": "", **decoder.finish(utterance, dialogue_state=state)}]
+    hypotheses = [NamedHypothesis(**decoder.finish(utterance, dialogue_state=state))]
     pooled = voting.pool(hypotheses)
-    measures = parser.rescore(list(pooled), state)["measures"]
-    alignment = {"server": "", **decoder.align(utterance, list(pooled.values()), measures, state)}
-    return [word["word"] for word in voting.choose(hypotheses, list(pooled), [alignment], measures).words]
+    measures = parser.rescore(pooled.texts, state).measures
+    alignment = NamedRescoring(**vars(decoder.align(utterance, pooled.sentences, measures, state)))
+    return [word["word"] for word in voting.choose(hypotheses, pooled.texts, [alignment], measures).words]
 
 
 def listen(decoder: Decoder, parser: Parser, turns: Sequence[Turn], noisy: bool = False) -> str:

@@ -61,7 +61,7 @@ def genders(init: str) -> str:
 def rows(whisper: Path | None) -> Iterator[Row]:
     yield Row("One stock decoder, one trigram", alone(f"{PLAIN} :warps (1)", "decoders") + NO_STATES)
     yield Row("+ a warp for each voice", alone(PLAIN, "decoders") + NO_STATES)
-    yield Row("+ exact rescoring of rivals", alone(f"{PLAIN} {NO_CONCEPTS}") + NO_STATES)
+    yield Row("+ exact rescoring of the n-best list", alone(f"{PLAIN} {NO_CONCEPTS}") + NO_STATES)
     yield Row("+ female and male decoders", genders(f"{PLAIN} {NO_CONCEPTS} :mllr 0") + NO_STATES)
     yield Row("+ their MLLR transforms", genders(f"{PLAIN} {NO_CONCEPTS}") + NO_STATES)
     yield Row("+ a trigram for each state", genders(f"{PLAIN} {NO_CONCEPTS}"), word_errors=False)

@@ -5,8 +5,14 @@ from pathlib import Path
 
 from hub.errors import HubbubError
 from hub.wire import Keys
+from servers.domain.files import Domain
 
 FilePath = str | os.PathLike[str]
+
+
+def recognizer_settings(domain: Domain | None) -> Keys:
+    """Switch on the server that runs the task file's `Recognizer:`, if it has that line."""
+    return {"task_recognizer": True} if domain and "Recognizer" in domain.task.engines else {}
 
 
 def hearing_settings(adapted: FilePath | None, whisper: FilePath | None, whisper_only: bool) -> Keys:

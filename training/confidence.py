@@ -28,32 +28,36 @@ ONE_DECODER = "SERVER: independent\nRUN: never\nSERVER: telephone\nRUN: never\n"
 SOURCE = "AN4 (CMU), the Free Spoken Digit Dataset, speechocean762, Rhasspy's Kathleen, and ATIS said by flite"
 
 
-class Heard(NamedTuple):
-    """`meanings` are those of the transcript's parse."""
+class RecognizedTurn(NamedTuple):
+    """The hub's token for a turn, beside what was really `said` and the `meanings` of that."""
 
     token: Keys
     said: list[str]
     meanings: set[tuple[str, ...]]
 
 
-def hear_all(domain: str | None, turns: Iterator[Turn], sentences: Path | None = None) -> list[Heard]:
+def hear_all(domain: str | None, turns: Iterator[Turn], sentences: Path | None = None) -> list[RecognizedTurn]:
     parser, heard = Parser(domain) if domain else None, []
     for start, (script, own) in enumerate(zip(("", ONE_DECODER), tee(turns), strict=True)):
         with listening(domain, sentences, script) as hear:
             for samples, rate, said, state in islice(own, start, None, 2):
-                concepts = parser.parse(" ".join(said))["concepts"] if parser else []
-                heard.append(Heard(hear(samples, rate, state), said, set(map(meaning_of, within(concepts)))))
+                concepts = parser.parse(" ".join(said)).concepts if parser else []
+                heard.append(RecognizedTurn(hear(samples, rate, state), said, set(map(meaning_of, within(concepts)))))
     return [turn for turn in heard if turn.token.get("words") and "nbest" in turn.token]
 
 
-def examples(turn: Heard, model: Model | None, level: str) -> Examples:
-    """`model` scores the levels below. An utterance is right if half its concepts are, or with none, half its words."""
+def examples(turn: RecognizedTurn, model: Model | None, level: str) -> Examples:
+    """Label one level's features as right or wrong. `model` scores the levels below.
+
+    An utterance is right if half its concepts are, or with none, half its words.
+    """
     token, words = turn.token, [word["word"] for word in turn.token["words"]]
     covered, nbest, evidence = token.get("covered"), token["nbest"], token["evidence"]
     if not model:
         right = shared_words(words, turn.said)
         return [(found, at in right) for at, found in enumerate(features.of_words(token["words"], covered, evidence))]
-    scored, concepts, _ = model.score(token["words"], token.get("concepts", []), covered, nbest, evidence)
+    scores = model.score(token["words"], token.get("concepts", []), covered, nbest, evidence)
+    scored, concepts = scores.words, scores.concepts
     if level == "concept":
         return [(features.of_concept(c, scored, nbest), meaning_of(c) in turn.meanings) for c in within(concepts)]
     meant = [meaning_of(concept) in turn.meanings for concept in concepts]
@@ -61,18 +65,18 @@ def examples(turn: Heard, model: Model | None, level: str) -> Examples:
     return [(features.of_utterance(scored, concepts, covered, evidence), is_right)]
 
 
-def level_examples(turns: Sequence[Heard], weights: dict[str, Features], level: str) -> Examples:
+def level_examples(turns: Sequence[RecognizedTurn], weights: dict[str, Features], level: str) -> Examples:
     return [found for turn in turns for found in examples(turn, None if level == "word" else Model(weights), level)]
 
 
-def train(turns: Sequence[Heard]) -> dict[str, Features]:
+def train(turns: Sequence[RecognizedTurn]) -> dict[str, Features]:
     weights = {level: {"bias": 0.0} for level in LEVELS}
     for level in LEVELS:
         weights[level] = regress(level_examples(turns, weights, level))
     return weights
 
 
-def report(name: str, turns: Sequence[Heard], weights: dict[str, Features]) -> None:
+def report(name: str, turns: Sequence[RecognizedTurn], weights: dict[str, Features]) -> None:
     for level in LEVELS:
         if found := level_examples(turns, weights, level):
             chances, right = [Model(weights).chance(level, own) for own, _ in found], [ok for _, ok in found]
@@ -82,7 +86,7 @@ def report(name: str, turns: Sequence[Heard], weights: dict[str, Features]) -> N
             print(f"{name}, left out: {len(found)} {level}s, {np.mean(right):.0%} right, {figures}")
 
 
-def gather(data: Path) -> dict[str, list[Heard]]:
+def gather(data: Path) -> dict[str, list[RecognizedTurn]]:
     with tempfile.NamedTemporaryFile(suffix=".txt") as sentences:
         return {
             "census": hear_all(CENSUS, in_the_wild(census_turns(data), data)),
@@ -92,7 +96,7 @@ def gather(data: Path) -> dict[str, list[Heard]]:
         }
 
 
-def main(settings: dict[str, list[Heard]]) -> None:
+def main(settings: dict[str, list[RecognizedTurn]]) -> None:
     for name, own in settings.items():
         report(name, own, train([turn for other, turns in settings.items() if other != name for turn in turns]))
     weights = train([turn for turns in settings.values() for turn in turns])

@@ -25,7 +25,7 @@ class Hear(Protocol):
 def listening(
     domain: str | None, sentences: Path | None = None, script: str = "", **settings: object
 ) -> Iterator[Hear]:
-    """`script` is what a hub script adds to the usual one."""
+    """Start a system, and give a function that hears sound with it. `script` is added to the usual hub script."""
     with tempfile.TemporaryDirectory() as scratch:
         program, file = Path(scratch, "listening.pgm"), Path(scratch, "turn.wav")
         program.write_text(f"#include main.pgm\n{_SET_STATE}{script}")

@@ -10,13 +10,13 @@ from servers.acoustics import mllr, transforms
 from servers.acoustics.model import STREAMS
 from servers.acoustics.spectra import Band
 from servers.acoustics.stock import load_model
-from servers.acoustics.transforms import Voices
+from servers.acoustics.transforms import Transform
 
 WARPS = [1.07, 1.14, 1.21]
 
 
-def child_voices(power: float) -> dict[Band, Voices]:
-    return {band: Voices(WARPS, _rows(band, power)) for band in transforms.load("female")}
+def child_voices(power: float) -> dict[Band, Transform]:
+    return {band: Transform(WARPS, _rows(band, power)) for band in transforms.load("female")}
 
 
 def _rows(band: Band, power: float) -> np.ndarray:

@@ -13,14 +13,14 @@ from hubbub.review.word_errors import scored_words
 
 
 class Corrections(NamedTuple):
-    """`texts` are those that come with no recording, which the language model can still learn from."""
+    """Corrected turns. `texts` are those with no recording, which the language model can still learn from."""
 
     recordings: list[Recording]
     texts: list[str]
 
 
 def read_corrections(engine: sa.Engine, ids: list[str], folder: Path, most: int) -> Corrections:
-    """Writes the sound of the `most` latest to the folder, named as in a trn file."""
+    """Read the calls' corrected turns. The sound of the `most` latest goes to the folder, named as in a trn file."""
     calls, found = Calls(engine), Corrections([], [])
     for call in map(calls.call, reversed(ids)):
         for turn in call.turns:

@@ -25,7 +25,7 @@ class Recording(NamedTuple):
 
 
 def read_recordings(path: Path) -> list[Recording]:
-    """A manifest has `audio`, a path from its own folder, `text`, and optionally `gender`."""
+    """Read a folder, or a manifest with `audio` (a path from its own folder), `text` and optionally `gender`."""
     if path.is_dir():
         files = sorted(path.iterdir())
         texts = {file.stem: _words(read_text(file)) for file in files if file.suffix.lower() == ".txt"}
@@ -38,7 +38,7 @@ def read_recordings(path: Path) -> list[Recording]:
 
 
 def manifest_rows(path: Path) -> Iterator[tuple[Place, Any]]:
-    """A line that is not JSON gives None, so that the lines after it can still be used."""
+    """Read a manifest's rows. A line that is not JSON gives None, so that those after it can still be used."""
     text = read_text(path)
     if path.suffix.lower() not in (".jsonl", ".json") and not text.lstrip().startswith("{"):
         names, lines = read_cells(path)
@@ -60,7 +60,7 @@ def _json(text: str) -> Any:
 
 
 def manifest_entry(row: Any, folder: Path, place: Place) -> tuple[Path, str, dict[str, Any]]:
-    """A row's audio file, its text as written, and all its fields by their names in lower case."""
+    """Give a row's audio file, its text as written, and all its fields by their names in lower case."""
     if row is None:
         raise SourceError(place, "this line is not a whole JSON object")
     fields = {str(name).strip().lower(): value for name, value in row.items()} if isinstance(row, Mapping) else {}

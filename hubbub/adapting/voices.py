@@ -19,7 +19,7 @@ from servers.acoustics.network import Pronounce
 from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.acoustics.spectra import FRAMES_PER_SECOND, Band, power_spectra, with_slopes
 from servers.acoustics.stock import band_for, load_model
-from servers.acoustics.transforms import Voices
+from servers.acoustics.transforms import Transform
 from servers.acoustics.voice_activity import SpeechGate
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
@@ -39,7 +39,7 @@ class TooLittleSpeechError(HubbubError):
 
 
 class Adapted(NamedTuple):
-    by_band: dict[Band, Voices]
+    by_band: dict[Band, Transform]
     used: list[Recording]
     seconds: float
 
@@ -53,7 +53,7 @@ class _Example(NamedTuple):
 def adapt_voices(
     recordings: Sequence[Recording], overrides: Mapping[str, list[Phones]], leave_out: Callable[[str], None]
 ) -> Adapted:
-    """Wideband recordings serve for both bands. `leave_out` is told why a recording can't be used."""
+    """Estimate the transforms. Wideband recordings serve both bands. `leave_out` is told why one can't be used."""
     if len(recordings) > MOST_RECORDINGS:
         raise HubbubError(f"{len(recordings)} recordings are over the limit of {MOST_RECORDINGS}")
     ways = pronounce({word for recording in recordings for word in recording.words}, overrides)
@@ -103,9 +103,8 @@ def _check_match(file: Path, model: AcousticModel, example: _Example, ways: Pron
     if not example.words:
         raise HubbubError(f"{file}: it has no transcript")
     too_many = len(example.words) > len(example.features) / 6
-    if too_many or Alignment(model, example.features, [example.words], ways).scores[0] < WORST_MATCH * len(
-        example.features
-    ):
+    least_score = WORST_MATCH * len(example.features)
+    if too_many or Alignment(model, example.features, [example.words], ways).scores[0] < least_score:
         raise HubbubError(f"{file}: it does not sound like its transcript")
 
 
@@ -113,14 +112,16 @@ def _seconds(examples: Iterable[_Example]) -> float:
     return sum(len(example.features) for example in examples) / FRAMES_PER_SECOND
 
 
-def _estimate(stock: AcousticModel, examples: Sequence[_Example], ways: Pronounce) -> Voices:
+def _estimate(stock: AcousticModel, examples: Sequence[_Example], ways: Pronounce) -> Transform:
     model = stock
     for _ in range(ROUNDS):
         statistics = mllr.Statistics(model)
         for words, _, features in examples:
-            if np.isfinite((alignment := Alignment(model, features, [words], ways)).scores[0]):
+            alignment = Alignment(model, features, [words], ways)
+            if np.isfinite(alignment.scores[0]):
                 statistics.add(features, alignment.route(0).senones)
         rows = mllr.estimate(stock, statistics)
-        mllr.move_means(model := copy.copy(stock), rows)
+        model = copy.copy(stock)
+        mllr.move_means(model, rows)
     lowest, highest = np.quantile([example.warp for example in examples], WARP_QUANTILES, method="nearest")
-    return Voices([warp for warp in WARPS if lowest <= warp <= highest], rows)
+    return Transform([warp for warp in WARPS if lowest <= warp <= highest], rows)

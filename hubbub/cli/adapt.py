@@ -55,7 +55,7 @@ def adapt(args: Namespace, output: Output) -> None:
             voices, texts = None, [*texts, *(" ".join(recording.words) for recording in corrected)]
     if base:
         texts += [" ".join(recording.words) for recording in voices.used] if voices else []
-        _adapt_language(base, [*args.text, *[texts] * bool(texts)], args.out, output)
+        _adapt_language(base, [*args.text, texts] if texts else args.text, args.out, output)
     if voices:
         _save_voices(voices, args, output)
     if args.child is not None:

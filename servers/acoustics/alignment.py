@@ -12,7 +12,7 @@ from servers.acoustics.scoring import Scorer
 
 
 class Route(NamedTuple):
-    """For each frame its senone, the index of its word (-1 in a pause), its score, and its state in its phone."""
+    """A Viterbi path. Each frame has its senone, its word's index (-1 in a pause), its score and its HMM state."""
 
     senones: Indices
     words: Indices
@@ -21,7 +21,7 @@ class Route(NamedTuple):
 
 
 class Alignment:
-    """`scores` has each string's log likelihood ratio against a phone loop, or -inf if it is too long to fit."""
+    """Aligns word strings. `scores` has each one's log likelihood ratio against a phone loop, or -inf if too long."""
 
     def __init__(
         self, model: AcousticModel, features: Floats, strings: Sequence[Sequence[str]], pronounce: Pronounce
@@ -36,28 +36,29 @@ class Alignment:
             leaves.append(node)
         network = Network(model, [Arc(start, end, word) for (start, word), end in children.items()], pronounce)
         scorer = Scorer(model, network.senones)
-        self._network, self._columns, self._heard = network, scorer.columns(network.senones), scorer.scores(features)
+        self._network, self._columns = network, scorer.columns(network.senones)
+        self._frame_scores = scorer.scores(features)
         self._depths = np.array([depths[end] if word else -1 for word, end in network.words])
-        self._trellis = Trellis(network, self._heard, self._columns)
+        self._trellis = Trellis(network, self._frame_scores, self._columns)
         self._last_phones = [self._trellis.best_ending(leaf) for leaf in leaves]
         self.scores: list[float] = self._trellis.final[self._last_phones].tolist()
 
     def route(self, string: int) -> Route:
         network, (states, phones) = self._network, self._trellis.path(self._last_phones[string])
-        scores = self._heard[np.arange(len(phones)), self._columns[states, phones]]
+        scores = self._frame_scores[np.arange(len(phones)), self._columns[states, phones]]
         return Route(network.senones[states, phones], self._depths[network.owner[phones]], scores, states)
 
 
 class Trellis:
     """The best score of every state of a network at every frame. `final` has those of leaving each phone at the end."""
 
-    def __init__(self, network: Network, heard: Floats, columns: Indices) -> None:
+    def __init__(self, network: Network, frame_scores: Floats, columns: Indices) -> None:
         self._network, count = network, len(network.source)
-        self._scores = trellis = np.empty((len(heard) + 1, STATES, count), np.float32)
+        self._scores = trellis = np.empty((len(frame_scores) + 1, STATES, count), np.float32)
         trellis[0], trellis[0, -1, START] = -np.inf, 0
         starts = network.junction_starts[:-1]
         leaving = np.empty(count + len(starts), np.float32)
-        for earlier, later, frame in zip(trellis, trellis[1:], heard, strict=False):
+        for earlier, later, frame in zip(trellis, trellis[1:], frame_scores, strict=False):
             leaving[:count] = earlier[-1]
             np.maximum.reduceat(leaving.take(network.members) + network.weights, starts, out=leaving[count:])
             np.maximum(leaving.take(network.source) + network.cost, earlier[0], out=later[0])
@@ -70,7 +71,7 @@ class Trellis:
         return max(self._network.ends[node], key=self.final.__getitem__)
 
     def path(self, last_phone: int) -> tuple[Indices, Indices]:
-        """The state and the phone of each frame."""
+        """Trace back the state and the phone of each frame."""
         network, state, phone = self._network, STATES - 1, last_phone
         places = []
         for earlier in self._scores[-2::-1]:

@@ -27,7 +27,7 @@ def mixtures() -> dict[str, Mixture]:
 
 
 def gaps(spectra: Floats, rate: int) -> tuple[Floats, float]:
-    """For the quietest frames, their spectral shape and how fast they change; and the decibels up to the loud ones."""
+    """Describe the quietest frames by spectral shape and rate of change, and give the decibels up to the loud ones."""
     energies = spectra @ filterbank(NARROW, rate) + 1
     levels = 10 * np.log10(energies.sum(axis=1))
     cepstra = cepstra_of(energies)

@@ -7,8 +7,8 @@ from servers.acoustics.files import Floats
 _MOST_GAIN = 20
 
 
-class Tracker:
-    """It keeps its state, so frames of mel energies can come a few at a time."""
+class NoiseSuppressor:
+    """Cleans frames of mel energies, which can come a few at a time."""
 
     def __init__(self, first: Floats) -> None:
         self._power, self._peak = first.copy(), np.zeros_like(first)

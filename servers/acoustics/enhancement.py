@@ -23,7 +23,7 @@ DEEPEST_CUT = -4.6
 
 @cache
 def _bands(rate: int) -> Floats:
-    """By frequency and band, triangles that sum to one. At 8 kHz the upper bands are empty."""
+    """Make, by frequency and band, triangles that sum to one. At 8 kHz the upper bands are empty."""
     centres = np.linspace(np.log1p(100 / 700), np.log1p(WIDEBAND / 2 / 700), BANDS)
     mels = np.log1p(hertz_of_bins(rate) / 700)
     return np.array([np.interp(mels, centres, own) for own in np.eye(BANDS)], np.float32).T
@@ -36,7 +36,7 @@ def _trained() -> list[Floats]:
 
 
 def activations(weights: Sequence[Floats], inputs: Floats) -> list[Floats]:
-    """Each layer's, from the inputs to the log gains. `weights` has each layer's matrix and then its bias."""
+    """Run a network, and give every layer from its inputs on. `weights` has each layer's matrix and then its bias."""
     layers = [inputs]
     for matrix, bias in zip(weights[::2], weights[1::2], strict=True):
         layers.append((np.maximum(layers[-1], 0) if len(layers) > 1 else inputs) @ matrix + bias)
@@ -44,7 +44,7 @@ def activations(weights: Sequence[Floats], inputs: Floats) -> list[Floats]:
 
 
 class Enhancer:
-    """For the level of speech and of noise in `sample`, which is power spectra."""
+    """Turns down the noise in power spectra, for the levels of speech and of noise that it finds in `sample`."""
 
     def __init__(self, sample: Floats, rate: int) -> None:
         self._bands = _bands(rate)
@@ -63,6 +63,6 @@ class Enhancer:
         return np.asarray(np.hstack(rows) / 3, np.float32)
 
     def clean(self, spectra: Floats, first: int, end: int) -> Floats:
-        """The frames from `first` up to `end`. It looks at a few on each side."""
+        """Enhance the frames from `first` up to `end`. It looks at a few on each side."""
         gains = activations(_trained(), self.inputs(spectra, first, end))[-1].clip(DEEPEST_CUT, 0)
         return np.asarray(spectra[first:end] * np.exp(gains @ self._bands.T))

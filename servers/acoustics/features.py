@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from servers.acoustics.denoising import Tracker
+from servers.acoustics.denoising import NoiseSuppressor
 from servers.acoustics.files import Floats
 from servers.acoustics.mixture import Mixture, summarise
 from servers.acoustics.model import AcousticModel
@@ -15,7 +15,7 @@ from servers.acoustics.spectra import Band, cepstra_of, filterbank, power_spectr
 # Every caller is brought to this power in their loud frames, which is about 60 dB above the dither.
 LOUD_POWER = 1e11
 LOUD_PERCENTILE = 95
-# Digital silence gets this many times the dither. Beside so deep a hush, a line's own hiss would sound like speech.
+# Digital silence gets this many times the dither. Beside so deep a silence, a line's own hiss would sound like speech.
 COMFORT_NOISE = 100
 SILENT_SHARE = 0.3
 GAUSSIANS_PER_PHONE = 8
@@ -35,14 +35,14 @@ class Channel(NamedTuple):
 
 
 class AcousticSetup:
-    """What one model needs of sound at one rate."""
+    """An acoustic model with the band and the rate of its sound: all that extracting features for it depends on."""
 
     def __init__(self, model: AcousticModel, band: Band, rate: int) -> None:
         self.model, self.band, self.rate = model, band, rate
         self.sounds = _any_sound(model)
 
     def fit(self, spectra: Floats, warp: float, frames_before: float = 0) -> float:
-        """The log likelihood of a frame of speech. It is comparable between the warps and the models of one band."""
+        """Give the mean log likelihood of a frame of speech, comparable between the warps and models of one band."""
         step = len(spectra) // MOST_FRAMES_FITTED + 1
         sample, powers = spectra[::step], spectra[::step].sum(axis=1)
         cepstra = cepstra_of(_leveller(sample, self.rate)(sample, 0) @ filterbank(self.band, self.rate, warp))
@@ -54,13 +54,16 @@ class AcousticSetup:
 
 
 class FeatureExtractor:
-    """Measured on the `spectra` so far, whose cepstra are `measured`. `go_on` takes the frames that follow."""
+    """Turns power spectra into cepstra, for the level and the channel that it finds in the first `spectra`.
+
+    `measured` has the cepstra of those, and `go_on` gives those of the frames that follow.
+    """
 
     def __init__(self, setup: AcousticSetup, spectra: Floats, warp: float, earlier: Channel | None = None) -> None:
         self._filters, self._level = filterbank(setup.band, setup.rate, warp), _leveller(spectra, setup.rate)
         self._frames = 0
         energies = self._energies(spectra)
-        self._denoiser = Tracker(energies[0])
+        self._denoiser = NoiseSuppressor(energies[0])
         cepstra = cepstra_of(self._denoiser.clean(energies))
         step = len(cepstra) // MOST_FRAMES_MEASURED + 1
         self.channel = _channel(cepstra[::step], step, setup.sounds, earlier)
@@ -75,7 +78,7 @@ class FeatureExtractor:
 
 
 def _any_sound(model: AcousticModel) -> Mixture:
-    """A small mixture over the static cepstra of silence and every phone."""
+    """Make a small mixture over the static cepstra of silence and every phone."""
     weights = model.weights(model.plain_senones)[:, :, 0].mean(axis=1)
     parts = []
     for name, phone in model.phones.items():
@@ -87,7 +90,7 @@ def _any_sound(model: AcousticModel) -> Mixture:
 
 
 def _leveller(sample: Floats, rate: int) -> Callable[[Floats, int], Floats]:
-    """A function of spectra and their first frame's number. Its gain is the one that suits `sample`."""
+    """Make a function that applies the gain that suits `sample` to spectra, given their first frame's number."""
     gain = np.float32(LOUD_POWER / max(float(np.percentile(sample.sum(axis=1), LOUD_PERCENTILE)), 1.0))
 
     def level(spectra: Floats, first: int) -> Floats:
@@ -100,12 +103,12 @@ def _leveller(sample: Floats, rate: int) -> Callable[[Floats, int], Floats]:
 
 @cache
 def _dither(rate: int) -> Floats:
-    """Digital silence has no logarithm, and is like nothing that the models have heard."""
+    """Make faint noise to add, since digital silence has no logarithm and is like nothing that the models know."""
     return power_spectra(np.random.default_rng(0).normal(0, 1 / 32768, 2 * rate).astype(np.float32), rate)
 
 
 def _channel(cepstra: Floats, step: int, sounds: Mixture, earlier: Channel | None) -> Channel:
-    """The likeliest offset. Unlike the plain mean, it does not move with the share of silence or with the words."""
+    """Find the likeliest offset. Unlike the plain mean, it does not move with the words or the pauses."""
     offset, frames = cepstra.mean(axis=0), len(cepstra) * step
     known = earlier or Channel(np.append(offset[0], 0 * offset[1:]), USUAL_CHANNEL_FRAMES)
     trust = np.float32(frames / (frames + known.frames))

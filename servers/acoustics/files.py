@@ -18,7 +18,7 @@ _PHONE = np.dtype([("sequence", "<i4"), ("transitions", "<i4"), ("context", "u1"
 
 
 class Definition(NamedTuple):
-    """`contexts` has a row for each triphone: its place in the word, its phone, and those before and after.
+    """A model definition. `contexts` has a row for each triphone: its place in the word, its phone and its neighbours.
 
     `senones` has three for each phone, and then for each triphone.
     """
@@ -35,7 +35,7 @@ def _numbers(path: Path, sizes: int) -> tuple[tuple[int, ...], Floats]:
 
 
 def read_gaussians(path: Path) -> Floats:
-    """Means or variances, by phone, stream, Gaussian and dimension."""
+    """Read means or variances, by phone, stream, Gaussian and dimension."""
     shape, values = _numbers(path, 6)
     return values.reshape(shape[:4])
 
@@ -46,14 +46,14 @@ def write_gaussians(path: Path, values: Floats) -> None:
 
 
 def read_transitions(path: Path) -> Floats:
-    """By phone and state, the chance of staying in that state."""
+    """Read, by phone and state, the chance of staying in that state."""
     shape, values = _numbers(path, 3)
     counts = values.reshape(shape)
     return np.asarray(np.diagonal(counts, axis1=1, axis2=2) / counts.sum(axis=2), np.float32)
 
 
 def read_weights(path: Path) -> NDArray[np.uint8]:
-    """Mixture weights by stream, Gaussian and senone, as indices into `WEIGHTS`."""
+    """Read mixture weights by stream, Gaussian and senone, as indices into `WEIGHTS`."""
     data, at = path.read_bytes(), 0
     while length := struct.unpack_from("<i", data, at)[0]:
         at += 4 + length

@@ -13,7 +13,7 @@ class Mixture(NamedTuple):
     variances: Floats
 
     def explain(self, points: Floats) -> tuple[Floats, Floats]:
-        """Each Gaussian's share in each point, and each point's log likelihood."""
+        """Give each Gaussian's share in each point, and each point's log likelihood."""
         precisions = 1 / self.variances
         constants = np.log(self.weights) + (np.log(precisions / (2 * np.pi)) - self.means**2 * precisions).sum(1) / 2
         logs = points @ (self.means * precisions).T - points**2 @ (precisions / 2).T + constants
@@ -24,7 +24,7 @@ class Mixture(NamedTuple):
 
 
 def summarise(many: Mixture, count: int, rounds: int = 6) -> Mixture:
-    """`count` Gaussians fitted to many by expectation maximisation. Points are Gaussians of little variance."""
+    """Fit `count` Gaussians to many by expectation maximisation. Points are Gaussians of little variance."""
     spread = many.means.var(axis=0) + many.variances.mean(axis=0)
     starts = np.argsort(many.means[:, 0])[(np.arange(count) * 2 + 1) * len(many.means) // (2 * count)]
     few = Mixture(np.full(count, 1 / count, np.float32), many.means[starts], np.tile(spread / 2, (count, 1)))

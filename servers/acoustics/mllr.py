@@ -1,30 +1,24 @@
-"""Maximum likelihood linear regression: moves a model's Gaussians towards some speakers or some channel."""
+"""Maximum likelihood linear regression: moves a model's Gaussians towards some speakers or some channel.
+
+Each class of phones has its own transform, drawn towards the one for all speech, so a little speech is enough.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from servers.acoustics.files import Floats, Indices
 from servers.acoustics.model import CEPSTRA, STREAMS, AcousticModel, batches
+from servers.english.recognition import PHONE_CLASSES
 
 Doubles = NDArray[np.float64]
 
-# Each class has a transform of its own, drawn towards the one for all speech, so a little speech is enough.
-PHONE_CLASSES = (
-    "IY IH EY EH AE Y",
-    "AA AH AO AW AY ER OW OY UH UW",
-    "L R W",
-    "M N NG",
-    "B D G K P T",
-    "CH DH F HH JH S SH TH V Z ZH",
-    "SIL +NSN+ +SPN+",
-)
 # How many frames a transform's starting point counts for.
 PRIOR_FRAMES = 100.0
 CLASS_PRIOR_FRAMES = 1000.0
 
 
 def move_means(model: AcousticModel, rows: Floats) -> None:
-    """By class, stream and dimension, `rows` has what takes a mean and a 1 to the new mean.
+    """Apply a transform. By class, stream and dimension, `rows` has what takes a mean and a 1 to the new mean.
 
     Variances are left alone: fitted to clean speech they shrink, and the model then fails in noise.
     """
@@ -33,7 +27,7 @@ def move_means(model: AcousticModel, rows: Floats) -> None:
 
 
 class Statistics:
-    """By phone, stream and Gaussian: how many frames fell to it, and their sum."""
+    """What a transform is estimated from: by phone, stream and Gaussian, the count and the sum of its frames."""
 
     def __init__(self, model: AcousticModel) -> None:
         self._model = model
@@ -54,7 +48,7 @@ class Statistics:
 
 
 def estimate(stock: AcousticModel, statistics: Statistics) -> Floats:
-    """The rows for `stock` that make the frames likeliest. They may have been aligned by a transformed model."""
+    """Estimate the rows for `stock` that make the frames likeliest. A transformed model may have aligned them."""
     classes = _classes(stock)
     speech = classes != len(PHONE_CLASSES) - 1
     unchanged = np.broadcast_to(np.eye(CEPSTRA, CEPSTRA + 1), (STREAMS, CEPSTRA, CEPSTRA + 1))
@@ -75,7 +69,7 @@ def _extended(means: Floats) -> Doubles:
 def _solve(
     stock: AcousticModel, statistics: Statistics, phones: NDArray[np.bool_], prior: Doubles, prior_frames: float
 ) -> Doubles:
-    """The prior is as many frames, spread over the Gaussians, that lie just where it would put them."""
+    """Fit one transform. The prior counts as frames, spread over the Gaussians, that lie where it would put them."""
     means, moments = _extended(stock.means[phones]), statistics.moments[phones]
     each = prior_frames / (means.shape[0] * means.shape[2])
     counts = moments[..., :1] + each

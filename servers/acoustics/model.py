@@ -17,7 +17,7 @@ _FRAMES_AT_ONCE = 32
 
 
 class AcousticModel:
-    """Senones are numbered here so that each phone's are together."""
+    """A Sphinx model, read from its folder. Senones are renumbered so that each phone's are together."""
 
     def __init__(self, folder: Path) -> None:
         definition = files.read_definition(folder / "mdef")
@@ -50,17 +50,17 @@ class AcousticModel:
         return tuple(self._senones[self._triphones[place, phone, before, after]].tolist())
 
     def weights(self, senones: Indices) -> Floats:
-        """By senone, stream and Gaussian."""
+        """Give mixture weights by senone, stream and Gaussian."""
         weights = files.WEIGHTS.take(self._weights[senones])
         return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
     @property
     def plain_senones(self) -> Indices:
-        """By phone and state, whatever the context."""
+        """The context-independent senones, by phone and state."""
         return self._senones[: len(self.phones)].astype(np.intp)
 
     def densities(self, features: Floats) -> Floats:
-        """By stream, frame, phone and Gaussian, as a share of the best one's in that stream and frame."""
+        """Give densities by stream, frame, phone and Gaussian, as a share of the best in that stream and frame."""
         streams = features.reshape(-1, STREAMS, CEPSTRA).transpose(1, 0, 2)
         powers = np.concatenate([streams**2, streams, np.ones((STREAMS, len(features), 1), np.float32)], axis=2)
         logs = powers @ self._terms
@@ -70,12 +70,12 @@ class AcousticModel:
 
 
 def batches(count: int) -> Iterator[slice]:
-    """Small enough to stay in the processor's cache."""
+    """Part frames into batches that are small enough to stay in the processor's cache."""
     return (slice(start, start + _FRAMES_AT_ONCE) for start in range(0, count, _FRAMES_AT_ONCE))
 
 
 def _triphone_table(definition: files.Definition) -> np.ndarray:
-    """A triphone that training never saw is taken from another place in the word, or else without context."""
+    """Index every triphone. One that training never saw is taken from another place in the word, or context-free."""
     count = len(definition.phones)
     known = np.full((4, count, count, count), -1, np.int32)
     known[tuple(definition.contexts.T)] = np.arange(len(definition.contexts)) + count

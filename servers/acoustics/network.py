@@ -19,7 +19,7 @@ Sources = list[tuple[int, float]]
 
 
 class Arc(NamedTuple):
-    """With no word, it is a pause."""
+    """A word between two nodes, or a pause if the word is empty."""
 
     start: int
     end: int
@@ -28,7 +28,7 @@ class Arc(NamedTuple):
 
 
 class Network:
-    """Paths begin at node 0, in the phone `START`. Arcs with the same word and end share their phones.
+    """A search network. Paths begin at node 0, in the phone `START`. Arcs with the same word and end share phones.
 
     Each phone has three `senones`, an `owner` among `words`, a `cost`, and a `source`. That is a phone or, counting on
     after the phones, a junction: the best of some `members` with their `weights`. `ends` has the phones that finish at
@@ -82,7 +82,7 @@ class Network:
         return self.ends[node] if before is None else self._arrivals[node, first].get(before, ())
 
     def _add_word(self, owner: int, befores: set[int], afters: set[int]) -> list[tuple[Sources, int | None, int]]:
-        """Returns the lists that are still to take its sources, each with the phones on both sides of that join."""
+        """Add a word's phones. Gives the lists that await its sources, each with the phones on both sides."""
         (word, end), silence = self.words[owner], self._silence
         if not word:
             senones, sources = tuple(self._model.plain_senones[silence]), Sources()

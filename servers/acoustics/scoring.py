@@ -24,13 +24,13 @@ class Scorer:
         self._spans = [slice(*span) for span in pairwise(bounds)]
 
     def columns(self, senones: Indices) -> Indices:
-        """Where each is among the scores."""
+        """Find each senone's column in the scores."""
         return np.searchsorted(self._used, senones)
 
     def scores(self, features: Floats) -> Floats:
-        """By frame and column, the log likelihood ratio against the best phone of that frame, out of any context.
+        """Give, by frame and column, the log likelihood ratio against the best phone of that frame, out of any context.
 
-        That rival is a free loop of phones, which puts every model, voice and channel on one scale.
+        That competitor is a free loop of phones, which puts every model, voice and channel on one scale.
         """
         scores = np.empty((len(features), len(self._staying)), np.float32)
         for frames in batches(len(features)):

@@ -29,7 +29,7 @@ WIDE, NARROW = Band("wideband", 6800, 25), Band("narrowband", 3700, 20)
 
 
 def power_spectra(samples: Samples, rate: int) -> Floats:
-    """Of every whole frame, with samples counted in 16-bit steps."""
+    """Give the power spectrum of every whole frame, with samples counted in 16-bit steps."""
     window, step, size = round(_WINDOW_SECONDS * rate), rate // FRAMES_PER_SECOND, round(_TRANSFORM_SECONDS * rate)
     if len(samples) < window:
         return np.zeros((0, size // 2 + 1), np.float32)
@@ -45,7 +45,7 @@ def hertz_of_bins(rate: int) -> Floats:
 
 @cache
 def filterbank(band: Band, rate: int, warp: float = 1.0) -> Floats:
-    """By frequency and filter. A `warp` above 1 moves the filters up, to suit a shorter vocal tract."""
+    """Make mel filters, by frequency and filter. A `warp` above 1 moves them up, to suit a shorter vocal tract."""
     mels = np.linspace(np.log1p(_LOWEST_HERTZ / 700), np.log1p(band.highest_hertz / 700), band.filters + 2)
     hertz, edges = hertz_of_bins(rate), 700 * np.expm1(mels)
     if warp == 1:
@@ -65,7 +65,7 @@ def cepstra_of(energies: Floats) -> Floats:
 
 
 def with_slopes(cepstra: Floats) -> Floats:
-    """Each frame with its first and second differences."""
+    """Add to each frame its deltas and delta-deltas."""
     c = np.concatenate([*[cepstra[:1]] * 3, cepstra, *[cepstra[-1:]] * 3])
     return np.hstack([cepstra, c[5:-1] - c[1:-5], c[6:] - c[2:-4] - c[4:-2] + c[:-6]])
 

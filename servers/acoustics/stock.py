@@ -1,4 +1,4 @@
-"""The two acoustic models that are installed as packages."""
+"""Loads the stock acoustic model of each band, which is installed as a package."""
 
 import hashlib
 import struct
@@ -10,6 +10,7 @@ from servers.acoustics.model import AcousticModel
 from servers.acoustics.pcm import WIDEBAND
 from servers.acoustics.spectra import NARROW, WIDE, Band
 from servers.english.lexicon.dictionary import package_file
+from servers.english.recognition import ACOUSTIC_MODELS
 
 BANDS = {band.name: band for band in (WIDE, NARROW)}
 
@@ -19,9 +20,7 @@ def band_for(rate: int) -> Band:
 
 
 def model_folder(band: Band) -> Path:
-    if band == WIDE:
-        return package_file("pocketsphinx", "model", "en-us", "en-us")
-    return package_file("soundswallower", "model", "en-us")
+    return package_file(*ACOUSTIC_MODELS[band.name])
 
 
 def load_model(band: Band) -> AcousticModel:
@@ -37,5 +36,5 @@ def load_model(band: Band) -> AcousticModel:
 
 @cache
 def fingerprint(band: Band) -> str:
-    """A transform fits only the model that it was estimated on."""
+    """Identify a band's model, since a transform fits only the model that it was estimated on."""
     return hashlib.sha256((model_folder(band) / "means").read_bytes()).hexdigest()[:16]

@@ -1,13 +1,12 @@
-"""What the confidence of a word, a concept and an utterance is judged by. Nothing here depends on the domain."""
+"""The features of the confidence model, for a word, a concept and an utterance. None depends on the domain."""
 
 import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from hub.wire import Keys
 from servers.confidence.voting import by_duration
-from servers.messages.hypotheses import Word
-from servers.messages.meanings import Concept
+from servers.messages.hypotheses import Evidence, Word
+from servers.messages.meanings import Concept, NBestEntry
 
 Features = dict[str, float]
 
@@ -19,7 +18,7 @@ def log_odds(probability: float) -> float:
     return math.log(bounded / (1 - bounded))
 
 
-def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Features) -> list[Features]:
+def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Evidence) -> list[Features]:
     whole = _of_whole(words, covered, evidence)
     return [
         {
@@ -34,15 +33,16 @@ def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Fea
     ]
 
 
-def of_concept(concept: Concept, words: Sequence[Word], nbest: Sequence[Keys]) -> Features:
-    """`words` have their confidence, and `nbest` their concepts."""
+def of_concept(concept: Concept, words: Sequence[Word], nbest: Sequence[NBestEntry]) -> Features:
+    """Describe a concept, once the `words` have their confidence and the `nbest` entries their concepts."""
     telling = [words[at] for leaf in _leaves(concept) for at in leaf["words"]] or words
-    sure, meaning = [word["confidence"] for word in telling], meaning_of(concept)
-    agreeing = sum(r["share"] for r in nbest if meaning in map(meaning_of, within(r.get("concepts", ()))))
+    sure = [word["confidence"] for word in telling]
+    meaning = meaning_of(concept)
+    agreeing = sum(entry["share"] for entry in nbest if meaning in map(meaning_of, within(entry.get("concepts", ()))))
     all_words = by_duration(words, [word["confidence"] for word in words])
     return {
-        # Having no rival means little in an utterance that is all wrong.
-        "posterior": all_words * log_odds(agreeing / sum(rival["share"] for rival in nbest)),
+        # Having no competitor means little in an utterance that is all wrong.
+        "posterior": all_words * log_odds(agreeing / sum(entry["share"] for entry in nbest)),
         "mean_word": log_odds(by_duration(telling, sure)),
         "worst_word": log_odds(min(sure)),
         "all_words": log_odds(all_words),
@@ -50,9 +50,9 @@ def of_concept(concept: Concept, words: Sequence[Word], nbest: Sequence[Keys]) -
 
 
 def of_utterance(
-    words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, evidence: Features
+    words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, evidence: Evidence
 ) -> Features:
-    """`words` and `concepts` have their confidence."""
+    """Describe the whole, once its `words` and `concepts` have their confidence."""
     all_words = by_duration(words, [word["confidence"] for word in words])
     sure = [concept["confidence"] for concept in concepts] or [all_words]
     return {
@@ -64,7 +64,7 @@ def of_utterance(
 
 
 def meaning_of(concept: Concept) -> tuple[str, ...]:
-    """The same for "from Boston" and "leaving Boston"."""
+    """Reduce a concept to its role and values, which are the same for "from Boston" and "leaving Boston"."""
     return concept["name"], *(part for leaf in _leaves(concept) for part in (leaf["name"], leaf["value"]))
 
 
@@ -78,7 +78,7 @@ def _leaves(concept: Concept) -> list[Concept]:
     return [inner for inner in within([concept]) if not inner["children"]]
 
 
-def _of_whole(words: Sequence[Word], covered: Sequence[int] | None, evidence: Features) -> Features:
+def _of_whole(words: Sequence[Word], covered: Sequence[int] | None, evidence: Evidence) -> Features:
     spoken = sum(word["end"] - word["start"] for word in words)
     return {
         "all_acoustic": by_duration(words, [word["evidence"]["acoustic"] for word in words]),

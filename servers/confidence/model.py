@@ -4,26 +4,18 @@ import json
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
-from hub.wire import Keys
 from servers.confidence import features
 from servers.confidence.features import Features
 from servers.confidence.voting import by_duration
-from servers.messages.hypotheses import Word
-from servers.messages.meanings import Concept
+from servers.messages.hypotheses import Evidence, Scores, Word
+from servers.messages.meanings import Concept, NBestEntry
 
 MODEL_FILE = Path(__file__).parent / "model.json"
 
 
-class Scored(NamedTuple):
-    words: list[Word]
-    concepts: list[Concept]
-    confidence: float
-
-
 class Model:
-    """`weights` has, for each level, a `bias` and a weight for each feature."""
+    """Estimates the chance of being right. `weights` has, for each level, a `bias` and a weight for each feature."""
 
     def __init__(self, weights: dict[str, Features] | None = None) -> None:
         self._weights = weights or json.loads(MODEL_FILE.read_bytes())["weights"]
@@ -33,15 +25,15 @@ class Model:
         words: Sequence[Word],
         concepts: Sequence[Concept],
         covered: Sequence[int] | None,
-        nbest: Sequence[Keys],
-        evidence: Features,
-    ) -> Scored:
+        nbest: Sequence[NBestEntry],
+        evidence: Evidence,
+    ) -> Scores:
         found = features.of_words(words, covered, evidence)
         scored: list[Word] = [{**w, "confidence": self.chance("word", f)} for w, f in zip(words, found, strict=True)]
         meant = [self._score_concept(concept, scored, nbest) for concept in concepts]
-        return Scored(scored, meant, self.chance("utterance", features.of_utterance(scored, meant, covered, evidence)))
+        return Scores(scored, meant, self.chance("utterance", features.of_utterance(scored, meant, covered, evidence)))
 
-    def _score_concept(self, concept: Concept, words: Sequence[Word], nbest: Sequence[Keys]) -> Concept:
+    def _score_concept(self, concept: Concept, words: Sequence[Word], nbest: Sequence[NBestEntry]) -> Concept:
         children = [self._score_concept(child, words, nbest) for child in concept["children"]]
         chance = self.chance("concept", features.of_concept(concept, words, nbest))
         return {**concept, "confidence": chance, "children": children}
@@ -51,8 +43,8 @@ class Model:
         return round((1 + math.tanh(total / 2)) / 2, 4)
 
 
-def take_posteriors(words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None) -> Scored:
-    """For an engine that gives no evidence but its own posteriors.
+def take_posteriors(words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None) -> Scores:
+    """Score the words of an engine that gives no evidence but its own posteriors.
 
     It may be sure of words that are about something else, so those that the parse skipped count for nothing, and a
     concept is doubted where they are the most.
@@ -67,4 +59,4 @@ def take_posteriors(words: Sequence[Word], concepts: Sequence[Concept], covered:
 
     weighed = [chance * is_parsed for chance, is_parsed in zip(sure, parsed, strict=True)]
     with_confidence: list[Word] = [{**word, "confidence": chance} for word, chance in zip(words, sure, strict=True)]
-    return Scored(with_confidence, list(map(scored, concepts)), round(by_duration(words, weighed), 4))
+    return Scores(with_confidence, list(map(scored, concepts)), round(by_duration(words, weighed), 4))

@@ -7,7 +7,7 @@ from servers.messages.hypotheses import Word
 
 
 def reconsider(first: Sequence[Word], second: Sequence[Word]) -> list[Word] | None:
-    """The second's words, or None if the first was surer of its own.
+    """Give the second's words with new posteriors, or None if the first was surer of its own.
 
     A word that both heard is wrong only if both are. One that they differ on is doubted as far as the first was sure.
     """
@@ -20,7 +20,7 @@ def reconsider(first: Sequence[Word], second: Sequence[Word]) -> list[Word] | No
 
     def weighed(at: int, word: Word) -> Word:
         own = word.get("posterior", 0.5)
-        agreed = at in shared and 1 - (1 - own) * (1 - first[shared[at]]["confidence"])
+        agreed = 1 - (1 - own) * (1 - first[shared[at]]["confidence"]) if at in shared else 0
         return {**word, "posterior": agreed or own * (1 - against) / (1 - own * against + 1e-9)}
 
     return [weighed(at, word) for at, word in enumerate(second)]

@@ -1,9 +1,8 @@
-"""Which decoders are to work on an utterance: those that the voice has not ruled out, as far as the cores allow."""
+"""Selects the decoders that are to work on an utterance: those that suit the voice, as far as the cores allow."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from hub.wire import Keys
+from servers.messages.hypotheses import NamedFit, Selection
 
 # In log likelihood a frame, summed over a call's utterances. A decoder this far behind its family's best is dropped.
 CLEARLY_BEHIND = 0.3
@@ -11,35 +10,32 @@ CLEARLY_BEHIND = 0.3
 KEPT_FROM_EARLIER = 0.5
 
 
-class Selection(NamedTuple):
-    """`decoders` has the most wanted first. `behind` is kept for the call's next utterance."""
-
-    decoders: list[str]
-    behind: dict[str, float]
-
-
-def select(fits: Sequence[Keys], earlier: dict[str, float], budget: float) -> Selection:
-    """Each family's best comes first, then those of no family as declared, then close runners-up.
+def select(fits: Sequence[NamedFit], earlier: dict[str, float], budget: float) -> Selection:
+    """Take each family's best, then those of no family as declared, then close runners-up.
 
     `budget` is the cores that all calls' decoding may take. A call that has them to itself sheds nothing.
     """
-    fitted = [a for a in fits if "fit" in a and "family" in a]
-    totals = {a["server"]: a["fit"] - KEPT_FROM_EARLIER * earlier.get(a["server"], 0) for a in fitted}
-    behind = {
-        a["server"]: round(
-            max(totals[b["server"]] for b in fitted if b["family"] == a["family"]) - totals[a["server"]], 3
-        )
-        for a in fitted
-    }
-    wanted = sorted(
-        (a for a in fits if behind.get(a["server"], 0) < CLEARLY_BEHIND),
-        key=lambda a: (behind.get(a["server"], 0), a["server"] not in behind),
-    )
-    others = load = sum(a.get("load", 0) for a in fits)
+    behind = _behind_family(fits, earlier)
+    wanted = [fit for fit in fits if behind.get(fit.server, 0) < CLEARLY_BEHIND]
+    wanted.sort(key=lambda fit: (behind.get(fit.server, 0), fit.server not in behind))
+    other_calls = sum(fit.load or 0 for fit in fits)
+    load = other_calls
     decoders: list[str] = []
     for fit in wanted:
-        load += fit.get("cost", 0)
-        if decoders and others and load > budget:
+        load += fit.cost or 0
+        if decoders and other_calls and load > budget:
             break
-        decoders.append(fit["server"])
-    return Selection(decoders, behind)
+        decoders.append(fit.server)
+    return Selection(decoders, decoders[0], behind)
+
+
+def _behind_family(fits: Sequence[NamedFit], earlier: dict[str, float]) -> dict[str, float]:
+    families: dict[str | int, dict[str, float]] = {}
+    for one in fits:
+        if one.fit is not None and one.family is not None:
+            families.setdefault(one.family, {})[one.server] = one.fit - KEPT_FROM_EARLIER * earlier.get(one.server, 0)
+    return {
+        server: round(max(totals.values()) - total, 3)
+        for totals in families.values()
+        for server, total in totals.items()
+    }

@@ -1,25 +1,38 @@
-"""The selector and the confidence model on the hub."""
+"""The confidence server: selects decoders, combines their hypotheses, and scores the result."""
 
 import os
+from dataclasses import replace
 
 from hub.errors import HubbubError
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.confidence import selection, voting
 from servers.confidence.features import within
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.opinions import reconsider
-from servers.messages.hypotheses import Word
-from servers.messages.meanings import Concept
+from servers.messages.hypotheses import (
+    Evidence,
+    NamedFit,
+    NamedHypothesis,
+    NamedRescoring,
+    Pool,
+    Revision,
+    Scores,
+    Selection,
+    Transcript,
+    Word,
+    text_of,
+)
+from servers.messages.meanings import Concept, NBestEntry, ParseScore
 
 # The rest is for the audio server, the voice, and the bursts of work as utterances end.
 SHARE_OF_CORES = 0.15
 
 
 class Confidence(Server):
-    """`budget` is the cores that decoding may take before decoders are shed.
+    """Makes one transcript of several recognizers' hypotheses, and says how far to believe it.
 
-    An utterance is `doubtful`, and worth a second opinion, if it or one of its concepts is below `doubt_below`.
+    `budget` is the cores that decoding may take before decoders are shed. An utterance is doubtful, and worth a
+    second opinion, if it or one of its concepts is below `doubt_below`.
     """
 
     def __init__(self, budget: float | None = None, doubt_below: float = 0.7) -> None:
@@ -27,56 +40,46 @@ class Confidence(Server):
             raise HubbubError(f":budget and :doubt_below are numbers, not {budget!r} and {doubt_below!r}")
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._budget = SHARE_OF_CORES * cores if budget is None else budget
-        self._doubt_below, self._model = doubt_below, Model()
+        self._doubt_below = doubt_below
+        self._model = Model()
 
-    @operation(gives="decoders leader behind")
-    def select(self, fits: list[Keys], behind: dict[str, float] | None = None) -> Keys:
-        decoders, behind = selection.select(fits, behind or {}, self._budget)
-        return {"decoders": decoders, "leader": decoders[0], "behind": behind}
+    @operation()
+    def select(self, fits: list[NamedFit], behind: dict[str, float] | None = None) -> Selection:
+        return selection.select(fits, behind or {}, self._budget)
 
-    @operation(gives="texts sentences heard_by")
-    def pool(self, hypotheses: list[Keys]) -> Keys:
-        pooled = voting.pool(hypotheses)
-        return {
-            "texts": list(pooled),
-            "sentences": list(pooled.values()),
-            "heard_by": [h["server"] for h in hypotheses],
-        }
+    @operation()
+    def pool(self, hypotheses: list[NamedHypothesis]) -> Pool:
+        return voting.pool(hypotheses)
 
-    @operation(gives="text words decoder nbest evidence background")
+    @operation()
     def choose(
         self,
-        hypotheses: list[Keys],
+        hypotheses: list[NamedHypothesis],
         texts: list[str],
-        alignments: list[Keys] | None = None,
-        measures: list[Keys] | None = None,
-    ) -> Keys:
-        choice = voting.choose(hypotheses, texts, alignments or [], measures or [])
-        return {"text": _text(choice.words), **choice._asdict()}
+        alignments: list[NamedRescoring] | None = None,
+        measures: list[ParseScore] | None = None,
+    ) -> Transcript:
+        return voting.choose(hypotheses, texts, alignments or [], measures or [])
 
-    @operation(gives="words concepts confidence doubtful")
+    @operation()
     def score(
         self,
         words: list[Word],
         concepts: list[Concept] | None = None,
         covered: list[int] | None = None,
-        nbest: list[Keys] | None = None,
-        evidence: dict[str, float] | None = None,
-    ) -> Keys:
+        nbest: list[NBestEntry] | None = None,
+        evidence: Evidence | None = None,
+    ) -> Scores:
+        """Give each word and concept, and the whole, its confidence. `covered` are the words that were parsed."""
         if nbest and evidence and words:
-            scored = self._model.score(words, concepts or [], covered, nbest, evidence)
+            scores = self._model.score(words, concepts or [], covered, nbest, evidence)
         else:
-            scored = take_posteriors(words, concepts or [], covered)
-        least = min([scored.confidence, *(concept["confidence"] for concept in within(scored.concepts))])
-        return {**scored._asdict(), "doubtful": least < self._doubt_below or None}
+            scores = take_posteriors(words, concepts or [], covered)
+        least = min([scores.confidence, *(concept["confidence"] for concept in within(scores.concepts))])
+        return replace(scores, doubtful=True) if least < self._doubt_below else scores
 
-    @operation(gives="text words decoder overruled")
-    def reconsider(self, words: list[Word], opinions: list[Keys]) -> Keys:
-        """Gives nothing if the first opinion stands."""
-        if (better := reconsider(words, opinions[0]["words"])) is None:
-            return {}
-        return {"text": _text(better), "words": better, "decoder": opinions[0]["server"], "overruled": True}
-
-
-def _text(words: list[Word]) -> str:
-    return " ".join(word["word"] for word in words)
+    @operation()
+    def reconsider(self, words: list[Word], opinions: list[NamedHypothesis]) -> Revision | None:
+        """Weigh a second opinion against the transcript's `words`. Gives nothing if those stand."""
+        better = reconsider(words, opinions[0].words)
+        return Revision(text_of(better), better, opinions[0].server) if better else None

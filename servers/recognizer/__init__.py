@@ -1,1 +1,1 @@
-"""Streaming speech recognition with PocketSphinx."""
+"""Speech recognition: the contract of a recognizer, and two engines, the Sphinx decoder and Whisper."""

@@ -1,92 +1,146 @@
-"""What every recognizer has in common. Each is sent all the audio and keeps it, and works only when asked."""
+"""The contract of a recognizer: what an engine writes, and the hub operations that are built on it.
+
+A domain's hooks.py imports this in every process, so whatever needs NumPy is imported on first use.
+"""
 
 from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
 
 from hub.errors import HubbubError
+from hub.messages import keys_of
+from hub.released import keeps_released_names
 from hub.server import Server, operation
 from hub.wire import Keys
-from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
-from servers.messages.hypotheses import Word
-from servers.recognizer.spoken import as_spoken
-from servers.recognizer.utterance import Utterance
+from servers.messages.hypotheses import PartialResult, Word, text_of
 
-MAX_UTTERANCE_SECONDS = 61
+if TYPE_CHECKING:
+    from servers.acoustics.pcm import Samples
+    from servers.recognizer.utterance import Decoding, Utterance
+
 MAX_CALLS = 256
+LINE_RATES = (8000, 16000)
 
 
+class Stream(Protocol):
+    """One utterance in an engine that streams. It may also have a `close()`, which is called when it is done with."""
+
+    def add(self, samples: "Samples") -> None:
+        """Decode the next piece of sound."""
+
+    def partial_result(self) -> list[Word]:
+        """Give the words so far."""
+
+    def finish(self) -> list[list[Word]]:
+        """Give the likely sentences, the best first. No sound follows."""
+
+
+@keeps_released_names
 class Recognizer(Server):
-    """An engine that does not stream writes `transcribe`. One that does overrides the operations.
+    """A speech recognition engine. A subclass writes `transcribe`, or `open_stream` if it streams.
 
-    A subclass need not call this class's constructor.
+    Every recognizer is sent all the audio and keeps it, but works only when the hub script asks. The operations give
+    dicts, since a subclass may extend them. A subclass need not call this class's constructor.
     """
 
-    def transcribe(self, samples: Samples, rate: int) -> list[Word]:
-        """The words in a whole utterance, written any way, with times in seconds from its first sample."""
+    sample_rates: tuple[int, ...] = LINE_RATES
+    """The rates that the engine takes. Sound at any other is resampled to the highest of them."""
+
+    def transcribe(self, samples: "Samples", rate: int) -> list[Word]:
+        """Give the words of a whole utterance, written any way, with times in seconds from its first sample."""
         raise HubbubError(f"{type(self).__name__} has no transcribe method")
 
+    def open_stream(self, rate: int, dialogue_state: str) -> Stream | None:
+        """Begin decoding an utterance as it is spoken. Several streams are open at once, one for each call."""
+        return None
+
     def respell(self, words: list[Word]) -> list[Word]:
-        """A chance to change what `transcribe` gave, once that is in spoken form."""
+        """Change the engine's words once they are in spoken form."""
         return words
 
-    def release(self, call: str, utterance: Utterance) -> None:
-        """Told of each utterance that is dropped: for its call's next, by `forget`, or to make room."""
+    def release(self, call: str, utterance: "Utterance") -> None:
+        """Free what is held for an utterance that is dropped: for its call's next, by `forget`, or to make room."""
 
-    def kept(self, utterance: str, chunks: int = 0) -> Utterance:
-        """The current call's audio. Refuses unless it is of that utterance, and has that many chunks."""
-        kept = self._utterances.get(self.call)
-        if not kept or kept.name != utterance or kept.chunks < chunks:
+    def kept(self, utterance: str, chunks: int = 0) -> "Utterance":
+        """Give the current call's audio. Refuses unless it is of that utterance, and has that many chunks."""
+        kept = self._utterance_named(utterance)
+        if not kept or kept.chunks < chunks:
             raise HubbubError("the decoder did not get all of the utterance")
         return kept
 
     @operation()
     def feed(self, utterance: str, payload: bytes, rate: int, time: float) -> None:
-        if rate not in (NARROWBAND, WIDEBAND):
-            raise HubbubError(f"speech is sent at {NARROWBAND} or {WIDEBAND} Hz, not {rate}")
-        kept = self._utterances.get(self.call)
-        if not kept or kept.name != utterance:
-            self._drop(self.call)
-            if len(self._utterances) >= MAX_CALLS:
-                self._drop(next(iter(self._utterances)))
-            kept = self._utterances[self.call] = Utterance(utterance, rate)
+        """Keep a chunk of 16-bit PCM. `time` is its place in the recording."""
+        if rate not in LINE_RATES:
+            raise HubbubError(f"speech is sent at {LINE_RATES[0]} or {LINE_RATES[1]} Hz, not {rate}")
+        kept = self._utterance_named(utterance) or self._begin_utterance(utterance, rate)
         if rate != kept.rate:
             raise HubbubError(f"an utterance that began at {kept.rate} Hz cannot go on at {rate}")
-        if kept.seconds < MAX_UTTERANCE_SECONDS:
-            kept.add(payload, time)
+        kept.add(payload, time)
 
     @operation(gives="fit family load cost")
     def estimate_fit(self, utterance: str) -> Keys:
-        """How well the voice suits this recognizer, and what asking it would cost. Any key may be absent."""
+        """Give a `FitEstimate`. An empty one still tells the selector that this recognizer has the utterance."""
         self.kept(utterance)
         return {}
 
     @operation()
     def advance(self, utterance: str, dialogue_state: str = "") -> None:
-        """Decodes what has come so far."""
+        """Decode what has come so far."""
+        # After a hub's death the caller's speech comes again under a new name, which may overtake this.
+        if kept := self._utterance_named(utterance):
+            self._decoding_of(kept).advance(dialogue_state)
 
     @operation(gives="text words")
     def partial_result(self, utterance: str, in_pause: bool = False, dialogue_state: str = "") -> Keys:
-        """The words so far."""
-        return {"text": "", "words": []}
+        """Give a `PartialResult`, for captions and end-pointing."""
+        kept = self._utterance_named(utterance)
+        words = self._decoding_of(kept).partial_result(dialogue_state, in_pause) if kept else []
+        return keys_of(PartialResult(text_of(words), words))
 
-    @operation(gives="words alternatives")
+    @operation(gives="words alternatives lattice")
     def finish(self, utterance: str, chunks: int = 0, dialogue_state: str = "") -> Keys:
-        """`chunks` is how many were sent, so that a decoder that restarted midway gives no opinion.
+        """Give a `Hypothesis`. More audio may follow, and then another `finish` gives that of the whole.
 
-        More audio may follow, and then another `finish` gives the words of the whole.
+        `chunks` is how many were sent, so that a recognizer that restarted midway gives no opinion.
         """
-        kept = self.kept(utterance, chunks)
-        heard = self.transcribe(kept.samples(), kept.rate) if kept.seconds else []
-        return {"words": [kept.in_real_time(word) for word in self.respell(as_spoken(heard))]}
+        return keys_of(self._decoding_of(self.kept(utterance, chunks)).finish(dialogue_state))
 
     @operation()
     def forget(self) -> None:
+        """Drop the call's audio."""
         self._drop(self.call)
 
+    def _begin_decoding(self, audio: "Utterance") -> "Decoding":
+        from servers.recognizer.adapter import EngineAdapter
+
+        return EngineAdapter(self, audio)
+
+    def _decoding_of(self, audio: "Utterance") -> "Decoding":
+        audio.decoding = audio.decoding or self._begin_decoding(audio)
+        return audio.decoding
+
     @cached_property
-    def _utterances(self) -> dict[str, Utterance]:
+    def _utterances(self) -> dict[str, "Utterance"]:
         """Each call's latest, least recently begun first."""
         return {}
+
+    def _utterance_named(self, utterance: str) -> "Utterance | None":
+        kept = self._utterances.get(self.call)
+        return kept if kept and kept.name == utterance else None
+
+    def _begin_utterance(self, utterance: str, rate: int) -> "Utterance":
+        from servers.recognizer.utterance import Utterance
+
+        self._drop(self.call)
+        if len(self._utterances) >= MAX_CALLS:
+            self._drop(next(iter(self._utterances)))
+        self._utterances[self.call] = Utterance(utterance, rate)
+        return self._utterances[self.call]
 
     def _drop(self, call: str) -> None:
         if kept := self._utterances.pop(call, None):
             self.release(call, kept)
+            if kept.decoding:
+                kept.decoding.close()
+                # The two refer to each other, which would keep the audio until the next garbage collection.
+                kept.decoding = None

@@ -1,4 +1,4 @@
-"""The cepstra of one utterance as its audio arrives, with the voice and the line measured again as it grows."""
+"""The cepstra of one utterance as its audio arrives, with the voice and the channel measured again as it grows."""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -23,16 +23,17 @@ REMEMBERED_FRAMES = 300
 
 
 class Speaker(NamedTuple):
-    """What a call's utterances so far say: the mean fit of each warp, and the channel."""
+    """What a call's utterances at this `rate` have shown: the mean fit of each warp, and the channel."""
 
+    rate: int
     fits: Floats
     channel: Channel
 
 
 class Cepstra:
-    """Unless it is told to catch up, what it gives depends on the audio alone, not on when it is asked.
+    """Extracts an utterance's features. Speech is enhanced if its background is among those `enhanced`.
 
-    Speech is enhanced if its background is among those `enhanced`.
+    Unless it is told to catch up, what it gives depends on the audio alone, not on when it is asked.
     """
 
     def __init__(
@@ -43,8 +44,12 @@ class Cepstra:
         enhanced: Collection[str],
         earlier: Speaker | None,
     ) -> None:
-        self._audio, self._setup, self._warps, self._enhanced = audio, setup, warps, enhanced
-        self.speaker, self.background = earlier, QUIET
+        if earlier and earlier.rate != audio.rate:
+            earlier = None
+        self.audio, self.setup = audio, setup
+        self._warps, self._enhanced = warps, enhanced
+        self.speaker = earlier
+        self.background = QUIET
         self._earlier_fits = earlier.fits if earlier else np.zeros(len(warps), np.float32)
         self._earlier = earlier and Channel(earlier.channel.offset, min(earlier.channel.frames, REMEMBERED_FRAMES))
         self._spectra = power_spectra(pcm.silence(0, setup.rate), setup.rate)
@@ -54,15 +59,16 @@ class Cepstra:
         self._next_measure = FIRST_MEASURE_AGAIN if earlier else FIRST_MEASURE
 
     def fit(self) -> float | None:
-        """How well the utterance's opening suits the model, at its best warp."""
+        """Measure how well the utterance's opening suits the model, at its best warp."""
         if not (count := min(self._frames_ready(), FIRST_MEASURE)):
             return None
         opening = self._clean(self._enhancer_for(count), 0, count)
-        return max(self._setup.fit(opening, warp) for warp in self._warps)
+        return max(self.setup.fit(opening, warp) for warp in self._warps)
 
-    def more(self, catch_up: bool) -> Floats:
-        """The frames since it was last asked. With `catch_up`, even those that are being held back."""
-        count, parts = self._frames_ready(), [np.zeros((0, CEPSTRA), np.float32)]
+    def new_frames(self, catch_up: bool) -> Floats:
+        """Give the frames since it was last asked. With `catch_up`, even those that are being held back."""
+        count = self._frames_ready()
+        parts = [np.zeros((0, CEPSTRA), np.float32)]
         while count >= self._next_measure:
             parts.append(self._measure(self._next_measure))
             self._next_measure = round(self._next_measure * REMEASURE_GROWTH)
@@ -73,42 +79,42 @@ class Cepstra:
             parts.append(self._measure(count))
         return np.concatenate(parts)
 
-    def whole(self) -> Floats:
-        """All the frames again, with the line measured on all of them."""
+    def all_frames(self) -> Floats:
+        """Give all the frames again, with the channel measured on all of them."""
         if not (count := self._frames_ready()):
             return np.zeros((0, CEPSTRA), np.float32)
         spectra = self._clean(self._enhancer_for(count), 0, count)
         fits = self.speaker.fits if self.speaker and self._extractor else self._fits(spectra)
-        return self._front_end_for(spectra, fits).measured
+        return self._extractor_for(spectra, fits).measured
 
     def _frames_ready(self) -> int:
         # From a frame earlier, for the sample before the first.
-        again, rate = min(len(self._spectra), 1), self._setup.rate
-        unread = self._audio.pcm[2 * (len(self._spectra) - again) * rate // FRAMES_PER_SECOND :]
+        again, rate = min(len(self._spectra), 1), self.setup.rate
+        unread = self.audio.pcm[2 * (len(self._spectra) - again) * rate // FRAMES_PER_SECOND :]
         self._spectra = np.concatenate([self._spectra, power_spectra(pcm.from_bytes(bytes(unread)), rate)[again:]])
         return max(len(self._spectra) - LOOK_AHEAD, 0)
 
     def _measure(self, count: int) -> Floats:
-        """Gives the frames up to `count`, and leaves a new front end ready for those after."""
+        """Give the frames up to `count`, and measure the voice on them for those that follow."""
         given = self._extractor.go_on(self._clean(self._enhancer, self._given, count)) if self._extractor else None
         self._enhancer = self._enhancer_for(count)
         spectra = self._clean(self._enhancer, 0, count)
         fits = self._fits(spectra)
-        self._extractor, self._given = self._front_end_for(spectra, fits), count
-        self.speaker = Speaker(fits, self._extractor.channel)
+        self._extractor, self._given = self._extractor_for(spectra, fits), count
+        self.speaker = Speaker(self.audio.rate, fits, self._extractor.channel)
         return self._extractor.measured if given is None else given
 
     def _fits(self, spectra: Floats) -> Floats:
         known = self._earlier.frames if self._earlier else 0
-        fits = np.array([self._setup.fit(spectra, warp, known) for warp in self._warps], np.float32)
+        fits = np.array([self.setup.fit(spectra, warp, known) for warp in self._warps], np.float32)
         return np.asarray(fits + (self._earlier_fits - fits) * known / (len(spectra) + known))
 
-    def _front_end_for(self, spectra: Floats, fits: Floats) -> FeatureExtractor:
-        return FeatureExtractor(self._setup, spectra, self._warps[int(fits.argmax())], self._earlier)
+    def _extractor_for(self, spectra: Floats, fits: Floats) -> FeatureExtractor:
+        return FeatureExtractor(self.setup, spectra, self._warps[int(fits.argmax())], self._earlier)
 
     def _enhancer_for(self, count: int) -> Enhancer | None:
-        self.background = classify(self._spectra[:count], self._setup.rate)
-        return Enhancer(self._spectra[:count], self._setup.rate) if self.background in self._enhanced else None
+        self.background = classify(self._spectra[:count], self.setup.rate)
+        return Enhancer(self._spectra[:count], self.setup.rate) if self.background in self._enhanced else None
 
     def _clean(self, enhancer: Enhancer | None, first: int, end: int) -> Floats:
         return enhancer.clean(self._spectra, first, end) if enhancer and end > first else self._spectra[first:end]

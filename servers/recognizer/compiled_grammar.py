@@ -28,7 +28,7 @@ _FILE = "network.npz"
 
 
 class CompiledGrammar:
-    """From a file in Sphinx's FSG format. It serves any number of searches. The arrays are those of a `Network`."""
+    """The arrays of a `Network` for a file in Sphinx's FSG format. It serves any number of searches."""
 
     def __init__(self, file: Path, setup: AcousticSetup, pronounce: Pronounce) -> None:
         text = file.read_text(encoding="utf-8")
@@ -50,18 +50,18 @@ class CompiledGrammar:
         self.columns = self.scorer.columns(senones)
 
     def entries(self, owner: int) -> Sources:
-        """The sources of a word, each by its place among the `exits`."""
+        """Give the sources of a word, each by its place among the `exits`."""
         span = slice(*self._entry_starts[owner : owner + 2])
         return list(zip(self._entry_exits[span].tolist(), self._entry_weights[span].tolist(), strict=True))
 
     def endings(self) -> Sources:
-        """Those of the sentence's end."""
+        """Give the sources of the sentence's end."""
         return self.entries(len(self.words))
 
 
 @lru_cache(8)
 def _scorer(model: AcousticModel, senones: tuple[int, ...]) -> Scorer:
-    """The grammars of a domain's states mostly have the same senones."""
+    """Share a scorer among the grammars of a domain's states, which mostly have the same senones."""
     return Scorer(model, np.array(senones))
 
 

@@ -19,8 +19,8 @@ from servers.recognizer.compiled_grammar import CompiledGrammar
 from servers.recognizer.posteriors import Arc
 from servers.recognizer.tokens import Span, Tokens
 
-# A rival this far behind the best sentence is not worth rescoring.
-RIVAL_BEAM = 150.0
+# A competing sentence this far behind the best sentence is not worth rescoring.
+NBEST_BEAM = 150.0
 
 # A path is one integer: its score above, and below that the record of its last word. A maximum then carries both.
 _RECORD_BITS = 28
@@ -43,7 +43,7 @@ def _score(path: int) -> float:
 
 
 class GrammarSearch:
-    """One utterance. For each frame it records the best path out of every word."""
+    """The search of one utterance. For each frame it records the best path out of every word."""
 
     def __init__(self, grammar: CompiledGrammar) -> None:
         self._grammar, self._cost, self._weights = grammar, _packed(grammar.cost), _packed(grammar.weights)
@@ -77,7 +77,7 @@ class GrammarSearch:
             self._records.append(paths[-1].take(grammar.exits))
 
     def best(self) -> list[Span]:
-        """Until `sentences` is called, the best path may stop after any word."""
+        """Give the best path. Until `sentences` is called, it may stop after any word."""
         frame, count = len(self._records) - 1, len(self._grammar.exits)
         anywhere = frame * count + int(self._records[frame].argmax())
         last = self._ranked(self._grammar.endings(), frame)[0][1] if self._is_finished else anywhere
@@ -87,22 +87,22 @@ class GrammarSearch:
         self._records.clear()
 
     def sentences(self, count: int) -> list[Tokens]:
-        """The best, and then those that lost to it where they joined it, the narrowest loss first.
+        """Give the best, and then those that lost to it where they joined it, the narrowest loss first.
 
         Their words become `arcs`, each with the share of these sentences' probability that passes through it.
         """
         self._is_finished = True
         ranked = self._ranked(self._grammar.endings(), len(self._records) - 1)
-        rivals = [(loss, record, Spans()) for loss, record in ranked]
+        candidates = [(loss, record, Spans()) for loss, record in ranked]
         tail = Spans()
         for record in self._history(ranked[0][1]):
             tail = self._span(record) + tail
             began = self._earlier(record) // len(self._grammar.exits)
             entries = self._grammar.entries(self._owner(record))
-            rivals += [(loss, other, tail) for loss, other in self._ranked(entries, began)]
+            candidates += [(loss, other, tail) for loss, other in self._ranked(entries, began)]
         found: dict[Tokens, float] = {}
         through: defaultdict[Span, float] = defaultdict(float)
-        for loss, record, tail in sorted(rivals, key=lambda rival: rival[0]):
+        for loss, record, tail in sorted(candidates, key=lambda candidate: candidate[0]):
             spans = self._spans(record) + tail
             if (tokens := tuple(span.token for span in spans)) not in found:
                 found[tokens] = math.exp(-loss / TEMPERATURE)
@@ -115,14 +115,14 @@ class GrammarSearch:
         return list(found)
 
     def _ranked(self, sources: Sources, frame: int) -> list[tuple[float, int]]:
-        """The records of those sources at that frame, each with how far it is behind the best."""
+        """Give the records of those sources at that frame, each with how far it is behind the best."""
         paths = self._records[frame]
         scored = [(_score(int(paths[at])) + weight, frame * len(paths) + at) for at, weight in sources]
         best = max(scored)[0]
-        return sorted((best - score, record) for score, record in scored if score > best - RIVAL_BEAM)
+        return sorted((best - score, record) for score, record in scored if score > best - NBEST_BEAM)
 
     def _history(self, record: int) -> Iterator[int]:
-        """Latest first. The records of frame 0 are the start."""
+        """Trace a path back, latest record first. The records of frame 0 are the start."""
         while record >= len(self._grammar.exits):
             yield record
             record = self._earlier(record)
@@ -135,7 +135,7 @@ class GrammarSearch:
         return int(self._grammar.owner[self._grammar.exits[record % len(self._grammar.exits)]])
 
     def _span(self, record: int) -> Spans:
-        """None for a pause."""
+        """Give a record's word, or nothing for a pause."""
         count, word = len(self._grammar.exits), self._grammar.words[self._owner(record)]
         return (Span(word, self._earlier(record) // count, record // count),) if word else ()
 

@@ -16,7 +16,7 @@ _BUILD_VERSION = 3
 
 
 def domain_language(domain: Domain, adapted: Path | None = None) -> Path:
-    """`adapted` is a folder that `hubbub adapt` made."""
+    """Give the folder of a domain's models, building it if need be. `adapted` is one that `hubbub adapt` made."""
     return _language(GrammarSource(domain), adapted)
 
 

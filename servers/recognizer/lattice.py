@@ -20,7 +20,7 @@ _LINK = re.compile(r"^J=\d+\tS=(\d+)\tE=(\d+)\ta=\S+\tp=(\S+)", re.M)
 
 
 class Lattice:
-    """A node is a token at the time that it starts. Links run forward in time, each with its posterior."""
+    """A lattice read from HTK's format. A node is a token at its start, and a link has a posterior."""
 
     def __init__(self, htk: str) -> None:
         nodes = _NODE.findall(htk)
@@ -35,7 +35,7 @@ class Lattice:
 
     @classmethod
     def of(cls, decoder: Decoder) -> "Lattice | None":
-        """After an utterance has ended. The decoder gives its lattice only as a file."""
+        """Read the lattice of an utterance that has ended. The decoder gives it only as a file."""
         decoder.get_prob()  # Works out the posteriors.
         if not (lattice := decoder.get_lattice()):
             return None
@@ -46,9 +46,9 @@ class Lattice:
             return cls(htk.decode()) if (htk := file.read()) else None
 
     def sentences(self, count: int) -> list[Tokens]:
-        """The best sentence through each link, likeliest first.
+        """Give the best sentence through each link, likeliest first.
 
-        A plain N-best list spends itself on combinations of a few doubts. This has a rival for every word that has one.
+        A plain n-best list spends itself on combinations of a few doubts. This one shows every word's competitor.
         """
         links = [(start, end, math.log(posterior / self._through[start])) for start, end, posterior in self._links]
         before, after = {self._first: (0.0, Tokens())}, {self._last: (0.0, self._tokens[self._last])}
@@ -64,7 +64,7 @@ class Lattice:
         return list(islice(found, count))
 
     def arcs(self, first_frame: int) -> list[Arc]:
-        """Each node's token, up to the end of its likeliest link. The lattice begins at `first_frame`."""
+        """Give each node's token, up to the end of its likeliest link. The lattice begins at `first_frame`."""
         likely = sorted((posterior, start, end) for start, end, posterior in self._links if posterior > LEAST_LOGGED)
 
         def frame(node: int) -> int:

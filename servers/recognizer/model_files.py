@@ -22,12 +22,12 @@ MEMBER_SHARE_MOVED = 7 / 8
 
 
 def model_file(state_number: int, suffix: str = "") -> str:
-    """The open state is the first."""
+    """Name a state's file. The open state is the first."""
     return f"{MODEL_NAME}{state_number or ''}{suffix}"
 
 
 def member_tokens(classes: Classes) -> dict[str, dict[str, Name]]:
-    """A token belongs to one class, so each is tagged with its class's number."""
+    """Make a token of each name, tagged with its class's number, since a token belongs to one class."""
     return {
         token: {f"{'_'.join(name)}:{number}": name for name in names}
         for number, (token, names) in enumerate(classes.items())
@@ -51,7 +51,7 @@ def write_dictionary(folder: Path, words: Vocabulary, classes: Classes, override
 
 
 def write_trigrams(folder: Path, trigrams: Mapping[str, Trigram], words: Vocabulary, classes: Classes) -> None:
-    """For the decoder, and as arrays for scoring. The trigrams all have the same n-grams."""
+    """Write each state's trigram for the decoder, and as arrays for scoring. They all have the same n-grams."""
     definitions = []
     for token, members in member_tokens(classes).items():
         definitions += [f"LMCLASS {token}", *(f"{member} {1 / len(members):.4g}" for member in members), f"END {token}"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from servers.acoustics.spectra import FRAMES_PER_SECOND
-from servers.messages.hypotheses import Word
+from servers.messages.hypotheses import LatticeWord, Word
 from servers.recognizer.tokens import Span, words_of
 from servers.recognizer.utterance import Utterance
 
@@ -19,8 +19,8 @@ class Arc(NamedTuple):
     span: Span
 
 
-def lattice_words(arcs: Iterable[Arc], audio: Utterance) -> list[tuple[str, float, float, float]]:
-    """Text, start, end and posterior, in order of time."""
+def lattice_words(arcs: Iterable[Arc], audio: Utterance) -> list[LatticeWord]:
+    """Give the likeliest words of the arcs, in order of time."""
     most = round(MOST_WORDS_A_SECOND * max(audio.seconds, 2))
     words = []
     for posterior, span in summed(sorted(arcs, reverse=True)[: most * _ARCS_A_WORD])[:most]:
@@ -32,7 +32,7 @@ def lattice_words(arcs: Iterable[Arc], audio: Utterance) -> list[tuple[str, floa
 
 
 def summed(arcs: Iterable[Arc]) -> list[Arc]:
-    """Likeliest first, and with texts for tokens. Arcs of one text that mostly overlap become one."""
+    """Merge the arcs of one text that mostly overlap. The result has texts for tokens, and the likeliest first."""
     places: dict[str, list[Arc]] = {}
     for posterior, span in sorted(arcs, reverse=True):
         known = places.setdefault(" ".join(words_of(span.token)), [])

@@ -18,7 +18,7 @@ SAMPLED_SENTENCES = 2000
 
 
 class Wording(NamedTuple):
-    """`phrases` are all the words, the commonest first, and the runs of them that are known to occur."""
+    """What callers are expected to say. `phrases` are the words, commonest first, and the known runs of them."""
 
     sentences: list[list[str]]
     phrases: list[tuple[str, ...]]
@@ -45,7 +45,7 @@ def file_wording(path: Path) -> Wording:
 
 
 def prompt_from(sentences: Sequence[Sequence[str]], most_words: int) -> str:
-    """A few of the sentences, chosen to show as many of the common words as there is room for."""
+    """Make a prompt of a few sentences, chosen to show as many of the common words as there is room for."""
     unseen = Counter(word for sentence in sentences for word in sentence)
     chosen = []
     while fitting := [sentence for sentence in sentences if len(sentence) <= most_words]:

@@ -7,22 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from hub.errors import HubbubError
-from hub.wire import Keys
 from servers.acoustics.alignment import Alignment, Route
-from servers.acoustics.files import Floats
-from servers.acoustics.model import AcousticModel
 from servers.acoustics.scoring import STRAY_SOUND_COST
-from servers.acoustics.spectra import FRAMES_PER_SECOND
-from servers.messages.hypotheses import Word
+from servers.acoustics.spectra import FRAMES_PER_SECOND, with_slopes
+from servers.messages.hypotheses import AlignedSentence, Rescoring, Word
+from servers.messages.meanings import ParseScore
+from servers.recognizer.cepstra import Cepstra
 from servers.recognizer.searches import Score, Searches
-from servers.recognizer.tokens import Span, Tokens, timed_words
+from servers.recognizer.tokens import Span, timed_words
 
 SENTENCES_DETAILED = 3
 WORST_STRETCH_FRAMES = 8
 
 
 class Weights(NamedTuple):
-    """Against the acoustic score. `concepts` is the concept model's share of `language`; the trigram has the rest.
+    """How much the language counts against the acoustic score. `concepts` is the concept model's share of it.
 
     Each `piece` of a parse after the first has a cost. Where nothing is parsed, each `word` has.
     """
@@ -32,69 +31,62 @@ class Weights(NamedTuple):
     piece: float = 20.0
     word: float = 12.0
 
-    @classmethod
-    def of(cls, given: object) -> "Weights":
-        known = isinstance(given, dict) and given.keys() <= set(cls._fields)
-        if not (isinstance(given, dict) and known and all(type(value) in (int, float) for value in given.values())):
-            raise HubbubError(f":weights takes numbers for :{' :'.join(cls._fields)}, not {given}")
-        return cls(**given)
+
+class Rescorer:
+    """Scores sentences by their sound, their trigram and their parse. `weights` replace those of `Weights`."""
+
+    def __init__(self, searches: Searches, weights: dict[str, float]) -> None:
+        has_known_names = isinstance(weights, dict) and weights.keys() <= set(Weights._fields)
+        if not has_known_names or any(type(value) not in (int, float) for value in weights.values()):
+            raise HubbubError(f":weights takes numbers for :{' :'.join(Weights._fields)}, not {weights}")
+        self._searches = searches
+        self._weights = Weights(**weights)
+
+    def rescore(
+        self, cepstra: Cepstra, sentences: list[list[str]], parses: list[ParseScore] | None, state: str
+    ) -> Rescoring:
+        pronounce = self._searches.pronounce
+        known = [number for number, tokens in enumerate(sentences) if all(map(pronounce, tokens))]
+        features = with_slopes(cepstra.all_frames())
+        alignment = Alignment(cepstra.setup.model, features, [sentences[number] for number in known], pronounce)
+        trigrams = {number: self._searches.scores(sentences[number], state) for number in known}
+        totals = {
+            number: acoustic + self._prior(trigrams[number], parses[number] if parses else None)
+            for number, acoustic in zip(known, alignment.scores, strict=True)
+            if math.isfinite(acoustic)
+        }
+        details = []
+        for number in sorted(totals, key=totals.__getitem__, reverse=True)[:SENTENCES_DETAILED]:
+            route = alignment.route(known.index(number))
+            words = [cepstra.audio.in_real_time(word) for word in _words_on(route, sentences[number], trigrams[number])]
+            stray_frames = np.count_nonzero(route.scores[route.words < 0] < -0.75 * STRAY_SOUND_COST)
+            details.append(AlignedSentence(number, words, int(stray_frames) / FRAMES_PER_SECOND))
+        scores = [round(totals[number], 1) if number in totals else None for number in range(len(sentences))]
+        return Rescoring(scores, details, cepstra.background)
+
+    def _prior(self, trigram: Sequence[Score], parse: ParseScore | None) -> float:
+        weights = self._weights
+        language = sum(score.log_probability for score in trigram)
+        if not parse:
+            return weights.language * language - weights.word * (len(trigram) - 1)
+        language += weights.concepts * (parse["log_probability"] - language)
+        return weights.language * language - weights.piece * max(parse["pieces"] - 1, 0)
 
 
-class Rescored(NamedTuple):
-    """`scores` has None for a sentence that can't be aligned. `details` has the best few, by their number."""
-
-    scores: list[float | None]
-    details: list[Keys]
-
-
-def rescore(
-    model: AcousticModel,
-    features: Floats,
-    sentences: Sequence[Tokens],
-    measures: Sequence[Keys] | None,
-    searches: Searches,
-    state: str,
-    weights: Weights,
-) -> Rescored:
-    known = [number for number, tokens in enumerate(sentences) if all(map(searches.pronounce, tokens))]
-    alignment = Alignment(model, features, [sentences[number] for number in known], searches.pronounce)
-    trigrams = {number: searches.scores(sentences[number], state) for number in known}
-    totals = {
-        number: acoustic + _prior(trigrams[number], measures[number] if measures else None, weights)
-        for number, acoustic in zip(known, alignment.scores, strict=True)
-        if math.isfinite(acoustic)
-    }
-    details = [
-        {"number": number, **_detail(alignment.route(known.index(number)), sentences[number], trigrams[number])}
-        for number in sorted(totals, key=totals.__getitem__, reverse=True)[:SENTENCES_DETAILED]
-    ]
-    return Rescored([round(totals[n], 1) if n in totals else None for n in range(len(sentences))], details)
-
-
-def _prior(trigram: Sequence[Score], measure: Keys | None, weights: Weights) -> float:
-    language = sum(score.log_probability for score in trigram)
-    if not measure:
-        return weights.language * language - weights.word * (len(trigram) - 1)
-    language += weights.concepts * (float(measure["log_probability"]) - language)
-    return weights.language * language - weights.piece * max(int(measure["pieces"]) - 1, 0)
-
-
-def _detail(route: Route, tokens: Tokens, trigram: Sequence[Score]) -> Keys:
-    """`stray` is the seconds of pauses that sound like no pause."""
+def _words_on(route: Route, tokens: list[str], trigram: Sequence[Score]) -> list[Word]:
+    """Give each word its times, and the evidence that its confidence is judged by."""
     words: list[Word] = []
     for at, (token, score) in enumerate(zip(tokens, trigram, strict=False)):
         frames = np.flatnonzero(route.words == at)
-        heard, stretch = route.scores[frames], min(len(frames), WORST_STRETCH_FRAMES)
+        stretch = min(len(frames), WORST_STRETCH_FRAMES)
         evidence = {
-            "acoustic": float(heard.mean()),
-            "worst": float(np.convolve(heard, np.ones(stretch), "valid").min()) / stretch,
+            "acoustic": float(route.scores[frames].mean()),
+            "worst": float(np.convolve(route.scores[frames], np.ones(stretch), "valid").min()) / stretch,
             "pace": len(frames) / (1 + np.count_nonzero(np.diff(route.senones[frames]))),
             "order": score.order,
             "language": score.log_probability,
         }
         evidence = {name: round(float(value), 2) for name, value in evidence.items()}
-        words += [
-            {**word, "evidence": evidence} for word in timed_words(Span(token, int(frames[0]), int(frames[-1]) + 1))
-        ]
-    stray = np.count_nonzero(route.scores[route.words < 0] < -0.75 * STRAY_SOUND_COST)
-    return {"words": words, "stray": int(stray) / FRAMES_PER_SECOND}
+        span = Span(token, int(frames[0]), int(frames[-1]) + 1)
+        words += [{**word, "evidence": evidence} for word in timed_words(span)]
+    return words

@@ -1,9 +1,10 @@
 """Brings an engine's spellings to a grammar's, where only the spacing differs or they sound the same."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from servers.english.lexicon.dictionary import VOWELS, Phones, pronounce, read_dictionary, unstressed
+from servers.english.lexicon.dictionary import Phones, pronounce, read_dictionary, unstressed
 from servers.english.lexicon.letter_to_sound import guess
+from servers.english.recognition import ways_to_say
 from servers.messages.hypotheses import Word
 from servers.recognizer.spoken import spread
 
@@ -13,7 +14,7 @@ Phrase = tuple[str, ...]
 
 
 class Respeller:
-    """`phrases` are the words and runs of words that may be put in, the likeliest first."""
+    """Respells words as one of `phrases`: the grammar's words and runs of words, the likeliest first."""
 
     def __init__(self, phrases: Iterable[Phrase], overrides: Mapping[str, list[Phones]]) -> None:
         phrases = sorted(phrases, key=len)
@@ -24,11 +25,11 @@ class Respeller:
         self._by_sound: dict[str, Phrase] = {}
         for phrase in phrases:
             self._by_letters.setdefault("".join(phrase), phrase)
-            for sound in _sounds(phrase, ways):
+            for sound in ways_to_say(phrase, ways):
                 self._by_sound.setdefault(" ".join(sound), phrase)
 
     def respell(self, words: Sequence[Word]) -> list[Word]:
-        """Only runs with a word that the grammar lacks are changed, the longest first."""
+        """Change only the runs with a word that the grammar lacks, the longest first."""
         said = [word["word"] for word in words]
         if self._known.issuperset(said):
             return list(words)
@@ -54,17 +55,8 @@ class Respeller:
         return self._by_letters.get("".join(run)) or self._by_sound.get(sound)
 
 
-def _sounds(phrase: Phrase, ways: Mapping[str, list[Phones]]) -> Iterator[Phones]:
-    rest = tuple(phone for word in phrase[1:] for phone in ways[word][0])
-    for way in ways[phrase[0]]:
-        yield way + rest
-        # A T or D between consonants is not said: "mashed potato" is "mash potato".
-        if rest and len(way) > 2 and way[-1] in ("T", "D") and VOWELS.isdisjoint((way[-2], rest[0])):
-            yield way[:-1] + rest
-
-
 def _replaced(heard: Sequence[Word], phrase: Phrase) -> list[Word]:
-    """A word that is right already keeps its own time and posterior."""
+    """Put the phrase in place of the words. One that is right already keeps its own time and posterior."""
     if len(heard) == len(phrase):
         return [{**word, "word": spelling} for word, spelling in zip(heard, phrase, strict=True)]
     if min(len(heard), len(phrase)) > 1 and heard[0]["word"] == phrase[0]:

@@ -24,16 +24,16 @@ UNKNOWN_WORD = 1e-7
 
 
 class Score(NamedTuple):
-    """`order` is the length of the n-gram that was found: 3 with no back-off, and 0 for an unknown word."""
+    """A word's trigram score. `order` is the length of the n-gram found: 3 with no back-off, 0 if it is unknown."""
 
     log_probability: float
     order: int
 
 
 class Searches:
-    """`folder` comes from `domain_language` or `sentence_language`. One of these serves all decoders of a process.
+    """The language models and dictionary in a folder from `domain_language` or `sentence_language`.
 
-    A state that the folder lacks is taken as open.
+    One of these serves all decoders of a process. A state that the folder lacks is taken as open.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -56,11 +56,11 @@ class Searches:
         return self._folder / model_file(self.states.get(state, 0), ".fsg")
 
     def pronounce(self, token: str) -> list[Phones]:
-        """Nothing for a token that the dictionary lacks."""
+        """Give a token's pronunciations, or none if the dictionary lacks it."""
         return self._ways.get(token, [])
 
     def activate(self, decoder: Decoder, state: str = OPEN) -> None:
-        """Call it between utterances, on a decoder made with `settings`."""
+        """Switch a decoder that was made with `settings` to a state's trigram, between utterances."""
         number = self.states.get(state, 0)
         name = model_file(number)
         try:
@@ -73,7 +73,7 @@ class Searches:
                     decoder.remove_search(other)
 
     def scores(self, tokens: Sequence[str], state: str = OPEN) -> list[Score]:
-        """For each of a decoder's tokens but silences and noises, and then for the end of the sentence."""
+        """Score each of a decoder's tokens but silences and noises, and then the end of the sentence."""
         found = [self._class_of(token.partition("(")[0]) for token in tokens if words_of(token)]
         grams = self._vocabulary.grams([[word for word, _ in found]])
         probabilities, orders = self._trigrams[self.states.get(state, 0)].look_up(grams)
@@ -88,7 +88,7 @@ class Searches:
         return self._classes[int(number)] if number.isdigit() and int(number) < len(self._classes) else (token, 1)
 
     def _model(self, decoder: Decoder, number: int) -> NGramModel:
-        """Only a new decoder reads classes, so one is made to lend its model. The weights stay in the model."""
+        """Load a state's model with the decoder's weights. Only a new decoder reads classes, so one is made for it."""
         key = number, decoder.config["lw"], decoder.config["wip"]
         if key not in self._models:
             settings = {**dict(decoder.config.items()), "lm": None, "lmname": MODEL_NAME}

@@ -8,7 +8,7 @@ from servers.messages.hypotheses import Word
 
 
 def as_spoken(written: Sequence[Word]) -> list[Word]:
-    """The line is read as a whole, since "3", ":30" and "p.m." are not said as they would be alone."""
+    """Spell out a sentence. It is read whole, since "3", ":30" and "p.m." are not said as they would be alone."""
     tokens = _tokens(written)
     alone = [word for token in tokens for word in spread(spoken_words(token["word"]), [token])]
     together = spoken_words(" ".join(token["word"] for token in tokens))
@@ -28,10 +28,12 @@ def as_spoken(written: Sequence[Word]) -> list[Word]:
 
 
 def spread(said: Sequence[str], heard: Sequence[Word]) -> list[Word]:
-    """`said` in place of `heard`: they share its time by their length, and are as sure as its weakest word."""
-    start, span = float(heard[0]["start"]), float(heard[-1]["end"] - heard[0]["start"])
+    """Put `said` in place of `heard`: they share its time by their length, and are as sure as its weakest word."""
+    start = float(heard[0]["start"])
+    span = float(heard[-1]["end"] - heard[0]["start"])
     posterior = min(max(min(float(word.get("posterior", 1.0)) for word in heard), 0.0), 1.0)
-    letters, words = len("".join(said)), []
+    letters = len("".join(said))
+    words = []
     for word in said:
         end = start + span * len(word) / letters
         words.append(Word(word=word, start=start, end=end, posterior=posterior))
@@ -40,7 +42,7 @@ def spread(said: Sequence[str], heard: Sequence[Word]) -> list[Word]:
 
 
 def _tokens(written: Sequence[Word]) -> list[Word]:
-    """Puts together what would be written with no space between."""
+    """Join what would be written with no space between."""
     tokens: list[Word] = []
     for word in written:
         if not word["word"].strip():

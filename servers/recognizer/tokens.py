@@ -1,4 +1,4 @@
-"""What a search finds. A token is a word, or a whole name from a list."""
+"""Tokens, the units that a search finds: each is a word, or a whole name from a list."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,7 +10,7 @@ Tokens = tuple[str, ...]
 
 
 class Span(NamedTuple):
-    """From the frame `start` up to the frame `end`."""
+    """A token, from the frame `start` up to the frame `end`."""
 
     token: str
     start: int
@@ -18,17 +18,19 @@ class Span(NamedTuple):
 
 
 def words_of(token: str) -> list[str]:
-    """The words behind a token, such as `new_york:2(2)`. None for silence and noises."""
+    """Give the words of a token such as `new_york:2(2)`. Silence and noises have none."""
     return [] if token[0] in "<[(+" else token.partition("(")[0].partition(":")[0].split("_")
 
 
-def text_of(tokens: Tokens) -> str:
+def text_of_tokens(tokens: Tokens) -> str:
     return " ".join(word for token in tokens for word in words_of(token))
 
 
 def timed_words(span: Span) -> Iterator[Word]:
-    """The words of a name share its time, by their length."""
-    words, start = words_of(span.token), span.start / FRAMES_PER_SECOND
+    """Give a token's words, which share its time by their length."""
+    words = words_of(span.token)
+    start = span.start / FRAMES_PER_SECOND
     for word in words:
         length = (span.end - span.start) / FRAMES_PER_SECOND * len(word) / len("".join(words))
-        yield Word(word=word, start=start, end=(start := start + length))
+        yield Word(word=word, start=start, end=start + length)
+        start += length

@@ -19,7 +19,7 @@ from servers.recognizer.tokens import Span, Tokens, words_of
 
 # With so few words the phone look-ahead costs more than it saves, and a grammar's trigram can be trusted further.
 SETTINGS: dict[str, Any] = {"pl_window": 0, "lw": 8.0, "bestpathlw": 12.0}
-# The flat second pass would hold up the reply, and the rivals are aligned exactly afterwards. Wider beams keep them.
+# The flat second pass would hold up the reply, and the n-best list is aligned afterwards. Wider beams fill it.
 SETTINGS |= {"fwdflat": False, "maxwpf": 15, "maxhmmpf": 6000}
 SETTINGS |= {"beam": 1e-60, "pbeam": 1e-60, "lpbeam": 1e-55, "wbeam": 1e-40, "lponlybeam": 1e-40}
 
@@ -28,14 +28,14 @@ _FILLERS = "<s> SIL\n</s> SIL\n<sil> SIL\n[NOISE] +NSN+\n[SPEECH] +SPN+\n"
 
 
 class DecoderPool:
-    """Decoders for one model, shared by the calls that are speaking."""
+    """PocketSphinx decoders for one model, shared by the calls that are speaking."""
 
     def __init__(self, setup: AcousticSetup, searches: Searches, settings: dict[str, Any]) -> None:
         self._setup, self._searches, self._own_settings = setup, searches, settings
         self._idle: list[Decoder] = []
 
     def prepare(self, count: int) -> None:
-        """Making a decoder in mid-call holds up every other call's."""
+        """Make decoders ahead, since making one in mid-call holds up every other call."""
         for decoder in [self.borrow("") for _ in range(count)]:
             self.give_back(decoder)
 
@@ -65,7 +65,7 @@ class DecoderPool:
 
 
 class TrigramSearch:
-    """One utterance. It borrows a decoder only until `sentences`; frames that follow are decoded as a further part."""
+    """The search of one utterance. It borrows a decoder until `sentences`; later frames are decoded as a new part."""
 
     def __init__(self, pool: DecoderPool, state: str) -> None:
         self._pool, self._state = pool, state
@@ -91,7 +91,7 @@ class TrigramSearch:
         ]
 
     def sentences(self, count: int) -> list[Tokens]:
-        """Also brings `arcs` up to date."""
+        """Give the n-best list, and bring `arcs` up to date."""
         if decoder := self._decoder:
             unfinished = self.best()
             decoder.end_utt()
@@ -99,13 +99,13 @@ class TrigramSearch:
             # When no word ends in the last frame there is no lattice, and the decoder forgets what it had.
             spans = self.best() if lattice else unfinished
             before, part = self._sentences[0], tuple(span.token for span in spans[len(self._spans) :])
-            rivals = zip_longest(
+            candidates = zip_longest(
                 (earlier + part for earlier in self._sentences),
                 (before + later for later in (lattice.sentences(count) if lattice else ())),
                 fillvalue=before + part,
             )
             self.arcs += lattice.arcs(self._part_began) if lattice else [Arc(1.0, s) for s in spans[len(self._spans) :]]
-            self._spans, self._sentences = spans, list(dict.fromkeys(chain(*rivals)))[:count]
+            self._spans, self._sentences = spans, list(dict.fromkeys(chain(*candidates)))[:count]
             self._pool.give_back(decoder)
             self._decoder = None
         return self._sentences

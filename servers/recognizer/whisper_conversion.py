@@ -21,7 +21,7 @@ _TIMESTAMP_STEP = 0.02
 
 
 def converted(folder: Path) -> Path:
-    """A folder in the cache, made the first time."""
+    """Give the converted model's folder in the cache, converting it the first time."""
     files = [(folder / name).resolve() for name in PUBLISHED_FILES]
     stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
     return derived("whisper", (_VERSION, stamps), lambda out: _convert(folder, out), _MODELS_KEPT)
@@ -70,11 +70,11 @@ class _Weights:
             half.position_encodings.encodings = self._tensors[f"{name}.embed_positions.weight"]
             self._norm(half.layer_norm, f"{name}.layer_norm")
             for number, layer in enumerate(half.layer):
-                self._layer(layer, f"{name}.layers.{number}", hears_encoder=name == "decoder")
+                self._layer(layer, f"{name}.layers.{number}", attends_to_encoder=name == "decoder")
 
-    def _layer(self, layer: Any, name: str, hears_encoder: bool) -> None:
+    def _layer(self, layer: Any, name: str, attends_to_encoder: bool) -> None:
         self._attention(layer.self_attention, f"{name}.self_attn", [["q", "k", "v"], ["out"]])
-        if hears_encoder:
+        if attends_to_encoder:
             self._attention(layer.attention, f"{name}.encoder_attn", [["q"], ["k", "v"], ["out"]])
         self._norm(layer.ffn.layer_norm, f"{name}.final_layer_norm")
         self._linear(layer.ffn.linear_0, f"{name}.fc1")

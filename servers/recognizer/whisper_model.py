@@ -12,6 +12,7 @@ import numpy as np
 
 from hub.errors import HubbubError
 from servers.acoustics.pcm import WIDEBAND, Samples
+from servers.english.recognition import LANGUAGE
 from servers.messages.hypotheses import Word
 from servers.recognizer.whisper_conversion import PUBLISHED_FILES, WEIGHTS, converted
 
@@ -33,22 +34,23 @@ class WhisperModel:
         self._model = _load(folder)
         from faster_whisper.tokenizer import Tokenizer
 
-        self._tokenizer = Tokenizer(self._model.hf_tokenizer, self._model.model.is_multilingual, "transcribe", "en")
+        is_multilingual = self._model.model.is_multilingual
+        self._tokenizer = Tokenizer(self._model.hf_tokenizer, is_multilingual, "transcribe", LANGUAGE)
         self.prime("")
 
     def prime(self, text: str) -> None:
-        """Every window is heard as if it followed `text`."""
+        """Have every window decoded as if it followed `text`."""
         tokens = self._tokenizer.encode(f" {text}") if text else []
         self._prompt: list[int] = self._model.get_prompt(self._tokenizer, tokens, without_timestamps=True)
 
-    def hear(self, samples: Samples) -> list[Word]:
-        """The written words in at most one window of 16 kHz sound."""
+    def transcribe(self, samples: Samples) -> list[Word]:
+        """Give the written words in at most one window of 16 kHz sound."""
         encoded, frames = self._encode(samples)
         tokens = self._generate(encoded, len(samples) / WIDEBAND)
         return self._align(encoded, tokens, frames) if tokens else []
 
-    def rehearse(self) -> None:
-        """Runs every step once, whether or not it finds words."""
+    def self_test(self) -> None:
+        """Run every step once, whether or not it finds words."""
         encoded, frames = self._encode(np.zeros(WIDEBAND, np.float32))
         self._align(encoded, self._generate(encoded, 1) or self._tokenizer.encode(" yes"), frames)
 
@@ -90,7 +92,7 @@ class WhisperModel:
 
 
 def without_loop(tokens: list[int]) -> list[int]:
-    """Cuts an ending that repeats itself down to one round."""
+    """Cut an ending that repeats itself down to one round."""
     shortest = len(tokens)
     for period in range(1, len(tokens) // 2 + 1):
         end = len(tokens)
@@ -102,7 +104,7 @@ def without_loop(tokens: list[int]) -> list[int]:
 
 
 def _check_tables(folder: Path, tokens: int) -> None:
-    """CTranslate2 takes them on trust, and can crash the process when one is missing."""
+    """Check the tables that CTranslate2 takes on trust, since a missing one can crash the process."""
     settings = json.loads((folder / "config.json").read_bytes())
     for name in ("suppress_ids", "suppress_ids_begin", "alignment_heads"):
         if not isinstance(settings.get(name), list):

@@ -11,7 +11,7 @@ QUIET_SECONDS = 0.5
 
 
 class Workload:
-    """`cost` is seconds for a second of speech. It is by the clock, so it rises when other work takes the cores."""
+    """Tracks `cost`, the seconds that a second of speech takes. It is by the clock, so other work raises it."""
 
     def __init__(self) -> None:
         self.cost = FIRST_COST
@@ -33,6 +33,6 @@ class Workload:
         self._last_heard.pop(call, None)
 
     def load(self, besides: str) -> float:
-        """The share of a core that the other calls' utterances take."""
+        """Give the share of a core that the other calls' utterances take."""
         since = time.monotonic() - QUIET_SECONDS
         return self.cost * sum(heard > since for call, heard in self._last_heard.items() if call != besides)

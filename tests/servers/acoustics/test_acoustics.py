@@ -12,15 +12,16 @@ from hub.errors import HubbubError
 from servers.acoustics import mllr, pcm, stock, transforms
 from servers.acoustics.alignment import Alignment
 from servers.acoustics.background import classify
-from servers.acoustics.denoising import Tracker
+from servers.acoustics.denoising import NoiseSuppressor
 from servers.acoustics.enhancement import Enhancer
 from servers.acoustics.features import AcousticSetup, FeatureExtractor
 from servers.acoustics.spectra import NARROW, WIDE, cepstra_of, filterbank, power_spectra, with_slopes
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
 from servers.english.lexicon.dictionary import pronounce
+from servers.english.recognition import TRANSFORMS
 from servers.recognizer.cepstra import Cepstra
-from servers.recognizer.listener import ANY_VOICE
+from servers.recognizer.models import ANY_VOICE
 from servers.recognizer.utterance import Utterance
 from training.sound import noise, under
 
@@ -52,7 +53,7 @@ def test_the_cepstra_are_pocketsphinxs_own(caller, tmp_path):
     decoder.end_utt()
     theirs = np.fromfile(next(tmp_path.glob("*.mfc")), ">f4")[1:].reshape(-1, 13)
     energies = power_spectra(samples, 16000) @ filterbank(WIDE, 16000)
-    ours = cepstra_of(Tracker(energies[0]).clean(energies))
+    ours = cepstra_of(NoiseSuppressor(energies[0]).clean(energies))
     assert len(ours) > 100
     assert np.abs(ours - theirs[: len(ours)]).max() < 0.05
 
@@ -151,7 +152,7 @@ def test_cepstra_do_not_depend_on_how_the_audio_arrives(setup, speech, chunk):
         cepstra = Cepstra(audio, setup, ANY_VOICE, ["kitchen", "car", "street", "restaurant"], None)
         for end in ends:
             audio.add(sound[len(audio.pcm) : end], 0)
-            parts.append(cepstra.more(catch_up=False))
+            parts.append(cepstra.new_frames(catch_up=False))
         assert cepstra.background != "quiet"
         return np.concatenate(parts)
 
@@ -176,7 +177,7 @@ def test_the_shipped_women_need_higher_warps_than_the_men():
     ],
 )
 def test_a_bad_transform_is_named(write, change, complaint):
-    file = write("mine/acoustics.json", change((transforms.SHIPPED / "male/acoustics.json").read_text()))
+    file = write("mine/acoustics.json", change((TRANSFORMS / "male/acoustics.json").read_text()))
     with pytest.raises(HubbubError, match=f"{file}.*{complaint}"):
         transforms.load(str(file.parent))
 

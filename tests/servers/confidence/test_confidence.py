@@ -9,13 +9,14 @@ from servers.confidence.features import meaning_of
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.opinions import reconsider
 from servers.confidence.selection import select
-from training.confidence import regress
+from servers.messages.hypotheses import AlignedSentence, NamedFit, NamedHypothesis, NamedRescoring
+from training.fitting import regress
 from training.measures import area_under_curve, calibration_error
 
 
 def fits(female, male, load=0.0):
     gendered = [{"server": name, "fit": fit, "family": "voice"} for name, fit in (("female", female), ("male", male))]
-    return [{**a, "load": load / 4, "cost": 0.04} for a in (*gendered, {"server": "open"}, {"server": "phone"})]
+    return [NamedFit(**a, load=load / 4, cost=0.04) for a in (*gendered, {"server": "open"}, {"server": "phone"})]
 
 
 def test_a_clear_voice_drops_the_other_gender_and_an_unclear_one_keeps_it_last():
@@ -26,8 +27,9 @@ def test_a_clear_voice_drops_the_other_gender_and_an_unclear_one_keeps_it_last()
 def test_evidence_builds_up_over_a_call_and_gives_way_to_a_new_speaker():
     behind, kept = {}, []
     for female, male in [(-20, -20.2)] * 3 + [(-21, -20)]:
-        decoders, behind = select(fits(female, male), behind, 0.3)
-        kept.append([name for name in decoders if name.endswith("male")])
+        selection = select(fits(female, male), behind, 0.3)
+        behind = selection.behind
+        kept.append([name for name in selection.decoders if name.endswith("male")])
     assert (kept[0], kept[2], kept[3]) == (["female", "male"], ["female"], ["male"])
 
 
@@ -45,28 +47,24 @@ def words(text, seconds=0.3, **more):
 
 
 def hypothesis(server, *texts):
-    return {
-        "server": server,
-        "words": words(texts[0]),
-        "alternatives": [{"text": t, "tokens": t.split()} for t in texts],
-    }
+    return NamedHypothesis(words(texts[0]), [{"text": t, "tokens": t.split()} for t in texts], server=server)
 
 
 def alignment(server, texts, scores):
     ranked = sorted((n for n, score in enumerate(scores) if score is not None), key=lambda n: -scores[n])
-    details = [{"number": n, "words": words(texts[n], evidence={}), "stray": 0.0} for n in ranked]
-    return {"server": server, "scores": scores, "details": details, "background": "quiet"}
+    details = [AlignedSentence(n, words(texts[n], evidence={}), stray=0.0) for n in ranked]
+    return NamedRescoring(scores, details, "quiet", server)
 
 
 def test_the_pool_takes_from_each_decoder_in_turn():
     pooled = voting.pool(
-        [hypothesis("a", "x", "y", "z"), hypothesis("b", "w", "x"), {"server": "c", "words": words("v")}]
+        [hypothesis("a", "x", "y", "z"), hypothesis("b", "w", "x"), NamedHypothesis(words("v"), server="c")]
     )
-    assert list(pooled) == ["x", "w", "v", "y", "z"]
+    assert pooled.texts == ["x", "w", "v", "y", "z"]
 
 
-def test_a_long_utterance_keeps_few_rivals():
-    assert len(voting.pool([hypothesis("a", *(f"{'word ' * 150}{n}" for n in range(16)))])) == 1
+def test_a_long_utterance_keeps_few_sentences():
+    assert len(voting.pool([hypothesis("a", *(f"{'word ' * 150}{n}" for n in range(16)))]).texts) == 1
 
 
 def test_the_mean_score_decides_and_gives_posteriors():
@@ -83,10 +81,10 @@ def test_the_mean_score_decides_and_gives_posteriors():
 
 def test_with_no_alignment_the_surest_engine_is_believed():
     heard = [
-        {"server": name, "words": words(text, posterior=sure)}
+        NamedHypothesis(words(text, posterior=sure), server=name)
         for name, text, sure in (("a", "x", 0.4), ("b", "y", 0.8))
     ]
-    assert voting.choose([{"server": "c", "words": []}, *heard], ["", "x", "y"], [], []).decoder == "b"
+    assert voting.choose([NamedHypothesis([], server="c"), *heard], ["", "x", "y"], [], []).decoder == "b"
 
 
 def concept(name, value, at, *children):

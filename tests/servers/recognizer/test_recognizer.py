@@ -133,7 +133,7 @@ def test_words_that_nothing_could_align_are_confirmed(caller, write, tmp_path):
 def test_a_decoder_can_align_what_it_did_not_search(caller):
     decoder = Decoder("coffee")
     decoder.feed("u", pcm.to_bytes(read_audio(caller("large mocha"))[0]), 16000, 0.0)
-    right, wrong, unknown = decoder.align("u", [["large", "mocha"], ["large", "latte"], ["zorblat"]])["scores"]
+    right, wrong, unknown = decoder.align("u", [["large", "mocha"], ["large", "latte"], ["zorblat"]]).scores
     assert (right > wrong, unknown) == (True, None)
 
 
@@ -183,9 +183,9 @@ def test_speech_may_go_on_after_a_finish(caller, search):
 def test_silence_of_any_length_has_no_words(search, samples):
     decoder = Decoder("coffee", search=search, family="voice")
     decoder.feed("u", bytes(2 * samples), 16000, 0.0)
-    assert np.isfinite(decoder.estimate_fit("u")["fit"] or 0)
+    assert np.isfinite(decoder.estimate_fit("u").get("fit", 0))
     assert decoder.finish("u")["words"] == []
-    assert all(not detail["words"] for detail in decoder.align("u", [[], ["unheard"]])["details"])
+    assert all(not detail.words for detail in decoder.align("u", [[], ["unheard"]]).details)
 
 
 def test_words_are_kept_when_the_decoder_has_no_lattice(caller, monkeypatch):
@@ -195,7 +195,7 @@ def test_words_are_kept_when_the_decoder_has_no_lattice(caller, monkeypatch):
     assert [alternative["text"] for alternative in decoder.finish("u")["alternatives"]] == ["give me a large mocha"]
 
 
-def test_a_lattice_gives_a_rival_for_each_doubt_before_any_combination():
+def test_a_lattice_gives_a_competitor_for_each_doubt_before_any_combination():
     nodes = ["!SENT_START", "two", "to", "!NULL", "austin", "boston", "!SENT_END"]
     links = [(0, 1, 0.4), (0, 2, 0.6), (1, 3, 0.4), (2, 3, 0.6), (3, 4, 0.1), (3, 5, 0.9), (4, 6, 0.1), (5, 6, 0.9)]
     lines = ["", "start=0", "end=6", *(f"I={at}\tt={at}\tW={word}" for at, word in enumerate(nodes))]

@@ -1,4 +1,4 @@
-"""A decoder's means for sound at one rate: its model, its warps and its searches."""
+"""What a decoder needs for sound at one rate: an acoustic model, the warps to try, and a search for each state."""
 
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,9 @@ from servers.recognizer.trigram_search import DecoderPool, TrigramSearch
 ANY_VOICE = [0.93, 1.0, 1.07, 1.14, 1.21]
 
 
-class Listener:
+class DecoderModels:
+    """Shared by all of a decoder's calls at that `rate`. The other arguments are the decoder's settings."""
+
     def __init__(
         self,
         rate: int,
@@ -32,31 +34,34 @@ class Listener:
         _check(band, warps, search)
         used = band_for(rate) if band == "matched" else NARROW
         model = load_model(used)
-        voices = transforms.load(transform).get(used) if transform else None
-        self.has_voices = bool(voices or not transform)
-        if voices and mllr:
-            move_means(model, voices.rows)
+        adaptation = transforms.load(transform).get(used) if transform else None
+        self.lacks_transform = bool(transform and not adaptation)
+        if adaptation and mllr:
+            move_means(model, adaptation.rows)
         self.setup = AcousticSetup(model, used, rate)
-        self.warps = warps or (voices.warps if voices else ANY_VOICE)
-        self._searches, self._by_grammar = searches, search == "grammar" and searches.has_grammar
+        self.warps = warps or (adaptation.warps if adaptation else ANY_VOICE)
+        self._searches = searches
+        self._by_grammar = search == "grammar" and searches.has_grammar
         self._grammars: dict[Path, CompiledGrammar] = {}
         self._pool = DecoderPool(self.setup, searches, pocketsphinx)
         try:
-            self._pool.prepare(bool(pocketsphinx))
+            self._pool.prepare(1 if pocketsphinx else 0)
         except (KeyError, ValueError, TypeError, RuntimeError) as error:
             raise HubbubError(f"PocketSphinx refuses :pocketsphinx {pocketsphinx}: {error}") from None
 
     def prepare(self, callers: int) -> None:
+        """Build ahead what that many callers would otherwise wait for."""
         if self._by_grammar:
             for state in self._searches.states:
-                self.search(state)
+                self.new_search(state)
         else:
             self._pool.prepare(callers)
 
-    def search(self, state: str) -> GrammarSearch | TrigramSearch:
+    def new_search(self, state: str) -> GrammarSearch | TrigramSearch:
         if not self._by_grammar:
             return TrigramSearch(self._pool, state)
-        if (file := self._searches.grammar_file(state)) not in self._grammars:
+        file = self._searches.grammar_file(state)
+        if file not in self._grammars:
             self._grammars[file] = CompiledGrammar(file, self.setup, self._searches.pronounce)
         return GrammarSearch(self._grammars[file])
 
@@ -66,6 +71,6 @@ def _check(band: str, warps: list[float] | None, search: str) -> None:
         raise HubbubError(f":band is matched or {NARROW.name}, not {band}")
     if search not in ("grammar", "trigram"):
         raise HubbubError(f":search is grammar or trigram, not {search}")
-    lowest, highest = transforms.LOWEST_WARP, transforms.HIGHEST_WARP
     if warps is not None and not transforms.are_warps(warps):
-        raise HubbubError(f":warps is a list of numbers from {lowest} to {highest}, not {warps}")
+        limits = f"{transforms.LOWEST_WARP} to {transforms.HIGHEST_WARP}"
+        raise HubbubError(f":warps is a list of numbers from {limits}, not {warps}")
