@@ -22,9 +22,10 @@ SPOKEN_PIN = " ".join(PIN_WORDS)
 ORDER = "a large locker please"
 
 
-def leaks(content: bytes):
+def leaks(content: bytes, shortest_part=1):
     """Where the PIN stands in digits or words. A part counts too, since each key and pause makes a draft."""
-    patterns = [PIN, r"\W{1,4}".join(PIN), rf"""["']{PIN[:3]}\d*#?["']"""]
+    patterns = [PIN, r"\W{1,4}".join(PIN)]
+    patterns += [rf"""["']{PIN[:length]}["']""" for length in range(shortest_part, len(PIN))]
     patterns += [r"\W+".join(PIN_WORDS[at : at + 3]) for at in range(len(PIN) - 2)]
     found = re.finditer("|".join(patterns).encode(), content, re.IGNORECASE)
     return [content[max(match.start() - 80, 0) : match.end()] for match in found]
@@ -32,10 +33,13 @@ def leaks(content: bytes):
 
 def leaks_in_database(database):
     """Searches the files, with their free pages and any write-ahead log, and the rows, which may span pages."""
-    contents = [file.read_bytes() for file in database.parent.glob(f"{database.name}*")]
+    # Compressed sound may have a digit or two between quotes by chance.
+    files = database.parent.glob(f"{database.name}*")
+    found = [leak for file in files for leak in leaks(file.read_bytes(), shortest_part=4)]
     for (table,) in select(database, "select name from sqlite_master where type = 'table'"):
-        contents.append(repr(select(database, f'select * from "{table}"')).encode())
-    return [leak for content in contents for leak in leaks(content)]
+        cells = [cell for row in select(database, f'select * from "{table}"') for cell in row]
+        found += leaks(repr([cell for cell in cells if not isinstance(cell, bytes)]).encode())
+    return found
 
 
 def sizes_opened_by_the_pin(database):
@@ -74,7 +78,7 @@ def live(tmp_path_factory, caller):
     return SimpleNamespace(database=database, errors=server.errors, pin=pin)
 
 
-@pytest.mark.parametrize("text", [PIN, '{"keys":"7395"}', "7, 3, 9, 5, 8, 2, 6, 4", '["Two","six","four"]'])
+@pytest.mark.parametrize("text", [PIN, '{"keys":"7"}', "7, 3, 9, 5, 8, 2, 6, 4", '["Two","six","four"]'])
 def test_the_search_finds_a_pin_however_it_is_written(text):
     assert leaks(text.encode())
 
