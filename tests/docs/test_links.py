@@ -52,7 +52,8 @@ def source_files():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_links_of_a_page_resolve(page):
-    assert broken_links(page) == []
+    broken = broken_links(page)
+    assert not broken, "\n".join(broken)
 
 
 def test_the_pages_that_source_files_name_exist():
@@ -62,13 +63,14 @@ def test_the_pages_that_source_files_name_exist():
         for path, anchor in re.findall(r"(?<![\w/])(docs/[\w/-]+\.md)(?:#([\w-]+))?", text):
             if not exists(ROOT / path, anchor):
                 missing.append(f"{source.relative_to(ROOT)}: {path} {anchor}")
-    assert missing == []
+    assert not missing, "\n".join(missing)
 
 
 def test_the_contents_lead_to_every_page():
     contents = ROOT / "docs/README.md"
     listed = {(contents.parent / urlsplit(link).path).resolve() for link in links_in(contents)}
-    assert [str(page.relative_to(ROOT)) for page in PAGES[1:] if page not in {contents, *listed}] == []
+    unlisted = [str(page.relative_to(ROOT)) for page in PAGES[1:] if page not in {contents, *listed}]
+    assert not unlisted, "\n".join(unlisted)
 
 
 def test_a_missing_page_or_heading_is_found(tmp_path):
