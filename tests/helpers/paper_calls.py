@@ -58,7 +58,7 @@ TRANSCRIPTS = {1: "a latte", 2: "A latte!", 3: "no I said a latte"}
 
 
 def live_call(caller="+15550123"):
-    """The example in docs/metrics.md."""
+    """The example in docs/reference/metrics.md."""
     call, latte = Paper(), {"drink": "latte"}
     call.add(0.0, "audio>hub", "new_call", attempt=0, transport="sip", caller=caller, now="2019-03-01T09:00")
     call.draft(0.1, 0, None, {}, "greet prompt", "drink", {}, "Welcome. What would you like?")

@@ -234,7 +234,7 @@ def test_transcripts_go_out_to_be_corrected_and_come_back_to_give_sclites_word_e
     with pytest.raises(HubbubError, match=r"ref\.trn is not overwritten"):
         metrics("--export-trn", tmp_path / "first")
     metrics("--export-trn", tmp_path)
-    scoring = re.search(r"sctk sclite .*", (ROOT / "docs/metrics.md").read_text())[0].split()
+    scoring = re.search(r"sctk sclite .*", (ROOT / "docs/reference/metrics.md").read_text())[0].split()
     report = subprocess.run(scoring, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     theirs = float(re.search(r"Sum/Avg.*\|(.*)\|", report)[1].split()[4])
     [ours] = [row["mean"] for row in metrics("--summary", "--json") if row["metric"] == "word_error"]
