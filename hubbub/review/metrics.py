@@ -1,4 +1,4 @@
-"""The DARPA Communicator core metrics of one call. docs/metrics.md defines each."""
+"""The DARPA Communicator core metrics of one call. docs/reference/metrics.md defines each."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
