@@ -1,7 +1,7 @@
 PYTHON ?= python3
 DOMAIN ?= travel
 DATA ?= ../shared/data
-TRAINED := servers/acoustics/trained
+TRAINED := servers/english/transforms
 BIN := .venv/bin
 INSTALLED := .venv/installed
 WHISPER_INSTALLED := .venv/whisper-installed

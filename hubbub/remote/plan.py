@@ -15,6 +15,7 @@ from hub.script.reader import read_script
 from hub.server import server_class
 from hub.sources import read_text
 from hub.wire import Keys
+from hubbub.hearing import recognizer_settings
 from servers.domain.files import Domain
 from servers.folders import TASKS
 
@@ -34,6 +35,7 @@ class Plan:
         check_entry(self.script, "new_call")
         self.settings = {name: value for name, value in settings.items() if value}
         self.settings["domain"] = os.path.abspath(self.domain.path)
+        self.settings |= recognizer_settings(self.domain)
         blocks = self.script.servers.values()
         self.needed = [block.name for block in blocks if not block.condition or block.condition(self.settings, {})]
 
