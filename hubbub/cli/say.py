@@ -13,7 +13,7 @@ from servers.acoustics.pcm import Samples
 from servers.audio.files import append_to_wav, start_wav
 from servers.synthesizer.phrasing import sentences
 from servers.synthesizer.speaker import Speaker
-from servers.synthesizer.speech import RATE, Word
+from servers.synthesizer.speech import RATE, TimedWord
 
 # What players take for "until the stream ends".
 _UNKNOWN_LENGTH = 0xFFFFFFFF
@@ -25,11 +25,13 @@ def say(args: Namespace, output: Output) -> None:
         raise HubbubError("--json and --out - would both write to standard output")
     if not sentences(args.text):
         raise HubbubError("there are no words to say in that text")
-    seconds, words = 0.0, list[Word]()
+    seconds = 0.0
+    words: list[TimedWord] = []
     with closing(Speaker(args.voice)) as speaker:
         add = _stream(output, args.rate) if streams else _file(Path(args.out), args.rate)
         for sentence in speaker.speak_timed(args.text):
-            add(samples := pcm.resample(sentence.samples, RATE, args.rate))
+            samples = pcm.resample(sentence.samples, RATE, args.rate)
+            add(samples)
             words += [word.later(seconds) for word in sentence.words]
             seconds += len(samples) / args.rate
     if not streams:

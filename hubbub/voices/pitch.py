@@ -22,7 +22,7 @@ _PERIOD_SLACK, _PULL = 0.15, 0.02
 
 
 def track_pitch(samples: Samples) -> Samples:
-    """In hertz, at every `STEP` samples from the first. It is 0 where there is no voice."""
+    """Estimate the pitch in hertz, at every `STEP` samples from the first. It is 0 where there is no voice."""
     hertz, strengths = _candidates(pcm.resample(samples, RATE, NARROWBAND))
     octaves, voiced = np.log2(np.maximum(hertz, 1)), hertz > 0
     jumps = _JUMP_COST * np.abs(octaves[:-1, :, None] - octaves[1:, None])
@@ -39,7 +39,7 @@ def track_pitch(samples: Samples) -> Samples:
 
 
 def _candidates(samples: Samples) -> tuple[Samples, Samples]:
-    """By frame, some pitches and their strengths. The first stands for no voice."""
+    """Find each frame's candidate pitches and their strengths. The first stands for no voice."""
     padded, window = np.pad(samples, _WINDOW // 2), np.hanning(_WINDOW).astype(np.float32)
     frames = np.lib.stride_tricks.sliding_window_view(padded, _WINDOW)[:: NARROWBAND // FRAMES_PER_SECOND]
     frames = (frames - frames.mean(axis=1, keepdims=True)) * window
@@ -52,9 +52,9 @@ def _candidates(samples: Samples) -> tuple[Samples, Samples]:
     heights[(middle <= before) | (middle < after)] = -np.inf
     best = np.argpartition(-heights, _CANDIDATES, axis=1)[:, :_CANDIDATES]
     peaks = np.abs(frames).max(axis=1, keepdims=True)
-    hush = np.maximum(0, 2 - peaks / (peaks.max() + 1e-9) * (1 + _VOICING_THRESHOLD) / _SILENCE_THRESHOLD)
+    quietness = np.maximum(0, 2 - peaks / (peaks.max() + 1e-9) * (1 + _VOICING_THRESHOLD) / _SILENCE_THRESHOLD)
     hertz, heights = (np.take_along_axis(values, best, axis=1) for values in (hertz, heights))
-    return np.hstack([0 * hush, hertz]), np.hstack([_VOICING_THRESHOLD + hush, heights])
+    return np.hstack([0 * quietness, hertz]), np.hstack([_VOICING_THRESHOLD + quietness, heights])
 
 
 def _autocorrelation(frames: Samples) -> Samples:
@@ -63,7 +63,7 @@ def _autocorrelation(frames: Samples) -> Samples:
 
 
 def pitch_marks(samples: Samples, pitch: Samples) -> Records:
-    """From the first sample to the last."""
+    """Place a mark at every period, from the first sample to the last."""
     force = np.convolve(np.diff(samples, prepend=0) ** 2, np.hanning(RATE // 500), "same").astype(np.float32)
     edges = np.flatnonzero(np.diff(pitch > 0, prepend=False, append=False)).reshape(-1, 2)
     pulses = [0]

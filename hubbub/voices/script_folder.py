@@ -11,7 +11,7 @@ from servers.synthesizer.phrasing import sentences
 
 
 class ScriptFolder:
-    """`recorded` has the texts with a recording beside them, and `waiting` the names of the others, by their text."""
+    """The lines in a folder: the texts already `recorded`, and the file names of those `waiting`, by their text."""
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         if path.exists() and not path.is_dir():

@@ -1,4 +1,4 @@
-"""What the synthesizer sends to the audio server."""
+"""What the synthesizer gives: plans of replies, and their sound."""
 
 from typing import TypedDict
 
@@ -28,7 +28,7 @@ class MarkedSound(Message):
     marks: list[float]
 
 
-class Plan(Message):
+class ReplyPlan(Message):
     """The phrases of a reply, in the order in which they are said."""
 
     phrases: list[PlannedPhrase]

@@ -28,7 +28,7 @@ class Pattern(NamedTuple):
 
 @dataclass(eq=False)
 class Net:
-    """A macro is kept as a net that leaves no node in the tree."""
+    """A named set of patterns. A macro is kept as a net that leaves no node in the tree."""
 
     name: str
     place: Place
@@ -125,7 +125,7 @@ class Grammar:
         return found
 
     def add_list(self, name: str, place: Place, entries: Iterable[tuple[Iterable[str], str]]) -> None:
-        """Fills a net with (words, value) entries. Patterns already there come first."""
+        """Fill a net with (words, value) entries. Patterns already there come first."""
         net = self.nets.setdefault(name, Net(name, place))
         net.patterns += [Pattern(items, place, None, value) for words, value in entries if (items := _items(words))]
         net.is_list = not any(item.is_call or item.optional or item.repeats for p in net.patterns for item in p.items)

@@ -37,6 +37,8 @@ _STOP: Way = ("", Rest(()))
 
 
 class State:
+    """How far some words have got in a net, and the moves from there that are known so far."""
+
     __slots__ = ("by_head", "moves", "net", "patterns", "ways")
 
     def __init__(self, net: Net | None = None) -> None:
@@ -84,8 +86,9 @@ class Networks:
                 self._begun_by.setdefault(head, []).append(start)
 
     def make_room(self) -> bool:
-        """Before each sentence. Past a size, the states are forgotten and grow again; says whether they were."""
-        if full := self._size > REMEMBERED_SIZE:
+        """Forget the states if they have grown too many, and tell whether they had. Call it before each sentence."""
+        full = self._size > REMEMBERED_SIZE
+        if full:
             for state in (*self.starts.values(), *self._states.values()):
                 state.moves.clear()
             self._states, self._heads, self._size = {}, {}, 0
@@ -109,7 +112,7 @@ class Networks:
         return self._heads[word]
 
     def move(self, state: State, word: str, heads: set[str | State]) -> Move:
-        """Makes the moves of inner states first, by a loop, since they can nest as deep as a sentence is long."""
+        """Work out what a word does to a state. Inner states go first, by a loop, since they can nest very deep."""
         waiting = [(state, _live(state, heads))]
         while waiting:
             outer, live = waiting[-1]
@@ -156,7 +159,7 @@ class Networks:
         return rest.ways
 
     def _ways(self, items: tuple[Item, ...]) -> list[Way]:
-        """In the order that agrees best with the original: an optional word or net first, an optional macro last."""
+        """List the ways into a pattern, as the original does: optional words and nets first, optional macros last."""
         early: list[Way] = []
         late: list[Way] = []
         for at, item in enumerate(items):

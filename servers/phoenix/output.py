@@ -11,7 +11,7 @@ from servers.phoenix.trees import Node
 
 
 def _walk(tree: Node) -> Iterator[tuple[Node, bool]]:
-    """Each node on entering (True) and leaving. A loop, since recursive nets make very deep trees."""
+    """Visit each node on entering (True) and leaving. It is a loop, since recursive nets make very deep trees."""
     stack = [(tree, True)]
     while stack:
         node, entering = stack.pop()
@@ -77,7 +77,7 @@ def extracted_form(parse: Parse, parser: Parser) -> list[str]:
 
 
 def outline(parse: Parse) -> list[str]:
-    """The trees, indented. A net with no net inside it has its words on its own line."""
+    """Show the trees, indented. A net with no net inside it has its words on its own line."""
     lines = []
     for frame, tree in parse.slots:
         depth, at = 0, tree.start
@@ -95,7 +95,7 @@ def outline(parse: Parse) -> list[str]:
 
 
 def concepts(parse: Parse) -> list[Concept]:
-    """The trees with only their concepts. A concept inside one of the same name is part of it."""
+    """Reduce the trees to their concepts. A concept inside one of the same name is part of it."""
     outermost: list[Concept] = []
     for _, tree in parse.slots:
         open_concepts: list[tuple[Node, Concept]] = []
@@ -117,7 +117,7 @@ def covered_words(parse: Parse) -> list[int]:
 
 
 def skipped_words(parse: Parse) -> list[int]:
-    """Those of them that are in `parse.places` are known to the grammar."""
+    """List the places of the words in no slot. Those that are in `parse.places` are known to the grammar."""
     covered = set(covered_words(parse))
     return [place for place in range(parse.places[-1]) if place not in covered]
 

@@ -70,7 +70,7 @@ class _Reader:
             raise SourceError(place, "a pattern goes on a line of its own, indented under the net's name")
 
     def stray(self, place: Place, cause: str) -> SourceError:
-        """The lines below go to a net that is thrown away, so that one mistake is reported once."""
+        """Make the error for a line outside any net. The lines below are thrown away, so that it is reported once."""
         self.net = self.filling = Net("", place)
         return SourceError(place, cause)
 
@@ -110,7 +110,7 @@ class _Reader:
             self.filling.patterns.append(Pattern(items, place, weight))
 
     def already_has(self, net: Net, place: Place) -> bool:
-        """A library file that is included twice adds nothing the second time."""
+        """Tell whether a net has this line already, as it does if a library file is included twice."""
         if net not in self.places:
             self.places[net] = {pattern.place for pattern in net.patterns}
         found = place in self.places[net]

@@ -23,7 +23,7 @@ class Slot(NamedTuple):
 
 
 class Parse(NamedTuple):
-    """`tokens` are the words that the grammar knows, between <s> and </s>; `places` their indices in the input."""
+    """The slots of a sentence. `tokens` are its known words, between <s> and </s>, and `places` their indices in it."""
 
     slots: list[Slot]
     tokens: list[str]
@@ -37,12 +37,14 @@ def check_length(text: str) -> str:
 
 
 def phoenix_words(text: str) -> list[str]:
-    """The original parser's clean-up, which keeps full stops and digits."""
+    """Split text into words as the original parser does, which keeps full stops and digits."""
     line = re.sub(r"#[^#]*#|[()\[\]:;?!]", "", anyascii(text).lower())
     return [word for word in re.split(r"[\s,\\]+", line) if word and word[0] != "+" and word[-1] != "-"]
 
 
 class Parser:
+    """Parses sentences by one grammar."""
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self._networks = Networks(grammar)
@@ -62,16 +64,19 @@ class Parser:
         return self._leaves[name]
 
     def parse(self, words: Sequence[str], expected: Collection[str] = ()) -> Parse:
-        """Most words, then fewest slots, then most nets in `expected`, then fewest frames, then the earliest end."""
+        """Find the best parse.
+
+        It has most words, then fewest slots, then most nets in `expected`, then fewest frames, then the earliest end.
+        """
         if len(words) > MAX_WORDS:
             raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
         known = [at for at, word in enumerate(words) if word in self._vocabulary]
         tokens = ["<s>", *(words[at] for at in known), "</s>"]
         if self._has_open_ends and words:
             # An unknown word may be a name, and what stands beside it is then not the whole sentence.
-            tokens[0], tokens[-1] = (
-                mark if word in self._vocabulary else "" for mark, word in (("<s>", words[0]), ("</s>", words[-1]))
-            )
+            for end in (0, -1):
+                if words[end] not in self._vocabulary:
+                    tokens[end] = ""
         slots = [
             Slot(frame, build_tree(self._networks.starts[net], tokens, start, end))
             for frame, net, start, end in self._viterbi.best_spans(tokens, expected)

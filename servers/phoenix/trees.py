@@ -24,7 +24,7 @@ _Step = tuple[int, list[tuple[int, Net, int]]]
 
 
 def build_tree(first: State, tokens: Sequence[str], start: int, end: int) -> Node:
-    """The search must have taken the net that begins in `first` over these tokens."""
+    """Build the tree of a slot. The search must have taken the net that begins in `first` over these tokens."""
     unfinished: list[_Unfinished] = []
     for at, (depth, begun) in enumerate(_steps(first, tokens[start:end]), start):
         while unfinished and unfinished[-1][0] > depth:
@@ -43,7 +43,7 @@ def _finish(unfinished: list[_Unfinished], end: int) -> None:
 
 
 def _steps(first: State, words: Sequence[str]) -> list[_Step]:
-    """Follows the origins from the last word back: the ways taken for one word say which led to them."""
+    """Follow the origins from the last word back: the ways taken for one word say which led to them."""
     states = [first]
     for word in words[:-1]:
         after = states[-1].moves[word][0]

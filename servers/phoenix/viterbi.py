@@ -46,7 +46,7 @@ class Viterbi:
         self._fronts: dict[_Members, _Front] = {}
 
     def best_spans(self, tokens: Sequence[str], expected: Collection[str]) -> list[Span]:
-        """Slots in progress that reach the same front have the same future, so only the best goes on."""
+        """Find the best slots. Those in progress that reach the same front share a future, so only the best goes on."""
         if self._networks.make_room():
             self._openings, self._fronts = {}, {}
         best: _Path = (0, 0, 0, 0, None)

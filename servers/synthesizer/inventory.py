@@ -8,7 +8,7 @@ from servers.acoustics import pcm
 from servers.english.normalise import spoken_words
 from servers.folders import cache_folder
 from servers.synthesizer.phrasing import sentences
-from servers.synthesizer.speech import Speech, Word
+from servers.synthesizer.speech import Speech, TimedWord
 from servers.synthesizer.store import PhraseStore
 from servers.synthesizer.voices import Overrides, find_voice
 
@@ -43,7 +43,7 @@ class Inventory:
         heading, _, sound = (self._store.get(self._key(name)) or b"").partition(b"\n")
         try:
             size, words = json.loads(heading)
-            return Speech(pcm.from_bytes(sound), [Word(*word) for word in words]) if size == len(sound) else None
+            return Speech(pcm.from_bytes(sound), [TimedWord(*word) for word in words]) if size == len(sound) else None
         except (ValueError, TypeError):
             return None
 

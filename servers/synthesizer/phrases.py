@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hub.server import Server, operation
 from servers.domain.files import Domain
-from servers.messages.speech import PhraseSound, Plan, PlannedPhrase, RenderingBudget, Texts
+from servers.messages.speech import PhraseSound, PlannedPhrase, RenderingBudget, ReplyPlan, Texts
 from servers.synthesizer.background import Background, Orders, cpu_budget
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE
@@ -13,7 +13,7 @@ from servers.synthesizer.speech import Speech
 
 
 class Phrases(Server):
-    """`lead_in` is said first when a reply's own first phrase has yet to be rendered."""
+    """Plans and serves stored speech. `lead_in` is said first when a reply's own first phrase is not yet rendered."""
 
     def __init__(self, domain: str, voice: str | None = None, lead_in: str = "") -> None:
         self._domain = Domain(domain)
@@ -55,7 +55,7 @@ class Phrases(Server):
         self._background = Background(orders)
 
     @operation()
-    def plan(self, text: str, is_answer: bool = False) -> Plan:
+    def plan(self, text: str, is_answer: bool = False) -> ReplyPlan:
         """Cut a reply into phrases. An answer whose first phrase is not at hand begins with the lead-in."""
         planned = self._inventory.sentences(text)
         if is_answer and planned and self._lead_in and not self._at_hand(planned[0][0]):
@@ -65,7 +65,7 @@ class Phrases(Server):
             for sentence in planned
             for number, phrase in enumerate(sentence, 1)
         ]
-        return Plan(phrases)
+        return ReplyPlan(phrases)
 
     @operation()
     def fetch(self, text: str) -> PhraseSound | None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class PiperVoice(Voice):
-    """The model is loaded when it is first needed."""
+    """Speaks with a Piper model, which is loaded when it is first needed."""
 
     is_thread_safe = True
 

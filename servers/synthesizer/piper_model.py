@@ -20,7 +20,7 @@ _SCALES = {"noise_scale": (0, 5), "length_scale": (0.1, 10), "noise_w": (0, 5)}
 
 
 class PiperModel:
-    """`file` is an .onnx file with its .onnx.json beside it. Many threads may render at once."""
+    """The model in an .onnx file, with its .onnx.json beside it. Many threads may render at once."""
 
     def __init__(self, file: Path) -> None:
         if file.suffix != ".onnx" and not Path(f"{file}.json").exists():

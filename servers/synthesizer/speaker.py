@@ -30,7 +30,7 @@ _RATES = range(4000, 192_001)
 
 
 class Speaker:
-    """`voice` is a voice's file, a domain for that domain's voice, or None for the default. Many threads may use it."""
+    """Speaks in the `voice` of a file, or of a domain, or else in the default one. Many threads may use it."""
 
     def __init__(self, voice: "Path | Domain | None" = None, overrides: Overrides | None = None) -> None:
         self._overrides = overrides or {}

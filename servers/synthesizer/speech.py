@@ -14,22 +14,22 @@ LEVEL = 0.1
 _BLOCK = RATE // 100
 
 
-class Word(NamedTuple):
-    """`token` is the word as spoken, with any closing mark. Times are in seconds."""
+class TimedWord(NamedTuple):
+    """A word as spoken, with any closing mark, and its times in seconds."""
 
     token: str
     start: float
     end: float
 
-    def later(self, seconds: float) -> "Word":
-        return Word(self.token, self.start + seconds, self.end + seconds)
+    def later(self, seconds: float) -> "TimedWord":
+        return TimedWord(self.token, self.start + seconds, self.end + seconds)
 
 
 class Speech(NamedTuple):
     """Sound at `RATE`. Its words' times are `estimated` if the voice gave none."""
 
     samples: Samples
-    words: list[Word]
+    words: list[TimedWord]
     estimated: bool = False
 
     @property
@@ -49,7 +49,7 @@ def is_marked(token: str) -> bool:
 
 def in_a_row(parts: Iterable[Speech]) -> Speech:
     sounds = [pcm.silence(0, RATE)]
-    words: list[Word] = []
+    words: list[TimedWord] = []
     at = 0.0
     for part in parts:
         sounds.append(part.samples)
@@ -62,7 +62,7 @@ def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[floa
     """Trim off silence, set the common level, and fade the ends so that a join makes no click."""
     levels = pcm.block_levels(samples, _BLOCK)
     if not len(levels) or not levels.max():
-        return Speech(pcm.silence(0.1, RATE), [Word(token, 0, 0) for token in tokens])
+        return Speech(pcm.silence(0.1, RATE), [TimedWord(token, 0, 0) for token in tokens])
     loud = np.flatnonzero(levels > levels.max() / 100) * _BLOCK
     first = max(0, int(loud[0]) - 2 * _BLOCK)
     samples = samples[first : int(loud[-1]) + 4 * _BLOCK]
@@ -70,13 +70,13 @@ def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[floa
     gain = min(LEVEL / speech_level, 0.95 / np.abs(samples).max())
     bounds = np.clip([*(round(start * RATE) - first for start in starts), len(samples)], 0, len(samples)).tolist()
     loud_ends = loud - first + _BLOCK
-    words: list[Word] = []
+    words: list[TimedWord] = []
     for token, start, following in zip(tokens, bounds, bounds[1:], strict=False):
         # A pause belongs to neither of the words beside it.
         own = loud_ends[(loud_ends > start) & (loud_ends < following + _BLOCK)]
         if words and is_marked(words[-1].token) and len(own):
             start = max(start, int(own[0]) - 2 * _BLOCK)
-        words.append(Word(token, start / RATE, min(int(own[-1]) if len(own) else following, following) / RATE))
+        words.append(TimedWord(token, start / RATE, min(int(own[-1]) if len(own) else following, following) / RATE))
     return Speech(faded(samples * gain, _BLOCK), words)
 
 

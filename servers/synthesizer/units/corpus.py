@@ -23,7 +23,7 @@ MARK = np.dtype([("sample", "<i4"), ("voiced", "?")])
 
 
 class Corpus(NamedTuple):
-    """`contexts` and `units` have a row for each half-phone, in the order recorded. `text` has a line for each word."""
+    """Someone's recordings. `contexts` and `units` have a row for each half-phone, and `text` a line for each word."""
 
     samples: NDArray[np.int16]
     marks: Records

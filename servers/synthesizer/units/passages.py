@@ -20,7 +20,7 @@ LEAST_WORDS = 3
 
 
 class Plan(NamedTuple):
-    """By half-phone: the unit that a recorded passage gives it or -1, and its units in takes of the same word."""
+    """What to say. For each half-phone: its unit in a recorded passage or -1, and its units in takes of its word."""
 
     words: list[Word]
     fixed: NDArray[np.intp]

@@ -9,10 +9,9 @@ from servers.acoustics.pcm import Samples
 from servers.english.lexicon.phone_features import IS_VOWEL, NAMES, PAUSE, UNLIKENESS
 from servers.synthesizer.units.contexts import Records
 from servers.synthesizer.units.corpus import Corpus
+from servers.synthesizer.units.joins import Numbers
 from servers.synthesizer.units.passages import Plan
 from servers.synthesizer.units.targets import DURATION, LEVEL, MEASURES, PITCH, SPECTRUM, VOICING
-
-Numbers = NDArray[np.intp]
 
 CANDIDATES, BEAM = 80, 40
 # Target costs. Those of the neighbouring phones are for wholly unlike ones.
@@ -56,7 +55,7 @@ class Search:
         self._recorded = np.unique(contexts["phone"])
 
     def with_recorded_phones(self, wanted: Records) -> Records:
-        """Each half of a phone that was never recorded becomes that of the nearest one that was."""
+        """Replace each half of a phone that was never recorded by that of the nearest one that was."""
         nearest = self._recorded[UNLIKENESS[:, :, self._recorded].argmin(axis=2)]
         found = wanted.copy()
         found["phone"] = nearest[wanted["half"], wanted["phone"]]

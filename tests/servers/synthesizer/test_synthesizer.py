@@ -18,7 +18,7 @@ from servers.folders import cache_folder
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import SENTENCE_PAUSE, sentences
 from servers.synthesizer.speaker import Speaker
-from servers.synthesizer.speech import RATE, Speech, Word
+from servers.synthesizer.speech import RATE, Speech, TimedWord
 from servers.synthesizer.store import PhraseStore
 from servers.synthesizer.voices import find_voice
 
@@ -107,7 +107,7 @@ def test_say_gives_word_times_and_streams_the_same_sound_without_loading_the_mod
 
 
 def test_a_stored_phrase_that_is_cut_short_counts_as_absent(speaker):
-    inventory, speech = speaker.inventory, Speech(np.ones(100, np.float32) / 2, [Word("Short.", 0, 0.005)])
+    inventory, speech = speaker.inventory, Speech(np.ones(100, np.float32) / 2, [TimedWord("Short.", 0, 0.005)])
     inventory.put("> cut short", speech)
     assert inventory.get("> cut short").words == speech.words
     os.truncate(inventory._store._path(inventory._key("> cut short")), 100)
