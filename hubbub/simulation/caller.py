@@ -10,6 +10,7 @@ from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.speech import Speech
 from servers.dialogue.context import label_of
+from servers.english import replies
 from servers.english.normalise import spoken_words
 from servers.messages.acts import Row, Value
 
@@ -105,7 +106,7 @@ class Caller:
         part, asked = wish
         self._memory.state(wish)
         if asked.name not in part.values:
-            declined = Piece(("no", *spoken_words(asked.names[0])), "No")
+            declined = Piece((replies.NO, *spoken_words(asked.names[0])), "No")
             return [declined] if asked.is_pin else self._moves.command("Any")
         if prompt.wants_spelling:
             return self._moves.spell(part, asked)

@@ -6,6 +6,7 @@ from hubbub.simulation.goals import Goals, Part
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.speech import Speech
 from servers.domain.task import Slot
+from servers.english import replies
 from servers.messages.hypotheses import Word
 
 KINDS = {"substitution": 0.5, "deletion": 0.3, "insertion": 0.2}
@@ -16,7 +17,7 @@ COMMANDS = "Help Repeat Restart Goodbye Change Not Go_Back Status Hold Cancel Op
 RIGHT, WRONG = (2.2, 0.3), (1.2, 1.3)
 WORD_SECONDS = 0.3
 _OPPOSITES = {"Yes": "No", "No": "Yes"}
-_POSITIONS = ("first", "second", "third")
+_POSITIONS = replies.POSITIONS[:3]
 
 
 class Mishearing:
@@ -27,7 +28,9 @@ class Mishearing:
 
     def words(self, pieces: list[Piece], part: Part) -> list[Word]:
         """As a recognizer would give them. `part` is what the caller is talking about."""
-        heard = [pair for piece in pieces for pair in self._hear(piece, part)] or [(Piece(("uh",)), WRONG)]
+        heard = [pair for piece in pieces for pair in self._hear(piece, part)] or [
+            (Piece((replies.HESITATION,)), WRONG)
+        ]
         sure = [(piece.words, self._chance.betavariate(*shape)) for piece, shape in heard]
         flat = [(word, confidence) for words, confidence in sure for word in words]
         return [

@@ -1,7 +1,6 @@
 """Draws what a caller wants: values that the task allows and its data can satisfy."""
 
 import random
-import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import product
@@ -104,7 +103,7 @@ class Goals:
 
     def _part(self, frame: Frame, earlier: list[Part], wished: list[Slot], chance: random.Random) -> Part:
         part, slots = Part(frame), frame.slots.values()
-        dates = [p.values[s.name]["value"] for p in earlier for s in _filled(p) if s.type == "date"]
+        dates = [p.values[s.name]["value"] for p in earlier for s in _filled(p) if s.type.is_day]
         for slot in sorted(slots, key=lambda slot: _depth(slot, frame)):
             if slot.options or (slot.when and not slot.when.holds(part.values)):
                 continue
@@ -127,13 +126,13 @@ class Goals:
     def _value(self, slot: Slot, part: Part, latest_date: str | None, chance: random.Random) -> Value:
         earlier = part.values.get(slot.after.slot) if slot.after else None
         value = self._speech.vocabulary.draw(slot, chance, earlier["value"] if earlier else latest_date)
-        say = self._speech.bare if slot.required or slot.type != "number" else self._speech.marked
+        say = self._speech.bare if slot.required or not slot.type.is_quantity else self._speech.marked
         if not value or not (slot.answers or say(slot, {slot.name: value}, chance)):
             raise _UnattainableError(f"{slot.place}: the grammar had no words for a value of [{slot.name}]")
         return self._looked_up(slot, value, part, chance)
 
     def _looked_up(self, slot: Slot, value: Value, part: Part, chance: random.Random) -> Value:
-        if not slot.lookup or (slot.type == "text" and "row" in value):
+        if not slot.lookup or (not slot.type.is_resolved and "row" in value):
             return value
         rows = self._some_rows(slot.lookup, slot.name, Part(part.frame, part.values | {slot.name: value}))
         row = chance.choice(rows)
@@ -178,17 +177,13 @@ def _carried(slot: Slot, earlier: list[Part]) -> Value | None:
     return None
 
 
-def _is_out_of_hours(slot: Slot, value: Value) -> bool:
-    """Where the hours are 13 to 23, nobody who says "after eleven" means the morning."""
-    times = re.findall(r"\d\d:\d\d", str(value["value"])) if slot.type == "time" else []
-    return any(slot.range and not f"{slot.range[0]:02}:00" <= time <= f"{slot.range[1]:02}:00" for time in times)
-
-
 def _check(part: Part) -> None:
     values = part.values
     for slot in _filled(part):
-        own = values[slot.name]
-        early = slot.after and slot.after.slot in values and own["value"] < values[slot.after.slot]["value"]
-        same = slot.differs and slot.differs.slot in values and own["value"] == values[slot.differs.slot]["value"]
-        if early or same or _is_out_of_hours(slot, own) or (slot.implies and not slot.implies.holds(values)):
+        own = values[slot.name]["value"]
+        earlier = values.get(slot.after.slot) if slot.after else None
+        is_early = earlier and slot.type.sort_key(own) < slot.type.sort_key(earlier["value"])
+        is_same = slot.differs and slot.differs.slot in values and own == values[slot.differs.slot]["value"]
+        is_unlikely = slot.range and not slot.type.is_likely(own, slot.range)
+        if is_early or is_same or is_unlikely or (slot.implies and not slot.implies.holds(values)):
             raise _UnattainableError(f"{slot.place}: no value of [{slot.name}] fitted the other slots")

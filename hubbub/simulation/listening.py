@@ -4,15 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from servers.domain.task import Slot
+from servers.english import saying
 from servers.english.normalise import spoken_words
 from servers.english.numbers import read_numbers
-from servers.generator.filters import FILTERS
 from servers.messages.acts import Act, Value
 
 Tokens = Sequence[str | int]
 Values = dict[str, dict[str, Value]]
-
-_OTHER_VALUES = {"date": "2001-01-01", "time": "03:33", "number": 987}
 
 
 class Reply:
@@ -23,16 +21,12 @@ class Reply:
 
     def mentions(self, slot: Slot, value: Value) -> bool:
         """Whether the value's words are there, for whatever reason."""
-        text = str(value["value"])
-        if slot.type == "date":
-            return self._holds(_tokens(FILTERS["date"](text))[1:])
-        if slot.type == "time":
-            return self._holds([token for token in _tokens(FILTERS["time"](text)) if token not in ("in", "the", "at")])
-        if slot.type in ("digits", "pin"):
-            return text in "".join(str(token) if isinstance(token, int) else " " for token in self._said)
+        if slot.type.is_digit_string:
+            digits = "".join(str(token) if isinstance(token, int) else " " for token in self._said)
+            return str(value["value"]) in digits
         if slot.options:
             return any(all(map(self._has, cells)) for cells in _descriptions(slot, value))
-        return self._holds(_tokens(text))
+        return self._holds(_tokens(str(slot.type.plain_words(value["value"]))))
 
     def is_about(self, slot: Slot, value: Value) -> bool:
         """Whether another value would have been worded otherwise. "Three offers" says nothing of a party of three."""
@@ -43,7 +37,7 @@ class Reply:
         return bool(phrase) and any(self._said[at : at + len(phrase)] == phrase for at in range(len(self._said)))
 
     def _has(self, cell: object) -> bool:
-        in_pairs = isinstance(cell, int) and self._holds(_tokens(FILTERS["pairs"](cell)))
+        in_pairs = isinstance(cell, int) and self._holds(_tokens(saying.pairs(cell)))
         return in_pairs or self._holds(_tokens(str(cell)))
 
 
@@ -57,7 +51,7 @@ def _with_another(tree: Any, slot: Slot, old: Any) -> Any:
     if not isinstance(tree, dict):
         return tree
     if isinstance(held := tree.get(slot.name), dict) and held.get("value") == old:
-        return {**tree, slot.name: {**held, "value": _OTHER_VALUES.get(slot.type, "0"), "parts": {}}}
+        return {**tree, slot.name: {**held, "value": slot.type.unlikely_value, "parts": {}}}
     return {key: _with_another(branch, slot, old) for key, branch in tree.items()}
 
 

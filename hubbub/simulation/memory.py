@@ -70,7 +70,7 @@ class Memory:
                 if "choices" in value or not reply.mentions(slot, value):
                     continue
                 # A number, or a value that was never wished for, could be there by chance.
-                if (slot.type == "number" or not (wanted or slot.options)) and not reply.is_about(slot, value):
+                if (slot.type.is_quantity or not (wanted or slot.options)) and not reply.is_about(slot, value):
                     continue
                 is_right = meaning(slot, value) == meaning(slot, wanted)
                 if not is_right and wanted and wanted["value"] == value["value"]:

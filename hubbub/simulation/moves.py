@@ -8,14 +8,15 @@ from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.speech import Speech
 from servers.dialogue.context import label_of
 from servers.domain.task import Slot, Subject
+from servers.english import replies
 from servers.english.normalise import spoken_words
 from servers.messages.acts import Row, Value
 
 BARE_ANSWER = 0.6
 ANSWER_IN_A_SENTENCE, SEVERAL_IN_A_SENTENCE = 0.15, 0.7
 BY_LABEL = 0.75
-POSITIONS = ("first", "second", "third", "fourth", "fifth")
-_NOT, _CHANGE = Piece(("not",), "Not"), Piece(("change",), "Change")
+_NOT = Piece((replies.NOT,), "Not")
+_CHANGE = Piece((replies.CHANGE,), "Change")
 
 
 class Moves:
@@ -57,43 +58,43 @@ class Moves:
         if len(rows) == 1:
             return self.command("Yes")
         label = tuple(spoken_words(label_of(rows[at])))
-        if at >= len(POSITIONS) or (by_label and self._chance.random() < BY_LABEL):
+        if at >= len(replies.POSITIONS) or (by_label and self._chance.random() < BY_LABEL):
             shared = set.intersection(*(set(spoken_words(label_of(row))) for row in rows))
             telling = tuple(word for word in label if word not in shared)
             return [Piece(self._chance.choice([label, telling or label]), "Choice")]
-        return self._speech.meaning("Choice", POSITIONS[at], self._chance)
+        return self._speech.meaning("Choice", replies.POSITIONS[at], self._chance)
 
     def compare(self, phrase: str) -> list[Piece]:
         return self._speech.meaning("Compare", phrase, self._chance)
 
     def point_at(self, part: Part, alike: list[Part]) -> list[Piece]:
         """As in "the second order", where the slot's name alone would not say whose it is."""
-        position = [Piece((POSITIONS[alike.index(part)],), "Choice")] * (len(alike) > 1)
-        return [Piece(("the",)), *position, Piece(tuple(spoken_words(part.frame.names[0])), part.frame.name)]
+        position = [Piece((replies.POSITIONS[alike.index(part)],), "Choice")] * (len(alike) > 1)
+        return [Piece((replies.THE,)), *position, Piece(tuple(spoken_words(part.frame.names[0])), part.frame.name)]
 
     def correct(self, part: Part, slot: Slot, wrong: Value | None, is_asked: bool, whose: list[Piece]) -> list[Piece]:
         change, old = self.command("Change", slot, alone=False), self._denial(slot, wrong)
         if whose:
             is_the_whole = slot.names[0] == part.frame.names[0]
-            change = [_CHANGE, *whose] if is_the_whole else [*change, Piece(("of",)), *whose]
+            change = [_CHANGE, *whose] if is_the_whole else [*change, Piece((replies.OF,)), *whose]
         if slot.name not in part.values:
-            ways = [[*self.command("Any", slot), *(whose and [Piece(("for",)), *whose])], old]
+            ways = [[*self.command("Any", slot), *(whose and [Piece((replies.FOR,)), *whose])], old]
         elif slot.options:
             ways = [change]
         else:
             bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
             # Speech has no commas, and "no, later than nine" would be a time of its own.
-            new = bare if is_asked and slot.type != "time" and self._chance.random() < BARE_ANSWER else marked
+            new = bare if is_asked and not slot.type.has_relations and self._chance.random() < BARE_ANSWER else marked
             ways = [
                 [*self.command("No", alone=False), *new] if new and not whose else [],
                 old and bare and [*old, *bare],
-                self._chance.choice([change, bare and [*change, Piece(("to",)), *bare]]),
+                self._chance.choice([change, bare and [*change, Piece((replies.TO,)), *bare]]),
             ]
         return self._chance.choice([way for way in ways if way] or [change])
 
     def _denial(self, slot: Slot, wrong: Value | None) -> list[Piece]:
         # "Not before nine" would be a time of its own.
-        if not wrong or slot.options or (slot.type == "time" and " " in wrong["value"]):
+        if not wrong or slot.options or (slot.type.has_relations and " " in wrong["value"]):
             return []
         return (old := self._speech.bare(slot, {slot.name: wrong}, self._chance)) and [_NOT, *old]
 
@@ -112,5 +113,6 @@ class Moves:
 
 def _goes_without_marking(slot: Slot, part: Part, together: Sequence[Slot]) -> bool:
     """An unasked date or time is taken for the frame's first, unless something said with it suggests another."""
-    is_first = slot.type in ("date", "time") and part.frame.of_type(slot.type) is slot
+    first = next(other for other in part.frame.slots.values() if other.type is slot.type)
+    is_first = slot.type.is_moment and first is slot
     return is_first and not any(other.when or other.after for other in together)

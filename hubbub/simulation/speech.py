@@ -55,9 +55,9 @@ class Speech:
         """The value alone, which does not say what slot it is for."""
         wanted, after = values[slot.name], values.get(slot.after.slot) if slot.after else None
         names = [*(child.name for child in slot.children if child.fills), slot.name]
-        heard = (name for name in names if slot.type != "text" or self.vocabulary.wordings(name))
+        heard = (name for name in names if slot.type.is_resolved or self.vocabulary.wordings(name))
         name = next((name for name in names if name in wanted["parts"]), None) or next(heard, names[0])
-        value = wanted["parts"].get(name, wanted["value"]) if slot.type == "text" else wanted["value"]
+        value = wanted["value"] if slot.type.is_resolved else wanted["parts"].get(name, wanted["value"])
         words = self.vocabulary.words(name, slot.type, value, chance, after and after["value"])
         return [Piece(words, self._phraser.concept(name) or name, slot)] if words else []
 
@@ -72,7 +72,9 @@ class Speech:
         for _ in range(TRIES):
             if bare[0] in (pieces := self._phraser.draw(net, chance, holes) or []):
                 return [Piece(words_of(pieces), net, slot)]
-        ways = self.vocabulary.wordings(net, "number").get(values[slot.name]["value"]) if slot.type == "number" else []
+        if not slot.type.is_quantity:
+            return []
+        ways = self.vocabulary.wordings(net, slot.type).get(values[slot.name]["value"])
         return [Piece(chance.choice(ways), net, slot)] if ways else []
 
     def sentence(

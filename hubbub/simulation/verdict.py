@@ -23,7 +23,7 @@ def faults(task: Task, goal: list[Part], records: list[Record], held: list[Part]
         frame = next(frame for frame in task.frames.values() if frame.save == kind)
         result += [_part(task.frames[part["frame"]], part) for part in content.get("parts", ())]
         result.append(whole := _part(frame, content))
-        if hashed and (secret := frame.of_type("pin")):
+        if hashed and (secret := frame.pin):
             chosen = next((part.values.get(secret.name) for part in goal if part.frame is frame), None)
             whole.values[secret.name] = chosen if chosen and matches(chosen["value"], hashed) else _value(hashed)
     pairs = paired(result, goal)

@@ -3,22 +3,23 @@
 import asyncio
 from collections import Counter
 from datetime import datetime
-from typing import Any
+from typing import cast
 
 import sqlalchemy as sa
 
+from hub.errors import Place
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.storing import Store
-from servers.backend.values import resolve
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
 from servers.domain.queries import check_queries, zone_of
-from servers.domain.sql import Query
+from servers.domain.task import Named
 from servers.messages.acts import Row
 from servers.messages.calls import call_clock, number_of
+from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows, Saved
 from servers.messages.secrecy import discreetly
+from servers.slots.base import SpokenValue
 from servers.storage.pins import Guard
 from servers.storage.records import find_record, save_record
 from servers.storage.tallies import has_another
@@ -49,29 +50,29 @@ class Backend(Server):
         self._store = Store(db, store_seconds)
         self.loop = asyncio.new_event_loop()
 
-    @operation(gives="result")
-    def select(self, query: dict[str, Any]) -> Any:
-        """If the provider has to be asked, it returns a task that gives the keys, and other requests go on."""
+    @operation()
+    def select(self, query: Query) -> BackendReply | asyncio.Task[BackendReply]:
+        """Run a query. If the provider has to be asked, the reply comes later, and other requests go on."""
         if self._fetcher:
             self._fetcher.expire()
         rows = self.rows(query)
         if columns := query.get("groups"):
-            return {"result": {"rows": rows[:MAX_ROWS], "total": len(rows), "groups": _groups(rows, columns)}}
+            return BackendReply(Rows(rows=rows[:MAX_ROWS], total=len(rows), groups=_groups(rows, columns)))
         if not rows and self._fetcher and (wanted := query.get("fetch")):
             fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
             return asyncio.create_task(self._select_after(fetched, query))
-        return {"result": {"rows": rows}}
+        return BackendReply(Rows(rows=rows))
 
-    async def _select_after(self, fetched: asyncio.Task[bool], query: dict[str, Any]) -> Keys:
-        return {"result": {"rows": self.rows(query)} if await fetched else {"rows": [], "unreachable": True}}
+    async def _select_after(self, fetched: asyncio.Task[bool], query: Query) -> BackendReply:
+        return BackendReply(Rows(rows=self.rows(query)) if await fetched else Rows(rows=[], unreachable=True))
 
-    def rows(self, query: dict[str, Any]) -> list[Row]:
+    def rows(self, query: Query) -> list[Row]:
         with discreetly(query.get("secret")):
             return self._rows(query)
 
-    def _rows(self, query: dict[str, Any]) -> list[Row]:
+    def _rows(self, query: Query) -> list[Row]:
         limit = MAX_COUNTED if query.get("groups") or query.get("whole") else MAX_ROWS
-        rows = self._data.rows(Query(sql=query["sql"], parameters=query["parameters"], place=query["place"]), limit)
+        rows = self._data.rows(query, limit)
         if compute := self._domain.hooks.get("compute"):
             with self._data.engine.connect() as connection:
                 rows = list(compute(connection, query["about"], rows))[:limit]
@@ -79,26 +80,28 @@ class Backend(Server):
             return [row for row in rows if complete(query["about"], row) is not False]
         return rows
 
-    @operation(gives="now")
-    def localize(self, now: str) -> Keys:
-        """The domain's clock has no offset."""
+    @operation()
+    def localize(self, now: str) -> LocalTime:
+        """Put a time on the domain's clock."""
         clock = datetime.fromisoformat(now)
         if self._zone and clock.tzinfo:
             clock = clock.astimezone(self._zone)
-        return {"now": call_clock(clock.replace(tzinfo=None))}
+        return LocalTime(call_clock(clock.replace(tzinfo=None)))
 
-    @operation(gives="result")
-    def resolve(self, expression: dict[str, Any], now: str) -> Keys:
-        words, clock = str(expression["words"]).split(), datetime.fromisoformat(now)
+    @operation()
+    def resolve(self, expression: Expression, now: str) -> BackendReply:
+        """Have a slot type turn a caller's words into a value."""
+        slot_type = self._domain.types.find(Named(Place(str(self._domain.path), 0), expression["type"]))
+        said = SpokenValue(str(expression["words"]).split(), datetime.fromisoformat(now), expression.get("after"))
         with discreetly(expression.get("secret")):
-            return {"result": resolve(expression["type"], words, clock, expression.get("after"))}
+            return BackendReply(slot_type.resolution(said))
 
-    @operation(gives="result")
-    def save(self, record: dict[str, Any], caller: str | None = None) -> asyncio.Task[Keys]:
-        """Safe to repeat: the same record of the same call keeps its reference."""
+    @operation()
+    def save(self, record: Record, caller: str | None = None) -> asyncio.Task[BackendReply]:
+        """Store a record. It is safe to repeat: the same record of the same call keeps its reference."""
         return self.loop.create_task(self._store.use(self._save, self.call, record, caller))
 
-    def _save(self, engine: sa.Engine, call: str, record: dict[str, Any], caller: str | None) -> Keys:
+    def _save(self, engine: sa.Engine, call: str, record: Record, caller: str | None) -> BackendReply:
         name, pin = self._domain.name, record.get("pin")
         guard = Guard(pin, caller) if pin else None
         content, replaces = record["content"], False
@@ -106,14 +109,16 @@ class Backend(Server):
             content = {**content, "owner": number_of(caller) or f"call {call}"}
             replaces = has_another(engine, name, record["kind"], content, call, record["serial"])
         reference = save_record(engine, call, record["serial"], name, record["kind"], content, guard)
-        return {"result": {"reference": reference, "replaces": replaces}}
+        return BackendReply(Saved(reference=reference, replaces=replaces))
 
-    @operation(gives="result")
-    def find(self, claim: dict[str, Any], caller: str | None = None) -> asyncio.Task[Keys]:
+    @operation()
+    def find(self, claim: Claim, caller: str | None = None) -> asyncio.Task[BackendReply]:
+        """Open the saved record that a PIN guards."""
         return self.loop.create_task(self._store.use(self._find, claim, Guard(claim["pin"], caller)))
 
-    def _find(self, engine: sa.Engine, claim: dict[str, Any], guard: Guard) -> Keys:
-        return {"result": find_record(engine, self._domain.name, claim["kind"], claim.get("reference"), guard)}
+    def _find(self, engine: sa.Engine, claim: Claim, guard: Guard) -> BackendReply:
+        found = find_record(engine, self._domain.name, claim["kind"], claim.get("reference"), guard)
+        return BackendReply(cast(Opened, found))
 
     def close(self) -> None:
         if self._fetcher:

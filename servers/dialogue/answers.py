@@ -5,14 +5,15 @@ from servers.dialogue.caller_turn import CallerTurn, confidence_of, find
 from servers.dialogue.choosing import by_label, by_position
 from servers.dialogue.context import settle_on, snapshot
 from servers.dialogue.focus import named_frames
-from servers.dialogue.merge import COUNTS, fill, refuse, usable
+from servers.dialogue.merge import fill, refuse, usable
 from servers.dialogue.parts import focus_on
 from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
+from servers.english import cues
+from servers.slots.built_in import COUNTS
 
 _PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backchannel"}
-_OBJECTIONS = {"wrong", "mistake", "incorrect", "right", "meant"}
 
 
 def answer_question(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
@@ -36,7 +37,7 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
         return False
     elif slot and slot.is_pin and situation.frame.save:
         # "Don't save it" and "cancel that" are about the saving, which can't be undone.
-        if heard.find("Cancel") or find(heard.denied, "Yes") or "save" in heard.words:
+        if heard.find("Cancel") or find(heard.denied, "Yes") or heard.has_any(cues.SAVING):
             form.pop("confirmed", None)
             situation.remark("not_saved")
         else:
@@ -58,7 +59,7 @@ def _answer_open_question(situation: Situation, heard: CallerTurn) -> bool:
     if not (heard.answer and _is_plain(heard)):
         return False
     saved = [act for act in situation.context["said"] if act["act"] == "saved"]
-    if saved and heard.answer == "no" and _OBJECTIONS & {*heard.words}:
+    if saved and heard.answer == "no" and heard.has_any(cues.OBJECTIONS):
         situation.context["remarks"].append({"act": "read_only", "frame": saved[0]["frame"]})
     elif heard.answer == "no" and situation.question["details"]["again"]:
         situation.context["leaving"] = True
@@ -126,7 +127,7 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: CallerT
 
 
 def _answer_anything_else(situation: Situation, heard: CallerTurn) -> bool:
-    if situation.question["act"] == "found" and (heard.find("Change") or "cancel" in heard.words):
+    if situation.question["act"] == "found" and (heard.find("Change") or heard.has_any(cues.CANCELLING)):
         situation.remark("read_only")
         situation.context["aside"], heard.concepts = True, []
         return True

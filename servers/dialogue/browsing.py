@@ -7,6 +7,7 @@ from servers.dialogue.merge import fill, usable
 from servers.dialogue.retrieval import page_size
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Subject
+from servers.english import replies
 from servers.messages.acts import Row
 
 
@@ -126,7 +127,7 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
     if ways[name].is_extreme and still_to_come and situation.question["act"] != "present":
         name = still_to_come[0]
     way = ways[name]
-    if (choice := heard.find("Choice")) and choice["value"] != "last" and (row := by_position(heard, rows)):
+    if (choice := heard.find("Choice")) and choice["value"] != replies.LAST and (row := by_position(heard, rows)):
         rows = [row]
     marks = [row[way.column] for row in rows if row.get(way.column) is not None and not way.is_extreme]
     form["views"][name] = View(phrase=phrase, bound=(max if way.upwards else min)(marks, default=None))

@@ -3,17 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from servers.english import cues
 from servers.english.numbers import read_numbers
 from servers.messages.meanings import Concept
-
-# Words that can stand beside a number without saying what it counts.
-_EMPTY_WORDS = frozenset(
-    "th oh a the at on for of about around number option please thanks um uh well okay yes no actually maybe just "
-    "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
-)
-_SECOND_THOUGHTS = frozenset(("actually", "instead", "rather", "meant"))
-_ADDITIONS = frozenset(("also", "too", "add", "another"))
-_ASKING = frozenset("does do is are has will would which why what what's how when where".split())
 
 
 def descendants(concepts: Iterable[Concept]) -> Iterator[Concept]:
@@ -51,6 +43,9 @@ class CallerTurn:
     def find(self, name: str) -> Concept | None:
         return find(self.concepts, name)
 
+    def has_any(self, words: frozenset[str]) -> bool:
+        return not words.isdisjoint(self.words)
+
     def use_up(self, *names: str) -> None:
         self.concepts = [concept for concept in self.concepts if concept["name"] not in names]
 
@@ -66,19 +61,19 @@ class CallerTurn:
 
     @property
     def has_second_thoughts(self) -> bool:
-        return bool(_SECOND_THOUGHTS & {*self.words}) and not self.is_addition
+        return self.has_any(cues.SECOND_THOUGHTS) and not self.is_addition
 
     @property
     def is_addition(self) -> bool:
-        return bool(self.find("Another") or _ADDITIONS & {*self.words})
+        return bool(self.find("Another")) or self.has_any(cues.ADDITIONS)
 
     @property
     def is_unknown_question(self) -> bool:
         """As in "does the second one have wifi", where the words that matter are not in the grammar."""
-        return bool(_ASKING & {*self.words[:1]}) and self.words[1:2] != ["about"] and self.coverage < 0.8
+        return cues.is_question(self.words) and self.coverage < 0.8
 
     def bare_numbers(self) -> list[int]:
         """The numbers said, if nothing else was: "at seven", but not "seven people"."""
         read = read_numbers(self.words)
-        is_bare = not self.denied and all(isinstance(token, int) or token in _EMPTY_WORDS for token in read)
+        is_bare = not self.denied and all(isinstance(token, int) or token in cues.AROUND_A_NUMBER for token in read)
         return [token for token in read if isinstance(token, int)] if is_bare else []

@@ -1,17 +1,16 @@
 """Which of several rows a caller means: by its position, its label, a number in that, or its time."""
 
-import re
-
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import label_of
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
+from servers.english import cues, replies
 from servers.english.normalise import spoken_words
-from servers.english.numbers import read_digits, read_numbers
+from servers.english.numbers import read_digits
+from servers.english.times import times_named
 from servers.messages.acts import Row
 
-_AROUND_A_TIME = frozenset("the at o'clock oh a p m am please i'll i'd take like yes okay".split())
-_POSITIONS = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4, "last": -1}
+_POSITIONS = {position: index for index, position in enumerate(replies.POSITIONS)} | {replies.LAST: -1}
 
 
 def by_position(heard: CallerTurn, rows: list[Row]) -> Row | None:
@@ -48,10 +47,8 @@ def by_label(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row
     used = [c for c in heard.concepts if c not in others and any(heard.words[at] in labels[best] for at in c["words"])]
     # "New Orleans" shares a word with "New York" and names something else.
     leaves = [leaf for leaf in descendants(used) if not leaf["children"]]
-    strays = {heard.words[at] for leaf in leaves for at in leaf["words"]} - labels[best] - {"at", "the", "o'clock"}
-    if (strays and (telling - said or not telling)) or (
-        not leaves and not (telling & said) - {"the", "a", "of", "and"}
-    ):
+    strays = {heard.words[at] for leaf in leaves for at in leaf["words"]} - labels[best] - cues.AROUND_A_LABEL
+    if (strays and (telling - said or not telling)) or (not leaves and not (telling & said) - cues.WITHIN_A_LABEL):
         return None
     heard.concepts = [concept for concept in heard.concepts if concept not in used]
     return rows[best]
@@ -69,14 +66,7 @@ def by_number(heard: CallerTurn, rows: list[Row]) -> Row | None:
 
 def by_time(heard: CallerTurn, rows: list[Row], nouns: list[str]) -> Row | None:
     """As in "the eight ten" or "the one at eight", for the one row that has that time in it."""
-    text = re.sub(r"\bthe one\b|(?<=\w) one( please)?$", "", " ".join(heard.words))
-    ignored = _AROUND_A_TIME.union(*map(str.split, nouns))
-    numbers = [token for token in read_numbers(text.split()) if token not in ignored]
-    if len(numbers) not in (1, 2) or not all(isinstance(number, int) for number in numbers):
-        return None
-    hour, minute = int(numbers[0]), int(numbers[-1]) * (len(numbers) - 1)
-    halves = [12] if "p" in heard.words else [0] if {"m", "am"} & {*heard.words} else [0, 12]
-    times = {f"{hour % 12 + half:02}:{minute:02}" for half in halves} if hour <= 12 else {f"{hour}:{minute:02}"}
+    times = times_named(heard.words, nouns)
     found = [row for row in rows if times & {*map(str, row.values())}]
     if len(found) != 1:
         return None

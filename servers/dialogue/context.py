@@ -5,6 +5,7 @@ from typing import Any, NotRequired, TypedDict
 from servers.domain.task import WORDS
 from servers.messages.acts import Act, Row, Value
 from servers.messages.meanings import Concept
+from servers.messages.queries import Opened
 from servers.messages.secrecy import Secrecy
 
 
@@ -84,7 +85,7 @@ class Form(TypedDict):
     # Of a frame with a PIN: the caller wants none; their number was not enough; the record that it opened.
     declined: NotRequired[bool]
     needs_reference: NotRequired[bool]
-    found: NotRequired[dict[str, Any]]
+    found: NotRequired[Opened]
 
 
 class Part(TypedDict):

@@ -2,7 +2,8 @@
 
 import copy
 import dataclasses
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, cast
 
 from servers.dialogue import history, records, recovery, retrieval, screening, values
 from servers.dialogue.caller_turn import CallerTurn, descendants
@@ -13,6 +14,7 @@ from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
 from servers.domain.task import Task
 from servers.messages.acts import Act
+from servers.messages.queries import Opened, Resolution, Rows, Saved
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
 FAMILIAR_COVERAGE = 0.6
@@ -26,7 +28,9 @@ class Opening(NamedTuple):
 
 
 class Result(NamedTuple):
-    content: dict[str, Any]
+    """The backend has answered. Which kind of result this is depends on what the context is waiting for."""
+
+    content: Mapping[str, object]
 
 
 class Failure(NamedTuple):
@@ -121,23 +125,23 @@ def _tidied(remarks: list[Act]) -> list[Act]:
     return [remark for remark in remarks if not (is_kept and remark["act"] == "noted")]
 
 
-def _take_result(situation: Situation, result: dict[str, Any]) -> None:
+def _take_result(situation: Situation, result: Mapping[str, object]) -> None:
     kind, name = situation.context.pop("waiting")
     slot = situation.frame.slots.get(name)
     if kind == "save":
-        records.take_saved(situation, result)
+        records.take_saved(situation, cast(Saved, result))
     elif kind == "claim":
-        records.take_claim(situation, result)
+        records.take_claim(situation, cast(Opened, result))
     elif kind == "rows":
-        retrieval.take_rows(situation, name, result)
+        retrieval.take_rows(situation, name, cast(Rows, result))
     elif kind == "probe":
-        retrieval.take_probe(situation, name, result["rows"])
+        retrieval.take_probe(situation, name, cast(Rows, result)["rows"])
     elif slot:
         situation.form["slots"][name]["pending"].pop(0)
         if kind == "lookup":
-            values.take_lookup(situation, slot, result["rows"])
+            values.take_lookup(situation, slot, cast(Rows, result)["rows"])
         else:
-            values.take_resolution(situation, slot, result)
+            values.take_resolution(situation, slot, cast(Resolution, result))
 
 
 def _notice_silence(situation: Situation) -> None:

@@ -3,13 +3,14 @@
 from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants, find
 from servers.dialogue.choosing import by_position
 from servers.dialogue.context import Part, Which, is_blank
-from servers.dialogue.merge import COUNTS, knows, own_slot, usable
+from servers.dialogue.merge import knows, own_slot, usable
 from servers.dialogue.negation import denied_slot
 from servers.dialogue.parts import focus_on, reopen
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot, Subject, Task, concept_key
 from servers.english.normalise import spoken_words
 from servers.messages.meanings import Concept
+from servers.slots.built_in import COUNTS
 
 
 def named_frames(task: Task, concepts: list[Concept]) -> list[Frame]:

@@ -8,9 +8,7 @@ from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot, concept_key
 from servers.english.numbers import read_digits
 from servers.messages.meanings import Concept
-
-# Said bare, these could be anything, so they go only where they are waited for.
-COUNTS = ("Number", "Digits")
+from servers.slots.built_in import COUNTS, DIGITS
 
 
 def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, correcting: bool = False) -> bool:
@@ -39,7 +37,7 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
 def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str], confidence: float) -> Filled:
     slots = situation.form["slots"]
     filled = Filled(value=value, parts=parts, turn=situation.context["turn"], confidence=confidence)
-    if pending := ["resolve"] * (slot.type != "text") + ["lookup"] * bool(slot.lookup):
+    if pending := ["resolve"] * slot.type.is_resolved + ["lookup"] * bool(slot.lookup):
         filled["pending"] = pending
     old = slots.get(slot.name)
     # Hearing the same thing twice is as good as a yes.
@@ -71,7 +69,7 @@ def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: fl
     if (slot.is_pin and situation.frame.save) or was_refused:
         return confidence < 1
     # A wrong digit can't be told from a right one, and is costly.
-    return confidence < (task.echo_below if slot.type in ("digits", "pin") else task.confirm_below)
+    return confidence < (task.echo_below if slot.type.is_digit_string else task.confirm_below)
 
 
 def note_refusal(situation: Situation, slot: Slot) -> None:
@@ -185,8 +183,8 @@ def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[C
     main = [child for child in slot.children if child.fills and child in found]
     old = situation.form["slots"].get(slot.name)
     if main or not found:
-        if slot.dial and "Digits" in parts:
-            parts["Digits"] = read_digits(parts["Digits"].split())
+        if slot.dial and DIGITS.concept in parts:
+            parts[DIGITS.concept] = read_digits(parts[DIGITS.concept].split())
         value = parts[main[0].name] if main else concept["value"]
         if correcting and old and _as_said(old) != value:
             note_refusal(situation, slot)

@@ -1,20 +1,17 @@
 """What "not" does to the concept after it."""
 
 from collections.abc import Collection
-from datetime import date
 from itertools import zip_longest
 
 from servers.dialogue.caller_turn import descendants
 from servers.dialogue.context import Filled, Form
 from servers.domain.task import Frame, Slot
-from servers.english.numbers import MONTHS, WEEKDAYS, ordinal
+from servers.english import cues
 from servers.messages.meanings import Concept
 
 # "Don't think that's right" has a word between the two.
 MOST_WORDS_BETWEEN = 3
 LEAST_CONFIDENCE = 0.3
-_RESERVATIONS = {"but", "if", "unless", "provided", "except"}
-_REPAIRS = {"no", "sorry", "mean", "meant", "actually", "rather"}
 
 
 def split_negated(
@@ -34,7 +31,7 @@ def split_negated(
         is_near = negation and concept["words"][0] - negation["words"][-1] <= MOST_WORDS_BETWEEN + 1
         if is_near and concept["name"] != "No":
             denied.append(concept)
-        elif not (concept["name"] == "Yes" and (heard_at_all or _RESERVATIONS & {*words[concept["words"][-1] :]})):
+        elif not (concept["name"] == "Yes" and (heard_at_all or cues.RESERVATIONS & {*words[concept["words"][-1] :]})):
             standing.append(concept)
         negation = None
     if (denied or negation) and not any(concept["name"] == "Yes" for concept in standing):
@@ -48,8 +45,8 @@ def without_slips(concepts: list[Concept], words: list[str]) -> list[Concept]:
     for concept in concepts:
         at = len(kept) - 1 - bool(kept and kept[-1]["name"] == "No")
         if at >= 0 and kept[at]["name"] == concept["name"] not in ("Yes", "No"):
-            between = {*words[kept[at]["words"][-1] + 1 : concept["words"][0]]}
-            if between & _REPAIRS and between <= _REPAIRS | {"i", "the", "um", "uh", "oh"}:
+            between = words[kept[at]["words"][-1] + 1 : concept["words"][0]]
+            if cues.is_repair(between):
                 del kept[at:]
         kept.append(concept)
     return kept
@@ -68,16 +65,15 @@ def denied_slot(frame: Frame, form: Form, denied: list[Concept]) -> Slot | None:
     for name, filled in sorted(form["slots"].items(), key=lambda entry: -entry[1]["turn"]):
         slot = frame.slots[name]
         held = {str(value).lower() for value in (filled["value"], *filled["parts"].values())}
-        if any(value in held or (slot.type != "text" and _describes(value, slot, filled)) for value in said):
+        if any(value in held or (slot.type.is_resolved and _describes(value, slot, filled)) for value in said):
             return slot
     return None
 
 
 def _describes(words: str, slot: Slot, filled: Filled) -> bool:
-    """A date is also denied by its weekday or its day of the month, however it was first said."""
+    """Tell whether words pick out a value, as its weekday does a date, however that was first said."""
     known = filled.get("said", "").split()
-    if slot.type == "date" and not filled.get("pending"):
-        day = date.fromisoformat(filled["value"])
-        known += [WEEKDAYS[day.weekday()], MONTHS[day.month - 1], *ordinal(day.day).split()]
-    telling = set(words.split()) - {"the", "on", "at", "of", "in", "this", "next", "o'clock", "a", "p", "m"}
+    if not filled.get("pending"):
+        known += slot.type.describing_words(filled["value"])
+    telling = set(words.split()) - cues.AROUND_A_VALUE
     return bool(telling) and telling <= set(known)

@@ -7,7 +7,7 @@ from servers.dialogue.situation import RECONSIDER, Move, Situation
 from servers.dialogue.stretches import take_up_later
 from servers.domain.sql import WHERE
 from servers.domain.task import Frame, Slot
-from servers.english.numbers import ordinal
+from servers.english import replies
 from servers.messages.acts import Act
 
 
@@ -29,7 +29,7 @@ def _clarify(situation: Situation) -> Move | None:
             return situation.act("confirm", slot)
     if which := context.get("which"):
         noun = situation.task.frames[context["parts"][which["parts"][0]]["frame"]].names[0]
-        labels = [f"the {ordinal(number)} {noun}" for number in range(1, len(which["parts"]) + 1)]
+        labels = [replies.by_position(number, noun) for number in range(1, len(which["parts"]) + 1)]
         return situation.act("clarify", rows=[{"label": label} for label in labels], labels=labels)
     if (name := context.get("changing")) is None:
         return None

@@ -10,6 +10,7 @@ from servers.dialogue.situation import Request, Situation
 from servers.domain.phrases import fill_text
 from servers.domain.task import Frame
 from servers.messages.acts import Act, Row
+from servers.messages.queries import Claim, Opened, Record, Saved
 
 MOST_WRONG_PINS = 3
 
@@ -17,7 +18,7 @@ MOST_WRONG_PINS = 3
 def save(situation: Situation) -> Act | Request:
     """Asks for a PIN first, if the frame has one."""
     context, frame, form = situation.context, situation.frame, situation.form
-    secret = frame.of_type("pin")
+    secret = frame.pin
     if (
         secret
         and secret.required
@@ -26,7 +27,7 @@ def save(situation: Situation) -> Act | Request:
         return situation.act("prompt", secret)
     context["waiting"] = ["save", ""]
     content: dict[str, Any] = {"version": 1, **_kept(situation, frame, form)}
-    record = {"kind": frame.save, "serial": context["saves"], "content": content}
+    record = Record(kind=frame.save, serial=context["saves"], content=content)
     if frame.round:
         content["round"] = fill_text(frame.round.parts, situation.lookup)
     if frame.once:
@@ -48,8 +49,8 @@ def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
     return {"state": state, "rows": masked(rows_of(form), values_in(situation.task, situation.context))}
 
 
-def take_saved(situation: Situation, result: dict[str, Any]) -> None:
-    context, secret = situation.context, situation.frame.of_type("pin")
+def take_saved(situation: Situation, result: Saved) -> None:
+    context, secret = situation.context, situation.frame.pin
     pin = situation.form["slots"].pop(secret.name, None) if secret else None
     context["saves"] += 1
     context["history"] = []
@@ -66,7 +67,7 @@ def recall(situation: Situation) -> Act | Request:
         if not (again := situation.question["act"] == "found"):
             context["remarks"] += [about(part, "summary") for part in parts]
         return situation.act("found", reference=found["reference"], rows=rows_in(situation, parts), again=again)
-    reference, secret = frame.of_type("digits"), frame.of_type("pin")
+    reference, secret = frame.reference, frame.pin
     assert reference and secret
     state = state_of(form)
     if reference.name not in state and (form.get("needs_reference") or not context.get("known_caller")):
@@ -74,10 +75,10 @@ def recall(situation: Situation) -> Act | Request:
     if secret.name not in state:
         return situation.act("prompt", secret)
     context["waiting"] = ["claim", ""]
-    return Request("claim", {"kind": frame.find, "reference": state.get(reference.name), "pin": state[secret.name]})
+    return Request("claim", Claim(kind=frame.find, reference=state.get(reference.name), pin=state[secret.name]))
 
 
-def take_claim(situation: Situation, result: dict[str, Any]) -> None:
+def take_claim(situation: Situation, result: Opened) -> None:
     context, form = situation.context, situation.form
     context["history"] = []
     if "problem" in result and len(form["slots"]) == 1:

@@ -87,7 +87,7 @@ def with_help(situation: Situation, question: Act) -> Act:
         return {**question, "details": {"hint": "dial", "letters": slot.dial}}
     if step <= ASK_AGAIN or question["act"] == "close":
         return question
-    has_keys = slot.keys or slot.answers or slot.type != "text" if slot and is_prompt else question["act"] != "change"
+    has_keys = slot.keys or slot.answers or slot.type.is_keyed if slot and is_prompt else question["act"] != "change"
     hint = "rephrase" if step == REPHRASE else "example"
     if step >= OTHER_MEANS and context.get("live") and has_keys:
         hint = "keypad"

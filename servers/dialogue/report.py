@@ -8,9 +8,10 @@ from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
 from servers.dialogue.secrets import HIDDEN, is_awaited
 from servers.dialogue.situation import Situation
-from servers.domain.task import TYPES, Task, concept_key
+from servers.domain.task import Task, concept_key
 from servers.language_model import states
 from servers.messages.acts import Act, Row, TurnReport
+from servers.slots.built_in import BUILT_IN
 
 
 def turn_of(task: Task, outcome: Outcome) -> TurnReport:
@@ -66,7 +67,7 @@ def expected_concepts(task: Task, context: Context) -> list[str]:
     question, slot = situation.question, situation.asked
     if question["act"] == "change":
         return ["Slot_Name"]
-    bare = set(map(concept_key, TYPES.values()))
+    bare = {concept_key(kind.concept) for kind in (*BUILT_IN.values(), *task.types()) if kind.is_resolved}
     own = [name for name in situation.frame.slots if concept_key(name) not in bare] if len(task.frames) > 1 else []
     if situation.frame.prompt and not slot and question["act"] in ("prompt", "present"):
         return ["Choice", *(name for other in situation.frame.slots.values() for name in other.concepts)]

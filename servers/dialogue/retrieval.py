@@ -11,13 +11,14 @@ from servers.domain.phrases import Phrase, fill_text
 from servers.domain.sql import WHERE, build_query
 from servers.domain.task import Subject
 from servers.messages.acts import Row
+from servers.messages.queries import Rows
 
 MOST_PROBES = 15
 
 
 def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
     """Digests of the query without its `$[where]` conditions, and with them."""
-    queries = [build_query(phrase, situation.lookup), situation.query(phrase)] if phrase else []
+    queries = [build_query(phrase, situation.lookup), situation.query(phrase, "")] if phrase else []
     return [hashlib.sha256(repr((q["sql"], q["parameters"])).encode()).hexdigest()[:16] for q in queries]
 
 
@@ -71,7 +72,7 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
     lifts = subject.comparisons[view["phrase"]].lifts if view and view["bound"] is not None else []
     # An optional slot in the way has been emptied. A required one would only be asked for again.
     lifted = [other for other in lifts if situation.frame.slots[other].required]
-    query: dict[str, Any] = {**situation.query(phrase, [*lifted, *(without or ())]), "about": subject.name}
+    query = situation.query(phrase, subject.name, [*lifted, *(without or ())])
     if subject is situation.frame and situation.frame.groups and not without:
         query["groups"] = [column for _, column in situation.frame.groups]
     if subject is situation.frame and situation.frame.steps:
@@ -82,7 +83,7 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
     return Request("query", query)
 
 
-def take_rows(situation: Situation, name: str, result: dict[str, Any]) -> None:
+def take_rows(situation: Situation, name: str, result: Rows) -> None:
     form, (subject, phrase) = situation.form, situation.lister(name)
     size = page_size(situation, name)
     offer = Offer(basis=_basis(situation, phrase), rows=result["rows"], offset=0, size=size, presented=False)

@@ -8,6 +8,7 @@ from servers.dialogue.parts import focus_on, values_of
 from servers.dialogue.situation import Situation
 from servers.domain.task import WORDS, Frame
 from servers.messages.acts import Act, Row
+from servers.slots.built_in import DAYS
 
 
 def change_subject(situation: Situation, heard: CallerTurn, source: Frame, answered: bool) -> None:
@@ -62,7 +63,7 @@ def suspects(situation: Situation, oldest_first: list[str]) -> list[list[str]]:
 
     def is_a_name(name: str) -> bool:
         slot = situation.frame.slots[name]
-        return slot.type == "text" and bool(slot.children or slot.lookup) and not slot.child("Date")
+        return bool(slot.children or slot.lookup) and not slot.type.is_resolved and not any(map(slot.child, DAYS))
 
     *others, dearest = sorted(oldest_first, key=is_a_name) or [""]
     together = (others[:count] for count in range(2, len(others) + 1))

@@ -9,15 +9,16 @@ from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, Filled
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Task, concept_key
+from servers.english import cues
 from servers.english.normalise import spoken_words
 from servers.english.numbers import read_digits
+from servers.slots.built_in import MOMENTS
 
 HIDDEN = "****"
 # Unless the slot's Range: says otherwise, fewer digits than this are not taken for a secret.
 FEWEST_DIGITS = 4
 # A shorter value would be found everywhere by chance.
 _SHORTEST_SOUGHT = 3
-_AMONG_DIGITS = ("double", "triple", "and", "dash", "um", "uh")
 
 
 def is_awaited(situation: Situation) -> bool:
@@ -37,7 +38,7 @@ def is_in_utterance(before: Situation, after: Context, heard: CallerTurn) -> boo
     telling = {concept_key(name) for slot in secret for name in slot.concepts} - shared
     concepts = [*descendants(heard.concepts), *(c for rival in heard.nbest for c in descendants(rival))]
     phrases = [*(name for slot in secret for name in slot.names), *values_in(task, before.context)]
-    numbers = [slot for slot in secret if slot.type in ("digits", "pin")]
+    numbers = [slot for slot in secret if slot.type.is_digit_string]
     return (
         any(filled["turn"] > before.context["turn"] for filled in _filled(task, after))
         or any(concept_key(concept["name"]) in telling for concept in concepts)
@@ -54,10 +55,10 @@ def _fewest_digits(slot: Slot) -> int:
 
 def _longest_number(heard: CallerTurn) -> int:
     """The digits in the longest run of number words that is not simply a date or a time."""
-    clocks = [set(c["words"]) for c in descendants(heard.concepts) if c["name"] in ("Date", "Time")]
+    clocks = [set(c["words"]) for c in descendants(heard.concepts) if c["name"] in MOMENTS]
     words = heard.words
-    kinds = groupby(range(len(words)), lambda at: words[at] in _AMONG_DIGITS or bool(read_digits([words[at]])))
-    runs = [[at for at in run if words[at] not in ("um", "uh")] for is_number, run in kinds if is_number]
+    kinds = groupby(range(len(words)), lambda at: words[at] in cues.AMONG_DIGITS or bool(read_digits([words[at]])))
+    runs = [[at for at in run if words[at] not in cues.HESITATIONS] for is_number, run in kinds if is_number]
     loose = (run for run in runs if not any(clock.issuperset(run) for clock in clocks))
     return max((len(read_digits([words[at] for at in run])) for run in loose), default=0)
 

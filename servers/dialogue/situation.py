@@ -2,20 +2,22 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from servers.dialogue.context import Context, Form, snapshot
 from servers.domain.phrases import Phrase, Reference, Variable
-from servers.domain.sql import Query, build_query
+from servers.domain.sql import build_query
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
 from servers.messages.acts import Act
+from servers.messages.queries import Claim, Expression, Query, Record
 
 
 class Request(NamedTuple):
-    """Work for the backend. `key` is the frame key that the script routes on: expression, query, record or claim."""
+    """Work for the backend. `key` is the frame key that the script routes on."""
 
-    key: str
-    content: dict[str, Any]
+    key: Literal["query", "expression", "record", "claim"]
+    content: Query | Expression | Record | Claim
 
 
 Move = Act | Request
@@ -52,7 +54,7 @@ class Situation:
     @property
     def agreed(self) -> bool:
         """Whether the caller has said yes to the frame as it stands. A PIN is chosen after that."""
-        confirmed, secret = self.form.get("confirmed"), self.frame.of_type("pin")
+        confirmed, secret = self.form.get("confirmed"), self.frame.pin
         apart = {secret.name: None} if secret else {}
         return confirmed is not None and confirmed | apart == snapshot(self.form) | apart
 
@@ -86,10 +88,10 @@ class Situation:
         value = {"now": self.now, "today": self.now[:10], **self.task.variables, **self.variables}.get(blank.name)
         return None if value == "" else value
 
-    def query(self, phrase: Phrase, without: Collection[str] = ()) -> Query:
-        """As if the slots `without` were unfilled."""
-        conditions = self.frame.conditions
-        return build_query(phrase, lambda blank: self.lookup(blank, without), lambda: conditions(self.form["slots"]))
+    def query(self, phrase: Phrase, about: str, without: Collection[str] = ()) -> Query:
+        """Build the query for a slot's or a frame's rows, as if the slots `without` were unfilled."""
+        conditions = partial(self.frame.conditions, self.form["slots"])
+        return {**build_query(phrase, partial(self.lookup, without=without), conditions), "about": about}
 
     def act(self, act: str, slot: Slot | None = None, /, **details: Any) -> Act:
         made = Act(act=act, frame=self.frame.name)

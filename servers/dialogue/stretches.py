@@ -45,7 +45,7 @@ def _take_modifiers(concepts: list[Concept], frame: Frame, following: Frame) -> 
 def _asks_for_more(task: Task, frame: Frame, filled: set[str], concepts: list[Concept]) -> bool:
     """Whether these concepts would overwrite the gist of the frame, or only name it."""
     slots = [slot for concept in concepts if (slot := frame.slot(concept["name"]))]
-    if any(slot.required and slot.type == "text" and slot.name in filled for slot in slots):
+    if any(slot.required and not slot.type.is_resolved and slot.name in filled for slot in slots):
         return True
     return not fit(frame, concepts) and named_frames(task, concepts)[:1] == [frame]
 

@@ -6,14 +6,14 @@ from servers.dialogue.browsing import ask_about_steps, compare, tell
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import is_settled
 from servers.dialogue.focus import answer_which, called_slot, move_focus
-from servers.dialogue.merge import COUNTS, fill, merge, note_refusal, refuse, usable
+from servers.dialogue.merge import fill, merge, note_refusal, refuse, usable
 from servers.dialogue.negation import denied_slot, split_negated, without_slips
 from servers.dialogue.searching import change_subject, point, row_in_mind
 from servers.dialogue.situation import Situation
 from servers.dialogue.stretches import set_aside
 from servers.domain.task import Slot
-
-_MOST_NUMBERS = {"text": 0, "date": 1, "number": 1, "time": 2, "digits": 40, "pin": 40}
+from servers.english import cues
+from servers.slots.built_in import COUNTS
 
 
 def understand(situation: Situation, heard: CallerTurn) -> bool:
@@ -105,13 +105,14 @@ def _clear_slot(situation: Situation, heard: CallerTurn) -> bool:
 def _take_bare_number(situation: Situation, heard: CallerTurn, slot: Slot | None) -> bool:
     """A bare "seven" is a time or a day only as the answer to a question about one."""
     numbers = heard.bare_numbers()
-    if not slot or not numbers or len(numbers) > _MOST_NUMBERS[slot.type]:
+    if not slot or not numbers or len(numbers) > slot.type.most_bare_numbers:
         return False
     # "At eight" is a time and "for two" a party, whatever was asked. Only a string of digits can sound like anything.
     meanings = [concept["name"] for concept in usable(situation.frame, heard.concepts)]
-    if slot.type not in ("digits", "pin") and any(name in slot.concepts or name not in COUNTS for name in meanings):
+    if not slot.type.is_digit_string and any(name in slot.concepts or name not in COUNTS for name in meanings):
         return False
-    if slot.type in ("date", "time") and meanings and heard.words[0] == "for" and situation.frame.of_type("number"):
+    has_a_party = any(other.type.is_quantity for other in situation.frame.slots.values())
+    if slot.type.is_moment and meanings and has_a_party and cues.counts_people(heard.words):
         return False
     fill(situation, slot, " ".join(heard.words), {}, heard.confidence)
     return True

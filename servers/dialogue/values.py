@@ -1,6 +1,5 @@
 """Completes spoken values through the backend, and turns down those that won't do."""
 
-import re
 from typing import Any
 
 from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw, words_of
@@ -9,11 +8,9 @@ from servers.dialogue.situation import Request, Situation
 from servers.domain.phrases import Variable
 from servers.domain.task import Slot
 from servers.messages.acts import Row
+from servers.messages.queries import Expression, Resolution
 
 MAX_CHOICES = 5
-PIN_LENGTHS = 4, 8
-_CLOCK = re.compile(r"\d\d:\d\d")
-_HALF_OF_DAY = re.compile(r"\b(?:m|am|morning|afternoon|evening|night|tonight|noon|midday|midnight|now|in)\b")
 
 
 def assume_defaults(situation: Situation) -> None:
@@ -38,10 +35,10 @@ def complete_values(situation: Situation) -> Request | None:
         if pending := filled.get("pending"):
             situation.context["waiting"] = [pending[0], slot.name]
             if pending[0] == "lookup" and slot.lookup:
-                return Request("query", {**situation.query(slot.lookup), "about": slot.name})
+                return Request("query", situation.query(slot.lookup, slot.name))
             if _is_a_shift(slot, filled):
                 after = filled["previous"]["value"]
-            return Request("expression", {"type": slot.type, "words": filled["value"], "after": after})
+            return Request("expression", Expression(type=slot.type.name, words=filled["value"], after=after))
     for slot in situation.frame.slots.values():
         if slot.implies and slot.name in values and not slot.implies.holds(values):
             _imply(situation, slot, slot.implies.slot, slot.implies.value)
@@ -52,11 +49,11 @@ def complete_values(situation: Situation) -> Request | None:
 
 
 def _is_a_shift(slot: Slot, filled: Filled) -> bool:
-    """Whether it is "a day earlier" than the date that it replaces. A corrected count keeps its own start."""
-    old = filled.get("previous", {})
-    corrects_a_count = "counted_from" in old and old["said"].endswith("later")
-    ways = ("earlier", "sooner") if corrects_a_count else ("earlier", "sooner", "later")
-    return slot.type == "date" and "previous" in filled and str(filled["value"]).endswith(ways)
+    """Tell whether a value counts from the one that it replaces, as "a day earlier" does."""
+    old = filled.get("previous")
+    if not old:
+        return False
+    return slot.type.is_shift(str(filled["value"]), old["said"] if "counted_from" in old else "")
 
 
 def _imply(situation: Situation, slot: Slot, other: str, value: str) -> None:
@@ -70,10 +67,10 @@ def _imply(situation: Situation, slot: Slot, other: str, value: str) -> None:
 def _check_order(situation: Situation, slot: Slot) -> None:
     values = situation.form["slots"]
     while slot.after and slot.name in values and (earlier := values.get(slot.after.slot)):
-        if values[slot.name]["value"] >= earlier["value"] or not is_settled(earlier):
+        value = values[slot.name]["value"]
+        if slot.type.sort_key(value) >= slot.type.sort_key(earlier["value"]) or not is_settled(earlier):
             return
-        value, other = values[slot.name]["value"], slot.after.slot
-        _turn_down(situation, slot, "invalid", problem="order", value=value, other=other)
+        _turn_down(situation, slot, "invalid", problem="order", value=value, other=slot.after.slot)
 
 
 def _check_difference(situation: Situation, slot: Slot) -> None:
@@ -93,17 +90,16 @@ def _check_difference(situation: Situation, slot: Slot) -> None:
 
 
 def _check_clock(situation: Situation, slot: Slot) -> None:
-    """A time goes with the nearest date above it in the frame."""
-    values, slots = situation.form["slots"], list(situation.frame.slots.values())
-    if slot.type != "time" or slot.name not in values:
+    """Turn down a time that has passed. It goes with the nearest date above it in the frame."""
+    values = situation.form["slots"]
+    slots = list(situation.frame.slots.values())
+    days = [other for other in slots if other.type.is_day]
+    if slot.name not in values or not days:
         return
-    dates = [other for other in slots if other.type == "date"]
-    above = [other for other in dates if slots.index(other) < slots.index(slot)] or dates[:1]
-    if above and (date := values.get(above[-1].name)) and is_settled(date):
-        time, window = values[slot.name]["value"], values[slot.name].get("row", {})
-        last = time if _CLOCK.fullmatch(time) else window.get("latest", "23:59")
-        if f"{date['value']}T{last}" < situation.now:
-            _turn_down(situation, slot, "invalid", problem="past", value=time)
+    above = [other for other in days if slots.index(other) < slots.index(slot)] or days[:1]
+    day = values.get(above[-1].name)
+    if day and is_settled(day) and slot.type.has_passed(values[slot.name], day["value"], situation.now):
+        _turn_down(situation, slot, "invalid", problem="past", value=values[slot.name]["value"])
 
 
 def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> None:
@@ -132,21 +128,21 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
         situation.context["changing"] = slot.name
 
 
-def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) -> None:
+def take_resolution(situation: Situation, slot: Slot, result: Resolution) -> None:
     filled = situation.form["slots"][slot.name]
     if "problem" in result:
         _turn_down(
             situation, slot, "invalid", problem=result["problem"], value=None if slot.is_secret else filled["value"]
         )
         return
-    value, limits = result["value"], slot.range or (PIN_LENGTHS if slot.is_pin else None)
-    if slot.type == "time" and (half := _other_half(slot, filled, result)):
-        filled["value"] += f" {half}"
+    value = result["value"]
+    limits = slot.range or slot.type.default_range
+    if missing := slot.type.missing_words(filled["value"], result, limits, filled.get("previous")):
+        filled["value"] += f" {missing}"
         filled["pending"].insert(0, "resolve")
         return
-    if limits and not _is_within(slot, result, *limits):
-        problem = {"number": "range", "time": "hours"}.get(slot.type, "length")
-        _turn_down(situation, slot, "invalid", problem=problem, least=limits[0], most=limits[1])
+    if limits and not slot.type.is_within(result, limits):
+        _turn_down(situation, slot, "invalid", problem=slot.type.range_problem, least=limits[0], most=limits[1])
         return
     is_a_shift = _is_a_shift(slot, filled)
     fills = [child.name for child in slot.children if child.fills]
@@ -157,27 +153,6 @@ def take_resolution(situation: Situation, slot: Slot, result: dict[str, Any]) ->
     if result.get("counted") and slot.after and not is_a_shift:
         filled["counted_from"] = state_of(situation.form).get(slot.after.slot)
     _notice_repetition(filled)
-
-
-def _is_within(slot: Slot, result: dict[str, Any], least: int, most: int) -> bool:
-    """A plain time has to lie in the hours, and a stretch of time only to touch them."""
-    value = result["value"]
-    if slot.type != "time":
-        return bool(least <= (value if slot.type == "number" else len(value)) <= most)
-    first, last = (value, value) if _CLOCK.fullmatch(value) else (result["row"]["earliest"], result["row"]["latest"])
-    return bool(first <= f"{most:02}:00" and last >= f"{least:02}:00")
-
-
-def _other_half(slot: Slot, filled: Filled, result: dict[str, Any]) -> str:
-    """For a bare "eight": the half of the day that is open, or that the time being replaced was in."""
-    if _HALF_OF_DAY.search(filled["value"]) or not (times := _CLOCK.findall(result["value"])):
-        return ""
-    is_morning = times[-1] < "12:00"
-    if slot.range and not _is_within(slot, {"value": times[-1]}, *slot.range):
-        other = f"{(int(times[-1][:2]) + 12) % 24:02}{times[-1][2:]}"
-        return ("p m" if is_morning else "a m") * _is_within(slot, {"value": other}, *slot.range)
-    before = filled.get("previous", filled).get("row", {}).get("earliest", "")
-    return "p m" if is_morning and before >= "15:00" and not slot.range else ""
 
 
 def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:

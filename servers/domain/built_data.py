@@ -8,7 +8,7 @@ from contextlib import closing
 from hub.errors import HubbubError
 from servers.domain.building import DATABASE_FILE, build_database
 from servers.domain.files import Domain
-from servers.domain.sql import Query
+from servers.messages.queries import Statement
 from servers.tables.reading import Table
 
 
@@ -18,7 +18,7 @@ class BuiltData:
     def __init__(self, domain: Domain) -> None:
         self._location = f"{(build_database(domain) / DATABASE_FILE).absolute().as_uri()}?mode=ro"
 
-    def table(self, query: Query) -> Table:
+    def table(self, query: Statement) -> Table:
         try:
             with closing(sqlite3.connect(self._location, uri=True)) as connection:
                 # The two functions that SQLAlchemy adds.

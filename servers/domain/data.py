@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from hub.errors import HubbubError, SourceError
 from servers.domain.building import DATABASE_FILE, build_database
 from servers.domain.files import Domain
-from servers.domain.sql import Query
 from servers.messages.acts import Row
+from servers.messages.queries import Statement
 from servers.storage.engines import cause_of, make_engine
 from servers.tables.reading import Table
 
@@ -25,11 +25,11 @@ class DomainData:
         """An SQLite file has, so that temporary tables last."""
         return isinstance(self.engine.pool, sa.StaticPool)
 
-    def rows(self, query: Query, limit: int | None = None) -> list[Row]:
+    def rows(self, query: Statement, limit: int | None = None) -> list[Row]:
         table = self.table(query, limit)
         return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
-    def table(self, query: Query, limit: int | None = None) -> Table:
+    def table(self, query: Statement, limit: int | None = None) -> Table:
         try:
             with self.engine.connect() as connection:
                 result = connection.execute(sa.text(query["sql"]), query["parameters"])
@@ -40,11 +40,11 @@ class DomainData:
             raise HubbubError(f"{query['place']}: the database refused this SQL: {cause_of(error)}") from None
         return Table(columns, [tuple(map(_plain, row)) for row in found])
 
-    def check(self, query: Query) -> None:
+    def check(self, query: Statement) -> None:
         """Raises if the database can't plan the query. It is not run, and its parameters are NULL."""
         self.rows({**query, "sql": f"explain {query['sql']}", "parameters": dict.fromkeys(query["parameters"])}, 1)
 
-    def columns(self, query: Query) -> list[str]:
+    def columns(self, query: Statement) -> list[str]:
         sql = f"select * from ({query['sql'].rstrip('; ')}\n) as found where 1 = 0"
         return self.table({**query, "sql": sql, "parameters": dict.fromkeys(query["parameters"])}).columns
 

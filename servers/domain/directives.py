@@ -6,7 +6,6 @@ from servers.domain.phrases import NAME, Phrase, Variable, parse_phrase
 from servers.domain.statements import Statement
 from servers.domain.task import (
     MAP_SIDES,
-    TYPES,
     Carry,
     Child,
     Comparison,
@@ -141,8 +140,6 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         set_once(slot, line, line.phrase(sql=line.directive not in _WORDING))
     elif line.directive in _TESTS:
         set_once(slot, line, _test(line))
-    elif line.directive == "Type":
-        slot.type = line.texts(" or ".join(TYPES), "|".join(TYPES))[0]
     elif line.directive == "Secret":
         slot.secret = line.texts("yes, no or saved", "(?i:yes|no|saved)")[0].lower()
     elif line.directive == "Range":

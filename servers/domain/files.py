@@ -11,6 +11,7 @@ from servers.domain.hooks import Hooks, run_hooks
 from servers.domain.imported import Imports
 from servers.domain.plugins import Plugin, find_plugin
 from servers.domain.reader import read_task
+from servers.domain.slot_types import SlotTypes
 from servers.folders import GRAMMARS, TASKS, TEMPLATES
 
 DEFAULT_SCRIPT = TASKS / "main.pgm"
@@ -40,7 +41,8 @@ class Domain:
         self._data = data
         self.path = find_task_file(name_or_path)
         self.name, self.folder = self.path.stem, self.path.parent
-        self.task = read_task(self.path)
+        self.types = SlotTypes(lambda: self.hooks)
+        self.task = read_task(self.path, self.types)
 
     def _file(self, directive: str, suffix: str, shipped: Path) -> Path | None:
         """The file that the task names, or else the one named like the task."""
@@ -52,8 +54,10 @@ class Domain:
         return found
 
     @property
-    def grammar_file(self) -> Path:
-        if path := self._file("grammar", ".gra", GRAMMARS):
+    def grammar_file(self) -> Path | None:
+        """The domain's own grammar, which only a task with a Parser: line can do without."""
+        path = self._file("grammar", ".gra", GRAMMARS)
+        if path or "Parser" in self.task.engines:
             return path
         raise SourceError(Place(str(self.path), 1), f"there is no grammar {self.name}.gra beside the task file")
 

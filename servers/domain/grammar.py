@@ -4,17 +4,20 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from hub.errors import SourceError
-from hub.mistakes import carrying_on, is_collecting, is_lost, report, warn
+from hub.mistakes import carrying_on, is_collecting, is_lost, lose, report, warn
 from hub.sources import is_file
 from servers.domain.built_data import BuiltData
 from servers.domain.files import Domain
 from servers.domain.grammar_mistakes import LIBRARY, check_grammar, is_library
 from servers.domain.queries import sql_reported
+from servers.domain.slot_types import grammar_lines, start_of_grammar
 from servers.domain.sql import build_query
-from servers.domain.task import TYPES, Frame, Task, WordList, concept_key
+from servers.domain.task import Frame, Task, WordList, concept_key
 from servers.english.normalise import spoken_words
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
-from servers.phoenix.reader import read_frames, read_grammar
+from servers.phoenix.reader import read_frames, read_grammar, read_grammar_lines
+from servers.slots.base import SlotType
+from servers.slots.built_in import DIGITS
 
 if TYPE_CHECKING:
     from servers.domain.data import DomainData
@@ -30,12 +33,12 @@ _LIKELIHOODS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0, "Spelling": 0.01, "Di
 def load_grammar(domain: Domain) -> Grammar:
     """Reports every mistake, including those that the original compiler lets pass."""
     grammar = read_grammar(LIBRARY / "universal.gra", into=Grammar(problems=[] if is_collecting() else None))
-    read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
-    libraries = [TYPES[slot.type] for slot in domain.task.slots() if slot.type != "text"]
-    libraries += ["Digits" for slot in domain.task.slots() if slot.dial]
-    for concept in libraries:
-        if concept not in grammar.nets:
-            read_grammar(LIBRARY / f"{concept.lower().removesuffix('s')}s.gra", into=grammar)
+    if domain.grammar_file:
+        read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
+    for slot_type in domain.task.types():
+        _add_type(grammar, slot_type)
+    if any(slot.dial for slot in domain.task.slots()):
+        _add_type(grammar, DIGITS)
     if any(map(domain.task.is_spelled, domain.task.slots())):
         read_grammar(LIBRARY / "letters.gra", into=grammar)
     _respell_words(grammar)
@@ -43,7 +46,8 @@ def load_grammar(domain: Domain) -> Grammar:
     _add_lists(grammar, domain)
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
-    if is_file(frames_file := domain.grammar_file.with_suffix(".frames")):
+    frames_file = domain.grammar_file and domain.grammar_file.with_suffix(".frames")
+    if frames_file and is_file(frames_file):
         read_frames(frames_file, grammar)
     else:
         _derive_frames(grammar, domain, universal)
@@ -52,6 +56,17 @@ def load_grammar(domain: Domain) -> Grammar:
         nets[:0] = universal
     check_grammar(grammar, domain.task)
     return grammar
+
+
+def _add_type(grammar: Grammar, slot_type: SlotType) -> None:
+    """Add a slot type's nets, unless the domain has written the type's concept itself."""
+    if slot_type.concept in grammar.nets:
+        return
+    read_grammar_lines(grammar_lines(slot_type, LIBRARY), LIBRARY, grammar)
+    missing = ("net", concept_key(slot_type.concept))
+    if slot_type.concept not in grammar.nets and not is_lost(missing):
+        lose(missing)
+        report(start_of_grammar(slot_type), f"the slot type {slot_type.name} has no net [{slot_type.concept}]")
 
 
 def _respell_words(grammar: Grammar) -> None:

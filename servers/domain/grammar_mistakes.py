@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, report
-from hub.sources import read_text
+from hub.sources import is_file, read_text
 from servers.domain.references import has_lost
 from servers.domain.task import Slot, Task, concept_key
 from servers.folders import GRAMMARS
@@ -25,6 +25,8 @@ def check_grammar(grammar: Grammar, task: Task) -> None:
     check_calls(grammar)
     for mistake in (*_own_problems(grammar.problems or []), *grammar.warnings):
         _report_in_grammar(mistake)
+    if "Parser" in task.engines:
+        return  # It may fill slots that the grammar has no net for.
     concepts = {concept_key(name): name for name in grammar.reachable(grammar.top_level()) if is_concept(name)}
     for slot in task.slots():
         _check_fillable(slot, concepts, grammar)
@@ -35,6 +37,9 @@ def _own_problems(problems: list[SourceError]) -> Iterator[SourceError]:
     nameless: set[Place] = set()
     for problem in (problem for problem in problems if problem.place not in nameless):
         file, number = problem.place.file, problem.place.line
+        if not is_file(Path(file)):  # A slot type computed this grammar.
+            yield problem
+            continue
         lines = read_text(Path(file)).split("\n")
         unread = lines[number - 1 : number]
         if "(" not in unread[0]:

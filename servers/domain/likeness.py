@@ -34,7 +34,7 @@ def make_like(slot: Slot, model: Slot, frame: Frame) -> None:
         slot.secret = model.secret
     if slot.options:
         return
-    if slot.type == "text":
+    if not slot.type.is_resolved:
         slot.type = model.type
     slot.range = slot.range or model.range
     slot.children += [

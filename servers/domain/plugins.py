@@ -1,6 +1,6 @@
 """Finds the engines and slot types that a task file names: in the domain's hooks.py, or in an installed package."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeVar, cast
 
 from hub.errors import SourceError, suggestion
@@ -19,8 +19,13 @@ ENTRY_POINTS = {
 }
 
 
-def find_plugin(directive: str, named: Named, contract: type[Plugin], hooks: Mapping[str, Any]) -> type[Plugin]:
-    """Find the subclass of `contract` that a line names, whatever the case and underscores. `hooks.py` comes first."""
+def find_plugin(
+    directive: str, named: Named, contract: type[Plugin], hooks: Mapping[str, Any], built_in: Collection[str] = ()
+) -> type[Plugin]:
+    """Find the subclass of `contract` that a line names, whatever the case and underscores. `hooks.py` comes first.
+
+    `built_in` are the other names that the line could have had, for the error.
+    """
     # It takes long to import, and most domains name no plug-in.
     from importlib.metadata import entry_points
 
@@ -39,8 +44,10 @@ def find_plugin(directive: str, named: Named, contract: type[Plugin], hooks: Map
         if not _fulfils(plugin, contract):
             raise SourceError(named.place, f"{entry.value} is not a subclass of hubbub.{contract.__name__}")
         return cast(type[Plugin], plugin)
-    hint = suggestion(named.name, [*own, *installed.names])
+    hint = suggestion(named.name, [*built_in, *own, *installed.names])
     cause = f"neither hooks.py nor an installed package has a hubbub.{contract.__name__} named {named.name}"
+    if built_in:
+        cause = f"expected {directive}: {' or '.join(built_in)}, or your own, but {cause}"
     raise SourceError(named.place, cause + hint)
 
 

@@ -10,8 +10,9 @@ from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.domain.files import Domain
 from servers.domain.phrases import Phrase, Reference, Variable
-from servers.domain.sql import WHERE, Query, build_query
+from servers.domain.sql import WHERE, build_query
 from servers.domain.task import CLOCK_VARIABLES, Frame, Slot, Subject, Task
+from servers.messages.queries import Statement
 
 if TYPE_CHECKING:
     from servers.domain.built_data import BuiltData
@@ -115,7 +116,7 @@ def sql_reported(data: "BuiltData | DomainData", place: Place) -> Iterator[None]
 def _names_like(name: str, kind: str, data: "BuiltData | DomainData") -> str:
     known: list[str] = []
     with suppress(HubbubError):
-        names = data.table(Query(sql=_SQLITE_NAMES, parameters={}, place=""))
+        names = data.table(Statement(sql=_SQLITE_NAMES, parameters={}, place=""))
         known = list(dict.fromkeys(row[names.columns.index(kind)] for row in names.rows))
     if name in known:
         return ""
@@ -130,7 +131,7 @@ def _try_query(phrase: Phrase, frame: Frame, domain: Domain, data: "DomainData")
         """Something for every blank, so that the trial has all of its optional groups."""
         return variables.get(blank.name, 1) if isinstance(blank, Variable) else 1
 
-    def plan(blamed: Phrase, conditions: list[Phrase]) -> Query:
+    def plan(blamed: Phrase, conditions: list[Phrase]) -> Statement:
         for blank in blamed.blanks():
             if isinstance(blank, Variable) and blank != WHERE and (cause := why_unset(blank, domain)):
                 report(blamed.place, cause)

@@ -11,8 +11,9 @@ from servers.domain import directives
 from servers.domain.likeness import make_like, read_like
 from servers.domain.phrases import NAME
 from servers.domain.references import link_frame, link_frames
+from servers.domain.slot_types import SlotTypes
 from servers.domain.statements import Statement, read_statements
-from servers.domain.task import Child, Frame, Slot, Task, concept_key
+from servers.domain.task import Child, Frame, Named, Slot, Task, concept_key
 
 _KNOWN = ("Frame", *directives.OF_TASK, *directives.OF_FRAME, *directives.OF_EITHER, *directives.OF_SLOT)
 _DIRECTIVES = {name.lower(): name for name in _KNOWN}
@@ -20,8 +21,8 @@ _DIRECTIVES = {name.lower(): name for name in _KNOWN}
 _DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "List": "net", "Typed_List": "net", "Set": "set"}
 
 
-def read_task(path: Path) -> Task:
-    reader = _Reader()
+def read_task(path: Path, types: SlotTypes | None = None) -> Task:
+    reader = _Reader(types or SlotTypes())
     for statement in read_statements(path):
         reader.read(statement)
     if not reader.task.frames:
@@ -50,7 +51,8 @@ def _understood(line: Statement) -> Statement:
 class _Reader:
     """Keeps track of the frame, slot and child that a directive belongs to."""
 
-    def __init__(self) -> None:
+    def __init__(self, types: SlotTypes) -> None:
+        self.types = types
         self.task = Task()
         self.frame: Frame | None = None
         self.slot: Slot | None = None
@@ -88,9 +90,15 @@ class _Reader:
             return directives.describe_either(self.slot or frame, line)
         if self.slot and directive == "Like":
             return self.declare_like(line, frame, self.slot)
+        if self.slot and directive == "Type":
+            return self.declare_type(line, self.slot)
         if self.slot and directive in directives.OF_SLOT:
             return directives.describe_slot(self.slot, line)
         return directives.describe_frame(frame, line)
+
+    def declare_type(self, line: Statement, slot: Slot) -> None:
+        name = line.texts("the name of a slot type, such as date", NAME)[0]
+        slot.type = self.types.find(Named(line.place, name))
 
     def declare_like(self, line: Statement, frame: Frame, slot: Slot) -> None:
         if slot in self.likes:

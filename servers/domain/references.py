@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from hub.errors import Place, suggestion
 from hub.mistakes import is_lost, lose, report
 from servers.domain.phrases import Phrase, Reference
-from servers.domain.task import TYPES, Carry, Child, Frame, Slot, Subject, Task, Test, concept_key
+from servers.domain.task import Carry, Child, Frame, Slot, Subject, Task, Test, concept_key
+from servers.slots.built_in import BUILT_IN, DIGITS
 
 
 def has_lost(subject: Subject, *directives: str) -> bool:
@@ -15,10 +16,10 @@ def has_lost(subject: Subject, *directives: str) -> bool:
 
 def link_frame(frame: Frame) -> None:
     for slot in frame.slots.values():
-        if slot.type != "text" and not any(child.fills for child in slot.children) and not slot.options:
-            slot.children.append(Child(slot.place, TYPES[slot.type], fills=True))
-        if slot.dial and not slot.child("Digits"):
-            slot.children.append(Child(slot.place, "Digits", fills=True))
+        if slot.type.is_resolved and not any(child.fills for child in slot.children) and not slot.options:
+            slot.children.append(Child(slot.place, slot.type.concept, fills=True))
+        if slot.dial and not slot.child(DIGITS.concept):
+            slot.children.append(Child(slot.place, DIGITS.concept, fills=True))
     for phrase in (frame.query, frame.prompt, frame.confirm, frame.round, *frame.fetch_phrases()):
         _link(phrase, frame, None, None)
     if (frame.prompt or frame.groups or frame.steps) and not (frame.only_informs or has_lost(frame, "Query")):
@@ -45,10 +46,14 @@ def link_frame(frame: Frame) -> None:
 def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
     if slot.after:
         earlier = frame.slots[slot.after.slot]
-        if not (slot.type == earlier.type != "text" or has_lost(earlier, "Type")):
-            yield slot.after.place, "After: compares two slots of the same Type: date, time or number"
-    if slot.range and slot.type not in ("number", "time", "digits", "pin"):
-        yield slot.place, f"[{slot.name}] has a Range:, which needs Type: number, time, digits or pin"
+        if not ((slot.type is earlier.type and slot.type.is_resolved) or has_lost(earlier, "Type")):
+            yield (
+                slot.after.place,
+                "After: compares two slots of the same Type: date, time or number, or one of your own",
+            )
+    if slot.range and not slot.type.range_problem:
+        *others, last = (name for name, kind in BUILT_IN.items() if kind.range_problem)
+        yield slot.place, f"[{slot.name}] has a Range:, which needs Type: {', '.join(others)} or {last}"
     if (slot.assume or slot.holds) and not (slot.options or has_lost(slot, "Options")):
         yield slot.place, f"[{slot.name}] has Assume: or Holds:, which need Options:"
     if slot.dial and not (slot.lookup or has_lost(slot, "Lookup")):
@@ -57,7 +62,7 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
         yield slot.place, "a slot of Type: pin belongs in a frame with Save: or Find:"
     if slot.lookup and all(used.slot != slot.name and used.slot in frame.slots for used in slot.lookup.references()):
         yield slot.lookup.place, "a Lookup: must use the slot's value, written !"
-    if slot.options and (slot.lookup or slot.children or slot.type != "text"):
+    if slot.options and (slot.lookup or slot.children or slot.type.is_resolved):
         yield slot.options.place, "a slot with Options: has no Lookup:, Type: or children"
     if slot.options and any(reference.slot == slot.name for reference in slot.options.references()):
         yield slot.options.place, f"the Options: of [{slot.name}] cannot depend on [{slot.name}]"
@@ -88,9 +93,9 @@ def link_frames(task: Task) -> None:
                 report(place, f"{name} is gathered once, and has no Gathers:, Save: or Find: of its own")
             part.part_of = frame
         if frame.find and not any(has_lost(subject, "Type", "Save") for subject in task.subjects()):
-            if not (frame.of_type("pin") and frame.of_type("digits")):
+            if not (frame.pin and frame.reference):
                 report(frame.place, "a frame with Find: needs a slot of Type: digits and one of Type: pin")
-            if not any(other.save == frame.find and other.of_type("pin") for other in task.frames.values()):
+            if not any(other.save == frame.find and other.pin for other in task.frames.values()):
                 report(frame.place, f"no frame has Save: {frame.find} and a slot of Type: pin")
     if task.first.gathers:
         report(task.first.place, "a call starts in the first frame, so put one that this gathers above it")
@@ -147,7 +152,7 @@ def _link_reference(reference: Reference, place: Place, frame: Frame, own: Slot 
 
 
 def require_row(slot: Slot, column: str, place: Place) -> None:
-    has_row = slot.lookup or slot.options or slot.type == "time" or has_lost(slot, "Lookup", "Options", "Type")
+    has_row = slot.lookup or slot.options or slot.type.has_columns or has_lost(slot, "Lookup", "Options", "Type")
     if column and not has_row:
         report(place, f"[{slot.name}] has no column {column}: it has no Lookup: or Options:")
 

@@ -2,22 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any, TypedDict
+from typing import Any
 
 from servers.domain.phrases import Group, Lookup, Part, Phrase, Quoted, Reference, Variable, is_filled
+from servers.messages.queries import Statement
 
 WHERE = Variable("where")
+Query = Statement
 
 
-class Query(TypedDict):
-    """`place` is the file and line to blame if the database refuses it."""
-
-    sql: str
-    parameters: dict[str, Any]
-    place: str
-
-
-def build_query(phrase: Phrase, lookup: Lookup, conditions: Callable[[], Iterable[Phrase]] = tuple) -> Query:
+def build_query(phrase: Phrase, lookup: Lookup, conditions: Callable[[], Iterable[Phrase]] = tuple) -> Statement:
     """`conditions` gives the Sql: fragments that `$[where]` stands for."""
     parameters: dict[str, Any] = {}
 
@@ -50,7 +44,7 @@ def build_query(phrase: Phrase, lookup: Lookup, conditions: Callable[[], Iterabl
         values = [lookup(p) if isinstance(p, Reference | Variable) else str(p).replace("''", "'") for p in parts]
         return bind(values[0] if len(values) == 1 else None if None in values else "".join(map(str, values)))
 
-    return Query(sql=write(phrase.parts), parameters=parameters, place=str(phrase.place))
+    return Statement(sql=write(phrase.parts), parameters=parameters, place=str(phrase.place))
 
 
 def _touches_a_name(parts: list[Part], at: int) -> bool:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from hub.errors import Place
 from servers.domain.phrases import Phrase, Reference
 from servers.messages.acts import Value
+from servers.slots.base import Range, SlotType
+from servers.slots.built_in import TEXT
 
-# Each type, and the library's concept for it.
-TYPES = {"text": "", "date": "Date", "time": "Time", "number": "Number", "digits": "Digits", "pin": "Digits"}
 MAP_SIDES = ("south", "west", "north", "east")
 CLOCK_VARIABLES = ("now", "today")
 # The concept of the words that an open pattern takes.
@@ -133,8 +133,8 @@ class Child:
 @dataclass(eq=False)
 class Slot(Subject):
     children: list[Child] = field(default_factory=list)
-    type: str = "text"
-    range: tuple[int, int] | None = None
+    type: SlotType = TEXT
+    range: Range | None = None
     rephrase: Phrase | None = None
     echo: Phrase | None = None
     sql: Phrase | None = None
@@ -157,15 +157,15 @@ class Slot(Subject):
 
     @property
     def is_pin(self) -> bool:
-        return self.type == "pin"
+        return self.type.guards_record
 
     @property
     def is_secret(self) -> bool:
-        return self.is_pin or self.secret != "no"
+        return self.type.is_secret or self.secret != "no"
 
     @property
     def is_saved(self) -> bool:
-        return not self.is_pin and self.secret != "yes"
+        return not self.type.is_secret and self.secret != "yes"
 
     @property
     def concepts(self) -> list[str]:
@@ -198,8 +198,15 @@ class Frame(Subject):
     def only_informs(self) -> bool:
         return bool(self.query and not (self.confirm or self.save))
 
-    def of_type(self, kind: str) -> Slot | None:
-        return next((slot for slot in self.slots.values() if slot.type == kind), None)
+    @property
+    def pin(self) -> Slot | None:
+        """The slot that guards the frame's record."""
+        return next((slot for slot in self.slots.values() if slot.is_pin), None)
+
+    @property
+    def reference(self) -> Slot | None:
+        """The slot that says which record to find."""
+        return next((slot for slot in self.slots.values() if slot.type.is_digit_string and not slot.is_pin), None)
 
     def slot(self, name: str) -> Slot | None:
         return next((slot for slot in self.slots.values() if concept_key(slot.name) == concept_key(name)), None)
@@ -250,7 +257,12 @@ class Task:
     def is_spelled(self, slot: Slot) -> bool:
         """Whether its values are names from a List:, which a caller can spell."""
         listed = {concept_key(words.net) for words in self.lists}
-        return slot.type == "text" and not slot.options and any(concept_key(name) in listed for name in slot.concepts)
+        is_listed = any(concept_key(name) in listed for name in slot.concepts)
+        return is_listed and not slot.type.is_resolved and not slot.options
+
+    def types(self) -> list[SlotType]:
+        """List the types whose values have to be resolved, in the order of their first slots."""
+        return list(dict.fromkeys(slot.type for slot in self.slots() if slot.type.is_resolved))
 
     def slots(self) -> Iterator[Slot]:
         return (slot for frame in self.frames.values() for slot in frame.slots.values())

@@ -4,9 +4,12 @@ import calendar
 from datetime import date, timedelta
 from itertools import pairwise
 
-from servers.english.numbers import MONTHS, WEEKDAYS, read_numbers
+from servers.english.numbers import MONTHS, WEEKDAYS, ordinal, read_numbers
 
 Tokens = list[str | int]
+
+EXAMPLES = ("tomorrow", "next Friday")
+KEYPAD_HINT = "On the keypad, press two digits for the month and two for the day."
 
 _COUNTABLE = ("day", "week", "night", "fortnight", "today", "tomorrow")
 _DAYS_IN = {"day": 1, "night": 1, "week": 7, "fortnight": 14}
@@ -19,11 +22,11 @@ _SPELLINGS = {name[:length]: name for name in WEEKDAYS for length in (3, 4, 5)} 
 
 
 class UnusableError(Exception):
-    """Its one argument is the problem: "impossible", "past" or "unclear"."""
+    """Words that give no date or time. Its one argument is the problem: "impossible", "past" or "unclear"."""
 
 
 def resolve_date(words: list[str], today: date, after: date | None = None) -> date:
-    """`after` is the date that "Friday", "the ninth" and "two days later" count from, if not today."""
+    """Find the day that words mean. "Friday" and "two days later" count from `after`, or else from today."""
     tokens = [_plain(token) for token in read_numbers(words)]
     try:
         day = _counted(tokens, today, after) or _on_the_calendar(tokens, today, after) or _named(tokens, today, after)
@@ -34,6 +37,30 @@ def resolve_date(words: list[str], today: date, after: date | None = None) -> da
     if day < today:
         raise UnusableError("past")
     return day
+
+
+def is_shift(words: str, replaced_count: str) -> bool:
+    """Tell whether words move the date that they replace, as "a day earlier" does.
+
+    "Three days later" in place of "two days later" only corrects the count, and keeps its start.
+    """
+    return words.endswith(("earlier", "sooner")) or (words.endswith("later") and not replaced_count.endswith("later"))
+
+
+def day_of_month(day: int) -> str:
+    return f"the {ordinal(day)}"
+
+
+def month_and_day(month: int, day: int) -> str:
+    return f"{MONTHS[month - 1]} {ordinal(day)}"
+
+
+def weekday_of(day: date) -> str:
+    return WEEKDAYS[day.weekday()]
+
+
+def weekdays_in(words: list[str]) -> set[str]:
+    return set(words).intersection(WEEKDAYS)
 
 
 def _plain(token: str | int) -> str | int:

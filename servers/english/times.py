@@ -1,5 +1,7 @@
 """Spoken times of day, each with the window that a search should accept."""
 
+import re
+from collections.abc import Iterable
 from datetime import datetime
 from itertools import dropwhile, takewhile
 from typing import NamedTuple
@@ -7,11 +9,18 @@ from typing import NamedTuple
 from servers.english.dates import Tokens, UnusableError
 from servers.english.numbers import read_numbers
 
-HOUR, DAY = 60, 24 * 60
+EXAMPLES = ("seven thirty P M",)
+KEYPAD_HINT = "On the keypad, press four digits for the time, on the twenty four hour clock."
+AM = "a m"
+PM = "p m"
+
+HOUR = 60
+DAY = 24 * HOUR
 LEEWAY = 90
 # With no A M or P M, hours before this one are taken to be in the afternoon.
 FIRST_MORNING_HOUR = 7
 PERIODS = {"morning": (5, 12), "afternoon": (12, 17), "evening": (17, 22), "night": (19, 24), "tonight": (18, 24)}
+PARTS_OF_DAY = ("morning", "afternoon", "evening", "night")
 # "Early" and "late" keep this many hours at one end of a period.
 HOURS_AT_AN_END = 3
 _SYNONYMS = {
@@ -23,10 +32,12 @@ _SYNONYMS = {
     **dict.fromkeys(("dinner", "dinnertime"), "evening"),
     **dict.fromkeys(("prior", "until"), "before"),
 }
+_HALF_OF_DAY = re.compile(r"\b(?:m|am|morning|afternoon|evening|night|tonight|noon|midday|midnight|now|in)\b")
+_AROUND_A_TIME = frozenset("the at o'clock oh a p m am please i'll i'd take like yes okay".split())
 
 
 class Time(NamedTuple):
-    """`value` is "09:30", "after 15:00", "before 12:00", "14:00 to 16:00" or a period such as "morning"."""
+    """A time and its window. `value` is "09:30", "after 15:00", "before 12:00", "14:00 to 16:00" or "morning"."""
 
     value: str
     earliest: str
@@ -55,6 +66,30 @@ def resolve_time(words: list[str], now: datetime) -> Time:
     if {*takewhile(_is_before_the_clock, tokens)} & ({"before", "earlier"} if negated else {"after", "later"}):
         return Time(f"after {_written(minutes)}", _written(minutes), _written(DAY))
     return Time(_written(minutes), _written(minutes - LEEWAY), _written(minutes + LEEWAY))
+
+
+def names_half_of_day(words: str) -> bool:
+    return bool(_HALF_OF_DAY.search(words))
+
+
+def without_preposition(said: str) -> str:
+    """Shorten "in the morning" to "morning"."""
+    return " ".join(word for word in said.split() if word not in ("in", "the", "at"))
+
+
+def times_named(words: list[str], nouns: Iterable[str]) -> set[str]:
+    """Find the times that could be meant by a choice such as "the eight ten flight" or "the one at eight"."""
+    text = re.sub(r"\bthe one\b|(?<=\w) one( please)?$", "", " ".join(words))
+    ignored = _AROUND_A_TIME.union(*map(str.split, nouns))
+    numbers = [token for token in read_numbers(text.split()) if token not in ignored]
+    if len(numbers) not in (1, 2) or not all(isinstance(number, int) for number in numbers):
+        return set()
+    hour = int(numbers[0])
+    minute = int(numbers[1]) if len(numbers) == 2 else 0
+    if hour > 12:
+        return {f"{hour}:{minute:02}"}
+    halves = [12] if "p" in words else [0] if {"m", "am"} & {*words} else [0, 12]
+    return {f"{hour % 12 + half:02}:{minute:02}" for half in halves}
 
 
 def _is_before_the_clock(token: str | int) -> bool:

@@ -1,24 +1,19 @@
 """What a macro is told of its act: the task file's own wording, values in words, and what would answer a question."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from hub.errors import HubbubError
 from servers.domain.phrases import Phrase, Reference, Variable, fill_text
 from servers.domain.task import Frame, Slot, Task, value_of
+from servers.english import replies, saying
 from servers.english.normalise import spoken_words
-from servers.english.numbers import cardinal, ordinal
-from servers.generator.filters import FILTERS
 from servers.messages.acts import Act, Value
+from servers.messages.secrecy import WITHHELD_CAUSE
 
 _DEFAULTS: dict[str, Any] = dict.fromkeys(("again", "more", "handed_over", "steps", "updated", "replaces"), False)
 _DEFAULTS |= {"told": False} | dict.fromkeys(("most", "than", "other", "groups"))
-_FILTER_BY_TYPE = {"date": "date", "time": "time", "number": "number", "digits": "spell", "pin": "spell"}
-_EXAMPLES_BY_TYPE = {"date": ["tomorrow", "next Friday"], "time": ["seven thirty P M"]}
 _MOST_EXAMPLES = 3
-
-
-def in_words(slot: Slot, value: Any) -> Any:
-    return value if value is None or slot.type == "text" else FILTERS[_FILTER_BY_TYPE[slot.type]](value)
 
 
 def wordings_in_task(task: Task) -> dict[str, list[str]]:
@@ -26,30 +21,43 @@ def wordings_in_task(task: Task) -> dict[str, list[str]]:
     slots = list(task.slots())
     comparisons = [comparison for subject in task.subjects() for comparison in subject.comparisons.values()]
     has_rows = any(any(frame.queries()) for frame in task.frames.values())
-    choices = [f"the {ordinal(number)} one" for number in range(1, 4)] + ["more", "next", "that's all"]
+    choices = [*map(replies.by_position, range(1, 4)), replies.MORE, replies.NEXT, replies.DONE]
     keys = [words for slot in slots for words in slot.keys.values()]
     found = {
         "name": [subject.names[0] for subject in task.subjects()],
-        "type": [slot.type for slot in slots if slot.type in _EXAMPLES_BY_TYPE],
+        "type": [slot_type.name for slot_type in task.types() if slot_type.is_moment],
         "most": [comparison.most for comparison in comparisons],
         "than": [comparison.than for comparison in comparisons],
-        "answers": ["yes", "no", "never mind", *choices * has_rows],
+        "answers": [replies.YES, replies.NO, replies.NEVER_MIND, *choices * has_rows],
         "examples": [way for slot in slots for way in _examples(slot)[:_MOST_EXAMPLES]],
-        "keypad": ["yes", "no", *keys, *[f"number {cardinal(number)}" for number in range(1, 4)] * has_rows],
+        "keypad": [replies.YES, replies.NO, *keys, *replies.choices_by_key(3 if has_rows else 0).values()],
     }
     return {f"act.{detail}": list(dict.fromkeys(ways)) for detail, ways in found.items()}
 
 
 def _examples(slot: Slot) -> list[str]:
-    return slot.examples or list(slot.keys.values()) or _EXAMPLES_BY_TYPE.get(slot.type, [])
+    return slot.examples or list(slot.keys.values()) or list(slot.type.examples)
 
 
 @dataclass
 class Details:
+    """Works out the `act` variable of a macro. `faults` are the errors of slot types that failed to say a value."""
+
     task: Task
     frame: Frame
     values: dict[str, Value]
     now: str
+    faults: list[str] = field(default_factory=list)
+
+    def in_words(self, slot: Slot, value: Any) -> Any:
+        if value is None:
+            return None
+        try:
+            return slot.type.say(value)
+        except HubbubError as error:
+            # The value stays in the context, so an apology would be all that the caller heard from here on.
+            self.faults.append(WITHHELD_CAUSE if slot.is_secret else str(error))
+            return str(value)
 
     def of(self, act: Act, already_said: str = "") -> dict[str, Any]:
         """`already_said` is the rest of the turn, which an echo need not repeat."""
@@ -59,8 +67,12 @@ class Details:
         details: dict[str, Any] = _DEFAULTS | {
             "slot": slot and slot.name,
             "name": (slot or self.frame).names[0],
-            "type": slot and slot.type,
-            "value": in_words(slot, self.values[slot.name]["value"]) if slot and slot.name in self.values else None,
+            "type": slot and slot.type.name,
+            "is_digit_string": bool(slot and slot.type.is_digit_string),
+            "keypad_hint": slot and slot.type.keypad_hint,
+            "value": self.in_words(slot, self.values[slot.name]["value"])
+            if slot and slot.name in self.values
+            else None,
             "wording": phrase and fill_text(phrase.parts, self._blank),
             "reworded": reworded,
             "phrases": self._phrases(given.get("slots", self.values), already_said),
@@ -70,15 +82,15 @@ class Details:
         if other := self.frame.slots.get(details["other"] or ""):
             details["other"] = other.names[0]
         if slot and "value" in given and (other or act["act"] == "relaxed"):
-            details["value"] = in_words(slot, given["value"])
+            details["value"] = self.in_words(slot, given["value"])
         return details
 
     def _blank(self, blank: Reference | Variable) -> Any:
         if isinstance(blank, Variable):
-            clock = {"now": FILTERS["time"](self.now), "today": FILTERS["date"](self.now)}
+            clock = {"now": saying.time(self.now), "today": saying.date(self.now)}
             return (clock | self.task.variables).get(blank.name)
         value = value_of(blank, self.values)
-        return value if blank.column or blank.child else in_words(self.frame.slots[blank.slot], value)
+        return value if blank.column or blank.child else self.in_words(self.frame.slots[blank.slot], value)
 
     def _task_phrase(self, act: str, slot: Slot | None) -> Phrase | None:
         if act != "confirm":
@@ -93,10 +105,10 @@ class Details:
         phrases, said = [], f" {' '.join(spoken_words(already_said))} "
         for slot in self.frame.slots.values():
             if slot.name in names and slot.name in self.values and not slot.is_secret:
-                value = str(in_words(slot, self.values[slot.name]["value"]))
+                value = str(self.in_words(slot, self.values[slot.name]["value"]))
                 # A small number or a single word could be there by chance.
-                if slot.type == "number" or f" {' '.join(spoken_words(value))} " not in said:
-                    plain = f"{slot.names[0]} {value}" if slot.type == "number" else value
+                if slot.type.is_quantity or f" {' '.join(spoken_words(value))} " not in said:
+                    plain = f"{slot.names[0]} {value}" if slot.type.is_quantity else value
                     phrases.append(fill_text(slot.echo.parts, self._blank) if slot.echo else plain)
         return phrases
 
@@ -107,20 +119,23 @@ class Details:
         answers, examples, keypad = [], [], slot.keys if slot else {}
         is_a_list = name == "present" and (slot or self.frame.prompt) and not given.get("groups")
         if (name == "clarify" or is_a_list) and len(rows) > 1:
-            answers = [f"the {ordinal(number)} one" for number in rows] + ["more"] * bool(given.get("more"))
-            keypad = {str(number): f"number {cardinal(number)}" for number in rows}
+            answers = [*map(replies.by_position, rows)] + [replies.MORE] * bool(given.get("more"))
+            keypad = replies.choices_by_key(len(rows))
         elif given.get("steps"):
-            answers, keypad = ["next", *list(self.frame.tells)[:1], "goodbye"], {"1": "next"}
+            answers = [replies.NEXT, *list(self.frame.tells)[:1], replies.GOODBYE]
+            keypad = {"1": replies.NEXT}
         elif name in ("confirm", "clarify", "present", "found") or (name == "prompt" and slot and slot.answers):
-            answers, keypad = ["yes", "no"], {"1": "yes", "2": "no"}
+            answers = [replies.YES, replies.NO]
+            keypad = replies.YES_OR_NO_BY_KEY
             if name == "prompt" and slot and slot.rephrase and given.get("rephrased"):
                 answers, examples = [], list(slot.answers.values())
         elif name == "add":
-            answers, keypad = [*(kind["name"] for kind in given["kinds"]), "that's all"], {"2": "no"}
+            answers = [*(kind["name"] for kind in given["kinds"]), replies.DONE]
+            keypad = {"2": replies.NO}
         elif name == "change":
             slots = self.task.frames.get(given.get("of", ""), self.frame).slots.values()
-            names = [f"the {other.names[0]}" for other in slots if other.required and not other.is_pin]
-            answers = [*names[:_MOST_EXAMPLES], "never mind"]
+            names = [replies.by_name(other.names[0]) for other in slots if other.required and not other.is_pin]
+            answers = [*names[:_MOST_EXAMPLES], replies.NEVER_MIND]
         elif slot:
             examples = _examples(slot)
         return {"answers": answers, "examples": examples[:_MOST_EXAMPLES], "keypad": keypad}

@@ -47,7 +47,7 @@ def is_possible(act: str, task: Task) -> bool:
         "clarify tell cannot_tell no_more nothing_found relaxed widened": any(any(f.queries()) for f in frames),
         "none_beyond": any(subject.comparisons for subject in task.subjects()),
         "unreachable": any(subject.fetch for subject in task.subjects()),
-        "invalid": any(slot.type != "text" or slot.differs for slot in slots),
+        "invalid": any(slot.type.is_resolved or slot.differs for slot in slots),
         "add added summary affected": any(frame.gathers for frame in frames),
         "found not_by_number wrong_pin locked": any(frame.find for frame in frames),
         "saved": any(frame.save for frame in frames),

@@ -14,8 +14,8 @@ from servers.domain.data import DomainData
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.domain.phrases import Phrase, fill_text
-from servers.domain.sql import Query
 from servers.domain.task import Slot, concept_key
+from servers.messages.queries import Statement
 from servers.phoenix import output
 from servers.phoenix.grammar import Grammar, Item
 from servers.phoenix.search import Parser
@@ -49,7 +49,9 @@ class Names:
         """Nothing for a column that is not of text."""
         assert self._data
         quote = self._data.engine.dialect.identifier_preparer.quote
-        query = Query(sql=f"select {quote(column)} from {quote(table)}", parameters={}, place=str(self._domain.path))
+        query = Statement(
+            sql=f"select {quote(column)} from {quote(table)}", parameters={}, place=str(self._domain.path)
+        )
         cells = Counter(text for (cell,) in self._data.table(query, MOST_ROWS).rows for text in _texts(cell))
         # What callers can say aloud is what gets said back to them.
         return sorted(cells, key=lambda cell: (cell not in self._spoken, -cells[cell]))

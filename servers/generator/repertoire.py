@@ -2,30 +2,26 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
+from datetime import datetime
 from functools import partial
-from typing import NamedTuple
 
 from jinja2 import nodes
 
+from hub.errors import HubbubError
 from servers.domain.files import Domain
 from servers.domain.phrases import Phrase, Reference, Variable, fill_text
 from servers.domain.queries import query_of
 from servers.domain.task import Frame, Slot, Subject, Task
+from servers.english.normalise import spoken_words
 from servers.generator.details import wordings_in_task
 from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.macros import act_and_subject, is_possible, load_templates
 from servers.generator.names import Names
 from servers.generator.shapes import GAP, UNKNOWN, ShapeReader, Shapes, gap
-from servers.generator.wording import closing_mark, tidy
-
-
-class Repertoire(NamedTuple):
-    """A carrier has fixed text at even indices, and at odd ones a key of `values`, which are commonest first."""
-
-    sentences: list[str]
-    carriers: list[list[str]]
-    values: dict[str, list[str]]
+from servers.generator.wording import closing, tidy
+from servers.messages.wording import Repertoire as Repertoire
+from servers.slots.base import SpokenValue
 
 
 def repertoire(domain: Domain) -> Repertoire:
@@ -102,6 +98,8 @@ class _Gaps:
     def _detail(self, subject: Subject | None, detail: str) -> Shapes:
         if detail == "wording":
             return [" . "]  # The task file's sentences are gathered apart.
+        if detail == "keypad_hint":
+            return [slot_type.keypad_hint for slot_type in self._task.types()]
         if detail == "phrases":
             frames = self._task.frames.values()
             slots = [(slot, frame) for frame in frames for slot in frame.slots.values() if not slot.is_secret]
@@ -116,12 +114,25 @@ class _Gaps:
         return [gap(kind if self.values.get(kind) else UNKNOWN)]
 
     def _slot(self, slot: Slot) -> str:
-        if slot.type != "text":
-            return gap({"pin": "digits", "time": "time slot"}.get(slot.type, slot.type))
+        if slot.type.standard_kind:
+            return gap(slot.type.standard_kind)
+        if slot.type.is_resolved:
+            return self._kind(f"[{slot.name}]", lambda: self._said_by_type(slot))
         for column in ("value", "label") if query_of(slot) else ():
             if (found := self._column(slot, column)) != gap(UNKNOWN):
                 return found
         return self._kind(f"[{slot.name}]", lambda: self._names.in_grammar(slot))
+
+    def _said_by_type(self, slot: Slot) -> list[str]:
+        """Word the values that a slot's type makes of its examples and its grammar."""
+        said = []
+        for words in (*slot.type.examples, *self._names.in_grammar(slot)):
+            # A fault is reported in the call that meets it, and by `hubbub check`.
+            with suppress(HubbubError):
+                found = slot.type.resolution(SpokenValue(spoken_words(words), datetime.now()))
+                if "value" in found:
+                    said.append(str(slot.type.say(found["value"])))
+        return list(dict.fromkeys(said))
 
     def _column(self, subject: Subject | None, column: str) -> str:
         frames = [subject] if isinstance(subject, Frame) else self._task.frames.values()

@@ -1,10 +1,10 @@
 """The generator on the hub."""
 
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.domain.files import Domain
 from servers.generator.wording import Wording
 from servers.messages.acts import Act, Value
+from servers.messages.wording import FixedSentences, Repertoire, Worded
 
 
 class Generator(Server):
@@ -12,18 +12,20 @@ class Generator(Server):
         self._domain = Domain(domain, data)
         self._wording = Wording(self._domain)
 
-    @operation(gives="say error")
-    def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Keys:
-        say, mistake = self._wording.say(acts, values, now)
-        return {"say": say, "error": mistake}
+    @operation()
+    def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Worded:
+        """Word a turn's acts. `values` are those of each frame's slots."""
+        return Worded(*self._wording.say(acts, values, now))
 
-    @operation(gives="texts")
-    def fixed_sentences(self) -> Keys:
-        return {"texts": self._wording.fixed_sentences()}
+    @operation()
+    def fixed_sentences(self) -> FixedSentences:
+        """List what can be synthesized before any call."""
+        return FixedSentences(self._wording.fixed_sentences())
 
-    @operation(gives="sentences carriers values")
-    def repertoire(self) -> Keys:
+    @operation()
+    def repertoire(self) -> Repertoire:
+        """List all that the domain can say, to be rendered ahead or recorded."""
         # It reads the data and the grammar, which typed chat has no need to import here.
         from servers.generator.repertoire import repertoire
 
-        return repertoire(self._domain)._asdict()
+        return repertoire(self._domain)

@@ -6,6 +6,7 @@ from functools import reduce
 
 from jinja2 import nodes
 
+from servers.english import saying
 from servers.generator.conditions import Facts, cases, holds
 
 Shapes = list[str]
@@ -169,14 +170,14 @@ class ShapeReader:
             case "length" | "count" | "sum", _:
                 return [gap("number")]
             case "counted", [noun, *plural]:
-                many = plural[0] if plural else combined(noun, ["s"])
-                return combined([gap("count") + " "], many) + combined(["one "], noun)
+                many = plural[0] if plural else [saying.plural_of(shape) for shape in noun]
+                return combined([gap("count") + " "], many) + combined([f"{saying.number(1)} "], noun)
             case "article", _:
-                return combined(["a "], shapes)
+                return combined([f"{saying.A} "], shapes)
             case "map", [] if node.kwargs and isinstance(column := node.kwargs[0].value, nodes.Const):
                 return self._meaning("", column.value)
             case "listing" | "join", _:
-                joint = arguments[0] if arguments else ["and"]
+                joint = arguments[0] if arguments else [saying.AND]
                 joint = combined([" "], joint, [" "])
                 if items := _listed(node.node):
                     return combined(*[part for item in items for part in (joint, self._of(item, scope))][1:])

@@ -6,7 +6,7 @@ from typing import Any
 from hub.errors import SourceError
 from servers.domain.files import Domain
 from servers.domain.phrases import fill_text
-from servers.generator.details import Details, in_words
+from servers.generator.details import Details
 from servers.generator.macros import load_templates
 from servers.generator.templates import Templates
 from servers.messages.acts import Act, Value
@@ -40,6 +40,7 @@ class Wording:
                     sentences[at] += " " + self._say(name, details, told, [self._generic])
                     is_secret = any(slot.is_secret and slot.name in known for slot in frame.slots.values())
                     mistake = f"{error.place}: {WITHHELD_CAUSE}" if is_secret else str(error)
+            mistake = mistake or next(iter(details.faults), None)
         return " ".join(" ".join(sentences).split()), mistake
 
     def fixed_sentences(self) -> list[str]:
@@ -47,12 +48,14 @@ class Wording:
         phrases = [phrase for slot in self._task.slots() for phrase in (slot.prompt, slot.rephrase)]
         phrases += [phrase for frame in self._task.frames.values() for phrase in (frame.prompt, frame.confirm)]
         asked = [tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]
-        return list(dict.fromkeys([*asked, *(sentence for file in self._files for sentence in file.fixed_sentences)]))
+        in_templates = [sentence for file in self._files for sentence in file.fixed_sentences]
+        hints = [slot_type.keypad_hint for slot_type in self._task.types() if slot_type.keypad_hint]
+        return list(dict.fromkeys([*asked, *in_templates, *hints]))
 
     def _say(self, name: str, details: Details, told: dict[str, Any], files: list[Templates]) -> str:
         frame, slot = details.frame, told["slot"]
         values = {key: details.values[key] for key in frame.slots if key in details.values}
-        state = {key: in_words(frame.slots[key], value["value"]) for key, value in values.items()}
+        state = {key: details.in_words(frame.slots[key], value["value"]) for key, value in values.items()}
         slots = self._unfilled | {key: _variable(value) for key, value in values.items()}
         # Confirming one slot is another matter than reading back the whole frame.
         wider = [] if name == "confirm" and slot else [f"{name}_{frame.name}"]

@@ -9,7 +9,7 @@ from hub.mistakes import Mistakes, carrying_on, collecting, is_lost, lose
 from hubbub.authoring.checks.nets import check_nets
 from hubbub.authoring.checks.pronunciations import Guess, guessed_pronunciations
 from hubbub.authoring.checks.script import check_script
-from hubbub.authoring.checks.slots import check_slots, check_words
+from hubbub.authoring.checks.slots import check_slots, check_types, check_words
 from hubbub.authoring.checks.templates import check_templates
 from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
 from servers.domain.data import DomainData
@@ -41,6 +41,7 @@ def check_domain(name_or_path: str, data: Path | None = None, script: Path | Non
             check_nets(grammar, domain.task)
             guesses = guessed_pronunciations(grammar, domain.task)
             check_words(grammar, domain.task)
+            check_types(grammar, domain.task)
         with carrying_on():
             check_templates(domain, columns)
         with carrying_on():

@@ -1,10 +1,10 @@
 """Lines of a task file that are read without complaint, but cannot do what they say."""
 
-import re
 from collections.abc import Iterator
+from datetime import datetime
 
 from hub.errors import suggestion
-from hub.mistakes import is_lost, warn
+from hub.mistakes import carrying_on, is_lost, warn
 from servers.domain.files import Domain
 from servers.domain.grammar import universal_nets
 from servers.domain.phrases import Variable
@@ -17,8 +17,9 @@ from servers.messages.meanings import Concept
 from servers.phoenix.grammar import Grammar, is_concept
 from servers.phoenix.output import concepts
 from servers.phoenix.search import Parser
-
-_WRITTEN_AS = {"date": r"\d{4}-\d\d-\d\d", "number": r"0|[1-9]\d*", "digits": r"\d+", "pin": r"\d+"}
+from servers.slots.base import SpokenValue
+from servers.slots.built_in import BUILT_IN
+from servers.slots.number import Number
 
 
 def check_slots(domain: Domain) -> None:
@@ -46,15 +47,37 @@ def check_words(grammar: Grammar, task: Task) -> None:
             for test in (slot.when, slot.implies):
                 if test and test.sign and (cause := _why_never(test, frame, parser, is_set=test is slot.implies)):
                     warn(test.place, f'[{test.slot}] is never "{test.value}"{cause}')
-            if slot.options or not _is_sound(slot, grammar):
+            if slot.options or "Parser" in task.engines or not _is_sound(slot, grammar):
                 continue
             for directive, said, also in (("Keys", slot.keys.values(), commands), ("Example", slot.examples, set())):
                 for words in said:
                     _check_answer(words, directive, slot, parser, also)
 
 
+def check_types(grammar: Grammar, task: Task) -> None:
+    """Try each of the domain's own slot types on its examples, so that a bug shows before a caller finds it."""
+    parser = Parser(grammar)
+    for slot in {slot.type: slot for slot in task.slots() if slot.type not in BUILT_IN.values()}.values():
+        for example in slot.type.examples if _is_sound(slot, grammar) else ():
+            with carrying_on():
+                heard = [one for one in _concepts_in(example, slot, parser) if one["name"] == slot.type.concept]
+                found = slot.type.resolution(SpokenValue(heard[0]["value"].split(), datetime.now())) if heard else {}
+                if "value" in found:
+                    slot.type.say(found["value"])
+                    slot.type.sort_key(found["value"])
+                else:
+                    cause = "resolve refuses it" if heard else f"it does not parse as [{slot.type.concept}]"
+                    warn(slot.place, f'the example "{example}" of the slot type {slot.type.name} is no use: {cause}')
+
+
 def _check_answer(words: str, directive: str, slot: Slot, parser: Parser, also: set[str]) -> None:
-    wanted = {*map(concept_key, slot.concepts), *also, *slot.answers, *(["number"] if slot.type != "text" else [])}
+    wanted = {
+        *map(concept_key, slot.concepts),
+        *also,
+        *slot.answers,
+    }
+    if slot.type.most_bare_numbers:
+        wanted.add(concept_key(Number.concept))
     found = [concept["name"] for concept in _concepts_in(words, slot, parser)]
     if wanted.isdisjoint(map(concept_key, found)):
         meaning = f"it parses as [{found[0]}]" if found else "it does not parse"
@@ -65,13 +88,11 @@ def _check_answer(words: str, directive: str, slot: Slot, parser: Parser, also: 
 def _why_never(test: Test, frame: Frame, parser: Parser, is_set: bool) -> str:
     """Empty if the slot can have that value. Implies: gives it one, which must be one that it has otherwise."""
     slot, value = frame.slots[test.slot], test.value.lower()
-    if slot.lookup or slot.options or slot.type == "time" or not _is_sound(slot, parser.grammar):
+    if slot.lookup or slot.options or not _is_sound(slot, parser.grammar):
         return ""
-    if slot.type != "text":
-        if not re.fullmatch(_WRITTEN_AS[slot.type], value):
-            return f": a {slot.type} is written like {'2019-03-01' if slot.type == 'date' else '12'}"
-        is_outside = slot.type == "number" and slot.range and not slot.range[0] <= int(value) <= slot.range[1]
-        return ": that is outside its Range:" if is_outside else ""
+    if slot.type.is_resolved:
+        cause = slot.type.why_never(value, slot.range)
+        return cause and f": {cause}"
     implied = [other.implies for other in frame.slots.values() if not is_set]
     values = [*_values_of(slot, parser.grammar), *(one.value for one in implied if one and one.slot == slot.name)]
     keys = set(map(concept_key, slot.concepts))

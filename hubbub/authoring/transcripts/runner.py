@@ -13,6 +13,7 @@ from hubbub.authoring.transcripts.model import Conversation, Exchange, Expectati
 from hubbub.authoring.transcripts.references import References
 from hubbub.system import Call, System
 from hubbub.turns import Turn
+from servers.english import replies
 
 # Gives a recording of some words.
 Voice = Callable[[str], Path]
@@ -87,7 +88,7 @@ def _past_confirmations(call: Call, exchange: Exchange, turn: Turn) -> Turn:
         if about_the_question and all(is_met(expected, turn, loosely=True) for expected in about_the_question):
             break
         agreed.add(turn.asks)
-        following = call.say("yes")
+        following = call.say(replies.YES)
         turn = dataclasses.replace(following, say=f"{turn.say} {following.say}", heard=turn.heard)
     return turn
 

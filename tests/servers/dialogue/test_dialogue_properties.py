@@ -5,8 +5,8 @@ from datetime import datetime
 
 import msgpack
 import pytest
+from slot_values import resolve
 
-from servers.backend.values import resolve
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.engine import Failure, Opening, Result, Silence, step
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of

@@ -58,7 +58,13 @@ def task_lines(made, layout):
 
 def as_generated(slot):
     (prompt,) = slot.prompt.parts
-    return {"required": slot.required, "type": slot.type, "prompt": prompt, "called": slot.called, "page": slot.page}
+    return {
+        "required": slot.required,
+        "type": slot.type.name,
+        "prompt": prompt,
+        "called": slot.called,
+        "page": slot.page,
+    }
 
 
 @settings(max_examples=100)

@@ -1,0 +1,111 @@
+"""What the dialogue asks of the backend, and what it gets back as `result`."""
+
+from typing import Any, NotRequired, TypedDict
+
+from hub.messages import Message
+from servers.messages.acts import Row
+
+
+class Statement(TypedDict):
+    """SQL with bound parameters. `place` is the file and line to blame if the database refuses it."""
+
+    sql: str
+    parameters: dict[str, Any]
+    place: str
+
+
+class ProviderRequest(TypedDict):
+    """What to ask the HTTP provider for, and the table that its rows go to."""
+
+    table: str
+    parameters: dict[str, str]
+
+
+class Query(Statement):
+    """A request for the rows of the slot or frame that it is `about`."""
+
+    about: str
+    # The columns to count the rows by.
+    groups: NotRequired[list[str]]
+    # Every row is wanted, and not only the first hundred.
+    whole: NotRequired[bool]
+    # For when there are no rows.
+    fetch: NotRequired[ProviderRequest]
+    # An error must not quote the request.
+    secret: NotRequired[bool]
+
+
+class Rows(TypedDict):
+    """The result of a query. `total` and `groups` answer its `groups`."""
+
+    rows: list[Row]
+    total: NotRequired[int]
+    groups: NotRequired[dict[str, list[Row]]]
+    # The provider was asked, and did not answer.
+    unreachable: NotRequired[bool]
+
+
+class Expression(TypedDict):
+    """A request for the value of some words. `type` names the slot type, and `after` is the value to count from."""
+
+    type: str
+    words: Any
+    after: NotRequired[Any]
+    secret: NotRequired[bool]
+
+
+class Resolution(TypedDict, total=False):
+    """The result of an expression: a `value`, or else a `problem` such as "unclear" or "past"."""
+
+    value: Any
+    problem: str
+    # Columns that go with the value, such as a time's window.
+    row: Row
+    # The value was counted from `after`, and so has to move when that does.
+    counted: bool
+
+
+class Record(TypedDict):
+    """A request to save a frame. `serial` counts the call's records, so that asking twice saves one."""
+
+    kind: str
+    serial: int
+    content: dict[str, Any]
+    # It replaces the caller's earlier record of this kind.
+    once: NotRequired[bool]
+    pin: NotRequired[str | None]
+
+
+class Saved(TypedDict):
+    """The result of saving a record."""
+
+    reference: str
+    replaces: NotRequired[bool]
+
+
+class Claim(TypedDict):
+    """A request to open a saved record. With no `reference`, it is sought by the caller's number."""
+
+    kind: str
+    reference: str | None
+    pin: str
+
+
+class Opened(TypedDict, total=False):
+    """The result of a claim: the record's `reference` and `content`, or else the `problem`, "wrong" or "locked"."""
+
+    reference: str
+    content: dict[str, Any]
+    problem: str
+
+
+class BackendReply(Message):
+    """The backend's answer to any of these requests."""
+
+    result: Rows | Resolution | Saved | Opened
+
+
+class LocalTime(Message):
+    """The call's clock in the domain's time zone, with no offset."""
+
+    now: str

@@ -1,0 +1,1 @@
+"""Slot types: the contract, and the built-in types beside it."""

@@ -1,0 +1,159 @@
+"""The contract of a slot type. docs/extending/slot-types.md describes its public part."""
+
+import random
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from servers.english.numbers import read_numbers
+from servers.messages.acts import Value
+from servers.messages.queries import Resolution
+
+# The least and the most of a slot's Range: line.
+Range = tuple[int, int]
+
+
+class SpokenValue(NamedTuple):
+    """What a caller said for a slot, in lower-case words. `after` is the value of the slot that it counts from."""
+
+    words: list[str]
+    now: datetime
+    after: Any = None
+
+    @property
+    def numbers(self) -> list[int]:
+        """The whole numbers among the words."""
+        return [token for token in read_numbers(self.words) if isinstance(token, int)]
+
+
+class SlotType:
+    """A kind of value that a slot can hold: how it is heard, resolved, compared, said and keyed.
+
+    Every member has a default. One object serves all calls, so it keeps nothing about any of them.
+    """
+
+    grammar = ""
+    """The nets that hear a value, in the notation of a .gra file."""
+
+    concept = ""
+    """The net whose words are resolved. By default it has the name of the class."""
+
+    examples: Sequence[str] = ()
+    """Answers to suggest to a caller who is stuck."""
+
+    keypad_hint = ""
+    """A sentence that tells a caller which keys to press."""
+
+    key_count: int | None = None
+    """The number of keys that completes an entry. Otherwise the pound key or a pause does."""
+
+    def resolve(self, said: SpokenValue) -> str | int | float | None:
+        """Turn the caller's words into the slot's value, or refuse them with None."""
+        return " ".join(said.words)
+
+    def say(self, value: Any) -> str:
+        """Word a value for the caller."""
+        return str(value)
+
+    def sort_key(self, value: Any) -> Any:
+        """Give what values are put in order by."""
+        return value
+
+    def from_keys(self, keys: str) -> str | None:
+        """Give the words that a string of keypad digits stands for, or None if it means nothing."""
+        return None
+
+    # The rest is not public. It is what the built-in types need beyond the above, and may change in any release.
+
+    # As the task file, the wire and templates have it.
+    name = ""
+    # The value has to be worked out from the words, and is not simply what the grammar gives.
+    is_resolved = True
+    # It is kept out of logs and saved records, as if the slot had Secret: yes.
+    is_secret = False
+    # It is asked for after the read-back, and then guards the saved record.
+    guards_record = False
+    # It is read out digit by digit, and a wrong digit can't be told from a right one.
+    is_digit_string = False
+    # It is a plain number, which says nothing without the name of its slot.
+    is_quantity = False
+    # It is a day or a time of day, and so may have numbers in it that count nothing.
+    is_moment = False
+    # It is the day that the frame's other values may have `passed` on.
+    is_day = False
+    # How many numbers, said with nothing else, are an answer when the slot is asked for.
+    most_bare_numbers = 0
+    # Its resolution has a `row`.
+    has_columns = False
+    # Its grammar takes words such as "not before" as part of a value.
+    has_relations = False
+    # The problem of a value outside the Range:, or empty if the type takes none.
+    range_problem = ""
+    default_range: Range | None = None
+    # Which of the generator's standard kinds covers its wordings. With none, they are drawn from the grammar.
+    standard_kind = ""
+
+    def __init_subclass__(cls) -> None:
+        cls.name = cls.__name__.lower()
+        cls.concept = cls.concept or cls.__name__
+
+    @property
+    def is_keyed(self) -> bool:
+        return type(self).from_keys is not SlotType.from_keys
+
+    def resolution(self, said: SpokenValue) -> Resolution:
+        """Resolve words in full, for a type that has columns or several problems to tell apart."""
+        value = self.resolve(said)
+        if value is None:
+            return Resolution(problem="unclear")
+        if not isinstance(value, str | int | float):
+            raise TypeError(f"resolve must give a string, a number or None, not a {type(value).__name__}")
+        return Resolution(value=value)
+
+    def is_within(self, found: Resolution, limits: Range) -> bool:
+        """Tell whether a value is inside its slot's Range:."""
+        return bool(limits[0] <= self.sort_key(found["value"]) <= limits[1])
+
+    def missing_words(self, words: str, found: Resolution, limits: Range | None, replaced: Value | None) -> str:
+        """Give words that the caller must have meant as well, with which the value is then resolved again."""
+        return ""
+
+    def is_shift(self, words: str, replaced_count: str) -> bool:
+        """Tell whether words count from the value that they replace. If that was counted too, these were its words."""
+        return False
+
+    def has_passed(self, filled: Value, day: str, now: str) -> bool:
+        """Tell whether a value on this day is already over."""
+        return False
+
+    def describing_words(self, value: Any) -> list[str]:
+        """Give words by which a caller may deny a value, besides those that it was said in."""
+        return []
+
+    def why_never(self, written: str, limits: Range | None) -> str:
+        """Explain why a value in a task file can't be one of this type. Empty if it can."""
+        return ""
+
+    # For simulated callers, who otherwise draw values and their words from the grammar.
+
+    # How many wordings are drawn, and how often a caller says `plain_words` instead.
+    wordings_drawn = 300
+    plain_share = 0.0
+    # Put in a reply to see whether the reply depends on the slot.
+    unlikely_value: Any = "0"
+
+    def draw(self, chance: random.Random, limits: Range | None, now: datetime, after: Any) -> Any:
+        """Make up a value, or give None to leave that to the grammar."""
+        return None
+
+    def plain_words(self, value: Any) -> str:
+        """Give the shortest way to say a value, which any mention of it includes."""
+        return self.say(value)
+
+    def is_natural(self, said: SpokenValue, found: Resolution) -> bool:
+        """Tell whether a person would say these words, which the grammar allows."""
+        return True
+
+    def is_likely(self, value: Any, limits: Range) -> bool:
+        """Tell whether a person who knew the Range: would ask for this value."""
+        return True
