@@ -14,6 +14,7 @@ from servers.domain.phrases import Phrase, Reference, Variable
 from servers.domain.sql import build_query
 from servers.domain.task import Frame, Slot, Task, value_of
 from servers.messages.acts import Row, Value
+from servers.messages.queries import Query
 
 MOST_TRIES = 300
 # The same optional slots are tried this often, or those that are hard to satisfy would hardly be wished for.
@@ -87,7 +88,7 @@ class Goals:
             return value_of(blank, part.values) if isinstance(blank, Reference) else self._variables.get(blank.name)
 
         query = build_query(phrase, lookup, lambda: part.frame.conditions(part.values))
-        return self._backend.rows({**query, "about": about})
+        return self._backend.rows(Query(**query, about=about))
 
     def _frames(self, chance: random.Random) -> list[Frame]:
         first, frames = self._task.first, self._task.frames

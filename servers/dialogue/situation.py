@@ -91,7 +91,7 @@ class Situation:
     def query(self, phrase: Phrase, about: str, without: Collection[str] = ()) -> Query:
         """Build the query for a slot's or a frame's rows, as if the slots `without` were unfilled."""
         conditions = partial(self.frame.conditions, self.form["slots"])
-        return {**build_query(phrase, partial(self.lookup, without=without), conditions), "about": about}
+        return Query(**build_query(phrase, partial(self.lookup, without=without), conditions), about=about)
 
     def act(self, act: str, slot: Slot | None = None, /, **details: Any) -> Act:
         made = Act(act=act, frame=self.frame.name)

@@ -19,7 +19,7 @@ from servers.generator.kinds import STANDARD_KINDS
 from servers.generator.macros import act_and_subject, is_possible, load_templates
 from servers.generator.names import Names
 from servers.generator.shapes import GAP, UNKNOWN, ShapeReader, Shapes, gap
-from servers.generator.wording import closing, tidy
+from servers.generator.wording import closing_mark, tidy
 from servers.messages.wording import Repertoire as Repertoire
 from servers.slots.base import SpokenValue
 
