@@ -12,10 +12,14 @@ from hubbub.authoring.checks.script import check_script
 from hubbub.authoring.checks.slots import check_slots, check_types, check_words
 from hubbub.authoring.checks.templates import check_templates
 from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
+from servers.audio.front_end import FrontEnd
 from servers.domain.data import DomainData
 from servers.domain.files import Domain, find_task_file
 from servers.domain.grammar import load_grammar
 from servers.domain.queries import Columns, check_queries
+from servers.parser.plugins import load_parsers
+from servers.recognizer.base import Recognizer
+from servers.synthesizer.base import Voice
 from servers.tables.reading import read_table
 
 
@@ -42,6 +46,8 @@ def check_domain(name_or_path: str, data: Path | None = None, script: Path | Non
             guesses = guessed_pronunciations(grammar, domain.task)
             check_words(grammar, domain.task)
             check_types(grammar, domain.task)
+            load_parsers(domain, grammar)
+        _check_engines(domain)
         with carrying_on():
             check_templates(domain, columns)
         with carrying_on():
@@ -50,6 +56,13 @@ def check_domain(name_or_path: str, data: Path | None = None, script: Path | Non
             with carrying_on():
                 check_names(read_transcript(transcript), domain.task)
     return _in_order(mistakes, guesses, str(path))
+
+
+def _check_engines(domain: Domain) -> None:
+    """Find the plug-ins that only a spoken call would otherwise load."""
+    for directive, contract in (("Front_End", FrontEnd), ("Recognizer", Recognizer), ("Voice", Voice)):
+        with carrying_on():
+            domain.engines(directive, contract)
 
 
 def _check_data(domain: Domain) -> Columns:

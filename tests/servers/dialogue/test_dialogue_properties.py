@@ -68,9 +68,9 @@ class Rig:
 
     def hear(self, text, context, chance):
         parsed = self.parser.parse(text, expect=expected_concepts(self.domain.task, context))
-        for concept in descendants(parsed["concepts"]):
+        for concept in descendants(parsed.concepts):
             concept["confidence"] = chance.choice([1.0, 1.0, 0.95, 0.7, 0.4])
-        return CallerTurn(parsed["tokens"], parsed["concepts"], parsed["coverage"], 0.9, live=chance.random() < 0.2)
+        return CallerTurn(parsed.tokens, parsed.concepts, parsed.coverage, 0.9, live=chance.random() < 0.2)
 
 
 @pytest.fixture(scope="module")

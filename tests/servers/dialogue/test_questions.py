@@ -155,18 +155,18 @@ def shape(concepts):
     ],
 )
 def test_an_open_pattern_takes_the_skipped_words(folder, text, expected):
-    assert shape(Parser(str(folder)).parse(text)["concepts"]) == expected
+    assert shape(Parser(str(folder)).parse(text).concepts) == expected
 
 
 def test_bare_words_are_taken_only_where_they_are_asked_for_and_are_not_beside_a_command(folder):
     parser, asked = Parser(str(folder)), ["Words", "Food"]
-    assert shape(parser.parse("no goat cheese", expect=asked)["concepts"])[1:] == [("Words", "goat cheese")]
-    assert [c["name"] for c in parser.parse("gosh start over", expect=asked)["concepts"]] == ["Restart"]
+    assert shape(parser.parse("no goat cheese", expect=asked).concepts)[1:] == [("Words", "goat cheese")]
+    assert [c["name"] for c in parser.parse("gosh start over", expect=asked).concepts] == ["Restart"]
 
 
 def test_an_open_pattern_with_nothing_after_it_is_not_the_end_of_a_turn(folder):
     words = [{"word": word, "start": 0, "end": 0} for word in ("spain", "with")]
-    assert Parser(str(folder)).parse("spain with", words)["complete"] is False
+    assert Parser(str(folder)).parse("spain with", words).complete is False
 
 
 def test_no_order_of_turns_brings_an_error_or_an_empty_reply(system):

@@ -63,12 +63,14 @@ def test_it_is_keyed_and_a_stuck_caller_is_told_how(tmp_path, caplog):
         hints = [phone.type("xyzzy")["say"] for _ in range(4)]
         assert hints[2].endswith("For example, say two kilos or five hundred grams.")
         assert hints[3].endswith("Key in the grams, and then press pound.")
+        assert phone.press("750#")["state"] == {"load": 750}
         phone.hang_up()
+
         phone = Phone(runtime)
         phone.next_turn()
-        assert not phone.press("9#")["done"]
+        assert phone.press("9")["act"] == "trouble"
         assert "(in the slot type weight)" in caplog.text
-        assert phone.press("750#")["state"] == {"load": 750}
+        assert phone.type("two kilos")["state"] == {"load": 2000}
         phone.hang_up()
 
 
