@@ -11,10 +11,9 @@ from hubbub.simulation.speech import Speech
 from servers.backend.server import Backend
 from servers.dialogue.context import label_of
 from servers.domain.phrases import Phrase, Reference, Variable
-from servers.domain.sql import build_query
+from servers.domain.sql import build_query, query_about
 from servers.domain.task import Frame, Slot, Task, value_of
 from servers.messages.acts import Row, Value
-from servers.messages.queries import Query
 
 MOST_TRIES = 300
 # The same optional slots are tried this often, or those that are hard to satisfy would hardly be wished for.
@@ -88,7 +87,7 @@ class Goals:
             return value_of(blank, part.values) if isinstance(blank, Reference) else self._variables.get(blank.name)
 
         query = build_query(phrase, lookup, lambda: part.frame.conditions(part.values))
-        return self._backend.rows(Query(**query, about=about))
+        return self._backend.rows(query_about(about, query))
 
     def _frames(self, chance: random.Random) -> list[Frame]:
         first, frames = self._task.first, self._task.frames

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from servers.dialogue.context import Context, Form, snapshot
 from servers.domain.phrases import Phrase, Reference, Variable
-from servers.domain.sql import build_query
+from servers.domain.sql import build_query, query_about
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
 from servers.messages.acts import Act
 from servers.messages.queries import Claim, Expression, Query, Record
@@ -91,7 +91,7 @@ class Situation:
     def query(self, phrase: Phrase, about: str, without: Collection[str] = ()) -> Query:
         """Build the query for a slot's or a frame's rows, as if the slots `without` were unfilled."""
         conditions = partial(self.frame.conditions, self.form["slots"])
-        return Query(**build_query(phrase, partial(self.lookup, without=without), conditions), about=about)
+        return query_about(about, build_query(phrase, partial(self.lookup, without=without), conditions))
 
     def act(self, act: str, slot: Slot | None = None, /, **details: Any) -> Act:
         made = Act(act=act, frame=self.frame.name)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from servers.domain.phrases import Group, Lookup, Part, Phrase, Quoted, Reference, Variable, is_filled
+from servers.messages.queries import Query as Query
 from servers.messages.queries import Statement
 
 WHERE = Variable("where")
-Query = Statement
 
 
 def build_query(phrase: Phrase, lookup: Lookup, conditions: Callable[[], Iterable[Phrase]] = tuple) -> Statement:
@@ -45,6 +45,11 @@ def build_query(phrase: Phrase, lookup: Lookup, conditions: Callable[[], Iterabl
         return bind(values[0] if len(values) == 1 else None if None in values else "".join(map(str, values)))
 
     return Statement(sql=write(phrase.parts), parameters=parameters, place=str(phrase.place))
+
+
+def query_about(subject: str, statement: Statement) -> Query:
+    """Make a statement into a request for the rows of the slot or frame of this name."""
+    return Query(sql=statement["sql"], parameters=statement["parameters"], place=statement["place"], about=subject)
 
 
 def _touches_a_name(parts: list[Part], at: int) -> bool:

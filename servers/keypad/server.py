@@ -63,7 +63,7 @@ class Keypad(Server):
     @operation()
     def recognize(self, keys: str, question: TurnReport) -> KeyedWords:
         """Turn the keys pressed so far into words, given the turn that asked the `question`."""
-        frame = self._domain.task.frames.get(question["frame"])
+        frame = self._domain.task.frames.get(question["frame"] or "")
         slot = frame.slots.get(question["asks"] or "") if frame else None
         may_be_letters = keys[:1] not in "0#" and "*" not in keys
         if slot and may_be_letters and question.get("hint") == "spell":
