@@ -43,7 +43,7 @@ def test_an_edit_to_a_file_that_the_hooks_read_is_taken_up(tmp_path):
     files = files_in(PAGE)
     files["hooks.py"] += re.search(r"`(DATA_VERSION = .*?)`", TEXT)[1]
     with hubbub.System(make_domain(tmp_path / "gym", files)) as system:
-        make_domain(tmp_path / "gym", files, csv=("0900", "1000"))
+        (tmp_path / "gym/classes.csv").write_text(files["classes.csv"].replace("0900", "1000"))
         assert system.reload() == ["classes.csv"]
         assert system.call().say("boxing").results == [{"label": "Tuesday at 10:00"}]
 
