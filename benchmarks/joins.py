@@ -39,7 +39,7 @@ def main(name: str = "coffee", seconds: str = str(CPU_SECONDS)) -> None:
     domain = Domain(name)
     speaker, stock = Speaker(None, domain.task.pronunciations), repertoire(domain)
     inventory, began, stored = speaker.inventory, time.process_time(), 0
-    for size in render_ahead(speaker, *stock):
+    for size in render_ahead(speaker, stock.sentences, stock.carriers, stock.values):
         if (stored := stored + size) >= MOST_BYTES or time.process_time() - began >= float(seconds):
             break
     print(f"rendered ahead: {stored / 1e6:.0f} MB in {time.process_time() - began:.0f} CPU s")

@@ -16,7 +16,8 @@ from hubbub.voices.script_units import Reader, words_and_pairs
 from servers.domain.files import Domain
 from servers.english.voices import general_sentences
 from servers.generator.kinds import STANDARD_KINDS
-from servers.generator.repertoire import Repertoire, repertoire
+from servers.generator.repertoire import repertoire
+from servers.messages.wording import Repertoire
 
 
 def naive_words(said: Repertoire, replies: list[str], reader: Reader) -> int:

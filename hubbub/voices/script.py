@@ -10,7 +10,7 @@ from hubbub.voices.script_units import DIPHONE, RISE, Reader, Unit, diphone_coun
 from servers.english.lexicon.dictionary import Phones
 from servers.english.voices import general_sentences
 from servers.generator.kinds import STANDARD_KINDS
-from servers.generator.repertoire import Repertoire
+from servers.messages.wording import Repertoire
 
 WORDS_PER_MINUTE, SECONDS_BETWEEN_LINES = 150, 2
 # The breath before a line, in words.

@@ -7,7 +7,7 @@ from itertools import islice
 
 from hubbub.voices.script_needs import Needs
 from hubbub.voices.script_units import FINAL, MID, Reader, Unit
-from servers.generator.filters import article
+from servers.english.saying import article
 from servers.generator.kinds import STANDARD_KINDS
 
 # Read in a gap whose values cannot be known ahead.

@@ -8,8 +8,8 @@ from hubbub.authoring.transcripts.reader import read_transcript, transcripts_in
 from hubbub.voices.script_units import FINAL, MARKS, MID, Reader, Run, Unit, is_word, words_and_pairs
 from servers.english.lexicon.dictionary import read_dictionary
 from servers.generator.kinds import STANDARD_KINDS
-from servers.generator.repertoire import Repertoire
 from servers.generator.shapes import UNKNOWN
+from servers.messages.wording import Repertoire
 from servers.synthesizer.phrasing import MAX_CHARACTERS
 
 # A longer value is prose, such as an abstract, and is left to be made from smaller units.

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+from servers.english.cues import HESITATIONS
 from servers.english.numbers import MONTHS, read_numbers
 from servers.messages.meanings import Concept
 
 # A sentence that ends in one of these is not finished.
-HESITATIONS = ("um", "uh", "actually")
+UNFINISHED_AFTER = HESITATIONS | {"actually"}
 # "On the" can come between two neighbours.
 MOST_WORDS_BETWEEN = 4
 

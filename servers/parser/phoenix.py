@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from servers.domain.spelling import Speller, letters_in
+from servers.domain.spelling import Speller
 from servers.domain.task import concept_key
+from servers.english.alphabet import letters_in
 from servers.english.context import share_context
 from servers.messages.meanings import Concept
 from servers.parser.base import Parser, Question

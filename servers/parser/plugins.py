@@ -33,7 +33,7 @@ class PluginParser(Parser):
         names += [name for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro]
         self._names = {concept_key(name): name for name in names}
         self._slots = {concept_key(slot.name): slot for slot in reversed(slots)}
-        self._typed = {concept_key(name) for slot in slots if slot.type != "text" for name in slot.concepts}
+        self._typed = {concept_key(name) for slot in slots if slot.type.is_resolved for name in slot.concepts}
         self._has_secrets = any(slot.is_secret for slot in slots)
 
     def read(self, words: list[str], question: Question) -> list[ConceptReading]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from hub.server import Server, operation
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
-from servers.english.context import HESITATIONS
+from servers.english.context import UNFINISHED_AFTER
 from servers.english.normalise import spoken_words
 from servers.language_model import states
 from servers.messages.hypotheses import Word
@@ -17,6 +17,7 @@ from servers.parser.phoenix import GRAMMAR, Analysis, PhoenixParser
 from servers.parser.plugins import load_parsers
 from servers.phoenix import output
 from servers.phoenix.search import check_length
+from servers.slots.built_in import DIGITS
 
 if TYPE_CHECKING:
     from servers.parser.rescorer import Rescorer
@@ -101,7 +102,7 @@ class Parser(Server):
         if all(concept["name"] == "Backchannel" for concept in concepts_of(readings)):
             return False
         # People pause between letters and between digits.
-        if {"Spelling", "Digits"} & {*question.expected} or words[-1] in HESITATIONS:
+        if {"Spelling", DIGITS.concept} & {*question.expected} or words[-1] in UNFINISHED_AFTER:
             return False
         if any(reading.parser != GRAMMAR and len(words) - 1 in reading.positions for reading in readings):
             return True

@@ -15,8 +15,9 @@ from hubbub.voices.script_folder import ScriptFolder
 from hubbub.voices.script_units import Reader
 from servers.domain.files import Domain
 from servers.english.numbers import MONTHS, WEEKDAYS, cardinal, ordinal
-from servers.generator.repertoire import Repertoire, repertoire
+from servers.generator.repertoire import repertoire
 from servers.generator.server import Generator
+from servers.messages.wording import Repertoire
 
 TEMPLATES = """
 {% macro greet() %} Welcome{{ " back" if sample_data }}. {% endmacro %}
@@ -81,8 +82,8 @@ def test_gaps_have_the_kind_of_their_filter_slot_or_column(said):
 
 def test_values_come_from_the_grammar_where_there_is_no_data():
     found = Generator("coffee").repertoire()
-    assert {"soy milk", "a little bit of cream"} <= set(found["values"]["[milkAmount]"])
-    assert ["Your ", "[coffeeDrink]", " is on its way."] in found["carriers"]
+    assert {"soy milk", "a little bit of cream"} <= set(found.values["[milkAmount]"])
+    assert ["Your ", "[coffeeDrink]", " is on its way."] in found.carriers
 
 
 def test_script_holds_the_sentences_and_names_as_they_are_said(said, script):
