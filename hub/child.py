@@ -17,7 +17,7 @@ _SECONDS_TO_FINISH = 1.0
 
 
 def _stop_with_parent(stop: threading.Event, orphaned: threading.Event, folder: Path) -> None:
-    """The launcher says when to stop, and if it is killed, standard input ends."""
+    """Wait for the launcher to say stop, or for standard input to end because it was killed, and then exit."""
     if not os.read(0, 1024):
         orphaned.set()
     stop.set()

@@ -13,7 +13,7 @@ from hub.wire import ERROR, REQUEST, Frame, Keys
 
 
 class Client:
-    """Safe to share between threads: each request borrows a socket of its own."""
+    """Runs programs on a hub. Threads can share it, since each request borrows a socket of its own."""
 
     def __init__(self, address: str, keys: ServerKeys | None = None) -> None:
         self._address, self._keys = address, keys

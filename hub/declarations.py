@@ -20,7 +20,7 @@ class Declaration(NamedTuple):
 
 
 def find_declaration(operations: dict[str, Any], operation: str) -> Declaration | None:
-    """`operations` are as a hello describes them."""
+    """Find an operation, by its old name or its new, among the `operations` that a hello describes."""
     if (name := spelled_as_in(operations, operation)) is None:
         return None
     declared = operations[name]

@@ -31,7 +31,7 @@ class RefusedError(HubbubError):
 
 
 def check_address(address: str, has_keys: bool) -> None:
-    """Even a loopback port is open to every user of the machine, so TCP always needs keys."""
+    """Refuse a malformed address, and TCP without keys: even a loopback port is open to the machine's users."""
     if address.startswith("ipc://"):
         return
     if not (found := _TCP.fullmatch(address)) or (found[1] != "*" and int(found[1]) > 65535):
@@ -41,7 +41,7 @@ def check_address(address: str, has_keys: bool) -> None:
 
 
 def bind(socket: zmq.Socket[bytes], address: str, keys: HubKeys | None) -> str:
-    """Gives the address with its port filled in."""
+    """Listen at an address, and give it back with its port filled in."""
     check_address(address, bool(keys))
     if keys:
         guard(socket, keys)
@@ -55,7 +55,7 @@ def bind(socket: zmq.Socket[bytes], address: str, keys: HubKeys | None) -> str:
 
 
 def connect(socket: zmq.Socket[bytes], address: str, keys: ServerKeys | None) -> None:
-    """Closes the socket if it fails."""
+    """Dial a hub. The socket is closed if that fails."""
     if keys:
         socket.curve_secretkey, socket.curve_publickey = keys.secret, zmq.curve_public(keys.secret)
         socket.curve_serverkey = keys.hub
@@ -68,7 +68,7 @@ def connect(socket: zmq.Socket[bytes], address: str, keys: ServerKeys | None) ->
 
 
 def _reason(error: zmq.ZMQError) -> str:
-    """Without the address, which pyzmq appends."""
+    """Give the error's text without the address, which pyzmq appends."""
     return zmq.strerror(error.errno or 0)
 
 

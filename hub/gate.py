@@ -22,7 +22,7 @@ _lock = threading.Lock()
 
 
 def guard(socket: zmq.Socket[bytes], keys: HubKeys) -> None:
-    """Applies to the addresses that the socket binds from now on."""
+    """Admit only the hub's known keys, at each address that the socket binds from now on."""
     with _lock:
         _open_gate()
         domain = b"hubbub %d" % len(_by_domain)

@@ -18,7 +18,7 @@ class RuleFailedError(Exception):
 
 
 class Send(NamedTuple):
-    """Answered with the reply's keys, or by throwing in a `RuleFailedError`."""
+    """A program's need to send a message. It is answered with the reply's keys, or a `RuleFailedError`."""
 
     rule: Rule
     message: Keys
@@ -28,7 +28,7 @@ class Send(NamedTuple):
 
 
 class Lock(NamedTuple):
-    """Answered once the call's lock of this name is taken, or given back."""
+    """A program's need to take, or give back, the call's lock of this name."""
 
     name: str
     take: bool
@@ -80,7 +80,7 @@ def run_program(script: Script, program: Program, token: Keys, state: Keys, dept
 
 
 def _chosen_targets(rule: Rule, token: Keys, state: Keys) -> tuple[Target, ...]:
-    """Having none is an error only for a rule that would wait."""
+    """Narrow a fan-out by its ONLY: key. Having no target is an error only for a rule that would wait."""
     targets, wanted = rule.targets, None
     if rule.only:
         wanted = rule.only.value(token, state)

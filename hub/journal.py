@@ -21,7 +21,7 @@ log = logging.getLogger("hubbub.hub")
 
 
 class Journal:
-    """A file is the CRC-32 of the rest, then the msgpack array [version, call, owner, opening, state].
+    """Keeps a file for each call: a CRC-32, then the msgpack array [version, call, owner, opening, state].
 
     Nothing is synced: it is to outlast the process, and no line outlasts the machine.
     """
@@ -36,7 +36,7 @@ class Journal:
             raise HubbubError(f"cannot keep the calls' state in {folder}: {error.strerror}") from None
 
     def sessions(self, now: float) -> Iterator[Session]:
-        """A file that cannot be understood is removed, and costs only its own call."""
+        """Read the calls back. A file that cannot be understood is removed, and costs only its own call."""
         for path in sorted(self._folder.glob("*.call")):
             try:
                 yield _session_in(path.read_bytes(), now)
@@ -45,7 +45,7 @@ class Journal:
                 _remove(path)
 
     def write(self, session: Session) -> None:
-        """Never fails. A call that cannot be written is forgotten, since an older state could undo a booking."""
+        """Store a call's state. If that fails the call is forgotten, since an older state could undo a booking."""
         body = msgpack.packb((VERSION, session.call, session.owner, session.opening, session.state))
         try:
             if len(body) > MAX_FRAME_BYTES:

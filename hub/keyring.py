@@ -39,7 +39,7 @@ class HubKeys(NamedTuple):
     folder: Path
 
     def admitted(self) -> set[bytes]:
-        """Read afresh each time. A damaged file shuts out only its own holder."""
+        """Read the servers' public keys afresh. A damaged file shuts out only its own holder."""
         found = set()
         for path in self.folder.glob(f"*{PUBLIC}"):
             try:
@@ -92,7 +92,7 @@ def make_keys(folder: Path, name: str = SERVERS) -> dict[Path, bool]:
 
 
 def _part_of(folder: Path, part: str) -> Path:
-    """On one machine, the whole of what `make_keys` wrote will do."""
+    """Find one side's folder of keys. On one machine, the whole of what `make_keys` wrote will do."""
     try:
         return folder / part if part in os.listdir(folder) else folder
     except OSError as error:
@@ -116,7 +116,7 @@ def _read_key(path: Path, kind: str) -> bytes:
 
 
 def _write_new(path: Path, public: bytes, secret: bytes | None = None) -> bool:
-    """Whole or not at all, for this user alone, and never over another file."""
+    """Write a key file whole, for this user alone, and never over another. Tell whether it is new."""
     if path.exists():
         return False
     lines = ["metadata", "curve", f'    public-key = "{public.decode()}"']

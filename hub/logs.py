@@ -59,7 +59,7 @@ def logs_json() -> bool:
 
 
 def log_to_standard_error(process: str = "hubbub") -> None:
-    """The format and level come from the environment, which child processes inherit."""
+    """Set up logging, in the format and at the level that the environment names. Child processes inherit those."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Json(process) if logs_json() else _Text())
     logging.basicConfig(handlers=[handler])

@@ -14,7 +14,7 @@ from hub.errors import HubbubError, Place, SourceError
 
 @dataclass
 class Mistakes:
-    """`lost` has keys for what a mistake kept from being read, so that its absence is not reported as well."""
+    """What a check has found. `lost` names what a mistake kept from being read, whose absence is no new one."""
 
     errors: list[SourceError] = field(default_factory=list)
     warnings: list[SourceError] = field(default_factory=list)
@@ -44,7 +44,7 @@ def report(place: Place, cause: str) -> None:
 
 
 def warn(place: Place, cause: str) -> None:
-    """For what is probably a slip but does no harm at start-up. It is seen only when collecting."""
+    """Note what is probably a slip but does no harm at start-up. It is seen only when collecting."""
     if mistakes := _collected.get():
         mistakes.warnings.append(SourceError(place, cause))
 
@@ -55,14 +55,14 @@ def lose(*keys: Hashable) -> None:
 
 
 def is_lost(*keys: Hashable) -> bool:
-    """Whether any of them is."""
+    """Tell whether an earlier mistake kept any of these from being read."""
     mistakes = _collected.get()
     return mistakes is not None and not mistakes.lost.isdisjoint(keys)
 
 
 @contextmanager
 def carrying_on(*lost: Hashable) -> Iterator[None]:
-    """When collecting, an error ends only this block, and `lost` is what the block would have given."""
+    """When collecting, let an error end only this block. `lost` is what the block would have given."""
     try:
         yield
     except HubbubError as error:
@@ -73,7 +73,7 @@ def carrying_on(*lost: Hashable) -> Iterator[None]:
 
 
 def place_and_cause(error: HubbubError) -> tuple[Place, str]:
-    """Errors that cross the hub or come from a user's Python have their place only in their text."""
+    """Split an error into its place and its cause. One that has crossed the hub has both only in its text."""
     if isinstance(error, SourceError):
         return error.place, error.cause
     if match := re.fullmatch(r"(.+?):(\d+): (.*)", str(error), re.DOTALL):

@@ -5,7 +5,7 @@ from hub.wire import Frame, Keys
 
 
 class Observer:
-    """Every method is called on the hub's thread and must return at once."""
+    """Is told what the hub does. Every method is called on the hub's thread, and must return at once."""
 
     def frame(self, peer: str, to_hub: bool, frame: Frame) -> None:
         """A request, reply or error passed between the hub and `peer`."""

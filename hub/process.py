@@ -63,7 +63,7 @@ class _Reporter(Observer):
 
 
 def _obey(hub: Hub, reporter: _Reporter) -> None:
-    """Standard input ends when the launcher does, however it died."""
+    """Carry out the launcher's orders. Standard input ends when the launcher does, however it died."""
     try:
         for line in sys.stdin:
             action, *arguments = json.loads(line)

@@ -30,7 +30,7 @@ class Provider:
         self.missed_beats += 1
 
     def seems_dead(self, now: float, deadlines: Iterable[float]) -> bool:
-        """A busy server can't beat, so it is excused until the `deadlines` of its open requests.
+        """Tell whether to give the server up. A busy one can't beat, so it has until its requests' `deadlines`.
 
         Once it is overdue as well, new requests add no time, or a steady flow of them would hide it for ever.
         """

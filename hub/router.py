@@ -38,7 +38,7 @@ _READABLE = int(zmq.POLLIN)
 
 
 class Hub:
-    """Binds at once; `run` routes until another thread calls `stop`.
+    """Routes frames between servers by a script. It binds at once, and `run` goes on until `stop`.
 
     With a `journal`, a folder, it goes on with the calls of the last hub that used it.
     The servers named in `single` can have no replicas.
@@ -76,12 +76,12 @@ class Hub:
         return bind(self._socket, address, keys)
 
     def stop(self, dismiss: bool = True) -> None:
-        """Unless it is to `dismiss` the servers, they wait for the next hub."""
+        """End `run`, from another thread. Unless it is to `dismiss` the servers, they wait for the next hub."""
         self._dismissing, self._stopping = dismiss, True
         self._wake()
 
     def stand_by(self, instances: Collection[str]) -> None:
-        """These may join and are checked, but get no calls. For another thread, like `replace`."""
+        """Let these instances join and be checked, but give them no calls. Call it from another thread."""
         self._order(lambda: self._board.providers.standing_by.update(instances))
 
     def replace(self, old: Collection[str], new: Collection[str]) -> None:

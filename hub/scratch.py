@@ -19,7 +19,7 @@ _CONDEMNED = " left by a killed launcher"
 
 @contextlib.contextmanager
 def private_folder() -> Iterator[Path]:
-    """It first removes those that were left when a launcher and all its processes were killed at once."""
+    """Make a temporary folder for a launcher. It first removes those that killed launchers have left."""
     with contextlib.ExitStack() as undo:
         try:
             for left in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
@@ -35,7 +35,7 @@ def private_folder() -> Iterator[Path]:
 
 
 def remove_if_abandoned(folder: Path, patience: float = 0.0) -> None:
-    """It waits up to `patience` seconds for the lock to be let go.
+    """Remove a launcher's folder if its lock is free, or is let go within `patience` seconds.
 
     It also finishes a removal that another has begun, since that one's process may end halfway.
     """

@@ -80,7 +80,7 @@ def server_class(start: str) -> type[Server]:
 
 
 def _run_file(file: str) -> dict[str, Any]:
-    """Its folder stands as a package, so that `from .other import name` finds the files beside it."""
+    """Run a server's file with its folder as a package, so that `from .other import name` finds those beside it."""
     folder = Path(file).resolve().parent
     package = ModuleType(f"hubbub_servers_{abs(hash(folder))}")
     package.__path__ = [str(folder)]

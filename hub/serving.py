@@ -62,7 +62,7 @@ class Connection:
         connect(self._socket, address, keys)
 
     def start_and_serve(self, start: str, settings: Keys, init: Keys, stop: threading.Event) -> None:
-        """A failure to start is told to the hub, which knows the script's line."""
+        """Make the server and serve it. A failure to start is told to the hub, which knows the script's line."""
         current_server.set(self._name)
         try:
             server = build_server(start, settings, init)
@@ -78,7 +78,7 @@ class Connection:
             self.serve(server, stop)
 
     def serve(self, server: Server, stop: threading.Event) -> None:
-        """Returns when the hub says goodbye or `stop` is set. Raises if the hub refuses the server."""
+        """Answer requests until the hub says goodbye or `stop` is set. Raise if the hub refuses the server."""
         self._server = server
         self._operations = operations_of(type(server))
         self._stop = stop
@@ -118,7 +118,7 @@ class Connection:
         loop.remove_reader(self._socket.fileno())
 
     def _beat_if_due(self) -> float:
-        """The seconds until the next is."""
+        """Send a heartbeat if one is due, and give the seconds until the next."""
         if (now := time.monotonic()) >= self._next_beat:
             self._next_beat = now + wire.HEARTBEAT_SECONDS
             self._send(wire.signal(BEAT))

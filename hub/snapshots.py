@@ -37,7 +37,7 @@ class Snapshot:
 
     @contextlib.contextmanager
     def in_use(self) -> Iterator[None]:
-        """Applies to this thread."""
+        """Have this thread read files through the snapshot."""
         token = _current.set(self)
         try:
             yield
@@ -75,6 +75,6 @@ class Snapshot:
 
 
 def pinned(path: Path, learn: Callable[[Path], Fact]) -> Fact:
-    """`learn(path)`, or what a function of that name gave the first time, if a snapshot is in use."""
+    """Learn something of a file. If a snapshot is in use, give what a function of that name learnt the first time."""
     snapshot = _current.get()
     return snapshot.recall(path, learn) if snapshot else learn(path)

@@ -106,7 +106,7 @@ def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place
 
 
 def is_file(path: Path) -> bool:
-    """Like `read_text`, it answers from the snapshot in use."""
+    """Tell whether a file exists. Like `read_text`, it answers from the snapshot in use."""
     try:
         return pinned(path, Path.is_file)
     except OSError:  # A name too long for the file system.

@@ -80,7 +80,7 @@ class Switchboard:
         self._dispatch_waiting()
 
     def calls_of(self, server: str) -> list[str]:
-        """Those that it began, and that have not ended."""
+        """List the calls that a server began, and that have not ended."""
         return [s.call for s in self.sessions.values() if s.owner == server and s.opening]
 
     def replace(self, old: Collection[str], new: Collection[str]) -> None:
@@ -147,7 +147,7 @@ class Switchboard:
             self._end(session)
 
     def resume_ready(self) -> None:
-        """Tokens resume from here, never from inside one another."""
+        """Resume the tokens whose wait is over. They resume from here, never from inside one another."""
         while self._ready:
             self._advance(*self._ready.popleft())
 
@@ -176,7 +176,7 @@ class Switchboard:
                     self._tell(token.session, target, need.message)
 
     def _remember(self, session: Session) -> None:
-        """Before a token sends anything, so that nobody hears of a state that the next hub would not have."""
+        """Journal a changed state. It precedes each send, so nobody hears of a state that the next hub would lack."""
         if session.state.changed:
             session.state.changed = False
             if self._journal and self.sessions.get(session.call) is session:
@@ -223,7 +223,7 @@ class Switchboard:
             self.observer.call_ended(session.call)
 
     def _tell(self, session: Session, target: Target, message: Keys) -> None:
-        """Nobody waits, so a server that is down just misses it."""
+        """Send a message that nobody waits for. A server that is down just misses it."""
         session.streamed[target.server] = self.now
         try:
             self._deliver(session, target, 0, message)

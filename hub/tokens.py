@@ -56,14 +56,14 @@ class Token:
     held: list[str] = field(default_factory=list)
 
     def take(self, lock: str) -> bool:
-        """Whether the lock is this token's now. If not, the token is in line for it."""
+        """Ask for a lock, and tell whether this token has it now. If not, the token is in line for it."""
         if lock not in self.held:
             self.session.locks.setdefault(lock, deque()).append(self)
         self.held.append(lock)
         return self.session.locks[lock][0] is self
 
     def give_back(self, lock: str) -> "Token | None":
-        """The token whose turn it is now, if any."""
+        """Release a lock, and give the token whose turn it is now, if any."""
         self.held.remove(lock)
         if lock in self.held:
             return None

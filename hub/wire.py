@@ -97,7 +97,7 @@ def decode(parts: Sequence[bytes]) -> Frame:
 
 
 def _id_in(header: bytes) -> int:
-    """Of a header that can't be read whole, or 0. With it, whoever waits is told at once and not by a time-out."""
+    """Find the id in a damaged header, or 0. With it, whoever waits is told at once and not by a time-out."""
     unpacker = msgpack.Unpacker(max_buffer_size=_OPENING_BYTES)
     unpacker.feed(header[:_OPENING_BYTES])
     try:
@@ -112,7 +112,7 @@ def _too_large(size: int, number: int) -> FrameError:
 
 
 def send_parts(socket: zmq.Socket[bytes], parts: Sequence[bytes]) -> None:
-    """Never blocks: raises `zmq.Again` when the peer's queue is full."""
+    """Send a message without blocking. It raises `zmq.Again` when the peer's queue is full."""
     for part in parts[:-1]:
         socket.send(part, _MORE)
     socket.send(parts[-1], DONT_WAIT)

@@ -51,7 +51,7 @@ class _Edge(NamedTuple):
 
 
 class CallLog(Observer):
-    """With `audio` off, no sound is kept."""
+    """Records what passes through the hub. With `audio` off, no sound is kept."""
 
     def __init__(self, url: str, watch: Callable[[Frame], None] | None = None, audio: bool = True) -> None:
         self._watch, self._keeps_audio = watch, audio
@@ -156,7 +156,7 @@ class CallLog(Observer):
             self._digest(ended)
 
     def _drop_rows_already_written(self, connection: sa.Connection) -> None:
-        """A commit whose answer was lost may have worked. Its last row tells."""
+        """Drop the rows of a commit that worked although its answer was lost. Its last row tells."""
         if not (last := self._unconfirmed) or last not in self._rows:
             return
         written = sa.select(schema.frames.c.id).filter_by(**dict(zip(_FRAME_COLUMNS, last, strict=True)))
@@ -165,7 +165,7 @@ class CallLog(Observer):
                 pass
 
     def _digest(self, ended: list[str]) -> None:
-        """It only saves time later: a call that is missed here is digested when it is first asked about."""
+        """Digest ended calls to save time later. One that is missed here is digested when it is first asked about."""
         with contextlib.suppress(sa.exc.SQLAlchemyError), self._engine.begin() as connection:
             digest_calls(connection, ended)
         for call in ended:

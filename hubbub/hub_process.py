@@ -27,7 +27,7 @@ log = logging.getLogger("hubbub.launcher")
 
 
 class HubProcess:
-    """To the launcher it is a `Hub`. `script` has the `file`, its `library`, and the `snapshot` that it was read in."""
+    """Stands for a `Hub` in another process. `script` has its `file`, `library` and `snapshot`."""
 
     def __init__(self, script: Keys, address: str, observer: Observer, journal: Path) -> None:
         self._script, self.address, self._observer, self._journal = script, address, observer, journal
@@ -106,7 +106,7 @@ class HubProcess:
         self.address = outcome
 
     def _next_report(self) -> list[Any] | None:
-        """None once the process has ended."""
+        """Wait for the hub's next report. There is none once the process has ended."""
         reports = self._process.reports
         while (report := next(self._reports, None)) is None and not reports.closed:
             if chunk := os.read(reports.fileno(), 1 << 18):
@@ -131,7 +131,7 @@ class HubProcess:
             getattr(self._observer, kind)(*details)
 
     def _order(self, action: str, *arguments: Any) -> None:
-        """Returns once it is carried out, or else the next process will start with it."""
+        """Give the hub an order, and wait until it is carried out. If it is not, the next process starts with it."""
         self._done.clear()
         is_sent = not self._process.reports.closed and self._process.order([action, *arguments])
         if is_sent and not self._done.wait(STUCK_SECONDS):

@@ -52,7 +52,7 @@ class _Reports(Observer):
 
 
 class Launcher:
-    """Returns once every server is ready and fits the script.
+    """Runs a hub and its servers. It returns once every server is ready and fits the script.
 
     Given the `script_file` to read it from, the hub is a process of its own, and is restarted like a server.
     """
@@ -105,12 +105,12 @@ class Launcher:
         return found
 
     def files_read(self, on_trial: bool = False) -> dict[str, set[tuple[str, Stamp]]]:
-        """By server."""
+        """List the files that each server has read."""
         return {r.block.name: r.files.stamps() for r in (self._on_trial if on_trial else self._replicas)}
 
     @contextlib.contextmanager
     def trial(self) -> Iterator[Path]:
-        """The servers tried out within take over at its end, all at once, unless it raises. One trial at a time."""
+        """Open a trial. The servers tried out in it take over at its end, all at once, unless it raises."""
         try:
             yield self._folder / f"files {next(self._numbers)}"
             with self._changed:
@@ -182,7 +182,7 @@ class Launcher:
                 self._changed.notify_all()
 
     def _attend_to(self, instance: str, error: HubbubError | None) -> None:
-        """With no `instance` it looks for servers that have ended."""
+        """Act on news of an `instance`, or with none look for servers that have ended."""
         for replica in self._replicas + self._on_trial + self._replaced:
             failure = None
             if replica.instance == instance and replica.worker:

@@ -26,7 +26,7 @@ def _changed(stamps: Iterable[tuple[str, Stamp]]) -> set[str]:
 
 
 class Reloader:
-    """With `processes`, a new server never starts as a thread, where its loading would hold up the hub."""
+    """Replaces the servers whose files were edited. With `processes`, none loads in a thread beside the hub."""
 
     def __init__(self, launcher: Launcher, script: Script, processes: bool) -> None:
         self._launcher, self._servers, self._processes = launcher, script.servers, processes
@@ -36,7 +36,7 @@ class Reloader:
         self._refused: set[tuple[str, Stamp]] = set()
 
     def reload(self) -> list[str]:
-        """The edited files that are now in use. A mistake in them raises once, and changes nothing."""
+        """Take up edited files, and name them. A mistake in them raises once, and changes nothing."""
         for path in _changed(self._scripts.items()):
             self._scripts[path] = stamp_of(path)
             log.warning("%s has changed, but a hub script is read only at the start; restart to use it", path)

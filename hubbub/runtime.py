@@ -18,7 +18,7 @@ from servers.folders import TASKS, default_database_url
 
 
 class Runtime:
-    """Settings that are false or empty are left out. `watch` is shown each frame that comes to the hub."""
+    """A whole running system. Empty settings are left out, and `watch` is shown each frame that comes to the hub."""
 
     def __init__(
         self,

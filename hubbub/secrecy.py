@@ -46,7 +46,7 @@ class Passage(NamedTuple):
 
 @dataclass
 class _Call:
-    """One that began before this log did is taken to have secrets until the dialogue says otherwise."""
+    """What is known of a call's secrets. One that began before this log is taken to have some, until told otherwise."""
 
     has_secrets: bool = True
     holds_one: bool = True
@@ -74,7 +74,7 @@ class Censor:
         self._has_secrets = False
 
     def withhold(self, call: str) -> None:
-        """To its end. It may be called from another thread."""
+        """Withhold the rest of a call. It may be called from another thread."""
         self._whole_calls.add(call)
 
     def begin(self, call: str) -> None:
@@ -114,7 +114,7 @@ class Censor:
         return self._release(call) if passage.ends_a_turn or call.overflowed or not call.has_secrets else []
 
     def end(self, call: str) -> list[Passage]:
-        """What was still held of it."""
+        """Note a call's end, and give the frames that were still held of it."""
         self._ended[call] = None
         state = self._calls.get(call)
         released = self._release(state) if state else []

@@ -8,7 +8,7 @@ from hub.wire import Keys
 
 @dataclass(frozen=True, kw_only=True)
 class Turn:
-    """`error` is set if a server failed during the turn; `say` is then an apology."""
+    """The system's reply to a turn. `error` is set if a server failed during it, and `say` is then an apology."""
 
     say: str
     act: str

@@ -41,7 +41,7 @@ class ThreadWorker:
         self._stop.set()
 
     def end(self, grace: float) -> None:
-        """A thread that is stuck can't be killed, and is left behind."""
+        """Stop the server, and wait for it. A thread that is stuck can't be killed, and is left behind."""
         self.ask_to_stop()
         self._thread.join(grace)
 
@@ -70,7 +70,7 @@ class Process:
         self.order(orders)
 
     def order(self, content: object) -> bool:
-        """Whether it could be sent."""
+        """Send the process an order, and tell whether that could be done."""
         try:
             self._orders.write(json.dumps(content).encode() + b"\n")
             self._orders.flush()
@@ -110,7 +110,7 @@ class ProcessWorker(Process):
 
 
 def lower_priority(process: int, steps: int) -> None:
-    """To this far below our own. On Linux each of its threads has a priority."""
+    """Put a process this many steps below our own priority. On Linux each of its threads has a priority."""
     with contextlib.suppress(OSError):
         niceness = os.getpriority(os.PRIO_PROCESS, 0) + steps
         os.setpriority(os.PRIO_PROCESS, process, niceness)
@@ -120,7 +120,7 @@ def lower_priority(process: int, steps: int) -> None:
 
 
 def _widen(pipe: int) -> None:
-    """So that a phrase of sound fits, and its writer need not wait. Only Linux can, and it may refuse."""
+    """Widen a pipe, so that a phrase of sound fits and its writer need not wait. Only Linux can, and it may refuse."""
     if sys.platform == "linux":
         import fcntl
 

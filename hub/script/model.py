@@ -98,7 +98,7 @@ class ServerBlock:
 
     @property
     def located_start(self) -> str:
-        """A file is named relative to the script that declares the server."""
+        """What START: names. A file is relative to the script that declares the server."""
         where, _, name = self.start.rpartition(":")
         return f"{Path(self.place.file).parent / where}:{name}" if where.endswith(".py") else self.start
 

@@ -31,7 +31,7 @@ log = logging.getLogger("hubbub.script")
 
 
 def read_script(path: Path, library: Sequence[Path] = ()) -> Script:
-    """A later SERVER or PROGRAM replaces one of the same name from an included file."""
+    """Read a script and its includes. A later SERVER or PROGRAM replaces an included one of the same name."""
     reader = _Reader()
     for place, line in _logical_lines(path, library):
         # A name on a line that can't be read may be one that the line declares.
@@ -62,14 +62,14 @@ def _switch_off(block: ServerBlock, replaced: ServerBlock | None, names: list[st
 
 
 def _refuse_programs_that_have_gone(script: Script) -> None:
-    """No shipped rule runs such a program, so a script that replaces it would be ignored."""
+    """Report a program that replaces one which no shipped rule runs any more, since it would be ignored."""
     for name, successor in MERGED_PROGRAMS.items():
         if name in script.programs and successor in script.programs:
             report(script.programs[name].place, why_gone(name))
 
 
 def _warn_of_misspelt_programs(script: Script, file: str) -> None:
-    """One that nothing runs, named almost like an included one, was probably meant to replace it."""
+    """Warn of a program that nothing runs, if it is named almost like an included one."""
     run = {rule.program for program in script.programs.values() for rule in program.rules}
     included = [name for name, program in script.programs.items() if program.place.file != file]
     for name, program in script.programs.items():
@@ -149,7 +149,7 @@ class _Reader:
             raise
 
     def lose_block(self) -> None:
-        """With a line missing from it, it can't be checked as a whole."""
+        """Note that a line is missing from the block, which then can't be checked as a whole."""
         if self.block:
             lose(self.block.place)
 
@@ -167,7 +167,7 @@ class _Reader:
             self.block.lock = self.name()
 
     def open_block(self, directive: str) -> None:
-        """The block is first a nameless one, which takes the lines below if this line is wrong."""
+        """Begin a SERVER, PROGRAM or RULE. If this line is wrong, a nameless block takes the lines below it."""
         if directive == "SERVER":
             self.block, self.program = ServerBlock(self.place, ""), None
             if earlier := self.script.servers.get(name := self.name()):

@@ -63,7 +63,7 @@ def _compare(key: Key, compare: Callable[[Any, Any], Any], other: Any) -> Condit
 
 
 def _differ(one: Key, other: Key) -> Condition:
-    """An absent key differs from any value, so that "has it changed?" holds the first time too."""
+    """Test two keys for a difference. An absent one differs from any value, so "has it changed?" holds at first."""
     return lambda token, state: one.value(token, state) != other.value(token, state)
 
 
@@ -136,7 +136,7 @@ def _parser() -> Lark:
 
 
 def plain_text(text: str) -> str:
-    """With straight quotes, and without its comment."""
+    """Straighten a line's quotes, and drop its comment."""
     text = text.replace("“", '"').replace("”", '"')
     comments = (found.start() for found in re.finditer(f"{_STRING}|;", text) if found[0] == ";")
     return text[: next(comments, None)].strip()

@@ -39,7 +39,7 @@ def server(args: Namespace, output: Output) -> None:
 
 
 def _work(told: Keys, own: Keys, link: Link, monitor: Monitor, drain: Drain, args: Namespace, output: Output) -> None:
-    """Until it is asked to stop, or the hub comes back with another plan."""
+    """Run this host's servers until it is asked to stop, or the hub comes back with another plan."""
     plan, blocks = follow(told, own, args.names, args.without)
     names = [block.name for block in blocks]
     monitored = {"monitor": monitor.address} if monitor.address else {}

@@ -17,7 +17,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 
 
 def input_lines() -> Iterator[str]:
-    """A line over the limit comes out one character too long, and the rest of it is never held."""
+    """Read lines of input. One over the limit comes out a character too long, and the rest of it is never held."""
     raw = sys.stdin.buffer
     assert isinstance(raw, io.BufferedReader)
     # A pipe can't be read ahead, so bytes that are not UTF-8 are taken as Windows-1252 when they come.

@@ -37,7 +37,7 @@ def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | N
 
 
 def _open_lines(runtime: Runtime, args: Namespace) -> Keys:
-    """Their addresses. The clock is for wording the greeting."""
+    """Start taking calls, and give the addresses. The clock is for wording the greeting."""
     return dict(runtime.client.request("open_lines", "", {"now": call_clock(args.now)})["addresses"])
 
 
@@ -60,7 +60,7 @@ def serve(args: Namespace, output: Output) -> None:
 
 @contextlib.contextmanager
 def _reloading(runtime: Runtime, output: Output) -> Iterator[None]:
-    """On a thread of its own, since new recognizers take a while. Closing the runtime cuts that short."""
+    """Take up edited files on a thread of its own, since new recognizers take a while to start."""
     over = threading.Event()
 
     def reload() -> list[str]:

@@ -36,7 +36,6 @@ def live_settings(args: Namespace, lines: Keys) -> Keys:
 
 def announce_lines(output: Output, domain: str | None, addresses: Keys) -> None:
     listed = [f"  {name}: {address}" for name, address in addresses.items()]
-    listed += ["  Add ?token= and the value of HUBBUB_TOKEN to the page's address."] * bool(
-        os.environ.get("HUBBUB_TOKEN")
-    )
+    if os.environ.get("HUBBUB_TOKEN"):
+        listed.append("  Add ?token= and the value of HUBBUB_TOKEN to the page's address.")
     output.write(addresses, "\n".join([f"Taking {domain} calls. Ctrl-C stops.", *listed]))

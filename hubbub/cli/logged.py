@@ -15,7 +15,7 @@ from servers.storage.engines import make_engine
 
 
 def absence(url: str | None) -> str | None:
-    """Says so if it is an SQLite file that does not exist."""
+    """Say so if the log is an SQLite file that does not exist."""
     location = make_engine(url or default_database_url()).url
     if location.get_backend_name() != "sqlite" or location.database in (None, "", ":memory:"):
         return None
@@ -31,7 +31,7 @@ def existing_log(url: str | None) -> contextlib.AbstractContextManager[sa.Engine
 
 @contextlib.contextmanager
 def log_or_empty(url: str | None, output: Output) -> Iterator[sa.Engine]:
-    """For a report, which may be asked for before the first call. It leaves no file behind."""
+    """Open the log for a report. Before the first call it is an empty one, which leaves no file behind."""
     with contextlib.ExitStack() as stack:
         if cause := absence(url):
             output.warn(cause)

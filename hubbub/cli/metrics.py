@@ -55,7 +55,7 @@ def metrics(args: Namespace, output: Output) -> None:
 
 
 def reporter(output: Output, verb: str) -> Progress:
-    """Work that is over quickly is not mentioned."""
+    """Make a function that tells of progress. Work that is over quickly is not mentioned."""
     last = time.monotonic()
 
     def report(done: int, total: int) -> None:
@@ -109,7 +109,7 @@ def _rounded(value: float | None) -> float | None:
 
 
 def _table(columns: Sequence[str], rows: list[Row]) -> str:
-    """A heading has a line for each of its words, which keeps 22 columns narrow."""
+    """Lay the metrics out. A heading has a line for each of its words, which keeps 22 columns narrow."""
     words = [column.split("_") for column in columns]
     height = max(map(len, words))
     lines = [list(line) for line in zip(*([""] * (height - len(each)) + each for each in words), strict=True)]

@@ -35,7 +35,7 @@ def _shown(setting: Setting, value: Any) -> Any:
 
 
 def health(args: Namespace, output: Output) -> None:
-    """Straight to the address: a proxy from the environment would answer for itself."""
+    """Ask a monitor port how its service is. It goes by no proxy, which would answer for itself."""
     import http.client
     from urllib.parse import urlsplit
 

@@ -29,7 +29,7 @@ class Output:
         self._stream.buffer.flush()
 
     def note(self, text: str, end: str = "\n") -> None:
-        """For people only."""
+        """Print something for people, and nothing with --json."""
         if not self.as_json:
             print(text, file=self._stream, end=end, flush=True)
 
@@ -56,7 +56,7 @@ def _tell(level: int, message: object) -> None:
 
 
 def check_destination(path: Path, *suffixes: str) -> None:
-    """Before the work is done, and so that a slip cannot overwrite a recording, a story or the database."""
+    """Refuse an output file before the work is done, so that a slip cannot overwrite a recording or the database."""
     if path.is_dir() or not path.parent.is_dir():
         raise HubbubError(f"cannot write {path}: {'it is a folder' if path.is_dir() else 'there is no such folder'}")
     if path.is_file() and path.stat().st_size and path.suffix.lower() not in suffixes:

@@ -58,7 +58,7 @@ def _check_new(path: Path) -> None:
 
 
 def _picked(engine: sa.Engine, args: Namespace) -> list[str]:
-    """Oldest first. Calls that are named may be of any domain, such as the one that this is a copy of."""
+    """Choose the calls to replay, oldest first. Those that are named may be of any domain."""
     calls, domain = Calls(engine), Domain(args.domain).name
     if args.inputs:
         return list(dict.fromkeys(map(calls.whole_id, args.inputs)))
@@ -156,6 +156,6 @@ def _input_of(turn: Compared) -> str:
 
 
 def _shown(value: object) -> str:
-    """A caller's text must not drive the terminal."""
+    """Make a caller's text safe to print, since it must not drive the terminal."""
     text = NOTHING if value in (None, "") else str(value)
     return "".join(letter if letter.isprintable() else json.dumps(letter)[1:-1] for letter in text)

@@ -19,7 +19,7 @@ _Timed = tuple[str, float, float, float]
 
 
 def cloud_of(turn: LoggedTurn) -> list[Keys]:
-    """Each word's posterior is the mean over the decoders' lattices and the rescored sentences.
+    """List a turn's likely words, each with its mean posterior over the lattices and the rescored sentences.
 
     Older logs, and some engines, have the sentences alone.
     """
@@ -27,7 +27,7 @@ def cloud_of(turn: LoggedTurn) -> list[Keys]:
     # A lattice has "new york" as one word and a sentence as two. It is offered as two where it was heard.
     names = {text for lattice in lattices for text, *_ in lattice if " " in text}
     heard = {name for name in names if f" {name} " in f" {turn.text} "}
-    sources = [*(_split(lattice, heard) for lattice in lattices), _words_of_rivals(turn, names - heard)]
+    sources = [*(_split(lattice, heard) for lattice in lattices), _words_of_nbest(turn, names - heard)]
     arcs = [
         Arc(posterior / len(sources), Span(text, round(start * FRAMES_PER_SECOND), round(end * FRAMES_PER_SECOND)))
         for source in sources
@@ -39,8 +39,8 @@ def cloud_of(turn: LoggedTurn) -> list[Keys]:
     ]
 
 
-def placed(text: str, heard: Sequence[Keys]) -> list[Keys]:
-    """The text's words. One that was heard is the heard word; the others share the time of those that they replace."""
+def placed(text: str, heard: Sequence[Word]) -> list[Keys]:
+    """Give a text's words their times. One that was heard keeps its own; the others share those that they replace."""
     said = text.split()
     bare = [word.strip('.,;:!?"').casefold() for word in said]
     words: list[Keys] = []
@@ -52,7 +52,7 @@ def placed(text: str, heard: Sequence[Keys]) -> list[Keys]:
     return words
 
 
-def _stretch(heard: Sequence[Keys], first: int, last: int) -> Word:
+def _stretch(heard: Sequence[Word], first: int, last: int) -> Word:
     if first < last:
         return Word(word="", start=heard[first]["start"], end=heard[last - 1]["end"])
     beside = [word["end"] for word in heard[:first][-1:]] + [word["start"] for word in heard[first:][:1]] or [0.0]
@@ -65,10 +65,10 @@ def _split(lattice: Iterable[_Timed], names: set[str]) -> Iterator[_Timed]:
             yield word["word"], word["start"], word["end"], posterior
 
 
-def _words_of_rivals(turn: LoggedTurn, names: set[str]) -> Iterator[_Timed]:
-    """A sentence that rescoring gave no share is offered as the least likely of all."""
+def _words_of_nbest(turn: LoggedTurn, names: set[str]) -> Iterator[_Timed]:
+    """List the words of the n-best sentences. One that rescoring gave no share is the least likely of all."""
     shares = {text: LEAST_LOGGED for hypothesis in turn.hypotheses for text in sentences_of(hypothesis)}
-    shares |= {rival["text"]: rival["share"] for rival in turn.rivals} or {turn.text or "": 1.0}
+    shares |= {entry["text"]: entry["share"] for entry in turn.nbest} or {turn.text or "": 1.0}
     longest = max((len(name.split()) for name in names), default=1)
     for text, share in shares.items():
         words, texts, at = placed(text, turn.words), text.split(), 0
@@ -80,6 +80,6 @@ def _words_of_rivals(turn: LoggedTurn, names: set[str]) -> Iterator[_Timed]:
 
 
 def sentences_of(hypothesis: Keys) -> list[str]:
-    """A decoder's best sentence, and then its rivals."""
+    """List a decoder's sentences, the best first."""
     best = " ".join(word["word"] for word in hypothesis.get("words", ()))
     return list(dict.fromkeys([best, *(other["text"] for other in hypothesis.get("alternatives") or ())]))

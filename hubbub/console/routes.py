@@ -34,7 +34,7 @@ Answer = Keys | bytes | None
 
 
 class Routes:
-    """A handler raises `HubbubError` for what cannot be answered."""
+    """The console's API. A handler raises `HubbubError` for what cannot be answered."""
 
     def __init__(self, engine: sa.Engine) -> None:
         self._engine, self._calls = engine, Calls(engine)
@@ -99,7 +99,7 @@ class Routes:
         return file.getvalue()
 
     def _timeline(self, _: Asked, id: str, number: str) -> Keys:
-        """A page's stream has no turns, and all its frames stand as turn 0."""
+        """Give a turn's frames as marks. A page's stream has no turns, and all its frames stand as turn 0."""
         turns = turns_of(frames := self._calls.frames(id))
         if int(number) >= max(len(turns), 1):
             raise HubbubError(f"call {id} has no turn {number}")
@@ -137,8 +137,10 @@ def _turn(call: LoggedCall, number: str) -> LoggedTurn:
 
 
 def _shown(turn: LoggedTurn) -> Keys:
-    """`said` is the transcript's words where there is one, and else those heard."""
-    return vars(turn) | {
+    """Give a turn as JSON. `said` is the transcript's words where there is one, and else those heard."""
+    fields = vars(turn).copy()
+    fields["rivals"] = fields.pop("nbest")  # The JSON field keeps its released name.
+    return fields | {
         "said": placed(turn.said or "", turn.words) if turn.source == "speech" else [],
         "hypotheses": [{"decoder": one.get("server"), "sentences": sentences_of(one)} for one in turn.hypotheses],
         "wrong_words": None if turn.transcript is None else compare(turn.transcript, turn.text or "").errors,

@@ -28,7 +28,7 @@ log = logging.getLogger("hubbub.console")
 
 
 class Console(HttpServer):
-    """The page holds no data, so it needs no token: a bookmark opens it, and it asks for one."""
+    """The console's server. The page holds no data, so it needs no token: a bookmark opens it, and it asks for one."""
 
     def __init__(self, engine: sa.Engine, token: str, host: str, port: int, origins: tuple[str, ...] = ()) -> None:
         if not (token and token.isascii() and token.isprintable() and " " not in token):

@@ -12,7 +12,7 @@ STREAM_GAP_SECONDS = 0.3
 
 
 def frames_of_turn(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], number: int) -> list[LoggedFrame]:
-    """Every frame belongs to a turn. Where a caller breaks in, some belong to two."""
+    """Pick out one turn's frames. Every frame belongs to a turn, and where a caller breaks in, some to two."""
     first = turns[number].first_frame if number else 0
     if number + 1 >= len(turns):
         return [frame for frame in frames if frame.id >= first]
@@ -21,7 +21,7 @@ def frames_of_turn(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], n
 
 
 def marks_of(frames: Sequence[LoggedFrame]) -> list[Keys]:
-    """A mark is a request with its reply, or a stream of frames with none. Times are from the first frame."""
+    """Make a mark of each request with its reply, and of each stream. Times are from the first frame."""
     marks: list[Keys] = []
     streams: dict[str, Keys] = {}
     for exchange in _exchanges(frames):
@@ -42,7 +42,7 @@ def marks_of(frames: Sequence[LoggedFrame]) -> list[Keys]:
 
 
 def wait_of(turn: LoggedTurn, frames: Sequence[LoggedFrame]) -> Keys | None:
-    """From the end of the caller's turn to the reply, in the marks' times."""
+    """Give the wait from the end of the caller's turn to the reply, in the marks' times."""
     if not (turn.latency and turn.input_ended):
         return None
     start = turn.input_ended - frames[0].time
@@ -50,7 +50,7 @@ def wait_of(turn: LoggedTurn, frames: Sequence[LoggedFrame]) -> Keys | None:
 
 
 def _exchanges(frames: Sequence[LoggedFrame]) -> list[list[LoggedFrame]]:
-    """The log has no request ids, so a reply is paired with the oldest request of its name that lacks one."""
+    """Pair requests with replies. The log has no ids, so a reply goes with the oldest open request of its name."""
     exchanges: list[list[LoggedFrame]] = []
     waiting: defaultdict[tuple[str, str, str], deque[list[LoggedFrame]]] = defaultdict(deque)
     for frame in frames:

@@ -40,7 +40,7 @@ class _Roster(Observer):
             setattr(self, name, getattr(call_log, name))
 
     def call_resumed(self, call: str, keys: Keys) -> None:
-        """The log began anew with the hub, and has to be told again what it must not keep."""
+        """Tell the log, which began anew with the hub, what it must not keep."""
         if keys.get("withhold"):
             self._call_log.call_began(call, keys)
 

@@ -16,7 +16,7 @@ _SETTLE_SECONDS = 0.5
 
 
 def stay_while_needed(client: Client, seconds: float, instances: Collection[str] = ()) -> None:
-    """While the lines drain, or until other replicas have taken over the calls of these `instances`."""
+    """Wait while the lines drain, or until other replicas have taken over the calls of these `instances`."""
     deadline = time.monotonic() + seconds + FAREWELL_SECONDS
     is_needed = True
     while is_needed and time.monotonic() < deadline:
@@ -29,7 +29,7 @@ def stay_while_needed(client: Client, seconds: float, instances: Collection[str]
 
 
 def _lines_are_draining(client: Client) -> bool:
-    """The audio server leaves once they have drained."""
+    """Tell whether the audio server is still draining. It leaves once it has finished."""
     status = hub_status(client)
     if AUDIO not in status["servers"] or "line_status" not in status["programs"]:
         return False

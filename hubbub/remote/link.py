@@ -26,7 +26,7 @@ class Link:
         self._hub_started: float | None = None
 
     def status(self) -> Keys | None:
-        """None while the hub is away. A refusal raises at first; later it is waited out, since calls may be up."""
+        """Ask the hub's status, or give None while it is away. A refusal raises only at first, when no call is up."""
         try:
             if self.trouble and not is_reachable(self.address, self.keys, _HANDSHAKE_SECONDS):
                 return self._wait(f"waiting for the hub at {self.address}")

@@ -19,7 +19,7 @@ log = logging.getLogger("hubbub.remote")
 
 
 class Opener(contextlib.AbstractContextManager["Opener"]):
-    """It does nothing for a supervisor that has no audio server."""
+    """Keeps the lines open. It does nothing on a host that has no audio server."""
 
     def __init__(self, link: Link, supervisor: Supervisor, plan: Plan) -> None:
         self._link, self._supervisor, self._plan = link, supervisor, plan
@@ -29,7 +29,7 @@ class Opener(contextlib.AbstractContextManager["Opener"]):
         self._failures, self._retry_at = 0, 0.0
 
     def __exit__(self, *_: object) -> None:
-        """Before the audio server stops, so that each call's end is logged."""
+        """Close the lines before the audio server stops, so that each call's end is logged."""
         if self.are_open() and not self._link.trouble:
             with contextlib.suppress(HubbubError):
                 self._link.client.request("close_lines", "", {}, timeout=4)
@@ -43,16 +43,15 @@ class Opener(contextlib.AbstractContextManager["Opener"]):
         return [*(f"{name} has not joined" for name in self._awaited()), "the lines are closed"]
 
     def tend(self) -> Keys | None:
-        """Gives the lines' addresses when they have opened for the first time."""
+        """Open the lines if that is due. Give their addresses when they have opened for the first time."""
         instance, earlier = self._supervisor.instance_of(AUDIO), self._addresses
         is_due = instance and instance != self._open_on and time.monotonic() >= self._retry_at
         if not is_due or self._link.trouble or self._awaited():
             return None
         keys = {"addresses": earlier, "now": self._plan.settings["live"]["now"] or call_clock()}
+        program = "reopen_lines" if earlier else "open_lines"
         try:
-            self._addresses = self._link.client.request("reopen_lines" if earlier else "open_lines", "", keys)[
-                "addresses"
-            ]
+            self._addresses = self._link.client.request(program, "", keys)["addresses"]
         except HubbubError as error:
             self._failures, self._retry_at = self._failures + 1, time.monotonic() + _RETRY_SECONDS
             if self._failures == TRIES:
@@ -63,6 +62,6 @@ class Opener(contextlib.AbstractContextManager["Opener"]):
         return None if earlier else self._addresses
 
     def _awaited(self) -> list[str]:
-        """Only the first opening waits, since a system that has lost one decoder still takes calls."""
+        """List the servers to wait for. Only the first opening waits: a system that lost a decoder takes calls."""
         joined = (self._supervisor.status or {}).get("servers", ())
         return [] if self._addresses else [name for name in self._plan.needed if name not in joined]

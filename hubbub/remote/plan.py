@@ -26,7 +26,7 @@ log = logging.getLogger("hubbub.remote")
 
 
 class Plan:
-    """`settings` are the launcher's, with the `domain` and any `script`. Every host reads its own copy of the files."""
+    """A domain, its script and the launcher's `settings`, as one host reads them from its own copy of the files."""
 
     def __init__(self, settings: Keys) -> None:
         self.domain = Domain(settings["domain"])
@@ -40,7 +40,7 @@ class Plan:
         self.needed = [block.name for block in blocks if not block.condition or block.condition(self.settings, {})]
 
     def blocks(self, names: Collection[str]) -> list[ServerBlock]:
-        """A group's name stands for those of its members that these settings need."""
+        """Find the named servers. A group's name stands for those of its members that these settings need."""
         found: dict[str, ServerBlock] = {}
         for name in names:
             if name in self.script.servers:
@@ -54,7 +54,7 @@ class Plan:
         return list(found.values())
 
     def for_servers(self) -> Keys:
-        """It holds no secret. A built-in domain goes by its name, since Hubbub may be installed anywhere."""
+        """Give the plan to send, with no secret. A built-in domain goes by name, since it may lie anywhere."""
         settings = {name: value for name, value in self.settings.items() if name != "live"}
         settings["db"] = _for_another_process(settings["db"])
         if self.domain.folder.parent == TASKS:
@@ -68,12 +68,12 @@ class Plan:
 
 
 def is_the_same(told: Keys, earlier: Keys) -> bool:
-    """A hub that has only moved, as into a new container, needs nothing restarted."""
+    """Tell whether two plans match. A hub that has only moved, as into a new container, needs nothing restarted."""
     return told | {"host": None} == earlier | {"host": None}
 
 
 def follow(told: Keys, own: Keys, names: Collection[str], without: Collection[str]) -> tuple[Plan, list[ServerBlock]]:
-    """The hub's plan, but for what this host's `own` flags say, and the servers to run. No `names` means all."""
+    """Apply this host's `own` flags to the hub's plan, and pick the servers to run. No `names` means all."""
     own = {name: value for name, value in own.items() if value}
     settings = told["settings"] | own | {"live": own["live"] | {"now": own["live"]["now"] or told["now"]}}
     for name in ("domain", "script"):
@@ -104,7 +104,7 @@ def _is_out_of_reach(url: str, host: str) -> bool:
 
 
 def _for_another_process(text: str) -> str:
-    """With no password, and no path that depends on the working folder."""
+    """Rewrite a database URL with no password, and no path that depends on the working folder."""
     from sqlalchemy import make_url
 
     url = make_url(text)._replace(password=None).difference_update_query(["password", "sslpassword"])

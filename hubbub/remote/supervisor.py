@@ -24,7 +24,7 @@ POLLS_TO_REJOIN = 100
 
 
 class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
-    """`status` is the hub's latest. `failure` is set if a server cannot start the first time."""
+    """Keeps this host's servers running. `status` is the hub's latest, and `failure` why one could never start."""
 
     def __init__(self, link: Link, blocks: Collection[ServerBlock], settings: Keys, processes: bool) -> None:
         self._link, self._settings = link, settings
@@ -54,11 +54,11 @@ class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
         return [f"{replica.block.name} is down" for replica in self._replicas if not self._is_up(replica)]
 
     def instance_of(self, server: str) -> str | None:
-        """Once it has joined. It differs after each restart."""
+        """Name a server's instance, once it has joined. It differs after each restart."""
         return next((r.instance for r in self._replicas if r.block.name == server and r.ready), None)
 
     def stand_down(self) -> list[str]:
-        """Restarts nothing from now on. Gives the instances."""
+        """Restart nothing from now on, and list the instances."""
         self._closing.set()
         with self._lock:
             return [replica.instance for replica in self._replicas]

@@ -18,7 +18,7 @@ class Change(NamedTuple):
 
 
 class Compared(NamedTuple):
-    """`changes` are by the turn's field, with a slot as `state.NAME`.
+    """A logged turn beside today's. `changes` are by the turn's field, with a slot as `state.NAME`.
 
     It is `astray` if the question before it has changed, so that the caller was answering another.
     """

@@ -23,7 +23,7 @@ _OF_A_HEARING = ("words", "nbest", "evidence")
 
 
 class Input(NamedTuple):
-    """`keys` are for the program `replayed_turn`. The programs in `lead_up` bring its sound, and come before it."""
+    """One turn to replay: the `keys` for `replayed_turn`, and the programs in `lead_up` that bring its sound."""
 
     turn: LoggedTurn
     origin: Origin
@@ -39,7 +39,7 @@ class Stop(NamedTuple):
 
 
 class Script(NamedTuple):
-    """`opening` is for the program `replayed_call`."""
+    """One call to replay. `opening` is for the program `replayed_call`."""
 
     call: LoggedCall
     opening: Keys
@@ -63,7 +63,7 @@ def read_script(engine: sa.Engine, call_id: str, origin: Origin) -> Script:
 
 
 def _requests_of(turn: LoggedTurn, frames: list[LoggedFrame]) -> Iterator[LoggedFrame]:
-    """Up to a live turn's commit, since its reply is still being played while the next one is drafted."""
+    """List a turn's requests. They end at its commit, since its reply is played while the next is drafted."""
     for frame in frames:
         if turn.first_frame <= frame.id <= turn.last_frame and frame.kind == REQUEST:
             if frame.name == "commit" and not frame.keys.get("again"):
@@ -74,7 +74,7 @@ def _requests_of(turn: LoggedTurn, frames: list[LoggedFrame]) -> Iterator[Logged
 def _input(
     engine: sa.Engine, call: LoggedCall, turn: LoggedTurn, requests: list[LoggedFrame], origin: Origin
 ) -> Input | None:
-    """None for speech of which there are neither words nor sound, because the recognizers failed."""
+    """Rebuild a turn's input. There is none for speech that left neither words nor sound."""
     last = {frame.name: frame for frame in requests}
     heard = last["hear"].keys if "hear" in last else {"keys": turn.keys}
     keys = {key: heard.get(key) for key in _OF_ANY_INPUT} | {"logged_variables": heard.get("variables")}
@@ -94,7 +94,7 @@ def _input(
 
 
 def _speech(utterance: str, requests: list[LoggedFrame], pcm: bytes) -> Iterator[tuple[str, Keys]]:
-    """The same chunks as in the call, with the decoders chosen at the same point."""
+    """Cut an utterance into the same chunks as in the call, with the decoders chosen at the same point."""
     for frame in requests:
         keys = frame.keys
         if keys.get("utterance") != utterance:

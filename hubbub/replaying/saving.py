@@ -27,7 +27,7 @@ _PLAIN_VALUE = re.compile(r'[^\s="“”](?:[^="“”\n\r]*[^\s="“”])?')
 
 
 class TranscriptWriter:
-    """The recordings of calls that are read from their audio go in a folder beside `path`, of the same name."""
+    """Builds a transcript of calls. Their recordings go in a folder beside `path`, of the same name."""
 
     def __init__(self, stage: Stage, path: Path) -> None:
         self._stage, self._path = stage, path
@@ -35,7 +35,7 @@ class TranscriptWriter:
         self.calls = self.turns = self.differing = 0
 
     def add(self, script: Script, sounds: dict[int, bytes]) -> Stop | None:
-        """`sounds` has FLAC by turn. Gives the turn at which the call was cut short, if it was."""
+        """Add a call, with FLAC `sounds` by turn. Give the turn at which it was cut short, if it was."""
         call, stop = script.call, script.stop
         if stop and stop.turn == 0:
             return stop
@@ -96,7 +96,7 @@ class TranscriptWriter:
 
 
 def _answers_a_check_that_is_gone(question: LoggedTurn, answer: LoggedTurn, today: Turn) -> bool:
-    """Typed words are never doubted."""
+    """Tell whether a yes or no answered a check that the test will not get, as typed words are never doubted."""
     was_a_check = question.act == "confirm" and question.asks
     is_bare = all(concept["name"] in ("Yes", "No") for concept in answer.concepts or ())
     return bool(was_a_check and is_bare and (today.act, today.asks) != (question.act, question.asks))

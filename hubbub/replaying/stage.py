@@ -25,7 +25,7 @@ class Stage:
 
     @contextlib.contextmanager
     def call(self, opening: Keys) -> Iterator[tuple[Keys, Request]]:
-        """The greeting's token, and the way to go on."""
+        """Open a call. Give the greeting's token, and a function that runs further programs in it."""
         client, call = self._runtime.client, uuid.uuid4().hex
         try:
             greeting = client.request("replayed_call", call, {**opening, "domain": self._runtime.domain_name})

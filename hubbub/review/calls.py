@@ -22,7 +22,7 @@ from hubbub.review.digest import (
 )
 from hubbub.review.failures import FailingPrompt, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
-from hubbub.review.summaries import CallSummary, Period, PeriodSummary, by_period
+from hubbub.review.summaries import CallSummary
 from hubbub.review.turns import LoggedTurn
 from servers.folders import default_database_url
 from servers.phoenix.search import check_length
@@ -50,7 +50,7 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class LoggedCall:
-    """`now` is the clock that the domain was given."""
+    """A call with its turns. `now` is the clock that the domain was given."""
 
     id: str
     domain: str | None
@@ -62,7 +62,7 @@ class LoggedCall:
 
 
 class Transcript(NamedTuple):
-    """With no `text`, it takes back the one that the turn has."""
+    """What was really said in a turn. With no `text`, it takes back the one that the turn has."""
 
     call: str
     turn: int
@@ -70,7 +70,7 @@ class Transcript(NamedTuple):
 
 
 class Calls:
-    """Times are seconds since 1970: a call is picked if it started at `since` or later, and before `until`.
+    """Reads the call log. It picks calls from `since` up to `until`, both in seconds since 1970.
 
     A question first digests those of its calls that need it, and tells `progress` how many are done, of how many.
     """
@@ -88,7 +88,7 @@ class Calls:
         offset: int = 0,
         only: str | None = None,
     ) -> list[CallSummary]:
-        """Newest first. `search` is words that were all said, "a phrase" in quotes, or the start of an id.
+        """List calls, newest first. `search` is words that were all said, "a phrase", or the start of an id.
 
         `only` names a kind of call, such as `completed`.
         """
@@ -121,21 +121,16 @@ class Calls:
         """The conversations, oldest first. A page's stream has no turns, and is left out."""
         return [call for call in reversed(self.find(domain, since, until)) if call.turns]
 
-    def over_time(
-        self, domain: str | None = None, since: float | None = None, until: float | None = None, period: Period = "day"
-    ) -> list[PeriodSummary]:
-        return by_period(self.metrics(domain, since, until), period)
-
     def failing_prompts(
         self, domain: str | None = None, since: float | None = None, until: float | None = None, limit: int = 20
     ) -> list[FailingPrompt]:
-        """Most failures first."""
+        """List the prompts that callers fail at, the worst first."""
         conditions = self._up_to_date(domain, since, until)
         with self._connection() as connection:
             return failing_prompts(connection, conditions, limit)
 
     def call(self, id: str) -> LoggedCall:
-        """Here and below, the start of an id will do if no other call's starts so."""
+        """Read a call. Here and below, the start of an id will do if no other call's starts so."""
         return self.call_with_frames(id)[0]
 
     def call_with_frames(self, id: str) -> tuple[LoggedCall, list[LoggedFrame]]:
@@ -151,7 +146,7 @@ class Calls:
             return str(_row_of(connection, id).id)
 
     def ids(self, domain: str | None = None, since: float | None = None, until: float | None = None) -> list[str]:
-        """Oldest first. Nothing is digested for it."""
+        """List the calls' ids, oldest first, without digesting any."""
         return self._ids(*_picked(domain, since, until))
 
     def transcribed(
@@ -169,7 +164,7 @@ class Calls:
         self.keep([checked_transcript(self.call(id), turn, text)])
 
     def keep(self, transcripts: Sequence[Transcript]) -> None:
-        """All or none. Their calls are digested again when next asked about."""
+        """Store transcripts, all or none. Their calls are digested again when next asked about."""
         is_its = (_transcript.call_id == sa.bindparam("call")) & (_transcript.turn == sa.bindparam("number"))
         stamp = {"time": time.time(), "version": TRANSCRIPT_VERSION}
         with self._connection() as connection:
@@ -196,7 +191,7 @@ class Calls:
 
 @contextlib.contextmanager
 def open_log(url: str | None) -> Iterator[sa.Engine]:
-    """With no `url`, the default database."""
+    """Open the call log, which with no `url` is the default database."""
     engine = open_store(url or default_database_url())
     try:
         with _explained():

@@ -52,7 +52,7 @@ def bases_of(connection: sa.Connection, ids: Collection[str]) -> dict[str, Basis
 
 
 def lock_calls(connection: sa.Connection, ids: Collection[str]) -> None:
-    """Until the transaction ends. PostgreSQL locks the rows, in an order that cannot deadlock, and SQLite the file."""
+    """Lock calls until the transaction ends: on PostgreSQL their rows, in one order, and on SQLite the file."""
     call = schema.calls.c
     connection.execute(sa.select(call.id).where(call.id.in_(ids)).order_by(call.id).with_for_update()).all()
     connection.execute(schema.calls.update().where(call.id.in_(ids)).values(ended=call.ended))
@@ -63,7 +63,7 @@ def search_words(text: str) -> list[str]:
 
 
 def digest_calls(connection: sa.Connection, ids: Collection[str]) -> None:
-    """Nearly all the work is done before the first write, so that nothing else waits for it."""
+    """Digest these calls. Nearly all the work comes before the first write, so that nothing else waits for it."""
     bases = bases_of(connection, ids)
     digests = {call: _digest(call, read_frames(connection, call), basis) for call, basis in bases.items()}
     lock_calls(connection, bases)

@@ -12,7 +12,7 @@ MOST_EXAMPLES = 20
 
 
 class Unparsed(NamedTuple):
-    """`text` was said so many `times`, lastly in this `call` and `turn`. `words` are those that did not parse."""
+    """An answer that failed so many `times`, lastly in this `call` and `turn`. Its `words` did not parse."""
 
     text: str
     words: str
@@ -23,7 +23,7 @@ class Unparsed(NamedTuple):
 
 @dataclass
 class FailingPrompt:
-    """`question` is its shortest wording. `causes` counts the failures by the act that met them, or as silence.
+    """A prompt, by its shortest wording. `causes` counts its failures by the act that met them, or as silence.
 
     `parsed` are the answers that failed although all their words parsed.
     """

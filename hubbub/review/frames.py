@@ -24,7 +24,7 @@ class LoggedFrame:
 
     @cached_property
     def keys(self) -> Keys:
-        """Decoded on demand, since most frames are never looked into."""
+        """The frame's keys. They are decoded on demand, since most frames are never looked into."""
         try:
             keys = json.loads(self.content)
         except ValueError:
@@ -40,6 +40,6 @@ def read_frames(connection: sa.Connection, call: str) -> list[LoggedFrame]:
 
 
 def _current_name(row: Any) -> str:
-    """A request to the hub names a program, as does the answer to that. Any other frame names an operation."""
+    """Give today's name for a frame's program, or if it passed between the hub and a server, for its operation."""
     is_program = (row.receiver == "hub") == (row.kind == REQUEST)
     return str((PROGRAMS if is_program else OPERATIONS).get(row.name, row.name))

@@ -62,7 +62,7 @@ def word_errors_of(turns: Iterable[LoggedTurn]) -> WordErrors:
 
 
 def until_goodbye(turns: Sequence[LoggedTurn]) -> Sequence[LoggedTurn]:
-    """Lines typed after the end are answered, but are no part of the conversation."""
+    """Drop the lines that were typed after the end. They are answered, but are no part of the conversation."""
     return turns[: next((at + 1 for at, turn in enumerate(turns) if turn.done), None)]
 
 

@@ -36,7 +36,7 @@ class Selection(NamedTuple):
 
 
 class Purged(NamedTuple):
-    """`still_up` are calls that were left alone, since the rest of their frames would follow."""
+    """What a purge removed. Calls that are `still_up` were left alone, since more of their frames would follow."""
 
     calls: int
     frames: int
@@ -46,7 +46,7 @@ class Purged(NamedTuple):
 
 
 def purge_calls(engine: sa.Engine, selection: Selection, only_audio: bool = False, dry_run: bool = False) -> Purged:
-    """Each call goes whole or not at all, so it is safe to interrupt."""
+    """Delete calls, or only their sound. Each goes whole or not at all, so it is safe to interrupt."""
     counts: Counter[str] = Counter()
     try:
         with engine.connect() as connection:
@@ -69,7 +69,7 @@ def purge_calls(engine: sa.Engine, selection: Selection, only_audio: bool = Fals
 
 
 def _chosen(connection: sa.Connection, selection: Selection) -> tuple[list[str], list[str]]:
-    """Those that are over, and those that are not. A crash leaves a call with no end, but also with no more frames."""
+    """List the selected calls that are over, and those that are not. One that a crash left open counts as over."""
     is_recent = sa.exists().where(_frame.call_id == _call.id, _frame.time > time.time() - IDLE_CALL_SECONDS)
     is_up = sa.case((_call.ended.is_(None), is_recent), else_=False)
     conditions = selection.within(_call.started)

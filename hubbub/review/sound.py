@@ -36,7 +36,7 @@ class Recorder:
         self._waiting_bytes = 0
 
     def add(self, call: str, speech: Keys) -> None:
-        """Pauses are not sent. They are filled with silence, so that the words' times hold."""
+        """Add a chunk of speech. Pauses are not sent, so they are filled with silence, and the words' times hold."""
         name, rate, time, pcm = (speech.get(key) for key in ("utterance", "rate", "time", PAYLOAD))
         if not (isinstance(name, str) and isinstance(time, int | float) and isinstance(pcm, bytes)):
             return
@@ -67,7 +67,7 @@ class Recorder:
             self.finish(call)
 
     def write(self, connection: sa.Connection) -> None:
-        """Follow it with `clear`, once the transaction is committed."""
+        """Write the finished utterances. Follow it with `clear`, once the transaction is committed."""
         for (call, name), row in self.waiting.items():
             # A name that came twice would otherwise stop the whole log.
             connection.execute(sounds.delete().where(sounds.c.call_id == call, sounds.c.utterance == name))
@@ -89,7 +89,7 @@ def _as_flac(utterance: _Utterance) -> bytes:
 
 
 def flac_of(engine: sa.Engine, call_id: str, utterance: str) -> bytes | None:
-    """None if it was withheld, purged or never recorded."""
+    """Read an utterance as FLAC. There is none if it was withheld, purged or never recorded."""
     with engine.connect() as connection:
         row = connection.execute(sounds.select().filter_by(call_id=call_id, utterance=utterance)).first()
     if row and row.version > VERSION:

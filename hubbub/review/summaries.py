@@ -32,7 +32,7 @@ class CallSummary:
 
 
 class Spread(NamedTuple):
-    """Over the `calls` for which a metric is known."""
+    """A metric's range and mean, over the `calls` for which it is known."""
 
     calls: int
     min: float | None = None
@@ -48,7 +48,7 @@ class PeriodSummary:
 
 
 def summarize(calls: Sequence[CallSummary]) -> dict[str, Spread]:
-    """The mean word error weighs each call by its words, so it is what sclite gives for all of them together."""
+    """Give each metric's spread. Word error weighs each call by its words, as sclite does for all together."""
     spreads = {}
     for name in CORE_METRICS:
         known = [value for call in calls if (value := call.metrics[name]) is not None]
@@ -59,7 +59,7 @@ def summarize(calls: Sequence[CallSummary]) -> dict[str, Spread]:
 
 
 def by_period(calls: Sequence[CallSummary], period: Period) -> list[PeriodSummary]:
-    """In local time, oldest first. A week starts on Monday."""
+    """Summarize calls by period, in local time and oldest first. A week starts on Monday."""
     groups: dict[date, list[CallSummary]] = {}
     for call in calls:
         day = datetime.fromtimestamp(call.started).date()

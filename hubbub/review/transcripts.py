@@ -14,7 +14,7 @@ _LINE = re.compile(r"(?P<text>.*)\(\s*(?P<call>[^()]+)_(?P<turn>[0-9]{1,6})\s*\)
 
 
 class TrnLines(NamedTuple):
-    """The first two pair off. The third has the hypotheses of the other spoken turns, to be corrected and imported."""
+    """Lines of trn files. The first two lists pair off, and the third has the turns that are still to be corrected."""
 
     ref: list[str]
     hyp: list[str]
@@ -37,7 +37,7 @@ def trn_lines(calls: Iterable[LoggedCall]) -> TrnLines:
 
 
 def import_trn(calls: Calls, path: Path) -> int:
-    """Gives the number of transcripts. With a mistake on any line, none is kept."""
+    """Import a file of transcripts, and count them. With a mistake on any line, none is kept."""
     found: dict[tuple[str, int], tuple[Place, Transcript]] = {}
     call = None
     for number, line in enumerate(read_text(path).split("\n"), 1):

@@ -4,13 +4,16 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hub.wire import Keys
+from servers.messages.acts import Row
+from servers.messages.hypotheses import NBestEntry, Word
+from servers.messages.meanings import Concept
 
 Source = Literal["speech", "typed", "keys", "silence", "nudge"]
 
 
 @dataclass(kw_only=True)
 class LoggedTurn:
-    """Turn 0 is the greeting, and has no `source`. What the log withheld, or never had, is None or empty.
+    """One turn of a logged call. Turn 0 is the greeting. What the log withheld, or never had, is None or empty.
 
     `time` is when the caller began, `input_ended` when they finished, `replied` when the reply's first sound or its
     text went out, and `sounded` how many seconds it was played for. `played` is as much of `say` as the caller got.
@@ -27,13 +30,13 @@ class LoggedTurn:
     utterance: str | None = None
     transcript: str | None = None
     interrupted: bool = False
-    words: list[Keys] = field(default_factory=list)
+    words: list[Word] = field(default_factory=list)
     confidence: float | None = None
     hypotheses: list[Keys] = field(default_factory=list)
-    rivals: list[Keys] = field(default_factory=list)
+    nbest: list[NBestEntry] = field(default_factory=list)
     decoder: str | None = None
     parse: list[str] = field(default_factory=list)
-    concepts: list[Keys] | None = None
+    concepts: list[Concept] | None = None
     coverage: float | None = None
     unparsed: str | None = None
     say: str | None = None
@@ -45,7 +48,7 @@ class LoggedTurn:
     hint: str | None = None
     state: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Keys] | None = None
-    results: list[Keys] = field(default_factory=list)
+    results: list[Row] = field(default_factory=list)
     saved: bool = False
     done: bool = False
     withheld: bool = False
@@ -56,7 +59,7 @@ class LoggedTurn:
 
     @property
     def is_callers(self) -> bool:
-        """Silence and a nudge are turns of the system alone."""
+        """Whether the caller took it. Silence and a nudge are turns of the system alone."""
         return self.source in ("speech", "typed", "keys")
 
     @property

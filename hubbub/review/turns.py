@@ -41,7 +41,7 @@ class _Work:
         self._frames.setdefault((frame.name, frame.kind), []).append(frame)
 
     def last(self, name: str, kind: str, **like: object) -> Keys:
-        """A partial result or an overtaken attempt may come between, so one with the values `like` is preferred."""
+        """Give the keys of the last such frame. One with the values `like` is preferred to that of another attempt."""
         frames = self._frames.get((name, kind), [])
         alike = (one for one in reversed(frames) if all(one.keys.get(key) == like[key] for key in like))
         return next(alike, frames[-1]).keys if frames else {}
@@ -59,7 +59,7 @@ class _Work:
             chosen = self.last("choose", REPLY, text=turn.text)
             turn.words = self.last("score", REPLY).get("words") or chosen.get("words", [])
             turn.hypotheses = self.last("choose", REQUEST).get("hypotheses", [])
-            turn.rivals = chosen.get("nbest") or []
+            turn.nbest = chosen.get("nbest") or []
             turn.decoder = self.last("reconsider", REPLY).get("decoder") or chosen.get("decoder")
             turn.confidence = heard.get("confidence")
 
@@ -151,7 +151,7 @@ class _Reader:
             self._turns.append(turn)
 
     def _offer(self, frame: LoggedFrame) -> None:
-        """A turn that saves is offered twice, and only has its reply the second time."""
+        """Take a live reply. A turn that saves is offered twice, and only has its reply the second time."""
         work, self._work = self._work, _Work()
         if turn := self._attempts.get(frame.keys.get("attempt")):
             if turn.concepts is None:

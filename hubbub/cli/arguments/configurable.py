@@ -9,7 +9,7 @@ from hubbub.operating.settings import Setting, settings_of
 
 
 class ConfigurableParser(argparse.ArgumentParser):
-    """Its result has `settings`: each `Setting` with the `Choice` that is in effect."""
+    """Parses flags that a file or the environment can also set. Its result's `settings` has the choice for each."""
 
     # All the commands, by their tables' names. A group of commands is not among them.
     commands: dict[str, "ConfigurableParser"]
@@ -45,7 +45,7 @@ class ConfigurableParser(argparse.ArgumentParser):
         return finder.parse_known_args(args)[0].config or os.environ.get("HUBBUB_CONFIG")
 
     def _forget_defaults(self, settings: dict[str, Setting], found: dict[str, Choice]) -> dict[str, Any]:
-        """Whatever is then not None was on the command line."""
+        """Set every default to None, so that whatever is then not None was on the command line."""
         defaults: dict[str, Any] = {}
         positionals = [action for action in self._actions if not action.option_strings]
         for flag in self._actions:

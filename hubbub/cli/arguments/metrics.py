@@ -18,7 +18,7 @@ def _moment(of_a_day: time, text: str) -> float:
 
 
 def add_dates(command: argparse.ArgumentParser) -> None:
-    """They give seconds since 1970."""
+    """Add the flags that pick calls by date. They give seconds since 1970."""
     command.add_argument("--since", metavar="DATE", type=partial(_moment, time.min), help="from this day or time")
     command.add_argument("--until", metavar="DATE", type=partial(_moment, time.max), help="to this day's end, or time")
 

@@ -183,11 +183,11 @@ def test_the_cloud_is_the_mean_of_the_lattices_and_the_rescored_sentences():
         [["to", 0, 0.2, 1], ["new york", 0.2, 0.9, 0.7], ["san juan", 0.2, 0.9, 0.3]],
         [["to", 0, 0.2, 0.4], ["two", 0, 0.22, 0.6], ["new york", 0.22, 0.9, 1]],
     ]
-    rivals = [{"text": "to new york", "share": 0.7}, {"text": "to san juan", "share": 0.3}]
+    nbest = [{"text": "to new york", "share": 0.7}, {"text": "to san juan", "share": 0.3}]
     hypotheses = [{"words": HEARD, "lattice": lattice} for lattice in lattices]
     turn = LoggedTurn(time=0, first_frame=0, last_frame=0, text="to new york", words=HEARD)
     assert [word["posterior"] for word in cloud_of(turn)] == [1, 1, 1]
-    turn.hypotheses, turn.rivals = hypotheses, rivals
+    turn.hypotheses, turn.nbest = hypotheses, nbest
     cloud = {word["word"]: word["posterior"] for word in cloud_of(turn)}
     assert cloud == pytest.approx({"to": 0.8, "two": 0.2, "new": 0.8, "york": 0.8, "san juan": 0.2})
 

@@ -22,6 +22,7 @@ from hubbub.cli.output import Output
 from hubbub.review import digest
 from hubbub.review.calls import Calls, Transcript
 from hubbub.review.failures import Unparsed
+from hubbub.review.summaries import by_period
 from hubbub.review.summaries import summarize
 from servers.storage import schema
 from servers.storage.engines import make_engine, open_store
@@ -86,7 +87,8 @@ def test_calls_are_listed_and_searched(calls):
 
 
 def test_metrics_over_time_and_failing_prompts(calls):
-    weeks = [(week.start, week.calls, week.metrics["task_completion"]) for week in calls.over_time(period="week")]
+    periods = by_period(calls.metrics(), "week")
+    weeks = [(week.start, week.calls, week.metrics["task_completion"]) for week in periods]
     assert weeks == [(date(2019, 2, 25), 1, (1, 1, 1, 1)), (date(2019, 3, 4), 2, (2, 0, 0.5, 1))]
     drink, size = calls.failing_prompts()
     assert (drink.asks, drink.answers, drink.failures, drink.causes) == ("drink", 4, 2, {"not_understood": 2})
