@@ -9,9 +9,13 @@ if TYPE_CHECKING:
     from hubbub.system import Call, System
     from hubbub.turns import Hearing, Turn
     from servers.audio.front_end import FrontEnd
+    from servers.parser.base import Parser, Reading
     from servers.recognizer.base import Recognizer
+    from servers.slots.base import SlotType
+    from servers.synthesizer.base import Voice
 
-__all__ = ["Call", "FrontEnd", "Hearing", "HubbubError", "Recognizer", "Server", "System", "Turn", "operation"]
+__all__ = ["Call", "Hearing", "HubbubError", "Server", "System", "Turn", "operation"]
+__all__ += ["FrontEnd", "Parser", "Reading", "Recognizer", "SlotType", "Voice"]
 
 # Loaded on first use, so that each command pays only for what it needs, and Ctrl-C is handled from the start.
 _HOMES = {

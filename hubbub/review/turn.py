@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from hub.wire import Keys
 from servers.messages.acts import Row
-from servers.messages.hypotheses import NBestEntry, Word
-from servers.messages.meanings import Concept
+from servers.messages.hypotheses import Word
+from servers.messages.meanings import Concept, NBestEntry
 
 Source = Literal["speech", "typed", "keys", "silence", "nudge"]
 

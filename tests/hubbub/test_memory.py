@@ -12,7 +12,7 @@ from servers.domain.building import build_database
 from servers.domain.built_data import BuiltData
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
-from servers.domain.sql import Query
+from servers.messages.queries import Statement
 
 STARTING = """
 import sys
@@ -35,7 +35,7 @@ def test_servers_import_no_large_library_that_they_can_do_without():
 def test_lists_take_the_same_sql_as_queries(reader, tmp_path):
     sql = r"select name, floor(2.5) || '\:\:x\:30' as said from fruit where name regexp '^App' and  :p0  is null"
     with closing(reader(Domain(make_domain(tmp_path)))) as data:
-        table = data.table(Query(sql=sql, parameters={"p0": None}, place="here"))
+        table = data.table(Statement(sql=sql, parameters={"p0": None}, place="here"))
         assert (table.columns, table.rows) == (["name", "said"], [("Apples", "2::x:30")])
         with pytest.raises(HubbubError, match=r"^here: the database refused this SQL: attempt to write a readonly"):
-            data.table(Query(sql="delete from fruit", parameters={}, place="here"))
+            data.table(Statement(sql="delete from fruit", parameters={}, place="here"))

@@ -22,8 +22,7 @@ from hubbub.cli.output import Output
 from hubbub.review import digest
 from hubbub.review.calls import Calls, Transcript
 from hubbub.review.failures import Unparsed
-from hubbub.review.summaries import by_period
-from hubbub.review.summaries import summarize
+from hubbub.review.summaries import by_period, summarize
 from servers.storage import schema
 from servers.storage.engines import make_engine, open_store
 from servers.storage.schema import CORE_METRICS
