@@ -3,8 +3,8 @@ from datetime import datetime
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from slot_values import resolve
 
-from servers.backend.values import resolve
 from servers.english.normalise import spoken_words
 from servers.english.numbers import cardinal, ordinal, read_numbers
 from servers.generator.filters import FILTERS

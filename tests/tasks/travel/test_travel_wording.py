@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from slot_values import resolve
 
-from servers.backend.values import resolve
 from servers.dialogue.caller_turn import descendants
 from servers.english.numbers import MONTHS, cardinal, clock, ordinal
 from servers.parser.server import Parser
