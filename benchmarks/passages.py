@@ -15,7 +15,7 @@ from servers.audio.files import read_audio
 from servers.english.lexicon.dictionary import pronounce
 from servers.english.normalise import spoken_words
 from servers.reading.miscues.assessor import setup_for
-from servers.reading.voice import WARPS
+from servers.reading.voice_profile import WARPS
 from training.children import BAD, Reading, readings_in
 
 STORY_WORDS = 1000
@@ -34,7 +34,7 @@ class Said(NamedTuple):
 
 
 class Passage:
-    """`words` are printed from `start` on in a `story` of other children's sentences.
+    """One child's passage, whose `words` are printed from `start` on in a `story` of other children's sentences.
 
     `correct` has those that were read and that the experts passed. `spare` are readings that it does not use.
     """
@@ -115,7 +115,7 @@ def readings_by_child(data: Path) -> dict[str, list[Reading]]:
 
 
 def word_times(samples: Samples, words: list[str]) -> list[tuple[float, float]]:
-    """By forced alignment of a whole recording."""
+    """Find each word's start and end, by forced alignment of a whole recording."""
     setup, spectra = setup_for(WIDEBAND), power_spectra(samples, WIDEBAND)
     warp = max(WARPS, key=lambda warp: setup.fit(spectra, warp, np.inf))
     owners, spoken = zip(*((at, part) for at, word in enumerate(words) for part in spoken_words(word)), strict=True)

@@ -1,6 +1,6 @@
 """How well the cursor follows children who were left out of training and tuning, and how well they are assessed.
 
-It needs the evaluation data. docs/tracking.md gives the method.
+It needs the evaluation data. docs/design/reading.md gives the method.
 """
 
 import argparse
@@ -27,7 +27,7 @@ from servers.english.normalise import spoken_words
 from servers.reading.book import read_book
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.tracking.follower import ALL_TECHNIQUES, STEP_SECONDS, Follower, Techniques, new_reader
-from servers.reading.voice import Voice
+from servers.reading.voice_profile import VoiceProfile
 from training.children import readings_in
 from training.sound import mix, noise
 
@@ -72,8 +72,8 @@ def cursors_of(follower: Follower, samples: Samples, rate: int) -> NDArray[np.in
     return np.array([follower.feed(samples[at : at + step]) for at in range(0, len(samples), step)])
 
 
-def judge(passage: Passage, cursors: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.bool_], list[float]]:
-    """The true cursor is on a word while it is said, and on the next from the moment that it ends."""
+def compare(passage: Passage, cursors: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.bool_], list[float]]:
+    """Compare cursors with the true one, which is on a word while it is said and on the next once it ends."""
     moves = {time: at for index, start, end in passage.said for time, at in ((start, index), (end, index + 1))}
     times, places = np.array([0, *moves]), np.array([0, *moves.values()]) + passage.start
     clock = (1 + np.arange(len(cursors))) * STEP_SECONDS
@@ -100,7 +100,7 @@ def follow(
     cursors = cursors_of(follower, samples, rate)
     cost = (time.process_time() - began) / passage.seconds
     said = [part for word in passage.said for part in spoken_words(passage.words[word.word])]
-    return Followed(Levenshtein.distance(said, follower.transcript), len(said), *judge(passage, cursors), cost)
+    return Followed(Levenshtein.distance(said, follower.transcript), len(said), *compare(passage, cursors), cost)
 
 
 def table_row(name: str, results: Sequence[Followed]) -> str:
@@ -114,7 +114,7 @@ def table_row(name: str, results: Sequence[Followed]) -> str:
     return f"| {name} | {' | '.join(cells)} | {np.mean([r.cpu_seconds for r in results]):.3f} |"
 
 
-def assess(assessor: Assessor, passage: Passage, voice: Voice) -> Assessed:
+def assess(assessor: Assessor, passage: Passage, voice: VoiceProfile) -> Assessed:
     result = assessor.assess(passage.samples, WIDEBAND, passage.words, voice)
     again = [(extra["start"], extra["end"]) for extra in result["extras"] if extra["kind"] != "insertion"]
     return Assessed(
@@ -124,7 +124,7 @@ def assess(assessor: Assessor, passage: Passage, voice: Voice) -> Assessed:
     )
 
 
-def credit(assessor: Assessor, passage: Passage, other: list[str], voice: Voice) -> dict[str, list[bool]]:
+def credit(assessor: Assessor, passage: Passage, other: list[str], voice: VoiceProfile) -> dict[str, list[bool]]:
     """Whether each of some recordings gets a score. A practised word is cut from the passage."""
 
     def is_scored(samples: Samples, words: list[str]) -> bool:
@@ -145,15 +145,18 @@ def credit(assessor: Assessor, passage: Passage, other: list[str], voice: Voice)
 
 
 def measure(data: Path, speaker: str, in_full: bool) -> Child:
-    """Unless `in_full`, only the system as it is shipped."""
+    """Measure one child. Unless `in_full`, only on the system as it is shipped."""
     children = readings_by_child(data)
     passage = Passage(children.pop(speaker), [reading for own in children.values() for reading in own], speaker)
-    assessor, voice, usual = Assessor(), Voice(), new_reader(WIDE)
+    assessor, voice, usual = Assessor(), VoiceProfile(), new_reader(WIDE)
     for reading in passage.spare:
         assessor.assess(*read_audio(reading.audio), reading.words, voice)
     new, known = follow(passage), follow(passage, voices=voice.transform(WIDE))
     shipped = {"A new reader": new, "Their own voice": known}
-    assessed = {"A new reader": assess(assessor, passage, Voice()), "Their own voice": assess(assessor, passage, voice)}
+    assessed = {
+        "A new reader": assess(assessor, passage, VoiceProfile()),
+        "Their own voice": assess(assessor, passage, voice),
+    }
     other = read_book(data / "stories" / OTHER_STORY).words
     credited = credit(assessor, passage, other, voice)
     if not in_full:
@@ -178,7 +181,7 @@ def measure(data: Path, speaker: str, in_full: bool) -> Child:
     opening, start = passage.samples[: TALK_SECONDS * WIDEBAND], int(random.integers(len(other)))
     drift = abs(Follower(other, WIDEBAND, start=start).feed(opening) - start)
     lost = Follower(passage.story, WIDEBAND, start=passage.start - LONG_SKIP)
-    misses = judge(passage, cursors_of(lost, opening, WIDEBAND))[0]
+    misses = compare(passage, cursors_of(lost, opening, WIDEBAND))[0]
     return Child(
         shipped, assessed, credited, techniques, drift, STEP_SECONDS * int(np.append(misses <= 1, True).argmax())
     )

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from servers.english.normalise import spoken_words
+from servers.english.terms import term_of
 from servers.folders import TASKS
-from servers.reading.book import Book, read_book
-from servers.reading.book_words import sentences_of
-from servers.reading.summary import score_summary
-from servers.reading.summary_terms import term_of
+from servers.reading.book import read_book
+from servers.reading.retelling.summary import score_summary
+from tasks.book.file_format.model import Book
 
 DIMENSIONS = 200
 
@@ -51,7 +51,7 @@ def _lsa(pages: list[str]) -> Callable[[Book, str], float]:
 def _texts(story: dict[str, Any], book: Book, stories: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
     rng = random.Random(0)
     yield from ((kind, text) for kind in ("full", "start", "vague") for text in story[kind])
-    for sentence in sentences_of(book.words):
+    for sentence in book.running_sentences:
         yield "one sentence copied", " ".join(sentence)
         yield "one sentence ten times", " ".join(sentence * 10)
     for text in story["full"]:
@@ -74,7 +74,7 @@ def main() -> None:
     for story in (story for story in stories if story.get("tuned", False) == args.tuned):
         book = read_book(files[story["file"]], story.get("chapter"))
         for kind, text in _texts(story, book, stories):
-            scores[kind].append((score_summary(book, text).score, lsa(book, text)))
+            scores[kind].append((score_summary(book.sentences, text).score, lsa(book, text)))
     print("| Text | Count | Score | LSA |\n| --- | --- | --- | --- |")
     for kind, pairs in scores.items():
         cells = [f"{column.mean():.2f} ({column.min():.2f} to {column.max():.2f})" for column in np.array(pairs).T]

@@ -9,7 +9,7 @@ from hubbub.adapting.recordings import Recording
 from hubbub.adapting.voices import adapt_voices
 from servers.acoustics import transforms
 from servers.english.normalise import spoken_words
-from servers.reading.voice import CHILDREN
+from servers.reading.voice_profile import CHILDREN
 
 # Experts' scores for a word, out of ten.
 GOOD, BAD = 9, 6

@@ -12,10 +12,10 @@ from servers.acoustics.files import Floats
 from servers.acoustics.spectra import WIDE
 from servers.reading.miscues.classifier import Classifier
 from servers.reading.miscues.evidence import Evidence, Measured, evidence_of, goodness_of, measure_words, was_said
-from servers.reading.voice import Voice, childrens_model
+from servers.reading.voice_profile import VoiceProfile, childrens_model
 from training.children import readings_in
 from training.fitting import regress
-from training.hearing import Heard, Kind, frames_by_child, hear_all, is_good, train_network
+from training.phone_network import Aligned, Kind, align_all, frames_by_child, is_good, train_network
 
 FOLDS = 3
 # A phone's norms start as this many average phones.
@@ -34,7 +34,7 @@ STEPS = {
 
 
 class Example(NamedTuple):
-    """An omitted word has no tries."""
+    """A labelled word, with the evidence on each try at it. An omitted one has none."""
 
     kind: Kind
     tries: list[Evidence]
@@ -51,9 +51,11 @@ def phone_norms(good: Sequence[Measured]) -> Floats:
     return norms
 
 
-def examples_of(heard: Sequence[Heard], measured: Sequence[dict[int, Measured]], norms: Floats) -> Iterator[Example]:
-    voices = defaultdict[str, Voice](Voice)
-    for one, words in zip(heard, measured, strict=True):
+def examples_of(
+    aligned: Sequence[Aligned], measured: Sequence[dict[int, Measured]], norms: Floats
+) -> Iterator[Example]:
+    voices = defaultdict[str, VoiceProfile](VoiceProfile)
+    for one, words in zip(aligned, measured, strict=True):
         norm = voices[one.reading.speaker].norm(WIDE, [] if one.is_swapped else goodness_of(words, norms))
         evidence = evidence_of(one.segments, words, norms, norm)
         for word, kind in one.kinds.items():
@@ -84,7 +86,7 @@ def main(data: Path) -> None:
     # The search and the regressions have to see the network as it is on children whom it has not heard.
     folds = [train_network(frames[one] for one in speakers if one not in speakers[at::FOLDS]) for at in range(FOLDS)]
     unheard = defaultdict(lambda: network, {speaker: folds[at % FOLDS] for at, speaker in enumerate(speakers)})
-    everything = list(hear_all(readings, unheard))
+    everything = list(align_all(readings, unheard))
     train, test = ([one for one in everything if one.reading.is_held_out == side] for side in (False, True))
     measured = [measure_words(model, unheard[one.reading.speaker], one.features, one.segments) for one in train]
     pairs = zip(train, measured, strict=True)
@@ -94,12 +96,12 @@ def main(data: Path) -> None:
     print("Held out:", {kind: sum(one.kind == kind for one in held_out) for kind in dict(held_out)})
     names: list[str] = []
     for step, more in STEPS.items():
-        classifier = fit(examples, names := [*names, *more], network, norms)
-        limit = np.quantile(good := chances(classifier, held_out, "good"), 0.95)
-        mispronounced, wrong = (
-            chances(classifier, held_out, "mispronounced"),
-            chances(classifier, held_out, "substituted"),
-        )
+        names += more
+        classifier = fit(examples, names, network, norms)
+        good = chances(classifier, held_out, "good")
+        mispronounced = chances(classifier, held_out, "mispronounced")
+        wrong = chances(classifier, held_out, "substituted")
+        limit = np.quantile(good, 0.95)
         found = f"{np.mean(mispronounced > limit):.0%} mispronounced and {np.mean(wrong > limit):.0%} wrong words found"
         print(f"{step}: {found}; {np.mean(good > classifier.threshold):.1%} of good words marked")
     classifier.save()

@@ -16,16 +16,16 @@ from hubbub.cli.output import Output, check_destination
 from hubbub.cli.readers import open_readers
 from servers.acoustics.pcm import Samples
 from servers.audio.files import read_audio
+from servers.english.words import bare
 from servers.folders import TASKS
-from servers.reading.book import Book, read_book
-from servers.reading.book_words import bare
+from servers.reading.assessment import Assessment
+from servers.reading.book import read_book
 from servers.reading.miscues.assessor import Assessor
-from servers.reading.readers import Readers, Reading, tidy_name
-from servers.reading.record import running_record
-from servers.reading.record_figures import in_a_line
-from servers.reading.record_marks import miscues_of
-from servers.reading.results import Assessment
-from servers.reading.voice import Voice
+from servers.reading.records.figures import in_a_line
+from servers.reading.records.marks import miscues_of
+from servers.reading.records.readers import Readers, Reading, tidy_name
+from servers.reading.records.running_record import running_record
+from servers.reading.voice_profile import VoiceProfile
 
 MAX_SECONDS = 3600
 
@@ -47,10 +47,11 @@ def read(args: Namespace, output: Output) -> None:
     for warning in book.warnings:
         output.warn(warning)
     with contextlib.nullcontext() if args.reader is None else open_readers(args.db) as readers:
-        name, assessor = tidy_name(args.reader) if readers else "", Assessor()
+        name = tidy_name(args.reader) if readers else ""
+        assessor = Assessor()
         for file in files:
             try:
-                reading, samples, rate = _assess(assessor, book, file, readers, name)
+                reading, samples, rate = _assess(assessor, book.title, book.words, file, readers, name)
             except HubbubError as error:
                 _refuse(output, str(file), error)
                 continue
@@ -61,7 +62,7 @@ def read(args: Namespace, output: Output) -> None:
 
 
 def _story(path: Path) -> Path:
-    """A file, or else the name of a story that comes with Hubbub."""
+    """Find a story: a file, or else one that comes with Hubbub."""
     shipped = {file.stem: file for file in (TASKS / "book" / "stories").glob("*.md")}
     if os.path.exists(path):
         return path
@@ -71,23 +72,24 @@ def _story(path: Path) -> Path:
 
 
 def _assess(
-    assessor: Assessor, book: Book, file: Path, readers: Readers | None, name: str
+    assessor: Assessor, title: str, words: list[str], file: Path, readers: Readers | None, name: str
 ) -> tuple[Reading, Samples, int]:
     samples, rate = _sound(file)
-    saved = readers.voice(name) if readers else None
-    voice, words, number = Voice.from_bytes(saved) if saved else Voice(), book.words, 0
+    voice = VoiceProfile.from_bytes(readers.voice(name) if readers else None)
+    number = 0
     assessment = assessor.assess(samples, rate, words, voice)
     if readers:
         learnt = None if "problem" in assessment else voice.to_bytes()
-        number = readers.keep(name, book.title, words, assessment, samples, rate, learnt)
-    return Reading(number, name, time.time(), book.title, len(samples) / rate, words, assessment), samples, rate
+        number = readers.keep(name, title, words, assessment, samples, rate, learnt)
+    return Reading(number, name, time.time(), title, len(samples) / rate, words, assessment), samples, rate
 
 
 def _read_manifest(manifest: Path, output: Output) -> None:
-    if not (rows := list(manifest_rows(manifest))):
+    rows = list(manifest_rows(manifest))
+    if not rows:
         raise HubbubError(f"there are no recordings in {manifest}")
     assessor = Assessor()
-    voices: defaultdict[str, Voice] = defaultdict(Voice)
+    voices: defaultdict[str, VoiceProfile] = defaultdict(VoiceProfile)
     for place, row in rows:
         file = None
         try:
@@ -95,7 +97,7 @@ def _read_manifest(manifest: Path, output: Output) -> None:
             if not bare(text):
                 raise SourceError(place, "its text has no words to read")
             speaker = "" if fields.get("speaker") is None else str(fields["speaker"]).strip()
-            voice = voices[speaker.casefold()] if speaker else Voice()
+            voice = voices[speaker.casefold()] if speaker else VoiceProfile()
             assessment = assessor.assess(*_sound(file), text.split(), voice)
         except HubbubError as error:
             _refuse(output, str(file) if file else None, error)
@@ -112,7 +114,7 @@ def _sound(file: Path) -> tuple[Samples, int]:
 
 
 def _is_too_long(file: Path) -> bool:
-    """Without decoding an hour of it. A header can be wrong, so there must really be sound after the hour."""
+    """Tell whether there is sound after the hour, without decoding up to there or trusting the header."""
     with contextlib.suppress(soundfile.LibsndfileError, OSError, TypeError, ValueError):
         if file.is_file():
             with soundfile.SoundFile(file) as sound:

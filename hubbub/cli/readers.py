@@ -8,10 +8,10 @@ from pathlib import Path
 from hub.errors import HubbubError, suggestion
 from hubbub.cli.output import Output, check_destination
 from servers.folders import default_database_url
-from servers.reading.readers import Readers, Reading
-from servers.reading.readers_export import as_csv, row_of
-from servers.reading.record import running_record
-from servers.reading.record_figures import in_a_line
+from servers.reading.records.export import as_csv, row_of
+from servers.reading.records.figures import in_a_line
+from servers.reading.records.readers import Readers, Reading
+from servers.reading.records.running_record import running_record
 from servers.storage.engines import open_store
 
 
@@ -49,13 +49,15 @@ def _nobody(store: Readers, name: str) -> HubbubError:
 
 
 def _progress(store: Readers, name: str) -> list[Reading]:
-    if not (readings := store.progress(name)) and name not in store:
+    readings = store.progress(name)
+    if not readings and name not in store:
         raise _nobody(store, name)
     return readings
 
 
 def _list(store: Readers, output: Output) -> None:
-    if not (names := store.names()):
+    names = store.names()
+    if not names:
         output.note("No readers yet. To add one: hubbub read STORY AUDIO --reader NAME")
     for name in names:
         if readings := store.progress(name):

@@ -1,1 +1,1 @@
-"""Models of what callers say, shared by the recognizer and the parser."""
+"""Models of what people say, shared by the recognizer, the parser and the reading servers."""

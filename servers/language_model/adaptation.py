@@ -15,7 +15,7 @@ _SENTENCE = re.compile(r"[a-z]+(?:[' ][a-z]+)*")
 
 @dataclass(frozen=True)
 class Text:
-    """Sentences as they are said. The weights of all texts leave the rest to the unadapted model."""
+    """An adaptation text, as it is said. The weights of all texts leave the rest to the unadapted model."""
 
     name: str
     weight: float
@@ -31,7 +31,7 @@ def save_texts(folder: Path, domain: str | None, texts: list[Text]) -> Path:
 
 
 def load_texts(folder: Path | None, domain: str | None) -> list[Text]:
-    """`domain` is None for a model made from a file of sentences. A folder without the file has no texts."""
+    """Load a folder's texts, if it has any. `domain` is None for a model made from a file of sentences."""
     if folder is None:
         return []
     if not folder.is_dir():

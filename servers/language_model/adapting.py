@@ -29,7 +29,7 @@ LEAST_FOR_ALL_TEXTS = 0.1
 
 @dataclass(frozen=True)
 class Report:
-    """Perplexities are on held-out words that the model knew before, with a name counted as its class."""
+    """What adapting did. Perplexities are on held-out words that were known before, with a name as its class."""
 
     file: Path
     base_weight: float
@@ -42,7 +42,7 @@ class Report:
 
 
 def adapt_language(base: Domain | Path, sources: Sequence[Path | Sequence[str]], folder: Path) -> Report:
-    """`base` is a domain or a file of sentences. Each source is a file, or a list of transcribed turns."""
+    """Adapt a domain's model, or that of a file of sentences, to files and lists of transcribed turns."""
     model = GrammarSource(base) if isinstance(base, Domain) else SentenceSource(base)
     texts, notes = _read(sources)
     tagger = Tagger(model.classes, model.words)
@@ -91,26 +91,26 @@ def _read(sources: Sequence[Path | Sequence[str]]) -> tuple[list[Text], list[str
 
 
 def _held_out(
-    model: Source, texts: list[list[list[str]]], judges: Sequence[int], new_words: list[str]
+    model: Source, texts: list[list[list[str]]], tested: Sequence[int], new_words: list[str]
 ) -> tuple[Floats, Floats]:
-    """Each word of the `judges` by the unadapted model, and by each of the models to mix, none of which has seen it."""
+    """Score held-out words of some texts by the unadapted model, and by each model to mix, which has not seen them."""
     old = Vocabulary([*model.words, *model.classes])
     vocabulary = Vocabulary([*old.words, *new_words])
     whole = [model.trigrams(vocabulary)[OPEN], *(kneser_ney(text, vocabulary) for text in texts)]
     columns = []
-    for judge in judges:
-        text = texts[judge]
+    for number in tested:
+        text = texts[number]
         for fold in range(FOLDS):
             first, last = len(text) * fold // FOLDS, len(text) * (fold + 1) // FOLDS
-            models = [*whole[: judge + 1], kneser_ney(text[:first] + text[last:], vocabulary), *whole[judge + 2 :]]
+            models = [*whole[: number + 1], kneser_ney(text[:first] + text[last:], vocabulary), *whole[number + 2 :]]
             grams = vocabulary.grams(text[first:last])
             columns.append(np.array([trigram.look_up(grams)[0] for trigram in models]))
-    held_out = old.grams(sentence for judge in judges for sentence in texts[judge])
+    held_out = old.grams(sentence for number in tested for sentence in texts[number])
     return model.trigrams(old)[OPEN].look_up(held_out)[0], np.hstack(columns)
 
 
 def _likeliest_weights(each: Floats, least_for_base: float) -> Floats:
-    """Expectation-maximisation. The first row of `each` is the unadapted model's."""
+    """Find the mixture's weights by expectation-maximisation. The first row of `each` is the unadapted model's."""
     texts = len(each) - 1
     weights = prior = np.array([1 - PRIOR_SHARE, *[PRIOR_SHARE / texts] * texts])
     least = np.array([least_for_base, *[LEAST_FOR_ALL_TEXTS / texts] * texts])

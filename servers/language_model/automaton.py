@@ -31,7 +31,7 @@ class Automaton:
         self._silence, self._total = remember(self._chance_of_silence), remember(Rule.total_weight)
 
     def next_words(self, position: Position) -> set[str]:
-        """All that `moves` may take, and perhaps more."""
+        """List all the words that `moves` may take from here, and perhaps more."""
         return set().union(*map(self._first_words, self._leftmost(position[0])))
 
     def what_matters(self, symbols: Iterable[Symbol]) -> int:

@@ -41,7 +41,7 @@ class _Prefix:
 
 
 class ConceptModel:
-    """`answers` names the concepts that answer each dialogue state; any other state is taken as open.
+    """Scores word strings, given the concepts that `answers` names for each dialogue state. Any other state is open.
 
     Adaptation `texts` lend their words to the filler, and their trigram is one more filler, for a whole sentence.
     """
@@ -61,7 +61,7 @@ class ConceptModel:
         self._remembered = 0
 
     def log_probability(self, words: Sequence[str], state: str = OPEN) -> float:
-        """A natural logarithm, finite for any words. Over all strings the probabilities sum to at most one."""
+        """Score any words, as a finite natural logarithm. Over all strings the probabilities sum to at most one."""
         return self.log_probabilities([words], state)[0]
 
     def log_probabilities(self, strings: Sequence[Sequence[str]], state: str = OPEN) -> list[float]:
@@ -88,7 +88,7 @@ class ConceptModel:
         return Rule([Choice(NOTHING_SAID, (END,)), *self._slot_or_filler(rules, state, rest, 1 - NOTHING_SAID)])
 
     def _slot_or_filler(self, rules: Rules, state: str, rest: Rule, share: float) -> list[Choice]:
-        """Fillers don't use up the prompt: the answer is still expected after them."""
+        """List what may come next. Fillers don't use up the prompt: the answer is still expected after them."""
         slots, after = rules.slot_probabilities(state), Rule()
         after.choices = [
             Choice(MORE_FILLER, (ANY_WORD, after)),
@@ -128,7 +128,7 @@ def _mixture(words: set[str], classes: Classes, texts: Sequence[Text]) -> "Mixtu
 
 
 def _merged(readings: dict[Position, float]) -> dict[Position, float]:
-    """Readings that differ only in the concepts behind them go on as the likeliest of them."""
+    """Merge readings that differ only in the concepts behind them into the likeliest of them."""
     if len(readings) < 2:
         return readings
     likeliest: dict[tuple[Symbol, ...], Position] = {}

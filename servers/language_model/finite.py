@@ -22,7 +22,7 @@ FINAL = -1
 
 
 class Machine(NamedTuple):
-    """A reply begins at its state's node in `starts`. After a SLOT_END, another slot begins at `again`."""
+    """A finite automaton. A reply begins at its state's node in `starts`, and each further slot at `again`."""
 
     nodes: list[Node]
     starts: dict[str, int]
@@ -30,7 +30,7 @@ class Machine(NamedTuple):
 
 
 def compile_grammar(rules: Rules, states: list[str], class_sizes: Mapping[str, int]) -> Machine | None:
-    """None if it would be too large, as it is for any grammar that no finite automaton matches."""
+    """Compile the rules, or give None if the automaton would be too large or none matches the grammar."""
     roots = [Rule(rules.one_of(rules.slot_probabilities(state), [SLOT_END])) for state in (OPEN, *states)]
     firsts: list[Position] = [((root,), 0 if number else BEGUN) for number, root in enumerate(roots)]
     if not (nodes := _explore(Automaton(roots), firsts, class_sizes)):
@@ -81,7 +81,7 @@ def _explore(automaton: Automaton, firsts: list[Position], class_sizes: Mapping[
 
 
 def _is_endless(subset: dict[Position, float]) -> bool:
-    """A net that calls itself in the middle piles up words still to be said."""
+    """Notice a net that calls itself in the middle, and so piles up words still to be said."""
     return len(subset) > MOST_ARCS or any(len(rest) > MOST_PENDING for rest, _ in subset)
 
 
@@ -108,7 +108,7 @@ def _equal_nodes(nodes: list[Node]) -> list[int]:
 
 
 def _rounded(probability: float) -> int:
-    """All that is negligible is equal, so that shares that dwindle around a loop come to rest."""
+    """Round a probability for comparing. All that is negligible is equal, so shares that dwindle in a loop settle."""
     return round(math.log(max(probability, 1e-6)) / TOLERANCE)
 
 

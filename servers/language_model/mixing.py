@@ -41,7 +41,7 @@ class Mixture:
         return mixed
 
     def log_probabilities(self, strings: Sequence[Sequence[str]]) -> Floats:
-        """Of each string, by the texts alone. Minus infinity if one of its words is unknown."""
+        """Score each string by the texts alone. It is minus infinity if one of its words is unknown."""
         tagged = list(map(self._tagger.tag, strings))
         sizes = [self._class_sizes.get(word, 1) for words in tagged for word in (*words, END)]
         with np.errstate(divide="ignore"):

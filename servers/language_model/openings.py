@@ -18,7 +18,7 @@ OTHER_FRAME, LEAST_KEPT = 0.25, 0.1
 
 
 class Openings:
-    """`answers` names the concepts that answer each dialogue state."""
+    """Weighs the ways to begin a reply. `answers` names the concepts that answer each dialogue state."""
 
     def __init__(self, grammar: Grammar, shares: Shares, answers: Mapping[str, Sequence[str]]) -> None:
         self._grammar, self._shares, self._answers = grammar, shares, answers
@@ -60,7 +60,7 @@ class Openings:
         return weights
 
     def _answering(self, bare: list[str], kind: str, subject: str) -> dict[str, float]:
-        """What is rare unprompted, such as a string of digits, is not rare once it is asked for."""
+        """Weigh the bare answers. What is rare unprompted, such as digits, is not rare once it is asked for."""
         weights = {name: self._shares.of_net(name) * max(self._grammar.likelihoods.get(name, 1), 1) for name in bare}
         if kind == "which":
             for name in set(bare) - set(self._bare_answers(f"ask:{subject}")):

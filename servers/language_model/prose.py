@@ -38,7 +38,7 @@ def looks_like_notes(text: str) -> bool:
 
 
 def sentences_in(text: str, notes: bool = False) -> list[str]:
-    """Each in lower-case words. A transcript has a turn on each line, and loses its speakers, times and noises."""
+    """Find the sentences, in lower case. A transcript has a turn on each line, and loses speakers, times and noises."""
     for pattern, replacement in _MARKUP:
         text = pattern.sub(replacement, text)
     text = html.unescape(text)

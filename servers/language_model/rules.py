@@ -35,7 +35,7 @@ class Choice(NamedTuple):
 
 @dataclass(eq=False, repr=False)
 class Rule:
-    """`says` is the bit of an outermost concept, and `always_says` has those that every choice says."""
+    """A choice of symbols. `says` is the bit of an outermost concept, and `always_says` those that all choices say."""
 
     choices: list[Choice] = field(default_factory=list)
     says: int = 0
@@ -52,7 +52,10 @@ class Rule:
 
 
 class Rules:
-    """`answers` names the concepts that answer each dialogue state. `names_as_classes` makes each class one word."""
+    """Makes a grammar's rules on demand.
+
+    `answers` names the concepts that answer each dialogue state. `names_as_classes` makes each class one word.
+    """
 
     def __init__(
         self, grammar: Grammar, answers: Mapping[str, Sequence[str]] | None = None, names_as_classes: bool = False
@@ -65,7 +68,7 @@ class Rules:
         self._bits: dict[str, int] = {}
 
     def slot_probabilities(self, state: str = OPEN) -> dict[str, float]:
-        """Of each top-level net coming first in a reply."""
+        """Give each top-level net's probability of coming first in a reply."""
         return self._openings.probabilities(state)
 
     def one_of(self, slots: Mapping[str, float], then: Iterable[Symbol] = (), share: float = 1.0) -> list[Choice]:
@@ -86,7 +89,7 @@ class Rules:
         return rest
 
     def net(self, name: str, nested: bool = False) -> Rule:
-        """`nested` is within a concept, where repeats are not counted: a range has two ends."""
+        """Give a net's rule. `nested` is within a concept, where repeats are not counted: a range has two ends."""
         if (name, nested) in self._rules:
             return self._rules[name, nested]
         net, rule = self._grammar.nets[name], Rule()

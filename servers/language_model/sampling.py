@@ -16,7 +16,7 @@ class Sampler:
         self._bounds: dict[tuple[Rule, int], list[float]] = {}
 
     def sentences(self, rule: Rule, count: int) -> list[list[str]]:
-        """At most `count`, since a draw can be empty or put a pattern for the start in the middle."""
+        """Draw at most `count` sentences. A draw is lost if it is empty or has an opening pattern in the middle."""
         return [words for _ in range(count) if (words := self._draw(rule))]
 
     def _draw(self, rule: Rule) -> list[str]:

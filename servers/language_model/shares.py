@@ -12,7 +12,7 @@ MOST_WORDINGS = 1e12
 
 
 class Shares:
-    """A choice that hides more wordings is said more often, by the logarithm of their number."""
+    """Guesses that a choice that hides more wordings is said more often, by the logarithm of their number."""
 
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
@@ -37,7 +37,7 @@ class Shares:
         return self._concepts[name]
 
     def of_patterns(self, name: str) -> list[float]:
-        """They sum to one. Patterns with no stated weight share what the others leave."""
+        """Give each pattern's probability. Those with no stated weight share what the others leave."""
         patterns = self._grammar.nets[name].patterns
         shares = [0 if pattern.weight else _share(self._count_pattern(pattern)) for pattern in patterns]
         left, unstated = max(1 - sum(pattern.weight or 0 for pattern in patterns), 0.01), sum(shares)

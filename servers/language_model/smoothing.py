@@ -1,4 +1,4 @@
-"""Estimates interpolated trigrams: from real text, and from sentences drawn from a grammar."""
+"""Estimates interpolated trigrams: from real text, from weighted text, and from sentences drawn from a grammar."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -53,6 +53,15 @@ def _discounts(counts: Grams) -> Floats:
     return np.array([0, *np.clip(count - (count + 1) * ratio * how_many[1:] / how_many[:-1], 0.3, count - 0.05)])
 
 
+def jelinek_mercer(seen: Grams, weights: Floats, unigrams: Grams, backoff: float) -> Trigram:
+    """Estimate a trigram from weighted n-grams, where each history leaves the share `backoff` to the shorter one."""
+    counted = _with_shorter(seen)
+    grams = np.union1d(counted, unigrams)
+    all_weights = np.concatenate([weights, weights[seen >= BASE**2], weights])
+    counts = np.bincount(grams.searchsorted(counted), all_weights, len(grams)).astype(np.float64)
+    return _interpolated(grams, (1 - backoff) * counts / np.maximum(history_sums(grams, counts), 1e-30))
+
+
 class Sampled:
     """The counts in groups of sampled sentences. Each weighting of the groups gives a trigram with the same n-grams."""
 
@@ -67,7 +76,7 @@ class Sampled:
         self._trust = np.where(grams < BASE, 1 - FLAT_UNIGRAM, 1 - np.maximum(unseen, LEAST_BACKOFF))
 
     def trigram(self, weights: Mapping[str, float], usual: Mapping[str, float]) -> Trigram:
-        """Past a sentence's opening the `usual` weights count too: a few heavy sentences would make it noisy."""
+        """Estimate a trigram. Past a sentence's opening the `usual` weights count too, or it would be noisy."""
         grams, counts = self._grams[self._common], self._counts(weights)
         counts += np.where(is_opening(grams), 0, self._counts(usual))
         return _interpolated(grams, self._trust[self._common] * counts / np.maximum(history_sums(grams, counts), 1e-30))
@@ -84,7 +93,7 @@ def _with_shorter(grams: Grams) -> Grams:
 
 
 def _interpolated(grams: Grams, own: Floats) -> Trigram:
-    """What `own` leaves of each history is shared out by the order below, and at last evenly."""
+    """Make the trigram. What `own` leaves of each history is shared out by the order below, and at last evenly."""
     left, orders, below = 1 - history_sums(grams, own), order_of(grams), grams.searchsorted(shortened(grams))
     probabilities = own + left / (np.count_nonzero(orders == 1) - 1)
     probabilities[0] = 1e-99  # A sentence's start is given, and never predicted.

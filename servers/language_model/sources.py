@@ -22,7 +22,7 @@ SAMPLED_SENTENCES = 30_000
 
 
 class Source(ABC):
-    """`name` is the domain's, or None for sentences. `content` is all that the models depend on."""
+    """Words and their trigrams. `name` is the domain's or None, and `content` is all that the models depend on."""
 
     name: str | None
     words: set[str]
@@ -32,7 +32,7 @@ class Source(ABC):
 
     @abstractmethod
     def trigrams(self, vocabulary: Vocabulary) -> dict[str, Trigram]:
-        """One for each dialogue state, all with the same n-grams."""
+        """Estimate one for each dialogue state, all with the same n-grams."""
 
 
 class GrammarSource(Source):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from servers.language_model.rules import END, START
 
 BASE = 1 << 20
-UNKNOWN = BASE - 1
+START_NUMBER, UNKNOWN = 1, BASE - 1
 Grams = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
@@ -25,19 +25,29 @@ class Vocabulary:
         return np.arange(1, len(self.words) + 1, dtype=np.int64)
 
     def grams(self, sentences: Iterable[Sequence[str]]) -> Grams:
-        """Each word and each sentence's end, with up to two words before it."""
-        found = []
-        for sentence in sentences:
-            gram = self.numbers[START]
-            for word in (*sentence, END):
-                gram = gram % BASE**2 * BASE + self.numbers.get(word, UNKNOWN)
-                found.append(gram)
-        return np.array(found, np.int64)
+        """Encode each word and each sentence's end, with up to two words before it."""
+        return grams_of([self.numbers.get(word, UNKNOWN) for word in (*sentence, END)] for sentence in sentences)
+
+    def labels(self, grams: Grams) -> list[str]:
+        """Spell out each n-gram's words."""
+        names = ["", *self.words]
+        return [f"{names[g // BASE**2]} {names[g // BASE % BASE]} {names[g % BASE]}".lstrip() for g in grams.tolist()]
+
+
+def grams_of(sentences: Iterable[Iterable[int]]) -> Grams:
+    """Encode each word of sentences that are already numbered, with up to two words before it."""
+    found = []
+    for sentence in sentences:
+        gram = START_NUMBER
+        for number in sentence:
+            gram = gram % BASE**2 * BASE + number
+            found.append(gram)
+    return np.array(found, np.int64)
 
 
 def is_opening(grams: Grams) -> NDArray[np.bool_]:
-    """Whether each predicts a sentence's first or second word. START is word number one."""
-    return np.asarray((grams // BASE == 1) | (grams // BASE**2 == 1))
+    """Tell whether each n-gram predicts a sentence's first or second word."""
+    return np.asarray((grams // BASE == START_NUMBER) | (grams // BASE**2 == START_NUMBER))
 
 
 def order_of(grams: Grams) -> Grams:
@@ -45,7 +55,7 @@ def order_of(grams: Grams) -> Grams:
 
 
 def shortened(grams: Grams) -> Grams:
-    """Without the oldest word."""
+    """Drop each n-gram's oldest word."""
     return np.where(grams >= BASE**2, grams % BASE**2, grams % BASE)
 
 
@@ -57,7 +67,7 @@ def history_sums(grams: Grams, values: Floats) -> Floats:
 
 @dataclass
 class Trigram:
-    """`grams` is sorted, and holds the history and the shortened form of each of its n-grams."""
+    """A back-off model. `grams` is sorted, and holds the history and the shortened form of each of its n-grams."""
 
     grams: Grams
     probabilities: Floats
@@ -65,7 +75,7 @@ class Trigram:
 
     @classmethod
     def normalised(cls, grams: Grams, probabilities: Floats) -> "Trigram":
-        """With the back-off weights that make each history's probabilities sum to one."""
+        """Make a model with the back-off weights that let each history's probabilities sum to one."""
         longer = grams >= BASE
         lower = probabilities[np.searchsorted(grams, shortened(grams))]
         left, left_below = (np.maximum(1 - history_sums(grams, p), 1e-12) for p in (probabilities, lower))
@@ -74,10 +84,11 @@ class Trigram:
         return cls(grams, probabilities, backoffs)
 
     def look_up(self, grams: Grams) -> tuple[Floats, Grams]:
-        """Each one's probability, and the order that gave it. Both are zero for an unknown word."""
+        """Give each n-gram's probability, and the order that gave it. Both are zero for an unknown word."""
         probabilities, orders = np.ones(len(grams)), np.zeros(len(grams), np.int64)
         for _ in range(3):
-            (at, found), (history_at, has_history) = self._find(grams), self._find(grams // BASE)
+            at, found = self._find(grams)
+            history_at, has_history = self._find(grams // BASE)
             factors = np.where(found, self.probabilities[at], np.where(has_history, self.backoffs[history_at], 1))
             probabilities *= np.where(orders, 1, factors)
             orders = np.where(orders, orders, found * order_of(grams))
@@ -85,6 +96,18 @@ class Trigram:
                 break
             grams = shortened(grams)
         return probabilities * (orders > 0), orders
+
+    def following(self, history: Sequence[int]) -> Floats:
+        """Give every word's probability after a history of up to two word numbers. Word one is first."""
+        probabilities = self.probabilities[: self.grams.searchsorted(BASE)].copy()
+        ending = 0
+        for age, number in enumerate(reversed(history)):
+            ending += number * BASE**age
+            at, first, last = self.grams.searchsorted([ending, ending * BASE, (ending + 1) * BASE])
+            if first < last:
+                probabilities *= self.backoffs[at]
+                probabilities[self.grams[first:last] % BASE - 1] = self.probabilities[first:last]
+        return probabilities
 
     def _find(self, grams: Grams) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
         at = np.minimum(self.grams.searchsorted(grams), len(self.grams) - 1)

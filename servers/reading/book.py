@@ -1,88 +1,56 @@
-"""Reads a book from a plain text or Markdown file."""
+"""The books that a domain offers. Their file format belongs to the `book` domain, whose quiz reads them too."""
 
-import re
-import unicodedata
-from collections import Counter
+from bisect import bisect
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from urllib.parse import unquote
+from typing import TYPE_CHECKING, cast
 
-from hub.errors import HubbubError, Place, SourceError, suggestion
-from hub.sources import is_file, read_text
-from servers.reading.book_blocks import blocks_of
-from servers.reading.book_matter import after_title_pages, unwrap, without_credits
-from servers.reading.book_model import Block, Book, Page, Question
-from servers.reading.book_pages import pages_of
-from servers.reading.book_questions import generated_questions, take_questions
-from servers.reading.book_words import bare
+from hub.errors import HubbubError
+from servers.domain.hooks import run_hooks
+from servers.folders import TASKS
 
-__all__ = ["Book", "Page", "Question", "read_book"]
-
-_PICTURE_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg", ".gif", ".webp")
-# Soft hyphens, a terminal's colours, and control characters other than spacing.
-_UNPRINTED = re.compile(r"\xad|\x1b\[[\d;]*m|[\x01-\x08\x0e-\x1b\x7f]")
-# What another alphabet's code page looks like when it is read as Windows-1252.
-_GARBLED = re.compile(r"(?=[\xa1-\xbf]{0,3}[\xc0-\xff])[\xa1-\xff]{4}")
-_OTHER_FORMATS = ("{\\rtf", "%pdf", "<!doctype", "<html", "<?xml")
+if TYPE_CHECKING:
+    from tasks.book.file_format.model import Book, Page
 
 
-def read_book(path: Path, chapter: str | None = None) -> Book:
-    """`chapter` is a heading, or a part of one, with "(2)" after its second use. The book is what stands under it."""
-    text = _UNPRINTED.sub("", unicodedata.normalize("NFC", read_text(path)))
-    if text.lstrip()[:10].lower().startswith(_OTHER_FORMATS):
-        raise SourceError(Place(str(path), 0), "a book is plain text or Markdown; save it as one of those")
-    source = unwrap(text)
-    text, questions = take_questions(source.text, Place(str(path), source.first_line))
-    blocks = blocks_of(text, markdown=path.suffix.lower() in (".md", ".markdown"))
-    blocks, credits = without_credits(after_title_pages(blocks) if source.has_title_pages else blocks)
-    if chapter:
-        title, blocks = _chapter(blocks, chapter, path)
-        questions = []
-    else:
-        title, blocks = _titled(blocks, source.title)
-    pictures, warnings = _pictures(blocks, path)
-    if garbled := _GARBLED.search(text):
-        warnings.append(f"{path}: {garbled[0]} looks garbled; if it is, save the file as UTF-8")
-    pages = pages_of(blocks, pictures)
-    if not any(bare(word) for page in pages for word in page.words):
-        raise SourceError(Place(str(path), 0), "there are no words to read in it")
-    return Book(title or path.stem, pages, questions or generated_questions(pages), source.credits + credits, warnings)
+def read_book(path: Path, chapter: str | None = None) -> "Book":
+    """Read a book, or one chapter of it, with the `book` domain's reader."""
+    return _reader()(path, chapter)
 
 
-def _titled(blocks: list[Block], known: str) -> tuple[str, list[Block]]:
-    """An opening heading is the title, unless the book has another."""
-    first = next((block for block in blocks if block.kind in ("heading", "text")), Block("break"))
-    heading = " ".join(first.text.split())
-    if first.kind != "heading" or (known and known.casefold() != heading.casefold()):
-        return known, blocks
-    return known or heading, [block for block in blocks if block is not first]
+@cache
+def _reader() -> Callable[[Path, str | None], "Book"]:
+    # A domain's folder is no installed package, so its files are run as its hooks are.
+    return cast(Callable[..., "Book"], run_hooks(TASKS / "book" / "file_format" / "reader.py").names["read_book"])
 
 
-def _chapter(blocks: list[Block], name: str, path: Path) -> tuple[str, list[Block]]:
-    headings = {index: " ".join(block.text.split()) for index, block in enumerate(blocks) if block.kind == "heading"}
-    uses: Counter[str] = Counter()
-    for index, heading in headings.items():
-        uses[heading.casefold()] += 1
-        if (count := uses[heading.casefold()]) > 1:
-            headings[index] = f"{heading} ({count})"
-    wanted = " ".join(name.split()).casefold()
-    found = [index for index, heading in headings.items() if wanted == heading.casefold()]
-    found = found or [index for index, heading in headings.items() if wanted in heading.casefold()]
-    if not found:
-        raise HubbubError(f"{path} has no chapter {name}{suggestion(name, headings.values())}")
-    if len(found) > 1:
-        raise HubbubError(f"{len(found)} chapters match {name}, such as {'; '.join(headings[at] for at in found[:5])}")
-    end = next((index for index in headings if index > found[0]), None)
-    return headings[found[0]], blocks[found[0] + 1 : end]
+class Shelf:
+    """Holds the data file, or else the domain's own stories. Books, pages and words count from 0."""
 
+    def __init__(self, domain_folder: Path, data_file: Path | None = None) -> None:
+        files = [data_file] if data_file else sorted((domain_folder / "stories").glob("*.md"))
+        self.books = [read_book(file) for file in files]
 
-def _pictures(blocks: list[Block], book: Path) -> tuple[dict[str, Path], list[str]]:
-    """Pictures are served to a browser, so a book may name only image files in its own folder."""
-    folder, found, warnings = book.parent.resolve(), {}, []
-    for address in dict.fromkeys(block.text for block in blocks if block.kind == "picture"):
-        name = unquote(address).replace("\\", "/")
-        file = (folder / name).resolve() if is_file(folder / name) else None
-        if file and file.is_relative_to(folder) and file.suffix.lower() in _PICTURE_SUFFIXES:
-            found[address] = file
-        else:
-            warnings.append(f"{book}: the picture {name} is left out, as it is not an image file in the book's folder")
-    return found, warnings
+    def book(self, book: int) -> "Book":
+        if book >= len(self.books):
+            raise HubbubError(f"there is no book {book + 1}")
+        return self.books[book]
+
+    def page(self, book: int, page: int) -> "Page":
+        pages = self.book(book).pages
+        if page >= len(pages):
+            raise HubbubError(f"there is no page {page + 1}")
+        return pages[page]
+
+    def part(self, book: int, page: int) -> "Book":
+        """Find the part to be retold that has this page."""
+        self.page(book, page)
+        return self.books[book].parts[bisect(self.books[book].part_ends, page)]
+
+    def words(self, book: int, page: int, word: int | None = None) -> list[str]:
+        """Give a page's words, or only one of them."""
+        words = self.page(book, page).words
+        if word is not None and word >= len(words):
+            raise HubbubError(f"there is no word {word + 1} on page {page + 1}")
+        return words if word is None else [words[word]]

@@ -3,22 +3,21 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 from hub.errors import HubbubError
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.domain.files import Domain
 from servers.english.normalise import spoken_words
+from servers.reading.assessment import Assessment
+from servers.reading.book import Shelf
+from servers.reading.messages import Content, Marks, Problem, Retelling, Score, ToPage
 from servers.reading.miscues.assessor import Assessor
-from servers.reading.readers import Readers
-from servers.reading.results import Assessment
-from servers.reading.retelling import transcribe
-from servers.reading.shelf import Shelf
-from servers.reading.summary import score_summary
-from servers.reading.voice import Voice
+from servers.reading.records.readers import Readers
+from servers.reading.retelling.summary import score_summary
+from servers.reading.retelling.transcription import transcribe
+from servers.reading.voice_profile import VoiceProfile
 from servers.storage.engines import open_store
 
 MAX_RECORDED_SECONDS = 600
@@ -51,20 +50,22 @@ class Examiner(Server):
     def forget(self) -> None:
         self._recordings.pop(self.call, None)
 
-    @operation(gives="content")
-    def assess(self, name: bytes, book: int, page: int, word: int | None = None) -> asyncio.Task[Keys]:
-        """A page is kept, with what it taught of the voice. A single `word` is only practice."""
-        words, samples, found = self._shelf.words(book, page, word), self._take_recording(), self._shelf.book(book)
+    @operation()
+    def assess(self, name: bytes, book: int, page: int, word: int | None = None) -> asyncio.Task[ToPage]:
+        """Assess the recording of a page and keep it, with what it taught of the voice. One `word` is not kept."""
+        words = self._shelf.words(book, page, word)
+        samples = self._take_recording()
+        found = self._shelf.book(book)
         title = f"{found.title}, page {page + 1}" if len(found.pages) > 1 else found.title
 
-        def work() -> Keys:
+        def work() -> Content:
             voice = self._voice(name)
             assessment = self._assessor.assess(samples, WIDEBAND, words, voice)
-            if problem := assessment.get("problem"):
-                return {"problem": problem}
+            if "problem" in assessment:
+                return Problem(problem=assessment["problem"])
             if word is None:
                 self._readers.keep(name.decode(), title, words, assessment, samples, WIDEBAND, voice.to_bytes())
-            return _outcome(words, assessment)
+            return _marks(words, assessment)
 
         return self._later(work)
 
@@ -72,18 +73,19 @@ class Examiner(Server):
     def bookmark(self, name: bytes, book: int, page: int) -> None:
         self._readers.place_bookmark(name.decode(), self._shelf.book(book).key, page)
 
-    @operation(gives="content")
-    def transcribe(self, name: bytes, book: int, page: int = 0) -> asyncio.Task[Keys]:
-        story, samples = self._shelf.part(book, page), self._take_recording()[: MAX_RETOLD_SECONDS * WIDEBAND]
-        return self._later(lambda: {"text": transcribe(samples, story, self._voice(name))})
+    @operation()
+    def transcribe(self, name: bytes, book: int, page: int = 0) -> asyncio.Task[ToPage]:
+        story = self._shelf.part(book, page)
+        samples = self._take_recording()[: MAX_RETOLD_SECONDS * WIDEBAND]
+        return self._later(lambda: Retelling(text=transcribe(samples, story.running_sentences, self._voice(name))))
 
-    @operation(gives="content")
-    def score(self, book: int, text: str, page: int = 0) -> asyncio.Task[Keys]:
+    @operation()
+    def score(self, book: int, text: str, page: int = 0) -> asyncio.Task[ToPage]:
         story = self._shelf.part(book, page)
 
-        def work() -> Keys:
-            summary = score_summary(story, text)
-            return {"score": float(summary.score), "left_out": summary.left_out[:MOST_PARTS_NAMED]}
+        def work() -> Content:
+            summary = score_summary(story.sentences, text)
+            return Score(score=float(summary.score), left_out=summary.left_out[:MOST_PARTS_NAMED])
 
         return self._later(work)
 
@@ -92,24 +94,24 @@ class Examiner(Server):
         self._store.dispose()
 
     def _take_recording(self) -> Samples:
-        if (recording := self._recordings.pop(self.call, None)) is None:
+        recording = self._recordings.pop(self.call, None)
+        if recording is None:
             raise HubbubError("nothing was being recorded")
         return pcm.from_bytes(bytes(recording))
 
-    def _voice(self, name: bytes) -> Voice:
-        stored = self._readers.voice(name.decode())
-        return Voice.from_bytes(stored) if stored else Voice()
+    def _voice(self, name: bytes) -> VoiceProfile:
+        return VoiceProfile.from_bytes(self._readers.voice(name.decode()))
 
-    def _later(self, work: Callable[[], Any]) -> asyncio.Task[Keys]:
-        async def reply() -> Keys:
-            return {"content": await asyncio.wrap_future(self._worker.submit(work))}
+    def _later(self, work: Callable[[], Content]) -> asyncio.Task[ToPage]:
+        async def reply() -> ToPage:
+            return ToPage(await asyncio.wrap_future(self._worker.submit(work)))
 
         return asyncio.create_task(reply())
 
 
-def _outcome(words: list[str], assessment: Assessment) -> Keys:
-    """Indices of the words that were read rightly, missed and not reached. A dash is none of these."""
-    is_right, reached = [read["status"] == "correct" for read in assessment["words"]], assessment["reached"]
+def _marks(words: list[str], assessment: Assessment) -> Marks:
+    is_right = [read["status"] == "correct" for read in assessment["words"]]
+    reached = assessment["reached"]
     sayable = [index for index, word in enumerate(words) if spoken_words(word)]
     return {
         "right": [index for index in sayable if is_right[index]],

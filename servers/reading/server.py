@@ -6,19 +6,18 @@ from dataclasses import dataclass
 
 from hub.errors import HubbubError
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.acoustics import pcm
-from servers.acoustics.stock import band_for
+from servers.acoustics.spectra import WIDE
 from servers.domain.files import Domain
 from servers.english.lexicon.dictionary import pronounce
+from servers.english.lexicon.syllables import syllables_of
 from servers.english.normalise import spoken_words
-from servers.reading.book_words import sentences_of
-from servers.reading.readers import Readers
-from servers.reading.shelf import Shelf, choices_of
-from servers.reading.syllables import syllables_of
+from servers.english.wordings import respellings
+from servers.reading.book import Shelf
+from servers.reading.messages import Cover, Covers, Cursor, PageText, PicturePart, Syllables, ToPage
+from servers.reading.records.readers import Readers
 from servers.reading.tracking.follower import Follower
-from servers.reading.voice import Voice
-from servers.reading.wordings import respellings
+from servers.reading.voice_profile import VoiceProfile
 from servers.storage.engines import open_store
 
 PICTURE_PART_BYTES = 128 << 10
@@ -51,44 +50,45 @@ class Reading(Server):
         # The first one loads the models.
         Follower(self._shelf.words(0, 0), pcm.WIDEBAND)
 
-    @operation(gives="content")
-    def greet(self, name: bytes) -> Keys:
-        """The books, unless the name won't do. Names come as bytes, which the call log leaves out."""
+    @operation()
+    def greet(self, name: bytes) -> ToPage:
+        """List the books with this reader's bookmarks. Names come as bytes, which the call log leaves out."""
         bookmarks = self._readers.bookmarks(name.decode())
-        books = [
+        books: list[Cover] = [
             {
                 "title": book.title,
                 "pages": len(book.pages),
                 "bookmark": min(bookmarks.get(book.key, 0), len(book.pages) - 1),
-                "chapters": [[number, page.heading] for number, page in enumerate(book.pages) if page.heading],
+                "chapters": [(number, page.heading) for number, page in enumerate(book.pages) if page.heading],
                 "part_ends": book.part_ends,
                 "cover": next((number for number, page in enumerate(book.pages) if page.picture), None),
-                "choices": [choices_of(question) for question in book.questions],
+                "choices": [question.choices for question in book.questions],
                 "credits": book.credits,
             }
             for book in self._shelf.books
         ]
-        return {"content": {"books": books}}
+        return ToPage(Covers(books=books))
 
-    @operation(gives="content")
-    def open_page(self, book: int, page: int) -> Keys:
+    @operation()
+    def open_page(self, book: int, page: int) -> ToPage:
         found = self._shelf.page(book, page)
         lengths = [
             len(sentence[start : start + MOST_NARRATED_WORDS])
-            for paragraph in found.paragraphs
-            for sentence in sentences_of(paragraph)
+            for sentence in found.sentences
             for start in range(0, len(sentence), MOST_NARRATED_WORDS)
         ]
-        content = {"paragraphs": found.paragraphs, "sentences": lengths, "picture": bool(found.picture)}
-        return {"content": content | {"said": [own[0] for own in respellings(found.words)]}}
+        said = [own[0] for own in respellings(found.words)]
+        return ToPage(PageText(paragraphs=found.paragraphs, sentences=lengths, picture=bool(found.picture), said=said))
 
-    @operation(gives="content payload")
-    def picture(self, book: int, page: int, start: int = 0) -> Keys:
-        """The part from byte `start`, since a photograph may not fit in a frame."""
-        if not (path := self._shelf.page(book, page).picture):
+    @operation()
+    def picture(self, book: int, page: int, start: int = 0) -> PicturePart:
+        """Give a page's picture from byte `start`, in parts, since a photograph may not fit in a frame."""
+        path = self._shelf.page(book, page).picture
+        if not path:
             raise HubbubError(f"page {page + 1} has no picture")
         try:
-            if (size := path.stat().st_size) > MAX_PICTURE_BYTES:
+            size = path.stat().st_size
+            if size > MAX_PICTURE_BYTES:
                 raise HubbubError(f"the picture {path.name} is over the limit of {MAX_PICTURE_BYTES >> 20} MiB")
             with path.open("rb") as file:
                 file.seek(start)
@@ -96,30 +96,32 @@ class Reading(Server):
         except OSError as error:
             raise HubbubError(f"cannot read the picture {path.name}: {error.strerror}") from None
         media_type = mimetypes.guess_type(path.name)[0] or f"image/{path.suffix[1:].lower()}"
-        return {"content": {"type": media_type, "more": start + len(part) < size}, "payload": part}
+        return PicturePart({"type": media_type, "more": start + len(part) < size}, part)
 
-    @operation(gives="parts")
-    def syllables(self, text: str) -> Keys:
+    @operation()
+    def syllables(self, text: str) -> Syllables:
         said = [self._phones[word][0] for word in spoken_words(text) if word in self._phones]
-        if not (parts := [syllable for phones in said for syllable in syllables_of(phones)][:MOST_SYLLABLES]):
+        parts = [syllable for phones in said for syllable in syllables_of(phones)][:MOST_SYLLABLES]
+        if not parts:
             raise HubbubError(f"{text[:40]!r} is not a word of the book")
-        return {"parts": parts}
+        return Syllables(parts)
 
     @operation()
     def follow(self, request: int, name: bytes, book: int, page: int, word: int | None = None) -> None:
-        """The cursor's events name this `request`, so that a late one is not taken for the next page's."""
-        stored = self._readers.voice(name.decode())
-        voices = Voice.from_bytes(stored).transform(band_for(pcm.WIDEBAND)) if stored else None
-        follower = Follower(self._shelf.words(book, page, word), pcm.WIDEBAND, voices)
+        """Start to follow a reader. Each cursor names this `request`, so that a late one is not the next page's."""
+        voice = VoiceProfile.from_bytes(self._readers.voice(name.decode()))
+        follower = Follower(self._shelf.words(book, page, word), pcm.WIDEBAND, voice.transform(WIDE))
         self._following[self.call] = _Following(request, follower)
 
     @operation()
     def hear(self, payload: bytes) -> None:
-        if not (following := self._following.get(self.call)):
+        following = self._following.get(self.call)
+        if not following:
             return
-        if (cursor := following.follower.feed(pcm.from_bytes(payload))) != following.cursor:
+        cursor = following.follower.feed(pcm.from_bytes(payload))
+        if cursor != following.cursor:
             following.cursor = cursor
-            self.send("show", content={"following": following.request, "cursor": cursor})
+            self.send("show", ToPage(Cursor(following=following.request, cursor=cursor)))
 
     @operation()
     def forget(self) -> None:

@@ -12,7 +12,7 @@ ABANDONED_SECONDS = IDLE_CALL_SECONDS + 300
 
 
 def end_abandoned_calls(engine: sa.Engine) -> None:
-    """Each ends at its last frame. A node that was only cut off from the database still writes the true end."""
+    """End each such call at its last frame. A node that was only cut off still writes the true end later."""
     last_frame = sa.select(sa.func.max(frames.c.time)).where(frames.c.call_id == calls.c.id).scalar_subquery()
     last_sign, too_old = sa.func.coalesce(last_frame, calls.c.started), time.time() - ABANDONED_SECONDS
     is_open = calls.c.ended.is_(None)

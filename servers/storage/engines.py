@@ -29,12 +29,12 @@ _MIGRATION_LOCK = int.from_bytes(b"hubbub")
 
 
 def cause_of(error: Exception) -> str:
-    """The driver's own words, without the statement and its parameters."""
+    """Give a database error in the driver's own words, without the statement and its parameters."""
     return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
 
 
 def name_of(engine: sa.Engine) -> str:
-    """Its URL without secrets. The options are left out, since one may be a password."""
+    """Name a database by its URL without secrets. The options are left out, since one may be a password."""
     return str(engine.url.set(drivername=engine.dialect.name, query={}))
 
 
@@ -57,7 +57,7 @@ def _with_storable_text(_connection: Any, _cursor: Any, statement: str, paramete
 
 
 def _storable(value: Any) -> Any:
-    """PostgreSQL refuses a NUL, and both databases half of a surrogate pair. One such row would fail its batch."""
+    """Replace NULs and halves of surrogate pairs, which a database would refuse with their whole batch."""
     kind = type(value)
     if kind is str:
         return value if value.isascii() and "\0" not in value else _NOT_STORABLE.sub("\ufffd", value)
@@ -67,7 +67,7 @@ def _storable(value: Any) -> Any:
 
 
 def _located(url: str) -> sa.URL:
-    """Its errors quote nothing, since any part of a mistyped URL may be the password."""
+    """Parse a URL. The errors quote nothing, since any part of a mistyped one may be the password."""
     if not url.startswith("sqlite") and re.search(r"://[^:/]*:[^@]*@.*@", url):
         raise HubbubError("the database URL has a second @; in a password, write it as %40")
     try:
@@ -122,7 +122,7 @@ def _tune_postgresql(connection: Any, _record: Any) -> None:
 
 
 def _check_encoding(connection: sa.Connection) -> None:
-    """SQL_ASCII converts nothing, and so keeps any text."""
+    """Refuse an encoding that would lose text. SQL_ASCII converts nothing, and so keeps any."""
     if (encoding := connection.exec_driver_sql("show server_encoding").scalar()) not in ("UTF8", "SQL_ASCII"):
         raise HubbubError(f"its encoding is {encoding}, which cannot hold all that callers say; create it as UTF8")
 

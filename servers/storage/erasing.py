@@ -11,7 +11,7 @@ def overwrite_deletions(connection: sa.Connection) -> None:
 
 
 def erase_traces(engine: sa.Engine) -> str | None:
-    """Gives the cause if it could not. Pages keep stale copies of rows, and so does the write-ahead log."""
+    """Clear stale copies of rows from the pages and the write-ahead log. Give the cause if that fails."""
     if engine.dialect.name != "sqlite":
         return None
     try:

@@ -20,7 +20,7 @@ _SCRYPT_COST = 2**14
 
 
 class Guard(NamedTuple):
-    """`caller` is what the line says of who is calling."""
+    """What protects a record: a PIN, and what the line says of who is calling."""
 
     pin: str
     caller: str | None

@@ -51,7 +51,7 @@ def save_record(
 
 
 def find_record(engine: sa.Engine, domain: str, kind: str, reference: str | None, guard: Guard) -> dict[str, Any]:
-    """The `reference` and `content` of the record that the PIN opens, or the `problem`: "wrong" or "locked".
+    """Give the `reference` and `content` of the record that a PIN opens, or the `problem`: "wrong" or "locked".
 
     A reference that does not exist is answered as a wrong PIN is.
     """

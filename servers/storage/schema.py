@@ -1,4 +1,4 @@
-"""The tables at the newest revision. A change here needs a migration, and a test holds the two equal."""
+"""The core's tables at the newest revision. A change here needs a migration, and a test holds the two equal."""
 
 import sqlalchemy as sa
 
@@ -58,40 +58,6 @@ attempts = sa.Table(
     sa.Column("id", sa.String(32), primary_key=True),
     sa.Column("subject", sa.String(220), nullable=False, index=True),
     sa.Column("time", sa.Double, nullable=False),
-)
-
-# `id` is the name without its capitals. `version` is that of the row's format, here and in a reading.
-readers = sa.Table(
-    "hubbub_readers",
-    metadata,
-    sa.Column("id", sa.String(200), primary_key=True),
-    sa.Column("name", sa.Text, nullable=False),
-    sa.Column("version", sa.Integer, nullable=False),
-    sa.Column("voice", sa.LargeBinary),
-)
-
-# A deleted reading's number is not used again, since it may stand on a printed record.
-readings = sa.Table(
-    "hubbub_readings",
-    metadata,
-    sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("reader", sa.String(200), nullable=False, index=True),
-    sa.Column("time", sa.Double, nullable=False),
-    sa.Column("title", sa.Text, nullable=False),
-    sa.Column("seconds", sa.Double, nullable=False),
-    sa.Column("version", sa.Integer, nullable=False),
-    sa.Column("content", sa.Text, nullable=False),
-    sa.Column("audio", sa.LargeBinary, nullable=False),
-    sqlite_autoincrement=True,
-)
-
-# The page, counted from 0, at which a reader left a book.
-bookmarks = sa.Table(
-    "hubbub_bookmarks",
-    metadata,
-    sa.Column("reader", sa.String(200), primary_key=True),
-    sa.Column("book", sa.String(64), primary_key=True),
-    sa.Column("page", sa.Integer, nullable=False),
 )
 
 # A caller's utterance as FLAC. `version` is that of the row's format, here and in a transcript.

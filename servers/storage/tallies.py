@@ -39,13 +39,14 @@ def rounds_of(engine: sa.Engine, domain: str, kind: str) -> dict[str, list[dict[
     """The records of each round, oldest first. The round that was last added to comes last."""
     rounds: dict[str, list[dict[str, Any]]] = {}
     for content in _contents(engine, domain, kind):
-        rounds[content.get("round", "")] = saved = rounds.pop(content.get("round", ""), [])
-        saved.append(content)
+        name = content.get("round", "")
+        rounds[name] = rounds.pop(name, [])
+        rounds[name].append(content)
     return rounds
 
 
 def count_records(saved: list[dict[str, Any]], slot: str) -> list[Count]:
-    """Most first. A value is shown by the label that it was last saved with."""
+    """Count the values of a slot, the commonest first. Each is shown by the label that it was last saved with."""
     latest = {content.get("owner", at): content for at, content in enumerate(saved)}
 
     def parts(content: dict[str, Any]) -> list[dict[str, Any]]:

@@ -2,16 +2,14 @@
 
 import logging
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, inspect
 
-from servers.messages.acts import Row
-from servers.reading.book import read_book
-from servers.reading.shelf import Shelf
-
+from .file_format.reader import read_book
 from .quiz import judge, store_books
 
-_STORIES = Shelf(Path(__file__).parent).books
+_STORIES = [read_book(file) for file in sorted(Path(__file__).with_name("stories").glob("*.md"))]
 DATA_VERSION = repr([(book.title, book.questions) for book in _STORIES])
 
 
@@ -33,5 +31,5 @@ def build(database: Connection) -> None:
         store_books(database, _STORIES)
 
 
-def compute(database: Connection, about: str, rows: list[Row]) -> list[Row]:
+def compute(database: Connection, about: str, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return [judge(database, rows[0])] if about == "answer" else rows

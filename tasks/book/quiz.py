@@ -2,13 +2,13 @@
 
 import json
 from itertools import dropwhile
+from typing import Any
 
 from sqlalchemy import Connection
 
-from servers.english.normalise import spoken_words
-from servers.messages.acts import Row
-from servers.reading.book import Book
-from servers.reading.shelf import choices_of
+from hubbub.toolkit import spoken_words
+
+from .file_format.model import Book
 
 # The value of [_no_idea] in the grammar.
 NO_IDEA = "no idea"
@@ -23,15 +23,16 @@ def store_books(database: Connection, books: list[Book]) -> None:
     for story, book in enumerate(books):
         run("insert into stories values (?, ?)", (story, book.title))
         for number, question in enumerate(book.questions):
-            choices, lists = ", or ".join(choices_of(question)), map(json.dumps, (question.answers, question.wrong))
+            choices = ", or ".join(question.choices)
+            lists = json.dumps(question.answers), json.dumps(question.wrong)
             run("insert into questions values (?, ?, ?, ?, ?, ?)", (story, number, question.text, choices, *lists))
             for answer in (*question.answers, *question.wrong):
                 for said in _wordings(answer):
                     run("insert into answers values (?)", (said,))
 
 
-def judge(database: Connection, given: Row) -> Row:
-    """`given` has the counts of the answer before. The value is "finished" after the last question."""
+def judge(database: Connection, given: dict[str, Any]) -> dict[str, Any]:
+    """Judge an answer, given the counts after the one before. The row's value is "finished" after the last."""
     story, said = given["story"], given["said"]
     questions = database.exec_driver_sql("select * from questions where story = ? order by number", (story,)).all()
     is_same_story = story is not None and story == given["earlier_story"]
@@ -40,7 +41,9 @@ def judge(database: Connection, given: Row) -> Row:
     if answered < len(questions):
         answers, wrong = json.loads(questions[answered].answers), json.loads(questions[answered].wrong)
         verdict = "right" if _is_right(said, answers, wrong) else "passed" if said == NO_IDEA else "wrong"
-        expected, answered, correct = answers[0], answered + 1, correct + (verdict == "right")
+        expected = answers[0]
+        answered += 1
+        correct += verdict == "right"
     coming = questions[answered] if answered < len(questions) else None
     row = {"value": "finished" if answered and not coming else f"{answered} answered", "said": said, "story": story}
     row |= {"verdict": verdict, "expected": expected, "answered": answered, "correct": correct}
@@ -48,7 +51,7 @@ def judge(database: Connection, given: Row) -> Row:
 
 
 def _is_right(said: str, answers: list[str], wrong: list[str]) -> bool:
-    """A small word counts only where it tells a wrong answer from a right one, as "on the box" from "in the box"."""
+    """Compare answers. A small word counts only where it tells wrong from right, as "on the box" from "in the box"."""
     return spoken_words(said) not in map(spoken_words, wrong) and _core(said) in map(_core, answers)
 
 
@@ -58,6 +61,6 @@ def _core(answer: str) -> list[str]:
 
 
 def _wordings(answer: str) -> list[str]:
-    """The answer "in the water" is also "the water" and "water"."""
+    """List the ways to say an answer: "in the water" is also "the water" and "water"."""
     words = spoken_words(answer)
     return [" ".join(words[start:]) for start in range(len(words) - len(_core(answer)) + 1) if words]

@@ -11,14 +11,10 @@ from servers.reading.miscues.evidence import Evidence
 MODEL_FILE = Path(__file__).with_name("model.npz")
 
 
-def chance_of_either(odds: tuple[float, float]) -> float:
-    return 1 - 1 / (1 + sum(odds))
-
-
 class Classifier(NamedTuple):
-    """`slopes` has a row for mispronounced and one for substituted: a weight for each of `names`, and then a bias.
+    """Weighs the evidence on a word, which is marked if its chance of a miscue is over `threshold`.
 
-    A word is marked if its chance of a miscue is over `threshold`.
+    `slopes` has a row for mispronounced and one for substituted: a weight for each of `names`, and then a bias.
     """
 
     network: list[Floats]
@@ -28,13 +24,13 @@ class Classifier(NamedTuple):
     threshold: float
 
     def odds(self, evidence: Evidence) -> tuple[float, float]:
-        """Of its being mispronounced, and of its being another word, each against its being right."""
+        """Give the odds that a word was mispronounced, and that it was another word, each against its being right."""
         logs = self.slopes @ np.array([*(evidence[name] for name in self.names), 1])
         mispronounced, substituted = np.exp(np.minimum(logs, 30)).tolist()
         return mispronounced, substituted
 
     def chance(self, evidence: Evidence) -> float:
-        return chance_of_either(self.odds(evidence))
+        return 1 - 1 / (1 + sum(self.odds(evidence)))
 
     def save(self, path: Path = MODEL_FILE) -> None:
         layers = (part.astype(np.float16) for part in self.network)

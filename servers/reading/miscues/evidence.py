@@ -9,7 +9,7 @@ from rapidfuzz.distance import Levenshtein
 from servers.acoustics.files import Floats, Indices
 from servers.acoustics.model import STATES, AcousticModel
 from servers.english.lexicon.dictionary import VOWELS
-from servers.reading.miscues.phones import free_phones, log_chances, network_inputs
+from servers.reading.miscues.phone_network import free_phones, log_chances, network_inputs
 from servers.reading.miscues.segments import Segment
 
 Evidence = dict[str, float]
@@ -32,13 +32,13 @@ class Measured(NamedTuple):
 def measure_words(
     model: AcousticModel, network: Sequence[Floats], features: Floats, segments: Sequence[Segment]
 ) -> dict[int, Measured]:
-    """By the index of each segment that is a word."""
+    """Measure each segment that is a word, by its index."""
     return {at: _measure(model, network, features, one) for at, one in enumerate(segments) if one.unit.kind == "word"}
 
 
 def _measure(model: AcousticModel, network: Sequence[Floats], features: Floats, segment: Segment) -> Measured:
     due, counts = model.phone_of[segment.senones], np.bincount(segment.phones)
-    chances = log_chances(network, network_inputs(features, segment.frames, segment.rivals))
+    chances = log_chances(network, network_inputs(features, segment.frames, segment.phone_scores))
     goodness = np.maximum(chances[np.arange(len(due)), due], -10)
     by_phone = [np.bincount(segment.phones, values) / counts for values in (segment.scores, goodness)]
     phones, names = due[np.cumsum(counts) - 1], list(model.phones)
@@ -49,7 +49,7 @@ def _measure(model: AcousticModel, network: Sequence[Floats], features: Floats, 
 
 
 def _standard_scores(measured: Measured, norms: Floats) -> Floats:
-    """`norms` has each phone's means, and then its deviations, among children who read it rightly."""
+    """Standardize measures by `norms`: each phone's means, then its deviations, among children who read it rightly."""
     return np.asarray((measured.measures - norms[0, measured.phones]) / norms[1, measured.phones])
 
 
@@ -58,14 +58,14 @@ def goodness_of(tries: dict[int, Measured], norms: Floats) -> list[float]:
 
 
 def was_said(evidence: Evidence) -> bool:
-    """The search can squeeze a word that was left out between its neighbours, for less than a skip costs."""
+    """Tell a real try from a skipped word that the search squeezed in, for less than a skip costs."""
     return evidence["haste"] <= TOO_QUICK or evidence["ratio"] > POOR_FIT
 
 
 def evidence_of(
     segments: Sequence[Segment], tries: dict[int, Measured], norms: Floats, norm: tuple[float, float]
 ) -> dict[int, Evidence]:
-    """`norm` is the sum and count of the reader's words' goodness."""
+    """Gather the evidence on each try. `norm` is the sum and count of the reader's words' goodness."""
     standard = {at: _standard_scores(measured, norms) for at, measured in tries.items()}
     goodness, found = goodness_of(tries, norms), {}
     paces = [len(segments[at].frames) / len(measured.phones) for at, measured in tries.items()]

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from servers.acoustics.network import Arc
 from servers.english.lexicon.dictionary import VOWELS, Phones
-from servers.reading.syllables import syllables_of
+from servers.english.lexicon.syllables import syllables_of
 
 # Costs, in log likelihood. Each has to outweigh what a mispronounced word would gain by being called something else.
 BY_SYLLABLES, FALSE_START, ASIDE = 15.0, 110.0, 70.0
@@ -28,7 +28,7 @@ class Unit(NamedTuple):
 
 
 class Lattice:
-    """Node 0 is the start, where the word `due` is expected. Then comes a node before each word, and one after all."""
+    """The arcs for a `span` of words. Node 0 expects the word `due`, then one stands before each word and after all."""
 
     def __init__(self, ways: Sequence[Sequence[Phones]], span: range, due: int) -> None:
         self.span, self._due = span, due

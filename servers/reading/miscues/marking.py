@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from servers.acoustics.spectra import FRAMES_PER_SECOND
+from servers.reading.assessment import Assessment, Extra, ExtraKind, ReadWord, Status
 from servers.reading.miscues.lattice import Unit
-from servers.reading.results import Assessment, Extra, ExtraKind, ReadWord, Status
 
 # A shorter aside is a breath or a click.
 SHORTEST_INSERTION = 0.2
@@ -17,7 +17,7 @@ RIGHT_BY_CHANCE, WORDS_FOR_EACH = 2, 5
 
 
 class Try(NamedTuple):
-    """Times are frames. Only a word has a `status`."""
+    """One thing that was said, with its times in frames. Only a word has a `status`."""
 
     unit: Unit
     start: int
@@ -29,11 +29,12 @@ class Try(NamedTuple):
 def mark(
     printed: Sequence[str], said_at: Sequence[int], tries: Sequence[Try], fits_the_text: bool = True
 ) -> Assessment:
-    """`said_at` has the index among `printed` of each word that can be said. A dash, say, counts for nothing."""
+    """Make the assessment. `said_at` has the index among `printed` of each word that can be said, as a dash cannot."""
     tries = _with_substitutions(tries)
     by_word: defaultdict[int, list[Try]] = defaultdict(list)
-    for one in (one for one in tries if one.unit.kind == "word"):
-        by_word[one.unit.word].append(one)
+    for one in tries:
+        if one.unit.kind == "word":
+            by_word[one.unit.word].append(one)
     counted = {word: _that_counts(own) for word, own in by_word.items()}
     words = [ReadWord(word=word, status="omitted", miscue=1.0, start=None, end=None) for word in printed]
     for word, one in counted.items():
@@ -69,7 +70,7 @@ def _seconds(tries: Sequence[Try]) -> float:
 
 
 def _with_substitutions(tries: Sequence[Try]) -> list[Try]:
-    """Something else, said where one word was passed over, was that word's place taken."""
+    """Count an aside that was said where one word was passed over as a substitute for that word."""
     tried, kept, due = {one.unit.word for one in tries if one.unit.kind == "word"}, list(tries), 0
     for at, one in enumerate(tries):
         if one.unit.kind == "word":
@@ -86,7 +87,7 @@ def _leads_to(aside: Try, following: Sequence[Try], word: int) -> bool:
 
 
 def _that_counts(tries: list[Try]) -> Try:
-    """The first that is right, or else the best."""
+    """Choose the first try that is right, or else the best."""
     return next((one for one in tries if one.status == "correct"), min(tries, key=lambda one: one.miscue))
 
 

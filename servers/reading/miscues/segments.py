@@ -1,6 +1,6 @@
 """The first stage: finds where each word was tried, a window of sound and of text at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,8 +13,8 @@ from servers.acoustics.network import Network
 from servers.acoustics.scoring import Scorer
 from servers.english.lexicon.dictionary import Phones
 from servers.reading.miscues.lattice import ASIDE_DOUBT, ASIDE_FRAME, ASIDE_PHONE, SKIPPING, Lattice, Unit
-from servers.reading.miscues.phones import doubts
-from servers.reading.miscues.stretches import BENEFIT_OF_DOUBT, Fit, worths
+from servers.reading.miscues.other_speech import BENEFIT_OF_DOUBT, Fit, worths
+from servers.reading.miscues.phone_network import doubts
 
 # In frames. The end of a window may cut a word, so it is heard again with the next.
 WINDOW, HEARD_AGAIN = 1500, 200
@@ -27,10 +27,10 @@ WINDOWS_SOUGHT, SOUGHT_EVERY = 8, 8
 
 @dataclass
 class Segment:
-    """Frames `start` to `end`. The arrays are by frame, less any pause inside a word.
+    """Where one unit was said: frames `start` to `end`. The arrays are by frame, less any pause inside a word.
 
-    `phones` numbers the phones in order. `scores` are against the best phone of the frame, and `rivals` has every
-    phone's score on that scale.
+    `phones` numbers the phones in order. `scores` are against the best phone of the frame, and `phone_scores` has
+    every competing phone's on that scale.
     """
 
     unit: Unit
@@ -40,7 +40,7 @@ class Segment:
     senones: Indices
     phones: Indices
     scores: Floats
-    rivals: Floats
+    phone_scores: Floats
 
     @property
     def fit(self) -> Fit:
@@ -77,9 +77,11 @@ def _worth(segments: Sequence[Segment], due: int) -> float:
 
 
 def _cut(segments: list[Segment], latest: int, earliest: int) -> int:
-    """A frame in no segment, unless one fills most of the window."""
+    """Choose where the next window starts: at a frame in no segment, unless one fills most of the window."""
     across = next((segment for segment in segments if segment.start < latest < segment.end), None)
-    return latest if not across else across.start if across.start > earliest + HEARD_AGAIN else across.end
+    if not across:
+        return latest
+    return across.start if across.start > earliest + HEARD_AGAIN else across.end
 
 
 def _search(
@@ -95,9 +97,9 @@ def _search(
     network = Network(model, lattice.arcs, lattice.sounds.__getitem__)
     scorer = Scorer(model, network.senones)
     heard, plain = scorer.scores(features[window]), scorer.columns(model.plain_senones)
-    rivals = heard[:, plain].max(axis=2)
+    phone_scores = heard[:, plain].max(axis=2)
     # The acoustic model alone would rather hear a nearby word than this one in an accent, which the network knows.
-    doubted = doubts(phone_network, features, window.start + np.arange(len(heard)), rivals)
+    doubted = doubts(phone_network, features, window.start + np.arange(len(heard)), phone_scores)
     aside = model.phones[ASIDE_PHONE]
     heard[:, plain[aside]], doubted[:, aside] = -ASIDE_FRAME, ASIDE_DOUBT
     columns = scorer.columns(network.senones)
@@ -114,12 +116,12 @@ def _search(
         frames = at + window.start
         own = np.unique(numbers[at], return_inverse=True)[1]
         segments.append(
-            Segment(unit, int(frames[0]), int(frames[-1]) + 1, frames, senones[at], own, scores[at], rivals[at])
+            Segment(unit, int(frames[0]), int(frames[-1]) + 1, frames, senones[at], own, scores[at], phone_scores[at])
         )
     return segments
 
 
-def _stretches(network: Network, lattice: Lattice, phones: Indices, numbers: Indices) -> Iterator[tuple[Unit, Indices]]:
+def _stretches(network: Network, lattice: Lattice, phones: Indices, numbers: Indices) -> list[tuple[Unit, Indices]]:
     """Each unit with its frames. A word's syllables come as one."""
     is_first = np.diff(numbers, prepend=0) != 0
     follows_an_end = np.append(True, np.isin(phones[:-1], network.exits))
@@ -132,4 +134,4 @@ def _stretches(network: Network, lattice: Lattice, phones: Indices, numbers: Ind
             parts[-1] = unit, np.concatenate([parts[-1][1], frames])
         else:
             parts.append((unit, frames))
-    return iter(parts)
+    return parts

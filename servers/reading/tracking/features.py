@@ -19,7 +19,7 @@ _REACH = 3
 
 
 class Features:
-    """`warp` is the likeliest of `warps` on all the speech so far."""
+    """Turns arriving sound into features. `warp` is the likeliest of `warps` on all the speech so far."""
 
     def __init__(self, setup: AcousticSetup, warps: Sequence[float]) -> None:
         self._setup, self._warps, self.warp = setup, warps, warps[0]

@@ -19,11 +19,11 @@ from servers.acoustics.voice_activity import SpeechGate
 from servers.reading.tracking.features import Features
 from servers.reading.tracking.lexicon import PAUSE, Lexicon
 from servers.reading.tracking.places import Places
-from servers.reading.tracking.search import Heard, Search
+from servers.reading.tracking.search import DecodedWord, Search
 from servers.reading.tracking.surroundings import Surroundings
 from servers.reading.tracking.text import Text
 from servers.reading.tracking.trigrams import MARK, RECENT_WORDS, History, StoryTrigrams
-from servers.reading.voice import WARPS, childrens_transform
+from servers.reading.voice_profile import WARPS, childrens_transform
 
 # Two of the speech detector's windows. Sound is taken in these steps however it arrives.
 STEP_SECONDS = 0.064
@@ -37,8 +37,11 @@ _stock_model = cache(load_model)
 
 
 class Techniques(NamedTuple):
-    """Text without sentence marks too, history across pauses, position-sensitive models, the cursor's words, and
-    the search over the places around it."""
+    """The techniques that a benchmark can turn off.
+
+    They are text without sentence marks too, history across pauses, position-sensitive models, the cursor's words,
+    and the search over the places around it.
+    """
 
     run_on: bool = True
     history: bool = True
@@ -56,9 +59,9 @@ def new_reader(band: Band) -> Voices:
 
 
 class Follower:
-    """`words` are as printed. The cursor is the index of the one being read or due next, and their number at the end.
+    """Follows a reader through printed `words`, with the transform of their own voice if they have read before.
 
-    `voices` is the reader's own transform, if they have read before.
+    The cursor is the index of the word being read or due next, and the number of words at the end.
     """
 
     def __init__(
@@ -72,13 +75,16 @@ class Follower:
         if rate not in (NARROWBAND, WIDEBAND):
             raise HubbubError(f"reading is followed at {NARROWBAND} or {WIDEBAND} Hz, not {rate}")
         band = band_for(rate)
-        voices, model = voices or new_reader(band), copy(_stock_model(band))
+        voices = voices or new_reader(band)
+        model = copy(_stock_model(band))
         move_means(model, voices.rows)
         self._techniques, self._text = techniques, Text(words)
-        self._gate, self._features = SpeechGate(rate), Features(AcousticSetup(model, band, rate), voices.warps)
+        self._gate = SpeechGate(rate)
+        self._features = Features(AcousticSetup(model, band, rate), voices.warps)
         self._trigrams = StoryTrigrams(self._text, techniques.run_on)
         self._lexicon = Lexicon(model, self._text)
-        self._search, self._places = Search(self._lexicon, self._trigrams), Places(self._text)
+        self._search = Search(self._lexicon, self._trigrams)
+        self._places = Places(self._text)
         self._surroundings = Surroundings(self._lexicon, self._text)
         self._step, self._unread = round(STEP_SECONDS * rate), pcm.silence(0, rate)
         self._recent: deque[int] = deque(maxlen=RECENT_WORDS)
@@ -96,7 +102,7 @@ class Follower:
         return [self._text.vocabulary[word] for word in self._finished + _words(self._search.best())]
 
     def move_to(self, index: int) -> None:
-        """For a reader who points at a word. An index outside the text means its nearer end."""
+        """Move the cursor, for a reader who points at a word. An index outside the text means its nearer end."""
         self._place = min(self._text.place_of(index), len(self._text.spoken))
         self._places.move_to(self._place)
         self._surroundings.move_to(self._place)
@@ -116,11 +122,14 @@ class Follower:
         return self.cursor
 
     def _hear(self, speech: Samples) -> None:
-        if not len(features := self._features.add(speech)):
+        features = self._features.add(speech)
+        if not len(features):
             return
-        self._search.add(scores := self._lexicon.scores(features))
+        scores = self._lexicon.scores(features)
+        self._search.add(scores)
         heard = self._search.best()
-        before, self._place = self._place, self._places.follow(heard)
+        before = self._place
+        self._place = self._places.follow(heard)
         if self._techniques.nearby and self._place != before:
             self._search.expect(self._place)
         is_far = abs(self._surroundings.follow(scores) - self._place) > LONG_JUMP
@@ -152,5 +161,5 @@ class Follower:
         self._search.begin(histories, window)
 
 
-def _words(heard: list[Heard]) -> list[int]:
+def _words(heard: list[DecodedWord]) -> list[int]:
     return [word for word, _, _ in heard if word > PAUSE]

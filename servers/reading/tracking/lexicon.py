@@ -16,7 +16,7 @@ CONTEXTS = 4
 
 
 class Lexicon:
-    """The chains lie end to end: the pronunciations, then the pause, then the phones.
+    """Lays the chains end to end: the pronunciations, then the pause, then the phones.
 
     Each has a word in `words`, and its states run from `firsts` to `lasts`. `steps` is the cost of entering a state.
     """
@@ -50,14 +50,14 @@ class Lexicon:
         self._columns = self._scorer.columns(senones)
 
     def scores(self, features: Floats) -> Floats:
-        """By frame and kind of state. Each state's is in `kinds`."""
+        """Score each frame against each kind of state. A state's kind is in `kinds`."""
         return np.asarray(self._scorer.scores(features).take(self._columns, axis=1).max(axis=1))
 
     def _contexts(self, neighbours: Counter[int]) -> list[int]:
         return [self._model.silence, *(phone for phone, _ in neighbours.most_common(CONTEXTS - 1))]
 
     def _states(self, way: list[int], befores: list[int], afters: list[int]) -> list[tuple[int, ...]]:
-        """Each with its senone in every context."""
+        """List a pronunciation's states, each with its senone in every context."""
         senones = self._model.senones
         if len(way) == 1:
             phones = [[senones(way[0], before, after, ALONE) for before, after in product(befores[:2], afters[:2])]]

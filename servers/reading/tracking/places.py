@@ -6,7 +6,7 @@ import numpy as np
 
 from servers.acoustics.files import Floats
 from servers.reading.tracking.lexicon import OTHER_SOUND, PAUSE
-from servers.reading.tracking.search import Heard
+from servers.reading.tracking.search import DecodedWord
 from servers.reading.tracking.text import Text
 
 # A jump costs so much, and so much more a word. The last kind reaches any place, and prefers the nearest.
@@ -22,7 +22,7 @@ SURELY_TALK = 5.0
 
 
 class Places:
-    """It keeps two costs for each place: that of reading with that word due, and that of having left off there."""
+    """Keeps two costs for each place: that of reading with that word due, and that of having left off there."""
 
     def __init__(self, text: Text) -> None:
         self._spoken = np.array(text.spoken, np.intp)
@@ -33,10 +33,10 @@ class Places:
 
     def move_to(self, place: int) -> None:
         self._costs: list[Floats] = [np.where(self._distances == place, 0, np.full((2, 1), np.inf, np.float32))]
-        self._heard: list[Heard] = []
+        self._heard: list[DecodedWord] = []
 
-    def follow(self, heard: Sequence[Heard]) -> int:
-        """The place being read or due next, given the utterance so far, whose last word is not over."""
+    def follow(self, heard: Sequence[DecodedWord]) -> int:
+        """Find the place being read or due next, given the utterance so far, whose last word is not over."""
         same = 0
         while same < min(len(heard), len(self._heard)) and heard[same] == self._heard[same]:
             same += 1
@@ -57,7 +57,7 @@ class Places:
         self._costs, self._heard = self._costs[-1:], []
         return int(self._costs[0].min(axis=0).argmin())
 
-    def _after(self, costs: Floats, heard: Heard) -> Floats:
+    def _after(self, costs: Floats, heard: DecodedWord) -> Floats:
         if heard.word == PAUSE:
             return costs
         reading, left_off = np.minimum(costs[0], costs[1] + RESUME_COST), np.minimum(costs[0] + LEAVE_COST, costs[1])

@@ -28,8 +28,8 @@ _IMPOSSIBLE = -(10**7) * _NAT
 Packed = NDArray[np.int64]
 
 
-class Heard(NamedTuple):
-    """`word` is a word's number, `PAUSE` or `OTHER_SOUND`. `fit` is its log likelihood ratio against free phones."""
+class DecodedWord(NamedTuple):
+    """A word's number, `PAUSE` or `OTHER_SOUND`, as decoded. `fit` is its log likelihood ratio against free phones."""
 
     word: int
     frames: int
@@ -37,7 +37,7 @@ class Heard(NamedTuple):
 
 
 class _End(NamedTuple):
-    """`entries` has the cost of going on into each chain."""
+    """Where a word ended. `entries` has the cost of going on into each chain."""
 
     chain: int
     frame: int
@@ -51,7 +51,7 @@ def _packed(scores: ArrayLike) -> Packed:
 
 
 class Search:
-    """One utterance at a time, from `begin`."""
+    """Decodes one utterance at a time."""
 
     def __init__(self, lexicon: Lexicon, trigrams: StoryTrigrams) -> None:
         self._lexicon, self._trigrams = lexicon, trigrams
@@ -62,7 +62,7 @@ class Search:
         self.begin([()], None)
 
     def begin(self, histories: Sequence[History], window: int | None) -> None:
-        """The first word may follow any of the `histories`."""
+        """Start an utterance, whose first word may follow any of the `histories`."""
         if window != self._window:
             self._window, self._known_entries = window, {}
         self.frames = 0
@@ -71,11 +71,11 @@ class Search:
         self._paths[self._lexicon.firsts] = self._ends[0].entries
 
     def expect(self, place: int) -> None:
-        """From now on it favours the words around that place."""
+        """Favour the words around that place from now on."""
         self._nearby, self._known_entries = self._trigrams.around(place), {}
 
     def add(self, scores: Floats) -> None:
-        """`scores` are the lexicon's."""
+        """Decode more frames, from the lexicon's scores."""
         lexicon, paths, moved = self._lexicon, self._paths, np.empty_like(self._paths)
         for frame in _packed(scores):
             np.add(paths[:-1], self._steps[1:], out=moved[1:])
@@ -84,20 +84,20 @@ class Search:
             paths += frame.take(lexicon.kinds)
             self.frames += 1
 
-    def best(self) -> list[Heard]:
-        """The last is not over yet."""
+    def best(self) -> list[DecodedWord]:
+        """Give the best words so far, of which the last is not over yet."""
         state = int(self._paths.argmax())
         chain, frame, path = int(self._lexicon.lasts.searchsorted(state)), self.frames, int(self._paths[state])
         heard = []
         while frame:
             before = self._ends[path & _END]
             fit = ((path & ~_END) - (before.path & ~_END) - int(before.entries[chain])) / _NAT
-            heard.append(Heard(self._lexicon.words[chain], frame - before.frame, fit))
+            heard.append(DecodedWord(self._lexicon.words[chain], frame - before.frame, fit))
             chain, frame, path = before.chain, before.frame, before.path
         return heard[::-1]
 
     def _end_words(self) -> Packed:
-        """The best path into each chain."""
+        """End the likeliest words, and give the best path into each chain."""
         pause, leaving = self._lexicon.pause, self._paths.take(self._lexicon.lasts)
         entering, least = np.full(len(leaving), _IMPOSSIBLE), int(self._paths.max() - BEAM * _NAT)
         others = [pause, pause + 1 + int(leaving[pause + 1 :].argmax())]

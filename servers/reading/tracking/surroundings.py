@@ -1,4 +1,4 @@
-"""Viterbi search over the places around the cursor. Unlike a trigram, it keeps each rival place's whole history."""
+"""Viterbi search over the places around the cursor. Unlike a trigram, it keeps each competing place's whole history."""
 
 from collections import defaultdict
 
@@ -21,7 +21,7 @@ BEAM = 150.0
 
 
 class Surroundings:
-    """Each place has chains of states: a pause before its word, and then each pronunciation."""
+    """Searches chains of states for each place: a pause before its word, and then each pronunciation."""
 
     def __init__(self, lexicon: Lexicon, text: Text) -> None:
         ways = defaultdict(list)
@@ -44,7 +44,7 @@ class Surroundings:
         self.place = place
 
     def follow(self, frames: Floats) -> int:
-        """The place being read or due next. `frames` are the lexicon's scores."""
+        """Find the place being read or due next, from the lexicon's scores of more frames."""
         low, high = max(self.place - REACH, 0), min(self.place + REACH + 1, len(self._discounts))
         chains = self._first_chains[low : high + 1]
         states = self._first_states[chains[0] : chains[-1] + 1]

@@ -1,20 +1,18 @@
 """Printed words as they are said, and where their sentences begin."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from servers.english.lexicon.dictionary import pronounce
-from servers.reading.wordings import ways_of, wordings
-
-_SENTENCE_END = re.compile(r"(?<!\bMr)(?<!\bMrs)(?<!\bDr)(?<!\bSt)[.!?…:;]\W*$")
+from servers.english.wordings import ways_of, wordings
+from servers.english.words import CLAUSE_END
 
 
 class Text:
-    """A place counts spoken words. A printed word may have several, as "21" does, or none, as a dash does.
-    One that can be worded in several ways, as "1999" can, has one place for all of them.
+    """Numbers the places of a text, which count spoken words.
 
+    A printed word may have several, as "21" does, or none, as a dash does. One with several wordings has one for all.
     `spoken` has each place's number in `vocabulary`, and `printed` its printed word. `ways` are the pronunciations.
     """
 
@@ -27,7 +25,7 @@ class Text:
         self.ways = [ways_of(part, known) for part in distinct]
         self.spoken = [numbers[part] for own in parts for part in own]
         self.printed = np.array([*(at for at, own in enumerate(parts) for _ in own), len(words)])
-        ends = (self.place_of(at + 1) for at, word in enumerate(words) if _SENTENCE_END.search(word))
+        ends = (self.place_of(at + 1) for at, word in enumerate(words) if CLAUSE_END.search(word))
         self.sentence_starts = sorted({0, *ends, len(self.spoken)})
 
     def place_of(self, printed: int) -> int:

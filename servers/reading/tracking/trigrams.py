@@ -1,15 +1,19 @@
-"""A story's trigrams, counted on demand from an index of the text, so that a window's model is never built."""
+"""Predicts a reader's next word from a story's trigrams, in which the part being read counts most."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from servers.language_model.smoothing import jelinek_mercer
+from servers.language_model.trigram import BASE, START_NUMBER, Trigram, grams_of
 from servers.reading.tracking.text import Text
 
 MARK = -1
+# A word's number in the text plus this is its number in the trigram.
+_OFFSET = START_NUMBER - MARK
 WINDOW_WORDS, WINDOW_STEP, WINDOW_WEIGHT = 150, 50, 10
 RECENT_WORDS = 15
 # What a history that the text has leaves to the shorter one.
@@ -26,39 +30,33 @@ Doubles = NDArray[np.float64]
 
 
 class StoryTrigrams:
-    """A history is up to two word numbers, of which the first may be the `MARK` between sentences.
+    """Predicts a word from a history of up to two word numbers, of which the first may be a sentence's `MARK`.
 
     With `run_on` the text is counted a second time without marks, for readers who do not pause at a full stop.
     A window is a number, or None for the story as a whole.
     """
 
     def __init__(self, text: Text, run_on: bool) -> None:
-        self._size, self._spoken = len(text.vocabulary), np.array(text.spoken, np.intp)
+        self._size = len(text.vocabulary)
+        self._spoken = np.array(text.spoken, np.intp)
         self._is_start = np.isin(np.arange(len(text.spoken)), text.sentence_starts)
-        found: defaultdict[History, list[tuple[int, int]]] = defaultdict(list)
-        runs = [(start, [MARK, *text.spoken[start:end], MARK]) for start, end in pairwise(text.sentence_starts)]
-        for start, run in runs + [(0, [MARK, *text.spoken, MARK])] * run_on:
-            for at in range(1, len(run)):
-                for first in range(max(at - 2, 0), at + 1):
-                    found[tuple(run[first:at])].append((start + at - 1, run[at]))
-        self._found = dict(found)
-        self._arrays: dict[History, NDArray[np.intp]] = {}
         self._starts = np.arange(0, max(len(text.spoken), 1), WINDOW_STEP) - (WINDOW_WORDS - WINDOW_STEP) // 2
+        spans = [*pairwise(text.sentence_starts)] + [(0, len(text.spoken))] * run_on
+        self._end = self._size + _OFFSET
+        seen = grams_of([*(word + _OFFSET for word in text.spoken[start:end]), self._end] for start, end in spans)
+        places = np.array([place for start, end in spans for place in range(start, end + 1)], np.intp)
+        self._seen = seen[places.argsort()]
+        self._places = np.sort(places)
+        self._trigram = lru_cache(4)(self._estimate)
 
     def next_words(self, history: History, window: int | None, nearby: Doubles | None = None) -> Doubles:
-        """Each word's probability, less the sentence's end. `nearby` is from `around`."""
-        chances = np.full(self._size + 1, 1 / (self._size + 1))
-        for places, words in self._followers(history):
-            weights = np.ones(len(places))
-            if window is not None:
-                weights[slice(*places.searchsorted(self._starts[window] + np.array([0, WINDOW_WORDS])))] = WINDOW_WEIGHT
-            counts = np.bincount(words % len(chances), weights, len(chances))
-            chances = BACKOFF * chances + (1 - BACKOFF) * counts / counts.sum()
+        """Give each word's probability of coming next. `nearby` is from `around`."""
+        chances = self._trigram(window).following([word + _OFFSET for word in history])[1:-1]
         if nearby is None:
-            return chances[:-1]
-        agreed = chances[:-1] * nearby
+            return chances
+        agreed = chances * nearby
         local = AGREED_SHARE * agreed / (agreed.sum() + LEAST_AGREEMENT) + (1 - AGREED_SHARE) * nearby
-        return np.asarray((1 - NEARBY_SHARE) * chances[:-1] + NEARBY_SHARE * local)
+        return np.asarray((1 - NEARBY_SHARE) * chances + NEARBY_SHARE * local)
 
     def around(self, place: int) -> Doubles:
         """Each word's probability for a reader who repeats or skips a little at `place`."""
@@ -68,24 +66,31 @@ class StoryTrigrams:
         return np.bincount(self._spoken[places], weights / weights.sum(), self._size).astype(float)
 
     def likeliest_window(self, recent: Sequence[int], place: int) -> int:
-        """For the words heard last. Of windows that do about as well, it is the one around `place`."""
+        """Choose the window for the words heard last. Of those that do about as well, it is the one around `place`."""
         scores = -np.abs(np.arange(len(self._starts)) - place // WINDOW_STEP).clip(max=2).astype(float)
         for at, word in enumerate(recent):
+            # As `_estimate` would give it, for all windows at once.
             chances = np.full(len(scores), 1 / (self._size + 1))
-            for places, words in self._followers(tuple(recent[max(at - 2, 0) : at])):
-                chances = BACKOFF * chances + (1 - BACKOFF) * self._counts(places[words == word]) / self._counts(places)
+            follows = np.ones(len(self._seen), bool)
+            is_the_word = self._seen % BASE == word + _OFFSET
+            for age in range(min(at, 2) + 1):
+                if age:
+                    follows &= self._seen // BASE**age % BASE == recent[at - age] + _OFFSET
+                if follows.any():
+                    shares = self._counts(follows & is_the_word) / self._counts(follows)
+                    chances = BACKOFF * chances + (1 - BACKOFF) * shares
             scores += np.log(chances)
         return int(scores.argmax())
 
-    def _counts(self, places: NDArray[np.intp]) -> NDArray[np.intp]:
-        """By window."""
+    def _counts(self, chosen: NDArray[np.bool_]) -> NDArray[np.intp]:
+        """Count the chosen n-grams as each window weighs them."""
+        places = self._places[chosen]
         inside = places.searchsorted(self._starts + WINDOW_WORDS) - places.searchsorted(self._starts)
         return np.asarray(len(places) + (WINDOW_WEIGHT - 1) * inside)
 
-    def _followers(self, history: History) -> list[NDArray[np.intp]]:
-        """For each ending of `history` that the text has, shortest first: the places and the words that follow it."""
-        endings = [history[first:] for first in range(len(history), -1, -1) if history[first:] in self._found]
-        for ending in endings:
-            if ending not in self._arrays:
-                self._arrays[ending] = np.array(sorted(self._found[ending])).T.copy()
-        return [self._arrays[ending] for ending in endings]
+    def _estimate(self, window: int | None) -> Trigram:
+        weights = np.ones(len(self._seen))
+        if window is not None:
+            start = self._starts[window]
+            weights[(start <= self._places) & (self._places < start + WINDOW_WORDS)] = WINDOW_WEIGHT
+        return jelinek_mercer(self._seen, weights, np.arange(1, self._end + 1), BACKOFF)

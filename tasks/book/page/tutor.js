@@ -32,7 +32,7 @@ export class Tutor {
     return this.#pictures.get(key);
   }
 
-  // True once all is said, and false if it was hushed. Each sentence is made while the one before it plays.
+  // True once all is said, and false if it was stopped. Each sentence is made while the one before it plays.
   async say(sentences, onWord = () => {}) {
     const speech = this.stopSpeaking();
     let playing = true;

@@ -9,7 +9,7 @@ import soundfile
 from support import HUBBUB, run
 
 from hubbub.adapting.recordings import manifest_rows
-from servers.reading.readers import Readers
+from servers.reading.records.readers import Readers
 from servers.storage.engines import open_store
 
 TEXT = "The little hen walked to the barn."

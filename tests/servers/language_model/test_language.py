@@ -54,9 +54,9 @@ def begin(decoder, path, state=""):
 def finish(decoder, call, state=""):
     """The best text after rescoring."""
     decoder.call = call
-    rivals = decoder.finish("turn", dialogue_state=state)["alternatives"]
-    details = decoder.align("turn", [rival["tokens"] for rival in rivals], dialogue_state=state)["details"]
-    return rivals[details[0]["number"]]["text"]
+    alternatives = decoder.finish("turn", dialogue_state=state)["alternatives"]
+    details = decoder.align("turn", [one["tokens"] for one in alternatives], dialogue_state=state)["details"]
+    return alternatives[details[0]["number"]]["text"]
 
 
 def decode(decoder, path, state=""):

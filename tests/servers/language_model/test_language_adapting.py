@@ -94,23 +94,23 @@ def test_notes_or_little_text_leave_the_model_most_of_its_weight(write, tmp_path
 
 
 def test_new_words_are_heard_and_survive_rescoring(adapted, caller):
-    said, rival = "could you do me a large flat white to go", "could you give me a large latte go"
+    said, other = "could you do me a large flat white to go", "could you give me a large latte go"
     decoder = Decoder("coffee", adapted=str(adapted[0]), search="trigram")
     assert decode(decoder, caller(said, "rms"), "ask:Order.coffeeDrink") == said
     searches = Searches(domain_language(Domain("coffee"), adapted[0]))
     unadapted = Searches(domain_language(Domain("coffee")))
     assert total(searches, "yes", "confirm") > total(unadapted, "yes", "confirm") - 1.5
     for folder, wins in ((None, False), (str(adapted[0]), True)):
-        ours, theirs = Parser("coffee", folder).rescore([said, rival])["measures"]
+        ours, theirs = Parser("coffee", folder).rescore([said, other]).measures
         assert (ours["log_probability"] > theirs["log_probability"]) == wins
 
 
 def test_an_adapted_parser_scores_any_list(adapted):
     parser, texts = Parser("coffee", str(adapted[0])), ["zorblat to go", "", "i fancy a small latte"]
-    together = parser.rescore(texts)["measures"]
-    assert together == [parser.rescore([text])["measures"][0] for text in texts]
+    together = parser.rescore(texts).measures
+    assert together == [parser.rescore([text]).measures[0] for text in texts]
     assert all(-100 < measure["log_probability"] < 0 for measure in together)
-    assert parser.rescore([]) == {"measures": []}
+    assert parser.rescore([]).measures == []
 
 
 def test_every_history_of_a_mixture_sums_to_one():

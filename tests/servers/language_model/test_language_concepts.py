@@ -29,7 +29,7 @@ def travel():
 
 
 def score(parser, text, state=""):
-    return parser.rescore([text], state)["measures"][0]["log_probability"]
+    return parser.rescore([text], state).measures[0]["log_probability"]
 
 
 def small_model(write, text):
@@ -112,7 +112,7 @@ def test_coverage_and_pieces_are_the_parsers(travel):
     search, draw = Search(load_grammar(Domain("travel"))), random.Random(0)
     phrases = "from|to|boston|new york|i want|a return|next|right|the|fifth|of may|at nine|zorblat|help|no".split("|")
     texts = [" ".join(draw.choices(phrases, k=draw.randint(1, 7))) for _ in range(300)]
-    for text, measure in zip(texts, travel.rescore(texts)["measures"], strict=True):
+    for text, measure in zip(texts, travel.rescore(texts).measures, strict=True):
         parse, length = search.parse(text.split()), len(text.split())
         covered = len(output.covered_words(parse))
         assert (measure["coverage"], measure["pieces"]) == (covered / length, len(parse.slots) + length - covered)

@@ -49,7 +49,7 @@ def domains(write):
 
 @pytest.mark.parametrize("text", ["gimme mango", "buy sum bananna", "item banannax", "lol"])
 def test_it_is_understood(domains, text):
-    assert Parser(str(domains[1])).parse(text)["coverage"] == 1
+    assert Parser(str(domains[1])).parse(text).coverage == 1
 
 
 def test_the_recognizers_files_are_as_if_it_were_not_there(domains):
@@ -68,5 +68,5 @@ def test_whisper_is_primed_without_it(domains):
 
 def test_the_concept_model_scores_as_if_it_were_not_there(domains):
     texts = ["buy mango", "gimme mango", "lol", "bananna"]
-    plain, rare = ([m["log_probability"] for m in Parser(str(path)).rescore(texts)["measures"]] for path in domains)
+    plain, rare = ([m["log_probability"] for m in Parser(str(path)).rescore(texts).measures] for path in domains)
     assert plain == pytest.approx(rare)

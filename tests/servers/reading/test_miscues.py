@@ -11,12 +11,12 @@ from hubbub.adapting.child import child_voices
 from servers.acoustics import transforms
 from servers.acoustics.spectra import WIDE
 from servers.audio.files import read_audio
+from servers.english.lexicon.syllables import syllables_of
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.miscues.lattice import Unit
 from servers.reading.miscues.marking import Try, mark
-from servers.reading.miscues.stretches import Fit, is_reading
-from servers.reading.syllables import syllables_of
-from servers.reading.voice import Voice
+from servers.reading.miscues.other_speech import Fit, is_reading
+from servers.reading.voice_profile import VoiceProfile
 
 RATE = 16000
 SUMMER = "It was the first day of summer vacation.".split()
@@ -35,7 +35,7 @@ def assessor():
 @pytest.fixture
 def assess(assessor, caller):
     def assessed(said, words, voice=None):
-        return assessor.assess(*read_audio(caller(said)), words, voice or Voice())
+        return assessor.assess(*read_audio(caller(said)), words, voice or VoiceProfile())
 
     return assessed
 
@@ -43,7 +43,7 @@ def assess(assessor, caller):
 @pytest.fixture
 def assess_child(assessor, corpora):
     def assessed(recording, text):
-        return assessor.assess(*read_audio(corpora / f"children/{recording}.flac"), text.split(), Voice())
+        return assessor.assess(*read_audio(corpora / f"children/{recording}.flac"), text.split(), VoiceProfile())
 
     return assessed
 
@@ -103,13 +103,13 @@ def test_a_long_reading_that_skips_a_line_and_stops_halfway(assess):
 @pytest.mark.parametrize("level", [0, 0.001, 0.2])
 def test_silence_and_hiss_score_nothing(assessor, level):
     hiss = np.random.default_rng(0).normal(0, level, 3 * RATE).astype(np.float32)
-    result = assessor.assess(hiss, RATE, SUMMER, Voice())
+    result = assessor.assess(hiss, RATE, SUMMER, VoiceProfile())
     assert (result["wcpm"], "problem" in result, len(miscues(result))) == (0, True, len(SUMMER))
 
 
 def test_another_text_scores_nothing_and_teaches_nothing(assess):
     voice, other = (
-        Voice(),
+        VoiceProfile(),
         "Quarterly earnings exceeded forecasts, although currency movements reduced overseas margins",
     )
     result = assess(f"{other}, and the board approved a larger dividend", STORY.split(), voice)
@@ -137,14 +137,14 @@ def test_digits_hyphens_and_unknown_names_are_read_as_they_are_said(assess):
 
 def test_a_childs_voice_is_learnt_and_kept(assessor, corpora):
     rows = map(json.loads, (corpora / "children/readings.jsonl").read_text().splitlines())
-    voice = Voice()
+    voice = VoiceProfile()
     for row in [row for row in rows if row["speaker"] == "0006"][:4]:
         assessor.assess(*read_audio(corpora / "children" / row["audio"]), row["text"].split(), voice)
-    own, kept = voice.transform(WIDE), Voice.from_bytes(voice.to_bytes()).transform(WIDE)
+    own, kept = voice.transform(WIDE), VoiceProfile.from_bytes(voice.to_bytes()).transform(WIDE)
     assert own.warps == kept.warps and own.warps[0] > 1
     assert np.allclose(own.rows, kept.rows)
     with pytest.raises(HubbubError, match="damaged"):
-        Voice.from_bytes(voice.to_bytes()[:500])
+        VoiceProfile.from_bytes(voice.to_bytes()[:500])
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_a_child_gets_no_credit_for_another_text_and_is_found_after_a_skipped_pa
 
     def assessed(read, printed):
         samples = np.concatenate([read_audio(corpora / "children" / row["audio"])[0] for row in read])
-        return assessor.assess(samples, RATE, " ".join(row["text"] for row in printed).split(), Voice())
+        return assessor.assess(samples, RATE, " ".join(row["text"] for row in printed).split(), VoiceProfile())
 
     assert assessed(rows[:8], rows[60:80]).get("problem") == "other_text"
     assert assessed(rows[:1], rows[77:78]).get("problem") == "other_text"

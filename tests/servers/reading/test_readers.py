@@ -16,10 +16,10 @@ from alembic import command, config
 from support import at_once, run
 
 from hubbub import HubbubError
-from servers.reading.readers import Readers
-from servers.reading.readers_export import as_csv, row_of
-from servers.reading.record import running_record
-from servers.reading.record_marks import miscues_of
+from servers.reading.records.export import as_csv, row_of
+from servers.reading.records.marks import miscues_of
+from servers.reading.records.readers import Readers
+from servers.reading.records.running_record import running_record
 from servers.storage import engines, schema
 
 RATE = 8000

@@ -9,7 +9,7 @@ from servers.audio.files import read_audio
 from servers.reading.tracking.follower import Follower
 from servers.reading.tracking.lexicon import OTHER_SOUND, PAUSE
 from servers.reading.tracking.places import Places
-from servers.reading.tracking.search import Heard
+from servers.reading.tracking.search import DecodedWord
 from servers.reading.tracking.text import Text
 from servers.reading.tracking.trigrams import MARK, StoryTrigrams
 
@@ -103,7 +103,7 @@ def test_a_refrain_is_taken_to_be_the_nearest_one():
     text = Text(("Run run as fast as you can. " + "Then he met a cow. " * 20).split() * 3)
     places = Places(text)
     places.move_to(105)
-    heard = [Heard(word, 30, -30) for word in text.spoken[:4]]
+    heard = [DecodedWord(word, 30, -30) for word in text.spoken[:4]]
     assert places.follow(heard) == 110
-    assert places.follow([*heard, Heard(PAUSE, 20, 0)]) == 111
-    assert places.follow([*heard, *[Heard(OTHER_SOUND, 20, -20)] * 20]) == 111
+    assert places.follow([*heard, DecodedWord(PAUSE, 20, 0)]) == 111
+    assert places.follow([*heard, *[DecodedWord(OTHER_SOUND, 20, -20)] * 20]) == 111

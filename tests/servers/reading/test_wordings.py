@@ -4,10 +4,10 @@ import pytest
 
 from servers.acoustics import pcm
 from servers.audio.files import read_audio
+from servers.english.wordings import respellings, wordings
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.tracking.follower import Follower
-from servers.reading.voice import Voice
-from servers.reading.wordings import respellings, wordings
+from servers.reading.voice_profile import VoiceProfile
 
 WORDS = "In 1999, Dr. Brown had 101 hens.".split()
 
@@ -41,7 +41,7 @@ def test_a_number_with_a_comma_is_no_year():
 )
 def test_each_right_wording_is_followed_and_counts(caller, year, hens, missed):
     samples, rate = read_audio(caller(f"In {year}, doctor Brown had {hens} hens."))
-    result = Assessor().assess(samples, rate, WORDS, Voice())
+    result = Assessor().assess(samples, rate, WORDS, VoiceProfile())
     assert [word["word"] for word in result["words"] if word["status"] != "correct"] == missed
     follower = Follower(WORDS, rate)
     follower.feed(samples)

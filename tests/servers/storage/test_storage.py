@@ -14,6 +14,7 @@ from support import at_once, eventually, select, talk
 import hubbub
 from hub.wire import REQUEST, Frame
 from hubbub.calllog import CallLog
+from servers.reading.records import tables as reader_tables
 from servers.storage import records, schema
 from servers.storage.engines import make_engine, open_store
 from servers.storage.pins import Guard
@@ -32,7 +33,7 @@ engines.open_store(sys.argv[1]).dispose()
 def test_the_migrations_make_the_schema(store):
     with store.connect() as connection:
         context = MigrationContext.configure(connection, opts={"version_table": "hubbub_version"})
-        assert compare_metadata(context, schema.metadata) == []
+        assert compare_metadata(context, [schema.metadata, reader_tables.metadata]) == []
         assert context.get_current_revision() == schema.REVISION
 
 

@@ -16,7 +16,7 @@ from web_support import START, dial, hubbub_serve, send
 from web_support import closing as closed_with
 
 from servers.acoustics import pcm
-from servers.reading.readers import Readers
+from servers.reading.records.readers import Readers
 from servers.storage.engines import open_store
 
 pytestmark = [pytest.mark.realtime, pytest.mark.full]

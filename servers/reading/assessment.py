@@ -7,7 +7,7 @@ ExtraKind = Literal["repetition", "false_start", "self_correction", "insertion"]
 
 
 class ReadWord(TypedDict):
-    """`miscue` is a probability. Times are seconds into the recording, and None if the word was omitted."""
+    """A printed word and how it was read. `miscue` is a probability. Times are seconds, or None if it was omitted."""
 
     word: str
     status: Status
@@ -17,7 +17,7 @@ class ReadWord(TypedDict):
 
 
 class Extra(TypedDict):
-    """`before` is the index of the word that follows it."""
+    """Something said besides the text. `before` is the index of the word that follows it."""
 
     kind: ExtraKind
     before: int
@@ -26,7 +26,7 @@ class Extra(TypedDict):
 
 
 class Assessment(TypedDict):
-    """`reached` is how many words lie at or before the last one read. `problem` says why there is no fair score."""
+    """How a text was read. `reached` counts the words up to the last one read, and a `problem` means no fair score."""
 
     words: list[ReadWord]
     extras: list[Extra]

@@ -15,10 +15,10 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from servers.acoustics.pcm import Samples
-from servers.reading.results import Assessment
+from servers.reading.assessment import Assessment
+from servers.reading.records.tables import bookmarks, readers, readings
 from servers.storage.engines import cause_of, name_of
 from servers.storage.erasing import erase_traces, overwrite_deletions
-from servers.storage.schema import bookmarks, readers, readings
 
 VERSION = 1
 MAX_NAME_LENGTH = 60
@@ -26,7 +26,7 @@ MAX_NAME_LENGTH = 60
 
 @dataclass(frozen=True)
 class Reading:
-    """`time` is seconds since 1970, and `seconds` the length of the recording."""
+    """One recording's assessment. `time` is seconds since 1970, and `seconds` the length of the recording."""
 
     id: int
     reader: str
@@ -37,6 +37,12 @@ class Reading:
     assessment: Assessment
 
 
+def to_flac(samples: Samples, rate: int) -> bytes:
+    flac = io.BytesIO()
+    soundfile.write(flac, np.clip(samples, -1, 1), rate, "PCM_16", format="FLAC")
+    return flac.getvalue()
+
+
 def tidy_name(name: str) -> str:
     tidy = " ".join(unicodedata.normalize("NFC", name).split())
     if not 0 < len(tidy) <= MAX_NAME_LENGTH or any(unicodedata.category(one) in ("Cc", "Cs") for one in tidy):
@@ -45,7 +51,7 @@ def tidy_name(name: str) -> str:
 
 
 def _key(name: str) -> str:
-    """Ana and ANA are one reader."""
+    """Give the id of a reader, in which Ana and ANA are the same."""
     return tidy_name(name).casefold()
 
 
@@ -78,30 +84,28 @@ class Readers:
         rate: int,
         voice_bytes: bytes | None,
     ) -> int:
-        """The reading's number. Without `voice_bytes` the reader's voice stays as it was."""
-        key, flac = _key(name), io.BytesIO()
-        soundfile.write(flac, np.clip(samples, -1, 1), rate, "PCM_16", format="FLAC")
+        """Store a reading and give its number. Without `voice_bytes` the reader's voice stays as it was."""
         reading = readings.insert().values(
-            reader=key,
+            reader=_key(name),
             time=time.time(),
             title=title,
             seconds=len(samples) / rate,
             version=VERSION,
             content=json.dumps({"words": words, "assessment": assessment}),
-            audio=flac.getvalue(),
+            audio=to_flac(samples, rate),
         )
         with self._transaction() as connection:
             _enrol(connection, name, voice_bytes)
             return int(connection.execute(reading.returning(readings.c.id)).scalar_one())
 
     def bookmarks(self, name: str) -> dict[str, int]:
-        """The page at which they left each book, by the book's key."""
+        """Give the page at which a reader left each book, by the book's key."""
         query = sa.select(bookmarks.c.book, bookmarks.c.page).where(bookmarks.c.reader == _key(name))
         with self._transaction() as connection:
             return {row.book: row.page for row in connection.execute(query)}
 
     def place_bookmark(self, name: str, book: str, page: int) -> None:
-        """The first page needs none."""
+        """Note where a reader left a book. The first page needs no bookmark."""
         with self._transaction() as connection:
             if page:
                 _enrol(connection, name, None)
@@ -110,11 +114,12 @@ class Readers:
                 connection.execute(bookmarks.insert().values(reader=_key(name), book=book, page=page))
 
     def progress(self, name: str) -> list[Reading]:
-        """Their readings, the oldest first."""
+        """List a reader's readings, the oldest first."""
         return self._readings(readings.c.reader == _key(name))
 
     def reading(self, number: int) -> Reading:
-        if not (found := self._readings(readings.c.id == number) if 0 < number < 2**31 else []):
+        found = self._readings(readings.c.id == number) if 0 < number < 2**31 else []
+        if not found:
             raise HubbubError(f"there is no reading {number}")
         return found[0]
 
@@ -156,7 +161,7 @@ class Readers:
 
 
 def _enrol(connection: sa.Connection, name: str, voice_bytes: bytes | None) -> None:
-    """Also locks the reader until the transaction ends."""
+    """Add the reader if they are new, store their voice, and lock them until the transaction ends."""
     voice = {"version": VERSION, "voice": voice_bytes} if voice_bytes else {"version": readers.c.version}
     update = readers.update().where(readers.c.id == _key(name)).values(voice)
     # Writing first takes SQLite's lock. PostgreSQL has no row to lock yet, so another node may insert it first.

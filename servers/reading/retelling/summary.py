@@ -13,11 +13,9 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from servers.english.everyday import fluency, is_english
 from servers.english.normalise import spoken_words
-from servers.reading.book import Book
-from servers.reading.book_words import sentences_of
-from servers.reading.summary_english import fluency, is_english
-from servers.reading.summary_terms import term_of
+from servers.english.terms import term_of
 
 MAX_CHARACTERS = 20_000
 _PARTS = range(3, 7)
@@ -32,7 +30,7 @@ _COPIED_WORDS = 8
 
 
 class Summary(NamedTuple):
-    """`score` is from 0 to 1. `left_out` has a sentence of the story for each part that was not told."""
+    """A score from 0 to 1, with a sentence of the story for each part that was `left_out`."""
 
     score: float
     left_out: list[str]
@@ -47,8 +45,10 @@ class _Sentence(NamedTuple):
         return [term for word in self.words if (term := term_of(word))]
 
 
-def score_summary(book: Book, text: str) -> Summary:
-    if not (parts := _parts(book)):
+def score_summary(sentences: list[list[str]], text: str) -> Summary:
+    """Score the `text` against a story's printed sentences."""
+    parts = _parts(sentences)
+    if not parts:
         return Summary(0, [])
     story = [word for part in parts for sentence in part for word in sentence.words]
     words = _respelt(spoken_words(text[:MAX_CHARACTERS]), story)
@@ -66,10 +66,10 @@ def score_summary(book: Book, text: str) -> Summary:
     return Summary(round(manner * sum(told) / len(told), 2), left_out)
 
 
-def _parts(book: Book) -> list[list[_Sentence]]:
-    """Runs of sentences, of about equal length."""
-    printed = [" ".join(one) for page in book.pages for words in page.paragraphs for one in sentences_of(words)]
-    sentences = [sentence for text in printed if (sentence := _Sentence(text, spoken_words(text))).terms]
+def _parts(story: list[list[str]]) -> list[list[_Sentence]]:
+    """Cut the story into runs of sentences, of about equal length."""
+    printed = [_Sentence(text, spoken_words(text)) for text in map(" ".join, story)]
+    sentences = [sentence for sentence in printed if sentence.terms]
     lengths = np.array([len(sentence.words) for sentence in sentences])
     count = np.clip(math.ceil(lengths.sum() / _PART_WORDS) + 1, _PARTS[0], _PARTS[-1])
     numbers = (lengths.cumsum() - lengths / 2) * count // max(1, lengths.sum())
@@ -77,7 +77,7 @@ def _parts(book: Book) -> list[list[_Sentence]]:
 
 
 def _respelt(words: list[str], story: list[str]) -> list[str]:
-    """A word that is not English, and is one slip from a word of the story, is that word."""
+    """Mend each word that is not English and is one slip from a word of the story."""
     known = dict.fromkeys(story)
 
     def respelt(word: str) -> str:
@@ -97,7 +97,7 @@ def _worths(parts: list[list[_Sentence]]) -> list[dict[str, float]]:
 
 
 def _aligned(terms: list[str], worths: list[dict[str, float]]) -> list[set[str]]:
-    """The terms said of each part, by Viterbi. Moving on to the next part costs less than jumping about."""
+    """Find the terms said of each part, by Viterbi. Moving on to the next part costs less than jumping about."""
     numbers = np.arange(len(worths))
     step = numbers[:, None] - numbers
     costs = np.select([step == 0, step == 1], [0, _MOVE_COST], _JUMP_COST)
@@ -114,7 +114,7 @@ def _aligned(terms: list[str], worths: list[dict[str, float]]) -> list[set[str]]
 
 
 def _coverage(said: set[str], worth: dict[str, float]) -> float:
-    """A word alone may be chance, so the first counts for little. A long part takes more words."""
+    """Tell how much of a part was told. One word may be chance and counts for little, and a long part takes more."""
     found = sum(worth.get(term, 0) for term in said)
     enough = sum(sorted(worth.values())[-max(_ENOUGH_WORDS, math.isqrt(len(worth) // 5)) :])
     chance = enough / 6

@@ -1,11 +1,13 @@
 """A book's own questions, or sentences to finish if it has none."""
 
 import re
+from pathlib import Path
 
-from hub.errors import Place, SourceError
-from servers.reading.book_blocks import without_markup
-from servers.reading.book_model import Page, Question
-from servers.reading.book_words import FUNCTION_WORDS, bare, sentences_of
+from hubbub.toolkit import FileError
+
+from .blocks import without_markup
+from .model import Page, Question
+from .words import FUNCTION_WORDS, bare
 
 _HEADING = re.compile(r"^[# *]*(?:comprehension )?questions[:*# ]*$", re.M | re.I)
 _NEXT_HEADING = re.compile(r"^#{1,2}(?: |$)", re.M)
@@ -17,37 +19,41 @@ _GENERATED = 3
 _SENTENCE_WORDS = range(5, 19)
 
 
-def take_questions(text: str, start: Place) -> tuple[str, list[Question]]:
-    """The text without its section of questions, and those questions."""
-    if not (heading := _HEADING.search(text)):
+def take_questions(text: str, path: Path, first_line: int) -> tuple[str, list[Question]]:
+    """Take the section of questions out of the text, which starts at `first_line` of the file."""
+    heading = _HEADING.search(text)
+    if not heading:
         return text, []
     following = _NEXT_HEADING.search(text, heading.end())
     end = following.start() if following else len(text)
-    asked: list[tuple[Place, Question]] = []
-    for number, raw in enumerate(text[heading.end() : end].split("\n"), text.count("\n", 0, heading.end())):
-        place, line = Place(start.file, start.line + number), without_markup(_BULLET.sub("", raw))
+    asked: list[tuple[int, Question]] = []
+    for number, raw in enumerate(
+        text[heading.end() : end].split("\n"), first_line + text.count("\n", 0, heading.end())
+    ):
+        line = without_markup(_BULLET.sub("", raw))
         if not bare(line):
             continue
-        if not (choice := _CHOICE.match(line)):
+        choice = _CHOICE.match(line)
+        if not choice:
             if asked and not asked[-1][1].answers and raw.strip()[0].isalpha() and asked[-1][1].text[-1] != "?":
-                place, wrapped = asked.pop()
+                number, wrapped = asked.pop()
                 line = f"{wrapped.text} {line}"
-            asked.append((place, Question(line, [], [])))
+            asked.append((number, Question(line, [], [])))
         elif not asked:
-            raise SourceError(place, "this answer has no question above it")
+            raise FileError(path, "this answer has no question above it", number)
         else:
             choices = [bare(one) for one in re.split(r"[;|]| / ", choice["choices"]) if bare(one)]
             (asked[-1][1].answers if choice["right"] else asked[-1][1].wrong).extend(choices)
-    for place, question in asked:
+    for number, question in asked:
         if not question.answers:
-            raise SourceError(place, 'this question has no answer; put "Answer: ..." on the line under it')
+            raise FileError(path, 'this question has no answer; put "Answer: ..." on the line under it', number)
     return text[: heading.start()] + text[end:], [question for _, question in asked]
 
 
 def generated_questions(pages: list[Page]) -> list[Question]:
-    """From the beginning, the middle and the end. The wrong answers are other such sentences' last words."""
+    """Choose sentences to finish, from the beginning, middle and end. The wrong answers are others' last words."""
     by_answer: dict[str, list[str]] = {}
-    for sentence in (sentence for page in pages for words in page.paragraphs for sentence in sentences_of(words)):
+    for sentence in (sentence for page in pages for sentence in page.sentences):
         if _can_be_finished(sentence):
             by_answer.setdefault(bare(sentence[-1]).lower(), sentence)
     answers = list(by_answer)
@@ -62,7 +68,7 @@ def generated_questions(pages: list[Page]) -> list[Question]:
 
 
 def _can_be_finished(sentence: list[str]) -> bool:
-    """It is narration, and ends in what is likely a noun that it has not given away."""
+    """Tell whether a sentence is narration that ends in a likely noun, which it has not given away."""
     if len(sentence) not in _SENTENCE_WORDS or not sentence[0][0].isupper() or re.search('["“”]', "".join(sentence)):
         return False
     *opening, last = (bare(word).lower() for word in sentence)

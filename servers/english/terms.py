@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from servers.reading.book_words import FUNCTION_WORDS
+from servers.english.words import FUNCTION_WORDS
 
 # Irregular forms and near synonyms. Each group counts as its first word.
 _GROUPS = """
@@ -39,7 +39,7 @@ _SAME = {_stem(word): _stem(group.split()[0]) for group in _GROUPS.split(";") fo
 
 @lru_cache(maxsize=20_000)
 def term_of(word: str) -> str:
-    """Empty for a word such as "the"."""
+    """Reduce a word to its term, which is empty for one such as "the"."""
     if word.endswith("n't") or (word := word.partition("'")[0]) in FUNCTION_WORDS or len(word) < 2:
         return ""
     return _SAME.get(_stem(word), _stem(word))

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from servers.reading.book_model import Block, Page
-from servers.reading.book_words import sentences_of
+from .model import Block, Page
+from .words import sentences_of
 
 PAGE_WORDS = 60
 
 
 def pages_of(blocks: list[Block], pictures: Mapping[str, Path]) -> list[Page]:
-    """A picture goes with the text after it, or else with the text before it on the author's page."""
+    """Fill pages. A picture goes with the text after it, or else with the text before it on the author's page."""
     pages: list[Page] = []
     picture, is_open = None, False
     for block in [*blocks, Block("break")]:
@@ -21,7 +21,8 @@ def pages_of(blocks: list[Block], pictures: Mapping[str, Path]) -> list[Page]:
             continue
         if block.kind != "text":
             if is_open and picture and not pages[-1].picture:
-                pages[-1], picture = replace(pages[-1], picture=picture), None
+                pages[-1] = replace(pages[-1], picture=picture)
+                picture = None
             is_open = False
         for piece in _pieces(words_of(block.text)) if block.kind != "break" else ():
             if picture or not is_open or len(pages[-1].words) + len(piece) > PAGE_WORDS:
@@ -32,12 +33,12 @@ def pages_of(blocks: list[Block], pictures: Mapping[str, Path]) -> list[Page]:
 
 
 def words_of(text: str) -> list[str]:
-    """A word that was broken at the end of a line is one word."""
+    """Split text into words, joining one that was broken at the end of a line."""
     return re.sub(r"(?<=[^\W\d])-[ \t]*\n\s*(?=[a-z])", "-", text).split()
 
 
 def _pieces(words: list[str]) -> Iterator[list[str]]:
-    """A long paragraph is cut between sentences, and a long sentence at a comma if it has one."""
+    """Cut a long paragraph between sentences, and a long sentence at a comma if it has one."""
     piece: list[str] = []
     for sentence in sentences_of(words):
         if piece and len(piece) + len(sentence) > PAGE_WORDS:

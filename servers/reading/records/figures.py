@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from servers.reading.book_words import bare
-from servers.reading.record_marks import joined_extras
-from servers.reading.results import Assessment
+from servers.english.words import bare
+from servers.reading.assessment import Assessment
+from servers.reading.records.marks import joined_extras
 
 PROBLEMS = {
     "silence": "no reading was heard in the recording",
@@ -13,7 +13,7 @@ PROBLEMS = {
 
 
 class Figures(NamedTuple):
-    """`words_read` are those up to the last one read, and `errors` are the ones among them that were not right."""
+    """A reading's totals. `words_read` are those up to the last one read, and `errors` are counted among them."""
 
     wcpm: float
     accuracy: float
@@ -26,7 +26,7 @@ class Figures(NamedTuple):
 
 
 def figures_of(assessment: Assessment) -> Figures | None:
-    """None if there is no fair score. Punctuation that stands alone is no word."""
+    """Total an assessment, unless it has no fair score. Punctuation that stands alone is no word."""
     if "problem" in assessment:
         return None
     read = [word for word in assessment["words"][: assessment["reached"]] if bare(word["word"])]
@@ -42,12 +42,13 @@ def figures_of(assessment: Assessment) -> Figures | None:
 
 
 def percent(share: float) -> str:
-    """Rounded down, so that a reading with an error never shows as 100%."""
+    """Write a share as a percentage, rounded down so that a reading with an error never shows as 100%."""
     return f"{int(share * 100 + 1e-6)}%"
 
 
 def in_a_line(assessment: Assessment) -> str:
-    if not (figures := figures_of(assessment)):
+    figures = figures_of(assessment)
+    if not figures:
         return f"no score: {PROBLEMS[assessment['problem']]}"
     extent = f"{figures.words_read} of {figures.words_in_text} words read"
     return f"{figures.wcpm:.0f} words correct per minute, {percent(figures.accuracy)} accuracy, {extent}"

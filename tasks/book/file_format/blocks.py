@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-from servers.reading.book_model import Block
-from servers.reading.book_words import ends_a_sentence
+from .model import Block
+from .words import ends_a_sentence
 
 # An indented paragraph is verse, not code.
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable(["code", "fence"])

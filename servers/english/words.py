@@ -1,4 +1,4 @@
-"""Sentences, and the words in them that carry meaning."""
+"""Printed words: which carry no meaning of their own, and which end a clause."""
 
 import re
 
@@ -13,25 +13,10 @@ FUNCTION_WORDS = frozenset(
     very was we well went were what when where which while who whom whose why will with without would yes yet you
     your yourself""".split()
 )
-_END = re.compile(r"""[.!?…]["'”’)\]]*$""")
-_TITLE = re.compile(r"\W*(?:Mr|Mrs|Ms|Dr|St|Mt|Prof|Capt|[A-HJ-Z])\.")
-
-
-def ends_a_sentence(word: str) -> bool:
-    return bool(_END.search(word)) and not _TITLE.fullmatch(word)
-
-
-def sentences_of(words: list[str]) -> list[list[str]]:
-    sentences: list[list[str]] = []
-    for index, word in enumerate(words):
-        # In '"Stop!" he said' the sentence goes on.
-        if not index or (ends_a_sentence(words[index - 1]) and not word[0].islower()):
-            sentences.append([])
-        sentences[-1].append(word)
-    return sentences
+CLAUSE_END = re.compile(r"(?<!\bMr)(?<!\bMrs)(?<!\bDr)(?<!\bSt)[.!?…:;]\W*$")
 
 
 def bare(word: str) -> str:
-    """Without the punctuation around it."""
+    """Take off the punctuation around a word."""
     found = re.search(r"\w(?:.*\w)?", word)
     return found[0] if found else ""

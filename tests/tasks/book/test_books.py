@@ -2,9 +2,10 @@ import pytest
 
 from hubbub import HubbubError
 from servers.folders import TASKS
-from servers.reading.book import Question, read_book
-from servers.reading.book_pages import PAGE_WORDS
-from servers.reading.shelf import Shelf
+from servers.reading.book import Shelf
+from tasks.book.file_format.model import Question
+from tasks.book.file_format.pages import PAGE_WORDS
+from tasks.book.file_format.reader import read_book
 
 STORY = "# Zoë’s Café\n\n“Look!” said Zoë. She had 12 half-eaten buns.\n\n---\n\nThey were all for Mr. Xi.\n"
 

@@ -15,24 +15,26 @@ PHONE_COST = 8.0
 MOST_DOUBT = 7.0
 
 
-def network_inputs(features: Floats, frames: Indices, rivals: Floats) -> Floats:
-    """The frame with its slopes, the cepstra around it, and what the reader's own acoustic model makes of it."""
+def network_inputs(features: Floats, frames: Indices, phone_scores: Floats) -> Floats:
+    """Gather the inputs: a frame with its slopes, the cepstra around it, and the reader's own model's phone scores."""
     around = features[np.clip(frames[:, None] + NEIGHBOURS, 0, len(features) - 1), :CEPSTRA]
-    return np.hstack([features[frames] / 12, around.reshape(len(frames), -1) / 12, np.maximum(rivals, -16) / 5 + 1])
+    return np.hstack(
+        [features[frames] / 12, around.reshape(len(frames), -1) / 12, np.maximum(phone_scores, -16) / 5 + 1]
+    )
 
 
 def log_chances(weights: Sequence[Floats], inputs: Floats) -> Floats:
-    """By frame and phone."""
+    """Give the network's log probabilities, by frame and phone."""
     scores = activations(weights, inputs)[-1]
     scores = scores - scores.max(axis=1, keepdims=True)
     return np.asarray(scores - np.log(np.exp(scores).sum(axis=1, keepdims=True)))
 
 
-def doubts(weights: Sequence[Floats], features: Floats, frames: Indices, rivals: Floats) -> Floats:
-    """By frame and phone, how far it is below the likeliest. With no `weights`, nothing is doubted."""
+def doubts(weights: Sequence[Floats], features: Floats, frames: Indices, phone_scores: Floats) -> Floats:
+    """Tell how far each phone is below the likeliest in each frame. With no `weights`, nothing is doubted."""
     if not weights:
-        return np.zeros_like(rivals)
-    chances = log_chances(weights, network_inputs(features, frames, rivals))
+        return np.zeros_like(phone_scores)
+    chances = log_chances(weights, network_inputs(features, frames, phone_scores))
     return np.asarray(np.minimum(chances.max(axis=1, keepdims=True) - chances, MOST_DOUBT))
 
 
@@ -40,7 +42,8 @@ def free_phones(chances: Floats) -> list[int]:
     """The likeliest string of phones, with no word to go by."""
     scores, rows = np.zeros(chances.shape[1], np.float32), []
     for frame in chances:
-        rows.append(scores := np.maximum(scores, scores.max() - PHONE_COST) + frame)
+        scores = np.maximum(scores, scores.max() - PHONE_COST) + frame
+        rows.append(scores)
     phones = [int(scores.argmax())]
     for earlier in rows[-2::-1]:
         if earlier[phones[-1]] < earlier.max() - PHONE_COST:

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from servers.reading.book_model import Block
+from .model import Block
 
 _START = re.compile(r"^[* ]*(?:START OF TH(?:E|IS) PROJECT GUTENBERG[^*]*\*+|END\W+THE SMALL PRINT.*)", re.M | re.I)
 _END = re.compile(r"^[* ]*END OF (?:TH(?:E|IS) )?PROJECT GUTENBERG", re.M | re.I)
@@ -28,7 +28,7 @@ _PROSE_WORDS = 8
 
 
 class Unwrapped(NamedTuple):
-    """`first_line` is where `text` starts in the file."""
+    """A story and what its header said of it. `first_line` is where `text` starts in the file."""
 
     text: str
     first_line: int
@@ -52,7 +52,7 @@ def unwrap(text: str) -> Unwrapped:
 
 
 def after_title_pages(blocks: list[Block]) -> list[Block]:
-    """From the first paragraph of prose, with the short lines and the heading that lead up to it."""
+    """Skip to the first paragraph of prose, keeping the short lines and the heading that lead up to it."""
     start = next((index for index, block in enumerate(blocks) if _is_prose(block, _PROSE_WORDS)), 0)
     while start and _is_prose(blocks[start - 1], 1):
         start -= 1
@@ -67,7 +67,7 @@ def _is_prose(block: Block, least_words: int) -> bool:
 
 
 def without_credits(blocks: list[Block]) -> tuple[list[Block], list[str]]:
-    """Credits stand before the story's first paragraph or after its last. So does "The End"."""
+    """Take out the credits and "The End", which stand before the story's first paragraph or after its last."""
     story = [index for index, block in enumerate(blocks) if block.kind == "text" and not _is_a_credit(block)]
     while len(story) > 1 and re.fullmatch(r"\W*the end\W*", blocks[story[-1]].text, re.I):
         story.pop()

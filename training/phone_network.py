@@ -1,4 +1,4 @@
-"""The children's readings as the assessment hears them, and the phone network that is trained on their frames."""
+"""Aligns the children's readings as an assessment does, and trains the phone network on their frames."""
 
 import random
 from collections import defaultdict
@@ -14,10 +14,10 @@ from servers.acoustics.scoring import Scorer
 from servers.acoustics.spectra import WIDE
 from servers.audio.files import read_audio
 from servers.reading.miscues.assessor import learn, setup_for
-from servers.reading.miscues.hearing import Lexicon, features_of
-from servers.reading.miscues.phones import network_inputs
+from servers.reading.miscues.inputs import Pronunciations, features_of
+from servers.reading.miscues.phone_network import network_inputs
 from servers.reading.miscues.segments import Segment, find_segments
-from servers.reading.voice import Voice, childrens_model
+from servers.reading.voice_profile import VoiceProfile, childrens_model
 from training.children import BAD, GOOD, Reading
 from training.fitting import Network
 
@@ -31,8 +31,8 @@ Networks = Mapping[str, Sequence[Floats]]
 Frames = tuple[Floats, Indices]
 
 
-class Heard(NamedTuple):
-    """`kinds` labels words by index. A reading that `is_swapped` was heard against a text with one word changed."""
+class Aligned(NamedTuple):
+    """A reading with its segments, and `kinds` by word. One that `is_swapped` had one word of its text changed."""
 
     reading: Reading
     features: Floats
@@ -41,55 +41,55 @@ class Heard(NamedTuple):
     is_swapped: bool = False
 
 
-def is_good(heard: Heard, segment: Segment) -> bool:
-    return segment.unit.kind == "word" and heard.kinds.get(segment.unit.word) == "good"
+def is_good(aligned: Aligned, segment: Segment) -> bool:
+    return segment.unit.kind == "word" and aligned.kinds.get(segment.unit.word) == "good"
 
 
 def _as_printed(
-    readings: Sequence[Reading], networks: Networks, lexicon: Lexicon
-) -> Iterator[tuple[Heard, AcousticModel]]:
-    """Each with its reader's model as it then was."""
-    voices = defaultdict[str, Voice](Voice)
-    lexicon.ways(sorted({word for reading in readings for word in reading.words}))
+    readings: Sequence[Reading], networks: Networks, pronunciations: Pronunciations
+) -> Iterator[tuple[Aligned, AcousticModel]]:
+    """Align each reading to its own text, and give it with its reader's model as it then was."""
+    voices = defaultdict[str, VoiceProfile](VoiceProfile)
+    pronunciations.ways(sorted({word for reading in readings for word in reading.words}))
     for reading in readings:
         voice, (samples, rate) = voices[reading.speaker], read_audio(reading.audio)
         features, model = features_of(setup_for(rate), samples, voice), voice.model(WIDE)
-        segments = find_segments(model, networks[reading.speaker], features, lexicon.ways(reading.words))
+        segments = find_segments(model, networks[reading.speaker], features, pronunciations.ways(reading.words))
         scores = enumerate(reading.accuracy)
         kinds: dict[int, Kind] = {
             at: "good" if n >= GOOD else "mispronounced" for at, n in scores if not BAD < n < GOOD
         }
-        yield Heard(reading, features, segments, kinds), model
+        yield Aligned(reading, features, segments, kinds), model
         learn(voice, rate, model, features, segments)
 
 
-def hear_all(readings: Sequence[Reading], networks: Networks) -> Iterator[Heard]:
-    """A faultless reading is also heard against a text with one word swapped."""
-    lexicon, chance = Lexicon(), random.Random(5)
+def align_all(readings: Sequence[Reading], networks: Networks) -> Iterator[Aligned]:
+    """Align each reading, and each faultless one again to a text with one word swapped."""
+    pronunciations, chance = Pronunciations(), random.Random(5)
     vocabulary = sorted({word for reading in readings for word in reading.words})
-    for heard, model in _as_printed(readings, networks, lexicon):
-        yield heard
-        if heard.reading.is_faultless:
-            words, network = heard.reading.words, networks[heard.reading.speaker]
+    for aligned, model in _as_printed(readings, networks, pronunciations):
+        yield aligned
+        if aligned.reading.is_faultless:
+            words, network = aligned.reading.words, networks[aligned.reading.speaker]
             at = chance.randrange(len(words))
             other = chance.choice([w for w in vocabulary if w not in words and abs(len(w) - len(words[at])) <= 1])
-            ways = lexicon.ways([*words[:at], other, *words[at + 1 :]])
-            segments = find_segments(model, network, heard.features, ways)
-            yield heard._replace(segments=segments, kinds={at: "substituted"}, is_swapped=True)
+            ways = pronunciations.ways([*words[:at], other, *words[at + 1 :]])
+            segments = find_segments(model, network, aligned.features, ways)
+            yield aligned._replace(segments=segments, kinds={at: "substituted"}, is_swapped=True)
 
 
 def frames_by_child(readings: Sequence[Reading]) -> dict[str, list[Frames]]:
-    """Of good words and of pauses, as the acoustic model alone finds them."""
+    """Collect the frames of good words and of pauses, as the acoustic model alone finds them."""
     found = defaultdict(list)
-    for heard, model in _as_printed(readings, defaultdict(list), Lexicon()):
+    for aligned, model in _as_printed(readings, defaultdict(list), Pronunciations()):
         scorer = Scorer(model, model.plain_senones)
-        rivals = scorer.scores(heard.features)[:, scorer.columns(model.plain_senones)].max(axis=2)
-        phones, is_used = np.full(len(rivals), model.silence), np.arange(len(rivals)) % SILENT_STEP == 0
-        for segment in heard.segments:
+        phone_scores = scorer.scores(aligned.features)[:, scorer.columns(model.plain_senones)].max(axis=2)
+        phones, is_used = np.full(len(phone_scores), model.silence), np.arange(len(phone_scores)) % SILENT_STEP == 0
+        for segment in aligned.segments:
             is_used[segment.start : segment.end] = False
-            is_used[segment.frames], phones[segment.frames] = is_good(heard, segment), model.phone_of[segment.senones]
-        inputs = network_inputs(heard.features, np.flatnonzero(is_used), rivals[is_used])
-        found[heard.reading.speaker].append((inputs.astype(np.float32), phones[is_used]))
+            is_used[segment.frames], phones[segment.frames] = is_good(aligned, segment), model.phone_of[segment.senones]
+        inputs = network_inputs(aligned.features, np.flatnonzero(is_used), phone_scores[is_used])
+        found[aligned.reading.speaker].append((inputs.astype(np.float32), phones[is_used]))
     return found
 
 

@@ -9,28 +9,28 @@ from servers.acoustics.files import Floats
 from servers.acoustics.pcm import Samples
 from servers.acoustics.spectra import FRAMES_PER_SECOND, power_spectra, with_slopes
 from servers.english.lexicon.dictionary import Phones, pronounce
-from servers.reading.voice import Voice
-from servers.reading.wordings import ways_of, wordings
+from servers.english.wordings import ways_of, wordings
+from servers.reading.voice_profile import VoiceProfile
 
 # A longer recording's level, channel and warp are measured on this many of its seconds.
 SECONDS_MEASURED = 60
 
 
-class Lexicon:
-    """It remembers, since the dictionary takes a while to read."""
+class Pronunciations:
+    """Looks words up and remembers them, since the dictionary takes a while to read."""
 
     def __init__(self) -> None:
         self._known: dict[str, list[Phones]] = {}
 
     def ways(self, printed: Sequence[str]) -> list[list[Phones]]:
-        """A printed word may be several spoken ones, or none, as a dash is."""
+        """Give each printed word's pronunciations. A dash has none."""
         said = wordings(printed)
         if new := {word for own in said for wording in own for word in wording} - self._known.keys():
             self._known |= pronounce(new, {})
         return [ways_of(own, self._known) for own in said]
 
 
-def features_of(setup: AcousticSetup, samples: Samples, voice: Voice) -> Floats:
+def features_of(setup: AcousticSetup, samples: Samples, voice: VoiceProfile) -> Floats:
     rate, seconds = setup.rate, len(samples) // setup.rate
     if seconds <= SECONDS_MEASURED:
         spectra = power_spectra(samples, rate)
@@ -39,7 +39,8 @@ def features_of(setup: AcousticSetup, samples: Samples, voice: Voice) -> Floats:
     levels = by_second.std(axis=1)
     sounding = np.flatnonzero(levels >= np.percentile(levels, 99) / 10)
     spectra = power_spectra(by_second[sounding[:: len(sounding) // SECONDS_MEASURED + 1]].ravel(), rate)
-    extractor, block = FeatureExtractor(setup, spectra, voice.choose_warp(setup, spectra)), SECONDS_MEASURED * rate
+    extractor = FeatureExtractor(setup, spectra, voice.choose_warp(setup, spectra))
+    block = SECONDS_MEASURED * rate
     frames = SECONDS_MEASURED * FRAMES_PER_SECOND
     blocks = (power_spectra(samples[at : at + block + rate], rate)[:frames] for at in range(0, len(samples), block))
     return with_slopes(np.concatenate([extractor.go_on(spectra) for spectra in blocks if len(spectra)]))

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from servers.reading.book_words import bare
-from servers.reading.results import Assessment, Extra, ReadWord
+from servers.english.words import bare
+from servers.reading.assessment import Assessment, Extra, ReadWord
 
 _QUOTED_WORDS = 8
 _PHRASE_GAP_SECONDS = 1.0
 
 
 class Miscue(NamedTuple):
-    """`kind` is a word's status or an extra's kind. It covers `length` words from `at`; an extra covers none."""
+    """A word's status or an extra's `kind`, as it is listed. It covers `length` words from `at`, or none."""
 
     at: int
     length: int
@@ -31,14 +31,14 @@ class Miscue(NamedTuple):
 
 
 def miscues_of(assessment: Assessment) -> list[Miscue]:
-    """Words after the last one read are not miscues, and words skipped together are one."""
+    """List the miscues. Words after the last one read are none, and words skipped together are one."""
     if "problem" in assessment:
         return []
     return sorted([*_extras(assessment), *_misread(assessment["words"][: assessment["reached"]])], key=lambda m: m[:2])
 
 
 def joined_extras(assessment: Assessment) -> list[Extra]:
-    """A phrase that is said again is one repetition, though the assessment has one for each word."""
+    """List the extras, with a phrase that is said again as one repetition and not one for each word."""
     joined: list[Extra] = []
     for extra in assessment["extras"]:
         if joined and _goes_on(joined[-1], extra):

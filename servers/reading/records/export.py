@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from servers.reading.readers import Reading
-from servers.reading.record_figures import Figures, figures_of
+from servers.reading.records.figures import Figures, figures_of
+from servers.reading.records.readers import Reading
 from servers.tables.writing import csv_bytes
 
 COLUMNS = ("reading", "reader", "time", "title", "seconds", *Figures._fields, "problem")
 
 
 def row_of(reading: Reading) -> dict[str, Any]:
-    """A reading with a problem has None for every figure."""
+    """Give a reading's row. One with a problem has None for every figure."""
     when = datetime.fromtimestamp(reading.time).astimezone().isoformat(timespec="seconds")
     figures = figures_of(reading.assessment) or [None] * len(Figures._fields)
     about = (reading.id, reading.reader, when, reading.title, round(reading.seconds, 1))

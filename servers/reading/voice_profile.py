@@ -33,13 +33,14 @@ def childrens_transform(band: Band) -> Floats:
 
 @cache
 def childrens_model(band: Band) -> AcousticModel:
-    mllr.move_means(model := load_model(band), childrens_transform(band))
+    model = load_model(band)
+    mllr.move_means(model, childrens_transform(band))
     return model
 
 
 @dataclass
 class _OnBand:
-    """`fits` sums each warp's likelihood over `frames`. `norm` sums the words' scores, and counts them."""
+    """What is known on one band. `fits` sums each warp's likelihood over `frames`, and `norm` the words' scores."""
 
     fits: Floats = field(default_factory=lambda: np.zeros(len(WARPS), np.float32))
     frames: Floats = field(default_factory=lambda: np.zeros(1, np.float32))
@@ -47,52 +48,55 @@ class _OnBand:
     moments: Floats = field(default_factory=lambda: np.zeros(0, np.float32))
 
 
-class Voice:
+class VoiceProfile:
     def __init__(self) -> None:
         self._bands = {band: _OnBand() for band in BANDS.values()}
 
-    def copy(self) -> "Voice":
+    def copy(self) -> "VoiceProfile":
         return copy.deepcopy(self)
 
-    def become(self, other: "Voice") -> None:
+    def become(self, other: "VoiceProfile") -> None:
         self._bands = other._bands
 
     def choose_warp(self, setup: AcousticSetup, spectra: Floats) -> float:
-        """The likeliest over all that has been heard of the reader, which now includes `spectra`."""
+        """Choose the likeliest warp over all that has been heard of the reader, which now includes `spectra`."""
         own = self._bands[setup.band]
         frames = min(len(spectra), MOST_FRAMES // 10)
         own.fits += frames * np.array([setup.fit(spectra, warp, MOST_FRAMES) for warp in WARPS], np.float32)
         own.frames += frames
         if own.frames[0] > MOST_FRAMES:
-            own.fits, own.frames = own.fits * MOST_FRAMES / own.frames, own.frames * MOST_FRAMES / own.frames
+            own.fits = own.fits * MOST_FRAMES / own.frames
+            own.frames = own.frames * MOST_FRAMES / own.frames
         return WARPS[own.fits.argmax()]
 
     def model(self, band: Band) -> AcousticModel:
         model = copy.copy(childrens_model(band))
-        if (rows := self._rows(band)) is not None:
+        rows = self._rows(band)
+        if rows is not None:
             mllr.move_means(model, rows)
         return model
 
     def learn(self, band: Band, model: AcousticModel, features: Floats, senones: Indices) -> None:
-        """From frames of words that seemed rightly read, so that mistakes do not become the norm."""
+        """Adapt to frames of words that seemed rightly read, so that mistakes do not become the norm."""
         own, statistics = self._bands[band], mllr.Statistics(model)
         statistics.add(features, senones)
         moments = statistics.moments + (own.moments if own.moments.size else 0)
         own.moments = (moments * min(1, MOST_FRAMES / max(moments[:, 0, :, 0].sum(), 1))).astype(np.float32)
 
     def norm(self, band: Band, scores: list[float]) -> tuple[float, float]:
-        """The sum and the count of the reader's word scores, which now include these."""
+        """Add these word scores to the reader's, and give the sum and the count of them all."""
         own = self._bands[band]
         own.norm += np.array([sum(scores), len(scores)], np.float32)
         own.norm *= min(1, MOST_FRAMES / 50 / max(own.norm[1], 1))
         return float(own.norm[0]), float(own.norm[1])
 
     def transform(self, band: Band) -> Voices | None:
-        """For the stock model."""
+        """Give the transform that fits the stock model to this reader. None if they have not been heard."""
         own, shared = self._bands[band], childrens_transform(band)
         if not own.frames[0]:
             return None
-        if (rows := self._rows(band)) is not None:
+        rows = self._rows(band)
+        if rows is not None:
             shared = rows[..., :-1] @ shared
             shared[..., -1] += rows[..., -1]
         return Voices([WARPS[own.fits.argmax()]], shared)
@@ -109,12 +113,16 @@ class Voice:
         arrays = {
             f"{band.name} {name}": value for band, own in self._bands.items() for name, value in vars(own).items()
         }
-        np.savez_compressed(buffer := io.BytesIO(), allow_pickle=False, version=np.array(VERSION), **arrays)
+        buffer = io.BytesIO()
+        np.savez_compressed(buffer, allow_pickle=False, version=np.array(VERSION), **arrays)
         return buffer.getvalue()
 
     @classmethod
-    def from_bytes(cls, stored: bytes) -> "Voice":
+    def from_bytes(cls, stored: bytes | None) -> "VoiceProfile":
+        """Load a stored profile. With nothing stored, it is a new reader's."""
         voice = cls()
+        if stored is None:
+            return voice
         try:
             arrays = np.load(io.BytesIO(stored), allow_pickle=False)
             if arrays["version"] != VERSION:

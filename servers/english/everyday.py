@@ -1,4 +1,4 @@
-"""Tells sentences from heaps of words, by the recognizer's model of general English."""
+"""What the recognizer's model of everyday English knows: likely words, and sentences from heaps of words."""
 
 import math
 from functools import cache
@@ -6,10 +6,12 @@ from itertools import pairwise
 
 import pocketsphinx
 
-from servers.reading.book_words import FUNCTION_WORDS
+from servers.english.lexicon.dictionary import package_file
+from servers.english.words import FUNCTION_WORDS
 
 _UNKNOWN = -100_000_000
-_NATS = math.log(1.0001)
+_LOG_BASE = 1.0001
+_NATS = math.log(_LOG_BASE)
 # One set phrase must not make up for the rest.
 _MOST_NATS = 3
 
@@ -17,7 +19,12 @@ _MOST_NATS = 3
 @cache
 def _model() -> pocketsphinx.NGramModel:
     pocketsphinx.set_loglevel("ERROR")
-    return pocketsphinx.NGramModel.readfile(pocketsphinx.get_model_path("en-us/en-us.lm.bin"))
+    return pocketsphinx.NGramModel.readfile(str(package_file("pocketsphinx", "model", "en-us", "en-us.lm.bin")))
+
+
+def everyday_probability(word: str, *before: str) -> float:
+    """Give a word's probability after the words `before` it, the latest first."""
+    return float(_LOG_BASE ** _model().prob([word, *before]))
 
 
 def is_english(word: str) -> bool:
@@ -25,7 +32,7 @@ def is_english(word: str) -> bool:
 
 
 def fluency(words: list[str]) -> float:
-    """From 0 to 1. In sentences a word is likelier after the one before it than alone, and many words are small."""
+    """Rate from 0 to 1 how well words run as sentences, where each is likelier after the last and many are small."""
     gains = [
         min(_MOST_NATS, (_model().prob([word, before]) - _model().prob([word])) * _NATS)
         for before, word in pairwise(words)

@@ -1,20 +1,18 @@
 """A running record: one HTML file to print, with the sound of each miscue inside it."""
 
 import base64
-import io
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 import numpy as np
-import soundfile
 
 from servers.acoustics.pcm import Samples
-from servers.reading.book_words import bare
-from servers.reading.readers import Reading
-from servers.reading.record_figures import PROBLEMS, figures_of, percent
-from servers.reading.record_marks import Miscue, miscues_of
+from servers.english.words import bare
+from servers.reading.records.figures import PROBLEMS, figures_of, percent
+from servers.reading.records.marks import Miscue, miscues_of
+from servers.reading.records.readers import Reading, to_flac
 
 _MARGIN_SECONDS = 0.25
 _LONGEST_CLIP_SECONDS = 8
@@ -41,7 +39,8 @@ class _Cell(NamedTuple):
 
 def running_record(reading: Reading, samples: Samples, rate: int) -> bytes:
     assessment = reading.assessment
-    miscues, unread = miscues_of(assessment), reading.words[assessment["reached"] :]
+    miscues = miscues_of(assessment)
+    unread = reading.words[assessment["reached"] :]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -50,7 +49,7 @@ def running_record(reading: Reading, samples: Samples, rate: int) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters["percent"] = percent
-    page = environment.get_template("record.html").render(
+    page = environment.get_template("running_record.html").render(
         reading=reading,
         date=datetime.fromtimestamp(reading.time).strftime("%Y-%m-%d %H:%M"),
         figures=figures_of(assessment),
@@ -75,11 +74,9 @@ def _cells(words: list[str], miscues: list[Miscue]) -> list[_Cell]:
 
 
 def _clip(samples: Samples, rate: int, miscue: Miscue) -> str:
-    """FLAC in Base64. A long one is mostly a pause, so its middle is dropped."""
+    """Cut out a miscue's sound, as FLAC in Base64. A long one is mostly a pause, so its middle is dropped."""
     sound = samples[max(0, int((miscue.start - _MARGIN_SECONDS) * rate)) : int((miscue.end + _MARGIN_SECONDS) * rate)]
     half = _LONGEST_CLIP_SECONDS * rate // 2
     if len(sound) > 2 * half:
         sound = np.concatenate([sound[:half], sound[-half:]])
-    flac = io.BytesIO()
-    soundfile.write(flac, np.clip(sound, -1, 1), rate, "PCM_16", format="FLAC")
-    return base64.b64encode(flac.getvalue()).decode()
+    return base64.b64encode(to_flac(sound, rate)).decode()

@@ -1,18 +1,21 @@
 """A book, and the blocks that its file is first read as."""
 
 import hashlib
+import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from .words import sentences_of
+
 # In words: the most that can be retold at once, and the least that is worth it.
 LONG_BOOK, SHORTEST_PART = 2500, 40
 
 
 class Block(NamedTuple):
-    """A picture's `text` is its address as written. A `break` ends a page."""
+    """A piece of the file. A picture's `text` is its address as written, and a `break` ends a page."""
 
     kind: Literal["text", "heading", "picture", "break"]
     text: str = ""
@@ -20,7 +23,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """A `heading` is also the first of the paragraphs."""
+    """What a child reads at a time. A `heading` is also the first of the paragraphs."""
 
     paragraphs: list[list[str]]
     picture: Path | None = None
@@ -30,19 +33,29 @@ class Page:
     def words(self) -> list[str]:
         return [word for paragraph in self.paragraphs for word in paragraph]
 
+    @property
+    def sentences(self) -> list[list[str]]:
+        return [sentence for paragraph in self.paragraphs for sentence in sentences_of(paragraph)]
+
 
 @dataclass(frozen=True)
 class Question:
-    """Any of `answers` is right. `wrong` are other things that a child might say."""
+    """A question about the story. Any of `answers` is right, and `wrong` are other things that a child might say."""
 
     text: str
     answers: list[str]
     wrong: list[str]
 
+    @property
+    def choices(self) -> list[str]:
+        """A right answer among wrong ones, in an order that does not give it away. Empty if there is no wrong one."""
+        offered = [self.answers[0], *self.wrong[:2]] if self.wrong else []
+        return sorted(offered, key=lambda choice: zlib.crc32(f"{self.text} {choice}".encode()))
+
 
 @dataclass(frozen=True)
 class Book:
-    """`credits` are shown but not read aloud. `warnings` are for the teacher."""
+    """A story on pages. `credits` are shown but not read aloud, and `warnings` are for the teacher."""
 
     title: str
     pages: list[Page]
@@ -75,3 +88,12 @@ class Book:
     @property
     def words(self) -> list[str]:
         return [word for page in self.pages for word in page.words]
+
+    @property
+    def sentences(self) -> list[list[str]]:
+        return [sentence for page in self.pages for sentence in page.sentences]
+
+    @property
+    def running_sentences(self) -> list[list[str]]:
+        """The sentences as punctuation alone divides them, so that one may run over a paragraph's or a page's end."""
+        return sentences_of(self.words)

@@ -16,7 +16,7 @@ BENEFIT_OF_DOUBT, BENEFIT_A_WORD = 150.0, 15.0
 
 
 class Fit(NamedTuple):
-    """`score` is the log likelihood ratio against a phone loop, summed over `frames`."""
+    """How well a unit fits. `score` is the log likelihood ratio against a phone loop, summed over `frames`."""
 
     unit: Unit
     frames: int
@@ -28,7 +28,7 @@ class Fit(NamedTuple):
 
 
 def worths(fits: Sequence[Fit], due: int) -> list[float]:
-    """How far each speaks for reading that began at the word `due`."""
+    """Tell how far each fit speaks for reading that began at the word `due`."""
     found = []
     for fit in fits:
         unit, worth = fit.unit, fit.above_chance
@@ -39,7 +39,7 @@ def worths(fits: Sequence[Fit], due: int) -> list[float]:
 
 
 def is_reading(fits: Sequence[Fit], words: int) -> list[bool]:
-    """For each, by the best division of the whole recording. The text has so many `words`."""
+    """Tell whether each fit is reading of a text of so many `words`, by the best division of the whole recording."""
     tried = [fit.unit.word for fit in fits if fit.unit.kind == "word"]
     reading, talking, changes = min(max(BENEFIT_OF_DOUBT, BENEFIT_A_WORD * len({*tried})), CHANGE), 0.0, []
     for fit, worth in zip(fits, worths(fits, 0), strict=True):
@@ -54,7 +54,7 @@ def is_reading(fits: Sequence[Fit], words: int) -> list[bool]:
 
 
 def _ending_cost(tried: Sequence[int], words: int) -> float:
-    """Leaving most of the text unread is a break, even if what was heard happens to fit its last words."""
+    """Charge a break for leaving most of the text unread, even if what was heard happens to fit its last words."""
     return _break_cost(tried[-1] + 1 if 2 * len({*tried}) >= words else len({*tried}), words)
 
 

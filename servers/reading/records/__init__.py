@@ -1,0 +1,1 @@
+"""What is kept of each reader, and what a teacher is shown of it."""

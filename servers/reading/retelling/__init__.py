@@ -1,0 +1,1 @@
+"""Writes down and scores a story that a child tells in their own words."""
