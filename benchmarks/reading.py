@@ -20,7 +20,7 @@ from rapidfuzz.distance import Levenshtein
 from benchmarks.passages import Passage, readings_by_child
 from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.acoustics.spectra import WIDE
-from servers.acoustics.transforms import Voices
+from servers.acoustics.transforms import Transform
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
 from servers.english.normalise import spoken_words
@@ -91,11 +91,11 @@ def compare(passage: Passage, cursors: NDArray[np.intp]) -> tuple[NDArray[np.int
 def follow(
     passage: Passage,
     techniques: Techniques = ALL_TECHNIQUES,
-    voices: Voices | None = None,
+    transform: Transform | None = None,
     sound: tuple[Samples, int] | None = None,
 ) -> Followed:
     samples, rate = sound or (passage.samples, WIDEBAND)
-    follower = Follower(passage.story, rate, voices, passage.start, techniques)
+    follower = Follower(passage.story, rate, transform, passage.start, techniques)
     began = time.process_time()
     cursors = cursors_of(follower, samples, rate)
     cost = (time.process_time() - began) / passage.seconds
@@ -151,7 +151,7 @@ def measure(data: Path, speaker: str, in_full: bool) -> Child:
     assessor, voice, usual = Assessor(), VoiceProfile(), new_reader(WIDE)
     for reading in passage.spare:
         assessor.assess(*read_audio(reading.audio), reading.words, voice)
-    new, known = follow(passage), follow(passage, voices=voice.transform(WIDE))
+    new, known = follow(passage), follow(passage, transform=voice.transform(WIDE))
     shipped = {"A new reader": new, "Their own voice": known}
     assessed = {
         "A new reader": assess(assessor, passage, VoiceProfile()),
@@ -162,7 +162,7 @@ def measure(data: Path, speaker: str, in_full: bool) -> Child:
     if not in_full:
         return Child(shipped, assessed, credited, {})
     unchanged = np.broadcast_to(np.eye(*usual.rows.shape[2:], dtype=np.float32), usual.rows.shape)
-    stock, random = Voices([1.0], unchanged), np.random.default_rng(int(speaker))
+    stock, random = Transform([1.0], unchanged), np.random.default_rng(int(speaker))
     noisy = mix(passage.samples, noise(data, "restaurant", WIDEBAND), WIDEBAND, NOISE_DECIBELS, random)
     trigram_alone = Techniques(surroundings=False)
     techniques = {
@@ -171,7 +171,7 @@ def measure(data: Path, speaker: str, in_full: bool) -> Child:
         "+ history across pauses": follow(passage, Techniques(True, True, False, False, False), stock),
         "+ position-sensitive models": follow(passage, Techniques(True, True, True, False, False), stock),
         "+ the words around the cursor": follow(passage, trigram_alone, stock),
-        "+ warp": follow(passage, trigram_alone, Voices(usual.warps, unchanged)),
+        "+ warp": follow(passage, trigram_alone, Transform(usual.warps, unchanged)),
         "+ the `children` transform": follow(passage, trigram_alone),
         "+ the search around the cursor: a new reader": new,
         "+ the reader's own voice": known,

@@ -9,6 +9,7 @@ from hubbub.adapting.recordings import Recording
 from hubbub.adapting.voices import adapt_voices
 from servers.acoustics import transforms
 from servers.english.normalise import spoken_words
+from servers.english.recognition import TRANSFORMS
 from servers.reading.voice_profile import CHILDREN
 
 # Experts' scores for a word, out of ten.
@@ -39,7 +40,7 @@ def main(data: Path) -> None:
     # Half are plenty for seven classes of phones.
     used = [reading for reading in readings_in(data) if reading.is_faultless and not reading.is_held_out][::2]
     adapted = adapt_voices([Recording(one.audio, spoken_words(" ".join(one.words))) for one in used], {}, print)
-    transforms.save(transforms.SHIPPED / CHILDREN, adapted.by_band, f"{len(adapted.used)} recordings of speechocean762")
+    transforms.save(TRANSFORMS / CHILDREN, adapted.by_band, f"{len(adapted.used)} recordings of speechocean762")
 
 
 if __name__ == "__main__":

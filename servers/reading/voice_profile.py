@@ -16,7 +16,7 @@ from servers.acoustics.files import Floats, Indices
 from servers.acoustics.model import AcousticModel
 from servers.acoustics.spectra import Band
 from servers.acoustics.stock import BANDS, load_model
-from servers.acoustics.transforms import Voices
+from servers.acoustics.transforms import Transform
 
 VERSION = 1
 WARPS = (0.93, 1.0, 1.07, 1.14, 1.21, 1.28, 1.35)
@@ -90,7 +90,7 @@ class VoiceProfile:
         own.norm *= min(1, MOST_FRAMES / 50 / max(own.norm[1], 1))
         return float(own.norm[0]), float(own.norm[1])
 
-    def transform(self, band: Band) -> Voices | None:
+    def transform(self, band: Band) -> Transform | None:
         """Give the transform that fits the stock model to this reader. None if they have not been heard."""
         own, shared = self._bands[band], childrens_transform(band)
         if not own.frames[0]:
@@ -99,7 +99,7 @@ class VoiceProfile:
         if rows is not None:
             shared = rows[..., :-1] @ shared
             shared[..., -1] += rows[..., -1]
-        return Voices([WARPS[own.fits.argmax()]], shared)
+        return Transform([WARPS[own.fits.argmax()]], shared)
 
     def _rows(self, band: Band) -> Floats | None:
         moments = self._bands[band].moments

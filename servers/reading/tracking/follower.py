@@ -14,7 +14,7 @@ from servers.acoustics.mllr import move_means
 from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.acoustics.spectra import FRAMES_PER_SECOND, Band
 from servers.acoustics.stock import band_for, load_model
-from servers.acoustics.transforms import Voices
+from servers.acoustics.transforms import Transform
 from servers.acoustics.voice_activity import SpeechGate
 from servers.reading.tracking.features import Features
 from servers.reading.tracking.lexicon import PAUSE, Lexicon
@@ -54,8 +54,8 @@ ALL_TECHNIQUES = Techniques()
 
 
 @cache
-def new_reader(band: Band) -> Voices:
-    return Voices(list(WARPS), childrens_transform(band))
+def new_reader(band: Band) -> Transform:
+    return Transform(list(WARPS), childrens_transform(band))
 
 
 class Follower:
@@ -68,19 +68,19 @@ class Follower:
         self,
         words: list[str],
         rate: int,
-        voices: Voices | None = None,
+        transform: Transform | None = None,
         start: int = 0,
         techniques: Techniques = ALL_TECHNIQUES,
     ) -> None:
         if rate not in (NARROWBAND, WIDEBAND):
             raise HubbubError(f"reading is followed at {NARROWBAND} or {WIDEBAND} Hz, not {rate}")
         band = band_for(rate)
-        voices = voices or new_reader(band)
+        transform = transform or new_reader(band)
         model = copy(_stock_model(band))
-        move_means(model, voices.rows)
+        move_means(model, transform.rows)
         self._techniques, self._text = techniques, Text(words)
         self._gate = SpeechGate(rate)
-        self._features = Features(AcousticSetup(model, band, rate), voices.warps)
+        self._features = Features(AcousticSetup(model, band, rate), transform.warps)
         self._trigrams = StoryTrigrams(self._text, techniques.run_on)
         self._lexicon = Lexicon(model, self._text)
         self._search = Search(self._lexicon, self._trigrams)

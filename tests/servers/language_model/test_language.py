@@ -14,7 +14,7 @@ from servers.audio.files import read_audio
 from servers.domain.files import Domain
 from servers.english.lexicon.dictionary import read_dictionary
 from servers.language_model.classes import Tagger
-from servers.language_model.smoothing import kneser_ney
+from servers.language_model.smoothing import jelinek_mercer, kneser_ney
 from servers.language_model.sources import GrammarSource
 from servers.language_model.trigram import Vocabulary
 from servers.recognizer import language
@@ -55,8 +55,8 @@ def finish(decoder, call, state=""):
     """The best text after rescoring."""
     decoder.call = call
     alternatives = decoder.finish("turn", dialogue_state=state)["alternatives"]
-    details = decoder.align("turn", [one["tokens"] for one in alternatives], dialogue_state=state)["details"]
-    return alternatives[details[0]["number"]]["text"]
+    details = decoder.align("turn", [one["tokens"] for one in alternatives], dialogue_state=state).details
+    return alternatives[details[0].number]["text"]
 
 
 def decode(decoder, path, state=""):
@@ -79,6 +79,20 @@ def test_every_history_of_a_text_sums_to_one(length):
     trigram = kneser_ney(sentences, vocabulary)
     for history in [[], ["a"], *itertools.product(["a", "b", "j", "unseen", "unknown"], repeat=2)]:
         assert total_after(trigram, vocabulary, history) == pytest.approx(1)
+
+
+def test_weighted_counts_leave_a_fixed_share_to_the_shorter_history():
+    vocabulary = Vocabulary("abc")
+    seen = vocabulary.grams(["ab", "ac"])
+    trigram = jelinek_mercer(seen, np.array([3.0, 3, 3, 1, 1, 1]), vocabulary.unigrams(), backoff=0.2)
+    a, b = vocabulary.numbers["a"], vocabulary.numbers["b"]
+    alone = 0.8 * 3 / 12 + 0.2 / 4
+    assert trigram.following([])[b - 1] == pytest.approx(alone)
+    assert trigram.following([a])[b - 1] == pytest.approx(0.8 * 3 / 4 + 0.2 * alone)
+    for history in itertools.product("abc", repeat=2):
+        grams = np.array([vocabulary.grams([[*history, word]])[-2] for word in vocabulary.words[1:]])
+        following = trigram.following([vocabulary.numbers[word] for word in history])
+        assert following[1:] == pytest.approx(trigram.look_up(grams)[0])
 
 
 def test_a_word_seen_after_only_one_other_is_unlikely_elsewhere():
