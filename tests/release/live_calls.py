@@ -135,12 +135,14 @@ class Page(contextlib.AbstractContextManager):
     """A browser's line. While it sends no sound, the server keeps the time."""
 
     def __init__(self, server, **start):
-        self._socket = connect(server.addresses["web"].replace("http", "ws", 1).rstrip("/") + "/call", proxy=None)
+        address = server.addresses["web"].replace("http", "ws", 1).rstrip("/") + "/call"
+        self._closing = contextlib.ExitStack()
+        self._socket = self._closing.enter_context(connect(address, proxy=None))
         self.messages = []
         self.send("start", rate=16000, **start)
 
     def __exit__(self, *_):
-        self._socket.close()
+        self._closing.close()
 
     def send(self, kind, **fields):
         self._socket.send(json.dumps({"type": kind, **fields}))
