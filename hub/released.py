@@ -3,6 +3,7 @@
 The hub, the script reader and the log's readers translate through this module, and nothing else knows an old name.
 """
 
+import functools
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
@@ -82,4 +83,4 @@ def keeps_released_names(server: _Class) -> _Class:
 
 
 def _unmarked(operation: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *arguments, **keys: operation(*arguments, **keys)
+    return functools.wraps(operation, updated=())(lambda *arguments, **keys: operation(*arguments, **keys))

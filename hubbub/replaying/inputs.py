@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
-from hub.released import was_live
+from hub.released import current_program, was_live
 from hub.wire import PAYLOAD, REQUEST, Keys
 from hubbub.review.calls import Calls, LoggedCall
 from hubbub.review.digest import opening_keys
@@ -102,5 +102,5 @@ def _speech(utterance: str, requests: list[LoggedFrame], pcm: bytes) -> Iterator
         if frame.name == "speech":
             start = 2 * round(keys["time"] * keys["rate"])
             yield "speech", keys | {PAYLOAD: pcm[start : start + keys[PAYLOAD]["bytes"]]}
-        elif frame.name == "partial_result" and keys.get("in_pause"):
+        elif current_program(frame.name) == "partial_result" and keys.get("in_pause"):
             yield "select_decoders", {"utterance": utterance}

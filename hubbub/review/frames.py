@@ -1,14 +1,13 @@
-"""Reads a call's frames from the log, under today's names whichever release wrote them."""
+"""Reads a call's frames from the log."""
 
 import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import sqlalchemy as sa
 
-from hub.released import OPERATIONS, PROGRAMS, current_keys
-from hub.wire import REQUEST, Keys
+from hub.released import current_keys
+from hub.wire import Keys
 from servers.storage import schema
 
 
@@ -24,7 +23,7 @@ class LoggedFrame:
 
     @cached_property
     def keys(self) -> Keys:
-        """The frame's keys. They are decoded on demand, since most frames are never looked into."""
+        """The frame's keys, under today's names. They are decoded on demand, since most are never looked into."""
         try:
             keys = json.loads(self.content)
         except ValueError:
@@ -36,10 +35,4 @@ def read_frames(connection: sa.Connection, call: str) -> list[LoggedFrame]:
     frame = schema.frames.c
     columns = (frame.id, frame.time, frame.sender, frame.receiver, frame.kind, frame.name, frame.content)
     rows = connection.execute(sa.select(*columns).where(frame.call_id == call).order_by(frame.id))
-    return [LoggedFrame(*row[:5], _current_name(row), row.content) for row in rows]
-
-
-def _current_name(row: Any) -> str:
-    """Give today's name for a frame's program, or if it passed between the hub and a server, for its operation."""
-    is_program = (row.receiver == "hub") == (row.kind == REQUEST)
-    return str((PROGRAMS if is_program else OPERATIONS).get(row.name, row.name))
+    return [LoggedFrame(*row) for row in rows]
