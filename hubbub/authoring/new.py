@@ -11,7 +11,7 @@ _STARTER = Path(__file__).with_name("starter")
 
 
 def new_domain(folder: Path) -> list[Path]:
-    """The files written. If any is there already, none is."""
+    """Write a new domain's files, and list them. If any is there already, none is written."""
     name = "_".join(re.findall(r"[a-z0-9]+", anyascii(folder.resolve().name).lower())) or "domain"
     targets = {source: folder / source.name.replace("starter", name) for source in sorted(_STARTER.iterdir())}
     if folder.exists() and not folder.is_dir():

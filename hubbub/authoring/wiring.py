@@ -44,7 +44,7 @@ def as_text(script: Script) -> Iterator[str]:
 
 
 def as_mermaid(script: Script) -> Iterator[str]:
-    """Programs are rounded and servers square. A dotted arrow runs another program, or leads to a group's member."""
+    """Draw a flowchart, with programs rounded and servers square. A dotted arrow leads to a program or a member."""
     ids: dict[str, str] = {}
 
     def box(name: str, is_program: bool = False) -> str:

@@ -8,7 +8,7 @@ from hubbub.simulation.moves import Moves
 from hubbub.simulation.offers import Chooser
 from hubbub.simulation.phrasing import Piece
 from hubbub.simulation.prompts import Prompt
-from hubbub.simulation.speech import Speech
+from hubbub.simulation.realizer import Realizer
 from servers.dialogue.context import label_of
 from servers.english import replies
 from servers.english.normalise import spoken_words
@@ -21,10 +21,10 @@ PLAIN_NO = 0.4
 
 
 class Caller:
-    """`topic` is the part that the last reply was about."""
+    """Answers each prompt so as to reach a goal. `topic` is the part that the last reply was about."""
 
-    def __init__(self, goal: list[Part], speech: Speech, goals: Goals, chance: random.Random) -> None:
-        self._goals, self._chance, self._moves = goals, chance, Moves(speech, chance)
+    def __init__(self, goal: list[Part], realizer: Realizer, goals: Goals, chance: random.Random) -> None:
+        self._goals, self._chance, self._moves = goals, chance, Moves(realizer, chance)
         self._start([Part(part.frame, dict(part.values), part.carried) for part in goal])
         self._second_thought = self._have_a_first_thought() if chance.random() < CHANGES_MIND else None
         self._last: Prompt | None = None
@@ -53,7 +53,7 @@ class Caller:
         return pieces
 
     def _have_a_first_thought(self) -> tuple[Wish, Value] | None:
-        """Puts another value in the goal for a while, and gives the one that will replace it."""
+        """Put another value in the goal for a while, and give the one that will replace it."""
         part = self._chance.choice([part for part in self._memory.wanted if not part.frame.gathers])
         deciding = {slot.when.slot for slot in part.frame.slots.values() if slot.when}
         if not (slots := [slot for slot in self._memory.untold(part) if slot.name not in deciding]):
@@ -156,7 +156,7 @@ class Caller:
         return [other for other in self._pairs.values() if other.frame is part.frame]
 
     def _review(self, part: Part, prompt: Prompt) -> list[Piece]:
-        """Answers a question about the whole: is it right, is there more, or what should change?"""
+        """Answer a question about the whole: is it right, is there more, or what should change?"""
         act, memory, pairs = prompt.turn.act, self._memory, self._pairs
         if said := self._moves.tell(part, [slot for slot in memory.untold(part) if not slot.is_pin]):
             return said

@@ -14,7 +14,7 @@ from hubbub.simulation.line import Line
 from hubbub.simulation.measures import Meanings, Tally
 from hubbub.simulation.phrasing import Phraser, Piece, words_of
 from hubbub.simulation.prompts import Prompt
-from hubbub.simulation.speech import Speech
+from hubbub.simulation.realizer import Realizer
 from hubbub.simulation.vocabulary import Vocabulary
 from servers.backend.server import Backend
 from servers.domain.files import Domain
@@ -31,7 +31,7 @@ TURNS_FOR_ANY_CALL, TURNS_FOR_EACH_VALUE, SAME_QUESTION = 10, 3, 7
 
 @dataclass
 class Played:
-    """`where` is the question that a call stopped at, or the first fault in what it saved."""
+    """A simulated call's outcome. `where` is the question that it stopped at, or the first fault in what it saved."""
 
     seed: int
     goal: list[dict[str, Any]]
@@ -46,7 +46,7 @@ class Played:
 
 
 class Simulation:
-    """With `voices` the callers speak. Otherwise they type, and `errors` is the share of concepts that go wrong."""
+    """Plays calls to a domain, spoken by `voices`, or else typed with `errors` as the share of wrong concepts."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class Simulation:
         self._task, self._now, self._errors, self._voices = domain.task, call_clock(now), errors, voices
         grammar = load_grammar(domain)
         phraser = Phraser(grammar)
-        self._speech = Speech(phraser, Vocabulary(phraser, datetime.fromisoformat(self._now)), domain.task)
+        self._realizer = Realizer(phraser, Vocabulary(phraser, datetime.fromisoformat(self._now)), domain.task)
         self._meanings = Meanings(domain.task, Parser(grammar))
         with contextlib.ExitStack() as undo:
             self._line = undo.enter_context(
@@ -68,14 +68,14 @@ class Simulation:
             )
             backend = Backend(str(domain.path), self._line.db, str(domain.data_file) if domain.data_file else None)
             undo.callback(backend.close)
-            self._goals = Goals(domain.task, backend, self._speech, self._now)
+            self._goals = Goals(domain.task, backend, self._realizer, self._now)
             self._undo = undo.pop_all()
 
     def play(self, seed: int) -> Played:
-        """A seed has the same goal however it is played."""
+        """Play one call. A seed has the same goal however it is played."""
         goal = self._goals.draw(random.Random(f"goal {seed}"))
-        caller = Caller(goal, self._speech, self._goals, random.Random(f"caller {seed}"))
-        mishearing = Mishearing(self._speech, self._goals, goal, self._errors, random.Random(f"errors {seed}"))
+        caller = Caller(goal, self._realizer, self._goals, random.Random(f"caller {seed}"))
+        mishearing = Mishearing(self._realizer, self._goals, goal, self._errors, random.Random(f"errors {seed}"))
         voice = self._voices.names[seed % len(self._voices.names)] if self._voices else None
         played = Played(seed, list(map(_described, goal)), voice)
         limit = TURNS_FOR_ANY_CALL + TURNS_FOR_EACH_VALUE * sum(len(part.values) - len(part.carried) for part in goal)

@@ -4,7 +4,7 @@ import random
 
 from hubbub.simulation.goals import Goals, Part
 from hubbub.simulation.phrasing import Piece
-from hubbub.simulation.speech import Speech
+from hubbub.simulation.realizer import Realizer
 from servers.domain.task import Slot
 from servers.english import replies
 from servers.messages.hypotheses import Word
@@ -21,13 +21,13 @@ _POSITIONS = replies.POSITIONS[:3]
 
 
 class Mishearing:
-    """Each concept suffers one error with the probability `rate`."""
+    """Stands in for a recognizer, in which each concept suffers one error with the probability `rate`."""
 
-    def __init__(self, speech: Speech, goals: Goals, goal: list[Part], rate: float, chance: random.Random) -> None:
-        self._speech, self._goals, self._goal, self._rate, self._chance = speech, goals, goal, rate, chance
+    def __init__(self, realizer: Realizer, goals: Goals, goal: list[Part], rate: float, chance: random.Random) -> None:
+        self._realizer, self._goals, self._goal, self._rate, self._chance = realizer, goals, goal, rate, chance
 
     def words(self, pieces: list[Piece], part: Part) -> list[Word]:
-        """As a recognizer would give them. `part` is what the caller is talking about."""
+        """Give the words as a recognizer would. `part` is what the caller is talking about."""
         heard = [pair for piece in pieces for pair in self._hear(piece, part)] or [
             (Piece((replies.HESITATION,)), WRONG)
         ]
@@ -50,17 +50,17 @@ class Mishearing:
         return self._chance.sample(both, len(both))
 
     def _confusion(self, piece: Piece, part: Part) -> list[Piece]:
-        """Another of its kind, which is the hardest error to see."""
+        """Replace a concept by another of its kind, which is the hardest error to see."""
         if piece.slot:
             return self._wrong_value(
                 piece.slot, part, is_bare=any(c.name == piece.concept for c in piece.slot.children)
             )
         if piece.concept in _OPPOSITES:
-            return self._speech.command(_OPPOSITES[piece.concept], self._chance)
+            return self._realizer.command(_OPPOSITES[piece.concept], self._chance)
         if piece.concept == "Choice":
-            ways = self._speech.vocabulary.wordings("Choice")
+            ways = self._realizer.vocabulary.wordings("Choice")
             others = [position for position in _POSITIONS if piece.words not in ways.get(position, ())]
-            return self._speech.meaning("Choice", self._chance.choice(others), self._chance)
+            return self._realizer.meaning("Choice", self._chance.choice(others), self._chance)
         return []
 
     def _intruder(self, part: Part) -> list[Piece]:
@@ -68,14 +68,14 @@ class Mishearing:
         kind, slots = self._pick(INTRUDERS), [slot for slot in part.frame.slots.values() if not slot.options]
         if kind == "value" and slots and (value := self._wrong_value(self._chance.choice(slots), part, is_bare=False)):
             return value
-        command = self._speech.command(self._chance.choice(COMMANDS), self._chance) if kind == "command" else []
-        return command or self._speech.command(self._chance.choice(list(_OPPOSITES)), self._chance)
+        command = self._realizer.command(self._chance.choice(COMMANDS), self._chance) if kind == "command" else []
+        return command or self._realizer.command(self._chance.choice(list(_OPPOSITES)), self._chance)
 
     def _wrong_value(self, slot: Slot, part: Part, is_bare: bool) -> list[Piece]:
         if not (other := self._goals.other_value(slot, part, self._chance)):
             return []
-        marked = [] if is_bare else self._speech.marked(slot, {slot.name: other}, self._chance)
-        return marked or self._speech.bare(slot, {slot.name: other}, self._chance)
+        marked = [] if is_bare else self._realizer.marked(slot, {slot.name: other}, self._chance)
+        return marked or self._realizer.bare(slot, {slot.name: other}, self._chance)
 
     def _pick(self, weights: dict[str, float]) -> str:
         return self._chance.choices(list(weights), list(weights.values()))[0]

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from hub.errors import HubbubError
-from hubbub.simulation.speech import Speech
+from hubbub.simulation.realizer import Realizer
 from servers.backend.server import Backend
 from servers.dialogue.context import label_of
 from servers.domain.phrases import Phrase, Reference, Variable
@@ -37,7 +37,7 @@ class Part:
 
 
 def meaning(slot: Slot, value: Value | None) -> Any:
-    """What two values have in common if they are the same. Two things of one name differ in their labels."""
+    """Give what two values have in common if they are the same. Two things of one name differ in their labels."""
     if value is None:
         return None
     return label_of(value["row"]) if (slot.lookup or slot.options) and "row" in value else value["value"]
@@ -48,8 +48,8 @@ class _UnattainableError(Exception):
 
 
 class Goals:
-    def __init__(self, task: Task, backend: Backend, speech: Speech, now: str) -> None:
-        self._task, self._backend, self._speech = task, backend, speech
+    def __init__(self, task: Task, backend: Backend, realizer: Realizer, now: str) -> None:
+        self._task, self._backend, self._realizer = task, backend, realizer
         self._variables = {"now": now, "today": now[:10], **task.variables}
 
     def draw(self, chance: random.Random) -> list[Part]:
@@ -71,7 +71,7 @@ class Goals:
         return parts
 
     def other_value(self, slot: Slot, part: Part, chance: random.Random) -> Value | None:
-        """One that the part could have in place of its own."""
+        """Draw a value that the part could have in place of its own."""
         for _ in range(MOST_TRIES // 10):
             try:
                 other = Part(part.frame, part.values | {slot.name: self._value(slot, part, None, chance)})
@@ -125,8 +125,8 @@ class Goals:
 
     def _value(self, slot: Slot, part: Part, latest_date: str | None, chance: random.Random) -> Value:
         earlier = part.values.get(slot.after.slot) if slot.after else None
-        value = self._speech.vocabulary.draw(slot, chance, earlier["value"] if earlier else latest_date)
-        say = self._speech.bare if slot.required or not slot.type.is_quantity else self._speech.marked
+        value = self._realizer.vocabulary.draw(slot, chance, earlier["value"] if earlier else latest_date)
+        say = self._realizer.bare if slot.required or not slot.type.is_quantity else self._realizer.marked
         if not value or not (slot.answers or say(slot, {slot.name: value}, chance)):
             raise _UnattainableError(f"{slot.place}: the grammar had no words for a value of [{slot.name}]")
         return self._looked_up(slot, value, part, chance)
@@ -150,7 +150,7 @@ def _one_of(weights: dict[int, float], chance: random.Random) -> int:
 
 
 def _leads_on(frame: Frame) -> bool:
-    """Whether a second one starts from the first, and so is not the same again."""
+    """Tell whether a second such frame starts from the first, and so is not the same again."""
     return any(carry.frame == frame.name for slot in frame.slots.values() for carry in slot.carries)
 
 
@@ -159,13 +159,13 @@ def _filled(part: Part) -> list[Slot]:
 
 
 def _depth(slot: Slot, frame: Frame, seen: tuple[Slot, ...] = ()) -> int:
-    """A slot is drawn after those that its When: and After: name."""
+    """Rank a slot, so that it is drawn after those that its When: and After: name."""
     others = (frame.slots[test.slot] for test in (slot.when, slot.after) if test)
     return max((1 + _depth(other, frame, (*seen, slot)) for other in others if other not in seen), default=0)
 
 
 def _carried(slot: Slot, earlier: list[Part]) -> Value | None:
-    """From the latest part that has something to give."""
+    """Find a slot's starting value in the latest part that has one to give."""
     for part, carry in product(reversed(earlier), slot.carries):
         source = part.values.get(carry.slot) if part.frame.name == carry.frame else None
         if not source or (carry.only_if and carry.only_if not in part.values):

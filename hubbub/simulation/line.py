@@ -29,7 +29,7 @@ from servers.storage.engines import open_store
 
 
 class Line:
-    """It takes one call at a time, and logs and saves to a database that goes when it is closed."""
+    """A running system that takes one call at a time. Its database goes when it is closed."""
 
     def __init__(self, domain: Domain, now: str, script: str | None, spoken: bool, processes: bool) -> None:
         self._domain, self._now, self._wording, self._call = domain, now, Wording(domain), ""
@@ -57,7 +57,7 @@ class Line:
 
     @contextlib.contextmanager
     def call(self) -> Iterator[Prompt]:
-        """Gives the greeting."""
+        """Hold a call, and give its greeting."""
         self._call = uuid.uuid4().hex
         yield self.send("new_call", {"domain": self._domain.name, "now": self._now})
         self._runtime.client.request("hang_up", self._call, {})
@@ -71,7 +71,7 @@ class Line:
         return Prompt(turn, reply, self._acts, held, focus, sure)
 
     def saved(self) -> list[tuple[str, dict[str, Any], str | None]]:
-        """The last call's records: the kind, the content and the PIN's hash."""
+        """List the last call's records: the kind, the content and the PIN's hash."""
         records, pins = schema.records, schema.pins
         guarded = records.outerjoin(pins, pins.c.reference == records.c.reference)
         query = sa.select(records.c.kind, records.c.content, pins.c.hash).select_from(guarded)
@@ -87,7 +87,7 @@ class Line:
             self._context, self._acts, self._values = (frame.keys[key] for key in ("context", "acts", "values"))
 
     def _held(self) -> tuple[list[Part], Part]:
-        """In the order that they were begun."""
+        """Give the dialogue's parts in the order that they were begun, and the one in focus."""
         context = self._context
         frames, focus = self._domain.task.frames, context["forms"][context["focus"]]
         forms = [(part["frame"], part["form"]) for part in context["parts"]]

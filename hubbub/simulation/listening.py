@@ -14,13 +14,13 @@ Values = dict[str, dict[str, Value]]
 
 
 class Reply:
-    """`text` is what the system said, and `word` how the `acts` would be worded with any `values`."""
+    """What the system said, as `text`. `word` shows how its `acts` would be worded with any `values`."""
 
     def __init__(self, text: str, acts: list[Act], values: Values, word: Callable[[list[Act], Values], object]) -> None:
         self._said, self._acts, self._values, self._word = _tokens(text), acts, values, word
 
     def mentions(self, slot: Slot, value: Value) -> bool:
-        """Whether the value's words are there, for whatever reason."""
+        """Tell whether a value's words are there, for whatever reason."""
         if slot.type.is_digit_string:
             digits = "".join(str(token) if isinstance(token, int) else " " for token in self._said)
             return str(value["value"]) in digits
@@ -29,7 +29,7 @@ class Reply:
         return self._holds(_tokens(str(slot.type.plain_words(value["value"]))))
 
     def is_about(self, slot: Slot, value: Value) -> bool:
-        """Whether another value would have been worded otherwise. "Three offers" says nothing of a party of three."""
+        """Tell whether another value would have been worded otherwise. "Three offers" is not about a party of three."""
         acts, values = (_with_another(each, slot, value["value"]) for each in (self._acts, self._values))
         return self._word(acts, values) != self._word(self._acts, self._values)
 
@@ -56,7 +56,7 @@ def _with_another(tree: Any, slot: Slot, old: Any) -> Any:
 
 
 def _descriptions(slot: Slot, value: Value) -> list[list[object]]:
-    """The sets of cells by which a chosen row is told: its value, or what its Echo: or Confirm: reads."""
+    """List the sets of cells by which a chosen row is told: its value, or what its Echo: or Confirm: reads."""
     row, ways = value.get("row", {}), [[value["value"]]]
     for phrase in filter(None, (slot.echo, slot.confirm)):
         ways.append([row.get(r.column) if r.column else value["value"] for r in phrase.references()])

@@ -22,7 +22,7 @@ class Tally:
 
 
 class Meanings:
-    """An utterance as its outermost concepts. "Yes" and "yeah" are the same one, and two sizes are not."""
+    """Reduces an utterance to its outermost concepts. "Yes" and "yeah" are the same one, and two sizes are not."""
 
     def __init__(self, task: Task, parser: Parser) -> None:
         self._parser = parser

@@ -29,7 +29,7 @@ class Wish(NamedTuple):
 
 
 def paired(held: list[Part], wanted: list[Part]) -> dict[Part, Part]:
-    """Each held part's goal: the second of a frame goes with the second."""
+    """Give each held part its goal: the second of a frame goes with the second."""
     pairs: dict[Part, Part] = {}
     for frame in dict.fromkeys(part.frame for part in held):
         ours, theirs = ([part for part in parts if part.frame is frame] for parts in (held, wanted))
@@ -38,7 +38,7 @@ def paired(held: list[Part], wanted: list[Part]) -> dict[Part, Part]:
 
 
 class Memory:
-    """`complaints` has the wrong value, if there was one, of each wish that the caller has still to put right."""
+    """What a caller knows of the call. `complaints` are the wishes still to put right, each with any wrong value."""
 
     def __init__(self, wanted: list[Part]) -> None:
         self.wanted = wanted
@@ -53,7 +53,7 @@ class Memory:
         self._just_stated: list[Wish] = []
 
     def next_turn(self, was_ignored: bool) -> None:
-        """What met with no response at all is worth saying again, a few times."""
+        """Begin a turn. What met with no response at all is worth saying again, a few times."""
         if was_ignored:
             self._ignored.update(self._just_stated)
             self._reminders -= Counter(wish for wish in self._just_stated if self._ignored[wish] < MOST_REMINDERS)
@@ -63,7 +63,7 @@ class Memory:
         self._just_put_right, self._just_stated = {}, []
 
     def listen(self, reply: Reply, pairs: dict[Part, Part], topic: Slot | None) -> None:
-        """Of all that the system holds, takes in only what it says."""
+        """Take in only what the system says, of all that it holds."""
         for part, goal in pairs.items():
             for name, value in part.values.items():
                 slot, wanted = part.frame.slots[name], goal.values.get(name)
@@ -85,14 +85,14 @@ class Memory:
                     self._raised[Wish(goal, slot)] = 0
 
     def complain(self, wish: Wish, wrong: Value | None = None) -> None:
-        """A slot that should not apply at all is blamed on the one that decides that."""
+        """Note a fault. A slot that should not apply at all is blamed on the one that decides that."""
         if not wish.applies:
             wish, wrong = wish.decider, None
         self.complaints[wish] = wrong
         self._misheard.add(wish)
 
     def raise_complaint(self, wish: Wish) -> Value | None:
-        """Gives the wrong value. The complaint stands until the right one is stated, if there is one."""
+        """Bring up a fault, and give the wrong value. It stands until the right one is stated, if there is one."""
         wrong = self.complaints.get(wish)
         self._raised[wish] += 1
         if wish.slot.name not in wish.part.values or self._raised[wish] >= MOST_COMPLAINTS:
@@ -114,13 +114,13 @@ class Memory:
         self._heard_right.pop(wish, None)
 
     def begin(self, part: Part) -> None:
-        """The system does not have the part, whatever was said of it before."""
+        """Start a part afresh, since the system does not have it, whatever was said of it before."""
         self.told -= {Wish(part, slot) for slot in part.frame.slots.values() if slot.name not in part.carried}
         self._heard_right = {wish: right for wish, right in self._heard_right.items() if wish.part is not part}
         self.complaints = {wish: wrong for wish, wrong in self.complaints.items() if wish.part is not part}
 
     def lose(self, part: Part, names: list[str]) -> None:
-        """The system has said that it dropped these slots."""
+        """Note that the system has said that it dropped these slots."""
         for wish in (Wish(part, part.frame.slots[name]) for name in names if name in part.values):
             self._heard_right[wish] = False
             self._misheard.add(wish)
@@ -141,7 +141,7 @@ class Memory:
         ]
 
     def unacknowledged(self, part: Part, slots: list[Slot], most: int) -> list[Slot]:
-        """Wishes to say again: never said back, and not sure to be asked for if they were lost."""
+        """List the wishes to say again: never said back, and not sure to be asked for if they were lost."""
         unheard = [Wish(part, slot) for slot in self.unheard(part) if slot in slots]
         at_risk = [wish for wish in unheard if not wish.slot.required or wish.slot.when or wish in self._misheard]
         due = [wish for wish in at_risk if not wish.slot.answers and self._reminders[wish] < most]
@@ -149,7 +149,7 @@ class Memory:
         return [wish.slot for wish in due]
 
     def review(self, part: Part) -> None:
-        """Objects to what a read-back left out. A wish that was put to an offer of rows has had its answer."""
+        """Object to what a read-back left out. A wish that was put to an offer of rows has had its answer."""
         has_offers = any(slot.options for slot in part.frame.slots.values())
         for slot in part.frame.slots.values():
             wish = Wish(part, slot)

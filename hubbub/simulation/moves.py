@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hubbub.simulation.goals import Part
 from hubbub.simulation.phrasing import Piece
-from hubbub.simulation.speech import Speech
+from hubbub.simulation.realizer import Realizer
 from servers.dialogue.context import label_of
 from servers.domain.task import Slot, Subject
 from servers.english import replies
@@ -20,34 +20,34 @@ _CHANGE = Piece((replies.CHANGE,), "Change")
 
 
 class Moves:
-    def __init__(self, speech: Speech, chance: random.Random) -> None:
-        self._speech, self._chance = speech, chance
+    def __init__(self, realizer: Realizer, chance: random.Random) -> None:
+        self._realizer, self._chance = realizer, chance
 
     def command(self, name: str, about: Subject | None = None, alone: bool = True) -> list[Piece]:
-        return self._speech.command(name, self._chance, about, alone)
+        return self._realizer.command(name, self._chance, about, alone)
 
     def tell(self, part: Part, slots: Sequence[Slot], asked: Slot | None = None) -> list[Piece]:
         pieces = self._values(part, slots, asked)
         if self._chance.random() < (SEVERAL_IN_A_SENTENCE if len(pieces) > 1 else ANSWER_IN_A_SENTENCE):
-            return self._speech.sentence(
-                part.frame, pieces, self._chance, self._speech.naming(part.frame, self._chance)
+            return self._realizer.sentence(
+                part.frame, pieces, self._chance, self._realizer.naming(part.frame, self._chance)
             )
         return pieces
 
     def repeat(self, part: Part, slots: Sequence[Slot]) -> list[Piece]:
-        """More carefully than the first time."""
+        """Give values again, more carefully than the first time."""
         return [
             piece
             for slot in slots
-            for piece in self._speech.marked(slot, part.values, self._chance) or self._values(part, [slot], None)
+            for piece in self._realizer.marked(slot, part.values, self._chance) or self._values(part, [slot], None)
         ]
 
     def open(self, part: Part, slots: Sequence[Slot], again: bool) -> list[Piece]:
-        """Asks for a part by name. It is `again` if there is one of its kind already."""
-        name, values = self._speech.naming(part.frame, self._chance), self._values(part, slots, None)
+        """Ask for a part by name. It is `again` if there is one of its kind already."""
+        name, values = self._realizer.naming(part.frame, self._chance), self._values(part, slots, None)
         if again:
             return [*self.command("Another", alone=False), *name, *values]
-        return self._speech.sentence(part.frame, [*name, *values], self._chance)
+        return self._realizer.sentence(part.frame, [*name, *values], self._chance)
 
     def spell(self, part: Part, slot: Slot) -> list[Piece]:
         value = part.values[slot.name]
@@ -62,13 +62,13 @@ class Moves:
             shared = set.intersection(*(set(spoken_words(label_of(row))) for row in rows))
             telling = tuple(word for word in label if word not in shared)
             return [Piece(self._chance.choice([label, telling or label]), "Choice")]
-        return self._speech.meaning("Choice", replies.POSITIONS[at], self._chance)
+        return self._realizer.meaning("Choice", replies.POSITIONS[at], self._chance)
 
     def compare(self, phrase: str) -> list[Piece]:
-        return self._speech.meaning("Compare", phrase, self._chance)
+        return self._realizer.meaning("Compare", phrase, self._chance)
 
     def point_at(self, part: Part, alike: list[Part]) -> list[Piece]:
-        """As in "the second order", where the slot's name alone would not say whose it is."""
+        """Name a part, as in "the second order", where a slot's name alone would not say whose it is."""
         position = [Piece((replies.POSITIONS[alike.index(part)],), "Choice")] * (len(alike) > 1)
         return [Piece((replies.THE,)), *position, Piece(tuple(spoken_words(part.frame.names[0])), part.frame.name)]
 
@@ -82,7 +82,9 @@ class Moves:
         elif slot.options:
             ways = [change]
         else:
-            bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
+            bare, marked = (
+                say(slot, part.values, self._chance) for say in (self._realizer.bare, self._realizer.marked)
+            )
             # Speech has no commas, and "no, later than nine" would be a time of its own.
             new = bare if is_asked and not slot.type.has_relations and self._chance.random() < BARE_ANSWER else marked
             ways = [
@@ -96,12 +98,14 @@ class Moves:
         # "Not before nine" would be a time of its own.
         if not wrong or slot.options or (slot.type.has_relations and " " in wrong["value"]):
             return []
-        return (old := self._speech.bare(slot, {slot.name: wrong}, self._chance)) and [_NOT, *old]
+        return (old := self._realizer.bare(slot, {slot.name: wrong}, self._chance)) and [_NOT, *old]
 
     def _values(self, part: Part, slots: Sequence[Slot], asked: Slot | None) -> list[Piece]:
         pieces: list[Piece] = []
         for slot in slots:
-            bare, marked = (say(slot, part.values, self._chance) for say in (self._speech.bare, self._speech.marked))
+            bare, marked = (
+                say(slot, part.values, self._chance) for say in (self._realizer.bare, self._realizer.marked)
+            )
             if slot is asked:
                 answers = [word for word, value in slot.answers.items() if value == part.values[slot.name]["value"]]
                 bare = self.command(answers[0].title(), alone=len(slots) == 1) if answers else bare
@@ -112,7 +116,7 @@ class Moves:
 
 
 def _goes_without_marking(slot: Slot, part: Part, together: Sequence[Slot]) -> bool:
-    """An unasked date or time is taken for the frame's first, unless something said with it suggests another."""
+    """Tell whether an unasked date or time will be taken for this slot, which must be the frame's first."""
     first = next(other for other in part.frame.slots.values() if other.type is slot.type)
     is_first = slot.type.is_moment and first is slot
     return is_first and not any(other.when or other.after for other in together)

@@ -46,7 +46,7 @@ class Chooser:
         return self._ask_for_the_extreme(wish, fitting) or self._moves.command("More")
 
     def _ask_for_the_extreme(self, wish: Wish, rows: list[Row]) -> list[Piece]:
-        """For "the cheapest", if the wanted row alone is that."""
+        """Ask for "the cheapest", if the wanted row alone is that."""
         wanted = wish.part.values[wish.slot.name]["row"]
         for phrase, way in () if wish in self._compared else wish.slot.comparisons.items():
             cells = sorted((row[way.column] for row in rows if row.get(way.column) is not None), reverse=way.upwards)

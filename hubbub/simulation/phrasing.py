@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
+from servers.domain.grammar import concept_nets
 from servers.domain.task import Slot, concept_key
 from servers.language_model.rules import END, REPEATED, START
 from servers.language_model.shares import OPTIONAL_SAID, Shares
-from servers.phoenix.grammar import Grammar, Item, Pattern, is_concept
+from servers.phoenix.grammar import Grammar, Item, Pattern
 
 # A draw gives up after this many patterns of one net, or this many nets in all.
 MOST_PATTERNS, MOST_STEPS, MOST_DEPTH = 6, 400, 30
@@ -39,24 +40,25 @@ class _Draw:
 class Phraser:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar, self._shares = grammar, Shares(grammar)
-        self._concepts = {concept_key(n): n for n, net in grammar.nets.items() if is_concept(n) and not net.is_macro}
+        self._concepts = concept_nets(grammar)
         self._weighted: dict[str, tuple[list[Pattern], list[float]]] = {}
 
     def concept(self, name: str) -> str | None:
-        """The net for the slot, child or frame of this name."""
+        """Find the net for the slot, child or frame of this name."""
         return self._concepts.get(concept_key(name))
 
     def draw(
         self, net: str, chance: random.Random, holes: Mapping[str, Piece] | None = None, alone: bool = False
     ) -> list[Piece] | None:
-        """Each concept within the net is said by its piece in `holes`, once at most. With None, any concept is drawn.
+        """Draw a wording of a net, or None if this draw found no way.
 
-        Only what is said `alone` may be tied to the start or end. None if this draw found no way.
+        Each concept within it is said by its piece in `holes`, once at most; with None, any concept is drawn. Only what
+        is said `alone` may be tied to the start or end.
         """
         return self._net(net, [], _Draw(chance, holes, alone))
 
     def can_say(self, net: str, concept: str) -> bool:
-        """Whether some wording of the net holds the concept, and no other."""
+        """Tell whether some wording of the net holds the concept, and no other."""
         holes, chance = {concept: Piece((), concept)}, random.Random(net)
         return any(holes[concept] in (self.draw(net, chance, holes) or []) for _ in range(MOST_PATTERNS**2))
 

@@ -10,7 +10,7 @@ from servers.messages.acts import Act
 
 
 class Prompt(NamedTuple):
-    """`acts` are all that the turn said. `held` are the dialogue's parts, of which one is in `focus`."""
+    """A system turn with all of its `acts`. `held` are the dialogue's parts, of which one is in `focus`."""
 
     turn: Turn
     reply: Reply
@@ -35,7 +35,7 @@ class Prompt(NamedTuple):
         return any(act["act"] in acts for act in self.acts)
 
     def only_repeats(self, last: "Prompt") -> bool:
-        """Whether it shows no sign of having taken in the reply to `last`."""
+        """Tell whether it shows no sign of having taken in the reply to `last`."""
         is_same = self.question == last.question and self.turn.results == last.turn.results
         is_bare = len(self.acts) == 1 and self.acts[0].get("details", {}).get("again", True)
         return (

@@ -74,7 +74,7 @@ def _rate(tallies: list[Tally]) -> float:
 
 
 def _interval(successes: int, count: int) -> tuple[float, float]:
-    """Wilson's."""
+    """Give Wilson's 95% interval."""
     spread = _Z_95 * math.sqrt(successes * (count - successes) / count + _Z_95**2 / 4)
     middle, total = successes + _Z_95**2 / 2, count + _Z_95**2
     return max(0, (middle - spread) / total), (middle + spread) / total

@@ -27,7 +27,7 @@ class Vocabulary:
         self._wordings: dict[tuple[str, SlotType], dict[Any, list[Words]]] = {}
 
     def draw(self, slot: Slot, chance: random.Random, after: Any = None) -> Value | None:
-        """A value as it is before any Lookup:. A date comes a few days `after`, if that is given."""
+        """Draw a value as it is before any Lookup:. A date comes a few days `after`, if that is given."""
         children = [child.name for child in slot.children if child.fills and self._phraser.concept(child.name)]
         children = [name for name in children if slot.type.is_resolved or self.wordings(name)]
         child = chance.choice(children[:1] if chance.random() < BY_FIRST_CHILD else children) if children else None
@@ -73,7 +73,7 @@ class Vocabulary:
         return chance.choice(known) if known else None
 
     def _numbers_said(self, slot: Slot) -> list[int]:
-        """Those that the slot's own net has words for, if it spells them out itself and has no [Number] to hold any."""
+        """List the numbers that a slot's own net spells out, if it has no [Number] to hold any."""
         net = self._phraser.concept(slot.name)
         if not net or any(self._phraser.can_say(net, child.name) for child in slot.children):
             return []

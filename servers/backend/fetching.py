@@ -37,7 +37,7 @@ class _Question:
 
 
 def configured_provider(task: Task, seconds: float) -> Provider | None:
-    """HUBBUB_PROVIDER wins over the task's Provider: line. A task with no Fetch: line has no use for either."""
+    """Make the provider of a task with a Fetch: line. HUBBUB_PROVIDER wins over its Provider: line."""
     named, from_environment = task.files.get("provider"), os.environ.get("HUBBUB_PROVIDER")
     if not (url := from_environment or (named and named.name)) or not any(s.fetch for s in task.subjects()):
         return None
@@ -51,7 +51,7 @@ def configured_provider(task: Task, seconds: float) -> Provider | None:
 
 
 class Fetcher:
-    """It lives on one event loop. Only the waiting for the provider is done on other threads."""
+    """Fills tables from the provider. It lives on one event loop, and only waits on other threads."""
 
     def __init__(
         self, provider: Provider, task: Task, data: DomainData, clock: Callable[[], float] = time.monotonic
@@ -76,7 +76,7 @@ class Fetcher:
             redirect_views(connection)
 
     def fetch(self, table: str, parameters: dict[str, Any]) -> asyncio.Task[bool]:
-        """Gives whether the provider answered, once its rows are in the table. Callers who ask the same share it."""
+        """Put the provider's rows in a table, and tell whether it answered. Callers who ask the same share the task."""
         parameters = {name: value for name, value in sorted(parameters.items()) if value not in (None, "")}
         if (key := repr((table, parameters))) not in self._questions:
             batch = next(self._batches)

@@ -20,13 +20,13 @@ def _quoted(name: str) -> str:
 
 
 def redirect_views(connection: sa.Connection) -> None:
-    """A stored view sees only stored tables, so each gets a temporary twin."""
+    """Give each stored view a temporary twin, since it sees only stored tables itself."""
     for definition in connection.exec_driver_sql("select sql from sqlite_master where type = 'view'").scalars().all():
         connection.exec_driver_sql(re.sub(r"^CREATE VIEW", "CREATE TEMP VIEW", definition))
 
 
 class Overlay:
-    """Rows come and go in numbered batches. The table's key, or else the whole row, says which are the same."""
+    """A table's added rows, which come and go in batches. Its key, or else the whole row, says which are the same."""
 
     def __init__(self, connection: sa.Connection, table: str, definition: str) -> None:
         self._stored, self._added = f"main.{_quoted(table)}", _quoted(f"added to {table}")
@@ -47,7 +47,7 @@ class Overlay:
         run(f"create temp view {_quoted(table)} as {both}")
 
     def add(self, connection: sa.Connection, batch: int, rows: Iterable[dict[str, Any]]) -> None:
-        """A row replaces an added one that is the same, and yields to a stored one. Raises ValueError for a bad row."""
+        """Add rows, or raise ValueError for a bad one. A row replaces its added twin, and yields to a stored one."""
         for number, row in enumerate(rows, 1):
             values = {name: value for name, value in row.items() if name in self._types and value is not None}
             try:

@@ -1,4 +1,4 @@
-"""Asks an HTTP service for rows. docs/data.md has the protocol."""
+"""Asks an HTTP service for rows. docs/reference/data.md has the protocol."""
 
 import contextlib
 import http.client
@@ -21,7 +21,7 @@ class ProviderError(HubbubError):
 
 
 class Provider:
-    """Raises ValueError for a bad address. No message repeats the address, which may hold a key."""
+    """A client of the service. A bad address raises ValueError, which does not repeat it: it may hold a key."""
 
     def __init__(self, url: str, seconds: float) -> None:
         self._url, self.seconds = urlsplit(url), seconds
@@ -31,7 +31,10 @@ class Provider:
             raise ValueError("it can't hold a user's name; put a key in its query")
 
     def ask(self, table: str, parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
-        """Blocks. Once connected, it takes no longer than `seconds`, however slowly the answer drips."""
+        """Wait for a table's rows.
+
+        Once connected, it takes no longer than `seconds`, however slowly the answer drips.
+        """
         path = quote(f"{self._url.path.rstrip('/')}/{table}", safe="/%")
         query = "&".join(filter(None, (self._url.query, urlencode(parameters))))
         deadline = time.monotonic() + self.seconds

@@ -30,7 +30,10 @@ MOST_GROUPS = 20
 
 
 class Backend(Server):
-    """`provider_seconds` is how long the HTTP provider, if there is one, may take, and `store_seconds` the database."""
+    """Runs queries, resolves values, and saves and finds records.
+
+    `provider_seconds` is how long the HTTP provider, if there is one, may take, and `store_seconds` the database.
+    """
 
     loop: asyncio.AbstractEventLoop
 
@@ -129,7 +132,7 @@ class Backend(Server):
 
 
 def _groups(rows: list[Row], columns: list[str]) -> dict[str, list[Row]]:
-    """Each column's commonest values. Each entry also says among how many there are."""
+    """Count each column's commonest values. Each entry also says among how many there are."""
     counted = {column: Counter(row[column] for row in rows if row.get(column) is not None) for column in columns}
     return {
         column: [

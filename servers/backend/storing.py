@@ -22,7 +22,7 @@ log = logging.getLogger("hubbub.backend")
 
 
 class Store:
-    """It starts even while the database is away, since only saving and finding need it."""
+    """The callers' database. It starts even while that is away, since only saving and finding need it."""
 
     def __init__(self, url: str, seconds: float) -> None:
         self._url, self._seconds = url, seconds
@@ -33,7 +33,7 @@ class Store:
         self._threads.submit(self._opened).add_done_callback(_warn_of_failure)
 
     async def use(self, work: Callable[..., Result], *arguments: Any) -> Result:
-        """`work` is given the engine first. Once this has given up on it, it can commit nothing."""
+        """Run `work`, which is given the engine first. Once this has given up on it, it can commit nothing."""
         deadline = time.monotonic() + self._seconds
 
         def run() -> Result:
@@ -59,7 +59,7 @@ class Store:
             return self._engine
 
     def _refuse_if_late(self, connection: sa.Connection) -> None:
-        """The caller has been told that it failed, and may since have saved something else in its place."""
+        """Stop a commit after the caller was told of failure, since they may have saved something else by now."""
         if time.monotonic() >= getattr(self._work, "deadline", math.inf):
             connection.connection.rollback()
             raise self._too_late()

@@ -17,7 +17,7 @@ _PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backcha
 
 
 def answer_question(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
-    """Whether the utterance answered it."""
+    """Take an utterance as the answer to the last question, and tell whether it was one."""
     act, slot, form = situation.question["act"], situation.asked, situation.form
     if act == "clarify" and slot and "choices" in form["slots"].get(slot.name, {}):
         return _answer_clarification(situation, slot, heard)
@@ -55,7 +55,7 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
 
 
 def _answer_open_question(situation: Situation, heard: CallerTurn) -> bool:
-    """A frame's own prompt, such as "What else can I do for you?"."""
+    """Take a plain yes or no to a frame's own prompt, such as "What else can I do for you?"."""
     if not (heard.answer and _is_plain(heard)):
         return False
     saved = [act for act in situation.context["said"] if act["act"] == "saved"]
@@ -69,7 +69,7 @@ def _answer_open_question(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def _has_values(situation: Situation, heard: CallerTurn) -> bool:
-    """Other than those that the frame in focus holds already."""
+    """Tell whether the utterance has values other than those that the frame in focus holds already."""
     held = {str(filled.get("said", filled["value"])) for filled in situation.form["slots"].values()}
     found = (concept for frame in situation.task.frames.values() for concept in usable(frame, heard.concepts))
     return any(concept["name"] not in COUNTS and concept["value"] not in held for concept in found)
@@ -152,7 +152,7 @@ def _answer_anything_else(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def _deny_echo(situation: Situation) -> bool:
-    """A no to a question that is not one of yes or no is about what was said back just before it."""
+    """Take a no as being about what was just said back, since the question was not one of yes or no."""
     echo = next((act for act in situation.context["said"] if act["act"] == "echo"), None)
     names = [name for name in (echo["details"]["slots"] if echo else ()) if name in situation.form["slots"]]
     if len(names) == 1:

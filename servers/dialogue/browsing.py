@@ -1,9 +1,9 @@
 """What a caller can do with rows: choose one, hear others, compare them, and ask about them."""
 
-from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
+from servers.dialogue.caller_turn import CallerTurn, confidence_of
 from servers.dialogue.choosing import by_label, by_number, by_position, by_time
-from servers.dialogue.context import Offer, View, is_overview, label_of, page_of, snapshot
-from servers.dialogue.merge import fill, usable
+from servers.dialogue.context import Offer, View, is_overview, page_of, snapshot
+from servers.dialogue.merge import fill_with_row, usable
 from servers.dialogue.retrieval import page_size
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Subject
@@ -12,6 +12,7 @@ from servers.messages.acts import Row
 
 
 def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: CallerTurn) -> bool:
+    """Take an utterance as a reply to the rows just read out, and tell whether it was one."""
     page, more = page_of(offer), offer["offset"] + offer["size"] < len(offer["rows"])
     if not slot and situation.frame.only_informs and next(usable(situation.frame, heard.concepts), None):
         return False
@@ -49,7 +50,7 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: C
 
 
 def _accept(situation: Situation, offer: Offer) -> bool:
-    """A yes to "anything else?" after one row, or to "more about any of these?" after several."""
+    """Take a yes to "anything else?" after one row, or to "more about any of these?" after several."""
     if len(offer["rows"]) == 1:
         situation.form["confirmed"] = snapshot(situation.form)
     else:
@@ -71,7 +72,7 @@ def _choose(situation: Situation, slot: Slot, offer: Offer, heard: CallerTurn) -
         row = page[0] if len(page) == 1 else discussed
     if row:
         confidence = confidence_of(said) if said else heard.confidence
-        fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row
+        fill_with_row(situation, slot, row, confidence)
         situation.form["views"].pop(slot.name, None)
         heard.use_up("Choice", "Yes")
     return bool(row)
@@ -102,13 +103,13 @@ def turn_back(situation: Situation) -> bool:
     return True
 
 
-def _listers(situation: Situation) -> dict[str, Subject]:
+def _row_sources(situation: Situation) -> dict[str, Subject]:
     slots = (slot for slot in situation.frame.slots.values() if slot.options and situation.applies(slot))
     return {**{slot.name: slot for slot in slots}, **({"": situation.frame} if situation.frame.query else {})}
 
 
 def _in_mind(situation: Situation, names: list[str]) -> tuple[str, list[Row]] | None:
-    """Of these offers, the one that is being read out, or else the last that was chosen from; and its rows."""
+    """Find which of these offers is being read out, or else was last chosen from, and its rows."""
     form, name = situation.form, situation.question.get("slot", "")
     if situation.question["act"] == "present" and name in names and name in form["offers"]:
         return name, page_of(form["offers"][name])
@@ -117,9 +118,9 @@ def _in_mind(situation: Situation, names: list[str]) -> tuple[str, list[Row]] | 
 
 
 def compare(situation: Situation, heard: CallerTurn) -> bool:
-    """For "later" or "the cheapest"."""
+    """Reorder the rows on offer for "later" or "the cheapest"."""
     form, phrase = situation.form, said["value"] if (said := heard.find("Compare")) else ""
-    ways = {name: s.comparisons[phrase] for name, s in _listers(situation).items() if phrase in s.comparisons}
+    ways = {name: s.comparisons[phrase] for name, s in _row_sources(situation).items() if phrase in s.comparisons}
     if not ways:
         return False
     name, rows = _in_mind(situation, list(ways)) or (next(iter(ways)), [])
@@ -143,9 +144,9 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def ask_about_steps(situation: Situation, heard: CallerTurn) -> bool:
-    """Keeps the question until the steps have been found for where the caller is now."""
+    """Keep a question about the steps until they have been found for where the caller is now."""
     tells = situation.frame.tells
-    phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]
+    phrases = heard.values_of("Question")
     columns: list[str | None] = [tells[phrase].name for phrase in phrases if phrase in tells]
     if not situation.is_following_steps or not (columns or heard.find("Describe")):
         return False
@@ -155,15 +156,15 @@ def ask_about_steps(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def tell(situation: Situation, heard: CallerTurn) -> bool:
-    """For "how much is the second one" or "tell me more"."""
-    listers = _listers(situation)
-    phrases = [concept["value"] for concept in descendants(heard.concepts) if concept["name"] == "Question"]
+    """Answer a question about rows, such as "how much is the second one" or "tell me more"."""
+    sources = _row_sources(situation)
+    phrases = heard.values_of("Question")
     is_a_search = situation.frame.only_informs and not situation.frame.steps and not situation.asked
     wants_details = heard.find("Describe") or (is_a_search and heard.find("Choice"))
-    if not (phrases or wants_details) or not (in_mind := _in_mind(situation, list(listers))):
+    if not (phrases or wants_details) or not (in_mind := _in_mind(situation, list(sources))):
         return False
     name, page = in_mind
-    slot, tells, offer = situation.frame.slots.get(name), listers[name].tells, situation.form["offers"].get(name)
+    slot, tells, offer = situation.frame.slots.get(name), sources[name].tells, situation.form["offers"].get(name)
     if offer and is_overview(offer):
         _turn_page(situation, slot, offer, more=True)
         return True

@@ -24,9 +24,10 @@ def confidence_of(concept: Concept) -> float:
 
 @dataclass
 class CallerTurn:
-    """`coverage` is the share of the words that the parse covers, and `nbest` the concepts of other likely texts.
+    """What the caller said, typed or keyed, with its concepts.
 
-    `live` input comes from an open microphone or keypad. `interrupted` means that the last question was not heard out.
+    `coverage` is the share of the words that the parse covers, and `nbest` the concepts of other likely texts. `live`
+    input comes from an open microphone or keypad. `interrupted` means that the question was not heard out.
     """
 
     words: list[str]
@@ -42,6 +43,9 @@ class CallerTurn:
 
     def find(self, name: str) -> Concept | None:
         return find(self.concepts, name)
+
+    def values_of(self, *names: str) -> list[str]:
+        return [concept["value"] for concept in descendants(self.concepts) if concept["name"] in names]
 
     def has_any(self, words: frozenset[str]) -> bool:
         return not words.isdisjoint(self.words)
@@ -69,11 +73,11 @@ class CallerTurn:
 
     @property
     def is_unknown_question(self) -> bool:
-        """As in "does the second one have wifi", where the words that matter are not in the grammar."""
+        """Whether it asks something that the grammar has no words for, as "does the second one have wifi" may."""
         return cues.is_question(self.words) and self.coverage < 0.8
 
     def bare_numbers(self) -> list[int]:
-        """The numbers said, if nothing else was: "at seven", but not "seven people"."""
+        """List the numbers said, if nothing else was: "at seven", but not "seven people"."""
         read = read_numbers(self.words)
         is_bare = not self.denied and all(isinstance(token, int) or token in cues.AROUND_A_NUMBER for token in read)
         return [token for token in read if isinstance(token, int)] if is_bare else []

@@ -14,6 +14,7 @@ _POSITIONS = {position: index for index, position in enumerate(replies.POSITIONS
 
 
 def by_position(heard: CallerTurn, rows: list[Row]) -> Row | None:
+    """Find the row that is meant by "the second one" or a bare "two"."""
     choice, numbers = heard.find("Choice"), heard.bare_numbers()
     if choice:
         index = _POSITIONS.get(choice["value"], len(rows))
@@ -29,7 +30,7 @@ def by_position(heard: CallerTurn, rows: list[Row]) -> Row | None:
 
 
 def by_label(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row]) -> Row | None:
-    """The row whose label the caller used to tell it from the others. Those words then fill nothing else."""
+    """Find the row whose label the caller used to tell it from the others. Those words then fill nothing else."""
     labels = [set(spoken_words(label_of(row))) for row in rows]
     is_whole = any(label <= set(heard.words) for label in labels)
     # Part of a label that fills another slot, such as a brand, narrows the offer and chooses nothing.
@@ -55,7 +56,7 @@ def by_label(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row
 
 
 def by_number(heard: CallerTurn, rows: list[Row]) -> Row | None:
-    """As in "number five twelve", for the one row with 512 in its name."""
+    """Find the one row with 512 in its label, for "number five twelve"."""
     digits = read_digits(heard.words)
     found = [row for row in rows if len(digits) > 1 and digits in label_of(row).split()]
     if len(found) != 1 or heard.answer == "no":
@@ -65,7 +66,7 @@ def by_number(heard: CallerTurn, rows: list[Row]) -> Row | None:
 
 
 def by_time(heard: CallerTurn, rows: list[Row], nouns: list[str]) -> Row | None:
-    """As in "the eight ten" or "the one at eight", for the one row that has that time in it."""
+    """Find the one row that has the time of "the eight ten" or "the one at eight"."""
     times = times_named(heard.words, nouns)
     found = [row for row in rows if times & {*map(str, row.values())}]
     if len(found) != 1:

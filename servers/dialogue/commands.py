@@ -13,7 +13,7 @@ from servers.domain.task import Frame, Slot
 
 
 def undo(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
-    """Starting over, going back and cancelling. They come first, since the rest of the sentence builds on them."""
+    """Start over, go back or cancel. These come first, since the rest of the sentence builds on them."""
     context = situation.context
     if heard.find("Restart"):
         _restart(situation)
@@ -59,7 +59,7 @@ def _cancel(situation: Situation, heard: CallerTurn, changing: str | None) -> bo
 
 
 def is_opening(situation: Situation) -> bool:
-    """Whether the frame in focus is still asking for what it needs most."""
+    """Tell whether the frame in focus is still asking for what it needs most."""
     return situation.question["act"] == "prompt" and not situation.form["offers"] and bool(situation.frame.part_of)
 
 
@@ -106,7 +106,7 @@ def _drop_slot(situation: Situation, slot: Slot | None) -> bool:
 
 
 def obey(situation: Situation, heard: CallerTurn, was_busy: bool) -> bool:
-    """The other commands. Beside a value, "help me" and "that's all" are only turns of phrase."""
+    """Carry out the other commands. Beside a value, "help me" and "that's all" are only turns of phrase."""
     context = situation.context
     if heard.find("Operator") and situation.task.hand_over:
         hand_over(situation)
@@ -134,7 +134,7 @@ def obey(situation: Situation, heard: CallerTurn, was_busy: bool) -> bool:
 
 
 def _is_mid_task(situation: Situation) -> bool:
-    """Then "that's all" more likely ends a list of wishes than the call. Said again, it does end the call."""
+    """Tell whether "that's all" more likely ends a list of wishes than the call. Said again, it ends the call."""
     return (
         bool(situation.form["slots"]) and not situation.frame.gathers and not situation.context.get("told_unfinished")
     )

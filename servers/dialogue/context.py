@@ -10,6 +10,8 @@ from servers.messages.secrecy import Secrecy
 
 
 class Filled(Value):
+    """A slot's value, with what the dialogue knows of how it came."""
+
     turn: int
     confidence: float
     # The words that a date, time or number was resolved from, and the other slot's value if they count from that.
@@ -54,7 +56,7 @@ class Offer(TypedDict):
 
 
 class View(TypedDict):
-    """The caller asked for rows that are `phrase`, such as "later", than `bound`."""
+    """An order of rows that the caller asked for: those that are `phrase`, such as "later", than `bound`."""
 
     phrase: str
     bound: Any
@@ -112,6 +114,8 @@ class Plan(TypedDict):
 
 
 class Context(Plan):
+    """The plan, and the rest of what has happened in a call."""
+
     turn: int
     saves: int
     history: list[Plan]
@@ -124,7 +128,7 @@ class Context(Plan):
     remarks: list[Act]
     # The last turn's acts. The final one is the question that the caller is answering.
     said: list[Act]
-    # Until this turn has been judged: the plan as it was, the questions that went wrong, and whether it was an aside.
+    # Until this turn has been counted: the plan as it was, the questions that went wrong, and whether it was an aside.
     before: NotRequired[Plan]
     setbacks: NotRequired[list[str]]
     aside: NotRequired[bool]
@@ -178,6 +182,11 @@ def new_form(rank: int = 0) -> Form:
     return Form(slots={}, offers={}, views={}, skipped=[], had={}, rank=rank)
 
 
+def forms_in(plan: Plan) -> list[tuple[str, Form]]:
+    """List the forms that are under way and then the finished parts, each with the name of its frame."""
+    return [*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])]
+
+
 def is_settled(filled: Filled) -> bool:
     return not (filled.get("pending") or filled.get("doubtful") or filled.get("choices"))
 
@@ -189,7 +198,7 @@ def is_blank(form: Form) -> bool:
 
 
 def state_of(form: Form) -> dict[str, Any]:
-    """A region that stands for several cities is not a value yet."""
+    """Give a form's values by slot. A region that stands for several cities is not a value yet."""
     return {
         name: filled["value"]
         for name, filled in form["slots"].items()
@@ -203,7 +212,7 @@ def rows_of(form: Form) -> dict[str, Row]:
 
 
 def snapshot(form: Form) -> dict[str, Any]:
-    """What a confirmation covers. Two things of one name have one value, so the rows count too."""
+    """Give what a confirmation covers. Two things of one name have one value, so the rows count too."""
     return {name: [filled["value"], filled.get("row")] for name, filled in form["slots"].items()}
 
 
@@ -212,12 +221,12 @@ def page_of(offer: Offer) -> list[Row]:
 
 
 def is_overview(offer: Offer) -> bool:
-    """Whether the rows are to be counted, and not read."""
+    """Tell whether the rows are to be counted, and not read."""
     return "groups" in offer and len(offer["rows"]) > offer["size"] > 1 and not offer.get("listed")
 
 
 def withdraw(form: Form, name: str) -> None:
-    """Takes back a slot's latest value."""
+    """Take back a slot's latest value."""
     if previous := form["slots"].pop(name).get("previous"):
         form["slots"][name] = previous
 
@@ -228,7 +237,7 @@ def settle_on(filled: Filled, row: Row) -> None:
 
 
 def words_of(filled: Filled) -> str:
-    """What a value that was never found was looked up by."""
+    """Give the words by which a value that was never found was looked up."""
     return str(filled["parts"].get(WORDS) or ", ".join(map(str, filled["parts"].values() or [filled["value"]])))
 
 

@@ -9,7 +9,7 @@ _FINDINGS = ("relaxed", "nothing_found", "unreachable", "none_beyond", "present"
 
 
 def echo(situation: Situation, move: Act) -> None:
-    """Nothing is said back before a check of one slot, since a no could then be about either."""
+    """Say new values back ahead of the turn's question. Not before a check of one slot, where a no would be unclear."""
     if move["act"] in ("close", "clarify") or (move["act"] == "confirm" and "slot" in move):
         return
     context, question, values = situation.context, situation.question, situation.form["slots"]

@@ -51,7 +51,7 @@ Event = Opening | CallerTurn | Result | Failure | Silence | Nudge
 
 
 class Outcome(NamedTuple):
-    """Either `request` is set, or the turn is over and `acts` are to be said."""
+    """What a step comes to: a `request` for the backend, or else the `acts` that end the turn."""
 
     context: Context
     acts: list[Act]
@@ -66,7 +66,7 @@ def step(
     only_listen: bool = False,
     variables: dict[str, Any] | None = None,
 ) -> Outcome:
-    """`only_listen` stops once the values are known, and keeps doubted ones."""
+    """Advance the dialogue by one event. `only_listen` stops once the values are known, and keeps doubted ones."""
     situation = Situation(task, copy.deepcopy(context) or new_context(task.first.name), now, variables or {})
     context = situation.context
     history.fit_to_task(context, task)
@@ -90,7 +90,7 @@ def step(
         situation.form["offers"].pop("", None)
         if event.news:
             situation.remark("news", what=event.news)
-    elif not (heard := screening.discount(situation, event)):
+    elif not (heard := screening.without_noise(situation, event)):
         return Outcome(context, [situation.act("ignore")])
     elif not only_listen and (acts := _stay_put(situation, heard)):
         return Outcome(context, acts)
@@ -109,7 +109,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         retrieval.drop_stale(situation)
         if only_listen:
             return Outcome(context, [])
-        recovery.judge_turn(situation)
+        recovery.count_setbacks(situation)
         move = next_move(situation)
     if isinstance(move, Request):
         return Outcome(context, [], move)
@@ -120,7 +120,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
 
 
 def _tidied(remarks: list[Act]) -> list[Act]:
-    """A promise to come to something is not made on the turn that keeps it."""
+    """Leave out a promise to come to something, on the turn that keeps it."""
     is_kept = any(remark["act"] == "added" for remark in remarks)
     return [remark for remark in remarks if not (is_kept and remark["act"] == "noted")]
 
@@ -156,7 +156,7 @@ def _notice_silence(situation: Situation) -> None:
 
 
 def _stay_put(situation: Situation, heard: CallerTurn) -> list[Act]:
-    """The acts for "repeat" and "hold on", which leave the question as it is."""
+    """Give the acts for "repeat" and "hold on", which leave the question as it is."""
     context, task = situation.context, situation.task
     context.pop("reprompted", None)
     names = {concept["name"] for concept in heard.concepts}
@@ -184,11 +184,11 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     heard = copy.deepcopy(heard)
     if situation.question.get("details", {}).get("hint") == "spell":
         heard = _as_a_guess(situation, heard)
-    heard = screening.benefit_of_the_doubt(situation, screening.judged_by_its_values(situation, heard))
+    heard = screening.benefit_of_the_doubt(situation, screening.with_value_confidence(situation, heard))
     believed = heard.confidence >= task.reject_below
     if not only_listen:
         heard = screening.without_rash_commands(situation, heard)
-        screening.second_guess(situation, heard)
+        screening.try_next_best(situation, heard)
     meant_something = (believed or only_listen) and understand(situation, heard)
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
     if context["rejected"]:
@@ -198,7 +198,7 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
 
 
 def _as_a_guess(situation: Situation, heard: CallerTurn) -> CallerTurn:
-    """Letters are heard badly and matched loosely, so the match is never rejected and always checked."""
+    """Have a spelled name checked and never rejected, since letters are heard badly and matched loosely."""
     wanted = situation.asked.concepts if situation.asked else []
     guesses = [c for c in descendants(heard.concepts) if c["name"] in wanted]
     for concept in guesses:

@@ -28,13 +28,13 @@ def called_slot(frame: Frame, concepts: list[Concept]) -> Slot | None:
 
 
 def fit(frame: Frame, concepts: list[Concept]) -> int:
-    """How much of the utterance the frame has a use for."""
+    """Count the concepts that a frame has a use for."""
     names = [concept["name"] for concept in descendants(concepts) if concept["name"] not in COUNTS]
     return sum(knows(frame, name) for name in names)
 
 
 def move_focus(situation: Situation, heard: CallerTurn) -> bool:
-    """Goes to the frame or the finished part that the utterance is about. True if the caller asked for a frame."""
+    """Go to the frame or the finished part that the utterance is about. True if the caller asked for a frame."""
     task, frame = situation.task, situation.frame
     named = next((other for other in named_frames(task, heard.concepts) if not other.gathers), None)
     if not named and (heard.find("That") or heard.find("Choice")):
@@ -59,7 +59,7 @@ def move_focus(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def answer_which(situation: Situation, heard: CallerTurn, which: Which) -> bool:
-    """Takes up the part that the caller picks, with the correction that was waiting for it."""
+    """Take up the part that the caller picks, with the correction that was waiting for it."""
     row = by_position(heard, [{"at": at} for at in which["parts"]])
     if not row or not reopen(situation, row["at"]):
         return False
@@ -68,7 +68,7 @@ def answer_which(situation: Situation, heard: CallerTurn, which: Which) -> bool:
 
 
 def _owner(situation: Situation, heard: CallerTurn) -> Frame | None:
-    """The other frame that the caller points to, by the concept of a required slot or by a slot's name."""
+    """Find the other frame that the caller points to, by the concept of a required slot or by a slot's name."""
     frame, context, asked = situation.frame, situation.context, situation.asked
     if any(own_slot(frame, concept) for concept in heard.concepts) or _has_name(frame, heard.concepts):
         return None
@@ -89,7 +89,7 @@ def _owner(situation: Situation, heard: CallerTurn) -> Frame | None:
 
 
 def _parts_meant(situation: Situation, heard: CallerTurn, named: Frame | None, owner: Frame | None) -> list[int]:
-    """The finished parts that the utterance could correct or ask about, the likeliest first. All are of one frame."""
+    """Find the finished parts, all of one frame, that the utterance could be about, the likeliest first."""
     frames, frame, question = situation.task.frames, situation.frame, situation.question["act"]
     parts = list(enumerate(situation.context["parts"]))
     # Right after a part it is that one; after the read-back it is the first, from which the others follow.
@@ -134,7 +134,7 @@ def _has_name(frame: Frame, concepts: list[Concept]) -> bool:
 
 
 def _browses(frame: Frame, heard: CallerTurn) -> bool:
-    phrases = {c["value"] for c in descendants(heard.concepts) if c["name"] in ("Compare", "Question")}
+    phrases = set(heard.values_of("Compare", "Question"))
     return any(phrases & (slot.comparisons.keys() | slot.tells.keys()) for slot in frame.slots.values())
 
 

@@ -50,7 +50,7 @@ def _was_heard(task: Task, before: Context, after: Context, event: Event, earlie
 
 
 def _is_worded(task: Task, act: Act) -> bool:
-    """Whether an act is one that reads a secret out: a check of its slot, or a phrase of the task's that names it."""
+    """Tell whether an act reads a secret out: a check of its slot, or a phrase of the task's that names it."""
     if not (frame := task.frames.get(act.get("frame", ""))):
         return False
     if not (slot := frame.slots.get(act.get("slot", ""))):
@@ -67,7 +67,7 @@ def _public(frame: Frame, values: dict[str, Filled]) -> dict[str, Filled]:
 
 
 def _public_act(task: Task, act: Act) -> Act:
-    """An act about a finished part brings that part's values with it."""
+    """Take the secrets out of an act about a finished part, which brings that part's values with it."""
     if "values" not in (details := act.get("details", {})):
         return act
     return {**act, "details": {**details, "values": _public(task.frames[act["frame"]], details["values"])}}

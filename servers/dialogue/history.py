@@ -2,14 +2,14 @@
 
 import copy
 
-from servers.dialogue.context import Context, Form, Part, Plan, is_settled, new_form
+from servers.dialogue.context import Context, Form, Part, Plan, forms_in, is_settled, new_form
 from servers.domain.task import Task
 
 MOST_STEPS_BACK = 5
 
 
 def plan_of(context: Context) -> Plan:
-    """Rows on offer are left out, since they can be found again."""
+    """Copy the plan. Rows on offer are left out, since they can be found again."""
     forms = {name: _without_rows(form) for name, form in context["forms"].items()}
     return copy.deepcopy(Plan(focus=context["focus"], forms=forms, parts=context["parts"], later=context["later"]))
 
@@ -20,11 +20,11 @@ def _without_rows(form: Form) -> Form:
 
 
 def differs(one: Plan, other: Plan) -> bool:
-    def gist(plan: Plan) -> object:
-        forms = [*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])]
-        return plan["focus"], len(plan["later"]), [(name, _gist(form)) for name, form in forms]
+    return _outline(one) != _outline(other)
 
-    return gist(one) != gist(other)
+
+def _outline(plan: Plan) -> object:
+    return plan["focus"], len(plan["later"]), [(name, _gist(form)) for name, form in forms_in(plan)]
 
 
 def _gist(form: Form) -> object:
@@ -33,7 +33,7 @@ def _gist(form: Form) -> object:
 
 
 def remember(context: Context, plan: Plan) -> None:
-    """A value that still waited for a yes is no place to go back to."""
+    """Keep a plan to go back to, unless one of its values still waited for a yes."""
     if all(is_settled(filled) for form in plan["forms"].values() for filled in form["slots"].values()):
         context["history"] = [*context["history"], plan][-MOST_STEPS_BACK:]
 
@@ -54,14 +54,14 @@ def adopt(context: Context, plan: Plan) -> None:
 
 
 def fit_to_task(context: Context, task: Task) -> None:
-    """Forgets the frames and slots that the task no longer has."""
+    """Forget the frames and slots that the task no longer has."""
     for plan in (context, *context["history"]):
         plan["forms"] = {name: form for name, form in plan["forms"].items() if name in task.frames}
         plan["parts"] = [part for part in plan["parts"] if _is_a_part(part, task)]
         if plan["focus"] not in task.frames:
             plan["focus"] = task.first.name
             plan["forms"].setdefault(task.first.name, new_form())
-        for name, form in (*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])):
+        for name, form in forms_in(plan):
             _fit_form(form, task, name)
     if any(at >= len(context["parts"]) for at in context.get("which", {}).get("parts", ())):
         del context["which"]
@@ -80,8 +80,8 @@ def _is_a_part(part: Part, task: Task) -> bool:
 
 def _fit_form(form: Form, task: Task, name: str) -> None:
     frame = task.frames[name]
-    listers = {"": frame, **frame.slots}
+    sources = {"": frame, **frame.slots}
     form["slots"] = {slot: filled for slot, filled in form["slots"].items() if slot in frame.slots}
-    form["offers"] = {slot: offer for slot, offer in form["offers"].items() if slot in listers}
+    form["offers"] = {slot: offer for slot, offer in form["offers"].items() if slot in sources}
     views = form["views"].items()
-    form["views"] = {slot: v for slot, v in views if slot in listers and v["phrase"] in listers[slot].comparisons}
+    form["views"] = {slot: v for slot, v in views if slot in sources and v["phrase"] in sources[slot].comparisons}

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 
 from servers.dialogue.caller_turn import confidence_of, descendants, find
-from servers.dialogue.context import Filled, is_settled, withdraw
+from servers.dialogue.context import Filled, is_settled, label_of, withdraw
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot, concept_key
 from servers.english.numbers import read_digits
+from servers.messages.acts import Row
 from servers.messages.meanings import Concept
 from servers.slots.built_in import COUNTS, DIGITS
 
 
 def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, correcting: bool = False) -> bool:
-    """Whether anything was of use. A concept that names no slot, such as a bare date, is placed by context."""
+    """Fill slots from concepts, and tell whether any was of use. One that names no slot is placed by context."""
     frame = situation.frame
     useful = list(usable(frame, concepts))
     taken = {slot for concept in useful if (slot := own_slot(frame, concept))}
@@ -35,6 +36,7 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
 
 
 def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str], confidence: float) -> Filled:
+    """Give a slot a value, marked for what it still needs: resolving, looking up, checking or saying back."""
     slots = situation.form["slots"]
     filled = Filled(value=value, parts=parts, turn=situation.context["turn"], confidence=confidence)
     if pending := ["resolve"] * slot.type.is_resolved + ["lookup"] * bool(slot.lookup):
@@ -59,6 +61,10 @@ def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str],
     return filled
 
 
+def fill_with_row(situation: Situation, slot: Slot, row: Row, confidence: float) -> None:
+    fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row
+
+
 def _as_said(filled: Filled) -> object:
     return filled.get("said", filled["value"])
 
@@ -73,7 +79,7 @@ def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: fl
 
 
 def note_refusal(situation: Situation, slot: Slot) -> None:
-    """The slot's value was misheard, so hearing it again proves little."""
+    """Remember that a slot's value was misheard, so that hearing it again proves little."""
     filled = situation.form["slots"][slot.name]
     if filled["confidence"] < 1 and not slot.is_pin:
         refused = situation.context["refused"].setdefault(situation.topic(slot), [])
@@ -81,7 +87,7 @@ def note_refusal(situation: Situation, slot: Slot) -> None:
 
 
 def refuse(situation: Situation, slot: Slot) -> None:
-    """The caller says that the slot's latest value is wrong. The one before it stands."""
+    """Take back a value that the caller says is wrong. The one before it stands."""
     note_refusal(situation, slot)
     situation.setback(slot)
     withdraw(situation.form, slot.name)
@@ -100,7 +106,7 @@ def usable(frame: Frame, concepts: list[Concept]) -> Iterator[Concept]:
 
 
 def own_slot(frame: Frame, concept: Concept) -> Slot | None:
-    """The slot that a concept is for whatever was asked: its namesake, one that carries from that, or a span's end."""
+    """Find a concept's slot, whatever was asked: its namesake, one that carries from that, or a span's end."""
     key, slots = concept_key(concept["name"]), frame.slots.values()
     if slot := frame.slot(concept["name"]):
         return slot
@@ -115,7 +121,7 @@ def own_slot(frame: Frame, concept: Concept) -> Slot | None:
 
 
 def _start_of_range(frame: Frame, concept: Concept, concepts: list[Concept]) -> Slot | None:
-    """Of two bare dates the first is the earlier slot's, whatever was asked or said last."""
+    """Give the first of two bare dates to the earlier slot, whatever was asked or said last."""
     alike = [other for other in concepts if other["name"] == concept["name"]]
     ends = (slot for slot in frame.slots.values() if slot.child(concept["name"]))
     start = next((frame.slots[slot.after.slot] for slot in ends if slot.after), None)
@@ -126,6 +132,7 @@ def _start_of_range(frame: Frame, concept: Concept, concepts: list[Concept]) -> 
 def _best_place(
     situation: Situation, concept: Concept, asked: Slot | None, last: Slot | None, taken: set[Slot], correcting: bool
 ) -> Slot | None:
+    """Choose the slot for a concept that several could take, such as a bare date."""
     slots, values = list(situation.frame.slots.values()), situation.form["slots"]
     fitting = [slot for slot in slots if slot not in taken and (c := slot.child(concept["name"])) and c.fills]
     newest = sorted((slot for slot in reversed(fitting) if slot.name in values), key=lambda s: -values[s.name]["turn"])
@@ -162,12 +169,12 @@ def _best_place(
 
 
 def _behind_the_offer(inputs: list[Slot], newest: list[Slot]) -> list[Slot]:
-    """Of two cities the later is changed, and of two times that are still open the first is set."""
+    """Order an offer's inputs: of two cities the later is changed, and of two open times the first is set."""
     return [slot for slot in reversed(inputs) if slot in newest] or inputs
 
 
 def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
-    """Whether a slot that does not apply yet is meant all the same: a second date, or one given for a yes."""
+    """Tell whether a slot that does not apply yet is meant all the same: a second date, or one given for a yes."""
     if last and last.implies and slot.when:
         return slot.when.holds({last.implies.slot: {"value": last.implies.value, "parts": {}}})
     after_its_pair = slot.after and last and last.name == slot.after.slot

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from itertools import zip_longest
 
-from servers.dialogue.caller_turn import descendants
+from servers.dialogue.caller_turn import confidence_of, descendants
 from servers.dialogue.context import Filled, Form
 from servers.domain.task import Frame, Slot
 from servers.english import cues
@@ -17,7 +17,7 @@ LEAST_CONFIDENCE = 0.3
 def split_negated(
     concepts: list[Concept], words: list[str], frames: Collection[str]
 ) -> tuple[list[Concept], list[Concept]]:
-    """The concepts that stand, and those that are denied. A denial counts as a no, and "yes, if" as no yes."""
+    """Part the concepts that stand from those that are denied. A denial is a no, and "yes, if" no yes."""
     standing: list[Concept] = []
     denied: list[Concept] = []
     negation: Concept | None = None
@@ -26,7 +26,7 @@ def split_negated(
         if concept["name"] == "Not" or _is_a_determiner(concept, following, frames):
             heard_at_all = True
             # A stray "not" from the recognizer would undo a value that was heard well.
-            negation = concept if concept.get("confidence", 1) >= LEAST_CONFIDENCE else None
+            negation = concept if confidence_of(concept) >= LEAST_CONFIDENCE else None
             continue
         is_near = negation and concept["words"][0] - negation["words"][-1] <= MOST_WORDS_BETWEEN + 1
         if is_near and concept["name"] != "No":
@@ -40,7 +40,7 @@ def split_negated(
 
 
 def without_slips(concepts: list[Concept], words: list[str]) -> list[Concept]:
-    """Of "Tuesday, no, Wednesday" only Wednesday is left."""
+    """Drop what the caller took back at once: of "Tuesday, no, Wednesday" only Wednesday is left."""
     kept: list[Concept] = []
     for concept in concepts:
         at = len(kept) - 1 - bool(kept and kept[-1]["name"] == "No")
@@ -53,14 +53,14 @@ def without_slips(concepts: list[Concept], words: list[str]) -> list[Concept]:
 
 
 def _is_a_determiner(concept: Concept, following: Concept | None, frames: Collection[str]) -> bool:
-    """The "no" of "no hotel", unlike that of "no, a hotel"."""
+    """Tell the "no" of "no hotel" from that of "no, a hotel"."""
     if concept["name"] != "No" or len(concept["words"]) != 1 or not following:
         return False
     return following["name"] in frames and following["words"][0] == concept["words"][0] + 1
 
 
 def denied_slot(frame: Frame, form: Form, denied: list[Concept]) -> Slot | None:
-    """The slot that holds a value that the caller denies. The newest, if several do."""
+    """Find the slot that holds a value that the caller denies. The newest, if several do."""
     said = [str(concept["value"]).lower() for concept in descendants(denied) if not concept["children"]]
     for name, filled in sorted(form["slots"].items(), key=lambda entry: -entry[1]["turn"]):
         slot = frame.slots[name]

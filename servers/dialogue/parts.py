@@ -9,7 +9,7 @@ from servers.messages.acts import Act, Row, Value
 
 
 def focus_on(situation: Situation, frame: Frame) -> None:
-    """Begins a new form unless one is under way."""
+    """Turn to a frame, and begin a new form unless one is under way."""
     context = situation.context
     forms, left = context["forms"], context["focus"]
     if left != frame.name and left in forms:
@@ -29,7 +29,7 @@ def _rank(part: Part) -> int:
 
 
 def _carried(slot: Slot, earlier: list[Part]) -> Filled | None:
-    """From the latest part that has something to give."""
+    """Find a slot's starting value in the latest part that has one to give."""
     for part in reversed(earlier):
         values = part["form"]["slots"]
         for carry in slot.carries:
@@ -55,7 +55,7 @@ def _carry_into(situation: Situation, earlier: list[Part]) -> None:
 
 
 def follow_changes(situation: Situation) -> bool:
-    """Takes up the first part whose carried values have changed at their source."""
+    """Take up the first part whose carried values have changed at their source."""
     parts = situation.context["parts"]
     for index, part in enumerate(parts):
         frame, values = situation.task.frames[part["frame"]], part["form"]["slots"]
@@ -73,7 +73,7 @@ def _differ(new: Filled, old: Filled) -> bool:
 
 
 def keep(situation: Situation, whole: Frame) -> None:
-    """Adds the frame in focus to the parts, and turns to the frame that gathers them."""
+    """Add the frame in focus to the parts, and turn to the frame that gathers them."""
     context, name = situation.context, situation.frame.name
     form = context["forms"].pop(name)
     for filled in form["slots"].values():
@@ -91,7 +91,7 @@ def keep(situation: Situation, whole: Frame) -> None:
 
 
 def reopen(situation: Situation, index: int) -> bool:
-    """False if another of its frame is under way."""
+    """Take up a finished part again. False if another of its frame is under way."""
     context = situation.context
     name, form = context["parts"][index]["frame"], context["parts"][index]["form"]
     if name in context["forms"] and not is_blank(context["forms"][name]):
@@ -108,7 +108,7 @@ def parts_of(situation: Situation, whole: Frame) -> list[Part]:
 
 
 def about(part: Part, act: str) -> Act:
-    """An act that is worded from the part's values, and not from those of the frame in focus."""
+    """Make an act that is worded from a part's values, and not from those of the frame in focus."""
     return Act(act=act, frame=part["frame"], details={"values": values_of(part["form"])})
 
 

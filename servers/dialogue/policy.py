@@ -2,9 +2,9 @@
 
 from servers.dialogue import parts, records, searching
 from servers.dialogue.context import Form, is_blank, label_of, page_of, words_of
+from servers.dialogue.deferring import take_up_later
 from servers.dialogue.presenting import present
 from servers.dialogue.situation import RECONSIDER, Move, Situation
-from servers.dialogue.stretches import take_up_later
 from servers.domain.sql import WHERE
 from servers.domain.task import Frame, Slot
 from servers.english import replies
@@ -81,7 +81,7 @@ def _read_back(situation: Situation) -> Act:
 
 
 def _gather(situation: Situation) -> Move | None:
-    """Sees to every part that is wanted, and then asks whether to add another."""
+    """See to every part that is wanted, and then ask whether to add another."""
     frame, context = situation.frame, situation.context
     if context.get("leaving"):
         return _go_on(situation)
@@ -98,7 +98,7 @@ def _gather(situation: Situation) -> Move | None:
 
 
 def _turn_to_unfinished(situation: Situation, whole: Frame | None) -> bool:
-    """Turns to a frame that was left half done, or else to what the caller asked for ahead."""
+    """Turn to a frame that was left half done, or else to what the caller asked for ahead."""
     forms = situation.context["forms"]
     for other in situation.task.frames.values():
         if other is situation.frame or (whole and other.part_of is not whole):
@@ -112,7 +112,7 @@ def _turn_to_unfinished(situation: Situation, whole: Frame | None) -> bool:
 
 
 def _go_on(situation: Situation) -> Move:
-    """After a frame is finished, or the caller has said goodbye."""
+    """Decide what follows a finished frame, or the caller's goodbye."""
     context, task = situation.context, situation.task
     if not context.get("leaving"):
         if task.first.prompt:
@@ -138,7 +138,7 @@ def _is_unfinished(frame: Frame, form: Form) -> bool:
 
 
 def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
-    """The unfilled slots that this one's Options: must wait for."""
+    """List the unfilled slots that this one's Options: must wait for."""
     if not slot.options:
         return []
     slots = situation.frame.slots

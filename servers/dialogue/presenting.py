@@ -3,8 +3,8 @@
 from typing import Any
 
 from servers.dialogue import searching
-from servers.dialogue.context import Offer, is_overview, label_of, page_of
-from servers.dialogue.merge import fill
+from servers.dialogue.context import Offer, is_overview, page_of
+from servers.dialogue.merge import fill_with_row
 from servers.dialogue.retrieval import ask_for_rows
 from servers.dialogue.situation import RECONSIDER, Move, Situation
 from servers.domain.task import Slot
@@ -19,8 +19,7 @@ def present(situation: Situation, slot: Slot | None) -> Move:
     if not offer["rows"]:
         return _explain_nothing(situation, slot, offer)
     if slot and slot.assume and len(offer["rows"]) == 1 and name not in situation.form["slots"]:
-        row = offer["rows"][0]
-        fill(situation, slot, row.get("value", label_of(row)), {}, 1.0)["row"] = row
+        fill_with_row(situation, slot, offer["rows"][0], 1.0)
         return RECONSIDER
     again = offer["presented"] and situation.question["act"] == "present" and situation.asked is slot
     offer["presented"] = True
@@ -34,7 +33,7 @@ def present(situation: Situation, slot: Slot | None) -> Move:
     if situation.frame.steps and not slot:
         return _present_steps(situation, offer, details)
     if view := situation.form["views"].get(name):
-        way = situation.lister(name)[0].comparisons[view["phrase"]]
+        way = situation.row_source(name)[0].comparisons[view["phrase"]]
         details |= {"most": way.most} if view["bound"] is None else {"than": way.than}
         offer["listed"] = True
     if is_overview(offer):
@@ -54,7 +53,7 @@ def _present_steps(situation: Situation, offer: Offer, details: dict[str, Any]) 
 
 
 def _explain_nothing(situation: Situation, slot: Slot | None, offer: Offer) -> Move:
-    """Finds what is in the way. An optional wish is dropped aloud, and a required value is asked for again."""
+    """Find why there are no rows. An optional wish is dropped aloud, and a required value asked for again."""
     if offer["untried"]:
         return ask_for_rows(situation, slot.name if slot else "", without=offer["untried"][0])
     if situation.frame.prompt and not slot:

@@ -16,7 +16,7 @@ MOST_WRONG_PINS = 3
 
 
 def save(situation: Situation) -> Act | Request:
-    """Asks for a PIN first, if the frame has one."""
+    """Ask the backend to save the frame, or first ask the caller for its PIN."""
     context, frame, form = situation.context, situation.frame, situation.form
     secret = frame.pin
     if (
@@ -43,7 +43,7 @@ def save(situation: Situation) -> Act | Request:
 
 
 def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
-    """A secret is left out, unless its slot has Secret: saved, and is hidden in the rows that it found."""
+    """Give what is saved of a form. A secret is left out, unless it has Secret: saved, and is hidden in the rows."""
     slots = frame.slots
     state = {name: value for name, value in state_of(form).items() if slots[name].is_saved}
     return {"state": state, "rows": masked(rows_of(form), values_in(situation.task, situation.context))}
@@ -60,7 +60,7 @@ def take_saved(situation: Situation, result: Saved) -> None:
 
 
 def recall(situation: Situation) -> Act | Request:
-    """Where the line gives the caller's number, the PIN is tried without a reference first."""
+    """Ask for what opens a record, and read it out. With the caller's number, the PIN alone is tried first."""
     context, frame, form = situation.context, situation.frame, situation.form
     if found := form.get("found"):
         parts = _parts_in(situation, found["content"])
@@ -98,7 +98,7 @@ def take_claim(situation: Situation, result: Opened) -> None:
 
 
 def _parts_in(situation: Situation, content: dict[str, Any]) -> list[Part]:
-    """As much of a record as today's task has frames and slots for."""
+    """Read back as much of a record as today's task has frames and slots for."""
     frames = situation.task.frames
     saver = next(name for name, frame in frames.items() if frame.save == situation.frame.find)
     stored = [part for part in content.get("parts", [{**content, "frame": saver}]) if part["frame"] in frames]

@@ -10,8 +10,8 @@ from servers.messages.acts import Act
 ASK_AGAIN, REPHRASE, EXAMPLE, OTHER_MEANS, MOVE_ON, LAST_TRY, HAND_OVER = range(1, 8)
 
 
-def judge_turn(situation: Situation) -> None:
-    """Once the turn's values are known: counts it as progress or a setback, and acts on too many setbacks."""
+def count_setbacks(situation: Situation) -> None:
+    """Count a turn as progress or a setback once its values are known, and act on too many setbacks."""
     context = situation.context
     if (before := context.pop("before", None)) is None:
         return
@@ -54,7 +54,7 @@ def _is_answered(situation: Situation, topic: str) -> bool:
 
 
 def hand_over(situation: Situation) -> None:
-    """With nobody to hand over to, the call just ends."""
+    """Pass the call to a person. With nobody to hand over to, it just ends."""
     situation.context["leaving"] = situation.context["warned"] = True
     situation.context["handed_over"] = bool(situation.task.hand_over)
 
@@ -78,7 +78,7 @@ def _move_on(situation: Situation) -> None:
 
 
 def with_help(situation: Situation, question: Act) -> Act:
-    """The question, with as much help as its setbacks call for."""
+    """Give a question as much help as its setbacks call for."""
     context, slot = situation.context, situation.frame.slots.get(question.get("slot", ""))
     tries = context["tries"].get(_topic_of(question), 0)
     step = max(tries, EXAMPLE * context.pop("wants_example", False))

@@ -15,7 +15,7 @@ from servers.slots.built_in import BUILT_IN
 
 
 def turn_of(task: Task, outcome: Outcome) -> TurnReport:
-    """The fields of a turn, less its wording. A frame that gathers shows its parts' slots as its own."""
+    """Report a turn, less its wording. A frame that gathers shows its parts' slots as its own."""
     situation = Situation(task, outcome.context, "")
     context, frame = situation.context, situation.frame
     last = outcome.acts[-1] if outcome.acts else Act(act="listen")
@@ -49,7 +49,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
 
 
 def _holds_a_secret(situation: Situation) -> bool:
-    """Whether the next thing said may be a secret, or the context has one in it."""
+    """Tell whether the next thing said may be a secret, or the context has one in it."""
     context = situation.context
     plans = (context, *context["history"])
     held = (
@@ -62,7 +62,7 @@ def _holds_a_secret(situation: Situation) -> bool:
 
 
 def expected_concepts(task: Task, context: Context) -> list[str]:
-    """What would answer the last question, and the frame's own slots. The parser prefers these when readings tie."""
+    """List the concepts that the parser prefers in a tie: the question's answers, and the frame's slots."""
     situation = Situation(task, context, "")
     question, slot = situation.question, situation.asked
     if question["act"] == "change":
@@ -80,7 +80,7 @@ def expected_concepts(task: Task, context: Context) -> list[str]:
 
 
 def dialogue_state(task: Task, context: Context) -> str:
-    """Names the language model for the reply to the last prompt."""
+    """Name the language model for the reply to the last prompt."""
     situation = Situation(task, context, "")
     act, slot = situation.question["act"], situation.asked
     if situation.question.get("details", {}).get("hint") == "spell":

@@ -17,13 +17,13 @@ MOST_PROBES = 15
 
 
 def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
-    """Digests of the query without its `$[where]` conditions, and with them."""
+    """Digest a query without its `$[where]` conditions and with them, to tell later whether its rows still hold."""
     queries = [build_query(phrase, situation.lookup), situation.query(phrase, "")] if phrase else []
     return [hashlib.sha256(repr((q["sql"], q["parameters"])).encode()).hexdigest()[:16] for q in queries]
 
 
 def page_size(situation: Situation, name: str) -> int:
-    return 1 if situation.frame.steps and not name else situation.lister(name)[0].page
+    return 1 if situation.frame.steps and not name else situation.row_source(name)[0].page
 
 
 def _held(situation: Situation, name: str) -> list[Any]:
@@ -32,19 +32,19 @@ def _held(situation: Situation, name: str) -> list[Any]:
 
 
 def _outline(steps: list[Row]) -> str:
-    """Steps with the same labels and numbers are the same steps, however they are worded. The caller's place holds."""
+    """Digest steps by their labels and numbers, so that the caller's place holds however they are worded."""
     cells = [[label_of(row), *(cell for cell in row.values() if type(cell) in (int, float))] for row in steps]
     return hashlib.sha256(repr(cells).encode()).hexdigest()[:16]
 
 
 def drop_stale(situation: Situation) -> None:
-    """Forgets values that no longer apply, and rows found with other values. A correction has to be sure first."""
+    """Forget values that no longer apply, and rows found with other values. A correction has to be sure first."""
     form, frame = situation.form, situation.frame
     choosing = situation.asked if situation.question["act"] == "present" else None
     while all(map(is_settled, form["slots"].values())):
         stale = [name for name in form["slots"] if not situation.applies(frame.slots[name])]
         for name, offer in list(form["offers"].items()):
-            basis = _basis(situation, situation.lister(name)[1])
+            basis = _basis(situation, situation.row_source(name)[1])
             if name in form["slots"] and offer.get("held") and offer["held"] == _held(situation, name):
                 continue
             # A condition given while choosing one thing does not undo another that is already chosen.
@@ -64,8 +64,8 @@ def drop_stale(situation: Situation) -> None:
 
 
 def ask_for_rows(situation: Situation, name: str, without: list[str] | None = None) -> Request:
-    """With `without`, only to learn whether those slots are in the way."""
-    subject, phrase = situation.lister(name)
+    """Request an offer's rows. With `without`, it is only to learn whether those slots are in the way."""
+    subject, phrase = situation.row_source(name)
     assert phrase
     situation.context["waiting"] = ["probe" if without else "rows", name]
     view = situation.form["views"].get(name)
@@ -84,7 +84,7 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
 
 
 def take_rows(situation: Situation, name: str, result: Rows) -> None:
-    form, (subject, phrase) = situation.form, situation.lister(name)
+    form, (subject, phrase) = situation.form, situation.row_source(name)
     size = page_size(situation, name)
     offer = Offer(basis=_basis(situation, phrase), rows=result["rows"], offset=0, size=size, presented=False)
     form["offers"][name] = offer
@@ -108,7 +108,7 @@ def take_rows(situation: Situation, name: str, result: Rows) -> None:
 
 
 def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> None:
-    """Rows beyond the view's bound, nearest first; or else all of them, from the extreme."""
+    """Keep the rows beyond the view's bound, nearest first; or else all of them, from the extreme."""
     offer, slot = situation.form["offers"][name], situation.frame.slots.get(name)
     way, bound = subject.comparisons[view["phrase"]], view["bound"]
     known = [row for row in offer["rows"] if row.get(way.column) is not None]
@@ -131,7 +131,7 @@ def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> N
 
 
 def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
-    """What to try without: the fewest and oldest optional values that will do, and then each required one."""
+    """List what to try without: the fewest and oldest optional values that will do, then each required one."""
     values, slots = situation.form["slots"], situation.frame.slots
     used = [phrase, *(situation.frame.conditions(values) if WHERE in phrase.blanks() else ())]
     names = {reference.slot for part in used for reference in part.references()}

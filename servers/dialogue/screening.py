@@ -15,8 +15,8 @@ FAINT = 0.15
 _UPHEAVALS = ("Goodbye", "Restart", "Cancel", "Operator", "Go_Back", "Done", "Hold")
 
 
-def discount(situation: Situation, heard: CallerTurn) -> CallerTurn | None:
-    """What is left of live input once hums, noises and a yes to an unheard question are out. None if nothing."""
+def without_noise(situation: Situation, heard: CallerTurn) -> CallerTurn | None:
+    """Take hums, noises and a yes to an unheard question out of live input. None if nothing is left."""
     if not heard.live:
         return heard
     concepts = [concept for concept in heard.concepts if concept["name"] != "Backchannel"]
@@ -35,7 +35,7 @@ def discount(situation: Situation, heard: CallerTurn) -> CallerTurn | None:
 
 
 def _worth_stopping_for(situation: Situation, concepts: list[Concept]) -> list[Concept]:
-    """Of a few words said over a prompt, which may be a cough."""
+    """Keep the concepts that are sure enough, of a few words said over a prompt, which may be a cough."""
     act, task = situation.question["act"], situation.task
     names = [concept["name"] for concept in concepts]
     if act == "prompt" and names == ["Another"]:
@@ -51,7 +51,7 @@ def _worth_stopping_for(situation: Situation, concepts: list[Concept]) -> list[C
 
 
 def without_rash_commands(situation: Situation, heard: CallerTurn) -> CallerTurn:
-    """Nothing drastic is done on a doubt: hanging up, starting over, changing the subject, a yes to the whole frame."""
+    """Drop what is doubtful and drastic: goodbye, starting over, a new subject, a yes to the whole frame."""
     act, task = situation.question["act"], situation.task
     drastic = {*_UPHEAVALS, *["Yes"] * (act == "confirm" and (not situation.asked or situation.asked.is_pin))}
     if act == "add":
@@ -68,7 +68,7 @@ def without_rash_commands(situation: Situation, heard: CallerTurn) -> CallerTurn
 
 
 def _is_needed(situation: Situation, concept: Concept) -> bool:
-    """A faint "not" or "no" is kept too, since dropping it would turn the meaning round."""
+    """Tell whether a faint concept is kept. Dropping a "not" or a "no" would turn the meaning round."""
     return concept["name"] in ("No", "Not") or _is_missing(situation, concept)
 
 
@@ -76,21 +76,24 @@ def _is_missing(situation: Situation, concept: Concept) -> bool:
     return concept_key(concept["name"]) in {concept_key(name) for slot in situation.missing() for name in slot.concepts}
 
 
-def second_guess(situation: Situation, heard: CallerTurn) -> None:
-    """Where the recognizer offers again a value that was just refused, takes its next idea, once, as a doubtful one."""
+def try_next_best(situation: Situation, heard: CallerTurn) -> None:
+    """Replace a value that was just refused by the next one of the n-best list, once, as a doubtful one."""
     slot, task = situation.asked, situation.task
     refused = situation.context["refused"].get(situation.topic(slot), [])
     for concept in descendants(heard.concepts):
         if concept["children"] or concept["value"] not in refused or confidence_of(concept) >= task.echo_below:
             continue
-        others: list[Concept | None] = [find(rival, concept["name"]) for rival in heard.nbest]
+        others: list[Concept | None] = [find(alternative, concept["name"]) for alternative in heard.nbest]
         if other := next((other for other in others if other and other["value"] not in refused), None):
             refused.remove(concept["value"])
             concept["value"], concept["confidence"] = other["value"], min(confidence_of(concept), task.reject_below)
 
 
-def judged_by_its_values(situation: Situation, heard: CallerTurn) -> CallerTurn:
-    """Speech off the topic comes out as a string of odds and ends, in which a "yes" or a "please" lifts the whole."""
+def with_value_confidence(situation: Situation, heard: CallerTurn) -> CallerTurn:
+    """Lower a doubtful turn's confidence to that of its values.
+
+    Speech off the topic comes out as a string of odds and ends, in which a "yes" or a "please" lifts the whole.
+    """
     values = [confidence_of(concept) for concept in usable(situation.frame, heard.concepts)]
     if not values or len(heard.concepts) < 2 or heard.confidence >= situation.task.confirm_below:
         return heard
@@ -99,7 +102,7 @@ def judged_by_its_values(situation: Situation, heard: CallerTurn) -> CallerTurn:
 
 
 def benefit_of_the_doubt(situation: Situation, heard: CallerTurn) -> CallerTurn:
-    """After a miss, an answer that fits is checked and not rejected again, and the same words twice are believed."""
+    """Check, and don't reject, a fitting answer after a miss. The same words twice are believed."""
     context, task, slot = situation.context, situation.task, situation.asked
     gist = [[concept["name"], concept["value"]] for concept in heard.concepts]
     is_repeated = context.pop("doubted", None) == gist

@@ -12,7 +12,7 @@ from servers.slots.built_in import DAYS
 
 
 def change_subject(situation: Situation, heard: CallerTurn, source: Frame, answered: bool) -> None:
-    """Lets go of what a question to the search has overtaken. `source` is the frame that was in focus."""
+    """Let go of what a question to the search has overtaken. `source` is the frame that was in focus."""
     left, slot = situation.context["forms"].get(source.name), situation.asked
     if not situation.frame.prompt:
         return
@@ -25,7 +25,7 @@ def change_subject(situation: Situation, heard: CallerTurn, source: Frame, answe
 
 
 def _begin_anew(situation: Situation, heard: CallerTurn) -> None:
-    """Empties the last search if the utterance is a new question, and not a narrowing of it."""
+    """Empty the last search if the utterance is a new question, and not a narrowing of it."""
     frame, form = situation.frame, situation.form
     offer, given = form["offers"].get(""), list(usable(frame, heard.concepts))
     if not (offer and offer["presented"] and given) or heard.denied or heard.find("Change"):
@@ -38,7 +38,7 @@ def _begin_anew(situation: Situation, heard: CallerTurn) -> None:
 
 
 def row_in_mind(situation: Situation, heard: CallerTurn) -> Row | None:
-    """The row of the frame in focus that "that one" or "the second one" means."""
+    """Find the row of the frame in focus that "that one" or "the second one" means."""
     offer = situation.form["offers"].get("")
     if not offer or not offer["presented"] or not (page := page_of(offer)):
         return None
@@ -48,7 +48,7 @@ def row_in_mind(situation: Situation, heard: CallerTurn) -> Row | None:
 
 
 def point(situation: Situation, heard: CallerTurn, source: Frame, row: Row | None) -> bool:
-    """Gives the row that was in mind in `source` to the slot that Points: there."""
+    """Give the row that was in mind in `source` to the slot that Points: there."""
     said = heard.find("That") or heard.find("Choice")
     for slot in situation.frame.slots.values():
         if said and row and slot.points and slot.points.frame == source.name and source is not situation.frame:
@@ -59,7 +59,7 @@ def point(situation: Situation, heard: CallerTurn, source: Frame, row: Row | Non
 
 
 def suspects(situation: Situation, oldest_first: list[str]) -> list[list[str]]:
-    """A search never drops everything, and drops the newest name last."""
+    """List what to try a search without. It never drops everything, and drops the newest name last."""
 
     def is_a_name(name: str) -> bool:
         slot = situation.frame.slots[name]
@@ -71,7 +71,7 @@ def suspects(situation: Situation, oldest_first: list[str]) -> list[list[str]]:
 
 
 def widen(situation: Situation, offer: Offer) -> None:
-    """Says that nothing fits, and drops what was in the way: if that is not known, everything."""
+    """Say that nothing fits, and drop what was in the way: if that is not known, everything."""
     form = situation.form
     situation.remark("nothing_found", values=values_of(form))
     for name in offer.get("blamed", ()):
@@ -88,7 +88,7 @@ def go_home(situation: Situation) -> None:
 
 
 def ask_anything(situation: Situation) -> Act:
-    """`again` is for "what else?", once something has been answered."""
+    """Ask the frame's open question, which becomes "what else?" once something has been answered."""
     context = situation.context
     is_unanswered = situation.question["act"] == "prompt" and not situation.question["details"]["again"]
     is_fresh = not context["turn"] or any(remark["act"] == "restart" for remark in context["remarks"])

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from servers.dialogue.caller_turn import CallerTurn, descendants
-from servers.dialogue.context import Context, Filled
+from servers.dialogue.context import Context, Filled, forms_in
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Task, concept_key
 from servers.english import cues
@@ -22,21 +22,21 @@ _SHORTEST_SOUGHT = 3
 
 
 def is_awaited(situation: Situation) -> bool:
-    """Whether the next thing said may be a secret because of what was asked."""
+    """Tell whether the next thing said may be a secret because of what was asked."""
     changing = situation.frame.slots.get(situation.context.get("changing", ""))
     is_opening_a_record = situation.frame.find and "found" not in situation.form
     return bool(is_opening_a_record or any(slot and slot.is_secret for slot in (situation.asked, changing)))
 
 
 def is_in_utterance(before: Situation, after: Context, heard: CallerTurn) -> bool:
-    """Errs towards yes, and holds for an utterance that was rejected or ignored too."""
+    """Tell whether an utterance may have a secret, even one that was rejected or ignored. It errs towards yes."""
     task, was_read_back = before.task, before.context.get("secrecy", {}).get("said")
     if was_read_back or is_awaited(before):
         return True
     secret = [slot for slot in task.slots() if slot.is_secret]
     shared = {concept_key(name) for slot in task.slots() if not slot.is_secret for name in slot.concepts}
     telling = {concept_key(name) for slot in secret for name in slot.concepts} - shared
-    concepts = [*descendants(heard.concepts), *(c for rival in heard.nbest for c in descendants(rival))]
+    concepts = [*descendants(heard.concepts), *(c for alternative in heard.nbest for c in descendants(alternative))]
     phrases = [*(name for slot in secret for name in slot.names), *values_in(task, before.context)]
     numbers = [slot for slot in secret if slot.type.is_digit_string]
     return (
@@ -54,7 +54,7 @@ def _fewest_digits(slot: Slot) -> int:
 
 
 def _longest_number(heard: CallerTurn) -> int:
-    """The digits in the longest run of number words that is not simply a date or a time."""
+    """Count the digits in the longest run of number words that is not simply a date or a time."""
     clocks = [set(c["words"]) for c in descendants(heard.concepts) if c["name"] in MOMENTS]
     words = heard.words
     kinds = groupby(range(len(words)), lambda at: words[at] in cues.AMONG_DIGITS or bool(read_digits([words[at]])))
@@ -64,21 +64,20 @@ def _longest_number(heard: CallerTurn) -> int:
 
 
 def _filled(task: Task, context: Context) -> Iterator[Filled]:
-    forms = [*context["forms"].items(), *((part["frame"], part["form"]) for part in context["parts"])]
-    for name, form in forms:
+    for name, form in forms_in(context):
         slots = task.frames[name].slots if name in task.frames else {}
         yield from (filled for slot, filled in form["slots"].items() if slot in slots and slots[slot].is_secret)
 
 
 def values_in(task: Task, *contexts: Context) -> set[str]:
-    """The secrets that these hold, as values and as they were said."""
+    """Gather the secrets that contexts hold, as values and as they were said."""
     held = (filled for context in contexts for filled in _filled(task, context))
     ways = (str(way) for filled in held for way in (filled["value"], filled.get("said", ""), *filled["parts"].values()))
     return {way for way in ways if len(way) >= _SHORTEST_SOUGHT}
 
 
 def masked(data: Any, secrets: Iterable[str]) -> Any:
-    """Plain data with these values hidden wherever they stand, as in a row that a query found by one."""
+    """Hide these values wherever they stand in plain data, as in a row that a query found by one."""
     if not (sought := "|".join(map(re.escape, sorted(secrets, key=len, reverse=True)))):
         return data
     pattern = re.compile(rf"(?<!\w)(?:{sought})(?!\w)", re.IGNORECASE)

@@ -71,12 +71,12 @@ class Situation:
         return not slot.when or slot.when.holds(self.form["slots"])
 
     def missing(self) -> list[Slot]:
-        """The unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
+        """List the unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
         wanted = (slot for slot in self.frame.slots.values() if slot.required and not slot.is_pin)
         return [slot for slot in wanted if slot.name not in self.form["slots"] and self.applies(slot)]
 
-    def lister(self, name: str) -> tuple[Subject, Phrase | None]:
-        """What the offer of this name belongs to, and its query."""
+    def row_source(self, name: str) -> tuple[Subject, Phrase | None]:
+        """Give the slot or frame that the offer of this name belongs to, and its query."""
         return (self.frame.slots[name], self.frame.slots[name].options) if name else (self.frame, self.frame.query)
 
     def lookup(self, blank: Reference | Variable, without: Collection[str] = ()) -> Any:
@@ -105,7 +105,7 @@ class Situation:
         self.context["remarks"].append(self.act(act, slot, **details))
 
     def topic(self, slot: Slot | None) -> str:
-        """Names a question, to count its setbacks by."""
+        """Name a question, to count its setbacks by."""
         return f"{self.frame.name}.{slot.name if slot else ''}"
 
     def setback(self, slot: Slot | None) -> None:

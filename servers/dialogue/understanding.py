@@ -5,19 +5,19 @@ from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import ask_about_steps, compare, tell
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import is_settled
+from servers.dialogue.deferring import set_aside
 from servers.dialogue.focus import answer_which, called_slot, move_focus
 from servers.dialogue.merge import fill, merge, note_refusal, refuse, usable
 from servers.dialogue.negation import denied_slot, split_negated, without_slips
 from servers.dialogue.searching import change_subject, point, row_in_mind
 from servers.dialogue.situation import Situation
-from servers.dialogue.stretches import set_aside
 from servers.domain.task import Slot
 from servers.english import cues
 from servers.slots.built_in import COUNTS
 
 
 def understand(situation: Situation, heard: CallerTurn) -> bool:
-    """Whether the utterance meant anything here."""
+    """Apply an utterance to the context, and tell whether it meant anything here."""
     context = situation.context
     changing = context.pop("changing", None)
     heard.concepts, heard.denied = split_negated(heard.concepts, heard.words, situation.task.frames)
@@ -55,7 +55,7 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_invited: bool) -> bool:
-    """Whether a slot was filled, emptied or singled out for a change."""
+    """Apply the utterance's values, and tell whether a slot was filled, emptied or singled out for a change."""
     context, form = situation.context, situation.form
     wrong = denied_slot(situation.frame, form, heard.denied)
     is_invited = was_invited or heard.find("Change") or "changing" in context
@@ -82,7 +82,7 @@ def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_in
 
 
 def _go_on_changing(situation: Situation, changing: str, answered: bool) -> None:
-    """A correction stays open through a miss, an aside or more browsing."""
+    """Keep a correction open through a miss, an aside or more browsing."""
     filled = situation.form["slots"].get(changing)
     is_browsing = situation.question["act"] == "present" and filled and filled["turn"] < situation.context["turn"]
     if situation.question["act"] and (not answered or is_browsing):
@@ -90,7 +90,7 @@ def _go_on_changing(situation: Situation, changing: str, answered: bool) -> None
 
 
 def _clear_slot(situation: Situation, heard: CallerTurn) -> bool:
-    """For "any size", or "it doesn't matter" when asked for something optional."""
+    """Empty an optional slot for "any size", or for "it doesn't matter" when it was asked for."""
     if not (anything := heard.find("Any")):
         return False
     slot = called_slot(situation.frame, [anything]) if anything["children"] else situation.asked
@@ -103,7 +103,7 @@ def _clear_slot(situation: Situation, heard: CallerTurn) -> bool:
 
 
 def _take_bare_number(situation: Situation, heard: CallerTurn, slot: Slot | None) -> bool:
-    """A bare "seven" is a time or a day only as the answer to a question about one."""
+    """Fill the slot that was asked for from a bare number, since only then is "seven" a time or a day."""
     numbers = heard.bare_numbers()
     if not slot or not numbers or len(numbers) > slot.type.most_bare_numbers:
         return False

@@ -22,7 +22,7 @@ def assume_defaults(situation: Situation) -> None:
 
 
 def complete_values(situation: Situation) -> Request | None:
-    """Asks for the next value to be resolved or looked up, then deals with those that clash with another."""
+    """Ask for the next value to be resolved or looked up, then deal with those that clash with another."""
     values = situation.form["slots"]
     for slot in situation.frame.slots.values():
         if not (filled := values.get(slot.name)):
@@ -57,7 +57,7 @@ def _is_a_shift(slot: Slot, filled: Filled) -> bool:
 
 
 def _imply(situation: Situation, slot: Slot, other: str, value: str) -> None:
-    """Not on a doubt, and not over what the caller has said since."""
+    """Carry out an Implies: line, but not on a doubt, and not over what the caller has said since."""
     values = situation.form["slots"]
     filled = values[slot.name]
     if not filled.get("doubtful") and (other not in values or values[other]["turn"] <= filled["turn"]):
@@ -103,7 +103,7 @@ def _check_clock(situation: Situation, slot: Slot) -> None:
 
 
 def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> None:
-    """Says why a value won't do, and asks again if the caller gave it just now."""
+    """Say why a value won't do, and ask again if the caller gave it just now."""
     values = situation.form["slots"]
     filled = values[slot.name]
     if filled.get("assumed"):
@@ -171,7 +171,7 @@ def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
 
 
 def _notice_repetition(filled: Filled) -> None:
-    """The value that stood before, in other words, needs no checking."""
+    """Spare the check of a value that is the one that stood before, in other words."""
     old = filled.get("previous")
     if old and (old["value"], old.get("row")) == (filled["value"], filled.get("row")):
         filled.pop("doubtful", None)
@@ -179,7 +179,7 @@ def _notice_repetition(filled: Filled) -> None:
 
 
 def abandon_request(situation: Situation) -> None:
-    """After a failure: values that were never completed are taken back, so that the caller can say them again."""
+    """Take back the values that a failure left incomplete, so that the caller can say them again."""
     situation.context.pop("waiting", None)
     for name in [name for name, filled in situation.form["slots"].items() if filled.get("pending")]:
         withdraw(situation.form, name)

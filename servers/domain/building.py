@@ -21,7 +21,7 @@ DATABASE_FILE, SUMMARY_FILE = "data.db", "summary.txt"
 
 
 def build_database(domain: Domain) -> Path:
-    """The folder that has the database and, if there is a data file, a sentence on what was read from it."""
+    """Build the database if need be, and give its folder. That also has a sentence on what a data file held."""
     files = {name: (domain.folder / named.name, named.place) for name, named in domain.task.tables.items()}
     sources = {name: read_text(path, place) for name, (path, place) in files.items()}
     data_file, load = domain.data_file, domain.hooks.get("load")
@@ -64,7 +64,7 @@ def _digest(path: Path) -> str:
 
 
 def _replace_table(domain: Domain, tables: dict[str, Table], path: Path) -> str:
-    """The file stands in for the table that it is named after, or else the one whose columns it has."""
+    """Put a data file in place of the table that it is named after, or else the one whose columns it has."""
     if not tables:
         raise HubbubError(f"{domain.name} takes no data file: it has no Table: line, and no load function in hooks.py")
     new = read_table(path)

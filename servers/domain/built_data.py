@@ -13,7 +13,7 @@ from servers.tables.reading import Table
 
 
 class BuiltData:
-    """It takes the same SQL as `DomainData`, for a task with no Database: line."""
+    """Runs the same SQL as `DomainData`, for a task with no Database: line."""
 
     def __init__(self, domain: Domain) -> None:
         self._location = f"{(build_database(domain) / DATABASE_FILE).absolute().as_uri()}?mode=ro"

@@ -22,7 +22,7 @@ class DomainData:
 
     @property
     def has_one_connection(self) -> bool:
-        """An SQLite file has, so that temporary tables last."""
+        """Whether temporary tables last, as they do in an SQLite file."""
         return isinstance(self.engine.pool, sa.StaticPool)
 
     def rows(self, query: Statement, limit: int | None = None) -> list[Row]:
@@ -41,7 +41,7 @@ class DomainData:
         return Table(columns, [tuple(map(_plain, row)) for row in found])
 
     def check(self, query: Statement) -> None:
-        """Raises if the database can't plan the query. It is not run, and its parameters are NULL."""
+        """Have the database plan a statement without running it, and raise if it can't. The parameters are NULL."""
         self.rows({**query, "sql": f"explain {query['sql']}", "parameters": dict.fromkeys(query["parameters"])}, 1)
 
     def columns(self, query: Statement) -> list[str]:

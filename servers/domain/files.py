@@ -18,7 +18,7 @@ DEFAULT_SCRIPT = TASKS / "main.pgm"
 
 
 def find_task_file(name_or_path: str | Path) -> Path:
-    """A built-in's name wins over a folder of that name unless the folder holds a task file."""
+    """Find the task file of a domain. A built-in's name wins over a folder of that name with no task file."""
     path = Path(name_or_path).expanduser()
     built_in = {file.stem: file for file in TASKS.glob("*/*.task")}
     if is_file(path):
@@ -35,7 +35,7 @@ def find_task_file(name_or_path: str | Path) -> Path:
 
 
 class Domain:
-    """`data` is a file to run on, in place of the domain's own data."""
+    """A domain's task, and the way to its other files. `data` is a file to run on, in place of its own data."""
 
     def __init__(self, name_or_path: str | Path, data: str | Path | None = None) -> None:
         self._data = data
@@ -45,7 +45,7 @@ class Domain:
         self.task = read_task(self.path, self.types)
 
     def _file(self, directive: str, suffix: str, shipped: Path) -> Path | None:
-        """The file that the task names, or else the one named like the task."""
+        """Find the file that the task names, or else the one named like the task."""
         named = self.task.files.get(directive)
         name = named.name if named else self.name + suffix
         found = _first_file([self.folder / name, shipped / name])

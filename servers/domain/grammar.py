@@ -31,7 +31,7 @@ _LIKELIHOODS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0, "Spelling": 0.01, "Di
 
 
 def load_grammar(domain: Domain) -> Grammar:
-    """Reports every mistake, including those that the original compiler lets pass."""
+    """Put a domain's whole grammar together, and report its mistakes, even those that Phoenix lets pass."""
     grammar = read_grammar(LIBRARY / "universal.gra", into=Grammar(problems=[] if is_collecting() else None))
     if domain.grammar_file:
         read_grammar(domain.grammar_file, [LIBRARY], into=grammar)
@@ -70,7 +70,7 @@ def _add_type(grammar: Grammar, slot_type: SlotType) -> None:
 
 
 def _respell_words(grammar: Grammar) -> None:
-    """Input is normalised, so `e-mail` and `12` in a pattern have to be as well."""
+    """Normalise the words of patterns, such as `e-mail` and `12`, as input is normalised."""
     for net in list(grammar.nets.values()):
         for index, pattern in enumerate(net.patterns):
             is_open = len(pattern.items) > 1 and pattern.items[-1] == Item("...") and not net.is_macro
@@ -97,7 +97,7 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
 
 
 def universal_nets(grammar: Grammar, task: Task) -> list[str]:
-    """The commands, less those that the task gives no use for."""
+    """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
     nets += ["Choice", "More", "Describe"] * any(next(frame.queries(), None) for frame in task.frames.values())
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
@@ -105,15 +105,20 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]
 
 
+def concept_nets(grammar: Grammar) -> dict[str, str]:
+    """Give the name of each concept's net, by its `concept_key`."""
+    return {concept_key(name): name for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
+
+
 def _add_task_words(grammar: Grammar, task: Task) -> None:
-    """What the task file's Called:, Less:, More: and Tells: lines let callers say."""
+    """Add what the task file's Called:, Less:, More: and Tells: lines let callers say."""
     subjects = task.subjects() if len(task.frames) > 1 else list(task.slots())
     phrases = {
         "Slot_Name": [name for subject in subjects for name in subject.names],
         "Compare": [phrase for subject in task.subjects() for phrase in subject.comparisons],
         "Question": [phrase for subject in task.subjects() for phrase in subject.tells],
     }
-    nets = {concept_key(name): name for name in grammar.nets if is_concept(name)}
+    nets = concept_nets(grammar)
     for frame in task.frames.values():
         phrases[nets.get(concept_key(frame.name), frame.name[0].upper() + frame.name[1:])] = frame.called
     grammar.add_list("Slot_Name", grammar.nets["Change"].place, ())
@@ -156,7 +161,7 @@ def _add_list(grammar: Grammar, words: WordList, data: "BuiltData | DomainData")
 
 
 def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> None:
-    """Top level are the concepts that the task names, and the author's nets that no other net calls."""
+    """Give each frame its top-level nets: the concepts that the task names, and the nets that none calls."""
     called = {callee for net in grammar.nets.values() for callee in net.calls() if callee != net.name}
     taken = set(universal)
     roots = [
@@ -176,7 +181,7 @@ def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> No
 
 
 def _named_concepts(frame: Frame, grammar: Grammar) -> list[str]:
-    nets = {concept_key(name): name for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
+    nets = concept_nets(grammar)
     children = sorted((child for slot in frame.slots.values() for child in slot.children), key=lambda c: not c.fills)
     names = [*frame.slots, *(child.name for child in children), frame.name]
     return list(dict.fromkeys(nets[concept_key(name)] for name in names if concept_key(name) in nets))

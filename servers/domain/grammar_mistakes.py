@@ -11,14 +11,14 @@ from hub.sources import is_file, read_text
 from servers.domain.references import has_lost
 from servers.domain.task import Slot, Task, concept_key
 from servers.folders import GRAMMARS
-from servers.phoenix.grammar import Grammar, Net, is_concept
+from servers.phoenix.grammar import Grammar, Net, Pattern, is_concept
 from servers.phoenix.reader import check_calls
 
 LIBRARY = GRAMMARS / "english"
 
 
-def is_library(net: Net) -> bool:
-    return net.place.file.startswith(str(LIBRARY))
+def is_library(written: Net | Pattern) -> bool:
+    return written.place.file.startswith(str(LIBRARY))
 
 
 def check_grammar(grammar: Grammar, task: Task) -> None:
@@ -33,7 +33,7 @@ def check_grammar(grammar: Grammar, task: Task) -> None:
 
 
 def _own_problems(problems: list[SourceError]) -> Iterator[SourceError]:
-    """Less those that follow from a net's bad name. Marks the nets that a bad line would have defined or called."""
+    """Leave out the problems that follow from a net's bad name, and mark the nets of bad lines as lost."""
     nameless: set[Place] = set()
     for problem in (problem for problem in problems if problem.place not in nameless):
         file, number = problem.place.file, problem.place.line

@@ -25,7 +25,7 @@ class Hooks(NamedTuple):
 
 
 class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Reads them like a domain's other files, so that they are reloaded with those, and never from stale bytecode."""
+    """Imports a domain's Python files as its other files are read: reloaded with those, and with no bytecode."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         package, _, module = name.rpartition(".")
@@ -43,7 +43,7 @@ sys.meta_path.insert(0, _Importer())
 
 
 def run_hooks(path: Path) -> Hooks:
-    """The folder is a new package each time, in which `from .prices import fare` finds prices.py."""
+    """Run hooks.py. Its folder is a new package each time, in which `from .prices import fare` finds prices.py."""
     package = ModuleType(f"{_PACKAGE}{next(_numbers)}")
     sources: list[str] = []
     vars(package).update(__path__=[str(path.parent.absolute())], sources=sources)

@@ -47,7 +47,10 @@ class Imports:
         raise SourceError(Place(str(manifest), 0), f"{cause}; import the data again, or use hubbub import --reset")
 
     def keep(self, file: Path, digest: str, companions: Sequence[Path] = ()) -> None:
-        """`digest` is that of the content that was checked. `companions` keep their places beside the file."""
+        """Make a file the domain's data.
+
+        `digest` is that of the content that was checked. `companions` keep their places beside the file.
+        """
         beside = {_within(file.parent, companion): companion for companion in companions}
         contents = digest, file.name, [(name, digest_of(source)) for name, source in sorted(beside.items())]
         kept = self.folder / hashlib.sha256(repr(contents).encode()).hexdigest()[:16] / file.name
@@ -70,7 +73,7 @@ class Imports:
                     shutil.rmtree(earlier)
 
     def forget(self) -> bool:
-        """Whether there was anything to forget."""
+        """Delete the imported data, and tell whether there was any."""
         if not self.folder.is_dir():
             return False
         with locked(self.folder):

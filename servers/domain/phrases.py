@@ -28,7 +28,7 @@ class Variable(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Left out unless everything directly in it is filled."""
+    """An optional `$(group)`, which is left out unless everything directly in it is filled."""
 
     parts: list["Part"]
 
@@ -48,7 +48,7 @@ class Phrase(NamedTuple):
     place: Place
 
     def blanks(self, optional: bool = True) -> Iterator[Reference | Variable]:
-        """What has to be filled in; with `optional` false, only what is outside groups."""
+        """List what has to be filled in; with `optional` false, only what is outside groups."""
         return _blanks(self.parts, optional)
 
     def references(self, optional: bool = True) -> list[Reference]:
@@ -103,7 +103,7 @@ def parse_phrase(text: str, place: Place, sql: bool) -> Phrase:
 
 
 def _joined(parts: list[Part]) -> list[Part]:
-    """With each run of text as one string."""
+    """Join each run of text into one string."""
     joined: list[Part] = []
     for is_text, run in groupby(parts, lambda part: isinstance(part, str)):
         if is_text:

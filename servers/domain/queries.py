@@ -22,7 +22,7 @@ _SQLITE_NAMES = """select m.name as "table", c.name as "column" from sqlite_mast
 
 
 def check_queries(domain: Domain, data: "DomainData") -> "Columns":
-    """Plans every query, and checks the columns that the task file uses."""
+    """Have the database plan every query, and check the columns that the task file uses."""
     columns = Columns(domain)
     for frame in domain.task.frames.values():
         for subject in (frame, *frame.slots.values()):
@@ -49,7 +49,7 @@ def _check_map(task: Task, data: "DomainData") -> None:
 
 
 def zone_of(task: Task, data: "DomainData") -> ZoneInfo | None:
-    """None if there is no Zone:, or it finds none."""
+    """Find the domain's time zone. None if there is no Zone:, or it finds none."""
     rows = data.table(build_query(task.zone, lambda _: None), 1).rows if task.zone else []
     try:
         return ZoneInfo(str(rows[0][0])) if rows and rows[0][0] else None
@@ -69,7 +69,7 @@ def conditions_of(frame: Frame) -> list[Phrase]:
 
 
 class Columns:
-    """The columns `of` each slot or frame whose query the database accepts."""
+    """Knows the columns `of` each slot or frame whose query the database accepts."""
 
     def __init__(self, domain: Domain) -> None:
         self.of: dict[Subject, list[str]] = {}
@@ -82,7 +82,7 @@ class Columns:
         return column in self.of[subject] or column in (self._in_hooks or ())
 
     def require(self, subjects: Sequence[Subject], column: str, place: Place) -> None:
-        """The rows of one of the `subjects` have to have the column."""
+        """Report a column that none of the `subjects` has in its rows."""
         if not subjects or not all(subject in self.of for subject in subjects) or is_lost("hooks"):
             return
         known = list(dict.fromkeys(name for subject in subjects for name in self.of[subject]))
@@ -100,7 +100,7 @@ class Columns:
 
 @contextmanager
 def sql_reported(data: "BuiltData | DomainData", place: Place) -> Iterator[None]:
-    """Reports the database's refusal with a suggestion, and marks `place` as lost."""
+    """Report the database's refusal with a suggestion, and mark `place` as lost."""
     try:
         yield
     except HubbubError as error:
@@ -124,11 +124,11 @@ def _names_like(name: str, kind: str, data: "BuiltData | DomainData") -> str:
 
 
 def _try_query(phrase: Phrase, frame: Frame, domain: Domain, data: "DomainData") -> list[str]:
-    """Its columns. Each Sql: line is then tried in it alone, to be blamed alone."""
+    """Plan a query and give its columns. Each Sql: line is then tried in it alone, to be blamed alone."""
     variables = domain.task.variables
 
     def stand_in(blank: Reference | Variable) -> Any:
-        """Something for every blank, so that the trial has all of its optional groups."""
+        """Fill every blank, so that the trial has all of its optional groups."""
         return variables.get(blank.name, 1) if isinstance(blank, Variable) else 1
 
     def plan(blamed: Phrase, conditions: list[Phrase]) -> Statement:

@@ -8,7 +8,7 @@ from pathlib import Path
 from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, lose, report
 from servers.domain import directives
-from servers.domain.likeness import make_like, read_like
+from servers.domain.inheritance import make_like, read_like
 from servers.domain.phrases import NAME
 from servers.domain.references import link_frame, link_frames
 from servers.domain.slot_types import SlotTypes
@@ -22,6 +22,7 @@ _DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "List": "net", "Typ
 
 
 def read_task(path: Path, types: SlotTypes | None = None) -> Task:
+    """Read a task file. Without `types`, it can use only built-in and installed slot types."""
     reader = _Reader(types or SlotTypes())
     for statement in read_statements(path):
         reader.read(statement)
@@ -36,7 +37,7 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
 
 
 def _understood(line: Statement) -> Statement:
-    """With its directive as the manual spells it. A misspelt one is reported, and read as what was meant."""
+    """Spell a line's directive as the manual does. A misspelt one is reported, and read as what was meant."""
     if not line.directive and line.arguments[1:] and (meant := _DIRECTIVES.get(line.arguments[0].text.lower())):
         report(line.place, f"a colon is missing: write {meant}:")
         return Statement(line.place, meant, line.arguments[1:])
@@ -65,7 +66,7 @@ class _Reader:
             self.obey(line)
 
     def declared_by(self, line: Statement) -> list[Hashable]:
-        """What goes missing if the line can't be read."""
+        """List what goes missing if the line can't be read."""
         keys: list[Hashable] = [line.directive, (self.slot, line.directive), (self.frame, line.directive)]
         if kind := _DECLARES.get(line.directive):
             names = re.findall(NAME, line.written)[:2]

@@ -1,4 +1,4 @@
-"""Ties each reference in a frame to the slot or child that it means."""
+"""Ties each reference in a task to the frame, slot or child that it means, and reports contradictions."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from servers.slots.built_in import BUILT_IN, DIGITS
 
 
 def has_lost(subject: Subject, *directives: str) -> bool:
-    """Whether one of these lines was written under it, but could not be read, or may have been."""
+    """Tell whether one of these lines was written under a slot or frame, but could not be read."""
     return is_lost(subject, *((subject, directive) for directive in directives))
 
 
@@ -83,7 +83,7 @@ def _link_rows(subject: Subject, frame: Frame, query: Phrase | None) -> None:
 
 
 def link_frames(task: Task) -> None:
-    """Ties frames to each other."""
+    """Tie frames to each other."""
     for frame in task.frames.values():
         for place, name in frame.gathers:
             if not (part := find_frame(task, name, place)):

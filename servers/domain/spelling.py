@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from servers.domain.task import concept_key
 from servers.english.alphabet import SOUND_ALIKE
-from servers.english.alphabet import letters_in as letters_in
 from servers.phoenix.grammar import Grammar
 
 FEWEST_LETTERS = 3
@@ -39,7 +38,7 @@ class Speller:
         return self._entries[net]
 
     def by_letters(self, letters: str, concepts: Iterable[str], exactly: bool = False) -> Entry | None:
-        """The nearest entry, which the caller may have spelled only the start of."""
+        """Find the nearest entry, which the caller may have spelled only the start of."""
         if len(letters) < FEWEST_LETTERS:
             return None
         entries = self._among(concepts)
@@ -52,7 +51,7 @@ class Speller:
         return entry if cost <= MOST_WRONG * len(letters) else None
 
     def by_keys(self, keys: str, concepts: Iterable[str]) -> list[Entry]:
-        """The entries that start with these keys' letters, shortest first."""
+        """Find the entries that start with these keys' letters, shortest first."""
         found = (e for e in self._among(concepts) if e.letters[: len(keys)].translate(_KEYPAD) == keys)
         return sorted(found, key=lambda entry: len(entry.letters))
 

@@ -12,7 +12,7 @@ WHERE = Variable("where")
 
 
 def build_query(phrase: Phrase, lookup: Lookup, conditions: Callable[[], Iterable[Phrase]] = tuple) -> Statement:
-    """`conditions` gives the Sql: fragments that `$[where]` stands for."""
+    """Fill in a phrase of SQL. `conditions` gives the Sql: fragments that `$[where]` stands for."""
     parameters: dict[str, Any] = {}
 
     def bind(value: Any) -> str:

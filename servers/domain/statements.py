@@ -24,7 +24,7 @@ class Argument(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """`directive` is empty for a line that declares a slot."""
+    """A line of a task file. `directive` is empty if it declares a slot."""
 
     place: Place
     directive: str
@@ -38,7 +38,7 @@ class Statement(NamedTuple):
         raise SourceError(self.place, cause)
 
     def texts(self, shape: str, *patterns: str, then: str | None = None) -> list[str]:
-        """The arguments, which must match `patterns`, and any further ones `then`. `shape` shows how to write them."""
+        """Give the arguments, which must match `patterns`, and any further ones `then`. `shape` is for the error."""
         texts = [argument.text for argument in self.arguments]
         wanted = [*patterns, *([then] * (len(texts) - len(patterns)) if then else [])]
         if len(texts) != len(wanted) or not all(map(re.fullmatch, wanted, texts)):
@@ -68,7 +68,7 @@ def read_statements(path: Path) -> Iterator[Statement]:
 
 
 def _rest_of_string(start: str, lines: deque[tuple[Place, str]], place: Place) -> str:
-    """Takes lines until the string is closed. If it never is, it is taken to end where the next statement may begin."""
+    """Take lines until a string is closed. If it never is, it ends where the next statement may begin."""
     taken = [start.rstrip()]
     for _, line in lines:
         if _STARTS_A_STATEMENT.match(line):

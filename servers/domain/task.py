@@ -18,7 +18,7 @@ WORDS = "Words"
 
 
 def concept_key(name: str) -> str:
-    """A slot takes the concept of the same name, whatever the case and underscores."""
+    """Give the form in which names are matched: a slot takes its namesake, whatever the case and underscores."""
     return name.replace("_", "").lower()
 
 
@@ -30,7 +30,7 @@ class Named(NamedTuple):
 
 
 class Test(NamedTuple):
-    """`[slot]`, `[slot] = "value"` or `[slot] != "value"`."""
+    """A condition on a slot: `[slot]`, `[slot] = "value"` or `[slot] != "value"`."""
 
     place: Place
     slot: str
@@ -54,7 +54,7 @@ class Carry(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """A way through rows, said as `than` ("later"), or `most` if it `is_extreme`. It empties the slots it `lifts`."""
+    """A Less: or More: line, said as `than` ("later"), or `most` if it `is_extreme`. It empties what it `lifts`."""
 
     place: Place
     column: str
@@ -88,7 +88,7 @@ class Fetch(NamedTuple):
 
 
 class WordList(NamedTuple):
-    """The recognizer is told only of a list that is `spoken`."""
+    """A List: or Typed_List: line. The recognizer is told only of one that is `spoken`."""
 
     net: str
     query: Phrase
@@ -121,7 +121,7 @@ class Subject:
 
 @dataclass(eq=False)
 class Child:
-    """`fills` is the paper's `*`. Any other child only qualifies its slot, as a state does a city."""
+    """A concept within a slot. Unless it `fills` the slot, it only qualifies it, as a state does a city."""
 
     place: Place
     name: str
@@ -212,7 +212,7 @@ class Frame(Subject):
         return next((slot for slot in self.slots.values() if concept_key(slot.name) == concept_key(name)), None)
 
     def conditions(self, values: Mapping[str, Value]) -> Iterator[Phrase]:
-        """The Sql: fragments of the filled slots and children."""
+        """List the Sql: fragments of the filled slots and children."""
         for slot in self.slots.values():
             if slot.name in values:
                 filled = [child for child in slot.children if child.name in values[slot.name]["parts"]]
@@ -255,7 +255,7 @@ class Task:
         return [*self.frames.values(), *self.slots()]
 
     def is_spelled(self, slot: Slot) -> bool:
-        """Whether its values are names from a List:, which a caller can spell."""
+        """Tell whether a slot's values are names from a List:, which a caller can spell."""
         listed = {concept_key(words.net) for words in self.lists}
         is_listed = any(concept_key(name) in listed for name in slot.concepts)
         return is_listed and not slot.type.is_resolved and not slot.options

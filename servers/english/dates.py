@@ -75,7 +75,7 @@ def _has(tokens: Tokens, *phrase: str) -> bool:
 
 
 def _counted(tokens: Tokens, today: date, after: date | None) -> date | None:
-    """As in "in three days", "a week later", "a day earlier", "two weeks from Friday"."""
+    """Read a count of days, as in "in three days", "a week later" or "two weeks from Friday"."""
     if "overnight" in tokens:
         return (after or today) + timedelta(days=1)
     tokens = [token for token in tokens if token not in ("of", "more")]
@@ -150,7 +150,7 @@ def _named(tokens: Tokens, today: date, after: date | None) -> date | None:
 
 
 def _week(tokens: Tokens, today: date, after: date | None) -> date | None:
-    """A week stands for its Monday. "The following week" is a week after the other date."""
+    """Read a week as its Monday. "The following week" is a week after the other date."""
     if "following" in tokens or (after and _has(tokens, "the", "next")):
         return (after or today) + timedelta(weeks=1)
     if "next" not in tokens:

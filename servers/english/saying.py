@@ -36,7 +36,7 @@ def date(value: Any) -> str:
 
 
 def time(value: Any) -> str:
-    """Takes "15:30", an ISO date and time, or the value of a time slot."""
+    """Word "15:30", an ISO date and time, or the value of a time slot."""
     text = str(value)
     if " to " in text:
         return "between " + " and ".join(map(time, text.split(" to ")))

@@ -13,7 +13,7 @@ _ANOTHER = object()
 
 
 def cases(macro: nodes.Macro) -> list[Facts]:
-    """A case for each value of the attribute that the macro most often compares with constants."""
+    """Give a case for each value of the attribute that a macro most often compares with constants."""
     compared = [
         (key, constants)
         for test in macro.find_all(nodes.Compare)
@@ -26,7 +26,7 @@ def cases(macro: nodes.Macro) -> list[Facts]:
 
 
 def holds(test: nodes.Node, facts: Facts) -> bool | None:
-    """None if the facts don't decide it."""
+    """Decide a condition from the facts. None if they don't settle it."""
     match test:
         case nodes.Getattr() if (key := _key(test)) and key in facts:
             return bool(facts[key])
@@ -49,7 +49,7 @@ def _key(node: nodes.Node) -> tuple[str, str] | None:
 
 
 def _constants(test: nodes.Compare) -> list[Any]:
-    """What is tested for by ==, != or in."""
+    """List what is tested for by ==, != or in."""
     try:
         value = test.ops[0].expr.as_const()
     except nodes.Impossible:

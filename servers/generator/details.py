@@ -17,7 +17,7 @@ _MOST_EXAMPLES = 3
 
 
 def wordings_in_task(task: Task) -> dict[str, list[str]]:
-    """What each detail that is printed as it is can hold, in any act."""
+    """List what each detail that is printed as it is can hold, in any act."""
     slots = list(task.slots())
     comparisons = [comparison for subject in task.subjects() for comparison in subject.comparisons.values()]
     has_rows = any(any(frame.queries()) for frame in task.frames.values())
@@ -60,7 +60,7 @@ class Details:
             return str(value)
 
     def of(self, act: Act, already_said: str = "") -> dict[str, Any]:
-        """`already_said` is the rest of the turn, which an echo need not repeat."""
+        """Gather an act's details. `already_said` is the rest of the turn, which an echo need not repeat."""
         given, slot = act.get("details", {}), self.frame.slots.get(act.get("slot", ""))
         reworded = bool(slot and slot.rephrase and given.get("rephrased") and act["act"] == "prompt")
         phrase = slot.rephrase if slot and reworded else self._task_phrase(act["act"], slot)
@@ -101,7 +101,7 @@ class Details:
         return next((child.confirm for child in slot.children if child.confirm and child.name in parts), slot.confirm)
 
     def _phrases(self, names: Any, already_said: str) -> list[str]:
-        """Each value as it is said in passing: "to Denver"."""
+        """Word each value as it is said in passing: "to Denver"."""
         phrases, said = [], f" {' '.join(spoken_words(already_said))} "
         for slot in self.frame.slots.values():
             if slot.name in names and slot.name in self.values and not slot.is_secret:
@@ -113,7 +113,7 @@ class Details:
         return phrases
 
     def _ways_to_answer(self, act: Act, slot: Slot | None) -> dict[str, Any]:
-        """`answers` are all that there are, `examples` only some."""
+        """Say what would answer an act: `answers` are all that there are, and `examples` only some."""
         name, given = act["act"], act.get("details", {})
         rows = range(1, len(given.get("rows", ())) + 1)
         answers, examples, keypad = [], [], slot.keys if slot else {}

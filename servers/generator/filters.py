@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from servers.english import saying
-from servers.english.saying import article as article
 
 
 def _unless_unfilled(word: Callable[..., str]) -> Callable[..., str]:

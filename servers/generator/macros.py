@@ -16,12 +16,12 @@ _GENERIC = TEMPLATES / "english" / "generic.j2"
 
 @lru_cache(maxsize=1)
 def _generic(_text: str) -> Templates:
-    """Compiled again only if its text has changed."""
+    """Compile the generic templates, again only if their text has changed."""
     return Templates(_GENERIC, _COMMON_VARIABLES)
 
 
 def load_templates(domain: Domain) -> list[Templates]:
-    """The domain's own file if it has one, and then the generic one."""
+    """Load the domain's own file if it has one, and then the generic one."""
     generic = _generic(read_text(_GENERIC))
     if not (path := domain.templates_file):
         return [generic]
@@ -34,13 +34,13 @@ def load_templates(domain: Domain) -> list[Templates]:
 
 
 def act_and_subject(macro: str, generic: Templates) -> tuple[str, str]:
-    """`prompt_day` is ("prompt", "day"). The act is empty for a macro that is named after none."""
+    """Split a macro's name, as `prompt_day` into ("prompt", "day"). The act is empty if it names none."""
     act = max((act for act in generic.macros if f"{macro}_".startswith(f"{act}_")), key=len, default="")
     return act, macro[len(act) + 1 :]
 
 
 def is_possible(act: str, task: Task) -> bool:
-    """False for an act that needs something which the task file lacks."""
+    """Tell whether the task has what it takes for an act ever to be said."""
     frames, slots = task.frames.values(), list(task.slots())
     needs = {
         "present": any(frame.query for frame in frames) or any(slot.options for slot in slots),

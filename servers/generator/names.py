@@ -36,7 +36,7 @@ class Names:
             self._data.close()
 
     def source(self, column: str, queries: Iterable[Phrase]) -> tuple[str, str] | None:
-        """The table and column that the first of the `queries` to have such a column takes it from."""
+        """Find the table and column behind a column of the first of the `queries` that has it."""
         for query in queries:
             sql = fill_text(query.parts, lambda _: "")
             wanted = [*re.findall(rf"(?i)(\w+) as {re.escape(column)}\b", sql), column]
@@ -46,7 +46,7 @@ class Names:
         return None
 
     def in_column(self, table: str, column: str) -> list[str]:
-        """Nothing for a column that is not of text."""
+        """List a column's texts. A column that is not of text has none."""
         assert self._data
         quote = self._data.engine.dialect.identifier_preparer.quote
         query = Statement(
@@ -57,7 +57,7 @@ class Names:
         return sorted(cells, key=lambda cell: (cell not in self._spoken, -cells[cell]))
 
     def in_grammar(self, slot: Slot) -> list[str]:
-        """The values of the concepts that fill the slot."""
+        """List the values of the concepts that fill a slot."""
         keys = {concept_key(name) for name in slot.concepts}
         found = list(slot.answers.values())
         for name in [name for name in self._grammar.nets if concept_key(name) in keys]:
@@ -81,7 +81,7 @@ class Names:
         return {p.value for net in self._grammar.nets.values() for p in net.patterns if p.weight != 0}
 
     def _wordings(self, item: Item, in_full: bool, depth: int = 0) -> list[list[str]]:
-        """Optional words are tried only `in_full`."""
+        """List ways to say an item. Optional words are tried only `in_full`."""
         if item.optional:
             return [[], *(self._wordings(item._replace(optional=False), True, depth) if in_full else [])]
         if not item.is_call:
@@ -104,7 +104,7 @@ class Names:
 
 
 def _texts(cell: object) -> list[str]:
-    """A cell may hold several as a JSON list."""
+    """Give the texts in a cell, which may hold several as a JSON list."""
     if isinstance(cell, str) and cell.startswith("["):
         with suppress(ValueError):
             return [item for item in json.loads(cell) if isinstance(item, str)]

@@ -1,4 +1,4 @@
-"""What a domain can say: whole sentences, sentences with gaps, and the values that fill the gaps."""
+"""Works out all that a domain can say, from its task file, templates, grammar and data."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -20,7 +20,7 @@ from servers.generator.macros import act_and_subject, is_possible, load_template
 from servers.generator.names import Names
 from servers.generator.shapes import GAP, UNKNOWN, ShapeReader, Shapes, gap
 from servers.generator.wording import closing_mark, tidy
-from servers.messages.wording import Repertoire as Repertoire
+from servers.messages.wording import Repertoire
 from servers.slots.base import SpokenValue
 
 
@@ -76,7 +76,7 @@ class _Gaps:
         self.values = wordings_in_task(task)
 
     def meaning(self, subject: Subject | None, variable: str, attribute: str) -> Shapes:
-        """Of a variable in a macro for the `subject`."""
+        """Give the shapes of a variable in a macro for the `subject`."""
         if variable == "act":
             return self._detail(subject, attribute)
         if slot := self._slots.get(attribute if variable == "state" else variable):
@@ -84,7 +84,7 @@ class _Gaps:
         return [gap("number") if variable == "loop" else self._column(subject, attribute)]
 
     def of_phrase(self, phrase: Phrase, frame: Frame) -> Shapes:
-        """With all of its optional groups, and with none."""
+        """Give a phrase's shapes with all of its optional groups, and with none."""
 
         def fill(blank: Reference | Variable) -> str:
             if isinstance(blank, Variable):

@@ -39,7 +39,7 @@ def _unique(shapes: Iterable[str]) -> Shapes:
 
 
 class ShapeReader:
-    """`meaning` gives the shapes of a variable, or of its attribute: ("row", "price"), ("origin", "")."""
+    """Walks macros for their shapes. `meaning` gives those of a variable or its attribute: ("row", "price")."""
 
     def __init__(self, macros: Mapping[str, nodes.Macro], meaning: Callable[[str, str], Shapes]) -> None:
         self._macros, self._meaning = macros, meaning
@@ -48,7 +48,7 @@ class ShapeReader:
         self._facts: Facts = {}
 
     def sentences(self, macro: str) -> Shapes:
-        """The last ones may lack their closing mark."""
+        """List a macro's sentences. The last ones may lack their closing mark."""
         self._within, self._finished = [macro], []
         unfinished = []
         for facts in cases(self._macros[macro]):
@@ -57,7 +57,7 @@ class ShapeReader:
         return _unique(self._finished + unfinished)
 
     def _run(self, body: Iterable[nodes.Node], begun: Shapes, scope: Scope) -> Shapes:
-        """Takes and gives the sentences that are under way."""
+        """Carry the sentences that are under way through some nodes."""
         for node in body:
             if isinstance(node, nodes.Output):
                 begun = self._run(node.nodes, begun, scope)
@@ -84,7 +84,7 @@ class ShapeReader:
         yield choice.else_
 
     def _loop(self, loop: nodes.For, begun: Shapes, scope: Scope) -> Shapes:
-        """Over one item, and over two."""
+        """Run a loop over one item, and over two."""
         # Of `key, value`, it is the value that stands for the items.
         names = [name.name for name in (loop.target, *loop.target.iter_child_nodes()) if isinstance(name, nodes.Name)]
         inner = scope | dict.fromkeys(names[-1:], self._of(loop.iter, scope))
@@ -186,5 +186,5 @@ class ShapeReader:
 
 
 def _listed(node: nodes.Node | None) -> list[nodes.Expr]:
-    """The items of a list that is written out, through any filters."""
+    """Give the items of a list that is written out, through any filters."""
     return node.items if isinstance(node, nodes.List) else _listed(node.node) if isinstance(node, nodes.Filter) else []

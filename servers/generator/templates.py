@@ -20,7 +20,7 @@ _BEFORE_A_MACRO = re.compile(r"^(?=\{%-?\s*macro\b)", re.MULTILINE)
 
 
 class Templates:
-    """`variables` are the names that the file may use."""
+    """A compiled template file. `variables` are the names that it may use."""
 
     def __init__(self, path: Path, variables: Collection[str]) -> None:
         self.path = str(path)
@@ -51,7 +51,7 @@ class Templates:
             raise SourceError(Place(self.path, line), cause) from None
 
     def _parse(self, source: str, environment: Environment) -> nodes.Template:
-        """If the whole won't parse, each macro is tried alone, so that a mistake is blamed on the right one."""
+        """Parse a file. If the whole won't, each macro is tried alone, so that the right one is blamed."""
         try:
             return environment.parse(source, filename=self.path)
         except TemplateSyntaxError:

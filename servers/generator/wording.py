@@ -25,7 +25,7 @@ class Wording:
         self._generic = self._files[-1]
 
     def say(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> tuple[str, str | None]:
-        """The words, and the mistake in a domain's macro if the generic one had to stand in for it."""
+        """Word a turn's acts. Also gives any mistake in the domain's wording, for which a plain one had to stand in."""
         sentences, mistake = [""] * len(acts), None
         # An echo is worded last, since it leaves out what the other acts say.
         for at, act in sorted(enumerate(acts), key=lambda entry: entry[1]["act"] == "echo"):
@@ -44,7 +44,7 @@ class Wording:
         return " ".join(" ".join(sentences).split()), mistake
 
     def fixed_sentences(self) -> list[str]:
-        """What is said the same in every call, and so can be synthesized ahead."""
+        """List what is said the same in every call, and so can be synthesized ahead."""
         phrases = [phrase for slot in self._task.slots() for phrase in (slot.prompt, slot.rephrase)]
         phrases += [phrase for frame in self._task.frames.values() for phrase in (frame.prompt, frame.confirm)]
         asked = [tidy(fill_text(p.parts, lambda _: None), "?") for p in phrases if p and not any(p.blanks())]

@@ -6,6 +6,7 @@ from typing import Any, NotRequired, TypedDict
 from hub.messages import Message
 from servers.messages.hypotheses import NBestEntry
 from servers.messages.meanings import Concept
+from servers.messages.queries import Claim, Expression, Query, Record
 from servers.messages.secrecy import Secrecy
 
 Row = dict[str, Any]
@@ -89,7 +90,7 @@ class Decision(Message):
     turn: TurnReport | None = None
     expect: list[str] | None = None
     dialogue_state: str | None = None
-    expression: Any = None
-    query: Any = None
-    record: Any = None
-    claim: Any = None
+    expression: Expression | None = None
+    query: Query | None = None
+    record: Record | None = None
+    claim: Claim | None = None

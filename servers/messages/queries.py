@@ -3,7 +3,6 @@
 from typing import Any, NotRequired, TypedDict
 
 from hub.messages import Message
-from servers.messages.acts import Row
 
 
 class Statement(TypedDict):
@@ -38,9 +37,9 @@ class Query(Statement):
 class Rows(TypedDict):
     """The result of a query. `total` and `groups` answer its `groups`."""
 
-    rows: list[Row]
+    rows: list[dict[str, Any]]
     total: NotRequired[int]
-    groups: NotRequired[dict[str, list[Row]]]
+    groups: NotRequired[dict[str, list[dict[str, Any]]]]
     # The provider was asked, and did not answer.
     unreachable: NotRequired[bool]
 
@@ -60,7 +59,7 @@ class Resolution(TypedDict, total=False):
     value: Any
     problem: str
     # Columns that go with the value, such as a time's window.
-    row: Row
+    row: dict[str, Any]
     # The value was counted from `after`, and so has to move when that does.
     counted: bool
 

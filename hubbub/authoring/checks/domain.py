@@ -24,7 +24,7 @@ from servers.tables.reading import read_table
 
 
 class Finding(NamedTuple):
-    """`severity` is "error" or "warning". `paste` is a line for the task file."""
+    """Something wrong in a domain. `severity` is "error" or "warning", and `paste` a line for the task file."""
 
     place: Place
     severity: str
@@ -33,7 +33,7 @@ class Finding(NamedTuple):
 
 
 def check_domain(name_or_path: str, data: Path | None = None, script: Path | None = None) -> list[Finding]:
-    """In order of file and line, the task file first."""
+    """Find what is wrong in a domain, in order of file and line, the task file first."""
     path = find_task_file(name_or_path)
     guesses: list[Guess] = []
     with collecting() as mistakes, carrying_on():
@@ -66,7 +66,7 @@ def _check_engines(domain: Domain) -> None:
 
 
 def _check_data(domain: Domain) -> Columns:
-    """A table that can't be read is left out, so that the SQL on the others is still tried."""
+    """Check the tables and the SQL. A table that can't be read is left out, so that the rest is still tried."""
     with carrying_on("hooks", "data"):
         is_built = "build" in domain.hooks
     for name, (place, file) in list(domain.task.tables.items()):

@@ -34,7 +34,7 @@ def check_nets(grammar: Grammar, task: Task) -> None:
 
 
 def _meaningful_nets(grammar: Grammar, task: Task) -> set[str]:
-    """The commands, and the concepts that the task names."""
+    """Gather the commands, and the concepts that the task names."""
     names = [*task.frames, *(slot.name for slot in task.slots())]
     names += [child.name for slot in task.slots() for child in slot.children]
     keys = set(map(concept_key, names))
@@ -51,12 +51,12 @@ def _callers(grammar: Grammar) -> dict[str, set[str]]:
 
 
 def _leads_on(name: str, meaningful: set[str], grammar: Grammar) -> bool:
-    """If a net doesn't, it is reported, and the nets under it need not be."""
+    """Tell whether a net reaches a meaningful one. If not it is reported, and those under it need not be."""
     return grammar.nets[name].is_macro or bool(meaningful & grammar.reachable([name]).keys())
 
 
 def _is_excused(net: Net, task: Task) -> bool:
-    """A word list may be there only so that the labels of options are heard."""
+    """Tell whether a net may go unused, as a word list may that is there so that options' labels are heard."""
     is_labels = net.is_list and any(slot.options or has_lost(slot, "Options") for slot in task.slots())
     reaches_lost = any(is_lost(("undefined", concept_key(name)), ("net", concept_key(name))) for name in net.calls())
     return is_labels or reaches_lost or is_lost(("call", concept_key(net.name)), ("bad line", net.name), net.place)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from hub.errors import Place
-from servers.domain.grammar_mistakes import LIBRARY
+from servers.domain.grammar_mistakes import is_library
 from servers.domain.task import Task
 from servers.english.lexicon.dictionary import Phones, read_dictionary
 from servers.phoenix.grammar import Grammar
@@ -27,7 +27,7 @@ def guessed_pronunciations(grammar: Grammar, task: Task) -> list[Guess]:
 
 
 def _spoken_words(grammar: Grammar) -> dict[str, Place]:
-    """Where the author first uses each. A pattern of weight 0 is for typing only, and so is what only it calls."""
+    """Find where the author first uses each spoken word. A pattern of weight 0 is for typing only."""
     places: dict[str, Place] = {}
     waiting = grammar.top_level()
     seen = set(waiting)
@@ -37,6 +37,6 @@ def _spoken_words(grammar: Grammar) -> dict[str, Place]:
                 if item.is_call and item.name in grammar.nets and item.name not in seen:
                     seen.add(item.name)
                     waiting.append(item.name)
-                elif not item.is_call and not pattern.place.file.startswith(str(LIBRARY)):
+                elif not item.is_call and not is_library(pattern):
                     places.setdefault(item.name, pattern.place)
     return places

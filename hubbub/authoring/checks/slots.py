@@ -39,7 +39,7 @@ def check_slots(domain: Domain) -> None:
 
 
 def check_words(grammar: Grammar, task: Task) -> None:
-    """Tries the task file's own words and values on the grammar."""
+    """Try the task file's own words and values on the grammar."""
     parser = Parser(grammar)
     commands = set(map(concept_key, universal_nets(grammar, task)))
     for frame in task.frames.values():
@@ -86,7 +86,7 @@ def _check_answer(words: str, directive: str, slot: Slot, parser: Parser, also: 
 
 
 def _why_never(test: Test, frame: Frame, parser: Parser, is_set: bool) -> str:
-    """Empty if the slot can have that value. Implies: gives it one, which must be one that it has otherwise."""
+    """Explain why a slot can't have a condition's value, if so. Implies: must give it one that it has otherwise."""
     slot, value = frame.slots[test.slot], test.value.lower()
     if slot.lookup or slot.options or not _is_sound(slot, parser.grammar):
         return ""
@@ -110,7 +110,7 @@ def _nets_of(slot: Slot, grammar: Grammar) -> list[str]:
 
 
 def _is_sound(slot: Slot, grammar: Grammar) -> bool:
-    """Whether all that decides its values could be read."""
+    """Tell whether all that decides a slot's values could be read."""
     nets = grammar.reachable(_nets_of(slot, grammar)).values()
     keys: list[object] = [key for net in nets for key in (net.place, ("bad line", net.name))]
     keys += [("undefined", concept_key(name)) for name in (*slot.concepts, *(c for net in nets for c in net.calls()))]
@@ -119,7 +119,7 @@ def _is_sound(slot: Slot, grammar: Grammar) -> bool:
 
 
 def _values_of(slot: Slot, grammar: Grammar) -> list[str]:
-    """Those that are spelled out: by Yes: and No:, in word lists, as [_value] nets, and as patterns of plain words."""
+    """List a slot's values that are spelled out: by Yes: and No:, in lists, as [_value] nets, or as plain words."""
     values, own = list(slot.answers.values()), _nets_of(slot, grammar)
     for name, net in grammar.reachable(own).items():
         if name.startswith("_"):
@@ -133,7 +133,7 @@ def _values_of(slot: Slot, grammar: Grammar) -> list[str]:
 
 
 def _concepts_in(words: str, slot: Slot, parser: Parser) -> Iterator[Concept]:
-    """As if said in answer to the slot's question."""
+    """Parse words as if they were said in answer to the slot's question."""
     found = concepts(parser.parse(spoken_words(words), _nets_of(slot, parser.grammar)))
     for concept in found:
         yield concept

@@ -52,7 +52,7 @@ def _missing_wording(subject: Subject, frame: Frame, macros: set[str], columns: 
 
 
 def _with_rows(act: str, name: str, task: Task) -> tuple[Subject, ...]:
-    """Those whose rows `act.rows` may be, in the macro for this act about this slot or frame."""
+    """Find the slots and frames whose rows `act.rows` may be, in the macro for this act and subject."""
     found = [
         subject
         for frame in task.frames.values()
@@ -125,14 +125,14 @@ class _ColumnUses:
 
 
 def _column(node: nodes.Node | None) -> str:
-    """The name in `row.name` or `row["name"]`."""
+    """Give the name in `row.name` or `row["name"]`."""
     if isinstance(node, nodes.Getitem) and isinstance(node.arg, nodes.Const) and isinstance(node.arg.value, str):
         return node.arg.value
     return node.attr if isinstance(node, nodes.Getattr) else ""
 
 
 def _tested_columns(tree: nodes.Template) -> Iterator[str]:
-    """Those that the file allows to be absent, by `is defined`, `| default` or `"name" in row`."""
+    """List the columns that a file allows to be absent, by `is defined`, `| default` or `"name" in row`."""
     for node in tree.find_all((nodes.Test, nodes.Filter, nodes.Compare)):
         if isinstance(node, nodes.Test | nodes.Filter) and node.name in ("defined", "undefined", "default", "d"):
             yield _column(node.node)

@@ -15,7 +15,7 @@ from servers.synthesizer.speech import RATE
 
 @contextmanager
 def clear_caller(task: Task, recording: Path) -> Iterator[Voice]:
-    """The system's own voice with no noise, so that a failure is the domain's doing, not the line's."""
+    """Speak in the system's own voice with no noise, so that a failure is the domain's doing, not the line's."""
 
     def record(words: str) -> Path:
         start_wav(recording, RATE)

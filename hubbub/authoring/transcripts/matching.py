@@ -11,7 +11,7 @@ _WILDCARD = "..."
 
 
 def actual(turn: Turn, field: str, slot: str = "") -> str:
-    """The field as a transcript would have it."""
+    """Write a turn's field as a transcript would have it."""
     value = turn.state.get(slot) if slot else getattr(turn, field)
     if field == "done":
         return "yes" if value else "no"
@@ -19,7 +19,7 @@ def actual(turn: Turn, field: str, slot: str = "") -> str:
 
 
 def is_met(expected: Expectation, turn: Turn, loosely: bool = False) -> bool:
-    """`loosely` lets the system say more before, between and after the expected sentences."""
+    """Tell whether a turn is as expected. `loosely` lets the system say more around the expected sentences."""
     pattern, found = _plain(expected.value), _plain(actual(turn, expected.field, expected.slot))
     if found == NOTHING:
         return pattern == NOTHING

@@ -36,7 +36,7 @@ def read_transcript(path: Path) -> list[Conversation]:
 
 
 def check_names(conversations: list[Conversation], task: Task) -> None:
-    """A misspelt slot is always unfilled, so an expectation about it might never fail."""
+    """Report a misspelt slot, which is always unfilled, so that an expectation about it might never fail."""
     slots = {slot.name for slot in task.slots()}
     for exchange in (exchange for conversation in conversations for exchange in conversation.exchanges):
         for place, _, _, slot in exchange.expected:

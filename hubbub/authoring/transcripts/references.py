@@ -1,4 +1,4 @@
-"""Reference numbers are random, so the one in a transcript stands for the one that the system really gives."""
+"""Lets a transcript's reference number stand for the random one that the system really gives."""
 
 import dataclasses
 import re
@@ -17,7 +17,7 @@ class References:
         self._real: dict[str, str] = {}
 
     def learn(self, expected: str, said: str, saved: list[str]) -> None:
-        """Pairs each of the `saved` references that was said with the number expected in its place."""
+        """Pair each of the `saved` references that was said with the number expected in its place."""
         for written, given in zip(_numbers_in(expected), _numbers_in(said), strict=False):
             if given in saved and given not in self._real.values():
                 self._real[written] = given
@@ -40,7 +40,7 @@ def _numbers_in(text: str) -> list[str]:
 
 
 def _swap(text: str, swaps: Mapping[str, str]) -> str:
-    """A number that was in words stays in words."""
+    """Replace references in a text. One that was in words stays in words."""
 
     def swapped(number: re.Match[str]) -> str:
         if not (other := swaps.get(_numerals(number[0]))):

@@ -21,7 +21,7 @@ from servers.storage.schema import records
 def rehearsal(
     domain: Domain, now: datetime | None, spoken: bool, voice: str | None, **options: Any
 ) -> Iterator[Runner]:
-    """`voice` is the caller's, if the calls are `spoken`. The `options` are those of `System`."""
+    """Start a system with the `options` of `System`. `voice` is the caller's, if the calls are `spoken`."""
     with contextlib.ExitStack() as undo:
         folder = Path(undo.enter_context(tempfile.TemporaryDirectory(prefix="hubbub-test-")))
         url = f"sqlite:///{folder / 'calls.db'}"

@@ -20,7 +20,7 @@ Voice = Callable[[str], Path]
 
 
 class Failure(NamedTuple):
-    """`field` is that of the turn, with the slot's name after `state.`."""
+    """The first thing that went wrong in a call. `field` is the turn's, with a slot's name after `state.`."""
 
     place: Place
     field: str
@@ -32,7 +32,7 @@ class Failure(NamedTuple):
 
 @dataclass
 class Runner:
-    """`saved` lists the references that calls have been given. With a `voice`, what passes typed is then spoken."""
+    """Runs transcripts typed, and then in a `voice` if it has one. `saved` lists the references given so far."""
 
     system: System
     saved: Callable[[], list[str]]
@@ -40,7 +40,7 @@ class Runner:
     voice: Voice | None = None
 
     def run(self, conversations: list[Conversation]) -> Iterator[tuple[Conversation, Failure | None]]:
-        """Each of one file's conversations, with the first thing that went wrong in it."""
+        """Hold each of one file's conversations, and give it with the first thing that went wrong in it."""
         typed, spoken = References(), References()
         for conversation in conversations:
             turns, failure = self._hold(conversation, typed, None)
@@ -81,7 +81,7 @@ def _reply(call: Call, exchange: Exchange, references: References, voice: Voice 
 
 
 def _past_confirmations(call: Call, exchange: Exchange, turn: Turn) -> Turn:
-    """Agrees to checks that the transcript doesn't have. A misheard value is thus kept, and fails where it shows."""
+    """Agree to checks that the transcript doesn't have. A misheard value is kept, and fails where it shows."""
     agreed = set()
     while turn.act == "confirm" and turn.asks and turn.asks not in agreed and not turn.error:
         about_the_question = [one for one in exchange.expected if one.field in ("say", "act")]
@@ -94,7 +94,7 @@ def _past_confirmations(call: Call, exchange: Exchange, turn: Turn) -> Turn:
 
 
 def _also_expecting(conversation: Conversation, typed: list[Turn]) -> Conversation:
-    """Spoken, each turn has to leave the slots as it did typed."""
+    """Expect each spoken turn to leave the slots as it did typed."""
     slots = dict.fromkeys(slot for turn in typed for slot in turn.state)
     exchanges = []
     for exchange, turn in zip(conversation.exchanges, typed, strict=True):

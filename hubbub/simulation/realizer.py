@@ -15,8 +15,8 @@ TRIES = 12
 QUALIFIED = 0.25
 
 
-class Speech:
-    """Its methods give no piece for what the grammar has no way to say."""
+class Realizer:
+    """Words commands and values. It gives no piece for what the grammar has no way to say."""
 
     def __init__(self, phraser: Phraser, vocabulary: Vocabulary, task: Task) -> None:
         self._phraser, self.vocabulary = phraser, vocabulary
@@ -30,7 +30,7 @@ class Speech:
     def command(
         self, name: str, chance: random.Random, about: Subject | None = None, alone: bool = False
     ) -> list[Piece]:
-        """One of the universal concepts, which names the slot or frame that it is `about`."""
+        """Word one of the universal concepts, which names the slot or frame that it is `about`."""
         holes = {"Slot_Name": Piece(tuple(spoken_words(about.names[0])), "Slot_Name")} if about else {}
         for _ in range(TRIES if name in self._phraser.grammar.nets else 0):
             pieces = self._phraser.draw(name, chance, holes, alone)
@@ -52,7 +52,7 @@ class Speech:
         return [Piece(words, net)] if net and words else []
 
     def bare(self, slot: Slot, values: Mapping[str, Value], chance: random.Random) -> list[Piece]:
-        """The value alone, which does not say what slot it is for."""
+        """Word a value alone, which does not say what slot it is for."""
         wanted, after = values[slot.name], values.get(slot.after.slot) if slot.after else None
         names = [*(child.name for child in slot.children if child.fills), slot.name]
         heard = (name for name in names if slot.type.is_resolved or self.vocabulary.wordings(name))
@@ -62,7 +62,7 @@ class Speech:
         return [Piece(words, self._phraser.concept(name) or name, slot)] if words else []
 
     def marked(self, slot: Slot, values: Mapping[str, Value], chance: random.Random) -> list[Piece]:
-        """The value within the slot's own concept."""
+        """Word a value within the slot's own concept."""
         net, bare = self._phraser.concept(slot.name), self.bare(slot, values, chance)
         if not net or not bare or bare[0].concept == net:
             return bare if net else []
@@ -80,7 +80,7 @@ class Speech:
     def sentence(
         self, frame: Frame, pieces: Sequence[Piece], chance: random.Random, optional: Sequence[Piece] = ()
     ) -> list[Piece]:
-        """As many pieces as fit go into one of the grammar's sentences, and the rest follow it."""
+        """Put as many pieces as fit into one of the grammar's sentences, and the rest after it."""
         holes = {piece.concept: piece for piece in reversed([*pieces, *optional])}
         nets = [net for net, reached in self._sentences.items() if any(piece.concept in reached for piece in pieces)]
         drawn = [self._phraser.draw(chance.choice(nets), chance, holes) or [] for _ in range(TRIES if nets else 0)]
@@ -96,7 +96,7 @@ class Speech:
         return self._all_nouns.intersection(words) <= (self._nouns[frame] if frame else set())
 
     def _qualifiers(self, slot: Slot, wanted: Value, chance: random.Random) -> dict[str, Piece]:
-        """What the row behind a value has for the children that only qualify it."""
+        """Word what the row behind a value has for the children that only qualify it."""
         found = {}
         for net in filter(None, (self._phraser.concept(child.name) for child in slot.children if not child.fills)):
             ways: list[Words] = []

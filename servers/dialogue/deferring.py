@@ -10,7 +10,7 @@ from servers.messages.meanings import Concept
 
 
 def set_aside(situation: Situation, heard: CallerTurn, answered: bool) -> bool:
-    """Keeps for later what follows "and then", or the name of another frame, in a sentence that began with this one."""
+    """Keep for later what follows "and then", or the name of another frame, in a sentence about this one."""
     task, frame = situation.task, situation.frame
     stretches: list[list[Concept]] = [[]]
     is_begun, filled = answered and not frame.gathers, set(situation.form["slots"])
@@ -35,7 +35,7 @@ def set_aside(situation: Situation, heard: CallerTurn, answered: bool) -> bool:
 
 
 def _take_modifiers(concepts: list[Concept], frame: Frame, following: Frame) -> list[Concept]:
-    """Takes off the end what describes the next frame, as "four star" does in "and a four star hotel"."""
+    """Take off the end what describes the next frame, as "four star" does in "and a four star hotel"."""
     taken: list[Concept] = []
     while concepts and knows(following, concepts[-1]["name"]) and not knows(frame, concepts[-1]["name"]):
         taken.insert(0, concepts.pop())
@@ -43,7 +43,7 @@ def _take_modifiers(concepts: list[Concept], frame: Frame, following: Frame) -> 
 
 
 def _asks_for_more(task: Task, frame: Frame, filled: set[str], concepts: list[Concept]) -> bool:
-    """Whether these concepts would overwrite the gist of the frame, or only name it."""
+    """Tell whether these concepts would overwrite the gist of the frame, or only name it."""
     slots = [slot for concept in concepts if (slot := frame.slot(concept["name"]))]
     if any(slot.required and not slot.type.is_resolved and slot.name in filled for slot in slots):
         return True

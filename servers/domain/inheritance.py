@@ -13,7 +13,7 @@ _TAKEN = ("Type", "Range", "Lookup")
 
 
 def read_like(line: Statement, task: Task, frame: Frame, slot: Slot) -> Slot | None:
-    """The slot that the line names, among those read so far."""
+    """Find the slot that a Like: line names, among those read so far."""
     if not (match := re.fullmatch(rf"(?:({NAME}) )?\[({NAME})\]", line.written)):
         line.fail("expected Like: [slot] or Like: Frame [slot]")
     home = find_frame(task, match[1], line.place, " above this line") if match[1] else frame
@@ -24,7 +24,7 @@ def read_like(line: Statement, task: Task, frame: Frame, slot: Slot) -> Slot | N
 
 
 def make_like(slot: Slot, model: Slot, frame: Frame) -> None:
-    """Comes before linking, so that `!` and the children in a copied Lookup: are the slot's own."""
+    """Give a slot what it lacks from its model. Call it before linking, so that a copied Lookup: is its own."""
     lose(*((slot, directive) for directive in _TAKEN if has_lost(model, directive)))
     for said, comparison in model.comparisons.items():
         lifts = [name for name in comparison.lifts if frame.slot(name)]
