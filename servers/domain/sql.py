@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from servers.domain.phrases import Group, Lookup, Part, Phrase, Quoted, Reference, Variable, is_filled
-from servers.messages.queries import Query as Query
-from servers.messages.queries import Statement
+from servers.messages.queries import Query, Statement
 
 WHERE = Variable("where")
 
