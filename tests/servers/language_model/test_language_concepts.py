@@ -124,7 +124,7 @@ def test_the_state_follows_the_last_prompt(coffee):
     states = [reply.dialogue_state]
     for text in ("a mocha", "large", "no"):
         parsed = coffee.parse(text)
-        said = CallerInput(parsed["tokens"], parsed["concepts"], parsed["coverage"])
+        said = CallerInput(parsed.tokens, parsed.concepts, parsed.coverage)
         reply = dialogue.hear(CallFacts(NOW), said, reply.context)
         states.append(reply.dialogue_state)
     assert states == ["ask:Order.coffeeDrink", "ask:Order.size", "confirm", "change"]
