@@ -4,8 +4,7 @@ from dataclasses import field
 from typing import Any, NotRequired, TypedDict
 
 from hub.messages import Message
-from servers.messages.hypotheses import NBestEntry
-from servers.messages.meanings import Concept
+from servers.messages.meanings import Concept, NBestEntry
 from servers.messages.queries import Claim, Expression, Query, Record
 from servers.messages.secrecy import Secrecy
 
