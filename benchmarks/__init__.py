@@ -1,1 +1,1 @@
-"""Speed and memory. docs/benchmarks.md has the current figures."""
+"""What measures speed, memory and accuracy. docs/benchmarks.md has the figures, and the command for each."""

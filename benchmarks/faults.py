@@ -1,4 +1,4 @@
-"""Kills each process of `hubbub serve --processes` in turn, under eight live AudioSocket calls. See docs/faults.md.
+"""Kills each process of `hubbub serve --processes` in turn, under eight live calls. See docs/benchmarks.md.
 
     python -m benchmarks.faults [--domain coffee|conference] [--lines 8] [VICTIM ...]
 

@@ -33,7 +33,7 @@ DRINKS = ("latte", "dark roast americano", "iced mocha", "double shot cappuccino
 EXTRAS = ("", " with whole milk", " with a little bit of brown sugar")
 # Each is the time between two frames of a call's last attempt, named by sender and frame.
 STAGES = (
-    ("a partial result at the words so far", "audio partial_result", "audio live_turn"),
+    ("getting a partial result", "audio partial_result", "audio live_turn"),
     ("finishing recognition", "audio live_turn", "confidence choose"),
     ("parse, dialogue and wording", "confidence choose", "hub offer"),
     ("waiting for the pause to run out, and the first sound", "hub offer", "audio prompt_began"),

@@ -1,1 +1,1 @@
-"""Coverage-guided fuzzing of the parsers. See docs/fuzzing.md."""
+"""Coverage-guided fuzzing of the parsers. See docs/design/contributing.md#fuzzing."""
