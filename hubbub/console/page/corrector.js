@@ -33,9 +33,9 @@ export class Corrector {
     this.#words = turn.said.length ? turn.said : [NO_WORDS];
     this.#sentence = new Sentence(this.#words, (...ends) => this.#pullApart(...ends), (word) => this.#widenTo(word));
     const isReviewed = turn.transcript !== null;
-    const verdict = tag(turn.wrong_words ? count(turn.wrong_words, "word error") : "CallerTurn right", turn.wrong_words ? "warn" : "good");
-    const title = element("h3", "", isReviewed ? "Transcript" : "CallerTurn", turn.confidence === null ? "" : ` · confidence ${percent(turn.confidence)}`);
-    const heard = turn.wrong_words ? element("p", "heard faint", `CallerTurn as: ${turn.text || "no words"}`) : "";
+    const verdict = tag(turn.wrong_words ? count(turn.wrong_words, "word error") : "Heard right", turn.wrong_words ? "warn" : "good");
+    const title = element("h3", "", isReviewed ? "Transcript" : "Heard", turn.confidence === null ? "" : ` · confidence ${percent(turn.confidence)}`);
+    const heard = turn.wrong_words ? element("p", "heard faint", `Heard as: ${turn.text || "no words"}`) : "";
     this.#actions.replaceChildren(
       button("main confirm", () => this.press("c"), isReviewed ? "Next " : "These words are right ", key("C")),
       button("type", () => this.press("e"), "Type ", key("E")),
