@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 
 from hub.wire import Keys
-from hubbub.review.turns import LoggedTurn
+from hubbub.review.turn import LoggedTurn
 from servers.acoustics.spectra import FRAMES_PER_SECOND
 from servers.messages.hypotheses import Word
 from servers.recognizer.posteriors import LEAST_LOGGED, Arc, summed

@@ -1,4 +1,4 @@
-"""What each of the console's addresses answers. docs/console.md lists them."""
+"""What each of the console's addresses answers. docs/reference/console.md lists them."""
 
 import io
 import re
@@ -16,11 +16,12 @@ from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.console.cloud import cloud_of, placed, sentences_of
 from hubbub.console.timeline import frames_of_turn, marks_of, wait_of
-from hubbub.review.calls import Calls, LoggedCall
+from hubbub.review.calls import Calls, Selection
 from hubbub.review.metrics import error_of, metrics_of
 from hubbub.review.sound import sound_of
 from hubbub.review.summaries import Period, Spread, by_period, summarize
-from hubbub.review.turns import LoggedTurn, turns_of
+from hubbub.review.turn import LoggedTurn
+from hubbub.review.turns import turns_of
 from hubbub.review.word_errors import compare
 
 CALLS_ON_A_PAGE = 50
@@ -45,7 +46,7 @@ class Routes:
             "GET /api/prompts": self._prompts,
             f"GET {_CALL}": self._call,
             f"GET {_CALL}/frames/{_NUMBER}": self._frame,
-            f"GET {_TURN}/cloud": lambda _, id, number: {"words": cloud_of(_turn(self._calls.call(id), number))},
+            f"GET {_TURN}/cloud": lambda _, id, number: {"words": cloud_of(self._calls.call(id).turn(int(number)))},
             f"GET {_TURN}/sound": self._sound,
             f"GET {_TURN}/timeline": self._timeline,
             f"PUT {_TURN}/transcript": self._correct,
@@ -60,15 +61,15 @@ class Routes:
     def _list(self, asked: Asked) -> Keys:
         if not re.fullmatch("[1-9][0-9]{0,8}", page := asked.get("page", "1")):
             raise HubbubError("the page is a number from 1")
-        picked = {**_filters(asked), "search": asked.get("search"), "only": asked.get("only")}
+        picked = _selection(asked), asked.get("search"), asked.get("only")
         offset = (int(page) - 1) * CALLS_ON_A_PAGE
-        calls = list(map(asdict, self._calls.find(**picked, limit=CALLS_ON_A_PAGE, offset=offset)))
-        return {"calls": calls, "total": self._calls.count(**picked), "offset": offset, "limit": CALLS_ON_A_PAGE}
+        calls = list(map(asdict, self._calls.find(*picked, limit=CALLS_ON_A_PAGE, offset=offset)))
+        return {"calls": calls, "total": self._calls.count(*picked), "offset": offset, "limit": CALLS_ON_A_PAGE}
 
     def _metrics(self, asked: Asked) -> Keys:
         if (period := asked.get("period", "day")) not in get_args(Period):
             raise HubbubError(f"the period is one of {', '.join(get_args(Period))}")
-        calls = self._calls.metrics(**_filters(asked))
+        calls = self._calls.metrics(_selection(asked))
         periods = [
             {"start": one.start.isoformat(), "calls": one.calls, "metrics": _spreads(one.metrics)}
             for one in by_period(calls, cast(Period, period))
@@ -76,7 +77,7 @@ class Routes:
         return {"calls": len(calls), "metrics": _spreads(summarize(calls)), "periods": periods}
 
     def _prompts(self, asked: Asked) -> Keys:
-        prompts = [vars(prompt) for prompt in self._calls.failing_prompts(**_filters(asked))]
+        prompts = [vars(prompt) for prompt in self._calls.failing_prompts(_selection(asked))]
         for prompt in prompts:
             prompt |= {kind: [said._asdict() for said in prompt[kind]] for kind in ("unparsed", "parsed")}
         return {"prompts": prompts}
@@ -92,7 +93,8 @@ class Routes:
         return asdict(frame)
 
     def _sound(self, _: Asked, id: str, number: str) -> bytes | None:
-        utterance = _turn(call := self._calls.call(id), number).utterance
+        call = self._calls.call(id)
+        utterance = call.turn(int(number)).utterance
         if not (sound := sound_of(self._engine, call.id, utterance) if utterance else None):
             return None
         soundfile.write(file := io.BytesIO(), *sound, "PCM_16", format="WAV")
@@ -113,8 +115,8 @@ class Routes:
         return self._call(asked, id)
 
 
-def _filters(asked: Asked) -> Keys:
-    return {"domain": asked.get("domain"), "since": _midnight(asked, "since", 0), "until": _midnight(asked, "until", 1)}
+def _selection(asked: Asked) -> Selection:
+    return Selection(domain=asked.get("domain"), since=_midnight(asked, "since", 0), until=_midnight(asked, "until", 1))
 
 
 def _midnight(asked: Asked, name: str, days_after: int) -> float | None:
@@ -128,12 +130,6 @@ def _midnight(asked: Asked, name: str, days_after: int) -> float | None:
 
 def _spreads(metrics: Mapping[str, Spread]) -> Keys:
     return {name: spread._asdict() for name, spread in metrics.items()}
-
-
-def _turn(call: LoggedCall, number: str) -> LoggedTurn:
-    if int(number) >= len(call.turns):
-        raise HubbubError(f"call {call.id} has no turn {number}")
-    return call.turns[int(number)]
 
 
 def _shown(turn: LoggedTurn) -> Keys:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hub.wire import ERROR, REQUEST, Keys
 from hubbub.review.frames import LoggedFrame
-from hubbub.review.turns import LoggedTurn
+from hubbub.review.turn import LoggedTurn
 
 # Frames that want no reply, such as chunks of sound, make one mark while they follow each other this closely.
 STREAM_GAP_SECONDS = 0.3

@@ -10,27 +10,18 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
-from hubbub.review.digest import (
-    Basis,
-    Progress,
-    bases_of,
-    catch_up,
-    digest_calls,
-    lock_calls,
-    opening_keys,
-    search_words,
-)
+from hubbub.review.digest import Basis, Progress, bases_of, catch_up, lock_calls, opening_keys, search_words
 from hubbub.review.failures import FailingPrompt, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.summaries import CallSummary
-from hubbub.review.turns import LoggedTurn
+from hubbub.review.turn import LoggedTurn
 from servers.folders import default_database_url
 from servers.phoenix.search import check_length
 from servers.storage import schema
 from servers.storage.engines import cause_of, open_store
 from servers.storage.schema import CORE_METRICS
 
-__all__ = ["CallSummary", "Calls", "LoggedCall", "digest_calls", "open_log"]
+__all__ = ["CallSummary", "Calls", "LoggedCall", "open_log"]
 
 TRANSCRIPT_VERSION = 1
 MOST_SEARCH_TERMS = 20
@@ -60,6 +51,11 @@ class LoggedCall:
     caller: str | None
     turns: list[LoggedTurn]
 
+    def turn(self, number: int) -> LoggedTurn:
+        if not 0 <= number < len(self.turns):
+            raise HubbubError(f"call {self.id} has no turn {number}")
+        return self.turns[number]
+
 
 class Transcript(NamedTuple):
     """What was really said in a turn. With no `text`, it takes back the one that the turn has."""
@@ -69,8 +65,34 @@ class Transcript(NamedTuple):
     text: str | None
 
 
+class Selection(NamedTuple):
+    """The calls that meet all of these. They began from `since` up to `until`, both in seconds since 1970."""
+
+    ids: Sequence[str] = ()
+    domain: str | None = None
+    since: float | None = None
+    until: float | None = None
+
+    def conditions(self) -> list[sa.ColumnElement[bool]]:
+        named = [_call.id.in_(self.ids)] if self.ids else []
+        of_domain = [_call.domain == self.domain] if self.domain else []
+        return named + of_domain + self.within(_call.started)
+
+    def within(self, when: sa.ColumnElement[float]) -> list[sa.ColumnElement[bool]]:
+        after = [when >= self.since] if self.since is not None else []
+        return after + ([when < self.until] if self.until is not None else [])
+
+
+EVERY_CALL = Selection()
+
+
+def _selected(selection: Any, times: Sequence[Any]) -> Selection:
+    """Take the domain, since and until that the commands still pass."""
+    return Selection((), selection, *times) if times else selection
+
+
 class Calls:
-    """Reads the call log. It picks calls from `since` up to `until`, both in seconds since 1970.
+    """Reads the call log.
 
     A question first digests those of its calls that need it, and tells `progress` how many are done, of how many.
     """
@@ -80,34 +102,25 @@ class Calls:
 
     def find(
         self,
-        domain: str | None = None,
-        since: float | None = None,
-        until: float | None = None,
+        selection: Selection = EVERY_CALL,
         search: str | None = None,
+        only: str | None = None,
         limit: int | None = None,
         offset: int = 0,
-        only: str | None = None,
     ) -> list[CallSummary]:
         """List calls, newest first. `search` is words that were all said, "a phrase", or the start of an id.
 
         `only` names a kind of call, such as `completed`.
         """
         columns = (_call.id, _call.domain, _call.started, _call.ended, *(_digest[n] for n in _ABOUT + CORE_METRICS))
-        query = sa.select(*columns).select_from(_DIGESTED).where(*self._up_to_date(domain, since, until))
+        query = sa.select(*columns).select_from(_DIGESTED).where(*self._up_to_date(selection))
         query = query.where(*_matching(search), *_of_kind(only))
         query = query.order_by(_call.started.desc(), _call.id).limit(limit).offset(offset)
         with self._connection() as connection:
             return [_summary(row) for row in connection.execute(query).all()]
 
-    def count(
-        self,
-        domain: str | None = None,
-        since: float | None = None,
-        until: float | None = None,
-        search: str | None = None,
-        only: str | None = None,
-    ) -> int:
-        query = sa.select(sa.func.count()).select_from(_DIGESTED).where(*self._up_to_date(domain, since, until))
+    def count(self, selection: Selection = EVERY_CALL, search: str | None = None, only: str | None = None) -> int:
+        query = sa.select(sa.func.count()).select_from(_DIGESTED).where(*self._up_to_date(selection))
         with self._connection() as connection:
             return connection.scalar(query.where(*_matching(search), *_of_kind(only))) or 0
 
@@ -115,19 +128,15 @@ class Calls:
         with self._connection() as connection:
             return sorted(filter(None, connection.scalars(sa.select(_call.domain).distinct())))
 
-    def metrics(
-        self, domain: str | None = None, since: float | None = None, until: float | None = None
-    ) -> list[CallSummary]:
-        """The conversations, oldest first. A page's stream has no turns, and is left out."""
-        return [call for call in reversed(self.find(domain, since, until)) if call.turns]
+    def metrics(self, selection: Any = EVERY_CALL, *times: Any) -> list[CallSummary]:
+        """List the conversations with their metrics, oldest first. A page's stream has no turns, and is left out."""
+        return [call for call in reversed(self.find(_selected(selection, times))) if call.turns]
 
-    def failing_prompts(
-        self, domain: str | None = None, since: float | None = None, until: float | None = None, limit: int = 20
-    ) -> list[FailingPrompt]:
+    def failing_prompts(self, selection: Selection = EVERY_CALL) -> list[FailingPrompt]:
         """List the prompts that callers fail at, the worst first."""
-        conditions = self._up_to_date(domain, since, until)
+        conditions = self._up_to_date(selection)
         with self._connection() as connection:
-            return failing_prompts(connection, conditions, limit)
+            return failing_prompts(connection, conditions)
 
     def call(self, id: str) -> LoggedCall:
         """Read a call. Here and below, the start of an id will do if no other call's starts so."""
@@ -135,7 +144,12 @@ class Calls:
 
     def call_with_frames(self, id: str) -> tuple[LoggedCall, list[LoggedFrame]]:
         with self._connection() as connection:
-            return _read_call(connection, id)
+            row = _row_of(connection, id)
+            frames = read_frames(connection, row.id)
+            turns = bases_of(connection, [row.id]).get(row.id, Basis(None, {})).turns(frames)
+        opening = opening_keys(frames)
+        call = LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
+        return call, frames
 
     def frames(self, id: str) -> list[LoggedFrame]:
         with self._connection() as connection:
@@ -145,30 +159,30 @@ class Calls:
         with self._connection() as connection:
             return str(_row_of(connection, id).id)
 
-    def ids(self, domain: str | None = None, since: float | None = None, until: float | None = None) -> list[str]:
+    def ids(self, selection: Any = EVERY_CALL, *times: Any) -> list[str]:
         """List the calls' ids, oldest first, without digesting any."""
-        return self._ids(*_picked(domain, since, until))
+        return self._ids(*_selected(selection, times).conditions())
 
-    def transcribed(
-        self, domain: str | None = None, since: float | None = None, until: float | None = None
-    ) -> list[str]:
-        """The ids of the calls that have a transcript, oldest first."""
-        return self._ids(_call.id.in_(sa.select(_transcript.call_id)), *_picked(domain, since, until))
+    def transcribed(self, selection: Any = EVERY_CALL, *times: Any) -> list[str]:
+        """List the ids of the calls that have a transcript, oldest first."""
+        return self._ids(_IS_TRANSCRIBED, *_selected(selection, times).conditions())
 
     def _ids(self, *conditions: sa.ColumnElement[bool]) -> list[str]:
         with self._connection() as connection:
             return list(connection.scalars(sa.select(_call.id).where(*conditions).order_by(_call.started, _call.id)))
 
     def correct(self, id: str, turn: int, text: str | None) -> None:
-        """Says what was really said in a spoken turn. An empty text is no words, and None takes it back."""
+        """Say what was really said in a spoken turn. An empty text is no words, and None takes it back."""
         self.keep([checked_transcript(self.call(id), turn, text)])
 
     def keep(self, transcripts: Sequence[Transcript]) -> None:
         """Store transcripts, all or none. Their calls are digested again when next asked about."""
         is_its = (_transcript.call_id == sa.bindparam("call")) & (_transcript.turn == sa.bindparam("number"))
         stamp = {"time": time.time(), "version": TRANSCRIPT_VERSION}
+        calls = sorted({one.call for one in transcripts})
         with self._connection() as connection:
-            for ids in _batches(sorted({one.call for one in transcripts})):
+            for at in range(0, len(calls), _IDS_IN_A_STATEMENT):
+                ids = calls[at : at + _IDS_IN_A_STATEMENT]
                 lock_calls(connection, ids)
                 connection.execute(schema.call_digests.update().where(_digest.call_id.in_(ids)).values(version=0))
             turns = [{"call": call, "number": turn} for call, turn, _ in transcripts]
@@ -177,8 +191,8 @@ class Calls:
             if rows := [row for row in rows if row["text"] is not None]:
                 connection.execute(schema.transcripts.insert(), rows)
 
-    def _up_to_date(self, domain: str | None, since: float | None, until: float | None) -> list[sa.ColumnElement[bool]]:
-        conditions = _picked(domain, since, until)
+    def _up_to_date(self, selection: Selection) -> list[sa.ColumnElement[bool]]:
+        conditions = selection.conditions()
         with _explained():
             catch_up(self._engine, *conditions, progress=self._progress)
         return conditions
@@ -214,12 +228,6 @@ def _summary(row: Sequence[Any]) -> CallSummary:
     return CallSummary(*fields)
 
 
-def _picked(domain: str | None, since: float | None, until: float | None) -> list[sa.ColumnElement[bool]]:
-    conditions = [_call.domain == domain] if domain else []
-    conditions += [_call.started >= since] if since is not None else []
-    return conditions + ([_call.started < until] if until is not None else [])
-
-
 def _of_kind(kind: str | None) -> list[sa.ColumnElement[bool]]:
     if kind and kind not in _KINDS:
         raise HubbubError(f"the kinds of call are {', '.join(_KINDS)}")
@@ -250,29 +258,15 @@ def _row_of(connection: sa.Connection, id: str) -> sa.Row[tuple[str, str | None,
     return rows[0]
 
 
-def _read_call(connection: sa.Connection, id: str) -> tuple[LoggedCall, list[LoggedFrame]]:
-    row = _row_of(connection, id)
-    frames = read_frames(connection, row.id)
-    opening, turns = opening_keys(frames), bases_of(connection, [row.id]).get(row.id, Basis(None, {})).turns(frames)
-    call = LoggedCall(row.id, row.domain, row.started, row.ended, opening.get("now"), opening.get("caller"), turns)
-    return call, frames
-
-
 def one_line(text: str) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
 def checked_transcript(call: LoggedCall, number: int, text: str | None) -> Transcript:
-    if not 0 <= number < len(call.turns):
-        raise HubbubError(f"call {call.id} has no turn {number}")
-    turn = call.turns[number]
+    turn = call.turn(number)
     if turn.source != "speech" or turn.text is None:
         cause = "is withheld" if turn.withheld else "has no recognized speech"
         raise HubbubError(f"turn {number} of call {call.id} {cause}, so it takes no transcript")
     if text is not None:
         text = one_line(check_length(text))
     return Transcript(call.id, number, text)
-
-
-def _batches(ids: list[str]) -> list[list[str]]:
-    return [ids[at : at + _IDS_IN_A_STATEMENT] for at in range(0, len(ids), _IDS_IN_A_STATEMENT)]

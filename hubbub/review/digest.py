@@ -10,7 +10,8 @@ import sqlalchemy as sa
 from hub.wire import Keys
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.metrics import answers, error_of, metrics_of, until_goodbye, word_errors_of
-from hubbub.review.turns import LoggedTurn, turns_of
+from hubbub.review.turn import LoggedTurn
+from hubbub.review.turns import turns_of
 from servers.storage import schema
 from servers.storage.abandoned import end_abandoned_calls
 
@@ -79,7 +80,7 @@ def digest_calls(connection: sa.Connection, ids: Collection[str]) -> None:
 
 
 def catch_up(engine: sa.Engine, *conditions: sa.ColumnElement[bool], progress: Progress | None = None) -> None:
-    """Digests the calls that have no digest, or have gone on since theirs. What is done survives an interruption."""
+    """Digest the calls that have no digest, or have gone on since theirs. What is done survives an interruption."""
     end_abandoned_calls(engine)
     call, digest = schema.calls.c, schema.call_digests.c
     frames = sa.select(sa.func.count()).where(schema.frames.c.call_id == call.id).scalar_subquery()

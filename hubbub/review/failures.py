@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from servers.storage import schema
 
+MOST_PROMPTS = 20
 MOST_EXAMPLES = 20
 
 
@@ -40,14 +41,12 @@ class FailingPrompt:
     parsed: list[Unparsed] = field(default_factory=list)
 
 
-def failing_prompts(
-    connection: sa.Connection, conditions: list[sa.ColumnElement[bool]], limit: int
-) -> list[FailingPrompt]:
+def failing_prompts(connection: sa.Connection, conditions: list[sa.ColumnElement[bool]]) -> list[FailingPrompt]:
     call, turn = schema.calls.c, schema.turn_digests.c
     joined = schema.turn_digests.join(schema.calls, call.id == turn.call_id)
     prompt, failures = (call.domain, turn.frame, turn.act, turn.asks), sa.func.count(turn.failure)
     counts = sa.select(*prompt, sa.func.count(), failures).select_from(joined).where(*conditions).group_by(*prompt)
-    worst = counts.having(failures > 0).order_by(failures.desc(), sa.func.count(), *prompt).limit(limit)
+    worst = counts.having(failures > 0).order_by(failures.desc(), sa.func.count(), *prompt).limit(MOST_PROMPTS)
     found = {
         (domain, frame, act, asks): FailingPrompt(domain, frame, act, asks or None, answers, failed)
         for domain, frame, act, asks, answers, failed in connection.execute(worst)

@@ -67,7 +67,7 @@ def until_goodbye(turns: Sequence[LoggedTurn]) -> Sequence[LoggedTurn]:
 
 
 def answers(turns: Sequence[LoggedTurn]) -> Iterator[tuple[LoggedTurn, LoggedTurn]]:
-    """Each turn after the question that stood before it. "Hold on" and a failure leave the question standing."""
+    """Pair each turn with the question that it answers. "Hold on" and a failure leave the question standing."""
     question = None
     for turn in turns:
         if question and turn.source != "nudge":

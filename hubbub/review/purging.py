@@ -2,17 +2,20 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.switchboard import IDLE_CALL_SECONDS
+from hubbub.review.calls import Selection
 from hubbub.review.digest import lock_calls
 from servers.storage import schema
 from servers.storage.engines import cause_of
 from servers.storage.erasing import overwrite_deletions
+
+__all__ = ["DAY_SECONDS", "Purged", "Selection", "purge_calls"]
 
 DAY_SECONDS = 86_400
 _CALLS_IN_A_TRANSACTION = 50
@@ -20,19 +23,6 @@ _CALLS_IN_A_TRANSACTION = 50
 _PAUSE_SECONDS = 0.02
 _COUNTED = {"frames": schema.frames, "sounds": schema.sounds, "transcripts": schema.transcripts}
 _call, _frame = schema.calls.c, schema.frames.c
-
-
-class Selection(NamedTuple):
-    """Calls that meet all of these. The times are those at which they began."""
-
-    ids: Sequence[str] = ()
-    domain: str | None = None
-    since: float | None = None
-    until: float | None = None
-
-    def within(self, when: sa.ColumnElement[float]) -> list[sa.ColumnElement[bool]]:
-        after = [when >= self.since] if self.since is not None else []
-        return after + ([when < self.until] if self.until is not None else [])
 
 
 class Purged(NamedTuple):
@@ -72,15 +62,12 @@ def _chosen(connection: sa.Connection, selection: Selection) -> tuple[list[str],
     """List the selected calls that are over, and those that are not. One that a crash left open counts as over."""
     is_recent = sa.exists().where(_frame.call_id == _call.id, _frame.time > time.time() - IDLE_CALL_SECONDS)
     is_up = sa.case((_call.ended.is_(None), is_recent), else_=False)
-    conditions = selection.within(_call.started)
-    conditions += [_call.id.in_(selection.ids)] if selection.ids else []
-    conditions += [_call.domain == selection.domain] if selection.domain else []
-    rows = connection.execute(sa.select(_call.id, is_up).where(*conditions).order_by(_call.started)).all()
+    rows = connection.execute(sa.select(_call.id, is_up).where(*selection.conditions()).order_by(_call.started)).all()
     return [call for call, up in rows if not up], [call for call, up in rows if up]
 
 
 def _strays(connection: sa.Connection) -> list[str]:
-    """The ids in frames that are of no logged call: start-up, a page's map, or what came after a purge."""
+    """List the ids in frames that are of no logged call: start-up, a page's map, or what came after a purge."""
     return list(connection.scalars(sa.select(_frame.call_id).distinct().except_(sa.select(_call.id))))
 
 

@@ -98,12 +98,12 @@ def flac_of(engine: sa.Engine, call_id: str, utterance: str) -> bytes | None:
 
 
 def sound_of(engine: sa.Engine, call_id: str, utterance: str) -> "tuple[Samples, int] | None":
-    """The samples and their rate. The times of the turn's words count from the first."""
+    """Read an utterance as samples and their rate. The times of the turn's words count from the first."""
     return _decoded(engine, call_id, utterance, "float32")
 
 
 def pcm_of(engine: sa.Engine, call_id: str, utterance: str) -> bytes | None:
-    """The very bytes that the decoders were sent."""
+    """Read an utterance as the very bytes that the decoders were sent."""
     decoded = _decoded(engine, call_id, utterance, "int16")
     return decoded[0].astype("<i2").tobytes() if decoded else None
 

@@ -1,4 +1,4 @@
-"""What is told of many calls at once."""
+"""Sums up the metrics of many calls, together and by period."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,18 +14,17 @@ Period = Literal["day", "week", "month"]
 
 @dataclass(frozen=True)
 class CallSummary:
-    """`channel` is typed, files or a live call's transport. `turns` counts the greeting, and `opening` is what the
-    caller said first."""
+    """A call as it is listed, with its metrics."""
 
     id: str
     domain: str | None
     started: float
     ended: float | None
     seconds: float
-    channel: str | None
+    channel: str | None  # "typed", "files", or a live call's transport.
     caller: str | None
-    turns: int
-    opening: str | None
+    turns: int  # With the greeting.
+    opening: str | None  # What the caller said first.
     transcribed_words: int
     wrong_words: int
     metrics: Metrics

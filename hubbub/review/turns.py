@@ -11,8 +11,6 @@ from hub.wire import ERROR, REPLY, REQUEST, Keys
 from hubbub.review.frames import LoggedFrame
 from hubbub.review.turn import LoggedTurn, Source
 
-__all__ = ["LoggedTurn", "turns_of"]
-
 _SOURCES: dict[str, Source | None] = {"new_call": None, "typed_turn": "typed", "recorded_turn": "speech"}
 _LIVE_SOURCES: dict[str, Source] = {
     "utterance": "speech",

@@ -20,7 +20,7 @@ from hubbub.cli.arguments import read_arguments
 from hubbub.cli.metrics import metrics as metrics_command
 from hubbub.cli.output import Output
 from hubbub.review import digest
-from hubbub.review.calls import Calls, Transcript
+from hubbub.review.calls import Calls, Selection, Transcript
 from hubbub.review.failures import Unparsed
 from hubbub.review.summaries import by_period, summarize
 from servers.storage import schema
@@ -74,8 +74,8 @@ def ids(found):
 
 
 def test_calls_are_listed_and_searched(calls):
-    assert ids(calls.find(limit=2, offset=1)) == ids(calls.find("coffee")) == [SECOND, FIRST]
-    assert ids(calls.find(since=MONDAY, until=TUESDAY)) == [SECOND]
+    assert ids(calls.find(limit=2, offset=1)) == ids(calls.find(Selection(domain="coffee"))) == [SECOND, FIRST]
+    assert ids(calls.find(Selection(since=MONDAY, until=TUESDAY))) == [SECOND]
     found = {"TEA size": 1, "mocha, a": 2, '"a mocha"': 2, '"mocha a"': 0, "moch": 0, "+15550199": 1, "aaaaaa": 2}
     found |= {"never said": 0, "%": 0, "_": 0, "' or 1=1 --": 0, "\0": 0, " ": 3}
     assert {search: calls.count(search=search) for search in found} == found
