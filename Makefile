@@ -41,7 +41,9 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+benchmarks: export HUBBUB_TEST_DATA = $(DATA)
 benchmarks: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[benchmarks]'
 	$(BIN)/python -m benchmarks.relay
 	$(BIN)/python -m benchmarks.system
 	$(BIN)/python -m benchmarks.live
@@ -51,10 +53,17 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.language
 	$(BIN)/python -m benchmarks.recognition $(DATA)
 	$(BIN)/python -m benchmarks.summaries $(DATA)/stories
-	$(BIN)/python -m benchmarks.conference $(DATA)
+	$(BIN)/python -m benchmarks.conference $(DATA) --spoken 40
 	$(BIN)/python -m benchmarks.navigation --data $(DATA)
 	$(BIN)/python -m benchmarks.reading $(DATA)
 	$(BIN)/python -m benchmarks.voice $(DATA)/voice
+	$(BIN)/python -m benchmarks.review
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.echo $(DATA)
+	$(BIN)/python -m benchmarks.joins
+	$(BIN)/python -m benchmarks.recording_script
+	$(BIN)/hubbub simulate travel --seed 401
+	$(BIN)/hubbub simulate travel --seed 401 --errors 20%
+	$(BIN)/hubbub simulate travel --seed 401 --spoken --calls 30
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

@@ -1,4 +1,4 @@
-# The hub, each server and PostgreSQL in containers of their own. See docs/deployment.md.
+# The hub, each server and PostgreSQL in containers of their own. See docs/reference/deployment.md.
 # It needs POSTGRES_PASSWORD and HUBBUB_TOKEN, in the environment or in .env.
 name: hubbub
 

@@ -1,4 +1,4 @@
-# Identical nodes: each pod is a whole `hubbub serve`, and they share only the database. See docs/deployment.md.
+# Identical nodes: each pod is a whole `hubbub serve`, and they share only the database. See docs/reference/deployment.md.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

@@ -1,4 +1,4 @@
-// One connection to the server, with its sound. The protocol is in docs/browser.md and docs/pages.md.
+// One connection to the server, with its sound. The protocol is in docs/reference/browser.md and docs/reference/pages.md.
 
 import { RATE } from "./blocks.js";
 import { Sound } from "./sound.js";

@@ -143,7 +143,7 @@ def test_the_console_has_a_token_of_its_own():
 
 
 def test_the_file_in_the_manual(read):
-    args = read("serve", re.search(r"```toml\n(.*?)```", (ROOT / "docs/operating.md").read_text(), re.S)[1])
+    args = read("serve", re.search(r"```toml\n(.*?)```", (ROOT / "docs/reference/operating.md").read_text(), re.S)[1])
     assert (args.domain, args.monitor, args.log_format) == ("coffee", 9180, "json")
 
 
