@@ -31,12 +31,7 @@ class ParseScore(TypedDict):
     pieces: int
 
 
-class _Subscriptable:
-    def __getitem__(self, key: str) -> Any:
-        return getattr(self, key)
-
-
-class Meaning(_Subscriptable, Message):
+class Meaning(Message):
     """What an utterance means. `covered` has the indices of the `tokens` that some parser accounts for.
 
     `parse` and `extract` are Phoenix's full and extracted forms. Only speech can break off, so only it has `complete`.
@@ -60,7 +55,10 @@ class ParsedNBest(Message):
     nbest: list[NBestEntry]
 
 
-class ParseScores(_Subscriptable, Message):
+class ParseScores(Message):
     """The score of each sentence that was sent for rescoring, in order."""
 
     measures: list[ParseScore]
+
+    def __getitem__(self, key: str) -> Any:
+        return getattr(self, key)
