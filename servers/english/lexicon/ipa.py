@@ -6,13 +6,11 @@ from collections.abc import Mapping
 
 from servers.english.lexicon.dictionary import VOWELS, Phones, package_file
 from servers.english.lexicon.letter_to_sound import guess
+from servers.english.rules import table
 
-_IPA = dict(
-    pair.split("=")
-    for pair in (
-        "AA=ɑː AE=æ AH=ə AO=ɔː AW=aʊ AY=aɪ EH=ɛ ER=ɚ EY=eɪ IH=ɪ IY=i OW=oʊ OY=ɔɪ UH=ʊ UW=uː AH1=ˈʌ ER1=ˈɜː IY1=ˈiː "
-        "B=b CH=tʃ D=d DH=ð F=f G=ɡ HH=h JH=dʒ K=k L=l M=m N=n NG=ŋ P=p R=ɹ S=s SH=ʃ T=t TH=θ V=v W=w Y=j Z=z ZH=ʒ"
-    ).split()
+_IPA = table(
+    "AA=ɑː AE=æ AH=ə AO=ɔː AW=aʊ AY=aɪ EH=ɛ ER=ɚ EY=eɪ IH=ɪ IY=i OW=oʊ OY=ɔɪ UH=ʊ UW=uː AH1=ˈʌ ER1=ˈɜː IY1=ˈiː "
+    "B=b CH=tʃ D=d DH=ð F=f G=ɡ HH=h JH=dʒ K=k L=l M=m N=n NG=ŋ P=p R=ɹ S=s SH=ʃ T=t TH=θ V=v W=w Y=j Z=z ZH=ʒ"
 )
 _STARTS_WITH_A_VOWEL = re.compile("[ˈˌ]?[aeiouæɐɑɔəɚɛɜɪʊʌᵻ]")
 # The lexicon has these words as they are said in passing; a phrase's last word is said in full.

@@ -7,13 +7,11 @@ from collections.abc import Mapping
 
 from servers.english.lexicon.dictionary import VOWELS, Phones, package_file, unstressed
 from servers.english.lexicon.letter_to_sound import guess
+from servers.english.rules import table
 
-_PHONES = dict(
-    pair.split("=")
-    for pair in (
-        "ɑ=AA æ=AE ə=AH ʌ=AH ɔ=AO aʊ=AW aɪ=AY ɛ=EH ɚ=ER eɪ=EY ɪ=IH i=IY oʊ=OW ɔɪ=OY ʊ=UH u=UW b=B t͡ʃ=CH d=D ð=DH f=F "
-        "ɡ=G h=HH d͡ʒ=JH k=K l=L m=M n=N ŋ=NG p=P ɹ=R s=S ʃ=SH t=T θ=TH v=V w=W j=Y z=Z ʒ=ZH"
-    ).split()
+_PHONES = table(
+    "ɑ=AA æ=AE ə=AH ʌ=AH ɔ=AO aʊ=AW aɪ=AY ɛ=EH ɚ=ER eɪ=EY ɪ=IH i=IY oʊ=OW ɔɪ=OY ʊ=UH u=UW b=B t͡ʃ=CH d=D ð=DH f=F "
+    "ɡ=G h=HH d͡ʒ=JH k=K l=L m=M n=N ŋ=NG p=P ɹ=R s=S ʃ=SH t=T θ=TH v=V w=W j=Y z=Z ʒ=ZH"
 )
 _STRESSES = {"ˈ": "1", "ˌ": "2"}
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from servers.english.lexicon.dictionary import pronounce
-from servers.reading.wordings import respellings
+from servers.english.wordings import respellings
 from servers.synthesizer.phrasing import dictionary_word, sentences, tokens_by_word
 
 # Written, then said. A bar divides sentences.
