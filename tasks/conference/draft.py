@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -146,11 +147,7 @@ def _guess_ends(events: list[Event], open_ended: list[int]) -> int:
     for event in events:
         if event.kind != "announcement":
             starts[event.room].add(event.start)
-    following = {
-        (room, start): later
-        for room, times in starts.items()
-        for start, later in zip(sorted(times), sorted(times)[1:], strict=False)
-    }
+    following = {(room, start): later for room, times in starts.items() for start, later in pairwise(sorted(times))}
     open_ended = [at for at in open_ended if events[at].kind != "announcement"]
     for at in open_ended:
         start = events[at].start

@@ -39,7 +39,7 @@ class Snapper:
         counts = np.array([len(segment.points) for segment in segments])
         points = np.array([point for segment in segments for point in segment.points])
         self._scale = METRES_A_DEGREE * np.array([math.cos(math.radians(points[:, 0].mean())), 1])
-        flat = points[:, ::-1] * self._scale
+        flat = self.flat(points)
         firsts = np.delete(np.arange(len(points)), np.cumsum(counts) - 1)
         middles = (flat[firsts, 0] + flat[firsts + 1, 0]) / 2
         firsts, self._east = firsts[np.argsort(middles, kind="stable")], np.sort(middles)

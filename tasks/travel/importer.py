@@ -1,4 +1,4 @@
-"""Reads a timetable from CSV into the table `flights`. docs/reference/data.md lists the columns."""
+"""Reads a timetable from CSV into the table `flights`. docs/domains/travel.md lists the columns."""
 
 from collections import defaultdict
 from collections.abc import Iterator
