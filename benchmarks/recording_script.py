@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hubbub.authoring.new import new_domain
-from hubbub.cli.arguments.voice import NAMES
+from hubbub.cli.arguments.speech import NAMES
 from hubbub.cli.simulate import DEFAULT_NOW
 from hubbub.simulation.calls import Simulation
 from hubbub.voices.script import ScriptWriter

@@ -1,8 +1,12 @@
-"""The commands for writing a domain."""
+"""The commands for writing a domain, trying it, and handling its data."""
 
 from pathlib import Path
 
-from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands
+from hubbub.cli.arguments import flags
+from hubbub.cli.arguments.commands import Commands
+from hubbub.cli.arguments.flags import DOMAIN_HELP
+
+MOST_CALLS = 100_000
 
 
 def add_to(commands: Commands) -> None:
@@ -21,3 +25,28 @@ def add_to(commands: Commands) -> None:
     test.add_argument("inputs", nargs="*", metavar="FILE", help="transcripts; by default the domain's .chat files")
     test.add_argument("--spoken", action="store_true", help="also synthesize the caller's turns, and recognize them")
     test.add_argument("--voice", help="speak by telephone in this voice: system, a flite voice or a Piper file")
+
+    simulate = commands.add("simulate", "simulate", "Play simulated callers, and report how they fare.", hub=True)
+    simulate.add_argument("domain", help=DOMAIN_HELP)
+    simulate.add_argument(
+        "--calls", metavar="N", type=flags.count(MOST_CALLS), help="200 typed calls, or 20 spoken, by default"
+    )
+    simulate.add_argument("--seed", metavar="N", type=int, default=1, help="the first call's; the next has the next")
+    simulate.add_argument(
+        "--errors", metavar="SHARE", type=flags.fraction, default=0.0, help="of concepts, such as 0.2"
+    )
+    simulate.add_argument("--spoken", action="store_true", help="through synthesized telephone speech")
+    simulate.add_argument("--voice", action="append", help="a flite voice or Piper file to speak in; may be repeated")
+    simulate.add_argument("--show", action="store_true", help="print the transcripts of the calls that fail")
+
+    load = commands.add("import", "importing", "Load a domain's data for good.")
+    load.set_defaults(function="import_data")
+    load.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    load.add_argument("file", metavar="FILE", nargs="?", type=Path, help="it replaces whatever was imported before")
+    load.add_argument("--reset", action="store_true", help="go back to the domain's own data")
+
+    tally = commands.add("tally", "tally", "Count what callers have saved, such as votes.", uses=["--db"])
+    tally.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    tally.add_argument("--kind", help="which Save: of the task, if it has several")
+    tally.add_argument("--by", metavar="SLOT", help="by default, the first required slot")
+    tally.add_argument("--round", help="by default, the Round: of the latest record")

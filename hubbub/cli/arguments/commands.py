@@ -1,35 +1,15 @@
-"""The flags that commands share."""
+"""Adds a command, with the flags that every command has."""
 
 import argparse
-import math
 from collections.abc import Callable, Container
-from datetime import datetime
 from pathlib import Path
 
 from hub.logs import FORMATS, LEVELS
 from hubbub.cli.arguments.configurable import ConfigurableParser
-
-DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
-
-
-def _clock(text: str) -> datetime:
-    try:
-        return datetime.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text} is not a date and time such as 2019-03-01T09:00") from None
-
-
-def count(most: int | None = None) -> Callable[[str], int]:
-    def number(text: str) -> int:
-        if not text.isdecimal() or not 1 <= int(text) <= (most or math.inf):
-            raise argparse.ArgumentTypeError(f"{text} is not a number from 1 {f'to {most}' if most else 'up'}")
-        return int(text)
-
-    return number
-
+from hubbub.cli.arguments.flags import clock
 
 _COMMON: list[tuple[str, str, Callable[[str], object], str]] = [
-    ("--now", "NOW", _clock, "the domain's clock"),
+    ("--now", "NOW", clock, "the domain's clock"),
     ("--db", "URL", str, "the database of calls and records"),
     ("--data", "FILE", Path, "run the domain on this file's data"),
 ]
@@ -45,13 +25,13 @@ class Commands:
         self._prefix, self._tables = prefix, {} if tables is None else tables
 
     def group(self, name: str, summary: str) -> "Commands":
-        """A command that has commands of its own."""
+        """Add a command that has commands of its own."""
         return Commands(self._commands.add_parser(name, help=summary, description=summary), f"{name}_", self._tables)
 
     def add(
         self, name: str, module: str, summary: str, hub: bool = False, servers: bool = True, uses: Container[str] = ()
     ) -> argparse.ArgumentParser:
-        """The command is the function `name` of `hubbub.cli.MODULE`. A `hub` and its `servers` add flags.
+        """Add the command that the function `name` of `hubbub.cli.MODULE` runs. A `hub` and its `servers` add flags.
 
         Without a hub, help shows only those of --now, --db and --data that it `uses`.
         """

@@ -1,46 +1,41 @@
-"""The flags and the command for running a service."""
+"""The commands for running a service, whole or in parts on any hosts."""
 
-import argparse
+from pathlib import Path
 
+from hubbub.cli.arguments import flags
 from hubbub.cli.arguments.commands import Commands
+from hubbub.cli.arguments.flags import DOMAIN_HELP
 
-MOST_SECONDS = 86_400
-MOST_DAYS = 36_500
-
-
-def port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise argparse.ArgumentTypeError(f"{text} is not a port from 0 to 65535")
-    return int(text)
-
-
-def seconds(text: str) -> float:
-    if not text.replace(".", "", 1).isdecimal() or float(text) > MOST_SECONDS:
-        raise argparse.ArgumentTypeError(f"{text} is not a number of seconds from 0 to {MOST_SECONDS}")
-    return float(text)
-
-
-def days(text: str) -> float:
-    if not text.replace(".", "", 1).isdecimal() or not 0 < float(text) <= MOST_DAYS:
-        raise argparse.ArgumentTypeError(f"{text} is not a number of days above 0, and up to {MOST_DAYS}")
-    return float(text)
-
-
-def add_retention_flag(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--keep-days", metavar="DAYS", type=days, help="purge the domain's calls at this age")
-
-
-def add_monitor_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--monitor", metavar="N", type=port, help="a port for /healthz, /readyz and /metrics")
-    command.add_argument("--monitor-host", metavar="HOST", default="127.0.0.1", help="its address (127.0.0.1)")
-
-
-def add_service_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--drain", metavar="SECONDS", type=seconds, default=60, help="for calls after SIGTERM (60)")
-    add_monitor_flags(command)
+ADDRESS = "tcp://127.0.0.1:5500"
 
 
 def add_to(commands: Commands) -> None:
     health = commands.add("health", "operating", "Ask a --monitor port whether all is well; exit 0 or 1.")
     health.add_argument("url", metavar="URL", help="or just the port; with no path, /readyz")
-    health.add_argument("--timeout", metavar="SECONDS", type=seconds, default=5.0, help="to wait for the answer (5)")
+    health.add_argument(
+        "--timeout", metavar="SECONDS", type=flags.seconds, default=5.0, help="to wait for the answer (5)"
+    )
+
+    keys = commands.add("keys", "keys", "Make the keys by which servers join a hub. Those that exist are kept.")
+    keys.add_argument("folder", metavar="FOLDER", type=Path)
+    keys.add_argument("--holder", metavar="NAME", default="servers", help="whom the servers' key is for (servers)")
+
+    hub = commands.add("hub", "hosting", "Run a hub and its call log, for servers to join.", hub=True, servers=False)
+    hub.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    hub.add_argument("--bind", metavar="ADDRESS", default=ADDRESS, help=f"where to listen ({ADDRESS})")
+    hub.add_argument("--state", metavar="FOLDER", type=Path, help="keep the calls' state there, for a restart")
+    flags.add_recording_flag(hub)
+    flags.add_retention_flag(hub)
+
+    server = commands.add("server", "joining", "Run servers for a hub elsewhere.", hub=True)
+    server.add_argument("names", metavar="NAME", nargs="*", help="a server or group of the hub script; by default, all")
+    server.add_argument("--without", metavar="NAME", action="append", default=[], help="one to leave to another host")
+    server.add_argument("--hub", metavar="ADDRESS", default=ADDRESS, help=f"where the hub is ({ADDRESS})")
+    server.add_argument("--domain", help="this host's copy of the hub's domain, if it is at another path")
+    flags.add_line_flags(server)
+
+    for command in (hub, server):
+        command.add_argument("--keys", metavar="FOLDER", type=Path, help="from hubbub keys")
+        flags.add_hearing_flags(command)
+        flags.add_voice_flag(command)
+        flags.add_service_flags(command)

@@ -1,37 +1,13 @@
-"""The commands that converse, listen and speak."""
+"""The commands that converse, listen and speak, and those that make a voice."""
 
-import argparse
 from pathlib import Path
 from typing import Any
 
-from hubbub.cli.arguments.commands import DOMAIN_HELP, Commands, count
-from hubbub.cli.arguments.metrics import add_dates
-from hubbub.cli.arguments.operating import add_retention_flag, add_service_flags, port
+from hubbub.cli.arguments import flags
+from hubbub.cli.arguments.commands import Commands
+from hubbub.cli.arguments.flags import DOMAIN_HELP
 
-
-def add_line_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--port", metavar="N", type=port, default=8000, help="the page and WebSockets (8000)")
-    command.add_argument("--audiosocket", metavar="N", type=port, help="a TCP port for Asterisk")
-    command.add_argument("--sip", metavar="N", type=port, help="a UDP port for SIP")
-    command.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
-    command.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
-    command.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
-    command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
-    command.add_argument("--lines", metavar="N", type=count(256), default=16, help="the most calls at once (16)")
-
-
-def add_hearing_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
-    command.add_argument("--whisper", metavar="FOLDER", help="a Whisper model, for second opinions")
-    command.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
-
-
-def add_recording_flag(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--no-audio", action="store_true", help="keep no sound in the call log")
-
-
-def add_voice_flag(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--voice", metavar="PATH", type=Path, help="a built voice, or a Piper voice's .onnx file")
+NAMES, MOST_NAMES = 200, 10_000
 
 
 def add_to(commands: Commands) -> None:
@@ -59,9 +35,9 @@ def add_to(commands: Commands) -> None:
 
     serve = commands.add("serve", "live", "Take live calls by browser and phone.", hub=True)
     serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
-    add_line_flags(serve)
-    add_service_flags(serve)
-    add_retention_flag(serve)
+    flags.add_line_flags(serve)
+    flags.add_service_flags(serve)
+    flags.add_retention_flag(serve)
 
     talk = commands.add("talk", "live", "Hold a call on this computer's microphone and speaker.", hub=True)
     talk.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
@@ -82,16 +58,35 @@ def add_to(commands: Commands) -> None:
     several: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
     adapt.add_argument("--calls", metavar="MANIFEST", **several, help="recordings: a manifest, or a folder")
     adapt.add_argument("--corrections", action="store_true", help="the call log's corrected turns")
-    add_dates(adapt)
+    flags.add_dates(adapt)
     adapt.add_argument("--gender", choices=("f", "m"), help="use only the manifest's recordings of this gender")
     adapt.add_argument("--text", metavar="FILE", **several, help="transcripts, notes or an agenda")
     adapt.add_argument("--child", metavar="POWER", type=float, help="derive children's voices from the adults'")
     adapt.add_argument("--out", metavar="FOLDER", type=Path, required=True, help="the folder to write to")
 
     for hearing in (call, listen, serve, talk):
-        add_hearing_flags(hearing)
-        add_recording_flag(hearing)
+        flags.add_hearing_flags(hearing)
+        flags.add_recording_flag(hearing)
     for writing in (call, echo):
         writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
     for speaking in (call, say, serve, talk):
-        add_voice_flag(speaking)
+        flags.add_voice_flag(speaking)
+    _add_voice_commands(commands)
+
+
+def _add_voice_commands(commands: Commands) -> None:
+    voice = commands.group("voice", "Make a voice from someone's recordings.")
+
+    script = voice.add("script", "voice_script", "Write the lines to record for a domain's voice.", uses=["--data"])
+    script.add_argument("domain", help=DOMAIN_HELP)
+    script.add_argument("--out", metavar="FOLDER", type=Path, help="write a .txt for each line that it still lacks")
+    names = flags.number(int, f"a number of names from 1 to {MOST_NAMES}", lambda n: 1 <= n <= MOST_NAMES)
+    script.add_argument("--names", metavar="N", type=names, default=NAMES, help=f"from each list; {NAMES} by default")
+
+    build = voice.add(
+        "build", "voice", "Build a voice from recordings, each beside a .txt of the same name.", uses=["--data"]
+    )
+    build.add_argument("folder", metavar="FOLDER", type=Path)
+    build.add_argument("--out", metavar="PATH", type=Path, required=True, help="the voice file to write")
+    build.add_argument("--textgrids", metavar="FOLDER", type=Path, help="write the boundaries here, for correcting")
+    build.add_argument("--domain", metavar="DOMAIN", help="whose pronunciations the speaker used")
