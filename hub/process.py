@@ -11,6 +11,7 @@ import os
 import signal
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from hub.router import Hub
 from hub.scratch import remove_if_abandoned
 from hub.script.reader import read_script
 from hub.snapshots import Snapshot
-from hub.wire import Frame, Keys
+from hub.wire import Keys
 
 _reporting = threading.Lock()
 
@@ -37,26 +38,15 @@ def _report(*report: Any) -> None:
 
 
 class _Reporter(Observer):
+    """Passes each call on to the launcher's observer."""
+
     def __init__(self) -> None:
         self.latest_status: Keys = {}
-
-    def frame(self, peer: str, to_hub: bool, frame: Frame) -> None:
-        _report("frame", peer, to_hub, frame)
-
-    def call_began(self, call: str, keys: Keys) -> None:
-        _report("call_began", call, keys)
-
-    def call_ended(self, call: str) -> None:
-        _report("call_ended", call)
-
-    def joined(self, instance: str) -> None:
-        _report("joined", instance)
+        for name in ("frame", "call_began", "call_ended", "joined", "lost"):
+            setattr(self, name, partial(_report, name))
 
     def refused(self, instance: str, error: HubbubError) -> None:
         _report("refused", instance, str(error))
-
-    def lost(self, instance: str) -> None:
-        _report("lost", instance)
 
     def status(self) -> Keys:
         return self.latest_status

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from hub.declarations import Declaration
+from hub.script.check import Declaration
 
 # Heartbeats are counted, not timed, so a hub that was itself stalled blames nobody.
 MISSED_BEATS_WHEN_IDLE = 12

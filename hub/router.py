@@ -11,7 +11,6 @@ from pathlib import Path
 import zmq
 
 from hub import wire
-from hub.declarations import Declaration
 from hub.endpoints import bind
 from hub.errors import HubbubError, SourceError
 from hub.journal import Journal
@@ -20,7 +19,7 @@ from hub.meter import PROBE_CALL, STATUS
 from hub.observer import Observer
 from hub.providers import Provider
 from hub.released import KEYS, PROGRAMS, current_keys
-from hub.script.check import check_server
+from hub.script.check import Declaration, check_server
 from hub.script.model import Script
 from hub.switchboard import Switchboard
 from hub.wire import BEAT, BYE, ERROR, HELLO, REPLY, REQUEST, WHO, Frame, FrameError, Keys

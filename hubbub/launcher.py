@@ -6,22 +6,23 @@ import queue
 import shutil
 import threading
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from itertools import count
 from pathlib import Path
 
 import zmq
 
+from hub.client import Client
 from hub.errors import HubbubError
 from hub.observer import Observer
 from hub.router import Hub
 from hub.scratch import private_folder
 from hub.script.check import check_start
 from hub.script.model import Script, ServerBlock
-from hub.snapshots import Snapshot, Stamp
+from hub.snapshots import Stamp
 from hub.wire import Keys
 from hubbub.hub_process import HubProcess
-from hubbub.replicas import Replica, end_all
+from hubbub.replicas import Replica, end_all, replicas_of
 from hubbub.workers import HubAccess
 from servers.folders import TASKS
 
@@ -35,11 +36,6 @@ class _Reports(Observer):
         self.news: queue.SimpleQueue[tuple[str, HubbubError | None] | None] = queue.SimpleQueue()
         for name in ("frame", "call_began", "call_ended", "status"):
             setattr(self, name, getattr(call_log, name))
-        self.when_hub_is_lost: list[Callable[[], None]] = []
-
-    def hub_lost(self) -> None:
-        for action in self.when_hub_is_lost:
-            action()
 
     def joined(self, instance: str) -> None:
         self.news.put((instance, None))
@@ -52,23 +48,17 @@ class _Reports(Observer):
 
 
 class Launcher:
-    """Runs a hub and its servers. It returns once every server is ready and fits the script.
+    """Runs a hub and its servers, with a `client` for them. It returns once every server is ready and fits the script.
 
-    Given the `script_file` to read it from, the hub is a process of its own, and is restarted like a server.
+    Given the `file` to read the script from, the hub is a process of its own, and is restarted like a server.
     """
 
     def __init__(
-        self,
-        script: Script,
-        settings: Keys,
-        call_log: Observer,
-        address: str | None = None,
-        processes: bool = False,
-        script_file: Path | None = None,
+        self, script: Script, settings: Keys, call_log: Observer, processes: bool = False, file: Path | None = None
     ) -> None:
         self._settings, self._reports = settings, _Reports(call_log)
         self._numbers = count(1)
-        wanted = [block for block in script.servers.values() if not block.condition or block.condition(settings, {})]
+        wanted = script.servers_for(settings)
         for block in wanted:
             check_start(block)
         # It guards the three lists, and is notified of each piece of news.
@@ -79,8 +69,10 @@ class Launcher:
         self._closing = False
         with contextlib.ExitStack() as undo:
             self._folder = undo.enter_context(private_folder())
-            self._hub = self._make_hub(script, script_file, address or private_address(self._folder))
+            self._hub = self._make_hub(script, file)
             self.address = self._hub.address
+            self.client = Client(self.address)
+            self._reports.hub_lost = self.client.abandon  # type: ignore[method-assign]
             router = threading.Thread(target=self._hub.run, name="hub", daemon=True)
             router.start()
             undo.callback(self._end_workers)
@@ -90,12 +82,10 @@ class Launcher:
             supervisor.start()
             undo.callback(supervisor.join)
             undo.callback(self._reports.news.put, None)
+            undo.callback(self.client.close)
             with self.trial() as files:
                 self.try_out(wanted, files, processes)
             self._undo = undo.pop_all()
-
-    def when_hub_is_lost(self, action: Callable[[], None]) -> None:
-        self._reports.when_hub_is_lost.append(action)
 
     def process_ids(self) -> dict[str, list[int]]:
         found = {"hub": [self._hub.pid]} if isinstance(self._hub, HubProcess) else {}
@@ -126,11 +116,9 @@ class Launcher:
     def try_out(self, blocks: Collection[ServerBlock], files: Path, processes: bool) -> None:
         """Starts these servers on a trial's `files`, and raises unless all get ready."""
         with self._changed:
-            for block in blocks:
-                for _ in range(0 if self._closing else block.replicas):
-                    replica = Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
-                    self._on_trial.append(replica)
-                    self._start(replica)
+            for replica in () if self._closing else replicas_of(blocks, files, processes):
+                self._on_trial.append(replica)
+                self._start(replica)
             self._changed.wait_for(
                 lambda: self._closing or any(r.failure for r in self._on_trial) or all(r.ready for r in self._on_trial)
             )
@@ -139,7 +127,8 @@ class Launcher:
     def close(self) -> None:
         self._undo.close()
 
-    def _make_hub(self, script: Script, file: Path | None, address: str) -> Hub | HubProcess:
+    def _make_hub(self, script: Script, file: Path | None) -> Hub | HubProcess:
+        address = private_address(self._folder)
         if not file:
             return Hub(script, address, self._reports)
         source = {"file": str(file), "library": [str(TASKS)], "snapshot": str(self._folder / "script")}

@@ -3,6 +3,8 @@
 import dataclasses
 import logging
 import time
+from collections.abc import Iterable
+from pathlib import Path
 
 from hub.errors import HubbubError, SourceError
 from hub.script.model import ServerBlock
@@ -59,6 +61,14 @@ class Replica:
         self.worker, self.ready = None, False
         self.quick_deaths, wait = restart_wait(self.quick_deaths, self.started)
         self.restart_at = time.monotonic() + wait
+
+
+def replicas_of(blocks: Iterable[ServerBlock], files: Path, processes: bool) -> list[Replica]:
+    return [
+        Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
+        for block in blocks
+        for _ in range(block.replicas)
+    ]
 
 
 def restart_wait(quick_deaths: int, started: float) -> tuple[int, float]:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from hub.client import Client
 from hub.script.check import check_entry
 from hub.script.reader import read_script
 from hub.wire import Frame, Keys
@@ -40,10 +39,9 @@ class Runtime:
             call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True))
             undo.callback(call_log.close)
             given = {name: value for name, value in settings.items() if value}
-            launcher = Launcher(program, given, call_log, processes=processes, script_file=file if processes else None)
+            launcher = Launcher(program, given, call_log, processes, file if processes else None)
             self.launcher = undo.enter_context(contextlib.closing(launcher))
-            self.client = undo.enter_context(contextlib.closing(Client(launcher.address)))
-            launcher.when_hub_is_lost(self.client.abandon)
+            self.client = launcher.client
             self.reloader = Reloader(launcher, program, processes or "live" in settings)
             self._undo = undo.pop_all()
 

@@ -50,7 +50,7 @@ class System:
         settings = hearing_settings(adapted, whisper, whisper_only) if self._hearing else {}
         settings |= {"speaking": speaking, "log_audio": log_audio}
         files = {"voice": voice, "sentences": sentences, "data": data}
-        settings |= {name: _absolute(path) for name, path in files.items() if path}
+        settings |= {name: os.path.abspath(path) for name, path in files.items() if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)
         self._name, self._client = self._runtime.domain_name, self._runtime.client
         self._calls: set[Call] = set()
@@ -61,7 +61,8 @@ class System:
             raise HubbubError("a call needs a domain")
         if recording and not self._speaking:
             raise HubbubError("recording a call needs System(..., speaking=True)")
-        return Call(self, now, {"speaking": self._speaking or None, "recording": recording and _absolute(recording)})
+        file = recording and os.path.abspath(recording)
+        return Call(self, now, {"speaking": self._speaking or None, "recording": file})
 
     def listen(self, file: FilePath, *, now: datetime | str | None = None) -> Hearing:
         """Hears a file as the first turn of a new call, which then ends with nothing said or saved."""
@@ -133,7 +134,7 @@ class Call:
     def _send_file(self, file: FilePath) -> Keys:
         if not self._system._hearing:
             raise HubbubError("hearing audio needs System(..., hearing=True)")
-        return self._request("recorded_turn", {"file": _absolute(file)})
+        return self._request("recorded_turn", {"file": os.path.abspath(file)})
 
     def _request(self, program: str, keys: Keys) -> Keys:
         if self not in self._system._calls:
@@ -146,7 +147,3 @@ class Call:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         # After Ctrl-C a turn may still be running, and nobody wants to wait for it.
         self._hang_up(timeout=0.5 if kind else 10)
-
-
-def _absolute(path: FilePath) -> str:
-    return os.path.abspath(path)

@@ -1,11 +1,34 @@
 """Checks a script against what a server says that it takes and gives."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from hub.declarations import Declaration, find_declaration
 from hub.errors import Place, suggestion
 from hub.mistakes import is_lost, report
+from hub.released import current_key, spelled_as_in
 from hub.script.model import Rule, Script, ServerBlock
+from hub.wire import Keys
+
+
+class Declaration(NamedTuple):
+    """One operation of a server. Keys go by today's names, and `takes` maps each to the server's own name for it."""
+
+    name: str
+    takes: dict[str, str]
+    needs: list[str]
+    gives: list[str]
+
+    def fitted(self, message: Keys) -> Keys:
+        """Give the message as this operation takes it: less any optional key that it lacks, and under its own names."""
+        return {self.takes[key]: value for key, value in message.items() if key in self.takes}
+
+
+def _find_declaration(operations: dict[str, Any], operation: str) -> Declaration | None:
+    """Find an operation, by its old name or its new, among the `operations` that a hello describes."""
+    if (name := spelled_as_in(operations, operation)) is None:
+        return None
+    declared = operations[name]
+    takes = {current_key(key): key for key in declared["takes"]}
+    return Declaration(name, takes, [*map(current_key, declared["needs"])], [*map(current_key, declared["gives"])])
 
 
 def check_start(block: ServerBlock) -> None:
@@ -24,13 +47,13 @@ def check_server(script: Script, name: str, operations: dict[str, Any]) -> dict[
     """Check every rule that names the server, and give its declaration of each operation that they ask for."""
     block = script.servers[name]
     for operation in block.operations:
-        if not find_declaration(operations, operation):
+        if not _find_declaration(operations, operation):
             report(block.place, f"{name} has no operation {operation}{suggestion(operation, operations)}")
     used = {}
     for program in script.programs.values():
         for rule in program.rules:
             for target in rule.targets:
-                if target.server == name and (declared := find_declaration(operations, target.operation)):
+                if target.server == name and (declared := _find_declaration(operations, target.operation)):
                     _check_keys(rule, str(target), declared)
                     used[target.operation] = declared
     return used

@@ -109,3 +109,7 @@ class Script:
     programs: dict[str, Program] = field(default_factory=dict)
     # Where each was first named. A group outlasts its members' being replaced.
     groups: dict[str, Place] = field(default_factory=dict)
+
+    def servers_for(self, settings: Keys) -> list[ServerBlock]:
+        """List the servers whose CONDITIONS: hold for a launcher's settings."""
+        return [block for block in self.servers.values() if not block.condition or block.condition(settings, {})]

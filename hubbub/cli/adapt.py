@@ -12,8 +12,7 @@ from hubbub.adapting.child import child_voices
 from hubbub.adapting.corrections import Corrections, read_corrections
 from hubbub.adapting.recordings import Recording, read_recordings
 from hubbub.adapting.voices import MOST_RECORDINGS, Adapted, TooLittleSpeechError, adapt_voices
-from hubbub.cli.logged import existing_log
-from hubbub.cli.metrics import check_dates
+from hubbub.cli.logged import check_dates, existing_log
 from hubbub.cli.output import Output
 from hubbub.review.calls import Calls
 from servers.acoustics import transforms

@@ -5,8 +5,7 @@ import os
 import secrets
 from argparse import Namespace
 
-from hubbub.cli.logged import absence
-from hubbub.cli.metrics import reporter
+from hubbub.cli.logged import absence, reporter
 from hubbub.cli.output import Output
 from hubbub.console.server import Console
 from hubbub.review.calls import Calls, open_log

@@ -1,20 +1,17 @@
 """`hubbub metrics`: the core metrics of logged calls, and the transcripts that word error needs."""
 
-import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from hub.errors import HubbubError, suggestion
-from hubbub.cli.logged import absence, log_or_empty
+from hub.errors import HubbubError
+from hubbub.cli.logged import absence, check_dates, log_or_empty, logged_name, reporter
 from hubbub.cli.output import Output, check_destination
 from hubbub.review.calls import Calls, CallSummary, LoggedCall
-from hubbub.review.digest import Progress
 from hubbub.review.summaries import summarize
 from hubbub.review.transcripts import import_trn, trn_lines
-from servers.domain.files import Domain
 from servers.folders import write_whole
 from servers.storage.engines import name_of
 from servers.storage.schema import CORE_METRICS
@@ -22,15 +19,9 @@ from servers.tables.writing import csv_bytes
 
 _CALL_COLUMNS = ("call", "domain", "started", "channel", *CORE_METRICS)
 _SUMMARY_COLUMNS = ("metric", "calls", "min", "mean", "max")
-_SECONDS_BETWEEN_REPORTS = 2
 _STANDARD_OUTPUT = Path("-")
 
 Row = list[Any]
-
-
-def check_dates(args: Namespace) -> None:
-    if None not in (args.since, args.until) and args.since > args.until:
-        raise HubbubError("--since is later than --until")
 
 
 def metrics(args: Namespace, output: Output) -> None:
@@ -52,29 +43,6 @@ def metrics(args: Namespace, output: Output) -> None:
             _export(calls, picked, args.export_trn, output)
         else:
             _show(picked, args, output)
-
-
-def reporter(output: Output, verb: str) -> Progress:
-    """Make a function that tells of progress. Work that is over quickly is not mentioned."""
-    last = time.monotonic()
-
-    def report(done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_REPORTS:
-            last = time.monotonic()
-            output.warn(f"{verb} {done} of {total} calls")
-
-    return report
-
-
-def logged_name(calls: Calls, domain: str) -> str:
-    if domain in (known := calls.domains()):
-        return domain
-    try:
-        return Domain(domain).name
-    except HubbubError:
-        hint = suggestion(domain, known) or f"; it has {', '.join(known) or 'none'}"
-        raise HubbubError(f"the call log has no domain {domain}{hint}") from None
 
 
 def _show(calls: Sequence[CallSummary], args: Namespace, output: Output) -> None:

@@ -79,7 +79,7 @@ def _for_people(
 
 
 def _phoenix_grammar(grammar_file: Path, frames_file: Path, output: Output) -> Grammar:
-    """As in the original, a bad line is reported and left out."""
+    """Read a bare Phoenix grammar. As in the original, a bad line is reported and left out."""
     grammar = read_grammar(grammar_file, [GRAMMARS / "english"], into=Grammar(problems=[]))
     read_frames(frames_file, grammar)
     check_calls(grammar)

@@ -4,8 +4,7 @@ import time
 from argparse import Namespace
 
 from hub.errors import HubbubError
-from hubbub.cli.logged import existing_log
-from hubbub.cli.metrics import check_dates, logged_name
+from hubbub.cli.logged import check_dates, existing_log, logged_name
 from hubbub.cli.output import Output
 from hubbub.review.calls import Calls
 from hubbub.review.purging import DAY_SECONDS, Purged, Selection, purge_calls

@@ -11,8 +11,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hubbub.authoring.transcripts.model import NOTHING, SUFFIX
-from hubbub.cli.logged import existing_log
-from hubbub.cli.metrics import check_dates
+from hubbub.cli.logged import check_dates, existing_log
 from hubbub.cli.output import Output, check_destination
 from hubbub.hearing import hearing_settings
 from hubbub.replaying.comparing import Compared, Replayed, replay_call

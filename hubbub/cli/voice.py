@@ -31,7 +31,7 @@ def build(args: Namespace, output: Output) -> None:
 
 
 def _show_progress(done: int, total: int) -> None:
-    """A terminal has one line that is written over, and a log has one for each tenth."""
+    """Show how many are aligned: on a terminal in one line that is written over, and in a log at each tenth."""
     if sys.stderr.isatty():
         print(f"Aligned {done} of {total}", end="\r" if done < total else "\n", file=sys.stderr, flush=True)
     elif done and done * 10 // total > (done - 1) * 10 // total:

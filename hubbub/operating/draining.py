@@ -39,7 +39,7 @@ class Drain(contextlib.AbstractContextManager["Drain"]):
         return self
 
     def __exit__(self, *_: object) -> None:
-        """Nothing may cut short the clean-up that follows, which flushes the log."""
+        """Ignore further signals, which would cut short the clean-up that flushes the log."""
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
 

@@ -36,8 +36,7 @@ class Plan:
         self.settings = {name: value for name, value in settings.items() if value}
         self.settings["domain"] = os.path.abspath(self.domain.path)
         self.settings |= recognizer_settings(self.domain)
-        blocks = self.script.servers.values()
-        self.needed = [block.name for block in blocks if not block.condition or block.condition(self.settings, {})]
+        self.needed = [block.name for block in self.script.servers_for(self.settings)]
 
     def blocks(self, names: Collection[str]) -> list[ServerBlock]:
         """Find the named servers. A group's name stands for those of its members that these settings need."""

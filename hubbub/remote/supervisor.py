@@ -10,10 +10,9 @@ from collections.abc import Collection
 from hub.errors import HubbubError
 from hub.scratch import private_folder
 from hub.script.model import ServerBlock
-from hub.snapshots import Snapshot
 from hub.wire import Keys
 from hubbub.remote.link import Link
-from hubbub.replicas import Replica, end_all
+from hubbub.replicas import Replica, end_all, replicas_of
 from hubbub.workers import HubAccess
 
 POLL_SECONDS = 0.1
@@ -30,11 +29,7 @@ class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
         self._link, self._settings = link, settings
         self._undo = contextlib.ExitStack()
         files = self._undo.enter_context(private_folder()) / "files"
-        self._replicas = [
-            Replica(block, Snapshot(files, block.name), block.run == "thread" and not processes)
-            for block in blocks
-            for _ in range(block.replicas)
-        ]
+        self._replicas = replicas_of(blocks, files, processes)
         # Of those that have ever joined: the polls since each was last there.
         self._absences: dict[Replica, int] = {}
         self.status: Keys | None = None
