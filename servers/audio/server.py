@@ -5,27 +5,30 @@ import base64
 import logging
 import math
 import uuid
+from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
+import msgspec
 import numpy as np
 
 from hub import released
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.acoustics.voice_activity import SpeechGate
 from servers.audio.chain import named_front_ends, read_cleaned
 from servers.audio.files import start_wav
 from servers.audio.live.line import LiveLines
+from servers.audio.live.reply_timer import ReplyTimer
+from servers.audio.live.stream import Programs
 from servers.audio.live.timing import Timing
-from servers.audio.reception import Reception, ReplyTimer
 from servers.audio.recordings import Recordings
-from servers.audio.routes import ScriptRoutes
-from servers.audio.transports.base import STOPPING, Access, Line, Listener, RouteAnswer
+from servers.audio.transports.base import STOPPING, Access, Event, Listener
 from servers.audio.transports.opening import close_transports, open_transports, ports_in
+from servers.audio.transports.routes import RouteAnswer, Routes
 from servers.messages.acts import TurnReport
 from servers.messages.audio import AudioChunk, LineStatus, Offer, RecordedUtterance
 from servers.messages.speech import PlannedPhrase
@@ -35,11 +38,20 @@ CHUNK_SECONDS = 0.096
 log = logging.getLogger("hubbub.audio")
 
 
+@dataclass(frozen=True)
+class LiveSettings:
+    """How to take live calls: each transport's port or device, the `most` calls at once, and a fixed clock if any."""
+
+    transports: dict[str, int | str] = field(default_factory=dict)
+    access: Access = field(default_factory=Access)
+    most: int = 0
+    now: str | None = None
+
+
 class Audio(Server):
     """Holds the lines: hears the callers, finds their turns, and plays the replies.
 
-    `live` has the `transports` to open, their `access`, the `most` calls, and a fixed `now` if any.
-
+    `live` has the fields of `LiveSettings`, and `timing` those of `Timing`.
     `page` is the domain's own, a folder beside its task file, and `programs` are what a page may start.
     `routes` are the programs that answer a page's GET requests, each with the numbers that it takes.
     `apologies` are what it says by itself: to a caller who is kept waiting, and when something has failed.
@@ -48,24 +60,32 @@ class Audio(Server):
     def __init__(
         self,
         domain: str = "",
-        live: Keys | None = None,
-        timing: Keys | None = None,
+        live: dict[str, Any] | None = None,
+        timing: dict[str, float] | None = None,
         page: str | None = None,
-        programs: Keys | None = None,
+        programs: Programs | None = None,
         apologies: list[str] | None = None,
         routes: dict[str, list[str]] = released.ROUTES,
     ) -> None:
         self._page = Path(domain).parent / page if page else None
         self._gate = cache(SpeechGate)
         self._recordings = Recordings()
-        self._live, self._title = live or {}, Path(domain).stem
-        most, now = self._live.get("most", 0), self._live.get("now")
+        self._live = msgspec.convert(live or {}, LiveSettings)
+        self._title = Path(domain).stem
         self._timer = ReplyTimer(self.send_in)
         self._front_ends = named_front_ends(domain)
         pauses = Timing(**released.current_keys(timing or {}))
-        self._lines = LiveLines(self._timer.send, self._title, pauses, most, now, programs, apologies, self._front_ends)
-        self._reception = Reception(self._lines)
-        self._routes = ScriptRoutes(routes, partial(self.send_in, ""))
+        self._lines = LiveLines(
+            self._timer.send,
+            self._title,
+            pauses,
+            self._live.most,
+            self._live.now,
+            programs,
+            apologies,
+            self._front_ends,
+        )
+        self._routes = Routes(routes, partial(self.send_in, ""))
         self._listeners: dict[str, Listener] = {}
         if live:
             self.loop = asyncio.new_event_loop()
@@ -78,20 +98,17 @@ class Audio(Server):
     @operation()
     async def open_lines(self, only_report: bool = False, addresses: dict[str, str] | None = None) -> LineStatus:
         """Start taking calls. `addresses` are those from before a restart, so that a port left to chance stays."""
+        lines, live = self._lines, self._live
         if not (self._listeners or only_report):
-            by_phone = {"sip", "audiosocket"} & self._live["transports"].keys()
-            self._lines.prepare(pcm.NARROWBAND, self._live["most"] if by_phone else 0)
-            self._lines.prepare(pcm.WIDEBAND, 2)
-            wanted, access = self._live["transports"] | ports_in(addresses or {}), Access(**self._live["access"])
-            self._listeners = await open_transports(
-                wanted, self._reception, access, self._title, self._routes, self._page
-            )
-            self._lines.apologies.fetch_missing()
-        lines: Keys = {"open": bool(self._listeners), "calls": len(self._lines.by_call) + len(self._lines.streams)}
-        lines |= {"most": self._live["most"], "reply_seconds": self._timer.seconds.keys()}
-        lines["draining"] = self._reception.is_draining
-        addresses = {name: listener.address for name, listener in self._listeners.items()}
-        return LineStatus(addresses, lines | {"refused": self._reception.refused})
+            by_phone = {"sip", "audiosocket"} & live.transports.keys()
+            lines.prepare(pcm.NARROWBAND, live.most if by_phone else 0)
+            lines.prepare(pcm.WIDEBAND, 2)
+            wanted = live.transports | ports_in(addresses or {})
+            self._listeners = await open_transports(wanted, lines, live.access, self._title, self._routes, self._page)
+            lines.apologies.fetch_missing()
+        state = {"open": bool(self._listeners), "calls": len(lines.every()), "most": live.most}
+        counts = {"reply_seconds": self._timer.seconds.keys(), "draining": lines.is_draining, "refused": lines.refused}
+        return LineStatus({name: listener.address for name, listener in self._listeners.items()}, state | counts)
 
     @operation()
     async def close_lines(
@@ -99,13 +116,14 @@ class Audio(Server):
     ) -> None:
         """End all calls. `gently` refuses only new ones, and with `phrases` the rest end once they have heard them."""
         if gently:
-            self._reception.drain(self._listeners.values())
+            self._lines.is_draining = True
+            for listener in self._listeners.values():
+                listener.stop_answering(self._lines.count_refusal)
             for call in self._lines.by_call.values() if phrases else ():
                 call.turns.dismiss(say, phrases or [])
             return
         await close_transports(self._listeners)
-        lines: list[Line] = [*self._lines.by_call.values(), *self._lines.streams.values()]
-        for line in lines:
+        for line in self._lines.every():
             line.hang_up(STOPPING)
 
     @operation()
@@ -135,13 +153,13 @@ class Audio(Server):
 
     @operation()
     def nudge(self, within: float = math.inf, news: str | None = None) -> None:
-        """Has the dialogue speak unasked. After `within` seconds it cuts into a prompt, at the end of a phrase."""
+        """Have the dialogue speak unasked. After `within` seconds it cuts into a prompt, at the end of a phrase."""
         if line := self._lines.by_call.get(self.call):
             line.turns.nudge(within, news)
 
     @operation()
     def show(
-        self, request: int | None = None, content: Keys | None = None, payload: bytes = b"", error: str | None = None
+        self, request: int | None = None, content: Event | None = None, payload: bytes = b"", error: str | None = None
     ) -> None:
         """Answers a request of a stream's page, or with none sends it an event."""
         if error:
@@ -152,7 +170,7 @@ class Audio(Server):
 
     @operation()
     def listen(self, program: str | None = None) -> None:
-        """From now on a stream's sound goes to this program, or with none nowhere."""
+        """Send a stream's sound to this program from now on, or with none nowhere."""
         if line := self._lines.streams.get(self.call):
             line.listen(program)
 
@@ -210,7 +228,7 @@ class Audio(Server):
 
 
 def _chunks(stretches: list[tuple[int, Samples]], size: int) -> list[tuple[int, Samples]]:
-    """Adjoining stretches joined, and cut again into chunks of `size`."""
+    """Join adjoining stretches, and cut them again into chunks of `size`."""
     runs: list[tuple[int, list[Samples]]] = []
     end = -1
     for start, samples in stretches:

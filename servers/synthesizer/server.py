@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from hub.server import Server, operation
-from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.domain.files import Domain
+from servers.messages.acts import TurnReport
 from servers.messages.secrecy import says_a_secret
 from servers.messages.speech import MarkedSound, PhraseSound
 from servers.synthesizer.speaker import Speaker, sentence_of
@@ -30,7 +30,7 @@ class Synthesizer(Server):
     loop: asyncio.AbstractEventLoop
 
     def __init__(
-        self, domain: str | None = None, voice: str | None = None, timed: bool = True, live: Keys | None = None
+        self, domain: str | None = None, voice: str | None = None, timed: bool = True, live: object = None
     ) -> None:
         own = Domain(domain) if domain else None
         self._speaker = Speaker(Path(voice) if voice else own, own.task.pronunciations if own else None)
@@ -60,7 +60,7 @@ class Synthesizer(Server):
         return self.loop.create_task(self._prepare(texts))
 
     @operation()
-    def speak(self, text: str, turn: Keys | None = None) -> asyncio.Task[None]:
+    def speak(self, text: str, turn: TurnReport | None = None) -> asyncio.Task[None]:
         """Send each sentence to the script's `playback` program as soon as it is ready.
 
         If the `turn` says a secret, none of it is stored.

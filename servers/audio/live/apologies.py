@@ -17,7 +17,7 @@ _PAUSE_SECONDS = 0.3
 
 
 class Apologies:
-    """`fetch` asks for the sound of one, by its index and text."""
+    """Holds the sound of each apology. `fetch` asks for one, by its index and text."""
 
     def __init__(self, texts: list[str] | None, fetch: Callable[[int, str], None]) -> None:
         if texts is not None and not (isinstance(texts, list) and [type(text) for text in texts] == [str, str]):
@@ -36,7 +36,7 @@ class Apologies:
             self._sounds[index, wanted] = np.concatenate(parts)
 
     def sound(self, index: int, rate: int) -> Samples:
-        """Empty if the voice has not given it."""
+        """Give an apology's sound, which is empty until the voice has rendered it."""
         return self._sounds.get((index, rate), pcm.silence(0, rate))
 
 
@@ -62,7 +62,7 @@ class Interlude:
         return np.pad(block, (0, self._block - len(block)))
 
     def watch(self, is_kept_waiting: bool, barge_in: bool) -> None:
-        """Once for each block."""
+        """Move on by one block, and apologise if the caller has been kept waiting for long."""
         if barge_in:
             self._unplayed = self._unplayed[:0]
         self._due_in = self._due_in - BLOCK_SECONDS if is_kept_waiting else self._timing.apologise_after
@@ -71,6 +71,6 @@ class Interlude:
             self.play(WAIT)
 
     def in_place_of_a_phrase(self, attempt: int) -> Samples:
-        """For one that the voice failed on. A reply apologises only once."""
+        """Give the sound for a phrase that the voice failed on. A reply apologises only once."""
         is_first, self._excused = attempt != self._excused, attempt
         return self._apologies.sound(FAILURE, self._rate) if is_first else pcm.silence(0, self._rate)

@@ -18,7 +18,7 @@ from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
 from servers.audio.speech_detector import SpeechDetector
 from servers.audio.tones import ToneDetector
-from servers.audio.transports.base import BLOCK_SECONDS, HANDED_OVER, KEYS, BusyError, Event
+from servers.audio.transports.base import BLOCK_SECONDS, KEYS, STOPPING, BusyError, Event, Line
 from servers.messages.calls import call_clock
 
 MAX_TYPED_CHARACTERS = 2000
@@ -33,8 +33,8 @@ log = logging.getLogger("hubbub.audio")
 Send = Callable[..., None]
 
 
-class LiveLine:
-    """One call that takes turns: the `Line` that a transport drives."""
+class LiveLine(Line):
+    """One call that takes turns."""
 
     def __init__(
         self,
@@ -46,18 +46,13 @@ class LiveLine:
         interlude: Interlude,
         end: Callable[[str], None],
     ) -> None:
-        self.call, self.rate, self.turns, self.interlude = call, rate, turns, interlude
-        self.finished = False
-        self.fault: str | None = None
-        self.hand_over: str | None = None
-        self._front_ends, self._detector, self._end = front_ends, detector, end
+        super().__init__(call, rate, end)
+        self.turns, self.interlude = turns, interlude
+        self._front_ends, self._detector = front_ends, detector
         self._tones = ToneDetector(rate)
-        self._silence = pcm.silence(BLOCK_SECONDS, rate)
         self._channels = np.atleast_2d(self._silence)
-        self._now = self._deaf_until = 0.0
         self._unmatched_key: tuple[str, bool, float] | None = None
         self._given_up_for: str | None = None
-        self._open = True
 
     def exchange(self, heard: Samples | None) -> Samples:
         if not self._open:
@@ -115,12 +110,6 @@ class LiveLine:
             # JSON can carry half a surrogate pair, which nothing downstream can encode.
             self.turns.type(text[:MAX_TYPED_CHARACTERS].encode(errors="replace").decode())
 
-    def hang_up(self, reason: str) -> None:
-        if self._open:
-            self._open, self.finished = False, True
-            self.turns.close()
-            self._end(HANDED_OVER if self.hand_over else reason)
-
     def _take_key(self, key: str, in_band: bool) -> None:
         last = self._unmatched_key
         self._unmatched_key = None
@@ -149,12 +138,20 @@ class LiveLines:
         for name, takes in self._programs.items():
             if not isinstance(takes, dict) or any(str(kind) not in KINDS for kind in takes.values()):
                 raise HubbubError(f"in :programs, {name} needs a frame that calls each key {' or '.join(KINDS)}")
+        self.is_draining = False
+        self.refused = {"busy": 0, "draining": 0}
         # They belong to no call and no attempt.
         self.apologies = Apologies(apologies, lambda index, text: send("", "phrase", attempt=0, index=index, text=text))
         self.by_call: dict[str, LiveLine] = {}
         self.streams: dict[str, StreamLine] = {}
         # Making one takes long enough for the other calls to hear it.
         self._spare: dict[int, list[SpeechDetector]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
+
+    def every(self) -> list[Line]:
+        return [*self.by_call.values(), *self.streams.values()]
+
+    def count_refusal(self) -> None:
+        self.refused["draining" if self.is_draining else "busy"] += 1
 
     def prepare(self, rate: int, count: int) -> None:
         self._spare[rate] += [SpeechDetector(rate) for _ in range(min(count, self._most) - len(self._spare[rate]))]
@@ -167,20 +164,19 @@ class LiveLines:
         on_event: Callable[[Event], None] | None = None,
         captions: bool = False,
     ) -> LiveLine:
-        self._check_room()
-        call = uuid.uuid4().hex
+        call, send = self._admit()
         front_ends = FrontEndChain(rate, self._front_ends)
         spare = self._spare[rate]
         detector = spare.pop() if spare else SpeechDetector(rate)
-        send: Callable[..., None] = partial(self._send, call)
+        turns = TurnTaker(rate, self._timing, send, on_event or (lambda _: None), captions)
 
         def end(reason: str) -> None:
+            turns.close()
             del self.by_call[call]
             detector.reset()
             spare.append(detector)
             send("hang_up", reason=reason)
 
-        turns = TurnTaker(rate, self._timing, send, on_event or (lambda _: None), captions)
         interlude = Interlude(self.apologies, rate, self._timing)
         line = self.by_call[call] = LiveLine(call, rate, front_ends, detector, turns, interlude, end)
         turns.begin(domain=self._domain, now=self._now or call_clock(), transport=transport, caller=caller)
@@ -189,9 +185,7 @@ class LiveLines:
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> StreamLine:
         if not self._programs:
             raise HubbubError("the script lets a page start no programs")
-        self._check_room()
-        call = uuid.uuid4().hex
-        send: Callable[..., None] = partial(self._send, call)
+        call, send = self._admit()
 
         def end(reason: str) -> None:
             del self.streams[call]
@@ -213,6 +207,10 @@ class LiveLines:
         for stream in self.streams.values():
             stream.fail_requests("the hub was restarted; please try again")
 
-    def _check_room(self) -> None:
-        if len(self.by_call) + len(self.streams) >= self._most:
-            raise BusyError(f"every line is busy (the limit is {self._most})")
+    def _admit(self) -> tuple[str, Callable[..., None]]:
+        """Give a new call its id and its way to start programs, or else turn it away."""
+        if self.is_draining or len(self.every()) >= self._most:
+            self.count_refusal()
+            raise BusyError(STOPPING if self.is_draining else f"every line is busy (the limit is {self._most})")
+        call = uuid.uuid4().hex
+        return call, partial(self._send, call)

@@ -30,7 +30,7 @@ class Reply:
 
 
 class Playback:
-    """`send` starts a program of the hub script, and `tell` passes an event to the transport.
+    """Plays a call's replies, and reports on them to the script by `send` and to the transport by `tell`.
 
     `question` is the turn of the last reply that was started.
     """

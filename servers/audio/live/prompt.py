@@ -37,7 +37,7 @@ class Prompt:
 
     @property
     def text_played(self) -> str:
-        """Up to the last word that was played to its end."""
+        """The reply's text, up to the last word that was played to its end."""
         played = [phrase["text"] for phrase in self._phrases[: self._index]]
         if self._offset:
             count = bisect_right(self._word_ends[self._index], self._offset / self._rate)
@@ -71,7 +71,7 @@ class Prompt:
         return block
 
     def rewind(self) -> None:
-        """Back to the start of the phrase that was cut, but only once, so that noise can't hold a prompt in a loop."""
+        """Go back to the start of the phrase that was cut, but only once, so that noise can't hold it in a loop."""
         if self._rewound != self._index:
             self._rewound, self._offset = self._index, 0
 

@@ -13,7 +13,7 @@ _STILL_UP_SECONDS = 600
 
 
 class Requests:
-    """`send` starts a program of the script. `awaited` is the attempt whose reply the hub still owes, if any."""
+    """Starts a call's programs by `send`. `awaited` is the attempt whose reply the hub still owes, if any."""
 
     def __init__(self, send: Callable[..., None], ask_again_after: float) -> None:
         self.send = send

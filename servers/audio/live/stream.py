@@ -10,7 +10,7 @@ import numpy as np
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
-from servers.audio.transports.base import BLOCK_SECONDS, Event
+from servers.audio.transports.base import BLOCK_SECONDS, Event, Stream
 
 BLOCKS_IN_A_CHUNK = 4
 MAX_TEXT_CHARACTERS = 2000
@@ -37,8 +37,8 @@ class _Sound:
     marked: int = 0
 
 
-class StreamLine:
-    """`send` starts a program of the hub script, and `tell` passes an event to the transport."""
+class StreamLine(Stream):
+    """Links a page to the script. `send` starts a program, and `tell` passes an event to the transport."""
 
     def __init__(
         self,
@@ -49,19 +49,14 @@ class StreamLine:
         tell: Callable[[Event], None],
         end: Callable[[str], None],
     ) -> None:
-        self.call, self.rate = call, rate
-        self.finished = False
-        self.fault: str | None = None
-        self.hand_over: str | None = None
-        self._programs, self._send, self._tell, self._end = programs, send, tell, end
-        self._silence = pcm.silence(BLOCK_SECONDS, rate)
+        super().__init__(call, rate, end)
+        self._programs, self._send, self._tell = programs, send, tell
         self._listener: str | None = None
         self._heard: list[Samples] = []
         self._sounds: deque[_Sound] = deque()
         self._unanswered: set[int] = set()
         self._stopped_before = 0
-        self._now = self._deaf_until = self._last_run = 0.0
-        self._open = True
+        self._last_run = 0.0
 
     def run(self, request: int, program: str, keys: dict[str, Any]) -> None:
         if (takes := self._programs.get(program)) is None:
@@ -79,7 +74,7 @@ class StreamLine:
         self._send(program, **taken, request=request)
 
     def show(self, request: int | None, fields: Event) -> None:
-        """The answer to a request, or with none an event of the script's own."""
+        """Answer a request, or with none pass on an event of the script's own."""
         if request is None:
             self._tell({"type": "event", **fields})
         else:
@@ -133,20 +128,9 @@ class StreamLine:
             self._tell({"type": "played", "request": self._sounds.popleft().request})
         return np.pad(block, (0, size - len(block)))
 
-    def press(self, key: str) -> None:
-        """Keys are turns, and there are none."""
-
-    def type(self, text: str) -> None:
-        """So is typed text."""
-
-    def hang_up(self, reason: str) -> None:
-        if self._open:
-            self._open, self.finished = False, True
-            self._end(reason)
-
 
 def _as_kind(kind: str, value: Any) -> int | str | bytes | None:
-    """None if it is not of that kind."""
+    """Give a page's value as it is sent to the hub, or None if it is not of that kind."""
     if kind == "number":
         return value if type(value) is int and 0 <= value < MAX_NUMBER else None
     if not isinstance(value, str) or len(value) > MAX_TEXT_CHARACTERS:

@@ -2,11 +2,13 @@
 
 import hmac
 import ipaddress
-from collections.abc import Callable, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from hub.errors import HubbubError
+from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 
 BLOCK_SECONDS = 0.02
@@ -24,7 +26,7 @@ def host_and_port(address: tuple[str, int]) -> str:
 
 
 def same_secret(offered: str, secret: str) -> bool:
-    """In constant time."""
+    """Compare a secret in constant time."""
     return hmac.compare_digest(offered.encode(errors="surrogatepass"), secret.encode(errors="surrogatepass"))
 
 
@@ -32,39 +34,50 @@ class BusyError(HubbubError):
     """Every line is taken."""
 
 
-class Line(Protocol):
+class Line(ABC):
     """One live call. It has no clock of its own: each `exchange` moves it on by one block."""
 
-    call: str
-    rate: int
     # The goodbye has been handed over whole. The transport lets it play out, closes, and calls `hang_up`.
-    finished: bool
+    finished = False
     # Set with `finished` if the call failed and there was no goodbye.
-    fault: str | None
+    fault: str | None = None
     # Set with `finished` if the goodbye promised a person: their number or SIP address.
-    hand_over: str | None
+    hand_over: str | None = None
 
+    def __init__(self, call: str, rate: int, end: Callable[[str], None]) -> None:
+        self.call, self.rate, self._end = call, rate, end
+        self._silence = pcm.silence(BLOCK_SECONDS, rate)
+        self._now = self._deaf_until = 0.0
+        self._open = True
+
+    @abstractmethod
     def exchange(self, heard: Samples | None) -> Samples:
-        """Takes a block from the caller, or None where none came, and gives the block to play."""
+        """Take a block from the caller, or None where none came, and give the block to play."""
 
-    def press(self, key: str) -> None:
-        """One of `KEYS`, sent out of band."""
+    def press(self, key: str) -> None:  # noqa: B027
+        """Take one of `KEYS`, sent out of band."""
 
-    def type(self, text: str) -> None:
-        """A typed turn."""
+    def type(self, text: str) -> None:  # noqa: B027
+        """Take a typed turn."""
 
     def hang_up(self, reason: str) -> None:
-        """Ends the call and logs why. Only the first time counts. With `hand_over` the reason is `HANDED_OVER`."""
+        """End the call and log why. Only the first time counts."""
+        if self._open:
+            self._open, self.finished = False, True
+            self._end(HANDED_OVER if self.hand_over else reason)
 
 
-class Stream(Line, Protocol):
-    """A line that takes no turns."""
+class Stream(Line):
+    """A line that takes no turns, and so ignores keys and typed text."""
 
+    @abstractmethod
     def run(self, request: int, program: str, keys: dict[str, Any]) -> None:
-        """Starts a program for the page. Raises `HubbubError` unless the script allows it, with these keys."""
+        """Start a program for the page. Raises `HubbubError` unless the script allows it, with these keys."""
 
 
 class Lines(Protocol):
+    """Where a transport gets a line for each of its calls."""
+
     def open(
         self,
         transport: str,
@@ -81,22 +94,6 @@ class Lines(Protocol):
 
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> Stream:
         """Raises `BusyError`, or `HubbubError` if the script lets a page start nothing."""
-
-
-class RouteAnswer(NamedTuple):
-    """Gzipped JSON, or else why the request was refused."""
-
-    payload: bytes
-    refusal: str
-
-
-class Routes(Protocol):
-    """The page's GET requests that the hub script answers. `takes` has the numbers that each needs, by its name."""
-
-    takes: Mapping[str, Sequence[str]]
-
-    async def ask(self, route: str, numbers: dict[str, float]) -> RouteAnswer:
-        """Raises `HubbubError` if no answer comes."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import WIDEBAND
-from servers.audio.transports.base import BLOCK_SECONDS, Lines, Listener
+from servers.audio.transports.base import BLOCK_SECONDS, Lines
 from servers.audio.transports.pacing import Pacer
 
 BLOCK = round(BLOCK_SECONDS * WIDEBAND)
@@ -17,7 +17,7 @@ CUSHION = 3
 PLAY_OUT_SECONDS = 0.4
 
 
-class _Device:
+class Device:
     address = "this computer's microphone and speaker"
 
     def __init__(self, lines: Lines, device: str | None) -> None:
@@ -58,7 +58,3 @@ class _Device:
     async def close(self) -> None:
         self._stream.close()
         self._pacer.stop()
-
-
-async def listen(lines: Lines, device: str | None) -> Listener:
-    return _Device(lines, device)

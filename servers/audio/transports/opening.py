@@ -4,33 +4,12 @@ import asyncio
 import contextlib
 import os
 import re
-from collections.abc import Coroutine
 from pathlib import Path
 from typing import Any
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Access, Lines, Listener, Routes
-
-
-def _listening(
-    name: str, wanted: Any, lines: Lines, access: Access, title: str, routes: Routes, page: Path | None
-) -> Coroutine[Any, Any, Listener]:
-    """Each transport is imported only if it is wanted."""
-    if name == "web":
-        from servers.audio.transports.web.listener import listen as listen_on_the_web
-
-        return listen_on_the_web(lines, access, wanted, title, routes, page)
-    if name == "sip":
-        from servers.audio.transports.sip.listener import listen as listen_for_sip
-
-        return listen_for_sip(lines, access, wanted)
-    if name == "audiosocket":
-        from servers.audio.transports.audiosocket import listen as listen_for_asterisk
-
-        return listen_for_asterisk(lines, access, wanted)
-    from servers.audio.transports.device import listen
-
-    return listen(lines, wanted or None)
+from servers.audio.transports.base import Access, Lines, Listener
+from servers.audio.transports.routes import Routes
 
 
 def ports_in(addresses: dict[str, str]) -> dict[str, int]:
@@ -39,13 +18,32 @@ def ports_in(addresses: dict[str, str]) -> dict[str, int]:
 
 
 async def open_transports(
-    wanted: dict[str, Any], lines: Lines, access: Access, title: str, routes: Routes, page: Path | None = None
+    wanted: dict[str, Any], lines: Lines, access: Access, title: str, routes: Routes, page: Path | None
 ) -> dict[str, Listener]:
+    """Open each transport on its port or device, or else none. Each is imported only if it is wanted."""
+
+    async def listen(name: str, place: Any) -> Listener:
+        if name == "web":
+            from servers.audio.transports.web import listener as web
+
+            return await web.listen(lines, access, place, title, routes, page)
+        if name == "sip":
+            from servers.audio.transports.sip import listener as sip
+
+            return await sip.listen(lines, access, place)
+        if name == "audiosocket":
+            from servers.audio.transports import audiosocket
+
+            return await audiosocket.listen(lines, access, place)
+        from servers.audio.transports.device import Device
+
+        return Device(lines, place or None)
+
     listeners: dict[str, Listener] = {}
     try:
         for name, port in wanted.items():
             try:
-                listeners[name] = await _listening(name, port, lines, access, title, routes, page)
+                listeners[name] = await listen(name, port)
             except OSError as error:
                 cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
                 raise HubbubError(f"cannot listen for {name} calls on {access.host} port {port}: {cause}") from None

@@ -11,7 +11,8 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import STOPPING, Access, Lines, Listener, Routes, host_and_port
+from servers.audio.transports.base import STOPPING, Access, Lines, Listener, host_and_port
+from servers.audio.transports.routes import Routes
 from servers.audio.transports.web.browser import BrowserCall
 from servers.audio.transports.web.call import CLOSE_SECONDS, START_SECONDS, SocketCall
 from servers.audio.transports.web.connection import MeteredConnection, log
@@ -82,7 +83,7 @@ class WebListener:
         await self._server.wait_closed()
 
     async def _route(self, connection: ServerConnection, request: Request) -> Response | None:
-        """A file or a refusal, or None to open a WebSocket."""
+        """Answer a request with a file or a refusal, or with None to open its WebSocket."""
         peer, path = cast(MeteredConnection, connection).peer, _path(request)
         routes = self._routes if self._routes and path[1:] in self._routes.takes else None
         try:

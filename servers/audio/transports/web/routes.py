@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import Routes
+from servers.audio.transports.routes import Routes
 from servers.audio.transports.web.files import respond
 
 

@@ -3,17 +3,24 @@
 import asyncio
 import uuid
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import RouteAnswer
 
 MAX_WAITING = 8
 # Less than a connection has for its handshake.
 WAIT_SECONDS = 4.5
 
 
-class ScriptRoutes:
-    """Each route starts the program of its name by `send`, and that leads to `answer`."""
+class RouteAnswer(NamedTuple):
+    """Gzipped JSON, or else why the request was refused."""
+
+    payload: bytes
+    refusal: str
+
+
+class Routes:
+    """Starts the program of a route's name by `send`, and waits for its `answer`. `takes` names each one's numbers."""
 
     def __init__(self, takes: Mapping[str, Sequence[str]], send: Callable[..., None]) -> None:
         if not (isinstance(takes, dict) and all(isinstance(keys, list) for keys in takes.values())):
