@@ -16,7 +16,6 @@ from servers.folders import write_whole
 
 FILE_NAME = "acoustics.json"
 VERSION = 1
-SHIPPED = TRANSFORMS
 LOWEST_WARP, HIGHEST_WARP = 0.8, 1.4
 
 _SHAPE = len(PHONE_CLASSES), STREAMS, CEPSTRA, CEPSTRA + 1
@@ -27,9 +26,6 @@ class Transform(NamedTuple):
 
     warps: list[float]
     rows: Floats
-
-
-Voices = Transform
 
 
 def are_warps(warps: object) -> bool:

@@ -26,11 +26,7 @@ def sentence_language(path: Path, adapted: Path | None = None) -> Path:
 
 def _language(source: Source, adapted: Path | None) -> Path:
     texts = load_texts(adapted, source.name)
-
-    def build(folder: Path) -> None:
-        _build(folder, source, texts)
-
-    return derived("language", (_BUILD_VERSION, source.content, texts), build)
+    return derived("language", (_BUILD_VERSION, source.content, texts), lambda folder: _build(folder, source, texts))
 
 
 def _build(folder: Path, source: Source, texts: list[Text]) -> None:

@@ -1,7 +1,7 @@
 """Writes language models, grammars and their dictionary in the forms that PocketSphinx reads."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice, product
 from pathlib import Path
 
@@ -9,10 +9,11 @@ import numpy as np
 from pocketsphinx import NGramModel
 
 from servers.english.lexicon.dictionary import Phones, pronounce
+from servers.language_model.arpa import arpa_lines
 from servers.language_model.classes import Classes, Name
 from servers.language_model.finite import FINAL, Machine, reachable
 from servers.language_model.rules import ANOTHER_SLOT, END, SLOT_END, START
-from servers.language_model.trigram import BASE, Trigram, Vocabulary, order_of
+from servers.language_model.trigram import BASE, Trigram, Vocabulary
 
 MODEL_NAME, DICTIONARY_FILE, INDEX_FILE = "model", "words.dict", "index.json"
 MAX_WAYS_TO_SAY_A_NAME = 4
@@ -57,12 +58,12 @@ def write_trigrams(folder: Path, trigrams: Mapping[str, Trigram], words: Vocabul
         definitions += [f"LMCLASS {token}", *(f"{member} {1 / len(members):.4g}" for member in members), f"END {token}"]
     _save(folder / "classes.def", definitions)
     grams = next(iter(trigrams.values())).grams
-    names, sizes = ["", *words.words], np.array([1, *(len(classes.get(word, "1")) for word in words.words)])
-    labels = [f"{names[g // BASE**2]} {names[g // BASE % BASE]} {names[g % BASE]}".lstrip() for g in grams.tolist()]
+    sizes = np.array([1, *(len(classes.get(word, "1")) for word in words.words)])
+    labels = words.labels(grams)
     moved = sizes[grams % BASE] ** -MEMBER_SHARE_MOVED
     for number, trigram in enumerate(trigrams.values()):
         arpa, binary = folder / "draft.arpa", model_file(number, ".lm.bin")
-        _save(arpa, _arpa_lines(Trigram(grams, trigram.probabilities * moved, trigram.backoffs), labels))
+        _save(arpa, arpa_lines(Trigram(grams, trigram.probabilities * moved, trigram.backoffs), labels))
         NGramModel.readfile(str(arpa)).write(str(folder / binary), NGramModel.str_to_type("bin"))
         arpa.unlink()
         with_classes = f"{{ classes.def }}\n{binary} {MODEL_NAME} {{ {' '.join(classes)} }}"
@@ -71,18 +72,6 @@ def write_trigrams(folder: Path, trigrams: Mapping[str, Trigram], words: Vocabul
     np.save(folder / "grams.npy", grams)
     index = {"states": list(trigrams), "words": words.words, "classes": {t: len(of) for t, of in classes.items()}}
     _save(folder / INDEX_FILE, [json.dumps(index)])
-
-
-def _arpa_lines(trigram: Trigram, labels: list[str]) -> Iterator[str]:
-    bounds = order_of(trigram.grams).searchsorted([1, 2, 3, 4]).tolist()
-    probabilities, backoffs = np.log10(trigram.probabilities).tolist(), np.log10(trigram.backoffs).tolist()
-    yield "\\data\\"
-    yield from (f"ngram {order}={bounds[order] - bounds[order - 1]}" for order in (1, 2, 3))
-    for order in (1, 2, 3):
-        yield f"\n\\{order}-grams:"
-        for at in range(bounds[order - 1], bounds[order]):
-            yield f"{probabilities[at]:.4f} {labels[at]}" + (f" {backoffs[at]:.4f}" if order < 3 else "")
-    yield "\n\\end\\"
 
 
 def write_grammars(folder: Path, machine: Machine, states: Sequence[str], classes: Classes) -> None:
