@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from urllib.parse import unquote
@@ -87,6 +88,10 @@ def _pictures(blocks: list[Block], book: Path) -> tuple[dict[str, Path], list[st
     folder, found, warnings = book.parent.resolve(), {}, []
     for address in dict.fromkeys(block.text for block in blocks if block.kind == "picture"):
         name = unquote(address).replace("\\", "/")
+        if not os.path.exists(folder / name):
+            # Trying to read it has it watched, so that the book is read again when the picture turns up.
+            with suppress(HubbubError, ValueError):
+                read_text(folder / name)
         file = (folder / name).resolve() if os.path.isfile(folder / name) else None
         if file and file.is_relative_to(folder) and file.suffix.lower() in _PICTURE_SUFFIXES:
             found[address] = file

@@ -1,5 +1,6 @@
 import pytest
 
+from hub.snapshots import Snapshot
 from hubbub import HubbubError
 from servers.folders import TASKS
 from servers.reading.book import Shelf
@@ -61,6 +62,14 @@ def test_only_pictures_in_the_books_folder_are_used(write):
     book = read_book(write("book/hen.md", "\n\n---\n\n".join(pages)))
     assert [page.picture for page in book.pages] == [None] * len(refused) + [inside]
     assert len(book.warnings) == len(refused)
+
+
+def test_a_missing_picture_is_watched_for(write, tmp_path):
+    snapshot = Snapshot(tmp_path / "snapshot", "reading")
+    with snapshot.in_use():
+        book = read_book(write("hen.md", "![](hen.png)\n\n![](a%00.png)\n\nA hen sat."))
+    assert len(book.warnings) == 2
+    assert (str(tmp_path.resolve() / "hen.png"), None) in snapshot.stamps()
 
 
 def test_another_code_page_gets_a_warning(tmp_path):
