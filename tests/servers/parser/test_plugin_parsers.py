@@ -10,6 +10,7 @@ from support import HUBBUB, files_in, run
 
 from hub.errors import HubbubError
 from hubbub import System
+from hubbub.authoring.checks.domain import check_domain
 from servers.parser.server import Parser
 
 PAGE = "docs/extending/parsers.md"
@@ -117,6 +118,7 @@ def test_a_parser_reads_the_nbest_list_and_tells_end_pointing(bakery):
         ('"day", [0]', "zork", {}),
         ('"GUESTS", [0], 12', "dozen", {"guests": 12}),
         ('"guests", [0], 144', "gross", {}),
+        ('"guests", [0], "twelve bananas"', "zork", {}),
         ('"note", range(len(words))', "No nuts, please", {"note": "no nuts please"}),
     ],
 )
@@ -174,8 +176,46 @@ def test_the_words_of_a_dropped_reading_are_unexplained(shop):
     ],
 )
 def test_a_faulty_parser_is_named(shop, returned, cause):
-    with pytest.raises(HubbubError, match=f"^the parser P0: .*{cause}"):
+    with pytest.raises(HubbubError, match=f"^the parser P0: (?=.*hooks.py:3: ).*{cause}"):
         Parser(shop(returned)).parse("zork")
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("def parse(self, words, question): ...", r"hooks.py:2: the parser P0 needs a method read"),
+        ("def read(self, words): ...", r"hooks.py:3: read in the parser P0 must take \(self, words, question\)"),
+        ("def __init__(self, model): ...\n def read(self, *_): ...", "hooks.py:2: the parser P0 is made with no"),
+    ],
+)
+def test_a_class_that_breaks_the_contract_is_refused_at_its_line(shop, tmp_path, body, cause):
+    domain = shop("[]")
+    (tmp_path / "hooks.py").write_text(f"from hubbub import Parser\nclass P0(Parser):\n {body}\n")
+    with pytest.raises(HubbubError, match=cause):
+        Parser(domain)
+    assert any(re.search(cause, f"{one.place}: {one.message}") for one in check_domain(domain))
+
+
+@pytest.mark.parametrize(
+    ("value", "heard"), [("size 9", "size nine"), ("huge", None), ("size 9 bananas", None), ("size 9 size 8", None)]
+)
+def test_an_outsiders_type_gets_only_words_that_its_net_matches_whole(shop, tmp_path, value, heard):
+    domain = shop(f'[Reading("shoe", [0], "{value}")]', task=SHOP + "  [shoe]\n    Type: size\n")
+    with (tmp_path / "hooks.py").open("a") as hooks:
+        hooks.write("\nfrom hubbub import SlotType\nclass Size(SlotType):\n")
+        hooks.write(r' grammar = "#include numbers.gra\n[Size]\n (size [Number])\n;"')
+    assert values(Parser(domain).parse("zork").concepts) == ([("shoe", heard)] if heard else [])
+
+
+def test_the_manuals_free_text_answer_leaves_commands_alone(shop, tmp_path):
+    example = re.search(r'if question.slot == "message".*\n.*', (Path(__file__).parents[3] / PAGE).read_text())[0]
+    domain = shop("[]", task=SHOP + "  [message]\n")
+    hooks = "from hubbub import Parser, Reading\nclass P0(Parser):\n def read(self, words, question):\n  "
+    (tmp_path / "hooks.py").write_text(hooks + example)
+    parser = Parser(domain)
+    said = ["help", "repeat that", "operator", "goodbye", "help me lift it"]
+    heard = [values(parser.parse(text, dialogue_state="ask:Complaint.message").concepts)[0][0] for text in said]
+    assert heard == ["help", "repeat", "operator", "goodbye", "message"]
 
 
 def test_a_call_goes_on_after_its_parser_fails(shop):
