@@ -60,11 +60,8 @@ class ConceptModel:
         self._prefixes: dict[Rule, _Prefix] = {}
         self._remembered = 0
 
-    def log_probability(self, words: Sequence[str], state: str = OPEN) -> float:
-        """Score any words, as a finite natural logarithm. Over all strings the probabilities sum to at most one."""
-        return self.log_probabilities([words], state)[0]
-
     def log_probabilities(self, strings: Sequence[Sequence[str]], state: str = OPEN) -> list[float]:
+        """Score any words, as finite natural logarithms. Over all strings the probabilities sum to at most one."""
         by_concepts = [self._by_concepts(words, state) for words in strings]
         if not self._texts:
             return by_concepts

@@ -3,6 +3,8 @@
 import re
 import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +33,15 @@ _MIGRATION_LOCK = int.from_bytes(b"hubbub")
 def cause_of(error: Exception) -> str:
     """Give a database error in the driver's own words, without the statement and its parameters."""
     return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
+
+
+@contextmanager
+def explained(failure: str) -> Iterator[None]:
+    """Turn a database's error into a message that begins with `failure`."""
+    try:
+        yield
+    except sa.exc.SQLAlchemyError as error:
+        raise HubbubError(f"{failure}: {cause_of(error)}") from None
 
 
 def name_of(engine: sa.Engine) -> str:

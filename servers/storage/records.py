@@ -3,12 +3,13 @@
 import json
 import secrets
 import time
+from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
-from servers.storage.engines import cause_of
+from servers.storage.engines import explained
 from servers.storage.pins import Guard, begin_attempt, forgive, hash_pin, matches
 from servers.storage.schema import pins, records
 
@@ -32,7 +33,8 @@ def save_record(
     row = {"domain": domain, "kind": kind, "time": time.time(), "content": json.dumps(content)}
     lock = {"caller": guard.number, "hash": hash_pin(guard.pin)} if guard else None
     for length in _REFERENCE_LENGTHS:
-        try:
+        # If the reference is taken, the next round draws another.
+        with explained(f"cannot save the {kind}"), suppress(sa.exc.IntegrityError):
             with engine.begin() as connection:
                 if reference := connection.scalar(sa.select(records.c.reference).where(same)):
                     connection.execute(records.update().where(same).values(row))
@@ -43,10 +45,6 @@ def save_record(
                 if lock:
                     connection.execute(pins.insert().values(reference=reference, **lock))
             return str(reference)
-        except sa.exc.IntegrityError:
-            continue
-        except sa.exc.SQLAlchemyError as error:
-            raise HubbubError(f"cannot save the {kind}: {cause_of(error)}") from None
     raise HubbubError(f"cannot save the {kind}: no unused reference was found")
 
 
@@ -63,7 +61,7 @@ def find_record(engine: sa.Engine, domain: str, kind: str, reference: str | None
         records.c.kind == kind,
         pins.c.reference == reference if reference else pins.c.caller == guard.number,
     )
-    try:
+    with explained(f"cannot look for the {kind}"):
         if not (attempt := begin_attempt(engine, f"reference {reference}" if reference else f"caller {guard.number}")):
             return {"problem": "locked"}
         with engine.connect() as connection:
@@ -72,6 +70,4 @@ def find_record(engine: sa.Engine, domain: str, kind: str, reference: str | None
             if matches(guard.pin, stored):
                 forgive(engine, attempt)
                 return {"reference": opened, "content": json.loads(content)}
-    except sa.exc.SQLAlchemyError as error:
-        raise HubbubError(f"cannot look for the {kind}: {cause_of(error)}") from None
     return {"problem": "wrong"}

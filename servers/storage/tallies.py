@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from hub.errors import HubbubError
-from servers.storage.engines import cause_of
+from servers.storage.engines import explained
 from servers.storage.schema import records
 
 
@@ -19,11 +18,8 @@ class Count(NamedTuple):
 
 def _contents(engine: sa.Engine, domain: str, kind: str, *conditions: sa.ColumnElement[bool]) -> list[dict[str, Any]]:
     query = sa.select(records.c.content).where(records.c.domain == domain, records.c.kind == kind, *conditions)
-    try:
-        with engine.connect() as connection:
-            return [json.loads(text) for text in connection.scalars(query.order_by(records.c.time))]
-    except sa.exc.SQLAlchemyError as error:
-        raise HubbubError(f"cannot read the saved {kind} records: {cause_of(error)}") from None
+    with explained(f"cannot read the saved {kind} records"), engine.connect() as connection:
+        return [json.loads(text) for text in connection.scalars(query.order_by(records.c.time))]
 
 
 def has_another(engine: sa.Engine, domain: str, kind: str, content: dict[str, Any], call: str, serial: int) -> bool:

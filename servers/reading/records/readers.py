@@ -17,7 +17,7 @@ from hub.errors import HubbubError
 from servers.acoustics.pcm import Samples
 from servers.reading.assessment import Assessment
 from servers.reading.records.tables import bookmarks, readers, readings
-from servers.storage.engines import cause_of, name_of
+from servers.storage.engines import explained, name_of
 from servers.storage.erasing import erase_traces, overwrite_deletions
 
 VERSION = 1
@@ -153,11 +153,8 @@ class Readers:
 
     @contextmanager
     def _transaction(self) -> Iterator[sa.Connection]:
-        try:
-            with self._engine.begin() as connection:
-                yield connection
-        except sa.exc.SQLAlchemyError as error:
-            raise HubbubError(f"cannot use the database {name_of(self._engine)}: {cause_of(error)}") from None
+        with explained(f"cannot use the database {name_of(self._engine)}"), self._engine.begin() as connection:
+            yield connection
 
 
 def _enrol(connection: sa.Connection, name: str, voice_bytes: bytes | None) -> None:

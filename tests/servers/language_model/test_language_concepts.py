@@ -43,15 +43,15 @@ def test_all_strings_together_have_a_probability_of_one(write, state):
     model = small_model(
         write, "[A]\n\t(a *[B])\n;\n[B]\n\t(+b)\n\t(a b </s>)\n;\n[both]\n\t(X X)\nX\n\t([A])\n\t([B])\n;"
     )
-    strings = (words for length in range(12) for words in itertools.product("ab", repeat=length))
+    strings = [words for length in range(12) for words in itertools.product("ab", repeat=length)]
     # The rest is in longer strings and unknown words.
-    assert 0.97 < sum(math.exp(model.log_probability(words, state)) for words in strings) < 1
+    assert 0.97 < sum(map(math.exp, model.log_probabilities(strings, state))) < 1
 
 
 def test_recursive_and_empty_nets_are_scored(write):
     model = small_model(write, "[A]\n\t(a [A])\n\t(+*[B] c)\n;\n[B]\n\t(*b)\n;")
-    assert -10 < model.log_probability("a a b c".split()) < 0
-    assert math.isfinite(model.log_probability(["a"] * 1000))
+    assert -10 < model.log_probabilities(["a a b c".split()])[0] < 0
+    assert math.isfinite(model.log_probabilities([["a"] * 1000])[0])
 
 
 @pytest.mark.parametrize("text", ["", "zorblat", "with with with", "x" * 5000, "large " * 500, "<s> </s> <any>"])
