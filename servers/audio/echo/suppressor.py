@@ -59,7 +59,7 @@ class Suppressor:
         self._lingering = _UNKNOWN_ROOM - _REVERBERATION
 
     def analyse(self, mic: Samples, error: Samples, misfit: Powers) -> bool:
-        """Whether the latest frame holds more than echo and noise."""
+        """Measure the latest frame, and tell whether it holds more than echo and noise."""
         size, spectra = 2 * self._block, self._spectra
         np.multiply(last(error, size), self._window, out=self._frames[0])
         np.multiply(last(mic, size), self._window, out=self._frames[1])

@@ -76,7 +76,7 @@ class Prompt:
             self._rewound, self._offset = self._index, 0
 
     def end_phrase(self) -> bool:
-        """Whether it stands between two phrases. What is left of the pause there is dropped."""
+        """Skip the rest of a pause, and tell whether the prompt then stands between two phrases."""
         if self._index < len(self._sounds) - (len(self._sounds) == len(self._phrases)):
             left = len(self._sounds[self._index]) - self._offset
             if left <= self._phrases[self._index]["pause"] * self._rate:

@@ -31,8 +31,7 @@ class Requests:
 
     def draft(self, attempt: int, given: LiveInput) -> None:
         """Ask for a reply that changes nothing until it is committed."""
-        keys = keys_of(given) | {"drafting": True, "is_answer": not given.nudged}
-        self.send("live_turn", attempt=attempt, follows=self._committed, **keys)
+        self.send("live_turn", attempt=attempt, follows=self._committed, is_answer=not given.nudged, **keys_of(given))
 
     def commit(self, reply: Reply, pause: float, now: float) -> None:
         """Make a draft count. The `turn` goes along for the call log, which must know at once if it has a secret."""

@@ -68,7 +68,7 @@ class Media:
         return self._buffer.take(), keys
 
     def send(self, block: Samples | None) -> None:
-        """None lets a block's time pass with nothing sent."""
+        """Send the caller a block, or with None let its time pass."""
         self._timestamp += BLOCK
         if block is None or self._destination is None:
             self._is_sending = False

@@ -82,5 +82,5 @@ def _decode(payload: str) -> bytes:
 
 
 def _name(value: object) -> str | None:
-    """`value` if it is fit for a log."""
+    """Give a name from the peer only if it is fit for a log."""
     return value if isinstance(value, str) and 0 < len(value) <= MAX_NAME_CHARACTERS and value.isprintable() else None

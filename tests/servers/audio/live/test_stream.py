@@ -77,6 +77,16 @@ def test_a_stream_takes_up_a_line(rig):
     assert rig.sent[-1] == ("hang_up", {"reason": "bored"}) and not rig.lines.streams
 
 
+def test_calls_that_are_turned_away_are_counted_by_their_cause(rig):
+    with pytest.raises(BusyError, match="every line is busy"):
+        rig.lines.open("sip", 8000)
+    rig.line.hang_up("bored")
+    rig.lines.is_draining = True
+    with pytest.raises(BusyError, match="stopping"):
+        rig.lines.open("sip", 8000)
+    assert rig.lines.refused == {"busy": 1, "draining": 1}
+
+
 def test_a_script_without_programs_has_no_streams():
     with pytest.raises(HubbubError, match="no programs"):
         Rig(None)
