@@ -208,7 +208,7 @@ def adaptation(scratch: Path) -> None:
         found = trigram.look_up(mixture.vocabulary.grams(tagged))[0]
         print(f"  {count} sentences: weight {weight:.2f}, {100 * np.mean(found == 0):.1f}% of words unknown")
         decoder, parser = Decoder("travel", adapted=str(scratch)), Parser("travel", str(scratch))
-        total = sum(measure["log_probability"] for measure in parser.rescore(held_out)["measures"])
+        total = sum(measure["log_probability"] for measure in parser.rescore(held_out).measures)
         per_word = np.exp(-total / sum(len(text.split()) + 1 for text in held_out))
         print(f"    perplexity: trigram {perplexity(found[known]):.1f}, concept model {per_word:.1f}")
         print("    requests:", listen(decoder, parser, turns))

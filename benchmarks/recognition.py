@@ -24,7 +24,8 @@ from training.measures import area_under_curve, calibration_error
 from training.sound import NOISES, mix, noise
 
 HELD_OUT_ORDERS = 70
-NO_STATES = "PROGRAM: keep\nRULE: --> Builtin.nop\nIN: :context :expect :turn\nSTORE: :context :expect :turn\n"
+# `polish` runs just before the dialogue state is stored.
+NO_STATES = 'PROGRAM: polish\nRULE: --> Builtin.nop\nSET: :dialogue_state ""\n'
 NO_CONCEPTS = ":weights {c :concepts 0 :piece 0}"
 PLAIN = ":search trigram :enhance ()"
 
