@@ -8,11 +8,13 @@ from hub.wire import Keys
 from servers.domain.files import Domain
 
 FilePath = str | os.PathLike[str]
+_ENGINE_SETTINGS = {"Recognizer": "task_recognizer", "Front_End": "has_front_ends"}
 
 
-def recognizer_settings(domain: Domain | None) -> Keys:
-    """Switch on the server that runs the task file's `Recognizer:`, if it has that line."""
-    return {"task_recognizer": True} if domain and "Recognizer" in domain.task.engines else {}
+def engine_settings(domain: Domain | None) -> Keys:
+    """Tell the script and the audio server which kinds of engine the task file names."""
+    named = domain.task.engines if domain else {}
+    return {setting: True for line, setting in _ENGINE_SETTINGS.items() if line in named}
 
 
 def hearing_settings(adapted: FilePath | None, whisper: FilePath | None, whisper_only: bool) -> Keys:

@@ -28,7 +28,8 @@ def _changed(stamps: Iterable[tuple[str, Stamp]]) -> set[str]:
 class Reloader:
     """Replaces the servers whose files were edited. With `processes`, none loads in a thread beside the hub."""
 
-    def __init__(self, launcher: Launcher, script: Script, processes: bool) -> None:
+    def __init__(self, launcher: Launcher, script: Script, processes: bool, has_front_ends: bool = False) -> None:
+        self._has_front_ends = has_front_ends
         self._launcher, self._servers, self._processes = launcher, script.servers, processes
         places = [part.place for parts in (script.servers, script.programs) for part in parts.values()]
         self._scripts = {place.file: stamp_of(place.file) for place in places}
@@ -52,6 +53,9 @@ class Reloader:
                 self._replace([name for name, stamps in read.items() if stamps - seen], seen)
             except _StillBeingWrittenError:
                 continue
+            # The audio server holds the calls, so it is never replaced.
+            if self._has_front_ends and any(path.endswith(("hooks.py", ".task")) for path in edited):
+                log.warning("front ends are loaded only at the start; restart if you have changed one")
             return sorted(map(os.path.basename, edited))
         return []
 

@@ -9,7 +9,7 @@ from hub.script.check import check_entry
 from hub.script.reader import read_script
 from hub.wire import Frame, Keys
 from hubbub.calllog import CallLog
-from hubbub.hearing import recognizer_settings
+from hubbub.hearing import engine_settings
 from hubbub.launcher import Launcher
 from hubbub.reloading import Reloader
 from servers.domain.files import DEFAULT_SCRIPT, Domain
@@ -34,7 +34,7 @@ class Runtime:
         program = read_script(file, [TASKS])
         check_entry(program, "new_call")
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
-        settings |= recognizer_settings(found)
+        settings |= engine_settings(found)
         with contextlib.ExitStack() as undo:
             call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True))
             undo.callback(call_log.close)
@@ -42,7 +42,8 @@ class Runtime:
             launcher = Launcher(program, given, call_log, processes, file if processes else None)
             self.launcher = undo.enter_context(contextlib.closing(launcher))
             self.client = launcher.client
-            self.reloader = Reloader(launcher, program, processes or "live" in settings)
+            has_front_ends = "hearing" in given and "has_front_ends" in given
+            self.reloader = Reloader(launcher, program, processes or "live" in settings, has_front_ends)
             self._undo = undo.pop_all()
 
     def close(self) -> None:

@@ -14,7 +14,7 @@ from hubbub.adapting.recordings import Recording, read_recordings
 from hubbub.adapting.voices import MOST_RECORDINGS, Adapted, TooLittleSpeechError, adapt_voices
 from hubbub.cli.logged import check_dates, existing_log
 from hubbub.cli.output import Output
-from hubbub.review.calls import Calls
+from hubbub.review.calls import Calls, Selection
 from servers.acoustics import transforms
 from servers.domain.files import Domain
 from servers.language_model.adapting import adapt_language
@@ -68,7 +68,7 @@ def _corrections(args: Namespace, domain: Domain | None, folder: Path, most: int
         return Corrections([], [])
     check_dates(args)
     with existing_log(args.db) as engine:
-        ids = Calls(engine).transcribed(domain.name if domain else None, args.since, args.until)
+        ids = Calls(engine).transcribed(Selection((), domain.name if domain else None, args.since, args.until))
         found = read_corrections(engine, ids, folder, most)
     if not (found.recordings or found.texts):
         raise HubbubError(f"there are no corrected turns{f' of {domain.name}' if domain else ''} in {name_of(engine)}")

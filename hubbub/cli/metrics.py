@@ -9,8 +9,8 @@ from typing import Any
 from hub.errors import HubbubError
 from hubbub.cli.logged import absence, check_dates, log_or_empty, logged_name, reporter
 from hubbub.cli.output import Output, check_destination
-from hubbub.review.calls import Calls, CallSummary, LoggedCall
-from hubbub.review.summaries import summarize
+from hubbub.review.calls import Calls, LoggedCall, Selection
+from hubbub.review.summaries import CallSummary, summarize
 from hubbub.review.transcripts import import_trn, trn_lines
 from servers.folders import write_whole
 from servers.storage.engines import name_of
@@ -36,7 +36,8 @@ def metrics(args: Namespace, output: Output) -> None:
             count = import_trn(calls, args.import_trn)
             output.write({"transcripts": count}, f"Transcripts kept: {count}")
             return
-        picked = calls.metrics(args.domain and logged_name(calls, args.domain), args.since, args.until)
+        domain = args.domain and logged_name(calls, args.domain)
+        picked = calls.metrics(Selection((), domain, args.since, args.until))
         if not (picked or absence(args.db)):
             output.warn(f"there are no such calls in {name_of(engine)}")
         if args.export_trn:

@@ -6,8 +6,8 @@ from argparse import Namespace
 from hub.errors import HubbubError
 from hubbub.cli.logged import check_dates, existing_log, logged_name
 from hubbub.cli.output import Output
-from hubbub.review.calls import Calls
-from hubbub.review.purging import DAY_SECONDS, Purged, Selection, purge_calls
+from hubbub.review.calls import Calls, Selection
+from hubbub.review.purging import DAY_SECONDS, Purged, purge_calls
 from servers.storage.engines import name_of
 from servers.storage.erasing import erase_traces
 

@@ -18,7 +18,7 @@ from hubbub.replaying.comparing import Compared, Replayed, replay_call
 from hubbub.replaying.inputs import Origin, Script, read_script
 from hubbub.replaying.saving import TranscriptWriter
 from hubbub.replaying.stage import Stage, open_stage
-from hubbub.review.calls import Calls, LoggedCall
+from hubbub.review.calls import Calls, LoggedCall, Selection
 from hubbub.review.sound import flac_of
 from hubbub.review.word_errors import compare
 from servers.domain.files import Domain
@@ -61,7 +61,7 @@ def _picked(engine: sa.Engine, args: Namespace) -> list[str]:
     calls, domain = Calls(engine), Domain(args.domain).name
     if args.inputs:
         return list(dict.fromkeys(map(calls.whole_id, args.inputs)))
-    if not (ids := calls.ids(domain, args.since, args.until)):
+    if not (ids := calls.ids(Selection((), domain, args.since, args.until))):
         raise HubbubError(f"there are no such calls of {domain} in {name_of(engine)}")
     return ids[-(args.last or len(ids)) :]
 

@@ -7,8 +7,8 @@ import time
 from collections.abc import Iterator
 
 from hub.errors import HubbubError
-from hubbub.review.calls import open_log
-from hubbub.review.purging import DAY_SECONDS, Selection, purge_calls
+from hubbub.review.calls import Selection, open_log
+from hubbub.review.purging import DAY_SECONDS, purge_calls
 
 INTERVAL_SECONDS = 3600
 

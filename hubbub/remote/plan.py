@@ -15,7 +15,7 @@ from hub.script.reader import read_script
 from hub.server import server_class
 from hub.sources import read_text
 from hub.wire import Keys
-from hubbub.hearing import recognizer_settings
+from hubbub.hearing import engine_settings
 from servers.domain.files import Domain
 from servers.folders import TASKS
 
@@ -35,7 +35,7 @@ class Plan:
         check_entry(self.script, "new_call")
         self.settings = {name: value for name, value in settings.items() if value}
         self.settings["domain"] = os.path.abspath(self.domain.path)
-        self.settings |= recognizer_settings(self.domain)
+        self.settings |= engine_settings(self.domain)
         self.needed = [block.name for block in self.script.servers_for(self.settings)]
 
     def blocks(self, names: Collection[str]) -> list[ServerBlock]:
