@@ -1,6 +1,6 @@
 """What the parsers make of a caller's words."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from hub.messages import Message
 
@@ -59,6 +59,3 @@ class ParseScores(Message):
     """The score of each sentence that was sent for rescoring, in order."""
 
     measures: list[ParseScore]
-
-    def __getitem__(self, key: str) -> Any:
-        return getattr(self, key)
