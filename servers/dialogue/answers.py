@@ -61,7 +61,7 @@ def _answer_open_question(situation: Situation, heard: CallerTurn) -> bool:
     saved = [act for act in situation.context["said"] if act["act"] == "saved"]
     if saved and heard.answer == "no" and heard.has_any(cues.OBJECTIONS):
         situation.context["remarks"].append({"act": "read_only", "frame": saved[0]["frame"]})
-    elif heard.answer == "no" and situation.question["details"]["again"]:
+    elif heard.answer == "no" and situation.detail("again"):
         situation.context["leaving"] = True
     else:
         situation.context["wants_example"] = True

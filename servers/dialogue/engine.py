@@ -182,7 +182,7 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     context["turn"] += 1
     context["live"], context["before"] = heard.live or bool(context.get("live")), history.plan_of(context)
     heard = copy.deepcopy(heard)
-    if situation.question.get("details", {}).get("hint") == "spell":
+    if situation.detail("hint") == "spell":
         heard = _as_a_guess(situation, heard)
     heard = screening.benefit_of_the_doubt(situation, screening.with_value_confidence(situation, heard))
     believed = heard.confidence >= task.reject_below

@@ -75,7 +75,7 @@ def expected_concepts(task: Task, context: Context) -> list[str]:
         return ["Choice", *own]
     if question["act"] == "add":
         return [*task.frames, "Done"]
-    is_spelling = question.get("details", {}).get("hint") == "spell"
+    is_spelling = situation.detail("hint") == "spell"
     return [*(slot.concepts if slot else ()), *["Spelling"] * is_spelling, *own]
 
 
@@ -83,7 +83,7 @@ def dialogue_state(task: Task, context: Context) -> str:
     """Name the language model for the reply to the last prompt."""
     situation = Situation(task, context, "")
     act, slot = situation.question["act"], situation.asked
-    if situation.question.get("details", {}).get("hint") == "spell":
+    if situation.detail("hint") == "spell":
         return states.SPELL
     if slot and act in ("prompt", "clarify"):
         return (states.asking if act == "prompt" else states.clarifying)(situation.frame.name, slot.name)

@@ -90,6 +90,7 @@ def go_home(situation: Situation) -> None:
 def ask_anything(situation: Situation) -> Act:
     """Ask the frame's open question, which becomes "what else?" once something has been answered."""
     context = situation.context
-    is_unanswered = situation.question["act"] == "prompt" and not situation.question["details"]["again"]
+    was_open = situation.question["act"] == "prompt" and not situation.asked
+    is_unanswered = was_open and not situation.detail("again")
     is_fresh = not context["turn"] or any(remark["act"] == "restart" for remark in context["remarks"])
     return situation.act("prompt", again=not (is_fresh or is_unanswered))

@@ -47,6 +47,10 @@ class Situation:
         said = self.context["said"]
         return said[-1] if said and said[-1].get("frame") == self.context["focus"] else Act(act="")
 
+    def detail(self, name: str) -> Any:
+        """Give a detail of the question, or None. Even acts of one name differ in which details they have."""
+        return self.question.get("details", {}).get(name)
+
     @property
     def asked(self) -> Slot | None:
         return self.frame.slots.get(self.question.get("slot", ""))

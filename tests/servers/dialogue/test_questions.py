@@ -122,6 +122,14 @@ def test_the_call_returns_to_the_first_frame_until_the_caller_says_no(call):
     assert call.say("no").done
 
 
+@pytest.mark.parametrize("replies", [["that's all"], ["zork"] * 5], ids=["taken back", "given up"])
+def test_the_open_question_follows_a_question_about_one_slot(call, replies):
+    assert call.say("change the country").asks == "country"
+    turn = talk(call, *replies)
+    assert (turn.error, turn.act, turn.asks) == (None, "prompt", None)
+    assert "What else can I do for you?" in turn.say
+
+
 def test_steps_are_followed_one_at_a_time(call):
     turn = talk(call, "Spain", "cook that one")
     assert (turn.state, labels(turn)) == (
