@@ -86,7 +86,7 @@ class Moves:
                 say(slot, part.values, self._chance) for say in (self._realizer.bare, self._realizer.marked)
             )
             # Speech has no commas, and "no, later than nine" would be a time of its own.
-            new = bare if is_asked and not slot.type.has_relations and self._chance.random() < BARE_ANSWER else marked
+            new = bare if is_asked and not slot.type.has_spans and self._chance.random() < BARE_ANSWER else marked
             ways = [
                 [*self.command("No", alone=False), *new] if new and not whose else [],
                 old and bare and [*old, *bare],
@@ -96,7 +96,7 @@ class Moves:
 
     def _denial(self, slot: Slot, wrong: Value | None) -> list[Piece]:
         # "Not before nine" would be a time of its own.
-        if not wrong or slot.options or (slot.type.has_relations and " " in wrong["value"]):
+        if not wrong or slot.options or (slot.type.has_spans and " " in wrong["value"]):
             return []
         return (old := self._realizer.bare(slot, {slot.name: wrong}, self._chance)) and [_NOT, *old]
 

@@ -36,7 +36,7 @@ class Vocabulary:
         if value is None:
             return None
         drawn = Value(value=value, parts={child: value} if child else {})
-        if slot.type.has_columns:
+        if slot.type.has_spans:
             words = self.wordings(concept, slot.type)[value][0]
             drawn["row"] = slot.type.resolution(SpokenValue(list(words), self._now))["row"]
         return drawn

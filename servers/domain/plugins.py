@@ -20,11 +20,16 @@ ENTRY_POINTS = {
 
 
 def find_plugin(
-    directive: str, named: Named, contract: type[Plugin], hooks: Mapping[str, Any], built_in: Collection[str] = ()
+    directive: str,
+    named: Named,
+    contract: type[Plugin],
+    hooks: Mapping[str, Any],
+    built_in: Collection[str] = (),
+    fallback: type[Plugin] | None = None,
 ) -> type[Plugin]:
     """Find the subclass of `contract` that a line names, whatever the case and underscores. `hooks.py` comes first.
 
-    `built_in` are the other names that the line could have had, for the error.
+    The `fallback` comes last. `built_in` are the other names that the line could have had, for the error.
     """
     # It takes long to import, and most domains name no plug-in.
     from importlib.metadata import entry_points
@@ -44,6 +49,8 @@ def find_plugin(
         if not _fulfils(plugin, contract):
             raise SourceError(named.place, f"{entry.value} is not a subclass of hubbub.{contract.__name__}")
         return cast(type[Plugin], plugin)
+    if fallback:
+        return fallback
     hint = suggestion(named.name, [*built_in, *own, *installed.names])
     cause = f"neither hooks.py nor an installed package has a hubbub.{contract.__name__} named {named.name}"
     if built_in:

@@ -152,7 +152,7 @@ def _link_reference(reference: Reference, place: Place, frame: Frame, own: Slot 
 
 
 def require_row(slot: Slot, column: str, place: Place) -> None:
-    has_row = slot.lookup or slot.options or slot.type.has_columns or has_lost(slot, "Lookup", "Options", "Type")
+    has_row = slot.lookup or slot.options or slot.type.has_spans or has_lost(slot, "Lookup", "Options", "Type")
     if column and not has_row:
         report(place, f"[{slot.name}] has no column {column}: it has no Lookup: or Options:")
 

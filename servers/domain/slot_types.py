@@ -12,7 +12,7 @@ from hub.sources import is_file, read_lines, read_text
 from servers.domain.plugins import find_plugin
 from servers.domain.task import Named, concept_key
 from servers.slots.base import SlotType
-from servers.slots.built_in import BUILT_IN
+from servers.slots.built_in import BUILT_IN, REPLACEABLE
 
 # Through these, all of an outsider's code is run.
 _GUARDED_METHODS = ("resolution", "say", "sort_key", "from_keys")
@@ -28,7 +28,7 @@ class SlotTypes:
     def find(self, named: Named) -> SlotType:
         key = concept_key(named.name)
         if key not in self._found:
-            plugin = find_plugin("Type", named, SlotType, self._hooks(), built_in=BUILT_IN)
+            plugin = find_plugin("Type", named, SlotType, self._hooks(), [*BUILT_IN, *REPLACEABLE], REPLACEABLE.get(key))
             self._found[key] = _make(plugin, named)
         return self._found[key]
 

@@ -157,15 +157,15 @@ class Slot(Subject):
 
     @property
     def is_pin(self) -> bool:
-        return self.type.guards_record
+        return self.type.is_pin
 
     @property
     def is_secret(self) -> bool:
-        return self.type.is_secret or self.secret != "no"
+        return self.is_pin or self.secret != "no"
 
     @property
     def is_saved(self) -> bool:
-        return not self.type.is_secret and self.secret != "yes"
+        return not self.is_pin and self.secret != "yes"
 
     @property
     def concepts(self) -> list[str]:

@@ -69,10 +69,8 @@ class SlotType:
     name = ""
     # The value has to be worked out from the words, and is not simply what the grammar gives.
     is_resolved = True
-    # It is kept out of logs and saved records, as if the slot had Secret: yes.
-    is_secret = False
-    # It is asked for after the read-back, and then guards the saved record.
-    guards_record = False
+    # It is asked for after the read-back, guards the saved record, and is secret.
+    is_pin = False
     # It is read out digit by digit, and a wrong digit can't be told from a right one.
     is_digit_string = False
     # It is a plain number, which says nothing without the name of its slot.
@@ -83,10 +81,8 @@ class SlotType:
     is_day = False
     # How many numbers, said with nothing else, are an answer when the slot is asked for.
     most_bare_numbers = 0
-    # Its resolution has a `row`.
-    has_columns = False
-    # Its grammar takes words such as "not before" as part of a value.
-    has_relations = False
+    # A value may be a span, such as "not before nine", and every value has a `row` with its two ends.
+    has_spans = False
     # The problem of a value outside the Range:, or empty if the type takes none.
     range_problem = ""
     default_range: Range | None = None

@@ -1,4 +1,4 @@
-"""`Type: digits`."""
+"""`Type: digits` and `Type: pin`."""
 
 import random
 import string
@@ -43,3 +43,10 @@ class Digits(SlotType):
 
     def plain_words(self, value: Any) -> str:
         return numbers.digits(value)
+
+
+class Pin(Digits):
+    """Secret digits that guard a saved record."""
+
+    is_pin = True
+    default_range = 4, 8

@@ -25,8 +25,7 @@ class Time(SlotType):
     key_count = 4
     is_moment = True
     most_bare_numbers = 2
-    has_columns = True
-    has_relations = True
+    has_spans = True
     range_problem = "hours"
     standard_kind = "time slot"
     wordings_drawn = 600

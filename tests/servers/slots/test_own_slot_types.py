@@ -16,6 +16,7 @@ from hubbub.simulation.calls import Simulation
 from servers.domain.files import Domain
 from servers.generator.repertoire import repertoire
 from servers.language_model.sources import GrammarSource
+from servers.slots.built_in import BUILT_IN, REPLACEABLE
 
 PARCEL = files_in("docs/extending/slot-types.md")
 PROJECT = tomllib.loads(PARCEL.pop("pyproject.toml"))["project"]
@@ -163,6 +164,17 @@ def test_a_mistake_is_blamed_on_its_line_at_start_up_and_by_check(tmp_path, chan
 def test_check_warns_of_an_example_that_the_type_does_not_understand(tmp_path):
     folder = make_domain(tmp_path, PARCEL, py=('"two kilos"', '"two pounds"'))
     assert any('"two pounds" of the slot type weight is no use' in found for found in findings(folder))
+
+
+def test_a_type_that_a_later_release_adds_yields_to_the_users_own(parcel, monkeypatch):
+    class Shipped(hubbub.SlotType):
+        pass
+
+    assert list(BUILT_IN) == ["text", "date", "time", "number", "digits", "pin"]
+    monkeypatch.setitem(REPLACEABLE, "weight", Shipped)
+    assert Domain(parcel).task.first.slots["load"].type.say(2000) == "2 kilos"
+    (parcel / "hooks.py").unlink()
+    assert isinstance(Domain(parcel).task.first.slots["load"].type, Shipped)
 
 
 def test_built_in_types_do_not_run_the_hooks(tmp_path):
