@@ -3,11 +3,11 @@
 import random
 
 from hubbub.simulation.goals import Goals, Part, meaning
+from hubbub.simulation.listening import Prompt
 from hubbub.simulation.memory import Memory, Wish, paired
 from hubbub.simulation.moves import Moves
 from hubbub.simulation.offers import Chooser
 from hubbub.simulation.phrasing import Piece
-from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.realizer import Realizer
 from servers.dialogue.context import label_of
 from servers.english import replies

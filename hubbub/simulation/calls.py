@@ -11,9 +11,9 @@ from hubbub.simulation.caller import Caller
 from hubbub.simulation.errors import Mishearing
 from hubbub.simulation.goals import Goals, Part, meaning
 from hubbub.simulation.line import Line
+from hubbub.simulation.listening import Prompt
 from hubbub.simulation.measures import Meanings, Tally
 from hubbub.simulation.phrasing import Phraser, Piece, words_of
-from hubbub.simulation.prompts import Prompt
 from hubbub.simulation.realizer import Realizer
 from hubbub.simulation.vocabulary import Vocabulary
 from servers.backend.server import Backend

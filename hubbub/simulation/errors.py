@@ -28,9 +28,8 @@ class Mishearing:
 
     def words(self, pieces: list[Piece], part: Part) -> list[Word]:
         """Give the words as a recognizer would. `part` is what the caller is talking about."""
-        heard = [pair for piece in pieces for pair in self._hear(piece, part)] or [
-            (Piece((replies.HESITATION,)), WRONG)
-        ]
+        heard = [pair for piece in pieces for pair in self._hear(piece, part)]
+        heard = heard or [(Piece((replies.HESITATION,)), WRONG)]
         sure = [(piece.words, self._chance.betavariate(*shape)) for piece, shape in heard]
         flat = [(word, confidence) for words, confidence in sure for word in words]
         return [
@@ -52,9 +51,8 @@ class Mishearing:
     def _confusion(self, piece: Piece, part: Part) -> list[Piece]:
         """Replace a concept by another of its kind, which is the hardest error to see."""
         if piece.slot:
-            return self._wrong_value(
-                piece.slot, part, is_bare=any(c.name == piece.concept for c in piece.slot.children)
-            )
+            is_bare = any(child.name == piece.concept for child in piece.slot.children)
+            return self._wrong_value(piece.slot, part, is_bare)
         if piece.concept in _OPPOSITES:
             return self._realizer.command(_OPPOSITES[piece.concept], self._chance)
         if piece.concept == "Choice":

@@ -96,9 +96,8 @@ class Goals:
         gathered = [frames[named.name] for named in whole.gathers]
         drawn = [first if chance.random() < STARTS_WITH_THE_FIRST_FRAME else chance.choice(gathered)]
         for _ in range(_one_of(PARTS, chance) - 1):
-            drawn.append(
-                chance.choice([frame for frame in gathered if frame not in drawn or _leads_on(frame)] or gathered)
-            )
+            fresh = [frame for frame in gathered if frame not in drawn or _leads_on(frame)]
+            drawn.append(chance.choice(fresh or gathered))
         return [*drawn, whole]
 
     def _part(self, frame: Frame, earlier: list[Part], wished: list[Slot], chance: random.Random) -> Part:

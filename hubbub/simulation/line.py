@@ -16,8 +16,7 @@ from hub.wire import Frame, Keys
 from hubbub.hearing import hearing_settings
 from hubbub.runtime import Runtime
 from hubbub.simulation.goals import Part
-from hubbub.simulation.listening import Reply, Values
-from hubbub.simulation.prompts import Prompt
+from hubbub.simulation.listening import Prompt, Reply, Values
 from hubbub.turns import turn_from
 from servers.dialogue.context import is_blank, new_context, state_of
 from servers.domain.files import Domain

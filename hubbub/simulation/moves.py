@@ -29,9 +29,8 @@ class Moves:
     def tell(self, part: Part, slots: Sequence[Slot], asked: Slot | None = None) -> list[Piece]:
         pieces = self._values(part, slots, asked)
         if self._chance.random() < (SEVERAL_IN_A_SENTENCE if len(pieces) > 1 else ANSWER_IN_A_SENTENCE):
-            return self._realizer.sentence(
-                part.frame, pieces, self._chance, self._realizer.naming(part.frame, self._chance)
-            )
+            name = self._realizer.naming(part.frame, self._chance)
+            return self._realizer.sentence(part.frame, pieces, self._chance, name)
         return pieces
 
     def repeat(self, part: Part, slots: Sequence[Slot]) -> list[Piece]:
@@ -82,9 +81,8 @@ class Moves:
         elif slot.options:
             ways = [change]
         else:
-            bare, marked = (
-                say(slot, part.values, self._chance) for say in (self._realizer.bare, self._realizer.marked)
-            )
+            bare = self._realizer.bare(slot, part.values, self._chance)
+            marked = self._realizer.marked(slot, part.values, self._chance)
             # Speech has no commas, and "no, later than nine" would be a time of its own.
             new = bare if is_asked and not slot.type.has_spans and self._chance.random() < BARE_ANSWER else marked
             ways = [
@@ -103,9 +101,8 @@ class Moves:
     def _values(self, part: Part, slots: Sequence[Slot], asked: Slot | None) -> list[Piece]:
         pieces: list[Piece] = []
         for slot in slots:
-            bare, marked = (
-                say(slot, part.values, self._chance) for say in (self._realizer.bare, self._realizer.marked)
-            )
+            bare = self._realizer.bare(slot, part.values, self._chance)
+            marked = self._realizer.marked(slot, part.values, self._chance)
             if slot is asked:
                 answers = [word for word, value in slot.answers.items() if value == part.values[slot.name]["value"]]
                 bare = self.command(answers[0].title(), alone=len(slots) == 1) if answers else bare

@@ -4,10 +4,10 @@ import random
 from collections import Counter
 
 from hubbub.simulation.goals import Goals, meaning
+from hubbub.simulation.listening import Prompt
 from hubbub.simulation.memory import Memory, Wish
 from hubbub.simulation.moves import Moves
 from hubbub.simulation.phrasing import Piece
-from hubbub.simulation.prompts import Prompt
 from servers.dialogue.context import label_of
 from servers.messages.acts import Row
 

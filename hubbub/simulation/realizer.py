@@ -34,11 +34,7 @@ class Realizer:
         holes = {"Slot_Name": Piece(tuple(spoken_words(about.names[0])), "Slot_Name")} if about else {}
         for _ in range(TRIES if name in self._phraser.grammar.nets else 0):
             pieces = self._phraser.draw(name, chance, holes, alone)
-            if (
-                pieces
-                and all(hole in pieces for hole in holes.values())
-                and (about or self._is_neutral(words_of(pieces)))
-            ):
+            if pieces and (holes["Slot_Name"] in pieces if about else self._is_neutral(words_of(pieces))):
                 return [Piece(words_of(pieces), name)]
         return []
 

@@ -60,7 +60,8 @@ class Backend(Server):
             self._fetcher.expire()
         rows = self.rows(query)
         if columns := query.get("groups"):
-            return BackendReply(Rows(rows=rows[:MAX_ROWS], total=len(rows), groups=_groups(rows, columns)))
+            groups = {column: _commonest(rows, column) for column in columns}
+            return BackendReply(Rows(rows=rows[:MAX_ROWS], total=len(rows), groups=groups))
         if not rows and self._fetcher and (wanted := query.get("fetch")):
             fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
             return asyncio.create_task(self._select_after(fetched, query))
@@ -70,17 +71,15 @@ class Backend(Server):
         return BackendReply(Rows(rows=self.rows(query)) if await fetched else Rows(rows=[], unreachable=True))
 
     def rows(self, query: Query) -> list[Row]:
-        with discreetly(query.get("secret")):
-            return self._rows(query)
-
-    def _rows(self, query: Query) -> list[Row]:
+        """Run a query, and pass its rows through the domain's hooks."""
         limit = MAX_COUNTED if query.get("groups") or query.get("whole") else MAX_ROWS
-        rows = self._data.rows(query, limit)
-        if compute := self._domain.hooks.get("compute"):
-            with self._data.engine.connect() as connection:
-                rows = list(compute(connection, query["about"], rows))[:limit]
-        if complete := self._domain.hooks.get("complete"):
-            return [row for row in rows if complete(query["about"], row) is not False]
+        with discreetly(query.get("secret")):
+            rows = self._data.rows(query, limit)
+            if compute := self._domain.hooks.get("compute"):
+                with self._data.engine.connect() as connection:
+                    rows = list(compute(connection, query["about"], rows))[:limit]
+            if complete := self._domain.hooks.get("complete"):
+                rows = [row for row in rows if complete(query["about"], row) is not False]
         return rows
 
     @operation()
@@ -131,12 +130,7 @@ class Backend(Server):
         self.loop.close()
 
 
-def _groups(rows: list[Row], columns: list[str]) -> dict[str, list[Row]]:
-    """Count each column's commonest values. Each entry also says among how many there are."""
-    counted = {column: Counter(row[column] for row in rows if row.get(column) is not None) for column in columns}
-    return {
-        column: [
-            {"value": value, "count": count, "of": len(counts)} for value, count in counts.most_common(MOST_GROUPS)
-        ]
-        for column, counts in counted.items()
-    }
+def _commonest(rows: list[Row], column: str) -> list[Row]:
+    """Count a column's commonest values. Each entry also says among how many there are."""
+    counts = Counter(row[column] for row in rows if row.get(column) is not None)
+    return [{"value": value, "count": count, "of": len(counts)} for value, count in counts.most_common(MOST_GROUPS)]

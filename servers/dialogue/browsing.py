@@ -2,7 +2,7 @@
 
 from servers.dialogue.caller_turn import CallerTurn, confidence_of
 from servers.dialogue.choosing import by_label, by_number, by_position, by_time
-from servers.dialogue.context import Offer, View, is_overview, page_of, snapshot
+from servers.dialogue.context import Offer, View, has_more, is_overview, page_of, snapshot
 from servers.dialogue.merge import fill_with_row, usable
 from servers.dialogue.retrieval import page_size
 from servers.dialogue.situation import Situation
@@ -13,7 +13,7 @@ from servers.messages.acts import Row
 
 def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: CallerTurn) -> bool:
     """Take an utterance as a reply to the rows just read out, and tell whether it was one."""
-    page, more = page_of(offer), offer["offset"] + offer["size"] < len(offer["rows"])
+    more = has_more(offer)
     if not slot and situation.frame.only_informs and next(usable(situation.frame, heard.concepts), None):
         return False
     if heard.find("Compare") or heard.find("Describe") or (heard.find("Question") and heard.answer != "yes"):
@@ -22,7 +22,7 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: C
         situation.remark("cannot_tell", slot)
         situation.context["aside"], heard.concepts = bool(heard.concepts), []
         return True
-    if slot and page and _choose(situation, slot, offer, heard):
+    if slot and page_of(offer) and _choose(situation, slot, offer, heard):
         return True
     is_alone = len(heard.concepts) == 1
     if not slot and heard.answer == "yes" and is_alone and not more and situation.frame.prompt:
@@ -119,7 +119,7 @@ def _in_mind(situation: Situation, names: list[str]) -> tuple[str, list[Row]] | 
 
 def compare(situation: Situation, heard: CallerTurn) -> bool:
     """Reorder the rows on offer for "later" or "the cheapest"."""
-    form, phrase = situation.form, said["value"] if (said := heard.find("Compare")) else ""
+    form, phrase = situation.form, next(iter(heard.values_of("Compare")), "")
     ways = {name: s.comparisons[phrase] for name, s in _row_sources(situation).items() if phrase in s.comparisons}
     if not ways:
         return False

@@ -3,7 +3,7 @@
 from servers.dialogue import history
 from servers.dialogue.browsing import turn_back
 from servers.dialogue.caller_turn import CallerTurn, find
-from servers.dialogue.context import is_blank, is_settled, new_form, new_plan, state_of, withdraw
+from servers.dialogue.context import is_blank, is_in_doubt, new_form, new_plan, state_of, withdraw
 from servers.dialogue.focus import called_slot, is_called, named_frames
 from servers.dialogue.merge import fill
 from servers.dialogue.parts import about, focus_on
@@ -46,7 +46,7 @@ def _cancel(situation: Situation, heard: CallerTurn, changing: str | None) -> bo
     if find([said], "Slot_Name"):
         whole = next((other for other in situation.task.frames.values() if is_called(other, [said])), None)
         return _drop(situation, whole) if whole else _drop_slot(situation, called_slot(frame, [said]))
-    if slot and slot.name in form["slots"] and not is_settled(form["slots"][slot.name]):
+    if slot and is_in_doubt(form, slot):
         withdraw(form, slot.name)
     elif changing is None:
         # The question's own "no" is the gentler way out of these.
@@ -86,9 +86,8 @@ def _drop(situation: Situation, frame: Frame) -> bool:
         context["forms"].get(frame.part_of.name, new_form()).pop("confirmed", None)
     if context["focus"] not in context["forms"]:
         under_way = [name for name, form in context["forms"].items() if not form.get("finished") and not is_blank(form)]
-        focus_on(
-            situation, situation.task.frames[under_way[-1]] if under_way else frame.part_of or situation.task.first
-        )
+        home = frame.part_of or situation.task.first
+        focus_on(situation, situation.task.frames[under_way[-1]] if under_way else home)
         context["said"] = []
     return True
 
@@ -135,9 +134,8 @@ def obey(situation: Situation, heard: CallerTurn, was_busy: bool) -> bool:
 
 def _is_mid_task(situation: Situation) -> bool:
     """Tell whether "that's all" more likely ends a list of wishes than the call. Said again, it ends the call."""
-    return (
-        bool(situation.form["slots"]) and not situation.frame.gathers and not situation.context.get("told_unfinished")
-    )
+    has_values = bool(situation.form["slots"])
+    return has_values and not situation.frame.gathers and not situation.context.get("told_unfinished")
 
 
 def _sum_up(situation: Situation) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict
 
-from servers.domain.task import WORDS
+from servers.domain.task import WORDS, Slot
 from servers.messages.acts import Act, Row, Value
 from servers.messages.meanings import Concept
 from servers.messages.queries import Opened
@@ -191,6 +191,11 @@ def is_settled(filled: Filled) -> bool:
     return not (filled.get("pending") or filled.get("doubtful") or filled.get("choices"))
 
 
+def is_in_doubt(form: Form, slot: Slot) -> bool:
+    """Tell whether a slot has a value that is not settled yet."""
+    return slot.name in form["slots"] and not is_settled(form["slots"][slot.name])
+
+
 def is_blank(form: Form) -> bool:
     return not form.get("wanted") and all(
         filled.get("carried") or filled.get("assumed") for filled in form["slots"].values()
@@ -218,6 +223,10 @@ def snapshot(form: Form) -> dict[str, Any]:
 
 def page_of(offer: Offer) -> list[Row]:
     return offer["rows"][offer["offset"] : offer["offset"] + offer["size"]]
+
+
+def has_more(offer: Offer) -> bool:
+    return offer["offset"] + offer["size"] < len(offer["rows"])
 
 
 def is_overview(offer: Offer) -> bool:

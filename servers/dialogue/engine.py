@@ -1,7 +1,6 @@
 """The dialogue as a function: (context, event) gives (context, acts), or a request for the backend."""
 
 import copy
-import dataclasses
 from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
@@ -183,11 +182,12 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     context["live"], context["before"] = heard.live or bool(context.get("live")), history.plan_of(context)
     heard = copy.deepcopy(heard)
     if situation.detail("hint") == "spell":
-        heard = _as_a_guess(situation, heard)
-    heard = screening.benefit_of_the_doubt(situation, screening.with_value_confidence(situation, heard))
+        _take_as_a_guess(situation, heard)
+    screening.lower_to_values(situation, heard)
+    screening.give_benefit_of_the_doubt(situation, heard)
     believed = heard.confidence >= task.reject_below
     if not only_listen:
-        heard = screening.without_rash_commands(situation, heard)
+        screening.drop_rash_commands(situation, heard)
         screening.try_next_best(situation, heard)
     meant_something = (believed or only_listen) and understand(situation, heard)
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
@@ -197,12 +197,9 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
         situation.remark("no_use")
 
 
-def _as_a_guess(situation: Situation, heard: CallerTurn) -> CallerTurn:
+def _take_as_a_guess(situation: Situation, heard: CallerTurn) -> None:
     """Have a spelled name checked and never rejected, since letters are heard badly and matched loosely."""
     wanted = situation.asked.concepts if situation.asked else []
-    guesses = [c for c in descendants(heard.concepts) if c["name"] in wanted]
-    for concept in guesses:
+    for concept in (c for c in descendants(heard.concepts) if c["name"] in wanted):
         concept["confidence"] = situation.task.reject_below
-    return (
-        dataclasses.replace(heard, confidence=max(heard.confidence, situation.task.reject_below)) if guesses else heard
-    )
+        heard.confidence = max(heard.confidence, situation.task.reject_below)

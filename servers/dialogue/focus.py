@@ -20,7 +20,7 @@ def named_frames(task: Task, concepts: list[Concept]) -> list[Frame]:
 
 def is_called(subject: Subject, concepts: list[Concept]) -> bool:
     said = find(concepts, "Slot_Name")
-    return bool(said) and any(said and said["value"] == " ".join(spoken_words(name)) for name in subject.names)
+    return said is not None and said["value"] in (" ".join(spoken_words(name)) for name in subject.names)
 
 
 def called_slot(frame: Frame, concepts: list[Concept]) -> Slot | None:
@@ -96,12 +96,8 @@ def _parts_meant(situation: Situation, heard: CallerTurn, named: Frame | None, o
     parts = parts if situation.form.get("closed") else parts[::-1]
     is_invited = bool(question == "change" or "changing" in situation.context or heard.has_second_thoughts)
     is_invited = is_invited or bool(heard.find("Change") or heard.find("Any") or heard.denied)
-    if (
-        heard.find("Another")
-        or (named and heard.is_addition)
-        or owner is frame
-        or denied_slot(frame, situation.form, heard.denied)
-    ):
+    is_a_new_part = heard.find("Another") or (named and heard.is_addition)
+    if is_a_new_part or owner is frame or denied_slot(frame, situation.form, heard.denied):
         return []
     holders = [index for index, part in parts if denied_slot(frames[part["frame"]], part["form"], heard.denied)]
     if holders and (frame.gathers or not next(usable(frame, heard.concepts), None)):

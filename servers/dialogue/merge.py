@@ -19,18 +19,17 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
     taken = {slot for concept in useful if (slot := own_slot(frame, concept))}
     last: Slot | None = None
     for concept in useful:
-        if slot := own_slot(frame, concept) or _start_of_range(frame, concept, useful):
-            _fill_from(
-                situation, slot, concept, [concept] if slot.child(concept["name"]) else concept["children"], correcting
-            )
+        slot = own_slot(frame, concept) or _start_of_range(frame, concept, useful)
+        slot = slot or _best_place(situation, concept, asked, last, taken, correcting)
+        if slot:
             taken.add(slot)
-        elif slot := _best_place(situation, concept, asked, last, taken, correcting):
-            _fill_from(situation, slot, concept, [concept], correcting)
-            taken.add(slot)
-        elif (slot := last or asked) and (child := slot.child(concept["name"])) and not child.fills:
-            _fill_from(situation, slot, concept, [concept], correcting)
         else:
-            continue
+            # It may still qualify a value, as a state does a city.
+            slot = last or asked
+            child = slot.child(concept["name"]) if slot else None
+            if not slot or not child or child.fills:
+                continue
+        _fill_from(situation, slot, concept, correcting)
         last = slot
     return last is not None
 
@@ -115,9 +114,8 @@ def own_slot(frame: Frame, concept: Concept) -> Slot | None:
     # Frames further down borrow the words of those above: "returning on Friday" ends a hotel stay too.
     order = [name for _, name in frame.part_of.gathers] if frame.part_of else [frame.name]
     above = order[: order.index(frame.name)]
-    return next(
-        (s for s in slots for carry in s.carries if carry.frame in above and concept_key(carry.slot) == key), None
-    )
+    borrowing = (s for s in slots for carry in s.carries if carry.frame in above and concept_key(carry.slot) == key)
+    return next(borrowing, None)
 
 
 def _start_of_range(frame: Frame, concept: Concept, concepts: list[Concept]) -> Slot | None:
@@ -136,11 +134,10 @@ def _best_place(
     slots, values = list(situation.frame.slots.values()), situation.form["slots"]
     fitting = [slot for slot in slots if slot not in taken and (c := slot.child(concept["name"])) and c.fills]
     newest = sorted((slot for slot in reversed(fitting) if slot.name in values), key=lambda s: -values[s.name]["turn"])
+    just_said = [slot for slot in newest if values[slot.name]["turn"] == situation.context["turn"] - 1]
     if situation.frame.steps and fitting and asked not in fitting and len(newest) == len(fitting):
         # With steps under way, a bare value is a new goal unless it corrects the one value just given.
-        latest = [slot for slot in newest if values[slot.name]["turn"] == situation.context["turn"] - 1]
-        return latest[0] if correcting and len(latest) == 1 else fitting[0]
-    just_said = [slot for slot in newest if values[slot.name]["turn"] == situation.context["turn"] - 1]
+        return just_said[0] if correcting and len(just_said) == 1 else fitting[0]
     # "No, Austin" is about the city just given, even though the next one has been asked for.
     if correcting and just_said and not last:
         return just_said[0]
@@ -181,10 +178,10 @@ def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
     return bool(slot.implies and (after_its_pair or (asked and not last and asked.name == slot.implies.slot)))
 
 
-def _fill_from(situation: Situation, slot: Slot, concept: Concept, below: list[Concept], correcting: bool) -> None:
+def _fill_from(situation: Situation, slot: Slot, concept: Concept, correcting: bool) -> None:
     if slot.options or (slot.is_pin and situation.frame.save and slot is not situation.asked):
         return
-    found = {child: part for part in descendants(below) if (child := slot.child(part["name"]))}
+    found = {child: part for part in descendants([concept]) if (child := slot.child(part["name"]))}
     parts = {child.name: part["value"] for child, part in found.items()}
     confidence = min(map(confidence_of, found.values() or [concept]))
     main = [child for child in slot.children if child.fills and child in found]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from servers.dialogue import searching
-from servers.dialogue.context import Offer, is_overview, page_of
+from servers.dialogue.context import Offer, has_more, is_overview, page_of
 from servers.dialogue.merge import fill_with_row
 from servers.dialogue.retrieval import ask_for_rows
 from servers.dialogue.situation import RECONSIDER, Move, Situation
@@ -26,7 +26,7 @@ def present(situation: Situation, slot: Slot | None) -> Move:
     details: dict[str, Any] = {
         "total": offer.get("total", len(offer["rows"])),
         "offset": offer["offset"],
-        "more": offer["offset"] + offer["size"] < len(offer["rows"]),
+        "more": has_more(offer),
         "again": again,
         "asking": True,
     }

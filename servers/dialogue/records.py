@@ -19,11 +19,8 @@ def save(situation: Situation) -> Act | Request:
     """Ask the backend to save the frame, or first ask the caller for its PIN."""
     context, frame, form = situation.context, situation.frame, situation.form
     secret = frame.pin
-    if (
-        secret
-        and secret.required
-        and not (secret.name in form["slots"] or form.get("declined") or context.get("leaving"))
-    ):
+    is_waived = form.get("declined") or context.get("leaving")
+    if secret and secret.required and secret.name not in form["slots"] and not is_waived:
         return situation.act("prompt", secret)
     context["waiting"] = ["save", ""]
     content: dict[str, Any] = {"version": 1, **_kept(situation, frame, form)}

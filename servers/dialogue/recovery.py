@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from servers.dialogue import history
-from servers.dialogue.context import is_settled, withdraw
+from servers.dialogue.context import is_in_doubt, is_settled, withdraw
 from servers.dialogue.situation import Situation
 from servers.messages.acts import Act
 
@@ -46,11 +46,9 @@ def _is_answered(situation: Situation, topic: str) -> bool:
     form = situation.context["forms"].get(frame)
     if not form or not slot:
         return True
-    return (
-        is_settled(form["slots"][slot])
-        if slot in form["slots"]
-        else bool(situation.task.frames[frame].slots[slot].options)
-    )
+    if slot in form["slots"]:
+        return is_settled(form["slots"][slot])
+    return bool(situation.task.frames[frame].slots[slot].options)
 
 
 def hand_over(situation: Situation) -> None:
@@ -61,7 +59,7 @@ def hand_over(situation: Situation) -> None:
 
 def _move_on(situation: Situation) -> None:
     context, form, slot, act = situation.context, situation.form, situation.asked, situation.question["act"]
-    if slot and slot.name in form["slots"] and not is_settled(form["slots"][slot.name]):
+    if slot and is_in_doubt(form, slot):
         withdraw(form, slot.name)
     context.pop("which", None)
     if context.pop("changing", None) is not None or (slot and slot.name in form["slots"]):

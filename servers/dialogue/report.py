@@ -1,7 +1,5 @@
 """What the rest of the system is told after a turn."""
 
-from typing import Any
-
 from servers.dialogue.context import Context, Part, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
@@ -20,15 +18,14 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
     context, frame = situation.context, situation.frame
     last = outcome.acts[-1] if outcome.acts else Act(act="listen")
     shown = [*parts_of(situation, frame), Part(frame=frame.name, form=situation.form)]
-    by_frame: dict[str, dict[str, tuple[Any, float]]] = {}
-    for part in shown:
-        slots, state = task.frames[part["frame"]].slots, state_of(part["form"])
-        by_frame[part["frame"]] = {
-            name: (HIDDEN if slot.is_secret else state[name], part["form"]["slots"][name]["confidence"])
-            for name, slot in slots.items()
-            if name in state
-        }
-    filled = {name: entry for slots in by_frame.values() for name, entry in slots.items()}
+    latest_forms = {part["frame"]: part["form"] for part in shown}
+    state, confidences = {}, {}
+    for frame_name, form in latest_forms.items():
+        values = state_of(form)
+        for name, slot in task.frames[frame_name].slots.items():
+            if name in values:
+                state[name] = HIDDEN if slot.is_secret else values[name]
+                confidences[name] = form["slots"][name]["confidence"]
     results: list[Row] = next((a["details"]["rows"] for a in outcome.acts if "rows" in a.get("details", {})), [])
     if last["act"] == "present" or (not results and last["act"] in ("confirm", "add", "close") and "slot" not in last):
         results = last.get("details", {}).get("rows") or rows_in(situation, shown)
@@ -37,27 +34,22 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "frame": frame.name,
         "asks": last.get("slot"),
         "hint": last.get("details", {}).get("hint"),
-        "state": {name: value for name, (value, _) in filled.items()},
+        "state": state,
         "results": results,
         "done": bool(context.get("done")),
         "hand_over": task.hand_over if context.get("handed_over") else None,
         "secret": _holds_a_secret(situation),
         "patient": situation.is_following_steps,
         "rejected": bool(context.get("rejected")),
-        "slot_confidence": {name: confidence for name, (_, confidence) in filled.items()},
+        "slot_confidence": confidences,
     }
 
 
 def _holds_a_secret(situation: Situation) -> bool:
     """Tell whether the next thing said may be a secret, or the context has one in it."""
     context = situation.context
-    plans = (context, *context["history"])
-    held = (
-        situation.task.frames[frame].slots[name]
-        for p in plans
-        for frame, f in p["forms"].items()
-        for name in f["slots"]
-    )
+    forms = [entry for plan in (context, *context["history"]) for entry in plan["forms"].items()]
+    held = (situation.task.frames[frame].slots[name] for frame, form in forms for name in form["slots"])
     return is_awaited(situation) or any(slot.is_secret for slot in held)
 
 

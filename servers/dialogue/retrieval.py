@@ -2,6 +2,7 @@
 
 import hashlib
 from itertools import combinations, islice
+from operator import itemgetter
 from typing import Any
 
 from servers.dialogue import searching
@@ -116,10 +117,7 @@ def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> N
         situation.remark("cannot_tell", slot, column=way.column)
         del situation.form["views"][name]
         return
-
-    def rank(row: Row) -> Any:
-        return row[way.column]
-
+    rank = itemgetter(way.column)
     if bound is not None:
         if beyond := [row for row in known if (rank(row) > bound if way.upwards else rank(row) < bound)]:
             offer["rows"] = sorted(beyond, key=rank, reverse=not way.upwards)
@@ -135,9 +133,8 @@ def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
     values, slots = situation.form["slots"], situation.frame.slots
     used = [phrase, *(situation.frame.conditions(values) if WHERE in phrase.blanks() else ())]
     names = {reference.slot for part in used for reference in part.references()}
-    newest = sorted(
-        (name for name in reversed(slots) if name in names & values.keys()), key=lambda n: -values[n]["turn"]
-    )
+    filled = [name for name in reversed(slots) if name in names and name in values]
+    newest = sorted(filled, key=lambda name: -values[name]["turn"])
     optional = [name for name in reversed(newest) if not slots[name].required]
     if situation.frame.prompt:
         return searching.suspects(situation, optional)

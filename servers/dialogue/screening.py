@@ -50,7 +50,7 @@ def _worth_stopping_for(situation: Situation, concepts: list[Concept]) -> list[C
     return [concept for concept in concepts if confidence_of(concept) >= needed(concept)]
 
 
-def without_rash_commands(situation: Situation, heard: CallerTurn) -> CallerTurn:
+def drop_rash_commands(situation: Situation, heard: CallerTurn) -> None:
     """Drop what is doubtful and drastic: goodbye, starting over, a new subject, a yes to the whole frame."""
     act, task = situation.question["act"], situation.task
     drastic = {*_UPHEAVALS, *["Yes"] * (act == "confirm" and (not situation.asked or situation.asked.is_pin))}
@@ -64,7 +64,9 @@ def without_rash_commands(situation: Situation, heard: CallerTurn) -> CallerTurn
     if len(sure) > 1 and any(concept["name"] not in _UPHEAVALS for concept in sure):
         # Beside an answer, a command is more often a stray word than meant.
         sure = [c for c in sure if c["name"] not in _UPHEAVALS or confidence_of(c) >= task.echo_below]
-    return heard if sure == heard.concepts else dataclasses.replace(heard, concepts=sure, coverage=0.0)
+    if sure != heard.concepts:
+        heard.concepts = sure
+        heard.coverage = 0.0
 
 
 def _is_needed(situation: Situation, concept: Concept) -> bool:
@@ -73,7 +75,7 @@ def _is_needed(situation: Situation, concept: Concept) -> bool:
 
 
 def _is_missing(situation: Situation, concept: Concept) -> bool:
-    return concept_key(concept["name"]) in {concept_key(name) for slot in situation.missing() for name in slot.concepts}
+    return any(slot.takes(concept["name"]) for slot in situation.missing())
 
 
 def try_next_best(situation: Situation, heard: CallerTurn) -> None:
@@ -89,34 +91,34 @@ def try_next_best(situation: Situation, heard: CallerTurn) -> None:
             concept["value"], concept["confidence"] = other["value"], min(confidence_of(concept), task.reject_below)
 
 
-def with_value_confidence(situation: Situation, heard: CallerTurn) -> CallerTurn:
+def lower_to_values(situation: Situation, heard: CallerTurn) -> None:
     """Lower a doubtful turn's confidence to that of its values.
 
     Speech off the topic comes out as a string of odds and ends, in which a "yes" or a "please" lifts the whole.
     """
     values = [confidence_of(concept) for concept in usable(situation.frame, heard.concepts)]
     if not values or len(heard.concepts) < 2 or heard.confidence >= situation.task.confirm_below:
-        return heard
+        return
     has_a_command = any(concept["name"] in (*_UPHEAVALS, "Help", "Status", "Repeat") for concept in heard.concepts)
-    return dataclasses.replace(heard, confidence=min(heard.confidence / (1 + has_a_command), sum(values) / len(values)))
+    heard.confidence = min(heard.confidence / (1 + has_a_command), sum(values) / len(values))
 
 
-def benefit_of_the_doubt(situation: Situation, heard: CallerTurn) -> CallerTurn:
+def give_benefit_of_the_doubt(situation: Situation, heard: CallerTurn) -> None:
     """Check, and don't reject, a fitting answer after a miss. The same words twice are believed."""
     context, task, slot = situation.context, situation.task, situation.asked
     gist = [[concept["name"], concept["value"]] for concept in heard.concepts]
     is_repeated = context.pop("doubted", None) == gist
     least = min([heard.confidence, *map(confidence_of, heard.concepts)])
     if not gist or heard.coverage < 1 or least >= task.confirm_below:
-        return heard
+        return
     context["doubted"] = gist
     names = {concept["name"] for concept in descendants(heard.concepts)}
     wanted = {"Choice"} if situation.question["act"] == "present" else set(slot.concepts if slot else ())
     is_an_answer = context["misses"] and {*map(concept_key, wanted)} & {*map(concept_key, names)}
     if not (is_repeated or is_an_answer):
-        return heard
+        return
     for concept in heard.concepts:
         # A value is still checked. A yes, a no or a command has no check of its own.
         if is_repeated and not next(usable(situation.frame, [concept]), None):
             concept["confidence"] = max(confidence_of(concept), task.confirm_below)
-    return dataclasses.replace(heard, confidence=max(heard.confidence, task.reject_below))
+    heard.confidence = max(heard.confidence, task.reject_below)

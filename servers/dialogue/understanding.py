@@ -4,7 +4,7 @@ from servers.dialogue import commands
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import ask_about_steps, compare, tell
 from servers.dialogue.caller_turn import CallerTurn
-from servers.dialogue.context import is_settled
+from servers.dialogue.context import is_in_doubt
 from servers.dialogue.deferring import set_aside
 from servers.dialogue.focus import answer_which, called_slot, move_focus
 from servers.dialogue.merge import fill, merge, note_refusal, refuse, usable
@@ -72,7 +72,7 @@ def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_in
         context.pop("changing", None)
         situation.remark("dropped", wrong)
     elif singled_out or (heard.find("Change") and not heard.find("Compare")):
-        if singled_out and singled_out.name in form["slots"] and not is_settled(form["slots"][singled_out.name]):
+        if singled_out and is_in_doubt(form, singled_out):
             refuse(situation, singled_out)
         context["changing"] = singled_out.name if singled_out else ""
         context["aside"] = bool(singled_out)

@@ -82,9 +82,8 @@ def _check_difference(situation: Situation, slot: Slot) -> None:
     if meanings[old] != meanings[new] or values[old].get("choices") or values[new].get("choices"):
         return
     # The fault may lie with the older value, if that was only assumed or was less well heard.
-    if values[old].get("carried") or values[old]["confidence"] < min(
-        values[new]["confidence"], situation.task.echo_below
-    ):
+    is_less_sure = values[old]["confidence"] < min(values[new]["confidence"], situation.task.echo_below)
+    if values[old].get("carried") or is_less_sure:
         old, new = new, old
     _turn_down(situation, slots[new], "invalid", problem="same", value=values[new]["value"], other=old)
 
@@ -131,9 +130,8 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
 def take_resolution(situation: Situation, slot: Slot, result: Resolution) -> None:
     filled = situation.form["slots"][slot.name]
     if "problem" in result:
-        _turn_down(
-            situation, slot, "invalid", problem=result["problem"], value=None if slot.is_secret else filled["value"]
-        )
+        words = None if slot.is_secret else filled["value"]
+        _turn_down(situation, slot, "invalid", problem=result["problem"], value=words)
         return
     value = result["value"]
     limits = slot.range or slot.type.default_range

@@ -99,7 +99,7 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
 def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
-    nets += ["Choice", "More", "Describe"] * any(next(frame.queries(), None) for frame in task.frames.values())
+    nets += ["Choice", "More", "Describe"] * task.has_queries
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
     nets += ["That"] * any(slot.points for slot in task.slots())
     return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]

@@ -79,7 +79,6 @@ def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> N
         return
     own = (f"[{name}]" for name in concepts.values() if not is_library(grammar.nets[name]))
     hint = suggestion(wanted, own) or "; add one, or give the slot a Type:"
-    lose(
-        *(("call", concept_key(name)) for name in re.findall(r"\[(\w+)\]", hint)), ("undefined", concept_key(slot.name))
-    )
+    lose(*(("call", concept_key(name)) for name in re.findall(r"\[(\w+)\]", hint)))
+    lose(("undefined", concept_key(slot.name)))
     report(slot.place, f"nothing fills [{slot.name}]: the grammar has no net {wanted}{hint}")

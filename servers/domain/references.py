@@ -35,9 +35,10 @@ def link_frame(frame: Frame) -> None:
         for child in list(slot.children):
             for phrase in (child.confirm, child.sql):
                 _link(phrase, frame, slot, child)
-        slot.when, slot.implies, slot.after, slot.differs = (
-            _link_test(test, frame) for test in (slot.when, slot.implies, slot.after, slot.differs)
-        )
+        slot.when = _link_test(slot.when, frame)
+        slot.implies = _link_test(slot.implies, frame)
+        slot.after = _link_test(slot.after, frame)
+        slot.differs = _link_test(slot.differs, frame)
         slot.holds[:] = filter(None, [_link_test(test, frame) for test in slot.holds])
         for place, cause in () if has_lost(slot, "Type") else _contradictions(slot, frame):
             report(place, cause)
@@ -47,10 +48,8 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
     if slot.after:
         earlier = frame.slots[slot.after.slot]
         if not ((slot.type is earlier.type and slot.type.is_resolved) or has_lost(earlier, "Type")):
-            yield (
-                slot.after.place,
-                "After: compares two slots of the same Type: date, time or number, or one of your own",
-            )
+            cause = "After: compares two slots of the same Type: date, time or number, or one of your own"
+            yield slot.after.place, cause
     if slot.range and not slot.type.range_problem:
         *others, last = (name for name, kind in BUILT_IN.items() if kind.range_problem)
         yield slot.place, f"[{slot.name}] has a Range:, which needs Type: {', '.join(others)} or {last}"

@@ -28,7 +28,8 @@ class SlotTypes:
     def find(self, named: Named) -> SlotType:
         key = concept_key(named.name)
         if key not in self._found:
-            plugin = find_plugin("Type", named, SlotType, self._hooks(), [*BUILT_IN, *REPLACEABLE], REPLACEABLE.get(key))
+            shipped = [*BUILT_IN, *REPLACEABLE]
+            plugin = find_plugin("Type", named, SlotType, self._hooks(), shipped, fallback=REPLACEABLE.get(key))
             self._found[key] = _make(plugin, named)
         return self._found[key]
 

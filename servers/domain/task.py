@@ -172,6 +172,10 @@ class Slot(Subject):
         """The names of the concepts that fill it."""
         return [self.name, *(child.name for child in self.children if child.fills)]
 
+    def takes(self, concept: str) -> bool:
+        """Tell whether the concept of this name fills it."""
+        return concept_key(concept) in map(concept_key, self.concepts)
+
     def phrases(self) -> list[Phrase]:
         """Its own, and not its children's."""
         found = self.prompt, self.rephrase, self.echo, self.confirm, self.sql, self.lookup, self.options
@@ -251,13 +255,16 @@ class Task:
     def first(self) -> Frame:
         return next(iter(self.frames.values()))
 
+    @property
+    def has_queries(self) -> bool:
+        return any(any(frame.queries()) for frame in self.frames.values())
+
     def subjects(self) -> list[Subject]:
         return [*self.frames.values(), *self.slots()]
 
     def is_spelled(self, slot: Slot) -> bool:
         """Tell whether a slot's values are names from a List:, which a caller can spell."""
-        listed = {concept_key(words.net) for words in self.lists}
-        is_listed = any(concept_key(name) in listed for name in slot.concepts)
+        is_listed = any(slot.takes(words.net) for words in self.lists)
         return is_listed and not slot.type.is_resolved and not slot.options
 
     def types(self) -> list[SlotType]:

@@ -11,8 +11,8 @@ from servers.english.normalise import spoken_words
 from servers.messages.acts import Act, Value
 from servers.messages.secrecy import WITHHELD_CAUSE
 
-_DEFAULTS: dict[str, Any] = dict.fromkeys(("again", "more", "handed_over", "steps", "updated", "replaces"), False)
-_DEFAULTS |= {"told": False} | dict.fromkeys(("most", "than", "other", "groups"))
+_FLAGS = ("again", "more", "handed_over", "steps", "updated", "replaces", "told")
+_DEFAULTS: dict[str, Any] = dict.fromkeys(_FLAGS, False) | dict.fromkeys(("most", "than", "other", "groups"))
 _MOST_EXAMPLES = 3
 
 
@@ -20,7 +20,6 @@ def wordings_in_task(task: Task) -> dict[str, list[str]]:
     """List what each detail that is printed as it is can hold, in any act."""
     slots = list(task.slots())
     comparisons = [comparison for subject in task.subjects() for comparison in subject.comparisons.values()]
-    has_rows = any(any(frame.queries()) for frame in task.frames.values())
     choices = [*map(replies.by_position, range(1, 4)), replies.MORE, replies.NEXT, replies.DONE]
     keys = [words for slot in slots for words in slot.keys.values()]
     found = {
@@ -28,9 +27,9 @@ def wordings_in_task(task: Task) -> dict[str, list[str]]:
         "type": [slot_type.name for slot_type in task.types() if slot_type.is_moment],
         "most": [comparison.most for comparison in comparisons],
         "than": [comparison.than for comparison in comparisons],
-        "answers": [replies.YES, replies.NO, replies.NEVER_MIND, *choices * has_rows],
+        "answers": [replies.YES, replies.NO, replies.NEVER_MIND, *choices * task.has_queries],
         "examples": [way for slot in slots for way in _examples(slot)[:_MOST_EXAMPLES]],
-        "keypad": [replies.YES, replies.NO, *keys, *replies.choices_by_key(3 if has_rows else 0).values()],
+        "keypad": [replies.YES, replies.NO, *keys, *replies.choices_by_key(3 if task.has_queries else 0).values()],
     }
     return {f"act.{detail}": list(dict.fromkeys(ways)) for detail, ways in found.items()}
 
@@ -70,9 +69,7 @@ class Details:
             "type": slot and slot.type.name,
             "is_digit_string": bool(slot and slot.type.is_digit_string),
             "keypad_hint": slot and slot.type.keypad_hint,
-            "value": self.in_words(slot, self.values[slot.name]["value"])
-            if slot and slot.name in self.values
-            else None,
+            "value": slot and self.in_words(slot, value_of(Reference(slot.name), self.values)),
             "wording": phrase and fill_text(phrase.parts, self._blank),
             "reworded": reworded,
             "phrases": self._phrases(given.get("slots", self.values), already_said),

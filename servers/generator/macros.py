@@ -44,7 +44,7 @@ def is_possible(act: str, task: Task) -> bool:
     frames, slots = task.frames.values(), list(task.slots())
     needs = {
         "present": any(frame.query for frame in frames) or any(slot.options for slot in slots),
-        "clarify tell cannot_tell no_more nothing_found relaxed widened": any(any(f.queries()) for f in frames),
+        "clarify tell cannot_tell no_more nothing_found relaxed widened": task.has_queries,
         "none_beyond": any(subject.comparisons for subject in task.subjects()),
         "unreachable": any(subject.fetch for subject in task.subjects()),
         "invalid": any(slot.type.is_resolved or slot.differs for slot in slots),

@@ -28,7 +28,7 @@ _DEEPEST_NET = 6
 class Names:
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
-        self._data = DomainData(domain) if any(any(frame.queries()) for frame in domain.task.frames.values()) else None
+        self._data = DomainData(domain) if domain.task.has_queries else None
         self._columns: dict[str, list[str]] = {}
 
     def close(self) -> None:
@@ -49,20 +49,18 @@ class Names:
         """List a column's texts. A column that is not of text has none."""
         assert self._data
         quote = self._data.engine.dialect.identifier_preparer.quote
-        query = Statement(
-            sql=f"select {quote(column)} from {quote(table)}", parameters={}, place=str(self._domain.path)
-        )
+        sql = f"select {quote(column)} from {quote(table)}"
+        query = Statement(sql=sql, parameters={}, place=str(self._domain.path))
         cells = Counter(text for (cell,) in self._data.table(query, MOST_ROWS).rows for text in _texts(cell))
         # What callers can say aloud is what gets said back to them.
         return sorted(cells, key=lambda cell: (cell not in self._spoken, -cells[cell]))
 
     def in_grammar(self, slot: Slot) -> list[str]:
         """List the values of the concepts that fill a slot."""
-        keys = {concept_key(name) for name in slot.concepts}
         found = list(slot.answers.values())
-        for name in [name for name in self._grammar.nets if concept_key(name) in keys]:
+        for name in filter(slot.takes, self._grammar.nets):
             nets = self._grammar.reachable([name])
-            if concept_key(name) == concept_key(slot.name) and any(concept_key(n) in keys for n in nets if n != name):
+            if concept_key(name) == concept_key(slot.name) and any(slot.takes(n) for n in nets if n != name):
                 continue  # The value is that of the child inside it.
             found += [pattern.value for pattern in nets[name].patterns if pattern.value and pattern.weight != 0]
             if not all(pattern.value for pattern in nets[name].patterns):

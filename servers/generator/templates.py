@@ -28,7 +28,7 @@ class Templates:
         environment.filters.update(FILTERS)
         try:
             self.tree = tree = self._parse(read_text(path), environment)
-            self._check_names(tree, variables)
+            self._check_names(tree, variables, environment.filters)
             code = environment.compile(tree, filename=self.path)
         except TemplateSyntaxError as error:
             raise SourceError(Place(self.path, error.lineno), str(error.message)) from None
@@ -45,7 +45,8 @@ class Templates:
         try:
             return str(getattr(self._template.make_module(variables), macro)())
         except Exception as error:
-            lines = [line for frame, line in traceback.walk_tb(error.__traceback__) if self._is_ours(frame)]
+            stack = traceback.walk_tb(error.__traceback__)
+            lines = [line for frame, line in stack if frame.f_code.co_filename == self.path]
             line = self._template.get_corresponding_lineno(lines[-1]) if lines else self.macros[macro].line
             cause = re.sub(r"'[\w.]+ object' has no attribute", "there is no column or detail", str(error))
             raise SourceError(Place(self.path, line), cause) from None
@@ -67,15 +68,10 @@ class Templates:
             sound += part
         return environment.parse(sound, filename=self.path)
 
-    def _is_ours(self, frame: Any) -> bool:
-        return bool(frame.f_code.co_filename == self.path)
-
-    def _check_names(self, tree: nodes.Template, variables: Collection[str]) -> None:
-        environment = tree.environment
-        assert environment is not None
+    def _check_names(self, tree: nodes.Template, variables: Collection[str], filters: Collection[str]) -> None:
         for used in tree.find_all(nodes.Filter):
-            if used.name not in environment.filters:
-                hint = suggestion(used.name, environment.filters)
+            if used.name not in filters:
+                hint = suggestion(used.name, filters)
                 report(Place(self.path, used.lineno), f"there is no filter {used.name}{hint}")
                 used.name = "string"  # Any that exists, so that the rest compiles.
         defined = {macro.name for macro in tree.find_all(nodes.Macro)}

@@ -29,9 +29,8 @@ def check_slots(domain: Domain) -> None:
             for condition in conditions:
                 warn(condition.place, f"this Sql: is never used: no query of {frame.name} has $[where] in it")
         if frame.confirm and not any(other.save for other in domain.task.frames.values()) and not is_lost("Save"):
-            warn(
-                frame.confirm.place, f"{frame.name} is confirmed, but nothing is stored; add Save: {frame.name.lower()}"
-            )
+            cause = f"{frame.name} is confirmed, but nothing is stored; add Save: {frame.name.lower()}"
+            warn(frame.confirm.place, cause)
         for phrase in (phrase for phrase in frame.phrases() if phrase not in (*conditions, *queries)):
             for blank in phrase.blanks():
                 if isinstance(blank, Variable) and (cause := why_unset(blank, domain)):
@@ -71,11 +70,7 @@ def check_types(grammar: Grammar, task: Task) -> None:
 
 
 def _check_answer(words: str, directive: str, slot: Slot, parser: Parser, also: set[str]) -> None:
-    wanted = {
-        *map(concept_key, slot.concepts),
-        *also,
-        *slot.answers,
-    }
+    wanted = {*map(concept_key, slot.concepts), *also, *slot.answers}
     if slot.type.most_bare_numbers:
         wanted.add(concept_key(Number.concept))
     found = [concept["name"] for concept in _concepts_in(words, slot, parser)]
@@ -95,8 +90,7 @@ def _why_never(test: Test, frame: Frame, parser: Parser, is_set: bool) -> str:
         return cause and f": {cause}"
     implied = [other.implies for other in frame.slots.values() if not is_set]
     values = [*_values_of(slot, parser.grammar), *(one.value for one in implied if one and one.slot == slot.name)]
-    keys = set(map(concept_key, slot.concepts))
-    parsed = [one["value"] for one in _concepts_in(value, slot, parser) if concept_key(one["name"]) in keys]
+    parsed = [one["value"] for one in _concepts_in(value, slot, parser) if slot.takes(one["name"])]
     if slot.carries or value in (known.lower() for known in (*values, *parsed)):
         return ""
     if parsed:
@@ -105,8 +99,7 @@ def _why_never(test: Test, frame: Frame, parser: Parser, is_set: bool) -> str:
 
 
 def _nets_of(slot: Slot, grammar: Grammar) -> list[str]:
-    keys = set(map(concept_key, slot.concepts))
-    return [name for name in grammar.nets if is_concept(name) and concept_key(name) in keys]
+    return [name for name in grammar.nets if is_concept(name) and slot.takes(name)]
 
 
 def _is_sound(slot: Slot, grammar: Grammar) -> bool:

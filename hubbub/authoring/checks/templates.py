@@ -21,10 +21,8 @@ def check_templates(domain: Domain, columns: Columns) -> None:
     *own, generic = load_templates(domain)
     if not own:
         for stray in sorted(domain.folder.glob("*.j2")):
-            warn(
-                Place(str(stray), 1),
-                f'this file is not used: name it {domain.name}.j2, or add Templates: "{stray.name}"',
-            )
+            cause = f'this file is not used: name it {domain.name}.j2, or add Templates: "{stray.name}"'
+            warn(Place(str(stray), 1), cause)
     macros = own[0].macros if own else {}
     for frame in domain.task.frames.values():
         for subject in (frame, *frame.slots.values()):
