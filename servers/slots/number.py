@@ -7,7 +7,6 @@ from datetime import datetime
 from typing import Any
 
 from servers.english import numbers, saying
-from servers.english.counts import read_count
 from servers.slots.base import Range, SlotType, SpokenValue
 
 _LARGEST_DRAWN = 1000
@@ -25,7 +24,7 @@ class Number(SlotType):
     unlikely_value = 987
 
     def resolve(self, said: SpokenValue) -> int | None:
-        return read_count(said.words)
+        return numbers.read_count(said.words)
 
     def say(self, value: Any) -> str:
         return saying.number(value)
