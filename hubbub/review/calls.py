@@ -21,8 +21,6 @@ from servers.storage import schema
 from servers.storage.engines import cause_of, open_store
 from servers.storage.schema import CORE_METRICS
 
-__all__ = ["CallSummary", "Calls", "LoggedCall", "open_log"]
-
 TRANSCRIPT_VERSION = 1
 MOST_SEARCH_TERMS = 20
 _IDS_IN_A_STATEMENT = 500
@@ -86,11 +84,6 @@ class Selection(NamedTuple):
 EVERY_CALL = Selection()
 
 
-def _selected(selection: Any, times: Sequence[Any]) -> Selection:
-    """Take the domain, since and until that the commands still pass."""
-    return Selection((), selection, *times) if times else selection
-
-
 class Calls:
     """Reads the call log.
 
@@ -128,9 +121,9 @@ class Calls:
         with self._connection() as connection:
             return sorted(filter(None, connection.scalars(sa.select(_call.domain).distinct())))
 
-    def metrics(self, selection: Any = EVERY_CALL, *times: Any) -> list[CallSummary]:
+    def metrics(self, selection: Selection = EVERY_CALL) -> list[CallSummary]:
         """List the conversations with their metrics, oldest first. A page's stream has no turns, and is left out."""
-        return [call for call in reversed(self.find(_selected(selection, times))) if call.turns]
+        return [call for call in reversed(self.find(selection)) if call.turns]
 
     def failing_prompts(self, selection: Selection = EVERY_CALL) -> list[FailingPrompt]:
         """List the prompts that callers fail at, the worst first."""
@@ -159,13 +152,13 @@ class Calls:
         with self._connection() as connection:
             return str(_row_of(connection, id).id)
 
-    def ids(self, selection: Any = EVERY_CALL, *times: Any) -> list[str]:
+    def ids(self, selection: Selection = EVERY_CALL) -> list[str]:
         """List the calls' ids, oldest first, without digesting any."""
-        return self._ids(*_selected(selection, times).conditions())
+        return self._ids(*selection.conditions())
 
-    def transcribed(self, selection: Any = EVERY_CALL, *times: Any) -> list[str]:
+    def transcribed(self, selection: Selection = EVERY_CALL) -> list[str]:
         """List the ids of the calls that have a transcript, oldest first."""
-        return self._ids(_IS_TRANSCRIBED, *_selected(selection, times).conditions())
+        return self._ids(_IS_TRANSCRIBED, *selection.conditions())
 
     def _ids(self, *conditions: sa.ColumnElement[bool]) -> list[str]:
         with self._connection() as connection:

@@ -15,8 +15,6 @@ from servers.storage import schema
 from servers.storage.engines import cause_of
 from servers.storage.erasing import overwrite_deletions
 
-__all__ = ["DAY_SECONDS", "Purged", "Selection", "purge_calls"]
-
 DAY_SECONDS = 86_400
 _CALLS_IN_A_TRANSACTION = 50
 # SQLite has no queue for writers, so a booking only gets in between two transactions if there is a gap.
