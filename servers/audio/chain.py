@@ -9,7 +9,6 @@ import numpy as np
 
 from hub.errors import HubbubError, SourceError
 from hub.serving import explain
-from hub.sources import read_lines
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.echo.canceller import EchoCanceller
@@ -53,7 +52,7 @@ class FrontEndChain:
 def named_front_ends(domain: str) -> Engines:
     """Find the engines on a task file's `Front_End:` lines."""
     # Outside the snapshot, or every edit of the task would be reloaded by replacing the server that holds the calls.
-    return contextvars.Context().run(_find_engines, Path(domain)) if domain else ()
+    return contextvars.Context().run(_find_engines, domain)
 
 
 def read_cleaned(path: Path, engines: Engines) -> tuple[Samples, int]:
@@ -70,18 +69,17 @@ def read_cleaned(path: Path, engines: Engines) -> tuple[Samples, int]:
     return cleaned[chain.latency : end], rate
 
 
-def _find_engines(task_file: Path) -> Engines:
-    # Most tasks name none, and for them this process neither loads the task reader nor minds their mistakes.
-    try:
-        if not any("front_end" in line.lower() for _, line in read_lines(task_file)):
-            return ()
-    except SourceError as error:
-        # The launcher has read it, so this is a restart in the middle of an edit.
-        log.warning("%s; calls are taken without any front ends that it names", error)
-        return ()
+def _find_engines(domain: str) -> Engines:
+    # Most tasks name none, and for them this process does not load the task reader.
     from servers.domain.files import Domain
 
-    return Domain(task_file).engines("Front_End", FrontEnd)  # type: ignore[type-abstract]
+    try:
+        found = Domain(domain)
+    except SourceError as error:
+        # The launcher has read it, so this is a restart in the middle of an edit.
+        log.warning("%s; calls are taken without the front ends that it names", error)
+        return ()
+    return found.engines("Front_End", FrontEnd)  # type: ignore[type-abstract]
 
 
 def _start(engine: type[FrontEnd], rate: int) -> FrontEnd:

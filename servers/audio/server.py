@@ -66,6 +66,7 @@ class Audio(Server):
         programs: Programs | None = None,
         apologies: list[str] | None = None,
         routes: dict[str, list[str]] = released.ROUTES,
+        has_front_ends: bool = False,
     ) -> None:
         self._page = Path(domain).parent / page if page else None
         self._gate = cache(SpeechGate)
@@ -73,7 +74,7 @@ class Audio(Server):
         self._live = msgspec.convert(live or {}, LiveSettings)
         self._title = Path(domain).stem
         self._timer = ReplyTimer(self.send_in)
-        self._front_ends = named_front_ends(domain)
+        self._front_ends = named_front_ends(domain) if has_front_ends else ()
         pauses = Timing(**released.current_keys(timing or {}))
         self._lines = LiveLines(
             self._timer.send,

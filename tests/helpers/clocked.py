@@ -32,8 +32,8 @@ outbox, relayed = deque(), deque()
 class ClockedAudio(Audio):
     lines = None
 
-    def __init__(self, domain):
-        super().__init__(domain)
+    def __init__(self, domain, has_front_ends=False):
+        super().__init__(domain, has_front_ends=has_front_ends)
         self._lines = ClockedAudio.lines = LiveLines(
             lambda call, program, **keys: outbox.append((program, call, keys)),
             self._title,
