@@ -110,6 +110,14 @@ def test_an_edit_of_the_task_never_replaces_the_server_that_holds_the_calls(tmp_
     assert not snapshot.stamps()
 
 
+def test_a_reload_warns_that_it_leaves_the_front_ends_as_they_were(tmp_path, caplog):
+    task = kiosk(tmp_path, *BOTH)
+    with clocked_system(str(task), tmp_path) as runtime:
+        task.write_text(task.read_text().replace("Front_End: HumFilter\n", ""))
+        assert runtime.reloader.reload() == ["kiosk.task"]
+    assert "front ends are loaded only at the start" in caplog.text
+
+
 def test_the_server_can_restart_while_the_task_is_being_edited(tmp_path, caplog):
     (tmp_path / "shop.task").write_text("#include unwritten.task\n")
     assert named_front_ends(str(tmp_path / "shop.task")) == ()
