@@ -3,7 +3,7 @@
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from hub.errors import SourceError
+from hub.errors import SourceError, suggestion
 from hub.mistakes import carrying_on, is_collecting, is_lost, lose, report, warn
 from hub.sources import is_file
 from servers.domain.built_data import BuiltData
@@ -62,11 +62,16 @@ def _add_type(grammar: Grammar, slot_type: SlotType) -> None:
     """Add a slot type's nets, unless the domain has written the type's concept itself."""
     if slot_type.concept in grammar.nets:
         return
+    before = set(grammar.nets)
     read_grammar_lines(grammar_lines(slot_type, LIBRARY), LIBRARY, grammar)
     missing = ("net", concept_key(slot_type.concept))
     if slot_type.concept not in grammar.nets and not is_lost(missing):
         lose(missing)
-        report(start_of_grammar(slot_type), f"the slot type {slot_type.name} has no net [{slot_type.concept}]")
+        added = [name for name, net in grammar.nets.items() if name not in before and not is_library(net)]
+        lose(*(("call", concept_key(name)) for name in added))
+        wanted = f"[{slot_type.concept}]"
+        hint = suggestion(wanted, (f"[{name}]" for name in added))
+        report(start_of_grammar(slot_type), f"the slot type {slot_type.name} has no net {wanted}{hint}")
 
 
 def _respell_words(grammar: Grammar) -> None:

@@ -41,6 +41,8 @@ def _own_problems(problems: list[SourceError]) -> Iterator[SourceError]:
             yield problem
             continue
         lines = read_text(Path(file)).split("\n")
+        if file.endswith(".py"):  # A slot type's grammar is indented as a whole.
+            lines = [line.lstrip() for line in lines]
         unread = lines[number - 1 : number]
         if "(" not in unread[0]:
             lose(("net", concept_key("".join(re.findall(r"\w+", unread[0])))))
@@ -59,6 +61,8 @@ def _report_in_grammar(mistake: SourceError) -> None:
         if library := _library_with(undefined[1]):
             mistake = SourceError(mistake.place, f"there is no net [{undefined[1]}]; add #include {library.name}")
         lose(("undefined", concept_key(undefined[1])), ("call", concept_key(undefined[2] or "")))
+        if is_lost("Type") and not undefined[2]:
+            return  # The type that could not be found may have this net.
     report(mistake.place, mistake.cause)
 
 

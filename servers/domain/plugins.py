@@ -51,6 +51,9 @@ def find_plugin(
         return cast(type[Plugin], plugin)
     if fallback:
         return fallback
+    for name, value in hooks.items():
+        if isinstance(value, type) and value is not contract and concept_key(name) == concept_key(named.name):
+            raise SourceError(named.place, f"{name} in hooks.py is not a subclass of hubbub.{contract.__name__}")
     hint = suggestion(named.name, [*built_in, *own, *installed.names])
     cause = f"neither hooks.py nor an installed package has a hubbub.{contract.__name__} named {named.name}"
     if built_in:

@@ -18,7 +18,8 @@ from servers.domain.task import Child, Frame, Named, Slot, Task, concept_key
 _KNOWN = ("Frame", *directives.OF_TASK, *directives.OF_FRAME, *directives.OF_EITHER, *directives.OF_SLOT)
 _DIRECTIVES = {name.lower(): name for name in _KNOWN}
 # The kind of name that each of these lines would have declared.
-_DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "List": "net", "Typed_List": "net", "Set": "set"}
+_DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "Set": "set"}
+_DECLARES |= dict.fromkeys(("List", "Typed_List", "Type"), "net")
 
 
 def read_task(path: Path, types: SlotTypes | None = None) -> Task:

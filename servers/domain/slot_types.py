@@ -6,16 +6,32 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from hub.errors import HubbubError, Place, SourceError
 from hub.serving import explain
 from hub.sources import is_file, read_lines, read_text
 from servers.domain.plugins import find_plugin
 from servers.domain.task import Named, concept_key
+from servers.english import saying
 from servers.slots.base import SlotType
 from servers.slots.built_in import BUILT_IN, REPLACEABLE
 
-# Through these, all of an outsider's code is run.
-_GUARDED_METHODS = ("resolution", "say", "sort_key", "from_keys")
+# The public members of a type: what each attribute may be, and what each method may give.
+_ATTRIBUTES: dict[str, tuple[Any, str]] = {
+    "grammar": (str, "a string"),
+    "concept": (str, "a string"),
+    "examples": (list[str], "a list"),
+    "keypad_hint": (str | None, "a string"),
+    "key_count": (int | None, "a whole number"),
+}
+_METHODS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "resolve": (lambda value: isinstance(value, str | int | float | None), "a string, a number or None"),
+    "say": (lambda words: isinstance(words, str), "a string"),
+    "sort_key": (lambda key: key is not None, "something that can be put in order"),
+    "from_keys": (lambda words: isinstance(words, str | None), "a string or None"),
+}
+PUBLIC_MEMBERS = (*_ATTRIBUTES, *_METHODS)
 
 
 class SlotTypes:
@@ -39,25 +55,40 @@ def _make(plugin: type[SlotType], named: Named) -> SlotType:
         slot_type = plugin()
     except Exception as error:
         raise SourceError(named.place, f"the slot type {named.name} cannot be made: {explain(error)}") from None
-    is_list = isinstance(slot_type.examples, list | tuple)
-    if not is_list or not all(isinstance(text, str) for text in (slot_type.grammar, *slot_type.examples)):
-        raise SourceError(named.place, f"{plugin.__name__} needs a string as its grammar, and a list as its examples")
+    for member, (allowed, wanted) in _ATTRIBUTES.items():
+        try:
+            msgspec.convert(getattr(slot_type, member), allowed)
+        except msgspec.ValidationError:
+            cause = f"{plugin.__name__} needs {wanted} as its {member}, not {getattr(slot_type, member)!r:.40}"
+            raise SourceError(named.place, cause) from None
     slot_type.name = named.name.lower()
-    for method in _GUARDED_METHODS:
-        setattr(slot_type, method, _naming_faults(getattr(slot_type, method), slot_type.name))
+    for member in _METHODS:
+        setattr(slot_type, member, _guarded(slot_type, member, place_of(slot_type, member) or named.place))
     return slot_type
 
 
-def _naming_faults(method: Callable[[Any], Any], name: str) -> Callable[[Any], Any]:
-    """Wrap a method so that a bug in it is reported with its line and the type's name."""
+def _guarded(slot_type: SlotType, member: str, place: Place) -> Callable[[Any], Any]:
+    """Wrap a method, so that a bug in it or a wrong result is reported with its line and the type's name."""
+    method = getattr(slot_type, member)
+    is_allowed, wanted = _METHODS[member]
 
     def guarded(argument: Any) -> Any:
         try:
-            return method(argument)
+            result = method(argument)
+            if not is_allowed(result):
+                given = "None" if result is None else saying.article(type(result).__name__)
+                raise SourceError(place, f"{member} must give {wanted}, not {given}")
         except Exception as error:
-            raise HubbubError(f"{explain(error)} (in the slot type {name})") from error
+            raise HubbubError(f"{explain(error)} (in the slot type {slot_type.name})") from error
+        return result
 
     return guarded
+
+
+def place_of(slot_type: SlotType, member: str) -> Place | None:
+    """Find where a method was written. None for any other member."""
+    code = getattr(getattr(type(slot_type), member), "__code__", None)
+    return Place(code.co_filename, code.co_firstlineno) if code else None
 
 
 def grammar_lines(slot_type: SlotType, library: Path) -> Iterator[tuple[Place, str]]:

@@ -102,8 +102,6 @@ class SlotType:
         value = self.resolve(said)
         if value is None:
             return Resolution(problem="unclear")
-        if not isinstance(value, str | int | float):
-            raise TypeError(f"resolve must give a string, a number or None, not a {type(value).__name__}")
         return Resolution(value=value)
 
     def is_within(self, found: Resolution, limits: Range) -> bool:

@@ -10,6 +10,7 @@ from servers.domain.grammar import universal_nets
 from servers.domain.phrases import Variable
 from servers.domain.queries import conditions_of, why_unset
 from servers.domain.references import has_lost
+from servers.domain.slot_types import PUBLIC_MEMBERS, place_of
 from servers.domain.sql import WHERE
 from servers.domain.task import Frame, Slot, Task, Test, concept_key
 from servers.english.normalise import spoken_words
@@ -17,9 +18,12 @@ from servers.messages.meanings import Concept
 from servers.phoenix.grammar import Grammar, is_concept
 from servers.phoenix.output import concepts
 from servers.phoenix.search import Parser
-from servers.slots.base import SpokenValue
+from servers.slots.base import SlotType, SpokenValue
 from servers.slots.built_in import BUILT_IN
 from servers.slots.number import Number
+
+# A type sees each unfinished entry too, so every start of these is tried.
+_TRIAL_KEYS = "1203456789"
 
 
 def check_slots(domain: Domain) -> None:
@@ -54,19 +58,37 @@ def check_words(grammar: Grammar, task: Task) -> None:
 
 
 def check_types(grammar: Grammar, task: Task) -> None:
-    """Try each of the domain's own slot types on its examples, so that a bug shows before a caller finds it."""
+    """Try each of the domain's own slot types, so that a bug shows before a caller finds it."""
     parser = Parser(grammar)
     for slot in {slot.type: slot for slot in task.slots() if slot.type not in BUILT_IN.values()}.values():
+        _check_spelling_of_members(slot)
+        with carrying_on():
+            for length in range(1, len(_TRIAL_KEYS) + 1):
+                slot.type.from_keys(_TRIAL_KEYS[:length])
         for example in slot.type.examples if _is_sound(slot, grammar) else ():
             with carrying_on():
-                heard = [one for one in _concepts_in(example, slot, parser) if one["name"] == slot.type.concept]
-                found = slot.type.resolution(SpokenValue(heard[0]["value"].split(), datetime.now())) if heard else {}
-                if "value" in found:
-                    slot.type.say(found["value"])
-                    slot.type.sort_key(found["value"])
-                else:
-                    cause = "resolve refuses it" if heard else f"it does not parse as [{slot.type.concept}]"
-                    warn(slot.place, f'the example "{example}" of the slot type {slot.type.name} is no use: {cause}')
+                _try_example(example, slot, parser)
+
+
+def _check_spelling_of_members(slot: Slot) -> None:
+    """Notice a member that was meant to be one of the contract's, whose default is silently used instead."""
+    kind = type(slot.type)
+    left_out = [name for name in PUBLIC_MEMBERS if getattr(kind, name) is getattr(SlotType, name)]
+    for name in dir(kind):
+        hint = suggestion(name, left_out)
+        if hint and not name.startswith("_") and not hasattr(SlotType, name):
+            warn(place_of(slot.type, name) or slot.place, f"Hubbub does not use {kind.__name__}.{name}{hint}")
+
+
+def _try_example(example: str, slot: Slot, parser: Parser) -> None:
+    heard = [one for one in _concepts_in(example, slot, parser) if one["name"] == slot.type.concept]
+    found = slot.type.resolution(SpokenValue(heard[0]["value"].split(), datetime.now())) if heard else {}
+    if "value" in found:
+        slot.type.say(found["value"])
+        slot.type.sort_key(found["value"])
+    else:
+        cause = "resolve refuses it" if heard else f"it does not parse as [{slot.type.concept}]"
+        warn(slot.place, f'the example "{example}" of the slot type {slot.type.name} is no use: {cause}')
 
 
 def _check_answer(words: str, directive: str, slot: Slot, parser: Parser, also: set[str]) -> None:
@@ -107,6 +129,7 @@ def _is_sound(slot: Slot, grammar: Grammar) -> bool:
     nets = grammar.reachable(_nets_of(slot, grammar)).values()
     keys: list[object] = [key for net in nets for key in (net.place, ("bad line", net.name))]
     keys += [("undefined", concept_key(name)) for name in (*slot.concepts, *(c for net in nets for c in net.calls()))]
+    keys += [("net", concept_key(name)) for name in slot.concepts]
     keys += ["data"] * any(not net.patterns for net in nets)
     return bool(nets or slot.answers) and not (is_lost(*keys) or has_lost(slot, "Type", "Lookup", "Yes", "No"))
 

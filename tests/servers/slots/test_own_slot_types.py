@@ -112,6 +112,7 @@ def test_values_are_put_in_the_types_own_order(tmp_path):
     with hubbub.System(make_domain(tmp_path, PARCEL, task=LIMIT, py=heaviest_first)) as system, system.call() as call:
         assert talk(call, "two kilos", "three kilos").say == "3 kilos is before the load. At most?"
         assert call.say("900 grams").state == {"load": 2000, "limit": 900}
+        assert call.say("no, two kilos").state == {"load": 2000, "limit": 2000}
 
 
 @pytest.mark.parametrize(
@@ -159,6 +160,28 @@ def test_a_mistake_is_blamed_on_its_line_at_start_up_and_by_check(tmp_path, chan
     with pytest.raises(hubbub.HubbubError, match=message):
         hubbub.System(folder).close()
     assert any(re.match(message, found) for found in findings(folder))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (('return f"{grams //', 'f"{grams //'), f"hooks.py:{line_of('def say')}: say must give a string, not None"),
+        (("return grams if", "return [grams] if"), f"hooks.py:{line_of('def resolve')}: resolve must .*, not a list"),
+        (('f"{int(keys)} grams"', "int(keys)"), f"hooks.py:{line_of('def from_keys')}: from_keys .*, not an int"),
+        (("int(keys)", "keys.whole"), f"hooks.py:{line_of('int(keys)')}: AttributeError: .* slot type weight"),
+        (("def from_keys", "def from_key"), f"hooks.py:{line_of('def from_keys')}: .*did you mean from_keys"),
+        (("keypad_hint", "keypad_hints"), "parcel.task:4: Hubbub does not use Weight.keypad_hints; did you mean"),
+        (with_method('key_count = "3"'), "parcel.task:5: Weight needs a whole number as its key_count, not '3'"),
+        (("Weight(SlotType)", "Weight"), "parcel.task:5: Weight in hooks.py is not a subclass of hubbub.SlotType"),
+        (("class Weight", "class Wieght"), "parcel.task:5: .* did you mean Wieght"),
+        (("def say(self, grams):", "def say(self, grams)"), f"hooks.py:{line_of('def say')}: expected ':'"),
+        (("[Weight]", "[Weights]"), r"hooks.py:5: .* has no net \[Weight\]; did you mean \[Weights\]"),
+        (("    ([Number] kilos)", "([Number] kilos)"), f"hooks.py:{line_of('[Number] kilos')}: .* must be indented"),
+    ],
+)
+def test_check_reports_a_mistake_in_a_type_once_and_nothing_that_follows_from_it(tmp_path, change, message):
+    [found] = [found for found in findings(make_domain(tmp_path, PARCEL, py=change)) if "dictionary" not in found]
+    assert re.match(message, found)
 
 
 def test_check_warns_of_an_example_that_the_type_does_not_understand(tmp_path):
