@@ -100,7 +100,7 @@ def test_the_other_genders_decoder_is_dropped(corpora):
 @pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
 def test_decoders_that_die_or_hang_cost_only_their_votes(caller, write, fault):
     hasty = "PROGRAM: recorded_turn\nRULE: --> audio.read_file\nIN: :file\nOUT: :utterance :chunks\n"
-    hasty += "SET: ($in(:grace session) 0.3)\nRULE: --> recognize\nRULE: --> understand\nRULE: --> respond\n"
+    hasty += "SET: ($in(:grace session) 0.3)\nRULE: --> recognize\nRULE: --> take_turn\n"
     script = write("hasty.pgm", f"#include main.pgm\n{hasty}")
     with hubbub.System("coffee", hearing=True, script=script) as system:
         for name in ("female", "male", "independent"):
