@@ -91,6 +91,7 @@ LARGE = {
 }
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("name", LARGE)
 def test_a_large_file_is_read_whole(name, write):
     text, read, expected = LARGE[name]

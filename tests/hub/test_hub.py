@@ -200,6 +200,7 @@ def test_a_late_server_that_is_busy_is_left_alone(start):
     assert ask("shout", text="t")["pid"] == busy
 
 
+@pytest.mark.full
 def test_a_frozen_server_is_replaced_though_requests_keep_coming(start):
     ask = start(ACT + "GRACE: 0.05\nTIMEOUT: 1", "GROUP: all", "ab")
     (frozen,) = ask.launcher.process_ids()["a"]
@@ -268,6 +269,7 @@ def test_a_request_is_retried_when_its_server_dies(start, tmp_path):
         ask("once", marker=str(tmp_path / "2"))
 
 
+@pytest.mark.full
 def test_a_frozen_server_is_noticed_by_heartbeat_and_replaced(start):
     ask = start(SHOUT, "RUN: process")
     frozen = ask(text="t")["pid"]

@@ -157,6 +157,7 @@ def test_a_live_call_replays_from_its_text_or_correction_up_to_its_secret(live, 
     assert run_here("test", shop, tmp_path / "call.chat")[0] == 0
 
 
+@pytest.mark.full
 def test_corrections_teach_adapt_words_that_a_replay_then_hears(runtime, shop, folder, live, caller, tmp_path):
     url, model = f"sqlite:///{folder}/calls.db", tmp_path / "model"
     askings = ("could you kindly fetch me", "would you kindly fetch me", "kindly fetch me")

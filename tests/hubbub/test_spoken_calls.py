@@ -51,6 +51,7 @@ def test_a_whole_booking(system, database, caller, tmp_path):
     assert len({pid for pids in system.process_ids().values() for pid in pids}) == 12
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("server", ["parser", "dialogue", "backend", "generator", "confidence", "female"])
 def test_a_call_keeps_its_slots_when_a_server_is_killed_between_turns(system, caller, server):
     with system.call(now=NOW) as call:
@@ -62,6 +63,7 @@ def test_a_call_keeps_its_slots_when_a_server_is_killed_between_turns(system, ca
     eventually(lambda: system.process_ids().get(server, [killed]) != [killed])
 
 
+@pytest.mark.full
 def test_on_a_full_disk_a_caller_is_still_heard_and_has_an_apology_for_the_save(system, database, caller):
     agreeing, declining = caller("yes that's right"), caller("no thank you")
     with system.call(now=NOW) as call:
@@ -89,6 +91,7 @@ def test_a_recording_that_cannot_be_added_to_is_reported_and_goes_on_afterwards(
     assert soundfile.info(recording).duration > greeting + 1
 
 
+@pytest.mark.full
 def test_the_demo_books_a_trip_and_says_that_its_caller_is_synthesized(tmp_path):
     command = [sys.executable, ROOT / "tasks/travel/demo.py", tmp_path / "demo.wav"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -77,6 +77,7 @@ def test_the_released_consult_still_resolves_saves_and_finds(shop, database):
         assert [recall.say(line) for line in ("find my booking", reference, "4821")][-1].act == "found"
 
 
+@pytest.mark.full
 @pytest.mark.realtime
 def test_a_server_hears_of_live_prompts_and_nudges_the_caller(seen, database):
     with serving(TRAIL, database, "--script", SCRIPTS / "guide.pgm") as server, Page(server) as page:
@@ -170,6 +171,7 @@ def test_a_confidence_server_of_ones_own_chooses_among_the_shipped_decoders(shop
     assert values(scored["rivals"][1]["concepts"], "name") == ["Yes"]
 
 
+@pytest.mark.full
 def test_all_six_replacements_hold_a_call_of_files_together(shop, order, seen, tmp_path):
     flags = ["--script", SCRIPTS / "own_everything.pgm", "--out", tmp_path / "call.wav"]
     status, turns, errors = run("call", shop, order, *flags)
@@ -186,6 +188,7 @@ def test_all_six_replacements_hold_a_call_of_files_together(shop, order, seen, t
     assert soundfile.info(tmp_path / "call.wav").duration >= soundfile.info(order).duration + 1
 
 
+@pytest.mark.full
 @pytest.mark.realtime
 def test_all_six_replacements_and_a_streaming_recognizer_hold_a_live_call(shop, order, seen, database):
     with (
@@ -250,6 +253,7 @@ def test_check_finds_no_error_in_a_released_script(script):
     assert status == 0, (findings, errors)
 
 
+@pytest.mark.full
 def test_the_released_server_blocks_hold_a_spoken_call(shop, order, tmp_path):
     status, turns, errors = run(
         "call", shop, order, "--script", SCRIPTS / "redeclared.pgm", "--out", tmp_path / "o.wav"
@@ -257,6 +261,7 @@ def test_the_released_server_blocks_hold_a_spoken_call(shop, order, tmp_path):
     assert (status, turns[-1]["heard"], turns[-1]["state"]) == (0, ORDER, BASKET), errors
 
 
+@pytest.mark.full
 @pytest.mark.realtime
 def test_the_released_server_blocks_and_settings_serve_the_phone_and_the_map(caller, database):
     wish = caller("take me to the tower", "rms")
@@ -276,6 +281,7 @@ def test_the_released_server_blocks_and_settings_serve_the_phone_and_the_map(cal
     assert (answer["heard"], answer["state"]) == ("take me to the tower", {"place": "the tower"})
 
 
+@pytest.mark.full
 @pytest.mark.realtime
 def test_a_page_has_the_voice_speak_and_hushes_it(database):
     with serving(TRAIL, database, "--script", SCRIPTS / "page.pgm") as server, Page(server, stream=True) as page:

@@ -24,6 +24,7 @@ def adapted(speaker, tmp_path_factory):
     return folder / "model", run("adapt", "--calls", folder / "calls.jsonl", "--out", folder / "model")
 
 
+@pytest.mark.full
 def test_recordings_that_cannot_be_used_are_named_and_left_out(adapted, speaker):
     _, (status, (report,), errors) = adapted
     assert (status, report["recordings"], list(report["warps"])) == (0, 22, ["wideband", "narrowband"])
@@ -31,6 +32,7 @@ def test_recordings_that_cannot_be_used_are_named_and_left_out(adapted, speaker)
     assert "gone.wav: No such file" in errors
 
 
+@pytest.mark.full
 def test_the_adapted_decoder_wins_on_its_speakers_other_sentences(adapted, speaker, write):
     sentences = write("sentences.txt", "\n".join(" ".join(recording.words) for recording in speaker))
     _, heard, _ = run("listen", "--sentences", sentences, "--adapted", adapted[0], *(r.audio for r in speaker[24:]))
@@ -93,6 +95,7 @@ def test_bad_input_is_named_and_nothing_is_written(write, caller, tmp_path, argu
     assert not (tmp_path / "model").exists()
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     ("flags", "complaint"),
     [

@@ -101,6 +101,7 @@ def test_a_pasted_chat_is_a_test_and_a_wrong_one_fails_at_its_line(tmp_path):
     ]
 
 
+@pytest.mark.full
 def test_spoken_turns_may_be_confirmed_but_not_misheard(tmp_path, caller):
     # The caller's voice says "piña" as the recognizer is told that "apples" sounds, so one of the two is misheard.
     same = "".join(f'Pronounce: {word} "AE1 P AH0 L Z"\n' for word in ("pina", "apples"))

@@ -117,6 +117,7 @@ def test_a_mistake_found_in_another_process_still_has_its_line(tmp_path):
     assert (status, errors) == (2, f"hubbub: {tmp_path}/shop.j2:2: there is no filter prize; did you mean price?\n")
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("when", ["starting", "running"])
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_process_or_temporary_file_is_left_behind(ending, when, tmp_path, monkeypatch):

@@ -16,7 +16,7 @@ from support import HUBBUB, eventually, fetch, samples_in
 from web_support import START, dial, next_event, send
 from websockets.exceptions import InvalidStatus
 
-pytestmark = pytest.mark.realtime
+pytestmark = [pytest.mark.realtime, pytest.mark.full]
 
 TOKEN = "a-token-that-nobody-may-see"
 CONFIG = """\

@@ -58,6 +58,7 @@ def order(caller, tmp_path_factory):
     return path
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("front_ends", [BOTH, BOTH[:1], BOTH[1:]], ids="+".join)
 def test_a_stereo_file_is_understood_only_with_both_of_the_examples_front_ends(tmp_path, order, front_ends):
     status, (hearing,), errors = run("listen", kiosk(tmp_path, *front_ends), order)
@@ -71,6 +72,7 @@ def test_the_example_applies_to_a_call_made_of_files(tmp_path, order):
     assert "airport" in turns[1]["heard"]
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("front_ends", [BOTH, ()], ids=["with", "without"])
 def test_a_humming_line_is_understood_only_with_the_example(tmp_path, caller, front_ends):
     speech = speech_of(caller("a ticket to the airport please", "rms"), 0.02)

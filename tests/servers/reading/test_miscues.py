@@ -163,6 +163,7 @@ def test_the_child_model_is_the_womens_at_power_zero_and_moves_on_from_there(tmp
     assert none < 1e-4 and 3 < whole / quarter < 5
 
 
+@pytest.mark.full
 def test_a_child_gets_no_credit_for_another_text_and_is_found_after_a_skipped_page(assessor, corpora):
     rows = [json.loads(line) for line in (corpora / "children/readings.jsonl").read_text().splitlines()]
     rows = [row for row in rows if int(row["speaker"]) % 3 == 0]

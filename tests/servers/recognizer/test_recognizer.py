@@ -28,6 +28,7 @@ def coffee():
         yield system
 
 
+@pytest.mark.full
 def test_real_orders_are_understood(coffee, corpora):
     orders = [json.loads(line) for line in (corpora / "coffee/orders.jsonl").read_text().splitlines()[:12]]
     hearings = [coffee.listen(corpora / "coffee" / order["audio"]) for order in orders]
@@ -64,12 +65,14 @@ def test_one_caller_leaves_no_trace_on_the_next(coffee, caller):
     assert coffee.listen(order) == alone
 
 
+@pytest.mark.full
 def test_real_speech_from_outside_the_domain_is_not_believed(coffee, corpora):
     hearings = [coffee.listen(recording.audio) for recording in read_recordings(corpora / "an4/eval.jsonl")[::7]]
     assert sum(bool(hearing.slots) for hearing in hearings) > 3
     assert sum(bool(hearing.slots) and not hearing.rejected for hearing in hearings) <= 1
 
 
+@pytest.mark.full
 def test_real_orders_are_understood_in_a_kitchen(coffee, corpora, tmp_path):
     random, kitchen, right = np.random.default_rng(0), noise(corpora, "kitchen", 16000, held_out=True), 0
     for order in map(json.loads, (corpora / "coffee/orders.jsonl").read_text().splitlines()[:10]):
@@ -88,6 +91,7 @@ def test_faint_and_clipped_callers_are_understood(coffee, caller, tmp_path, peak
     assert (list(hearing.slots.values()), hearing.rejected) == (["iced mocha", "small", "almond milk"], False)
 
 
+@pytest.mark.full
 def test_the_other_genders_decoder_is_dropped(corpora):
     asked = {"f": [], "m": []}
     with listening(None, corpora / "an4/sentences.txt") as hear:
@@ -97,6 +101,7 @@ def test_the_other_genders_decoder_is_dropped(corpora):
     assert asked["m"].count("male") > asked["m"].count("female")
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
 def test_decoders_that_die_or_hang_cost_only_their_votes(caller, write, fault):
     hasty = "PROGRAM: recorded_turn\nRULE: --> audio.read_file\nIN: :file\nOUT: :utterance :chunks\n"

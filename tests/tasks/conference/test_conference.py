@@ -80,6 +80,7 @@ def test_another_conference_is_tallied_apart(db, write):
     assert [line["label"] for line in run("tally", "conference", "--db", db, "--round", "2030-05")[1]] == [TWINS]
 
 
+@pytest.mark.full
 def test_a_known_caller_has_one_vote_and_can_dial_a_title(tmp_path):
     with clocked_system("conference", tmp_path) as runtime:
         replies = []
@@ -110,6 +111,7 @@ def test_a_vote_that_cannot_be_stored_is_not_acknowledged(db, tmp_path):
     assert (turn.act, "recorded" in turn.say) == ("trouble", False)
 
 
+@pytest.mark.full
 def test_by_voice(caller):
     lines = "when is Diane Whitlock speaking", "tell me more about the third one", "when is the banquet"
     with hubbub.System("conference", hearing=True) as system, system.call(now=DURING) as call:
@@ -119,6 +121,7 @@ def test_by_voice(caller):
     assert turns[1].say.startswith("A Patient Tutor for Physics Students, by Diane Whitlock")
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     ("file", "asked"),
     [

@@ -221,6 +221,7 @@ def test_a_wrong_setting_is_named(settings, cause):
         Gps(**settings)
 
 
+@pytest.mark.full
 def test_a_drive_through_the_sample_town_with_a_missed_turn(tmp_path):
     fixes = drive([point_at(*at) for at in ((1200, 20), (1200, 600), (1600, 600), (1600, 440))], speed=18, jitter=2)
     with car_on_a_call(tmp_path) as car:

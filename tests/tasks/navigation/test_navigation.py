@@ -38,6 +38,7 @@ def test_a_known_position_is_the_origin(tmp_path):
         assert talk(call, "from here", "where am I").say.startswith("You are on Main Street")
 
 
+@pytest.mark.full
 def test_a_spoken_call(caller):
     lines = "take me to the Maritime Museum", "I'm at Union Station", "how far is it", "I've driven half a mile"
     with hubbub.System("navigation", hearing=True) as system, system.call() as call:
@@ -51,6 +52,7 @@ def test_a_spoken_call(caller):
     assert before - after == pytest.approx(805, abs=5)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     ("name", "ask"),
     [

@@ -102,6 +102,7 @@ def asked_to_spell(phone):
     return phone
 
 
+@pytest.mark.full
 def test_hold_on_waits_longer_and_only_once(dial, caller):
     phone = dial()
     phone.type("from Boston")

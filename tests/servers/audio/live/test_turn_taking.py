@@ -153,6 +153,7 @@ def test_a_very_short_no_interrupts(phone, words):
     assert phone.next_turn()["act"] == "change"
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("during_a_prompt", [False, True])
 def test_very_short_real_digits_reach_the_decoders_whole(runtime, corpora, during_a_prompt):
     for path in sorted((corpora / "digits").glob("*_0.wav"))[::7]:

@@ -184,6 +184,7 @@ def test_a_peer_that_stalls_still_gets_its_prompt_and_may_catch_up(server):
         assert not phone.hung_up
 
 
+@pytest.mark.full
 def test_a_new_audio_server_takes_calls_which_outlast_the_hub_and_stopping_ends_them(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = str(probe.getsockname()[1])
@@ -213,6 +214,7 @@ def test_a_new_audio_server_takes_calls_which_outlast_the_hub_and_stopping_ends_
     assert server.select("select count(*) from hubbub_calls where ended is not null") == [(1,)]
 
 
+@pytest.mark.full
 def test_a_port_that_is_taken_is_named(server):
     status, lines, errors = run("serve", "coffee", "--port", "0", "--audiosocket", server.address[1])
     assert (status, lines) == (2, [])

@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 from support import run
 
-pytestmark = pytest.mark.realtime
+pytestmark = [pytest.mark.realtime, pytest.mark.full]
 
 # Speaks the next file two seconds after the speaker falls silent, and hears the speaker 12 dB down.
 SOUND_CARD = """
