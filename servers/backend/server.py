@@ -94,7 +94,14 @@ class Backend(Server):
     def resolve(self, expression: Expression, now: str) -> BackendReply:
         """Have a slot type turn a caller's words into a value."""
         slot_type = self._domain.types.find(Named(Place(str(self._domain.path), 0), expression["type"]))
-        said = SpokenValue(str(expression["words"]).split(), datetime.fromisoformat(now), expression.get("after"))
+        said = SpokenValue(
+            words=str(expression["words"]).split(),
+            now=datetime.fromisoformat(now),
+            after=expression.get("after"),
+            looks=expression.get("looks", "forward"),
+            decimals=expression.get("decimals", 0),
+            within=expression.get("within", (None, None)),
+        )
         with discreetly(expression.get("secret")):
             return BackendReply(slot_type.resolution(said))
 

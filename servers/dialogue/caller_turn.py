@@ -38,6 +38,10 @@ class CallerTurn:
     interrupted: bool = False
     keyed: bool = False
     nbest: list[list[Concept]] = field(default_factory=list)
+    # Positions of words: those that the parse covers, those that the grammar lacks, and those after a comma or pause.
+    covered: list[int] = field(default_factory=list)
+    unknown: list[int] = field(default_factory=list)
+    breaks: list[int] = field(default_factory=list)
     # The concepts that "not" was said of.
     denied: list[Concept] = field(default_factory=list)
 

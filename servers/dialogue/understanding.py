@@ -4,6 +4,7 @@ from servers.dialogue import commands
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import ask_about_steps, compare, tell
 from servers.dialogue.caller_turn import CallerTurn
+from servers.dialogue.consenting import decide_consent
 from servers.dialogue.context import is_in_doubt
 from servers.dialogue.deferring import set_aside
 from servers.dialogue.focus import answer_which, called_slot, move_focus
@@ -22,6 +23,7 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     changing = context.pop("changing", None)
     heard.concepts, heard.denied = split_negated(heard.concepts, heard.words, situation.task.frames)
     heard.concepts = without_slips(heard.concepts, heard.words)
+    decide_consent(situation, heard)
     if (which := context.pop("which", None)) and answer_which(situation, heard, which):
         is_done = _take_values(situation, heard, answered=True, was_invited=True)
         if not (compare(situation, heard) or is_done or tell(situation, heard)):

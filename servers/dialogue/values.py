@@ -38,7 +38,7 @@ def complete_values(situation: Situation) -> Request | None:
                 return Request("query", situation.query(slot.lookup, slot.name))
             if _is_a_shift(slot, filled):
                 after = filled["previous"]["value"]
-            return Request("expression", Expression(type=slot.type.name, words=filled["value"], after=after))
+            return Request("expression", expression_of(slot, filled["value"], after))
     for slot in situation.frame.slots.values():
         if slot.implies and slot.name in values and not slot.implies.holds(values):
             _imply(situation, slot, slot.implies.slot, slot.implies.value)
@@ -46,6 +46,15 @@ def complete_values(situation: Situation) -> Request | None:
         _check_difference(situation, slot)
         _check_clock(situation, slot)
     return None
+
+
+def expression_of(slot: Slot, words: str, after: Any) -> Expression:
+    expression = Expression(type=slot.type.name, words=words, after=after)
+    if slot.looks:
+        expression["looks"] = slot.looks
+    if slot.decimals:
+        expression["decimals"] = slot.decimals
+    return expression
 
 
 def _is_a_shift(slot: Slot, filled: Filled) -> bool:

@@ -1,6 +1,7 @@
 """What each directive of a task file does to the task, frame or slot that it is under."""
 
 import re
+from typing import cast
 
 from servers.domain.phrases import NAME, Phrase, Variable, parse_phrase
 from servers.domain.statements import Statement
@@ -21,6 +22,7 @@ from servers.domain.task import (
 )
 from servers.english.lexicon.dictionary import PHONES, unstressed
 from servers.english.normalise import spoken_words
+from servers.messages.queries import Direction
 
 _NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
 _ENGINES = ("Parser", "Recognizer", "Front_End", "Voice")
@@ -32,7 +34,8 @@ OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *"Table List Typed_List P
 OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
-OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *"Sql Lookup Options Type Range Yes No Keys Example Like Secret".split())
+_OF_TYPE = ("Type", "Range", "Looks", "Decimals")
+OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *_OF_TYPE, *"Sql Lookup Options Yes No Keys Example Like Secret".split())
 
 _SLOT = rf"\[{NAME}\]"
 _WORDS = r".*[^\W_].*"
@@ -147,6 +150,10 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         if low > high:
             line.fail("the least comes first")
         slot.range = low, high
+    elif line.directive == "Looks":
+        slot.looks = cast(Direction, line.texts("forward, back or both", "(?i:forward|back|both)")[0].lower())
+    elif line.directive == "Decimals":
+        slot.decimals = int(line.texts("a number of decimal places from 0 to 6", "[0-6]")[0])
     elif line.directive == "Keys":
         pairs = line.texts('1 "words" 2 "words"', *[r"\d+", ".+"] * max(1, len(line.arguments) // 2))
         slot.keys |= dict(zip(pairs[::2], pairs[1::2], strict=True))

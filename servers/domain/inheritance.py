@@ -37,6 +37,8 @@ def make_like(slot: Slot, model: Slot, frame: Frame) -> None:
     if not slot.type.is_resolved:
         slot.type = model.type
     slot.range = slot.range or model.range
+    slot.looks = slot.looks or model.looks
+    slot.decimals = slot.decimals or model.decimals
     slot.children += [
         Child(child.place, child.name, child.fills) for child in model.children if not slot.child(child.name)
     ]

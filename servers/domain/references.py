@@ -53,6 +53,10 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
     if slot.range and not slot.type.range_problem:
         *others, last = (name for name, kind in BUILT_IN.items() if kind.range_problem)
         yield slot.place, f"[{slot.name}] has a Range:, which needs Type: {', '.join(others)} or {last}"
+    if slot.looks and not slot.type.is_day:
+        yield slot.place, f"[{slot.name}] has Looks:, which needs Type: date"
+    if slot.decimals and not slot.type.is_quantity:
+        yield slot.place, f"[{slot.name}] has Decimals:, which needs Type: number"
     if (slot.assume or slot.holds) and not (slot.options or has_lost(slot, "Options")):
         yield slot.place, f"[{slot.name}] has Assume: or Holds:, which need Options:"
     if slot.dial and not (slot.lookup or has_lost(slot, "Lookup")):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from hub.errors import Place
 from servers.domain.phrases import Phrase, Reference
 from servers.messages.acts import Value
+from servers.messages.queries import Direction
 from servers.slots.base import Range, SlotType
 from servers.slots.built_in import TEXT
 
@@ -135,6 +136,8 @@ class Slot(Subject):
     children: list[Child] = field(default_factory=list)
     type: SlotType = TEXT
     range: Range | None = None
+    looks: Direction | None = None
+    decimals: int = 0
     rephrase: Phrase | None = None
     echo: Phrase | None = None
     sql: Phrase | None = None

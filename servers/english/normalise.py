@@ -7,6 +7,7 @@ from anyascii import anyascii
 
 from servers.english.numbers import MONTHS, cardinal, clock, digits, in_pairs, money, ordinal, two_digits
 from servers.english.rules import Match, Replacement, after, before
+from servers.english.written_numbers import amounts_in_words
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _FULL_MONTH = f"(?:{'|'.join(MONTHS)})"
@@ -119,6 +120,7 @@ def in_ascii(character: str) -> str:
 
 def spoken_form(text: str) -> str:
     """Spell out digits and signs, in plain letters. Capitals and punctuation stay, for the voice."""
+    text = amounts_in_words(text)
     if not text.isascii():
         text = "".join(map(in_ascii, text))
     if re.search(r"[^A-Za-z ]|\b(?i:st|dr|ft|pm|mrs?|ok)\b", text):

@@ -64,6 +64,10 @@ class CallerInput(Message):
     concepts: list[Concept] = field(default_factory=list)
     # The share of the words that the concepts cover.
     coverage: float = 0.0
+    # As in a Meaning. A replacement parser may give none of them.
+    covered: list[int] | None = None
+    unknown: list[int] | None = None
+    breaks: list[int] = field(default_factory=list)
     confidence: float = 1.0
     nbest: list[NBestEntry] = field(default_factory=list)
     # The keys that the words stand for, if the caller used the keypad.

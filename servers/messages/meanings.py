@@ -34,6 +34,8 @@ class ParseScore(TypedDict):
 class Meaning(Message):
     """What an utterance means. `covered` has the indices of the `tokens` that some parser accounts for.
 
+    `unknown` has those of the words that are unaccounted for and are not in the grammar at all, and `breaks` those of
+    the words that come after punctuation or a pause.
     `parse` and `extract` are Phoenix's full and extracted forms. Only speech can break off, so only it has `complete`.
     `nbest_parsed` tells a script that `nbest` has its concepts already.
     """
@@ -44,6 +46,8 @@ class Meaning(Message):
     concepts: list[Concept]
     covered: list[int]
     coverage: float
+    unknown: list[int]
+    breaks: list[int]
     complete: bool | None = None
     nbest: list[NBestEntry] | None = None
     nbest_parsed: bool | None = None

@@ -1,8 +1,11 @@
 """What the dialogue asks of the backend, and what it gets back as `result`."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 from hub.messages import Message
+
+# Where a date is sought when the caller leaves out its week, month or year.
+Direction = Literal["forward", "back", "both"]
 
 
 class Statement(TypedDict):
@@ -50,13 +53,22 @@ class Expression(TypedDict):
     type: str
     words: Any
     after: NotRequired[Any]
+    # The slot's Looks: and Decimals:.
+    looks: NotRequired[Direction]
+    decimals: NotRequired[int]
+    # The least and the most that the caller has said the value may be. Either may be None.
+    within: NotRequired[list[Any]]
     secret: NotRequired[bool]
 
 
 class Resolution(TypedDict, total=False):
-    """The result of an expression: a `value`, or else a `problem` such as "unclear" or "past"."""
+    """The result of an expression: a `value`, a `span`, `choices`, or else a `problem` such as "unclear" or "past"."""
 
     value: Any
+    # The first and last of a stretch of values, such as the days of "next week".
+    span: list[Any]
+    # The values that the words could mean, where the caller has to be asked.
+    choices: list[Any]
     problem: str
     # Columns that go with the value, such as a time's window.
     row: dict[str, Any]

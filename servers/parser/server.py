@@ -7,7 +7,7 @@ from hub.server import Server, operation
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.english.context import UNFINISHED_AFTER
-from servers.english.normalise import spoken_words
+from servers.english.phrasing import pauses_in, typed_words
 from servers.language_model import states
 from servers.messages.hypotheses import Word
 from servers.messages.meanings import Meaning, NBestEntry, ParsedNBest, ParseScores
@@ -31,6 +31,8 @@ class Parser(Server):
         self._adapted = adapted
         grammar = load_grammar(self._domain)
         self._phoenix = PhoenixParser(grammar)
+        patterns = (pattern for net in grammar.nets.values() for pattern in net.patterns if pattern.value is None)
+        self._pattern_words = {item.name for pattern in patterns for item in pattern.items if not item.is_call}
         self._plugins = load_parsers(self._domain, grammar)
         self._rescorer = self._make_rescorer() if hearing or adapted else None
         self._asked_in = {
@@ -51,7 +53,10 @@ class Parser(Server):
     ) -> Meaning:
         """Find the concepts in an utterance, and in each sentence of its n-best list if it has one."""
         # Recognized words are taken as they are, so that concepts point at the right ones.
-        tokens = spoken_words(check_length(text)) if words is None else [word["word"] for word in words]
+        if words is None:
+            tokens, breaks = typed_words(check_length(text))
+        else:
+            tokens, breaks = [word["word"] for word in words], pauses_in(words)
         question = self._question(expect, dialogue_state)
         analysis = self._phoenix.analyse(tokens, question)
         readings = self._merged(tokens, question, analysis.readings)
@@ -63,6 +68,8 @@ class Parser(Server):
             concepts=concepts_of(readings),
             covered=covered,
             coverage=len(covered) / max(1, len(tokens)),
+            unknown=self._unknown(tokens, covered, is_typed=words is None),
+            breaks=breaks,
             complete=None if words is None else self._is_complete(tokens, readings, analysis, question),
             nbest=None if nbest is None else [self._with_concepts(entry, question) for entry in nbest],
             nbest_parsed=None if nbest is None else True,
@@ -81,6 +88,15 @@ class Parser(Server):
         """Score each of the recognizer's sentences by how well it fits the grammar."""
         self._rescorer = self._rescorer or self._make_rescorer()
         return ParseScores(self._rescorer.scores([check_length(text).split() for text in texts], dialogue_state))
+
+    def _unknown(self, words: list[str], covered: list[int], is_typed: bool) -> list[int]:
+        """Find the skipped words that no pattern has.
+
+        A typed word that is only part of a listed name counts too. From the recognizer it is more likely a slip,
+        which the confidence already allows for.
+        """
+        known = self._pattern_words if is_typed else self._phoenix.search.vocabulary
+        return sorted({at for at, word in enumerate(words) if word not in known}.difference(covered))
 
     def _question(self, expect: list[str] | None, dialogue_state: str) -> Question:
         frame, slot = self._asked_in.get(dialogue_state, (None, None))

@@ -49,10 +49,10 @@ class Parser:
         self.grammar = grammar
         self._networks = Networks(grammar)
         self._viterbi = Viterbi(self._networks, grammar.frames)
-        self._vocabulary = {
+        self.vocabulary = {
             item.name for net in grammar.nets.values() for p in net.patterns for item in p.items if not item.is_call
         }
-        self._vocabulary -= {"<s>", "</s>"}
+        self.vocabulary -= {"<s>", "</s>"}
         self._has_open_ends = any(pattern.is_open for net in grammar.nets.values() for pattern in net.patterns)
         self._leaves: dict[str, bool] = {}
 
@@ -70,12 +70,12 @@ class Parser:
         """
         if len(words) > MAX_WORDS:
             raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
-        known = [at for at, word in enumerate(words) if word in self._vocabulary]
+        known = [at for at, word in enumerate(words) if word in self.vocabulary]
         tokens = ["<s>", *(words[at] for at in known), "</s>"]
         if self._has_open_ends and words:
             # An unknown word may be a name, and what stands beside it is then not the whole sentence.
             for end in (0, -1):
-                if words[end] not in self._vocabulary:
+                if words[end] not in self.vocabulary:
                     tokens[end] = ""
         slots = [
             Slot(frame, build_tree(self._networks.starts[net], tokens, start, end))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from servers.english.numbers import read_numbers
 from servers.messages.acts import Value
-from servers.messages.queries import Resolution
+from servers.messages.queries import Direction, Resolution
 
 # The least and the most of a slot's Range: line.
 Range = tuple[int, int]
@@ -19,6 +19,10 @@ class SpokenValue(NamedTuple):
     words: list[str]
     now: datetime
     after: Any = None
+    # These are for the built-in types, as in an Expression.
+    looks: Direction = "forward"
+    decimals: int = 0
+    within: Sequence[Any] = (None, None)
 
     @property
     def numbers(self) -> list[int]:
@@ -115,6 +119,14 @@ class SlotType:
     def is_shift(self, words: str, replaced_count: str) -> bool:
         """Tell whether words count from the value that they replace. If that was counted too, these were its words."""
         return False
+
+    def both(self, first: str, second: str) -> str:
+        """Give words for two spans together, such as "after one" and "before six". Empty if they make no one span."""
+        return ""
+
+    def opposite(self, words: str) -> str:
+        """Give words for the span that is left when this one is ruled out. Empty if the rest is no one span."""
+        return ""
 
     def has_passed(self, filled: Value, day: str, now: str) -> bool:
         """Tell whether a value on this day is already over."""
