@@ -17,7 +17,7 @@ from servers.english.normalise import spoken_words
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 from servers.phoenix.reader import read_frames, read_grammar, read_grammar_lines
 from servers.slots.base import SlotType
-from servers.slots.built_in import DIGITS
+from servers.slots.built_in import COUNTS, DIGITS, MOMENTS
 
 if TYPE_CHECKING:
     from servers.domain.data import DomainData
@@ -27,7 +27,15 @@ _UNIVERSAL_NETS = (
     *"Go_Back Status Hold Cancel Operator Done".split(),
 )
 _COMMAND_LIKELIHOOD = 0.3
-_LIKELIHOODS = {"Yes": 1.5, "No": 1.5, "Backchannel": 3.0, "Spelling": 0.01, "Digits": 0.1}
+_LIKELIHOODS = {
+    "Yes": 1.5,
+    "No": 1.5,
+    "Backchannel": 3.0,
+    "Spelling": 0.01,
+    "Digits": 0.1,
+    "Enough": 0.1,
+    "follow_up": 0.3,
+}
 
 
 def load_grammar(domain: Domain) -> Grammar:
@@ -46,6 +54,7 @@ def load_grammar(domain: Domain) -> Grammar:
     _add_lists(grammar, domain)
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
+    grammar.resolved = _resolved_concepts(grammar, domain.task)
     frames_file = domain.grammar_file and domain.grammar_file.with_suffix(".frames")
     if frames_file and is_file(frames_file):
         read_frames(frames_file, grammar)
@@ -104,7 +113,7 @@ def _respell(item: Item, pattern: Pattern, grammar: Grammar) -> Item:
 def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
-    nets += ["Choice", "More", "Describe"] * task.has_queries
+    nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
     nets += ["That"] * any(slot.points for slot in task.slots())
     return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]
@@ -113,6 +122,12 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
 def concept_nets(grammar: Grammar) -> dict[str, str]:
     """Give the name of each concept's net, by its `concept_key`."""
     return {concept_key(name): name for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
+
+
+def _resolved_concepts(grammar: Grammar, task: Task) -> set[str]:
+    names = [name for slot in task.slots() if slot.type.is_resolved for name in slot.concepts]
+    keys = set(map(concept_key, (*names, *COUNTS, *MOMENTS)))
+    return {name for key, name in concept_nets(grammar).items() if key in keys}
 
 
 def _add_task_words(grammar: Grammar, task: Task) -> None:

@@ -1,6 +1,5 @@
 """Numbers to words and back. Every process imports this, and `inflect` alone takes seconds to import."""
 
-import re
 from collections.abc import Sequence
 
 MONTHS = "january february march april may june july august september october november december".split()
@@ -15,9 +14,6 @@ _TENS = dict(zip(range(20, 100, 10), "twenty thirty forty fifty sixty seventy ei
 _SCALES = {10**9: "billion", 10**6: "million", 1000: "thousand", 100: "hundred"}
 _IRREGULAR_ORDINALS = {1: "first", 2: "second", 3: "third", 5: "fifth", 8: "eighth", 9: "ninth", 12: "twelfth"}
 _CURRENCIES = {"$": ("dollar", "cent", "cents"), "£": ("pound", "penny", "pence"), "€": ("euro", "cent", "cents")}
-# Counts of several kinds add up, as in "two large and a small". N is a number, and w any word not marked here.
-_MARKS = {"and": "&", "a": "a", "an": "a", **dict.fromkeys(("or", "to", "point", "of", "for", "by", "at"), "-")}
-_SUM = re.compile(r"[w-]*Nw(&?Nw|&aw)+")
 
 
 def cardinal(number: int) -> str:
@@ -61,6 +57,15 @@ def plural(said: str) -> str:
 def two_digits(number: int) -> str:
     """Say the minutes of a time, or the end of a year. Nothing is said for 0."""
     return cardinal(number) if number >= 10 else f"oh {cardinal(number)}" if number else ""
+
+
+def fraction(top: int, bottom: int, whole: str = "") -> str:
+    """Say a fraction, after its whole part if it has one: "three quarters", "7 and a half"."""
+    part = {2: "half", 4: "quarter"}.get(bottom, ordinal(bottom).removeprefix("one "))
+    said = f"{cardinal(top)} {part}{'s' * (top > 1)}"
+    if whole and top == 1 and bottom in (2, 4):
+        said = f"a {part}"
+    return f"{whole} and {said}" if whole else said
 
 
 def clock(hour: int, minute: int) -> str:
@@ -118,14 +123,3 @@ def read_digits(words: Sequence[str]) -> str:
         times = {"double": 2, "triple": 3}.get(words[at - 1], 1) if at else 1
         said += ["zero" if word in ("oh", "o") else word] * times
     return "".join(str(token) for token in read_numbers(said) if isinstance(token, int))
-
-
-def read_count(words: list[str]) -> int | None:
-    """Find the one whole number that the words come to, if there is one."""
-    tokens = read_numbers(words)
-    numbers = [token for token in tokens if isinstance(token, int)]
-    shape = "".join("N" if isinstance(token, int) else _MARKS.get(token, "w") for token in tokens)
-    if _SUM.fullmatch(shape):
-        numbers = [sum(numbers) + shape.count("&a")]
-    is_whole = len(numbers) == 1 and numbers[0] < 10**12 and "minus" not in words
-    return numbers[0] if is_whole else None

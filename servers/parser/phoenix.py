@@ -1,6 +1,6 @@
 """The parser that every domain has: Phoenix, on the domain's grammar."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from servers.domain.spelling import Speller
@@ -11,6 +11,7 @@ from servers.messages.meanings import Concept
 from servers.parser.base import Parser, Question
 from servers.parser.merging import ConceptReading
 from servers.parser.open_ends import OpenEnds
+from servers.parser.whole_numbers import WholeNumbers
 from servers.phoenix import search
 from servers.phoenix.grammar import Grammar
 
@@ -35,12 +36,20 @@ class PhoenixParser(Parser):
     def read(self, words: list[str], question: Question) -> list[ConceptReading]:
         return self.analyse(words, question).readings
 
-    def analyse(self, words: list[str], question: Question) -> Analysis:
+    def analyse(self, words: list[str], question: Question, breaks: Collection[int] = ()) -> Analysis:
+        """Parse a sentence. `breaks` are the positions of the words that follow punctuation."""
         wanted = set(map(concept_key, question.expected))
-        parse = self.search.parse(words, [name for name, key in self._keys.items() if key in wanted])
-        concepts, covered, dangles = self._open_ends.extend(parse, words, question.expected)
-        concepts = self._with_spelled_name(share_context(concepts), words, question.expected)
-        return Analysis(_readings(concepts, set(covered)), parse, dangles)
+        expected = [name for name, key in self._keys.items() if key in wanted]
+        numbers = WholeNumbers(words, breaks, self.search.grammar.resolved, expected)
+        parse = self.search.parse(words, expected, numbers.joints)
+        if walls := numbers.run_together(parse):
+            parse = self.search.parse(words, expected, numbers.joints, walls)
+        found = numbers.mend(self._open_ends.extend(parse, words, question.expected))
+        if plainer := numbers.with_plain_numbers(found):
+            second = self.search.parse(plainer, expected, numbers.joints, walls)
+            found = numbers.better(found, numbers.mend(self._open_ends.extend(second, words, question.expected)))
+        concepts = self._with_spelled_name(share_context(found.concepts), words, question.expected)
+        return Analysis(_readings(concepts, set(found.covered)), parse, found.dangles)
 
     def breaks_off(self, analysis: Analysis) -> bool:
         """Tell whether the sentence stops in the middle of something."""

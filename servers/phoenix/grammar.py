@@ -60,6 +60,8 @@ class Grammar:
     frames: dict[str, list[str]] = field(default_factory=dict)
     # How often a top-level net is said, beside one of the same size; 1 if absent.
     likelihoods: dict[str, float] = field(default_factory=dict)
+    # The concepts whose words a slot's type works out, so that they can take any number.
+    resolved: set[str] = field(default_factory=set)
     # Mistakes that the original compiler only warns of: the pattern at fault never matches.
     warnings: list[SourceError] = field(default_factory=list)
     # Given a list, the readers put each bad line's error in it and carry on. Otherwise they raise the first.

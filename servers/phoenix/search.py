@@ -42,6 +42,10 @@ def phoenix_words(text: str) -> list[str]:
     return [word for word in re.split(r"[\s,\\]+", line) if word and word[0] != "+" and word[-1] != "-"]
 
 
+def _tokens_at(places: Collection[int], known: list[int]) -> Collection[int]:
+    return {token for token, at in enumerate(known, 1) if at in places} if places else ()
+
+
 class Parser:
     """Parses sentences by one grammar."""
 
@@ -63,10 +67,17 @@ class Parser:
             self._leaves[name] = not any(is_concept(net.name) and not net.is_macro for net in below)
         return self._leaves[name]
 
-    def parse(self, words: Sequence[str], expected: Collection[str] = ()) -> Parse:
+    def parse(
+        self,
+        words: Sequence[str],
+        expected: Collection[str] = (),
+        joined: Collection[int] = (),
+        apart: Collection[int] = (),
+    ) -> Parse:
         """Find the best parse.
 
-        It has most words, then fewest slots, then most nets in `expected`, then fewest frames, then the earliest end.
+        It has most words, then fewest cuts before the words at `joined`, then fewest slots, then most nets in
+        `expected`, then fewest frames, then the earliest end. No slot runs on into a word at `apart`.
         """
         if len(words) > MAX_WORDS:
             raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
@@ -77,9 +88,10 @@ class Parser:
             for end in (0, -1):
                 if words[end] not in self.vocabulary:
                     tokens[end] = ""
+        joints, walls = _tokens_at(joined, known), _tokens_at(apart, known)
         slots = [
             Slot(frame, build_tree(self._networks.starts[net], tokens, start, end))
-            for frame, net, start, end in self._viterbi.best_spans(tokens, expected)
+            for frame, net, start, end in self._viterbi.best_spans(tokens, expected, joints, walls)
         ]
         return Parse(slots, tokens, [-1, *known, len(words)])
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from servers.phoenix.network import Networks, State
 
 # Each outweighs thousands of those before it.
-_FRAME, _EXPECTED, _SLOT, _WORD = 1, 1 << 12, 1 << 24, 1 << 36
+_FRAME, _EXPECTED, _SLOT, _CUT, _WORD = 1, 1 << 12, 1 << 24, 1 << 36, 1 << 48
 
 
 class Span(NamedTuple):
@@ -45,21 +45,28 @@ class Viterbi:
         self._openings: dict[str, list[_Front]] = {}
         self._fronts: dict[_Members, _Front] = {}
 
-    def best_spans(self, tokens: Sequence[str], expected: Collection[str]) -> list[Span]:
-        """Find the best slots. Those in progress that reach the same front share a future, so only the best goes on."""
+    def best_spans(
+        self, tokens: Sequence[str], expected: Collection[str], joined: Collection[int], apart: Collection[int]
+    ) -> list[Span]:
+        """Find the best slots. Those in progress that reach the same front share a future, so only the best goes on.
+
+        A slot pays for beginning at a token that is `joined` to the one before, and for ending just before one.
+        None runs on into a token that is `apart`.
+        """
         if self._networks.make_room():
             self._openings, self._fronts = {}, {}
         best: _Path = (0, 0, 0, 0, None)
         best_in_frame: dict[str, _Path] = {}
         runs: dict[_Front, _Run] = {}
         for at, word in enumerate(tokens):
+            cost = _SLOT + at * _WORD + (_CUT if at in joined else 0)
             for front in self._openings[word] if word in self._openings else self._open(word):
                 before, score = best, best[0] - _FRAME
                 if (same := best_in_frame.get(front.frame)) and same[0] >= score:
                     before, score = same, same[0]
-                runs[front] = score - _SLOT - at * _WORD, -at, before
+                runs[front] = score - cost, -at, before
             going_on: dict[_Front, _Run] = {}
-            gain = (at + 1) * _WORD
+            gain = (at + 1) * _WORD - (_CUT if at + 1 in joined else 0)
             for front, run in runs.items():
                 after, ranks = front.moves.get(word) or self._move(front, word)
                 if after and (after not in going_on or run > going_on[after]):
@@ -74,7 +81,7 @@ class Viterbi:
                     if front.frame not in best_in_frame or path > best_in_frame[front.frame]:
                         best_in_frame[front.frame] = path
                         best = max(best, path)
-            runs = going_on
+            runs = {} if at + 1 in apart else going_on
         spans = []
         while earlier := best[4]:
             spans.append(Span(*self._slots[best[3]], -best[2], -best[1]))

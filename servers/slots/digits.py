@@ -23,7 +23,9 @@ class Digits(SlotType):
     plain_share = 1.0
 
     def resolve(self, said: SpokenValue) -> str | None:
-        return numbers.read_digits(said.words) or None
+        # A list or a net such as [_2] gives its value in figures.
+        spoken = " ".join(numbers.digits(word) or word for word in said.words)
+        return numbers.read_digits(spoken.split()) or None
 
     def say(self, value: Any) -> str:
         return saying.spell(value)
