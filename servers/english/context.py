@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from servers.english.cues import HESITATIONS
 from servers.english.numbers import MONTHS, read_numbers
+from servers.english.times import is_past_midnight, names_half_of_day
 from servers.messages.meanings import Concept
 
 # A sentence that ends in one of these is not finished.
@@ -14,11 +15,13 @@ UNFINISHED_AFTER = HESITATIONS | {"actually"}
 MOST_WORDS_BETWEEN = 4
 
 _MONTH = re.compile(rf"\b(?:{'|'.join(MONTHS)}|(?:this|next) month)\b")
-_PART_OF_TODAY = re.compile(r"\b(?:tonight|this morning|this afternoon|this evening)\b")
-_SETTLE_A_TIME = {"m", "am", "noon", "midnight", "now", "in", "morning", "afternoon", "evening", "night"}
+_PART_OF_TODAY = re.compile(r"\b(?:tonight|this morning|this afternoon|this evening|tonite|last night)\b")
+_NIGHT = re.compile(r"\b(?:tonight|tonite|night|evening)\b")
+_NO_DAY_OF_MONTH = re.compile(r"(?:day|night|week|weekend|year|stay)s?\b(?<!\wday)|day (?:of|in)\b|months|ago|from")
 _UNTIL = {"until", "till", "til", "through", "thru", "up"}
 _LENGTHS = {"day", "days", "night", "nights", "week", "weeks", "fortnight", "stay"}
-_FIX_A_DAY = {"in", "the", "this", "next", "same", "following"}
+_COUNT_FROM = {"after", "before", "from"}
+_COUNTS = {"a", "couple", "overnight", "just", "for"}
 
 
 def share_context(concepts: list[Concept]) -> list[Concept]:
@@ -49,13 +52,19 @@ def _dates_and_times(concepts: Iterable[Concept]) -> Iterator[Concept]:
 
 def _ends_a_span(words: list[str]) -> bool:
     """As "until Friday" and "three nights" do, and "in three days" does not."""
-    return words[0] in _UNTIL or (words[-1] in _LENGTHS and not _FIX_A_DAY.intersection(words))
+    first = read_numbers(words)[:2]
+    is_counted = first[0] in _COUNTS or (isinstance(first[0], int) and "th" not in first)
+    return words[0] in _UNTIL or (is_counted and words[-1] in _LENGTHS and _COUNT_FROM.isdisjoint(words))
 
 
 def _share_part_of_day(day: Concept, time: Concept) -> None:
-    """As in "tonight at seven"."""
-    if (part := _PART_OF_TODAY.search(day["value"])) and not _SETTLE_A_TIME.intersection(time["value"].split()):
+    """As in "tonight at seven". "Tonight at one" and "Friday night at one" are on the day after."""
+    if (part := _PART_OF_TODAY.search(day["value"])) and not names_half_of_day(time["value"]):
         time["value"] += f" {part[0]}"
+    # "Friday at one at night" may as well be the night before.
+    is_its_night = _NIGHT.search(day["value"]) or _NIGHT.match(time["value"])
+    if is_its_night and is_past_midnight(time["value"]) and not _ends_a_span(day["value"].split()):
+        day["value"] += " past midnight"
 
 
 def _share_month(first: Concept, second: Concept) -> None:
@@ -72,4 +81,4 @@ def _day(date: Concept) -> int | None:
     """The day of the month, if the words give one."""
     words = date["value"].split()
     numbers = (token for token in read_numbers(words) if isinstance(token, int))
-    return None if _LENGTHS.intersection(words) else next(numbers, None)
+    return None if _NO_DAY_OF_MONTH.search(date["value"]) else next(numbers, None)

@@ -5,6 +5,7 @@ import unicodedata
 
 from anyascii import anyascii
 
+from servers.english import written_moments
 from servers.english.numbers import MONTHS, cardinal, clock, digits, in_pairs, money, ordinal, two_digits
 from servers.english.rules import Match, Replacement, after, before
 from servers.english.written_numbers import amounts_in_words
@@ -32,8 +33,19 @@ def _date(month: int, day: int, year: str | None, original: str) -> str:
         month, day = day, month
     if not (1 <= month <= 12 and 1 <= day <= 31):
         return original
-    said_year = in_pairs(int(year) + 2000 * (len(year) == 2)) if year else ""
-    return f"{MONTHS[month - 1].title()} {ordinal(day)} {said_year}".strip()
+    return f"{MONTHS[month - 1].title()} {ordinal(day)} {_year(year) if year else ''}".strip()
+
+
+def _year(written: str) -> str:
+    """Say a year. Two digits are one from 1950 to 2049."""
+    year = int(written)
+    return in_pairs(year if len(written) > 2 else year + (1900 if year >= 50 else 2000))
+
+
+def _month_and_year(match: Match) -> str:
+    month, *day = match[1].split()
+    said_day = [ordinal(int(written.rstrip("stndrhSTNDRH"))) for written in day]
+    return " ".join([month, *said_day, _year(match[2] or match[3])])
 
 
 def _days_after_the_month(match: Match) -> str:
@@ -79,6 +91,7 @@ _RULES: list[tuple[re.Pattern[str], Replacement]] = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         (r"\b(st|dr|ft)\b\.?", _abbreviation),
+        *written_moments.RULES,
         (r"\b(\d{4})[-/](\d\d?)[-/](\d\d?)\b", lambda m: _date(int(m[2]), int(m[3]), m[1], m[0])),
         (r"\b(\d\d?)([-.])(\d\d?)\2((?:19|20)\d\d)\b", lambda m: _date(int(m[1]), int(m[3]), m[4], m[0])),
         (r"(\d/\d+) ?-+ ?(?=\d\d?/\d)", r"\1 to "),
@@ -91,7 +104,7 @@ _RULES: list[tuple[re.Pattern[str], Replacement]] = [
         (rf"\b(\d\d?){_TH} ?(-)+ ?(\d\d?){_TH}\b", _days),
         (rf"\b({_FULL_MONTH} {_DAY}) ?- ?(?={_CLOCK})", r"\1, "),
         (rf"\b(?:from |between )?(\d\d?(?::\d\d)?(?: ?[ap]m)?) ?- ?(?={_CLOCK})", r"between \1 and "),
-        (rf"\b({_FULL_MONTH}(?: {_DAY})?),? ((?:19|20)\d\d)\b", lambda m: f"{m[1]} {in_pairs(int(m[2]))}"),
+        (rf"\b({_FULL_MONTH}(?: {_DAY})?),? (?:((?:19|20)\d\d)|'(\d\d))\b", _month_and_year),
         (rf"([$£€]) ?({_WHOLE})(?:\.(\d\d?)(?!\d))?", _money),
         (r"\b(?P<hour>\d\d?)(?:[:.]?(?P<minute>\d\d))? ?(?P<half>[ap])(?:\.m\.(?= (?-i:[a-z]))|\.?m\b)", _time),
         (r"\b(?P<hour>\d\d?):(?P<minute>\d\d)\b", _time),

@@ -6,6 +6,9 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from servers.english import dates, saying
+from servers.english.date_phrases import ContradictionError
+from servers.english.days import Days, Viewpoint
+from servers.english.whole_phrases import UnusableError
 from servers.messages.queries import Resolution
 from servers.slots.base import Range, SlotType, SpokenValue
 
@@ -16,7 +19,7 @@ _DAYS_AFTER = 2, 7
 
 
 class Date(SlotType):
-    """A day to come, as 2019-03-05."""
+    """A day, as 2019-03-05."""
 
     grammar = "#include dates.gra"
     examples = dates.EXAMPLES
@@ -31,14 +34,19 @@ class Date(SlotType):
     unlikely_value = "2001-01-01"
 
     def resolution(self, said: SpokenValue) -> Resolution:
-        after = date.fromisoformat(said.after) if said.after else None
+        within = _day(said.within[0]), _day(said.within[1])
+        view = Viewpoint(dates.today_for(said.words, said.now), _day(said.after), said.looks, within)
         try:
-            day = dates.resolve_date(said.words, said.now.date(), after)
-        except dates.UnusableError as error:
+            days = dates.resolve_date(said.words, view)
+        except UnusableError as error:
             return Resolution(problem=error.args[0])
-        if _is_counted(said, after, day):
-            return Resolution(value=day.isoformat(), counted=True)
-        return Resolution(value=day.isoformat())
+        except ContradictionError as error:
+            return _choices(sorted(error.args), view)
+        if days.first != days.last:
+            return Resolution(span=[day.isoformat() for day in days])
+        if _is_counted(said.words, view, days.day):
+            return Resolution(value=days.day.isoformat(), counted=True)
+        return Resolution(value=days.day.isoformat())
 
     def say(self, value: Any) -> str:
         return saying.date(value)
@@ -71,15 +79,25 @@ class Date(SlotType):
         return dates.month_and_day(day.month, day.day)
 
     def is_natural(self, said: SpokenValue, found: Resolution) -> bool:
-        # The grammar allows any weekday beside any date.
-        weekday = dates.weekday_of(date.fromisoformat(found["value"]))
-        return dates.weekdays_in(said.words) <= {weekday} and not found.get("counted")
+        return not found.get("counted")
 
 
-def _is_counted(said: SpokenValue, after: date | None, day: date) -> bool:
+def _day(value: str | None) -> date | None:
+    return date.fromisoformat(value) if value else None
+
+
+def _choices(days: list[date], view: Viewpoint) -> Resolution:
+    """Offer the two days of a contradiction. If one is out of reach, the other is still not sure."""
+    if all(dates.allowed_part(Days.one(day), view) for day in days):
+        return Resolution(choices=[day.isoformat() for day in days])
+    if any(dates.allowed_part(Days.one(day), view) for day in days):
+        return Resolution(problem="unclear")
+    return Resolution(problem="past" if view.looks == "forward" else "future")
+
+
+def _is_counted(words: list[str], view: Viewpoint, day: date) -> bool:
     """Tell whether the day would move with the date that it comes after, as that of "three nights" does."""
-    today = said.now.date()
     try:
-        return dates.resolve_date(said.words, today, (after or today) + _ONE_DAY) == day + _ONE_DAY
-    except (dates.UnusableError, OverflowError):
+        return dates.resolve_date(words, view._replace(after=view.start + _ONE_DAY)).day == day + _ONE_DAY
+    except (UnusableError, ContradictionError, OverflowError):
         return False

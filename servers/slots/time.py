@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from servers.english import numbers, saying, times
-from servers.english.dates import UnusableError
+from servers.english.whole_phrases import UnusableError
 from servers.messages.acts import Value
 from servers.messages.queries import Resolution
 from servers.slots.base import Range, SlotType, SpokenValue
@@ -68,6 +68,12 @@ class Time(SlotType):
         if _touches(clock, clock, limits) or not _touches(other, other, limits):
             return ""
         return times.PM if is_morning else times.AM
+
+    def both(self, first: str, second: str) -> str:
+        return times.both(first, second)
+
+    def opposite(self, words: str) -> str:
+        return times.opposite(words)
 
     def has_passed(self, filled: Value, day: str, now: str) -> bool:
         time = filled["value"]

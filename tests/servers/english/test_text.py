@@ -74,8 +74,8 @@ def test_any_text_becomes_plain_words(text):
         ("in three days", "2019-03-10", "2019-03-13"),
         ("in three days", "2019-03-02", "2019-03-04"),
         ("overnight stay", "2019-03-10", "2019-03-11"),
-        ("the following week", "2019-03-10", "2019-03-17"),
-        ("next week", "2019-03-05", "unclear"),
+        ("the following week", "2019-03-10", ["2019-03-11", "2019-03-17"]),
+        ("next week", "2019-03-05", ["2019-03-05", "2019-03-10"]),
         ("the day after tuesday", None, "2019-03-06"),
         ("this coming friday", None, "2019-03-08"),
         ("the same day", "2019-03-10", "2019-03-10"),
@@ -87,7 +87,7 @@ def test_any_text_becomes_plain_words(text):
 )
 def test_dates(words, after, expected):
     result = resolve("date", words.split(), FRIDAY, after)
-    assert result.get("value", result.get("problem")) == expected
+    assert (result.get("value") or result.get("span") or result["problem"]) == expected
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,6 @@ def test_a_range_stays_two_dates(travel, table, text):
         ("March 21st", ["2019-03-21"]),
         ("9th", ["2019-03-09"]),
         ("on Sat", ["2019-03-02"]),
-        ("next week", ["2019-03-04"]),
         ("in a couple of days", ["2019-03-03"]),
         ("Tuesday after next", ["2019-03-12"]),
         ("the last day of April", ["2019-04-30"]),
