@@ -15,7 +15,7 @@ HALF = f"(?:(?:early |mid |late )?(?:{'|'.join(PERIODS)})|am|pm)"
 # The rules see the words after these rewrites, which are made in order. "Ten minutes to" becomes "10 short".
 REWRITES = (
     ("([ap]) m", r"\1m"),
-    (r"(?<=\d )([ap])(?! \w)", r"\1m"),
+    (r"(?<=\d )(p|a$)", r"\1m"),
     ("(morning|afternoon|evening|night|minute|min|hour|hr)s", r"\1"),
     ("min", "minute"),
     ("hr", "hour"),
@@ -24,7 +24,7 @@ REWRITES = (
     ("(?:12 )?(?:noon(?: ?time|ish)?|mid ?day|lunch(?: ?time)?)", "noon"),
     ("(?:dinner|supper)(?: ?time)?", "evening"),
     ("toni(?:ght|te)|last night", "night"),
-    ("first thing", "early"),
+    ("1th thing", "early"),
     ("(?:in |during )?the|this|at(?= night)", ""),
     ("as soon as possible|asap", "after now"),
     ("right now|right away", "now"),
@@ -37,9 +37,9 @@ REWRITES = (
     ("(?:at )?(?:around|about|approximately|roughly|exactly|close to)", "at"),
     ("(?:any|some) ?time|anything|ish|or so|sharp|on dot|o'?clock|o clock", ""),
     ("(?:a )?couple(?: of)?", "2"),
+    (r"(\d+) and a half hour", r"\1 hour 30 minute"),
     ("half an hour|a half hour", "30 minute"),
     ("(?:an?|1) hour and a half", "90 minute"),
-    (r"(\d+) and a half hour", r"\1 hour 30 minute"),
     ("(?:a )?quarter of an hour", "15 minute"),
     ("an?(?= hour| minute)", "1"),
     ("(?:a )?quarter", "15 minute"),
@@ -82,7 +82,7 @@ def _digits(half: str, oh: str | None, hour: str, minute: str | None, hours: str
     return minutes % NOON + NOON * _is_after_noon(int(hour), half)
 
 
-@CLOCK.add(f"(.+) ({HALF})")
+@CLOCK.add(f"(.+?) ({HALF})")
 def _with_a_half(half: str, rest: str, said: str) -> int:
     return CLOCK.read(rest, agreed(half, said))
 

@@ -38,7 +38,7 @@ def _other_date(view: Viewpoint, word: str) -> date:
     return view.start
 
 
-@DATES.add(r"(?:just |up )?(?:until|untill|till|til|through|thru|to|for|during|sometime|in(?! \d+ (?!\d))) (.+)")
+@DATES.add(r"(?:up )?(?:until|untill|till|til|through|thru|to|from|for|during|in(?! \d+ (?!\d))) (.+)")
 def _after_a_preposition(view: Viewpoint, rest: str) -> Days:
     return DATES.read(rest, view)
 

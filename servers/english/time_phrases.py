@@ -1,9 +1,10 @@
 """The rules that read a time with its relation: bounds, ranges, parts of the day, and counts from now."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
-from servers.english.clock_times import CLOCK, DAY, HALF, HOUR, NOON, PERIODS, agreed
+from servers.english.clock_times import CLOCK, DAY, FIRST_MORNING_HOUR, HALF, HOUR, NOON, PERIODS, agreed
 from servers.english.whole_phrases import Rules, UnusableError
 
 # "Early" and "late" keep this many hours at one end of a period.
@@ -12,7 +13,6 @@ HOURS_AT_AN_END = 3
 _PERIOD = f"(?:(early|mid|late) )?({'|'.join(PERIODS)})"
 _BOUND = "(?:not )?(?:after|before|by|until)"
 _WHILE = r"(?:(?P<hours>\d+) hour(?: and)? ?)?(?:(?P<minutes>\d+) minute)?"
-_MINUTES_TO = r"(5|10|20|25) (?:to|until) (\d\d?|noon|midnight)"
 _SETTLED = re.compile(f"{HALF}|noon|midnight|now|hour|^oh")
 
 
@@ -46,7 +46,7 @@ def _period(setting: Setting, end: str | None, period: str) -> Stretch:
     return Stretch(first * HOUR, last * HOUR, f"{end} {period}" if end else period)
 
 
-@TIMES.add(f"(?:at )?(?P<half>{HALF}) (?P<rest>.+)", f"(?P<rest>.+ (?:onward|latest|{HALF})) (?P<half>{HALF})")
+@TIMES.add(f"(?:at )?(?P<half>{HALF}) (?P<rest>.+)", f"(?P<rest>.+? (?:onward|latest|{HALF})) (?P<half>{HALF})")
 def _with_a_half(setting: Setting, half: str, rest: str) -> Stretch:
     return TIMES.read(rest, setting._replace(half=agreed(setting.half, half)))
 
@@ -89,7 +89,7 @@ def _ruled_out(setting: Setting, rest: str) -> Stretch:
     "(?P<side>after|before|by|until) (?P<rest>.+)",
 )
 def _bound(setting: Setting, side: str, rest: str) -> Stretch:
-    first, last, name = TIMES.read(f"at {rest}" if re.match(_MINUTES_TO, rest) else rest, setting)
+    first, last, name = TIMES.read(f"at {rest}" if rest[0].isdigit() else rest, setting)
     if first is None or last is None or (first != last and not name):
         raise UnusableError("unclear")
     if side in ("after", "onward", "on"):
@@ -98,10 +98,16 @@ def _bound(setting: Setting, side: str, rest: str) -> Stretch:
     return Stretch(None, last if side in ("by", "latest") else first)
 
 
-@TIMES.add(f"at {_MINUTES_TO}( {HALF})?", f"(?!(?:5|10) until|10 to noon){_MINUTES_TO}( (?!am|pm){HALF})?")
-def _minutes_to(setting: Setting, minutes: str, hour: str, half: str | None) -> Stretch:
-    """Read "ten to five" as a time. With A M or P M and no "at", it is a range."""
-    return _at(CLOCK.read(f"{minutes} short {hour}{half or ''}", setting.half))
+@TIMES.add(rf"(at )?(5|10|20|25) (to|until) (\d\d?|noon|midnight)( {HALF})?")
+def _minutes_to(setting: Setting, at: str | None, minutes: str, joint: str, hour: str, half: str | None) -> Stretch:
+    """Read "ten to five" as a time, but "ten till five" and "ten to two P M" as ranges if they can be."""
+    end = hour + (half or "")
+    if not at and minutes in ("5", "10") and (joint == "until" or end.endswith(("am", "pm")) or hour == "noon"):
+        with suppress(UnusableError):
+            stretch = _range(setting, minutes, end)
+            if (stretch.first or 0) >= FIRST_MORNING_HOUR * HOUR or end.endswith("am"):
+                return stretch
+    return _at(CLOCK.read(f"{minutes} short {end}", setting.half))
 
 
 @TIMES.add("(?:at )?between (.+?) (?:and|to) (.+)", "(?:from |at )?(.+?) (?:to|until) (.+)")

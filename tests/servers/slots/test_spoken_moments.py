@@ -55,15 +55,18 @@ February 30 = impossible | February 29 2031 = impossible | February 29 = 2032-02
 the day after Diwali = unclear | the Monday after the wedding = unclear
 next week = 05-20..05-26 | this week = 05-14..05-19 | this weekend = 05-18..05-19 | next weekend = 05-25..05-26
 in June = 06-01..06-30 | in May = 05-14..05-31 | next month = 06-01..06-30 | early next month = 06-01..06-10
-mid-June = 06-11..06-20 | late July = 07-21..07-31 | the week of the 20th = 05-20..05-26 | June 2031 = 2031-06-01..2031-06-30
+mid-June = 06-11..06-20 | late July = 07-21..07-31 | the week of the 20th = 05-20..05-26
+June 2031 = 2031-06-01..2031-06-30
 the rest of this week = 05-14..05-19 | early next week = 05-20..05-22 | the week after next = 05-27..06-02
 the first week of June = 06-01..06-07 | the last weekend in June = 06-29..06-30 | Memorial Day weekend = 05-25..05-27
-the weekend after Labor Day = 09-07..09-08 | the week before Christmas = 12-16..12-22 | next May = 2031-05-01..2031-05-31
+the weekend after Labor Day = 09-07..09-08 | the week before Christmas = 12-16..12-22
+next May = 2031-05-01..2031-05-31
 in the next two weeks = 05-14..05-28 | within 3 days = 05-14..05-17 | later this month = 05-14..05-31
 """
 TIMES = """
 10 to 2pm = 10:00 to 14:00 | 1 to 3pm = 13:00 to 15:00 | 6-9am = 06:00 to 09:00 | 2 till 4 = 14:00 to 16:00
-from 9 to 5 = 09:00 to 17:00 | between 11 and 1 = 11:00 to 13:00 | 9am to noon = 09:00 to 12:00 | 6pm to 9 = 18:00 to 21:00
+from 9 to 5 = 09:00 to 17:00 | between 11 and 1 = 11:00 to 13:00 | 9am to noon = 09:00 to 12:00
+6pm to 9 = 18:00 to 21:00
 8pm until midnight = 20:00 to 23:59 | 5 to 7 in the evening = 17:00 to 19:00 | 9:30 to 11:15 = 09:30 to 11:15
 in the evening between 7 and 9 = 19:00 to 21:00 | from 14:00 to 16:30 = 14:00 to 16:30 | 10pm to 2am = unclear
 from ten to five = 10:00 to 17:00 | ten till two = 10:00 to 14:00 | 10 to noon = 10:00 to 12:00
@@ -71,17 +74,25 @@ at ten to five = 16:50 | ten to five = 16:50 | five to seven in the evening = 18
 twenty five past three = 15:25 | ten after six = 18:10 | three minutes to eight = 07:57 | a quarter to 9 pm = 20:45
 20 min past eight in the evening = 20:20 | half past seven o'clock = 07:30 | quarter to midnight = 23:45
 at ten to twelve = 11:50 | before ten to five = before 16:50 | after quarter after six = after 18:15
-3pm or later = after 15:00 | 5pm at the latest = before 17:00 | from 3 onwards = after 15:00 | 9 at the earliest = after 09:00
-noon or earlier = before 12:00 | by 5 at the latest = before 17:00 | any time after 4 = after 16:00 | until 5pm = before 17:00
-nothing before 10am = after 10:00 | not until 3 = after 15:00 | no sooner than 8 = after 08:00 | nothing after 6 = before 18:00
-after 1pm and before 6pm = 13:00 to 18:00 | not before 8 and not after 1 = 08:00 to 13:00 | after 6pm but before 9 = 18:00 to 21:00
-before 6 and after 2 = 14:00 to 18:00 | no earlier than 9, no later than 11 = 09:00 to 11:00 | after 3 and after 5 = unclear
+3pm or later = after 15:00 | 5pm at the latest = before 17:00 | from 3 onwards = after 15:00
+9 at the earliest = after 09:00
+noon or earlier = before 12:00 | by 5 at the latest = before 17:00 | any time after 4 = after 16:00
+until 5pm = before 17:00
+nothing before 10am = after 10:00 | not until 3 = after 15:00 | no sooner than 8 = after 08:00
+nothing after 6 = before 18:00
+after 1pm and before 6pm = 13:00 to 18:00 | not before 8 and not after 1 = 08:00 to 13:00
+after 6pm but before 9 = 18:00 to 21:00
+before 6 and after 2 = 14:00 to 18:00 | no earlier than 9, no later than 11 = 09:00 to 11:00
+after 3 and after 5 = unclear
 after 6pm and before 2pm = unclear | after the morning = after 12:00 | in the evening after 7 = after 19:00
+ten to six am = 05:50 | five till three = 14:55 | five to six pm = 17:00 to 18:00 | ten in the late morning = 10:00
+first thing in the morning = early morning | in two and a half hours = 13:10
 at 2.30 = 14:30 | at 9a = 09:00 | 9p = 21:00 | 7:30p = 19:30 | 19:00 = 19:00 | 1900 hours = 19:00 | 0600 hours = 06:00
 noonish = 12:00 | 11ish = 11:00 | seven thirty five pm = 19:35 | 5 o'clock = 17:00 | 7:56:30 pm = 19:56 | 19h30 = 19:30
 12 noon = 12:00 | 12:30 am = 00:30 | 7 pm in the evening = 19:00 | 7 am in the evening = unclear | eight oh five = 08:05
 at 6 sharp = 18:00 | mid-morning = mid morning | 11 at night = 23:00 | 2 at night = 02:00
-in 5 mins = 10:45 | in an hour and a half = 12:10 | two hours from now = 12:40 | in half an hour = 11:10 | asap = after 10:40
+in 5 mins = 10:45 | in an hour and a half = 12:10 | two hours from now = 12:40 | in half an hour = 11:10
+asap = after 10:40
 """
 DAYS_AND_TIMES = """
 tonight at 1 am = 05-15, 01:00 | tonight at midnight = 05-15, 00:00 | Friday night at 2 = 05-18, 02:00
