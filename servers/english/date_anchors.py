@@ -27,7 +27,7 @@ REWRITES = (
     ("prior to|ahead of", "before"),
     ("(?:a )?couple", "2"),
     ("a single|an?", "1"),
-    ("the|of|on|more", ""),
+    ("the(?= )|of|on|more", ""),
     (r"(\d+) night", r"\1 day"),
 )
 ANCHORS = Rules[Days]()

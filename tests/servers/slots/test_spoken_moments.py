@@ -53,6 +53,7 @@ March 14 1985 = past | 1985-07-04 = past | 3/14/85 = past | June 20 2000 = past 
 two days ago = past | last Friday = past | the day before yesterday = past | last week = past | last Christmas = past
 February 30 = impossible | February 29 2031 = impossible | February 29 = 2032-02-29 | the day before = unclear
 the day after Diwali = unclear | the Monday after the wedding = unclear
+two days before my birthday = unclear
 next week = 05-20..05-26 | this week = 05-14..05-19 | this weekend = 05-18..05-19 | next weekend = 05-25..05-26
 in June = 06-01..06-30 | in May = 05-14..05-31 | next month = 06-01..06-30 | early next month = 06-01..06-10
 mid-June = 06-11..06-20 | late July = 07-21..07-31 | the week of the 20th = 05-20..05-26
