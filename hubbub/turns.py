@@ -20,6 +20,7 @@ class Turn:
     hand_over: str | None = None
     heard: str | None = None
     error: str | None = None
+    constraints: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,7 @@ def turn_from(token: Keys, spoken: bool = False) -> Turn:
         act=turn.get("act", "trouble"),
         asks=turn.get("asks"),
         state=turn.get("state", {}),
+        constraints=turn.get("constraints", {}),
         results=turn.get("results", []),
         done=bool(turn.get("done")),
         frame=turn.get("frame"),

@@ -1,7 +1,6 @@
 """The backend on the hub."""
 
 import asyncio
-from collections import Counter
 from datetime import datetime
 from typing import cast
 
@@ -11,6 +10,7 @@ from hub.errors import Place
 from hub.server import Server, operation
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.storing import Store
+from servers.backend.window import window
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
 from servers.domain.queries import check_queries, zone_of
@@ -24,9 +24,7 @@ from servers.storage.pins import Guard
 from servers.storage.records import find_record, save_record
 from servers.storage.tallies import has_another
 
-MAX_ROWS = 100
 MAX_COUNTED = 100_000
-MOST_GROUPS = 20
 
 
 class Backend(Server):
@@ -58,28 +56,33 @@ class Backend(Server):
         """Run a query. If the provider has to be asked, the reply comes later, and other requests go on."""
         if self._fetcher:
             self._fetcher.expire()
-        rows = self.rows(query)
-        if columns := query.get("groups"):
-            groups = {column: _commonest(rows, column) for column in columns}
-            return BackendReply(Rows(rows=rows[:MAX_ROWS], total=len(rows), groups=groups))
-        if not rows and self._fetcher and (wanted := query.get("fetch")):
+        result = self._select(query)
+        if not result["rows"] and self._fetcher and (wanted := query.get("fetch")):
             fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
             return asyncio.create_task(self._select_after(fetched, query))
-        return BackendReply(Rows(rows=rows))
+        return BackendReply(result)
 
     async def _select_after(self, fetched: asyncio.Task[bool], query: Query) -> BackendReply:
-        return BackendReply(Rows(rows=self.rows(query)) if await fetched else Rows(rows=[], unreachable=True))
+        return BackendReply(self._select(query) if await fetched else Rows(rows=[], unreachable=True))
+
+    def _select(self, query: Query) -> Rows:
+        with discreetly(query.get("secret")):
+            found = self._data.rows(query, MAX_COUNTED + 1)
+            result = window(self._through_hooks(query["about"], found[:MAX_COUNTED]), query)
+        if len(found) > MAX_COUNTED:
+            result["cut_short"] = True
+        return result
 
     def rows(self, query: Query) -> list[Row]:
-        """Run a query, and pass its rows through the domain's hooks."""
-        limit = MAX_COUNTED if query.get("groups") or query.get("whole") else MAX_ROWS
-        with discreetly(query.get("secret")):
-            rows = self._data.rows(query, limit)
-            if compute := self._domain.hooks.get("compute"):
-                with self._data.engine.connect() as connection:
-                    rows = list(compute(connection, query["about"], rows))[:limit]
-            if complete := self._domain.hooks.get("complete"):
-                rows = [row for row in rows if complete(query["about"], row) is not False]
+        """Run a query, and give all of its rows as the domain's hooks leave them."""
+        return self._through_hooks(query["about"], self._data.rows(query, MAX_COUNTED))
+
+    def _through_hooks(self, about: str, rows: list[Row]) -> list[Row]:
+        if compute := self._domain.hooks.get("compute"):
+            with self._data.engine.connect() as connection:
+                rows = list(compute(connection, about, rows))
+        if complete := self._domain.hooks.get("complete"):
+            rows = [row for row in rows if complete(about, row) is not False]
         return rows
 
     @operation()
@@ -135,9 +138,3 @@ class Backend(Server):
         self._data.close()
         self._store.close()
         self.loop.close()
-
-
-def _commonest(rows: list[Row], column: str) -> list[Row]:
-    """Count a column's commonest values. Each entry also says among how many there are."""
-    counts = Counter(row[column] for row in rows if row.get(column) is not None)
-    return [{"value": value, "count": count, "of": len(counts)} for value, count in counts.most_common(MOST_GROUPS)]

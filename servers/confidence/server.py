@@ -26,6 +26,8 @@ from servers.messages.meanings import Concept, NBestEntry, ParseScore
 
 # The rest is for the audio server, the voice, and the bursts of work as utterances end.
 SHARE_OF_CORES = 0.15
+# A skipped word below this confidence is more likely a slip of the recognizer than worth a question.
+SURELY_SAID = 0.8
 
 
 class Confidence(Server):
@@ -69,12 +71,15 @@ class Confidence(Server):
         covered: list[int] | None = None,
         nbest: list[NBestEntry] | None = None,
         evidence: Evidence | None = None,
+        unknown: list[int] | None = None,
     ) -> Scores:
         """Give each word and concept, and the whole, its confidence. `covered` are the words that were parsed."""
         if nbest and evidence and words:
             scores = self._model.score(words, concepts or [], covered, nbest, evidence)
         else:
             scores = take_posteriors(words, concepts or [], covered)
+        if unknown:
+            scores = replace(scores, unknown=[at for at in unknown if scores.words[at]["confidence"] >= SURELY_SAID])
         least = min([scores.confidence, *(concept["confidence"] for concept in within(scores.concepts))])
         return replace(scores, doubtful=True) if least < self._doubt_below else scores
 

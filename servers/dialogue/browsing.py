@@ -90,6 +90,8 @@ def _turn_page(situation: Situation, slot: Slot | None, offer: Offer, more: bool
         return
     if not more and name in situation.form["views"]:
         del situation.form["views"][name], situation.form["offers"][name]
+    elif not more and offer.get("before"):
+        del situation.form["offers"][name]
     size = page_size(situation, name)
     offer.update({"offset": offer["offset"] + offer["size"] if more else 0, "size": size, "presented": False})
 

@@ -44,6 +44,11 @@ class CallerTurn:
     breaks: list[int] = field(default_factory=list)
     # The concepts that "not" was said of.
     denied: list[Concept] = field(default_factory=list)
+    # The positions of the words that nothing explains, and of those of them that are not small talk.
+    strange: list[int] = field(default_factory=list)
+    unexplained: list[int] = field(default_factory=list)
+    # It turns down something that is not among its concepts.
+    objects: bool = False
 
     def find(self, name: str) -> Concept | None:
         return find(self.concepts, name)
@@ -72,6 +77,10 @@ class CallerTurn:
         return self.has_any(cues.SECOND_THOUGHTS) and not self.is_addition
 
     @property
+    def has_relations(self) -> bool:
+        return any("relation" in concept for concept in self.concepts)
+
+    @property
     def is_addition(self) -> bool:
         return bool(self.find("Another")) or self.has_any(cues.ADDITIONS)
 
@@ -83,5 +92,7 @@ class CallerTurn:
     def bare_numbers(self) -> list[int]:
         """List the numbers said, if nothing else was: "at seven", but not "seven people"."""
         read = read_numbers(self.words)
-        is_bare = not self.denied and all(isinstance(token, int) or token in cues.AROUND_A_NUMBER for token in read)
+        is_bare = not (self.denied or self.has_relations) and all(
+            isinstance(token, int) or token in cues.AROUND_A_NUMBER for token in read
+        )
         return [token for token in read if isinstance(token, int)] if is_bare else []

@@ -5,7 +5,7 @@ from typing import Any, NotRequired, TypedDict
 from servers.domain.task import WORDS, Slot
 from servers.messages.acts import Act, Row, Value
 from servers.messages.meanings import Concept
-from servers.messages.queries import Opened
+from servers.messages.queries import Opened, Order
 from servers.messages.secrecy import Secrecy
 
 
@@ -28,10 +28,25 @@ class Filled(Value):
     pending: NotRequired[list[str]]
     # The rows that it could mean, until the caller picks one.
     choices: NotRequired[list[Row]]
+    # Those rows only stand for values, and none is kept.
+    is_plain: NotRequired[bool]
     # It came from the slot's Default:, and the caller has said nothing of it.
     assumed: NotRequired[bool]
     # What it replaced, to go back to if it falls through.
     previous: NotRequired["Filled"]
+    # It is only a day of a range, being tried for options. These are the days to try after it.
+    days_left: NotRequired[list[str]]
+
+
+class Constraint(TypedDict):
+    """What the caller said of a slot without fixing it. "between" has two `values`, and "one_of" several."""
+
+    relation: str
+    values: list[Filled]
+    turn: int
+    # It has still to be fitted to the slot's other constraints; to be said back.
+    is_new: NotRequired[bool]
+    echo: NotRequired[bool]
 
 
 class Offer(TypedDict):
@@ -44,8 +59,12 @@ class Offer(TypedDict):
     presented: bool
     # The one row that the caller has just asked about, which "I'll take it" then means.
     discussed: NotRequired[Row]
-    # For a Group: the rows in all, each column's values with their counts, and whether the caller wants the rows read.
-    total: NotRequired[int]
+    # How many more rows the query has, before these and after them.
+    before: NotRequired[int]
+    after: NotRequired[int]
+    # The caller has stopped the reading.
+    stopped: NotRequired[bool]
+    # For a Group: each column's values with their counts, and whether the caller wants the rows read.
     groups: NotRequired[dict[str, list[Row]]]
     listed: NotRequired[bool]
     # For Holds: those slots' values.
@@ -60,6 +79,8 @@ class View(TypedDict):
 
     phrase: str
     bound: Any
+    # For "what's after that", which needs no Less: or More: line. Only the nearest row is wanted.
+    neighbour: NotRequired[Order]
 
 
 class Form(TypedDict):
@@ -74,6 +95,7 @@ class Form(TypedDict):
     had: dict[str, Any]
     # Parts stay in the order that they were begun, whichever is finished first.
     rank: int
+    constraints: NotRequired[dict[str, list[Constraint]]]
     # The caller asked for this frame by name.
     wanted: NotRequired[bool]
     confirmed: NotRequired[dict[str, Any]]
@@ -148,6 +170,8 @@ class Context(Plan):
     rejected: NotRequired[bool]
     # A caller who says goodbye with parts unsaved is asked once whether to save them.
     warned: NotRequired[bool]
+    # The caller has said yes to saving, and only the PIN is still to come. The hub script tests for this key.
+    owes_save: NotRequired[bool]
     told_unfinished: NotRequired[bool]
     leaving: NotRequired[bool]
     handed_over: NotRequired[bool]
@@ -187,6 +211,10 @@ def forms_in(plan: Plan) -> list[tuple[str, Form]]:
     return [*plan["forms"].items(), *((part["frame"], part["form"]) for part in plan["parts"])]
 
 
+def constraints_on(form: Form, name: str) -> list[Constraint]:
+    return form.get("constraints", {}).get(name, [])
+
+
 def is_settled(filled: Filled) -> bool:
     return not (filled.get("pending") or filled.get("doubtful") or filled.get("choices"))
 
@@ -197,7 +225,7 @@ def is_in_doubt(form: Form, slot: Slot) -> bool:
 
 
 def is_blank(form: Form) -> bool:
-    return not form.get("wanted") and all(
+    return not (form.get("wanted") or form.get("constraints")) and all(
         filled.get("carried") or filled.get("assumed") for filled in form["slots"].values()
     )
 
@@ -226,12 +254,21 @@ def page_of(offer: Offer) -> list[Row]:
 
 
 def has_more(offer: Offer) -> bool:
-    return offer["offset"] + offer["size"] < len(offer["rows"])
+    return offer["offset"] + offer["size"] < len(offer["rows"]) + offer.get("after", 0)
+
+
+def total_of(offer: Offer) -> int:
+    return offer.get("before", 0) + len(offer["rows"]) + offer.get("after", 0)
+
+
+def runs_out(offer: Offer) -> bool:
+    """Tell whether the page needs rows that the backend has not sent yet."""
+    return bool(offer.get("after")) and len(page_of(offer)) < offer["size"]
 
 
 def is_overview(offer: Offer) -> bool:
     """Tell whether the rows are to be counted, and not read."""
-    return "groups" in offer and len(offer["rows"]) > offer["size"] > 1 and not offer.get("listed")
+    return "groups" in offer and total_of(offer) > offer["size"] > 1 and not offer.get("listed")
 
 
 def withdraw(form: Form, name: str) -> None:
@@ -241,8 +278,12 @@ def withdraw(form: Form, name: str) -> None:
 
 
 def settle_on(filled: Filled, row: Row) -> None:
-    filled["row"], filled["value"] = row, row.get("value", filled["value"])
+    filled["value"] = row.get("value", filled["value"])
     filled.pop("choices", None)
+    if filled.pop("is_plain", False):
+        filled["parts"] = dict.fromkeys(filled["parts"], filled["value"])
+    else:
+        filled["row"] = row
 
 
 def words_of(filled: Filled) -> str:

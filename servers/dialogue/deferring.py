@@ -1,11 +1,12 @@
 """Splits a sentence that asks for several things, and takes each up in its turn."""
 
-from servers.dialogue.caller_turn import CallerTurn
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
 from servers.dialogue.focus import fit, named_frames
 from servers.dialogue.merge import knows, merge
-from servers.dialogue.parts import focus_on
+from servers.dialogue.parts import focus_on, values_of
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Task
+from servers.english import cues
 from servers.messages.meanings import Concept
 
 
@@ -13,11 +14,15 @@ def set_aside(situation: Situation, heard: CallerTurn, answered: bool) -> bool:
     """Keep for later what follows "and then", or the name of another frame, in a sentence about this one."""
     task, frame = situation.task, situation.frame
     stretches: list[list[Concept]] = [[]]
+    new_orders = _new_orders(situation, heard)
     is_begun, filled = answered and not frame.gathers, set(situation.form["slots"])
     for at, concept in enumerate(heard.concepts):
         named = next((other for other in named_frames(task, [concept]) if not other.gathers), None)
         rest = heard.concepts[at + 1 :]
-        if concept["name"] == "Another":
+        if at in new_orders and stretches[-1] and stretches[-1][-1]["name"] != "Another":
+            stretches.append([])
+            is_begun, filled = False, set()
+        elif concept["name"] == "Another":
             if frame.part_of and (is_begun or filled) and _asks_for_more(task, frame, filled, rest):
                 stretches.append([])
                 is_begun, filled = False, set()
@@ -32,6 +37,30 @@ def set_aside(situation: Situation, heard: CallerTurn, answered: bool) -> bool:
     heard.concepts, *later = stretches
     situation.context["later"] += later
     return bool(later)
+
+
+def _new_orders(situation: Situation, heard: CallerTurn) -> set[int]:
+    """Find the concepts that begin another of the same frame, as "a small" does in "a latte and a small mocha"."""
+    frame, concepts = situation.frame, heard.concepts
+    starts: set[int] = set()
+    given: dict[str, Concept] = {}
+    for concept in concepts if frame.save or frame.part_of else ():
+        slot = frame.slot(concept["name"])
+        if not slot or not slot.required or slot.type.is_resolved or "relation" in concept:
+            continue
+        if confidence_of(concept) < situation.task.confirm_below:
+            continue
+        earlier = given.get(slot.name)
+        between = range(earlier["words"][-1] + 1, concept["words"][0]) if earlier else range(0)
+        if earlier and _core(earlier) != _core(concept) and (joint := cues.last_conjunction(heard.words, between)):
+            starts.add(next(at for at, later in enumerate(concepts) if later["words"][0] > joint))
+            given = {name: value for name, value in given.items() if value["words"][0] > joint}
+        given[slot.name] = concept
+    return starts
+
+
+def _core(concept: Concept) -> str:
+    return next(part["value"] for part in descendants([concept]) if not part["children"])
 
 
 def _take_modifiers(concepts: list[Concept], frame: Frame, following: Frame) -> list[Concept]:
@@ -53,6 +82,10 @@ def _asks_for_more(task: Task, frame: Frame, filled: set[str], concepts: list[Co
 def take_up_later(situation: Situation) -> None:
     concepts, frames = situation.context["later"].pop(0), situation.task.frames.values()
     frame = next(iter(named_frames(situation.task, concepts)), None) or max(frames, key=lambda f: fit(f, concepts))
+    if finished := situation.context["forms"].get(frame.name):
+        # What is still to be said of the last one keeps that one's values.
+        for remark in (remark for remark in situation.context["remarks"] if remark["frame"] == frame.name):
+            remark.setdefault("details", {}).setdefault("values", values_of(finished))
     focus_on(situation, frame)
     situation.form["wanted"] = True
     merge(situation, concepts, None)

@@ -13,7 +13,7 @@ from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
 from servers.domain.task import Task
 from servers.messages.acts import Act
-from servers.messages.queries import Opened, Resolution, Rows, Saved
+from servers.messages.queries import Opened, Rows, Saved
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
 FAMILIAR_COVERAGE = 0.6
@@ -136,11 +136,7 @@ def _take_result(situation: Situation, result: Mapping[str, object]) -> None:
     elif kind == "probe":
         retrieval.take_probe(situation, name, cast(Rows, result)["rows"])
     elif slot:
-        situation.form["slots"][name]["pending"].pop(0)
-        if kind == "lookup":
-            values.take_lookup(situation, slot, cast(Rows, result)["rows"])
-        else:
-            values.take_resolution(situation, slot, cast(Resolution, result))
+        values.take_completion(situation, slot, kind, result)
 
 
 def _notice_silence(situation: Situation) -> None:

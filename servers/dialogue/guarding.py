@@ -20,6 +20,11 @@ def guarded(task: Task, before: Context | None, event: Event, decision: Decision
     fit_to_task(before, task)
     earlier = before.get("secrecy", Secrecy(heard=False, said=False, held=False))
     heard = _was_heard(task, before, after, event, earlier)
+    if heard and decision.acts:
+        # The words that were not understood may be the secret.
+        decision.acts[:] = [_without_words(act) for act in decision.acts]
+        after["said"] = [_without_words(act) for act in after["said"]]
+    after["remarks"] = [_without_words(act) if heard else act for act in after["remarks"]]
     said = any(_is_worded(task, act) for act in decision.acts or ())
     if decision.acts is not None and not said:
         acts = [_public_act(task, act) for act in decision.acts]
@@ -47,6 +52,10 @@ def _was_heard(task: Task, before: Context, after: Context, event: Event, earlie
         return earlier["said"]
     # Words that never reached the dialogue could have been anything.
     return isinstance(event, Failure)
+
+
+def _without_words(act: Act) -> Act:
+    return {**act, "details": {"words": []}} if act["act"] == "unexplained" else act
 
 
 def _is_worded(task: Task, act: Act) -> bool:

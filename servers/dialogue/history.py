@@ -29,7 +29,8 @@ def _outline(plan: Plan) -> object:
 
 def _gist(form: Form) -> object:
     values = {name: (filled["value"], filled.get("row"), is_settled(filled)) for name, filled in form["slots"].items()}
-    return values, form["views"], [form.get(mark) for mark in ("wanted", "confirmed", "closed", "declined")]
+    limits = {name: [(c["relation"], c["values"]) for c in on] for name, on in form.get("constraints", {}).items()}
+    return values, limits, form["views"], [form.get(mark) for mark in ("wanted", "confirmed", "closed", "declined")]
 
 
 def remember(context: Context, plan: Plan) -> None:
@@ -83,5 +84,7 @@ def _fit_form(form: Form, task: Task, name: str) -> None:
     sources = {"": frame, **frame.slots}
     form["slots"] = {slot: filled for slot, filled in form["slots"].items() if slot in frame.slots}
     form["offers"] = {slot: offer for slot, offer in form["offers"].items() if slot in sources}
-    views = form["views"].items()
-    form["views"] = {slot: v for slot, v in views if slot in sources and v["phrase"] in sources[slot].comparisons}
+    for slot in form.get("constraints", {}).keys() - frame.slots.keys():
+        del form["constraints"][slot]
+    views = [(slot, view) for slot, view in form["views"].items() if slot in sources]
+    form["views"] = {slot: v for slot, v in views if "neighbour" in v or v["phrase"] in sources[slot].comparisons}

@@ -1,25 +1,31 @@
-"""Puts an utterance's concepts into the slots of the frame in focus."""
+"""Decides which slot of the frame in focus each of an utterance's concepts is for."""
 
 from collections.abc import Iterator
 
-from servers.dialogue.caller_turn import confidence_of, descendants, find
-from servers.dialogue.context import Filled, is_settled, label_of, withdraw
+from servers.dialogue.caller_turn import find
+from servers.dialogue.constraints import LOWER, UPPER
+from servers.dialogue.filling import as_said, give
+from servers.dialogue.filling import fill as fill
+from servers.dialogue.filling import fill_with_row as fill_with_row
+from servers.dialogue.filling import refuse as refuse
+from servers.dialogue.holding import holder
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot, concept_key
-from servers.english.numbers import read_digits
-from servers.messages.acts import Row
 from servers.messages.meanings import Concept
-from servers.slots.built_in import COUNTS, DIGITS
+from servers.slots.built_in import COUNTS
 
 
-def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, correcting: bool = False) -> bool:
-    """Fill slots from concepts, and tell whether any was of use. One that names no slot is placed by context."""
+def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, correcting: bool = False) -> list[Concept]:
+    """Fill or constrain slots from concepts, and give those that were of use. A bare one is placed by context."""
     frame = situation.frame
     useful = list(usable(frame, concepts))
+    excluded = [(c, holder(frame, situation.form, [c])) for c in useful if c.get("relation") == "not"]
+    useful = [concept for concept in useful if concept.get("relation") != "not"]
     taken = {slot for concept in useful if (slot := own_slot(frame, concept))}
+    placed: dict[Slot, list[Concept]] = {}
     last: Slot | None = None
     for concept in useful:
-        slot = own_slot(frame, concept) or _start_of_range(frame, concept, useful)
+        slot = own_slot(frame, concept) or _other_bound(concept, placed) or _start_of_range(frame, concept, useful)
         slot = slot or _best_place(situation, concept, asked, last, taken, correcting)
         if slot:
             taken.add(slot)
@@ -29,67 +35,27 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
             child = slot.child(concept["name"]) if slot else None
             if not slot or not child or child.fills:
                 continue
-        _fill_from(situation, slot, concept, correcting)
+        placed.setdefault(slot, []).append(concept)
         last = slot
-    return last is not None
+    for concept, held_by in excluded:
+        # In "to Dallas, not Denver" both are for one slot.
+        beside = next((slot for slot in reversed(placed) if slot.child(concept["name"])), None)
+        slot = (
+            own_slot(frame, concept) or held_by or beside or _best_place(situation, concept, asked, None, set(), False)
+        )
+        if slot:
+            placed.setdefault(slot, []).append(concept)
+    for slot, given in placed.items():
+        if not (slot.options or (slot.is_pin and frame.save and slot is not situation.asked)):
+            give(situation, slot, given, correcting)
+    return [concept for given in placed.values() for concept in given]
 
 
-def fill(situation: Situation, slot: Slot, value: object, parts: dict[str, str], confidence: float) -> Filled:
-    """Give a slot a value, marked for what it still needs: resolving, looking up, checking or saying back."""
-    slots = situation.form["slots"]
-    filled = Filled(value=value, parts=parts, turn=situation.context["turn"], confidence=confidence)
-    if pending := ["resolve"] * slot.type.is_resolved + ["lookup"] * bool(slot.lookup):
-        filled["pending"] = pending
-    old = slots.get(slot.name)
-    # Hearing the same thing twice is as good as a yes.
-    if not (old and _as_said(old) == value and ("said" in old or old["parts"] == parts)):
-        if _is_doubtful(situation, slot, value, confidence):
-            filled["doubtful"] = True
-        elif not slot.is_secret and (confidence < situation.task.echo_below or (old and old["turn"] < filled["turn"])):
-            filled["echo"] = True
-        if old and old.get("doubtful") and old["turn"] < filled["turn"]:
-            situation.setback(slot)
-    elif old.get("echo"):
-        filled["echo"] = True
-    if old and not is_settled(old):
-        old = old.get("previous")
-    if old:
-        old.pop("previous", None)
-        filled["previous"] = old
-    slots[slot.name] = filled
-    return filled
-
-
-def fill_with_row(situation: Situation, slot: Slot, row: Row, confidence: float) -> None:
-    fill(situation, slot, row.get("value", label_of(row)), {}, confidence)["row"] = row
-
-
-def _as_said(filled: Filled) -> object:
-    return filled.get("said", filled["value"])
-
-
-def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: float) -> bool:
-    task = situation.task
-    was_refused = value in situation.context["refused"].get(situation.topic(slot), ())
-    if (slot.is_pin and situation.frame.save) or was_refused:
-        return confidence < 1
-    # A wrong digit can't be told from a right one, and is costly.
-    return confidence < (task.echo_below if slot.type.is_digit_string else task.confirm_below)
-
-
-def note_refusal(situation: Situation, slot: Slot) -> None:
-    """Remember that a slot's value was misheard, so that hearing it again proves little."""
-    filled = situation.form["slots"][slot.name]
-    if filled["confidence"] < 1 and not slot.is_pin:
-        refused = situation.context["refused"].setdefault(situation.topic(slot), [])
-        refused[:] = [*refused[-3:], _as_said(filled)]
-
-
-def refuse(situation: Situation, slot: Slot) -> None:
-    """Take back a value that the caller says is wrong. The one before it stands."""
-    note_refusal(situation, slot)
-    situation.setback(slot)
-    withdraw(situation.form, slot.name)
+def _other_bound(concept: Concept, placed: dict[Slot, list[Concept]]) -> Slot | None:
+    """Give the second bound of "after Monday and before Friday" to the slot of the first."""
+    slot, given = next(reversed(placed.items()), (None, []))
+    is_the_other = slot and slot.child(concept["name"]) and given[-1].get("relation") in LOWER
+    return slot if is_the_other and concept.get("relation") in UPPER else None
 
 
 def knows(frame: Frame, name: str) -> bool:
@@ -120,7 +86,7 @@ def own_slot(frame: Frame, concept: Concept) -> Slot | None:
 
 def _start_of_range(frame: Frame, concept: Concept, concepts: list[Concept]) -> Slot | None:
     """Give the first of two bare dates to the earlier slot, whatever was asked or said last."""
-    alike = [other for other in concepts if other["name"] == concept["name"]]
+    alike = [other for other in concepts if other["name"] == concept["name"] and "relation" not in other]
     ends = (slot for slot in frame.slots.values() if slot.child(concept["name"]))
     start = next((frame.slots[slot.after.slot] for slot in ends if slot.after), None)
     is_named = start and any(own_slot(frame, other) is start for other in concepts)
@@ -143,7 +109,7 @@ def _best_place(
         return just_said[0]
     if asked in fitting:
         return asked
-    if not last and (repeated := [slot for slot in newest if _as_said(values[slot.name]) == concept["value"]]):
+    if not last and (repeated := [slot for slot in newest if as_said(values[slot.name]) == concept["value"]]):
         return repeated[0]
     if concept["name"] in COUNTS:
         fitting = [slot for slot in fitting if slot.required and not slot.is_pin]
@@ -176,27 +142,3 @@ def _follows_on(slot: Slot, last: Slot | None, asked: Slot | None) -> bool:
         return slot.when.holds({last.implies.slot: {"value": last.implies.value, "parts": {}}})
     after_its_pair = slot.after and last and last.name == slot.after.slot
     return bool(slot.implies and (after_its_pair or (asked and not last and asked.name == slot.implies.slot)))
-
-
-def _fill_from(situation: Situation, slot: Slot, concept: Concept, correcting: bool) -> None:
-    if slot.options or (slot.is_pin and situation.frame.save and slot is not situation.asked):
-        return
-    found = {child: part for part in descendants([concept]) if (child := slot.child(part["name"]))}
-    parts = {child.name: part["value"] for child, part in found.items()}
-    confidence = min(map(confidence_of, found.values() or [concept]))
-    main = [child for child in slot.children if child.fills and child in found]
-    old = situation.form["slots"].get(slot.name)
-    if main or not found:
-        if slot.dial and DIGITS.concept in parts:
-            parts[DIGITS.concept] = read_digits(parts[DIGITS.concept].split())
-        value = parts[main[0].name] if main else concept["value"]
-        if correcting and old and _as_said(old) != value:
-            note_refusal(situation, slot)
-        filled = fill(situation, slot, value, parts, confidence)
-        if correcting and not (filled.get("doubtful") or slot.is_secret):
-            filled["echo"] = True
-    elif old and (old.get("choices") or not slot.lookup or not situation.frame.slot(concept["name"])):
-        fill(situation, slot, old["value"], old["parts"] | parts, min(confidence, old["confidence"]))
-    elif slot.lookup:
-        # A qualifier alone, such as a state for a city: the lookup finds what it could mean.
-        fill(situation, slot, next(iter(parts.values())), parts, confidence)

@@ -1,10 +1,10 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
-from servers.dialogue import parts, records, searching
-from servers.dialogue.context import label_of, page_of, words_of
+from servers.dialogue import day_search, parts, records, searching
+from servers.dialogue.context import label_of, page_of, total_of, words_of
 from servers.dialogue.presenting import present
 from servers.dialogue.signing_off import sign_off
-from servers.dialogue.situation import Move, Situation
+from servers.dialogue.situation import RECONSIDER, Move, Situation
 from servers.domain.sql import WHERE
 from servers.domain.task import Slot
 from servers.english import replies
@@ -25,7 +25,10 @@ def _clarify(situation: Situation) -> Move | None:
                 situation.remark("unknown", slot, value=words_of(values[slot.name]))
             return situation.act("clarify", slot, rows=choices, labels=[label_of(row) for row in choices])
         if values[slot.name].get("doubtful"):
-            return situation.act("confirm", slot)
+            is_unexplained = any(remark["act"] == "unexplained" for remark in context["remarks"])
+            return (
+                situation.act("confirm", slot, unexplained=True) if is_unexplained else situation.act("confirm", slot)
+            )
     if which := context.get("which"):
         noun = situation.task.frames[context["parts"][which["parts"][0]]["frame"]].names[0]
         labels = [replies.by_position(number, noun) for number in range(1, len(which["parts"]) + 1)]
@@ -59,18 +62,24 @@ def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
 def _retrieve_and_present(situation: Situation) -> Move | None:
     frame, form, missing = situation.frame, situation.form, situation.missing()
     for slot in missing:
-        if slot.options and not _inputs(situation, slot):
+        inputs = _inputs(situation, slot) if slot.options else []
+        # A day is needed before its options even where their SQL could do without it.
+        days = [day for day in missing if day_search.options_by(frame, day) is slot]
+        if days and set(inputs) <= {days[0]} and day_search.days_to_try(situation, days[0]):
+            day_search.begin(situation, days[0])
+            return RECONSIDER
+        if slot.options and not inputs:
             return present(situation, slot)
     if missing or not frame.query:
         return None
-    if frame.prompt and not form["slots"]:
+    if frame.prompt and not form["slots"] and "neighbour" not in form["views"].get("", {}):
         return searching.ask_anything(situation)
     offer = form["offers"].get("")
     if offer and offer["rows"] and not frame.only_informs:
         # The rows lead into the frame's own question.
         if not offer["presented"]:
             offer["presented"] = True
-            situation.remark("present", rows=page_of(offer), total=len(offer["rows"]), offset=0, asking=False)
+            situation.remark("present", rows=page_of(offer), total=total_of(offer), offset=0, asking=False)
         return situation.act("confirm") if frame.confirm else records.save(situation)
     return present(situation, None)
 
@@ -82,6 +91,8 @@ def _prompt(situation: Situation) -> Move:
         wanted += _first_needs(situation, slot, {slot})
         if slot.options:
             break
+    # A range of days is searched as soon as the rest is known.
+    wanted = [slot for slot in wanted if not day_search.days_to_try(situation, slot)] or wanted
     return situation.act("prompt", min(wanted, key=lambda slot: slot.name in situation.form["skipped"]))
 
 

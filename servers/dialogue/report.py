@@ -1,5 +1,6 @@
 """What the rest of the system is told after a turn."""
 
+from servers.dialogue.constraints import reported
 from servers.dialogue.context import Context, Part, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
@@ -20,10 +21,12 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
     shown = [*parts_of(situation, frame), Part(frame=frame.name, form=situation.form)]
     latest_forms = {part["frame"]: part["form"] for part in shown}
     state, confidences = {}, {}
+    constraints: dict[str, list[Row]] = {}
     for frame_name, form in latest_forms.items():
         values = state_of(form)
+        constraints |= reported(task.frames[frame_name], form)
         for name, slot in task.frames[frame_name].slots.items():
-            if name in values:
+            if name in values and "days_left" not in form["slots"][name]:
                 state[name] = HIDDEN if slot.is_secret else values[name]
                 confidences[name] = form["slots"][name]["confidence"]
     results: list[Row] = next((a["details"]["rows"] for a in outcome.acts if "rows" in a.get("details", {})), [])
@@ -35,6 +38,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "asks": last.get("slot"),
         "hint": last.get("details", {}).get("hint"),
         "state": state,
+        "constraints": constraints,
         "results": results,
         "done": bool(context.get("done")),
         "hand_over": task.hand_over if context.get("handed_over") else None,

@@ -2,17 +2,21 @@
 
 import hashlib
 from itertools import combinations, islice
-from operator import itemgetter
 from typing import Any
 
 from servers.dialogue import searching
-from servers.dialogue.context import Offer, View, is_settled, label_of, state_of
+from servers.dialogue.constraints import allows
+from servers.dialogue.context import Offer, View, is_settled, label_of, runs_out, state_of
+from servers.dialogue.day_search import day_being_tried
 from servers.dialogue.situation import Request, Situation
+from servers.domain.conditions import lines_on
+from servers.domain.ordering import arranged, lies_beyond
 from servers.domain.phrases import Phrase, fill_text
 from servers.domain.sql import WHERE, build_query
-from servers.domain.task import Subject
+from servers.domain.task import Comparison, Subject
+from servers.english import replies
 from servers.messages.acts import Row
-from servers.messages.queries import Rows
+from servers.messages.queries import Order, Rows
 
 MOST_PROBES = 15
 
@@ -25,6 +29,19 @@ def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
 
 def page_size(situation: Situation, name: str) -> int:
     return 1 if situation.frame.steps and not name else situation.row_source(name)[0].page
+
+
+def way_of(subject: Subject, view: View) -> Comparison:
+    """Give the Less: or More: line behind a view. For a row's neighbour it is made up."""
+    if not (order := view.get("neighbour")):
+        return subject.comparisons[view["phrase"]]
+    than, most = replies.LATER if order["upwards"] else replies.EARLIER
+    return Comparison(subject.place, order["column"], order["upwards"], False, than, most, [])
+
+
+def _order_of(subject: Subject, view: View) -> Order:
+    way = way_of(subject, view)
+    return view.get("neighbour") or Order(column=way.column, upwards=way.upwards, bound=view["bound"])
 
 
 def _held(situation: Situation, name: str) -> list[Any]:
@@ -53,6 +70,8 @@ def drop_stale(situation: Situation) -> None:
                 offer["basis"] = basis
             elif offer["basis"] != basis:
                 del form["offers"][name]
+                if day := day_being_tried(situation, frame.slots.get(name)):
+                    stale.append(day.name)
                 if frame.steps and not name:
                     form["had"][name] = [_outline(offer["rows"]), offer["offset"]]
                 stale.append(name)
@@ -70,10 +89,14 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
     assert phrase
     situation.context["waiting"] = ["probe" if without else "rows", name]
     view = situation.form["views"].get(name)
-    lifts = subject.comparisons[view["phrase"]].lifts if view and view["bound"] is not None else []
+    lifts = way_of(subject, view).lifts if view and view["bound"] is not None else []
     # An optional slot in the way has been emptied. A required one would only be asked for again.
     lifted = [other for other in lifts if situation.frame.slots[other].required]
     query = situation.query(phrase, subject.name, [*lifted, *(without or ())])
+    if view and not without:
+        query["order"] = _order_of(subject, view)
+    if (offer := situation.form["offers"].get(name)) and runs_out(offer):
+        query["skip"] = offer["before"] + offer["offset"]
     if subject is situation.frame and situation.frame.groups and not without:
         query["groups"] = [column for _, column in situation.frame.groups]
     if subject is situation.frame and situation.frame.steps:
@@ -86,16 +109,28 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
 
 def take_rows(situation: Situation, name: str, result: Rows) -> None:
     form, (subject, phrase) = situation.form, situation.row_source(name)
+    before = result.get("skipped", 0)
+    after = max(0, result.get("total", 0) - before - len(result["rows"]))
+    rows, excluding = _allowed(situation, name, result["rows"])
+    if before:
+        form["offers"][name].update({"rows": rows or result["rows"], "offset": 0, "before": before, "after": after})
+        return
     size = page_size(situation, name)
-    offer = Offer(basis=_basis(situation, phrase), rows=result["rows"], offset=0, size=size, presented=False)
+    offer = Offer(basis=_basis(situation, phrase), rows=rows, offset=0, size=size, presented=False)
     form["offers"][name] = offer
+    if after:
+        offer["before"], offer["after"] = 0, after
+    if result.get("cut_short"):
+        situation.remark("cut_short", situation.frame.slots.get(name))
     if held := _held(situation, name):
         offer["held"] = held
     if "groups" in result:
-        offer["groups"], offer["total"] = result["groups"], result["total"]
+        offer["groups"] = result["groups"]
     if result.get("unreachable"):
         situation.remark("unreachable", situation.frame.slots.get(name))
-    if phrase and not offer["rows"]:
+    if excluding and not rows:
+        offer["untried"], offer["blamed"] = [], [excluding]
+    elif phrase and not offer["rows"]:
         offer["untried"] = _suspects(situation, phrase)
     elif view := form["views"].get(name):
         _arrange(situation, name, subject, view)
@@ -108,33 +143,52 @@ def take_rows(situation: Situation, name: str, result: Rows) -> None:
             offer["rows"], offer["size"] = [same[0], *(row for row in offer["rows"] if row is not same[0])], 1
 
 
+def _allowed(situation: Situation, name: str, rows: list[Row]) -> tuple[list[Row], str]:
+    """Drop the rows that were turned down, or that have an excluded value in a column named for a slot.
+
+    Also gives the last slot for which any was dropped.
+    """
+    form, frame, excluding = situation.form, situation.frame, ""
+    for slot in (frame.slots[other] for other in form.get("constraints", ())):
+        if slot.name == name:
+            kept = [row for row in rows if allows(frame, form, slot, row.get("value", label_of(row)))]
+        elif not slot.type.is_resolved:
+            kept = [row for row in rows if row.get(slot.name) is None or allows(frame, form, slot, row[slot.name])]
+        else:
+            continue
+        excluding = slot.name if len(kept) < len(rows) else excluding
+        rows = kept
+    return rows, excluding
+
+
 def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> None:
-    """Keep the rows beyond the view's bound, nearest first; or else all of them, from the extreme."""
+    """Put the rows in the view's order, and say so if none is beyond its bound."""
     offer, slot = situation.form["offers"][name], situation.frame.slots.get(name)
-    way, bound = subject.comparisons[view["phrase"]], view["bound"]
-    known = [row for row in offer["rows"] if row.get(way.column) is not None]
-    if not known:
-        situation.remark("cannot_tell", slot, column=way.column)
+    order = _order_of(subject, view)
+    rows = arranged(offer["rows"], order)
+    if not rows or rows[0].get(order["column"]) is None:
+        situation.remark("cannot_tell", slot, column=order["column"])
         del situation.form["views"][name]
         return
-    rank = itemgetter(way.column)
-    if bound is not None:
-        if beyond := [row for row in known if (rank(row) > bound if way.upwards else rank(row) < bound)]:
-            offer["rows"] = sorted(beyond, key=rank, reverse=not way.upwards)
-            return
-        situation.remark("none_beyond", slot, than=way.than)
+    offer["rows"] = rows
+    if view["bound"] is not None and not lies_beyond(rows[0], order):
+        situation.remark("none_beyond", slot, than=way_of(subject, view).than)
         view["bound"] = None
-    unknown = [row for row in offer["rows"] if row.get(way.column) is None]
-    offer["rows"], offer["size"] = sorted(known, key=rank, reverse=way.upwards) + unknown, 1
+    if view["bound"] is None:
+        offer["size"] = 1
+    if "neighbour" in view:
+        offer["rows"], offer["after"] = rows[:1], 0
 
 
 def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
     """List what to try without: the fewest and oldest optional values that will do, then each required one."""
     values, slots = situation.form["slots"], situation.frame.slots
-    used = [phrase, *(situation.frame.conditions(values) if WHERE in phrase.blanks() else ())]
+    constrained = {name: on[-1]["turn"] for name, on in situation.form.get("constraints", {}).items()}
+    turns = constrained | {name: filled["turn"] for name, filled in values.items()}
+    lines = [*situation.frame.conditions(values), *(line for name in constrained for line in lines_on(slots[name]))]
+    used = [phrase, *(lines if WHERE in phrase.blanks() else ())]
     names = {reference.slot for part in used for reference in part.references()}
-    filled = [name for name in reversed(slots) if name in names and name in values]
-    newest = sorted(filled, key=lambda name: -values[name]["turn"])
+    newest = sorted((name for name in reversed(slots) if name in names and name in turns), key=lambda n: -turns[n])
     optional = [name for name in reversed(newest) if not slots[name].required]
     if situation.frame.prompt:
         return searching.suspects(situation, optional)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from servers.dialogue.context import Context, Form, snapshot
+from servers.dialogue.context import Context, Filled, Form, constraints_on, snapshot
+from servers.domain.conditions import condition_for, lines_on, with_relation
 from servers.domain.phrases import Phrase, Reference, Variable
 from servers.domain.sql import build_query, query_about
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
@@ -83,9 +84,12 @@ class Situation:
         """Give the slot or frame that the offer of this name belongs to, and its query."""
         return (self.frame.slots[name], self.frame.slots[name].options) if name else (self.frame, self.frame.query)
 
-    def lookup(self, blank: Reference | Variable, without: Collection[str] = ()) -> Any:
+    def lookup(
+        self, blank: Reference | Variable, without: Collection[str] = (), instead: dict[str, Filled] | None = None
+    ) -> Any:
+        """Fill a blank of the task's, as if the slots `without` were unfilled and others held `instead`."""
         if isinstance(blank, Reference):
-            values = self.form["slots"]
+            values = self.form["slots"] | (instead or {})
             if blank.column and (filled := values.get(blank.slot)) and filled.get("pending") == ["lookup"]:
                 return filled.get("previous", filled).get("row", {}).get(blank.column)
             return None if blank.slot in without else value_of(blank, values)
@@ -93,9 +97,27 @@ class Situation:
         return None if value == "" else value
 
     def query(self, phrase: Phrase, about: str, without: Collection[str] = ()) -> Query:
-        """Build the query for a slot's or a frame's rows, as if the slots `without` were unfilled."""
+        """Build the query for a slot's or a frame's rows, as if nothing had been said of the slots `without`."""
+        conditions = list(self.frame.conditions(self.form["slots"]))
+        stand_ins: dict[str, Filled] = {}
+        for slot in (slot for slot in self.frame.slots.values() if slot.name not in without):
+            for constraint in constraints_on(self.form, slot.name):
+                relation = constraint["relation"]
+                named = {f"{slot.name} {at}": value for at, value in enumerate(constraint["values"], len(stand_ins))}
+                stand_ins |= named
+                phrase = phrase._replace(parts=with_relation(phrase.parts, slot, relation, list(named)))
+                for line in lines_on(slot):
+                    if parts := condition_for(line.parts, slot, relation, list(named)):
+                        conditions.append(line._replace(parts=parts))
+        lookup = partial(self.lookup, without=without, instead=stand_ins)
+        return query_about(about, build_query(phrase, lookup, conditions.copy))
+
+    def lookup_query(self, slot: Slot, filled: Filled) -> Query:
+        """Build the query that finds what a value of a slot with a Lookup: could mean."""
+        assert slot.lookup
         conditions = partial(self.frame.conditions, self.form["slots"])
-        return query_about(about, build_query(phrase, partial(self.lookup, without=without), conditions))
+        lookup = partial(self.lookup, instead={slot.name: filled})
+        return query_about(slot.name, build_query(slot.lookup, lookup, conditions))
 
     def act(self, act: str, slot: Slot | None = None, /, **details: Any) -> Act:
         made = Act(act=act, frame=self.frame.name)

@@ -1,19 +1,25 @@
 """What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from servers.dialogue import commands
+from servers.dialogue import commands, day_search
+from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import ask_about_steps, compare, tell
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.consenting import decide_consent
+from servers.dialogue.constraints import lift_earlier
 from servers.dialogue.context import is_in_doubt
 from servers.dialogue.deferring import set_aside
+from servers.dialogue.filling import fill, note_refusal, refuse
 from servers.dialogue.focus import answer_which, called_slot, move_focus
-from servers.dialogue.merge import fill, merge, note_refusal, refuse, usable
-from servers.dialogue.negation import denied_slot, split_negated, without_slips
+from servers.dialogue.holding import holder
+from servers.dialogue.merge import merge, usable
+from servers.dialogue.refusing import leave_out, refused_rows
 from servers.dialogue.searching import change_subject, point, row_in_mind
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
 from servers.english import cues
+from servers.english.normalise import spoken_words
+from servers.english.numbers import read_digits
 from servers.slots.built_in import COUNTS
 
 
@@ -21,9 +27,18 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     """Apply an utterance to the context, and tell whether it meant anything here."""
     context = situation.context
     changing = context.pop("changing", None)
-    heard.concepts, heard.denied = split_negated(heard.concepts, heard.words, situation.task.frames)
-    heard.concepts = without_slips(heard.concepts, heard.words)
+    account(situation, heard)
     decide_consent(situation, heard)
+    at = len(context["remarks"])
+    is_meant = _apply(situation, heard, changing)
+    is_declined = any(remark["act"] == "cannot_tell" for remark in context["remarks"])
+    if is_meant and heard.unexplained and not is_declined:
+        context["remarks"].insert(at, situation.act("unexplained", words=quoted(heard, heard.unexplained)))
+    return is_meant
+
+
+def _apply(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
+    context = situation.context
     if (which := context.pop("which", None)) and answer_which(situation, heard, which):
         is_done = _take_values(situation, heard, answered=True, was_invited=True)
         if not (compare(situation, heard) or is_done or tell(situation, heard)):
@@ -36,8 +51,8 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     if undone:
         changing = None
     # "Not Tuesday" is about the slot that holds Tuesday, whatever was asked.
-    wrong = denied_slot(situation.frame, situation.form, heard.denied)
-    answered = not undone and wrong in (None, situation.asked) and answer_question(situation, heard, changing)
+    wrong = holder(situation.frame, situation.form, heard.denied)
+    answered = not undone and wrong in (None, situation.asked) and _answer(situation, heard, changing)
     if queued := set_aside(situation, heard, answered):
         situation.remark("noted")
     source, row = situation.frame, row_in_mind(situation, heard)
@@ -56,22 +71,58 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     return undone or was_busy or named or obeyed or ("changing" in context and context["changing"] != changing)
 
 
+def _answer(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
+    """Take the turn as the answer to the last question. What it turns down or bounds chooses no row."""
+    if day_search.browse_days(situation, heard) or day_search.ask_for_the_soonest(situation, heard):
+        return True
+    refused = refused_rows(situation, heard)
+    is_a_choice = situation.question["act"] in ("present", "clarify")
+    if is_a_choice and not heard.find("Choice") and (refused or (heard.has_relations and heard.answer != "no")):
+        answered = False
+    else:
+        answered = answer_question(situation, heard, changing)
+    if refused:
+        leave_out(situation, refused)
+    if answered and is_a_choice:
+        _doubt_a_choice(situation, heard)
+    return answered or bool(refused)
+
+
+def _doubt_a_choice(situation: Situation, heard: CallerTurn) -> None:
+    """Check a row that was chosen by its name, if other words beside that were not understood."""
+    filled = situation.form["slots"].get(situation.question.get("slot", ""))
+    if not filled or "row" not in filled or filled["turn"] < situation.context["turn"]:
+        return
+    own = {word for cell in filled["row"].values() for word in spoken_words(str(cell))}
+    heard.unexplained = [at for at in heard.unexplained if heard.words[at] not in own]
+    strange = [at for at in heard.strange if not read_digits([heard.words[at]])]
+    if own.intersection(heard.words[at] for at in strange) and (
+        rest := [at for at in strange if heard.words[at] not in own]
+    ):
+        heard.unexplained, filled["doubtful"] = rest, True
+
+
 def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_invited: bool) -> bool:
     """Apply the utterance's values, and tell whether a slot was filled, emptied or singled out for a change."""
     context, form = situation.context, situation.form
-    wrong = denied_slot(situation.frame, form, heard.denied)
+    wrong = holder(situation.frame, form, heard.denied)
     is_invited = was_invited or heard.find("Change") or "changing" in context
     singled_out = wrong or (called_slot(situation.frame, heard.concepts) if is_invited else None)
     if wrong:
         note_refusal(situation, wrong)
     asked, correcting = singled_out or situation.asked, heard.is_correction and not singled_out
-    merged = not answered and _take_bare_number(situation, heard, asked)
-    merged = merged or merge(situation, heard.concepts, asked, correcting)
-    if _clear_slot(situation, heard) or merged:
-        context.pop("changing", None)
+    is_bare = not answered and _take_bare_number(situation, heard, asked)
+    is_cleared = _clear_slot(situation, heard)
+    was_changing = context.pop("changing", None)
+    used = [] if is_bare else merge(situation, heard.concepts, asked, correcting and not heard.denied)
+    if is_bare:
+        heard.unexplained = []
+    elif used:
+        heard.unexplained += unused_words(situation, heard, used)
+    elif is_cleared:
+        pass
     elif wrong and not wrong.required:
         del form["slots"][wrong.name]
-        context.pop("changing", None)
         situation.remark("dropped", wrong)
     elif singled_out or (heard.find("Change") and not heard.find("Compare")):
         if singled_out and is_in_doubt(form, singled_out):
@@ -79,6 +130,8 @@ def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_in
         context["changing"] = singled_out.name if singled_out else ""
         context["aside"] = bool(singled_out)
     else:
+        if was_changing is not None:
+            context["changing"] = was_changing
         return False
     return True
 
@@ -96,9 +149,13 @@ def _clear_slot(situation: Situation, heard: CallerTurn) -> bool:
     if not (anything := heard.find("Any")):
         return False
     slot = called_slot(situation.frame, [anything]) if anything["children"] else situation.asked
-    if not slot or slot.required:
+    if not slot:
         return False
-    if situation.form["slots"].pop(slot.name, None):
+    is_lifted = lift_earlier(situation, slot)
+    if slot.required and not is_lifted:
+        return False
+    is_emptied = not slot.required and bool(situation.form["slots"].pop(slot.name, None))
+    if (is_lifted or is_emptied) and not heard.denied:
         situation.remark("dropped", slot)
     situation.context["aside"] = True
     return True

@@ -1,21 +1,26 @@
 """Completes spoken values through the backend, and turns down those that won't do."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
+from servers.dialogue import bounding, day_search
+from servers.dialogue.bounding import expression_of
+from servers.dialogue.constraints import bounds_of, constrain, reconcile
 from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw, words_of
-from servers.dialogue.merge import fill
+from servers.dialogue.filling import ask_which, fill
 from servers.dialogue.situation import Request, Situation
 from servers.domain.phrases import Variable
 from servers.domain.task import Slot
 from servers.messages.acts import Row
-from servers.messages.queries import Expression, Resolution
+from servers.messages.queries import Resolution, Rows
 
 MAX_CHOICES = 5
 
 
 def assume_defaults(situation: Situation) -> None:
     for slot in situation.frame.slots.values():
-        if not slot.default or slot.name in situation.form["slots"] or slot.name in situation.form["skipped"]:
+        form = situation.form
+        if not slot.default or slot.name in (*form["slots"], *form["skipped"], *form.get("constraints", ())):
             continue
         if not slot.default.variable or situation.lookup(Variable(slot.default.variable)) is not None:
             fill(situation, slot, slot.default.words, {}, 1.0)["assumed"] = True
@@ -32,13 +37,20 @@ def complete_values(situation: Situation) -> Request | None:
             # "Three nights" ends on another day once the first night has moved.
             del filled["counted_from"]
             filled.update({"value": filled["said"], "pending": ["resolve"], "echo": True})
-        if pending := filled.get("pending"):
+        # Which of several listed names it is has to be known first.
+        if (pending := filled.get("pending")) and not filled.get("choices"):
             situation.context["waiting"] = [pending[0], slot.name]
             if pending[0] == "lookup" and slot.lookup:
-                return Request("query", situation.query(slot.lookup, slot.name))
+                return Request("query", situation.lookup_query(slot, filled))
             if _is_a_shift(slot, filled):
                 after = filled["previous"]["value"]
-            return Request("expression", expression_of(slot, filled["value"], after))
+            return Request(
+                "expression", expression_of(slot, filled["value"], after, bounds_of(situation.form, slot.name))
+            )
+    if request := bounding.complete(situation):
+        return request
+    reconcile(situation)
+    day_search.settle(situation)
     for slot in situation.frame.slots.values():
         if slot.implies and slot.name in values and not slot.implies.holds(values):
             _imply(situation, slot, slot.implies.slot, slot.implies.value)
@@ -46,15 +58,6 @@ def complete_values(situation: Situation) -> Request | None:
         _check_difference(situation, slot)
         _check_clock(situation, slot)
     return None
-
-
-def expression_of(slot: Slot, words: str, after: Any) -> Expression:
-    expression = Expression(type=slot.type.name, words=words, after=after)
-    if slot.looks:
-        expression["looks"] = slot.looks
-    if slot.decimals:
-        expression["decimals"] = slot.decimals
-    return expression
 
 
 def _is_a_shift(slot: Slot, filled: Filled) -> bool:
@@ -106,7 +109,8 @@ def _check_clock(situation: Situation, slot: Slot) -> None:
         return
     above = [other for other in days if slots.index(other) < slots.index(slot)] or days[:1]
     day = values.get(above[-1].name)
-    if day and is_settled(day) and slot.type.has_passed(values[slot.name], day["value"], situation.now):
+    is_fixed = day and is_settled(day) and "days_left" not in day and above[-1].looks in (None, "forward")
+    if day and is_fixed and slot.type.has_passed(values[slot.name], day["value"], situation.now):
         _turn_down(situation, slot, "invalid", problem="past", value=values[slot.name]["value"])
 
 
@@ -136,14 +140,37 @@ def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> No
         situation.context["changing"] = slot.name
 
 
-def take_resolution(situation: Situation, slot: Slot, result: Resolution) -> None:
+def take_completion(situation: Situation, slot: Slot, kind: str, result: Mapping[str, object]) -> None:
+    """Take the backend's answer to a request of `complete_values`."""
+    if kind == bounding.KIND:
+        bounding.take(situation, slot, result)
+        return
+    situation.form["slots"][slot.name]["pending"].pop(0)
+    if kind == "lookup":
+        _take_lookup(situation, slot, cast(Rows, result)["rows"])
+    else:
+        _take_resolution(situation, slot, cast(Resolution, result))
+
+
+def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> None:
     filled = situation.form["slots"][slot.name]
+    if "span" in result:
+        withdraw(situation.form, slot.name)
+        constrain(situation, slot, "between", [day_search.value_of_day(situation, slot, day) for day in result["span"]])
+        return
+    limits = slot.range or slot.type.default_range
+    if "choices" in result:
+        possible = [one for one in result["choices"] if not limits or slot.type.is_within({"value": one}, limits)]
+        if len(possible) > 1:
+            ask_which(filled, possible, [slot.type.say(value) for value in possible])
+            filled["said"] = filled["value"]
+            return
+        result = Resolution(value=(possible or result["choices"])[0])
     if "problem" in result:
         words = None if slot.is_secret else filled["value"]
         _turn_down(situation, slot, "invalid", problem=result["problem"], value=words)
         return
     value = result["value"]
-    limits = slot.range or slot.type.default_range
     if missing := slot.type.missing_words(filled["value"], result, limits, filled.get("previous")):
         filled["value"] += f" {missing}"
         filled["pending"].insert(0, "resolve")
@@ -162,7 +189,7 @@ def take_resolution(situation: Situation, slot: Slot, result: Resolution) -> Non
     _notice_repetition(filled)
 
 
-def take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
+def _take_lookup(situation: Situation, slot: Slot, rows: list[Row]) -> None:
     filled = situation.form["slots"][slot.name]
     known = filled.get("previous", filled).get("row")
     if not rows:
@@ -185,8 +212,13 @@ def _notice_repetition(filled: Filled) -> None:
         filled.pop("echo", None)
 
 
+def _is_incomplete(filled: Filled) -> bool:
+    return bool(filled.get("pending") and not filled.get("choices"))
+
+
 def abandon_request(situation: Situation) -> None:
     """Take back the values that a failure left incomplete, so that the caller can say them again."""
     situation.context.pop("waiting", None)
-    for name in [name for name, filled in situation.form["slots"].items() if filled.get("pending")]:
+    bounding.abandon(situation.form)
+    for name in [name for name, filled in situation.form["slots"].items() if _is_incomplete(filled)]:
         withdraw(situation.form, name)

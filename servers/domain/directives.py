@@ -38,6 +38,7 @@ _OF_TYPE = ("Type", "Range", "Looks", "Decimals")
 OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *_OF_TYPE, *"Sql Lookup Options Yes No Keys Example Like Secret".split())
 
 _SLOT = rf"\[{NAME}\]"
+_AMOUNT = r"\d{1,9}(?:\.\d{1,6})?"
 _WORDS = r".*[^\W_].*"
 
 
@@ -146,7 +147,8 @@ def describe_slot(slot: Slot, line: Statement) -> None:
     elif line.directive == "Secret":
         slot.secret = line.texts("yes, no or saved", "(?i:yes|no|saved)")[0].lower()
     elif line.directive == "Range":
-        low, high = map(int, line.texts("least most", r"\d{1,9}", r"\d{1,9}"))
+        bounds = line.texts("least most", _AMOUNT, _AMOUNT)
+        low, high = (float(bound) if "." in bound else int(bound) for bound in bounds)
         if low > high:
             line.fail("the least comes first")
         slot.range = low, high

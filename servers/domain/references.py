@@ -55,6 +55,8 @@ def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:
         yield slot.place, f"[{slot.name}] has a Range:, which needs Type: {', '.join(others)} or {last}"
     if slot.looks and not slot.type.is_day:
         yield slot.place, f"[{slot.name}] has Looks:, which needs Type: date"
+    if slot.range and not slot.decimals and any(isinstance(bound, float) for bound in slot.range):
+        yield slot.place, f"[{slot.name}] has a Range: that is not whole, which needs Decimals:"
     if slot.decimals and not slot.type.is_quantity:
         yield slot.place, f"[{slot.name}] has Decimals:, which needs Type: number"
     if (slot.assume or slot.holds) and not (slot.options or has_lost(slot, "Options")):

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from hub.errors import Place
 from servers.domain.phrases import Phrase, Reference
+from servers.english.normalise import spoken_words
+from servers.english.saying import plural_of
 from servers.messages.acts import Value
 from servers.messages.queries import Direction
 from servers.slots.base import Range, SlotType
@@ -261,6 +264,14 @@ class Task:
     @property
     def has_queries(self) -> bool:
         return any(any(frame.queries()) for frame in self.frames.values())
+
+    @cached_property
+    def own_words(self) -> frozenset[str]:
+        """The words of the task's names and frames' questions, which a caller can say beside any value."""
+        names = [name for subject in self.subjects() for name in subject.names]
+        asked = [phrase for frame in self.frames.values() for phrase in (frame.prompt, frame.confirm) if phrase]
+        texts = [*names, *(part for phrase in asked for part in phrase.parts if isinstance(part, str))]
+        return frozenset(form for text in texts for word in spoken_words(text) for form in (word, plural_of(word)))
 
     def subjects(self) -> list[Subject]:
         return [*self.frames.values(), *self.slots()]

@@ -1,5 +1,7 @@
 """Words outside any concept that tell the dialogue how to take a turn."""
 
+import re
+
 # After a no, these object to what was just saved.
 OBJECTIONS = frozenset(("wrong", "mistake", "incorrect", "right", "meant"))
 SAVING = frozenset(("save",))
@@ -11,7 +13,7 @@ RESERVATIONS = frozenset(("but", "if", "unless", "provided", "except"))
 HESITATIONS = frozenset(("um", "uh"))
 # These can stand beside a number without saying what it counts.
 AROUND_A_NUMBER = frozenset(
-    "th oh a the at on for of about around number option please thanks um uh well okay yes no actually maybe just "
+    "th oh a the at on to for of about around number option please thanks um uh well okay yes no actually maybe just "
     "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
 )
 AMONG_DIGITS = HESITATIONS | {"double", "triple", "and", "dash"}
@@ -20,14 +22,11 @@ AROUND_A_VALUE = frozenset("the on at of in this next o'clock a p m".split())
 AROUND_A_LABEL = frozenset(("at", "the", "o'clock"))
 WITHIN_A_LABEL = frozenset(("the", "a", "of", "and"))
 
-_REPAIRS = frozenset(("no", "sorry", "mean", "meant", "actually", "rather"))
-_AROUND_A_REPAIR = HESITATIONS | {"i", "the", "oh"}
+_SOONEST = re.compile(r"\b(?:(?:the )?soonest|as soon as (?:possible|\w+ can)|asap|(?:first|next) available)\b")
+_ANY_DAY = re.compile(
+    r"\b(?:(?:the )?earliest|any ?(?:day|date|time)|whenever|(?:doesn't|don't) (?:matter|care|mind))\b"
+)
 _ASKING = frozenset("does do is are has will would which why what what's how when where".split())
-
-
-def is_repair(words: list[str]) -> bool:
-    """Tell whether the words between two values take back the first, as in "Tuesday, sorry, Wednesday"."""
-    return not _REPAIRS.isdisjoint(words) and set(words) <= _REPAIRS | _AROUND_A_REPAIR
 
 
 def is_question(words: list[str]) -> bool:
@@ -38,3 +37,19 @@ def is_question(words: list[str]) -> bool:
 def counts_people(words: list[str]) -> bool:
     """Tell whether a bare number is the size of a party, as in "for two"."""
     return words[:1] == ["for"]
+
+
+def opens_a_range(words: list[str]) -> bool:
+    return words[:1] == ["between"]
+
+
+def last_conjunction(words: list[str], among: range) -> int | None:
+    """Find the last word that could part two requests."""
+    return max((at for at in among if words[at] in ("and", "plus", "also", "then")), default=None)
+
+
+def soonest_in(words: list[str], is_a_day_asked_for: bool) -> range:
+    """Find the words that leave the day open and ask for the first one possible."""
+    text = " ".join(words)
+    found = _SOONEST.search(text) or (_ANY_DAY.search(text) if is_a_day_asked_for else None)
+    return range(text.count(" ", 0, found.start()), text.count(" ", 0, found.end()) + 1) if found else range(0)

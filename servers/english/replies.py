@@ -18,6 +18,9 @@ YES_OR_NO_BY_KEY = {"1": YES, "2": NO}
 # The values of the library's [Choice], which are also the words for them. The last of a list is LAST.
 POSITIONS = ("first", "second", "third", "fourth", "fifth")
 LAST = "last"
+# How the row after another is spoken of, and the last of all; and the same going back.
+LATER = ("later", "latest")
+EARLIER = ("earlier", "earliest")
 
 # What a simulated caller builds a correction from, as in "change the size of the first order to large".
 NOT = "not"

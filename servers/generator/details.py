@@ -1,19 +1,24 @@
 """What a macro is told of its act: the task file's own wording, values in words, and what would answer a question."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from typing import Any
 
 from hub.errors import HubbubError
+from servers.domain.conditions import is_own_relation
 from servers.domain.phrases import Phrase, Reference, Variable, fill_text
 from servers.domain.task import Frame, Slot, Task, value_of
 from servers.english import replies, saying
 from servers.english.normalise import spoken_words
-from servers.messages.acts import Act, Value
+from servers.english.relations import constraint_in_words
+from servers.messages.acts import Act, ConstraintSaid, Value
 from servers.messages.secrecy import WITHHELD_CAUSE
 
-_FLAGS = ("again", "more", "handed_over", "steps", "updated", "replaces", "told")
+_FLAGS = ("again", "more", "handed_over", "steps", "updated", "replaces", "told", "neighbour", "unexplained")
 _DEFAULTS: dict[str, Any] = dict.fromkeys(_FLAGS, False) | dict.fromkeys(("most", "than", "other", "groups"))
 _MOST_EXAMPLES = 3
+# "May tenth", said on May fourteenth, is nearly a year away, and the caller should hear that.
+_YEAR_IS_OBVIOUS = timedelta(days=300)
 
 
 def wordings_in_task(task: Task) -> dict[str, list[str]]:
@@ -52,11 +57,14 @@ class Details:
         if value is None:
             return None
         try:
-            return slot.type.say(value)
+            words = slot.type.say(value)
         except HubbubError as error:
             # The value stays in the context, so an apology would be all that the caller heard from here on.
             self.faults.append(WITHHELD_CAUSE if slot.is_secret else str(error))
             return str(value)
+        if slot.type.is_day and abs(date.fromisoformat(value) - date.fromisoformat(self.now[:10])) > _YEAR_IS_OBVIOUS:
+            return f"{words}, {saying.pairs(value[:4])}"
+        return words
 
     def of(self, act: Act, already_said: str = "") -> dict[str, Any]:
         """Gather an act's details. `already_said` is the rest of the turn, which an echo need not repeat."""
@@ -76,9 +84,11 @@ class Details:
             **self._ways_to_answer(act, slot),
             **given,
         }
+        if "constraints" in given:
+            details["phrases"] = self._constraint_phrases(given["constraints"])
         if other := self.frame.slots.get(details["other"] or ""):
             details["other"] = other.names[0]
-        if slot and "value" in given and (other or act["act"] == "relaxed"):
+        if slot and "value" in given and (other or act["act"] in ("relaxed", "allowed")):
             details["value"] = self.in_words(slot, given["value"])
         return details
 
@@ -107,6 +117,19 @@ class Details:
                 if slot.type.is_quantity or f" {' '.join(spoken_words(value))} " not in said:
                     plain = f"{slot.names[0]} {value}" if slot.type.is_quantity else value
                     phrases.append(fill_text(slot.echo.parts, self._blank) if slot.echo else plain)
+        return phrases
+
+    def _constraint_phrases(self, constraints: list[ConstraintSaid]) -> list[str]:
+        phrases = []
+        for constraint in constraints:
+            slot, values = self.frame.slots[constraint["slot"]], constraint["values"]
+            words = [str(self.in_words(slot, value["value"])) for value in values]
+            alone = replace(self, values=self.values | {slot.name: values[0]})
+            echo = alone._phrases([slot.name], "")[0] if slot.echo or slot.type.is_resolved else ""
+            if is_own_relation(self.frame, slot, "at_most"):
+                # Its echo says "up to".
+                echo = f"{slot.names[0]} {words[0]}"
+            phrases.append(constraint_in_words(constraint["relation"], words, echo, slot.type.is_quantity))
         return phrases
 
     def _ways_to_answer(self, act: Act, slot: Slot | None) -> dict[str, Any]:

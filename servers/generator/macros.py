@@ -44,13 +44,14 @@ def is_possible(act: str, task: Task) -> bool:
     frames, slots = task.frames.values(), list(task.slots())
     needs = {
         "present": any(frame.query for frame in frames) or any(slot.options for slot in slots),
-        "clarify tell cannot_tell no_more nothing_found relaxed widened": task.has_queries,
-        "none_beyond": any(subject.comparisons for subject in task.subjects()),
+        "clarify tell tell_column cut_short stopped": task.has_queries,
+        "no_more nothing_found relaxed widened unmet": task.has_queries,
+        "none_beyond": any(subject.comparisons for subject in task.subjects()) or any(f.query for f in frames),
         "unreachable": any(subject.fetch for subject in task.subjects()),
         "invalid": any(slot.type.is_resolved or slot.differs for slot in slots),
         "add added summary affected": any(frame.gathers for frame in frames),
         "found not_by_number wrong_pin locked": any(frame.find for frame in frames),
-        "saved": any(frame.save for frame in frames),
+        "saved abandoned nothing_to_stop": any(frame.save for frame in frames),
         "dial": any(slot.dial for slot in slots),
         "spell": any(map(task.is_spelled, slots)),
         "hand_over": bool(task.hand_over),

@@ -28,6 +28,14 @@ class Value(TypedDict):
     row: NotRequired[Row]
 
 
+class ConstraintSaid(TypedDict):
+    """A constraint for the generator to word."""
+
+    slot: str
+    relation: str
+    values: list[Value]
+
+
 class TurnReport(TypedDict, total=False):
     """Where the dialogue stands after a turn. The first fields are those of the command line's JSON."""
 
@@ -35,6 +43,7 @@ class TurnReport(TypedDict, total=False):
     frame: str | None
     asks: str | None
     state: dict[str, Any]
+    constraints: dict[str, list[dict[str, Any]]]
     results: list[Row]
     done: bool
     hand_over: str | None

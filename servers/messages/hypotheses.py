@@ -146,6 +146,8 @@ class Scores(Message):
     concepts: list[Concept]
     confidence: float
     doubtful: bool | None = None
+    # Those of the parser's unknown words that were most likely said.
+    unknown: list[int] | None = None
 
 
 class Revision(Message):

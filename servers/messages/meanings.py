@@ -13,6 +13,13 @@ class Concept(TypedDict):
     words: list[int]
     children: list["Concept"]
     confidence: NotRequired[float]
+    # The values that a listed name could stand for, where the caller has to be asked.
+    choices: NotRequired[list[str]]
+    # The dialogue adds these: the value's relation unless that is "is", the other values of "between" and "one_of",
+    # and whether the caller only said that it is fine.
+    relation: NotRequired[str]
+    others: NotRequired[list["Concept"]]
+    accepted: NotRequired[bool]
 
 
 class NBestEntry(TypedDict):
@@ -34,8 +41,8 @@ class ParseScore(TypedDict):
 class Meaning(Message):
     """What an utterance means. `covered` has the indices of the `tokens` that some parser accounts for.
 
-    `unknown` has those of the words that are unaccounted for and are not in the grammar at all, and `breaks` those of
-    the words that come after punctuation or a pause.
+    `unknown` has those of the skipped words that the grammar does not show to be harmless, and `breaks` those of the
+    words that come after punctuation or a pause.
     `parse` and `extract` are Phoenix's full and extracted forms. Only speech can break off, so only it has `complete`.
     `nbest_parsed` tells a script that `nbest` has its concepts already.
     """

@@ -23,6 +23,16 @@ class ProviderRequest(TypedDict):
     parameters: dict[str, str]
 
 
+class Order(TypedDict):
+    """A request for the rows beyond `bound` in a column. With no bound, it is for the extreme first."""
+
+    column: str
+    upwards: bool
+    bound: Any
+    # Only rows with these cells count.
+    same: NotRequired[dict[str, Any]]
+
+
 class Query(Statement):
     """A request for the rows of the slot or frame that it is `about`."""
 
@@ -31,6 +41,9 @@ class Query(Statement):
     groups: NotRequired[list[str]]
     # Every row is wanted, and not only the first hundred.
     whole: NotRequired[bool]
+    order: NotRequired[Order]
+    # How many rows the caller has heard already.
+    skip: NotRequired[int]
     # For when there are no rows.
     fetch: NotRequired[ProviderRequest]
     # An error must not quote the request.
@@ -38,10 +51,13 @@ class Query(Statement):
 
 
 class Rows(TypedDict):
-    """The result of a query. `total` and `groups` answer its `groups`."""
+    """The result of a query. `rows` are some of the `total`, and come after those that were `skipped`."""
 
     rows: list[dict[str, Any]]
     total: NotRequired[int]
+    skipped: NotRequired[int]
+    # There were too many rows even to count.
+    cut_short: NotRequired[bool]
     groups: NotRequired[dict[str, list[dict[str, Any]]]]
     # The provider was asked, and did not answer.
     unreachable: NotRequired[bool]

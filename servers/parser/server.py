@@ -8,10 +8,12 @@ from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.english.context import UNFINISHED_AFTER
 from servers.english.phrasing import pauses_in, typed_words
+from servers.english.written_numbers import fractions_in_words
 from servers.language_model import states
 from servers.messages.hypotheses import Word
 from servers.messages.meanings import Meaning, NBestEntry, ParsedNBest, ParseScores
 from servers.parser.base import Question
+from servers.parser.carriers import carrier_words
 from servers.parser.merging import ConceptReading, concepts_of, covered_by, merge
 from servers.parser.phoenix import GRAMMAR, Analysis, PhoenixParser
 from servers.parser.plugins import load_parsers
@@ -31,10 +33,11 @@ class Parser(Server):
         self._adapted = adapted
         grammar = load_grammar(self._domain)
         self._phoenix = PhoenixParser(grammar)
-        patterns = (pattern for net in grammar.nets.values() for pattern in net.patterns if pattern.value is None)
-        self._pattern_words = {item.name for pattern in patterns for item in pattern.items if not item.is_call}
+        self._carriers = carrier_words(grammar)
         self._plugins = load_parsers(self._domain, grammar)
         self._rescorer = self._make_rescorer() if hearing or adapted else None
+        frames = self._domain.task.frames.values()
+        self._with_decimals = {(f.name, slot.name) for f in frames for slot in f.slots.values() if slot.decimals}
         self._asked_in = {
             state(frame.name, slot): (frame.name, slot)
             for frame in self._domain.task.frames.values()
@@ -53,12 +56,16 @@ class Parser(Server):
     ) -> Meaning:
         """Find the concepts in an utterance, and in each sentence of its n-best list if it has one."""
         # Recognized words are taken as they are, so that concepts point at the right ones.
+        question = self._question(expect, dialogue_state)
         if words is None:
-            tokens, breaks = typed_words(check_length(text))
+            # Where a fraction is asked for, "3/4" is no date.
+            has_fractions = (question.frame, question.slot) in self._with_decimals
+            text = fractions_in_words(check_length(text)) if has_fractions else check_length(text)
+            tokens, breaks = typed_words(text)
         else:
             tokens, breaks = [word["word"] for word in words], pauses_in(words)
-        question = self._question(expect, dialogue_state)
-        analysis = self._phoenix.analyse(tokens, question)
+        # A comma parts two numbers, but a speaker may pause in the middle of one.
+        analysis = self._phoenix.analyse(tokens, question, breaks if words is None else ())
         readings = self._merged(tokens, question, analysis.readings)
         covered = covered_by(readings)
         return Meaning(
@@ -68,7 +75,7 @@ class Parser(Server):
             concepts=concepts_of(readings),
             covered=covered,
             coverage=len(covered) / max(1, len(tokens)),
-            unknown=self._unknown(tokens, covered, is_typed=words is None),
+            unknown=sorted({at for at, word in enumerate(tokens) if word not in self._carriers}.difference(covered)),
             breaks=breaks,
             complete=None if words is None else self._is_complete(tokens, readings, analysis, question),
             nbest=None if nbest is None else [self._with_concepts(entry, question) for entry in nbest],
@@ -88,15 +95,6 @@ class Parser(Server):
         """Score each of the recognizer's sentences by how well it fits the grammar."""
         self._rescorer = self._rescorer or self._make_rescorer()
         return ParseScores(self._rescorer.scores([check_length(text).split() for text in texts], dialogue_state))
-
-    def _unknown(self, words: list[str], covered: list[int], is_typed: bool) -> list[int]:
-        """Find the skipped words that no pattern has.
-
-        A typed word that is only part of a listed name counts too. From the recognizer it is more likely a slip,
-        which the confidence already allows for.
-        """
-        known = self._pattern_words if is_typed else self._phoenix.search.vocabulary
-        return sorted({at for at, word in enumerate(words) if word not in known}.difference(covered))
 
     def _question(self, expect: list[str] | None, dialogue_state: str) -> Question:
         frame, slot = self._asked_in.get(dialogue_state, (None, None))

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from servers.english.numbers import read_numbers
+from servers.english.amounts import numbers_in
 from servers.messages.acts import Value
 from servers.messages.queries import Direction, Resolution
 
-# The least and the most of a slot's Range: line.
-Range = tuple[int, int]
+# The least and the most of a slot's Range: line. They are whole, unless the slot has Decimals:.
+Range = tuple[Any, Any]
 
 
 class SpokenValue(NamedTuple):
@@ -25,9 +25,9 @@ class SpokenValue(NamedTuple):
     within: Sequence[Any] = (None, None)
 
     @property
-    def numbers(self) -> list[int]:
-        """The whole numbers among the words."""
-        return [token for token in read_numbers(self.words) if isinstance(token, int)]
+    def numbers(self) -> list[int | float]:
+        """The numbers among the words."""
+        return numbers_in(self.words)
 
 
 class SlotType:

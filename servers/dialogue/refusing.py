@@ -1,0 +1,54 @@
+"""Rows that the caller turns down, as in "skip the first one"."""
+
+import dataclasses
+
+from servers.dialogue.caller_turn import CallerTurn
+from servers.dialogue.choosing import by_label, by_number, by_position
+from servers.dialogue.constraints import constrain
+from servers.dialogue.context import Filled, label_of, page_of
+from servers.dialogue.situation import Situation
+from servers.messages.acts import Row
+
+
+def refused_rows(situation: Situation, heard: CallerTurn) -> list[Row]:
+    """Take out of the turn what turns down rows that were just read out, and give those rows."""
+    rows = _rows_read(situation)
+    choices = [concept for concept in heard.denied if concept["name"] == "Choice"]
+    found = [by_position(dataclasses.replace(heard, concepts=[choice]), rows) for choice in choices]
+    if rows and situation.asked and heard.objects and not heard.denied:
+        # A row's own name is no concept, as in "I don't want the window table".
+        words = dataclasses.replace(heard, concepts=[])
+        found = [
+            by_number(words, rows) or ("label" in rows[0] and by_label(situation, situation.asked, words, rows)) or None
+        ]
+    if refused := [row for row in found if row]:
+        heard.denied = [concept for concept in heard.denied if concept["name"] != "Choice"]
+        heard.use_up("No")
+    return refused
+
+
+def _rows_read(situation: Situation) -> list[Row]:
+    name, form = situation.question.get("slot", ""), situation.form
+    if situation.question["act"] == "clarify" and name in form["slots"]:
+        return form["slots"][name].get("choices", [])
+    is_on_offer = situation.question["act"] == "present" and name in form["offers"] and not situation.is_following_steps
+    return page_of(form["offers"][name]) if is_on_offer else []
+
+
+def leave_out(situation: Situation, rows: list[Row]) -> None:
+    """Go on without these rows. For a slot's options, they stay out when the rows are found again."""
+    slot, form = situation.asked, situation.form
+    filled = form["slots"].get(slot.name) if slot else None
+    if filled and "choices" in filled:
+        filled["choices"] = [row for row in filled["choices"] if row not in rows] or filled["choices"]
+    elif filled and filled["turn"] == situation.context["turn"]:
+        return
+    elif offer := form["offers"].get(slot.name if slot else ""):
+        offer["rows"] = [row for row in offer["rows"] if row not in rows]
+        offer["offset"] = offer["offset"] if page_of(offer) else 0
+        offer["presented"] = False
+        for row in rows:
+            value = Filled(value=row.get("value", label_of(row)), parts={}, row=row, turn=0, confidence=1.0)
+            if slot:
+                constrain(situation, slot, "not", [value])
+    situation.context["aside"] = True
