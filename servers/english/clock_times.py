@@ -22,7 +22,7 @@ REWRITES = (
     ("mid night", "midnight"),
     ("mid(morning|afternoon)", r"mid \1"),
     ("(?:12 )?(?:noon(?: ?time|ish)?|mid ?day|lunch(?: ?time)?)", "noon"),
-    ("(?:dinner|supper)(?: ?time)?", "evening"),
+    ("(?:dinner|supper)(?: ?time)?|eve", "evening"),
     ("toni(?:ght|te)|last night", "night"),
     ("1th thing", "early"),
     ("(?:in |during )?the|this|at(?= night)", ""),

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from servers.english.cues import HESITATIONS
-from servers.english.numbers import MONTHS, read_numbers
+from servers.english.date_anchors import REWRITES
+from servers.english.numbers import MONTHS, WEEKDAYS, read_numbers
 from servers.english.times import is_past_midnight, names_half_of_day
+from servers.english.whole_phrases import MOST_WORDS, plain_text
 from servers.messages.meanings import Concept
 
 # A sentence that ends in one of these is not finished.
@@ -17,7 +19,13 @@ MOST_WORDS_BETWEEN = 4
 _MONTH = re.compile(rf"\b(?:{'|'.join(MONTHS)}|(?:this|next) month)\b")
 _PART_OF_TODAY = re.compile(r"\b(?:tonight|this morning|this afternoon|this evening|tonite|last night)\b")
 _NIGHT = re.compile(r"\b(?:tonight|tonite|night|evening)\b")
-_NO_DAY_OF_MONTH = re.compile(r"(?:day|night|week|weekend|year|stay)s?\b(?<!\wday)|day (?:of|in)\b|months|ago|from")
+# These match a date's words as the rules of dates see them.
+_LEAD = r"(?:(?:until|till|til|through|thru|from) )?"
+_DAY = re.compile(
+    rf"{_LEAD}(?:(?:{'|'.join(WEEKDAYS)}) )?(?:{_MONTH.pattern} )?(?P<day>\d+)(?:th)?"
+    rf"(?P<after> {_MONTH.pattern})?(?P<year>(?: \d+)*)"
+)
+_WEEKDAY = re.compile(rf"{_LEAD}(?P<next>next (?:week )?)?(?P<weekday>{'|'.join(WEEKDAYS)})(?P<week> .*week.*)?")
 _UNTIL = {"until", "till", "til", "through", "thru", "up"}
 _LENGTHS = {"day", "days", "night", "nights", "week", "weeks", "fortnight", "stay"}
 _COUNT_FROM = {"after", "before", "from"}
@@ -28,10 +36,13 @@ def share_context(concepts: list[Concept]) -> list[Concept]:
     """Complete the values of dates and times, and give a [Span_End] to a date that ends something."""
     found = list(_dates_and_times(concepts))
     for first, second in pairwise(found):
-        if second["words"][0] - first["words"][-1] > MOST_WORDS_BETWEEN + 1:
+        words_between = second["words"][0] - first["words"][-1] - 1
+        if words_between > MOST_WORDS_BETWEEN:
             continue
         if first["name"] == second["name"] == "Date":
-            _share_month(first, second)
+            _share_month(first, second, are_joined=words_between <= 1)
+            if words_between <= 1:
+                _share_week(first, second)
         elif first["name"] != second["name"]:
             _share_part_of_day(*((first, second) if first["name"] == "Date" else (second, first)))
     # A grammar can also say so, by calling [Date] from a [Span_End].
@@ -67,18 +78,32 @@ def _share_part_of_day(day: Concept, time: Concept) -> None:
         day["value"] += " past midnight"
 
 
-def _share_month(first: Concept, second: Concept) -> None:
+def _share_month(first: Concept, second: Concept, are_joined: bool) -> None:
     """As in "the third through the ninth of June". "The thirtieth to the second of June" begins in May."""
-    start, end, month = _day(first), _day(second), _MONTH.search(second["value"])
-    if start and end and month and not _MONTH.search(first["value"]):
-        if start < end:
-            first["value"] += f" of {month[0]}"
-        elif start > end and month[0] in MONTHS:
-            first["value"] += f" of {MONTHS[MONTHS.index(month[0]) - 1]}"
+    start, end = _DAY.fullmatch(_plain(first)), _DAY.fullmatch(_plain(second))
+    if not start or not end:
+        return
+    is_in_order = int(start["day"]) < int(end["day"])
+    said_first, said_second = _MONTH.search(first["value"]), _MONTH.search(second["value"])
+    if said_second and not said_first:
+        if is_in_order:
+            first["value"] += f" of {second['value'][said_second.start() :] if end['after'] else said_second[0]}"
+        elif start["day"] != end["day"] and said_second[0] in MONTHS:
+            first["value"] += f" of {MONTHS[MONTHS.index(said_second[0]) - 1]}"
+    elif said_first and not said_second and are_joined and is_in_order and not start["year"]:
+        second["value"] += f" of {said_first[0]}"
 
 
-def _day(date: Concept) -> int | None:
-    """The day of the month, if the words give one."""
-    words = date["value"].split()
-    numbers = (token for token in read_numbers(words) if isinstance(token, int))
-    return None if _NO_DAY_OF_MONTH.search(date["value"]) else next(numbers, None)
+def _share_week(first: Concept, second: Concept) -> None:
+    """As in "Wednesday to Friday next week" and "next Tuesday or Wednesday"."""
+    one, other = _WEEKDAY.fullmatch(_plain(first)), _WEEKDAY.fullmatch(_plain(second))
+    if not one or not other or WEEKDAYS.index(one["weekday"]) >= WEEKDAYS.index(other["weekday"]):
+        return
+    if other["week"] and not (one["week"] or one["next"]):
+        first["value"] += other["week"]
+    elif (one["week"] or one["next"]) and not (other["week"] or other["next"]):
+        second["value"] += one["week"] or " next week"
+
+
+def _plain(date: Concept) -> str:
+    return plain_text(date["value"].split()[:MOST_WORDS], REWRITES)

@@ -65,6 +65,11 @@ def _ago(view: Viewpoint, count: str) -> Days:
     return _counted(view.today, count, -1)
 
 
+@DATES.add(rf"(?P<count>\d+) {WEEKDAY} from now")
+def _weekdays_from_now(view: Viewpoint, count: str, weekday: str) -> Days:
+    return around(beyond(view.today, WEEKDAYS.index(weekday), 1), "day", 7 * (int(count) - 1))
+
+
 @DATES.add(f"(?:{_COUNT}|day) (?P<side>later|after|earlier|sooner|before)(?:wards| that)?")
 def _from_the_other_date(view: Viewpoint, count: str | None, side: str) -> Days:
     return _counted(_other_date(view, side), count or "1 day", _SIDES[side])

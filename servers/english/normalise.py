@@ -93,7 +93,6 @@ _RULES: list[tuple[re.Pattern[str], Replacement]] = [
         (r"\b(st|dr|ft)\b\.?", _abbreviation),
         *written_moments.RULES,
         (r"\b(\d{4})[-/](\d\d?)[-/](\d\d?)\b", lambda m: _date(int(m[2]), int(m[3]), m[1], m[0])),
-        (r"\b(\d\d?)([-.])(\d\d?)\2((?:19|20)\d\d)\b", lambda m: _date(int(m[1]), int(m[3]), m[4], m[0])),
         (r"(\d/\d+) ?-+ ?(?=\d\d?/\d)", r"\1 to "),
         (r"\b(\d\d?)/(\d\d?)(?:/(\d{4}|\d\d))?\b", lambda m: _date(int(m[1]), int(m[2]), m[3], m[0])),
         (rf"\b({_MONTH}|sept)\b\.?(?= \d)", lambda m: in_full(m[1], MONTHS)),
@@ -136,7 +135,7 @@ def spoken_form(text: str) -> str:
     text = amounts_in_words(text)
     if not text.isascii():
         text = "".join(map(in_ascii, text))
-    if re.search(r"[^A-Za-z ]|\b(?i:st|dr|ft|pm|mrs?|ok)\b", text):
+    if re.search(r"[^A-Za-z ]|\b(?i:st|dr|ft|pm|mrs?|ok|[a-z]+ish)\b", text):
         text = " ".join(text.split())
         for pattern, replacement in _RULES:
             text = pattern.sub(replacement, text)

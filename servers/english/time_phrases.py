@@ -12,12 +12,15 @@ HOURS_AT_AN_END = 3
 
 _PERIOD = f"(?:(early|mid|late) )?({'|'.join(PERIODS)})"
 _BOUND = "(?:not )?(?:after|before|by|until)"
-_WHILE = r"(?:(?P<hours>\d+) hour(?: and)? ?)?(?:(?P<minutes>\d+) minute)?"
+_WHILE = r"(?:(?P<hours>\d{1,3}) hour(?: and)? ?)?(?:(?P<minutes>\d{1,3}) minute)?"
 _SETTLED = re.compile(f"{HALF}|noon|midnight|now|hour|^oh")
 
 
 class Stretch(NamedTuple):
-    """Minutes after midnight. Both ends are the same for a plain time, and a bound has only one."""
+    """Minutes after midnight. Both ends are the same for a plain time, and a bound has only one.
+
+    A time that counts from now may lie outside today.
+    """
 
     first: int | None
     last: int | None
@@ -56,7 +59,7 @@ def _from_now(setting: Setting, hours: str | None = None, minutes: str | None = 
     if setting.now is None:
         raise UnusableError("unclear")
     ahead = int(hours or 0) * HOUR + int(minutes or 0)
-    return _at((setting.now + (-ahead if side == "ago" else ahead)) % DAY)
+    return _at(setting.now + (-ahead if side == "ago" else ahead))
 
 
 @TIMES.add(f"({_BOUND} .+?) (?:and |but )?((?<!not ){_BOUND} .+)")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from servers.english.clock_times import DAY, FIRST_WAKING_HOUR, HOUR, NOON, PERIODS, REWRITES
@@ -27,6 +27,8 @@ class Time(NamedTuple):
     value: str
     earliest: str
     latest: str
+    # "In an hour" tells the date too.
+    day: str = ""
 
 
 def resolve_time(words: list[str], now: datetime) -> Time:
@@ -39,7 +41,10 @@ def resolve_time(words: list[str], now: datetime) -> Time:
     if name:
         return Time(name, _written(first), _written(last - 1))
     if first == last:
-        return Time(_written(first), _written(first - LEEWAY), _written(first + LEEWAY))
+        days, minutes = divmod(first, DAY)
+        counts_from_now = _stretch(" ".join(words)).first is None
+        day = (now.date() + timedelta(days)).isoformat() if counts_from_now else ""
+        return Time(_written(minutes), _written(minutes - LEEWAY), _written(minutes + LEEWAY), day)
     return Time(f"{_written(first)} to {_written(last)}", _written(first), _written(last))
 
 

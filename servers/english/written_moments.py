@@ -18,7 +18,9 @@ _BEFORE_A_TIME = rf"\b(?:at|by|around|before|after|until|till|{_A_DAY}),? "
 _AFTER_A_TIME = rf"(?=$|[,;?!]|\.(?!\d)| (?:on|or|and|to|in|at|for|this|next|please|o'?clock|{_A_DAY})\b)"
 
 RULES: tuple[Rule, ...] = (
-    # 2016-12-01T10:00, 7:56:30 and 19h30
+    # 2016-12-01T10:00, Oct 26 15:50:06 2016, 7:56:30, 19h30 and sevenish
+    (rf"\b({_MONTH} {_DAY}) (\d\d:\d\d:\d\d) ({_YEAR})\b", r"\1 \3 \2"),
+    (r"\b(one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|thirty)ish\b", r"\1 ish"),
     (r"(?<=\d{4}-\d\d-\d\d)T(?=\d\d:)", " "),
     (rf"{_ALONE}({_HOUR}:[0-5]\d):[0-5]\d(?![\d:])", r"\1"),
     (rf"{_ALONE}({_HOUR})h([0-5]\d)\b", r"\1:\2"),
@@ -37,7 +39,9 @@ RULES: tuple[Rule, ...] = (
     (rf"\b({_MONTH})[-/.]({_DAY}){_TH}?[-/.]({_YEAR})\b", r"\1 \2 \3"),
     (rf"{_ALONE}({_DAY}{_TH}?)[-/.]?({_MONTH})\b(?!\.? ?\d\d?{_TH}?\b(?!:| ?[ap]\.?m\b))", r"\1 \2"),
     (rf"\b({_MONTH})[-/.]?({_DAY}{_TH}?)\b", r"\1 \2"),
-    # 2016.12.01, 9-18-15 and 08/12, 2015
+    # 6 / 15, 2016.12.01, 9-18-15 and 08/12, 2015
+    (rf"{_ALONE}({_DAY}) ?([-/.]) ?({_DAY}) ?\2 ?({_YEAR}){_ENDED}", r"\1/\3/\4"),
+    (rf"{_ALONE}({_DAY}) / ({_DAY}){_ENDED}", r"\1/\2"),
     (rf"{_ALONE}({_YEAR})\.(\d\d?)\.(\d\d?){_ENDED}", r"\1-\2-\3"),
     (rf"(\bon \d\d?|{_ALONE}[1-9])([-.])({_DAY})\2(\d\d){_ENDED}", r"\1/\3/\4"),
     (rf"{_ALONE}(\d\d?/\d\d?)(?:, ?| )({_YEAR}){_ENDED}", r"\1/\2"),

@@ -36,7 +36,8 @@ class Time(SlotType):
             time = times.resolve_time(said.words, said.now)
         except UnusableError as error:
             return Resolution(problem=error.args[0])
-        return Resolution(value=time.value, row={"earliest": time.earliest, "latest": time.latest})
+        row = {"earliest": time.earliest, "latest": time.latest}
+        return Resolution(value=time.value, row=(row | {"day": time.day}) if time.day else row)
 
     def say(self, value: Any) -> str:
         return saying.time(value)

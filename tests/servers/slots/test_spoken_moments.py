@@ -53,7 +53,9 @@ March 14 1985 = past | 1985-07-04 = past | 3/14/85 = past | June 20 2000 = past 
 two days ago = past | last Friday = past | the day before yesterday = past | last week = past | last Christmas = past
 February 30 = impossible | February 29 2031 = impossible | February 29 = 2032-02-29 | the day before = unclear
 the day after Diwali = unclear | the Monday after the wedding = unclear
-two days before my birthday = unclear
+two days before my birthday = unclear | a week and a half from now = unclear | any day after the 20th = 05-20
+Tuesday after Labor Day = 09-03 | two Sundays from now = 05-26 | Sat, June 1 = 06-01 | the 24th, Friday = 05-24
+6 / 15 = 06-15 | 15 - 6 - 2031 = 2031-06-15 | in 2 wks = 05-28 | the day after next = 05-16
 next week = 05-20..05-26 | this week = 05-14..05-19 | this weekend = 05-18..05-19 | next weekend = 05-25..05-26
 in June = 06-01..06-30 | in May = 05-14..05-31 | next month = 06-01..06-30 | early next month = 06-01..06-10
 mid-June = 06-11..06-20 | late July = 07-21..07-31 | the week of the 20th = 05-20..05-26
@@ -101,6 +103,10 @@ tonight at 11 = 05-14, 23:00 | tomorrow at 1 am = 05-15, 01:00 | tomorrow mornin
 Friday 7 pm = 05-17, 19:00 | Friday before 10 = 05-17, before 10:00 | this evening 7 or later = 05-14, after 19:00
 tonight between 7 and 9 = 05-14, 19:00 to 21:00 | 2030-06-01T09:30 = 06-01, 09:30 | tomorrow 2.30 = 05-15, 14:30
 I'll be back on October 14 for 8:00:31am = 10-14, 08:00 | 8pm today = 20:00, 05-14 | Monday 27 at 9 = 05-27, 09:00
+Wednesday to Friday next week = 05-22, 05-24 | next Tuesday or Wednesday = 05-21, 05-22
+Friday to Monday next week = 05-17, 05-20 | next week, Tuesday or Wednesday = 05-21, 05-22
+July 3rd or the 4th = 07-03, 07-04 | the 3rd to the 9th of June 2032 = 2032-06-03, 2032-06-09
+Sat Oct 26 15:50:06 2030 = 10-26, 15:50 | sevenish tomorrow = 07:00, 05-15 | Friday 8:30 in the eve = 05-17, 20:30
 June 3 at ten to five = 06-03, 16:50 | Friday 17:30 = 05-17, 17:30 | May 20 9:15 am = 05-20, 09:15
 """
 
@@ -133,7 +139,9 @@ def test_what_callers_type(parser, text, expected):
     assert moments(parser, text) == expected
 
 
-@pytest.mark.parametrize("text", ["seat 12A please", "2.30 dollars", "my name is April", "happy new year", "2 to 4"])
+@pytest.mark.parametrize(
+    "text", ["seat 12A please", "2.30 dollars", "my name is April", "happy new year", "this may do"]
+)
 def test_what_is_no_date_or_time(parser, text):
     assert moments(parser, text) == ""
 
@@ -184,6 +192,12 @@ def test_a_day_is_sought_in_the_stretch_said_earlier(words, within, expected):
 )
 def test_a_date_counts_from_another_slot(words, expected):
     assert resolve("date", words, after="2030-06-05") == expected
+
+
+def test_a_time_that_counts_from_now_tells_its_day():
+    said = ("in an hour", "in twenty hours", "at seven")
+    rows = [BUILT_IN["time"].resolution(SpokenValue(words.split(), NOW))["row"] for words in said]
+    assert [row.get("day") for row in rows] == ["2030-05-14", "2030-05-15", None]
 
 
 def test_after_midnight_tonight_is_the_night_that_has_begun():
