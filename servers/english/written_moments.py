@@ -47,4 +47,6 @@ RULES: tuple[Rule, ...] = (
     (rf"{_ALONE}(\d\d?/\d\d?)(?:, ?| )({_YEAR}){_ENDED}", r"\1/\2"),
     # On 4-22, where the day is too large to make it a range of days or hours
     (rf"(\bon (?:0?[1-9]|1[0-2]))[-.](1[3-9]|2\d|3[01]){_AFTER_A_TIME}", r"\1/\2"),
+    # The year will be said last, where it could run together with a number after it.
+    (rf"(\b{_YEAR}[-/]\d\d?[-/]\d\d?) (?=\d)", r"\1, "),
 )
