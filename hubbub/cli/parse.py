@@ -7,6 +7,7 @@ from pathlib import Path
 from hub.errors import HubbubError
 from hubbub.cli.lines import input_lines
 from hubbub.cli.output import Output
+from servers.english.amounts import amounts_in, joints_of
 from servers.english.normalise import spoken_words
 from servers.folders import GRAMMARS
 from servers.parser.base import Question
@@ -30,7 +31,7 @@ def parse(args: Namespace, output: Output) -> None:
     for number, line in enumerate(input_lines(), 1):
         try:
             words = words_of(check_length(line))
-            found = search.parse(words)
+            found = search.parse(words, joined=joints_of(amounts_in(words)) if args.domain else ())
             readings = read_all(words) if read_all else ()
         except HubbubError as error:
             output.complain(f"standard input:{number}: {error}")

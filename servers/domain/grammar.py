@@ -1,26 +1,18 @@
 """The whole grammar of a domain: its own file, the universal commands, and word lists from its data."""
 
-from contextlib import closing
-from typing import TYPE_CHECKING
-
-from hub.errors import SourceError, suggestion
-from hub.mistakes import carrying_on, is_collecting, is_lost, lose, report, warn
+from hub.errors import suggestion
+from hub.mistakes import is_collecting, is_lost, lose, report
 from hub.sources import is_file
-from servers.domain.built_data import BuiltData
 from servers.domain.files import Domain
 from servers.domain.grammar_mistakes import LIBRARY, check_grammar, is_library
-from servers.domain.queries import sql_reported
 from servers.domain.slot_types import grammar_lines, start_of_grammar
-from servers.domain.sql import build_query
-from servers.domain.task import Frame, Task, WordList, concept_key
+from servers.domain.task import Frame, Task, concept_key
+from servers.domain.word_lists import add_lists
 from servers.english.normalise import spoken_words
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 from servers.phoenix.reader import read_frames, read_grammar, read_grammar_lines
 from servers.slots.base import SlotType
 from servers.slots.built_in import COUNTS, DIGITS, MOMENTS
-
-if TYPE_CHECKING:
-    from servers.domain.data import DomainData
 
 _UNIVERSAL_NETS = (
     *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
@@ -51,7 +43,7 @@ def load_grammar(domain: Domain) -> Grammar:
         read_grammar(LIBRARY / "letters.gra", into=grammar)
     _respell_words(grammar)
     _add_task_words(grammar, domain.task)
-    _add_lists(grammar, domain)
+    add_lists(grammar, domain)
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
     grammar.resolved = _resolved_concepts(grammar, domain.task)
@@ -145,39 +137,6 @@ def _add_task_words(grammar: Grammar, task: Task) -> None:
     for net, said in phrases.items():
         if entries := dict.fromkeys(" ".join(spoken_words(phrase)) for phrase in said):
             grammar.add_list(net, grammar.nets["Change"].place, ((entry.split(), entry) for entry in entries))
-
-
-def _add_lists(grammar: Grammar, domain: Domain) -> None:
-    for words in domain.task.lists:
-        grammar.nets.setdefault(words.net, Net(words.net, words.query.place))
-    if domain.task.lists and not is_lost("data"):
-        with carrying_on("data"), closing(_open_data(domain)) as data:
-            for words in domain.task.lists:
-                with sql_reported(data, words.query.place):
-                    _add_list(grammar, words, data)
-
-
-def _open_data(domain: Domain) -> "BuiltData | DomainData":
-    if "database" not in domain.task.files:
-        return BuiltData(domain)
-    # Importing SQLAlchemy is a third of each decoder's start-up.
-    from servers.domain.data import DomainData
-
-    return DomainData(domain)
-
-
-def _add_list(grammar: Grammar, words: WordList, data: "BuiltData | DomainData") -> None:
-    place, patterns = words.query.place, grammar.nets[words.net].patterns
-    rows = data.table(build_query(words.query, lambda _: None)).rows
-    if rows and len(rows[0]) > 2:
-        raise SourceError(place, "a List: selects the words, and optionally their value")
-    entries = dict.fromkeys((str(row[0]), str(row[-1])) for row in rows if None not in row)
-    before = len(patterns)
-    grammar.add_list(words.net, place, ((spoken_words(said), value) for said, value in entries))
-    if not words.spoken:
-        patterns[before:] = [pattern._replace(weight=0.0) for pattern in patterns[before:]]
-    elif len(patterns) == before:
-        warn(place, f"this List: finds no words for [{words.net}]; check its conditions and its table")
 
 
 def _derive_frames(grammar: Grammar, domain: Domain, universal: list[str]) -> None:

@@ -19,6 +19,7 @@ class Entry(NamedTuple):
     words: str
     value: str
     letters: str
+    choices: tuple[str, ...]
 
 
 class Speller:
@@ -33,8 +34,10 @@ class Speller:
     def _of(self, net: str) -> list[Entry]:
         if net not in self._entries:
             listed = (p for p in self._grammar.nets[net].patterns if p.value is not None)
-            named = ((" ".join(item.name for item in pattern.items), str(pattern.value)) for pattern in listed)
-            self._entries[net] = [Entry(net, said, value, "".join(filter(str.isalpha, said))) for said, value in named]
+            named = ((" ".join(item.name for item in pattern.items), pattern) for pattern in listed)
+            self._entries[net] = [
+                Entry(net, said, str(p.value), "".join(filter(str.isalpha, said)), p.choices) for said, p in named
+            ]
         return self._entries[net]
 
     def by_letters(self, letters: str, concepts: Iterable[str], exactly: bool = False) -> Entry | None:

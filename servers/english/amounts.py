@@ -4,7 +4,7 @@ Each word is given a letter, so that the ways to say a number are regular expres
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -97,6 +97,11 @@ def amounts_in(words: Sequence[str], breaks: Collection[int] = ()) -> list[Amoun
         value = _value([words[at] for at in own], match[0])
         found.append(Amount(own, value, loose, is_ordinal, bool(_CLOCK.fullmatch(match[0]))))
     return found
+
+
+def joints_of(amounts: Iterable[Amount]) -> set[int]:
+    """Give the positions of the words that are in one number with the word before."""
+    return {at for amount in amounts for at in amount.places[1:]}
 
 
 def numbers_in(words: Sequence[str]) -> list[int | float]:

@@ -9,6 +9,7 @@ from servers.english.alphabet import letters_in
 from servers.english.context import share_context
 from servers.messages.meanings import Concept
 from servers.parser.base import Parser, Question
+from servers.parser.listed_names import ListedNames
 from servers.parser.merging import ConceptReading
 from servers.parser.open_ends import OpenEnds
 from servers.parser.whole_numbers import WholeNumbers
@@ -31,6 +32,7 @@ class PhoenixParser(Parser):
         self.search = search.Parser(grammar)
         self._speller = Speller(grammar)
         self._open_ends = OpenEnds(grammar)
+        self._names = ListedNames(grammar, self.search.vocabulary)
         self._keys = {name: concept_key(name) for name in grammar.top_level()}
 
     def read(self, words: list[str], question: Question) -> list[ConceptReading]:
@@ -40,14 +42,16 @@ class PhoenixParser(Parser):
         """Parse a sentence. `breaks` are the positions of the words that follow punctuation."""
         wanted = set(map(concept_key, question.expected))
         expected = [name for name, key in self._keys.items() if key in wanted]
-        numbers = WholeNumbers(words, breaks, self.search.grammar.resolved, expected)
-        parse = self.search.parse(words, expected, numbers.joints)
+        spelled = self._names.respelled(words)
+        numbers = WholeNumbers(spelled, breaks, self.search.grammar.resolved, expected)
+        parse = self.search.parse(spelled, expected, numbers.joints)
         if walls := numbers.run_together(parse):
-            parse = self.search.parse(words, expected, numbers.joints, walls)
+            parse = self.search.parse(spelled, expected, numbers.joints, walls)
         found = numbers.mend(self._open_ends.extend(parse, words, question.expected))
         if plainer := numbers.with_plain_numbers(found):
             second = self.search.parse(plainer, expected, numbers.joints, walls)
             found = numbers.better(found, numbers.mend(self._open_ends.extend(second, words, question.expected)))
+        found = self._names.completed(found, words, spelled, question.expected)
         concepts = self._with_spelled_name(share_context(found.concepts), words, question.expected)
         return Analysis(_readings(concepts, set(found.covered)), parse, found.dangles)
 
@@ -65,7 +69,10 @@ class PhoenixParser(Parser):
         if not entry:
             return concepts
         others = [concept for concept in concepts if not letters.keys() & concept["words"]]
-        return [*others, Concept(name=entry.net, value=entry.value, words=list(letters), children=[])]
+        name = Concept(name=entry.net, value=entry.value, words=list(letters), children=[])
+        if entry.choices:
+            name["choices"] = list(entry.choices)
+        return [*others, name]
 
 
 def _readings(concepts: list[Concept], covered: set[int]) -> list[ConceptReading]:

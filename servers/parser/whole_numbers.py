@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from servers.domain.task import WORDS
-from servers.english.amounts import PLAINEST_NUMBER, Amount, amounts_in, could_run_together, may_be_a_time
+from servers.english.amounts import PLAINEST_NUMBER, Amount, amounts_in, could_run_together, joints_of, may_be_a_time
 from servers.english.cues import AROUND_A_NUMBER
 from servers.english.numbers import cardinal
 from servers.messages.meanings import Concept
@@ -27,8 +27,7 @@ class WholeNumbers:
         self._numbers = [amount for amount in self._amounts if len(amount.places) > 1]
         # Words such as "route" in `(route [Route])`, in the parse that is being mended.
         self._between_concepts: set[int] = set()
-        # The positions of the words that belong with the one before.
-        self.joints = {at for number in self._numbers for at in number.places[1:]}
+        self.joints = joints_of(self._numbers)
 
     def run_together(self, parse: Parse) -> set[int]:
         """Find the starts of numbers that the parse may have taken for more of the one before, as in "thirty, five"."""

@@ -24,6 +24,7 @@ class Pattern(NamedTuple):
     weight: float | None = None
     value: str | None = None  # The canonical value of an entry in a word list.
     is_open: bool = False  # It ends in `...`, and so takes the skipped words after it.
+    choices: tuple[str, ...] = ()  # The values of all the entries that these words fit, if there are several.
 
 
 @dataclass(eq=False)
@@ -35,6 +36,8 @@ class Net:
     patterns: list[Pattern] = field(default_factory=list)
     is_macro: bool = False
     is_list: bool = False
+    # Everyday words that name a list's entry, but only as the whole answer to a question about it.
+    answers: dict[str, Pattern] = field(default_factory=dict)
 
     def calls(self) -> Iterator[str]:
         if not self.is_list:

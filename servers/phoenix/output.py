@@ -51,6 +51,12 @@ def _canonical(node: Node) -> str | None:
     return first.net.patterns[first.pattern].value
 
 
+def _choices(node: Node) -> tuple[str, ...]:
+    """The values that the words could have, where `_canonical` gives the first of several."""
+    listed = node.children[0] if node.children else node
+    return listed.net.patterns[listed.pattern].choices
+
+
 def extracted_form(parse: Parse, parser: Parser) -> list[str]:
     lines = []
     for frame, tree in parse.slots:
@@ -107,6 +113,8 @@ def concepts(parse: Parse) -> list[Concept]:
             elif is_concept(name) and all(name != concept["name"] for _, concept in open_concepts):
                 value = _canonical(node) or _words(node, parse)
                 concept = Concept(name=name, value=value, words=_places(node, parse), children=[])
+                if choices := _choices(node):
+                    concept["choices"] = list(choices)
                 (open_concepts[-1][1]["children"] if open_concepts else outermost).append(concept)
                 open_concepts.append((node, concept))
     return outermost

@@ -37,6 +37,8 @@ def add_vocabulary(database: Connection, airports: list[Airport]) -> None:
         names = [(name, spoken) for name in (*_names(airport), " ".join(code))]
         names.append((f"{code} airport" if is_word else code, False))
         entries += [(said, "airport", airport.code, is_spoken) for said, is_spoken in names if said not in taken]
+    # As spoken words they get no further forms. Part of a city's name, such as York, is too often another city.
+    entries = [(as_spoken(said), kind, value, spoken) for said, kind, value, spoken in entries]
     store(database, "vocabulary", "said, kind, value, spoken", list(dict.fromkeys(entries)))
 
 
