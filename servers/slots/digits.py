@@ -34,7 +34,7 @@ class Digits(SlotType):
         return numbers.digits(keys)
 
     def is_within(self, found: Resolution, limits: Range) -> bool:
-        return limits[0] <= len(found["value"]) <= limits[1]
+        return bool(limits[0] <= len(found["value"]) <= limits[1])
 
     def why_never(self, written: str, limits: Range | None) -> str:
         return "" if written.isdecimal() else f"a {self.name} is written like 12"
