@@ -26,6 +26,7 @@ _DAY = re.compile(
     rf"(?P<after> {_MONTH.pattern})?(?P<year>(?: \d+)*)"
 )
 _WEEKDAY = re.compile(rf"{_LEAD}(?P<next>next (?:week )?)?(?P<weekday>{'|'.join(WEEKDAYS)})(?P<week> .*week.*)?")
+_PAST_MIDNIGHT = " past midnight"
 _UNTIL = {"until", "till", "til", "through", "thru", "up"}
 _LENGTHS = {"day", "days", "night", "nights", "week", "weeks", "fortnight", "stay"}
 _COUNT_FROM = {"after", "before", "from"}
@@ -44,13 +45,26 @@ def share_context(concepts: list[Concept]) -> list[Concept]:
             if words_between <= 1:
                 _share_week(first, second)
         elif first["name"] != second["name"]:
-            _share_part_of_day(*((first, second) if first["name"] == "Date" else (second, first)))
+            day, time = (first, second) if first["name"] == "Date" else (second, first)
+            day["value"], time["value"] = read_together(day["value"], time["value"])
     # A grammar can also say so, by calling [Date] from a [Span_End].
     marked = [date for concept in concepts if concept["name"] == "Span_End" for date in concept["children"]]
     for concept in found:
         if concept["name"] == "Date" and (concept in marked or _ends_a_span(concept["value"].split())):
             concept["children"].append({**concept, "name": "Span_End", "children": []})
     return concepts
+
+
+def read_together(day: str, time: str) -> tuple[str, str]:
+    """Complete the words of a day and its time. "Tonight at seven" is P M, and "tonight at one" is tomorrow."""
+    day = day.removesuffix(_PAST_MIDNIGHT)
+    if (part := _PART_OF_TODAY.search(day)) and not names_half_of_day(time):
+        time += f" {part[0]}"
+    # "Friday at one at night" may as well be the night before.
+    is_its_night = _NIGHT.search(day) or _NIGHT.match(time)
+    if is_its_night and is_past_midnight(time) and not _ends_a_span(day.split()):
+        day += _PAST_MIDNIGHT
+    return day, time
 
 
 def _dates_and_times(concepts: Iterable[Concept]) -> Iterator[Concept]:
@@ -66,16 +80,6 @@ def _ends_a_span(words: list[str]) -> bool:
     first = read_numbers(words)[:2]
     is_counted = first[0] in _COUNTS or (isinstance(first[0], int) and "th" not in first)
     return words[0] in _UNTIL or (is_counted and words[-1] in _LENGTHS and _COUNT_FROM.isdisjoint(words))
-
-
-def _share_part_of_day(day: Concept, time: Concept) -> None:
-    """As in "tonight at seven". "Tonight at one" and "Friday night at one" are on the day after."""
-    if (part := _PART_OF_TODAY.search(day["value"])) and not names_half_of_day(time["value"]):
-        time["value"] += f" {part[0]}"
-    # "Friday at one at night" may as well be the night before.
-    is_its_night = _NIGHT.search(day["value"]) or _NIGHT.match(time["value"])
-    if is_its_night and is_past_midnight(time["value"]) and not _ends_a_span(day["value"].split()):
-        day["value"] += " past midnight"
 
 
 def _share_month(first: Concept, second: Concept, are_joined: bool) -> None:

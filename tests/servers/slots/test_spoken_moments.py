@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pytest
 
+from servers.english.context import read_together
 from servers.parser.server import Parser
 from servers.slots.base import SpokenValue
 from servers.slots.built_in import BUILT_IN
@@ -198,6 +199,12 @@ def test_a_time_that_counts_from_now_tells_its_day():
     said = ("in an hour", "in twenty hours", "at seven")
     rows = [BUILT_IN["time"].resolution(SpokenValue(words.split(), NOW))["row"] for words in said]
     assert [row.get("day") for row in rows] == ["2030-05-14", "2030-05-15", None]
+
+
+def test_a_later_time_takes_the_day_back_before_midnight():
+    day, _ = read_together("tonight", "one a m")
+    day, time = read_together(day, "eleven")
+    assert (resolve("date", day), resolve("time", time)) == ("05-14", "23:00")
 
 
 def test_after_midnight_tonight_is_the_night_that_has_begun():
