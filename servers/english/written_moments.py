@@ -47,6 +47,7 @@ RULES: tuple[Rule, ...] = (
     (rf"{_ALONE}(\d\d?/\d\d?)(?:, ?| )({_YEAR}){_ENDED}", r"\1/\2"),
     # On 4-22, where the day is too large to make it a range of days or hours
     (rf"(\bon (?:0?[1-9]|1[0-2]))[-.](1[3-9]|2\d|3[01]){_AFTER_A_TIME}", r"\1/\2"),
-    # The year will be said last, where it could run together with a number after it.
+    # In words, "2030 15:50" would run together as "thirty three fifty", and so would an ISO date's year.
     (rf"(\b{_YEAR}[-/]\d\d?[-/]\d\d?) (?=\d)", r"\1, "),
+    (r"(?<=[2-9]0) (?=\d\d:\d\d)", ", "),
 )
