@@ -18,6 +18,11 @@ def find(concepts: Iterable[Concept], name: str) -> Concept | None:
     return next((concept for concept in descendants(concepts) if concept["name"] == name), None)
 
 
+def gist_of(concept: Concept) -> str:
+    """Give a concept's value without the words of its role: Denver, for "to Denver"."""
+    return next(part["value"] for part in descendants([concept]) if not part["children"])
+
+
 def confidence_of(concept: Concept) -> float:
     return concept.get("confidence", 1.0)
 
@@ -47,8 +52,10 @@ class CallerTurn:
     # The positions of the words that nothing explains, and of those of them that are not small talk.
     strange: list[int] = field(default_factory=list)
     unexplained: list[int] = field(default_factory=list)
-    # It turns down something that is not among its concepts.
-    objects: bool = False
+    # The positions of the words that turn down something other than a concept.
+    objections: list[int] = field(default_factory=list)
+    # The positions of the words that denied, bounded or corrected a value.
+    operators: list[int] = field(default_factory=list)
 
     def find(self, name: str) -> Concept | None:
         return find(self.concepts, name)
@@ -92,7 +99,7 @@ class CallerTurn:
     def bare_numbers(self) -> list[int]:
         """List the numbers said, if nothing else was: "at seven", but not "seven people"."""
         read = read_numbers(self.words)
-        is_bare = not (self.denied or self.has_relations) and all(
+        is_bare = not (self.denied or self.operators) and all(
             isinstance(token, int) or token in cues.AROUND_A_NUMBER for token in read
         )
         return [token for token in read if isinstance(token, int)] if is_bare else []

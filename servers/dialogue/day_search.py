@@ -108,6 +108,7 @@ def ask_for_the_soonest(situation: Situation, heard: CallerTurn) -> bool:
     heard.concepts = [
         concept for concept in heard.concepts if concept["name"] == "Compare" or said.isdisjoint(concept["words"])
     ]
+    heard.unexplained = [at for at in heard.unexplained if at not in said]
     if heard.denied:
         lift_earlier(situation, days[0])
     if not days_to_try(situation, days[0]):

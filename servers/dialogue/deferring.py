@@ -1,6 +1,6 @@
 """Splits a sentence that asks for several things, and takes each up in its turn."""
 
-from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
+from servers.dialogue.caller_turn import CallerTurn, confidence_of, gist_of
 from servers.dialogue.focus import fit, named_frames
 from servers.dialogue.merge import knows, merge
 from servers.dialogue.parts import focus_on, values_of
@@ -52,15 +52,11 @@ def _new_orders(situation: Situation, heard: CallerTurn) -> set[int]:
             continue
         earlier = given.get(slot.name)
         between = range(earlier["words"][-1] + 1, concept["words"][0]) if earlier else range(0)
-        if earlier and _core(earlier) != _core(concept) and (joint := cues.last_conjunction(heard.words, between)):
+        if earlier and gist_of(earlier) != gist_of(concept) and (joint := cues.last_conjunction(heard.words, between)):
             starts.add(next(at for at, later in enumerate(concepts) if later["words"][0] > joint))
             given = {name: value for name, value in given.items() if value["words"][0] > joint}
         given[slot.name] = concept
     return starts
-
-
-def _core(concept: Concept) -> str:
-    return next(part["value"] for part in descendants([concept]) if not part["children"])
 
 
 def _take_modifiers(concepts: list[Concept], frame: Frame, following: Frame) -> list[Concept]:

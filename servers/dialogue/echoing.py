@@ -1,6 +1,6 @@
 """Implicit confirmation: which values are said back in passing, and where in the turn."""
 
-from servers.dialogue.constraints import public_relation
+from servers.dialogue.constraints import EXCLUSIONS, public_relation
 from servers.dialogue.context import Filled, Form, constraints_on, is_settled
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
@@ -14,6 +14,9 @@ def echo(situation: Situation, move: Act) -> None:
     """Say new values back ahead of the turn's question. Not before a check of one slot, where a no would be unclear."""
     if move["act"] in ("close", "clarify") or (move["act"] == "confirm" and "slot" in move):
         return
+    # A range comes before the day of it that is being tried.
+    if any("days_left" in filled for filled in situation.form["slots"].values()):
+        _echo_constraints(situation)
     _echo_values(situation, move)
     _echo_constraints(situation)
 
@@ -46,6 +49,7 @@ def _echo_constraints(situation: Situation) -> None:
             if constraint.pop("echo", False) or is_summing_up:
                 due.append(said)
     if due:
+        due.sort(key=lambda said: said["relation"] in EXCLUSIONS)
         _say_first(situation, situation.act("constrained", constraints=due))
 
 

@@ -83,7 +83,17 @@ def _allows_again(situation: Situation, slot: Slot, concept: Concept) -> bool:
 def _relate(situation: Situation, slot: Slot, concept: Concept) -> None:
     relation = concept["relation"]
     values = [_read(slot, member) for member in (concept, *concept.get("others", ()))]
-    if slot.is_secret or slot.type.is_digit_string:
+    if (
+        relation == "not"
+        and is_own_relation(situation.frame, slot, "at_most")
+        and slot.name not in situation.form["slots"]
+    ):
+        # "Not under three hundred".
+        relation = "at_least"
+    if relation == "any":
+        if situation.form["slots"].pop(slot.name, None):
+            situation.remark("dropped", slot)
+    elif slot.is_secret or slot.type.is_digit_string:
         # Constraints are said back and reported, which a secret must not be.
         if (
             slot.name in situation.form["slots"]

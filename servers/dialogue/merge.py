@@ -14,6 +14,9 @@ from servers.domain.task import Frame, Slot, concept_key
 from servers.messages.meanings import Concept
 from servers.slots.built_in import COUNTS
 
+# As in "instead of".
+_LONGEST_NEGATION = 2
+
 
 def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, correcting: bool = False) -> list[Concept]:
     """Fill or constrain slots from concepts, and give those that were of use. A bare one is placed by context."""
@@ -25,7 +28,11 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
     placed: dict[Slot, list[Concept]] = {}
     last: Slot | None = None
     for concept in useful:
-        slot = own_slot(frame, concept) or _other_bound(concept, placed) or _start_of_range(frame, concept, useful)
+        slot = (
+            _named_slot(frame, concept, useful)
+            or _other_bound(concept, placed)
+            or _start_of_range(frame, concept, useful)
+        )
         slot = slot or _best_place(situation, concept, asked, last, taken, correcting)
         if slot:
             taken.add(slot)
@@ -39,7 +46,8 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
         last = slot
     for concept, held_by in excluded:
         # In "to Dallas, not Denver" both are for one slot.
-        beside = next((slot for slot in reversed(placed) if slot.child(concept["name"])), None)
+        near = (slot for slot, given in placed.items() if _words_between(given[-1], concept) <= _LONGEST_NEGATION)
+        beside = next((slot for slot in near if slot.child(concept["name"])), None)
         slot = (
             own_slot(frame, concept) or held_by or beside or _best_place(situation, concept, asked, None, set(), False)
         )
@@ -49,6 +57,18 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
         if not (slot.options or (slot.is_pin and frame.save and slot is not situation.asked)):
             give(situation, slot, given, correcting)
     return [concept for given in placed.values() for concept in given]
+
+
+def _words_between(one: Concept, other: Concept) -> int:
+    return max(other["words"][0] - one["words"][-1], one["words"][0] - other["words"][-1]) - 1
+
+
+def _named_slot(frame: Frame, concept: Concept, concepts: list[Concept]) -> Slot | None:
+    """Find a concept's own slot. Beside "checking in on Monday", "leaving on Friday" is for the other end."""
+    slot = own_slot(frame, concept)
+    if slot and not frame.slot(concept["name"]) and any(frame.slot(other["name"]) is slot for other in concepts):
+        return next((end for end in frame.slots.values() if end.after and end.after.slot == slot.name), slot)
+    return slot
 
 
 def _other_bound(concept: Concept, placed: dict[Slot, list[Concept]]) -> Slot | None:

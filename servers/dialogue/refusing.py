@@ -3,7 +3,7 @@
 import dataclasses
 
 from servers.dialogue.caller_turn import CallerTurn
-from servers.dialogue.choosing import by_label, by_number, by_position
+from servers.dialogue.choosing import by_label, by_number, by_position, by_time
 from servers.dialogue.constraints import constrain
 from servers.dialogue.context import Filled, label_of, page_of
 from servers.dialogue.situation import Situation
@@ -15,12 +15,12 @@ def refused_rows(situation: Situation, heard: CallerTurn) -> list[Row]:
     rows = _rows_read(situation)
     choices = [concept for concept in heard.denied if concept["name"] == "Choice"]
     found = [by_position(dataclasses.replace(heard, concepts=[choice]), rows) for choice in choices]
-    if rows and situation.asked and heard.objects and not heard.denied:
+    if rows and (slot := situation.asked) and heard.objections and not heard.denied:
         # A row's own name is no concept, as in "I don't want the window table".
-        words = dataclasses.replace(heard, concepts=[])
-        found = [
-            by_number(words, rows) or ("label" in rows[0] and by_label(situation, situation.asked, words, rows)) or None
-        ]
+        words = [word for at, word in enumerate(heard.words) if at not in heard.objections]
+        rest = CallerTurn(words)
+        found = [by_number(rest, rows) or by_time(rest, rows, slot.names)]
+        found += [by_label(situation, slot, rest, rows)] if "label" in rows[0] and not found[0] else []
     if refused := [row for row in found if row]:
         heard.denied = [concept for concept in heard.denied if concept["name"] != "Choice"]
         heard.use_up("No")

@@ -112,6 +112,8 @@ def _take_values(situation: Situation, heard: CallerTurn, answered: bool, was_in
         note_refusal(situation, wrong)
     asked, correcting = singled_out or situation.asked, heard.is_correction and not singled_out
     is_bare = not answered and _take_bare_number(situation, heard, asked)
+    if asked and asked.type.is_moment and not (is_bare or answered):
+        _take_numbers_as_moments(heard, asked)
     is_cleared = _clear_slot(situation, heard)
     was_changing = context.pop("changing", None)
     used = [] if is_bare else merge(situation, heard.concepts, asked, correcting and not heard.denied)
@@ -175,3 +177,19 @@ def _take_bare_number(situation: Situation, heard: CallerTurn, slot: Slot | None
         return False
     fill(situation, slot, " ".join(heard.words), {}, heard.confidence)
     return True
+
+
+def _take_numbers_as_moments(heard: CallerTurn, slot: Slot) -> None:
+    """Give the time or day that was asked for the numbers of "not seven" and "seven or eight"."""
+    numbers = [
+        part for concept in heard.concepts for part in (concept, *concept.get("others", ())) if part["name"] in COUNTS
+    ]
+    explained = {*heard.operators, *(at for number in numbers for at in number["words"])}
+    rest = [word for at, word in enumerate(heard.words) if at not in explained]
+    if (
+        (heard.operators or heard.has_relations)
+        and cues.AROUND_NUMBERS.issuperset(rest)
+        and not cues.counts_people(heard.words)
+    ):
+        for number in numbers:
+            number["name"] = slot.name

@@ -1,6 +1,7 @@
 """Completes spoken values through the backend, and turns down those that won't do."""
 
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any, cast
 
 from servers.dialogue import bounding, day_search
@@ -11,6 +12,7 @@ from servers.dialogue.filling import ask_which, fill
 from servers.dialogue.situation import Request, Situation
 from servers.domain.phrases import Variable
 from servers.domain.task import Slot
+from servers.english import cues
 from servers.messages.acts import Row
 from servers.messages.queries import Resolution, Rows
 
@@ -100,18 +102,27 @@ def _check_difference(situation: Situation, slot: Slot) -> None:
     _turn_down(situation, slots[new], "invalid", problem="same", value=values[new]["value"], other=old)
 
 
-def _check_clock(situation: Situation, slot: Slot) -> None:
-    """Turn down a time that has passed. It goes with the nearest date above it in the frame."""
-    values = situation.form["slots"]
+def _day_of(situation: Situation, slot: Slot) -> Slot | None:
+    """Find the date that a time goes with: the nearest above it in the frame."""
     slots = list(situation.frame.slots.values())
     days = [other for other in slots if other.type.is_day]
-    if slot.name not in values or not days:
-        return
     above = [other for other in days if slots.index(other) < slots.index(slot)] or days[:1]
-    day = values.get(above[-1].name)
-    is_fixed = day and is_settled(day) and "days_left" not in day and above[-1].looks in (None, "forward")
-    if day and is_fixed and slot.type.has_passed(values[slot.name], day["value"], situation.now):
-        _turn_down(situation, slot, "invalid", problem="past", value=values[slot.name]["value"])
+    return above[-1] if above else None
+
+
+def _check_clock(situation: Situation, slot: Slot) -> None:
+    """Turn down a time that has passed, unless it is one of tonight's small hours."""
+    values, of = situation.form["slots"], _day_of(situation, slot)
+    if slot.name not in values or not of or of.name not in values or of.looks not in (None, "forward"):
+        return
+    day, time = values[of.name], values[slot.name]
+    if not is_settled(day) or "days_left" in day or not slot.type.has_passed(time, day["value"], situation.now):
+        return
+    if cues.is_in_the_small_hours_of(day.get("said", ""), str(time["value"])):
+        _, tomorrow = islice(day_search.days_from(day["value"]), 2)
+        values[of.name] = {**day_search.value_of_day(situation, of, tomorrow), "echo": True}
+    else:
+        _turn_down(situation, slot, "invalid", problem="past", value=time["value"])
 
 
 def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> None:
@@ -163,7 +174,7 @@ def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> No
         possible = [one for one in result["choices"] if not limits or slot.type.is_within({"value": one}, limits)]
         if len(possible) > 1:
             ask_which(filled, possible, [slot.type.say(value) for value in possible])
-            filled["said"] = filled["value"]
+            filled["said"], filled["value"] = filled["value"], possible[0]
             return
         result = Resolution(value=(possible or result["choices"])[0])
     if "problem" in result:
@@ -184,6 +195,11 @@ def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> No
     filled.update({"said": filled["value"], "value": value, "parts": parts})
     if "row" in result:
         filled["row"] = result["row"]
+        # "In twenty minutes" gives the day too.
+        if "day" in result["row"] and (of := _day_of(situation, slot)):
+            given = situation.form["slots"].get(of.name)
+            if not given or given["turn"] < filled["turn"]:
+                situation.form["slots"][of.name] = day_search.value_of_day(situation, of, result["row"]["day"])
     if result.get("counted") and slot.after and not is_a_shift:
         filled["counted_from"] = state_of(situation.form).get(slot.after.slot)
     _notice_repetition(filled)

@@ -16,6 +16,7 @@ AROUND_A_NUMBER = frozenset(
     "th oh a the at on to for of about around number option please thanks um uh well okay yes no actually maybe just "
     "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
 )
+AROUND_NUMBERS = AROUND_A_NUMBER | {"or", "and", "either", "any", "anything", "time", "day"}
 AMONG_DIGITS = HESITATIONS | {"double", "triple", "and", "dash"}
 # These tell no value from another: when it is denied, beside a row's label, and within a label.
 AROUND_A_VALUE = frozenset("the on at of in this next o'clock a p m".split())
@@ -26,6 +27,7 @@ _SOONEST = re.compile(r"\b(?:(?:the )?soonest|as soon as (?:possible|\w+ can)|as
 _ANY_DAY = re.compile(
     r"\b(?:(?:the )?earliest|any ?(?:day|date|time)|whenever|(?:doesn't|don't) (?:matter|care|mind))\b"
 )
+_POINTING = frozenset("the that this which a an another".split())
 _ASKING = frozenset("does do is are has will would which why what what's how when where".split())
 
 
@@ -53,3 +55,14 @@ def soonest_in(words: list[str], is_a_day_asked_for: bool) -> range:
     text = " ".join(words)
     found = _SOONEST.search(text) or (_ANY_DAY.search(text) if is_a_day_asked_for else None)
     return range(text.count(" ", 0, found.start()), text.count(" ", 0, found.end()) + 1) if found else range(0)
+
+
+def is_in_the_small_hours_of(day: str, time: str) -> bool:
+    """Tell whether a time such as "01:00" falls after the midnight of a day that was called "tonight"."""
+    return "tonight" in day.split() and time[:1].isdigit() and time < "05:00"
+
+
+def is_a_pronoun(words: list[str], positions: list[int]) -> bool:
+    """Tell the "one" of "the early one" from a number."""
+    at = positions[0]
+    return [words[at] for at in positions] == ["one"] and not _POINTING.isdisjoint(words[max(0, at - 3) : at])

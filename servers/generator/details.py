@@ -126,6 +126,9 @@ class Details:
             words = [str(self.in_words(slot, value["value"])) for value in values]
             alone = replace(self, values=self.values | {slot.name: values[0]})
             echo = alone._phrases([slot.name], "")[0] if slot.echo or slot.type.is_resolved else ""
+            if slot.type.is_quantity and slot.required and not slot.echo:
+                # Its question comes next, and names it.
+                echo = words[0]
             if is_own_relation(self.frame, slot, "at_most"):
                 # Its echo says "up to".
                 echo = f"{slot.names[0]} {words[0]}"

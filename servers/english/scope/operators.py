@@ -31,6 +31,8 @@ class Role(Enum):
     # "Cancel Friday" denies Friday only if that was asked for earlier.
     UNDO = auto()
     BOUND = auto()
+    # As in "it doesn't have to be nonstop".
+    WAIVED = auto()
     HEDGE = auto()
     # These follow their value.
     REJECTED = auto()
@@ -66,7 +68,7 @@ _LITTLE = r"(?:(?:the|that) )?"
 
 # At each word, the first of these that matches is taken.
 _PHRASES: list[tuple[Role, str, str]] = [
-    (Role.ACCEPTED, "", rf"{_AFTER_A_VALUE}{_IT}(?:{_IS}{_VERY}(?:{_GOOD}|not bad)|(?:also )?works|will do)"),
+    (Role.ACCEPTED, "", rf"{_AFTER_A_VALUE}{_IT}(?:{_IS}{_VERY}{_GOOD}|(?:is not|isn't) bad|(?:also )?works|will do)"),
     (Role.REJECTED, "", rf"{_AFTER_A_VALUE}{_IT}{_VERY}{_IS}?{_DO_NOT} {_VERY}(?:going to |gonna )?{_WORK}"),
     (Role.REJECTED, "", rf"{_AFTER_A_VALUE}{_IT}{_IS}?{_VERY}(?:{_DO_NOT}|not|no) (?:be |sound |look )?{_VERY}{_GOOD}"),
     (Role.REJECTED, "", rf"{_AFTER_A_VALUE}{_IT}{_IS}?(?:{_DO_NOT}|not) (?:for (?:me|us)|what i \w+|my thing)"),
@@ -92,6 +94,9 @@ _PHRASES: list[tuple[Role, str, str]] = [
     ),
     (Role.HEDGE, "", rf"(?:{_DO_NOT}|not) {_VERY}(?:sure|certain|know) (?:about|if|whether|that)|unless|doubt"),
     (Role.HEDGE, "", r"last time|used to|usually|normally|(?:i|we) work|(?:i|we) had|originally|previously"),
+    (Role.HEDGE, "", r"(?:got|came) back|(?:was|were) (?:in|at|going to say)|lives|lived|working"),
+    (Role.WAIVED, "", rf"(?:{_DO_NOT}|no) (?:have|need) to be|needn't be|(?:{_DO_NOT}|not) necessarily"),
+    (Role.DO_NOT, "", rf"{_DO_NOT} {_VERY}care for|(?:{_DO_NOT}|not|no) (?:much of )?(?:a )?(?:big |huge )?fan of"),
     # These only look like a negation or a bound.
     (Role.CLAUSE, "", r"no (?:problem|worries|rush|hurry|doubt|matter|idea|clue|preference|thanks|thank you|wonder)"),
     (Role.CLAUSE, "", rf"(?:{_DO_NOT}|not) {_VERY}(?:sure|certain|know|care|matter|worry|wait|decide|decided|picky)"),
@@ -110,7 +115,7 @@ _PHRASES: list[tuple[Role, str, str]] = [
         r"(?:scratch|strike|make|change) (?:that|it)(?: to)?|my (?:mistake|bad)|on second thoughts?|nope",
     ),
     (Role.REPAIR, "", r"excuse me|pardon(?: me)?|hold on|hang on|never mind(?: that)?(?! #)|forget (?:that|it)|nah"),
-    (Role.BOUND, "at_least", r"on or after|at least|(?:a )?min(?:imum)?(?: of)?|any ?(?:time|day) from"),
+    (Role.BOUND, "at_least", r"on or after|at ?least|(?:a )?min(?:imum)?(?: of)?|any ?(?:time|day) from"),
     (Role.BOUND, "at_most", r"on or before|at (?:the )?most|(?:a )?max(?:imum)?(?: of)?"),
     (Role.BOUND, "after", r"after|later than|past(?= (?:the )?#)"),
     (Role.BOUND, "before", r"before|earlier than|sooner than|prior to|ahead of"),
