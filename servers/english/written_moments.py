@@ -1,5 +1,7 @@
 """Rarer ways to write dates and times, rewritten as the usual ones before they are spelled out."""
 
+import re
+
 from servers.english.rules import Rule
 
 _MONTH = (
@@ -51,3 +53,8 @@ RULES: tuple[Rule, ...] = (
     (rf"(\b{_YEAR}[-/]\d\d?[-/]\d\d?) (?=\d)", r"\1, "),
     (r"(?<=[2-9]0) (?=\d\d:\d\d)", ", "),
 )
+
+
+def with_colons(text: str) -> str:
+    """Read "2.30" as 2:30, for an answer that is known to be a time."""
+    return re.sub(rf"{_ALONE}({_HOUR})\.([0-5]\d){_AFTER_A_TIME}", r"\1:\2", text)

@@ -6,6 +6,7 @@ from datetime import datetime
 import pytest
 
 from servers.english.context import read_together
+from servers.english.written_moments import with_colons
 from servers.parser.server import Parser
 from servers.slots.base import SpokenValue
 from servers.slots.built_in import BUILT_IN
@@ -205,6 +206,10 @@ def test_a_later_time_takes_the_day_back_before_midnight():
     day, _ = read_together("tonight", "one a m")
     day, time = read_together(day, "eleven")
     assert (resolve("date", day), resolve("time", time)) == ("05-14", "23:00")
+
+
+def test_a_point_is_a_colon_where_a_time_was_asked_for():
+    assert with_colons("2.30 or 14.05, for $2.50 or 2.75") == "2:30 or 14:05, for $2.50 or 2.75"
 
 
 def test_after_midnight_tonight_is_the_night_that_has_begun():
