@@ -1,16 +1,19 @@
 """What a yes, a no or a choice means, given the last question."""
 
 from servers.dialogue.browsing import answer_offer
-from servers.dialogue.caller_turn import CallerTurn, confidence_of, find
+from servers.dialogue.caller_turn import CallerTurn, confidence_of
 from servers.dialogue.choosing import by_label, by_position
+from servers.dialogue.consenting import ASKING, UNSURE
 from servers.dialogue.context import settle_on, snapshot
 from servers.dialogue.focus import named_frames
 from servers.dialogue.merge import fill, refuse, usable
 from servers.dialogue.parts import focus_on
+from servers.dialogue.reviewing import answer_about_read_back
 from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
 from servers.english import cues
+from servers.english.consent import Saving, saving_in
 from servers.slots.built_in import COUNTS
 
 _PLEASANTRIES = {"Yes", "No", "Done", "Cancel", "Goodbye", "Slot_Name", "Backchannel"}
@@ -26,7 +29,9 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
     if act in ("add", "found"):
         return _answer_anything_else(situation, heard)
     if act == "confirm":
-        return _answer_confirmation(situation, slot, heard)
+        return _answer_check(situation, slot, heard) if slot else _answer_read_back(situation, heard)
+    if slot and slot.is_pin and situation.frame.save:
+        return _decline_pin(situation, heard)
     if act == "prompt" and not slot:
         return _answer_open_question(situation, heard)
     declines = (heard.answer == "no" or heard.find("Done") or heard.find("Cancel")) and _is_plain(heard)
@@ -35,13 +40,6 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
         fill(situation, slot, slot.answers[answer], {}, confidence_of(said) if said else heard.confidence)
     elif not declines:
         return False
-    elif slot and slot.is_pin and situation.frame.save:
-        # "Don't save it" and "cancel that" are about the saving, which can't be undone.
-        if heard.find("Cancel") or find(heard.denied, "Yes") or heard.has_any(cues.SAVING):
-            form.pop("confirmed", None)
-            situation.remark("not_saved")
-        else:
-            form["declined"] = True
     elif situation.task.first.prompt and not form["slots"] and heard.coverage == 1:
         situation.remark("dropped")
         del situation.context["forms"][situation.frame.name]
@@ -51,6 +49,22 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
     else:
         return _deny_echo(situation) if heard.answer == "no" and not heard.find("Done") else False
     heard.use_up("Done", "No")
+    return True
+
+
+def _decline_pin(situation: Situation, heard: CallerTurn) -> bool:
+    """Take a no to the PIN, unless it is about the saving, as "don't save it" and "cancel that" are."""
+    if not _is_plain(heard, situation.frame.name):
+        return False
+    saving = saving_in(heard.words, heard.breaks)
+    if heard.find("Cancel") or saving is Saving.REFUSED:
+        situation.form.pop("confirmed", None)
+        situation.remark("not_saved")
+    elif heard.answer == "no" or heard.find("Done") or saving is Saving.WANTED:
+        situation.form["declined"] = True
+    else:
+        return False
+    heard.use_up("Done", "No", situation.frame.name)
     return True
 
 
@@ -75,8 +89,8 @@ def _has_values(situation: Situation, heard: CallerTurn) -> bool:
     return any(concept["name"] not in COUNTS and concept["value"] not in held for concept in found)
 
 
-def _is_plain(heard: CallerTurn) -> bool:
-    return all(concept["name"] in _PLEASANTRIES for concept in heard.concepts)
+def _is_plain(heard: CallerTurn, *besides: str) -> bool:
+    return all(concept["name"] in (*_PLEASANTRIES, *besides) for concept in heard.concepts)
 
 
 def _answer_clarification(situation: Situation, slot: Slot, heard: CallerTurn) -> bool:
@@ -95,26 +109,37 @@ def _answer_clarification(situation: Situation, slot: Slot, heard: CallerTurn) -
     return True
 
 
-def _answer_confirmation(situation: Situation, slot: Slot | None, heard: CallerTurn) -> bool:
-    context, form = situation.context, situation.form
-    if not heard.answer or (slot and slot.name not in form["slots"]):
+def _answer_check(situation: Situation, slot: Slot, heard: CallerTurn) -> bool:
+    if not heard.answer or slot.name not in situation.form["slots"]:
         return False
-    if slot and heard.answer == "yes":
-        filled, yes = form["slots"][slot.name], heard.find("Yes")
+    if yes := heard.find("Yes"):
+        filled = situation.form["slots"][slot.name]
         filled.pop("doubtful", None)
         filled["voiced"] = True
-        filled["confidence"] = max(filled["confidence"], confidence_of(yes) if yes else 0)
+        filled["confidence"] = max(filled["confidence"], confidence_of(yes))
         situation.remark("confirmed", slot)
-    elif slot:
+    else:
         refuse(situation, slot)
         heard.use_up("No")
         if not heard.concepts:
             situation.remark("misheard", slot)
+    heard.use_up("Done")
+    return True
+
+
+def _answer_read_back(situation: Situation, heard: CallerTurn) -> bool:
+    context, form = situation.context, situation.form
+    was_warned = any(act["act"] == "unsaved" for act in context["said"])
+    if heard.find(ASKING):
+        answer_about_read_back(situation, heard)
+        heard.concepts = []
+    elif heard.find(UNSURE):
+        situation.remark("unsure")
+    elif not heard.answer:
+        return False
     elif heard.answer == "yes":
-        # With a question or a value beside it, the yes is not to what was read back.
-        if not (heard.find("Question") or heard.find("Change") or _has_values(situation, heard)):
-            form["confirmed"] = snapshot(form)
-    elif _is_plain(heard) and (context.get("warned") or heard.find("Goodbye")):
+        form["confirmed"] = snapshot(form)
+    elif _is_plain(heard) and ((was_warned and situation.frame.gathers) or heard.find("Goodbye")):
         context["leaving"] = context["warned"] = True
     elif len(situation.frame.slots) == len(form["slots"]) == 1 and not situation.frame.gathers:
         refuse(situation, next(iter(situation.frame.slots.values())))
@@ -122,7 +147,7 @@ def _answer_confirmation(situation: Situation, slot: Slot | None, heard: CallerT
     else:
         context["changing"] = ""
         situation.setback(None)
-    heard.use_up("Done")
+    heard.use_up("Done", UNSURE)
     return True
 
 
@@ -135,7 +160,8 @@ def _answer_anything_else(situation: Situation, heard: CallerTurn) -> bool:
     others = [c for c in heard.concepts if c["name"] not in _PLEASANTRIES and not (named and named[0].gathers)]
     if others or _has_values(situation, heard):
         return False
-    is_over = heard.answer == "no" or heard.find("Done") or heard.find("Cancel") or named
+    wants_saving = situation.question["act"] == "add" and saving_in(heard.words, heard.breaks) is Saving.WANTED
+    is_over = heard.answer == "no" or heard.find("Done") or heard.find("Cancel") or named or wants_saving
     if not is_over and heard.answer != "yes":
         return False
     if situation.question["act"] == "found":

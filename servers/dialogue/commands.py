@@ -3,6 +3,7 @@
 from servers.dialogue import history
 from servers.dialogue.browsing import turn_back
 from servers.dialogue.caller_turn import CallerTurn, find
+from servers.dialogue.consenting import proposal_of
 from servers.dialogue.context import is_blank, is_in_doubt, new_form, new_plan, state_of, withdraw
 from servers.dialogue.focus import called_slot, is_called, named_frames
 from servers.dialogue.merge import fill
@@ -10,6 +11,7 @@ from servers.dialogue.parts import about, focus_on
 from servers.dialogue.recovery import hand_over
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot
+from servers.english.consent import UNDOING
 
 
 def undo(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
@@ -43,9 +45,12 @@ def _cancel(situation: Situation, heard: CallerTurn, changing: str | None) -> bo
         # "I don't need a hotel" drops one that was begun. "Not that flight" only refuses what is on offer.
         unwanted = [f for f in named_frames(situation.task, heard.denied) if f is not frame or is_opening(situation)]
         return bool(unwanted) and not unwanted[0].gathers and _drop(situation, unwanted[0])
+    says_cancel = heard.has_any(UNDOING)
+    if says_cancel and _turn_to_cancellation(situation):
+        return True
     if find([said], "Slot_Name"):
         whole = next((other for other in situation.task.frames.values() if is_called(other, [said])), None)
-        return _drop(situation, whole) if whole else _drop_slot(situation, called_slot(frame, [said]))
+        return _drop(situation, whole, says_cancel) if whole else _drop_slot(situation, called_slot(frame, [said]))
     if slot and is_in_doubt(form, slot):
         withdraw(form, slot.name)
     elif changing is None:
@@ -53,8 +58,21 @@ def _cancel(situation: Situation, heard: CallerTurn, changing: str | None) -> bo
         is_an_extra = situation.question["act"] == "add" or (slot and slot.is_pin and frame.save)
         if is_an_extra or any(concept["children"] for concept in heard.concepts):
             return False
-        return _drop(situation, frame)
+        return _drop(situation, frame, says_cancel)
     situation.remark("unchanged")
+    return True
+
+
+def _turn_to_cancellation(situation: Situation) -> bool:
+    """With nothing under way, take "cancel" as asking for the task's own frame for that, if it has one."""
+    context, frames = situation.context, situation.task.frames.values()
+    frame = next((frame for frame in frames if frame.save and proposal_of(frame).is_to_cancel), None)
+    if not frame or (frame is not situation.frame and (context["parts"] or not is_blank(situation.form))):
+        return False
+    if frame is situation.frame and situation.form["slots"]:
+        return False
+    focus_on(situation, frame)
+    situation.form["wanted"] = True
     return True
 
 
@@ -63,11 +81,19 @@ def is_opening(situation: Situation) -> bool:
     return situation.question["act"] == "prompt" and not situation.form["offers"] and bool(situation.frame.part_of)
 
 
-def _drop(situation: Situation, frame: Frame) -> bool:
+def _drop(situation: Situation, frame: Frame, says_cancel: bool = False) -> bool:
+    """Drop a frame. A caller who `says_cancel` may mean an earlier booking, and must not think that it is gone."""
     context = situation.context
+    may_mislead = says_cancel and bool((frame.part_of or frame).save)
     kept = [index for index, part in enumerate(context["parts"]) if part["frame"] == frame.name]
     queued = [concepts for concepts in context["later"] if frame in named_frames(situation.task, concepts)]
+    is_under_way = frame.name in context["forms"] and not is_blank(context["forms"][frame.name])
+    if may_mislead and not (is_under_way or kept or queued or (frame.gathers and context["parts"])):
+        context["remarks"].append({"act": "nothing_to_stop", "frame": frame.name})
+        return True
     if frame.gathers:
+        if may_mislead:
+            context["remarks"].append({"act": "stopped", "frame": frame.name})
         _restart(situation)
         return True
     if frame.save and context["forms"].get(frame.name, new_form()).get("finished"):
@@ -81,7 +107,7 @@ def _drop(situation: Situation, frame: Frame) -> bool:
         del context["parts"][kept[-1]]
     else:
         return False
-    context["remarks"].append({"act": "dropped", "frame": frame.name})
+    context["remarks"].append({"act": "stopped" if may_mislead and is_under_way else "dropped", "frame": frame.name})
     if frame.part_of:
         context["forms"].get(frame.part_of.name, new_form()).pop("confirmed", None)
     if context["focus"] not in context["forms"]:

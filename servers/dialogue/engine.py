@@ -46,7 +46,11 @@ class Nudge(NamedTuple):
     news: str = ""
 
 
-Event = Opening | CallerTurn | Result | Failure | Silence | Nudge
+class HangUp(NamedTuple):
+    """The line has closed."""
+
+
+Event = Opening | CallerTurn | Result | Failure | Silence | Nudge | HangUp
 
 
 class Outcome(NamedTuple):
@@ -82,6 +86,8 @@ def step(
         situation.remark("greet")
     elif isinstance(event, Silence):
         _notice_silence(situation)
+    elif isinstance(event, HangUp):
+        context["leaving"] = context["warned"] = True
     elif isinstance(event, Nudge):
         if not situation.is_following_steps:
             return Outcome(context, [situation.act("ignore")])
@@ -115,6 +121,9 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
     echo(situation, move)
     context["said"], context["remarks"] = [*_tidied(context["remarks"]), recovery.with_help(situation, move)], []
     context["done"] = move["act"] == "close"
+    context.pop("owes_save", None)
+    if records.awaits_only_a_pin(situation):
+        context["owes_save"] = True
     return Outcome(context, context["said"])
 
 

@@ -39,6 +39,11 @@ def save(situation: Situation) -> Act | Request:
     return Request("record", record)
 
 
+def awaits_only_a_pin(situation: Situation) -> bool:
+    """Tell whether the caller has said yes to saving and is being asked for the PIN, which they can do without."""
+    return bool(situation.frame.save and situation.agreed and situation.asked and situation.asked.is_pin)
+
+
 def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
     """Give what is saved of a form. A secret is left out, unless it has Secret: saved, and is hidden in the rows."""
     slots = frame.slots

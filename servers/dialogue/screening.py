@@ -64,6 +64,9 @@ def drop_rash_commands(situation: Situation, heard: CallerTurn) -> None:
     if len(sure) > 1 and any(concept["name"] not in _UPHEAVALS for concept in sure):
         # Beside an answer, a command is more often a stray word than meant.
         sure = [c for c in sure if c["name"] not in _UPHEAVALS or confidence_of(c) >= task.echo_below]
+    if "Yes" in drastic and (yes := heard.find("Yes")) and not find(sure, "Yes"):
+        # Consent is also read from the words, which are no surer than this.
+        heard.confidence = min(heard.confidence, confidence_of(yes))
     if sure != heard.concepts:
         heard.concepts = sure
         heard.coverage = 0.0

@@ -5,7 +5,7 @@ from typing import Any
 from hub.server import Server, operation
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, Nudge, Opening, Outcome, Result, Silence, step
+from servers.dialogue.engine import Event, Failure, HangUp, Nudge, Opening, Outcome, Result, Silence, step
 from servers.dialogue.guarding import guarded
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
 from servers.domain.files import Domain
@@ -25,9 +25,11 @@ class Dialogue(Server):
         return self._step(call, None, Opening(bool(number_of(caller)), live=bool(transport)))
 
     @operation()
-    def hear(self, call: CallFacts, said: CallerInput, /, context: Context | None = None) -> Decision:
-        """Advance the dialogue by one caller turn."""
-        return self._step(call, context, _event_of(said))
+    def hear(
+        self, call: CallFacts, said: CallerInput, /, context: Context | None = None, hung_up: bool = False
+    ) -> Decision:
+        """Advance the dialogue by one caller turn, or by the news that the caller has `hung_up`."""
+        return self._step(call, context, HangUp() if hung_up else _event_of(said))
 
     @operation()
     def resume(self, call: CallFacts, /, context: Context, result: dict[str, Any]) -> Decision:

@@ -38,7 +38,8 @@ def _read_back(situation: Situation) -> Act:
     if not (kept := parts.parts_of(situation, situation.frame)):
         return situation.act("confirm")
     again = situation.question["act"] == "confirm" and situation.topic(None) in situation.context["tries"]
-    if not again:
+    # After the answer to a question, the parts need not all be heard again.
+    if not again and not any(act["act"] in ("tell", "cannot_tell") for act in situation.context["remarks"]):
         situation.context["remarks"] += [parts.about(part, "summary") for part in kept]
     return situation.act("confirm", rows=records.rows_in(situation, kept), again=again)
 
@@ -81,17 +82,35 @@ def _go_on(situation: Situation) -> Move:
         if task.first.prompt:
             searching.go_home(situation)
         return RECONSIDER if task.first.prompt or _turn_to_unfinished(situation, None) else situation.act("close")
-    wholes = [whole for part in context["parts"] if (whole := task.frames[part["frame"]].part_of)]
-    unsaved = [whole for whole in wholes if whole.save and not context["forms"][whole.name].get("finished")]
-    if unsaved and not context.get("warned"):
-        context["warned"], context["leaving"] = True, False
-        parts.focus_on(situation, unsaved[0])
-        situation.form["closed"] = True
+    if not context.get("warned") and _turn_to_unsaved(situation):
+        context["leaving"] = False
         situation.remark("unsaved")
         return RECONSIDER
     if context.get("handed_over"):
         situation.remark("hand_over", to=task.hand_over)
     return situation.act("close", handed_over=bool(context.get("handed_over")))
+
+
+def _turn_to_unsaved(situation: Situation) -> bool:
+    """Turn to what a goodbye would lose: finished parts, or else a frame that was begun and would be saved."""
+    context, frames = situation.context, situation.task.frames
+    for whole in (frames[part["frame"]].part_of for part in context["parts"]):
+        if whole and whole.save and not context["forms"][whole.name].get("finished"):
+            parts.focus_on(situation, whole)
+            context["warned"] = situation.form["closed"] = True
+            return True
+    for name, form in context["forms"].items():
+        if is_a_draft(frames[name], form) and not context.get("told_unfinished"):
+            parts.focus_on(situation, frames[name])
+            context["told_unfinished"] = True
+            return True
+    return False
+
+
+def is_a_draft(frame: Frame, form: Form) -> bool:
+    """Tell whether the caller has given values that are meant to be saved, and are not yet."""
+    is_begun = any(not (filled.get("carried") or filled.get("assumed")) for filled in form["slots"].values())
+    return bool((frame.part_of or frame).save) and is_begun and not form.get("finished")
 
 
 def _is_unfinished(frame: Frame, form: Form) -> bool:

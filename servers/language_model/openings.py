@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from servers.domain.task import concept_key
 from servers.language_model.classes import is_class
 from servers.language_model.shares import Shares
+from servers.language_model.states import WITHHELD_CONSENT
 from servers.phoenix.grammar import Grammar, is_concept
 
 # With the bare answer, or with a sentence that holds it. The rest is as if unprompted.
@@ -44,7 +45,8 @@ class Openings:
 
     def _bare_answers(self, state: str) -> list[str]:
         keys = set(map(concept_key, self._answers.get(state, ())))
-        return [name for name in self._slots if is_concept(name) and concept_key(name) in keys]
+        answers = [name for name in self._slots if name == WITHHELD_CONSENT or is_concept(name)]
+        return [name for name in answers if concept_key(name) in keys]
 
     def _unprompted(self, frame: str) -> dict[str, float]:
         weights = {name: self._shares.of_net(name) * self._grammar.likelihoods.get(name, 1) for name in self._slots}

@@ -3,6 +3,8 @@
 from servers.domain.task import Task
 
 OPEN, CONFIRM, CHOOSE, CHANGE, ADD, SPELL = "", "confirm", "choose", "change", "add", "spell"
+# The library's net for hedges. It is no concept, but it is an answer.
+WITHHELD_CONSENT = "withheld_consent"
 
 
 def asking(frame: str, slot: str) -> str:
@@ -15,7 +17,7 @@ def clarifying(frame: str, slot: str) -> str:
 
 def answers_by_state(task: Task) -> dict[str, list[str]]:
     """The names of the concepts that answer each state's prompt directly."""
-    answers = {OPEN: [], CONFIRM: ["Yes", "No"], CHANGE: ["Slot_Name", "Change"]}
+    answers = {OPEN: [], CONFIRM: ["Yes", "No", WITHHELD_CONSENT], CHANGE: ["Slot_Name", "Change"]}
     for frame in task.frames.values():
         if frame.query or any(slot.options for slot in frame.slots.values()):
             answers[CHOOSE] = ["Choice", "More", "Yes", "No", "Compare"]

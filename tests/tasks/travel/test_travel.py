@@ -105,7 +105,7 @@ def test_more_repeat_and_goodbye(trip):
     first = trip.say(REQUEST)
     assert trip.say("repeat that") == first
     assert not {row["value"] for row in trip.say("more").results} & {row["value"] for row in first.results}
-    assert trip.say("goodbye").done
+    assert talk(trip, "goodbye", "goodbye").done
     assert trip.say("hello?").say == "This call has ended."
 
 
