@@ -93,7 +93,7 @@ def _drop(situation: Situation, frame: Frame, says_cancel: bool = False) -> bool
         return True
     if frame.gathers:
         if may_mislead:
-            context["remarks"].append({"act": "stopped", "frame": frame.name})
+            context["remarks"].append({"act": "abandoned", "frame": frame.name})
         _restart(situation)
         return True
     if frame.save and context["forms"].get(frame.name, new_form()).get("finished"):
@@ -107,7 +107,7 @@ def _drop(situation: Situation, frame: Frame, says_cancel: bool = False) -> bool
         del context["parts"][kept[-1]]
     else:
         return False
-    context["remarks"].append({"act": "stopped" if may_mislead and is_under_way else "dropped", "frame": frame.name})
+    context["remarks"].append({"act": "abandoned" if may_mislead and is_under_way else "dropped", "frame": frame.name})
     if frame.part_of:
         context["forms"].get(frame.part_of.name, new_form()).pop("confirmed", None)
     if context["focus"] not in context["forms"]:

@@ -63,7 +63,11 @@ _OFTEN_MISTYPED = (
 _OFFERED_VERB = re.compile(r"\b(?:(?:shall|should|may|can) (?:i|we)|ill|i will|(?:me|want|like|okay|ok) to) (\w+)")
 _NO_PROPOSAL = Proposal()
 # The library's grammar takes "I guess so" for a yes, "not sure" for a no, and "that's it" for the end of a list.
-_FINER_THAN_THE_GRAMMAR = {(Role.LUKEWARM, Role.ASSENT), (Role.DOUBT, Role.REFUSAL), (Role.ASSENT, Role.HARMLESS)}
+_FINER_THAN_THE_GRAMMAR = {
+    (Role.LUKEWARM, Role.ASSENT),
+    (Role.DOUBT, Role.REFUSAL),
+    *((role, Role.HARMLESS) for role in (Role.ASSENT, Role.REFUSAL, Role.NEGATION)),
+}
 
 
 def proposal_in(question: str, names: Sequence[str]) -> Proposal:
@@ -197,6 +201,6 @@ def _patterns(proposal: Proposal) -> list[tuple[Role, re.Pattern[str]]]:
 
 @lru_cache(maxsize=64)
 def _compiled(table: str) -> list[re.Pattern[str]]:
-    entries = filter(None, (entry.strip().replace(" END", "END") for entry in table.split(",")))
-    expanded = (re.sub("[A-Z_]{2,}", lambda name: phrases.CLASSES[name[0]], entry) for entry in entries)
+    entries = filter(None, map(str.strip, re.sub("#.*", "", table).split(",")))
+    expanded = (re.sub(" ?(END)|([A-Z_]{2,})", lambda name: phrases.CLASSES[name[1] or name[2]], e) for e in entries)
     return [re.compile(rf"\b(?:{entry})(?= |$)") for entry in expanded]

@@ -14,13 +14,13 @@ CLASSES = {
     "NOT": "(not|dont|doesnt|didnt|isnt|arent|aint|wasnt|wont|wouldnt|cant|cannot|couldnt|shouldnt|havent|never)",
     "CANNOT": "(cant|cannot|can not|couldnt|could not)",
     "VERY": "(so|very|really|quite|too|entirely|completely|totally|exactly|all|that|(one |a )hundred percent)",
-    "SURELY": "(absolutely|definitely|certainly|surely|positively|totally|exactly|indeed|of course|for sure|obviously)",
+    "SURELY": "((for )?sure|surely|absolutely|definitely|certainly|positively|totally|exactly|indeed|of course)",
     "FINE": "(good|fine|okay|ok|alright|all right|cool)",
-    "WRONG": "(wrong|incorrect|false|untrue|inaccurate|mistaken|invalid|erroneous)",
+    "WRONG": "(wrong|incorrect|false|untrue|inaccurate|mistaken|invalid|erroneous|in correct|a lie)",
     "ORDER": "(book|save|reserve|buy|order|place|submit|send|keep)",
     "THING": (
         "(answer|response|reply|statement|assessment|information|info|details|order|booking|reservation|request|"
-        "choice|option|idea|thing|one|point|question|case|assumption|vote)"
+        "choice|option|case|assumption|assertion|claim|conclusion|description|summary|understanding|vote)"
     ),
     # Where a verb comes before its subject, the caller is asking.
     "NO_SUBJECT": "".join(
@@ -29,41 +29,52 @@ CLASSES = {
 }
 
 ASSENT = """
-    yes, yeah, yea, yeh, yah, ya, yep, yup, yeap, yap, ye, yas, yess?ir(ee)?, y[eu]ppers, aye, y, si, oui, uh huh, mhm,
-    mm hmm?, mmhmm, ok, okay, okey, oki, okie, k, kk, o k, ok(ey|ie|ay) dok(ey|ie|e), alright, alrighty, aight, righto,
-    roger, copy that, ten four, affirmative, affirmed, affirm, amen, bingo, bullseye, ditto, sure, sure thing, SURELY,
-    precisely, naturally, undoubtedly, unquestionably, indubitably, indeedy, assuredly, def, right, correct, correctly,
-    correctamundo, true, truth, accurate, valid, facts?, factual, exact, legit, positive, good, great, fine, perfect,
-    perfecto, ideal, excellent, wonderful, fantastic, awesome, terrific, outstanding, amazing, brilliant, lovely,
-    beautiful, splendid, superb, super, fabulous, marvell?ous, grand, nice, cool, neat, delicious, yummy, acceptable,
-    satisfactory, suitable, agreeable, (spot|dead|bang|right) on, on (the money|point), agreed?, (in )?agreement,
-    concur, confirm(ed)?, accept(ed)?, approved?, consent, (its a |thats a )?deal, sold, you bet(cha)?, by all means,
-    thumbs up, (one |a )hundred (percent|per cent), (as a matter of|in) fact, (most|very much) so, for certain,
-    without (a |any )?(doubt|question), beyond (a |any )?doubt, no (doubt|question)( about (it|that))?,
-    no (objections?|complaints?|arguments?|mistakes|errors), (no|not a) (problems?|prob|worries), why not END,
-    (NOT|nothing( is)?|nothings) WRONG, (WE )?(NOT|do not) disagree, CANNOT (argue|disagree|complain),
-    CANNOT agree more, CANNOT be (better|more (right|correct)), you(ve| have)? (got|have|nailed) (it|that), nailed it,
-    (well|nicely) done, you hit the nail on the head, checks out, makes sense, works,
-    (will|would|should|thatll|itll|thatd) work, (will|would|should|thatll|itll) do( it)?, suits?, (sounds )?like a plan,
-    IT_IS (it|so|the one|the case|a go),
-    (it|that|you|i|we) (sure |SURELY )?(is|are|does|do|did|would|will|am)(?=( please| thanks| thank you)?END),
-    ((WE|WE_WILL) (do |really )?(think|believe|say|reckon)|seems|appears) so, you (said|know) it END, so it is END,
-    (sure|SURELY) (is|does|do|am) END, second that, WE_ARE (down|on board|game|all for it), lgtm, definite, yessum,
+    # Yes.
+    yes, yeah, yea, yeh, yah, ya, yep, yup, yuh, yeap, yap, ye, yass?, yess?ir(ee)?, y[eu]ppers, aye, y, si, oui,
+    uh huh, mhm, mm hmm?, mmhmm, ok, okay, okey, oki, okie, k, kk, o k, ok(ey|ie|ay) dok(ey|ie|e), alright, alrighty,
+    aight, righto, roger, copy that, ten four, affirmative(ly)?, affirm(ed)?, amen, bingo, bullseye, ditto, lgtm,
+    # Certainly.
+    SURELY, sure thing, obviously, precisely, naturally, undoubtedly, unquestionably, indubitably, indeedy, assuredly,
+    def, totes, definite, gladly, with pleasure, you bet(cha)?, by all means, (one |a )hundred per ?cent,
+    for certain, (most|very much) so, (just|quite) so END, (without|beyond) (a |any )?(doubt|question),
+    (sure|true|fair) enough,
+    # It is true.
+    right, correct(ly|amundo)?, true, truth(ful)?, accurate(ly)?, valid, facts?, factual(ly)?, exact, precise, legit,
+    positive, (right|correct) one, (spot|dead|bang|right) on, on point, (right )?on the (money|nose|mark|button),
+    checks out, makes sense, must be (true|right|correct|so), IT_IS (it|so|the one|the case|a go), so it is END,
+    ((WE|WE_WILL) (do |really )?(think|believe|say|reckon)|seems|appears) so, SURELY (is|does|do|am) END,
+    (it|that|i|we) (SURELY )?(is|does|do|did|would|will|am)(?=( please| thanks| thank you)?END),
+    you (SURELY )?(are|did) END, you (said|know) it END, you(ve| have)? (got|have|nailed) (it|that|everything),
+    nailed it, you hit the nail on the head, (well|nicely) done, (good|great|nice) (job|work|idea|call),
+    (just )?what WE (want|need)(ed)?, the (one|THING) WE (want(ed)?|need|asked for),
+    (IT_IS |exactly |just )+what (id like|WE (said|ordered|asked for|meant|would like|had in mind)),
+    # It is good.
+    good, great, fine, perfect, perfecto, ideal, excellent, wonderful, fantastic, awesome, terrific, outstanding,
+    amazing, brilliant, lovely, beautiful, splendid, superb, super, fabulous, marvell?ous, grand, nice, nicely, cool,
+    neat, delicious, yummy, flawless, acceptable, satisfactory, suitable, agreeable, the best END, a winner, thumbs up,
+    good enough for, works, (will|would|should|thatll|itll|thatd) (work|do( it)?), suits?, (sounds )?like a plan,
     WE_ARE (FINE|happy|satisfied) with, WE_ARE (happy|satisfied|certain), (good|ready) to go,
-    (i |we )?(really |do )?(like|love) (IT|the sound of), WE_WILL (like|love) (IT|to END), (WE_WILL )?take IT,
-    the one WE want(ed)?, the best END, a winner, nicely, perfectly END,
-    WE (do |really |SURELY )?want IT(?=( please)?END), (just )?what WE (want(ed)?|need(ed)?),
-    IT_IS (just |exactly )?what WE (said|ordered|asked for|meant|would like), (lets |can you |could you )?do (IT|so),
+    (i |we )?(really |do )?(like|love) (IT|the sound of), WE_WILL (like|love) (IT|to END),
+    # It is not wrong.
+    no (doubt|question)( about (it|that))?, no (objections?|complaints?|arguments?|mistakes|errors), why not END,
+    (no|not a) (problems?|prob|worries), (NOT|nothing( is)?|nothings) WRONG, (WE )?(NOT|do not) (disagree|object|deny),
+    CANNOT (argue|complain), CANNOT agree more, CANNOT be (better|more (right|correct)),
+    # I agree.
+    agreed?, agreement, concur, confirm(ed)?, verified, accept(ed)?, approved?, authori[sz]ed?, consent, deal, sold,
+    my (approval|permission|consent|blessing), green light, second that, count me in, WE_ARE in END,
+    WE_ARE (down|on board|game|all for it),
+    # Go ahead.
+    (WE_WILL )?take IT, WE (do |really |SURELY )?want IT(?=( please)?END), (lets |can you |could you )?do (IT|so),
     please do END, go (right )?(ahead|for it|on|with IT), (lets )?go END, carry on, proceed, continue,
-    make it (so|happen), bring it on, count me in, WE_ARE in END
+    make it (so|happen), bring it on
 """
 
 # Assent to an order, but not to a cancellation.
 KEEPING = """
     ((can|could|would|will) you (please )?)?ORDER(?= (it|that|this|them|the|my|our|me|please)|END),
-    (lock|put) IT (in|through), ring IT up, make (the|a|my) (booking|reservation),
-    (keep|leave) (it|that) (as (it )?is|that way|like that), no changes?( needed)?, nothing to change,
-    (dont|do not) change (it|anything|a thing)
+    (make|finish|complete|finali[sz]e) (the |my )?(order|IT END), (lock|put) IT (in|through), ring IT up,
+    make (the|a|my) (booking|reservation), (keep|leave) (it|that) (as (it )?is|that way|like that),
+    no changes?( needed)?, nothing to change, (dont|do not) change (it|anything|a thing)
 """
 
 REFUSAL = """
@@ -85,7 +96,7 @@ DOUBT = """
 """
 
 # A yes with one of these will do for an offer, but not for saving.
-LUKEWARM = "(guess|suppose|hope)( so)?, probably, likely, could work, just about, (good|close) enough"
+LUKEWARM = "(guess|suppose|hope)( so)?, probably, likely, could work, just about, close enough, good enough(?! for)"
 
 CONDITION = """
     but, if, unless, provided, providing, assuming, except, (as|so) long as, only when, though, although, however,
@@ -100,33 +111,41 @@ QUESTION = """
 
 # These ask for something, so that a yes after them is none.
 REQUEST = """
-    (can|could|would|will|may) (you|i|we), (what|how) about, please correct,
-    correct (it|that|this|the|my|me)(?! (is|was|sounds|works|looks|THING))
+    (can|could|would|will|may) (you|i|we), (what|how) about, (please|to|me) correct, (have|has|got) to, (to|must) be,
+    correct (it|that|this|the|my|me|you)(?! (is|are|was|sounds|works|looks))
 """
 
 HARMLESS = """
+    # The frame of a sentence.
     i, im, id, ill, ive, we, were, you, youre, youve, your, u, ur, me, us, my, our, it, its, itll, that, thats, thatll,
-    thatd, this, these, those, them, there, theres, here, everything, everythings, all, the, a, an, THING, is, are, am,
-    was, be, do, does, did, will, would, should, must, has, have, got, lets, to, of, for, with, by, on, in, about,
-    at all, and, then, now, so, very, really, quite, just, pretty, most, entirely, completely, perfectly, truly, fully,
-    clearly, actually, honestly, basically, damn, darn, hell, heck, much, again, sounds?( like)?, seems?( like)?,
-    looks?( like)?, appears?, feels,
+    thatd, this, these, those, them, there, theres, here, everything, everythings, all, the, a, an, is, are, am, was,
+    be, do, does, did, will, would, should, has, have, got, lets, to, of, for, with, by, on, in, about, and, then, now,
+    THING, (that|this|the|your) (one|question|point|part), every (bit|word), from (me|us), (i|you) can, you may,
+    (WE_WILL (like|love)|WE (want|wish)|going|ready) to, WE wanna, gonna,
+    # Degree.
+    so, very, really, quite, just, pretty, most, much, again, entire(ly)?, complete(ly)?, perfectly, truly, fully,
+    clearly, plainly, simply, utterly, decidedly, undeniably, extremely, highly, wholeheartedly, absolute, total, whole,
+    overall, always, damn, darn, hell, heck, (big|resounding|solid|firm|clear|strong|enthusiastic|emphatic)(?= yes),
+    # Who says so.
+    (sounds?|seems?|looks?|sounding|looking)( like)?, appears?, feels, (appears|seems|happens|looks|going) to be,
     (WE|WE_WILL) (do |really )?(think|believe|say|know|feel|reckon|vote|mean|meant|said|(must|have to) (say|admit)),
-    (i|you) can, (WE_WILL (like|love)|WE (want|wish)|going|ready) to, WE wanna, gonna,
-    (what|as) you (just )?(said|say|have|read), you (heard|understood), as far as i (know|can tell), oh, ah, well, um,
-    uh, er, hmm, mm, wow, yay, hey, hi, hello, lol, haha, please, pls, plz, kindly, sir, maam, madam, man, dude, bro,
-    buddy, mate, friend, boss, dear, thanks, thank, thx, ty, cheers, you too,
-    (a lot|a bunch|a million|a ton|many thanks), (for )?(all )?(your|the) (help|time|assistance|patience),
-    for (helping|checking|asking|confirming), appreciated?,
-    (youve|you have) been (a |so |very |most )?(great|big)? ?help(ful)?, (CANNOT wait|looking forward to)( IT)?,
-    WE_ARE (so |very |really )?(excited|thirsty|hungry), right (now|away), WE_ARE (all )?(FINE|done|set), all set,
-    nothing (else|more), sounding, at the moment, all WE (need|want)(ed)?, bye, good ?bye, take care,
-    see (you|ya)( soon| later| then)?,
-    (have a )?(good|nice|great|lovely|wonderful) (day|morning|afternoon|evening|night|weekend), have a good one,
-    for (now|today), from (me|us), (big|resounding|solid|firm|clear|strong|enthusiastic|emphatic)(?= yes),
-    (say|saying|answer|respond|go with|choose|pick)(?= (a )?(yes|true|correct|affirmative)), absolute, total, complete,
-    extremely, highly, wholeheartedly, overall, always, as (stated|ordered|requested|read), (has|have) to be,
-    (to|on) my (knowledge|end), in my opinion, (im|i am) (saying|telling you)
+    WE (know|believe|find) IT to be, (WE|WE_WILL) (have|got) to(?= (agree|go with|say)), WE_ARE (saying|telling you),
+    (say|answer|respond|go with|choose|pick|thinking)(?= (a )?(yes|true|correct|affirmative)), lets say,
+    say(?= (IT|thats|its|youre|you are)), (what|as) you (just )?(said|say|have|read), you (heard|understood|speak),
+    as (it is|is|stated|ordered|requested|read), as far as i (know|can tell), to my knowledge, in my opinion,
+    actually, honestly, basically, (as a matter of|in) fact, the (fact|truth) is,
+    # Politeness and small talk.
+    oh, ah, well, um, uh, er, hmm, mm, wow, yay, hey, hi, hello, lol, haha, please, pls, plz, kindly, sir, maam, madam,
+    man, dude, bro, buddy, mate, friend, boss, dear, my good (man|sir), thanks, thank, thx, ty, cheers, you too,
+    a (lot|bunch|million|ton), many thanks, (your|the) (help|time|assistance|patience), appreciated?,
+    for (helping|checking|asking|confirming), been (a |so |very |most )?(great |big )?(help(ful)?|great|wonderful),
+    (CANNOT wait|looking forward to)( IT)?, WE_ARE (so |very |really )?(excited|thirsty|hungry), right (now|away),
+    (nice|lovely|great|beautiful) weather( today)?, (i was|i am|im) right,
+    # Taking leave.
+    (WE_ARE|ill be|i will be) (all )?(FINE|done|set), all set, nothing (else|more), all WE (need|want)(ed)?,
+    (dont|do not) need anything( else| more)?, at the moment, for (now|today), bye, good ?bye, take care,
+    see (you|ya)( soon| later| then)?, have a good one,
+    (good|nice|great|lovely|wonderful) (day|morning|afternoon|evening|night|weekend)
 """
 
 # These are sought anywhere in an answer to a question that is not about saving.

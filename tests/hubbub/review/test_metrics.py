@@ -130,7 +130,7 @@ def logged(tmp_path_factory):
     scripts = {
         "coffee": [
             ["a large latte", "blah blah", "Blah, blah!", "help", "no a small latte", "yes", "thanks a lot"],
-            ["a mocha", "hold on", "what was that", "goodbye"],
+            ["a mocha", "hold on", "what was that"],
         ],
         "travel": [
             ["from Boston to Denver on March 5th one way", "the first one", "that's all", "yes", "4 3 2 1", "yes"]
