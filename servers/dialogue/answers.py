@@ -5,8 +5,9 @@ from servers.dialogue.caller_turn import CallerTurn, confidence_of
 from servers.dialogue.choosing import by_label, by_position
 from servers.dialogue.consenting import ASKING, UNSURE
 from servers.dialogue.context import settle_on, snapshot
+from servers.dialogue.filling import fill, refuse
 from servers.dialogue.focus import named_frames
-from servers.dialogue.merge import fill, refuse, usable
+from servers.dialogue.merge import usable
 from servers.dialogue.parts import focus_on
 from servers.dialogue.reviewing import answer_about_read_back
 from servers.dialogue.searching import go_home

@@ -4,9 +4,10 @@ from servers.dialogue import history
 from servers.dialogue.browsing import turn_back
 from servers.dialogue.caller_turn import CallerTurn, find
 from servers.dialogue.consenting import proposal_of
+from servers.dialogue.constraints import lift_earlier
 from servers.dialogue.context import is_blank, is_in_doubt, new_form, new_plan, state_of, withdraw
+from servers.dialogue.filling import fill
 from servers.dialogue.focus import called_slot, is_called, named_frames
-from servers.dialogue.merge import fill
 from servers.dialogue.parts import about, focus_on
 from servers.dialogue.recovery import hand_over
 from servers.dialogue.situation import Situation
@@ -119,13 +120,13 @@ def _drop(situation: Situation, frame: Frame, says_cancel: bool = False) -> bool
 
 
 def _drop_slot(situation: Situation, slot: Slot | None) -> bool:
-    if not slot or slot.name not in situation.form["slots"]:
+    if not slot or not (lift_earlier(situation, slot) or slot.name in situation.form["slots"]):
         return False
     switch = situation.frame.slots[slot.when.slot] if slot.when else None
     if slot.required and switch and "no" in switch.answers:
         fill(situation, switch, switch.answers["no"], {}, 1.0)
     else:
-        del situation.form["slots"][slot.name]
+        situation.form["slots"].pop(slot.name, None)
     situation.remark("dropped", slot)
     return True
 
@@ -160,7 +161,7 @@ def obey(situation: Situation, heard: CallerTurn, was_busy: bool) -> bool:
 
 def _is_mid_task(situation: Situation) -> bool:
     """Tell whether "that's all" more likely ends a list of wishes than the call. Said again, it ends the call."""
-    has_values = bool(situation.form["slots"])
+    has_values = bool(situation.form["slots"] or situation.form.get("constraints"))
     return has_values and not situation.frame.gathers and not situation.context.get("told_unfinished")
 
 

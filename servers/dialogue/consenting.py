@@ -54,15 +54,15 @@ def _takes_yes_or_no(situation: Situation) -> bool:
 
 def _roles_of_words(situation: Situation, heard: CallerTurn) -> dict[int, Role]:
     """Say which words the parsers took for a yes, a no, a new value or something that changes nothing."""
+    by_name = dict.fromkeys((*_ASIDES, situation.frame.name), Role.HARMLESS) | _ANSWERS
     roles: dict[int, Role] = {}
-    for concept in heard.concepts:
-        if concept["name"] in (*_ASIDES, situation.frame.name):
-            roles |= _marked([concept], Role.HARMLESS)
-        elif concept["name"] in _ANSWERS:
-            roles |= _marked([concept], _ANSWERS[concept["name"]])
+    # The no that a "not" implies comes last, and only borrows another concept's words.
+    for concept in reversed(heard.concepts):
+        if concept["name"] in by_name:
+            roles |= _marked([concept], by_name[concept["name"]])
     for concept in _values(situation, heard):
         roles |= _marked([concept], Role.HARMLESS if _is_held(situation, concept) else Role.VALUE)
-    return roles | _marked((c for c in heard.denied if c["name"] != "Yes"), Role.VALUE)
+    return roles | _marked(heard.denied, Role.VALUE)
 
 
 def _marked(concepts: Iterable[Concept], role: Role) -> dict[int, Role]:
@@ -75,6 +75,8 @@ def _values(situation: Situation, heard: CallerTurn) -> list[Concept]:
 
 def _is_held(situation: Situation, concept: Concept) -> bool:
     """Tell whether a value only says again what was read back."""
+    if "relation" in concept:
+        return False
     own = own_slot(situation.frame, concept)
     slots = [filled for name, filled in situation.form["slots"].items() if not own or name == own.name]
     held = {str(way) for filled in slots for way in (filled["value"], filled.get("said"), *filled["parts"].values())}
@@ -94,10 +96,10 @@ def _agree(situation: Situation, heard: CallerTurn) -> None:
 
 def _refuse(situation: Situation, heard: CallerTurn) -> None:
     heard.use_up("Yes")
-    if not heard.find("No"):
-        heard.concepts = [_whole(heard, "No"), *heard.concepts]
     if _cancels_as_proposed(situation, heard):
         heard.use_up("Cancel")
+    if not heard.concepts:
+        _replace(heard, [_whole(heard, "No")])
 
 
 def _withhold(situation: Situation, heard: CallerTurn, consent: Consent) -> None:
@@ -106,18 +108,17 @@ def _withhold(situation: Situation, heard: CallerTurn, consent: Consent) -> None
     if _cancels_as_proposed(situation, heard):
         heard.use_up("Cancel")
         consent = Consent.UNSURE
-    has_news = any(concept["name"] != "Yes" for concept in heard.denied) or not all(
-        _is_held(situation, concept) for concept in _values(situation, heard)
-    )
+    has_news = heard.denied or not all(_is_held(situation, concept) for concept in _values(situation, heard))
     idle = (*_ANSWERS, "Done", "Backchannel", "Any", "That", "Slot_Name", "Question", situation.frame.name)
     if has_news or any(c["name"] not in idle and not _is_held(situation, c) for c in heard.concepts):
         return
     if heard.find("Any") and heard.find("Slot_Name"):
         return
-    if consent is Consent.QUESTION or heard.find("Question"):
+    # The read-back itself answers "is it a small one?".
+    if heard.find("Question") or (consent is Consent.QUESTION and not _values(situation, heard)):
         questions = [concept for concept in heard.concepts if concept["name"] == "Question"]
         _replace(heard, [_whole(heard, ASKING), *questions])
-    elif consent is Consent.UNSURE or heard.find("Done") or heard.find("Any"):
+    elif consent in (Consent.UNSURE, Consent.QUESTION) or heard.find("Done") or heard.find("Any"):
         _replace(heard, [_whole(heard, UNSURE)])
 
 
@@ -148,5 +149,5 @@ def _whole(heard: CallerTurn, name: str) -> Concept:
 
 def _replace(heard: CallerTurn, concepts: list[Concept]) -> None:
     """Give the utterance concepts that account for all of its words."""
-    heard.concepts, heard.denied = concepts, []
-    heard.covered, heard.unknown, heard.coverage = list(range(len(heard.words))), [], 1.0
+    heard.concepts, heard.coverage, heard.objects = concepts, 1.0, False
+    heard.denied, heard.unexplained, heard.strange = [], [], []

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from servers.dialogue.constraints import reported
 from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
 from servers.dialogue.parts import about, chosen_rows, parts_of
 from servers.dialogue.recovery import hand_over
@@ -48,7 +49,10 @@ def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
     """Give what is saved of a form. A secret is left out, unless it has Secret: saved, and is hidden in the rows."""
     slots = frame.slots
     state = {name: value for name, value in state_of(form).items() if slots[name].is_saved}
-    return {"state": state, "rows": masked(rows_of(form), values_in(situation.task, situation.context))}
+    kept = {"state": state, "rows": masked(rows_of(form), values_in(situation.task, situation.context))}
+    if constraints := {name: said for name, said in reported(frame, form).items() if slots[name].is_saved}:
+        kept["constraints"] = constraints
+    return kept
 
 
 def take_saved(situation: Situation, result: Saved) -> None:

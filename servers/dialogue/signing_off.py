@@ -79,12 +79,14 @@ def _go_on(situation: Situation) -> Move:
     """Decide what follows a finished frame, or the caller's goodbye."""
     context, task = situation.context, situation.task
     if not context.get("leaving"):
-        if task.first.prompt:
+        if task.first.prompt and context["later"]:
+            take_up_later(situation)
+        elif task.first.prompt:
             searching.go_home(situation)
         return RECONSIDER if task.first.prompt or _turn_to_unfinished(situation, None) else situation.act("close")
     if not context.get("warned") and _turn_to_unsaved(situation):
         context["leaving"] = False
-        situation.remark("unsaved")
+        situation.remark("unsaved", more=bool(context["saves"]))
         return RECONSIDER
     if context.get("handed_over"):
         situation.remark("hand_over", to=task.hand_over)
@@ -99,17 +101,21 @@ def _turn_to_unsaved(situation: Situation) -> bool:
             parts.focus_on(situation, whole)
             context["warned"] = situation.form["closed"] = True
             return True
-    for name, form in context["forms"].items():
-        if is_a_draft(frames[name], form) and not context.get("told_unfinished"):
-            parts.focus_on(situation, frames[name])
-            context["told_unfinished"] = True
-            return True
-    return False
+    if context.get("told_unfinished"):
+        return False
+    if drafts := [name for name, form in context["forms"].items() if _is_a_draft(frames[name], form)]:
+        parts.focus_on(situation, frames[drafts[0]])
+    elif context["later"] and situation.frame.save and not situation.frame.gathers:
+        take_up_later(situation)
+    else:
+        return False
+    context["told_unfinished"] = True
+    return True
 
 
-def is_a_draft(frame: Frame, form: Form) -> bool:
+def _is_a_draft(frame: Frame, form: Form) -> bool:
     """Tell whether the caller has given values that are meant to be saved, and are not yet."""
-    is_begun = any(not (filled.get("carried") or filled.get("assumed")) for filled in form["slots"].values())
+    is_begun = not is_blank({**form, "wanted": False})
     return bool((frame.part_of or frame).save) and is_begun and not form.get("finished")
 
 

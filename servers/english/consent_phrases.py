@@ -4,6 +4,8 @@ Each is a regular expression over words with no apostrophes, in which a pause is
 in capitals stands for one of the `CLASSES`. Most entries are single words, so that any sentence made of them is known.
 """
 
+from servers.english.harmless import SMALL_TALK
+
 CLASSES = {
     "END": "(?= ,|$)",
     "IT": "(it|that|this|them|that one|this one)",
@@ -22,6 +24,7 @@ CLASSES = {
         "(answer|response|reply|statement|assessment|information|info|details|order|booking|reservation|request|"
         "choice|option|case|assumption|assertion|claim|conclusion|description|summary|understanding|vote)"
     ),
+    "CHAT": f"({'|'.join(sorted(SMALL_TALK))})",
     # Where a verb comes before its subject, the caller is asking.
     "NO_SUBJECT": "".join(
         f"(?<!{subject} )" for subject in ("that", "it", "this", "you", "we", "answer", "said", "yes", "sure", "ly")
@@ -120,7 +123,7 @@ HARMLESS = """
     i, im, id, ill, ive, we, were, you, youre, youve, your, u, ur, me, us, my, our, it, its, itll, that, thats, thatll,
     thatd, this, these, those, them, there, theres, here, everything, everythings, all, the, a, an, is, are, am, was,
     be, do, does, did, will, would, should, has, have, got, lets, to, of, for, with, by, on, in, about, and, then, now,
-    THING, (that|this|the|your) (one|question|point|part), every (bit|word), from (me|us), (i|you) can, you may,
+    THING, one, (that|this|the|your) (question|point|part), every (bit|word), from (me|us), (i|you) can, you may,
     (WE_WILL (like|love)|WE (want|wish)|going|ready) to, WE wanna, gonna,
     # Degree.
     so, very, really, quite, just, pretty, most, much, again, entire(ly)?, complete(ly)?, perfectly, truly, fully,
@@ -139,7 +142,8 @@ HARMLESS = """
     man, dude, bro, buddy, mate, friend, boss, dear, my good (man|sir), thanks, thank, thx, ty, cheers, you too,
     a (lot|bunch|million|ton), many thanks, (your|the) (help|time|assistance|patience), appreciated?,
     for (helping|checking|asking|confirming), been (a |so |very |most )?(great |big )?(help(ful)?|great|wonderful),
-    (CANNOT wait|looking forward to)( IT)?, WE_ARE (so |very |really )?(excited|thirsty|hungry), right (now|away),
+    (CANNOT wait|looking forward to)( IT)?, WE_ARE (so |very |really |in a |on )?(excited|CHAT), right (now|away),
+    IT_IS (for )?(my|our)( CHAT)+,
     (nice|lovely|great|beautiful) weather( today)?, (i was|i am|im) right,
     # Taking leave.
     (WE_ARE|ill be|i will be) (all )?(FINE|done|set), all set, nothing (else|more), all WE (need|want)(ed)?,
