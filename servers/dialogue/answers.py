@@ -35,6 +35,8 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
         return _decline_pin(situation, heard)
     if act == "prompt" and not slot:
         return _answer_open_question(situation, heard)
+    if slot and _deny_one_answer(situation, slot, heard):
+        return True
     declines = (heard.answer == "no" or heard.find("Done") or heard.find("Cancel")) and _is_plain(heard)
     if slot and slot.answers and (answer := heard.answer or ("no" if heard.find("Done") else "")) in slot.answers:
         said = heard.find(answer.title())
@@ -50,6 +52,17 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
     else:
         return _deny_echo(situation) if heard.answer == "no" and not heard.find("Done") else False
     heard.use_up("Done", "No")
+    return True
+
+
+def _deny_one_answer(situation: Situation, slot: Slot, heard: CallerTurn) -> bool:
+    """Take "not a round trip" for the other of a slot's two answers."""
+    left = set(slot.answers.values()) - {concept["value"] for concept in heard.denied}
+    if len(set(slot.answers.values())) != 2 or len(left) != 1:
+        return False
+    fill(situation, slot, left.pop(), {}, min(map(confidence_of, heard.denied)))
+    heard.concepts = [c for c in heard.concepts if c["name"] != "No" and c["value"] not in slot.answers.values()]
+    heard.denied = [concept for concept in heard.denied if concept["value"] not in slot.answers.values()]
     return True
 
 

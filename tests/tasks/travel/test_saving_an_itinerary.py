@@ -94,6 +94,11 @@ def test_a_return_flight_makes_a_round_trip(trip, lines):
     assert talk(trip, *lines).asks == "return_date"
 
 
+@pytest.mark.parametrize("answer", ["I don't want a return flight", "not a round trip"])
+def test_a_denied_return_flight_makes_it_one_way(trip, answer):
+    assert talk(trip, REQUEST, "the first one", answer).state["trip_type"] == "one way"
+
+
 @pytest.mark.parametrize(
     ("answer", "chooses"),
     [
