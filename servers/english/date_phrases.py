@@ -65,9 +65,11 @@ def _ago(view: Viewpoint, count: str) -> Days:
     return _counted(view.today, count, -1)
 
 
-@DATES.add(rf"(?P<count>\d+) {WEEKDAY} from now")
-def _weekdays_from_now(view: Viewpoint, count: str, weekday: str) -> Days:
-    return around(beyond(view.today, WEEKDAYS.index(weekday), 1), "day", 7 * (int(count) - 1))
+@DATES.add(rf"(?P<count>\d+)(?:th)? {WEEKDAY} (?P<side>from|after|following|before) (?P<anchor>.+)")
+def _counted_weekday(view: Viewpoint, count: str, weekday: str, side: str, anchor: str) -> Days:
+    """Read "two Fridays from now" and "the first Saturday after Easter"."""
+    nearest = DATES.read(f"{weekday} {side} {anchor}", view).day
+    return around(nearest, "day", 7 * _SIDES[side] * (int(count) - 1))
 
 
 @DATES.add(f"(?:{_COUNT}|day) (?P<side>later|after|earlier|sooner|before)(?:wards| that)?")

@@ -33,7 +33,7 @@ RULES: tuple[Rule, ...] = (
     (rf"({_BEFORE_A_TIME}0\d)([0-5]\d){_AFTER_A_TIME}", r"\1:\2"),
     (rf"{_ALONE}(0\d)([0-5]\d) ?(?:hours|hrs)\b|{_ALONE}({_HOUR}):([0-5]\d) ?(?:hours|hrs)\b", r"\1\3:\2\4"),
     # In digits, "5 to 7 in the evening" is a range.
-    (rf"(?<!at )(?<!from )(?<!between ){_ALONE}(\d\d? to \d\d? in the (?:morning|afternoon|evening))", r"from \1"),
+    (rf"(?<!at )(?<!from )(?<!between ){_ALONE}(1?\d to \d\d? in the (?:morning|afternoon|evening))", r"from \1"),
     # 2020-Sep-23, 23/Sep/2020, Sep-23-2020, 28-Nov, Oct/2 and Oct2
     (rf"{_ALONE}({_YEAR})[-/., ] ?({_MONTH})[-/. ]({_DAY}){_TH}?{_ENDED}(?! ?[ap]\.?m\b)", r"\2 \3 \1"),
     (rf"{_ALONE}({_DAY}){_TH}?[-/.]?({_MONTH})[-/.]?({_YEAR})\b", r"\1 \2 \3"),

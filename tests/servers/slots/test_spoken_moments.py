@@ -57,6 +57,7 @@ February 30 = impossible | February 29 2031 = impossible | February 29 = 2032-02
 the day after Diwali = unclear | the Monday after the wedding = unclear
 two days before my birthday = unclear | a week and a half from now = unclear | any day after the 20th = 05-20
 Tuesday after Labor Day = 09-03 | two Sundays from now = 05-26 | Sat, June 1 = 06-01 | the 24th, Friday = 05-24
+two Fridays from today = 05-24 | the first Saturday after the 4th of July = 07-06 | 4th of July weekend = 07-04..07-07
 6 / 15 = 06-15 | 15 - 6 - 2031 = 2031-06-15 | in 2 wks = 05-28 | the day after next = 05-16
 next week = 05-20..05-26 | this week = 05-14..05-19 | this weekend = 05-18..05-19 | next weekend = 05-25..05-26
 in June = 06-01..06-30 | in May = 05-14..05-31 | next month = 06-01..06-30 | early next month = 06-01..06-10
