@@ -106,6 +106,8 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
     nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
+    if not task.has_queries and any(pattern.choices for net in grammar.nets.values() for pattern in net.patterns):
+        nets.append("Choice")
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
     nets += ["That"] * any(slot.points for slot in task.slots())
     return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]

@@ -10,6 +10,8 @@ from servers.messages.meanings import Concept
 from servers.parser.open_ends import Extended
 from servers.phoenix.grammar import Grammar
 
+_OPENERS = ("Yes", "No", "Backchannel")
+
 
 class ListedNames:
     def __init__(self, grammar: Grammar, vocabulary: Collection[str]) -> None:
@@ -44,7 +46,8 @@ class ListedNames:
             concept["words"] = _with_halves(concept["words"], halves)
             waiting += concept["children"]
         found = found._replace(covered=_with_halves(found.covered, halves))
-        return found if found.concepts else self._answer(found, words, expected)
+        says_more = any(concept["name"] not in _OPENERS for concept in found.concepts)
+        return found if says_more else self._answer(found, words, expected)
 
     def _answer(self, found: Extended, words: list[str], expected: Collection[str]) -> Extended:
         """Take "the library" for Central Library, but only as the whole answer to a question about its list."""
@@ -54,7 +57,7 @@ class ListedNames:
                 concept = Concept(name=net.name, value=str(pattern.value), words=telling, children=[])
                 if pattern.choices:
                     concept["choices"] = list(pattern.choices)
-                return Extended([concept], sorted({*found.covered, *telling}))
+                return Extended([*found.concepts, concept], sorted({*found.covered, *telling}))
         return found
 
 

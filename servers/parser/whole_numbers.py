@@ -33,11 +33,12 @@ class WholeNumbers:
         """Find the starts of numbers that the parse may have taken for more of the one before, as in "thirty, five"."""
         starts = set()
         for first, second in pairwise(self._amounts):
-            known = [self._words[at] for at in parse.places if first.places[0] <= at <= second.places[-1]]
+            known = [self._words[at] for at in parse.places if first.places[-1] <= at <= second.places[0]]
             if could_run_together(known):
                 holders = _all_holders(output.concepts(parse), second)
+                names = [holder["name"] for holder in holders if first.places[-1] in holder["words"]]
                 # Digits may be grouped in any way.
-                if all(holder["name"] != DIGITS.concept for holder in holders):
+                if names and names[-1] in self._resolved and DIGITS.concept not in names:
                     starts.add(second.places[0])
         return starts
 

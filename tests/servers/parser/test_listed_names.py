@@ -89,7 +89,7 @@ def test_everyday_words_are_no_names(mall, said):
 
 def test_an_everyday_word_is_a_name_only_as_the_whole_answer(mall):
     assert places(mall, "the library please", "Place") == ["Central Library"]
-    assert places(mall, "smith", "Place") == ["Smith, John"]
+    assert places(mall, "yes smith", "Place") == ["Smith, John"]
     assert places(mall, "the library please") == []
 
 
@@ -98,3 +98,7 @@ def test_the_recognizer_listens_for_sayings_and_not_for_spellings(mall):
     heard = {" ".join(item.name for item in pattern.items) for pattern in patterns}
     assert heard >= {"main street and oak avenue", "john smith", "two seventy one", "wal mart"}
     assert heard.isdisjoint({"macys", "walmart", "pf changs"})
+
+
+def test_a_list_with_shared_forms_lets_the_caller_choose_by_position(mall):
+    assert mall.read("the second one".split(), Question(expected=("Choice",)))[0].name == "Choice"

@@ -221,6 +221,16 @@ def test_a_price_is_whole_inside_a_request(travel, said, value):
     assert values(travel, f"from Boston to Denver on Friday {said}", "Max_Price") == [int(value)]
 
 
+@pytest.mark.parametrize("said", ["between 100 and 200 dollars", "100 to 200 dollars", "$100-$200", "100-200 bucks"])
+def test_a_range_of_prices_is_two_amounts(travel, said):
+    concepts = heard(travel, f"a hotel in Denver {said}")[0]
+    assert [resolved(value) for name, value in concepts if name not in ("Hotel", "City")] == [100, 200]
+
+
+def test_a_typed_time_does_not_run_into_a_party(travel):
+    assert values(travel, "to Denver on Friday at 7:30 2 people", "Passengers") == [2]
+
+
 def test_a_length_of_stay_is_whole(travel):
     dates = [value for name, value in heard(travel, "a hotel in Denver for 120 nights")[0] if name == "Date"]
     assert [date.removeprefix("for ") for date in dates] == ["one hundred twenty nights"]
@@ -238,7 +248,7 @@ PARTIES = table("""
     my mom, my dad and me = 3 | me and my mother in law = 2 | one adult and two children = 3 | me and my boss = 2
     two friends and me = 3 | me and one other person = 2 | a couple of tickets = 2 | the two of us and our daughter = 3
     for two adults and I want a nonstop = 2 | get me two adult tickets = 2 | an adult and a child = 2
-    just me and my son = 2 | two people and a baby = 3 | me and my two 5 year olds = 3
+    just me and my son = 2 | two people and a baby = 3 | for my wife and two kids = 3 | me and my two 5 year olds = 3
 """)
 
 
@@ -259,6 +269,7 @@ def test_a_party_adds_up(travel, said, value):
         "my wife and I and the kids",
         "5 people 2 adults 2 kids",
         "I'm visiting my sister and I need a flight",
+        "to Denver to stay with my sister",
         "a car with a child seat",
     ],
 )
