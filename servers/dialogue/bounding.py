@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any, cast
 
-from servers.dialogue.constraints import bounds_of, lift
-from servers.dialogue.context import Constraint, Filled, Form, constraints_on, state_of, words_of
+from servers.dialogue.constraints import bounds_of, lift, start_of
+from servers.dialogue.context import Constraint, Filled, Form, constraints_on, words_of
 from servers.dialogue.day_search import MOST_DAYS_TRIED, days_from, value_of_day
 from servers.dialogue.situation import Request, Situation
 from servers.domain.task import Slot
@@ -43,8 +43,7 @@ def complete(situation: Situation) -> Request | None:
         within = bounds_of(form, slot.name)
         if constraint["relation"] == "between" and filled is not constraint["values"][0]:
             within = [constraint["values"][0]["value"], None]
-        after = state_of(form).get(slot.after.slot) if slot.after else None
-        return Request("expression", expression_of(slot, filled["value"], after, within))
+        return Request("expression", expression_of(slot, filled["value"], start_of(form, slot), within))
     return None
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from servers.dialogue.context import Constraint, Filled, Form, constraints_on, is_settled
+from servers.dialogue.context import Constraint, Filled, Form, constraints_on, is_settled, state_of
 from servers.dialogue.holding import describes
 from servers.dialogue.situation import Situation
 from servers.domain.conditions import can_search_by
@@ -12,7 +12,7 @@ LOWER = ("after", "at_least", "between")
 UPPER = ("before", "at_most", "between")
 EXCLUSIONS = ("not", "not_between")
 # Past this many on a slot, the oldest is forgotten.
-MOST_CONSTRAINTS = 20
+MOST_CONSTRAINTS = 12
 
 
 def constrain(situation: Situation, slot: Slot, relation: str, values: list[Filled]) -> None:
@@ -72,6 +72,11 @@ def bounds_of(form: Form, name: str) -> list[Any]:
         next((one["values"][0]["value"] for one in known if one["relation"] in LOWER), None),
         next((one["values"][-1]["value"] for one in known if one["relation"] in UPPER), None),
     ]
+
+
+def start_of(form: Form, slot: Slot) -> Any:
+    """Give the value that a slot with After: counts from. Until the other slot is fixed, that is its least."""
+    return state_of(form).get(slot.after.slot, bounds_of(form, slot.after.slot)[0]) if slot.after else None
 
 
 def reconcile(situation: Situation) -> None:

@@ -8,8 +8,8 @@ from datetime import date, timedelta
 from itertools import islice
 
 from servers.dialogue.caller_turn import CallerTurn
-from servers.dialogue.constraints import EXCLUSIONS, allows, bounds_of, constrain, lift_earlier
-from servers.dialogue.context import Filled, constraints_on, has_more, state_of
+from servers.dialogue.constraints import EXCLUSIONS, allows, bounds_of, constrain, lift, lift_earlier, start_of
+from servers.dialogue.context import Filled, constraints_on, has_more
 from servers.dialogue.situation import Situation
 from servers.domain.conditions import lines_on
 from servers.domain.sql import WHERE
@@ -49,7 +49,7 @@ def days_to_try(situation: Situation, slot: Slot) -> list[str]:
         return []
     first, last = bounds_of(form, slot.name)
     listed = [value["value"] for one in wishes if one["relation"] == "one_of" for value in one["values"]]
-    first = max(filter(None, [first, situation.now[:10], slot.after and state_of(form).get(slot.after.slot)]))
+    first = max(filter(None, [first, situation.now[:10], start_of(form, slot)]))
     days = sorted(day for day in listed if day >= first) if listed else days_from(first, last)
     return list(islice((day for day in days if allows(frame, form, slot, day)), MOST_DAYS_TRIED))
 
@@ -73,6 +73,13 @@ def try_next_day(situation: Situation, options: Slot | None) -> bool:
     situation.form["slots"][day.name] = {**following, "days_left": days_left[1:], "echo": True}
     situation.form["offers"].pop(options.name, None)
     return True
+
+
+def pass_over(situation: Situation, day: Slot) -> None:
+    """Leave the day being tried, which clashes with another slot. If it was the last, the day is asked for."""
+    if not try_next_day(situation, options_by(situation.frame, day)):
+        del situation.form["slots"][day.name]
+        lift(situation.form, day.name, constraints_on(situation.form, day.name))
 
 
 def settle(situation: Situation) -> None:

@@ -1,18 +1,16 @@
 """Completes spoken values through the backend, and turns down those that won't do."""
 
 from collections.abc import Mapping
-from itertools import islice
 from typing import Any, cast
 
-from servers.dialogue import bounding, day_search
+from servers.dialogue import bounding, day_and_time, day_search
 from servers.dialogue.bounding import expression_of
-from servers.dialogue.constraints import bounds_of, constrain, reconcile
-from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, state_of, withdraw, words_of
+from servers.dialogue.constraints import bounds_of, constrain, reconcile, start_of
+from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, withdraw, words_of
 from servers.dialogue.filling import ask_which, fill
 from servers.dialogue.situation import Request, Situation
 from servers.domain.phrases import Variable
 from servers.domain.task import Slot
-from servers.english import cues
 from servers.messages.acts import Row
 from servers.messages.queries import Resolution, Rows
 
@@ -32,9 +30,11 @@ def complete_values(situation: Situation) -> Request | None:
     """Ask for the next value to be resolved or looked up, then deal with those that clash with another."""
     values = situation.form["slots"]
     for slot in situation.frame.slots.values():
+        day_and_time.read_with_its_day(situation, slot)
+    for slot in situation.frame.slots.values():
         if not (filled := values.get(slot.name)):
             continue
-        after = state_of(situation.form).get(slot.after.slot) if slot.after else None
+        after = start_of(situation.form, slot)
         if filled.get("counted_from", after) != after:
             # "Three nights" ends on another day once the first night has moved.
             del filled["counted_from"]
@@ -58,7 +58,8 @@ def complete_values(situation: Situation) -> Request | None:
             _imply(situation, slot, slot.implies.slot, slot.implies.value)
         _check_order(situation, slot)
         _check_difference(situation, slot)
-        _check_clock(situation, slot)
+        if day_and_time.has_passed(situation, slot):
+            _turn_down(situation, slot, "invalid", problem="past", value=values[slot.name]["value"])
     return None
 
 
@@ -102,33 +103,13 @@ def _check_difference(situation: Situation, slot: Slot) -> None:
     _turn_down(situation, slots[new], "invalid", problem="same", value=values[new]["value"], other=old)
 
 
-def _day_of(situation: Situation, slot: Slot) -> Slot | None:
-    """Find the date that a time goes with: the nearest above it in the frame."""
-    slots = list(situation.frame.slots.values())
-    days = [other for other in slots if other.type.is_day]
-    above = [other for other in days if slots.index(other) < slots.index(slot)] or days[:1]
-    return above[-1] if above else None
-
-
-def _check_clock(situation: Situation, slot: Slot) -> None:
-    """Turn down a time that has passed, unless it is one of tonight's small hours."""
-    values, of = situation.form["slots"], _day_of(situation, slot)
-    if slot.name not in values or not of or of.name not in values or of.looks not in (None, "forward"):
-        return
-    day, time = values[of.name], values[slot.name]
-    if not is_settled(day) or "days_left" in day or not slot.type.has_passed(time, day["value"], situation.now):
-        return
-    if cues.is_in_the_small_hours_of(day.get("said", ""), str(time["value"])):
-        _, tomorrow = islice(day_search.days_from(day["value"]), 2)
-        values[of.name] = {**day_search.value_of_day(situation, of, tomorrow), "echo": True}
-    else:
-        _turn_down(situation, slot, "invalid", problem="past", value=time["value"])
-
-
 def _turn_down(situation: Situation, slot: Slot, act: str, **details: Any) -> None:
     """Say why a value won't do, and ask again if the caller gave it just now."""
     values = situation.form["slots"]
     filled = values[slot.name]
+    if "days_left" in filled:
+        day_search.pass_over(situation, slot)
+        return
     if filled.get("assumed"):
         del values[slot.name]
         situation.form["skipped"].append(slot.name)
@@ -195,13 +176,11 @@ def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> No
     filled.update({"said": filled["value"], "value": value, "parts": parts})
     if "row" in result:
         filled["row"] = result["row"]
-        # "In twenty minutes" gives the day too.
-        if "day" in result["row"] and (of := _day_of(situation, slot)):
-            given = situation.form["slots"].get(of.name)
-            if not given or given["turn"] < filled["turn"]:
-                situation.form["slots"][of.name] = day_search.value_of_day(situation, of, result["row"]["day"])
+        day_and_time.give_its_day(situation, slot, filled)
     if result.get("counted") and slot.after and not is_a_shift:
-        filled["counted_from"] = state_of(situation.form).get(slot.after.slot)
+        filled["counted_from"] = start_of(situation.form, slot)
+    if slot.type.further_words(value, situation.now):
+        filled["echo"] = True
     _notice_repetition(filled)
 
 

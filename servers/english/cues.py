@@ -57,11 +57,6 @@ def soonest_in(words: list[str], is_a_day_asked_for: bool) -> range:
     return range(text.count(" ", 0, found.start()), text.count(" ", 0, found.end()) + 1) if found else range(0)
 
 
-def is_in_the_small_hours_of(day: str, time: str) -> bool:
-    """Tell whether a time such as "01:00" falls after the midnight of a day that was called "tonight"."""
-    return "tonight" in day.split() and time[:1].isdigit() and time < "05:00"
-
-
 def is_a_pronoun(words: list[str], positions: list[int]) -> bool:
     """Tell the "one" of "the early one" from a number."""
     at = positions[0]

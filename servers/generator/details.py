@@ -1,7 +1,6 @@
 """What a macro is told of its act: the task file's own wording, values in words, and what would answer a question."""
 
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
 from typing import Any
 
 from hub.errors import HubbubError
@@ -17,8 +16,6 @@ from servers.messages.secrecy import WITHHELD_CAUSE
 _FLAGS = ("again", "more", "handed_over", "steps", "updated", "replaces", "told", "neighbour", "unexplained")
 _DEFAULTS: dict[str, Any] = dict.fromkeys(_FLAGS, False) | dict.fromkeys(("most", "than", "other", "groups"))
 _MOST_EXAMPLES = 3
-# "May tenth", said on May fourteenth, is nearly a year away, and the caller should hear that.
-_YEAR_IS_OBVIOUS = timedelta(days=300)
 
 
 def wordings_in_task(task: Task) -> dict[str, list[str]]:
@@ -62,9 +59,8 @@ class Details:
             # The value stays in the context, so an apology would be all that the caller heard from here on.
             self.faults.append(WITHHELD_CAUSE if slot.is_secret else str(error))
             return str(value)
-        if slot.type.is_day and abs(date.fromisoformat(value) - date.fromisoformat(self.now[:10])) > _YEAR_IS_OBVIOUS:
-            return f"{words}, {saying.pairs(value[:4])}"
-        return words
+        further = slot.type.further_words(value, self.now)
+        return f"{words}, {further}" if further else words
 
     def of(self, act: Act, already_said: str = "") -> dict[str, Any]:
         """Gather an act's details. `already_said` is the rest of the turn, which an echo need not repeat."""

@@ -8,6 +8,7 @@ from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.english.context import UNFINISHED_AFTER
 from servers.english.phrasing import pauses_in, typed_words
+from servers.english.written_moments import with_colons
 from servers.english.written_numbers import fractions_in_words
 from servers.language_model import states
 from servers.messages.hypotheses import Word
@@ -61,6 +62,7 @@ class Parser(Server):
             # Where a fraction is asked for, "3/4" is no date.
             has_fractions = (question.frame, question.slot) in self._with_decimals
             text = fractions_in_words(check_length(text)) if has_fractions else check_length(text)
+            text = with_colons(text) if "Time" in question.expected else text
             tokens, breaks = typed_words(text)
         else:
             tokens, breaks = [word["word"] for word in words], pauses_in(words)

@@ -132,6 +132,10 @@ class SlotType:
         """Tell whether a value on this day is already over."""
         return False
 
+    def further_words(self, value: Any, now: str) -> str:
+        """Give what the caller has to hear of a value that `say` leaves out, such as the year of a distant day."""
+        return ""
+
     def describing_words(self, value: Any) -> list[str]:
         """Give words by which a caller may deny a value, besides those that it was said in."""
         return []

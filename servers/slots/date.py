@@ -17,6 +17,9 @@ _ONE_DAY = timedelta(days=1)
 _DAYS_AHEAD = 1, 30
 _DAYS_AFTER = 2, 7
 
+# "May tenth", said on May fourteenth, is nearly a year away, and the caller should hear that.
+_YEAR_IS_OBVIOUS = timedelta(days=300)
+
 
 class Date(SlotType):
     """A day, as 2019-03-05."""
@@ -62,6 +65,10 @@ class Date(SlotType):
 
     def is_shift(self, words: str, replaced_count: str) -> bool:
         return dates.is_shift(words, replaced_count)
+
+    def further_words(self, value: Any, now: str) -> str:
+        is_far = abs(date.fromisoformat(value) - date.fromisoformat(now[:10])) > _YEAR_IS_OBVIOUS
+        return saying.pairs(value[:4]) if is_far else ""
 
     def describing_words(self, value: Any) -> list[str]:
         return [dates.weekday_of(date.fromisoformat(value)), *self.plain_words(value).split()]

@@ -31,7 +31,9 @@ ANYTHING = (
     "the 7th, until the 3rd, for three nights, returning on the 9th, one way, round trip, in the morning, at 7, on "
     "Lufthansa, nonstop, first class, two people, under 90 dollars, five stars, a hotel, a car, a flight, and then on"
     " to Miami, find my itinerary, my itinerary, that's all, any airline, the last one, xyzzy, 12, operator, b o s t "
-    "o n, goodbye"
+    "o n, goodbye, next week, this weekend, after the 7th, before Tuesday, any day but Friday, the soonest, Friday or "
+    "Saturday, not next week, back before the 9th, checking out before Tuesday, not Delta or United, not economy, at "
+    "least four stars, over 900 dollars, 3 or 4 people, skip the first one, sorry, not in the morning, Friday March 9th"
 ).split(", ")
 
 
@@ -70,7 +72,15 @@ class Rig:
         parsed = self.parser.parse(text, expect=expected_concepts(self.domain.task, context))
         for concept in descendants(parsed.concepts):
             concept["confidence"] = chance.choice([1.0, 1.0, 0.95, 0.7, 0.4])
-        return CallerTurn(parsed.tokens, parsed.concepts, parsed.coverage, 0.9, live=chance.random() < 0.2)
+        return CallerTurn(
+            parsed.tokens,
+            parsed.concepts,
+            parsed.coverage,
+            0.9,
+            chance.random() < 0.2,
+            unknown=parsed.unknown,
+            breaks=parsed.breaks,
+        )
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +103,7 @@ def play(rig, seed, said):
         for part in (part["form"]["slots"] for part in outcome.context["parts"] if part["frame"] == "Trip"):
             assert part["outbound"]["row"]["date"] == part["depart_date"]["value"]
             assert part["outbound"]["row"]["destination_city"] == part["destination"]["row"]["id"]
+            assert "days_left" not in part["depart_date"]
             assert part["origin"]["row"] != part["destination"]["row"]
             assert ("inbound" in part) == (part["trip_type"]["value"] == "round trip")
         lines = FORWARD.get(turn["act"], ANYTHING) if chance.random() < 0.75 else ANYTHING
