@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hub import errors, sources
-from servers.english import normalise, numbers
+from servers.english import dates, normalise, numbers
+from servers.english.date_phrases import ContradictionError
+from servers.english.days import Viewpoint
 from servers.english.lexicon import dictionary
+from servers.english.whole_phrases import UnusableError
 from servers.tables import cells, reading
 
 __all__ = [
@@ -28,6 +31,7 @@ __all__ = [
     "read_table",
     "read_text",
     "spoken_words",
+    "words_to_days",
     "words_to_digits",
     "words_to_numbers",
 ]
@@ -122,6 +126,17 @@ def words_to_numbers(words: Sequence[str]) -> list[int | str]:
 def words_to_digits(words: Sequence[str]) -> str:
     """Find the digits among spoken words, however they are grouped: "oh four double five" is "0455"."""
     return numbers.read_digits(words)
+
+
+def words_to_days(
+    words: Sequence[str], today: date, *, within: tuple[date, date] | None = None
+) -> tuple[date, date] | None:
+    """Give the first and last day that spoken words mean, if they are clear. "Friday" is sought `within` first."""
+    try:
+        days = dates.resolve_date(list(words), Viewpoint(today, looks="both", within=within or (None, None)))
+    except (UnusableError, ContradictionError):
+        return None
+    return days.first, days.last
 
 
 def pronunciations(words: Iterable[str]) -> dict[str, list[str]]:

@@ -1,14 +1,17 @@
-"""What a caller can do with rows: choose one, hear others, compare them, and ask about them."""
+"""What a caller can do with rows: choose one, hear others, stop them, and compare them."""
 
 from servers.dialogue.caller_turn import CallerTurn, confidence_of
 from servers.dialogue.choosing import by_label, by_number, by_position, by_time
 from servers.dialogue.context import Offer, View, has_more, is_overview, page_of, snapshot
-from servers.dialogue.merge import fill_with_row, usable
+from servers.dialogue.filling import fill_with_row
+from servers.dialogue.merge import usable
 from servers.dialogue.retrieval import page_size
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Subject
 from servers.english import replies
 from servers.messages.acts import Row
+
+LONGEST_OKAY = 3
 
 
 def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: CallerTurn) -> bool:
@@ -18,6 +21,8 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: C
         return False
     if heard.find("Compare") or heard.find("Describe") or (heard.find("Question") and heard.answer != "yes"):
         return False
+    if heard.find("Enough") and not heard.unknown:
+        return _stop(situation, slot, offer)
     if heard.is_unknown_question and (heard.find("Choice") or heard.find("Yes") or not heard.concepts):
         situation.remark("cannot_tell", slot)
         situation.context["aside"], heard.concepts = bool(heard.concepts), []
@@ -28,7 +33,9 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: C
     if not slot and heard.answer == "yes" and is_alone and not more and situation.frame.prompt:
         return _accept(situation, offer)
     goes_on = is_alone and (heard.answer == "no" if slot else heard.answer == "yes")
-    if not slot and situation.is_tracked and goes_on:
+    # "Give me the quickest route" agrees to the steps, but does not say that one has been taken.
+    is_a_request = situation.frame.steps and any(len(yes["words"]) > LONGEST_OKAY for yes in heard.concepts)
+    if not slot and goes_on and (situation.is_tracked or is_a_request):
         situation.context["aside"] = True
         return True
     if heard.find("More") or _wants_another(situation, heard) or (more and goes_on):
@@ -49,6 +56,24 @@ def answer_offer(situation: Situation, slot: Slot | None, offer: Offer, heard: C
     return True
 
 
+def _stop(situation: Situation, slot: Slot | None, offer: Offer) -> bool:
+    """Stop reading. A search keeps its rows in mind, and a slot still needs one of them."""
+    situation.remark("stopped_reading", slot)
+    situation.context["aside"] = True
+    if not slot and situation.frame.prompt:
+        offer["stopped"] = True
+    elif not slot:
+        situation.form["confirmed"] = snapshot(situation.form)
+    return True
+
+
+def go_on_reading(situation: Situation, heard: CallerTurn) -> None:
+    """Take up rows again whose reading was stopped, if the caller asks for more."""
+    offer = situation.form["offers"].get("")
+    if offer and heard.find("More") and len(heard.concepts) == 1 and offer.pop("stopped", False):
+        situation.context["said"] = [situation.act("present")]
+
+
 def _accept(situation: Situation, offer: Offer) -> bool:
     """Take a yes to "anything else?" after one row, or to "more about any of these?" after several."""
     if len(offer["rows"]) == 1:
@@ -67,7 +92,9 @@ def _choose(situation: Situation, slot: Slot, offer: Offer, heard: CallerTurn) -
     page, said, discussed = page_of(offer), heard.find("Choice") or heard.find("Yes"), offer.pop("discussed", None)
     # Where the rows are times or sizes, "two" is more likely one of those than the second.
     row = None if heard.find("Choice") or "label" not in page[0] else by_label(situation, slot, heard, offer["rows"])
-    row = row or by_position(heard, page) or by_time(heard, page, slot.names) or by_number(heard, offer["rows"])
+    row = row or by_position(heard, page) or by_time(situation, slot, heard, page) or by_number(heard, offer["rows"])
+    if not row and not any(other.type.is_moment and not other.type.is_day for other in situation.frame.slots.values()):
+        row = by_time(situation, slot, heard, offer["rows"])
     if not row and heard.answer == "yes" and not heard.find("More"):
         row = page[0] if len(page) == 1 else discussed
     if row:
@@ -124,7 +151,7 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
     form, phrase = situation.form, next(iter(heard.values_of("Compare")), "")
     ways = {name: s.comparisons[phrase] for name, s in _row_sources(situation).items() if phrase in s.comparisons}
     if not ways:
-        return False
+        return bool(heard.find("Neighbour"))
     name, rows = _in_mind(situation, list(ways)) or (next(iter(ways)), [])
     still_to_come = [other for other in ways if other not in form["slots"]]
     if ways[name].is_extreme and still_to_come and situation.question["act"] != "present":
@@ -132,6 +159,8 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
     way = ways[name]
     if (choice := heard.find("Choice")) and choice["value"] != replies.LAST and (row := by_position(heard, rows)):
         rows = [row]
+    elif heard.find("That") and "discussed" in form["offers"].get(name, {}):
+        rows = [form["offers"][name]["discussed"]]
     marks = [row[way.column] for row in rows if row.get(way.column) is not None and not way.is_extreme]
     form["views"][name] = View(phrase=phrase, bound=(max if way.upwards else min)(marks, default=None))
     form["offers"].pop(name, None)
@@ -140,47 +169,9 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
             is_old = lifted in form["slots"] and form["slots"][lifted]["turn"] < situation.context["turn"]
             if is_old and not situation.frame.slots[lifted].required:
                 del form["slots"][lifted]
-    if name in form["slots"]:
+    if name in form["slots"] and any(filled["turn"] == situation.context["turn"] for filled in form["slots"].values()):
+        # The row was chosen for other values.
+        del form["slots"][name]
+    elif name in form["slots"]:
         situation.context["changing"] = name
-    return True
-
-
-def ask_about_steps(situation: Situation, heard: CallerTurn) -> bool:
-    """Keep a question about the steps until they have been found for where the caller is now."""
-    tells = situation.frame.tells
-    phrases = heard.values_of("Question")
-    columns: list[str | None] = [tells[phrase].name for phrase in phrases if phrase in tells]
-    if not situation.is_following_steps or not (columns or heard.find("Describe")):
-        return False
-    situation.form["asked"] = list(dict.fromkeys(columns)) or [None]
-    situation.context["aside"] = True
-    return True
-
-
-def tell(situation: Situation, heard: CallerTurn) -> bool:
-    """Answer a question about rows, such as "how much is the second one" or "tell me more"."""
-    sources = _row_sources(situation)
-    phrases = heard.values_of("Question")
-    is_a_search = situation.frame.only_informs and not situation.frame.steps and not situation.asked
-    wants_details = heard.find("Describe") or (is_a_search and heard.find("Choice"))
-    if not (phrases or wants_details) or not (in_mind := _in_mind(situation, list(sources))):
-        return False
-    name, page = in_mind
-    slot, tells, offer = situation.frame.slots.get(name), sources[name].tells, situation.form["offers"].get(name)
-    if offer and is_overview(offer):
-        _turn_page(situation, slot, offer, more=True)
-        return True
-    keeps_to_it = is_a_search or (situation.frame.steps and slot is situation.asked)
-    rows = [offer["discussed"]] if keeps_to_it and offer and "discussed" in offer else page
-    if heard.find("Choice") and (row := by_position(heard, page)):
-        rows = [row]
-    elif heard.find("Choice") and is_a_search:
-        return False
-    if len(rows) == 1 and name not in situation.form["slots"]:
-        situation.form["offers"][name]["discussed"] = rows[0]
-    columns: list[str | None] = [tells[phrase].name if phrase in tells else "" for phrase in phrases]
-    for column in dict.fromkeys(columns or [None]):
-        known = column is None or any(row.get(column) is not None for row in rows)
-        situation.remark("tell" if known else "cannot_tell", slot, rows=rows, column=column)
-    situation.context["aside"] = True
     return True

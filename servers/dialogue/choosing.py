@@ -1,13 +1,17 @@
 """Which of several rows a caller means: by its position, its label, a number in that, or its time."""
 
+from typing import NamedTuple
+
 from servers.dialogue.caller_turn import CallerTurn, descendants
+from servers.dialogue.columns import columns_of, start_of, time_in
 from servers.dialogue.context import label_of
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
 from servers.english import cues, replies
 from servers.english.normalise import spoken_words
 from servers.english.numbers import read_digits
-from servers.english.times import times_named
+from servers.english.row_times import named_times
+from servers.english.senses import stem
 from servers.messages.acts import Row
 
 _POSITIONS = {position: index for index, position in enumerate(replies.POSITIONS)} | {replies.LAST: -1}
@@ -65,11 +69,32 @@ def by_number(heard: CallerTurn, rows: list[Row]) -> Row | None:
     return found[0]
 
 
-def by_time(heard: CallerTurn, rows: list[Row], nouns: list[str]) -> Row | None:
-    """Find the one row that has the time of "the eight ten" or "the one at eight"."""
-    times = times_named(heard.words, nouns)
-    found = [row for row in rows if times & {*map(str, row.values())}]
-    if len(found) != 1:
+class TimedRow(NamedTuple):
+    """A row, and the positions of the words that name it by its time. It `is_a_name` if they begin with "the"."""
+
+    row: Row
+    positions: range
+    is_a_name: bool
+
+
+def named_by_time(situation: Situation, slot: Slot | None, words: list[str], rows: list[Row]) -> TimedRow | None:
+    """Find the one row that begins at the time of "the eight ten" or "the one at eight"."""
+    subject = slot or situation.frame
+    start = start_of(columns_of(situation.frame, subject, rows))
+    nouns = [word for name in subject.names for noun in name.split() for word in (noun, stem(noun))]
+    if not (said := next(named_times(words, nouns), None)):
+        return None
+    cells = [[row.get(start)] if start else label_of(row).replace(",", " ").split() for row in rows]
+    found = [row for row, times in zip(rows, cells, strict=True) if said.times & {*map(time_in, times)}]
+    return TimedRow(found[0], said.positions, said.is_a_name) if len(found) == 1 else None
+
+
+def by_time(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row]) -> Row | None:
+    """Find the row whose time is all that the caller says."""
+    named = named_by_time(situation, slot, heard.words, rows)
+    if not named or heard.answer == "no":
+        return None
+    if not cues.AROUND_A_NUMBER.issuperset(w for at, w in enumerate(heard.words) if at not in named.positions):
         return None
     heard.concepts = []
-    return found[0]
+    return named.row

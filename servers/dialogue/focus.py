@@ -3,8 +3,8 @@
 from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants, find
 from servers.dialogue.choosing import by_position
 from servers.dialogue.context import Part, Which, is_blank
+from servers.dialogue.holding import holder
 from servers.dialogue.merge import knows, own_slot, usable
-from servers.dialogue.negation import denied_slot
 from servers.dialogue.parts import focus_on, reopen
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot, Subject, Task, concept_key
@@ -53,7 +53,7 @@ def move_focus(situation: Situation, heard: CallerTurn) -> bool:
             situation.context.pop("changing", None)
         focus_on(situation, owner)
         situation.form["wanted"] = True
-    elif not frame.part_of and not next(usable(frame, heard.concepts), None):
+    elif not frame.part_of and not next(usable(frame, heard.concepts), None) and not _stays(situation, heard):
         focus_on(situation, max(task.frames.values(), key=lambda other: (fit(other, heard.concepts), other is frame)))
     return bool(named)
 
@@ -67,10 +67,27 @@ def answer_which(situation: Situation, heard: CallerTurn, which: Which) -> bool:
     return True
 
 
+def _stays(situation: Situation, heard: CallerTurn) -> bool:
+    """Tell whether an utterance is a try at the slot that was asked for, whatever other frames could make of it."""
+    asked = situation.asked
+    if not asked or situation.question["act"] != "prompt" or heard.is_correction:
+        return False
+    if any(asked.takes(concept["name"]) for concept in descendants(heard.concepts)):
+        return not is_blank(situation.form) or not any(map(_is_introduced, heard.concepts))
+    return not is_blank(situation.form) and (bool(heard.unknown) or not any(map(_is_introduced, heard.concepts)))
+
+
+def _is_introduced(concept: Concept) -> bool:
+    """Tell a value with words that say what it is for, as in "from Central Park", from a bare one."""
+    return any(child["words"] != concept["words"] for child in concept["children"])
+
+
 def _owner(situation: Situation, heard: CallerTurn) -> Frame | None:
     """Find the other frame that the caller points to, by the concept of a required slot or by a slot's name."""
     frame, context, asked = situation.frame, situation.context, situation.asked
     if any(own_slot(frame, concept) for concept in heard.concepts) or _has_name(frame, heard.concepts):
+        return None
+    if not frame.part_of and _stays(situation, heard):
         return None
     begun = {*context["forms"], *(part["frame"] for part in context["parts"])}
     sure = [concept for concept in heard.concepts if confidence_of(concept) >= situation.task.confirm_below]
@@ -97,9 +114,9 @@ def _parts_meant(situation: Situation, heard: CallerTurn, named: Frame | None, o
     is_invited = bool(question == "change" or "changing" in situation.context or heard.has_second_thoughts)
     is_invited = is_invited or bool(heard.find("Change") or heard.find("Any") or heard.denied)
     is_a_new_part = heard.find("Another") or (named and heard.is_addition)
-    if is_a_new_part or owner is frame or denied_slot(frame, situation.form, heard.denied):
+    if is_a_new_part or owner is frame or holder(frame, situation.form, heard.denied):
         return []
-    holders = [index for index, part in parts if denied_slot(frames[part["frame"]], part["form"], heard.denied)]
+    holders = [index for index, part in parts if holder(frames[part["frame"]], part["form"], heard.denied)]
     if holders and (frame.gathers or not next(usable(frame, heard.concepts), None)):
         return holders[:1]
     is_elsewhere = heard.find("Slot_Name") and not _has_name(frame, heard.concepts)

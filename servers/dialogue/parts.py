@@ -3,6 +3,7 @@
 import copy
 
 from servers.dialogue.context import Filled, Form, Part, is_blank, is_settled, new_form, snapshot
+from servers.dialogue.echoing import plain_value
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot
 from servers.messages.acts import Act, Row, Value
@@ -113,12 +114,7 @@ def about(part: Part, act: str) -> Act:
 
 
 def values_of(form: Form) -> dict[str, Value]:
-    return {name: _plain(filled) for name, filled in form["slots"].items()}
-
-
-def _plain(filled: Filled) -> Value:
-    value = Value(value=filled["value"], parts=filled["parts"])
-    return {**value, "row": filled["row"]} if "row" in filled else value
+    return {name: plain_value(filled) for name, filled in form["slots"].items()}
 
 
 def chosen_rows(frame: Frame, form: Form) -> list[Row]:

@@ -72,7 +72,7 @@ def _retrieve_and_present(situation: Situation) -> Move | None:
             return present(situation, slot)
     if missing or not frame.query:
         return None
-    if frame.prompt and not form["slots"] and "neighbour" not in form["views"].get("", {}):
+    if frame.prompt and not (form["slots"] or form.get("constraints") or "neighbour" in form["views"].get("", {})):
         return searching.ask_anything(situation)
     offer = form["offers"].get("")
     if offer and offer["rows"] and not frame.only_informs:

@@ -19,7 +19,7 @@ def refused_rows(situation: Situation, heard: CallerTurn) -> list[Row]:
         # A row's own name is no concept, as in "I don't want the window table".
         words = [word for at, word in enumerate(heard.words) if at not in heard.objections]
         rest = CallerTurn(words)
-        found = [by_number(rest, rows) or by_time(rest, rows, slot.names)]
+        found = [by_number(rest, rows) or by_time(situation, slot, rest, rows)]
         found += [by_label(situation, slot, rest, rows)] if "label" in rows[0] and not found[0] else []
     if refused := [row for row in found if row]:
         heard.denied = [concept for concept in heard.denied if concept["name"] != "Choice"]

@@ -167,7 +167,9 @@ def _arrange(situation: Situation, name: str, subject: Subject, view: View) -> N
     order = _order_of(subject, view)
     rows = arranged(offer["rows"], order)
     if not rows or rows[0].get(order["column"]) is None:
-        situation.remark("cannot_tell", slot, column=order["column"])
+        # The only one is the nearest, however far it is.
+        if len(rows) != 1 or view["bound"] is not None:
+            situation.remark("cannot_tell", slot, column=order["column"])
         del situation.form["views"][name]
         return
     offer["rows"] = rows

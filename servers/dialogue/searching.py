@@ -3,7 +3,8 @@
 from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
 from servers.dialogue.choosing import by_position
 from servers.dialogue.context import Offer, new_form, page_of, withdraw
-from servers.dialogue.merge import fill, usable
+from servers.dialogue.filling import fill
+from servers.dialogue.merge import usable
 from servers.dialogue.parts import focus_on, values_of
 from servers.dialogue.situation import Situation
 from servers.domain.task import WORDS, Frame
@@ -44,7 +45,7 @@ def row_in_mind(situation: Situation, heard: CallerTurn) -> Row | None:
         return None
     if heard.find("Choice"):
         return by_position(heard, page)
-    return page[0] if len(page) == 1 else offer.get("discussed")
+    return offer.get("discussed") or (page[0] if len(page) == 1 else None)
 
 
 def point(situation: Situation, heard: CallerTurn, source: Frame, row: Row | None) -> bool:

@@ -3,7 +3,7 @@
 from servers.dialogue import commands, day_search
 from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
-from servers.dialogue.browsing import ask_about_steps, compare, tell
+from servers.dialogue.browsing import compare
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.consenting import decide_consent
 from servers.dialogue.constraints import lift_earlier
@@ -11,11 +11,13 @@ from servers.dialogue.context import is_in_doubt
 from servers.dialogue.deferring import set_aside
 from servers.dialogue.filling import fill, note_refusal, refuse
 from servers.dialogue.focus import answer_which, called_slot, move_focus
+from servers.dialogue.follow_ups import read_follow_up
 from servers.dialogue.holding import holder
 from servers.dialogue.merge import merge, usable
 from servers.dialogue.refusing import leave_out, refused_rows
 from servers.dialogue.searching import change_subject, point, row_in_mind
 from servers.dialogue.situation import Situation
+from servers.dialogue.telling import ask_about_steps, tell
 from servers.domain.task import Slot
 from servers.english import cues
 from servers.english.normalise import spoken_words
@@ -27,6 +29,7 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     """Apply an utterance to the context, and tell whether it meant anything here."""
     context = situation.context
     changing = context.pop("changing", None)
+    read_follow_up(situation, heard)
     account(situation, heard)
     decide_consent(situation, heard)
     at = len(context["remarks"])

@@ -13,10 +13,11 @@ from servers.english.written_numbers import fractions_in_words
 from servers.language_model import states
 from servers.messages.hypotheses import Word
 from servers.messages.meanings import Meaning, NBestEntry, ParsedNBest, ParseScores
+from servers.parser.answer_first import AnswerFirstParser
 from servers.parser.base import Question
 from servers.parser.carriers import carrier_words
 from servers.parser.merging import ConceptReading, concepts_of, covered_by, merge
-from servers.parser.phoenix import GRAMMAR, Analysis, PhoenixParser
+from servers.parser.phoenix import GRAMMAR, Analysis
 from servers.parser.plugins import load_parsers
 from servers.phoenix import output
 from servers.phoenix.search import check_length
@@ -33,7 +34,7 @@ class Parser(Server):
         self._domain = Domain(domain, data)
         self._adapted = adapted
         grammar = load_grammar(self._domain)
-        self._phoenix = PhoenixParser(grammar)
+        self._phoenix = AnswerFirstParser(grammar, self._domain.task)
         self._carriers = carrier_words(grammar)
         self._plugins = load_parsers(self._domain, grammar)
         self._rescorer = self._make_rescorer() if hearing or adapted else None

@@ -46,7 +46,9 @@ def compute(database: Connection, about: str, rows: list[Row]) -> list[Row]:
         return _talks(rows)
     if about in ("subject", "topic", "paper"):
         return list(getattr(prepare(database), about)(database, **rows[0]))
-    return rows if about in ("Announcements", "Sessions") else list(getattr(prepare(database), about)(**rows[0]))
+    if about in ("speaker", "room", "day"):
+        return list(getattr(prepare(database), about)(**rows[0]))
+    return rows
 
 
 def _talks(rows: list[Row]) -> list[Row]:

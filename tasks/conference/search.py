@@ -9,7 +9,7 @@ from typing import Any
 from rapidfuzz import fuzz, process
 from sqlalchemy import Connection
 
-from .days import day_meant, hours_meant, say_day
+from .days import days_meant, hours_meant, say_days
 from .names import SHORTEST_PREFIX, STOP_WORDS, plain
 from .people import MOST_GUESSES, NEAR, SAME, People, Person
 
@@ -24,7 +24,7 @@ _AROUND_A_NAME = _STOP_WORDS.union(
 
 class Search:
     def __init__(self, database: Connection) -> None:
-        sql = "select number, id, title, said, keys, speakers, room, session, kind, day from events order by start"
+        sql = "select * from events order by start"
         events = [row for row in database.exec_driver_sql(sql) if row.kind != "announcement"]
         self._events = {event.number: event for event in events}
         self._by_id = {event.id: event.number for event in events}
@@ -86,13 +86,16 @@ class Search:
         return [{"value": names[key], "label": names[key], "guess": True} for key, _, _ in near]
 
     def day(self, said: str, today: str) -> list[Row]:
-        if not self._days or not (day := day_meant(said, date.fromisoformat(today), self._days)):
+        if not self._days or not (days := days_meant(said, date.fromisoformat(today), self._days)):
             return []
         first, last = self._days[0], self._days[-1]
         earliest, latest = hours_meant(said)
-        phrase = say_day(said, day, date.fromisoformat(today))
-        row = {"value": day.isoformat(), "phrase": phrase, "earliest": earliest, "latest": latest}
-        return [row | {"outside": not first <= day <= last, "first": first.isoformat(), "last": last.isoformat()}]
+        phrase = say_days(said, *days, date.fromisoformat(today))
+        since, until = (day.isoformat() for day in days)
+        row = {"value": since if since == until else f"{since} to {until}", "since": since, "until": until}
+        row |= {"phrase": phrase, "earliest": earliest, "latest": latest}
+        is_outside = days[1] < first or days[0] > last
+        return [{**row, "outside": is_outside, "first": first.isoformat(), "last": last.isoformat()}]
 
     def paper(self, database: Connection, said: str, keys: str | None) -> list[Row]:
         """Find the talks that a vote could be for. `said` is a talk's id if the caller pointed at it."""
@@ -107,10 +110,13 @@ class Search:
         talks = {n: row for row in found for n in json.loads(row["numbers"]) if self._events[n].kind == "talk"}
         about = {"phrase": found[0]["phrase"] if len(found) == 1 else "", "total": len(talks)}
         about["month"] = f"{self._days[0]:%Y-%m}" if self._days else ""
-        return [
-            {"value": self._events[n].id, "label": self._events[n].title, "guess": row.get("guess", False), **about}
-            for n, row in talks.items()
-        ]
+        return [{**self._as_a_paper(n), "guess": row.get("guess", False), **about} for n, row in talks.items()]
+
+    def _as_a_paper(self, number: int) -> Row:
+        """Give a talk with what a caller may ask before voting for it."""
+        event = self._events[number]
+        told = {name: getattr(event, name) for name in ("title", "start", "end", "room", "kind", "summary")}
+        return {"value": event.id, "label": event.title, "speakers": json.loads(event.speakers), **told}
 
     def _titled(self, numbers: list[int]) -> Row:
         title = self._events[numbers[0]].title

@@ -109,7 +109,7 @@ class Finder:
     def _narrowed(self, words: list[str]) -> Meaning | None:
         """Find a place by where it is, as in "the bank on Main Street" and "a bank near the station"."""
         for at, word in enumerate(words):
-            if word not in ("on", "at", "near", "by", "in") or not (wide := self._exactly(words[:at])):
+            if word not in ("on", "at", "near", "by", "in", "to") or not (wide := self._exactly(words[:at])):
                 continue
             streets, landmark = self._streets.named(words[at + 1 :]), self._exactly(words[at + 1 :])
             places = [place for place in wide.places if self.street_of(place) in streets] if streets else []
@@ -118,7 +118,7 @@ class Finder:
                 places = [min(wide.places, key=lambda place: min(metres(place.point, mark) for mark in marks))]
             if places:
                 where = landmark.label if landmark else streets[0]
-                return Meaning(f"{wide.label} {word} {where}", " ".join(words), places)
+                return Meaning(f"{wide.label} {'near' if word == 'to' else word} {where}", " ".join(words), places)
         return None
 
     def _partly(self, words: list[str]) -> list[Meaning]:

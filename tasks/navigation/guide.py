@@ -47,7 +47,11 @@ class Guide:
         car = read_spot(asked["position"], is_car=True)
         if key_of(asked["words"]) in _HERE_KEYS:
             here = {"value": HERE, "label": HERE, "at": HERE, "street": None, "car": None, "note": ""}
-            return [here] if car and snaps_of(self.graph, car) else []
+            if car and snaps_of(self.graph, car):
+                return [here]
+            # With no GPS, "here" is where the driver last said they were.
+            last = {name: asked[f"last_{name}"] for name in ("label", "at", "street")}
+            return [here | last | {"value": last["label"]}] if last["at"] not in (None, HERE) else []
         meanings = self.finder.find(asked["words"])
         places = [place for meaning in meanings for place in meaning.places]
         if car and len(meanings) == 1:

@@ -1,3 +1,0 @@
-from servers.dialogue.holding import holder
-
-denied_slot = holder
