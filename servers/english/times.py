@@ -1,12 +1,11 @@
 """Spoken times of day, each with the window that a search should accept."""
 
 import re
-from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from servers.english.clock_times import DAY, FIRST_WAKING_HOUR, HOUR, NOON, PERIODS, REWRITES
-from servers.english.numbers import clock, read_numbers
+from servers.english.numbers import clock
 from servers.english.time_phrases import TIMES, Setting, Stretch
 from servers.english.whole_phrases import UnusableError, plain_text
 
@@ -18,7 +17,6 @@ PM = "p m"
 LEEWAY = 90
 PARTS_OF_DAY = tuple(PERIODS)
 _HALF_OF_DAY = re.compile(r"\b(?:[ap]m|morning|afternoon|evening|night|noon|midnight|now|in|ago)\b")
-_AROUND_A_TIME = frozenset("the at o'clock oh a p m am please i'll i'd take like yes okay".split())
 
 
 class Time(NamedTuple):
@@ -95,18 +93,3 @@ def names_half_of_day(words: str) -> bool:
 def without_preposition(said: str) -> str:
     """Shorten "in the morning" to "morning"."""
     return " ".join(word for word in said.split() if word not in ("in", "the", "at"))
-
-
-def times_named(words: list[str], nouns: Iterable[str]) -> set[str]:
-    """Find the times that could be meant by a choice such as "the eight ten flight" or "the one at eight"."""
-    text = re.sub(r"\bthe one\b|(?<=\w) one( please)?$", "", " ".join(words))
-    ignored = _AROUND_A_TIME.union(*map(str.split, nouns))
-    numbers = [token for token in read_numbers(text.split()) if token not in ignored]
-    if len(numbers) not in (1, 2) or not all(isinstance(number, int) for number in numbers):
-        return set()
-    hour = int(numbers[0])
-    minute = int(numbers[1]) if len(numbers) == 2 else 0
-    if hour > 12:
-        return {f"{hour}:{minute:02}"}
-    halves = [12] if "p" in words else [0] if {"m", "am"} & {*words} else [0, 12]
-    return {f"{hour % 12 + half:02}:{minute:02}" for half in halves}
