@@ -15,6 +15,7 @@ from servers.slots.base import SlotType
 from servers.slots.built_in import COUNTS, DIGITS, MOMENTS
 
 _UNIVERSAL_NETS = (
+    "withheld_consent",
     *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
     *"Go_Back Status Hold Cancel Operator Done".split(),
 )
@@ -27,6 +28,7 @@ _LIKELIHOODS = {
     "Digits": 0.1,
     "Enough": 0.1,
     "follow_up": 0.3,
+    "withheld_consent": 0.02,
 }
 
 

@@ -12,7 +12,7 @@ from servers.parser.base import Parser, Question
 from servers.parser.listed_names import ListedNames
 from servers.parser.merging import ConceptReading
 from servers.parser.open_ends import OpenEnds
-from servers.parser.whole_numbers import WholeNumbers
+from servers.parser.whole_numbers import WholeNumbers, are_in_one_slot
 from servers.phoenix import search
 from servers.phoenix.grammar import Grammar
 
@@ -47,6 +47,10 @@ class PhoenixParser(Parser):
         parse = self.search.parse(spelled, expected, numbers.joints)
         if walls := numbers.run_together(parse):
             parse = self.search.parse(spelled, expected, numbers.joints, walls)
+        if units := numbers.before_lost_units(parse):
+            parted = self.search.parse(spelled, expected, numbers.joints, {*walls, *units})
+            if all(are_in_one_slot(parted, start, unit) for start, unit in units.items()):
+                parse = parted
         found = numbers.mend(self._open_ends.extend(parse, words, question.expected))
         if plainer := numbers.with_plain_numbers(found):
             second = self.search.parse(plainer, expected, numbers.joints, walls)

@@ -42,6 +42,22 @@ class WholeNumbers:
                     starts.add(second.places[0])
         return starts
 
+    def before_lost_units(self, parse: Parse) -> dict[int, int]:
+        """Find where a range has taken a number from its unit, as a time does in "between three and four stars".
+
+        Each such number's start is given with the position of its unit.
+        """
+        lost = {}
+        # A unit alone may pass for the name of its slot.
+        telling = parse._replace(slots=[slot for slot in parse.slots if slot.tree.net.name != "Slot_Name"])
+        skipped = set(parse.places).intersection(output.skipped_words(telling))
+        for first, second in pairwise(self._amounts):
+            unit = second.places[-1] + 1
+            is_range = second.places[0] > first.places[-1] + 1
+            if is_range and unit in skipped and are_in_one_slot(parse, first.places[-1], second.places[-1]):
+                lost[second.places[0]] = unit
+        return lost
+
     def mend(self, found: Extended) -> Extended:
         """Stretch a concept that has part of a number over all of it. If it can't be stretched, drop it."""
         concepts, covered = found.concepts, set(found.covered)
@@ -148,6 +164,10 @@ class WholeNumbers:
             stands_alone = left["name"] not in COUNTS and (is_led_in or left["name"] in self._expected)
             return is_nested or (goes_on and stands_alone)
         return is_set_phrase and is_led_in
+
+
+def are_in_one_slot(parse: Parse, first: int, second: int) -> bool:
+    return any({first, second} <= {*output.covered_words(parse._replace(slots=[slot]))} for slot in parse.slots)
 
 
 def _places(concepts: list[Concept]) -> set[int]:

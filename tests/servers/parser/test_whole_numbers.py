@@ -227,6 +227,17 @@ def test_a_range_of_prices_is_two_amounts(travel, said):
     assert [resolved(value) for name, value in concepts if name not in ("Hotel", "City")] == [100, 200]
 
 
+@pytest.mark.parametrize(("said", "last"), [("between 3 and 4", 4), ("from 5 to 6", 6), ("10 to 12", 12)])
+def test_a_range_with_a_unit_is_no_time(travel, depot, said, last):
+    for parser, unit, name in (
+        (travel, "stars", "Stars"),
+        (travel, "people", "Passengers"),
+        (depot, "kilos", "Weight"),
+    ):
+        assert values(parser, f"{said} {unit}", name) == [last]
+        assert "Time" not in dict(heard(parser, f"{said} {unit}")[0])
+
+
 def test_a_typed_time_does_not_run_into_a_party(travel):
     assert values(travel, "to Denver on Friday at 7:30 2 people", "Passengers") == [2]
 
