@@ -2,7 +2,7 @@
 
 from servers.dialogue.caller_turn import CallerTurn, confidence_of
 from servers.dialogue.choosing import by_label, by_number, by_position, by_time
-from servers.dialogue.context import Offer, View, has_more, is_overview, page_of, snapshot
+from servers.dialogue.context import Form, Offer, View, has_more, is_overview, page_of, snapshot
 from servers.dialogue.filling import fill_with_row
 from servers.dialogue.merge import usable
 from servers.dialogue.retrieval import page_size
@@ -115,12 +115,20 @@ def _turn_page(situation: Situation, slot: Slot | None, offer: Offer, more: bool
         situation.remark("no_more", slot)
     if not more and not slot and (situation.frame.steps or situation.frame.prompt):
         return
-    if not more and name in situation.form["views"]:
-        del situation.form["views"][name], situation.form["offers"][name]
-    elif not more and offer.get("before"):
-        del situation.form["offers"][name]
+    if not more and (name in situation.form["views"] or offer.get("before")):
+        situation.form["views"].pop(name, None)
+        _find_again(situation.form, name)
     size = page_size(situation, name)
     offer.update({"offset": offer["offset"] + offer["size"] if more else 0, "size": size, "presented": False})
+
+
+def _find_again(form: Form, name: str) -> None:
+    """Have an offer's rows fetched anew. A row that was chosen needs the offer's basis, to go stale by."""
+    if name not in form["slots"]:
+        form["offers"].pop(name, None)
+    elif offer := form["offers"].get(name):
+        offer.update({"rows": [], "offset": 0, "before": 0, "after": 0})
+        offer.pop("untried", None)
 
 
 def turn_back(situation: Situation) -> bool:
@@ -163,15 +171,13 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
         rows = [form["offers"][name]["discussed"]]
     marks = [row[way.column] for row in rows if row.get(way.column) is not None and not way.is_extreme]
     form["views"][name] = View(phrase=phrase, bound=(max if way.upwards else min)(marks, default=None))
-    form["offers"].pop(name, None)
     if rows and not way.is_extreme:
         for lifted in way.lifts:
             is_old = lifted in form["slots"] and form["slots"][lifted]["turn"] < situation.context["turn"]
             if is_old and not situation.frame.slots[lifted].required:
                 del form["slots"][lifted]
-    if name in form["slots"] and any(filled["turn"] == situation.context["turn"] for filled in form["slots"].values()):
-        # The row was chosen for other values.
-        del form["slots"][name]
-    elif name in form["slots"]:
+                form["slots"].pop(name, None)
+    _find_again(form, name)
+    if name in form["slots"]:
         situation.context["changing"] = name
     return True

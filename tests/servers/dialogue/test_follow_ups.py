@@ -30,6 +30,7 @@ Frame: Booking
     Prompt: "How many seats?"
     Type: number
   [trip]+
+    Less: fare "cheaper" "cheapest"
     Options: "select 'Route ' || route || ' to ' || goes_to as label, departs, stop, fare from trips
               where [seats] > 0 and [day] is not null order by departs"
 Frame: Lost
@@ -126,6 +127,12 @@ def test_options_are_asked_about_before_and_after_choosing(call):
     assert turn.say.startswith("The fare is three.")
     assert "trip" not in turn.state
     assert talk(call, "the one thirty", "how much is it").say == "The fare is seven. Shall I book it?"
+
+
+def test_a_row_chosen_for_other_values_does_not_outlast_a_comparison(call):
+    assert "trip" in talk(call, "book a seat", "friday", "two", "the second one").state
+    turn = call.say("the cheapest on Saturday")
+    assert (turn.state["day"], "trip" in turn.state, turn.results[0]["fare"]) == ("2030-05-18", False, 2)
 
 
 @pytest.mark.parametrize(
