@@ -15,6 +15,7 @@ _SIGNS = {"before": "<", "after": ">", "at_most": "<=", "at_least": ">="}
 _OWN_SIGNS = {"before": ("<", "<="), "at_most": ("<", "<="), "after": (">",), "at_least": (">", ">=")}
 _COMPARISON = re.compile(r"(?is)(?!.*\b(?:and|or|case|not)\b)(.*[^<>!=])(<=|>=|=|<|>)\s*")
 _SIGN_AT_THE_END = re.compile(r"(?<![<>])(<=|>=|<|>)\s*$")
+_IS_NULL = re.compile(r"(?i)\s*is\s+(?:not\s+)?null\b")
 _AND = re.compile(r"(?i)\s*and\b")
 
 
@@ -61,7 +62,10 @@ def can_search_by(frame: Frame, slot: Slot, relation: str) -> bool:
     """Tell whether rows can be found by a relation on a slot: all of the SQL that uses it can be rewritten."""
     conditions = [line.parts for line in lines_on(slot)]
     for query in _row_queries(frame):
-        conditions += [_condition_in(part, slot) for part in query.parts if _refers_to([part], slot)]
+        # A query that only asks whether the slot is filled does not need its value.
+        pairs = zip(query.parts, [*query.parts[1:], ""], strict=True)
+        uses = [part for part, after in pairs if not (isinstance(after, str) and _IS_NULL.match(after))]
+        conditions += [_condition_in(part, slot) for part in uses if _refers_to([part], slot)]
     return bool(conditions) and all(parts and condition_for(parts, slot, relation, ["", ""]) for parts in conditions)
 
 
