@@ -56,7 +56,7 @@ def _is_the_same(frame: Frame, slot: Slot, named: Filled, filled: Filled) -> boo
         return True
     words = str(named.get("said", named["value"])).lower()
     if slot.type.is_resolved:
-        return slot.type.is_day and words.split()[-1:] == words.split()[:1] and describes(words, frame, slot, filled)
+        return slot.type.recurs(words) and describes(words.removesuffix("s"), frame, slot, filled)
     return describes(words, frame, slot, filled)
 
 

@@ -32,6 +32,16 @@ def value_of_day(situation: Situation, slot: Slot, day: str) -> Filled:
     return Filled(value=day, parts=parts, turn=situation.context["turn"], confidence=1.0)
 
 
+def around_the_replaced(situation: Situation, slot: Slot) -> list[str | None]:
+    """Give the week around the day that a new one replaces, in which "make it Wednesday" is sought."""
+    form = situation.form
+    refused = [one["values"][0] for one in constraints_on(form, slot.name) if one["relation"] == "not"]
+    old = form["slots"][slot.name].get("previous") or next(reversed(refused), None)
+    if not old or old.get("carried"):
+        return [None, None]
+    return [(date.fromisoformat(old["value"]) + timedelta(days=days)).isoformat() for days in (-3, 3)]
+
+
 def options_by(frame: Frame, day: Slot) -> Slot | None:
     """Find the first slot whose options depend on this day."""
     for slot in frame.slots.values() if day.type.is_day and day.looks in (None, "forward") else ():

@@ -46,9 +46,12 @@ def complete_values(situation: Situation) -> Request | None:
                 return Request("query", situation.lookup_query(slot, filled))
             if _is_a_shift(slot, filled):
                 after = filled["previous"]["value"]
-            return Request(
-                "expression", expression_of(slot, filled["value"], after, bounds_of(situation.form, slot.name))
-            )
+            within = bounds_of(situation.form, slot.name)
+            if slot.type.recurs(filled["value"]) and within == [None, None]:
+                if request := bounding.complete(situation):
+                    return request
+                within = day_search.around_the_replaced(situation, slot)
+            return Request("expression", expression_of(slot, filled["value"], after, within))
     if request := bounding.complete(situation):
         return request
     reconcile(situation)

@@ -132,6 +132,10 @@ class SlotType:
         """Tell whether a value on this day is already over."""
         return False
 
+    def recurs(self, words: str) -> bool:
+        """Tell whether words name many values, as a bare weekday does."""
+        return False
+
     def further_words(self, value: Any, now: str) -> str:
         """Give what the caller has to hear of a value that `say` leaves out, such as the year of a distant day."""
         return ""

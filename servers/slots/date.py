@@ -8,6 +8,7 @@ from typing import Any
 from servers.english import dates, saying
 from servers.english.date_phrases import ContradictionError
 from servers.english.days import Days, Viewpoint
+from servers.english.numbers import WEEKDAYS
 from servers.english.whole_phrases import UnusableError
 from servers.messages.queries import Resolution
 from servers.slots.base import Range, SlotType, SpokenValue
@@ -65,6 +66,9 @@ class Date(SlotType):
 
     def is_shift(self, words: str, replaced_count: str) -> bool:
         return dates.is_shift(words, replaced_count)
+
+    def recurs(self, words: str) -> bool:
+        return words.removesuffix("s") in WEEKDAYS
 
     def further_words(self, value: Any, now: str) -> str:
         is_far = abs(date.fromisoformat(value) - date.fromisoformat(now[:10])) > _YEAR_IS_OBVIOUS

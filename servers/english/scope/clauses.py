@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from servers.english.harmless import PLAIN
 from servers.english.scope.operators import Role
 from servers.english.scope.tokens import (
     ARTICLES,
@@ -13,6 +12,7 @@ from servers.english.scope.tokens import (
     Mention,
     Scope,
     Token,
+    is_a_noun,
 )
 
 _BEFORE_A_VALUE = BETWEEN_TWO | {"about", "around", "like", "say", "next", "this"}
@@ -50,8 +50,7 @@ def _denies(no: Token, following: Token | None, clause: list[Token], scope: Scop
         return False
     if following.mention:
         return following.mention.takes_no or any(token.role is not Role.NO for token in clause[-1:])
-    is_a_noun = following.role is Role.PLAIN and following.words[0] not in PLAIN
-    return is_a_noun or (following.role is Role.BOUND and following.words[-1] == "than")
+    return is_a_noun(following) or (following.role is Role.BOUND and following.words[-1] == "than")
 
 
 def _apply_within(clause: list[Token], scope: Scope) -> None:

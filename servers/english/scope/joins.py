@@ -1,9 +1,10 @@
 """What stands between two values of a kind: a correction, or the "or" of a list."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from servers.english.scope.operators import BREAK, Role
-from servers.english.scope.tokens import ARTICLES, BETWEEN_TWO, PREPOSITIONS, Mention, Scope, Token
+from servers.english.scope.tokens import ARTICLES, BETWEEN_TWO, PREPOSITIONS, Mention, Scope, Token, is_a_noun
 
 _UP_TO = frozenset(("to", "through", "thru"))
 
@@ -39,6 +40,9 @@ def mark_joins(tokens: list[Token], scope: Scope) -> None:
 
 def _is_a_repair(gap: list[Token], roles: set[Role], tokens: list[Token], earlier: Mention) -> bool:
     if not roles & {Role.REPAIR, Role.NO} or roles - {Role.REPAIR, Role.NO, Role.PLAIN, Role.CLAUSE, Role.OR}:
+        return False
+    # As in "no flights before noon".
+    if any(one.role is Role.NO and is_a_noun(following) for one, following in pairwise(gap)):
         return False
     # In "no Delta, no United" the second "no" is like the first.
     at = next(at for at, token in enumerate(tokens) if token.mention is earlier)

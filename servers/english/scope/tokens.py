@@ -83,6 +83,11 @@ def tokens_of(utterance: Utterance, mentions: Sequence[Mention]) -> list[Token]:
     return tokens
 
 
+def is_a_noun(token: Token) -> bool:
+    """Tell whether a word is one of the domain's own, such as "flights"."""
+    return token.role is Role.PLAIN and token.words[0] not in PLAIN
+
+
 def _cut(utterance: Utterance, mentions: Sequence[Mention]) -> Iterator[Token]:
     """Cut the utterance up. A word that was skipped in the middle of a value comes before that value."""
     ends = {mention.positions[-1]: mention for mention in mentions}

@@ -296,6 +296,19 @@ def test_a_range_is_searched_day_by_day_and_is_no_value_until_a_row_is_chosen(di
     assert dine.say("the first one").state["day"] == "2030-05-23"
 
 
+@pytest.mark.parametrize(
+    ("lines", "day"),
+    [
+        (["Monday won't work so Wednesday"], "2030-05-22"),
+        (["Friday is no good, Monday then"], MONDAY),
+        (["Wednesday is out, Monday then"], MONDAY),
+        (["June 10th", "no, make it Wednesday"], "2030-06-12"),
+    ],
+)
+def test_a_weekday_that_replaces_a_day_is_the_one_near_it(dine, lines, day):
+    assert talk(dine, "4", *lines).state["day"] == day
+
+
 def test_a_weekday_is_sought_within_the_range(dine):
     assert talk(dine, "4", "next week", "Thursday").state["day"] == "2030-05-23"
 
