@@ -44,6 +44,10 @@ class _Work:
         alike = (one for one in reversed(frames) if all(one.keys.get(key) == like[key] for key in like))
         return next(alike, frames[-1]).keys if frames else {}
 
+    @property
+    def has_saved(self) -> bool:
+        return ("save", REPLY) in self._frames
+
     def describe_input(self, turn: LoggedTurn) -> None:
         heard = self.last("hear", REQUEST)
         if not turn.is_callers or not heard or heard.get("withheld"):
@@ -67,7 +71,7 @@ class _Work:
         turn.say, turn.error = keys.get("say"), keys.get("error")
         turn.act, turn.frame, turn.asks, turn.hint = (report.get(key) for key in ("act", "frame", "asks", "hint"))
         turn.state, turn.results = report.get("state") or {}, report.get("results") or []
-        turn.done, turn.saved = bool(report.get("done")), ("save", REPLY) in self._frames
+        turn.done, turn.saved = bool(report.get("done")), self.has_saved
         turn.withheld = turn.withheld or bool(keys.get("withheld"))
 
 
@@ -104,6 +108,9 @@ class _Reader:
 
     def finish(self) -> list[LoggedTurn]:
         turns = [*self._turns, *self._asked]
+        if self._turns and self._work.has_saved:
+            # A caller who hangs up at the PIN has their yes saved after the last reply.
+            self._turns[-1].saved = True
         for number, turn in enumerate(turns):
             turn.number = number
         # A prompt falls silent when the caller breaks in, but is only given up when they have finished.

@@ -95,7 +95,7 @@ def _agree(situation: Situation, heard: CallerTurn) -> None:
 
 
 def _refuse(situation: Situation, heard: CallerTurn) -> None:
-    heard.use_up("Yes")
+    heard.use_up("Yes", "Done")
     if _cancels_as_proposed(situation, heard):
         heard.use_up("Cancel")
     if not heard.concepts:

@@ -22,7 +22,7 @@ CLASSES = {
     "ORDER": "(book|save|reserve|buy|order|place|submit|send|keep)",
     "THING": (
         "(answer|response|reply|statement|assessment|information|info|details|order|booking|reservation|request|"
-        "choice|option|case|assumption|assertion|claim|conclusion|description|summary|understanding|vote)"
+        "choice|option|case|assumption|assertion|claim|conclusion|description|summary|understanding|vote|story)"
     ),
     "CHAT": f"({'|'.join(sorted(SMALL_TALK))})",
     # Where a verb comes before its subject, the caller is asking.
@@ -36,6 +36,7 @@ ASSENT = """
     yes, yeah, yea, yeh, yah, ya, yep, yup, yuh, yeap, yap, ye, yass?, yess?ir(ee)?, y[eu]ppers, aye, y, si, oui,
     uh huh, mhm, mm hmm?, mmhmm, ok, okay, okey, oki, okie, k, kk, o k, ok(ey|ie|ay) dok(ey|ie|e), alright, alrighty,
     aight, righto, roger, copy that, ten four, affirmative(ly)?, affirm(ed)?, amen, bingo, bullseye, ditto, lgtm,
+    very well END, ten(?= . four END), (?<=ten . )four,
     # Certainly.
     SURELY, sure thing, obviously, precisely, naturally, undoubtedly, unquestionably, indubitably, indeedy, assuredly,
     def, totes, definite, gladly, with pleasure, you bet(cha)?, by all means, (one |a )hundred per ?cent,
@@ -43,13 +44,16 @@ ASSENT = """
     (sure|true|fair) enough,
     # It is true.
     right, correct(ly|amundo)?, true, truth(ful)?, accurate(ly)?, valid, facts?, factual(ly)?, exact, precise, legit,
-    positive, (right|correct) one, (spot|dead|bang|right) on, on point, (right )?on the (money|nose|mark|button),
+    positive, (right|correct) one,
+    (spot|dead|bang|right) on, on (point|target), on the (money|nose|mark|button), matches,
     checks out, makes sense, must be (true|right|correct|so), IT_IS (it|so|the one|the case|a go), so it is END,
-    ((WE|WE_WILL) (do |really )?(think|believe|say|reckon)|seems|appears) so, SURELY (is|does|do|am) END,
+    ((WE|WE_WILL) (do |really )?(think|believe|say|reckon)|^think|^believe|seems|appears) so,
+    SURELY (is|does|do|am) END,
     (it|that|i|we) (SURELY )?(is|does|do|did|would|will|am)(?=( please| thanks| thank you)?END),
     you (SURELY )?(are|did) END, you (said|know) it END, you(ve| have)? (got|have|nailed) (it|that|everything),
     nailed it, you hit the nail on the head, (well|nicely) done, (good|great|nice) (job|work|idea|call),
-    (just )?what WE (want|need)(ed)?, the (one|THING) WE (want(ed)?|need|asked for),
+    (just )?what WE (want|need)(ed)?, what WE_ARE (saying|after|looking for),
+    the (one|THING) WE (want(ed)?|need|asked for),
     (IT_IS |exactly |just )+what (id like|WE (said|ordered|asked for|meant|would like|had in mind)),
     # It is good.
     good, great, fine, perfect, perfecto, ideal, excellent, wonderful, fantastic, awesome, terrific, outstanding,
@@ -124,11 +128,12 @@ HARMLESS = """
     thatd, this, these, those, them, there, theres, here, everything, everythings, all, the, a, an, is, are, am, was,
     be, do, does, did, will, would, should, has, have, got, lets, to, of, for, with, by, on, in, about, and, then, now,
     THING, one, (that|this|the|your) (question|point|part), every (bit|word), from (me|us), (i|you) can, you may,
-    (WE_WILL (like|love)|WE (want|wish)|going|ready) to, WE wanna, gonna,
+    (WE_WILL (like|love)|WE (want|wish)|going|ready) to, WE wanna, gonna, is (the|my) (answer|response|reply),
     # Degree.
     so, very, really, quite, just, pretty, most, much, again, entire(ly)?, complete(ly)?, perfectly, truly, fully,
     clearly, plainly, simply, utterly, decidedly, undeniably, extremely, highly, wholeheartedly, absolute, total, whole,
-    overall, always, damn, darn, hell, heck, (big|resounding|solid|firm|clear|strong|enthusiastic|emphatic)(?= yes),
+    overall, always, damn, darn, hell, heck,
+    (big|huge|resounding|solid|firm|hard|clear|strong|enthusiastic|emphatic|unequivocal)(?= yes),
     # Who says so.
     (sounds?|seems?|looks?|sounding|looking)( like)?, appears?, feels, (appears|seems|happens|looks|going) to be,
     (WE|WE_WILL) (do |really )?(think|believe|say|know|feel|reckon|vote|mean|meant|said|(must|have to) (say|admit)),
@@ -136,7 +141,7 @@ HARMLESS = """
     (say|answer|respond|go with|choose|pick|thinking)(?= (a )?(yes|true|correct|affirmative)), lets say,
     say(?= (IT|thats|its|youre|you are)), (what|as) you (just )?(said|say|have|read), you (heard|understood|speak),
     as (it is|is|stated|ordered|requested|read), as far as i (know|can tell), to my knowledge, in my opinion,
-    actually, honestly, basically, (as a matter of|in) fact, the (fact|truth) is,
+    you know, actually, honestly, basically, (as a matter of|in) fact, the (fact|truth) is,
     # Politeness and small talk.
     oh, ah, well, um, uh, er, hmm, mm, wow, yay, hey, hi, hello, lol, haha, please, pls, plz, kindly, sir, maam, madam,
     man, dude, bro, buddy, mate, friend, boss, dear, my good (man|sir), thanks, thank, thx, ty, cheers, you too,

@@ -9,9 +9,9 @@ from support import HUBBUB, eventually, make_domain, run
 
 
 def test_chat_gives_exactly_one_turn_for_each_line():
-    lines = ["from Boston tomorrow", "", "word " * 1001, "x" * 50_000, "to Denver", "bye", "more", "/new"]
+    lines = ["from Boston tomorrow", "", "word " * 1001, "x" * 50_000, "to Denver", "bye", "bye", "more", "/new"]
     status, turns, errors = run("chat", "travel", "--now", "2019-03-01T09:00", stdin="\n".join(lines))
-    acts = ["prompt", "prompt", "prompt", "trouble", "trouble", "present", "close", "close", "prompt"]
+    acts = ["prompt", "prompt", "prompt", "trouble", "trouble", "present", "present", "close", "close", "prompt"]
     assert [turn["act"] for turn in turns] == acts
     assert list(turns[0]) == ["say", "act", "asks", "state", "results", "done", "frame"]
     assert turns[4]["state"] == {"origin": "Boston", "depart_date": "2019-03-02"}

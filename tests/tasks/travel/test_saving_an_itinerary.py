@@ -47,6 +47,8 @@ def test_hanging_up_at_the_read_back_saves_nothing(count_saves):
 def test_a_new_call_and_the_end_of_input_both_keep_a_yes(tmp_path):
     run("chat", "travel", "--db", f"sqlite:///{tmp_path}/calls.db", stdin="\n".join([*AGREED, "/new", *AGREED]))
     assert select(tmp_path / "calls.db", RECORDS) == [(2,)]
+    calls = run("metrics", "--db", f"sqlite:///{tmp_path}/calls.db")[1]
+    assert [call["task_completion"] for call in calls] == [1, 1]
 
 
 @pytest.mark.full
