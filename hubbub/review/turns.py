@@ -92,6 +92,7 @@ class _Reader:
         self._first_keys: LoggedFrame | None = None
         self._first_phrase: dict[object, float] = {}
         self._cut_short: set[int] = set()
+        self._has_hung_up = False
 
     def take(self, frame: LoggedFrame) -> None:
         if frame.receiver == "hub" and frame.kind == REQUEST:
@@ -108,7 +109,7 @@ class _Reader:
 
     def finish(self) -> list[LoggedTurn]:
         turns = [*self._turns, *self._asked]
-        if self._turns and self._work.has_saved:
+        if self._has_hung_up and self._turns and self._work.has_saved:
             # A caller who hangs up at the PIN has their yes saved after the last reply.
             self._turns[-1].saved = True
         for number, turn in enumerate(turns):
@@ -122,6 +123,7 @@ class _Reader:
     def _take_program(self, frame: LoggedFrame) -> None:
         name, keys = frame.name, frame.keys
         attempt = keys.get("attempt")
+        self._has_hung_up = self._has_hung_up or name == "hang_up"
         if name == "speech":
             self._first_speech.setdefault(keys.get("utterance"), frame)
         elif name == "playback" and self._asked:

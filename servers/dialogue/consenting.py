@@ -149,5 +149,5 @@ def _whole(heard: CallerTurn, name: str) -> Concept:
 
 def _replace(heard: CallerTurn, concepts: list[Concept]) -> None:
     """Give the utterance concepts that account for all of its words."""
-    heard.concepts, heard.coverage, heard.objects = concepts, 1.0, False
-    heard.denied, heard.unexplained, heard.strange = [], [], []
+    heard.concepts, heard.coverage = concepts, 1.0
+    heard.denied, heard.unexplained, heard.strange, heard.objections = [], [], [], []

@@ -4,6 +4,7 @@ from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Part, page_of
 from servers.dialogue.parts import parts_of, values_of
 from servers.dialogue.situation import Situation
+from servers.dialogue.telling import column_asked
 from servers.messages.acts import Act, Row
 
 
@@ -23,10 +24,10 @@ def _answers(situation: Situation, part: Part, phrase: str) -> list[Act]:
         rows[""] = page_of(offer)
     answers = []
     for name, subject in {**frame.slots, "": frame}.items():
-        column = subject.tells[phrase].name if phrase in subject.tells else ""
+        column = column_asked(subject, phrase)
         if known := [row for row in rows.get(name, ()) if row.get(column) is not None]:
             details = {"rows": known, "column": column, "values": values_of(form)}
-            answer = Act(act="tell", frame=frame.name, details=details)
+            answer = Act(act="tell" if phrase in subject.tells else "tell_column", frame=frame.name, details=details)
             if name:
                 answer["slot"] = name
             answers.append(answer)

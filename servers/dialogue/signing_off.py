@@ -39,7 +39,9 @@ def _read_back(situation: Situation) -> Act:
         return situation.act("confirm")
     again = situation.question["act"] == "confirm" and situation.topic(None) in situation.context["tries"]
     # After the answer to a question, the parts need not all be heard again.
-    if not again and not any(act["act"] in ("tell", "cannot_tell") for act in situation.context["remarks"]):
+    if not again and not any(
+        act["act"] in ("tell", "tell_column", "cannot_tell") for act in situation.context["remarks"]
+    ):
         situation.context["remarks"] += [parts.about(part, "summary") for part in kept]
     return situation.act("confirm", rows=records.rows_in(situation, kept), again=again)
 

@@ -13,7 +13,7 @@ def test_chat_gives_exactly_one_turn_for_each_line():
     status, turns, errors = run("chat", "travel", "--now", "2019-03-01T09:00", stdin="\n".join(lines))
     acts = ["prompt", "prompt", "prompt", "trouble", "trouble", "present", "present", "close", "close", "prompt"]
     assert [turn["act"] for turn in turns] == acts
-    assert list(turns[0]) == ["say", "act", "asks", "state", "results", "done", "frame"]
+    assert list(turns[0]) == ["say", "act", "asks", "state", "results", "done", "frame", "constraints"]
     assert turns[4]["state"] == {"origin": "Boston", "depart_date": "2019-03-02"}
     assert turns[-1] == turns[0]
     assert status == 2
