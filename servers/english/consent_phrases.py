@@ -45,7 +45,7 @@ ASSENT = """
     # It is true.
     right, correct(ly|amundo)?, true, truth(ful)?, accurate(ly)?, valid, facts?, factual(ly)?, exact, precise, legit,
     positive, (right|correct) one,
-    (spot|dead|bang|right) on, on (point|target), on the (money|nose|mark|button), matches,
+    (spot|dead|bang|right) on, (right )?on (point|target|the (money|nose|mark|button)), matches,
     checks out, makes sense, must be (true|right|correct|so), IT_IS (it|so|the one|the case|a go), so it is END,
     ((WE|WE_WILL) (do |really )?(think|believe|say|reckon)|^think|^believe|seems|appears) so,
     SURELY (is|does|do|am) END,
@@ -97,7 +97,8 @@ DOUBT = """
     close END, more or less, so so, meh, or, (yes|yeah) and no, yeah right END, who knows, beats me, hard to (say|tell),
     NOT (VERY )*(sure|certain|positive|convinced|confident|clear|decided|ready), (have )?no (idea|clue|opinion),
     NOT (really |quite |even )?(know|remember|recall|decide|tell|say END|say for (sure|certain)), wonder(ing)?,
-    (make|making|be) (sure|certain), (let me|(need|have|got|just) to|ill|i will) (confirm|check|think|see|ask),
+    (make|making|be) (sure|certain), ((need|have|got|just) to|ill|i will) (confirm|check|think|see|ask),
+    let me (confirm|check|think|see|ask)(?! . (yes|yeah|yep)),
     on the fence, not (too )?bad, you(re| are)? sure END, (WE )?CANNOT be (VERY )*(sure|certain),
     (and|with|also|plus|um|uh)$, (okay|ok|right|alright) (so|well|now)$
 """
@@ -150,6 +151,10 @@ HARMLESS = """
     (CANNOT wait|looking forward to)( IT)?, WE_ARE (so |very |really |in a |on )?(excited|CHAT), right (now|away),
     IT_IS (for )?(my|our)( CHAT)+,
     (nice|lovely|great|beautiful) weather( today)?, (i was|i am|im) right,
+    (youre|you are|thats|that is) (so |very |too |really )?(kind|helpful)( of you)?, if you (dont|do not|wouldnt) mind,
+    if you (please|would) END, sorry( (about|for) (that|the (noise|delay|wait|confusion)))?, ha, anyway, anyhow,
+    # A musing that the caller goes on to settle.
+    (let me|lets) (see|think) END(?= . (yes|yeah|yep)),
     # Taking leave.
     (WE_ARE|ill be|i will be) (all )?(FINE|done|set), all set, nothing (else|more), all WE (need|want)(ed)?,
     (dont|do not) need anything( else| more)?, at the moment, for (now|today), bye, good ?bye, take care,
