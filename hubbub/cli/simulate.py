@@ -31,11 +31,12 @@ def simulate(args: Namespace, output: Output) -> None:
 
             voices = undo.enter_context(contextlib.closing(CallerVoices(domain.task.pronunciations, args.voice or ())))
             caveat = _OWN_VOICE * (SYSTEM_VOICE in voices.names)
-        simulation = Simulation(domain, args.now or DEFAULT_NOW, args.errors, voices, args.script, args.processes)
+        now = args.now or DEFAULT_NOW
+        simulation = Simulation(domain, now, args.errors, voices, args.script, args.processes, args.habits)
         undo.callback(simulation.close)
         for seed in range(args.seed, args.seed + count):
             calls.append(call := simulation.play(seed))
-            if output.as_json or count == 1 or (args.show and call.outcome != "complete"):
+            if output.as_json or count == 1 or (args.show and (call.outcome != "complete" or call.misread)):
                 fields = {k: v for k, v in dataclasses.asdict(call).items() if k not in ("words", "concepts")}
                 output.write(fields, describe_call(call))
     found = summary(domain.task, calls)

@@ -3,6 +3,7 @@
 import random
 
 from hubbub.simulation.goals import Goals, Part, meaning
+from hubbub.simulation.habits import Habits
 from hubbub.simulation.listening import Prompt
 from hubbub.simulation.memory import Memory, Wish, paired
 from hubbub.simulation.moves import Moves
@@ -23,7 +24,10 @@ PLAIN_NO = 0.4
 class Caller:
     """Answers each prompt so as to reach a goal. `topic` is the part that the last reply was about."""
 
-    def __init__(self, goal: list[Part], realizer: Realizer, goals: Goals, chance: random.Random) -> None:
+    def __init__(
+        self, goal: list[Part], realizer: Realizer, goals: Goals, habits: Habits, chance: random.Random
+    ) -> None:
+        self._habits = habits
         self._goals, self._chance, self._moves = goals, chance, Moves(realizer, chance)
         self._start([Part(part.frame, dict(part.values), part.carried) for part in goal])
         self._second_thought = self._have_a_first_thought() if chance.random() < CHANGES_MIND else None
@@ -46,7 +50,11 @@ class Caller:
         if part := self._in_focus:
             memory.lose(part, [act.get("slot", "") for act in prompt.acts if act["act"] in ("dropped", "relaxed")])
         self._think_again(prompt)
-        pieces = self._answer(prompt) or self._moves.command("Help")
+        self._habits.check(prompt, self._pairs)
+        pieces = self._habits.stall(prompt, self._in_focus)
+        if not pieces:
+            answer = self._answer(prompt) or self._moves.command("Help")
+            pieces = self._habits.reword(answer, self.topic, is_first=not self._last)
         for slot in filter(None, (piece.slot for piece in pieces)):
             memory.state(Wish(self.topic, slot))
         self._last = prompt

@@ -10,10 +10,11 @@ from hubbub.simulation import verdict
 from hubbub.simulation.caller import Caller
 from hubbub.simulation.errors import Mishearing
 from hubbub.simulation.goals import Goals, Part, meaning
+from hubbub.simulation.habits import Habits, Unwanted
 from hubbub.simulation.line import Line
 from hubbub.simulation.listening import Prompt
 from hubbub.simulation.measures import Meanings, Tally
-from hubbub.simulation.phrasing import Phraser, Piece, words_of
+from hubbub.simulation.phrasing import Phraser, Piece, typed, words_of
 from hubbub.simulation.realizer import Realizer
 from hubbub.simulation.vocabulary import Vocabulary
 from servers.backend.server import Backend
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
 # A caller hangs up after this many turns, or when asked one question this many times running.
 TURNS_FOR_ANY_CALL, TURNS_FOR_EACH_VALUE, SAME_QUESTION = 10, 3, 7
+# A hedge or a bare exclusion adds these to that number.
+TURNS_FOR_A_STALL = 2
 
 
 @dataclass
@@ -40,13 +43,19 @@ class Played:
     where: str | None = None
     turns: int = 0
     faults: list[str] = field(default_factory=list)
+    saved_wrong: bool = False
+    habits: list[str] = field(default_factory=list)
+    misread: list[str] = field(default_factory=list)
     transcript: list[dict[str, Any]] = field(default_factory=list)
     words: Tally = field(default_factory=Tally)
     concepts: Tally = field(default_factory=Tally)
 
 
 class Simulation:
-    """Plays calls to a domain, spoken by `voices`, or else typed with `errors` as the share of wrong concepts."""
+    """Plays calls to a domain, spoken by `voices`, or else typed with `errors` as the share of wrong concepts.
+
+    `habits` is the share of callers who exclude, hedge, correct themselves or chat.
+    """
 
     def __init__(
         self,
@@ -56,7 +65,9 @@ class Simulation:
         voices: "CallerVoices | None" = None,
         script: str | None = None,
         processes: bool = False,
+        habits: float = 0.0,
     ) -> None:
+        self._habits = habits
         self._task, self._now, self._errors, self._voices = domain.task, call_clock(now), errors, voices
         grammar = load_grammar(domain)
         phraser = Phraser(grammar)
@@ -74,19 +85,28 @@ class Simulation:
     def play(self, seed: int) -> Played:
         """Play one call. A seed has the same goal however it is played."""
         goal = self._goals.draw(random.Random(f"goal {seed}"))
-        caller = Caller(goal, self._realizer, self._goals, random.Random(f"caller {seed}"))
+        habits = Habits(self._habits, goal, self._realizer, self._goals, random.Random(f"habits {seed}"))
+        caller = Caller(goal, self._realizer, self._goals, habits, random.Random(f"caller {seed}"))
         mishearing = Mishearing(self._realizer, self._goals, goal, self._errors, random.Random(f"errors {seed}"))
         voice = self._voices.names[seed % len(self._voices.names)] if self._voices else None
         played = Played(seed, list(map(_described, goal)), voice)
         limit = TURNS_FOR_ANY_CALL + TURNS_FOR_EACH_VALUE * sum(len(part.values) - len(part.carried) for part in goal)
+        consent = verdict.Consent()
         with self._line.call() as prompt:
             played.transcript.append({"say": prompt.turn.say})
             questions = [prompt]
-            while not prompt.turn.done and played.turns < limit and not _is_stuck(questions):
+            while not prompt.turn.done and not _is_stuck(questions):
+                if played.turns >= limit + TURNS_FOR_A_STALL * len(habits.stalled):
+                    break
                 pieces = caller.reply(prompt)
                 prompt = self._take_turn(pieces, caller.topic, mishearing, played)
+                consent.hear(questions[-1], pieces)
+                consent.see(self._line.saved())
                 questions += [prompt] * (not prompt.turn.done)
-        self._judge(played, goal, prompt, questions[-1])
+        played.habits, played.misread = sorted(habits.shown), habits.misread
+        self._judge(played, goal, prompt, consent, habits.excluded)
+        if played.outcome not in ("complete", "wrong"):
+            played.where = questions[-1].question
         return played
 
     def close(self) -> None:
@@ -104,8 +124,9 @@ class Simulation:
             words = mishearing.words(pieces, topic)
             prompt = self._line.send("typed_turn", {"text": " ".join(word["word"] for word in words), "words": words})
         else:
+            text = typed(pieces)
             prompt = self._line.send("typed_turn", {"text": text})
-        heard = (prompt.turn.heard or "").split()
+        heard = (prompt.turn.heard or "").replace(",", " ").split()
         played.words.add(said, heard)
         played.concepts.add(self._meanings.of(said), self._meanings.of(heard))
         sure = {"confidences": prompt.confidences} if prompt.confidences else {}
@@ -114,17 +135,22 @@ class Simulation:
             played.transcript[-1]["error"] = prompt.turn.error
         return prompt
 
-    def _judge(self, played: Played, goal: list[Part], last: Prompt, question: Prompt) -> None:
+    def _judge(
+        self, played: Played, goal: list[Part], last: Prompt, consent: verdict.Consent, excluded: list[Unwanted]
+    ) -> None:
         records = self._line.saved()
+        # A record may be saved as the caller hangs up.
+        consent.see(records)
+        saved = verdict.saved_parts(goal, records)
+        played.faults = consent.faults + verdict.faults(self._task, saved, records, [], excluded)
+        played.saved_wrong = bool(played.faults)
         if last.turn.hand_over is not None:
             played.outcome = "handed over"
         elif last.turn.done or records:
             played.outcome = "cut off"
             if verdict.is_kept(goal, records):
-                played.faults = verdict.faults(self._task, goal, records, last.held)
+                played.faults = consent.faults + verdict.faults(self._task, goal, records, last.held, excluded)
                 played.outcome, played.where = ("wrong", played.faults[0]) if played.faults else ("complete", None)
-                return
-        played.where = question.question
 
 
 def _is_stuck(questions: list[Prompt]) -> bool:

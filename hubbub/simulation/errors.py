@@ -28,7 +28,7 @@ class Mishearing:
 
     def words(self, pieces: list[Piece], part: Part) -> list[Word]:
         """Give the words as a recognizer would. `part` is what the caller is talking about."""
-        heard = [pair for piece in pieces for pair in self._hear(piece, part)]
+        heard = [pair for piece in pieces if piece.words for pair in self._hear(piece, part)]
         heard = heard or [(Piece((replies.HESITATION,)), WRONG)]
         sure = [(piece.words, self._chance.betavariate(*shape)) for piece, shape in heard]
         flat = [(word, confidence) for words, confidence in sure for word in words]
@@ -51,8 +51,7 @@ class Mishearing:
     def _confusion(self, piece: Piece, part: Part) -> list[Piece]:
         """Replace a concept by another of its kind, which is the hardest error to see."""
         if piece.slot:
-            is_bare = any(child.name == piece.concept for child in piece.slot.children)
-            return self._wrong_value(piece.slot, part, is_bare)
+            return self._wrong_value(piece.slot, part, piece.is_bare)
         if piece.concept in _OPPOSITES:
             return self._realizer.command(_OPPOSITES[piece.concept], self._chance)
         if piece.concept == "Choice":
@@ -70,10 +69,8 @@ class Mishearing:
         return command or self._realizer.command(self._chance.choice(list(_OPPOSITES)), self._chance)
 
     def _wrong_value(self, slot: Slot, part: Part, is_bare: bool) -> list[Piece]:
-        if not (other := self._goals.other_value(slot, part, self._chance)):
-            return []
-        marked = [] if is_bare else self._realizer.marked(slot, {slot.name: other}, self._chance)
-        return marked or self._realizer.bare(slot, {slot.name: other}, self._chance)
+        other = self._goals.other_value(slot, part, self._chance)
+        return self._realizer.value(slot, other, is_bare, self._chance) if other else []
 
     def _pick(self, weights: dict[str, float]) -> str:
         return self._chance.choices(list(weights), list(weights.values()))[0]

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from servers.domain.grammar import concept_nets
@@ -23,9 +23,23 @@ class Piece(NamedTuple):
     concept: str = ""
     slot: Slot | None = None
 
+    @property
+    def is_bare(self) -> bool:
+        """Tell whether it is a value alone, without the words that say what slot it is for."""
+        return bool(self.slot and any(child.name == self.concept for child in self.slot.children))
+
+
+# A comma, which only a typed call has.
+PAUSE = Piece(())
+
 
 def words_of(pieces: list[Piece]) -> tuple[str, ...]:
     return tuple(word for piece in pieces for word in piece.words)
+
+
+def typed(pieces: list[Piece]) -> str:
+    clauses = (words_of(list(run)) for _, run in groupby(pieces, lambda piece: piece == PAUSE))
+    return ", ".join(" ".join(words) for words in clauses if words)
 
 
 @dataclass

@@ -73,6 +73,11 @@ class Realizer:
         ways = self.vocabulary.wordings(net, slot.type).get(values[slot.name]["value"])
         return [Piece(chance.choice(ways), net, slot)] if ways else []
 
+    def value(self, slot: Slot, value: Value, is_bare: bool, chance: random.Random) -> list[Piece]:
+        """Word a value that is not the goal's: marked, unless it `is_bare` or the grammar has no way."""
+        marked = [] if is_bare else self.marked(slot, {slot.name: value}, chance)
+        return marked or self.bare(slot, {slot.name: value}, chance)
+
     def sentence(
         self, frame: Frame, pieces: Sequence[Piece], chance: random.Random, optional: Sequence[Piece] = ()
     ) -> list[Piece]:

@@ -3,7 +3,10 @@
 from typing import Any
 
 from hubbub.simulation.goals import Part, meaning
+from hubbub.simulation.habits import HEDGE, Unwanted
+from hubbub.simulation.listening import Prompt
 from hubbub.simulation.memory import paired
+from hubbub.simulation.phrasing import Piece
 from servers.domain.task import Frame, Task
 from servers.messages.acts import Value
 from servers.storage.pins import matches
@@ -16,7 +19,36 @@ def is_kept(goal: list[Part], records: list[SavedRecord]) -> bool:
     return {part.frame.save for part in goal if part.frame.save} <= {kind for kind, _, _ in records}
 
 
-def faults(task: Task, goal: list[Part], records: list[SavedRecord], held: list[Part]) -> list[str]:
+class Consent:
+    """Watches for a record that is saved while the caller's last answer to its read-back was not a yes."""
+
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+        self._withheld: dict[str, str] = {}
+        self._records = 0
+
+    def hear(self, question: Prompt, answer: list[Piece]) -> None:
+        frame, concepts = question.focus.frame, {piece.concept for piece in answer}
+        if "Yes" in concepts and not question.asked:
+            self._withheld.pop(frame.save, None)
+        elif question.turn.act == "confirm" and not question.asked:
+            self._withheld[frame.save] = f"{frame.name} saved on a {'hedge' if HEDGE in concepts else 'no'}"
+
+    def see(self, records: list[SavedRecord]) -> None:
+        """Look at all the call's records so far."""
+        self.faults += [self._withheld[kind] for kind, _, _ in records[self._records :] if kind in self._withheld]
+        self._records = len(records)
+
+
+def saved_parts(goal: list[Part], records: list[SavedRecord]) -> list[Part]:
+    """List the parts of a goal that the records are meant to hold."""
+    kinds = {kind for kind, _, _ in records}
+    return [part for part in goal if (part.frame.part_of or part.frame).save in kinds]
+
+
+def faults(
+    task: Task, goal: list[Part], records: list[SavedRecord], held: list[Part], excluded: list[Unwanted]
+) -> list[str]:
     """List faults such as "Order.size wrong". A frame that saves nothing is judged by what the dialogue `held`."""
     result = [part for part in held if not (part.frame.part_of or part.frame).save]
     for kind, content, hashed in records:
@@ -34,10 +66,11 @@ def faults(task: Task, goal: list[Part], records: list[SavedRecord], held: list[
     for part, wanted in pairs.items():
         for name, slot in part.frame.slots.items():
             ours, theirs = meaning(slot, part.values.get(name)), meaning(slot, wanted.values.get(name))
-            if ours != theirs:
-                found.append(
-                    f"{part.frame.name}.{name} {'missing' if ours is None else 'extra' if theirs is None else 'wrong'}"
-                )
+            if ours == theirs:
+                continue
+            fault = "missing" if ours is None else "extra" if theirs is None else "wrong"
+            is_excluded = any(one.slot is slot and one.meaning == ours for one in excluded)
+            found.append(f"{part.frame.name}.{name} {'excluded' if is_excluded else fault}")
     return found
 
 

@@ -35,9 +35,18 @@ def add_to(commands: Commands) -> None:
     simulate.add_argument(
         "--errors", metavar="SHARE", type=flags.fraction, default=0.0, help="of concepts, such as 0.2"
     )
+    simulate.add_argument(
+        "--habits",
+        metavar="SHARE",
+        type=flags.fraction,
+        default=0.3,
+        help="of callers who exclude, hedge, correct themselves or chat; 0.3 by default",
+    )
     simulate.add_argument("--spoken", action="store_true", help="through synthesized telephone speech")
     simulate.add_argument("--voice", action="append", help="a flite voice or Piper file to speak in; may be repeated")
-    simulate.add_argument("--show", action="store_true", help="print the transcripts of the calls that fail")
+    simulate.add_argument(
+        "--show", action="store_true", help="print the transcripts of the calls that fail or are misread"
+    )
 
     load = commands.add("import", "importing", "Load a domain's data for good.")
     load.set_defaults(function="import_data")
