@@ -53,8 +53,10 @@ class Caller:
         self._habits.check(prompt, self._pairs)
         pieces = self._habits.stall(prompt, self._in_focus)
         if not pieces:
-            answer = self._answer(prompt) or self._moves.command("Help")
-            pieces = self._habits.reword(answer, self.topic, is_first=not self._last)
+            pieces = self._answer(prompt) or self._moves.command("Help")
+            # People speak plainly when they have to say something again.
+            if not (self._last and prompt.is_like(self._last)):
+                pieces = self._habits.reword(pieces, self.topic, is_first=not self._last)
         for slot in filter(None, (piece.slot for piece in pieces)):
             memory.state(Wish(self.topic, slot))
         self._last = prompt

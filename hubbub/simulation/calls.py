@@ -154,10 +154,7 @@ class Simulation:
 
 
 def _is_stuck(questions: list[Prompt]) -> bool:
-    latest = {
-        (prompt.question, repr((prompt.turn.state, prompt.turn.results))) for prompt in questions[-SAME_QUESTION:]
-    }
-    return len(questions) >= SAME_QUESTION and len(latest) == 1
+    return len(questions) >= SAME_QUESTION and all(map(questions[-1].is_like, questions[-SAME_QUESTION:]))
 
 
 def _described(part: Part) -> dict[str, Any]:

@@ -68,6 +68,14 @@ class Prompt(NamedTuple):
     def has(self, *acts: str) -> bool:
         return any(act["act"] in acts for act in self.acts)
 
+    def is_like(self, last: "Prompt") -> bool:
+        """Tell whether it asks the same question of the same values and rows."""
+        return (self.question, self.turn.state, self.turn.results) == (
+            last.question,
+            last.turn.state,
+            last.turn.results,
+        )
+
     def only_repeats(self, last: "Prompt") -> bool:
         """Tell whether it shows no sign of having taken in the reply to `last`."""
         is_same = self.question == last.question and self.turn.results == last.turn.results

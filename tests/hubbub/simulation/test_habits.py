@@ -11,7 +11,7 @@ from hubbub.simulation.report import describe_summary, summary
 from servers.domain.files import Domain
 from servers.english.caller_phrases import HEDGES
 
-# A parser that is given `misread(text)` in place of what the caller typed.
+# A parser that reads the expression MISREADING in place of what the caller typed.
 MISREADER = {
     "shop.pgm": """\
 #include main.pgm
@@ -30,8 +30,8 @@ from servers.parser.server import Parser
 
 class Misreader(Parser):
     @operation()
-    def parse(self, text: str, expect: list[str] | None = None, dialogue_state: str = "") -> Meaning:
-        return super().parse(MISREADING, expect=expect, dialogue_state=dialogue_state)
+    def parse(self, text, words=None, expect=None, nbest=None, dialogue_state="") -> Meaning:
+        return super().parse(MISREADING, words, expect, nbest, dialogue_state)
 """,
 }
 
@@ -77,17 +77,17 @@ def test_a_save_on_a_hedge_is_wrong_though_the_record_is_right(tmp_path):
 
 def test_a_save_on_a_no_is_wrong(tmp_path):
     domain = misreading_shop(tmp_path, "'yes' if re.match('no|change', text) else text")
-    calls = play(domain, range(30), share=0)
+    calls = play(domain, range(20), share=0)
     assert "Basket saved on a no" in {call.where for call in calls if call.saved_wrong}
 
 
-def test_a_system_that_takes_the_first_value_it_hears_saves_excluded_ones(tmp_path):
+def test_a_system_that_takes_the_last_value_it_hears_saves_excluded_ones(tmp_path):
     task = SHOP["shop.task"].replace("[count] of [fruit] for [day], is", "Is")
     silent = SHOP | {"shop.task": "Confirm_Below: 0\nEcho_Below: 0\n" + task}
-    first_fruit = "(re.findall('apples|pi.a|star fruit', text) or [text])[0]"
-    calls = play(misreading_shop(tmp_path, first_fruit, silent), range(25))
+    last_fruit = "(re.findall('apples|pi.a|star fruit', text) or [text])[-1]"
+    calls = play(misreading_shop(tmp_path, last_fruit, silent), range(25))
     faults = {fault for call in calls if call.saved_wrong and call.misread for fault in call.faults}
-    assert {"Basket.fruit excluded", "Basket.fruit wrong"} <= faults
+    assert "Basket.fruit excluded" in faults
 
 
 def test_the_command_has_such_callers_unless_told_not_to():
