@@ -81,11 +81,15 @@ def test_a_save_on_a_no_is_wrong(tmp_path):
     assert "Basket saved on a no" in {call.where for call in calls if call.saved_wrong}
 
 
-def test_a_system_that_takes_the_last_value_it_hears_saves_excluded_ones(tmp_path):
+def test_a_system_that_believes_any_value_that_it_hears_saves_excluded_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr("hubbub.simulation.habits.HABITS", ("excludes", "hedges"))
+    monkeypatch.setattr("hubbub.simulation.habits.SHOWN", 1)
     task = SHOP["shop.task"].replace("[count] of [fruit] for [day], is", "Is")
     silent = SHOP | {"shop.task": "Confirm_Below: 0\nEcho_Below: 0\n" + task}
-    last_fruit = "(re.findall('apples|pi.a|star fruit', text) or [text])[-1]"
-    calls = play(misreading_shop(tmp_path, last_fruit, silent), range(25))
+    # It hears a fruit only when it has asked for one, so the caller's later try changes nothing.
+    fruit = "'apples|pi.a|star fruit'"
+    misreading = f"re.findall({fruit}, text)[-1] if 'fruit' in dialogue_state else re.sub({fruit}, 'uh', text)"
+    calls = play(misreading_shop(tmp_path, misreading, silent), range(4))
     faults = {fault for call in calls if call.saved_wrong and call.misread for fault in call.faults}
     assert "Basket.fruit excluded" in faults
 
