@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from servers.dialogue.caller_turn import CallerTurn, confidence_of, descendants
-from servers.dialogue.focus import named_frames
 from servers.dialogue.holding import holder
 from servers.dialogue.mentions import POINTERS, is_a_pronoun, is_no_value, mention_of
 from servers.dialogue.regrouping import grouped, repaired
@@ -16,7 +15,7 @@ from servers.english.scope.reader import read_scope
 from servers.english.scope.tokens import Utterance
 from servers.messages.meanings import Concept
 
-# A stray "not" from the recognizer would undo a value that was heard well.
+# A stray "not" from the recognizer would undo a value that was heard well. Below this it only casts doubt.
 LEAST_CONFIDENCE = 0.3
 # "Don't ever hang up" has a word between the two.
 MOST_WORDS_BETWEEN = 3
@@ -42,13 +41,21 @@ def account(situation: Situation, heard: CallerTurn) -> None:
     standing = [c for c in standing if not (_is_among(c, heard.denied) and is_no_value(situation, c))]
     heard.concepts = sorted([*standing, *_without_denied(heard, others)], key=lambda concept: concept["words"][:1])
     heard.objections, heard.operators = scope.objections, sorted(scope.operators | taken_back)
-    is_a_correction = holder(situation.frame, situation.form, heard.denied)
-    is_a_refusal = any(concept["name"] not in POINTERS for concept in heard.denied if "relation" not in concept)
-    is_a_refusal = is_a_refusal or bool(named_frames(situation.task, heard.denied))
-    has_a_loose_not = any(c["name"] == "Not" and confidence_of(c) >= LEAST_CONFIDENCE for c in others) and not values
-    if (is_a_correction or is_a_refusal or has_a_loose_not) and not heard.find("No"):
-        heard.concepts.append({**(heard.denied or others)[0], "name": "No", "children": []})
-        heard.concepts[-1].pop("relation", None)
+    loose = [c for c in others if c["name"] == "Not" and confidence_of(c) >= LEAST_CONFIDENCE]
+    loose = [] if values or heard.find("Yes") else loose
+    if (refusals := [*_refusals(situation, heard), *loose]) and not heard.find("No"):
+        no = Concept(name="No", value=refusals[0]["value"], words=refusals[0]["words"], children=[])
+        heard.concepts.append({**no, "confidence": confidence_of(refusals[0])})
+
+
+def _refusals(situation: Situation, heard: CallerTurn) -> list[Concept]:
+    """Find the denials that amount to a no: of a value that is held, a frame or a command, but not of a new value."""
+    return [
+        concept
+        for concept in heard.denied
+        if concept["name"] not in POINTERS
+        if is_no_value(situation, concept) or holder(situation.frame, situation.form, [concept])
+    ]
 
 
 def quoted(heard: CallerTurn, positions: Iterable[int]) -> list[str]:
@@ -74,14 +81,17 @@ def _is_among(concept: Concept, concepts: list[Concept]) -> bool:
 def _utterance(situation: Situation, heard: CallerTurn, others: list[Concept]) -> Utterance:
     negations: list[list[int]] = []
     inert: set[int] = set()
+    faint: set[int] = set()
     for concept in others:
         is_a_negation = concept["name"] in ("Not", "No")
-        if confidence_of(concept) < LEAST_CONFIDENCE or (not is_a_negation and len(concept["words"]) > 1):
+        if concept["name"] == "Not" and confidence_of(concept) < LEAST_CONFIDENCE:
+            faint.update(concept["words"])
+        elif confidence_of(concept) < LEAST_CONFIDENCE or (not is_a_negation and len(concept["words"]) > 1):
             inert.update(concept["words"])
         elif concept["name"] == "Not":
             negations.append(concept["words"])
     unknown = {at for at in heard.unknown if heard.words[at] not in situation.task.own_words}
-    return Utterance(heard.words, unknown, set(heard.breaks), negations, inert)
+    return Utterance(heard.words, unknown, set(heard.breaks), negations, inert, faint)
 
 
 def _without_denied(heard: CallerTurn, others: list[Concept]) -> list[Concept]:

@@ -68,6 +68,9 @@ def take(situation: Situation, slot: Slot, result: Mapping[str, object]) -> None
         if "row" in resolution:
             filled["row"] = resolution["row"]
         return
+    elif constraint["relation"] == "one_of" and resolution.get("problem") == "past" and len(constraint["values"]) > 1:
+        constraint["values"] = [value for value in constraint["values"] if value is not filled]
+        return
     else:
         situation.remark("invalid", slot, problem=resolution.get("problem", "unclear"), value=filled["value"])
     lift(situation.form, slot.name, [constraint])

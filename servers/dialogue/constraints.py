@@ -88,7 +88,10 @@ def reconcile(situation: Situation) -> None:
             _take_in(situation, slot, constraint)
         filled = form["slots"].get(name)
         if filled and is_settled(filled):
-            lift(form, name, [one for one in constraints_on(form, name) if not is_met(frame, slot, one, filled)])
+            # A choice among values has been made, unless this is only a day being tried.
+            spent = () if "days_left" in filled else ("one_of",)
+            earlier = constraints_on(form, name)
+            lift(form, name, [c for c in earlier if c["relation"] in spent or not is_met(frame, slot, c, filled)])
 
 
 def _take_in(situation: Situation, slot: Slot, constraint: Constraint) -> None:
@@ -113,6 +116,7 @@ def _take_in(situation: Situation, slot: Slot, constraint: Constraint) -> None:
         is_reopened = relation not in EXCLUSIONS and not is_searchable and filled["turn"] < constraint["turn"]
         if is_reopened or "days_left" in filled or not is_met(frame, slot, constraint, filled):
             del form["slots"][slot.name]
+            constraint["displaced"] = True
         elif filled["turn"] == constraint["turn"] and not is_searchable:
             # Of "not Tuesday, Wednesday", Wednesday is all that needs saying.
             del constraint["echo"]

@@ -47,6 +47,8 @@ class Constraint(TypedDict):
     # It has still to be fitted to the slot's other constraints; to be said back.
     is_new: NotRequired[bool]
     echo: NotRequired[bool]
+    # It took the place of a value.
+    displaced: NotRequired[bool]
 
 
 class Offer(TypedDict):

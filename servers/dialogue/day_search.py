@@ -35,7 +35,9 @@ def value_of_day(situation: Situation, slot: Slot, day: str) -> Filled:
 def around_the_replaced(situation: Situation, slot: Slot) -> list[str | None]:
     """Give the week around the day that a new one replaces, in which "make it Wednesday" is sought."""
     form = situation.form
-    refused = [one["values"][0] for one in constraints_on(form, slot.name) if one["relation"] == "not"]
+    turn = situation.context["turn"]
+    recent = (one for one in constraints_on(form, slot.name) if one["turn"] == turn or one.get("displaced"))
+    refused = [one["values"][0] for one in recent if one["relation"] == "not"]
     old = form["slots"][slot.name].get("previous") or next(reversed(refused), None)
     if not old or old.get("carried"):
         return [None, None]

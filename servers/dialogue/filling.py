@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from servers.dialogue.caller_turn import confidence_of, descendants
-from servers.dialogue.constraints import constrain, is_met, lift
+from servers.dialogue.constraints import LOWER, UPPER, constrain, is_met, lift
 from servers.dialogue.context import Filled, constraints_on, is_settled, label_of, withdraw
 from servers.dialogue.situation import Situation
 from servers.domain.conditions import is_own_relation
 from servers.domain.task import Slot
+from servers.english import cues
 from servers.english.numbers import read_digits
 from servers.messages.acts import Row
 from servers.messages.meanings import Concept
@@ -22,10 +23,12 @@ class _Said(NamedTuple):
     confidence: float
     main: str
     choices: list[str]
+    is_doubted: bool = False
 
 
 def give(situation: Situation, slot: Slot, concepts: list[Concept], correcting: bool) -> None:
     """Apply all that an utterance says of one slot."""
+    concepts = [part for concept in concepts for part in _as_limit_and_floor(situation, slot, concept)]
     plain = [concept for concept in concepts if _is_plain(situation, slot, concept)]
     values = _rivals(situation, slot, [_read(slot, concept) for concept in plain])
     if len(values) > 1 and not slot.is_secret:
@@ -39,6 +42,13 @@ def give(situation: Situation, slot: Slot, concepts: list[Concept], correcting: 
             _relate(situation, slot, concept)
 
 
+def _as_limit_and_floor(situation: Situation, slot: Slot, concept: Concept) -> list[Concept]:
+    """Split "between two and three hundred" for a slot that is itself a limit."""
+    if concept.get("relation") != "between" or not is_own_relation(situation.frame, slot, "at_most"):
+        return [concept]
+    return [concept["others"][0], {**concept, "relation": "at_least", "others": []}]
+
+
 def _is_plain(situation: Situation, slot: Slot, concept: Concept) -> bool:
     return "relation" not in concept or is_own_relation(situation.frame, slot, concept["relation"])
 
@@ -50,16 +60,20 @@ def _read(slot: Slot, concept: Concept) -> _Said:
     if slot.dial and DIGITS.concept in parts:
         parts[DIGITS.concept] = read_digits(parts[DIGITS.concept].split())
     if main := next((child for child in slot.children if child.fills and child in found), None):
-        return _Said(parts[main.name], parts, confidence, main.name, found[main].get("choices", []))
+        return _Said(
+            parts[main.name], parts, confidence, main.name, found[main].get("choices", []), "doubted" in concept
+        )
     if found:
         return _Said(next(iter(parts.values())), parts, confidence, "", [])
-    return _Said(concept["value"], parts, confidence, slot.name, concept.get("choices", []))
+    return _Said(concept["value"], parts, confidence, slot.name, concept.get("choices", []), "doubted" in concept)
 
 
 def _rivals(situation: Situation, slot: Slot, given: list[_Said]) -> list[_Said]:
     """Keep the values that each claim the slot. A doubtful one gives way, and so does a city to its airport."""
     values = [said for said in given if said.main]
     sure = [said for said in values if said.confidence >= situation.task.confirm_below] or values[-1:]
+    # What was said last may be a correction that was only half understood.
+    sure += [said for said in values[-1:] if said.is_doubted]
     rivals = list({said.value: said for said in sure if said.main == sure[-1].main or not slot.lookup}.values())
     if len(rivals) == 2 and (span := slot.type.both(rivals[0].value, rivals[1].value)):
         return [_with_words(rivals[1], span)]
@@ -100,14 +114,24 @@ def _relate(situation: Situation, slot: Slot, concept: Concept) -> None:
             and situation.form["slots"][slot.name]["turn"] < situation.context["turn"]
         ):
             situation.context["changing"] = slot.name
-    elif relation == "not" and not _holds(situation, slot, values[0]) and (rest := slot.type.opposite(values[0].value)):
+    elif (
+        relation == "not"
+        and not _has_its_value(situation, slot, values[0])
+        and (rest := slot.type.opposite(values[0].value))
+    ):
         _fill_from(situation, slot, _with_words(values[0], rest), correcting=False, is_named=True)
+    elif slot.type.has_spans and len(values) == 1 and relation in (*LOWER, *UPPER):
+        bounded = _with_words(values[0], cues.with_bound(values[0].value, relation in LOWER))
+        _fill_from(situation, slot, bounded, correcting=False, is_named=True)
     else:
         constrain(situation, slot, relation, [_new_value(situation, slot, *said[:3]) for said in values])
 
 
-def _holds(situation: Situation, slot: Slot, said: _Said) -> bool:
+def _has_its_value(situation: Situation, slot: Slot, said: _Said) -> bool:
+    """Tell whether a denied time only clears the way: for one said with it, or for the slot to be asked for again."""
     old = situation.form["slots"].get(slot.name)
+    if old and old["turn"] == situation.context["turn"]:
+        return not slot.type.both(str(as_said(old)), slot.type.opposite(said.value))
     return bool(old and as_said(old) == said.value and slot.required)
 
 

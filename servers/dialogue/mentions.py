@@ -33,6 +33,8 @@ def mention_of(situation: Situation, heard: CallerTurn, concept: Concept) -> Men
     role = own_slot(frame, value)
     slots = [role] if role else [slot for slot in frame.slots.values() if slot.child(value["name"])]
     kinds = {part["name"] for part in descendants([value])} - {"Span_End"}
+    # A city may correct an airport.
+    kinds.update(child.name for child in slots[0].children if child.fills and slots[0].lookup)
     kind = slots[0].type
     is_wish = not any(slot.required for slot in slots)
     is_held = bool(holder(situation.frame, situation.form, [value]))

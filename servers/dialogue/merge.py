@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from servers.dialogue.caller_turn import find
 from servers.dialogue.constraints import LOWER, UPPER
 from servers.dialogue.filling import as_said, give
-from servers.dialogue.filling import fill as fill
-from servers.dialogue.filling import fill_with_row as fill_with_row
-from servers.dialogue.filling import refuse as refuse
 from servers.dialogue.holding import holder
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot, concept_key
@@ -33,7 +30,7 @@ def merge(situation: Situation, concepts: list[Concept], asked: Slot | None, cor
             or _other_bound(concept, placed)
             or _start_of_range(frame, concept, useful)
         )
-        slot = slot or _best_place(situation, concept, asked, last, taken, correcting)
+        slot = slot or _best_place(situation, concept, asked, last, taken, correcting) or _rival_of(concept, placed)
         if slot:
             taken.add(slot)
         else:
@@ -69,6 +66,12 @@ def _named_slot(frame: Frame, concept: Concept, concepts: list[Concept]) -> Slot
     if slot and not frame.slot(concept["name"]) and any(frame.slot(other["name"]) is slot for other in concepts):
         return next((end for end in frame.slots.values() if end.after and end.after.slot == slot.name), slot)
     return slot
+
+
+def _rival_of(concept: Concept, placed: dict[Slot, list[Concept]]) -> Slot | None:
+    """Give a second bare value with no slot left to the slot of the first, so that the caller is asked which."""
+    alike = (slot for slot, given in reversed(placed.items()) if given[-1]["name"] == concept["name"])
+    return next((slot for slot in alike if slot.takes(concept["name"]) and concept["name"] not in COUNTS), None)
 
 
 def _other_bound(concept: Concept, placed: dict[Slot, list[Concept]]) -> Slot | None:

@@ -11,16 +11,48 @@ from servers.messages.meanings import Concept
 def repaired(mentions: list[tuple[Concept, Mention]]) -> list[tuple[Concept, Mention]]:
     """Put each correction in the place of the value that it takes back."""
     kept: list[tuple[Concept, Mention]] = []
-    for concept, mention in mentions:
-        if mention.repairs and (at := _taken_back(kept, concept, mention)) is not None:
-            old, was = kept.pop(at)
-            if was.role and not mention.role:
-                concept, mention.role = _in_place_of(old, concept), was.role
-            mention.relation = mention.relation or was.relation
+    # In "to Denver, ugh, not Denver, Phoenix", the first Denver leaves its place open.
+    vacated: tuple[Concept, Mention] | None = None
+    for concept, mention in (pair for pair in mentions if not pair[1].is_incidental):
+        taken: tuple[Concept, Mention] | None = None
+        if mention.relation == "not" and (twins := _twins(kept, concept, mention)):
+            vacated = twins[0]
+            kept = [pair for pair in kept if pair not in twins]
+            if vacated[1].role and not mention.role:
+                concept = _in_place_of(vacated[0], concept)
+        elif vacated and vacated[1].kinds & mention.kinds and not (mention.role or mention.relation):
+            taken, vacated = vacated, None
+        elif mention.repairs and (at := _taken_back(kept, concept, mention)) is not None:
+            taken = kept[at]
+            kept = [pair for pair in kept if pair is not taken and pair not in _twins(kept, *taken)]
+        elif not (mention.role or mention.relation) and any(was.role for _, was in _twins(kept, concept, mention)):
+            # It is only said again.
+            continue
         elif mention.contrasts and not mention.is_accepted:
             kept = [(old, was) for old, was in kept if not _is_replaced(was, mention)]
-        kept.append((concept, mention))
+        kept.append(_replacing(*taken, concept, mention) if taken else (concept, mention))
     return kept
+
+
+def _twins(kept: list[tuple[Concept, Mention]], concept: Concept, mention: Mention) -> list[tuple[Concept, Mention]]:
+    """Find where the same value was plainly asked for."""
+    return [
+        (old, was)
+        for old, was in kept
+        if not was.relation and gist_of(old) == gist_of(concept) and mention.role in ("", was.role)
+    ]
+
+
+def _replacing(old: Concept, was: Mention, concept: Concept, mention: Mention) -> tuple[Concept, Mention]:
+    """Complete a correction from what it corrects: "the sixteenth" keeps the month, and "eight" the P M."""
+    mention.relation = mention.relation or was.relation
+    if was.order == "moment" and (words := cues.with_numbers_of(gist_of(old), gist_of(concept))):
+        leaf = next(part for part in descendants([old]) if part["name"] in was.kinds and part["value"] == gist_of(old))
+        concept = {**concept, "name": leaf["name"], "value": words, "children": []}
+        mention.kinds, mention.order, mention.role = was.kinds, was.order, ""
+    if was.role and not mention.role:
+        concept, mention.role = _in_place_of(old, concept), was.role
+    return concept, mention
 
 
 def _taken_back(kept: list[tuple[Concept, Mention]], concept: Concept, mention: Mention) -> int | None:
@@ -35,7 +67,11 @@ def _taken_back(kept: list[tuple[Concept, Mention]], concept: Concept, mention: 
         is_possible = not mention.role or (mention.order and not was.role) or gist_of(old) == gist_of(concept)
         if was.kinds & mention.kinds and is_possible:
             return at
-    return None
+    # A bare number corrects the one in the day or time just said.
+    is_a_number = mention.order == "amount" and not mention.role
+    return (
+        len(kept) - 1 if is_a_number and kept and kept[-1][1].order == "moment" and not kept[-1][1].relation else None
+    )
 
 
 def _is_replaced(earlier: Mention, mention: Mention) -> bool:
@@ -64,6 +100,7 @@ def grouped(situation: Situation, heard: CallerTurn, mentions: list[tuple[Concep
         if mention.is_doubtful or is_one_of_two_rows:
             for part in descendants([concept]):
                 part["confidence"] = min(confidence_of(part), situation.task.confirm_below * 0.9)
+                part["doubted"] = True
         if lists and mention.link and _goes_with(situation, heard, lists[-1], concept, mention):
             lists[-1].append((concept, mention))
         else:
@@ -99,7 +136,12 @@ def _goes_with(
 ) -> bool:
     """Tell whether a value is listed with those before it for one slot, and is not for the next slot or order."""
     model, first = listed[0]
-    if first.is_name or concept["name"] in POINTERS or mention.relation not in ("", first.relation):
+    if (
+        first.is_name
+        or concept["name"] in POINTERS
+        or mention.link == "nor"
+        or mention.relation not in ("", first.relation)
+    ):
         return False
     if first.relation == "not":
         return mention.relation == "not"

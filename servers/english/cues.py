@@ -1,15 +1,15 @@
 """Words outside any concept that tell the dialogue how to take a turn."""
 
 import re
+from itertools import groupby
+
+from servers.english.numbers import read_digits
 
 # After a no, these object to what was just saved.
 OBJECTIONS = frozenset(("wrong", "mistake", "incorrect", "right", "meant"))
-SAVING = frozenset(("save",))
 CANCELLING = frozenset(("cancel",))
 SECOND_THOUGHTS = frozenset(("actually", "instead", "rather", "meant"))
 ADDITIONS = frozenset(("also", "too", "add", "another"))
-# A yes that one of these follows is not a yes.
-RESERVATIONS = frozenset(("but", "if", "unless", "provided", "except"))
 HESITATIONS = frozenset(("um", "uh"))
 # These can stand beside a number without saying what it counts.
 AROUND_A_NUMBER = frozenset(
@@ -61,3 +61,17 @@ def is_a_pronoun(words: list[str], positions: list[int]) -> bool:
     """Tell the "one" of "the early one" from a number."""
     at = positions[0]
     return [words[at] for at in positions] == ["one"] and not _POINTING.isdisjoint(words[max(0, at - 3) : at])
+
+
+def with_numbers_of(old: str, new: str) -> str:
+    """Put a correction's number in the place of the last one in the old words. Empty unless it is only a number."""
+    number = [word for word in new.split() if word not in AROUND_A_NUMBER]
+    runs = [(is_number, list(run)) for is_number, run in groupby(old.split(), lambda word: bool(read_digits([word])))]
+    last = max((at for at, (is_number, _) in enumerate(runs) if is_number), default=None)
+    if last is None or not number or not all(read_digits([word]) for word in number):
+        return ""
+    return " ".join(word for at, (_, run) in enumerate(runs) for word in (number if at == last else run))
+
+
+def with_bound(words: str, is_the_least: bool) -> str:
+    return f"{'after' if is_the_least else 'before'} {words}"

@@ -24,7 +24,7 @@ REWRITES = (
     ("following (?:night|morning)|next day", "following day"),
     ("(?:this )?(?:up)?coming", "coming"),
     ("this next", "next"),
-    ("(?:this )?(?:past(?! midnight)|last)", "last"),
+    ("(?:this )?(?:past(?! midnight)|last|final)", "last"),
     ("current", "this"),
     ("prior to|ahead of", "before"),
     ("(?:a )?couple", "2"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from servers.english.numbers import read_numbers
 
 _LONGEST = 8
-_OPENINGS = (["the", "one", "at"], ["the"], ["at"], [])
+_OPENINGS: tuple[list[str], ...] = (["the", "one", "at"], ["the"], ["at"], [])
 _HALVES = {"a m": [0], "am": [0], "p m": [12], "o'clock": [0, 12], "": [0, 12]}
 
 

@@ -16,10 +16,11 @@ class Concept(TypedDict):
     # The values that a listed name could stand for, where the caller has to be asked.
     choices: NotRequired[list[str]]
     # The dialogue adds these: the value's relation unless that is "is", the other values of "between" and "one_of",
-    # and whether the caller only said that it is fine.
+    # whether the caller only said that it is fine, and whether words beside it put it in doubt.
     relation: NotRequired[str]
     others: NotRequired[list["Concept"]]
     accepted: NotRequired[bool]
+    doubted: NotRequired[bool]
 
 
 class NBestEntry(TypedDict):

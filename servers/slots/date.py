@@ -20,6 +20,7 @@ _DAYS_AFTER = 2, 7
 
 # "May tenth", said on May fourteenth, is nearly a year away, and the caller should hear that.
 _YEAR_IS_OBVIOUS = timedelta(days=300)
+_SOUGHT_WITHIN = timedelta(days=31)
 
 
 class Date(SlotType):
@@ -38,7 +39,9 @@ class Date(SlotType):
     unlikely_value = "2001-01-01"
 
     def resolution(self, said: SpokenValue) -> Resolution:
-        within = _day(said.within[0]), _day(said.within[1])
+        first, last = _day(said.within[0]), _day(said.within[1])
+        # After "after June twentieth", "June tenth" is a change of mind, and not next year's.
+        within = first, last or (first and first + _SOUGHT_WITHIN)
         view = Viewpoint(dates.today_for(said.words, said.now), _day(said.after), said.looks, within)
         try:
             days = dates.resolve_date(said.words, view)

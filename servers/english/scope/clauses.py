@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
+from servers.english.harmless import PLAIN
 from servers.english.scope.operators import Role
 from servers.english.scope.tokens import (
-    ARTICLES,
     BETWEEN_TWO,
     ENDS_A_CLAUSE,
     NEGATIONS,
-    PREPOSITIONS,
     Mention,
     Scope,
     Token,
@@ -16,9 +15,11 @@ from servers.english.scope.tokens import (
 )
 
 _BEFORE_A_VALUE = BETWEEN_TWO | {"about", "around", "like", "say", "next", "this"}
+# "No" is no determiner before a verb, a pronoun, an article or a preposition.
+_NEVER_AFTER_NO = PLAIN - {"first", "whole", "new", "one", "good", "best", "better", "little"}
 _UNTIL = frozenset(("until", "till", "til"))
 _OPPOSITES = {"before": "at_least", "after": "at_most", "at_least": "before", "at_most": "after"}
-_TAILS = Role.REJECTED, Role.ACCEPTED, Role.BOUNDED
+_TAILS = Role.REJECTED, Role.ACCEPTED, Role.BOUNDED, Role.DOUBTED
 
 
 def apply_operators(tokens: list[Token], scope: Scope) -> None:
@@ -46,7 +47,7 @@ def _clauses(tokens: list[Token], scope: Scope) -> Iterator[list[Token]]:
 
 def _denies(no: Token, following: Token | None, clause: list[Token], scope: Scope) -> bool:
     """Tell the "no" of "no cream" and "no later than" from that of "no, a small one"."""
-    if not following or no.positions[0] in scope.operators or following.words[0] in ARTICLES | PREPOSITIONS:
+    if not following or no.positions[0] in scope.operators or following.words[0] in _NEVER_AFTER_NO:
         return False
     if following.mention:
         return following.mention.takes_no or any(token.role is not Role.NO for token in clause[-1:])
@@ -84,6 +85,10 @@ def _apply_tail(token: Token, mention: Mention, scope: Scope) -> None:
     if token.role is Role.ACCEPTED:
         mention.is_accepted = True
         return
+    if token.role is Role.DOUBTED:
+        # "Friday, no thanks" more likely declines something else.
+        mention.is_doubtful = mention.is_doubtful or mention.is_wish or token.words[-1] not in ("thanks", "you")
+        return
     scope.operators.update(token.positions)
     if token.role is Role.REJECTED:
         # "No cream is bad" and "after Friday won't work".
@@ -110,7 +115,7 @@ def _apply_head(head: list[Token], mentions: list[Mention], scope: Scope) -> Non
             if is_adjacent and mention.order and not mention.relation:
                 mention.relation = token.relation
                 scope.operators.update(token.positions)
-            elif token.relation != "between":
+            elif token.relation != "between" and (mention.order or is_adjacent):
                 mention.is_doubtful = True
         elif token.role in NEGATIONS and (token.role is not Role.UNDO or mention.is_held):
             scope.operators.update(token.positions)

@@ -7,6 +7,7 @@ from servers.english.scope.operators import BREAK, Role
 from servers.english.scope.tokens import ARTICLES, BETWEEN_TWO, PREPOSITIONS, Mention, Scope, Token, is_a_noun
 
 _UP_TO = frozenset(("to", "through", "thru"))
+_HESITATIONS = frozenset(("um", "uh", "er", "erm"))
 
 
 def mark_joins(tokens: list[Token], scope: Scope) -> None:
@@ -20,12 +21,9 @@ def mark_joins(tokens: list[Token], scope: Scope) -> None:
         roles = {between.role for between in gap}
         alike = [earlier for earlier in said if earlier.kinds & mention.kinds]
         # A "no" right before a value of a new kind denies it.
-        if (
-            said
-            and gap
-            and (alike or gap[-1].role is not Role.NO)
-            and _is_a_repair(gap, roles, tokens, (alike or said)[-1])
-        ):
+        may_repair = said and gap and (alike or gap[-1].role is not Role.NO)
+        is_a_stumble = alike and alike[-1] is said[-1] and mention.order and _is_a_hesitation(gap)
+        if is_a_stumble or (may_repair and _is_a_repair(gap, roles, tokens, (alike or said)[-1])):
             mention.repairs = mention.follows_a_repair = True
             scope.operators.update(at for between in gap for at in between.positions)
         elif said and said[-1].repairs and roles <= {Role.PLAIN}:
@@ -34,8 +32,16 @@ def mark_joins(tokens: list[Token], scope: Scope) -> None:
             mention.contrasts = True
         if alike and alike[-1] is said[-1] and not mention.follows_a_repair:
             mention.link = _link(gap, said[-1], mention)
+        elif said and mention.is_wish and [token.role for token in gap if token.words[0] not in ARTICLES] == [Role.OR]:
+            # A negation goes on over the "or" of "no cream or sugar".
+            mention.link = "nor"
         said.append(mention)
         gap = []
+
+
+def _is_a_hesitation(gap: list[Token]) -> bool:
+    words = {word for token in gap for word in token.words} - {BREAK}
+    return bool(words) and words <= _HESITATIONS
 
 
 def _is_a_repair(gap: list[Token], roles: set[Role], tokens: list[Token], earlier: Mention) -> bool:
@@ -70,13 +76,14 @@ def spread_over_lists(mentions: Sequence[Mention]) -> None:
     lists: list[list[Mention]] = []
     for at, mention in enumerate(mentions):
         following = next((later.link for later in mentions[at:] if later.link != BREAK), "")
-        if following not in ("or", "and", "to"):
+        if following not in ("or", "nor", "and", "to"):
             mention.link = ""
         if mention.link:
             lists[-1].append(mention)
         else:
             lists.append([mention])
     for listed in lists:
-        if "not" in (listed[0].relation, listed[-1].relation) and not any(one.is_accepted for one in listed):
+        is_denied = listed[0].relation == "not" or (listed[-1].relation == "not" and listed[-1].link != "nor")
+        if is_denied and not any(one.is_accepted for one in listed):
             for mention in listed:
                 mention.relation = mention.relation or "not"

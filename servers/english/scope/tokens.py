@@ -42,6 +42,8 @@ class Mention:
     # It comes after "but", and so replaces a value that was said in the same role.
     contrasts: bool = False
     is_doubtful: bool = False
+    # It is only part of some small talk, and asks for nothing.
+    is_incidental: bool = False
 
 
 @dataclass
@@ -73,8 +75,10 @@ class Utterance(NamedTuple):
     unknown: Collection[int] = ()
     breaks: Collection[int] = ()
     negations: Collection[Sequence[int]] = ()
-    # A negation here acts on nothing: it is part of a command, or was badly heard.
+    # A negation here acts on nothing: it is part of a command, or is a stray "no".
     inert: Collection[int] = ()
+    # A negation here was too badly heard to act on, and too important to pass over.
+    faint: Collection[int] = ()
 
 
 def tokens_of(utterance: Utterance, mentions: Sequence[Mention]) -> list[Token]:
@@ -110,6 +114,8 @@ def _cut(utterance: Utterance, mentions: Sequence[Mention]) -> Iterator[Token]:
             role = _role_of(words[0], positions[0], utterance)
         elif role in (Role.NOT, Role.DO_NOT, Role.NO) and all(at in utterance.inert for at in positions):
             role = Role.CLAUSE
+        elif role in (Role.NOT, Role.DO_NOT) and positions[0] in utterance.faint:
+            role = Role.HEDGE
         yield Token(role, words, positions, None, relation, of_amounts)
 
 

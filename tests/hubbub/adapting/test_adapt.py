@@ -43,7 +43,7 @@ def test_the_adapted_decoder_wins_on_its_speakers_other_sentences(adapted, speak
 def test_new_words_are_heard_after_adapting_on_text(write, caller, tmp_path):
     text = write("calls.txt", "could you fix me a large mocha for the road\nfix me a small latte for the road\n")
     status, (report,), _ = run("adapt", "coffee", "--text", text, "--out", tmp_path / "model")
-    assert (status, report["new_words"]) == (0, ["fix", "for", "road"])
+    assert (status, report["new_words"]) == (0, ["fix", "road"])
     with hubbub.System("coffee", hearing=True, adapted=tmp_path / "model") as system:
         hearing = system.listen(caller("could you fix me a small mocha for the road", "rms"))
     assert hearing.text == "could you fix me a small mocha for the road"

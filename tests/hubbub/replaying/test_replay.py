@@ -23,7 +23,7 @@ def ids(shop):
         with system.call(now=NOW) as saver:
             assert talk(saver, "i'd like two apples", "tomorrow", "yes").done
         with system.call(now=NOW) as lost:
-            talk(lost, "mangoes\n\x1b[H", "/new", "", "three")
+            talk(lost, "mangoes\n\x1b[~", "/new", "", "three")
     return saver.id, lost.id
 
 

@@ -167,13 +167,38 @@ def test_a_day_beside_words_that_may_turn_it_down_is_checked(fly, words):
         ("at least $300", "max_price", [("at_least", 300)]),
         ("over 300 dollars", "max_price", [("more_than", 300)]),
         ("not less than $300", "max_price", [("at_least", 300)]),
-        ("between $200 and $300", "max_price", [("between", [200, 300])]),
+        ("from $300 up", "max_price", [("at_least", 300)]),
+        ("keep me off United", "airline", [("not", "United")]),
+        ("United is a hard no", "airline", [("not", "United")]),
+        ("don't show me business class", "cabin", [("not", "business")]),
     ],
 )
 def test_a_wish_comes_with_its_relation(fly, words, slot, expected):
     turn = fly.say(f"{TRIP}, {words}")
     assert (relations(turn, slot), slot in turn.state, turn.act) == (expected, False, "present")
     assert turn.state["depart_date"] == FRIDAY
+
+
+def test_a_range_for_a_limit_fills_it_and_adds_a_floor(fly):
+    turn = fly.say(f"{TRIP} between $200 and $300")
+    assert (turn.state["max_price"], relations(turn, "max_price")) == (300, [("at_least", 200)])
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        f"happy Monday! {TRIP}",
+        f"how are you today I'd like to go {TRIP}",
+        "my cousin in Houston recommended you. Boston to Denver on Friday",
+        f"I meant to call yesterday. {TRIP}",
+        f"{TRIP}, for our tenth anniversary",
+        f"I'm teaching on Thursday, so {TRIP}",
+        f"{TRIP}, I have to be in Denver",
+    ],
+)
+def test_a_value_in_small_talk_is_left_out(fly, words):
+    turn = fly.say(words)
+    assert (turn.act, turn.state) == ("present", {"origin": "Boston", "destination": "Denver", "depart_date": FRIDAY})
 
 
 def test_a_negation_falls_on_the_wish_and_not_on_the_route(fly):
@@ -190,6 +215,8 @@ def test_what_need_not_be_is_neither_wanted_nor_excluded(fly):
     ("lines", "time"),
     [
         (["no flights before noon"], "after 12:00"),
+        (["anytime past five in the afternoon"], "after 17:00"),
+        (["not in the morning but in the evening"], "evening"),
         (["I can't leave before 10am"], "after 10:00"),
         (["leaving after 1pm", "before 6pm"], "13:00 to 18:00"),
     ],
@@ -209,6 +236,12 @@ def test_a_time_takes_its_relation_into_its_value(fly, lines, time):
         ("Boston, sorry, Austin to Denver", {"origin": "Austin", "destination": "Denver"}),
         ("I'm in Boston but flying out of Providence", {"origin": "Providence"}),
         ("for two, no, three people", {"passengers": 3}),
+        ("to Denver, ugh, not Denver, Phoenix", {"destination": "Phoenix"}),
+        ("on June 15th uh 16th", {"depart_date": "2030-06-16"}),
+        ("leaving at 7 pm, no, 8", {"depart_time": "20:00"}),
+        ("under 300 dollars, well let's say 400", {"max_price": 400}),
+        ("from Boston to LAX, sorry, Denver", {"origin": "Boston", "destination": "Denver"}),
+        ("no not correct in business class", {"cabin": "business"}),
         ("in business, oops, economy", {"cabin": "economy"}),
     ],
 )
@@ -309,6 +342,11 @@ def test_a_weekday_that_replaces_a_day_is_the_one_near_it(dine, lines, day):
     assert talk(dine, "4", *lines).state["day"] == day
 
 
+def test_a_date_that_contradicts_a_bound_lifts_it(dine):
+    turn = talk(dine, "4", "after June 20th", "June 10th")
+    assert (turn.state["day"], turn.constraints) == ("2030-06-10", {})
+
+
 def test_a_weekday_is_sought_within_the_range(dine):
     assert talk(dine, "4", "next week", "Thursday").state["day"] == "2030-05-23"
 
@@ -366,6 +404,11 @@ def test_a_request_of_its_own_is_named_with_no_question(order, words, unknown):
 def test_a_value_that_is_denied_later_is_taken_out(order, words):
     turn = talk(order, "a large latte with some almond milk", words)
     assert (turn.act, turn.state) == ("confirm", {"size": "large", "coffeeDrink": "latte"})
+
+
+@pytest.mark.parametrize("words", ["no cream or sugar", "neither cream nor sugar", "sugar free, and hold the cream"])
+def test_a_negation_covers_a_list_of_several_slots(order, words):
+    assert order.say(f"a large latte, {words}").constraints.keys() == {"milkAmount", "sugarAmount"}
 
 
 def test_two_orders_in_one_breath_are_both_taken(order):

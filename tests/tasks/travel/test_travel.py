@@ -128,7 +128,7 @@ def test_only_a_plain_yes_saves(trip, answer):
     [
         ("not Denver, Dallas", {"destination": "Dallas"}),
         ("Dallas, not Boston", {"origin": "Dallas"}),
-        ("actually Saturday not Friday", {"depart_date": "2019-03-02"}),
+        ("actually Saturday not Friday", {"depart_date": "2019-03-09"}),
         ("to Miami instead of Denver", {"destination": "Miami"}),
         ("not the first one", {}),
         ("not Delta", {}),

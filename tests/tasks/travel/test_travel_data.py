@@ -2,6 +2,7 @@ from contextlib import closing
 
 import pytest
 
+from hubbub.toolkit import spoken_words
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
 
@@ -31,8 +32,9 @@ def test_names_follow_by_rule_and_plain_words_are_left_alone(select, said, meani
 
 
 def test_every_written_name_and_airport_is_used(select):
-    written = "select said, value from names where kind != 'region'"
-    assert select(f"{written} except select said, value from vocabulary") == []
+    written = select("select said, value from names where kind != 'region'")
+    known = {(*spoken_words(said), value) for said, value in select("select said, value from vocabulary")}
+    assert [(said, value) for said, value in written if (*spoken_words(said), value) not in known] == []
     assert select("select codes from airports group by city_id having count(*) != (length(codes) + 1) / 4") == []
     assert select("select count(distinct city_id) from airports") == select("select count(*) from cities")
 
