@@ -46,7 +46,7 @@ ASSENT = """
     right, correct(ly|amundo)?, true, truth(ful)?, accurate(ly)?, valid, facts?, factual(ly)?, exact, precise, legit,
     positive, (right|correct) one,
     (spot|dead|bang|right) on, (right )?on (point|target|the (money|nose|mark|button)), matches,
-    checks out, makes sense, must be (true|right|correct|so), IT_IS (it|so|the one|the case|a go), so it is END,
+    checks out, makes sense, must be (true|right|correct|so), IT_IS (it|so|the one|the case|a go|how it is), so it is END,
     ((WE|WE_WILL) (do |really )?(think|believe|say|reckon)|^think|^believe|seems|appears) so,
     SURELY (is|does|do|am) END,
     (it|that|i|we) (SURELY )?(is|does|do|did|would|will|am)(?=( please| thanks| thank you)?END),
@@ -128,11 +128,12 @@ HARMLESS = """
     i, im, id, ill, ive, we, were, you, youre, youve, your, u, ur, me, us, my, our, it, its, itll, that, thats, thatll,
     thatd, this, these, those, them, there, theres, here, everything, everythings, all, the, a, an, is, are, am, was,
     be, do, does, did, will, would, should, has, have, got, lets, to, of, for, with, by, on, in, about, and, then, now,
-    THING, one, (that|this|the|your) (question|point|part), every (bit|word), from (me|us), (i|you) can, you may,
+    THING, one, (that|this|the|your) (question|point|part), every (bit|word), from (me|us), (i|you) can, you may(?! be),
     (WE_WILL (like|love)|WE (want|wish)|going|ready) to, WE wanna, gonna, is (the|my) (answer|response|reply),
     # Degree.
     so, very, really, quite, just, pretty, most, much, again, entire(ly)?, complete(ly)?, perfectly, truly, fully,
     clearly, plainly, simply, utterly, decidedly, undeniably, extremely, highly, wholeheartedly, absolute, total, whole,
+    as well, too END, also(?= [a-z]), consider IT(?= (done|confirmed|approved|a yes)), speaking, telling,
     overall, always, damn, darn, hell, heck,
     (big|huge|resounding|solid|firm|hard|clear|strong|enthusiastic|emphatic|unequivocal)(?= yes),
     # Who says so.

@@ -60,7 +60,7 @@ def test_what_an_edit_changes_is_shown_by_turn(replay, ids, tmp_path):
     assert [turn["astray"] for turn in lost["turns"][:3]] == [False, False, True]
     _, shown = replay(edited, "--last", "1", as_json=False)
     assert shown[0].startswith(ids[1][:8]) and shown[-1] == "0 the same, 1 changed"
-    assert shown[1:3] == [r'  Turn 1, typed: "mangoes\n\u001b[H"', "    state.fruit: (none) -> Mangoes"]
+    assert shown[1:3] == [r'  Turn 1, typed: "mangoes\n\u001b[~"', "    state.fruit: (none) -> Mangoes"]
 
 
 def test_another_clock_moves_the_dates(shop, replay, ids):
