@@ -73,6 +73,10 @@ class SlotType:
     name = ""
     # The value has to be worked out from the words, and is not simply what the grammar gives.
     is_resolved = True
+    # No grammar lists its values, so the neural recognizer leads when it is asked for.
+    is_open = False
+    # An answer as a transcriber would write it. The neural recognizer is prompted with it.
+    spoken_example = ""
     # It is asked for after the read-back, guards the saved record, and is secret.
     is_pin = False
     # It is read out digit by digit, and a wrong digit can't be told from a right one.
