@@ -1,4 +1,4 @@
-"""Where the shipped files, the cache and the user's data are."""
+"""Where the shipped files, the cache, the models and the user's data are."""
 
 import contextlib
 import fcntl
@@ -24,6 +24,11 @@ TASKS, GRAMMARS, TEMPLATES = (_SHIPPED / name for name in ("tasks", "grammars", 
 
 def data_folder() -> Path:
     return Path(os.environ.get("HUBBUB_DATA") or platformdirs.user_data_path("hubbub")).absolute()
+
+
+def models_folder() -> Path:
+    """Models belong to the machine, so neither `HUBBUB_DATA` nor `HUBBUB_CACHE` moves them."""
+    return Path(os.environ.get("HUBBUB_MODELS") or platformdirs.user_data_path("hubbub") / "models").absolute()
 
 
 def default_database_url() -> str:

@@ -1,0 +1,1 @@
+"""The models that are fetched from their publishers, and the folder that keeps them."""
