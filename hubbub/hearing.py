@@ -6,6 +6,7 @@ from pathlib import Path
 from hub.errors import HubbubError
 from hub.wire import Keys
 from servers.domain.files import Domain
+from servers.models.catalogue import CATALOGUE
 
 FilePath = str | os.PathLike[str]
 _ENGINE_SETTINGS = {"Recognizer": "task_recognizer", "Front_End": "has_front_ends"}
@@ -18,9 +19,11 @@ def engine_settings(domain: Domain | None) -> Keys:
 
 
 def hearing_settings(adapted: FilePath | None, whisper: FilePath | None, whisper_only: bool) -> Keys:
+    if whisper and (os.path.isdir(whisper) or whisper not in CATALOGUE):
+        whisper = os.path.abspath(whisper)
     if whisper_only and not whisper:
         raise HubbubError("Whisper alone needs the folder of its model: --whisper FOLDER")
-    settings: Keys = {"hearing": True, "whisper": whisper and os.path.abspath(whisper), "whisper_only": whisper_only}
+    settings: Keys = {"hearing": True, "whisper": whisper, "whisper_only": whisper_only}
     if adapted:
         from servers.acoustics.transforms import FILE_NAME as VOICES
         from servers.language_model.adaptation import FILE_NAME as LANGUAGE

@@ -8,7 +8,10 @@ from hub.server import Server, operation
 from servers.confidence import selection, voting
 from servers.confidence.features import within
 from servers.confidence.model import Model, take_posteriors
+from servers.confidence.open_answers import open_answer
 from servers.confidence.opinions import reconsider
+from servers.domain.files import Domain
+from servers.language_model.states import open_slots
 from servers.messages.hypotheses import (
     Evidence,
     NamedFit,
@@ -37,17 +40,23 @@ class Confidence(Server):
     second opinion, if it or one of its concepts is below `doubt_below`.
     """
 
-    def __init__(self, budget: float | None = None, doubt_below: float = 0.7) -> None:
+    def __init__(
+        self, budget: float | None = None, doubt_below: float = 0.7, domain: str | None = None, data: str | None = None
+    ) -> None:
         if not all(isinstance(value, int | float) for value in (budget or 0, doubt_below)):
             raise HubbubError(f":budget and :doubt_below are numbers, not {budget!r} and {doubt_below!r}")
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._budget = SHARE_OF_CORES * cores if budget is None else budget
         self._doubt_below = doubt_below
         self._model = Model()
+        self._open_slots = open_slots(Domain(domain, data).task) if domain else {}
 
     @operation()
-    def select(self, fits: list[NamedFit], behind: dict[str, float] | None = None) -> Selection:
-        return selection.select(fits, behind or {}, self._budget)
+    def select(
+        self, fits: list[NamedFit], behind: dict[str, float] | None = None, dialogue_state: str = ""
+    ) -> Selection:
+        selected = selection.select(fits, behind or {}, self._budget)
+        return replace(selected, consult="always") if dialogue_state in self._open_slots else selected
 
     @operation()
     def pool(self, hypotheses: list[NamedHypothesis]) -> Pool:
@@ -84,7 +93,16 @@ class Confidence(Server):
         return replace(scores, doubtful=True) if least < self._doubt_below else scores
 
     @operation()
-    def reconsider(self, words: list[Word], opinions: list[NamedHypothesis]) -> Revision | None:
+    def reconsider(
+        self,
+        words: list[Word],
+        opinions: list[NamedHypothesis],
+        nbest: list[NBestEntry] | None = None,
+        dialogue_state: str = "",
+    ) -> Revision | None:
         """Weigh a second opinion against the transcript's `words`. Gives nothing if those stand."""
-        better = reconsider(words, opinions[0].words)
-        return Revision(text_of(better), better, opinions[0].server) if better else None
+        # A script's own engine is declared after the shipped one.
+        opinion = opinions[-1]
+        slot = self._open_slots.get(dialogue_state)
+        better = (slot and open_answer(slot, words, nbest or [], opinion)) or reconsider(words, opinion.words)
+        return Revision(text_of(better), better, opinion.server) if better else None

@@ -1,6 +1,6 @@
 """Dialogue states: what the last prompt asked for, and so which concepts are likely next."""
 
-from servers.domain.task import Task
+from servers.domain.task import Slot, Task
 
 OPEN, CONFIRM, CHOOSE, CHANGE, ADD, SPELL = "", "confirm", "choose", "change", "add", "spell"
 # The library's net for hedges. It is no concept, but it is an answer.
@@ -13,6 +13,12 @@ def asking(frame: str, slot: str) -> str:
 
 def clarifying(frame: str, slot: str) -> str:
     return f"which:{frame}.{slot}"
+
+
+def open_slots(task: Task) -> dict[str, Slot]:
+    """The states that ask for what no grammar lists, each with its slot."""
+    slots = ((frame, slot) for frame in task.frames.values() for slot in frame.slots.values())
+    return {asking(frame.name, slot.name): slot for frame, slot in slots if slot.type.is_open}
 
 
 def answers_by_state(task: Task) -> dict[str, list[str]]:

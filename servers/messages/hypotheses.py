@@ -1,6 +1,6 @@
 """What the recognizers make of an utterance, and how their hypotheses become one scored transcript."""
 
-from typing import NotRequired, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from hub.messages import Message
 from servers.messages.meanings import Concept, NBestEntry
@@ -26,10 +26,24 @@ class Word(TypedDict):
 
 
 class Alternative(TypedDict):
-    """A sentence that one recognizer found likely. `tokens` are its words as the decoders' dictionary has them."""
+    """A sentence that one recognizer found likely. `tokens` are its words as the decoders' dictionary has them.
+
+    Another engine also gives it as `written`, with digits and punctuation, and its `share` among that engine's own.
+    """
 
     text: str
     tokens: list[str]
+    written: NotRequired[str]
+    share: NotRequired[float]
+
+
+class Candidate(NamedTuple):
+    """A sentence that may be the answer to an open question. `share` is its probability among its own ear's."""
+
+    text: str
+    written: str
+    is_neural: bool
+    share: float
 
 
 class Evidence(TypedDict):
@@ -112,12 +126,14 @@ class NamedRescoring(Rescoring):
 class Selection(Message):
     """The decoders that are to work on an utterance. The `leader` gives the partial results.
 
-    `behind` is how far each trails the best of its family, and is kept for the call's next utterance.
+    `behind` is how far each trails the best of its family, and is kept for the call's next utterance. `consult` is
+    when to ask for a second opinion: `always`, `in doubt` or `never`.
     """
 
     decoders: list[str]
     leader: str
     behind: dict[str, float]
+    consult: str = "in doubt"
 
 
 class Pool(Message):

@@ -1,6 +1,7 @@
 """Runs an engine's `transcribe`, or its stream, on the audio that a recognizer has kept."""
 
 import contextlib
+import math
 
 import soxr
 
@@ -8,7 +9,7 @@ from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.messages.hypotheses import Alternative, Hypothesis, Word, text_of
 from servers.recognizer.base import Recognizer, Stream
-from servers.recognizer.spoken import as_spoken
+from servers.recognizer.spoken import as_spoken, as_written
 from servers.recognizer.utterance import Utterance
 
 
@@ -46,14 +47,12 @@ class EngineAdapter:
         if self._stream is not None:
             with contextlib.closing(self):
                 self._add(self._stream, pcm.silence(0, self._audio.rate), is_last=True)
-                sentences = [self._spoken(words) for words in self._stream.finish()]
-            alternatives = [Alternative(text=text, tokens=text.split()) for text in map(text_of, sentences)]
-            self._final = Hypothesis(sentences[0] if sentences else [], alternatives)
+                self._final = self._hypothesis(self._stream.finish())
             self._finished_seconds = self._audio.seconds
         if self._finished_seconds == self._audio.seconds:
             return self._final
         samples = pcm.resample(self._audio.samples(), self._audio.rate, self._rate)
-        return Hypothesis(self._spoken(self._engine.transcribe(samples, self._rate)))
+        return self._hypothesis([self._engine.transcribe(samples, self._rate)])
 
     def close(self) -> None:
         stream = self._stream
@@ -72,6 +71,20 @@ class EngineAdapter:
             samples = self._resampler.resample_chunk(samples, last=is_last)
         if len(samples):
             stream.add(samples)
+
+    def _hypothesis(self, sentences: list[list[Word]]) -> Hypothesis:
+        spoken = [self._spoken(words) for words in sentences]
+        chances = [math.prod(word["posterior"] for word in words) + 1e-30 for words in spoken]
+        alternatives = [
+            Alternative(
+                text=text_of(words),
+                tokens=text_of(words).split(),
+                written=as_written(written),
+                share=round(chance / sum(chances), 4),
+            )
+            for written, words, chance in zip(sentences, spoken, chances, strict=True)
+        ]
+        return Hypothesis(spoken[0] if spoken else [], alternatives)
 
     def _spoken(self, written: list[Word]) -> list[Word]:
         """Bring the engine's words to the parser's spelling, and to the recording's times."""

@@ -27,6 +27,10 @@ def as_spoken(written: Sequence[Word]) -> list[Word]:
     return words
 
 
+def as_written(written: Sequence[Word]) -> str:
+    return " ".join(token["word"] for token in _tokens(written))
+
+
 def spread(said: Sequence[str], heard: Sequence[Word]) -> list[Word]:
     """Put `said` in place of `heard`: they share its time by their length, and are as sure as its weakest word."""
     start = float(heard[0]["start"])

@@ -1,35 +1,45 @@
-"""Whisper as a recognizer. It needs the `whisper` extra, and a folder with a model."""
+"""Whisper as a recognizer: it hears any words, and is told by a prompt what to expect."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+
+import numpy as np
 
 from hub.errors import HubbubError
 from servers.acoustics.pcm import WIDEBAND, Samples, block_levels
 from servers.acoustics.voice_activity import VoiceDetector
 from servers.domain.files import Domain
+from servers.language_model.states import OPEN, open_slots
 from servers.messages.hypotheses import Word
-from servers.recognizer.base import Recognizer
+from servers.recognizer.base import Recognizer, Stream
 from servers.recognizer.priming import Wording, domain_wording, file_wording, prompt_from
 from servers.recognizer.respelling import Respeller
 from servers.recognizer.whisper_model import WINDOW_SECONDS, WhisperModel
 
-PROMPT_WORDS = 120
+PROMPT_WORDS = 60
 LEAST_SPEECH_SECONDS = 0.09
+# An open answer that is this short gets this many sentences, for its type to choose among.
+SHORT_ANSWER_SECONDS, SENTENCES = 10, 4
 
 
 class Whisper(Recognizer):
-    """An engine that hears any words, and is primed from `sentences` or else `domain`. `whisper` is its folder."""
+    """An engine that is primed from `sentences` or else `domain`. `whisper` is the name of its model, or a folder."""
 
     sample_rates = (WIDEBAND,)
 
     def __init__(
         self, whisper: str, domain: str | None = None, sentences: str | None = None, data: str | None = None
     ) -> None:
-        self._model = WhisperModel(Path(whisper))
+        self._model = WhisperModel(whisper)
         self._detector = VoiceDetector(WIDEBAND)
+        found = Domain(domain, data) if domain and not sentences else None
+        self._examples = (
+            {state: slot.type.spoken_example for state, slot in open_slots(found.task).items()} if found else {}
+        )
+        self._prompt = ""
         self._respeller = None
-        if wording := _wording(domain, data, sentences):
-            self._model.prime(prompt_from(wording.sentences, PROMPT_WORDS))
+        if wording := _wording(found, sentences):
+            self._prompt = prompt_from(wording.sentences, PROMPT_WORDS)
             self._respeller = Respeller(wording.phrases, wording.pronunciations)
         try:
             # Files that load can still not belong together, which should not wait for the first caller.
@@ -37,27 +47,56 @@ class Whisper(Recognizer):
         except (RuntimeError, ValueError, TypeError) as error:
             raise HubbubError(f"the files of the Whisper model in {whisper} do not fit together: {error}") from None
 
+    def open_stream(self, rate: int, dialogue_state: str) -> Stream:
+        return _Whole(lambda samples: self._sentences(samples, dialogue_state))
+
     def transcribe(self, samples: Samples, rate: int) -> list[Word]:
-        words: list[Word] = []
-        for offset, window in windows(samples):
-            speech = self._detector.speech_times(window)
-            # Whisper finds words in any noise, so it is not asked unless someone speaks.
-            if len(speech) * self._detector.window / WIDEBAND < LEAST_SPEECH_SECONDS:
-                continue
-            for word in self._model.transcribe(window):
-                # It counts a pause as part of the next word.
-                start = next((float(time) for time in speech if word["start"] <= time < word["end"]), word["start"])
-                words.append({**word, "start": offset + start, "end": offset + word["end"]})
-        return words
+        return self._sentences(samples, OPEN)[0]
 
     def respell(self, words: list[Word]) -> list[Word]:
         return self._respeller.respell(words) if self._respeller else words
 
+    def _sentences(self, samples: Samples, state: str) -> list[list[Word]]:
+        prompt = self._examples.get(state, self._prompt)
+        if self._examples.get(state) and len(samples) < SHORT_ANSWER_SECONDS * WIDEBAND:
+            return self._in_window(samples, 0, prompt, SENTENCES)
+        return [[word for offset, window in windows(samples) for word in self._in_window(window, offset, prompt, 1)[0]]]
 
-def _wording(domain: str | None, data: str | None, sentences: str | None) -> Wording | None:
+    def _in_window(self, window: Samples, offset: float, prompt: str, most: int) -> list[list[Word]]:
+        speech = self._detector.speech_times(window)
+        # Whisper finds words in any noise, so it is not asked unless someone speaks.
+        if len(speech) * self._detector.window / WIDEBAND < LEAST_SPEECH_SECONDS:
+            return [[]]
+
+        def placed(word: Word) -> Word:
+            # It counts a pause as part of the next word.
+            start = next((float(time) for time in speech if word["start"] <= time < word["end"]), word["start"])
+            return {**word, "start": offset + start, "end": offset + word["end"]}
+
+        return [list(map(placed, words)) for words in self._model.transcribe(window, prompt, most)] or [[]]
+
+
+class _Whole:
+    """A `Stream` that only gathers the sound, since Whisper needs all of it."""
+
+    def __init__(self, hear: Callable[[Samples], list[list[Word]]]) -> None:
+        self._hear = hear
+        self._pieces = [np.zeros(0, np.float32)]
+
+    def add(self, samples: Samples) -> None:
+        self._pieces.append(samples)
+
+    def partial_result(self) -> list[Word]:
+        return []
+
+    def finish(self) -> list[list[Word]]:
+        return self._hear(np.concatenate(self._pieces))
+
+
+def _wording(domain: Domain | None, sentences: str | None) -> Wording | None:
     if sentences:
         return file_wording(Path(sentences))
-    return domain_wording(Domain(domain, data)) if domain else None
+    return domain_wording(domain) if domain else None
 
 
 def windows(samples: Samples) -> Iterator[tuple[float, Samples]]:

@@ -11,20 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from servers.folders import derived
+from servers.models.store import converted_folder
 
 WEIGHTS = "model.safetensors"
-PUBLISHED_FILES = (WEIGHTS, "config.json", "generation_config.json", "preprocessor_config.json", "tokenizer.json")
-_VERSION = 1
-_MODELS_KEPT = 4
+PUBLISHED_FILES = (WEIGHTS, "config.json", "generation_config.json", "tokenizer.json")
+_FORM = "ct2-int8-1"
 _TIMESTAMP_STEP = 0.02
 
 
-def converted(folder: Path) -> Path:
-    """Give the converted model's folder in the cache, converting it the first time."""
-    files = [(folder / name).resolve() for name in PUBLISHED_FILES]
-    stamps = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    return derived("whisper", (_VERSION, stamps), lambda out: _convert(folder, out), _MODELS_KEPT)
+def converted(model: str | Path) -> Path:
+    """Give the folder of a converted model, from a name in the catalogue or a folder. It is made the first time."""
+    return converted_folder(model, _FORM, _convert)
 
 
 def _convert(folder: Path, out: Path) -> None:
@@ -44,8 +41,7 @@ def _convert(folder: Path, out: Path) -> None:
     spec.validate()
     spec.optimize(quantization="int8")
     spec.save(str(out))
-    for name in ("tokenizer.json", "preprocessor_config.json"):
-        shutil.copyfile(folder / name, out / name)
+    shutil.copyfile(folder / "tokenizer.json", out / "tokenizer.json")
 
 
 def _vocabulary(tokenizer: Path, size: int) -> list[str]:

@@ -1,10 +1,9 @@
-"""A Whisper model in a local folder, run by `faster-whisper` in one pass of bounded length.
-
-Its own `transcribe` decodes again after the last word, and retries: that takes longer, and invents text.
-"""
+"""A Whisper model in a local folder, run by CTranslate2 in one pass of bounded length, on one core."""
 
 import json
+import math
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,81 +13,100 @@ from hub.errors import HubbubError
 from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.english.recognition import LANGUAGE
 from servers.messages.hypotheses import Word
+from servers.models.catalogue import CATALOGUE
 from servers.recognizer.whisper_conversion import PUBLISHED_FILES, WEIGHTS, converted
+from servers.recognizer.whisper_features import FRAMES_PER_SECOND, log_mel
 
 WINDOW_SECONDS = 30
+# A window is cut short to save time. With less than this, or no silence to end on, Whisper repeats itself.
+SHORTEST_WINDOW_SECONDS, CLOSING_SECONDS = 12, 3
 NO_SPEECH_PROBABILITY = 0.6
-# A token's, on average. Below this it is guessing, as it does at distant voices.
-LEAST_LOG_PROBABILITY = -1.2
+# A token's, on average. Below this it is guessing, as at distant voices. It needs more if it doubts that anyone spoke.
+LEAST_LOG_PROBABILITY, LEAST_AGAINST_NO_SPEECH = -1.2, -0.6
 # More than anyone says, even in digits. Only a repetition loop gets this far.
 TOKENS_AT_LEAST, TOKENS_PER_SECOND = 16, 10
-# What the decoder has room for beside the longest prompt.
+# What the decoder has room for, of the prompt and of the text each.
 MOST_TOKENS = 218
-_WINDOW_FRAMES = WINDOW_SECONDS * 100
-# Without tokenizer.json, the library would download one.
+_STEPS_PER_SECOND = 50
+_PEAK = 0.5
 _FILES = ("model.bin", "config.json", "tokenizer.json")
 
 
 class WhisperModel:
-    def __init__(self, folder: Path) -> None:
-        self._model = _load(folder)
-        from faster_whisper.tokenizer import Tokenizer
+    """`model` is a folder, or a name in the catalogue."""
 
-        is_multilingual = self._model.model.is_multilingual
-        self._tokenizer = Tokenizer(self._model.hf_tokenizer, is_multilingual, "transcribe", LANGUAGE)
-        self.prime("")
+    def __init__(self, model: str) -> None:
+        self._model, self._tokenizer = _load(converted(model) if model in CATALOGUE else Path(model))
+        task = [f"<|{LANGUAGE}|>", "<|transcribe|>"] if self._model.is_multilingual else []
+        self._start = [
+            self._tokenizer.token_to_id(name) for name in ("<|startoftranscript|>", *task, "<|notimestamps|>")
+        ]
+        self._before_prompt = self._tokenizer.token_to_id("<|startofprev|>")
+        self._end = self._tokenizer.token_to_id("<|endoftext|>")
 
-    def prime(self, text: str) -> None:
-        """Have every window decoded as if it followed `text`."""
-        tokens = self._tokenizer.encode(f" {text}") if text else []
-        self._prompt: list[int] = self._model.get_prompt(self._tokenizer, tokens, without_timestamps=True)
-
-    def transcribe(self, samples: Samples) -> list[Word]:
-        """Give the written words in at most one window of 16 kHz sound."""
-        encoded, frames = self._encode(samples)
-        tokens = self._generate(encoded, len(samples) / WIDEBAND)
-        return self._align(encoded, tokens, frames) if tokens else []
+    def transcribe(self, samples: Samples, prompt: str = "", most: int = 1) -> list[list[Word]]:
+        """Give up to `most` written sentences for one window of 16 kHz sound, as if it followed the text `prompt`."""
+        start = [self._before_prompt, *self._tokens(prompt)[-MOST_TOKENS:], *self._start] if prompt else self._start
+        encoded = self._encode(samples)
+        seconds = len(samples) / WIDEBAND
+        return [
+            self._align(encoded, start, tokens, seconds) for tokens in self._generate(encoded, start, seconds, most)
+        ]
 
     def self_test(self) -> None:
         """Run every step once, whether or not it finds words."""
-        encoded, frames = self._encode(np.zeros(WIDEBAND, np.float32))
-        self._align(encoded, self._generate(encoded, 1) or self._tokenizer.encode(" yes"), frames)
+        encoded = self._encode(np.zeros(WIDEBAND, np.float32))
+        self._generate(encoded, self._start, 0, 1)
+        self._align(encoded, self._start, self._tokens("yes"), 1)
 
-    def _encode(self, samples: Samples) -> tuple[Any, int]:
-        features = self._model.feature_extractor(samples)[:, :_WINDOW_FRAMES]
-        frames = features.shape[1]
-        return self._model.encode(np.pad(features, ((0, 0), (0, _WINDOW_FRAMES - frames)))), frames
+    def _tokens(self, text: str) -> list[int]:
+        return list(self._tokenizer.encode(f" {text}", add_special_tokens=False).ids)
 
-    def _generate(self, encoded: Any, seconds: float) -> list[int]:
+    def _encode(self, samples: Samples) -> Any:
+        from ctranslate2 import StorageView
+
+        wanted = math.ceil(len(samples) / WIDEBAND) + CLOSING_SECONDS
+        seconds = min(max(wanted, SHORTEST_WINDOW_SECONDS), WINDOW_SECONDS)
+        levelled = samples * np.float32(_PEAK / max(np.abs(samples).max(initial=0), 1e-3))
+        return self._model.encode(StorageView.from_array(log_mel(levelled, seconds, self._model.n_mels)[None]))
+
+    def _generate(self, encoded: Any, start: list[int], seconds: float, sentences: int) -> list[list[int]]:
         most = min(TOKENS_AT_LEAST + round(TOKENS_PER_SECOND * seconds), MOST_TOKENS)
-        (result,) = self._model.model.generate(
+        (result,) = self._model.generate(
             encoded,
-            [self._prompt],
-            beam_size=1,
+            [start],
+            beam_size=sentences,
+            num_hypotheses=sentences,
             # The limit counts the prompt, and no more than half of it is ever generated.
-            max_length=most + max(most, len(self._prompt)),
-            suppress_tokens=[-1, *self._tokenizer.non_speech_tokens],
+            max_length=most + max(most, len(start)),
             return_scores=True,
             return_no_speech_prob=True,
         )
-        if result.no_speech_prob > NO_SPEECH_PROBABILITY or result.scores[0] < LEAST_LOG_PROBABILITY:
-            return []
-        generated = result.sequences_ids[0]
-        tokens = [token for token in generated if token < self._tokenizer.eot]
-        return without_loop(tokens) if len(generated) >= most - 1 else tokens
+        least = LEAST_AGAINST_NO_SPEECH if result.no_speech_prob > NO_SPEECH_PROBABILITY else LEAST_LOG_PROBABILITY
+        found = []
+        for generated, score in zip(result.sequences_ids, result.scores, strict=True):
+            tokens = [token for token in generated if token < self._end]
+            if tokens and score >= least:
+                found.append(without_loop(tokens) if len(generated) >= most - 1 else tokens)
+        return found
 
-    def _align(self, encoded: Any, tokens: list[int], frames: int) -> list[Word]:
+    def _align(self, encoded: Any, start: list[int], tokens: list[int], seconds: float) -> list[Word]:
         # With the prompt, so that the probabilities are those that the words were chosen by.
-        (aligned,) = self._model.model.align(encoded, self._prompt[:-1], [tokens], frames)
-        begins = {token: step / self._model.tokens_per_second for token, step in reversed(aligned.alignments)}
-        words, first = [], 0
-        for text, pieces in zip(*self._tokenizer.split_to_word_tokens(tokens), strict=True):
-            after = first + len(pieces)
-            start = begins.get(first, 0.0)
+        (aligned,) = self._model.align(encoded, start[:-1], [tokens], max(round(seconds * FRAMES_PER_SECOND), 2))
+        begins = {token: step / _STEPS_PER_SECOND for token, step in reversed(aligned.alignments)}
+        words = []
+        for first, after in self._word_spans(tokens):
+            begin = begins.get(first, 0.0)
             posterior = float(np.prod(aligned.text_token_probs[first:after]))
-            words.append(Word(word=text, start=start, end=begins.get(after, start), posterior=posterior))
-            first = after
+            text = self._tokenizer.decode(tokens[first:after])
+            words.append(Word(word=text, start=begin, end=begins.get(after, begin), posterior=posterior))
         return words
+
+    def _word_spans(self, tokens: Sequence[int]) -> list[tuple[int, int]]:
+        """Part tokens into words. Punctuation begins one, so that doubt about it is not taken for doubt of a word."""
+        pieces = [self._tokenizer.decode([token]) for token in tokens]
+        firsts = [at for at, piece in enumerate(pieces) if not at or piece[:1] in " .,?!:;-"]
+        return list(zip(firsts, [*firsts[1:], len(tokens)], strict=True))
 
 
 def without_loop(tokens: list[int]) -> list[int]:
@@ -119,26 +137,22 @@ def _vocabulary_size(folder: Path) -> int:
     return len((folder / "vocabulary.txt").read_bytes().splitlines())
 
 
-def _load(folder: Path) -> Any:
+def _load(folder: Path) -> tuple[Any, Any]:
+    """Give the model and its tokenizer."""
     if not os.path.isdir(folder):
-        raise HubbubError(f"the Whisper model {folder} is not a folder; name one on this machine, as none is fetched")
+        raise HubbubError(f"the Whisper model {folder} is not a folder, nor one that `hubbub models` lists")
     is_published = os.path.isfile(folder / WEIGHTS) and not os.path.isfile(folder / "model.bin")
     needed, kind = (PUBLISHED_FILES, "Hugging Face") if is_published else (_FILES, "CTranslate2")
     if missing := [name for name in needed if not os.path.isfile(folder / name)]:
         raise HubbubError(f"{folder} is not a {kind} Whisper model: it has no {' or '.join(missing)}")
-    try:
-        import faster_whisper
-    except ImportError as error:
-        raise HubbubError(f"Whisper needs an extra: pip install '.[whisper]' in Hubbub's folder ({error})") from None
-    # Half the cores at most, since live audio must not wait for it.
-    threads = min(max((os.cpu_count() or 1) // 2, 1), 4)
+    from ctranslate2.models import Whisper
+    from tokenizers import Tokenizer
+
     try:
         usable = converted(folder) if is_published else folder
-        model = faster_whisper.WhisperModel(
-            str(usable), device="cpu", compute_type="int8", cpu_threads=threads, local_files_only=True
-        )
-        _check_tables(usable, model.hf_tokenizer.get_vocab_size())
-        return model
+        tokenizer = Tokenizer.from_file(str(usable / "tokenizer.json"))
+        _check_tables(usable, tokenizer.get_vocab_size())
+        return Whisper(str(usable), compute_type="int8", intra_threads=1), tokenizer
     except HubbubError:
         raise
     except KeyError as error:

@@ -1,9 +1,6 @@
 """Whisper, and what primes it and respells its words. Callers are synthesized."""
 
 import shutil
-import sys
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +12,7 @@ from hubbub import HubbubError
 from servers.acoustics.pcm import resample, silence, to_bytes
 from servers.domain.files import Domain
 from servers.messages.hypotheses import text_of
+from servers.models.store import MissingModelError, model_folder
 from servers.recognizer.priming import domain_wording, file_wording, prompt_from
 from servers.recognizer.respelling import Respeller
 from servers.recognizer.whisper import Whisper, windows
@@ -75,13 +73,10 @@ def speech(caller, text, rate=16000, voice="slt"):
 
 @pytest.fixture(scope="module")
 def published():
-    require(find_spec("faster_whisper"), "pip install '.[whisper-tests]'")
-    from huggingface_hub import snapshot_download
-
     try:
-        return Path(snapshot_download("openai/whisper-tiny", allow_patterns=list(PUBLISHED_FILES)))
-    except OSError as error:
-        require(False, f"openai/whisper-tiny from Hugging Face ({error})")
+        return model_folder("whisper-base")
+    except MissingModelError as error:
+        require(False, str(error))
 
 
 @pytest.fixture(scope="module")
@@ -136,19 +131,14 @@ def test_whisper_finds_no_words_where_nobody_speaks(whisper, sound):
 
 def test_a_missing_folder_is_not_taken_for_a_model_to_download(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "faster_whisper", None)
     with pytest.raises(HubbubError, match=r"tiny\.en is not a folder"):
         Whisper("tiny.en")
 
 
-def test_a_missing_file_or_extra_is_named(write, monkeypatch):
-    monkeypatch.setitem(sys.modules, "faster_whisper", None)
+def test_a_missing_file_is_named(write):
     folder = write("model.bin", "").parent
     write("config.json", "{}")
     with pytest.raises(HubbubError, match=r"not a CTranslate2 Whisper model: it has no tokenizer\.json"):
-        Whisper(str(folder))
-    write("tokenizer.json", "{}")
-    with pytest.raises(HubbubError, match=r"pip install '\.\[whisper\]'"):
         Whisper(str(folder))
 
 
