@@ -81,7 +81,7 @@ class CallerTurn:
 
     @property
     def has_second_thoughts(self) -> bool:
-        return self.has_any(cues.SECOND_THOUGHTS) and not self.is_addition
+        return cues.has_second_thoughts(self.words) and not self.is_addition
 
     @property
     def has_relations(self) -> bool:

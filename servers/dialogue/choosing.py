@@ -41,12 +41,17 @@ def by_label(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row
     others = [c for c in heard.concepts if situation.frame.slot(c["name"]) not in (None, slot)]
     others = [concept for concept in others if not is_whole or (slot.lookup and concept["children"])]
     spoken_for = {at for concept in others for at in concept["words"]}
+    spoken_for.update(at for at in range(len(heard.words)) if _is_a_last_pronoun(heard.words, at))
     said = {word for at, word in enumerate(heard.words) if at not in spoken_for}
     # Of "seven" and "seven thirty", the word "seven" means the first.
     scores = [(len(label & said), -len(label - said)) for label in labels]
     best = scores.index(max(scores))
     rivals = [label for at, label in enumerate(labels) if at != best and scores[at][0] == scores[best][0]]
     if not scores[best][0] or heard.answer == "no" or not all(labels[best] < rival for rival in rivals):
+        return None
+    # A label's number is not to be found inside a longer one.
+    numbers = {word for word in said if read_digits([word])}
+    if numbers & labels[best] and numbers - labels[best]:
         return None
     telling = labels[best] - set.union(*labels[:best], *labels[best + 1 :], set())
     used = [c for c in heard.concepts if c not in others and any(heard.words[at] in labels[best] for at in c["words"])]
@@ -57,6 +62,11 @@ def by_label(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row
         return None
     heard.concepts = [concept for concept in heard.concepts if concept not in used]
     return rows[best]
+
+
+def _is_a_last_pronoun(words: list[str], at: int) -> bool:
+    """Tell the "one" of "that one" from that of "the one thirty"."""
+    return cues.is_a_pronoun(words, [at]) and not read_digits(words[at + 1 : at + 2]) and "o'clock" not in words
 
 
 def by_number(heard: CallerTurn, rows: list[Row]) -> Row | None:

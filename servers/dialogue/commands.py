@@ -8,6 +8,7 @@ from servers.dialogue.constraints import lift_earlier
 from servers.dialogue.context import is_blank, is_in_doubt, new_form, new_plan, state_of, withdraw
 from servers.dialogue.filling import fill
 from servers.dialogue.focus import called_slot, is_called, named_frames
+from servers.dialogue.merge import usable
 from servers.dialogue.parts import about, focus_on
 from servers.dialogue.recovery import hand_over
 from servers.dialogue.situation import Situation
@@ -48,7 +49,13 @@ def _cancel(situation: Situation, heard: CallerTurn, changing: str | None) -> bo
         return bool(unwanted) and not unwanted[0].gathers and _drop(situation, unwanted[0])
     says_cancel = heard.has_any(UNDOING)
     if says_cancel and _turn_to_cancellation(situation):
+        # What describes the booking must not begin another.
+        heard.concepts = [concept for concept in heard.concepts if next(usable(situation.frame, [concept]), None)]
         return True
+    is_idle = is_blank(form) and not situation.context["parts"]
+    if says_cancel and is_idle and (frame.part_of or frame).save:
+        heard.concepts = []
+        return _drop(situation, frame, says_cancel)
     if find([said], "Slot_Name"):
         whole = next((other for other in situation.task.frames.values() if is_called(other, [said])), None)
         return _drop(situation, whole, says_cancel) if whole else _drop_slot(situation, called_slot(frame, [said]))

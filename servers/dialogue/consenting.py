@@ -9,7 +9,7 @@ from servers.dialogue.situation import Situation
 from servers.domain.phrases import fill_text
 from servers.domain.task import Frame
 from servers.english import replies
-from servers.english.consent import UNDOING, Consent, Proposal, Role, consent_in, proposal_in
+from servers.english.consent import UNDOING, Consent, Proposal, Role, consent_in, proposal_in, wants_to_keep
 from servers.messages.meanings import Concept
 
 # The concepts that stand for a whole answer to a read-back. No net can have these names.
@@ -29,6 +29,8 @@ def decide_consent(situation: Situation, heard: CallerTurn) -> None:
         consent = consent_in(heard.words, heard.breaks, _roles_of_words(situation, heard), proposal)
     if consent is Consent.YES:
         _agree(situation, heard)
+    elif _calls_off_a_cancellation(situation, heard, consent):
+        _replace(heard, [_whole(heard, "Cancel")])
     elif consent is Consent.NO and (is_reading_back(situation) or is_only_an_answer):
         _refuse(situation, heard)
     elif is_reading_back(situation):
@@ -120,6 +122,13 @@ def _withhold(situation: Situation, heard: CallerTurn, consent: Consent) -> None
         _replace(heard, [_whole(heard, ASKING), *questions])
     elif consent in (Consent.UNSURE, Consent.QUESTION) or heard.find("Done") or heard.find("Any"):
         _replace(heard, [_whole(heard, UNSURE)])
+
+
+def _calls_off_a_cancellation(situation: Situation, heard: CallerTurn, consent: Consent) -> bool:
+    """Tell whether the answer to "Shall I cancel it?" is "don't cancel it" or "keep it", which asks for no change."""
+    if not (is_reading_back(situation) and proposal_of(situation.frame).is_to_cancel) or _values(situation, heard):
+        return False
+    return (consent is Consent.NO and heard.has_any(UNDOING)) or wants_to_keep(heard.words)
 
 
 def _cancels_as_proposed(situation: Situation, heard: CallerTurn) -> bool:

@@ -117,8 +117,8 @@ def _take_in(situation: Situation, slot: Slot, constraint: Constraint) -> None:
         if is_reopened or "days_left" in filled or not is_met(frame, slot, constraint, filled):
             del form["slots"][slot.name]
             constraint["displaced"] = True
-        elif filled["turn"] == constraint["turn"] and not is_searchable:
-            # Of "not Tuesday, Wednesday", Wednesday is all that needs saying.
+        elif "previous" in filled and not is_met(frame, slot, constraint, filled["previous"]):
+            # Where "not Tuesday, Wednesday" replaces Tuesday, Wednesday is all that needs saying.
             del constraint["echo"]
     if not (relation in EXCLUSIONS or is_searchable or slot.required or slot.name in form["slots"]):
         situation.context["changing"] = slot.name

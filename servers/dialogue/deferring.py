@@ -48,7 +48,7 @@ def _new_orders(situation: Situation, heard: CallerTurn) -> set[int]:
         slot = frame.slot(concept["name"])
         if not slot or not slot.required or slot.type.is_resolved or "relation" in concept:
             continue
-        if confidence_of(concept) < situation.task.confirm_below:
+        if confidence_of(concept) < situation.task.confirm_below and not concept.get("doubted"):
             continue
         earlier = given.get(slot.name)
         between = range(earlier["words"][-1] + 1, concept["words"][0]) if earlier else range(0)

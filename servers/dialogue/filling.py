@@ -104,7 +104,9 @@ def _relate(situation: Situation, slot: Slot, concept: Concept) -> None:
     ):
         # "Not under three hundred".
         relation = "at_least"
-    if relation == "any":
+    if relation != "not" and concept.get("doubted"):
+        situation.remark("unexplained", words=[])
+    elif relation == "any":
         if situation.form["slots"].pop(slot.name, None):
             situation.remark("dropped", slot)
     elif slot.is_secret or slot.type.is_digit_string:

@@ -40,6 +40,13 @@ def move_focus(situation: Situation, heard: CallerTurn) -> bool:
     if not named and (heard.find("That") or heard.find("Choice")):
         # Before "that one", a frame's name parses just as well as the name of something to change.
         named = next((f for f in task.frames.values() if is_called(f, heard.concepts) and _points(f)), None)
+    if not named and situation.question["act"] != "change":
+        # So it does beside a value that the frame in focus could take.
+        alone = [concept for concept in heard.concepts if concept["name"] == "Slot_Name"]
+        others = (
+            other for other in task.frames.values() if other is not frame and not (other.part_of or other.gathers)
+        )
+        named = None if called_slot(frame, alone) else next((f for f in others if is_called(f, alone)), None)
     owner = named or _owner(situation, heard)
     meant = _parts_meant(situation, heard, named, owner)
     if len(meant) > 1 and situation.form.get("closed"):
@@ -69,12 +76,16 @@ def answer_which(situation: Situation, heard: CallerTurn, which: Which) -> bool:
 
 def _stays(situation: Situation, heard: CallerTurn) -> bool:
     """Tell whether an utterance is a try at the slot that was asked for, whatever other frames could make of it."""
-    asked = situation.asked
+    asked, frame = situation.asked, situation.frame
+    is_bare = not any(map(_is_introduced, heard.concepts))
+    # "No, the fourteen" corrects what is about to be saved.
+    if frame.save and not is_blank(situation.form) and is_bare and next(usable(frame, heard.concepts), None):
+        return True
     if not asked or situation.question["act"] != "prompt" or heard.is_correction:
         return False
     if any(asked.takes(concept["name"]) for concept in descendants(heard.concepts)):
-        return not is_blank(situation.form) or not any(map(_is_introduced, heard.concepts))
-    return not is_blank(situation.form) and (bool(heard.unknown) or not any(map(_is_introduced, heard.concepts)))
+        return not is_blank(situation.form) or is_bare
+    return not is_blank(situation.form) and (bool(heard.unknown) or is_bare)
 
 
 def _is_introduced(concept: Concept) -> bool:

@@ -12,6 +12,7 @@ from servers.domain.task import WORDS
 from servers.english import questions
 from servers.english.questions import Ask
 from servers.english.senses import SENSES
+from servers.slots.built_in import MOMENTS
 
 # What a question about a row may be made of, beside values. Any other concept is a command, and is left alone.
 _ASKING = ("Question", "Describe", "That", "Slot_Name", "Another")
@@ -53,6 +54,8 @@ def _holds_a_name(situation: Situation, heard: CallerTurn, asks: list[Ask]) -> b
 
 def _read_questions(situation: Situation, heard: CallerTurn, found: list[Topic], asks: list[Ask]) -> None:
     """Make each ask a [Question]. If any is not about the rows, the turn is left as it was parsed."""
+    if situation.frame.prompt and heard.find("Choice") and any(map(heard.find, MOMENTS)):
+        return  # "What's the last talk today" is a new search.
     described = [(topic, columns_of(situation.frame, topic.subject, topic.page)) for topic in found]
     described += [(topic, columns_of(frame, topic.subject, topic.page)) for frame, topic in in_parts(situation)]
     points = any(ask.pronoun is not None for ask in asks)

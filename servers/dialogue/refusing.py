@@ -7,6 +7,8 @@ from servers.dialogue.choosing import by_label, by_number, by_position, by_time
 from servers.dialogue.constraints import constrain
 from servers.dialogue.context import Filled, label_of, page_of
 from servers.dialogue.situation import Situation
+from servers.domain.task import Slot
+from servers.english.normalise import spoken_words
 from servers.messages.acts import Row
 
 
@@ -21,10 +23,25 @@ def refused_rows(situation: Situation, heard: CallerTurn) -> list[Row]:
         rest = CallerTurn(words)
         found = [by_number(rest, rows) or by_time(situation, slot, rest, rows)]
         found += [by_label(situation, slot, rest, rows)] if "label" in rows[0] and not found[0] else []
+    if rows and situation.asked:
+        found += _take_named_rows(situation, situation.asked, heard, rows)
     if refused := [row for row in found if row]:
         heard.denied = [concept for concept in heard.denied if concept["name"] != "Choice"]
         heard.use_up("No")
     return refused
+
+
+def _take_named_rows(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row]) -> list[Row | None]:
+    """Find the rows whose whole label or time is a denied value. Those values then exclude nothing else."""
+    found: list[Row | None] = []
+    for concept in [concept for concept in heard.denied if concept["name"] != "Choice"]:
+        words = [heard.words[at] for at in concept["words"]]
+        named = [row for row in rows if "label" in row and spoken_words(label_of(row)) == words]
+        if row := named[0] if len(named) == 1 else by_time(situation, slot, CallerTurn(words), rows):
+            found.append(row)
+            heard.denied = [other for other in heard.denied if other is not concept]
+            heard.concepts = [other for other in heard.concepts if other is not concept]
+    return found
 
 
 def _rows_read(situation: Situation) -> list[Row]:

@@ -36,6 +36,7 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     is_meant = _apply(situation, heard, changing)
     is_declined = any(remark["act"] == "cannot_tell" for remark in context["remarks"])
     if is_meant and heard.unexplained and not is_declined:
+        context["remarks"][at:] = [remark for remark in context["remarks"][at:] if remark["act"] != "unexplained"]
         context["remarks"].insert(at, situation.act("unexplained", words=quoted(heard, heard.unexplained)))
     return is_meant
 
@@ -174,6 +175,10 @@ def _take_bare_number(situation: Situation, heard: CallerTurn, slot: Slot | None
     # "At eight" is a time and "for two" a party, whatever was asked. Only a string of digits can sound like anything.
     meanings = [concept["name"] for concept in usable(situation.frame, heard.concepts)]
     if not slot.type.is_digit_string and any(name in slot.concepts or name not in COUNTS for name in meanings):
+        return False
+    values, turn = situation.form["slots"], situation.context["turn"]
+    just_given = (situation.frame.slots[name] for name, filled in values.items() if filled["turn"] == turn - 1)
+    if meanings and heard.is_correction and slot.type.is_moment and any(one.type.is_quantity for one in just_given):
         return False
     has_a_party = any(other.type.is_quantity for other in situation.frame.slots.values())
     if slot.type.is_moment and meanings and has_a_party and cues.counts_people(heard.words):

@@ -149,6 +149,10 @@ def take_completion(situation: Situation, slot: Slot, kind: str, result: Mapping
 
 def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> None:
     filled = situation.form["slots"][slot.name]
+    if "span" in result and filled.get("doubtful"):
+        # A range has no check of its own, and "I'm away next week" must not search it.
+        _turn_down(situation, slot, "invalid")
+        return
     if "span" in result:
         withdraw(situation.form, slot.name)
         constrain(situation, slot, "between", [day_search.value_of_day(situation, slot, day) for day in result["span"]])

@@ -114,6 +114,10 @@ def consent_in(
     return Consent.NO if Role.NEGATION in said else Consent.OTHER
 
 
+def wants_to_keep(words: Sequence[str]) -> bool:
+    return not {"keep", "leave"}.isdisjoint(words) and not {"don't", "not", "if", "can", "can't"}.intersection(words)
+
+
 def saving_in(words: Sequence[str], breaks: Collection[int] = ()) -> Saving:
     """Tell whether the caller asks for saving, as in "no PIN, just save it", or takes that back."""
     text = _as_text(words, breaks)[0]

@@ -87,7 +87,7 @@ KEEPING = """
 
 REFUSAL = """
     no, nope, nah, naw, nay, n, negative, negatory, uh uh, nuh uh, no way, (SURELY )?(WRONG|(a )?no END), disagree,
-    no good, bad, mistake, (a )?lie, WE_WILL pass, decline, denied, reject(ed)?
+    no good, bad, mistake, (a )?lie, WE_WILL pass, decline, denied, reject(ed)?, (thanks|thank you) (anyway|though)
 """
 
 NEGATION = "(SURELY (is )?)?NOT, far from, neither, none, nothing, hardly"
@@ -105,7 +105,10 @@ DOUBT = """
 """
 
 # A yes with one of these will do for an offer, but not for saving.
-LUKEWARM = "(guess|suppose|hope)( so)?, probably, likely, could work, just about, close enough, good enough(?! for)"
+LUKEWARM = """
+    (guess|suppose|hope)( so)?, probably, likely, could work, just about, close enough, good enough(?! for),
+    ^(okay|ok|alright|all right|right|fine)(?=( .)?( then)?( .)? (bye|good ?bye))
+"""
 
 CONDITION = """
     but, if, unless, provided, providing, assuming, except, (as|so) long as, only when, though, although, however,

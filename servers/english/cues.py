@@ -75,3 +75,7 @@ def with_numbers_of(old: str, new: str) -> str:
 
 def with_bound(words: str, is_the_least: bool) -> str:
     return f"{'after' if is_the_least else 'before'} {words}"
+
+
+def has_second_thoughts(words: list[str]) -> bool:
+    return not SECOND_THOUGHTS.isdisjoint(words) or words[:2] in (["make", "it"], ["make", "that"])

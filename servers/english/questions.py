@@ -21,6 +21,8 @@ _EMPTY = _AUXILIARIES.union(
     remind say said give need want like i'd many much left get got""".split(),
     [""],
 )
+# These may come before a question, as in "sure, but before that, what does it cost".
+_LEADING = frozenset("sure yes yeah yep no before first wait actually hold hang".split())
 _NEIGHBOUR = re.compile(
     r"(?:(?:what|what's|whats|which|who|who's|is there|anything|the) (?:\w+ ){0,2}?)?"
     r"(?:(after|before|follows) (?:it|that|this)(?: one)?|(afterwards)|(?<=the one )(after|before))"
@@ -55,7 +57,8 @@ def read_asks(words: list[str]) -> list[Ask]:
     if not starts:
         pairs = enumerate(pairwise(words))
         starts = [at for at, (one, other) in pairs if one in _AUXILIARIES and other in _PRONOUNS | _DEMONSTRATIVES][:1]
-    if starts and (_telling(words[: starts[0]]) or words[starts[0] + 1 : starts[0] + 2] == ["about"]):
+    lead = [word for word in words[: min(starts, default=0)] if word not in _LEADING]
+    if starts and (_telling(lead) or words[starts[0] + 1 : starts[0] + 2] == ["about"]):
         return []
     return [_ask(words, range(*ends), bool(starts)) for ends in pairwise([*(starts or [0]), len(words)])]
 

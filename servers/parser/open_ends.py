@@ -79,7 +79,8 @@ class OpenEnds:
             concepts = output.concepts(parse._replace(slots=[piece.slot]))
             end = piece.last + 1
             if piece.opens:
-                taken, end = _stretch(pieces[at:], len(words), self._parts_of(piece.opens[-1].net.name))
+                following, length = _before_a_negation(piece, pieces[at:], len(words))
+                taken, end = _stretch(following, length, self._parts_of(piece.opens[-1].net.name))
                 if self._plain.issuperset(words[piece.first : end]):
                     taken, end = 0, piece.last + 1
                 at += taken
@@ -127,6 +128,15 @@ def _open_end(tree: Node) -> list[Node]:
             return []
         path.append(path[-1].children[-1])
     return path
+
+
+def _before_a_negation(piece: _Piece, following: list[_Piece], length: int) -> tuple[list[_Piece], int]:
+    """Cut off "but avoid Main Street" after a name that is known, since it is no more of that name."""
+    is_named = any(is_concept(child.net.name) for child in piece.opens[-1].children)
+    first = following[0] if is_named and len(following) > 1 else None
+    if first and _key(first) == "not" and first.first <= piece.last + 2:
+        return [], piece.last + 1
+    return following, length
 
 
 def _stretch(following: list[_Piece], length: int, parts: frozenset[str]) -> tuple[int, int]:

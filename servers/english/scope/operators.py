@@ -116,7 +116,9 @@ _OTHERS = {
         rf"(?:{_DO_NOT}|not) {_VERY}(?:sure|certain|know) (?:about|if|whether|that)|unless|doubt",
         r"last time|used to|usually|normally|originally|previously|(?:would have|would've|wish i could) \w+",
         r"(?:i|we) (?:work|had)|(?:got|came) back|(?:was|were) (?:in|at|going to say)|lives|lived|working|at work",
-        rf"(?:i'm|i am|we're|we are) (?:out|away|gone)|stuck{_A_VALUE}",
+        rf"(?:i'm|i am|we're|we are|i'll be) (?:out|away|gone|on (?:vacation|holiday|leave))|stuck{_A_VALUE}",
+        r"(?:i have|i've got) (?:an? )?(?:meetings?|class|exam|work|plans)(?= (?:on )?#)",
+        rf"{_DO_NOT} wait(?= (?:until |till )?#)",
     ],
     Role.WAIVED: [rf"(?:{_DO_NOT}|no) (?:have|need) to be|needn't be|(?:{_DO_NOT}|not) necessarily"],
     Role.REPAIR: [
@@ -161,7 +163,7 @@ _OTHERS = {
 }
 # In "any day but Friday", and not in "any day is fine but Friday is best".
 _BUT_AFTER_ANY = re.compile(r"\b(?:any\w*|every\w*|all|whatever|whichever|whenever)(?: (?!is\b)\w+){0,3} (?:, )?$")
-_BUT = re.compile(rf"but{_A_VALUE}")
+_BUT = re.compile(r"but(?= (?!(?:i|we|it|not|no|only|please|make)\b))")
 
 
 @cache

@@ -1,6 +1,6 @@
 """Tells the unknown words that may bear on a value from those that are small talk."""
 
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from servers.english.harmless import PLAIN
 from servers.english.scope.operators import BREAK, Role
@@ -59,11 +59,13 @@ def _without_small_talk(stretches: list[list[Token]]) -> list[list[Token]]:
     clear = [mention for some, has_odd in zip(values, is_odd, strict=True) if not has_odd for mention in some]
     kept = []
     for stretch, some, found, has_odd in zip(stretches, values, roles, is_odd, strict=True):
-        if len(some) == 1 and not some[0].relation:
+        # What is said to have happened is all small talk, however many values it has.
+        if some and (len(some) == 1 or Role.HEDGE in found) and not any(mention.relation for mention in some):
             # Unknown words after the clear value may be correcting it.
             rivals = [one for one in clear if Role.UNKNOWN not in found or one.positions > some[0].positions]
-            is_replaced = has_odd and any(_takes_the_place(rival, some[0]) for rival in rivals)
-            some[0].is_incidental = is_replaced or _only_describes(stretch)
+            is_replaced = has_odd and any(_takes_the_place(rival, mention) for rival in rivals for mention in some)
+            for mention in some:
+                mention.is_incidental = (is_replaced and not _is_an_order(stretch)) or _only_describes(stretch)
         if not (some and some[0].is_incidental):
             kept.append(stretch)
     return kept
@@ -71,6 +73,14 @@ def _without_small_talk(stretches: list[list[Token]]) -> list[list[Token]]:
 
 def _takes_the_place(clear: Mention, other: Mention) -> bool:
     return bool(clear.kinds & other.kinds) and not clear.relation and clear.role == other.role
+
+
+def _is_an_order(stretch: list[Token]) -> bool:
+    """Tell whether a clause asks for a thing with an unknown word in its name, as "a decaf latte" does."""
+    return any(
+        one.role is Role.UNKNOWN and value.mention and not value.mention.order and value.words[0] not in PREPOSITIONS
+        for one, value in pairwise(stretch)
+    )
 
 
 def _only_describes(stretch: list[Token]) -> bool:
@@ -89,7 +99,7 @@ def _place(before: list[Token], word: Token, after: list[Token], earlier: Mentio
     if not values:
         if earlier and _is_a_fragment(known, before + after):
             earlier.is_doubtful = True
-        elif not _is_asked_for(known):
+        elif not (_is_asked_for(known) or (known and known[-1].role is Role.NOT)):
             return
     elif not _is_a_request(known, rest):
         # A bare number may have no slot to go to, and so can't take the doubt alone.

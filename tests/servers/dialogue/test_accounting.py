@@ -417,6 +417,36 @@ def test_two_orders_in_one_breath_are_both_taken(order):
     assert order.say("yes").done
 
 
+def test_an_order_with_an_unknown_word_is_not_lost_beside_another(order):
+    assert order.say("a large decaf latte and a small mocha").state["coffeeDrink"] == "latte"
+    assert talk(order, "yes", "yes").state["coffeeDrink"] == "mocha"
+
+
+@pytest.mark.parametrize("words", ["okay thanks anyway", "ok bye"])
+def test_taking_leave_is_no_yes(order, words):
+    assert "on its way" not in talk(order, "a large latte", words).say
+
+
+def test_cancelling_a_booking_begins_none(fly):
+    turn = fly.say("cancel my flight to Denver")
+    assert (turn.state, "haven't cancelled anything" in turn.say) == ({}, True)
+
+
+@pytest.mark.parametrize("words", ["I'm on vacation next week", "I'm away after the 20th"])
+def test_a_range_in_doubt_is_not_searched(dine, words):
+    turn = talk(dine, "4", words)
+    assert (turn.asks, turn.constraints) == ("day", {})
+
+
+@pytest.mark.parametrize("words", ["no, 5", "make it 5"])
+def test_a_bare_number_corrects_the_one_just_given(dine, words):
+    assert talk(dine, "4", words).state == {"people": 5}
+
+
+def test_a_refusal_of_something_unknown_is_named(dine):
+    assert "I didn't understand smith" in talk(dine, "4", "Friday but not Smith").say
+
+
 def test_a_whole_order_is_corrected_in_mid_sentence(order):
     assert order.say("a latte, no, a small mocha").state == {"size": "small", "coffeeDrink": "mocha"}
 
