@@ -1,0 +1,1 @@
+"""Engines on other machines, reached by the Wyoming protocol. docs/reference/wyoming.md describes them."""
