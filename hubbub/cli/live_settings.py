@@ -9,6 +9,7 @@ from hub.wire import Keys
 from hubbub.cli.output import Output
 from hubbub.hearing import hearing_settings
 from servers.messages.calls import call_clock
+from servers.wyoming.address import voice_setting
 
 _SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
 
@@ -29,7 +30,7 @@ def line_settings(args: Namespace) -> Keys:
 def live_settings(args: Namespace, lines: Keys) -> Keys:
     settings = hearing_settings(args.adapted, args.whisper, args.whisper_only)
     settings |= {"speaking": True, "live": lines | {"now": args.now and call_clock(args.now)}}
-    settings["voice"] = args.voice and os.path.abspath(args.voice)
+    settings["voice"] = voice_setting(args.voice)
     settings["data"] = args.data and os.path.abspath(args.data)
     return settings
 

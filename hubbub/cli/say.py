@@ -12,8 +12,8 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.files import append_to_wav, start_wav
 from servers.synthesizer.phrasing import sentences
-from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.speech import RATE, TimedWord
+from servers.synthesizer.stand_in import speaker_for
 
 # What players take for "until the stream ends".
 _UNKNOWN_LENGTH = 0xFFFFFFFF
@@ -27,7 +27,7 @@ def say(args: Namespace, output: Output) -> None:
         raise HubbubError("there are no words to say in that text")
     seconds = 0.0
     words: list[TimedWord] = []
-    with closing(Speaker(args.voice)) as speaker:
+    with closing(speaker_for(args.voice)) as speaker:
         add = _stream(output, args.rate) if streams else _file(Path(args.out), args.rate)
         for sentence in speaker.speak_timed(args.text):
             samples = pcm.resample(sentence.samples, RATE, args.rate)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hub.errors import HubbubError, suggestion
+from servers.wyoming.address import is_address
 
 _TRUTHS = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
 _PATH_METAVARS = ("FILE", "FOLDER", "PATH", "PGM")
@@ -67,6 +68,8 @@ class Setting(NamedTuple):
     def _located(self, text: str, folder: Path) -> str:
         if self.name == "db" and text.startswith(_SQLITE) and not text.startswith((":", "file:"), len(_SQLITE)):
             return _SQLITE + str(folder / os.path.expanduser(text.removeprefix(_SQLITE)))
+        if self.name == "voice" and is_address(text):
+            return text
         path = folder / os.path.expanduser(text)
         # A domain may also be a built-in one's name.
         is_own_domain = self.name == "domain" and ("/" in text or "." in text or os.path.exists(path))

@@ -10,7 +10,6 @@ import subprocess
 import sys
 import threading
 import time
-from pathlib import Path
 
 import msgspec
 
@@ -21,6 +20,7 @@ from servers.english.lexicon.dictionary import Phones
 from servers.synthesizer.ahead import render_ahead
 from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.store import MAX_BYTES
+from servers.synthesizer.voices import voice_source
 
 CPU_SECONDS = 300.0
 # With what earlier runs stored, so that rare values never push common ones out.
@@ -28,7 +28,7 @@ MOST_BYTES = MAX_BYTES // 4
 
 
 class Orders(Message):
-    """What to render, for how many CPU `seconds`, in the `voice` file or else in the domain's own voice."""
+    """What to render, for how many CPU `seconds`, in the `voice` of a file or a server, or else in the domain's own."""
 
     domain: str
     voice: str | None
@@ -87,7 +87,7 @@ def main() -> None:
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     room = MOST_BYTES
     try:
-        speaker = Speaker(Path(orders.voice) if orders.voice else Domain(orders.domain), orders.overrides)
+        speaker = Speaker(voice_source(orders.voice, Domain(orders.domain)), orders.overrides)
         for size in render_ahead(speaker, orders.texts, orders.carriers, orders.values):
             room -= size
             if room <= 0 or time.process_time() >= orders.seconds:

@@ -14,6 +14,7 @@ from servers.synthesizer.voices import Overrides, find_voice
 
 if TYPE_CHECKING:
     from servers.domain.files import Domain
+    from servers.wyoming.address import Address
 
 # The longest sentence that a quick voice is given whole. Its sound has to fit in a frame.
 MAX_WHOLE_WORDS = 50
@@ -22,7 +23,7 @@ _STORE_VERSION = 2
 
 
 class Inventory:
-    def __init__(self, voice: "Path | Domain | None", overrides: Overrides) -> None:
+    def __init__(self, voice: "Path | Address | Domain | None", overrides: Overrides) -> None:
         self.voice = find_voice(voice)
         self._overrides = overrides
         self._store = PhraseStore(cache_folder("phrases"))

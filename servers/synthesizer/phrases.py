@@ -1,7 +1,5 @@
 """The synthesizer's front for live calls: it plans replies, and serves the phrases that need no rendering."""
 
-from pathlib import Path
-
 from hub.server import Server, operation
 from servers.domain.files import Domain
 from servers.messages.speech import PhraseSound, PlannedPhrase, RenderingBudget, ReplyPlan, Texts
@@ -10,6 +8,7 @@ from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE
 from servers.synthesizer.pieces import joined
 from servers.synthesizer.speech import Speech
+from servers.synthesizer.voices import voice_source
 
 
 class Phrases(Server):
@@ -17,7 +16,8 @@ class Phrases(Server):
 
     def __init__(self, domain: str, voice: str | None = None, lead_in: str = "") -> None:
         self._domain = Domain(domain)
-        self._inventory = Inventory(Path(voice) if voice else self._domain, self._domain.task.pronunciations)
+        self._voice = voice
+        self._inventory = Inventory(voice_source(voice, self._domain), self._domain.task.pronunciations)
         self._lead_in = "" if self._inventory.voice.engine.is_quick else lead_in
         self._budget = cpu_budget()
         self._background: Background | None = None
@@ -42,10 +42,9 @@ class Phrases(Server):
     ) -> None:
         """Start rendering a domain's prompts in the background, and answer at once."""
         self.close()
-        file = self._inventory.voice.path
         orders = Orders(
             domain=str(self._domain.path),
-            voice=str(file) if file else None,
+            voice=self._voice,
             overrides=self._domain.task.pronunciations,
             seconds=seconds,
             texts=[*(texts or []), *(sentences or [])],

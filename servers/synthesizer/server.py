@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import TypeVar
 
 from hub.server import Server, operation
@@ -13,8 +12,9 @@ from servers.domain.files import Domain
 from servers.messages.acts import TurnReport
 from servers.messages.secrecy import says_a_secret
 from servers.messages.speech import MarkedSound, PhraseSound
-from servers.synthesizer.speaker import Speaker, sentence_of
+from servers.synthesizer.speaker import sentence_of
 from servers.synthesizer.speech import RATE, Speech
+from servers.synthesizer.stand_in import speaker_for
 
 # A request has one phrase under way at a time, so beyond this many the calls take turns by the phrase.
 RENDERED_AT_ONCE = 4
@@ -25,15 +25,14 @@ _Result = TypeVar("_Result")
 
 
 class Synthesizer(Server):
-    """Speaks in the `voice` file, or else in the domain's voice. `timed` is accepted for older scripts, and unused."""
+    """Speaks in the `voice` of a file or a server, or else in the domain's. `timed` is unused, for older scripts."""
 
     loop: asyncio.AbstractEventLoop
 
     def __init__(
         self, domain: str | None = None, voice: str | None = None, timed: bool = True, live: object = None
     ) -> None:
-        own = Domain(domain) if domain else None
-        self._speaker = Speaker(Path(voice) if voice else own, own.task.pronunciations if own else None)
+        self._speaker = speaker_for(voice, Domain(domain) if domain else None)
         if live:
             self._speaker.warm_up()
         self._renderers = ThreadPoolExecutor(RENDERED_AT_ONCE, "renderer")

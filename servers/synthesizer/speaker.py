@@ -22,6 +22,7 @@ from servers.synthesizer.voices import Overrides
 
 if TYPE_CHECKING:
     from servers.domain.files import Domain
+    from servers.wyoming.address import Address
 
 PART_PAUSE = 0.35
 # About half a minute, which is what a frame holds.
@@ -32,7 +33,7 @@ _RATES = range(4000, 192_001)
 class Speaker:
     """Speaks in the `voice` of a file, or of a domain, or else in the default one. Many threads may use it."""
 
-    def __init__(self, voice: "Path | Domain | None" = None, overrides: Overrides | None = None) -> None:
+    def __init__(self, voice: "Path | Address | Domain | None" = None, overrides: Overrides | None = None) -> None:
         self._overrides = overrides or {}
         self.inventory = Inventory(voice, self._overrides)
         self._voice = self.inventory.voice.load(self._overrides)

@@ -15,6 +15,7 @@ from servers.synthesizer.base import Voice
 from servers.synthesizer.piper import PiperVoice
 from servers.synthesizer.units.file import is_built_voice
 from servers.synthesizer.units.voice import BuiltVoice
+from servers.wyoming.address import Address, is_address, voice_address
 
 if TYPE_CHECKING:
     from servers.domain.files import Domain
@@ -31,13 +32,29 @@ class FoundVoice(NamedTuple):
     path: Path | None = None
 
 
-def find_voice(source: "Path | Domain | None") -> FoundVoice:
-    """Find the voice in a file, or the one that a domain's task file names, or else the default."""
+def voice_source(voice: str | None, domain: "Domain | None") -> "Path | Address | Domain | None":
+    """Read the `voice` setting, which wins over the domain's own voice."""
+    if not voice:
+        return domain
+    return voice_address(voice) if is_address(voice) else Path(voice)
+
+
+def find_voice(source: "Path | Address | Domain | None") -> FoundVoice:
+    """Find the voice in a file or on a server, or the one that a domain's task file names, or else the default."""
+    if isinstance(source, Address):
+        return _on_server(source)
     if isinstance(source, Path):
         return _in_file(source, is_default=False)
     if source and "Voice" in source.task.engines:
         return _plugin_of(source)
     return _in_file(default_voice_file(), is_default=True)
+
+
+def _on_server(address: Address) -> FoundVoice:
+    from servers.synthesizer.wyoming import WyomingVoice
+
+    name = repr([address.host, address.port, sorted(address.options.items())])
+    return FoundVoice(WyomingVoice, lambda _: WyomingVoice(address), hashlib.sha256(name.encode()).hexdigest())
 
 
 def _plugin_of(domain: "Domain") -> FoundVoice:

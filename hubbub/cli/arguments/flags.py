@@ -5,7 +5,6 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
 from datetime import date, datetime, time
 from functools import partial
-from pathlib import Path
 
 DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
 MOST_SECONDS = 86_400
@@ -87,7 +86,7 @@ def add_recording_flag(command: ArgumentParser) -> None:
 
 
 def add_voice_flag(command: ArgumentParser) -> None:
-    command.add_argument("--voice", metavar="PATH", type=Path, help="a built voice, or a Piper voice's .onnx file")
+    command.add_argument("--voice", metavar="PATH", help="a built voice, a Piper .onnx file, or tcp://HOST:PORT")
 
 
 def add_retention_flag(command: ArgumentParser) -> None:
