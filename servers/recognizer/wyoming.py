@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import accumulate, pairwise
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +23,13 @@ from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.acoustics.voice_activity import VoiceDetector
+from servers.domain.files import Domain
 from servers.english.recognition import LANGUAGE
 from servers.messages.hypotheses import Word
 from servers.recognizer.adapter import EngineAdapter
 from servers.recognizer.base import MAX_CALLS, Recognizer
+from servers.recognizer.priming import domain_wording, file_wording
+from servers.recognizer.respelling import Respeller
 from servers.wyoming.address import recognizer_address
 from servers.wyoming.service import Service
 
@@ -46,10 +50,14 @@ class WyomingRecognizer(Recognizer):
     sample_rates = (WIDEBAND,)
     loop: asyncio.AbstractEventLoop
 
-    def __init__(self, recognizer: str) -> None:
+    def __init__(
+        self, recognizer: str, domain: str | None = None, sentences: str | None = None, data: str | None = None
+    ) -> None:
         address = recognizer_address(recognizer)
         self._settings = Transcribe(address.options.get("model"), address.options.get("language", LANGUAGE))
         self._service = Service(address, instead="the decoders decide alone")
+        wording = file_wording(Path(sentences)) if sentences else domain and domain_wording(Domain(domain, data))
+        self._respeller = Respeller(wording.phrases, wording.pronunciations) if wording else None
         self._detector = VoiceDetector(WIDEBAND)
         self._detecting = threading.Lock()
         self._waiters = ThreadPoolExecutor(MAX_CALLS, "wyoming")
@@ -66,6 +74,9 @@ class WyomingRecognizer(Recognizer):
         request = [self._settings, *_audio_events(samples, rate)]
         words = self._service.ask(request, Transcript, partial(_words_in, seconds), seconds / USUAL_SECONDS)
         return _timed(words, speech, step)
+
+    def respell(self, words: list[Word]) -> list[Word]:
+        return self._respeller.respell(words) if self._respeller else words
 
     @operation(gives="words alternatives lattice")
     def finish(self, utterance: str, chunks: int = 0, dialogue_state: str = "") -> asyncio.Future[Keys]:  # type: ignore[override]

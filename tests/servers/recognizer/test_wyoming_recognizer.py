@@ -62,6 +62,13 @@ def test_the_transcript_becomes_spoken_words_timed_within_the_speech(server, rec
     assert sum(len(chunk.payload) for chunk in chunks) == len(speech) * 4
 
 
+def test_words_are_brought_to_the_spellings_that_are_expected(server, speech, write):
+    server.texts = ["A red eye, please."]
+    sentences = write("sentences.txt", "a redeye please\n")
+    with closing(WyomingRecognizer(server.address, sentences=str(sentences))) as recognizer:
+        assert text_of(hear(recognizer, speech)) == "a redeye please"
+
+
 def test_the_server_is_not_asked_about_silence_or_noise(server, recognizer):
     assert hear(recognizer, pcm.silence(2, 8000)) == []
     assert hear(recognizer, np.random.default_rng(0).normal(0, 0.05, 16000).astype(np.float32)) == []
