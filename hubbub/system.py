@@ -14,6 +14,7 @@ from hubbub.turns import Hearing, Turn, hearing_from, turn_from
 from servers.english.normalise import spoken_words
 from servers.messages.calls import call_clock
 from servers.phoenix.search import MAX_WORDS, check_length
+from servers.wyoming.address import voice_setting
 
 
 class System:
@@ -25,6 +26,7 @@ class System:
     `processes` gives the hub and every server a process, including those that the script runs as threads.
     `adapted` is a folder from `hubbub adapt`. `whisper` is a Whisper model's folder, for second opinions, or for all
     recognition with `whisper_only`. Without `log_audio`, the call log keeps no sound.
+    `recognizer` is the address of a Wyoming server, which takes Whisper's place. `voice` is a file or such an address.
     """
 
     def __init__(
@@ -43,13 +45,14 @@ class System:
         whisper_only: bool = False,
         data: FilePath | None = None,
         log_audio: bool = True,
+        recognizer: str | None = None,
     ) -> None:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
         self._hearing, self._speaking = hearing or domain is None, speaking
-        settings = hearing_settings(adapted, whisper, whisper_only) if self._hearing else {}
-        settings |= {"speaking": speaking, "log_audio": log_audio}
-        files = {"voice": voice, "sentences": sentences, "data": data}
+        settings = hearing_settings(adapted, whisper, whisper_only, recognizer) if self._hearing else {}
+        settings |= {"speaking": speaking, "log_audio": log_audio, "voice": voice_setting(voice)}
+        files = {"sentences": sentences, "data": data}
         settings |= {name: os.path.abspath(path) for name, path in files.items() if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)
         self._name, self._client = self._runtime.domain_name, self._runtime.client

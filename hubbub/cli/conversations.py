@@ -22,6 +22,7 @@ def _system(args: Namespace, domain: str | None, **more: Any) -> System:
 
 def _hearing_system(args: Namespace, domain: str | None, **more: Any) -> System:
     engines = {"adapted": args.adapted, "whisper": args.whisper, "whisper_only": args.whisper_only}
+    engines["recognizer"] = args.recognizer
     return _system(args, domain, hearing=True, log_audio=not args.no_audio, **engines, **more)
 
 

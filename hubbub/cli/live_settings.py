@@ -28,7 +28,7 @@ def line_settings(args: Namespace) -> Keys:
 
 
 def live_settings(args: Namespace, lines: Keys) -> Keys:
-    settings = hearing_settings(args.adapted, args.whisper, args.whisper_only)
+    settings = hearing_settings(args.adapted, args.whisper, args.whisper_only, args.recognizer)
     settings |= {"speaking": True, "live": lines | {"now": args.now and call_clock(args.now)}}
     settings["voice"] = voice_setting(args.voice)
     settings["data"] = args.data and os.path.abspath(args.data)

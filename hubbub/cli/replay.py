@@ -37,9 +37,10 @@ def replay(args: Namespace, output: Output) -> None:
         origin = "corrected" if origin == "text" else origin
     with existing_log(args.db) as engine:
         ids = _picked(engine, args)
-        settings = hearing_settings(args.adapted, args.whisper, args.whisper_only) if origin == "audio" else {}
-        if origin != "audio" and (args.adapted or args.whisper):
-            output.warn("--adapted and --whisper change nothing without --from audio")
+        engines = args.adapted, args.whisper, args.whisper_only, args.recognizer
+        settings = hearing_settings(*engines) if origin == "audio" else {}
+        if origin != "audio" and any(engines):
+            output.warn("--recognizer, --adapted and --whisper change nothing without --from audio")
         scripts = (_on_the_clock(read_script(engine, call, origin), args.now) for call in ids)
         with open_stage(args.domain, settings, args.data, args.script, args.processes) as stage:
             if args.save_test:
