@@ -20,6 +20,7 @@ from servers.messages.calls import call_clock, number_of
 from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows, Saved
 from servers.messages.secrecy import discreetly
 from servers.slots.base import SpokenValue
+from servers.slots.open import OpenType
 from servers.storage.pins import Guard
 from servers.storage.records import find_record, save_record
 from servers.storage.tallies import has_another
@@ -94,9 +95,11 @@ class Backend(Server):
         return LocalTime(call_clock(clock.replace(tzinfo=None)))
 
     @operation()
-    def resolve(self, expression: Expression, now: str) -> BackendReply:
+    def resolve(self, expression: Expression, now: str, caller: str | None = None) -> BackendReply:
         """Have a slot type turn a caller's words into a value."""
         slot_type = self._domain.types.find(Named(Place(str(self._domain.path), 0), expression["type"]))
+        if isinstance(slot_type, OpenType) and "setting" in expression:
+            slot_type = slot_type.narrowed(expression["setting"])
         said = SpokenValue(
             words=str(expression["words"]).split(),
             now=datetime.fromisoformat(now),
@@ -104,6 +107,7 @@ class Backend(Server):
             looks=expression.get("looks", "forward"),
             decimals=expression.get("decimals", 0),
             within=expression.get("within", (None, None)),
+            caller=number_of(caller),
         )
         with discreetly(expression.get("secret")):
             return BackendReply(slot_type.resolution(said))

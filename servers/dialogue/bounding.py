@@ -21,6 +21,8 @@ def expression_of(slot: Slot, words: str, after: Any, within: list[Any]) -> Expr
         expression["looks"] = slot.looks
     if slot.decimals:
         expression["decimals"] = slot.decimals
+    if slot.open_type and slot.open_type.setting:
+        expression["setting"] = list(slot.open_type.setting)
     if any(bound is not None for bound in within):
         expression["within"] = within
     return expression

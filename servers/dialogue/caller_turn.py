@@ -42,6 +42,8 @@ class CallerTurn:
     live: bool = False
     interrupted: bool = False
     keyed: bool = False
+    # The name of its sound in the call log, if it was spoken.
+    utterance: str = ""
     nbest: list[list[Concept]] = field(default_factory=list)
     # Positions of words: those that the parse covers, those that the grammar lacks, and those after a comma or pause.
     covered: list[int] = field(default_factory=list)

@@ -22,6 +22,8 @@ class Filled(Value):
     echo: NotRequired[bool]
     # The caller has heard it said back.
     voiced: NotRequired[bool]
+    # The utterance that a message was, by its name in the call log.
+    sound: NotRequired[str]
     # It came from an earlier part, and follows that until the caller says otherwise.
     carried: NotRequired[bool]
     # What the backend still has to do with it: "resolve", then "lookup".
@@ -126,6 +128,14 @@ class Which(TypedDict):
     concepts: list[Concept]
 
 
+class Begun(TypedDict):
+    """The start of a value, whose rest the caller is being asked for."""
+
+    slot: str
+    text: str
+    confidence: float
+
+
 class Plan(TypedDict):
     """What the caller has asked for so far, which is what going back restores."""
 
@@ -161,6 +171,7 @@ class Context(Plan):
     # The slot that the caller wants to change, or "" if they have not said which.
     changing: NotRequired[str]
     which: NotRequired[Which]
+    begun: NotRequired[Begun]
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]

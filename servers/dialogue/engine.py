@@ -4,13 +4,14 @@ import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
-from servers.dialogue import history, records, recovery, retrieval, screening, values
+from servers.dialogue import history, records, recovery, repairing, retrieval, screening, values
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
 from servers.dialogue.echoing import echo
 from servers.dialogue.policy import next_move
 from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
+from servers.dialogue.unlisted import notice_unlisted
 from servers.domain.task import Task
 from servers.messages.acts import Act
 from servers.messages.queries import Opened, Rows, Saved
@@ -194,12 +195,25 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     if not only_listen:
         screening.drop_rash_commands(situation, heard)
         screening.try_next_best(situation, heard)
-    meant_something = (believed or only_listen) and understand(situation, heard)
+    meant_something = (believed or only_listen) and _take_in(situation, heard)
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
     if context["rejected"]:
         situation.remark("not_understood" if heard.words or heard.keyed else "not_heard")
     elif heard.concepts and not (meant_something or context.get("wants_example")):
         situation.remark("no_use")
+
+
+def _take_in(situation: Situation, heard: CallerTurn) -> bool:
+    """Apply an utterance, and tell whether it meant anything. Names and the like are dealt with first, and whole."""
+    if repairing.repair(situation, heard):
+        situation.context.pop("changing", None)
+        return True
+    if notice_unlisted(situation, heard):
+        return True
+    repairing.seal(situation, heard)
+    is_meant = understand(situation, heard)
+    repairing.keep_sound(situation, heard)
+    return is_meant
 
 
 def _take_as_a_guess(situation: Situation, heard: CallerTurn) -> None:

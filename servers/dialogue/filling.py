@@ -109,7 +109,7 @@ def _relate(situation: Situation, slot: Slot, concept: Concept) -> None:
     elif relation == "any":
         if situation.form["slots"].pop(slot.name, None):
             situation.remark("dropped", slot)
-    elif slot.is_secret or slot.type.is_digit_string:
+    elif slot.is_secret or slot.type.is_digit_string or slot.type.is_open:
         # Constraints are said back and reported, which a secret must not be.
         if (
             slot.name in situation.form["slots"]
@@ -210,8 +210,9 @@ def _is_doubtful(situation: Situation, slot: Slot, value: object, confidence: fl
     was_refused = value in situation.context["refused"].get(situation.topic(slot), ())
     if (slot.is_pin and situation.frame.save) or was_refused:
         return confidence < 1
-    # A wrong digit can't be told from a right one, and is costly.
-    return confidence < (task.echo_below if slot.type.is_digit_string else task.confirm_below)
+    # A wrong digit or letter can't be told from a right one, and is costly.
+    is_exact = slot.type.is_digit_string or (slot.open_type and not slot.open_type.is_whole_turn)
+    return confidence < (task.echo_below if is_exact else task.confirm_below)
 
 
 def note_refusal(situation: Situation, slot: Slot) -> None:

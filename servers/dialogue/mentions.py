@@ -83,4 +83,4 @@ def _order(slots: list[Slot]) -> str:
     kind = slots[0].type
     if kind.is_quantity:
         return "amount"
-    return "moment" if kind.is_resolved and not kind.is_digit_string else ""
+    return "moment" if kind.is_resolved and not (kind.is_digit_string or kind.is_open) else ""

@@ -52,6 +52,9 @@ def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
     kept = {"state": state, "rows": masked(rows_of(form), values_in(situation.task, situation.context))}
     if constraints := {name: said for name, said in reported(frame, form).items() if slots[name].is_saved}:
         kept["constraints"] = constraints
+    sounds = {name: filled["sound"] for name, filled in form["slots"].items() if "sound" in filled}
+    if sounds := {name: sound for name, sound in sounds.items() if not slots[name].is_secret}:
+        kept["sounds"] = sounds
     return kept
 
 

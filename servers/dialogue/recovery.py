@@ -81,6 +81,13 @@ def with_help(situation: Situation, question: Act) -> Act:
     tries = context["tries"].get(_topic_of(question), 0)
     step = max(tries, EXAMPLE * context.pop("wants_example", False))
     is_prompt = slot and question["act"] == "prompt"
+    begun = context.get("begun")
+    if slot and slot.open_type and is_prompt and begun and begun["slot"] == slot.name:
+        so_far = None if slot.is_secret else slot.open_type.say_begun(begun["text"])
+        return {**question, "details": {"hint": "rest", "value": so_far}}
+    is_unlisted = any(remark["act"] == "not_listed" for remark in context["remarks"])
+    if is_prompt and is_unlisted and tries < MOVE_ON:
+        return {**question, "details": {"hint": "spell", "live": bool(context.get("live"))}}
     if slot and is_prompt and slot.dial and context.get("live") and tries in (ASK_AGAIN, OTHER_MEANS):
         return {**question, "details": {"hint": "dial", "letters": slot.dial}}
     if step <= ASK_AGAIN or question["act"] == "close":

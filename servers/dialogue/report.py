@@ -32,6 +32,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
     results: list[Row] = next((a["details"]["rows"] for a in outcome.acts if "rows" in a.get("details", {})), [])
     if last["act"] == "present" or (not results and last["act"] in ("confirm", "add", "close") and "slot" not in last):
         results = last.get("details", {}).get("rows") or rows_in(situation, shown)
+    asked = frame.slots.get(last.get("slot", ""))
     return {
         "act": last["act"],
         "frame": frame.name,
@@ -44,6 +45,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "hand_over": task.hand_over if context.get("handed_over") else None,
         "secret": _holds_a_secret(situation),
         "patient": situation.is_following_steps,
+        "dictating": last["act"] == "prompt" and bool(asked and asked.open_type and asked.open_type.is_whole_turn),
         "rejected": bool(context.get("rejected")),
         "slot_confidence": confidences,
     }
@@ -83,6 +85,8 @@ def dialogue_state(task: Task, context: Context) -> str:
         return states.SPELL
     if slot and act in ("prompt", "clarify"):
         return (states.asking if act == "prompt" else states.clarifying)(situation.frame.name, slot.name)
+    if slot and slot.type.is_open and act == "confirm":
+        return states.checking(situation.frame.name, slot.name)
     if situation.frame.only_informs and not slot and (situation.frame.prompt or situation.frame.steps):
         return states.OPEN
     by_act = {"confirm": states.CONFIRM, "found": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}

@@ -75,6 +75,7 @@ def _event_of(said: CallerInput) -> Event:
         confidence=said.confidence,
         live=said.live,
         interrupted=said.interrupted,
+        utterance=said.utterance,
         keyed=bool(said.keys),
         nbest=[entry.get("concepts", []) for entry in said.nbest],
     )

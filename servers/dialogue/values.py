@@ -8,11 +8,13 @@ from servers.dialogue.bounding import expression_of
 from servers.dialogue.constraints import bounds_of, constrain, reconcile, start_of
 from servers.dialogue.context import Filled, is_settled, label_of, settle_on, snapshot, withdraw, words_of
 from servers.dialogue.filling import ask_which, fill
+from servers.dialogue.repairing import await_the_rest
 from servers.dialogue.situation import Request, Situation
 from servers.domain.phrases import Variable
 from servers.domain.task import Slot
 from servers.messages.acts import Row
 from servers.messages.queries import Resolution, Rows
+from servers.slots.open import UNFINISHED
 
 MAX_CHOICES = 5
 
@@ -165,6 +167,9 @@ def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> No
             filled["said"], filled["value"] = filled["value"], possible[0]
             return
         result = Resolution(value=(possible or result["choices"])[0])
+    if result.get("problem") == UNFINISHED:
+        await_the_rest(situation, slot)
+        return
     if "problem" in result:
         words = None if slot.is_secret else filled["value"]
         _turn_down(situation, slot, "invalid", problem=result["problem"], value=words)
@@ -186,7 +191,8 @@ def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> No
         day_and_time.give_its_day(situation, slot, filled)
     if result.get("counted") and slot.after and not is_a_shift:
         filled["counted_from"] = start_of(situation.form, slot)
-    if slot.type.further_words(value, situation.now):
+    is_a_detail = slot.open_type and not (slot.open_type.is_whole_turn or slot.is_secret or filled.get("doubtful"))
+    if is_a_detail or slot.type.further_words(value, situation.now):
         filled["echo"] = True
     _notice_repetition(filled)
 

@@ -23,6 +23,7 @@ from servers.domain.task import (
 from servers.english.lexicon.dictionary import PHONES, unstressed
 from servers.english.normalise import spoken_words
 from servers.messages.queries import Direction
+from servers.slots.built_in import REPLACEABLE
 
 _NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
 _ENGINES = ("Parser", "Recognizer", "Front_End", "Voice")
@@ -34,7 +35,7 @@ OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *"Table List Typed_List P
 OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
-_OF_TYPE = ("Type", "Range", "Looks", "Decimals")
+_OF_TYPE = ("Type", "Range", "Looks", "Decimals", "Pattern", "Country")
 OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *_OF_TYPE, *"Sql Lookup Options Yes No Keys Example Like Secret".split())
 
 _SLOT = rf"\[{NAME}\]"
@@ -156,6 +157,8 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         slot.looks = cast(Direction, line.texts("forward, back or both", "(?i:forward|back|both)")[0].lower())
     elif line.directive == "Decimals":
         slot.decimals = int(line.texts("a number of decimal places from 0 to 6", "[0-6]")[0])
+    elif line.directive in ("Pattern", "Country"):
+        _narrow_type(slot, line)
     elif line.directive == "Keys":
         pairs = line.texts('1 "words" 2 "words"', *[r"\d+", ".+"] * max(1, len(line.arguments) // 2))
         slot.keys |= dict(zip(pairs[::2], pairs[1::2], strict=True))
@@ -165,6 +168,16 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         _describe_filling(slot, line)
     else:
         slot.answers[line.directive.lower()] = line.texts('"value"', ".+")[0]
+
+
+def _narrow_type(slot: Slot, line: Statement) -> None:
+    if not slot.open_type or slot.open_type.directive != line.directive:
+        needed = next(name for name, kind in REPLACEABLE.items() if getattr(kind, "directive", "") == line.directive)
+        line.fail(f"{line.directive}: needs Type: {needed} above it")
+    try:
+        slot.type = slot.open_type.narrowed(line.texts('"text"', ".+", then=".+"))
+    except ValueError as error:
+        line.fail(str(error))
 
 
 def _describe_filling(slot: Slot, line: Statement) -> None:

@@ -20,6 +20,7 @@ _UNIVERSAL_NETS = (
     *"Go_Back Status Hold Cancel Operator Done".split(),
 )
 _COMMAND_LIKELIHOOD = 0.3
+_UNASKED_DETAIL = 0.02
 _LIKELIHOODS = {
     "Yes": 1.5,
     "No": 1.5,
@@ -48,6 +49,7 @@ def load_grammar(domain: Domain) -> Grammar:
     add_lists(grammar, domain)
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
+    grammar.likelihoods |= {kind.concept: _UNASKED_DETAIL for kind in domain.task.types() if kind.is_open}
     grammar.resolved = _resolved_concepts(grammar, domain.task)
     frames_file = domain.grammar_file and domain.grammar_file.with_suffix(".frames")
     if frames_file and is_file(frames_file):
@@ -108,7 +110,10 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
     nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
-    if not task.has_queries and any(pattern.choices for net in grammar.nets.values() for pattern in net.patterns):
+    has_choices = any(pattern.choices for net in grammar.nets.values() for pattern in net.patterns)
+    if not task.has_queries and (
+        has_choices or any(slot.open_type and slot.open_type.is_ambiguous for slot in task.slots())
+    ):
         nets.append("Choice")
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
     nets += ["That"] * any(slot.points for slot in task.slots())

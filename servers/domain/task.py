@@ -14,6 +14,7 @@ from servers.messages.acts import Value
 from servers.messages.queries import Direction
 from servers.slots.base import Range, SlotType
 from servers.slots.built_in import TEXT
+from servers.slots.open import OpenType
 
 MAP_SIDES = ("south", "west", "north", "east")
 CLOCK_VARIABLES = ("now", "today")
@@ -166,6 +167,11 @@ class Slot(Subject):
         return self.type.is_pin
 
     @property
+    def open_type(self) -> OpenType | None:
+        """Its type, if that finds its own values among a caller's words."""
+        return self.type if isinstance(self.type, OpenType) else None
+
+    @property
     def is_secret(self) -> bool:
         return self.is_pin or self.secret != "no"
 
@@ -216,7 +222,8 @@ class Frame(Subject):
     @property
     def reference(self) -> Slot | None:
         """The slot that says which record to find."""
-        return next((slot for slot in self.slots.values() if slot.type.is_digit_string and not slot.is_pin), None)
+        numbers = (slot for slot in self.slots.values() if slot.type.is_digit_string)
+        return next((slot for slot in numbers if not (slot.is_pin or slot.type.is_open)), None)
 
     def slot(self, name: str) -> Slot | None:
         return next((slot for slot in self.slots.values() if concept_key(slot.name) == concept_key(name)), None)
@@ -280,6 +287,11 @@ class Task:
         """Tell whether a slot's values are names from a List:, which a caller can spell."""
         is_listed = any(slot.takes(words.net) for words in self.lists)
         return is_listed and not slot.type.is_resolved and not slot.options
+
+    def needs_a_net(self, slot: Slot) -> bool:
+        """Tell whether only a net of the domain's own grammar could fill a slot."""
+        is_listed = any(slot.takes(words.net) for words in self.lists)
+        return not (is_listed or slot.type.is_resolved or slot.options or slot.answers)
 
     def types(self) -> list[SlotType]:
         """List the types whose values have to be resolved, in the order of their first slots."""

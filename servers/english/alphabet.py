@@ -5,7 +5,7 @@ _ALIKE = ("bcdegptvz", "ahjk", "fsx", "mn", "iry", "qu", "lo")
 SOUND_ALIKE = {letter: group for group in _ALIKE for letter in group}
 
 _NAMES = {"oh": "o", "you": "u", "see": "c", "be": "b", "are": "r", "why": "y", "eight": "a", "and": "n", "in": "n"}
-_CODE_WORDS = (
+CODE_WORDS = (
     "alpha bravo charlie delta echo foxtrot golf hotel india juliet kilo lima mike november oscar papa quebec romeo "
     "sierra tango uniform victor whiskey xray yankee zulu"
 ).split()
@@ -16,7 +16,7 @@ def letters_in(words: list[str]) -> dict[int, str]:
     found = {}
     for at, word in enumerate(words):
         is_example = "as" in words[max(0, at - 2) : at + 1]
-        letter = word[0] if len(word) == 1 or word in _CODE_WORDS else _NAMES.get(word)
+        letter = word[0] if len(word) == 1 or word in CODE_WORDS else _NAMES.get(word)
         if letter and not is_example:
             found[at] = letter
     return found

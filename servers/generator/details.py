@@ -74,6 +74,7 @@ class Details:
             "is_digit_string": bool(slot and slot.type.is_digit_string),
             "keypad_hint": slot and slot.type.keypad_hint,
             "value": slot and self.in_words(slot, value_of(Reference(slot.name), self.values)),
+            "read_back": self._read_back(slot),
             "wording": phrase and fill_text(phrase.parts, self._blank),
             "reworded": reworded,
             "phrases": self._phrases(given.get("slots", self.values), already_said),
@@ -87,6 +88,11 @@ class Details:
         if slot and "value" in given and (other or act["act"] in ("relaxed", "allowed")):
             details["value"] = self.in_words(slot, given["value"])
         return details
+
+    def _read_back(self, slot: Slot | None) -> str | None:
+        if not (slot and slot.open_type and slot.name in self.values):
+            return None
+        return slot.open_type.read_back(self.values[slot.name]["value"])
 
     def _blank(self, blank: Reference | Variable) -> Any:
         if isinstance(blank, Variable):

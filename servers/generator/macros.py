@@ -53,7 +53,8 @@ def is_possible(act: str, task: Task) -> bool:
         "found not_by_number wrong_pin locked": any(frame.find for frame in frames),
         "saved abandoned nothing_to_stop": any(frame.save for frame in frames),
         "dial": any(slot.dial for slot in slots),
-        "spell": any(map(task.is_spelled, slots)),
+        "rest": any(slot.type.is_open for slot in slots),
+        "spell not_listed": any(map(task.is_spelled, slots)),
         "hand_over": bool(task.hand_over),
     }
     return all(is_met for acts, is_met in needs.items() if act in acts.split())

@@ -33,7 +33,9 @@ class Wording:
             known = act.get("details", {}).get("values", values.get(frame.name, {}))
             details = Details(self._task, frame, known, now)
             told = details.of(act, " ".join(sentences) if act["act"] == "echo" else "")
-            for name in filter(None, (act["act"], told.get("hint"))):
+            # Asking for the rest of a value takes the place of the question.
+            names = ["rest"] if told.get("hint") == "rest" else [act["act"], told.get("hint")]
+            for name in filter(None, names):
                 try:
                     sentences[at] += " " + self._say(name, details, told, self._files)
                 except SourceError as error:
@@ -75,7 +77,7 @@ def _variable(value: Value) -> Any:
 
 
 def closing_mark(act: str) -> str:
-    return "?" if act in ("prompt", "confirm", "clarify") else "."
+    return "?" if act in ("prompt", "confirm", "clarify", "rest") else "."
 
 
 def tidy(text: str, ending: str) -> str:

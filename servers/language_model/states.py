@@ -15,10 +15,15 @@ def clarifying(frame: str, slot: str) -> str:
     return f"which:{frame}.{slot}"
 
 
+def checking(frame: str, slot: str) -> str:
+    """The state at the read-back of an open slot, which the caller may repair."""
+    return f"check:{frame}.{slot}"
+
+
 def open_slots(task: Task) -> dict[str, Slot]:
-    """The states that ask for what no grammar lists, each with its slot."""
-    slots = ((frame, slot) for frame in task.frames.values() for slot in frame.slots.values())
-    return {asking(frame.name, slot.name): slot for frame, slot in slots if slot.type.is_open}
+    """The states that ask for what no grammar lists, or check it, each with its slot."""
+    slots = [(frame, slot) for frame in task.frames.values() for slot in frame.slots.values() if slot.type.is_open]
+    return {state(frame.name, slot.name): slot for frame, slot in slots for state in (asking, checking)}
 
 
 def answers_by_state(task: Task) -> dict[str, list[str]]:
@@ -33,6 +38,8 @@ def answers_by_state(task: Task) -> dict[str, list[str]]:
             if not slot.options:
                 words = ["Yes", "No"] if slot.answers else ["No"] if slot.is_pin and frame.save else []
                 answers[asking(frame.name, slot.name)] = slot.concepts + words
+            if slot.type.is_open:
+                answers[checking(frame.name, slot.name)] = answers[CONFIRM] + slot.concepts
             if task.is_spelled(slot):
                 answers[SPELL] = ["Spelling"]
             if slot.lookup:

@@ -56,6 +56,8 @@ class TurnReport(TypedDict, total=False):
     secrecy: Secrecy
     # The caller is following steps, and may be silent for long.
     patient: bool
+    # A message is asked for, in which the caller may pause to think.
+    dictating: bool
 
 
 class CallFacts(Message):
@@ -81,6 +83,8 @@ class CallerInput(Message):
     nbest: list[NBestEntry] = field(default_factory=list)
     # The keys that the words stand for, if the caller used the keypad.
     keys: str = ""
+    # The name of its sound, if it was spoken.
+    utterance: str = ""
     # It came from an open microphone or keypad, and so may not have been meant.
     live: bool = False
     # The last question was not heard out.

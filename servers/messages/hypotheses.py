@@ -23,6 +23,8 @@ class Word(TypedDict):
     posterior: NotRequired[float]
     evidence: NotRequired[dict[str, float]]
     confidence: NotRequired[float]
+    # The first word of an open answer has the whole sentence as the neural recognizer wrote it.
+    written: NotRequired[str]
 
 
 class Alternative(TypedDict):

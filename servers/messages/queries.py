@@ -72,6 +72,8 @@ class Expression(TypedDict):
     # The slot's Looks: and Decimals:.
     looks: NotRequired[Direction]
     decimals: NotRequired[int]
+    # The slot's Pattern: or Country:.
+    setting: NotRequired[list[str]]
     # The least and the most that the caller has said the value may be. Either may be None.
     within: NotRequired[list[Any]]
     secret: NotRequired[bool]

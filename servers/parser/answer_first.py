@@ -53,7 +53,7 @@ class AnswerFirstParser(PhoenixParser):
         if not answers or not all(stolen.issuperset(concept["words"]) for concept in answers):
             return None
         kept = [concept for concept in concepts if stolen.isdisjoint(concept["words"])]
-        return _with_concepts(second, [*kept, *answers], set(covered_by(second.readings)) | taken)
+        return with_concepts(second, [*kept, *answers], set(covered_by(second.readings)) | taken)
 
     def _as_free_words(self, words: list[str], analysis: Analysis, frame: Frame, slot: Slot) -> Analysis:
         """Take the utterance whole for a name or a message, unless it plainly asks for something else."""
@@ -70,7 +70,7 @@ class AnswerFirstParser(PhoenixParser):
         positions = list(range(start, len(words)))
         answer = Concept(name=WORDS, value=" ".join(words[start:]), words=positions, children=[])
         before = [c for c in concepts if c["words"][-1] < start and lead and not _holds([c], slot)]
-        return _with_concepts(analysis, [*before, answer], set(range(len(words))))
+        return with_concepts(analysis, [*before, answer], set(range(len(words))))
 
     def _changes_the_subject(
         self, words: list[str], concepts: list[Concept], covered: set[int], frame: Frame, slot: Slot
@@ -123,7 +123,7 @@ def _is_open_for(tree: Node, slot: Slot) -> bool:
     return slot.takes(tree.net.name) and tree.net.patterns[tree.pattern].is_open
 
 
-def _with_concepts(analysis: Analysis, concepts: list[Concept], covered: set[int]) -> Analysis:
+def with_concepts(analysis: Analysis, concepts: list[Concept], covered: set[int]) -> Analysis:
     in_order = sorted(concepts, key=lambda concept: concept["words"][0])
     readings = [ConceptReading(c["name"], c["words"], c["value"], parser=GRAMMAR, concept=c) for c in in_order]
     rest = covered.difference(*(concept["words"] for concept in concepts))

@@ -13,13 +13,14 @@ from servers.english.written_numbers import fractions_in_words
 from servers.language_model import states
 from servers.messages.hypotheses import Word
 from servers.messages.meanings import Meaning, NBestEntry, ParsedNBest, ParseScores
-from servers.parser.answer_first import AnswerFirstParser
 from servers.parser.base import Question
 from servers.parser.carriers import carrier_words
 from servers.parser.merging import ConceptReading, concepts_of, covered_by, merge
+from servers.parser.open_values import OpenValueParser
 from servers.parser.phoenix import GRAMMAR, Analysis
 from servers.parser.plugins import load_parsers
 from servers.phoenix import output
+from servers.phoenix.search import Parser as Search
 from servers.phoenix.search import check_length
 from servers.slots.built_in import DIGITS
 
@@ -34,11 +35,13 @@ class Parser(Server):
         self._domain = Domain(domain, data)
         self._adapted = adapted
         grammar = load_grammar(self._domain)
-        self._phoenix = AnswerFirstParser(grammar, self._domain.task)
+        self._phoenix = OpenValueParser(grammar, self._domain.task)
+        self._grammar = grammar
         self._carriers = carrier_words(grammar)
         self._plugins = load_parsers(self._domain, grammar)
-        self._rescorer = self._make_rescorer() if hearing or adapted else None
         frames = self._domain.task.frames.values()
+        self._open = {kind.concept for kind in self._domain.task.types() if kind.is_open}
+        self._rescorer = self._make_rescorer() if hearing or adapted else None
         self._with_decimals = {(f.name, slot.name) for f in frames for slot in f.slots.values() if slot.decimals}
         self._asked_in = {
             state(frame.name, slot): (frame.name, slot)
@@ -59,6 +62,7 @@ class Parser(Server):
         """Find the concepts in an utterance, and in each sentence of its n-best list if it has one."""
         # Recognized words are taken as they are, so that concepts point at the right ones.
         question = self._question(expect, dialogue_state)
+        written = text if words is None else "".join(word.get("written", "") for word in words)
         if words is None:
             # Where a fraction is asked for, "3/4" is no date.
             has_fractions = (question.frame, question.slot) in self._with_decimals
@@ -68,7 +72,7 @@ class Parser(Server):
         else:
             tokens, breaks = [word["word"] for word in words], pauses_in(words)
         # A comma parts two numbers, but a speaker may pause in the middle of one.
-        analysis = self._phoenix.analyse(tokens, question, breaks if words is None else ())
+        analysis = self._phoenix.analyse(tokens, question, breaks if words is None else (), written)
         readings = self._merged(tokens, question, analysis.readings)
         covered = covered_by(readings)
         return Meaning(
@@ -119,7 +123,8 @@ class Parser(Server):
         if all(concept["name"] == "Backchannel" for concept in concepts_of(readings)):
             return False
         # People pause between letters and between digits.
-        if {"Spelling", DIGITS.concept} & {*question.expected} or words[-1] in UNFINISHED_AFTER:
+        slow = {"Spelling", DIGITS.concept, *(self._open if question.slot else ())}
+        if slow & {*question.expected} or words[-1] in UNFINISHED_AFTER:
             return False
         if any(reading.parser != GRAMMAR and len(words) - 1 in reading.positions for reading in readings):
             return True
@@ -129,4 +134,5 @@ class Parser(Server):
         # Typed chat should not wait for it.
         from servers.parser.rescorer import Rescorer
 
-        return Rescorer(self._domain, self._phoenix.search, self._adapted)
+        # It scores what the decoders listen for, which includes the nets of open types.
+        return Rescorer(self._domain, Search(self._grammar) if self._open else self._phoenix.search, self._adapted)

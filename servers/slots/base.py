@@ -23,6 +23,8 @@ class SpokenValue(NamedTuple):
     looks: Direction = "forward"
     decimals: int = 0
     within: Sequence[Any] = (None, None)
+    # The number that the call comes from, if the line gives it.
+    caller: str | None = None
 
     @property
     def numbers(self) -> list[int | float]:

@@ -50,7 +50,7 @@ def check_words(grammar: Grammar, task: Task) -> None:
             for test in (slot.when, slot.implies):
                 if test and test.sign and (cause := _why_never(test, frame, parser, is_set=test is slot.implies)):
                     warn(test.place, f'[{test.slot}] is never "{test.value}"{cause}')
-            if slot.options or "Parser" in task.engines or not _is_sound(slot, grammar):
+            if slot.options or slot.type.is_open or "Parser" in task.engines or not _is_sound(slot, grammar):
                 continue
             for directive, said, also in (("Keys", slot.keys.values(), commands), ("Example", slot.examples, set())):
                 for words in said:
@@ -60,7 +60,8 @@ def check_words(grammar: Grammar, task: Task) -> None:
 def check_types(grammar: Grammar, task: Task) -> None:
     """Try each of the domain's own slot types, so that a bug shows before a caller finds it."""
     parser = Parser(grammar)
-    for slot in {slot.type: slot for slot in task.slots() if slot.type not in BUILT_IN.values()}.values():
+    own = {slot.type: slot for slot in task.slots() if slot.type not in BUILT_IN.values() and not slot.open_type}
+    for slot in own.values():
         _check_spelling_of_members(slot)
         with carrying_on():
             for length in range(1, len(_TRIAL_KEYS) + 1):

@@ -1,6 +1,6 @@
 """Every turn-taking default, in seconds on the audio clock. A script sets them with the audio server's INIT:."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -8,6 +8,9 @@ class Timing:
     # The pause that ends a turn whose words so far parse as complete, and one whose words don't.
     complete_pause: float = 0.3
     incomplete_pause: float = 0.74
+    # The pause that ends a message, whatever its words, and the longest that one may be.
+    message_pause: float = 2.0
+    longest_message: float = 90.0
     # When in a pause those words are looked at. If they are complete, work on the answer starts.
     first_partial: float = 0.08
     second_partial: float = 0.26
@@ -40,3 +43,10 @@ class Timing:
     ask_again: float = 11.0
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0
+
+    def for_a_message(self) -> "Timing":
+        """Give the timing of a turn in which the caller may stop to think."""
+        pause = self.message_pause
+        # The neural recognizer needs longer over a message than the decoders do over a sentence.
+        early = max(self.head_start, pause / 2)
+        return replace(self, incomplete_pause=pause, head_start=early, longest_utterance=self.longest_message)

@@ -197,7 +197,7 @@ class TurnTaker:
         if not isinstance(self._attempt, SpokenAttempt):
             return
         utterance = self._attempt.utterance
-        if utterance.seconds >= self._timing.longest_utterance:
+        if utterance.seconds >= self._attempt.timing.longest_utterance:
             self._attempt.is_complete = True
             is_speech = False
         if is_speech and utterance.pause:
@@ -265,7 +265,8 @@ class TurnTaker:
         self._draft(attempt, LiveInput(keys=keys, live=True, interrupted=self._is_unheard()))
 
     def _begin_speech(self, utterance: Utterance) -> None:
-        attempt = SpokenAttempt(number=next(self._numbers), began=self._now, utterance=utterance, timing=self._timing)
+        timing = self._timing.for_a_message() if self._playback.question.get("dictating") else self._timing
+        attempt = SpokenAttempt(number=next(self._numbers), began=self._now, utterance=utterance, timing=timing)
         self._enter(State.HEARING, attempt)
 
     def _begin_whole_turn(self, given: LiveInput) -> None:

@@ -1,0 +1,85 @@
+"""Finds the value of an open type among the words of a turn, as they were written."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from servers.english import details
+from servers.slots.open import OpenType
+
+# A value that was asked for may stand this many words into the answer, as in "you can get me on ...".
+_LONGEST_LEAD = 8
+
+
+class Found(NamedTuple):
+    """The words from `start` to `end` are a value, and those from `lead` on announce it.
+
+    It `is_sure` if it was announced or is plainly a value. Otherwise it gives way to any other meaning of its words.
+    """
+
+    lead: int
+    start: int
+    end: int
+    text: str
+    is_sure: bool
+
+
+def announced(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -> Found | None:
+    """Find a value after the type's cue, such as "my name is", or if `names` are given, after one of the slot's."""
+    bare = _bare(words)
+    cues = map(details.is_cued_by, names) if names else (kind.cue, kind.weak_cue)
+    patterns = {rf"(?:{cue}) (?:(?:um|uh) )*": cue != kind.weak_cue for cue in cues if cue}
+    if kind.shape and not names:
+        patterns[f"(?={kind.shape})"] = False
+    for pattern, is_strong in patterns.items():
+        for match in re.finditer(rf"(?<!\S){pattern}", bare):
+            found = _at(kind, words, bare[: match.start()].count(" "), bare[: match.end()].count(" "))
+            if found and (is_strong or kind.is_unmistakable(found.text)):
+                return found._replace(is_sure=True)
+    return None
+
+
+def answer(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -> Found | None:
+    """Find the value in the answer to a question about it. It may be one that the type will refuse, with a reason."""
+    found = announced(kind, words, names) or announced(kind, words)
+    if kind.is_whole_turn:
+        return found if found and not found.lead else Found(0, 0, len(words), " ".join(words), False)
+    if found:
+        return found
+    opening = re.match(details.OPENING, _bare(words) + " ")
+    first = opening[0].count(" ") if opening else 0
+    for start in range(first, min(first + _LONGEST_LEAD, len(words))):
+        if _is_denied(words[first:start]):
+            break
+        if found := _at(kind, words, start, start):
+            # A later start is not tried, since the end of a wrong number may pass for a right one.
+            is_alone = start == first and _is_ended(words, found.end)
+            return found if is_alone or kind.is_unmistakable(found.text) else None
+    return None
+
+
+def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | None:
+    """Take the likeliest span from `start` that is a value, or else the likeliest that could be meant for one."""
+    texts = (
+        {start + length: " ".join(words[start : start + length]) for length in kind.spans(words[start:])}
+        if words[start:]
+        else {}
+    )
+    problems = {end: kind.read(text).get("problem") for end, text in texts.items()}
+    usable = [end for end in texts if not problems[end]] or [end for end in texts if problems[end] != "unclear"]
+    if not usable:
+        return None
+    text = texts[usable[0]]
+    return Found(lead, start, usable[0], text if kind.is_whole_turn else text.rstrip(",.;!?"), kind.is_plain(text))
+
+
+def _bare(words: Sequence[str]) -> str:
+    return " ".join(word.lower().replace("’", "'").strip(",.;:!?") or "-" for word in words)
+
+
+def _is_ended(words: Sequence[str], end: int) -> bool:
+    return end == len(words) or words[end - 1][-1:] in ",.;" or _bare(words[end : end + 1]) in details.JOINERS
+
+
+def _is_denied(words: Sequence[str]) -> bool:
+    return bool(details.DENIAL.search(_bare(words)))

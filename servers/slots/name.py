@@ -1,0 +1,70 @@
+"""`Type: name`."""
+
+import random
+from datetime import datetime
+from typing import Any
+
+from rapidfuzz.distance import Indel
+
+from servers.english import details, person_names, repairs, said_names, saying
+from servers.english.names import is_everyday
+from servers.english.spelled import from_key_pairs
+from servers.messages.queries import Resolution
+from servers.slots.base import Range, SpokenValue
+from servers.slots.open import OpenType
+
+
+class Name(OpenType):
+    """A person's name, as Ada Lovelace."""
+
+    concept = "Person_Name"
+    cue = said_names.CUE
+    weak_cue = said_names.WEAK_CUE
+    examples = ("Ada Lovelace", "A, D, A")
+    spoken_example = "My name is Alan Wray. That's W-R-A-Y."
+    keypad_hint = details.NAME_KEYS
+    standard_kind = "code"
+
+    def resolution(self, said: SpokenValue) -> Resolution:
+        name = said_names.read_name(" ".join(said.words))
+        return Resolution(value=name) if name else Resolution(problem="unclear")
+
+    def is_plain(self, text: str) -> bool:
+        return super().is_plain(text) and said_names.is_plainly_a_name(text)
+
+    def is_unmistakable(self, text: str) -> bool:
+        first, *rest = self.read(text).get("value", "-").lower().split()
+        return self.is_plain(text) and person_names.is_given_name(first) and (bool(rest) or not is_everyday(first))
+
+    def read_back(self, value: Any) -> str:
+        return f"{value}: {'; '.join(map(saying.spell, value.split()))}"
+
+    def from_keys(self, keys: str) -> str | None:
+        letters = from_key_pairs(keys) or ""
+        return letters.title() if letters.replace(" ", "").isalpha() else None
+
+    def repaired(self, value: Any, correction: str, now: datetime) -> str | None:
+        words = value.split()
+        if (part := details.NAME_PART.fullmatch(correction)) and (new := said_names.read_name(part[2])):
+            is_first = part[1].startswith("first")
+            return " ".join([new, *words[1:]] if is_first else [*words[:-1], new])
+        if respelled := repairs.respelled(value, correction.split()):
+            return respelled
+        swap = repairs.swap_in(correction)
+        new = said_names.read_name(swap[1] if swap else correction)
+        if not new or len(new.split()) > 1:
+            return new if swap else None
+        # One word takes the place of the word that it is most like.
+        wrong = swap[0] if swap else new.lower()
+        likeness = [Indel.normalized_similarity(word.lower(), wrong) for word in words]
+        words[likeness.index(max(likeness))] = new
+        return " ".join(words) if max(likeness) > 0.5 else None
+
+    def log_prior(self, value: Any) -> float:
+        return sum(map(person_names.log_probability, value.lower().replace("'", "").replace("-", " ").split()))
+
+    def draw(self, chance: random.Random, limits: Range | None, now: datetime, after: Any) -> str:
+        return person_names.draw(chance)
+
+    def plain_words(self, value: Any) -> str:
+        return str(value).lower()
