@@ -1,31 +1,78 @@
 """Chooses the answer to an open question, where the neural recognizer leads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from servers.domain.task import Slot
-from servers.messages.hypotheses import Candidate, NamedHypothesis, Word, text_of
+from servers.english.normalise import spoken_words
+from servers.messages.hypotheses import NamedHypothesis, Word, text_of
 from servers.messages.meanings import NBestEntry
-from servers.slots.choosing import choose_answer
+from servers.slots import finding
+from servers.slots.choosing import Heard, combine
+from servers.slots.open import OpenType
+
+# Each of the neural recognizer's sentences counts for this much of the one before it.
+NEXT_SENTENCE = 0.35
+# Sound does not settle how a name or an address is written, so one that was not spelled is never surer than this.
+UNSPELLED = 0.8
+# Up to this many words that are no answer may be a command, which the decoders know best.
+LONGEST_COMMAND = 2
 
 
 def open_answer(
     slot: Slot, first: Sequence[Word], nbest: Sequence[NBestEntry], opinion: NamedHypothesis
 ) -> list[Word] | None:
-    """Give the words of the sentence that the slot's type takes, or None if no ear heard an answer."""
-    candidates = [
-        Candidate(one["text"], one.get("written", one["text"]), True, one.get("share", 1.0))
-        for one in opinion.alternatives or [{"text": text_of(opinion.words), "tokens": []}]
-    ]
-    candidates += [Candidate(entry["text"], entry["text"], False, entry["share"]) for entry in nbest]
-    chosen = choose_answer(slot, [candidate for candidate in candidates if candidate.text])
-    heard = opinion.words if chosen and chosen.is_neural else first
-    if not chosen or not heard:
+    """Give the words of the answer, or None to leave the turn to the usual vote. `first` are the decoders' words."""
+    kind, words = slot.open_type, opinion.words
+    if not kind or not words:
         return None
-    said = chosen.text.split()
-    if len(said) != len(heard):
-        start, step = heard[0]["start"], (heard[-1]["end"] - heard[0]["start"]) / max(len(said), 1)
-        heard = [Word(word=word, start=start + at * step, end=start + (at + 1) * step) for at, word in enumerate(said)]
-    return [
-        Word(word=word, start=round(old["start"], 2), end=round(old["end"], 2), posterior=chosen.share)
-        for word, old in zip(said, heard, strict=True)
+    sentences = [one.get("written", one["text"]) for one in opinion.alternatives or ()] or [text_of(words)]
+    neural = _symbols(kind, ((text, NEXT_SENTENCE**rank) for rank, text in enumerate(sentences)))
+    value, rest = _parted(kind, sentences[0])
+    if kind.symbols(value):
+        symbols, chance = combine(kind, neural, _symbols(kind, ((one["text"], one["share"]) for one in nbest)))
+        value = kind.from_symbols(symbols)
+        said = [*kind.in_spoken_words(value).split(), *spoken_words(rest)]
+        return _timed(f"{value}, {rest}" if rest else value, said, words, chance)
+    found = finding.answer(kind, sentences[0].split())
+    is_an_answer = found and (found.is_sure or text_of(words) != text_of(list(first)))
+    if not is_an_answer and len(words) <= LONGEST_COMMAND:
+        return None
+    most = UNSPELLED if found and not kind.is_whole_turn else 1.0
+    chosen: list[Word] = [{**word, "posterior": min(word.get("posterior", 1.0), most)} for word in words]
+    if found and not kind.is_whole_turn:
+        # Its doubt is mostly about spelling, which the read-back settles, and is no reason to reject the turn.
+        chosen = [{**word, "posterior": max(word["posterior"], UNSPELLED / 2)} for word in chosen]
+    chosen[0]["written"] = sentences[0]
+    return chosen
+
+
+def _parted(kind: OpenType, sentence: str) -> tuple[str, str]:
+    """Part a sentence into its value and what follows that. One in which none is found may be a garbled value."""
+    written = sentence.split()
+    found = finding.answer(kind, written)
+    if not found:
+        return sentence, ""
+    whole = " ".join(written[found.start :])
+    if not found.is_sure and kind.symbols(whole):
+        return whole, ""
+    return found.text, " ".join(written[found.end :])
+
+
+def _symbols(kind: OpenType, sentences: Iterable[tuple[str, float]]) -> Heard:
+    heard: Heard = {}
+    for sentence, share in sentences:
+        for symbols in kind.symbols(_parted(kind, sentence)[0]):
+            heard[symbols] = heard.get(symbols, 0) + share
+    return heard
+
+
+def _timed(written: str, said: list[str], heard: Sequence[Word], chance: float) -> list[Word]:
+    """Spread words evenly over the time of those that they replace."""
+    start = heard[0]["start"]
+    step = (heard[-1]["end"] - start) / len(said)
+    times = [round(start + at * step, 2) for at in range(len(said) + 1)]
+    words = [
+        Word(word=word, start=times[at], end=times[at + 1], posterior=round(chance, 4)) for at, word in enumerate(said)
     ]
+    words[0]["written"] = written
+    return words

@@ -195,25 +195,18 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     if not only_listen:
         screening.drop_rash_commands(situation, heard)
         screening.try_next_best(situation, heard)
-    meant_something = (believed or only_listen) and _take_in(situation, heard)
+    # No grammar has these words, so the turn's confidence says little of them. Neither goes unchecked.
+    if repairing.repair(situation, heard) or notice_unlisted(situation, heard):
+        context["rejected"] = False
+        return
+    repairing.seal(situation, heard)
+    meant_something = (believed or only_listen) and understand(situation, heard)
+    repairing.keep_sound(situation, heard)
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
     if context["rejected"]:
         situation.remark("not_understood" if heard.words or heard.keyed else "not_heard")
     elif heard.concepts and not (meant_something or context.get("wants_example")):
         situation.remark("no_use")
-
-
-def _take_in(situation: Situation, heard: CallerTurn) -> bool:
-    """Apply an utterance, and tell whether it meant anything. Names and the like are dealt with first, and whole."""
-    if repairing.repair(situation, heard):
-        situation.context.pop("changing", None)
-        return True
-    if notice_unlisted(situation, heard):
-        return True
-    repairing.seal(situation, heard)
-    is_meant = understand(situation, heard)
-    repairing.keep_sound(situation, heard)
-    return is_meant
 
 
 def _take_as_a_guess(situation: Situation, heard: CallerTurn) -> None:

@@ -35,6 +35,7 @@ def repair(situation: Situation, heard: CallerTurn) -> bool:
         if not text and not kind.is_whole_turn and not heard.find(slot.name) and kind.is_plain(correction):
             text = correction
         if text and "problem" not in kind.read(text):
+            situation.context.pop("changing", None)
             repaired = fill(situation, slot, text, {}, heard.confidence)
             if "sound" in filled:
                 repaired["sound"] = filled["sound"]

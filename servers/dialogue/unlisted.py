@@ -25,7 +25,7 @@ def notice_unlisted(situation: Situation, heard: CallerTurn) -> bool:
     if listed:
         is_unlisted = all(_is_only_near(heard, concept, own, name) for concept in listed)
     else:
-        is_strange = bool(inside or own.intersection(heard.unknown))
+        is_strange = bool(inside or own.intersection(heard.unknown) or _NAME.is_unmistakable(name))
         is_unlisted = is_strange and all(concept["name"] == "Spelling" for concept in inside)
     if not is_unlisted or any(concept not in inside for concept in usable(situation.frame, heard.concepts)):
         return False

@@ -48,6 +48,18 @@ def is_plainly_a_name(text: str) -> bool:
     return is_spelled or bool(_from_fragments(parts)) or all(_is_known(part) for part in parts)
 
 
+def only_letters(text: str) -> str:
+    """Give the letters of a name that was spelled and not said, however a recognizer grouped them: "CH-R-I-S"."""
+    text = re.sub(
+        r"\b[A-Za-z]{1,3}(?:-[A-Za-z]{1,3})+\b", lambda run: run[0].upper() if "-" in run[0][-2:] else run[0], text
+    )
+    words = ["N" if word.lower() == "and" else word for word in re.findall(r"[A-Za-z']+", one_by_one(text))]
+    words = [word for word in words if word.lower() not in ("um", "uh")]
+    is_spelled = all(len(word) == 1 or (word.isupper() and word.isalpha()) for word in words)
+    letters = "".join(words).lower()
+    return letters if is_spelled and len(letters) > 1 and letters != "ok" else ""
+
+
 def _parts(text: str) -> list[str]:
     words = re.findall(r"[^\W\d_]+(?:['’-][^\W\d_]+)*", _ASIDES.sub(" space ", one_by_one(text)))
     # In "p a t ER s o n" it is no hum.

@@ -1,6 +1,6 @@
 """What the recognizers make of an utterance, and how their hypotheses become one scored transcript."""
 
-from typing import NamedTuple, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from hub.messages import Message
 from servers.messages.meanings import Concept, NBestEntry
@@ -37,15 +37,6 @@ class Alternative(TypedDict):
     tokens: list[str]
     written: NotRequired[str]
     share: NotRequired[float]
-
-
-class Candidate(NamedTuple):
-    """A sentence that may be the answer to an open question. `share` is its probability among its own ear's."""
-
-    text: str
-    written: str
-    is_neural: bool
-    share: float
 
 
 class Evidence(TypedDict):

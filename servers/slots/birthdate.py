@@ -84,14 +84,18 @@ class Birthdate(OpenType):
             return birth_dates.dated(atoms, old.month, old.day, now.date()).isoformat()
         return None
 
-    def in_spoken_words(self, text: str) -> str:
+    def symbols(self, text: str) -> list[str]:
         found = self.read(text)
-        if "value" not in found:
-            return super().in_spoken_words(", ".join(atoms_of(text)))
-        return super().in_spoken_words(self.say(found["value"]))
+        return [day.replace("-", "") for day in found.get("choices", [found.get("value")]) if day]
+
+    def from_symbols(self, symbols: str) -> str:
+        return f"{symbols[:4]}-{symbols[4:6]}-{symbols[6:]}" if len(symbols) == len("YYYYMMDD") else ""
+
+    def in_spoken_words(self, text: str) -> str:
+        return self.plain_words(self.read(text)["value"])
 
     def log_prior(self, value: Any) -> float:
-        return _VERY_OLD * (date.today().year - int(value[:4]) > _OLD_YEARS)
+        return _VERY_OLD * (not value or date.today().year - int(value[:4]) > _OLD_YEARS)
 
     def why_never(self, written: str, limits: Range | None) -> str:
         return "" if re.fullmatch(r"\d{4}-\d\d-\d\d", written) else "a date is written like 1962-02-15"

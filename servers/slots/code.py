@@ -74,6 +74,14 @@ class Code(OpenType):
     def repaired(self, value: Any, correction: str, now: datetime) -> str | None:
         return next((way.upper() for way in reversed(repairs.edits(value.lower(), correction))), None)
 
+    def symbols(self, text: str) -> list[str]:
+        symbols = _symbols_in(text).lower()
+        # A short word that no list has passes for letters when typed, but a recognizer would have spelled it.
+        return [symbols] if symbols and not re.fullmatch(r"[A-Z]?[a-z]{2,}\W*", text) else []
+
+    def from_symbols(self, symbols: str) -> str:
+        return " ".join(symbols.upper())
+
     def in_spoken_words(self, text: str) -> str:
         return " ".join(aloud(_symbols_in(text))).lower()
 

@@ -60,8 +60,5 @@ class Email(OpenType):
         old, new = map(details.email_of, swap)
         return value.replace(old, new, 1) if old in value and new else None
 
-    def in_spoken_words(self, text: str) -> str:
-        return super().in_spoken_words(self.say(details.email_of(text)))
-
     def draw(self, chance: random.Random, limits: Range | None, now: datetime, after: Any) -> str:
         return f"{person_names.draw(chance).lower().replace(' ', '.')}@example.com"

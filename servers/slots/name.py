@@ -13,6 +13,9 @@ from servers.messages.queries import Resolution
 from servers.slots.base import Range, SpokenValue
 from servers.slots.open import OpenType
 
+# In the log of a probability: about that of a rare name.
+_NO_NAME = -20.0
+
 
 class Name(OpenType):
     """A person's name, as Ada Lovelace."""
@@ -60,7 +63,15 @@ class Name(OpenType):
         words[likeness.index(max(likeness))] = new
         return " ".join(words) if max(likeness) > 0.5 else None
 
+    def symbols(self, text: str) -> list[str]:
+        return [letters] if (letters := said_names.only_letters(text)) else []
+
+    def from_symbols(self, symbols: str) -> str:
+        return " ".join(symbols.upper())
+
     def log_prior(self, value: Any) -> float:
+        if not value:
+            return _NO_NAME
         return sum(map(person_names.log_probability, value.lower().replace("'", "").replace("-", " ").split()))
 
     def draw(self, chance: random.Random, limits: Range | None, now: datetime, after: Any) -> str:

@@ -82,10 +82,20 @@ class OpenType(SlotType):
         """Give the text of the value after a correction of one part of it, or None if the words are none."""
         return None
 
+    # For servers/slots/choosing.py, which weighs what several recognizers heard.
+
+    def symbols(self, text: str) -> list[str]:
+        """List the strings of letters or digits that a text could be, if it gives a value symbol by symbol."""
+        return []
+
+    def from_symbols(self, symbols: str) -> str:
+        """Write such a string so that the type reads it."""
+        return symbols
+
     def in_spoken_words(self, text: str) -> str:
         """Give the words that a recognizer's written value stands for, as the decoders would have them."""
         return " ".join(spoken_words(text))
 
     def log_prior(self, value: Any) -> float:
-        """Weigh a value against the type's others, for a choice among what the recognizers heard."""
+        """Weigh a value against the type's others. None stands for a text that is no value."""
         return 0.0

@@ -106,13 +106,18 @@ class Phone(OpenType):
         ways = repairs.edits(digits, correction.replace(" oh", " zero"))
         return next((way for way in reversed(ways) if way.strip("+").isdecimal()), None)
 
-    def in_spoken_words(self, text: str) -> str:
+    def symbols(self, text: str) -> list[str]:
         digits = details.phone_digits(text)
-        return "plus " * digits.startswith("+") + numbers.digits(digits) or super().in_spoken_words(text)
+        return [digits] if digits.strip("+") and all(map(self.belongs, text.split())) else []
+
+    def in_spoken_words(self, text: str) -> str:
+        return "plus " * text.startswith("+") + numbers.digits(text)
 
     def log_prior(self, value: Any) -> float:
         import phonenumbers
 
+        if not value:
+            return 0.0
         number = _parsed(value, None)
         is_in_use = phonenumbers.is_valid_number(number) if number else len(value) > _LOCAL_DIGITS or value[0] > "1"
         return 0.0 if is_in_use else _NOT_IN_USE
