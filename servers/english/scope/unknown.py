@@ -97,7 +97,9 @@ def _place(before: list[Token], word: Token, after: list[Token], earlier: Mentio
     # The nearest value that follows, or else those before.
     values = [token.mention for token in rest if token.mention] or [t.mention for t in reversed(known) if t.mention]
     if not values:
-        if earlier and _is_a_fragment(known, before + after):
+        # As in "me and my wife and John".
+        adds_to_a_count = earlier and earlier.order == "amount" and [token.role for token in known] == [Role.AND]
+        if earlier and (adds_to_a_count or _is_a_fragment(known, before + after)):
             earlier.is_doubtful = True
         elif not (_is_asked_for(known) or (known and known[-1].role is Role.NOT)):
             return

@@ -427,6 +427,11 @@ def test_taking_leave_is_no_yes(order, words):
     assert "on its way" not in talk(order, "a large latte", words).say
 
 
+def test_a_count_that_goes_on_with_an_unknown_word_is_checked(fly):
+    turn = fly.say(f"{TRIP} for me and my wife and Ezekiel")
+    assert (turn.act, turn.asks) == ("confirm", "passengers")
+
+
 def test_cancelling_a_booking_begins_none(fly):
     turn = fly.say("cancel my flight to Denver")
     assert (turn.state, "haven't cancelled anything" in turn.say) == ({}, True)
