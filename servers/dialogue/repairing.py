@@ -31,9 +31,9 @@ def repair(situation: Situation, heard: CallerTurn) -> bool:
         is_fresh = filled["turn"] == situation.context["turn"] - 1 and not kind.is_whole_turn
         if not (is_checked or is_explicit or (objects and (is_fresh or not has_values))):
             continue
-        text = kind.repaired(filled["value"], correction, datetime.fromisoformat(situation.now))
-        if not text and not kind.is_whole_turn and not heard.find(slot.name) and kind.is_plain(correction):
-            text = correction
+        # The parser has read a whole new value from the words as they were written, which is more exact.
+        read = kind.repaired if heard.find(slot.name) else kind.corrected
+        text = read(filled["value"], correction, datetime.fromisoformat(situation.now))
         if text and "problem" not in kind.read(text):
             situation.context.pop("changing", None)
             repaired = fill(situation, slot, text, {}, heard.confidence)

@@ -188,6 +188,11 @@ class Slot(Subject):
         """Tell whether the concept of this name fills it."""
         return concept_key(concept) in map(concept_key, self.concepts)
 
+    @property
+    def question(self) -> str:
+        """The fixed words of its Prompt:."""
+        return " ".join(part for part in (self.prompt.parts if self.prompt else ()) if isinstance(part, str))
+
     def phrases(self) -> list[Phrase]:
         """Its own, and not its children's."""
         found = self.prompt, self.rephrase, self.echo, self.confirm, self.sql, self.lookup, self.options

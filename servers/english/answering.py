@@ -35,5 +35,9 @@ def only_names_a_thing(words: list[str]) -> bool:
     return words[0] in ("a", "an", "my")
 
 
+def asks_for_a_name(prompt: str) -> bool:
+    return bool(re.search(r"(?i)\b(who|whom|(sur)?name)\b", prompt))
+
+
 def asks_which(prompt: str) -> bool:
     return bool(re.search(r"(?i)\b(which|what)\b", prompt))

@@ -4,6 +4,7 @@ import re
 
 from servers.english.numbers import digits
 from servers.english.spelled import HUMS, SIGNS, aloud, as_letter, in_figures, is_number, one_by_one
+from servers.english.words import FUNCTION_WORDS
 
 # The country of a phone number that has no country code, unless the task or the line says otherwise.
 COUNTRY = "US"
@@ -20,7 +21,7 @@ DENIAL = re.compile(r"\bnot\b|n't\b")
 
 PHONE_CUE = r"(?:my|our|his|her) (?:(?:tele)?phone |cell |mobile )*(?:number|phone|cell|mobile)(?: is|'s)"
 PHONE_CUE += r"|(?:call|reach|text|ring) (?:me|us)(?: back)? (?:at|on)"
-EMAIL_CUE = r"(?:my|our|his|her|the) e-?(?: )?mail(?: address)?(?: is|'s)|e-?mail me at"
+EMAIL_CUE = r"(?:my|our|his|her|the) e-?(?: )?mail(?: address)?(?: is|'s)|(?:e-?mail|reach|write to) (?:me|us) (?:at|on)"
 CODE_CUE = r"(?:my|our|the) (?:\w+ )?(?:code|reference)(?: number)?(?: is|'s)"
 MESSAGE_CUE = r"(?:my|the) message is"
 OWN_NUMBER = re.compile(
@@ -55,12 +56,15 @@ def is_in_a_phone_number(word: str) -> bool:
     return word in _IN_A_PHONE_NUMBER or all(map(is_number, re.findall(r"[a-z]+|\d+", word)))
 
 
-def phone_digits(text: str) -> str:
-    """Give the digits of a phone number, after a + if they begin with a country code."""
-    words = re.findall(r"[a-z]+|\d+|[+,]", one_by_one(text).lower())
-    figures = "".join(
-        word for word in in_figures(["zero" if w in ("o", "oh") else w for w in words]) if word.isdecimal()
-    )
+def phone_digits(text: str, round_hundreds: bool = False) -> str:
+    """Give the digits of a phone number, after a + if they begin with a country code.
+
+    With `round_hundreds`, "eight hundred five" is 8005 and not 805.
+    """
+    text = one_by_one(text).lower()
+    text = re.sub(r"\b(hundred|thousand)\b(?! and)", r"\1,", text) if round_hundreds else text
+    words = ["zero" if word in ("o", "oh") else word for word in re.findall(r"[a-z]+|\d+|[+,]", text)]
+    figures = "".join(word for word in in_figures(words) if word.isdecimal())
     return "+" * (not {"+", "plus", "country"}.isdisjoint(words)) + figures
 
 
@@ -77,6 +81,12 @@ def email_of(text: str) -> str:
     is_spelled = [any(len(near) == 1 for near in words[max(at - 1, 0) : at + 2]) for at in range(len(words))]
     pairs = zip(words, is_spelled, strict=True)
     return "".join(SIGNS.get(w) or (near and as_letter(w)) or w for w, near in pairs if w not in HUMS)
+
+
+def is_talk_before_an_address(text: str) -> bool:
+    """Tell whether the words before the "at" have one that belongs to a sentence, as "you can get me on" do."""
+    before = one_by_one(text).lower().rpartition(" at ")[0].replace(",", "").split()
+    return any((word in FUNCTION_WORDS or "'" in word) and not (as_letter(word) or is_number(word)) for word in before)
 
 
 def email_in_words(address: str, spelled: bool = False) -> str:

@@ -77,7 +77,16 @@ def edits(value: str, text: str) -> list[str]:
     if placed := _placed(value, swap[1] if swap and _placed(value, swap[1]) else text):
         return [placed]
     old, new = map(symbols_of, swap or ("", ""))
+    if not swap and text.startswith("not ") and len(both := symbols_of(text[4:])) % 2 == 0:
+        old, new = both[: len(both) // 2], both[len(both) // 2 :]
     return list(_replaced(value, old, new)) if old and new else []
+
+
+def with_group(digits: str, group: str) -> list[str]:
+    """Put a group of digits that was said again in the place of one that differs from it by a single digit."""
+    starts = range(len(digits) - len(group) + 1) if 2 < len(group) < 7 else ()
+    near = (at for at in starts if sum(map(str.__ne__, digits[at:], group)) == 1)
+    return [digits[:at] + group + digits[at + len(group) :] for at in near]
 
 
 def respelled(name: str, words: list[str]) -> str | None:
@@ -122,7 +131,8 @@ def _replaced(value: str, old: str, new: str) -> Iterator[str]:
 def _hinted(value: str, text: str) -> dict[str, float]:
     """List the spellings that "with a y", "two t's" or "no e" could mean, each with a cost."""
     if (match := _WITHOUT.fullmatch(text)) and (old := symbols_of(match["old"])):
-        return dict.fromkeys(list(_replaced(value, old, ""))[-1 if match["end"] else 0 :], 0.0)
+        places = re.finditer(re.escape(old) + r"\b" * bool(match["end"]), value)
+        return {value[: place.start()] + value[place.end() :]: 0.0 for place in places} or {value: 0.0}
     match = _WITH.fullmatch(text)
     if not match or not (new := symbols_of(match["new"])).isalpha():
         return {}

@@ -20,6 +20,8 @@ _ASIDES = re.compile(
     r"(?i)\b(?:(?:and )?(?:(?:that|it|which)(?:'s| is) )?(?:spelled|spelt)|that's|that is|and then|then|"
     r"(?:and )?(?:my |the )?(?:first|last|middle|family|sur) ?name(?: is|'s)?)\b"
 )
+_HINT = re.compile(r" (with(?:out)? [^,]*)")
+_PARTICLES = frozenset("van von der den de del della di da du la le al el bin ibn ter".split())
 _TITLES = frozenset("mr mrs ms miss mister missus dr doctor".split())
 _MARKS = {"space": " ", "hyphen": "-", "dash": "-", "apostrophe": "'"}
 _ENDINGS = frozenset("please thanks thank speaking here calling sorry hello hi yeah sure".split())
@@ -31,19 +33,18 @@ _SPELLS_IT = 0.5
 
 def read_name(text: str) -> str | None:
     """Give the name that the whole of a text is, or None if it has a word that no name would."""
-    said, with_a, hint = text.partition(" with ")
+    hint = _HINT.search(text)
+    said = _HINT.sub(" ", text)
     parts = _parts(said)
     if not parts or any(character.isdigit() for character in said):
         return None
     name = _from_fragments(parts) or _from_words(parts)
-    if not (name and with_a):
-        return name
-    return repairs.respelled(name, f"with {hint}".lower().rstrip(".").split())
+    return repairs.respelled(name, hint[1].lower().rstrip(".").split()) if name and hint else name
 
 
 def is_plainly_a_name(text: str) -> bool:
     """Tell whether a text can hardly be anything else: it is spelled, or its words are all known as names."""
-    parts = _parts(text.partition(" with ")[0])
+    parts = _parts(_HINT.sub(" ", text))
     is_spelled = sum(len(part) == 1 for part in parts) >= _SHORTEST_SPELLING
     return is_spelled or bool(_from_fragments(parts)) or all(_is_known(part) for part in parts)
 
@@ -121,8 +122,11 @@ def _from_words(parts: list[str]) -> str | None:
             words += run
     name = re.sub(r" ?(?<!\w)([-'])(?!\w) ?", r"\1", " ".join(" ".join(words).split()))
     # The "I" of "Tom Baker I want" begins the next sentence.
-    is_cut = len(parts[-1]) == 1 and parts[-1].lower() in "ai" and len(name.split()[-1]) == 1
-    return " ".join(map(_capitalised, name.split())) if len(name) > 1 and not is_cut else None
+    is_cut = len(parts[-1]) == 1 and parts[-1].lower() in "ai" and len(name.rpartition(" ")[2]) == 1
+    first, *rest = name.split() or [""]
+    # The "van" of "Anna van der Berg" stays as it was written.
+    middle = [word if word in _PARTICLES else _capitalised(word) for word in rest[:-1]]
+    return " ".join([_capitalised(first), *middle, *map(_capitalised, rest[-1:])]) if len(name) > 1 and not is_cut else None
 
 
 def _spelled_place(said: list[str], letters: str) -> int | None:
@@ -148,7 +152,7 @@ def _like(said: list[str], letters: str) -> list[str]:
 def _could_be_said(word: str) -> bool:
     """Tell whether a word could be a name. An everyday one has to be known as a name, or to have a capital."""
     has_capital, word = word.istitle(), anyascii(word).lower()
-    if word in _ALSO_NAMES or word in _MARKS or (has_capital and person_names.is_listed(word) and len(word) == 2):
+    if word in (*_ALSO_NAMES, *_MARKS, *_PARTICLES) or (has_capital and person_names.is_listed(word) and len(word) == 2):
         return True
     is_small = word in FUNCTION_WORDS or word in _ENDINGS or re.search(r"'(?:s|t|d|m|ll|re|ve)$", word)
     return not (
@@ -158,7 +162,7 @@ def _could_be_said(word: str) -> bool:
 
 def _is_known(part: str) -> bool:
     word = anyascii(part).lower()
-    return len(word) == 1 or word in _MARKS or any(map(person_names.is_listed, word.replace("'", "").split("-")))
+    return len(word) == 1 or word in (*_MARKS, *_PARTICLES) or any(map(person_names.is_listed, word.replace("'", "").split("-")))
 
 
 def _capitalised(word: str) -> str:

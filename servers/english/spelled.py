@@ -37,6 +37,8 @@ def one_by_one(text: str) -> str:
     """Write each spelled letter as a word of its own."""
 
     def repeated(match: re.Match[str]) -> str:
+        if match[0].lower() in ("double u", "double you"):
+            return "w"
         symbol = as_letter(match[2]) or read_digits([match[2].lower()]) or match[2]
         said = match[2] if match[2].isalpha() and (symbol.isdecimal() or match[2].lower() == "oh") else symbol
         return " ".join([said] * _TIMES[match[1].lower()]) if len(symbol) == 1 else match[0]

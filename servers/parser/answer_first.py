@@ -115,8 +115,7 @@ def _holds(concepts: list[Concept], slot: Slot, but: str = "") -> bool:
 
 def _takes_a_name(slot: Slot) -> bool:
     """Tell "Which route?" from "How many tickets?", to which "on the fourteen" is no answer."""
-    prompt = " ".join(part for part in (slot.prompt.parts if slot.prompt else ()) if isinstance(part, str))
-    return not slot.type.is_moment and not (slot.type.is_quantity and not answering.asks_which(prompt))
+    return not slot.type.is_moment and not (slot.type.is_quantity and not answering.asks_which(slot.question))
 
 
 def _is_open_for(tree: Node, slot: Slot) -> bool:

@@ -57,7 +57,7 @@ class OpenValueParser(AnswerFirstParser):
         slots = sorted(self._open, key=lambda slot: (slot is not asked, slot.name not in question.expected))
         kinds = [(slot, slot.open_type) for slot in slots if slot.open_type]
         named = [(slot, finding.announced(kind, written, slot.names)) for slot, kind in kinds]
-        cued = [(slot, finding.announced(kind, written)) for slot, kind in kinds]
+        cued = [(slot, finding.volunteered(kind, written)) for slot, kind in kinds]
         first: dict[Slot, Found] = {}
         for slot, found in (*named, (asked, answer), *cued):
             if slot and found:

@@ -36,6 +36,8 @@ class Email(OpenType):
         """Take a written address alone. One that is said ends with the word or the letters after its last dot."""
         if any("@" in word[1:-1] for word in words):
             return iter([1] if "@" in words[0] else [])
+        if details.is_talk_before_an_address(" ".join(words)):
+            return iter(())
         dots = [at for at, word in enumerate(words) if word.lower() == "dot" or "." in word[1:-1]]
         end = dots[-1] + 1 + (words[dots[-1]].lower() == "dot") if dots else len(words)
         while end < len(words) and len(words[end - 1].strip(",.")) == len(words[end].strip(",.")) == 1:

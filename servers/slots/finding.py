@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NamedTuple
 
-from servers.english import details
+from servers.english import details, repairs
+from servers.english.normalise import spoken_words
 from servers.slots.open import OpenType
 
 # A value that was asked for may stand this many words into the answer, as in "you can get me on ...".
@@ -33,10 +35,19 @@ def announced(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -
         patterns[f"(?={kind.shape})"] = False
     for pattern, is_strong in patterns.items():
         for match in re.finditer(rf"(?<!\S){pattern}", bare):
-            found = _at(kind, words, bare[: match.start()].count(" "), bare[: match.end()].count(" "))
+            lead = bare[: match.start()].count(" ")
+            if _is_denied(words[max(lead - 2, 0) : lead]):
+                continue
+            found = _at(kind, words, lead, bare[: match.end()].count(" "))
             if found and (is_strong or kind.is_unmistakable(found.text)):
                 return found._replace(is_sure=True)
     return None
+
+
+def volunteered(kind: OpenType, words: Sequence[str]) -> Found | None:
+    """Find a value that was not asked for. If the type would refuse it, its cue was likelier about something else."""
+    found = announced(kind, words)
+    return found if found and (kind.is_plain(found.text) or "value" in kind.read(found.text)) else None
 
 
 def answer(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -> Found | None:
@@ -60,17 +71,23 @@ def answer(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -> F
 
 def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | None:
     """Take the likeliest span from `start` that is a value, or else the likeliest that could be meant for one."""
-    texts = (
-        {start + length: " ".join(words[start : start + length]) for length in kind.spans(words[start:])}
-        if words[start:]
-        else {}
-    )
+    lengths = kind.spans(words[start:]) if words[start:] else ()
+    texts = {start + length: " ".join(words[start : start + length]) for length in lengths}
     problems = {end: kind.read(text).get("problem") for end, text in texts.items()}
     usable = [end for end in texts if not problems[end]] or [end for end in texts if problems[end] != "unclear"]
     if not usable:
         return None
-    text = texts[usable[0]]
-    return Found(lead, start, usable[0], text if kind.is_whole_turn else text.rstrip(",.;!?"), kind.is_plain(text))
+    end = usable[0]
+    text = texts[end] if kind.is_whole_turn else texts[end].rstrip(",.;!?")
+    if corrected := _second_thoughts(kind, text, words[end:]):
+        return Found(lead, start, len(words), corrected, True)
+    return Found(lead, start, end, text, kind.is_plain(text))
+
+
+def _second_thoughts(kind: OpenType, text: str, rest: Sequence[str]) -> str | None:
+    """Apply a correction that ends the turn, as in "555 0198, sorry, 0199"."""
+    correction, objects = repairs.without_opening(spoken_words(" ".join(rest)))
+    return kind.corrected(kind.read(text).get("value"), correction, datetime.now()) if objects else None
 
 
 def _bare(words: Sequence[str]) -> str:

@@ -78,6 +78,13 @@ class OpenType(SlotType):
         """Word a value so that the caller can tell any mistake in it."""
         return self.say(value)
 
+    def corrected(self, value: Any, correction: str, now: datetime) -> str | None:
+        """Give the text of a value once the caller has corrected one part of it, or said all of it again."""
+        text = self.repaired(value, correction, now) if value and correction else None
+        if not text and correction and not self.is_whole_turn and self.is_plain(correction):
+            text = correction
+        return text if text and "problem" not in self.read(text) else None
+
     def repaired(self, value: Any, correction: str, now: datetime) -> str | None:
         """Give the text of the value after a correction of one part of it, or None if the words are none."""
         return None

@@ -42,9 +42,9 @@ class Phone(OpenType):
         own = details.phone_digits(said.caller or "") if (said.caller or "").strip("+").isdecimal() else ""
         is_own = bool(details.OWN_NUMBER.fullmatch(text.lower().strip(".!,")))
         digits = own if is_own else details.phone_digits(text)
-        found = self._whole(digits, own)
-        if found:
-            return Resolution(value=found)
+        rounded = own if is_own else details.phone_digits(text, round_hundreds=True)
+        if found := [number for way in (rounded, digits) if (number := self._whole(way, own))]:
+            return Resolution(value=max(found, key=len))
         if is_own:
             return Resolution(problem="withheld")
         is_short = 0 < len(digits.strip("+")) < _NATIONAL_DIGITS + digits.startswith("+")
@@ -104,11 +104,14 @@ class Phone(OpenType):
         if (area := details.AREA_CODE.fullmatch(correction)) and (code := details.phone_digits(area[1])):
             return code + digits[-_LOCAL_DIGITS:]
         ways = repairs.edits(digits, correction.replace(" oh", " zero"))
+        if not ways and all(map(self.belongs, correction.split())):
+            ways = repairs.with_group(digits, details.phone_digits(correction))
         return next((way for way in reversed(ways) if way.strip("+").isdecimal()), None)
 
     def symbols(self, text: str) -> list[str]:
         digits = details.phone_digits(text)
-        return [digits] if digits.strip("+") and all(map(self.belongs, text.split())) else []
+        ways = dict.fromkeys((digits, details.phone_digits(text, round_hundreds=True)))
+        return list(ways) if digits.strip("+") and all(map(self.belongs, text.split())) else []
 
     def in_spoken_words(self, text: str) -> str:
         return "plus " * text.startswith("+") + numbers.digits(text)
