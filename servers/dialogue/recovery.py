@@ -85,7 +85,9 @@ def with_help(situation: Situation, question: Act) -> Act:
     if slot and slot.open_type and is_prompt and begun and begun["slot"] == slot.name:
         so_far = None if slot.is_secret else slot.open_type.say_begun(begun["text"])
         return {**question, "details": {"hint": "rest", "value": so_far}}
-    is_unlisted = any(remark["act"] == "not_listed" and remark["slot"] == question.get("slot") for remark in context["remarks"])
+    is_unlisted = any(
+        remark["act"] == "not_listed" and remark["slot"] == question.get("slot") for remark in context["remarks"]
+    )
     if is_prompt and is_unlisted and situation.detail("hint") != "spell" and tries < MOVE_ON:
         return {**question, "details": {"hint": "spell", "live": bool(context.get("live"))}}
     if slot and is_prompt and slot.dial and context.get("live") and tries in (ASK_AGAIN, OTHER_MEANS):

@@ -10,7 +10,8 @@ from servers.english.spelled import HUMS, is_number
 
 CUE = r"(?:my |the |his |her )?(?:date of birth|birth ?date|birthday|dob)(?: is|'s)?|(?:(?:i|he|she) was )?born"
 EARLIEST_YEAR = 1880
-JOINTS = frozenset(("of", "the", "and", "in", "slash", "dash", "th", "st", "nd", "rd")) | HUMS
+ORDINAL_ENDINGS = ("st", "nd", "rd", "th")
+JOINTS = frozenset(("of", "the", "and", "in", "slash", "dash", *ORDINAL_ENDINGS)) | HUMS
 _MOST_ATOMS = 10
 _ORDERS = (("month", "day", "year"), ("day", "month", "year"), ("year", "month", "day"))
 

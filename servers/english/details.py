@@ -21,7 +21,9 @@ DENIAL = re.compile(r"\bnot\b|n't\b")
 
 PHONE_CUE = r"(?:my|our|his|her) (?:(?:tele)?phone |cell |mobile )*(?:number|phone|cell|mobile)(?: is|'s)"
 PHONE_CUE += r"|(?:call|reach|text|ring) (?:me|us)(?: back)? (?:at|on)"
-EMAIL_CUE = r"(?:my|our|his|her|the) e-?(?: )?mail(?: address)?(?: is|'s)|(?:e-?mail|reach|write to) (?:me|us) (?:at|on)"
+EMAIL_CUE = (
+    r"(?:my|our|his|her|the) e-?(?: )?mail(?: address)?(?: is|'s)|(?:e-?mail|reach|write to) (?:me|us) (?:at|on)"
+)
 CODE_CUE = r"(?:my|our|the) (?:\w+ )?(?:code|reference)(?: number)?(?: is|'s)"
 MESSAGE_CUE = r"(?:my|the) message is"
 OWN_NUMBER = re.compile(

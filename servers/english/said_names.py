@@ -126,7 +126,11 @@ def _from_words(parts: list[str]) -> str | None:
     first, *rest = name.split() or [""]
     # The "van" of "Anna van der Berg" stays as it was written.
     middle = [word if word in _PARTICLES else _capitalised(word) for word in rest[:-1]]
-    return " ".join([_capitalised(first), *middle, *map(_capitalised, rest[-1:])]) if len(name) > 1 and not is_cut else None
+    return (
+        " ".join([_capitalised(first), *middle, *map(_capitalised, rest[-1:])])
+        if len(name) > 1 and not is_cut
+        else None
+    )
 
 
 def _spelled_place(said: list[str], letters: str) -> int | None:
@@ -152,7 +156,9 @@ def _like(said: list[str], letters: str) -> list[str]:
 def _could_be_said(word: str) -> bool:
     """Tell whether a word could be a name. An everyday one has to be known as a name, or to have a capital."""
     has_capital, word = word.istitle(), anyascii(word).lower()
-    if word in (*_ALSO_NAMES, *_MARKS, *_PARTICLES) or (has_capital and person_names.is_listed(word) and len(word) == 2):
+    if word in (*_ALSO_NAMES, *_MARKS, *_PARTICLES) or (
+        has_capital and person_names.is_listed(word) and len(word) == 2
+    ):
         return True
     is_small = word in FUNCTION_WORDS or word in _ENDINGS or re.search(r"'(?:s|t|d|m|ll|re|ve)$", word)
     return not (
@@ -162,7 +168,11 @@ def _could_be_said(word: str) -> bool:
 
 def _is_known(part: str) -> bool:
     word = anyascii(part).lower()
-    return len(word) == 1 or word in (*_MARKS, *_PARTICLES) or any(map(person_names.is_listed, word.replace("'", "").split("-")))
+    return (
+        len(word) == 1
+        or word in (*_MARKS, *_PARTICLES)
+        or any(map(person_names.is_listed, word.replace("'", "").split("-")))
+    )
 
 
 def _capitalised(word: str) -> str:

@@ -79,7 +79,9 @@ class Birthdate(OpenType):
         with suppress(ValueError):
             is_the_year = part == "year" or (swap and _is_its_year(swap[0], old, now))
             if not is_the_year and birth_dates.day_in(atoms) <= 31:
-                return f"{old.year}-{old.month}-{birth_dates.day_in(atoms)}"
+                # A bare "four" is likelier to be about some other slot.
+                is_a_day = part or swap or text.endswith(birth_dates.ORDINAL_ENDINGS)
+                return f"{old.year}-{old.month}-{birth_dates.day_in(atoms)}" if is_a_day else None
         with suppress(ValueError):
             return birth_dates.dated(atoms, old.month, old.day, now.date()).isoformat()
         return None
