@@ -29,14 +29,16 @@ class Code(OpenType):
     cue = details.CODE_CUE
     directive = "Pattern"
     spoken_example = "The code is K-7-Q-2-9-B."
-    keypad_hint = details.CODE_KEYS
     is_digit_string = True
     standard_kind = "code"
 
     def narrowed(self, setting: Sequence[str]) -> Self:
         if not setting or not all(re.fullmatch(r"[A-Z\d@#? ./-]+", one) and _WILD.keys() & set(one) for one in setting):
             raise ValueError('expected a Pattern: such as "@@-####", where @ is a letter, # a digit and ? either')
-        return super().narrowed(setting)
+        narrow = super().narrowed(setting)
+        if any("@" in pattern or "?" in pattern for pattern in setting):
+            narrow.keypad_hint = details.CODE_KEYS
+        return narrow
 
     def resolution(self, said: SpokenValue) -> Resolution:
         symbols = _symbols_in(" ".join(said.words))

@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 from front_desk import ANSWERS, FRONT_DESK
-from support import make_domain, talk
+from support import files_in, make_domain, run, talk
 
 import hubbub
 from hub.errors import SourceError
@@ -135,3 +135,11 @@ def test_spelling_finds_the_name_and_the_rest_of_the_turn_is_kept(bank):
 def test_a_bad_pattern_or_country_is_reported(tmp_path, change, cause):
     with pytest.raises(SourceError, match=cause):
         Domain(make_domain(tmp_path / "desk", FRONT_DESK, task=change))
+
+
+def test_the_manuals_domain_passes_its_conversation_and_simulated_callers(tmp_path):
+    domain = make_domain(tmp_path / "callback", files_in("docs/reference/details.md"))
+    assert (domain / "callback.chat").exists()
+    for command in (["check"], ["test"], ["simulate", "--calls", "5"]):
+        status, lines, errors = run(*command, domain)
+        assert status == 0, (lines, errors)
