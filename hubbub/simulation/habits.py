@@ -70,6 +70,8 @@ class Habits:
     def reword(self, answer: list[Piece], part: Part, is_first: bool) -> list[Piece]:
         """Say an answer in the caller's own way, which means the same."""
         values = [(at, piece.slot) for at, piece in enumerate(answer) if piece.slot]
+        if any(_is_dictated(slot) for _, slot in values):
+            return answer
         concepts = {piece.concept for piece in answer}
         if values and concepts.isdisjoint(("No", "Not", "Change")):
             at, slot = self._chance.choice(values)
@@ -89,8 +91,8 @@ class Habits:
     def _unwanted(self, habit: str, part: Part, slot: Slot, is_bare: bool) -> list[Piece]:
         """Word another value for a slot, if the caller feels like the habit and the slot suits it."""
         # "Not before nine" would be a time of its own, and nobody rules out a phone number.
-        cannot_exclude = slot.type.has_spans or slot.type.is_digit_string
-        if slot.name not in part.values or slot.options or slot.answers or slot.is_secret:
+        cannot_exclude = slot.type.has_spans or slot.type.is_digit_string or slot.type.is_open
+        if slot.name not in part.values or slot.options or slot.answers or slot.is_secret or _is_dictated(slot):
             return []
         if (habit == "excludes" and cannot_exclude) or not self._feels_like(habit):
             return []
@@ -114,3 +116,8 @@ class Habits:
         for text in filter(str.strip, re.split(r"(\{\w+\}|,)", self._chance.choice(ways))):
             pieces += [PAUSE] if text == "," else blanks.get(text.strip("{}"), [Piece(tuple(text.split()))])
         return pieces
+
+
+def _is_dictated(slot: Slot) -> bool:
+    """Tell whether every word of an answer is kept, so that small talk would be part of it."""
+    return bool(slot.open_type and slot.open_type.is_whole_turn)

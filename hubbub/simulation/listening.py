@@ -23,7 +23,7 @@ class Reply:
 
     def mentions(self, slot: Slot, value: Value) -> bool:
         """Tell whether a value's words are there, for whatever reason."""
-        if slot.type.is_digit_string:
+        if slot.type.is_digit_string and not slot.type.is_open:
             digits = "".join(str(token) if isinstance(token, int) else " " for token in self._said)
             return str(value["value"]) in digits
         if slot.options:

@@ -29,7 +29,8 @@ def repair(situation: Situation, heard: CallerTurn) -> bool:
         assert kind
         is_checked = slot is situation.asked and situation.question["act"] == "confirm"
         is_fresh = filled["turn"] == situation.context["turn"] - 1 and not kind.is_whole_turn
-        if not (is_checked or is_explicit or (objects and (is_fresh or not has_values))):
+        is_named = correction.startswith(f"not {kind.plain_words(filled['value'])} ")
+        if not (is_checked or is_explicit or is_named or (objects and (is_fresh or not has_values))):
             continue
         # The parser has read a whole new value from the words as they were written, which is more exact.
         read = kind.repaired if heard.find(slot.name) else kind.corrected

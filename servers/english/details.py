@@ -17,7 +17,8 @@ OPENING = (
 # After a value, these begin something else or end the turn.
 JOINERS = frozenset("and but please thanks thank speaking here calling is i i'd i'm i'll we we'd can could for".split())
 
-DENIAL = re.compile(r"\bnot\b|n't\b")
+# With one of these about, a second value in a turn is a rival of the first.
+CONTRAST = re.compile(r"\b(?:no|not|sorry|oops|meant?|rather|actually|wait|make|scratch|forget|instead|or)\b|n't\b")
 
 PHONE_CUE = r"(?:my|our|his|her) (?:(?:tele)?phone |cell |mobile )*(?:number|phone|cell|mobile)(?: is|'s)"
 PHONE_CUE += r"|(?:call|reach|text|ring) (?:me|us)(?: back)? (?:at|on)"
@@ -51,7 +52,8 @@ _KNOWN_PARTS = frozenset("gmail yahoo outlook hotmail icloud aol com org net edu
 
 def is_cued_by(name: str) -> str:
     """Give the pattern of "my work phone is", for a slot's own name."""
-    return rf"(?:my|the|our|his|her) {re.escape(name)}(?: is|'s)"
+    named = rf"(?:my|the|our|his|her) {re.escape(name)}"
+    return rf"{named}(?: is|'s| should be)|(?:change|set|update) (?:{named}|{re.escape(name)}) to"
 
 
 def is_in_a_phone_number(word: str) -> bool:

@@ -8,6 +8,7 @@ from rapidfuzz.distance import Indel
 
 from servers.english import person_names, repairs
 from servers.english.names import is_everyday
+from servers.english.numbers import WEEKDAYS
 from servers.english.spelled import HUMS, LETTER_NAMES, is_number, one_by_one
 from servers.english.words import FUNCTION_WORDS
 
@@ -36,7 +37,12 @@ def read_name(text: str) -> str | None:
     hint = _HINT.search(text)
     said = _HINT.sub(" ", text)
     parts = _parts(said)
-    if not parts or any(character.isdigit() for character in said):
+    # After a whole name, a weekday is when the caller wants something.
+    if (
+        not parts
+        or (len(parts) > 2 and parts[-1].lower() in WEEKDAYS)
+        or any(character.isdigit() for character in said)
+    ):
         return None
     name = _from_fragments(parts) or _from_words(parts)
     return repairs.respelled(name, hint[1].lower().rstrip(".").split()) if name and hint else name

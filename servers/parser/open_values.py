@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from servers.domain.task import Slot, Task
+from servers.domain.task import Slot, Task, concept_key
 from servers.english.normalise import spoken_words
 from servers.messages.meanings import Concept
 from servers.parser.answer_first import AnswerFirstParser, with_concepts
@@ -62,7 +62,12 @@ class OpenValueParser(AnswerFirstParser):
         for slot, found in (*named, (asked, answer), *cued):
             if slot and found:
                 first.setdefault(slot, found)
-        return list(first.items())
+        return [
+            (slot, value)
+            for slot, found in first.items()
+            if slot.open_type
+            for value in finding.with_rivals(slot.open_type, written, found)
+        ]
 
     def _answer(self, words: list[str], written: list[str], question: Question, slot: Slot) -> Found | None:
         """Find the answer to the question, unless the words are a command, or more likely another slot's value."""
@@ -79,8 +84,16 @@ class OpenValueParser(AnswerFirstParser):
         rivals = [c for c in concepts if c["name"] not in _NO_RIVALS and own.intersection(c["words"])]
         if not rivals:
             return found
+        # The last word of "Marie Rivera March seventeenth" begins another value.
+        if (
+            len(own) > 2
+            and not kind.symbols(found.text)
+            and any(c["words"][0] == max(own) < c["words"][-1] for c in rivals)
+        ):
+            return finding.answer(kind, written[: found.end - 1], slot.names)
         frame = self._task.frames[question.frame or ""]
-        is_a_command = self._changes_the_subject(words, concepts, covered, frame, slot)
+        are_values = not kind.is_whole_turn and all(concept_key(rival["name"]) in self._values for rival in rivals)
+        is_a_command = not are_values and self._changes_the_subject(words, concepts, covered, frame, slot)
         return found if not is_a_command and (found.is_sure or kind.is_whole_turn) else None
 
 

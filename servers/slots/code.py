@@ -54,6 +54,9 @@ class Code(OpenType):
 
     def spans(self, words: Sequence[str]) -> Iterator[int]:
         ends = [end for end in super().spans(words) if _symbols_in(" ".join(words[:end]))]
+        # The "I" of "I mean" passes for a letter.
+        if len(ends) > 1 and words[ends[0] - 1].lower() in ("i", "a") and words[ends[1] - 1].endswith(","):
+            return iter(ends[:2] if len(words) == ends[0] or self.setting else ends[1:2])
         return iter(ends[:1])
 
     def say(self, value: Any) -> str:

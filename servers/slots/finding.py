@@ -10,7 +10,7 @@ from servers.english.normalise import spoken_words
 from servers.slots.open import OpenType
 
 # A value that was asked for may stand this many words into the answer, as in "you can get me on ...".
-_LONGEST_LEAD = 8
+_LONGEST_LEAD = 10
 
 
 class Found(NamedTuple):
@@ -35,10 +35,7 @@ def announced(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -
         patterns[f"(?={kind.shape})"] = False
     for pattern, is_strong in patterns.items():
         for match in re.finditer(rf"(?<!\S){pattern}", bare):
-            lead = bare[: match.start()].count(" ")
-            if _is_denied(words[max(lead - 2, 0) : lead]):
-                continue
-            found = _at(kind, words, lead, bare[: match.end()].count(" "))
+            found = _at(kind, words, bare[: match.start()].count(" "), bare[: match.end()].count(" "))
             if found and (is_strong or kind.is_unmistakable(found.text)):
                 return found._replace(is_sure=True)
     return None
@@ -60,13 +57,23 @@ def answer(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -> F
     opening = re.match(details.OPENING, _bare(words) + " ")
     first = opening[0].count(" ") if opening else 0
     for start in range(first, min(first + _LONGEST_LEAD, len(words))):
-        if _is_denied(words[first:start]):
-            break
         if found := _at(kind, words, start, start):
             # A later start is not tried, since the end of a wrong number may pass for a right one.
             is_alone = start == first and _is_ended(words, found.end)
             return found if is_alone or kind.is_unmistakable(found.text) else None
     return None
+
+
+def with_rivals(kind: OpenType, words: Sequence[str], first: Found) -> list[Found]:
+    """Add the value that may correct this one or stand against it. The dialogue works out which of them is meant."""
+    start = first.end
+    while start < min(first.end + _LONGEST_LEAD, len(words)):
+        found = _at(kind, words, start, start)
+        is_set_against = details.CONTRAST.search(_bare([*words[: first.lead], *words[first.end : start]]))
+        if found and is_set_against and kind.is_unmistakable(found.text):
+            return [first, *with_rivals(kind, words, found)]
+        start = found.end if found else start + 1
+    return [first]
 
 
 def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | None:
@@ -85,9 +92,11 @@ def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | 
 
 
 def _second_thoughts(kind: OpenType, text: str, rest: Sequence[str]) -> str | None:
-    """Apply a correction that ends the turn, as in "555 0198, sorry, 0199"."""
+    """Apply a repair that ends the turn, as in "555 0198, sorry, 0199"."""
     correction, objects = repairs.without_opening(spoken_words(" ".join(rest)))
-    return kind.corrected(kind.read(text).get("value"), correction, datetime.now()) if objects else None
+    value = kind.read(text).get("value") if objects and correction else None
+    repaired = value and kind.repaired(value, correction, datetime.now())
+    return repaired if repaired and "value" in kind.read(repaired) else None
 
 
 def _bare(words: Sequence[str]) -> str:
@@ -96,7 +105,3 @@ def _bare(words: Sequence[str]) -> str:
 
 def _is_ended(words: Sequence[str], end: int) -> bool:
     return end == len(words) or words[end - 1][-1:] in ",.;" or _bare(words[end : end + 1]) in details.JOINERS
-
-
-def _is_denied(words: Sequence[str]) -> bool:
-    return bool(details.DENIAL.search(_bare(words)))

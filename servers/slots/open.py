@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, Self
 
+from servers.english import repairs
 from servers.english.normalise import spoken_words
 from servers.messages.queries import Resolution
 from servers.slots.base import SlotType, SpokenValue
@@ -80,9 +81,11 @@ class OpenType(SlotType):
 
     def corrected(self, value: Any, correction: str, now: datetime) -> str | None:
         """Give the text of a value once the caller has corrected one part of it, or said all of it again."""
-        text = self.repaired(value, correction, now) if value and correction else None
-        if not text and correction and not self.is_whole_turn and self.is_plain(correction):
-            text = correction
+        text = self.repaired(value, correction, now)
+        swap = repairs.swap_in(correction)
+        again = swap[1] if swap else correction.removeprefix(f"not {self.plain_words(value)} ")
+        if not text and not self.is_whole_turn and self.is_plain(again):
+            text = again
         return text if text and "problem" not in self.read(text) else None
 
     def repaired(self, value: Any, correction: str, now: datetime) -> str | None:

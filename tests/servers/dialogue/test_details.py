@@ -85,6 +85,25 @@ def test_a_phone_number_may_take_several_turns(desk, rest):
     assert talk(desk, *rest).state["phone"] == "+13035550199"
 
 
+@pytest.mark.parametrize(
+    ("before", "words", "slot", "value"),
+    [
+        (0, "it's not Tom Baker", "name", None),
+        (0, "Tom Baker, sorry, I mean Joan Smith", "name", "Joan Smith"),
+        (0, "Tom Baker, I'd like to see Sarah Jones", "name", "Tom Baker"),
+        (0, "Marie Rivera May seventeenth", "name", "Marie Rivera"),
+        (1, "don't call me at 303-555-0199", "phone", None),
+        (1, "555 0188, uh, make that 555 0199", "phone", "5550199"),
+        (2, "January 10 1945, no wait, July 27 1950", "born", "1950-07-27"),
+        (3, "h f two five six six, I mean x r nine seven three one", "booking", "XR-9731"),
+        (6, "change my email to ada at example dot com", "email", "ada@example.com"),
+        (6, "not Joan Smith, Mary Jones", "name", "Mary Jones"),
+    ],
+)
+def test_a_value_can_be_denied_or_taken_back_like_any_other(desk, before, words, slot, value):
+    assert talk(desk, *ANSWERS[:before], words).state.get(slot) == value
+
+
 def test_a_run_of_digits_that_could_be_two_dates_is_asked_about(desk):
     assert talk(desk, *ANSWERS[:2], "11968").act == "clarify"
     assert desk.say("the second one").state["born"] == "1968-11-09"
