@@ -4,13 +4,10 @@ DATA ?= ../shared/data
 TRAINED := servers/english/transforms
 BIN := .venv/bin
 INSTALLED := .venv/installed
-WHISPER_INSTALLED := .venv/whisper-installed
 
-.PHONY: install install-tests demo serve test test-all lint benchmarks models
+.PHONY: install fetch demo serve test test-all lint benchmarks models
 
 install: $(INSTALLED)
-
-install-tests: $(WHISPER_INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Hubbub needs Python 3.11 or later: make PYTHON=python3.11")'
@@ -18,10 +15,9 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,postgres]'
 	@touch $@
 
-# Apart from the rest, because it is large and brings GPL libraries.
-$(WHISPER_INSTALLED): $(INSTALLED)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[whisper-tests]'
-	@touch $@
+# Ahead of the tests, so that none waits for a download. Anything else fetches a model when it first needs it.
+fetch: $(INSTALLED)
+	$(BIN)/hubbub models --fetch
 
 demo: $(INSTALLED)
 	@$(BIN)/python tasks/travel/demo.py demo.wav
@@ -29,10 +25,10 @@ demo: $(INSTALLED)
 serve: $(INSTALLED)
 	@$(BIN)/hubbub serve $(DOMAIN)
 
-test: $(INSTALLED)
+test: fetch
 	$(BIN)/python -m pytest --numprocesses 3 -m 'not full'
 
-test-all: test $(WHISPER_INSTALLED)
+test-all: test
 	$(BIN)/python -m pytest --numprocesses 3 -m full
 
 lint: $(INSTALLED)

@@ -17,6 +17,9 @@ from schedule import is_worker
 from web_support import site_maker
 
 import hubbub
+from servers.english.recognition import WHISPER_MODEL
+from servers.folders import models_folder
+from servers.models.store import MissingModelError, model_folder
 from servers.storage.engines import open_store
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
@@ -35,7 +38,8 @@ def pytest_configure(config):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_folders(tmp_path_factory, worker_id):
-    """The cache is new for each run, and its workers share it."""
+    """The cache is new for each run, and its workers share it. The models are the machine's, whatever HOME becomes."""
+    os.environ["HUBBUB_MODELS"] = str(models_folder())
     folder, run = tmp_path_factory.mktemp("home"), tmp_path_factory.getbasetemp()
     os.environ["HUBBUB_CACHE"] = str((run if worker_id == "master" else run.parent) / "cache")
     os.environ["HUBBUB_DATA"] = str(folder / "data")
@@ -45,6 +49,15 @@ def private_folders(tmp_path_factory, worker_id):
 def require(present, what):
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def whisper_base():
+    """The default Whisper model's folder, as it is published."""
+    try:
+        return model_folder(WHISPER_MODEL)
+    except MissingModelError as error:
+        require(False, f"a model: {error}")
 
 
 @pytest.fixture(scope="session")

@@ -71,9 +71,9 @@ class Setting(NamedTuple):
         if self.name == "voice" and is_address(text):
             return text
         path = folder / os.path.expanduser(text)
-        # A domain may also be a built-in one's name.
-        is_own_domain = self.name == "domain" and ("/" in text or "." in text or os.path.exists(path))
-        return str(path) if text and (self.is_path or is_own_domain) else text
+        # These may also be the name of a built-in domain, or of a model in the catalogue.
+        is_own = self.name in ("domain", "whisper") and ("/" in text or "." in text or os.path.exists(path))
+        return str(path) if text and (self.is_path or is_own) else text
 
     def _one(self, text: str) -> Any:
         try:
@@ -92,6 +92,7 @@ class Setting(NamedTuple):
 _WITHOUT_FLAGS = (
     Setting("data_folder", "DATA", is_path=True),
     Setting("cache", "CACHE", is_path=True),
+    Setting("models_folder", "MODELS", is_path=True),
     Setting("provider", "PROVIDER", is_secret=True),
     Setting("gps", "GPS", is_path=True),
     Setting("gps_baud", "GPS_BAUD", convert=float),

@@ -7,6 +7,8 @@ from servers.english.lexicon.dictionary import VOWELS, Phones
 
 # As Whisper names it.
 LANGUAGE = "en"
+# In the catalogue of models.
+WHISPER_MODEL = "whisper-base"
 # For each band, the installed package that has its acoustic model, and the folder there.
 ACOUSTIC_MODELS = {
     "wideband": ("pocketsphinx", "model", "en-us", "en-us"),

@@ -45,6 +45,7 @@ def _whisper(size: str, purpose: str, revision: str, *own_files: File) -> Model:
     return Model(name, purpose, "Apache-2.0", f"openai/{name}", revision, common_files + own_files)
 
 
+_JOHN = "en/en_US/john/medium/en_US-john-medium"
 _MODELS = (
     _whisper(
         "base",
@@ -69,6 +70,17 @@ _MODELS = (
         File("config.json", 1967, "e6a2b489da1b5aed65a8eb8d1e7466fa867ad5643a8bc138ba708bd56b2875c4"),
         File("generation_config.json", 3868, "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53"),
         File("model.safetensors", 966995080, "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b"),
+    ),
+    Model(
+        "en_US-john-medium",
+        "speaks",
+        "MIT",
+        "rhasspy/piper-voices",
+        "787e2bde51f316fdd6727dbe37b765f37c766413",
+        (
+            File(f"{_JOHN}.onnx.json", 4965, "af60f177b6b550f3d7a302720c0fb89e7f94a82b5dca464775ef63b1c69ba09a"),
+            File(f"{_JOHN}.onnx", 63531379, "789c6c875726e627ddee93d51d8727859abe9c091c3d141591f4b83c2072e988"),
+        ),
     ),
 )
 CATALOGUE = {model.name: model for model in _MODELS}

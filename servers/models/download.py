@@ -1,6 +1,6 @@
 """Downloads a model from Hugging Face. Only a missing model imports this, and with it the hub's client."""
 
-import sys
+import logging
 from pathlib import Path
 
 from huggingface_hub import constants, get_hf_file_metadata, hf_hub_download, hf_hub_url
@@ -9,13 +9,13 @@ from huggingface_hub.errors import HfHubHTTPError
 from servers.models.catalogue import Model
 from servers.models.receipts import sha256_of
 
+log = logging.getLogger("hubbub.models")
+
 
 def download(model: Model, scratch: Path) -> list[Path]:
     """Give the model's files, checked, somewhere under `scratch`. The client's own errors pass through."""
     revision = _revision_on_offer(model)
-    print(
-        f"Fetching {model.name} ({model.size / 1e6:.0f} MB, {model.licence}) from {model.repository}", file=sys.stderr
-    )
+    log.warning("fetching %s (%.0f MB, %s) from %s", model.name, model.size / 1e6, model.licence, model.repository)
     paths = []
     for file in model.files:
         path = Path(hf_hub_download(model.repository, file.path, revision=revision, local_dir=scratch))

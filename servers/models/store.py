@@ -12,6 +12,9 @@ from servers.folders import cache_folder, locked, models_folder
 from servers.models.catalogue import Model, model_named
 from servers.models.receipts import is_whole, receipted_hashes, sha256_of, stamps, write_receipt
 
+_OWN = "own"
+_OWN_MODELS_KEPT = 4
+
 
 class MissingModelError(HubbubError):
     """A model is not on this machine, and could not be fetched."""
@@ -47,7 +50,7 @@ def converted_folder(model: str | Path, form: str, convert: Callable[[Path, Path
     `model` is a name in the catalogue, or the folder of a user's own model. Change `form` when `convert` changes.
     """
     if isinstance(model, Path):
-        label, identity = "own", repr(stamps(file for file in model.iterdir() if file.is_file()))
+        label, identity = _OWN, repr(stamps(file for file in model.iterdir() if file.is_file()))
     else:
         label, identity = model, repr(_hashes(model_named(model)))
     name = f"{label}-{form}-{hashlib.sha256(identity.encode()).hexdigest()[:12]}"
@@ -62,6 +65,10 @@ def converted_folder(model: str | Path, form: str, convert: Callable[[Path, Path
             convert(source, scratch)
             files = list(scratch.iterdir())
             _move_in(files, {file.name: sha256_of(file) for file in files}, folder)
+    # Each edit of a user's model would leave a conversion behind.
+    with contextlib.suppress(OSError):
+        for stale in sorted(folder.parent.glob(f"{_OWN}-*"), key=os.path.getmtime)[:-_OWN_MODELS_KEPT]:
+            shutil.rmtree(stale)
     return folder
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from servers.english.lexicon.dictionary import Phones
 from servers.english.lexicon.ipa import Phonemizer, to_ipa
+from servers.english.lexicon.notations import in_notation
 from servers.synthesizer.base import Sound, Voice
 
 if TYPE_CHECKING:
@@ -31,15 +32,15 @@ class PiperVoice(Voice):
     def render_slowly(self, phrase: str, slowness: float) -> Sound:
         model, phonemizer = self._loaded()
         with self._lock:
-            sounds = phonemizer.each(phrase.split())
-        samples, times = model.render(" ".join(sounds), slowness)
+            phonemes = in_notation(" ".join(phonemizer.each(phrase.split())), model.espeak_voice)
+        samples, times = model.render(phonemes, slowness)
         # By forced alignment a word begins with the space before it, some 50 ms ahead of its first symbol.
-        offsets = accumulate((len(sound) + 1 for sound in sounds[:-1]), initial=-1)
+        offsets = accumulate((len(sound) + 1 for sound in phonemes.split(" ")[:-1]), initial=-1)
         return samples, model.rate, [times[at] if at > 0 else 0.0 for at in offsets]
 
     def render_phones(self, phones: Sequence[str], slowness: float) -> Sound:
         model, _ = self._loaded()
-        return model.render(to_ipa(tuple(phones)) + ".", slowness)[0], model.rate
+        return model.render(in_notation(to_ipa(tuple(phones)) + ".", model.espeak_voice), slowness)[0], model.rate
 
     def warm_up(self) -> None:
         self._loaded()

@@ -29,13 +29,14 @@ class PiperModel:
             settings = json.loads(Path(f"{file}.json").read_bytes())
             self.rate = int(settings["audio"]["sample_rate"])
             self._ids: dict[str, list[int]] = settings["phoneme_id_map"]
+            self.espeak_voice = str(settings.get("espeak", {}).get("voice", ""))
             scales = [_scale(file, name, settings["inference"][name]) for name in _SCALES]
             speakers = int(settings.get("num_speakers", 1))
         except OSError as error:
             raise HubbubError(f"cannot read the voice {error.filename}: {error.strerror}") from None
         except json.JSONDecodeError as error:
             raise HubbubError(f"{file}.json:{error.lineno}: not JSON: {error.msg}") from None
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, AttributeError):
             raise HubbubError(f"{file}.json is not the settings file of a Piper voice") from None
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
         if speakers > 1:

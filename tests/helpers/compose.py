@@ -12,6 +12,8 @@ from postgres import postgres_programs
 from remote_support import Service, free_ports
 from support import HUBBUB, eventually
 
+from servers.folders import models_folder
+
 HUB_PORT, WEB_PORT, MONITOR_PORT, DATABASE_PORT = "5500", "8000", "9180", "5432"
 
 
@@ -40,6 +42,9 @@ class Container:
             volume, path = mount.split(":")[:2]
             (link := self._root / path.lstrip("/")).parent.mkdir(parents=True, exist_ok=True)
             link.symlink_to(stack.volume(volume))
+        # The image has the models.
+        (link := self._root / image_environment()["HUBBUB_MODELS"].lstrip("/")).parent.mkdir(parents=True)
+        link.symlink_to(models_folder())
         variables = image_environment() | definition.get("environment", {})
         kept = {name: os.environ[name] for name in ("PATH", "PYTHONPATH", "HUBBUB_AHEAD_SECONDS") if name in os.environ}
         self._options = {"cwd": self._root, "env": kept | {name: self._mapped(v) for name, v in variables.items()}}

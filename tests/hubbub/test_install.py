@@ -62,7 +62,7 @@ def test_an_install_holds_a_spoken_call(tmp_path, environment, pip, package):
     # A user's own folder of this name must not be taken for ours.
     (elsewhere / "servers").mkdir(parents=True)
     (elsewhere / "servers/__init__.py").touch()
-    clean = {"PATH": os.defpath, "HOME": str(elsewhere)}
+    clean = {"PATH": os.defpath, "HOME": str(elsewhere), "HUBBUB_MODELS": os.environ["HUBBUB_MODELS"]}
     options = {"command": [environment / "bin/hubbub"], "cwd": elsewhere, "env": clean}
     assert run("say", "I'd like a large latte with whole milk.", "--out", "order.wav", **options)[0] == 0
     assert run("say", "Yes, that's right.", "--out", "yes.wav", **options)[0] == 0

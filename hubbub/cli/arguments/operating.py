@@ -16,6 +16,10 @@ def add_to(commands: Commands) -> None:
         "--timeout", metavar="SECONDS", type=flags.seconds, default=5.0, help="to wait for the answer (5)"
     )
 
+    models = commands.add("models", "models", "List the models that come from their publishers, or fetch them ahead.")
+    models.add_argument("names", metavar="NAME", nargs="*", help="only these models")
+    models.add_argument("--fetch", action="store_true", help="fetch those named, or else the default ones")
+
     keys = commands.add("keys", "keys", "Make the keys by which servers join a hub. Those that exist are kept.")
     keys.add_argument("folder", metavar="FOLDER", type=Path)
     keys.add_argument("--holder", metavar="NAME", default="servers", help="whom the servers' key is for (servers)")

@@ -12,8 +12,8 @@ from support import eventually, files_in, run
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.domain.files import Domain
-from servers.english.voices import default_voice_file
 from servers.synthesizer.ahead import render_ahead
+from servers.synthesizer.default_voice import default_voice_file
 from servers.synthesizer.phrases import Phrases
 from servers.synthesizer.pieces import joined
 from servers.synthesizer.server import Synthesizer
