@@ -12,8 +12,9 @@ from servers.slots.open import OpenType
 
 # Each of the neural recognizer's sentences counts for this much of the one before it.
 NEXT_SENTENCE = 0.35
-# Sound does not settle how a name or an address is written, so one that was not spelled is never surer than this.
-UNSPELLED = 0.8
+# Sound does not settle how a name or an address is written, so the confidence of one that was not spelled is kept
+# within these bounds: it is always read back, and never rejected.
+UNSPELLED = 0.4, 0.8
 # Up to this many words that are no answer may be a command, which the decoders know best.
 LONGEST_COMMAND = 2
 
@@ -26,42 +27,43 @@ def open_answer(
     if not kind or not words:
         return None
     sentences = [one.get("written", one["text"]) for one in opinion.alternatives or ()] or [text_of(words)]
+    lead, value, rest = _parted(kind, sentences[0])
+    if not kind.symbols(value):
+        return _as_heard(kind, sentences[0], words, is_agreed=text_of(words) == text_of(list(first)))
     neural = _symbols(kind, ((text, NEXT_SENTENCE**rank) for rank, text in enumerate(sentences)))
-    value, rest = _parted(kind, sentences[0])
-    if kind.symbols(value):
-        symbols, chance = combine(kind, neural, _symbols(kind, ((one["text"], one["share"]) for one in nbest)))
-        value = kind.from_symbols(symbols)
-        said = [*kind.in_spoken_words(value).split(), *spoken_words(rest)]
-        return _timed(f"{value}, {rest}" if rest else value, said, words, chance)
-    found = finding.answer(kind, sentences[0].split())
-    is_an_answer = found and (found.is_sure or text_of(words) != text_of(list(first)))
-    if not is_an_answer and len(words) <= LONGEST_COMMAND:
+    symbols, chance = combine(kind, neural, _symbols(kind, ((one["text"], one["share"]) for one in nbest)))
+    value = kind.from_symbols(symbols)
+    said = [*spoken_words(lead), *kind.in_spoken_words(value).split(), *spoken_words(rest)]
+    return _timed(f"{lead} {value}{',' * bool(rest)} {rest}".strip(), said, words, chance)
+
+
+def _as_heard(kind: OpenType, written: str, words: Sequence[Word], is_agreed: bool) -> list[Word] | None:
+    """Take the neural recognizer's words where the decoders have nothing to add, unless they may be a command."""
+    found = finding.answer(kind, written.split())
+    if len(words) <= LONGEST_COMMAND and not (found and (found.is_sure or not is_agreed)):
         return None
-    most = UNSPELLED if found and not kind.is_whole_turn else 1.0
-    chosen: list[Word] = [{**word, "posterior": min(word.get("posterior", 1.0), most)} for word in words]
-    if found and not kind.is_whole_turn:
-        # Its doubt is mostly about spelling, which the read-back settles, and is no reason to reject the turn.
-        chosen = [{**word, "posterior": max(word["posterior"], UNSPELLED / 2)} for word in chosen]
-    chosen[0]["written"] = sentences[0]
+    least, most = UNSPELLED if found and not kind.is_whole_turn else (0.0, 1.0)
+    chosen: list[Word] = [{**word, "posterior": min(max(word.get("posterior", 1.0), least), most)} for word in words]
+    chosen[0]["written"] = written
     return chosen
 
 
-def _parted(kind: OpenType, sentence: str) -> tuple[str, str]:
-    """Part a sentence into its value and what follows that. One in which none is found may be a garbled value."""
+def _parted(kind: OpenType, sentence: str) -> tuple[str, str, str]:
+    """Part a sentence into its value and the words on either side. With no value found, it may be a garbled one."""
     written = sentence.split()
     found = finding.answer(kind, written)
     if not found:
-        return sentence, ""
-    whole = " ".join(written[found.start :])
+        return "", sentence, ""
+    lead, whole = " ".join(written[: found.start]), " ".join(written[found.start :])
     if not found.is_sure and kind.symbols(whole):
-        return whole, ""
-    return found.text, " ".join(written[found.end :])
+        return lead, whole, ""
+    return lead, found.text, " ".join(written[found.end :])
 
 
 def _symbols(kind: OpenType, sentences: Iterable[tuple[str, float]]) -> Heard:
     heard: Heard = {}
     for sentence, share in sentences:
-        for symbols in kind.symbols(_parted(kind, sentence)[0]):
+        for symbols in kind.symbols(_parted(kind, sentence)[1]):
             heard[symbols] = heard.get(symbols, 0) + share
     return heard
 

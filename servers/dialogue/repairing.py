@@ -38,6 +38,8 @@ def repair(situation: Situation, heard: CallerTurn) -> bool:
         if text and "problem" not in kind.read(text):
             situation.context.pop("changing", None)
             repaired = fill(situation, slot, text, {}, heard.confidence)
+            # The rest of the value was right, so this is progress.
+            situation.context.pop("setbacks", None)
             if "sound" in filled:
                 repaired["sound"] = filled["sound"]
             if is_checked:

@@ -171,6 +171,8 @@ def _take_resolution(situation: Situation, slot: Slot, result: Resolution) -> No
         await_the_rest(situation, slot)
         return
     if "problem" in result:
+        if slot.type.is_open and filled["confidence"] >= situation.task.confirm_below:
+            filled.pop("doubtful", None)  # It was only to be checked, and the caller should hear what is wrong.
         words = None if slot.is_secret else filled["value"]
         _turn_down(situation, slot, "invalid", problem=result["problem"], value=words)
         return

@@ -10,7 +10,8 @@ from servers.english.spelled import SIGNS, as_letter, in_figures, one_by_one
 
 _OPENING = re.compile(
     r"(?:(?:no|nope|sorry|oh(?= no| sorry)|um|uh|actually|wait|almost|nearly|not quite|but|yes but|that's wrong|"
-    r"that's not right|i said|i meant|i mean|scratch that|make that|make it|it should be|it's|it is|that's|spelled|spelt) )*"
+    r"that's not right|i said|i meant|i mean|scratch that|make that|make it|"
+    r"it should be|it's|it is|that's|spelled|spelt) )*"
 )
 _OBJECTION = re.compile(r"\b(?:no|nope|sorry|actually|wait|almost|nearly|not|wrong|said|make|scratch|meant?|should)\b")
 _UNITS = r"(?:digit|number|letter|character)s?"

@@ -64,7 +64,8 @@ def only_letters(text: str) -> str:
     words = [word for word in words if word.lower() not in ("um", "uh")]
     is_spelled = all(len(word) == 1 or (word.isupper() and word.isalpha()) for word in words)
     letters = "".join(words).lower()
-    return letters if is_spelled and len(letters) > 1 and letters != "ok" else ""
+    is_a_reply = len(words) == 1 and (letters in FUNCTION_WORDS or letters == "ok")
+    return letters if is_spelled and len(letters) > 1 and not is_a_reply else ""
 
 
 def _parts(text: str) -> list[str]:

@@ -18,6 +18,8 @@ SIGNS = {"dot": ".", "period": ".", "point": ".", "underscore": "_", "dash": "-"
 SIGNS |= {"at": "@", "apostrophe": "'", "slash": "/"}
 
 _EXAMPLE = re.compile(r"(?i)(?<![\w'])(\w+),? (?:as in|as for|for|like in|like) (\w+)")
+# A recognizer may hyphenate said words and clusters of letters along with the letters: "Smith-SM-Y-T-H".
+_CHAIN = re.compile(r"\b(?:[A-Za-z]+-)+[A-Z]-[A-Z]\b(?:-[A-Za-z]+\b)*")
 _JOINED = re.compile(r"(?i)(?<![\w'])[a-z0-9](?:[-.][a-z0-9]\b){1,}\.?(?![\w@])")
 _REPEATED = re.compile(r"(?i)\b(double|triple|treble)[ -](\w+)\b")
 
@@ -43,6 +45,10 @@ def one_by_one(text: str) -> str:
         said = match[2] if match[2].isalpha() and (symbol.isdecimal() or match[2].lower() == "oh") else symbol
         return " ".join([said] * _TIMES[match[1].lower()]) if len(symbol) == 1 else match[0]
 
+    def unchained(match: re.Match[str]) -> str:
+        return " ".join(" ".join(link) if link.isupper() else link for link in match[0].split("-"))
+
+    text = _CHAIN.sub(unchained, re.sub(r"(?i)\b(\w)[ -]as in[ -]", r"\1 as in ", text))
     text = _JOINED.sub(lambda match: " ".join(re.findall(r"\w", match[0])), text)
     return _REPEATED.sub(repeated, without_examples(re.sub(r"(?i)\b(?:capital|lower ?case) (?=\w\b)", "", text)))
 

@@ -30,8 +30,9 @@ DECODERS = Channel(alike=2.5, unlike=4.5, added=3.0, missed=4.5)
 PRIOR_WEIGHT = 0.6
 # The start of a value is this much less likely than a whole one, and what the type refuses this much.
 UNFINISHED_COST, REFUSED_COST = 4.0, 12.0
-# What is left over for values that nobody heard grows with the mistakes that the best one needs.
-UNHEARD, UNHEARD_PER_COST = 0.02, 0.02
+# What is left over for values that nobody heard grows with the mistakes that the best one needs, and with how much
+# less likely it is than an ordinary value.
+UNHEARD, UNHEARD_PER_COST, ORDINARY_COST = 0.02, 0.02, 8.0
 _MOST_STEPS = 3
 _MOST_SYMBOLS = 40
 
@@ -53,7 +54,8 @@ def combine(kind: OpenType, neural: Heard, decoded: Heard) -> tuple[str, float]:
         best = max(scores, key=lambda way: scores[way])
         ways = {way for other in heard for way in _steps(best, other) if kind.symbols(kind.from_symbols(way))}
     share = 1 / sum(math.exp(score - scores[best]) for score in scores.values())
-    return best, share * max(1 - UNHEARD - UNHEARD_PER_COST * misfit(best), 0.5)
+    strangeness = max(-_prior(kind, best) - ORDINARY_COST, 0)
+    return best, share * max(1 - UNHEARD - UNHEARD_PER_COST * (misfit(best) + strangeness), 0.5)
 
 
 def _prior(kind: OpenType, symbols: str) -> float:

@@ -22,7 +22,7 @@ class Email(OpenType):
     cue = details.EMAIL_CUE
     shape = r"\S+@\S+\.\w"
     examples = ("ada at example dot com",)
-    spoken_example = "My email is alan.wray@example.com. That's W-R-A-Y."
+    spoken_example = "alan dot wray at example dot com. That's W-R-A-Y."
     keypad_hint = details.EMAIL_KEYS
     standard_kind = "code"
 

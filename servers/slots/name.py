@@ -24,7 +24,7 @@ class Name(OpenType):
     cue = said_names.CUE
     weak_cue = said_names.WEAK_CUE
     examples = ("Ada Lovelace", "A, D, A")
-    spoken_example = "My name is Alan Wray. That's W-R-A-Y."
+    spoken_example = "Alan Wray, W-R-A-Y. P as in Peter, I, double L."
     keypad_hint = details.NAME_KEYS
     standard_kind = "code"
 

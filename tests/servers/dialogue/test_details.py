@@ -162,3 +162,16 @@ def test_the_manuals_domain_passes_its_conversation_and_simulated_callers(tmp_pa
     for command in (["check"], ["test"], ["simulate", "--calls", "5"]):
         status, lines, errors = run(*command, domain)
         assert status == 0, (lines, errors)
+
+
+def test_a_secret_that_comes_in_parts_and_is_repaired_is_neither_said_nor_logged(tmp_path):
+    domain = make_domain(tmp_path / "desk", FRONT_DESK, task=("Type: phone", "Type: phone\nSecret: yes"))
+    log = tmp_path / "calls.db"
+    with hubbub.System(domain, db=f"sqlite:///{log}") as system, system.call() as call:
+        turns = [call.say(line) for line in ("Joan Smith", "720", "555 0173", "no, it ends in 86", "June 11 1967")]
+    assert [turn.say for turn in turns[1:4]] == ["And the rest?", *["What is your date of birth?"] * 2]
+    logged = b"".join(path.read_bytes() for path in tmp_path.glob("calls.db*"))
+    assert b"Joan Smith" in logged
+    assert not [
+        part for part in (b"5550173", b"555 0173", b"5550186", b"eighty six", b"seven hundred") if part in logged
+    ]

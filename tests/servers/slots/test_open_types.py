@@ -34,6 +34,7 @@ def resolved(kind, text, caller=None):
         (NAME, "José O'Neil-McDonald", "José O'Neil-McDonald"),
         (NAME, "John F. Kennedy", "John F Kennedy"),
         (NAME, "Joan Smith, that's S-M-Y-T-H-E", "Joan Smythe"),
+        (NAME, "Joan-Smith-SM-Y-T-H-E.", "Joan Smythe"),
         (NAME, "Joan, J O A N, Smith, S M Y T H E", "Joan Smythe"),
         (NAME, "b as in boy, a, r, double e t", "Bareet"),
         (NAME, "sierra mike india tango hotel", "Smith"),
