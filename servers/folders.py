@@ -27,8 +27,13 @@ def data_folder() -> Path:
 
 
 def models_folder() -> Path:
-    """Models belong to the machine, so neither `HUBBUB_DATA` nor `HUBBUB_CACHE` moves them."""
-    return Path(os.environ.get("HUBBUB_MODELS") or platformdirs.user_data_path("hubbub") / "models").absolute()
+    """One for all of a user's systems, whatever their data folders. A service with no home uses its data folder."""
+    if named := os.environ.get("HUBBUB_MODELS"):
+        return Path(named).absolute()
+    usual = platformdirs.user_data_path("hubbub").absolute() / "models"
+    nearest = next(folder for folder in (usual, *usual.parents) if os.path.exists(folder))
+    is_usable = nearest == usual or (nearest.is_dir() and os.access(nearest, os.W_OK))
+    return usual if is_usable else data_folder() / "models"
 
 
 def default_database_url() -> str:

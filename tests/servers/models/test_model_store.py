@@ -11,6 +11,7 @@ from conftest import ROOT
 from model_hub import CONTENTS, TOY, ModelHub
 
 from hubbub import HubbubError
+from servers.folders import models_folder
 from servers.models import receipts
 from servers.models.catalogue import CATALOGUE
 from servers.models.store import converted_folder, is_stored, model_folder
@@ -128,6 +129,15 @@ def test_files_put_there_by_hand_are_hashed_once(placed, monkeypatch):
     assert model_folder("toy") == placed
     monkeypatch.setattr(receipts, "sha256_of", lambda _: pytest.fail("hashed again"))
     assert model_folder("toy") == placed
+
+
+def test_the_store_follows_the_data_folder_only_for_a_service_with_no_home(tmp_path, monkeypatch):
+    monkeypatch.delenv("HUBBUB_MODELS")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("HUBBUB_DATA", str(tmp_path / "state"))
+    assert models_folder() == tmp_path / "home/hubbub/models"
+    (tmp_path / "home").touch()
+    assert models_folder() == tmp_path / "state/models"
 
 
 def test_an_unknown_name_gets_a_suggestion():
