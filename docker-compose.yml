@@ -90,6 +90,10 @@ services:
     deploy:
       replicas: 2
 
+  whisper:
+    <<: *server
+    command: [hubbub, server, second_opinion]
+
   confidence:
     <<: *server
     command: [hubbub, server, confidence]

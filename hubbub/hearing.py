@@ -1,16 +1,22 @@
 """The launcher's settings for a system that hears."""
 
+import logging
 import os
 from pathlib import Path
 
 from hub.errors import HubbubError
 from hub.wire import Keys
 from servers.domain.files import Domain
+from servers.english.recognition import WHISPER_MODEL
 from servers.models.catalogue import CATALOGUE
+from servers.models.store import MissingModelError
 from servers.wyoming.address import recognizer_address
 
 FilePath = str | os.PathLike[str]
+NO_WHISPER = "none"
 _ENGINE_SETTINGS = {"Recognizer": "task_recognizer", "Front_End": "has_front_ends"}
+
+log = logging.getLogger("hubbub.hearing")
 
 
 def engine_settings(domain: Domain | None) -> Keys:
@@ -24,10 +30,14 @@ def hearing_settings(
 ) -> Keys:
     if recognizer:
         recognizer_address(recognizer)
-    if whisper and (os.path.isdir(whisper) or whisper not in CATALOGUE):
+    if whisper_only and whisper in (None, "", NO_WHISPER):
+        raise HubbubError(f"Whisper alone needs the folder of its model, or a name: --whisper {WHISPER_MODEL}")
+    if whisper == NO_WHISPER:
+        whisper = None
+    elif not whisper:
+        whisper = WHISPER_MODEL if not recognizer and _has_default_model() else None
+    elif os.path.isdir(whisper) or whisper not in CATALOGUE:
         whisper = os.path.abspath(whisper)
-    if whisper_only and not whisper:
-        raise HubbubError("Whisper alone needs the folder of its model: --whisper FOLDER")
     settings: Keys = {"hearing": True, "whisper": whisper, "whisper_only": whisper_only, "recognizer": recognizer}
     if adapted:
         from servers.acoustics.transforms import FILE_NAME as VOICES
@@ -38,3 +48,15 @@ def hearing_settings(
             raise HubbubError(f"there is no {VOICES} or {LANGUAGE} in {adapted}; hubbub adapt makes them")
         settings |= {"adapted": os.path.abspath(adapted), "adapted_voices": has_voices}
     return settings
+
+
+def _has_default_model() -> bool:
+    """Make the neural recognizer's model ready, fetching it the first time. Without it the decoders work alone."""
+    from servers.recognizer.whisper_conversion import converted
+
+    try:
+        converted(WHISPER_MODEL)
+    except MissingModelError as error:
+        log.warning("only the domain's own words can be heard, since %s", error)
+        return False
+    return True

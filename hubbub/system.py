@@ -8,7 +8,7 @@ from typing import Self
 
 from hub.errors import HubbubError
 from hub.wire import Keys
-from hubbub.hearing import FilePath, hearing_settings
+from hubbub.hearing import NO_WHISPER, FilePath, hearing_settings
 from hubbub.runtime import Runtime
 from hubbub.turns import Hearing, Turn, hearing_from, turn_from
 from servers.english.normalise import spoken_words
@@ -24,8 +24,8 @@ class System:
     `sentences` is a text file to recognize by, in place of a domain.
     `data` is a file for the domain to run on, such as a timetable.
     `processes` gives the hub and every server a process, including those that the script runs as threads.
-    `adapted` is a folder from `hubbub adapt`. `whisper` is a Whisper model's folder, for second opinions, or for all
-    recognition with `whisper_only`. Without `log_audio`, the call log keeps no sound.
+    `adapted` is a folder from `hubbub adapt`. `whisper` is another Whisper model's name or folder, or "none". It does
+    all recognition with `whisper_only`. Without `log_audio`, the call log keeps no sound.
     `recognizer` is the address of a Wyoming server, which takes Whisper's place. `voice` is a file or such an address.
     """
 
@@ -50,6 +50,9 @@ class System:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
         self._hearing, self._speaking = hearing or domain is None, speaking
+        if domain is None:
+            # A file of sentences says what is to be heard.
+            whisper = whisper or NO_WHISPER
         settings = hearing_settings(adapted, whisper, whisper_only, recognizer) if self._hearing else {}
         settings |= {"speaking": speaking, "log_audio": log_audio, "voice": voice_setting(voice)}
         files = {"sentences": sentences, "data": data}

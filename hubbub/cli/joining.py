@@ -11,6 +11,7 @@ from hub.keyring import server_keys
 from hub.wire import Keys
 from hubbub.cli.live_settings import announce_lines, line_settings, live_settings
 from hubbub.cli.output import Output
+from hubbub.hearing import NO_WHISPER
 from hubbub.operating.draining import Drain
 from hubbub.operating.monitor import Monitor, Report
 from hubbub.remote.leaving import stay_while_needed
@@ -24,6 +25,8 @@ log = logging.getLogger("hubbub.remote")
 
 def server(args: Namespace, output: Output) -> None:
     check_address(args.hub, bool(args.keys))
+    # The hub chooses the model, unless this host names one.
+    args.whisper = args.whisper or NO_WHISPER
     own = live_settings(args, line_settings(args))
     own |= {"domain": args.domain, "script": args.script and os.path.abspath(args.script), "db": args.db}
     with (

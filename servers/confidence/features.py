@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from servers.confidence.voting import by_duration
-from servers.messages.hypotheses import Evidence, Word
+from servers.english.harmless import PLAIN
+from servers.english.scope.operators import Role, phrases_in
+from servers.messages.hypotheses import DECODERS, Evidence, Word
 from servers.messages.meanings import Concept, NBestEntry
 
 Features = dict[str, float]
 
 _SUREST = 0.999
+_ENOUGH_PARSED = 8
 
 
 def log_odds(probability: float) -> float:
@@ -22,7 +25,7 @@ def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Evi
     whole = _of_whole(words, covered, evidence)
     return [
         {
-            **word["evidence"],
+            **{name: value for name, value in word["evidence"].items() if name != "gain"},
             "posterior": log_odds(word["posterior"]),
             "length": math.log(max(word["end"] - word["start"], 0.03)),
             "pace": abs(math.log(word["evidence"]["pace"] / 3)),
@@ -35,17 +38,23 @@ def of_words(words: Sequence[Word], covered: Sequence[int] | None, evidence: Evi
 
 def of_concept(concept: Concept, words: Sequence[Word], nbest: Sequence[NBestEntry]) -> Features:
     """Describe a concept, once the `words` have their confidence and the `nbest` entries their concepts."""
-    telling = [words[at] for leaf in _leaves(concept) for at in leaf["words"]] or words
-    sure = [word["confidence"] for word in telling]
     meaning = meaning_of(concept)
     agreeing = sum(entry["share"] for entry in nbest if meaning in map(meaning_of, within(entry.get("concepts", ()))))
     all_words = by_duration(words, [word["confidence"] for word in words])
     return {
         # Having no competitor means little in an utterance that is all wrong.
         "posterior": all_words * log_odds(agreeing / sum(entry["share"] for entry in nbest)),
+        **of_its_words(concept, words),
+    }
+
+
+def of_its_words(concept: Concept, words: Sequence[Word]) -> Features:
+    telling = [words[at] for at in value_words([concept])] or words
+    sure = [word["confidence"] for word in telling]
+    return {
         "mean_word": log_odds(by_duration(telling, sure)),
         "worst_word": log_odds(min(sure)),
-        "all_words": log_odds(all_words),
+        "all_words": log_odds(by_duration(words, [word["confidence"] for word in words])),
     }
 
 
@@ -53,14 +62,44 @@ def of_utterance(
     words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, evidence: Evidence
 ) -> Features:
     """Describe the whole, once its `words` and `concepts` have their confidence."""
+    return {**of_its_parts(words, concepts), **_of_whole(words, covered, evidence)}
+
+
+def of_its_parts(words: Sequence[Word], concepts: Sequence[Concept]) -> Features:
     all_words = by_duration(words, [word["confidence"] for word in words])
     sure = [concept["confidence"] for concept in concepts] or [all_words]
     return {
         "all_words": log_odds(all_words),
         "mean_concept": log_odds(fmean(sure)),
         "best_concept": log_odds(max(sure)),
-        **_of_whole(words, covered, evidence),
     }
+
+
+def of_topic(
+    words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, unknown: Sequence[int]
+) -> Features:
+    """Describe how far well-heard words are about the domain. "The Chicago Bulls" has a city, but asks for no flight.
+
+    A foreign word is one that the grammar lacks, and that is no everyday word of asking, nor one such as "except".
+    """
+    said = [word["word"] for word in words]
+    plain = {phrase.start for phrase in phrases_in(said) if phrase.role is Role.PLAIN}
+    foreign = sum(at in plain and said[at] not in PLAIN for at in unknown)
+    parsed = len(words if covered is None else covered)
+    return {
+        "foreign": math.log1p(foreign),
+        "foreign_share": foreign / max(foreign + parsed, 1),
+        "disputed": by_duration(words, [word["heard_by"] == DECODERS for word in words]),
+        "skipped_share": 1 - parsed / len(words),
+        # A word or two of the domain turn up in any speech, but seldom a whole phrase.
+        "longest": math.log1p(max((len(one["words"]) for one in concepts if one["children"]), default=0))
+        * bool(foreign),
+        "parsed": math.log1p(min(parsed, _ENOUGH_PARSED)) * bool(foreign),
+    }
+
+
+def value_words(concepts: Sequence[Concept]) -> list[int]:
+    return [at for concept in concepts for leaf in _leaves(concept) for at in leaf["words"]]
 
 
 def meaning_of(concept: Concept) -> tuple[str, ...]:

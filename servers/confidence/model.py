@@ -1,4 +1,4 @@
-"""The trained confidence model: a logistic regression for words, one for concepts and one for utterances."""
+"""The trained confidence model: logistic regressions for words, concepts and utterances, checked or not."""
 
 import json
 import math
@@ -37,6 +37,20 @@ class Model:
         children = [self._score_concept(child, words, nbest) for child in concept["children"]]
         chance = self.chance("concept", features.of_concept(concept, words, nbest))
         return {**concept, "confidence": chance, "children": children}
+
+    def score_checked(
+        self, words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, unknown: Sequence[int]
+    ) -> Scores:
+        """Score a transcript that a second opinion has checked, which left each word's chance as its posterior."""
+        scored: list[Word] = [{**word, "confidence": word["posterior"]} for word in words]
+        topic = features.of_topic(words, concepts, covered, unknown)
+
+        def with_chance(concept: Concept) -> Concept:
+            chance = self.chance("checked_concept", features.of_its_words(concept, scored) | topic)
+            return {**concept, "confidence": chance, "children": list(map(with_chance, concept["children"]))}
+
+        meant = list(map(with_chance, concepts))
+        return Scores(scored, meant, self.chance("checked_utterance", features.of_its_parts(scored, meant) | topic))
 
     def chance(self, level: str, found: Features) -> float:
         total = sum(weight * {**found, "bias": 1}[name] for name, weight in self._weights[level].items())

@@ -1,26 +1,122 @@
-"""Weighs a second engine's words against the first's."""
+"""Checks the decoders' words against a second opinion, stretch by stretch."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Iterator, Sequence
+from statistics import fmean
 
-from servers.confidence.voting import by_duration, mean_posterior, shared_words
-from servers.messages.hypotheses import Word
+from servers.confidence.features import Features, log_odds
+from servers.confidence.model import Model
+from servers.confidence.stretches import Stretch, stretches
+from servers.confidence.voting import by_duration
+from servers.messages.hypotheses import BOTH, DECODERS, NEURAL, NamedHypothesis, NamedRescoring, Word, text_of
+
+# The neural recognizer does not know the domain's names. Where the ears agree on all else, a value is given up only at
+# these log odds, and at less as they agree less. One that narrowly stays has a low confidence, so the caller is asked.
+KEEP_VALUES = 6.0
+# An engine that gives no posteriors is taken to be this sure, and none is taken to be surer.
+SUREST = 0.97
+# The worst acoustic score of a usual word, for one that no decoder aligned.
+UNALIGNED_FIT = -2.0
 
 
-def reconsider(first: Sequence[Word], second: Sequence[Word]) -> list[Word] | None:
-    """Give the second's words with new posteriors, or None if the first was surer of its own.
+def with_evidence(opinion: NamedHypothesis, alignments: Sequence[NamedRescoring]) -> list[Word]:
+    """Give the opinion's words the times and the acoustic evidence that a decoder found, if one aligned them."""
+    for sentence in (sentence for alignment in alignments for sentence in alignment.details):
+        if text_of(sentence.words) == text_of(opinion.words):
+            return [{**own, **aligned} for own, aligned in zip(opinion.words, sentence.words, strict=True)]
+    return opinion.words
 
-    A word that both heard is wrong only if both are. One that they differ on is doubted as far as the first was sure.
-    """
-    shared = shared_words([word["word"] for word in second], [word["word"] for word in first])
-    ours = [word for at, word in enumerate(first) if at not in shared.values()]
-    theirs = [word for at, word in enumerate(second) if at not in shared]
-    against = by_duration(ours, [word["confidence"] for word in ours])
-    if not second or (ours and against > (mean_posterior(theirs) if theirs else 0.5)):
-        return None
 
-    def weighed(at: int, word: Word) -> Word:
-        own = word.get("posterior", 0.5)
-        agreed = 1 - (1 - own) * (1 - first[shared[at]]["confidence"]) if at in shared else 0
-        return {**word, "posterior": agreed or own * (1 - against) / (1 - own * against + 1e-9)}
+class Comparison:
+    """The decoders' scored words beside another engine's. `values` are the indices of those that are values."""
 
-    return [weighed(at, word) for at, word in enumerate(second)]
+    def __init__(self, first: Sequence[Word], second: Sequence[Word], values: Collection[int]) -> None:
+        self.first = first
+        self.second = second
+        self.stretches = list(stretches(first, second))
+        self._values = values
+        self._is_aligned = all("gain" in word.get("evidence", ()) for word in (*first, *second))
+        agreed = {at for stretch in self.stretches if not stretch.distance for at in stretch.ours}
+        self._whole = {
+            "agreement": by_duration(first, [at in agreed for at in range(len(first))]),
+            "all_ours": _ours(first),
+            "all_theirs": _theirs(second),
+            "all_gain": self._gain(range(len(first)), range(len(second))),
+        }
+
+    def decide(self, model: Model, favour: float | None = None) -> list[Word]:
+        """Give the words that were most likely said, each with who heard it and its chance of being right.
+
+        `favour` is log odds for the second opinion in every dispute, in place of the usual leaning to values.
+        """
+        return [
+            Word(word=word["word"], start=word["start"], end=word["end"], posterior=chance, heard_by=heard_by)
+            for word, heard_by, found in self.chosen(model, favour)
+            for chance in [model.chance("checked_word", found)]
+        ]
+
+    def chosen(self, model: Model, favour: float | None = None) -> Iterator[tuple[Word, str, Features]]:
+        for number, stretch in enumerate(self.stretches):
+            ours, theirs = self._words(stretch)
+            if not stretch.distance:
+                # Where they sound the same, the domain's spelling stands.
+                for word in ours:
+                    yield word, BOTH, self._of_word(BOTH, _ours([word]), _theirs(theirs))
+                continue
+            found = self.of_dispute(number)
+            odds = log_odds(model.chance("dispute", found))
+            needed = KEEP_VALUES * found["value"] * found["agreement"] ** 2 if favour is None else -favour
+            if odds > needed:
+                yield from ((word, NEURAL, self._of_word(NEURAL, _theirs([word]), odds)) for word in theirs)
+            else:
+                yield from ((word, DECODERS, self._of_word(DECODERS, _ours([word]), -odds)) for word in ours)
+
+    def of_dispute(self, number: int) -> Features:
+        """Describe a stretch where the two differ, to tell whether the second opinion should have it."""
+        stretch = self.stretches[number]
+        ours, theirs = self._words(stretch)
+        # A word that both heard stretches to cover what one of them missed, so the neighbours count too.
+        around = [one for one in self.stretches[max(number - 1, 0) : number + 2] if one is stretch or not one.distance]
+        own = range(around[0].ours.start, around[-1].ours.stop)
+        other = range(around[0].theirs.start, around[-1].theirs.stop)
+        return {
+            "gain": self._gain(own, other),
+            "distance": stretch.distance,
+            "ours": _ours(ours),
+            "theirs": _theirs(theirs),
+            "posterior": log_odds(fmean([word.get("posterior", 0.5) for word in ours] or [0.5])),
+            "misfit": min((word.get("evidence", {}).get("worst", UNALIGNED_FIT) for word in theirs), default=0.0),
+            "length": math.log(0.1 + sum(word["end"] - word["start"] for word in ours)),
+            "adds": not ours,
+            "drops": not theirs,
+            "value": any(at in self._values for at in stretch.ours),
+            **self._whole,
+        }
+
+    def _words(self, stretch: Stretch) -> tuple[list[Word], list[Word]]:
+        return [self.first[at] for at in stretch.ours], [self.second[at] for at in stretch.theirs]
+
+    def _gain(self, ours: range, theirs: range) -> float:
+        """Say how much better the second's words fit the sound, under the decoders' own acoustic model."""
+        if not self._is_aligned:
+            return 0.0
+        gain = sum(self.second[at]["evidence"]["gain"] for at in theirs)
+        gain -= sum(self.first[at]["evidence"]["gain"] for at in ours)
+        return math.copysign(math.sqrt(abs(gain)), gain)
+
+    def _of_word(self, heard_by: str, own: float, support: float) -> Features:
+        """Describe a word by its `own` ear's odds, and the `support` of the other ear or of the dispute that it won."""
+        length = math.log(len(self.first))
+        found = {"is": 1.0, "own": own, "support": support, "length": length}
+        by_ear = {
+            f"{ear}_{name}": found[name] * (ear == heard_by) for ear in (BOTH, DECODERS, NEURAL) for name in found
+        }
+        return {**by_ear, **self._whole}
+
+
+def _ours(words: Sequence[Word]) -> float:
+    return log_odds(by_duration(words, [word["confidence"] for word in words])) if words else 0.0
+
+
+def _theirs(words: Sequence[Word]) -> float:
+    return log_odds(min(fmean(word.get("posterior", 1.0) for word in words), SUREST)) if words else 0.0

@@ -29,6 +29,11 @@ def select(fits: Sequence[NamedFit], earlier: dict[str, float], budget: float) -
     return Selection(decoders, decoders[0], behind)
 
 
+def is_crowded(fits: Sequence[NamedFit], budget: float) -> bool:
+    """Tell whether the other calls' decoding has used up the budget, so that there is no time for a check."""
+    return sum(fit.load or 0 for fit in fits) > budget
+
+
 def _behind_family(fits: Sequence[NamedFit], earlier: dict[str, float]) -> dict[str, float]:
     families: dict[str | int, dict[str, float]] = {}
     for one in fits:

@@ -6,13 +6,15 @@ from dataclasses import replace
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from servers.confidence import selection, voting
-from servers.confidence.features import within
+from servers.confidence.features import value_words, within
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.open_answers import open_answer
-from servers.confidence.opinions import reconsider
+from servers.confidence.opinions import Comparison, with_evidence
 from servers.domain.files import Domain
-from servers.language_model.states import open_slots
+from servers.domain.task import WORDS, Task
+from servers.language_model.states import asking, open_slots
 from servers.messages.hypotheses import (
+    NEURAL,
     Evidence,
     NamedFit,
     NamedHypothesis,
@@ -31,13 +33,19 @@ from servers.messages.meanings import Concept, NBestEntry, ParseScore
 SHARE_OF_CORES = 0.15
 # A skipped word below this confidence is more likely a slip of the recognizer than worth a question.
 SURELY_SAID = 0.8
+# One that won its place from the decoders may be misspelt, but something that they could not hear was said there.
+SOMETHING_SAID = 0.3
+# Doubt about a word this short, as between "a" and "an", is not worth the wait for a second opinion.
+SLIGHT_SECONDS = 0.16
+# Where any words may be the answer, these log odds are added in the neural recognizer's favour.
+LEAD = 1.5
 
 
 class Confidence(Server):
     """Makes one transcript of several recognizers' hypotheses, and says how far to believe it.
 
     `budget` is the cores that decoding may take before decoders are shed. An utterance is doubtful, and worth a
-    second opinion, if it or one of its concepts is below `doubt_below`.
+    second opinion, if it or one of its words or concepts is below `doubt_below`.
     """
 
     def __init__(
@@ -49,14 +57,24 @@ class Confidence(Server):
         self._budget = SHARE_OF_CORES * cores if budget is None else budget
         self._doubt_below = doubt_below
         self._model = Model()
-        self._open_slots = open_slots(Domain(domain, data).task) if domain else {}
+        task = Domain(domain, data).task if domain else Task()
+        self._open_slots = open_slots(task)
+        asked = {asking(frame.name, slot.name): slot for frame in task.frames.values() for slot in frame.slots.values()}
+        # These states are always checked. The decoders can be sure of a listed name when one like it was said.
+        self._favours = {state: 0.0 for state, slot in asked.items() if task.is_spelled(slot)}
+        self._favours |= {state: LEAD for state, slot in asked.items() if slot.child(WORDS)}
+        self._favours |= dict.fromkeys(self._open_slots, LEAD)
 
     @operation()
     def select(
         self, fits: list[NamedFit], behind: dict[str, float] | None = None, dialogue_state: str = ""
     ) -> Selection:
         selected = selection.select(fits, behind or {}, self._budget)
-        return replace(selected, consult="always") if dialogue_state in self._open_slots else selected
+        if dialogue_state in self._open_slots:
+            return replace(selected, consult="for the answer")
+        if selection.is_crowded(fits, self._budget):
+            return replace(selected, consult="never")
+        return replace(selected, consult="always") if dialogue_state in self._favours else selected
 
     @operation()
     def pool(self, hypotheses: list[NamedHypothesis]) -> Pool:
@@ -83,13 +101,16 @@ class Confidence(Server):
         unknown: list[int] | None = None,
     ) -> Scores:
         """Give each word and concept, and the whole, its confidence. `covered` are the words that were parsed."""
-        if nbest and evidence and words:
+        if words and "heard_by" in words[0]:
+            scores = self._model.score_checked(words, concepts or [], covered, unknown or [])
+        elif nbest and evidence and words and "evidence" in words[0]:
             scores = self._model.score(words, concepts or [], covered, nbest, evidence)
         else:
             scores = take_posteriors(words, concepts or [], covered)
         if unknown:
-            scores = replace(scores, unknown=[at for at in unknown if scores.words[at]["confidence"] >= SURELY_SAID])
-        least = min([scores.confidence, *(concept["confidence"] for concept in within(scores.concepts))])
+            scores = replace(scores, unknown=[at for at in unknown if _was_said(scores.words[at])])
+        telling = [word for word in scores.words if word["end"] - word["start"] > SLIGHT_SECONDS]
+        least = min([scores.confidence, *(part["confidence"] for part in (*telling, *within(scores.concepts)))])
         return replace(scores, doubtful=True) if least < self._doubt_below else scores
 
     @operation()
@@ -97,12 +118,25 @@ class Confidence(Server):
         self,
         words: list[Word],
         opinions: list[NamedHypothesis],
+        alignments: list[NamedRescoring] | None = None,
+        concepts: list[Concept] | None = None,
         nbest: list[NBestEntry] | None = None,
         dialogue_state: str = "",
     ) -> Revision | None:
-        """Weigh a second opinion against the transcript's `words`. Gives nothing if those stand."""
+        """Weigh a second opinion against the transcript's `words`. Gives nothing if it has no words."""
         # A script's own engine is declared after the shipped one.
         opinion = opinions[-1]
         slot = self._open_slots.get(dialogue_state)
-        better = (slot and open_answer(slot, words, nbest or [], opinion)) or reconsider(words, opinion.words)
-        return Revision(text_of(better), better, opinion.server) if better else None
+        if slot and (answer := open_answer(slot, words, nbest or [], opinion)):
+            return Revision(text_of(answer), answer, opinion.server, overruled=True)
+        if not (opinion.words and words):
+            return None
+        comparison = Comparison(words, with_evidence(opinion, alignments or []), value_words(concepts or []))
+        checked = comparison.decide(self._model, self._favours.get(dialogue_state))
+        if text_of(checked) == text_of(words):
+            return Revision(text_of(checked), checked)
+        return Revision(text_of(checked), checked, opinion.server, overruled=True)
+
+
+def _was_said(word: Word) -> bool:
+    return word["confidence"] >= (SOMETHING_SAID if word.get("heard_by") == NEURAL else SURELY_SAID)

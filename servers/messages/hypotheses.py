@@ -10,6 +10,9 @@ QUIET = "quiet"
 # Frames are far from independent, so the scores of sentences overstate their certainty about this many times.
 TEMPERATURE = 16.0
 
+# Who heard a word of a transcript that a second opinion has checked.
+BOTH, DECODERS, NEURAL = "both", "decoders", "neural"
+
 # A word or name that a search considered: its text, start, end and posterior.
 LatticeWord = tuple[str, float, float, float]
 
@@ -25,18 +28,18 @@ class Word(TypedDict):
     confidence: NotRequired[float]
     # The first word of an open answer has the whole sentence as the neural recognizer wrote it.
     written: NotRequired[str]
+    heard_by: NotRequired[str]
 
 
 class Alternative(TypedDict):
     """A sentence that one recognizer found likely. `tokens` are its words as the decoders' dictionary has them.
 
-    Another engine also gives it as `written`, with digits and punctuation, and its `share` among that engine's own.
+    Another engine also gives it as `written`, with digits and punctuation.
     """
 
     text: str
     tokens: list[str]
     written: NotRequired[str]
-    share: NotRequired[float]
 
 
 class Evidence(TypedDict):
@@ -120,7 +123,7 @@ class Selection(Message):
     """The decoders that are to work on an utterance. The `leader` gives the partial results.
 
     `behind` is how far each trails the best of its family, and is kept for the call's next utterance. `consult` is
-    when to ask for a second opinion: `always`, `in doubt` or `never`.
+    when to ask for a second opinion: `for the answer`, `always`, `in doubt` or `never`.
     """
 
     decoders: list[str]
@@ -160,9 +163,10 @@ class Scores(Message):
 
 
 class Revision(Message):
-    """A second opinion's words, which take the place of the transcript's."""
+    """The transcript once a second opinion has `checked` it. It is `overruled` if any word has changed."""
 
     text: str
     words: list[Word]
-    decoder: str
-    overruled: bool = True
+    decoder: str | None = None
+    overruled: bool | None = None
+    checked: bool = True

@@ -1,7 +1,6 @@
 """Runs an engine's `transcribe`, or its stream, on the audio that a recognizer has kept."""
 
 import contextlib
-import math
 
 import soxr
 
@@ -74,15 +73,9 @@ class EngineAdapter:
 
     def _hypothesis(self, sentences: list[list[Word]]) -> Hypothesis:
         spoken = [self._spoken(words) for words in sentences]
-        chances = [math.prod(word["posterior"] for word in words) + 1e-30 for words in spoken]
         alternatives = [
-            Alternative(
-                text=text_of(words),
-                tokens=text_of(words).split(),
-                written=as_written(written),
-                share=round(chance / sum(chances), 4),
-            )
-            for written, words, chance in zip(sentences, spoken, chances, strict=True)
+            Alternative(text=text_of(words), tokens=text_of(words).split(), written=as_written(written))
+            for written, words in zip(sentences, spoken, strict=True)
         ]
         return Hypothesis(spoken[0] if spoken else [], alternatives)
 

@@ -1,7 +1,7 @@
 """What an open-vocabulary engine is told of a domain: sentences to expect, and the spellings that it uses."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -13,27 +13,40 @@ from servers.language_model.rules import Rule, Rules
 from servers.language_model.sampling import Sampler
 from servers.language_model.sources import SentenceSource
 from servers.language_model.spoken import spoken_part
+from servers.language_model.states import OPEN, answers_by_state
 
 SAMPLED_SENTENCES = 2000
+SENTENCES_FOR_A_PROMPT = 400
 
 
 class Wording(NamedTuple):
-    """What callers are expected to say. `phrases` are the words, commonest first, and the known runs of them."""
+    """What callers are expected to say: `sentences` by dialogue state, and words and their runs, commonest first."""
 
-    sentences: list[list[str]]
+    sentences: Callable[[str], list[list[str]]]
     phrases: list[tuple[str, ...]]
     pronunciations: Mapping[str, list[Phones]]
 
 
 def domain_wording(domain: Domain) -> Wording:
     grammar = spoken_part(load_grammar(domain))
-    rules = Rules(grammar)
-    sentences = Sampler().sentences(Rule(rules.one_of(rules.slot_probabilities())), SAMPLED_SENTENCES)
-    phrases = _phrases(sentences)
+    answers = answers_by_state(domain.task)
+    rules = Rules(grammar, answers)
+
+    def sampled(state: str, count: int) -> list[list[str]]:
+        slots = rules.slot_probabilities(state if state in answers else OPEN)
+        return Sampler().sentences(Rule(rules.one_of(slots)), count)
+
+    def sentences(state: str) -> list[list[str]]:
+        # A listed name in the prompt would be heard in place of any that is like it.
+        return [words for words in sampled(state, SENTENCES_FOR_A_PROMPT) if unlisted.issuperset(words)]
+
+    phrases = _phrases(sampled(OPEN, SAMPLED_SENTENCES))
+    unlisted: set[str] = set()
     for net in grammar.reachable(grammar.top_level()).values():
         for pattern in net.patterns:
             words = tuple(item.name for item in pattern.items if not item.is_call and item.name not in ("<s>", "</s>"))
             phrases += [(word,) for word in words]
+            unlisted.update(() if net.is_list else words)
             if words and len(words) == len(pattern.items):
                 phrases.append(words)
     return Wording(sentences, phrases, domain.task.pronunciations)
@@ -41,7 +54,7 @@ def domain_wording(domain: Domain) -> Wording:
 
 def file_wording(path: Path) -> Wording:
     sentences = SentenceSource(path).sentences
-    return Wording(sentences[:: 1 + len(sentences) // (SAMPLED_SENTENCES + 1)], _phrases(sentences), {})
+    return Wording(lambda state: sentences[:: 1 + len(sentences) // SENTENCES_FOR_A_PROMPT], _phrases(sentences), {})
 
 
 def prompt_from(sentences: Sequence[Sequence[str]], most_words: int) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from servers.messages.hypotheses import AlignedSentence, Rescoring, Word
 from servers.messages.meanings import ParseScore
 from servers.recognizer.cepstra import Cepstra
 from servers.recognizer.searches import Score, Searches
-from servers.recognizer.tokens import Span, timed_words
+from servers.recognizer.tokens import Span, timed_words, words_of
 
 SENTENCES_DETAILED = 3
 WORST_STRETCH_FRAMES = 8
@@ -45,7 +46,7 @@ class Rescorer:
     def rescore(
         self, cepstra: Cepstra, sentences: list[list[str]], parses: list[ParseScore] | None, state: str
     ) -> Rescoring:
-        pronounce = self._searches.pronounce
+        pronounce = cache(self._searches.pronounce)
         known = [number for number, tokens in enumerate(sentences) if all(map(pronounce, tokens))]
         features = with_slopes(cepstra.all_frames())
         alignment = Alignment(cepstra.setup.model, features, [sentences[number] for number in known], pronounce)
@@ -76,6 +77,7 @@ class Rescorer:
 def _words_on(route: Route, tokens: list[str], trigram: Sequence[Score]) -> list[Word]:
     """Give each word its times, and the evidence that its confidence is judged by."""
     words: list[Word] = []
+    explained = 0
     for at, (token, score) in enumerate(zip(tokens, trigram, strict=False)):
         frames = np.flatnonzero(route.words == at)
         stretch = min(len(frames), WORST_STRETCH_FRAMES)
@@ -86,6 +88,10 @@ def _words_on(route: Route, tokens: list[str], trigram: Sequence[Score]) -> list
             "order": score.order,
             "language": score.log_probability,
         }
+        # With the pause before it, and the last with all that follows, so that the words' gains add up to the whole.
+        until = len(route.scores) if at == len(tokens) - 1 else int(frames[-1]) + 1
+        evidence["gain"] = float(route.scores[explained:until].sum()) / len(words_of(token))
+        explained = until
         evidence = {name: round(float(value), 2) for name, value in evidence.items()}
         span = Span(token, int(frames[0]), int(frames[-1]) + 1)
         words += [{**word, "evidence": evidence} for word in timed_words(span)]

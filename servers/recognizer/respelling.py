@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from servers.english.lexicon.dictionary import Phones, pronounce, read_dictionary, unstressed
-from servers.english.lexicon.letter_to_sound import guess
+from servers.english.lexicon.dictionary import Phones, pronounce, ways_of
 from servers.english.recognition import ways_to_say
 from servers.messages.hypotheses import Word
 from servers.recognizer.spoken import spread
@@ -19,7 +18,6 @@ class Respeller:
     def __init__(self, phrases: Iterable[Phrase], overrides: Mapping[str, list[Phones]]) -> None:
         phrases = sorted(phrases, key=len)
         self._known = {word for phrase in phrases for word in phrase}
-        self._dictionary = {word: " ".join(ways[0]) for word, ways in read_dictionary().items()}
         ways = pronounce(self._known, overrides)
         self._by_letters: dict[str, Phrase] = {}
         self._by_sound: dict[str, Phrase] = {}
@@ -33,9 +31,7 @@ class Respeller:
         said = [word["word"] for word in words]
         if self._known.issuperset(said):
             return list(words)
-        unlisted = sorted(set(said) - self._dictionary.keys())
-        guessed = {word: " ".join(unstressed(way)) for word, way in zip(unlisted, guess(unlisted), strict=True)}
-        sounds = [guessed.get(word) or self._dictionary.get(word, "") for word in said]
+        sounds = [" ".join(next(iter(ways_of(word)), ())) for word in said]
         respelt: list[Word] = []
         at = 0
         while at < len(words):

@@ -1,6 +1,7 @@
 """Whisper as a recognizer: it hears any words, and is told by a prompt what to expect."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +37,9 @@ class Whisper(Recognizer):
         self._examples = (
             {state: slot.type.spoken_example for state, slot in open_slots(found.task).items()} if found else {}
         )
-        self._prompt = ""
-        self._respeller = None
-        if wording := _wording(found, sentences):
-            self._prompt = prompt_from(wording.sentences, PROMPT_WORDS)
-            self._respeller = Respeller(wording.phrases, wording.pronunciations)
+        wording = _wording(found, sentences)
+        self._prompt_for = cache(lambda state: prompt_from(wording.sentences(state), PROMPT_WORDS) if wording else "")
+        self._respeller = Respeller(wording.phrases, wording.pronunciations) if wording else None
         try:
             # Files that load can still not belong together, which should not wait for the first caller.
             self._model.self_test()
@@ -57,7 +56,7 @@ class Whisper(Recognizer):
         return self._respeller.respell(words) if self._respeller else words
 
     def _sentences(self, samples: Samples, state: str) -> list[list[Word]]:
-        prompt = self._examples.get(state, self._prompt)
+        prompt = self._examples[state] if state in self._examples else self._prompt_for(state)
         if self._examples.get(state) and len(samples) < SHORT_ANSWER_SECONDS * WIDEBAND:
             return self._in_window(samples, 0, prompt, SENTENCES)
         return [[word for offset, window in windows(samples) for word in self._in_window(window, offset, prompt, 1)[0]]]

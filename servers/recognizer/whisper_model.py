@@ -22,7 +22,7 @@ WINDOW_SECONDS = 30
 SHORTEST_WINDOW_SECONDS, CLOSING_SECONDS = 12, 3
 NO_SPEECH_PROBABILITY = 0.6
 # A token's, on average. Below this it is guessing, as at distant voices. It needs more if it doubts that anyone spoke.
-LEAST_LOG_PROBABILITY, LEAST_AGAINST_NO_SPEECH = -1.2, -0.6
+LEAST_LOG_PROBABILITY, LEAST_AGAINST_NO_SPEECH = -2.2, -1.0
 # More than anyone says, even in digits. Only a repetition loop gets this far.
 TOKENS_AT_LEAST, TOKENS_PER_SECOND = 16, 10
 # What the decoder has room for, of the prompt and of the text each.

@@ -77,7 +77,9 @@ def add_line_flags(command: ArgumentParser) -> None:
 
 def add_hearing_flags(command: ArgumentParser) -> None:
     command.add_argument("--adapted", metavar="FOLDER", help="models from hubbub adapt")
-    command.add_argument("--whisper", metavar="MODEL", help="a Whisper model's folder, or a name from hubbub models")
+    command.add_argument(
+        "--whisper", metavar="MODEL", help="a Whisper model's folder, a name from hubbub models, or none"
+    )
     command.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
     command.add_argument("--recognizer", metavar="ADDRESS", help="a Wyoming server in Whisper's place: tcp://HOST:PORT")
 

@@ -1,7 +1,9 @@
 """A word's pronunciations: a domain's overrides, then the dictionary, then a guess."""
 
+import mmap
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -48,6 +50,23 @@ def read_dictionary(words: Iterable[str] | None = None) -> dict[str, list[Phones
             if wanted is None or word in wanted:
                 entries.setdefault(word, []).append(tuple(phones.split()))
     return entries
+
+
+def ways_of(word: str) -> list[Phones]:
+    """Give any one word's pronunciations, quickly enough for a turn, and without the dictionary in memory."""
+    from servers.english.lexicon.letter_to_sound import guess
+
+    entries = _mapped_dictionary()
+    at = entries.find(f"\n{word} ".encode())
+    found = re.findall(rf"\n{re.escape(word)}(?:\(\d\))? (.+)", entries[at : at + 400].decode()) if at >= 0 else []
+    ways = [*(tuple(phones.split()) for phones in found), *_HUMS.get(word, ())]
+    return ways or [unstressed(phones) for phones in guess([word] if re.fullmatch("[a-z][a-z']*", word) else [])]
+
+
+@cache
+def _mapped_dictionary() -> mmap.mmap:
+    with dictionary_file().open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
 def pronounce(words: Iterable[str], overrides: Mapping[str, list[Phones]]) -> dict[str, list[Phones]]:

@@ -7,7 +7,6 @@ import pytest
 from servers.confidence import voting
 from servers.confidence.features import meaning_of
 from servers.confidence.model import Model, take_posteriors
-from servers.confidence.opinions import reconsider
 from servers.confidence.selection import select
 from servers.messages.hypotheses import AlignedSentence, NamedFit, NamedHypothesis, NamedRescoring
 from training.fitting import regress
@@ -128,14 +127,6 @@ def test_a_sure_word_in_speech_about_something_else_is_not_believed():
     heard = words("cities grew two be only memories", posterior=0.9)
     result = take_posteriors(heard, [concept("Number", "two", [2])], [2])
     assert (result.concepts[0]["confidence"], result.confidence) == (0.3, 0.15)
-
-
-def test_a_second_opinion_confirms_overrules_or_is_ignored():
-    first = words("to austin", confidence=0.5)
-    assert [w["posterior"] for w in reconsider(first, words("to austin", posterior=0.8))] == pytest.approx([0.9, 0.9])
-    assert [w["posterior"] for w in reconsider(first, words("to boston", posterior=0.8))] == pytest.approx([0.9, 2 / 3])
-    assert reconsider(first, words("to boston", posterior=0.3)) is None
-    assert reconsider(first, []) is None
 
 
 def test_regression_finds_the_odds():

@@ -191,8 +191,8 @@ def test_a_stream_gives_partial_results_and_then_its_sentences():
     final = engine.finish("u", 2)
     assert [(word["word"], word["start"]) for word in final["words"]] == [("one", 2.0), ("two", 7.5)]
     assert final["alternatives"] == [
-        {"text": "one two", "tokens": ["one", "two"], "written": "1 2", "share": 0.3333},
-        {"text": "five dollars", "tokens": ["five", "dollars"], "written": "$5", "share": 0.6667},
+        {"text": "one two", "tokens": ["one", "two"], "written": "1 2"},
+        {"text": "five dollars", "tokens": ["five", "dollars"], "written": "$5"},
     ]
     assert (engine.finish("u"), engine.partial_result("u")["text"]) == (final, "one two")
     engine.forget()

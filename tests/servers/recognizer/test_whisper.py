@@ -49,8 +49,8 @@ def test_spellings_become_the_grammars(respeller, heard, meant):
 
 def test_a_prompt_shows_common_words_within_its_room(write):
     wording = file_wording(write("s.txt", "<s> Go left </s>\n" * 5 + "go right\ngo right\nstop now\n"))
-    assert prompt_from(wording.sentences, 5) == "Go right. Go left."
-    assert prompt_from(wording.sentences, 50).count("Go left") == 1
+    assert prompt_from(wording.sentences(""), 5) == "Go right. Go left."
+    assert prompt_from(wording.sentences(""), 50).count("Go left") == 1
 
 
 def test_a_loop_is_cut_to_one_round():
