@@ -39,6 +39,8 @@ SOMETHING_SAID = 0.3
 SLIGHT_SECONDS = 0.16
 # Where any words may be the answer, these log odds are added in the neural recognizer's favour.
 LEAD = 1.5
+# In words, as in "hello, my name is John Smith".
+LONGEST_NAME_ANSWER = 6
 
 
 class Confidence(Server):
@@ -60,10 +62,8 @@ class Confidence(Server):
         task = Domain(domain, data).task if domain else Task()
         self._open_slots = open_slots(task)
         asked = {asking(frame.name, slot.name): slot for frame in task.frames.values() for slot in frame.slots.values()}
-        # These states are always checked. The decoders can be sure of a listed name when one like it was said.
-        self._favours = {state: 0.0 for state, slot in asked.items() if task.is_spelled(slot)}
-        self._favours |= {state: LEAD for state, slot in asked.items() if slot.child(WORDS)}
-        self._favours |= dict.fromkeys(self._open_slots, LEAD)
+        self._asking_for_names = {state for state, slot in asked.items() if task.is_spelled(slot)}
+        self._asking_for_words = {state for state, slot in asked.items() if slot.child(WORDS)} | self._open_slots.keys()
 
     @operation()
     def select(
@@ -72,9 +72,7 @@ class Confidence(Server):
         selected = selection.select(fits, behind or {}, self._budget)
         if dialogue_state in self._open_slots:
             return replace(selected, consult="for the answer")
-        if selection.is_crowded(fits, self._budget):
-            return replace(selected, consult="never")
-        return replace(selected, consult="always") if dialogue_state in self._favours else selected
+        return replace(selected, consult="never") if selection.is_crowded(fits, self._budget) else selected
 
     @operation()
     def pool(self, hypotheses: list[NamedHypothesis]) -> Pool:
@@ -99,6 +97,7 @@ class Confidence(Server):
         nbest: list[NBestEntry] | None = None,
         evidence: Evidence | None = None,
         unknown: list[int] | None = None,
+        dialogue_state: str = "",
     ) -> Scores:
         """Give each word and concept, and the whole, its confidence. `covered` are the words that were parsed."""
         if words and "heard_by" in words[0]:
@@ -111,7 +110,8 @@ class Confidence(Server):
             scores = replace(scores, unknown=[at for at in unknown if _was_said(scores.words[at])])
         telling = [word for word in scores.words if word["end"] - word["start"] > SLIGHT_SECONDS]
         least = min([scores.confidence, *(part["confidence"] for part in (*telling, *within(scores.concepts)))])
-        return replace(scores, doubtful=True) if least < self._doubt_below else scores
+        is_doubtful = least < self._doubt_below or self._favour(dialogue_state, words) is not None
+        return replace(scores, doubtful=True) if is_doubtful else scores
 
     @operation()
     def reconsider(
@@ -132,10 +132,17 @@ class Confidence(Server):
         if not (opinion.words and words):
             return None
         comparison = Comparison(words, with_evidence(opinion, alignments or []), value_words(concepts or []))
-        checked = comparison.decide(self._model, self._favours.get(dialogue_state))
+        checked = comparison.decide(self._model, self._favour(dialogue_state, words))
         if text_of(checked) == text_of(words):
             return Revision(text_of(checked), checked)
         return Revision(text_of(checked), checked, opinion.server, overruled=True)
+
+    def _favour(self, state: str, words: list[Word]) -> float | None:
+        """Give the log odds for a second opinion where one is always wanted, however sure the decoders are."""
+        if state in self._asking_for_words:
+            return LEAD
+        # They can be sure of a listed name when one like it was said.
+        return 0.0 if state in self._asking_for_names and len(words) <= LONGEST_NAME_ANSWER else None
 
 
 def _was_said(word: Word) -> bool:

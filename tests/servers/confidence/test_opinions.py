@@ -65,15 +65,15 @@ def test_an_ear_that_heard_nothing_adds_nothing():
     assert reconsidered([], timed("thank you", posterior=0.9)) is None
 
 
-def test_a_listed_name_is_always_checked_unless_the_machine_is_crowded():
-    confidence = Confidence(budget=0.3, domain=CUSTOMERS)
+def test_a_listed_name_is_checked_however_sure_the_decoders_are():
+    confidence, words = Confidence(domain=CUSTOMERS), timed("john smith", posterior=0.99)
+    assert confidence.score(words, dialogue_state="ask:Account.name").doubtful
+    assert not confidence.score(words, dialogue_state="ask:Account.problem").doubtful
 
-    def consult(state, load):
-        return confidence.select([NamedFit(load=load, cost=0.1, server="male")], dialogue_state=state).consult
 
-    assert consult("ask:Account.name", 0.1) == "always"
-    assert consult("ask:Account.problem", 0.1) == "in doubt"
-    assert consult("ask:Account.name", 0.5) == "never"
+@pytest.mark.parametrize(("load", "consult"), [(0.1, "in doubt"), (0.5, "never")])
+def test_a_crowded_machine_goes_without_checks(load, consult):
+    assert Confidence(budget=0.3).select([NamedFit(load=load, cost=0.1, server="male")]).consult == consult
 
 
 @pytest.fixture(scope="module")
