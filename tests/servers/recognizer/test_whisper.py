@@ -19,7 +19,7 @@ from servers.recognizer.whisper import Whisper, windows
 from servers.recognizer.whisper_conversion import PUBLISHED_FILES, converted
 from servers.recognizer.whisper_model import without_loop
 
-ORDER = "can i get a twelve ounce light roast latte with soy milk"
+ORDER = "can i get a twelve ounce coffee with cream and sugar"
 
 
 def timed(pieces):
