@@ -65,8 +65,7 @@ class Comparison:
                 continue
             found = self.of_dispute(number)
             odds = log_odds(model.chance("dispute", found))
-            needed = KEEP_VALUES * found["value"] * found["agreement"] ** 2 if favour is None else -favour
-            if odds > needed:
+            if odds > _odds_needed(found, favour):
                 yield from ((word, NEURAL, self._of_word(NEURAL, _theirs([word]), odds)) for word in theirs)
             else:
                 yield from ((word, DECODERS, self._of_word(DECODERS, _ours([word]), -odds)) for word in ours)
@@ -112,6 +111,15 @@ class Comparison:
             f"{ear}_{name}": found[name] * (ear == heard_by) for ear in (BOTH, DECODERS, NEURAL) for name in found
         }
         return {**by_ear, **self._whole}
+
+
+def _odds_needed(dispute: Features, favour: float | None) -> float:
+    if favour is not None:
+        return -favour
+    if not dispute["value"]:
+        return 0.0
+    # The decoders' words were held to the grammar, so free ones that fit the sound even worse were hardly said.
+    return math.inf if dispute["gain"] < 0 else KEEP_VALUES * dispute["agreement"] ** 2
 
 
 def _ours(words: Sequence[Word]) -> float:

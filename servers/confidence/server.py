@@ -39,8 +39,6 @@ SOMETHING_SAID = 0.3
 SLIGHT_SECONDS = 0.16
 # Where any words may be the answer, these log odds are added in the neural recognizer's favour.
 LEAD = 1.5
-# In words, as in "hello, my name is John Smith".
-LONGEST_NAME_ANSWER = 6
 
 
 class Confidence(Server):
@@ -110,7 +108,7 @@ class Confidence(Server):
             scores = replace(scores, unknown=[at for at in unknown if _was_said(scores.words[at])])
         telling = [word for word in scores.words if word["end"] - word["start"] > SLIGHT_SECONDS]
         least = min([scores.confidence, *(part["confidence"] for part in (*telling, *within(scores.concepts)))])
-        is_doubtful = least < self._doubt_below or self._favour(dialogue_state, words) is not None
+        is_doubtful = least < self._doubt_below or self._favour(dialogue_state, concepts or []) is not None
         return replace(scores, doubtful=True) if is_doubtful else scores
 
     @operation()
@@ -132,17 +130,17 @@ class Confidence(Server):
         if not (opinion.words and words):
             return None
         comparison = Comparison(words, with_evidence(opinion, alignments or []), value_words(concepts or []))
-        checked = comparison.decide(self._model, self._favour(dialogue_state, words))
+        checked = comparison.decide(self._model, self._favour(dialogue_state, concepts or []))
         if text_of(checked) == text_of(words):
             return Revision(text_of(checked), checked)
         return Revision(text_of(checked), checked, opinion.server, overruled=True)
 
-    def _favour(self, state: str, words: list[Word]) -> float | None:
+    def _favour(self, state: str, concepts: list[Concept]) -> float | None:
         """Give the log odds for a second opinion where one is always wanted, however sure the decoders are."""
         if state in self._asking_for_words:
             return LEAD
-        # They can be sure of a listed name when one like it was said.
-        return 0.0 if state in self._asking_for_names and len(words) <= LONGEST_NAME_ANSWER else None
+        # They can be sure of a listed name when one like it was said, and a bare name has nothing else to go by.
+        return 0.0 if state in self._asking_for_names and len(concepts) <= 1 else None
 
 
 def _was_said(word: Word) -> bool:
