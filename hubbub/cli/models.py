@@ -4,13 +4,13 @@ from argparse import Namespace
 
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
-from servers.english.recognition import WHISPER_MODEL
+from servers.english.recognition import ENCODER_MODEL, WHISPER_MODEL
 from servers.english.voices import DEFAULT_VOICE
 from servers.folders import models_folder
 from servers.models.catalogue import CATALOGUE, Model, model_named
 from servers.models.store import is_stored, model_folder
 
-DEFAULTS = (WHISPER_MODEL, DEFAULT_VOICE)
+DEFAULTS = (WHISPER_MODEL, DEFAULT_VOICE, ENCODER_MODEL)
 
 
 def models(args: Namespace, output: Output) -> None:
@@ -47,6 +47,6 @@ def _show(model: Model, output: Output) -> None:
         "present": is_here,
         "folder": str(models_folder() / model.name),
     }
-    columns = f"{model.name:<22} {model.size / 1e6:>4.0f} MB  {model.licence:<11} {model.repository:<21}"
+    columns = f"{model.name:<22} {model.size / 1e6:>4.0f} MB  {model.licence:<11} {model.repository:<23}"
     state = "present" if is_here else "absent"
     output.write(fields, f"{columns} {state:<8} {model.purpose}{' (default)' if is_default else ''}")

@@ -31,7 +31,8 @@ _THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
 _WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
 _OF_MAP = ("Map", "Map_Credit")
-OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *"Table List Typed_List Pronounce Set Hand_Over Zone".split())
+_OF_WORDS = ("Learn", "List", "Typed_List", "Pronounce")
+OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", "Hand_Over", "Zone")
 OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
@@ -55,6 +56,8 @@ def describe_task(task: Task, line: Statement) -> None:
     elif line.directive in _ENGINES:
         name = line.texts("the name of a class in hooks.py, or of an installed engine", NAME)[0]
         task.engines.setdefault(line.directive, []).append(Named(line.place, name))
+    elif line.directive == "Learn":
+        task.examples += [Named(line.place, name) for name in line.texts('"nlu.yml"', ".+", then=".+")]
     elif line.directive == "Table":
         name, file = line.texts('name "file.csv"', NAME, ".+")
         task.tables[name] = Named(line.place, file)

@@ -7,6 +7,7 @@ from typing import Any
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.sources import is_file
+from servers.domain.examples.reader import Examples, read_examples
 from servers.domain.hooks import Hooks, run_hooks
 from servers.domain.imported import Imports
 from servers.domain.plugins import Plugin, find_plugin
@@ -60,6 +61,10 @@ class Domain:
         if path or "Parser" in self.task.engines or not any(map(self.task.needs_a_net, self.task.slots())):
             return path
         raise SourceError(Place(str(self.path), 1), f"there is no grammar {self.name}.gra beside the task file")
+
+    @cached_property
+    def examples(self) -> Examples:
+        return read_examples(self.task, self.folder)
 
     @property
     def templates_file(self) -> Path | None:

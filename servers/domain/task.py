@@ -257,6 +257,7 @@ class Task:
     frames: dict[str, Frame] = field(default_factory=dict)
     files: dict[str, Named] = field(default_factory=dict)  # By directive: grammar, script, database and so on.
     engines: dict[str, list[Named]] = field(default_factory=dict)  # By directive: Parser, Voice and so on.
+    examples: list[Named] = field(default_factory=list)  # The files of the Learn: lines.
     tables: dict[str, Named] = field(default_factory=dict)
     lists: list[WordList] = field(default_factory=list)
     pronunciations: dict[str, list[tuple[str, ...]]] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from servers.english.lexicon.dictionary import VOWELS, Phones
 LANGUAGE = "en"
 # In the catalogue of models.
 WHISPER_MODEL = "whisper-base"
+ENCODER_MODEL = "all-MiniLM-L6-v2"
 # For each band, the installed package that has its acoustic model, and the folder there.
 ACOUSTIC_MODELS = {
     "wideband": ("pocketsphinx", "model", "en-us", "en-us"),

@@ -46,6 +46,7 @@ def _whisper(size: str, purpose: str, revision: str, *own_files: File) -> Model:
 
 
 _JOHN = "en/en_US/john/medium/en_US-john-medium"
+_MINILM = "onnx/model_quantized.onnx"
 _MODELS = (
     _whisper(
         "base",
@@ -80,6 +81,17 @@ _MODELS = (
         (
             File(f"{_JOHN}.onnx.json", 4965, "af60f177b6b550f3d7a302720c0fb89e7f94a82b5dca464775ef63b1c69ba09a"),
             File(f"{_JOHN}.onnx", 63531379, "789c6c875726e627ddee93d51d8727859abe9c091c3d141591f4b83c2072e988"),
+        ),
+    ),
+    Model(
+        "all-MiniLM-L6-v2",
+        "matches sentences by meaning",
+        "Apache-2.0",
+        "Xenova/all-MiniLM-L6-v2",
+        "751bff37182d3f1213fa05d7196b954e230abad9",
+        (
+            File("tokenizer.json", 711661, "da0e79933b9ed51798a3ae27893d3c5fa4a201126cef75586296df9b4d2c62a0"),
+            File(_MINILM, 22972370, "afdb6f1a0e45b715d0bb9b11772f032c399babd23bfc31fed1c170afc848bdb1"),
         ),
     ),
 )

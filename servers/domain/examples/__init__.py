@@ -1,0 +1,1 @@
+"""The example sentences of a Learn: line."""
