@@ -2,8 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-from functools import cache
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from servers.domain.blame import blaming
@@ -13,8 +11,8 @@ from servers.domain.task import Task, concept_key
 from servers.english.normalise import spoken_words
 from servers.messages.meanings import Concept
 from servers.parser.base import Parser, Question, Reading
+from servers.parser.matching import NetMatcher
 from servers.parser.merging import ConceptReading
-from servers.phoenix import output, search
 from servers.phoenix.grammar import Grammar
 
 
@@ -52,7 +50,7 @@ class PluginParser(Parser):
             if slot.type.is_resolved
             for name in slot.concepts
         }
-        self._search_of = cache(lambda net: search.Parser(replace(grammar, frames={net: [net]})))
+        self._matcher = NetMatcher(grammar)
         self._has_secrets = any(slot.is_secret for slot in slots)
 
     def read(self, words: list[str], question: Question) -> list[ConceptReading]:
@@ -91,18 +89,13 @@ class PluginParser(Parser):
             raise HubbubError(f"the value of {reading.name} is empty")
         if key in self._type_nets:
             # A type resolves words, so "2030-12-25" is given to it as a caller would say it.
-            value = self._as_heard(spoken_words(value), self._type_nets[key])
-            if not value:
+            heard = self._matcher.concept(spoken_words(value), self._type_nets[key])
+            if not heard:
                 return None
+            value = heard["value"]
         children = [Concept(name=name, value=value, words=positions, children=[]) for name in self._main_child(key)]
         concept = Concept(name=reading.name, value=value, words=positions, children=children)
         return ConceptReading(reading.name, positions, value, parser=self._name, concept=concept)
-
-    def _as_heard(self, said: list[str], net: str) -> str:
-        """Give the value that a net finds in the words. It is empty unless the net matches them whole."""
-        parse = self._search_of(net).parse(said)
-        is_whole = len(parse.slots) == 1 and not output.skipped_words(parse)
-        return output.concepts(parse)[0]["value"] if is_whole else ""
 
     def _main_child(self, key: str) -> list[str]:
         """Name the child that holds a slot's value, such as its [Date], if it has one. Dialled digits are not it."""
