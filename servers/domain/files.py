@@ -56,9 +56,10 @@ class Domain:
 
     @property
     def grammar_file(self) -> Path | None:
-        """The domain's own grammar, which a task can do without if types, lists or a Parser: fill its slots."""
+        """The domain's own grammar, which a task can do without if something else fills its slots."""
         path = self._file("grammar", ".gra", GRAMMARS)
-        if path or "Parser" in self.task.engines or not any(map(self.task.needs_a_net, self.task.slots())):
+        has_another_parser = self.task.examples or "Parser" in self.task.engines
+        if path or has_another_parser or not any(map(self.task.needs_a_net, self.task.slots())):
             return path
         raise SourceError(Place(str(self.path), 1), f"there is no grammar {self.name}.gra beside the task file")
 

@@ -3,6 +3,7 @@
 from hub.errors import suggestion
 from hub.mistakes import is_collecting, is_lost, lose, report
 from hub.sources import is_file
+from servers.domain.examples.nets import add_phrases, add_values, counts_a_party
 from servers.domain.files import Domain
 from servers.domain.grammar_mistakes import LIBRARY, check_grammar, is_library
 from servers.domain.slot_types import grammar_lines, start_of_grammar
@@ -21,6 +22,7 @@ _UNIVERSAL_NETS = (
 )
 _COMMAND_LIKELIHOOD = 0.3
 _UNASKED_DETAIL = 0.02
+_PARTIES = 0.02
 _LIKELIHOODS = {
     "Yes": 1.5,
     "No": 1.5,
@@ -44,9 +46,13 @@ def load_grammar(domain: Domain) -> Grammar:
         _add_type(grammar, DIGITS)
     if any(map(domain.task.is_spelled, domain.task.slots())):
         read_grammar(LIBRARY / "letters.gra", into=grammar)
+    if counts_a_party(domain.task, domain.examples):
+        _add_parties(grammar)
     _respell_words(grammar)
     _add_task_words(grammar, domain.task)
     add_lists(grammar, domain)
+    if domain.task.examples:
+        add_values(grammar, domain.task, domain.examples)
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
     grammar.likelihoods |= {kind.concept: _UNASKED_DETAIL for kind in domain.task.types() if kind.is_open}
@@ -60,6 +66,7 @@ def load_grammar(domain: Domain) -> Grammar:
     for nets in grammar.frames.values():
         nets[:0] = universal
     check_grammar(grammar, domain.task)
+    add_phrases(grammar, domain.task, domain.examples)
     return grammar
 
 
@@ -77,6 +84,14 @@ def _add_type(grammar: Grammar, slot_type: SlotType) -> None:
         wanted = f"[{slot_type.concept}]"
         hint = suggestion(wanted, (f"[{name}]" for name in added))
         report(start_of_grammar(slot_type), f"the slot type {slot_type.name} has no net {wanted}{hint}")
+
+
+def _add_parties(grammar: Grammar) -> None:
+    """Let a number be "me and my wife", unless the domain's own grammar has seen to that."""
+    if "head_count" not in grammar.nets:
+        read_grammar(LIBRARY / "parties.gra", into=grammar)
+        number = grammar.nets["Number"]
+        number.patterns.append(Pattern((Item("head_count", is_call=True),), number.place, _PARTIES))
 
 
 def _respell_words(grammar: Grammar) -> None:

@@ -1,9 +1,11 @@
 """Words outside any concept that tell the dialogue how to take a turn."""
 
 import re
+from collections.abc import Sequence
 from itertools import groupby
 
-from servers.english.numbers import read_digits
+from servers.english.numbers import read_digits, read_numbers
+from servers.english.words import FUNCTION_WORDS
 
 # After a no, these object to what was just saved.
 OBJECTIONS = frozenset(("wrong", "mistake", "incorrect", "right", "meant"))
@@ -22,7 +24,14 @@ AMONG_DIGITS = HESITATIONS | {"double", "triple", "and", "dash"}
 AROUND_A_VALUE = frozenset("the on at of in this next o'clock a p m".split())
 AROUND_A_LABEL = frozenset(("at", "the", "o'clock"))
 WITHIN_A_LABEL = frozenset(("the", "a", "of", "and"))
+# A day or a time may begin with these.
+LEADING_A_VALUE = frozenset("on at for from to until till by around about".split())
 
+_PEOPLE = frozenset("people person persons adult adults guest guests passenger passengers us".split())
+_BESIDE_AN_ANSWER = frozenset(
+    "um uh oh well okay yes yeah no not sorry actually please thanks thank you the a an it's it is i mean meant said "
+    "make that maybe then".split()
+)
 _SOONEST = re.compile(r"\b(?:(?:the )?soonest|as soon as (?:possible|\w+ can)|asap|(?:first|next) available)\b")
 _ANY_DAY = re.compile(
     r"\b(?:(?:the )?earliest|any ?(?:day|date|time)|whenever|(?:doesn't|don't) (?:matter|care|mind))\b"
@@ -39,6 +48,29 @@ def is_question(words: list[str]) -> bool:
 def counts_people(words: list[str]) -> bool:
     """Tell whether a bare number is the size of a party, as in "for two"."""
     return words[:1] == ["for"]
+
+
+def names_people(words: Sequence[str]) -> bool:
+    return not _PEOPLE.isdisjoint(words)
+
+
+def is_bare(words: list[str], start: int, end: int) -> bool:
+    """Tell whether nothing around a value says what it is for."""
+    return _BESIDE_AN_ANSWER.issuperset([*words[:start], *words[end:]])
+
+
+def could_ask_for_something(word: str) -> bool:
+    return word not in _BESIDE_AN_ANSWER and word not in FUNCTION_WORDS
+
+
+def could_be_an_hour(words: list[str]) -> bool:
+    numbers = read_numbers(words)
+    return len(numbers) <= 2 and all(isinstance(number, int) for number in numbers) and int(numbers[0]) <= 24
+
+
+def capitalised_words(text: str) -> set[str]:
+    """Gather the words that have a capital and do not begin a sentence, in lower case."""
+    return {word.lower() for word in re.findall(r"(?<=[\w,] )[A-Z][a-z']+", text)}
 
 
 def opens_a_range(words: list[str]) -> bool:

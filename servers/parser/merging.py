@@ -12,11 +12,14 @@ from servers.parser.base import Reading
 class ConceptReading(Reading):
     """A reading with the `parser` that made it, and the `concept` that the dialogue will get.
 
-    Words that are known but say nothing, such as "please", have no concept.
+    Words that are known but say nothing, such as "please", have no concept. Neither has a reading that `rules_out`
+    other parsers' concepts for its words, and unless it `is_explained` those words are then left over.
     """
 
     parser: str
     concept: Concept | None
+    rules_out: bool = False
+    is_explained: bool = True
 
 
 def merge(by_parser: Sequence[Sequence[ConceptReading]]) -> Sequence[ConceptReading]:
@@ -27,14 +30,14 @@ def merge(by_parser: Sequence[Sequence[ConceptReading]]) -> Sequence[ConceptRead
     if len(by_parser) == 1:
         return by_parser[0]
     in_order = list(heapq.merge(*by_parser, key=lambda reading: min(reading.positions, default=0)))
-    contenders = [reading for readings in by_parser for reading in readings if reading.concept]
+    contenders = [reading for readings in by_parser for reading in readings if reading.concept or reading.rules_out]
     taken: set[int] = set()
     for reading in sorted(contenders, key=lambda reading: -len(reading.positions)):
         if taken.isdisjoint(reading.positions):
             taken.update(reading.positions)
         else:
             in_order.remove(reading)
-    return in_order
+    return [reading for reading in in_order if reading.is_explained]
 
 
 def concepts_of(readings: Sequence[ConceptReading]) -> list[Concept]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from servers.domain.examples.nets import without_phrases
 from servers.domain.task import Slot, Task, concept_key
 from servers.english.normalise import spoken_words
 from servers.messages.meanings import Concept
@@ -27,7 +28,7 @@ class OpenValueParser(AnswerFirstParser):
         # These nets are for the decoders. In a parse they would take any letters or digits.
         heard_only = {slot.type.concept for slot in self._open}
         frames = {frame: [net for net in nets if net not in heard_only] for frame, nets in grammar.frames.items()}
-        super().__init__(replace(grammar, frames=frames), task)
+        super().__init__(without_phrases(replace(grammar, frames=frames)), task)
 
     def analyse(self, words: list[str], question: Question, breaks: Collection[int] = (), text: str = "") -> Analysis:
         """Parse a sentence. `text` is how it was written, if it was."""

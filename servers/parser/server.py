@@ -25,6 +25,7 @@ from servers.phoenix.search import check_length
 from servers.slots.built_in import DIGITS
 
 if TYPE_CHECKING:
+    from servers.parser.learned import LearnedParser
     from servers.parser.rescorer import Rescorer
 
 
@@ -36,6 +37,7 @@ class Parser(Server):
         self._adapted = adapted
         grammar = load_grammar(self._domain)
         self._phoenix = OpenValueParser(grammar, self._domain.task)
+        self._learned = self._make_learned() if self._domain.examples.sentences else None
         self._grammar = grammar
         self._carriers = carrier_words(grammar)
         self._plugins = load_parsers(self._domain, grammar)
@@ -73,7 +75,7 @@ class Parser(Server):
             tokens, breaks = [word["word"] for word in words], pauses_in(words)
         # A comma parts two numbers, but a speaker may pause in the middle of one.
         analysis = self._phoenix.analyse(tokens, question, breaks if words is None else (), written)
-        readings = self._merged(tokens, question, analysis.readings)
+        readings = self._merged(tokens, question, analysis, written)
         covered = covered_by(readings)
         return Meaning(
             tokens=tokens,
@@ -107,13 +109,16 @@ class Parser(Server):
         frame, slot = self._asked_in.get(dialogue_state, (None, None))
         return Question(frame, slot, tuple(expect or ()))
 
-    def _merged(self, words: list[str], question: Question, parsed: list[ConceptReading]) -> Sequence[ConceptReading]:
+    def _merged(
+        self, words: list[str], question: Question, analysis: Analysis, written: str = ""
+    ) -> Sequence[ConceptReading]:
         """Phoenix's readings go last, so that they lose ties."""
-        return merge([*(plugin.read(words, question) for plugin in self._plugins), parsed])
+        learned = [self._learned.read(words, question, analysis, written)] if self._learned and words else []
+        return merge([*(plugin.read(words, question) for plugin in self._plugins), *learned, analysis.readings])
 
     def _with_concepts(self, entry: NBestEntry, question: Question) -> NBestEntry:
         words = entry["text"].split()
-        readings = self._merged(words, question, self._phoenix.read(words, question))
+        readings = self._merged(words, question, self._phoenix.analyse(words, question))
         return {**entry, "concepts": concepts_of(readings)}
 
     def _is_complete(
@@ -126,13 +131,20 @@ class Parser(Server):
         slow = {"Spelling", DIGITS.concept, *(self._open if question.slot else ())}
         if slow & {*question.expected} or words[-1] in UNFINISHED_AFTER:
             return False
-        if any(reading.parser != GRAMMAR and len(words) - 1 in reading.positions for reading in readings):
+        if any(one.parser != GRAMMAR and one.concept and len(words) - 1 in one.positions for one in readings):
             return True
         return not self._phoenix.breaks_off(analysis)
+
+    def _make_learned(self) -> "LearnedParser":
+        # A domain with no examples should not wait for NumPy.
+        from servers.parser.learned import LearnedParser
+
+        return LearnedParser(self._domain, self._phoenix)
 
     def _make_rescorer(self) -> "Rescorer":
         # Typed chat should not wait for it.
         from servers.parser.rescorer import Rescorer
 
-        # It scores what the decoders listen for, which includes the nets of open types.
-        return Rescorer(self._domain, Search(self._grammar) if self._open else self._phoenix.search, self._adapted)
+        # It scores what the decoders listen for, which includes the nets of open types and the examples' phrases.
+        search = Search(self._grammar) if self._open or self._learned else self._phoenix.search
+        return Rescorer(self._domain, search, self._adapted)

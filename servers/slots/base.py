@@ -79,6 +79,8 @@ class SlotType:
     is_open = False
     # An answer as a transcriber would write it. The neural recognizer is prompted with it.
     spoken_example = ""
+    # A typical value in one word. The learned parser sees it in place of any other.
+    stand_in = ""
     # It is asked for after the read-back, guards the saved record, and is secret.
     is_pin = False
     # It is read out digit by digit, and a wrong digit can't be told from a right one.

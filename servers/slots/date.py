@@ -32,6 +32,7 @@ class Date(SlotType):
     key_count = 4
     is_moment = True
     is_day = True
+    stand_in = "monday"
     most_bare_numbers = 1
     standard_kind = "date"
     wordings_drawn = 4000

@@ -23,6 +23,7 @@ class Number(SlotType):
     """A number, which is whole unless its slot has Decimals:."""
 
     grammar = "#include numbers.gra"
+    stand_in = "two"
     is_quantity = True
     most_bare_numbers = 1
     range_problem = "range"

@@ -26,6 +26,7 @@ class Time(SlotType):
     is_moment = True
     most_bare_numbers = 2
     has_spans = True
+    stand_in = "noon"
     range_problem = "hours"
     standard_kind = "time slot"
     wordings_drawn = 600

@@ -1,0 +1,126 @@
+"""What examples add to a grammar: values for slots that have no list, and phrases for the recognizers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hub.errors import Place
+from servers.domain.examples.labels import concept_of, slot_of
+from servers.domain.examples.markup import Example, Mark
+from servers.domain.examples.reader import Examples
+from servers.domain.task import Slot, Task, concept_key
+from servers.english.cues import names_people
+from servers.english.normalise import spoken_words
+from servers.english.scope.tokens import PREPOSITIONS
+from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
+
+# The nets of phrases begin with this, which no net in a grammar file can.
+PHRASES = "example "
+MOST_PHRASES_A_NET = 1000
+
+
+def counts_a_party(task: Task, examples: Examples) -> bool:
+    """Tell whether the task's one number is a number of people, so that "me and my wife" is two."""
+    numbers = {slot.name for slot in task.slots() if slot.type.is_quantity}
+    return len(numbers) == 1 and any(
+        names_people(example.words[mark.start : mark.end + 2]) and slot.type.is_quantity
+        for example, mark, slot in _marked(task, examples)
+    )
+
+
+def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
+    """Give the marked and looked-up values to each slot that nothing else fills, and the synonyms to every list."""
+    by_entity: dict[str, list[tuple[str, str]]] = {}
+    entities = {slot.name: {concept_key(slot.name)} for slot in task.slots()}
+    for _, mark, slot in _marked(task, examples):
+        by_entity.setdefault(concept_key(mark.entity), []).append((mark.text, mark.value or mark.text))
+        entities[slot.name].add(concept_key(mark.entity))
+    for entity, values in examples.lookups.items():
+        by_entity.setdefault(concept_key(entity), []).extend(zip(values, values, strict=True))
+    synonyms = [(said, value) for value, ways in examples.synonyms.items() for said in (*ways, value)]
+    for slot in task.slots():
+        if slot.type.is_resolved or slot.options or slot.answers:
+            continue
+        keys = sorted({*entities[slot.name], *map(concept_key, slot.concepts)})
+        given = [entry for key in keys for entry in by_entity.get(key, ())]
+        nets = [net for net in _nets_of(slot, grammar) if not net.place.file.endswith(".task") or net.is_list]
+        if not nets and given:
+            name = slot.concepts[-1][0].upper() + slot.concepts[-1][1:]
+            grammar.add_list(name, task.examples[0].place, ())
+            nets = [grammar.nets[name]]
+        for net in nets:
+            if net.is_list:
+                _extend(grammar, net, given, synonyms, is_closed=net.place != task.examples[0].place)
+
+
+def _extend(
+    grammar: Grammar, net: Net, given: list[tuple[str, str]], synonyms: list[tuple[str, str]], is_closed: bool
+) -> None:
+    """Add wordings to a list. One that `is_closed` is the author's own, and gains no values."""
+    meant = {_said(said): value for said, value in synonyms}
+    values = {_said(pattern.value): pattern.value for pattern in net.patterns if pattern.value}
+    entries = {tuple(item.name for item in pattern.items): pattern.value for pattern in net.patterns}
+    for at, (said, value) in enumerate([*given, *synonyms]):
+        value = meant.get(_said(value), value)
+        if at < len(given) and not is_closed:
+            values.setdefault(_said(value), value)
+        for words in (_said(said), _said(value)):
+            if _said(value) in values and words not in entries:
+                entries[words] = values[_said(value)]
+                grammar.add_list(net.name, net.place, [(words, values[_said(value)])])
+
+
+def _said(text: str) -> tuple[str, ...]:
+    return tuple(spoken_words(text))
+
+
+def _nets_of(slot: Slot, grammar: Grammar) -> list[Net]:
+    """List the nets that fill a slot, its children's first."""
+    nets = {concept_key(name): net for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
+    names = (*slot.concepts[1:], slot.name)
+    return [nets[key] for key in dict.fromkeys(map(concept_key, names)) if key in nets]
+
+
+def _marked(task: Task, examples: Examples) -> Iterator[tuple[Example, Mark, Slot]]:
+    for example in examples.sentences:
+        for mark in example.marks:
+            if slot := slot_of(task, example, mark):
+                yield example, mark, slot
+
+
+def add_phrases(grammar: Grammar, task: Task, examples: Examples) -> None:
+    """Cut the examples after each value, so that the pieces can be heard in any order and with any value."""
+    value_nets = {slot: nets[0].name for slot in task.slots() if (nets := _nets_of(slot, grammar))}
+    by_net: dict[str, Counter[tuple[Item, ...]]] = {}
+    places: dict[tuple[Item, ...], Place] = {}
+    for example in examples.sentences:
+        start = 0
+        phrases = []
+        for mark in example.marks:
+            slot = slot_of(task, example, mark)
+            if slot and slot in value_nets and mark.start >= start:
+                words = example.words[start : mark.start]
+                # The net of a day or a time says its own "on" or "at".
+                is_doubled = slot.type.is_moment and words and words[-1] in PREPOSITIONS & {"on", "at"}
+                lead = [Item(word, optional=bool(is_doubled) and at == len(words)) for at, word in enumerate(words, 1)]
+                phrases.append((slot.name, (*lead, Item(value_nets[slot], is_call=True))))
+                start = mark.end
+        if example.words[start:]:
+            subject = "" if start else concept_of(task, example.intent)
+            phrases.append((subject, tuple(map(Item, example.words[start:]))))
+        for subject, items in phrases:
+            by_net.setdefault(PHRASES + subject, Counter())[items] += 1
+            places.setdefault(items, example.place)
+    for name, counts in by_net.items():
+        commonest = counts.most_common(MOST_PHRASES_A_NET)
+        patterns = [Pattern(items, places[items], count / counts.total()) for items, count in commonest]
+        grammar.nets[name] = Net(name, patterns[0].place, patterns)
+    for nets in grammar.frames.values():
+        nets += by_net
+
+
+def without_phrases(grammar: Grammar) -> Grammar:
+    """Give the grammar that Phoenix parses by. It would skip over a word that it did not know, and fail on these."""
+    nets = {name: net for name, net in grammar.nets.items() if not name.startswith(PHRASES)}
+    frames = {frame: [name for name in own if not name.startswith(PHRASES)] for frame, own in grammar.frames.items()}
+    return replace(grammar, nets=nets, frames=frames)

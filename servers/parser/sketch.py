@@ -1,0 +1,56 @@
+"""A sentence with a stand-in for each of its values, which is what the learned models see."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from servers.domain.task import Frame
+from servers.english.scope.operators import VALUE, Role, phrases_in
+from servers.learning.tagger import NO_SLOT, Span
+from servers.parser.candidates import Candidate
+
+_DENYING = (Role.NOT, Role.DO_NOT, Role.REJECTED)
+
+
+class Sketch(NamedTuple):
+    """`origins` has each word's position in the sentence, and `bounds` the start and end of each value here."""
+
+    words: list[str]
+    origins: list[int]
+    bounds: list[tuple[int, int]]
+
+    @classmethod
+    def of(cls, words: Sequence[str], candidates: Sequence[Candidate]) -> "Sketch":
+        sketch = cls([], [], [])
+        at = 0
+        for candidate in candidates:
+            start = max(at, candidate.start)
+            own = [candidate.stand_in] if candidate.stand_in else words[start : candidate.end] or [VALUE]
+            sketch.words.extend([*words[at:start], *own])
+            sketch.origins.extend(range(at, start + len(own)))
+            sketch.bounds.append((len(sketch.words) - len(own), len(sketch.words)))
+            at = max(start, candidate.end)
+        sketch.words.extend(words[at:])
+        sketch.origins.extend(range(at, len(words)))
+        return sketch
+
+    def spans(self, candidates: Sequence[Candidate], frame: Frame | None) -> list[Span]:
+        """Describe the values to the tagger. One that the `frame` has a slot for is offered to no other frame."""
+        spans = []
+        for candidate, (start, end), is_denied in zip(candidates, self.bounds, self._denials(), strict=True):
+            own = [slot for slot in candidate.options if frame and slot in frame.slots.values()]
+            priors = {slot.name: candidate.options[slot].prior for slot in own or candidate.options}
+            # Examples often leave "not Friday" unmarked, and yet the dialogue has to hear of it.
+            if not (is_denied and candidate.stand_in):
+                priors[NO_SLOT] = 0.0
+            spans.append(Span(start, end, candidate.kind, candidate.traits, priors))
+        return spans
+
+    def _denials(self) -> list[bool]:
+        skeleton = list(self.words)
+        for start, _ in self.bounds:
+            skeleton[start] = VALUE
+        denials = [phrase for phrase in phrases_in(skeleton) if phrase.role in _DENYING]
+        return [
+            any(one.start == end if one.role is Role.REJECTED else 0 <= start - one.end <= 3 for one in denials)
+            for start, end in self.bounds
+        ]
