@@ -60,7 +60,9 @@ class LearnedParser:
     def _cached(self, examples: Sequence[Example]) -> Learned:
         nets = self._phoenix.search.grammar.nets
         patterns = [(name, [pattern.items for pattern in net.patterns]) for name, net in nets.items()]
-        slots = [(f.name, s.concepts, s.called, s.type.name) for f in self._task.frames.values() for s in f.slots.values()]
+        slots = [
+            (f.name, s.concepts, s.called, s.type.name) for f in self._task.frames.values() for s in f.slots.values()
+        ]
         inputs = _BUILD_VERSION, self._encoder.name, [one[1:3] for one in examples], patterns, slots
         return Learned.load(
             derived("learned", inputs, lambda folder: Learned.train(self._task, self.lessons(examples)).save(folder))

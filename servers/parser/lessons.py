@@ -112,7 +112,9 @@ def _lesson(
     # "People" in "[four people](party)" is no part of the value, but "iced" in "[iced latte](drink)" may be.
     marks = [(mark, slot_of(task, example, mark)) for mark in example.marks]
     of_values = {at for mark, slot in marks if not (slot and slot.type.is_quantity) for at in range(*mark[:2])}
-    of_values.update(at for candidate in candidates if candidate.reading for at in range(candidate.start, candidate.end))
+    of_values.update(
+        at for candidate in candidates if candidate.reading for at in range(candidate.start, candidate.end)
+    )
     around = [at for at, origin in enumerate(sketch.origins) if origin not in of_values]
     return Lesson(
         concept_of(task, example.intent) or example.intent.lower(),
