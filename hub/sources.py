@@ -44,6 +44,10 @@ def encoding_of(data: bytes) -> str:
 
 def read_text(path: Path, named_at: Place | None = None) -> str:
     """The file's text with `\\n` line ends. `named_at` is blamed if it can't be opened."""
+    return decode_text(read_bytes(path, named_at), path)
+
+
+def read_bytes(path: Path, named_at: Place | None = None) -> bytes:
     place = Place(str(path), 0)
     try:
         data = pinned(path, _content)
@@ -52,7 +56,7 @@ def read_text(path: Path, named_at: Place | None = None) -> str:
         raise SourceError(named_at or place, cause) from None
     if len(data) > MAX_SOURCE_BYTES:
         raise SourceError(place, f"larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
-    return decode_text(data, path)
+    return data
 
 
 def _content(path: Path) -> bytes:

@@ -14,7 +14,7 @@ from servers.english.date_phrases import ContradictionError
 from servers.english.days import Viewpoint
 from servers.english.lexicon import dictionary
 from servers.english.whole_phrases import UnusableError
-from servers.tables import cells, reading
+from servers.tables import cells, reading, workbook
 
 __all__ = [
     "FileError",
@@ -28,6 +28,7 @@ __all__ = [
     "pronunciations",
     "read_bytes",
     "read_rows",
+    "read_sheets",
     "read_table",
     "read_text",
     "spoken_words",
@@ -58,6 +59,15 @@ def read_rows(path: Path, *, header: bool = True) -> Iterator[tuple[int, list[st
     """
     rows = reading.split_rows(path, read_text(path, unpack=True))
     return reading.from_header(path, rows) if header else rows
+
+
+def read_sheets(path: Path) -> list[workbook.Sheet] | None:
+    """Read an xlsx workbook as text, or give None for another kind of file.
+
+    Each sheet has a `name`, `rows` as `read_rows` gives them with no header, and `is_hidden`, in which case it has no
+    rows. A formula that was saved with no value is given as "\\0formula".
+    """
+    return workbook.read_workbook(path) if workbook.is_workbook(path) else None
 
 
 def read_text(path: Path, *, unpack: bool = False) -> str:

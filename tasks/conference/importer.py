@@ -1,9 +1,9 @@
 """Reads a programme from any format in docs/domains/conference.md, which it tells by the content."""
 
 import re
-import zipfile
 from pathlib import Path
 
+from hubbub import toolkit
 from hubbub.toolkit import encoding_of, read_bytes, read_rows, read_text
 
 from .draft import MAX_BYTES, Draft
@@ -23,10 +23,9 @@ _FOLD_IN_A_LETTER = re.compile(rb"(\r?\n[ \t])([\x80-\xbf]+)")
 
 def read_programme(path: Path) -> Programme:
     draft = Draft(path)
-    if _is_workbook(draft):
-        from .workbook import read_workbook  # Late, because openpyxl is slow to import.
-
-        read_sheets(draft, read_workbook(draft))
+    if (sheets := toolkit.read_sheets(path)) is not None:
+        draft.notes += [f"The sheet {sheet.name} is hidden, and was not read." for sheet in sheets if sheet.is_hidden]
+        read_sheets(draft, [Sheet(sheet.name, sheet.rows) for sheet in sheets if not sheet.is_hidden])
         return draft.finish()
     text = _decoded(draft, read_bytes(path, MAX_BYTES))
     head = text.lstrip()[:100]
@@ -41,17 +40,6 @@ def read_programme(path: Path) -> Programme:
     else:
         read_sheets(draft, [Sheet("", read_rows(path, header=False))])
     return draft.finish()
-
-
-def _is_workbook(draft: Draft) -> bool:
-    try:
-        with zipfile.ZipFile(draft.path) as archive:
-            names = archive.namelist()
-    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        return False
-    if "content.xml" in names:
-        raise draft.error("this is an OpenDocument file; save it as xlsx or CSV")
-    return "xl/workbook.xml" in names
 
 
 def _decoded(draft: Draft, data: bytes) -> str:

@@ -1,50 +1,77 @@
 """Turns the sheets of an xlsx workbook into rows of text, as they would be in a CSV file."""
 
+import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-import openpyxl
-from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+from hub.errors import HubbubError, Place, SourceError
+from hub.sources import MAX_SOURCE_BYTES, read_bytes
+from servers.tables.reading import Line
 
-from hubbub import HubbubError
-
-from .draft import MAX_BYTES, MAX_EVENTS, Draft
-from .sheets import UNCALCULATED, Line, Sheet
-
-MAX_CELLS = 100 * MAX_EVENTS
+MAX_CELLS = 2_000_000
+UNCALCULATED = "\0formula"
 
 # openpyxl's fast mode reports neither of these.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)""")
 _FORMULA_ALONE = re.compile(rb'<c r="([A-Z]{1,3}\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
-def read_workbook(draft: Draft) -> list[Sheet]:
+class Sheet(NamedTuple):
+    """The rows of a sheet that are not empty. A hidden sheet has none."""
+
+    name: str
+    rows: list[Line]
+    is_hidden: bool = False
+
+
+def is_workbook(path: Path) -> bool:
+    """Tell an xlsx file by its content, and refuse an OpenDocument file."""
     try:
-        with draft.path.open("rb") as file, zipfile.ZipFile(file) as archive, warnings.catch_warnings(action="ignore"):
-            if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-                raise draft.error(f"larger than the limit of {MAX_BYTES >> 20} MB, unpacked")
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+    if "content.xml" in names:
+        raise _error(path, "this is an OpenDocument file; save it as xlsx or CSV")
+    return "xl/workbook.xml" in names
+
+
+def read_workbook(path: Path) -> list[Sheet]:
+    """Read every sheet. A formula that was saved with no value is given as `UNCALCULATED`."""
+    import openpyxl  # Late, because it is slow to import.
+
+    file = io.BytesIO(read_bytes(path))
+    try:
+        with zipfile.ZipFile(file) as archive, warnings.catch_warnings(action="ignore"):
+            if sum(part.file_size for part in archive.infolist()) > MAX_SOURCE_BYTES:
+                raise _error(path, f"larger than the limit of {MAX_SOURCE_BYTES >> 20} MB, unpacked")
             if any(b"<!ENTITY" in archive.read(part).replace(b"\0", b"") for part in archive.infolist()):
-                raise draft.error("the workbook declares XML entities, which are not read")
+                raise _error(path, "the workbook declares XML entities, which are not read")
             sheets = []
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets:
-                if sheet.sheet_state == "visible":
-                    rows = _rows(draft, sheet, archive.read(sheet._worksheet_path))
-                    sheets.append(Sheet(sheet.title, list(rows)))
-                else:
-                    draft.notes.append(f"The sheet {sheet.title} is hidden, and was not read.")
+                is_hidden = sheet.sheet_state != "visible"
+                rows = [] if is_hidden else list(_rows(path, sheet, archive.read(sheet._worksheet_path)))
+                sheets.append(Sheet(sheet.title, rows, is_hidden))
             return sheets
     except HubbubError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part causes.
-        raise draft.error(f"the workbook is damaged: {error}") from None
+        raise _error(path, f"the workbook is damaged: {error}") from None
 
 
-def _rows(draft: Draft, sheet: Any, source: bytes) -> Iterator[Line]:
+def _error(path: Path, cause: str) -> SourceError:
+    return SourceError(Place(str(path), 0), cause)
+
+
+def _rows(path: Path, sheet: Any, source: bytes) -> Iterator[Line]:
     """Read a sheet's rows, repeating a cell that is merged downwards in each of its rows that has anything else."""
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
     merged = {(top, left): bottom for left, top, _, bottom in map(range_boundaries, _found(_MERGED, source))}
     uncalculated = set(map(coordinate_to_tuple, _found(_FORMULA_ALONE, source)))
     carried: dict[int, tuple[int, str]] = {}
@@ -53,7 +80,7 @@ def _rows(draft: Draft, sheet: Any, source: bytes) -> Iterator[Line]:
     for number, row in enumerate(sheet.iter_rows(), 1):
         size += len(row) or 1
         if size > MAX_CELLS:
-            raise draft.error(f"the sheet {sheet.title} has more cells than the limit of {MAX_CELLS:,}")
+            raise _error(path, f"the sheet {sheet.title} has more cells than the limit of {MAX_CELLS:,}")
         cells = [UNCALCULATED if (number, at) in uncalculated else _text(cell) for at, cell in enumerate(row, 1)]
         if not any(cells):
             continue
