@@ -21,6 +21,8 @@ class Turn:
     heard: str | None = None
     error: str | None = None
     constraints: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    topic: str | None = None
+    unanswered: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,8 @@ class Hearing:
     confidence: float = 0.0
     rejected: bool = True
     error: str | None = None
+    topic: str | None = None
+    unanswered: bool | None = None
 
 
 def turn_from(token: Keys, spoken: bool = False) -> Turn:
@@ -51,6 +55,8 @@ def turn_from(token: Keys, spoken: bool = False) -> Turn:
         hand_over=turn.get("hand_over"),
         heard=token.get("text", "") if spoken else None,
         error=token.get("error"),
+        topic=turn.get("topic"),
+        unanswered=turn.get("unanswered"),
     )
 
 
@@ -66,4 +72,6 @@ def hearing_from(file: str, token: Keys) -> Hearing:
         slot_confidence=turn.get("slot_confidence", {}),
         confidence=token.get("confidence", 0.0),
         rejected=turn.get("rejected", not token.get("text")),
+        topic=turn.get("topic"),
+        unanswered=turn.get("unanswered"),
     )

@@ -29,6 +29,7 @@ def _hearing_system(args: Namespace, domain: str | None, **more: Any) -> System:
 def _refusal(last: Turn, error: HubbubError, heard: str | None = None) -> Turn:
     """The turn for input that never reached the dialogue, which is therefore where it was."""
     say = "Sorry, I couldn't take that in."
+    last = dataclasses.replace(last, topic=None, unanswered=None)
     return dataclasses.replace(last, say=say, act="trouble", results=[], heard=heard, error=str(error))
 
 
@@ -94,7 +95,7 @@ def listen(args: Namespace, output: Output) -> None:
             except HubbubError as error:
                 output.complain(error)
                 hearing = Hearing(file=file, error=str(error))
-            output.write(fields_of(hearing, optional=("error",)), _describe(hearing))
+            output.write(fields_of(hearing, optional=("error", "topic", "unanswered")), _describe(hearing))
 
 
 def _describe(hearing: Hearing) -> str:
@@ -102,4 +103,5 @@ def _describe(hearing: Hearing) -> str:
         return f"{hearing.file}: {'not heard' if hearing.error else 'no speech'}"
     verdict = f"confidence {hearing.confidence:.2f}{', rejected' * hearing.rejected}"
     slots = [f"  {name}: {value} ({hearing.slot_confidence[name]:.2f})" for name, value in hearing.slots.items()]
-    return "\n".join([f"{hearing.file}: {hearing.text} ({verdict})", *slots])
+    topic = [f"  topic: {hearing.topic}"] if hearing.topic else []
+    return "\n".join([f"{hearing.file}: {hearing.text} ({verdict})", *slots, *topic])

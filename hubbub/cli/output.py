@@ -45,7 +45,9 @@ class Output:
             self.complain(turn.error)
         if turn.heard is not None:
             self.note(f"Caller: {turn.heard or '(no speech)'}")
-        self.write(fields_of(turn, optional=("hand_over", "heard", "error")), f"System: {turn.say}")
+        self.write(
+            fields_of(turn, optional=("hand_over", "heard", "error", "topic", "unanswered")), f"System: {turn.say}"
+        )
 
 
 def _tell(level: int, message: object) -> None:

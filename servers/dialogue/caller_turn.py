@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from servers.english import cues
 from servers.english.numbers import read_numbers
-from servers.messages.meanings import Concept
+from servers.messages.meanings import Concept, Inquiry
 
 
 def descendants(concepts: Iterable[Concept]) -> Iterator[Concept]:
@@ -42,6 +42,7 @@ class CallerTurn:
     live: bool = False
     interrupted: bool = False
     keyed: bool = False
+    inquiry: Inquiry | None = None
     # The name of its sound in the call log, if it was spoken.
     utterance: str = ""
     nbest: list[list[Concept]] = field(default_factory=list)

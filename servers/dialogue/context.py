@@ -1,6 +1,6 @@
 """Everything that the dialogue knows about a call. Plain data, kept by the hub between turns."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, cast
 
 from servers.domain.task import WORDS, Slot
 from servers.messages.acts import Act, Row, Value
@@ -136,6 +136,18 @@ class Begun(TypedDict):
     confidence: float
 
 
+class Asked(TypedDict):
+    """A caller's question, and the `concepts` in it. With no `topics` it has no answer, and with two it is unclear."""
+
+    topics: list[str]
+    concepts: list[Concept]
+    # The acts that take the task up again. With none, the turn has also moved the task on.
+    resume: list[Act]
+    # While the answer is worked out: the context to go back to, and then the rows of its SQL.
+    kept: NotRequired["Context"]
+    rows: NotRequired[list[Row]]
+
+
 class Plan(TypedDict):
     """What the caller has asked for so far, which is what going back restores."""
 
@@ -172,6 +184,10 @@ class Context(Plan):
     changing: NotRequired[str]
     which: NotRequired[Which]
     begun: NotRequired[Begun]
+    # The question being answered; one whose topic the caller is to choose; how many in a row had no answer.
+    asked: NotRequired[Asked]
+    close_call: NotRequired[Asked]
+    unanswered: NotRequired[int]
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]
@@ -213,6 +229,13 @@ def new_context(focus: str) -> Context:
         "remarks": [],
         "said": [],
     }
+
+
+def restore(context: Context, earlier: Context) -> None:
+    """Make a context what a copy of it was."""
+    keys = cast(dict[str, Any], context)
+    keys.clear()
+    keys.update(earlier)
 
 
 def new_form(rank: int = 0) -> Form:

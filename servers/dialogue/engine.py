@@ -4,7 +4,8 @@ import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
-from servers.dialogue import history, records, recovery, repairing, retrieval, screening, values
+from servers.dialogue import history, inquiries, records, recovery, repairing, retrieval, screening, values
+from servers.dialogue.answering import answer, go_back_to_the_task
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
 from servers.dialogue.echoing import echo
@@ -12,12 +13,14 @@ from servers.dialogue.policy import next_move
 from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
 from servers.dialogue.unlisted import notice_unlisted
+from servers.domain.answers import Topic
 from servers.domain.task import Task
 from servers.messages.acts import Act
 from servers.messages.queries import Opened, Rows, Saved
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
 FAMILIAR_COVERAGE = 0.6
+_APOLOGIES = ("not_understood", "not_heard", "no_use", "no_answer")
 
 
 class Opening(NamedTuple):
@@ -69,10 +72,15 @@ def step(
     now: str,
     only_listen: bool = False,
     variables: dict[str, Any] | None = None,
+    topics: Mapping[str, Topic] | None = None,
 ) -> Outcome:
     """Advance the dialogue by one event. `only_listen` stops once the values are known, and keeps doubted ones."""
-    situation = Situation(task, copy.deepcopy(context) or new_context(task.first.name), now, variables or {})
-    context = situation.context
+    context = copy.deepcopy(context) or new_context(task.first.name)
+    situation = Situation(task, context, now, variables or {}, topics or {})
+    if not isinstance(event, Result):
+        go_back_to_the_task(context)
+    if not isinstance(event, CallerTurn | Result | Failure):
+        inquiries.drop_close_call(context)
     history.fit_to_task(context, task)
     if context.get("done"):
         return Outcome(context, [situation.act("close", again=True)])
@@ -101,7 +109,7 @@ def step(
     elif not only_listen and (acts := _stay_put(situation, heard)):
         return Outcome(context, acts)
     else:
-        _hear(situation, heard, only_listen)
+        inquiries.hear(situation, heard, lambda turn: _hear(situation, turn, only_listen))
     return _respond(situation, only_listen and not isinstance(event, Opening))
 
 
@@ -112,6 +120,8 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         values.assume_defaults(situation)
         if request := values.complete_values(situation):
             return Outcome(context, [], request)
+        if "asked" in context and (ending := answer(situation)):
+            return _end_aside(context, ending)
         retrieval.drop_stale(situation)
         if only_listen:
             return Outcome(context, [])
@@ -125,6 +135,14 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
     context.pop("owes_save", None)
     if records.awaits_only_a_pin(situation):
         context["owes_save"] = True
+    return Outcome(context, context["said"])
+
+
+def _end_aside(context: Context, ending: Request | list[Act]) -> Outcome:
+    """End a turn that only asked a question, unless its answer needs the backend."""
+    if isinstance(ending, Request):
+        return Outcome(context, [], ending)
+    context["said"], context["remarks"] = [*context["remarks"], *ending], []
     return Outcome(context, context["said"])
 
 
@@ -143,6 +161,8 @@ def _take_result(situation: Situation, result: Mapping[str, object]) -> None:
         records.take_claim(situation, cast(Opened, result))
     elif kind == "rows":
         retrieval.take_rows(situation, name, cast(Rows, result))
+    elif kind == "answer":
+        situation.context["asked"]["rows"] = cast(Rows, result)["rows"]
     elif kind == "probe":
         retrieval.take_probe(situation, name, cast(Rows, result)["rows"])
     elif slot:
@@ -167,13 +187,15 @@ def _stay_put(situation: Situation, heard: CallerTurn) -> list[Act]:
     names = {concept["name"] for concept in heard.concepts}
     # After a wait, "okay" only means "I'm back".
     is_back = context.pop("holding", False) and names <= {"Yes", "Backchannel"} and not heard.keyed
+    if heard.inquiry and heard.inquiry["leads"]:
+        return []
     if "Hold" in names and names <= {"Hold", "No", "Yes"} and heard.confidence >= task.confirm_below:
         context["holding"] = True
         return [situation.act("hold", situation.asked)]
     if "Repeat" in names and names <= {"Repeat", "No", "Yes"} and heard.confidence >= task.reject_below:
         if situation.is_tracked:
             return []  # What was said is out of date, so the steps are found again.
-        return [_in_full(act) for act in context["said"] if act["act"] not in ("not_understood", "not_heard", "no_use")]
+        return [_in_full(act) for act in context["said"] if act["act"] not in _APOLOGIES]
     return [_in_full(act) for act in context["said"][-1:]] if is_back else []
 
 
@@ -181,7 +203,8 @@ def _in_full(act: Act) -> Act:
     return {**act, "details": {**act["details"], "again": False}} if act["act"] == "present" else act
 
 
-def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
+def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> bool:
+    """Apply a turn to the task, and tell whether it meant anything there."""
     context, task = situation.context, situation.task
     values.abandon_request(situation)
     context["turn"] += 1
@@ -198,7 +221,7 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
     # No grammar has these words, so the turn's confidence says little of them. Neither goes unchecked.
     if repairing.repair(situation, heard) or notice_unlisted(situation, heard):
         context["rejected"] = False
-        return
+        return True
     repairing.seal(situation, heard)
     meant_something = (believed or only_listen) and understand(situation, heard)
     repairing.keep_sound(situation, heard)
@@ -207,6 +230,7 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> None:
         situation.remark("not_understood" if heard.words or heard.keyed else "not_heard")
     elif heard.concepts and not (meant_something or context.get("wants_example")):
         situation.remark("no_use")
+    return meant_something
 
 
 def _take_as_a_guess(situation: Situation, heard: CallerTurn) -> None:

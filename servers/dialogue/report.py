@@ -48,7 +48,17 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "dictating": last["act"] == "prompt" and bool(asked and asked.open_type and asked.open_type.is_whole_turn),
         "rejected": bool(context.get("rejected")),
         "slot_confidence": confidences,
+        **_answered(outcome.acts or context["remarks"]),
     }
+
+
+def _answered(acts: list[Act]) -> TurnReport:
+    for act in acts:
+        if act["act"] in ("answer", "answer_later"):
+            return {"topic": act["details"]["topic"]}
+        if act["act"] == "no_answer" and not act.get("details", {}).get("neither"):
+            return {"unanswered": True}
+    return {}
 
 
 def _holds_a_secret(situation: Situation) -> bool:

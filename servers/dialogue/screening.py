@@ -23,6 +23,8 @@ def without_noise(situation: Situation, heard: CallerTurn) -> CallerTurn | None:
     is_short = len(heard.words) <= LONGEST_NOISE_WORDS
     if situation.context.get("holding") and not heard.keyed and heard.confidence < situation.task.confirm_below:
         return None  # They are talking to someone else.
+    if heard.inquiry and heard.inquiry["leads"] and heard.inquiry["topics"] and len(heard.words) > 1:
+        return dataclasses.replace(heard, concepts=[c for c in concepts if c["name"] != "Yes" or not heard.interrupted])
     if heard.interrupted and not (heard.keyed and situation.question["act"] != "confirm"):
         if is_short:
             concepts = _worth_stopping_for(situation, concepts)

@@ -16,7 +16,8 @@ from servers.messages.secrecy import discreetly
 
 class Dialogue(Server):
     def __init__(self, domain: str) -> None:
-        self._task = Domain(domain).task
+        found = Domain(domain)
+        self._task, self._topics = found.task, found.answers
         self._has_secrets = any(slot.is_secret for slot in self._task.slots())
 
     @operation()
@@ -43,7 +44,8 @@ class Dialogue(Server):
 
     def _step(self, call: CallFacts, context: Context | None, event: Event) -> Decision:
         with discreetly(context and context.get("secrecy", {}).get("held")):
-            decision = self._decision(step(self._task, context, event, call.now, call.only_listen, call.variables))
+            outcome = step(self._task, context, event, call.now, call.only_listen, call.variables, self._topics)
+            decision = self._decision(outcome)
         return guarded(self._task, context, event, decision) if self._has_secrets else decision
 
     def _decision(self, outcome: Outcome) -> Decision:
@@ -76,6 +78,7 @@ def _event_of(said: CallerInput) -> Event:
         live=said.live,
         interrupted=said.interrupted,
         utterance=said.utterance,
+        inquiry=said.inquiry,
         keyed=bool(said.keys),
         nbest=[entry.get("concepts", []) for entry in said.nbest],
     )

@@ -1,11 +1,12 @@
 """A task and a call's context together, with the questions that every part of the engine asks of them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from servers.dialogue.context import Context, Filled, Form, constraints_on, snapshot
+from servers.domain.answers import Topic
 from servers.domain.conditions import condition_for, lines_on, with_relation
 from servers.domain.phrases import Phrase, Reference, Variable
 from servers.domain.sql import build_query, query_about
@@ -33,6 +34,7 @@ class Situation:
     now: str
     # The call's own, set by a server.
     variables: dict[str, Any] = field(default_factory=dict)
+    topics: Mapping[str, Topic] = field(default_factory=dict)
 
     @property
     def frame(self) -> Frame:

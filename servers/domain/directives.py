@@ -27,11 +27,11 @@ from servers.slots.built_in import REPLACEABLE
 
 _NAMED = ("Grammar", "Templates", "Script", "Database", "Provider")
 _ENGINES = ("Parser", "Recognizer", "Front_End", "Voice")
-_THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below")
+_THRESHOLDS = ("Reject_Below", "Confirm_Below", "Echo_Below", "Answer_Above")
 _WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
 _OF_MAP = ("Map", "Map_Credit")
-_OF_WORDS = ("Learn", "List", "Typed_List", "Pronounce")
+_OF_WORDS = ("Learn", "Answers", "List", "Typed_List", "Pronounce")
 OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", "Hand_Over", "Zone")
 OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
@@ -58,6 +58,10 @@ def describe_task(task: Task, line: Statement) -> None:
         task.engines.setdefault(line.directive, []).append(Named(line.place, name))
     elif line.directive == "Learn":
         task.examples += [Named(line.place, name) for name in line.texts('"nlu.yml"', ".+", then=".+")]
+    elif line.directive == "Answers":
+        if task.answers:
+            line.fail(f"the task already has Answers: on line {task.answers.place.line}")
+        task.answers = Named(line.place, line.texts('"faq.csv"', ".+")[0])
     elif line.directive == "Table":
         name, file = line.texts('name "file.csv"', NAME, ".+")
         task.tables[name] = Named(line.place, file)

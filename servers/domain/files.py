@@ -7,6 +7,7 @@ from typing import Any
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.sources import is_file
+from servers.domain.answers import Topic, read_answers
 from servers.domain.examples.reader import Examples, read_examples
 from servers.domain.hooks import Hooks, run_hooks
 from servers.domain.imported import Imports
@@ -66,6 +67,10 @@ class Domain:
     @cached_property
     def examples(self) -> Examples:
         return read_examples(self.task, self.folder)
+
+    @cached_property
+    def answers(self) -> dict[str, Topic]:
+        return read_answers(self.task, self.folder)
 
     @property
     def templates_file(self) -> Path | None:

@@ -127,7 +127,7 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
     has_choices = any(pattern.choices for net in grammar.nets.values() for pattern in net.patterns)
     if not task.has_queries and (
-        has_choices or any(slot.open_type and slot.open_type.is_ambiguous for slot in task.slots())
+        has_choices or task.answers or any(slot.open_type and slot.open_type.is_ambiguous for slot in task.slots())
     ):
         nets.append("Choice")
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())

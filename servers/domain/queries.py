@@ -33,10 +33,25 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
         with sql_reported(data, domain.task.zone.place):
             zone_of(domain.task, data)
     _check_map(domain.task, data)
+    _check_answers(domain, data, columns)
     for frame in domain.task.frames.values():
         for subject, column, place in _columns_used(frame, domain):
             columns.require([subject], column, place)
     return columns
+
+
+def _check_answers(domain: Domain, data: "DomainData", columns: "Columns") -> None:
+    """Plan each answer's SQL, and see that every $[name] is a column of that or else a variable."""
+    for topic in domain.answers.values():
+        with sql_reported(data, (topic.sql or topic.answer).place):
+            found = _try_query(topic.sql, domain.task.first, domain, data) if topic.sql else []
+            for blank in topic.answer.blanks():
+                if not isinstance(blank, Variable) or blank.name in found or not (cause := why_unset(blank, domain)):
+                    continue
+                if not topic.sql:
+                    report(topic.answer.place, cause)
+                elif not columns.is_in_hooks(blank.name):
+                    report(topic.answer.place, f"the sql has no column {blank.name}; it has {', '.join(found)}")
 
 
 def _check_map(task: Task, data: "DomainData") -> None:
@@ -79,7 +94,10 @@ class Columns:
             self._in_hooks = set(re.findall(r"\w+", "\n".join(domain.hook_sources)))
 
     def may_have(self, subject: Subject, column: str) -> bool:
-        return column in self.of[subject] or column in (self._in_hooks or ())
+        return column in self.of[subject] or self.is_in_hooks(column)
+
+    def is_in_hooks(self, column: str) -> bool:
+        return column in (self._in_hooks or ())
 
     def require(self, subjects: Sequence[Subject], column: str, place: Place) -> None:
         """Report a column that none of the `subjects` has in its rows."""

@@ -27,6 +27,8 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
     reader = _Reader(types or SlotTypes())
     for statement in read_statements(path):
         reader.read(statement)
+    if reader.task.answers and not reader.task.frames:
+        reader.task.frames["Questions"] = Frame(reader.task.answers.place, "Questions", required=True)
     if not reader.task.frames:
         raise SourceError(Place(str(path), 1), "the task has no Frame:")
     for slot, (model, frame) in reader.likes.items():

@@ -172,6 +172,11 @@ class Slot(Subject):
         return self.type if isinstance(self.type, OpenType) else None
 
     @property
+    def takes_any_words(self) -> bool:
+        """Whether its value is whatever the caller says, as a message is."""
+        return self.open_type.is_whole_turn if self.open_type else bool(self.child(WORDS) and not self.lookup)
+
+    @property
     def is_secret(self) -> bool:
         return self.is_pin or self.secret != "no"
 
@@ -258,6 +263,8 @@ class Task:
     files: dict[str, Named] = field(default_factory=dict)  # By directive: grammar, script, database and so on.
     engines: dict[str, list[Named]] = field(default_factory=dict)  # By directive: Parser, Voice and so on.
     examples: list[Named] = field(default_factory=list)  # The files of the Learn: lines.
+    answers: Named | None = None
+    answer_above: float | None = None
     tables: dict[str, Named] = field(default_factory=dict)
     lists: list[WordList] = field(default_factory=list)
     pronunciations: dict[str, list[tuple[str, ...]]] = field(default_factory=dict)
@@ -273,6 +280,11 @@ class Task:
     @property
     def first(self) -> Frame:
         return next(iter(self.frames.values()))
+
+    @property
+    def only_answers(self) -> bool:
+        """Whether there is nothing to do but answer questions."""
+        return bool(self.answers) and len(self.frames) == 1 and not (self.first.slots or self.first.query)
 
     @property
     def has_queries(self) -> bool:

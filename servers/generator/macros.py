@@ -44,7 +44,9 @@ def is_possible(act: str, task: Task) -> bool:
     frames, slots = task.frames.values(), list(task.slots())
     needs = {
         "present": any(frame.query for frame in frames) or any(slot.options for slot in slots),
-        "clarify tell tell_column cut_short stopped_reading": task.has_queries,
+        "clarify": task.has_queries or bool(task.answers),
+        "answer answer_later no_answer": bool(task.answers),
+        "tell tell_column cut_short stopped_reading": task.has_queries,
         "no_more nothing_found relaxed widened unmet": task.has_queries,
         "none_beyond": any(subject.comparisons for subject in task.subjects()) or any(f.query for f in frames),
         "unreachable": any(subject.fetch for subject in task.subjects()),

@@ -27,7 +27,7 @@ from servers.slots.base import SpokenValue
 def repertoire(domain: Domain) -> Repertoire:
     with closing(Names(domain)) as names:
         gaps = _Gaps(domain.task, names)
-        shapes = [*_in_task(domain.task, gaps), *_in_templates(domain, gaps)]
+        shapes = [*_in_task(domain.task, gaps), *_in_templates(domain, gaps), *_in_answers(domain)]
     parts = [GAP.split(shape) for shape in dict.fromkeys(map(_mended, shapes)) if re.search(r"\w", shape)]
     carriers = [carrier for carrier in parts if len(carrier) > 1]
     kinds = dict.fromkeys(kind for carrier in carriers for kind in carrier[1::2])
@@ -51,6 +51,13 @@ def _in_task(task: Task, gaps: "_Gaps") -> Iterator[str]:
         for phrase in filter(None, phrases):
             for shape in gaps.of_phrase(phrase, frame):
                 yield from re.split(r"(?<=[.?!]) ", tidy(shape, "?"))
+
+
+def _in_answers(domain: Domain) -> Iterator[str]:
+    """Give the sentences of the answers that are the same in every call."""
+    for topic in domain.answers.values():
+        if not any(topic.answer.blanks()):
+            yield from re.split(r"(?<=[.?!]) ", tidy(fill_text(topic.answer.parts, lambda _: None), "."))
 
 
 def _in_templates(domain: Domain, gaps: "_Gaps") -> Iterator[str]:

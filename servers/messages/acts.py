@@ -4,7 +4,7 @@ from dataclasses import field
 from typing import Any, NotRequired, TypedDict
 
 from hub.messages import Message
-from servers.messages.meanings import Concept, NBestEntry
+from servers.messages.meanings import Concept, Inquiry, NBestEntry
 from servers.messages.queries import Claim, Expression, Query, Record
 from servers.messages.secrecy import Secrecy
 
@@ -48,6 +48,9 @@ class TurnReport(TypedDict, total=False):
     done: bool
     hand_over: str | None
     rejected: bool
+    # The topic of Answers: that was answered, or else that a question had none.
+    topic: str
+    unanswered: bool
     slot_confidence: dict[str, float]
     # How the caller is asked to answer, such as "spell".
     hint: str | None
@@ -79,6 +82,7 @@ class CallerInput(Message):
     covered: list[int] | None = None
     unknown: list[int] | None = None
     breaks: list[int] = field(default_factory=list)
+    inquiry: Inquiry | None = None
     confidence: float = 1.0
     nbest: list[NBestEntry] = field(default_factory=list)
     # The keys that the words stand for, if the caller used the keypad.

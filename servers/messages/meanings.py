@@ -39,6 +39,19 @@ class ParseScore(TypedDict):
     pieces: int
 
 
+class Inquiry(TypedDict):
+    """The words from `start` to `end` may ask something that is no part of the task.
+
+    `topics` has the one of Answers: that they mean, or two that are a close call, or none. An inquiry that `leads` is
+    taken before the concepts among its words, and any other only if the task has no use for the turn.
+    """
+
+    start: int
+    end: int
+    topics: list[str]
+    leads: bool
+
+
 class Meaning(Message):
     """What an utterance means. `covered` has the indices of the `tokens` that some parser accounts for.
 
@@ -59,6 +72,7 @@ class Meaning(Message):
     complete: bool | None = None
     nbest: list[NBestEntry] | None = None
     nbest_parsed: bool | None = None
+    inquiry: Inquiry | None = None
 
 
 class ParsedNBest(Message):

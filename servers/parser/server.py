@@ -40,6 +40,11 @@ class Parser(Server):
         self._learned = self._make_learned() if self._domain.examples.sentences else None
         self._grammar = grammar
         self._carriers = carrier_words(grammar)
+        self._inquiries = None
+        if self._domain.answers:
+            from servers.parser.inquiries import Inquiries  # A domain with no Answers: loads none of it.
+
+            self._inquiries = Inquiries(self._domain, self._carriers)
         self._plugins = load_parsers(self._domain, grammar)
         frames = self._domain.task.frames.values()
         self._open = {kind.concept for kind in self._domain.task.types() if kind.is_open}
@@ -77,6 +82,9 @@ class Parser(Server):
         analysis = self._phoenix.analyse(tokens, question, breaks if words is None else (), written)
         readings = self._merged(tokens, question, analysis, written)
         covered = covered_by(readings)
+        inquiry = None
+        if self._inquiries:
+            inquiry = self._inquiries.find(tokens, breaks if words is None else [], question, analysis, readings)
         return Meaning(
             tokens=tokens,
             parse=output.full_form(analysis.parse),
@@ -89,6 +97,7 @@ class Parser(Server):
             complete=None if words is None else self._is_complete(tokens, readings, analysis, question),
             nbest=None if nbest is None else [self._with_concepts(entry, question) for entry in nbest],
             nbest_parsed=None if nbest is None else True,
+            inquiry=inquiry,
         )
 
     @operation()

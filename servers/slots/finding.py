@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from servers.english import details, repairs
+from servers.english import details, inquiring, repairs
 from servers.english.normalise import spoken_words
 from servers.slots.open import OpenType
 
@@ -78,7 +78,7 @@ def with_rivals(kind: OpenType, words: Sequence[str], first: Found) -> list[Foun
 
 def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | None:
     """Take the likeliest span from `start` that is a value, or else the likeliest that could be meant for one."""
-    lengths = kind.spans(words[start:]) if words[start:] else ()
+    lengths = kind.spans(_before_a_question(kind, words[start:])) if words[start:] else ()
     texts = {start + length: " ".join(words[start : start + length]) for length in lengths}
     problems = {end: kind.read(text).get("problem") for end, text in texts.items()}
     usable = [end for end in texts if not problems[end]] or [end for end in texts if problems[end] != "unclear"]
@@ -89,6 +89,14 @@ def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | 
     if corrected := _second_thoughts(kind, text, words[end:]):
         return Found(lead, start, len(words), corrected, True)
     return Found(lead, start, end, text, kind.is_plain(text))
+
+
+def _before_a_question(kind: OpenType, words: Sequence[str]) -> Sequence[str]:
+    """Leave out a question that follows, since "Smith. Do" could be a name."""
+    for at in () if kind.is_whole_turn else range(1, len(words)):
+        if words[at - 1][-1:] in ",.!" and inquiring.begins_a_question(_bare(words[at : at + 12]).split()):
+            return words[:at]
+    return words
 
 
 def _second_thoughts(kind: OpenType, text: str, rest: Sequence[str]) -> str | None:

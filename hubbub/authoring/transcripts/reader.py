@@ -12,7 +12,21 @@ from hubbub.authoring.transcripts.model import FORMAT, NOTHING, SUFFIX, Conversa
 from servers.domain.task import Task, concept_key
 
 NEW_CALL = "/new"
-_LABELS = ("System", "You", "Caller", "Audio", "Act", "Asks", "Frame", "State", "Done", "Call", "Now", "Format")
+_LABELS = (
+    "System",
+    "You",
+    "Caller",
+    "Audio",
+    "Act",
+    "Asks",
+    "Frame",
+    "Topic",
+    "State",
+    "Done",
+    "Call",
+    "Now",
+    "Format",
+)
 
 
 def transcripts_in(folder: Path) -> list[Path]:

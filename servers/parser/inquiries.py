@@ -1,0 +1,166 @@
+"""Tells a caller's own question from a turn of the task, and finds its topic among the domain's Answers:."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from servers.domain.files import Domain
+from servers.domain.task import WORDS, concept_key
+from servers.english import inquiring
+from servers.english.harmless import PLAIN, SMALL_TALK
+from servers.learning.encoder import load_encoder
+from servers.learning.topics import cached_vectors, load_topics
+from servers.messages.meanings import Concept, Inquiry
+from servers.parser.base import Question
+from servers.parser.merging import ConceptReading, concepts_of, covered_by
+from servers.parser.phoenix import Analysis
+
+# Two topics are a close call if their scores differ by less than this over the number of topics, within these bounds.
+CLOSE_CALL, CLOSE_BOUNDS = 0.5, (0.008, 0.05)
+# The rest are cosines between sentences. At this one, a turn is one of the file's own wordings.
+SAME = 0.95
+# A turn that is less like the task's sentences than this is not of the task, whatever values it has.
+UNLIKE, UNLIKE_AS_SMALL_TALK = 0.5, 0.35
+# A statement that has a value is likelier to be meant for the task than a question is.
+STATEMENT_MARGIN = 0.12
+# Where any words may be a message, only a question this much like a wording is not.
+AMID_A_MESSAGE = 0.6
+# What is said in any task has only everyday words. Each other word in a turn takes this off its likeness to that.
+FOREIGN_WORD, MOST_FOREIGN = 0.05, 4
+MOST_RIVALS = 2000
+LONGEST_INQUIRY = 60
+
+
+class _Turn(NamedTuple):
+    """A turn's words and concepts, and the positions that the grammar has `parsed` and any parser has `covered`."""
+
+    words: list[str]
+    concepts: list[Concept]
+    parsed: set[int]
+    covered: set[int]
+
+    def concepts_within(self, start: int, end: int) -> list[Concept]:
+        return [concept for concept in self.concepts if any(start <= at < end for at in concept["words"])]
+
+
+class Inquiries:
+    """Weighs a turn between the topics and their rivals: the domain's examples, and what is said in any task."""
+
+    def __init__(self, domain: Domain, carriers: Collection[str]) -> None:
+        self._task, self._harmless = domain.task, PLAIN.union(carriers, domain.task.own_words)
+        self._model = load_topics(domain)
+        self._close = min(max(CLOSE_CALL / len(self._model.names), CLOSE_BOUNDS[0]), CLOSE_BOUNDS[1])
+        self._talk, self._examples = cached_vectors(inquiring.task_talk()), cached_vectors(_task_examples(domain))
+        self._frames = set(map(concept_key, domain.task.frames))
+        self._open = {WORDS, *(slot.name for slot in domain.task.slots() if slot.open_type)}
+
+    def find(
+        self,
+        words: list[str],
+        breaks: list[int],
+        question: Question,
+        parsed: Analysis,
+        readings: Sequence[ConceptReading],
+    ) -> Inquiry | None:
+        """Find the question in a turn. `parsed` is what the grammar found, and `readings` what all parsers did."""
+        if not 0 < len(words) <= LONGEST_INQUIRY:
+            return None
+        frame = self._task.frames.get(question.frame or "")
+        asked = frame.slots[question.slot] if frame and question.slot else None
+        concepts = [concept for concept in concepts_of(readings) if concept["name"] != "Backchannel"]
+        turn = _Turn(words, concepts, set(covered_by(parsed.readings)), set(covered_by(readings)))
+        if asked and asked.takes_any_words and concepts:
+            return self._amid_a_message(words)
+        for start, end in self._parts_beside_the_task(turn, breaks):
+            inquiry = self._weigh(turn, start, end)
+            if inquiry and (inquiry["leads"] or self._foreign(turn, start, end)):
+                return {**inquiry, "leads": True}
+        return self._weigh(turn, 0, len(words))
+
+    def _topics(self, words: list[str]) -> list[str]:
+        matches = [match for match in self._model.nearest(words, 2) if match.score >= self._model.threshold]
+        return [match.topic for match in matches if matches[0].score - match.score < self._close]
+
+    def _likeness(self, words: list[str], foreign: int = 0) -> tuple[float, float]:
+        """Say how like the words are to the nearest wording of a topic, and to the nearest rival."""
+        vector = load_encoder().encode(words).sentence
+        to_talk = (self._talk @ vector).max() - FOREIGN_WORD * min(foreign, MOST_FOREIGN)
+        return float((self._model.vectors @ vector).max()), float((self._examples @ vector).max(initial=to_talk))
+
+    def _weigh(self, turn: _Turn, start: int, end: int) -> Inquiry | None:
+        words, concepts = turn.words[start:end], turn.concepts_within(start, end)
+        is_asking = inquiring.is_asking(words)
+        # A name's type takes the words of a question too, for want of anything better.
+        guessed = {at for concept in concepts if concept["name"] in self._open for at in concept["words"]}
+        if guessed and (not is_asking or inquiring.may_be_a_name(words)):
+            guessed, is_asking = set(), False
+        is_parsed = (turn.parsed - guessed).issuperset(range(start, end))
+        if is_parsed and len(words) < 3:
+            return None
+        odd = set(self._foreign(turn, start, end, guessed))
+        foreign = len(odd - SMALL_TALK)
+        topics, (to_topic, to_task) = self._topics(words), self._likeness(words, foreign)
+        if topics and to_topic >= max(SAME, to_task):
+            return Inquiry(start=start, end=end, topics=topics, leads=is_asking or not is_parsed)
+        lead = to_topic - to_task
+        if valued := {at for concept in concepts for at in concept["words"]} - guessed:
+            # "Saturday" alone makes any two sentences alike, so the words around the values are weighed too.
+            rest = [turn.words[at] for at in range(start, end) if at not in valued]
+            to_topic, to_task = self._likeness(rest, foreign)
+            lead = (lead + to_topic - to_task) / 2
+            if not is_asking:
+                lead = lead - STATEMENT_MARGIN if self._topics(rest) else 0
+        if topics and lead > 0:
+            return Inquiry(start=start, end=end, topics=topics, leads=not is_parsed)
+        is_a_request = is_asking or (self._task.only_answers and not concepts)
+        if is_parsed or not is_a_request or (to_task > UNLIKE and not foreign):
+            return None
+        # "What's the weather on Saturday" has a date, but not for the task.
+        names_a_frame = any(concept_key(concept["name"]) in self._frames for concept in concepts)
+        is_unlike = to_task < (UNLIKE if foreign else UNLIKE_AS_SMALL_TALK)
+        return Inquiry(
+            start=start, end=end, topics=[], leads=bool(concepts and odd) and is_unlike and not names_a_frame
+        )
+
+    def _amid_a_message(self, words: list[str]) -> Inquiry | None:
+        topics, (to_topic, to_task) = self._topics(words), self._likeness(words)
+        if topics and inquiring.is_asking(words) and to_topic > max(to_task, AMID_A_MESSAGE):
+            return Inquiry(start=0, end=len(words), topics=topics, leads=True)
+        return None
+
+    def _foreign(self, turn: _Turn, start: int, end: int, guessed: Collection[int] = ()) -> list[str]:
+        """List the words that no parser knows, and that are no everyday words of asking."""
+        loose = (at for at in range(start, end) if at not in turn.covered or at in guessed)
+        return [turn.words[at] for at in loose if turn.words[at] not in self._harmless]
+
+    def _parts_beside_the_task(self, turn: _Turn, breaks: list[int]) -> Iterator[tuple[int, int]]:
+        """Give each stretch that may be a question, where all the rest of the turn is an answer or a command."""
+        length = len(turn.words)
+        # Speech has no punctuation to show where a question begins.
+        for at in (at for at in range(1, length) if at in breaks or inquiring.begins_a_question(turn.words[at:])):
+            if any(concept["words"][0] < at <= concept["words"][-1] for concept in turn.concepts):
+                continue
+            if self._is_of_the_task(turn, 0, at) and inquiring.is_asking(turn.words[at:]):
+                yield at, length
+                return
+            if at in breaks and self._is_of_the_task(turn, at, length) and inquiring.is_asking(turn.words[:at]):
+                yield 0, at
+                return
+
+    def _is_of_the_task(self, turn: _Turn, start: int, end: int) -> bool:
+        concepts = turn.concepts_within(start, end)
+        valued = {at for concept in concepts for at in concept["words"]}
+        is_tied = turn.words[start] in inquiring.TIES and valued.issuperset(range(start + 1, end))
+        # As in "what time do you open".
+        is_a_noun = all(concept["name"] == "Slot_Name" for concept in concepts)
+        if is_a_noun or is_tied or self._foreign(turn, start, end):
+            return False
+        inquiry = self._weigh(turn, start, end)
+        return not (inquiry and inquiry["leads"])
+
+
+def _task_examples(domain: Domain) -> list[str]:
+    """List the examples that give a value or ask for a frame. Rasa's files also have intents for questions."""
+    intents = {"", *map(concept_key, domain.task.frames)}
+    examples = (one for one in domain.examples.sentences if one.marks or concept_key(one.intent) in intents)
+    sentences = list(dict.fromkeys(" ".join(example.words) for example in examples))
+    return sentences[:: 1 + len(sentences) // MOST_RIVALS]
