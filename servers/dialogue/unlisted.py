@@ -46,6 +46,8 @@ def _is_only_near(heard: CallerTurn, concept: Concept, own: set[int], name: str)
         # Letters that were heard may be wrong, and those of a name that people have were not mistyped.
         is_exact = heard.confidence == 1 and _NAME.is_unmistakable(name)
         return is_exact and name.lower().replace(" ", "") not in "".join(entry)
+    if not own.issuperset(concept["words"]):
+        return False  # What looked like a name is the end of the entry and the start of the next sentence.
     said = {heard.words[at] for at in own}
     left_over = {heard.words[at] for at in own.difference(concept["words"])}.intersection(name.lower().split())
     return not said.issuperset(entry) and any(len(word) > 1 and word not in entry for word in left_over)

@@ -3,7 +3,7 @@
 from hub.errors import suggestion
 from hub.mistakes import is_collecting, is_lost, lose, report
 from hub.sources import is_file
-from servers.domain.examples.nets import add_phrases, add_values, counts_a_party
+from servers.domain.examples.nets import add_phrases, add_values, counts_a_party, units_of
 from servers.domain.files import Domain
 from servers.domain.grammar_mistakes import LIBRARY, check_grammar, is_library
 from servers.domain.slot_types import grammar_lines, start_of_grammar
@@ -46,8 +46,8 @@ def load_grammar(domain: Domain) -> Grammar:
         _add_type(grammar, DIGITS)
     if any(map(domain.task.is_spelled, domain.task.slots())):
         read_grammar(LIBRARY / "letters.gra", into=grammar)
-    if counts_a_party(domain.task, domain.examples):
-        _add_parties(grammar)
+    if not domain.grammar_file:
+        _add_counts(grammar, domain)
     _respell_words(grammar)
     _add_task_words(grammar, domain.task)
     add_lists(grammar, domain)
@@ -86,12 +86,15 @@ def _add_type(grammar: Grammar, slot_type: SlotType) -> None:
         report(start_of_grammar(slot_type), f"the slot type {slot_type.name} has no net {wanted}{hint}")
 
 
-def _add_parties(grammar: Grammar) -> None:
-    """Let a number be "me and my wife", unless the domain's own grammar has seen to that."""
-    if "head_count" not in grammar.nets:
+def _add_counts(grammar: Grammar, domain: Domain) -> None:
+    """Let a number be "two tickets" or "me and my wife", if the examples count such things."""
+    number = grammar.nets.get("Number")
+    if number and counts_a_party(domain.task, domain.examples):
         read_grammar(LIBRARY / "parties.gra", into=grammar)
-        number = grammar.nets["Number"]
         number.patterns.append(Pattern((Item("head_count", is_call=True),), number.place, _PARTIES))
+    for unit in units_of(domain.task, domain.examples) if number else ():
+        items = Item("below_thousand", is_call=True), Item(unit)
+        grammar.nets["Number"].patterns.append(Pattern(items, grammar.nets["Number"].place, weight=0))
 
 
 def _respell_words(grammar: Grammar) -> None:

@@ -15,7 +15,7 @@ ADDITIONS = frozenset(("also", "too", "add", "another"))
 HESITATIONS = frozenset(("um", "uh"))
 # These can stand beside a number without saying what it counts.
 AROUND_A_NUMBER = frozenset(
-    "th oh a the at on to for of about around number option please thanks um uh well okay yes no actually maybe just "
+    "th oh a the at on to for of about around number option please thanks um umm uh er well okay yes no actually maybe just "
     "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
 )
 AROUND_NUMBERS = AROUND_A_NUMBER | {"or", "and", "either", "any", "anything", "time", "day"}
@@ -30,7 +30,7 @@ LEADING_A_VALUE = frozenset("on at for from to until till by around about".split
 _PEOPLE = frozenset("people person persons adult adults guest guests passenger passengers us".split())
 _BESIDE_AN_ANSWER = frozenset(
     "um uh oh well okay yes yeah no not sorry actually please thanks thank you the a an it's it is i mean meant said "
-    "make that maybe then".split()
+    "make that maybe then instead rather umm er".split()
 )
 _SOONEST = re.compile(r"\b(?:(?:the )?soonest|as soon as (?:possible|\w+ can)|asap|(?:first|next) available)\b")
 _ANY_DAY = re.compile(
@@ -60,7 +60,12 @@ def is_bare(words: list[str], start: int, end: int) -> bool:
 
 
 def could_ask_for_something(word: str) -> bool:
-    return word not in _BESIDE_AN_ANSWER and word not in FUNCTION_WORDS
+    return word not in _BESIDE_AN_ANSWER and word.partition("'")[0] not in FUNCTION_WORDS
+
+
+def could_be_counted(words: Sequence[str]) -> bool:
+    """Tell whether the words after a number may say what it counts, as "seats" and "of us" do."""
+    return list(words[:2]) == ["of", "us"] or (bool(words) and could_ask_for_something(words[0]))
 
 
 def could_be_an_hour(words: list[str]) -> bool:

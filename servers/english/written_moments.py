@@ -41,6 +41,8 @@ RULES: tuple[Rule, ...] = (
     (rf"\b({_MONTH})[-/.]({_DAY}){_TH}?[-/.]({_YEAR})\b", r"\1 \2 \3"),
     (rf"{_ALONE}({_DAY}{_TH}?)[-/.]?({_MONTH})\b(?!\.? ?\d\d?{_TH}?\b(?!:| ?[ap]\.?m\b))", r"\1 \2"),
     (rf"\b({_MONTH})[-/.]?({_DAY}{_TH}?)\b", r"\1 \2"),
+    # 07 Aug
+    (rf"{_ALONE}0([1-9] (?:of )?{_MONTH})\b", r"\1"),
     # 6 / 15, 2016.12.01, 9-18-15 and 08/12, 2015
     (rf"{_ALONE}({_DAY}) ?([-/.]) ?({_DAY}) ?\2 ?({_YEAR}){_ENDED}", r"\1/\3/\4"),
     (rf"{_ALONE}({_DAY}) / ({_DAY}){_ENDED}", r"\1/\2"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from servers.domain.grammar import concept_nets
 from servers.domain.task import Slot, Task, concept_key
 from servers.english import cues, person_names
+from servers.english.amounts import amounts_in
 from servers.english.harmless import PLAIN, SMALL_TALK
 from servers.english.names import is_everyday
 from servers.english.scope.tokens import PREPOSITIONS
@@ -73,24 +74,24 @@ class Candidates:
             if slot.tree.net.name[0].islower()
             for position in output.covered_words(analysis.parse._replace(slots=[slot]))
         }
+        taken = {at for reading in analysis.readings if reading.concept for at in reading.positions}
         found = [
             candidate
             for reading in analysis.readings
             if reading.concept and reading.positions
-            if (candidate := self._parsed(words, reading, reading.concept, in_sentences))
+            if (candidate := self._parsed(words, reading, reading.concept, in_sentences, taken))
         ]
-        taken = {at for reading in analysis.readings if reading.concept for at in reading.positions}
         found += self._unannounced_names(words, taken, written) if self._names else ()
         return sorted(found, key=lambda candidate: candidate.start)
 
     def _parsed(
-        self, words: list[str], reading: ConceptReading, whole: Concept, in_sentences: set[int]
+        self, words: list[str], reading: ConceptReading, whole: Concept, in_sentences: set[int], taken: set[int]
     ) -> Candidate | None:
         value = self._value_in(whole)
-        if not value:
+        if not value or (value["name"] in COUNTS and cues.is_a_pronoun(words, value["words"])):
             return None
         start, end = value["words"][0], value["words"][-1] + 1
-        options = {slot: option for slot in self._slots if (option := self._option(slot, value, words))}
+        options = {slot: option for slot in self._slots if (option := self._option(slot, value, words, taken))}
         kinds = {slot.type for slot, option in options.items() if option.prior > _REREAD}
         kind = min(kinds, key=lambda kind: kind.name) if kinds else None
         if not kind:
@@ -98,6 +99,12 @@ class Candidates:
         # "From" in "from Monday" is the date's own word, and yet is what tells its role.
         while kind.is_resolved and start < end - 1 and words[start] in cues.LEADING_A_VALUE:
             start += 1
+        if kind.is_quantity and len(counted := amounts_in(words[start:end])) == 1 and not counted[0].places[0]:
+            end = start + len(counted[0].places)
+        # "At one" is less surely a time in "at one big table".
+        is_an_hour = kind.has_spans and cues.could_be_an_hour(words[start:end])
+        if is_an_hour and cues.could_be_counted(words[end:]) and end not in taken:
+            options = {slot: option._replace(prior=_A_NUMBER) for slot, option in options.items()}
         name = kind.name if kind.is_resolved else min(net for slot in options for net in self._nets.get(slot, "~"))
         is_announced = kind.is_open and whole["value"].lower() != " ".join(words[start:end])
         is_placed = value is not whole or start in in_sentences or (kind.is_open and is_announced)
@@ -109,7 +116,7 @@ class Candidates:
         inner = next(filter(None, map(self._value_in, concept["children"])), None)
         return inner or (concept if concept_key(concept["name"]) in self._value_names else None)
 
-    def _option(self, slot: Slot, value: Concept, words: list[str]) -> Option | None:
+    def _option(self, slot: Slot, value: Concept, words: list[str], taken: set[int]) -> Option | None:
         said = [words[at] for at in value["words"]]
         is_a_number = value["name"] in COUNTS
         if slot.takes(value["name"]):
@@ -121,7 +128,10 @@ class Candidates:
             concept = Concept(name=slot.name, value=value["value"], words=value["words"], children=[])
             return Option(concept, _LIKELY if is_alike else _REREAD) if is_read else None
         for net in self._nets[slot]:
-            if is_a_number and slot.type.is_moment and cues.could_be_an_hour(said) and slot.type.has_spans:
+            if is_a_number and slot.type.has_spans and cues.could_be_an_hour(said):
+                end = value["words"][-1] + 1
+                if cues.could_be_counted(words[end:]) and end not in taken and words[end] not in PLAIN:
+                    return None
                 return Option(_for(slot, {**value, "name": net, "children": []}), _REREAD)
             if other := self._matcher.concept(said, net):
                 is_listed = not slot.type.is_resolved and not is_a_number
@@ -144,14 +154,16 @@ class Candidates:
             if at in taken or word in PREPOSITIONS or len(word) == 1:
                 return False
             is_common = word in PLAIN or word in SMALL_TALK or is_everyday(word)
-            is_given = person_names.is_given_name(word)
-            return not is_common or (word in capitalised and (is_given or person_names.is_listed(word)))
+            follows_a_name = at > 0 and words[at - 1] in capitalised and not is_everyday(words[at - 1])
+            return not is_common or (word in capitalised and (follows_a_name or person_names.is_listed(word)))
 
         at = 0
         while at < len(words):
             end = next((later for later in range(at, len(words)) if not could_be_part(later)), len(words))
             # What stands before a given name is a title or a slip.
             start = next((first for first in range(at, end) if person_names.is_given_name(words[first])), at)
+            if start > at and words[start - 1] in capitalised:
+                start = at
             at = end + 1
             text = " ".join(words[start:end]).title()
             if not 0 < end - start <= _LONGEST_NAME or "value" not in Name().read(text):
@@ -160,9 +172,9 @@ class Candidates:
                 "given": 3.0 * person_names.is_given_name(words[start]),
                 "surname": 1.0 * person_names.is_listed(words[end - 1]),
                 "two words": 1.5 * (end - start == 2),
-                "capitals": 1.0 * capitalised.issuperset(words[start:end]),
+                "capitals": 1.5 * capitalised.issuperset(words[start:end]),
             }
-            positions, prior = list(range(start, end)), sum(traits.values()) - 4.5
+            positions, prior = list(range(start, end)), sum(traits.values()) - 5.5
             options = {
                 slot: Option(Concept(name=slot.name, value=text, words=positions, children=[]), prior)
                 for slot in self._names

@@ -82,7 +82,8 @@ class LearnedParser:
         entered = self._task.frames.get(intent) if is_familiar and chance >= _LIKELY else None
         readings = list(self._values(words, sketch, encoded, candidates, entered or frame, asked))
         if is_familiar and chance >= _LIKELY:
-            readings += self._request(words, sketch, encoded, analysis, candidates, intent, chance)
+            is_needed = not (candidates and entered and entered is frame)
+            readings += self._request(words, sketch, encoded, analysis, candidates, intent, chance * is_needed)
         if is_familiar or any(reading.concept for reading in readings):
             readings.append(ConceptReading("", self._harmless(sketch, encoded), parser=EXAMPLES, concept=None))
         return sorted(readings, key=lambda reading: min(reading.positions, default=0))
@@ -133,19 +134,25 @@ class LearnedParser:
             odds = dict(chances[group[0]])
             rivals = [name for name in odds if name != NO_SLOT]
             if asked and asked.name in odds:
-                odds[asked.name] *= math.exp(_ASKED)
+                # Once a time is asked for, "six" is as likely one as "six o'clock".
+                priors = spans[group[0]].priors
+                odds[asked.name] *= math.exp(_ASKED + (max(priors.values()) - priors[asked.name]) * bool(first.reading))
             if not taken.issuperset(map(str.lower, rivals)):
                 odds |= {name: odds[name] * math.exp(_TAKEN) for name in rivals if name.lower() in taken}
             name, chance = _best(odds)
             taken.add(name.lower())
-            for candidate in (candidates[at] for at in group if not candidates[at].is_placed):
-                is_alone = len(groups) == 1 and cues.is_bare(words, first.start, candidates[group[-1]].end)
-                if reading := self._value(candidate, name, chance, is_alone):
+            is_alone = len(groups) == 1 and cues.is_bare(words, first.start, candidates[group[-1]].end)
+            for candidate in (candidates[at] for at in group):
+                # The dialogue places a value that has no words of its own, as it does with a grammar.
+                is_shared = candidate.reading and name != NO_SLOT and not self._names_a_slot(candidate.reading)
+                is_left = (is_alone and candidate.reading) or (is_shared and candidate is not first)
+                if not (is_left or candidate.is_placed) and (reading := self._value(candidate, name, chance)):
                     yield reading
 
-    def _value(self, candidate: Candidate, name: str, chance: float, is_alone: bool) -> ConceptReading | None:
-        if is_alone and candidate.reading:
-            return None
+    def _names_a_slot(self, reading: ConceptReading) -> bool:
+        return any(frame.slot(reading.name) for frame in self._task.frames.values())
+
+    def _value(self, candidate: Candidate, name: str, chance: float) -> ConceptReading | None:
         option = next((option for slot, option in candidate.options.items() if slot.name == name), None)
         if option:
             concept = _with_confidence(option.concept, chance)
@@ -177,8 +184,8 @@ class LearnedParser:
         bearing = self.learned.intents.bearing(sketch.words, encoded, intent)
         free = {at: weight for at, weight in zip(sketch.origins, bearing, strict=True) if at not in taken}
         free = {at: weight for at, weight in free.items() if cues.could_ask_for_something(words[at])}
-        if not free:
-            return []
+        if not (free and chance):
+            return [_ruling_out(reading.positions) for reading in incidental if candidates]
         at = max(free, key=lambda at: free[at])
         own = next((list(reading.positions) for reading in incidental if at in reading.positions), [at])
         concept = Concept(name=intent, value=words[at], words=[at], children=[], confidence=round(chance, 4))
@@ -206,7 +213,7 @@ def _alternatives(sketch: Sketch, candidates: list[Candidate]) -> list[list[int]
         between = sketch.words[sketch.bounds[at - 1][1] : sketch.bounds[at][0]]
         roles = [phrase.role for phrase in phrases_in([VALUE, *between])][1:]
         is_joined = bool(roles) and all(role in (Role.OR, Role.NOT, Role.NO, Role.REPAIR) for role in roles)
-        if at and is_joined and candidates[at - 1].kind == candidate.kind:
+        if at and is_joined and not candidates[at - 1].options.keys().isdisjoint(candidate.options):
             groups[-1].append(at)
         else:
             groups.append([at])

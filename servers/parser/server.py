@@ -50,6 +50,7 @@ class Parser(Server):
         self._open = {kind.concept for kind in self._domain.task.types() if kind.is_open}
         self._rescorer = self._make_rescorer() if hearing or adapted else None
         self._with_decimals = {(f.name, slot.name) for f in frames for slot in f.slots.values() if slot.decimals}
+        self._has_times = bool(self._learned) and any(kind.has_spans for kind in self._domain.task.types())
         self._asked_in = {
             state(frame.name, slot): (frame.name, slot)
             for frame in self._domain.task.frames.values()
@@ -74,7 +75,8 @@ class Parser(Server):
             # Where a fraction is asked for, "3/4" is no date.
             has_fractions = (question.frame, question.slot) in self._with_decimals
             text = fractions_in_words(check_length(text)) if has_fractions else check_length(text)
-            text = with_colons(text) if "Time" in question.expected else text
+            is_a_time = "Time" in question.expected or (self._has_times and not self._with_decimals)
+            text = with_colons(text) if is_a_time else text
             tokens, breaks = typed_words(text)
         else:
             tokens, breaks = [word["word"] for word in words], pauses_in(words)

@@ -9,7 +9,10 @@ from servers.domain.examples.labels import concept_of, slot_of
 from servers.domain.examples.markup import Example, Mark
 from servers.domain.examples.reader import Examples
 from servers.domain.task import Slot, Task, concept_key
-from servers.english.cues import names_people
+from servers.english.amounts import amounts_in
+from servers.english.cues import could_be_counted, names_people
+from servers.english.harmless import PLAIN
+from servers.english.saying import plural_of
 from servers.english.normalise import spoken_words
 from servers.english.scope.tokens import PREPOSITIONS
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
@@ -26,6 +29,17 @@ def counts_a_party(task: Task, examples: Examples) -> bool:
         names_people(example.words[mark.start : mark.end + 2]) and slot.type.is_quantity
         for example, mark, slot in _marked(task, examples)
     )
+
+
+def units_of(task: Task, examples: Examples) -> list[str]:
+    """List what the examples count, such as "tickets". A number before one of these is no part of a time."""
+    units = set()
+    for example, mark, slot in _marked(task, examples):
+        counted = amounts_in(example.words[mark.start : mark.end]) if slot.type.is_quantity else []
+        after = example.words[mark.start + counted[-1].places[-1] + 1 :] if counted else ()
+        if after[:1] != ("of",) and could_be_counted(after) and after[0] not in PLAIN:
+            units |= {after[0], plural_of(after[0]) if counted[-1].value == 1 else after[0]}
+    return sorted(units)
 
 
 def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
