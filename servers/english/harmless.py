@@ -69,3 +69,11 @@ SMALL_TALK = frozenset(
     tour tournament traffic treat trouble uncle university vacation voice wake weather wedding welcome wife
     workshop  years yummy""".split()
 )
+
+# Skipping one of these, or a word like it, would change what was asked for.
+TELLING = frozenset(
+    """not never except without avoid skip omit exclude refuse reject cancelled postponed hate dislike allergic busy
+    unavailable occupied away closed full impossible bad wrong worst awkward conflict unless doubt formerly usually
+    before after earlier later late early previous following between until over under more less fewer extra double
+    twice half every weekly overnight return opposite different""".split()
+)

@@ -51,6 +51,10 @@ class Candidate:
     stand_in: str = ""
     traits: Sequence[str] = ()
 
+    @property
+    def is_listed(self) -> bool:
+        return any(not slot.type.is_resolved for slot in self.options)
+
 
 class Candidates:
     def __init__(self, grammar: Grammar, task: Task) -> None:

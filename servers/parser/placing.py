@@ -1,0 +1,95 @@
+"""Gives each value of a sentence its slot, from the tagger's chances and the question that was asked."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from servers.domain.task import Slot, Task, concept_key
+from servers.english import cues
+from servers.english.scope.operators import VALUE, Role, phrases_in
+from servers.learning.tagger import NO_SLOT, Span
+from servers.messages.meanings import Concept
+from servers.parser.candidates import Candidate
+from servers.parser.merging import ConceptReading
+from servers.parser.sketch import Sketch
+
+EXAMPLES = "examples"
+
+# In log odds: for the slot that was asked for, and against one that another value has just taken.
+_ASKED, _TAKEN = 1.5, -3.0
+# Below this, a value that is for no slot is not passed over in silence.
+_SURELY_NONE = 0.7
+
+Odds = dict[str, float]
+
+
+def choose(
+    sketch: Sketch, candidates: Sequence[Candidate], spans: Sequence[Span], chances: Sequence[Odds], asked: Slot | None
+) -> list[tuple[list[Candidate], str, float]]:
+    """Give each group of values its label, and the chance that this is right."""
+    taken = {concept_key(one.reading.name) for one in candidates if one.is_placed and one.reading}
+    chosen = []
+    # The surest go first, so that in "Boston to Denver" Boston gets the slot that Denver has left.
+    for group in sorted(_alternatives(sketch, candidates), key=lambda group: -max(chances[group[0]].values())):
+        odds, priors = dict(chances[group[0]]), spans[group[0]].priors
+        if asked and asked.name in odds:
+            # Once a time is asked for, "six" is as likely to be one as "six o'clock" is.
+            behind = max(priors.values()) - priors[asked.name] if candidates[group[0]].reading else 0
+            odds[asked.name] *= math.exp(_ASKED + behind)
+        filled = [name for name in odds if name != NO_SLOT and concept_key(name) in taken]
+        # With no other slot to go to, a second value is for the dialogue to ask about.
+        if len(filled) < len(odds.keys() - {NO_SLOT}):
+            odds |= {name: odds[name] * math.exp(_TAKEN) for name in filled}
+        name, chance = likeliest(odds)
+        taken.add(concept_key(name))
+        chosen.append(([candidates[at] for at in group], name, chance))
+    return chosen
+
+
+def readings_of(
+    task: Task, words: list[str], chosen: Sequence[tuple[list[Candidate], str, float]]
+) -> Iterator[ConceptReading]:
+    """Make readings of the values that the grammar has not placed, and the dialogue would not place better."""
+    for group, name, chance in chosen:
+        # The dialogue knows that "no, Austin" is about the city just given, and that "sorry, eight" corrects a time.
+        is_alone = len(chosen) == 1 and cues.is_bare(words, group[0].start, group[-1].end)
+        for candidate in group:
+            parsed = candidate.reading
+            follows = candidate is not group[0] and name != NO_SLOT
+            is_left = parsed and (is_alone or (follows and not any(f.slot(parsed.name) for f in task.frames.values())))
+            option = next((option for slot, option in candidate.options.items() if slot.name == name), None)
+            if is_left or candidate.is_placed:
+                continue
+            if option:
+                concept = _with_confidence(option.concept, chance)
+                yield ConceptReading(name, candidate.positions, concept["value"], parser=EXAMPLES, concept=concept)
+            elif parsed and name == NO_SLOT:
+                yield replace(ruling_out(candidate.positions), is_explained=chance >= _SURELY_NONE)
+
+
+def likeliest(odds: Odds) -> tuple[str, float]:
+    name = max(odds, key=lambda name: odds[name])
+    return name, round(odds[name] / sum(odds.values()), 4)
+
+
+def ruling_out(positions: Sequence[int]) -> ConceptReading:
+    return ConceptReading("", positions, parser=EXAMPLES, concept=None, rules_out=True)
+
+
+def _alternatives(sketch: Sketch, candidates: Sequence[Candidate]) -> list[list[int]]:
+    """Group the values that only a word such as "or", "not" or "sorry" parts. They are for one slot."""
+    groups: list[list[int]] = []
+    for at, candidate in enumerate(candidates):
+        between = sketch.words[sketch.bounds[at - 1][1] : sketch.bounds[at][0]]
+        roles = {phrase.role for phrase in list(phrases_in([VALUE, *between]))[1:]}
+        is_joined = at and roles and roles <= {Role.OR, Role.NOT, Role.NO, Role.REPAIR}
+        if is_joined and not candidates[at - 1].options.keys().isdisjoint(candidate.options):
+            groups[-1].append(at)
+        else:
+            groups.append([at])
+    return groups
+
+
+def _with_confidence(concept: Concept, chance: float) -> Concept:
+    children = [_with_confidence(child, chance) for child in concept["children"]]
+    return {**concept, "confidence": chance, "children": children}
