@@ -36,7 +36,7 @@ class Model:
     def _score_concept(self, concept: Concept, words: Sequence[Word], nbest: Sequence[NBestEntry]) -> Concept:
         children = [self._score_concept(child, words, nbest) for child in concept["children"]]
         chance = self.chance("concept", features.of_concept(concept, words, nbest))
-        return {**concept, "confidence": chance, "children": children}
+        return _with_chance(concept, chance, children)
 
     def score_checked(
         self, words: Sequence[Word], concepts: Sequence[Concept], covered: Sequence[int] | None, unknown: Sequence[int]
@@ -47,7 +47,7 @@ class Model:
 
         def with_chance(concept: Concept) -> Concept:
             chance = self.chance("checked_concept", features.of_its_words(concept, scored) | topic)
-            return {**concept, "confidence": chance, "children": list(map(with_chance, concept["children"]))}
+            return _with_chance(concept, chance, list(map(with_chance, concept["children"])))
 
         meant = list(map(with_chance, concepts))
         return Scores(scored, meant, self.chance("checked_utterance", features.of_its_parts(scored, meant) | topic))
@@ -69,8 +69,13 @@ def take_posteriors(words: Sequence[Word], concepts: Sequence[Concept], covered:
 
     def scored(concept: Concept) -> Concept:
         chance = on_topic * by_duration([words[at] for at in concept["words"]], [sure[at] for at in concept["words"]])
-        return {**concept, "confidence": round(chance, 4), "children": list(map(scored, concept["children"]))}
+        return _with_chance(concept, chance, list(map(scored, concept["children"])))
 
     weighed = [chance * is_parsed for chance, is_parsed in zip(sure, parsed, strict=True)]
     with_confidence: list[Word] = [{**word, "confidence": chance} for word, chance in zip(words, sure, strict=True)]
     return Scores(with_confidence, list(map(scored, concepts)), round(by_duration(words, weighed), 4))
+
+
+def _with_chance(concept: Concept, of_hearing: float, children: list[Concept]) -> Concept:
+    """A concept is right if it was heard rightly, and its parser did not mistake what it is for."""
+    return {**concept, "confidence": round(of_hearing * concept.get("likelihood", 1), 4), "children": children}

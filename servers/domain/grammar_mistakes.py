@@ -29,7 +29,7 @@ def check_grammar(grammar: Grammar, task: Task) -> None:
         return  # It may fill slots that the grammar has no net for.
     concepts = {concept_key(name): name for name in grammar.reachable(grammar.top_level()) if is_concept(name)}
     for slot in task.slots():
-        _check_fillable(slot, concepts, grammar)
+        _check_fillable(slot, concepts, grammar, bool(task.examples))
 
 
 def _own_problems(problems: list[SourceError]) -> Iterator[SourceError]:
@@ -70,11 +70,11 @@ def _library_with(net: str) -> Path | None:
     return next((path for path in sorted(LIBRARY.glob("*.gra")) if f"\n[{net}]" in f"\n{read_text(path)}"), None)
 
 
-def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> None:
+def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar, has_examples: bool) -> None:
     if slot.options or slot.answers or any(concept_key(name) in concepts for name in slot.concepts):
         return
     keys = [(kind, concept_key(name)) for name in slot.concepts for kind in ("net", "undefined")]
-    if has_lost(slot, "Type", "Options", "Yes", "No") or is_lost(*keys):
+    if has_lost(slot, "Type", "Options", "Yes", "No") or is_lost(*keys, "examples"):
         return
     wanted = f"[{slot.name[0].upper()}{slot.name[1:]}]"
     if slot.name in grammar.nets and not is_concept(slot.name):
@@ -82,7 +82,8 @@ def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar) -> N
         report(grammar.nets[slot.name].place, f"a net that fills a slot starts with a capital: {wanted}")
         return
     own = (f"[{name}]" for name in concepts.values() if not is_library(grammar.nets[name]))
-    hint = suggestion(wanted, own) or "; add one, or give the slot a Type:"
+    advice = f"; mark a value as [words]({slot.name}) in the examples" if has_examples else "; add one"
+    hint = suggestion(wanted, own) or f"{advice}, or give the slot a Type:"
     lose(*(("call", concept_key(name)) for name in re.findall(r"\[(\w+)\]", hint)))
     lose(("undefined", concept_key(slot.name)))
     report(slot.place, f"nothing fills [{slot.name}]: the grammar has no net {wanted}{hint}")

@@ -6,13 +6,15 @@ from hub.messages import Message
 
 
 class Concept(TypedDict):
-    """A value or command found in the utterance. `words` are indices into it. Typed input has no `confidence`."""
+    """A value or command found in the utterance. `words` are indices into it. With no `confidence` it is sure."""
 
     name: str
     value: str
     words: list[int]
     children: list["Concept"]
     confidence: NotRequired[float]
+    # A learned parser's chance of being right about these words. That is all the confidence of typed ones.
+    likelihood: NotRequired[float]
     # The values that a listed name could stand for, where the caller has to be asked.
     choices: NotRequired[list[str]]
     # The dialogue adds these: the value's relation unless that is "is", the other values of "between" and "one_of",

@@ -120,7 +120,8 @@ class LearnedParser:
             return []
         at = max(free, key=lambda at: weights[at])
         own = next((reading.positions for reading in incidental if at in reading.positions), [at])
-        concept = Concept(name=intent, value=words[at], words=[at], children=[], confidence=guess.chance)
+        concept = Concept(name=intent, value=words[at], words=[at], children=[])
+        concept["confidence"] = concept["likelihood"] = guess.chance
         return [ConceptReading(intent, own, parser=EXAMPLES, concept=concept), *dropped]
 
     def _harmless(self, words: list[str], analysis: Analysis, candidates: list[Candidate]) -> list[int]:

@@ -92,4 +92,4 @@ def _alternatives(sketch: Sketch, candidates: Sequence[Candidate]) -> list[list[
 
 def _with_confidence(concept: Concept, chance: float) -> Concept:
     children = [_with_confidence(child, chance) for child in concept["children"]]
-    return {**concept, "confidence": chance, "children": children}
+    return {**concept, "confidence": chance, "likelihood": chance, "children": children}

@@ -14,6 +14,8 @@ from hubbub.authoring.checks.templates import check_templates
 from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
 from servers.audio.front_end import FrontEnd
 from servers.domain.data import DomainData
+from servers.domain.examples.labels import check_labels
+from servers.domain.examples.nets import without_phrases
 from servers.domain.files import Domain, find_task_file
 from servers.domain.grammar import load_grammar
 from servers.domain.queries import Columns, check_queries
@@ -42,10 +44,11 @@ def check_domain(name_or_path: str, data: Path | None = None, script: Path | Non
         columns = _check_data(domain)
         with carrying_on():
             grammar = load_grammar(domain)
-            check_nets(grammar, domain.task)
+            check_labels(domain.task, domain.examples.sentences)
+            check_nets(parsed := without_phrases(grammar), domain.task)
             guesses = guessed_pronunciations(grammar, domain.task)
-            check_words(grammar, domain.task)
-            check_types(grammar, domain.task)
+            check_words(parsed, domain.task)
+            check_types(parsed, domain.task)
             load_parsers(domain, grammar)
         _check_engines(domain)
         with carrying_on():

@@ -1,5 +1,7 @@
 """Ties the names in examples to a task: an entity to its slot, and an intent to its frame or command."""
 
+from functools import cache
+
 from hub.errors import suggestion
 from hub.mistakes import is_lost, warn
 from servers.domain.examples.markup import Example, Mark
@@ -48,5 +50,6 @@ def check_labels(task: Task, examples: list[Example]) -> None:
                 warn(example.place, f"the marks of {name} are not used, since there is no slot of that name{hint}")
 
 
+@cache
 def _key(name: str) -> str:
     return concept_key(name.replace("-", "").replace(" ", ""))

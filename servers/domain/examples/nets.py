@@ -12,8 +12,8 @@ from servers.domain.task import Slot, Task, concept_key
 from servers.english.amounts import amounts_in
 from servers.english.cues import could_be_counted, names_people
 from servers.english.harmless import PLAIN
-from servers.english.saying import plural_of
 from servers.english.normalise import spoken_words
+from servers.english.saying import plural_of
 from servers.english.scope.tokens import PREPOSITIONS
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 

@@ -5,17 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import msgspec
 import yaml
 
 from hub.errors import Place, SourceError
-from hub.mistakes import carrying_on, report, warn
+from hub.mistakes import carrying_on, is_collecting, report, warn
 from hub.sources import read_text
 from servers.domain.examples.markup import Example, read_example
 from servers.domain.task import Task
+from servers.folders import derived
 
 MOST_EXAMPLES = 50_000
 YAML_SUFFIXES = (".yml", ".yaml")
 
+# Raise it when the same file would give other words or marks.
+_READER_VERSION = 1
 _KINDS = ("intent", "synonym", "lookup", "regex")
 _HEADING = re.compile(rf"#+\s*({'|'.join(_KINDS)})\s*:\s*(.*)", re.IGNORECASE)
 _BULLET = re.compile(r"[-*•–](?:\s+|$)")
@@ -35,11 +39,23 @@ class Examples:
 
 def read_examples(task: Task, folder: Path) -> Examples:
     """Read the files of a task's Learn: lines."""
-    examples = Examples()
-    for named in task.examples:
-        with carrying_on("examples"):
-            read_into(examples, folder / named.name, named.place)
-    return examples
+
+    def read() -> Examples:
+        examples = Examples()
+        for named in task.examples:
+            with carrying_on("examples"):
+                read_into(examples, folder / named.name, named.place)
+        return examples
+
+    def build(cache: Path) -> None:
+        (cache / "examples.json").write_bytes(msgspec.json.encode(read()))
+
+    if is_collecting() or not task.examples:
+        return read()
+    # Every decoder reads them too, and spelling out ten thousand sentences takes a while.
+    texts = [(str(folder / named.name), read_text(folder / named.name, named.place)) for named in task.examples]
+    cache = derived("examples", (_READER_VERSION, texts), build)
+    return msgspec.json.decode((cache / "examples.json").read_bytes(), type=Examples)
 
 
 def read_into(examples: Examples, path: Path, named_at: Place | None = None) -> None:
