@@ -12,9 +12,10 @@ from typing import Any
 
 from hub.errors import HubbubError, SourceError, suggestion
 from servers.backend.overlay import Overlay, redirect_views
-from servers.backend.provider import Provider, ProviderError
+from servers.backend.provider import Provider
 from servers.domain.data import DomainData
 from servers.domain.task import Task
+from servers.web_service import ServiceError
 
 KEPT_SECONDS = 600
 FAILURE_KEPT_SECONDS = 30
@@ -108,7 +109,7 @@ class Fetcher:
                 self._overlays[table].add(connection, batch, rows)
         except TimeoutError:
             log.warning("the provider failed: it did not answer within %g s", self._provider.seconds)
-        except (ProviderError, ValueError) as error:
+        except (ServiceError, ValueError) as error:
             log.warning("the provider failed: %s", error)
         else:
             return True
