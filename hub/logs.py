@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from datetime import UTC, datetime
 
 FORMATS, LEVELS = ("text", "json"), ("debug", "info", "warning", "error")
-_SECRET_VARIABLE = re.compile(r"HUBBUB_\w*(TOKEN|CREDENTIALS)")
+_SECRET_VARIABLE = re.compile(r"HUBBUB_\w*(TOKEN|CREDENTIALS|_KEY)")
 # Blanking a shorter one would garble ordinary words, and so give it away.
 _SHORTEST_SECRET = 6
 # SQLAlchemy's errors list a statement's parameters, which are what callers said.

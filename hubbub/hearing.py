@@ -50,6 +50,15 @@ def hearing_settings(
     return settings
 
 
+def llm_setting(url: str | None) -> str | None:
+    """Check the language model's URL, and what the environment says of it, before anything starts."""
+    if url:
+        from servers.parser.llm.settings import read_settings
+
+        read_settings(url)
+    return url
+
+
 def _has_default_model() -> bool:
     """Make the neural recognizer's model ready, fetching it the first time. Without it the decoders work alone."""
     from servers.recognizer.whisper_conversion import converted

@@ -8,7 +8,7 @@ from typing import Self
 
 from hub.errors import HubbubError
 from hub.wire import Keys
-from hubbub.hearing import NO_WHISPER, FilePath, hearing_settings
+from hubbub.hearing import NO_WHISPER, FilePath, hearing_settings, llm_setting
 from hubbub.runtime import Runtime
 from hubbub.turns import Hearing, Turn, hearing_from, turn_from
 from servers.english.normalise import spoken_words
@@ -27,6 +27,7 @@ class System:
     `adapted` is a folder from `hubbub adapt`. `whisper` is another Whisper model's name or folder, or "none". It does
     all recognition with `whisper_only`. Without `log_audio`, the call log keeps no sound.
     `recognizer` is the address of a Wyoming server, which takes Whisper's place. `voice` is a file or such an address.
+    `llm` is the URL of an OpenAI-compatible server, which is asked about the turns that nothing else understands.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class System:
         data: FilePath | None = None,
         log_audio: bool = True,
         recognizer: str | None = None,
+        llm: str | None = None,
     ) -> None:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
@@ -55,6 +57,7 @@ class System:
             whisper = whisper or NO_WHISPER
         settings = hearing_settings(adapted, whisper, whisper_only, recognizer) if self._hearing else {}
         settings |= {"speaking": speaking, "log_audio": log_audio, "voice": voice_setting(voice)}
+        settings["llm"] = llm_setting(llm)
         files = {"sentences": sentences, "data": data}
         settings |= {name: os.path.abspath(path) for name, path in files.items() if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)

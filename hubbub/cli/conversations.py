@@ -43,7 +43,7 @@ def reload_aloud(reload: Callable[[], list[str]], output: Output) -> None:
 
 def chat(args: Namespace, output: Output) -> None:
     at_a_keyboard = sys.stdin.isatty() and not output.as_json
-    with _system(args, args.domain) as system:
+    with _system(args, args.domain, llm=args.llm) as system:
         call = system.call(now=args.now)
         output.turn(turn := call.greeting)
         output.note("You:    " * at_a_keyboard, end="")
@@ -71,7 +71,7 @@ def call(args: Namespace, output: Output) -> None:
         if os.path.exists(file) and os.path.exists(args.out) and os.path.samefile(file, args.out):
             raise HubbubError(f"--out would overwrite the recording {file}")
     with (
-        _hearing_system(args, args.domain, speaking=True, voice=args.voice) as system,
+        _hearing_system(args, args.domain, speaking=True, voice=args.voice, llm=args.llm) as system,
         system.call(now=args.now, recording=args.out) as spoken,
     ):
         output.turn(turn := spoken.greeting)

@@ -7,7 +7,7 @@ from argparse import Namespace
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.cli.output import Output
-from hubbub.hearing import hearing_settings
+from hubbub.hearing import hearing_settings, llm_setting
 from servers.messages.calls import call_clock
 from servers.wyoming.address import voice_setting
 
@@ -31,6 +31,7 @@ def live_settings(args: Namespace, lines: Keys) -> Keys:
     settings = hearing_settings(args.adapted, args.whisper, args.whisper_only, args.recognizer)
     settings |= {"speaking": True, "live": lines | {"now": args.now and call_clock(args.now)}}
     settings["voice"] = voice_setting(args.voice)
+    settings["llm"] = llm_setting(args.llm)
     settings["data"] = args.data and os.path.abspath(args.data)
     return settings
 

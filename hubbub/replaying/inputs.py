@@ -17,7 +17,7 @@ from hubbub.review.word_errors import scored_words
 Origin = Literal["text", "corrected", "audio"]
 
 _OF_A_CALL = ("now", "transport", "caller", "only_listen")
-_OF_ANY_INPUT = ("interrupted", "keys", "silent", "nudged", "news")
+_OF_ANY_INPUT = ("interrupted", "keys", "silent", "nudged", "news", "suggested")
 # With these, today's concepts get the confidence that they would have had in the call.
 _OF_A_HEARING = ("words", "nbest", "evidence")
 

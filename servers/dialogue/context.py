@@ -20,6 +20,8 @@ class Filled(Value):
     # It waits for a yes, or is to be said back in passing.
     doubtful: NotRequired[bool]
     echo: NotRequired[bool]
+    # It came from a language model, and not from the caller's words.
+    suggested: NotRequired[bool]
     # The caller has heard it said back.
     voiced: NotRequired[bool]
     # The utterance that a message was, by its name in the call log.
@@ -193,6 +195,8 @@ class Context(Plan):
     known_caller: NotRequired[bool]
     # The last utterance's concepts, if they were heard with doubt.
     doubted: NotRequired[list[list[str]]]
+    # Until this turn's values are complete: they all came from a language model.
+    is_suggested: NotRequired[bool]
     wants_example: NotRequired[bool]
     holding: NotRequired[bool]
     reprompted: NotRequired[bool]
@@ -253,6 +257,11 @@ def constraints_on(form: Form, name: str) -> list[Constraint]:
 
 def is_settled(filled: Filled) -> bool:
     return not (filled.get("pending") or filled.get("doubtful") or filled.get("choices"))
+
+
+def is_only_suggested(filled: Filled) -> bool:
+    """Tell whether a value is a language model's, which the caller has not agreed to yet."""
+    return bool(filled.get("suggested") and filled.get("doubtful"))
 
 
 def is_in_doubt(form: Form, slot: Slot) -> bool:

@@ -1,6 +1,6 @@
 """A time and the date that it goes with, each of which can complete the other."""
 
-from servers.dialogue.context import Filled, is_settled
+from servers.dialogue.context import Filled, is_only_suggested, is_settled
 from servers.dialogue.day_search import value_of_day
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
@@ -25,6 +25,8 @@ def read_with_its_day(situation: Situation, slot: Slot) -> None:
     time, day = situation.form["slots"].get(slot.name), _day(situation, slot)
     if not (time and time.get("pending") and day and "said" in day and not day.get("pending")):
         return
+    if is_only_suggested(time):
+        return
     words, time["value"] = read_together(day["said"], time["value"])
     if words != day["said"]:
         day.update({"value": words, "pending": ["resolve"], "echo": True})
@@ -33,7 +35,8 @@ def read_with_its_day(situation: Situation, slot: Slot) -> None:
 def give_its_day(situation: Situation, slot: Slot, time: Filled) -> None:
     """Fill the date from a time such as "in twenty minutes", unless a date came with that."""
     day_slot, day = _day_slot(situation, slot), _day(situation, slot)
-    if day_slot and "day" in time.get("row", {}) and not (day and day["turn"] == time["turn"]):
+    has_a_day = "day" in time.get("row", {}) and not is_only_suggested(time)
+    if day_slot and has_a_day and not (day and day["turn"] == time["turn"]):
         situation.form["slots"][day_slot.name] = value_of_day(situation, day_slot, time["row"]["day"])
 
 

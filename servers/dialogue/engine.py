@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
-from servers.dialogue import history, inquiries, records, recovery, repairing, retrieval, screening, values
+from servers.dialogue import history, inquiries, records, recovery, repairing, retrieval, screening, suggestions, values
 from servers.dialogue.answering import answer, go_back_to_the_task
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
@@ -16,6 +16,7 @@ from servers.dialogue.unlisted import notice_unlisted
 from servers.domain.answers import Topic
 from servers.domain.task import Task
 from servers.messages.acts import Act
+from servers.messages.meanings import Concept
 from servers.messages.queries import Opened, Rows, Saved
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
@@ -54,7 +55,13 @@ class HangUp(NamedTuple):
     """The line has closed."""
 
 
-Event = Opening | CallerTurn | Result | Failure | Silence | Nudge | HangUp
+class Suggested(NamedTuple):
+    """A language model has found these values in a turn that nothing else understood."""
+
+    concepts: list[Concept]
+
+
+Event = Opening | CallerTurn | Suggested | Result | Failure | Silence | Nudge | HangUp
 
 
 class Outcome(NamedTuple):
@@ -93,6 +100,8 @@ def step(
     elif isinstance(event, Opening):
         context["known_caller"], context["live"] = event.known_caller, event.live
         situation.remark("greet")
+    elif isinstance(event, Suggested):
+        suggestions.take_suggestions(situation, event.concepts)
     elif isinstance(event, Silence):
         _notice_silence(situation)
     elif isinstance(event, HangUp):
@@ -122,6 +131,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
             return Outcome(context, [], request)
         if "asked" in context and (ending := answer(situation)):
             return _end_aside(context, ending)
+        suggestions.sift_suggestions(situation)
         retrieval.drop_stale(situation)
         if only_listen:
             return Outcome(context, [])

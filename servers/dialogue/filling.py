@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from servers.dialogue.caller_turn import confidence_of, descendants
 from servers.dialogue.constraints import LOWER, UPPER, constrain, is_met, lift
-from servers.dialogue.context import Filled, constraints_on, is_settled, label_of, withdraw
+from servers.dialogue.context import Filled, constraints_on, is_only_suggested, is_settled, label_of, withdraw
 from servers.dialogue.situation import Situation
 from servers.domain.conditions import is_own_relation
 from servers.domain.task import Slot
@@ -40,6 +40,19 @@ def give(situation: Situation, slot: Slot, concepts: list[Concept], correcting: 
     for concept in concepts:
         if not any(concept is other for other in plain):
             _relate(situation, slot, concept)
+
+
+def suggest(situation: Situation, slot: Slot, concept: Concept) -> None:
+    """Give a slot a language model's value, which waits for a yes whatever the task's thresholds."""
+    said, old = _read(slot, concept), situation.form["slots"].get(slot.name)
+    # Suggesting a value twice must not count as hearing it twice.
+    if not said.main or (old and as_said(old) == said.value):
+        return
+    filled = fill(situation, slot, said.value, said.parts, 0.0)
+    filled.pop("echo", None)
+    filled.update({"doubtful": True, "suggested": True})
+    if said.choices:
+        ask_which(filled, said.choices, said.choices)
 
 
 def _as_limit_and_floor(situation: Situation, slot: Slot, concept: Concept) -> list[Concept]:
@@ -139,6 +152,9 @@ def _has_its_value(situation: Situation, slot: Slot, said: _Said) -> bool:
 
 def _fill_from(situation: Situation, slot: Slot, said: _Said, correcting: bool, is_named: bool) -> None:
     old = situation.form["slots"].get(slot.name)
+    if old and is_only_suggested(old):
+        # The caller's own words are not joined to a guess.
+        old = old.get("previous")
     if not said.main:
         is_fresh = old and old["turn"] == situation.context["turn"]
         if old and (is_fresh or old.get("choices") or not slot.lookup or not is_named):

@@ -49,6 +49,13 @@ def is_in_utterance(before: Situation, after: Context, heard: CallerTurn) -> boo
     )
 
 
+def may_begin_one(task: Task, heard: CallerTurn) -> bool:
+    """Tell whether a live caller may have paused in a secret number, of which a draft has only the first digits."""
+    has_numbers = any(slot.is_secret and slot.type.is_digit_string for slot in task.slots())
+    last = [word for word in heard.words if word not in cues.AMONG_DIGITS and word not in cues.HESITATIONS][-1:]
+    return has_numbers and heard.live and bool(read_digits(last))
+
+
 def _fewest_digits(slot: Slot) -> int:
     return min(slot.range[0], FEWEST_DIGITS) if slot.range else FEWEST_DIGITS
 

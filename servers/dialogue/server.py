@@ -1,13 +1,17 @@
 """The dialogue engine on the hub. It keeps nothing between requests, so a restart loses no call."""
 
+from dataclasses import replace
 from typing import Any
 
 from hub.server import Server, operation
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context
-from servers.dialogue.engine import Event, Failure, HangUp, Nudge, Opening, Outcome, Result, Silence, step
+from servers.dialogue.engine import Event, Failure, HangUp, Nudge, Opening, Outcome, Result, Silence, Suggested, step
 from servers.dialogue.guarding import guarded
+from servers.dialogue.history import fit_to_task
 from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
+from servers.dialogue.situation import Situation
+from servers.dialogue.suggestions import is_a_miss, unclear_turn
 from servers.domain.files import Domain
 from servers.messages.acts import CallerInput, CallFacts, Decision
 from servers.messages.calls import number_of
@@ -15,9 +19,10 @@ from servers.messages.secrecy import discreetly
 
 
 class Dialogue(Server):
-    def __init__(self, domain: str) -> None:
+    def __init__(self, domain: str, llm: str | None = None) -> None:
         found = Domain(domain)
         self._task, self._topics = found.task, found.answers
+        self._has_a_model = bool(llm)
         self._has_secrets = any(slot.is_secret for slot in self._task.slots())
 
     @operation()
@@ -29,8 +34,21 @@ class Dialogue(Server):
     def hear(
         self, call: CallFacts, said: CallerInput, /, context: Context | None = None, hung_up: bool = False
     ) -> Decision:
-        """Advance the dialogue by one caller turn, or by the news that the caller has `hung_up`."""
-        return self._step(call, context, HangUp() if hung_up else _event_of(said))
+        """Advance the dialogue by one caller turn, or by the news that the caller has `hung_up`.
+
+        A turn that is given as `unclear` may be heard again, on the same context, with a model's `suggested` values.
+        """
+        event = HangUp() if hung_up else _event_of(said)
+        decision = self._step(call, context, event)
+        may_ask = self._has_a_model or said.suggested
+        if not (may_ask and context and isinstance(event, CallerTurn) and is_a_miss(decision.acts)):
+            return decision
+        fit_to_task(context, self._task)
+        unclear = unclear_turn(Situation(self._task, context, call.now), decision.context, event)
+        if not (unclear and said.suggested):
+            return replace(decision, unclear=unclear)
+        second = self._step(call, context, Suggested(said.suggested))
+        return decision if is_a_miss(second.acts) else second
 
     @operation()
     def resume(self, call: CallFacts, /, context: Context, result: dict[str, Any]) -> Decision:

@@ -229,6 +229,7 @@ def _is_incomplete(filled: Filled) -> bool:
 def abandon_request(situation: Situation) -> None:
     """Take back the values that a failure left incomplete, so that the caller can say them again."""
     situation.context.pop("waiting", None)
+    situation.context.pop("is_suggested", None)
     bounding.abandon(situation.form)
     for name in [name for name, filled in situation.form["slots"].items() if _is_incomplete(filled)]:
         withdraw(situation.form, name)

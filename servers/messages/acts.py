@@ -7,6 +7,7 @@ from hub.messages import Message
 from servers.messages.meanings import Concept, Inquiry, NBestEntry
 from servers.messages.queries import Claim, Expression, Query, Record
 from servers.messages.secrecy import Secrecy
+from servers.messages.suggestions import Unclear
 
 Row = dict[str, Any]
 
@@ -96,6 +97,8 @@ class CallerInput(Message):
     silent: bool = False
     nudged: bool = False
     news: str = ""
+    # A language model's values, which count only if nothing else understands the words.
+    suggested: list[Concept] | None = None
 
 
 class Decision(Message):
@@ -114,3 +117,5 @@ class Decision(Message):
     query: Query | None = None
     record: Record | None = None
     claim: Claim | None = None
+    # The turn was not understood, and a language model may be asked about it.
+    unclear: Unclear | None = None

@@ -92,6 +92,10 @@ def add_voice_flag(command: ArgumentParser) -> None:
     command.add_argument("--voice", metavar="PATH", help="a built voice, a Piper .onnx file, or tcp://HOST:PORT")
 
 
+def add_llm_flag(command: ArgumentParser) -> None:
+    command.add_argument("--llm", metavar="URL", help="an OpenAI-compatible server, for turns that are not understood")
+
+
 def add_retention_flag(command: ArgumentParser) -> None:
     command.add_argument("--keep-days", metavar="DAYS", type=days, help="purge the domain's calls at this age")
 

@@ -42,4 +42,5 @@ def add_to(commands: Commands) -> None:
         command.add_argument("--keys", metavar="FOLDER", type=Path, help="from hubbub keys")
         flags.add_hearing_flags(command)
         flags.add_voice_flag(command)
+        flags.add_llm_flag(command)
         flags.add_service_flags(command)

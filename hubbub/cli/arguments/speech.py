@@ -71,6 +71,8 @@ def add_to(commands: Commands) -> None:
         writing.add_argument("--out", metavar="WAV", type=Path, required=True, help="the file to write")
     for speaking in (call, say, serve, talk):
         flags.add_voice_flag(speaking)
+    for conversing in (chat, call, serve, talk):
+        flags.add_llm_flag(conversing)
     _add_voice_commands(commands)
 
 
