@@ -11,6 +11,7 @@ from hub.errors import HubbubError
 from servers.acoustics.alignment import Alignment, Route
 from servers.acoustics.scoring import STRAY_SOUND_COST
 from servers.acoustics.spectra import FRAMES_PER_SECOND, with_slopes
+from servers.english.lexicon.dictionary import ways_of
 from servers.messages.hypotheses import AlignedSentence, Rescoring, Word
 from servers.messages.meanings import ParseScore
 from servers.recognizer.cepstra import Cepstra
@@ -46,7 +47,8 @@ class Rescorer:
     def rescore(
         self, cepstra: Cepstra, sentences: list[list[str]], parses: list[ParseScore] | None, state: str
     ) -> Rescoring:
-        pronounce = cache(self._searches.pronounce)
+        # Another engine's sentences may have any words.
+        pronounce = cache(lambda token: self._searches.pronounce(token) or ways_of(token))
         known = [number for number, tokens in enumerate(sentences) if all(map(pronounce, tokens))]
         features = with_slopes(cepstra.all_frames())
         alignment = Alignment(cepstra.setup.model, features, [sentences[number] for number in known], pronounce)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pocketsphinx import Decoder, NGramModel
 
-from servers.english.lexicon.dictionary import Phones, ways_of
+from servers.english.lexicon.dictionary import Phones
 from servers.language_model.states import OPEN
 from servers.language_model.trigram import Trigram, Vocabulary
 from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
@@ -56,8 +56,8 @@ class Searches:
         return self._folder / model_file(self.states.get(state, 0), ".fsg")
 
     def pronounce(self, token: str) -> list[Phones]:
-        """Give a token's pronunciations. It may be any word, since another engine's sentences are aligned too."""
-        return self._ways.get(token) or ways_of(token)
+        """Give a token's pronunciations, or none if the dictionary lacks it."""
+        return self._ways.get(token, [])
 
     def activate(self, decoder: Decoder, state: str = OPEN) -> None:
         """Switch a decoder that was made with `settings` to a state's trigram, between utterances."""
