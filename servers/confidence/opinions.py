@@ -8,6 +8,7 @@ from servers.confidence.features import Features, log_odds
 from servers.confidence.model import Model
 from servers.confidence.stretches import Stretch, stretches
 from servers.confidence.voting import by_duration
+from servers.english.harmless import PLAIN
 from servers.messages.hypotheses import BOTH, DECODERS, NEURAL, NamedHypothesis, NamedRescoring, Word, text_of
 
 # The neural recognizer does not know the domain's names. Where the ears agree on all else, a value is given up only at
@@ -17,6 +18,10 @@ KEEP_VALUES = 6.0
 SUREST = 0.97
 # The worst acoustic score of a usual word, for one that no decoder aligned.
 UNALIGNED_FIT = -2.0
+# A word this short, such as "a", is told less by its sound than by the wording around it, which the decoders know.
+SLIGHT_SECONDS = 0.16
+# Words that differ in at most this share of their phones are nearly the same.
+NEAR = 0.25
 
 
 def with_evidence(opinion: NamedHypothesis, alignments: Sequence[NamedRescoring]) -> list[Word]:
@@ -65,7 +70,7 @@ class Comparison:
                 continue
             found = self.of_dispute(number)
             odds = log_odds(model.chance("dispute", found))
-            if odds > _odds_needed(found, favour):
+            if odds > self._odds_needed(stretch, found, favour):
                 yield from ((word, NEURAL, self._of_word(NEURAL, _theirs([word]), odds)) for word in theirs)
             else:
                 yield from ((word, DECODERS, self._of_word(DECODERS, _ours([word]), -odds)) for word in ours)
@@ -92,6 +97,19 @@ class Comparison:
             **self._whole,
         }
 
+    def is_groping(self, stretch: Stretch) -> bool:
+        """Tell whether the second opinion is unsure of words that are nearly a value, as of one that is new to it."""
+        is_value = any(at in self._values for at in stretch.ours)
+        return is_value and 0 < stretch.distance <= NEAR and _theirs(self._words(stretch)[1]) < 0
+
+    def _odds_needed(self, stretch: Stretch, dispute: Features, favour: float | None) -> float:
+        if favour is not None:
+            return -favour
+        if not dispute["value"]:
+            return math.inf if _is_quibble(*self._words(stretch)) else 0.0
+        # The decoders' words were held to the grammar, so free ones that fit the sound even worse were hardly said.
+        return math.inf if dispute["gain"] < 0 or self.is_groping(stretch) else KEEP_VALUES * dispute["agreement"] ** 2
+
     def _words(self, stretch: Stretch) -> tuple[list[Word], list[Word]]:
         return [self.first[at] for at in stretch.ours], [self.second[at] for at in stretch.theirs]
 
@@ -113,13 +131,13 @@ class Comparison:
         return {**by_ear, **self._whole}
 
 
-def _odds_needed(dispute: Features, favour: float | None) -> float:
-    if favour is not None:
-        return -favour
-    if not dispute["value"]:
-        return 0.0
-    # The decoders' words were held to the grammar, so free ones that fit the sound even worse were hardly said.
-    return math.inf if dispute["gain"] < 0 else KEEP_VALUES * dispute["agreement"] ** 2
+def is_slight(word: Word) -> bool:
+    return word["end"] - word["start"] <= SLIGHT_SECONDS
+
+
+def _is_quibble(ours: Sequence[Word], theirs: Sequence[Word]) -> bool:
+    """Tell whether each ear has one slight word, and neither word could turn a value down."""
+    return len(ours) == len(theirs) == 1 and all(is_slight(word) and word["word"] in PLAIN for word in (*ours, *theirs))
 
 
 def _ours(words: Sequence[Word]) -> float:

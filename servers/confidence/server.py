@@ -9,7 +9,7 @@ from servers.confidence import selection, voting
 from servers.confidence.features import value_words, within
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.open_answers import open_answer
-from servers.confidence.opinions import Comparison, with_evidence
+from servers.confidence.opinions import Comparison, is_slight, with_evidence
 from servers.domain.files import Domain
 from servers.domain.task import WORDS, Task
 from servers.language_model.states import asking, open_slots
@@ -35,8 +35,6 @@ SHARE_OF_CORES = 0.15
 SURELY_SAID = 0.8
 # One that won its place from the decoders may be misspelt, but something that they could not hear was said there.
 SOMETHING_SAID = 0.3
-# Doubt about a word this short, as between "a" and "an", is not worth the wait for a second opinion.
-SLIGHT_SECONDS = 0.16
 # Where any words may be the answer, these log odds are added in the neural recognizer's favour.
 LEAD = 1.5
 
@@ -106,7 +104,8 @@ class Confidence(Server):
             scores = take_posteriors(words, concepts or [], covered)
         if unknown:
             scores = replace(scores, unknown=[at for at in unknown if _was_said(scores.words[at])])
-        telling = [word for word in scores.words if word["end"] - word["start"] > SLIGHT_SECONDS]
+        # Doubt between "a" and "an" is not worth the wait for a second opinion.
+        telling = [word for word in scores.words if not is_slight(word)]
         least = min([scores.confidence, *(part["confidence"] for part in (*telling, *within(scores.concepts)))])
         is_doubtful = least < self._doubt_below or self._favour(dialogue_state, concepts or []) is not None
         return replace(scores, doubtful=True) if is_doubtful else scores
@@ -121,7 +120,7 @@ class Confidence(Server):
         nbest: list[NBestEntry] | None = None,
         dialogue_state: str = "",
     ) -> Revision | None:
-        """Weigh a second opinion against the transcript's `words`. Gives nothing if it has no words."""
+        """Weigh a second opinion against the transcript's `words`. Gives nothing if it tells nothing."""
         # A script's own engine is declared after the shipped one.
         opinion = opinions[-1]
         slot = self._open_slots.get(dialogue_state)
@@ -130,10 +129,13 @@ class Confidence(Server):
         if not (opinion.words and words):
             return None
         comparison = Comparison(words, with_evidence(opinion, alignments or []), value_words(concepts or []))
-        checked = comparison.decide(self._model, self._favour(dialogue_state, concepts or []))
-        if text_of(checked) == text_of(words):
-            return Revision(text_of(checked), checked)
-        return Revision(text_of(checked), checked, opinion.server, overruled=True)
+        favour = self._favour(dialogue_state, concepts or [])
+        checked = comparison.decide(self._model, favour)
+        if text_of(checked) != text_of(words):
+            return Revision(text_of(checked), checked, opinion.server, overruled=True)
+        # A value that it could not make out is neither borne out nor put in doubt.
+        is_silent = favour is None and any(map(comparison.is_groping, comparison.stretches))
+        return None if is_silent else Revision(text_of(checked), checked)
 
     def _favour(self, state: str, concepts: list[Concept]) -> float | None:
         """Give the log odds for a second opinion where one is always wanted, however sure the decoders are."""

@@ -60,6 +60,23 @@ def test_each_stretch_goes_to_the_ear_that_heard_it_better():
     assert [word["heard_by"] for word in revision.words] == ["both", "decoders", "neural", "both"]
 
 
+@pytest.mark.parametrize(("other", "text"), [("to", "get a mocha"), ("no", "get no mocha")])
+def test_a_slight_word_gives_way_only_to_one_that_matters(other, text):
+    first = timed("get a mocha", [0.3, 0.4, 0.9], confidence=0.5)
+    assert reconsidered(first, timed(f"get {other} mocha", [0.3, 0.4, 0.9], gain=20, posterior=0.9)).text == text
+
+
+def test_an_unsure_word_that_is_nearly_a_value_tells_nothing():
+    drink = {"name": "Drink", "value": "latte", "words": [0], "children": []}
+
+    def checked(posterior):
+        opinion = NamedHypothesis(timed("lot", gain=20, posterior=posterior), server="neural")
+        return Confidence().reconsider(timed("latte", confidence=0.4), [opinion], concepts=[drink])
+
+    assert checked(0.3) is None
+    assert checked(0.9).text == "lot"
+
+
 def test_an_ear_that_heard_nothing_adds_nothing():
     assert reconsidered(timed("yes", confidence=0.5), []) is None
     assert reconsidered([], timed("thank you", posterior=0.9)) is None
