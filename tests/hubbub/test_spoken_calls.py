@@ -48,7 +48,7 @@ def test_a_whole_booking(system, database, caller, tmp_path):
     system_words = sum(len(turn.say.split()) for turn in (call.greeting, *turns))
     system_seconds = soundfile.info(tmp_path / "call.wav").duration - sum(soundfile.info(f).duration for f in files)
     assert 0.2 < system_seconds / system_words < 0.7
-    assert len({pid for pids in system.process_ids().values() for pid in pids}) == 12
+    assert len({pid for pids in system.process_ids().values() for pid in pids}) == 13
 
 
 @pytest.mark.full

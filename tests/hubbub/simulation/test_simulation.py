@@ -123,7 +123,9 @@ def test_a_spoken_call_goes_through_the_recognizer():
     require(shutil.which("flite"), "flite")
     status, (call, totals), _ = run("simulate", "coffee", "--voice", "rms", "--calls", 1)
     assert (status, call["outcome"], totals["voices"]) == (0, "complete", ["rms"])
-    assert all(0 < sure <= 1 for turn in call["transcript"][1:] for _, sure in turn["confidences"])
+    # An aside has no concept to be sure of.
+    confidences = [sure for turn in call["transcript"] for _, sure in turn.get("confidences", ())]
+    assert len(confidences) >= 3 and all(0 < sure <= 1 for sure in confidences)
 
 
 def test_confidences_are_calibrated_and_no_better_than_the_real_models():

@@ -62,7 +62,7 @@ def test_the_recognizers_files_are_as_if_it_were_not_there(domains):
 
 def test_whisper_is_primed_without_it(domains):
     plain, rare = (domain_wording(Domain(path)) for path in domains)
-    assert plain.sentences == rare.sentences
+    assert plain.sentences("") == rare.sentences("") != []
     assert set(plain.phrases) == set(rare.phrases)
 
 

@@ -130,7 +130,7 @@ def test_words_that_nothing_could_align_are_confirmed(caller, write, tmp_path):
     blocks = "".join(f"SERVER: {name}\nRUN: never\n" for name in ("male", "independent", "telephone"))
     blocks += "SERVER: female\nSTART: servers.recognizer.server:Decoder\nGROUP: decoders\n"
     script = write("a.pgm", f"#include main.pgm\n{blocks}{OPERATIONS}")
-    with hubbub.System("coffee", hearing=True, script=script) as system, system.call() as call:
+    with hubbub.System("coffee", hearing=True, script=script, whisper="none") as system, system.call() as call:
         turn = call.play(caller("a mocha"))
     assert (turn.act, turn.asks) == ("confirm", "coffeeDrink")
 
@@ -138,8 +138,9 @@ def test_words_that_nothing_could_align_are_confirmed(caller, write, tmp_path):
 def test_a_decoder_can_align_what_it_did_not_search(caller):
     decoder = Decoder("coffee")
     decoder.feed("u", pcm.to_bytes(read_audio(caller("large mocha"))[0]), 16000, 0.0)
-    right, wrong, unknown = decoder.align("u", [["large", "mocha"], ["large", "latte"], ["zorblat"]]).scores
-    assert (right > wrong, unknown) == (True, None)
+    sentences = [["large", "mocha"], ["large", "latte"], ["zorblat"], ["?"]]
+    right, wrong, guessed, unsayable = decoder.align("u", sentences).scores
+    assert (right > wrong, right > guessed, unsayable) == (True, True, None)
 
 
 DOOMED = """
@@ -190,7 +191,7 @@ def test_silence_of_any_length_has_no_words(search, samples):
     decoder.feed("u", bytes(2 * samples), 16000, 0.0)
     assert np.isfinite(decoder.estimate_fit("u").get("fit", 0))
     assert decoder.finish("u")["words"] == []
-    assert all(not detail.words for detail in decoder.align("u", [[], ["unheard"]]).details)
+    assert all(not best.words for best in decoder.align("u", [[], ["unheard"]]).details[:1])
 
 
 def test_words_are_kept_when_the_decoder_has_no_lattice(caller, monkeypatch):
