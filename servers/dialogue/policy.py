@@ -11,7 +11,7 @@ from servers.english import replies
 
 
 def next_move(situation: Situation) -> Move:
-    if situation.task.only_answers and not situation.context.get("leaving"):
+    if (situation.task.only_answers or situation.frame.only_asks) and not situation.context.get("leaving"):
         return searching.ask_anything(situation)
     return _clarify(situation) or sign_off(situation) or _retrieve_and_present(situation) or _prompt(situation)
 

@@ -22,7 +22,8 @@ def link_frame(frame: Frame) -> None:
             slot.children.append(Child(slot.place, DIGITS.concept, fills=True))
     for phrase in (frame.query, frame.prompt, frame.confirm, frame.round, *frame.fetch_phrases()):
         _link(phrase, frame, None, None)
-    if (frame.prompt or frame.groups or frame.steps) and not (frame.only_informs or has_lost(frame, "Query")):
+    needs_a_query = (frame.prompt and not frame.only_asks) or frame.groups or frame.steps
+    if needs_a_query and not (frame.only_informs or has_lost(frame, "Query")):
         place = frame.prompt.place if frame.prompt else frame.place
         report(place, "a frame's own Prompt:, Group: or Steps: needs a Query:, and no Confirm: or Save:")
     if (frame.once or frame.round) and not (frame.save or has_lost(frame, "Save")):

@@ -225,6 +225,11 @@ class Frame(Subject):
         return bool(self.query and not (self.confirm or self.save))
 
     @property
+    def only_asks(self) -> bool:
+        """Whether it is nothing but an open question, from which the caller goes to the other frames."""
+        return bool(self.prompt) and not (self.slots or self.query or self.gathers or self.confirm or self.save)
+
+    @property
     def pin(self) -> Slot | None:
         """The slot that guards the frame's record."""
         return next((slot for slot in self.slots.values() if slot.is_pin), None)

@@ -15,8 +15,8 @@ ADDITIONS = frozenset(("also", "too", "add", "another"))
 HESITATIONS = frozenset(("um", "uh"))
 # These can stand beside a number without saying what it counts.
 AROUND_A_NUMBER = frozenset(
-    "th oh a the at on to for of about around number option please thanks um umm uh er well okay yes no actually maybe just "
-    "say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
+    "th oh a the at on to for of about around number option please thanks um umm uh er well okay yes no actually "
+    "maybe just say let's make it it's is be i i'd i'll we we're are like take want guess think".split()
 )
 AROUND_NUMBERS = AROUND_A_NUMBER | {"or", "and", "either", "any", "anything", "time", "day"}
 AMONG_DIGITS = HESITATIONS | {"double", "triple", "and", "dash"}
@@ -36,6 +36,7 @@ _SOONEST = re.compile(r"\b(?:(?:the )?soonest|as soon as (?:possible|\w+ can)|as
 _ANY_DAY = re.compile(
     r"\b(?:(?:the )?earliest|any ?(?:day|date|time)|whenever|(?:doesn't|don't) (?:matter|care|mind))\b"
 )
+_BEFORE_A_VERB = re.compile(r"\b(?:(?:like|want|need|have|got|love) to|(?:can|could|may) (?:i|we|you)|please|let's)$")
 _POINTING = frozenset("the that this which a an another".split())
 _ASKING = frozenset("does do is are has will would which why what what's how when where".split())
 
@@ -61,6 +62,11 @@ def is_bare(words: list[str], start: int, end: int) -> bool:
 
 def could_ask_for_something(word: str) -> bool:
     return word not in _BESIDE_AN_ANSWER and word.partition("'")[0] not in FUNCTION_WORDS
+
+
+def is_a_verb(words: Sequence[str], at: int) -> bool:
+    """Tell whether a word stands where the verb of a request would, as after "I need to" or "can we"."""
+    return bool(_BEFORE_A_VERB.search(" ".join(words[:at])))
 
 
 def could_be_counted(words: Sequence[str]) -> bool:

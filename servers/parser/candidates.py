@@ -173,12 +173,12 @@ class Candidates:
             if not 0 < end - start <= _LONGEST_NAME or "value" not in Name().read(text):
                 continue
             traits = {
-                "given": 3.0 * person_names.is_given_name(words[start]),
+                "given": 3.5 * person_names.is_given_name(words[start]),
                 "surname": 1.0 * person_names.is_listed(words[end - 1]),
                 "two words": 1.5 * (end - start == 2),
                 "capitals": 1.5 * capitalised.issuperset(words[start:end]),
             }
-            positions, prior = list(range(start, end)), sum(traits.values()) - 5.5
+            positions, prior = list(range(start, end)), sum(traits.values()) - 5.0
             options = {
                 slot: Option(Concept(name=slot.name, value=text, words=positions, children=[]), prior)
                 for slot in self._names

@@ -26,7 +26,8 @@ from servers.parser.sketch import Sketch
 # The log odds that a turn which answers the question is still about its frame.
 _STAYING = 3.0
 # A sentence has no intent unless the intent is this likely, and its cosine to one of the examples is this high.
-_LIKELY, _FAMILIAR = 0.5, 0.45
+# A command needs more, since it may end the call.
+_LIKELY, _FAMILIAR, _FAMILIAR_AS_A_COMMAND = 0.5, 0.37, 0.45
 # Each takes the encoder a millisecond or two, and a turn with more is not about the domain.
 _MOST_NEW_WORDS = 6
 
@@ -58,9 +59,11 @@ class LearnedParser:
         if self._is_exact(words, analysis, candidates):
             return []
         guess = self.guess(self.learned, words, candidates, question)
+        focus = self._frame_in_focus(question)
+        self._take_in_denials(guess, candidates, focus)
         readings = list(placing.readings_of(self._task, words, guess.values))
         if guess.intent in (*self._task.frames, *COMMANDS):
-            readings += self._request(words, guess, analysis, candidates, self._frame_in_focus(question))
+            readings += self._request(words, guess, analysis, candidates, focus)
         if guess.intent is not None or any(one.reading for one in candidates):
             harmless = self._harmless(words, analysis, candidates)
             readings.append(ConceptReading("", harmless, parser=EXAMPLES, concept=None))
@@ -75,7 +78,8 @@ class LearnedParser:
         if frame and frame.name in scores and any(asked in one.options and one.reading for one in candidates):
             scores[frame.name] += _STAYING
         intent, chance = placing.likeliest({name: math.exp(score) for name, score in scores.items()})
-        is_meant = chance >= _LIKELY and learned.intents.likeness(encoded, intent) >= _FAMILIAR
+        least = _FAMILIAR_AS_A_COMMAND if intent in COMMANDS else _FAMILIAR
+        is_meant = chance >= _LIKELY and learned.intents.likeness(encoded, intent) >= least
         spans = sketch.spans(candidates, self._task.frames.get(intent, frame) if is_meant else frame)
         chances = learned.tagger.chances(tagger.describe(sketch.words, encoded, spans), spans)
         values = placing.choose(sketch, candidates, spans, chances, asked)
@@ -99,6 +103,19 @@ class LearnedParser:
         best = max(frames.values(), key=lambda frame: (len(expected & frame.slots.keys()), -len(frame.slots)))
         return best if expected & best.slots.keys() else None
 
+    def _take_in_denials(self, guess: Guess, candidates: list[Candidate], focus: Frame | None) -> None:
+        """Make "I can't make Tuesday" one value, where the examples show that it names the day to move or cancel."""
+        frame = self._task.frames.get(guess.intent or "")
+        given_up = self.learned.given_up[frame.name] if frame else []
+        unable = dict(zip(map(id, candidates), guess.sketch.inabilities(), strict=True))
+        for (first, *_), name, _ in guess.values:
+            slot = frame.slot(name) if frame and name in given_up and unable[id(first)] else None
+            if not (frame and slot and slot.type.is_moment):
+                continue
+            # In the middle of a plain booking it only rules a day out.
+            if frame is not focus or sum(other.type is slot.type for other in frame.slots.values()) > 1:
+                first.positions = sorted({*first.positions, *unable[id(first)]})
+
     def _request(
         self, words: list[str], guess: Guess, analysis: Analysis, candidates: list[Candidate], focus: Frame | None
     ) -> list[ConceptReading]:
@@ -118,7 +135,8 @@ class LearnedParser:
         free = [at for at in weights if at not in taken and cues.could_ask_for_something(words[at])]
         if not free:
             return []
-        at = max(free, key=lambda at: weights[at])
+        # A new verb is the likeliest to be what asks, as "shift" is in "I need to shift my visit".
+        at = max(free, key=lambda at: (words[at] not in self._carriers and cues.is_a_verb(words, at), weights[at]))
         own = next((reading.positions for reading in incidental if at in reading.positions), [at])
         concept = Concept(name=intent, value=words[at], words=[at], children=[])
         concept["confidence"] = concept["likelihood"] = guess.chance

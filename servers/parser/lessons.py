@@ -24,7 +24,7 @@ from servers.parser.open_values import OpenValueParser
 from servers.parser.sketch import Sketch
 
 # Raise it when the same examples would give different models.
-_BUILD_VERSION = 1
+_BUILD_VERSION = 2
 # An example that has one of these in passing, as "help me find a bus" does, shows that it need not be meant.
 _INCIDENTAL = frozenset((*COMMANDS, "Cancel", "Change", "Done", "Slot_Name", "Another", "Any", "Spelling"))
 
@@ -39,27 +39,31 @@ class Lesson(NamedTuple):
     labels: list[str]
     carriers: set[str]
     commands: list[str]
+    given_up: list[str]
 
 
 class Learned(NamedTuple):
-    """`commands` has those that turn up in the examples of each intent."""
+    """By intent, `commands` has those that turn up in its examples, and `given_up` the slots that take a day or a
+    time which the caller can't make.
+    """
 
     tagger: Tagger
     intents: Intents
     carriers: list[str]
     commands: dict[str, list[str]]
+    given_up: dict[str, list[str]]
 
     def save(self, folder: Path) -> None:
-        names = self.tagger.labels, self.intents.labels, self.carriers, self.commands
+        names = self.tagger.labels, self.intents.labels, *self[2:]
         (folder / "names.json").write_text(json.dumps(names), encoding="utf-8")
         np.savez(folder / "weights.npz", self.tagger.weights, *self.intents[1:])
 
     @classmethod
     def load(cls, folder: Path) -> "Learned":
-        slots, intent_names, carriers, commands = json.loads((folder / "names.json").read_bytes())
+        slots, intent_names, *words = json.loads((folder / "names.json").read_bytes())
         with np.load(folder / "weights.npz") as arrays:
             weights, *of_intents = arrays.values()
-        return cls(Tagger(slots, weights), Intents(intent_names, *of_intents), carriers, commands)
+        return cls(Tagger(slots, weights), Intents(intent_names, *of_intents), *words)
 
 
 @dataclass
@@ -86,13 +90,16 @@ class Teacher:
         spans = [span for lesson in lessons for span in lesson.spans]
         labels = [label for lesson in lessons for label in lesson.labels]
         commands: dict[str, set[str]] = {}
+        given_up: dict[str, set[str]] = {}
         for lesson in lessons:
             commands.setdefault(lesson.intent, set()).update(lesson.commands)
+            given_up.setdefault(lesson.intent, set()).update(lesson.given_up)
         return Learned(
             Tagger.train(slots, np.concatenate([lesson.rows for lesson in lessons]), spans, labels),
             Intents.train(np.array([lesson.sentence for lesson in lessons]), [lesson.intent for lesson in lessons]),
             sorted(set().union(*(lesson.carriers for lesson in lessons))),
             {intent: sorted(names) for intent, names in commands.items()},
+            {intent: sorted(names) for intent, names in given_up.items()},
         )
 
     def lessons(self, examples: Sequence[Example]) -> list[Lesson]:
@@ -138,6 +145,7 @@ class Teacher:
             [str(labels[at]) for at in taught],
             {word for at, word in enumerate(example.words) if not any(at in value for value in values)},
             commands,
+            [label for label, unable in zip(labels, sketch.inabilities(), strict=True) if label and unable],
         )
 
     def intent_of(self, example: Example) -> str:

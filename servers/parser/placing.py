@@ -61,7 +61,7 @@ def readings_of(
             if is_left or candidate.is_placed:
                 continue
             if option:
-                concept = _with_confidence(option.concept, chance)
+                concept = _with_confidence({**option.concept, "words": candidate.positions}, chance)
                 yield ConceptReading(name, candidate.positions, concept["value"], parser=EXAMPLES, concept=concept)
             elif parsed and name == NO_SLOT:
                 yield replace(ruling_out(candidate.positions), is_explained=chance >= _SURELY_NONE)
