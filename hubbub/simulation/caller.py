@@ -85,6 +85,8 @@ class Caller:
         part = self._in_focus
         if first not in self._pairs.values() and not prompt.focus.values:
             return self._open(first)
+        if prompt.focus.frame.only_asks:
+            return self._moves.command("Goodbye")
         if not part:
             return self._moves.command("Cancel", prompt.focus.frame)
         if act == "clarify" and not prompt.asked:

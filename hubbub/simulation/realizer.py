@@ -6,6 +6,7 @@ from itertools import chain
 
 from hubbub.simulation.phrasing import Phraser, Piece, words_of
 from hubbub.simulation.vocabulary import Vocabulary, Words
+from servers.domain.examples.nets import PHRASES, without_phrases
 from servers.domain.task import Frame, Slot, Subject, Task
 from servers.english.normalise import spoken_words
 from servers.messages.acts import Value
@@ -25,7 +26,9 @@ class Realizer:
         self._nouns = {frame: self._nouns_for(frame) for frame in task.frames.values() if not frame.find}
         secrets = (word for slot in task.slots() if slot.is_pin for word in spoken_words(slot.names[0]))
         self._all_nouns = set(secrets).union(*self._nouns.values())
-        self._sentences = {name: grammar.reachable([name]) for name in grammar.top_level() if not is_concept(name)}
+        sentences = (name for name in without_phrases(grammar).top_level() if not is_concept(name))
+        self._sentences = {name: grammar.reachable([name]) for name in sentences}
+        self._phrases = {s: f"{PHRASES}{f.name}.{s.name}" for f in task.frames.values() for s in f.slots.values()}
 
     def command(
         self, name: str, chance: random.Random, about: Subject | None = None, alone: bool = False
@@ -44,6 +47,8 @@ class Realizer:
 
     def naming(self, frame: Frame, chance: random.Random) -> list[Piece]:
         net = self._phraser.concept(frame.name)
+        if not net and PHRASES + frame.name in self._phraser.grammar.nets:
+            return [Piece(words_of(self._phraser.draw(PHRASES + frame.name, chance) or []), frame.name)]
         words = words_of(self._phraser.draw(net, chance, {}) or []) if net else ()
         return [Piece(words, net)] if net and words else []
 
@@ -60,6 +65,10 @@ class Realizer:
     def marked(self, slot: Slot, values: Mapping[str, Value], chance: random.Random) -> list[Piece]:
         """Word a value within the slot's own concept."""
         net, bare = self._phraser.concept(slot.name), self.bare(slot, values, chance)
+        if bare and self._phrases[slot] in self._phraser.grammar.nets and net in (None, bare[0].concept):
+            # A long one is likely to speak of other things too.
+            drawn = (self._phraser.draw(self._phrases[slot], chance, {bare[0].concept: bare[0]}) for _ in range(3))
+            return [Piece(words_of(min((way or bare for way in drawn), key=len)), net or slot.name, slot)]
         if not net or not bare or bare[0].concept == net:
             return bare if net else []
         holes = {bare[0].concept: bare[0]}

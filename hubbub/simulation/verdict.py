@@ -50,7 +50,7 @@ def faults(
     task: Task, goal: list[Part], records: list[SavedRecord], held: list[Part], excluded: list[Unwanted]
 ) -> list[str]:
     """List faults such as "Order.size wrong". A frame that saves nothing is judged by what the dialogue `held`."""
-    result = [part for part in held if not (part.frame.part_of or part.frame).save]
+    result = [part for part in held if not ((part.frame.part_of or part.frame).save or part.frame.only_asks)]
     for kind, content, hashed in records:
         frame = next(frame for frame in task.frames.values() if frame.save == kind)
         result += [_part(task.frames[part["frame"]], part) for part in content.get("parts", ())]

@@ -1,7 +1,7 @@
 """What the rest of the system is told after a turn."""
 
 from servers.dialogue.constraints import reported
-from servers.dialogue.context import Context, Part, state_of
+from servers.dialogue.context import Context, Part, is_blank, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
@@ -72,7 +72,12 @@ def _holds_a_secret(situation: Situation) -> bool:
 def expected_concepts(task: Task, context: Context) -> list[str]:
     """List the concepts that the parser prefers in a tie: the question's answers, and the frame's slots."""
     situation = Situation(task, context, "")
-    question, slot = situation.question, situation.asked
+    is_under_way = task.examples and not (is_blank(situation.form) or situation.frame.prompt)
+    return _answers(situation) + [states.within(situation.frame.name)] * bool(is_under_way)
+
+
+def _answers(situation: Situation) -> list[str]:
+    task, question, slot = situation.task, situation.question, situation.asked
     if question["act"] == "change":
         return ["Slot_Name"]
     bare = {concept_key(kind.concept) for kind in (*BUILT_IN.values(), *task.types()) if kind.is_resolved}

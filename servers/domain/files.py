@@ -9,6 +9,7 @@ from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.sources import is_file
 from servers.domain.answers import Topic, read_answers
 from servers.domain.examples.reader import Examples, read_examples
+from servers.domain.examples.sharing import share_values
 from servers.domain.hooks import Hooks, run_hooks
 from servers.domain.imported import Imports
 from servers.domain.plugins import Plugin, find_plugin
@@ -45,6 +46,8 @@ class Domain:
         self.name, self.folder = self.path.stem, self.path.parent
         self.types = SlotTypes(lambda: self.hooks)
         self.task = read_task(self.path, self.types)
+        if self.task.examples and not self.grammar_file:
+            share_values(self.task, self.examples)
 
     def _file(self, directive: str, suffix: str, shipped: Path) -> Path | None:
         """Find the file that the task names, or else the one named like the task."""

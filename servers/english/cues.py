@@ -30,7 +30,7 @@ LEADING_A_VALUE = frozenset("on at for from to until till by around about".split
 _PEOPLE = frozenset("people person persons adult adults guest guests passenger passengers us".split())
 _BESIDE_AN_ANSWER = frozenset(
     "um uh oh well okay yes yeah no not sorry actually please thanks thank you the a an it's it is i mean meant said "
-    "make that maybe then instead rather umm er".split()
+    "make that maybe then instead rather umm er don't want".split()
 )
 _SOONEST = re.compile(r"\b(?:(?:the )?soonest|as soon as (?:possible|\w+ can)|asap|(?:first|next) available)\b")
 _ANY_DAY = re.compile(
@@ -62,6 +62,12 @@ def is_bare(words: list[str], start: int, end: int) -> bool:
 
 def could_ask_for_something(word: str) -> bool:
     return word not in _BESIDE_AN_ANSWER and word.partition("'")[0] not in FUNCTION_WORDS
+
+
+def ends_in_naming(words: Sequence[str], names: Sequence[str]) -> bool:
+    """Tell whether the words lead up to a value by one of these names, as "change the destination to" does."""
+    last = re.sub(r"(?: (?:is|to|of|was|be|will|should|would|the|a|an))+$", "", " " + " ".join(words[-8:]))
+    return any(last.endswith(f" {name.lower()}") for name in names) and last.split()[-1:] != list(words[-1:])
 
 
 def is_a_verb(words: Sequence[str], at: int) -> bool:

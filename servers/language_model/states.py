@@ -20,6 +20,11 @@ def checking(frame: str, slot: str) -> str:
     return f"check:{frame}.{slot}"
 
 
+def within(frame: str) -> str:
+    """Stands among the expected concepts while a frame is under way, so that a learned parser is slow to leave it."""
+    return f"within:{frame}"
+
+
 def open_slots(task: Task) -> dict[str, Slot]:
     """The states that ask for what no grammar lists, or check it, each with its slot."""
     slots = [(frame, slot) for frame in task.frames.values() for slot in frame.slots.values() if slot.type.is_open]

@@ -9,6 +9,7 @@ from servers.domain.files import Domain
 from servers.domain.task import Frame, concept_key
 from servers.english import cues
 from servers.english.harmless import PLAIN
+from servers.language_model import states
 from servers.learning import intents, tagger
 from servers.learning.encoder import Encoded, load_encoder
 from servers.learning.synonyms import Synonyms
@@ -23,13 +24,14 @@ from servers.parser.phoenix import Analysis
 from servers.parser.placing import EXAMPLES
 from servers.parser.sketch import Sketch
 
-# The log odds that a turn which answers the question is still about its frame.
+# The log odds that a turn which fits the frame in focus is still about it.
 _STAYING = 3.0
 # A sentence has no intent unless the intent is this likely, and its cosine to one of the examples is this high.
 # A command needs more, since it may end the call.
 _LIKELY, _FAMILIAR, _FAMILIAR_AS_A_COMMAND = 0.5, 0.37, 0.45
 # Each takes the encoder a millisecond or two, and a turn with more is not about the domain.
 _MOST_NEW_WORDS = 6
+_ABOUT_A_SLOT = {"Change", "Slot_Name", "Any"}
 
 
 class Guess(NamedTuple):
@@ -58,7 +60,9 @@ class LearnedParser:
         candidates = self._candidates.find(words, analysis, written)
         if self._is_exact(words, analysis, candidates):
             return []
-        guess = self.guess(self.learned, words, candidates, question)
+        parsed = set(covered_by(analysis.readings))
+        skipped = [word for at, word in enumerate(words) if at not in parsed]
+        guess = self.guess(self.learned, words, candidates, question, skipped)
         focus = self._frame_in_focus(question)
         self._take_in_denials(guess, candidates, focus)
         readings = list(placing.readings_of(self._task, words, guess.values))
@@ -69,17 +73,29 @@ class LearnedParser:
             readings.append(ConceptReading("", harmless, parser=EXAMPLES, concept=None))
         return sorted(readings, key=lambda reading: min(reading.positions, default=0))
 
-    def guess(self, learned: Learned, words: Sequence[str], candidates: list[Candidate], question: Question) -> Guess:
+    def guess(
+        self,
+        learned: Learned,
+        words: Sequence[str],
+        candidates: list[Candidate],
+        question: Question,
+        new_words: Sequence[str] = (),
+    ) -> Guess:
+        """Run the models on a sentence. `new_words` are those that the grammar has skipped."""
         sketch = Sketch.of(words, candidates)
         encoded = self._encoder.encode(sketch.words)
         frame = self._frame_in_focus(question)
         asked = frame.slots.get(question.slot or "") if frame else None
         scores = learned.intents.scores(intents.describe(sketch.words, encoded))
-        if frame and frame.name in scores and any(asked in one.options and one.reading for one in candidates):
-            scores[frame.name] += _STAYING
+        others = [name for name in scores if frame and name != frame.name and name in self._task.frames]
+        is_under_way = bool(self._frame_under_way(question))
+        if is_under_way or any(asked in one.options and one.reading for one in candidates):
+            scores |= {name: scores[name] - _STAYING for name in others}
         intent, chance = placing.likeliest({name: math.exp(score) for name, score in scores.items()})
         least = _FAMILIAR_AS_A_COMMAND if intent in COMMANDS else _FAMILIAR
-        is_meant = chance >= _LIKELY and learned.intents.likeness(encoded, intent) >= least
+        # "Can I change the day" and "cancel that" are about what is under way, whatever other frames there are.
+        is_left_out = is_under_way and intent in others and PLAIN.issuperset(new_words)
+        is_meant = not is_left_out and chance >= _LIKELY and learned.intents.likeness(encoded, intent) >= least
         spans = sketch.spans(candidates, self._task.frames.get(intent, frame) if is_meant else frame)
         chances = learned.tagger.chances(tagger.describe(sketch.words, encoded, spans), spans)
         values = placing.choose(sketch, candidates, spans, chances, asked)
@@ -94,14 +110,12 @@ class LearnedParser:
         is_alone = len(candidates) == 1 and cues.is_bare(words, candidates[0].start, candidates[0].end)
         return not may_be_a_request and (is_alone or all(candidate.is_placed for candidate in candidates))
 
+    def _frame_under_way(self, question: Question) -> Frame | None:
+        return next((f for f in self._task.frames.values() if states.within(f.name) in question.expected), None)
+
     def _frame_in_focus(self, question: Question) -> Frame | None:
-        """A question that is about no slot does not name its frame, but expects that frame's slots."""
-        frames = self._task.frames
-        if question.frame or len(frames) == 1:
-            return frames[question.frame or self._task.first.name]
-        expected = set(question.expected)
-        best = max(frames.values(), key=lambda frame: (len(expected & frame.slots.keys()), -len(frame.slots)))
-        return best if expected & best.slots.keys() else None
+        only = self._task.first if len(self._task.frames) == 1 else None
+        return self._task.frames.get(question.frame or "") or self._frame_under_way(question) or only
 
     def _take_in_denials(self, guess: Guess, candidates: list[Candidate], focus: Frame | None) -> None:
         """Make "I can't make Tuesday" one value, where the examples show that it names the day to move or cancel."""
@@ -125,6 +139,11 @@ class LearnedParser:
         if any(concept_key(reading.name) == concept_key(intent) for reading in parsed):
             return []
         incidental = [reading for reading in parsed if reading.name in self.learned.commands[intent]]
+        if focus and focus.name == intent:
+            # "Cancel that" and "change the day" are meant as they stand, though the frame's examples have such words.
+            kept = _ABOUT_A_SLOT if candidates else {reading.name for reading in incidental} - {"Help"}
+            has_a_subject = candidates or not PLAIN.issuperset(words)
+            incidental = [reading for reading in incidental if reading.name not in kept and has_a_subject]
         dropped = [placing.ruling_out(reading.positions) for reading in incidental]
         if candidates and focus and focus.name == intent:
             return dropped

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from servers.domain.examples.labels import COMMANDS, concept_of, frame_of, slot_of
+from servers.domain.examples.labels import concept_of, frame_of, slot_of
 from servers.domain.examples.markup import Example
 from servers.domain.task import Task
 from servers.english.phrasing import typed_words
@@ -24,9 +24,9 @@ from servers.parser.open_values import OpenValueParser
 from servers.parser.sketch import Sketch
 
 # Raise it when the same examples would give different models.
-_BUILD_VERSION = 2
+_BUILD_VERSION = 3
 # An example that has one of these in passing, as "help me find a bus" does, shows that it need not be meant.
-_INCIDENTAL = frozenset((*COMMANDS, "Cancel", "Change", "Done", "Slot_Name", "Another", "Any", "Spelling"))
+_INCIDENTAL = frozenset("Help Status Hold Repeat Cancel Change Done Slot_Name Another Any".split())
 
 
 class Lesson(NamedTuple):
@@ -117,7 +117,11 @@ class Teacher:
         """Find an example's values and commands as if a caller had typed it."""
         words = list(example.words)
         analysis = self.phoenix.analyse(words, Question(), typed_words(example.text)[1], example.text)
-        commands = [reading.name for reading in analysis.readings if reading.name in _INCIDENTAL]
+        commands = [
+            reading.name
+            for reading in analysis.readings
+            if reading.name in _INCIDENTAL or frame_of(self.task, reading.name)
+        ]
         return self.candidates.find(words, analysis, example.text), commands
 
     def label_of(self, example: Example, candidate: Candidate) -> str | None:

@@ -15,8 +15,8 @@ from servers.parser.sketch import Sketch
 
 EXAMPLES = "examples"
 
-# In log odds: for the slot that was asked for, and against one that another value has just taken.
-_ASKED, _TAKEN = 1.5, -3.0
+# In log odds: for the slot that was asked for, for one named just before, and against one that is just taken.
+_ASKED, _NAMED, _TAKEN = 1.5, 6.0, -3.0
 # Below this, a value that is for no slot is not passed over in silence.
 _SURELY_NONE = 0.7
 
@@ -36,6 +36,10 @@ def choose(
             # Once a time is asked for, "six" is as likely to be one as "six o'clock" is.
             behind = max(priors.values()) - priors[asked.name] if candidates[group[0]].reading else 0
             odds[asked.name] *= math.exp(_ASKED + behind)
+        start = sketch.bounds[group[0]][0]
+        for slot in candidates[group[0]].options:
+            if slot.name in odds and cues.ends_in_naming(sketch.words[:start], slot.names):
+                odds[slot.name] *= math.exp(_NAMED)
         filled = [name for name in odds if name != NO_SLOT and concept_key(name) in taken]
         # With no other slot to go to, a second value is for the dialogue to ask about.
         if len(filled) < len(odds.keys() - {NO_SLOT}):
@@ -79,10 +83,13 @@ def ruling_out(positions: Sequence[int]) -> ConceptReading:
 def _alternatives(sketch: Sketch, candidates: Sequence[Candidate]) -> list[list[int]]:
     """Group the values that only a word such as "or", "not" or "sorry" parts. They are for one slot."""
     groups: list[list[int]] = []
+    denials = sketch.denials()
     for at, candidate in enumerate(candidates):
         between = sketch.words[sketch.bounds[at - 1][1] : sketch.bounds[at][0]]
         roles = {phrase.role for phrase in list(phrases_in([VALUE, *between]))[1:]}
         is_joined = at and roles and roles <= {Role.OR, Role.NOT, Role.NO, Role.REPAIR}
+        # As in "not Tuesday, Wednesday".
+        is_joined = is_joined or (at and denials[at - 1] and between in ([], ["but"]))
         if is_joined and not candidates[at - 1].options.keys().isdisjoint(candidate.options):
             groups[-1].append(at)
         else:

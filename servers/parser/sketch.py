@@ -43,7 +43,7 @@ class Sketch(NamedTuple):
             # Examples often leave "not Friday" unmarked, and yet the dialogue has to hear of it.
             if not (denial and candidate.stand_in):
                 priors[NO_SLOT] = 0.0
-            spans.append(Span(start, end, candidate.kind, candidate.traits, priors))
+            spans.append(Span(start, end, candidate.kind, [*candidate.traits, *["denied"] * bool(denial)], priors))
         return spans
 
     def denials(self) -> list[Phrase | None]:

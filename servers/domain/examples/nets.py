@@ -17,7 +17,7 @@ from servers.english.saying import plural_of
 from servers.english.scope.tokens import PREPOSITIONS
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 
-# The nets of phrases begin with this, which no net in a grammar file can.
+# The nets of phrases begin with this, which no net in a grammar file can. A frame or a Frame.slot follows.
 PHRASES = "example "
 MOST_PHRASES_A_NET = 1000
 
@@ -105,6 +105,7 @@ def _marked(task: Task, examples: Examples) -> Iterator[tuple[Example, Mark, Slo
 def add_phrases(grammar: Grammar, task: Task, examples: Examples) -> None:
     """Cut the examples after each value, so that the pieces can be heard in any order and with any value."""
     value_nets = {slot: nets[0].name for slot in task.slots() if (nets := _nets_of(slot, grammar))}
+    frames = {slot: frame.name for frame in task.frames.values() for slot in frame.slots.values()}
     by_net: dict[str, Counter[tuple[Item, ...]]] = {}
     places: dict[tuple[Item, ...], Place] = {}
     for example in examples.sentences:
@@ -117,7 +118,7 @@ def add_phrases(grammar: Grammar, task: Task, examples: Examples) -> None:
                 # The net of a day or a time says its own "on" or "at".
                 is_doubled = slot.type.is_moment and words and words[-1] in PREPOSITIONS & {"on", "at"}
                 lead = [Item(word, optional=bool(is_doubled) and at == len(words)) for at, word in enumerate(words, 1)]
-                phrases.append((slot.name, (*lead, Item(value_nets[slot], is_call=True))))
+                phrases.append((f"{frames[slot]}.{slot.name}", (*lead, Item(value_nets[slot], is_call=True))))
                 start = mark.end
         if example.words[start:]:
             subject = "" if start else concept_of(task, example.intent)
