@@ -322,6 +322,11 @@ def withdraw(form: Form, name: str) -> None:
         form["slots"][name] = previous
 
 
+def withdraw_suggestions(form: Form) -> None:
+    for name in [name for name, filled in form["slots"].items() if is_only_suggested(filled)]:
+        withdraw(form, name)
+
+
 def settle_on(filled: Filled, row: Row) -> None:
     filled["value"] = row.get("value", filled["value"])
     filled.pop("choices", None)

@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 from servers.dialogue.caller_turn import confidence_of, descendants
 from servers.dialogue.constraints import LOWER, UPPER, constrain, is_met, lift
-from servers.dialogue.context import Filled, constraints_on, is_only_suggested, is_settled, label_of, withdraw
+from servers.dialogue.context import (
+    Filled,
+    constraints_on,
+    is_only_suggested,
+    is_settled,
+    label_of,
+    withdraw,
+    withdraw_suggestions,
+)
 from servers.dialogue.situation import Situation
 from servers.domain.conditions import is_own_relation
 from servers.domain.task import Slot
@@ -244,3 +252,5 @@ def refuse(situation: Situation, slot: Slot) -> None:
     note_refusal(situation, slot)
     situation.setback(slot)
     withdraw(situation.form, slot.name)
+    # A model that was wrong once is not worth more questions.
+    withdraw_suggestions(situation.form)

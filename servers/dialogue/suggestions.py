@@ -3,7 +3,7 @@
 from servers.dialogue import history
 from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.constraints import EXCLUSIONS, is_met
-from servers.dialogue.context import Context, Filled, constraints_on, is_only_suggested, withdraw
+from servers.dialogue.context import Context, Filled, constraints_on, withdraw, withdraw_suggestions
 from servers.dialogue.filling import as_said, suggest
 from servers.dialogue.secrets import is_in_utterance, may_begin_one
 from servers.dialogue.situation import Situation
@@ -82,8 +82,7 @@ def sift_suggestions(situation: Situation) -> None:
     context, form = situation.context, situation.form
     if context.get("leaving"):
         # Nothing more is checked, and what is complete may still be saved.
-        for name in [name for name, filled in form["slots"].items() if is_only_suggested(filled)]:
-            withdraw(form, name)
+        withdraw_suggestions(form)
     if not context.pop("is_suggested", False):
         return
     slots, turn = form["slots"], context["turn"]

@@ -112,8 +112,8 @@ def test_saying_it_twice_is_no_yes_and_a_refused_value_stays_refused(model, call
     assert is_a_miss(turn) and turn.state == {}
 
 
-def test_a_no_brings_back_the_value_that_stood(model, call):
-    model.reply = {"fruit": "Bananas"}
+def test_a_no_takes_back_the_other_suggestions_too(model, call):
+    model.reply = {"fruit": "Bananas", "count": 12}
     assert talk(call, "apples", VAGUE).act == "confirm"
     assert call.say("no").state == {"fruit": "Apples"}
 
@@ -212,6 +212,17 @@ def test_denials_are_found_without_knowing_the_values(text, denies):
     assert denies_something(*typed_words(text)) == denies
 
 
+def test_a_callers_question_is_not_offered(tmp_path):
+    topics = "topic,question,answer\nhours,when are you open,Until six.\nhours,what time do you close,\n"
+    files = FILES | {"stall.task": 'Answers: "faq.csv"\n' + FILES["stall.task"], "faq.csv": topics}
+    with StandIn() as model, System(make_domain(tmp_path, files), llm=model.url) as system:
+        model.reply = {"fruit": "Bananas"}
+        call = system.call()
+        assert call.say("when do you close").topic == "hours"
+        assert call.say("who won the world cup?").unanswered and not model.requests
+        assert call.say("the yellow curved ones").act == "confirm"
+
+
 def test_secrets_never_reach_the_model(tmp_path):
     files = FILES | {"stall.task": FILES["stall.task"].replace("[loyalty]", '[loyalty]+\n    Prompt: "Your number?"')}
     with StandIn() as model, System(make_domain(tmp_path, files), llm=model.url) as system:
@@ -264,8 +275,8 @@ def test_a_late_server_is_waited_for_once(stall, monkeypatch, caplog):
         model.gate.set()
         # This turn does not wait, but its request shows that the server is back.
         assert is_a_miss(system.call().say(VAGUE))
-        eventually(lambda: "answers again" in caplog.text)
-        assert system.call().say(VAGUE).act == "confirm"
+        eventually(lambda: system.call().say(VAGUE).act == "confirm")
+        assert "answers again" in caplog.text
 
 
 def test_a_server_that_is_gone(stall, caplog):
@@ -283,7 +294,9 @@ def test_the_command_line_keeps_the_key_and_replays_without_the_model(stall, tmp
         config.write_text(f'llm = "{model.url}"\nllm_model = "tiny"\n')
         model.reply = {"fruit": "Bananas", "day": "friday"}
         lines = f"{VAGUE}\nyes\nno\ngibber {CARD} flum\n"
-        _, turns, errors = run("chat", stall, "--config", config, "--db", db, "--log-level", "debug", stdin=lines)
+        _, turns, errors = run(
+            "chat", stall, "--config", config, "--db", db, "--processes", "--log-level", "debug", stdin=lines
+        )
     assert [turn["act"] for turn in turns[:4]] == ["prompt", "confirm", "confirm", "prompt"]
     assert [(request["key"], request["model"]) for request in model.requests] == [(f"Bearer {KEY}", "tiny")]
     shown = run("chat", "--show-config")[1]
