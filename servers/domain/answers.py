@@ -81,7 +81,7 @@ def _by_topic(path: Path, named_at: Place) -> list[list[_Row]]:
 def _rows(path: Path, named_at: Place) -> Iterator[_Row]:
     for lines in _tables(path, named_at):
         # Whatever stands above the header is a title.
-        start = next((at for at, (_, cells) in enumerate(lines) if _is_a_header(cells)), 0)
+        start = next((at for at, (_, cells) in enumerate(lines) if is_a_header(cells)), 0)
         (number, names), *rows = from_header(path, iter(lines[start:]))
         names = [name if name[:-1] in names else name.removesuffix("s") for name in names]
         if missing := [name for name in _NEEDED if name not in names]:
@@ -89,7 +89,7 @@ def _rows(path: Path, named_at: Place) -> Iterator[_Row]:
             raise SourceError(Place(str(path), number), cause)
         for number, cells in rows:
             row = {name: _TEXT_MARK.sub("", cell) for name, cell in zip(names, cells, strict=True) if name in LONGEST}
-            if any(row.values()) and not _is_a_header(cells):
+            if any(row.values()) and not is_a_header(cells):
                 yield Place(str(path), number), {"sql": ""} | row
 
 
@@ -101,10 +101,10 @@ def _tables(path: Path, named_at: Place) -> list[list[Line]]:
     if not is_workbook(path):
         return [list(split_rows(path, decode_text(data, path)))]
     sheets = [sheet.rows for sheet in read_workbook(path) if sheet.rows]
-    return [rows for rows in sheets if any(_is_a_header(cells) for _, cells in rows)] or sheets[:1] or [[]]
+    return [rows for rows in sheets if any(is_a_header(cells) for _, cells in rows)] or sheets[:1] or [[]]
 
 
-def _is_a_header(cells: list[str]) -> bool:
+def is_a_header(cells: list[str]) -> bool:
     return {cell.casefold().strip(" :*").removesuffix("s") for cell in cells}.issuperset(_NEEDED)
 
 

@@ -102,7 +102,9 @@ class Inquiries:
         if topics and to_topic >= max(SAME, to_task):
             return Inquiry(start=start, end=end, topics=topics, leads=is_asking or not is_parsed)
         lead = to_topic - to_task
-        if valued := {at for concept in concepts for at in concept["words"]} - guessed:
+        # The examples put a frame on whichever word most speaks for it, which may be the heart of a question.
+        sure = [c for c in concepts if concept_key(c["name"]) not in self._frames or turn.parsed.issuperset(c["words"])]
+        if valued := {at for concept in sure for at in concept["words"]} - guessed:
             # "Saturday" alone makes any two sentences alike, so the words around the values are weighed too.
             rest = [turn.words[at] for at in range(start, end) if at not in valued]
             to_topic, to_task = self._likeness(rest, foreign)
@@ -115,7 +117,7 @@ class Inquiries:
         if is_parsed or not is_a_request or (to_task > UNLIKE and not foreign):
             return None
         # "What's the weather on Saturday" has a date, but not for the task.
-        names_a_frame = any(concept_key(concept["name"]) in self._frames for concept in concepts)
+        names_a_frame = any(concept_key(concept["name"]) in self._frames for concept in sure)
         is_unlike = to_task < (UNLIKE if foreign else UNLIKE_AS_SMALL_TALK)
         return Inquiry(
             start=start, end=end, topics=[], leads=bool(concepts and odd) and is_unlike and not names_a_frame
