@@ -42,8 +42,9 @@ class Comparison:
         self._values = values
         self._is_aligned = all("gain" in word.get("evidence", ()) for word in (*first, *second))
         agreed = {at for stretch in self.stretches if not stretch.distance for at in stretch.ours}
+        self.agreement = by_duration(first, [at in agreed for at in range(len(first))])
         self._whole = {
-            "agreement": by_duration(first, [at in agreed for at in range(len(first))]),
+            "agreement": self.agreement,
             "all_ours": _ours(first),
             "all_theirs": _theirs(second),
             "all_gain": self._gain(range(len(first)), range(len(second))),

@@ -10,6 +10,7 @@ from servers.confidence.features import value_words, within
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.open_answers import open_answer
 from servers.confidence.opinions import Comparison, is_slight, with_evidence
+from servers.confidence.questions import Questions
 from servers.domain.files import Domain
 from servers.domain.task import WORDS, Task
 from servers.language_model.states import asking, open_slots
@@ -55,7 +56,9 @@ class Confidence(Server):
         self._budget = SHARE_OF_CORES * cores if budget is None else budget
         self._doubt_below = doubt_below
         self._model = Model()
-        task = Domain(domain, data).task if domain else Task()
+        found = Domain(domain, data) if domain else None
+        task = found.task if found else Task()
+        self._questions = Questions(found) if found and task.answers else None
         self._open_slots = open_slots(task)
         asked = {asking(frame.name, slot.name): slot for frame in task.frames.values() for slot in frame.slots.values()}
         self._asking_for_names = {state for state, slot in asked.items() if task.is_spelled(slot)}
@@ -129,6 +132,8 @@ class Confidence(Server):
         if not (opinion.words and words):
             return None
         comparison = Comparison(words, with_evidence(opinion, alignments or []), value_words(concepts or []))
+        if self._questions and self._questions.is_one(comparison):
+            return Revision(text_of(opinion.words), opinion.words, opinion.server, overruled=True)
         favour = self._favour(dialogue_state, concepts or [])
         checked = comparison.decide(self._model, favour)
         if text_of(checked) != text_of(words):

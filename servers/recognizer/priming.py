@@ -9,6 +9,7 @@ from typing import NamedTuple
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.english.lexicon.dictionary import Phones
+from servers.english.normalise import spoken_words
 from servers.language_model.rules import Rule, Rules
 from servers.language_model.sampling import Sampler
 from servers.language_model.sources import SentenceSource
@@ -50,6 +51,12 @@ def domain_wording(domain: Domain) -> Wording:
             if words and len(words) == len(pattern.items):
                 phrases.append(words)
     return Wording(sentences, phrases, domain.task.pronunciations)
+
+
+def questions_in(domain: Domain) -> list[list[str]]:
+    """Give a sample of the ways of asking in a domain's Answers:."""
+    questions = [question.name for topic in domain.answers.values() for question in topic.questions]
+    return [spoken_words(question) for question in questions[:: 1 + len(questions) // SENTENCES_FOR_A_PROMPT]]
 
 
 def file_wording(path: Path) -> Wording:

@@ -13,7 +13,7 @@ from servers.domain.files import Domain
 from servers.language_model.states import OPEN, open_slots
 from servers.messages.hypotheses import Word
 from servers.recognizer.base import Recognizer, Stream
-from servers.recognizer.priming import Wording, domain_wording, file_wording, prompt_from
+from servers.recognizer.priming import Wording, domain_wording, file_wording, prompt_from, questions_in
 from servers.recognizer.respelling import Respeller
 from servers.recognizer.whisper_model import WINDOW_SECONDS, WhisperModel
 
@@ -38,7 +38,12 @@ class Whisper(Recognizer):
             {state: slot.type.spoken_example for state, slot in open_slots(found.task).items()} if found else {}
         )
         wording = _wording(found, sentences)
-        self._prompt_for = cache(lambda state: prompt_from(wording.sentences(state), PROMPT_WORDS) if wording else "")
+        # They come last. After nothing but dates, Whisper hears a question as one more date.
+        questions = prompt_from(questions_in(found), PROMPT_WORDS // 2) if found else ""
+        room = PROMPT_WORDS - len(questions.split())
+        self._prompt_for = cache(
+            lambda state: f"{prompt_from(wording.sentences(state), room)} {questions}".strip() if wording else ""
+        )
         self._respeller = Respeller(wording.phrases, wording.pronunciations) if wording else None
         try:
             # Files that load can still not belong together, which should not wait for the first caller.
