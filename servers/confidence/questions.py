@@ -22,5 +22,5 @@ class Questions:
         words = [word["word"] for word in comparison.second]
         if len(words) < SHORTEST_QUESTION or comparison.agreement >= HEARD_BY_BOTH:
             return False
-        has_a_topic = self._model.nearest(words, 1)[0].score >= self._model.threshold
+        has_a_topic = bool(self._model.meant(words))
         return has_a_topic or (is_asking(words) and comparison.agreement < PARTLY_HEARD_BY_BOTH)

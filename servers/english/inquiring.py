@@ -30,6 +30,7 @@ TASK_TALK = """
     can i come on saturday; could we come in on monday morning; can i come in tomorrow; can we do friday
     how about tuesday; what about the ninth; is thursday possible; is wednesday available; would sunday work
     do you have anything on saturday; have you got anything at three; is there anything free next week
+    is anyone free on tuesday; is she available on friday; is he in on monday
     are there any openings on monday; is there a slot open on friday; do you have room for four
     can you fit me in today; could you make it ten o'clock; can you call me back on thursday; can i have two
     can i change that to friday; can we make it five people instead; is it possible to do the afternoon

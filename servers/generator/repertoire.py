@@ -23,6 +23,9 @@ from servers.generator.wording import closing_mark, tidy
 from servers.messages.wording import Repertoire
 from servers.slots.base import SpokenValue
 
+# More would use up the store before the values that every call needs.
+MOST_ANSWERS_AHEAD = 100
+
 
 def repertoire(domain: Domain) -> Repertoire:
     with closing(Names(domain)) as names:
@@ -55,7 +58,7 @@ def _in_task(task: Task, gaps: "_Gaps") -> Iterator[str]:
 
 def _in_answers(domain: Domain) -> Iterator[str]:
     """Give the sentences of the answers that are the same in every call."""
-    for topic in domain.answers.values():
+    for topic in list(domain.answers.values())[:MOST_ANSWERS_AHEAD]:
         if not any(topic.answer.blanks()):
             yield from re.split(r"(?<=[.?!]) ", tidy(fill_text(topic.answer.parts, lambda _: None), "."))
 

@@ -8,15 +8,14 @@ from servers.domain.task import WORDS, concept_key
 from servers.english import inquiring
 from servers.english.harmless import PLAIN, SMALL_TALK
 from servers.learning.encoder import load_encoder
-from servers.learning.topics import cached_vectors, load_topics
+from servers.learning.topics import load_topics
+from servers.learning.vectors import cached_vectors
 from servers.messages.meanings import Concept, Inquiry
 from servers.parser.base import Question
 from servers.parser.merging import ConceptReading, concepts_of, covered_by
 from servers.parser.phoenix import Analysis
 
-# Two topics are a close call if their scores differ by less than this over the number of topics, within these bounds.
-CLOSE_CALL, CLOSE_BOUNDS = 0.5, (0.008, 0.05)
-# The rest are cosines between sentences. At this one, a turn is one of the file's own wordings.
+# These are cosines between sentences. At this one, a turn is one of the file's own wordings.
 SAME = 0.95
 # A turn that is less like the task's sentences than this is not of the task, whatever values it has.
 UNLIKE, UNLIKE_AS_SMALL_TALK = 0.5, 0.35
@@ -48,7 +47,6 @@ class Inquiries:
     def __init__(self, domain: Domain, carriers: Collection[str]) -> None:
         self._task, self._harmless = domain.task, PLAIN.union(carriers, domain.task.own_words)
         self._model = load_topics(domain)
-        self._close = min(max(CLOSE_CALL / len(self._model.names), CLOSE_BOUNDS[0]), CLOSE_BOUNDS[1])
         self._talk, self._examples = cached_vectors(inquiring.task_talk()), cached_vectors(_task_examples(domain))
         self._frames = set(map(concept_key, domain.task.frames))
         self._open = {WORDS, *(slot.name for slot in domain.task.slots() if slot.open_type)}
@@ -76,10 +74,6 @@ class Inquiries:
                 return {**inquiry, "leads": True}
         return self._weigh(turn, 0, len(words))
 
-    def _topics(self, words: list[str]) -> list[str]:
-        matches = [match for match in self._model.nearest(words, 2) if match.score >= self._model.threshold]
-        return [match.topic for match in matches if matches[0].score - match.score < self._close]
-
     def _likeness(self, words: list[str], foreign: int = 0) -> tuple[float, float]:
         """Say how like the words are to the nearest wording of a topic, and to the nearest rival."""
         vector = load_encoder().encode(words).sentence
@@ -98,7 +92,7 @@ class Inquiries:
             return None
         odd = set(self._foreign(turn, start, end, guessed))
         foreign = len(odd - SMALL_TALK)
-        topics, (to_topic, to_task) = self._topics(words), self._likeness(words, foreign)
+        topics, (to_topic, to_task) = self._model.meant(words), self._likeness(words, foreign)
         if topics and to_topic >= max(SAME, to_task):
             return Inquiry(start=start, end=end, topics=topics, leads=is_asking or not is_parsed)
         lead = to_topic - to_task
@@ -110,7 +104,7 @@ class Inquiries:
             to_topic, to_task = self._likeness(rest, foreign)
             lead = (lead + to_topic - to_task) / 2
             if not is_asking:
-                lead = lead - STATEMENT_MARGIN if self._topics(rest) else 0
+                lead = lead - STATEMENT_MARGIN if self._model.meant(rest) else 0
         if topics and lead > 0:
             return Inquiry(start=start, end=end, topics=topics, leads=not is_parsed)
         is_a_request = is_asking or (self._task.only_answers and not concepts)
@@ -124,7 +118,7 @@ class Inquiries:
         )
 
     def _amid_a_message(self, words: list[str]) -> Inquiry | None:
-        topics, (to_topic, to_task) = self._topics(words), self._likeness(words)
+        topics, (to_topic, to_task) = self._model.meant(words), self._likeness(words)
         if topics and inquiring.is_asking(words) and to_topic > max(to_task, AMID_A_MESSAGE):
             return Inquiry(start=0, end=len(words), topics=topics, leads=True)
         return None
