@@ -57,9 +57,9 @@ benchmarks: $(INSTALLED)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.echo $(DATA)
 	$(BIN)/python -m benchmarks.joins
 	$(BIN)/python -m benchmarks.recording_script
-	$(BIN)/hubbub simulate travel --seed 401
-	$(BIN)/hubbub simulate travel --seed 401 --errors 20%
-	$(BIN)/hubbub simulate travel --seed 401 --spoken --calls 30
+	$(BIN)/hubbub simulate travel --seed 401 --habits 0
+	$(BIN)/hubbub simulate travel --seed 401 --habits 0 --errors 20%
+	$(BIN)/hubbub simulate travel --seed 401 --habits 0 --spoken --calls 30
 
 # The confidence model comes last, since it learns from the decoders.
 models: $(INSTALLED)

@@ -16,9 +16,11 @@ from rapidfuzz.distance import Levenshtein
 
 from hub.wire import Keys
 from hubbub.adapting.recordings import read_recordings
+from hubbub.hearing import hearing_settings
 from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
 from servers.audio.files import read_audio
 from servers.audio.telephone import by_telephone
+from servers.english.recognition import WHISPER_MODEL
 from training.listening import Hear, listening
 from training.measures import area_under_curve, calibration_error
 from training.sound import NOISES, mix, noise
@@ -59,7 +61,7 @@ def genders(init: str) -> str:
     return without("independent", "telephone") + "".join(blocks)
 
 
-def rows(whisper: Path | None) -> Iterator[Row]:
+def rows(whisper: str) -> Iterator[Row]:
     yield Row("One stock decoder, one trigram", alone(f"{PLAIN} :warps (1)", "decoders") + NO_STATES)
     yield Row("+ a warp for each voice", alone(PLAIN, "decoders") + NO_STATES)
     yield Row("+ exact rescoring of the n-best list", alone(f"{PLAIN} {NO_CONCEPTS}") + NO_STATES)
@@ -70,10 +72,8 @@ def rows(whisper: Path | None) -> Iterator[Row]:
     yield Row("+ grammar search", genders(":enhance ()"), word_errors=False)
     yield Row("+ enhancement by background", genders(""), word_errors=False)
     yield Row("+ independent and telephone decoders", "")
-    if whisper:
-        folder = str(whisper.absolute())
-        yield Row("+ Whisper as a second opinion", "", False, {"whisper": folder})
-        yield Row("Whisper alone", "", False, {"whisper": folder, "whisper_only": True})
+    yield Row("+ Whisper as a second opinion", "", False, hearing_settings(None, whisper, False))
+    yield Row("Whisper alone", "", False, hearing_settings(None, whisper, True))
 
 
 def as_recorded(samples: Samples, rate: int) -> tuple[Samples, int]:
@@ -148,7 +148,7 @@ def level(data: Path, peak: float) -> str:
 def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("data", type=Path, help="the folder of the evaluation data")
-    options.add_argument("--whisper", type=Path, help="a Whisper model's folder, for two more rows")
+    options.add_argument("--whisper", default=WHISPER_MODEL, help="a Whisper model's name or folder")
     options.add_argument("--only", choices=("techniques", "enhancement", "levels"))
     args = options.parse_args()
     with ProcessPoolExecutor(2) as workers:
