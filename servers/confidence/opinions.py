@@ -107,7 +107,8 @@ class Comparison:
         if favour is not None:
             return -favour
         if not dispute["value"]:
-            return math.inf if _is_quibble(*self._words(stretch)) else 0.0
+            # The decoders know the wording only of a sentence that they mostly got right.
+            return math.inf if dispute["agreement"] > 0.5 and _is_quibble(*self._words(stretch)) else 0.0
         # The decoders' words were held to the grammar, so free ones that fit the sound even worse were hardly said.
         return math.inf if dispute["gain"] < 0 or self.is_groping(stretch) else KEEP_VALUES * dispute["agreement"] ** 2
 

@@ -67,9 +67,12 @@ def test_one_caller_leaves_no_trace_on_the_next(coffee, caller):
 
 @pytest.mark.full
 def test_real_speech_from_outside_the_domain_is_not_believed(coffee, corpora):
-    hearings = [coffee.listen(recording.audio) for recording in read_recordings(corpora / "an4/eval.jsonl")[::7]]
-    assert sum(bool(hearing.slots) for hearing in hearings) > 3
-    assert sum(bool(hearing.slots) and not hearing.rejected for hearing in hearings) <= 1
+    files = [recording.audio for recording in read_recordings(corpora / "an4/eval.jsonl")[::7]]
+    with hubbub.System("coffee", hearing=True, whisper="none") as decoders:
+        forced = [decoders.listen(file) for file in files]
+    assert sum(bool(hearing.slots) for hearing in forced) > 3
+    for hearings in (forced, map(coffee.listen, files)):
+        assert sum(bool(hearing.slots) and not hearing.rejected for hearing in hearings) <= 1
 
 
 @pytest.mark.full
