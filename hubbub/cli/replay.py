@@ -91,6 +91,7 @@ def _save(stage: Stage, scripts: Iterator[Script], engine: sa.Engine, path: Path
 
 def _compare(stage: Stage, scripts: Iterator[Script], origin: Origin, output: Output) -> None:
     totals: Counter[str] = Counter()
+    misses: Counter[tuple[bool, bool]] = Counter()
     for script in scripts:
         replayed = replay_call(stage, script)
         errors = _word_errors(replayed)
@@ -101,8 +102,13 @@ def _compare(stage: Stage, scripts: Iterator[Script], origin: Origin, output: Ou
         totals.update(
             errors, calls=1, changed=min(len(replayed.changed), 1), cut=int(bool(replayed.stop)), soundless=soundless
         )
+        # An answer to another question says nothing of whether the edit helped.
+        misses.update(turn.missed for turn in replayed.turns if not turn.astray)
     cut = f", {totals['cut']} replayed only in part" * bool(totals["cut"])
     output.note(f"{totals['calls'] - totals['changed']} the same, {totals['changed']} changed{cut}")
+    mended, broken, left = misses[True, False], misses[False, True], misses[True, True]
+    if mended or broken:
+        output.note(f"Turns not understood or not answered: {mended} mended, {broken} new, {left} as before")
     if totals["words"]:
         output.note(f"Word errors in {totals['words']} corrected words: {totals['then']} then, {totals['now']} now")
     if origin == "audio" and totals["soundless"]:
@@ -123,7 +129,8 @@ def _fields(call: LoggedCall, replayed: Replayed) -> dict[str, object]:
     turns = [
         {"turn": logged.number, "source": logged.source, "from": origin, "said": logged.keys or logged.said}
         | {"astray": astray, "changes": {name: change._asdict() for name, change in changes.items()}}
-        for logged, origin, _, changes, astray in replayed.turns
+        | {"missed": missed._asdict()}
+        for logged, origin, _, changes, astray, missed in replayed.turns
     ]
     started = datetime.fromtimestamp(call.started).astimezone().isoformat(timespec="seconds")
     stop = replayed.stop and replayed.stop._asdict()

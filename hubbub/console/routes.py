@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import date, datetime, time, timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any, cast, get_args
 from urllib.parse import unquote
 
@@ -15,14 +16,17 @@ import sqlalchemy as sa
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.console.cloud import cloud_of, placed, sentences_of
+from hubbub.console.misses import misses_view
 from hubbub.console.timeline import frames_of_turn, marks_of, wait_of
-from hubbub.review.calls import Calls, Selection
+from hubbub.review.calls import Calls, Selection, one_line
 from hubbub.review.metrics import error_of, metrics_of
 from hubbub.review.sound import sound_of
 from hubbub.review.summaries import Period, Spread, by_period, summarize
 from hubbub.review.turn import LoggedTurn
 from hubbub.review.turns import turns_of
 from hubbub.review.word_errors import compare
+from hubbub.teaching.teacher import Teacher
+from servers.folders import locked
 
 CALLS_ON_A_PAGE = 50
 _CALL, _NUMBER = "/api/calls/([^/]+)", "([0-9]{1,18})"
@@ -37,19 +41,21 @@ Answer = Keys | bytes | None
 class Routes:
     """The console's API. A handler raises `HubbubError` for what cannot be answered."""
 
-    def __init__(self, engine: sa.Engine) -> None:
-        self._engine, self._calls = engine, Calls(engine)
+    def __init__(self, engine: sa.Engine, taught: Path | None = None) -> None:
+        self._engine, self._calls, self._taught = engine, Calls(engine), taught
         self._handlers: dict[str, Callable[..., Answer]] = {
             "GET /api/domains": lambda _: {"domains": self._calls.domains()},
             "GET /api/calls": self._list,
             "GET /api/metrics": self._metrics,
             "GET /api/prompts": self._prompts,
+            "GET /api/misses": self._misses,
             f"GET {_CALL}": self._call,
             f"GET {_CALL}/frames/{_NUMBER}": self._frame,
             f"GET {_TURN}/cloud": lambda _, id, number: {"words": cloud_of(self._calls.call(id).turn(int(number)))},
             f"GET {_TURN}/sound": self._sound,
             f"GET {_TURN}/timeline": self._timeline,
             f"PUT {_TURN}/transcript": self._correct,
+            f"PUT {_TURN}/(example|question)": self._teach,
         }
 
     def find(self, method: str, path: str, asked: Asked) -> Callable[[], Answer] | None:
@@ -81,6 +87,25 @@ class Routes:
         for prompt in prompts:
             prompt |= {kind: [said._asdict() for said in prompt[kind]] for kind in ("unparsed", "parsed")}
         return {"prompts": prompts}
+
+    def _misses(self, asked: Asked) -> Keys:
+        return misses_view(self._calls.misses(_selection(asked)), Teacher(self._taught) if self._taught else None)
+
+    def _teach(self, asked: Asked, id: str, number: str, kind: str) -> Keys:
+        if not self._taught:
+            raise HubbubError("this console changes no domain; start it as hubbub console DOMAIN")
+        call = self._calls.call(id)
+        misses = self._calls.misses(Selection([call.id]))
+        if not (miss := next((miss for miss in misses if miss.turn == int(number)), None)):
+            raise HubbubError(f"turn {number} of call {call.id} was not missed, or its words are withheld")
+        # The files are read under the lock, so that two reviewers cannot both add a turn.
+        with locked(self._taught.parent):
+            teacher = Teacher(self._taught)
+            if kind == "example":
+                file = teacher.add_example(miss, _text(asked, "intent"), _text(asked, "written"))
+            else:
+                file = teacher.add_question(miss, _text(asked, "topic"), _text(asked, "answer"))
+        return {"file": file}
 
     def _call(self, _: Asked, id: str) -> Keys:
         call = self._calls.call(id)
@@ -117,6 +142,12 @@ class Routes:
 
 def _selection(asked: Asked) -> Selection:
     return Selection(domain=asked.get("domain"), since=_midnight(asked, "since", 0), until=_midnight(asked, "until", 1))
+
+
+def _text(asked: Asked, name: str) -> str:
+    if not isinstance(text := asked.get(name, ""), str):
+        raise HubbubError(f"{name} is text")
+    return one_line(text)
 
 
 def _midnight(asked: Asked, name: str, days_after: int) -> float | None:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
 
-import sqlalchemy as sa
 from websockets.datastructures import Headers
 from websockets.http11 import Request
 
@@ -30,14 +29,14 @@ log = logging.getLogger("hubbub.console")
 class Console(HttpServer):
     """The console's server. The page holds no data, so it needs no token: a bookmark opens it, and it asks for one."""
 
-    def __init__(self, engine: sa.Engine, token: str, host: str, port: int, origins: tuple[str, ...] = ()) -> None:
+    def __init__(self, routes: Routes, token: str, host: str, port: int, origins: tuple[str, ...] = ()) -> None:
         if not (token and token.isascii() and token.isprintable() and " " not in token):
             raise HubbubError("HUBBUB_CONSOLE_TOKEN takes ASCII letters, digits and punctuation, with no spaces")
         if len(token) < SHORTEST_PUBLIC_TOKEN and (origins or not Access(host).is_local):
             raise HubbubError(f"beyond this machine, HUBBUB_CONSOLE_TOKEN needs {SHORTEST_PUBLIC_TOKEN} characters")
         # Guards that have a token accept any host name, so the site has guards of its own.
         self.site, self.door = Guards(Access(origins=origins)), Guards(Access(token=token))
-        self.page, self.routes = read_page("Hubbub console", Path(__file__).with_name("page")), Routes(engine)
+        self.page, self.routes = read_page("Hubbub console", Path(__file__).with_name("page")), routes
         super().__init__(host, port, _Handler, "the console")
 
 

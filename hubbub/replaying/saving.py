@@ -105,6 +105,8 @@ def _answers_a_check_that_is_gone(question: LoggedTurn, answer: LoggedTurn, toda
 def _expectations(turn: Turn) -> Iterator[str]:
     yield f"System: {one_line(turn.say)}"
     yield f"  Act: {turn.act}"
+    if turn.topic:
+        yield f"  Topic: {turn.topic}"
     if slots := [f"{slot} = {value}" for slot, value in turn.state.items() if _PLAIN_VALUE.fullmatch(str(value))]:
         yield f"  State: {', '.join(slots)}"
     if turn.done:

@@ -13,6 +13,7 @@ from hub.errors import HubbubError
 from hubbub.review.digest import Basis, Progress, bases_of, catch_up, lock_calls, opening_keys, search_words
 from hubbub.review.failures import FailingPrompt, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
+from hubbub.review.misses import Miss, latest_misses
 from hubbub.review.summaries import CallSummary
 from hubbub.review.turn import LoggedTurn
 from servers.folders import default_database_url
@@ -130,6 +131,12 @@ class Calls:
         conditions = self._up_to_date(selection)
         with self._connection() as connection:
             return failing_prompts(connection, conditions)
+
+    def misses(self, selection: Selection = EVERY_CALL) -> list[Miss]:
+        """List the latest turns that were not understood or not answered, from the newest call back."""
+        conditions = self._up_to_date(selection)
+        with self._connection() as connection:
+            return latest_misses(connection, conditions)
 
     def call(self, id: str) -> LoggedCall:
         """Read a call. Here and below, the start of an id will do if no other call's starts so."""

@@ -77,13 +77,22 @@ def answers(turns: Sequence[LoggedTurn]) -> Iterator[tuple[LoggedTurn, LoggedTur
 
 
 def error_of(turn: LoggedTurn) -> str | None:
-    return "trouble" if turn.error else next((act for act in _ERROR_ACTS if act in (*turn.acts, turn.act)), None)
+    if turn.error or turn.unanswered:
+        return "trouble" if turn.error else "unanswered"
+    return next((act for act in _ERROR_ACTS if act in (*turn.acts, turn.act)), None)
 
 
 def _completing(turns: Sequence[LoggedTurn]) -> LoggedTurn | None:
     finished = (turn for turn in turns if turn.saved or _FINISHING_ACTS.intersection((*turn.acts, turn.act)))
     answered = (turn for turn in turns if turn.act == "present" and not turn.asks and turn.results)
-    return next(finished, None) or next(answered, None)
+    return next(finished, None) or next(answered, None) or _last_answer(turns)
+
+
+def _last_answer(turns: Sequence[LoggedTurn]) -> LoggedTurn | None:
+    """Find the end of a call that only asked questions, if all of them were answered."""
+    if any(turn.state != turns[0].state or turn.withheld or error_of(turn) for turn in turns):
+        return None
+    return next((turn for turn in reversed(turns) if turn.topic), None)
 
 
 def _to_completion(task: Sequence[LoggedTurn]) -> Metrics:
@@ -125,7 +134,7 @@ def _asks_again(question: LoggedTurn, turn: LoggedTurn) -> bool:
     is_same = (turn.act, turn.frame, turn.asks) == (question.act, question.frame, question.asks)
     if turn.withheld or question.withheld:
         return is_same and bool(turn.asks)
-    return is_same and turn.state == question.state and turn.results in ([], question.results)
+    return is_same and not turn.topic and turn.state == question.state and turn.results in ([], question.results)
 
 
 def _says_again(question: LoggedTurn, earlier: LoggedTurn, turn: LoggedTurn) -> bool:

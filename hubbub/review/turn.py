@@ -46,6 +46,9 @@ class LoggedTurn:
     frame: str | None = None
     asks: str | None = None
     hint: str | None = None
+    topic: str | None = None
+    unanswered: bool = False
+    rejected: bool = False
     state: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Keys] | None = None
     results: list[Row] = field(default_factory=list)

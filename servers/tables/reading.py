@@ -22,6 +22,7 @@ from servers.tables.cells import NO_VALUE, AmbiguousDateError, as_iso, day_comes
 MAX_STREAMED_BYTES = 256 << 20
 
 _TABLE_NAME = re.compile(r"(^|/)[^./][^/]*\.(csv|tsv|txt)$", re.IGNORECASE)
+_STATED_SEPARATOR = re.compile(r'^"?sep=(.)"?\n')
 _INTEGER = re.compile(r"-?(0|[1-9]\d{0,17})")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d\d?)?")
 # 1,234 is a thousand and more in one country, and just over one in the next.
@@ -105,10 +106,8 @@ def from_header(path: Path, lines: Iterator[Line]) -> Iterator[Line]:
 
 def split_rows(path: Path, text: str) -> Iterator[Line]:
     """Split text into the rows that are not empty, titles and header included."""
-    if stated := re.match(r'"?sep=(.)"?\n', text):
-        text, separator = text[stated.end() - 1 :], stated[1]
-    else:
-        separator = max(",;\t|", key=lambda candidate: _evenness(text[:20000], candidate))
+    separator = separator_of(text)
+    text = _STATED_SEPARATOR.sub("\n", text)
     lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     last = 0
@@ -119,6 +118,11 @@ def split_rows(path: Path, text: str) -> Iterator[Line]:
             last = reader.line_num
     except csv.Error as error:
         raise SourceError(Place(str(path), last + 1), f"a quote in this row is out of place ({error})") from None
+
+
+def separator_of(text: str) -> str:
+    stated = _STATED_SEPARATOR.match(text)
+    return stated[1] if stated else max(",;\t|", key=lambda candidate: _evenness(text[:20000], candidate))
 
 
 def _evenness(sample: str, separator: str) -> tuple[int, int]:

@@ -22,4 +22,9 @@ def csv_bytes(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> bytes
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}"
-    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
+    return as_text(value) if isinstance(value, str) else value
+
+
+def as_text(cell: str) -> str:
+    """Mark whatever a spreadsheet would run as a formula."""
+    return _FORMULA.sub(r"\1'", cell)

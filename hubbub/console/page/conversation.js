@@ -27,6 +27,7 @@ function summary(turn, began) {
   const tags = [
     turn.source && turn.source !== "speech" ? tag(spellName(turn.source)) : "",
     turn.interrupted ? tag("Broke in") : "",
+    turn.topic ? tag(`Topic: ${turn.topic}`, "good") : "",
     turn.failure ? tag(spellName(turn.failure), "bad") : "",
     turn.transcript === null ? "" : reviewed,
   ];

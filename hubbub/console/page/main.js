@@ -5,11 +5,12 @@ import { conversationView } from "./conversation.js";
 import { byId } from "./elements.js";
 import { listView } from "./list.js";
 import { metricsView } from "./metrics.js";
+import { missesView } from "./misses.js";
 import { empty, notify } from "./parts.js";
 import { address, here, shared } from "./places.js";
 import { promptsView } from "./prompts.js";
 
-const VIEWS = new Map(Object.entries({ calls: listView, metrics: metricsView, prompts: promptsView }));
+const VIEWS = new Map(Object.entries({ calls: listView, metrics: metricsView, prompts: promptsView, misses: missesView }));
 const TYPING_PAUSE_MS = 250;
 const filters = byId("filters");
 let shown = {};

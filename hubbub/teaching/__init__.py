@@ -1,0 +1,1 @@
+"""Turns what callers said in vain into a domain's examples and ways of asking."""
