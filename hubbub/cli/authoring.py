@@ -5,9 +5,10 @@ from argparse import Namespace
 from itertools import groupby
 from pathlib import Path
 
-from hub.errors import HubbubError
+from hub.errors import HubbubError, Place
 from hub.script.reader import read_script
 from hubbub.authoring import wiring
+from hubbub.authoring.checks.accuracy import Figure, appraise
 from hubbub.authoring.checks.domain import Finding, check_domain
 from hubbub.authoring.new import new_domain
 from hubbub.authoring.transcripts.model import SUFFIX, Conversation
@@ -21,6 +22,9 @@ from servers.folders import TASKS
 FAILED = 1
 # Of the guessed pronunciations from one line, such as a List: of many names.
 SHOWN_GUESSES = 5
+SHOWN_FIGURES = 10
+# What each kind of figure counts, and its score.
+_MEASURES = {"slot": ("values", "F1"), "intent": ("examples", "F1"), "topic": ("questions", "right")}
 
 
 def new(args: Namespace, output: Output) -> None:
@@ -33,6 +37,11 @@ def check(args: Namespace, output: Output) -> None:
     if args.wiring or args.mermaid:
         return _draw(args, output)
     findings = check_domain(args.domain, args.data, args.script)
+    if all(finding.severity != "error" for finding in findings):
+        appraisal = appraise(Domain(args.domain, args.data))
+        findings += appraisal.findings
+        for place, figures in appraisal.figures:
+            _show_figures(place, figures, args.all, output)
     for (_, are_guesses), group in groupby(findings, key=lambda finding: (finding.place, bool(finding.paste))):
         if are_guesses and not output.as_json:
             _show_guesses(list(group), args.all, output)
@@ -44,6 +53,23 @@ def check(args: Namespace, output: Output) -> None:
     output.note(", ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in counts.items()))
     output.status = FAILED if counts["error"] else 0
     return None
+
+
+def _show_figures(place: Place, figures: list[Figure], everything: bool, output: Output) -> None:
+    kind = figures[0].of
+    counted, measure = _MEASURES[kind]
+    shown = figures if everything or output.as_json else figures[: 1 + SHOWN_FIGURES]
+    names = [figure.name or "(all)" for figure in shown]
+    width = max(map(len, [kind, *names]))
+    output.note(f"{place}: cross-validated accuracy by {kind}")
+    output.note(f"  {kind:{width}}  {counted:>9}  {measure:>5}")
+    for name, figure in zip(names, shown, strict=True):
+        message = f"{kind} {name}: {figure.score:.0%} {measure} on {figure.cases} {counted}"
+        fields = {"file": place.file, "line": place.line, "severity": "note", "message": message}
+        accuracy = figure._replace(score=round(figure.score, 4))._asdict()
+        output.write(fields | {"accuracy": accuracy}, f"  {name:{width}}  {figure.cases:9}  {figure.score:5.0%}")
+    if len(shown) < len(figures):
+        output.note(f"  and {len(figures) - len(shown)} more that are no worse, which --all shows")
 
 
 def _show_guesses(guesses: list[Finding], everything: bool, output: Output) -> None:

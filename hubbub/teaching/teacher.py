@@ -15,11 +15,13 @@ from servers.dialogue.context import new_context
 from servers.dialogue.secrets import is_in_utterance
 from servers.dialogue.situation import Situation
 from servers.domain.answers import label_of
-from servers.domain.examples.labels import slot_of
+from servers.domain.examples.labels import frame_of, slot_of
 from servers.domain.examples.markup import read_example
 from servers.domain.files import Domain
 from servers.domain.phrases import Phrase
 from servers.learning.topics import TopicModel, load_topics
+from servers.parser.accuracy import Examiner
+from servers.parser.base import Question
 
 LONGEST_INTENT = 100
 
@@ -46,13 +48,12 @@ class Teacher:
     def choices(self) -> Keys:
         """Name the files that can be added to, and the intents, slots and topics that they can have."""
         examples, answers = self._task.examples, self._task.answers
-        intents = [example.intent for example in self._domain.examples.sentences]
         topics = self._domain.answers.values()
         return {
             "name": self.name,
             "examples_file": ", ".join(named.name for named in examples),
             "answers_file": answers and answers.name,
-            "intents": list(filter(None, dict.fromkeys([*intents, *self._task.frames]))),
+            "intents": self._intents,
             "slots": list(dict.fromkeys(slot.name for slot in self._task.slots() if not slot.is_secret)),
             "topics": [{"name": topic.name, "answer": _outline(topic.answer)} for topic in topics],
         }
@@ -72,7 +73,7 @@ class Teacher:
     def suggestions(self, miss: Miss) -> Keys:
         found: Keys = {}
         if self._task.examples:
-            found["example"] = {"intent": miss.frame, "written": plain(miss.text)}
+            found["example"] = self._as_an_example(miss)
         if self._task.answers:
             found["topic"] = self._topics.nearest(words_of(miss.text), most=1)[0].topic
         return found
@@ -104,6 +105,16 @@ class Teacher:
         )
         return self._task.answers.name
 
+    def _as_an_example(self, miss: Miss) -> Keys:
+        """Mark a turn as today's examples would. If it is like none of them, it takes the intent of its frame."""
+        frame, examples = self._task.frames.get(miss.frame, self._task.first), self._domain.examples.sentences
+        intent, written = None, plain(miss.text)
+        if examples:
+            question = Question(frame=frame.name, slot=miss.asks if miss.asks in frame.slots else None)
+            intent, written = self._examiner.suggest(written, question)
+        of_frame = (name for name in self._intents if frame_of(self._task, name) is frame)
+        return {"intent": intent or next(of_frame, frame.name), "written": written}
+
     def _check_marks(self, miss: Miss, intent: str, written: str) -> None:
         try:
             example = read_example(written, intent, Place("", 0))
@@ -131,6 +142,17 @@ class Teacher:
         asked = [question for topic in self._domain.answers.values() for question in topic.questions]
         known = {example.words: example.place for example in self._domain.examples.sentences}
         return known | {words_of(question.name): question.place for question in asked}
+
+    @cached_property
+    def _intents(self) -> list[str]:
+        """The examples' intents, and the frames that have none yet."""
+        intents = list(dict.fromkeys(example.intent for example in self._domain.examples.sentences if example.intent))
+        entered = {frame_of(self._task, intent) for intent in intents}
+        return intents + [name for name, frame in self._task.frames.items() if frame not in entered]
+
+    @cached_property
+    def _examiner(self) -> Examiner:
+        return Examiner(self._domain)
 
     @cached_property
     def _topics(self) -> TopicModel:

@@ -7,6 +7,7 @@ Answers: "faq.csv"
 
 Frame: Book
   Confirm: "A [treatment] on [day], is that right?"
+  Save: visit
   [treatment]+
     Prompt: "What do you need done?"
   [day]+
@@ -15,6 +16,7 @@ Frame: Book
 
 Frame: Move
   Confirm: "From [old_day] to [new_day], is that right?"
+  Save: visit
   [old_day]+
     Type: date
     Prompt: "When is your appointment now?"

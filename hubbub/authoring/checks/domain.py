@@ -26,7 +26,7 @@ from servers.tables.reading import read_table
 
 
 class Finding(NamedTuple):
-    """Something wrong in a domain. `severity` is "error" or "warning", and `paste` a line for the task file."""
+    """Something wrong in a domain. `severity` is "error", "warning" or "note", and `paste` a line for the task file."""
 
     place: Place
     severity: str

@@ -16,7 +16,7 @@ def add_to(commands: Commands) -> None:
     check = commands.add("check", "authoring", "Report every mistake in a domain's files.", uses=["--data"])
     check.add_argument("domain", help=DOMAIN_HELP)
     check.add_argument("--script", metavar="PGM", type=Path, help="another hub script")
-    check.add_argument("--all", action="store_true", help="show every guessed pronunciation of a long list")
+    check.add_argument("--all", action="store_true", help="show every guessed pronunciation and figure of a long list")
     check.add_argument("--wiring", action="store_true", help="draw the hub script instead")
     check.add_argument("--mermaid", action="store_true", help="draw it as a Mermaid flowchart")
 

@@ -160,12 +160,10 @@ def test_no_turn_with_a_secret_is_listed_or_added_even_if_it_was_logged(tmp_path
     files["shop.task"] = 'Learn: "lines.txt"\n' + files["shop.task"]
     database, ids = f"sqlite:///{tmp_path}/db", []
     for change in (("  Secret: yes\n", "\n"), None):
-        with hubbub.System(shop := make_domain(tmp_path / "shop", files, task=change), db=database) as system:
-            with system.call(now=NOW) as call:
-                talk(
-                    call, "zebras", "my password is gnus", "i'd like apples", "tomorrow", "put them in a bag", "okapis"
-                )
-                ids.append(call.id)
+        shop = make_domain(tmp_path / "shop", files, task=change)
+        with hubbub.System(shop, db=database) as system, system.call(now=NOW) as call:
+            talk(call, "zebras", "my password is gnus", "i'd like apples", "tomorrow", "put them in a bag", "okapis")
+            ids.append(call.id)
     with open_log(database) as engine:
         assert {miss.text for miss in Calls(engine).misses()} == {"zebras", "my password is gnus", "okapis"}
         routes = Routes(engine, shop / "shop.task")
