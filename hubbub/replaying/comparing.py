@@ -7,6 +7,7 @@ from hub.wire import Keys
 from hubbub.authoring.transcripts.references import References
 from hubbub.replaying.inputs import Origin, Script, Stop
 from hubbub.replaying.stage import Stage
+from hubbub.review.misses import MISUNDERSTOOD
 from hubbub.review.turn import LoggedTurn
 from hubbub.turns import Turn, turn_from
 
@@ -52,8 +53,8 @@ def replay_call(stage: Stage, script: Script) -> Replayed:
         now = turn_from(token, spoken=logged.source in ("speech", "keys"))
         references.learn(logged.say or "", now.say, stage.references())
         now = references.as_written(now)
-        was_missed = logged.is_callers and (logged.rejected or logged.unanswered)
-        is_missed = logged.is_callers and bool(token.get("turn", {}).get("rejected") or now.unanswered)
+        was_missed = logged.unanswered or any(act in MISUNDERSTOOD for act in logged.acts)
+        is_missed = bool(now.unanswered) or any(act["act"] in MISUNDERSTOOD for act in token.get("acts") or ())
         changes = changes_between(logged, now)
         replayed.turns.append(Compared(logged, origin, now, changes, astray, Change(was_missed, is_missed)))
         return replayed.turns[-1]

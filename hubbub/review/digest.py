@@ -16,7 +16,7 @@ from servers.storage import schema
 from servers.storage.abandoned import end_abandoned_calls
 
 # Raise it when a definition changes: older digests are then made again.
-VERSION = 2
+VERSION = 3
 _CALLS_IN_A_TRANSACTION = 20
 
 Progress = Callable[[int, int], None]
@@ -140,9 +140,15 @@ def _turn_rows(turns: Sequence[LoggedTurn]) -> list[Keys]:
             "act": question.act,
             "asks": str(question.asks or ""),
             "question": question.say,
-            "failure": "silence" if turn.source == "silence" else error_of(turn),
+            "failure": _failure_of(turn),
             "text": turn.said,
             "unparsed": turn.unparsed,
         }
         for question, turn in answers(until_goodbye(turns))
     ]
+
+
+def _failure_of(turn: LoggedTurn) -> str | None:
+    if turn.source == "silence":
+        return "silence"
+    return error_of(turn) or ("unexplained" if "unexplained" in turn.acts else None)

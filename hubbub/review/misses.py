@@ -7,6 +7,8 @@ import sqlalchemy as sa
 from servers.storage import schema
 
 MOST_MISSES = 2000
+# The acts that say that all or part of a turn was not understood.
+MISUNDERSTOOD = ("not_understood", "unexplained")
 
 
 class Miss(NamedTuple):
@@ -25,9 +27,7 @@ class Miss(NamedTuple):
 def latest_misses(connection: sa.Connection, conditions: list[sa.ColumnElement[bool]]) -> list[Miss]:
     call, turn = schema.calls.c, schema.turn_digests.c
     # If all the words of a useless turn parsed, it was understood, and only came at the wrong time.
-    is_missed = turn.failure.in_(["not_understood", "unanswered"]) | (
-        (turn.failure == "no_use") & (turn.unparsed != "")
-    )
+    is_missed = turn.failure.in_([*MISUNDERSTOOD, "unanswered"]) | ((turn.failure == "no_use") & (turn.unparsed != ""))
     query = (
         sa.select(call.domain, call.id, turn.turn, turn.text, turn.failure, turn.question, turn.frame, turn.asks)
         .join_from(schema.turn_digests, schema.calls, call.id == turn.call_id)

@@ -48,7 +48,6 @@ class LoggedTurn:
     hint: str | None = None
     topic: str | None = None
     unanswered: bool = False
-    rejected: bool = False
     state: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Keys] | None = None
     results: list[Row] = field(default_factory=list)

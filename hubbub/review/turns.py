@@ -72,7 +72,6 @@ class _Work:
         turn.act, turn.frame, turn.asks, turn.hint = (report.get(key) for key in ("act", "frame", "asks", "hint"))
         turn.state, turn.results = report.get("state") or {}, report.get("results") or []
         turn.topic, turn.unanswered = report.get("topic"), bool(report.get("unanswered"))
-        turn.rejected = bool(report.get("rejected"))
         turn.done, turn.saved = bool(report.get("done")), self.has_saved
         turn.withheld = turn.withheld or bool(keys.get("withheld"))
 

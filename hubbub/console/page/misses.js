@@ -8,7 +8,7 @@ import { button, empty, link, tag } from "./parts.js";
 import { address } from "./places.js";
 import { questionIn } from "./wording.js";
 
-const FAILURES = { unanswered: "No answer", no_use: "Of no use" };
+const FAILURES = { unanswered: "No answer", no_use: "Of no use", unexplained: "Understood in part" };
 const picks = () => [...document.querySelectorAll(".missed .pick")];
 
 function row(wording, onpick) {
@@ -16,7 +16,7 @@ function row(wording, onpick) {
   const about = element(
     "p",
     "faint",
-    tag(FAILURES[failure] ?? spellName(failure), failure === "unanswered" ? "warn" : "bad"),
+    tag(FAILURES[failure] ?? spellName(failure), failure === "not_understood" ? "bad" : "warn"),
     question ? ` at “${questionIn(question)}” ` : " ",
     link(address(turnPath(call, turn)), "", times > 1 ? "Latest call" : "The call"),
   );

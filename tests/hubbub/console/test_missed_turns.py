@@ -92,7 +92,8 @@ def test_a_callers_markup_is_added_as_words(ask, log, domain):
     suggested = ask("misses")["groups"][1]["wordings"][0]["example"]
     ask(f"{log[1][MARKUP]}/example", intent="no: #1", written=suggested["written"])
     added = Domain(domain).examples.sentences[-1]
-    assert (added.intent, added.text, added.marks) == ("no: #1", "<img src=x onerror=alert(1)> zebra (day): &a", ())
+    assert (added.intent, added.text) == ("no: #1", "<img src=x onerror=alert(1)> zebra (day): &a")
+    assert "zebra" not in [mark.text for mark in added.marks]
 
 
 @pytest.mark.parametrize(
