@@ -104,11 +104,11 @@ def _compare(stage: Stage, scripts: Iterator[Script], origin: Origin, output: Ou
         )
         # An answer to another question says nothing of whether the edit helped.
         misses.update(turn.missed for turn in replayed.turns if not turn.astray)
-    cut = f", {totals['cut']} replayed only in part" * bool(totals["cut"])
-    output.note(f"{totals['calls'] - totals['changed']} the same, {totals['changed']} changed{cut}")
     mended, broken, left = misses[True, False], misses[False, True], misses[True, True]
     if mended or broken:
         output.note(f"Turns not understood or not answered: {mended} mended, {broken} new, {left} as before")
+    cut = f", {totals['cut']} replayed only in part" * bool(totals["cut"])
+    output.note(f"{totals['calls'] - totals['changed']} the same, {totals['changed']} changed{cut}")
     if totals["words"]:
         output.note(f"Word errors in {totals['words']} corrected words: {totals['then']} then, {totals['now']} now")
     if origin == "audio" and totals["soundless"]:

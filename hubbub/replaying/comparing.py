@@ -7,7 +7,7 @@ from hub.wire import Keys
 from hubbub.authoring.transcripts.references import References
 from hubbub.replaying.inputs import Origin, Script, Stop
 from hubbub.replaying.stage import Stage
-from hubbub.review.misses import MISUNDERSTOOD
+from hubbub.review.misses import is_missed
 from hubbub.review.turn import LoggedTurn
 from hubbub.turns import Turn, turn_from
 
@@ -53,10 +53,11 @@ def replay_call(stage: Stage, script: Script) -> Replayed:
         now = turn_from(token, spoken=logged.source in ("speech", "keys"))
         references.learn(logged.say or "", now.say, stage.references())
         now = references.as_written(now)
-        was_missed = logged.unanswered or any(act in MISUNDERSTOOD for act in logged.acts)
-        is_missed = bool(now.unanswered) or any(act["act"] in MISUNDERSTOOD for act in token.get("acts") or ())
+        # A dialogue server of the user's own may not name its acts.
+        acts = token.get("turn", {}).get("acts", logged.acts)
+        missed = Change(is_missed(logged.acts, logged.unanswered), is_missed(acts, bool(now.unanswered)))
         changes = changes_between(logged, now)
-        replayed.turns.append(Compared(logged, origin, now, changes, astray, Change(was_missed, is_missed)))
+        replayed.turns.append(Compared(logged, origin, now, changes, astray, missed))
         return replayed.turns[-1]
 
     with stage.call(script.opening) as (greeting, request):

@@ -50,10 +50,12 @@ def _csv_drafts(path: Path, data: bytes, row: dict[str, str]) -> Iterator[bytes]
     file, text = TextFile(data), decode_text(data, path)
     for number, header in split_rows(path, text):
         if is_a_header(header):
-            quoting = csv.QUOTE_ALL if text.split("\n")[number - 1].startswith('"') else csv.QUOTE_MINIMAL
-            writer = csv.writer(line := io.StringIO(), delimiter=separator_of(text), quoting=quoting, lineterminator="")
+            is_quoted, line = text.split("\n")[number - 1].startswith('"'), io.StringIO()
+            writer = csv.writer(
+                line, delimiter=separator_of(text), quoting=csv.QUOTE_ALL if is_quoted else csv.QUOTE_MINIMAL
+            )
             writer.writerow(as_text(file.storable(cell)) for cell in _under(header, row))
-            yield file.with_lines([line.getvalue()], len(file.lines))
+            yield file.with_lines([line.getvalue().removesuffix("\r\n")], len(file.lines))
             return
 
 

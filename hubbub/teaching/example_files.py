@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -59,7 +60,7 @@ def _yaml_drafts(file: TextFile, last: int, intent: str, written: str) -> Iterat
         # Quotes would be part of the sentence under `examples: |`, and in a list they keep YAML out of it.
         for entry in (json.dumps(written, ensure_ascii=False), written):
             yield file.with_lines([lead + entry], last)
-    root = yaml.compose("".join(file.lines).replace("\x1a", ""), yaml.SafeLoader)
+    root: Any = yaml.compose("".join(file.lines).replace("\x1a", ""), yaml.SafeLoader)
     blocks = next(value for key, value in root.value if str(key.value).lower() == "nlu")
     indent = " " * blocks.start_mark.column
     end = blocks.end_mark.line + bool(blocks.end_mark.column)

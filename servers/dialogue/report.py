@@ -35,6 +35,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
     asked = frame.slots.get(last.get("slot", ""))
     return {
         "act": last["act"],
+        "acts": [act["act"] for act in outcome.acts],
         "frame": frame.name,
         "asks": last.get("slot"),
         "hint": last.get("details", {}).get("hint"),

@@ -49,6 +49,7 @@ class TurnReport(TypedDict, total=False):
     done: bool
     hand_over: str | None
     rejected: bool
+    acts: list[str]
     # The topic of Answers: that was answered, or else that a question had none.
     topic: str
     unanswered: bool

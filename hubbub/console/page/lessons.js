@@ -38,12 +38,12 @@ function mark(field, slot) {
 
 function exampleForm({ intents, slots }) {
   const [written, intent] = [input("written"), input("intent", false)];
-  const chips = slots.map((slot) => button("chip", () => mark(written, slot), slot));
+  const chips = slots.map((slot) => Object.assign(button("chip", () => mark(written, slot), slot), { title: `Mark the selected words as ${slot}` }));
   const form = element(
     "form",
     "",
     element("label", "whole", element("span", "", "As an example ", key("E")), written),
-    element("p", "whole tags", element("span", "faint", "Mark the selected words as"), ...chips, button("chip quiet", () => mark(written), "no value")),
+    element("p", "whole tags", element("span", "faint", "Mark as"), ...chips, button("chip quiet", () => mark(written), "no value")),
     choice("Intent", intent, () => intents),
     element("button", "", "Add the example"),
   );
@@ -93,6 +93,8 @@ export function lessonForms(taught, onadded) {
   const content = element("div", "lessons", ...kinds.map(({ form }) => form), trouble);
   let shown;
   for (const { form, route, added } of kinds) {
+    // The second half of a double click would add the next turn too.
+    form.onclick = (event) => event.detail > 1 && event.target.type === "submit" && event.preventDefault();
     form.onsubmit = async (event) => {
       event.preventDefault();
       if (content.ariaBusy === "true") return;

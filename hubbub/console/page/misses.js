@@ -76,7 +76,7 @@ function edit(name) {
 export async function missesView({ query }) {
   const { groups, more, taught } = await get("misses", query);
   const files = taught && [taught.examples_file, taught.answers_file].filter(Boolean).join(" or ");
-  const how = taught ? [`Pick a turn of ${taught.name}, and add it to ${files}.`] : ["To teach a domain from here, start ", element("code", "", "hubbub console DOMAIN"), "."];
+  const how = taught ? [`Pick a turn, and add it to ${taught.name}'s ${files}.`] : ["To teach a domain from here, start ", element("code", "", "hubbub console DOMAIN"), "."];
   const lead = element("p", "lead faint", "What was not understood or not answered, the commonest first. ", ...how);
   const rest = more ? empty(`${count(more, "smaller group")} will come up as these are dealt with.`) : "";
   return {

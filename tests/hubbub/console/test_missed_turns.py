@@ -85,7 +85,7 @@ def test_what_is_added_leaves_the_page_and_replay_shows_what_it_changed(ask, log
     assert (status, renamed["changes"]) == (1, {"topic": {"then": "hours", "now": "times"}})
     _, lines = run_here("replay", domain, "--db", database, as_json=False)
     assert "    topic: hours -> times" in lines
-    assert lines[-1] == "Turns not understood or not answered: 4 mended, 0 new, 1 as before"
+    assert lines[-2] == "Turns not understood or not answered: 4 mended, 0 new, 1 as before"
 
 
 def test_a_callers_markup_is_added_as_words(ask, log, domain):
