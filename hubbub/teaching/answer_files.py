@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from hub.sources import decode_text
 from hubbub.teaching.editing import TextFile, edit
 from hubbub.teaching.grouping import words_of
 from servers.domain.answers import is_a_header, read_answers
@@ -47,7 +46,8 @@ def _under(header: list[str], row: dict[str, str]) -> list[str]:
 
 
 def _csv_drafts(path: Path, data: bytes, row: dict[str, str]) -> Iterator[bytes]:
-    file, text = TextFile(data), decode_text(data, path)
+    file = TextFile(data, path)
+    text = file.text
     for number, header in split_rows(path, text):
         if is_a_header(header):
             is_quoted, line = text.split("\n")[number - 1].startswith('"'), io.StringIO()

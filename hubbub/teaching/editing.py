@@ -11,14 +11,15 @@ from anyascii import anyascii
 
 from hub.errors import HubbubError
 from hub.mistakes import place_and_cause
-from hub.sources import encoding_of
+from hub.sources import decode_text, encoding_of
 from servers.folders import TASKS
 
 
 class TextFile:
-    """A file's lines as they were saved, with their ends and any byte-order mark."""
+    """A file's lines as they were saved, with their ends and any byte-order mark, and its `text` as it is read."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, path: Path) -> None:
+        self.text = decode_text(data, path)
         # The codecs that look for a mark would also write one of their own.
         order = "be" if data.startswith((b"\xfe\xff", b"\0\0\xfe\xff")) else "le"
         codecs = {"utf-8-sig": "utf-8", "utf-16": f"utf-16-{order}", "utf-32": f"utf-32-{order}"}

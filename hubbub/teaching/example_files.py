@@ -18,7 +18,7 @@ _LEAD = re.compile(r"[ \t]*(?:[-*•–][ \t]+)?")
 def add_example(path: Path, intent: str, written: str) -> None:
     """Put a sentence after the last of its intent, or else in a new block at the end."""
     before = _read(path)
-    written = TextFile(path.read_bytes()).storable(written)
+    written = TextFile(path.read_bytes(), path).storable(written)
 
     def is_right(draft: Path) -> bool:
         after = _read(draft)
@@ -26,10 +26,8 @@ def add_example(path: Path, intent: str, written: str) -> None:
         return has_one_more and (after.synonyms, after.lookups) == (before.synonyms, before.lookups)
 
     last = max((one.place.line for one in before.sentences if one.intent == intent), default=0)
-    is_yaml = path.suffix.lower() in YAML_SUFFIXES
-    edit(
-        path, lambda data: (_yaml_drafts if is_yaml else _text_drafts)(TextFile(data), last, intent, written), is_right
-    )
+    drafts = _yaml_drafts if path.suffix.lower() in YAML_SUFFIXES else _text_drafts
+    edit(path, lambda data: drafts(TextFile(data, path), last, intent, written), is_right)
 
 
 def _read(path: Path) -> Examples:
@@ -60,7 +58,7 @@ def _yaml_drafts(file: TextFile, last: int, intent: str, written: str) -> Iterat
         # Quotes would be part of the sentence under `examples: |`, and in a list they keep YAML out of it.
         for entry in (json.dumps(written, ensure_ascii=False), written):
             yield file.with_lines([lead + entry], last)
-    root: Any = yaml.compose("".join(file.lines).replace("\x1a", ""), yaml.SafeLoader)
+    root: Any = yaml.compose(file.text, yaml.SafeLoader)
     blocks = next(value for key, value in root.value if str(key.value).lower() == "nlu")
     indent = " " * blocks.start_mark.column
     end = blocks.end_mark.line + bool(blocks.end_mark.column)

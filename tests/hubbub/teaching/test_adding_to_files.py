@@ -32,7 +32,7 @@ EXAMPLE_FILES = [
         "nlu:\n  - intent: book\n    examples:\n    - text: |\n        hi\n      metadata: {}\n"
         f"+\n+  - intent: book\n+    examples: |\n+      - {SAID}\n\n# Replies\nresponses: {{}}\n",
     ),
-    ("a.yml", f"nlu:\n- synonym: a\n  examples: |\n    - b\n+\n+- intent: book\n+  examples: |\n+    - {SAID}\n"),
+    ("a.yml", f"nlu:\n- synonym:\xa0a\n  examples: |\n    - b\n+\n+- intent: book\n+  examples: |\n+    - {SAID}\n"),
     ("a.txt", f"## intent: book\n* hi\n+* {SAID}\n# Lists\n## lookup: day\n* today\n"),
     ("a.txt", f"## intent: book\nhi\n+- {SAID}\n"),
     ("a.txt", f"hi\n## lookup: day\ntoday\n+\n+## intent: book\n+- {SAID}\n"),
