@@ -88,6 +88,12 @@ def test_what_is_added_leaves_the_page_and_replay_shows_what_it_changed(ask, log
     assert lines[-2] == "Turns not understood or not answered: 4 mended, 0 new, 1 as before"
 
 
+def test_a_call_that_is_saved_as_a_test_expects_its_topic(log, domain):
+    run_here("replay", domain, "--db", log[0], "--last", "1", "--save-test", domain / "asked.chat")
+    assert "  Topic: hours\n" in files_of(domain)["asked.chat"]
+    assert run_here("test", domain)[0] == 0
+
+
 def test_a_callers_markup_is_added_as_words(ask, log, domain):
     suggested = ask("misses")["groups"][1]["wordings"][0]["example"]
     ask(f"{log[1][MARKUP]}/example", intent="no: #1", written=suggested["written"])
