@@ -94,7 +94,9 @@ export function lessonForms(taught, onadded) {
   let shown;
   for (const { form, route, added } of kinds) {
     // The second half of a double click would add the next turn too.
-    form.onclick = (event) => event.detail > 1 && event.target.type === "submit" && event.preventDefault();
+    form.onclick = (event) => {
+      if (event.detail > 1 && event.target.type === "submit") event.preventDefault();
+    };
     form.onsubmit = async (event) => {
       event.preventDefault();
       if (content.ariaBusy === "true") return;
