@@ -48,6 +48,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.phoenix
 	$(BIN)/python -m benchmarks.language
 	$(BIN)/python -m benchmarks.recognition $(DATA)
+	$(BIN)/python -m benchmarks.answers $(DATA)
 	$(BIN)/python -m benchmarks.summaries $(DATA)/stories
 	$(BIN)/python -m benchmarks.conference $(DATA) --spoken 40
 	$(BIN)/python -m benchmarks.navigation --data $(DATA)
