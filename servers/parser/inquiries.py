@@ -14,9 +14,12 @@ from servers.messages.meanings import Concept, Inquiry
 from servers.parser.base import Question
 from servers.parser.merging import ConceptReading, concepts_of, covered_by
 from servers.parser.phoenix import Analysis
+from servers.slots.built_in import COUNTS
 
 # These are cosines between sentences. At this one, a turn is one of the file's own wordings.
 SAME = 0.95
+# At this one, a question is about the topic however many values it has.
+ALIKE = 0.65
 # A turn that is less like the task's sentences than this is not of the task, whatever values it has.
 UNLIKE, UNLIKE_AS_SMALL_TALK = 0.5, 0.35
 # A statement that has a value is likelier to be meant for the task than a question is.
@@ -27,6 +30,9 @@ AMID_A_MESSAGE = 0.6
 FOREIGN_WORD, MOST_FOREIGN = 0.05, 4
 MOST_RIVALS = 2000
 LONGEST_INQUIRY = 60
+
+# A bare number turns up in any talk.
+_NO_VALUES = (*COUNTS, "Slot_Name", "Not", "Yes", "No", "Change", "Any", "Help")
 
 
 class _Turn(NamedTuple):
@@ -41,11 +47,29 @@ class _Turn(NamedTuple):
         return [concept for concept in self.concepts if any(start <= at < end for at in concept["words"])]
 
 
+class _Part(NamedTuple):
+    """The `words` that may be a question. They are `bare` without their concepts and the grammar's own words.
+
+    It `is_odd` if any is unknown and no everyday word of asking. `foreign` counts those that are no small talk either.
+    """
+
+    words: list[str]
+    bare: list[str]
+    is_asking: bool
+    is_parsed: bool
+    has_concepts: bool
+    names_a_frame: bool
+    values: int
+    is_odd: bool
+    foreign: int
+
+
 class Inquiries:
     """Weighs a turn between the topics and their rivals: the domain's examples, and what is said in any task."""
 
     def __init__(self, domain: Domain, carriers: Collection[str]) -> None:
         self._task, self._harmless = domain.task, PLAIN.union(carriers, domain.task.own_words)
+        self._own_words = set(carriers) - PLAIN
         self._model = load_topics(domain)
         self._talk, self._examples = cached_vectors(inquiring.task_talk()), cached_vectors(_task_examples(domain))
         self._frames = set(map(concept_key, domain.task.frames))
@@ -81,40 +105,55 @@ class Inquiries:
         return float((self._model.vectors @ vector).max()), float((self._examples @ vector).max(initial=to_talk))
 
     def _weigh(self, turn: _Turn, start: int, end: int) -> Inquiry | None:
+        part = self._part(turn, start, end)
+        if part.is_parsed and len(part.words) < 3:
+            return None
+        topics, (to_topic, to_task) = self._model.meant(part.words), self._likeness(part.words, part.foreign)
+        if topics and to_topic >= max(SAME, to_task):
+            return Inquiry(start=start, end=end, topics=topics, leads=part.is_asking or not part.is_parsed)
+        lead = to_topic - to_task
+        # Several values and hardly a word besides, as in "what is the first flight from Denver to Boston".
+        is_a_request = part.values > 1 and part.foreign <= part.values
+        if part.values:
+            # "Saturday" alone makes any two sentences alike, so the words around the values are weighed too.
+            bare_to_topic, to_task = self._likeness(part.bare, part.foreign)
+            lead = (lead + bare_to_topic - to_task) / 2 - (0 if part.is_asking else STATEMENT_MARGIN)
+            is_plain = part.foreign > part.values or (to_topic >= ALIKE and (part.is_asking or part.foreign))
+            if not is_plain and (is_a_request or not self._model.meant(part.bare)):
+                topics = []
+        if topics and lead > 0:
+            return Inquiry(start=start, end=end, topics=topics, leads=not part.is_parsed)
+        is_a_question = part.is_asking or (self._task.only_answers and not part.has_concepts)
+        if part.is_parsed or is_a_request or not is_a_question or (to_task > UNLIKE and not part.foreign):
+            return None
+        # "What's the weather on Saturday" has a date, but not for the task.
+        is_unlike = part.is_odd and to_task < (UNLIKE if part.foreign else UNLIKE_AS_SMALL_TALK)
+        return Inquiry(
+            start=start, end=end, topics=[], leads=part.has_concepts and is_unlike and not part.names_a_frame
+        )
+
+    def _part(self, turn: _Turn, start: int, end: int) -> _Part:
         words, concepts = turn.words[start:end], turn.concepts_within(start, end)
         is_asking = inquiring.is_asking(words)
         # A name's type takes the words of a question too, for want of anything better.
         guessed = {at for concept in concepts if concept["name"] in self._open for at in concept["words"]}
         if guessed and (not is_asking or inquiring.may_be_a_name(words)):
             guessed, is_asking = set(), False
-        is_parsed = (turn.parsed - guessed).issuperset(range(start, end))
-        if is_parsed and len(words) < 3:
-            return None
-        odd = set(self._foreign(turn, start, end, guessed))
-        foreign = len(odd - SMALL_TALK)
-        topics, (to_topic, to_task) = self._model.meant(words), self._likeness(words, foreign)
-        if topics and to_topic >= max(SAME, to_task):
-            return Inquiry(start=start, end=end, topics=topics, leads=is_asking or not is_parsed)
-        lead = to_topic - to_task
         # The examples put a frame on whichever word most speaks for it, which may be the heart of a question.
         sure = [c for c in concepts if concept_key(c["name"]) not in self._frames or turn.parsed.issuperset(c["words"])]
-        if valued := {at for concept in sure for at in concept["words"]} - guessed:
-            # "Saturday" alone makes any two sentences alike, so the words around the values are weighed too.
-            rest = [turn.words[at] for at in range(start, end) if at not in valued]
-            to_topic, to_task = self._likeness(rest, foreign)
-            lead = (lead + to_topic - to_task) / 2
-            if not is_asking:
-                lead = lead - STATEMENT_MARGIN if self._model.meant(rest) else 0
-        if topics and lead > 0:
-            return Inquiry(start=start, end=end, topics=topics, leads=not is_parsed)
-        is_a_request = is_asking or (self._task.only_answers and not concepts)
-        if is_parsed or not is_a_request or (to_task > UNLIKE and not foreign):
-            return None
-        # "What's the weather on Saturday" has a date, but not for the task.
-        names_a_frame = any(concept_key(concept["name"]) in self._frames for concept in sure)
-        is_unlike = to_task < (UNLIKE if foreign else UNLIKE_AS_SMALL_TALK)
-        return Inquiry(
-            start=start, end=end, topics=[], leads=bool(concepts and odd) and is_unlike and not names_a_frame
+        sure = [concept for concept in sure if guessed.isdisjoint(concept["words"])]
+        valued = {at for concept in sure for at in concept["words"]}
+        odd = set(self._foreign(turn, start, end, guessed))
+        return _Part(
+            words=words,
+            bare=[word for at, word in enumerate(words, start) if at not in valued and word not in self._own_words],
+            is_asking=is_asking,
+            is_parsed=(turn.parsed - guessed).issuperset(range(start, end)),
+            has_concepts=bool(concepts),
+            names_a_frame=any(concept_key(concept["name"]) in self._frames for concept in sure),
+            values=max(sum(concept["name"] not in _NO_VALUES for concept in sure), bool(sure)),
+            is_odd=bool(odd),
+            foreign=len(odd - SMALL_TALK),
         )
 
     def _amid_a_message(self, words: list[str]) -> Inquiry | None:
