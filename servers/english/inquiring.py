@@ -63,6 +63,10 @@ def is_asking(words: Sequence[str]) -> bool:
     return bool(_OPENS.match(" ".join(words)))
 
 
+def is_asking_word(word: str) -> bool:
+    return bool(re.fullmatch(_ASKING_WORD, word))
+
+
 def may_be_a_name(words: Sequence[str]) -> bool:
     """Tell "Will Parker Smith" from "will you be open"."""
     return bool(re.match(rf"(?:do|will|may|can) (?!{_SUBJECT}\b)", " ".join(words)))

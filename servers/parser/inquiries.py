@@ -14,7 +14,7 @@ from servers.messages.meanings import Concept, Inquiry
 from servers.parser.base import Question
 from servers.parser.merging import ConceptReading, concepts_of, covered_by
 from servers.parser.phoenix import Analysis
-from servers.slots.built_in import COUNTS
+from servers.slots.built_in import COUNTS, MOMENTS
 
 # These are cosines between sentences. At this one, a turn is one of the file's own wordings.
 SAME = 0.95
@@ -24,6 +24,7 @@ ALIKE = 0.65
 UNLIKE, UNLIKE_AS_SMALL_TALK = 0.5, 0.35
 # A statement that has a value is likelier to be meant for the task than a question is.
 STATEMENT_MARGIN = 0.12
+CLEAR_LEAD = 0.1
 # Where any words may be a message, only a question this much like a wording is not.
 AMID_A_MESSAGE = 0.6
 # What is said in any task has only everyday words. Each other word in a turn takes this off its likeness to that.
@@ -50,7 +51,8 @@ class _Turn(NamedTuple):
 class _Part(NamedTuple):
     """The `words` that may be a question. They are `bare` without their concepts and the grammar's own words.
 
-    It `is_odd` if any is unknown and no everyday word of asking. `foreign` counts those that are no small talk either.
+    `foreign` counts those that are unknown, and neither everyday words of asking nor small talk. It `is_odd` if it
+    has any of those, or small talk, or several numbers that count nothing.
     """
 
     words: list[str]
@@ -60,6 +62,7 @@ class _Part(NamedTuple):
     has_concepts: bool
     names_a_frame: bool
     values: int
+    has_common_values: bool
     is_odd: bool
     foreign: int
 
@@ -114,7 +117,8 @@ class Inquiries:
         lead = to_topic - to_task
         # Several values and hardly a word besides, as in "what is the first flight from Denver to Boston".
         is_a_request = part.values > 1 and part.foreign <= part.values
-        if part.values:
+        # The rivals have dates and numbers too, so a clear lead over them stands.
+        if part.values and not (part.has_common_values and lead > CLEAR_LEAD):
             # "Saturday" alone makes any two sentences alike, so the words around the values are weighed too.
             bare_to_topic, to_task = self._likeness(part.bare, part.foreign)
             lead = (lead + bare_to_topic - to_task) / 2 - (0 if part.is_asking else STATEMENT_MARGIN)
@@ -152,7 +156,8 @@ class Inquiries:
             has_concepts=bool(concepts),
             names_a_frame=any(concept_key(concept["name"]) in self._frames for concept in sure),
             values=max(sum(concept["name"] not in _NO_VALUES for concept in sure), bool(sure)),
-            is_odd=bool(odd),
+            has_common_values=all(_is_common(concept) for concept in sure),
+            is_odd=bool(odd) or sum(concept["name"] in COUNTS for concept in sure) > 1,
             foreign=len(odd - SMALL_TALK),
         )
 
@@ -187,10 +192,17 @@ class Inquiries:
         is_tied = turn.words[start] in inquiring.TIES and valued.issuperset(range(start + 1, end))
         # As in "what time do you open".
         is_a_noun = all(concept["name"] == "Slot_Name" for concept in concepts)
-        if is_a_noun or is_tied or self._foreign(turn, start, end):
+        if is_a_noun or is_tied or inquiring.is_asking_word(turn.words[end - 1]) or self._foreign(turn, start, end):
             return False
         inquiry = self._weigh(turn, start, end)
         return not (inquiry and inquiry["leads"])
+
+
+def _is_common(concept: Concept) -> bool:
+    """Tell a date, a time or a number from a value that only this domain has."""
+    return concept["name"] in (*MOMENTS, *_NO_VALUES) or (
+        bool(concept["children"]) and all(map(_is_common, concept["children"]))
+    )
 
 
 def _task_examples(domain: Domain) -> list[str]:
