@@ -26,6 +26,7 @@ AROUND_A_LABEL = frozenset(("at", "the", "o'clock"))
 WITHIN_A_LABEL = frozenset(("the", "a", "of", "and"))
 # A day or a time may begin with these.
 LEADING_A_VALUE = frozenset("on at for from to until till by around about".split())
+SAID_WITH_A_MOMENT = frozenset(("on", "at"))
 
 _PEOPLE = frozenset("people person persons adult adults guest guests passenger passengers us".split())
 _BESIDE_AN_ANSWER = frozenset(
@@ -68,6 +69,12 @@ def ends_in_naming(words: Sequence[str], names: Sequence[str]) -> bool:
     """Tell whether the words lead up to a value by one of these names, as "change the destination to" does."""
     last = re.sub(r"(?: (?:is|to|of|was|be|will|should|would|the|a|an))+$", "", " " + " ".join(words[-8:]))
     return any(last.endswith(f" {name.lower()}") for name in names) and last.split()[-1:] != list(words[-1:])
+
+
+def joint_of_a_range(words: Sequence[str]) -> int | None:
+    """Find the "to" of "from four to six" or "four P M to six", but not that of "ten to six"."""
+    joints = [at for at, word in enumerate(words) if word == "to" and (words[0] == "from" or at > 2)]
+    return joints[0] if len(joints) == 1 else None
 
 
 def is_a_verb(words: Sequence[str], at: int) -> bool:

@@ -12,7 +12,7 @@ from servers.learning.regression import Floats, fit, softmax
 NO_SLOT = ""
 
 _HASHED = 768
-_PENALTY = 0.5
+_PENALTY = 0.3
 _VECTORS = 2.0
 _IMPOSSIBLE = -50.0
 _REACH = 6
@@ -78,7 +78,7 @@ def _features(words: list[str], span: Span) -> dict[str, float]:
     features = dict.fromkeys(span.traits, 1.0)
     features[""] = 0.5
     for side, near in (("before", before), ("after", after)):
-        features[f"just {side} {near[0]}"] = 1.0
+        features[f"just {side} {near[0]}"] = 1.5 if side == "before" else 1.0
         features[f"just {side} {near[0]} {near[1]}"] = 0.7
         # As far as the next value, which the words beyond are about.
         for distance, word in enumerate(near[:_REACH]):

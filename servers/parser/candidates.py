@@ -1,7 +1,7 @@
 """Lists the values in a sentence, each with the slots whose type or list accepts it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from servers.domain.grammar import concept_nets
@@ -50,6 +50,8 @@ class Candidate:
     # A word to put in its place, so that nothing is learned from which value an example happens to have.
     stand_in: str = ""
     traits: Sequence[str] = ()
+    # The range that it is one end of.
+    whole: "Candidate | None" = None
 
     @property
     def is_listed(self) -> bool:
@@ -85,6 +87,7 @@ class Candidates:
             if reading.concept and reading.positions
             if (candidate := self._parsed(words, reading, reading.concept, in_sentences, taken))
         ]
+        found = [end for candidate in found for end in self._ends(candidate, words)]
         found += self._unannounced_names(words, taken, written) if self._names else ()
         return sorted(found, key=lambda candidate: candidate.start)
 
@@ -115,6 +118,23 @@ class Candidates:
         stand_in = kind.stand_in if kind.is_resolved else self._first_word(name)
         return Candidate(list(reading.positions), start, end, name, options, reading, is_placed, stand_in)
 
+    def _ends(self, whole: Candidate, words: list[str]) -> list[Candidate]:
+        """Split "from four to six P M", which may as well be the old time and the new."""
+        slots = [slot for slot in whole.options if slot.type.has_spans]
+        first = whole.positions[0]
+        joint = cues.joint_of_a_range(words[first : whole.end]) if slots and not whole.is_placed else None
+        if joint is None:
+            return [whole]
+        ends = []
+        for lead, start, end in ((first, whole.start, first + joint), (first + joint, first + joint + 1, whole.end)):
+            said, positions = words[start:end], list(range(lead, end))
+            if not (said and (cues.could_be_an_hour(said) or self._matcher.concept(said, slots[0].type.concept))):
+                return [whole]
+            value = Concept(name=slots[0].type.concept, value=" ".join(said), words=positions, children=[])
+            options = {slot: Option(_for(slot, value), _LIKELY) for slot in slots}
+            ends.append(replace(whole, positions=positions, start=start, end=end, options=options, whole=whole))
+        return ends
+
     def _value_in(self, concept: Concept) -> Concept | None:
         """Find the innermost part that fills a slot: the city of "to Denver"."""
         inner = next(filter(None, map(self._value_in, concept["children"])), None)
@@ -124,8 +144,7 @@ class Candidates:
         said = [words[at] for at in value["words"]]
         is_a_number = value["name"] in COUNTS
         if slot.takes(value["name"]):
-            is_own = concept_key(value["name"]) == concept_key(slot.name)
-            return Option(value if is_own else _for(slot, value), _A_NUMBER if is_a_number else _LIKELY)
+            return Option(_for(slot, value), _A_NUMBER if is_a_number else _LIKELY)
         if slot.open_type:
             is_alike = any(other.takes(value["name"]) and other.type is slot.type for other in self._slots)
             is_read = is_alike or (not slot.open_type.is_whole_turn and slot.open_type.is_plain(value["value"]))
@@ -140,8 +159,7 @@ class Candidates:
             if other := self._matcher.concept(said, net):
                 is_listed = not slot.type.is_resolved and not is_a_number
                 other = {**other, "words": value["words"], "children": []}
-                is_own = concept_key(net) == concept_key(slot.name)
-                return Option(other if is_own else _for(slot, other), _LIKELY if is_listed else _REREAD)
+                return Option(_for(slot, other), _LIKELY if is_listed else _REREAD)
         return None
 
     def _first_word(self, net: str) -> str:
@@ -187,4 +205,6 @@ class Candidates:
 
 
 def _for(slot: Slot, value: Concept) -> Concept:
+    if concept_key(value["name"]) == concept_key(slot.name):
+        return value
     return Concept(name=slot.name, value=value["value"], words=value["words"], children=[value])

@@ -24,7 +24,7 @@ from servers.parser.open_values import OpenValueParser
 from servers.parser.sketch import Sketch
 
 # Raise it when the same examples would give different models.
-_BUILD_VERSION = 3
+_BUILD_VERSION = 1
 # An example that has one of these in passing, as "help me find a bus" does, shows that it need not be meant.
 _INCIDENTAL = frozenset("Help Status Hold Repeat Cancel Change Done Slot_Name Another Any".split())
 

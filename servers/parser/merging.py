@@ -14,12 +14,14 @@ class ConceptReading(Reading):
 
     Words that are known but say nothing, such as "please", have no concept. Neither has a reading that `rules_out`
     other parsers' concepts for its words, and unless it `is_explained` those words are then left over.
+    One that is `part_of` another parser's reading takes that one's place, though it is shorter.
     """
 
     parser: str
     concept: Concept | None
     rules_out: bool = False
     is_explained: bool = True
+    part_of: "ConceptReading | None" = None
 
 
 def merge(by_parser: Sequence[Sequence[ConceptReading]]) -> Sequence[ConceptReading]:
@@ -29,6 +31,8 @@ def merge(by_parser: Sequence[Sequence[ConceptReading]]) -> Sequence[ConceptRead
     """
     if len(by_parser) == 1:
         return by_parser[0]
+    split = [reading.part_of for readings in by_parser for reading in readings if reading.part_of]
+    by_parser = [[reading for reading in readings if reading not in split] for readings in by_parser]
     in_order = list(heapq.merge(*by_parser, key=lambda reading: min(reading.positions, default=0)))
     contenders = [reading for readings in by_parser for reading in readings if reading.concept or reading.rules_out]
     taken: set[int] = set()

@@ -16,16 +16,18 @@ from servers.parser.sketch import Sketch
 EXAMPLES = "examples"
 
 # In log odds: for the slot that was asked for, for one named just before, and against one that is just taken.
-_ASKED, _NAMED, _TAKEN = 1.5, 6.0, -3.0
+_ASKED, _NAMED, _TAKEN = 1.0, 6.0, -3.0
 # Below this, a value that is for no slot is not passed over in silence.
 _SURELY_NONE = 0.7
 
 Odds = dict[str, float]
+# Values that go together, their slot or none, and the chance that this is right.
+Choice = tuple[list[Candidate], str, float]
 
 
 def choose(
     sketch: Sketch, candidates: Sequence[Candidate], spans: Sequence[Span], chances: Sequence[Odds], asked: Slot | None
-) -> list[tuple[list[Candidate], str, float]]:
+) -> list[Choice]:
     """Give each group of values its label, and the chance that this is right."""
     taken = {concept_key(one.reading.name) for one in candidates if one.is_placed and one.reading}
     chosen = []
@@ -36,6 +38,7 @@ def choose(
             # Once a time is asked for, "six" is as likely to be one as "six o'clock" is.
             behind = max(priors.values()) - priors[asked.name] if candidates[group[0]].reading else 0
             odds[asked.name] *= math.exp(_ASKED + behind)
+            odds |= {name: odds[name] / math.exp(_ASKED) for name in odds if name == NO_SLOT}
         start = sketch.bounds[group[0]][0]
         for slot in candidates[group[0]].options:
             if slot.name in odds and cues.ends_in_naming(sketch.words[:start], slot.names):
@@ -50,11 +53,9 @@ def choose(
     return chosen
 
 
-def readings_of(
-    task: Task, words: list[str], chosen: Sequence[tuple[list[Candidate], str, float]]
-) -> Iterator[ConceptReading]:
+def readings_of(task: Task, words: list[str], chosen: Sequence[Choice]) -> Iterator[ConceptReading]:
     """Make readings of the values that the grammar has not placed, and the dialogue would not place better."""
-    for group, name, chance in chosen:
+    for group, name, chance in _with_ranges_whole(chosen):
         # The dialogue knows that "no, Austin" is about the city just given, and that "sorry, eight" corrects a time.
         is_alone = len(chosen) == 1 and cues.is_bare(words, group[0].start, group[-1].end)
         for candidate in group:
@@ -64,11 +65,23 @@ def readings_of(
             option = next((option for slot, option in candidate.options.items() if slot.name == name), None)
             if is_left or candidate.is_placed:
                 continue
+            reading = replace(ruling_out(candidate.positions), part_of=parsed if candidate.whole else None)
             if option:
                 concept = _with_confidence({**option.concept, "words": candidate.positions}, chance)
-                yield ConceptReading(name, candidate.positions, concept["value"], parser=EXAMPLES, concept=concept)
+                yield replace(reading, name=name, value=concept["value"], concept=concept, rules_out=False)
             elif parsed and name == NO_SLOT:
-                yield replace(ruling_out(candidate.positions), is_explained=chance >= _SURELY_NONE)
+                yield replace(reading, is_explained=chance >= _SURELY_NONE)
+
+
+def _with_ranges_whole(chosen: Sequence[Choice]) -> Iterator[Choice]:
+    """Join the two ends of a range again if they are for the same slot."""
+    for group, name, chance in chosen:
+        whole = group[0].whole
+        twins = [other for other, same, _ in chosen if whole and other[0].whole is whole and same == name]
+        if not whole or len(twins) < 2:
+            yield group, name, chance
+        elif group is twins[0]:
+            yield [whole], name, chance
 
 
 def likeliest(odds: Odds) -> tuple[str, float]:
@@ -87,10 +100,10 @@ def _alternatives(sketch: Sketch, candidates: Sequence[Candidate]) -> list[list[
     for at, candidate in enumerate(candidates):
         between = sketch.words[sketch.bounds[at - 1][1] : sketch.bounds[at][0]]
         roles = {phrase.role for phrase in list(phrases_in([VALUE, *between]))[1:]}
-        is_joined = at and roles and roles <= {Role.OR, Role.NOT, Role.NO, Role.REPAIR}
+        is_joined = bool(roles) and roles <= {Role.OR, Role.NOT, Role.NO, Role.REPAIR}
         # As in "not Tuesday, Wednesday".
-        is_joined = is_joined or (at and denials[at - 1] and between in ([], ["but"]))
-        if is_joined and not candidates[at - 1].options.keys().isdisjoint(candidate.options):
+        is_joined = is_joined or (bool(denials[at - 1]) and between in ([], ["but"]))
+        if at and is_joined and not candidates[at - 1].options.keys().isdisjoint(candidate.options):
             groups[-1].append(at)
         else:
             groups.append([at])

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 from hub.errors import Place
 from servers.domain.examples.labels import concept_of, slot_of
@@ -10,11 +11,10 @@ from servers.domain.examples.markup import Example, Mark
 from servers.domain.examples.reader import Examples
 from servers.domain.task import Slot, Task, concept_key
 from servers.english.amounts import amounts_in
-from servers.english.cues import could_be_counted, names_people
+from servers.english.cues import SAID_WITH_A_MOMENT, could_be_counted, names_people
 from servers.english.harmless import PLAIN
 from servers.english.normalise import spoken_words
 from servers.english.saying import plural_of
-from servers.english.scope.tokens import PREPOSITIONS
 from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 
 # The nets of phrases begin with this, which no net in a grammar file can. A frame or a Frame.slot follows.
@@ -46,8 +46,9 @@ def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
     """Give the marked and looked-up values to each slot that nothing else fills, and the synonyms to every list."""
     by_entity: dict[str, list[tuple[str, str]]] = {}
     entities = {slot.name: {concept_key(slot.name)} for slot in task.slots()}
-    for _, mark, slot in _marked(task, examples):
+    for mark in (mark for example in examples.sentences for mark in example.marks):
         by_entity.setdefault(concept_key(mark.entity), []).append((mark.text, mark.value or mark.text))
+    for _, mark, slot in _marked(task, examples):
         entities[slot.name].add(concept_key(mark.entity))
     for entity, values in examples.lookups.items():
         by_entity.setdefault(concept_key(entity), []).extend(zip(values, values, strict=True))
@@ -57,33 +58,32 @@ def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
             continue
         keys = sorted({*entities[slot.name], *map(concept_key, slot.concepts)})
         given = [entry for key in keys for entry in by_entity.get(key, ())]
-        nets = [net for net in _nets_of(slot, grammar) if not net.place.file.endswith(".task") or net.is_list]
+        nets = _nets_of(slot, grammar)
         if not nets and given:
             name = slot.concepts[-1][0].upper() + slot.concepts[-1][1:]
             grammar.add_list(name, task.examples[0].place, ())
             nets = [grammar.nets[name]]
         for net in nets:
             if net.is_list:
-                _extend(grammar, net, given, synonyms, is_closed=net.place != task.examples[0].place)
+                _extend(net, given, synonyms, is_closed=net.place != task.examples[0].place)
 
 
-def _extend(
-    grammar: Grammar, net: Net, given: list[tuple[str, str]], synonyms: list[tuple[str, str]], is_closed: bool
-) -> None:
+def _extend(net: Net, given: list[tuple[str, str]], synonyms: list[tuple[str, str]], is_closed: bool) -> None:
     """Add wordings to a list. One that `is_closed` is the author's own, and gains no values."""
     meant = {_said(said): value for said, value in synonyms}
     values = {_said(pattern.value): pattern.value for pattern in net.patterns if pattern.value}
-    entries = {tuple(item.name for item in pattern.items): pattern.value for pattern in net.patterns}
+    entries = {tuple(item.name for item in pattern.items) for pattern in net.patterns}
     for at, (said, value) in enumerate([*given, *synonyms]):
         value = meant.get(_said(value), value)
         if at < len(given) and not is_closed:
             values.setdefault(_said(value), value)
         for words in (_said(said), _said(value)):
-            if _said(value) in values and words not in entries:
-                entries[words] = values[_said(value)]
-                grammar.add_list(net.name, net.place, [(words, values[_said(value)])])
+            if words and _said(value) in values and words not in entries:
+                entries.add(words)
+                net.patterns.append(Pattern(tuple(map(Item, words)), net.place, value=values[_said(value)]))
 
 
+@cache
 def _said(text: str) -> tuple[str, ...]:
     return tuple(spoken_words(text))
 
@@ -110,13 +110,13 @@ def add_phrases(grammar: Grammar, task: Task, examples: Examples) -> None:
     places: dict[tuple[Item, ...], Place] = {}
     for example in examples.sentences:
         start = 0
-        phrases = []
+        phrases: list[tuple[str, tuple[Item, ...]]] = []
         for mark in example.marks:
             slot = slot_of(task, example, mark)
             if slot and slot in value_nets and mark.start >= start:
                 words = example.words[start : mark.start]
                 # The net of a day or a time says its own "on" or "at".
-                is_doubled = slot.type.is_moment and words and words[-1] in PREPOSITIONS & {"on", "at"}
+                is_doubled = slot.type.is_moment and words and words[-1] in SAID_WITH_A_MOMENT
                 lead = [Item(word, optional=bool(is_doubled) and at == len(words)) for at, word in enumerate(words, 1)]
                 phrases.append((f"{frames[slot]}.{slot.name}", (*lead, Item(value_nets[slot], is_call=True))))
                 start = mark.end

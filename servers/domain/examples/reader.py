@@ -96,7 +96,8 @@ def _yaml_lines(text: str, path: Path) -> Iterator[_Line]:
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise SourceError(Place(str(path), line), f"this is not YAML: {error.problem}") from None
+        hint = "; write examples: | above sentences with markup" * ("](" in "".join(text.split("\n")[line - 1 : line]))
+        raise SourceError(Place(str(path), line), f"this is not YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise SourceError(Place(str(path), 1), f"this is not YAML: {str(error).splitlines()[0]}") from None
     blocks = _fields(root).get("nlu")

@@ -1,5 +1,7 @@
 """Gives slots that take the same values a child in common, as a grammar's author would with [City]."""
 
+from collections.abc import Sequence
+
 from servers.domain.examples.labels import slot_of
 from servers.domain.examples.reader import Examples
 from servers.domain.task import Child, Slot, Task, concept_key
@@ -18,7 +20,7 @@ def share_values(task: Task, examples: Examples) -> None:
     alike: dict[str, list[Slot]] = {}
     for slot in task.slots():
         queries = [(words.query.parts, words.spoken) for words in task.lists if slot.takes(words.net)]
-        source = queries or sorted(entities.get(slot.name, ()))
+        source: Sequence[object] = queries or sorted(entities.get(slot.name, ()))
         if source and not (slot.children or slot.type.is_resolved or slot.options or slot.answers):
             alike.setdefault(repr(source), []).append(slot)
     for slots in alike.values():
