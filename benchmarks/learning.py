@@ -87,7 +87,7 @@ class Desk:
 
     def tagged_state(self, text: str, tag: Tag) -> dict[str, Any]:
         words = spoken_words(text)
-        state = {}
+        state: dict[str, Any] = {}
         for slot, run in groupby(zip(tag(words), words, strict=True), lambda pair: pair[0]) if words else ():
             found = self.state(" ".join(word for _, word in run), slot, False) if slot != OUTSIDE else {}
             state |= {slot: found[slot]} if slot in found else {}

@@ -130,8 +130,8 @@ def add_phrases(grammar: Grammar, task: Task, examples: Examples) -> None:
         commonest = counts.most_common(MOST_PHRASES_A_NET)
         patterns = [Pattern(items, places[items], count / counts.total()) for items, count in commonest]
         grammar.nets[name] = Net(name, patterns[0].place, patterns)
-    for nets in grammar.frames.values():
-        nets += by_net
+    for top_level in grammar.frames.values():
+        top_level += by_net
 
 
 def without_phrases(grammar: Grammar) -> Grammar:
