@@ -174,7 +174,8 @@ def test_corrections_teach_adapt_words_that_a_replay_then_hears(runtime, shop, f
     _, (language,) = run_here("adapt", shop, "--corrections", "--db", url, *latest)
     assert {"kindly", "fetch"} <= set(language["new_words"]) and not (tmp_path / "words/acoustics.json").exists()
 
-    flags = ["--db", url, "--from", "audio", "--adapted", model]
+    # As in the calls themselves, and so that the new words can only come from adapting.
+    flags = ["--db", url, "--from", "audio", "--adapted", model, "--whisper", "none"]
     status, (held_out, corrected, by_phone) = run_here("replay", shop, calls[0].id, calls[1].id, live[0].id, *flags)
     assert (status, held_out["turns"][1]["changes"]["heard"]) == (1, {"then": calls[0].turns[1].text, "now": lines[0]})
     assert corrected["word_errors"]["then"] > corrected["word_errors"]["now"] == 0
