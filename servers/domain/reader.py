@@ -28,7 +28,7 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
     for statement in read_statements(path):
         reader.read(statement)
     if reader.task.answers and not reader.task.frames:
-        reader.task.frames["Questions"] = Frame(reader.task.answers.place, "Questions", required=True)
+        reader.task.frames["Questions"] = Frame(reader.task.answers.place, "Questions", True, called=["question"])
     if not reader.task.frames:
         raise SourceError(Place(str(path), 1), "the task has no Frame:")
     for slot, (model, frame) in reader.likes.items():

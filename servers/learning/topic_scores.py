@@ -102,5 +102,6 @@ def fit(wordings: Sentences, labels: Whole, strays: Sentences) -> Scorer:
     rarities[0] = 0
     by_words = np.zeros((len(starts), _CODES), np.float32)
     np.add.at(by_words, (labels[:, None], wordings.codes), unit(rarities[wordings.codes]))
-    bounds, means = np.append(starts, len(labels)), unit(np.add.reduceat(placed, starts))
-    return Scorer(*wordings, bounds, origin, axes, placed, means, rarities, unit(by_words).T)
+    bounds = np.append(starts, len(labels))
+    placed_means = unit(np.add.reduceat(placed, starts))
+    return Scorer(*wordings, bounds, origin, axes, placed, placed_means, rarities, unit(by_words).T)
