@@ -71,7 +71,9 @@ class Confidence(Server):
         selected = selection.select(fits, behind or {}, self._budget)
         if dialogue_state in self._open_slots:
             return replace(selected, consult="for the answer")
-        return replace(selected, consult="never") if selection.is_crowded(fits, self._budget) else selected
+        if selection.is_crowded(fits, self._budget):
+            return replace(selected, consult="never")
+        return replace(selected, consult="for a question") if self._questions else selected
 
     @operation()
     def pool(self, hypotheses: list[NamedHypothesis]) -> Pool:

@@ -123,7 +123,8 @@ class Selection(Message):
     """The decoders that are to work on an utterance. The `leader` gives the partial results.
 
     `behind` is how far each trails the best of its family, and is kept for the call's next utterance. `consult` is
-    when to ask for a second opinion: `for the answer`, `in doubt` or `never`.
+    when to ask for a second opinion: `for the answer`, `in doubt` or `never`. `for a question` is in doubt too,
+    but waits as long however sure the decoders are of a value, since the words around it may be a question.
     """
 
     decoders: list[str]
