@@ -65,9 +65,8 @@ class Comparison:
         for number, stretch in enumerate(self.stretches):
             ours, theirs = self._words(stretch)
             if not stretch.distance:
-                # Where they sound the same, the domain's spelling stands.
-                for word in ours:
-                    yield word, BOTH, self._of_word(BOTH, _ours([word]), _theirs(theirs))
+                for word in self._spelling(stretch):
+                    yield word, BOTH, self._of_word(BOTH, _ours([word] if word in ours else ours), _theirs(theirs))
                 continue
             found = self.of_dispute(number)
             odds = log_odds(model.chance("dispute", found))
@@ -102,6 +101,10 @@ class Comparison:
         """Tell whether the second opinion is unsure of words that are nearly a value, as of one that is new to it."""
         is_value = any(at in self._values for at in stretch.ours)
         return is_value and 0 < stretch.distance <= NEAR and _theirs(self._words(stretch)[1]) < 0
+
+    def _spelling(self, stretch: Stretch) -> list[Word]:
+        """Where the two sound the same, the domain's spelling stands."""
+        return self._words(stretch)[0]
 
     def _odds_needed(self, stretch: Stretch, dispute: Features, favour: float | None) -> float:
         if favour is not None:

@@ -7,6 +7,7 @@ from hub.errors import HubbubError
 from hub.server import Server, operation
 from servers.confidence import selection, voting
 from servers.confidence.features import value_words, within
+from servers.confidence.leading import LedComparison
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.open_answers import open_answer
 from servers.confidence.opinions import Comparison, is_slight, with_evidence
@@ -59,6 +60,7 @@ class Confidence(Server):
         found = Domain(domain, data) if domain else None
         task = found.task if found else Task()
         self._questions = Questions(found) if found and task.answers else None
+        self._led_task = task if found and found.has_only_examples else None
         self._open_slots = open_slots(task)
         asked = {asking(frame.name, slot.name): slot for frame in task.frames.values() for slot in frame.slots.values()}
         self._asking_for_names = {state for state, slot in asked.items() if task.is_spelled(slot)}
@@ -133,7 +135,11 @@ class Confidence(Server):
             return Revision(text_of(answer), answer, opinion.server, overruled=True)
         if not (opinion.words and words):
             return None
-        comparison = Comparison(words, with_evidence(opinion, alignments or []), value_words(concepts or []))
+        second = with_evidence(opinion, alignments or [])
+        if self._led_task:
+            comparison: Comparison = LedComparison(words, second, concepts or [], self._led_task)
+        else:
+            comparison = Comparison(words, second, value_words(concepts or []))
         if self._questions and self._questions.is_one(comparison):
             return Revision(text_of(opinion.words), opinion.words, opinion.server, overruled=True)
         favour = self._favour(dialogue_state, concepts or [])

@@ -46,7 +46,7 @@ class Domain:
         self.name, self.folder = self.path.stem, self.path.parent
         self.types = SlotTypes(lambda: self.hooks)
         self.task = read_task(self.path, self.types)
-        if self.task.examples and not self.grammar_file:
+        if self.has_only_examples:
             share_values(self.task, self.examples)
 
     def _file(self, directive: str, suffix: str, shipped: Path) -> Path | None:
@@ -66,6 +66,10 @@ class Domain:
         if path or has_another_parser or not any(map(self.task.needs_a_net, self.task.slots())):
             return path
         raise SourceError(Place(str(self.path), 1), f"there is no grammar {self.name}.gra beside the task file")
+
+    @property
+    def has_only_examples(self) -> bool:
+        return bool(self.task.examples) and not self.grammar_file
 
     @cached_property
     def examples(self) -> Examples:

@@ -46,7 +46,7 @@ def load_grammar(domain: Domain) -> Grammar:
         _add_type(grammar, DIGITS)
     if any(map(domain.task.is_spelled, domain.task.slots())):
         read_grammar(LIBRARY / "letters.gra", into=grammar)
-    if not domain.grammar_file:
+    if domain.has_only_examples:
         _add_counts(grammar, domain)
     _respell_words(grammar)
     _add_task_words(grammar, domain.task)

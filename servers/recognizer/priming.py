@@ -6,8 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from servers.domain.examples.labels import slot_of
+from servers.domain.examples.markup import Example
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
+from servers.english.harmless import PLAIN
 from servers.english.lexicon.dictionary import Phones
 from servers.english.normalise import spoken_words
 from servers.language_model.rules import Rule, Rules
@@ -26,6 +29,8 @@ class Wording(NamedTuple):
     sentences: Callable[[str], list[list[str]]]
     phrases: list[tuple[str, ...]]
     pronunciations: Mapping[str, list[Phones]]
+    # How a sentence was written, if somebody wrote it.
+    written: Mapping[tuple[str, ...], str] = {}
 
 
 def domain_wording(domain: Domain) -> Wording:
@@ -50,7 +55,17 @@ def domain_wording(domain: Domain) -> Wording:
             unlisted.update(() if net.is_list else words)
             if words and len(words) == len(pattern.items):
                 phrases.append(words)
+    if domain.has_only_examples:
+        # Whole sentences prompt it better than the decoders' phrases do, and "see" is no letter for want of an example.
+        written = {one.words: one.text for one in domain.examples.sentences if not _names_someone(domain, one)}
+        some = [list(words) for words in written][:: 1 + len(written) // SENTENCES_FOR_A_PROMPT]
+        return Wording(lambda state: some, phrases + list(zip(sorted(PLAIN))), domain.task.pronunciations, written)
     return Wording(sentences, phrases, domain.task.pronunciations)
+
+
+def _names_someone(domain: Domain, example: Example) -> bool:
+    slots = (slot_of(domain.task, example, mark) for mark in example.marks)
+    return any(slot and (slot.type.is_open or domain.task.is_spelled(slot)) for slot in slots)
 
 
 def questions_in(domain: Domain) -> list[list[str]]:
@@ -64,7 +79,9 @@ def file_wording(path: Path) -> Wording:
     return Wording(lambda state: sentences[:: 1 + len(sentences) // SENTENCES_FOR_A_PROMPT], _phrases(sentences), {})
 
 
-def prompt_from(sentences: Sequence[Sequence[str]], most_words: int) -> str:
+def prompt_from(
+    sentences: Sequence[Sequence[str]], most_words: int, written: Mapping[tuple[str, ...], str] = {}
+) -> str:
     """Make a prompt of a few sentences, chosen to show as many of the common words as there is room for."""
     unseen = Counter(word for sentence in sentences for word in sentence)
     chosen = []
@@ -72,7 +89,8 @@ def prompt_from(sentences: Sequence[Sequence[str]], most_words: int) -> str:
         best = max(fitting, key=lambda sentence: sum(unseen[word] for word in set(sentence)) / (len(sentence) + 4))
         if not sum(unseen.pop(word, 0) for word in best):
             break
-        chosen.append(" ".join(best).capitalize() + ".")
+        text = written.get(tuple(best), " ".join(best))
+        chosen.append(text[0].upper() + text[1:] + "." * text[-1].isalnum())
         most_words -= len(best)
     return " ".join(reversed(chosen))
 

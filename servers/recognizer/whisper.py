@@ -42,7 +42,9 @@ class Whisper(Recognizer):
         questions = prompt_from(questions_in(found), PROMPT_WORDS // 2) if found else ""
         room = PROMPT_WORDS - len(questions.split())
         self._prompt_for = cache(
-            lambda state: f"{prompt_from(wording.sentences(state), room)} {questions}".strip() if wording else ""
+            lambda state: (
+                f"{prompt_from(wording.sentences(state), room, wording.written)} {questions}".strip() if wording else ""
+            )
         )
         self._respeller = Respeller(wording.phrases, wording.pronunciations) if wording else None
         try:
