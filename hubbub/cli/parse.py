@@ -10,8 +10,7 @@ from hubbub.cli.output import Output
 from servers.english.amounts import amounts_in, joints_of
 from servers.english.normalise import spoken_words
 from servers.folders import GRAMMARS
-from servers.parser.base import Question
-from servers.parser.merging import ConceptReading, covered_by, merge
+from servers.parser.merging import ConceptReading, covered_by
 from servers.phoenix.grammar import Grammar
 from servers.phoenix.output import extracted_form, full_form, outline, skipped_words
 from servers.phoenix.reader import check_calls, read_frames, read_grammar
@@ -49,20 +48,10 @@ def parse(args: Namespace, output: Output) -> None:
 def _parsers_of(name: str, data: Path | None) -> tuple[Parser, _ReadAll | None]:
     """Give a domain's Phoenix search and, if the task adds parsers, a function that merges the readings of all."""
     # A bare Phoenix grammar need not wait for these.
-    from servers.domain.files import Domain
-    from servers.domain.grammar import load_grammar
-    from servers.parser.phoenix import PhoenixParser
-    from servers.parser.plugins import load_parsers
+    from servers.parser.server import Parser as Parsers
 
-    domain = Domain(name, data)
-    grammar = load_grammar(domain)
-    phoenix = PhoenixParser(grammar)
-    plugins = load_parsers(domain, grammar)
-
-    def read_all(words: list[str]) -> Sequence[ConceptReading]:
-        return merge([*(plugin.read(words, Question()) for plugin in plugins), phoenix.read(words, Question())])
-
-    return phoenix.search, read_all if plugins else None
+    parsers = Parsers(name, data=str(data) if data else None)
+    return parsers.search, parsers.read if parsers.has_several else None
 
 
 def _for_people(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from servers.english.scope.tokens import PREPOSITIONS
 from servers.learning.encoder import WIDTH, Encoded
 from servers.learning.regression import Floats, fit, softmax
 
@@ -85,5 +86,9 @@ def _features(words: list[str], span: Span) -> dict[str, float]:
             features.setdefault(f"{side} {word}", 0.8 ** (distance + 1 + (side == "after")))
             if word.startswith("#"):
                 break
+    # A preposition says more of a role than any other word, and the end of the sentence says nothing.
+    if before[0] in PREPOSITIONS:
+        features[f"just before {before[0]}"] = 2.5
+    features = {name: weight for name, weight in features.items() if not name.endswith("#end")}
     features["first" if f"#{span.kind}" not in before else "later"] = 0.5 * (f"#{span.kind}" in before + after)
     return features

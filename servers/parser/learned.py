@@ -24,8 +24,8 @@ from servers.parser.phoenix import Analysis
 from servers.parser.placing import EXAMPLES
 from servers.parser.sketch import Sketch
 
-# The log odds for the frame in focus: once for being under way, and once more if its question is answered.
-_STAYING = 1.8
+# The log odds for the frame in focus: for being under way, and for having its question answered.
+_UNDER_WAY, _ANSWERED = 1.0, 2.5
 # A sentence has no intent unless the intent is this likely, and its cosine to one of the examples is this high.
 # A command needs more, since it may end the call.
 _LIKELY, _FAMILIAR, _FAMILIAR_AS_A_COMMAND = 0.5, 0.37, 0.45
@@ -90,7 +90,7 @@ class LearnedParser:
         others = [name for name in scores if frame and name != frame.name and name in self._task.frames]
         is_under_way = bool(self._frame_under_way(question))
         is_answered = any(asked in one.options and one.reading for one in candidates)
-        scores |= {name: scores[name] - _STAYING * (is_under_way + is_answered) for name in others}
+        scores |= {name: scores[name] - _UNDER_WAY * is_under_way - _ANSWERED * is_answered for name in others}
         intent, chance = placing.likeliest({name: math.exp(score) for name, score in scores.items()})
         least = _FAMILIAR_AS_A_COMMAND if intent in COMMANDS else _FAMILIAR
         # "Can I change the day" and "cancel that" are about what is under way, whatever other frames there are.

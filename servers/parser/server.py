@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from servers.parser.learned import LearnedParser
     from servers.parser.rescorer import Rescorer
 
+_UNASKED = Question()
+
 
 class Parser(Server):
     """Runs the task's own parsers and Phoenix on each utterance. `adapted` is a folder that `hubbub adapt` made."""
@@ -46,6 +48,7 @@ class Parser(Server):
 
             self._inquiries = Inquiries(self._domain, self._carriers)
         self._plugins = load_parsers(self._domain, grammar)
+        self.search, self.has_several = self._phoenix.search, bool(self._plugins or self._learned)
         frames = self._domain.task.frames.values()
         self._open = {kind.concept for kind in self._domain.task.types() if kind.is_open}
         self._rescorer = self._make_rescorer() if hearing or adapted else None
@@ -116,6 +119,10 @@ class Parser(Server):
         self._rescorer = self._rescorer or self._make_rescorer()
         return ParseScores(self._rescorer.scores([check_length(text).split() for text in texts], dialogue_state))
 
+    def read(self, words: list[str], question: Question = _UNASKED) -> Sequence[ConceptReading]:
+        """Give the merged readings of all the parsers."""
+        return self._merged(words, question, self._phoenix.analyse(words, question))
+
     def _question(self, expect: list[str] | None, dialogue_state: str) -> Question:
         frame, slot = self._asked_in.get(dialogue_state, (None, None))
         return Question(frame, slot, tuple(expect or ()))
@@ -128,9 +135,7 @@ class Parser(Server):
         return merge([*(plugin.read(words, question) for plugin in self._plugins), *learned, analysis.readings])
 
     def _with_concepts(self, entry: NBestEntry, question: Question) -> NBestEntry:
-        words = entry["text"].split()
-        readings = self._merged(words, question, self._phoenix.analyse(words, question))
-        return {**entry, "concepts": concepts_of(readings)}
+        return {**entry, "concepts": concepts_of(self.read(entry["text"].split(), question))}
 
     def _is_complete(
         self, words: list[str], readings: Sequence[ConceptReading], analysis: Analysis, question: Question
