@@ -31,6 +31,8 @@ _UNDER_WAY, _ANSWERED = 1.0, 2.5
 _LIKELY, _FAMILIAR, _FAMILIAR_AS_A_COMMAND = 0.5, 0.37, 0.45
 # Each takes the encoder a millisecond or two, and a turn with more is not about the domain.
 _MOST_NEW_WORDS = 6
+# A grammar leaves a value bare on purpose, so the examples have to be this sure of its slot.
+_OVER_A_GRAMMAR = 0.9
 _ABOUT_A_SLOT = {"Change", "Slot_Name", "Any"}
 
 
@@ -49,6 +51,7 @@ class LearnedParser:
 
     def __init__(self, domain: Domain, phoenix: OpenValueParser) -> None:
         self._task = domain.task
+        self._has_a_grammar = not domain.has_only_examples
         self._encoder = load_encoder()
         self._candidates = Candidates(phoenix.search.grammar, domain.task)
         self.teacher = Teacher(domain.task, phoenix, self._candidates, self._encoder)
@@ -65,7 +68,8 @@ class LearnedParser:
         guess = self.guess(self.learned, words, candidates, question, skipped)
         focus = self._frame_in_focus(question)
         self._take_in_denials(guess, candidates, focus)
-        readings = list(placing.readings_of(self._task, words, guess.values))
+        values = [choice for choice in guess.values if not self._has_a_grammar or choice[2] >= _OVER_A_GRAMMAR]
+        readings = list(placing.readings_of(self._task, words, values))
         if guess.intent in (*self._task.frames, *COMMANDS):
             readings += self._request(words, guess, analysis, candidates, focus)
         if guess.intent is not None or any(one.reading for one in candidates):
@@ -94,7 +98,7 @@ class LearnedParser:
         intent, chance = placing.likeliest({name: math.exp(score) for name, score in scores.items()})
         least = _FAMILIAR_AS_A_COMMAND if intent in COMMANDS else _FAMILIAR
         # "Can I change the day" and "cancel that" are about what is under way, whatever other frames there are.
-        is_left_out = is_under_way and intent in others and PLAIN.issuperset(new_words)
+        is_left_out = (is_under_way or self._has_a_grammar) and intent in others and PLAIN.issuperset(new_words)
         is_meant = not is_left_out and chance >= _LIKELY and learned.intents.likeness(encoded, intent) >= least
         spans = sketch.spans(candidates, self._task.frames.get(intent, frame) if is_meant else frame)
         chances = learned.tagger.chances(tagger.describe(sketch.words, encoded, spans), spans)

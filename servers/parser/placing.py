@@ -99,8 +99,11 @@ def _alternatives(sketch: Sketch, candidates: Sequence[Candidate]) -> list[list[
     denials = sketch.denials()
     for at, candidate in enumerate(candidates):
         between = sketch.words[sketch.bounds[at - 1][1] : sketch.bounds[at][0]]
-        roles = {phrase.role for phrase in list(phrases_in([VALUE, *between]))[1:]}
+        phrases = [phrase.role for phrase in phrases_in([VALUE, *between])][1:]
+        # A unit may follow the first, as in "three people, sorry, four".
+        roles = set(phrases[1:] if phrases[1:] and phrases[0] is Role.PLAIN else phrases)
         is_joined = bool(roles) and roles <= {Role.OR, Role.NOT, Role.NO, Role.REPAIR}
+        is_joined = is_joined or (between == ["and"] and "between" in sketch.words[: sketch.bounds[at - 1][1]][-3:])
         # As in "not Tuesday, Wednesday".
         is_joined = is_joined or (bool(denials[at - 1]) and between in ([], ["but"]))
         if at and is_joined and not candidates[at - 1].options.keys().isdisjoint(candidate.options):

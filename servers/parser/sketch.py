@@ -1,5 +1,6 @@
 """A sentence with a stand-in for each of its values, which is what the learned models see."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -40,6 +41,8 @@ class Sketch(NamedTuple):
         for candidate, (start, end), denial in zip(candidates, self.bounds, self.denials(), strict=True):
             own = [slot for slot in candidate.options if frame and slot in frame.slots.values()]
             priors = {slot.name: candidate.options[slot].prior for slot in own or candidate.options}
+            # A value is no likelier to be meant because several slots could take it.
+            priors = {name: prior - math.log(list(priors.values()).count(prior)) for name, prior in priors.items()}
             # Examples often leave "not Friday" unmarked, and yet the dialogue has to hear of it.
             if not (denial and candidate.stand_in):
                 priors[NO_SLOT] = 0.0
