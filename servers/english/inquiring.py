@@ -45,7 +45,7 @@ TASK_TALK = """
     hello; good morning; thank you very much; okay; sorry; never mind; goodbye; that's all
     can you repeat that; what did you say; i didn't catch that; what do you mean; can you help me; what can i say
     can we start over; go back; hold on a moment; let me check; where were we; cancel that; i made a mistake
-    can i speak to a person; i have a question; can i ask you something
+    can i speak to a person; i have a question; can i ask you something; why do you need that; why do you ask
 """
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from servers.domain.files import Domain
 from servers.domain.task import WORDS, concept_key
-from servers.english import inquiring
+from servers.english import cues, inquiring
 from servers.english.harmless import PLAIN, SMALL_TALK
 from servers.learning.encoder import load_encoder
 from servers.learning.topics import load_topics
@@ -31,6 +31,8 @@ AMID_A_MESSAGE = 0.6
 FOREIGN_WORD, MOST_FOREIGN = 0.05, 4
 MOST_RIVALS = 2000
 LONGEST_INQUIRY = 60
+# As "two loaves" is, whether or not the task knows loaves.
+LONGEST_PLAIN_ANSWER = 3
 
 # A bare number turns up in any talk.
 _NO_VALUES = (*COUNTS, "Slot_Name", "Not", "Yes", "No", "Change", "Any", "Help")
@@ -114,6 +116,8 @@ class Inquiries:
         topics, (to_topic, to_task) = self._model.meant(part.words), self._likeness(part.words, part.foreign)
         if topics and to_topic >= max(SAME, to_task):
             return Inquiry(start=start, end=end, topics=topics, leads=part.is_asking or not part.is_parsed)
+        if part.values and not part.is_asking and len(part.words) <= LONGEST_PLAIN_ANSWER and to_topic < ALIKE:
+            return None
         lead = to_topic - to_task
         # Several values and hardly a word besides, as in "what is the first flight from Denver to Boston".
         is_a_request = part.values > 1 and part.foreign <= part.values
@@ -127,11 +131,14 @@ class Inquiries:
                 topics = []
         if topics and lead > 0:
             return Inquiry(start=start, end=end, topics=topics, leads=not part.is_parsed)
+        if topics and part.is_asking and not part.has_concepts and lead > -CLEAR_LEAD:
+            return Inquiry(start=start, end=end, topics=topics, leads=False)
         is_a_question = part.is_asking or (self._task.only_answers and not part.has_concepts)
         if part.is_parsed or is_a_request or not is_a_question or (to_task > UNLIKE and not part.foreign):
             return None
         # "What's the weather on Saturday" has a date, but not for the task.
         is_unlike = part.is_odd and to_task < (UNLIKE if part.foreign else UNLIKE_AS_SMALL_TALK)
+        is_unlike = is_unlike and not cues.has_second_thoughts(part.words)
         return Inquiry(
             start=start, end=end, topics=[], leads=part.has_concepts and is_unlike and not part.names_a_frame
         )

@@ -78,7 +78,8 @@ def with_rivals(kind: OpenType, words: Sequence[str], first: Found) -> list[Foun
 
 def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | None:
     """Take the likeliest span from `start` that is a value, or else the likeliest that could be meant for one."""
-    lengths = kind.spans(_before_a_question(kind, words[start:])) if words[start:] else ()
+    rest = _before_a_question(kind, words[start:])
+    lengths = kind.spans(rest) if rest else ()
     texts = {start + length: " ".join(words[start : start + length]) for length in lengths}
     problems = {end: kind.read(text).get("problem") for end, text in texts.items()}
     usable = [end for end in texts if not problems[end]] or [end for end in texts if problems[end] != "unclear"]
@@ -93,6 +94,9 @@ def _at(kind: OpenType, words: Sequence[str], lead: int, start: int) -> Found | 
 
 def _before_a_question(kind: OpenType, words: Sequence[str]) -> Sequence[str]:
     """Leave out a question that follows, since "Smith. Do" could be a name."""
+    # Only a lead-in such as "oh wait" can be left off a question.
+    if not kind.is_whole_turn and all(inquiring.begins_a_question(_bare(words[at:]).split()) for at in (0, 1)):
+        return []
     for at in () if kind.is_whole_turn else range(1, len(words)):
         if words[at - 1][-1:] in ",.!" and inquiring.begins_a_question(_bare(words[at : at + 12]).split()):
             return words[:at]

@@ -117,6 +117,11 @@ def test_a_name_ends_where_the_question_begins(call):
     assert (turn.topic, turn.state["name"]) == ("insurance", "Bill Price")
 
 
+def test_a_correction_in_the_form_of_a_question_is_taken(call):
+    turn = talk(call, *STEPS[:3], "oh wait can we do Friday instead")
+    assert (turn.unanswered, turn.state["day"], turn.state.get("name")) == (None, "2030-03-08", None)
+
+
 def test_a_yes_beside_a_question_saves_nothing(call):
     turn = talk(call, *STEPS[:5], "yes, but do you take insurance?")
     assert (turn.topic, turn.act, turn.done) == ("insurance", "confirm", False)
