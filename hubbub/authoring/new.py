@@ -1,4 +1,4 @@
-"""Starts a domain from the files in `starter`."""
+"""Starts a domain from the files in `starter`: those that every domain gets, and a folder for each form."""
 
 import re
 from pathlib import Path
@@ -10,10 +10,12 @@ from hub.errors import HubbubError
 _STARTER = Path(__file__).with_name("starter")
 
 
-def new_domain(folder: Path) -> list[Path]:
+def new_domain(folder: Path, *, grammar: bool = False) -> list[Path]:
     """Write a new domain's files, and list them. If any is there already, none is written."""
     name = "_".join(re.findall(r"[a-z0-9]+", anyascii(folder.resolve().name).lower())) or "domain"
-    targets = {source: folder / source.name.replace("starter", name) for source in sorted(_STARTER.iterdir())}
+    form = _STARTER / ("grammar" if grammar else "examples")
+    sources = sorted([*_STARTER.glob("*.*"), *form.iterdir()], key=lambda source: source.name)
+    targets = {source: folder / source.name.replace("starter", name) for source in sources}
     if folder.exists() and not folder.is_dir():
         raise HubbubError(f"{folder} is a file, not a folder")
     # A second task file would leave the folder's own domain without a name.

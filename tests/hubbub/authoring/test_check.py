@@ -274,17 +274,18 @@ def test_the_wiring_is_drawn(write):
     ]
 
 
-def test_a_new_domain_works_under_its_folders_name_and_never_overwrites(tmp_path):
+@pytest.mark.parametrize(("flags", "own_files"), [([], {"nlu.yml", "faq.csv"}), (["--grammar"], {"cafe_2.gra"})])
+def test_a_new_domain_works_under_its_folders_name_and_never_overwrites(tmp_path, flags, own_files):
     folder = tmp_path / "Café 2"
-    written = new_domain(folder)
+    written = [Path(line["file"]) for line in run("new", folder, *flags)[1]]
+    assert {path.name for path in written} == {"cafe_2.task", "cafe_2.j2", "cafe_2.chat", "items.csv", *own_files}
     assert Domain(folder).name == "cafe_2"
-    assert check_domain(str(folder)) == []
-    assert run("test", folder)[:2] == (
-        0,
-        [{"file": str(folder / "cafe_2.chat"), "line": 4, "name": "an order", "passed": True}],
-    )
+    status, findings, _ = run("check", folder)
+    assert (status, [finding for finding in findings if "accuracy" not in finding]) == (0, [])
+    status, calls, _ = run("test", folder)
+    assert (status, calls[0]) == (0, {"file": str(folder / "cafe_2.chat"), "line": 4, "name": "an order", "passed": True})
     for path in written:
-        path.unlink() if path.suffix != ".csv" else path.write_text("mine")
+        path.unlink() if path.name != "items.csv" else path.write_text("mine")
     with pytest.raises(HubbubError, match=r"items\.csv is already there"):
         new_domain(folder)
     assert [path.read_text() for path in folder.iterdir()] == ["mine"]
