@@ -283,7 +283,10 @@ def test_a_new_domain_works_under_its_folders_name_and_never_overwrites(tmp_path
     status, findings, _ = run("check", folder)
     assert (status, [finding for finding in findings if "accuracy" not in finding]) == (0, [])
     status, calls, _ = run("test", folder)
-    assert (status, calls[0]) == (0, {"file": str(folder / "cafe_2.chat"), "line": 4, "name": "an order", "passed": True})
+    assert (status, calls[0]) == (
+        0,
+        {"file": str(folder / "cafe_2.chat"), "line": 4, "name": "an order", "passed": True},
+    )
     for path in written:
         path.unlink() if path.name != "items.csv" else path.write_text("mine")
     with pytest.raises(HubbubError, match=r"items\.csv is already there"):
