@@ -74,6 +74,6 @@ SMALL_TALK = frozenset(
 TELLING = frozenset(
     """not never except without avoid skip omit exclude refuse reject cancelled postponed hate dislike allergic busy
     unavailable occupied away closed full impossible bad wrong worst awkward conflict unless doubt formerly usually
-    before after earlier later late early previous following between until beyond over under more less fewer extra double
-    twice half every weekly overnight return opposite different""".split()
+    before after earlier later late early previous following between until beyond over under more less fewer extra
+    double twice half every weekly overnight return opposite different""".split()
 )
