@@ -10,8 +10,8 @@ from servers.domain.task import Task
 from servers.messages.hypotheses import Word
 from servers.messages.meanings import Concept
 
-# A day or a number stays only against words that fit the sound worse, and differ in at most this share of their phones.
-NEAR_A_VALUE = 0.35
+# A day or a number stays only against words that fit the sound this much worse, and differ in few of their phones.
+CLEARLY_WORSE, NEAR_A_VALUE = -2.0, 0.5
 
 
 class LedComparison(Comparison):
@@ -29,5 +29,5 @@ class LedComparison(Comparison):
     def _odds_needed(self, stretch: Stretch, dispute: Features, favour: float | None) -> float:
         if self._names.intersection(stretch.ours):
             return super()._odds_needed(stretch, dispute, favour)
-        is_borne_out = dispute["value"] and dispute["gain"] < 0 and stretch.distance <= NEAR_A_VALUE
+        is_borne_out = dispute["value"] and dispute["gain"] < CLEARLY_WORSE and stretch.distance <= NEAR_A_VALUE
         return math.inf if is_borne_out else -math.inf

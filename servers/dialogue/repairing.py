@@ -10,6 +10,7 @@ from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
 from servers.english import repairs
 from servers.messages.meanings import Concept
+from servers.slots.built_in import COUNTS
 
 # Stands for each word of an open value, so that a "not" or a "too" in a message acts on nothing.
 _SEALED = "_"
@@ -24,11 +25,16 @@ def repair(situation: Situation, heard: CallerTurn) -> bool:
     if not correction or (not is_explicit and (names & _COMMANDS or ("Yes" in names and not objects))):
         return False
     has_values = any(usable(situation.frame, heard.concepts))
+    # After a read-back of everything, "no, Friday" is about the day, though a name was the last thing given.
+    is_about_another = not situation.asked and any(
+        concept["name"] not in COUNTS and not any(slot.takes(concept["name"]) for slot, _ in _open_to_repair(situation))
+        for concept in usable(situation.frame, heard.concepts)
+    )
     for slot, filled in _open_to_repair(situation):
         kind = slot.open_type
         assert kind
         is_checked = slot is situation.asked and situation.question["act"] == "confirm"
-        is_fresh = filled["turn"] == situation.context["turn"] - 1 and not kind.is_whole_turn
+        is_fresh = filled["turn"] == situation.context["turn"] - 1 and not (kind.is_whole_turn or is_about_another)
         is_named = correction.startswith(f"not {kind.plain_words(filled['value'])} ")
         if not (is_checked or is_explicit or is_named or (objects and (is_fresh or not has_values))):
             continue

@@ -14,6 +14,8 @@ OPENING = (
     r"(?:(?:um|uh|oh(?= (?:yes|yeah|sure|it's|okay))|well|okay|ok|yes|yeah|sure|hi|hello|no|sorry|so|right) )*"
     r"(?:(?:it's|it is|that's|that is|this is|i'm|i am|it would be|that would be|it'll be|use) )?"
 )
+# The word after one of these is no name, though "son" can be.
+WHOSE = frozenset("my our his her their".split())
 # After a value, these begin something else or end the turn.
 JOINERS = frozenset("and but please thanks thank speaking here calling is i i'd i'm i'll we we'd can could for".split())
 

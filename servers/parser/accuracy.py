@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from servers.domain.examples.labels import slot_of
+from servers.domain.examples.labels import concept_of, slot_of
 from servers.domain.examples.markup import Example, read_example
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
@@ -59,7 +59,9 @@ class Examiner:
             learned = self._teacher.train([lesson for at, lesson in enumerate(lessons) if at % FOLDS != fold])
             for example, (candidates, _) in list(zip(examples, surveys, strict=True))[fold::FOLDS]:
                 guess = self._parser.guess(learned, example.words, candidates, Question())
-                intents[self._teacher.intent_of(example), guess.intent or ""] += 1
+                # It makes no odds which intent a sentence has, of those that stand for nothing.
+                task = self._domain.task
+                intents[concept_of(task, example.intent), concept_of(task, guess.intent or "")] += 1
                 for group, name, _ in guess.values:
                     labels = (self._teacher.label_of(example, candidate) for candidate in group)
                     slots.update((label, name) for label in labels if label is not None)

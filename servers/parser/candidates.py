@@ -19,6 +19,7 @@ from servers.phoenix import output
 from servers.phoenix.grammar import Grammar
 from servers.slots.built_in import COUNTS
 from servers.slots.name import Name
+from servers.slots.number import Number
 
 # The log odds that a value is meant for a slot that accepts it, before any example is seen. Numbers count all sorts
 # of things, and a value that had to be read another way is less likely still.
@@ -70,6 +71,7 @@ class Candidates:
             if not slot.open_type
         }
         self._value_names = {concept_key(name) for slot in self._slots for name in slot.concepts}
+        self._times = [slot for slot in self._slots if slot.type.has_spans]
         self._names = [slot for slot in self._slots if isinstance(slot.type, Name)]
 
     def find(self, words: list[str], analysis: Analysis, written: str) -> list[Candidate]:
@@ -88,6 +90,7 @@ class Candidates:
             if (candidate := self._parsed(words, reading, reading.concept, in_sentences, taken))
         ]
         found = [end for candidate in found for end in self._ends(candidate, words)]
+        found += self._bare_hours(words, taken) if self._times else ()
         found += self._unannounced_names(words, taken, written) if self._names else ()
         return sorted(found, key=lambda candidate: candidate.start)
 
@@ -147,7 +150,9 @@ class Candidates:
             return Option(_for(slot, value), _A_NUMBER if is_a_number else _LIKELY)
         if slot.open_type:
             is_alike = any(other.takes(value["name"]) and other.type is slot.type for other in self._slots)
-            is_read = is_alike or (not slot.open_type.is_whole_turn and slot.open_type.is_plain(value["value"]))
+            # Nearly any word could be a name or a message.
+            is_exacting = not (slot.open_type.is_whole_turn or slot in self._names)
+            is_read = is_alike or (is_exacting and slot.open_type.is_plain(value["value"]))
             concept = Concept(name=slot.name, value=value["value"], words=value["words"], children=[])
             return Option(concept, _LIKELY if is_alike else _REREAD) if is_read else None
         for net in self._nets[slot]:
@@ -167,13 +172,28 @@ class Candidates:
         plain = (pattern.items[0] for pattern in patterns if len(pattern.items) == 1)
         return next((item.name for item in plain if not item.is_call), "")
 
+    def _bare_hours(self, words: list[str], taken: set[int]) -> Iterator[Candidate]:
+        """Propose the "eleven" of "change the time to eleven", which no net takes in a task that counts nothing."""
+        for amount in amounts_in(words):
+            positions = list(amount.places)
+            start, end = positions[0], positions[-1] + 1
+            is_spoken_for = taken.intersection(positions) or cues.is_a_pronoun(words, positions)
+            is_counted = cues.could_be_counted(words[end:]) and end not in taken and words[end] not in PLAIN
+            if is_spoken_for or is_counted or cues.is_bare(words, start, end):
+                continue
+            if cues.could_be_an_hour(words[start:end]):
+                kind = self._times[0].type
+                value = Concept(name=kind.concept, value=" ".join(words[start:end]), words=positions, children=[])
+                options = {slot: Option(_for(slot, value), _REREAD) for slot in self._times}
+                yield Candidate(positions, start, end, Number.name, options, stand_in=Number.stand_in)
+
     def _unannounced_names(self, words: list[str], taken: set[int], written: str) -> Iterator[Candidate]:
         """Propose each run of words that could be a person's name. The examples say after which words it is one."""
         capitalised = cues.capitalised_words(written)
 
         def could_be_part(at: int) -> bool:
             word = words[at]
-            if at in taken or word in PREPOSITIONS or len(word) == 1:
+            if at in taken or word in PREPOSITIONS or len(word) == 1 or amounts_in([word]):
                 return False
             is_common = word in PLAIN or word in SMALL_TALK or is_everyday(word)
             follows_a_name = at > 0 and words[at - 1] in capitalised and not is_everyday(words[at - 1])

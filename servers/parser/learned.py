@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from servers.domain.examples.labels import COMMANDS
@@ -29,6 +30,7 @@ _UNDER_WAY, _ANSWERED = 1.0, 2.5
 # A sentence has no intent unless the intent is this likely, and its cosine to one of the examples is this high.
 # A command needs more, since it may end the call.
 _LIKELY, _FAMILIAR, _FAMILIAR_AS_A_COMMAND = 0.5, 0.37, 0.45
+_VERY_ALIKE = 0.65
 # Each takes the encoder a millisecond or two, and a turn with more is not about the domain.
 _MOST_NEW_WORDS = 6
 # A grammar leaves a value bare on purpose, so the examples have to be this sure of its slot.
@@ -43,6 +45,7 @@ class Guess(NamedTuple):
     encoded: Encoded
     intent: str | None
     chance: float
+    likeness: float
     values: list[placing.Choice]
 
 
@@ -67,6 +70,8 @@ class LearnedParser:
         skipped = [word for at, word in enumerate(words) if at not in parsed]
         guess = self.guess(self.learned, words, candidates, question, skipped)
         focus = self._frame_in_focus(question)
+        if self._is_about_something_else(guess, analysis):
+            return [replace(placing.ruling_out(one.positions), is_explained=False) for one in candidates]
         self._take_in_denials(guess, candidates, focus)
         values = [choice for choice in guess.values if not self._has_a_grammar or choice[2] >= _OVER_A_GRAMMAR]
         readings = list(placing.readings_of(self._task, words, values))
@@ -99,11 +104,14 @@ class LearnedParser:
         least = _FAMILIAR_AS_A_COMMAND if intent in COMMANDS else _FAMILIAR
         # "Can I change the day" and "cancel that" are about what is under way, whatever other frames there are.
         is_left_out = (is_under_way or self._has_a_grammar) and intent in others and PLAIN.issuperset(new_words)
-        is_meant = not is_left_out and chance >= _LIKELY and learned.intents.likeness(encoded, intent) >= least
+        # An answer of nothing but new words is a value that the list lacks.
+        is_left_out = is_left_out or bool(asked and intent in others and self._carriers.isdisjoint(words))
+        likeness = learned.intents.likeness(encoded, intent)
+        is_meant = not is_left_out and chance >= _LIKELY and likeness >= least
         spans = sketch.spans(candidates, self._task.frames.get(intent, frame) if is_meant else frame)
         chances = learned.tagger.chances(tagger.describe(sketch.words, encoded, spans), spans)
         values = placing.choose(sketch, candidates, spans, chances, asked)
-        return Guess(sketch, encoded, intent if is_meant else None, chance, values)
+        return Guess(sketch, encoded, intent if is_meant else None, chance, likeness, values)
 
     def _is_exact(self, words: list[str], analysis: Analysis, candidates: list[Candidate]) -> bool:
         """Tell whether the grammar has left nothing to decide. The dialogue places a value that is said alone."""
@@ -113,6 +121,12 @@ class LearnedParser:
         may_be_a_request = len(words) > 1 and any(reading.name in incidental for reading in analysis.readings)
         is_alone = len(candidates) == 1 and cues.is_bare(words, candidates[0].start, candidates[0].end)
         return not may_be_a_request and (is_alone or all(candidate.is_placed for candidate in candidates))
+
+    def _is_about_something_else(self, guess: Guess, analysis: Analysis) -> bool:
+        """Tell whether a sentence is very like those of an intent that is no frame, and that never has a value."""
+        is_a_reply = any(reading.name in ("Yes", "No", "Not") for reading in analysis.readings)
+        has_no_use = guess.intent and guess.intent not in (*self._task.frames, *COMMANDS, *self.learned.valued)
+        return bool(has_no_use and guess.values) and guess.likeness >= _VERY_ALIKE and not is_a_reply
 
     def _frame_under_way(self, question: Question) -> Frame | None:
         return next((f for f in self._task.frames.values() if states.within(f.name) in question.expected), None)
@@ -156,6 +170,9 @@ class LearnedParser:
         bearing = self.learned.intents.bearing(guess.sketch.words, guess.encoded, intent)
         weights = dict(zip(guess.sketch.origins, bearing, strict=True))
         free = [at for at in weights if at not in taken and cues.could_ask_for_something(words[at])]
+        if not free and guess.likeness >= _VERY_ALIKE:
+            # "What's on" has no word that says much.
+            free = [at for at in weights if at not in {*taken, *covered_by(analysis.readings)}]
         if not free:
             return []
         # A new verb is the likeliest to be what asks, as "shift" is in "I need to shift my visit".

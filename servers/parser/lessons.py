@@ -24,7 +24,7 @@ from servers.parser.open_values import OpenValueParser
 from servers.parser.sketch import Sketch
 
 # Raise it when the same examples would give different models.
-_BUILD_VERSION = 1
+_BUILD_VERSION = 2
 # An example that has one of these in passing, as "help me find a bus" does, shows that it need not be meant.
 _INCIDENTAL = frozenset("Help Status Hold Repeat Cancel Change Done Slot_Name Another Any".split())
 
@@ -52,6 +52,8 @@ class Learned(NamedTuple):
     carriers: list[str]
     commands: dict[str, list[str]]
     given_up: dict[str, list[str]]
+    # The intents that some example marks a value for.
+    valued: list[str]
 
     def save(self, folder: Path) -> None:
         names = self.tagger.labels, self.intents.labels, *self[2:]
@@ -100,6 +102,7 @@ class Teacher:
             sorted(set().union(*(lesson.carriers for lesson in lessons))),
             {intent: sorted(names) for intent, names in commands.items()},
             {intent: sorted(names) for intent, names in given_up.items()},
+            sorted({lesson.intent for lesson in lessons if any(lesson.labels)}),
         )
 
     def lessons(self, examples: Sequence[Example]) -> list[Lesson]:

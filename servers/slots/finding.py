@@ -57,7 +57,8 @@ def answer(kind: OpenType, words: Sequence[str], names: Sequence[str] = ()) -> F
     opening = re.match(details.OPENING, _bare(words) + " ")
     first = opening[0].count(" ") if opening else 0
     for start in range(first, min(first + _LONGEST_LEAD, len(words))):
-        if found := _at(kind, words, start, start):
+        is_a_relative = start > 0 and _bare(words[start - 1 : start]) in details.WHOSE
+        if not is_a_relative and (found := _at(kind, words, start, start)):
             # A later start is not tried, since the end of a wrong number may pass for a right one.
             is_alone = start == first and _is_ended(words, found.end)
             return found if is_alone or kind.is_unmistakable(found.text) else None

@@ -35,7 +35,7 @@ def slot_of(task: Task, example: Example, mark: Mark) -> Slot | None:
 def check_labels(task: Task, examples: list[Example]) -> None:
     """Warn once of each name that is likely to be a slip. Files from elsewhere have many that mean nothing here."""
     children = {_key(child.name) for slot in task.slots() for child in slot.children}
-    seen = set()
+    seen = {("entity", mark.entity) for example in examples for mark in example.marks if mark.role}
     for example in examples:
         is_strange = not concept_of(task, example.intent) and ("intent", example.intent) not in seen
         seen.add(("intent", example.intent))

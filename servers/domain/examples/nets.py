@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from hub.errors import Place
 from servers.domain.examples.labels import concept_of, slot_of
@@ -20,6 +21,12 @@ from servers.phoenix.grammar import Grammar, Item, Net, Pattern, is_concept
 # The nets of phrases begin with this, which no net in a grammar file can. A frame or a Frame.slot follows.
 PHRASES = "example "
 MOST_PHRASES_A_NET = 1000
+
+
+class _Entry(NamedTuple):
+    said: str
+    value: str
+    place: Place
 
 
 def counts_a_party(task: Task, examples: Examples) -> bool:
@@ -44,15 +51,18 @@ def units_of(task: Task, examples: Examples) -> list[str]:
 
 def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
     """Give the marked and looked-up values to each slot that nothing else fills, and the synonyms to every list."""
-    by_entity: dict[str, list[tuple[str, str]]] = {}
+    start = task.examples[0].place
+    by_entity: dict[str, list[_Entry]] = {}
     entities = {slot.name: {concept_key(slot.name)} for slot in task.slots()}
-    for mark in (mark for example in examples.sentences for mark in example.marks):
-        by_entity.setdefault(concept_key(mark.entity), []).append((mark.text, mark.value or mark.text))
+    for example in examples.sentences:
+        for mark in example.marks:
+            entry = _Entry(mark.text, mark.value or mark.text, example.place)
+            by_entity.setdefault(concept_key(mark.entity), []).append(entry)
     for _, mark, slot in _marked(task, examples):
         entities[slot.name].add(concept_key(mark.entity))
     for entity, values in examples.lookups.items():
-        by_entity.setdefault(concept_key(entity), []).extend(zip(values, values, strict=True))
-    synonyms = [(said, value) for value, ways in examples.synonyms.items() for said in (*ways, value)]
+        by_entity.setdefault(concept_key(entity), []).extend(_Entry(value, value, start) for value in values)
+    synonyms = [_Entry(said, value, start) for value, ways in examples.synonyms.items() for said in (*ways, value)]
     for slot in task.slots():
         if slot.type.is_resolved or slot.options or slot.answers:
             continue
@@ -61,26 +71,31 @@ def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
         nets = _nets_of(slot, grammar)
         if not nets and given:
             name = slot.concepts[-1][0].upper() + slot.concepts[-1][1:]
-            grammar.add_list(name, task.examples[0].place, ())
+            grammar.add_list(name, start, ())
             nets = [grammar.nets[name]]
         for net in nets:
             if net.is_list:
-                _extend(net, given, synonyms, is_closed=net.place != task.examples[0].place)
+                _extend(net, given, synonyms, is_closed=net.place != start)
 
 
-def _extend(net: Net, given: list[tuple[str, str]], synonyms: list[tuple[str, str]], is_closed: bool) -> None:
+def _extend(net: Net, given: list[_Entry], synonyms: list[_Entry], is_closed: bool) -> None:
     """Add wordings to a list. One that `is_closed` is the author's own, and gains no values."""
-    meant = {_said(said): value for said, value in synonyms}
+    meant = {_said(entry.said): entry.value for entry in synonyms}
     values = {_said(pattern.value): pattern.value for pattern in net.patterns if pattern.value}
     entries = {tuple(item.name for item in pattern.items) for pattern in net.patterns}
-    for at, (said, value) in enumerate([*given, *synonyms]):
+    plurals: dict[tuple[str, ...], Pattern] = {}
+    for at, (said, value, place) in enumerate([*given, *synonyms]):
         value = meant.get(_said(value), value)
         if at < len(given) and not is_closed:
             values.setdefault(_said(value), value)
         for words in (_said(said), _said(value)):
             if words and _said(value) in values and words not in entries:
                 entries.add(words)
-                net.patterns.append(Pattern(tuple(map(Item, words)), net.place, value=values[_said(value)]))
+                net.patterns.append(Pattern(tuple(map(Item, words)), place, value=values[_said(value)]))
+                if said.islower():
+                    plurals[*words[:-1], plural_of(words[-1])] = net.patterns[-1]
+    for words in sorted(plurals.keys() - entries):
+        net.patterns.append(plurals[words]._replace(items=tuple(map(Item, words)), weight=0))
 
 
 @cache

@@ -60,6 +60,7 @@ def read_examples(task: Task, folder: Path) -> Examples:
 
 def read_into(examples: Examples, path: Path, named_at: Place | None = None) -> None:
     text = read_text(path, named_at)
+    regexes: dict[str, Place] = {}
     for kind, name, line, place in (_yaml_lines if path.suffix.lower() in YAML_SUFFIXES else _text_lines)(text, path):
         if len(examples.sentences) >= MOST_EXAMPLES:
             raise SourceError(place, f"there are more examples than the limit of {MOST_EXAMPLES}")
@@ -68,7 +69,8 @@ def read_into(examples: Examples, path: Path, named_at: Place | None = None) -> 
                 if (example := read_example(line, name, place)).words:
                     examples.sentences.append(example)
         elif kind == "regex":
-            warn(place, "a regex is not used; give its slot a Type:, such as digits, or code with a Pattern:")
+            advice = "give its slot a Type:, such as digits, or code with a Pattern:"
+            warn(regexes.setdefault(name, place), f"the regex {name} is not used; {advice}")
         else:
             (examples.synonyms if kind == "synonym" else examples.lookups).setdefault(name, []).append(line)
 

@@ -143,6 +143,7 @@ def test_slots_of_one_entity_share_its_values(write):
         "nyc": "New York",
         "new york": "New York",
         "the big apple": "New York",
+        "the big apples": "New York",
         "zurich": "Zürich",
         "rome": "Rome",
         "oslo": "Oslo",

@@ -172,6 +172,71 @@ def test_an_intent_enters_its_frame(salon, turns, frame, state):
     assert "understand" not in turn.say or frame == "Desk"
 
 
+VET = {
+    "vet.task": """\
+Learn: "nlu.txt"
+Frame: Visit
+  Confirm: "Is that right?"
+  Save: visit
+  [reason]+
+  [day]+
+    Type: date
+  [time]+
+    Type: time
+    Range: 8 17
+  [owner]+
+    Type: name
+Frame: Offers
+  [month]+
+    Type: date
+""",
+    "nlu.txt": """\
+## intent: visit
+my dog needs a [vaccination](reason) on [Monday](day)
+can I bring her in for a [checkup](reason) at [3 pm](time)
+## intent: offers
+what's on
+are there any special deals
+## intent: weather
+will it rain this week
+what is the weather forecast
+""",
+}
+BEFORE_THE_NAME = "a checkup on Thursday at 2 pm"
+
+
+@pytest.fixture(scope="module")
+def vet(tmp_path_factory):
+    with hubbub.System(make_domain(tmp_path_factory.mktemp("vet"), VET)) as system:
+        yield system
+
+
+@pytest.mark.parametrize(
+    ("turns", "slots"),
+    [
+        (f"{BEFORE_THE_NAME} / John Smith / no, I said Friday", {"day": FRIDAY, "owner": "John Smith"}),
+        (f"{BEFORE_THE_NAME} / John Smith / change the time to 11", {"time": "11:00"}),
+        (f"{BEFORE_THE_NAME} / can we make it friday instead", {"day": FRIDAY, "owner": None}),
+        (f"{BEFORE_THE_NAME} / it's for my son, Diego Alvarez", {"owner": "Diego Alvarez"}),
+        (f"{BEFORE_THE_NAME} / Kowalski, Anna Kowalski", {"owner": "Anna Kowalski"}),
+        ("she is due for her vaccinations", {"reason": "vaccination"}),
+        ("what is the weather forecast for Friday", {"day": None}),
+    ],
+)
+def test_a_value_goes_only_where_it_is_meant(vet, turns, slots):
+    state = after(vet, turns).state
+    assert {name: state.get(name) for name in slots} == slots
+
+
+@pytest.mark.parametrize(("text", "frame"), [("what's on", "Offers"), ("bargains", "Visit")])
+def test_a_frame_is_entered_by_known_words(vet, text, frame):
+    assert after(vet, text).frame == frame
+
+
+def test_the_open_question_is_not_called_by_its_frames_name(salon):
+    assert "desk" not in after(salon, "blorp / blorp / blorp").say.lower() + after(salon, "blorp / blorp").say.lower()
+
+
 def test_the_call_ends_at_the_open_question(salon):
     assert after(salon, "a perm on Tuesday / yes / no thanks").done
 
