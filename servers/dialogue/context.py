@@ -123,6 +123,13 @@ class Part(TypedDict):
     form: Form
 
 
+class Undecided(TypedDict):
+    """The values that answered the open question, and the frames that could each take them."""
+
+    frames: list[str]
+    concepts: list[Concept]
+
+
 class Which(TypedDict):
     """A correction that could be for any of these parts."""
 
@@ -185,6 +192,7 @@ class Context(Plan):
     # The slot that the caller wants to change, or "" if they have not said which.
     changing: NotRequired[str]
     which: NotRequired[Which]
+    undecided: NotRequired[Undecided]
     begun: NotRequired[Begun]
     # The question being answered; one whose topic the caller is to choose; how many in a row had no answer.
     asked: NotRequired[Asked]

@@ -1,6 +1,6 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
-from servers.dialogue import day_search, parts, records, searching
+from servers.dialogue import day_search, opening, parts, records, searching
 from servers.dialogue.context import label_of, page_of, total_of, words_of
 from servers.dialogue.presenting import present
 from servers.dialogue.signing_off import sign_off
@@ -12,7 +12,7 @@ from servers.english import replies
 
 def next_move(situation: Situation) -> Move:
     if (situation.task.only_answers or situation.frame.only_asks) and not situation.context.get("leaving"):
-        return searching.ask_anything(situation)
+        return opening.ask_which_task(situation) or searching.ask_anything(situation)
     return _clarify(situation) or sign_off(situation) or _retrieve_and_present(situation) or _prompt(situation)
 
 

@@ -1,6 +1,6 @@
 """What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from servers.dialogue import commands, day_search
+from servers.dialogue import commands, day_search, opening
 from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import compare
@@ -43,6 +43,11 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
 
 def _apply(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
     context = situation.context
+    undecided = context.pop("undecided", None)
+    if (undecided and opening.take_up(situation, heard, undecided)) or opening.hold_back(situation, heard):
+        return True
+    if undecided and heard.answer and len(heard.concepts) == 1:
+        return True  # It was none of those, so the open question is asked again.
     if (which := context.pop("which", None)) and answer_which(situation, heard, which):
         is_done = _take_values(situation, heard, answered=True, was_invited=True)
         if not (compare(situation, heard) or is_done or tell(situation, heard)):
@@ -56,7 +61,7 @@ def _apply(situation: Situation, heard: CallerTurn, changing: str | None) -> boo
         changing = None
     # "Not Tuesday" is about the slot that holds Tuesday, whatever was asked.
     wrong = holder(situation.frame, situation.form, heard.denied)
-    answered = not undone and wrong in (None, situation.asked) and _answer(situation, heard, changing)
+    answered = not (undone or undecided) and wrong in (None, situation.asked) and _answer(situation, heard, changing)
     if queued := set_aside(situation, heard, answered):
         situation.remark("noted")
     source, row = situation.frame, row_in_mind(situation, heard)

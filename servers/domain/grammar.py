@@ -128,7 +128,9 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
     nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
-    has_choices = any(pattern.choices for net in grammar.nets.values() for pattern in net.patterns)
+    has_choices = task.first.only_asks or any(
+        pattern.choices for net in grammar.nets.values() for pattern in net.patterns
+    )
     if not task.has_queries and (
         has_choices or task.answers or any(slot.open_type and slot.open_type.is_ambiguous for slot in task.slots())
     ):

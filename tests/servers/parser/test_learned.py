@@ -237,6 +237,21 @@ def test_the_open_question_is_not_called_by_its_frames_name(salon):
     assert "desk" not in after(salon, "blorp / blorp / blorp").say.lower() + after(salon, "blorp / blorp").say.lower()
 
 
+@pytest.mark.parametrize(
+    ("answer", "frame", "state"),
+    [
+        ("the first one", "Booking", {"day": TUESDAY}),
+        ("rebooking", "Rebooking", {"old_day": TUESDAY}),
+        ("I want to reschedule", "Rebooking", {"old_day": TUESDAY}),
+        ("no", "Desk", {}),
+    ],
+)
+def test_a_value_that_several_frames_could_take_waits_for_one(salon, answer, frame, state):
+    assert after(salon, "Tuesday").say == "Do you mean booking or rebooking?"
+    turn = after(salon, f"Tuesday / {answer}")
+    assert (turn.frame, turn.state, turn.act) == (frame, state, "prompt")
+
+
 def test_the_call_ends_at_the_open_question(salon):
     assert after(salon, "a perm on Tuesday / yes / no thanks").done
 
