@@ -7,11 +7,14 @@ from servers.confidence.features import Features, value_words, within
 from servers.confidence.opinions import Comparison
 from servers.confidence.stretches import Stretch
 from servers.domain.task import Task
+from servers.english.amounts import amounts_in
+from servers.english.words import FUNCTION_WORDS
 from servers.messages.hypotheses import Word
 from servers.messages.meanings import Concept
 
-# A day or a number stays only against words that fit the sound this much worse, and differ in few of their phones.
-CLEARLY_WORSE, NEAR_A_VALUE = -2.0, 0.5
+# A day or a number stays against words that fit the sound less than this much better, and differ in at most this share
+# of their phones. That is harder against another number or a word such as "for" than against one such as "sticks".
+AGAINST_A_LIKELY_WORD, AGAINST_AN_ODD_WORD = (-2.0, 0.35), (2.0, 0.6)
 
 
 class LedComparison(Comparison):
@@ -29,5 +32,8 @@ class LedComparison(Comparison):
     def _odds_needed(self, stretch: Stretch, dispute: Features, favour: float | None) -> float:
         if self._names.intersection(stretch.ours):
             return super()._odds_needed(stretch, dispute, favour)
-        is_borne_out = dispute["value"] and dispute["gain"] < CLEARLY_WORSE and stretch.distance <= NEAR_A_VALUE
+        theirs = [word["word"] for word in self._words(stretch)[1]]
+        is_likely = amounts_in(theirs) or FUNCTION_WORDS.issuperset(theirs)
+        gain, distance = AGAINST_A_LIKELY_WORD if is_likely else AGAINST_AN_ODD_WORD
+        is_borne_out = dispute["value"] and dispute["gain"] < gain and stretch.distance <= distance
         return math.inf if is_borne_out else -math.inf

@@ -28,6 +28,7 @@ WITHIN_A_LABEL = frozenset(("the", "a", "of", "and"))
 LEADING_A_VALUE = frozenset("on at for from to until till by around about".split())
 SAID_WITH_A_MOMENT = frozenset(("on", "at"))
 
+_BEFORE_AN_HOUR = frozenset("at around about by to say do try so like past".split())
 _PEOPLE = frozenset("people person persons adult adults guest guests passenger passengers us".split())
 _BESIDE_AN_ANSWER = frozenset(
     "um uh oh well okay yes yeah no not sorry actually please thanks thank you the a an it's it is i mean meant said "
@@ -90,6 +91,10 @@ def could_be_counted(words: Sequence[str]) -> bool:
 def could_be_an_hour(words: list[str]) -> bool:
     numbers = read_numbers(words)
     return len(numbers) <= 2 and all(isinstance(number, int) for number in numbers) and int(numbers[0]) <= 24
+
+
+def could_lead_to_an_hour(words: Sequence[str]) -> bool:
+    return _BESIDE_AN_ANSWER.issuperset(words) or words[-1] in _BEFORE_AN_HOUR
 
 
 def capitalised_words(text: str) -> set[str]:

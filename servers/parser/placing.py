@@ -34,12 +34,14 @@ def choose(
     # The surest go first, so that in "Boston to Denver" Boston gets the slot that Denver has left.
     for group in sorted(_alternatives(sketch, candidates), key=lambda group: -max(chances[group[0]].values())):
         odds, priors = dict(chances[group[0]]), spans[group[0]].priors
-        if asked and asked.name in odds:
-            # Once a time is asked for, "six" is as likely to be one as "six o'clock" is.
-            behind = max(priors.values()) - priors[asked.name] if candidates[group[0]].reading else 0
-            odds[asked.name] *= math.exp(_ASKED + behind)
-            odds |= {name: odds[name] / math.exp(_ASKED) for name in odds if name == NO_SLOT}
         start = sketch.bounds[group[0]][0]
+        if asked and asked.name in odds:
+            # Once a time is asked for, "six" is as likely to be one as anything else, though "we are six" is not.
+            is_reread = priors[asked.name] < max(priors.values()) and candidates[group[0]].stand_in
+            if is_reread and cues.could_lead_to_an_hour(sketch.words[:start]):
+                odds[asked.name] = max(odds.values())
+            odds[asked.name] *= math.exp(_ASKED)
+            odds |= {name: odds[name] / math.exp(_ASKED) for name in odds if name == NO_SLOT}
         for slot in candidates[group[0]].options:
             if slot.name in odds and cues.ends_in_naming(sketch.words[:start], slot.names):
                 odds[slot.name] *= math.exp(_NAMED)

@@ -27,8 +27,9 @@ def heard(text, gain):
     [
         ("go two there", "party", "go to there", 0, "go to there"),
         ("go seven there", "party", "go swimming there", -30, "go swimming there"),
-        ("for three people", "party", "for free people", -30, "for three people"),
-        ("for three people", "party", "for free people", 0, "for free people"),
+        ("for three people", "party", "for free people", 30, "for free people"),
+        ("just six please", "party", "just sticks please", 0, "just six please"),
+        ("just fourth tickets", "party", "just four tickets", 0, "just four tickets"),
         ("to cork now", "port", "to quark now", -30, "to cork now"),
         ("to wales now", "port", "to whales now", 0, "to wales now"),
     ],

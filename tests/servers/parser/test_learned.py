@@ -105,6 +105,8 @@ def after(system, turns):
         ("could you change mine from 3 pm to 5 pm", {"time": "17:00"}),
         ("at 7 pm, sorry, 8", {"time": "20:00"}),
         ("Dover / Oslo / 8 on Friday", {"origin": "Dover", "destination": "Oslo", "time": "08:00", "day": FRIDAY}),
+        ("Dover / Oslo / 10 is fine", {"origin": "Dover", "destination": "Oslo", "time": "10:00"}),
+        ("Dover / Oslo / we are a party of 10", {"origin": "Dover", "destination": "Oslo", "party": 10}),
         ("Dover / Oslo / 8 people", {"origin": "Dover", "destination": "Oslo", "party": 8}),
         ("it's for me and my two kids", {"party": 3}),
         ("at 7 pm for 4 passengers", {"time": "19:00", "party": 4}),
