@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import run
 
-DEFAULTS = ["whisper-base", "en_US-john-medium"]
+DEFAULTS = ["whisper-base", "en_US-john-medium", "all-MiniLM-L6-v2"]
 
 
 @pytest.fixture
@@ -31,7 +31,7 @@ def test_fetching_ahead_leaves_the_default_models_ready_for_no_network():
 
 def test_a_fetch_that_fails_names_each_model(bare):
     status, rows, errors = run("models", "--fetch", env=bare)
-    assert (status, len(rows)) == (2, 2)
+    assert (status, len(rows)) == (2, len(DEFAULTS))
     assert all(f"`hubbub models --fetch {name}`" in errors for name in DEFAULTS)
 
 
