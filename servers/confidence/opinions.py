@@ -141,8 +141,8 @@ def is_slight(word: Word) -> bool:
 
 
 def _is_quibble(ours: Sequence[Word], theirs: Sequence[Word]) -> bool:
-    """Tell whether each ear has one slight word, and neither word could turn a value down."""
-    return len(ours) == len(theirs) == 1 and all(is_slight(word) and word["word"] in PLAIN for word in (*ours, *theirs))
+    """Tell whether the second opinion adds or swaps one slight word, and no word there could turn a value down."""
+    return len(ours) <= len(theirs) == 1 and all(is_slight(word) and word["word"] in PLAIN for word in (*ours, *theirs))
 
 
 def _ours(words: Sequence[Word]) -> float:

@@ -117,7 +117,7 @@ def count(server, name):
 
 def test_an_order_by_voice_and_keys_is_saved_and_the_goodbye_played_out(server, caller):
     with Asterisk(server) as phone:
-        phone.hear_a_sound()
+        phone.until(lambda: count(server, "prompt_ended") == 1)
         phone.say(speech_of(caller("can I get a mocha with whole milk", "rms")))
         phone.until(lambda: count(server, "prompt_began") == 2)
         phone.socket.sendall(message(0x03, b"3"))
