@@ -28,7 +28,7 @@ WITHIN_A_LABEL = frozenset(("the", "a", "of", "and"))
 LEADING_A_VALUE = frozenset("on at for from to until till by around about".split())
 SAID_WITH_A_MOMENT = frozenset(("on", "at"))
 
-_BEFORE_AN_HOUR = frozenset("at around about by to say do try so like past".split())
+_BEFORE_AN_HOUR = frozenset("at around round about by to say do try so like past".split())
 _PEOPLE = frozenset("people person persons adult adults guest guests passenger passengers us".split())
 _BESIDE_AN_ANSWER = frozenset(
     "um uh oh well okay yes yeah no not sorry actually please thanks thank you the a an it's it is i mean meant said "
