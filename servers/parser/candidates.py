@@ -157,8 +157,7 @@ class Candidates:
             return Option(concept, _LIKELY if is_alike else _REREAD) if is_read else None
         for net in self._nets[slot]:
             if is_a_number and slot.type.has_spans and cues.could_be_an_hour(said):
-                end = value["words"][-1] + 1
-                if cues.could_be_counted(words[end:]) and end not in taken and words[end] not in PLAIN:
+                if _has_a_unit(words, value["words"][-1] + 1, taken):
                     return None
                 return Option(_for(slot, {**value, "name": net, "children": []}), _REREAD)
             if other := self._matcher.concept(said, net):
@@ -178,8 +177,7 @@ class Candidates:
             positions = list(amount.places)
             start, end = positions[0], positions[-1] + 1
             is_spoken_for = taken.intersection(positions) or cues.is_a_pronoun(words, positions)
-            is_counted = cues.could_be_counted(words[end:]) and end not in taken and words[end] not in PLAIN
-            if is_spoken_for or is_counted or cues.is_bare(words, start, end):
+            if is_spoken_for or _has_a_unit(words, end, taken) or cues.is_bare(words, start, end):
                 continue
             if cues.could_be_an_hour(words[start:end]):
                 kind = self._times[0].type
@@ -222,6 +220,11 @@ class Candidates:
                 for slot in self._names
             }
             yield Candidate(positions, start, end, Name.name, options, traits=[name for name in traits if traits[name]])
+
+
+def _has_a_unit(words: list[str], end: int, taken: set[int]) -> bool:
+    """Tell whether the number that ends here counts something, and so is no hour."""
+    return cues.could_be_counted(words[end:]) and end not in taken and words[end] not in PLAIN
 
 
 def _for(slot: Slot, value: Concept) -> Concept:

@@ -60,7 +60,7 @@ class LearnedParser:
         self.teacher = Teacher(domain.task, phoenix, self._candidates, self._encoder)
         self.learned = self.teacher.cached(domain.examples.sentences)
         self._carriers = PLAIN.union(self.learned.carriers)
-        self._synonyms = Synonyms(self.learned.carriers, self._encoder)
+        self._synonyms = Synonyms(self.learned.carriers)
 
     def read(self, words: list[str], question: Question, analysis: Analysis, written: str = "") -> list[ConceptReading]:
         candidates = self._candidates.find(words, analysis, written)

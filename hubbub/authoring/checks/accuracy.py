@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hub.errors import Place
 from hubbub.authoring.checks.domain import Finding
-from servers.domain.examples.labels import slot_of
+from servers.domain.examples.labels import marked
 from servers.domain.files import Domain
 from servers.learning.topics import load_topics
 from servers.parser.accuracy import MOST_EXAMPLES, THIN, Examiner, Tally
@@ -82,8 +82,7 @@ def _refused_values(domain: Domain, examiner: Examiner) -> Iterator[Finding]:
 
 def _thin_slots(domain: Domain) -> Iterator[Finding]:
     task = domain.task
-    marked = (slot_of(task, example, mark) for example in domain.examples.sentences for mark in example.marks)
-    marks = Counter(slot.name for slot in marked if slot)
+    marks = Counter(slot.name for _, _, slot in marked(task, domain.examples.sentences))
     for slot in {slot.name: slot for slot in task.slots()}.values():
         needs_none = domain.grammar_file or slot.is_secret or slot.options or slot.answers or slot.open_type
         if (count := marks[slot.name]) < THIN and (count or not needs_none):

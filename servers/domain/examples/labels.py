@@ -1,5 +1,6 @@
 """Ties the names in examples to a task: an entity to its slot, and an intent to its frame or command."""
 
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 from hub.errors import suggestion
@@ -30,6 +31,14 @@ def slot_of(task: Task, example: Example, mark: Mark) -> Slot | None:
             if key in map(_key, (slot.name, *slot.called)):
                 return slot
     return None
+
+
+def marked(task: Task, examples: Iterable[Example]) -> Iterator[tuple[Example, Mark, Slot]]:
+    """List the marks that some slot takes."""
+    for example in examples:
+        for mark in example.marks:
+            if slot := slot_of(task, example, mark):
+                yield example, mark, slot
 
 
 def check_labels(task: Task, examples: list[Example]) -> None:

@@ -1,14 +1,12 @@
 """What examples add to a grammar: values for slots that have no list, and phrases for the recognizers."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from hub.errors import Place
-from servers.domain.examples.labels import concept_of, slot_of
-from servers.domain.examples.markup import Example, Mark
+from servers.domain.examples.labels import concept_of, marked, slot_of
 from servers.domain.examples.reader import Examples
 from servers.domain.task import Slot, Task, concept_key
 from servers.english.amounts import amounts_in
@@ -34,14 +32,14 @@ def counts_a_party(task: Task, examples: Examples) -> bool:
     numbers = {slot.name for slot in task.slots() if slot.type.is_quantity}
     return len(numbers) == 1 and any(
         names_people(example.words[mark.start : mark.end + 2]) and slot.type.is_quantity
-        for example, mark, slot in _marked(task, examples)
+        for example, mark, slot in marked(task, examples.sentences)
     )
 
 
 def units_of(task: Task, examples: Examples) -> list[str]:
     """List what the examples count, such as "tickets". A number before one of these is no part of a time."""
     units = set()
-    for example, mark, slot in _marked(task, examples):
+    for example, mark, slot in marked(task, examples.sentences):
         counted = amounts_in(example.words[mark.start : mark.end]) if slot.type.is_quantity else []
         after = example.words[mark.start + counted[-1].places[-1] + 1 :] if counted else ()
         if after[:1] != ("of",) and could_be_counted(after) and after[0] not in PLAIN:
@@ -58,7 +56,7 @@ def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
         for mark in example.marks:
             entry = _Entry(mark.text, mark.value or mark.text, example.place)
             by_entity.setdefault(concept_key(mark.entity), []).append(entry)
-    for _, mark, slot in _marked(task, examples):
+    for _, mark, slot in marked(task, examples.sentences):
         entities[slot.name].add(concept_key(mark.entity))
     for entity, values in examples.lookups.items():
         by_entity.setdefault(concept_key(entity), []).extend(_Entry(value, value, start) for value in values)
@@ -108,13 +106,6 @@ def _nets_of(slot: Slot, grammar: Grammar) -> list[Net]:
     nets = {concept_key(name): net for name, net in grammar.nets.items() if is_concept(name) and not net.is_macro}
     names = (*slot.concepts[1:], slot.name)
     return [nets[key] for key in dict.fromkeys(map(concept_key, names)) if key in nets]
-
-
-def _marked(task: Task, examples: Examples) -> Iterator[tuple[Example, Mark, Slot]]:
-    for example in examples.sentences:
-        for mark in example.marks:
-            if slot := slot_of(task, example, mark):
-                yield example, mark, slot
 
 
 def add_phrases(grammar: Grammar, task: Task, examples: Examples) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from servers.domain.examples.labels import slot_of
+from servers.domain.examples.labels import marked
 from servers.domain.examples.reader import Examples
 from servers.domain.task import Child, Slot, Task, concept_key
 
@@ -13,10 +13,8 @@ def share_values(task: Task, examples: Examples) -> None:
     A value that is said alone, as in "no, Austin", can then go to either.
     """
     entities: dict[str, set[str]] = {}
-    for example in examples.sentences:
-        for mark in example.marks:
-            if slot := slot_of(task, example, mark):
-                entities.setdefault(slot.name, set()).add(concept_key(mark.entity))
+    for _, mark, slot in marked(task, examples.sentences):
+        entities.setdefault(slot.name, set()).add(concept_key(mark.entity))
     alike: dict[str, list[Slot]] = {}
     for slot in task.slots():
         queries = [(words.query.parts, words.spoken) for words in task.lists if slot.takes(words.net)]
