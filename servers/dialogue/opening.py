@@ -14,12 +14,14 @@ _LEAVING = ("Goodbye", "Operator", "Restart")
 
 def hold_back(situation: Situation, heard: CallerTurn) -> bool:
     """Keep such values for later. "I can't come tomorrow" must not begin a booking for want of anything better."""
+    if not situation.frame.only_asks:
+        return False
     task = situation.task
     frames = [frame for frame in task.frames.values() if frame.slots and not frame.gathers]
     is_named = named_frames(task, heard.concepts) or any(is_called(frame, heard.concepts) for frame in frames)
     secrets = [slot for slot in task.slots() if slot.is_secret]
     has_a_secret = any(slot.takes(one["name"]) for one in descendants(heard.concepts) for slot in secrets)
-    if not situation.frame.only_asks or is_named or has_a_secret or any(map(heard.find, _LEAVING)):
+    if is_named or has_a_secret or any(map(heard.find, _LEAVING)):
         return False
     uses = {frame.name: len(list(usable(frame, heard.concepts))) for frame in frames}
     best = [name for name, count in uses.items() if count and count == max(uses.values())]

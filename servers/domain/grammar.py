@@ -66,7 +66,8 @@ def load_grammar(domain: Domain) -> Grammar:
     for nets in grammar.frames.values():
         nets[:0] = universal
     check_grammar(grammar, domain.task)
-    add_phrases(grammar, domain.task, domain.examples)
+    if domain.task.examples:
+        add_phrases(grammar, domain.task, domain.examples)
     return grammar
 
 
