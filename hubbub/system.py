@@ -3,6 +3,7 @@
 import contextlib
 import os
 import uuid
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Self
 
@@ -64,14 +65,25 @@ class System:
         self._name, self._client = self._runtime.domain_name, self._runtime.client
         self._calls: set[Call] = set()
 
-    def call(self, *, now: datetime | str | None = None, recording: FilePath | None = None) -> "Call":
-        """Opens a call. `now` is its clock, and `recording` a WAV file to write both sides to."""
+    def call(
+        self,
+        *,
+        now: datetime | str | None = None,
+        recording: FilePath | None = None,
+        caller: str | None = None,
+        variables: Mapping[str, str | float] | None = None,
+    ) -> "Call":
+        """Opens a call. `now` is its clock, and `recording` a WAV file to write both sides to.
+
+        `caller` is the number that it comes from, and `variables` are for the task file's `$[name]`.
+        """
         if not self._name:
             raise HubbubError("a call needs a domain")
         if recording and not self._speaking:
             raise HubbubError("recording a call needs System(..., speaking=True)")
         file = recording and os.path.abspath(recording)
-        return Call(self, now, {"speaking": self._speaking or None, "recording": file})
+        facts = {"caller": caller, "variables": dict(variables) if variables else None}
+        return Call(self, now, {"speaking": self._speaking or None, "recording": file, **facts})
 
     def listen(self, file: FilePath, *, now: datetime | str | None = None) -> Hearing:
         """Hears a file as the first turn of a new call, which then ends with nothing said or saved."""

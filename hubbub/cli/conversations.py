@@ -44,7 +44,7 @@ def reload_aloud(reload: Callable[[], list[str]], output: Output) -> None:
 def chat(args: Namespace, output: Output) -> None:
     at_a_keyboard = sys.stdin.isatty() and not output.as_json
     with _system(args, args.domain, llm=args.llm) as system:
-        call = system.call(now=args.now)
+        call = system.call(now=args.now, caller=args.caller)
         output.turn(turn := call.greeting)
         output.note("You:    " * at_a_keyboard, end="")
         for line in input_lines():
@@ -53,7 +53,7 @@ def chat(args: Namespace, output: Output) -> None:
             reload_aloud(system.reload, output)
             if line.strip() == NEW_CALL:
                 call.hang_up()
-                call = system.call(now=args.now)
+                call = system.call(now=args.now, caller=args.caller)
                 turn = call.greeting
             else:
                 try:
@@ -72,7 +72,7 @@ def call(args: Namespace, output: Output) -> None:
             raise HubbubError(f"--out would overwrite the recording {file}")
     with (
         _hearing_system(args, args.domain, speaking=True, voice=args.voice, llm=args.llm) as system,
-        system.call(now=args.now, recording=args.out) as spoken,
+        system.call(now=args.now, caller=args.caller, recording=args.out) as spoken,
     ):
         output.turn(turn := spoken.greeting)
         for file in args.audio:

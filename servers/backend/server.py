@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from hub.errors import Place
 from hub.server import Server, operation
 from servers.backend.fetching import Fetcher, configured_provider
+from servers.backend.keeping import keep
 from servers.backend.storing import Store
 from servers.backend.window import window
 from servers.domain.data import DomainData
@@ -17,13 +18,12 @@ from servers.domain.queries import check_queries, zone_of
 from servers.domain.task import Named
 from servers.messages.acts import Row
 from servers.messages.calls import call_clock, number_of
-from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows, Saved
+from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows
 from servers.messages.secrecy import discreetly
 from servers.slots.base import SpokenValue
 from servers.slots.open import OpenType
 from servers.storage.pins import Guard
-from servers.storage.records import find_record, save_record
-from servers.storage.tallies import has_another
+from servers.storage.records import find_record
 
 MAX_COUNTED = 100_000
 
@@ -118,14 +118,7 @@ class Backend(Server):
         return self.loop.create_task(self._store.use(self._save, self.call, record, caller))
 
     def _save(self, engine: sa.Engine, call: str, record: Record, caller: str | None) -> BackendReply:
-        name, pin = self._domain.name, record.get("pin")
-        guard = Guard(pin, caller) if pin else None
-        content, replaces = record["content"], False
-        if record.get("once"):
-            content = {**content, "owner": number_of(caller) or f"call {call}"}
-            replaces = has_another(engine, name, record["kind"], content, call, record["serial"])
-        reference = save_record(engine, call, record["serial"], name, record["kind"], content, guard)
-        return BackendReply(Saved(reference=reference, replaces=replaces))
+        return BackendReply(keep(engine, self._domain.name, call, record, caller))
 
     @operation()
     def find(self, claim: Claim, caller: str | None = None) -> asyncio.Task[BackendReply]:

@@ -94,6 +94,16 @@ class Resolution(TypedDict, total=False):
     counted: bool
 
 
+class Amendment(TypedDict):
+    """What is done to a record that was saved before. `previous` is its content as the caller heard it."""
+
+    action: Literal["change", "cancel"]
+    reference: str
+    previous: dict[str, Any]
+    # No other system has the last word, so nothing is done if another call has changed it meanwhile.
+    if_unchanged: NotRequired[bool]
+
+
 class Record(TypedDict):
     """A request to save a frame. `serial` counts the call's records, so that asking twice saves one."""
 
@@ -103,6 +113,9 @@ class Record(TypedDict):
     # It replaces the caller's earlier record of this kind.
     once: NotRequired[bool]
     pin: NotRequired[str | None]
+    amends: NotRequired[Amendment]
+    # The caller's number is kept with it, to know them by when they call again.
+    remember: NotRequired[bool]
 
 
 class Saved(TypedDict):
@@ -110,6 +123,8 @@ class Saved(TypedDict):
 
     reference: str
     replaces: NotRequired[bool]
+    # The record to amend had been changed or cancelled by another call, so nothing was done.
+    is_stale: NotRequired[bool]
 
 
 class Claim(TypedDict):

@@ -27,10 +27,11 @@ def save_record(
     kind: str,
     content: dict[str, Any],
     guard: Guard | None = None,
+    caller: str | None = None,
 ) -> str:
     """Commits the record and returns its reference. Saving a call's `serial` again replaces that record."""
     same = (records.c.call_id == call) & (records.c.serial == serial)
-    row = {"domain": domain, "kind": kind, "time": time.time(), "content": json.dumps(content)}
+    row = {"domain": domain, "kind": kind, "time": time.time(), "content": json.dumps(content), "caller": caller}
     lock = {"caller": guard.number, "hash": hash_pin(guard.pin)} if guard else None
     for length in _REFERENCE_LENGTHS:
         # If the reference is taken, the next round draws another.

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0005"
+REVISION = "0006"
 
 metadata = sa.MetaData()
 
@@ -39,7 +39,24 @@ records = sa.Table(
     sa.Column("kind", sa.Text, nullable=False),
     sa.Column("time", sa.Double, nullable=False),
     sa.Column("content", sa.Text, nullable=False),
+    # Only where the task remembers its callers.
+    sa.Column("caller", sa.String(200), index=True),
     sa.UniqueConstraint("call_id", "serial", name="hubbub_records_once"),
+)
+
+# A row for each change or cancellation of a record. A cancelled one has no `new_content`, and is left only here.
+amendments = sa.Table(
+    "hubbub_amendments",
+    metadata,
+    sa.Column("call_id", sa.String(200), primary_key=True),
+    sa.Column("serial", sa.Integer, primary_key=True),
+    sa.Column("reference", sa.String(200), nullable=False, index=True),
+    sa.Column("domain", sa.Text, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("old_content", sa.Text, nullable=False),
+    sa.Column("new_content", sa.Text),
 )
 
 # What guards a record that its caller can ask for again.

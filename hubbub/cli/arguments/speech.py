@@ -17,6 +17,8 @@ def add_to(commands: Commands) -> None:
     call = commands.add("call", "conversations", "Hold a spoken call, with one audio file for each turn.", hub=True)
     call.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
     call.add_argument("audio", metavar="AUDIO", nargs="+")
+    for command in (chat, call):
+        command.add_argument("--caller", metavar="NUMBER", help="the number that the call comes from")
 
     listen = commands.add("listen", "conversations", "Recognize and parse each file as a call's first turn.", hub=True)
     listen.usage = "hubbub listen [options] DOMAIN AUDIO...\n       hubbub listen [options] --sentences FILE AUDIO..."

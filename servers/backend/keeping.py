@@ -1,0 +1,24 @@
+"""Puts what a caller has agreed to in the callers' database. Every step is safe to repeat."""
+
+import sqlalchemy as sa
+
+from servers.messages.calls import number_of
+from servers.messages.queries import Record, Saved
+from servers.storage.amendments import amend_record
+from servers.storage.pins import Guard
+from servers.storage.records import save_record
+from servers.storage.tallies import has_another
+
+
+def keep(engine: sa.Engine, domain: str, call: str, record: Record, caller: str | None) -> Saved:
+    """Store a new record, or change or cancel the one that it `amends`."""
+    kind, serial, content = record["kind"], record["serial"], record["content"]
+    if record.get("once"):
+        content = {**content, "owner": number_of(caller) or f"call {call}"}
+    if amends := record.get("amends"):
+        is_done = amend_record(engine, call, serial, domain, kind, amends, content)
+        return Saved(reference=amends["reference"], is_stale=not is_done)
+    replaces = bool(record.get("once")) and has_another(engine, domain, kind, content, call, serial)
+    guard = Guard(pin, caller) if (pin := record.get("pin")) else None
+    number = number_of(caller) if record.get("remember") else None
+    return Saved(reference=save_record(engine, call, serial, domain, kind, content, guard, number), replaces=replaces)
