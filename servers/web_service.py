@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from collections.abc import Mapping
+from typing import NamedTuple
 from urllib.parse import SplitResult, urlsplit
 
 from hub.errors import HubbubError
@@ -15,6 +16,16 @@ MAX_REPLY_BYTES = 1 << 20
 
 class ServiceError(HubbubError):
     """A service gave no usable answer."""
+
+
+class UnreachableError(ServiceError):
+    """No connection was made, so the service has seen nothing."""
+
+
+class Answer(NamedTuple):
+    status: int
+    headers: http.client.HTTPMessage
+    body: bytes
 
 
 def service_url(url: str) -> SplitResult:
@@ -28,40 +39,58 @@ def service_url(url: str) -> SplitResult:
 
 
 def fetch(url: SplitResult, seconds: float, body: bytes | None = None, headers: Mapping[str, str] = {}) -> bytes:
-    """Get a URL, or post a `body` to it. Once connected, it takes at most `seconds`, however slowly the answer drips.
+    """Get a URL, or post a `body` to it, and give the body of a 200. It raises TimeoutError or ServiceError."""
+    answer = exchange("GET" if body is None else "POST", url, seconds, body, headers)
+    if answer.status != http.client.OK:
+        raise ServiceError(f"it answered with status {answer.status}")
+    return answer.body
 
-    It raises TimeoutError or ServiceError.
+
+def exchange(
+    method: str, url: SplitResult, seconds: float, body: bytes | None = None, headers: Mapping[str, str] = {}
+) -> Answer:
+    """Make a request. Once connected, it takes at most `seconds`, however slowly the answer drips.
+
+    It raises TimeoutError or ServiceError, neither of which repeats the address or a header.
     """
     deadline = time.monotonic() + seconds
     try:
-        return _exchange(url, seconds, body, {"Accept": "application/json", "User-Agent": "hubbub", **headers})
+        return _exchange(method, url, seconds, body, {"Accept": "application/json", "User-Agent": "hubbub", **headers})
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise ServiceError(getattr(error, "strerror", None) or type(error).__name__) from None
+        raise ServiceError(_cause(error)) from None
     finally:
         # A connection that was cut looks like any other broken answer.
         if time.monotonic() >= deadline:
             raise TimeoutError
 
 
-def _exchange(url: SplitResult, seconds: float, body: bytes | None, headers: Mapping[str, str]) -> bytes:
+def _exchange(method: str, url: SplitResult, seconds: float, body: bytes | None, headers: Mapping[str, str]) -> Answer:
     kind = http.client.HTTPSConnection if url.scheme == "https" else http.client.HTTPConnection
-    target = f"{url.path}?{url.query}" if url.query else url.path
+    target = f"{url.path or '/'}?{url.query}" if url.query else url.path
     with contextlib.closing(kind(url.netloc, timeout=seconds)) as connection:
-        connection.connect()
+        try:
+            connection.connect()
+        except OSError as error:
+            raise UnreachableError(_cause(error)) from None
         alarm = threading.Timer(seconds, _cut, [connection.sock])
         alarm.daemon = True
         alarm.start()
         try:
-            connection.request("GET" if body is None else "POST", target, body, headers)
+            connection.request(method, target, body, headers)
             with connection.getresponse() as response:
-                if response.status != http.client.OK:
-                    raise ServiceError(f"it answered with status {response.status}")
-                answer = response.read(MAX_REPLY_BYTES + 1)
+                answer = Answer(response.status, response.headers, response.read(MAX_REPLY_BYTES + 1))
+                is_cut_short = bool(response.length)
         finally:
             alarm.cancel()
-    if len(answer) > MAX_REPLY_BYTES:
+    if len(answer.body) > MAX_REPLY_BYTES:
         raise ServiceError(f"its answer is larger than the limit of {MAX_REPLY_BYTES >> 20} MB")
+    if is_cut_short:
+        raise ServiceError("its answer was cut short")
     return answer
+
+
+def _cause(error: Exception) -> str:
+    return getattr(error, "strerror", None) or type(error).__name__
 
 
 def _cut(connection: socket.socket) -> None:

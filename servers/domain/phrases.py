@@ -1,7 +1,7 @@
 """The strings of a task file: text with [Slot] references, $[variables] and optional $(groups)."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -65,6 +65,22 @@ def _blanks(parts: list[Part], optional: bool) -> Iterator[Reference | Variable]
 
 def is_filled(parts: list[Part], lookup: Lookup) -> bool:
     return all(lookup(blank) is not None for blank in _blanks(parts, optional=False))
+
+
+def blank_name(blank: Reference | Variable) -> str:
+    """Write a blank as a task file does."""
+    if isinstance(blank, Variable):
+        return f"$[{blank.name}]"
+    return ".".join(filter(None, [f"[{blank.slot}]", blank.child and f"[{blank.child}]", blank.column]))
+
+
+def values_for(phrases: Iterable[Phrase], lookup: Lookup) -> dict[str, Any]:
+    """Give the values of some phrases' blanks, for another server to fill them in with `lookup_in`."""
+    return {blank_name(blank): lookup(blank) for phrase in phrases for blank in phrase.blanks()}
+
+
+def lookup_in(values: Mapping[str, Any]) -> Lookup:
+    return lambda blank: values.get(blank_name(blank))
 
 
 def reference_from(match: re.Match[str]) -> Reference:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, lose, report
-from servers.domain import directives
+from servers.domain import directives, endpoints
 from servers.domain.inheritance import make_like, read_like
 from servers.domain.phrases import NAME
 from servers.domain.references import link_frame, link_frames
@@ -15,7 +15,14 @@ from servers.domain.slot_types import SlotTypes
 from servers.domain.statements import Statement, read_statements
 from servers.domain.task import Child, Frame, Named, Slot, Task, concept_key
 
-_KNOWN = ("Frame", *directives.OF_TASK, *directives.OF_FRAME, *directives.OF_EITHER, *directives.OF_SLOT)
+_KNOWN: tuple[str, ...] = (
+    "Frame",
+    *directives.OF_TASK,
+    *directives.OF_FRAME,
+    *directives.OF_EITHER,
+    *directives.OF_SLOT,
+)
+_KNOWN += ("Service", *endpoints.SETTINGS)
 _DIRECTIVES = {name.lower(): name for name in _KNOWN}
 # The kind of name that each of these lines would have declared.
 _DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "Set": "set"}
@@ -36,6 +43,9 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
     for frame in reader.task.frames.values():
         link_frame(frame)
     link_frames(reader.task)
+    for endpoint in (endpoint for subject in reader.task.subjects() for endpoint in subject.endpoints):
+        for service in reader.task.services:
+            endpoint.inherit(service)
     return reader.task
 
 
@@ -83,6 +93,10 @@ class _Reader:
             line.fail(f"unknown directive {directive}; the task file's reference lists them")
         if directive in directives.OF_TASK:
             return directives.describe_task(self.task, line)
+        if directive == "Service":
+            return self.task.services.append(endpoints.read_endpoint(line))
+        if directive in endpoints.SETTINGS:
+            return self.endpoint_above(line).describe(line)
         if directive == "Frame":
             return self.declare_frame(line)
         if directive in directives.OF_SLOT and not self.slot:
@@ -99,6 +113,15 @@ class _Reader:
         if self.slot and directive in directives.OF_SLOT:
             return directives.describe_slot(self.slot, line)
         return directives.describe_frame(frame, line)
+
+    def endpoint_above(self, line: Statement) -> endpoints.Endpoint:
+        """Find the nearest line with a URL: in this slot or frame, or else a Service:."""
+        found = [one for subject in (self.frame, self.slot) if subject for one in subject.endpoints]
+        begins = self.frame.place.line if self.frame else 0
+        found += [service for service in self.task.services if service.place.line > begins]
+        if not found:
+            line.fail(f"{line.directive}: belongs below a line with a URL")
+        return max(found, key=lambda endpoint: endpoint.place.line)
 
     def declare_type(self, line: Statement, slot: Slot) -> None:
         name = line.texts("the name of a slot type, such as date", NAME)[0]

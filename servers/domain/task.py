@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hub.errors import Place
+from servers.domain.endpoints import Endpoint
 from servers.domain.phrases import Phrase, Reference
 from servers.english.normalise import spoken_words
 from servers.english.saying import plural_of
@@ -114,6 +115,7 @@ class Subject:
     tells: dict[str, Named] = field(default_factory=dict)
     fetch: Fetch | None = None
     page: int = 3
+    endpoints: list[Endpoint] = field(default_factory=list)  # Those of its lines that have a URL, in order.
 
     @property
     def names(self) -> list[str]:
@@ -268,6 +270,7 @@ class Task:
     files: dict[str, Named] = field(default_factory=dict)  # By directive: grammar, script, database and so on.
     engines: dict[str, list[Named]] = field(default_factory=dict)  # By directive: Parser, Voice and so on.
     examples: list[Named] = field(default_factory=list)  # The files of the Learn: lines.
+    services: list[Endpoint] = field(default_factory=list)
     answers: Named | None = None
     answer_above: float | None = None
     tables: dict[str, Named] = field(default_factory=dict)
