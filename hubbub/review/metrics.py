@@ -18,7 +18,7 @@ _ERROR_ACTS = (
 )
 _HELPFUL_HINTS = ("example", "keypad", "spell", "dial")
 _FINISHING_ACTS = {"saved", "done", "found"}
-_QUESTIONS = ("prompt", "confirm", "clarify", "present", "change", "add", "found")
+_QUESTIONS = ("prompt", "confirm", "clarify", "present", "change", "add", "found", "retry")
 
 
 def metrics_of(turns: Sequence[LoggedTurn], ended: bool = True) -> Metrics:

@@ -11,7 +11,7 @@ from hubbub.simulation.realizer import Realizer
 from servers.backend.server import Backend
 from servers.dialogue.context import label_of
 from servers.domain.phrases import Phrase, Reference, Variable
-from servers.domain.sql import build_query, query_about
+from servers.domain.sources import request_for
 from servers.domain.task import Frame, Slot, Task, value_of
 from servers.messages.acts import Row, Value
 
@@ -86,8 +86,8 @@ class Goals:
         def lookup(blank: Reference | Variable) -> Any:
             return value_of(blank, part.values) if isinstance(blank, Reference) else self._variables.get(blank.name)
 
-        query = build_query(phrase, lookup, lambda: part.frame.conditions(part.values))
-        return self._backend.rows(query_about(about, query))
+        query = request_for(about, phrase, lookup, lambda: part.frame.conditions(part.values))
+        return self._backend.rows(query, self._variables["now"])
 
     def _frames(self, chance: random.Random) -> list[Frame]:
         first, frames = self._task.first, self._task.frames

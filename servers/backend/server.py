@@ -1,15 +1,20 @@
 """The backend on the hub."""
 
 import asyncio
+import logging
+from collections.abc import Callable
 from datetime import datetime
-from typing import cast
+from functools import partial
+from typing import Any, cast
 
 import sqlalchemy as sa
 
 from hub.errors import Place
 from hub.server import Server, operation
+from hub.serving import explain
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.keeping import keep
+from servers.backend.live import Asker, Waiter, rows_from
 from servers.backend.storing import Store
 from servers.backend.window import window
 from servers.domain.data import DomainData
@@ -27,11 +32,13 @@ from servers.storage.records import find_record
 
 MAX_COUNTED = 100_000
 
+log = logging.getLogger("hubbub.backend")
+
 
 class Backend(Server):
     """Runs queries, resolves values, and saves and finds records.
 
-    `provider_seconds` is how long the HTTP provider, if there is one, may take, and `store_seconds` the database.
+    `provider_seconds` is how long a service or a function may take to give rows, and `store_seconds` the database.
     """
 
     loop: asyncio.AbstractEventLoop
@@ -50,11 +57,16 @@ class Backend(Server):
             with self._data.engine.connect() as connection:
                 prepare(connection)
         self._store = Store(db, store_seconds)
+        self._waiter = Waiter(provider_seconds)
         self.loop = asyncio.new_event_loop()
 
     @operation()
-    def select(self, query: Query) -> BackendReply | asyncio.Task[BackendReply]:
-        """Run a query. If the provider has to be asked, the reply comes later, and other requests go on."""
+    def select(
+        self, query: Query, now: str | None = None, caller: str | None = None, variables: dict[str, Any] | None = None
+    ) -> BackendReply | asyncio.Task[BackendReply]:
+        """Run a query. If a function or a service has to be asked, the reply comes later, and other requests go on."""
+        if asking := self._asking(query, now, caller, variables):
+            return asyncio.create_task(self._select_live(asking, query))
         if self._fetcher:
             self._fetcher.expire()
         result = self._select(query)
@@ -66,17 +78,38 @@ class Backend(Server):
     async def _select_after(self, fetched: asyncio.Task[bool], query: Query) -> BackendReply:
         return BackendReply(self._select(query) if await fetched else Rows(rows=[], unreachable=True))
 
-    def _select(self, query: Query) -> Rows:
+    def _asking(
+        self, query: Query, now: str | None, caller: str | None = None, variables: dict[str, Any] | None = None
+    ) -> Callable[[], list[Row]] | None:
+        """Give the work of asking a query's live source, if it has one."""
+        if "function" not in query:
+            return None
+        clock = datetime.fromisoformat(now or self.localize(call_clock(None)).now)
+        call = Asker(clock, caller, self._domain.task.variables | (variables or {}), self._store.opened)
+        return partial(rows_from, self._domain.hooks[query["function"]], query["parameters"], call)
+
+    async def _select_live(self, asking: Callable[[], list[Row]], query: Query) -> BackendReply:
+        try:
+            with discreetly(query.get("secret")):
+                found = await self._waiter.wait_for(asking)
+        except Exception as error:
+            log.warning("%s: the rows could not be had: %s", query["place"], explain(error))
+            return BackendReply(Rows(rows=[], failed=True))
+        return BackendReply(self._select(query, found))
+
+    def _select(self, query: Query, found: list[Row] | None = None) -> Rows:
         with discreetly(query.get("secret")):
-            found = self._data.rows(query, MAX_COUNTED + 1)
+            if found is None:
+                found = self._data.rows(query, MAX_COUNTED + 1)
             result = window(self._through_hooks(query["about"], found[:MAX_COUNTED]), query)
         if len(found) > MAX_COUNTED:
             result["cut_short"] = True
         return result
 
-    def rows(self, query: Query) -> list[Row]:
+    def rows(self, query: Query, now: str | None = None) -> list[Row]:
         """Run a query, and give all of its rows as the domain's hooks leave them."""
-        return self._through_hooks(query["about"], self._data.rows(query, MAX_COUNTED))
+        asking = self._asking(query, now)
+        return self._through_hooks(query["about"], asking() if asking else self._data.rows(query, MAX_COUNTED))
 
     def _through_hooks(self, about: str, rows: list[Row]) -> list[Row]:
         if compute := self._domain.hooks.get("compute"):

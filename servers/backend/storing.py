@@ -30,14 +30,14 @@ class Store:
         self._opening = threading.Lock()
         self._work = threading.local()
         self._threads = ThreadPoolExecutor(MAX_AT_ONCE, "store")
-        self._threads.submit(self._opened).add_done_callback(_warn_of_failure)
+        self._threads.submit(self.opened).add_done_callback(_warn_of_failure)
 
     async def use(self, work: Callable[..., Result], *arguments: Any) -> Result:
         """Run `work`, which is given the engine first. Once this has given up on it, it can commit nothing."""
         deadline = time.monotonic() + self._seconds
 
         def run() -> Result:
-            engine = self._opened()
+            engine = self.opened()
             self._work.deadline = deadline
             return work(engine, *arguments)
 
@@ -51,7 +51,7 @@ class Store:
         if self._engine:
             self._engine.dispose()
 
-    def _opened(self) -> sa.Engine:
+    def opened(self) -> sa.Engine:
         with self._opening:
             if not self._engine:
                 self._engine = open_store(self._url)

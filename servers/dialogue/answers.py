@@ -9,6 +9,7 @@ from servers.dialogue.filling import fill, refuse
 from servers.dialogue.focus import named_frames
 from servers.dialogue.merge import usable
 from servers.dialogue.parts import focus_on
+from servers.dialogue.recovery import hand_over
 from servers.dialogue.reviewing import answer_about_read_back
 from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation
@@ -29,6 +30,10 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
         return not heard.denied and answer_offer(situation, slot, offer, heard)
     if act in ("add", "found"):
         return _answer_anything_else(situation, heard)
+    if act == "retry":
+        if heard.answer == "no" and _is_plain(heard):
+            hand_over(situation)
+        return bool(heard.answer)
     if act == "confirm":
         return _answer_check(situation, slot, heard) if slot else _answer_read_back(situation, heard)
     if slot and slot.is_pin and situation.frame.save:

@@ -174,7 +174,7 @@ def _take_result(situation: Situation, result: Mapping[str, object]) -> None:
     elif kind == "answer":
         situation.context["asked"]["rows"] = cast(Rows, result)["rows"]
     elif kind == "probe":
-        retrieval.take_probe(situation, name, cast(Rows, result)["rows"])
+        retrieval.take_probe(situation, name, cast(Rows, result))
     elif slot:
         values.take_completion(situation, slot, kind, result)
 

@@ -55,6 +55,8 @@ def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
         return []
     slots = situation.frame.slots
     needed = [slots[reference.slot] for reference in slot.options.references(optional=False)]
+    if slot.options.live:
+        needed = [other for other in needed if other in situation.missing()]
     if WHERE in slot.options.blanks():
         earlier = list(slots.values())[: list(slots).index(slot.name)]
         needed += [s for s in situation.missing() if s in earlier and (s.sql or any(c.sql for c in s.children))]

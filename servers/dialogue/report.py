@@ -106,4 +106,4 @@ def dialogue_state(task: Task, context: Context) -> str:
     if situation.frame.only_informs and not slot and (situation.frame.prompt or situation.frame.steps):
         return states.OPEN
     by_act = {"confirm": states.CONFIRM, "found": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}
-    return (by_act | {"add": states.ADD, "clarify": states.CHOOSE}).get(act, states.OPEN)
+    return (by_act | {"retry": states.CONFIRM, "add": states.ADD, "clarify": states.CHOOSE}).get(act, states.OPEN)

@@ -8,11 +8,12 @@ from servers.dialogue import searching
 from servers.dialogue.constraints import allows
 from servers.dialogue.context import Offer, View, is_settled, label_of, runs_out, state_of
 from servers.dialogue.day_search import day_being_tried
-from servers.dialogue.situation import Request, Situation
+from servers.dialogue.situation import Move, Request, Situation
 from servers.domain.conditions import lines_on
 from servers.domain.ordering import arranged, lies_beyond
 from servers.domain.phrases import Phrase, fill_text
-from servers.domain.sql import WHERE, build_query
+from servers.domain.sources import request_for
+from servers.domain.sql import WHERE
 from servers.domain.task import Comparison, Subject
 from servers.english import replies
 from servers.messages.acts import Row
@@ -23,7 +24,7 @@ MOST_PROBES = 15
 
 def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
     """Digest a query without its `$[where]` conditions and with them, to tell later whether its rows still hold."""
-    queries = [build_query(phrase, situation.lookup), situation.query(phrase, "")] if phrase else []
+    queries = [request_for("", phrase, situation.lookup, tuple), situation.query(phrase, "")] if phrase else []
     return [hashlib.sha256(repr((q["sql"], q["parameters"])).encode()).hexdigest()[:16] for q in queries]
 
 
@@ -83,10 +84,13 @@ def drop_stale(situation: Situation) -> None:
             return
 
 
-def ask_for_rows(situation: Situation, name: str, without: list[str] | None = None) -> Request:
+def ask_for_rows(situation: Situation, name: str, without: list[str] | None = None) -> Move:
     """Request an offer's rows. With `without`, it is only to learn whether those slots are in the way."""
     subject, phrase = situation.row_source(name)
     assert phrase
+    if situation.is_cut_off:
+        situation.remark("unreachable", situation.frame.slots.get(name))
+        return situation.act("retry")
     situation.context["waiting"] = ["probe" if without else "rows", name]
     view = situation.form["views"].get(name)
     lifts = way_of(subject, view).lifts if view and view["bound"] is not None else []
@@ -108,6 +112,9 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
 
 
 def take_rows(situation: Situation, name: str, result: Rows) -> None:
+    if result.get("failed"):
+        situation.is_cut_off = True
+        return
     form, (subject, phrase) = situation.form, situation.row_source(name)
     before = result.get("skipped", 0)
     after = max(0, result.get("total", 0) - before - len(result["rows"]))
@@ -201,8 +208,10 @@ def _suspects(situation: Situation, phrase: Phrase) -> list[list[str]]:
     return [*islice(sets, MOST_PROBES), *[optional] * bool(optional), *required]
 
 
-def take_probe(situation: Situation, name: str, rows: list[Row]) -> None:
+def take_probe(situation: Situation, name: str, result: Rows) -> None:
     offer = situation.form["offers"][name]
     tried = offer["untried"].pop(0)
-    if rows:
+    if result["rows"]:
         offer["untried"], offer["blamed"] = [], tried
+    elif result.get("failed"):
+        offer["untried"] = []

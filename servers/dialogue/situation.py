@@ -9,7 +9,7 @@ from servers.dialogue.context import Context, Filled, Form, constraints_on, snap
 from servers.domain.answers import Topic
 from servers.domain.conditions import condition_for, lines_on, with_relation
 from servers.domain.phrases import Phrase, Reference, Variable
-from servers.domain.sql import build_query, query_about
+from servers.domain.sources import request_for
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
 from servers.messages.acts import Act
 from servers.messages.queries import Claim, Expression, Query, Record
@@ -35,6 +35,8 @@ class Situation:
     # The call's own, set by a server.
     variables: dict[str, Any] = field(default_factory=dict)
     topics: Mapping[str, Topic] = field(default_factory=dict)
+    # A source of rows has just failed, so none is asked again until the caller has answered.
+    is_cut_off: bool = False
 
     @property
     def frame(self) -> Frame:
@@ -112,14 +114,14 @@ class Situation:
                     if parts := condition_for(line.parts, slot, relation, list(named)):
                         conditions.append(line._replace(parts=parts))
         lookup = partial(self.lookup, without=without, instead=stand_ins)
-        return query_about(about, build_query(phrase, lookup, conditions.copy))
+        return request_for(about, phrase, lookup, conditions.copy)
 
     def lookup_query(self, slot: Slot, filled: Filled) -> Query:
         """Build the query that finds what a value of a slot with a Lookup: could mean."""
         assert slot.lookup
         conditions = partial(self.frame.conditions, self.form["slots"])
         lookup = partial(self.lookup, instead={slot.name: filled})
-        return query_about(slot.name, build_query(slot.lookup, lookup, conditions))
+        return request_for(slot.name, slot.lookup, lookup, conditions)
 
     def act(self, act: str, slot: Slot | None = None, /, **details: Any) -> Act:
         made = Act(act=act, frame=self.frame.name)

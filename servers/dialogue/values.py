@@ -143,7 +143,9 @@ def take_completion(situation: Situation, slot: Slot, kind: str, result: Mapping
         bounding.take(situation, slot, result)
         return
     situation.form["slots"][slot.name]["pending"].pop(0)
-    if kind == "lookup":
+    if result.get("failed"):
+        _turn_down(situation, slot, "unreachable")
+    elif kind == "lookup":
         _take_lookup(situation, slot, cast(Rows, result)["rows"])
     else:
         _take_resolution(situation, slot, cast(Resolution, result))

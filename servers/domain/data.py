@@ -38,7 +38,7 @@ class DomainData:
                 result.close()
         except (sa.exc.SQLAlchemyError, OverflowError) as error:
             raise HubbubError(f"{query['place']}: the database refused this SQL: {cause_of(error)}") from None
-        return Table(columns, [tuple(map(_plain, row)) for row in found])
+        return Table(columns, [tuple(map(plain, row)) for row in found])
 
     def check(self, query: Statement) -> None:
         """Have the database plan a statement without running it, and raise if it can't. The parameters are NULL."""
@@ -52,7 +52,7 @@ class DomainData:
         self.engine.dispose()
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, dt.date | dt.time):

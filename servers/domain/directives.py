@@ -4,6 +4,7 @@ import re
 from typing import cast
 
 from servers.domain.phrases import NAME, Phrase, Variable, parse_phrase
+from servers.domain.sources import read_source
 from servers.domain.statements import Statement
 from servers.domain.task import (
     MAP_SIDES,
@@ -109,7 +110,7 @@ def _add_pronunciation(task: Task, line: Statement) -> None:
 
 def describe_frame(frame: Frame, line: Statement) -> None:
     if line.directive in ("Query", "Round"):
-        set_once(frame, line, line.phrase(sql=line.directive == "Query"))
+        set_once(frame, line, read_source(line) if line.directive == "Query" else line.phrase())
     elif line.directive == "Gathers":
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
     elif line.directive == "Group":
@@ -148,7 +149,9 @@ def _as_heard(phrase: str) -> str:
 
 
 def describe_slot(slot: Slot, line: Statement) -> None:
-    if line.directive in (*_WORDING, "Sql", "Lookup", "Options"):
+    if line.directive in ("Lookup", "Options"):
+        set_once(slot, line, read_source(line))
+    elif line.directive in (*_WORDING, "Sql"):
         set_once(slot, line, line.phrase(sql=line.directive not in _WORDING))
     elif line.directive in _TESTS:
         set_once(slot, line, _test(line))

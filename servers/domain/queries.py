@@ -1,5 +1,6 @@
 """Has the database plan a task's SQL, so that a mistake shows before a caller finds it."""
 
+import inspect
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -9,7 +10,7 @@ from zoneinfo import ZoneInfo
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.domain.files import Domain
-from servers.domain.phrases import Phrase, Reference, Variable
+from servers.domain.phrases import Function, Phrase, Reference, Variable
 from servers.domain.sql import WHERE, build_query
 from servers.domain.task import CLOCK_VARIABLES, Frame, Slot, Subject, Task
 from servers.messages.queries import Statement
@@ -26,7 +27,9 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
     columns = Columns(domain)
     for frame in domain.task.frames.values():
         for subject in (frame, *frame.slots.values()):
-            if query := query_of(subject):
+            if (query := query_of(subject)) and query.live:
+                _check_function(query, query.live, domain)
+            elif query:
                 with sql_reported(data, query.place):
                     columns.of[subject] = _try_query(query, frame, domain, data)
     if domain.task.zone:
@@ -38,6 +41,24 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
         for subject, column, place in _columns_used(frame, domain):
             columns.require([subject], column, place)
     return columns
+
+
+def _check_function(source: Phrase, named: Function, domain: Domain) -> None:
+    """See that a source's function exists, and takes what the line passes."""
+    for blank in source.blanks():
+        if isinstance(blank, Variable) and (cause := why_unset(blank, domain)):
+            report(source.place, cause)
+    if is_lost("hooks"):
+        return
+    if not callable(function := domain.hooks.get(named.name)):
+        hint = suggestion(named.name, [name for name, value in domain.hooks.items() if inspect.isfunction(value)])
+        report(source.place, f"hooks.py has no function {named.name}{hint or '; SQL goes in quotes'}")
+        return
+    signature = inspect.signature(function)
+    try:
+        signature.bind(**dict.fromkeys([*named.keywords, *({"call"} & signature.parameters.keys())]))
+    except TypeError as error:
+        report(source.place, f"{named.name} is given ({', '.join(named.keywords)}), which it cannot take: {error}")
 
 
 def _check_answers(domain: Domain, data: "DomainData", columns: "Columns") -> None:

@@ -149,7 +149,9 @@ class Details:
         elif given.get("steps"):
             answers = [replies.NEXT, *list(self.frame.tells)[:1], replies.GOODBYE]
             keypad = {"1": replies.NEXT}
-        elif name in ("confirm", "clarify", "present", "found") or (name == "prompt" and slot and slot.answers):
+        elif name in ("confirm", "clarify", "present", "found", "retry") or (
+            name == "prompt" and slot and slot.answers
+        ):
             answers = [replies.YES, replies.NO]
             keypad = replies.YES_OR_NO_BY_KEY
             if name == "prompt" and slot and slot.rephrase and given.get("rephrased"):

@@ -42,6 +42,7 @@ def act_and_subject(macro: str, generic: Templates) -> tuple[str, str]:
 def is_possible(act: str, task: Task) -> bool:
     """Tell whether the task has what it takes for an act ever to be said."""
     frames, slots = task.frames.values(), list(task.slots())
+    is_live = any(query.live for frame in frames for query in frame.queries())
     needs = {
         "present": any(frame.query for frame in frames) or any(slot.options for slot in slots),
         "clarify": task.has_queries or bool(task.answers),
@@ -49,7 +50,8 @@ def is_possible(act: str, task: Task) -> bool:
         "tell tell_column cut_short stopped_reading": task.has_queries,
         "no_more nothing_found relaxed widened unmet": task.has_queries,
         "none_beyond": any(subject.comparisons for subject in task.subjects()) or any(f.query for f in frames),
-        "unreachable": any(subject.fetch for subject in task.subjects()),
+        "unreachable": is_live or any(subject.fetch for subject in task.subjects()),
+        "retry": is_live,
         "invalid": any(slot.type.is_resolved or slot.differs for slot in slots),
         "add added summary affected": any(frame.gathers for frame in frames),
         "found not_by_number wrong_pin locked": any(frame.find for frame in frames),

@@ -45,7 +45,7 @@ def _menu(act: str, slot: Slot | None, rows: int, is_a_list: bool) -> dict[str, 
         return replies.YES_OR_NO_BY_KEY
     if act == "clarify" or (act == "present" and is_a_list):
         return replies.choices_by_key(rows) | {MORE_KEY: replies.MORE}
-    if act in ("confirm", "present", "add", "found"):
+    if act in ("confirm", "present", "add", "found", "retry"):
         return replies.YES_OR_NO_BY_KEY
     if not slot:
         return {}

@@ -37,6 +37,8 @@ class Query(Statement):
     """A request for the rows of the slot or frame that it is `about`."""
 
     about: str
+    # A function gives the rows, and takes the `parameters`. The `sql` is then empty.
+    function: NotRequired[str]
     # The columns to count the rows by.
     groups: NotRequired[list[str]]
     # Every row is wanted, and not only the first hundred.
@@ -61,6 +63,8 @@ class Rows(TypedDict):
     groups: NotRequired[dict[str, list[dict[str, Any]]]]
     # The provider was asked, and did not answer.
     unreachable: NotRequired[bool]
+    # The source of the rows failed, so nothing is known of them.
+    failed: NotRequired[bool]
 
 
 class Expression(TypedDict):
