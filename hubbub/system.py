@@ -72,17 +72,19 @@ class System:
         recording: FilePath | None = None,
         caller: str | None = None,
         variables: Mapping[str, str | float] | None = None,
+        outgoing: bool = False,
     ) -> "Call":
         """Opens a call. `now` is its clock, and `recording` a WAV file to write both sides to.
 
         `caller` is the number that it comes from, and `variables` are for the task file's `$[name]`.
+        An `outgoing` call goes as one that was dialled to that number would, though no phone rings.
         """
         if not self._name:
             raise HubbubError("a call needs a domain")
         if recording and not self._speaking:
             raise HubbubError("recording a call needs System(..., speaking=True)")
         file = recording and os.path.abspath(recording)
-        facts = {"caller": caller, "variables": dict(variables) if variables else None}
+        facts = {"caller": caller, "variables": dict(variables) if variables else None, "outgoing": outgoing or None}
         return Call(self, now, {"speaking": self._speaking or None, "recording": file, **facts})
 
     def listen(self, file: FilePath, *, now: datetime | str | None = None) -> Hearing:

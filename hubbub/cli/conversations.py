@@ -10,7 +10,7 @@ from typing import Any
 from hub.errors import HubbubError
 from hubbub.cli.lines import input_lines
 from hubbub.cli.output import Output, fields_of
-from hubbub.system import System
+from hubbub.system import Call, System
 from hubbub.turns import Hearing, Turn
 
 NEW_CALL = "/new"
@@ -24,6 +24,10 @@ def _hearing_system(args: Namespace, domain: str | None, **more: Any) -> System:
     engines = {"adapted": args.adapted, "whisper": args.whisper, "whisper_only": args.whisper_only}
     engines["recognizer"] = args.recognizer
     return _system(args, domain, hearing=True, log_audio=not args.no_audio, **engines, **more)
+
+
+def _call(system: System, args: Namespace, **more: Any) -> Call:
+    return system.call(now=args.now, caller=args.caller, variables=dict(args.set), outgoing=args.outgoing, **more)
 
 
 def _refusal(last: Turn, error: HubbubError, heard: str | None = None) -> Turn:
@@ -44,7 +48,7 @@ def reload_aloud(reload: Callable[[], list[str]], output: Output) -> None:
 def chat(args: Namespace, output: Output) -> None:
     at_a_keyboard = sys.stdin.isatty() and not output.as_json
     with _system(args, args.domain, llm=args.llm) as system:
-        call = system.call(now=args.now, caller=args.caller)
+        call = _call(system, args)
         output.turn(turn := call.greeting)
         output.note("You:    " * at_a_keyboard, end="")
         for line in input_lines():
@@ -53,7 +57,7 @@ def chat(args: Namespace, output: Output) -> None:
             reload_aloud(system.reload, output)
             if line.strip() == NEW_CALL:
                 call.hang_up()
-                call = system.call(now=args.now, caller=args.caller)
+                call = _call(system, args)
                 turn = call.greeting
             else:
                 try:
@@ -72,7 +76,7 @@ def call(args: Namespace, output: Output) -> None:
             raise HubbubError(f"--out would overwrite the recording {file}")
     with (
         _hearing_system(args, args.domain, speaking=True, voice=args.voice, llm=args.llm) as system,
-        system.call(now=args.now, caller=args.caller, recording=args.out) as spoken,
+        _call(system, args, recording=args.out) as spoken,
     ):
         output.turn(turn := spoken.greeting)
         for file in args.audio:

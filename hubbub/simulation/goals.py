@@ -90,7 +90,7 @@ class Goals:
         return self._backend.rows(query, self._variables["now"])
 
     def _frames(self, chance: random.Random) -> list[Frame]:
-        first, frames = self._task.first, self._task.frames
+        first, frames = self._task.first, self._task.for_call(is_outgoing=False).frames
         if first.only_asks and (others := [frame for frame in frames.values() if frame.slots and not frame.find]):
             first = chance.choice([frame for frame in others if not frame.gathers] or others)
             frames = {name: frame for name, frame in frames.items() if not frame.only_asks}

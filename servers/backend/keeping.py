@@ -5,6 +5,7 @@ import sqlalchemy as sa
 from servers.messages.calls import number_of
 from servers.messages.queries import Record, Saved
 from servers.storage.amendments import amend_record
+from servers.storage.do_not_call import add_number
 from servers.storage.pins import Guard
 from servers.storage.records import save_record
 from servers.storage.tallies import has_another
@@ -12,6 +13,10 @@ from servers.storage.tallies import has_another
 
 def keep(engine: sa.Engine, domain: str, call: str, record: Record, caller: str | None) -> Saved:
     """Store a new record, or change or cancel the one that it `amends`."""
+    if record.get("opts_out"):
+        if number := number_of(caller):
+            add_number(engine, number, f"call {call}")
+        return Saved(reference=number or "")
     kind, serial, content = record["kind"], record["serial"], record["content"]
     if record.get("once"):
         content = {**content, "owner": number_of(caller) or f"call {call}"}

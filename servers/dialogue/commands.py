@@ -35,7 +35,7 @@ def undo(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
 
 
 def _restart(situation: Situation) -> None:
-    history.adopt(situation.context, new_plan(situation.task.first.name))
+    history.adopt(situation.context, new_plan((situation.task.outgoing or situation.task.first).name))
     situation.remark("restart")
 
 

@@ -106,6 +106,8 @@ class Form(TypedDict):
     wanted: NotRequired[bool]
     confirmed: NotRequired[dict[str, Any]]
     finished: NotRequired[bool]
+    # Of the outgoing frame: the call's variables have been put in.
+    given: NotRequired[bool]
     # Of steps: the columns that were asked about, to be answered once the rows are up to date.
     asked: NotRequired[list[str | None]]
     # Of a part that was taken up again: how it was.
@@ -201,6 +203,9 @@ class Context(Plan):
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]
+    # The system placed the call; the other party has asked not to be called again.
+    outgoing: NotRequired[bool]
+    opted_out: NotRequired[bool]
     # The last utterance's concepts, if they were heard with doubt.
     doubted: NotRequired[list[list[str]]]
     # Until this turn's values are complete: they all came from a language model.

@@ -42,6 +42,6 @@ def give_its_day(situation: Situation, slot: Slot, time: Filled) -> None:
 
 def has_passed(situation: Situation, slot: Slot) -> bool:
     time, day, day_slot = situation.form["slots"].get(slot.name), _day(situation, slot), _day_slot(situation, slot)
-    if not (time and day and day_slot and is_settled(day)) or "days_left" in day:
+    if not (time and day and day_slot and is_settled(day)) or "days_left" in day or slot.is_given:
         return False
     return day_slot.looks in (None, "forward") and slot.type.has_passed(time, day["value"], situation.now)

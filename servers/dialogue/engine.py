@@ -4,7 +4,18 @@ import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
-from servers.dialogue import history, inquiries, records, recovery, repairing, retrieval, screening, suggestions, values
+from servers.dialogue import (
+    history,
+    inquiries,
+    outgoing,
+    records,
+    recovery,
+    repairing,
+    retrieval,
+    screening,
+    suggestions,
+    values,
+)
 from servers.dialogue.answering import answer, go_back_to_the_task
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
@@ -29,6 +40,9 @@ class Opening(NamedTuple):
 
     known_caller: bool = False
     live: bool = False
+    outgoing: bool = False
+    # It went out, and an answering machine took it.
+    voicemail: bool = False
 
 
 class Result(NamedTuple):
@@ -82,6 +96,7 @@ def step(
     topics: Mapping[str, Topic] | None = None,
 ) -> Outcome:
     """Advance the dialogue by one event. `only_listen` stops once the values are known, and keeps doubted ones."""
+    task = task.for_call(bool(context.get("outgoing")) if context else isinstance(event, Opening) and event.outgoing)
     context = copy.deepcopy(context) or new_context(task.first.name)
     situation = Situation(task, context, now, variables or {}, topics or {})
     if not isinstance(event, Result):
@@ -99,7 +114,7 @@ def step(
         _take_result(situation, event.content)
     elif isinstance(event, Opening):
         context["known_caller"], context["live"] = event.known_caller, event.live
-        situation.remark("greet")
+        outgoing.greet(situation, event.outgoing, event.voicemail)
     elif isinstance(event, Suggested):
         suggestions.take_suggestions(situation, event.concepts)
     elif isinstance(event, Silence):
@@ -115,6 +130,8 @@ def step(
             situation.remark("news", what=event.news)
     elif not (heard := screening.without_noise(situation, event)):
         return Outcome(context, [situation.act("ignore")])
+    elif not only_listen and (request := outgoing.hear_opt_out(situation, heard)):
+        return Outcome(context, [], request)
     elif not only_listen and (acts := _stay_put(situation, heard)):
         return Outcome(context, acts)
     else:
@@ -126,6 +143,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
     context = situation.context
     move: Act | Request = RECONSIDER
     while move is RECONSIDER:
+        outgoing.fill_from_variables(situation)
         values.assume_defaults(situation)
         if request := values.complete_values(situation):
             return Outcome(context, [], request)
@@ -167,6 +185,8 @@ def _take_result(situation: Situation, result: Mapping[str, object]) -> None:
     slot = situation.frame.slots.get(name)
     if kind == "save":
         records.take_saved(situation, cast(Saved, result))
+    elif kind == outgoing.WAITING:
+        outgoing.take_opt_out(situation, bool(result["reference"]))
     elif kind == "claim":
         records.take_claim(situation, cast(Opened, result))
     elif kind == "rows":
@@ -234,6 +254,7 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> bool:
         return True
     repairing.seal(situation, heard)
     meant_something = (believed or only_listen) and understand(situation, heard)
+    outgoing.refuse_changes(situation)
     repairing.keep_sound(situation, heard)
     context["rejected"] = not (believed and (meant_something or heard.coverage >= FAMILIAR_COVERAGE))
     if context["rejected"]:

@@ -12,7 +12,7 @@ def holder(frame: Frame, form: Form, concepts: list[Concept]) -> Slot | None:
     """Find the slot that holds the value of one of these concepts. The newest, if several do."""
     said = [str(concept["value"]).lower() for concept in descendants(concepts) if not concept["children"]]
     for name, filled in sorted(form["slots"].items(), key=lambda entry: -entry[1]["turn"]):
-        if any(describes(words, frame, frame.slots[name], filled) for words in said):
+        if not frame.slots[name].is_given and any(describes(words, frame, frame.slots[name], filled) for words in said):
             return frame.slots[name]
     return None
 

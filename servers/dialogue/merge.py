@@ -82,7 +82,8 @@ def _other_bound(concept: Concept, placed: dict[Slot, list[Concept]]) -> Slot | 
 
 
 def knows(frame: Frame, name: str) -> bool:
-    return bool(frame.slot(name)) or any(slot.child(name) for slot in frame.slots.values())
+    own = frame.slot(name)
+    return any((slot is own or slot.child(name)) and not slot.is_given for slot in frame.slots.values())
 
 
 def usable(frame: Frame, concepts: list[Concept]) -> Iterator[Concept]:
@@ -97,7 +98,7 @@ def own_slot(frame: Frame, concept: Concept) -> Slot | None:
     """Find a concept's slot, whatever was asked: its namesake, one that carries from that, or a span's end."""
     key, slots = concept_key(concept["name"]), frame.slots.values()
     if slot := frame.slot(concept["name"]):
-        return slot
+        return None if slot.is_given else slot
     if find(concept["children"], "Span_End") and (ends := [s for s in slots if s.after and s.child(concept["name"])]):
         return ends[0]
     # Frames further down borrow the words of those above: "returning on Friday" ends a hotel stay too.

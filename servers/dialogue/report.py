@@ -50,6 +50,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "rejected": bool(context.get("rejected")),
         "slot_confidence": confidences,
         **_answered(outcome.acts or context["remarks"]),
+        **_of_an_outgoing_call(task, context),
     }
 
 
@@ -60,6 +61,14 @@ def _answered(acts: list[Act]) -> TurnReport:
         if act["act"] == "no_answer" and not act.get("details", {}).get("neither"):
             return {"unanswered": True}
     return {}
+
+
+def _of_an_outgoing_call(task: Task, context: Context) -> TurnReport:
+    if context.get("opted_out"):
+        return {"opted_out": True}
+    form = context["forms"].get(task.outgoing.name) if task.outgoing else None
+    is_fulfilled = context["saves"] or context.get("handed_over") or (form and form.get("finished"))
+    return {"fulfilled": True} if context.get("outgoing") and is_fulfilled else {}
 
 
 def _holds_a_secret(situation: Situation) -> bool:

@@ -26,9 +26,17 @@ class Dialogue(Server):
         self._has_secrets = any(slot.is_secret for slot in self._task.slots())
 
     @operation()
-    def begin(self, call: CallFacts, /, caller: str | None = None, transport: str = "") -> Decision:
-        """Open a call. Only a live one has a `transport`."""
-        return self._step(call, None, Opening(bool(number_of(caller)), live=bool(transport)))
+    def begin(
+        self,
+        call: CallFacts,
+        /,
+        caller: str | None = None,
+        transport: str = "",
+        outgoing: bool = False,
+        voicemail: bool = False,
+    ) -> Decision:
+        """Open a call. Only a live one has a `transport`. In an `outgoing` one, `caller` is the number dialled."""
+        return self._step(call, None, Opening(bool(number_of(caller)), bool(transport), outgoing, voicemail))
 
     @operation()
     def hear(

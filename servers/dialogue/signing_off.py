@@ -69,7 +69,8 @@ def _turn_to_unfinished(situation: Situation, whole: Frame | None) -> bool:
     for other in situation.task.frames.values():
         if other is situation.frame or (whole and other.part_of is not whole):
             continue
-        if _is_unfinished(other, forms[other.name]) if other.name in forms else other.required and not other.part_of:
+        is_owed = other.required and not (other.part_of or situation.context.get("outgoing"))
+        if _is_unfinished(other, forms[other.name]) if other.name in forms else is_owed:
             parts.focus_on(situation, other)
             return True
     if waits := bool(situation.context["later"]):

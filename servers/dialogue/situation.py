@@ -81,7 +81,7 @@ class Situation:
 
     def missing(self) -> list[Slot]:
         """List the unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
-        wanted = (slot for slot in self.frame.slots.values() if slot.required and not slot.is_pin)
+        wanted = (slot for slot in self.frame.slots.values() if slot.required and not (slot.is_pin or slot.is_given))
         return [slot for slot in wanted if slot.name not in self.form["slots"] and self.applies(slot)]
 
     def row_source(self, name: str) -> tuple[Subject, Phrase | None]:

@@ -1,6 +1,6 @@
 """What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from servers.dialogue import commands, day_search, opening
+from servers.dialogue import commands, day_search, opening, outgoing
 from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import compare
@@ -32,6 +32,7 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     read_follow_up(situation, heard)
     account(situation, heard)
     decide_consent(situation, heard)
+    outgoing.drop_echoes(situation, heard)
     at = len(context["remarks"])
     is_meant = _apply(situation, heard, changing)
     is_declined = any(remark["act"] == "cannot_tell" for remark in context["remarks"])

@@ -34,7 +34,7 @@ _TESTS = ("When", "Implies", "After", "Differs")
 _OF_MAP = ("Map", "Map_Credit")
 _OF_WORDS = ("Learn", "Answers", "List", "Typed_List", "Pronounce")
 OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", "Hand_Over", "Zone")
-OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round")
+OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round", "Outgoing")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
 _OF_TYPE = ("Type", "Range", "Looks", "Decimals", "Pattern", "Country")
@@ -115,7 +115,7 @@ def describe_frame(frame: Frame, line: Statement) -> None:
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
     elif line.directive == "Group":
         frame.groups += [Named(line.place, name) for name in line.texts("column column", NAME, then=NAME)]
-    elif line.directive in ("Steps", "Once"):
+    elif line.directive in ("Steps", "Once", "Outgoing"):
         setattr(frame, line.directive.lower(), _is_on(line))
     else:
         setattr(frame, line.directive.lower(), line.texts("name", NAME)[0])

@@ -17,6 +17,7 @@ from servers.slots.built_in import COUNTS, DIGITS, MOMENTS
 
 _UNIVERSAL_NETS = (
     "withheld_consent",
+    "opting_out",
     *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
     *"Go_Back Status Hold Cancel Operator Done".split(),
 )
@@ -32,6 +33,7 @@ _LIKELIHOODS = {
     "Enough": 0.1,
     "follow_up": 0.3,
     "withheld_consent": 0.02,
+    "opting_out": 0.01,
 }
 
 
@@ -56,6 +58,8 @@ def load_grammar(domain: Domain) -> Grammar:
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
     grammar.likelihoods |= {kind.concept: _UNASKED_DETAIL for kind in domain.task.types() if kind.is_open}
+    if domain.task.outgoing:
+        grammar.likelihoods["opting_out"] = _COMMAND_LIKELIHOOD
     grammar.resolved = _resolved_concepts(grammar, domain.task)
     frames_file = domain.grammar_file and domain.grammar_file.with_suffix(".frames")
     if frames_file and is_file(frames_file):

@@ -71,7 +71,7 @@ def _library_with(net: str) -> Path | None:
 
 
 def _check_fillable(slot: Slot, concepts: dict[str, str], grammar: Grammar, has_examples: bool) -> None:
-    if slot.options or slot.answers or any(concept_key(name) in concepts for name in slot.concepts):
+    if slot.options or slot.answers or slot.is_given or any(concept_key(name) in concepts for name in slot.concepts):
         return
     keys = [(kind, concept_key(name)) for name in slot.concepts for kind in ("net", "undefined")]
     if has_lost(slot, "Type", "Options", "Yes", "No") or is_lost(*keys, "examples"):

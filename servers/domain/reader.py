@@ -34,7 +34,7 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
     reader = _Reader(types or SlotTypes())
     for statement in read_statements(path):
         reader.read(statement)
-    if reader.task.answers and not reader.task.frames:
+    if reader.task.answers and all(frame.outgoing for frame in reader.task.frames.values()):
         reader.task.frames["Questions"] = Frame(reader.task.answers.place, "Questions", True, called=["question"])
     if not reader.task.frames:
         raise SourceError(Place(str(path), 1), "the task has no Frame:")

@@ -16,7 +16,8 @@ def has_lost(subject: Subject, *directives: str) -> bool:
 
 def link_frame(frame: Frame) -> None:
     for slot in frame.slots.values():
-        if slot.type.is_resolved and not any(child.fills for child in slot.children) and not slot.options:
+        slot.is_given = frame.outgoing and not (slot.prompt or slot.options or slot.answers)
+        if slot.type.is_resolved and not (slot.options or slot.is_given or any(c.fills for c in slot.children)):
             slot.children.append(Child(slot.place, slot.type.concept, fills=True))
         if slot.dial and not slot.child(DIGITS.concept):
             slot.children.append(Child(slot.place, DIGITS.concept, fills=True))
@@ -103,6 +104,7 @@ def link_frames(task: Task) -> None:
                 report(frame.place, "a frame with Find: needs a slot of Type: digits and one of Type: pin")
             if not any(other.save == frame.find and other.pin for other in task.frames.values()):
                 report(frame.place, f"no frame has Save: {frame.find} and a slot of Type: pin")
+    _link_outgoing(task)
     if task.first.gathers:
         report(task.first.place, "a call starts in the first frame, so put one that this gathers above it")
     task.first.required |= not task.first.part_of
@@ -110,6 +112,16 @@ def link_frames(task: Task) -> None:
         slot.carries[:] = filter(None, [_link_carry(task, slot, carry) for carry in slot.carries])
         if slot.points and not find_frame(task, slot.points.frame, slot.points.place):
             slot.points = None
+
+
+def _link_outgoing(task: Task) -> None:
+    """Put the outgoing frame last, so that a call that comes in never starts there."""
+    for frame in [frame for frame in task.frames.values() if frame.outgoing][1:]:
+        report(frame.place, "only one frame can be Outgoing:")
+    if outgoing := task.outgoing:
+        if outgoing.gathers or outgoing.part_of:
+            report(outgoing.place, "an Outgoing: frame cannot gather others, or be gathered")
+        task.frames[outgoing.name] = task.frames.pop(outgoing.name)
 
 
 def _link_carry(task: Task, taker: Slot, carry: Carry) -> Carry | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -163,6 +163,7 @@ class Slot(Subject):
     assume: bool = False
     dial: int = 0
     secret: str = "no"  # Or "yes", or "saved" if the frame's record keeps it all the same.
+    is_given: bool = False  # Only a variable of an outgoing call fills it.
 
     @property
     def is_pin(self) -> bool:
@@ -220,6 +221,7 @@ class Frame(Subject):
     groups: list[Named] = field(default_factory=list)
     steps: bool = False
     once: bool = False
+    outgoing: bool = False
     round: Phrase | None = None
 
     @property
@@ -290,6 +292,18 @@ class Task:
         return next(iter(self.frames.values()))
 
     @property
+    def outgoing(self) -> Frame | None:
+        """The frame in which a call that goes out begins."""
+        return next((frame for frame in self.frames.values() if frame.outgoing), None)
+
+    def for_call(self, is_outgoing: bool) -> "Task":
+        """Give the task as one kind of call has it. Someone who rings in never meets the outgoing frame."""
+        if not (frame := self.outgoing) or frame is self.first or (is_outgoing and self.first.prompt):
+            return self
+        others = {name: other for name, other in self.frames.items() if other is not frame}
+        return replace(self, frames={frame.name: frame, **others} if is_outgoing else others)
+
+    @property
     def only_answers(self) -> bool:
         """Whether there is nothing to do but answer questions."""
         return bool(self.answers) and len(self.frames) == 1 and not (self.first.slots or self.first.query)
@@ -317,7 +331,7 @@ class Task:
     def needs_a_net(self, slot: Slot) -> bool:
         """Tell whether only a net of the domain's own grammar could fill a slot."""
         is_listed = any(slot.takes(words.net) for words in self.lists)
-        return not (is_listed or slot.type.is_resolved or slot.options or slot.answers)
+        return not (is_listed or slot.type.is_resolved or slot.options or slot.answers or slot.is_given)
 
     def types(self) -> list[SlotType]:
         """List the types whose values have to be resolved, in the order of their first slots."""

@@ -56,6 +56,7 @@ def is_possible(act: str, task: Task) -> bool:
         "add added summary affected": any(frame.gathers for frame in frames),
         "found not_by_number wrong_pin locked": any(frame.find for frame in frames),
         "saved abandoned nothing_to_stop": any(frame.save for frame in frames),
+        "introduce voicemail only_outgoing unchangeable": bool(task.outgoing),
         "dial": any(slot.dial for slot in slots),
         "rest": any(slot.type.is_open for slot in slots),
         "spell not_listed": any(map(task.is_spelled, slots)),

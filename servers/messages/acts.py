@@ -63,6 +63,10 @@ class TurnReport(TypedDict, total=False):
     patient: bool
     # A message is asked for, in which the caller may pause to think.
     dictating: bool
+    # The other party has asked not to be called again.
+    opted_out: bool
+    # An outgoing call has done what it was for: its frame is finished, something is saved, or a person takes over.
+    fulfilled: bool
 
 
 class CallFacts(Message):

@@ -120,6 +120,8 @@ class Record(TypedDict):
     amends: NotRequired[Amendment]
     # The caller's number is kept with it, to know them by when they call again.
     remember: NotRequired[bool]
+    # It is no record, but the wish that this number should not be called. The `reference` is then the number.
+    opts_out: NotRequired[bool]
 
 
 class Saved(TypedDict):

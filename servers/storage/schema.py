@@ -59,6 +59,32 @@ amendments = sa.Table(
     sa.Column("new_content", sa.Text),
 )
 
+# The numbers that are not to be called. `tail` is their last digits, to find them by however they are written.
+do_not_call = sa.Table(
+    "hubbub_do_not_call",
+    metadata,
+    sa.Column("number", sa.String(200), primary_key=True),
+    sa.Column("tail", sa.String(200), nullable=False, index=True),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("source", sa.Text, nullable=False),
+)
+
+# A row for each try at an outgoing call. `entry` is the same for one call's tries. `result` is null during one.
+dialled = sa.Table(
+    "hubbub_dialled",
+    metadata,
+    sa.Column("entry", sa.String(200), primary_key=True),
+    sa.Column("attempt", sa.Integer, primary_key=True),
+    sa.Column("domain", sa.Text, nullable=False),
+    sa.Column("batch", sa.Text, nullable=False),
+    sa.Column("number", sa.String(200), nullable=False),
+    sa.Column("call_id", sa.String(200), nullable=False),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("result", sa.Text),
+    sa.Column("detail", sa.Text),
+    sa.Column("retry", sa.Boolean),
+)
+
 # What guards a record that its caller can ask for again.
 pins = sa.Table(
     "hubbub_pins",

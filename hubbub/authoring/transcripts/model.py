@@ -40,3 +40,5 @@ class Conversation:
     name: str
     now: datetime | None
     exchanges: list[Exchange]
+    # The variables of a call that goes out, or None for one that comes in.
+    outgoing: dict[str, str] | None = None

@@ -25,6 +25,7 @@ _LABELS = (
     "Done",
     "Call",
     "Now",
+    "Outgoing",
     "Format",
 )
 
@@ -96,6 +97,10 @@ class _Reader:
                 self.fail(f"this version of Hubbub reads transcripts of format {FORMAT}, not {text}")
         elif self.label == "Now":
             self.set_clock(text)
+        elif self.label == "Outgoing":
+            if len(self.exchanges) > 1 or self.exchanges[0].expected:
+                self.fail("Outgoing: goes before the first turn of its call")
+            self.conversations[-1].outgoing = {} if text.lower() == "yes" else self.pairs(text, "name = value, or yes")
         elif self.label == "Call":
             self.begin_call(text)
         elif self.label == "You" and text == NEW_CALL:
@@ -128,7 +133,13 @@ class _Reader:
         expected.append(Expectation(self.place, field, text))
 
     def expect_state(self, text: str) -> None:
+        for slot, value in self.pairs(text, f"slot = value, other = {NOTHING}").items():
+            self.exchanges[-1].expected.append(Expectation(self.place, "state", value, slot))
+
+    def pairs(self, text: str, form: str) -> dict[str, str]:
+        pairs = {}
         for pair in re.split(r"[,;]\s*(?=\w+\s*=)", text):
             if not (match := re.fullmatch(r"(\w+)\s*=\s*(\S.*)", pair.strip())):
-                self.fail(f"expected State: slot = value, other = {NOTHING}")
-            self.exchanges[-1].expected.append(Expectation(self.place, "state", match[2].strip('"“”'), match[1]))
+                self.fail(f"expected {self.label}: {form}")
+            pairs[match[1]] = match[2].strip('"“”')
+        return pairs

@@ -48,12 +48,19 @@ class Runner:
                 _, failure = self._hold(_also_expecting(conversation, turns), spoken, self.voice)
             yield conversation, failure
 
+    def _open(self, conversation: Conversation) -> Call:
+        variables, now = conversation.outgoing, conversation.now or self.now
+        try:
+            return self.system.call(now=now, variables=variables, outgoing=variables is not None)
+        except HubbubError as error:
+            raise SourceError(conversation.place, str(error)) from None
+
     def _hold(
         self, conversation: Conversation, references: References, voice: Voice | None
     ) -> tuple[list[Turn], Failure | None]:
         turns: list[Turn] = []
         is_heard = False
-        with self.system.call(now=conversation.now or self.now) as call:
+        with self._open(conversation) as call:
             for exchange in conversation.exchanges:
                 try:
                     turn = _reply(call, exchange, references, voice)

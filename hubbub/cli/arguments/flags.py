@@ -84,6 +84,18 @@ def add_hearing_flags(command: ArgumentParser) -> None:
     command.add_argument("--recognizer", metavar="ADDRESS", help="a Wyoming server in Whisper's place: tcp://HOST:PORT")
 
 
+def _variable(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip().isidentifier()):
+        raise ArgumentTypeError(f"{text} is not a name and a value, such as day=2019-03-05")
+    return name.strip(), value.strip()
+
+
+def add_variables_flag(command: ArgumentParser) -> None:
+    meaning = "a variable of the call"
+    command.add_argument("--set", metavar="NAME=VALUE", type=_variable, action="append", default=[], help=meaning)
+
+
 def add_recording_flag(command: ArgumentParser) -> None:
     command.add_argument("--no-audio", action="store_true", help="keep no sound in the call log")
 

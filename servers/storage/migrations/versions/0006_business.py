@@ -9,6 +9,7 @@ down_revision = "0005"
 
 def upgrade() -> None:
     _add_amendments()
+    _add_outgoing_calls()
 
 
 def _add_amendments() -> None:
@@ -25,4 +26,27 @@ def _add_amendments() -> None:
         sa.Column("time", sa.Double, nullable=False),
         sa.Column("old_content", sa.Text, nullable=False),
         sa.Column("new_content", sa.Text),
+    )
+
+
+def _add_outgoing_calls() -> None:
+    op.create_table(
+        "hubbub_do_not_call",
+        sa.Column("number", sa.String(200), primary_key=True),
+        sa.Column("tail", sa.String(200), nullable=False, index=True),
+        sa.Column("time", sa.Double, nullable=False),
+        sa.Column("source", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "hubbub_dialled",
+        sa.Column("entry", sa.String(200), primary_key=True),
+        sa.Column("attempt", sa.Integer, primary_key=True),
+        sa.Column("domain", sa.Text, nullable=False),
+        sa.Column("batch", sa.Text, nullable=False),
+        sa.Column("number", sa.String(200), nullable=False),
+        sa.Column("call_id", sa.String(200), nullable=False),
+        sa.Column("time", sa.Double, nullable=False),
+        sa.Column("result", sa.Text),
+        sa.Column("detail", sa.Text),
+        sa.Column("retry", sa.Boolean),
     )
