@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hub import errors, sources
+from servers.domain.hours import Hours
 from servers.english import dates, normalise, numbers
 from servers.english.date_phrases import ContradictionError
 from servers.english.days import Viewpoint
@@ -18,6 +19,7 @@ from servers.tables import cells, reading, workbook
 
 __all__ = [
     "FileError",
+    "Hours",
     "day_comes_first",
     "encoding_of",
     "is_blank",

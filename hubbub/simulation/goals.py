@@ -10,9 +10,11 @@ from hub.errors import HubbubError
 from hubbub.simulation.realizer import Realizer
 from servers.backend.server import Backend
 from servers.dialogue.context import label_of
+from servers.domain.clauses import all_hold
 from servers.domain.phrases import Phrase, Reference, Variable
 from servers.domain.sources import request_for
 from servers.domain.task import Frame, Slot, Task, value_of
+from servers.domain.variables import facts_of, variables_of
 from servers.messages.acts import Row, Value
 
 MOST_TRIES = 300
@@ -50,7 +52,7 @@ class _UnattainableError(Exception):
 class Goals:
     def __init__(self, task: Task, backend: Backend, realizer: Realizer, now: str) -> None:
         self._task, self._backend, self._realizer = task, backend, realizer
-        self._variables = {"now": now, "today": now[:10], **task.variables}
+        self._variables = variables_of(task, facts_of(task, now, None))
 
     def draw(self, chance: random.Random) -> list[Part]:
         parts: list[Part] = []
@@ -84,10 +86,13 @@ class Goals:
 
     def rows(self, phrase: Phrase, about: str, part: Part) -> list[Row]:
         def lookup(blank: Reference | Variable) -> Any:
-            return value_of(blank, part.values) if isinstance(blank, Reference) else self._variables.get(blank.name)
+            return value_of(blank, part.values) if isinstance(blank, Reference) else self._variable(blank)
 
         query = request_for(about, phrase, lookup, lambda: part.frame.conditions(part.values))
         return self._backend.rows(query, self._variables["now"])
+
+    def _variable(self, blank: Reference | Variable) -> Any:
+        return self._variables.get(blank.name) if isinstance(blank, Variable) else None
 
     def _frames(self, chance: random.Random) -> list[Frame]:
         first, frames = self._task.first, self._task.for_call(is_outgoing=False).frames
@@ -104,7 +109,7 @@ class Goals:
         return [*drawn, whole]
 
     def _part(self, frame: Frame, earlier: list[Part], wished: list[Slot], chance: random.Random) -> Part:
-        part, slots = Part(frame), frame.slots.values()
+        part, slots = Part(frame), [slot for slot in frame.slots.values() if all_hold(slot.occasion, self._variable)]
         dates = [p.values[s.name]["value"] for p in earlier for s in _filled(p) if s.type.is_day]
         for slot in sorted(slots, key=lambda slot: _depth(slot, frame)):
             if slot.options or (slot.when and not slot.when.holds(part.values)):

@@ -7,6 +7,7 @@ from servers.dialogue.context import Asked, Context, Filled, forms_in, restore
 from servers.dialogue.merge import merge
 from servers.dialogue.situation import Request, Situation
 from servers.dialogue.values import complete_values
+from servers.domain import variables
 from servers.domain.answers import Topic, label_of
 from servers.domain.phrases import Reference, Variable, fill_text, is_filled
 from servers.domain.sql import build_query, query_about
@@ -96,14 +97,15 @@ def _lookup(situation: Situation, blank: Reference | Variable, values: dict[str,
 
 def _worded(situation: Situation, topic: Topic, values: dict[str, Filled], rows: list[Row] | None) -> str | None:
     """Fill an answer's blanks. None if the SQL left one empty that the answer cannot do without."""
+    said = variables.in_words(situation.facts)
 
     def in_words(blank: Reference | Variable) -> Any:
         if isinstance(blank, Variable) and rows and blank.name in rows[0]:
             cells = dict.fromkeys(str(row[blank.name]) for row in rows if row.get(blank.name) is not None)
             return saying.listing(list(cells)[:MOST_ROWS_SAID]) or None
         if isinstance(blank, Variable):
-            clock = {"now": saying.time, "today": saying.date}.get(blank.name)
-            return clock(situation.now) if clock else situation.lookup(blank)
+            is_a_fact = blank.name in said and situation.lookup(blank) == situation.facts[blank.name]
+            return said[blank.name] if is_a_fact else situation.lookup(blank)
         value = value_of(blank, values)
         return value if value is None or blank.column or blank.child else topic.slots[blank.slot].type.say(value)
 

@@ -8,9 +8,9 @@ from servers.dialogue.constraints import lift_earlier
 from servers.dialogue.context import is_blank, is_in_doubt, new_form, new_plan, state_of, withdraw
 from servers.dialogue.filling import fill
 from servers.dialogue.focus import called_slot, is_called, named_frames
+from servers.dialogue.handing_over import hand_over
 from servers.dialogue.merge import usable
 from servers.dialogue.parts import about, focus_on
-from servers.dialogue.recovery import hand_over
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Slot
 from servers.english.consent import UNDOING
@@ -141,8 +141,8 @@ def _drop_slot(situation: Situation, slot: Slot | None) -> bool:
 def obey(situation: Situation, heard: CallerTurn, was_busy: bool) -> bool:
     """Carry out the other commands. Beside a value, "help me" and "that's all" are only turns of phrase."""
     context = situation.context
-    if heard.find("Operator") and situation.task.hand_over:
-        hand_over(situation)
+    if heard.find("Operator") and situation.task.all_hand_overs:
+        hand_over(situation, "asked")
     elif was_busy:
         return False
     elif heard.find("Operator"):

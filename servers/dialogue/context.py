@@ -1,12 +1,15 @@
 """Everything that the dialogue knows about a call. Plain data, kept by the hub between turns."""
 
-from typing import Any, NotRequired, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 from servers.domain.task import WORDS, Slot
 from servers.messages.acts import Act, Row, Value
 from servers.messages.meanings import Concept
 from servers.messages.queries import Opened, Order
 from servers.messages.secrecy import Secrecy
+
+# Why a call needs a person: the caller asked, it cannot go on, or a frame with Transfer: is finished.
+Reason = Literal["asked", "stuck", "complete"]
 
 
 class Filled(Value):
@@ -108,6 +111,9 @@ class Form(TypedDict):
     finished: NotRequired[bool]
     # Of the outgoing frame: the call's variables have been put in.
     given: NotRequired[bool]
+    # It has taken the place of a person; its Transfer: has been seen to.
+    stands_in: NotRequired[Reason]
+    routed: NotRequired[bool]
     # Of steps: the columns that were asked about, to be answered once the rows are up to date.
     asked: NotRequired[list[str | None]]
     # Of a part that was taken up again: how it was.
@@ -206,6 +212,7 @@ class Context(Plan):
     # The system placed the call; the other party has asked not to be called again.
     outgoing: NotRequired[bool]
     opted_out: NotRequired[bool]
+    caller: NotRequired[str]
     # The last utterance's concepts, if they were heard with doubt.
     doubted: NotRequired[list[list[str]]]
     # Until this turn's values are complete: they all came from a language model.
@@ -220,7 +227,11 @@ class Context(Plan):
     owes_save: NotRequired[bool]
     told_unfinished: NotRequired[bool]
     leaving: NotRequired[bool]
-    handed_over: NotRequired[bool]
+    needs_a_person: NotRequired[Reason]
+    # A frame has already stood in for a person when the call could not go on.
+    was_stuck: NotRequired[bool]
+    # The number that the call is passed to.
+    handed_over: NotRequired[str]
     done: NotRequired[bool]
     # Of the latest turn, in a task that has secret slots.
     secrecy: NotRequired[Secrecy]

@@ -20,6 +20,7 @@ from servers.dialogue.answering import answer, go_back_to_the_task
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
 from servers.dialogue.echoing import echo
+from servers.dialogue.handing_over import route
 from servers.dialogue.policy import next_move
 from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
@@ -43,6 +44,7 @@ class Opening(NamedTuple):
     outgoing: bool = False
     # It went out, and an answering machine took it.
     voicemail: bool = False
+    caller: str | None = None
 
 
 class Result(NamedTuple):
@@ -114,6 +116,8 @@ def step(
         _take_result(situation, event.content)
     elif isinstance(event, Opening):
         context["known_caller"], context["live"] = event.known_caller, event.live
+        if event.caller:
+            context["caller"] = event.caller
         outgoing.greet(situation, event.outgoing, event.voicemail)
     elif isinstance(event, Suggested):
         suggestions.take_suggestions(situation, event.concepts)
@@ -154,7 +158,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         if only_listen:
             return Outcome(context, [])
         recovery.count_setbacks(situation)
-        move = next_move(situation)
+        move = RECONSIDER if route(situation) else next_move(situation)
     if isinstance(move, Request):
         return Outcome(context, [], move)
     echo(situation, move)

@@ -4,10 +4,10 @@ from typing import Any
 
 from servers.dialogue.constraints import reported
 from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
+from servers.dialogue.handing_over import hand_over
 from servers.dialogue.parts import about, chosen_rows, parts_of
-from servers.dialogue.recovery import hand_over
 from servers.dialogue.secrets import masked, values_in
-from servers.dialogue.situation import Request, Situation
+from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.domain.phrases import fill_text
 from servers.domain.task import Frame
 from servers.messages.acts import Act, Row
@@ -76,6 +76,10 @@ def recall(situation: Situation) -> Act | Request:
         if not (again := situation.question["act"] == "found"):
             context["remarks"] += [about(part, "summary") for part in parts]
         return situation.act("found", reference=found["reference"], rows=rows_in(situation, parts), again=again)
+    if context["wrong_pins"] >= MOST_WRONG_PINS:
+        # The call went on to a fallback, which must not earn it more tries.
+        _lock_out(situation)
+        return RECONSIDER
     reference, secret = frame.reference, frame.pin
     assert reference and secret
     state = state_of(form)
@@ -100,10 +104,15 @@ def take_claim(situation: Situation, result: Opened) -> None:
         return
     context["wrong_pins"] += 1
     if result["problem"] == "locked" or context["wrong_pins"] >= MOST_WRONG_PINS:
-        situation.remark("locked")
-        hand_over(situation)
+        _lock_out(situation)
     else:
         situation.remark("wrong_pin")
+
+
+def _lock_out(situation: Situation) -> None:
+    situation.context["wrong_pins"] = MOST_WRONG_PINS
+    situation.remark("locked")
+    hand_over(situation)
 
 
 def _parts_in(situation: Situation, content: dict[str, Any]) -> list[Part]:

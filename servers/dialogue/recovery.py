@@ -4,6 +4,7 @@ from itertools import takewhile
 
 from servers.dialogue import history
 from servers.dialogue.context import is_in_doubt, is_settled, withdraw
+from servers.dialogue.handing_over import hand_over
 from servers.dialogue.situation import Situation
 from servers.messages.acts import Act
 
@@ -49,12 +50,6 @@ def _is_answered(situation: Situation, topic: str) -> bool:
     if slot in form["slots"]:
         return is_settled(form["slots"][slot])
     return bool(situation.task.frames[frame].slots[slot].options)
-
-
-def hand_over(situation: Situation) -> None:
-    """Pass the call to a person. With nobody to hand over to, it just ends."""
-    situation.context["leaving"] = situation.context["warned"] = True
-    situation.context["handed_over"] = bool(situation.task.hand_over)
 
 
 def _move_on(situation: Situation) -> None:

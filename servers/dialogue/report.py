@@ -43,7 +43,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "constraints": constraints,
         "results": results,
         "done": bool(context.get("done")),
-        "hand_over": task.hand_over if context.get("handed_over") else None,
+        "hand_over": context.get("handed_over"),
         "secret": _holds_a_secret(situation),
         "patient": situation.is_following_steps,
         "dictating": last["act"] == "prompt" and bool(asked and asked.open_type and asked.open_type.is_whole_turn),

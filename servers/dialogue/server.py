@@ -36,7 +36,8 @@ class Dialogue(Server):
         voicemail: bool = False,
     ) -> Decision:
         """Open a call. Only a live one has a `transport`. In an `outgoing` one, `caller` is the number dialled."""
-        return self._step(call, None, Opening(bool(number_of(caller)), bool(transport), outgoing, voicemail))
+        number = number_of(caller)
+        return self._step(call, None, Opening(bool(number), bool(transport), outgoing, voicemail, number))
 
     @operation()
     def hear(
@@ -52,7 +53,7 @@ class Dialogue(Server):
         if not (may_ask and context and isinstance(event, CallerTurn) and is_a_miss(decision.acts)):
             return decision
         fit_to_task(context, self._task)
-        unclear = unclear_turn(Situation(self._task, context, call.now), decision.context, event)
+        unclear = unclear_turn(Situation(self._task, context, call.now, call.variables or {}), decision.context, event)
         if not (unclear and said.suggested):
             return replace(decision, unclear=unclear)
         second = self._step(call, context, Suggested(said.suggested))

@@ -92,7 +92,7 @@ def _go_on(situation: Situation) -> Move:
         situation.remark("unsaved", more=bool(context["saves"]))
         return RECONSIDER
     if context.get("handed_over"):
-        situation.remark("hand_over", to=task.hand_over)
+        situation.remark("hand_over", to=context["handed_over"])
     return situation.act("close", handed_over=bool(context.get("handed_over")))
 
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 from servers.dialogue.context import Context, Filled, Form, constraints_on, snapshot
 from servers.domain.answers import Topic
+from servers.domain.clauses import all_hold
 from servers.domain.conditions import condition_for, lines_on, with_relation
 from servers.domain.phrases import Phrase, Reference, Variable
 from servers.domain.sources import request_for
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
+from servers.domain.variables import facts_of, variables_of
 from servers.messages.acts import Act
 from servers.messages.queries import Claim, Expression, Query, Record
 
@@ -37,6 +39,15 @@ class Situation:
     topics: Mapping[str, Topic] = field(default_factory=dict)
     # A source of rows has just failed, so none is asked again until the caller has answered.
     is_cut_off: bool = False
+
+    @cached_property
+    def facts(self) -> dict[str, str | None]:
+        return facts_of(self.task, self.now, self.context.get("caller"))
+
+    @cached_property
+    def known(self) -> dict[str, Any]:
+        """What each `$[name]` stands for."""
+        return variables_of(self.task, self.facts, self.variables)
 
     @property
     def frame(self) -> Frame:
@@ -77,7 +88,7 @@ class Situation:
         return self.is_following_steps and any(self.variables.values())
 
     def applies(self, slot: Slot) -> bool:
-        return not slot.when or slot.when.holds(self.form["slots"])
+        return (not slot.when or slot.when.holds(self.form["slots"])) and all_hold(slot.occasion, self.lookup)
 
     def missing(self) -> list[Slot]:
         """List the unfilled required slots of the frame in focus, by priority. A PIN is asked for apart."""
@@ -97,8 +108,7 @@ class Situation:
             if blank.column and (filled := values.get(blank.slot)) and filled.get("pending") == ["lookup"]:
                 return filled.get("previous", filled).get("row", {}).get(blank.column)
             return None if blank.slot in without else value_of(blank, values)
-        value = {"now": self.now, "today": self.now[:10], **self.task.variables, **self.variables}.get(blank.name)
-        return None if value == "" else value
+        return self.known.get(blank.name)
 
     def query(self, phrase: Phrase, about: str, without: Collection[str] = ()) -> Query:
         """Build the query for a slot's or a frame's rows, as if nothing had been said of the slots `without`."""

@@ -10,7 +10,7 @@ from servers.dialogue.context import Filled, is_settled, label_of, settle_on, sn
 from servers.dialogue.filling import ask_which, fill
 from servers.dialogue.repairing import await_the_rest
 from servers.dialogue.situation import Request, Situation
-from servers.domain.phrases import Variable
+from servers.domain.clauses import all_hold
 from servers.domain.task import Slot
 from servers.messages.acts import Row
 from servers.messages.queries import Resolution, Rows
@@ -24,7 +24,7 @@ def assume_defaults(situation: Situation) -> None:
         form = situation.form
         if not slot.default or slot.name in (*form["slots"], *form["skipped"], *form.get("constraints", ())):
             continue
-        if not slot.default.variable or situation.lookup(Variable(slot.default.variable)) is not None:
+        if all_hold(slot.default.clauses, situation.lookup) and all_hold(slot.occasion, situation.lookup):
             fill(situation, slot, slot.default.words, {}, 1.0)["assumed"] = True
 
 

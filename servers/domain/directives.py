@@ -3,6 +3,8 @@
 import re
 from typing import cast
 
+from servers.domain import line_rules
+from servers.domain.clauses import read_clauses, split_at
 from servers.domain.phrases import NAME, Phrase, Variable, parse_phrase
 from servers.domain.sources import read_source
 from servers.domain.statements import Statement
@@ -33,8 +35,9 @@ _WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
 _OF_MAP = ("Map", "Map_Credit")
 _OF_WORDS = ("Learn", "Answers", "List", "Typed_List", "Pronounce")
-OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", "Hand_Over", "Zone")
-OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round", "Outgoing")
+_OF_LINE = ("Hand_Over", "Zone", "Hours", "Holidays")
+OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", *_OF_LINE)
+OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round", "Outgoing", "Transfer")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
 _OF_TYPE = ("Type", "Range", "Looks", "Decimals", "Pattern", "Country")
@@ -69,6 +72,10 @@ def describe_task(task: Task, line: Statement) -> None:
     elif line.directive in ("List", "Typed_List"):
         net, sql = line.texts('[Net] "select ..."', r"\[\w+\]", ".+")
         task.lists.append(WordList(net[1:-1], _fixed_query(sql, line), spoken=line.directive == "List"))
+    elif line.directive == "Zone" and re.fullmatch(r"(?!(?i:select|with|values)\b)[\w+/ -]+", line.written):
+        task.zone = line_rules.zone_named(line.written.strip().replace(" ", "_"), line)
+    elif line.directive in ("Hours", "Holidays"):
+        line_rules.add_hours(task, line)
     elif line.directive in ("Zone", "Map_Credit"):
         setattr(task, line.directive.lower(), _fixed_query(line.texts('"select ..."', ".+")[0], line))
     elif line.directive == "Map":
@@ -80,8 +87,6 @@ def describe_task(task: Task, line: Statement) -> None:
     elif line.directive == "Set":
         name, value = line.texts("name value", NAME, ".*")
         task.variables[name] = value
-    elif line.directive == "Hand_Over":
-        task.hand_over = line.texts('"a phone number or SIP address"', r"\+?\d[\d ().-]*|sips?:[\w.+@:;=\[\]-]+")[0]
     else:
         setattr(task, line.directive.lower(), float(line.texts("a number from 0 to 1", r"0|1|0?\.\d+|1\.0+")[0]))
 
@@ -115,6 +120,9 @@ def describe_frame(frame: Frame, line: Statement) -> None:
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
     elif line.directive == "Group":
         frame.groups += [Named(line.place, name) for name in line.texts("column column", NAME, then=NAME)]
+    elif line.directive == "Transfer":
+        before, *condition = split_at("if", line.arguments)
+        frame.transfer = read_clauses(line, condition[0]) if condition and not before else [] if _is_on(line) else None
     elif line.directive in ("Steps", "Once", "Outgoing"):
         setattr(frame, line.directive.lower(), _is_on(line))
     else:
@@ -153,6 +161,10 @@ def describe_slot(slot: Slot, line: Statement) -> None:
         set_once(slot, line, read_source(line))
     elif line.directive in (*_WORDING, "Sql"):
         set_once(slot, line, line.phrase(sql=line.directive not in _WORDING))
+    elif line.directive == "When" and re.match(r"(not )?\$\[", line.written):
+        slot.occasion += read_clauses(line, line.arguments)
+        if not all(isinstance(clause.blank, Variable) for clause in slot.occasion):
+            line.fail("a condition on a slot needs a When: of its own")
     elif line.directive in _TESTS:
         set_once(slot, line, _test(line))
     elif line.directive == "Secret":
@@ -196,9 +208,12 @@ def _describe_filling(slot: Slot, line: Statement) -> None:
             line.fail("expected Carry: Frame [slot], or Frame [slot].column, and optionally if [slot]")
         slot.carries.append(Carry(line.place, *(group or "" for group in match.groups())))
     elif line.directive == "Default":
-        condition = ["if", rf"\$\[{NAME}\]"] * (len(line.arguments) > 1)
-        words, *rest = line.texts('"words", and optionally if $[variable]', _WORDS, *condition)
-        set_once(slot, line, Default(line.place, words, rest[1][2:-1] if rest else ""))
+        before, *conditions = split_at("if", line.arguments)
+        shape = '"words", and optionally if $[variable]'
+        clauses = [clause for condition in conditions for clause in read_clauses(line, condition)]
+        if not all(isinstance(clause.blank, Variable) for clause in clauses):
+            line.fail(f"expected Default: {shape}")
+        set_once(slot, line, Default(line.place, line._replace(arguments=before).texts(shape, _WORDS)[0], clauses))
     elif line.directive == "Points":
         set_once(slot, line, Pointer(line.place, *line.texts("Frame column", NAME, NAME)))
     elif line.directive == "Holds":
@@ -210,6 +225,8 @@ def _describe_filling(slot: Slot, line: Statement) -> None:
 
 
 def _test(line: Statement) -> Test:
+    if any(not argument.quoted and argument.text.startswith("$[") for argument in line.arguments):
+        line.fail("a condition on a variable needs a When: of its own")
     signs = {"When": ("", "=", "!="), "Implies": ("=",)}.get(line.directive, ("",))
     match = re.fullmatch(rf"\[({NAME})\]\s*(?:(!?=)\s*(\S.*))?", line.written)
     if not match or (match[2] or "") not in signs:

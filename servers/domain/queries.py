@@ -12,7 +12,8 @@ from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.domain.files import Domain
 from servers.domain.phrases import Function, Phrase, Reference, Variable
 from servers.domain.sql import WHERE, build_query
-from servers.domain.task import CLOCK_VARIABLES, Frame, Slot, Subject, Task
+from servers.domain.task import Frame, Slot, Subject, Task
+from servers.domain.variables import FACTS
 from servers.messages.queries import Statement
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
             elif query:
                 with sql_reported(data, query.place):
                     columns.of[subject] = _try_query(query, frame, domain, data)
-    if domain.task.zone:
+    if isinstance(domain.task.zone, Phrase):
         with sql_reported(data, domain.task.zone.place):
             zone_of(domain.task, data)
     _check_map(domain.task, data)
@@ -86,11 +87,12 @@ def _check_map(task: Task, data: "DomainData") -> None:
 
 def zone_of(task: Task, data: "DomainData") -> ZoneInfo | None:
     """Find the domain's time zone. None if there is no Zone:, or it finds none."""
-    rows = data.table(build_query(task.zone, lambda _: None), 1).rows if task.zone else []
+    if not isinstance(task.zone, Phrase):
+        return task.zone
+    rows = data.table(build_query(task.zone, lambda _: None), 1).rows
     try:
         return ZoneInfo(str(rows[0][0])) if rows and rows[0][0] else None
     except (KeyError, ValueError, OSError):
-        assert task.zone
         raise SourceError(task.zone.place, f"{rows[0][0]} is not a time zone such as Europe/Paris") from None
 
 
@@ -186,7 +188,7 @@ def _try_query(phrase: Phrase, frame: Frame, domain: Domain, data: "DomainData")
 
 
 def why_unset(variable: Variable, domain: Domain) -> str:
-    known = [*domain.task.variables, *CLOCK_VARIABLES]
+    known = [*domain.task.variables, *FACTS]
     if variable.name in known or is_lost(("set", variable.name.lower())):
         return ""
     return f"$[{variable.name}] has no value{suggestion(variable.name, known) or f'; add Set: {variable.name} value'}"

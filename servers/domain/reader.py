@@ -9,6 +9,7 @@ from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, lose, report
 from servers.domain import directives, endpoints
 from servers.domain.inheritance import make_like, read_like
+from servers.domain.line_rules import link_hand_overs, read_hand_overs
 from servers.domain.phrases import NAME
 from servers.domain.references import link_frame, link_frames
 from servers.domain.slot_types import SlotTypes
@@ -43,6 +44,7 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
     for frame in reader.task.frames.values():
         link_frame(frame)
     link_frames(reader.task)
+    link_hand_overs(reader.task)
     for endpoint in (endpoint for subject in reader.task.subjects() for endpoint in subject.endpoints):
         for service in reader.task.services:
             endpoint.inherit(service)
@@ -91,6 +93,8 @@ class _Reader:
             return self.declare_slot(line)
         if directive not in _KNOWN:
             line.fail(f"unknown directive {directive}; the task file's reference lists them")
+        if directive == "Hand_Over":
+            return (self.frame or self.task).hand_overs.extend(read_hand_overs(line))
         if directive in directives.OF_TASK:
             return directives.describe_task(self.task, line)
         if directive == "Service":

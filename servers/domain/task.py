@@ -5,9 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 from hub.errors import Place
+from servers.domain.clauses import Clause
 from servers.domain.endpoints import Endpoint
+from servers.domain.hours import Hours
 from servers.domain.phrases import Phrase, Reference
 from servers.english.normalise import spoken_words
 from servers.english.saying import plural_of
@@ -18,7 +21,6 @@ from servers.slots.built_in import TEXT
 from servers.slots.open import OpenType
 
 MAP_SIDES = ("south", "west", "north", "east")
-CLOCK_VARIABLES = ("now", "today")
 # The concept of the words that an open pattern takes.
 WORDS = "Words"
 
@@ -82,7 +84,17 @@ class Pointer(NamedTuple):
 class Default(NamedTuple):
     place: Place
     words: str
-    variable: str
+    clauses: list[Clause]
+
+
+class HandOver(NamedTuple):
+    """A person's number, or a frame that stands in for one. Out of hours, only one that `is_anytime` is used."""
+
+    place: Place
+    to: str
+    is_frame: bool
+    clauses: list[Clause]
+    is_anytime: bool
 
 
 class Fetch(NamedTuple):
@@ -150,6 +162,7 @@ class Slot(Subject):
     lookup: Phrase | None = None
     options: Phrase | None = None
     when: Test | None = None
+    occasion: list[Clause] = field(default_factory=list)  # Its When: lines on variables.
     implies: Test | None = None
     after: Test | None = None
     differs: Test | None = None
@@ -223,6 +236,8 @@ class Frame(Subject):
     once: bool = False
     outgoing: bool = False
     round: Phrase | None = None
+    hand_overs: list[HandOver] = field(default_factory=list)
+    transfer: list[Clause] | None = None  # If these hold when it is finished, the call is handed over.
 
     @property
     def only_informs(self) -> bool:
@@ -282,8 +297,9 @@ class Task:
     reject_below: float = 0.25
     confirm_below: float = 0.5
     echo_below: float = 0.9
-    hand_over: str = ""
-    zone: Phrase | None = None
+    hand_overs: list[HandOver] = field(default_factory=list)
+    hours: Hours = field(default_factory=Hours)
+    zone: ZoneInfo | Phrase | None = None
     map: Phrase | None = None
     map_credit: Phrase | None = None
 
@@ -307,6 +323,10 @@ class Task:
     def only_answers(self) -> bool:
         """Whether there is nothing to do but answer questions."""
         return bool(self.answers) and len(self.frames) == 1 and not (self.first.slots or self.first.query)
+
+    @property
+    def all_hand_overs(self) -> list[HandOver]:
+        return [*self.hand_overs, *(way for frame in self.frames.values() for way in frame.hand_overs)]
 
     @property
     def has_queries(self) -> bool:

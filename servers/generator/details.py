@@ -7,7 +7,7 @@ from hub.errors import HubbubError
 from servers.domain.conditions import is_own_relation
 from servers.domain.phrases import Phrase, Reference, Variable, fill_text
 from servers.domain.task import Frame, Slot, Task, value_of
-from servers.english import replies, saying
+from servers.english import replies
 from servers.english.normalise import spoken_words
 from servers.english.relations import constraint_in_words
 from servers.messages.acts import Act, ConstraintSaid, Value
@@ -48,6 +48,7 @@ class Details:
     frame: Frame
     values: dict[str, Value]
     now: str
+    variables: dict[str, Any]  # In words.
     faults: list[str] = field(default_factory=list)
 
     def in_words(self, slot: Slot, value: Any) -> Any:
@@ -96,8 +97,7 @@ class Details:
 
     def _blank(self, blank: Reference | Variable) -> Any:
         if isinstance(blank, Variable):
-            clock = {"now": saying.time(self.now), "today": saying.date(self.now)}
-            return (clock | self.task.variables).get(blank.name)
+            return self.variables.get(blank.name)
         value = value_of(blank, self.values)
         return value if blank.column or blank.child else self.in_words(self.frame.slots[blank.slot], value)
 

@@ -10,7 +10,9 @@ from servers.domain.task import Task, concept_key
 from servers.folders import TEMPLATES
 from servers.generator.templates import Templates
 
-_COMMON_VARIABLES = ("act", "state", "now", "sample_data")
+# A slot of the same name comes before one of these.
+OF_THE_LINE = ("open", "closed", "opens", "closes", "holiday", "caller")
+_COMMON_VARIABLES = ("act", "state", "now", "sample_data", "variables", *OF_THE_LINE)
 _GENERIC = TEMPLATES / "english" / "generic.j2"
 
 
@@ -60,7 +62,8 @@ def is_possible(act: str, task: Task) -> bool:
         "dial": any(slot.dial for slot in slots),
         "rest": any(slot.type.is_open for slot in slots),
         "spell not_listed": any(map(task.is_spelled, slots)),
-        "hand_over": bool(task.hand_over),
+        "hand_over": bool(task.all_hand_overs),
+        "closed": bool(task.all_hand_overs) and task.hours.ever_closes,
     }
     return all(is_met for acts, is_met in needs.items() if act in acts.split())
 

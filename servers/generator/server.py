@@ -1,5 +1,7 @@
 """The generator on the hub."""
 
+from typing import Any
+
 from hub.server import Server, operation
 from servers.domain.files import Domain
 from servers.generator.wording import Wording
@@ -13,9 +15,16 @@ class Generator(Server):
         self._wording = Wording(self._domain)
 
     @operation()
-    def generate(self, acts: list[Act], values: dict[str, dict[str, Value]], now: str) -> Worded:
+    def generate(
+        self,
+        acts: list[Act],
+        values: dict[str, dict[str, Value]],
+        now: str,
+        caller: str | None = None,
+        variables: dict[str, Any] | None = None,
+    ) -> Worded:
         """Word a turn's acts. `values` are those of each frame's slots."""
-        return Worded(*self._wording.say(acts, values, now))
+        return Worded(*self._wording.say(acts, values, now, caller, variables))
 
     @operation()
     def fixed_sentences(self) -> FixedSentences:

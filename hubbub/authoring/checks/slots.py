@@ -26,7 +26,20 @@ from servers.slots.number import Number
 _TRIAL_KEYS = "1203456789"
 
 
+def _check_clauses(domain: Domain) -> None:
+    has_hours = domain.task.hours.ever_closes or is_lost("Hours", "Holidays")
+    clauses = [clause for way in domain.task.all_hand_overs for clause in way.clauses]
+    clauses += [clause for frame in domain.task.frames.values() for clause in frame.transfer or ()]
+    clauses += [clause for slot in domain.task.slots() for clause in slot.occasion]
+    for clause in clauses:
+        if isinstance(clause.blank, Variable) and (cause := why_unset(clause.blank, domain)):
+            warn(clause.place, cause)
+        elif clause.blank in map(Variable, ("open", "closed")) and not has_hours:
+            warn(clause.place, 'the line is always open; add Hours: "Mon-Fri 9:00-17:00"')
+
+
 def check_slots(domain: Domain) -> None:
+    _check_clauses(domain)
     for frame in domain.task.frames.values():
         conditions, queries = conditions_of(frame), list(frame.queries())
         if not any(WHERE in query.blanks() for query in queries) and not is_lost("Query", "Options", "Lookup"):

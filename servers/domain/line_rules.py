@@ -1,0 +1,104 @@
+"""The lines of a task file that say when the business is open, and whom a call is handed to."""
+
+import re
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo, available_timezones
+
+from hub.errors import suggestion
+from hub.mistakes import is_lost, report
+from servers.domain.clauses import Clause, read_clauses, split_at
+from servers.domain.phrases import NAME, Reference, Variable
+from servers.domain.references import find_frame, find_slot, require_row
+from servers.domain.statements import Argument, Statement
+from servers.domain.task import Frame, HandOver, Task
+
+_NUMBER = r"\+?\d[\d ().-]*|sips?:[\w.+@:;=\[\]-]+"
+_SHAPE = '"a phone number or SIP address", or a frame without quotes, with any if and else'
+_CLOSED = ("closed", "not open", "holiday")
+
+
+def zone_named(name: str, line: Statement) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        zones = sorted(available_timezones())
+        close = next((zone for zone in zones if f"/{zone}".lower().endswith(f"/{name.lower()}")), None)
+        hint = f"; did you mean {close}?" if close else suggestion(name, zones)
+        line.fail(f"{name} is not a time zone such as Europe/Paris{hint}")
+
+
+def add_hours(task: Task, line: Statement) -> None:
+    """Obey an Hours: or a Holidays: line."""
+    days, *exceptions = split_at("except", line.arguments)
+    try:
+        if line.directive == "Hours":
+            texts = line.texts('"Mon-Fri 8:00-17:00" "Sat 9:00-12:00"', ".+", then=".+")
+            for text in texts if any(argument.quoted for argument in line.arguments) else [line.written]:
+                task.hours.add(text)
+        else:
+            for text in line._replace(arguments=days).texts('US-CO "Dec 24" "2030-07-05"', ".+", then=".+"):
+                task.hours.add_holidays(text, *(name.text for names in exceptions for name in names))
+    except ValueError as error:
+        line.fail(str(error))
+
+
+def read_hand_overs(line: Statement) -> Iterator[HandOver]:
+    """Read a Hand_Over: line. What follows each `else` is like a line of its own."""
+    before: list[Clause] = []
+    for arguments in split_at("else", line.arguments):
+        is_anytime = arguments[-1:] == [Argument("anytime", quoted=False)]
+        target, *conditions = split_at("if", arguments[:-1] if is_anytime else arguments)
+        to = line._replace(arguments=target).texts(_SHAPE, f"{_NUMBER}|{NAME}")[0]
+        if (is_frame := bool(re.fullmatch(NAME, to))) and target[0].quoted:
+            line.fail(f"expected Hand_Over: {_SHAPE}")
+        clauses = [clause for condition in conditions for clause in read_clauses(line, condition)]
+        is_for_closed = any(_asks(clause) in _CLOSED for clause in clauses) or list(map(_asks, before)) == ["open"]
+        yield HandOver(line.place, to, is_frame, clauses, is_anytime or is_for_closed or is_frame)
+        before = clauses
+
+
+def _asks(clause: Clause) -> str:
+    return "not " * clause.is_negated + clause.blank.name if isinstance(clause.blank, Variable) else ""
+
+
+def link_hand_overs(task: Task) -> None:
+    frames = list(task.frames.values())
+    of_frames = [way for frame in frames for way in frame.hand_overs]
+    is_plain = not any(way.clauses or way.is_anytime for way in of_frames)
+    if of_frames and is_plain and not task.hand_overs and not any(frame.transfer is not None for frame in frames):
+        # A plain line has always been the whole domain's, wherever it stands.
+        task.hand_overs = of_frames[-1:]
+    _link(task, task.hand_overs, None)
+    for frame in frames:
+        _link(task, frame.hand_overs, frame)
+        if frame.transfer is not None:
+            _link_clauses(task, frame.transfer, frame)
+            if frame.part_of or frame.prompt or frame.find:
+                report(frame.place, "Transfer: needs a frame that ends: not a part, a search or one with Find:")
+            elif not (frame.hand_overs or task.hand_overs or is_lost("Hand_Over")):
+                report(frame.place, f"{frame.name} has Transfer:, which needs a Hand_Over: under it or for the domain")
+
+
+def _link(task: Task, ways: list[HandOver], frame: Frame | None) -> None:
+    tests: list[set[str]] = []
+    for way in ways:
+        _link_clauses(task, way.clauses, frame)
+        if way.is_frame and (fallback := find_frame(task, way.to, way.place)) and fallback.gathers:
+            report(way.place, f"a call cannot turn to {way.to}, which gathers others; name one of its parts")
+        implied = [Clause(way.place, Variable("open"))] * (task.hours.ever_closes and not way.is_anytime)
+        own = {repr(clause[1:]) for clause in (*way.clauses, *implied)}
+        for earlier, its in zip(ways, tests, strict=False):
+            if its <= own and earlier.to != way.to:
+                cause = f"{way.to} is never reached: the Hand_Over: to {earlier.to} on line {earlier.place.line}"
+                report(way.place, f"{cause} comes first{'; for the closed hours, add anytime' * bool(implied)}")
+                break
+        tests.append(own)
+
+
+def _link_clauses(task: Task, clauses: list[Clause], frame: Frame | None) -> None:
+    for clause in clauses:
+        if isinstance(blank := clause.blank, Reference):
+            owner = frame or next((other for other in task.frames.values() if other.slot(blank.slot)), task.first)
+            if slot := find_slot(owner, blank.slot, clause.place):
+                blank.slot = slot.name
+                require_row(slot, blank.column, clause.place)
