@@ -3,24 +3,26 @@
 import asyncio
 import itertools
 import logging
+import math
 import os
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from hub.errors import HubbubError, SourceError, suggestion
 from servers.backend.overlay import Overlay, redirect_views
 from servers.backend.provider import Provider
+from servers.backend.waiting import Waiter
 from servers.domain.data import DomainData
-from servers.domain.task import Task
+from servers.domain.task import FRESH_SECONDS, Task
 from servers.web_service import ServiceError
 
-KEPT_SECONDS = 600
 FAILURE_KEPT_SECONDS = 30
+# Long enough for the queries that find which wish is in the way.
+GRACE_SECONDS = 10
 MAX_KEPT = 256
-MAX_AT_ONCE = 16
 
 log = logging.getLogger("hubbub.provider")
 
@@ -30,11 +32,13 @@ class _Question:
     batch: int
     answered: asyncio.Task[bool]
     asked_at: float
+    fresh: float
+    # The queries that wait to read its rows.
+    readers: int = 0
 
     def has_expired(self, now: float) -> bool:
-        if not self.answered.done():
-            return False
-        return now - self.asked_at >= (KEPT_SECONDS if self.answered.result() else FAILURE_KEPT_SECONDS)
+        fresh = self.fresh if self.answered.result() else min(self.fresh, FAILURE_KEPT_SECONDS)
+        return now - self.asked_at >= fresh
 
 
 def configured_provider(task: Task, seconds: float) -> Provider | None:
@@ -61,7 +65,7 @@ class Fetcher:
         self._overlays: dict[str, Overlay] = {}
         self._questions: dict[str, _Question] = {}
         self._batches = itertools.count()
-        self._threads = ThreadPoolExecutor(MAX_AT_ONCE, "provider")
+        self._waiter, self._times_forgotten = Waiter(provider.seconds), 0
         fetches = {subject.fetch.table: subject.fetch.place for subject in task.subjects() if subject.fetch}
         if not data.has_one_connection:
             raise SourceError(
@@ -76,41 +80,45 @@ class Fetcher:
                 self._overlays[table] = Overlay(connection, table, definitions[table])
             redirect_views(connection)
 
-    def fetch(self, table: str, parameters: dict[str, Any]) -> asyncio.Task[bool]:
-        """Put the provider's rows in a table, and tell whether it answered. Callers who ask the same share the task."""
+    async def fetch(self, table: str, parameters: dict[str, Any], fresh: float = FRESH_SECONDS) -> bool:
+        """Put the provider's rows in a table, and tell whether it answered. Like requests are made once."""
         parameters = {name: value for name, value in sorted(parameters.items()) if value not in (None, "")}
-        if (key := repr((table, parameters))) not in self._questions:
+        if (key := repr((self._times_forgotten, table, parameters))) not in self._questions:
             batch = next(self._batches)
-            self._questions[key] = _Question(
-                batch, asyncio.create_task(self._ask(table, parameters, batch)), self._clock()
-            )
-        return self._questions[key].answered
+            asking = asyncio.create_task(self._ask(table, parameters, batch))
+            self._questions[key] = _Question(batch, asking, self._clock(), fresh)
+        question = self._questions[key]
+        question.readers += 1
+        try:
+            return await question.answered
+        finally:
+            question.readers -= 1
 
-    def expire(self) -> None:
-        now, surplus = self._clock(), len(self._questions) - MAX_KEPT
+    def expire(self, is_asking: bool = True) -> None:
+        """Drop the answers that are no longer fresh. A query that cannot ask again may read them a little longer."""
+        now, surplus = self._clock() - (0 if is_asking else GRACE_SECONDS), len(self._questions) - MAX_KEPT
         stale = [
             key
             for age, (key, question) in enumerate(self._questions.items())
-            if question.has_expired(now) or (age < surplus and question.answered.done())
+            if not question.readers and (age < surplus or question.has_expired(now))
         ]
         if batches := [self._questions.pop(key).batch for key in stale]:
             with self._data.engine.begin() as connection:
                 for overlay in self._overlays.values():
                     overlay.drop(connection, batches)
 
-    def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
+    def forget(self) -> None:
+        """Make every answer stale, and those that are still to come."""
+        self._times_forgotten += 1
+        for question in self._questions.values():
+            question.asked_at = -math.inf
 
     async def _ask(self, table: str, parameters: dict[str, Any], batch: int) -> bool:
         try:
-            asking = asyncio.wrap_future(self._threads.submit(self._provider.ask, table, parameters))
-            rows = await asyncio.wait_for(asking, self._provider.seconds)
+            rows = await self._waiter.wait_for(partial(self._provider.ask, table, parameters))
             with self._data.engine.begin() as connection:
                 self._overlays[table].add(connection, batch, rows)
-        except TimeoutError:
-            log.warning("the provider failed: it did not answer within %g s", self._provider.seconds)
-        except (ServiceError, ValueError) as error:
+        except ServiceError as error:
             log.warning("the provider failed: %s", error)
-        else:
-            return True
-        return False
+            return False
+        return True

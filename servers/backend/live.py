@@ -1,27 +1,28 @@
-"""Asks a function for rows, on a thread of its own and within a time limit, so that other calls go on."""
+"""Gets rows from a function or a URL, and keeps a URL's for as long as its Fresh: line allows."""
 
 import asyncio
-import contextlib
+import copy
 import datetime as dt
 import inspect
-import threading
+import time
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Future
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
+from servers.backend.json_rows import local
+from servers.backend.paging import MAX_ROWS, rows_at
+from servers.backend.waiting import Waiter
 from servers.domain.data import plain
+from servers.domain.files import Domain
 from servers.messages.acts import Row
+from servers.messages.queries import Query, Rows
 
-# A function that hangs keeps its thread, so there has to be an end to them.
-MAX_AT_ONCE = 64
-MAX_ROWS = 100_000
-
-Result = TypeVar("Result")
+MAX_KEPT = 256
 
 
 @dataclass(frozen=True)
@@ -38,54 +39,57 @@ class Asker:
         return self._open_database()
 
 
-def rows_from(function: Callable[..., Any], arguments: dict[str, Any], call: Asker) -> list[Row]:
-    """Wait for a function's rows. It may be async, and may yield them."""
-    wants_call = "call" in inspect.signature(function).parameters
-    found = function(**arguments, **({"call": call} if wants_call else {}))
-    if inspect.iscoroutine(found):
-        found = asyncio.run(found)
-    if found is None or isinstance(found, Mapping):
-        found = [found] if found else []
-    if isinstance(found, str) or not isinstance(found, Iterable):
-        raise HubbubError(f"it returned a {type(found).__name__}, not a list of rows")
-    return [_row(one) for one in islice(found, MAX_ROWS + 1)]
+class LiveRows:
+    def __init__(self, domain: Domain, zone: dt.tzinfo | None, seconds: float) -> None:
+        self._hooks, self._zone, self._waiter = domain.hooks, zone, Waiter(seconds)
+        self._feeds = {str(subject.feed.place): subject.feed for subject in domain.task.subjects() if subject.feed}
+        for feed in self._feeds.values():
+            feed.check()
+        # Each answer with the time until which it is fresh.
+        self._kept: dict[str, tuple[float, Rows]] = {}
 
+    async def get(self, query: Query, call: Asker) -> Rows:
+        """Give a query's rows, while the event loop goes on."""
+        # An answer that is under way when all are forgotten goes into the forgotten ones.
+        kept, key, now = self._kept, repr((query["place"], query["parameters"])), time.monotonic()
+        if key in kept and now < kept[key][0]:
+            return copy.deepcopy(kept[key][1])
+        found = await self._waiter.wait_for(partial(self.ask, query, call))
+        if (feed := self._feeds.get(query["place"])) and feed.fresh:
+            kept.pop(key, None)
+            kept[key] = now + feed.fresh, copy.deepcopy(found)
+            if len(kept) > MAX_KEPT:
+                del kept[next(iter(kept))]
+        return found
 
-def _row(found: Any) -> Row:
-    """Make a row of a dict, a named tuple, a row of SQLAlchemy's, or a bare value."""
-    cells = found._asdict() if hasattr(found, "_asdict") else found
-    if isinstance(cells, list | tuple) or cells == {}:
-        raise HubbubError(f"a row is a dict of named columns or a single value, not {found!r:.40}")
-    return {
-        str(name): _cell(cell) for name, cell in (cells if isinstance(cells, Mapping) else {"value": cells}).items()
-    }
+    def forget(self) -> None:
+        self._kept = {}
 
+    def ask(self, query: Query, call: Asker) -> Rows:
+        """Wait for a query's rows."""
+        if "function" not in query:
+            return rows_at(self._feeds[query["place"]], query["parameters"], self._zone, self._waiter.seconds)
+        function = self._hooks[query["function"]]
+        wants_call = "call" in inspect.signature(function).parameters
+        found = function(**query["parameters"], **({"call": call} if wants_call else {}))
+        if inspect.iscoroutine(found):
+            found = asyncio.run(found)
+        if found is None or isinstance(found, Mapping):
+            found = [found] if found else []
+        if isinstance(found, str) or not isinstance(found, Iterable):
+            raise HubbubError(f"it returned a {type(found).__name__}, not a list of rows")
+        rows = [self._row(one) for one in islice(found, MAX_ROWS + 1)]
+        return Rows(rows=rows[:MAX_ROWS], cut_short=len(rows) > MAX_ROWS)
 
-def _cell(value: Any) -> Any:
-    return value.isoformat(timespec="minutes") if isinstance(value, dt.datetime | dt.time) else plain(value)
+    def _row(self, found: Any) -> Row:
+        """Make a row of a dict, a named tuple, a row of SQLAlchemy's, or a bare value."""
+        cells = found._asdict() if hasattr(found, "_asdict") else found
+        if isinstance(cells, list | tuple) or cells == {}:
+            raise HubbubError("a row is a dict of named columns, or a single value")
+        named = cells if isinstance(cells, Mapping) else {"value": cells}
+        return {str(name): self._cell(cell) for name, cell in named.items()}
 
-
-class Waiter:
-    """Runs blocking work for an event loop. Its threads do not hold up the process's exit."""
-
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
-        self._room = threading.Semaphore(MAX_AT_ONCE)
-
-    async def wait_for(self, work: Callable[[], Result]) -> Result:
-        if not self._room.acquire(blocking=False):
-            raise HubbubError(f"{MAX_AT_ONCE} earlier requests are still unanswered")
-        outcome: Future[Result] = Future()
-        outcome.set_running_or_notify_cancel()
-        threading.Thread(target=self._run, args=(work, outcome), name="rows", daemon=True).start()
-        with contextlib.suppress(TimeoutError):
-            return await asyncio.wait_for(asyncio.wrap_future(outcome), self._seconds)
-        raise HubbubError(f"it did not answer within {self._seconds:g} s")
-
-    def _run(self, work: Callable[[], Result], outcome: Future[Result]) -> None:
-        try:
-            outcome.set_result(work())
-        except Exception as error:
-            outcome.set_exception(error)
-        finally:
-            self._room.release()
+    def _cell(self, value: Any) -> Any:
+        if isinstance(value, dt.datetime):
+            return local(value, self._zone)
+        return f"{value:%H:%M}" if isinstance(value, dt.time) else plain(value)

@@ -5,18 +5,22 @@ SQLite looks for a name among temporary objects first, so a temporary view can s
 
 import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
 
+from servers.backend.json_rows import sound_rows, tidy
 from servers.storage.engines import cause_of
-
-MAX_TEXT = 1000
 
 
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def _tidied(cell: Any) -> Any:
+    return tidy(cell) if isinstance(cell, str) else cell
 
 
 def redirect_views(connection: sa.Connection) -> None:
@@ -46,17 +50,9 @@ class Overlay:
         both = f"select {columns} from {self._stored} union all select {columns} from {self._added}"
         run(f"create temp view {_quoted(table)} as {both}")
 
-    def add(self, connection: sa.Connection, batch: int, rows: Iterable[dict[str, Any]]) -> None:
-        """Add rows, or raise ValueError for a bad one. A row replaces its added twin, and yields to a stored one."""
-        for number, row in enumerate(rows, 1):
-            values = {name: value for name, value in row.items() if name in self._types and value is not None}
-            try:
-                self._check(values)
-                names, blanks = ", ".join(map(_quoted, values)), ", ".join("?" * len(values))
-                insert = f"insert or replace into {self._added} (_batch, {names}) values (?, {blanks})"
-                connection.exec_driver_sql(insert, (batch, *values.values()))
-            except (ValueError, OverflowError, sa.exc.SQLAlchemyError) as error:
-                raise ValueError(f"row {number}: {cause_of(error)}") from None
+    def add(self, connection: sa.Connection, batch: int, rows: list[Any]) -> None:
+        """Add the rows that fit the table. A row replaces its added twin, and yields to a stored one."""
+        sound_rows(rows, partial(self._insert, connection, batch), "the provider")
         key = list(map(_quoted, self._key))
         same = " and ".join(f"other.{name} is {self._added}.{name}" for name in key)
         stored = f"select 1 from {self._stored} as other where {same}"
@@ -69,19 +65,30 @@ class Overlay:
         blanks = ", ".join("?" * len(batches))
         connection.exec_driver_sql(f"delete from {self._added} where _batch in ({blanks})", tuple(batches))
 
+    def _insert(self, connection: sa.Connection, batch: int, row: Any) -> dict[str, Any]:
+        cells = row.items() if isinstance(row, dict) else ()
+        values = {name: _tidied(cell) for name, cell in cells if name in self._types and cell is not None}
+        try:
+            self._check(values)
+            names, blanks = ", ".join(map(_quoted, values)), ", ".join("?" * len(values))
+            insert = f"insert or replace into {self._added} (_batch, {names}) values (?, {blanks})"
+            connection.exec_driver_sql(insert, (batch, *values.values()))
+        except (OverflowError, sa.exc.SQLAlchemyError) as error:
+            raise ValueError(cause_of(error)) from None
+        return values
+
     def _check(self, values: dict[str, Any]) -> None:
         if not values:
             raise ValueError(f"it has none of the columns {', '.join(self._types)}")
         for name, value in values.items():
             declared = self._types[name]
-            is_text = isinstance(value, str) and len(value) <= MAX_TEXT and value.isprintable()
             is_number = isinstance(value, int | float) and math.isfinite(value)
             if "INT" in declared:
                 wanted, fits = "a whole number", is_number and value == int(value)
             elif re.search("REAL|FLOA|DOUB|NUM|DEC", declared):
                 wanted, fits = "a number", is_number
             else:
-                wanted = f"a line of at most {MAX_TEXT} characters"
-                fits = is_text or (is_number and not re.search("CHAR|TEXT", declared))
+                wanted = "a line of text"
+                fits = isinstance(value, str) or (is_number and not re.search("CHAR|TEXT", declared))
             if not fits:
                 raise ValueError(f"{name} should be {wanted}, not {value!r:.40}")

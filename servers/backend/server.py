@@ -2,9 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
 from datetime import datetime
-from functools import partial
 from typing import Any, cast
 
 import sqlalchemy as sa
@@ -14,7 +12,7 @@ from hub.server import Server, operation
 from hub.serving import explain
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.keeping import keep
-from servers.backend.live import Asker, Waiter, rows_from
+from servers.backend.live import Asker, LiveRows
 from servers.backend.storing import Store
 from servers.backend.window import window
 from servers.domain.data import DomainData
@@ -24,11 +22,12 @@ from servers.domain.task import Named
 from servers.messages.acts import Row
 from servers.messages.calls import call_clock, number_of
 from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows
-from servers.messages.secrecy import discreetly
+from servers.messages.secrecy import WITHHELD_CAUSE, discreetly
 from servers.slots.base import SpokenValue
 from servers.slots.open import OpenType
 from servers.storage.pins import Guard
 from servers.storage.records import find_record
+from servers.web_service import ServiceError
 
 MAX_COUNTED = 100_000
 
@@ -57,7 +56,7 @@ class Backend(Server):
             with self._data.engine.connect() as connection:
                 prepare(connection)
         self._store = Store(db, store_seconds)
-        self._waiter = Waiter(provider_seconds)
+        self._live = LiveRows(self._domain, self._zone, provider_seconds)
         self.loop = asyncio.new_event_loop()
 
     @operation()
@@ -65,51 +64,56 @@ class Backend(Server):
         self, query: Query, now: str | None = None, caller: str | None = None, variables: dict[str, Any] | None = None
     ) -> BackendReply | asyncio.Task[BackendReply]:
         """Run a query. If a function or a service has to be asked, the reply comes later, and other requests go on."""
-        if asking := self._asking(query, now, caller, variables):
-            return asyncio.create_task(self._select_live(asking, query))
+        if not query["sql"]:
+            return asyncio.create_task(self._select_live(query, self._asker(now, caller, variables)))
         if self._fetcher:
-            self._fetcher.expire()
+            self._fetcher.expire(is_asking="fetch" in query)
         result = self._select(query)
-        if not result["rows"] and self._fetcher and (wanted := query.get("fetch")):
-            fetched = self._fetcher.fetch(wanted["table"], wanted["parameters"])
-            return asyncio.create_task(self._select_after(fetched, query))
+        if not result["rows"] and self._fetcher and "fetch" in query:
+            return asyncio.create_task(self._select_fetched(self._fetcher, query))
         return BackendReply(result)
 
-    async def _select_after(self, fetched: asyncio.Task[bool], query: Query) -> BackendReply:
-        return BackendReply(self._select(query) if await fetched else Rows(rows=[], unreachable=True))
+    async def _select_fetched(self, fetcher: Fetcher, query: Query) -> BackendReply:
+        is_answered = await fetcher.fetch(**query["fetch"])
+        return BackendReply(self._select(query) if is_answered else Rows(rows=[], unreachable=True))
 
-    def _asking(
-        self, query: Query, now: str | None, caller: str | None = None, variables: dict[str, Any] | None = None
-    ) -> Callable[[], list[Row]] | None:
-        """Give the work of asking a query's live source, if it has one."""
-        if "function" not in query:
-            return None
-        clock = datetime.fromisoformat(now or self.localize(call_clock(None)).now)
-        call = Asker(clock, caller, self._domain.task.variables | (variables or {}), self._store.opened)
-        return partial(rows_from, self._domain.hooks[query["function"]], query["parameters"], call)
-
-    async def _select_live(self, asking: Callable[[], list[Row]], query: Query) -> BackendReply:
+    async def _select_live(self, query: Query, call: Asker) -> BackendReply:
         try:
-            with discreetly(query.get("secret")):
-                found = await self._waiter.wait_for(asking)
+            found = await self._live.get(query, call)
         except Exception as error:
-            log.warning("%s: the rows could not be had: %s", query["place"], explain(error))
+            is_withheld = query.get("secret") and not isinstance(error, ServiceError)
+            log.warning(
+                "%s: no rows could be had: %s", query["place"], WITHHELD_CAUSE if is_withheld else explain(error)
+            )
             return BackendReply(Rows(rows=[], failed=True))
-        return BackendReply(self._select(query, found))
+        return BackendReply(self._window(query, found))
 
-    def _select(self, query: Query, found: list[Row] | None = None) -> Rows:
+    def _asker(self, now: str | None, caller: str | None = None, variables: dict[str, Any] | None = None) -> Asker:
+        clock = datetime.fromisoformat(now or self.localize(call_clock()).now)
+        return Asker(clock, caller, self._domain.task.variables | (variables or {}), self._store.opened)
+
+    def _select(self, query: Query) -> Rows:
         with discreetly(query.get("secret")):
-            if found is None:
-                found = self._data.rows(query, MAX_COUNTED + 1)
-            result = window(self._through_hooks(query["about"], found[:MAX_COUNTED]), query)
-        if len(found) > MAX_COUNTED:
+            found = self._data.rows(query, MAX_COUNTED + 1)
+        return self._window(query, Rows(rows=found[:MAX_COUNTED], cut_short=len(found) > MAX_COUNTED))
+
+    def _window(self, query: Query, found: Rows) -> Rows:
+        with discreetly(query.get("secret")):
+            result = window(self._through_hooks(query["about"], found["rows"]), query)
+        if found.get("cut_short"):
             result["cut_short"] = True
         return result
 
+    def _forget_answers(self) -> None:
+        """Have services asked afresh, since an action has changed what they would say."""
+        self._live.forget()
+        if self._fetcher:
+            self._fetcher.forget()
+
     def rows(self, query: Query, now: str | None = None) -> list[Row]:
         """Run a query, and give all of its rows as the domain's hooks leave them."""
-        asking = self._asking(query, now)
-        return self._through_hooks(query["about"], asking() if asking else self._data.rows(query, MAX_COUNTED))
+        found = self._data.rows(query, MAX_COUNTED) if query["sql"] else self._live.ask(query, self._asker(now))["rows"]
+        return self._through_hooks(query["about"], found)
 
     def _through_hooks(self, about: str, rows: list[Row]) -> list[Row]:
         if compute := self._domain.hooks.get("compute"):
@@ -163,8 +167,6 @@ class Backend(Server):
         return BackendReply(cast(Opened, found))
 
     def close(self) -> None:
-        if self._fetcher:
-            self._fetcher.close()
         self._data.close()
         self._store.close()
         self.loop.close()

@@ -55,7 +55,7 @@ def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
         return []
     slots = situation.frame.slots
     needed = [slots[reference.slot] for reference in slot.options.references(optional=False)]
-    if slot.options.live:
+    if slot.options.live and slot.options.live.function:
         needed = [other for other in needed if other in situation.missing()]
     if WHERE in slot.options.blanks():
         earlier = list(slots.values())[: list(slots).index(slot.name)]

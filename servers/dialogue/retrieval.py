@@ -107,7 +107,7 @@ def ask_for_rows(situation: Situation, name: str, without: list[str] | None = No
         query["whole"] = True
     if subject.fetch and not without:
         asked = {key: fill_text(text.parts, situation.lookup) for key, text in subject.fetch.parameters.items()}
-        query["fetch"] = {"table": subject.fetch.table, "parameters": asked}
+        query["fetch"] = {"table": subject.fetch.table, "parameters": asked, "fresh": subject.fetch.fresh}
     return Request("query", query)
 
 

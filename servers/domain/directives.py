@@ -115,7 +115,7 @@ def _add_pronunciation(task: Task, line: Statement) -> None:
 
 def describe_frame(frame: Frame, line: Statement) -> None:
     if line.directive in ("Query", "Round"):
-        set_once(frame, line, read_source(line) if line.directive == "Query" else line.phrase())
+        set_once(frame, line, read_source(line, frame) if line.directive == "Query" else line.phrase())
     elif line.directive == "Gathers":
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
     elif line.directive == "Group":
@@ -158,7 +158,7 @@ def _as_heard(phrase: str) -> str:
 
 def describe_slot(slot: Slot, line: Statement) -> None:
     if line.directive in ("Lookup", "Options"):
-        set_once(slot, line, read_source(line))
+        set_once(slot, line, read_source(line, slot))
     elif line.directive in (*_WORDING, "Sql"):
         set_once(slot, line, line.phrase(sql=line.directive not in _WORDING))
     elif line.directive == "When" and re.match(r"(not )?\$\[", line.written):

@@ -43,18 +43,18 @@ Part = str | Reference | Variable | Group | Quoted
 Lookup = Callable[[Reference | Variable], Any]
 
 
-class Function(NamedTuple):
-    """A function that gives rows. A phrase's blanks are passed to it, each under its keyword."""
+class Live(NamedTuple):
+    """A `function` that gives rows, or with none a URL. A phrase's blanks are passed to it under these `names`."""
 
-    name: str
-    keywords: list[str]
+    names: list[str]
+    function: str = ""
 
 
 class Phrase(NamedTuple):
     parts: list[Part]
     place: Place
     # What is asked for rows, where the phrase is not SQL.
-    live: Function | None = None
+    live: Live | None = None
 
     def blanks(self, optional: bool = True) -> Iterator[Reference | Variable]:
         """List what has to be filled in; with `optional` false, only what is outside groups."""

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.domain.files import Domain
-from servers.domain.phrases import Function, Phrase, Reference, Variable
+from servers.domain.phrases import Live, Phrase, Reference, Variable
 from servers.domain.sql import WHERE, build_query
 from servers.domain.task import Frame, Slot, Subject, Task
 from servers.domain.variables import FACTS
@@ -29,7 +29,9 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
     for frame in domain.task.frames.values():
         for subject in (frame, *frame.slots.values()):
             if (query := query_of(subject)) and query.live:
-                _check_function(query, query.live, domain)
+                _check_live(query, query.live, domain)
+                if (feed := subject.feed) and feed.columns:
+                    columns.of[subject] = list(feed.columns)
             elif query:
                 with sql_reported(data, query.place):
                     columns.of[subject] = _try_query(query, frame, domain, data)
@@ -44,22 +46,22 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
     return columns
 
 
-def _check_function(source: Phrase, named: Function, domain: Domain) -> None:
-    """See that a source's function exists, and takes what the line passes."""
+def _check_live(source: Phrase, live: Live, domain: Domain) -> None:
+    """See that a source's variables are set, and that its function exists and takes what the line passes."""
     for blank in source.blanks():
         if isinstance(blank, Variable) and (cause := why_unset(blank, domain)):
             report(source.place, cause)
-    if is_lost("hooks"):
+    if not live.function or is_lost("hooks"):
         return
-    if not callable(function := domain.hooks.get(named.name)):
-        hint = suggestion(named.name, [name for name, value in domain.hooks.items() if inspect.isfunction(value)])
-        report(source.place, f"hooks.py has no function {named.name}{hint or '; SQL goes in quotes'}")
+    if not callable(function := domain.hooks.get(live.function)):
+        hint = suggestion(live.function, [name for name, value in domain.hooks.items() if inspect.isfunction(value)])
+        report(source.place, f"hooks.py has no function {live.function}{hint or '; SQL goes in quotes'}")
         return
     signature = inspect.signature(function)
     try:
-        signature.bind(**dict.fromkeys([*named.keywords, *({"call"} & signature.parameters.keys())]))
+        signature.bind(**dict.fromkeys([*live.names, *({"call"} & signature.parameters.keys())]))
     except TypeError as error:
-        report(source.place, f"{named.name} is given ({', '.join(named.keywords)}), which it cannot take: {error}")
+        report(source.place, f"{live.function} is given ({', '.join(live.names)}), which it cannot take: {error}")
 
 
 def _check_answers(domain: Domain, data: "DomainData", columns: "Columns") -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, lose, report
-from servers.domain import directives, endpoints
+from servers.domain import directives, endpoints, feeds
 from servers.domain.inheritance import make_like, read_like
 from servers.domain.line_rules import link_hand_overs, read_hand_overs
 from servers.domain.phrases import NAME
@@ -23,7 +23,7 @@ _KNOWN: tuple[str, ...] = (
     *directives.OF_EITHER,
     *directives.OF_SLOT,
 )
-_KNOWN += ("Service", *endpoints.SETTINGS)
+_KNOWN += ("Service", *endpoints.SETTINGS, *feeds.SETTINGS)
 _DIRECTIVES = {name.lower(): name for name in _KNOWN}
 # The kind of name that each of these lines would have declared.
 _DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "Set": "set"}
@@ -101,6 +101,8 @@ class _Reader:
             return self.task.services.append(endpoints.read_endpoint(line))
         if directive in endpoints.SETTINGS:
             return self.endpoint_above(line).describe(line)
+        if directive in feeds.SETTINGS:
+            return self.describe_rows(line)
         if directive == "Frame":
             return self.declare_frame(line)
         if directive in directives.OF_SLOT and not self.slot:
@@ -126,6 +128,16 @@ class _Reader:
         if not found:
             line.fail(f"{line.directive}: belongs below a line with a URL")
         return max(found, key=lambda endpoint: endpoint.place.line)
+
+    def describe_rows(self, line: Statement) -> None:
+        """Give a line to the nearest source of rows above it in this slot or frame."""
+        for subject in filter(None, (self.slot, self.frame)):
+            if subject.feed:
+                return subject.feed.describe_rows(line)
+            if subject.fetch and line.directive == "Fresh":
+                subject.fetch = subject.fetch._replace(fresh=feeds.read_seconds(line))
+                return None
+        line.fail(f"{line.directive}: belongs below an Options:, Lookup: or Query: line with a URL")
 
     def declare_type(self, line: Statement, slot: Slot) -> None:
         name = line.texts("the name of a slot type, such as date", NAME)[0]

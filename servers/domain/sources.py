@@ -2,25 +2,39 @@
 
 import re
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 
-from servers.domain.phrases import NAME, REFERENCE, Function, Lookup, Phrase, Reference, Variable, parse_phrase
+from servers.domain.endpoints import is_url, read_endpoint
+from servers.domain.feeds import Feed
+from servers.domain.phrases import NAME, REFERENCE, Live, Lookup, Phrase, Reference, Variable, blank_name, parse_phrase
 from servers.domain.sql import build_query, query_about
 from servers.domain.statements import Statement
+from servers.domain.task import Subject
 from servers.messages.queries import Query
 
 _ARGUMENT = rf"(?:{NAME}=)?(?:{REFERENCE}|\$\[{NAME}\]|!(?:\.[a-z_]\w*)?)"
 
 
-def read_source(line: Statement) -> Phrase:
-    """Read SQL in quotes, or else the name of a function and what to pass it."""
+def read_source(line: Statement, subject: Subject) -> Phrase:
+    """Read SQL or a URL in quotes, or else the name of a function and what to pass it."""
+    if line.arguments and is_url(line.arguments[0].text):
+        endpoint = read_endpoint(line)
+        subject.endpoints.append(Feed(endpoint.url, endpoint.written))
+        # The copy is tied to its slots, and Like: may rename them. The values still go by the names in the URL.
+        return deepcopy(endpoint.url)._replace(live=Live([*map(blank_name, endpoint.url.blanks())]))
     if not line.arguments or line.arguments[0].quoted:
         return line.phrase(sql=True)
-    name, *arguments = line.texts('"select ..." in quotes, or a function and its [slots]', NAME, then=_ARGUMENT)
-    phrase = Phrase([], line.place, Function(name, keywords := []))
+    return _read_function(line)
+
+
+def _read_function(line: Statement) -> Phrase:
+    name, *arguments = line.texts('"select ...", "https://...", or a function and its [slots]', NAME, then=_ARGUMENT)
+    keywords: list[str] = []
+    phrase = Phrase([], line.place, Live(keywords, name))
     for argument in arguments:
         keyword, _, written = argument.rpartition("=")
-        own = written.startswith("!")
-        blank = Reference("", column=written[2:]) if own else parse_phrase(written, line.place, sql=False).parts[0]
+        is_own = written.startswith("!")
+        blank = Reference("", column=written[2:]) if is_own else parse_phrase(written, line.place, sql=False).parts[0]
         keyword = keyword or "_".join(re.findall(r"\w+", written)) or "value"
         if keyword in ("call", *keywords) or blank == Variable("where"):
             line.fail(f"{name} cannot be given {argument}: {keyword} is taken")
@@ -33,5 +47,8 @@ def request_for(about: str, source: Phrase, lookup: Lookup, conditions: Callable
     """Build the request for the rows of the slot or frame of this name. `conditions` are for SQL's `$[where]`."""
     if not source.live:
         return query_about(about, build_query(source, lookup, conditions))
-    arguments = dict(zip(source.live.keywords, map(lookup, source.blanks()), strict=True))
-    return Query(sql="", parameters=arguments, place=str(source.place), about=about, function=source.live.name)
+    values = dict(zip(source.live.names, map(lookup, source.blanks()), strict=True))
+    query = Query(sql="", parameters=values, place=str(source.place), about=about)
+    if source.live.function:
+        query["function"] = source.live.function
+    return query

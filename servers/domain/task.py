@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from hub.errors import Place
 from servers.domain.clauses import Clause
 from servers.domain.endpoints import Endpoint
+from servers.domain.feeds import Feed
 from servers.domain.hours import Hours
 from servers.domain.phrases import Phrase, Reference
 from servers.english.normalise import spoken_words
@@ -21,6 +22,8 @@ from servers.slots.built_in import TEXT
 from servers.slots.open import OpenType
 
 MAP_SIDES = ("south", "west", "north", "east")
+# For a Fetch: with no Fresh: line.
+FRESH_SECONDS = 600
 # The concept of the words that an open pattern takes.
 WORDS = "Words"
 
@@ -103,6 +106,8 @@ class Fetch(NamedTuple):
     place: Place
     table: str
     parameters: dict[str, Phrase]
+    # For how many seconds an answer is used again.
+    fresh: int = FRESH_SECONDS
 
 
 class WordList(NamedTuple):
@@ -133,6 +138,11 @@ class Subject:
     def names(self) -> list[str]:
         """What callers call it. The system uses the first."""
         return self.called or [re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", self.name).lower()]
+
+    @property
+    def feed(self) -> Feed | None:
+        """The URL that gives its rows."""
+        return next((endpoint for endpoint in self.endpoints if isinstance(endpoint, Feed)), None)
 
     def fetch_phrases(self) -> list[Phrase]:
         return list(self.fetch.parameters.values()) if self.fetch else []

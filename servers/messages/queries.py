@@ -21,6 +21,7 @@ class ProviderRequest(TypedDict):
 
     table: str
     parameters: dict[str, str]
+    fresh: NotRequired[int]
 
 
 class Order(TypedDict):
@@ -37,7 +38,7 @@ class Query(Statement):
     """A request for the rows of the slot or frame that it is `about`."""
 
     about: str
-    # A function gives the rows, and takes the `parameters`. The `sql` is then empty.
+    # With no `sql`, this function takes the `parameters` and gives the rows, or else the URL at `place` does.
     function: NotRequired[str]
     # The columns to count the rows by.
     groups: NotRequired[list[str]]

@@ -37,14 +37,14 @@ def day_comes_first(cells: Iterable[str]) -> bool | None:
     return signs.pop() if len(signs) == 1 else None
 
 
-def _split_moment(cell: str) -> tuple[str, str]:
+def split_moment(cell: str) -> tuple[str, str]:
     """Split a cell into its date and its time. One that doesn't have both is returned as the time."""
     found = _MOMENT.fullmatch(_plain(cell))
     return (found[1], found[2]) if found else ("", cell)
 
 
 def read_date(cell: str, day_first: bool | None) -> date:
-    text = _WEEKDAY.sub("", _plain(_split_moment(cell)[0] or cell))
+    text = _WEEKDAY.sub("", _plain(split_moment(cell)[0] or cell))
     words = re.findall(r"\d+|[a-z]{3,}", text)
     months = [n for n, name in enumerate(MONTHS, 1) for word in words if name.lower().startswith(word)]
     digits = [word for word in words if word.isdigit()]
@@ -81,7 +81,7 @@ def read_time(cell: str) -> int:
 
 def as_iso(cell: str, day_first: bool | None) -> str:
     """Rewrite a date, a time or both as SQL is given the caller's: 2019-03-25, 17:05 or 2019-03-25T17:05."""
-    day, time = _split_moment(cell)
+    day, time = split_moment(cell)
     if not _PLAINLY_A_TIME.search(_plain(time)):
         day, time = cell, ""
     if day and not _PLAINLY_A_DATE.search(_plain(day)):

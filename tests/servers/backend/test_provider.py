@@ -12,11 +12,12 @@ from conftest import NOW
 from support import eventually, make_domain
 
 import hubbub
-from servers.backend.fetching import FAILURE_KEPT_SECONDS, KEPT_SECONDS, Fetcher
+from servers.backend.fetching import FAILURE_KEPT_SECONDS, Fetcher
 from servers.backend.provider import Provider
 from servers.backend.server import Backend
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
+from servers.domain.task import FRESH_SECONDS
 
 pytestmark = pytest.mark.realtime
 
@@ -102,10 +103,10 @@ def test_rows_are_asked_for_once_never_doubled_and_expire(service, runner):
     bench, service.answer = Bench(service.url, runner), rows(FLIGHT, FLIGHT | {"gate": "B2"})
     assert [bench.fetch(origin="BOS", date=None), bench.fetch(origin="BOS")] == [True, True]
     assert (service.asked, bench.found()) == ([("/v1/flights", {"key": "secret", "origin": "BOS"})], [199.5])
-    bench.now, service.answer = KEPT_SECONDS - 1, rows(FLIGHT | {"price": 250})
+    bench.now, service.answer = FRESH_SECONDS - 1, rows(FLIGHT | {"price": 250})
     bench.fetch(destination="DEN")
     assert bench.found() == [250]
-    bench.now += KEPT_SECONDS
+    bench.now += FRESH_SECONDS
     assert bench.found() == []
     assert bench.fetch(origin="BOS")
     assert len(service.asked) == 3
@@ -116,6 +117,37 @@ def test_values_stay_data(service, runner):
     bench, service.answer = Bench(service.url, runner), rows(FLIGHT | {"airline": odd})
     assert bench.fetch(origin=odd + "\r\n")
     assert (service.asked[0][1]["origin"], bench.found("airline")) == (odd + "\r\n", [odd])
+
+
+def test_an_odd_cell_is_tidied_and_a_bad_row_left_out(service, runner, caplog):
+    odd = FLIGHT | {"airline": "Air\u00a0France\u200b\n"}
+    bench, service.answer = Bench(service.url, runner), rows(FLIGHT | {"price": "cheap"}, odd, 7)
+    assert (bench.fetch(), bench.found("airline")) == (True, ["Air France"])
+    assert "2 of 3 rows were left out; row 1: price should be a number" in caplog.text
+
+
+def test_an_action_makes_answers_stale(service, runner):
+    bench, service.answer = Bench(service.url, runner), rows(FLIGHT)
+    bench.fetch()
+    bench.fetcher.forget()
+    assert bench.found() == []
+    assert (bench.fetch(), bench.found(), len(service.asked)) == (True, [199.5], 2)
+
+
+@pytest.mark.parametrize(("fresh", "offered"), [("", "plum"), ("  Fresh: 0\n", "quince")])
+def test_a_fetch_says_how_long_its_answers_are_kept(service, tmp_path, fresh, offered):
+    task = f"""Provider: "{service.url}"
+Table: stock "stock.csv"
+Frame: Stock
+  Query: "select name from stock where shop = 'north'"
+  Fetch: stock shop "north"
+{fresh}"""
+    make_domain(tmp_path, {"stock.task": task, "stock.csv": "name,shop\napple,south\n"})
+    with hubbub.System(tmp_path) as system:
+        for name in ("plum", "quince"):
+            service.answer = rows({"name": name, "shop": "north"})
+            greeting = system.call().greeting
+    assert greeting.results == [{"name": offered}]
 
 
 def test_an_empty_answer_is_no_failure(service, runner):
@@ -133,7 +165,7 @@ def test_an_empty_answer_is_no_failure(service, runner):
         (lambda request: request.wfile.write(b"hello\r\n"), "BadStatusLine"),
         (lambda request: request.send(b" " * (2 << 20)), "limit of 1 MB"),
         (rows(*[{}] * 1001), "limit of 1000"),
-        (rows(FLIGHT, FLIGHT | {"price": "cheap"}), "row 2: price should be a number"),
+        (rows(FLIGHT | {"price": "cheap"}), "row 1: price should be a number"),
         (rows(FLIGHT | {"price": float("inf")}), "price should be a number"),
         (rows(FLIGHT | {"number": 10**400}), "row 1"),
         (rows(FLIGHT | {"airline": ["A"]}), "airline should be a line"),
