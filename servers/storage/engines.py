@@ -2,6 +2,7 @@
 
 import re
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,6 +29,8 @@ _POSTGRESQL_OPTIONS = {
 }
 # Any number will do that other programs in the database are unlikely to lock.
 _MIGRATION_LOCK = int.from_bytes(b"hubbub")
+# Alembic keeps its connection in a global, so two threads would work on each other's databases.
+_ALEMBIC = threading.Lock()
 
 
 def cause_of(error: Exception) -> str:
@@ -105,7 +108,8 @@ def open_store(url: str) -> sa.Engine:
                 _check_encoding(connection)
             # Importing Alembic takes a tenth of the start-up, so it waits until it is needed.
             if _revision(connection) != REVISION:
-                _migrate(connection)
+                with _ALEMBIC:
+                    _migrate(connection)
     except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError, HubbubError) as error:
         engine.dispose()
         raise HubbubError(f"cannot use the database {name_of(engine)}: {cause_of(error)}") from None
