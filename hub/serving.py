@@ -79,16 +79,26 @@ class Connection:
 
     def serve(self, server: Server, stop: threading.Event) -> None:
         """Answer requests until the hub says goodbye or `stop` is set. Raise if the hub refuses the server."""
+        with self._joined(server, stop):
+            if server.loop:
+                server.loop.run_until_complete(self._serve_on_loop())
+            else:
+                self._serve_in_turn()
+
+    async def serve_beside(self, server: Server, stop: threading.Event) -> None:
+        """Do as `serve` does, on a loop that another server is running."""
+        with self._joined(server, stop):
+            await self._serve_on_loop()
+
+    @contextlib.contextmanager
+    def _joined(self, server: Server, stop: threading.Event) -> Iterator[None]:
         self._server = server
         self._operations = operations_of(type(server))
         self._stop = stop
         server._outbox = lambda call, program, keys: self._send(Frame(REQUEST, 0, call, program, _present(keys)))
         self._hello(operations=describe(type(self._server)))
         with self._socket, contextlib.closing(server):
-            if server.loop:
-                server.loop.run_until_complete(self._serve_on_loop())
-            else:
-                self._serve_in_turn()
+            yield
             self._send(wire.signal(BYE))
 
     def _serve_in_turn(self) -> None:

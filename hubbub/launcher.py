@@ -51,14 +51,21 @@ class Launcher:
     """Runs a hub and its servers, with a `client` for them. It returns once every server is ready and fits the script.
 
     Given the `file` to read the script from, the hub is a process of its own, and is restarted like a server.
+    The servers named in `elsewhere` are not started, and join by themselves.
     """
 
     def __init__(
-        self, script: Script, settings: Keys, call_log: Observer, processes: bool = False, file: Path | None = None
+        self,
+        script: Script,
+        settings: Keys,
+        call_log: Observer,
+        processes: bool = False,
+        file: Path | None = None,
+        elsewhere: Collection[str] = (),
     ) -> None:
         self._settings, self._reports = settings, _Reports(call_log)
         self._numbers = count(1)
-        wanted = script.servers_for(settings)
+        wanted = [block for block in script.servers_for(settings) if block.name not in elsewhere]
         for block in wanted:
             check_start(block)
         # It guards the three lists, and is notified of each piece of news.

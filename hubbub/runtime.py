@@ -17,7 +17,10 @@ from servers.folders import TASKS, default_database_url
 
 
 class Runtime:
-    """A whole running system. Empty settings are left out, and `watch` is shown each frame that comes to the hub."""
+    """A whole running system. Empty settings are left out, and `watch` is shown each frame that comes to the hub.
+
+    One that `is_guest` starts no audio server. Another's does its work, given `audio`.
+    """
 
     def __init__(
         self,
@@ -27,6 +30,7 @@ class Runtime:
         script: str | os.PathLike[str] | None,
         processes: bool,
         watch: Callable[[Frame], None] | None = None,
+        is_guest: bool = False,
     ) -> None:
         found = None if domain is None else Domain(domain)
         self.domain_name = found.name if found else None
@@ -39,9 +43,17 @@ class Runtime:
             call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True))
             undo.callback(call_log.close)
             given = {name: value for name, value in settings.items() if value}
-            launcher = Launcher(program, given, call_log, processes, file if processes else None)
+            launcher = Launcher(program, given, call_log, processes, file if processes else None, ["audio"] * is_guest)
             self.launcher = undo.enter_context(contextlib.closing(launcher))
             self.client = launcher.client
+            if is_guest:
+                block = program.servers["audio"]
+                self.audio = {
+                    "hub": launcher.address,
+                    "start": block.located_start,
+                    "settings": given,
+                    "init": block.init,
+                }
             has_front_ends = "hearing" in given and "has_front_ends" in given
             self.reloader = Reloader(launcher, program, processes or "live" in settings, has_front_ends)
             self._undo = undo.pop_all()

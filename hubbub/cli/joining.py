@@ -61,5 +61,5 @@ def _work(told: Keys, own: Keys, link: Link, monitor: Monitor, drain: Drain, arg
         if link.trouble:
             return None
         if lines.are_open() and "drain_lines" in plan.script.programs:
-            return drain.finish_calls(link.client, args.drain)
+            return drain.finish_calls([link.client], args.drain)
         return stay_while_needed(link.client, args.drain, supervisor.stand_down())

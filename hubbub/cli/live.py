@@ -6,7 +6,7 @@ import queue
 import signal
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from hub.errors import HubbubError
 from hub.wire import Frame, Keys
@@ -14,26 +14,20 @@ from hubbub.cli.conversations import reload_aloud
 from hubbub.cli.live_settings import announce_lines, line_settings, live_settings
 from hubbub.cli.output import Output
 from hubbub.operating.draining import Drain
-from hubbub.operating.monitor import Monitor
-from hubbub.operating.probes import hub_status, probe_hub
+from hubbub.operating.monitor import Monitor, Report
+from hubbub.operating.node import domains_of, running
+from hubbub.operating.probes import hub_status, of_a_node, probe_hub
 from hubbub.operating.retention import retention
 from hubbub.runtime import Runtime
 from servers.audio.transports.base import GOODBYE, HANDED_OVER
+from servers.domain.files import find_task_file
 from servers.messages.calls import call_clock
 
 log = logging.getLogger("hubbub.launcher")
 
 
-@contextlib.contextmanager
-def _live_system(args: Namespace, live: Keys, watch: Callable[[Frame], None] | None = None) -> Iterator[Runtime]:
-    settings = live_settings(args, live) | {"log_audio": not args.no_audio}
-    with contextlib.closing(Runtime(args.domain, settings, args.db, args.script, args.processes, watch)) as runtime:
-        try:
-            yield runtime
-        finally:
-            # Before the hub stops, so that each call's end is logged.
-            with contextlib.suppress(HubbubError):
-                runtime.client.request("close_lines", "", {}, timeout=4)
+def _settings(args: Namespace, live: Keys) -> Keys:
+    return live_settings(args, live) | {"log_audio": not args.no_audio}
 
 
 def _open_lines(runtime: Runtime, args: Namespace) -> Keys:
@@ -42,19 +36,31 @@ def _open_lines(runtime: Runtime, args: Namespace) -> Keys:
 
 
 def serve(args: Namespace, output: Output) -> None:
-    lines = line_settings(args)
-    with Monitor(args.monitor_host, args.monitor) as monitor, _live_system(args, lines) as runtime:
-        status = hub_status(runtime.client)
-        # A script that was written without live.pgm may lack these programs.
-        reports, drains = ("line_status" in status["programs"], "drain_lines" in status["programs"])
-        addresses = _open_lines(runtime, args) | ({"monitor": monitor.address} if monitor.address else {})
-        with Drain() as drain, retention(args.db, runtime.domain_name, args.keep_days):
-            monitor.probe = lambda: drain.shown_in(probe_hub(runtime.client, status["servers"], reports))
-            announce_lines(output, runtime.domain_name, addresses)
-            with _reloading(runtime, output):
-                _reopen_after_restarts(runtime, drain, addresses)
-            if drains:
-                drain.finish_calls(runtime.client, args.drain)
+    files, numbers = domains_of(args)
+    lines = line_settings(args) | ({"numbers": numbers, "takes_other_numbers": bool(args.domain)} if numbers else {})
+    with Monitor(args.monitor_host, args.monitor) as monitor, running(files, _settings(args, lines), args) as runtimes:
+        host, *guests = runtimes
+        for guest in guests:
+            _open_lines(guest, args)
+        statuses = {runtime: hub_status(runtime.client) for runtime in runtimes}
+        addresses = _open_lines(host, args) | ({"monitor": monitor.address} if monitor.address else {})
+
+        def probe(runtime: Runtime) -> Report:
+            # A script that was written without live.pgm may lack the programs that report and drain.
+            status = statuses[runtime]
+            return probe_hub(runtime.client, status["servers"], "line_status" in status["programs"])
+
+        with Drain() as drain, contextlib.ExitStack() as upkeep:
+            monitor.probe = lambda: drain.shown_in(of_a_node({str(one.domain_name): probe(one) for one in runtimes}))
+            for runtime in runtimes:
+                upkeep.enter_context(retention(args.db, runtime.domain_name, args.keep_days))
+                upkeep.enter_context(_reloading(runtime, output))
+            announce_lines(output, ", ".join(file.stem for file in files), addresses, list(numbers.values()))
+            _reopen_after_restarts(host, drain, addresses)
+            upkeep.close()
+            drain.finish_calls(
+                [one.client for one in runtimes if "drain_lines" in statuses[one]["programs"]], args.drain
+            )
     output.status = 128 + signal.SIGTERM
 
 
@@ -102,7 +108,7 @@ def talk(args: Namespace, output: Output) -> None:
             frames.put(frame)
 
     live = {"transports": {"device": args.device or ""}, "access": {}, "most": 1}
-    with _live_system(args, live, watch) as runtime:
+    with running([find_task_file(args.domain)], _settings(args, live), args, watch) as (runtime,):
         _open_lines(runtime, args)
         output.note("Talk when you like. Ctrl-C hangs up.")
         audio = runtime.launcher.process_ids().get("audio")

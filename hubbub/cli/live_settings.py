@@ -3,6 +3,7 @@
 import ipaddress
 import os
 from argparse import Namespace
+from collections.abc import Sequence
 
 from hub.errors import HubbubError
 from hub.wire import Keys
@@ -36,8 +37,9 @@ def live_settings(args: Namespace, lines: Keys) -> Keys:
     return settings
 
 
-def announce_lines(output: Output, domain: str | None, addresses: Keys) -> None:
+def announce_lines(output: Output, domain: str | None, addresses: Keys, with_numbers: Sequence[str] = ()) -> None:
     listed = [f"  {name}: {address}" for name, address in addresses.items()]
+    listed += [f"  {name}: {addresses['web']}{name}/" for name in dict.fromkeys(with_numbers)]
     if os.environ.get("HUBBUB_TOKEN"):
         listed.append("  Add ?token= and the value of HUBBUB_TOKEN to the page's address.")
     output.write(addresses, "\n".join([f"Taking {domain} calls. Ctrl-C stops.", *listed]))

@@ -55,20 +55,20 @@ class Drain(contextlib.AbstractContextManager["Drain"]):
         report.metrics.append(single("draining", "gauge", "Whether it has been asked to stop.", draining))
         return report
 
-    def finish_calls(self, client: Client, seconds: float) -> None:
+    def finish_calls(self, clients: list[Client], seconds: float) -> None:
         """Refuses new calls, waits this long for the others, and then takes leave of any that remain."""
         deadline = time.monotonic() + seconds
-        if (calls := _drain(client)) == 0:
+        if (calls := _drain(clients)) == 0:
             return
         log.warning("stopping: calls under way have %g s to finish; a second signal stops at once", seconds)
         while calls != 0 and time.monotonic() < deadline:
             time.sleep(_POLL_SECONDS)
-            calls = _drain(client)
+            calls = _drain(clients)
         if calls != 0:
             log.warning("ending the calls that are still up after %g s", seconds)
         deadline = time.monotonic() + FAREWELL_SECONDS
         while calls != 0 and time.monotonic() < deadline:
-            calls = _drain(client, _FAREWELL)
+            calls = _drain(clients, _FAREWELL)
             time.sleep(_POLL_SECONDS)
         time.sleep(_PLAY_OUT_SECONDS)
 
@@ -80,10 +80,11 @@ class Drain(contextlib.AbstractContextManager["Drain"]):
             self._earlier_handler(number, frame)
 
 
-def _drain(client: Client, acts: list[Act] | None = None) -> int | None:
+def _drain(clients: list[Client], acts: list[Act] | None = None) -> int | None:
     """Ask the lines to drain, and count the calls still up. None if unknown, as while the hub is being restarted."""
     keys: Keys = {"acts": acts, "values": {}, "now": call_clock()}
-    try:
-        return int(client.request("drain_lines", PROBE_CALL, keys, PROBE_SECONDS)["lines"]["calls"])
-    except HubbubError:
-        return None
+    counts = []
+    for client in clients:
+        with contextlib.suppress(HubbubError):
+            counts.append(int(client.request("drain_lines", PROBE_CALL, keys, PROBE_SECONDS)["lines"]["calls"]))
+    return sum(counts) if len(counts) == len(clients) else None

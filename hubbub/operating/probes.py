@@ -1,6 +1,6 @@
 """Asks a hub, and the audio server behind it, how they are."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from hub.client import Client
 from hub.errors import HubbubError
@@ -38,6 +38,27 @@ def probe_hub(client: Client, servers: Collection[str], lines: bool = False) -> 
     if lines and up.get("audio"):
         _probe_lines(client, report)
     return report
+
+
+def of_a_node(reports: Mapping[str, Report]) -> Report:
+    """Join the reports on a node's domains. With several, each series has a `domain`, except the shared limit."""
+    if len(reports) == 1:
+        return next(iter(reports.values()))
+    node = Report(alive=all(report.alive for report in reports.values()))
+    node.details["calls"] = sum(report.details.get("calls", 0) for report in reports.values())
+    node.details["domains"] = {domain: report.details for domain, report in reports.items()}
+    metrics: dict[str, Metric] = {}
+    for domain, report in reports.items():
+        node.missing += [f"{domain}: {missing}" for missing in report.missing]
+        for metric in report.metrics:
+            rows = [
+                *(metrics[metric.name].rows if metric.name in metrics else ()),
+                *([domain, *r] for r in metric.rows),
+            ]
+            labelled = metric._replace(rows=rows, labels=["domain", *metric.labels])
+            metrics[metric.name] = metric if metric.name == "lines" else labelled
+    node.metrics = list(metrics.values())
+    return node
 
 
 def _hub_metrics(status: Keys, up: dict[str, int]) -> list[Metric]:

@@ -43,6 +43,8 @@ class Setting(NamedTuple):
             if not isinstance(value, bool):
                 raise HubbubError("it takes true or false, without quotes")
             return value
+        if self.name == "number" and isinstance(value, dict):
+            value = [f"{number}={domain}" for number, domain in value.items()]
         items = value if self._is_list and isinstance(value, list) else [value]
         for item in items:
             if isinstance(item, bool | list | dict):
@@ -70,6 +72,9 @@ class Setting(NamedTuple):
             return _SQLITE + str(folder / os.path.expanduser(text.removeprefix(_SQLITE)))
         if self.name == "voice" and is_address(text):
             return text
+        if self.name == "number" and "=" in text:
+            number, _, domain = text.partition("=")
+            return f"{number}={self._replace(name='domain')._located(domain.strip(), folder)}"
         path = folder / os.path.expanduser(text)
         # These may also be the name of a built-in domain, or of a model in the catalogue.
         is_own = self.name in ("domain", "whisper") and ("/" in text or "." in text or os.path.exists(path))
@@ -112,7 +117,7 @@ def settings_of(command: str, actions: Iterable[argparse.Action]) -> dict[str, S
     settings = {}
     for action in actions:
         is_flag = action.option_strings and action.dest not in _NEVER_SET and action.nargs in (None, 0, "?", "*", "+")
-        if is_flag or (action.dest == "domain" and action.nargs is None):
+        if is_flag or (action.dest == "domain" and (action.nargs is None or command == "serve")):
             name, convert = action.dest, action.type if callable(action.type) else str
             is_path = convert is Path or action.metavar in _PATH_METAVARS
             settings[name] = Setting(name, _VARIABLES.get(name, name.upper()), action, convert, is_path, name == "db")

@@ -15,18 +15,22 @@ import msgspec
 import numpy as np
 
 from hub import released
+from hub.errors import HubbubError
 from hub.server import Server, operation
+from hub.serving import build_server
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.acoustics.voice_activity import SpeechGate
 from servers.audio.chain import named_front_ends, read_cleaned
 from servers.audio.files import start_wav
+from servers.audio.guests import Guest, attend, dismiss
 from servers.audio.live.line import LiveLines
 from servers.audio.live.reply_timer import ReplyTimer
 from servers.audio.live.stream import Programs
 from servers.audio.live.timing import Timing
 from servers.audio.recordings import Recordings
 from servers.audio.transports.base import STOPPING, Access, Event, Listener
+from servers.audio.transports.directory import Directory, Site
 from servers.audio.transports.opening import close_transports, open_transports, ports_in
 from servers.audio.transports.routes import RouteAnswer, Routes
 from servers.messages.acts import TurnReport
@@ -40,12 +44,18 @@ log = logging.getLogger("hubbub.audio")
 
 @dataclass(frozen=True)
 class LiveSettings:
-    """How to take live calls: each transport's port or device, the `most` calls at once, and a fixed clock if any."""
+    """How to take live calls: each transport's port or device, the `most` calls at once, and a fixed clock if any.
+
+    With `numbers`, each of which names a domain, a call goes to this one or to one of the `guests`.
+    """
 
     transports: dict[str, int | str] = field(default_factory=dict)
     access: Access = field(default_factory=Access)
     most: int = 0
     now: str | None = None
+    numbers: dict[str, str] = field(default_factory=dict)
+    guests: list[Guest] = field(default_factory=list)
+    takes_other_numbers: bool = True
 
 
 class Audio(Server):
@@ -88,8 +98,29 @@ class Audio(Server):
         )
         self._routes = Routes(routes, partial(self.send_in, ""))
         self._listeners: dict[str, Listener] = {}
+        self._guests: list[Audio] = []
+        self._attending: list[asyncio.Task[None]] = []
         if live:
             self.loop = asyncio.new_event_loop()
+        for guest in self._live.guests:
+            self._take_in(guest)
+
+    def _take_in(self, guest: Guest) -> None:
+        server = build_server(guest.start, guest.settings, guest.init)
+        if not (isinstance(server, Audio) and server.loop and self.loop):
+            raise HubbubError(f"{guest.settings['domain']} has an audio server of its own, so it cannot share a node")
+        server.loop.close()
+        server.loop, server._listeners = self.loop, self._listeners
+        server._lines.share_with(self._lines)
+        self._guests.append(server)
+        self._attending.append(self.loop.create_task(attend(guest, server)))
+
+    def _directory(self) -> Directory:
+        sites = [Site(one._lines, one._title, one._routes, one._page) for one in (self, *self._guests)]
+        return Directory(sites, self._live.numbers, sites[0] if self._live.takes_other_numbers else None)
+
+    def close(self) -> None:
+        dismiss(self._attending)
 
     def connected(self, calls: list[str]) -> None:
         self._lines.catch_up(calls)
@@ -105,8 +136,10 @@ class Audio(Server):
             lines.prepare(pcm.NARROWBAND, live.most if by_phone else 0)
             lines.prepare(pcm.WIDEBAND, 2)
             wanted = live.transports | ports_in(addresses or {})
-            self._listeners = await open_transports(wanted, lines, live.access, self._title, self._routes, self._page)
-            lines.apologies.fetch_missing()
+            called = self._directory() if live.numbers else lines
+            self._listeners |= await open_transports(wanted, called, live.access, self._title, self._routes, self._page)
+            for server in (self, *self._guests):
+                server._lines.apologies.fetch_missing()
         state = {"open": bool(self._listeners), "calls": len(lines.every()), "most": live.most}
         counts = {"reply_seconds": self._timer.seconds.keys(), "draining": lines.is_draining, "refused": lines.refused}
         return LineStatus({name: listener.address for name, listener in self._listeners.items()}, state | counts)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from datetime import date, datetime, time
 from functools import partial
 
+from servers.messages.calls import digits_dialled
+
 DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
 MOST_SECONDS = 86_400
 MOST_DAYS = 36_500
@@ -82,6 +84,13 @@ def add_hearing_flags(command: ArgumentParser) -> None:
     )
     command.add_argument("--whisper-only", action="store_true", help="recognize by that model alone")
     command.add_argument("--recognizer", metavar="ADDRESS", help="a Wyoming server in Whisper's place: tcp://HOST:PORT")
+
+
+def number_and_domain(text: str) -> str:
+    number, _, domain = map(str.strip, text.partition("="))
+    if not (digits_dialled(number) and domain):
+        raise ArgumentTypeError(f"{text} is not a number and its domain, such as +13035550100=coffee")
+    return f"{number}={domain}"
 
 
 def _variable(text: str) -> tuple[str, str]:

@@ -38,7 +38,17 @@ def add_to(commands: Commands) -> None:
     say.add_argument("--out", metavar="WAV", required=True, help="the file to write, or - for standard output")
 
     serve = commands.add("serve", "live", "Take live calls by browser and phone.", hub=True)
-    serve.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
+    serve.add_argument(
+        "domain", metavar="DOMAIN", nargs="?", help=f"{DOMAIN_HELP}; it takes every call without a --number"
+    )
+    serve.add_argument(
+        "--number",
+        metavar="NUMBER=DOMAIN",
+        type=flags.number_and_domain,
+        action="append",
+        default=[],
+        help="the domain that takes calls to a number",
+    )
     flags.add_line_flags(serve)
     flags.add_service_flags(serve)
     flags.add_retention_flag(serve)

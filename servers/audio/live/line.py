@@ -138,6 +138,7 @@ class LiveLines:
         for name, takes in self._programs.items():
             if not isinstance(takes, dict) or any(str(kind) not in KINDS for kind in takes.values()):
                 raise HubbubError(f"in :programs, {name} needs a frame that calls each key {' or '.join(KINDS)}")
+        self._node = [self]
         self.is_draining = False
         self.refused = {"busy": 0, "draining": 0}
         # They belong to no call and no attempt.
@@ -146,6 +147,11 @@ class LiveLines:
         self.streams: dict[str, StreamLine] = {}
         # Making one takes long enough for the other calls to hear it.
         self._spare: dict[int, list[SpeechDetector]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
+
+    def share_with(self, host: "LiveLines") -> None:
+        """Count these lines and those of another domain against one limit."""
+        self._node, self._spare = host._node, host._spare
+        self._node.append(self)
 
     def every(self) -> list[Line]:
         return [*self.by_call.values(), *self.streams.values()]
@@ -209,7 +215,7 @@ class LiveLines:
 
     def _admit(self) -> tuple[str, Callable[..., None]]:
         """Give a new call its id and its way to start programs, or else turn it away."""
-        if self.is_draining or len(self.every()) >= self._most:
+        if self.is_draining or sum(len(lines.every()) for lines in self._node) >= self._most:
             self.count_refusal()
             raise BusyError(STOPPING if self.is_draining else f"every line is busy (the limit is {self._most})")
         call = uuid.uuid4().hex

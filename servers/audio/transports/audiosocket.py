@@ -10,6 +10,7 @@ from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.transports.base import GOODBYE, KEYS, STOPPING, Access, Line, Lines, Listener, host_and_port
+from servers.audio.transports.directory import lines_for
 from servers.audio.transports.limits import TokenBucket
 from servers.audio.transports.pacing import Pacer
 
@@ -36,7 +37,7 @@ class _Call(asyncio.Protocol):
         self._loop = asyncio.get_running_loop()
         self._unread = bytearray()
         self._identified = self._ended = False
-        self._sound_type = 0x10
+        self._sound_type, self._dialled = 0x10, ""
         self._line: Line | None = None
         self._pacer: Pacer | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -92,7 +93,8 @@ class _Call(asyncio.Protocol):
         if not self._messages.spend():
             self.drop("it floods us with messages")
         elif not self._identified:
-            self._identified = True
+            # The protocol carries nothing else, so a dial plan puts the number in the last group of the UUID.
+            self._identified, self._dialled = True, payload[-6:].hex()
             self._set_timer(FIRST_SOUND_SECONDS, self._answer)
         elif kind in SOUND_TYPES:
             self._take_sound(kind, payload)
@@ -121,7 +123,7 @@ class _Call(asyncio.Protocol):
         if self._line or self._ended:
             return
         try:
-            self._line = self._lines.open("audiosocket", RATES[self._sound_type])
+            self._line = lines_for(self._lines, self._dialled).open("audiosocket", RATES[self._sound_type])
         except HubbubError as error:
             log.warning("refused an AudioSocket call from %s: %s", self._peer, error)
             self.hang_up(str(error))

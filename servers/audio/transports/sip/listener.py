@@ -12,6 +12,7 @@ from typing import Any
 from hub.errors import HubbubError
 from servers.acoustics.pcm import NARROWBAND
 from servers.audio.transports.base import STOPPING, Access, BusyError, Lines, Listener, host_and_port
+from servers.audio.transports.directory import UnknownNumberError, lines_for
 from servers.audio.transports.limits import Warnings, buckets_by_key
 from servers.audio.transports.sip import log, messages, ports
 from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
@@ -27,7 +28,7 @@ REQUEST_BURST = 200
 MAX_DIALOGS = 1000
 CLOSING_SECONDS = 1.0
 
-_CALLER = re.compile(r"(?:sips?|tel):([\w+.*%-]{1,64})(?:[@;]|$)", re.I | re.A)
+_USER = re.compile(r"(?:sips?|tel):([\w+.*%-]{1,64})(?:[@;]|$)", re.I | re.A)
 
 
 async def listen(lines: Lines, access: Access, port: int) -> Listener:
@@ -158,6 +159,12 @@ class _Server(asyncio.DatagramProtocol):
             self._authenticator.check(invite)
         if not contact_in(invite):
             raise RefusalError(400, "the INVITE has no Contact")
+        try:
+            lines = lines_for(
+                self._lines, _user_in(invite.uri), _user_in(messages.split_address(invite.header("to"))[0])
+            )
+        except UnknownNumberError as error:
+            raise RefusalError(404, str(error)) from error
         offer = stream_in(invite)
         if len(self._dialogs) >= MAX_DIALOGS:
             raise RefusalError(503, "too many calls are open or closing")
@@ -169,7 +176,7 @@ class _Server(asyncio.DatagramProtocol):
                 raise RefusalError(503, f"no media socket: {error.strerror}") from error
             on_failure.callback(media.close)
             try:
-                line = self._lines.open("sip", NARROWBAND, _caller_of(invite))
+                line = lines.open("sip", NARROWBAND, _caller_of(invite))
             except BusyError as error:
                 raise RefusalError(486, "every line is taken") from error
             on_failure.pop_all()
@@ -207,7 +214,11 @@ def _dialog_key(request: Message) -> tuple[str, str]:
 
 
 def _caller_of(invite: Message) -> str | None:
-    user = _CALLER.match(messages.split_address(invite.header("from"))[0])
+    return _user_in(messages.split_address(invite.header("from"))[0])
+
+
+def _user_in(uri: str) -> str | None:
+    user = _USER.match(uri)
     return user[1] if user else None
 
 

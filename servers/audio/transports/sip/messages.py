@@ -27,6 +27,7 @@ _PHRASES = {
     400: "Bad Request",
     401: "Unauthorized",
     403: "Forbidden",
+    404: "Not Found",
     405: "Method Not Allowed",
     415: "Unsupported Media Type",
     416: "Unsupported URI Scheme",

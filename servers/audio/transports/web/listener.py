@@ -6,12 +6,14 @@ from functools import partial
 from http import HTTPStatus
 from pathlib import Path
 from typing import cast
+from urllib.parse import quote
 
 from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
 from servers.audio.transports.base import STOPPING, Access, Lines, Listener, host_and_port
+from servers.audio.transports.directory import Directory, Site
 from servers.audio.transports.routes import Routes
 from servers.audio.transports.web.browser import BrowserCall
 from servers.audio.transports.web.call import CLOSE_SECONDS, START_SECONDS, SocketCall
@@ -43,8 +45,11 @@ class WebListener:
     _server: Server
 
     def __init__(self, lines: Lines, guards: Guards, title: str, routes: Routes | None, page: Path | None) -> None:
-        self._lines, self._guards, self._routes = lines, guards, routes
-        self._page = read_page(title, page)
+        self._lines, self._guards = lines, guards
+        self._directory = lines if isinstance(lines, Directory) else None
+        self._default = self._directory.default if self._directory else Site(lines, title, routes, page)
+        sites = self._directory.sites.values() if self._directory else filter(None, [self._default])
+        self._pages = {site.title: read_page(site.title, site.page) for site in sites}
         self._calls: set[SocketCall] = set()
         self._waiting: list[MeteredConnection] = []
         self._on_refusal: Callable[[], None] | None = None
@@ -84,11 +89,11 @@ class WebListener:
 
     async def _route(self, connection: ServerConnection, request: Request) -> Response | None:
         """Answer a request with a file or a refusal, or with None to open its WebSocket."""
-        peer, path = cast(MeteredConnection, connection).peer, _path(request)
-        routes = self._routes if self._routes and path[1:] in self._routes.takes else None
+        peer, (site, path) = cast(MeteredConnection, connection).peer, self._locate(request)
+        routes = site.routes if site and site.routes and path[1:] in site.routes.takes else None
         try:
             self._guards.check_address(peer)
-            if path == TWILIO_PATH:
+            if _path(request) == TWILIO_PATH:
                 self._guards.check_twilio(request)
                 return self._refusal_while_draining()
             self._guards.check_site(request)
@@ -97,7 +102,7 @@ class WebListener:
                 self._guards.check_token(request)
             if routes or path == BROWSER_PATH:
                 self._guards.check_origin(request)
-            if path == BROWSER_PATH:
+            if site and path == BROWSER_PATH:
                 return self._refusal_while_draining()
         except RequestRefusedError as refusal:
             log.warning("refused %s: %s", peer, refusal)
@@ -106,9 +111,18 @@ class WebListener:
             return _unavailable()
         if routes:
             return await respond_by_script(request, path[1:], routes)
-        if path not in self._page:
+        if site and not path:
+            return _into_folder(site.title, request)
+        if not site or path not in self._pages[site.title]:
             return respond(HTTPStatus.NOT_FOUND, "text/plain", b"Not found\n")
-        return respond(HTTPStatus.OK, *self._page[path])
+        return respond(HTTPStatus.OK, *self._pages[site.title][path])
+
+    def _locate(self, request: Request) -> tuple[Site | None, str]:
+        """Find the domain that a request is for, and its path within that. `/clinic`, with no slash, has none."""
+        name, slash, rest = request.path.partition("?")[0][1:].partition("/")
+        if self._directory and f"/{name}" != BROWSER_PATH and (site := self._directory.named(name)):
+            return site, slash + rest.rstrip("/")
+        return self._default, _path(request)
 
     def _refusal_while_draining(self) -> Response | None:
         if not self._on_refusal:
@@ -123,12 +137,21 @@ class WebListener:
     async def _hold_call(self, connection: ServerConnection) -> None:
         assert connection.request
         kind = TwilioCall if _path(connection.request) == TWILIO_PATH else BrowserCall
-        call = kind(cast(MeteredConnection, connection), self._lines)
+        site = self._locate(connection.request)[0] if kind is BrowserCall else None
+        call = kind(cast(MeteredConnection, connection), site.lines if site else self._lines)
         self._calls.add(call)
         try:
             await call.run()
         finally:
             self._calls.remove(call)
+
+
+def _into_folder(name: str, request: Request) -> Response:
+    """Send the browser to where the page's relative addresses lead to the domain's own files."""
+    response = respond(HTTPStatus.TEMPORARY_REDIRECT, "text/plain", b"")
+    query = quote(request.path.partition("?")[2], safe="=&%+", errors="replace")
+    response.headers["Location"] = f"./{quote(name)}/{'?' * bool(query)}{query}"
+    return response
 
 
 def _unavailable() -> Response:

@@ -7,6 +7,7 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.g711 import MU_LAW
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, KEYS, Event, Lines
+from servers.audio.transports.directory import lines_for
 from servers.audio.transports.web.call import HUNG_UP, PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import MeteredConnection
 
@@ -51,9 +52,9 @@ class TwilioCall(SocketCall):
             raise PeerError("the start message has no streamSid")
         self._stream = stream
         parameters = start.get("customParameters")
-        self._answer(
-            "twilio", pcm.NARROWBAND, _name(parameters.get("caller")) if isinstance(parameters, dict) else None
-        )
+        parameters = parameters if isinstance(parameters, dict) else {}
+        self._lines = lines_for(self._lines, _name(parameters.get("to")))
+        self._answer("twilio", pcm.NARROWBAND, _name(parameters.get("caller")))
 
     def _play(self, block: Samples) -> None:
         # Twilio plays all it is sent, so the burst after a network hiccup would delay every later reply.
