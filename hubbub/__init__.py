@@ -9,12 +9,14 @@ if TYPE_CHECKING:
     from hubbub.system import Call, System
     from hubbub.turns import Hearing, Turn
     from servers.audio.front_end import FrontEnd
+    from servers.backend.actions.contract import Action, Refusal
     from servers.parser.base import Parser, Reading
     from servers.recognizer.base import Recognizer
     from servers.slots.base import SlotType
     from servers.synthesizer.base import Voice
 
 __all__ = ["Call", "Hearing", "HubbubError", "Server", "System", "Turn", "operation"]
+__all__ += ["Action", "Refusal"]
 __all__ += ["FrontEnd", "Parser", "Reading", "Recognizer", "SlotType", "Voice"]
 
 # Loaded on first use, so that each command pays only for what it needs, and Ctrl-C is handled from the start.
@@ -24,6 +26,7 @@ _HOMES = {
     "hubbub.system": ("Call", "System"),
     "hubbub.turns": ("Hearing", "Turn"),
     "servers.audio.front_end": ("FrontEnd",),
+    "servers.backend.actions.contract": ("Action", "Refusal"),
     "servers.parser.base": ("Parser", "Reading"),
     "servers.recognizer.base": ("Recognizer",),
     "servers.slots.base": ("SlotType",),

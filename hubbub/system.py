@@ -29,6 +29,7 @@ class System:
     all recognition with `whisper_only`. Without `log_audio`, the call log keeps no sound.
     `recognizer` is the address of a Wyoming server, which takes Whisper's place. `voice` is a file or such an address.
     `llm` is the URL of an OpenAI-compatible server, which is asked about the turns that nothing else understands.
+    A `dry_run` sends no action, and takes each as done.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class System:
         log_audio: bool = True,
         recognizer: str | None = None,
         llm: str | None = None,
+        dry_run: bool = False,
     ) -> None:
         if (domain is None) == (sentences is None):
             raise HubbubError("name either a domain or a file of sentences")
@@ -58,7 +60,7 @@ class System:
             whisper = whisper or NO_WHISPER
         settings = hearing_settings(adapted, whisper, whisper_only, recognizer) if self._hearing else {}
         settings |= {"speaking": speaking, "log_audio": log_audio, "voice": voice_setting(voice)}
-        settings["llm"] = llm_setting(llm)
+        settings |= {"llm": llm_setting(llm), "dry_run": dry_run}
         files = {"sentences": sentences, "data": data}
         settings |= {name: os.path.abspath(path) for name, path in files.items() if path}
         self._runtime = Runtime(None if domain is None else os.fspath(domain), settings, db, script, processes)

@@ -23,6 +23,8 @@ class Turn:
     constraints: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     topic: str | None = None
     unanswered: bool | None = None
+    saved: dict[str, Any] | None = None
+    unsettled: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +59,8 @@ def turn_from(token: Keys, spoken: bool = False) -> Turn:
         error=token.get("error"),
         topic=turn.get("topic"),
         unanswered=turn.get("unanswered"),
+        saved=turn.get("saved"),
+        unsettled=turn.get("unsettled"),
     )
 
 

@@ -33,7 +33,7 @@ def _call(system: System, args: Namespace, **more: Any) -> Call:
 def _refusal(last: Turn, error: HubbubError, heard: str | None = None) -> Turn:
     """The turn for input that never reached the dialogue, which is therefore where it was."""
     say = "Sorry, I couldn't take that in."
-    last = dataclasses.replace(last, topic=None, unanswered=None)
+    last = dataclasses.replace(last, topic=None, unanswered=None, saved=None, unsettled=None)
     return dataclasses.replace(last, say=say, act="trouble", results=[], heard=heard, error=str(error))
 
 
@@ -47,7 +47,7 @@ def reload_aloud(reload: Callable[[], list[str]], output: Output) -> None:
 
 def chat(args: Namespace, output: Output) -> None:
     at_a_keyboard = sys.stdin.isatty() and not output.as_json
-    with _system(args, args.domain, llm=args.llm) as system:
+    with _system(args, args.domain, llm=args.llm, dry_run=args.dry_run) as system:
         call = _call(system, args)
         output.turn(turn := call.greeting)
         output.note("You:    " * at_a_keyboard, end="")
@@ -75,7 +75,9 @@ def call(args: Namespace, output: Output) -> None:
         if os.path.exists(file) and os.path.exists(args.out) and os.path.samefile(file, args.out):
             raise HubbubError(f"--out would overwrite the recording {file}")
     with (
-        _hearing_system(args, args.domain, speaking=True, voice=args.voice, llm=args.llm) as system,
+        _hearing_system(
+            args, args.domain, speaking=True, voice=args.voice, llm=args.llm, dry_run=args.dry_run
+        ) as system,
         _call(system, args, recording=args.out) as spoken,
     ):
         output.turn(turn := spoken.greeting)
@@ -92,7 +94,7 @@ def listen(args: Namespace, output: Output) -> None:
     domain, files = (None, args.inputs) if args.sentences else (args.inputs[0], args.inputs[1:])
     if not files:
         raise HubbubError("listen needs a domain and at least one audio file, or --sentences FILE and audio files")
-    with _hearing_system(args, domain, sentences=args.sentences) as system:
+    with _hearing_system(args, domain, sentences=args.sentences, dry_run=True) as system:
         for file in files:
             try:
                 hearing = system.listen(file, now=args.now)

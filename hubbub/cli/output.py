@@ -46,7 +46,8 @@ class Output:
         if turn.heard is not None:
             self.note(f"Caller: {turn.heard or '(no speech)'}")
         self.write(
-            fields_of(turn, optional=("hand_over", "heard", "error", "topic", "unanswered")), f"System: {turn.say}"
+            fields_of(turn, optional=("hand_over", "heard", "error", "topic", "unanswered", "saved", "unsettled")),
+            f"System: {turn.say}",
         )
 
 

@@ -41,7 +41,12 @@ class Stage:
 
 @contextlib.contextmanager
 def open_stage(domain: str, settings: Keys, data: Path | None, script: str | None, processes: bool) -> Iterator[Stage]:
-    settings = settings | {"replaying": True, "log_audio": False, "data": data and os.path.abspath(data)}
+    settings = settings | {
+        "replaying": True,
+        "dry_run": True,
+        "log_audio": False,
+        "data": data and os.path.abspath(data),
+    }
     with tempfile.TemporaryDirectory(prefix="hubbub-replay-") as folder:
         url = f"sqlite:///{folder}/calls.db"
         with open_log(url) as store, contextlib.closing(Runtime(domain, settings, url, script, processes)) as runtime:

@@ -13,7 +13,7 @@ Metrics = dict[str, float | None]
 
 # The acts that tell the caller that their turn was lost, in the order that one is named as its failure.
 _ERROR_ACTS = (
-    *("trouble", "unreachable", "not_heard", "not_understood", "no_use"),
+    *("trouble", "failed", "cut_off", "unsettled", "unreachable", "not_heard", "not_understood", "no_use"),
     *("unknown", "invalid", "wrong_pin", "locked"),
 )
 _HELPFUL_HINTS = ("example", "keypad", "spell", "dial")

@@ -46,7 +46,8 @@ class _Work:
 
     @property
     def has_saved(self) -> bool:
-        return ("save", REPLY) in self._frames
+        result = self.last("save", REPLY).get("result") or {}
+        return ("save", REPLY) in self._frames and result.keys().isdisjoint(("refusal", "has_failed", "is_unsettled"))
 
     def describe_input(self, turn: LoggedTurn) -> None:
         heard = self.last("hear", REQUEST)

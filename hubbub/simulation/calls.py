@@ -77,7 +77,9 @@ class Simulation:
             self._line = undo.enter_context(
                 contextlib.closing(Line(domain, self._now, script, bool(voices), processes))
             )
-            backend = Backend(str(domain.path), self._line.db, str(domain.data_file) if domain.data_file else None)
+            backend = Backend(
+                str(domain.path), self._line.db, str(domain.data_file) if domain.data_file else None, dry_run=True
+            )
             undo.callback(backend.close)
             self._goals = Goals(domain.task, backend, self._realizer, self._now)
             self._undo = undo.pop_all()

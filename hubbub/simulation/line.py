@@ -40,6 +40,7 @@ class Line:
             self.db = f"sqlite:///{self.folder / 'calls.db'}"
             settings = hearing_settings(None, None, False) if spoken else {}
             settings["data"] = domain.data_file and str(domain.data_file.absolute())
+            settings["dry_run"] = True
             own = Path(script or domain.script_file).absolute()
             program = own if spoken else self._with_confidence(own)
             self._runtime = Runtime(str(domain.path), settings, self.db, program, processes, self._watch)

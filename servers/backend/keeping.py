@@ -1,5 +1,7 @@
 """Puts what a caller has agreed to in the callers' database. Every step is safe to repeat."""
 
+from typing import Any
+
 import sqlalchemy as sa
 
 from servers.messages.calls import number_of
@@ -24,6 +26,16 @@ def keep(engine: sa.Engine, domain: str, call: str, record: Record, caller: str 
         is_done = amend_record(engine, call, serial, domain, kind, amends, content)
         return Saved(reference=amends["reference"], is_stale=not is_done)
     replaces = bool(record.get("once")) and has_another(engine, domain, kind, content, call, serial)
-    guard = Guard(pin, caller) if (pin := record.get("pin")) else None
+    guard = Guard(record.get("pin") or "", caller, record.get("pin_hash", ""))
     number = number_of(caller) if record.get("remember") else None
-    return Saved(reference=save_record(engine, call, serial, domain, kind, content, guard, number), replaces=replaces)
+    lock = guard if guard.pin or guard.hashed else None
+    reference = save_record(engine, call, serial, domain, kind, content, lock, number, record.get("reference"))
+    return Saved(reference=reference, replaces=replaces)
+
+
+def with_result(record: Record, result: Any) -> Record:
+    """Put an action's result in its record. A change's is laid over the old one, whose id the next change may need."""
+    earlier = record["amends"]["previous"].get("result") if "amends" in record else None
+    if isinstance(earlier, dict) and isinstance(result, dict):
+        result = earlier | result
+    return record if result is None else {**record, "content": {**record["content"], "result": result}}

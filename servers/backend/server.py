@@ -10,6 +10,8 @@ import sqlalchemy as sa
 from hub.errors import Place
 from hub.server import Server, operation
 from hub.serving import explain
+from servers.backend.actions.outbox import Outbox
+from servers.backend.actions.stand_in import pretend
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.keeping import keep
 from servers.backend.live import Asker, LiveRows
@@ -21,7 +23,7 @@ from servers.domain.queries import check_queries, zone_of
 from servers.domain.task import Named
 from servers.messages.acts import Row
 from servers.messages.calls import call_clock, number_of
-from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows
+from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows, Saved
 from servers.messages.secrecy import WITHHELD_CAUSE, discreetly
 from servers.slots.base import SpokenValue
 from servers.slots.open import OpenType
@@ -38,12 +40,22 @@ class Backend(Server):
     """Runs queries, resolves values, and saves and finds records.
 
     `provider_seconds` is how long a service or a function may take to give rows, and `store_seconds` the database.
+    A turn waits `action_seconds` for an action, and one that a dead process had taken waits `lease_seconds`.
+    A `dry_run` sends none.
     """
 
     loop: asyncio.AbstractEventLoop
 
     def __init__(
-        self, domain: str, db: str, data: str | None = None, provider_seconds: float = 4, store_seconds: float = 4
+        self,
+        domain: str,
+        db: str,
+        data: str | None = None,
+        provider_seconds: float = 4,
+        store_seconds: float = 4,
+        action_seconds: float = 20,
+        lease_seconds: float = 6,
+        dry_run: bool = False,
     ) -> None:
         self._domain = Domain(domain, data)
         self._data = DomainData(self._domain)
@@ -57,7 +69,15 @@ class Backend(Server):
                 prepare(connection)
         self._store = Store(db, store_seconds)
         self._live = LiveRows(self._domain, self._zone, provider_seconds)
+        self._actions: Outbox | None = None
+        if self._domain.task.has_sends and not dry_run:
+            self._actions = Outbox(self._domain, self._store, action_seconds, lease_seconds, self._forget_answers)
+        self._retrying: asyncio.Task[None] | None = None
         self.loop = asyncio.new_event_loop()
+
+    def connected(self, calls: list[str]) -> None:
+        if self._actions and not self._retrying:
+            self._retrying = self.loop.create_task(self._actions.run())
 
     @operation()
     def select(
@@ -150,12 +170,18 @@ class Backend(Server):
             return BackendReply(slot_type.resolution(said))
 
     @operation()
-    def save(self, record: Record, caller: str | None = None) -> asyncio.Task[BackendReply]:
-        """Store a record. It is safe to repeat: the same record of the same call keeps its reference."""
-        return self.loop.create_task(self._store.use(self._save, self.call, record, caller))
+    def save(
+        self, record: Record, caller: str | None = None, staged: Saved | None = None
+    ) -> asyncio.Task[BackendReply]:
+        """Act on a record, and store it. It is safe to repeat: the same record of the same call counts once."""
+        return self.loop.create_task(self._save(self.call, record, caller, staged))
 
-    def _save(self, engine: sa.Engine, call: str, record: Record, caller: str | None) -> BackendReply:
-        return BackendReply(keep(engine, self._domain.name, call, record, caller))
+    async def _save(self, call: str, record: Record, caller: str | None, staged: Saved | None) -> BackendReply:
+        if self._actions and not record.get("opts_out"):
+            return BackendReply(await self._actions.save(call, record, caller))
+        if "send" in record:
+            return BackendReply(await self._store.use(pretend, self._domain.name, call, record, caller, staged))
+        return BackendReply(await self._store.use(keep, self._domain.name, call, record, caller))
 
     @operation()
     def find(self, claim: Claim, caller: str | None = None) -> asyncio.Task[BackendReply]:
@@ -167,6 +193,12 @@ class Backend(Server):
         return BackendReply(cast(Opened, found))
 
     def close(self) -> None:
+        if self._actions:
+            # What is cut short here is in the journal, and falls due again.
+            for task in (tasks := asyncio.all_tasks(self.loop)):
+                task.cancel()
+            self.loop.run_until_complete(asyncio.wait(tasks) if tasks else asyncio.sleep(0))
+            self._actions.close()
         self._data.close()
         self._store.close()
         self.loop.close()

@@ -5,7 +5,7 @@ from typing import Any, Literal, NotRequired, TypedDict, cast
 from servers.domain.task import WORDS, Slot
 from servers.messages.acts import Act, Row, Value
 from servers.messages.meanings import Concept
-from servers.messages.queries import Opened, Order
+from servers.messages.queries import Amendment, Opened, Order
 from servers.messages.secrecy import Secrecy
 
 # Why a call needs a person: the caller asked, it cannot go on, or a frame with Transfer: is finished.
@@ -124,6 +124,10 @@ class Form(TypedDict):
     declined: NotRequired[bool]
     needs_reference: NotRequired[bool]
     found: NotRequired[Opened]
+    # The record that saving this form changes or cancels.
+    amends: NotRequired[Amendment]
+    # The options that an action was refused for: each one's slot, the basis of its offer, and its row.
+    gone: NotRequired[list[list[Any]]]
 
 
 class Part(TypedDict):
@@ -225,6 +229,13 @@ class Context(Plan):
     warned: NotRequired[bool]
     # The caller has said yes to saving, and only the PIN is still to come. The hub script tests for this key.
     owes_save: NotRequired[bool]
+    # Of actions: the one under way, by a `digest` of its request and its `serial`; the serials of those left
+    # unsettled, by digest; how many came to nothing; each frame's result; and what this turn has saved.
+    sending: NotRequired[dict[str, Any]]
+    unsettled: NotRequired[dict[str, int]]
+    undone: NotRequired[int]
+    results: NotRequired[dict[str, Any]]
+    saved: NotRequired[dict[str, Any]]
     told_unfinished: NotRequired[bool]
     leaving: NotRequired[bool]
     needs_a_person: NotRequired[Reason]

@@ -13,6 +13,7 @@ from servers.dialogue import (
     repairing,
     retrieval,
     screening,
+    sending,
     suggestions,
     values,
 )
@@ -105,12 +106,14 @@ def step(
         go_back_to_the_task(context)
     if not isinstance(event, CallerTurn | Result | Failure):
         inquiries.drop_close_call(context)
+    if "waiting" not in context:
+        context.pop("saved", None)
     history.fit_to_task(context, task)
     if context.get("done"):
         return Outcome(context, [situation.act("close", again=True)])
     if isinstance(event, Failure):
         values.abandon_request(situation)
-        acts, context["remarks"] = [*context["remarks"], situation.act("trouble")], []
+        acts, context["remarks"] = [*context["remarks"], *sending.after_a_failure(situation)], []
         return Outcome(context, acts)
     if isinstance(event, Result):
         _take_result(situation, event.content)

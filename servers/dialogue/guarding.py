@@ -6,11 +6,11 @@ from servers.dialogue.caller_turn import CallerTurn
 from servers.dialogue.context import Context, Filled, new_context
 from servers.dialogue.engine import Event, Failure, Nudge, Result
 from servers.dialogue.history import fit_to_task
-from servers.dialogue.secrets import is_in_utterance, masked, values_in
+from servers.dialogue.secrets import is_in_utterance, values_in
 from servers.dialogue.situation import Situation
 from servers.domain.task import Frame, Task
 from servers.messages.acts import Act, Decision
-from servers.messages.secrecy import Secrecy
+from servers.messages.secrecy import Secrecy, masked
 
 
 def guarded(task: Task, before: Context | None, event: Event, decision: Decision) -> Decision:

@@ -2,16 +2,18 @@
 
 from typing import Any
 
+from servers.dialogue import sending
 from servers.dialogue.constraints import reported
 from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
 from servers.dialogue.handing_over import hand_over
 from servers.dialogue.parts import about, chosen_rows, parts_of
-from servers.dialogue.secrets import masked, values_in
+from servers.dialogue.secrets import values_in
 from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.domain.phrases import fill_text
 from servers.domain.task import Frame
 from servers.messages.acts import Act, Row
 from servers.messages.queries import Claim, Opened, Record, Saved
+from servers.messages.secrecy import masked
 
 MOST_WRONG_PINS = 3
 
@@ -25,7 +27,7 @@ def save(situation: Situation) -> Act | Request:
         return situation.act("prompt", secret)
     context["waiting"] = ["save", ""]
     content: dict[str, Any] = {"version": 1, **_kept(situation, frame, form)}
-    record = Record(kind=frame.save, serial=context["saves"], content=content)
+    record = Record(kind=frame.save, serial=sending.next_serial(context), content=content)
     if frame.round:
         content["round"] = fill_text(frame.round.parts, situation.lookup)
     if frame.once:
@@ -37,6 +39,9 @@ def save(situation: Situation) -> Act | Request:
         parts = parts_of(situation, frame)
         frames = situation.task.frames
         content["parts"] = [{"frame": p["frame"], **_kept(situation, frames[p["frame"]], p["form"])} for p in parts]
+    if "amends" in form:
+        record["amends"] = form["amends"]
+    sending.add_order(situation, record)
     return Request("record", record)
 
 
@@ -59,13 +64,16 @@ def _kept(situation: Situation, frame: Frame, form: Form) -> dict[str, Any]:
 
 
 def take_saved(situation: Situation, result: Saved) -> None:
+    if sending.take_outcome(situation, result):
+        return
     context, secret = situation.context, situation.frame.pin
     pin = situation.form["slots"].pop(secret.name, None) if secret else None
     context["saves"] += 1
     context["history"] = []
     situation.form["finished"] = True
     has_pin, replaces = bool(pin and not pin.get("doubtful")), bool(result.get("replaces"))
-    situation.remark("saved", reference=result["reference"], has_pin=has_pin, replaces=replaces)
+    told = {"result": result["result"]} if result.get("result") is not None else {}
+    situation.remark("saved", reference=result["reference"], has_pin=has_pin, replaces=replaces, **told)
 
 
 def recall(situation: Situation) -> Act | Request:

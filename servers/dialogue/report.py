@@ -5,11 +5,12 @@ from servers.dialogue.context import Context, Part, is_blank, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
-from servers.dialogue.secrets import HIDDEN, is_awaited
+from servers.dialogue.secrets import is_awaited
 from servers.dialogue.situation import Situation
 from servers.domain.task import Task, concept_key
 from servers.language_model import states
 from servers.messages.acts import Act, Row, TurnReport
+from servers.messages.secrecy import HIDDEN
 from servers.slots.built_in import BUILT_IN
 
 
@@ -51,6 +52,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "slot_confidence": confidences,
         **_answered(outcome.acts or context["remarks"]),
         **_of_an_outgoing_call(task, context),
+        **_of_actions(outcome),
     }
 
 
@@ -61,6 +63,17 @@ def _answered(acts: list[Act]) -> TurnReport:
         if act["act"] == "no_answer" and not act.get("details", {}).get("neither"):
             return {"unanswered": True}
     return {}
+
+
+def _of_actions(outcome: Outcome) -> TurnReport:
+    report = TurnReport()
+    if "saved" in outcome.context:
+        report["saved"] = outcome.context["saved"]
+    if "results" in outcome.context:
+        report["action_results"] = outcome.context["results"]
+    if any(act["act"] in ("unsettled", "cut_off") for act in outcome.acts):
+        report["unsettled"] = True
+    return report
 
 
 def _of_an_outgoing_call(task: Task, context: Context) -> TurnReport:

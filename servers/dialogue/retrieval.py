@@ -119,6 +119,9 @@ def take_rows(situation: Situation, name: str, result: Rows) -> None:
     before = result.get("skipped", 0)
     after = max(0, result.get("total", 0) - before - len(result["rows"]))
     rows, excluding = _allowed(situation, name, result["rows"])
+    if gone := form.get("gone"):
+        basis = _basis(situation, phrase)
+        rows = [row for row in rows if [name, basis, row] not in gone]
     if before:
         form["offers"][name].update({"rows": rows or result["rows"], "offset": 0, "before": before, "after": after})
         return

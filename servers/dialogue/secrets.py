@@ -1,9 +1,7 @@
 """Finds the values of secret slots: in an utterance, in the context and in rows."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, Filled, forms_in
@@ -14,7 +12,6 @@ from servers.english.normalise import spoken_words
 from servers.english.numbers import read_digits
 from servers.slots.built_in import MOMENTS
 
-HIDDEN = "****"
 # Unless the slot's Range: says otherwise, fewer digits than this are not taken for a secret.
 FEWEST_DIGITS = 4
 # A shorter value would be found everywhere by chance.
@@ -81,21 +78,3 @@ def values_in(task: Task, *contexts: Context) -> set[str]:
     held = (filled for context in contexts for filled in _filled(task, context))
     ways = (str(way) for filled in held for way in (filled["value"], filled.get("said", ""), *filled["parts"].values()))
     return {way for way in ways if len(way) >= _SHORTEST_SOUGHT}
-
-
-def masked(data: Any, secrets: Iterable[str]) -> Any:
-    """Hide these values wherever they stand in plain data, as in a row that a query found by one."""
-    if not (sought := "|".join(map(re.escape, sorted(secrets, key=len, reverse=True)))):
-        return data
-    pattern = re.compile(rf"(?<!\w)(?:{sought})(?!\w)", re.IGNORECASE)
-
-    def mask(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: mask(inner) for key, inner in value.items()}
-        if isinstance(value, list):
-            return list(map(mask, value))
-        if isinstance(value, str):
-            return pattern.sub(HIDDEN, value)
-        return HIDDEN if type(value) is int and pattern.fullmatch(str(value)) else value
-
-    return mask(data)

@@ -9,7 +9,7 @@ from servers.dialogue.context import Context, Filled, Form, constraints_on, snap
 from servers.domain.answers import Topic
 from servers.domain.clauses import all_hold
 from servers.domain.conditions import condition_for, lines_on, with_relation
-from servers.domain.phrases import Phrase, Reference, Variable
+from servers.domain.phrases import Phrase, Reference, Variable, field_of
 from servers.domain.sources import request_for
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
 from servers.domain.variables import facts_of, variables_of
@@ -108,7 +108,7 @@ class Situation:
             if blank.column and (filled := values.get(blank.slot)) and filled.get("pending") == ["lookup"]:
                 return filled.get("previous", filled).get("row", {}).get(blank.column)
             return None if blank.slot in without else value_of(blank, values)
-        return self.known.get(blank.name)
+        return field_of(self.context.get("results"), blank.name) if "." in blank.name else self.known.get(blank.name)
 
     def query(self, phrase: Phrase, about: str, without: Collection[str] = ()) -> Query:
         """Build the query for a slot's or a frame's rows, as if nothing had been said of the slots `without`."""

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError, SourceError
 from servers.domain.building import DATABASE_FILE, build_database
+from servers.domain.endpoints import from_environment
 from servers.domain.files import Domain
 from servers.messages.acts import Row
 from servers.messages.queries import Statement
@@ -65,6 +66,16 @@ def _read_only(path: Path) -> sa.Engine:
     return sa.create_engine(location, poolclass=sa.StaticPool, connect_args={"check_same_thread": False})
 
 
+def writable_database(domain: Domain) -> sa.Engine:
+    """Open the task's Database: for its actions. Queries keep their own connection, on which a file is read-only."""
+    named = domain.task.files["database"]
+    url = from_environment(named.name, named.place)
+    engine = make_engine(url if "://" in url else f"sqlite:///{(domain.folder / url).absolute()}")
+    if engine.dialect.name == "sqlite":
+        sa.event.listen(engine, "connect", lambda connection, _: connection.execute("pragma foreign_keys = on"))
+    return engine
+
+
 def _named_database(domain: Domain) -> sa.Engine | None:
     if not (named := domain.task.files.get("database")):
         return None
@@ -72,11 +83,11 @@ def _named_database(domain: Domain) -> sa.Engine | None:
         raise SourceError(named.place, "a task has either a Database: or Table: lines, not both")
     if domain.data_file:
         raise SourceError(named.place, "a task with a Database: takes no data file; load the data into that database")
-    if "://" not in named.name:
-        if not (domain.folder / named.name).is_file():
-            raise SourceError(named.place, f"there is no file {domain.folder / named.name}")
-        return _read_only(domain.folder / named.name)
+    if "://" not in (url := from_environment(named.name, named.place)):
+        if not (domain.folder / url).is_file():
+            raise SourceError(named.place, f"there is no file {domain.folder / url}")
+        return _read_only(domain.folder / url)
     try:
-        return make_engine(named.name)
+        return make_engine(url)
     except HubbubError as error:
         raise SourceError(named.place, str(error)) from None

@@ -15,8 +15,8 @@ from servers.domain.statements import Statement
 from servers.web_service import ServiceError, service_url
 
 SETTINGS = ("Method", "Header", "Login")
-_OF_ENVIRONMENT = r"\$\{(\w+)\}"
-_START = rf"https?://|{_OF_ENVIRONMENT}"
+OF_ENVIRONMENT = r"\$\{(\w+)\}"
+_START = rf"https?://|{OF_ENVIRONMENT}"
 _WHOLE_HOST = rf"(?:{_START})[^/?#]*[/?]"
 _IN_A_URL = "%/:?#[]@!$&'()*+,;="
 
@@ -40,7 +40,7 @@ def from_environment(text: str, place: Place) -> str:
             raise SourceError(place, f"the environment variable {match[1]} should be one line of text")
         return value
 
-    return re.sub(_OF_ENVIRONMENT, value_of, text)
+    return re.sub(OF_ENVIRONMENT, value_of, text)
 
 
 @dataclass(eq=False)

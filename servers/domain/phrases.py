@@ -11,7 +11,7 @@ from hub.errors import Place, SourceError
 MAX_GROUP_DEPTH = 16
 NAME = r"[A-Za-z]\w*"
 REFERENCE = rf"\[(?P<first>{NAME})\](?:\.\[(?P<second>{NAME})\])?(?:\.(?P<column>[a-z_]\w*))?"
-_TOKEN = re.compile(rf"\$\[(?P<variable>{NAME})\]|{REFERENCE}|\$\(|!=|''|[\w\s]+|.", re.DOTALL)
+_TOKEN = re.compile(rf"\$\[(?P<variable>{NAME}(?:\.[\w-]+)*)\]|{REFERENCE}|\$\(|!=|''|[\w\s]+|.", re.DOTALL)
 
 
 @dataclass
@@ -92,6 +92,14 @@ def lookup_in(values: Mapping[str, Any]) -> Lookup:
     return lambda blank: values.get(blank_name(blank))
 
 
+def field_of(data: Any, path: str) -> Any:
+    """Follow a name such as `Visit.doctor.name` or `Visit.items.0` into JSON. None if it leads nowhere."""
+    for name in path.split("."):
+        fields = dict(zip(map(str, range(len(data))), data, strict=True)) if isinstance(data, list) else data
+        data = fields.get(name) if isinstance(fields, dict) else None
+    return data
+
+
 def reference_from(match: re.Match[str]) -> Reference:
     return Reference(match["first"], match["second"] or "", match["column"] or "")
 
@@ -138,13 +146,14 @@ def _joined(parts: list[Part]) -> list[Part]:
     return joined
 
 
-def fill_text(parts: list[Part], lookup: Lookup) -> str:
+def fill_text(parts: list[Part], lookup: Lookup, fixed: Callable[[str], str] = str) -> str:
+    """Fill in the blanks. The task file's own text, and no value, goes through `fixed`."""
     text = ""
     for part in parts:
         if isinstance(part, str):
-            text += part
+            text += fixed(part)
         elif isinstance(part, Group | Quoted):
-            text += fill_text(part.parts, lookup) if is_filled(part.parts, lookup) else ""
+            text += fill_text(part.parts, lookup, fixed) if is_filled(part.parts, lookup) else ""
         elif (value := lookup(part)) is not None:
             text += str(value)
     return text

@@ -11,6 +11,7 @@ from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.domain.files import Domain
 from servers.domain.phrases import Live, Phrase, Reference, Variable
+from servers.domain.sends import OWN_VARIABLES, Send
 from servers.domain.sql import WHERE, build_query
 from servers.domain.task import Frame, Slot, Subject, Task
 from servers.domain.variables import FACTS
@@ -39,6 +40,8 @@ def check_queries(domain: Domain, data: "DomainData") -> "Columns":
         with sql_reported(data, domain.task.zone.place):
             zone_of(domain.task, data)
     _check_map(domain.task, data)
+    for send in (send for frame in domain.task.frames.values() for send in frame.all_sends()):
+        _check_send(send, domain, data)
     _check_answers(domain, data, columns)
     for frame in domain.task.frames.values():
         for subject, column, place in _columns_used(frame, domain):
@@ -53,15 +56,40 @@ def _check_live(source: Phrase, live: Live, domain: Domain) -> None:
             report(source.place, cause)
     if not live.function or is_lost("hooks"):
         return
-    if not callable(function := domain.hooks.get(live.function)):
-        hint = suggestion(live.function, [name for name, value in domain.hooks.items() if inspect.isfunction(value)])
-        report(source.place, f"hooks.py has no function {live.function}{hint or '; SQL goes in quotes'}")
+    if not (signature := _signature_of(live.function, source.place, domain)):
         return
-    signature = inspect.signature(function)
     try:
         signature.bind(**dict.fromkeys([*live.names, *({"call"} & signature.parameters.keys())]))
     except TypeError as error:
         report(source.place, f"{live.function} is given ({', '.join(live.names)}), which it cannot take: {error}")
+
+
+def _signature_of(name: str, place: Place, domain: Domain) -> inspect.Signature | None:
+    if callable(function := domain.hooks.get(name)):
+        return inspect.signature(function)
+    hint = suggestion(name, [known for known, value in domain.hooks.items() if inspect.isfunction(value)])
+    report(place, f"hooks.py has no function {name}{hint or '; SQL goes in quotes'}")
+    return None
+
+
+def _check_send(send: Send, domain: Domain, data: "DomainData") -> None:
+    if send.function and not is_lost("hooks") and (signature := _signature_of(send.function, send.place, domain)):
+        try:
+            signature.bind(None)
+        except TypeError:
+            report(send.place, f"a function that is sent to takes one argument: def {send.function}(action)")
+    for phrase in send.phrases():
+        for blank in (blank for blank in phrase.blanks() if isinstance(blank, Variable)):
+            if blank.name.partition(".")[0] not in OWN_VARIABLES and (cause := why_unset(blank, domain)):
+                report(phrase.place, cause)
+    if send.statements and "database" not in domain.task.files:
+        report(send.place, "SQL that is sent needs a Database: line; the tables of Table: lines can only be read")
+        return
+    for phrase in send.statements:
+        with sql_reported(data, phrase.place):
+            # A procedure has no plan.
+            if not str(phrase.parts[0]).lstrip().lower().startswith("call"):
+                data.check(build_query(phrase, lambda _: 1))
 
 
 def _check_answers(domain: Domain, data: "DomainData", columns: "Columns") -> None:
@@ -191,6 +219,11 @@ def _try_query(phrase: Phrase, frame: Frame, domain: Domain, data: "DomainData")
 
 def why_unset(variable: Variable, domain: Domain) -> str:
     known = [*domain.task.variables, *FACTS]
+    if "." in variable.name:
+        senders = [name for name, frame in domain.task.frames.items() if frame.all_sends()]
+        if (name := variable.name.partition(".")[0]) in senders or is_lost("Send"):
+            return ""
+        return f"$[{variable.name}] has no value: no frame {name} has a Send:{suggestion(name, senders)}"
     if variable.name in known or is_lost(("set", variable.name.lower())):
         return ""
     return f"$[{variable.name}] has no value{suggestion(variable.name, known) or f'; add Set: {variable.name} value'}"

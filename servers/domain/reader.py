@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, lose, report
-from servers.domain import directives, endpoints, feeds
+from servers.domain import directives, endpoints, feeds, sends
 from servers.domain.inheritance import make_like, read_like
 from servers.domain.line_rules import link_hand_overs, read_hand_overs
 from servers.domain.phrases import NAME
@@ -23,7 +23,7 @@ _KNOWN: tuple[str, ...] = (
     *directives.OF_EITHER,
     *directives.OF_SLOT,
 )
-_KNOWN += ("Service", *endpoints.SETTINGS, *feeds.SETTINGS)
+_KNOWN += ("Service", *endpoints.SETTINGS, *feeds.SETTINGS, *sends.ACTIONS, *sends.SETTINGS)
 _DIRECTIVES = {name.lower(): name for name in _KNOWN}
 # The kind of name that each of these lines would have declared.
 _DECLARES = {"": "slot", "Frame": "frame", "Table": "table", "Set": "set"}
@@ -108,6 +108,12 @@ class _Reader:
         if directive in directives.OF_SLOT and not self.slot:
             line.fail(f"{directive}: belongs under a [slot]")
         frame = self.frame_for(line, f"{directive}:")
+        if directive in sends.ACTIONS:
+            return self.declare_send(line, frame)
+        if directive in sends.SETTINGS:
+            if not frame.all_sends():
+                line.fail(f"{directive}: belongs below a Send:, Change: or Cancel: line that sends something")
+            return frame.all_sends()[-1].describe(line)
         if self.child and directive in ("Confirm", "Sql"):
             return directives.set_once(self.child, line, line.phrase(sql=directive == "Sql"))
         if directive in directives.OF_EITHER:
@@ -138,6 +144,17 @@ class _Reader:
                 subject.fetch = subject.fetch._replace(fresh=feeds.read_seconds(line))
                 return None
         line.fail(f"{line.directive}: belongs below an Options:, Lookup: or Query: line with a URL")
+
+    def declare_send(self, line: Statement, frame: Frame) -> None:
+        verb, send = sends.ACTIONS[line.directive], sends.read_send(line)
+        if verb not in frame.sends:
+            frame.sends[verb] = send
+        elif send:
+            frame.follow_ups.setdefault(verb, []).append(send)
+        else:
+            line.fail(f"only the first {line.directive}: of a frame can be yes")
+        if send and send.endpoint:
+            frame.endpoints.append(send.endpoint)
 
     def declare_type(self, line: Statement, slot: Slot) -> None:
         name = line.texts("the name of a slot type, such as date", NAME)[0]

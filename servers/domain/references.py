@@ -23,6 +23,7 @@ def link_frame(frame: Frame) -> None:
             slot.children.append(Child(slot.place, DIGITS.concept, fills=True))
     for phrase in (frame.query, frame.prompt, frame.confirm, frame.round, *frame.fetch_phrases()):
         _link(phrase, frame, None, None)
+    _link_sends(frame)
     needs_a_query = (frame.prompt and not frame.only_asks) or frame.groups or frame.steps
     if needs_a_query and not (frame.only_informs or has_lost(frame, "Query")):
         place = frame.prompt.place if frame.prompt else frame.place
@@ -44,6 +45,20 @@ def link_frame(frame: Frame) -> None:
         slot.holds[:] = filter(None, [_link_test(test, frame) for test in slot.holds])
         for place, cause in () if has_lost(slot, "Type") else _contradictions(slot, frame):
             report(place, cause)
+
+
+def _link_sends(frame: Frame) -> None:
+    if "save" in frame.sends:
+        frame.save = frame.save or frame.name.lower()
+    elif frame.sends and not (frame.save or has_lost(frame, "Save", "Send")):
+        report(frame.place, "Change: and Cancel: need a Save: or a Send:")
+    for send in frame.all_sends():
+        for phrase in send.phrases():
+            _link(phrase, frame, None, None)
+        for rule in send.refusals:
+            # The slot of a frame that gathers others may be in any of those.
+            if rule.slot and not frame.gathers:
+                find_slot(frame, rule.slot, rule.place)
 
 
 def _contradictions(slot: Slot, frame: Frame) -> Iterator[tuple[Place, str]]:

@@ -13,6 +13,7 @@ from servers.domain.endpoints import Endpoint
 from servers.domain.feeds import Feed
 from servers.domain.hours import Hours
 from servers.domain.phrases import Phrase, Reference
+from servers.domain.sends import Send
 from servers.english.normalise import spoken_words
 from servers.english.saying import plural_of
 from servers.messages.acts import Value
@@ -238,6 +239,9 @@ class Frame(Subject):
     slots: dict[str, Slot] = field(default_factory=dict)
     query: Phrase | None = None
     save: str = ""
+    # By "save", "change" or "cancel": the line that decides (None for `yes`), and those that follow its success.
+    sends: dict[str, Send | None] = field(default_factory=dict)
+    follow_ups: dict[str, list[Send]] = field(default_factory=dict)
     find: str = ""
     gathers: list[Named] = field(default_factory=list)
     part_of: "Frame | None" = field(default=None, repr=False)
@@ -285,6 +289,14 @@ class Frame(Subject):
             found += slot.phrases()
             found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
         return (phrase for phrase in found if phrase)
+
+    def lines_for(self, verb: str) -> list[Send | None]:
+        return [self.sends[verb], *self.follow_ups.get(verb, ())] if verb in self.sends else []
+
+    def all_sends(self) -> list[Send]:
+        """List the lines that send something, in the order of the file."""
+        found = [*filter(None, self.sends.values()), *(send for sends in self.follow_ups.values() for send in sends)]
+        return sorted(found, key=lambda send: send.place.line)
 
     def queries(self) -> Iterator[Phrase]:
         of_slots = (phrase for slot in self.slots.values() for phrase in (slot.lookup, slot.options))
@@ -337,6 +349,10 @@ class Task:
     @property
     def all_hand_overs(self) -> list[HandOver]:
         return [*self.hand_overs, *(way for frame in self.frames.values() for way in frame.hand_overs)]
+
+    @property
+    def has_sends(self) -> bool:
+        return any(frame.all_sends() for frame in self.frames.values())
 
     @property
     def has_queries(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 from hub.errors import HubbubError
 from servers.domain.conditions import is_own_relation
-from servers.domain.phrases import Phrase, Reference, Variable, fill_text
+from servers.domain.phrases import Phrase, Reference, Variable, field_of, fill_text
 from servers.domain.task import Frame, Slot, Task, value_of
 from servers.english import replies
 from servers.english.normalise import spoken_words
@@ -49,6 +49,7 @@ class Details:
     values: dict[str, Value]
     now: str
     variables: dict[str, Any]  # In words.
+    results: dict[str, Any] = field(default_factory=dict)  # Of actions, by frame.
     faults: list[str] = field(default_factory=list)
 
     def in_words(self, slot: Slot, value: Any) -> Any:
@@ -97,7 +98,7 @@ class Details:
 
     def _blank(self, blank: Reference | Variable) -> Any:
         if isinstance(blank, Variable):
-            return self.variables.get(blank.name)
+            return field_of(self.results, blank.name) if "." in blank.name else self.variables.get(blank.name)
         value = value_of(blank, self.values)
         return value if blank.column or blank.child else self.in_words(self.frame.slots[blank.slot], value)
 

@@ -12,7 +12,7 @@ from servers.generator.templates import Templates
 
 # A slot of the same name comes before one of these.
 OF_THE_LINE = ("open", "closed", "opens", "closes", "holiday", "caller")
-_COMMON_VARIABLES = ("act", "state", "now", "sample_data", "variables", *OF_THE_LINE)
+_COMMON_VARIABLES = ("act", "state", "now", "sample_data", "results", "variables", *OF_THE_LINE)
 _GENERIC = TEMPLATES / "english" / "generic.j2"
 
 
@@ -59,6 +59,7 @@ def is_possible(act: str, task: Task) -> bool:
         "found not_by_number wrong_pin locked": any(frame.find for frame in frames),
         "saved abandoned nothing_to_stop": any(frame.save for frame in frames),
         "introduce voicemail only_outgoing unchangeable": bool(task.outgoing),
+        "refused failed unsettled cut_off already_sent": task.has_sends,
         "dial": any(slot.dial for slot in slots),
         "rest": any(slot.type.is_open for slot in slots),
         "spell not_listed": any(map(task.is_spelled, slots)),

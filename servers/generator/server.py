@@ -5,7 +5,7 @@ from typing import Any
 from hub.server import Server, operation
 from servers.domain.files import Domain
 from servers.generator.wording import Wording
-from servers.messages.acts import Act, Value
+from servers.messages.acts import Act, TurnReport, Value
 from servers.messages.wording import FixedSentences, Repertoire, Worded
 
 
@@ -22,9 +22,10 @@ class Generator(Server):
         now: str,
         caller: str | None = None,
         variables: dict[str, Any] | None = None,
+        turn: TurnReport | None = None,
     ) -> Worded:
         """Word a turn's acts. `values` are those of each frame's slots."""
-        return Worded(*self._wording.say(acts, values, now, caller, variables))
+        return Worded(*self._wording.say(acts, values, now, caller, variables, (turn or {}).get("action_results")))
 
     @operation()
     def fixed_sentences(self) -> FixedSentences:

@@ -1,6 +1,7 @@
 """Chooses and fills the template for each act."""
 
 import re
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -29,6 +30,31 @@ class _Moment(str):
         self.weekday = WEEKDAYS[moment.weekday()].title()
 
 
+class _Fields:
+    """An object in an action's result. A field that it lacks is empty, so that a thin answer spoils no reply."""
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self._fields = fields
+
+    def __getitem__(self, name: str) -> Any:
+        return _forgiving(self._fields.get(name, {}))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __str__(self) -> str:
+        return ""
+
+
+def _forgiving(result: Any) -> Any:
+    if isinstance(result, list):
+        return list(map(_forgiving, result))
+    return _Fields(result) if isinstance(result, dict) else result
+
+
 class Wording:
     def __init__(self, domain: Domain) -> None:
         self._task, self._on_sample_data = domain.task, domain.data_file is None
@@ -43,6 +69,7 @@ class Wording:
         now: str,
         caller: str | None = None,
         variables: dict[str, Any] | None = None,
+        results: dict[str, Any] | None = None,
     ) -> tuple[str, str | None]:
         """Word a turn's acts. Also gives any mistake in the domain's wording, for which a plain one had to stand in."""
         sentences, mistake = [""] * len(acts), None
@@ -51,12 +78,14 @@ class Wording:
         line: dict[str, Any] = {name: facts[name] for name in OF_THE_LINE if name not in self._unfilled}
         line |= {name: _Moment(moment) for name in ("opens", "closes") if (moment := line.get(name))}
         line["variables"] = said
+        line["results"] = _forgiving(results or {})
         # An echo is worded last, since it leaves out what the other acts say.
         for at, act in sorted(enumerate(acts), key=lambda entry: entry[1]["act"] == "echo"):
             frame = self._task.frames.get(act["frame"], self._task.first)
             known = act.get("details", {}).get("values", values.get(frame.name, {}))
-            details = Details(self._task, frame, known, now, said)
+            details = Details(self._task, frame, known, now, said, results or {})
             told = details.of(act, " ".join(sentences) if act["act"] == "echo" else "")
+            told["result"] = _forgiving(told.get("result", (results or {}).get(frame.name, {})))
             # Asking for the rest of a value takes the place of the question.
             names = ["rest"] if told.get("hint") == "rest" else [act["act"], told.get("hint")]
             for name in filter(None, names):

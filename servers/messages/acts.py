@@ -53,6 +53,11 @@ class TurnReport(TypedDict, total=False):
     # The topic of Answers: that was answered, or else that a question had none.
     topic: str
     unanswered: bool
+    # The record or action that has just succeeded, or that one's outcome is unknown.
+    saved: dict[str, Any]
+    unsettled: bool
+    # By frame, what the call's actions have given.
+    action_results: dict[str, Any]
     slot_confidence: dict[str, float]
     # How the caller is asked to answer, such as "spell".
     hint: str | None

@@ -1,5 +1,7 @@
 """What the dialogue asks of the backend, and what it gets back as `result`."""
 
+import hashlib
+import json
 from typing import Any, Literal, NotRequired, TypedDict
 
 from hub.messages import Message
@@ -109,6 +111,28 @@ class Amendment(TypedDict):
     if_unchanged: NotRequired[bool]
 
 
+class Sending(TypedDict):
+    """What a frame's Send:, Change: or Cancel: lines need besides the record. `values` are those of their blanks."""
+
+    frame: str
+    values: dict[str, Any]
+    now: str
+    variables: dict[str, Any]
+    # The names of the secret slots.
+    hidden: list[str]
+    # What is never stored: more `values` and `state`, whether either `is_needed`, and the `words` to hide in errors.
+    secrets: NotRequired[dict[str, Any]]
+    # The journal has this in their place.
+    needs_secrets: NotRequired[bool]
+
+
+class Refused(TypedDict):
+    """What the caller is told of a refusal, and the slot to ask for again. Either may be empty."""
+
+    say: str
+    slot: str
+
+
 class Record(TypedDict):
     """A request to save a frame. `serial` counts the call's records, so that asking twice saves one."""
 
@@ -119,10 +143,27 @@ class Record(TypedDict):
     once: NotRequired[bool]
     pin: NotRequired[str | None]
     amends: NotRequired[Amendment]
+    send: NotRequired[Sending]
+    # Of a record from the journal: the reference that its action was given, and its PIN as that is stored.
+    reference: NotRequired[str]
+    pin_hash: NotRequired[str]
     # The caller's number is kept with it, to know them by when they call again.
     remember: NotRequired[bool]
     # It is no record, but the wish that this number should not be called. The `reference` is then the number.
     opts_out: NotRequired[bool]
+
+
+def verb_of(record: Record) -> str:
+    return record["amends"]["action"] if "amends" in record else "save"
+
+
+def digest_of(record: Record) -> str:
+    """Give what two records have alike only if they ask for the same."""
+    content = record["content"]
+    asked: list[Any] = [record["kind"], "send" in record and record["send"]["frame"], verb_of(record)]
+    asked += [record["amends"]["reference"]] if "amends" in record else []
+    asked += [[part.get("state"), part.get("rows")] for part in (content, *content.get("parts", ()))]
+    return hashlib.sha256(json.dumps(asked, sort_keys=True).encode()).hexdigest()[:16]
 
 
 class Saved(TypedDict):
@@ -132,6 +173,13 @@ class Saved(TypedDict):
     replaces: NotRequired[bool]
     # The record to amend had been changed or cancelled by another call, so nothing was done.
     is_stale: NotRequired[bool]
+    # An action has a `result`, or else one of the next three. One that `has_failed` is known to have done nothing.
+    result: NotRequired[Any]
+    refusal: NotRequired[Refused]
+    has_failed: NotRequired[bool]
+    is_unsettled: NotRequired[bool]
+    # The outcome is that of another record, which a failed turn had sent: its `frame`, `verb` and content.
+    earlier: NotRequired[dict[str, Any]]
 
 
 class Claim(TypedDict):

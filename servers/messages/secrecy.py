@@ -1,11 +1,13 @@
 """What the dialogue says of a turn's secrets, and errors that do not repeat them."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypedDict
 
 from hub.errors import HubbubError, SourceError
 
+HIDDEN = "****"
 WITHHELD_CAUSE = "the cause is withheld, since it may hold a secret"
 
 
@@ -37,3 +39,21 @@ def discreetly(is_secret: object) -> Iterator[None]:
             raise
         where = error.place if isinstance(error, SourceError) else type(error).__name__
         raise HubbubError(f"{where}: {WITHHELD_CAUSE}") from None
+
+
+def masked(data: Any, secrets: Iterable[str]) -> Any:
+    """Hide these values wherever they stand in plain data, as in a row that a query found by one."""
+    if not (sought := "|".join(map(re.escape, sorted(secrets, key=len, reverse=True)))):
+        return data
+    pattern = re.compile(rf"(?<!\w)(?:{sought})(?!\w)", re.IGNORECASE)
+
+    def mask(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: mask(inner) for key, inner in value.items()}
+        if isinstance(value, list):
+            return list(map(mask, value))
+        if isinstance(value, str):
+            return pattern.sub(HIDDEN, value)
+        return HIDDEN if type(value) is int and pattern.fullmatch(str(value)) else value
+
+    return mask(data)

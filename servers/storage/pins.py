@@ -24,6 +24,8 @@ class Guard(NamedTuple):
 
     pin: str
     caller: str | None
+    # In place of the PIN, for a record that has waited in the journal of actions.
+    hashed: str = ""
 
     @property
     def number(self) -> str | None:

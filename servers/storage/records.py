@@ -11,12 +11,23 @@ import sqlalchemy as sa
 from hub.errors import HubbubError
 from servers.storage.engines import explained
 from servers.storage.pins import Guard, begin_attempt, forgive, hash_pin, matches
-from servers.storage.schema import pins, records
+from servers.storage.schema import actions, pins, records
 
 # Digits, so that a reference can be keyed. It grows when the short ones run out.
 _REFERENCE_LENGTHS = [6] * 4 + [8] * 4 + [10] * 12
+_MOST_RACES = 5
 # With no reference, a PIN is tried on this many of the caller's latest records.
 _LATEST = 3
+
+
+def unused_reference(connection: sa.Connection) -> str:
+    """Draw a reference that no record has, and that no action has been given for its record."""
+    for length in _REFERENCE_LENGTHS:
+        reference = str(10 ** (length - 1) + secrets.randbelow(9 * 10 ** (length - 1)))
+        is_taken = sa.or_(*(sa.exists().where(table.c.reference == reference) for table in (records, actions)))
+        if not connection.scalar(sa.select(is_taken)):
+            return reference
+    raise HubbubError("no unused reference was found")
 
 
 def save_record(
@@ -28,20 +39,21 @@ def save_record(
     content: dict[str, Any],
     guard: Guard | None = None,
     caller: str | None = None,
+    reserved: str | None = None,
 ) -> str:
     """Commits the record and returns its reference. Saving a call's `serial` again replaces that record."""
     same = (records.c.call_id == call) & (records.c.serial == serial)
     row = {"domain": domain, "kind": kind, "time": time.time(), "content": json.dumps(content), "caller": caller}
-    lock = {"caller": guard.number, "hash": hash_pin(guard.pin)} if guard else None
-    for length in _REFERENCE_LENGTHS:
-        # If the reference is taken, the next round draws another.
+    lock = {"caller": guard.number, "hash": guard.hashed or hash_pin(guard.pin)} if guard else None
+    for wanted in (reserved, *[None] * _MOST_RACES):
+        # If another call has just taken the reference, the next round draws another.
         with explained(f"cannot save the {kind}"), suppress(sa.exc.IntegrityError):
             with engine.begin() as connection:
                 if reference := connection.scalar(sa.select(records.c.reference).where(same)):
                     connection.execute(records.update().where(same).values(row))
                     connection.execute(pins.delete().where(pins.c.reference == reference))
                 else:
-                    reference = str(10 ** (length - 1) + secrets.randbelow(9 * 10 ** (length - 1)))
+                    reference = wanted or unused_reference(connection)
                     connection.execute(records.insert().values(reference=reference, call_id=call, serial=serial, **row))
                 if lock:
                     connection.execute(pins.insert().values(reference=reference, **lock))

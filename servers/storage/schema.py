@@ -180,3 +180,29 @@ turn_digests = sa.Table(
     sa.Column("text", sa.Text),
     sa.Column("unparsed", sa.Text),
 )
+
+# The journal of actions: a row for each line that an action sends. servers/storage/journal.py explains the columns.
+actions = sa.Table(
+    "hubbub_actions",
+    metadata,
+    sa.Column("key", sa.String(64), primary_key=True),
+    sa.Column("call_id", sa.String(200), nullable=False),
+    sa.Column("serial", sa.Integer, nullable=False),
+    sa.Column("step", sa.Integer, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("domain", sa.Text, nullable=False),
+    sa.Column("target", sa.Text, nullable=False),
+    sa.Column("reference", sa.String(200), nullable=False, index=True),
+    sa.Column("caller", sa.Text),
+    sa.Column("record", sa.Text, nullable=False),
+    sa.Column("status", sa.String(20), nullable=False, index=True),
+    sa.Column("outcome", sa.Text),
+    sa.Column("problem", sa.Text),
+    sa.Column("tries", sa.Integer, nullable=False),
+    sa.Column("in_doubt", sa.Boolean, nullable=False),
+    sa.Column("is_told", sa.Boolean, nullable=False),
+    sa.Column("time", sa.Double, nullable=False),
+    sa.Column("due", sa.Double, nullable=False),
+    sa.Column("expires", sa.Double, nullable=False),
+    sa.UniqueConstraint("call_id", "serial", "step", name="hubbub_actions_once"),
+)

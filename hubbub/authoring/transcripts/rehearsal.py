@@ -33,7 +33,7 @@ def rehearsal(
                 return list(connection.scalars(sa.select(records.c.reference)))
 
         caller = undo.enter_context(_caller(domain.task, voice, folder / "caller.wav")) if spoken else None
-        yield Runner(undo.enter_context(System(domain.path, db=url, **options)), saved, now, caller)
+        yield Runner(undo.enter_context(System(domain.path, db=url, dry_run=True, **options)), saved, now, caller)
 
 
 def _caller(task: Task, voice: str | None, recording: Path) -> contextlib.AbstractContextManager[Voice]:

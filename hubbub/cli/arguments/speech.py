@@ -21,6 +21,7 @@ def add_to(commands: Commands) -> None:
         command.add_argument("--caller", metavar="NUMBER", help="the number that the call comes from")
         command.add_argument("--outgoing", action="store_true", help="go as a call that was dialled would")
         flags.add_variables_flag(command)
+        command.add_argument("--dry-run", action="store_true", help="send no action, and take each as done")
 
     listen = commands.add("listen", "conversations", "Recognize and parse each file as a call's first turn.", hub=True)
     listen.usage = "hubbub listen [options] DOMAIN AUDIO...\n       hubbub listen [options] --sentences FILE AUDIO..."
