@@ -7,6 +7,7 @@ from typing import Any
 
 from hubbub.review.turn import LoggedTurn
 from hubbub.review.word_errors import WordErrors, compare, scored_words
+from servers.messages.acts import YES_OR_NO
 from servers.storage.schema import CORE_METRICS
 
 Metrics = dict[str, float | None]
@@ -17,8 +18,8 @@ _ERROR_ACTS = (
     *("unknown", "invalid", "wrong_pin", "locked"),
 )
 _HELPFUL_HINTS = ("example", "keypad", "spell", "dial")
-_FINISHING_ACTS = {"saved", "done", "found"}
-_QUESTIONS = ("prompt", "confirm", "clarify", "present", "change", "add", "found", "retry")
+_FINISHING_ACTS = {"saved", "changed", "cancelled", "done", "found"}
+_QUESTIONS = ("prompt", "clarify", "present", "change", "add", *YES_OR_NO)
 
 
 def metrics_of(turns: Sequence[LoggedTurn], ended: bool = True) -> Metrics:

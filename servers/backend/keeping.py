@@ -9,7 +9,7 @@ from servers.messages.queries import Record, Saved
 from servers.storage.amendments import amend_record
 from servers.storage.do_not_call import add_number
 from servers.storage.pins import Guard
-from servers.storage.records import save_record
+from servers.storage.records import owner_of, save_record
 from servers.storage.tallies import has_another
 
 
@@ -21,7 +21,7 @@ def keep(engine: sa.Engine, domain: str, call: str, record: Record, caller: str 
         return Saved(reference=number or "")
     kind, serial, content = record["kind"], record["serial"], record["content"]
     if record.get("once"):
-        content = {**content, "owner": number_of(caller) or f"call {call}"}
+        content = {**content, "owner": owner_of(call, caller)}
     if amends := record.get("amends"):
         is_done = amend_record(engine, call, serial, domain, kind, amends, content)
         return Saved(reference=amends["reference"], is_stale=not is_done)

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import sqlalchemy as sa
 
-from hub.errors import Place
+from hub.errors import HubbubError, Place
 from hub.server import Server, operation
 from hub.serving import explain
 from servers.backend.actions.outbox import Outbox
@@ -23,12 +23,24 @@ from servers.domain.queries import check_queries, zone_of
 from servers.domain.task import Named
 from servers.messages.acts import Row
 from servers.messages.calls import call_clock, number_of
-from servers.messages.queries import BackendReply, Claim, Expression, LocalTime, Opened, Query, Record, Rows, Saved
+from servers.messages.queries import (
+    BackendReply,
+    Claim,
+    Expression,
+    Found,
+    LocalTime,
+    Opened,
+    Query,
+    Record,
+    Rows,
+    Saved,
+    Search,
+)
 from servers.messages.secrecy import WITHHELD_CAUSE, discreetly
 from servers.slots.base import SpokenValue
 from servers.slots.open import OpenType
 from servers.storage.pins import Guard
-from servers.storage.records import find_record
+from servers.storage.records import find_record, search_records
 from servers.web_service import ServiceError
 
 MAX_COUNTED = 100_000
@@ -184,9 +196,21 @@ class Backend(Server):
         return BackendReply(await self._store.use(keep, self._domain.name, call, record, caller))
 
     @operation()
-    def find(self, claim: Claim, caller: str | None = None) -> asyncio.Task[BackendReply]:
-        """Open the saved record that a PIN guards."""
+    def find(self, claim: Claim | Search, caller: str | None = None) -> asyncio.Task[BackendReply]:
+        """Open the saved record that a PIN guards, or search for a caller's records."""
+        if "by" in claim:
+            return self.loop.create_task(self._search(claim, self.call, caller))
         return self.loop.create_task(self._store.use(self._find, claim, Guard(claim["pin"], caller)))
+
+    async def _search(self, search: Search, call: str, caller: str | None) -> BackendReply:
+        try:
+            found = await self._store.use(search_records, self._domain.name, search, call, caller)
+        except HubbubError:
+            # Knowing a returning caller is a courtesy, and not worth failing a turn for.
+            if search["by"] != "number":
+                raise
+            found = []
+        return BackendReply(Found(records=found))
 
     def _find(self, engine: sa.Engine, claim: Claim, guard: Guard) -> BackendReply:
         found = find_record(engine, self._domain.name, claim["kind"], claim.get("reference"), guard)

@@ -30,6 +30,8 @@ def answer_question(situation: Situation, heard: CallerTurn, changing: str | Non
         return not heard.denied and answer_offer(situation, slot, offer, heard)
     if act in ("add", "found"):
         return _answer_anything_else(situation, heard)
+    if act == "unfound":
+        return _answer_unfound(situation, heard)
     if act == "retry":
         if heard.answer == "no" and _is_plain(heard):
             hand_over(situation)
@@ -93,7 +95,11 @@ def _answer_open_question(situation: Situation, heard: CallerTurn) -> bool:
         return False
     saved = [act for act in situation.context["said"] if act["act"] == "saved"]
     if saved and heard.answer == "no" and heard.has_any(cues.OBJECTIONS):
-        situation.context["remarks"].append({"act": "read_only", "frame": saved[0]["frame"]})
+        saver = situation.task.frames[saved[0]["frame"]]
+        if finder := situation.task.finder_of(saver, "change") or situation.task.finder_of(saver, "cancel"):
+            focus_on(situation, finder)
+        else:
+            situation.context["remarks"].append({"act": "read_only", "frame": saver.name})
     elif heard.answer == "no" and situation.detail("again"):
         situation.context["leaving"] = True
     else:
@@ -168,6 +174,16 @@ def _answer_read_back(situation: Situation, heard: CallerTurn) -> bool:
         situation.setback(None)
     heard.use_up("Done", UNSURE)
     return True
+
+
+def _answer_unfound(situation: Situation, heard: CallerTurn) -> bool:
+    """Take the answer to whether the details that found nothing were heard right."""
+    if heard.answer == "yes":
+        situation.form["confirmed"] = snapshot(situation.form)
+    elif heard.answer == "no" and _is_plain(heard) and not heard.find("Slot_Name"):
+        situation.form["slots"].clear()
+        situation.remark("misheard")
+    return bool(heard.answer)
 
 
 def _answer_anything_else(situation: Situation, heard: CallerTurn) -> bool:

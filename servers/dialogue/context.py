@@ -92,6 +92,13 @@ class View(TypedDict):
     neighbour: NotRequired[Order]
 
 
+class Hint(TypedDict):
+    """A value said of a saved record. Its `side` is "old" if the record has it, "new" if it is to, or else empty."""
+
+    concept: Concept
+    side: str
+
+
 class Form(TypedDict):
     """A frame being filled. `offers` and `views` are by slot, with the frame's own Query: under ""."""
 
@@ -116,18 +123,28 @@ class Form(TypedDict):
     routed: NotRequired[bool]
     # Of steps: the columns that were asked about, to be answered once the rows are up to date.
     asked: NotRequired[list[str | None]]
-    # Of a part that was taken up again: how it was.
+    # Of a part or a record that was taken up again: how it was.
     was: NotRequired[dict[str, Any]]
     # Of a frame that gathers: there is nothing more to add.
     closed: NotRequired[bool]
-    # Of a frame with a PIN: the caller wants none; their number was not enough; the record that it opened.
+    # Of a frame with a PIN: the caller wants none; their number was not enough; this call saved no such record.
     declined: NotRequired[bool]
     needs_reference: NotRequired[bool]
+    is_from_another_call: NotRequired[bool]
+    # Of a finder: the caller's records, the slots that they were found by, and what was said of them.
+    records: NotRequired[list[Opened]]
+    identified: NotRequired[dict[str, Any]]
+    hints: NotRequired[list[Hint]]
+    # The one that is meant, and whether the caller has heard it.
     found: NotRequired[Opened]
+    is_read_out: NotRequired[bool]
     # The record that saving this form changes or cancels.
     amends: NotRequired[Amendment]
     # The options that an action was refused for: each one's slot, the basis of its offer, and its row.
     gone: NotRequired[list[list[Any]]]
+    # Whom its carried values belong to, and whose earlier records have been looked in.
+    recalled: NotRequired[dict[str, Any]]
+    remembered: NotRequired[dict[str, Any]]
 
 
 class Part(TypedDict):
@@ -213,6 +230,8 @@ class Context(Plan):
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]
+    # Who the caller has shown themselves to be, by the slots of Known_By:.
+    known: NotRequired[dict[str, Any]]
     # The system placed the call; the other party has asked not to be called again.
     outgoing: NotRequired[bool]
     opted_out: NotRequired[bool]

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
 from servers.dialogue import (
+    finding,
     history,
     inquiries,
     outgoing,
     records,
     recovery,
+    remembering,
     repairing,
     retrieval,
     screening,
@@ -30,7 +32,7 @@ from servers.domain.answers import Topic
 from servers.domain.task import Task
 from servers.messages.acts import Act
 from servers.messages.meanings import Concept
-from servers.messages.queries import Opened, Rows, Saved
+from servers.messages.queries import Rows, Saved
 
 # An utterance this well covered was at least in the domain's language, even if it filled nothing.
 FAMILIAR_COVERAGE = 0.6
@@ -122,6 +124,8 @@ def step(
         if event.caller:
             context["caller"] = event.caller
         outgoing.greet(situation, event.outgoing, event.voicemail)
+        if not event.outgoing and (request := remembering.ask_if_returning(situation)):
+            return Outcome(context, [], request)
     elif isinstance(event, Suggested):
         suggestions.take_suggestions(situation, event.concepts)
     elif isinstance(event, Silence):
@@ -157,6 +161,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         if "asked" in context and (ending := answer(situation)):
             return _end_aside(context, ending)
         suggestions.sift_suggestions(situation)
+        remembering.drop_if_another_person(situation)
         retrieval.drop_stale(situation)
         if only_listen:
             return Outcome(context, [])
@@ -164,6 +169,8 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         move = RECONSIDER if route(situation) else next_move(situation)
     if isinstance(move, Request):
         return Outcome(context, [], move)
+    if "amends" in situation.form:
+        move["details"] = {**move.get("details", {}), "amending": True}
     echo(situation, move)
     context["said"], context["remarks"] = [*_tidied(context["remarks"]), recovery.with_help(situation, move)], []
     context["done"] = move["act"] == "close"
@@ -195,7 +202,11 @@ def _take_result(situation: Situation, result: Mapping[str, object]) -> None:
     elif kind == outgoing.WAITING:
         outgoing.take_opt_out(situation, bool(result["reference"]))
     elif kind == "claim":
-        records.take_claim(situation, cast(Opened, result))
+        finding.take_found(situation, dict(result))
+    elif kind == remembering.GREETING:
+        remembering.take_returning(situation, dict(result))
+    elif kind == remembering.RECALL:
+        remembering.take_recalled(situation, dict(result))
     elif kind == "rows":
         retrieval.take_rows(situation, name, cast(Rows, result))
     elif kind == "answer":

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from servers.dialogue import amending, records
+from servers.dialogue import amending, records, remembering
 from servers.dialogue.context import Part, label_of, snapshot, state_of
+from servers.dialogue.handing_over import hand_over
 from servers.dialogue.hinting import best_described
 from servers.dialogue.parts import about
-from servers.dialogue.recovery import hand_over
 from servers.dialogue.situation import RECONSIDER, Move, Request, Situation
 from servers.dialogue.stored import ask_for_theirs, identity_in, parts_in, theirs_in
 from servers.messages.queries import Claim, Opened, Search
@@ -32,9 +32,14 @@ def next_move(situation: Situation) -> Move:
 def _seek(situation: Situation) -> Move:
     """Ask for what opens the records, and then for them. With the caller's number, a PIN alone is tried first."""
     context, frame, form, saver = situation.context, situation.frame, situation.form, situation.saver
+    if context["wrong_pins"] >= MOST_WRONG_TRIES:
+        # The call went on to a fallback, which must not earn it more tries.
+        _count_wrong_try(situation)
+        return RECONSIDER
     if frame.identity:
-        missing = situation.missing()
-        return situation.act("prompt", missing[0]) if missing else ask_for_theirs(situation, saver, "claim")
+        if not (missing := situation.missing()):
+            return ask_for_theirs(situation, saver, "claim")
+        return remembering.spare(situation, missing[0]) or situation.act("prompt", missing[0])
     reference, secret, state = frame.reference, frame.pin, state_of(form)
     is_perhaps_of_this_call = frame.purpose != "read" and context["saves"] and not form.get("is_from_another_call")
     if not (reference and secret) or is_perhaps_of_this_call:
@@ -51,7 +56,7 @@ def _seek(situation: Situation) -> Move:
 def take_found(situation: Situation, result: dict[str, Any]) -> None:
     context, frame, form = situation.context, situation.frame, situation.form
     context["history"] = []
-    if result.get("unreachable"):
+    if result.get("failed"):
         situation.remark("unreachable")
         amending.leave(situation)
     elif frame.identity:
@@ -106,9 +111,10 @@ def _take_claim(situation: Situation, result: dict[str, Any]) -> None:
 
 
 def _count_wrong_try(situation: Situation, is_locked: bool = False) -> bool:
-    """Tell whether there have now been too many, and if so end the call."""
+    """Tell whether there have now been too many, and if so pass the call on."""
     situation.context["wrong_pins"] += 1
     if is_locked := is_locked or situation.context["wrong_pins"] >= MOST_WRONG_TRIES:
+        situation.context["wrong_pins"] = MOST_WRONG_TRIES
         situation.remark("locked")
         hand_over(situation)
     return is_locked

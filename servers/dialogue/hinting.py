@@ -47,7 +47,7 @@ def _parted(heard: CallerTurn, concept: Concept) -> list[Concept]:
     if (middle := amending.parting_word(heard.words, leaf["words"])) is None:
         return [concept]
     halves = [at for at in leaf["words"] if at < middle], [at for at in leaf["words"] if at > middle]
-    if times.is_before_the_hour(heard.words[halves[0][-1]]) and not amending.side_of(heard.words, halves[0][0], middle):
+    if amending.is_short_of_an_hour(heard.words, halves[0][0], middle):
         return [concept]
     return [{**leaf, "words": half, "value": " ".join(heard.words[at] for at in half)} for half in halves]
 

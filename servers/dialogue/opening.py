@@ -17,7 +17,7 @@ def hold_back(situation: Situation, heard: CallerTurn) -> bool:
     if not situation.frame.only_asks:
         return False
     task = situation.task
-    frames = [frame for frame in task.frames.values() if frame.slots and not frame.gathers]
+    frames = [frame for frame in task.frames.values() if frame.slots and not (frame.gathers or frame.find)]
     is_named = named_frames(task, heard.concepts) or any(is_called(frame, heard.concepts) for frame in frames)
     secrets = [slot for slot in task.slots() if slot.is_secret]
     has_a_secret = any(slot.takes(one["name"]) for one in descendants(heard.concepts) for slot in secrets)

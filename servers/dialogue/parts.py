@@ -15,7 +15,7 @@ def focus_on(situation: Situation, frame: Frame) -> None:
     forms, left = context["forms"], context["focus"]
     if left != frame.name and left in forms:
         old = situation.task.frames[left]
-        if (old.part_of and is_blank(forms[left])) or (old.only_informs and not old.slots):
+        if (old.part_of and is_blank(forms[left])) or (old.only_informs and not old.slots) or old.find:
             del forms[left]
     context["focus"] = frame.name
     if frame.name not in forms or forms[frame.name].get("finished"):

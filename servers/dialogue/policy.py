@@ -1,6 +1,6 @@
 """What to do next: clarify, sign off, retrieve and present, or prompt. The first that applies is done."""
 
-from servers.dialogue import day_search, opening, parts, records, searching
+from servers.dialogue import day_search, opening, parts, records, remembering, searching
 from servers.dialogue.context import label_of, page_of, total_of, words_of
 from servers.dialogue.presenting import present
 from servers.dialogue.signing_off import sign_off
@@ -97,7 +97,8 @@ def _prompt(situation: Situation) -> Move:
             break
     # A range of days is searched as soon as the rest is known.
     wanted = [slot for slot in wanted if not day_search.days_to_try(situation, slot)] or wanted
-    return situation.act("prompt", min(wanted, key=lambda slot: slot.name in situation.form["skipped"]))
+    slot = min(wanted, key=lambda slot: slot.name in situation.form["skipped"])
+    return remembering.spare(situation, slot) or situation.act("prompt", slot)
 
 
 def _first_needs(situation: Situation, slot: Slot, seen: set[Slot]) -> list[Slot]:

@@ -1,21 +1,21 @@
-"""Saves a frame, with its PIN, and finds it again on a later call."""
+"""Saves a frame, with its PIN."""
 
 from typing import Any
 
 from servers.dialogue import sending
 from servers.dialogue.constraints import reported
-from servers.dialogue.context import Filled, Form, Part, new_form, rows_of, state_of
-from servers.dialogue.handing_over import hand_over
-from servers.dialogue.parts import about, chosen_rows, parts_of
+from servers.dialogue.context import Form, Part, rows_of, state_of
+from servers.dialogue.parts import chosen_rows, parts_of
 from servers.dialogue.secrets import values_in
-from servers.dialogue.situation import RECONSIDER, Request, Situation
+from servers.dialogue.situation import Request, Situation
+from servers.dialogue.stored import identity_in
 from servers.domain.phrases import fill_text
 from servers.domain.task import Frame
 from servers.messages.acts import Act, Row
-from servers.messages.queries import Claim, Opened, Record, Saved
+from servers.messages.queries import Record, Saved
 from servers.messages.secrecy import masked
 
-MOST_WRONG_PINS = 3
+_DONE = {"save": "saved", "change": "changed", "cancel": "cancelled"}
 
 
 def save(situation: Situation) -> Act | Request:
@@ -30,6 +30,8 @@ def save(situation: Situation) -> Act | Request:
     record = Record(kind=frame.save, serial=sending.next_serial(context), content=content)
     if frame.round:
         content["round"] = fill_text(frame.round.parts, situation.lookup)
+    if situation.task.remembers(frame):
+        record["remember"] = True
     if frame.once:
         record["once"] = True
     if secret and secret.name in form["slots"]:
@@ -73,71 +75,10 @@ def take_saved(situation: Situation, result: Saved) -> None:
     situation.form["finished"] = True
     has_pin, replaces = bool(pin and not pin.get("doubtful")), bool(result.get("replaces"))
     told = {"result": result["result"]} if result.get("result") is not None else {}
-    situation.remark("saved", reference=result["reference"], has_pin=has_pin, replaces=replaces, **told)
-
-
-def recall(situation: Situation) -> Act | Request:
-    """Ask for what opens a record, and read it out. With the caller's number, the PIN alone is tried first."""
-    context, frame, form = situation.context, situation.frame, situation.form
-    if found := form.get("found"):
-        parts = _parts_in(situation, found["content"])
-        if not (again := situation.question["act"] == "found"):
-            context["remarks"] += [about(part, "summary") for part in parts]
-        return situation.act("found", reference=found["reference"], rows=rows_in(situation, parts), again=again)
-    if context["wrong_pins"] >= MOST_WRONG_PINS:
-        # The call went on to a fallback, which must not earn it more tries.
-        _lock_out(situation)
-        return RECONSIDER
-    reference, secret = frame.reference, frame.pin
-    assert reference and secret
-    state = state_of(form)
-    if reference.name not in state and (form.get("needs_reference") or not context.get("known_caller")):
-        return situation.act("prompt", reference)
-    if secret.name not in state:
-        return situation.act("prompt", secret)
-    context["waiting"] = ["claim", ""]
-    return Request("claim", Claim(kind=frame.find, reference=state.get(reference.name), pin=state[secret.name]))
-
-
-def take_claim(situation: Situation, result: Opened) -> None:
-    context, form = situation.context, situation.form
-    context["history"] = []
-    if "problem" in result and len(form["slots"]) == 1:
-        form["needs_reference"] = True
-        situation.remark("not_by_number")
-        return
-    form["slots"].clear()
-    if "problem" not in result:
-        form["found"] = result
-        return
-    context["wrong_pins"] += 1
-    if result["problem"] == "locked" or context["wrong_pins"] >= MOST_WRONG_PINS:
-        _lock_out(situation)
-    else:
-        situation.remark("wrong_pin")
-
-
-def _lock_out(situation: Situation) -> None:
-    situation.context["wrong_pins"] = MOST_WRONG_PINS
-    situation.remark("locked")
-    hand_over(situation)
-
-
-def _parts_in(situation: Situation, content: dict[str, Any]) -> list[Part]:
-    """Read back as much of a record as today's task has frames and slots for."""
-    frames = situation.task.frames
-    saver = next(name for name, frame in frames.items() if frame.save == situation.frame.find)
-    stored = [part for part in content.get("parts", [{**content, "frame": saver}]) if part["frame"] in frames]
-    return [Part(frame=part["frame"], form=_form_of(part, list(frames[part["frame"]].slots))) for part in stored]
-
-
-def _form_of(stored: dict[str, Any], slots: list[str]) -> Form:
-    form = new_form()
-    for name in (name for name in slots if name in stored["state"]):
-        form["slots"][name] = Filled(value=stored["state"][name], parts={}, turn=0, confidence=1.0)
-        if name in stored["rows"]:
-            form["slots"][name]["row"] = stored["rows"][name]
-    return form
+    act = "stale" if result.get("is_stale") else _DONE[situation.form.get("amends", {}).get("action", "save")]
+    situation.remark(act, reference=result["reference"], has_pin=has_pin, replaces=replaces, **told)
+    if act == "saved" and situation.frame.identity:
+        context["known"] = identity_in(situation)
 
 
 def rows_in(situation: Situation, parts: list[Part]) -> list[Row]:

@@ -9,7 +9,7 @@ from servers.dialogue.secrets import is_awaited
 from servers.dialogue.situation import Situation
 from servers.domain.task import Task, concept_key
 from servers.language_model import states
-from servers.messages.acts import Act, Row, TurnReport
+from servers.messages.acts import YES_OR_NO, Act, Row, TurnReport
 from servers.messages.secrecy import HIDDEN
 from servers.slots.built_in import BUILT_IN
 
@@ -127,5 +127,5 @@ def dialogue_state(task: Task, context: Context) -> str:
         return states.checking(situation.frame.name, slot.name)
     if situation.frame.only_informs and not slot and (situation.frame.prompt or situation.frame.steps):
         return states.OPEN
-    by_act = {"confirm": states.CONFIRM, "found": states.CONFIRM, "present": states.CHOOSE, "change": states.CHANGE}
-    return (by_act | {"retry": states.CONFIRM, "add": states.ADD, "clarify": states.CHOOSE}).get(act, states.OPEN)
+    by_act = {"present": states.CHOOSE, "clarify": states.CHOOSE, "change": states.CHANGE, "add": states.ADD}
+    return states.CONFIRM if act in YES_OR_NO else by_act.get(act, states.OPEN)

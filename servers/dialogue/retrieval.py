@@ -1,12 +1,13 @@
 """Finds the rows for a query, keeps them in step with the slots, and works out why there are none."""
 
 import hashlib
+from dataclasses import replace
 from itertools import combinations, islice
 from typing import Any
 
 from servers.dialogue import searching
 from servers.dialogue.constraints import allows
-from servers.dialogue.context import Offer, View, is_settled, label_of, runs_out, state_of
+from servers.dialogue.context import Form, Offer, View, is_settled, label_of, runs_out, state_of
 from servers.dialogue.day_search import day_being_tried
 from servers.dialogue.situation import Move, Request, Situation
 from servers.domain.conditions import lines_on
@@ -14,7 +15,7 @@ from servers.domain.ordering import arranged, lies_beyond
 from servers.domain.phrases import Phrase, fill_text
 from servers.domain.sources import request_for
 from servers.domain.sql import WHERE
-from servers.domain.task import Comparison, Subject
+from servers.domain.task import Comparison, Frame, Subject
 from servers.english import replies
 from servers.messages.acts import Row
 from servers.messages.queries import Order, Rows
@@ -54,6 +55,15 @@ def _outline(steps: list[Row]) -> str:
     """Digest steps by their labels and numbers, so that the caller's place holds however they are worded."""
     cells = [[label_of(row), *(cell for cell in row.values() if type(cell) in (int, float))] for row in steps]
     return hashlib.sha256(repr(cells).encode()).hexdigest()[:16]
+
+
+def hold_chosen_rows(situation: Situation, frame: Frame, form: Form) -> None:
+    """Have the rows of a saved form stay chosen until what they were found by changes."""
+    within = replace(situation, context={**situation.context, "focus": frame.name, "forms": {frame.name: form}})
+    for name, slot in frame.slots.items():
+        if slot.options and name in form["slots"]:
+            offer = Offer(basis=_basis(within, slot.options), rows=[], offset=0, size=slot.page, presented=False)
+            form["offers"][name] = {**offer, "held": held} if (held := _held(within, name)) else offer
 
 
 def drop_stale(situation: Situation) -> None:

@@ -21,7 +21,8 @@ _SHORTEST_SOUGHT = 3
 def is_awaited(situation: Situation) -> bool:
     """Tell whether the next thing said may be a secret because of what was asked."""
     changing = situation.frame.slots.get(situation.context.get("changing", ""))
-    is_opening_a_record = situation.frame.find and "found" not in situation.form
+    is_opening_a_record = situation.frame.find and "records" not in situation.form
+    is_opening_a_record = is_opening_a_record and any(slot.is_secret for slot in situation.saver.slots.values())
     return bool(is_opening_a_record or any(slot and slot.is_secret for slot in (situation.asked, changing)))
 
 

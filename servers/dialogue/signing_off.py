@@ -1,6 +1,6 @@
 """What follows a complete frame or a goodbye: the read-back, saving, the next part, and the end of the call."""
 
-from servers.dialogue import parts, records, searching
+from servers.dialogue import amending, finding, parts, records, searching
 from servers.dialogue.context import Form, is_blank
 from servers.dialogue.deferring import take_up_later
 from servers.dialogue.situation import RECONSIDER, Move, Situation
@@ -13,7 +13,7 @@ def sign_off(situation: Situation) -> Move | None:
     if form.get("finished"):
         return _go_on(situation)
     if frame.find:
-        return _go_on(situation) if leaving else records.recall(situation)
+        return _go_on(situation) if leaving else finding.next_move(situation)
     if frame.gathers and not (leaving and situation.agreed) and (move := _gather(situation)):
         return move
     complete = not situation.missing() and (situation.agreed or not frame.query)
@@ -21,7 +21,10 @@ def sign_off(situation: Situation) -> Move | None:
         return _go_on(situation)
     if not complete:
         return None
-    if frame.confirm and not situation.agreed:
+    if amending.is_unchanged(situation):
+        situation.context["changing"] = ""
+        return RECONSIDER
+    if (frame.confirm or "amends" in form) and not situation.agreed:
         return _read_back(situation)
     if frame.save:
         return records.save(situation)
@@ -123,6 +126,6 @@ def _is_a_draft(frame: Frame, form: Form) -> bool:
 
 
 def _is_unfinished(frame: Frame, form: Form) -> bool:
-    if form.get("finished") or form.get("found") or frame.prompt or (frame.only_informs and "" in form["offers"]):
+    if form.get("finished") or "records" in form or frame.prompt or (frame.only_informs and "" in form["offers"]):
         return False
     return bool(frame.required or frame.gathers or not is_blank(form))

@@ -14,14 +14,14 @@ from servers.domain.sources import request_for
 from servers.domain.task import Frame, Slot, Subject, Task, value_of
 from servers.domain.variables import facts_of, variables_of
 from servers.messages.acts import Act
-from servers.messages.queries import Claim, Expression, Query, Record
+from servers.messages.queries import Claim, Expression, Query, Record, Search
 
 
 class Request(NamedTuple):
     """Work for the backend. `key` is the frame key that the script routes on."""
 
     key: Literal["query", "expression", "record", "claim"]
-    content: Query | Expression | Record | Claim
+    content: Query | Expression | Record | Claim | Search
 
 
 Move = Act | Request
@@ -56,6 +56,11 @@ class Situation:
     @property
     def form(self) -> Form:
         return self.context["forms"][self.context["focus"]]
+
+    @property
+    def saver(self) -> Frame:
+        """The frame that saves the records which the frame in focus finds."""
+        return self.task.saver_of(self.frame.find) or self.frame
 
     @property
     def question(self) -> Act:

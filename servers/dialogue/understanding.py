@@ -1,6 +1,6 @@
 """What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from servers.dialogue import commands, day_search, opening, outgoing
+from servers.dialogue import commands, day_search, opening, outgoing, remembering, second_thoughts
 from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import compare
@@ -45,6 +45,9 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
 def _apply(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
     context = situation.context
     undecided = context.pop("undecided", None)
+    remembering.notice_another_person(situation, heard)
+    if second_thoughts.hear(situation, heard, undecided["concepts"] if undecided else []):
+        return True
     if (undecided and opening.take_up(situation, heard, undecided)) or opening.hold_back(situation, heard):
         return True
     if undecided and heard.answer and len(heard.concepts) == 1:

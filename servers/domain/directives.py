@@ -37,9 +37,10 @@ _OF_MAP = ("Map", "Map_Credit")
 _OF_WORDS = ("Learn", "Answers", "List", "Typed_List", "Pronounce")
 _OF_LINE = ("Hand_Over", "Zone", "Hours", "Holidays")
 OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", *_OF_LINE)
-OF_FRAME = ("Query", "Save", "Gathers", "Find", "Group", "Steps", "Once", "Round", "Outgoing", "Transfer")
+_OF_RECORDS = ("Save", "Find", "Known_By", "Records")
+OF_FRAME = (*_OF_RECORDS, "Query", "Gathers", "Group", "Steps", "Once", "Round", "Outgoing", "Transfer")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
-_OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial")
+_OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial", "Remember")
 _OF_TYPE = ("Type", "Range", "Looks", "Decimals", "Pattern", "Country")
 OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *_OF_TYPE, *"Sql Lookup Options Yes No Keys Example Like Secret".split())
 
@@ -221,7 +222,7 @@ def _describe_filling(slot: Slot, line: Statement) -> None:
     elif line.directive == "Dial":
         slot.dial = int(line.texts("a number of letters from 4 to 9", "[4-9]")[0])
     else:
-        slot.assume = _is_on(line)
+        setattr(slot, line.directive.lower(), _is_on(line))
 
 
 def _test(line: Statement) -> Test:

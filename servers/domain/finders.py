@@ -62,7 +62,6 @@ def _give_questions(task: Task, finder: Frame, saver: Frame) -> None:
             if phrase and not all(finder.slot(used.slot) or slot.child(used.slot) for used in phrase.references()):
                 setattr(slot, line, None)
     finder.identity = list(finder.slots.values()) if saver.identity else []
-    finder.query = deepcopy(saver.records)
 
 
 def _reference_and_pin(place: Place) -> list[Slot]:
@@ -85,7 +84,7 @@ def _contradictions(task: Task, frame: Frame) -> Iterator[tuple[Place, str]]:
     saver = next((whole for whole in task.frames.values() if frame.name in dict(whole.gathers).values()), frame)
     for slot in (slot for slot in frame.slots.values() if slot.remember):
         if not saver.save or not slot.is_saved or slot.options or slot in frame.identity:
-            yield slot.place, f"Remember: is for a value that is saved, and has no Options: or part in Known_By:"
+            yield slot.place, "Remember: is for a value that is saved, and has no Options: or part in Known_By:"
         elif (slot.is_secret or slot.type.is_open) and not frame.known_by:
             yield slot.place, f"[{slot.name}] is private, and a number alone must not open it; add Known_By:"
 

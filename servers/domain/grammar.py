@@ -50,6 +50,8 @@ def load_grammar(domain: Domain) -> Grammar:
         read_grammar(LIBRARY / "letters.gra", into=grammar)
     if domain.has_only_examples:
         _add_counts(grammar, domain)
+    if any(frame.purpose != "read" for frame in domain.task.frames.values()):
+        _add_amending(grammar)
     _respell_words(grammar)
     _add_task_words(grammar, domain.task)
     add_lists(grammar, domain)
@@ -102,6 +104,13 @@ def _add_counts(grammar: Grammar, domain: Domain) -> None:
         grammar.nets["Number"].patterns.append(Pattern(items, grammar.nets["Number"].place, weight=0))
 
 
+def _add_amending(grammar: Grammar) -> None:
+    read_grammar(LIBRARY / "amending.gra", into=grammar)
+    for command, wording in (("Change", "moving"), ("Cancel", "calling_off")):
+        net = grammar.nets[command]
+        net.patterns.append(Pattern((Item(wording, is_call=True),), net.place))
+
+
 def _respell_words(grammar: Grammar) -> None:
     """Normalise the words of patterns, such as `e-mail` and `12`, as input is normalised."""
     for net in list(grammar.nets.values()):
@@ -133,7 +142,7 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     """List the nets of the commands, less those that the task gives no use for."""
     nets = list(_UNIVERSAL_NETS)
     nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
-    has_choices = task.first.only_asks or any(
+    has_choices = any(frame.only_asks or frame.identity for frame in task.frames.values()) or any(
         pattern.choices for net in grammar.nets.values() for pattern in net.patterns
     )
     if not task.has_queries and (

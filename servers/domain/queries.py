@@ -129,7 +129,7 @@ def zone_of(task: Task, data: "DomainData") -> ZoneInfo | None:
 def query_of(subject: Subject) -> Phrase | None:
     if isinstance(subject, Slot):
         return subject.lookup or subject.options
-    return subject.query if isinstance(subject, Frame) else None
+    return subject.query or subject.records if isinstance(subject, Frame) else None
 
 
 def conditions_of(frame: Frame) -> list[Phrase]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, lose, report
 from servers.domain import directives, endpoints, feeds, sends
+from servers.domain.finders import add_finders
 from servers.domain.inheritance import make_like, read_like
 from servers.domain.line_rules import link_hand_overs, read_hand_overs
 from servers.domain.phrases import NAME
@@ -41,6 +42,7 @@ def read_task(path: Path, types: SlotTypes | None = None) -> Task:
         raise SourceError(Place(str(path), 1), "the task has no Frame:")
     for slot, (model, frame) in reader.likes.items():
         make_like(slot, model, frame)
+    add_finders(reader.task)
     for frame in reader.task.frames.values():
         link_frame(frame)
     link_frames(reader.task)

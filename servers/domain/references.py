@@ -21,7 +21,7 @@ def link_frame(frame: Frame) -> None:
             slot.children.append(Child(slot.place, slot.type.concept, fills=True))
         if slot.dial and not slot.child(DIGITS.concept):
             slot.children.append(Child(slot.place, DIGITS.concept, fills=True))
-    for phrase in (frame.query, frame.prompt, frame.confirm, frame.round, *frame.fetch_phrases()):
+    for phrase in (frame.query, frame.records, frame.prompt, frame.confirm, frame.round, *frame.fetch_phrases()):
         _link(phrase, frame, None, None)
     _link_sends(frame)
     needs_a_query = (frame.prompt and not frame.only_asks) or frame.groups or frame.steps
@@ -114,7 +114,8 @@ def link_frames(task: Task) -> None:
             if part.part_of or part.gathers or part.save or part.find:
                 report(place, f"{name} is gathered once, and has no Gathers:, Save: or Find: of its own")
             part.part_of = frame
-        if frame.find and not any(has_lost(subject, "Type", "Save") for subject in task.subjects()):
+        is_by_pin = frame.find and frame.purpose == "read" and not frame.identity
+        if is_by_pin and not any(has_lost(subject, "Type", "Save", "Known_By") for subject in task.subjects()):
             if not (frame.pin and frame.reference):
                 report(frame.place, "a frame with Find: needs a slot of Type: digits and one of Type: pin")
             if not any(other.save == frame.find and other.pin for other in task.frames.values()):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from hub.errors import Place
@@ -27,6 +27,8 @@ MAP_SIDES = ("south", "west", "north", "east")
 FRESH_SECONDS = 600
 # The concept of the words that an open pattern takes.
 WORDS = "Words"
+# What a frame that finds a saved record does with it.
+Purpose = Literal["read", "change", "cancel"]
 
 
 def concept_key(name: str) -> str:
@@ -186,6 +188,7 @@ class Slot(Subject):
     points: Pointer | None = None
     assume: bool = False
     dial: int = 0
+    remember: bool = False
     secret: str = "no"  # Or "yes", or "saved" if the frame's record keeps it all the same.
     is_given: bool = False  # Only a variable of an outgoing call fills it.
 
@@ -243,6 +246,10 @@ class Frame(Subject):
     sends: dict[str, Send | None] = field(default_factory=dict)
     follow_ups: dict[str, list[Send]] = field(default_factory=dict)
     find: str = ""
+    purpose: Purpose = "read"
+    known_by: list[Test] = field(default_factory=list)
+    identity: list[Slot] = field(default_factory=list)  # The slots of Known_By:, or a finder's copies of them.
+    records: Phrase | None = None
     gathers: list[Named] = field(default_factory=list)
     part_of: "Frame | None" = field(default=None, repr=False)
     groups: list[Named] = field(default_factory=list)
@@ -284,7 +291,7 @@ class Frame(Subject):
                 yield from (sql for sql in (slot.sql, *(child.sql for child in filled)) if sql)
 
     def phrases(self) -> Iterator[Phrase]:
-        found = [self.query, self.prompt, self.confirm, self.round, *self.fetch_phrases()]
+        found = [self.query, self.records, self.prompt, self.confirm, self.round, *self.fetch_phrases()]
         for slot in self.slots.values():
             found += slot.phrases()
             found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
@@ -300,7 +307,7 @@ class Frame(Subject):
 
     def queries(self) -> Iterator[Phrase]:
         of_slots = (phrase for slot in self.slots.values() for phrase in (slot.lookup, slot.options))
-        return (phrase for phrase in (self.query, *of_slots) if phrase)
+        return (phrase for phrase in (self.query, self.records, *of_slots) if phrase)
 
 
 @dataclass
@@ -365,6 +372,17 @@ class Task:
         asked = [phrase for frame in self.frames.values() for phrase in (frame.prompt, frame.confirm) if phrase]
         texts = [*names, *(part for phrase in asked for part in phrase.parts if isinstance(part, str))]
         return frozenset(form for text in texts for word in spoken_words(text) for form in (word, plural_of(word)))
+
+    def saver_of(self, kind: str) -> Frame | None:
+        return next((frame for frame in self.frames.values() if kind and frame.save == kind), None)
+
+    def finder_of(self, saver: Frame, purpose: Purpose) -> Frame | None:
+        return next((one for one in self.frames.values() if one.find == saver.save and one.purpose == purpose), None)
+
+    def remembers(self, saver: Frame) -> bool:
+        """Tell whether a frame saves values that a returning caller is spared."""
+        frames = [saver, *(self.frames[name] for _, name in saver.gathers)]
+        return bool(saver.save) and any(slot.remember for frame in frames for slot in frame.slots.values())
 
     def subjects(self) -> list[Subject]:
         return [*self.frames.values(), *self.slots()]

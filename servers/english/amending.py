@@ -17,6 +17,7 @@ _OTHER_PEOPLE = frozenset(
 )
 _BEFORE_THE_NEW = re.compile(r"\b(?:to|until|till|make it|about|do|come(?: in)?)(?: the| a| this| on| at| around)*$")
 _BEFORE_THE_OLD = re.compile(r"\b(?:my|our|from|instead of|rather than)(?: the| this| on| at)*$")
+_MINUTES = ("quarter", "five", "ten", "twenty", "minutes")
 _BETWEEN_THEM = ("to", "until", "till")
 
 
@@ -56,3 +57,8 @@ def side_of(words: Sequence[str], start: int, end: int) -> Literal["old", "new",
 def parting_word(words: Sequence[str], positions: Sequence[int]) -> int | None:
     """Find the "to" of "Thursday to Friday", which in a change parts two values and spans nothing."""
     return next((at for at in positions[1:-1] if words[at] in _BETWEEN_THEM), None)
+
+
+def is_short_of_an_hour(words: Sequence[str], start: int, middle: int) -> bool:
+    """Tell "a quarter to three" and "at ten to three" from "my ten to three", which has two times."""
+    return words[middle - 1] in _MINUTES and side_of(words, start, middle) != "old"

@@ -10,10 +10,10 @@ from servers.domain.task import Frame, Slot, Task, value_of
 from servers.english import replies
 from servers.english.normalise import spoken_words
 from servers.english.relations import constraint_in_words
-from servers.messages.acts import Act, ConstraintSaid, Value
+from servers.messages.acts import YES_OR_NO, Act, ConstraintSaid, Value
 from servers.messages.secrecy import WITHHELD_CAUSE
 
-_FLAGS = ("again", "more", "handed_over", "steps", "updated", "replaces", "told", "neighbour", "unexplained")
+_FLAGS = "again more handed_over steps updated replaces told neighbour unexplained amending returning".split()
 _DEFAULTS: dict[str, Any] = dict.fromkeys(_FLAGS, False) | dict.fromkeys(("most", "than", "other", "groups"))
 _MOST_EXAMPLES = 3
 
@@ -150,9 +150,7 @@ class Details:
         elif given.get("steps"):
             answers = [replies.NEXT, *list(self.frame.tells)[:1], replies.GOODBYE]
             keypad = {"1": replies.NEXT}
-        elif name in ("confirm", "clarify", "present", "found", "retry") or (
-            name == "prompt" and slot and slot.answers
-        ):
+        elif name in ("clarify", "present", *YES_OR_NO) or (name == "prompt" and slot and slot.answers):
             answers = [replies.YES, replies.NO]
             keypad = replies.YES_OR_NO_BY_KEY
             if name == "prompt" and slot and slot.rephrase and given.get("rephrased"):

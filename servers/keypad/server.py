@@ -9,7 +9,7 @@ from servers.domain.grammar import load_grammar
 from servers.domain.spelling import Speller
 from servers.domain.task import Slot
 from servers.english import replies
-from servers.messages.acts import TurnReport
+from servers.messages.acts import YES_OR_NO, TurnReport
 from servers.messages.secrecy import discreetly
 from servers.slots.built_in import DIGITS
 
@@ -45,7 +45,7 @@ def _menu(act: str, slot: Slot | None, rows: int, is_a_list: bool) -> dict[str, 
         return replies.YES_OR_NO_BY_KEY
     if act == "clarify" or (act == "present" and is_a_list):
         return replies.choices_by_key(rows) | {MORE_KEY: replies.MORE}
-    if act in ("confirm", "present", "add", "found", "retry"):
+    if act in ("present", "add", *YES_OR_NO):
         return replies.YES_OR_NO_BY_KEY
     if not slot:
         return {}

@@ -5,11 +5,13 @@ from typing import Any, NotRequired, TypedDict
 
 from hub.messages import Message
 from servers.messages.meanings import Concept, Inquiry, NBestEntry
-from servers.messages.queries import Claim, Expression, Query, Record
+from servers.messages.queries import Claim, Expression, Query, Record, Search
 from servers.messages.secrecy import Secrecy
 from servers.messages.suggestions import Unclear
 
 Row = dict[str, Any]
+# The questions that take nothing but a yes or a no.
+YES_OR_NO = ("confirm", "found", "unfound", "retry")
 
 
 class Act(TypedDict):
@@ -126,6 +128,6 @@ class Decision(Message):
     expression: Expression | None = None
     query: Query | None = None
     record: Record | None = None
-    claim: Claim | None = None
+    claim: Claim | Search | None = None
     # The turn was not understood, and a language model may be asked about it.
     unclear: Unclear | None = None

@@ -190,18 +190,39 @@ class Claim(TypedDict):
     pin: str
 
 
+class Search(TypedDict):
+    """A request for a caller's records, sent as a claim is. The result has them as `records`, oldest first.
+
+    They are found `by` some `values`, by the number that they were saved from, as their owner's, or as this call's own.
+    """
+
+    kind: str
+    by: Literal["values", "number", "owner", "call"]
+    values: NotRequired[dict[str, Any]]
+    # It only matters whether there are any, so their contents are left out.
+    only_count: NotRequired[bool]
+
+
 class Opened(TypedDict, total=False):
     """The result of a claim: the record's `reference` and `content`, or else the `problem`, "wrong" or "locked"."""
 
     reference: str
     content: dict[str, Any]
     problem: str
+    # Only the caller's number says that it is theirs, so it is not read out.
+    is_private: bool
+
+
+class Found(TypedDict):
+    """The result of a search."""
+
+    records: list[Opened]
 
 
 class BackendReply(Message):
     """The backend's answer to any of these requests."""
 
-    result: Rows | Resolution | Saved | Opened
+    result: Rows | Resolution | Saved | Opened | Found
 
 
 class LocalTime(Message):

@@ -85,6 +85,8 @@ class SlotType:
     is_pin = False
     # It is read out digit by digit, and a wrong digit can't be told from a right one.
     is_digit_string = False
+    # Two values that are nearly alike may be the same, as `is_same` judges.
+    is_loose = False
     # It is a plain number, which says nothing without the name of its slot.
     is_quantity = False
     # It is a day or a time of day, and so may have numbers in it that count nothing.
@@ -115,6 +117,10 @@ class SlotType:
         if value is None:
             return Resolution(problem="unclear")
         return Resolution(value=value)
+
+    def is_same(self, said: Any, stored: Any) -> bool:
+        """Tell whether what a caller gives now is the value that a record has."""
+        return str(said).casefold() == str(stored).casefold()
 
     def is_within(self, found: Resolution, limits: Range) -> bool:
         """Tell whether a value is inside its slot's Range:."""

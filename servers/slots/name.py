@@ -1,12 +1,15 @@
 """`Type: name`."""
 
 import random
+import re
 from datetime import datetime
 from typing import Any
 
+from anyascii import anyascii
 from rapidfuzz.distance import Indel
 
 from servers.english import details, person_names, repairs, said_names, saying
+from servers.english.lexicon.dictionary import ways_of
 from servers.english.names import is_everyday
 from servers.english.spelled import from_key_pairs
 from servers.messages.queries import Resolution
@@ -15,6 +18,8 @@ from servers.slots.open import OpenType
 
 # In the log of a probability: about that of a rare name.
 _NO_NAME = -20.0
+# Smith and Smyth are this alike in spelling, and Tim and Tom are not.
+_ALIKE = 0.75
 
 
 class Name(OpenType):
@@ -27,6 +32,7 @@ class Name(OpenType):
     spoken_example = "Alan Wray, W-R-A-Y. P as in Peter, I, double L."
     keypad_hint = details.NAME_KEYS
     standard_kind = "code"
+    is_loose = True
 
     def resolution(self, said: SpokenValue) -> Resolution:
         name = said_names.read_name(" ".join(said.words))
@@ -38,6 +44,12 @@ class Name(OpenType):
     def is_unmistakable(self, text: str) -> bool:
         first, *rest = self.read(text).get("value", "-").lower().split()
         return self.is_plain(text) and person_names.is_given_name(first) and (bool(rest) or not is_everyday(first))
+
+    def is_same(self, said: Any, stored: Any) -> bool:
+        """The surnames must sound alike, and so must the first names if both have one."""
+        one, other = (re.findall("[a-z]+", anyascii(str(name)).lower().replace("'", "")) for name in (said, stored))
+        compared = (0, -1) if min(len(one), len(other)) > 1 else (-1,)
+        return bool(one and other) and all(_sound_alike(one[at], other[at]) for at in compared)
 
     def read_back(self, value: Any) -> str:
         return f"{value}: {'; '.join(map(saying.spell, value.split()))}"
@@ -79,3 +91,8 @@ class Name(OpenType):
 
     def plain_words(self, value: Any) -> str:
         return str(value).lower()
+
+
+def _sound_alike(one: str, other: str) -> bool:
+    is_spelled_alike = Indel.normalized_similarity(one, other) >= _ALIKE
+    return is_spelled_alike or not set(ways_of(one)).isdisjoint(ways_of(other))

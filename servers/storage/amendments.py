@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from servers.messages.queries import Amendment
 from servers.storage.engines import explained
+from servers.storage.records import holding
 from servers.storage.schema import amendments, pins, records
 
 
@@ -32,8 +33,22 @@ def amend_record(
         if is_ours and not new:
             connection.execute(pins.delete().where(pins.c.reference == asked["reference"]))
         done = {"call_id": call, "serial": serial, "domain": domain, "kind": kind, "time": time.time()}
-        contents = {"old_content": json.dumps(asked["previous"]), "new_content": new}
-        connection.execute(
-            amendments.insert().values(reference=asked["reference"], action=asked["action"], **done, **contents)
-        )
+        old = {asked["reference"]: json.dumps(asked["previous"])}
+        if is_ours and not new:
+            old |= _take_out_replaced(connection, domain, kind, asked["previous"])
+        rows = [{"reference": reference, "old_content": text} for reference, text in old.items()]
+        connection.execute(amendments.insert().values(action=asked["action"], new_content=new, **done), rows)
     return True
+
+
+def _take_out_replaced(connection: sa.Connection, domain: str, kind: str, vote: dict[str, Any]) -> dict[str, str]:
+    """Delete the votes that a withdrawn one had replaced, or the last of them would count again."""
+    if "owner" not in vote:
+        return {}
+    theirs = sa.select(records.c.reference, records.c.content).where(
+        records.c.domain == domain, records.c.kind == kind, holding("owner", vote["owner"])
+    )
+    found = {row.reference: row.content for row in connection.execute(theirs)}
+    replaced = {name: text for name, text in found.items() if json.loads(text).get("round") == vote.get("round")}
+    connection.execute(records.delete().where(records.c.reference.in_(replaced)))
+    return replaced

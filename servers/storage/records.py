@@ -9,6 +9,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
+from servers.messages.calls import number_of
+from servers.messages.queries import Opened, Search
 from servers.storage.engines import explained
 from servers.storage.pins import Guard, begin_attempt, forgive, hash_pin, matches
 from servers.storage.schema import actions, pins, records
@@ -18,6 +20,7 @@ _REFERENCE_LENGTHS = [6] * 4 + [8] * 4 + [10] * 12
 _MOST_RACES = 5
 # With no reference, a PIN is tried on this many of the caller's latest records.
 _LATEST = 3
+_MOST_FOUND = 50
 
 
 def unused_reference(connection: sa.Connection) -> str:
@@ -84,3 +87,36 @@ def find_record(engine: sa.Engine, domain: str, kind: str, reference: str | None
                 forgive(engine, attempt)
                 return {"reference": opened, "content": json.loads(content)}
     return {"problem": "wrong"}
+
+
+def holding(name: str, value: Any) -> sa.ColumnElement[bool]:
+    """Test cheaply for a field with this value, at any depth of a record's content."""
+    return records.c.content.contains(json.dumps({name: value})[1:-1], autoescape=True)
+
+
+def search_records(engine: sa.Engine, domain: str, search: Search, call: str, caller: str | None) -> list[Opened]:
+    """Give a caller's latest records, oldest first."""
+    conditions = {
+        "values": [holding(name, value) for name, value in search.get("values", {}).items()] or [sa.false()],
+        "number": [records.c.caller == number_of(caller), records.c.caller.is_not(None)],
+        "owner": [holding("owner", owner_of(call, caller))],
+        "call": [records.c.call_id == call],
+    }[search["by"]]
+    query = sa.select(records).where(records.c.domain == domain, records.c.kind == search["kind"], *conditions)
+    with explained(f"cannot look for the {search['kind']}"), engine.connect() as connection:
+        found = connection.execute(query.order_by(records.c.time.desc()).limit(_MOST_FOUND)).all()
+    if search.get("only_count"):
+        return [Opened() for _ in found]
+    return [
+        Opened(
+            reference=row.reference,
+            content=json.loads(row.content),
+            is_private=search["by"] == "owner" and row.call_id != call,
+        )
+        for row in reversed(found)
+    ]
+
+
+def owner_of(call: str, caller: str | None) -> str:
+    """Name whose vote a call's is. With no number, it is the call's own."""
+    return number_of(caller) or f"call {call}"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from servers.storage.engines import explained
+from servers.storage.records import holding
 from servers.storage.schema import records
 
 
@@ -25,7 +26,7 @@ def _contents(engine: sa.Engine, domain: str, kind: str, *conditions: sa.ColumnE
 def has_another(engine: sa.Engine, domain: str, kind: str, content: dict[str, Any], call: str, serial: int) -> bool:
     """Whether the record's owner has another in the same round."""
     owner = content["owner"]
-    is_theirs = records.c.content.contains(json.dumps({"owner": owner})[1:-1], autoescape=True)
+    is_theirs = holding("owner", owner)
     is_other = (records.c.call_id != call) | (records.c.serial != serial)
     others = _contents(engine, domain, kind, is_theirs, is_other)
     return any(other.get("owner") == owner and other.get("round") == content.get("round") for other in others)

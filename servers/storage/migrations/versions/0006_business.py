@@ -20,7 +20,7 @@ def _add_amendments() -> None:
         "hubbub_amendments",
         sa.Column("call_id", sa.String(200), primary_key=True),
         sa.Column("serial", sa.Integer, primary_key=True),
-        sa.Column("reference", sa.String(200), nullable=False, index=True),
+        sa.Column("reference", sa.String(200), primary_key=True, index=True),
         sa.Column("domain", sa.Text, nullable=False),
         sa.Column("kind", sa.Text, nullable=False),
         sa.Column("action", sa.Text, nullable=False),
