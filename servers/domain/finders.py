@@ -77,6 +77,9 @@ def _contradictions(task: Task, frame: Frame) -> Iterator[tuple[Place, str]]:
         yield frame.place, f"to find a caller's {frame.save}, {frame.name} needs Known_By: or a slot of Type: pin"
     elif is_amended and task.saver_of(frame.save) is not frame:
         yield frame.place, f"another frame has Save: {frame.save} too, so its records cannot be changed here"
+    for purpose in ("change", "cancel"):
+        if purpose in frame.sends and not frame.sends[purpose] and (frame.sends.get("save") or frame.records):
+            yield frame.place, f"your own system would not hear of a {purpose}: give {purpose.title()}: what to send"
     if frame.records and not frame.known_by:
         yield frame.records.place, "Records: needs Known_By:, to say whose they are"
     if frame.identity:
