@@ -83,7 +83,9 @@ class Backend(Server):
         self._live = LiveRows(self._domain, self._zone, provider_seconds)
         self._actions: Outbox | None = None
         if self._domain.task.has_sends and not dry_run:
-            self._actions = Outbox(self._domain, self._store, action_seconds, lease_seconds, self._forget_answers)
+            self._actions = Outbox(
+                self._domain, self._store, action_seconds, lease_seconds, self._forget_answers, self._zone
+            )
         self._retrying: asyncio.Task[None] | None = None
         self.loop = asyncio.new_event_loop()
 

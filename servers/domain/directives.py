@@ -115,8 +115,10 @@ def _add_pronunciation(task: Task, line: Statement) -> None:
 
 
 def describe_frame(frame: Frame, line: Statement) -> None:
-    if line.directive in ("Query", "Round"):
-        set_once(frame, line, read_source(line, frame) if line.directive == "Query" else line.phrase())
+    if line.directive in ("Query", "Records", "Round"):
+        set_once(frame, line, line.phrase() if line.directive == "Round" else read_source(line, frame))
+    elif line.directive == "Known_By":
+        frame.known_by += [Test(line.place, name[1:-1]) for name in line.texts("[slot] [slot]", _SLOT, then=_SLOT)]
     elif line.directive == "Gathers":
         frame.gathers += [Named(line.place, name) for name in line.texts("Frame Frame", NAME, then=NAME)]
     elif line.directive == "Group":

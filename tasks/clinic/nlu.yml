@@ -82,4 +82,4 @@ nlu:
     - back pain
     - rash
     - cold
-    - earache
+    - ear infection

@@ -40,7 +40,7 @@ def _missing_wording(subject: Subject, frame: Frame, macros: set[str], columns: 
         return not macros.isdisjoint(names) or is_lost(*(("macro", name) for name in names))
 
     slot = subject if isinstance(subject, Slot) else None
-    has_question = not slot or slot.prompt or slot.options or has_lost(slot, "Prompt", "Options")
+    has_question = not slot or slot.prompt or slot.options or slot.is_given or has_lost(slot, "Prompt", "Options")
     if subject.required and not has_question and not is_worded("prompt"):
         yield f'[{subject.name}] is required but has no question; add Prompt: "..." under it'
     read_out = [] if slot and slot.lookup else columns.of.get(subject, [])

@@ -5,11 +5,13 @@ It returns its result. Any error but those here leaves the outcome unknown.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
+
+    from servers.domain.hours import Hours
 
 
 class Refusal(Exception):  # noqa: N818
@@ -55,6 +57,8 @@ class Action:
     now: datetime
     caller: str | None
     variables: dict[str, Any]
+    hours: "Hours"
+    zone: tzinfo | None
     # An earlier try may have got through.
     is_repeat: bool
     _open_database: Callable[[], "sa.Engine"] = field(repr=False)

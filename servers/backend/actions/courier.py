@@ -6,7 +6,7 @@ import json
 import os
 import re
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, tzinfo
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -56,8 +56,8 @@ def check_settings(send: Send) -> None:
 
 
 class Courier:
-    def __init__(self, domain: Domain, open_store: Callable[[], sa.Engine]) -> None:
-        self._domain, self._open_store = domain, open_store
+    def __init__(self, domain: Domain, open_store: Callable[[], sa.Engine], zone: tzinfo | None) -> None:
+        self._domain, self._open_store, self._zone = domain, open_store, zone
         values = (os.environ.get(name, "").strip() for name in re.findall(OF_ENVIRONMENT, read_text(domain.path)))
         self._environment = [value for value in values if len(value) >= _SHORTEST_SECRET and not is_url(value)]
 
@@ -116,6 +116,8 @@ class Courier:
             now=datetime.fromisoformat(order["now"]),
             caller=entry.caller,
             variables=order["variables"],
+            hours=self._domain.task.hours,
+            zone=self._zone,
             is_repeat=entry.in_doubt,
             _open_database=self._open_store,
         )

@@ -7,6 +7,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
+from datetime import tzinfo
 from typing import Any
 
 import sqlalchemy as sa
@@ -44,13 +45,14 @@ class Outbox:
         turn_seconds: float,
         lease_seconds: float,
         after_a_try: Callable[[], None] = lambda: None,
+        zone: tzinfo | None = None,
     ) -> None:
         for frame in domain.task.frames.values():
             for send in frame.all_sends():
                 check_settings(send)
         self._domain, self._store, self._after_a_try = domain, store, after_a_try
         self._turn_seconds, self._lease_seconds = turn_seconds, lease_seconds
-        self._courier = Courier(domain, store.opened)
+        self._courier = Courier(domain, store.opened, zone)
         self._waiter = Waiter(journal.TRIED_FOR_SECONDS)
         self._tries: dict[str, asyncio.Task[None]] = {}
         self._leased: set[str] = set()

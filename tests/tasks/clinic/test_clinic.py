@@ -54,7 +54,9 @@ class Desk:
 
     def ask(self, method, name="", *lines):
         body = EVENT.format("\r\n".join(lines)).encode() if lines else None
-        with urllib.request.urlopen(urllib.request.Request(f"http://{self.path}{name}", body, LOGIN, method=method)) as got:
+        with urllib.request.urlopen(
+            urllib.request.Request(f"http://{self.path}{name}", body, LOGIN, method=method)
+        ) as got:
             return got.read().decode()
 
 
