@@ -62,14 +62,14 @@ def under_way(situation: Situation, saver: Frame) -> Form | None:
     forms = situation.context["forms"]
     if forms.get(saver.name, {"finished": False}).get("finished"):
         return None
-    begun = [forms[name] for name in (saver.name, *dict(saver.gathers).values()) if name in forms]
+    begun = [forms[name] for name in saver.with_parts if name in forms]
     begun += [part["form"] for part in parts_of(situation, saver)]
     return next((form for form in begun if not is_blank({**form, "wanted": False})), None)
 
 
 def discard(situation: Situation, saver: Frame) -> None:
     """Forget a saver's form with all of its parts."""
-    context, names = situation.context, (saver.name, *(name for _, name in saver.gathers))
+    context, names = situation.context, saver.with_parts
     context["forms"] = {name: form for name, form in context["forms"].items() if name not in names}
     context["parts"] = [part for part in context["parts"] if part["frame"] not in names]
 

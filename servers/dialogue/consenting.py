@@ -46,7 +46,9 @@ def is_reading_back(situation: Situation) -> bool:
 def proposal_of(frame: Frame) -> Proposal:
     """Give what a yes to the frame's read-back agrees to."""
     question = fill_text(frame.confirm.parts, lambda _: "") if frame.confirm else ""
-    return proposal_in(question, [re.sub("(?<=[a-z])(?=[A-Z])", " ", frame.name), *frame.names, frame.save])
+    # A template may put the question with any verb for it.
+    verbs = UNDOING if frame.purpose == "cancel" else ()
+    return proposal_in(question, [re.sub("(?<=[a-z])(?=[A-Z])", " ", frame.name), *frame.names, frame.save, *verbs])
 
 
 def _takes_yes_or_no(situation: Situation) -> bool:

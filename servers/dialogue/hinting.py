@@ -17,7 +17,7 @@ from servers.slots.built_in import COUNTS
 
 def take_hints(situation: Situation, heard: CallerTurn, saver: Frame) -> list[Hint]:
     """Take out of a turn the values that are the record's and not the finder's own."""
-    frames = [saver, *(situation.task.frames[name] for _, name in saver.gathers)]
+    frames = [situation.task.frames[name] for name in saver.with_parts]
     hints: list[Hint] = []
     for concept in list(heard.concepts):
         is_own = next(usable(situation.frame, [concept]), None)

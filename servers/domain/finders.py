@@ -84,7 +84,7 @@ def _contradictions(task: Task, frame: Frame) -> Iterator[tuple[Place, str]]:
         yield frame.records.place, "Records: needs Known_By:, to say whose they are"
     if frame.identity:
         yield from ((frame.known_by[0].place, cause) for cause in _weaknesses(frame.identity))
-    saver = next((whole for whole in task.frames.values() if frame.name in dict(whole.gathers).values()), frame)
+    saver = next((whole for whole in task.frames.values() if frame.name in whole.with_parts[1:]), frame)
     for slot in (slot for slot in frame.slots.values() if slot.remember):
         if not saver.save or not slot.is_saved or slot.options or slot in frame.identity:
             yield slot.place, "Remember: is for a value that is saved, and has no Options: or part in Known_By:"

@@ -261,6 +261,11 @@ class Frame(Subject):
     transfer: list[Clause] | None = None  # If these hold when it is finished, the call is handed over.
 
     @property
+    def with_parts(self) -> list[str]:
+        """Its own name, and those of the frames that it gathers."""
+        return [self.name, *(name for _, name in self.gathers)]
+
+    @property
     def only_informs(self) -> bool:
         return bool(self.query and not (self.confirm or self.save))
 
@@ -381,8 +386,8 @@ class Task:
 
     def remembers(self, saver: Frame) -> bool:
         """Tell whether a frame saves values that a returning caller is spared."""
-        frames = [saver, *(self.frames[name] for _, name in saver.gathers)]
-        return bool(saver.save) and any(slot.remember for frame in frames for slot in frame.slots.values())
+        slots = (slot for name in saver.with_parts for slot in self.frames[name].slots.values())
+        return bool(saver.save) and any(slot.remember for slot in slots)
 
     def subjects(self) -> list[Subject]:
         return [*self.frames.values(), *self.slots()]

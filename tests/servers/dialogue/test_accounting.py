@@ -434,7 +434,7 @@ def test_a_count_that_goes_on_with_an_unknown_word_is_checked(fly):
 
 def test_cancelling_a_booking_begins_none(fly):
     turn = fly.say("cancel my flight to Denver")
-    assert (turn.state, "haven't cancelled anything" in turn.say) == ({}, True)
+    assert (turn.state, turn.frame) == ({}, "Cancel_Itinerary")
 
 
 @pytest.mark.parametrize("words", ["I'm on vacation next week", "I'm away after the 20th"])

@@ -101,6 +101,18 @@ def test_a_known_caller_has_one_vote_and_can_dial_a_title(tmp_path):
     assert [json.loads(content)["rows"]["paper"]["label"][:8] for (content,) in stored][:2] == ["Laughter", TWINS[:8]]
 
 
+def test_a_vote_withdrawn_on_a_later_call_is_not_read_out_and_revives_none(db):
+    ask = "chat", "conference", "--db", db, "--now", "2030-05-14T10:40", "--caller"
+    run(*ask, "+13035550101", stdin="vote for the twins talk\nyes\n/new\nvote for the twins talk\nyes")
+    run(*ask, "+13035550102", stdin="vote for the twins talk\nyes")
+    turns = run(*ask, "+13035550101", stdin="withdraw my vote\nyes")[1]
+    assert [turn["say"].split(".")[0] for turn in turns[1:]] == [
+        "Shall I withdraw your vote?",
+        "Your vote is withdrawn",
+    ]
+    assert [line["count"] for line in run("tally", "conference", "--db", db)[1]] == [1]
+
+
 def test_a_vote_that_cannot_be_stored_is_not_acknowledged(db, tmp_path):
     with hubbub.System("conference", db=db) as system:
         call = system.call(now=DURING)

@@ -117,6 +117,24 @@ def test_an_offer_takes_a_yes_beside_a_request_but_not_beside_a_doubt(trip, answ
     assert ("outbound" in talk(trip, REQUEST, "the cheapest", answer).state) == chooses
 
 
-@pytest.mark.parametrize("before", [(), (REQUEST,)])
-def test_cancelling_never_suggests_that_a_saved_booking_is_gone(trip, before):
-    assert "I haven't cancelled anything" in talk(trip, *before, "cancel my flight").say
+def test_cancelling_a_draft_never_suggests_that_a_saved_booking_is_gone(trip):
+    assert "I haven't cancelled anything" in talk(trip, REQUEST, "cancel my flight").say
+
+
+def test_a_saved_itinerary_is_changed_and_then_cancelled(tmp_path):
+    with hubbub.System("travel", db=f"sqlite:///{tmp_path}/calls.db") as system:
+
+        def last(*lines):
+            with system.call(now="2030-05-14T10:40") as call:
+                return talk(call, *lines)
+
+        reference = last(*AGREED, "4 3 2 1").saved["reference"]
+        assert "don't match" in last("cancel my itinerary", reference, "9 9 9 9").say
+        moved = last("move my flight to Friday", reference, "4 3 2 1", "the first one", "yes")
+        assert moved.saved["reference"] == reference and moved.state["depart_date"] == "2030-05-17"
+        added = last("change my itinerary", reference, "4 3 2 1", "I need a hotel")
+        assert added.frame == "Hotel"
+        found = last("find my itinerary", reference, "4 3 2 1", "cancel it")
+        assert "Friday" in found.say and found.say.endswith("Shall I cancel it?")
+        assert "is cancelled" in last("cancel my itinerary", reference, "4 3 2 1", "yes").say
+        assert "don't match" in last("find my itinerary", reference, "4 3 2 1").say
