@@ -35,7 +35,8 @@ def _asked_for(situation: Situation, heard: CallerTurn) -> Frame | None:
         return named if named.identity else None
     says_cancel = bool(heard.find("Cancel")) and english.calls_off(heard.words)
     purpose: Purpose | None = "cancel" if says_cancel else named.purpose if named else None
-    if not (purpose := purpose or ("change" if heard.find("Change") else None)):
+    says_change = heard.find("Change") or english.changes_their_own(heard.words)
+    if not (purpose := purpose or ("change" if says_change else None)):
         return None
     saver = situation.task.saver_of(named.find) if named else _saver_meant(situation, heard, purpose)
     finder = saver and situation.task.finder_of(saver, purpose)

@@ -9,6 +9,7 @@ from servers.english.consent import UNDOING
 SHALL_I_CANCEL = "Shall I cancel it?"
 
 _CALLING_OFF = re.compile(rf"\b(?:{'|'.join(sorted(UNDOING))}|retract|scrap|call (?:\w+ )?off|take back|get rid)\b")
+_CHANGING = re.compile(r"(?<!n't )(?<!not )\b(?:change|move|switch|reschedule) (?:my|our)\b(?! mind)")
 _EARLIER = re.compile(r"\b(?:existing|other|old|current|previous|already|upcoming|original|saved|resched\w+)\b")
 _OWNING = frozenset(("my", "our", "his", "her"))
 _OTHER_PEOPLE = frozenset(
@@ -31,6 +32,11 @@ def name_of(purpose: str, noun: str, is_alone: bool) -> str:
 def calls_off(words: Sequence[str]) -> bool:
     """Tell "cancel it" from "never mind", which both stop what is under way."""
     return bool(_CALLING_OFF.search(" ".join(words)))
+
+
+def changes_their_own(words: Sequence[str]) -> bool:
+    """Find "move my ...", which a grammar may have taken as no more than the lead-in to a value."""
+    return bool(_CHANGING.search(" ".join(words)))
 
 
 def means_an_earlier_one(words: Sequence[str]) -> bool:
