@@ -36,6 +36,8 @@ MERGED_PROGRAMS = {
     "take_commit": "commit",
     "understand": "take_turn",
 }
+# A server that was written before these may lack them. A rule that asks for one then fails when it is run.
+LATER_OPERATIONS = ("place_call", "follow_calls", "conclude_call")
 # What the audio server answers if its block has no :routes.
 ROUTES = {"streets": ["south", "west", "north", "east"]}
 

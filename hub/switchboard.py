@@ -254,7 +254,8 @@ class Switchboard:
 
     def _deliver(self, session: Session, target: Target, number: int, message: Keys) -> Provider | None:
         while provider := self.providers.choose(target.server, session.providers):
-            declared = provider.operations[target.operation]
+            if not (declared := provider.operations.get(target.operation)):
+                raise FrameError(f"{target.server} has no operation {target.operation}")
             if self.transmit(
                 provider.peer, Frame(REQUEST, number, session.call, declared.name, declared.fitted(message))
             ):

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hub.errors import HubbubError
     from hub.server import Server, operation
+    from hubbub.dialing.dialer import Dialer
+    from hubbub.dialing.run import Dialled
     from hubbub.system import Call, System
     from hubbub.turns import Hearing, Turn
     from servers.audio.front_end import FrontEnd
@@ -18,11 +20,14 @@ if TYPE_CHECKING:
 __all__ = ["Call", "Hearing", "HubbubError", "Server", "System", "Turn", "operation"]
 __all__ += ["Action", "Refusal"]
 __all__ += ["FrontEnd", "Parser", "Reading", "Recognizer", "SlotType", "Voice"]
+__all__ += ["Dialer", "Dialled"]
 
 # Loaded on first use, so that each command pays only for what it needs, and Ctrl-C is handled from the start.
 _HOMES = {
     "hub.errors": ("HubbubError",),
     "hub.server": ("Server", "operation"),
+    "hubbub.dialing.dialer": ("Dialer",),
+    "hubbub.dialing.run": ("Dialled",),
     "hubbub.system": ("Call", "System"),
     "hubbub.turns": ("Hearing", "Turn"),
     "servers.audio.front_end": ("FrontEnd",),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hub.errors import HubbubError
 from hub.wire import Keys
+from hubbub.operating.settings import LINE_SECRETS
 from servers.domain.files import Domain
 from servers.english.recognition import WHISPER_MODEL
 from servers.models.catalogue import CATALOGUE
@@ -48,6 +49,11 @@ def hearing_settings(
             raise HubbubError(f"there is no {VOICES} or {LANGUAGE} in {adapted}; hubbub adapt makes them")
         settings |= {"adapted": os.path.abspath(adapted), "adapted_voices": has_voices}
     return settings
+
+
+def access_secrets() -> Keys:
+    """Read what the lines take from the environment, so that it shows in no list of processes."""
+    return {name: os.environ.get(f"HUBBUB_{name.upper()}") or None for name in LINE_SECRETS}
 
 
 def llm_setting(url: str | None) -> str | None:

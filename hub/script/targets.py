@@ -2,7 +2,7 @@
 
 from hub.errors import suggestion
 from hub.mistakes import is_lost, lose, report
-from hub.released import MERGED_PROGRAMS, spelled_as_in, why_gone
+from hub.released import LATER_OPERATIONS, MERGED_PROGRAMS, spelled_as_in, why_gone
 from hub.script.model import BUILTIN, BUILTIN_OPERATIONS, Rule, Script, Target
 
 
@@ -42,7 +42,7 @@ def _expand(rule: Rule, target: Target, script: Script) -> list[Target]:
             _fail(rule, f"there is no server {name}{suggestion(name, [*script.servers, *script.groups, BUILTIN])}")
         return []
     operations = BUILTIN_OPERATIONS if name == BUILTIN else script.servers[name].operations
-    if not spelled_as_in(operations, operation):
+    if not spelled_as_in(operations, operation) and operation not in LATER_OPERATIONS:
         if not is_lost(("name", operation)):
             _fail(rule, f"{operation} is not among the OPERATIONS of {name}{suggestion(operation, operations)}")
         return []

@@ -8,11 +8,9 @@ from collections.abc import Sequence
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.cli.output import Output
-from hubbub.hearing import hearing_settings, llm_setting
+from hubbub.hearing import access_secrets, hearing_settings, llm_setting
 from servers.messages.calls import call_clock
 from servers.wyoming.address import voice_setting
-
-_SECRETS = {"token": "HUBBUB_TOKEN", "sip_credentials": "HUBBUB_SIP_CREDENTIALS", "twilio_token": "HUBBUB_TWILIO_TOKEN"}
 
 
 def line_settings(args: Namespace) -> Keys:
@@ -22,7 +20,7 @@ def line_settings(args: Namespace) -> Keys:
         except ValueError:
             raise HubbubError(f"--allow takes an address or a network such as 192.0.2.0/24, not {network}") from None
     access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
-    access |= {name: os.environ.get(variable) or None for name, variable in _SECRETS.items()}
+    access |= access_secrets()
     ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
     transports = {name: port for name, port in ports.items() if port is not None}
     return {"transports": transports, "access": access, "most": args.lines}

@@ -109,7 +109,7 @@ _WITHOUT_FLAGS = (
 )
 # The callers' token must never be taken for the console's.
 _CONSOLE_GUARDS = ("console_token",)
-_LINE_GUARDS = ("token", "sip_credentials", "twilio_token")
+LINE_SECRETS = ("token", "sip_credentials", "twilio_token", "twilio_account", "twilio_api", "trunk_credentials")
 
 
 def settings_of(command: str, actions: Iterable[argparse.Action]) -> dict[str, Setting]:
@@ -121,6 +121,6 @@ def settings_of(command: str, actions: Iterable[argparse.Action]) -> dict[str, S
             name, convert = action.dest, action.type if callable(action.type) else str
             is_path = convert is Path or action.metavar in _PATH_METAVARS
             settings[name] = Setting(name, _VARIABLES.get(name, name.upper()), action, convert, is_path, name == "db")
-    guards = _CONSOLE_GUARDS if command == "console" else _LINE_GUARDS if command in ("serve", "server") else ()
+    guards = _CONSOLE_GUARDS if command == "console" else LINE_SECRETS if command in ("serve", "server", "dial") else ()
     others = [*_WITHOUT_FLAGS, *(Setting(name, name.upper(), is_secret=True) for name in guards)]
     return {setting.name: setting for setting in others} | settings

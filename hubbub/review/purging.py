@@ -46,6 +46,9 @@ def purge_calls(engine: sa.Engine, selection: Selection, only_audio: bool = Fals
                     # A digest that is being made must not outlive its call.
                     lock_calls(connection, batch)
                 counts += _purge_batch(connection, batch, only_audio, dry_run)
+        if not (only_audio or dry_run):
+            with engine.begin() as connection:
+                _blank_dialled(connection, selection)
         for batch in _batches(strays, dry_run):
             with engine.begin() as connection:
                 are_due = (_frame.call_id.in_(batch), *selection.within(_frame.time))
@@ -67,6 +70,15 @@ def _chosen(connection: sa.Connection, selection: Selection) -> tuple[list[str],
 def _strays(connection: sa.Connection) -> list[str]:
     """List the ids in frames that are of no logged call: start-up, a page's map, or what came after a purge."""
     return list(connection.scalars(sa.select(_frame.call_id).distinct().except_(sa.select(_call.id))))
+
+
+def _blank_dialled(connection: sa.Connection, selection: Selection) -> None:
+    """Forget whom calls were placed to, and what was said. The results stay, or a list would be called again."""
+    tried = schema.dialled.c
+    chosen = [tried.call_id.in_(selection.ids)] * bool(selection.ids) + selection.within(tried.time)
+    chosen += [tried.domain == selection.domain] * bool(selection.domain)
+    overwrite_deletions(connection)
+    connection.execute(schema.dialled.update().where(tried.number != "", *chosen).values(number="", state="{}"))
 
 
 def _batches(ids: list[str], dry_run: bool) -> Iterator[list[str]]:

@@ -25,16 +25,18 @@ from servers.audio.chain import named_front_ends, read_cleaned
 from servers.audio.files import start_wav
 from servers.audio.guests import Guest, attend, dismiss
 from servers.audio.live.line import LiveLines
+from servers.audio.live.outgoing import OutgoingCalls
 from servers.audio.live.reply_timer import ReplyTimer
 from servers.audio.live.stream import Programs
 from servers.audio.live.timing import Timing
 from servers.audio.recordings import Recordings
-from servers.audio.transports.base import STOPPING, Access, Event, Listener
+from servers.audio.transports.base import STOPPING, Access, Dialer, Event, Listener
 from servers.audio.transports.directory import Directory, Site
 from servers.audio.transports.opening import close_transports, open_transports, ports_in
 from servers.audio.transports.routes import RouteAnswer, Routes
 from servers.messages.acts import TurnReport
 from servers.messages.audio import AudioChunk, LineStatus, Offer, RecordedUtterance
+from servers.messages.dialing import Order, Outcomes
 from servers.messages.speech import PlannedPhrase
 
 CHUNK_SECONDS = 0.096
@@ -96,6 +98,7 @@ class Audio(Server):
             apologies,
             self._front_ends,
         )
+        self._outgoing = OutgoingCalls(self._lines, pauses)
         self._routes = Routes(routes, partial(self.send_in, ""))
         self._listeners: dict[str, Listener] = {}
         self._guests: list[Audio] = []
@@ -159,6 +162,22 @@ class Audio(Server):
         await close_transports(self._listeners)
         for line in self._lines.every():
             line.hang_up(STOPPING)
+
+    @operation()
+    def place_call(self, order: Order) -> None:
+        if not (dialer := next((one for one in self._listeners.values() if isinstance(one, Dialer)), None)):
+            raise HubbubError("no line that can place calls is open")
+        self._outgoing.place(order, dialer)
+
+    @operation()
+    def follow_calls(self, calls: list[str], seconds: float) -> asyncio.Task[Outcomes]:
+        """Wait up to `seconds` for any of the calls that were placed to end."""
+        return asyncio.create_task(self._outgoing.outcomes(calls, seconds))
+
+    @operation()
+    def conclude_call(self, turn: TurnReport | None = None) -> None:
+        """Take the last turn of a call that was placed."""
+        self._outgoing.conclude(self.call, turn or {})
 
     @operation()
     def add_partial_result(self, attempt: int, text: str = "", complete: bool = False) -> None:

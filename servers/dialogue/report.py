@@ -1,13 +1,16 @@
 """What the rest of the system is told after a turn."""
 
+from contextlib import suppress
+
+from hub.errors import HubbubError
 from servers.dialogue.constraints import reported
-from servers.dialogue.context import Context, Part, is_blank, state_of
+from servers.dialogue.context import Context, Filled, Part, forms_in, is_blank, is_settled, state_of
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
-from servers.dialogue.secrets import is_awaited
+from servers.dialogue.secrets import is_awaited, masked, values_in
 from servers.dialogue.situation import Situation
-from servers.domain.task import Task, concept_key
+from servers.domain.task import Slot, Task, concept_key
 from servers.language_model import states
 from servers.messages.acts import YES_OR_NO, Act, Row, TurnReport
 from servers.messages.secrecy import HIDDEN
@@ -53,6 +56,7 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         **_answered(outcome.acts or context["remarks"]),
         **_of_an_outgoing_call(task, context),
         **_of_actions(outcome),
+        **_collected(task, context),
     }
 
 
@@ -79,9 +83,32 @@ def _of_actions(outcome: Outcome) -> TurnReport:
 def _of_an_outgoing_call(task: Task, context: Context) -> TurnReport:
     if context.get("opted_out"):
         return {"opted_out": True}
-    form = context["forms"].get(task.outgoing.name) if task.outgoing else None
-    is_fulfilled = context["saves"] or context.get("handed_over") or (form and form.get("finished"))
+    finished = [task.frames[name] for name, form in context["forms"].items() if form.get("finished")]
+    is_over = task.outgoing in finished if task.outgoing else bool(finished)
+    is_fulfilled = context["saves"] or context.get("handed_over") or is_over
     return {"fulfilled": True} if context.get("outgoing") and is_fulfilled else {}
+
+
+def _collected(task: Task, context: Context) -> TurnReport:
+    """Gather the call's settled values, for the person who takes it over or the program that placed it."""
+    if not (context.get("handed_over") or context.get("outgoing")):
+        return {}
+    values, said = {}, {}
+    for frame, form in sorted(forms_in(context), key=lambda entry: entry[1]["rank"]):
+        for name, slot in task.frames[frame].slots.items():
+            filled = form["slots"].get(name)
+            if filled and is_settled(filled) and not (slot.is_secret or "days_left" in filled):
+                values[name] = filled["value"]
+                said[name] = f"{slot.names[0].capitalize()}: {_in_words(slot, filled).rstrip('.')}."
+    # A secret may have been said again inside a message.
+    report: TurnReport = masked({"collected": values, "briefing": " ".join(said.values())}, values_in(task, context))
+    return report if context.get("handed_over") else {"collected": report["collected"]}
+
+
+def _in_words(slot: Slot, filled: Filled) -> str:
+    with suppress(HubbubError):
+        return str(filled.get("row", {}).get("label") or slot.type.say(filled["value"]))
+    return str(filled["value"])
 
 
 def _holds_a_secret(situation: Situation) -> bool:

@@ -13,7 +13,10 @@ from servers.slots.base import SpokenValue
 from servers.slots.built_in import BUILT_IN
 
 _DAY_AND_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)[T ])?([01]\d|2[0-3]):([0-5]\d)(?::\d\d)?")
-_PROBLEMS = {"past": "is in the past", "future": "is in the future"}
+
+
+class TooLateError(HubbubError):
+    """The day that a call is about has passed."""
 
 
 def given_values(frame: Frame, variables: Mapping[str, Any], now: str) -> dict[str, Value]:
@@ -30,6 +33,8 @@ def given_values(frame: Frame, variables: Mapping[str, Any], now: str) -> dict[s
 
 def _read(slot: Slot, text: str, now: datetime) -> Value:
     kind = slot.type
+    if slot.is_secret:
+        raise HubbubError(f"[{slot.name}] is secret, so a variable cannot fill it: variables are logged")
     if kind.is_resolved and kind in BUILT_IN.values():
         words = spoken_words(_in_part(slot, text)) if kind.is_moment else text.split()
     elif kind.name in ("phone", "birthdate"):
@@ -40,9 +45,10 @@ def _read(slot: Slot, text: str, now: datetime) -> Value:
     found = kind.resolution(SpokenValue(words, now, looks=slot.looks or "forward", decimals=slot.decimals))
     if slot.decimals and "choices" in found:
         found = {"value": found["choices"][0]}
+    if found.get("problem") == "past":
+        raise TooLateError(f"the variable {slot.name}, {text}, is in the past")
     if "value" not in found:
-        cause = _PROBLEMS.get(found.get("problem", ""), f"is not a {kind.name}")
-        raise HubbubError(f"the variable {slot.name}{'' if slot.is_secret else f', {text},'} {cause}")
+        raise HubbubError(f"the variable {slot.name}, {text}, is not a {kind.name}")
     value = Value(value=found["value"], parts={})
     return {**value, "row": found["row"]} if "row" in found else value
 

@@ -74,6 +74,9 @@ class TurnReport(TypedDict, total=False):
     opted_out: bool
     # An outgoing call has done what it was for: its frame is finished, something is saved, or a person takes over.
     fulfilled: bool
+    # In an outgoing call, and at a hand-over: the values of all frames, but for secrets. At a hand-over, in words too.
+    collected: dict[str, Any]
+    briefing: str
 
 
 class CallFacts(Message):

@@ -83,6 +83,7 @@ dialled = sa.Table(
     sa.Column("result", sa.Text),
     sa.Column("detail", sa.Text),
     sa.Column("retry", sa.Boolean),
+    sa.Column("state", sa.Text),
 )
 
 # What guards a record that its caller can ask for again.

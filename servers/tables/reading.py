@@ -148,12 +148,12 @@ def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
     odd = [number for number, cell in bare.items() if not (_DECIMAL.fullmatch(cell) or _GROUPED.fullmatch(cell))]
     if 0 < len(odd) < len(bare) / 2 and any(re.search(r"\d[.,]\d+$|^[$£€]\d", cell) for _, cell in cells):
         raise SourceError(Place(str(path), odd[0]), f"{bare[odd[0]]} is not a number, unlike most of its column")
-    if moments := _moments(path, bare):
+    if moments := iso_moments(path, bare):
         return [moments.get(number) for number, _ in cells]
     return [cell or None for _, cell in cells]
 
 
-def _moments(path: Path, cells: dict[int, str]) -> dict[int, str]:
+def iso_moments(path: Path, cells: dict[int, str]) -> dict[int, str]:
     """Rewrite a column's dates and times in ISO form, by line. It gives none unless every cell is one."""
     day_first = day_comes_first(cells.values())
     moments, doubts = {}, []

@@ -62,7 +62,7 @@ def status(response):
 class SteadyLine:
     """Plays one level, and notes all that happens to it."""
 
-    call, rate = "test", 8000
+    call, rate, collected = "test", 8000, None
 
     def __init__(self, caller):
         self.caller, self.finished, self.fault, self.hand_over = caller, False, None, None

@@ -36,6 +36,7 @@ class FakeLine:
         self.call, self.transport, self.rate, self.caller, self.captions = call, transport, rate, caller, captions
         self.heard, self.keys, self.texts, self.reasons = [], "", [], []
         self.unheard, self.finished, self.fault = 0, False, None
+        self.hand_over = self.collected = self.briefing = None
         self._loop, self._on_event = asyncio.get_running_loop(), on_event
         self._to_say, self._leaving = deque(), False
         self.report(GREETING)

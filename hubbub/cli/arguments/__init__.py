@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from hub.errors import HubbubError
-from hubbub.cli.arguments import authoring, logged, operating, speech
+from hubbub.cli.arguments import authoring, dialing, logged, operating, speech
 from hubbub.cli.arguments.commands import Commands
 
 
@@ -20,7 +20,7 @@ def _arguments() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="hubbub", description="Spoken dialogue systems that run offline on a CPU.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = Commands(parser)
-    for family in (speech, authoring, logged, operating):
+    for family in (speech, dialing, authoring, logged, operating):
         family.add_to(commands)
     return parser
 

@@ -26,7 +26,11 @@ class Commands:
 
     def group(self, name: str, summary: str) -> "Commands":
         """Add a command that has commands of its own."""
-        return Commands(self._commands.add_parser(name, help=summary, description=summary), f"{name}_", self._tables)
+        return Commands(
+            self._commands.add_parser(name, help=summary, description=summary),
+            f"{name}_".replace("-", "_"),
+            self._tables,
+        )
 
     def add(
         self, name: str, module: str, summary: str, hub: bool = False, servers: bool = True, uses: Container[str] = ()

@@ -4,6 +4,7 @@ import logging
 import uuid
 from collections.abc import Callable, Collection
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,12 @@ class LiveLine(Line):
             self._fail(explain(error))
             return self._silence
 
+    def overhear(self, heard: Samples | None) -> bool:
+        """Tell whether a block is speech, before the dialogue has begun."""
+        samples = self._front_ends.process(np.atleast_2d(self._silence if heard is None else heard), self._silence)
+        self._detector.end_stretch()
+        return self._detector.process(samples, self._front_ends.canceller).speech
+
     def give_up(self, cause: str) -> None:
         """Apologises, and then ends the call."""
         if not self._given_up_for:
@@ -96,6 +103,8 @@ class LiveLine(Line):
         if was_speaking and not self.turns.caller_has_the_floor:
             self._detector.end_stretch()
         self.finished, self.hand_over = self.turns.finished, self.turns.hand_over
+        if self.hand_over:
+            self.collected, self.briefing = self.turns.last_turn.get("collected"), self.turns.last_turn.get("briefing")
         self.interlude.watch(self.turns.keeps_waiting, barge_in)
         if self.turns.stuck:
             self.give_up("no reply from the hub")
@@ -170,7 +179,18 @@ class LiveLines:
         on_event: Callable[[Event], None] | None = None,
         captions: bool = False,
     ) -> LiveLine:
-        call, send = self._admit()
+        line = self.take(rate, on_event, captions)
+        self.begin(line, transport=transport, caller=caller)
+        return line
+
+    def begin(self, line: LiveLine, **opening: Any) -> None:
+        line.turns.begin(domain=self._domain, now=self._now or call_clock(), **opening)
+
+    def take(
+        self, rate: int, on_event: Callable[[Event], None] | None, captions: bool = False, call: str | None = None
+    ) -> LiveLine:
+        """Take a line, whose dialogue waits for `begin`."""
+        call, send = self._admit(call)
         front_ends = FrontEndChain(rate, self._front_ends)
         spare = self._spare[rate]
         detector = spare.pop() if spare else SpeechDetector(rate)
@@ -185,7 +205,6 @@ class LiveLines:
 
         interlude = Interlude(self.apologies, rate, self._timing)
         line = self.by_call[call] = LiveLine(call, rate, front_ends, detector, turns, interlude, end)
-        turns.begin(domain=self._domain, now=self._now or call_clock(), transport=transport, caller=caller)
         return line
 
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> StreamLine:
@@ -213,10 +232,10 @@ class LiveLines:
         for stream in self.streams.values():
             stream.fail_requests("the hub was restarted; please try again")
 
-    def _admit(self) -> tuple[str, Callable[..., None]]:
+    def _admit(self, call: str | None = None) -> tuple[str, Callable[..., None]]:
         """Give a new call its id and its way to start programs, or else turn it away."""
         if self.is_draining or sum(len(lines.every()) for lines in self._node) >= self._most:
             self.count_refusal()
             raise BusyError(STOPPING if self.is_draining else f"every line is busy (the limit is {self._most})")
-        call = uuid.uuid4().hex
+        call = call or uuid.uuid4().hex
         return call, partial(self._send, call)

@@ -43,6 +43,13 @@ class Timing:
     ask_again: float = 11.0
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0
+    # In a call that goes out: the wait for a hello, the pause that ends one, and the longest that a person's lasts.
+    wait_for_hello: float = 2.5
+    hello_pause: float = 0.7
+    longest_hello: float = 2.4
+    # The pause that ends the greeting of a machine that has not beeped, and the longest that is waited for that.
+    machine_pause: float = 3.0
+    longest_machine: float = 45.0
 
     def for_a_message(self) -> "Timing":
         """Give the timing of a turn in which the caller may stop to think."""

@@ -18,6 +18,7 @@ from servers.audio.live.requests import GREETING, Requests
 from servers.audio.live.timing import Timing
 from servers.audio.live.utterance import Utterance
 from servers.audio.transports.base import BLOCK_SECONDS, Event
+from servers.messages.acts import TurnReport
 from servers.messages.audio import LiveInput, Offer
 from servers.messages.speech import PlannedPhrase
 
@@ -75,6 +76,10 @@ class TurnTaker:
     @property
     def finished(self) -> bool:
         return self.state is State.ENDED
+
+    @property
+    def last_turn(self) -> TurnReport:
+        return self._playback.question
 
     @property
     def hand_over(self) -> str | None:

@@ -5,11 +5,12 @@ import ipaddress
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.messages.dialing import Outcome
 
 BLOCK_SECONDS = 0.02
 KEYS = tuple("0123456789*#")
@@ -34,6 +35,13 @@ class BusyError(HubbubError):
     """Every line is taken."""
 
 
+class UnansweredError(Exception):
+    """A call that was placed has come to no line."""
+
+    def __init__(self, result: str, detail: str = "", may_retry: bool = True) -> None:
+        self.outcome = Outcome(result, detail, may_retry)
+
+
 class Line(ABC):
     """One live call. It has no clock of its own: each `exchange` moves it on by one block."""
 
@@ -43,6 +51,9 @@ class Line(ABC):
     fault: str | None = None
     # Set with `finished` if the goodbye promised a person: their number or SIP address.
     hand_over: str | None = None
+    # With it, what that person is to be told: the values by slot, and the same in words. Neither has a secret.
+    collected: dict[str, Any] | None = None
+    briefing: str | None = None
 
     def __init__(self, call: str, rate: int, end: Callable[[str], None]) -> None:
         self.call, self.rate, self._end = call, rate, end
@@ -107,6 +118,13 @@ class Access:
     sip_credentials: str | None = None  # "user:password", for digest authentication.
     twilio_token: str | None = None
     public_url: str | None = None  # The https:// address in front of the web port.
+    twilio_account: str | None = None  # With it, Twilio is asked to place calls and hand them over.
+    twilio_api: str | None = None
+    # For calls that go out: the number that they show, and the "host:port" and "user:password" of the SIP trunk.
+    caller_id: str | None = None
+    trunk: str | None = None
+    trunk_credentials: str | None = None
+    takes_calls: bool = True
 
     @property
     def is_local(self) -> bool:
@@ -131,3 +149,18 @@ class Listener(Protocol):
 
     async def close(self) -> None:
         """Ends its calls and stops listening."""
+
+
+# Gives a call that was placed its line, by the transport's name, the rate, and what takes the line's events.
+Answer = Callable[[str, int, Callable[[Event], None]], Line]
+
+
+@runtime_checkable
+class Dialer(Protocol):
+    """A listener that can place calls too."""
+
+    async def dial(self, number: str, ring_seconds: float, answer: Answer) -> None:
+        """Return once the callee has picked up and `answer` has been called. Raises `UnansweredError`."""
+
+    async def finish_handing_over(self) -> None:
+        """Return once the calls that were handed over need nothing more of this listener."""

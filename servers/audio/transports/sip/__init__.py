@@ -1,4 +1,4 @@
-"""A phone line: a SIP user agent server over UDP, with G.711 over RTP."""
+"""A phone line: a SIP user agent over UDP, with G.711 over RTP."""
 
 import logging
 

@@ -1,12 +1,14 @@
-"""The signalling of one call, from our answer to the last BYE."""
+"""The signalling of one call, from its answer to the last BYE."""
 
-import secrets
 from collections.abc import Callable
 
-from servers.audio.transports.base import GOODBYE, HANDED_OVER, Line, host_and_port
+from servers.audio.transports.base import GOODBYE, HANDED_OVER, Line
+from servers.audio.transports.handing_over import headers_of, with_headers
 from servers.audio.transports.sip import log, messages, sdp
 from servers.audio.transports.sip.clock import MediaClock
+from servers.audio.transports.sip.digest import Signer
 from servers.audio.transports.sip.keys import key_in_info
+from servers.audio.transports.sip.leg import Leg, contact_in, new_branch
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, Message, RefusalError
 from servers.audio.transports.sip.transactions import Retransmitter, transaction_of
@@ -24,42 +26,36 @@ def stream_in(request: Message) -> sdp.Stream | None:
     return sdp.read_stream(request.body)
 
 
-def contact_in(request: Message) -> str | None:
-    uri = messages.split_address(next(iter(request.items("contact")), ""))[0]
-    return uri if len(uri.split()) == 1 else None
-
-
-def _new_branch() -> str:
-    return f"z9hG4bK{secrets.token_hex(8)}"
-
-
 class Dialog:
-    """One SIP call, which owns its line and media. `forget` is called once nothing more is sent or expected."""
+    """One SIP call, which owns its line and media. `forget` is called once nothing more is sent or expected.
+
+    A call that came in goes on with `accept`, and one that we placed with `start`. The `signer` is for its BYE.
+    """
 
     def __init__(
         self,
-        invite: Message,
+        leg: Leg,
         line: Line,
         media: Media,
-        own_address: Address,
-        send: Callable[[bytes, Address], None],
+        session: sdp.LocalSession,
         forget: Callable[[], None],
+        invite: Message | None = None,
+        signer: Signer | None = None,
     ) -> None:
-        self.tag = secrets.token_hex(8)
-        self.transaction = transaction_of(invite)
-        self._invite, self._line, self._media, self._send, self._forget = invite, line, media, send, forget
-        self._own_address = host_and_port(own_address)
-        self._contact = ("Contact", f"<sip:hubbub@{self._own_address}>")
-        self._session = sdp.LocalSession(media.address)
-        self._target = contact_in(invite) or messages.split_address(invite.header("from"))[0]
-        self._next_hop = invite.reply_address
-        self._sequence, self._own_sequence = invite.sequence, 0
+        self.tag = leg.tag
+        self.transaction = invite and transaction_of(invite)
+        self._leg, self._line, self._media, self._session = leg, line, media, session
+        self._forget, self._signer = forget, signer
+        self._sequence = invite.sequence if invite else -1
         self._unacknowledged: Message | None = None
         self._retransmitter: Retransmitter | None = None
         self._clock: MediaClock | None = None
         self._transfer: Transfer | None = None
-        self._bye_branch = _new_branch()
+        self._bye_branch: str | None = None
         self._has_ended = False
+
+    def start(self) -> None:
+        self._clock = self._clock or MediaClock(self._line, self._media, self.hang_up, self._refer)
 
     def accept(self, invite: Message, offer: sdp.Stream | None) -> bytes:
         """Write the 200 for an INVITE, which is repeated until its ACK comes."""
@@ -67,9 +63,9 @@ class Dialog:
             self._media.follow(offer, is_answer=False)
         description = self._session.answer(offer) if offer else self._session.offer(self._media.stream)
         routes = [("Record-Route", route) for route in invite.items("record-route")]
-        headers = [*routes, self._contact, *CAPABILITIES]
+        headers = [*routes, ("Contact", self._leg.own_uri), *CAPABILITIES]
         response = messages.write_response(invite, 200, self.tag, headers, description)
-        self._target = contact_in(invite) or self._target
+        self._leg.target = contact_in(invite) or self._leg.target
         self._unacknowledged = invite
         self._repeat(response, invite.reply_address, lambda: self.hang_up("the peer never acknowledged the call"))
         return response
@@ -81,7 +77,7 @@ class Dialog:
         self._unacknowledged = None
         self._stop_repeating()
         # The ACK came along the route set, so its sender is the next hop back, through proxies and NAT alike.
-        self._next_hop = ack.reply_address
+        self._leg.next_hop = ack.reply_address
         if not invite.body.strip():
             try:
                 answer = stream_in(ack)
@@ -91,7 +87,7 @@ class Dialog:
                 self.hang_up("the peer did not take our offer of G.711")
                 return
             self._media.follow(answer, is_answer=True)
-        self._clock = self._clock or MediaClock(self._line, self._media, self.hang_up, self._refer)
+        self.start()
 
     def respond(self, request: Message) -> bytes:
         """Handles a request inside the call. One that is refused leaves the call as it was."""
@@ -119,19 +115,21 @@ class Dialog:
 
     def take_response(self, response: Message) -> None:
         if response.branch == self._bye_branch and (response.status or 0) >= 200:
-            self.abandon()
+            self._stop_repeating()
+            if proof := self._signer and self._signer.answer(response, self._leg.target):
+                self._send_bye(proof)
+            else:
+                self._forget()
         elif self._transfer:
             self._transfer.take_response(response)
 
     def hang_up(self, reason: str) -> None:
         if self._has_ended:
             return
-        bye = self._write_request("BYE", self._bye_branch)
         try:
             self._release(reason)
         finally:
-            self._send(bye, self._next_hop)
-            self._repeat(bye, self._next_hop, self._forget)
+            self._send_bye()
 
     def abandon(self) -> None:
         """Stops waiting for the response to our BYE."""
@@ -139,29 +137,23 @@ class Dialog:
         self._forget()
 
     def _refer(self, target: str) -> None:
-        branch = _new_branch()
-        refer_to = ("Refer-To", f"<{uri_of(target, self._next_hop)}>")
-        referred_by = ("Referred-By", f"<sip:hubbub@{self._own_address}>")
-        refer = self._write_request("REFER", branch, self._contact, refer_to, referred_by)
-        self._transfer = Transfer(branch, lambda: self._send(refer, self._next_hop), self._end_transfer)
+        leg, line, branch = self._leg, self._line, new_branch()
+        refer_to = ("Refer-To", f"<{with_headers(uri_of(target, leg.next_hop), line)}>")
+        # Some peers pass on the headers in Refer-To, and others let their dial plan read the REFER's own.
+        headers = [("Contact", leg.own_uri), refer_to, ("Referred-By", leg.own_uri), *headers_of(line)]
+        refer = leg.write("REFER", branch, headers)
+        self._transfer = Transfer(branch, lambda: leg.send(refer), self._end_transfer)
 
     def _end_transfer(self, problem: str | None) -> None:
         if problem:
             log.warning("call %s may not have reached %s: %s", self._line.call, self._line.hand_over, problem)
         self.hang_up(HANDED_OVER)
 
-    def _write_request(self, method: str, branch: str, *extra: tuple[str, str]) -> bytes:
-        self._own_sequence += 1
-        headers = [
-            ("Via", f"SIP/2.0/UDP {self._own_address};branch={branch};rport"),
-            ("Max-Forwards", "70"),
-            *(("Route", route) for route in self._invite.items("record-route")),
-            ("From", f"{self._invite.header('to')};tag={self.tag}"),
-            ("To", self._invite.header("from")),
-            ("Call-ID", self._invite.header("call-id")),
-            ("CSeq", f"{self._own_sequence} {method}"),
-        ]
-        return messages.write_request(method, self._target, [*headers, *extra])
+    def _send_bye(self, *extra: tuple[str, str]) -> None:
+        self._bye_branch = new_branch()
+        bye = self._leg.write("BYE", self._bye_branch, extra)
+        self._leg.send(bye)
+        self._repeat(bye, self._leg.next_hop, self._forget)
 
     def _release(self, reason: str) -> None:
         self._has_ended, self._unacknowledged = True, None
@@ -174,7 +166,7 @@ class Dialog:
         self._line.hang_up(reason)
 
     def _repeat(self, packet: bytes, address: Address, give_up: Callable[[], None]) -> None:
-        self._retransmitter = Retransmitter(lambda: self._send(packet, address), give_up)
+        self._retransmitter = Retransmitter(lambda: self._leg.transmit(packet, address), give_up)
 
     def _stop_repeating(self) -> None:
         if self._retransmitter:

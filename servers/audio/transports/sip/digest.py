@@ -6,6 +6,7 @@ import secrets
 import time
 from collections import OrderedDict
 from collections.abc import Callable
+from functools import partial
 
 from hub.errors import HubbubError
 from servers.audio.transports.base import same_secret
@@ -13,15 +14,61 @@ from servers.audio.transports.sip.messages import ENCODING, Message, RefusalErro
 
 REALM = "hubbub"
 NONCE_SECONDS = 60
+# By status: the header that challenges, and the one that answers.
+CHALLENGES = {401: ("www-authenticate", "Authorization"), 407: ("proxy-authenticate", "Proxy-Authorization")}
+_ALGORITHMS = {"MD5": "md5", "SHA-256": "sha256"}
+_MOST_CHALLENGES = 4
+
+
+def user_and_password(credentials: str) -> tuple[str, str]:
+    user, _, password = credentials.encode().decode(ENCODING).partition(":")
+    if not user or not password:
+        raise HubbubError('SIP credentials must have the form "user:password".')
+    return user, password
+
+
+class Signer:
+    """Answers the challenges to one call's requests, if it has credentials."""
+
+    def __init__(self, credentials: str | None) -> None:
+        self._login = user_and_password(credentials) if credentials else None
+        self._answered: list[tuple[str, str, str]] = []
+
+    def answer(self, response: Message, uri: str) -> tuple[str, str] | None:
+        """Give the header with which to send a request again. None if there is no use in that."""
+        if not self._login or response.status not in CHALLENGES or len(self._answered) >= _MOST_CHALLENGES:
+            return None
+        asking, answering = CHALLENGES[response.status]
+        offered = map(_read_fields, response.headers.get(asking, []))
+        known = (one for one in offered if "nonce" in one and one.get("algorithm", "MD5").upper() in _ALGORITHMS)
+        if not (fields := next(known, None)):
+            return None
+        challenge = response.method, asking, fields.get("realm", "")
+        if challenge in self._answered and fields.get("stale", "").lower() != "true":
+            return None
+        self._answered.append(challenge)
+        return answering, _proof(fields, *self._login, response.method, uri)
+
+
+def _proof(challenge: dict[str, str], user: str, password: str, method: str, uri: str) -> str:
+    algorithm, realm = challenge.get("algorithm", "MD5").upper(), challenge.get("realm", "")
+    digest = partial(_digest, _ALGORITHMS[algorithm])
+    quoted = {"username": user, "realm": realm, "nonce": challenge["nonce"], "uri": uri}
+    plain, protection = [f"algorithm={algorithm}"], []
+    if "auth" in split_list(challenge.get("qop", "")):
+        quoted["cnonce"] = secrets.token_hex(8)
+        plain, protection = [*plain, "qop=auth", "nc=00000001"], ["00000001", quoted["cnonce"], "auth"]
+    quoted["response"] = digest(digest(user, realm, password), challenge["nonce"], *protection, digest(method, uri))
+    if "opaque" in challenge:
+        quoted["opaque"] = challenge["opaque"]
+    return "Digest " + ", ".join([*(f'{name}="{value}"' for name, value in quoted.items()), *plain])
 
 
 class Authenticator:
     """Challenges each new call for the SIP credentials."""
 
     def __init__(self, credentials: str, clock: Callable[[], float] = time.monotonic) -> None:
-        user, _, password = credentials.encode().decode(ENCODING).partition(":")
-        if not user or not password:
-            raise HubbubError('SIP credentials must have the form "user:password".')
+        user, password = user_and_password(credentials)
         self._secret = _md5(user, REALM, password)
         self._key = secrets.token_bytes(32)
         self._clock, self._started = clock, clock()
@@ -71,5 +118,8 @@ def _read_fields(header: str) -> dict[str, str]:
     return {name.strip().lower(): value.strip().strip('"') for name, _, value in pairs}
 
 
-def _md5(*parts: str) -> str:
-    return hashlib.md5(":".join(parts).encode(ENCODING)).hexdigest()
+def _digest(algorithm: str, *parts: str) -> str:
+    return hashlib.new(algorithm, ":".join(parts).encode(ENCODING)).hexdigest()
+
+
+_md5 = partial(_digest, "md5")

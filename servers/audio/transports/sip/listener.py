@@ -1,4 +1,4 @@
-"""Takes SIP requests on a UDP port, guards them, and hands them to their calls."""
+"""The SIP port: guards what comes to it, hands that to its calls, and places those that go out."""
 
 import asyncio
 import ipaddress
@@ -7,16 +7,30 @@ import secrets
 import socket
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any
 
 from hub.errors import HubbubError
 from servers.acoustics.pcm import NARROWBAND
-from servers.audio.transports.base import STOPPING, Access, BusyError, Lines, Listener, host_and_port
+from servers.audio.transports.base import (
+    BLOCK_SECONDS,
+    STOPPING,
+    Access,
+    Answer,
+    BusyError,
+    Lines,
+    Listener,
+    UnansweredError,
+    host_and_port,
+)
 from servers.audio.transports.directory import UnknownNumberError, lines_for
 from servers.audio.transports.limits import Warnings, buckets_by_key
-from servers.audio.transports.sip import log, messages, ports
-from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, contact_in, stream_in
-from servers.audio.transports.sip.digest import Authenticator
+from servers.audio.transports.sip import log, messages, ports, sdp
+from servers.audio.transports.sip.destination import destination_of
+from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, stream_in
+from servers.audio.transports.sip.digest import Authenticator, Signer, user_and_password
+from servers.audio.transports.sip.invitation import Invitation
+from servers.audio.transports.sip.leg import Leg, contact_in
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import Address, MalformedError, Message, RefusalError
 from servers.audio.transports.sip.transactions import ResponseCache, transaction_of
@@ -32,7 +46,7 @@ _USER = re.compile(r"(?:sips?|tel):([\w+.*%-]{1,64})(?:[@;]|$)", re.I | re.A)
 
 
 async def listen(lines: Lines, access: Access, port: int) -> Listener:
-    if not (access.is_local or access.allow or access.sip_credentials):
+    if access.takes_calls and not (access.is_local or access.allow or access.sip_credentials):
         raise HubbubError(f"To take SIP calls on {access.host}, give an address allow-list or SIP credentials.")
     authenticator = Authenticator(access.sip_credentials) if access.sip_credentials else None
     loop = asyncio.get_running_loop()
@@ -56,29 +70,75 @@ class _Server(asyncio.DatagramProtocol):
         self._lines, self._access, self._authenticator, self._socket = lines, access, authenticator, bound
         self._host, self._port = bound.getsockname()[:2]
         self.address = f"sip:{host_and_port((self._host, self._port))}"
-        self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the caller's tag.
+        self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the peer's tag.
+        self._invitations: dict[str, Invitation] = {}  # By Call-ID.
+        self._user = user_and_password(access.trunk_credentials)[0] if access.trunk_credentials else "hubbub"
         self._responses = ResponseCache()
         self._bucket_of = buckets_by_key(REQUESTS_PER_SECOND, REQUEST_BURST)
         self._warn = Warnings(log)
         self._is_closing = False
         self._on_refusal: Callable[[], None] = lambda: None
-        self._emptied, self._closed = asyncio.Event(), asyncio.Event()
+        self._closed = asyncio.Event()
 
     def stop_answering(self, on_refusal: Callable[[], None]) -> None:
         self._is_closing, self._on_refusal = True, on_refusal
 
     async def close(self) -> None:
         self._is_closing = True
-        self._emptied.clear()
+        for invitation in self._invitations.values():
+            invitation.give_up(UnansweredError("no_answer", "the call was cut short"))
         for dialog in list(self._dialogs.values()):
             dialog.hang_up(STOPPING)
-        if self._dialogs:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._emptied.wait(), CLOSING_SECONDS)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(CLOSING_SECONDS):
+                while self._dialogs or not all(one.is_settled for one in self._invitations.values()):
+                    await asyncio.sleep(BLOCK_SECONDS)
+        for invitation in self._invitations.values():
+            invitation.stop()
         for dialog in list(self._dialogs.values()):
             dialog.abandon()
         self._transport.close()
         await self._closed.wait()
+
+    async def dial(self, number: str, ring_seconds: float, answer: Answer) -> None:
+        uri, domain, next_hop = await destination_of(number, self._access, self._socket.family)
+        if self._is_closing:
+            raise UnansweredError("failed", STOPPING)
+        try:
+            host = ports.host_facing(next_hop, self._host)
+            media = Media(host, {next_hop[0]}, self._access, self._warn)
+        except OSError as error:
+            raise UnansweredError("failed", f"no media socket: {error.strerror}") from None
+        call_id, session = secrets.token_hex(16), sdp.LocalSession(media.address)
+        signer = Signer(self._access.trunk_credentials)
+        local = f"<sip:{self._access.caller_id or self._user}@{domain}>"
+        leg = Leg(call_id, local, f"<{uri}>", uri, next_hop, host_and_port((host, self._port)), self._send)
+
+        def take_call(confirmed: Leg, response: Message) -> None:
+            media.discard_early_sound()
+            try:
+                media.follow(sdp.read_stream(response.body), is_answer=True)
+                line = answer("sip", NARROWBAND, lambda _: None)
+            except (RefusalError, BusyError) as error:
+                raise UnansweredError("failed", getattr(error, "reason", str(error)), may_retry=False) from None
+            key = call_id, response.tag("to")
+            self._dialogs[key] = Dialog(confirmed, line, media, session, partial(self._forget, key), signer=signer)
+            self._dialogs[key].start()
+
+        def forget() -> None:
+            self._invitations.pop(call_id).stop()
+
+        self._invitations[call_id] = Invitation(
+            leg, session.offer(media.stream), signer, ring_seconds, take_call, forget
+        )
+        try:
+            await self._invitations[call_id].outcome
+        except UnansweredError:
+            media.close()
+            raise
+
+    async def finish_handing_over(self) -> None:
+        """A transfer is over by the time that its line is."""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = transport
@@ -97,12 +157,15 @@ class _Server(asyncio.DatagramProtocol):
                 self._warn(host, f"dropped a packet: {error}")
 
     def _route(self, message: Message) -> None:
-        callers_side, our_side = ("to", "from") if message.status else ("from", "to")
-        dialog = self._dialogs.get((message.header("call-id"), message.tag(callers_side)))
+        peers_side, our_side = ("to", "from") if message.status else ("from", "to")
+        dialog = self._dialogs.get((message.header("call-id"), message.tag(peers_side)))
         if dialog and dialog.tag != message.tag(our_side):
             dialog = None
-        if not self._bucket_of(dialog.tag if dialog else message.source[0]).spend():
+        invitation = self._invitations.get(message.header("call-id")) if message.status else None
+        if not self._bucket_of(dialog.tag if dialog else invitation or message.source[0]).spend():
             self._warn(message.source[0], "dropped a packet: too many are coming")
+        elif invitation and (message.method == "INVITE" or not dialog):
+            invitation.take_response(message)
         elif not message.status and message.method != "ACK":
             self._answer(message, dialog)
         elif dialog and message.status:
@@ -155,6 +218,8 @@ class _Server(asyncio.DatagramProtocol):
             if self._dialogs[key].transaction == transaction_of(invite):
                 return None
             raise RefusalError(482, "the call has come by another path already")
+        if not self._access.takes_calls:
+            raise RefusalError(403, "this port only places calls")
         if self._authenticator:
             self._authenticator.check(invite)
         if not contact_in(invite):
@@ -180,13 +245,13 @@ class _Server(asyncio.DatagramProtocol):
             except BusyError as error:
                 raise RefusalError(486, "every line is taken") from error
             on_failure.pop_all()
-        self._dialogs[key] = Dialog(invite, line, media, (host, self._port), self._send, lambda: self._forget(key))
+        leg = Leg.answering(invite, host_and_port((host, self._port)), self._send)
+        session = sdp.LocalSession(media.address)
+        self._dialogs[key] = Dialog(leg, line, media, session, partial(self._forget, key), invite)
         return self._dialogs[key].accept(invite, offer)
 
     def _forget(self, key: tuple[str, str]) -> None:
         del self._dialogs[key]
-        if not self._dialogs:
-            self._emptied.set()
 
     def _send(self, packet: bytes, address: Address) -> None:
         # Past the transport, whose queue has no bound. What the socket cannot take now is made up by retransmission.

@@ -19,6 +19,7 @@ _MAX_DATAGRAM_BYTES = 4096
 # The sockets are read on the tick alone, so this caps what a flood can cost.
 _MAX_PACKETS_PER_TICK = 64
 _TICKS_BETWEEN_RTCP_READS = 25
+_MOST_EARLY_PACKETS = 4096
 
 
 class Media:
@@ -81,6 +82,12 @@ class Media:
             self._rtp.sendto(packet.to_bytes(), self._destination)
         except OSError as error:
             self._warn(self._destination[0], f"cannot send RTP: {error.strerror}")
+
+    def discard_early_sound(self) -> None:
+        """Drop what came before the answer, such as a ringing tone or an announcement."""
+        with suppress(OSError):
+            for _ in range(_MOST_EARLY_PACKETS):
+                self._rtp.recvfrom(_MAX_DATAGRAM_BYTES)
 
     def close(self) -> None:
         self._rtp.close()

@@ -11,7 +11,7 @@ MAX_MESSAGE_BYTES = 8192
 # One character for each byte, so that the headers we echo go back unchanged.
 ENCODING = "latin-1"
 
-_DEFAULT_PORT = 5060
+DEFAULT_PORT = 5060
 _LONG_NAMES = {
     "c": "content-type",
     "f": "from",
@@ -122,8 +122,8 @@ def parse(packet: bytes, source: Address) -> Message:
     return message
 
 
-def write_request(method: str, uri: str, headers: Headers) -> bytes:
-    return _write(f"{method} {uri} SIP/2.0", headers, "")
+def write_request(method: str, uri: str, headers: Headers, sdp: str = "") -> bytes:
+    return _write(f"{method} {uri} SIP/2.0", headers, sdp)
 
 
 def write_response(request: Message, status: int, tag: str, headers: Headers = (), sdp: str = "") -> bytes:
@@ -177,7 +177,7 @@ def _read_headers(lines: list[str]) -> dict[str, list[str]]:
 
 def _sent_by_port(via: str) -> int:
     sent_by = _SENT_BY.match(via)
-    if not sent_by or not 0 < (port := int(sent_by[1] or _DEFAULT_PORT)) < 65536:
+    if not sent_by or not 0 < (port := int(sent_by[1] or DEFAULT_PORT)) < 65536:
         raise MalformedError("its Via is wrong")
     return port
 

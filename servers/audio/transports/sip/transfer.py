@@ -6,6 +6,7 @@ from collections.abc import Callable
 from urllib.parse import quote
 
 from servers.audio.transports.base import host_and_port
+from servers.audio.transports.handing_over import plain_target
 from servers.audio.transports.sip.messages import Address, Message, RefusalError
 from servers.audio.transports.sip.transactions import Retransmitter
 
@@ -18,7 +19,7 @@ _STATUS_IN_BODY = re.compile(r"\s*SIP/2\.0 ([1-6][0-9][0-9])\b")
 def uri_of(target: str, peer: Address) -> str:
     """Make the SIP URI to transfer to. A bare number is left to the peer to route."""
     if not target.startswith(("sip:", "sips:")):
-        target = f"sip:{re.sub(r'[ ().-]', '', target)}@{host_and_port(peer)}"
+        target = f"sip:{plain_target(target)}@{host_and_port(peer)}"
     return quote(target, safe="+@:;=[]")
 
 

@@ -117,8 +117,11 @@ class SocketCall(ABC):
             self._drop(reason)
         elif not self._ending.done():
             self._playing_out = True
-            self._deadline = self._loop.call_later(PLAY_OUT_SECONDS, self._end, GOODBYE)
+            self._deadline = self._loop.call_later(PLAY_OUT_SECONDS, self._end_after_goodbye)
             self._mark_end_of_sound()
+
+    def _end_after_goodbye(self) -> None:
+        self._end(GOODBYE)
 
     def _drop(self, reason: str, code: CloseCode = CloseCode.POLICY_VIOLATION) -> None:
         if not self._ending.done():

@@ -40,7 +40,7 @@ class Guards:
                 raise HubbubError(f"{url!r} is not a web address such as https://example.org")
             self._origins.add(origin)
         self._twilio_signatures = (
-            [_sign(url, access.twilio_token) for url in _stream_urls(access.public_url)]
+            [_sign(url, access.twilio_token) for url in stream_urls(access.public_url)]
             if access.twilio_token and access.public_url
             else []
         )
@@ -120,7 +120,7 @@ def _origin(url: str) -> Origin | None:
         return None
 
 
-def _stream_urls(public_url: str) -> list[str]:
+def stream_urls(public_url: str) -> list[str]:
     """List the addresses that Twilio may sign: with or without the port, and with or without a last slash."""
     parts = urlsplit(public_url)
     host = parts.netloc.removesuffix(f":{parts.port}")

@@ -12,7 +12,7 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
-from servers.audio.transports.base import STOPPING, Access, Lines, Listener, host_and_port
+from servers.audio.transports.base import STOPPING, Access, Answer, Lines, Listener, host_and_port
 from servers.audio.transports.directory import Directory, Site
 from servers.audio.transports.routes import Routes
 from servers.audio.transports.web.browser import BrowserCall
@@ -22,6 +22,7 @@ from servers.audio.transports.web.files import read_page, respond
 from servers.audio.transports.web.guards import TWILIO_PATH, Guards, RequestRefusedError
 from servers.audio.transports.web.routes import respond_by_script
 from servers.audio.transports.web.twilio import TwilioCall
+from servers.audio.transports.web.twilio_account import BRIEFING_PATH, TwilioAccount
 
 BROWSER_PATH = "/call"
 MAX_MESSAGE_BYTES = 32_768
@@ -35,7 +36,7 @@ async def listen(
     lines: Lines, access: Access, port: int, title: str, routes: Routes | None = None, page: Path | None = None
 ) -> Listener:
     """Serves the page, headed `title`, and both WebSockets. Port 0 picks a free one. Raises `HubbubError`."""
-    listener = WebListener(lines, Guards(access), title, routes, page)
+    listener = WebListener(lines, access, title, routes, page)
     await listener.open(access.host, port)
     return listener
 
@@ -44,8 +45,10 @@ class WebListener:
     address: str
     _server: Server
 
-    def __init__(self, lines: Lines, guards: Guards, title: str, routes: Routes | None, page: Path | None) -> None:
-        self._lines, self._guards = lines, guards
+    def __init__(self, lines: Lines, access: Access, title: str, routes: Routes | None, page: Path | None) -> None:
+        self._lines, self._guards = lines, Guards(access)
+        self._twilio = TwilioAccount(access) if access.twilio_account else None
+        self._takes_calls = access.takes_calls
         self._directory = lines if isinstance(lines, Directory) else None
         self._default = self._directory.default if self._directory else Site(lines, title, routes, page)
         sites = self._directory.sites.values() if self._directory else filter(None, [self._default])
@@ -79,7 +82,17 @@ class WebListener:
     def stop_answering(self, on_refusal: Callable[[], None]) -> None:
         self._on_refusal = on_refusal
 
+    async def dial(self, number: str, ring_seconds: float, answer: Answer) -> None:
+        assert self._twilio
+        await self._twilio.dial(number, ring_seconds, answer)
+
+    async def finish_handing_over(self) -> None:
+        if self._twilio:
+            await self._twilio.finish_handing_over()
+
     async def close(self) -> None:
+        if self._twilio:
+            self._twilio.is_closing = True
         self._server.close(close_connections=False)
         for call in list(self._calls):
             call.shut_down()
@@ -96,6 +109,10 @@ class WebListener:
             if _path(request) == TWILIO_PATH:
                 self._guards.check_twilio(request)
                 return self._refusal_while_draining()
+            if self._twilio and (briefing := self._twilio.briefing(_path(request).removeprefix(BRIEFING_PATH))):
+                return respond(HTTPStatus.OK, "text/xml", briefing)
+            if not self._takes_calls:
+                raise RequestRefusedError("this port only places calls")
             self._guards.check_site(request)
             # Scripts and styles are the same everywhere, so they need no token.
             if routes or path in ("/", BROWSER_PATH):
@@ -136,9 +153,12 @@ class WebListener:
 
     async def _hold_call(self, connection: ServerConnection) -> None:
         assert connection.request
-        kind = TwilioCall if _path(connection.request) == TWILIO_PATH else BrowserCall
-        site = self._locate(connection.request)[0] if kind is BrowserCall else None
-        call = kind(cast(MeteredConnection, connection), site.lines if site else self._lines)
+        metered = cast(MeteredConnection, connection)
+        if _path(connection.request) == TWILIO_PATH:
+            call: SocketCall = TwilioCall(metered, self._lines, self._twilio, self._takes_calls)
+        else:
+            site = self._locate(connection.request)[0]
+            call = BrowserCall(metered, site.lines if site else self._lines)
         self._calls.add(call)
         try:
             await call.run()

@@ -1,6 +1,7 @@
 """Twilio Media Streams. See docs/reference/twilio.md."""
 
 import base64
+from functools import partial
 from typing import Any
 
 from servers.acoustics import pcm
@@ -9,16 +10,26 @@ from servers.audio.g711 import MU_LAW
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, KEYS, Event, Lines
 from servers.audio.transports.directory import lines_for
 from servers.audio.transports.web.call import HUNG_UP, PeerError, SocketCall, read_object
-from servers.audio.transports.web.connection import MeteredConnection
+from servers.audio.transports.web.connection import MeteredConnection, log
+from servers.audio.transports.web.twilio_account import TwilioAccount
 
 MAX_NAME_CHARACTERS = 64
 MAX_QUEUED_SECONDS = 0.1
 
 
 class TwilioCall(SocketCall):
-    def __init__(self, connection: MeteredConnection, lines: Lines) -> None:
+    """One stream. Unless it `takes_calls`, it has to be that of a call which the `account` placed."""
+
+    def __init__(
+        self,
+        connection: MeteredConnection,
+        lines: Lines,
+        account: TwilioAccount | None = None,
+        takes_calls: bool = True,
+    ) -> None:
         super().__init__(connection, lines)
-        self._stream = ""
+        self._account, self._takes_calls = account, takes_calls
+        self._stream = self._sid = ""
         self._queued_until = 0.0
 
     def _receive(self, message: str | bytes) -> None:
@@ -34,7 +45,7 @@ class TwilioCall(SocketCall):
                     self._press(digit)
             case {"event": "mark", "mark": {"name": name}}:
                 if self._playing_out and name == GOODBYE:
-                    self._end(GOODBYE)
+                    self._end_after_goodbye()
             case {"event": "stop"}:
                 self._end(HUNG_UP)
             case {"event": str(event)} if event not in ("start", "media", "dtmf", "mark"):
@@ -50,11 +61,28 @@ class TwilioCall(SocketCall):
                 raise PeerError("the media format must be mono mu-law at 8000 Hz")
         if not (stream := _name(start.get("streamSid"))):
             raise PeerError("the start message has no streamSid")
-        self._stream = stream
+        self._stream, self._sid = stream, _name(start.get("callSid")) or ""
         parameters = start.get("customParameters")
         parameters = parameters if isinstance(parameters, dict) else {}
-        self._lines = lines_for(self._lines, _name(parameters.get("to")))
-        self._answer("twilio", pcm.NARROWBAND, _name(parameters.get("caller")))
+        ticket = _name(parameters.get("ticket"))
+        if self._account and ticket and (answer := self._account.answer_for(ticket)):
+            self._take_line(lambda: answer("twilio", pcm.NARROWBAND, self._report))
+        elif self._takes_calls:
+            self._lines = lines_for(self._lines, _name(parameters.get("to")))
+            self._answer("twilio", pcm.NARROWBAND, _name(parameters.get("caller")))
+        else:
+            raise PeerError("the stream is of no call that was placed here")
+
+    def _end_after_goodbye(self) -> None:
+        """Close the stream. To hand over, Twilio must be told first, or it would go on to hang up."""
+        line, self._playing_out = self._started_line(), False
+        self._deadline.cancel()
+        if line.hand_over and self._account:
+            self._account.hand_over(self._sid, line, partial(self._end, GOODBYE))
+            return
+        if line.hand_over:
+            log.warning("call %s cannot be handed over without HUBBUB_TWILIO_ACCOUNT", line.call)
+        self._end(GOODBYE)
 
     def _play(self, block: Samples) -> None:
         # Twilio plays all it is sent, so the burst after a network hiccup would delay every later reply.

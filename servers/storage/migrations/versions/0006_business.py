@@ -76,4 +76,5 @@ def _add_outgoing_calls() -> None:
         sa.Column("result", sa.Text),
         sa.Column("detail", sa.Text),
         sa.Column("retry", sa.Boolean),
+        sa.Column("state", sa.Text),
     )

@@ -1,0 +1,1 @@
+"""Placing calls: whom to call, when, and what came of it."""
