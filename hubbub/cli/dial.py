@@ -23,7 +23,7 @@ from servers.storage.do_not_call import add_number, listed_numbers, remove_numbe
 from servers.storage.engines import open_store
 from servers.tables.writing import csv_bytes
 
-_COLUMNS = ("line", "number", "result", "detail", "tries", "time", "call")
+_COLUMNS = ("line", "number", "result", "detail", "tries", "called_at", "call")
 
 
 def dial(args: Namespace, output: Output) -> None:
@@ -62,7 +62,11 @@ def _in_words(result: str) -> str:
 
 
 def _described(result: Dialled) -> str:
-    notes = [result.detail, f"{result.tries} tries" * (result.tries > 1), f"called at {result.time}" * result.earlier]
+    notes = [
+        result.detail,
+        f"{result.tries} tries" * (result.tries > 1),
+        f"called at {result.called_at}" * result.earlier,
+    ]
     said = "; ".join(filter(None, notes))
     return f"{result.number}: {_in_words(result.result)}" + f" ({said})" * bool(said)
 

@@ -85,7 +85,7 @@ class Dialer:
         llm: str | None = None,
         log_audio: bool = True,
     ) -> None:
-        data = data and os.path.abspath(data)
+        data = os.path.abspath(data) if data else None
         self._domain, self._country, self._now = Domain(os.fspath(domain), data), country.upper(), now
         if self._country not in phonenumbers.SUPPORTED_REGIONS:
             raise HubbubError(f"{country} is not a country's code of two letters, such as US or GB")

@@ -30,7 +30,7 @@ log = logging.getLogger("hubbub.dial")
 class Dialled:
     """What came of calling someone. The fields are those of the command line's JSON.
 
-    `call` and `time` are those of the last try. It is `earlier` if this run placed no call, since another had.
+    `call` and `called_at` are those of the last try. It is `earlier` if this run placed no call, since another had.
     """
 
     number: str
@@ -38,7 +38,7 @@ class Dialled:
     detail: str
     tries: int
     call: str | None
-    time: str | None
+    called_at: str | None
     earlier: bool
     state: dict[str, Any]
     variables: dict[str, Any]
@@ -201,7 +201,7 @@ class Run:
             detail=outcome.detail,
             tries=len(entry.tries),
             call=last.call if last else None,
-            time=_written(last.time) if last else None,
+            called_at=_written(last.time) if last else None,
             earlier=is_earlier,
             state=outcome.state,
             variables=callee.variables,

@@ -19,7 +19,9 @@ def fill_from_variables(situation: Situation) -> None:
         return
     situation.form["given"] = True
     for name, value in given_values(situation.frame, situation.variables, situation.now).items():
-        filled = Filled(**value, turn=0, confidence=1.0, assumed=True, voiced=True)
+        filled = Filled(value=value["value"], parts=value["parts"], turn=0, confidence=1.0, assumed=True, voiced=True)
+        if "row" in value:
+            filled["row"] = value["row"]
         slot = situation.frame.slots[name]
         if slot.type.is_moment:
             filled["said"] = " ".join(spoken_words(slot.type.say(value["value"])))

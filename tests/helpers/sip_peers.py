@@ -7,7 +7,7 @@ import subprocess
 
 import psutil
 from conftest import require
-from sip_phone import udp_socket
+from sip_phone import udp_socket, wait_until
 
 # baresip opens its RTP and resolver sockets on every interface, and has no setting against it.
 LOOPBACK_ONLY = """
@@ -27,7 +27,7 @@ int bind(int socket, const struct sockaddr *asked, socklen_t size) {
 """
 
 BARESIP_CONFIG = """\
-sip_listen 127.0.0.1:0
+sip_listen 127.0.0.1:{port}
 net_interface 127.0.0.1
 dns_server 127.0.0.1:{resolver}
 rtp_ports 22000-23000
@@ -81,18 +81,31 @@ class Peers:
         done = subprocess.run(command, cwd=self._folder, env=self._environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr + done.stdout
 
-    @contextlib.contextmanager
     def baresip(self, address, microphone, folder, codec="PCMU", password="none"):
         """Dials, and gives the file of what it prints. What it hears goes to `*-dec.wav` in the folder."""
+        account = f"audio_codecs={codec};auth_pass={password}"
+        return self._baresip(microphone, folder, account, 0, "-e", f"/dial sip:coffee@{address}")
+
+    @contextlib.contextmanager
+    def answering_baresip(self, microphone, folder):
+        """Picks up any call, and gives its address."""
+        with udp_socket() as probe:
+            port = probe.getsockname()[1]
+        with self._baresip(microphone, folder, "audio_codecs=PCMU;answermode=auto", port) as printed:
+            wait_until(lambda: "baresip is ready" in printed.read_text())
+            yield f"sip:ann@127.0.0.1:{port}"
+
+    @contextlib.contextmanager
+    def _baresip(self, microphone, folder, account, port, *options):
         require(shutil.which("baresip"), "baresip")
         printed = folder / "baresip.log"
         with udp_socket() as resolver, printed.open("w") as output:
-            config = BARESIP_CONFIG.format(resolver=resolver.getsockname()[1], microphone=microphone, folder=folder)
-            (folder / "config").write_text(config)
-            (folder / "accounts").write_text(
-                f"<sip:ann@127.0.0.1>;regint=0;audio_codecs={codec};auth_pass={password}\n"
+            config = BARESIP_CONFIG.format(
+                resolver=resolver.getsockname()[1], microphone=microphone, folder=folder, port=port
             )
-            command = ["baresip", "-4", "-f", folder, "-e", f"/dial sip:coffee@{address}"]
+            (folder / "config").write_text(config)
+            (folder / "accounts").write_text(f"<sip:ann@127.0.0.1>;regint=0;{account}\n")
+            command = ["baresip", "-4", "-f", folder, *options]
             phone = subprocess.Popen(
                 command, env=self._environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
             )

@@ -101,6 +101,10 @@ class Exchange:
         self.lines.append(SteadyLine(caller))
         return self.lines[-1]
 
+    def dial(self, number, ring_seconds=PATIENCE):
+        placing = self._listener.dial(number, ring_seconds, lambda transport, rate, _: self.open(transport, rate))
+        return asyncio.run_coroutine_threadsafe(placing, self._loop)
+
     def phone(self):
         self.phones.append(Phone(self.address))
         return self.phones[-1]

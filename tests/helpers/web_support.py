@@ -92,6 +92,10 @@ class Site:
     def _run(self, coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(30)
 
+    def dial(self, number):
+        placing = self._listener.dial(number, 20, lambda kind, rate, tell: self.lines.open(kind, rate, number, tell))
+        return asyncio.run_coroutine_threadsafe(placing, self._loop)
+
     def line(self, number=0):
         return eventually(lambda: self.lines.opened[number:])[0]
 

@@ -122,3 +122,14 @@ def test_an_outgoing_call_can_be_typed_and_tested(folder):
     (folder / "reminder.chat").write_text(lines)
     assert run("test", folder)[0] == 0
     assert run("check", folder)[0] == 0
+
+
+def test_a_hand_over_gathers_what_is_known_and_no_secret(tmp_path):
+    slots = "  [card]+\n    Type: digits\n    Secret: yes\n  [note]+\n    Type: message\n  [more]+\n    Type: number\n"
+    folder = make_domain(tmp_path / "vet", REMINDERS | {"vet.task": REMINDERS["vet.task"] + slots})
+    with System(folder) as system:
+        call = system.call(now=NOW)
+        talk(call, "Tuesday", "4321", "I gave you 4321")
+        turn = call._request("typed_turn", {"text": "operator"})["turn"]
+    assert turn["collected"] == {"day": "2019-03-05", "note": "I gave you ****"}
+    assert turn["briefing"] == "Day: Tuesday, March fifth. Note: I gave you ****."

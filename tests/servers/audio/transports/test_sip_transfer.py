@@ -1,5 +1,7 @@
 """Handing a SIP call over by REFER, from a stand-in line to a scripted phone."""
 
+from urllib.parse import parse_qsl
+
 import pytest
 from sip_phone import Exchange, arrivals, header, status, wait_until
 
@@ -132,3 +134,14 @@ def test_a_notify_about_anything_else_leaves_the_call_up(exchange, phone):
 )
 def test_what_the_peer_is_asked_to_call(target, host, uri):
     assert transfer.uri_of(target, (host, 5060)) == uri
+
+
+def test_what_was_collected_goes_with_the_refer_and_stays_text(exchange, phone):
+    phone.dial()
+    [line] = exchange.lines
+    line.collected = {"name": "Zoë>\r\nTo: x", "party": 2, "message": "word " * 200}
+    line.hand_over, line.finished = "sip:desk@127.0.0.1", True
+    refer = phone.expect("REFER sip:")
+    passed_on = dict(parse_qsl(header(refer, "Refer-To").strip("<>").removeprefix("sip:desk@127.0.0.1?")))
+    assert passed_on == {name: header(refer, name) for name in ("X-Hubbub-Call", "X-Hubbub-Collected")}
+    assert dict(parse_qsl(passed_on["X-Hubbub-Collected"])) == {"name": line.collected["name"], "party": "2"}
