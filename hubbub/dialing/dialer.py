@@ -30,7 +30,7 @@ from servers.domain.data import DomainData
 from servers.domain.files import Domain
 from servers.domain.given import TooLateError, given_values
 from servers.domain.hours import Hours
-from servers.domain.phrases import Phrase, Variable
+from servers.domain.phrases import Phrase
 from servers.domain.queries import zone_of
 from servers.english.details import COUNTRY
 from servers.folders import default_database_url
@@ -177,10 +177,11 @@ class Dialer:
 
     def _key(self, callee: Callee, batch: str) -> str:
         """Name a call by its number and what it is about, so that a list may be sorted or annotated between runs."""
-        frame = self._domain.task.outgoing
-        blanks = (blank for phrase in (frame.phrases() if frame else ()) for blank in phrase.blanks())
-        said = {blank.name for blank in blanks if isinstance(blank, Variable)}
-        about = {n: str(v) for n, v in callee.variables.items() if not frame or n in said or frame.slot(n)}
+        task = self._domain.task
+        frame, variables = task.outgoing, callee.variables.items()
+        about = {
+            name: str(value) for name, value in variables if name in task.variables or (frame and frame.slot(name))
+        }
         identity = json.dumps([self._domain.name, batch, callee.number, about], sort_keys=True)
         return hashlib.sha256(identity.encode()).hexdigest()
 

@@ -16,7 +16,7 @@ from hubbub.review.word_errors import scored_words
 
 Origin = Literal["text", "corrected", "audio"]
 
-_OF_A_CALL = ("now", "transport", "caller", "only_listen")
+_OF_A_CALL = ("now", "transport", "caller", "only_listen", "variables", "outgoing", "voicemail")
 _OF_ANY_INPUT = ("interrupted", "keys", "silent", "nudged", "news", "suggested")
 # With these, today's concepts get the confidence that they would have had in the call.
 _OF_A_HEARING = ("words", "nbest", "evidence")

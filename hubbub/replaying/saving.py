@@ -42,7 +42,11 @@ class TranscriptWriter:
         self.calls += 1
         self._lines += ["", f"Call: {call.id[:8]}, of {datetime.fromtimestamp(call.started):%Y-%m-%d %H:%M}"]
         self._lines.append(f"Now: {script.opening['now']}")
-        with self._stage.call({"now": script.opening["now"]}) as (greeting, request):
+        opening = {"now": script.opening["now"]}
+        if script.opening.get("outgoing"):
+            opening |= {"outgoing": True, "variables": script.opening.get("variables", {})}
+            self._lines.append(f"Outgoing: {_pairs(opening['variables']) or 'yes'}")
+        with self._stage.call(opening) as (greeting, request):
             last = self._expect(call.turns[0], greeting)
             for given in script.inputs:
                 logged = given.turn
@@ -102,12 +106,16 @@ def _answers_a_check_that_is_gone(question: LoggedTurn, answer: LoggedTurn, toda
     return bool(was_a_check and is_bare and (today.act, today.asks) != (question.act, question.asks))
 
 
+def _pairs(values: Keys) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in values.items() if _PLAIN_VALUE.fullmatch(str(value)))
+
+
 def _expectations(turn: Turn) -> Iterator[str]:
     yield f"System: {one_line(turn.say)}"
     yield f"  Act: {turn.act}"
     if turn.topic:
         yield f"  Topic: {turn.topic}"
-    if slots := [f"{slot} = {value}" for slot, value in turn.state.items() if _PLAIN_VALUE.fullmatch(str(value))]:
-        yield f"  State: {', '.join(slots)}"
+    if slots := _pairs(turn.state):
+        yield f"  State: {slots}"
     if turn.done:
         yield "  Done: yes"

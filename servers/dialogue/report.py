@@ -8,12 +8,12 @@ from servers.dialogue.context import Context, Filled, Part, forms_in, is_blank, 
 from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
-from servers.dialogue.secrets import is_awaited, masked, values_in
+from servers.dialogue.secrets import is_awaited, values_in
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Task, concept_key
 from servers.language_model import states
 from servers.messages.acts import YES_OR_NO, Act, Row, TurnReport
-from servers.messages.secrecy import HIDDEN
+from servers.messages.secrecy import HIDDEN, masked
 from servers.slots.built_in import BUILT_IN
 
 

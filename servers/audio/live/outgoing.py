@@ -41,7 +41,7 @@ class OutgoingLine(Line):
         self._order, self._timing, self._tell = order, timing, tell
         self._line = lines.take(rate, self._note, call=order.call)
         facts = {"transport": transport, "caller": order.number, "variables": order.variables or None}
-        self._begin = partial(lines.begin, self._line, outgoing=True, **facts)
+        self._begin = partial(lines.begin, self._line, outgoing=True, placed=True, **facts)
         self._pickup, self._beeps = Pickup(timing), BeepDetector(rate)
         # The questions that have been asked, with the values known at each.
         self._stages: list[object] = []

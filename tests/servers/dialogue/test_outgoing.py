@@ -133,3 +133,13 @@ def test_a_hand_over_gathers_what_is_known_and_no_secret(tmp_path):
         turn = call._request("typed_turn", {"text": "operator"})["turn"]
     assert turn["collected"] == {"day": "2019-03-05", "note": "I gave you ****"}
     assert turn["briefing"] == "Day: Tuesday, March fifth. Note: I gave you ****."
+
+
+def test_an_outgoing_call_is_replayed_and_becomes_a_test(tmp_path):
+    folder, db = make_domain(tmp_path / "vet", REMINDERS), f"sqlite:///{tmp_path}/calls.db"
+    with System(folder, db=db) as system, ring(system) as call:
+        call.say("yes")
+    assert run("replay", folder, call.id, "--db", db, "--save-test", folder / "logged.chat")[0] == 0
+    assert (
+        "Outgoing: pet = Rex, day = 2019-03-05, time = 14:30\nSystem: This is" in (folder / "logged.chat").read_text()
+    )
