@@ -17,7 +17,6 @@ from servers.slots.built_in import COUNTS, DIGITS, MOMENTS
 
 _UNIVERSAL_NETS = (
     "withheld_consent",
-    "opting_out",
     *"Yes No Help Repeat Restart Goodbye Change Any Not Slot_Name Backchannel courtesy".split(),
     *"Go_Back Status Hold Cancel Operator Done".split(),
 )
@@ -33,7 +32,7 @@ _LIKELIHOODS = {
     "Enough": 0.1,
     "follow_up": 0.3,
     "withheld_consent": 0.02,
-    "opting_out": 0.01,
+    "opting_out": _COMMAND_LIKELIHOOD,
 }
 
 
@@ -48,6 +47,8 @@ def load_grammar(domain: Domain) -> Grammar:
         _add_type(grammar, DIGITS)
     if any(map(domain.task.is_spelled, domain.task.slots())):
         read_grammar(LIBRARY / "letters.gra", into=grammar)
+    if domain.task.outgoing:
+        read_grammar(LIBRARY / "opting_out.gra", into=grammar)
     if domain.has_only_examples:
         _add_counts(grammar, domain)
     if any(frame.purpose != "read" for frame in domain.task.frames.values()):
@@ -60,8 +61,6 @@ def load_grammar(domain: Domain) -> Grammar:
     universal = universal_nets(grammar, domain.task)
     grammar.likelihoods = dict.fromkeys(_UNIVERSAL_NETS, _COMMAND_LIKELIHOOD) | _LIKELIHOODS
     grammar.likelihoods |= {kind.concept: _UNASKED_DETAIL for kind in domain.task.types() if kind.is_open}
-    if domain.task.outgoing:
-        grammar.likelihoods["opting_out"] = _COMMAND_LIKELIHOOD
     grammar.resolved = _resolved_concepts(grammar, domain.task)
     frames_file = domain.grammar_file and domain.grammar_file.with_suffix(".frames")
     if frames_file and is_file(frames_file):
@@ -150,6 +149,7 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     ):
         nets.append("Choice")
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
+    nets += ["opting_out"] * bool(task.outgoing)
     nets += ["That"] * any(slot.points for slot in task.slots())
     return nets + [name for name in ("Compare", "Question", "Spelling") if name in grammar.nets]
 
