@@ -6,6 +6,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hub.errors import HubbubError
     from hub.server import Server, operation
+    from hubbub.api.asynchronous import AsyncCall, AsyncSystem
+    from hubbub.api.events import Event
+    from hubbub.api.live import AsyncLiveCall, LiveCall
+    from hubbub.api.records import Record
     from hubbub.dialing.dialer import Dialer
     from hubbub.dialing.run import Dialled
     from hubbub.system import Call, System
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Call", "Hearing", "HubbubError", "Server", "System", "Turn", "operation"]
 __all__ += ["Action", "Refusal"]
+__all__ += ["AsyncCall", "AsyncLiveCall", "AsyncSystem", "Event", "LiveCall", "Record"]
 __all__ += ["FrontEnd", "Parser", "Reading", "Recognizer", "SlotType", "Voice"]
 __all__ += ["Dialer", "Dialled"]
 
@@ -28,6 +33,10 @@ _HOMES = {
     "hub.server": ("Server", "operation"),
     "hubbub.dialing.dialer": ("Dialer",),
     "hubbub.dialing.run": ("Dialled",),
+    "hubbub.api.asynchronous": ("AsyncCall", "AsyncSystem"),
+    "hubbub.api.events": ("Event",),
+    "hubbub.api.live": ("AsyncLiveCall", "LiveCall"),
+    "hubbub.api.records": ("Record",),
     "hubbub.system": ("Call", "System"),
     "hubbub.turns": ("Hearing", "Turn"),
     "servers.audio.front_end": ("FrontEnd",),

@@ -51,11 +51,18 @@ class _Edge(NamedTuple):
 
 
 class CallLog(Observer):
-    """Records what passes through the hub. With `audio` off, no sound is kept."""
+    """Records what passes through the hub. With `audio` off, no sound is kept. A `listener` is told all of it too."""
 
-    def __init__(self, url: str, watch: Callable[[Frame], None] | None = None, audio: bool = True) -> None:
+    def __init__(
+        self,
+        url: str,
+        watch: Callable[[Frame], None] | None = None,
+        audio: bool = True,
+        listener: Observer | None = None,
+    ) -> None:
+        self._listener = listener or Observer()
         self._watch, self._keeps_audio = watch, audio
-        self._engine = open_store(url)
+        self.engine = open_store(url)
         self._events: deque[Passage | _Edge] = deque(maxlen=MAX_WAITING_FRAMES)
         self._rows: deque[tuple[Any, ...]] = deque(maxlen=MAX_WAITING_FRAMES)
         self._call_changes: deque[tuple[str, sa.Executable]] = deque()
@@ -69,10 +76,12 @@ class CallLog(Observer):
 
     def frame(self, peer: str, to_hub: bool, frame: Frame) -> None:
         self._events.append(Passage(time.time(), peer, to_hub, frame))
+        self._listener.frame(peer, to_hub, frame)
         if self._watch and to_hub:
             self._watch(frame)
 
     def call_began(self, call: str, keys: Keys) -> None:
+        self._listener.call_began(call, keys)
         if keys.get("withhold"):
             self._censor.withhold(call)
         self._events.append(_Edge(call, is_end=False))
@@ -82,6 +91,7 @@ class CallLog(Observer):
         self._call_changes.append((call, schema.calls.insert().from_select(["id", "domain", "started"], row)))
 
     def call_ended(self, call: str) -> None:
+        self._listener.call_ended(call)
         self._events.append(_Edge(call, is_end=True))
         ending = schema.calls.update().where(schema.calls.c.id == call).values(ended=time.time())
         self._call_changes.append((call, ending))
@@ -92,7 +102,7 @@ class CallLog(Observer):
     def close(self) -> None:
         self._closing.set()
         self._writer.join()
-        self._engine.dispose()
+        self.engine.dispose()
 
     def _write_until_closed(self) -> None:
         while not self._closing.wait(FLUSH_SECONDS):
@@ -133,7 +143,7 @@ class CallLog(Observer):
         if not (self._rows or changes or ended or self._recorder.waiting):
             return
         try:
-            with self._engine.begin() as connection:
+            with self.engine.begin() as connection:
                 # In the order that a reviewer locks calls, so that the two cannot deadlock.
                 for _, change in sorted((self._call_changes[at] for at in range(changes)), key=itemgetter(0)):
                     connection.execute(change)
@@ -166,7 +176,7 @@ class CallLog(Observer):
 
     def _digest(self, ended: list[str]) -> None:
         """Digest ended calls to save time later. One that is missed here is digested when it is first asked about."""
-        with contextlib.suppress(sa.exc.SQLAlchemyError), self._engine.begin() as connection:
+        with contextlib.suppress(sa.exc.SQLAlchemyError), self.engine.begin() as connection:
             digest_calls(connection, ended)
         for call in ended:
             self._ended.pop(call, None)

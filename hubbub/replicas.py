@@ -38,7 +38,12 @@ class Replica:
         self.instance, self.started = instance, time.monotonic()
         # Callers may be waiting for a restart, so it gives way to others only once it has loaded.
         block = dataclasses.replace(self.block, nice=0) if is_restart else self.block
-        self.worker = (ThreadWorker if self.in_thread else ProcessWorker)(block, instance, hub, settings, self.files)
+        if self.in_thread or (block.name == "backend" and "hooks" in settings):
+            self.worker = ThreadWorker(block, instance, hub, settings, self.files)
+        else:
+            # A program's own functions can't leave its process.
+            plain = {name: value for name, value in settings.items() if name != "hooks"}
+            self.worker = ProcessWorker(block, instance, hub, plain, self.files)
 
     def join(self) -> None:
         if not self.ready and self.block.nice and self.worker and self.worker.pid:

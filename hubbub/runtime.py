@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from hub.observer import Observer
 from hub.script.check import check_entry
 from hub.script.reader import read_script
 from hub.wire import Frame, Keys
@@ -31,6 +32,7 @@ class Runtime:
         processes: bool,
         watch: Callable[[Frame], None] | None = None,
         is_guest: bool = False,
+        listener: Observer | None = None,
     ) -> None:
         found = None if domain is None else Domain(domain)
         self.domain_name = found.name if found else None
@@ -40,7 +42,8 @@ class Runtime:
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
         settings |= engine_settings(found)
         with contextlib.ExitStack() as undo:
-            call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True))
+            call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True), listener=listener)
+            self.database = call_log.engine
             undo.callback(call_log.close)
             given = {name: value for name, value in settings.items() if value}
             launcher = Launcher(program, given, call_log, processes, file if processes else None, ["audio"] * is_guest)

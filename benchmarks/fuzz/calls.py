@@ -92,7 +92,13 @@ class CheckedLines:
         self.opened: list[CheckedLine] = []
 
     def open(
-        self, transport: str, rate: int, caller: str | None = None, on_event: Any = None, captions: bool = False
+        self,
+        transport: str,
+        rate: int,
+        caller: str | None = None,
+        on_event: Any = None,
+        captions: bool = False,
+        variables: Any = None,
     ) -> CheckedLine:
         assert rate in (pcm.NARROWBAND, pcm.WIDEBAND) and (caller or "").isprintable()
         if len(self.opened) == _MAX_LINES:

@@ -1,6 +1,5 @@
 """Gets rows from a function or a URL, and keeps a URL's for as long as its Fresh: line allows."""
 
-import asyncio
 import copy
 import datetime as dt
 import inspect
@@ -72,8 +71,6 @@ class LiveRows:
         function = self._hooks[query["function"]]
         wants_call = "call" in inspect.signature(function).parameters
         found = function(**query["parameters"], **({"call": call} if wants_call else {}))
-        if inspect.iscoroutine(found):
-            found = asyncio.run(found)
         if found is None or isinstance(found, Mapping):
             found = [found] if found else []
         if isinstance(found, str) or not isinstance(found, Iterable):

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, cast
 
@@ -68,8 +69,9 @@ class Backend(Server):
         action_seconds: float = 20,
         lease_seconds: float = 6,
         dry_run: bool = False,
+        hooks: Mapping[str, Any] = {},
     ) -> None:
-        self._domain = Domain(domain, data)
+        self._domain = Domain(domain, data, hooks)
         self._data = DomainData(self._domain)
         check_queries(self._domain, self._data)
         self._zone = zone_of(self._domain.task, self._data)

@@ -7,9 +7,9 @@ from servers.dialogue.consenting import ASKING, UNSURE
 from servers.dialogue.context import settle_on, snapshot
 from servers.dialogue.filling import fill, refuse
 from servers.dialogue.focus import named_frames
+from servers.dialogue.handing_over import hand_over
 from servers.dialogue.merge import usable
 from servers.dialogue.parts import focus_on
-from servers.dialogue.recovery import hand_over
 from servers.dialogue.reviewing import answer_about_read_back
 from servers.dialogue.searching import go_home
 from servers.dialogue.situation import Situation

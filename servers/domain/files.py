@@ -1,6 +1,6 @@
 """Finds a domain's files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from hub.sources import is_file
 from servers.domain.answers import Topic, read_answers
 from servers.domain.examples.reader import Examples, read_examples
 from servers.domain.examples.sharing import share_values
-from servers.domain.hooks import Hooks, run_hooks
+from servers.domain.hooks import Hooks, blocking, run_hooks
 from servers.domain.imported import Imports
 from servers.domain.plugins import Plugin, find_plugin
 from servers.domain.reader import read_task
@@ -38,10 +38,13 @@ def find_task_file(name_or_path: str | Path) -> Path:
 
 
 class Domain:
-    """A domain's task, and the way to its other files. `data` is a file to run on, in place of its own data."""
+    """A domain's task, and the way to its other files. `data` is a file to run on, in place of its own data.
 
-    def __init__(self, name_or_path: str | Path, data: str | Path | None = None) -> None:
-        self._data = data
+    `hooks` are a program's functions, which win over their namesakes in hooks.py.
+    """
+
+    def __init__(self, name_or_path: str | Path, data: str | Path | None = None, hooks: Mapping[str, Any] = {}) -> None:
+        self._data, self._given = data, hooks
         self.path = find_task_file(name_or_path)
         self.name, self.folder = self.path.stem, self.path.parent
         self.types = SlotTypes(lambda: self.hooks)
@@ -100,9 +103,9 @@ class Domain:
     def _hooks(self) -> Hooks:
         return run_hooks(self.hooks_file) if self.hooks_file else Hooks({}, [])
 
-    @property
+    @cached_property
     def hooks(self) -> dict[str, Any]:
-        return self._hooks.names
+        return {name: blocking(hook) for name, hook in {**self._hooks.names, **self._given}.items()}
 
     def engines(self, directive: str, contract: type[Plugin]) -> list[type[Plugin]]:
         """Find the classes that the task's lines of this directive name. With no such line, hooks.py is not run."""

@@ -1,19 +1,25 @@
 """Runs a domain's hooks.py, and the files beside it that it imports."""
 
+import functools
 import importlib
 import importlib.abc
 import importlib.util
+import inspect
 import itertools
 import sys
+import threading
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.serving import explain
 from hub.sources import is_file, read_text
+
+if TYPE_CHECKING:
+    import asyncio
 
 _PACKAGE = "hubbub_domain_"
 _numbers = itertools.count()
@@ -40,6 +46,36 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
 
 sys.meta_path.insert(0, _Importer())
+
+
+def blocking(hook: Any, loop: "asyncio.AbstractEventLoop | None" = None) -> Any:
+    """Make a function wait for its result if that is async, on this loop or else a shared one."""
+    if not callable(hook) or isinstance(hook, type):
+        return hook
+
+    async def finish(begun: Any) -> Any:
+        return [item async for item in begun] if inspect.isasyncgen(begun) else await begun
+
+    @functools.wraps(hook)
+    def wait(*arguments: Any, **named: Any) -> Any:
+        result = hook(*arguments, **named)
+        if not (inspect.isawaitable(result) or inspect.isasyncgen(result)):
+            return result
+        import asyncio
+
+        return asyncio.run_coroutine_threadsafe(finish(result), loop or _shared_loop()).result()
+
+    return wait
+
+
+@functools.cache
+def _shared_loop() -> "asyncio.AbstractEventLoop":
+    """Start one loop for all async hooks, so that they can share a connection."""
+    import asyncio
+
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, name="async hooks", daemon=True).start()
+    return loop
 
 
 def run_hooks(path: Path) -> Hooks:

@@ -178,9 +178,10 @@ class LiveLines:
         caller: str | None = None,
         on_event: Callable[[Event], None] | None = None,
         captions: bool = False,
+        variables: dict[str, Any] | None = None,
     ) -> LiveLine:
         line = self.take(rate, on_event, captions)
-        self.begin(line, transport=transport, caller=caller)
+        self.begin(line, transport=transport, caller=caller, variables=variables)
         return line
 
     def begin(self, line: LiveLine, **opening: Any) -> None:

@@ -15,7 +15,7 @@ from servers.messages.secrecy import says_a_secret
 
 # What a transport is told of every turn, with the values for a turn that failed. The rest it is told only if they hold.
 _ALWAYS_SHOWN: dict[str, Any] = {"act": "trouble", "asks": None, "state": {}, "results": [], "done": False}
-_SHOWN_IF_SET = ("frame", "constraints", "hand_over", "secret", "patient", "topic", "unanswered")
+_SHOWN_IF_SET = ("frame", "constraints", "hand_over", "secret", "patient", "topic", "unanswered", "saved", "unsettled")
 
 
 @dataclass

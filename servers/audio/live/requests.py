@@ -25,7 +25,7 @@ class Requests:
         self._last_asked = 0.0
         self._last_still_up = 0.0
 
-    def begin(self, **opening: str | None) -> None:
+    def begin(self, **opening: object) -> None:
         self._unconfirmed = "new_call", {"attempt": GREETING, **opening}
         self.send("new_call", attempt=GREETING, **opening)
 

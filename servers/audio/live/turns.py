@@ -97,7 +97,7 @@ class TurnTaker:
 
     # Events from the line.
 
-    def begin(self, **opening: str | None) -> None:
+    def begin(self, **opening: object) -> None:
         self._requests.begin(**opening)
 
     def play(self) -> Samples:

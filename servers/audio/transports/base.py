@@ -96,6 +96,7 @@ class Lines(Protocol):
         caller: str | None = None,
         on_event: Callable[[Event], None] | None = None,
         captions: bool = False,
+        variables: dict[str, Any] | None = None,
     ) -> Line:
         """Answers a call at 8000 or 16000 Hz. Raises `BusyError`.
 

@@ -35,6 +35,10 @@ async def open_transports(
             from servers.audio.transports import audiosocket
 
             return await audiosocket.listen(lines, access, place)
+        if name == "program":
+            from servers.audio.transports import program
+
+            return await program.listen(lines, access, place)
         from servers.audio.transports.device import Device
 
         return Device(lines, place or None)

@@ -1,7 +1,5 @@
 """Makes one try at a journal's entry, by the way that its line names, and says what came of it."""
 
-import asyncio
-import inspect
 import json
 import os
 import re
@@ -89,8 +87,7 @@ class Courier:
 
     def _send(self, send: Send, action: Action, values: dict[str, Any], entry: Entry) -> Any:
         if send.function:
-            result = self._domain.hooks[send.function](action)
-            return asyncio.run(result) if inspect.iscoroutine(result) else result
+            return self._domain.hooks[send.function](action)
         lookup = _lookup(action, values, entry.record["send"]["frame"])
         if send.statements:
             return run_statements(send, action, lookup, self._database)

@@ -57,7 +57,8 @@ class BrowserCall(SocketCall):
         self._send(pcm.to_bytes(block))
 
     def _report(self, event: Event) -> None:
-        self._send(event)
+        # What the business's own system answered is not for its callers.
+        self._send(event | {"saved": event["saved"] | {"result": None}} if "saved" in event else event)
 
     def _mark_end_of_sound(self) -> None:
         self._send({"type": "finished"})
