@@ -15,6 +15,7 @@ from hubbub.operating.draining import Drain
 from hubbub.operating.monitor import Monitor, Report
 from hubbub.operating.probes import probe_hub
 from hubbub.operating.retention import retention
+from hubbub.operating.unsettled import counting_unsettled
 from hubbub.remote.hosting import hosting
 from hubbub.remote.leaving import stay_while_needed
 from hubbub.remote.plan import Plan
@@ -32,10 +33,11 @@ def hub(args: Namespace, output: Output) -> None:
         contextlib.closing(Client(hosted.private_address)) as client,
         Drain() as drain,
         retention(args.db, plan.domain.name, args.keep_days),
+        counting_unsettled(args.db, plan.domain.name if monitor.address else None) as with_actions,
     ):
 
         def probe() -> Report:
-            return drain.shown_in(probe_hub(client, plan.needed, "line_status" in plan.script.programs))
+            return drain.shown_in(with_actions(probe_hub(client, plan.needed, "line_status" in plan.script.programs)))
 
         monitor.probe = probe
         addresses = {"hub": hosted.address} | ({"monitor": monitor.address} if monitor.address else {})

@@ -18,6 +18,7 @@ from hubbub.operating.monitor import Monitor, Report
 from hubbub.operating.node import domains_of, running
 from hubbub.operating.probes import hub_status, of_a_node, probe_hub
 from hubbub.operating.retention import retention
+from hubbub.operating.unsettled import counting_unsettled
 from hubbub.runtime import Runtime
 from servers.audio.transports.base import GOODBYE, HANDED_OVER
 from servers.domain.files import find_task_file
@@ -48,9 +49,15 @@ def serve(args: Namespace, output: Output) -> None:
         def probe(runtime: Runtime) -> Report:
             # A script that was written without live.pgm may lack the programs that report and drain.
             status = statuses[runtime]
-            return probe_hub(runtime.client, status["servers"], "line_status" in status["programs"])
+            return with_actions[runtime](
+                probe_hub(runtime.client, status["servers"], "line_status" in status["programs"])
+            )
 
         with Drain() as drain, contextlib.ExitStack() as upkeep:
+            with_actions = {
+                one: upkeep.enter_context(counting_unsettled(args.db, monitor.address and one.domain_name))
+                for one in runtimes
+            }
             monitor.probe = lambda: drain.shown_in(of_a_node({str(one.domain_name): probe(one) for one in runtimes}))
             for runtime in runtimes:
                 upkeep.enter_context(retention(args.db, runtime.domain_name, args.keep_days))

@@ -18,6 +18,7 @@ from hub.wire import Keys
 from hubbub.console.cloud import cloud_of, placed, sentences_of
 from hubbub.console.misses import misses_view
 from hubbub.console.timeline import frames_of_turn, marks_of, wait_of
+from hubbub.review import actions
 from hubbub.review.calls import Calls, Selection, one_line
 from hubbub.review.metrics import error_of, metrics_of
 from hubbub.review.sound import sound_of
@@ -49,6 +50,8 @@ class Routes:
             "GET /api/metrics": self._metrics,
             "GET /api/prompts": self._prompts,
             "GET /api/misses": self._misses,
+            "GET /api/actions": lambda asked: {"actions": actions.listed(engine, asked.get("domain"))},
+            "PUT /api/actions/([^/]+)": self._settle,
             f"GET {_CALL}": self._call,
             f"GET {_CALL}/frames/{_NUMBER}": self._frame,
             f"GET {_TURN}/cloud": lambda _, id, number: {"words": cloud_of(self._calls.call(id).turn(int(number)))},
@@ -90,6 +93,14 @@ class Routes:
 
     def _misses(self, asked: Asked) -> Keys:
         return misses_view(self._calls.misses(_selection(asked)), Teacher(self._taught) if self._taught else None)
+
+    def _settle(self, asked: Asked, key: str) -> Keys:
+        if (outcome := asked.get("outcome")) not in ("retry", "done", "dropped"):
+            raise HubbubError("the outcome is retry, done or dropped")
+        entry = actions.unsettled(self._engine, key)
+        if outcome == "retry":
+            return actions.shown(actions.retry(self._engine, entry))
+        return actions.shown(actions.settle(self._engine, entry, outcome == "done"))
 
     def _teach(self, asked: Asked, id: str, number: str, kind: str) -> Keys:
         if not self._taught:

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import sqlalchemy as sa
 
 from hub.released import current_program, was_live
-from hub.wire import PAYLOAD, REQUEST, Keys
+from hub.wire import PAYLOAD, REPLY, REQUEST, Keys
+from hubbub.authoring.transcripts.staging import SUCCESS
 from hubbub.review.calls import Calls, LoggedCall
 from hubbub.review.digest import opening_keys
 from hubbub.review.frames import LoggedFrame
@@ -17,6 +18,7 @@ from hubbub.review.word_errors import scored_words
 Origin = Literal["text", "corrected", "audio"]
 
 _OF_A_CALL = ("now", "transport", "caller", "only_listen", "variables", "outgoing", "voicemail")
+_OF_AN_OUTCOME = ("reference", "result", "refusal", "has_failed", "is_unsettled")
 _OF_ANY_INPUT = ("interrupted", "keys", "silent", "nudged", "news", "suggested")
 # With these, today's concepts get the confidence that they would have had in the call.
 _OF_A_HEARING = ("words", "nbest", "evidence")
@@ -58,8 +60,16 @@ def read_script(engine: sa.Engine, call_id: str, origin: Origin) -> Script:
             why = "the log withholds it" if turn.withheld else "it was never answered"
             return Script(call, opening, inputs, Stop(turn.number, why))
         if turn.source and (found := _input(engine, call, turn, list(_requests_of(turn, frames)), origin)):
-            inputs.append(found)
+            inputs.append(found._replace(keys=found.keys | {"staged": _outcome_of(turn, frames)}))
     return Script(call, opening, inputs, None)
+
+
+def _outcome_of(turn: LoggedTurn, frames: list[LoggedFrame]) -> Keys:
+    """Give what a turn's action came to, for the replay's stand-in to answer with."""
+    own = (frame for frame in frames if turn.first_frame <= frame.id <= turn.last_frame)
+    replies = [frame.keys.get("result") or {} for frame in own if (frame.name, frame.kind) == ("save", REPLY)]
+    outcome = {key: value for key, value in (replies[-1] if replies else {}).items() if key in _OF_AN_OUTCOME}
+    return outcome if outcome.keys() - {"reference"} else SUCCESS
 
 
 def _requests_of(turn: LoggedTurn, frames: list[LoggedFrame]) -> Iterator[LoggedFrame]:

@@ -14,6 +14,7 @@ from hub.wire import Keys
 from hubbub.authoring.transcripts.model import FORMAT
 from hubbub.authoring.transcripts.reader import NEW_CALL
 from hubbub.authoring.transcripts.references import References
+from hubbub.authoring.transcripts.staging import SUCCESS, written
 from hubbub.replaying.inputs import Input, Script, Stop
 from hubbub.replaying.stage import Request, Stage
 from hubbub.review.calls import one_line
@@ -54,6 +55,7 @@ class TranscriptWriter:
                     break
                 if not logged.is_callers or _answers_a_check_that_is_gone(call.turns[logged.number - 1], logged, last):
                     continue
+                request("stage", {"staged": given.keys["staged"]})
                 if not (taken := self._take_turn(request, given, sounds.get(logged.number), call.id)):
                     continue
                 line, token = taken
@@ -63,6 +65,8 @@ class TranscriptWriter:
                     stop = Stop(logged.number, "it may have a secret")
                     break
                 self._lines.append(line)
+                if given.keys["staged"] != SUCCESS:
+                    self._lines.append(f"  Service: {written(given.keys['staged'])}")
                 self.turns += 1
                 last = self._expect(logged, token)
         if stop:

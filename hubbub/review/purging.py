@@ -14,6 +14,7 @@ from hubbub.review.digest import lock_calls
 from servers.storage import schema
 from servers.storage.engines import cause_of
 from servers.storage.erasing import overwrite_deletions
+from servers.storage.journal import IS_UNSETTLED
 
 DAY_SECONDS = 86_400
 _CALLS_IN_A_TRANSACTION = 50
@@ -94,6 +95,7 @@ def _purge_batch(connection: sa.Connection, ids: list[str], only_audio: bool, dr
     if not only_audio:
         for table in (schema.call_digests, schema.turn_digests):
             _remove(connection, table, dry_run, table.c.call_id.in_(ids))
+        _remove(connection, schema.actions, dry_run, schema.actions.c.call_id.in_(ids), ~IS_UNSETTLED)
         counts["calls"] = _remove(connection, schema.calls, dry_run, _call.id.in_(ids))
     return counts
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from hub.errors import HubbubError, Place
 from hub.server import Server, operation
 from hub.serving import explain
-from servers.backend.actions.outbox import Outbox
+from servers.backend.actions.outbox import LEASE_SECONDS, TURN_SECONDS, Outbox
 from servers.backend.actions.stand_in import pretend
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.keeping import keep
@@ -66,8 +66,8 @@ class Backend(Server):
         data: str | None = None,
         provider_seconds: float = 4,
         store_seconds: float = 4,
-        action_seconds: float = 20,
-        lease_seconds: float = 6,
+        action_seconds: float = TURN_SECONDS,
+        lease_seconds: float = LEASE_SECONDS,
         dry_run: bool = False,
         hooks: Mapping[str, Any] = {},
     ) -> None:
@@ -222,10 +222,7 @@ class Backend(Server):
 
     def close(self) -> None:
         if self._actions:
-            # What is cut short here is in the journal, and falls due again.
-            for task in (tasks := asyncio.all_tasks(self.loop)):
-                task.cancel()
-            self.loop.run_until_complete(asyncio.wait(tasks) if tasks else asyncio.sleep(0))
+            self.loop.run_until_complete(self._actions.wind_down())
             self._actions.close()
         self._data.close()
         self._store.close()

@@ -42,6 +42,9 @@ def add_order(situation: Situation, record: Record) -> None:
         record["send"]["secrets"] = secrets
     # Asking for the same thing again only asks what became of it.
     digest = digest_of(record)
+    if verb != "save" and digest not in context.get("unsettled", {}):
+        # After a change or a cancellation, the same words may well be a new request.
+        context.pop("unsettled", None)
     record["serial"] = context.get("unsettled", {}).get(digest, record["serial"])
     context["sending"] = {"digest": digest, "serial": record["serial"]}
 

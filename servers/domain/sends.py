@@ -31,6 +31,9 @@ class RefusalRule(NamedTuple):
     slot: str
     say: str
 
+    def is_in(self, text: str) -> bool:
+        return self.words.lower() in text.lower()
+
 
 @dataclass(eq=False)
 class Send:

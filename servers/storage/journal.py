@@ -22,6 +22,8 @@ FORMAT = 1
 # Services commonly forget a key after a day, and a repeat would then count as new.
 TRIED_FOR_SECONDS = 23 * 3600
 PENDING, STUCK, DONE, REFUSED, FAILED, DROPPED = "pending", "stuck", "done", "refused", "failed", "dropped"
+# The target of an entry that a person has asked to have tried again, whatever its line now says.
+BY_HAND = "*"
 
 _column = actions.c
 # A refusal that came after the caller had gone is not settled until somebody has told them.
@@ -29,7 +31,10 @@ IS_UNSETTLED = _column.status.in_((PENDING, STUCK)) | (_column.status.in_((REFUS
 
 
 class Entry(NamedTuple):
-    """One line of one action. `step` 0 decides, and the others follow it. `target` is the line as it was written."""
+    """One line of one action. `step` 0 decides, and the others follow it. `target` is the line as it was written.
+
+    It is `in_doubt` once a try may have got through, and `is_told` once the caller's turn has had its refusal.
+    """
 
     key: str
     call_id: str
@@ -57,9 +62,12 @@ def _stored(values: dict[str, Any]) -> dict[str, Any]:
     return values | {name: json.dumps(values[name]) for name in ("record", "outcome") if values.get(name)}
 
 
-def entries(engine: sa.Engine, *conditions: sa.ColumnElement[bool], limit: int | None = None) -> list[Entry]:
-    """List entries, oldest first. Those of a newer release are left to it."""
-    query = sa.select(actions).where(_column.version <= FORMAT, *conditions).order_by(_column.time, _column.step)
+def entries(
+    engine: sa.Engine, *conditions: sa.ColumnElement[bool], limit: int | None = None, latest: bool = False
+) -> list[Entry]:
+    """List entries, the oldest or the `latest` first. Those of a newer release are left to it."""
+    order = _column.time.desc() if latest else _column.time
+    query = sa.select(actions).where(_column.version <= FORMAT, *conditions).order_by(order)
     with explained("cannot read the journal of actions"), engine.connect() as connection:
         rows = connection.execute(query.limit(limit)).mappings().all()
     return [
@@ -70,6 +78,11 @@ def entries(engine: sa.Engine, *conditions: sa.ColumnElement[bool], limit: int |
 
 def first_entry(engine: sa.Engine, call: str, serial: int) -> Entry | None:
     return next(iter(entries(engine, _column.call_id == call, _column.serial == serial, _column.step == 0)), None)
+
+
+def followers_of(engine: sa.Engine, entry: Entry) -> list[Entry]:
+    is_untried = _column.status == PENDING, _column.tries == 0
+    return entries(engine, _column.call_id == entry.call_id, _column.serial == entry.serial, *is_untried)
 
 
 def _new(step: int, target: str) -> dict[str, Any]:
@@ -119,3 +132,11 @@ def renew(engine: sa.Engine, keys: Collection[str], until: float) -> None:
 def pending_among(engine: sa.Engine, calls: Collection[str]) -> set[tuple[str, int]]:
     """Give the call and serial of each of these calls' actions that has a line still to send."""
     return {(one.call_id, one.serial) for one in entries(engine, _column.status == PENDING, _column.call_id.in_(calls))}
+
+
+def count_unsettled(engine: sa.Engine, domain: str) -> dict[str, tuple[int, float]]:
+    """Give the number of unsettled entries of each status, and the time of the oldest."""
+    counts = sa.select(_column.status, sa.func.count(), sa.func.min(_column.time)).group_by(_column.status)
+    with explained("cannot read the journal of actions"), engine.connect() as connection:
+        rows = connection.execute(counts.where(IS_UNSETTLED, _column.domain == domain))
+        return {status: (count, since) for status, count, since in rows}

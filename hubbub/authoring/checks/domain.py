@@ -1,11 +1,12 @@
 """Loads every part of a domain as start-up does, and gathers what is wrong."""
 
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from hub.errors import Place
-from hub.mistakes import Mistakes, carrying_on, collecting, is_lost, lose
+from hub.errors import Place, SourceError
+from hub.mistakes import Mistakes, carrying_on, collecting, is_lost, lose, place_and_cause, warn
 from hubbub.authoring.checks.nets import check_nets
 from hubbub.authoring.checks.pronunciations import Guess, guessed_pronunciations
 from hubbub.authoring.checks.script import check_script
@@ -13,6 +14,7 @@ from hubbub.authoring.checks.slots import check_slots, check_types, check_words
 from hubbub.authoring.checks.templates import check_templates
 from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
 from servers.audio.front_end import FrontEnd
+from servers.backend.actions.courier import check_settings
 from servers.domain.data import DomainData
 from servers.domain.examples.labels import check_labels
 from servers.domain.examples.nets import without_phrases
@@ -51,6 +53,7 @@ def check_domain(name_or_path: str, data: Path | None = None, script: Path | Non
             check_types(parsed, domain.task)
             load_parsers(domain, grammar)
         _check_engines(domain)
+        _check_environment(domain)
         with carrying_on():
             check_templates(domain, columns)
         with carrying_on():
@@ -66,6 +69,17 @@ def _check_engines(domain: Domain) -> None:
     for directive, contract in (("Front_End", FrontEnd), ("Recognizer", Recognizer), ("Voice", Voice)):
         with carrying_on():
             domain.engines(directive, contract)
+
+
+def _check_environment(domain: Domain) -> None:
+    """Only warn of what the environment lacks, since a domain is often checked where its secrets are not."""
+    checks = [endpoint.check for subject in domain.task.subjects() for endpoint in subject.endpoints]
+    checks += [partial(check_settings, send) for frame in domain.task.frames.values() for send in frame.all_sends()]
+    for check in checks:
+        try:
+            check()
+        except SourceError as error:
+            warn(*place_and_cause(error))
 
 
 def _check_data(domain: Domain) -> Columns:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hub.errors import Place
 
@@ -30,6 +30,8 @@ class Exchange:
     words: str | None = None
     audio: Path | None = None
     expected: list[Expectation] = field(default_factory=list)
+    # How an action of this turn is answered, if not with a plain success.
+    staged: dict[str, Any] | None = None
 
 
 @dataclass

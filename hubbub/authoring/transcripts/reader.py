@@ -9,6 +9,7 @@ from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import is_lost, report
 from hub.sources import read_text
 from hubbub.authoring.transcripts.model import FORMAT, NOTHING, SUFFIX, Conversation, Exchange, Expectation
+from hubbub.authoring.transcripts.staging import FORMS, read_staged
 from servers.domain.task import Task, concept_key
 
 NEW_CALL = "/new"
@@ -26,6 +27,7 @@ _LABELS = (
     "Call",
     "Now",
     "Outgoing",
+    "Service",
     "Format",
 )
 
@@ -54,7 +56,8 @@ def check_names(conversations: list[Conversation], task: Task) -> None:
     """Report a misspelt slot, which is always unfilled, so that an expectation about it might never fail."""
     slots = {slot.name for slot in task.slots()}
     for exchange in (exchange for conversation in conversations for exchange in conversation.exchanges):
-        for place, _, _, slot in exchange.expected:
+        refused = (exchange.staged or {}).get("refusal", {}).get("slot")
+        for place, slot in [(exchange.place, refused), *((one.place, one.slot) for one in exchange.expected)]:
             if slot and slot not in slots and not is_lost(("slot", concept_key(slot))):
                 report(place, f"the task has no slot {slot}{suggestion(slot, slots)}")
 
@@ -111,6 +114,10 @@ class _Reader:
             if not (audio := self.folder / text.strip('"')).is_file():
                 self.fail(f"there is no file {audio}")
             self.exchanges.append(Exchange(self.place, audio=audio))
+        elif self.label == "Service":
+            self.exchanges[-1].staged = read_staged(text)
+            if not self.exchanges[-1].staged or len(self.exchanges) == 1:
+                self.fail(f"expected, below the caller's turn that sends an action, Service: {FORMS}")
         elif self.label == "State":
             self.expect_state(text)
         else:

@@ -11,6 +11,7 @@ from hub.errors import HubbubError, Place, SourceError
 from hubbub.authoring.transcripts.matching import actual, is_met
 from hubbub.authoring.transcripts.model import Conversation, Exchange, Expectation
 from hubbub.authoring.transcripts.references import References
+from hubbub.authoring.transcripts.staging import SUCCESS
 from hubbub.system import Call, System
 from hubbub.turns import Turn
 from servers.english import replies
@@ -63,6 +64,8 @@ class Runner:
         with self._open(conversation) as call:
             for exchange in conversation.exchanges:
                 try:
+                    if any(one.staged for one in conversation.exchanges):
+                        call._request("stage", {"staged": exchange.staged or SUCCESS})
                     turn = _reply(call, exchange, references, voice)
                     is_heard |= turn.heard is not None
                     if turn.heard is not None:

@@ -1,5 +1,6 @@
 // Shows the view that the address names. A view is {title, content, keys, enter, leave}.
 
+import { actionsView } from "./actions.js";
 import { Refused, dropToken, get, hasToken, keepToken, takeTokenFromAddress } from "./api.js";
 import { conversationView } from "./conversation.js";
 import { byId } from "./elements.js";
@@ -10,7 +11,7 @@ import { empty, notify } from "./parts.js";
 import { address, here, shared } from "./places.js";
 import { promptsView } from "./prompts.js";
 
-const VIEWS = new Map(Object.entries({ calls: listView, metrics: metricsView, prompts: promptsView, misses: missesView }));
+const VIEWS = new Map(Object.entries({ calls: listView, metrics: metricsView, prompts: promptsView, misses: missesView, actions: actionsView }));
 const TYPING_PAUSE_MS = 250;
 const filters = byId("filters");
 let shown = {};

@@ -43,6 +43,8 @@ class Timing:
     ask_again: float = 11.0
     # With no answer from the hub for this long, the call is ended.
     give_up: float = 30.0
+    # It waits this much longer for a save, whose action may be tried for 20 s.
+    longer_for_a_save: float = 30.0
     # In a call that goes out: the wait for a hello, the pause that ends one, and the longest that a person's lasts.
     wait_for_hello: float = 2.5
     hello_pause: float = 0.7

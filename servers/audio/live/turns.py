@@ -120,7 +120,8 @@ class TurnTaker:
         self._requests.repeat_if_overdue(self._now)
         match self.state:
             case State.WAITING:
-                self.stuck |= self._now - self._idle_since > self._timing.give_up
+                patience = self._timing.give_up + self._timing.longer_for_a_save * self.is_greeted
+                self.stuck |= self._now - self._idle_since > patience
             case State.SPEAKING:
                 self._while_speaking()
             case State.LISTENING:

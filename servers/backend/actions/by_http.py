@@ -97,7 +97,7 @@ def _result_of(answer: Answer, send: Send, action: Action) -> Any:
     stated = content if isinstance(content, dict) and status in _REFUSING else {}
     say, slot = (value if isinstance(value := stated.get(name), str) else "" for name in ("say", "slot"))
     rule = next(
-        (r for r in send.refusals if r.words in text and status in ((r.status,) if r.status else _REFUSING)), None
+        (r for r in send.refusals if r.is_in(text) and status in ((r.status,) if r.status else _REFUSING)), None
     )
     if status == HTTPStatus.CONFLICT and action.is_repeat and not (say or slot or (rule and rule.words)):
         # This is also how services say that they are still at work on the key, or that its first try took the place.

@@ -63,10 +63,10 @@ def _run(send: Send, lookup: Lookup, connection: sa.Connection) -> dict[str, Any
 
 def _meaning_of(error: sa.exc.DBAPIError, send: Send) -> Exception:
     cause = cause_of(error)
-    if isinstance(error, sa.exc.IntegrityError) or any(rule.words and rule.words in cause for rule in send.refusals):
+    if isinstance(error, sa.exc.IntegrityError) or any(rule.words and rule.is_in(cause) for rule in send.refusals):
         return _refusal(send, cause)
     return FaultError(cause) if isinstance(error, sa.exc.DataError | sa.exc.ProgrammingError) else error
 
 
 def _refusal(send: Send, cause: str) -> Refusal:
-    return next((Refusal(rule.say, rule.slot) for rule in send.refusals if rule.words in cause), Refusal())
+    return next((Refusal(rule.say, rule.slot) for rule in send.refusals if rule.is_in(cause)), Refusal())

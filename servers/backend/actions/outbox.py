@@ -24,6 +24,7 @@ from servers.storage import journal
 from servers.storage.journal import DONE, FAILED, PENDING, REFUSED, STUCK, Entry
 from servers.storage.pins import hash_pin
 
+TURN_SECONDS, LEASE_SECONDS = 20, 6
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.25, 300
 # Tries in the background leave room for those that a caller is waiting for.
 MOST_IN_THE_BACKGROUND = 16
@@ -31,6 +32,8 @@ MOST_IN_THE_BACKGROUND = 16
 LEFT_TO_OTHERS_SECONDS = 60
 _LEAST_WAIT_SECONDS = 3
 _LOOK_SECONDS = 0.1
+# Within the time that the launcher gives a server to stop.
+_WINDING_DOWN_SECONDS = 1.2
 
 log = logging.getLogger("hubbub.actions")
 
@@ -42,8 +45,8 @@ class Outbox:
         self,
         domain: Domain,
         store: Store,
-        turn_seconds: float,
-        lease_seconds: float,
+        turn_seconds: float = TURN_SECONDS,
+        lease_seconds: float = LEASE_SECONDS,
         after_a_try: Callable[[], None] = lambda: None,
         zone: tzinfo | None = None,
     ) -> None:
@@ -98,7 +101,19 @@ class Outbox:
             await asyncio.sleep(self._lease_seconds / 3)
 
     async def try_now(self, entry: Entry) -> None:
-        await self._begin(entry)
+        """Make one try at an entry, and then at the lines that follow it. It is for when nothing is `run`."""
+        self._begin(entry)
+        while self._tries:
+            await asyncio.wait(self._tries.values(), timeout=self._lease_seconds / 3)
+            await self._renew()
+
+    async def wind_down(self) -> None:
+        """Give the tries under way a moment. What is then cut short is in the journal, and falls due again."""
+        if self._tries:
+            await asyncio.wait(self._tries.values(), timeout=_WINDING_DOWN_SECONDS)
+        for task in (others := asyncio.all_tasks() - {asyncio.current_task()}):
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
 
     def close(self) -> None:
         self._courier.close()
@@ -135,9 +150,12 @@ class Outbox:
             log.warning("%s; the action %s is journalled, and will be taken up again", error, entry.key)
         return entry
 
-    async def _go_round(self) -> None:
+    async def _renew(self) -> None:
         if self._leased:
             await self._store.use(journal.renew, list(self._leased), time.time() + self._lease_seconds)
+
+    async def _go_round(self) -> None:
+        await self._renew()
         for entry in await self._store.use(journal.due_entries, self._domain.name, 1000):
             is_left = self._hindrance(entry) and time.time() < entry.due + LEFT_TO_OTHERS_SECONDS
             if not is_left and len(self._tries) < MOST_IN_THE_BACKGROUND:
@@ -169,7 +187,8 @@ class Outbox:
             return
         # It counts as in doubt from here on, in case this process dies.
         lease = time.time() + self._lease_seconds
-        if not (taken := await self._update(entry, tries=entry.tries + 1, due=lease, in_doubt=True)):
+        target = entry.target if entry.outcome else _target(self._lines(entry.record)[entry.step])
+        if not (taken := await self._update(entry, tries=entry.tries + 1, due=lease, in_doubt=True, target=target)):
             return
         self._leased.add(entry.key)
         if not taken.outcome:
@@ -216,8 +235,8 @@ class Outbox:
             following = [] if outcome.get("is_stale") else self._lines(record)[1:]
         targets = [_target(send) for send in following]
         await self._update(entry, followed_by=targets, status=DONE, outcome=outcome, record=record, problem=None)
-        if targets:
-            await self._go_round()
+        for follower in await self._store.use(journal.followers_of, entry) if targets else ():
+            self._begin(follower)
 
     def _lines(self, record: Record) -> list[Send | None]:
         frame = self._domain.task.frames.get(record["send"]["frame"])
@@ -227,7 +246,8 @@ class Outbox:
         """Say why this process cannot send an entry, though another might."""
         if entry.outcome:
             return ""
-        if entry.target not in map(_target, self._lines(entry.record)[entry.step : entry.step + 1]):
+        lines = self._lines(entry.record)
+        if entry.step >= len(lines) or entry.target not in (journal.BY_HAND, _target(lines[entry.step])):
             # Its key would mean nothing to another service.
             return "its line in the task file has changed"
         if entry.record["send"].get("needs_secrets") and (entry.call_id, entry.serial) not in self._secrets:
@@ -235,7 +255,7 @@ class Outbox:
         return ""
 
     def _why_not_again(self, entry: Entry) -> str:
-        if entry.outcome:
+        if entry.outcome or entry.target == journal.BY_HAND:
             return ""
         send = self._lines(entry.record)[entry.step]
         if send and entry.in_doubt and not send.may_repeat:
