@@ -19,6 +19,7 @@ from hubbub.review.sound import Recorder
 from hubbub.secrecy import Censor, Passage
 from servers.storage import schema
 from servers.storage.engines import cause_of, open_store
+from servers.storage.erasing import empty_write_ahead_log
 
 FLUSH_SECONDS = 0.2
 # While the database is away, frames wait up to this number, and then the oldest are dropped.
@@ -69,7 +70,7 @@ class CallLog(Observer):
         self._unconfirmed: tuple[Any, ...] | None = None
         self._ended: dict[str, None] = {}
         self._censor, self._recorder = Censor(), Recorder()
-        self._failing = False
+        self._failing = self._has_traces = False
         self._closing = threading.Event()
         self._writer = threading.Thread(target=self._write_until_closed, name="call log", daemon=True)
         self._writer.start()
@@ -117,6 +118,9 @@ class CallLog(Observer):
     def _take_events(self) -> None:
         for _ in range(len(self._events)):
             if isinstance(event := self._events.popleft(), Passage):
+                context = event.frame.keys.get("context")
+                if isinstance(context, dict) and context.get("unrecorded"):
+                    self._recorder.discard(event.frame.call)
                 self._keep(self._censor.take(event))
             elif event.is_end:
                 self._keep(self._censor.end(event.call))
@@ -140,7 +144,9 @@ class CallLog(Observer):
         # A call's last frames follow its end, so it is digested a round later.
         changes, ended = len(self._call_changes), list(self._ended)
         self._take_events()
-        if not (self._rows or changes or ended or self._recorder.waiting):
+        if not (
+            self._rows or changes or ended or self._recorder.waiting or self._recorder.to_delete or self._has_traces
+        ):
             return
         try:
             with self.engine.begin() as connection:
@@ -159,6 +165,8 @@ class CallLog(Observer):
             return
         self._failing, self._unconfirmed = False, None
         self._rows.clear()
+        if self._has_traces or self._recorder.to_delete:
+            self._has_traces = not empty_write_ahead_log(self._engine)
         self._recorder.clear()
         for _ in range(changes):
             self._call_changes.popleft()

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.wire import MAX_NAME_LENGTH, PAYLOAD, Keys
+from servers.storage.erasing import overwrite_deletions
 from servers.storage.schema import sounds
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ MAX_SECONDS = 90
 # While the database is away, sound waits up to this size, which is about an hour of speech. Then the oldest is dropped.
 MAX_WAITING_BYTES = 64 << 20
 MAX_OPEN_UTTERANCES = 256
+# As many as a hub can hold, so that none is forgotten before its last frame.
+_MOST_DECLINED = 10_000
 
 
 @dataclass
@@ -34,11 +37,27 @@ class Recorder:
         self._open: dict[str, _Utterance] = {}
         self.waiting: dict[tuple[str, str], Keys] = {}
         self._waiting_bytes = 0
+        self._declined: dict[str, None] = {}
+        self.to_delete: set[str] = set()
+
+    def discard(self, call: str) -> None:
+        """Keep none of a call's sound: what is to come, what is waiting, or what has been written."""
+        if call in self._declined:
+            return
+        self._declined[call] = None
+        if len(self._declined) > _MOST_DECLINED:
+            del self._declined[next(iter(self._declined))]
+        self._open.pop(call, None)
+        for key in [key for key in self.waiting if key[0] == call]:
+            self._waiting_bytes -= len(self.waiting.pop(key)["audio"])
+        self.to_delete.add(call)
 
     def add(self, call: str, speech: Keys) -> None:
         """Add a chunk of speech. Pauses are not sent, so they are filled with silence, and the words' times hold."""
         name, rate, time, pcm = (speech.get(key) for key in ("utterance", "rate", "time", PAYLOAD))
-        if not (isinstance(name, str) and isinstance(time, int | float) and isinstance(pcm, bytes)):
+        if call in self._declined or not (
+            isinstance(name, str) and isinstance(time, int | float) and isinstance(pcm, bytes)
+        ):
             return
         if rate not in (8000, 16000) or len(name) > MAX_NAME_LENGTH or not 0 <= time < MAX_SECONDS:
             return
@@ -68,6 +87,9 @@ class Recorder:
 
     def write(self, connection: sa.Connection) -> None:
         """Write the finished utterances. Follow it with `clear`, once the transaction is committed."""
+        if self.to_delete:
+            overwrite_deletions(connection)
+            connection.execute(sounds.delete().where(sounds.c.call_id.in_(self.to_delete)))
         for (call, name), row in self.waiting.items():
             # A name that came twice would otherwise stop the whole log.
             connection.execute(sounds.delete().where(sounds.c.call_id == call, sounds.c.utterance == name))
@@ -75,6 +97,7 @@ class Recorder:
 
     def clear(self) -> None:
         self.waiting.clear()
+        self.to_delete.clear()
         self._waiting_bytes = 0
 
 

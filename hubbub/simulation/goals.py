@@ -97,7 +97,7 @@ class Goals:
     def _frames(self, chance: random.Random) -> list[Frame]:
         first, frames = self._task.first, self._task.for_call(is_outgoing=False).frames
         if first.only_asks and (others := [frame for frame in frames.values() if frame.slots and not frame.find]):
-            first = chance.choice([frame for frame in others if not frame.gathers] or others)
+            first = chance.choice([frame for frame in others if not frame.gathers and frame.transfer != []] or others)
             frames = {name: frame for name, frame in frames.items() if not frame.only_asks}
         if not (whole := first.part_of):
             return [frame for frame in frames.values() if frame is first or frame.required]

@@ -7,7 +7,7 @@ import numpy as np
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
-from servers.audio.files import append_to_wav
+from servers.audio.files import append_to_wav, start_wav
 
 GAP_SECONDS = 0.3
 # Always the same, since the real length would tell how long the secret is.
@@ -21,6 +21,7 @@ class Recordings:
         self._heard: dict[str, tuple[Path, Samples, int]] = {}
         # By call, the seconds of silence that are still to stand for its reply.
         self._muted: dict[str, float] = {}
+        self._to_erase: set[str] = set()
         self._errors: dict[str, HubbubError] = {}
 
     def hear(self, call: str, path: Path, samples: Samples, rate: int) -> None:
@@ -33,6 +34,10 @@ class Recordings:
             self._heard[call] = path, pcm.silence(MUTED_SECONDS, rate), rate
         if reply:
             self._muted[call] = MUTED_SECONDS
+
+    def erase(self, call: str) -> None:
+        """Have the file begin again with the next sound."""
+        self._to_erase.add(call)
 
     def play(self, call: str, path: Path, samples: Samples, rate: int) -> None:
         self._add_caller(call)
@@ -54,6 +59,9 @@ class Recordings:
 
     def _add(self, call: str, path: Path, samples: Samples, rate: int) -> None:
         try:
+            if call in self._to_erase:
+                self._to_erase.remove(call)
+                start_wav(path)
             append_to_wav(path, samples, rate)
         except HubbubError as error:
             self._errors[call] = error

@@ -271,8 +271,13 @@ class Audio(Server):
     def drain(self, turn: TurnReport | None = None, error: str | None = None) -> None:
         """Answers once everything before it has been played, with the error if any of it was lost.
 
-        Sent with the `turn` before that is spoken, it keeps the turn's secrets out of the recording.
+        Sent with the `turn` before that is spoken, it keeps the turn's secrets out of the recording, and all the sound
+        of a caller who declines to be recorded.
         """
+        if turn and turn.get("unrecorded"):
+            self._recordings.mute(self.call, caller=True, reply=False)
+            if "not_recorded" in turn["acts"]:
+                self._recordings.erase(self.call)
         if turn and (secrecy := turn.get("secrecy")):
             # After an error it may be the turn before.
             self._recordings.mute(self.call, caller=secrecy["heard"] or bool(error), reply=secrecy["said"])

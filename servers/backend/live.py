@@ -18,6 +18,7 @@ from servers.backend.paging import MAX_ROWS, rows_at
 from servers.backend.waiting import Waiter
 from servers.domain.data import plain
 from servers.domain.files import Domain
+from servers.domain.hours import Hours
 from servers.messages.acts import Row
 from servers.messages.queries import Query, Rows
 
@@ -31,6 +32,8 @@ class Asker:
     now: dt.datetime
     caller: str | None
     variables: dict[str, Any]
+    hours: Hours
+    zone: dt.tzinfo | None
     _open_database: Callable[[], sa.Engine] = field(repr=False)
 
     @property

@@ -126,7 +126,8 @@ class Backend(Server):
 
     def _asker(self, now: str | None, caller: str | None = None, variables: dict[str, Any] | None = None) -> Asker:
         clock = datetime.fromisoformat(now or self.localize(call_clock()).now)
-        return Asker(clock, caller, self._domain.task.variables | (variables or {}), self._store.opened)
+        task = self._domain.task
+        return Asker(clock, caller, task.variables | (variables or {}), task.hours, self._zone, self._store.opened)
 
     def _select(self, query: Query) -> Rows:
         with discreetly(query.get("secret")):

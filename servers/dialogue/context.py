@@ -236,6 +236,8 @@ class Context(Plan):
     outgoing: NotRequired[bool]
     opted_out: NotRequired[bool]
     caller: NotRequired[str]
+    # The caller has declined to be recorded. The call log tests for this key.
+    unrecorded: NotRequired[bool]
     # The last utterance's concepts, if they were heard with doubt.
     doubted: NotRequired[list[list[str]]]
     # Until this turn's values are complete: they all came from a language model.

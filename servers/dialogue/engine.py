@@ -9,6 +9,7 @@ from servers.dialogue import (
     history,
     inquiries,
     outgoing,
+    recording,
     records,
     recovery,
     remembering,
@@ -123,6 +124,8 @@ def step(
         context["known_caller"], context["live"] = event.known_caller, event.live
         if event.caller:
             context["caller"] = event.caller
+        if not event.voicemail:
+            recording.give_notice(situation)
         outgoing.greet(situation, event.outgoing, event.voicemail)
         if not event.outgoing and (request := remembering.ask_if_returning(situation)):
             return Outcome(context, [], request)
@@ -139,15 +142,22 @@ def step(
         situation.form["offers"].pop("", None)
         if event.news:
             situation.remark("news", what=event.news)
-    elif not (heard := screening.without_noise(situation, event)):
-        return Outcome(context, [situation.act("ignore")])
+    elif not (heard := _for_the_task(situation, event, only_listen)):
+        is_a_refusal = any(remark["act"] == "not_recorded" for remark in context["remarks"])
+        return Outcome(context, recording.ask_again(situation) if is_a_refusal else [situation.act("ignore")])
     elif not only_listen and (request := outgoing.hear_opt_out(situation, heard)):
         return Outcome(context, [], request)
     elif not only_listen and (acts := _stay_put(situation, heard)):
+        acts, context["remarks"] = [*context["remarks"], *acts], []
         return Outcome(context, acts)
     else:
         inquiries.hear(situation, heard, lambda turn: _hear(situation, turn, only_listen))
     return _respond(situation, only_listen and not isinstance(event, Opening))
+
+
+def _for_the_task(situation: Situation, turn: CallerTurn, only_listen: bool) -> CallerTurn | None:
+    rest = turn if only_listen else recording.hear_refusal(situation, turn)
+    return screening.without_noise(situation, rest) if rest else None
 
 
 def _respond(situation: Situation, only_listen: bool) -> Outcome:

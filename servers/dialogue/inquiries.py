@@ -45,7 +45,7 @@ def hear(situation: Situation, heard: CallerTurn, for_the_task: Hearer) -> None:
 
 def _take_first(situation: Situation, heard: CallerTurn, inquiry: Inquiry, for_the_task: Hearer) -> None:
     own = range(inquiry["start"], inquiry["end"])
-    rest = _part_of(heard, range(own.start) if own.start else range(own.stop, len(heard.words)))
+    rest = part_of(heard, range(own.start) if own.start else range(own.stop, len(heard.words)))
     names = {concept["name"] for concept in rest.concepts}.difference(_PREAMBLES)
     # A yes to a read-back may hang on the answer, and "no, what are your hours" only changes the subject.
     is_read_back = situation.question["act"] == "confirm" and not situation.asked
@@ -54,7 +54,7 @@ def _take_first(situation: Situation, heard: CallerTurn, inquiry: Inquiry, for_t
     if not is_idle:
         for_the_task(rest)
         _echo_new_values(situation)
-    _note(situation, heard, inquiry["topics"], _part_of(heard, own).concepts, resumes=is_idle)
+    _note(situation, heard, inquiry["topics"], part_of(heard, own).concepts, resumes=is_idle)
 
 
 def _echo_new_values(situation: Situation) -> None:
@@ -116,7 +116,7 @@ def _is_a_message_after_all(situation: Situation, inquiry: Inquiry) -> bool:
     return bool(slot and slot.takes_any_words and answered and answered == inquiry["topics"])
 
 
-def _part_of(heard: CallerTurn, part: range) -> CallerTurn:
+def part_of(heard: CallerTurn, part: range) -> CallerTurn:
     """Make a turn of some of the words. Its confidence is that of its concepts, which the others did not lower."""
 
     def within(positions: list[int]) -> list[int]:

@@ -53,11 +53,16 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "dictating": last["act"] == "prompt" and bool(asked and asked.open_type and asked.open_type.is_whole_turn),
         "rejected": bool(context.get("rejected")),
         "slot_confidence": confidences,
+        **_recording(context),
         **_answered(outcome.acts or context["remarks"]),
         **_of_an_outgoing_call(task, context),
         **_of_actions(outcome),
         **_collected(task, context),
     }
+
+
+def _recording(context: Context) -> TurnReport:
+    return {"unrecorded": True} if context.get("unrecorded") else {}
 
 
 def _answered(acts: list[Act]) -> TurnReport:

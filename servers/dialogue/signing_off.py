@@ -32,7 +32,8 @@ def sign_off(situation: Situation) -> Move | None:
         parts.keep(situation, frame.part_of)
     else:
         form["finished"] = True
-        if not (frame.only_informs and situation.task.first.prompt):
+        only_transfers = frame.transfer == [] and not frame.slots
+        if not (only_transfers or (frame.only_informs and situation.task.first.prompt)):
             situation.remark("done")
     return RECONSIDER
 

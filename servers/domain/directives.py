@@ -35,7 +35,7 @@ _WORDING = ("Rephrase", "Echo")
 _TESTS = ("When", "Implies", "After", "Differs")
 _OF_MAP = ("Map", "Map_Credit")
 _OF_WORDS = ("Learn", "Answers", "List", "Typed_List", "Pronounce")
-_OF_LINE = ("Hand_Over", "Zone", "Hours", "Holidays")
+_OF_LINE = ("Hand_Over", "Zone", "Hours", "Holidays", "Notice")
 OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", *_OF_LINE)
 _OF_RECORDS = ("Save", "Find", "Known_By", "Records")
 OF_FRAME = (*_OF_RECORDS, "Query", "Gathers", "Group", "Steps", "Once", "Round", "Outgoing", "Transfer")
@@ -75,6 +75,8 @@ def describe_task(task: Task, line: Statement) -> None:
         task.lists.append(WordList(net[1:-1], _fixed_query(sql, line), spoken=line.directive == "List"))
     elif line.directive == "Zone" and re.fullmatch(r"(?!(?i:select|with|values)\b)[\w+/ -]+", line.written):
         task.zone = line_rules.zone_named(line.written.strip().replace(" ", "_"), line)
+    elif line.directive == "Notice":
+        line_rules.add_notice(task, line)
     elif line.directive in ("Hours", "Holidays"):
         line_rules.add_hours(task, line)
     elif line.directive in ("Zone", "Map_Credit"):

@@ -33,6 +33,7 @@ _LIKELIHOODS = {
     "follow_up": 0.3,
     "withheld_consent": 0.02,
     "opting_out": _COMMAND_LIKELIHOOD,
+    "no_recording": _COMMAND_LIKELIHOOD,
 }
 
 
@@ -49,6 +50,8 @@ def load_grammar(domain: Domain) -> Grammar:
         read_grammar(LIBRARY / "letters.gra", into=grammar)
     if domain.task.outgoing:
         read_grammar(LIBRARY / "opting_out.gra", into=grammar)
+    if domain.task.notice:
+        read_grammar(LIBRARY / "no_recording.gra", into=grammar)
     if domain.has_only_examples:
         _add_counts(grammar, domain)
     if any(frame.purpose != "read" for frame in domain.task.frames.values()):
@@ -148,6 +151,7 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
         has_choices or task.answers or any(slot.open_type and slot.open_type.is_ambiguous for slot in task.slots())
     ):
         nets.append("Choice")
+    nets += ["no_recording"] * bool(task.notice)
     nets += ["Another"] * any(frame.gathers for frame in task.frames.values())
     nets += ["opting_out"] * bool(task.outgoing)
     nets += ["That"] * any(slot.points for slot in task.slots())

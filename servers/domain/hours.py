@@ -29,13 +29,13 @@ class Hours:
     Text that cannot be read raises ValueError.
     """
 
-    def __init__(self, *hours: str) -> None:
+    def __init__(self, *entries: str) -> None:
         self._week: dict[int, list[_Span]] = {}
         self._dates: dict[date, list[_Span]] = {}
         self._calendars: list[tuple[Mapping[date, str], set[str]]] = []
         # The first and last of some days off: in ISO form, or without the year if they come every year.
         self._days_off: list[tuple[str, str]] = []
-        for text in hours:
+        for text in entries:
             self.add(text)
 
     @property

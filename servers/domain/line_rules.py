@@ -1,4 +1,4 @@
-"""The lines of a task file that say when the business is open, and whom a call is handed to."""
+"""The lines of a task file for its phone line: the hours, the recording notice, and whom a call is handed to."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from hub.errors import suggestion
 from hub.mistakes import is_lost, report
 from servers.domain.clauses import Clause, read_clauses, split_at
-from servers.domain.phrases import NAME, Reference, Variable
+from servers.domain.phrases import NAME, Reference, Variable, parse_phrase
 from servers.domain.references import find_frame, find_slot, require_row
 from servers.domain.statements import Argument, Statement
 from servers.domain.task import Frame, HandOver, Task
@@ -42,6 +42,16 @@ def add_hours(task: Task, line: Statement) -> None:
         line.fail(str(error))
 
 
+def add_notice(task: Task, line: Statement) -> None:
+    if task.notice:
+        line.fail(f"the task already has a Notice: on line {task.notice.place.line}")
+    key = [r"[\d*]"] * (len(line.arguments) > 1)
+    text, *keys = line.texts('"text in quotes", and optionally the key that declines', r".*\w.*", *key)
+    task.notice, task.notice_key = parse_phrase(text, line.place, sql=False), "".join(keys)
+    if task.notice.references():
+        line.fail("a Notice: is said before any slot is filled, so it can refer only to variables")
+
+
 def read_hand_overs(line: Statement) -> Iterator[HandOver]:
     """Read a Hand_Over: line. What follows each `else` is like a line of its own."""
     before: list[Clause] = []
@@ -62,15 +72,15 @@ def _asks(clause: Clause) -> str:
 
 
 def link_hand_overs(task: Task) -> None:
-    frames = list(task.frames.values())
-    of_frames = [way for frame in frames for way in frame.hand_overs]
-    is_plain = not any(way.clauses or way.is_anytime for way in of_frames)
-    if of_frames and is_plain and not task.hand_overs and not any(frame.transfer is not None for frame in frames):
-        # A plain line has always been the whole domain's, wherever it stands.
-        task.hand_overs = of_frames[-1:]
+    frames = task.frames.values()
     _link(task, task.hand_overs, None)
     for frame in frames:
         _link(task, frame.hand_overs, frame)
+    # A domain's lines may stand anywhere, such as at the end of the file.
+    anywhere = [frame.hand_overs for frame in frames if frame.hand_overs and frame.transfer is None]
+    if anywhere and not task.hand_overs:
+        task.hand_overs = anywhere[-1]
+    for frame in frames:
         if frame.transfer is not None:
             _link_clauses(task, frame.transfer, frame)
             if frame.part_of or frame.prompt or frame.find:
@@ -98,7 +108,7 @@ def _link(task: Task, ways: list[HandOver], frame: Frame | None) -> None:
 def _link_clauses(task: Task, clauses: list[Clause], frame: Frame | None) -> None:
     for clause in clauses:
         if isinstance(blank := clause.blank, Reference):
-            owner = frame or next((other for other in task.frames.values() if other.slot(blank.slot)), task.first)
-            if slot := find_slot(owner, blank.slot, clause.place):
+            owners = (other for other in (frame, *task.frames.values()) if other and other.slot(blank.slot))
+            if slot := find_slot(next(owners, frame or task.first), blank.slot, clause.place):
                 blank.slot = slot.name
                 require_row(slot, blank.column, clause.place)

@@ -332,6 +332,8 @@ class Task:
     confirm_below: float = 0.5
     echo_below: float = 0.9
     hand_overs: list[HandOver] = field(default_factory=list)
+    notice: Phrase | None = None
+    notice_key: str = ""  # The key that declines.
     hours: Hours = field(default_factory=Hours)
     zone: ZoneInfo | Phrase | None = None
     map: Phrase | None = None

@@ -8,6 +8,7 @@ from servers.english.numbers import cardinal, ordinal
 YES = "yes"
 NO = "no"
 HELP = "help"
+NO_RECORDING = "do not record me"
 REPEAT = "repeat"
 MORE = "more"
 NEXT = "next"

@@ -103,6 +103,8 @@ class Details:
         return value if blank.column or blank.child else self.in_words(self.frame.slots[blank.slot], value)
 
     def _task_phrase(self, act: str, slot: Slot | None) -> Phrase | None:
+        if act == "notice":
+            return self.task.notice
         if act != "confirm":
             return slot.prompt if slot else self.frame.prompt if act == "prompt" else None
         if not slot:

@@ -70,6 +70,7 @@ def is_possible(act: str, task: Task) -> bool:
         "rest": any(slot.type.is_open for slot in slots),
         "spell not_listed": any(map(task.is_spelled, slots)),
         "hand_over": bool(task.all_hand_overs),
+        "notice": bool(task.notice),
         "closed": bool(task.all_hand_overs) and task.hours.ever_closes,
     }
     return all(is_met for acts, is_met in needs.items() if act in acts.split())

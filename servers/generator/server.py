@@ -25,7 +25,9 @@ class Generator(Server):
         turn: TurnReport | None = None,
     ) -> Worded:
         """Word a turn's acts. `values` are those of each frame's slots."""
-        return Worded(*self._wording.say(acts, values, now, caller, variables, (turn or {}).get("action_results")))
+        known = values, now, caller, variables, (turn or {}).get("action_results")
+        notice = self._wording.say(acts[:1], *known)[0] if acts and acts[0]["act"] == "notice" else None
+        return Worded(*self._wording.say(acts, *known), notice)
 
     @operation()
     def fixed_sentences(self) -> FixedSentences:

@@ -63,6 +63,8 @@ class Keypad(Server):
     @operation()
     def recognize(self, keys: str, question: TurnReport) -> KeyedWords:
         """Turn the keys pressed so far into words, given the turn that asked the `question`."""
+        if keys == self._domain.task.notice_key and "notice" in question.get("acts", ()):
+            return KeyedWords(replies.NO_RECORDING, True)
         frame = self._domain.task.frames.get(question["frame"] or "")
         slot = frame.slots.get(question["asks"] or "") if frame else None
         may_be_letters = keys[:1] not in "0#" and "*" not in keys

@@ -66,6 +66,8 @@ class TurnReport(TypedDict, total=False):
     # The next thing said may be a secret, or the context holds one.
     secret: bool
     secrecy: Secrecy
+    # The caller has declined to be recorded.
+    unrecorded: bool
     # The caller is following steps, and may be silent for long.
     patient: bool
     # A message is asked for, in which the caller may pause to think.

@@ -1,6 +1,6 @@
 """What the synthesizer gives: plans of replies, and their sound."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from hub.messages import Message
 
@@ -10,6 +10,7 @@ class PlannedPhrase(TypedDict):
 
     text: str
     pause: float
+    is_notice: NotRequired[bool]
 
 
 class PhraseSound(Message):

@@ -4,10 +4,14 @@ from hub.messages import Message
 
 
 class Worded(Message):
-    """A turn's acts in words. `error` is a mistake in the domain's own wording, for which a plain one stood in."""
+    """A turn's acts in words. `error` is a mistake in the domain's own wording, for which a plain one stood in.
+
+    `notice` is the start of `say` that the caller may not skip.
+    """
 
     say: str
     error: str | None = None
+    notice: str | None = None
 
 
 class FixedSentences(Message):

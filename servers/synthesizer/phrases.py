@@ -54,7 +54,7 @@ class Phrases(Server):
         self._background = Background(orders)
 
     @operation()
-    def plan(self, text: str, is_answer: bool = False) -> ReplyPlan:
+    def plan(self, text: str, is_answer: bool = False, notice: str = "") -> ReplyPlan:
         """Cut a reply into phrases. An answer whose first phrase is not at hand begins with the lead-in."""
         planned = self._inventory.sentences(text)
         if is_answer and planned and self._lead_in and not self._at_hand(planned[0][0]):
@@ -64,6 +64,8 @@ class Phrases(Server):
             for sentence in planned
             for number, phrase in enumerate(sentence, 1)
         ]
+        for phrase in phrases[: sum(map(len, self._inventory.sentences(notice)))]:
+            phrase["is_notice"] = True
         return ReplyPlan(phrases)
 
     @operation()

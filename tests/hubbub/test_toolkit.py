@@ -20,7 +20,7 @@ TEXT = (Path(__file__).parents[2] / PAGE).read_text(encoding="utf-8")
 def test_the_page_lists_exactly_the_public_names_with_their_parameters():
     listed = dict(re.findall(r"^\| `(\w+)\((.*?)\)` \|", TEXT, re.MULTILINE))
     own = [name for name, value in vars(toolkit).items() if getattr(value, "__module__", "") == toolkit.__name__]
-    assert sorted(listed) == sorted(toolkit.__all__) == sorted(own)
+    assert sorted(listed) == sorted(toolkit.__all__) == sorted([*own, "Hours"])
     for name, parameters in listed.items():
         assert re.findall(r"(?:^|, )(\w+)", parameters) == list(inspect.signature(getattr(toolkit, name)).parameters)
 

@@ -34,7 +34,7 @@ def _check_clauses(domain: Domain) -> None:
     for clause in clauses:
         if isinstance(clause.blank, Variable) and (cause := why_unset(clause.blank, domain)):
             warn(clause.place, cause)
-        elif clause.blank in map(Variable, ("open", "closed")) and not has_hours:
+        elif clause.blank in (Variable("open"), Variable("closed")) and not has_hours:
             warn(clause.place, 'the line is always open; add Hours: "Mon-Fri 9:00-17:00"')
 
 

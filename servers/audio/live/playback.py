@@ -15,7 +15,18 @@ from servers.messages.secrecy import says_a_secret
 
 # What a transport is told of every turn, with the values for a turn that failed. The rest it is told only if they hold.
 _ALWAYS_SHOWN: dict[str, Any] = {"act": "trouble", "asks": None, "state": {}, "results": [], "done": False}
-_SHOWN_IF_SET = ("frame", "constraints", "hand_over", "secret", "patient", "topic", "unanswered", "saved", "unsettled")
+_SHOWN_IF_SET = (
+    "frame",
+    "constraints",
+    "hand_over",
+    "secret",
+    "patient",
+    "topic",
+    "unanswered",
+    "unrecorded",
+    "saved",
+    "unsettled",
+)
 
 
 @dataclass
@@ -46,6 +57,7 @@ class Playback:
         self._tell = tell
         self._screen = screen
         self._paused = False
+        self._waits_to_pause = False
         self._last_caption = 0.0
 
     @property
@@ -59,6 +71,11 @@ class Playback:
     @property
     def is_playing(self) -> bool:
         return self._playing is not None
+
+    @property
+    def is_in_notice(self) -> bool:
+        """Whether it is giving a notice, which nothing that the caller does cuts short."""
+        return bool(self._prompt and self._prompt.is_in_notice)
 
     @property
     def is_starved(self) -> bool:
@@ -96,13 +113,14 @@ class Playback:
                 "phrase", attempt=offer.attempt, index=index, text=text, secret=says_a_secret(offer.turn) or None
             )
 
-        prompt = None if offer.awaits_commit else Prompt(offer.phrases, self._rate, fetch)
+        has_notice = not offer.attempt and "notice" in (offer.turn or {}).get("acts", ())
+        prompt = None if offer.awaits_commit else Prompt(offer.phrases, self._rate, fetch, has_notice)
         return Reply(offer.attempt, offer.turn or {}, _shown(offer), prompt)
 
     def start(self, reply: Reply, paused: bool) -> None:
         self.reply = reply
         self.question = reply.turn
-        self._paused = paused
+        self._paused, self._waits_to_pause = paused and not self.is_in_notice, paused and self.is_in_notice
         if paused or self._screen:
             self._announce(reply)
 
@@ -113,16 +131,19 @@ class Playback:
         block = self._playing.read(round(BLOCK_SECONDS * self._rate))
         if not self.reply.announced and (self._playing.started or self._playing.finished):
             self._announce(self.reply)
+        if self._waits_to_pause and not self._playing.finished:
+            self.interrupt()
         return block
 
     def interrupt(self) -> None:
-        if self.reply and not self._paused:
+        self._waits_to_pause = self.is_in_notice
+        if self.reply and not (self._paused or self.is_in_notice):
             self._paused = True
             self._tell({"type": "interrupted"})
 
     def pause_between_phrases(self) -> bool:
         """Pause if a phrase has just ended. The transport is not told, as it would discard the phrase's last sound."""
-        if not (self._prompt and self._prompt.end_phrase()):
+        if self.is_in_notice or not (self._prompt and self._prompt.end_phrase()):
             return False
         self._paused = True
         return True
@@ -130,7 +151,7 @@ class Playback:
     def resume(self) -> None:
         if self._paused and self._prompt:
             self._prompt.rewind()
-        self._paused = False
+        self._paused = self._waits_to_pause = False
 
     def stop(self) -> None:
         if self.reply and self._prompt:

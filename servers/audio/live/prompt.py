@@ -14,9 +14,15 @@ SECONDS_AHEAD = 4.0
 
 
 class Prompt:
-    """Plays a reply's phrases in order. `fetch` asks for the sound of one, by its index and text."""
+    """Plays a reply's phrases in order. `fetch` asks for the sound of one, by its index and text.
 
-    def __init__(self, phrases: list[PlannedPhrase], rate: int, fetch: Callable[[int, str], None]) -> None:
+    One that `has_notice` begins with phrases that must be heard. If none is marked as such, all must be.
+    """
+
+    def __init__(
+        self, phrases: list[PlannedPhrase], rate: int, fetch: Callable[[int, str], None], has_notice: bool = False
+    ) -> None:
+        self._notice = (sum("is_notice" in phrase for phrase in phrases) or len(phrases)) * has_notice
         self._phrases, self._rate, self._fetch = phrases, rate, fetch
         self._sounds: list[Samples] = []
         self._word_ends: list[Sequence[float]] = []
@@ -30,6 +36,10 @@ class Prompt:
     @property
     def finished(self) -> bool:
         return self._index >= len(self._phrases)
+
+    @property
+    def is_in_notice(self) -> bool:
+        return self._index < self._notice
 
     @property
     def seconds_left(self) -> float:

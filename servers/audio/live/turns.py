@@ -195,8 +195,9 @@ class TurnTaker:
     # What each state does with a block.
 
     def _take_input(self, block: Samples, is_speech: bool, barge_in: bool) -> None:
-        """Begin or go on with an attempt. Keys and typed lines wait for a reply that is owed, and speech does not."""
-        if self._requests.awaited is None and (entry := self._inbox.peek(self._now)):
+        """Begin or go on with an attempt. Keys and typed lines wait for an owed reply or a notice; speech does not."""
+        must_wait = self._requests.awaited is not None or self._playback.is_in_notice
+        if not must_wait and (entry := self._inbox.peek(self._now)):
             self._take_entry(entry)
         if is_speech and not self._attempt:
             self._begin_speech(Utterance(self._lead, self._rate, self._timing, self._requests.send))
@@ -241,6 +242,9 @@ class TurnTaker:
                     attempt.utterance.flush()
                     name = attempt.utterance.name
                     self._requests.send("partial_result", attempt=attempt.number, utterance=name, in_pause=True)
+        if self._playback.is_in_notice:
+            attempt.began = self._now
+            return None
         if not attempt.is_over(self._now):
             return None
         if attempt.reply and self._requests.awaited is None:

@@ -148,6 +148,27 @@ def test_one_plain_line_serves_the_domain_wherever_it_stands(tmp_path):
         assert talk(system, CLOSED, "two")[-1].hand_over is None
 
 
+def test_lines_at_the_end_of_the_file_serve_the_domain(tmp_path):
+    message = TASK[TASK.index("Frame: Message") :]
+    with hubbub.System(write(tmp_path, f'{ORDER}{message}Hours: "Mon 8-17"\nHand_Over: "555" else Message')) as system:
+        assert talk(system, OPEN, "operator")[-1].hand_over == "555"
+        assert talk(system, CLOSED, "operator")[-1].asks == "note"
+
+
+def test_hooks_are_given_the_hours(tmp_path):
+    (tmp_path / "hooks.py").write_text(
+        "def openings(call):\n"
+        "    return [{'value': f'{call.hours.next_open(call.now):%a %H} {call.zone}'}]\n"
+        "def book(action):\n"
+        "    return {'open': f'{action.hours.is_open(action.now)} {action.zone}'}\n"
+    )
+    task = 'Zone: "UTC"\nHours: "Mon 8-17"\nFrame: Visit\nSend: book\n[start]+\nOptions: openings'
+    with hubbub.System(write(tmp_path, task)) as system:
+        offered, booked = talk(system, CLOSED, "yes")
+    assert offered.results == [{"value": "Mon 08 UTC"}]
+    assert booked.saved["result"] == {"open": "False UTC"}
+
+
 def test_with_no_fallback_a_closed_line_goes_on_or_ends(tmp_path):
     with hubbub.System(write(tmp_path, f'Hours: Mon-Fri 9am-5pm\nHand_Over: "555 0100"\n{ORDER}')) as system:
         asked, stuck = talk(system, CLOSED, "operator")[-1], talk(system, CLOSED, *["blah"] * 7)[-1]
