@@ -57,6 +57,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.voice $(DATA)/voice
 	$(BIN)/python -m benchmarks.review
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.echo $(DATA)
+	$(BIN)/python -m benchmarks.pickup $(DATA)
 	$(BIN)/python -m benchmarks.joins
 	$(BIN)/python -m benchmarks.recording_script
 	$(BIN)/hubbub simulate travel --seed 401 --habits 0

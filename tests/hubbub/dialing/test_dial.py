@@ -5,6 +5,7 @@ import json
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date, timedelta
 from xml.etree.ElementTree import fromstring
 
 import numpy as np
@@ -28,6 +29,7 @@ from servers.web_service import fetch, service_url
 
 pytestmark = [pytest.mark.realtime, pytest.mark.full]
 
+ADA = {"name": "Ada Lovelace", "day": str(date.today() + timedelta(7)), "time": "14:30"}
 REX = {"pet": "Rex", "day": "2099-03-05"}
 
 
@@ -44,15 +46,15 @@ def softphone(folder, *sounds):
         yield address
 
 
-def test_baresip_completes_a_reminder_and_is_not_called_twice(vet, caller, tmp_path):
+def test_baresip_completes_a_reminder_and_is_not_called_twice(caller, tmp_path):
     # A file cannot wait for its turn, so it says yes more than once in case the machine is slow.
     yes = [silence(5, RATE), speech_of(caller("yes I will"))] * 5
     db = f"sqlite:///{tmp_path}/calls.db"
-    with softphone(tmp_path, silence(0.5, RATE), speech_of(caller("hello")), silence(4, RATE), *yes) as address:
-        (tmp_path / "list.csv").write_text(f"number,pet,day\n{address},Rex,2099-03-05\n")
-        status, [result], errors = run("dial", vet, tmp_path / "list.csv", "--db", db)
-        assert (status, result["result"], result["state"]) == (0, "done", REX | {"coming": "yes"}), errors
-        assert run("dial", vet, tmp_path / "list.csv", "--db", db)[1] == [result | {"earlier": True}]
+    with softphone(tmp_path, silence(0.5, RATE), speech_of(caller("hello")), silence(8, RATE), *yes) as address:
+        (tmp_path / "list.csv").write_text(f"number,name,day,time\n{address},Ada Lovelace,{ADA['day']},2:30 PM\n")
+        status, [result], errors = run("dial", "clinic", tmp_path / "list.csv", "--db", db)
+        assert (status, result["result"], result["state"]) == (0, "done", ADA | {"coming": "yes"}), errors
+        assert run("dial", "clinic", tmp_path / "list.csv", "--db", db)[1] == [result | {"earlier": True}]
     with (engine := open_store(db)).connect() as connection:
         [record] = connection.execute(schema.records.select())
     engine.dispose()
