@@ -232,8 +232,9 @@ class Context(Plan):
     known_caller: NotRequired[bool]
     # Who the caller has shown themselves to be, by the slots of Known_By:.
     known: NotRequired[dict[str, Any]]
-    # The system placed the call; the other party has asked not to be called again.
+    # The system placed the call; the other party has asked not to be called again, or is not the one meant.
     outgoing: NotRequired[bool]
+    wrong_number: NotRequired[bool]
     opted_out: NotRequired[bool]
     caller: NotRequired[str]
     # The caller has declined to be recorded. The call log tests for this key.

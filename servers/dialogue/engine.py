@@ -150,7 +150,7 @@ def step(
     elif not only_listen and (acts := _stay_put(situation, heard)):
         acts, context["remarks"] = [*context["remarks"], *acts], []
         return Outcome(context, acts)
-    else:
+    elif only_listen or not outgoing.hear_surprise(situation, heard):
         inquiries.hear(situation, heard, lambda turn: _hear(situation, turn, only_listen))
     return _respond(situation, only_listen and not isinstance(event, Opening))
 

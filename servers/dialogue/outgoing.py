@@ -6,7 +6,7 @@ from servers.dialogue.holding import describes
 from servers.dialogue.situation import Request, Situation
 from servers.domain.given import given_values
 from servers.english.normalise import spoken_words
-from servers.english.opting_out import wants_no_calls
+from servers.english.opting_out import asks_who_calls, says_wrong_number, wants_no_calls
 from servers.messages.acts import Act
 from servers.messages.meanings import Concept
 from servers.messages.queries import Record
@@ -81,6 +81,24 @@ def hear_opt_out(situation: Situation, heard: CallerTurn) -> Request | None:
         return None
     context["waiting"], context["rejected"] = [WAITING, ""], False
     return Request("record", Record(kind="", serial=0, content={}, opts_out=True))
+
+
+def hear_surprise(situation: Situation, heard: CallerTurn) -> bool:
+    """Answer "who is this?" and "wrong number", for as long as the call is about what it was placed for."""
+    context, slot = situation.context, situation.asked
+    if not situation.frame.outgoing or heard.confidence < situation.task.reject_below:
+        return False
+    if asks_who_calls(heard.words):
+        situation.remark("introduce")
+        return True
+    # Of a number that has just been read out, it is only a no.
+    is_about_digits = any(one.type.is_digit_string and not one.is_given for one in situation.frame.slots.values())
+    if not says_wrong_number(heard.words) or is_about_digits or (slot and slot.takes_any_words):
+        return False
+    situation.remark("wrong_number")
+    context["wrong_number"] = True
+    _leave(situation)
+    return True
 
 
 def take_opt_out(situation: Situation, is_listed: bool) -> None:

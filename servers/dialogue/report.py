@@ -88,6 +88,8 @@ def _of_actions(outcome: Outcome) -> TurnReport:
 def _of_an_outgoing_call(task: Task, context: Context) -> TurnReport:
     if context.get("opted_out"):
         return {"opted_out": True}
+    if context.get("wrong_number"):
+        return {"wrong_number": True}
     finished = [task.frames[name] for name, form in context["forms"].items() if form.get("finished")]
     is_over = task.outgoing in finished if task.outgoing else bool(finished)
     is_fulfilled = context["saves"] or context.get("handed_over") or is_over

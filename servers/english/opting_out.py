@@ -1,4 +1,4 @@
-"""Tells "don't call me again" from "don't call me before nine"."""
+"""What people say to a call that they did not ask for. "Don't call me again" is not "don't call me before nine"."""
 
 import re
 
@@ -39,6 +39,18 @@ _TURNED_ROUND = re.compile(r"\b(?:don't|dont|do not|never|not|if you|why|why did
 _ONLY_FOR_NOW = re.compile(
     r" (?:before|after|until|till|today|tonight|tomorrow|at work|this (?:week|morning|evening))\b"
 )
+_WRONG_NUMBER = re.compile(r"\bwrong (?:number|person)\b|\b(?:no one|nobody) (?:here )?(?:by|of|with) that name\b")
+_WHO_CALLS = re.compile(
+    r"(?:(?:hello|hi|sorry|wait) )*who(?:'s| is| are| am i) (?:this|it|you|calling|\w+ing (?:to|with))\b"
+)
+
+
+def says_wrong_number(words: list[str]) -> bool:
+    return bool(_WRONG_NUMBER.search(" ".join(words)))
+
+
+def asks_who_calls(words: list[str]) -> bool:
+    return bool(_WHO_CALLS.match(" ".join(words)))
 
 
 def wants_no_calls(words: list[str]) -> bool:

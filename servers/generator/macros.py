@@ -64,7 +64,7 @@ def is_possible(act: str, task: Task) -> bool:
         "changed cancelled stale": any(frame.purpose != "read" for frame in frames),
         "recognized": any(frame.identity and task.remembers(frame) for frame in frames),
         "saved abandoned nothing_to_stop": any(frame.save for frame in frames),
-        "introduce voicemail only_outgoing unchangeable": bool(task.outgoing),
+        "introduce voicemail only_outgoing unchangeable wrong_number": bool(task.outgoing),
         "refused failed unsettled cut_off already_sent": task.has_sends,
         "dial": any(slot.dial for slot in slots),
         "rest": any(slot.type.is_open for slot in slots),

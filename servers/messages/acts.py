@@ -72,8 +72,9 @@ class TurnReport(TypedDict, total=False):
     patient: bool
     # A message is asked for, in which the caller may pause to think.
     dictating: bool
-    # The other party has asked not to be called again.
+    # The other party has asked not to be called again, or is not the one who was meant.
     opted_out: bool
+    wrong_number: bool
     # An outgoing call has done what it was for: its frame is finished, something is saved, or a person takes over.
     fulfilled: bool
     # In an outgoing call, and at a hand-over: the values of all frames, but for secrets. At a hand-over, in words too.

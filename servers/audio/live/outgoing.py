@@ -152,6 +152,8 @@ def _outcome(line: OutgoingLine, reason: str, turn: TurnReport | None) -> Outcom
     state = turn.get("collected", {}) if turn else {}
     if turn and turn.get("opted_out"):
         return Outcome("opted_out", state=state)
+    if turn and turn.get("wrong_number"):
+        return Outcome("wrong_number")
     if turn and turn.get("fulfilled"):
         return Outcome("done", "handed over" if turn.get("hand_over") else "", state=state)
     if line.is_machine:

@@ -74,6 +74,13 @@ def test_saying_the_day_back_is_only_an_answer(vet, words):
     assert (turn.state, turn.done) == (REX | {"coming": words.partition(",")[0]}, True)
 
 
+def test_someone_who_did_not_expect_the_call_is_told_who_calls_or_let_go(vet):
+    call = ring(vet)
+    assert call.say("sorry, who is this?").say == call.greeting.say
+    turn = call.say("no, you've got the wrong number")
+    assert (turn.say, turn.state) == ("I'm sorry to have troubled you. Goodbye.", REX)
+
+
 def test_a_call_that_comes_in_never_enters_the_outgoing_frame(vet):
     call = vet.call(now=NOW, variables=REX)
     assert call.greeting.say == "Thanks for calling the vet. Which day?"
