@@ -14,6 +14,7 @@ import phonenumbers
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.sources import read_text
 from servers.domain.task import Frame
+from servers.tables.cells import read_date
 from servers.tables.reading import Line, from_header, iso_moments, split_rows
 from servers.tables.workbook import is_workbook, read_workbook
 
@@ -98,6 +99,11 @@ def read_list(path: Path, column: str | None, frame: Frame | None) -> tuple[str,
         if frame and (slot := frame.slot(name)) and (slot.type.is_moment or slot.type.name == "birthdate"):
             for line, moment in iso_moments(path, {at: row[name] for at, row in rows.items() if row[name]}).items():
                 rows[line][name] = moment
+            # A date whose cell has lost its format is a count of days.
+            for row in (
+                row for row in rows.values() if slot.type.is_day and re.fullmatch(r"[2-6]\d{4}", row[name], re.A)
+            ):
+                row[name] = read_date(row[name], None).isoformat()
     return column, rows
 
 

@@ -24,6 +24,7 @@ CANNOT_RUN = {
     "hubbub talk": "needs a sound card",
     "hubbub voice build takes": "needs a person to record the lines",
     "HUBBUB_SIP_CREDENTIALS=pbx:secret hubbub serve": "listens on a network's address",
+    "hubbub dial reminder": "needs an exchange",
     "; pjsip.conf": "needs Asterisk",
     "; extensions.conf": "needs Asterisk",
     "<?xml": "needs Twilio",

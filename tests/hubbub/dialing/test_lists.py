@@ -47,6 +47,10 @@ def test_a_saved_spreadsheet_gives_numbers_and_variables(dial, tmp_path):
     assert ",'=Rex,2019-03-05,14:30" in (tmp_path / "out.csv").read_text()
 
 
+def test_a_date_may_be_a_spreadsheets_count_of_days(dial):
+    assert dial(f"phone,pet,day\n{ANN},Rex,43529")[0]["variables"]["day"] == "2019-03-05"
+
+
 def test_a_bare_list_of_numbers_takes_its_variables_from_the_flags(dial):
     results = dial(f"{ANN}\n{BOB}\n", "--set", "pet=Rex", "--set", "day=March 5")
     assert [(result["number"], result["line"]) for result in results] == [(ANN, 1), (BOB, 2)]
