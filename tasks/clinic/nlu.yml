@@ -15,6 +15,16 @@ nlu:
     - I've had a bad [cough](reason) for a while and I'd like someone to look at it
     - are there any free slots on [Monday](day) [afternoon](time)
     - book my daughter in for [Thursday](day) around [ten thirty](time)
+    - I need an appointment
+    - can I get in to see somebody
+    - I'd like to book a time with the doctor
+    - could I schedule something for [the fifteenth](day)
+    - I'm not feeling well and need to be seen
+    - can you put me down for [Wednesday](day) at [eleven](time)
+    - is the doctor available [this week](day)
+    - I'm due for my [annual exam](reason)
+    - I was told to make a [follow up](reason) appointment
+    - I'd also like to book another one
 - intent: change_appointment
   examples: |
     - I need to reschedule
@@ -27,6 +37,16 @@ nlu:
     - this is [Tom Baker](name), I have to shift my appointment from [Tuesday](day) to [Wednesday](day)
     - is it possible to bring my appointment forward
     - that day no longer works for me, can I rebook for [the twelfth](day)
+    - I want to move my appointment
+    - could you reschedule my [checkup](reason) to a later date
+    - can I change the time of my visit
+    - I'm booked for [tomorrow](day) but I'd rather come on [Friday](day)
+    - I need to switch my appointment to a different day
+    - can I postpone it until [next month](day)
+    - I have a conflict, so I need to find a new time
+    - I can't make [Tuesday](day), could we do [Thursday](day) instead
+    - would it be possible to make my appointment a bit later
+    - I have to reschedule my son's visit
 - intent: cancel_appointment
   examples: |
     - I need to cancel
@@ -38,6 +58,14 @@ nlu:
     - my name is [Ann Price](name) and I want to cancel my [two o'clock](time)
     - I can't make it to my appointment
     - you can give my slot to someone else
+    - I'd like to cancel an appointment
+    - cancel my [physical](reason) please
+    - I'm calling to cancel my daughter's visit
+    - I'm going to be out of town, so I have to cancel
+    - please remove my booking
+    - I no longer need to see the doctor
+    - I won't be able to come on [Wednesday](day)
+    - can you delete the appointment I made
 - intent: check_appointment
   examples: |
     - when is my appointment
@@ -47,6 +75,11 @@ nlu:
     - I'm calling to confirm my appointment
     - can you remind me when my next visit is
     - I just want to double check my appointment time
+    - can you tell me when I'm scheduled
+    - am I still booked for [Friday](day)
+    - could you look up my appointment
+    - I don't remember what time my visit is
+    - do I have an appointment coming up
 - intent: message
   examples: |
     - I'd like to leave a message
@@ -55,6 +88,12 @@ nlu:
     - could you take a note for the front desk
     - have someone give me a call
     - I need to let the office know about something
+    - can I leave a message for the doctor
+    - take a message please
+    - I want to leave a note for the nurse
+    - could you give the doctor a message from me
+    - I'd like a call back
+    - can I leave a voicemail
 - intent: operator
   examples: |
     - put me through to the front desk
@@ -62,6 +101,10 @@ nlu:
     - I'd like to speak with a nurse
     - is there a real person there
     - connect me to someone in the office
+    - I want to talk to someone
+    - can you transfer me to a staff member
+    - get me a human
+    - I'd rather speak to somebody at reception
 - intent: inform
   examples: |
     - my name is [Ada Lovelace](name)
@@ -71,6 +114,10 @@ nlu:
     - how about [Wednesday](day) at [nine fifteen](time)
     - [Friday](day) [morning](time) would be best
     - something [before noon](time) works for me
+    - her name is [Nina Patel](name) and her birthday is [June 9 2015](birthdate)
+    - I was born on [August 30 1978](birthdate)
+    - my cell is [720 555 0199](phone)
+    - let's do [Tuesday](day) at [two](time)
 - lookup: reason
   examples: |
     - follow up
