@@ -108,3 +108,17 @@ def by_time(situation: Situation, slot: Slot, heard: CallerTurn, rows: list[Row]
         return None
     heard.concepts = []
     return named.row
+
+
+def time_behind_the_offer(situation: Situation) -> Slot | None:
+    """Find the slot for a wished time, if the options being read out are times that depend on it.
+
+    A bare "two" is then two o'clock, and not the second.
+    """
+    slot = situation.asked
+    if not (slot and slot.options and situation.question["act"] == "present"):
+        return None
+    if not all(time_in(row.get("value")) for row in situation.detail("rows") or [{}]):
+        return None
+    inputs = (situation.frame.slots[used.slot] for used in slot.options.references())
+    return next((other for other in inputs if other.type.has_spans), None)

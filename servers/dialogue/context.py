@@ -135,6 +135,8 @@ class Form(TypedDict):
     records: NotRequired[list[Opened]]
     identified: NotRequired[dict[str, Any]]
     hints: NotRequired[list[Hint]]
+    # The reference of the record that was saved a moment ago, which "cancel that" means.
+    likeliest: NotRequired[str]
     # The one that is meant, and whether the caller has heard it.
     found: NotRequired[Opened]
     is_read_out: NotRequired[bool]

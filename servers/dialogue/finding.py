@@ -142,6 +142,8 @@ def _choose(situation: Situation) -> Move:
     form = situation.form
     described = [_parts(situation, record) for record in form["records"]]
     fitting = best_described(situation, form.get("hints", []), described)
+    likeliest = form.pop("likeliest", None)
+    fitting = [at for at in fitting if form["records"][at]["reference"] == likeliest] or fitting
     if len(fitting) == 1:
         form["found"] = form["records"][fitting[0]]
         form.pop("confirmed", None)

@@ -26,6 +26,7 @@ def take_hints(situation: Situation, heard: CallerTurn, saver: Frame) -> list[Hi
         heard.concepts.remove(concept)
         for value in _parted(heard, concept):
             is_denied = value.pop("relation", None) == "not" if value.get("relation") == "not" else False
+            is_denied = is_denied or (amending.cannot_come(heard.words[: value["words"][0]]) and not hints)
             side = "old" if is_denied else amending.side_of(heard.words, value["words"][0], value["words"][-1] + 1)
             last = hints[-1] if hints else None
             # In "to Friday at three" the time goes with the day.

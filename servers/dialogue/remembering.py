@@ -74,8 +74,6 @@ def take_recalled(situation: Situation, result: dict[str, Any]) -> None:
             for name, filled in part["form"]["slots"].items():
                 if frame.slots[name].remember and name not in (*form["slots"], *form.get("constraints", ())):
                     form["slots"][name] = _carried(filled, is_said=True)
-    if found and frame.identity:
-        situation.remark("recognized")
 
 
 def _carried(filled: Filled, is_said: bool) -> Filled:

@@ -151,7 +151,12 @@ def take_rows(situation: Situation, name: str, result: Rows) -> None:
     if excluding and not rows:
         offer["untried"], offer["blamed"] = [], [excluding]
     elif phrase and not offer["rows"]:
-        offer["untried"] = _suspects(situation, phrase)
+        suspects = _suspects(situation, phrase)
+        # A function or a service can't be asked without a required value, so the newest is taken to be in the way.
+        needed = [names for names in suspects if phrase.live and situation.frame.slots[names[0]].required]
+        offer["untried"] = [names for names in suspects if names not in needed]
+        if needed:
+            offer["blamed"] = needed[0]
     elif view := form["views"].get(name):
         _arrange(situation, name, subject, view)
     elif situation.frame.steps and not name:

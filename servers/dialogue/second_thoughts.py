@@ -13,6 +13,7 @@ from servers.domain.task import Frame, Purpose
 from servers.english import amending as english
 from servers.messages.meanings import Concept
 
+_JUST_DONE = ("saved", "changed")
 _ABOUT_THE_CALL = ("Goodbye", "Operator", "Restart", "Go_Back")
 
 
@@ -20,7 +21,8 @@ def hear(situation: Situation, heard: CallerTurn, waiting: list[Concept]) -> boo
     """Take a turn that is about a saved record, and tell whether it was one. `waiting` are values said ahead of it."""
     if not any(frame.find for frame in situation.task.frames.values()) or any(map(heard.find, _ABOUT_THE_CALL)):
         return False
-    if (finder := _asked_for(situation, heard)) and finder is not situation.frame:
+    finder = _asked_for(situation, heard) or _hinted_at(situation, heard)
+    if finder and finder is not situation.frame:
         _enter(situation, heard, finder, waiting)
         return True
     if situation.frame.find and situation.frame.purpose != "read":
@@ -48,13 +50,29 @@ def _asked_for(situation: Situation, heard: CallerTurn) -> Frame | None:
     return None if situation.frame.find and called_slot(situation.frame, heard.concepts) else finder
 
 
+def _hinted_at(situation: Situation, heard: CallerTurn) -> Frame | None:
+    """At the open question, keep "I can't make Friday" and "it's about my booking" from beginning a new one."""
+    task = situation.task
+    if not situation.frame.only_asks:
+        return None
+    named = [(concept, frame) for concept in heard.concepts for frame in named_frames(task, [concept])]
+    purposes: tuple[Purpose, ...] = ("change", "cancel")
+    if english.cannot_come(heard.words):
+        savers = [frame for _, frame in named] or list(task.frames.values())
+    else:
+        purposes = ("read", *purposes)
+        savers = [frame for concept, frame in named if english.has_one_already(heard.words, concept["words"][0])]
+    finders = (task.finder_of(saver, purpose) for saver in savers if saver.identity for purpose in purposes)
+    return next(filter(None, finders), None)
+
+
 def _saver_meant(situation: Situation, heard: CallerTurn, purpose: Purpose) -> Frame | None:
     task, context = situation.task, situation.context
     savers = [frame for frame in task.frames.values() if frame.save and purpose in frame.sends]
     names = named_frames(task, heard.concepts) + [f for f in task.frames.values() if is_called(f, heard.concepts)]
     if named := [task.saver_of(frame.find) or frame.part_of or frame for frame in names]:
         return next((saver for saver in named if saver in savers), None)
-    in_mind = [situation.frame, *(task.frames[act["frame"]] for act in context["said"] if act["act"] == "saved")]
+    in_mind = [situation.frame, *(task.frames[act["frame"]] for act in context["said"] if act["act"] in _JUST_DONE)]
     if near := [task.saver_of(frame.find) or frame.part_of or frame for frame in in_mind if not frame.prompt]:
         return next((saver for saver in near if saver in savers), None)
     # In a search, "change the day" and "cancel that" are about the search.
@@ -85,6 +103,7 @@ def _take_as_a_command(heard: CallerTurn, finder: Frame) -> None:
 def _enter(situation: Situation, heard: CallerTurn, finder: Frame, waiting: list[Concept]) -> None:
     context, left, saver = situation.context, situation.form, situation.task.saver_of(finder.find)
     assert saver
+    just_saved = [act for act in context["said"] if act["act"] in _JUST_DONE and act["frame"] == saver.name]
     is_same_kind = situation.frame.find == finder.find
     amends = context["forms"].get(saver.name, left).get("amends")
     is_amending = amends and amending.under_way(situation, saver)
@@ -99,6 +118,8 @@ def _enter(situation: Situation, heard: CallerTurn, finder: Frame, waiting: list
         form["records"] = left["records"]
     elif amends and is_amending:
         form["records"] = [{"reference": amends["reference"], "content": amends["previous"]}]
+    if just_saved and not english.means_an_earlier_one(heard.words):
+        form["likeliest"] = just_saved[-1]["details"]["reference"]
     if "records" in form:
         form["identified"] = snapshot(form)
     form["hints"] = [*left.get("hints", []) * is_same_kind, *take_hints(situation, heard, saver)]

@@ -5,6 +5,7 @@ from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import compare
 from servers.dialogue.caller_turn import CallerTurn
+from servers.dialogue.choosing import time_behind_the_offer
 from servers.dialogue.consenting import decide_consent
 from servers.dialogue.constraints import lift_earlier
 from servers.dialogue.context import is_in_doubt
@@ -72,6 +73,8 @@ def _apply(situation: Situation, heard: CallerTurn, changing: str | None) -> boo
     # The opening words of a question ask for nothing by themselves.
     named = move_focus(situation, heard) and not (source.prompt and source is situation.frame)
     change_subject(situation, heard, source, answered)
+    if source.only_asks and situation.frame is not source:
+        day_search.ask_for_the_soonest(situation, heard)
     changed = point(situation, heard, source, row)
     changed = _take_values(situation, heard, answered, was_invited=changing is not None) or changed
     browsed = compare(situation, heard) or ask_about_steps(situation, heard) or (not changed and tell(situation, heard))
@@ -87,6 +90,13 @@ def _apply(situation: Situation, heard: CallerTurn, changing: str | None) -> boo
 def _answer(situation: Situation, heard: CallerTurn, changing: str | None) -> bool:
     """Take the turn as the answer to the last question. What it turns down or bounds chooses no row."""
     if day_search.browse_days(situation, heard) or day_search.ask_for_the_soonest(situation, heard):
+        return True
+    if (
+        (wish := time_behind_the_offer(situation))
+        and not heard.find("Choice")
+        and _take_bare_number(situation, heard, wish)
+    ):
+        heard.concepts, heard.unexplained = [], []
         return True
     refused = refused_rows(situation, heard)
     is_a_choice = situation.question["act"] in ("present", "clarify")

@@ -10,6 +10,13 @@ SHALL_I_CANCEL = "Shall I cancel it?"
 
 _CALLING_OFF = re.compile(rf"\b(?:{'|'.join(sorted(UNDOING))}|retract|scrap|call (?:\w+ )?off|take back|get rid)\b")
 _CHANGING = re.compile(r"(?<!n't )(?<!not )\b(?:change|move|switch|reschedule) (?:my|our)\b(?! mind)")
+_UNABLE = re.compile(
+    r"\b(?:can't|cannot|can not|won't|unable to|not(?: \w+){0,3} able to|not going to|not gonna)(?: be able to)?"
+    r" (?:make|come|attend|keep|be there)\b"
+)
+_ASKING_FOR_ONE = re.compile(
+    r"\b(?:book|make|schedule|set up|arrange|reserve|get|order|new|first|next|annual|yearly)\b"
+)
 _EARLIER = re.compile(r"\b(?:existing|other|old|current|previous|already|upcoming|original|saved|resched\w+)\b")
 _OWNING = frozenset(("my", "our", "his", "her"))
 _OTHER_PEOPLE = frozenset(
@@ -37,6 +44,17 @@ def calls_off(words: Sequence[str]) -> bool:
 def changes_their_own(words: Sequence[str]) -> bool:
     """Find "move my ...", which a grammar may have taken as no more than the lead-in to a value."""
     return bool(_CHANGING.search(" ".join(words)))
+
+
+def cannot_come(words: Sequence[str]) -> bool:
+    return bool(_UNABLE.search(" ".join(words)))
+
+
+def has_one_already(words: Sequence[str], at: int) -> bool:
+    """Tell "about my appointment" and "I have an appointment" from a request for one. Its noun is at `at`."""
+    before = " ".join(words[:at])
+    is_owned = says_whose(words[max(0, at - 3) : at]) or re.search(r"\b(?:i|we) (?:have|had|got|'ve got) an?$", before)
+    return bool(is_owned) and not _ASKING_FOR_ONE.search(before)
 
 
 def means_an_earlier_one(words: Sequence[str]) -> bool:

@@ -62,7 +62,6 @@ def is_possible(act: str, task: Task) -> bool:
         "unfound": any(frame.find and frame.identity for frame in frames),
         "no_record": any(frame.find and not frame.pin for frame in frames),
         "changed cancelled stale": any(frame.purpose != "read" for frame in frames),
-        "recognized": any(frame.identity and task.remembers(frame) for frame in frames),
         "saved abandoned nothing_to_stop": any(frame.save for frame in frames),
         "introduce voicemail only_outgoing unchangeable wrong_number": bool(task.outgoing),
         "refused failed unsettled cut_off already_sent": task.has_sends,

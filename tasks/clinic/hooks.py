@@ -60,7 +60,8 @@ def _wanted(action: Action) -> Appointment:
 
 
 def _booked(action: Action) -> Appointment:
-    return _appointment(action.previous["result"]["uid"], action.reference, action.previous["state"])
+    assert action.previous
+    return _appointment(action.previous.result["uid"], action.reference, action.previous.state)
 
 
 def _appointment(uid: str, reference: str, state: Row) -> Appointment:
