@@ -45,6 +45,9 @@ def check_slots(domain: Domain) -> None:
         if not any(WHERE in query.blanks() for query in queries) and not is_lost("Query", "Options", "Lookup"):
             for condition in conditions:
                 warn(condition.place, f"this Sql: is never used: no query of {frame.name} has $[where] in it")
+        for slot in (slot for slot in domain.task.slots() if concept_key(slot.name) == concept_key(frame.name)):
+            if slot.type.is_open:
+                warn(slot.place, f"[{slot.name}] has the name of a frame, so callers cannot ask for that; rename one")
         if frame.confirm and not any(other.save for other in domain.task.frames.values()) and not is_lost("Save"):
             cause = f"{frame.name} is confirmed, but nothing is stored; add Save: {frame.name.lower()}"
             warn(frame.confirm.place, cause)
