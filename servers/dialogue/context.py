@@ -232,7 +232,7 @@ class Context(Plan):
     # The line has a keypad; it gave the caller's number.
     live: NotRequired[bool]
     known_caller: NotRequired[bool]
-    # Who the caller has shown themselves to be, by the slots of Known_By:.
+    # Who the caller has shown themselves to be, by the slots of Known_By: and Remember:.
     known: NotRequired[dict[str, Any]]
     # The system placed the call; the other party has asked not to be called again, or is not the one meant.
     outgoing: NotRequired[bool]

@@ -115,7 +115,8 @@ def browse_days(situation: Situation, heard: CallerTurn) -> bool:
 
 def ask_for_the_soonest(situation: Situation, heard: CallerTurn) -> bool:
     """Take "the soonest" or "any day" as a range that begins today."""
-    days = [slot for slot in situation.missing() if options_by(situation.frame, slot)]
+    asked = [situation.asked] if situation.asked and situation.question["act"] == "prompt" else []
+    days = [slot for slot in (*asked, *situation.missing()) if options_by(situation.frame, slot)]
     if not days:
         return False
     is_asked = days[0] is situation.asked
@@ -128,6 +129,8 @@ def ask_for_the_soonest(situation: Situation, heard: CallerTurn) -> bool:
         concept for concept in heard.concepts if concept["name"] == "Compare" or said.isdisjoint(concept["words"])
     ]
     heard.unexplained = [at for at in heard.unexplained if at not in said]
+    # It was asked for again because it had nothing.
+    situation.form["slots"].pop(days[0].name, None)
     if heard.denied:
         lift_earlier(situation, days[0])
     if not days_to_try(situation, days[0]):

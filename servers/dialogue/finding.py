@@ -8,7 +8,7 @@ from servers.dialogue.handing_over import hand_over
 from servers.dialogue.hinting import best_described
 from servers.dialogue.parts import about
 from servers.dialogue.situation import RECONSIDER, Move, Request, Situation
-from servers.dialogue.stored import ask_for_theirs, identity_in, parts_in, theirs_in
+from servers.dialogue.stored import ask_for_theirs, parts_in, theirs_in
 from servers.messages.queries import Claim, Opened, Search
 
 MOST_WRONG_TRIES = 3
@@ -73,8 +73,9 @@ def _take_theirs(situation: Situation, found: list[Opened]) -> None:
     form = situation.form
     form["identified"], form["records"] = snapshot(form), _still_to_come(situation, found)
     if found:
-        state = found[-1]["content"]["state"]
-        situation.context["known"] = {name: state[name] for name in identity_in(situation)}
+        remembering.get_to_know(situation, found[-1]["content"]["state"])
+        for filled in form["slots"].values():
+            filled.pop("echo", None)
         form["confirmed"] = snapshot(form)
     else:
         situation.context.pop("known", None)

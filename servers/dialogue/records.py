@@ -6,9 +6,9 @@ from servers.dialogue import sending
 from servers.dialogue.constraints import reported
 from servers.dialogue.context import Form, Part, rows_of, state_of
 from servers.dialogue.parts import chosen_rows, parts_of
+from servers.dialogue.remembering import get_to_know
 from servers.dialogue.secrets import values_in
 from servers.dialogue.situation import Request, Situation
-from servers.dialogue.stored import identity_in
 from servers.domain.phrases import fill_text
 from servers.domain.task import Frame
 from servers.messages.acts import Act, Row
@@ -78,7 +78,7 @@ def take_saved(situation: Situation, result: Saved) -> None:
     act = "stale" if result.get("is_stale") else _DONE[situation.form.get("amends", {}).get("action", "save")]
     situation.remark(act, reference=result["reference"], has_pin=has_pin, replaces=replaces, **told)
     if act == "saved" and situation.frame.identity:
-        context["known"] = identity_in(situation)
+        get_to_know(situation, state_of(situation.form))
 
 
 def rows_in(situation: Situation, parts: list[Part]) -> list[Row]:

@@ -27,6 +27,13 @@ def take_returning(situation: Situation, result: dict[str, Any]) -> None:
         remark.setdefault("details", {})["returning"] = bool(result["records"])
 
 
+def get_to_know(situation: Situation, state: dict[str, Any]) -> None:
+    """Keep for the rest of the call who a record is for, and what is remembered of them."""
+    saver = situation.saver
+    kept = [slot.name for slot in saver.slots.values() if slot in saver.identity or slot.remember]
+    situation.context["known"] = {name: state[name] for name in kept if name in state}
+
+
 def notice_another_person(situation: Situation, heard: CallerTurn) -> None:
     if amending.speaks_for_another(heard.words):
         situation.context.pop("known", None)
@@ -48,8 +55,12 @@ def spare(situation: Situation, slot: Slot) -> Move | None:
     if slot in frame.identity:
         if identity_in(situation) or "recalled" in form or any(one.name not in known for one in frame.identity):
             return None
-        given = form_of(frame, {"state": {one.name: known[one.name] for one in frame.identity}, "rows": {}})
-        form["slots"] |= {name: _carried(filled, is_said=False) for name, filled in given["slots"].items()}
+        given = form_of(frame, {"state": known, "rows": {}})
+        form["slots"] |= {
+            name: _carried(filled, is_said=frame.slots[name].remember)
+            for name, filled in given["slots"].items()
+            if name not in form["slots"]
+        }
         form["recalled"] = identity_in(situation)
         return RECONSIDER
     if not slot.remember or form.get("remembered") == identity_in(situation):

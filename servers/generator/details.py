@@ -100,7 +100,10 @@ class Details:
         if isinstance(blank, Variable):
             return field_of(self.results, blank.name) if "." in blank.name else self.variables.get(blank.name)
         value = value_of(blank, self.values)
-        return value if blank.column or blank.child else self.in_words(self.frame.slots[blank.slot], value)
+        slot = self.frame.slots[blank.slot]
+        # Under a slot that is named after its type, as [date] is, its own name stands for its child.
+        is_its_value = not blank.child or (slot.type.is_resolved and blank.child == slot.type.concept)
+        return self.in_words(slot, value) if is_its_value and not blank.column else value
 
     def _task_phrase(self, act: str, slot: Slot | None) -> Phrase | None:
         if act == "notice":
