@@ -204,7 +204,7 @@ class Backend(Server):
     def find(self, claim: Claim | Search, caller: str | None = None) -> asyncio.Task[BackendReply]:
         """Open the saved record that a PIN guards, or search for a caller's records."""
         if "by" in claim:
-            return self.loop.create_task(self._search(claim, self.call, caller))
+            return self.loop.create_task(self._search(cast(Search, claim), self.call, caller))
         return self.loop.create_task(self._store.use(self._find, claim, Guard(claim["pin"], caller)))
 
     async def _search(self, search: Search, call: str, caller: str | None) -> BackendReply:

@@ -25,9 +25,10 @@ def take_hints(situation: Situation, heard: CallerTurn, saver: Frame) -> list[Hi
             continue
         heard.concepts.remove(concept)
         for value in _parted(heard, concept):
-            is_denied = value.pop("relation", None) == "not" if value.get("relation") == "not" else False
+            if is_denied := value.get("relation") == "not":
+                del value["relation"]
             is_denied = is_denied or (amending.cannot_come(heard.words[: value["words"][0]]) and not hints)
-            side = "old" if is_denied else amending.side_of(heard.words, value["words"][0], value["words"][-1] + 1)
+            side: str = "old" if is_denied else amending.side_of(heard.words, value["words"][0], value["words"][-1] + 1)
             last = hints[-1] if hints else None
             # In "to Friday at three" the time goes with the day.
             if not side and last and value["words"][0] - last["concept"]["words"][-1] <= 2:

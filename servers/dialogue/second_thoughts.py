@@ -3,7 +3,7 @@
 from servers.dialogue import amending
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.choosing import by_position
-from servers.dialogue.context import is_blank, snapshot
+from servers.dialogue.context import Hint, is_blank, snapshot
 from servers.dialogue.focus import called_slot, is_called, named_frames
 from servers.dialogue.hinting import take_hints
 from servers.dialogue.merge import merge, usable
@@ -81,7 +81,8 @@ def _saver_meant(situation: Situation, heard: CallerTurn, purpose: Purpose) -> F
 
 def _is_about_a_draft(situation: Situation, heard: CallerTurn, saver: Frame, purpose: Purpose) -> bool:
     is_named = is_called(saver, heard.concepts) or any(f.find for f in named_frames(situation.task, heard.concepts))
-    if "amends" in (whole := situation.context["forms"].get(saver.name, {})) and not whole.get("finished"):
+    whole = situation.context["forms"].get(saver.name)
+    if whole and "amends" in whole and not whole.get("finished"):
         is_of_a_part = heard.find("Slot_Name") or situation.frame is not saver
         return purpose == "change" or bool(is_of_a_part and not is_called(saver, heard.concepts))
     if situation.frame.find or english.means_an_earlier_one(heard.words):
@@ -138,7 +139,7 @@ def _answer(situation: Situation, heard: CallerTurn) -> bool:
     is_choosing = form.get("records") and not situation.asked and heard.answer != "yes"
     if is_choosing and (hints := take_hints(situation, heard, saver)):
         wishes = [hint for hint in form.get("hints", []) if hint["side"] == "new"]
-        form["hints"] = [*wishes, *({**hint, "side": hint["side"] or "old"} for hint in hints)]
+        form["hints"] = [*wishes, *(Hint(concept=hint["concept"], side=hint["side"] or "old") for hint in hints)]
         form.pop("found", None)
         form.pop("is_read_out", None)
         return True

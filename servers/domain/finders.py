@@ -28,8 +28,8 @@ def add_finders(task: Task) -> None:
             if purpose in saver.sends and saver.save:
                 _add_finder(task, saver, purpose)
     for finder in task.frames.values():
-        if (saver := task.saver_of(finder.find)) and not finder.slots:
-            _give_questions(task, finder, saver)
+        if (its_saver := task.saver_of(finder.find)) and not finder.slots:
+            _give_questions(task, finder, its_saver)
 
 
 def _add_finder(task: Task, saver: Frame, purpose: Purpose) -> None:

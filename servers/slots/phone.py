@@ -68,6 +68,9 @@ class Phone(OpenType):
 
     def spans(self, words: Sequence[str]) -> Iterator[int]:
         own = details.OWN_NUMBER.match(" ".join(words).lower())
+        # In "this number, 303 ..." the digits say which.
+        if own and any(map(details.phone_digits, words[len(own[0].split()) :][:2])):
+            return iter(())
         # Fewer of the digits could be a number too, but not the caller's.
         return iter([len(own[0].split())] if own else list(super().spans(words))[:1])
 
