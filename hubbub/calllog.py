@@ -166,7 +166,7 @@ class CallLog(Observer):
         self._failing, self._unconfirmed = False, None
         self._rows.clear()
         if self._has_traces or self._recorder.to_delete:
-            self._has_traces = not empty_write_ahead_log(self._engine)
+            self._has_traces = not empty_write_ahead_log(self.engine)
         self._recorder.clear()
         for _ in range(changes):
             self._call_changes.popleft()
