@@ -44,6 +44,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.system
 	$(BIN)/python -m benchmarks.live
 	$(BIN)/python -m benchmarks.faults
+	$(BIN)/python -m benchmarks.actions
 	$(BIN)/python -m benchmarks.outages
 	$(BIN)/python -m benchmarks.phoenix
 	$(BIN)/python -m benchmarks.language

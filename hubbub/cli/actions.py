@@ -11,7 +11,7 @@ from hub.wire import Keys
 from hubbub.cli.logged import existing_log, log_or_empty, logged_name
 from hubbub.cli.output import Output
 from hubbub.review import actions
-from hubbub.review.calls import Calls, one_line
+from hubbub.review.calls import Calls, Selection, one_line
 from servers.backend.actions.outbox import Outbox
 from servers.backend.storing import Store
 from servers.domain.data import DomainData
@@ -25,7 +25,8 @@ _STORE_SECONDS = 30
 
 def show(args: Namespace, output: Output) -> None:
     with log_or_empty(args.db, output) as engine:
-        found = actions.listed(engine, args.domain and logged_name(Calls(engine), args.domain), args.all)
+        domain = args.domain and logged_name(Calls(engine), args.domain)
+        found = actions.listed(engine, Selection(domain=domain), args.all)
     for action in found:
         output.write(action, _described(action))
     if not found:

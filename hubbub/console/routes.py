@@ -50,7 +50,7 @@ class Routes:
             "GET /api/metrics": self._metrics,
             "GET /api/prompts": self._prompts,
             "GET /api/misses": self._misses,
-            "GET /api/actions": lambda asked: {"actions": actions.listed(engine, asked.get("domain"))},
+            "GET /api/actions": lambda asked: {"actions": actions.listed(engine, _selection(asked))},
             "PUT /api/actions/([^/]+)": self._settle,
             f"GET {_CALL}": self._call,
             f"GET {_CALL}/frames/{_NUMBER}": self._frame,

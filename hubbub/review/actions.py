@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.wire import Keys
+from hubbub.review.calls import Selection
 from servers.backend.keeping import keep, with_result
 from servers.messages.queries import Saved, verb_of
 from servers.messages.secrecy import HIDDEN
@@ -17,9 +18,12 @@ from servers.storage.schema import actions
 MOST_LISTED = 1000
 
 
-def listed(engine: sa.Engine, domain: str | None = None, settled_too: bool = False) -> list[Keys]:
+def listed(engine: sa.Engine, selection: Selection, settled_too: bool = False) -> list[Keys]:
     """List the unsettled actions, oldest first, or else the latest of all."""
-    conditions = [actions.c.domain == domain] if domain else []
+    conditions = [
+        *selection.within(actions.c.time),
+        *([actions.c.domain == selection.domain] if selection.domain else []),
+    ]
     if not settled_too:
         return [shown(entry) for entry in journal.entries(engine, journal.IS_UNSETTLED, *conditions, limit=MOST_LISTED)]
     return [shown(entry) for entry in journal.entries(engine, *conditions, limit=MOST_LISTED, latest=True)]

@@ -9,17 +9,19 @@ from urllib.parse import parse_qs
 
 import pytest
 from booking_service import BOOKED, DOWN, GONE, NOW, BookingService, book, hurried, visits
-from support import at_once, eventually, run_here, select, talk
+from support import at_once, eventually, files_in, make_domain, run_here, select, talk
 
 import hubbub
 from hub.errors import Place
 from servers.backend.actions import by_http
 from servers.domain.sends import Send
 from servers.storage.engines import make_engine
+from servers.storage.pins import matches
 
 FRIDAY = {"day": "2030-05-17", "time": "15:00"}
 NOTE = '  [note]+\n    Type: message\n    Prompt: "Any message?"'
 FORGETFUL = "START: forgetful.py:Forgetful\nOPERATIONS: select resolve save find localize"
+CARD = '  [card]+\n    Type: digits\n    Secret: yes\n    Prompt: "Your card?"'
 HOME = 'Frame: Home\n  Prompt: "How can I help?"'
 
 
@@ -234,8 +236,7 @@ def test_a_refusal_that_the_caller_never_heard_stays_unsettled(service, tmp_path
 
 
 def test_a_secret_slot_is_sent_where_it_is_named_and_is_stored_nowhere(service, tmp_path, db, caplog):
-    card = '  [card]+\n    Type: digits\n    Secret: yes\n    Prompt: "Your card?"'
-    domain = visits(tmp_path, f'Send: "{service.url}"\nForm: card "[card]"\nLogin: desk "open sesame"', tail=card)
+    domain = visits(tmp_path, f'Send: "{service.url}"\nForm: card "[card]"\nLogin: desk "open sesame"', tail=CARD)
     service.answers = [DOWN, (200, {"card": "41117777"})]
     with hurried(domain, db) as system:
         assert book(system, "41117777")[1].saved["result"] == {"card": "****"}
@@ -349,3 +350,56 @@ System: Booked as V-9. ...
 def test_a_mistake_is_named_with_its_line(tmp_path, lines, cause):
     found = run_here("check", visits(tmp_path, lines))[1]
     assert any(finding.get("line") and re.search(cause, finding["message"]) for finding in found), found
+
+
+def test_a_change_and_a_cancellation_use_the_id_that_the_booking_got(service, tmp_path, db):
+    lines = f"""Send: "{service.url}/visits"
+  Change: "{service.url}/visits/$[Table.id]"
+    Method: PATCH
+    Body: from "$[previous.day]" to "[day]"
+  Cancel: "{service.url}/visits/$[Table.id]"
+    Method: DELETE
+    Refusal: 403 "It is too late to cancel."
+"""
+    files = files_in("docs/reference/changes.md")
+    domain = make_domain(tmp_path / "dinner", files, task=("Change: yes\n  Cancel: yes\n", lines))
+    service.answers = [BOOKED, (409, {"slot": "day", "say": "We are full."}), (200, {}), (403, {}), None, (404, {})]
+    with hurried(domain, db) as system:
+        call = system.call(now=NOW)
+        assert talk(call, "a table on Thursday", "two", "Ada Lovelace", "303 555 0199", "yes").saved
+        assert talk(call, "move Thursday to Friday", "yes").asks == "day"
+        assert talk(call, "Saturday", "yes").saved["state"]["day"] == "2030-05-18"
+        turn = talk(call, "cancel my table", "yes")
+        assert turn.say.startswith("It is too late to cancel.") and not turn.saved
+        assert rows(db, "select count(*) from hubbub_records") == [(1,)]
+        assert talk(call, "cancel my table", "yes").saved
+    assert service.requests[2].json == {"from": "2030-05-16", "to": "2030-05-18"}
+    assert [request.method for request in service.requests] == ["POST", "PATCH", "PATCH", *["DELETE"] * 3]
+    assert {request.path for request in service.requests[1:]} == {"/visits/V-17"}
+    assert rows(db, "select count(*) from hubbub_records") == [(0,)]
+
+
+def test_a_refusal_reopens_the_part_that_has_its_slot_and_a_pin_is_journalled_as_its_hash(service, tmp_path, db):
+    whole = f"""Frame: Stay\n Gathers: Visit\n Confirm: "All of that?"\n Send: "{service.url}"
+        [pin]+\n Type: pin\n Prompt: "Choose a PIN." """
+    service.answers = [GONE, BOOKED]
+    with hurried(visits(tmp_path, "", tail=whole), db) as system:
+        call = book(system)[0]
+        assert talk(call, "no", "yes", "73915").asks == "time"
+        turn = talk(call, "four pm", "yes", "yes")
+    assert turn.saved["state"] == {"day": "2030-05-17", "time": "16:00"}
+    assert service.requests[1].json["parts"][0]["state"]["time"] == "16:00"
+    assert matches("73915", rows(db, "select hash from hubbub_pins")[0][0])
+    assert not any('"73915"' in record for (record,) in rows(db, "select record from hubbub_actions"))
+
+
+@pytest.mark.parametrize(("path", "cause"), [("/v1/[card]", "secret slot"), ("/v2/[card]", "has changed")])
+def test_what_a_new_process_cannot_rightly_send_waits_for_a_person(service, tmp_path, db, path, cause):
+    service.answers = [DOWN]
+    with hurried(visits(tmp_path, f'Send: "{service.url}/v1/[card]"', tail=CARD), db, seconds=0.1) as system:
+        assert book(system, "41117777")[1].unsettled
+    service.requests.clear()
+    rows(db, "update hubbub_actions set due = 0")
+    with hurried(visits(tmp_path, f'Send: "{service.url}{path}"', tail=CARD), db):
+        [(problem,)] = eventually(lambda: rows(db, "select problem from hubbub_actions where status = 'stuck'"))
+    assert cause in problem and not service.requests
