@@ -28,7 +28,7 @@ _MEASURES = {"slot": ("values", "F1"), "intent": ("examples", "F1"), "topic": ("
 
 
 def new(args: Namespace, output: Output) -> None:
-    for path in new_domain(args.folder, grammar=args.grammar):
+    for path in new_domain(args.folder, grammar=args.grammar, model=args.model):
         output.write({"file": str(path)}, f"Wrote {path}")
     output.note(f"Try it with: hubbub chat {shlex.quote(str(args.folder))}")
 

@@ -43,6 +43,7 @@ class Reader:
     def take(self, step):
         match step:
             case Write():
+                (self.folder / step.path).parent.mkdir(exist_ok=True)
                 with (self.folder / step.path).open("a" if step.appending else "w") as file:
                     file.write(self.with_free_ports(step.text))
             case Edit():

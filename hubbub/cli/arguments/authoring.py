@@ -12,7 +12,9 @@ MOST_CALLS = 100_000
 def add_to(commands: Commands) -> None:
     new = commands.add("new", "authoring", "Write a small working domain to start from.")
     new.add_argument("folder", type=Path, help="the folder to write it in, which also names it")
-    new.add_argument("--grammar", action="store_true", help="write a grammar in place of examples and answers")
+    form = new.add_mutually_exclusive_group()
+    form.add_argument("--grammar", action="store_true", help="write a grammar in place of examples and answers")
+    form.add_argument("--from", dest="model", metavar="DOMAIN", help="copy this built-in domain instead")
 
     check = commands.add("check", "authoring", "Report every mistake in a domain's files.", uses=["--data"])
     check.add_argument("domain", help=DOMAIN_HELP)

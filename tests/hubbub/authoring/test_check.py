@@ -292,3 +292,9 @@ def test_a_new_domain_works_under_its_folders_name_and_never_overwrites(tmp_path
     with pytest.raises(HubbubError, match=r"items\.csv is already there"):
         new_domain(folder)
     assert [path.read_text() for path in folder.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("model", ["clinic", "coffee", "travel"])
+def test_a_copy_of_a_built_in_domain_works_under_its_new_name(tmp_path, model):
+    assert run("new", tmp_path / "mine", "--from", model)[0] == 0
+    assert run("chat", tmp_path / "mine")[1][0]["say"] == run("chat", model)[1][0]["say"]
