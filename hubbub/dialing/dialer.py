@@ -25,6 +25,7 @@ from hubbub.dialing.phones import LivePhones
 from hubbub.dialing.run import Dialled, Run
 from hubbub.hearing import FilePath, access_secrets, hearing_settings, llm_setting
 from hubbub.runtime import Runtime
+from hubbub.system import GivenHooks, hooks_by_name
 from servers.audio.transports.sip.digest import user_and_password
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
@@ -84,6 +85,7 @@ class Dialer:
         recognizer: str | None = None,
         llm: str | None = None,
         log_audio: bool = True,
+        hooks: GivenHooks = (),
     ) -> None:
         data = os.path.abspath(data) if data else None
         self._domain, self._country, self._now = Domain(os.fspath(domain), data), country.upper(), now
@@ -103,7 +105,12 @@ class Dialer:
         transports = _twilio_line(access, port) if twilio else _sip_line(access, port)
         live = {"transports": transports, "access": access | {"takes_calls": False}, "most": at_once}
         settings = {"speaking": True, "live": live | {"now": now and call_clock(now)}, "log_audio": log_audio}
-        settings |= {"voice": voice_setting(voice), "llm": llm_setting(llm), "data": data}
+        settings |= {
+            "voice": voice_setting(voice),
+            "llm": llm_setting(llm),
+            "data": data,
+            "hooks": hooks_by_name(hooks),
+        }
 
         def start() -> Runtime:
             hearing = hearing_settings(adapted, whisper, whisper_only, recognizer)

@@ -8,6 +8,7 @@ from http import HTTPStatus
 from typing import Any
 from urllib.parse import SplitResult, parse_qsl, quote, unquote_plus, urljoin, urlsplit
 
+from servers.backend.bodies import body_of, content_type
 from servers.backend.json_rows import field_at, items_at, read_json, row_of, sound_rows
 from servers.domain.endpoints import UnfitValueError
 from servers.domain.feeds import Feed, Paging
@@ -27,11 +28,14 @@ def rows_at(feed: Feed, values: dict[str, Any], zone: dt.tzinfo | None, seconds:
         url: SplitResult | None = feed.address(lookup_in(values))
     except UnfitValueError:
         return Rows(rows=[])
+    body = body_of(feed.request, lookup_in(values)) if feed.request.fields else None
+    if body:
+        headers = content_type(feed.request) | headers
     pages: list[list[Any]] = []
     while url and len(pages) < MAX_PAGES and sum(map(len, pages)) < MAX_ROWS:
         if (left := deadline - time.monotonic()) <= 0:
             raise TimeoutError
-        answer = exchange(feed.method or "GET", url, left, None, headers)
+        answer = exchange(feed.method or ("POST" if body else "GET"), url, left, body, headers)
         if _is_empty(answer, feed, is_first=not pages):
             url = None
             break

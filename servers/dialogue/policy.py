@@ -55,8 +55,10 @@ def _inputs(situation: Situation, slot: Slot) -> list[Slot]:
         return []
     slots = situation.frame.slots
     needed = [slots[reference.slot] for reference in slot.options.references(optional=False)]
-    if slot.options.live and slot.options.live.function:
-        needed = [other for other in needed if other in situation.missing()]
+    if slot.options.live:
+        # A URL needs its blanks, which come first. A function or a request's body can do without an optional slot.
+        in_url = len(slot.feed.url.references(optional=False)) if slot.feed else 0
+        needed[in_url:] = [other for other in needed[in_url:] if other in situation.missing()]
     if WHERE in slot.options.blanks():
         earlier = list(slots.values())[: list(slots).index(slot.name)]
         needed += [s for s in situation.missing() if s in earlier and (s.sql or any(c.sql for c in s.children))]

@@ -1,10 +1,12 @@
 """A URL that gives rows, and the lines below it that say how to read its answers."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from servers.domain.endpoints import Endpoint
-from servers.domain.phrases import NAME
+from servers.domain.phrases import NAME, Live, Phrase, blank_name
+from servers.domain.sends import Send
 from servers.domain.statements import Statement
 
 SETTINGS = ("Rows", "Column", "Next", "Fresh")
@@ -40,6 +42,23 @@ class Feed(Endpoint):
     columns: dict[str, Column] = field(default_factory=dict)
     paging: Paging = field(default_factory=Paging)
     fresh: int = 0
+
+    def __post_init__(self) -> None:
+        self.request = Send(self.place, self.written, self)
+        # The request's blanks, which are tied to slots and which Like: may rename. Its own keep their names.
+        self._names: list[str] = []
+        self.source = Phrase([], self.place, Live(self._names))
+        self._depend_on(self.url)
+
+    def describe_body(self, line: Statement) -> None:
+        known = len(list(self.request.phrases()))
+        self.request.describe(line)
+        for phrase in list(self.request.phrases())[known:]:
+            self._depend_on(phrase)
+
+    def _depend_on(self, phrase: Phrase) -> None:
+        self.source.parts.extend(deepcopy(phrase.parts))
+        self._names += map(blank_name, phrase.blanks())
 
     def describe_rows(self, line: Statement) -> None:
         """Take one of the SETTINGS."""

@@ -112,6 +112,8 @@ class _Reader:
         frame = self.frame_for(line, f"{directive}:")
         if directive in sends.ACTIONS:
             return self.declare_send(line, frame)
+        if directive in ("Body", "Form") and (feed := self.feed_above(frame)):
+            return feed.describe_body(line)
         if directive in sends.SETTINGS:
             if not frame.all_sends():
                 line.fail(f"{directive}: belongs below a Send:, Change: or Cancel: line that sends something")
@@ -136,6 +138,11 @@ class _Reader:
         if not found:
             line.fail(f"{line.directive}: belongs below a line with a URL")
         return max(found, key=lambda endpoint: endpoint.place.line)
+
+    def feed_above(self, frame: Frame) -> feeds.Feed | None:
+        """Find this slot's or frame's URL for rows, unless an action has come since."""
+        feed = (self.slot and self.slot.feed) or frame.feed
+        return feed if feed and all(send.place.line < feed.place.line for send in frame.all_sends()) else None
 
     def describe_rows(self, line: Statement) -> None:
         """Give a line to the nearest source of rows above it in this slot or frame."""

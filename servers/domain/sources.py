@@ -2,26 +2,24 @@
 
 import re
 from collections.abc import Callable, Iterable
-from copy import deepcopy
 
 from servers.domain.endpoints import is_url, read_endpoint
 from servers.domain.feeds import Feed
-from servers.domain.phrases import NAME, REFERENCE, Live, Lookup, Phrase, Reference, Variable, blank_name, parse_phrase
+from servers.domain.phrases import NAME, REFERENCE, Live, Lookup, Phrase, Reference, Variable, parse_phrase
 from servers.domain.sql import build_query, query_about
 from servers.domain.statements import Statement
 from servers.domain.task import Subject
 from servers.messages.queries import Query
 
-_ARGUMENT = rf"(?:{NAME}=)?(?:{REFERENCE}|\$\[{NAME}\]|!(?:\.[a-z_]\w*)?)"
+_ARGUMENT = rf"(?:{NAME}=)?(?:{REFERENCE}|\$\[{NAME}(?:\.\w+)*\]|!(?:\.[a-z_]\w*)?)"
 
 
 def read_source(line: Statement, subject: Subject) -> Phrase:
     """Read SQL or a URL in quotes, or else the name of a function and what to pass it."""
     if line.arguments and is_url(line.arguments[0].text):
         endpoint = read_endpoint(line)
-        subject.endpoints.append(Feed(endpoint.url, endpoint.written))
-        # The copy is tied to its slots, and Like: may rename them. The values still go by the names in the URL.
-        return deepcopy(endpoint.url)._replace(live=Live([*map(blank_name, endpoint.url.blanks())]))
+        subject.endpoints.append(feed := Feed(endpoint.url, endpoint.written))
+        return feed.source
     if not line.arguments or line.arguments[0].quoted:
         return line.phrase(sql=True)
     return _read_function(line)

@@ -8,12 +8,12 @@ import json
 import time
 from http import HTTPStatus
 from typing import Any
-from urllib.parse import urlencode
 
 from hub.errors import SourceError
 from servers.backend.actions.contract import Action, FaultError, NotSentError, Refusal
+from servers.backend.bodies import body_of, content_type
 from servers.domain.endpoints import UnfitValueError, from_environment
-from servers.domain.phrases import Lookup, Phrase, Reference, Variable, fill_text, is_filled
+from servers.domain.phrases import Lookup
 from servers.domain.sends import Send
 from servers.web_service import Answer, ServiceError, UnreachableError, exchange
 
@@ -30,7 +30,7 @@ def send_request(send: Send, action: Action, lookup: Lookup, seconds: float) -> 
     except UnfitValueError as error:
         raise FaultError(str(error)) from None
     body = _body(send, action, lookup) if send.fields or method not in ("GET", "DELETE") else None
-    headers = {"Content-Type": f"application/{'x-www-form-urlencoded' if send.is_form else 'json'}"} if body else {}
+    headers = content_type(send) if body else {}
     headers |= {"Idempotency-Key": action.key, **send.endpoint.headers(), **signed(send, action.key, body or b"")}
     try:
         answer = exchange(method, url, seconds, body, headers)
@@ -62,31 +62,7 @@ def _body(send: Send, action: Action, lookup: Lookup) -> bytes:
         names = ("key", "verb", "kind", "reference", "state", "rows", "parts", "result", "caller")
         previous = action.previous and action.previous._asdict()
         return json.dumps({name: getattr(action, name) for name in names} | {"previous": previous}).encode()
-    fields = {
-        name: _value(value, lookup) if isinstance(value, Phrase) else value
-        for name, value in send.fields.items()
-        if not isinstance(value, Phrase) or is_filled(value.parts, lookup)
-    }
-    return (urlencode(fields) if send.is_form else json.dumps(_nested(fields))).encode()
-
-
-def _value(phrase: Phrase, lookup: Lookup) -> Any:
-    """Fill in a field. A blank that stands alone keeps its type."""
-    if len(phrase.parts) == 1 and isinstance(phrase.parts[0], Reference | Variable):
-        return lookup(phrase.parts[0])
-    return fill_text(phrase.parts, lookup, lambda text: from_environment(text, phrase.place))
-
-
-def _nested(fields: dict[str, Any]) -> Any:
-    """Turn `a.b` into an object within an object, and `a.0` into a list."""
-    groups: dict[str, dict[str, Any]] = {}
-    for name, value in fields.items():
-        first, _, rest = name.partition(".")
-        groups.setdefault(first, {})[rest] = value
-    built = {name: group[""] if "" in group else _nested(group) for name, group in groups.items()}
-    if built and all(map(str.isdecimal, built)):
-        return [built[name] for name in sorted(built, key=int)]
-    return built
+    return body_of(send, lookup)
 
 
 def _result_of(answer: Answer, send: Send, action: Action) -> Any:

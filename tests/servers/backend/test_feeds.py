@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from support import make_domain
+from support import make_domain, talk
 
 import hubbub
 from servers.backend.paging import MAX_PAGES
@@ -29,6 +29,11 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(content if isinstance(content, bytes) else json.dumps(content).encode())
 
+    def do_POST(self):
+        assert self.headers["Content-Type"] == "application/json"
+        self.server.bodies.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        self.do_GET()
+
     def log_message(self, *_):
         pass
 
@@ -36,7 +41,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def service(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.asked = []
+        server.asked, server.bodies = [], []
         monkeypatch.setenv("DIARY", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("DIARY_KEY", "sesame")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -248,6 +253,35 @@ def test_a_call_on_a_service(service, tmp_path):
         assert call.say("yes").say.endswith("lue, right?")
     assert ("/free?day=2027-03-02&doctor=cruz", "Bearer sesame") in service.asked
     assert {key for _, key in service.asked} == {"Bearer sesame"}
+
+
+def test_a_search_can_be_posted(service, tmp_path):
+    service.answer = lambda path, query: diary(path, {"day": "2027-03-02"})
+    posted = '/free"\n Body: query "{ free }" variables.day "[day]" variables.doctor "[doctor].id" limit 5'
+    make_domain(tmp_path, DESK, task=('/free?day=[day]$(&doctor=[doctor].id)"', posted))
+    with hubbub.System(tmp_path) as system, system.call(now=NOW) as call:
+        assert call.greeting.asks == "day"
+        assert call.say("tomorrow").act == "present"
+        call.say("lee")
+    assert service.bodies == [
+        {"query": "{ free }", "variables": variables, "limit": 5}
+        for variables in ({"day": "2027-03-02"}, {"day": "2027-03-02", "doctor": "lee"})
+    ]
+
+
+def test_a_refusal_makes_fresh_answers_stale(service, tmp_path):
+    free = ["09:00", "10:00"]
+
+    def book(action):
+        free.remove(action.state["start"])
+        raise hubbub.Refusal("That has just been taken.", slot="start")
+
+    service.answer = lambda *_: [{"at": time, "place": {"room": "blue"}} for time in free]
+    make_domain(tmp_path, {**DESK, "desk.task": DESK["desk.task"] + "  Fresh: 600\n  Send: book\n"})
+    with hubbub.System(tmp_path, hooks=[book]) as system:
+        refused = talk(system.call(now=NOW), "tomorrow", "the first one", "yes")
+        assert refused.results == system.call(now=NOW).say("tomorrow").results == [{"value": "10:00", "room": "blue"}]
+    assert len(service.asked) == 2
 
 
 @pytest.mark.parametrize(
