@@ -6,7 +6,7 @@ from itertools import combinations, islice
 from typing import Any
 
 from servers.dialogue import searching
-from servers.dialogue.constraints import allows
+from servers.dialogue.constraints import allows, reported
 from servers.dialogue.context import Form, Offer, View, is_settled, label_of, runs_out, state_of
 from servers.dialogue.day_search import day_being_tried
 from servers.dialogue.situation import Move, Request, Situation
@@ -26,7 +26,15 @@ MOST_PROBES = 15
 def _basis(situation: Situation, phrase: Phrase | None) -> list[str]:
     """Digest a query without its `$[where]` conditions and with them, to tell later whether its rows still hold."""
     queries = [request_for("", phrase, situation.lookup, tuple), situation.query(phrase, "")] if phrase else []
-    return [hashlib.sha256(repr((q["sql"], q["parameters"])).encode()).hexdigest()[:16] for q in queries]
+    asked: list[object] = [(query["sql"], query["parameters"]) for query in queries]
+    if phrase and phrase.live:
+        # It is not told of constraints, so they are applied to its rows as those come.
+        slots, constraints = situation.frame.slots, reported(situation.frame, situation.form)
+        asked[-1] = (
+            asked[-1],
+            {n: on for n, on in constraints.items() if not (slots[n].type.is_resolved or slots[n].options)},
+        )
+    return [hashlib.sha256(repr(one).encode()).hexdigest()[:16] for one in asked]
 
 
 def page_size(situation: Situation, name: str) -> int:
@@ -174,11 +182,14 @@ def _allowed(situation: Situation, name: str, rows: list[Row]) -> tuple[list[Row
     Also gives the last slot for which any was dropped.
     """
     form, frame, excluding = situation.form, situation.frame, ""
+    source = situation.row_source(name)[1]
     for slot in (frame.slots[other] for other in form.get("constraints", ())):
         if slot.name == name:
             kept = [row for row in rows if allows(frame, form, slot, row.get("value", label_of(row)))]
         elif not slot.type.is_resolved:
-            kept = [row for row in rows if row.get(slot.name) is None or allows(frame, form, slot, row[slot.name])]
+            # In SQL, a slot with a Lookup: has conditions of its own. Elsewhere there is only the cell to go by.
+            plain = replace(slot, lookup=None) if source and source.live else slot
+            kept = [row for row in rows if row.get(slot.name) is None or allows(frame, form, plain, row[slot.name])]
         else:
             continue
         excluding = slot.name if len(kept) < len(rows) else excluding

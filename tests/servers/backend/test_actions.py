@@ -246,12 +246,12 @@ def test_a_secret_slot_is_sent_where_it_is_named_and_is_stored_nowhere(service, 
 
 
 def test_a_function_that_fails_is_tried_again_and_holds_up_no_other_call(tmp_path, db, caplog):
-    hooks = """import threading
-seen, both = [], threading.Barrier(2, timeout=8)
+    hooks = """import asyncio
+seen, both = [], asyncio.Barrier(2)
 async def book(action):
     seen.append(action.key)
     if not action.is_repeat:
-        both.wait()
+        await asyncio.wait_for(both.wait(), 8)
         raise ConnectionError("no calendar")
     return {"tries": seen.count(action.key)}
 """

@@ -255,6 +255,15 @@ def test_a_call_on_a_service(service, tmp_path):
     assert {key for _, key in service.asked} == {"Bearer sesame"}
 
 
+def test_an_exclusion_drops_the_rows_with_that_value(service, tmp_path):
+    free = [{"at": "09:00", "with": "Lee"}, {"at": "10:00", "with": "Cruz"}]
+    service.answer = lambda path, query: free if path == "/free" else diary(path, query)
+    make_domain(tmp_path, DESK, task=("place.room", "place.room\n Column: doctor with"))
+    with hubbub.System(tmp_path) as system, system.call(now=NOW) as call:
+        assert len(call.say("tomorrow").results) == 2
+        assert [row["doctor"] for row in call.say("not lee").results] == ["Cruz"]
+
+
 def test_a_search_can_be_posted(service, tmp_path):
     service.answer = lambda path, query: diary(path, {"day": "2027-03-02"})
     posted = '/free"\n Body: query "{ free }" variables.day "[day]" variables.doctor "[doctor].id" limit 5'
