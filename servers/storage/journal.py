@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
-from servers.messages.queries import Record, Saved
+from servers.messages.calls import number_of
+from servers.messages.queries import Record, Saved, digest_of
 from servers.storage.engines import explained
 from servers.storage.records import unused_reference
 from servers.storage.schema import actions
@@ -85,6 +86,15 @@ def followers_of(engine: sa.Engine, entry: Entry) -> list[Entry]:
     return entries(engine, _column.call_id == entry.call_id, _column.serial == entry.serial, *is_untried)
 
 
+def _left_open(engine: sa.Engine, domain: str, record: Record, caller: str | None) -> Entry | None:
+    """Find the same request from the same number, whose outcome is unknown. The caller has rung again to make sure."""
+    if not number_of(caller):
+        return None
+    is_open = _column.status.in_((PENDING, STUCK)), _column.step == 0
+    theirs = entries(engine, *is_open, _column.domain == domain, _column.caller == caller)
+    return next((entry for entry in theirs if digest_of(entry.record) == digest_of(record)), None)
+
+
 def _new(step: int, target: str) -> dict[str, Any]:
     now = time.time()
     times = {"time": now, "due": now, "expires": now + TRIED_FOR_SECONDS}
@@ -94,7 +104,7 @@ def _new(step: int, target: str) -> dict[str, Any]:
 
 def add(engine: sa.Engine, domain: str, call: str, record: Record, caller: str | None, target: str) -> Entry:
     """Give the entry of a call's record, which is written unless it is there already."""
-    if entry := first_entry(engine, call, record["serial"]):
+    if entry := first_entry(engine, call, record["serial"]) or _left_open(engine, domain, record, caller):
         return entry
     about = {"call_id": call, "serial": record["serial"], "domain": domain, "caller": caller, "record": record}
     with explained("cannot journal the action"), suppress(sa.exc.IntegrityError), engine.begin() as connection:

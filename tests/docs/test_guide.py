@@ -33,7 +33,7 @@ CANNOT_RUN = {
     "docker ": "needs a container engine",
 }
 # The commands whose files later chapters depend on.
-MAKES_FILES = ("hubbub new ", "rm ", "mkdir visits")
+MAKES_FILES = ("hubbub new ", "rm ")
 
 
 def steps_of(chapter):

@@ -73,7 +73,7 @@ class Outbox:
                 return await self._store.use(keep, self._domain.name, call, record, caller)
             is_the_same = digest_of(entry.record) == digest_of(record)
             if is_the_same and record["send"].get("secrets"):
-                self._secrets[action] = record["send"]["secrets"]
+                self._secrets.setdefault((entry.call_id, entry.serial), record["send"]["secrets"])
             entry = await self._wait_for(entry)
         finally:
             self._awaited.remove(action)

@@ -225,10 +225,11 @@ def test_a_line_that_cannot_be_repeated_waits_for_a_person(service, tmp_path, db
         run_here("actions", "settle", second["key"], "dropped", "--db", db)
 
 
-def test_a_refusal_that_the_caller_never_heard_stays_unsettled(service, tmp_path, db):
+def test_ringing_again_adds_no_action_and_a_refusal_that_nobody_heard_stays_unsettled(service, tmp_path, db):
     service.answers = [DOWN]
     with hurried(visits(tmp_path, f'Send: "{service.url}"'), db, seconds=0.2) as system:
-        assert book(system, caller="3035550199")[1].unsettled
+        assert all(book(system, caller="3035550199")[1].unsettled for _ in range(2))
+        assert len(service.keys()) == 1
         service.answers = [GONE]
         eventually(lambda: rows(db, "select status from hubbub_actions") == [("refused",)])
     printed = "\n".join(run_here("actions", "list", "--db", db, as_json=False)[1])
