@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from zoneinfo import ZoneInfo, available_timezones
 
 from hub.errors import suggestion
-from hub.mistakes import is_lost, report
+from hub.mistakes import is_lost, report, warn
 from servers.domain.clauses import Clause, read_clauses, split_at
 from servers.domain.phrases import NAME, Reference, Variable, parse_phrase
 from servers.domain.references import find_frame, find_slot, require_row
@@ -90,6 +90,11 @@ def link_hand_overs(task: Task) -> None:
 
 
 def _link(task: Task, ways: list[HandOver], frame: Frame | None) -> None:
+    plain = [way for way in ways if not (way.clauses or way.is_anytime)]
+    for way in plain[:-1]:
+        ways.remove(way)
+        if way.to != plain[-1].to:
+            warn(way.place, f"{way.to} is never called: the Hand_Over: on line {plain[-1].place.line} replaces it")
     tests: list[set[str]] = []
     for way in ways:
         _link_clauses(task, way.clauses, frame)

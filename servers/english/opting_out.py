@@ -40,6 +40,7 @@ _ONLY_FOR_NOW = re.compile(
     r" (?:before|after|until|till|today|tonight|tomorrow|at work|this (?:week|morning|evening))\b"
 )
 _WRONG_NUMBER = re.compile(r"\bwrong (?:number|person)\b|\b(?:no one|nobody) (?:here )?(?:by|of|with) that name\b")
+_WHEN = re.compile(r"\b(?:(?:what|which) (?:time|day|date)|when) (?:(?:was|is) (?:that|it)|did you say)(?: again)?$")
 _WHO_CALLS = re.compile(
     r"(?:(?:hello|hi|sorry|wait) )*who(?:'s| is| are| am i) (?:this|it|you|calling|\w+ing (?:to|with))\b"
 )
@@ -50,7 +51,8 @@ def says_wrong_number(words: list[str]) -> bool:
 
 
 def asks_who_calls(words: list[str]) -> bool:
-    return bool(_WHO_CALLS.match(" ".join(words)))
+    """Tell whether a callee wants to hear again who is calling, or about when."""
+    return bool(_WHO_CALLS.match(" ".join(words)) or _WHEN.search(" ".join(words)))
 
 
 def wants_no_calls(words: list[str]) -> bool:

@@ -3,6 +3,7 @@
 import pytest
 
 import hubbub
+from hubbub.authoring.checks.domain import check_domain
 
 OPEN, CLOSED, CHRISTMAS = "2030-03-04T10:00", "2030-03-09T18:30", "2030-12-25T10:00"
 TASK = """
@@ -176,6 +177,13 @@ def test_with_no_fallback_a_closed_line_goes_on_or_ends(tmp_path):
     assert "we are closed right now" in asked.say
 
 
+def test_of_two_plain_numbers_the_later_counts_and_the_other_is_warned_of(tmp_path):
+    folder = write(tmp_path, f'Hand_Over: "555 1"\nHand_Over: "555 2"\n{ORDER}')
+    with hubbub.System(folder) as system:
+        assert talk(system, OPEN, "operator")[-1].hand_over == "555 2"
+    assert any("555 1 is never called" in finding.message for finding in check_domain(str(folder), None, None))
+
+
 def test_frames_that_pass_to_each_other_come_to_an_end(tmp_path):
     task = f"{ORDER}Transfer: if [cups] > 8\nHand_Over: A\nFrame: A\nTransfer: yes\nHand_Over: B\n"
     with hubbub.System(write(tmp_path, f"{task}Frame: B\nTransfer: yes\nHand_Over: A")) as system:
@@ -187,7 +195,7 @@ def test_frames_that_pass_to_each_other_come_to_an_end(tmp_path):
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
-        ('Hand_Over: "555 1"\nHand_Over: "555 2"', ":2: 555 2 is never reached: the Hand_Over: to 555 1 on line 1"),
+        ('Hand_Over: "555 1"\nHand_Over: "555 2" if [cups] > 2', ":2: 555 2 is never reached: the Hand_Over: to 555 1"),
         ('Hand_Over: "555 1" if $[open] else Mesage', ":1: there is no frame Mesage"),
         ('Hand_Over: "555 1" if [cupz] > 2', "no slot .cupz.; did you mean .cups."),
         ('Hand_Over: "555 1" if open', "expected a condition"),
