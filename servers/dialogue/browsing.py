@@ -1,11 +1,11 @@
 """What a caller can do with rows: choose one, hear others, stop them, and compare them."""
 
 from servers.dialogue.caller_turn import CallerTurn, confidence_of
-from servers.dialogue.choosing import by_label, by_number, by_position, by_time
+from servers.dialogue.choosing import by_label, by_number, by_position, by_time, time_behind_the_offer
 from servers.dialogue.context import Form, Offer, View, has_more, is_overview, page_of, snapshot
 from servers.dialogue.filling import fill_with_row
 from servers.dialogue.merge import usable
-from servers.dialogue.retrieval import page_size
+from servers.dialogue.retrieval import page_size, way_of
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Subject
 from servers.english import replies
@@ -91,7 +91,14 @@ def _wants_another(situation: Situation, heard: CallerTurn) -> bool:
 def _choose(situation: Situation, slot: Slot, offer: Offer, heard: CallerTurn) -> bool:
     page, said, discussed = page_of(offer), heard.find("Choice") or heard.find("Yes"), offer.pop("discussed", None)
     # Where the rows are times or sizes, "two" is more likely one of those than the second.
-    row = None if heard.find("Choice") or "label" not in page[0] else by_label(situation, slot, heard, offer["rows"])
+    # "Half past ten" has a word of "10 AM" in it, and is for the slot that the times depend on.
+    wish = time_behind_the_offer(situation)
+    is_a_wish = wish and any(wish.takes(concept["name"]) for concept in heard.concepts)
+    row = (
+        None
+        if heard.find("Choice") or is_a_wish or "label" not in page[0]
+        else by_label(situation, slot, heard, offer["rows"])
+    )
     row = row or by_position(heard, page) or by_time(situation, slot, heard, page) or by_number(heard, offer["rows"])
     if not row and not any(other.type.is_moment and not other.type.is_day for other in situation.frame.slots.values()):
         row = by_time(situation, slot, heard, offer["rows"])
@@ -159,6 +166,7 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
     form, phrase = situation.form, next(iter(heard.values_of("Compare")), "")
     ways = {name: s.comparisons[phrase] for name, s in _row_sources(situation).items() if phrase in s.comparisons}
     if not ways:
+        _drop_overtaken_views(situation)
         return bool(heard.find("Neighbour"))
     name, rows = _in_mind(situation, list(ways)) or (next(iter(ways)), [])
     still_to_come = [other for other in ways if other not in form["slots"]]
@@ -181,3 +189,12 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
     if name in form["slots"]:
         situation.context["changing"] = name
     return True
+
+
+def _drop_overtaken_views(situation: Situation) -> None:
+    """Forget "the latest" once the caller names a time, as that would have emptied the time."""
+    form, turn = situation.form, situation.context["turn"]
+    for name, view in list(form["views"].items()):
+        lifts = way_of(situation.row_source(name)[0], view).lifts if time_behind_the_offer(situation) else []
+        if any(slot in form["slots"] and form["slots"][slot]["turn"] == turn for slot in lifts):
+            del form["views"][name]

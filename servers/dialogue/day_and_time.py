@@ -2,9 +2,11 @@
 
 from servers.dialogue.context import Filled, is_only_suggested, is_settled
 from servers.dialogue.day_search import value_of_day
+from servers.dialogue.filling import fill
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot
 from servers.english.context import read_together
+from servers.english.times import PARTS_OF_DAY
 
 
 def _day_slot(situation: Situation, time: Slot) -> Slot | None:
@@ -30,6 +32,17 @@ def read_with_its_day(situation: Situation, slot: Slot) -> None:
     words, time["value"] = read_together(day["said"], time["value"])
     if words != day["said"]:
         day.update({"value": words, "pending": ["resolve"], "echo": True})
+
+
+def take_from_its_day(situation: Situation, slot: Slot) -> None:
+    """Let "this afternoon" narrow the options, as well as giving their day."""
+    time, day, turn = situation.form["slots"].get(slot.name), _day(situation, slot), situation.context["turn"]
+    if slot.required or not (day and day.get("pending") and day["turn"] == turn) or (time and time["turn"] == turn):
+        return
+    sources = (other.options for other in situation.frame.slots.values() if other.options)
+    is_an_input = any(used.slot == slot.name for source in sources for used in source.references())
+    if is_an_input and (part := next((word for word in day["value"].split() if word in PARTS_OF_DAY), None)):
+        fill(situation, slot, part, {}, day["confidence"])
 
 
 def give_its_day(situation: Situation, slot: Slot, time: Filled) -> None:

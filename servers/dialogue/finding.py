@@ -8,7 +8,7 @@ from servers.dialogue.handing_over import hand_over
 from servers.dialogue.hinting import best_described
 from servers.dialogue.parts import about
 from servers.dialogue.situation import RECONSIDER, Move, Request, Situation
-from servers.dialogue.stored import ask_for_theirs, parts_in, theirs_in
+from servers.dialogue.stored import ask_for_theirs, identity_in, parts_in, theirs_in
 from servers.messages.queries import Claim, Opened, Search
 
 MOST_WRONG_TRIES = 3
@@ -77,6 +77,8 @@ def _take_theirs(situation: Situation, found: list[Opened]) -> None:
         for filled in form["slots"].values():
             filled.pop("echo", None)
         form["confirmed"] = snapshot(form)
+    elif "recalled" in form:
+        form["confirmed"] = snapshot(form)
     else:
         situation.context.pop("known", None)
         _count_wrong_try(situation)
@@ -127,6 +129,8 @@ def _say_none(situation: Situation) -> Move:
     if situation.frame.identity and not situation.agreed:
         return situation.act("unfound", noun=noun, again=situation.question["act"] == "unfound")
     situation.remark("no_record", noun=noun)
+    if situation.frame.identity:
+        situation.context.setdefault("known", identity_in(situation))
     amending.leave(situation)
     return RECONSIDER
 

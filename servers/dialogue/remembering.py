@@ -57,7 +57,7 @@ def spare(situation: Situation, slot: Slot) -> Move | None:
             return None
         given = form_of(frame, {"state": known, "rows": {}})
         form["slots"] |= {
-            name: _carried(filled, is_said=frame.slots[name].remember)
+            name: _carried(frame.slots[name], filled)
             for name, filled in given["slots"].items()
             if name not in form["slots"]
         }
@@ -84,8 +84,9 @@ def take_recalled(situation: Situation, result: dict[str, Any]) -> None:
         for part in (part for part in parts_in(situation.task, saver, record) if part["frame"] == frame.name):
             for name, filled in part["form"]["slots"].items():
                 if frame.slots[name].remember and name not in (*form["slots"], *form.get("constraints", ())):
-                    form["slots"][name] = _carried(filled, is_said=True)
+                    form["slots"][name] = _carried(frame.slots[name], filled)
 
 
-def _carried(filled: Filled, is_said: bool) -> Filled:
-    return {**filled, "carried": True, "echo": is_said}
+def _carried(slot: Slot, filled: Filled) -> Filled:
+    """Have a remembered value said back, unless it is private: whoever is calling has not given it."""
+    return {**filled, "carried": True, "echo": slot.remember and not slot.type.is_open}

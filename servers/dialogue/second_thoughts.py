@@ -9,6 +9,7 @@ from servers.dialogue.hinting import take_hints
 from servers.dialogue.merge import merge, usable
 from servers.dialogue.parts import focus_on
 from servers.dialogue.situation import Situation
+from servers.dialogue.stored import identity_in
 from servers.domain.task import Frame, Purpose
 from servers.english import amending as english
 from servers.messages.meanings import Concept
@@ -57,7 +58,9 @@ def _hinted_at(situation: Situation, heard: CallerTurn) -> Frame | None:
         return None
     named = [(concept, frame) for concept in heard.concepts for frame in named_frames(task, [concept])]
     purposes: tuple[Purpose, ...] = ("change", "cancel")
-    if english.cannot_come(heard.words):
+    if english.needs_none(heard.words):
+        purposes, savers = ("cancel",), named_frames(task, [*heard.concepts, *heard.denied])
+    elif english.cannot_come(heard.words):
         savers = [frame for _, frame in named] or list(task.frames.values())
     else:
         purposes = ("read", *purposes)
@@ -88,7 +91,10 @@ def _is_about_a_draft(situation: Situation, heard: CallerTurn, saver: Frame, pur
     if situation.frame.find or english.means_an_earlier_one(heard.words):
         return False
     if amending.under_way(situation, saver):
-        return not (purpose == "cancel" and is_named and english.says_whose(heard.words) and not saver.gathers)
+        # Once a draft has their name on it, callers may well call that "my booking".
+        is_anonymous = bool(saver.identity) and not identity_in(situation)
+        is_theirs = is_named and english.says_whose(heard.words) and not saver.gathers
+        return not (is_theirs and (purpose == "cancel" or is_anonymous))
     # Just after asking for a new one, "cancel that" takes the request back.
     is_just_begun = (situation.frame.part_of or situation.frame) is saver and not is_blank(situation.form)
     return is_just_begun and not (is_named or english.says_whose(heard.words))

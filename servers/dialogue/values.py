@@ -32,6 +32,7 @@ def complete_values(situation: Situation) -> Request | None:
     """Ask for the next value to be resolved or looked up, then deal with those that clash with another."""
     values = situation.form["slots"]
     for slot in situation.frame.slots.values():
+        day_and_time.take_from_its_day(situation, slot)
         day_and_time.read_with_its_day(situation, slot)
     for slot in situation.frame.slots.values():
         if not (filled := values.get(slot.name)):

@@ -17,6 +17,9 @@ _UNABLE = re.compile(
 _ASKING_FOR_ONE = re.compile(
     r"\b(?:book|make|schedule|set up|arrange|reserve|get|order|new|first|next|annual|yearly)\b"
 )
+_NOT_NEEDED = re.compile(
+    r"\b(?:won't|don't|doesn't|not|no longer) (?:be )?(?:need|want)\w* (?:my|his|her|our|the|that)\b"
+)
 _EARLIER = re.compile(r"\b(?:existing|other|old|current|previous|already|upcoming|original|saved|resched\w+)\b")
 _OWNING = frozenset(("my", "our", "his", "her"))
 _OTHER_PEOPLE = frozenset(
@@ -44,6 +47,10 @@ def calls_off(words: Sequence[str]) -> bool:
 def changes_their_own(words: Sequence[str]) -> bool:
     """Find "move my ...", which a grammar may have taken as no more than the lead-in to a value."""
     return bool(_CHANGING.search(" ".join(words)))
+
+
+def needs_none(words: Sequence[str]) -> bool:
+    return bool(_NOT_NEEDED.search(" ".join(words)))
 
 
 def cannot_come(words: Sequence[str]) -> bool:

@@ -22,6 +22,7 @@ _ASIDES = re.compile(
     r"(?:and )?(?:my |the )?(?:first|last|middle|family|sur) ?name(?: is|'s)?)\b"
 )
 _HINT = re.compile(r" (with(?:out)? [^,]*)")
+_ADDRESS = re.compile(r", (?:dear|honey|hon|love|sweetie|sir|ma'am|miss|madam)\W*$")
 _PARTICLES = frozenset("van von der den de del della di da du la le al el bin ibn ter".split())
 _TITLES = frozenset("mr mrs ms miss mister missus dr doctor".split())
 _MARKS = {"space": " ", "hyphen": "-", "dash": "-", "apostrophe": "'"}
@@ -35,7 +36,7 @@ _SPELLS_IT = 0.5
 def read_name(text: str) -> str | None:
     """Give the name that the whole of a text is, or None if it has a word that no name would."""
     hint = _HINT.search(text)
-    said = _HINT.sub(" ", text)
+    said = _ADDRESS.sub("", _HINT.sub(" ", text))
     parts = _parts(said)
     # After a whole name, a weekday is when the caller wants something.
     if (
@@ -46,6 +47,9 @@ def read_name(text: str) -> str | None:
         return None
     # As in "Bond, James Bond".
     if len(parts) == 3 and len(parts[0]) > 1 and parts[0].lower() == parts[2].lower():
+        parts = parts[1:]
+    # As in "Kevin. Kevin Park".
+    if len(parts) == 3 and len(parts[0]) > 1 and parts[0].lower() == parts[1].lower():
         parts = parts[1:]
     name = _from_fragments(parts) or _from_words(parts)
     return repairs.respelled(name, hint[1].lower().rstrip(".").split()) if name and hint else name

@@ -75,7 +75,8 @@ class OpenValueParser(AnswerFirstParser):
         kind = slot.open_type
         if not kind or not (found := finding.answer(kind, written, slot.names)):
             return None
-        if found.lead < found.start:
+        is_all_number = found.is_sure and kind.is_digit_string and found.end - found.start == len(written)
+        if found.lead < found.start or is_all_number:
             return found
         if "Choice" in question.expected:
             return found if found.is_sure else None

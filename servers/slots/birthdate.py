@@ -55,7 +55,10 @@ class Birthdate(OpenType):
         return (end for end in ends if end == ends[0] or words[end - 1].endswith(",") or words[end].lower() in JOINTS)
 
     def say(self, value: Any) -> str:
-        return birth_dates.in_words(date.fromisoformat(value))
+        # Words that were refused are said back as they are.
+        return (
+            birth_dates.in_words(date.fromisoformat(value)) if re.fullmatch(r"\d{4}-\d\d-\d\d", value) else str(value)
+        )
 
     def from_keys(self, keys: str) -> str | None:
         days = birth_dates.readings(keys, date.max.replace(year=2099)) if len(keys) >= 4 else []

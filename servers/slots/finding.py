@@ -108,6 +108,9 @@ def _second_thoughts(kind: OpenType, text: str, rest: Sequence[str]) -> str | No
     """Apply a repair that ends the turn, as in "555 0198, sorry, 0199"."""
     correction, objects = repairs.without_opening(spoken_words(" ".join(rest)))
     value = kind.read(text).get("value") if objects and correction else None
+    if objects and correction and not value and kind.is_digit_string:
+        # It was broken off, and begun again.
+        return correction if "value" in kind.read(correction) else None
     repaired = value and kind.repaired(value, correction, datetime.now())
     return repaired if repaired and "value" in kind.read(repaired) else None
 

@@ -43,7 +43,13 @@ class Name(OpenType):
 
     def is_unmistakable(self, text: str) -> bool:
         first, *rest = self.read(text).get("value", "-").lower().split()
-        return self.is_plain(text) and person_names.is_given_name(first) and (bool(rest) or not is_everyday(first))
+        # A surname that no list has shows by its capital.
+        is_written_as_one = bool(rest) and text.istitle() and not any(map(is_everyday, rest))
+        return (
+            (self.is_plain(text) or is_written_as_one)
+            and person_names.is_given_name(first)
+            and (bool(rest) or not is_everyday(first))
+        )
 
     def is_same(self, said: Any, stored: Any) -> bool:
         """The surnames must sound alike, and so must the first names if both have one."""

@@ -19,7 +19,7 @@ def free_times(day: str, time: str | None, earliest: str | None, latest: str | N
         wish = _moment(day, time)
         free = [wish] if wish in free else sorted(sorted(free, key=lambda start: abs(start - wish))[:_NEAREST])
     elif earliest and latest:
-        free = [start for start in free if _moment(day, earliest) <= start <= _moment(day, latest) - LENGTH]
+        free = [start for start in free if _moment(day, earliest) <= start < _moment(day, latest)]
     return [{"value": f"{start:%H:%M}", "label": _label(start.time())} for start in free]
 
 

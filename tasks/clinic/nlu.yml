@@ -25,6 +25,11 @@ nlu:
     - I'm due for my [annual exam](reason)
     - I was told to make a [follow up](reason) appointment
     - I'd also like to book another one
+    - how soon can I get in
+    - what's the earliest you can see me
+    - my back has hurt since Saturday and I'd like it checked
+    - I've been sick since last week
+    - could someone see her [this afternoon](day)
 - intent: change_appointment
   examples: |
     - I need to reschedule
@@ -117,6 +122,7 @@ nlu:
     - her name is [Nina Patel](name) and her birthday is [June 9 2015](birthdate)
     - I was born on [August 30 1978](birthdate)
     - my cell is [720 555 0199](phone)
+    - any time [this morning](day) is fine
     - let's do [Tuesday](day) at [two](time)
 - lookup: reason
   examples: |
