@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from servers.domain.task import Slot
+from servers.english import repairs
 from servers.english.normalise import spoken_words
 from servers.messages.hypotheses import NamedHypothesis, Word, text_of
-from servers.messages.meanings import NBestEntry
+from servers.messages.meanings import Concept, NBestEntry
 from servers.slots import finding
 from servers.slots.choosing import Heard, combine
 from servers.slots.open import OpenType
@@ -35,6 +36,16 @@ def open_answer(
     value = kind.from_symbols(symbols)
     said = [*spoken_words(lead), *kind.in_spoken_words(value).split(), *spoken_words(rest)]
     return _timed(f"{lead} {value}{',' * bool(rest)} {rest}".strip(), said, words, chance)
+
+
+def is_a_plain_reply(first: Sequence[Word], concepts: Sequence[Concept], opinion: NamedHypothesis) -> bool:
+    """Tell whether the decoders have heard a bare yes to a check, and the opinion has too little to be a correction.
+
+    The neural recognizer is expecting a value, and makes "U S" or a short name out of one syllable.
+    """
+    is_a_yes = [concept["name"] for concept in concepts] == ["Yes"] and len(concepts[0]["words"]) == len(first)
+    others = [word["word"] for word in opinion.words]
+    return is_a_yes and len(others) <= LONGEST_COMMAND and not repairs.without_opening([*others, "-"])[1]
 
 
 def _as_heard(kind: OpenType, written: str, words: Sequence[Word], is_agreed: bool) -> list[Word] | None:

@@ -9,7 +9,7 @@ from servers.confidence import selection, voting
 from servers.confidence.features import value_words, within
 from servers.confidence.leading import LedComparison
 from servers.confidence.model import Model, take_posteriors
-from servers.confidence.open_answers import open_answer
+from servers.confidence.open_answers import is_a_plain_reply, open_answer
 from servers.confidence.opinions import Comparison, is_slight, with_evidence
 from servers.confidence.questions import Questions
 from servers.domain.files import Domain
@@ -63,6 +63,7 @@ class Confidence(Server):
         self._led_task = task if found and found.has_only_examples else None
         self._open_slots = open_slots(task)
         asked = {asking(frame.name, slot.name): slot for frame in task.frames.values() for slot in frame.slots.values()}
+        self._checks = self._open_slots.keys() - asked.keys()
         self._asking_for_names = {state for state, slot in asked.items() if task.is_spelled(slot)}
         self._asking_for_words = {state for state, slot in asked.items() if slot.child(WORDS)} | self._open_slots.keys()
 
@@ -131,6 +132,8 @@ class Confidence(Server):
         # A script's own engine is declared after the shipped one.
         opinion = opinions[-1]
         slot = self._open_slots.get(dialogue_state)
+        if dialogue_state in self._checks and is_a_plain_reply(words, concepts or [], opinion):
+            return None
         if slot and (answer := open_answer(slot, words, nbest or [], opinion)):
             return Revision(text_of(answer), answer, opinion.server, overruled=True)
         if not (opinion.words and words):

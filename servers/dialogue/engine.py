@@ -171,6 +171,7 @@ def _respond(situation: Situation, only_listen: bool) -> Outcome:
         if "asked" in context and (ending := answer(situation)):
             return _end_aside(context, ending)
         suggestions.sift_suggestions(situation)
+        finding.try_as_heard(situation)
         remembering.drop_if_another_person(situation)
         retrieval.drop_stale(situation)
         if only_listen:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from servers.dialogue import amending, records, remembering
-from servers.dialogue.context import Part, label_of, snapshot, state_of
+from servers.dialogue.context import Part, is_only_suggested, label_of, snapshot, state_of
 from servers.dialogue.handing_over import hand_over
 from servers.dialogue.hinting import best_described
 from servers.dialogue.parts import about
@@ -27,6 +27,14 @@ def next_move(situation: Situation) -> Move:
     if situation.frame.purpose == "read":
         return _read_out(situation)
     return _act(situation) if "found" in form else _choose(situation)
+
+
+def try_as_heard(situation: Situation) -> None:
+    """Spare a caller the checks of who they are, the first time. A match is its own check, and a miss is read back."""
+    if situation.frame.find and not situation.context["wrong_pins"]:
+        for slot in situation.frame.identity:
+            if (filled := situation.form["slots"].get(slot.name)) and not is_only_suggested(filled):
+                filled["echo"] = filled.pop("doubtful", False) or filled.get("echo", False)
 
 
 def _seek(situation: Situation) -> Move:

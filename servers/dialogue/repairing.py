@@ -44,8 +44,9 @@ def repair(situation: Situation, heard: CallerTurn) -> bool:
         if text and "problem" not in kind.read(text):
             situation.context.pop("changing", None)
             repaired = fill(situation, slot, text, {}, heard.confidence)
-            # The rest of the value was right, so this is progress.
-            situation.context.pop("setbacks", None)
+            # If the rest of the value was right, this is progress.
+            if not (is_checked and heard.find(slot.name)):
+                situation.context.pop("setbacks", None)
             if "sound" in filled:
                 repaired["sound"] = filled["sound"]
             if is_checked:

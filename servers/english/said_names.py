@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 
 from anyascii import anyascii
-from rapidfuzz.distance import Indel
+from rapidfuzz.distance import Indel, Levenshtein
 
 from servers.english import person_names, repairs
 from servers.english.names import is_everyday
@@ -29,6 +29,8 @@ _MARKS = {"space": " ", "hyphen": "-", "dash": "-", "apostrophe": "'"}
 _ENDINGS = frozenset("please thanks thank speaking here calling sorry hello hi yeah sure".split())
 _ALSO_NAMES = frozenset(("will", "may", "little", "mister", "missus", "oh"))
 _SHORTEST_SPELLING = 3
+# Letters whose names sound alike, and that do not spell the same sound.
+_LIKE_NAMES = (frozenset("bdegptvz"), frozenset("mn"), frozenset("fs"))
 # Letters that are this like the word before them spell it.
 _SPELLS_IT = 0.5
 
@@ -158,6 +160,8 @@ def _like(said: list[str], letters: str) -> list[str]:
     """Part spelled letters as the words that they spell were parted."""
     if "".join(filter(str.isalpha, anyascii("".join(said)).lower())) == letters:
         return said
+    if _is_misheard_spelling(said, letters):
+        return said
     if len(said) == 1:
         return [letters]
     first, rest = said[0].lower(), "".join(said[1:]).lower()
@@ -165,6 +169,16 @@ def _like(said: list[str], letters: str) -> list[str]:
         range(1, len(letters)), key=lambda at: Indel.distance(first, letters[:at]) + Indel.distance(rest, letters[at:])
     )
     return [letters[:cut], *_like(said[1:], letters[cut:])] if len(letters) - cut > 1 else [letters]
+
+
+def _is_misheard_spelling(said: list[str], letters: str) -> bool:
+    """Tell G O N T A L E P after "Gonzalez" from another spelling of it: only letters with like names differ."""
+    written = anyascii("".join(said)).lower()
+    edits = Levenshtein.editops(written, letters)
+    swaps = [{written[edit.src_pos], letters[edit.dest_pos]} for edit in edits if edit.tag == "replace"]
+    are_slips = all(any(swap <= names for names in _LIKE_NAMES) for swap in swaps)
+    is_known = all(person_names.is_listed(word.lower()) for word in said) and not person_names.is_listed(letters)
+    return is_known and are_slips and len(edits) - 1 <= len(swaps) <= len(written) // 3 and bool(swaps)
 
 
 def _could_be_said(word: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 from hubbub import Action, Refusal
 
-from .diary import LENGTH, Appointment, diary_of
+from .diary import Appointment, diary_of
 
 Row = dict[str, Any]
 _NEAREST = 3

@@ -1,9 +1,11 @@
 """The choice of an open answer among what the two kinds of recognizer wrote."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from hub.errors import Place
-from servers.confidence.open_answers import open_answer
+from servers.confidence.open_answers import is_a_plain_reply, open_answer
 from servers.domain.task import Slot
 from servers.english.normalise import spoken_words
 from servers.messages.hypotheses import NamedHypothesis, text_of
@@ -51,3 +53,10 @@ def test_only_an_ordinary_name_that_both_heard_spelled_is_sure_enough_to_go_unch
 
 def test_a_message_keeps_its_writing():
     assert chosen("message", "I'm 20 minutes late.", "my message is")[0]["written"] == "I'm 20 minutes late."
+
+
+@pytest.mark.parametrize(("second", "is_kept"), [("u s", True), ("man", True), ("no", False), ("it is ann lee", False)])
+def test_a_bare_yes_to_a_check_is_not_made_into_a_value(second, is_kept):
+    yes = {"name": "Yes", "value": "yes", "words": [0], "children": []}
+    opinion = SimpleNamespace(words=[{"word": word} for word in second.split()])
+    assert is_a_plain_reply([{"word": "yes"}], [yes], opinion) == is_kept

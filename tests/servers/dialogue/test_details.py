@@ -175,3 +175,15 @@ def test_a_secret_that_comes_in_parts_and_is_repaired_is_neither_said_nor_logged
     assert not [
         part for part in (b"5550173", b"555 0173", b"5550186", b"eighty six", b"seven hundred") if part in logged
     ]
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        ("Maria Gonzalez, M A R I A, G O N T A L E P", "Maria Gonzalez"),
+        ("Tom Barker, P A R K E R", "Tom Parker"),
+        ("Ann Smith, S M Y T H E", "Ann Smythe"),
+    ],
+)
+def test_spelling_wins_unless_its_letters_were_plainly_misheard(desk, words, name):
+    assert desk.say(words).state["name"] == name
