@@ -7,14 +7,16 @@ from numpy.typing import NDArray
 Samples = NDArray[np.float32]
 
 WIDEBAND, NARROWBAND = 16000, 8000
+_STEP = np.float32(1 / 32768)
 
 
 def from_bytes(pcm: bytes) -> Samples:
-    return np.frombuffer(pcm, "<i2").astype(np.float32) / np.float32(32768)
+    return np.frombuffer(pcm, "<i2") * _STEP
 
 
 def to_bytes(samples: Samples) -> bytes:
-    return np.clip(np.rint(samples * 32768), -32768, 32767).astype("<i2").tobytes()
+    # For a block of a live call, np.clip costs more than all the rest.
+    return np.maximum(np.minimum(np.rint(samples * 32768), 32767), -32768).astype("<i2").tobytes()
 
 
 def resample(samples: Samples, rate: int, new_rate: int) -> Samples:

@@ -41,6 +41,10 @@ class FrontEndChain:
     def process(self, heard: Samples, played: Samples) -> Samples:
         """Turn a block of any number of channels into one clean channel."""
         block = np.array(heard, np.float32, ndmin=2)
+        if len(self._stages) == len(block) == 1:
+            # The canceller alone needs none of the guards against another's engine.
+            self.canceller.played = played
+            return self.canceller.process(block)
         for stage in self._stages:
             if len(block) > 1 and not stage.all_channels:
                 block = block.mean(axis=0, keepdims=True)

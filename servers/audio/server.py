@@ -135,9 +135,8 @@ class Audio(Server):
         """Start taking calls. `addresses` are those from before a restart, so that a port left to chance stays."""
         lines, live = self._lines, self._live
         if not (self._listeners or only_report):
-            by_phone = {"sip", "audiosocket"} & live.transports.keys()
-            lines.prepare(pcm.NARROWBAND, live.most if by_phone else 0)
-            lines.prepare(pcm.WIDEBAND, 2)
+            # The first one loads the model, which takes long enough for a caller to hear it.
+            self._gate(pcm.NARROWBAND)
             wanted = live.transports | ports_in(addresses or {})
             called = self._directory() if live.numbers else lines
             self._listeners |= await open_transports(wanted, called, live.access, self._title, self._routes, self._page)

@@ -38,10 +38,6 @@ class SpeechDetector:
     def __init__(self, rate: int) -> None:
         self._model = VoiceDetector(rate)
         self._window = self._model.window
-        self.reset()
-
-    def reset(self) -> None:
-        self._model.reset()
         self._recent = np.zeros(3 * self._window, np.float32)
         self._levels: deque[float] = deque(maxlen=_NOISE_MEMORY)
         self._pauses: deque[float] = deque(maxlen=_NOISE_MEMORY // 2)
@@ -71,8 +67,10 @@ class SpeechDetector:
 
     def _measure(self, level: float, may_be_caller: bool) -> None:
         self._peak = max(level if may_be_caller else 0, 0.97 * self._peak)
-        threshold = max(_ABOVE_NOISE * self._track_noise(level), _BELOW_PEAK * self._peak, _QUIETEST)
-        if may_be_caller and level > threshold:
+        self._levels.append(level)
+        if not self._voiced:
+            self._pauses.append(level)
+        if may_be_caller and level > max(_BELOW_PEAK * self._peak, _QUIETEST) and level > _ABOVE_NOISE * self._noise():
             self._since_sound = 0
             self._sounds += 1
         else:
@@ -80,11 +78,8 @@ class SpeechDetector:
             if self._since_sound > _HANGOVER:
                 self._sounds = 0
 
-    def _track_noise(self, level: float) -> float:
+    def _noise(self) -> float:
         """The usual level between words. The dips in all sound bound it, since babble passes for words."""
-        self._levels.append(level)
-        if not self._voiced:
-            self._pauses.append(level)
         return max(sorted(self._levels)[len(self._levels) // 12], sorted(self._pauses)[len(self._pauses) * 2 // 5])
 
     def _listen(self, samples: Samples) -> None:

@@ -23,6 +23,8 @@ _MAX_TWIST = 10 ** (10 / 10)
 # The share of a window's power that is in the two tones. A voice seldom passes the first, and not the second.
 _SOUNDING_PURITY = 0.75
 _CERTAIN_PURITY = 0.9
+# A block that is all tones has well over this share of its power in their two bands.
+_BANDS_HERTZ, _IN_BANDS = np.r_[650:1001:50, 1150:1551:50], 0.7
 
 
 class Tone(NamedTuple):
@@ -34,10 +36,10 @@ _NO_TONE = Tone(None, False)
 
 
 @cache
-def _probes(rate: int) -> Samples:
+def _probes(rate: int, coarse: bool = False) -> Samples:
     """Cosines, then sines, scaled so that the squares of their products with a window add up to a tone's power."""
     size = round(_WINDOW_SECONDS * rate)
-    hertz = np.outer(ROW_HERTZ + COLUMN_HERTZ, _DETUNINGS).ravel()
+    hertz = _BANDS_HERTZ if coarse else np.outer(ROW_HERTZ + COLUMN_HERTZ, _DETUNINGS).ravel()
     phases = 2 * np.pi / rate * np.outer(np.arange(size), hertz)
     return np.asarray(np.hstack([np.cos(phases), np.sin(phases)]) * np.sqrt(2) / size, np.float32)
 
@@ -46,11 +48,10 @@ class ToneDetector:
     """Reads key presses from a stream of 20 ms blocks, with no look-ahead."""
 
     def __init__(self, rate: int) -> None:
-        self._probes = _probes(rate)
+        self._probes, self._bands = _probes(rate), _probes(rate, coarse=True)
         size = len(self._probes)
         self._window_indices = np.arange(1, _HOPS_PER_WINDOW + 1)[:, None] * size // _HOPS_PER_WINDOW + np.arange(size)
         self._previous = np.zeros(size, np.float32)
-        self._previous_power = 0.0
         self._held: str | None = None
         self._hops_missing = 0
         self._candidate: str | None = None
@@ -58,9 +59,7 @@ class ToneDetector:
 
     def feed(self, block: Samples) -> Tone:
         previous, self._previous = self._previous, block.copy()
-        previous_power, self._previous_power = self._previous_power, float(block @ block) / len(block)
-        if self._previous_power + previous_power < _QUIET_POWER and not self._held:
-            self._candidate = None
+        if not (self._held or self._candidate or self._may_be_tones(block)):
             return _NO_TONE
         pressed, present = None, False
         for key, purity in self._keys_in(np.concatenate([previous, block])[self._window_indices]):
@@ -68,6 +67,13 @@ class ToneDetector:
             present = present or (key is not None and (key == self._held or purity >= _CERTAIN_PURITY))
         # The block in which a tone stops has no window full of it.
         return Tone(pressed, present or (self._held is not None and self._hops_missing <= _HOPS_PER_WINDOW))
+
+    def _may_be_tones(self, block: Samples) -> bool:
+        """A cheap first look, which most speech fails. Even the shortest press fills a block."""
+        if (power := float(block.dot(block)) / len(block)) < _QUIET_POWER:
+            return False
+        in_bands = block.dot(self._bands)
+        return bool(in_bands.dot(in_bands) > _IN_BANDS * power)
 
     def _keys_in(self, windows: Samples) -> list[tuple[str | None, float]]:
         totals = np.einsum("ij,ij->i", windows, windows) / windows.shape[1]

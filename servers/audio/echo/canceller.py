@@ -1,11 +1,12 @@
 """The echo canceller: finds the echo, keeps the filter on it, and suppresses what is left."""
 
+import math
 from copy import deepcopy
 
 import numpy as np
 
 from servers.acoustics.pcm import Samples
-from servers.audio.echo.blocks import BLOCKS_PER_SECOND, Powers, last, power, powers
+from servers.audio.echo.blocks import BLOCKS_PER_SECOND, TINY, Powers, last, power, powers
 from servers.audio.echo.delay import DelayFinder, Match
 from servers.audio.echo.filter import PathFilter
 from servers.audio.echo.history import MAX_GAIN, REPLAY_BLOCKS, History
@@ -22,6 +23,10 @@ _RUN, _HOLD = 3, 8
 _SMALL, _MATTERS, _LOUD = 0.01, 0.03, 6.0
 # Distortion alone matches the played sound this well at the known delay.
 _DISTORTION_SCORE = 13.0
+# A block is clear if all that is left is this share of the echo, or this many times the noise.
+_TRACE, _NOISE = 0.002, 2.5
+# Once the suppressor has seen this many clear blocks, it needs only one in so many to keep up.
+_PROVEN, _KEEP_UP = 12, 12
 
 
 class EchoCanceller(FrontEnd):
@@ -40,7 +45,9 @@ class EchoCanceller(FrontEnd):
         self._far_peaks: Powers = np.zeros(self._block + 1, np.float32)
         self._possible_gain, self._sought_level, self._echo_level = MAX_GAIN, 0.0, 0.0
         self._sought = self._since_search = self._since_change = self._echo_blocks = self._run = self._hold = 0
-        self._resting = False
+        self._resting = self._is_bypassed = False
+        self._clear = self._clear_run = 0
+        self._noise_level = 0.0
 
     @property
     def delay(self) -> int | None:
@@ -63,25 +70,59 @@ class EchoCanceller(FrontEnd):
         if not history.echoing:
             self.may_hold_caller = True
             return previous
-        if not was_echoing:
-            self._suppressor.resume(previous)
         self._since_search += 1
-        self.may_hold_caller = self._follow(self._path, mic) if self._path else self._seek()
+        left, heard = self._cancel(mic)
+        if self._is_clear(left, heard) and was_echoing:
+            self.may_hold_caller, self._is_bypassed, self._run = False, True, 0
+            return self._previous_at_noise_level()
+        if self._is_bypassed or not was_echoing:
+            self._suppressor.resume(self._previous_at_noise_level() if was_echoing else previous)
+            self._is_bypassed = False
+        self.may_hold_caller = self._follow(self._path, left, heard) if self._path else self._seek()
+        self._noise_level = self._suppressor.noise_level
         self._run = self._run + 1 if self.may_hold_caller else 0
         self._hold = _HOLD if self._run >= _RUN else max(self._hold - 1, self.may_hold_caller)
         if self._path and not self._resting:
             self._suppressor.learn(caller=self._hold > 0)
         return self._suppressor.clean(caller=self._hold > 0)
 
+    def _cancel(self, mic: Samples) -> tuple[float, float]:
+        """Subtract the echo, if one is known. Give the power that is left, and the power that was heard."""
+        history, heard = self._history, power(mic)
+        if not self._path:
+            return heard, heard
+        error = history.error[-self._block :] = self._path.cancel(history.far, mic)
+        self._measure_echo(min(power(mic - error), heard))
+        return power(error), heard
+
+    def _is_clear(self, left: float, heard: float) -> bool:
+        """Whether there is nothing to learn or suppress, as on most of a digital line. That saves most of the work."""
+        is_known = self._path or (self._possible_gain < _TRACE and not self._is_louder_than_sought())
+        # Less than the noise shows that the suppressor has the noise too high.
+        is_trace = self._noise_level / _NOISE - TINY < left < _TRACE * heard + _NOISE * self._noise_level + TINY
+        if not (is_known and is_trace) or self._hold or self._before_change:
+            self._clear_run = 0
+            return False
+        self._clear_run += 1
+        self._clear += self._history.audible
+        return self._clear_run > 1 and self._clear > _PROVEN and self._clear_run % _KEEP_UP > 0
+
+    def _previous_at_noise_level(self) -> Samples:
+        block = last(self._history.error, self._block, self._block)
+        return block * math.sqrt(min(1.0, self._noise_level / (power(block) + TINY)) / _NOISE)
+
+    def _is_louder_than_sought(self) -> bool:
+        """That a murmur left no echo says little about a shout."""
+        return self._history.far_peak > 30 * self._sought_level
+
     def _seek(self) -> bool:
         """Look for an echo. Any sound may be one until there has been time to find it, and then less and less."""
         history = self._history
-        # That a murmur left no echo says little about a shout.
-        if history.far_peak > 30 * self._sought_level:
+        if self._is_louder_than_sought():
             self._sought, self._sought_level, self._possible_gain = 0, history.far_peak, MAX_GAIN
         self._sought += history.audible
         if history.audible and self._sought > _FIRST_SEARCH:
-            quiet = power(history.mic) < max(0.001 * history.far_peak, 2 * self._suppressor.noise_level)
+            quiet = power(history.mic) < max(0.001 * history.far_peak, 2 * self._noise_level)
             self._possible_gain = max(1e-6, self._possible_gain * (0.1 if quiet else 0.8))
         self._far_peaks = np.maximum(0.9 * self._far_peaks, powers(np.fft.rfft(last(history.far, 2 * self._block))))
         other = self._suppressor.analyse(history.mic, history.error, self._possible_gain * self._far_peaks)
@@ -91,15 +132,12 @@ class EchoCanceller(FrontEnd):
             return False
         return other
 
-    def _follow(self, path: PathFilter, mic: Samples) -> bool:
+    def _follow(self, path: PathFilter, left: float, heard: float) -> bool:
         history = self._history
-        error = history.error[-self._block :] = path.cancel(history.far, mic)
-        left, heard = power(error), power(mic)
-        self._measure_echo(min(power(mic - error), heard))
         # With little to learn, or a caller in the way, the filter learns from every other block at half the cost.
         self._resting = not self._resting and (left < _SMALL * self._echo_level or self._hold > _RUN)
         if not self._resting:
-            path.adapt(error)
+            path.adapt(last(history.error, self._block))
         other = self._suppressor.analyse(history.mic, history.error, path.misfit)
         suspect = left > _MATTERS * self._echo_level and (other or left > 2 * heard)
         if self._before_change is None and suspect and self._has_changed(path):
@@ -131,6 +169,7 @@ class EchoCanceller(FrontEnd):
 
     def _doubt(self, path: PathFilter) -> None:
         self._before_change, self._since_change, self._since_search, self._hold = deepcopy(path), 0, 2, 0
+        self._clear = 0
         path.doubt(self._history.gain(self._history.error, path.delay))
         self._finder.forget()
         self._suppressor.forget()
@@ -158,7 +197,7 @@ class EchoCanceller(FrontEnd):
         self._adopt(path, self._history.replay(path, blocks, adapt=True))
 
     def _adopt(self, path: PathFilter, error: Samples) -> None:
-        self._path = path
+        self._path, self._clear = path, 0
         self._history.rewrite(error)
         self._finder.forget()
         self._suppressor.forget()

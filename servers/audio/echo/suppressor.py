@@ -45,7 +45,7 @@ class Suppressor:
 
     @property
     def noise_level(self) -> float:
-        return 2 * float(self._noise.mean())
+        return 2 * float(self._noise.sum()) / len(self._noise)
 
     def resume(self, previous: Samples) -> None:
         """Takes over from a stream that was passing untouched."""

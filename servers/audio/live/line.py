@@ -10,7 +10,6 @@ import numpy as np
 
 from hub.errors import HubbubError
 from hub.serving import explain
-from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.chain import Engines, FrontEndChain
 from servers.audio.live.apologies import FAILURE, Apologies, Interlude
@@ -88,7 +87,7 @@ class LiveLine(Line):
             return self.interlude.read()
         self._now += BLOCK_SECONDS
         played = self.interlude.read() if self.interlude.is_playing else self.turns.play()
-        self._channels = np.zeros_like(self._channels) if heard is None else np.atleast_2d(heard)
+        self._channels = np.zeros_like(self._channels) if heard is None else heard.reshape(-1, heard.shape[-1])
         tone = self._tones.feed(self._channels[0])
         if tone.key:
             self._take_key(tone.key, in_band=True)
@@ -154,12 +153,10 @@ class LiveLines:
         self.apologies = Apologies(apologies, lambda index, text: send("", "phrase", attempt=0, index=index, text=text))
         self.by_call: dict[str, LiveLine] = {}
         self.streams: dict[str, StreamLine] = {}
-        # Making one takes long enough for the other calls to hear it.
-        self._spare: dict[int, list[SpeechDetector]] = {pcm.NARROWBAND: [], pcm.WIDEBAND: []}
 
     def share_with(self, host: "LiveLines") -> None:
         """Count these lines and those of another domain against one limit."""
-        self._node, self._spare = host._node, host._spare
+        self._node = host._node
         self._node.append(self)
 
     def every(self) -> list[Line]:
@@ -167,9 +164,6 @@ class LiveLines:
 
     def count_refusal(self) -> None:
         self.refused["draining" if self.is_draining else "busy"] += 1
-
-    def prepare(self, rate: int, count: int) -> None:
-        self._spare[rate] += [SpeechDetector(rate) for _ in range(min(count, self._most) - len(self._spare[rate]))]
 
     def open(
         self,
@@ -193,19 +187,15 @@ class LiveLines:
         """Take a line, whose dialogue waits for `begin`."""
         call, send = self._admit(call)
         front_ends = FrontEndChain(rate, self._front_ends)
-        spare = self._spare[rate]
-        detector = spare.pop() if spare else SpeechDetector(rate)
         turns = TurnTaker(rate, self._timing, send, on_event or (lambda _: None), captions)
 
         def end(reason: str) -> None:
             turns.close()
             del self.by_call[call]
-            detector.reset()
-            spare.append(detector)
             send("hang_up", reason=reason)
 
         interlude = Interlude(self.apologies, rate, self._timing)
-        line = self.by_call[call] = LiveLine(call, rate, front_ends, detector, turns, interlude, end)
+        line = self.by_call[call] = LiveLine(call, rate, front_ends, SpeechDetector(rate), turns, interlude, end)
         return line
 
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> StreamLine:

@@ -13,7 +13,8 @@ from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.messages.audio import AudioChunk
 
-BLOCKS_IN_A_CHUNK = 5
+# Each chunk wakes every recognizer. One is cut short when its words are wanted, so this adds no delay.
+BLOCKS_IN_A_CHUNK = 10
 
 
 class Utterance:

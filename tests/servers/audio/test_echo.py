@@ -1,6 +1,5 @@
 """The echo canceller and barge-in detector, on simulated lines and on recorded echo."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,6 @@ from servers.audio.g711 import MU_LAW
 from servers.audio.speech_detector import SpeechDetector
 
 RATE = 8000
-detectors = cache(SpeechDetector)
 
 
 class Result(NamedTuple):
@@ -26,8 +24,7 @@ class Result(NamedTuple):
 
 def listen(far, mic, rate=RATE):
     """The cleaned sound lined up with `mic`, and the times at which blocks of speech and barge-ins ended."""
-    chain, detector, block = FrontEndChain(rate), detectors(rate), rate // 50
-    detector.reset()
+    chain, detector, block = FrontEndChain(rate), SpeechDetector(rate), rate // 50
     far, mic = (part[: len(mic) // block * block].astype(np.float32).reshape(-1, block) for part in (far, mic))
     steps = [(cleaned, *detector.process(cleaned, chain.canceller)) for cleaned in map(chain.process, mic, far)]
     samples, speech, barge_in = zip(*steps, strict=True)
@@ -183,9 +180,8 @@ def test_clicks_and_bursts_of_noise_are_no_barge_in():
     assert listen(np.zeros(len(mic)), mic).barge_ins == []
 
 
-def test_reset_leaves_nothing_of_the_last_call(prompt, order):
+def test_the_shared_voice_model_keeps_nothing_of_the_last_call(prompt, order):
     mic = line(prompt) + placed(order, 1, len(prompt))
-    detectors.cache_clear()
     new = listen(prompt, mic)
     listen(prompt, (room(prompt, 0.2, 7) + placed(order, 1, len(prompt)))[: 2 * RATE])
     assert all(map(np.array_equal, new, listen(prompt, mic)))
