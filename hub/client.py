@@ -1,5 +1,6 @@
 """Starts programs on a hub and waits for their tokens."""
 
+import contextlib
 import threading
 import time
 
@@ -9,7 +10,7 @@ from hub import wire
 from hub.endpoints import connect
 from hub.errors import HubbubError
 from hub.keyring import ServerKeys
-from hub.wire import ERROR, REQUEST, Frame, Keys
+from hub.wire import BEAT, ERROR, REQUEST, Frame, Keys
 
 
 class Client:
@@ -36,13 +37,19 @@ class Client:
                 # ZeroMQ does not dial again after a refusal.
                 raise HubbubError("the hub has refused this connection") from None
             raise
-        with self._lock:
-            self._idle.append(socket)
-        if self._closed:
-            self.close()
+        self._give_back(socket)
         if reply.kind == ERROR:
             raise HubbubError(reply.keys.get("error", f"{program} failed"))
         return reply.keys
+
+    def vouch_for(self, instances: list[str]) -> None:
+        """Beat on behalf of servers that are computing. Nothing comes back, and nothing is waited for."""
+        with contextlib.suppress(HubbubError, zmq.Again):
+            socket = self._borrow()
+            try:
+                wire.send_parts(socket, wire.encode(Frame(BEAT, 0, "", "", {"working": instances})))
+            finally:
+                self._give_back(socket)
 
     def abandon(self) -> None:
         """Fails the requests that are under way, for a hub that has died. Later ones wait for the next."""
@@ -63,6 +70,12 @@ class Client:
                 raise HubbubError(f"the hub stopped during {program}, and is being restarted; please try again")
             if time.monotonic() > deadline:
                 raise HubbubError(f"the hub did not answer {program} within {timeout:g} s")
+
+    def _give_back(self, socket: zmq.Socket[bytes]) -> None:
+        with self._lock:
+            self._idle.append(socket)
+        if self._closed:
+            self.close()
 
     def _borrow(self) -> zmq.Socket[bytes]:
         with self._lock:

@@ -7,6 +7,8 @@ from hub.script.check import Declaration
 
 # Heartbeats are counted, not timed, so a hub that was itself stalled blames nobody.
 MISSED_BEATS_WHEN_IDLE = 12
+# One that is silent but still computing has this many, a minute's worth. After that it is taken to be going in circles.
+MISSED_BEATS_WHEN_WORKING = 240
 
 
 @dataclass(slots=True, eq=False)
@@ -23,10 +25,12 @@ class Provider:
     # Whether it has let a request time out since it was last heard, and then until when it may stay silent.
     overdue: bool = False
     excused_until: float | None = None
+    # How many of its missed beats had passed when its launcher last saw it computing.
+    worked_at: int = 0
 
     def count_beat(self) -> None:
         if not self.missed_beats:
-            self.overdue, self.excused_until = False, None
+            self.overdue, self.excused_until, self.worked_at = False, None, 0
         self.missed_beats += 1
 
     def seems_dead(self, now: float, deadlines: Iterable[float]) -> bool:
@@ -34,7 +38,7 @@ class Provider:
 
         Once it is overdue as well, new requests add no time, or a steady flow of them would hide it for ever.
         """
-        if self.missed_beats <= MISSED_BEATS_WHEN_IDLE:
+        if self.missed_beats - self.worked_at <= MISSED_BEATS_WHEN_IDLE:
             return False
         if self.overdue and self.excused_until is None:
             self.excused_until = max(deadlines, default=now)
@@ -56,6 +60,13 @@ class Providers:
         provider.alive = False
         del self.by_peer[provider.peer]
         self.replaced.discard(provider.instance)
+
+    def excuse(self, instances: object) -> None:
+        """Takes the word of a launcher that these `instances` are computing, and so may be unable to beat."""
+        for provider in self.by_peer.values():
+            is_named = isinstance(instances, list) and provider.instance in instances
+            if is_named and provider.missed_beats <= MISSED_BEATS_WHEN_WORKING:
+                provider.worked_at = provider.missed_beats
 
     def relieve(self, instances: object) -> list[str]:
         """Gives no new calls to those of the `instances` that another replica can stand in for, and names them."""

@@ -156,6 +156,8 @@ class Hub:
                 self._board.start(peer, frame)
             except FrameError as error:
                 self._refuse(peer, provider, error, frame.call)
+        elif kind == BEAT and "working" in frame.keys:
+            self._board.providers.excuse(frame.keys["working"])
         elif provider is None:
             if kind == HELLO:
                 self._welcome(peer, frame)

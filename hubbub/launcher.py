@@ -22,7 +22,7 @@ from hub.script.model import Script, ServerBlock
 from hub.snapshots import Stamp
 from hub.wire import Keys
 from hubbub.hub_process import HubProcess
-from hubbub.replicas import Replica, end_all, replicas_of
+from hubbub.replicas import Replica, end_all, replicas_of, vouch_for_working
 from hubbub.workers import HubAccess
 from servers.folders import TASKS
 
@@ -175,6 +175,7 @@ class Launcher:
                     self._closing = True
                 else:
                     self._attend_to(*news)
+                    vouch_for_working(self._replicas + self._on_trial + self._replaced, self.client)
                 self._changed.notify_all()
 
     def _attend_to(self, instance: str, error: HubbubError | None) -> None:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+from hub.client import Client
 from hub.errors import HubbubError, SourceError
 from hub.script.model import ServerBlock
 from hub.snapshots import Snapshot
@@ -16,6 +17,8 @@ START_SECONDS = 300
 LONGEST_RESTART_WAIT = 10.0
 # A server that lasted this long is restarted at once; one that keeps dying waits longer each time.
 STEADY_SECONDS = 10.0
+# A server is working if it has used this much CPU time between two looks. One that is stuck waiting uses next to none.
+WORK_SECONDS, LOOK_SECONDS = 0.015, 1.0
 
 log = logging.getLogger("hubbub.launcher")
 
@@ -33,6 +36,8 @@ class Replica:
     quick_deaths: int = 0
     restart_at: float = 0.0
     failure: HubbubError | None = None
+    looked_at: float = 0.0
+    cpu_seconds: float = 0.0
 
     def start(self, instance: str, hub: HubAccess, settings: Keys, is_restart: bool) -> None:
         self.instance, self.started = instance, time.monotonic()
@@ -59,6 +64,13 @@ class Replica:
             return SourceError(self.block.place, f"{self.block.name} was not ready within {START_SECONDS} s")
         return None
 
+    def is_working(self) -> bool:
+        """Tell whether it is computing, which shows from outside even while a native call holds its GIL."""
+        if not (self.worker and self.ready) or time.monotonic() < self.looked_at + LOOK_SECONDS:
+            return False
+        before, self.cpu_seconds, self.looked_at = self.cpu_seconds, self.worker.cpu_seconds(), time.monotonic()
+        return self.cpu_seconds - before >= WORK_SECONDS
+
     def retire(self, error: Exception) -> None:
         log.warning("restarting %s: %s", self.block.name, error)
         if self.worker:
@@ -74,6 +86,11 @@ def replicas_of(blocks: Iterable[ServerBlock], files: Path, processes: bool) -> 
         for block in blocks
         for _ in range(block.replicas)
     ]
+
+
+def vouch_for_working(replicas: Iterable[Replica], hub: Client) -> None:
+    if working := [replica.instance for replica in replicas if replica.is_working()]:
+        hub.vouch_for(working)
 
 
 def restart_wait(quick_deaths: int, started: float) -> tuple[int, float]:

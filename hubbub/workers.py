@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from typing import NamedTuple
 
 from hub.keyring import ServerKeys
@@ -27,7 +28,11 @@ class ThreadWorker:
         self._stop = threading.Event()
         connection = Connection(hub.address, block.name, instance, hub.keys)
 
+        self._clock = time.CLOCK_PROCESS_CPUTIME_ID
+
         def serve() -> None:
+            if sys.platform == "linux":
+                self._clock = time.pthread_getcpuclockid(threading.get_ident())
             with files.in_use():
                 connection.start_and_serve(block.located_start, settings, block.init, self._stop)
 
@@ -36,6 +41,11 @@ class ThreadWorker:
 
     def ended(self) -> str | None:
         return None if self._thread.is_alive() else "its thread ended"
+
+    def cpu_seconds(self) -> float:
+        with contextlib.suppress(OSError):
+            return time.clock_gettime(self._clock)
+        return 0.0
 
     def ask_to_stop(self) -> None:
         self._stop.set()
@@ -82,6 +92,13 @@ class Process:
         if (status := self._process.poll()) is None:
             return None
         return f"it was killed by signal {-status}" if status < 0 else f"it exited with status {status}"
+
+    def cpu_seconds(self) -> float:
+        import psutil  # Typed chat has no processes, and need not wait for it.
+
+        with contextlib.suppress(psutil.Error):
+            return float(sum(psutil.Process(self.pid).cpu_times()[:2]))
+        return 0.0
 
     def ask_to_stop(self) -> None:
         with contextlib.suppress(BrokenPipeError):

@@ -12,7 +12,7 @@ from hub.scratch import private_folder
 from hub.script.model import ServerBlock
 from hub.wire import Keys
 from hubbub.remote.link import Link
-from hubbub.replicas import Replica, end_all, replicas_of
+from hubbub.replicas import Replica, end_all, replicas_of, vouch_for_working
 from hubbub.workers import HubAccess
 
 POLL_SECONDS = 0.1
@@ -65,6 +65,8 @@ class Supervisor(contextlib.AbstractContextManager["Supervisor"]):
         next_poll = 0.0
         try:
             while not self._closing.wait(POLL_SECONDS):
+                if not self._link.trouble:
+                    vouch_for_working(self._replicas, self._link.client)
                 # Before the hub is asked, since a server that has ended has first told it why.
                 faults = [replica.fault() for replica in self._replicas]
                 if time.monotonic() < next_poll and not any(faults) and not self.missing():

@@ -41,6 +41,12 @@ class Tool(Server):
         for text in "abc":
             self.send("note", text=text)
 
+    @operation()
+    def compute(self, seconds):
+        until = time.monotonic() + seconds
+        while time.monotonic() < until:
+            sum(range(100_000))
+
     @operation(gives="text")
     def die_once(self, marker):
         if not Path(marker).exists():

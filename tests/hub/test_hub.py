@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from hubbub.launcher import Launcher
 pytestmark = pytest.mark.realtime
 
 TOOL = f"{ROOT / 'tests/helpers/hub_servers.py'}:Tool"
-OPERATIONS = "OPERATIONS: shout act add_one note recall chatter die_once misbehave"
+OPERATIONS = "OPERATIONS: shout act add_one note recall chatter die_once misbehave compute"
 
 
 @pytest.fixture
@@ -277,6 +278,29 @@ def test_a_frozen_server_is_noticed_by_heartbeat_and_replaced(start):
     eventually(lambda: ask.launcher.process_ids().get("a", [frozen]) != [frozen])
     assert ask(text="t")["pid"] != frozen
     assert not Path(f"/proc/{frozen}").exists()
+
+
+COMPUTE = "PROGRAM: compute\nRULE: --> a.compute\nIN: :seconds\nOUT: none!\n"
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("run", ["thread", "process"])
+def test_a_server_that_is_computing_is_not_taken_for_dead(start, run, caplog):
+    ask = start(SHOUT + COMPUTE, f"RUN: {run}")
+    ask("compute", seconds=4.5)
+    time.sleep(4)
+    assert ask(text="on")["text"] == "ON"
+    assert "restarting" not in caplog.text
+
+
+@pytest.mark.full
+def test_a_server_in_an_endless_loop_is_replaced(start, monkeypatch):
+    monkeypatch.setattr("hub.providers.MISSED_BEATS_WHEN_WORKING", 6)
+    ask = start(SHOUT + COMPUTE, "RUN: process")
+    looping = ask(text="t")["pid"]
+    ask("compute", seconds=600)
+    eventually(lambda: ask.launcher.process_ids().get("a", [looping]) != [looping])
+    assert ask(text="t")["pid"] != looping
 
 
 @pytest.mark.parametrize(
