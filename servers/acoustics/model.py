@@ -49,6 +49,10 @@ class AcousticModel:
     def senones(self, phone: int, before: int, after: int, place: int) -> tuple[int, ...]:
         return tuple(self._senones[self._triphones[place, phone, before, after]].tolist())
 
+    def senones_of(self, phones: Indices, befores: Indices, afters: Indices, places: Indices) -> Indices:
+        """Look up many triphones at once. The result is by state and triphone."""
+        return self._senones[self._triphones[places, phones, befores, afters]].T.astype(np.intp)
+
     def weights(self, senones: Indices) -> Floats:
         """Give mixture weights by senone, stream and Gaussian."""
         weights = files.WEIGHTS.take(self._weights[senones])

@@ -145,7 +145,7 @@ def universal_nets(grammar: Grammar, task: Task) -> list[str]:
     nets = list(_UNIVERSAL_NETS)
     nets += ["follow_up", "Enough", "Choice", "More", "Describe"] * task.has_queries
     has_choices = any(frame.only_asks or frame.identity for frame in task.frames.values()) or any(
-        pattern.choices for net in grammar.nets.values() for pattern in net.patterns
+        net.reserve or pattern.choices for net in grammar.nets.values() for pattern in net.patterns
     )
     if not task.has_queries and (
         has_choices or task.answers or any(slot.open_type and slot.open_type.is_ambiguous for slot in task.slots())

@@ -1,62 +1,100 @@
 """Finds the entry of a word list that a caller has spelled, aloud or on a keypad."""
 
+import re
 import string
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
 from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
 
 from servers.domain.task import concept_key
 from servers.english.alphabet import SOUND_ALIKE
-from servers.phoenix.grammar import Grammar
+from servers.phoenix.grammar import Grammar, Net
 
 FEWEST_LETTERS = 3
 # Of the letters said, this share may be wrong.
 MOST_WRONG = 0.4
+# So many names that a quick measure finds nearest are measured exactly.
+_SHORTLIST = 25
 _KEYPAD = str.maketrans(string.ascii_lowercase, "22233344455566677778889999")
+# With each letter followed by its group, a plain edit distance counts one that sounds alike as half a mistake.
+_WITH_GROUP = {ord(letter): letter + SOUND_ALIKE.get(letter, letter)[0].upper() for letter in string.ascii_lowercase}
 
 
 class Entry(NamedTuple):
     net: str
     words: str
     value: str
-    letters: str
     choices: tuple[str, ...]
+
+
+class _Spellings:
+    """The `letters` of each of a net's names, shortest first."""
+
+    def __init__(self, net: Net) -> None:
+        self._net = net
+        listed = (pattern for pattern in reversed(net.patterns) if pattern.value is not None)
+        self._patterns = {" ".join(item.name for item in pattern.items): pattern for pattern in listed}
+        wordings = [*reversed(self._patterns), *(net.reserve.wordings() if net.reserve else ())]
+        self._wordings = sorted(wordings, key=lambda said: len(_letters_of(said)))
+        self.letters = list(map(_letters_of, self._wordings))
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [letters.translate(_KEYPAD) for letters in self.letters]
+
+    @cached_property
+    def _with_groups(self) -> list[str]:
+        return [letters.translate(_WITH_GROUP) for letters in self.letters]
+
+    def nearest(self, letters: str) -> list[int]:
+        heard = letters.translate(_WITH_GROUP)
+        length = len(heard)
+        starts = [name[:length] for name in self._with_groups]
+        return [at for _, _, at in process.extract(heard, starts, scorer=Levenshtein.distance, limit=_SHORTLIST)]
+
+    def entry(self, at: int) -> Entry | None:
+        said, reserve = self._wordings[at], self._net.reserve
+        pattern = self._patterns.get(said) or (reserve.pattern_of(said.split()) if reserve else None)
+        return Entry(self._net.name, said, str(pattern.value), pattern.choices) if pattern else None
 
 
 class Speller:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._entries: dict[str, list[Entry]] = {}
-
-    def _among(self, concepts: Iterable[str]) -> list[Entry]:
-        keys = set(map(concept_key, concepts))
-        return [entry for name in self._grammar.nets if concept_key(name) in keys for entry in self._of(name)]
-
-    def _of(self, net: str) -> list[Entry]:
-        if net not in self._entries:
-            listed = (p for p in self._grammar.nets[net].patterns if p.value is not None)
-            named = ((" ".join(item.name for item in pattern.items), pattern) for pattern in listed)
-            self._entries[net] = [
-                Entry(net, said, str(p.value), "".join(filter(str.isalpha, said)), p.choices) for said, p in named
-            ]
-        return self._entries[net]
+        self._spellings_of = cache(_Spellings)
 
     def by_letters(self, letters: str, concepts: Iterable[str], exactly: bool = False) -> Entry | None:
         """Find the nearest entry, which the caller may have spelled only the start of."""
         if len(letters) < FEWEST_LETTERS:
             return None
-        entries = self._among(concepts)
-        if exactly:
-            return next((entry for entry in entries if entry.letters == letters), None)
-        # Most of a long list is ruled out by its first two letters.
-        openings = {SOUND_ALIKE.get(letter, letter) for letter in letters[:2]}
-        likely = [e for e in entries if any(SOUND_ALIKE.get(letter, letter) in openings for letter in e.letters[:2])]
-        cost, entry = min(((_distance(letters, e.letters), e) for e in likely), default=(0.0, None))
-        return entry if cost <= MOST_WRONG * len(letters) else None
+        found = [
+            (cost, entry)
+            for names in self._among(concepts)
+            for at in ([names.letters.index(letters)] if letters in names.letters else names.nearest(letters))
+            if (cost := _distance(letters, names.letters[at])) <= (0 if exactly else MOST_WRONG * len(letters))
+            if (entry := names.entry(at))
+        ]
+        return min(found)[1] if found else None
 
-    def by_keys(self, keys: str, concepts: Iterable[str]) -> list[Entry]:
-        """Find the entries that start with these keys' letters, shortest first."""
-        found = (e for e in self._among(concepts) if e.letters[: len(keys)].translate(_KEYPAD) == keys)
-        return sorted(found, key=lambda entry: len(entry.letters))
+    def by_keys(self, keys: str, concepts: Iterable[str]) -> Entry | None:
+        """Find the shortest entry that starts with these keys' letters."""
+        found = []
+        for names in self._among(concepts):
+            fitting = (names.entry(at) for at, own in enumerate(names.keys) if own.startswith(keys))
+            found.append(next(filter(None, fitting), None))
+        return min(filter(None, found), key=lambda entry: len(_letters_of(entry.words)), default=None)
+
+    def _among(self, concepts: Iterable[str]) -> Iterator[_Spellings]:
+        keys = set(map(concept_key, concepts))
+        return (self._spellings_of(net) for name, net in self._grammar.nets.items() if concept_key(name) in keys)
+
+
+def _letters_of(said: str) -> str:
+    letters = said.replace(" ", "")
+    return letters if letters.isalpha() else re.sub("[^a-z]", "", letters)
 
 
 def _distance(heard: str, name: str) -> float:

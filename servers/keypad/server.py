@@ -71,9 +71,9 @@ class Keypad(Server):
         if slot and may_be_letters and question.get("hint") == "spell":
             # 0 and 1 have no letters, so callers use them for spaces.
             letters = "".join(key for key in keys if key not in "01#")
-            found = self._speller.by_keys(letters, slot.concepts) if letters else []
+            found = self._speller.by_keys(letters, slot.concepts) if letters else None
             # A slip does not end the entry, or each key after it would be a setback of its own.
-            return KeyedWords(found[0].words if found else "", keys.endswith("#"))
+            return KeyedWords(found.words if found else "", keys.endswith("#"))
         if slot and may_be_letters and slot.dial and question["act"] == "prompt":
             return KeyedWords(DIGITS.from_keys(keys.rstrip("#")), keys.endswith("#") or len(keys) >= slot.dial)
         page = frame.page if frame and frame.prompt else 0

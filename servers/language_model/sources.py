@@ -10,7 +10,7 @@ from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.english.lexicon.dictionary import Phones
 from servers.english.normalise import spoken_words
-from servers.language_model.classes import Classes, classes_of, plain_words
+from servers.language_model.classes import Classes, class_token, classes_of, plain_words
 from servers.language_model.rules import Rules
 from servers.language_model.sampling import Sampler
 from servers.language_model.smoothing import Sampled, kneser_ney
@@ -43,7 +43,16 @@ class GrammarSource(Source):
         self.words, self.classes = plain_words(grammar), classes_of(grammar)
         nets = sorted(grammar.reachable(grammar.top_level()).items())
         patterns = [(name, net.is_list, [(p.items, p.weight) for p in net.patterns]) for name, net in nets]
-        self.content = patterns, grammar.top_level(), grammar.likelihoods, self.answers, self.pronunciations
+        self.content: tuple[object, ...] = (
+            patterns,
+            grammar.top_level(),
+            grammar.likelihoods,
+            self.answers,
+            self.pronunciations,
+        )
+        # By their class's token.
+        self.long_lists = {class_token(net): net.reserve for _, net in nets if net.reserve and net.reserve.is_heard}
+        self.content += tuple(reserve.digest for reserve in self.long_lists.values())
 
     def trigrams(self, vocabulary: Vocabulary) -> dict[str, Trigram]:
         """States differ only in how a reply begins, so one sample, grouped by its first slot, serves them all."""

@@ -119,7 +119,7 @@ def _takes_a_name(slot: Slot) -> bool:
 
 
 def _is_open_for(tree: Node, slot: Slot) -> bool:
-    return slot.takes(tree.net.name) and tree.net.patterns[tree.pattern].is_open
+    return slot.takes(tree.net.name) and tree.pattern.is_open
 
 
 def with_concepts(analysis: Analysis, concepts: list[Concept], covered: set[int]) -> Analysis:

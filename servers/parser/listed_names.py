@@ -8,14 +8,14 @@ from servers.english.names import without_apostrophe
 from servers.english.words import FUNCTION_WORDS
 from servers.messages.meanings import Concept
 from servers.parser.open_ends import Extended
-from servers.phoenix.grammar import Grammar
+from servers.phoenix.search import Parser
 
 _OPENERS = ("Yes", "No", "Backchannel")
 
 
 class ListedNames:
-    def __init__(self, grammar: Grammar, vocabulary: Collection[str]) -> None:
-        self._vocabulary = vocabulary
+    def __init__(self, search: Parser) -> None:
+        self._search, grammar = search, search.grammar
         patterns = (pattern for net in grammar.nets.values() for pattern in net.patterns if pattern.value is not None)
         self._listed = {item.name for pattern in patterns for item in pattern.items} - FUNCTION_WORDS
         self._answers = {concept_key(name): net for name, net in grammar.nets.items() if net.answers}
@@ -25,16 +25,16 @@ class ListedNames:
         spelled = list(words)
         for at, word in enumerate(words):
             pair = spelled[at : at + 2]
-            is_unknown = any(half not in self._vocabulary for half in pair)
+            is_unknown = not all(map(self._search.knows, pair))
             if (
                 is_unknown
                 and pair[0]
                 and pair[1:]
-                and "".join(pair) in self._listed
+                and self._is_listed("".join(pair))
                 and FUNCTION_WORDS.isdisjoint(pair)
             ):
                 spelled[at : at + 2] = "".join(pair), ""
-            elif pair[0] and word not in self._vocabulary and without_apostrophe(word) in self._listed:
+            elif pair[0] and not self._search.knows(word) and self._is_listed(without_apostrophe(word)):
                 spelled[at] = without_apostrophe(word)
         return spelled
 
@@ -48,6 +48,9 @@ class ListedNames:
         found = found._replace(covered=_with_halves(found.covered, halves))
         says_more = any(concept["name"] not in _OPENERS for concept in found.concepts)
         return found if says_more else self._answer(found, words, expected)
+
+    def _is_listed(self, word: str) -> bool:
+        return word in self._listed or (word not in FUNCTION_WORDS and self._search.has_in_reserve(word))
 
     def _answer(self, found: Extended, words: list[str], expected: Collection[str]) -> Extended:
         """Take "the library" for Central Library, but only as the whole answer to a question about its list."""

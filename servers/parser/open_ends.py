@@ -123,7 +123,7 @@ def _key(piece: _Piece) -> str:
 
 def _open_end(tree: Node) -> list[Node]:
     path = [tree]
-    while not path[-1].net.patterns[path[-1].pattern].is_open:
+    while not path[-1].pattern.is_open:
         if not path[-1].children or path[-1].children[-1].end != tree.end:
             return []
         path.append(path[-1].children[-1])

@@ -32,7 +32,7 @@ class PhoenixParser(Parser):
         self.search = search.Parser(grammar)
         self._speller = Speller(grammar)
         self._open_ends = OpenEnds(grammar)
-        self._names = ListedNames(grammar, self.search.vocabulary)
+        self._names = ListedNames(self.search)
         self._keys = {name: concept_key(name) for name in grammar.top_level()}
 
     def read(self, words: list[str], question: Question) -> list[ConceptReading]:

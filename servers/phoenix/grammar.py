@@ -1,6 +1,7 @@
 """A grammar, as read: nets of patterns, and the frames that group the top-level nets."""
 
-from collections.abc import Iterable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -27,6 +28,26 @@ class Pattern(NamedTuple):
     choices: tuple[str, ...] = ()  # The values of all the entries that these words fit, if there are several.
 
 
+class Reserve(ABC):
+    """The entries of a list that is too long to hold. They are plain words, and are fetched as sentences need them."""
+
+    digest: str
+    is_heard: bool
+
+    @abstractmethod
+    def has_word(self, word: str) -> bool: ...
+
+    @abstractmethod
+    def beginning_with(self, word: str) -> list[Pattern]: ...
+
+    @abstractmethod
+    def pattern_of(self, words: Sequence[str]) -> Pattern | None: ...
+
+    @abstractmethod
+    def wordings(self, only_heard: bool = False) -> Iterator[str]:
+        """List the ways in which the entries are said."""
+
+
 @dataclass(eq=False)
 class Net:
     """A named set of patterns. A macro is kept as a net that leaves no node in the tree."""
@@ -38,6 +59,8 @@ class Net:
     is_list: bool = False
     # Everyday words that name a list's entry, but only as the whole answer to a question about it.
     answers: dict[str, Pattern] = field(default_factory=dict)
+    # With this, `patterns` has only a sample of the list.
+    reserve: Reserve | None = None
 
     def calls(self) -> Iterator[str]:
         if not self.is_list:
@@ -74,6 +97,9 @@ class Grammar:
         if self.problems is None:
             raise error
         self.problems.append(error)
+
+    def reserves(self) -> list[Reserve]:
+        return [net.reserve for net in self.nets.values() if net.reserve]
 
     def top_level(self) -> list[str]:
         return list(dict.fromkeys(name for names in self.frames.values() for name in names))

@@ -5,8 +5,10 @@ so a move is worked out once for all callers. A call that ends its pattern is sp
 which keeps right recursion as flat as a repeat.
 """
 
+from collections.abc import Iterator
+
 from hub.errors import HubbubError
-from servers.phoenix.grammar import Grammar, Item, Net
+from servers.phoenix.grammar import Grammar, Item, Net, Pattern
 
 # Both count entries in moves and states. Only nets that embed themselves ambiguously come near the second.
 REMEMBERED_SIZE = 400_000
@@ -43,15 +45,17 @@ class State:
 
     def __init__(self, net: Net | None = None) -> None:
         self.net = net  # Only a net's first state has this, and the pattern of each way.
-        self.patterns: list[int] = []
+        self.patterns: list[Pattern] = []
         self.ways: tuple[Way, ...] = ()
         self.moves: dict[str, Move] = {}
         # The ways that wait for each word or first state, however deep inside.
         self.by_head: dict[str | State, list[int]] = {}
 
     def fill(self, ways: tuple[Way, ...]) -> None:
-        self.ways, by_head = ways, self.by_head
-        for index, (head, _) in enumerate(ways):
+        """Add ways, after any that it has."""
+        first, by_head = len(self.ways), self.by_head
+        self.ways += ways
+        for index, (head, _) in enumerate(ways, first):
             alone = [index]  # Shared by every head that only this way waits for, which spares the collector.
             for awaited in (head,) if isinstance(head, str) or head.net else head.by_head:
                 if (others := by_head.setdefault(awaited, alone)) is alone:
@@ -76,14 +80,16 @@ class Networks:
         loops = {(caller, self.starts.get(callee)) for caller, callee, _ in grammar.left_recursion(self._nullable)}
         for name, start in self.starts.items():
             ways = []
-            for index, pattern in enumerate(grammar.nets[name].patterns):
+            for pattern in grammar.nets[name].patterns:
                 for way in self._ways(pattern.items):
                     if way is not _STOP and (name, way[0]) not in loops:
                         ways.append(way)
-                        start.patterns.append(index)
+                        start.patterns.append(pattern)
             start.fill(tuple(ways))
             for head in start.by_head:
                 self._begun_by.setdefault(head, []).append(start)
+        # The first state of each net with a reserve, and how many of its ways were not fetched from that.
+        self._reserves = [(s, s.net.reserve, len(s.ways)) for s in self.starts.values() if s.net and s.net.reserve]
 
     def make_room(self) -> bool:
         """Forget the states if they have grown too many, and tell whether they had. Call it before each sentence."""
@@ -91,6 +97,10 @@ class Networks:
         if full:
             for state in (*self.starts.values(), *self._states.values()):
                 state.moves.clear()
+            for start, _, own in self._reserves:
+                ways, start.ways, start.by_head = start.ways[:own], (), {}
+                del start.patterns[own:]
+                start.fill(ways)
             self._states, self._heads, self._size = {}, {}, 0
         self._limit = self._size + MAX_GROWTH_PER_SENTENCE
         return full
@@ -103,13 +113,22 @@ class Networks:
     def heads(self, word: str) -> set[str | State]:
         """The word, and the first state of each net that can begin with it."""
         if word not in self._heads:
-            found = self._heads[word] = {word}
-            waiting: list[str | State] = [word]
+            waiting: list[str | State] = [word, *self._fetch(word)]
+            found = self._heads[word] = set(waiting)
             for head in waiting:
                 waiting += (start for start in self._begun_by.get(head, ()) if start not in found)
                 found.update(self._begun_by.get(head, ()))
             self.grow(len(found))
         return self._heads[word]
+
+    def _fetch(self, word: str) -> Iterator[State]:
+        """Give first states the entries in reserve that begin with a word. No move has been made on it yet."""
+        for start, reserve, _ in self._reserves:
+            if patterns := reserve.beginning_with(word):
+                start.patterns += patterns
+                start.fill(tuple((word, Rest(pattern.items[1:])) for pattern in patterns))
+                self.grow(len(patterns))
+                yield start
 
     def move(self, state: State, word: str, heads: set[str | State]) -> Move:
         """Work out what a word does to a state. Inner states go first, by a loop, since they can nest very deep."""

@@ -43,18 +43,18 @@ def _words(node: Node, parse: Parse) -> str:
 
 def _canonical(node: Node) -> str | None:
     """The value that a word list or a `[_value]` net gives this node."""
-    if (value := node.net.patterns[node.pattern].value) is not None or not node.children:
+    if (value := node.pattern.value) is not None or not node.children:
         return value
     first = node.children[0]
     if first.net.name.startswith("_"):
         return re.sub("__?", lambda marks: " " if marks[0] == "_" else "_", first.net.name[1:])
-    return first.net.patterns[first.pattern].value
+    return first.pattern.value
 
 
 def _choices(node: Node) -> tuple[str, ...]:
     """The values that the words could have, where `_canonical` gives the first of several."""
     listed = node.children[0] if node.children else node
-    return listed.net.patterns[listed.pattern].choices
+    return listed.pattern.choices
 
 
 def extracted_form(parse: Parse, parser: Parser) -> list[str]:

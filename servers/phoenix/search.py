@@ -57,8 +57,15 @@ class Parser:
             item.name for net in grammar.nets.values() for p in net.patterns for item in p.items if not item.is_call
         }
         self.vocabulary -= {"<s>", "</s>"}
+        self._reserves = grammar.reserves()
         self._has_open_ends = any(pattern.is_open for net in grammar.nets.values() for pattern in net.patterns)
         self._leaves: dict[str, bool] = {}
+
+    def knows(self, word: str) -> bool:
+        return word in self.vocabulary or (bool(self._reserves) and self.has_in_reserve(word))
+
+    def has_in_reserve(self, word: str) -> bool:
+        return any(reserve.has_word(word) for reserve in self._reserves)
 
     def is_leaf(self, name: str) -> bool:
         """Whether the grammar lets this net reach no concept."""
@@ -81,12 +88,12 @@ class Parser:
         """
         if len(words) > MAX_WORDS:
             raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
-        known = [at for at, word in enumerate(words) if word in self.vocabulary]
+        known = [at for at, word in enumerate(words) if self.knows(word)]
         tokens = ["<s>", *(words[at] for at in known), "</s>"]
         if self._has_open_ends and words:
             # An unknown word may be a name, and what stands beside it is then not the whole sentence.
             for end in (0, -1):
-                if words[end] not in self.vocabulary:
+                if not self.knows(words[end]):
                     tokens[end] = ""
         joints, walls = _tokens_at(joined, known), _tokens_at(apart, known)
         slots = [

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from servers.phoenix.grammar import Net
+from servers.phoenix.grammar import Net, Pattern
 from servers.phoenix.network import FINISHED, INSIDE, State
 
 
@@ -14,13 +14,13 @@ class Node(NamedTuple):
     start: int
     end: int
     children: tuple["Node", ...]
-    pattern: int
+    pattern: Pattern
 
 
 # How deeply a net's state is nested, the net, its first token, its pattern, and its children so far.
-_Unfinished = tuple[int, Net, int, int, list[Node]]
+_Unfinished = tuple[int, Net, int, Pattern, list[Node]]
 # How many nested states a word is taken inside; then the nets that begin on it: depth, net and pattern.
-_Step = tuple[int, list[tuple[int, Net, int]]]
+_Step = tuple[int, list[tuple[int, Net, Pattern]]]
 
 
 def build_tree(first: State, tokens: Sequence[str], start: int, end: int) -> Node:

@@ -1,12 +1,14 @@
 """The Sphinx decoder's first pass over one utterance: cepstra go into a search as the sound arrives."""
 
+from collections.abc import Sequence
+
 from servers.acoustics.spectra import FRAMES_PER_SECOND
 from servers.messages.hypotheses import Alternative, Hypothesis, Word
 from servers.recognizer.cepstra import Cepstra
 from servers.recognizer.grammar_search import GrammarSearch
 from servers.recognizer.models import DecoderModels
 from servers.recognizer.posteriors import lattice_words
-from servers.recognizer.tokens import text_of_tokens, timed_words
+from servers.recognizer.tokens import Span, text_of_tokens, timed_words
 from servers.recognizer.trigram_search import TrigramSearch
 from servers.recognizer.workload import Workload
 
@@ -38,10 +40,13 @@ class FirstPass:
         self._workload.idle(self._call)
         if not self._search:
             return Hypothesis([], [], [])
+        spans: list[Span] = []
         with self._workload.working():
             sentences = self._search.sentences(ALTERNATIVES)
+            if self.models.names:
+                sentences, spans = self.models.names.revise(sentences, self.cepstra.all_frames(), state)
         alternatives = [Alternative(text=text_of_tokens(tokens), tokens=list(tokens)) for tokens in sentences]
-        return Hypothesis(self._best_words(), alternatives, lattice_words(self._search.arcs, self.cepstra.audio))
+        return Hypothesis(self._best_words(spans), alternatives, lattice_words(self._search.arcs, self.cepstra.audio))
 
     def close(self) -> None:
         self._workload.idle(self._call)
@@ -56,7 +61,7 @@ class FirstPass:
                 self._search.add(frames)
         self._workload.decoded(len(frames) / FRAMES_PER_SECOND)
 
-    def _best_words(self) -> list[Word]:
-        spans = self._search.best() if self._search else []
+    def _best_words(self, revised: Sequence[Span] = ()) -> list[Word]:
+        spans = revised or (self._search.best() if self._search else [])
         words = (word for span in spans for word in timed_words(span))
         return [self.cepstra.audio.in_real_time({**word, "posterior": UNCHECKED}) for word in words]

@@ -10,6 +10,7 @@ from servers.language_model.mixing import Mixture
 from servers.language_model.rules import Rules
 from servers.language_model.sources import GrammarSource, SentenceSource, Source
 from servers.recognizer import model_files
+from servers.recognizer.name_tree import write_tree
 
 # Raise it when the same grammar would give a different model.
 _BUILD_VERSION = 3
@@ -35,6 +36,9 @@ def _build(folder: Path, source: Source, texts: list[Text]) -> None:
     model_files.write_dictionary(folder, mixture.vocabulary, source.classes, source.pronunciations)
     model_files.write_trigrams(folder, trigrams, mixture.vocabulary, source.classes)
     if isinstance(source, GrammarSource):
+        for number, token in enumerate(source.classes):
+            if names := source.long_lists.get(token):
+                write_tree(folder, number, list(names.wordings(only_heard=True)), source.pronunciations)
         rules, states = Rules(source.grammar, source.answers, names_as_classes=True), list(trigrams)
         if machine := compile_grammar(rules, states, {token: len(names) for token, names in source.classes.items()}):
             model_files.write_grammars(folder, machine, states, source.classes)

@@ -11,6 +11,7 @@ from servers.acoustics.spectra import NARROW
 from servers.acoustics.stock import band_for, load_model
 from servers.recognizer.compiled_grammar import CompiledGrammar
 from servers.recognizer.grammar_search import GrammarSearch
+from servers.recognizer.name_search import NameSearch
 from servers.recognizer.searches import Searches
 from servers.recognizer.trigram_search import DecoderPool, TrigramSearch
 
@@ -41,6 +42,7 @@ class DecoderModels:
         self.setup = AcousticSetup(model, used, rate)
         self.warps = warps or (adaptation.warps if adaptation else ANY_VOICE)
         self._searches = searches
+        self.names = NameSearch(model, searches) if searches.trees else None
         self._by_grammar = search == "grammar" and searches.has_grammar
         self._grammars: dict[Path, CompiledGrammar] = {}
         self._pool = DecoderPool(self.setup, searches, pocketsphinx)

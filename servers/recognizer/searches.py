@@ -14,6 +14,7 @@ from servers.english.lexicon.dictionary import Phones
 from servers.language_model.states import OPEN
 from servers.language_model.trigram import Trigram, Vocabulary
 from servers.recognizer.model_files import DICTIONARY_FILE, INDEX_FILE, MODEL_NAME, model_file
+from servers.recognizer.name_tree import read_trees
 from servers.recognizer.tokens import words_of
 
 # A search takes over a kilobyte a word, for each state in each decoder. With more words than this, a decoder keeps only
@@ -48,6 +49,7 @@ class Searches:
         self._models: dict[tuple[int, float, float], NGramModel] = {}
         self.settings: dict[str, Any] = {"dict": str(folder / DICTIONARY_FILE), "lm": None}
         self.has_grammar = self.grammar_file(OPEN).is_file()
+        self.trees = read_trees(folder)
         self._ways: dict[str, list[Phones]] = {}
         for token, *phones in map(str.split, (folder / DICTIONARY_FILE).read_text(encoding="utf-8").splitlines()):
             self._ways.setdefault(token.partition("(")[0], []).append(tuple(phones))
@@ -57,7 +59,8 @@ class Searches:
 
     def pronounce(self, token: str) -> list[Phones]:
         """Give a token's pronunciations, or none if the dictionary lacks it."""
-        return self._ways.get(token, [])
+        tree = self.trees.get(token.partition(":")[2])
+        return self._ways.get(token) or (tree.pronounce(words_of(token)) if tree else [])
 
     def activate(self, decoder: Decoder, state: str = OPEN) -> None:
         """Switch a decoder that was made with `settings` to a state's trigram, between utterances."""
@@ -82,6 +85,10 @@ class Searches:
             Score(math.log(probability / size or UNKNOWN_WORD), order)
             for probability, order, size in zip(probabilities.tolist(), orders.tolist(), sizes, strict=True)
         ]
+
+    def chance_of_class(self, token: str, state: str) -> float:
+        """Give the chance that the whole answer is one name from this token's list."""
+        return math.exp(sum(score.log_probability for score in self.scores([token], state))) * self._class_of(token)[1]
 
     def _class_of(self, token: str) -> tuple[str, int]:
         number = token.partition(":")[2]

@@ -79,8 +79,10 @@ def add_values(grammar: Grammar, task: Task, examples: Examples) -> None:
 def _extend(net: Net, given: list[_Entry], synonyms: list[_Entry], is_closed: bool) -> None:
     """Add wordings to a list. One that `is_closed` is the author's own, and gains no values."""
     meant = {_said(entry.said): entry.value for entry in synonyms}
-    values = {_said(pattern.value): pattern.value for pattern in net.patterns if pattern.value}
-    entries = {tuple(item.name for item in pattern.items) for pattern in net.patterns}
+    named = {_said(text) for entry in (*given, *synonyms) for text in (entry.said, entry.value)}
+    listed = [*net.patterns, *filter(None, map(net.reserve.pattern_of, sorted(named)) if net.reserve else ())]
+    values = {_said(pattern.value): pattern.value for pattern in listed if pattern.value}
+    entries = {tuple(item.name for item in pattern.items) for pattern in listed}
     plurals: dict[tuple[str, ...], Pattern] = {}
     for at, (said, value, place) in enumerate([*given, *synonyms]):
         value = meant.get(_said(value), value)

@@ -100,5 +100,7 @@ def _wordings(grammar: Grammar, items: tuple[Item, ...], steps: int = 0) -> Iter
     if not first.is_call:
         yield from (None if tail is None else (first.name, *tail) for tail in _wordings(grammar, rest, steps + 1))
     elif net := grammar.nets.get(first.name):
+        if net.reserve:
+            yield None
         for pattern in net.patterns:
             yield from _wordings(grammar, pattern.items + rest, steps + 1)

@@ -4,6 +4,7 @@ import pytest
 from support import make_domain
 
 from servers.dialogue.caller_turn import descendants
+from servers.domain import word_lists
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
 from servers.english.normalise import spoken_words
@@ -67,6 +68,18 @@ def places(parser, text, *expected):
     readings = parser.read(spoken_words(text), Question(expected=expected))
     concepts = descendants(reading.concept for reading in readings if reading.concept)
     return [concept.get("choices", concept["value"]) for concept in concepts if concept["name"] == "Place"]
+
+
+def test_a_list_on_disk_gives_the_same_whole_names(tmp_path, monkeypatch):
+    domain = Domain(str(make_domain(tmp_path, MALL)))
+    monkeypatch.setattr(word_lists, "parts_of", lambda words: [])
+    mall = PhoenixParser(load_grammar(domain))
+    monkeypatch.setattr(word_lists, "MOST_NAMES_IN_MEMORY", 2)
+    monkeypatch.setattr(word_lists, "STAND_INS", 1)
+    on_disk = PhoenixParser(load_grammar(domain))
+    sayings = [said for ways in FOUND_BY.values() for said in ways.split(" | ")] + ["target", "help", "april"]
+    differing = {said for said in sayings if places(on_disk, said, "Place") != places(mall, said, "Place")}
+    assert differing == set()
 
 
 @pytest.mark.parametrize(("name", "said"), [(name, said) for name in FOUND_BY for said in FOUND_BY[name].split(" | ")])

@@ -87,7 +87,7 @@ def assert_derived(grammar, node, tokens):
         assert_derived(grammar, child, tokens)
         symbols += [*tokens[at : child.start], child]
         at = child.end
-    assert fits(grammar, node.net.patterns[node.pattern].items, [*symbols, *tokens[at : node.end]])
+    assert fits(grammar, node.pattern.items, [*symbols, *tokens[at : node.end]])
 
 
 @pytest.mark.parametrize("macros", [False, True])
