@@ -3,7 +3,7 @@
 # `who` is the patient's name, date of birth and phone. `taken` are other patients, booked beforehand.
 # A time is a day of March 2030 and a time or a range: "6 14:00", "6 13:00-16:30". The calls are made on Monday the 4th.
 # A goal is to `book`, `move` (`from`), `cancel` or `check` a time; to `ask` or leave a `message` (a pattern that the
-# answer or the message must hold); to reach a `person`; to learn that one is `absent`; or to `keep` things as they are.
+# answer or the message must hold); to learn that one is `absent`; or to `keep` things as they are.
 # `open` states the goal, and the other keys answer the slot of their name. Wordings for a repeat follow a bar.
 # A goal with `regret` is dropped at its read-back for the next. One with `during` is raised when that slot is asked for.
 a:
@@ -144,7 +144,7 @@ a:
   name: Sure, it's Alan Turing.
   birthdate: six twenty three, nineteen seventy two
   goals:
-  - {cancel: 5 09:00, open: "Hi, I'm really sorry, but I'm not going to be able to make it tomorrow morning. | I need to cancel tomorrow's appointment.", which: "Tomorrow's. | The one on Tuesday at nine.", day: "No, I just want to cancel it."}
+  - {cancel: 5 09:00, open: "Hi, I'm really sorry, but I'm not going to be able to make it tomorrow morning. | I need to cancel tomorrow's appointment.", which: "Tomorrow's. | The one on Tuesday at nine."}
 - about: thinks better of cancelling
   who: Ada Lovelace, 1985-12-10, 3035550101
   name: Ada Lovelace.
@@ -350,7 +350,7 @@ b:
   name: Yes, this is Alan Turing.
   birthdate: six twenty three seventy two
   goals:
-  - {cancel: 8 14:00, open: "Hi, I'll be out of town Friday, so you can give my slot to someone else. | I need to cancel my Friday appointment.", which: "Just Friday's. | The one on Friday at two.", day: "No, I just want to cancel it."}
+  - {cancel: 8 14:00, open: "Hi, I'll be out of town Friday, so you can give my slot to someone else. | I need to cancel my Friday appointment.", which: "Just Friday's. | The one on Friday at two."}
 - about: thinks better of cancelling
   who: Grace Hopper, 1956-12-09, 3035550103
   name: Grace Hopper.
