@@ -26,6 +26,7 @@ from servers.audio.files import start_wav
 from servers.audio.guests import Guest, attend, dismiss
 from servers.audio.live.line import LiveLines
 from servers.audio.live.outgoing import OutgoingCalls
+from servers.audio.live.prompt import Arrival
 from servers.audio.live.reply_timer import ReplyTimer
 from servers.audio.live.stream import Programs
 from servers.audio.live.timing import Timing
@@ -193,15 +194,23 @@ class Audio(Server):
 
     @operation()
     def add_phrase(
-        self, attempt: int, index: int, payload: bytes = b"", rate: int = pcm.WIDEBAND, ends: list[float] | None = None
+        self,
+        attempt: int,
+        index: int,
+        payload: bytes = b"",
+        rate: int = pcm.WIDEBAND,
+        ends: list[float] | None = None,
+        part: int | None = None,
+        more: bool = False,
     ) -> None:
         """Take a phrase's sound, with the second at which each word `ends`. One of no call is a stored apology."""
         samples = pcm.from_bytes(payload)
         if not self.call:
             self._lines.apologies.add(index, samples, rate)
         elif line := self._lines.by_call.get(self.call):
-            sound = pcm.resample(samples, rate, line.rate) if payload else line.interlude.in_place_of_a_phrase(attempt)
-            line.turns.add_phrase(attempt, index, sound, ends or ())
+            samples = samples if payload else line.interlude.in_place_of_a_phrase(attempt)
+            sound = Arrival(samples, rate if payload else line.rate, ends or (), part, more)
+            line.turns.add_phrase(attempt, index, sound)
 
     @operation()
     def nudge(self, within: float = math.inf, news: str | None = None) -> None:

@@ -6,19 +6,27 @@ from hub.messages import Message
 
 
 class PlannedPhrase(TypedDict):
-    """One phrase of a reply, and the seconds of `pause` that follow it."""
+    """One phrase of a reply, and the seconds of `pause` that follow it.
+
+    The sound of one that `is_quick` can be had at short notice.
+    """
 
     text: str
     pause: float
     is_notice: NotRequired[bool]
+    is_quick: NotRequired[bool]
 
 
 class PhraseSound(Message):
-    """A rendered phrase as 16-bit PCM. `ends` has the second at which each word has been heard."""
+    """A rendered phrase as 16-bit PCM. `ends` has the second at which each word has been heard.
+
+    With `more` it is only a part of the phrase, and another follows. `ends` is that of the whole phrase.
+    """
 
     payload: bytes
     rate: int
     ends: list[float]
+    more: bool | None = None
 
 
 class MarkedSound(Message):

@@ -22,7 +22,7 @@ from servers.synthesizer.speaker import Speaker
 from servers.synthesizer.store import MAX_BYTES
 from servers.synthesizer.voices import voice_source
 
-CPU_SECONDS = 300.0
+CPU_SECONDS = 30.0
 # With what earlier runs stored, so that rare values never push common ones out.
 MOST_BYTES = MAX_BYTES // 4
 

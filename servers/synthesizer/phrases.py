@@ -5,9 +5,9 @@ from servers.domain.files import Domain
 from servers.messages.speech import PhraseSound, PlannedPhrase, RenderingBudget, ReplyPlan, Texts
 from servers.synthesizer.background import Background, Orders, cpu_budget
 from servers.synthesizer.inventory import Inventory
-from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE
+from servers.synthesizer.phrasing import MIN_PHRASE_WORDS, PHRASE_PAUSE, SENTENCE_PAUSE
 from servers.synthesizer.pieces import joined
-from servers.synthesizer.speech import Speech
+from servers.synthesizer.piper import PiperVoice
 from servers.synthesizer.voices import voice_source
 
 
@@ -18,7 +18,9 @@ class Phrases(Server):
         self._domain = Domain(domain)
         self._voice = voice
         self._inventory = Inventory(voice_source(voice, self._domain), self._domain.task.pronunciations)
-        self._lead_in = "" if self._inventory.voice.engine.is_quick else lead_in
+        engine = self._inventory.voice.engine
+        self._lead_in = "" if engine.is_quick else lead_in
+        self._is_quick = engine.is_quick or engine is PiperVoice
         self._budget = cpu_budget()
         self._background: Background | None = None
 
@@ -57,26 +59,35 @@ class Phrases(Server):
     def plan(self, text: str, is_answer: bool = False, notice: str = "") -> ReplyPlan:
         """Cut a reply into phrases. An answer whose first phrase is not at hand begins with the lead-in."""
         planned = self._inventory.sentences(text)
-        if is_answer and planned and self._lead_in and not self._at_hand(planned[0][0]):
+        if is_answer and planned and self._lead_in and not self.fetch(planned[0][0]):
             planned = self._inventory.sentences(self._lead_in) + planned
         phrases = [
-            PlannedPhrase(text=phrase, pause=SENTENCE_PAUSE if number == len(sentence) else PHRASE_PAUSE)
+            PlannedPhrase(text=phrase, pause=_pause_after(sentence) if number == len(sentence) else PHRASE_PAUSE)
             for sentence in planned
             for number, phrase in enumerate(sentence, 1)
         ]
+        for phrase in phrases if self._is_quick else ():
+            phrase["is_quick"] = True
         for phrase in phrases[: sum(map(len, self._inventory.sentences(notice)))]:
             phrase["is_notice"] = True
         return ReplyPlan(phrases)
 
     @operation()
-    def fetch(self, text: str) -> PhraseSound | None:
-        """Give a phrase if it is stored, or can be joined from stored pieces."""
-        speech = self._at_hand(text)
-        return speech.as_message() if speech else None
+    def fetch(self, text: str, lean: bool = False) -> PhraseSound | None:
+        """Give a phrase if it is stored, or else join it from stored pieces.
 
-    def _at_hand(self, phrase: str) -> Speech | None:
-        return self._inventory.get(phrase) or joined(phrase, self._inventory)
+        A joined phrase is less clear, so a voice that keeps up has none unless the machine is short of time (`lean`).
+        """
+        speech = self._inventory.get(text)
+        if not speech and (lean or not self._is_quick):
+            speech = joined(text, self._inventory)
+        return speech.as_message() if speech else None
 
     def close(self) -> None:
         if self._background:
             self._background.close()
+
+
+def _pause_after(sentence: list[str]) -> float:
+    """After a word or two, such as "Nonstop.", a full stop's pause would sound like the end of the reply."""
+    return PHRASE_PAUSE if len(" ".join(sentence).split()) <= MIN_PHRASE_WORDS else SENTENCE_PAUSE

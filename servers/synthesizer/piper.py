@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from servers.english.lexicon.notations import in_notation
 from servers.synthesizer.base import Sound, Voice
 
 if TYPE_CHECKING:
-    from servers.synthesizer.piper_model import PiperModel
+    from servers.synthesizer.piper_model import Encoded, PiperModel
 
 
 class PiperVoice(Voice):
@@ -30,17 +31,23 @@ class PiperVoice(Voice):
         return self.render_slowly(phrase, 1.0)
 
     def render_slowly(self, phrase: str, slowness: float) -> Sound:
+        encoded = self.encode(phrase, slowness)
+        return encoded.samples(), encoded.rate, encoded.starts
+
+    def encode(self, phrase: str, slowness: float = 1.0) -> "Encoded":
+        """Do the part of the work that needs the whole phrase. The `starts` are those of its words."""
         model, phonemizer = self._loaded()
         with self._lock:
             phonemes = in_notation(" ".join(phonemizer.each(phrase.split())), model.espeak_voice)
-        samples, times = model.render(phonemes, slowness)
+        encoded = model.encode(phonemes, slowness)
         # By forced alignment a word begins with the space before it, some 50 ms ahead of its first symbol.
         offsets = accumulate((len(sound) + 1 for sound in phonemes.split(" ")[:-1]), initial=-1)
-        return samples, model.rate, [times[at] if at > 0 else 0.0 for at in offsets]
+        return replace(encoded, starts=[encoded.starts[at] if at > 0 else 0.0 for at in offsets])
 
     def render_phones(self, phones: Sequence[str], slowness: float) -> Sound:
         model, _ = self._loaded()
-        return model.render(in_notation(to_ipa(tuple(phones)) + ".", model.espeak_voice), slowness)[0], model.rate
+        phonemes = in_notation(to_ipa(tuple(phones)) + ".", model.espeak_voice)
+        return model.encode(phonemes, slowness).samples(), model.rate
 
     def warm_up(self) -> None:
         self._loaded()

@@ -2,8 +2,9 @@
 
 import contextlib
 import json
-import re
-from functools import cache
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,41 @@ import onnxruntime
 from hub.errors import HubbubError
 from servers.acoustics.pcm import Samples
 from servers.folders import nameless_file
+from servers.synthesizer.piper_graph import halves_of
 
-# Enough for six seconds of speech, and resident only as far as it is used. Any more is given back after its phrase.
-_ARENA_BYTES = 128 << 20
+# The first stretch of a phrase is short, since a caller is waiting for it. The last is never shorter than that.
+FIRST_SECONDS, LATER_SECONDS = 0.65, 1.3
+# The frames on each side of a stretch that shape its sound. With these, stretches join as if they were one.
+_CONTEXT = 7
 # In the model's order, with their bounds.
 _SCALES = {"noise_scale": (0, 5), "length_scale": (0.1, 10), "noise_w": (0, 5)}
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A phrase as `frames`, each of which `vocode` turns into `hop` samples. `starts` are its times, in seconds."""
+
+    frames: Samples
+    starts: list[float]
+    rate: int
+    hop: int
+    vocode: Callable[[Samples], Samples]
+
+    @property
+    def seconds(self) -> float:
+        return int(self.frames.shape[-1]) * self.hop / self.rate
+
+    def stretches(self) -> Iterator[tuple[Samples, bool]]:
+        """Make the sound a stretch at a time, and tell of each whether it is the last."""
+        count = self.frames.shape[-1]
+        first, later = (round(seconds * self.rate / self.hop) for seconds in (FIRST_SECONDS, LATER_SECONDS))
+        for start, end in pairwise([0, *range(first, count - first, later), count]):
+            context = min(start, _CONTEXT)
+            samples = self.vocode(self.frames[..., start - context : end + _CONTEXT])
+            yield samples[context * self.hop :][: (end - start) * self.hop], end == count
+
+    def samples(self) -> Samples:
+        return np.concatenate([samples for samples, _ in self.stretches()])
 
 
 class PiperModel:
@@ -41,12 +72,11 @@ class PiperModel:
         self._fixed_inputs = {"scales": np.array(scales, np.float32)}
         if speakers > 1:
             self._fixed_inputs["sid"] = np.array([0], np.int64)
-        self._session = _open_session(file)
-        self._shrinking = onnxruntime.RunOptions()
-        self._shrinking.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
+        self._encoder, self._vocoder, self._hop = _load(file)
+        self._frames_name = self._vocoder.get_inputs()[0].name
 
-    def render(self, phonemes: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
-        """Give the sound, and the second at which each symbol begins: evenly spread, if the model does not tell."""
+    def encode(self, phonemes: str, slowness: float = 1.0) -> Encoded:
+        """Its `starts` are those of the symbols: evenly spread, if the model does not tell."""
         ids = [*self._ids["^"], *self._ids["_"]]
         firsts = []
         for symbol in phonemes:
@@ -56,10 +86,15 @@ class PiperModel:
         ids += self._ids["$"]
         inputs = {"input": np.array([ids], np.int64), "input_lengths": np.array([len(ids)], np.int64)}
         scales = self._fixed_inputs["scales"] * np.array([1, slowness, 1], np.float32)
-        sound, *durations = self._session.run(None, inputs | self._fixed_inputs | {"scales": scales}, self._shrinking)
-        samples = np.asarray(sound, np.float32).reshape(-1)
-        ends = np.cumsum(durations[-1] if durations and durations[-1].size == len(ids) else np.ones(len(ids)))
-        return samples, [float(ends[first - 1] / ends[-1]) * len(samples) / self.rate for first in firsts]
+        frames, *durations = self._encoder.run(None, inputs | self._fixed_inputs | {"scales": scales})
+        ends = np.cumsum(durations[0] if durations and durations[0].size == len(ids) else np.ones(len(ids)))
+        seconds = frames.shape[-1] * self._hop / self.rate
+        starts = [float(ends[first - 1] / ends[-1]) * seconds for first in firsts]
+        return Encoded(frames, starts, self.rate, self._hop, self._vocode)
+
+    def _vocode(self, frames: Samples) -> Samples:
+        (sound,) = self._vocoder.run(None, {self._frames_name: np.ascontiguousarray(frames[:, :, None])})
+        return np.asarray(sound, np.float32).reshape(-1)
 
 
 def _scale(file: Path, name: str, value: object) -> float:
@@ -70,48 +105,27 @@ def _scale(file: Path, name: str, value: object) -> float:
     raise HubbubError(f"{file}.json: {name} is a number from {least} to {most}, not {json.dumps(value)}")
 
 
-def _with_durations(model: bytes) -> bytes:
-    """Make the Ceil node, which has each symbol's length, an output. Protobuf merges a message that is appended."""
-    if (node := model.find(b"\x22\x04Ceil")) < 0:
-        return model
-    # A node's output, field 2, and its name, field 3, come just before its type.
-    if not (names := re.search(rb"\x12.([ -~]{1,100})(?:\x1a.[ -~]+)?\Z", model[max(0, node - 256) : node], re.S)):
-        return model
-    addition = names[1]
-    for tag in (0x0A, 0x62, 0x3A):  # The name, of an output, of the graph.
-        addition = bytes([tag, len(addition)]) + addition
-    return model + addition
+def _load(file: Path) -> tuple[onnxruntime.InferenceSession, onnxruntime.InferenceSession, int]:
+    onnxruntime.set_seed(0)
+    try:
+        encoder, vocoder, hop = halves_of(file)
+        return _open_session(encoder), _open_session(vocoder), hop
+    except OSError as error:
+        raise HubbubError(f"cannot load the voice {file}: {error.strerror}") from None
+    except Exception:  # The errors of protobuf and onnxruntime share no other base.
+        raise HubbubError(f"{file} is damaged, or is not a Piper voice") from None
 
 
-@cache
-def _share_an_arena() -> None:
-    """Give all threads one arena. Left to malloc, each thread that has rendered keeps a ragged 100 MB of its own."""
-    kind, place = onnxruntime.OrtAllocatorType.ORT_ARENA_ALLOCATOR, onnxruntime.OrtMemType.DEFAULT
-    sizes = {"initial_chunk_size_bytes": _ARENA_BYTES, "initial_growth_chunk_size_bytes": _ARENA_BYTES}
-    onnxruntime.create_and_register_allocator(
-        onnxruntime.OrtMemoryInfo("Cpu", kind, 0, place), onnxruntime.OrtArenaCfg(sizes)
-    )
-
-
-def _open_session(file: Path) -> onnxruntime.InferenceSession:
+def _open_session(model: bytes) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
-    _share_an_arena()
-    options.add_session_config_entry("session.use_env_allocators", "1")
     # The weights stay out of the arena, and no buffer is held longer than it is used.
     options.add_session_config_entry("session.use_device_allocator_for_initializers", "1")
     options.enable_mem_reuse = options.enable_mem_pattern = False
-    # Spinning threads take the decoders' CPU.
-    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    options.intra_op_num_threads = 2
+    # A second thread would save little time on so short a stretch, and take it from the decoders.
+    options.intra_op_num_threads = 1
     options.log_severity_level = 4
-    onnxruntime.set_seed(0)
-    try:
-        # A session that is given the model's bytes keeps them. A file with no name is gone however the process ends.
-        with nameless_file() as (timed, path):
-            timed.write(_with_durations(file.read_bytes()))
-            timed.seek(0)
-            return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
-    except OSError as error:
-        raise HubbubError(f"cannot load the voice {file}: {error.strerror}") from None
-    except Exception:  # onnxruntime's errors share no other base.
-        raise HubbubError(f"{file} is damaged, or is not a Piper voice") from None
+    # A session that is given the model's bytes keeps them. A file with no name is gone however the process ends.
+    with nameless_file() as (copy, path):
+        copy.write(model)
+        copy.seek(0)
+        return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])

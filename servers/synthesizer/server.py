@@ -1,9 +1,12 @@
 """The synthesizer on the hub. Every operation is answered when it is done, and other calls go on meanwhile."""
 
 import asyncio
+import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import count
+from queue import PriorityQueue
+from typing import Any, TypeVar
 
 from hub.server import Server, operation
 from servers.acoustics import pcm
@@ -12,12 +15,15 @@ from servers.domain.files import Domain
 from servers.messages.acts import TurnReport
 from servers.messages.secrecy import says_a_secret
 from servers.messages.speech import MarkedSound, PhraseSound
+from servers.synthesizer.piper import PiperVoice
 from servers.synthesizer.speaker import sentence_of
 from servers.synthesizer.speech import RATE, Speech
 from servers.synthesizer.stand_in import speaker_for
 
 # A request has one phrase under way at a time, so beyond this many the calls take turns by the phrase.
 RENDERED_AT_ONCE = 4
+# The neural voice waits for nothing but the processor, so more would only slow the part that is due first.
+_NEURAL_AT_ONCE = 2
 # Ten seconds, which keeps a long sentence well under the frame limit.
 _MOST_SAMPLES_IN_A_FRAME = 10 * RATE
 
@@ -35,12 +41,22 @@ class Synthesizer(Server):
         self._speaker = speaker_for(voice, Domain(domain) if domain else None)
         if live:
             self._speaker.warm_up()
-        self._renderers = ThreadPoolExecutor(RENDERED_AT_ONCE, "renderer")
+        is_neural = self._speaker.inventory.voice.engine is PiperVoice
+        self._renderers = ThreadPoolExecutor(_NEURAL_AT_ONCE if is_neural else RENDERED_AT_ONCE, "renderer")
+        self._by_deadline: PriorityQueue[tuple[float, int, Callable[[], Any], Future[Any]]] = PriorityQueue()
+        self._numbers = count()
         self.loop = asyncio.new_event_loop()
 
     @operation()
-    def render(self, text: str, secret: bool = False) -> asyncio.Future[PhraseSound]:
-        """Render one phrase of a plan. A `secret` one is not stored."""
+    def render(
+        self, text: str, secret: bool = False, part: int | None = None, within: float = 0.0
+    ) -> asyncio.Future[PhraseSound]:
+        """Render one phrase of a plan, or one `part` of it, which is needed `within` some seconds.
+
+        A `secret` one is not stored.
+        """
+        if part:
+            return self._in_thread(lambda: self._speaker.part(text, part, secret), within)
         return self._in_thread(lambda: self._speaker.phrase(text, secret).as_message())
 
     @operation()
@@ -87,8 +103,19 @@ class Synthesizer(Server):
         stored = self._speaker.inventory.get(phrase)
         return stored or await self._in_thread(lambda: self._speaker.phrase(phrase, is_secret))
 
-    def _in_thread(self, work: Callable[[], _Result]) -> asyncio.Future[_Result]:
-        return self.loop.run_in_executor(self._renderers, work)
+    def _in_thread(self, work: Callable[[], _Result], within: float = 0.0) -> asyncio.Future[_Result]:
+        done: Future[_Result] = Future()
+        self._by_deadline.put((time.monotonic() + within, next(self._numbers), work, done))
+        self._renderers.submit(self._do_the_most_urgent)
+        return asyncio.wrap_future(done, loop=self.loop)
+
+    def _do_the_most_urgent(self) -> None:
+        _, _, work, done = self._by_deadline.get()
+        if done.set_running_or_notify_cancel():
+            try:
+                done.set_result(work())
+            except Exception as error:
+                done.set_exception(error)
 
     def close(self) -> None:
         self._renderers.shutdown(cancel_futures=True)

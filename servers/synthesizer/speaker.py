@@ -1,9 +1,10 @@
 """Speaks text in any voice, sentence by sentence, rendering only the phrases that are not stored yet."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,10 +15,13 @@ from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.domain.blame import blaming
+from servers.messages.speech import PhraseSound
 from servers.synthesizer.base import Sound
+from servers.synthesizer.gradual import GradualPhrase
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, tokens_by_word
-from servers.synthesizer.speech import RATE, Speech, in_a_row, ready_to_join
+from servers.synthesizer.piper import PiperVoice
+from servers.synthesizer.speech import RATE, Speech, gain_for, in_a_row, ready_to_join
 from servers.synthesizer.voices import Overrides
 
 if TYPE_CHECKING:
@@ -28,6 +32,9 @@ PART_PAUSE = 0.35
 # About half a minute, which is what a frame holds.
 MAX_NARRATED_LETTERS = 400
 _RATES = range(4000, 192_001)
+_TO_SET_THE_LEVEL = "Thank you for calling, how can I help you today?"
+# A phrase that is not asked for in this long was given up. If it is wanted after all, it is begun again.
+_GIVEN_UP_SECONDS = 15
 
 
 class Speaker:
@@ -39,10 +46,14 @@ class Speaker:
         self._voice = self.inventory.voice.load(self._overrides)
         self._name = f"the voice {type(self._voice).__name__}"
         self._one_at_a_time = nullcontext() if self._voice.is_thread_safe else threading.Lock()
+        self._under_way: dict[str, tuple[GradualPhrase, float]] = {}
+        self._noting = threading.Lock()
 
     def warm_up(self) -> None:
         with blaming(self._name):
             self._voice.warm_up()
+            if isinstance(self._voice, PiperVoice):
+                _ = self._usual_gain
 
     def speak(self, text: str) -> Iterator[Samples]:
         """Give the sound of each sentence, with the pause after it."""
@@ -59,6 +70,25 @@ class Speaker:
             return stored
         speech = self.render(phrase.split(), is_secret=is_secret)
         return speech if is_secret else self.inventory.put(phrase, speech)
+
+    def part(self, phrase: str, number: int, is_secret: bool = False) -> PhraseSound:
+        """Give a part of a phrase, counting from 1. Only the neural voice has more than one."""
+        voice = self._voice
+        if not isinstance(voice, PiperVoice) or (number == 1 and self.inventory.size(phrase)):
+            return self.phrase(phrase, is_secret).as_message()
+        keep = (lambda _: None) if is_secret else partial(self.inventory.put, phrase)
+        with blaming(self._name, is_secret):
+            new = GradualPhrase(phrase.split(), partial(voice.encode, phrase), self._usual_gain, keep)
+            with self._noting:
+                now = time.monotonic()
+                self._under_way = {text: one for text, one in self._under_way.items() if one[1] > now}
+                gradual, _ = self._under_way.get(phrase, (new, now))
+                self._under_way[phrase] = gradual, now + _GIVEN_UP_SECONDS
+            return gradual.part(number)
+
+    @cached_property
+    def _usual_gain(self) -> float:
+        return gain_for(_checked(self._voice.render(_TO_SET_THE_LEVEL), len(_TO_SET_THE_LEVEL.split()))[0])
 
     def render(self, tokens: Sequence[str], slowness: float = 1.0, is_secret: bool = False) -> Speech:
         """Render words in one breath, without the store."""

@@ -11,7 +11,7 @@ from servers.messages.speech import PhraseSound
 
 RATE = 16000
 LEVEL = 0.1
-_BLOCK = RATE // 100
+BLOCK = RATE // 100
 
 
 class TimedWord(NamedTuple):
@@ -60,24 +60,38 @@ def in_a_row(parts: Iterable[Speech]) -> Speech:
 
 def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[float]) -> Speech:
     """Trim off silence, set the common level, and fade the ends so that a join makes no click."""
-    levels = pcm.block_levels(samples, _BLOCK)
+    levels = pcm.block_levels(samples, BLOCK)
     if not len(levels) or not levels.max():
         return Speech(pcm.silence(0.1, RATE), [TimedWord(token, 0, 0) for token in tokens])
-    loud = np.flatnonzero(levels > levels.max() / 100) * _BLOCK
-    first = max(0, int(loud[0]) - 2 * _BLOCK)
-    samples = samples[first : int(loud[-1]) + 4 * _BLOCK]
-    speech_level = np.sqrt(np.mean(levels[levels > levels.max() / 10] ** 2))
-    gain = min(LEVEL / speech_level, 0.95 / np.abs(samples).max())
+    loud = np.flatnonzero(levels > levels.max() / 100) * BLOCK
+    first, end = audible(samples)
+    samples, gain = samples[first:end], gain_for(samples)
     bounds = np.clip([*(round(start * RATE) - first for start in starts), len(samples)], 0, len(samples)).tolist()
-    loud_ends = loud - first + _BLOCK
+    loud_ends = loud - first + BLOCK
     words: list[TimedWord] = []
     for token, start, following in zip(tokens, bounds, bounds[1:], strict=False):
         # A pause belongs to neither of the words beside it.
-        own = loud_ends[(loud_ends > start) & (loud_ends < following + _BLOCK)]
+        own = loud_ends[(loud_ends > start) & (loud_ends < following + BLOCK)]
         if words and is_marked(words[-1].token) and len(own):
-            start = max(start, int(own[0]) - 2 * _BLOCK)
+            start = max(start, int(own[0]) - 2 * BLOCK)
         words.append(TimedWord(token, start / RATE, min(int(own[-1]) if len(own) else following, following) / RATE))
-    return Speech(faded(samples * gain, _BLOCK), words)
+    return Speech(faded(samples * gain, BLOCK), words)
+
+
+def audible(samples: Samples) -> tuple[int, int]:
+    """Find where the sound begins and ends, with a little room on each side."""
+    levels = pcm.block_levels(samples, BLOCK)
+    loud = np.flatnonzero(levels > levels.max(initial=0) / 100) * BLOCK
+    return (max(0, int(loud[0]) - 2 * BLOCK), int(loud[-1]) + 4 * BLOCK) if len(loud) else (0, len(samples))
+
+
+def gain_for(samples: Samples) -> float:
+    """Give the gain that brings speech to the common level."""
+    levels = pcm.block_levels(samples, BLOCK)
+    if not levels.any():
+        return 1.0
+    speech_level = np.sqrt(np.mean(levels[levels > levels.max() / 10] ** 2))
+    return float(min(LEVEL / speech_level, 0.95 / np.abs(samples).max()))
 
 
 def faded(samples: Samples, length: int) -> Samples:

@@ -108,10 +108,9 @@ class Playback:
     def prepare(self, offer: Offer) -> Reply:
         """Make a reply of an offer, and start fetching its sound."""
 
-        def fetch(index: int, text: str) -> None:
-            self._send(
-                "phrase", attempt=offer.attempt, index=index, text=text, secret=says_a_secret(offer.turn) or None
-            )
+        def fetch(index: int, text: str, part: int, within: float) -> None:
+            secret = says_a_secret(offer.turn) or None
+            self._send("phrase", attempt=offer.attempt, index=index, text=text, part=part, within=within, secret=secret)
 
         has_notice = not offer.attempt and "notice" in (offer.turn or {}).get("acts", ())
         prompt = None if offer.awaits_commit else Prompt(offer.phrases, self._rate, fetch, has_notice)

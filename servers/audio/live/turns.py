@@ -6,7 +6,7 @@ A prompt is paused for an interruption, not dropped, until the dialogue has said
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from enum import Enum, auto
 from itertools import count
 
@@ -14,6 +14,7 @@ from servers.acoustics.pcm import Samples
 from servers.audio.live.attempts import Attempt, Due, KeyedAttempt, SpokenAttempt
 from servers.audio.live.inbox import Entry, Inbox
 from servers.audio.live.playback import Playback, Reply
+from servers.audio.live.prompt import Arrival
 from servers.audio.live.requests import GREETING, Requests
 from servers.audio.live.timing import Timing
 from servers.audio.live.utterance import Utterance
@@ -164,10 +165,10 @@ class TurnTaker:
             self._requests.answered()
             self._start_playing(self._playback.prepare(offer))
 
-    def add_phrase(self, number: int, index: int, samples: Samples, word_ends: Sequence[float] = ()) -> None:
+    def add_phrase(self, number: int, index: int, sound: Arrival) -> None:
         for reply in (self._playback.reply, self._attempt and self._attempt.reply):
             if reply and reply.number == number and reply.prompt:
-                reply.prompt.add(index, samples, word_ends)
+                reply.prompt.add(index, sound)
 
     def dismiss(self, say: str, phrases: list[PlannedPhrase]) -> None:
         """Cut in with a last word, unless the call is ending anyway or the caller has yet to hear what was saved."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from servers.audio.live.prompt import Arrival
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
 from servers.messages.audio import Offer
@@ -36,7 +37,7 @@ class Talk:
         for _ in range(round(seconds / 0.02)):
             while self._wanted:
                 keys = self._wanted.pop()
-                self.turns.add_phrase(keys["attempt"], keys["index"], np.ones(RATE, np.float32), [0.9])
+                self.turns.add_phrase(keys["attempt"], keys["index"], Arrival(np.ones(RATE, np.float32), RATE, [0.9]))
             self.sounded += self.turns.play().sum() / RATE
             self.now += 0.02
             self.turns.hear(QUIET, speaking, speaking)

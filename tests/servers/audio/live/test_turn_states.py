@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from servers.audio.live.prompt import Arrival
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TRANSITIONS, State, TurnTaker
 from servers.messages.audio import Offer
@@ -40,7 +41,7 @@ class RandomCall:
         elif program in ("new_call", "commit") and attempt in self.owed:
             self.turns.offer(Offer(attempt, turn | {"act": "prompt"}, phrases=phrases))
         elif program == "phrase":
-            self.turns.add_phrase(attempt, keys["index"], np.ones(4000, np.float32))
+            self.turns.add_phrase(attempt, keys["index"], Arrival(np.ones(4000, np.float32), 8000))
         elif program == "partial_result":
             self.turns.add_partial_result(attempt, "words", chance.random() < 0.5)
 
