@@ -180,9 +180,11 @@ class Audio(Server):
         self._outgoing.conclude(self.call, turn or {})
 
     @operation()
-    def add_partial_result(self, attempt: int, text: str = "", complete: bool = False) -> None:
+    def add_partial_result(
+        self, attempt: int, text: str = "", complete: bool = False, may_be_complete: bool = False
+    ) -> None:
         if line := self._lines.by_call.get(self.call):
-            line.turns.add_partial_result(attempt, text, complete)
+            line.turns.add_partial_result(attempt, text, complete, may_be_complete)
 
     @operation()
     def offer(self, offer: Offer, /) -> None:

@@ -12,7 +12,9 @@ from servers.english.whole_phrases import MOST_WORDS, plain_text
 from servers.messages.meanings import Concept
 
 # A sentence that ends in one of these is not finished.
-UNFINISHED_AFTER = HESITATIONS | {"actually"}
+UNFINISHED_AFTER = HESITATIONS | {"actually", "and", "or", "but"}
+# A number often goes on after one of these.
+WITHIN_A_NUMBER = frozenset("twenty thirty forty fifty sixty seventy eighty ninety hundred thousand".split())
 # "On the" can come between two neighbours.
 MOST_WORDS_BETWEEN = 4
 

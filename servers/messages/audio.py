@@ -56,6 +56,7 @@ class Offer(Message):
     complete: bool = False
     record: Any = None
     claim: Any = None
+    may_be_complete: bool = False
     error: str | None = None
 
     @property

@@ -59,7 +59,8 @@ class Meaning(Message):
 
     `unknown` has those of the skipped words that the grammar does not show to be harmless, and `breaks` those of the
     words that come after punctuation or a pause.
-    `parse` and `extract` are Phoenix's full and extracted forms. Only speech can break off, so only it has `complete`.
+    `parse` and `extract` are Phoenix's full and extracted forms. Only speech can break off, so only it has `complete`,
+    and `may_be_complete` for words that do not plainly break off.
     `nbest_parsed` tells a script that `nbest` has its concepts already.
     """
 
@@ -72,6 +73,7 @@ class Meaning(Message):
     unknown: list[int]
     breaks: list[int]
     complete: bool | None = None
+    may_be_complete: bool | None = None
     nbest: list[NBestEntry] | None = None
     nbest_parsed: bool | None = None
     inquiry: Inquiry | None = None

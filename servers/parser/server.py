@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 from hub.server import Server, operation
 from servers.domain.files import Domain
 from servers.domain.grammar import load_grammar
-from servers.english.context import UNFINISHED_AFTER
+from servers.english.context import UNFINISHED_AFTER, WITHIN_A_NUMBER
 from servers.english.phrasing import pauses_in, typed_words
+from servers.english.words import FUNCTION_WORDS
 from servers.english.written_moments import with_colons
 from servers.english.written_numbers import fractions_in_words
 from servers.language_model import states
@@ -90,6 +91,7 @@ class Parser(Server):
         inquiry = None
         if self._inquiries:
             inquiry = self._inquiries.find(tokens, breaks if words is None else [], question, analysis, readings)
+        ending = (None, None) if words is None else self._ending(tokens, readings, analysis, question)
         return Meaning(
             tokens=tokens,
             parse=output.full_form(analysis.parse),
@@ -99,7 +101,8 @@ class Parser(Server):
             coverage=len(covered) / max(1, len(tokens)),
             unknown=sorted({at for at, word in enumerate(tokens) if word not in self._carriers}.difference(covered)),
             breaks=breaks,
-            complete=None if words is None else self._is_complete(tokens, readings, analysis, question),
+            complete=ending[0],
+            may_be_complete=ending[1],
             nbest=None if nbest is None else [self._with_concepts(entry, question) for entry in nbest],
             nbest_parsed=None if nbest is None else True,
             inquiry=inquiry,
@@ -137,19 +140,20 @@ class Parser(Server):
     def _with_concepts(self, entry: NBestEntry, question: Question) -> NBestEntry:
         return {**entry, "concepts": concepts_of(self.read(entry["text"].split(), question))}
 
-    def _is_complete(
+    def _ending(
         self, words: list[str], readings: Sequence[ConceptReading], analysis: Analysis, question: Question
-    ) -> bool:
-        """Tell end-pointing whether the caller may have finished."""
+    ) -> tuple[bool, bool]:
+        """Tell end-pointing whether the words are complete, and whether they at least may be."""
         if all(concept["name"] == "Backchannel" for concept in concepts_of(readings)):
-            return False
+            return False, False
         # People pause between letters and between digits.
         slow = {"Spelling", DIGITS.concept, *(self._open if question.slot else ())}
         if slow & {*question.expected} or words[-1] in UNFINISHED_AFTER:
-            return False
-        if any(one.parser != GRAMMAR and one.concept and len(words) - 1 in one.positions for one in readings):
-            return True
-        return not self._phoenix.breaks_off(analysis)
+            return False, False
+        is_learned = any(one.parser != GRAMMAR and one.concept and len(words) - 1 in one.positions for one in readings)
+        if is_learned or not self._phoenix.breaks_off(analysis):
+            return words[-1] not in WITHIN_A_NUMBER, True
+        return False, words[-1] not in FUNCTION_WORDS
 
     def _make_learned(self) -> "LearnedParser":
         # A domain with no examples should not wait for NumPy.

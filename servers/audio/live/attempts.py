@@ -5,6 +5,7 @@ What a caller says is an attempt until its pause has run out. If they go on, a n
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 from servers.audio.live.playback import Reply
 from servers.audio.live.timing import Timing
@@ -64,18 +65,18 @@ class KeyedAttempt(Attempt):
 
 @dataclass(kw_only=True)
 class SpokenAttempt(Attempt):
-    """An utterance, up to its latest pause."""
+    """An utterance, up to its latest pause. It `may_be_complete` if its words neither end well nor break off."""
 
     utterance: Utterance
     timing: Timing
+    may_be_complete: bool = False
     _partial_results: int = field(default=0, init=False)
 
     def pause(self, now: float) -> float:
         return self.utterance.pause
 
     def is_over(self, now: float) -> bool:
-        needed = self.timing.complete_pause if self.is_complete else self.timing.incomplete_pause
-        return not self._is_noise and self.utterance.pause >= needed
+        return not self._is_noise and self.utterance.pause >= self._needed_pause
 
     def yields_to(self, key: str | None) -> bool:
         return self.utterance.speech_seconds < _TONE_ONSET_SECONDS
@@ -87,13 +88,25 @@ class SpokenAttempt(Attempt):
             return Due.DISCARD if pause >= self.timing.second_partial else Due.NOTHING
         if self.request or not pause:
             return Due.NOTHING
-        if pause >= self.timing.incomplete_pause - self.timing.head_start:
+        if pause >= self._needed_pause - self.timing.head_start:
             return Due.DRAFT
         to_come = (self.timing.first_partial, self.timing.second_partial)[self._partial_results :]
         if to_come and pause >= to_come[0]:
             self._partial_results += 1
             return Due.PARTIAL_RESULT
         return Due.NOTHING
+
+    @property
+    def _needed_pause(self) -> float:
+        timing = self.timing
+        if not (self.is_complete or self.may_be_complete):
+            return timing.incomplete_pause
+        pause = timing.complete_pause if self.is_complete else timing.unsure_pause
+        return pause * timing.after_a_fall if self.utterance.pause and self._has_fallen else pause
+
+    @cached_property
+    def _has_fallen(self) -> bool:
+        return self.utterance.has_fallen()
 
     @property
     def _is_noise(self) -> bool:

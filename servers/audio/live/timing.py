@@ -8,6 +8,8 @@ class Timing:
     # The pause that ends a turn whose words so far parse as complete, and one whose words don't.
     complete_pause: float = 0.3
     incomplete_pause: float = 0.74
+    # The share of the pause that is waited if the voice has fallen, unless the words plainly break off.
+    after_a_fall: float = 0.72
     # The pause that ends a message, whatever its words, and the longest that one may be.
     message_pause: float = 2.0
     longest_message: float = 90.0
@@ -15,7 +17,7 @@ class Timing:
     first_partial: float = 0.08
     second_partial: float = 0.26
     # If they are not, it starts this long before the pause runs out.
-    head_start: float = 0.25
+    head_start: float = 0.35
     # Sound sent from before the first speech and after the last.
     lead: float = 0.4
     tail: float = 0.3
@@ -52,6 +54,11 @@ class Timing:
     # The pause that ends the greeting of a machine that has not beeped, and the longest that is waited for that.
     machine_pause: float = 3.0
     longest_machine: float = 45.0
+
+    @property
+    def unsure_pause(self) -> float:
+        """The pause that ends a turn whose words may be complete."""
+        return (self.complete_pause + 2 * self.incomplete_pause) / 3
 
     def for_a_message(self) -> "Timing":
         """Give the timing of a turn in which the caller may stop to think."""

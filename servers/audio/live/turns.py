@@ -145,15 +145,17 @@ class TurnTaker:
         """Ask for a turn of the system's own."""
         self._inbox.add_nudge(self._now + within, news)
 
-    def add_partial_result(self, number: int, text: str, complete: bool) -> None:
+    def add_partial_result(self, number: int, text: str, complete: bool, may_be_complete: bool = False) -> None:
         """Take the words so far. If they are complete, work on the reply starts at once."""
         attempt = self._attempt
         if not isinstance(attempt, SpokenAttempt):
             return
         if text:
             self._playback.show_caption(text)
-        if number == attempt.number and complete and not attempt.request:
-            attempt.is_complete = True
+        if number != attempt.number or attempt.request:
+            return
+        attempt.is_complete, attempt.may_be_complete = complete, may_be_complete
+        if complete:
             self._draft_speech(attempt)
 
     def offer(self, offer: Offer) -> None:
@@ -161,6 +163,8 @@ class TurnTaker:
         if self._attempt and self._attempt.number == offer.attempt:
             self._attempt.reply = self._playback.prepare(offer)
             self._attempt.is_complete |= offer.complete
+            if isinstance(self._attempt, SpokenAttempt):
+                self._attempt.may_be_complete = offer.may_be_complete
         elif self._requests.awaited == offer.attempt:
             self._requests.answered()
             self._start_playing(self._playback.prepare(offer))

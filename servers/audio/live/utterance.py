@@ -9,12 +9,15 @@ import numpy as np
 from hub.messages import keys_of
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.audio.live.cadence import has_fallen
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.messages.audio import AudioChunk
 
 # Each chunk wakes every recognizer. One is cut short when its words are wanted, so this adds no delay.
 BLOCKS_IN_A_CHUNK = 10
+# Three seconds of speech show what is usual for a voice.
+_BLOCKS_OF_CADENCE = 150
 
 
 class Utterance:
@@ -28,16 +31,22 @@ class Utterance:
         self._unsent = list(lead)
         self._held: deque[Samples] = deque(maxlen=round(timing.lead / BLOCK_SECONDS))
         self._holding = False
+        self._speech: deque[Samples] = deque(maxlen=_BLOCKS_OF_CADENCE)
         self._end = len(self._unsent) * BLOCK_SECONDS
 
     @property
     def chunks(self) -> int:
         return len(self._chunks)
 
+    def has_fallen(self) -> bool:
+        return bool(self._speech) and has_fallen(np.concatenate(self._speech), self._rate)
+
     def add(self, block: Samples, is_speech: bool) -> None:
         self.seconds += BLOCK_SECONDS
         self.speech_seconds += BLOCK_SECONDS * is_speech
         self.pause = 0.0 if is_speech else round(self.pause + BLOCK_SECONDS, 3)
+        if is_speech:
+            self._speech.append(block)
         if self.pause > self._timing.tail:
             self.hold()
         self._end += BLOCK_SECONDS
