@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import threading
 from contextlib import closing
 from itertools import product
 
@@ -71,13 +72,34 @@ def test_a_second_run_renders_nothing(speaker, monkeypatch):
     assert all(render_ahead(speaker, ["Okay."], CARRIERS, VALUES))
 
 
-def test_only_a_reply_that_has_to_be_rendered_gets_the_lead_in(speaker):
-    phrases = Phrases("coffee", lead_in="Okay.")
-    for text, lead_in in [("That's a large coffee.", []), ("That's a large tea.", ["Okay."]), ("🙂", None)]:
-        planned = [phrase["text"] for phrase in phrases.plan(text, is_answer=True).phrases]
-        assert planned == ([] if lead_in is None else [*lead_in, text])
-    fetched = phrases.fetch("That's a large coffee.")
+def test_a_voice_that_keeps_up_has_phrases_joined_only_on_a_busy_machine(speaker):
+    phrases = Phrases("coffee")
+    assert phrases.fetch("Okay.") and not phrases.fetch("That's a large coffee.")
+    fetched = phrases.fetch("That's a large coffee.", lean=True)
     assert len(fetched.ends) == 4 and fetched.ends[-1] <= len(pcm.from_bytes(fetched.payload)) / 16000
+
+
+def test_a_lead_in_is_only_by_request_and_for_a_reply_that_has_to_be_rendered(speaker):
+    def planned(text, **settings):
+        return [phrase["text"] for phrase in Phrases("coffee", **settings).plan(text, is_answer=True).phrases]
+
+    assert planned("One large tea.") == ["One large tea."]
+    assert planned("One large tea.", lead_in="Right.") == ["Right.", "One large tea."]
+    assert planned("Okay.", lead_in="Right.") == ["Okay."] and planned("🙂", lead_in="Right.") == []
+
+
+def test_the_part_that_is_due_first_is_rendered_first(server, monkeypatch):
+    begun, go_on = [], threading.Semaphore(0)
+    monkeypatch.setattr(server._speaker, "part", lambda text, *_: (begun.append(text), go_on.acquire()))
+    asked = [server.render("busy", part=1) for _ in range(2)]
+    eventually(lambda: len(begun) == 2)
+    asked += [server.render(text, part=1, within=within) for text, within in [("later", 9), ("soon", 5), ("now", 0)]]
+    for count in (3, 4, 5):
+        go_on.release()
+        eventually(lambda count=count: len(begun) == count)
+    go_on.release(2)
+    server.loop.run_until_complete(asyncio.gather(*asked))
+    assert begun[2:] == ["now", "soon", "later"]
 
 
 def test_the_background_has_the_lowest_priority_and_keeps_to_its_budget():
