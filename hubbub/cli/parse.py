@@ -1,5 +1,6 @@
 """`hubbub parse`: shows what the parsers make of each line on standard input."""
 
+import gc
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -26,6 +27,8 @@ def parse(args: Namespace, output: Output) -> None:
         search, read_all = Parser(_phoenix_grammar(args.grammar, args.frames, output)), None
     else:
         raise HubbubError("parse needs either a domain, or both --grammar and --frames")
+    # The automaton that grows as it parses is not garbage, and searching it often would take an eighth of the time.
+    gc.set_threshold(500_000)
     words_of = spoken_words if args.domain else phoenix_words
     for number, line in enumerate(input_lines(), 1):
         try:

@@ -13,6 +13,7 @@ from servers.phoenix.grammar import Grammar, Item, Net, Pattern
 # Both count entries in moves and states. Only nets that embed themselves ambiguously come near the second.
 REMEMBERED_SIZE = 400_000
 MAX_GROWTH_PER_SENTENCE = 2_000_000
+_DEEPEST_CALL = 200
 
 # What became of a way's head in a move. A number from 0 is the head's own way that was spliced in.
 FINISHED, INSIDE = -1, -2
@@ -34,20 +35,31 @@ Way = tuple["str | State", Rest]
 Origin = tuple[int, int]
 # What a word does: the next state, the origin of each of its ways, how the net can end, and whether it would rather.
 Move = tuple["State | None", tuple[Origin, ...], Origin | None, bool]
+# A move as one parse took it: how many nested states the word is taken inside; the nets that begin on it, each with
+# its depth and pattern; and the way that was taken at each depth.
+Step = tuple[int, list[tuple[int, Net, Pattern]], tuple[int, ...]]
 
 _STOP: Way = ("", Rest(()))
+# What a word does to itself.
+_MATCHED: Move = (None, (), (0, FINISHED), True)
+
+
+class _TooDeepError(Exception):
+    """Carries a state whose move has to be worked out first."""
 
 
 class State:
     """How far some words have got in a net, and the moves from there that are known so far."""
 
-    __slots__ = ("by_head", "moves", "net", "patterns", "ways")
+    __slots__ = ("by_head", "moves", "net", "patterns", "steps", "ways")
 
     def __init__(self, net: Net | None = None) -> None:
         self.net = net  # Only a net's first state has this, and the pattern of each way.
         self.patterns: list[Pattern] = []
         self.ways: tuple[Way, ...] = ()
         self.moves: dict[str, Move] = {}
+        # By the word, and the ways taken for the next.
+        self.steps: dict[tuple[str, tuple[int, ...]], Step] = {}
         # The ways that wait for each word or first state, however deep inside.
         self.by_head: dict[str | State, list[int]] = {}
 
@@ -97,6 +109,7 @@ class Networks:
         if full:
             for state in (*self.starts.values(), *self._states.values()):
                 state.moves.clear()
+                state.steps.clear()
             for start, _, own in self._reserves:
                 ways, start.ways, start.by_head = start.ways[:own], (), {}
                 del start.patterns[own:]
@@ -116,8 +129,10 @@ class Networks:
             waiting: list[str | State] = [word, *self._fetch(word)]
             found = self._heads[word] = set(waiting)
             for head in waiting:
-                waiting += (start for start in self._begun_by.get(head, ()) if start not in found)
-                found.update(self._begun_by.get(head, ()))
+                for start in self._begun_by.get(head, ()):
+                    if start not in found:
+                        found.add(start)
+                        waiting.append(start)
             self.grow(len(found))
         return self._heads[word]
 
@@ -131,47 +146,51 @@ class Networks:
                 yield start
 
     def move(self, state: State, word: str, heads: set[str | State]) -> Move:
-        """Work out what a word does to a state. Inner states go first, by a loop, since they can nest very deep."""
-        waiting = [(state, _live(state, heads))]
+        """Work out what a word does to a state. States can nest deeper than Python's calls, so it may take stages."""
+        waiting = [state]
         while waiting:
-            outer, live = waiting[-1]
-            ready = True
-            for index in live:
-                if not isinstance(head := outer.ways[index][0], str) and word not in head.moves:
-                    waiting.append((head, _live(head, heads)))
-                    ready = False
-            if ready:
+            try:
+                move = self._advance(waiting[-1], word, heads, _DEEPEST_CALL)
                 waiting.pop()
-                if word not in outer.moves:
-                    outer.moves[word] = self._advance(outer, live, word)
-        return state.moves[word]
+            except _TooDeepError as error:
+                waiting += error.args
+        return move
 
-    def _advance(self, state: State, live: list[int], word: str) -> Move:
+    def _advance(self, state: State, word: str, heads: set[str | State], room: int) -> Move:
+        if not room:
+            raise _TooDeepError(state)
         found: dict[Way, Origin] = {}
-        keep = found.setdefault
+        ways, shared = state.ways, state.by_head.keys() & heads
+        live = state.by_head[shared.pop()]
+        for other in shared:
+            live = sorted({*live, *state.by_head[other]})
         for index in live:
-            head, rest = state.ways[index]
-            inner, _, stop, stops_first = (None, (), True, True) if isinstance(head, str) else head.moves[word]
+            head, rest = ways[index]
+            if isinstance(head, str):
+                inner, _, stop, stops_first = _MATCHED
+            else:
+                inner, _, stop, stops_first = head.moves.get(word) or self._advance(head, word, heads, room - 1)
             following, finished = (rest.ways or self._follow(rest)) if stop else (), (index, FINISHED)
             if stops_first:
                 for way in following:
-                    keep(way, finished)
+                    found.setdefault(way, finished)
             if inner and rest.items:
-                keep((inner, rest), (index, INSIDE))
+                found.setdefault((inner, rest), (index, INSIDE))
             elif inner:
                 for number, way in enumerate(inner.ways):
-                    keep(way, (index, number))
+                    found.setdefault(way, (index, number))
             if not stops_first:
                 for way in following:
-                    keep(way, finished)
-        stops_first = _STOP in found and next(reversed(found)) is not _STOP
+                    found.setdefault(way, finished)
+        last = next(reversed(found), None)
         stop, after = found.pop(_STOP, None), None
         if found and not (after := self._states.get(ways := tuple(found))):
             after = self._states[ways] = State()
             after.fill(ways)
-            self.grow(len(after.by_head))
+            self._size += len(after.by_head)
         self.grow(len(found) + 1)
-        return after, tuple(found.values()), stop, stops_first
+        move = state.moves[word] = after, tuple(found.values()), stop, bool(stop) and last is not _STOP
+        return move
 
     def _follow(self, rest: Rest) -> list[Way]:
         rest.ways = self._ways(rest.items)
@@ -192,11 +211,3 @@ class Networks:
             if not (item.optional or (item.is_call and item.name in self._nullable)):
                 return early + late
         return [*early, _STOP, *late]
-
-
-def _live(state: State, heads: set[str | State]) -> list[int]:
-    """The ways that can take the word whose heads these are, in order."""
-    shared = state.by_head.keys() & heads
-    if len(shared) == 1:
-        return state.by_head[shared.pop()]
-    return sorted({index for head in shared for index in state.by_head[head]})

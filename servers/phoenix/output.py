@@ -1,8 +1,6 @@
 """A parse in Phoenix's full and extracted forms, as an outline for people, and as concepts for the dialogue."""
 
-import re
 from collections.abc import Iterator
-from operator import add
 
 from servers.messages.meanings import Concept
 from servers.phoenix.grammar import is_concept
@@ -22,23 +20,22 @@ def _walk(tree: Node) -> Iterator[tuple[Node, bool]]:
 
 
 def full_form(parse: Parse) -> list[str]:
-    words = [f" {word.upper()}" for word in parse.tokens]
-    words[0] = words[-1] = ""
+    # Each token has two pieces: the nets that open before it, and itself with those that close after it.
+    pieces = [""] * (2 * len(parse.tokens))
+    pieces[3:-2:2] = [f" {word.upper()}" for word in parse.tokens[1:-1]]
     lines = []
     for frame, tree in parse.slots:
-        # Each word gathers the nets that open before it and close after it.
         waiting = [tree]
-        opening, closing = [""] * (tree.end - tree.start), words[tree.start : tree.end]
         for net, start, end, children, _ in waiting:
-            opening[start - tree.start] += f" [{net.name}] ("
-            closing[end - 1 - tree.start] += " )"
+            pieces[2 * start] += f" [{net.name}] ("
+            pieces[2 * end - 1] += " )"
             waiting += children
-        lines.append(f"{frame}:{''.join(map(add, opening, closing))[1:]}")
+        lines.append(f"{frame}:{''.join(pieces[2 * tree.start : 2 * tree.end])[1:]}")
     return lines
 
 
 def _words(node: Node, parse: Parse) -> str:
-    return " ".join(parse.tokens[max(node.start, 1) : min(node.end, len(parse.tokens) - 1)])
+    return " ".join(parse.tokens[node.start or 1 : node.end if node.end < len(parse.tokens) else -1])
 
 
 def _canonical(node: Node) -> str | None:
@@ -47,7 +44,7 @@ def _canonical(node: Node) -> str | None:
         return value
     first = node.children[0]
     if first.net.name.startswith("_"):
-        return re.sub("__?", lambda marks: " " if marks[0] == "_" else "_", first.net.name[1:])
+        return "_".join([part.replace("_", " ") for part in first.net.name[1:].split("__")])
     return first.pattern.value
 
 
@@ -77,7 +74,8 @@ def extracted_form(parse: Parse, parser: Parser) -> list[str]:
                     continue
             elif name[0] == "_":
                 line += f"{name[1:]} "
-            waiting += node.children[::-1]
+            if node.children:
+                waiting += node.children[::-1]
         lines.append(f"{frame}:{line}".rstrip())
     return lines
 
@@ -126,9 +124,8 @@ def covered_words(parse: Parse) -> list[int]:
 
 def skipped_words(parse: Parse) -> list[int]:
     """List the places of the words in no slot. Those that are in `parse.places` are known to the grammar."""
-    covered = set(covered_words(parse))
-    return [place for place in range(parse.places[-1]) if place not in covered]
+    return sorted(set(range(parse.places[-1])).difference(*[_places(tree, parse) for _, tree in parse.slots]))
 
 
 def _places(node: Node, parse: Parse) -> list[int]:
-    return parse.places[max(node.start, 1) : min(node.end, len(parse.tokens) - 1)]
+    return parse.places[node.start or 1 : node.end if node.end < len(parse.tokens) else -1]

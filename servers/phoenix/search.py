@@ -15,6 +15,7 @@ from servers.phoenix.viterbi import Viterbi
 MAX_WORDS = 1000
 MAX_CHARACTERS = 20_000
 _LONGEST_OPENING = 20
+_IGNORED = re.compile(r"#[^#]*#|[()\[\]:;?!]")
 
 
 class Slot(NamedTuple):
@@ -38,8 +39,8 @@ def check_length(text: str) -> str:
 
 def phoenix_words(text: str) -> list[str]:
     """Split text into words as the original parser does, which keeps full stops and digits."""
-    line = re.sub(r"#[^#]*#|[()\[\]:;?!]", "", anyascii(text).lower())
-    return [word for word in re.split(r"[\s,\\]+", line) if word and word[0] != "+" and word[-1] != "-"]
+    line = _IGNORED.sub("", anyascii(text).lower()).replace(",", " ").replace("\\", " ")
+    return [word for word in line.split() if word[0] != "+" and word[-1] != "-"]
 
 
 def _tokens_at(places: Collection[int], known: list[int]) -> Collection[int]:
@@ -62,7 +63,7 @@ class Parser:
         self._leaves: dict[str, bool] = {}
 
     def knows(self, word: str) -> bool:
-        return word in self.vocabulary or (bool(self._reserves) and self.has_in_reserve(word))
+        return word in self.vocabulary or self.has_in_reserve(word)
 
     def has_in_reserve(self, word: str) -> bool:
         return any(reserve.has_word(word) for reserve in self._reserves)
@@ -88,16 +89,17 @@ class Parser:
         """
         if len(words) > MAX_WORDS:
             raise HubbubError(f"a line of {len(words)} words is over the limit of {MAX_WORDS}")
-        known = [at for at, word in enumerate(words) if self.knows(word)]
-        tokens = ["<s>", *(words[at] for at in known), "</s>"]
+        knows = self.knows if self._reserves else self.vocabulary.__contains__
+        known = [at for at, word in enumerate(words) if knows(word)]
+        tokens = ["<s>", *[words[at] for at in known], "</s>"]
         if self._has_open_ends and words:
             # An unknown word may be a name, and what stands beside it is then not the whole sentence.
             for end in (0, -1):
-                if not self.knows(words[end]):
+                if not knows(words[end]):
                     tokens[end] = ""
         joints, walls = _tokens_at(joined, known), _tokens_at(apart, known)
         slots = [
-            Slot(frame, build_tree(self._networks.starts[net], tokens, start, end))
+            Slot(frame, build_tree(self._networks, net, tokens, start, end))
             for frame, net, start, end in self._viterbi.best_spans(tokens, expected, joints, walls)
         ]
         return Parse(slots, tokens, [-1, *known, len(words)])
