@@ -47,6 +47,7 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.actions
 	$(BIN)/python -m benchmarks.outages
 	$(BIN)/python -m benchmarks.phoenix
+	$(BIN)/python -m benchmarks.long_lists
 	$(BIN)/python -m benchmarks.language
 	$(BIN)/python -m benchmarks.learning $(DATA)
 	$(BIN)/python -m benchmarks.recognition $(DATA)

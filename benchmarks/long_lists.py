@@ -81,7 +81,7 @@ def sounds_of(name: str) -> list[object]:
     return [ways_of(word)[:1] for word in name.lower().split()]
 
 
-def measure(system: System, folder: Path, names: list[str], show: bool) -> None:
+def measure(system: System, folder: Path, names: list[str], unlisted: list[str], show: bool) -> None:
     caller, keypad = CallerVoices({}), Keypad(str(folder))
     voices, leads = cycle(caller.names), cycle(LEADS)
 
@@ -115,6 +115,12 @@ def measure(system: System, folder: Path, names: list[str], show: bool) -> None:
                 print(f"      {name}: {turn.heard} | {found} | {turn.error or turn.say}")
         cost = (cpu_seconds() - before) / len(names)
         print(f"  {way}: {right} of {len(names)}, or {alike} with homophones; {cost:.3f} s a call", flush=True)
+    taken = 0
+    for name in unlisted:
+        with system.call() as call:
+            turn = speak(call, name)
+        taken += turn.asks == "day" and sounds_of(turn.state["person"]) != sounds_of(name)
+    print(f"  not listed: {taken} of {len(unlisted)} taken for another name, with no question", flush=True)
 
 
 def main() -> None:
@@ -128,14 +134,15 @@ def main() -> None:
     for size, kind in ((size, kind) for size in args.sizes for kind in args.kinds):
         with tempfile.TemporaryDirectory() as scratch:
             os.environ["HUBBUB_CACHE"] = f"{scratch}/cache"
-            names = generated_names(size)
+            names = generated_names(size + args.names)
+            names, unlisted = names[:size], names[size:]
             folder, asked = write_domain(Path(scratch, "directory"), names, kind), names[100::2]
             system, cold = started(folder, args.whisper)
             system.close()
             system, cached = started(folder, args.whisper)
             print(f"{size} names, {kind}: starts in {cold:.1f} s cold and {cached:.1f} s cached", flush=True)
             with system:
-                measure(system, folder, random.Random(1).sample(asked, args.names), args.show)
+                measure(system, folder, random.Random(1).sample(asked, args.names), unlisted, args.show)
                 print(f"  {sum(one.memory_full_info().pss for one in processes()) / 1e6:.0f} MB", flush=True)
 
 

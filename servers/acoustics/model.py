@@ -51,7 +51,7 @@ class AcousticModel:
 
     def senones_of(self, phones: Indices, befores: Indices, afters: Indices, places: Indices) -> Indices:
         """Look up many triphones at once. The result is by state and triphone."""
-        return self._senones[self._triphones[places, phones, befores, afters]].T.astype(np.intp)
+        return np.asarray(self._senones[self._triphones[places, phones, befores, afters]].T, np.intp)
 
     def weights(self, senones: Indices) -> Floats:
         """Give mixture weights by senone, stream and Gaussian."""

@@ -4,6 +4,7 @@ import math
 import re
 import sqlite3
 from contextlib import closing
+from itertools import islice
 
 from hub.errors import HubbubError
 from servers.domain.building import DATABASE_FILE, build_database
@@ -18,14 +19,14 @@ class BuiltData:
     def __init__(self, domain: Domain) -> None:
         self._location = f"{(build_database(domain) / DATABASE_FILE).absolute().as_uri()}?mode=ro"
 
-    def table(self, query: Statement, limit: int) -> Table:
+    def table(self, query: Statement, limit: int | None = None) -> Table:
         try:
             with closing(sqlite3.connect(self._location, uri=True)) as connection:
                 # The two functions that SQLAlchemy adds.
                 connection.create_function("floor", 1, math.floor, deterministic=True)
                 connection.create_function("regexp", 2, _regexp, deterministic=True)
                 found = connection.execute(query["sql"].replace(r"\:", ":"), query["parameters"])
-                return Table([column for column, *_ in found.description or ()], found.fetchmany(limit))
+                return Table([column for column, *_ in found.description or ()], list(islice(found, limit)))
         except sqlite3.Error as error:
             raise HubbubError(f"{query['place']}: the database refused this SQL: {error}") from None
 

@@ -35,7 +35,7 @@ class Rows(NamedTuple):
     is_worded: bool
 
     def entries(self) -> Iterator[Entry]:
-        return (Entry(*pair, *self[1:]) for pair in self.pairs)
+        return (Entry(text, value, *self[1:]) for text, value in self.pairs)
 
 
 class LongList(Reserve):

@@ -49,7 +49,11 @@ class _Spellings:
     def _with_groups(self) -> list[str]:
         return [letters.translate(_WITH_GROUP) for letters in self.letters]
 
-    def nearest(self, letters: str) -> list[int]:
+    def nearest(self, letters: str, exactly: bool) -> list[int]:
+        if letters in self.letters:
+            return [self.letters.index(letters)]
+        if exactly:
+            return []
         heard = letters.translate(_WITH_GROUP)
         length = len(heard)
         starts = [name[:length] for name in self._with_groups]
@@ -73,8 +77,8 @@ class Speller:
         found = [
             (cost, entry)
             for names in self._among(concepts)
-            for at in ([names.letters.index(letters)] if letters in names.letters else names.nearest(letters))
-            if (cost := _distance(letters, names.letters[at])) <= (0 if exactly else MOST_WRONG * len(letters))
+            for at in names.nearest(letters, exactly)
+            if (cost := _distance(letters, names.letters[at])) <= MOST_WRONG * len(letters)
             if (entry := names.entry(at))
         ]
         return min(found)[1] if found else None

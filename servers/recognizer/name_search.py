@@ -19,7 +19,7 @@ from servers.recognizer.tokens import Span, Tokens
 
 NAMES_FOUND = 6
 # A node is dropped if it is this far behind the best, or not among this many.
-BEAM, MOST_NODES = 120.0, 2500
+BEAM, MOST_NODES = 120.0, 4000
 # The name may begin and end this many frames from where its stand-in did.
 REACH = 60
 # Each frame of the stand-in that a name leaves unexplained costs this.

@@ -7,6 +7,7 @@ from itertools import islice, product
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from servers.acoustics.files import Indices
 from servers.acoustics.model import ALONE, FIRST, INSIDE, LAST
@@ -99,7 +100,7 @@ def _ways_to_say(
             yield owner, words
 
 
-def _grow(codes: Indices, lengths: Indices) -> tuple[Indices, Indices, Indices]:
+def _grow(codes: NDArray[np.int32], lengths: Indices) -> tuple[Indices, Indices, Indices]:
     """Make a tree of sequences that are laid end to end. Gives each node's parent and code, and each one's leaf."""
     starts, reached, size = lengths.cumsum() - lengths, np.full(len(lengths), ROOT), int(np.prod(_TRIPHONE))
     levels, count = [np.array([-size])], 1

@@ -18,6 +18,7 @@ from servers.language_model.sampling import Sampler
 from servers.language_model.sources import SentenceSource
 from servers.language_model.spoken import spoken_part
 from servers.language_model.states import OPEN, answers_by_state
+from servers.phoenix.grammar import Reserve
 
 SAMPLED_SENTENCES = 2000
 SENTENCES_FOR_A_PROMPT = 400
@@ -29,6 +30,7 @@ class Wording(NamedTuple):
     sentences: Callable[[str], list[list[str]]]
     phrases: list[tuple[str, ...]]
     pronunciations: Mapping[str, list[Phones]]
+    long_lists: Sequence[Reserve] = ()
     # How a sentence was written, if somebody wrote it.
     written: Mapping[tuple[str, ...], str] = {}
 
@@ -59,8 +61,9 @@ def domain_wording(domain: Domain) -> Wording:
         # Whole sentences prompt it better than the decoders' phrases do, and "see" is no letter for want of an example.
         written = {one.words: one.text for one in domain.examples.sentences if not _names_someone(domain, one)}
         some = [list(words) for words in written][:: 1 + len(written) // SENTENCES_FOR_A_PROMPT]
-        return Wording(lambda state: some, phrases + list(zip(sorted(PLAIN))), domain.task.pronunciations, written)
-    return Wording(sentences, phrases, domain.task.pronunciations)
+        phrases += zip(sorted(PLAIN))
+        return Wording(lambda state: some, phrases, domain.task.pronunciations, grammar.reserves(), written)
+    return Wording(sentences, phrases, domain.task.pronunciations, grammar.reserves())
 
 
 def _names_someone(domain: Domain, example: Example) -> bool:

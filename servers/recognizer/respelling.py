@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from servers.english.lexicon.dictionary import Phones, pronounce, ways_of
 from servers.english.recognition import ways_to_say
 from servers.messages.hypotheses import Word
+from servers.phoenix.grammar import Reserve
 from servers.recognizer.spoken import spread
 
 MOST_WORDS_JOINED = 3
@@ -13,9 +14,15 @@ Phrase = tuple[str, ...]
 
 
 class Respeller:
-    """Respells words as one of `phrases`: the grammar's words and runs of words, the likeliest first."""
+    """Respells words as one of `phrases`: the grammar's words and runs of words, the likeliest first.
 
-    def __init__(self, phrases: Iterable[Phrase], overrides: Mapping[str, list[Phones]]) -> None:
+    A word of one of the `long_lists` is left as it is.
+    """
+
+    def __init__(
+        self, phrases: Iterable[Phrase], overrides: Mapping[str, list[Phones]], long_lists: Sequence[Reserve] = ()
+    ) -> None:
+        self._long_lists = long_lists
         phrases = sorted(phrases, key=len)
         self._known = {word for phrase in phrases for word in phrase}
         ways = pronounce(self._known, overrides)
@@ -46,7 +53,8 @@ class Respeller:
 
     def _match(self, run: list[str], sound: str) -> Phrase | None:
         # Single letters are someone spelling: "u" is not "you".
-        if all(word in self._known or len(word) == 1 for word in run):
+        unknown = (word for word in run if word not in self._known and len(word) > 1)
+        if all(any(names.has_word(word) for names in self._long_lists) for word in unknown):
             return None
         return self._by_letters.get("".join(run)) or self._by_sound.get(sound)
 

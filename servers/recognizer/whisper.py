@@ -46,7 +46,7 @@ class Whisper(Recognizer):
                 f"{prompt_from(wording.sentences(state), room, wording.written)} {questions}".strip() if wording else ""
             )
         )
-        self._respeller = Respeller(wording.phrases, wording.pronunciations) if wording else None
+        self._respeller = Respeller(wording.phrases, wording.pronunciations, wording.long_lists) if wording else None
         try:
             # Files that load can still not belong together, which should not wait for the first caller.
             self._model.self_test()

@@ -57,7 +57,7 @@ class WyomingRecognizer(Recognizer):
         self._settings = Transcribe(address.options.get("model"), address.options.get("language", LANGUAGE))
         self._service = Service(address, instead="the decoders decide alone")
         wording = file_wording(Path(sentences)) if sentences else domain and domain_wording(Domain(domain, data))
-        self._respeller = Respeller(wording.phrases, wording.pronunciations) if wording else None
+        self._respeller = Respeller(wording.phrases, wording.pronunciations, wording.long_lists) if wording else None
         self._detector = VoiceDetector(WIDEBAND)
         self._detecting = threading.Lock()
         self._waiters = ThreadPoolExecutor(MAX_CALLS, "wyoming")

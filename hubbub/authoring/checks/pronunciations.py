@@ -32,6 +32,9 @@ def _spoken_words(grammar: Grammar) -> dict[str, Place]:
     waiting = grammar.top_level()
     seen = set(waiting)
     for name in waiting:
+        # Nobody reads the guesses at a long list, and the grammar has only a sample of it.
+        if (reserve := grammar.nets[name].reserve) and reserve.is_heard:
+            continue
         for pattern in (pattern for pattern in grammar.nets[name].patterns if pattern.weight != 0):
             for item in pattern.items:
                 if item.is_call and item.name in grammar.nets and item.name not in seen:
