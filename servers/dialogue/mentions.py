@@ -46,7 +46,8 @@ def mention_of(situation: Situation, heard: CallerTurn, concept: Concept) -> Men
         order=_order(slots),
         is_wish=is_wish,
         is_held=is_held,
-        takes_no=is_wish and not is_replacing,
+        # At a read-back, "no ten thirty" corrects the time.
+        takes_no=is_wish and not is_replacing and not (kind.is_moment and situation.question["act"] == "confirm"),
     )
 
 

@@ -178,7 +178,7 @@ def _is_misheard_spelling(said: list[str], letters: str) -> bool:
     swaps = [{written[edit.src_pos], letters[edit.dest_pos]} for edit in edits if edit.tag == "replace"]
     are_slips = all(any(swap <= names for names in _LIKE_NAMES) for swap in swaps)
     is_known = all(person_names.is_listed(word.lower()) for word in said) and not person_names.is_listed(letters)
-    return is_known and are_slips and len(edits) - 1 <= len(swaps) <= len(written) // 3 and bool(swaps)
+    return is_known and are_slips and bool(swaps) and len(edits) <= len(written) // 3
 
 
 def _could_be_said(word: str) -> bool:

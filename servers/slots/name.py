@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from anyascii import anyascii
-from rapidfuzz.distance import Indel
+from rapidfuzz.distance import Indel, Levenshtein
 
 from servers.english import details, person_names, repairs, said_names, saying
 from servers.english.lexicon.dictionary import ways_of
@@ -52,10 +52,12 @@ class Name(OpenType):
         )
 
     def is_same(self, said: Any, stored: Any) -> bool:
-        """The surnames must sound alike, and so must the first names if both have one."""
+        """The first and last words must sound alike, or else the whole, however a recognizer parted it."""
         one, other = (re.findall("[a-z]+", anyascii(str(name)).lower().replace("'", "")) for name in (said, stored))
         compared = (0, -1) if min(len(one), len(other)) > 1 else (-1,)
-        return bool(one and other) and all(_sound_alike(one[at], other[at]) for at in compared)
+        if not (one and other):
+            return False
+        return all(_sound_alike(one[at], other[at]) for at in compared) or _runs_alike(one, other)
 
     def read_back(self, value: Any) -> str:
         return f"{value}: {'; '.join(map(saying.spell, value.split()))}"
@@ -102,3 +104,9 @@ class Name(OpenType):
 def _sound_alike(one: str, other: str) -> bool:
     is_spelled_alike = Indel.normalized_similarity(one, other) >= _ALIKE
     return is_spelled_alike or not set(ways_of(one)).isdisjoint(ways_of(other))
+
+
+def _runs_alike(*names: list[str]) -> bool:
+    one, other = ([phone for word in name for way in ways_of(word)[:1] for phone in way] for name in names)
+    # Two who share a surname are told apart by how their first names begin.
+    return bool(one) and one[:2] == other[:2] and Levenshtein.normalized_similarity(one, other) >= _ALIKE

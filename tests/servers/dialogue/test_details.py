@@ -181,6 +181,7 @@ def test_a_secret_that_comes_in_parts_and_is_repaired_is_neither_said_nor_logged
     ("words", "name"),
     [
         ("Maria Gonzalez, M A R I A, G O N T A L E P", "Maria Gonzalez"),
+        ("he as in dog he has an apple emma's in nancy i'm as in apil", "Dana"),
         ("Tom Barker, P A R K E R", "Tom Parker"),
         ("Ann Smith, S M Y T H E", "Ann Smythe"),
     ],
