@@ -177,9 +177,11 @@ def test_an_older_database_opens_whole(url, revision):
         connection.execute(schema.records.insert(), record | {"time": SUNDAY, "content": "{}"})
     log_three_calls(old)
 
+    tables = [sa.Table(f"hubbub_{name}", sa.MetaData(), autoload_with=old) for name in ("calls", "frames", "records")]
+
     def contents(engine):
         with engine.connect() as connection:
-            return [set(connection.execute(table.select())) for table in (schema.calls, schema.frames, schema.records)]
+            return [set(connection.execute(table.select())) for table in tables]
 
     before, new = contents(old), open_store(url)
     assert [call.metrics["task_completion"] for call in Calls(new).metrics()] == [1, 1, 0]

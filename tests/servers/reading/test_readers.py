@@ -20,7 +20,7 @@ from servers.reading.records.export import as_csv, row_of
 from servers.reading.records.marks import miscues_of
 from servers.reading.records.readers import Readers
 from servers.reading.records.running_record import running_record
-from servers.storage import engines, schema
+from servers.storage import engines
 
 RATE = 8000
 SOUND = np.random.default_rng(0).integers(-9000, 9000, 10 * RATE).astype(np.float32) / 32768
@@ -63,12 +63,13 @@ def keep(readers, name, title="The Hen", voice=b"voice", sound=SOUND, **changes)
 
 def test_a_database_from_before_readers_opens_whole(database_url):
     old = engines.make_engine(database_url)
-    tables = [schema.calls, schema.frames, schema.records, schema.pins, schema.attempts]
     with old.begin() as connection:
         settings = config.Config(attributes={"connection": connection})
         settings.set_main_option("script_location", str(Path(engines.__file__).with_name("migrations")))
         command.upgrade(settings, "0002")
         assert not sa.inspect(connection).has_table("hubbub_readers")
+        names = "calls", "frames", "records", "pins", "attempts"
+        tables = [sa.Table(f"hubbub_{name}", sa.MetaData(), autoload_with=connection) for name in names]
         for table in tables:
             connection.execute(table.insert().values({column: column.type.python_type(7) for column in table.c}))
         before = [connection.execute(table.select()).all() for table in tables]
