@@ -5,6 +5,9 @@ import numpy as np
 from servers.acoustics.files import Floats
 
 _MOST_GAIN = 20
+# In frames. By then the loudest sound has faded to less than the dither.
+_LONGEST_MEMORY = 128
+_SLOWLY, _QUICKLY = np.array(0.995, np.float32), np.array(0.5, np.float32)
 
 
 class NoiseSuppressor:
@@ -18,20 +21,42 @@ class NoiseSuppressor:
         self._smoothing = (neighbours / neighbours.sum(axis=0)).astype(np.float32)
 
     def clean(self, energies: Floats) -> Floats:
-        powers, signals, floors, peaks = np.empty((4, *energies.shape), np.float32)
-        for at, frame in enumerate(0.3 * energies):
-            self._power = powers[at] = 0.7 * self._power + frame
-            self._noise = _follow_from_below(self._noise, self._power)
-            signal = signals[at] = np.maximum(self._power - self._noise, 1)
-            self._floor = floors[at] = _follow_from_below(self._floor, signal)
-            peaks[at] = 0.85 * self._peak
-            self._peak = np.maximum(peaks[at], signal)
+        if not len(energies):
+            return energies
+        powers = _smoothed(self._power, energies)
+        noises = _followed_from_below(self._noise, powers)
+        signals = np.maximum(powers - noises, 1)
+        floors = _followed_from_below(self._floor, signals)
+        peaks = _fading_peaks(self._peak, signals)
+        self._power, self._noise, self._floor = powers[-1], noises[-1], floors[-1]
+        self._peak = np.maximum(peaks[-1], signals[-1])
         # What dies away faster than a room lets it is masked.
         unmasked = np.where(signals < 0.85 * peaks, 0.2 * peaks, signals)
         gains = np.clip(np.maximum(unmasked, floors) / powers, 1 / _MOST_GAIN, _MOST_GAIN)
         return np.asarray(energies * (gains @ self._smoothing))
 
 
-def _follow_from_below(envelope: Floats, level: Floats) -> Floats:
-    gap = level - envelope
-    return np.asarray(envelope + np.minimum(0.005 * gap, 0.5 * gap))
+def _smoothed(before: Floats, levels: Floats) -> Floats:
+    return _with_fading_past(np.vstack([before, 0.3 * levels]), 0.7, np.add)[1:]
+
+
+def _fading_peaks(before: Floats, levels: Floats) -> Floats:
+    """Give what is left, at each frame, of the loudest before it."""
+    return np.asarray(0.85 * _with_fading_past(np.vstack([before, levels[:-1]]), 0.85, np.maximum))
+
+
+def _with_fading_past(frames: Floats, kept: float, combine: np.ufunc) -> Floats:
+    """Combine each frame with all before it, in steps that double. A share of each is `kept` for the next."""
+    step = 1
+    while step < min(len(frames), _LONGEST_MEMORY):
+        combine(frames[step:], kept**step * frames[:-step], out=frames[step:])
+        step *= 2
+    return frames
+
+
+def _followed_from_below(envelope: Floats, levels: Floats) -> Floats:
+    """Give an envelope that rises slowly to each level, and falls quickly."""
+    envelopes = np.empty_like(levels)
+    for rise, fall, out in zip(0.005 * levels, 0.5 * levels, envelopes, strict=True):
+        envelope = np.minimum(_SLOWLY * envelope + rise, _QUICKLY * envelope + fall, out=out)
+    return envelopes

@@ -40,7 +40,7 @@ from servers.messages.audio import AudioChunk, LineStatus, Offer, RecordedUttera
 from servers.messages.dialing import Order, Outcomes
 from servers.messages.speech import PlannedPhrase
 
-CHUNK_SECONDS = 0.096
+CHUNK_SECONDS = 0.192
 
 log = logging.getLogger("hubbub.audio")
 

@@ -1,4 +1,4 @@
-"""Selects the decoders that are to work on an utterance: those that suit the voice, as far as the cores allow."""
+"""Selects the decoders that are to work on an utterance: the one that suits the voice, and others if they help."""
 
 from collections.abc import Sequence
 
@@ -10,14 +10,16 @@ CLEARLY_BEHIND = 0.3
 KEPT_FROM_EARLIER = 0.5
 
 
-def select(fits: Sequence[NamedFit], earlier: dict[str, float], budget: float) -> Selection:
-    """Take each family's best, then those of no family as declared, then close runners-up.
+def select(fits: Sequence[NamedFit], earlier: dict[str, float], budget: float, with_reserves: bool = True) -> Selection:
+    """Take each family's best, then those of no family as declared, then close runners-up, which count as reserves.
 
     `budget` is the cores that all calls' decoding may take. A call that has them to itself sheds nothing.
     """
     behind = _behind_family(fits, earlier)
     wanted = [fit for fit in fits if behind.get(fit.server, 0) < CLEARLY_BEHIND]
     wanted.sort(key=lambda fit: (behind.get(fit.server, 0), fit.server not in behind))
+    if not with_reserves:
+        wanted = wanted[:1] + [fit for fit in wanted[1:] if not (fit.reserve or behind.get(fit.server))]
     other_calls = sum(fit.load or 0 for fit in fits)
     load = other_calls
     decoders: list[str] = []

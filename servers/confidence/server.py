@@ -1,6 +1,6 @@
 """The confidence server: selects decoders, combines their hypotheses, and scores the result."""
 
-import os
+import math
 from dataclasses import replace
 
 from hub.errors import HubbubError
@@ -14,7 +14,7 @@ from servers.confidence.opinions import Comparison, is_slight, with_evidence
 from servers.confidence.questions import Questions
 from servers.domain.files import Domain
 from servers.domain.task import WORDS, Task
-from servers.language_model.states import asking, open_slots
+from servers.language_model.states import SPELL, asking, open_slots
 from servers.messages.hypotheses import (
     NEURAL,
     Evidence,
@@ -31,8 +31,10 @@ from servers.messages.hypotheses import (
 )
 from servers.messages.meanings import Concept, NBestEntry, ParseScore
 
-# The rest is for the audio server, the voice, and the bursts of work as utterances end.
-SHARE_OF_CORES = 0.15
+# Below these confidences of the whole, a concept and a word, a second opinion may well change the reply.
+DOUBT = (0.8, 0.6, 0.3)
+# Where callers' wording is not all in a grammar, any word may hide what they meant.
+DOUBT_OF_FREE_WORDING = (0.7, 0.7, 0.7)
 # A skipped word below this confidence is more likely a slip of the recognizer than worth a question.
 SURELY_SAID = 0.8
 # One that won its place from the decoders may be misspelt, but something that they could not hear was said there.
@@ -45,22 +47,29 @@ class Confidence(Server):
     """Makes one transcript of several recognizers' hypotheses, and says how far to believe it.
 
     `budget` is the cores that decoding may take before decoders are shed. An utterance is doubtful, and worth a
-    second opinion, if it or one of its words or concepts is below `doubt_below`.
+    second opinion, if it or one of its words or concepts is below `doubt_below`. `whisper` or `recognizer` gives it.
     """
 
     def __init__(
-        self, budget: float | None = None, doubt_below: float = 0.7, domain: str | None = None, data: str | None = None
+        self,
+        budget: float = math.inf,
+        doubt_below: float | None = None,
+        domain: str | None = None,
+        data: str | None = None,
+        whisper: str | None = None,
+        recognizer: str | None = None,
     ) -> None:
-        if not all(isinstance(value, int | float) for value in (budget or 0, doubt_below)):
+        if not all(isinstance(value, int | float) for value in (budget, doubt_below or 0)):
             raise HubbubError(f":budget and :doubt_below are numbers, not {budget!r} and {doubt_below!r}")
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self._budget = SHARE_OF_CORES * cores if budget is None else budget
-        self._doubt_below = doubt_below
+        self._budget = budget
+        self._has_second_opinion = bool(whisper or recognizer)
         self._model = Model()
         found = Domain(domain, data) if domain else None
         task = found.task if found else Task()
         self._questions = Questions(found) if found and task.answers else None
         self._led_task = task if found and found.has_only_examples else None
+        usual = DOUBT_OF_FREE_WORDING if self._questions or self._led_task else DOUBT
+        self._doubt_below = usual if doubt_below is None else (doubt_below,) * len(usual)
         self._open_slots = open_slots(task)
         asked = {asking(frame.name, slot.name): slot for frame in task.frames.values() for slot in frame.slots.values()}
         self._checks = self._open_slots.keys() - asked.keys()
@@ -69,12 +78,16 @@ class Confidence(Server):
 
     @operation()
     def select(
-        self, fits: list[NamedFit], behind: dict[str, float] | None = None, dialogue_state: str = ""
+        self, fits: list[NamedFit], behind: dict[str, float] | None = None, dialogue_state: str = "", lean: bool = False
     ) -> Selection:
-        selected = selection.select(fits, behind or {}, self._budget)
-        if dialogue_state in self._open_slots:
+        """Select the decoders, and say when to ask for a second opinion. A `lean` call gets only what it must have."""
+        is_open = dialogue_state in self._open_slots
+        # Further decoders add nothing to a second opinion, except in letters and digits, where no wording helps.
+        with_reserves = is_open or dialogue_state == SPELL or not self._has_second_opinion
+        selected = selection.select(fits, behind or {}, self._budget, with_reserves and not lean)
+        if is_open:
             return replace(selected, consult="for the answer")
-        if selection.is_crowded(fits, self._budget):
+        if lean or selection.is_crowded(fits, self._budget):
             return replace(selected, consult="never")
         return replace(selected, consult="for a question") if self._questions else selected
 
@@ -113,9 +126,13 @@ class Confidence(Server):
         if unknown:
             scores = replace(scores, unknown=[at for at in unknown if _was_said(scores.words[at])])
         # Doubt between "a" and "an" is not worth the wait for a second opinion.
-        telling = [word for word in scores.words if not is_slight(word)]
-        least = min([scores.confidence, *(part["confidence"] for part in (*telling, *within(scores.concepts)))])
-        is_doubtful = least < self._doubt_below or self._favour(dialogue_state, concepts or []) is not None
+        of_whole, of_concept, of_word = self._doubt_below
+        is_doubtful = (
+            scores.confidence < of_whole
+            or any(concept["confidence"] < of_concept for concept in within(scores.concepts))
+            or any(word["confidence"] < of_word and not is_slight(word) for word in scores.words)
+            or self._favour(dialogue_state, concepts or []) is not None
+        )
         return replace(scores, doubtful=True) if is_doubtful else scores
 
     @operation()

@@ -61,13 +61,14 @@ class FitEstimate(Message):
     """How well the voice suits a recognizer, and what using that recognizer would cost.
 
     `fit` is a log likelihood per frame, comparable within a `family`. `cost` is the cores that this utterance would
-    take, and `load` those that other calls are taking.
+    take, and `load` those that other calls are taking. A `reserve` is selected only where every decoder is wanted.
     """
 
     fit: float | None = None
     family: str | int | None = None
     load: float | None = None
     cost: float | None = None
+    reserve: bool | None = None
 
 
 class PartialResult(Message):

@@ -77,7 +77,7 @@ class Recognizer(Server):
             raise HubbubError(f"an utterance that began at {kept.rate} Hz cannot go on at {rate}")
         kept.add(payload, time)
 
-    @operation(gives="fit family load cost")
+    @operation(gives="fit family load cost reserve")
     def estimate_fit(self, utterance: str) -> Keys:
         """Give a `FitEstimate`. An empty one still tells the selector that this recognizer has the utterance."""
         self.kept(utterance)

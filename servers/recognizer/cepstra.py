@@ -56,6 +56,7 @@ class Cepstra:
         self._extractor: FeatureExtractor | None = None
         self._enhancer: Enhancer | None = None
         self._given = 0
+        self._whole: Floats = np.zeros((0, CEPSTRA), np.float32)
         self._next_measure = FIRST_MEASURE_AGAIN if earlier else FIRST_MEASURE
 
     def fit(self) -> float | None:
@@ -81,11 +82,11 @@ class Cepstra:
 
     def all_frames(self) -> Floats:
         """Give all the frames again, with the channel measured on all of them."""
-        if not (count := self._frames_ready()):
-            return np.zeros((0, CEPSTRA), np.float32)
-        spectra = self._clean(self._enhancer_for(count), 0, count)
-        fits = self.speaker.fits if self.speaker and self._extractor else self._fits(spectra)
-        return self._extractor_for(spectra, fits).measured
+        if (count := self._frames_ready()) > len(self._whole):
+            spectra = self._clean(self._enhancer_for(count), 0, count)
+            fits = self.speaker.fits if self.speaker and self._extractor else self._fits(spectra)
+            self._whole = self._extractor_for(spectra, fits).measured
+        return self._whole
 
     def _frames_ready(self) -> int:
         # From a frame earlier, for the sample before the first.

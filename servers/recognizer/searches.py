@@ -45,7 +45,8 @@ class Searches:
         grams = np.asarray(np.load(folder / "grams.npy", mmap_mode="r"))
         arrays = (np.load(folder / model_file(number, ".npy"), mmap_mode="r") for number in self.states.values())
         self._trigrams = [Trigram(grams, *np.asarray(array)) for array in arrays]
-        self._is_large = len(index["words"]) + sum(index["classes"].values()) > MOST_WORDS_KEPT
+        self.size: int = len(index["words"]) + sum(index["classes"].values())
+        self._is_large = self.size > MOST_WORDS_KEPT
         self._models: dict[tuple[int, float, float], NGramModel] = {}
         self.settings: dict[str, Any] = {"dict": str(folder / DICTIONARY_FILE), "lm": None}
         self.has_grammar = self.grammar_file(OPEN).is_file()

@@ -46,6 +46,7 @@ class Decoder(Recognizer):
         pocketsphinx: dict[str, Any] | None = None,
         live: dict[str, Any] | None = None,
         data: str | None = None,
+        reserve: bool = False,
     ) -> None:
         self._enhanced = {enhance} if isinstance(enhance, str) else set(enhance)
         if unknown := self._enhanced - mixtures().keys():
@@ -57,24 +58,26 @@ class Decoder(Recognizer):
         searches = Searches(_language(domain, data, sentences, Path(adapted) if adapted else None))
         self._rescorer = Rescorer(searches, weights or {})
         self._family = family
+        self._reserve = bool(reserve) or None
         self._models_for = cache(
             lambda rate: DecoderModels(rate, band, transform, warps, mllr, search, searches, pocketsphinx or {})
         )
         # One shows any mistake in the settings. Where no live caller would wait, the other is made only if needed.
         wideband = self._models_for(WIDEBAND)
         if live:
-            self._models_for(NARROWBAND).prepare(max(live["most"] // 4, 1))
+            self._models_for(NARROWBAND).prepare(1 if reserve else max(live["most"] // 4, 1))
             wideband.prepare(1)
         self._speakers: dict[str, Speaker] = {}
         self._workload = Workload()
 
-    @operation(gives="fit family load cost")
+    @operation(gives="fit family load cost reserve")
     def estimate_fit(self, utterance: str) -> Keys:
         first_pass = self._first_pass(utterance)
         if first_pass.models.lacks_transform:
             raise HubbubError(f"the transform has nothing for sound at {first_pass.cepstra.audio.rate} Hz")
         fit = first_pass.cepstra.fit() if self._family else None
-        return keys_of(FitEstimate(fit, self._family, self._workload.load(besides=self.call), self._workload.cost))
+        load = self._workload.load(besides=self.call)
+        return keys_of(FitEstimate(fit, self._family, load, self._workload.cost, self._reserve))
 
     @operation()
     def align(

@@ -20,8 +20,12 @@ from servers.recognizer.tokens import Span, Tokens, words_of
 # With so few words the phone look-ahead costs more than it saves, and a grammar's trigram can be trusted further.
 SETTINGS: dict[str, Any] = {"pl_window": 0, "lw": 8.0, "bestpathlw": 12.0}
 # The flat second pass would hold up the reply, and the n-best list is aligned afterwards. Wider beams fill it.
-SETTINGS |= {"fwdflat": False, "maxwpf": 15, "maxhmmpf": 6000}
+SETTINGS |= {"fwdflat": False, "maxwpf": 6}
 SETTINGS |= {"beam": 1e-60, "pbeam": 1e-60, "lpbeam": 1e-55, "wbeam": 1e-40, "lponlybeam": 1e-40}
+# Rescoring uses every Gaussian, so the search can do with the best two of each phone.
+SETTINGS |= {"topn": 2}
+# The beams open widest in pauses and at words' starts. The phones in play are capped, by the vocabulary.
+FEWEST_PHONES, MOST_PHONES, PHONES_A_WORD = 600, 6000, 0.35
 
 _FEATURES = "-feat 1s_c_d_dd\n-svspec 0-12/13-25/26-38\n-cmn none\n"
 _FILLERS = "<s> SIL\n</s> SIL\n<sil> SIL\n[NOISE] +NSN+\n[SPEECH] +SPN+\n"
@@ -61,7 +65,9 @@ class DecoderPool:
         folder = derived("acoustics", digest, build)
         shared = {"mdef": stock / "mdef", "sendump": stock / "sendump", "tmat": stock / "transition_matrices"}
         files = {name: str(path) for name, path in {"hmm": folder, **shared}.items()}
-        return {**files, **self._searches.settings, "loglevel": "FATAL", **SETTINGS, **self._own_settings}
+        phones = min(max(round(PHONES_A_WORD * self._searches.size), FEWEST_PHONES), MOST_PHONES)
+        usual = {"loglevel": "FATAL", "maxhmmpf": phones, **SETTINGS}
+        return {**files, **self._searches.settings, **usual, **self._own_settings}
 
 
 class TrigramSearch:

@@ -55,8 +55,9 @@ class Utterance:
             return
         self._unsent += [*self._held, block]
         self._held.clear()
-        self._holding = False
-        if len(self._unsent) >= BLOCKS_IN_A_CHUNK and self.speech_seconds >= self._timing.shortest_speech:
+        # Speech after a hold goes at once, to spare the recognizers a draft that is no longer wanted.
+        is_due, self._holding = self._holding or len(self._unsent) >= BLOCKS_IN_A_CHUNK, False
+        if is_due and self.speech_seconds >= self._timing.shortest_speech:
             self.flush()
 
     def flush(self) -> None:

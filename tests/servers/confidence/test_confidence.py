@@ -8,6 +8,7 @@ from servers.confidence import voting
 from servers.confidence.features import meaning_of
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.selection import select
+from servers.confidence.server import Confidence
 from servers.messages.hypotheses import AlignedSentence, NamedFit, NamedHypothesis, NamedRescoring
 from training.fitting import regress
 from training.measures import area_under_curve, calibration_error
@@ -39,6 +40,27 @@ def test_load_sheds_decoders_but_never_the_last(load, count):
 
 def test_a_lone_call_sheds_nothing_on_any_machine():
     assert len(select(fits(-20, -21), {}, 0.01).decoders) == 3
+
+
+@pytest.mark.parametrize(
+    ("whisper", "state", "lean", "decoders", "consult"),
+    [
+        ("whisper-base", "", False, ["male", "own"], "in doubt"),
+        ("whisper-base", "spell", False, ["male", "stock", "own", "female"], "in doubt"),
+        (None, "", False, ["male", "stock", "own", "female"], "in doubt"),
+        (None, "spell", True, ["male", "own"], "never"),
+    ],
+)
+def test_reserves_work_only_where_a_second_opinion_would_not_do(whisper, state, lean, decoders, consult):
+    given = [*fits(-20.1, -20)[:2], NamedFit(server="stock", reserve=True), NamedFit(server="own")]
+    selection = Confidence(whisper=whisper).select(given, dialogue_state=state, lean=lean)
+    assert (selection.decoders, selection.consult) == (decoders, consult)
+
+
+def test_a_lean_call_still_has_its_open_answers_heard(write):
+    domain = write("desk/desk.task", 'Frame: Desk\n  [who]+\n    Type: name\n    Prompt: "Who?"\n')
+    selection = Confidence(domain=str(domain)).select(fits(-20, -20.1)[:2], dialogue_state="ask:Desk.who", lean=True)
+    assert (selection.decoders, selection.consult) == (["female"], "for the answer")
 
 
 def words(text, seconds=0.3, **more):
