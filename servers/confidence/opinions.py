@@ -22,6 +22,9 @@ UNALIGNED_FIT = -2.0
 SLIGHT_SECONDS = 0.16
 # Words that differ in at most this share of their phones are nearly the same.
 NEAR = 0.25
+# The second opinion mangles rare names. So a name from a long list stays against unsure words, unless those fit the
+# sound this much better, as the square root of their gain.
+KEEP_RARE_NAMES, UNSURE = 5.5, 0.8
 
 
 def with_evidence(opinion: NamedHypothesis, alignments: Sequence[NamedRescoring]) -> list[Word]:
@@ -70,7 +73,7 @@ class Comparison:
                 continue
             found = self.of_dispute(number)
             odds = log_odds(model.chance("dispute", found))
-            if odds > self._odds_needed(stretch, found, favour):
+            if odds > self._odds_needed(stretch, found, favour) and not self._keeps_a_rare_name(stretch):
                 yield from ((word, NEURAL, self._of_word(NEURAL, _theirs([word]), odds)) for word in theirs)
             else:
                 yield from ((word, DECODERS, self._of_word(DECODERS, _ours([word]), -odds)) for word in ours)
@@ -101,6 +104,13 @@ class Comparison:
         """Tell whether the second opinion is unsure of words that are nearly a value, as of one that is new to it."""
         is_value = any(at in self._values for at in stretch.ours)
         return is_value and 0 < stretch.distance <= NEAR and _theirs(self._words(stretch)[1]) < 0
+
+    def _keeps_a_rare_name(self, stretch: Stretch) -> bool:
+        # Words that the second opinion adds may be in the middle of the name.
+        ours = stretch.ours or range(max(stretch.ours.start - 1, 0), min(stretch.ours.start + 1, len(self.first)))
+        is_rare = all("long_list" in self.first[at].get("evidence", ()) for at in ours)
+        is_unsure = _theirs(self._words(stretch)[1]) < log_odds(UNSURE)
+        return is_rare and is_unsure and self._is_aligned and self._whole["all_gain"] < KEEP_RARE_NAMES
 
     def _spelling(self, stretch: Stretch) -> list[Word]:
         """Where the two sound the same, the domain's spelling stands."""

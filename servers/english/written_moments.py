@@ -17,9 +17,7 @@ _ENDED = r"(?![\w%]|[.,:/-]\d)"
 # "2.30" and "9a" are times only beside words such as these, since they could be an amount and a seat.
 _A_DAY = r"today|tonight|tomorrow|(?:mon|tues|wednes|thurs|fri|satur|sun)day|morning|afternoon|evening"
 _BEFORE_A_TIME = rf"\b(?:at|by|around|before|after|until|till|{_A_DAY}),? "
-_AFTER_A_TIME = (
-    rf"(?=$|[,;?!]|\.(?!\d)| (?:on|or|and|to|in|at|for|if|works|this|next|please|o'?clock|{_A_DAY})\b)"
-)
+_AFTER_A_TIME = rf"(?=$|[,;?!]|\.(?!\d)| (?:on|or|and|to|in|at|for|if|works|this|next|please|o'?clock|{_A_DAY})\b)"
 
 RULES: tuple[Rule, ...] = (
     # 2016-12-01T10:00, Oct 26 15:50:06 2016, 7:56:30, 19h30 and sevenish

@@ -26,8 +26,8 @@ REACH = 60
 LEFT_OVER = 2.0
 # And each frame of a pause between its words costs this.
 PAUSE_IN_A_NAME = 1.0
-# Where a bare name is this likely, one is searched for even if the first pass heard none.
-AWAITED = 0.05
+# Where a bare name is this likely, one is searched for even if the first pass heard none, in an utterance this short.
+AWAITED, MOST_FRAMES_UNPLACED = 0.05, 800
 
 _Paths = NDArray[np.complex64]
 
@@ -48,55 +48,48 @@ class NameSearch:
 
     def revise(self, sentences: Sequence[Tokens], cepstra: Floats, state: str) -> tuple[list[Tokens], list[Span]]:
         """Put the names that fit best in the stand-ins' place. Also gives the best sentence, if that has changed."""
-        heard = next((tokens for tokens in sentences if any(map(self._list_of, tokens))), None)
+        list_of = self._searches.long_list_of
+        heard = {list_of(token) for tokens in sentences for token in tokens}
+        likely = [n for n in self._beams if n in heard or self._searches.chance_of_class(n, state) > AWAITED]
+        if not (likely and sentences):
+            return list(sentences), []
         features = with_slopes(cepstra)
-        spans, route = self._aligned(heard or self._bare_name(state), features)
+        spans, route = self._aligned(sentences[0], features)
         rivals: list[Tokens] = []
         best: dict[str, str] = {}
-        for stand_in in [span for span in spans if self._list_of(span.token)]:
-            if stand_in in spans and (names := self._names_near(stand_in, features, route)):
-                first, *others = (_spliced(spans, stand_in, name) for name in names)
+        for stand_in in [span for span in spans if list_of(span.token)]:
+            otherwise = route.copy()
+            otherwise[stand_in.start : stand_in.end] -= LEFT_OVER
+            window = slice(max(stand_in.start - REACH, 0), stand_in.end + REACH)
+            if stand_in in spans and (names := self._names(list_of(stand_in.token), features, otherwise, window)):
+                first, *others = (_spliced([span for span in spans if span != stand_in], name) for name in names)
                 rivals += map(_tokens, (*others, spans))
-                spans, best[self._list_of(stand_in.token)] = first, names[0].token
-        if not best:
-            return list(sentences), []
+                spans, best[list_of(stand_in.token)] = first, names[0].token
+        # With no stand-in near enough, the first pass makes other words of a name.
+        for number in likely if not best and 0 < len(route) <= MOST_FRAMES_UNPLACED else ():
+            rivals += (_tokens(_spliced(spans, name)) for name in self._names(number, features, route, slice(0, None)))
         # The other sentences still tell what else the words around a lone name may have been.
         reworded = [
-            tuple(best.get(self._list_of(token), token) for token in tokens)
+            tuple(best.get(list_of(token), token) for token in tokens)
             for tokens in sentences
-            if sum(bool(self._list_of(token)) for token in tokens) <= 1
+            if sum(bool(list_of(token)) for token in tokens) <= 1
         ]
-        if not sentences or heard == sentences[0]:
-            return list(dict.fromkeys([_tokens(spans), *rivals, *reworded])), spans
-        return list(dict.fromkeys([sentences[0], _tokens(spans), *rivals, *reworded])), []
-
-    def _list_of(self, token: str) -> str:
-        number = token.partition("(")[0].partition(":")[2]
-        return number if number in self._beams else ""
-
-    def _bare_name(self, state: str) -> Tokens:
-        for number, beam in self._beams.items():
-            token = f"{beam.tree.any_name().replace(' ', '_')}:{number}"
-            if self._searches.chance_of_class(token, state) > AWAITED:
-                return (token,)
-        return ()
+        revised = [_tokens(spans) if best else sentences[0], *rivals, *reworded]
+        return list(dict.fromkeys(revised)), spans if best else []
 
     def _aligned(self, tokens: Tokens, features: Floats) -> tuple[list[Span], Floats]:
         """Give the spans of a sentence's tokens, and its score in each frame."""
-        alignment = Alignment(self._model, features, [tokens], self._searches.pronounce) if tokens else None
-        if not alignment or not math.isfinite(alignment.scores[0]):
+        alignment = Alignment(self._model, features, [tokens], self._searches.pronounce)
+        if not math.isfinite(alignment.scores[0]):
             return [], np.zeros(0, np.float32)
         route = alignment.route(0)
         frames = (np.flatnonzero(route.words == at) for at in range(len(tokens)))
         spans = [Span(token, int(own[0]), int(own[-1]) + 1) for token, own in zip(tokens, frames, strict=True)]
         return spans, route.scores
 
-    def _names_near(self, stand_in: Span, features: Floats, route: Floats) -> list[Span]:
-        number, first = self._list_of(stand_in.token), max(stand_in.start - REACH, 0)
-        window = slice(first, stand_in.end + REACH)
-        otherwise = route.copy()
-        otherwise[stand_in.start : stand_in.end] -= LEFT_OVER
+    def _names(self, number: str, features: Floats, otherwise: Floats, window: slice) -> list[Span]:
         found = self._beams[number].search(self._scorer.scores(features[window]), otherwise[window])
+        first = window.start
         return [Span(f"{name.replace(' ', '_')}:{number}", first + start, first + end) for name, start, end in found]
 
 
@@ -159,9 +152,9 @@ class _Beam:
         return grown, np.maximum(before[:-1], before[1:])
 
 
-def _spliced(spans: Sequence[Span], stand_in: Span, name: Span) -> list[Span]:
-    """Put a name in place of its stand-in, and of any other word that it mostly covers."""
-    kept = [span for span in spans if span != stand_in and not name.start <= (span.start + span.end) / 2 < name.end]
+def _spliced(spans: Sequence[Span], name: Span) -> list[Span]:
+    """Put a name in place of the words that it mostly covers."""
+    kept = [span for span in spans if not name.start <= (span.start + span.end) / 2 < name.end]
     return sorted([*kept, name], key=lambda span: span.start + span.end)
 
 

@@ -40,9 +40,6 @@ class NameTree:
         found = range(*self._leaves.searchsorted(np.array([leaf, leaf + 1], self._leaves.dtype)))
         return [self._text[self._starts[at] : self._ends[at]].tobytes().decode() for at in found]
 
-    def any_name(self) -> str:
-        return self.names_at(self._leaves[len(self._leaves) // 2])[0]
-
     def pronounce(self, words: Sequence[str]) -> list[Phones]:
         ways = (list(map(unstressed, self._overrides.get(word) or ways_of(word))) for word in words)
         return [sum(combination, ()) for combination in islice(product(*ways), MAX_WAYS_TO_SAY_A_NAME)]

@@ -61,7 +61,8 @@ class Rescorer:
         details = []
         for number in sorted(totals, key=totals.__getitem__, reverse=True)[:SENTENCES_DETAILED]:
             route = alignment.route(known.index(number))
-            words = [cepstra.audio.in_real_time(word) for word in _words_on(route, sentences[number], trigrams[number])]
+            words = _words_on(route, sentences[number], trigrams[number], self._searches)
+            words = list(map(cepstra.audio.in_real_time, words))
             stray_frames = np.count_nonzero(route.scores[route.words < 0] < -0.75 * STRAY_SOUND_COST)
             details.append(AlignedSentence(number, words, int(stray_frames) / FRAMES_PER_SECOND))
         scores = [round(totals[number], 1) if number in totals else None for number in range(len(sentences))]
@@ -76,7 +77,7 @@ class Rescorer:
         return weights.language * language - weights.piece * max(parse["pieces"] - 1, 0)
 
 
-def _words_on(route: Route, tokens: list[str], trigram: Sequence[Score]) -> list[Word]:
+def _words_on(route: Route, tokens: list[str], trigram: Sequence[Score], searches: Searches) -> list[Word]:
     """Give each word its times, and the evidence that its confidence is judged by."""
     words: list[Word] = []
     explained = 0
@@ -94,6 +95,8 @@ def _words_on(route: Route, tokens: list[str], trigram: Sequence[Score]) -> list
         until = len(route.scores) if at == len(tokens) - 1 else int(frames[-1]) + 1
         evidence["gain"] = float(route.scores[explained:until].sum()) / len(words_of(token))
         explained = until
+        if searches.long_list_of(token):
+            evidence["long_list"] = 1
         evidence = {name: round(float(value), 2) for name, value in evidence.items()}
         span = Span(token, int(frames[0]), int(frames[-1]) + 1)
         words += [{**word, "evidence": evidence} for word in timed_words(span)]

@@ -60,7 +60,7 @@ class Searches:
 
     def pronounce(self, token: str) -> list[Phones]:
         """Give a token's pronunciations, or none if the dictionary lacks it."""
-        tree = self.trees.get(token.partition(":")[2])
+        tree = self.trees.get(self.long_list_of(token))
         return self._ways.get(token) or (tree.pronounce(words_of(token)) if tree else [])
 
     def activate(self, decoder: Decoder, state: str = OPEN) -> None:
@@ -87,9 +87,15 @@ class Searches:
             for probability, order, size in zip(probabilities.tolist(), orders.tolist(), sizes, strict=True)
         ]
 
-    def chance_of_class(self, token: str, state: str) -> float:
-        """Give the chance that the whole answer is one name from this token's list."""
-        return math.exp(sum(score.log_probability for score in self.scores([token], state))) * self._class_of(token)[1]
+    def long_list_of(self, token: str) -> str:
+        """Give the number of the long list that a token is from, if it is from one."""
+        number = token.partition("(")[0].partition(":")[2]
+        return number if number in self.trees else ""
+
+    def chance_of_class(self, number: str, state: str) -> float:
+        """Give the chance that the whole answer is one name from a list."""
+        scores = self.scores([f"any:{number}"], state)
+        return math.exp(sum(score.log_probability for score in scores)) * int(self._classes[int(number)][1])
 
     def _class_of(self, token: str) -> tuple[str, int]:
         number = token.partition(":")[2]
