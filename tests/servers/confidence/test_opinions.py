@@ -129,3 +129,9 @@ def test_a_name_that_is_not_listed_is_not_its_neighbour(whisper_base, caller, wr
         hearings = [system.listen(caller(f"my name is {name}", "rms")) for name in said]
     assert [hearing.slots for hearing in hearings] == [{"name": "John Smith"}, {}, {}]
     assert hearings[2].text == "my name is tom baker"
+
+
+@pytest.mark.parametrize(("gain", "text"), [(5, "lyle pierce"), (60, "lyle pairs")])
+def test_a_rare_name_is_given_up_only_to_words_that_fit_clearly_better(gain, text):
+    first = timed("lyle pierce", confidence=0.05, evidence={"gain": 0, "long_list": 1})
+    assert reconsidered(first, timed("lyle pairs", gain=gain, posterior=0.4)).text == text
