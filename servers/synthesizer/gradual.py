@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,16 +28,20 @@ class GradualPhrase:
     ) -> None:
         self._lock = threading.Lock()
         self._parts: list[PhraseSound] = []
-        self._to_come = _parts(tokens, encode, gain, keep)
+        self._begin = partial(_parts, tokens, encode, gain, keep)
+        self._to_come = self._begin()
 
     def part(self, number: int) -> PhraseSound:
         """Give a part, counting from 1. Past the last there is only a moment's silence."""
         with self._lock:
-            while len(self._parts) < number and (part := next(self._to_come, None)):
-                self._parts.append(part)
-        if number <= len(self._parts):
-            return self._parts[number - 1]
-        return PhraseSound(pcm.to_bytes(pcm.silence(0.01, RATE)), RATE, self._parts[-1].ends)
+            try:
+                self._parts += islice(self._to_come, max(0, number - len(self._parts)))
+            except Exception:
+                self._parts, self._to_come = [], self._begin()
+                raise
+            if number <= len(self._parts):
+                return self._parts[number - 1]
+            return PhraseSound(pcm.to_bytes(pcm.silence(0.01, RATE)), RATE, self._parts[-1].ends)
 
 
 def _parts(
