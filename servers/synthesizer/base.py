@@ -17,7 +17,7 @@ class Voice(ABC):
     """Renders the system's phrases as sound. A task file selects one with `Voice: Name`."""
 
     is_quick: ClassVar[bool] = False
-    """True if callers would not notice a wait for it. It then gets whole sentences, and replies get no lead-in."""
+    """True if callers would not notice a wait for it. It then gets whole sentences, each at short notice."""
 
     is_thread_safe: ClassVar[bool] = False
     """True if it may render for several calls at once."""

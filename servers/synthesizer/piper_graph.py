@@ -32,20 +32,19 @@ def halves_of(file: Path) -> Halves:
     durations = [node.output[0] for node in before if node.op_type == "Ceil"][:1]
     hop = math.prod(math.prod(helper.get_node_attr_value(node, "strides")) for node in upsamplers)
     _add_a_dimension(after, graph)
-    constants = [
-        node for node in before if node.op_type == "Constant" and any(node.output[0] in n.input for n in after)
-    ]
-
-    def half(nodes: list[onnx.NodeProto], inputs: list[onnx.ValueInfoProto], outputs: list[str]) -> bytes:
-        used = {name for node in nodes for name in node.input}
-        weights = [weight for weight in graph.initializer if weight.name in used]
-        part = helper.make_graph(nodes, "half", inputs, [_floats(name) for name in outputs], weights)
-        made = helper.make_model(part, opset_imports=model.opset_import, ir_version=model.ir_version)
-        return bytes(made.SerializeToString())
-
-    # The width is left open, but onnxruntime chooses its fast layout only if it knows the number of dimensions.
-    vocoder = half([*constants, *after], [_floats(frames, [1, None, 1, None])], [graph.output[0].name])
-    return Halves(half(before, list(graph.input), [frames, *durations]), vocoder, hop)
+    used = {name for node in after for name in node.input}
+    constants = [node for node in before if node.op_type == "Constant" and node.output[0] in used]
+    weights = [weight for weight in graph.initializer if weight.name in used]
+    # Its sizes are left open, but onnxruntime chooses its fast layout only if it knows the number of dimensions.
+    ends = [_floats(frames, [1, None, 1, None])], [_floats(graph.output[0].name)]
+    vocoder = helper.make_graph([*constants, *after], "vocoder", *ends, weights)
+    # The rest is changed in place, since it has most of the weights.
+    for at in reversed([at for at, node in enumerate(graph.node) if not from_frames.isdisjoint(node.input)]):
+        del graph.node[at]
+    del graph.output[:]
+    graph.output.extend(map(_floats, [frames, *durations]))
+    second = helper.make_model(vocoder, opset_imports=model.opset_import, ir_version=model.ir_version)
+    return Halves(model.SerializeToString(), second.SerializeToString(), hop)
 
 
 def _add_a_dimension(nodes: list[onnx.NodeProto], graph: onnx.GraphProto) -> None:
