@@ -54,6 +54,8 @@ def _asked_for(situation: Situation, heard: CallerTurn) -> Frame | None:
 def _hinted_at(situation: Situation, heard: CallerTurn) -> Frame | None:
     """At the open question, keep "I can't make Friday" and "it's about my booking" from beginning a new one."""
     task = situation.task
+    if situation.frame.identity and not identity_in(situation) and english.asks_when_theirs_is(heard.words):
+        return task.finder_of(situation.saver, "read")
     if not situation.frame.only_asks:
         return None
     named = [(concept, frame) for concept in heard.concepts for frame in named_frames(task, [concept])]

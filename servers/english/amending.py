@@ -20,6 +20,7 @@ _ASKING_FOR_ONE = re.compile(
 _NOT_NEEDED = re.compile(
     r"\b(?:won't|don't|doesn't|not|no longer) (?:be )?(?:need|want)\w* (?:my|his|her|our|the|that)\b"
 )
+_WHEN_IS_IT = re.compile(r"\b(?:when|what (?:time|day))(?:'s| is| was) (?:my|our|his|her)\b")
 _EARLIER = re.compile(r"\b(?:existing|other|old|current|previous|already|upcoming|original|saved|resched\w+)\b")
 _OWNING = frozenset(("my", "our", "his", "her"))
 _OTHER_PEOPLE = frozenset(
@@ -47,6 +48,10 @@ def calls_off(words: Sequence[str]) -> bool:
 def changes_their_own(words: Sequence[str]) -> bool:
     """Find "move my ...", which a grammar may have taken as no more than the lead-in to a value."""
     return bool(_CHANGING.search(" ".join(words)))
+
+
+def asks_when_theirs_is(words: Sequence[str]) -> bool:
+    return bool(_WHEN_IS_IT.search(" ".join(words)))
 
 
 def needs_none(words: Sequence[str]) -> bool:

@@ -85,6 +85,8 @@ nlu:
     - could you look up my appointment
     - I don't remember what time my visit is
     - do I have an appointment coming up
+    - I think I have something [this week](day) but I'm not sure when
+    - I lost my reminder card, when do I come in
 - intent: message
   examples: |
     - I'd like to leave a message
