@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from statistics import fmean
 
 from servers.confidence.voting import by_duration
@@ -96,6 +97,17 @@ def of_topic(
         * bool(foreign),
         "parsed": math.log1p(min(parsed, _ENOUGH_PARSED)) * bool(foreign),
     }
+
+
+def share_denying_otherwise(words: Sequence[Word], nbest: Sequence[NBestEntry]) -> float:
+    """Give the share of the n-best list that has a word such as "not" where the `words` have none, or the reverse."""
+    denials = sum(_is_denial(word["word"]) for word in words)
+    return sum(entry["share"] for entry in nbest if sum(map(_is_denial, entry["text"].split())) != denials)
+
+
+@lru_cache(4096)
+def _is_denial(word: str) -> bool:
+    return next(phrases_in([word])).role in (Role.NOT, Role.DO_NOT, Role.NO)
 
 
 def value_words(concepts: Sequence[Concept]) -> list[int]:

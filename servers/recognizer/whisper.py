@@ -17,6 +17,7 @@ from servers.recognizer.priming import Wording, domain_wording, file_wording, pr
 from servers.recognizer.respelling import Respeller
 from servers.recognizer.whisper_model import WINDOW_SECONDS, WhisperModel
 
+# Each word of a prompt costs time. A grammar's wording is shown as well by half as many.
 PROMPT_WORDS = 60
 LEAST_SPEECH_SECONDS = 0.09
 # An open answer that is this short gets this many sentences, for its type to choose among.
@@ -40,7 +41,8 @@ class Whisper(Recognizer):
         wording = _wording(found, sentences)
         # They come last. After nothing but dates, Whisper hears a question as one more date.
         questions = prompt_from(questions_in(found), PROMPT_WORDS // 2) if found else ""
-        room = PROMPT_WORDS - len(questions.split())
+        is_grammar = found and not (questions or found.has_only_examples)
+        room = PROMPT_WORDS // 2 if is_grammar else PROMPT_WORDS - len(questions.split())
         self._prompt_for = cache(
             lambda state: (
                 f"{prompt_from(wording.sentences(state), room, wording.written)} {questions}".strip() if wording else ""

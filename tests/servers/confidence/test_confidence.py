@@ -137,6 +137,12 @@ def test_each_kind_of_trouble_lowers_confidence_at_every_level(trouble):
     assert doubted.confidence < sure.confidence
 
 
+@pytest.mark.parametrize(("rival", "doubtful"), [("not to boston", True), ("go to boston", None)])
+def test_a_sure_turn_is_checked_if_a_rival_sentence_denies_it(rival, doubtful):
+    nbest = [{"text": "to boston", "share": 0.8}, {"text": rival, "share": 0.2}]
+    assert Confidence().score(words("to boston", posterior=0.95), nbest=nbest).doubtful is doubtful
+
+
 def test_bare_posteriors_are_averaged_by_duration():
     heard = [
         {"word": "w", "start": 0, "end": end, "posterior": sure} for sure, end in ((0.2, 0.1), (1, 0.3), (0.5, 0.4))
