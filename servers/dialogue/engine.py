@@ -295,7 +295,7 @@ def _hear(situation: Situation, heard: CallerTurn, only_listen: bool) -> bool:
 
 def _take_as_a_guess(situation: Situation, heard: CallerTurn) -> None:
     """Have a spelled name checked and never rejected, since letters are heard badly and matched loosely."""
-    wanted = situation.asked.concepts if situation.asked else []
-    for concept in (c for c in descendants(heard.concepts) if c["name"] in wanted):
+    slot = situation.asked
+    for concept in (c for c in descendants(heard.concepts) if slot and slot.takes(c["name"])):
         concept["confidence"] = situation.task.reject_below
         heard.confidence = max(heard.confidence, situation.task.reject_below)

@@ -1,5 +1,6 @@
 """What a decoder needs for sound at one rate: an acoustic model, the warps to try, and a search for each state."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,6 @@ class DecoderModels:
         self.setup = AcousticSetup(model, used, rate)
         self.warps = warps or (adaptation.warps if adaptation else ANY_VOICE)
         self._searches = searches
-        self.names = NameSearch(model, searches) if searches.trees else None
         self._by_grammar = search == "grammar" and searches.has_grammar
         self._grammars: dict[Path, CompiledGrammar] = {}
         self._pool = DecoderPool(self.setup, searches, pocketsphinx)
@@ -50,6 +50,10 @@ class DecoderModels:
             self._pool.prepare(1 if pocketsphinx else 0)
         except (KeyError, ValueError, TypeError, RuntimeError) as error:
             raise HubbubError(f"PocketSphinx refuses :pocketsphinx {pocketsphinx}: {error}") from None
+
+    @cached_property
+    def names(self) -> NameSearch | None:
+        return NameSearch(self.setup.model, self._searches) if self._searches.trees else None
 
     def prepare(self, callers: int) -> None:
         """Build ahead what that many callers would otherwise wait for."""

@@ -57,6 +57,12 @@ def test_a_name_is_typed(tmp_path, kind):
         assert call.say("I'm looking for Margaret Okafor").state["person"] == "Margaret Okafor"
 
 
+def test_a_loosely_spelled_name_is_checked(tmp_path):
+    with System(directory(tmp_path)) as system, system.call() as call:
+        call.say("my name is Zzyzx Qwfp")
+        assert call.say(" ".join("tinothyvamdenverg")).say == "Did you say Timothy Vandenberg?"
+
+
 @pytest.mark.full
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_name_is_heard_by_the_decoders_alone(tmp_path, caller, kind):
