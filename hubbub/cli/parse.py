@@ -1,8 +1,9 @@
 """`hubbub parse`: shows what the parsers make of each line on standard input."""
 
+import contextlib
 import gc
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError
@@ -20,6 +21,18 @@ from servers.phoenix.search import Parse, Parser, check_length, phoenix_words
 _ReadAll = Callable[[list[str]], Sequence[ConceptReading]]
 
 
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """The automaton that grows with the sentences is not garbage, and searching it took an eighth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def parse(args: Namespace, output: Output) -> None:
     if args.domain and not (args.grammar or args.frames):
         search, read_all = _parsers_of(args.domain, args.data)
@@ -27,8 +40,6 @@ def parse(args: Namespace, output: Output) -> None:
         search, read_all = Parser(_phoenix_grammar(args.grammar, args.frames, output)), None
     else:
         raise HubbubError("parse needs either a domain, or both --grammar and --frames")
-    # The automaton that grows as it parses is not garbage, and searching it often would take an eighth of the time.
-    gc.set_threshold(500_000)
     words_of = spoken_words if args.domain else phoenix_words
     for number, line in enumerate(input_lines(), 1):
         try:
