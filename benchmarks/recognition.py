@@ -72,7 +72,7 @@ def rows(whisper: str) -> Iterator[Row]:
     yield Row("+ grammar search", genders(":enhance ()"), word_errors=False)
     yield Row("+ enhancement by background", genders(""), word_errors=False)
     yield Row("+ independent and telephone decoders", "")
-    yield Row("+ Whisper as a second opinion", "", False, hearing_settings(None, whisper, False))
+    yield Row("One decoder, and Whisper as a second opinion", "", False, hearing_settings(None, whisper, False))
     yield Row("Whisper alone", "", False, hearing_settings(None, whisper, True))
 
 

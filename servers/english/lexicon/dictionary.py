@@ -3,7 +3,7 @@
 import mmap
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -52,6 +52,7 @@ def read_dictionary(words: Iterable[str] | None = None) -> dict[str, list[Phones
     return entries
 
 
+@lru_cache(4096)
 def ways_of(word: str) -> list[Phones]:
     """Give any one word's pronunciations, quickly enough for a turn, and without the dictionary in memory."""
     from servers.english.lexicon.letter_to_sound import guess
