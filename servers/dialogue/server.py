@@ -13,17 +13,21 @@ from servers.dialogue.report import dialogue_state, expected_concepts, turn_of
 from servers.dialogue.situation import Situation
 from servers.dialogue.suggestions import is_a_miss, unclear_turn
 from servers.domain.files import Domain
+from servers.english import person_names
 from servers.messages.acts import CallerInput, CallFacts, Decision
 from servers.messages.calls import number_of
 from servers.messages.secrecy import discreetly
 
 
 class Dialogue(Server):
-    def __init__(self, domain: str, llm: str | None = None) -> None:
+    def __init__(self, domain: str, llm: str | None = None, live: object = None) -> None:
         found = Domain(domain)
         self._task, self._topics = found.task, found.answers
         self._has_a_model = bool(llm)
         self._has_secrets = any(slot.is_secret for slot in self._task.slots())
+        if live and any(map(self._task.is_spelled, self._task.slots())):
+            # This reads the lists of names, which would hold up the first turn that could have one.
+            person_names.log_probability("ada")
 
     @operation()
     def begin(
