@@ -8,6 +8,7 @@ import threading
 import time
 import traceback
 from collections.abc import Awaitable, Callable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("hubbub.server")
 
 _READABLE = int(zmq.POLLIN)
+_LOOK_AHEAD = 256
 
 
 def build_server(start: str, settings: Keys, init: Keys) -> Server:
@@ -103,9 +105,13 @@ class Connection:
 
     def _serve_in_turn(self) -> None:
         sockets = [(self._socket, _READABLE)]
+        backlog: list[Frame] = []
         while not self._stop.is_set():
-            if zmq.zmq_poll(sockets, int(self._beat_if_due() * 1000) + 1):
-                self._take(wire.decode(wire.receive_parts(self._socket)))
+            wait = int(self._beat_if_due() * 1000) + 1
+            while len(backlog) < _LOOK_AHEAD and zmq.zmq_poll(sockets, 0 if backlog else wait):
+                backlog.append(wire.decode(wire.receive_parts(self._socket)))
+            if backlog:
+                self._take(backlog.pop(_most_urgent(backlog)))
 
     async def _serve_on_loop(self) -> None:
         import asyncio
@@ -202,6 +208,14 @@ class Connection:
                 raise FrameError(f"the hub has {wire.QUEUE_LENGTH} frames waiting, the limit") from None
         if self._after_send:
             self._after_send()
+
+
+def _most_urgent(backlog: list[Frame]) -> int:
+    """Find the next frame of the first call that is waiting for a reply. Nothing passes a frame that is of no call."""
+    for frame in takewhile(lambda frame: frame.call, backlog):
+        if frame.id:
+            return next(at for at, earlier in enumerate(backlog) if earlier.call == frame.call)
+    return 0
 
 
 def _present(keys: Keys) -> Keys:

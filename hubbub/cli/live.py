@@ -14,6 +14,7 @@ from hubbub.cli.conversations import reload_aloud
 from hubbub.cli.live_settings import announce_lines, line_settings, live_settings
 from hubbub.cli.output import Output
 from hubbub.operating.draining import Drain
+from hubbub.operating.governor import Governor
 from hubbub.operating.monitor import Monitor, Report
 from hubbub.operating.node import domains_of, running
 from hubbub.operating.probes import hub_status, of_a_node, probe_hub
@@ -32,8 +33,8 @@ def _settings(args: Namespace, live: Keys) -> Keys:
 
 
 def _open_lines(runtime: Runtime, args: Namespace) -> Keys:
-    """Start taking calls, and give the addresses. The clock is for wording the greeting."""
-    return dict(runtime.client.request("open_lines", "", {"now": call_clock(args.now)})["addresses"])
+    """Start taking calls, and give the `addresses`, and what the greeting will `say` by the clock."""
+    return runtime.client.request("open_lines", "", {"now": call_clock(args.now)})
 
 
 def serve(args: Namespace, output: Output) -> None:
@@ -44,7 +45,8 @@ def serve(args: Namespace, output: Output) -> None:
         for guest in guests:
             _open_lines(guest, args)
         statuses = {runtime: hub_status(runtime.client) for runtime in runtimes}
-        addresses = _open_lines(host, args) | ({"monitor": monitor.address} if monitor.address else {})
+        opened = _open_lines(host, args)
+        addresses = opened["addresses"] | ({"monitor": monitor.address} if monitor.address else {})
 
         def probe(runtime: Runtime) -> Report:
             # A script that was written without live.pgm may lack the programs that report and drain.
@@ -58,11 +60,15 @@ def serve(args: Namespace, output: Output) -> None:
                 one: upkeep.enter_context(counting_unsettled(args.db, monitor.address and one.domain_name))
                 for one in runtimes
             }
-            monitor.probe = lambda: drain.shown_in(of_a_node({str(one.domain_name): probe(one) for one in runtimes}))
+            governor = upkeep.enter_context(Governor(runtimes, opened.get("say", "")))
+            monitor.probe = lambda: drain.shown_in(
+                governor.shown_in(of_a_node({str(one.domain_name): probe(one) for one in runtimes}))
+            )
             for runtime in runtimes:
                 upkeep.enter_context(retention(args.db, runtime.domain_name, args.keep_days))
                 upkeep.enter_context(_reloading(runtime, output))
-            announce_lines(output, ", ".join(file.stem for file in files), addresses, list(numbers.values()))
+            names = ", ".join(file.stem for file in files)
+            announce_lines(output, names, addresses, list(numbers.values()), (governor.capacity.lines, args.lines))
             _reopen_after_restarts(host, drain, addresses)
             upkeep.close()
             drain.finish_calls(

@@ -35,9 +35,19 @@ def live_settings(args: Namespace, lines: Keys) -> Keys:
     return settings
 
 
-def announce_lines(output: Output, domain: str | None, addresses: Keys, with_numbers: Sequence[str] = ()) -> None:
+def announce_lines(
+    output: Output,
+    domain: str | None,
+    addresses: Keys,
+    with_numbers: Sequence[str] = (),
+    limits: tuple[int, int] | None = None,
+) -> None:
+    """Say where calls are taken. `limits` are the lines that the machine should hold, and those that are allowed."""
     listed = [f"  {name}: {address}" for name, address in addresses.items()]
     listed += [f"  {name}: {addresses['web']}{name}/" for name in dict.fromkeys(with_numbers)]
     if os.environ.get("HUBBUB_TOKEN"):
         listed.append("  Add ?token= and the value of HUBBUB_TOKEN to the page's address.")
+    if limits:
+        listed.append(f"This machine should hold about {limits[0]} lines, and --lines allows {limits[1]}.")
+        addresses = addresses | {"capacity": limits[0]}
     output.write(addresses, "\n".join([f"Taking {domain} calls. Ctrl-C stops.", *listed]))

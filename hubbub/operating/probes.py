@@ -93,5 +93,6 @@ def _probe_lines(client: Client, report: Report) -> None:
         single("calls_up", "gauge", "Live calls under way.", lines["calls"]),
         single("lines", "gauge", "The most live calls at once.", lines["most"]),
         Metric("calls_refused_total", "counter", "Calls turned away.", lines["refused"].items(), ["reason"]),
+        single("lean_turns_total", "counter", "Turns taken with optional work shed.", lines.get("lean_turns", 0)),
         single("reply_seconds", "histogram", "From a caller's last word to the reply.", lines["reply_seconds"]),
     ]

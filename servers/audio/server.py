@@ -132,9 +132,17 @@ class Audio(Server):
             self._lines.apologies.fetch_missing()
 
     @operation()
-    async def open_lines(self, only_report: bool = False, addresses: dict[str, str] | None = None) -> LineStatus:
+    async def open_lines(
+        self,
+        only_report: bool = False,
+        addresses: dict[str, str] | None = None,
+        capacity: int | None = None,
+        is_strained: bool = False,
+    ) -> LineStatus:
         """Start taking calls. `addresses` are those from before a restart, so that a port left to chance stays."""
-        lines, live = self._lines, self._live
+        lines, live, admission = self._lines, self._live, self._lines.admission
+        if capacity:
+            admission.capacity, admission.is_strained = capacity, is_strained
         if not (self._listeners or only_report):
             # The first one loads the model, which takes long enough for a caller to hear it.
             self._gate(pcm.NARROWBAND)
@@ -145,6 +153,7 @@ class Audio(Server):
                 server._lines.apologies.fetch_missing()
         state = {"open": bool(self._listeners), "calls": len(lines.every()), "most": live.most}
         counts = {"reply_seconds": self._timer.seconds.keys(), "draining": lines.is_draining, "refused": lines.refused}
+        counts |= {"lean": admission.calls * admission.is_lean, "lean_turns": lines.lean_turns}
         return LineStatus({name: listener.address for name, listener in self._listeners.items()}, state | counts)
 
     @operation()

@@ -364,3 +364,24 @@ def test_a_giant_message_costs_only_its_senders_connection(start):
 def test_a_server_that_cannot_start_is_blamed_on_its_line(start, run, block, cause):
     with pytest.raises(HubbubError, match=cause):
         start(f"SERVER: x\nRUN: {run}\n{block}\nPROGRAM: main", names="")
+
+
+def test_a_call_that_waits_for_a_reply_passes_the_streams_of_others(start):
+    ask = start("""
+        PROGRAM: stall
+        RULE: --> a.act
+        PARAM: :stall a
+        OUT: none!
+        PROGRAM: note
+        RULE: --> a.note
+        IN: :text
+        OUT: none!
+        PROGRAM: recall
+        RULE: --> a.recall
+        OUT: :notes
+    """)
+    ask("stall", call="other")
+    for call, text in [("other", "1"), ("waiting", "a"), ("other", "2"), ("waiting", "b")]:
+        ask("note", call=call, text=text)
+    assert ask("recall", call="waiting")["notes"] == ["a", "b"]
+    assert ask("recall", call="other")["notes"] == ["a", "b", "1", "2"]

@@ -12,6 +12,7 @@ from hub.errors import HubbubError
 from hub.serving import explain
 from servers.acoustics.pcm import Samples
 from servers.audio.chain import Engines, FrontEndChain
+from servers.audio.live.admission import Admission
 from servers.audio.live.apologies import FAILURE, Apologies, Interlude
 from servers.audio.live.stream import KINDS, Programs, StreamLine
 from servers.audio.live.timing import Timing
@@ -140,15 +141,16 @@ class LiveLines:
         apologies: list[str] | None = None,
         front_ends: Engines = (),
     ) -> None:
-        self._send, self._domain, self._timing, self._most, self._now = send, domain, timing, most, now
+        self._send, self._domain, self._timing, self._now = send, domain, timing, now
         self._front_ends = front_ends
         self._programs = programs or {}
         for name, takes in self._programs.items():
             if not isinstance(takes, dict) or any(str(kind) not in KINDS for kind in takes.values()):
                 raise HubbubError(f"in :programs, {name} needs a frame that calls each key {' or '.join(KINDS)}")
-        self._node = [self]
+        self.admission = Admission(most, holders=[self.every])
+        self.lean_turns = 0
         self.is_draining = False
-        self.refused = {"busy": 0, "draining": 0}
+        self.refused = {"busy": 0, "overloaded": 0, "draining": 0}
         # They belong to no call and no attempt.
         self.apologies = Apologies(apologies, lambda index, text: send("", "phrase", attempt=0, index=index, text=text))
         self.by_call: dict[str, LiveLine] = {}
@@ -156,8 +158,8 @@ class LiveLines:
 
     def share_with(self, host: "LiveLines") -> None:
         """Count these lines and those of another domain against one limit."""
-        self._node = host._node
-        self._node.append(self)
+        self.admission = host.admission
+        self.admission.holders.append(self.every)
 
     def every(self) -> list[Line]:
         return [*self.by_call.values(), *self.streams.values()]
@@ -225,8 +227,15 @@ class LiveLines:
 
     def _admit(self, call: str | None = None) -> tuple[str, Callable[..., None]]:
         """Give a new call its id and its way to start programs, or else turn it away."""
-        if self.is_draining or sum(len(lines.every()) for lines in self._node) >= self._most:
-            self.count_refusal()
-            raise BusyError(STOPPING if self.is_draining else f"every line is busy (the limit is {self._most})")
+        if refusal := ("draining", STOPPING) if self.is_draining else self.admission.refusal():
+            self.refused[refusal[0]] += 1
+            raise BusyError(refusal[1])
         call = call or uuid.uuid4().hex
-        return call, partial(self._send, call)
+        return call, partial(self._start, call)
+
+    def _start(self, call: str, program: str, /, **keys: Any) -> None:
+        """Start a program in a call. Under load, the script is told to hear the caller with less work."""
+        if program == "speech" and self.admission.is_lean:
+            keys["lean"] = 1
+        self.lean_turns += program == "commit" and "pause" in keys and self.admission.is_lean
+        self._send(call, program, **keys)

@@ -84,7 +84,7 @@ def test_calls_that_are_turned_away_are_counted_by_their_cause(rig):
     rig.lines.is_draining = True
     with pytest.raises(BusyError, match="stopping"):
         rig.lines.open("sip", 8000)
-    assert rig.lines.refused == {"busy": 1, "draining": 1}
+    assert rig.lines.refused == {"busy": 1, "overloaded": 0, "draining": 1}
 
 
 def test_a_script_without_programs_has_no_streams():

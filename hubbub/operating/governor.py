@@ -1,0 +1,126 @@
+"""Measures a node's load while it serves, and tells the audio server how many lines it can hold."""
+
+import contextlib
+import logging
+import os
+import threading
+import time
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from hub.errors import HubbubError
+from hub.meter import PROBE_CALL
+from hubbub.operating.capacity import USABLE_SHARE, Capacity, CpuMeter, Usage, per_second, usable_cores
+from hubbub.operating.monitor import Report
+from hubbub.operating.probes import PROBE_SECONDS
+from hubbub.operating.prometheus import single
+from hubbub.runtime import Runtime
+from servers.acoustics import pcm
+from servers.acoustics.pcm import NARROWBAND, Samples
+from servers.audio.chain import FrontEndChain
+from servers.audio.transports.base import BLOCK_SECONDS
+
+READING_SECONDS = 1.0
+REHEARSAL_SECONDS = 3
+# Until calls show otherwise, a caller speaks for this share of a call,
+SPEAKING_SHARE = 0.35
+# and the rest of a line's work in these servers is so many times that of cancelling a new echo.
+_OTHER_WORK = {"audio": 1.0, "launcher": 0.7, "synthesizer": 0.7}
+
+log = logging.getLogger("hubbub.launcher")
+
+
+class Governor(contextlib.AbstractContextManager["Governor"]):
+    """Governs the lines of the first of the `runtimes`, which holds those of all. It rehearses on the `greeting`."""
+
+    def __init__(self, runtimes: Sequence[Runtime], greeting: str) -> None:
+        self._runtimes, self._client = runtimes, runtimes[0].client
+        self._meter = CpuMeter(self._servers)
+        self.capacity = Capacity(self._rehearse(greeting), usable_cores())
+        self._load = 0.0
+        self._over = threading.Event()
+
+    def __enter__(self) -> "Governor":
+        self._tell()
+        threading.Thread(target=self._govern, name="governor", daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over.set()
+
+    def shown_in(self, report: Report) -> Report:
+        report.metrics += [
+            single("capacity_lines", "gauge", "The lines that this machine is expected to hold.", self.capacity.lines),
+            single("load", "gauge", "The share in use of the cores, or of the busiest server.", self._load),
+        ]
+        return report
+
+    def _servers(self) -> dict[str, list[int]]:
+        servers = {"launcher": [os.getpid()]}
+        for guest, runtime in enumerate(self._runtimes):
+            servers |= {
+                f"{name} {guest}" if guest else name: ids for name, ids in runtime.launcher.process_ids().items()
+            }
+        return servers
+
+    def _govern(self) -> None:
+        last = time.monotonic()
+        while not self._over.wait(READING_SECONDS):
+            used, seconds = self._meter.read(), time.monotonic() - last
+            last += seconds
+            self._load = self.capacity.share(per_second(used, seconds))
+            # What a call costs while there is time to spare says little about the limit.
+            if lean_calls := self._tell():
+                self.capacity.learn(used, lean_calls * seconds)
+
+    def _tell(self) -> int:
+        """Tell the audio server the load, and count the calls that are lean."""
+        keys = {"capacity": self.capacity.lines, "is_strained": self._load > USABLE_SHARE}
+        with contextlib.suppress(HubbubError):
+            return int(self._client.request("line_status", PROBE_CALL, keys, PROBE_SECONDS)["lines"].get("lean", 0))
+        return 0
+
+    def _rehearse(self, greeting: str) -> Usage:
+        """Guess the cost of a line, by hearing the greeting as a caller and as an echo."""
+        sound, heard = np.zeros(0, np.float32), self._meter.read()
+        try:
+            sound = self._sound_of(greeting)
+            # The first time loads what a caller would otherwise wait for.
+            self._hear(sound[:NARROWBAND])
+            self._meter.read()
+            self._hear(sound)
+            heard = self._meter.read()
+        except HubbubError as error:
+            log.info("the recognizers' cost will be known only from calls: %s", error)
+        cost, echo = Counter(per_second(heard, REHEARSAL_SECONDS / SPEAKING_SHARE).seconds), _echo_cost()
+        cost.update({server: times * echo for server, times in _OTHER_WORK.items()})
+        return heard._replace(seconds=cost)
+
+    def _sound_of(self, text: str) -> Samples:
+        phrases = self._client.request("stored_speech", PROBE_CALL, {"say": text}).get("phrases", [])
+        stored = (self._client.request("stored_speech", PROBE_CALL, {"text": one["text"]}) for one in phrases[:3])
+        sounds = [pcm.resample(pcm.from_bytes(s["payload"]), s["rate"], NARROWBAND) for s in stored if "payload" in s]
+        if not sounds:
+            raise HubbubError("the greeting has no sound")
+        return np.resize(np.concatenate(sounds), REHEARSAL_SECONDS * NARROWBAND)
+
+    def _hear(self, sound: Samples) -> None:
+        chunks, keys = sound.reshape(-1, NARROWBAND // 5), {"utterance": str(len(sound)), "lean": 1}
+        for number, chunk in enumerate(chunks):
+            place = {"time": number / 5, "so_far": (number + 1) / 5, "rate": NARROWBAND}
+            self._client.request("speech", PROBE_CALL, keys | place | {"payload": pcm.to_bytes(chunk)})
+        self._client.request("rehearse", PROBE_CALL, keys | {"chunks": len(chunks)})
+
+
+def _echo_cost() -> float:
+    """Time a second of an echo that the canceller cannot learn away."""
+    block, chain = round(BLOCK_SECONDS * NARROWBAND), FrontEndChain(NARROWBAND)
+    played = np.random.default_rng(0).normal(0, 0.1, (2 * NARROWBAND // block, block)).astype(np.float32)
+    times = []
+    for mic, far in zip(np.roll(played, 3, axis=0).clip(-0.1, 0.1), played, strict=True):
+        began = time.thread_time()
+        chain.process(mic, far)
+        times.append(time.thread_time() - began)
+    return sum(times[len(times) // 2 :])

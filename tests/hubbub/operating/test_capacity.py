@@ -1,0 +1,92 @@
+"""The lines that a machine is expected to hold, and what is done with the calls near that number."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from hubbub.operating.capacity import FEWEST_LINES, USABLE_SHARE, Capacity, CpuMeter, Usage, usable_cores
+from servers.acoustics.pcm import NARROWBAND
+from servers.audio.live.line import LiveLines
+from servers.audio.live.timing import Timing
+from servers.audio.transports.base import BusyError
+
+ONE_EACH = {"audio": 1, "decoder": 1, "voice": 1}
+COSTS = {"audio": 0.01, "decoder": 0.02, "voice": 0.02}
+# It works for 0.2 s of CPU time at each line of its input.
+WORKER = """
+import sys, time
+while print(flush=True) or sys.stdin.readline():
+    until = time.process_time() + 0.2
+    while time.process_time() < until: pass
+"""
+
+
+def test_the_cores_bound_a_small_machine_and_the_busiest_server_a_large_one():
+    assert Capacity(Usage(COSTS, ONE_EACH), cores=2).lines == pytest.approx(USABLE_SHARE * 40, abs=1)
+    assert Capacity(Usage(COSTS, ONE_EACH), cores=64).lines == pytest.approx(USABLE_SHARE * 50, abs=1)
+    replicated = ONE_EACH | {"decoder": 4, "voice": 4}
+    assert Capacity(Usage(COSTS, replicated), cores=64).lines == pytest.approx(USABLE_SHARE * 100, abs=1)
+    assert Capacity(Usage({"decoder": 5}, ONE_EACH), cores=1).lines == FEWEST_LINES
+
+
+@pytest.mark.parametrize("times", [0.5, 2])
+def test_calls_replace_the_first_guess_but_one_odd_second_does_not(times):
+    capacity = Capacity(Usage(COSTS, ONE_EACH), cores=2)
+    guess, second = capacity.lines, Usage({server: 20 * times * cost for server, cost in COSTS.items()}, ONE_EACH)
+    capacity.learn(second, line_seconds=20)
+    assert capacity.lines == pytest.approx(guess, abs=2)
+    for _ in range(300):
+        capacity.learn(second, line_seconds=20)
+    assert capacity.lines == pytest.approx(guess / times, abs=2)
+
+
+def test_the_meter_counts_work_since_the_last_reading_and_survives_a_death():
+    with subprocess.Popen([sys.executable, "-c", WORKER], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
+
+        def work():
+            worker.stdin.write(b"\n")
+            worker.stdin.flush()
+            worker.stdout.readline()
+
+        worker.stdout.readline()
+        work()
+        meter = CpuMeter(lambda: {"decoder": [worker.pid]})
+        work()
+        assert meter.read().seconds["decoder"] == pytest.approx(0.2, abs=0.05)
+    assert meter.read().seconds == {"decoder": 0}
+
+
+def test_a_containers_limit_counts(write):
+    assert usable_cores(write("cpu.max", "50000 100000\n")) == 0.5
+    assert usable_cores(write("cpu.max", "max 100000\n")) >= 1
+
+
+def test_work_is_shed_first_and_then_calls_of_every_domain_are_turned_away():
+    sent = []
+    shop, bank = (LiveLines(lambda _, name, **keys: sent.append((name, keys)), d, Timing(), 9) for d in "ab")
+    bank.share_with(shop)
+    shop.admission.capacity = 4
+
+    def is_heard_lean(line):
+        sent.clear()
+        for _ in range(30):
+            line.turns.hear(np.full(160, 0.1, np.float32), True, False)
+        (lean,) = {"lean" in keys for name, keys in sent if name == "speech"}
+        return lean
+
+    first, second = shop.open("test", NARROWBAND), bank.open("test", NARROWBAND)
+    assert not is_heard_lean(first)
+    others = [shop.open("test", NARROWBAND), bank.open("test", NARROWBAND)]
+    assert is_heard_lean(first)
+    with pytest.raises(BusyError, match="holds about 4"):
+        bank.open("test", NARROWBAND)
+    assert bank.refused == {"busy": 0, "overloaded": 1, "draining": 0}
+    for line in others:
+        line.hang_up("done")
+    assert not is_heard_lean(first)
+    shop.admission.is_strained = True
+    assert is_heard_lean(first)
+    second.hang_up("done")
+    assert not is_heard_lean(first)
