@@ -42,7 +42,8 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[benchmarks]'
 	$(BIN)/python -m benchmarks.relay
 	$(BIN)/python -m benchmarks.system
-	$(BIN)/python -m benchmarks.live
+	$(BIN)/python -m venv .venv/peer && .venv/peer/bin/python -m pip install --quiet '.[peer]'
+	$(BIN)/python -m benchmarks.live $(DATA) --peer-python .venv/peer/bin/python
 	$(BIN)/python -m benchmarks.faults
 	$(BIN)/python -m benchmarks.actions
 	$(BIN)/python -m benchmarks.outages

@@ -4,6 +4,7 @@ import asyncio
 import json
 import sqlite3
 import struct
+import subprocess
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -12,9 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.system import HUBBUB
 from hub.wire import Keys
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.audio.files import read_audio
 
 BLOCK = 160
 PROMPT_OVER_SECONDS = 1.5
@@ -23,6 +26,15 @@ YES, TROUBLE = "Yes.", "Sorry, something went wrong"
 STREAMED = "feed", "advance", "forget"
 # Speech to say, a key to press, or None to hang up.
 Answer = Samples | str | None
+
+
+def synthesize(texts: list[str], folder: Path) -> list[Samples]:
+    sounds = []
+    for text in texts:
+        subprocess.run([*HUBBUB, "say", text, "--out", folder / "a.wav"], check=True, stdout=subprocess.DEVNULL)
+        samples = pcm.resample(*read_audio(folder / "a.wav"), 8000)
+        sounds.append(samples[: np.flatnonzero(np.abs(samples) > 0.02)[-1]])
+    return sounds
 
 
 @dataclass(frozen=True)

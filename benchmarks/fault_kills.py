@@ -16,7 +16,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.fault_callers import YES, Answer, Call, Errand, Log
-from benchmarks.live import HUBBUB
+from benchmarks.system import HUBBUB
 from hub.wire import Keys
 from servers.acoustics.pcm import Samples
 from servers.audio.transports.opening import ports_in

@@ -15,9 +15,8 @@ from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.fault_callers import ERRANDS, TROUBLE, YES, Call, Log
+from benchmarks.fault_callers import ERRANDS, TROUBLE, YES, Call, Log, synthesize
 from benchmarks.fault_kills import AT_A_SAVE, NO_SAVE, Experiment, Kill, serving, victims_of
-from benchmarks.live import synthesize
 
 BAR_SECONDS = 3.0
 # Before the audio server, in the domain that has every process killed.

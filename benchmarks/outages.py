@@ -19,10 +19,9 @@ from pathlib import Path
 import psutil
 import sqlalchemy as sa
 
-from benchmarks.fault_callers import ERRANDS, TROUBLE, YES, Call
+from benchmarks.fault_callers import ERRANDS, TROUBLE, YES, Call, synthesize
 from benchmarks.fault_kills import serving
 from benchmarks.faults import BAR_SECONDS
-from benchmarks.live import synthesize
 from hubbub.review.calls import Calls
 from servers.acoustics.pcm import Samples
 from servers.audio.transports.opening import ports_in
