@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 Samples = NDArray[np.float32]
 
 WIDEBAND, NARROWBAND = 16000, 8000
-_STEP = np.float32(1 / 32768)
 
 
 def from_bytes(pcm: bytes) -> Samples:
-    return np.frombuffer(pcm, "<i2") * _STEP
+    return np.frombuffer(pcm, "<i2").astype(np.float32) / np.float32(32768)
 
 
 def to_bytes(samples: Samples) -> bytes:

@@ -97,6 +97,7 @@ def test_it_is_ready_and_counts_a_call(node):
         assert counts[name] == 1, name
     assert counts["operation_seconds_count", "hear", "dialogue"] == 1
     assert 0 < counts["reply_seconds_sum"] < 10
+    assert counts["capacity_lines"] == node.capacity > 2 and counts["lean_turns_total"] == 0
     eventually(lambda: metrics(node)["calls_up"] == 0)
 
 
