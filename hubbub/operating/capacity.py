@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-from collections import Counter
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -16,13 +15,18 @@ MEMORY_LINE_SECONDS = 600.0
 # No measure is sure enough to turn away the second caller.
 FEWEST_LINES = 2
 
-# CPU seconds, by server.
-Costs = Mapping[str, float]
-
 
 class Usage(NamedTuple):
-    seconds: Costs
-    processes: Mapping[str, int]
+    """By server: CPU seconds, and the seconds for which a mean replica was working or waiting for a core."""
+
+    cpu: Mapping[str, float]
+    busy: Mapping[str, float]
+
+    def times(self, factor: float) -> "Usage":
+        return Usage(*({server: factor * seconds for server, seconds in kind.items()} for kind in self))
+
+    def plus(self, other: "Usage") -> "Usage":
+        return Usage(*({s: a.get(s, 0) + b.get(s, 0) for s in {*a, *b}} for a, b in zip(self, other, strict=True)))
 
 
 class CpuMeter:
@@ -30,19 +34,21 @@ class CpuMeter:
 
     def __init__(self, servers: Callable[[], Mapping[str, list[int]]]) -> None:
         self._servers = servers
-        self._totals: dict[int, float] = {}
+        self._totals: dict[int, tuple[float, float]] = {}
         self.read()
 
     def read(self) -> Usage:
         """Give what was used since the last reading. A new process counts from now, so its loading is left out."""
         servers, earlier, self._totals = self._servers(), self._totals, {}
-        seconds = dict.fromkeys(servers, 0.0)
+        cpu, busy = dict.fromkeys(servers, 0.0), dict.fromkeys(servers, 0.0)
         for server, ids in servers.items():
             for pid in ids:
                 with contextlib.suppress(psutil.Error):
-                    total = self._totals[pid] = sum(psutil.Process(pid).cpu_times()[:2])
-                    seconds[server] += total - earlier.get(pid, total)
-        return Usage(seconds, {server: len(ids) for server, ids in servers.items()})
+                    now = self._totals[pid] = sum(psutil.Process(pid).cpu_times()[:2]), _seconds_waited(pid)
+                    worked, waited = (new - old for new, old in zip(now, earlier.get(pid, now), strict=True))
+                    cpu[server] += worked
+                    busy[server] += (worked + max(waited, 0)) / len(ids)
+        return Usage(cpu, busy)
 
 
 class Capacity:
@@ -53,22 +59,25 @@ class Capacity:
 
     @property
     def lines(self) -> int:
-        return max(FEWEST_LINES, int(USABLE_SHARE / max(self.share(self._cost), 1e-6)))
+        return max(FEWEST_LINES, int(USABLE_SHARE / max(self.load(self._cost), 1e-6)))
 
-    def share(self, each_second: Usage) -> float:
-        """The share that this takes of the cores, or of the busiest server, since a process can use only one."""
-        seconds, processes = each_second
-        busiest = max((seconds.get(server, 0) / count for server, count in processes.items()), default=0)
-        return max(sum(seconds.values()) / self._cores, busiest)
+    def load(self, each_second: Usage) -> float:
+        """Give the share that this takes of the cores, or of the busiest server's time if that is more.
+
+        The second is the limit on a machine with many cores, or with other programs at work.
+        """
+        return max(sum(each_second.cpu.values()) / self._cores, *each_second.busy.values())
 
     def learn(self, used: Usage, line_seconds: float) -> None:
-        total = Counter(used.seconds)
-        total.update({server: cost * MEMORY_LINE_SECONDS for server, cost in self._cost.seconds.items()})
-        self._cost = per_second(Usage(total, used.processes), MEMORY_LINE_SECONDS + line_seconds)
+        self._cost = self._cost.times(MEMORY_LINE_SECONDS).plus(used).times(1 / (MEMORY_LINE_SECONDS + line_seconds))
 
 
-def per_second(used: Usage, seconds: float) -> Usage:
-    return used._replace(seconds={server: cost / seconds for server, cost in used.seconds.items()})
+def _seconds_waited(pid: int) -> float:
+    """Read how long a process has been ready to run with no core free. Only Linux tells."""
+    try:
+        return int(Path(f"/proc/{pid}/schedstat").read_text().split()[1]) / 1e9
+    except OSError:
+        return 0.0
 
 
 def usable_cores(quota_file: Path = Path("/sys/fs/cgroup/cpu.max")) -> float:

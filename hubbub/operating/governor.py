@@ -5,14 +5,13 @@ import logging
 import os
 import threading
 import time
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from hub.errors import HubbubError
 from hub.meter import PROBE_CALL
-from hubbub.operating.capacity import USABLE_SHARE, Capacity, CpuMeter, Usage, per_second, usable_cores
+from hubbub.operating.capacity import USABLE_SHARE, Capacity, CpuMeter, Usage, usable_cores
 from hubbub.operating.monitor import Report
 from hubbub.operating.probes import PROBE_SECONDS
 from hubbub.operating.prometheus import single
@@ -70,7 +69,7 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
         while not self._over.wait(READING_SECONDS):
             used, seconds = self._meter.read(), time.monotonic() - last
             last += seconds
-            self._load = self.capacity.share(per_second(used, seconds))
+            self._load = self.capacity.load(used.times(1 / seconds))
             # What a call costs while there is time to spare says little about the limit.
             if lean_calls := self._tell():
                 self.capacity.learn(used, lean_calls * seconds)
@@ -84,7 +83,7 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
 
     def _rehearse(self, greeting: str) -> Usage:
         """Guess the cost of a line, by hearing the greeting as a caller and as an echo."""
-        sound, heard = np.zeros(0, np.float32), self._meter.read()
+        heard = self._meter.read()
         try:
             sound = self._sound_of(greeting)
             # The first time loads what a caller would otherwise wait for.
@@ -94,9 +93,10 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
             heard = self._meter.read()
         except HubbubError as error:
             log.info("the recognizers' cost will be known only from calls: %s", error)
-        cost, echo = Counter(per_second(heard, REHEARSAL_SECONDS / SPEAKING_SHARE).seconds), _echo_cost()
-        cost.update({server: times * echo for server, times in _OTHER_WORK.items()})
-        return heard._replace(seconds=cost)
+        cpu = heard.times(SPEAKING_SHARE / REHEARSAL_SECONDS).plus(Usage(_OTHER_WORK, {}).times(_echo_cost())).cpu
+        # Any wait for a core is left out, since that of one moment says little.
+        servers = self._servers()
+        return Usage(cpu, {server: seconds / len(servers.get(server, [0])) for server, seconds in cpu.items()})
 
     def _sound_of(self, text: str) -> Samples:
         phrases = self._client.request("stored_speech", PROBE_CALL, {"say": text}).get("phrases", [])

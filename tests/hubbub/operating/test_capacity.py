@@ -12,7 +12,6 @@ from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BusyError
 
-ONE_EACH = {"audio": 1, "decoder": 1, "voice": 1}
 COSTS = {"audio": 0.01, "decoder": 0.02, "voice": 0.02}
 # It works for 0.2 s of CPU time at each line of its input.
 WORKER = """
@@ -24,17 +23,17 @@ while print(flush=True) or sys.stdin.readline():
 
 
 def test_the_cores_bound_a_small_machine_and_the_busiest_server_a_large_one():
-    assert Capacity(Usage(COSTS, ONE_EACH), cores=2).lines == pytest.approx(USABLE_SHARE * 40, abs=1)
-    assert Capacity(Usage(COSTS, ONE_EACH), cores=64).lines == pytest.approx(USABLE_SHARE * 50, abs=1)
-    replicated = ONE_EACH | {"decoder": 4, "voice": 4}
-    assert Capacity(Usage(COSTS, replicated), cores=64).lines == pytest.approx(USABLE_SHARE * 100, abs=1)
-    assert Capacity(Usage({"decoder": 5}, ONE_EACH), cores=1).lines == FEWEST_LINES
+    assert Capacity(Usage(COSTS, COSTS), cores=2).lines == pytest.approx(USABLE_SHARE * 40, abs=1)
+    assert Capacity(Usage(COSTS, COSTS), cores=64).lines == pytest.approx(USABLE_SHARE * 50, abs=1)
+    kept_waiting = COSTS | {"decoder": 0.1}
+    assert Capacity(Usage(COSTS, kept_waiting), cores=2).lines == pytest.approx(USABLE_SHARE * 10, abs=1)
+    assert Capacity(Usage({"decoder": 5}, COSTS), cores=1).lines == FEWEST_LINES
 
 
 @pytest.mark.parametrize("times", [0.5, 2])
 def test_calls_replace_the_first_guess_but_one_odd_second_does_not(times):
-    capacity = Capacity(Usage(COSTS, ONE_EACH), cores=2)
-    guess, second = capacity.lines, Usage({server: 20 * times * cost for server, cost in COSTS.items()}, ONE_EACH)
+    capacity = Capacity(Usage(COSTS, COSTS), cores=2)
+    guess, second = capacity.lines, Usage(COSTS, COSTS).times(20 * times)
     capacity.learn(second, line_seconds=20)
     assert capacity.lines == pytest.approx(guess, abs=2)
     for _ in range(300):
@@ -54,8 +53,9 @@ def test_the_meter_counts_work_since_the_last_reading_and_survives_a_death():
         work()
         meter = CpuMeter(lambda: {"decoder": [worker.pid]})
         work()
-        assert meter.read().seconds["decoder"] == pytest.approx(0.2, abs=0.05)
-    assert meter.read().seconds == {"decoder": 0}
+        used = meter.read()
+        assert used.busy["decoder"] >= used.cpu["decoder"] == pytest.approx(0.2, abs=0.05)
+    assert meter.read().cpu == {"decoder": 0}
 
 
 def test_a_containers_limit_counts(write):
