@@ -1,6 +1,8 @@
 """Connects a server to the hub, and answers requests until told to stop."""
 
+import atexit
 import contextlib
+import gc
 import inspect
 import logging
 import sysconfig
@@ -40,6 +42,13 @@ def build_server(start: str, settings: Keys, init: Keys) -> Server:
     return maker(**{key: value for key, value in settings.items() if key in wanted} | init)
 
 
+def settle_in() -> None:
+    """Have the garbage collector pass over what has been loaded so far, or it holds up calls for 0.1 s at a time."""
+    gc.freeze()
+    # Or libraries report leaks.
+    atexit.register(gc.unfreeze)
+
+
 def explain(error: BaseException) -> str:
     """The cause in one line. A bug is given with the innermost line outside the installed libraries."""
     if isinstance(error, HubbubError):
@@ -75,6 +84,8 @@ class Connection:
                 pass
             self._socket.close()
             return
+        if threading.current_thread() is threading.main_thread():
+            settle_in()
         # The hub has reported its refusal to the launcher.
         with contextlib.suppress(HubbubError):
             self.serve(server, stop)

@@ -15,6 +15,10 @@ from hub.serving import Connection
 from hub.snapshots import Snapshot
 from hub.wire import MAX_FRAME_BYTES, Keys
 
+# By itself glibc keeps what a server freed after loading, which comes to over 100 MB in a spoken system.
+_SETTINGS = {"MALLOC_ARENA_MAX": "1", "MALLOC_MMAP_THRESHOLD_": "2000000", "MALLOC_TRIM_THRESHOLD_": "8000000"}
+_SETTINGS["OPENBLAS_NUM_THREADS"] = "1"
+
 
 class HubAccess(NamedTuple):
     address: str
@@ -69,7 +73,7 @@ class Process:
             # Ctrl-C then reaches only the launcher, which ends the rest in order. A new session would do
             # that too, but Linux schedules each session apart, and NICE: would count for nothing.
             process_group=0,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+            env={**_SETTINGS, **os.environ},
         )
         self.pid = self._process.pid
         assert self._process.stdin

@@ -9,6 +9,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from hub.errors import HubbubError
+from hub.serving import settle_in
 from hub.wire import Frame, Keys
 from hubbub.cli.conversations import reload_aloud
 from hubbub.cli.live_settings import announce_lines, line_settings, live_settings
@@ -67,6 +68,7 @@ def serve(args: Namespace, output: Output) -> None:
             for runtime in runtimes:
                 upkeep.enter_context(retention(args.db, runtime.domain_name, args.keep_days))
                 upkeep.enter_context(_reloading(runtime, output))
+            settle_in()
             names = ", ".join(file.stem for file in files)
             announce_lines(output, names, addresses, list(numbers.values()), (governor.capacity.lines, args.lines))
             _reopen_after_restarts(host, drain, addresses)

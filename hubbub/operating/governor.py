@@ -93,6 +93,7 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
             heard = self._meter.read()
         except HubbubError as error:
             log.info("the recognizers' cost will be known only from calls: %s", error)
+        log.warning("%s %s", heard, _echo_cost())
         cpu = heard.times(SPEAKING_SHARE / REHEARSAL_SECONDS).plus(Usage(_OTHER_WORK, {}).times(_echo_cost())).cpu
         # Any wait for a core is left out, since that of one moment says little.
         servers = self._servers()
