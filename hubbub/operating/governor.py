@@ -24,9 +24,9 @@ from servers.audio.transports.base import BLOCK_SECONDS
 READING_SECONDS = 1.0
 REHEARSAL_SECONDS = 3
 # Until calls show otherwise, a caller speaks for this share of a call,
-SPEAKING_SHARE = 0.35
+SPEAKING_SHARE = 0.45
 # and the rest of a line's work in these servers is so many times that of cancelling a new echo.
-_OTHER_WORK = {"audio": 1.0, "launcher": 0.7, "synthesizer": 0.7}
+_OTHER_WORK = {"audio": 3.5, "launcher": 1.0, "synthesizer": 1.0}
 
 log = logging.getLogger("hubbub.launcher")
 
@@ -93,7 +93,6 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
             heard = self._meter.read()
         except HubbubError as error:
             log.info("the recognizers' cost will be known only from calls: %s", error)
-        log.warning("%s %s", heard, _echo_cost())
         cpu = heard.times(SPEAKING_SHARE / REHEARSAL_SECONDS).plus(Usage(_OTHER_WORK, {}).times(_echo_cost())).cpu
         # Any wait for a core is left out, since that of one moment says little.
         servers = self._servers()

@@ -67,7 +67,7 @@ def test_work_is_shed_first_and_then_calls_of_every_domain_are_turned_away():
     sent = []
     shop, bank = (LiveLines(lambda _, name, **keys: sent.append((name, keys)), d, Timing(), 9) for d in "ab")
     bank.share_with(shop)
-    shop.admission.capacity = 4
+    shop.admission.capacity = 6
 
     def is_heard_lean(line):
         sent.clear()
@@ -78,9 +78,9 @@ def test_work_is_shed_first_and_then_calls_of_every_domain_are_turned_away():
 
     first, second = shop.open("test", NARROWBAND), bank.open("test", NARROWBAND)
     assert not is_heard_lean(first)
-    others = [shop.open("test", NARROWBAND), bank.open("test", NARROWBAND)]
+    others = [lines.open("test", NARROWBAND) for lines in (shop, bank, shop, bank)]
     assert is_heard_lean(first)
-    with pytest.raises(BusyError, match="holds about 4"):
+    with pytest.raises(BusyError, match="holds about 6"):
         bank.open("test", NARROWBAND)
     assert bank.refused == {"busy": 0, "overloaded": 1, "draining": 0}
     for line in others:
