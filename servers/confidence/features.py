@@ -99,6 +99,12 @@ def of_topic(
     }
 
 
+def has_rivals(concepts: Sequence[Concept]) -> bool:
+    """Tell whether one role has two values. That is more often "see all" heard as "Seattle" than a change of mind."""
+    meanings = {meaning_of(concept) for concept in concepts}
+    return len({role for role, *_ in meanings}) < len(meanings)
+
+
 def share_denying_otherwise(words: Sequence[Word], nbest: Sequence[NBestEntry]) -> float:
     """Give the share of the n-best list that has a word such as "not" where the `words` have none, or the reverse."""
     denials = sum(_is_denial(word["word"]) for word in words)

@@ -123,7 +123,11 @@ class Comparison:
             # The decoders know the wording only of a sentence that they mostly got right.
             return math.inf if dispute["agreement"] > 0.5 and _is_quibble(*self._words(stretch)) else 0.0
         # The decoders' words were held to the grammar, so free ones that fit the sound even worse were hardly said.
-        return math.inf if dispute["gain"] < 0 or self.is_groping(stretch) else KEEP_VALUES * dispute["agreement"] ** 2
+        if dispute["gain"] < 0 or self.is_groping(stretch):
+            return math.inf
+        # A value that the decoders themselves think wrong is not held so hard against words that the other is sure of.
+        is_outweighed = dispute["ours"] < 0 < dispute["theirs"]
+        return KEEP_VALUES * dispute["agreement"] ** 2 / (2 if is_outweighed else 1)
 
     def _words(self, stretch: Stretch) -> tuple[list[Word], list[Word]]:
         return [self.first[at] for at in stretch.ours], [self.second[at] for at in stretch.theirs]

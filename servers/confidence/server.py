@@ -6,7 +6,7 @@ from dataclasses import replace
 from hub.errors import HubbubError
 from hub.server import Server, operation
 from servers.confidence import selection, voting
-from servers.confidence.features import share_denying_otherwise, value_words, within
+from servers.confidence.features import has_rivals, share_denying_otherwise, value_words, within
 from servers.confidence.leading import LedComparison
 from servers.confidence.model import Model, take_posteriors
 from servers.confidence.open_answers import is_a_plain_reply, open_answer
@@ -32,7 +32,7 @@ from servers.messages.hypotheses import (
 from servers.messages.meanings import Concept, NBestEntry, ParseScore
 
 # Below these confidences of the whole, a concept and a word, a second opinion may well change the reply.
-DOUBT = (0.8, 0.5, 0.3)
+DOUBT = (0.8, 0.6, 0.3)
 # Where callers' wording is not all in a grammar, any word may hide what they meant.
 DOUBT_OF_FREE_WORDING = (0.7, 0.7, 0.7)
 # A lost "not" turns the meaning round, so it is checked if this share of the n-best list differs about one.
@@ -133,6 +133,7 @@ class Confidence(Server):
             scores.confidence < of_whole
             or any(concept["confidence"] < of_concept for concept in within(scores.concepts))
             or any(word["confidence"] < of_word and not is_slight(word) for word in scores.words)
+            or (of_concept > 0 and has_rivals(scores.concepts))
             or (of_word > 0 and share_denying_otherwise(words, nbest or []) >= DENIAL_IN_DOUBT)
             or self._favour(dialogue_state, concepts or []) is not None
         )

@@ -19,7 +19,7 @@ from servers.recognizer.whisper_features import FRAMES_PER_SECOND, log_mel
 
 WINDOW_SECONDS = 30
 # A window is cut short to save time. With less than this, or no silence to end on, Whisper repeats itself.
-SHORTEST_WINDOW_SECONDS, CLOSING_SECONDS = 10, 3
+SHORTEST_WINDOW_SECONDS, CLOSING_SECONDS = 12, 3
 NO_SPEECH_PROBABILITY = 0.6
 # A token's, on average. Below this it is guessing, as at distant voices. It needs more if it doubts that anyone spoke.
 LEAST_LOG_PROBABILITY, LEAST_AGAINST_NO_SPEECH = -2.2, -1.0

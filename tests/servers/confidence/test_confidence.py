@@ -143,6 +143,12 @@ def test_a_sure_turn_is_checked_if_a_rival_sentence_denies_it(rival, doubtful):
     assert Confidence().score(words("to boston", posterior=0.95), nbest=nbest).doubtful is doubtful
 
 
+@pytest.mark.parametrize(("second", "doubtful"), [("Austin", True), ("Boston", None)])
+def test_a_sure_turn_is_checked_if_a_concept_has_two_values(second, doubtful):
+    cities = [concept("City", "Boston", [0]), concept("City", second, [1])]
+    assert Confidence().score(words(f"boston {second}", posterior=0.95), cities).doubtful is doubtful
+
+
 def test_bare_posteriors_are_averaged_by_duration():
     heard = [
         {"word": "w", "start": 0, "end": end, "posterior": sure} for sure, end in ((0.2, 0.1), (1, 0.3), (0.5, 0.4))
