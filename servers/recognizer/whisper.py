@@ -13,12 +13,19 @@ from servers.domain.files import Domain
 from servers.language_model.states import OPEN, open_slots
 from servers.messages.hypotheses import Word
 from servers.recognizer.base import Recognizer, Stream
-from servers.recognizer.priming import Wording, domain_wording, file_wording, prompt_from, questions_in
+from servers.recognizer.priming import (
+    SENTENCES_FOR_A_PROMPT,
+    Wording,
+    domain_wording,
+    file_wording,
+    prompt_from,
+    questions_in,
+)
 from servers.recognizer.respelling import Respeller
 from servers.recognizer.whisper_model import WINDOW_SECONDS, WhisperModel
 
-# Each word of a prompt costs time. A grammar's wording is shown as well by half as many.
 PROMPT_WORDS = 60
+LEAST_SHARE_WITHOUT_NAMES = 0.75
 LEAST_SPEECH_SECONDS = 0.09
 # An open answer that is this short gets this many sentences, for its type to choose among.
 SHORT_ANSWER_SECONDS, SENTENCES = 10, 4
@@ -41,13 +48,8 @@ class Whisper(Recognizer):
         wording = _wording(found, sentences)
         # They come last. After nothing but dates, Whisper hears a question as one more date.
         questions = prompt_from(questions_in(found), PROMPT_WORDS // 2) if found else ""
-        is_grammar = found and not (questions or found.has_only_examples)
-        room = PROMPT_WORDS // 2 if is_grammar else PROMPT_WORDS - len(questions.split())
-        self._prompt_for = cache(
-            lambda state: (
-                f"{prompt_from(wording.sentences(state), room, wording.written)} {questions}".strip() if wording else ""
-            )
-        )
+        is_grammar = bool(found and not (questions or found.has_only_examples))
+        self._prompt_for = cache(lambda state: _prompt(wording, state, questions, is_grammar) if wording else "")
         self._respeller = Respeller(wording.phrases, wording.pronunciations, wording.long_lists) if wording else None
         try:
             # Files that load can still not belong together, which should not wait for the first caller.
@@ -99,6 +101,16 @@ class _Whole:
 
     def finish(self) -> list[list[Word]]:
         return self._hear(np.concatenate(self._pieces))
+
+
+def _prompt(wording: Wording, state: str, questions: str, is_grammar: bool) -> str:
+    sentences = wording.sentences(state)
+    # Listed names are left out. Where many replies have one, a prompt of the rest makes Whisper hear names worse.
+    if is_grammar and len(sentences) < LEAST_SHARE_WITHOUT_NAMES * SENTENCES_FOR_A_PROMPT:
+        return ""
+    # Each word costs time, and a grammar's wording is shown as well by half as many.
+    room = PROMPT_WORDS // 2 if is_grammar else PROMPT_WORDS - len(questions.split())
+    return f"{prompt_from(sentences, room, wording.written)} {questions}".strip()
 
 
 def _wording(domain: Domain | None, sentences: str | None) -> Wording | None:
