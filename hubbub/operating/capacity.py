@@ -2,7 +2,9 @@
 
 import contextlib
 import os
+from collections import deque
 from collections.abc import Callable, Mapping
+from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +14,10 @@ import psutil
 USABLE_SHARE = 0.7
 # The cost follows about this many seconds of calls, all lines added up.
 MEMORY_LINE_SECONDS = 600.0
+# Enough to span a turn. Calls that come in a rush are cheap at first, and must not make room for more.
+READINGS_TO_LEARN = 12
+# After so many readings above this load, only this share of the lines is on offer.
+SWAMPED_READINGS, SWAMPED_LOAD, SWAMPED_SHARE = 3, 0.95, 0.65
 # No measure is sure enough to turn away the second caller.
 FEWEST_LINES = 2
 
@@ -56,20 +62,35 @@ class Capacity:
 
     def __init__(self, first: Usage, cores: float) -> None:
         self._cost, self._cores = first, cores
+        self._unlearned: list[tuple[Usage, float]] = []
+        self._loads = deque([0.0], maxlen=SWAMPED_READINGS)
 
     @property
     def lines(self) -> int:
-        return max(FEWEST_LINES, int(USABLE_SHARE / max(self.load(self._cost), 1e-6)))
+        # A backlog has to be worked off, whatever the mean cost says.
+        share = USABLE_SHARE * (SWAMPED_SHARE if min(self._loads) > SWAMPED_LOAD else 1)
+        return max(FEWEST_LINES, int(share / max(self._load_of(self._cost), 1e-6)))
 
-    def load(self, each_second: Usage) -> float:
+    @property
+    def load(self) -> float:
+        return self._loads[-1]
+
+    def take(self, used: Usage, seconds: float, lean_calls: int) -> None:
+        """Take a reading. What a call costs while there is time to spare says little, so only lean calls teach."""
+        self._loads.append(self._load_of(used.times(1 / seconds)))
+        if lean_calls:
+            self._unlearned.append((used, lean_calls * seconds))
+        if len(self._unlearned) == READINGS_TO_LEARN:
+            usages, line_seconds = zip(*self._unlearned, strict=True)
+            total = reduce(Usage.plus, usages, self._cost.times(MEMORY_LINE_SECONDS))
+            self._cost, self._unlearned = total.times(1 / (MEMORY_LINE_SECONDS + sum(line_seconds))), []
+
+    def _load_of(self, each_second: Usage) -> float:
         """Give the share that this takes of the cores, or of the busiest server's time if that is more.
 
         The second is the limit on a machine with many cores, or with other programs at work.
         """
         return max(sum(each_second.cpu.values()) / self._cores, *each_second.busy.values())
-
-    def learn(self, used: Usage, line_seconds: float) -> None:
-        self._cost = self._cost.times(MEMORY_LINE_SECONDS).plus(used).times(1 / (MEMORY_LINE_SECONDS + line_seconds))
 
 
 def _seconds_waited(pid: int) -> float:

@@ -38,7 +38,6 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
         self._runtimes, self._client = runtimes, runtimes[0].client
         self._meter = CpuMeter(self._servers)
         self.capacity = Capacity(self._rehearse(greeting), usable_cores())
-        self._load = 0.0
         self._over = threading.Event()
 
     def __enter__(self) -> "Governor":
@@ -52,7 +51,7 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
     def shown_in(self, report: Report) -> Report:
         report.metrics += [
             single("capacity_lines", "gauge", "The lines that this machine is expected to hold.", self.capacity.lines),
-            single("load", "gauge", "The share in use of the cores, or of the busiest server.", self._load),
+            single("load", "gauge", "The share in use of the cores, or of the busiest server.", self.capacity.load),
         ]
         return report
 
@@ -65,18 +64,15 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
         return servers
 
     def _govern(self) -> None:
-        last = time.monotonic()
+        last, lean_calls = time.monotonic(), 0
         while not self._over.wait(READING_SECONDS):
-            used, seconds = self._meter.read(), time.monotonic() - last
-            last += seconds
-            self._load = self.capacity.load(used.times(1 / seconds))
-            # What a call costs while there is time to spare says little about the limit.
-            if lean_calls := self._tell():
-                self.capacity.learn(used, lean_calls * seconds)
+            earlier, last = last, time.monotonic()
+            self.capacity.take(self._meter.read(), last - earlier, lean_calls)
+            lean_calls = self._tell()
 
     def _tell(self) -> int:
         """Tell the audio server the load, and count the calls that are lean."""
-        keys = {"capacity": self.capacity.lines, "is_strained": self._load > USABLE_SHARE}
+        keys = {"capacity": self.capacity.lines, "is_strained": self.capacity.load > USABLE_SHARE}
         with contextlib.suppress(HubbubError):
             return int(self._client.request("line_status", PROBE_CALL, keys, PROBE_SECONDS)["lines"].get("lean", 0))
         return 0

@@ -24,6 +24,8 @@ from servers.recognizer.searches import Searches
 from servers.recognizer.utterance import Utterance
 from servers.recognizer.workload import Workload
 
+# Each takes memory, and --lines may be far more than will ever be up.
+MOST_PREPARED = 8
 ENHANCED = ("kitchen", "car", "street")
 
 
@@ -65,7 +67,7 @@ class Decoder(Recognizer):
         # One shows any mistake in the settings. Where no live caller would wait, the other is made only if needed.
         wideband = self._models_for(WIDEBAND)
         if live:
-            self._models_for(NARROWBAND).prepare(1 if reserve else max(live["most"] // 4, 1))
+            self._models_for(NARROWBAND).prepare(1 if reserve else min(max(live["most"] // 4, 1), MOST_PREPARED))
             wideband.prepare(1)
         self._speakers: dict[str, Speaker] = {}
         self._workload = Workload()

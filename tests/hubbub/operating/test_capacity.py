@@ -31,14 +31,24 @@ def test_the_cores_bound_a_small_machine_and_the_busiest_server_a_large_one():
 
 
 @pytest.mark.parametrize("times", [0.5, 2])
-def test_calls_replace_the_first_guess_but_one_odd_second_does_not(times):
+def test_lean_calls_replace_the_first_guess_but_a_few_seconds_of_them_do_not(times):
     capacity = Capacity(Usage(COSTS, COSTS), cores=2)
-    guess, second = capacity.lines, Usage(COSTS, COSTS).times(20 * times)
-    capacity.learn(second, line_seconds=20)
-    assert capacity.lines == pytest.approx(guess, abs=2)
-    for _ in range(300):
-        capacity.learn(second, line_seconds=20)
+    guess, second = capacity.lines, Usage(COSTS, COSTS).times(10 * times)
+    for lean_calls in [0] * 100 + [10] * 5:
+        capacity.take(second, 1, lean_calls)
+    assert capacity.lines == guess
+    for _ in range(600):
+        capacity.take(second, 1, lean_calls=10)
     assert capacity.lines == pytest.approx(guess / times, abs=2)
+
+
+def test_fewer_lines_are_on_offer_while_a_server_is_swamped():
+    capacity = Capacity(Usage(COSTS, COSTS), cores=2)
+    usual, offered = capacity.lines, []
+    for busy in (1, 1, 1, 0.5):
+        capacity.take(Usage(COSTS, {"decoder": busy}), 1, lean_calls=20)
+        offered.append(capacity.lines)
+    assert offered[1] == usual == offered[3] > offered[2]
 
 
 def test_the_meter_counts_work_since_the_last_reading_and_survives_a_death():
