@@ -10,6 +10,9 @@ from servers.synthesizer.pieces import joined
 from servers.synthesizer.piper import PiperVoice
 from servers.synthesizer.voices import voice_source
 
+# A sentence dies away for about 0.1 s, which is heard as part of the pause.
+_RUN_ON_PAUSE = 0.04
+
 
 class Phrases(Server):
     """Plans and serves stored speech. `lead_in` is said first when a reply's own first phrase is not yet rendered."""
@@ -90,4 +93,4 @@ class Phrases(Server):
 
 def _pause_after(sentence: list[str]) -> float:
     """After a word or two, such as "Nonstop.", a full stop's pause would sound like the end of the reply."""
-    return PHRASE_PAUSE if len(" ".join(sentence).split()) <= MIN_PHRASE_WORDS else SENTENCE_PAUSE
+    return _RUN_ON_PAUSE if len(" ".join(sentence).split()) <= MIN_PHRASE_WORDS else SENTENCE_PAUSE

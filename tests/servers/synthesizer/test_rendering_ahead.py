@@ -88,6 +88,11 @@ def test_a_lead_in_is_only_by_request_and_for_a_reply_that_has_to_be_rendered(sp
     assert planned("Okay.", lead_in="Right.") == ["Okay."] and planned("🙂", lead_in="Right.") == []
 
 
+def test_a_short_sentence_runs_on_into_the_next():
+    short, long, _ = Phrases("coffee").plan("A latte. That is all I have. Anything else?").phrases
+    assert short["pause"] < 0.1 < long["pause"]
+
+
 def test_the_part_that_is_due_first_is_rendered_first(server, monkeypatch):
     begun, go_on = [], threading.Semaphore(0)
     monkeypatch.setattr(server._speaker, "part", lambda text, *_: (begun.append(text), go_on.acquire()))
