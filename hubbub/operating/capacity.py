@@ -11,7 +11,7 @@ from typing import NamedTuple
 import psutil
 
 # Callers speak in bursts, so the mean load must stay well short of the cores for the peaks to be served at once.
-USABLE_SHARE = 0.7
+USABLE_SHARE = 0.45
 # The cost follows about this many seconds of calls, all lines added up.
 MEMORY_LINE_SECONDS = 600.0
 # Enough to span a turn. Calls that come in a rush are cheap at first, and must not make room for more.

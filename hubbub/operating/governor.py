@@ -11,7 +11,7 @@ import numpy as np
 
 from hub.errors import HubbubError
 from hub.meter import PROBE_CALL
-from hubbub.operating.capacity import USABLE_SHARE, Capacity, CpuMeter, Usage, usable_cores
+from hubbub.operating.capacity import Capacity, CpuMeter, Usage, usable_cores
 from hubbub.operating.monitor import Report
 from hubbub.operating.probes import PROBE_SECONDS
 from hubbub.operating.prometheus import single
@@ -22,6 +22,7 @@ from servers.audio.chain import FrontEndChain
 from servers.audio.transports.base import BLOCK_SECONDS
 
 READING_SECONDS = 1.0
+STRAINED_LOAD = 0.7
 REHEARSAL_SECONDS = 3
 # Until calls show otherwise, a caller speaks for this share of a call,
 SPEAKING_SHARE = 0.45
@@ -72,7 +73,7 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
 
     def _tell(self) -> int:
         """Tell the audio server the load, and count the calls that are lean."""
-        keys = {"capacity": self.capacity.lines, "is_strained": self.capacity.load > USABLE_SHARE}
+        keys = {"capacity": self.capacity.lines, "is_strained": self.capacity.load > STRAINED_LOAD}
         with contextlib.suppress(HubbubError):
             return int(self._client.request("line_status", PROBE_CALL, keys, PROBE_SECONDS)["lines"].get("lean", 0))
         return 0
