@@ -86,10 +86,11 @@ def visits(folder, lines, head="", tail="", **files):
 
 
 @contextmanager
-def hurried(domain, db, seconds=10, more=""):
+def hurried(domain, db, seconds=10, more="", lease=0.6):
     """A system whose turns wait `seconds` for an action."""
     script = domain.parent / "hurried.pgm"
-    script.write_text(f"#include main.pgm\nSERVER: backend\nINIT: :action_seconds {seconds} :lease_seconds 0.6\n{more}")
+    settings = f":action_seconds {seconds} :lease_seconds {lease}"
+    script.write_text(f"#include main.pgm\nSERVER: backend\nINIT: {settings}\n{more}")
     with hubbub.System(domain, db=db, script=script) as system:
         yield system
 

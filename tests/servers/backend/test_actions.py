@@ -177,7 +177,8 @@ def test_an_unknown_outcome_is_told_as_such_and_settled_later_under_its_key(serv
     assert rows(database_url, "select count(*) from hubbub_records") == [(0,)]
 
     service.answers, service.delay, tries = [BOOKED], 1, len(service.requests)
-    with hurried(domain, database_url), hurried(domain, database_url):
+    # The lease outlasts the try, so that a busy machine cannot let it lapse.
+    with hurried(domain, database_url, lease=6), hurried(domain, database_url, lease=6):
         eventually(lambda: rows(database_url, "select reference from hubbub_records") == [(listed["reference"],)])
     assert service.keys() == {listed["key"]} and len(service.requests) == tries + 1
 

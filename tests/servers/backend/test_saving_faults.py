@@ -28,7 +28,7 @@ FILES = {
 import time
 from pathlib import Path
 
-from servers.backend.server import Backend
+from servers.backend import keeping, server
 
 
 def pause_if_asked(moment):
@@ -38,12 +38,18 @@ def pause_if_asked(moment):
             time.sleep(0.01)
 
 
-class Pausing(Backend):
-    def _save(self, *arguments):
-        pause_if_asked("before the commit")
-        saved = super()._save(*arguments)
-        pause_if_asked("after the commit")
-        return saved
+def keep(*arguments):
+    pause_if_asked("before the commit")
+    saved = keeping.keep(*arguments)
+    pause_if_asked("after the commit")
+    return saved
+
+
+server.keep = keep
+
+
+class Pausing(server.Backend):
+    pass
 """,
 }
 
