@@ -54,7 +54,9 @@ def _asked_for(situation: Situation, heard: CallerTurn) -> Frame | None:
 def _hinted_at(situation: Situation, heard: CallerTurn) -> Frame | None:
     """At the open question, keep "I can't make Friday" and "it's about my booking" from beginning a new one."""
     task = situation.task
-    if situation.frame.identity and not identity_in(situation) and english.asks_when_theirs_is(heard.words):
+    is_named = is_called(situation.saver, heard.concepts) or heard.find(situation.saver.name)
+    is_anonymous = situation.frame.identity and not identity_in(situation)
+    if is_anonymous and is_named and english.asks_when_theirs_is(heard.words):
         return task.finder_of(situation.saver, "read")
     if not situation.frame.only_asks:
         return None

@@ -20,7 +20,9 @@ _ASKING_FOR_ONE = re.compile(
 _NOT_NEEDED = re.compile(
     r"\b(?:won't|don't|doesn't|not|no longer) (?:be )?(?:need|want)\w* (?:my|his|her|our|the|that)\b"
 )
-_WHEN_IS_IT = re.compile(r"\b(?:when|what (?:time|day))(?:'s| is| was) (?:my|our|his|her)\b")
+_WHEN_IS_IT = re.compile(
+    r"\b(?:(?:when|what (?:time|day))(?:'s| is| was)|check(?: on)?|confirm|verify|look up) (?:my|our|his|her)\b"
+)
 _EARLIER = re.compile(r"\b(?:existing|other|old|current|previous|already|upcoming|original|saved|resched\w+)\b")
 _OWNING = frozenset(("my", "our", "his", "her"))
 _OTHER_PEOPLE = frozenset(
