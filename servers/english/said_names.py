@@ -30,7 +30,7 @@ _ENDINGS = frozenset("please thanks thank speaking here calling sorry hello hi y
 _ALSO_NAMES = frozenset(("will", "may", "little", "mister", "missus", "oh"))
 _SHORTEST_SPELLING = 3
 # Letters whose names sound alike, and that do not spell the same sound.
-_LIKE_NAMES = (frozenset("bdegptvz"), frozenset("mn"), frozenset("fs"))
+_LIKE_NAMES = tuple(map(frozenset, ("bdegptvz", "bcdegptv", "ahj", "mn", "fs")))
 # Letters that are this like the word before them spell it.
 _SPELLS_IT = 0.5
 
@@ -168,7 +168,9 @@ def _like(said: list[str], letters: str) -> list[str]:
     cut = min(
         range(1, len(letters)), key=lambda at: Indel.distance(first, letters[:at]) + Indel.distance(rest, letters[at:])
     )
-    return [letters[:cut], *_like(said[1:], letters[cut:])] if len(letters) - cut > 1 else [letters]
+    if len(letters) - cut <= 1:
+        return [letters]
+    return [*_like(said[:1], letters[:cut]), *_like(said[1:], letters[cut:])]
 
 
 def _is_misheard_spelling(said: list[str], letters: str) -> bool:

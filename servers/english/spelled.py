@@ -19,7 +19,7 @@ SIGNS |= {"at": "@", "apostrophe": "'", "slash": "/"}
 
 _EXAMPLE = re.compile(r"(?i)(?<![\w'])(\w+),? (?:as in|as for|for|like in|like) (\w+)")
 _MISHEARD_EXAMPLE = re.compile(r"(?i)(?<![\w'])\w+(?:'m)?(?:,? (?:as|has|have)|'s) (?:in|an|and) ([a-z]{2,})")
-_RUN_OF_EXAMPLES = 3
+_RUN_OF_EXAMPLES, _LONG_RUN = 3, 5
 # A recognizer may hyphenate said words and clusters of letters along with the letters: "Smith-SM-Y-T-H".
 _CHAIN = re.compile(r"\b(?:[A-Za-z]+-)+[A-Z]-[A-Z]\b(?:-[A-Za-z]+\b)*")
 _JOINED = re.compile(r"(?i)(?<![\w'])[a-z0-9](?:[-.][a-z0-9]\b){1,}\.?(?![\w@])")
@@ -35,7 +35,7 @@ def without_examples(text: str) -> str:
         return example[0] if is_example and len(example) > 1 else match[0]
 
     # In a run of them, "he has in dog" can only be D, whatever became of the letter and the "as in".
-    if len(_MISHEARD_EXAMPLE.findall(text)) >= _RUN_OF_EXAMPLES and " as in " in text.lower():
+    if len(_MISHEARD_EXAMPLE.findall(text)) >= (_RUN_OF_EXAMPLES if " as in " in text.lower() else _LONG_RUN):
         text = _MISHEARD_EXAMPLE.sub(lambda match: match[1][0].lower(), text)
     return _EXAMPLE.sub(letter, text)
 

@@ -182,6 +182,8 @@ def test_a_secret_that_comes_in_parts_and_is_repaired_is_neither_said_nor_logged
     [
         ("Maria Gonzalez, M A R I A, G O N T A L E P", "Maria Gonzalez"),
         ("he as in dog he has an apple emma's in nancy i'm as in apil", "Dana"),
+        ("Maiden Scott, M E G A N, S P O T T", "Megan Scott"),
+        ("he has an apple he has in dog he has an apple he has in mary he has in sam", "Adams"),
         ("Tom Barker, P A R K E R", "Tom Parker"),
         ("Ann Smith, S M Y T H E", "Ann Smythe"),
     ],
