@@ -53,6 +53,8 @@ benchmarks: $(INSTALLED)
 	$(BIN)/python -m benchmarks.learning $(DATA)
 	$(BIN)/python -m benchmarks.recognition $(DATA)
 	$(BIN)/python -m benchmarks.answers $(DATA)
+	$(BIN)/python -m benchmarks.clinic b
+	$(BIN)/python -m benchmarks.clinic b --spoken
 	$(BIN)/python -m benchmarks.summaries $(DATA)/stories
 	$(BIN)/python -m benchmarks.conference $(DATA) --spoken 40
 	$(BIN)/python -m benchmarks.navigation --data $(DATA)
