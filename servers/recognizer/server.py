@@ -12,6 +12,7 @@ from hub.wire import Keys
 from servers.acoustics.background import mixtures
 from servers.acoustics.pcm import NARROWBAND, WIDEBAND
 from servers.domain.files import Domain
+from servers.language_model.adaptation import FILE_NAME as LANGUAGE
 from servers.messages.hypotheses import FitEstimate, Rescoring
 from servers.messages.meanings import ParseScore
 from servers.recognizer.base import MAX_CALLS, Recognizer
@@ -26,6 +27,8 @@ from servers.recognizer.workload import Workload
 
 # Each takes memory, and --lines may be far more than will ever be up.
 MOST_PREPARED = 8
+# The words of adapted text are rare in the trigram, and the usual search prunes them.
+WIDE_SEARCH = {"topn": 4, "maxwpf": 15, "maxhmmpf": 6000}
 ENHANCED = ("kitchen", "car", "street")
 
 
@@ -60,9 +63,12 @@ class Decoder(Recognizer):
         searches = Searches(_language(domain, data, sentences, Path(adapted) if adapted else None))
         self._rescorer = Rescorer(searches, weights or {})
         self._family = family
-        self._reserve = bool(reserve) or None
+        # The grammar's search lacks the words of adapted text, so the decoders that can hear them always work.
+        has_adapted_text = adapted and Path(adapted, LANGUAGE).exists()
+        self._reserve = bool(reserve and not has_adapted_text) or None
+        settings = (WIDE_SEARCH if has_adapted_text else {}) | (pocketsphinx or {})
         self._models_for = cache(
-            lambda rate: DecoderModels(rate, band, transform, warps, mllr, search, searches, pocketsphinx or {})
+            lambda rate: DecoderModels(rate, band, transform, warps, mllr, search, searches, settings)
         )
         # One shows any mistake in the settings. Where no live caller would wait, the other is made only if needed.
         wideband = self._models_for(WIDEBAND)

@@ -152,7 +152,7 @@ def test_the_adapted_models_know_their_speaker_and_their_new_word(caller, tmp_pa
         assert system.listen(caller(text, "awb")).text == text
     shown = console_outputs(database)
     turn = shown[f"calls/{shown['calls']['calls'][0]['id']}"]["turns"][1]
-    assert {hypothesis["decoder"] for hypothesis in turn["hypotheses"]} == {"adapted"}
+    assert {hypothesis["decoder"] for hypothesis in turn["hypotheses"]} == {"adapted", "independent", "telephone"}
     assert turn["rivals"][0]["text"] == text
 
 
