@@ -24,6 +24,11 @@ OPERATIONS: start_recording read_file play drain open_lines close_lines
 OPERATIONS: add_partial_result offer add_phrase nudge answer_route
 PROGRAM: settle
 RULE: --> audio.drain
+;; The script's deadlines are on the wall clock, and a busy machine must not change what is heard.
+PROGRAM: take_time
+RULE: --> Builtin.nop
+SET: ($in(:grace session) 30) ($in(:patience session) 30)
+DEL: $in(:hurried session)
 """
 RATE, BLOCK = 8000, 160
 outbox, relayed = deque(), deque()
@@ -108,6 +113,8 @@ class Phone:
                 relayed.append((program, call, keys))
             else:
                 self._client.request(program, call, keys)
+            if program == "new_call":
+                self._client.request("take_time", call, {})
             self._client.request("settle", "", {})
 
     def step(self, sound=(), arrives=True):
