@@ -7,6 +7,7 @@ from pathlib import Path
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.operating.settings import LINE_SECRETS
+from servers.audio.transports.certificate import server_context
 from servers.domain.files import Domain
 from servers.english.recognition import WHISPER_MODEL
 from servers.models.catalogue import CATALOGUE
@@ -54,6 +55,13 @@ def hearing_settings(
 def access_secrets() -> Keys:
     """Read what the lines take from the environment, so that it shows in no list of processes."""
     return {name: os.environ.get(f"HUBBUB_{name.upper()}") or None for name in LINE_SECRETS}
+
+
+def certificate_settings(certificate: FilePath | None, key: FilePath | None) -> Keys:
+    """Check a certificate and its key before anything starts."""
+    files = [os.path.abspath(file) if file else None for file in (certificate, key)]
+    server_context(*files)
+    return {"certificate": files[0], "certificate_key": files[1]}
 
 
 def llm_setting(url: str | None) -> str | None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.cli.output import Output
-from hubbub.hearing import access_secrets, hearing_settings, llm_setting
+from hubbub.hearing import access_secrets, certificate_settings, hearing_settings, llm_setting
 from servers.messages.calls import call_clock
 from servers.wyoming.address import voice_setting
 
@@ -20,7 +20,7 @@ def line_settings(args: Namespace) -> Keys:
         except ValueError:
             raise HubbubError(f"--allow takes an address or a network such as 192.0.2.0/24, not {network}") from None
     access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
-    access |= access_secrets()
+    access |= access_secrets() | certificate_settings(args.certificate, args.certificate_key)
     ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
     transports = {name: port for name, port in ports.items() if port is not None}
     return {"transports": transports, "access": access, "most": args.lines}

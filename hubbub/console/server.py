@@ -2,6 +2,7 @@
 
 import json
 import logging
+import ssl
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,15 @@ log = logging.getLogger("hubbub.console")
 class Console(HttpServer):
     """The console's server. The page holds no data, so it needs no token: a bookmark opens it, and it asks for one."""
 
-    def __init__(self, routes: Routes, token: str, host: str, port: int, origins: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        routes: Routes,
+        token: str,
+        host: str,
+        port: int,
+        origins: tuple[str, ...] = (),
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
         if not (token and token.isascii() and token.isprintable() and " " not in token):
             raise HubbubError("HUBBUB_CONSOLE_TOKEN takes ASCII letters, digits and punctuation, with no spaces")
         if len(token) < SHORTEST_PUBLIC_TOKEN and (origins or not Access(host).is_local):
@@ -37,7 +46,7 @@ class Console(HttpServer):
         # Guards that have a token accept any host name, so the site has guards of its own.
         self.site, self.door = Guards(Access(origins=origins)), Guards(Access(token=token))
         self.page, self.routes = read_page("Hubbub console", Path(__file__).with_name("page")), routes
-        super().__init__(host, port, _Handler, "the console")
+        super().__init__(host, port, _Handler, "the console", tls)
 
 
 class _Handler(Handler):

@@ -23,7 +23,7 @@ from hubbub.dialing.callees import Callee, callee_of, number_column, number_to_d
 from hubbub.dialing.limits import Limits
 from hubbub.dialing.phones import LivePhones
 from hubbub.dialing.run import Dialled, Run
-from hubbub.hearing import FilePath, access_secrets, hearing_settings, llm_setting
+from hubbub.hearing import FilePath, access_secrets, certificate_settings, hearing_settings, llm_setting
 from hubbub.runtime import Runtime
 from hubbub.system import GivenHooks, hooks_by_name
 from servers.audio.transports.sip.digest import user_and_password
@@ -64,6 +64,8 @@ class Dialer:
         host: str = "127.0.0.1",
         port: int | None = None,
         public_url: str | None = None,
+        certificate: FilePath | None = None,
+        certificate_key: FilePath | None = None,
         country: str = COUNTRY,
         at_once: int = 1,
         per_minute: float = 30,
@@ -102,6 +104,7 @@ class Dialer:
         self._has_a_route = bool(trunk or twilio)
         access = {"host": host, "public_url": public_url, "trunk": trunk and trunk.removeprefix("sip:")}
         access |= {"caller_id": caller_id and number_to_dial(caller_id, self._country), **access_secrets()}
+        access |= certificate_settings(certificate, certificate_key)
         transports = _twilio_line(access, port) if twilio else _sip_line(access, port)
         live = {"transports": transports, "access": access | {"takes_calls": False}, "most": at_once}
         settings = {"speaking": True, "live": live | {"now": now and call_clock(now)}, "log_audio": log_audio}

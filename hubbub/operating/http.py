@@ -4,6 +4,7 @@ import contextlib
 import logging
 import socket
 import socketserver
+import ssl
 from collections.abc import Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
@@ -42,7 +43,9 @@ class HttpServer(socketserver.ThreadingTCPServer):
     allow_reuse_address = daemon_threads = True
     request_queue_size = MAX_CONNECTIONS
 
-    def __init__(self, host: str, port: int, handler: type[Handler], purpose: str) -> None:
+    def __init__(
+        self, host: str, port: int, handler: type[Handler], purpose: str, tls: ssl.SSLContext | None = None
+    ) -> None:
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         self._purpose = purpose
         self._open: list[socket.socket] = []
@@ -51,7 +54,11 @@ class HttpServer(socketserver.ThreadingTCPServer):
         except (OSError, UnicodeError, TypeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise HubbubError(f"cannot listen for {purpose} on {host} port {port}: {cause}") from None
-        self.address = f"http://{f'[{host}]' if ':' in host else host}:{self.server_address[1]}/"
+        if tls:
+            # Each handshake then happens at the first read, on its connection's thread and within its time limit.
+            self.socket = tls.wrap_socket(self.socket, server_side=True, do_handshake_on_connect=False)
+        scheme = "https" if tls else "http"
+        self.address = f"{scheme}://{f'[{host}]' if ':' in host else host}:{self.server_address[1]}/"
 
     def process_request(self, request: Any, address: Any) -> None:
         self._open = [connection for connection in self._open if connection.fileno() >= 0] + [request]

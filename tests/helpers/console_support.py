@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 from contextlib import closing, contextmanager
+from functools import partial
 from urllib.parse import urlsplit
 
 from support import HUBBUB
@@ -23,11 +24,12 @@ def hubbub_console(*args, token=TOKEN):
             process.terminate()
 
 
-def request(address, path, body=None, token=TOKEN, **headers):
+def request(address, path, body=None, token=TOKEN, tls=None, **headers):
     """The status, the content and the headers. With a `body` it is a PUT."""
     headers |= {"Authorization": f"Bearer {token}"} if token else {}
     body = json.dumps(body) if isinstance(body, dict) else body
-    with closing(http.client.HTTPConnection(urlsplit(address).netloc, timeout=30)) as connection:
+    connect = partial(http.client.HTTPSConnection, context=tls) if tls else http.client.HTTPConnection
+    with closing(connect(urlsplit(address).netloc, timeout=30)) as connection:
         connection.request("GET" if body is None else "PUT", path, body, headers)
         response = connection.getresponse()
         content = response.read()

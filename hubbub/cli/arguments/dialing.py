@@ -35,6 +35,7 @@ def add_to(commands: Commands) -> None:
     limits.add_argument("--ring", metavar="SECONDS", type=flags.count(600), default=30, help="how long to ring (30)")
     limits.add_argument("--retries", metavar="N", type=retries, default=0, help="if no person answers (0)")
     limits.add_argument("--retry-after", metavar="MINUTES", type=minutes, default=30, help="between two tries (30)")
+    flags.add_certificate_flags(dial)
     flags.add_hearing_flags(dial)
     flags.add_recording_flag(dial)
     flags.add_voice_flag(dial)

@@ -75,6 +75,12 @@ def add_line_flags(command: ArgumentParser) -> None:
     command.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
     command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
     command.add_argument("--lines", metavar="N", type=count(256), default=16, help="the most calls at once (16)")
+    add_certificate_flags(command)
+
+
+def add_certificate_flags(command: ArgumentParser) -> None:
+    command.add_argument("--certificate", metavar="FILE", help="speak TLS, with this certificate and its chain in PEM")
+    command.add_argument("--certificate-key", metavar="FILE", help="its private key, if that is in another file")
 
 
 def add_hearing_flags(command: ArgumentParser) -> None:

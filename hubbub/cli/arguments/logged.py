@@ -30,6 +30,7 @@ def add_to(commands: Commands) -> None:
     console.add_argument("--port", metavar="N", type=flags.port, default=8001, help="the page's port (8001)")
     console.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     console.add_argument("--origin", metavar="URL", action="append", default=[], help="a name that it is reached by")
+    flags.add_certificate_flags(console)
 
     summary = "Run logged calls against today's domain, and show what changed; exit 1 if anything did."
     replay = commands.add("replay", "replay", summary, hub=True)

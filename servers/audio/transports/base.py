@@ -119,6 +119,9 @@ class Access:
     sip_credentials: str | None = None  # "user:password", for digest authentication.
     twilio_token: str | None = None
     public_url: str | None = None  # The https:// address in front of the web port.
+    # PEM files, for `certificate.server_context`.
+    certificate: str | None = None
+    certificate_key: str | None = None
     twilio_account: str | None = None  # With it, Twilio is asked to place calls and hand them over.
     twilio_api: str | None = None
     # For calls that go out: the number that they show, and the "host:port" and "user:password" of the SIP trunk.

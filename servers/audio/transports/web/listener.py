@@ -13,6 +13,7 @@ from websockets.http11 import Request, Response
 
 from hub.errors import HubbubError
 from servers.audio.transports.base import STOPPING, Access, Answer, Lines, Listener, host_and_port
+from servers.audio.transports.certificate import server_context
 from servers.audio.transports.directory import Directory, Site
 from servers.audio.transports.routes import Routes
 from servers.audio.transports.web.browser import BrowserCall
@@ -49,6 +50,7 @@ class WebListener:
         self._lines, self._guards = lines, Guards(access)
         self._twilio = TwilioAccount(access) if access.twilio_account else None
         self._takes_calls = access.takes_calls
+        self._tls = server_context(access.certificate, access.certificate_key)
         self._directory = lines if isinstance(lines, Directory) else None
         self._default = self._directory.default if self._directory else Site(lines, title, routes, page)
         sites = self._directory.sites.values() if self._directory else filter(None, [self._default])
@@ -66,6 +68,7 @@ class WebListener:
                 process_request=self._route,
                 process_response=self._log_failed_upgrade,
                 create_connection=cast(type[ServerConnection], partial(MeteredConnection, waiting=self._waiting)),
+                ssl=self._tls,
                 compression=None,
                 max_size=MAX_MESSAGE_BYTES,
                 open_timeout=START_SECONDS,
@@ -77,7 +80,8 @@ class WebListener:
             )
         except (OSError, OverflowError) as error:
             raise HubbubError(f"cannot listen on {host} port {port}: {error}") from None
-        self.address = f"http://{host_and_port(next(iter(self._server.sockets)).getsockname()[:2])}/"
+        scheme = "https" if self._tls else "http"
+        self.address = f"{scheme}://{host_and_port(next(iter(self._server.sockets)).getsockname()[:2])}/"
 
     def stop_answering(self, on_refusal: Callable[[], None]) -> None:
         self._on_refusal = on_refusal
