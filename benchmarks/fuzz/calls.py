@@ -101,10 +101,13 @@ class CheckedLines:
         variables: Any = None,
     ) -> CheckedLine:
         assert rate in (pcm.NARROWBAND, pcm.WIDEBAND) and (caller or "").isprintable()
-        if len(self.opened) == _MAX_LINES:
+        if not self.has_room():
             raise BusyError("every line is taken")
         self.opened.append(CheckedLine(rate, on_event or (lambda _: None)))
         return self.opened[-1]
+
+    def has_room(self) -> bool:
+        return len(self.opened) < _MAX_LINES
 
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> CheckedLine:
         return self.open(transport, rate, on_event=on_event)

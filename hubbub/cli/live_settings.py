@@ -14,12 +14,14 @@ from servers.wyoming.address import voice_setting
 
 
 def line_settings(args: Namespace) -> Keys:
-    for network in args.allow:
-        try:
-            ipaddress.ip_network(network, strict=False)
-        except ValueError:
-            raise HubbubError(f"--allow takes an address or a network such as 192.0.2.0/24, not {network}") from None
+    for flag, networks in (("--allow", args.allow), ("--trust", args.trust)):
+        for network in networks:
+            try:
+                ipaddress.ip_network(network, strict=False)
+            except ValueError:
+                raise HubbubError(f"{flag} takes an address or a network such as 192.0.2.0/24, not {network}") from None
     access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
+    access |= {"trust": args.trust, "extensions": args.extension}
     access |= access_secrets() | certificate_settings(args.certificate, args.certificate_key)
     ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
     transports = {name: port for name, port in ports.items() if port is not None}

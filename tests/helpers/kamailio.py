@@ -36,14 +36,19 @@ class Proxy:
 
 
 @contextlib.contextmanager
-def kamailio(ports):
+def kamailio(ports, *settings):
     require(program := shutil.which("kamailio", path=PROGRAMS), "kamailio")
     # Not pytest's folder, whose path may be too long for a socket.
     with tempfile.TemporaryDirectory(prefix="hubbub-kamailio-") as name:
         proxy, nodes = Proxy(Path(name)), Path(name, "nodes")
         nodes.write_text("".join(f"1 sip:127.0.0.1:{port}\n" for port in ports))
         command = [program, "-DD", "-E", "-m", "16", "-Y", name, "-f", ROOT / "deploy/kamailio/kamailio.cfg"]
-        for setting in (f"ADDRESS=udp:127.0.0.1:{proxy.address[1]}", f'NODES="{nodes}"', f'CONTROL="{proxy.control}"'):
+        for setting in (
+            f"ADDRESS=udp:127.0.0.1:{proxy.address[1]}",
+            f'NODES="{nodes}"',
+            f'CONTROL="{proxy.control}"',
+            *settings,
+        ):
             command += ["-A", setting]
         with proxy.log.open("w") as log:
             process = psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0)

@@ -75,6 +75,10 @@ class SteadyLine:
     def press(self, key):
         self.keys += key
 
+    def take_back(self):
+        self.finished, self.hand_over = False, None
+        return True
+
     def hang_up(self, reason):
         self.reasons.append(reason)
 
@@ -94,9 +98,12 @@ class Exchange:
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
 
+    def has_room(self):
+        return sum(not line.reasons for line in self.lines) < self._most
+
     def open(self, transport, rate, caller=None):
         assert (transport, rate) == ("sip", 8000)
-        if sum(not line.reasons for line in self.lines) >= self._most:
+        if not self.has_room():
             raise BusyError("busy")
         self.lines.append(SteadyLine(caller))
         return self.lines[-1]

@@ -72,6 +72,8 @@ def add_line_flags(command: ArgumentParser) -> None:
     command.add_argument("--sip", metavar="N", type=port, help="a UDP port for SIP")
     command.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     command.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
+    command.add_argument("--trust", metavar="NET", action="append", default=[], help="SIP peers that vouch for callers")
+    command.add_argument("--extension", metavar="NAME", action="append", default=[], help="a caller, or many, as 2XX")
     command.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
     command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
     command.add_argument("--lines", metavar="N", type=count(256), default=16, help="the most calls at once (16)")

@@ -17,14 +17,13 @@ from servers.audio.live.apologies import FAILURE, Apologies, Interlude
 from servers.audio.live.stream import KINDS, Programs, StreamLine
 from servers.audio.live.timing import Timing
 from servers.audio.live.turns import TurnTaker
+from servers.audio.presses import Presses
 from servers.audio.speech_detector import SpeechDetector
 from servers.audio.tones import ToneDetector
 from servers.audio.transports.base import BLOCK_SECONDS, KEYS, STOPPING, BusyError, Event, Line
 from servers.messages.calls import call_clock
 
 MAX_TYPED_CHARACTERS = 2000
-# Gateways often send a key both as a tone and out of band, this close together.
-SAME_PRESS_SECONDS = 0.4
 # The speech detector stays on for a moment after a tone.
 AFTER_TONE_SECONDS = 0.12
 
@@ -52,7 +51,7 @@ class LiveLine(Line):
         self._front_ends, self._detector = front_ends, detector
         self._tones = ToneDetector(rate)
         self._channels = np.atleast_2d(self._silence)
-        self._unmatched_key: tuple[str, bool, float] | None = None
+        self._presses = Presses()
         self._given_up_for: str | None = None
 
     def exchange(self, heard: Samples | None) -> Samples:
@@ -91,7 +90,7 @@ class LiveLine(Line):
         self._channels = np.zeros_like(self._channels) if heard is None else heard.reshape(-1, heard.shape[-1])
         tone = self._tones.feed(self._channels[0])
         if tone.key:
-            self._take_key(tone.key, in_band=True)
+            self._take_key(tone.key, "tone")
         if tone.present:
             self._deaf_until = self._now + AFTER_TONE_SECONDS
         samples = self._front_ends.process(self._channels, played)
@@ -112,18 +111,15 @@ class LiveLine(Line):
 
     def press(self, key: str) -> None:
         if key in KEYS:
-            self._take_key(key, in_band=False)
+            self._take_key(key, "signal")
 
     def type(self, text: str) -> None:
         if any(character.isalnum() for character in text):
             # JSON can carry half a surrogate pair, which nothing downstream can encode.
             self.turns.type(text[:MAX_TYPED_CHARACTERS].encode(errors="replace").decode())
 
-    def _take_key(self, key: str, in_band: bool) -> None:
-        last = self._unmatched_key
-        self._unmatched_key = None
-        if not (last and last[:2] == (key, not in_band) and self._now - last[2] < SAME_PRESS_SECONDS):
-            self._unmatched_key = key, in_band, self._now
+    def _take_key(self, key: str, way: str) -> None:
+        if self._presses.is_new(key, way, self._now):
             self.turns.press(key)
 
 
@@ -163,6 +159,9 @@ class LiveLines:
 
     def every(self) -> list[Line]:
         return [*self.by_call.values(), *self.streams.values()]
+
+    def has_room(self) -> bool:
+        return not (self.is_draining or self.admission.refusal())
 
     def count_refusal(self) -> None:
         self.refused["draining" if self.is_draining else "busy"] += 1

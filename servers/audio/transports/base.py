@@ -71,6 +71,10 @@ class Line(ABC):
     def type(self, text: str) -> None:  # noqa: B027
         """Take a typed turn."""
 
+    def take_back(self) -> bool:
+        """Go on with a call whose hand-over has failed. False if this line cannot."""
+        return False
+
     def hang_up(self, reason: str) -> None:
         """End the call and log why. Only the first time counts."""
         if self._open:
@@ -104,6 +108,9 @@ class Lines(Protocol):
         when playback stops for the caller, and with `captions` also `{"type": "caption", "text": ...}`.
         """
 
+    def has_room(self) -> bool:
+        """Tell whether a new call would be answered."""
+
     def open_stream(self, transport: str, rate: int, on_event: Callable[[Event], None]) -> Stream:
         """Raises `BusyError`, or `HubbubError` if the script lets a page start nothing."""
 
@@ -129,6 +136,8 @@ class Access:
     trunk: str | None = None
     trunk_credentials: str | None = None
     takes_calls: bool = True
+    trust: tuple[str, ...] = ()  # The addresses or networks whose word is taken for who is calling.
+    extensions: tuple[str, ...] = ()  # Callers who have no phone number. X stands for any digit.
 
     @property
     def is_local(self) -> bool:
@@ -138,9 +147,16 @@ class Access:
             return self.host == "localhost"
 
     def admits(self, address: str) -> bool:
-        peer = ipaddress.ip_address(address.partition("%")[0])
-        peer = getattr(peer, "ipv4_mapped", None) or peer
-        return not self.allow or any(peer in ipaddress.ip_network(network, strict=False) for network in self.allow)
+        return not self.allow or _is_among(address, self.allow)
+
+    def trusts(self, address: str) -> bool:
+        return _is_among(address, self.trust)
+
+
+def _is_among(address: str, networks: tuple[str, ...]) -> bool:
+    peer = ipaddress.ip_address(address.partition("%")[0])
+    peer = getattr(peer, "ipv4_mapped", None) or peer
+    return any(peer in ipaddress.ip_network(network, strict=False) for network in networks)
 
 
 class Listener(Protocol):

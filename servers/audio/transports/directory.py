@@ -9,10 +9,7 @@ from urllib.parse import unquote
 from hub.errors import HubbubError
 from servers.audio.transports.base import Line, Lines, Stream
 from servers.audio.transports.routes import Routes
-from servers.messages.calls import digits_dialled
-
-# Carriers differ in how much of the country and area they send. An extension is shorter, and has to be exact.
-SHORTEST_ENDING = 7
+from servers.messages.calls import digits_dialled, is_same_number
 
 
 class UnknownNumberError(HubbubError):
@@ -40,7 +37,7 @@ class Directory:
         dialled = unquote(dialled).lower()
         if not (digits := digits_dialled(dialled)):
             return self.sites.get(dialled)
-        alike = {site.title: site for number, site in self._numbers.items() if _end_alike(number, digits)}
+        alike = {site.title: site for number, site in self._numbers.items() if is_same_number(number, digits)}
         return self._numbers.get(digits) or (alike.popitem()[1] if len(alike) == 1 else None)
 
     def lines_for(self, *dialled: str | None) -> Lines:
@@ -52,6 +49,9 @@ class Directory:
     def open(self, *arguments: Any, **named: Any) -> Line:
         return self.lines_for().open(*arguments, **named)
 
+    def has_room(self) -> bool:
+        return any(site.lines.has_room() for site in self.sites.values())
+
     def open_stream(self, *arguments: Any, **named: Any) -> Stream:
         return self.lines_for().open_stream(*arguments, **named)
 
@@ -59,8 +59,3 @@ class Directory:
 def lines_for(lines: Lines, *dialled: str | None) -> Lines:
     """Give the lines for a call, by the first of these numbers that is known. Raises `UnknownNumberError`."""
     return lines.lines_for(*dialled) if isinstance(lines, Directory) else lines
-
-
-def _end_alike(*numbers: str) -> bool:
-    shorter, longer = sorted(numbers, key=len)
-    return len(shorter) >= SHORTEST_ENDING and longer.endswith(shorter)

@@ -106,7 +106,7 @@ def test_sigterm_to_every_process_refuses_new_calls_and_lets_the_others_finish(n
     with closing(Phone(sip)) as lingering, closing(Phone(sip)) as late, dial(f"{node.web}call?token={TOKEN}") as line:
         call = start_call(line)
         lingering.dial()
-        assert status(late.ask("INVITE", late.sdp())) == 486
+        assert status(late.ask("INVITE", late.sdp())) == 503
         for process in [node.process, *node.process.children(recursive=True)]:
             process.send_signal(signal.SIGTERM)
         eventually(lambda: status(late.ask("OPTIONS")) == 503)

@@ -146,7 +146,7 @@ class TestNode:
         with dial(f"{node.web}florist/call") as florist, dial(f"{node.web}bakery/call") as bakery:
             assert (greeting(florist), greeting(bakery)) == ("Hello. How many roses?", "Hello. How many loaves?")
             with closing(Phone(place(node.sip))) as third:
-                assert status(invite(third, "200")) == 486
+                assert status(invite(third, "200")) == 503
             counts = samples_in(fetch(node.monitor + "metrics")[1])
             assert (counts["calls_up", "florist"], counts["calls_up", "bakery"], counts["lines"]) == (1, 1, 2)
             send(florist, {"type": "text", "text": "twelve"})

@@ -21,7 +21,8 @@ class MediaClock:
     """Moves sound between a call's RTP and its line every 20 ms.
 
     `end` is called with the reason when the call should close: "goodbye" if it has run its course.
-    For a call that is handed over, `transfer` is called once in its place, and silence is sent from then on.
+    For a call that is handed over, `transfer` is called once in its place, and silence is sent unless the line
+    takes the caller back.
     """
 
     def __init__(self, line: Line, media: Media, end: Callable[[str], None], transfer: Callable[[str], None]) -> None:
@@ -54,6 +55,7 @@ class MediaClock:
             media.send(None if media.stream.is_held else pcm.silence(BLOCK_SECONDS, line.rate))
             self._seconds_finished += BLOCK_SECONDS
             return self._close() if self._seconds_finished >= PLAY_OUT_SECONDS else None
+        self._is_transferring, self._seconds_finished = False, 0.0
         if media.stream.is_held:
             # The line stands still, so it neither prompts nobody nor listens to the music.
             media.send(None)

@@ -102,10 +102,9 @@ class Dialog:
             raise RefusalError(500, "the CSeq is out of order")
         self._sequence = request.sequence
         if request.method == "INVITE":
-            if self._unacknowledged:
-                raise RefusalError(491, "the last INVITE is not acknowledged yet")
+            # It may have overtaken the last ACK. It bears our tag, so the peer has our 200 all the same.
             return self.accept(request, stream_in(request))
-        if request.method == "INFO" and (key := key_in_info(request)):
+        if request.method == "INFO" and (key := key_in_info(request)) and self._media.is_new_press(key, "INFO"):
             self._line.press(key)
         if request.method == "NOTIFY":
             if not self._transfer:
@@ -142,12 +141,13 @@ class Dialog:
         # Some peers pass on the headers in Refer-To, and others let their dial plan read the REFER's own.
         headers = [("Contact", leg.own_uri), refer_to, ("Referred-By", leg.own_uri), *headers_of(line)]
         refer = leg.write("REFER", branch, headers)
-        self._transfer = Transfer(branch, lambda: leg.send(refer), self._end_transfer)
+        self._transfer = Transfer(branch, leg.sequence, lambda: leg.send(refer), self._end_transfer)
 
     def _end_transfer(self, problem: str | None) -> None:
         if problem:
             log.warning("call %s may not have reached %s: %s", self._line.call, self._line.hand_over, problem)
-        self.hang_up(HANDED_OVER)
+        if not (problem and self._line.take_back()):
+            self.hang_up(HANDED_OVER)
 
     def _send_bye(self, *extra: tuple[str, str]) -> None:
         self._bye_branch = new_branch()
@@ -166,6 +166,7 @@ class Dialog:
         self._line.hang_up(reason)
 
     def _repeat(self, packet: bytes, address: Address, give_up: Callable[[], None]) -> None:
+        self._stop_repeating()
         self._retransmitter = Retransmitter(lambda: self._leg.transmit(packet, address), give_up)
 
     def _stop_repeating(self) -> None:

@@ -2,7 +2,6 @@
 
 import asyncio
 import ipaddress
-import re
 import secrets
 import socket
 from collections.abc import Callable
@@ -29,6 +28,7 @@ from servers.audio.transports.sip import log, messages, ports, sdp
 from servers.audio.transports.sip.destination import destination_of
 from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, stream_in
 from servers.audio.transports.sip.digest import Authenticator, Signer, user_and_password
+from servers.audio.transports.sip.identity import caller_of, dialled_in
 from servers.audio.transports.sip.invitation import Invitation
 from servers.audio.transports.sip.leg import Leg, contact_in
 from servers.audio.transports.sip.media import Media
@@ -41,8 +41,8 @@ REQUEST_BURST = 200
 # Calls that wait for the response to their BYE hold no line, so they need a bound of their own.
 MAX_DIALOGS = 1000
 CLOSING_SECONDS = 1.0
-
-_USER = re.compile(r"(?:sips?|tel):([\w+.*%-]{1,64})(?:[@;]|$)", re.I | re.A)
+# A peer may send nothing at all for this long, so it is short: a line may be free again at any moment.
+RETRY_AFTER_SECONDS = 5
 
 
 async def listen(lines: Lines, access: Access, port: int) -> Listener:
@@ -192,8 +192,12 @@ class _Server(asyncio.DatagramProtocol):
             if self._is_closing:
                 if request.method == "INVITE":
                     self._on_refusal()
-                raise RefusalError(503, STOPPING)
-            return self._pick_up(request) if request.method == "INVITE" else _plain_response(request, 200, CAPABILITIES)
+                raise _unavailable(STOPPING)
+            if request.method == "INVITE":
+                return self._pick_up(request)
+            if not self._lines.has_room():
+                raise _unavailable(None)
+            return _plain_response(request, 200, CAPABILITIES)
         except RefusalError as refusal:
             if refusal.reason:
                 self._warn(request.source[0], f"refused a request with {refusal.status}: {refusal.reason}")
@@ -225,25 +229,23 @@ class _Server(asyncio.DatagramProtocol):
         if not contact_in(invite):
             raise RefusalError(400, "the INVITE has no Contact")
         try:
-            lines = lines_for(
-                self._lines, _user_in(invite.uri), _user_in(messages.split_address(invite.header("to"))[0])
-            )
+            lines = lines_for(self._lines, *dialled_in(invite))
         except UnknownNumberError as error:
             raise RefusalError(404, str(error)) from error
         offer = stream_in(invite)
         if len(self._dialogs) >= MAX_DIALOGS:
-            raise RefusalError(503, "too many calls are open or closing")
+            raise _unavailable("too many calls are open or closing")
         with ExitStack() as on_failure:
             try:
                 host = ports.host_facing(invite.source, self._host)
                 media = Media(host, _hosts_of_caller(invite), self._access, self._warn)
             except OSError as error:
-                raise RefusalError(503, f"no media socket: {error.strerror}") from error
+                raise _unavailable(f"no media socket: {error.strerror}") from error
             on_failure.callback(media.close)
             try:
-                line = lines.open("sip", NARROWBAND, _caller_of(invite))
+                line = lines.open("sip", NARROWBAND, caller_of(invite, self._access, self._warn))
             except BusyError as error:
-                raise RefusalError(486, "every line is taken") from error
+                raise _unavailable("every line is taken") from error
             on_failure.pop_all()
         leg = Leg.answering(invite, host_and_port((host, self._port)), self._send)
         session = sdp.LocalSession(media.address)
@@ -266,8 +268,14 @@ def _check_support(request: Message) -> None:
         raise RefusalError(405, "the method is not supported", CAPABILITIES)
     if not request.uri.lower().startswith(("sip:", "tel:")):
         raise RefusalError(416, "the URI is not sip: or tel:")
-    if request.method != "CANCEL" and (required := request.items("require")):
+    # The peer is gone once it has sent BYE, so a refusal would only keep the line taken.
+    if request.method not in ("BYE", "CANCEL") and (required := request.items("require")):
         raise RefusalError(420, "it requires an extension", [("Unsupported", ", ".join(required))])
+
+
+def _unavailable(reason: str | None) -> RefusalError:
+    """On 503 a carrier tries its next node, whereas 486 would give the caller the busy tone."""
+    return RefusalError(503, reason, [("Retry-After", str(RETRY_AFTER_SECONDS))])
 
 
 def _plain_response(request: Message, status: int, headers: messages.Headers = ()) -> bytes:
@@ -276,15 +284,6 @@ def _plain_response(request: Message, status: int, headers: messages.Headers = (
 
 def _dialog_key(request: Message) -> tuple[str, str]:
     return request.header("call-id"), request.tag("from")
-
-
-def _caller_of(invite: Message) -> str | None:
-    return _user_in(messages.split_address(invite.header("from"))[0])
-
-
-def _user_in(uri: str) -> str | None:
-    user = _USER.match(uri)
-    return user[1] if user else None
 
 
 def _hosts_of_caller(invite: Message) -> set[str]:

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from servers.acoustics.pcm import Samples
-from servers.audio.transports.base import Access
+from servers.audio.presses import Presses
+from servers.audio.transports.base import BLOCK_SECONDS, Access
 from servers.audio.transports.limits import Warnings
 from servers.audio.transports.sip import ports, rtp
 from servers.audio.transports.sip.jitter import BLOCK, JitterBuffer
 from servers.audio.transports.sip.keys import KeyEvents
+from servers.audio.transports.sip.latch import Latch
 from servers.audio.transports.sip.messages import Address, MalformedError
 from servers.audio.transports.sip.sdp import FIRST_OFFER, Stream
 
@@ -26,23 +28,23 @@ class Media:
     """Receives and sends a call's RTP. The clock runs `receive` and then `send` on each tick."""
 
     def __init__(self, host: str, caller_hosts: set[str], access: Access, warn: Warnings) -> None:
-        self._caller_hosts, self._access, self._warn = caller_hosts, access, warn
+        self._access, self._warn = access, warn
         self._rtp, self._rtcp = ports.bind_media(host)
         self.address: Address = self._rtp.getsockname()[:2]
         self.stream = FIRST_OFFER
         self.ticks_unheard = 0
         self._laws, self._key_types = self.stream.laws, self.stream.key_types
         self._destination: Address | None = None
-        self._source: Address | None = None
-        self._source_ssrc = 0
+        self._latch, self._presses = Latch(caller_hosts, self._admits), Presses()
+        self._now = 0.0
         self._buffer, self._keys = JitterBuffer(), KeyEvents()
         self._ssrc, self._sequence, self._timestamp = secrets.randbits(32), secrets.randbits(15), secrets.randbits(31)
         self._is_sending = False
 
     def follow(self, stream: Stream, is_answer: bool) -> None:
         """Takes up the peer's latest description."""
+        self._latch.expect(stream.address)
         if stream.address != self.stream.address:
-            self._source = None
             self._destination = stream.address if stream.address and self._admits(stream.address[0]) else None
             if stream.address and not self._destination:
                 self._warn(stream.address[0], "sending no RTP to an SDP address that is not allowed")
@@ -54,6 +56,8 @@ class Media:
     def receive(self) -> tuple[Samples | None, list[str]]:
         """The caller's next block, and the keys pressed since the last tick."""
         self.ticks_unheard += 1
+        self._now += BLOCK_SECONDS
+        self._latch.tick()
         if self.ticks_unheard % _TICKS_BETWEEN_RTCP_READS == 0:
             # A phone that suppresses silence still sends reports, which show that it is there.
             reporters = {source[0] for _, source in self._waiting(self._rtcp)}
@@ -62,11 +66,15 @@ class Media:
         keys = []
         for datagram, source in self._waiting(self._rtp):
             try:
-                if key := self._read(rtp.parse(datagram), source):
+                if (key := self._read(rtp.parse(datagram), source)) and self.is_new_press(key, "RTP"):
                     keys.append(key)
             except MalformedError as error:
                 self._warn(source[0], f"dropped a media packet: {error}")
         return self._buffer.take(), keys
+
+    def is_new_press(self, key: str, way: str) -> bool:
+        """Tell whether a key counts, or has come another way already."""
+        return self._presses.is_new(key, way, self._now)
 
     def send(self, block: Samples | None) -> None:
         """Send the caller a block, or with None let its time pass."""
@@ -101,26 +109,16 @@ class Media:
             self._warn(source[0], "media packets come faster than they are read")
 
     def _read(self, packet: rtp.Packet, source: Address) -> str | None:
-        if source != self._source and not self._may_take_over(packet, source):
+        if not self._latch.takes(source, packet.ssrc):
             self._warn(source[0], "dropped RTP that is not from the call's peer")
             return None
         # Symmetric RTP: behind NAT, only the address that a phone sends from reaches it.
-        self._source = self._destination = source
-        self._source_ssrc, self.ticks_unheard = packet.ssrc, 0
+        self._destination, self.ticks_unheard = source, 0
         if law := self._laws.get(packet.payload_type):
             self._buffer.put(packet, law.decode(packet.payload))
         elif packet.payload_type in self._key_types:
             return self._keys.read(packet)
         return None
-
-    def _may_take_over(self, packet: rtp.Packet, source: Address) -> bool:
-        described = self.stream.address
-        if source == described:
-            return self._admits(source[0])
-        is_callers_host = source[0] in self._caller_hosts or (described is not None and source[0] == described[0])
-        # A NAT may move a stream to another port in mid-call.
-        is_vacant = self._source is None or (self._source != described and packet.ssrc == self._source_ssrc)
-        return is_callers_host and is_vacant and self._admits(source[0])
 
     def _admits(self, host: str) -> bool:
         return self._access.admits(host) and (not self._access.is_local or ipaddress.ip_address(host).is_loopback)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from servers.audio.transports.base import host_and_port
 from servers.audio.transports.handing_over import plain_target
-from servers.audio.transports.sip.messages import Address, Message, RefusalError
+from servers.audio.transports.sip.messages import Address, Message, RefusalError, parameters
 from servers.audio.transports.sip.transactions import Retransmitter
 
 # From the REFER to its outcome, which includes the ringing at the other end.
@@ -26,11 +26,13 @@ def uri_of(target: str, peer: Address) -> str:
 class Transfer:
     """Sends a REFER and follows it. Unless it is stopped, it calls `end` once, with what went wrong or None."""
 
-    def __init__(self, branch: str, send: Callable[[], None], end: Callable[[str | None], None]) -> None:
-        self._branch, self._end = branch, end
+    def __init__(self, branch: str, sequence: int, send: Callable[[], None], end: Callable[[str | None], None]) -> None:
+        self._branch, self._sequence, self._end = branch, sequence, end
         self._loop = asyncio.get_running_loop()
         self._retransmitter = Retransmitter(send, lambda: self._conclude("the peer never answered the REFER"))
-        self._ending: asyncio.Handle = self._loop.call_later(OUTCOME_SECONDS, end, "the peer reported no outcome")
+        self._ending: asyncio.Handle = self._loop.call_later(
+            OUTCOME_SECONDS, self._conclude, "the peer reported no outcome"
+        )
         self._is_over = False
         send()
 
@@ -44,6 +46,8 @@ class Transfer:
     def take_notice(self, notify: Message) -> None:
         if _first_word(notify.header("event")) != "refer":
             raise RefusalError(489, "the NOTIFY is not about the transfer")
+        if parameters(notify.header("event")).get("id", "") in map(str, range(1, self._sequence)):
+            return  # It is about an earlier transfer of this call.
         # It may overtake the 202, and shows as well that the REFER has arrived.
         self._retransmitter.stop()
         status = int(found[1]) if (found := _STATUS_IN_BODY.match(notify.body)) else 0

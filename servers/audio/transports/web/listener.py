@@ -50,6 +50,7 @@ class WebListener:
         self._lines, self._guards = lines, Guards(access)
         self._twilio = TwilioAccount(access) if access.twilio_account else None
         self._takes_calls = access.takes_calls
+        self._extensions = access.extensions
         self._tls = server_context(access.certificate, access.certificate_key)
         self._directory = lines if isinstance(lines, Directory) else None
         self._default = self._directory.default if self._directory else Site(lines, title, routes, page)
@@ -159,7 +160,7 @@ class WebListener:
         assert connection.request
         metered = cast(MeteredConnection, connection)
         if _path(connection.request) == TWILIO_PATH:
-            call: SocketCall = TwilioCall(metered, self._lines, self._twilio, self._takes_calls)
+            call: SocketCall = TwilioCall(metered, self._lines, self._twilio, self._takes_calls, self._extensions)
         else:
             site = self._locate(connection.request)[0]
             call = BrowserCall(metered, site.lines if site else self._lines)

@@ -8,6 +8,7 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.g711 import MU_LAW
 from servers.audio.transports.base import BLOCK_SECONDS, GOODBYE, KEYS, Event, Lines
+from servers.audio.transports.callers import identity_of
 from servers.audio.transports.directory import lines_for
 from servers.audio.transports.web.call import HUNG_UP, PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import MeteredConnection, log
@@ -26,9 +27,10 @@ class TwilioCall(SocketCall):
         lines: Lines,
         account: TwilioAccount | None = None,
         takes_calls: bool = True,
+        extensions: tuple[str, ...] = (),
     ) -> None:
         super().__init__(connection, lines)
-        self._account, self._takes_calls = account, takes_calls
+        self._account, self._takes_calls, self._extensions = account, takes_calls, extensions
         self._stream = self._sid = ""
         self._queued_until = 0.0
 
@@ -68,8 +70,10 @@ class TwilioCall(SocketCall):
         if self._account and ticket and (answer := self._account.answer_for(ticket)):
             self._take_line(lambda: answer("twilio", pcm.NARROWBAND, self._report))
         elif self._takes_calls:
-            self._lines = lines_for(self._lines, _name(parameters.get("to")))
-            self._answer("twilio", pcm.NARROWBAND, _name(parameters.get("caller")))
+            dialled = _name(parameters.get("to"))
+            self._lines = lines_for(self._lines, dialled)
+            caller = identity_of(_name(parameters.get("caller")), self._extensions, [dialled])
+            self._answer("twilio", pcm.NARROWBAND, caller)
         else:
             raise PeerError("the stream is of no call that was placed here")
 

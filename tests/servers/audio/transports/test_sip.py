@@ -100,6 +100,17 @@ def test_keys_come_by_rtp_and_by_info(exchange, phone):
     assert line.keys == "4#*"
 
 
+def test_a_key_that_comes_by_rtp_and_by_info_counts_once(exchange, phone):
+    phone.dial()
+    [line] = exchange.lines
+    for number, key in enumerate("11234"):
+        phone.speak(rtp(bytes([int(key), 0x8A, 3, 32]), number, 2000 * number, kind=96))
+        phone.ask("INFO", key, kind="application/dtmf")
+    phone.speak(rtp(bytes([11, 0x8A, 3, 32]), 5, 10000, kind=96))
+    wait_until(lambda: "#" in line.keys)
+    assert line.keys == "11234#"
+
+
 def test_the_answer_is_repeated_and_nothing_plays_until_it_is_acknowledged(quick_retries, exchange, phone):
     invite = phone.write("INVITE", phone.sdp())
     phone.send(invite)
@@ -155,11 +166,27 @@ def test_a_refused_reinvite_leaves_the_call_up(exchange, phone):
     assert status(phone.ask("INVITE", phone.sdp("9"))) == 488
     phone.sequence = -1
     assert status(phone.ask("INVITE", phone.sdp())) == 500
-    phone.sequence = 5
-    assert [status(phone.ask("INVITE", phone.sdp())) for _ in range(2)] == [200, 491]
     arrivals(phone.media, 0)
     assert phone.media.recv(2000)[1] & 0x7F == 0
     assert exchange.lines[0].reasons == []
+
+
+@pytest.mark.parametrize("has_offer", [True, False])
+def test_a_reinvite_may_overtake_the_ack(quick_retries, exchange, phone, has_offer):
+    phone.to = header(phone.ask("INVITE", phone.sdp() * has_offer), "To")
+    late_ack = phone.write("ACK", phone.sdp() * (not has_offer))
+    answer = phone.ask("INVITE", phone.sdp("8"))
+    phone.send(late_ack)
+    phone.acknowledge(answer)
+    assert phone.media.recv(2000)[1] == 0x88
+    phone.ask("OPTIONS")
+    assert arrivals(phone.sip, 0.2) == []
+
+
+def test_bye_ends_the_call_whatever_it_requires(exchange, phone):
+    phone.dial()
+    assert status(phone.ask("BYE", "", "Require: sec-agree")) == 200
+    assert exchange.lines[0].reasons == ["the caller hung up"]
 
 
 def test_the_goodbye_plays_out_and_bye_is_repeated_along_the_route(quick_retries, exchange, phone):
@@ -226,7 +253,8 @@ def test_closing_says_bye_and_takes_no_more_calls(monkeypatch, exchange, phone):
     phone.dial()
     closing = exchange.stop_listening()
     bye = phone.expect("BYE sip:")
-    assert status(exchange.phone().ask("INVITE")) == 503
+    for refusal in map(exchange.phone().ask, ("INVITE", "OPTIONS")):
+        assert (status(refusal), header(refusal, "Retry-After")) == (503, "5")
     phone.agree(bye)
     closing.result(10)
     assert exchange.lines[0].reasons == ["the server is stopping"]
@@ -265,14 +293,17 @@ def test_a_forked_invite_opens_one_line(exchange, phone):
     assert len(exchange.lines) == 1
 
 
-def test_one_call_too_many_is_busy_and_nothing_leaks(start, caplog):
+def test_one_call_too_many_is_sent_elsewhere_and_nothing_leaks(start, caplog):
     exchange = start(most=1)
     first, second, third = (exchange.phone() for _ in range(3))
     files = psutil.Process().num_fds()
     first.dial()
-    assert status(second.ask("INVITE", second.sdp())) == 486
-    assert caplog.messages == ["127.0.0.1: refused a request with 486: every line is taken"]
+    for refusal in (second.ask("INVITE", second.sdp()), second.ask("OPTIONS")):
+        assert (status(refusal), header(refusal, "Retry-After")) == (503, "5")
+    assert status(first.ask("OPTIONS")) == 200
+    assert caplog.messages == ["127.0.0.1: refused a request with 503: every line is taken"]
     first.ask("BYE")
+    assert status(second.ask("OPTIONS")) == 200
     third.dial()
     third.ask("BYE")
     assert psutil.Process().num_fds() <= files

@@ -8,11 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sip_phone import arrivals, rtp, udp_socket
 
+from servers.audio.presses import Presses
 from servers.audio.transports.base import Access
 from servers.audio.transports.limits import Warnings
 from servers.audio.transports.sip import log
 from servers.audio.transports.sip.jitter import JitterBuffer
 from servers.audio.transports.sip.keys import KeyEvents
+from servers.audio.transports.sip.latch import Latch
 from servers.audio.transports.sip.media import Media
 from servers.audio.transports.sip.messages import MalformedError
 from servers.audio.transports.sip.rtp import Packet, parse
@@ -133,6 +135,28 @@ def test_a_very_long_press_is_one_key_and_a_flash_is_none():
     assert keys == ["7", None, None, None, "7"]
 
 
+@pytest.mark.parametrize("marks", ["first", "all", "none"])
+@pytest.mark.parametrize("lost", [None, 0, 1, 3, 5])
+@pytest.mark.parametrize("last_duration", [0, 800])
+def test_a_device_that_gives_each_packet_its_own_timestamp(marks, lost, last_duration):
+    events, heard = KeyEvents(), ""
+    for press, code in enumerate([1, 1, 2, 1, 1]):
+        for index in sorted({*range(6)} - {lost}):
+            payload = bytes([code, 0x80 * (index >= 3)]) + (last_duration * (index >= 3)).to_bytes(2)
+            marker = marks == "all" or (marks == "first" and index == 0)
+            heard += events.read(Packet(101, 0, (1300 * press + 160 * index - 999) % 2**32, 1, payload, marker)) or ""
+    assert heard == "11211"
+
+
+@given(st.text("12", max_size=8), st.randoms(use_true_random=False))
+def test_keys_that_come_in_three_ways_count_once_however_those_overtake_each_other(keys, chance):
+    ways = chance.sample(["tone", "RTP", "INFO"] * len(keys), 3 * len(keys))
+    presses, unsent = Presses(), {way: iter(keys) for way in ways}
+    sent = [(next(unsent[way]), way) for way in ways]
+    assert "".join(key for at, (key, way) in enumerate(sent) if presses.is_new(key, way, at / 2)) == keys
+    assert presses.is_new("1", "another", 60)
+
+
 def test_contributors_extensions_and_padding_are_skipped():
     datagram = bytes.fromhex("b188 0001 00000002 00000003 aaaaaaaa bede0001 bbbbbbbb 1122 000003")
     assert parse(datagram) == Packet(8, 1, 2, 3, b"\x11\x22", marker=True)
@@ -171,6 +195,42 @@ def test_rtp_follows_a_phone_behind_nat_and_nobody_else(media, caplog):
         assert press(media, described, 5, ssrc=9) == (["5"], 1)
         assert press(media, mapped, 6, ssrc=9) == ([], 0)
     assert caplog.messages == ["127.0.0.2: dropped RTP that is not from the call's peer"]
+
+
+@pytest.mark.parametrize("is_port_described", [True, False])
+@pytest.mark.parametrize("new_ssrc", [7, 8])
+def test_a_late_packet_of_the_old_stream_does_not_shut_out_the_new(media, is_port_described, new_ssrc):
+    with udp_socket() as inside, udp_socket() as new_inside, udp_socket() as old, udp_socket() as new:
+        describe(media, inside)
+        assert press(media, old, 1) == (["1"], 1)
+        describe(media, new_inside if is_port_described else inside)
+        assert press(media, old, 2) == (["2"], 1)
+        assert press(media, new, 3, new_ssrc) == (["3"], 1)
+        assert press(media, old, 4) == ([], 0)
+        assert len(arrivals(new, 0)) == 1
+        assert press(media, new, 5, new_ssrc) == (["5"], 1)
+
+
+def test_with_no_nat_a_late_packet_does_not_draw_our_sound_back(media):
+    with udp_socket() as old, udp_socket() as new:
+        describe(media, old)
+        assert press(media, old, 1) == (["1"], 1)
+        describe(media, new)
+        assert press(media, old, 2) == ([], 0)
+        assert len(arrivals(new, 0)) == 1
+
+
+def test_a_stream_goes_back_to_its_old_port_after_hold_and_no_other_takes_it_once_it_has_settled():
+    latch = Latch({"phone"}, lambda _: True)
+    voice, music, other = (("phone", port) for port in (1, 2, 3))
+
+    def taken(source, count):
+        return sum(latch.tick() or latch.takes(source, ssrc=source[1]) for _ in range(count))
+
+    for source, count in ((voice, 300), (music, 300), (voice, 291)):
+        latch.expect(("inside", 4000))
+        assert taken(source, 300) == count
+    assert taken(other, 300) == 0
 
 
 def test_no_rtp_passes_to_or_from_an_address_that_is_not_allowed(media, caplog):

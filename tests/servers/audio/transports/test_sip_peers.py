@@ -20,7 +20,7 @@ def peers(tmp_path_factory):
 
 @pytest.fixture
 def exchange(request):
-    started = Exchange(most=20, sip_credentials=getattr(request, "param", None))
+    started = Exchange(most=20, sip_credentials=getattr(request, "param", None), extensions=("ann", "sipp"))
     yield started
     started.close()
     assert started.errors == []

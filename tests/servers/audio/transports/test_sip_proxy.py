@@ -16,7 +16,7 @@ pytestmark = [pytest.mark.realtime, pytest.mark.full]
 def nodes(monkeypatch):
     """By port. The first has one line, and the second three."""
     monkeypatch.setattr(listener, "CLOSING_SECONDS", 0.02)
-    started = [Exchange(most) for most in (1, 3)]
+    started = [Exchange(most, extensions=("ann",), trust=("127.0.0.1",)) for most in (1, 3)]
     yield {node.address[1]: node for node in started}
     for node in started:
         node.close()
@@ -29,13 +29,30 @@ def proxy(nodes):
         yield started
 
 
-def test_a_full_node_is_passed_over_and_the_caller_hears_busy_only_when_all_are(proxy, nodes):
+def test_a_full_node_is_passed_over_and_the_caller_is_sent_elsewhere_only_when_all_are(proxy, nodes):
     for _ in range(4):
         proxy.phone().dial()
     assert [len(node.lines) for node in nodes.values()] == [1, 3]
     extra = proxy.phone()
-    assert status(extra.ask("INVITE", extra.sdp())) == 486
-    assert [status(proxy.phone().ask(method)) for method in ("OPTIONS", "REGISTER")] == [200, 405]
+    refusal = extra.ask("INVITE", extra.sdp())
+    assert (status(refusal), header(refusal, "Retry-After")) == (503, "5")
+    wait_until(lambda: proxy.nodes_in_use() == set(), 30)
+    assert header(proxy.phone().ask("OPTIONS"), "Retry-After") == "5"
+    assert status(proxy.phone().ask("REGISTER")) == 405
+    assert status(proxy.phones[0].ask("BYE")) == 200
+    wait_until(proxy.nodes_in_use, 30)
+    assert status(proxy.phone().ask("OPTIONS")) == 200
+    proxy.phone().dial()
+
+
+@pytest.mark.parametrize(("trusted", "caller"), [("127.0.0.1/32", "+13035550142"), ("127.0.0.2/32", "+15550100")])
+def test_only_a_trusted_network_may_say_who_is_calling(nodes, trusted, caller):
+    port, node = list(nodes.items())[1]
+    with kamailio([port], f'TRUSTED="{trusted}"') as proxy:
+        proxy.phone().dial("P-Asserted-Identity: <tel:+13035550142>", "P-Asserted-Identity: <sip:+13035550142@h>")
+        proxy.phone().dial("Remote-Party-ID: <sip:+13035550142@h>;privacy=off")
+        proxy.phone().dial("Remote-Party-ID: <sip:+13035550142@h>;privacy=full")
+    assert [line.caller for line in node.lines] == [caller, caller, None]
 
 
 def test_keys_a_new_offer_and_the_hang_up_reach_the_calls_own_node(proxy, nodes):

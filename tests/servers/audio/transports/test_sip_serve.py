@@ -90,7 +90,7 @@ def test_an_order_by_keys_of_all_three_kinds_while_a_second_call_is_busy(address
     server = ("127.0.0.1", int(address.rpartition(":")[2]))
     with closing(Phone(server)) as phone, closing(Phone(server)) as second:
         phone.acknowledge(invite(phone))
-        assert status(invite(second)) == 486
+        assert status(invite(second)) == 503
         eventually(lambda: "What would you like to drink?" in "".join(prompts(database)[-1:]))
         phone.speak(*(rtp(bytes([5, 0x8A, 3, 32]), sequence, 0, kind=96) for sequence in range(3)))
         eventually(lambda: "What size" in prompts(database)[-1])

@@ -40,6 +40,14 @@ def assert_nothing_more_comes(phone):
     assert arrivals(phone.sip, 0.2) == []
 
 
+def assert_the_call_goes_on(exchange, phone):
+    [line] = exchange.lines
+    wait_until(lambda: not line.finished)
+    arrivals(phone.media, 0)
+    wait_until(lambda: set(phone.media.recv(2000)[12:]) == {0x9F})
+    assert line.reasons == []
+
+
 def test_the_refer_is_repeated_until_accepted_and_bye_follows_the_outcome(exchange, phone, caplog):
     refer = hand_over(exchange, phone, "Record-Route: <sip:127.0.0.1;lr>")
     assert refer.startswith(f"REFER sip:phone@127.0.0.1:{phone.port} ")
@@ -78,14 +86,13 @@ def test_the_refer_is_repeated_until_accepted_and_bye_follows_the_outcome(exchan
         ("202 Accepted", ("nonsense", "terminated;reason=timeout"), "the peer reported no outcome"),
     ],
 )
-def test_a_transfer_that_fails_is_logged_and_ends_the_call(exchange, phone, caplog, response, notice, problem):
+def test_a_transfer_that_fails_is_logged_and_the_call_goes_on(exchange, phone, caplog, response, notice, problem):
     refer = hand_over(exchange, phone)
     if response:
         phone.reply(refer, response)
     if notice:
         assert phone.notify(*notice) == 200
-    phone.expect("BYE sip:")
-    assert exchange.lines[0].reasons == ["handed over"]
+    assert_the_call_goes_on(exchange, phone)
     assert caplog.messages == [f"call test may not have reached 555 0100: {problem}"]
 
 
@@ -98,9 +105,20 @@ def test_a_silent_peer_is_not_waited_for_for_ever(monkeypatch, exchange, phone, 
     refer = hand_over(exchange, phone)
     if module is transfer:
         phone.reply(refer, "202 Accepted")
-    phone.expect("BYE sip:")
-    assert exchange.lines[0].reasons == ["handed over"]
+    assert_the_call_goes_on(exchange, phone)
     assert caplog.messages[0].endswith(problem)
+
+
+def test_a_second_transfer_is_not_misled_by_news_of_the_first(exchange, phone):
+    phone.reply(hand_over(exchange, phone), "603 Decline")
+    assert_the_call_goes_on(exchange, phone)
+    [line] = exchange.lines
+    line.hand_over, line.finished = "555 0101", True
+    phone.reply(phone.expect("2 REFER"), "202 Accepted")
+    assert phone.notify("486 Busy Here", "terminated", "Event: refer;id=1") == 200
+    assert phone.notify("200 OK", "terminated", "Event: refer;id=2") == 200
+    phone.expect("BYE sip:")
+    assert line.reasons == ["handed over"]
 
 
 def test_the_peer_may_hang_up_first(exchange, phone):

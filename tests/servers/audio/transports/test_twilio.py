@@ -129,7 +129,11 @@ def test_bad_streams_are_dropped(site, caplog, messages, reason):
     assert reason in caplog.text
 
 
-@pytest.mark.parametrize("parameters", [None, {}, {"caller": 5}, {"caller": "a\nb"}, {"caller": "1" * 65}])
+@pytest.mark.parametrize(
+    "parameters",
+    [None, {}, {"caller": "+13035550100", "to": "+13035550100"}]
+    + [{"caller": caller} for caller in (5, "a\nb", "1" * 65, "+266696687", "+7378742833", "client:user1")],
+)
 def test_an_unusable_caller_number_is_left_out(site, parameters):
     send(site.connect("/twilio", **signed()), start(customParameters=parameters))
     assert site.line().caller is None
