@@ -13,6 +13,7 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.live.stream import StreamLine
 from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
+from servers.messages.calls import number_of
 
 _PAGE_PROGRAMS = {"open": {"story": "text", "name": "private", "page": "number"}}
 _MAX_LINES = 2
@@ -78,6 +79,10 @@ class CheckedLine(StreamLine):
         self.taken.append(key)
         self.finished |= key == "#"
 
+    def take_back(self) -> bool:
+        self.finished, self.hand_over = False, None
+        return self._open
+
     def type(self, text: str) -> None:
         _send("typed", text=text)
         self.taken.append(text)
@@ -101,6 +106,7 @@ class CheckedLines:
         variables: Any = None,
     ) -> CheckedLine:
         assert rate in (pcm.NARROWBAND, pcm.WIDEBAND) and (caller or "").isprintable()
+        assert caller is None or number_of(caller), "the caller is nobody"
         if not self.has_room():
             raise BusyError("every line is taken")
         self.opened.append(CheckedLine(rate, on_event or (lambda _: None)))

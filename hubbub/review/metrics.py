@@ -64,7 +64,9 @@ def word_errors_of(turns: Iterable[LoggedTurn]) -> WordErrors:
 
 def until_goodbye(turns: Sequence[LoggedTurn]) -> Sequence[LoggedTurn]:
     """Drop the lines that were typed after the end. They are answered, but are no part of the conversation."""
-    return turns[: next((at + 1 for at, turn in enumerate(turns) if turn.done), None)]
+    # A nudge after the end is a caller who was taken back from a hand-over.
+    ends = (at for at, (turn, following) in enumerate(pairwise(turns), 1) if turn.done and following.source != "nudge")
+    return turns[: next(ends, None)]
 
 
 def answers(turns: Sequence[LoggedTurn]) -> Iterator[tuple[LoggedTurn, LoggedTurn]]:

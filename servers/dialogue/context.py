@@ -267,6 +267,8 @@ class Context(Plan):
     was_stuck: NotRequired[bool]
     # The number that the call is passed to.
     handed_over: NotRequired[str]
+    # Those that the line has failed to pass it to.
+    unreached: NotRequired[list[str]]
     done: NotRequired[bool]
     # Of the latest turn, in a task that has secret slots.
     secrecy: NotRequired[Secrecy]

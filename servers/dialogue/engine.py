@@ -24,7 +24,7 @@ from servers.dialogue.answering import answer, go_back_to_the_task
 from servers.dialogue.caller_turn import CallerTurn, descendants
 from servers.dialogue.context import Context, new_context
 from servers.dialogue.echoing import echo
-from servers.dialogue.handing_over import route
+from servers.dialogue.handing_over import route, take_back
 from servers.dialogue.policy import next_move
 from servers.dialogue.situation import RECONSIDER, Request, Situation
 from servers.dialogue.understanding import understand
@@ -32,6 +32,7 @@ from servers.dialogue.unlisted import notice_unlisted
 from servers.domain.answers import Topic
 from servers.domain.task import Task
 from servers.messages.acts import Act
+from servers.messages.calls import TRANSFER_FAILED
 from servers.messages.meanings import Concept
 from servers.messages.queries import Rows, Saved
 
@@ -112,6 +113,9 @@ def step(
     if "waiting" not in context:
         context.pop("saved", None)
     history.fit_to_task(context, task)
+    if isinstance(event, Nudge) and event.news == TRANSFER_FAILED and context.get("handed_over"):
+        take_back(situation)
+        return _respond(situation, only_listen)
     if context.get("done"):
         return Outcome(context, [situation.act("close", again=True)])
     if isinstance(event, Failure):

@@ -16,6 +16,17 @@ def hand_over(situation: Situation, reason: Reason = "stuck") -> None:
     situation.context["needs_a_person"] = reason
 
 
+def take_back(situation: Situation) -> None:
+    """Open the call again after a transfer that failed. It goes the next way to a person, or else on where it was."""
+    context = situation.context
+    context["unreached"] = [*context.get("unreached", []), context.pop("handed_over")]
+    context["done"] = context["leaving"] = context["warned"] = False
+    context["misses"], context["tries"], context["said"] = 0, {}, []
+    context["turn"] += 1
+    situation.remark("not_put_through")
+    hand_over(situation, "asked")
+
+
 def route(situation: Situation) -> bool:
     """Decide where a call that needs a person goes. True if it has turned to another frame."""
     context = situation.context
@@ -27,7 +38,9 @@ def route(situation: Situation) -> bool:
         context["handed_over"] = way.to
         return False
     fallback = situation.task.frames[way.to] if way else None
-    if fallback and fallback.transfer is not None:
+    if any(remark["act"] == "not_put_through" for remark in context["remarks"]):
+        pass  # The caller has just been told.
+    elif fallback and fallback.transfer is not None:
         pass  # It only asks what the person will need to know.
     elif situation.facts["closed"]:
         situation.remark("closed")
@@ -62,6 +75,8 @@ def _ways(situation: Situation) -> list[HandOver]:
 
 def _is_usable(situation: Situation, way: HandOver, reason: Reason) -> bool:
     context = situation.context
+    if way.to in context.get("unreached", []):
+        return False
     if way.is_frame:
         # None of these may go round in circles.
         is_passed = (

@@ -103,7 +103,8 @@ def _link(task: Task, ways: list[HandOver], frame: Frame | None) -> None:
         implied = [Clause(way.place, Variable("open"))] * (task.hours.ever_closes and not way.is_anytime)
         own = {repr(clause[1:]) for clause in (*way.clauses, *implied)}
         for earlier, its in zip(ways, tests, strict=False):
-            if its <= own and earlier.to != way.to:
+            is_for_a_failed_transfer = way.is_frame and not earlier.is_frame
+            if its <= own and earlier.to != way.to and not is_for_a_failed_transfer:
                 cause = f"{way.to} is never reached: the Hand_Over: to {earlier.to} on line {earlier.place.line}"
                 report(way.place, f"{cause} comes first{'; for the closed hours, add anytime' * bool(implied)}")
                 break

@@ -68,7 +68,7 @@ def is_possible(act: str, task: Task) -> bool:
         "dial": any(slot.dial for slot in slots),
         "rest": any(slot.type.is_open for slot in slots),
         "spell not_listed": any(map(task.is_spelled, slots)),
-        "hand_over": bool(task.all_hand_overs),
+        "hand_over not_put_through": bool(task.all_hand_overs),
         "notice": bool(task.notice),
         "closed": bool(task.all_hand_overs) and task.hours.ever_closes,
     }

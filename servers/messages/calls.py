@@ -6,6 +6,8 @@ from datetime import datetime
 # In place of a number that is withheld, networks send a word as a keypad spells it: anonymous, restricted, blocked,
 # unknown or unavailable.
 _WITHHELD = {"266696687", "7378742833", "2562533", "8656696", "86282452253"}
+# The news with which a line gives the dialogue back a caller whom it could not hand over.
+TRANSFER_FAILED = "transfer failed"
 # Anything shorter is an extension.
 SHORTEST_NUMBER = 7
 

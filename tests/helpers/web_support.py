@@ -63,6 +63,10 @@ class FakeLine:
     def type(self, text):
         self.texts.append(text)
 
+    def take_back(self):
+        self.finished, self._leaving, self.hand_over = False, False, None
+        return True
+
     def hang_up(self, reason):
         self.reasons.append(reason)
 

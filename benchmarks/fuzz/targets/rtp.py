@@ -1,6 +1,7 @@
 """A run of datagrams through a call's media: RTP, telephone events and the jitter buffer.
 
 Each record of the input is a byte for the ticks that pass and who sends, a byte of length, and the datagram.
+One of no length is followed by a new description.
 """
 
 from collections.abc import Iterator
@@ -68,6 +69,8 @@ def run(data: bytes) -> None:
         for _ in range(_TICKS[how & 7]):
             _tick(media)
             ticks += 1
+        if not length:
+            media.follow(Stream(_SOURCES[how >> 6 & 2], "sendrecv", FIRST_OFFER.formats), is_answer=False)
     while socket.waiting:
         _tick(media)
     assert all(address != _STRANGER for _, address in socket.sent), "a stranger took the call's sound"
@@ -86,6 +89,7 @@ def _tick(media: Media) -> bytes:
 
 def _check_recovery(media: Media, socket: PaperSocket) -> None:
     """Whatever came before, a new stream is heard once the buffer's two seconds have passed."""
+    media.follow(Stream(_PEER, "sendrecv", FIRST_OFFER.formats), is_answer=False)
     ssrc = (media._buffer._ssrc or 0) ^ 1
     for number in range(110):
         socket.waiting.append((rtp.Packet(0, number, number * BLOCK, ssrc, _CLEAN_SOUND).to_bytes(), _PEER))

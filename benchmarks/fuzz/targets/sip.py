@@ -20,6 +20,8 @@ WORDS = [
     *b"INVITE ACK BYE CANCEL OPTIONS INFO NOTIFY REFER SIP/2.0 sip: tel: ;tag= ;branch= ;rport ;received=".split(),
     *b'$TAG $BRANCH $NONCE $PROOF < > " \\" , [::1] :65536 0.0.0.0 224.0.0.1 ::1 %eth0 IP6 RTP/AVP PCMA/8000'.split(),
     *(b"\r\n" + name + b": " for name in b"v f t i m l c o Require Record-Route Authorization Event".split()),
+    *(b"\r\n" + name + b": " for name in b"P-Asserted-Identity Remote-Party-ID Privacy".split()),
+    *b";privacy=full ;party=called ;id=1 id anonymous +266696687 +13035550142 201 %2B %00 %D9%A1 %E2%80%90".split(),
     *(b"\r\n" + line for line in (b"", b" ", b"a=inactive", b"a=sendonly", b"a=rtpmap:0 ", b"m=video 9 RTP/AVP 31")),
     *(b"\x85", b"\xa0", b"\xb2", b"\x1c", b"\r", b"\n", NEXT_PACKET, HAND_OVER),
 ]
@@ -46,6 +48,10 @@ def seeds() -> Iterator[bytes]:
     )
     for packets in (
         [_request("OPTIONS", 1, "")],
+        [_request("INVITE", 1, "", 'P-Asserted-Identity: "A" <sip:201@p>, <tel:+1-303-555-0142>', "Privacy: none")],
+        [_request("INVITE", 1, "", "Remote-Party-ID: <sip:%2B442079460958@p>;party=calling;privacy=off")],
+        [invite, _request("INVITE", 2, ours, of_sdp, body=_SDP), _request("BYE", 3, ours, "Require: a")],
+        [*call, HAND_OVER, _request("NOTIFY", 2, ours, "o: refer;id=1", body="SIP/2.0 486 Busy"), HAND_OVER],
         [invite, _request("CANCEL", 1, "")],
         [_request("INVITE", 1, ""), _request("ACK", 1, ours, of_sdp, body=_SDP6), _request("BYE", 2, ours)],
         [*call, _request("INFO", 2, ours, "c: application/dtmf-relay", body="Signal=5\r\nDuration=160\r\n")],
@@ -60,7 +66,7 @@ def run(data: bytes) -> None:
     lines, socket = CheckedLines(), PaperSocket(5060)
     authenticator = Authenticator("user:password") if b"Authorization" in data else None
     with instant_loop() as loop, patch.object(ports, "bind_media", lambda _: (PaperSocket(20000), PaperSocket(20001))):
-        server = _Server(lines, Access(), authenticator, cast(Any, socket))
+        server = _Server(lines, Access(trust=(_PEER[0],), extensions=("2XX",)), authenticator, cast(Any, socket))
         for packet in data.split(NEXT_PACKET)[:20]:
             if packet == HAND_OVER and lines.opened:
                 lines.opened[0].finished, lines.opened[0].hand_over = True, "+1 555 0100"

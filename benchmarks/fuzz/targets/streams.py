@@ -56,11 +56,12 @@ def seeds() -> Iterator[bytes]:
     for kind, size in ((0x10, 320), (0x12, 640)):
         parts = ((audiosocket.IDENTITY, bytes(16)), (kind, b"s" * size), (audiosocket.KEY, b"#"), (kind, b"ss"))
         yield bytes([_AUDIOSOCKET]) + b"".join(struct.pack(">BH", type_, len(body)) + body for type_, body in parts)
+    parameters = {"caller": "+15550100", "to": "200"}
     mu_law = {"encoding": "audio/x-mulaw", "sampleRate": 8000, "channels": 1}
     yield _messages(
         _TWILIO,
         {"event": "connected"},
-        {"event": "start", "start": {"streamSid": "MZ1", "mediaFormat": mu_law, "customParameters": {"caller": "+1"}}},
+        {"event": "start", "start": {"streamSid": "MZ1", "mediaFormat": mu_law, "customParameters": parameters}},
         {"event": "dtmf", "dtmf": {"digit": "#"}},
         {"event": "media", "media": {"track": "inbound", "payload": "f39/" * 54}},
         {"event": "mark", "mark": {"name": "goodbye"}},

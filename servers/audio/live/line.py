@@ -53,6 +53,7 @@ class LiveLine(Line):
         self._channels = np.atleast_2d(self._silence)
         self._presses = Presses()
         self._given_up_for: str | None = None
+        self._unreached: set[str] = set()
 
     def exchange(self, heard: Samples | None) -> Samples:
         if not self._open:
@@ -68,6 +69,15 @@ class LiveLine(Line):
         samples = self._front_ends.process(np.atleast_2d(self._silence if heard is None else heard), self._silence)
         self._detector.end_stretch()
         return self._detector.process(samples, self._front_ends.canceller).speech
+
+    def take_back(self) -> bool:
+        # A dialogue server that only repeats its hand-over would go round for ever.
+        if not (self._open and self.hand_over) or self.hand_over in self._unreached:
+            return False
+        self._unreached.add(self.hand_over)
+        self.finished, self.hand_over = False, None
+        self.turns.take_back()
+        return True
 
     def give_up(self, cause: str) -> None:
         """Apologises, and then ends the call."""

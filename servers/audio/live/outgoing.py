@@ -69,6 +69,12 @@ class OutgoingLine(Line):
         if self.has_begun:
             self._line.press(key)
 
+    def take_back(self) -> bool:
+        if not (self._open and self._line.take_back()):
+            return False
+        self.finished, self.hand_over = False, None
+        return True
+
     def _await_our_turn(self, heard: Samples | None, is_beep: bool) -> None:
         self._pickup.hear(self._line.overhear(heard), is_beep)
         self.is_machine = self._pickup.who == "machine"

@@ -21,6 +21,7 @@ from servers.audio.live.utterance import Utterance
 from servers.audio.transports.base import BLOCK_SECONDS, Event
 from servers.messages.acts import TurnReport
 from servers.messages.audio import LiveInput, Offer
+from servers.messages.calls import TRANSFER_FAILED
 from servers.messages.speech import PlannedPhrase
 
 
@@ -39,7 +40,7 @@ TRANSITIONS = {
     State.LISTENING: {State.HEARING, State.CLOSING},
     State.HEARING: {State.HEARING, State.WAITING, State.SPEAKING, State.LISTENING, State.CLOSING},
     State.CLOSING: {State.ENDED},
-    State.ENDED: set(),
+    State.ENDED: {State.HEARING},  # If a hand-over fails.
 }
 
 
@@ -135,6 +136,12 @@ class TurnTaker:
 
     def type(self, text: str) -> None:
         self._inbox.entries.append(Entry(text=text))
+
+    def take_back(self) -> None:
+        """Go on after a hand-over that failed, with a turn of the system's own. Keys pressed meanwhile are dropped."""
+        self._inbox = Inbox()
+        self._lead.clear()
+        self._begin_whole_turn(LiveInput(nudged=True, news=TRANSFER_FAILED))
 
     def close(self) -> None:
         self._stop_playing()

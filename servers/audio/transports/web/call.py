@@ -86,10 +86,13 @@ class SocketCall(ABC):
         if self._line:
             raise PeerError("the call was started twice")
         self._line = line = open_line()
-        self._pacer = Pacer(line, self._play, self._on_paced_out)
+        self._pace(line)
         self._deadline.cancel()
         self._connection.stop_waiting()
         return line
+
+    def _pace(self, line: Line) -> None:
+        self._pacer = Pacer(line, self._play, self._on_paced_out)
 
     def _started_line(self) -> Line:
         if not self._line:

@@ -1,7 +1,6 @@
 """Twilio Media Streams. See docs/reference/twilio.md."""
 
 import base64
-from functools import partial
 from typing import Any
 
 from servers.acoustics import pcm
@@ -82,11 +81,18 @@ class TwilioCall(SocketCall):
         line, self._playing_out = self._started_line(), False
         self._deadline.cancel()
         if line.hand_over and self._account:
-            self._account.hand_over(self._sid, line, partial(self._end, GOODBYE))
+            self._account.hand_over(self._sid, line, self._end_hand_over)
             return
         if line.hand_over:
             log.warning("call %s cannot be handed over without HUBBUB_TWILIO_ACCOUNT", line.call)
         self._end(GOODBYE)
+
+    def _end_hand_over(self, is_under_way: bool) -> None:
+        line = self._started_line()
+        if not is_under_way and line.take_back():
+            self._pace(line)
+        else:
+            self._end(GOODBYE)
 
     def _play(self, block: Samples) -> None:
         # Twilio plays all it is sent, so the burst after a network hiccup would delay every later reply.

@@ -84,8 +84,8 @@ class TwilioAccount:
         """Give what takes the line of a call that we placed. A ticket is good once."""
         return self._expected.pop(ticket, None)
 
-    def hand_over(self, sid: str, line: Line, then: Callable[[], None]) -> None:
-        """Have Twilio connect a call to the person, and call `then` when it has taken that on, or has not."""
+    def hand_over(self, sid: str, line: Line, then: Callable[[bool], None]) -> None:
+        """Have Twilio connect a call to the person, and `then` tell whether it has taken that on."""
         task = asyncio.create_task(self._hand_over(sid, line, then))
         self._handing_over.add(task)
         task.add_done_callback(self._handing_over.discard)
@@ -105,7 +105,7 @@ class TwilioAccount:
         SubElement(response, "Say").text = _NOT_IN_XML.sub(" ", text)
         return tostring(response)
 
-    async def _hand_over(self, sid: str, line: Line, then: Callable[[], None]) -> None:
+    async def _hand_over(self, sid: str, line: Line, then: Callable[[bool], None]) -> None:
         target, response = plain_target(line.hand_over or ""), Element("Response")
         is_sip = target.startswith("sip")
         person = SubElement(SubElement(response, "Dial"), "Sip" if is_sip else "Number")
@@ -115,13 +115,12 @@ class TwilioAccount:
             self._briefings[ticket] = line.briefing, fetched
             person.attrib = {"url": f"{self._public_url}{BRIEFING_PATH}{ticket}", "method": "GET"}
         try:
-            try:
-                await self._ask("POST", sid, {"Twiml": tostring(response, "unicode")})
-            finally:
-                then()
+            await self._ask("POST", sid, {"Twiml": tostring(response, "unicode")})
+            then(True)
             await asyncio.wait_for(fetched.wait(), BRIEFING_SECONDS if line.briefing else 0)
         except ServiceError as error:
             log.warning("call %s may not have reached %s: %s", line.call, line.hand_over, error)
+            then(False)
         except TimeoutError:
             pass
         finally:

@@ -10,8 +10,11 @@ import pytest
 from clocked import Phone, clocked_system, speech_of
 from support import eventually
 
+from hubbub.review.calls import Calls
+from hubbub.review.metrics import until_goodbye
 from servers.audio.live.timing import Timing
 from servers.domain.files import Domain
+from servers.storage.engines import open_store
 
 pytestmark = pytest.mark.realtime
 
@@ -220,3 +223,23 @@ def test_the_seventh_setback_hands_over_once_that_has_been_said(folder, dial):
     phone.until(lambda: phone.line.finished, arrives=False)
     assert (phone.line.hand_over, phone.programs("prompt_ended")[-1]["whole"]) == (DESK, True)
     assert "handed over" in [json.loads(content).get("reason") for content in log_of(folder, phone)]
+
+
+def test_a_caller_whose_transfer_fails_is_told_and_goes_on(folder, dial):
+    phone = dial()
+    phone.type("from Boston")
+    phone.type("operator")
+    phone.until(lambda: phone.line.finished, arrives=False)
+    phone.line.press("1")
+    assert phone.line.take_back()
+    back = phone.next_turn()
+    assert back["say"].startswith("I'm sorry, I couldn't put you through.")
+    assert (back["asks"], back["done"], phone.line.finished) == ("destination", False, False)
+    assert phone.type("to Denver")["state"] == {"origin": "Boston", "destination": "Denver"}
+    assert "nobody to put you through to" in phone.type("operator")["say"]
+    phone.hang_up()
+    assert "the test is over" in [json.loads(content).get("reason") for content in log_of(folder, phone)]
+    engine = open_store(f"sqlite:///{folder}/calls.db")
+    turns = until_goodbye(Calls(engine).call(phone.line.call).turns)
+    engine.dispose()
+    assert [turn.source for turn in turns] == [None, "typed", "typed", "nudge", "typed", "typed"]

@@ -74,7 +74,7 @@ def hand_over(site, target):
     line.hand_over, line.collected, line.briefing = target, {"name": "Ada"}, "Name: </Say><Dial>Ada\x07."
     line.say(tone(440, 0.04, 8000), goodbye=True)
     send(socket, next_event(socket, "mark"))
-    assert closing(socket) == (1000, "goodbye")
+    return socket
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def hand_over(site, target):
     ],
 )
 def test_the_person_that_a_call_is_handed_to_hears_what_was_collected(api, site, target, noun, address):
-    hand_over(site, target)
+    assert closing(hand_over(site, target)) == (1000, "goodbye")
     [(path, fields)] = api.posts
     [person] = fromstring(fields["Twiml"]).find("Dial")
     assert (path, person.tag, person.text) == ("/CA1.json", noun, address)
@@ -95,7 +95,11 @@ def test_the_person_that_a_call_is_handed_to_hears_what_was_collected(api, site,
     eventually(lambda: site.get(briefing)[0] == 404)
 
 
-def test_a_hand_over_that_is_refused_is_reported(api, site, caplog):
+def test_a_hand_over_that_is_refused_is_reported_and_the_call_goes_on(api, site, caplog):
     api.refusal = 400
-    hand_over(site, "555 0100")
+    socket, line = hand_over(site, "555 0100"), site.line()
     eventually(lambda: "may not have reached 555 0100: status 400 It cannot be." in caplog.text)
+    eventually(lambda: not line.finished)
+    line.say(tone(440, 0.04, 8000), goodbye=True)
+    send(socket, next_event(socket, "mark"))
+    assert (closing(socket), len(api.posts)) == ((1000, "goodbye"), 1)
