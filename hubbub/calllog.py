@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from hub.errors import HubbubError
 from hub.observer import Observer
 from hub.wire import PAYLOAD, Frame, Keys
 from hubbub.review.digest import digest_calls
@@ -52,7 +53,10 @@ class _Edge(NamedTuple):
 
 
 class CallLog(Observer):
-    """Records what passes through the hub. With `audio` off, no sound is kept. A `listener` is told all of it too."""
+    """Records what passes through the hub. With `audio` off, no sound is kept. A `listener` is told all of it too.
+
+    If the database `may_be_away` at the start, the log waits for it as in any outage.
+    """
 
     def __init__(
         self,
@@ -60,10 +64,11 @@ class CallLog(Observer):
         watch: Callable[[Frame], None] | None = None,
         audio: bool = True,
         listener: Observer | None = None,
+        may_be_away: bool = False,
     ) -> None:
         self._listener = listener or Observer()
         self._watch, self._keeps_audio = watch, audio
-        self.engine = open_store(url)
+        self.engine = open_store(url, may_be_away)
         self._events: deque[Passage | _Edge] = deque(maxlen=MAX_WAITING_FRAMES)
         self._rows: deque[tuple[Any, ...]] = deque(maxlen=MAX_WAITING_FRAMES)
         self._call_changes: deque[tuple[str, sa.Executable]] = deque()
@@ -71,6 +76,8 @@ class CallLog(Observer):
         self._ended: dict[str, None] = {}
         self._censor, self._recorder = Censor(), Recorder()
         self._failing = self._has_traces = False
+        # So that `status` knows of the database even before there is anything to write.
+        self._is_unreached = may_be_away
         self._closing = threading.Event()
         self._writer = threading.Thread(target=self._write_until_closed, name="call log", daemon=True)
         self._writer.start()
@@ -144,9 +151,8 @@ class CallLog(Observer):
         # A call's last frames follow its end, so it is digested a round later.
         changes, ended = len(self._call_changes), list(self._ended)
         self._take_events()
-        if not (
-            self._rows or changes or ended or self._recorder.waiting or self._recorder.to_delete or self._has_traces
-        ):
+        has_sound = self._recorder.waiting or self._recorder.to_delete or self._has_traces
+        if not (self._rows or changes or ended or has_sound or self._is_unreached):
             return
         try:
             with self.engine.begin() as connection:
@@ -158,12 +164,13 @@ class CallLog(Observer):
                     self._insert_frames(connection)
                 self._recorder.write(connection)
                 self._unconfirmed = self._rows[-1] if self._rows else None
-        except sa.exc.SQLAlchemyError as error:
+        except (sa.exc.SQLAlchemyError, HubbubError) as error:
             if not self._failing:
                 log.warning("cannot write the call log, and will keep trying: %s", cause_of(error))
             self._failing = True
             return
-        self._failing, self._unconfirmed = False, None
+        self._failing = self._is_unreached = False
+        self._unconfirmed = None
         self._rows.clear()
         if self._has_traces or self._recorder.to_delete:
             self._has_traces = not empty_write_ahead_log(self.engine)

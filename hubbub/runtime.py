@@ -33,6 +33,7 @@ class Runtime:
         watch: Callable[[Frame], None] | None = None,
         is_guest: bool = False,
         listener: Observer | None = None,
+        db_may_be_away: bool = False,
     ) -> None:
         found = None if domain is None else Domain(domain)
         self.domain_name = found.name if found else None
@@ -42,7 +43,7 @@ class Runtime:
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
         settings |= engine_settings(found)
         with contextlib.ExitStack() as undo:
-            call_log = CallLog(settings["db"], watch, audio=settings.get("log_audio", True), listener=listener)
+            call_log = CallLog(settings["db"], watch, settings.get("log_audio", True), listener, db_may_be_away)
             self.database = call_log.engine
             undo.callback(call_log.close)
             given = {name: value for name, value in settings.items() if value}

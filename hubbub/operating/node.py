@@ -46,10 +46,10 @@ def running(
     with contextlib.ExitStack() as stack:
         guests = []
         for file in files[1:]:
-            guests.append(Runtime(str(file), shared, args.db, None, args.processes, is_guest=True))
+            guests.append(Runtime(str(file), shared, args.db, None, args.processes, is_guest=True, db_may_be_away=True))
             stack.callback(guests[-1].close)
         settings = settings | {"live": live | {"guests": [guest.audio for guest in guests]}} if guests else settings
-        host = Runtime(str(files[0]), settings, args.db, args.script, args.processes, watch)
+        host = Runtime(str(files[0]), settings, args.db, args.script, args.processes, watch, db_may_be_away=True)
         stack.callback(host.close)
         try:
             yield [host, *guests]

@@ -69,7 +69,7 @@ def hosting(plan: Plan, address: str, keys: HubKeys | None, state: Path | None, 
         private = private_address(undo.enter_context(private_folder()))
         if not private.startswith("ipc://"):
             raise HubbubError("the temporary folder's path is too long for a private socket; set TMPDIR to a short one")
-        call_log = CallLog(plan.settings["db"], audio=log_audio)
+        call_log = CallLog(plan.settings["db"], audio=log_audio, may_be_away=True)
         undo.callback(call_log.close)
         hub = Hub(plan.script, private, _Roster(call_log, plan.for_servers()), state, single=[AUDIO])
         public = hub.listen(address, keys)

@@ -29,7 +29,7 @@ class Examiner(Server):
     def __init__(self, domain: str, db: str, data: str | None = None) -> None:
         found = Domain(domain, data)
         self._shelf = Shelf(found.folder, found.data_file)
-        self._store = open_store(db)
+        self._store = open_store(db, may_be_away=True)
         self._readers, self._assessor = Readers(self._store), Assessor()
         self._recordings: dict[str, bytearray] = {}
         # Other readers' sound is taken in meanwhile. With one worker, no two readings change a voice at once.

@@ -44,7 +44,7 @@ class Reading(Server):
             log.warning("%s", warning)
         printed = {word for book in self._shelf.books for own in respellings(book.words) for word in own}
         self._phones = pronounce({said for word in printed for said in spoken_words(word)}, found.task.pronunciations)
-        self._store = open_store(db)
+        self._store = open_store(db, may_be_away=True)
         self._readers = Readers(self._store)
         self._following: dict[str, _Following] = {}
         # The first one loads the models.

@@ -93,7 +93,12 @@ def _located(url: str) -> sa.URL:
     return location
 
 
-def open_store(url: str) -> sa.Engine:
+def open_store(url: str, may_be_away: bool = False) -> sa.Engine:
+    """Open the store with its tables up to date.
+
+    If a server that `may_be_away` is, its tables are seen to at the first connection, which may raise `HubbubError`.
+    A server that refuses us is a mistake in the settings, and is not waited for.
+    """
     engine = make_engine(url)
     try:
         if engine.dialect.name == "sqlite":
@@ -103,17 +108,49 @@ def open_store(url: str) -> sa.Engine:
             sa.event.listen(engine, "connect", _tune_sqlite)
         elif engine.dialect.name == "postgresql":
             sa.event.listen(engine, "connect", _tune_postgresql)
+            if may_be_away and _is_away(engine):
+                _prepare_when_reached(engine)
+                return engine
         with engine.connect() as connection:
-            if engine.dialect.name == "postgresql":
-                _check_encoding(connection)
-            # Importing Alembic takes a tenth of the start-up, so it waits until it is needed.
-            if _revision(connection) != REVISION:
-                with _ALEMBIC:
-                    _migrate(connection)
+            _prepare(connection)
     except (sa.exc.SQLAlchemyError, sqlite3.Error, OSError, HubbubError) as error:
         engine.dispose()
         raise HubbubError(f"cannot use the database {name_of(engine)}: {cause_of(error)}") from None
     return engine
+
+
+def _is_away(engine: sa.Engine) -> bool:
+    from psycopg import conninfo, pq
+
+    _, options = engine.dialect.create_connect_args(engine.url)
+    settings = conninfo.make_conninfo(**{name: value for name, value in options.items() if name != "context"})
+    return pq.PGconn.ping(settings.encode()) in (pq.Ping.NO_RESPONSE, pq.Ping.REJECT)
+
+
+def _prepare_when_reached(engine: sa.Engine) -> None:
+    is_prepared = False
+
+    @sa.event.listens_for(engine, "engine_connect")
+    def prepare(connection: sa.Connection) -> None:
+        nonlocal is_prepared
+        if is_prepared:
+            return
+        try:
+            _prepare(connection)
+            connection.rollback()
+        except Exception:
+            connection.close()
+            raise
+        is_prepared = True
+
+
+def _prepare(connection: sa.Connection) -> None:
+    if connection.dialect.name == "postgresql":
+        _check_encoding(connection)
+    # Importing Alembic takes a tenth of the start-up, so it waits until it is needed.
+    if _revision(connection) != REVISION:
+        with _ALEMBIC:
+            _migrate(connection)
 
 
 def _tune_sqlite(connection: sqlite3.Connection, _record: Any) -> None:

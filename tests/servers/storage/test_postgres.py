@@ -1,15 +1,19 @@
 """What only a database server can do to us: refuse, stall, stop and start again."""
 
+import json
+import signal
 import socket
 import socketserver
+import subprocess
 import sys
 import threading
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from select import select as readable
 
 import pytest
 from postgres import PASSWORD
-from support import eventually, run, select, talk
+from support import HUBBUB, eventually, fetch, run, select, talk
+from web_support import START, dial, next_event, send
 
 import hubbub
 from hub.wire import REQUEST, Frame
@@ -125,19 +129,74 @@ def test_the_log_and_a_reviewer_do_not_deadlock(postgres_url, engine):
     assert select(engine, "select count(ended) from hubbub_calls") == [(2,)]
 
 
+@contextmanager
+def stopped(postgres):
+    postgres.stop()
+    try:
+        yield
+    finally:
+        postgres.start()
+
+
+@pytest.mark.realtime
+def test_a_node_starts_while_its_database_is_down_and_saves_once_that_is_back(postgres, postgres_url):
+    def answer_to(text):
+        send(line, {"type": "text", "text": text})
+        return next_event(line, "turn")
+
+    def database():
+        return json.loads(fetch(addresses["monitor"] + "readyz")[1])["database"]
+
+    flags = ["--db", postgres_url, "--whisper", "none", "--port", "0", "--monitor", "0", "--json"]
+    with ExitStack() as stack:
+        with stopped(postgres):
+            node = stack.enter_context(subprocess.Popen([*HUBBUB, "serve", "coffee", *flags], stdout=subprocess.PIPE))
+            stack.callback(node.send_signal, signal.SIGINT)
+            addresses = json.loads(node.stdout.readline())
+            eventually(lambda: database() == "failing")
+            line = stack.enter_context(dial(addresses["web"] + "call"))
+            send(line, START)
+            call = next_event(line, "started")["call"]
+            next_event(line, "turn")
+            assert answer_to("a large latte")["act"] == "confirm"
+            assert answer_to("yes")["act"] == "trouble"
+        eventually(lambda: database() == "ok")
+        assert "on its way" in answer_to("yes")["say"]
+    engine = make_engine(postgres_url)
+    assert select(engine, "select call_id from hubbub_records") == [(call,)]
+    assert select(engine, "select count(*) from hubbub_frames where name = 'live_turn'") == [(3,)]
+    engine.dispose()
+
+
+def test_a_server_that_is_there_and_refuses_is_not_waited_for(postgres):
+    with pytest.raises(hubbub.HubbubError, match="password authentication failed"):
+        open_store(postgres.url("postgres").replace(PASSWORD, "wrong"), may_be_away=True)
+
+
+def test_nothing_is_written_to_a_database_that_comes_back_from_a_newer_release(postgres, postgres_url, engine, caplog):
+    with engine.begin() as connection:
+        connection.exec_driver_sql("update hubbub_version set version_num = '9999'")
+    with ExitStack() as stack:
+        with stopped(postgres):
+            log = stack.enter_context(closing(CallLog(postgres_url, may_be_away=True)))
+            eventually(lambda: log.status()["failing"])
+            log.frame("client", True, Frame(REQUEST, 1, "call", "waiting", {}))
+        with pytest.raises(hubbub.HubbubError, match="from a newer release"):
+            log.engine.connect()
+    assert "1 frames could not be written" in caplog.text
+    assert select(engine, "select name from hubbub_frames") == []
+
+
 def test_an_outage_gets_an_apology_and_loses_nothing(postgres, postgres_url, engine, caplog):
     with hubbub.System("coffee", db=postgres_url) as system:
         before, during = system.call(), system.call()
         assert talk(before, "a small mocha", "yes").done
-        postgres.stop()
-        try:
+        with stopped(postgres):
             turn = talk(during, "a large latte", "yes")
             assert (turn.act, turn.done, "sorry" in turn.say.lower()) == ("trouble", False, True)
             with system.call() as unsaved:
                 assert unsaved.say("an espresso").asks == "size"
             eventually(lambda: "cannot write the call log" in caplog.text)
-        finally:
-            postgres.start()
         assert during.say("yes").done
         # Nobody saves during this one, so the pool's connections are dead without anyone having noticed.
         postgres.stop()
