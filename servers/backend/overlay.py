@@ -14,6 +14,9 @@ import sqlalchemy as sa
 from servers.backend.json_rows import sound_rows, tidy
 from servers.storage.engines import cause_of
 
+# Those that SQLite made by itself, it makes again.
+_TEMPORARY = "select type, name, sql from temp.sqlite_master where name not glob 'sqlite_*' order by rowid"
+
 
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
@@ -27,6 +30,18 @@ def redirect_views(connection: sa.Connection) -> None:
     """Give each stored view a temporary twin, since it sees only stored tables itself."""
     for definition in connection.exec_driver_sql("select sql from sqlite_master where type = 'view'").scalars().all():
         connection.exec_driver_sql(re.sub(r"^CREATE VIEW", "CREATE TEMP VIEW", definition))
+
+
+def copy_overlays(source: sa.Connection, target: sa.Connection) -> None:
+    """Have another connection to the same file see the rows that have been added so far."""
+    for kind, name, definition in source.exec_driver_sql(_TEMPORARY).all():
+        target.exec_driver_sql(re.sub(r"^CREATE (?=TABLE|VIEW)", "CREATE TEMP ", definition))
+        if kind != "table":
+            continue
+        columns = source.exec_driver_sql("select name from pragma_table_info(?)", (name,)).scalars().all()
+        names, blanks = ", ".join(map(_quoted, columns)), ", ".join("?" * len(columns))
+        if rows := list(map(tuple, source.exec_driver_sql(f"select {names} from {_quoted(name)}"))):
+            target.exec_driver_sql(f"insert into {_quoted(name)} ({names}) values ({blanks})", rows)
 
 
 class Overlay:

@@ -16,6 +16,7 @@ from servers.backend.actions.stand_in import pretend
 from servers.backend.fetching import Fetcher, configured_provider
 from servers.backend.keeping import keep
 from servers.backend.live import Asker, LiveRows
+from servers.backend.querying import Querier
 from servers.backend.storing import Store
 from servers.backend.window import window
 from servers.domain.data import DomainData
@@ -42,6 +43,7 @@ from servers.slots.base import SpokenValue
 from servers.slots.open import OpenType
 from servers.storage.pins import Guard
 from servers.storage.records import find_record, search_records
+from servers.storage.time_limit import QUERY_SECONDS, time_limit
 from servers.web_service import ServiceError
 
 MAX_COUNTED = 100_000
@@ -52,7 +54,8 @@ log = logging.getLogger("hubbub.backend")
 class Backend(Server):
     """Runs queries, resolves values, and saves and finds records.
 
-    `provider_seconds` is how long a service or a function may take to give rows, and `store_seconds` the database.
+    `provider_seconds` is how long a service or a function may take to give rows, `query_seconds` SQL, and
+    `store_seconds` the callers' database.
     A turn waits `action_seconds` for an action, and one that a dead process had taken waits `lease_seconds`.
     A `dry_run` sends none.
     """
@@ -70,6 +73,7 @@ class Backend(Server):
         lease_seconds: float = LEASE_SECONDS,
         dry_run: bool = False,
         hooks: Mapping[str, Any] = {},
+        query_seconds: float = QUERY_SECONDS,
     ) -> None:
         self._domain = Domain(domain, data, hooks)
         self._data = DomainData(self._domain)
@@ -78,9 +82,8 @@ class Backend(Server):
         self._fetcher = None
         if provider := configured_provider(self._domain.task, provider_seconds):
             self._fetcher = Fetcher(provider, self._domain.task, self._data)
-        if prepare := self._domain.hooks.get("prepare"):
-            with self._data.engine.connect() as connection:
-                prepare(connection)
+        self._query_seconds = query_seconds
+        self._querier = Querier(self._data, self._domain.hooks.get("prepare"), query_seconds)
         self._store = Store(db, store_seconds)
         self._live = LiveRows(self._domain, self._zone, provider_seconds)
         self._actions: Outbox | None = None
@@ -98,20 +101,20 @@ class Backend(Server):
     @operation()
     def select(
         self, query: Query, now: str | None = None, caller: str | None = None, variables: dict[str, Any] | None = None
-    ) -> BackendReply | asyncio.Task[BackendReply]:
-        """Run a query. If a function or a service has to be asked, the reply comes later, and other requests go on."""
+    ) -> asyncio.Task[BackendReply]:
+        """Run a query. Other requests go on while a function, a service or slow SQL is waited for."""
         if not query["sql"]:
             return asyncio.create_task(self._select_live(query, self._asker(now, caller, variables)))
+        return self.loop.create_task(self._select_stored(query))
+
+    async def _select_stored(self, query: Query) -> BackendReply:
         if self._fetcher:
             self._fetcher.expire(is_asking="fetch" in query)
-        result = self._select(query)
+        result = await self._select(query)
         if not result["rows"] and self._fetcher and "fetch" in query:
-            return asyncio.create_task(self._select_fetched(self._fetcher, query))
+            is_answered = await self._fetcher.fetch(**query["fetch"])
+            result = await self._select(query) if is_answered else Rows(rows=[], unreachable=True)
         return BackendReply(result)
-
-    async def _select_fetched(self, fetcher: Fetcher, query: Query) -> BackendReply:
-        is_answered = await fetcher.fetch(**query["fetch"])
-        return BackendReply(self._select(query) if is_answered else Rows(rows=[], unreachable=True))
 
     async def _select_live(self, query: Query, call: Asker) -> BackendReply:
         try:
@@ -129,9 +132,8 @@ class Backend(Server):
         task = self._domain.task
         return Asker(clock, caller, task.variables | (variables or {}), task.hours, self._zone, self._store.opened)
 
-    def _select(self, query: Query) -> Rows:
-        with discreetly(query.get("secret")):
-            found = self._data.rows(query, MAX_COUNTED + 1)
+    async def _select(self, query: Query) -> Rows:
+        found = await self._querier.rows(query, MAX_COUNTED + 1)
         return self._window(query, Rows(rows=found[:MAX_COUNTED], cut_short=len(found) > MAX_COUNTED))
 
     def _window(self, query: Query, found: Rows) -> Rows:
@@ -154,7 +156,8 @@ class Backend(Server):
 
     def _through_hooks(self, about: str, rows: list[Row]) -> list[Row]:
         if compute := self._domain.hooks.get("compute"):
-            with self._data.engine.connect() as connection:
+            place = f"the hook compute, for {about}"
+            with self._data.engine.connect() as connection, time_limit(connection, self._query_seconds, place):
                 rows = list(compute(connection, about, rows))
         if complete := self._domain.hooks.get("complete"):
             rows = [row for row in rows if complete(about, row) is not False]

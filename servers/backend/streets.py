@@ -11,6 +11,7 @@ from servers.domain.files import Domain
 from servers.domain.phrases import Phrase, Variable
 from servers.domain.sql import build_query
 from servers.messages.acts import Row
+from servers.storage.time_limit import QUERY_SECONDS
 
 MAX_STREETS = 5000
 # With it, the answer fits in a frame even if it hardly compresses.
@@ -49,7 +50,7 @@ class Streets(Server):
             return []
         query = build_query(phrase, lambda blank: box[blank.name] if isinstance(blank, Variable) else None)
         query["sql"] = f"select * from ({query['sql'].rstrip('; ')}\n) as found {order} limit {limit}"
-        return self._data.rows(query)
+        return self._data.rows(query, seconds=QUERY_SECONDS)
 
     def _street(self, row: Row) -> Row:
         try:

@@ -10,6 +10,7 @@ from hub.errors import HubbubError
 from servers.domain.building import DATABASE_FILE, build_database
 from servers.domain.files import Domain
 from servers.messages.queries import Statement
+from servers.storage.time_limit import LOADING_SECONDS, sqlite_time_limit
 from servers.tables.reading import Table
 
 
@@ -21,7 +22,10 @@ class BuiltData:
 
     def table(self, query: Statement, limit: int | None = None) -> Table:
         try:
-            with closing(sqlite3.connect(self._location, uri=True)) as connection:
+            with (
+                closing(sqlite3.connect(self._location, uri=True)) as connection,
+                sqlite_time_limit(connection, LOADING_SECONDS, query["place"]),
+            ):
                 # The two functions that SQLAlchemy adds.
                 connection.create_function("floor", 1, math.floor, deterministic=True)
                 connection.create_function("regexp", 2, _regexp, deterministic=True)

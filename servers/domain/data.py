@@ -1,5 +1,6 @@
 """A domain's reference data: the database that its task file's SQL reads."""
 
+import copy
 import datetime as dt
 from decimal import Decimal
 from pathlib import Path
@@ -14,6 +15,7 @@ from servers.domain.files import Domain
 from servers.messages.acts import Row
 from servers.messages.queries import Statement
 from servers.storage.engines import cause_of, make_engine
+from servers.storage.time_limit import LOADING_SECONDS, time_limit
 from servers.tables.reading import Table
 
 
@@ -26,13 +28,19 @@ class DomainData:
         """Whether temporary tables last, as they do in an SQLite file."""
         return isinstance(self.engine.pool, sa.StaticPool)
 
-    def rows(self, query: Statement, limit: int | None = None) -> list[Row]:
-        table = self.table(query, limit)
+    def reopened(self) -> "DomainData":
+        """Open the same SQLite file by a connection of its own."""
+        other = copy.copy(self)
+        other.engine = _one_connection(self.engine.url)
+        return other
+
+    def rows(self, query: Statement, limit: int | None = None, seconds: float = LOADING_SECONDS) -> list[Row]:
+        table = self.table(query, limit, seconds)
         return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
-    def table(self, query: Statement, limit: int | None = None) -> Table:
+    def table(self, query: Statement, limit: int | None = None, seconds: float = LOADING_SECONDS) -> Table:
         try:
-            with self.engine.connect() as connection:
+            with self.engine.connect() as connection, time_limit(connection, seconds, query["place"]):
                 result = connection.execute(sa.text(query["sql"]), query["parameters"])
                 columns = list(result.keys())
                 found = result.fetchall() if limit is None else result.fetchmany(limit)
@@ -63,6 +71,10 @@ def plain(value: Any) -> Any:
 
 def _read_only(path: Path) -> sa.Engine:
     location = sa.URL.create("sqlite", database=path.absolute().as_uri(), query={"mode": "ro", "uri": "true"})
+    return _one_connection(location)
+
+
+def _one_connection(location: sa.URL) -> sa.Engine:
     return sa.create_engine(location, poolclass=sa.StaticPool, connect_args={"check_same_thread": False})
 
 

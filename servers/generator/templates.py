@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined, TemplateSyntaxError, meta, nodes
-from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from hub.errors import Place, SourceError, suggestion
 from hub.mistakes import is_lost, lose, report
 from hub.sources import read_text
 from servers.domain.task import concept_key
 from servers.generator.filters import FILTERS
+from servers.generator.sandbox import Sandbox, metered
 
 _SENTENCE = re.compile(r"[A-Z][^.?!]*[.?!]")
 _BEFORE_A_MACRO = re.compile(r"^(?=\{%-?\s*macro\b)", re.MULTILINE)
@@ -24,7 +24,7 @@ class Templates:
 
     def __init__(self, path: Path, variables: Collection[str]) -> None:
         self.path = str(path)
-        environment = ImmutableSandboxedEnvironment(undefined=StrictUndefined, finalize=_nothing_for_none)
+        environment = Sandbox(undefined=StrictUndefined, finalize=_nothing_for_none)
         environment.filters.update(FILTERS)
         try:
             self.tree = tree = self._parse(read_text(path), environment)
@@ -43,7 +43,8 @@ class Templates:
 
     def render(self, macro: str, variables: dict[str, Any]) -> str:
         try:
-            return str(getattr(self._template.make_module(variables), macro)())
+            with metered(macro):
+                return str(getattr(self._template.make_module(variables), macro)())
         except Exception as error:
             stack = traceback.walk_tb(error.__traceback__)
             lines = [line for frame, line in stack if frame.f_code.co_filename == self.path]

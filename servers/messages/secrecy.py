@@ -30,12 +30,15 @@ def has_a_secret(turn: object) -> bool:
 
 
 @contextlib.contextmanager
-def discreetly(is_secret: object) -> Iterator[None]:
-    """An error often quotes the value that caused it, and goes to standard error. Only its place or kind is kept."""
+def discreetly(is_secret: object, harmless: type[Exception] | tuple[()] = ()) -> Iterator[None]:
+    """An error often quotes the value that caused it, and goes to standard error. Only its place or kind is kept.
+
+    A `harmless` kind of error quotes no value, and is kept whole.
+    """
     try:
         yield
     except Exception as error:
-        if not is_secret:
+        if not is_secret or isinstance(error, harmless):
             raise
         where = error.place if isinstance(error, SourceError) else type(error).__name__
         raise HubbubError(f"{where}: {WITHHELD_CAUSE}") from None

@@ -21,6 +21,9 @@ from servers.synthesizer.voices import find_voice
 
 HUBBUB = [sys.executable, "-m", "hubbub"]
 
+COUNTING = "with recursive n(i) as (select 1 union all select i + 1 from n where i != {most}) select count(*) from n"
+ENDLESS = COUNTING.format(most=0)
+
 SHOP = {
     "shop.task": """\
 Table: fruit "fruit.csv"

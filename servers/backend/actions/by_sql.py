@@ -13,6 +13,7 @@ from servers.domain.phrases import Lookup
 from servers.domain.sends import Send
 from servers.domain.sql import build_query
 from servers.storage.engines import cause_of
+from servers.storage.time_limit import QUERY_SECONDS, TooSlowError, time_limit
 
 # Its name carries the version of its format.
 _sent = sa.Table(
@@ -39,9 +40,12 @@ def run_statements(send: Send, action: Action, lookup: Lookup, engine: sa.Engine
             connection.rollback()
             return json.loads(connection.execute(sa.select(_sent.c.result).where(ours)).scalar_one())
         try:
-            result = _run(send, lookup, connection)
+            with time_limit(connection, QUERY_SECONDS, str(send.place)):
+                result = _run(send, lookup, connection)
             connection.execute(_sent.update().where(ours).values(result=json.dumps(result)))
             connection.commit()
+        except TooSlowError as error:
+            raise FaultError(error.cause) from None
         except sa.exc.DBAPIError as error:
             with suppress(sa.exc.SQLAlchemyError):
                 connection.rollback()

@@ -9,11 +9,11 @@ from urllib.parse import parse_qs
 
 import pytest
 from booking_service import BOOKED, DOWN, GONE, NOW, BookingService, book, hurried, visits
-from support import at_once, eventually, files_in, make_domain, run_here, select, talk
+from support import ENDLESS, at_once, eventually, files_in, make_domain, run_here, select, talk
 
 import hubbub
 from hub.errors import Place
-from servers.backend.actions import by_http
+from servers.backend.actions import by_http, by_sql
 from servers.domain.sends import Send
 from servers.storage.engines import make_engine
 from servers.storage.pins import matches
@@ -297,6 +297,17 @@ def test_a_database_file_is_written_by_an_action_alone(tmp_path, db):
         with hurried(domain, db) as system:
             assert book(system)[1].saved
         assert own.execute("select * from visits").fetchall() == [("2030-05-17",)]
+
+
+def test_endless_sql_is_stopped_and_keeps_nothing(tmp_path, db, monkeypatch):
+    monkeypatch.setattr(by_sql, "QUERY_SECONDS", 0.2)
+    domain = visits(tmp_path, f'Send: "insert into visits values ([day])" "{ENDLESS}"', head='Database: "own.db"')
+    rows(own := f"sqlite:///{domain}/own.db", "create table visits (day)")
+    with hurried(domain, db) as system:
+        assert not book(system)[1].saved
+        (ended,) = eventually(lambda: rows(db, "select problem from hubbub_actions where status = 'failed'"))
+    assert re.search(r"\.task:\d+: this SQL was stopped after 0\.2 s", ended[0])
+    assert rows(own, "select * from visits") == []
 
 
 def test_tests_replays_and_simulations_send_nothing(service, tmp_path, db):

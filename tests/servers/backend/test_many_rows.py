@@ -64,6 +64,6 @@ def test_rows_past_counting_are_owned_up_to(tmp_path, monkeypatch):
     monkeypatch.setattr(backend, "MAX_COUNTED", 10)
     server = backend.Backend(str(make_domain(tmp_path / "store", STORE)), f"sqlite:///{tmp_path}/calls.db")
     query = {"sql": "select name as label, price from lamps", "parameters": {}, "place": "", "about": "Lamps"}
-    result = server.select(query).result
+    result = server.loop.run_until_complete(server.select(query)).result
     server.close()
     assert (result["total"], result["cut_short"]) == (10, True)

@@ -9,9 +9,10 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from conftest import NOW
-from support import eventually, make_domain
+from support import COUNTING, eventually, make_domain
 
 import hubbub
+from servers.backend import querying
 from servers.backend.fetching import FAILURE_KEPT_SECONDS, Fetcher
 from servers.backend.provider import Provider
 from servers.backend.server import Backend
@@ -97,6 +98,15 @@ class Bench:
 def runner():
     with asyncio.Runner() as runner:
         yield runner
+
+
+def test_a_slow_query_sees_the_providers_rows_by_its_own_connection(service, runner, monkeypatch):
+    monkeypatch.setattr(querying, "QUICK_SECONDS", 0)
+    bench, service.answer = Bench(service.url, runner), rows(FLIGHT)
+    bench.fetch(origin="BOS")
+    sql = f"select price from timetable where source = 'provider' and ({COUNTING.format(most=5000)})"
+    found = querying.Querier(bench.data, None, 60).rows({"sql": sql, "parameters": {}, "place": ""}, 9)
+    assert runner.run(found) == [{"price": 199.5}]
 
 
 def test_rows_are_asked_for_once_never_doubled_and_expire(service, runner):
