@@ -15,6 +15,8 @@ from servers.phoenix.grammar import Grammar, Net, Pattern, is_concept
 from servers.phoenix.reader import check_calls
 
 LIBRARY = GRAMMARS / "english"
+# Language models are built by recursion, a few calls for each net.
+MAX_DEPTH = 200
 
 
 def is_library(written: Net | Pattern) -> bool:
@@ -25,11 +27,19 @@ def check_grammar(grammar: Grammar, task: Task) -> None:
     check_calls(grammar)
     for mistake in (*_own_problems(grammar.problems or []), *grammar.warnings):
         _report_in_grammar(mistake)
+    _check_depth(grammar)
     if "Parser" in task.engines:
         return  # It may fill slots that the grammar has no net for.
     concepts = {concept_key(name): name for name in grammar.reachable(grammar.top_level()) if is_concept(name)}
     for slot in task.slots():
         _check_fillable(slot, concepts, grammar, bool(task.examples))
+
+
+def _check_depth(grammar: Grammar) -> None:
+    depths = grammar.depths()
+    name = max(depths, key=depths.__getitem__)
+    if depths[name] > MAX_DEPTH:
+        report(grammar.nets[name].place, f"nets nest {depths[name]} deep under [{name}], and the limit is {MAX_DEPTH}")
 
 
 def _own_problems(problems: list[SourceError]) -> Iterator[SourceError]:

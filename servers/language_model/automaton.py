@@ -4,11 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache, reduce
-from operator import or_
+from operator import itemgetter, or_
 
 from servers.language_model.rules import BEGUN, START, Choice, Rule, Symbol
 
 REMEMBERED_MOVES = 10_000
+# A rule keeps this many even when the optional rules before it have taken all the room.
+FEWEST_MOVES = 4
 
 # What is still to be said, and a bit for each concept that has been.
 Position = tuple[tuple[Symbol, ...], int]
@@ -16,7 +18,11 @@ Moves = tuple[tuple[Position, float], ...]
 
 
 class Automaton:
-    def __init__(self, roots: Iterable[Rule]) -> None:
+    """Keeps about `most_moves` ways to say a word, since nested optional nets double them at each level."""
+
+    def __init__(self, roots: Iterable[Rule], most_moves: int) -> None:
+        self._most_moves = most_moves
+        self.has_dropped_moves = False
         rules = _reachable(roots)
         self._vanishing = _vanishing(rules)
         self._begun_by: defaultdict[Symbol, list[tuple[Rule, int]]] = defaultdict(list)
@@ -47,14 +53,17 @@ class Automaton:
     def _add_moves(
         self, found: defaultdict[Position, float], symbols: tuple[Symbol, ...], said: int, word: str, chance: float
     ) -> None:
-        starters = self._starters(word)
+        starters, room = self._starters(word), self._most_moves
         for at, symbol in enumerate(symbols, 1):
             if symbol == word:
                 found[symbols[at:], said | BEGUN] += chance
             elif symbol in starters:
                 assert isinstance(symbol, Rule)
                 # Only the outermost concepts depend on what was said, so those within share their moves.
-                for (rest, now_said), probability in self._enter(symbol, said & BEGUN if symbol.says else said, word):
+                entered = self._enter(symbol, said & BEGUN if symbol.says else said, word)
+                entered = self._likeliest(entered, max(room, FEWEST_MOVES))
+                room -= len(entered)
+                for (rest, now_said), probability in entered:
                     found[rest + symbols[at:], said | now_said] += chance * probability
             if symbol not in self._vanishing or not (chance := chance * self._silence(symbol, said)):
                 return
@@ -64,7 +73,13 @@ class Automaton:
         total = self._total(rule, said)
         for choice in self._starters(word)[rule]:
             self._add_moves(found, choice.symbols, said | rule.says, word, choice.weight(said) / total)
-        return tuple(found.items())
+        return self._likeliest(tuple(found.items()), self._most_moves)
+
+    def _likeliest(self, moves: Moves, count: int) -> Moves:
+        if len(moves) <= count:
+            return moves
+        self.has_dropped_moves = True
+        return tuple(sorted(moves, key=itemgetter(1))[-count:])
 
     def _chance_of_silence(self, symbol: Symbol, said: int) -> float:
         if isinstance(symbol, str):

@@ -27,6 +27,7 @@ FILLER_IN_NAMES, FILLER_IN_TEXTS, FILLER_UNKNOWN = 0.05, 0.45, 0.05
 LETTERS = 28
 # Readings further behind the best are dropped, which can only lower a probability.
 BEAM, MOST_READINGS = 1e-14, 64
+MOST_MOVES = 256
 REMEMBERED_PREFIXES = 1_000
 _TINY = 1e-200
 
@@ -56,7 +57,7 @@ class ConceptModel:
         rest = Rule()
         self._starts = {state: self._start(rules, state, rest) for state in (OPEN, *(answers or ()))}
         rest.choices = [Choice(1 - ANOTHER_SLOT, (END,)), *self._slot_or_filler(rules, OPEN, rest, ANOTHER_SLOT)]
-        self._automaton = Automaton(self._starts.values())
+        self._automaton = Automaton(self._starts.values(), MOST_MOVES)
         self._prefixes: dict[Rule, _Prefix] = {}
         self._remembered = 0
 

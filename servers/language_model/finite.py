@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from servers.language_model.automaton import Automaton, Position
@@ -12,6 +12,8 @@ from servers.language_model.states import OPEN
 # Before equal nodes are merged, and after. A class counts once for each of its members.
 MOST_ARCS_EXPLORED, MOST_ARCS = 60_000, 3_000
 MOST_PENDING = 40
+# An arc takes a move for each reading of the words so far, and an ambiguous grammar has thousands of those.
+MOST_MOVES_EXPLORED = 500_000
 # Probabilities whose logarithms are this close are taken as equal.
 TOLERANCE = 0.1
 
@@ -33,7 +35,7 @@ def compile_grammar(rules: Rules, states: list[str], class_sizes: Mapping[str, i
     """Compile the rules, or give None if the automaton would be too large or none matches the grammar."""
     roots = [Rule(rules.one_of(rules.slot_probabilities(state), [SLOT_END])) for state in (OPEN, *states)]
     firsts: list[Position] = [((root,), 0 if number else BEGUN) for number, root in enumerate(roots)]
-    if not (nodes := _explore(Automaton(roots), firsts, class_sizes)):
+    if not (nodes := _explore(Automaton(roots, MOST_ARCS), firsts, class_sizes)):
         return None
     numbers = _equal_nodes(nodes)
     merged = {
@@ -63,10 +65,16 @@ def _explore(automaton: Automaton, firsts: list[Position], class_sizes: Mapping[
     subsets = [{first: 1.0} for first in firsts]
     numbers: dict[frozenset[tuple[Position, int]], int] = {}
     nodes: list[Node] = []
-    arcs = 0
+    arcs = moves = 0
     for subset in subsets:
+        successors: defaultdict[str, defaultdict[Position, float]] = defaultdict(lambda: defaultdict(float))
+        for word, position, probability in _moves_from(subset, automaton):
+            successors[word][position] += probability
+            moves += 1
+            if moves > MOST_MOVES_EXPLORED or automaton.has_dropped_moves:
+                return None
         node: Node = {}
-        for word, after in sorted(_successors(automaton, subset).items()):
+        for word, after in sorted(successors.items()):
             total, to = sum(after.values()), FINAL
             if word not in (END, SLOT_END):
                 shares = {position: probability / total for position, probability in after.items()}
@@ -85,13 +93,11 @@ def _is_endless(subset: dict[Position, float]) -> bool:
     return len(subset) > MOST_ARCS or any(len(rest) > MOST_PENDING for rest, _ in subset)
 
 
-def _successors(automaton: Automaton, subset: dict[Position, float]) -> Mapping[str, Mapping[Position, float]]:
-    found: defaultdict[str, defaultdict[Position, float]] = defaultdict(lambda: defaultdict(float))
+def _moves_from(subset: dict[Position, float], automaton: Automaton) -> Iterator[tuple[str, Position, float]]:
     for position, share in subset.items():
         for word in automaton.next_words(position):
             for (rest, said), probability in automaton.moves(position, word):
-                found[word][rest, said & automaton.what_matters(rest)] += share * probability
-    return found
+                yield word, (rest, said & automaton.what_matters(rest)), share * probability
 
 
 def _equal_nodes(nodes: list[Node]) -> list[int]:

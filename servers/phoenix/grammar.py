@@ -155,6 +155,19 @@ class Grammar:
                 visit(name, (name,))
         return found
 
+    def depths(self) -> dict[str, int]:
+        """How many nets deep each net goes, itself included. A call back to a net that is under way adds nothing."""
+        depths: dict[str, int] = {}
+        waiting = [(name, False) for name in reversed(self.nets)]
+        while waiting:
+            name, has_callees_done = waiting.pop()
+            if has_callees_done:
+                depths[name] = 1 + max((depths.get(callee, 0) for callee in self.nets[name].calls()), default=0)
+            elif name in self.nets and name not in depths:
+                depths[name] = 0
+                waiting += [(name, True), *((callee, False) for callee in self.nets[name].calls())]
+        return depths
+
     def add_list(self, name: str, place: Place, entries: Iterable[tuple[Iterable[str], str]]) -> None:
         """Fill a net with (words, value) entries. Patterns already there come first."""
         net = self.nets.setdefault(name, Net(name, place))

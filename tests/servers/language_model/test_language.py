@@ -9,11 +9,15 @@ import pocketsphinx
 import pytest
 from support import SHOP, make_domain
 
+from hub.errors import SourceError
+from hubbub.authoring.checks.domain import check_domain
 from servers.acoustics import pcm
 from servers.audio.files import read_audio
 from servers.domain.files import Domain
+from servers.domain.grammar import load_grammar
 from servers.english.lexicon.dictionary import read_dictionary
 from servers.language_model.classes import Tagger
+from servers.language_model.concepts import ConceptModel
 from servers.language_model.smoothing import jelinek_mercer, kneser_ney
 from servers.language_model.sources import GrammarSource
 from servers.language_model.trigram import Vocabulary
@@ -189,6 +193,29 @@ def test_a_grammar_with_names_and_repeats_is_searched(tmp_path, caller):
 
 def test_a_grammar_that_is_not_finite_has_only_trigrams(tmp_path):
     assert not shop(tmp_path, "\t(open [wish] close)\n\t([Fruit])").has_grammar
+
+
+def nested(pattern, depth):
+    nets = "".join(f"\n;\n[n{level}]\n\t{pattern.replace('next', f'n{level + 1}')}" for level in range(depth))
+    return f"\t([n0] [Fruit]){nets}\n;\n[n{depth}]\n\t(la)"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "depth"), [("(*[next] *[next] la)", 40), ("(*[next] *[next] la)", 10), ("(*[next] *[next])", 40)]
+)
+def test_nets_whose_readings_double_at_each_level_get_their_models(tmp_path, pattern, depth):
+    searches = shop(tmp_path, nested(pattern, depth))
+    assert not searches.has_grammar and searches.scores(["la", "la", "la"])[2].order == 3
+    concepts = ConceptModel(load_grammar(Domain(tmp_path)))
+    # As fillers, which is what they are if their readings are lost, the words score about -60.
+    assert concepts.log_probabilities([["la"] * 8 + ["figs"]])[0] > -45
+
+
+def test_nets_nest_up_to_a_limit_and_check_names_the_one_that_is_past_it(tmp_path):
+    assert shop(tmp_path, nested("(la *[next])", 198)).scores(["la"])[0].order
+    with pytest.raises(SourceError, match=r"shop\.gra:1: nets nest 402 deep under \[wish\], and the limit is 200"):
+        shop(tmp_path, nested("(la *[next])", 400))
+    assert any("402 deep" in found.message for found in check_domain(str(tmp_path)) if found.severity == "error")
 
 
 def test_with_thousands_of_names_a_decoder_keeps_one_search(tmp_path, caller):
