@@ -1,20 +1,16 @@
-"""Where the shipped files, the cache, the models and the user's data are."""
+"""Where the shipped files, the models and the user's data are."""
 
 import contextlib
 import fcntl
-import hashlib
 import os
-import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
 import platformdirs
 
 from hub.errors import HubbubError
-
-KEPT_PER_KIND = 32
 
 _ROOT = Path(__file__).resolve().parents[1]
 # A wheel carries the three data folders inside `hubbub`; a checkout has them at its top.
@@ -40,15 +36,6 @@ def default_database_url() -> str:
     if url := os.environ.get("HUBBUB_DB"):
         return url
     return f"sqlite:///{data_folder() / 'hubbub.db'}"
-
-
-def cache_folder(kind: str) -> Path:
-    folder = Path(os.environ.get("HUBBUB_CACHE") or platformdirs.user_cache_path("hubbub")).absolute() / kind
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise HubbubError(f"cannot make the cache {folder}: {error.strerror}; set HUBBUB_CACHE elsewhere") from None
-    return folder
 
 
 def write_whole(path: Path, text: str) -> Path:
@@ -89,29 +76,3 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         os.close(descriptor)
-
-
-def derived(kind: str, inputs: object, build: Callable[[Path], None], kept: int = KEPT_PER_KIND) -> Path:
-    """The folder that `build` fills, made once for each `repr(inputs)` and never seen half written."""
-    parent = cache_folder(kind)
-    folder = parent / hashlib.sha256(repr(inputs).encode()).hexdigest()[:24]
-    if folder.is_dir():
-        with contextlib.suppress(OSError):
-            folder.touch()
-        return folder
-    # Servers start together, and all but one would do the same work for nothing.
-    with locked(parent), tempfile.TemporaryDirectory(dir=parent, prefix="building-") as scratch:
-        if folder.is_dir():
-            return folder
-        draft = Path(scratch, "draft")
-        draft.mkdir()
-        build(draft)
-        try:
-            draft.rename(folder)
-        except OSError:
-            if not folder.is_dir():  # Otherwise another process finished first.
-                raise
-    with contextlib.suppress(OSError):
-        for stale in sorted(parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-kept]:
-            shutil.rmtree(stale)
-    return folder

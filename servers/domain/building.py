@@ -7,9 +7,9 @@ from hub.errors import HubbubError, Place, SourceError
 from hub.serving import explain
 from hub.snapshots import pinned
 from hub.sources import is_file, read_text
+from servers.cache import derived
 from servers.domain.files import Domain
 from servers.domain.imported import digest_of
-from servers.folders import derived
 from servers.tables.reading import Table, read_table
 
 if TYPE_CHECKING:

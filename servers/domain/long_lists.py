@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hub.errors import Place
+from servers.cache import derived
 from servers.domain.list_forms import TYPED, WRITTEN, Entry, Form, patterns_of, usable, whole_forms
 from servers.english.names import Words
-from servers.folders import derived
 from servers.phoenix.grammar import Pattern, Reserve
 
 # Raise it when the same rows would give a different index.

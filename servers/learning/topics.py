@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from servers.cache import derived
 from servers.domain.answers import label_of
 from servers.domain.files import Domain
 from servers.english.inquiring import off_topic_requests
 from servers.english.normalise import spoken_words
-from servers.folders import derived
 from servers.learning.encoder import load_encoder
 from servers.learning.regression import Floats
 from servers.learning.topic_scores import Scorer, Sentences, codes_of, fit

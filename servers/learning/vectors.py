@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from servers.folders import derived
+from servers.cache import derived
 from servers.learning.encoder import WIDTH, load_encoder
 from servers.learning.regression import Floats
 

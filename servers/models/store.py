@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from hub.errors import HubbubError
-from servers.folders import cache_folder, locked, models_folder
+from servers.cache import derived
+from servers.folders import locked, models_folder
 from servers.models.catalogue import Model, model_named
 from servers.models.receipts import is_whole, receipted_hashes, sha256_of, stamps, write_receipt
 
@@ -59,7 +60,7 @@ def converted_folder(model: str | Path, form: str, convert: Callable[[Path, Path
         return folder
     source = model if isinstance(model, Path) else model_folder(model)
     if not _can_make(folder):
-        folder = cache_folder("converted") / name
+        return derived("converted", name, lambda out: convert(source, out), _OWN_MODELS_KEPT)
     with _workbench(folder) as scratch:
         if not _is_converted(folder):
             convert(source, scratch)

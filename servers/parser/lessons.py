@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from servers.cache import derived
 from servers.domain.examples.labels import concept_of, frame_of, slot_of
 from servers.domain.examples.markup import Example
 from servers.domain.task import Task
 from servers.english.phrasing import typed_words
-from servers.folders import derived
 from servers.learning import intents, tagger
 from servers.learning.encoder import Encoder
 from servers.learning.intents import Intents

@@ -14,7 +14,7 @@ from servers.acoustics.model import AcousticModel
 from servers.acoustics.network import PAUSE_COST, Arc, Network, Pronounce, Sources
 from servers.acoustics.scoring import Scorer
 from servers.acoustics.stock import fingerprint
-from servers.folders import derived
+from servers.cache import derived
 
 LANGUAGE_WEIGHT = 10.0
 # On top of its probability, since a further slot such as "mm hm" is an easy way to explain a noise.

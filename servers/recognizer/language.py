@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from servers.cache import derived
 from servers.domain.files import Domain
-from servers.folders import derived
 from servers.language_model.adaptation import Text, load_texts
 from servers.language_model.finite import compile_grammar
 from servers.language_model.mixing import Mixture

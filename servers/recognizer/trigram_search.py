@@ -11,7 +11,7 @@ from pocketsphinx import Decoder
 from servers.acoustics.features import AcousticSetup
 from servers.acoustics.files import Floats, write_gaussians
 from servers.acoustics.stock import model_folder
-from servers.folders import derived
+from servers.cache import derived
 from servers.recognizer.lattice import Lattice
 from servers.recognizer.posteriors import Arc
 from servers.recognizer.searches import Searches

@@ -5,9 +5,9 @@ import logging
 from pathlib import Path
 
 from hub.errors import HubbubError
+from servers.cache import derived
 from servers.english.lexicon.dictionary import package_file
 from servers.english.voices import DEFAULT_VOICE, DEFAULT_VOICE_SCALES, FORMER_VOICE, FORMER_VOICE_SHA256
-from servers.folders import derived
 from servers.models.receipts import sha256_of
 from servers.models.store import MissingModelError, model_folder
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from servers.acoustics import pcm
+from servers.cache import cache_folder
 from servers.english.normalise import spoken_words
-from servers.folders import cache_folder
 from servers.synthesizer.phrasing import sentences
 from servers.synthesizer.speech import Speech, TimedWord
 from servers.synthesizer.store import PhraseStore
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # The longest sentence that a quick voice is given whole. Its sound has to fit in a frame.
 MAX_WHOLE_WORDS = 50
 # Raise it when a stored phrase would come out differently.
-_STORE_VERSION = 2
+_STORE_VERSION = 3
 
 
 class Inventory:
@@ -41,17 +41,15 @@ class Inventory:
 
     def get(self, name: str) -> Speech | None:
         """Fetch a phrase, or a piece by its name. One that is not whole on the disk counts as absent."""
-        heading, _, sound = (self._store.get(self._key(name)) or b"").partition(b"\n")
-        try:
-            size, words = json.loads(heading)
-            return Speech(pcm.from_bytes(sound), [TimedWord(*word) for word in words]) if size == len(sound) else None
-        except (ValueError, TypeError):
+        if not (stored := self._store.get(self._key(name))):
             return None
+        words, _, sound = stored.partition(b"\n")
+        return Speech(pcm.from_bytes(sound), [TimedWord(*word) for word in json.loads(words)])
 
     def put(self, name: str, speech: Speech) -> Speech:
         """Store speech, and return it as `get` will."""
         sound = pcm.to_bytes(speech.samples)
-        self._store.put(self._key(name), json.dumps([len(sound), speech.words]).encode() + b"\n" + sound)
+        self._store.put(self._key(name), json.dumps(speech.words).encode() + b"\n" + sound)
         return Speech(pcm.from_bytes(sound), speech.words)
 
     def _key(self, name: str) -> str:

@@ -2,9 +2,13 @@
 
 import contextlib
 import hashlib
+import logging
 import os
-import uuid
 from pathlib import Path
+
+from servers.cache import UnwritableCacheError, read_sealed, write_sealed
+
+log = logging.getLogger("hubbub.cache")
 
 MAX_BYTES = 256 << 20
 _WRITES_BETWEEN_SWEEPS = 100
@@ -14,6 +18,7 @@ class PhraseStore:
     def __init__(self, folder: Path, max_bytes: int = MAX_BYTES) -> None:
         self._folder, self._max_bytes = folder, max_bytes
         self._writes = 0
+        self._has_warned = False
 
     def size(self, key: str) -> int:
         try:
@@ -23,23 +28,25 @@ class PhraseStore:
 
     def get(self, key: str) -> bytes | None:
         path = self._path(key)
-        try:
-            stored = path.read_bytes()
-            os.utime(path)
-        except OSError:
-            return None
+        stored = read_sealed(path)
+        with contextlib.suppress(OSError):
+            if stored is None:
+                path.unlink()  # A damaged one would still have a `size`, and so seem to be stored.
+            else:
+                os.utime(path)
         return stored
 
     def put(self, key: str, stored: bytes) -> None:
-        draft = self._folder / f"{uuid.uuid4().hex}.draft"
-        with contextlib.suppress(OSError):
-            draft.write_bytes(stored)
-            draft.replace(self._path(key))
-            if self._writes % _WRITES_BETWEEN_SWEEPS == 0:
+        try:
+            write_sealed(self._path(key), stored)
+        except UnwritableCacheError as error:
+            if not self._has_warned:
+                log.warning("spoken phrases are not kept: %s", error)
+            self._has_warned = True
+            return
+        if self._writes % _WRITES_BETWEEN_SWEEPS == 0:
+            with contextlib.suppress(OSError):
                 self._sweep()
-        # A full disk leaves an empty one.
-        with contextlib.suppress(OSError):
-            draft.unlink()
         self._writes += 1
 
     def _sweep(self) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from hub.errors import HubbubError, SourceError
+from servers.cache import derived
 from servers.domain.blame import blaming
 from servers.english.lexicon.dictionary import Phones
-from servers.folders import derived
 from servers.synthesizer.base import Voice
 from servers.synthesizer.default_voice import default_voice_file
 from servers.synthesizer.piper import PiperVoice

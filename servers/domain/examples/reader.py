@@ -11,9 +11,9 @@ import yaml
 from hub.errors import Place, SourceError
 from hub.mistakes import carrying_on, is_collecting, report, warn
 from hub.sources import read_text
+from servers.cache import derived
 from servers.domain.examples.markup import Example, read_example
 from servers.domain.task import Task
-from servers.folders import derived
 
 MOST_EXAMPLES = 50_000
 YAML_SUFFIXES = (".yml", ".yaml")

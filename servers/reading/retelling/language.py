@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from servers.cache import derived
 from servers.english.everyday import everyday_probability
 from servers.english.lexicon.dictionary import pronounce, read_dictionary
 from servers.english.normalise import spoken_words
-from servers.folders import derived
 from servers.language_model.arpa import arpa_lines
 from servers.language_model.rules import END, START
 from servers.language_model.trigram import BASE, Trigram, Vocabulary

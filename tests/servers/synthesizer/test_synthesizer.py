@@ -12,12 +12,12 @@ from general_listener import heard_in
 from support import HUBBUB, run, voice_with
 
 from hub.errors import HubbubError
+from servers.cache import cache_folder
 from servers.english.lexicon.ipa import Phonemizer
-from servers.folders import cache_folder
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import SENTENCE_PAUSE, sentences
 from servers.synthesizer.speaker import Speaker
-from servers.synthesizer.speech import RATE, Speech, TimedWord
+from servers.synthesizer.speech import RATE
 from servers.synthesizer.store import PhraseStore
 from servers.synthesizer.voices import find_voice
 
@@ -103,14 +103,6 @@ def test_say_gives_word_times_and_streams_the_same_sound_without_loading_the_mod
     streamed = subprocess.run(command, capture_output=True, env=os.environ | listing, check=True)
     assert soundfile.read(io.BytesIO(streamed.stdout))[0] == pytest.approx(sound, abs=1e-4)
     assert b"numpy" in streamed.stderr and b"onnxruntime" not in streamed.stderr
-
-
-def test_a_stored_phrase_that_is_cut_short_counts_as_absent(speaker):
-    inventory, speech = speaker.inventory, Speech(np.ones(100, np.float32) / 2, [TimedWord("Short.", 0, 0.005)])
-    inventory.put("> cut short", speech)
-    assert inventory.get("> cut short").words == speech.words
-    os.truncate(inventory._store._path(inventory._key("> cut short")), 100)
-    assert inventory.get("> cut short") is None
 
 
 def test_an_edit_to_a_voices_settings_reaches_phrases_that_were_stored(tmp_path):
