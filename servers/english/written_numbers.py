@@ -42,7 +42,7 @@ _RULES: list[tuple[re.Pattern[str], Replacement]] = [
         (rf"{START}(){_FIGURES} ?(k|mil|bn)\b", _scaled),
         (r"([$£€]\d[\d,.]{0,14}) ?- ?[$£€]?(?=\d)", lambda match: f"{match[1]} to {match[1][0]}"),
         (r"(?<=\d) ?- ?(?=\d{1,9} (?:dollars|bucks|pounds|euros)\b)", " to "),
-        (rf"{START}(\d{{1,3}})(?:[ -]| and ){_USUAL_FRACTION}{END}", _mixed),
+        (rf"{START}(\d{{1,5}})(?:[ -]| and ){_USUAL_FRACTION}{END}", _mixed),
         (rf"{START}{_USUAL_FRACTION}(?= {_MEASURE})", lambda match: _fraction(match[1])),
         # In words, "200 2" and "7:30 2" would run together, and so would "500 one way".
         (r"(?<=[2-9]0)(?= (?:[1-9](?:\d\d)?(?![\d/]|,\d)|(?:one|first)\b))", ","),

@@ -12,10 +12,11 @@ from hubbub.toolkit import spoken_words
 
 from .geometry import metres
 from .graph import RoadGraph
+from .house_numbers import read_said
 from .kinds import KINDS
 from .places import Place, read_places
 from .street_names import key_of, key_words
-from .streets import Streets, house_number
+from .streets import Streets
 from .vocabulary import names_of, plural
 
 MOST_GUESSES, LEAST_LIKENESS, GUESS_MARGIN = 3, 62, 10
@@ -23,6 +24,7 @@ MOST_GUESSES, LEAST_LIKENESS, GUESS_MARGIN = 3, 62, 10
 MISSPELLING_LIKENESS = 86
 MOST_WORDS = 24
 _OPENERS = frozenset("a an the some any my our nearest closest nearby local good nice another other next".split())
+_COMPASS_LETTERS = frozenset("nsew")
 _VERBS = frozenset("buy eat find get go have need reach visit want".split())
 _LINKS = frozenset(
     "and around at avoid avoiding by can close for from here i if in is it me near nearby now of on or place "
@@ -152,7 +154,8 @@ class Finder:
 
     def _alike(self, words: list[str]) -> tuple[float, list[str]]:
         """Give the best likeness, and the closest names. A house number is kept, for a street that is misspelled."""
-        digits = max((at for at in range(1, len(words)) if house_number(words[:at])), default=0)
+        ends = [at for at in range(1, len(words)) if words[at - 1] not in _COMPASS_LETTERS]
+        digits = max((at for at in ends if read_said(words[:at])), default=0)
         scores: dict[str, float] = {}
         for start in {0, digits}:
             text = " ".join(key_words(" ".join(words[start:])))
@@ -164,7 +167,7 @@ class Finder:
                 if not start:
                     scores[label] = score
                 elif key_of(label) in self._streets.by_key:
-                    scores[f"{house_number(words[:start])} {label}"] = score
+                    scores[" ".join([*words[:start], label])] = score
         best = max(scores.values(), default=0)
         close = [label for label in scores if scores[label] >= max(LEAST_LIKENESS, best - GUESS_MARGIN)]
         return best, sorted(close, key=lambda label: -scores[label])[:MOST_GUESSES]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import rustworkx
 
+from .access import Access
 from .geometry import Point, along, bearing, length, turn
 from .network import Segment, TurnRule, ends_of
 from .road_rules import FASTEST_KMH, Road
@@ -14,8 +15,10 @@ from .snapping import Mask, Snap, Snapper
 # Costs are in metres of a road at this speed. Time has only a share in them, so that no route wanders to save a little.
 USUAL_KMH, SHARE_OF_TIME = 40, 0.3
 TURN_COST, U_TURN_COST, DEAD_END_COST = 30, 400, 100
-# For entering a road that is closed to through traffic: more than any detour.
-LOCAL_ROAD_COST = 100_000
+# For entering a road, or passing a gate, that is a last resort: more than any detour.
+LAST_RESORT_COST = 100_000
+# A metre of such a road counts as several, so that a route which begins or ends on one keeps to little of it.
+LAST_RESORT_FACTOR, ALLEY_FACTOR = 5, 2
 TURN_DEGREES = 45
 # A road's direction at a junction is taken over this much of it.
 SIGHT_METRES = 15
@@ -31,12 +34,12 @@ def _cost_of_a_metre(kmh: float) -> float:
 
 
 class RoadGraph:
-    def __init__(self, segments: list[Segment], rules: list[TurnRule], barriers: set[int]) -> None:
+    def __init__(self, segments: list[Segment], rules: list[TurnRule], barriers: dict[int, Access]) -> None:
         self.segments, self.snapper = segments, Snapper(segments)
         self.lengths = [length(segment.points) for segment in segments]
-        self._rates = [_cost_of_a_metre(segment.road.kmh) for segment in segments]
         self._barriers = barriers
         edges = range(2 * len(segments))
+        self._rates = [self._rate(edge) for edge in edges]
         self._bearings = [bearing((line := self.line(edge))[0], along(line, SIGHT_METRES)[0]) for edge in edges]
         self._leaving: dict[int, list[int]] = defaultdict(list)
         for edge in filter(self._is_open, edges):
@@ -73,10 +76,27 @@ class RoadGraph:
     def ways_on(self, edge: int) -> list[int]:
         """List the edges that lead on from its end, whatever the turn rules say."""
         junction = ends_of(self.segments, edge)[1]
-        return [] if junction in self._barriers else [way for way in self._leaving[junction] if way != edge ^ 1]
+        if self._barriers.get(junction) == Access.CLOSED:
+            return []
+        return [way for way in self._leaving[junction] if way != edge ^ 1]
+
+    def _access(self, edge: int) -> Access:
+        return self.road(edge).backward if edge % 2 else self.road(edge).forward
 
     def _is_open(self, edge: int) -> bool:
-        return bool(self.road(edge).backward if edge % 2 else self.road(edge).forward)
+        return self._access(edge) != Access.CLOSED
+
+    def _rate(self, edge: int) -> float:
+        rate = _cost_of_a_metre(self.road(edge).kmh)
+        if self._access(edge) == Access.LAST_RESORT:
+            return rate * LAST_RESORT_FACTOR
+        return rate * ALLEY_FACTOR if self.road(edge).alley else rate
+
+    def _leaves_open_roads(self, edge: int, way: int) -> bool:
+        if self._access(edge) != Access.OPEN:
+            return False
+        passes_a_gate = way != edge ^ 1 and ends_of(self.segments, edge)[1] in self._barriers
+        return passes_a_gate or self._access(way) == Access.LAST_RESORT
 
     def _arcs(self, state: State) -> Iterator[tuple[int, int, float]]:
         """List the turns from a state. Each costs the whole of the edge that it leaves, and the turn."""
@@ -87,12 +107,12 @@ class RoadGraph:
         costs = {way: TURN_COST * (len(ways) > 1 and abs(self.angle(edge, way)) > TURN_DEGREES) for way in ways}
         if self._is_open(edge ^ 1) and not road.is_motorway:
             costs[edge ^ 1] = U_TURN_COST if ways else DEAD_END_COST
-        pasts, driven = [state[at:] for at in range(len(state))], self.lengths[edge // 2] * self._rates[edge // 2]
+        pasts, driven = [state[at:] for at in range(len(state))], self.lengths[edge // 2] * self._rates[edge]
         for way, cost in costs.items():
             runs = [(*past, way) for past in pasts]
             if self._banned.isdisjoint(runs) and all(way in self._forced.get(past, (way,)) for past in pasts):
                 following = next((self._numbers[run] for run in runs if run in self._numbers), way)
-                entering = LOCAL_ROAD_COST * (self.road(way).local and not road.local)
+                entering = LAST_RESORT_COST * self._leaves_open_roads(edge, way)
                 yield self._numbers[state], following, driven + cost + entering
 
     def _connections(self) -> tuple[Mask, list[int], Mask]:
@@ -126,10 +146,10 @@ class RoadGraph:
             # Each first edge gets a node of its own, since the route may have to come round to that edge again.
             for first, edge in zip(firsts, start.edges, strict=True):
                 graph.add_edge(source, first, 0.0)
-                behind = self.offset(start, edge) * self._rates[start.segment]
+                behind = self.offset(start, edge) * self._rates[edge]
                 graph.add_edges_from([(first, way, max(0.0, cost - behind)) for _, way, cost in graph.out_edges(edge)])
             for edge in end.edges:
-                last = self.offset(end, edge) * self._rates[end.segment]
+                last = self.offset(end, edge) * self._rates[edge]
                 graph.add_edges_from([(state, target, last) for state in (edge, *self._twins.get(edge, ()))])
             direct = np.hypot(*(self._tails - self.snapper.flat(np.array(end.point))).T)
             # The two zeros are for the added nodes, whose payloads count from the end.

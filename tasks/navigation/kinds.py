@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hubbub.toolkit import read_table
 
-from .road_rules import Tags
+from .conditions import Tags
 
 
 class Kind(NamedTuple):

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from .access import Access, restriction_on_cars
 from .extract import Extract, Restriction
 from .geometry import Point, compact
-from .road_rules import Road, restriction_on_cars, road_of
+from .road_rules import Road, road_of
 from .tables import store
 
 
@@ -43,19 +44,20 @@ def add_roads(database: Connection, extract: Extract) -> list[Segment]:
     store(database, "segments", f"start_node end_node path {' '.join(Road._fields)}", rows)
     rules = [rule for restriction in extract.restrictions for rule in _rules(restriction, segments, by_way)]
     store(database, "turn_rules", "is_only edges", [(only, json.dumps(edges)) for only, edges in rules])
-    store(database, "barriers", "node", [(node,) for node in sorted(extract.barriers)])
+    store(database, "barriers", "node access", sorted(extract.barriers.items()))
     return segments
 
 
-def read_roads(database: Connection) -> tuple[list[Segment], list[TurnRule], set[int]]:
-    """Read the segments, the rules, and the nodes that can't be driven through."""
+def read_roads(database: Connection) -> tuple[list[Segment], list[TurnRule], dict[int, Access]]:
+    """Read the segments, the rules, and the nodes that are not open to every car."""
     segments = [
         Segment(start, end, [(latitude, longitude) for latitude, longitude in json.loads(path)], Road(*road))
         for start, end, path, *road in database.exec_driver_sql("select * from segments order by rowid")
     ]
     rules = database.exec_driver_sql("select * from turn_rules")
     turn_rules = [TurnRule(only, tuple(json.loads(edges))) for only, edges in rules]
-    return segments, turn_rules, set(database.exec_driver_sql("select node from barriers").scalars())
+    barriers = {node: Access(access) for node, access in database.exec_driver_sql("select * from barriers")}
+    return segments, turn_rules, barriers
 
 
 def _present(nodes: list[int], extract: Extract) -> list[list[int]]:

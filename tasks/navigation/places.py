@@ -1,7 +1,6 @@
 """Stores a map's places and addresses."""
 
 import json
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -41,12 +40,6 @@ def add_places(database: Connection, features: list[Feature]) -> list[Place]:
         for p in places
     ]
     store(database, "places", "name latitude longitude street number brand rank kinds other_names", rows)
-    addresses: dict[tuple[str, int], Point] = {}
-    for tags, points in features:
-        if street := say_street(tags.get("addr:street") or tags.get("addr:place", "")):
-            for number in re.findall(r"(?:^|[;,-]) ?(\d{1,6})(?!\d)", tags.get("addr:housenumber", "")):
-                addresses.setdefault((street, int(number)), middle(points))
-    store(database, "addresses", "street number latitude longitude", [(*a, *point) for a, point in addresses.items()])
     return places
 
 

@@ -3,19 +3,22 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from sqlalchemy import Connection
 
-from hubbub.toolkit import words_to_digits, words_to_numbers
+from hubbub.toolkit import words_to_numbers
 
-from .geometry import Point, between, metres, middle
+from .addresses import House, Houses
+from .geometry import Point, metres, middle
+from .house_numbers import HouseNumber, read_said
 from .network import Segment
 from .places import Place
 from .street_names import key_of, shorter_names
 
 # The junctions of two divided roads are one crossing.
 SAME_CROSSING_METRES = 150
-MOST_INTERPOLATED_METRES = 1000
+MOST_NUMBER_WORDS = 12
 _JOINTS = {"and", "at", "with"}
 _BEFORE_A_CROSSING = re.compile(r"^(?:corner|intersection|junction|crossing) (?:of )?")
 
@@ -28,11 +31,14 @@ class Streets:
             self._points[road.name] += points
             self._junctions[road.name] |= {start: points[0], end: points[-1]}
         self.by_key = {key_of(name): [name] for name in sorted(self._points)}
-        self._numbers: dict[str, dict[int, Point]] = defaultdict(dict)
+        self._houses: dict[str, list[House]] = defaultdict(list)
         rows = database.exec_driver_sql("select * from addresses").all()
         keys = {street: key_of(street) for street in {row.street for row in rows}}
         for street, number, latitude, longitude in rows:
-            self._numbers[self.by_key.setdefault(keys[street], [street])[0]][number] = latitude, longitude
+            (name,) = self.by_key.setdefault(keys[street], [street])
+            self._houses[name].append(House(number, (latitude, longitude)))
+        is_by_blocks = 2 * sum("-" in row.number for row in rows) > len(rows)
+        self._houses_on = lru_cache(256)(lambda street: Houses(street, self._houses[street], is_by_blocks))
         self._by_short_key: dict[str, list[str]] = defaultdict(list)
         self._by_bare_key: dict[str, list[str]] = defaultdict(list)
         for (name,) in self.by_key.values():
@@ -48,7 +54,7 @@ class Streets:
         return whole or (self._by_bare_key.get(key, []) if bare else [])
 
     def middle_of(self, street: str) -> Place:
-        points = self._points.get(street) or list(self._numbers[street].values())
+        points = self._points.get(street) or [house.point for house in self._houses[street]]
         centre = middle(points)
         return Place(street, min(points, key=lambda point: metres(point, centre)), street)
 
@@ -74,43 +80,30 @@ class Streets:
 
     def addresses(self, words: list[str]) -> list[Place]:
         """Find addresses, with the number before the street or after it. Those on the map come before guesses."""
-        readings = [(words[:at], words[at:]) for at in range(1, len(words))]
-        readings += [(after, before) for before, after in readings]
-        found = [
-            [self._address(street, number) for street in streets]
-            for said, name in readings
-            if (number := house_number(said)) and (streets := self.named(name, bare=said[0] == words[0]))
+        splits = [(words[:at], words[at:], True) for at in range(1, len(words))]
+        splits += [(after, before, False) for before, after, _ in splits]
+        found: list[Place] = []
+        lacking = []
+        for said, name, is_number_first in splits:
+            if len(said) > MOST_NUMBER_WORDS or not any(isinstance(token, int) for token in words_to_numbers(said)):
+                continue
+            streets = self.named(name, bare=is_number_first)
+            readings = read_said(said) if streets else []
+            for street in streets:
+                found += self._houses_on(street).on_the_map(said, readings)
+            if readings:
+                lacking.append([(street, self._houses_on(street).likeliest(readings)) for street in streets])
+        return found or self._estimates(lacking)
+
+    def _estimates(self, lacking: list[list[tuple[str, HouseNumber]]]) -> list[Place]:
+        """Place the first reading whose number suits its street: in Queens, "84 43rd Street" is 84-40 3rd Street."""
+
+        def suits(reading: list[tuple[str, HouseNumber]]) -> bool:
+            return any(number.second or not self._houses_on(street).by_blocks for street, number in reading)
+
+        chosen = max(lacking, key=suits, default=[])
+        numbered = [(street, number) for street, number in chosen if self._houses[street]]
+        return [
+            self._houses_on(street).estimate(number, self.middle_of(street).point)
+            for street, number in numbered or chosen
         ]
-        exact = [place for places in found for place in places if not place.note]
-        guessed = found[0] if found else []
-        return exact or [place for place in guessed if self._numbers.get(place.street)] or guessed
-
-    def _address(self, street: str, number: int) -> Place:
-        known = self._numbers.get(street, {})
-        place = Place(f"{number} {street}", known.get(number) or self.middle_of(street).point, street, str(number))
-        if not known:
-            place.note = f"The map has no house numbers on {street}, so I'm using the middle of the street."
-        elif number not in known:
-            # Odd and even numbers are on opposite sides, and need not keep pace with each other.
-            same_side = [other for other in known if other % 2 == number % 2]
-            for numbers in (same_side, list(known)):
-                low = max((other for other in numbers if other < number), default=None)
-                high = min((other for other in numbers if other > number), default=None)
-                if low is not None and high and metres(known[low], known[high]) < MOST_INTERPOLATED_METRES:
-                    place.point = between(known[low], known[high], (number - low) / (high - low))
-                    place.note = f"Number {number} is not on the map, so I've placed it between {low} and {high}."
-                    return place
-            nearest = min(known, key=lambda other: abs(other - number))
-            place.point = known[nearest]
-            place.note = f"Number {number} is not on the map, so I'm using the nearest that is, number {nearest}."
-        return place
-
-
-def house_number(words: list[str]) -> int | None:
-    """Read "twelve oh five" or "number twelve b", if the words are nothing else."""
-    words = words[1:] if words[:1] == ["number"] else words
-    words = words[:-1] if len(words) > 1 and words[-1] in ("a", "b", "c", "d") else words
-    tokens = words_to_numbers(words)
-    if not tokens or not all(isinstance(token, int) or token == "oh" for token in tokens):
-        return None
-    return tokens[0] if len(tokens) == 1 and isinstance(tokens[0], int) else int(words_to_digits(words)[:9] or 0)

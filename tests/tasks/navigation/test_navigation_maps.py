@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from xml.sax.saxutils import escape
 
 import osmium
 import pytest
@@ -23,7 +24,7 @@ def road(name, *points, tags="", highway="residential"):
 
 def relation(tags, *members):
     inner = [f'<member type="{kind}" ref="{ref}" role="{role}"/>' for role, kind, ref in members]
-    inner += ['<tag k="{}" v="{}"/>'.format(*tag.split("=")) for tag in tags.split("|")]
+    inner += ['<tag k="{}" v="{}"/>'.format(*escape(tag).split("=", 1)) for tag in tags.split("|")]
     return f'<relation id="1">{"".join(inner)}</relation>'
 
 
@@ -79,6 +80,36 @@ def shortcut(tags="", nodes=()):
         ("motor_vehicle=no", 1100, 1100),
         ("access=no|motorcar=yes", 500, 500),
         ("motor_vehicle:backward=no", 500, 1100),
+        ("motor_vehicle:backward=destination", 500, 1100),
+        ("access=customers", 1100, 1100),
+        ("access=agricultural;yes", 500, 500),
+        ("hov=designated", 1100, 1100),
+        ("hov=yes", 500, 500),
+        ("hov:lanes:forward=designated", 1100, 500),
+        ("hov:conditional=designated @ (Mo-Fr 06:00-09:00)", 1100, 1100),
+        ("highway=service", 500, 500),
+        ("highway=service|service=alley", 1100, 1100),
+        ("highway=service|service=driveway", 1100, 1100),
+        ("highway=service|service=parking_aisle|access=yes", 1100, 1100),
+        ("oneway:conditional=yes @ (Mo-Fr 07:00-09:00; Sa 08:00-10:00)", 500, 1100),
+        ("oneway:conditional=-1 @ Su", 1100, 500),
+        ("oneway=yes|oneway:conditional=no @ Su", 500, 1100),
+        ("oneway=yes|oneway:conditional=-1 @ (16:00-19:00)", 1100, 1100),
+        ("oneway:conditional=yes @ (weight>3.5)", 500, 500),
+        ("motor_vehicle:conditional=no @ (08:00-09:00)", 1100, 1100),
+        ("motor_vehicle:conditional=no @ (weight > 7500 kg AND 22:00-06:00)", 500, 500),
+        ("access:conditional=no @ hgv; destination @ (length>12)", 500, 500),
+        ("access:conditional=no @ (weight>7.5); delivery;customers @ (Mo; Tu)", 1100, 1100),
+        ("access=no|access:conditional=yes @ (weight<3.5)", 500, 500),
+        ("access=no|access:conditional=yes @ (06:00-11:00)", 1100, 1100),
+        ("access:conditional=no @ snow|motorcar=yes", 500, 500),
+        ("maxheight=1.8", 1100, 1100),
+        ("maxheight=13'8\"", 500, 500),
+        ("maxheight=default|maxweight=3.5", 500, 500),
+        ("maxwidth=5'", 1100, 1100),
+        ("impassable=yes", 1100, 1100),
+        ("construction=yes", 1100, 1100),
+        ("construction=minor", 500, 500),
     ],
 )
 def test_a_roads_tags_are_obeyed(tags, there, back):
@@ -86,8 +117,21 @@ def test_a_roads_tags_are_obeyed(tags, there, back):
     assert (distance(guide, (-50, 0), (450, 0)), distance(guide, (450, 0), (-50, 0))) == (there, back)
 
 
-def test_a_road_closed_to_through_traffic_leads_to_its_own_places():
-    assert distance(shortcut("access=destination"), (-50, 0), (200, 10)) == 250
+@pytest.mark.parametrize(
+    "tags", ["access=destination", "access=permit", "service=driveway", "access:conditional=no @ (08:00-09:00)"]
+)
+def test_a_road_closed_to_through_traffic_leads_to_its_own_places(tags):
+    assert distance(shortcut(tags), (-50, 0), (200, 10)) == 250
+
+
+def test_a_trip_that_begins_or_ends_in_a_car_park_does_not_cross_it():
+    guide = shortcut("access=customers")
+    assert distance(guide, (30, 0), (450, 0)) == distance(guide, (450, 0), (30, 0)) == 1080
+
+
+def test_a_gate_for_customers_leads_to_what_is_behind_it():
+    guide = guide_of([road("Lane", (0, 0), (200, 0), (400, 0))], [("barrier=gate|access=customers", (200, 0))])
+    assert distance(guide, (50, 0), (350, 0)) == 300
 
 
 @pytest.mark.parametrize(
@@ -97,6 +141,19 @@ def test_a_road_closed_to_through_traffic_leads_to_its_own_places():
         ("barrier=gate", 500),
         ("barrier=gate|access=private", 1100),
         ("barrier=toll_booth", 500),
+        ("motor_vehicle=no", 1100),
+        ("highway=crossing|bicycle=no", 500),
+        ("barrier=gate|locked=yes", 1100),
+        ("barrier=gate|locked=yes|access=permissive", 1100),
+        ("barrier=gate|locked:conditional=yes @ (22:00-06:00)", 1100),
+        ("barrier=gate|access=customers", 1100),
+        ("barrier=bollard|motor_vehicle=delivery", 1100),
+        ("barrier=bollard|motorcar=yes", 500),
+        ("barrier=bollard|bollard=rising", 500),
+        ("barrier=kerb", 1100),
+        ("barrier=kerb|kerb=lowered", 500),
+        ("barrier=height_restrictor|maxheight=1.9", 1100),
+        ("barrier=height_restrictor|maxheight=2.2 m", 500),
     ],
 )
 def test_barriers(tags, expected):
@@ -120,6 +177,11 @@ CROSS = [
         ("restriction=only_straight_on", 3, 750),
         ("restriction:motorcar=no_left_turn", 2, 750),
         ("restriction:conditional=no_left_turn @ (07:00-09:00)", 2, 750),
+        ("restriction:conditional=no_left_turn @ (weight>7.5)", 2, 250),
+        ("restriction:conditional=no_left_turn @ (length>6 AND 07:00-09:00)", 2, 250),
+        ("restriction:conditional=no_left_turn @ (weight>1.5)", 2, 750),
+        ("restriction=no_left_turn|restriction:conditional=none @ (weight<=3.5)", 2, 250),
+        ("restriction=no_left_turn|restriction:conditional=none @ Su", 2, 750),
         ("restriction=no_left_turn|except=bicycle", 2, 750),
         ("restriction=no_left_turn|except=psv;motorcar", 2, 250),
         ("restriction:hgv=no_left_turn", 2, 250),
