@@ -98,6 +98,9 @@ class Dialog:
             return messages.write_response(request, 200, self.tag)
         if self._has_ended:
             raise RefusalError(481, None)
+        if request.method == "OPTIONS":
+            # A proxy that probes the call has no CSeq of its own, and uses an old one.
+            return messages.write_response(request, 200, self.tag, CAPABILITIES)
         if request.sequence <= self._sequence:
             raise RefusalError(500, "the CSeq is out of order")
         self._sequence = request.sequence

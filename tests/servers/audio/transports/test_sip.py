@@ -165,6 +165,7 @@ def test_a_refused_reinvite_leaves_the_call_up(exchange, phone):
     phone.dial()
     assert status(phone.ask("INVITE", phone.sdp("9"))) == 488
     phone.sequence = -1
+    assert status(phone.ask("OPTIONS")) == 200
     assert status(phone.ask("INVITE", phone.sdp())) == 500
     arrivals(phone.media, 0)
     assert phone.media.recv(2000)[1] & 0x7F == 0
