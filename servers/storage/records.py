@@ -13,7 +13,7 @@ from servers.messages.calls import number_of
 from servers.messages.queries import Opened, Search
 from servers.storage.engines import explained
 from servers.storage.pins import Guard, begin_attempt, forgive, hash_pin, matches
-from servers.storage.schema import actions, pins, records
+from servers.storage.schema import actions, amendments, pins, records
 
 # Digits, so that a reference can be keyed. It grows when the short ones run out.
 _REFERENCE_LENGTHS = [6] * 4 + [8] * 4 + [10] * 12
@@ -24,10 +24,11 @@ _MOST_FOUND = 50
 
 
 def unused_reference(connection: sa.Connection) -> str:
-    """Draw a reference that no record has, and that no action has been given for its record."""
+    """Draw a reference that no record has, no cancelled one had, and no action has been given for its record."""
+    holders = records, amendments, actions
     for length in _REFERENCE_LENGTHS:
         reference = str(10 ** (length - 1) + secrets.randbelow(9 * 10 ** (length - 1)))
-        is_taken = sa.or_(*(sa.exists().where(table.c.reference == reference) for table in (records, actions)))
+        is_taken = sa.or_(*(sa.exists().where(table.c.reference == reference) for table in holders))
         if not connection.scalar(sa.select(is_taken)):
             return reference
     raise HubbubError("no unused reference was found")

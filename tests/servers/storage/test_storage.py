@@ -16,6 +16,7 @@ from hub.wire import REQUEST, Frame
 from hubbub.calllog import CallLog
 from servers.reading.records import tables as reader_tables
 from servers.storage import records, schema
+from servers.storage.amendments import amend_record
 from servers.storage.engines import make_engine, open_store
 from servers.storage.pins import Guard
 from servers.storage.records import find_record, save_record
@@ -84,6 +85,13 @@ def test_saving_again_does_not_double_a_record_even_at_once(store):
 def test_a_reference_that_is_taken_gives_way_to_a_longer_one(store, monkeypatch):
     monkeypatch.setattr(records.secrets, "randbelow", lambda _: 7)
     assert [save_record(store, call, 0, "d", "order", {}) for call in "ab"] == ["100007", "10000007"]
+
+
+def test_a_cancelled_records_reference_is_not_drawn_again(store, monkeypatch):
+    monkeypatch.setattr(records.secrets, "randbelow", lambda _: 7)
+    cancelled = save_record(store, "a", 0, "d", "order", {})
+    assert amend_record(store, "b", 0, "d", "order", {"action": "cancel", "reference": cancelled, "previous": {}}, {})
+    assert save_record(store, "c", 0, "d", "order", {}) != cancelled
 
 
 def test_votes_from_several_nodes_at_once_count_once_for_each_caller(store):
