@@ -15,11 +15,11 @@ GREETING, RECALL = "greeting", "recall"
 
 def ask_if_returning(situation: Situation) -> Request | None:
     """Ask whether the caller's number is known, in a task that remembers its callers."""
-    frames = [frame for frame in situation.task.frames.values() if situation.task.remembers(frame)]
-    if not (frames and situation.context.get("known_caller")):
+    kinds = [frame.save for frame in situation.task.frames.values() if situation.task.remembers(frame)]
+    if not (kinds and situation.context.get("known_caller")):
         return None
     situation.context["waiting"] = [GREETING, ""]
-    return Request("claim", Search(kind=frames[0].save, by="number", only_count=True))
+    return Request("claim", Search(kind=kinds[0], other_kinds=kinds[1:], by="number", only_count=True))
 
 
 def take_returning(situation: Situation, result: dict[str, Any]) -> None:

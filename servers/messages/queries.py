@@ -197,6 +197,7 @@ class Search(TypedDict):
     """
 
     kind: str
+    other_kinds: NotRequired[list[str]]
     by: Literal["values", "number", "owner", "call"]
     values: NotRequired[dict[str, Any]]
     # It only matters whether there are any, so their contents are left out.

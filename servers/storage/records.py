@@ -103,7 +103,8 @@ def search_records(engine: sa.Engine, domain: str, search: Search, call: str, ca
         "owner": [holding("owner", owner_of(call, caller))],
         "call": [records.c.call_id == call],
     }[search["by"]]
-    query = sa.select(records).where(records.c.domain == domain, records.c.kind == search["kind"], *conditions)
+    kinds = [search["kind"], *search.get("other_kinds", ())]
+    query = sa.select(records).where(records.c.domain == domain, records.c.kind.in_(kinds), *conditions)
     with explained(f"cannot look for the {search['kind']}"), engine.connect() as connection:
         found = connection.execute(query.order_by(records.c.time.desc()).limit(_MOST_FOUND)).all()
     if search.get("only_count"):

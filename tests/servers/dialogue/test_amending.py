@@ -201,6 +201,15 @@ def test_a_returning_caller_is_greeted_and_spared(dinner):
             assert call.greeting.say.startswith("Hello") and call.say("a taxi").asks == "seats"
 
 
+def test_a_caller_returns_whichever_frame_remembered_them(tmp_path):
+    frame = 'Frame: {0}\n  Called: "{0}"\n  Save: {0}\n  [seats]+\n    Type: number\n    Remember: yes\n'
+    (tmp_path / "rides.task").write_text(frame.format("taxi") + frame.format("coach"))
+    with hubbub.System(tmp_path, db=f"sqlite:///{tmp_path}/calls.db") as system:
+        assert Guest(system).talk("a coach", "forty", caller="+13035550001")[-1].saved
+        with system.call(caller="+13035550001") as call:
+            assert call.greeting.say.startswith("Welcome back")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
