@@ -30,7 +30,7 @@ def add_order(situation: Situation, record: Record) -> None:
         secrets["state"] = {name: situation.lookup(Reference(name)) for name in wanted}
     secrets["is_needed"] = any(secrets.values())
     secrets["words"] = sorted(values_in(situation.task, context))
-    frames = [frame, *(situation.task.frames[name] for _, name in frame.gathers)]
+    frames = [situation.task.frames[name] for name in frame.with_parts]
     record["send"] = Sending(
         frame=frame.name,
         values=values,
