@@ -14,6 +14,7 @@ import phonenumbers
 from hub.errors import HubbubError, Place, SourceError, suggestion
 from hub.sources import read_text
 from servers.domain.task import Frame
+from servers.domain.zones import zone_named
 from servers.tables.cells import read_date
 from servers.tables.reading import Line, from_header, iso_moments, split_rows
 from servers.tables.workbook import is_workbook, read_workbook
@@ -59,18 +60,11 @@ def number_to_dial(written: str, country: str) -> str:
     raise HubbubError(f"{shown} is not a phone number in {country}, one with + and its country, or a sip: address")
 
 
-def time_zone(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise HubbubError(f"{name} is not a time zone such as Europe/Paris") from None
-
-
 def callee_of(row: Mapping[str, Any], column: str, country: str, place: Place | None = None) -> Callee:
     """Make a callee of a row. Every cell but the number that is not empty is a variable."""
     cells = {name: cell for name, cell in row.items() if name != column and cell not in (None, "")}
     variables = {name: cell if isinstance(cell, int | float) else str(cell) for name, cell in cells.items()}
-    zone = next((time_zone(str(cells[name])) for name in _ZONE_COLUMNS if name in cells), None)
+    zone = next((zone_named(str(cells[name])) for name in _ZONE_COLUMNS if name in cells), None)
     return Callee(number_to_dial(str(row.get(column) or ""), country), variables, zone, place)
 
 

@@ -19,7 +19,7 @@ from zoneinfo import ZoneInfo
 import phonenumbers
 
 from hub.errors import HubbubError, Place
-from hubbub.dialing.callees import Callee, callee_of, number_column, number_to_dial, read_list, time_zone
+from hubbub.dialing.callees import Callee, callee_of, number_column, number_to_dial, read_list
 from hubbub.dialing.limits import Limits
 from hubbub.dialing.phones import LivePhones
 from hubbub.dialing.run import Dialled, Run
@@ -33,6 +33,7 @@ from servers.domain.given import TooLateError, given_values
 from servers.domain.hours import Hours
 from servers.domain.phrases import Phrase
 from servers.domain.queries import zone_of
+from servers.domain.zones import zone_named
 from servers.english.details import COUNTRY
 from servers.folders import default_database_url
 from servers.messages.calls import call_clock
@@ -96,7 +97,7 @@ class Dialer:
         if min(at_once, per_minute, ring) <= 0:
             raise HubbubError("the calls at once, the calls a minute and the seconds to ring must be above 0")
         self._zone = _business_zone(self._domain)
-        hours_zone = time_zone(zone) if zone and zone != BY_NUMBER else self._zone
+        hours_zone = zone_named(zone) if zone and zone != BY_NUMBER else self._zone
         calling_hours = _calling_hours([hours] if isinstance(hours, str) else hours)
         self._limits = Limits(
             at_once, per_minute, retries, 60 * retry_after, calling_hours, hours_zone, zone == BY_NUMBER

@@ -23,6 +23,7 @@ from servers.domain.task import (
     Test,
     WordList,
 )
+from servers.domain.zones import zone_named
 from servers.english.lexicon.dictionary import PHONES, unstressed
 from servers.english.normalise import spoken_words
 from servers.messages.queries import Direction
@@ -74,7 +75,7 @@ def describe_task(task: Task, line: Statement) -> None:
         net, sql = line.texts('[Net] "select ..."', r"\[\w+\]", ".+")
         task.lists.append(WordList(net[1:-1], _fixed_query(sql, line), spoken=line.directive == "List"))
     elif line.directive == "Zone" and re.fullmatch(r"(?!(?i:select|with|values)\b)[\w+/ -]+", line.written):
-        task.zone = line_rules.zone_named(line.written.strip().replace(" ", "_"), line)
+        task.zone = zone_named(line.written.strip().replace(" ", "_"), line.place)
     elif line.directive == "Notice":
         line_rules.add_notice(task, line)
     elif line.directive in ("Hours", "Holidays"):

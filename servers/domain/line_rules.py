@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from zoneinfo import ZoneInfo, available_timezones
 
-from hub.errors import suggestion
 from hub.mistakes import is_lost, report, warn
 from servers.domain.clauses import Clause, read_clauses, split_at
 from servers.domain.phrases import NAME, Reference, Variable, parse_phrase
@@ -15,16 +13,6 @@ from servers.domain.task import Frame, HandOver, Task
 _NUMBER = r"\+?\d[\d ().-]*|sips?:[\w.+@:;=\[\]-]+"
 _SHAPE = '"a phone number or SIP address", or a frame without quotes, with any if and else'
 _CLOSED = ("closed", "not open", "holiday")
-
-
-def zone_named(name: str, line: Statement) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        zones = sorted(available_timezones())
-        close = next((zone for zone in zones if f"/{zone}".lower().endswith(f"/{name.lower()}")), None)
-        hint = f"; did you mean {close}?" if close else suggestion(name, zones)
-        line.fail(f"{name} is not a time zone such as Europe/Paris{hint}")
 
 
 def add_hours(task: Task, line: Statement) -> None:

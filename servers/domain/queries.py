@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
-from hub.errors import HubbubError, Place, SourceError, suggestion
+from hub.errors import HubbubError, Place, suggestion
 from hub.mistakes import is_lost, lose, place_and_cause, report, warn
 from servers.domain.files import Domain
 from servers.domain.phrases import Live, Phrase, Reference, Variable
@@ -15,6 +15,7 @@ from servers.domain.sends import OWN_VARIABLES, Send
 from servers.domain.sql import WHERE, build_query
 from servers.domain.task import Frame, Slot, Subject, Task
 from servers.domain.variables import FACTS
+from servers.domain.zones import zone_named
 from servers.messages.queries import Statement
 
 if TYPE_CHECKING:
@@ -120,10 +121,7 @@ def zone_of(task: Task, data: "DomainData") -> ZoneInfo | None:
     if not isinstance(task.zone, Phrase):
         return task.zone
     rows = data.table(build_query(task.zone, lambda _: None), 1).rows
-    try:
-        return ZoneInfo(str(rows[0][0])) if rows and rows[0][0] else None
-    except (KeyError, ValueError, OSError):
-        raise SourceError(task.zone.place, f"{rows[0][0]} is not a time zone such as Europe/Paris") from None
+    return zone_named(str(rows[0][0]), task.zone.place) if rows and rows[0][0] else None
 
 
 def query_of(subject: Subject) -> Phrase | None:
