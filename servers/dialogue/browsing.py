@@ -193,8 +193,10 @@ def compare(situation: Situation, heard: CallerTurn) -> bool:
 
 def _drop_overtaken_views(situation: Situation) -> None:
     """Forget "the latest" once the caller names a time, as that would have emptied the time."""
+    if not time_behind_the_offer(situation):
+        return
     form, turn = situation.form, situation.context["turn"]
     for name, view in list(form["views"].items()):
-        lifts = way_of(situation.row_source(name)[0], view).lifts if time_behind_the_offer(situation) else []
+        lifts = way_of(situation.row_source(name)[0], view).lifts
         if any(slot in form["slots"] and form["slots"][slot]["turn"] == turn for slot in lifts):
             del form["views"][name]

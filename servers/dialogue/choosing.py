@@ -120,5 +120,4 @@ def time_behind_the_offer(situation: Situation) -> Slot | None:
         return None
     if not all(time_in(row.get("value")) for row in situation.detail("rows") or [{}]):
         return None
-    inputs = (situation.frame.slots[used.slot] for used in slot.options.references())
-    return next((other for other in inputs if other.type.has_spans), None)
+    return next(iter(situation.frame.times_behind(slot.options)), None)

@@ -40,7 +40,7 @@ def take_from_its_day(situation: Situation, slot: Slot) -> None:
     if slot.required or not (day and day.get("pending") and day["turn"] == turn) or (time and time["turn"] == turn):
         return
     sources = (other.options for other in situation.frame.slots.values() if other.options)
-    is_an_input = any(used.slot == slot.name for source in sources for used in source.references())
+    is_an_input = any(slot in situation.frame.times_behind(source) for source in sources)
     if is_an_input and (part := next((word for word in day["value"].split() if word in PARTS_OF_DAY), None)):
         fill(situation, slot, part, {}, day["confidence"])
 

@@ -302,6 +302,11 @@ class Frame(Subject):
             found += [phrase for child in slot.children for phrase in (child.confirm, child.sql)]
         return (phrase for phrase in found if phrase)
 
+    def times_behind(self, options: Phrase) -> list[Slot]:
+        """List the slots for a wished time that some options are found by."""
+        inputs = (self.slots[used.slot] for used in options.references())
+        return [slot for slot in inputs if slot.type.has_spans]
+
     def lines_for(self, verb: str) -> list[Send | None]:
         return [self.sends[verb], *self.follow_ups.get(verb, ())] if verb in self.sends else []
 

@@ -39,8 +39,7 @@ def answers_by_state(task: Task) -> dict[str, list[str]]:
             answers.setdefault(CHOOSE, ["Choice", "More", "Yes", "No", "Compare"])
         for source in (slot.options for slot in frame.slots.values() if slot.options and slot.options.live):
             # Among free times, callers name a time.
-            inputs = (frame.slots[used.slot] for used in source.references())
-            times = {name for slot in inputs if slot.type.has_spans for name in slot.concepts}
+            times = {name for slot in frame.times_behind(source) for name in slot.concepts}
             answers[CHOOSE] += sorted(times.difference(answers[CHOOSE]))
         if frame.gathers:
             answers[ADD] = ["Yes", "No", "Done", "Another", *(name for _, name in frame.gathers)]
