@@ -1,6 +1,6 @@
 """Takes a found record up again in the frame that saved it, to be changed or cancelled."""
 
-from servers.dialogue.context import Form, is_blank, snapshot
+from servers.dialogue.context import Part, is_blank, snapshot
 from servers.dialogue.hinting import new_values
 from servers.dialogue.merge import merge, usable
 from servers.dialogue.parts import about, focus_on, parts_of, reopen
@@ -12,8 +12,8 @@ from servers.domain.task import Frame
 from servers.messages.queries import Amendment
 
 
-def load(situation: Situation) -> None:
-    """Put the record that the frame in focus has found in its saver's form, and turn to that."""
+def load(situation: Situation, parts: list[Part]) -> None:
+    """Put the record that the frame in focus has found, with its `parts`, in its saver's form, and turn to that."""
     context, finder, saver, record = situation.context, situation.frame, situation.saver, situation.form["found"]
     assert finder.purpose != "read"
     content = record["content"]
@@ -24,7 +24,7 @@ def load(situation: Situation) -> None:
     form["amends"]["if_unchanged"] = not (saver.records or saver.sends[finder.purpose])
     # It keeps the PIN that it has.
     form["declined"] = form["closed"] = form["wanted"] = True
-    context["parts"] += parts_in(situation.task, saver, record) if saver.gathers else []
+    context["parts"] += parts if saver.gathers else []
     context["focus"], context["history"] = saver.name, []
     if "result" in content:
         context.setdefault("results", {})[saver.name] = content["result"]
@@ -39,7 +39,7 @@ def begin_change(situation: Situation) -> None:
     context, saver = situation.context, situation.saver
     parts = parts_in(situation.task, saver, situation.form["found"])
     wanted = new_values(situation, situation.form.get("hints", []), parts)
-    load(situation)
+    load(situation, parts)
     context["remarks"] += [about(part, "summary") for part in parts]
     frames = [situation.task.frames[part["frame"]] for part in context["parts"]]
     if takers := [at for at, frame in enumerate(frames) if frame.part_of is saver and any(usable(frame, wanted))]:
@@ -57,14 +57,14 @@ def _contents(situation: Situation, saver: Frame) -> dict[str, object]:
     return {"forms": [{name: value for name, (value, _) in snapshot(form).items()} for form in forms]}
 
 
-def under_way(situation: Situation, saver: Frame) -> Form | None:
-    """Give a saver's form if the caller has begun it or one of its parts, and it is not saved yet."""
+def is_under_way(situation: Situation, saver: Frame) -> bool:
+    """Tell whether the caller has begun a saver's form or one of its parts, and it is not saved yet."""
     forms = situation.context["forms"]
     if forms.get(saver.name, {"finished": False}).get("finished"):
-        return None
+        return False
     begun = [forms[name] for name in saver.with_parts if name in forms]
     begun += [part["form"] for part in parts_of(situation, saver)]
-    return next((form for form in begun if not is_blank({**form, "wanted": False})), None)
+    return any(not is_blank({**form, "wanted": False}) for form in begun)
 
 
 def discard(situation: Situation, saver: Frame) -> None:

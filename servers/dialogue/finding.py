@@ -184,7 +184,7 @@ def _act(situation: Situation) -> Move:
         amending.begin_change(situation)
         return RECONSIDER
     if situation.agreed:
-        amending.load(situation)
+        amending.load(situation, _parts(situation, record))
         return records.save(situation)
     again = situation.question["act"] == "confirm" and not situation.asked and form.get("is_read_out", False)
     parts = [] if record.get("is_private") else _parts(situation, record)

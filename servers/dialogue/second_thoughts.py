@@ -94,7 +94,7 @@ def _is_about_a_draft(situation: Situation, heard: CallerTurn, saver: Frame, pur
         return purpose == "change" or bool(is_of_a_part and not is_called(saver, heard.concepts))
     if situation.frame.find or english.means_an_earlier_one(heard.words):
         return False
-    if amending.under_way(situation, saver):
+    if amending.is_under_way(situation, saver):
         # Once a draft has their name on it, callers may well call that "my booking".
         is_anonymous = bool(saver.identity) and not identity_in(situation)
         is_theirs = is_named and english.says_whose(heard.words) and not saver.gathers
@@ -117,7 +117,7 @@ def _enter(situation: Situation, heard: CallerTurn, finder: Frame, waiting: list
     just_saved = [act for act in context["said"] if act["act"] in _JUST_DONE and act["frame"] == saver.name]
     is_same_kind = situation.frame.find == finder.find
     amends = context["forms"].get(saver.name, left).get("amends")
-    is_amending = amends and amending.under_way(situation, saver)
+    is_amending = amends and amending.is_under_way(situation, saver)
     given = {name: left["slots"][name] for name in finder.slots if name in left["slots"]}
     if finder.purpose != "read" or is_amending:
         amending.discard(situation, saver)

@@ -47,11 +47,8 @@ def read_name(text: str) -> str | None:
         or any(character.isdigit() for character in said)
     ):
         return None
-    # As in "Bond, James Bond".
-    if len(parts) == 3 and len(parts[0]) > 1 and parts[0].lower() == parts[2].lower():
-        parts = parts[1:]
-    # As in "Kevin. Kevin Park".
-    if len(parts) == 3 and len(parts[0]) > 1 and parts[0].lower() == parts[1].lower():
+    # As in "Bond, James Bond" and "Kevin. Kevin Park".
+    if len(parts) == 3 and len(parts[0]) > 1 and parts[0].lower() in map(str.lower, parts[1:]):
         parts = parts[1:]
     name = _from_fragments(parts) or _from_words(parts)
     return repairs.respelled(name, hint[1].lower().rstrip(".").split()) if name and hint else name
