@@ -10,13 +10,13 @@ import threading
 import time
 import traceback
 from collections.abc import Awaitable, Callable, Iterator
-from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import zmq
 
 from hub import wire
+from hub.backlog import Backlog
 from hub.endpoints import connect
 from hub.errors import HubbubError
 from hub.keyring import ServerKeys
@@ -116,13 +116,16 @@ class Connection:
 
     def _serve_in_turn(self) -> None:
         sockets = [(self._socket, _READABLE)]
-        backlog: list[Frame] = []
+        backlog = Backlog()
         while not self._stop.is_set():
             wait = int(self._beat_if_due() * 1000) + 1
             while len(backlog) < _LOOK_AHEAD and zmq.zmq_poll(sockets, 0 if backlog else wait):
-                backlog.append(wire.decode(wire.receive_parts(self._socket)))
+                backlog.add(wire.decode(wire.receive_parts(self._socket)))
             if backlog:
-                self._take(backlog.pop(_most_urgent(backlog)))
+                frame = backlog.pop()
+                self._take(frame)
+                if frame.id:
+                    backlog.note_answer(frame.call)
 
     async def _serve_on_loop(self) -> None:
         import asyncio
@@ -219,14 +222,6 @@ class Connection:
                 raise FrameError(f"the hub has {wire.QUEUE_LENGTH} frames waiting, the limit") from None
         if self._after_send:
             self._after_send()
-
-
-def _most_urgent(backlog: list[Frame]) -> int:
-    """Find the next frame of the first call that is waiting for a reply. Nothing passes a frame that is of no call."""
-    for frame in takewhile(lambda frame: frame.call, backlog):
-        if frame.id:
-            return next(at for at, earlier in enumerate(backlog) if earlier.call == frame.call)
-    return 0
 
 
 def _present(keys: Keys) -> Keys:
