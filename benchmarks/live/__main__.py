@@ -23,7 +23,7 @@ from benchmarks.live.scenes import Scene, recorded_coffee, synthesized_travel
 from benchmarks.live.systems import Hubbub, Pipecat, Served, Stages
 
 LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 40, 48, 64, 96, 128, 192, 256)
-QUICK_LADDERS = {"pipecat": (1, 2, 4, 6), "hubbub": (1, 16, 32, 48)}
+QUICK_LADDERS = {"pipecat": (1, 4, 6, 8, 12, 16), "hubbub": (1, 16, 20, 24, 40, 48, 64)}
 REQUESTS = 120
 HEAD_START_SECONDS = 30
 HEADINGS = "Lines", "Calls", "Median s", "95th pct s", "Cut off", "Turned away", "CPU s a call", "MB"

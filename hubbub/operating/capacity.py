@@ -1,6 +1,8 @@
 """How many lines a machine holds, by the CPU time that a line takes in each of the node's servers."""
 
 import contextlib
+import math
+import operator
 import os
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -10,29 +12,38 @@ from typing import NamedTuple
 
 import psutil
 
-# Callers speak in bursts, so the mean load must stay well short of the cores for the peaks to be served at once.
-USABLE_SHARE = 0.45
-# The cost follows about this many seconds of calls, all lines added up.
+# Of the cores, and of any server's time.
+USABLE_SHARE = 0.75
+# Callers speak in bursts, and new ones all at once. Only the audio server's work is the same all through a call.
+BURSTS = 7.0
+STEADY_SERVERS = {"audio"}
+# The cost follows about this many seconds of calls, all lines added up. The first guess counts for fewer.
 MEMORY_LINE_SECONDS = 600.0
+GUESS_LINE_SECONDS = 100.0
 # Enough to span a turn. Calls that come in a rush are cheap at first, and must not make room for more.
 READINGS_TO_LEARN = 12
 # After so many readings above this load, only this share of the lines is on offer.
 SWAMPED_READINGS, SWAMPED_LOAD, SWAMPED_SHARE = 3, 0.95, 0.65
 # No measure is sure enough to turn away the second caller.
 FEWEST_LINES = 2
+_NEXT_TO_NOTHING = 1e-6
 
 
 class Usage(NamedTuple):
-    """By server: CPU seconds, and the seconds for which a mean replica was working or waiting for a core."""
+    """Seconds of `cpu` in all servers, and two of a mean replica in whichever server had most.
 
-    cpu: Mapping[str, float]
-    busy: Mapping[str, float]
+    `busy` is working or waiting for a core. `bursty` is working, in any server but the steady ones.
+    """
+
+    cpu: float
+    busy: float
+    bursty: float
 
     def times(self, factor: float) -> "Usage":
-        return Usage(*({server: factor * seconds for server, seconds in kind.items()} for kind in self))
+        return Usage(*(factor * seconds for seconds in self))
 
     def plus(self, other: "Usage") -> "Usage":
-        return Usage(*({s: a.get(s, 0) + b.get(s, 0) for s in {*a, *b}} for a, b in zip(self, other, strict=True)))
+        return Usage(*map(operator.add, self, other))
 
 
 class CpuMeter:
@@ -46,15 +57,21 @@ class CpuMeter:
     def read(self) -> Usage:
         """Give what was used since the last reading. A new process counts from now, so its loading is left out."""
         servers, earlier, self._totals = self._servers(), self._totals, {}
-        cpu, busy = dict.fromkeys(servers, 0.0), dict.fromkeys(servers, 0.0)
+        cpu = busiest = burstiest = 0.0
         for server, ids in servers.items():
+            worked = waited = 0.0
             for pid in ids:
                 with contextlib.suppress(psutil.Error):
                     now = self._totals[pid] = sum(psutil.Process(pid).cpu_times()[:2]), _seconds_waited(pid)
-                    worked, waited = (new - old for new, old in zip(now, earlier.get(pid, now), strict=True))
-                    cpu[server] += worked
-                    busy[server] += (worked + max(waited, 0)) / len(ids)
-        return Usage(cpu, busy)
+                    before = earlier.get(pid, now)
+                    worked += now[0] - before[0]
+                    waited += max(now[1] - before[1], 0)
+            cpu += worked
+            replicas = len(ids) or 1
+            busiest = max(busiest, (worked + waited) / replicas)
+            if server not in STEADY_SERVERS:
+                burstiest = max(burstiest, worked / replicas)
+        return Usage(cpu, busiest, burstiest)
 
 
 class Capacity:
@@ -62,14 +79,16 @@ class Capacity:
 
     def __init__(self, first: Usage, cores: float) -> None:
         self._cost, self._cores = first, cores
+        self._line_seconds = GUESS_LINE_SECONDS
         self._unlearned: list[tuple[Usage, float]] = []
         self._loads = deque([0.0], maxlen=SWAMPED_READINGS)
 
     @property
     def lines(self) -> int:
+        on_average = USABLE_SHARE / max(self._load_of(self._cost), _NEXT_TO_NOTHING)
         # A backlog has to be worked off, whatever the mean cost says.
-        share = USABLE_SHARE * (SWAMPED_SHARE if min(self._loads) > SWAMPED_LOAD else 1)
-        return max(FEWEST_LINES, int(share / max(self._load_of(self._cost), 1e-6)))
+        share = SWAMPED_SHARE if min(self._loads) > SWAMPED_LOAD else 1
+        return max(FEWEST_LINES, int(share * min(on_average, _lines_in_bursts(self._cost.bursty))))
 
     @property
     def load(self) -> float:
@@ -82,15 +101,24 @@ class Capacity:
             self._unlearned.append((used, lean_calls * seconds))
         if len(self._unlearned) == READINGS_TO_LEARN:
             usages, line_seconds = zip(*self._unlearned, strict=True)
-            total = reduce(Usage.plus, usages, self._cost.times(MEMORY_LINE_SECONDS))
-            self._cost, self._unlearned = total.times(1 / (MEMORY_LINE_SECONDS + sum(line_seconds))), []
+            total = reduce(Usage.plus, usages, self._cost.times(self._line_seconds))
+            known = self._line_seconds + sum(line_seconds)
+            self._cost = total.times(1 / known)
+            self._line_seconds = min(known, MEMORY_LINE_SECONDS)
+            self._unlearned = []
 
     def _load_of(self, each_second: Usage) -> float:
         """Give the share that this takes of the cores, or of the busiest server's time if that is more.
 
         The second is the limit on a machine with many cores, or with other programs at work.
         """
-        return max(sum(each_second.cpu.values()) / self._cores, *each_second.busy.values())
+        return max(each_second.cpu / self._cores, each_second.busy)
+
+
+def _lines_in_bursts(seconds: float) -> float:
+    """Give the n lines that one process keeps up with, by Erlang's rule that a peak is n + BURSTS * sqrt(n) means."""
+    root = (math.sqrt(BURSTS**2 + 4 / max(seconds, _NEXT_TO_NOTHING)) - BURSTS) / 2
+    return root**2
 
 
 def _seconds_waited(pid: int) -> float:

@@ -23,11 +23,13 @@ from servers.audio.transports.base import BLOCK_SECONDS
 
 READING_SECONDS = 1.0
 STRAINED_LOAD = 0.7
-REHEARSAL_SECONDS = 3
+REHEARSALS, REHEARSAL_SECONDS = 2, 3
 # Until calls show otherwise, a caller speaks for this share of a call,
 SPEAKING_SHARE = 0.45
-# and the rest of a line's work in these servers is so many times that of cancelling a new echo.
-_OTHER_WORK = {"audio": 3.5, "launcher": 1.0, "synthesizer": 1.0}
+# this share of the callers at any moment suit one and the same decoder,
+COMMONEST_VOICE_SHARE = 0.85
+# and the rest of a line's work is so many times that of cancelling a new echo: in all, and in the audio server.
+_ALL_OTHER_WORK, _AUDIO_WORK = 5.5, 3.5
 
 log = logging.getLogger("hubbub.launcher")
 
@@ -37,8 +39,8 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
 
     def __init__(self, runtimes: Sequence[Runtime], greeting: str) -> None:
         self._runtimes, self._client = runtimes, runtimes[0].client
+        self.capacity = Capacity(self._guess(greeting), usable_cores())
         self._meter = CpuMeter(self._servers)
-        self.capacity = Capacity(self._rehearse(greeting), usable_cores())
         self._over = threading.Event()
 
     def __enter__(self) -> "Governor":
@@ -78,22 +80,27 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
             return int(self._client.request("line_status", PROBE_CALL, keys, PROBE_SECONDS)["lines"].get("lean", 0))
         return 0
 
-    def _rehearse(self, greeting: str) -> Usage:
+    def _guess(self, greeting: str) -> Usage:
         """Guess the cost of a line, by hearing the greeting as a caller and as an echo."""
-        heard = self._meter.read()
+        heard = Usage(0, 0, 0)
         try:
-            sound = self._sound_of(greeting)
-            # The first time loads what a caller would otherwise wait for.
-            self._hear(sound[:NARROWBAND])
-            self._meter.read()
-            self._hear(sound)
-            heard = self._meter.read()
+            heard = self._rehearse(greeting).times(SPEAKING_SHARE)
         except HubbubError as error:
             log.info("the recognizers' cost will be known only from calls: %s", error)
-        cpu = heard.times(SPEAKING_SHARE / REHEARSAL_SECONDS).plus(Usage(_OTHER_WORK, {}).times(_echo_cost())).cpu
+        echo, decoding = _echo_cost(), COMMONEST_VOICE_SHARE * heard.bursty
         # Any wait for a core is left out, since that of one moment says little.
-        servers = self._servers()
-        return Usage(cpu, {server: seconds / len(servers.get(server, [0])) for server, seconds in cpu.items()})
+        return Usage(heard.cpu + _ALL_OTHER_WORK * echo, max(decoding, _AUDIO_WORK * echo), decoding)
+
+    def _rehearse(self, greeting: str) -> Usage:
+        """Measure the hearing of a second of speech."""
+        sound = self._sound_of(greeting)
+        # The first time loads what a caller would otherwise wait for.
+        self._hear(sound[:NARROWBAND], "warm-up")
+        # The synthesizer is rendering the apologies meanwhile.
+        meter = CpuMeter(lambda: {name: ids for name, ids in self._servers().items() if "synthesizer" not in name})
+        for take in range(REHEARSALS):
+            self._hear(sound, str(take))
+        return meter.read().times(1 / (REHEARSALS * REHEARSAL_SECONDS))
 
     def _sound_of(self, text: str) -> Samples:
         phrases = self._client.request("stored_speech", PROBE_CALL, {"say": text}).get("phrases", [])
@@ -103,8 +110,8 @@ class Governor(contextlib.AbstractContextManager["Governor"]):
             raise HubbubError("the greeting has no sound")
         return np.resize(np.concatenate(sounds), REHEARSAL_SECONDS * NARROWBAND)
 
-    def _hear(self, sound: Samples) -> None:
-        chunks, keys = sound.reshape(-1, NARROWBAND // 5), {"utterance": str(len(sound)), "lean": 1}
+    def _hear(self, sound: Samples, utterance: str) -> None:
+        chunks, keys = sound.reshape(-1, NARROWBAND // 5), {"utterance": utterance, "lean": 1}
         for number, chunk in enumerate(chunks):
             place = {"time": number / 5, "so_far": (number + 1) / 5, "rate": NARROWBAND}
             self._client.request("speech", PROBE_CALL, keys | place | {"payload": pcm.to_bytes(chunk)})

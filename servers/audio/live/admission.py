@@ -5,7 +5,7 @@ from collections.abc import Callable, Sized
 from dataclasses import dataclass, field
 
 # Optional work is shed beyond this share of the capacity, well before a call is turned away.
-LEAN_SHARE = 0.5
+LEAN_SHARE = 0.4
 
 
 @dataclass

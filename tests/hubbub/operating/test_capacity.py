@@ -12,7 +12,7 @@ from servers.audio.live.line import LiveLines
 from servers.audio.live.timing import Timing
 from servers.audio.transports.base import BusyError
 
-COSTS = {"audio": 0.01, "decoder": 0.02, "voice": 0.02}
+COST = Usage(cpu=0.03, busy=0.012, bursty=0.008)
 # It works for 0.2 s of CPU time at each line of its input.
 WORKER = """
 import sys, time
@@ -23,17 +23,23 @@ while print(flush=True) or sys.stdin.readline():
 
 
 def test_the_cores_bound_a_small_machine_and_the_busiest_server_a_large_one():
-    assert Capacity(Usage(COSTS, COSTS), cores=2).lines == pytest.approx(USABLE_SHARE * 40, abs=1)
-    assert Capacity(Usage(COSTS, COSTS), cores=64).lines == pytest.approx(USABLE_SHARE * 50, abs=1)
-    kept_waiting = COSTS | {"decoder": 0.1}
-    assert Capacity(Usage(COSTS, kept_waiting), cores=2).lines == pytest.approx(USABLE_SHARE * 10, abs=1)
-    assert Capacity(Usage({"decoder": 5}, COSTS), cores=1).lines == FEWEST_LINES
+    assert Capacity(COST, cores=2).lines == pytest.approx(USABLE_SHARE * 2 / COST.cpu, abs=1)
+    assert Capacity(COST, cores=64).lines == pytest.approx(USABLE_SHARE / COST.busy, abs=1)
+    assert Capacity(COST._replace(busy=0.1), cores=2).lines == pytest.approx(USABLE_SHARE * 10, abs=1)
+    assert Capacity(COST._replace(cpu=5), cores=1).lines == FEWEST_LINES
+
+
+def test_a_decoder_keeps_room_for_bursts_and_fewer_lines_need_more_of_it():
+    def mean_use(bursty):
+        return bursty * Capacity(Usage(0, 0, bursty), cores=2).lines
+
+    assert mean_use(0.04) < mean_use(0.02) < 0.5 < mean_use(0.005) < 1
 
 
 @pytest.mark.parametrize("times", [0.5, 2])
 def test_lean_calls_replace_the_first_guess_but_a_few_seconds_of_them_do_not(times):
-    capacity = Capacity(Usage(COSTS, COSTS), cores=2)
-    guess, second = capacity.lines, Usage(COSTS, COSTS).times(10 * times)
+    capacity = Capacity(COST, cores=2)
+    guess, second = capacity.lines, COST.times(10 * times)
     for lean_calls in [0] * 100 + [10] * 5:
         capacity.take(second, 1, lean_calls)
     assert capacity.lines == guess
@@ -43,10 +49,10 @@ def test_lean_calls_replace_the_first_guess_but_a_few_seconds_of_them_do_not(tim
 
 
 def test_fewer_lines_are_on_offer_while_a_server_is_swamped():
-    capacity = Capacity(Usage(COSTS, COSTS), cores=2)
+    capacity = Capacity(COST, cores=2)
     usual, offered = capacity.lines, []
     for busy in (1, 1, 1, 0.5):
-        capacity.take(Usage(COSTS, {"decoder": busy}), 1, lean_calls=20)
+        capacity.take(COST._replace(busy=busy), 1, lean_calls=20)
         offered.append(capacity.lines)
     assert offered[1] == usual == offered[3] > offered[2]
 
@@ -62,10 +68,12 @@ def test_the_meter_counts_work_since_the_last_reading_and_survives_a_death():
         worker.stdout.readline()
         work()
         meter = CpuMeter(lambda: {"decoder": [worker.pid]})
+        steady = CpuMeter(lambda: {"audio": [worker.pid]})
         work()
         used = meter.read()
-        assert used.busy["decoder"] >= used.cpu["decoder"] == pytest.approx(0.2, abs=0.05)
-    assert meter.read().cpu == {"decoder": 0}
+        assert used.busy >= used.cpu == used.bursty == pytest.approx(0.2, abs=0.05)
+        assert steady.read().bursty == 0
+    assert meter.read() == (0, 0, 0)
 
 
 def test_a_containers_limit_counts(write):
