@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any
 
 from .draft import DAWN, Draft, Entry
-from .frab import add_event
+from .frab import Schedule
 from .times import read_moment, zone_named
 
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")
-_NOT_GIVEN = ("submitted", "rejected", "withdrawn", "canceled", "deleted", "draft")
+_EXPAND = "?expand=slots,slots.room,speakers,track,submission_type"
 
 
 def read_json(draft: Draft, text: str) -> None:
@@ -40,6 +40,7 @@ def _read_schedule(draft: Draft, conference: dict[str, Any]) -> None:
     draft.name = _field(conference, "title") or _field(conference, "acronym")
     if zone := _field(conference, "time_zone_name"):
         draft.zone = zone_named(zone)
+    schedule = Schedule(draft)
     for index, day in enumerate(_list(conference, "days"), 1):
         date, rooms = _field(day, "date"), day.get("rooms") or {}
         if not isinstance(rooms, dict):
@@ -47,38 +48,48 @@ def _read_schedule(draft: Draft, conference: dict[str, Any]) -> None:
         for room in rooms:
             for number, event in enumerate(_list(rooms, room), 1):
                 with draft.reading(0, f"day {index}, room {room}, event {number}"):
-                    add_event(draft, partial(_field, event), _people(event, "persons"), _text(room), date, DAWN)
+                    schedule.add(partial(_field, event), _people(event, "persons"), _text(room), date, DAWN)
+    schedule.settle_durations()
 
 
 def _read_talk(draft: Draft, talk: Any) -> None:
     field = partial(_field, talk)
-    if field("state") in _NOT_GIVEN:
-        draft.left_out["they are cancelled or not accepted"] += 1
+    # Pretalx publishes a talk only once its speaker has confirmed it.
+    if (state := field("state").lower()) not in ("", "confirmed"):
+        reason = "accepted but not yet confirmed" if state == "accepted" else "cancelled or not accepted"
+        draft.left_out[f"they are {reason}"] += 1
         return
     if "slot" not in talk and "slots" not in talk:
         raise ValueError("it has no slot, as a talk from pretalx would")
     slots = _list(talk, "slots") or [talk.get("slot") or {}]
     if any(isinstance(slot, int) for slot in slots):
-        raise ValueError("its slots are only numbers; ask pretalx with ?expand=slots,slots.room,speakers,track")
+        raise ValueError(f"its slots are only numbers; ask pretalx with {_EXPAND}")
     for slot in slots:
         if not _field(slot, "start"):
             draft.left_out["they have no time yet"] += 1
+            continue
+        if _field(slot, "is_visible").lower() in ("false", "0"):
+            draft.left_out["they are hidden"] += 1
             continue
         length = timedelta(minutes=float(field("duration"))) if field("duration") else None
         entry = Entry(field("title"), read_moment(_field(slot, "start")), length, field("code"))
         if slot.get("end"):
             entry.end = read_moment(_field(slot, "end"))
         entry.room, entry.session = _named(slot, "room"), _named(talk, "track")
-        entry.label, entry.abstract = field("submission_type"), field("abstract") or field("description")
+        entry.abstract = field("abstract") or field("description")
+        if field("submission_type").isdecimal():
+            draft.assumed[f"Talks whose type is only a number, and was not used (ask pretalx with {_EXPAND})"] += 1
+        else:
+            entry.label = field("submission_type")
         if any(isinstance(speaker, str) for speaker in _list(talk, "speakers")):
-            raise ValueError("its speakers are only codes; ask pretalx to expand speakers")
+            raise ValueError(f"its speakers are only codes; ask pretalx with {_EXPAND}")
         entry.speakers = _people(talk, "speakers")
         draft.add(entry)
 
 
 def _named(record: dict[str, Any], name: str) -> str:
     if isinstance(record.get(name), int):
-        raise ValueError(f"its {name} is only a number; ask pretalx to expand it")
+        raise ValueError(f"its {name} is only a number; ask pretalx with {_EXPAND}")
     return _field(record, name)
 
 

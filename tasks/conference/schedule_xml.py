@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from .draft import DAWN, MAX_EVENTS, Draft
-from .frab import add_event
+from .frab import Schedule
 from .times import read_clock, read_moment, zone_named
 
 MAX_ELEMENTS = 50 * MAX_EVENTS
@@ -24,6 +24,7 @@ def read_xml(draft: Draft, text: str) -> None:
             if zone := about("time_zone_name") or about("time_zone") or about("timezone"):
                 draft.zone = zone_named(zone)
             day_change = read_clock(about("day_change") or "0:00")
+    schedule = Schedule(draft)
     for day in root.iterfind("day"):
         change = day_change
         if not change and "T" in day.get("start", ""):
@@ -35,8 +36,9 @@ def read_xml(draft: Draft, text: str) -> None:
                 with draft.reading(lines[event]):
                     speakers = [_field(person, "name") or _text(person) for person in event.iterfind("persons/person")]
                     field, name = partial(_field, event), room.get("name", "")
-                    add_event(draft, field, speakers, name, day.get("date", ""), DAWN if evening else change)
+                    schedule.add(field, speakers, name, day.get("date", ""), DAWN if evening else change)
                     evening = evening or draft.entries[-1].start.hour >= 20
+    schedule.settle_durations()
     draft.left_out["they are under no day"] += sum(1 for _ in root.iter("event")) - len(draft.entries)
 
 

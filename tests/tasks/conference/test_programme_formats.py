@@ -38,6 +38,10 @@ def calendar(*events, top=""):
     return f"BEGIN:VCALENDAR\n{top}\n{body}END:VCALENDAR\n".replace("\n", "\r\n")
 
 
+def left_out(programme):
+    return [note.partition(" because ")[2] for note in programme.notes if note.startswith("Entries left out")]
+
+
 def test_the_sample():
     programme = read_programme(ROOT / "tasks/conference/sample.csv")
     assert (programme.name, programme.zone) == ("Riverside Speech Workshop (fictional)", "America/New_York")
@@ -124,6 +128,54 @@ def test_talks_from_the_pretalx_api(read):
     assert "Entries left out because they have no time yet: 1." in programme.notes
 
 
+def test_only_what_pretalx_publishes_is_imported(read):
+    slot = {"start": "2030-05-13T09:00:00+02:00"}
+    talks = [
+        {"title": "Vowels", "state": "confirmed", "slots": [slot | {"is_visible": True}]},
+        {"title": "Tones", "state": "confirmed", "slots": [slot | {"is_visible": False}]},
+        {"title": "Clicks", "state": "accepted", "slots": [slot]},
+        {"title": "Stops", "state": "waitlisted", "slots": [slot]},
+    ]
+    programme = read(json.dumps(talks))
+    assert column(programme, "title") == ["Vowels"]
+    assert left_out(programme) == [
+        "they are hidden: 1.",
+        "they are accepted but not yet confirmed: 1.",
+        "they are cancelled or not accepted: 1.",
+    ]
+
+
+def test_the_advised_pretalx_query_keeps_the_type(read):
+    talk = {"title": "Karaoke", "slots": [{"start": "2030-05-13T21:00:00+02:00"}]}
+    assert column(read(json.dumps([talk | {"submission_type": {"id": 3, "name": {"en": "Social"}}}])), "kind") == [
+        "event"
+    ]
+    assert re.search(
+        "type is only a number.*expand=.*submission_type", str(read(json.dumps([talk | {"submission_type": 3}])).notes)
+    )
+    with pytest.raises(HubbubError, match=r"expand=.*submission_type"):
+        read(json.dumps([talk | {"slots": [4]}]))
+
+
+@pytest.mark.parametrize(
+    ("lengths", "minutes", "is_noted"),
+    [
+        (["1:02:30", "00:30"], [1590, 30], True),
+        (["12:00:00", "00:30"], [12 * 1440, 30], True),
+        (["1:00:00", "0:45:00"], [60, 45], False),
+        (["10:00:00", "01:00:00", "1:30:00"], [600, 60, 90], False),
+        (["36:00"], [2160], False),
+    ],
+)
+def test_durations_in_three_parts_mean_one_thing_in_a_file(read, lengths, minutes, is_noted):
+    events = [{"title": f"Talk {at}", "start": "09:00", "duration": length} for at, length in enumerate(lengths)]
+    as_json = json.dumps({"conference": {"days": [{"date": "2030-05-13", "rooms": {"Hall": events}}]}})
+    for text in (as_json, schedule(*(event("09:00", each["title"], length=each["duration"]) for each in events))):
+        programme = read(text)
+        assert [(each.end - each.start).total_seconds() / 60 for each in programme.events] == minutes
+        assert ("read as days, hours and minutes: 1." in str(programme.notes)) == is_noted
+
+
 OWN_ZONE = """BEGIN:VTIMEZONE\nTZID:Ours\nBEGIN:STANDARD\nDTSTART:19701025T030000\nTZOFFSETFROM:+0200\nTZOFFSETTO:+0100
 RRULE:FREQ=YEARLY;BYMONTH=10;BYDAY=-1SU\nEND:STANDARD\nBEGIN:DAYLIGHT\nDTSTART:19700329T020000\nTZOFFSETFROM:+0100
 TZOFFSETTO:+0200\nRRULE:FREQ=YEARLY;BYMONTH=3;BYDAY=-1SU\nEND:DAYLIGHT\nEND:VTIMEZONE"""
@@ -189,6 +241,85 @@ def test_repeats_keep_the_clock_time_and_their_exceptions(read):
     assert [start.day for start in column(weekly, "start")] == [13, 15, 27]
 
 
+PARIS = "TZID=Europe/Paris"
+DAILY = f"UID:a\nDTSTART;{PARIS}:20300328T090000\nDTEND;{PARIS}:20300328T093000\nRRULE:FREQ=DAILY;COUNT=6"
+ONWARDS = "UID:a\nRECURRENCE-ID;RANGE=THISANDFUTURE"
+
+
+def test_a_change_to_this_and_future_events_moves_them_all_and_keeps_their_ids(read):
+    changes = [
+        f"{ONWARDS}:20300329T080000Z\nDTSTART:20300329T130000Z\nDTEND:20300329T140000Z\nLOCATION:Annex",
+        f"UID:a\nRECURRENCE-ID;{PARIS}:20300330T090000\nDTSTART;{PARIS}:20300330T070000\nDURATION:PT10M",
+        f"{ONWARDS};{PARIS}:20300402T090000\nDTSTART;{PARIS}:20300403T090000\nDURATION:PT20M",
+    ]
+    programme = read(calendar(DAILY, *changes))
+    assert spans(programme) == [
+        "28 09:00-28 09:30",
+        "29 14:00-29 15:00",
+        "30 07:00-30 07:10",
+        "31 14:00-31 15:00",
+        "01 14:00-01 15:00",
+        "03 09:00-03 09:20",
+    ]
+    assert column(programme, "room") == ["", "Annex", "", "Annex", "Annex", ""]
+    assert column(programme, "id") == column(read(calendar(DAILY)), "id")
+    assert read(calendar(*reversed(changes), DAILY)) == programme
+
+
+@pytest.mark.parametrize(("line", "reason"), [("STATUS:CANCELLED", "cancelled"), ("CLASS:PRIVATE", "private")])
+def test_a_series_may_stop_or_begin_to_be_public_part_way(read, line, reason):
+    programme = read(calendar(DAILY, f"{ONWARDS};{PARIS}:20300330T090000\n{line}"))
+    assert [start.day for start in column(programme, "start")] == [28, 29]
+    assert re.fullmatch(f"they are {reason}.*: 4.", *left_out(programme))
+    resumed = f"{ONWARDS};{PARIS}:20300401T090000\nDTSTART;{PARIS}:20300401T090000\nCLASS:PUBLIC\nSTATUS:CONFIRMED"
+    assert [start.day for start in column(read(calendar(f"{DAILY}\n{line}", resumed)), "start")] == [1, 2]
+
+
+def test_private_and_untitled_events_are_left_out_and_counted(read):
+    start = "DTSTART:20300513T090000"
+    text = calendar(
+        f"{start}\nCLASS:public",
+        f"UID:a\n{start}\nCLASS:PRIVATE\nRRULE:FREQ=YEARLY\nSUMMARY:Birthday",
+        "UID:a\nRECURRENCE-ID:20310513T090000\nDTSTART:20310514T090000\nSUMMARY:Birthday",
+        f"{start}\nCLASS:CONFIDENTIAL\nSUMMARY:Jury",
+        f"{start}\nCLASS:X-STAFF\nSUMMARY:Briefing",
+        f"{start}\nSUMMARY: ",
+        f"{start}\nDESCRIPTION:no SUMMARY",
+        top="BEGIN:VTODO\nSUMMARY:Print badges\nEND:VTODO",
+    )
+    programme = read(text)
+    assert column(programme, "title") == ["Vowels"]
+    assert left_out(programme) == [
+        "they are to-dos or journal entries: 1.",
+        "they are private or confidential: 4.",
+        "they have no title: 2.",
+    ]
+
+
+def test_a_replacement_with_no_title_keeps_that_of_its_series(read):
+    moved = f"UID:a\nRECURRENCE-ID;{PARIS}:20300329T090000\nDTSTART;{PARIS}:20300329T110000\nCOMMENT:no SUMMARY"
+    assert column(read(calendar(DAILY, moved)), "title") == ["Vowels"] * 6
+
+
+def test_extra_dates_may_be_periods_and_a_bare_date_takes_the_events_time(read):
+    programme = read(
+        calendar(
+            f"UID:a\nDTSTART;{PARIS}:20300513T090000\nDURATION:PT30M\nRRULE:FREQ=DAILY;COUNT=3\n"
+            "EXDATE;VALUE=DATE:20300514\nRDATE;VALUE=DATE:20300515,20300516\n"
+            f"RDATE;VALUE=PERIOD:20300517T080000Z/20300517T100000Z,20300518T080000Z/PT45M\n"
+            f"RDATE;VALUE=PERIOD;{PARIS}:20300519T140000/20300519T141500"
+        )
+    )
+    assert spans(programme) == [
+        "13 09:00-13 09:30",
+        "15 09:00-15 09:30",
+        "16 09:00-16 09:30",
+        "17 10:00-17 12:00",
+        "18 10:00-18 10:45",
+        "19 14:00-19 14:15",
+    ]
+
+
 def test_ids_outlast_changes_of_time_room_and_order(read):
     def ids(*rows):
         programme = read("\n".join(["Date,Time,Room,Title,Speaker", *(f"2030-05-13,{row}" for row in rows)]))
@@ -235,6 +366,12 @@ HEADER = "Date,Start,End,Title\n"
         (calendar("DTSTART;TZID=Mars:20300513T090000"), ":3: Mars is not a time zone"),
         (calendar("DTSTART:20300513T090000\nRRULE:FREQ=DAILY"), "give the repeat an end"),
         (calendar("DTSTART:20300513T090000\nRRULE:FREQ=SECONDLY;COUNT=9"), "only plain daily and weekly"),
+        (calendar("DTSTART:20300513T090000\nEXRULE:FREQ=DAILY"), ":3: EXRULE is not read"),
+        (calendar(DAILY + "\nRRULE:FREQ=WEEKLY;COUNT=2"), ":3: the event has more than one RRULE"),
+        (calendar("RECURRENCE-ID;RANGE=THISANDPRIOR:20300513T090000"), ":3: RANGE=THISANDPRIOR is not read"),
+        (calendar("DTSTART:20300513T090000\nRDATE:20300514/20300515"), ":3: 20300514/20300515 is not a period"),
+        (calendar("DTSTART:20300513T090000\nCLASS:PRIVATE"), "there are no events.*private"),
+        (schedule(event("9:00", length="694:10:40")), ":3: the duration 694:10:40 is 694 days"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx or CSV"),
         pytest.param(HEADER + "a,b\n" * (2 * MAX_EVENTS), "more events than the limit", id="many"),
     ],
