@@ -8,10 +8,12 @@ import soundfile
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import NARROWBAND, WIDEBAND, Samples
+from servers.audio.unfinished_wav import MendedFile
 
 MAX_SECONDS = 60
 # The wideband model listens up to 6.8 kHz, which a lower rate cannot carry.
 LOWEST_WIDEBAND_RATE = 14000
+_LONGEST_HEADER = 4096
 
 
 def read_audio(path: Path, max_seconds: int = MAX_SECONDS) -> tuple[Samples, int]:
@@ -28,7 +30,7 @@ def read_channels(path: Path) -> tuple[Samples, int]:
 
 def _decode(path: Path, max_seconds: int) -> tuple[Samples, int]:
     try:
-        with path.open("rb") as file:
+        with MendedFile(path) as file:
             if not file.peek(1):
                 raise HubbubError(f"{path}: the file is empty")
             with soundfile.SoundFile(file) as sound:
@@ -43,6 +45,9 @@ def _decode(path: Path, max_seconds: int) -> tuple[Samples, int]:
     np.nan_to_num(channels, copy=False, posinf=0, neginf=0)
     if len(channels) > limit:
         raise HubbubError(f"{path}: longer than the limit of {max_seconds} s")
+    if not len(channels) and file.size > _LONGEST_HEADER:
+        cause = f"its header gives a length of 0, though the file has {file.size:,} bytes"
+        raise HubbubError(f"{path}: {cause}; the recorder did not finish it, so convert it or save it again")
     if not len(channels):
         raise HubbubError(f"{path}: the file holds no sound")
     # Float files may be saved on any scale.

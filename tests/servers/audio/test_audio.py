@@ -45,6 +45,39 @@ def test_unusable_files_are_named_with_the_cause(tmp_path, make, cause):
         read_audio(tmp_path / "a.wav")
 
 
+def with_size(contents, mark, size, order="little"):
+    at = contents.index(mark) + 4
+    return contents[:at] + size.to_bytes(4, order) + contents[at + 4 :]
+
+
+@pytest.mark.parametrize("size", [0, 600, 0x7FFFFFFF, 0xFFFFFFFF])
+@pytest.mark.parametrize(
+    ("subtype", "order"), [("PCM_16", "little"), ("PCM_U8", "little"), ("FLOAT", "little"), ("PCM_24", "big")]
+)
+def test_a_wav_is_read_whole_though_its_recorder_never_wrote_the_length(tmp_path, size, subtype, order):
+    path = tmp_path / "a.wav"
+    soundfile.write(path, np.concatenate([np.zeros(50), tone(8000)]), 8000, subtype, order.upper())
+    whole, contents = read_audio(path)[0], path.read_bytes()
+    for outer_size in (0, min(size + 36, 0xFFFFFFFF)):
+        path.write_bytes(with_size(with_size(contents, b"data", size, order), contents[:4], outer_size, order))
+        assert np.array_equal(read_audio(path)[0], whole)
+
+
+@pytest.mark.parametrize("notes", [b"id3 \x00\x04\0\0" + b"n" * 1024, b"ID3\3" + b"n" * 1024, b"TAG" + b"n" * 125])
+def test_notes_after_the_sound_are_not_taken_for_more_of_it(tmp_path, notes):
+    soundfile.write(path := tmp_path / "a.wav", tone(8000), 8000)
+    path.write_bytes(path.read_bytes() + notes)
+    assert len(read_audio(path)[0]) == 4000
+
+
+def test_another_format_with_no_length_is_named_as_unfinished(tmp_path):
+    soundfile.write(path := tmp_path / "a.au", tone(8000), 8000)
+    contents = path.read_bytes()
+    path.write_bytes(contents[:8] + bytes(4) + contents[12:])
+    with pytest.raises(HubbubError, match=r"a\.au: its header gives a length of 0, though the file has 8,024 bytes"):
+        read_audio(path)
+
+
 @pytest.mark.parametrize("gain", [1, 0.02])
 def test_the_gate_passes_all_of_the_speech_and_little_else(caller, gain):
     speech, rate = read_audio(caller("from Boston to Denver"))
