@@ -1,5 +1,6 @@
-"""The neural voice: a Piper model, given the phonemes of each phrase."""
+"""The neural voice: a Piper model, given the phonemes or the letters of each phrase."""
 
+import string
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,6 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hub.errors import HubbubError
 from servers.english.lexicon.dictionary import Phones
 from servers.english.lexicon.ipa import Phonemizer, to_ipa
 from servers.english.lexicon.notations import in_notation
@@ -37,8 +39,11 @@ class PiperVoice(Voice):
     def encode(self, phrase: str, slowness: float = 1.0) -> "Encoded":
         """Do the part of the work that needs the whole phrase. The `starts` are those of its words."""
         model, phonemizer = self._loaded()
-        with self._lock:
-            phonemes = in_notation(" ".join(phonemizer.each(phrase.split())), model.espeak_voice)
+        if model.settings.reads_letters:
+            phonemes = phrase if set(string.ascii_uppercase) <= model.settings.ids.keys() else phrase.lower()
+        else:
+            with self._lock:
+                phonemes = in_notation(" ".join(phonemizer.each(phrase.split())), model.settings.espeak_voice)
         encoded = model.encode(phonemes, slowness)
         # By forced alignment a word begins with the space before it, some 50 ms ahead of its first symbol.
         offsets = accumulate((len(sound) + 1 for sound in phonemes.split(" ")[:-1]), initial=-1)
@@ -46,8 +51,10 @@ class PiperVoice(Voice):
 
     def render_phones(self, phones: Sequence[str], slowness: float) -> Sound:
         model, _ = self._loaded()
-        phonemes = in_notation(to_ipa(tuple(phones)) + ".", model.espeak_voice)
-        return model.encode(phonemes, slowness).samples(), model.rate
+        if model.settings.reads_letters:
+            raise HubbubError(f"the voice {self._path} reads letters and not phonemes, so it cannot sound out a word")
+        phonemes = in_notation(to_ipa(tuple(phones)) + ".", model.settings.espeak_voice)
+        return model.encode(phonemes, slowness).samples(), model.settings.rate
 
     def warm_up(self) -> None:
         self._loaded()

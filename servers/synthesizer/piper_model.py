@@ -1,7 +1,6 @@
 """Runs a Piper voice's model on onnxruntime."""
 
-import contextlib
-import json
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,13 +13,12 @@ from hub.errors import HubbubError
 from servers.acoustics.pcm import Samples
 from servers.folders import nameless_file
 from servers.synthesizer.piper_graph import halves_of
+from servers.synthesizer.piper_settings import FIRST, LAST, PAD, read_settings
 
 # The first stretch of a phrase is short, since a caller is waiting for it. The last is never shorter than that.
 FIRST_SECONDS, LATER_SECONDS = 0.65, 1.3
 # The frames on each side of a stretch that shape its sound. With these, stretches join as if they were one.
 _CONTEXT = 7
-# In the model's order, with their bounds.
-_SCALES = {"noise_scale": (0, 5), "length_scale": (0.1, 10), "noise_w": (0, 5)}
 
 
 @dataclass(frozen=True)
@@ -56,53 +54,35 @@ class PiperModel:
     def __init__(self, file: Path) -> None:
         if file.suffix != ".onnx" and not Path(f"{file}.json").exists():
             raise HubbubError(f"{file} is damaged, or is neither a built voice nor a Piper voice")
-        try:
-            settings = json.loads(Path(f"{file}.json").read_bytes())
-            self.rate = int(settings["audio"]["sample_rate"])
-            self._ids: dict[str, list[int]] = settings["phoneme_id_map"]
-            self.espeak_voice = str(settings.get("espeak", {}).get("voice", ""))
-            scales = [_scale(file, name, settings["inference"][name]) for name in _SCALES]
-            speakers = int(settings.get("num_speakers", 1))
-        except OSError as error:
-            raise HubbubError(f"cannot read the voice {error.filename}: {error.strerror}") from None
-        except json.JSONDecodeError as error:
-            raise HubbubError(f"{file}.json:{error.lineno}: not JSON: {error.msg}") from None
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise HubbubError(f"{file}.json is not the settings file of a Piper voice") from None
-        self._fixed_inputs = {"scales": np.array(scales, np.float32)}
-        if speakers > 1:
-            self._fixed_inputs["sid"] = np.array([0], np.int64)
+        self.settings = read_settings(Path(f"{file}.json"))
+        self._symbol = re.compile("|".join([*map(re.escape, sorted(self.settings.diphthongs, key=len)[::-1]), "."]))
+        self._fixed_inputs = {"scales": np.array(self.settings.scales, np.float32)}
+        if self.settings.speaker is not None:
+            self._fixed_inputs["sid"] = np.array([self.settings.speaker], np.int64)
         self._encoder, self._vocoder, self._hop = _load(file)
         self._frames_name = self._vocoder.get_inputs()[0].name
 
     def encode(self, phonemes: str, slowness: float = 1.0) -> Encoded:
         """Its `starts` are those of the symbols: evenly spread, if the model does not tell."""
-        ids = [*self._ids["^"], *self._ids["_"]]
+        known, rate = self.settings.ids, self.settings.rate
+        ids = [*known[FIRST], *known[PAD]]
         firsts = []
-        for symbol in phonemes:
-            firsts.append(len(ids))
-            if symbol in self._ids:
-                ids += self._ids[symbol] + self._ids["_"]
-        ids += self._ids["$"]
+        for symbol in self._symbol.findall(phonemes):
+            firsts += [len(ids)] * len(symbol)
+            if symbol in known:
+                ids += known[symbol] + known[PAD]
+        ids += known[LAST]
         inputs = {"input": np.array([ids], np.int64), "input_lengths": np.array([len(ids)], np.int64)}
         scales = self._fixed_inputs["scales"] * np.array([1, slowness, 1], np.float32)
         frames, *durations = self._encoder.run(None, inputs | self._fixed_inputs | {"scales": scales})
         ends = np.cumsum(durations[0] if durations and durations[0].size == len(ids) else np.ones(len(ids)))
-        seconds = frames.shape[-1] * self._hop / self.rate
+        seconds = frames.shape[-1] * self._hop / rate
         starts = [float(ends[first - 1] / ends[-1]) * seconds for first in firsts]
-        return Encoded(frames, starts, self.rate, self._hop, self._vocode)
+        return Encoded(frames, starts, rate, self._hop, self._vocode)
 
     def _vocode(self, frames: Samples) -> Samples:
         (sound,) = self._vocoder.run(None, {self._frames_name: np.ascontiguousarray(frames[:, :, None])})
         return np.asarray(sound, np.float32).reshape(-1)
-
-
-def _scale(file: Path, name: str, value: object) -> float:
-    least, most = _SCALES[name]
-    with contextlib.suppress(ValueError):
-        if least <= (number := float(str(value))) <= most:
-            return number
-    raise HubbubError(f"{file}.json: {name} is a number from {least} to {most}, not {json.dumps(value)}")
 
 
 def _load(file: Path) -> tuple[onnxruntime.InferenceSession, onnxruntime.InferenceSession, int]:
