@@ -7,7 +7,7 @@ from anyascii import anyascii
 
 from servers.english import written_moments
 from servers.english.numbers import MONTHS, cardinal, clock, digits, in_pairs, money, ordinal, two_digits
-from servers.english.rules import Match, Replacement, after, before
+from servers.english.rules import INDIAN_GROUPS, Match, Replacement, after, before
 from servers.english.written_numbers import amounts_in_words
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -18,8 +18,10 @@ _CLOCK = r"\d\d?(?::\d\d| ?[ap]\.?m\b)"
 _TO = r"(?: ?-+ ?| (to|through|thru|until|till) )"
 # In "March 3 - 9 am" and "March 3 to 2 people" the second number is no day.
 _LAST_DAY = rf"([1-9]|[12]\d|3[01])(?:{_TH}\b|(?=$|[,.;?!](?!\d)| (?:for|in|at|from|to|with|and|please|\d{{4}})\b))"
-_WHOLE = r"(?:\d{1,3}(?:,\d{3}){1,3}(?!\d)|\d+)"
+_WHOLE = rf"(?:{INDIAN_GROUPS}|\d{{1,3}}(?:,\d{{3}}){{1,3}}(?!\d)|\d+)"
 _WORDS = {"&": "and", "%": "percent", "+": "plus", "@": "at", "mr": "mister", "mrs": "missus", "ok": "okay"}
+_NO_NAME = r"(?:and|at|to|or|on|in|is|near|by|of|the)\b"
+_SAINTS_STREET = re.compile(rf"(?i)\bst\b\.? ?(?!{_NO_NAME})[a-z']+ (?:st|street)\b")
 BEFORE_OR_AFTER_A_NAME = {"st": ("saint", "street"), "dr": ("doctor", "drive"), "ft": ("fort", "feet")}
 
 
@@ -78,8 +80,14 @@ def _money(match: Match) -> str:
 def _abbreviation(match: Match) -> str:
     """Say "St." as a saint before a name, and as a street after one."""
     title, street = BEFORE_OR_AFTER_A_NAME[match[1].lower()]
-    follows_name = re.search(r"(\d\w*|\w,? [A-Z]\w*) $", before(match))
-    return f"{title if re.match(r' ?[A-Za-z]', after(match)) and not follows_name else street} "
+    previous, rest = before(match), after(match)
+    is_title = bool(re.match(r" ?[A-Za-z]", rest)) and not re.search(r"(\d\w*|\w,? [A-Z]\w*) $", previous)
+    if match[1].lower() == "st":
+        # In "12 St. John St." the first opens the name that the second ends.
+        opens = re.search(r"\d $", previous) and _SAINTS_STREET.match(match[0] + rest)
+        ends = re.search(rf"{_SAINTS_STREET.pattern}$", previous + match[1]) or re.match(f" ?{_NO_NAME}", rest)
+        is_title = bool(opens) or (is_title and not ends)
+    return f"{title if is_title else street} "
 
 
 def in_full(short: str, names: list[str]) -> str:

@@ -11,6 +11,8 @@ Rule = tuple[str, Replacement]
 
 # Neither end of a number is inside a longer one, a word, a time or a date.
 START, END = r"(?<![\w$£€¥₹])(?<!\d[.,:/])", r"(?!\w|[.,:/]\d)"
+# As in 12,34,567, which is 12 lakh and 34,567.
+INDIAN_GROUPS = r"[1-9]\d?(?:,\d\d){1,4},\d{3}(?!\d)"
 MONTH = "(?:" + "|".join(month.title() for month in MONTHS) + ")"
 WEEKDAY = "(?:" + "|".join(day.title() for day in WEEKDAYS) + ")"
 

@@ -1,17 +1,25 @@
-"""Money, measures, fractions, ranges and sums."""
+"""Measures, fractions, ranges and sums."""
 
 import re
 
 from servers.english.numbers import cardinal, ordinal
-from servers.english.rules import END, MONTH, START, WEEKDAY, Match, Rule, after, before, full_stop, one_of, table
-
-NUMBER = r"(?:\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d{1,15})?"
-_CURRENCIES = table(
-    "$=dollars £=pounds €=euros ¥=yen ₹=rupees US$=U_S_dollars A$=Australian_dollars C$=Canadian_dollars "
-    "USD=U_S_dollars GBP=pounds EUR=euros JPY=yen INR=rupees CHF=Swiss_francs CAD=Canadian_dollars "
-    "AUD=Australian_dollars"
+from servers.english.rules import (
+    END,
+    INDIAN_GROUPS,
+    MONTH,
+    START,
+    WEEKDAY,
+    Match,
+    Rule,
+    after,
+    before,
+    full_stop,
+    one_of,
+    table,
 )
-_SCALES = table("k=thousand K=thousand m=million M=million mn=million B=billion bn=billion T=trillion")
+
+NUMBER = rf"(?:{INDIAN_GROUPS}|\d{{1,3}}(?:,\d{{3}}){{1,4}}|\d{{1,15}})(?:\.\d{{1,15}})?"
+SCALES = table("k=thousand K=thousand m=million M=million mn=million B=billion bn=billion T=trillion")
 _UNITS = table(
     "mm=millimeters cm=centimeters m=meters km=kilometers mi=miles ft=feet yd=yards yds=yards mg=milligrams g=grams "
     "kg=kilograms lb=pounds lbs=pounds oz=ounces fl_oz=fluid_ounces ml=milliliters mL=milliliters gal=gallons "
@@ -21,13 +29,22 @@ _UNITS = table(
     "KB=kilobytes MB=megabytes GB=gigabytes TB=terabytes KiB=kibibytes MiB=mebibytes GiB=gibibytes dB=decibels "
     "kbps=kilobits_per_second Mbps=megabits_per_second Gbps=gigabits_per_second kW=kilowatts kWh=kilowatt_hours "
     "MW=megawatts °=degrees °C=degrees_Celsius °F=degrees_Fahrenheit °N=degrees_north °S=degrees_south "
-    "°E=degrees_east °W=degrees_west ¢=cents in.=inches"
+    "°E=degrees_east °W=degrees_west ¢=cents in.=inches inches=inches mAh=milliamp_hours rpm=R_P_M kcal=kilocalories "
+    "mcg=micrograms qt=quarts ltr=liters pcs=pieces wk=weeks wks=weeks mo=months mos=months psi=P_S_I"
 )
 _UNITS["fl oz"] = _UNITS.pop("fl_oz")
-_PERIODS = table("mo=month yr=year hr=hour h=hour wk=week min=minute lb=pound kg=kilogram gal=gallon")
+# Alone, these letters are as often part of a label.
+_LETTER_UNITS = table("L=liters l=liters V=volts W=watts")
+LABEL = re.compile(r"(?i)\b(?:seat|row|room|gate|exit|apt|apartment|unit|suite|flat|size|bus|line|item|table)s?\.? #?$")
+_PERIODS = table("mo=month yr=year hr=hour h=hour wk=week min=minute lb=pound kg=kilogram gal=gallon oz=ounce")
+_PERIODS |= table("L=liter mi=mile ft=foot m2=square_meter sqm=square_meter sqft=square_foot")
+_POWERS = table("2=square_ sq=square_ 3=cubic_ cu=cubic_")
 _PER = rf"{one_of(_PERIODS)}|night|day|week|month|year|hour|minute|second|person|mile|gallon|room"
-_SCALE = rf"(?:({one_of(_SCALES)})| (thousand|[mb]illion|trillion))\b"
-_CONTINENTAL = r"(\d{1,3}(?:\.\d{3}){1,3}|\d{1,9}),(\d\d)"
+_SIZE = rf"(?:\d{{1,3}}[ -])?\d\d?/\d\d?|{NUMBER}"
+_DIMENSION = r" (?:wide|long|high|tall|deep|thick|across|apart|square|diagonal|in diameter|in length|x|by)\b"
+_NOT_A_NOUN = r"(?:the|an?|my|your|our|his|her|their|this|that|every|each|all|and|or|is|to|on|at|for|total|stock)\b"
+_ANOTHER_SIZE = re.compile(r"\d ?(?:ft\.?|feet|foot|inches|in\.?|[x×]),? ?$")
+_OPEN_QUOTE = re.compile(r'(?<![\w.?!])"(?! )[^"]*$')
 _ARTICLE = re.compile(r"\b[Aa]n? $")
 _BEFORE_A_DATE = re.compile(rf"(?:\b(?i:on|from|until|till|through|due|date:?)|{WEEKDAY},?|/\d\d? ?(?:-|to)) ?$")
 _BEFORE_A_FRACTION = re.compile(r" (?:of|cups?|miles?|inch|inches|pounds?|hours?|teaspoons?|tablespoons?)\b")
@@ -39,34 +56,47 @@ def _singular(units: str) -> str:
     return re.sub(r"(?<=inch)es|(?<!Swis)(?<!Celsiu)s\b", "", units).replace("feet", "foot")
 
 
-def _counted(match: Match, amount: str, units: str) -> str:
-    """Join an amount to its unit, which is singular after one, and in "a 5 km walk"."""
-    is_one = amount == "1" or _ARTICLE.search(before(match))
+def counted(match: Match, amount: str, units: str, describes: bool = True) -> str:
+    """Join an amount to its unit, which is singular after one, and where it `describes`, as in "a 5 km walk"."""
+    is_one = amount == "1" or (describes and _ARTICLE.search(before(match)))
     return f"{amount} {_singular(units) if is_one else units}"
 
 
-def _money(match: Match) -> str:
-    """Say a sum of money. Plain dollars, pounds and euros are left for `spoken_form`."""
-    sign, amount, upper, short, scale = match.groups()
-    is_plain = not (upper or short or scale) and sign in "$£€" and re.fullmatch(r"[\d,]+(?:\.\d\d?)?", amount)
-    if is_plain and ("." in amount or not _ARTICLE.search(before(match))):
+def _inches(match: Match) -> str:
+    """Tell the unit from the word "in", and from a closing quotation mark."""
+    size, joint, mark = match.groups()
+    previous, rest = before(match), after(match)
+    describes = joint == "-" or (_ARTICLE.search(previous) and re.match(rf" (?!{_NOT_A_NOUN})[A-Za-z]", rest))
+    if mark == "in":
+        is_last_of_several = _ANOTHER_SIZE.search(previous) and not re.match(r" (?:the|an?|total|all)\b", rest)
+        is_unit = bool(is_last_of_several or describes or re.match(rf"{_DIMENSION}| of\b| \(\d|\)", rest))
+    else:
+        is_unit = not _OPEN_QUOTE.search(match.string[max(0, match.start() - 300) : match.start()])
+    if not is_unit:
         return match[0]
-    parts = [amount, upper and f"to {upper}", _SCALES.get(short, scale)]
-    return _counted(match, " ".join(filter(None, parts)), _CURRENCIES[sign])
+    is_part = re.fullmatch(r"\d+/\d+", size)
+    return f"{size} {'inch' if is_part or describes else 'inches'}"
 
 
-def _euros(match: Match) -> str:
-    euros, cents = filter(None, match.groups())
-    return f"€{euros.replace('.', '')}.{cents}"
+def _letter_unit(match: Match) -> str:
+    is_label = LABEL.search(before(match)) or re.search(r"[a-z,] [A-Z]\w*\.? $", before(match))
+    return match[0] if is_label else counted(match, match[1], _LETTER_UNITS[match[2]])
+
+
+def _in_lakhs(match: Match) -> str:
+    crores, rest = divmod(int(match[0].replace(",", "")), 10**7)
+    lakhs, rest = divmod(rest, 10**5)
+    parts = [(crores, " crore"), (lakhs, " lakh"), (rest, "")]
+    return " ".join(cardinal(count) + scale for count, scale in parts if count)
 
 
 def _measure(match: Match) -> str:
-    amount, square, unit, exponent = match.groups()
-    power = {"2": "square ", "3": "cubic "}.get(exponent, "square " if square else "")
+    amount, shape, unit, exponent = match.groups()
+    power = _POWERS.get(exponent or shape, "")
     stop = "" if unit == "in." and not after(match).startswith(" ") else full_stop(match, True)
     units = power + _UNITS[unit]
     describes = match[0][len(amount)] == "-" or (unit == "oz" and re.match(r" (?!of\b)[a-z]", after(match)))
-    return _counted(match, amount, _singular(units) if describes else units) + stop
+    return counted(match, amount, _singular(units) if describes else units) + stop
 
 
 def _fraction(match: Match) -> str:
@@ -86,8 +116,9 @@ def _trillions(match: Match) -> str:
 
 
 def _per(match: Match) -> str:
-    follows_an_amount = re.search(r"\d\S*$(?<!km)", before(match))
-    return f" per {_PERIODS.get(match[1], match[1])}" if follows_an_amount else match[0]
+    follows_an_amount = re.search(r"\d(?:\S*| [€£$]| [A-Z]{3})$(?<!km)", before(match))
+    unit = re.sub(r"[. ]", "", match[1])
+    return f" per {_PERIODS.get(unit, unit)}" if follows_an_amount else match[0]
 
 
 def _range(match: Match) -> str:
@@ -98,34 +129,42 @@ def _range(match: Match) -> str:
     return match[0] if is_days else f"{match[1]} to "
 
 
-AMOUNTS: list[Rule] = [
+# Before money.
+SIGNS: list[Rule] = [
     (rf"{START}(\d{{1,3}}),((?:\d{{3}},){{3}}\d{{3}}){END}", _trillions),
     (rf"{START}\d{{1,3}}(?:,\d{{3}}){{1,2}}(?=st|nd|rd|th)", lambda m: m[0].replace(",", "")),
     (r"(?<=\d) ?- ?(?=\d{1,15} ?=)", " minus "),
     (r"(?<![\w.-])\.(?=\d)", "0."),
     (r"(?<![\w%°)-])(?<![\d%] )-(?=[$£€¥₹]?\d)", "minus "),
-    (rf"(?<=[\w%])/({_PER})\b", _per),
-    (rf"€ ?{_CONTINENTAL}{END}|{START}{_CONTINENTAL} ?€", _euros),
-    (rf"{START}({NUMBER}) ?([£€¥₹$]|USD|GBP|EUR|JPY|INR|CHF|CAD|AUD)(?! ?\d|\w)", r"\2\1"),
-    (rf"(?<![A-Za-z])({one_of(_CURRENCIES)}) ?({NUMBER})(?: ?- ?[$£€¥₹]?({NUMBER}))?(?:{_SCALE})?(?!\d)", _money),
+    (rf"(?<=[\w%€£$])/({_PER}|sq\.? ?(?:ft|m))\b", _per),
+]
+
+AMOUNTS: list[Rule] = [
+    (r"""\b(\d\d?)'[ -]?(\d\d?)(?:"|'')""", r"\1 foot \2"),
+    (rf"{START}(?<!')({NUMBER})'(?={_DIMENSION}|x\d)", r"\1 ft "),
+    (rf"(?<=ft) {{1,2}}(?:x|by) ?({NUMBER})'(?!\w)", r" by \1 ft"),
+    (rf"""(?:{START}|(?<=\dx)|(?<="x)|(?<=\dft))({_SIZE})([ -]?)(in\b(?![-']|\. ?[a-z\d])|"|'')""", _inches),
+    (r"(?:(?<=inch)|(?<=inches)|(?<= ft)|(?<=\d[cm]m)|(?<=\d [cm]m)|(?<=\d m)|(?<=\dm)) ?[x×] ?(?=\d)", " by "),
+    (r"(?<=\dft)(?=\d)|(?<=\dlb)(?=\d)", " "),
     (r"\b24/7\b|\b50/50\b|\b9/11\b(?!/)", lambda m: m[0].replace("/", " ")),
     (rf"{START}(?:(\d{{1,3}})[ -])?(\d\d?)/(\d{{1,3}}){END}", _fraction),
     (
         rf"{START}(\d(?:\.\d)?/5|\d\d?(?:\.\d)?/100?)(?= stars|(?<=\.\d/5)|(?<=\.\d/10)|(?<=/100)){END}",
         lambda m: m[0].replace("/", " out of "),
     ),
-    (r"""\b(\d)' ?(\d\d?)(?:"|'')""", r"\1 foot \2"),
     (r"\b(\d\d?)h ?(\d\d?) ?m(?:in)?\b", r"\1 h \2 min"),
     (r"° (?=[CF]\b)", "°"),
     (rf"{START}(?<!\d-)({NUMBER}(?:%|°[CF]?)?)(?:-| - )(?={NUMBER}(?![\d/:]|-\d|st|nd|rd|th))", _range),
     (r"(?<=\d) ?x ?(?=\d)(?<!\b0x)", " by "),
     (r"(?<=\d)x(?= [a-z]|[.,!]|$)", " times"),
     (
-        rf"{START}({NUMBER})[ -]?(sq\.? ?)?({one_of(_UNITS)})(?:(?<=[mt])([23]))?"
+        rf"{START}({NUMBER})[ -]?(?:(sq|cu)\.? ?)?({one_of(_UNITS)})(?:(?<=[mt])([23]))?"
         r"(?![\w']|-[a-z]{{4}}\b(?<!long|wide|high))\.?",
         _measure,
     ),
-    (rf"{START}({NUMBER})(k|bn)\b", lambda m: f"{m[1]} {_SCALES[m[2]]}"),
+    (rf"{START}(?<!-)({NUMBER}) ?({one_of(_LETTER_UNITS)})(?= [a-z]|[,;)/?]|\.?$)", _letter_unit),
+    (rf"{START}{INDIAN_GROUPS}(?![\w]|[.,]\d)", _in_lakhs),
+    (rf"{START}({NUMBER})(k|bn)\b", lambda m: f"{m[1]} {SCALES[m[2]]}"),
     (r"\b(\d{1,3}):(\d)\b", r"\1 to \2"),
     (r"[<>~#№§] ?(?=[$£€]?\d)|[×÷±≈≤≥]", lambda m: f" {_SIGNS[m[0].strip()]} "),
     (r"(?<=\d) ?\* ?(?=\d)", " times "),

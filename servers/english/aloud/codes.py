@@ -11,7 +11,7 @@ _PATH = r"(?::\d{2,5})?(?:/(?:[\w./~%?=&#+-]{0,300}[\w/])?)?"
 _ENDINGS = "com|org|net|edu|gov|info|io|dev|app|ai|co|uk|de|fr|eu|ca|au|html|pdf|txt|csv|json|xml|wav|py|js|md"
 _NAMES_A_CODE = (
     r"\b(?i:code|confirmation|reference|locator|pin|zip|postcode|extension|id"
-    r"|(?:account|booking|order|ticket)(?= number| #|:))"
+    r"|(?:account|booking|order|ticket|invoice)(?= number| #|:))"
 )
 _NUMBERED = r"\b(?i:flight|room|suite|route|highway|interstate|apartment|gate|bus|train|boeing)"
 
@@ -54,6 +54,14 @@ def _short_phone_number(match: Match) -> str:
     return match[0] if match[0].endswith("0") and match[0][2] == "0" else _groups(match)
 
 
+def _extensions(match: Match) -> str:
+    """Say extension 12 as a number, and extension 204 digit by digit."""
+    ending, first, joint, second = match.groups()
+    said = [digits(number) if len(number) > 2 else _label(number) for number in (first, second) if number]
+    between = {"-": " to ", "/": " or "}.get(joint, joint or "")
+    return f"extension{ending.lower()} {between.join(said)}"
+
+
 def _dotted(match: Match) -> str:
     parts = match[0].split(".")
     if len(parts) == 3 and re.fullmatch(r"(?:19|20)\d\d", parts[2]):
@@ -69,12 +77,15 @@ ADDRESSES: list[Rule] = [
 
 DIGITS: list[Rule] = [
     (r"\b(?:19|20)\d\d([-/.])\d\d\1\d\d(?=T\d\d:)T", lambda m: m[0][:-1] + " at "),
+    (r"(?<=\d{3}[ .-]\d{4})(,?) ?(?i:x|ext)[.:]? ?(?=\d{1,6}\b)", r"\1 extension "),
+    (r"\b(?i:(?:extension|extn?|xtn?)(s?))[.:]{0,2} ?#?(\d{1,6})\b(?:(-| or | and |/)(\d{1,6})\b)?", _extensions),
+    (r"(?<=[a-z] )x(?=\d{3,5}\b)", "extension "),
+    (r"\b(?i:acct)\b\.?", "account"),
     (r"(?<![\w+])\+\d{1,3}(?:[ .-]?\(?\d{1,4}\)?){2,5}(?<=\d{3})(?!\d)|\+\d\d?(?: \d\d?){4,6}\b", _groups),
     (rf"{START}(?:1[ .-])?(?:\(\d{{3}}\) ?|\d{{3}}[ .-])\d{{3}}[ .-]\d{{4}}{END}", _groups),
     (rf"{START}(?:\d{{3}}-\d\d-\d{{4}}|\d{{5}}-\d{{4}}|\d{{4}}(?:[ -]\d{{4}}){{3}}){END}", _groups),
     (rf"{START}0\d{{2,4}}(?:[ -]\d{{3,6}}){{1,2}}{END}", _groups),
     (rf"{START}\d{{3}}-\d{{4}}{END}", _short_phone_number),
-    (r"\b(?:[Ee]xt\.? ?|x(?<=[a-z] x))(?=\d{3,5}\b)", "extension "),
     (
         rf"({_NAMES_A_CODE}(?: (?i:number|code))?(?: is|:)? #?)((?:[A-Z]{{5,8}}|[A-Z\d]{{0,8}}\d{{3,12}})){END}",
         lambda m: m[1].rstrip("#") + _symbols(m[2]) if m[2].isdecimal() or not m[1].isupper() else m[0],
@@ -83,7 +94,6 @@ DIGITS: list[Rule] = [
     (r"\b[vV](?=\d{1,4}\.\d)", "version "),
     (r"(?<![\d.])\d{1,4}(?:\.\d{1,4}){2,3}(?!\d|\.\d)", _dotted),
     (r"(?<=\b[A-Z])\.(?=\d)", " "),
-    (r"\bI-(?=\d{1,3}\b)", "Interstate "),
     (rf"({_NUMBERED}(?: number)? )#?(\d{{3,4}}){END}", lambda m: m[1] + _label(m[2])),
 ]
 

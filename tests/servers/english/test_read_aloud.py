@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from servers.english.lexicon.dictionary import pronounce
+from servers.english.normalise import spoken_form
 from servers.english.wordings import respellings
 from servers.synthesizer.phrasing import dictionary_word, sentences, tokens_by_word
 
@@ -68,6 +69,35 @@ Building A Better PostgreSQL for IoT => Building a Better Postgre S Q L for I O 
 McDonald's iPhone, O'Brien's pdf => Mcdonald's I Phone, O'Brien's P D F.
 José Müller, Łukasz, Zoë, Æsop, Иван => Jose Muller, Lukasz, Zoe, Aesop, Ivan.
 “Stop!” he said—‘it’s fine’… really => Stop, he said, it's fine, really.
+at St. John St. Clerkenwell => at saint John Street Clerkenwell.
+100 W. St. Clair Ave., 3rd Fl. => one hundred West saint Clair Avenue, third floor.
+145 W 34TH ST NW => one forty five West thirty fourth Street Northwest.
+Take Avenue N to Lake Ave N => Take Avenue N to Lake Avenue North.
+I-95 N or I-405 SB => Interstate ninety five North or Interstate four oh five Southbound.
+US-101 S, SR-520 E and I-35E => U S one oh one South, State Route five twenty East and Interstate thirty five E.
+Take Rte. 9 W for 2 mi to Hwy 1 N. Then stop => Take route nine West for two miles to highway one North. | Then stop.
+Call ext. 12 or Extn: 3021 => Call extension twelve or extension three zero two one.
+555-0110x23, exts. 4-6 => five five five, zero one one zero extension twenty three, extensions four to six.
+Attn: Bo, Acct. #4471 => attention, Bo, account four four seven one.
+5 ft 11 in, or 18 in wide => five feet eleven inches, or eighteen inches wide.
+a 27 in monitor, a 15" laptop => a twenty seven inch monitor, a fifteen inch laptop.
+12x8x4in and a 3/4 in bolt => twelve by eight by four inches and a three quarters inch bolt.
+10' x 12' at $30/sq ft => ten feet by twelve feet at thirty dollars per square foot.
+for 4 in the bar, a 1 in 10 chance => for four in the bar, a one in ten chance.
+"Take 5" is on => Take five is on.
+2 L of oil, 60 W, in seat 12L => two liters of oil, sixty watts, in seat twelve L.
+1,00,000 rupees or Rs. 2,50,000/- => one lakh rupees or two lakh fifty thousand rupees.
+₹3.2 crore for 1,25,00,000 people => three point two crore rupees for one crore twenty five lakh people.
+12.50 EUR or GBP 7.01 => twelve euros and fifty cents or seven pounds and one penny.
+1.299,00 EUR or 0,50 €/kg => one thousand two hundred ninety nine euros or fifty cents per kilogram.
+CHF 1'250.50 => one thousand two hundred fifty Swiss francs and fifty centimes.
+1 200 SEK or $5 CAD => one thousand two hundred Swedish kronor or five Canadian dollars.
+Room 12 100 EUR => Room twelve one hundred euros.
+10-15 EUR or 2.5 million EUR => ten to fifteen euros or two point five million euros.
+$1.50-$2.00 => one dollar and fifty cents to two dollars.
+NB I-75 to County Rd. 12 W => Northbound Interstate seventy five to County Road twelve West.
+Ph. 555-0166, opt. 2 => telephone five five five, zero one six six, option two.
+Max. size 18 cu ft, Ste. 210 => Maximum size eighteen cubic feet, suite two ten.
 go\0on 👍🏽 👨‍👩‍👧 🫨 soft\xadly => go on softly.
 """.strip().splitlines()
 ]
@@ -82,6 +112,19 @@ def said(text, *pronounced):
 @pytest.mark.parametrize(("written", "expected"), READINGS)
 def test_text_is_said_as_a_reader_says_it(written, expected):
     assert said(written) == expected
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"),
+    [
+        ("12 st john st please", "twelve saint john street please"),
+        ("st louis to st paul", "saint louis to saint paul"),
+        ("main st and 5th st", "main street and fifth street"),
+        ("1,00,000 rupees", "one hundred thousand rupees"),
+    ],
+)
+def test_a_callers_typed_words_have_the_same_streets_and_amounts(typed, expected):
+    assert spoken_form(typed) == expected
 
 
 def test_a_blank_line_ends_a_sentence_and_a_line_break_does_not():
