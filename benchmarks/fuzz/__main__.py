@@ -60,7 +60,7 @@ def main() -> int:
         parser.error("--minutes is a number from 0 up")
     if not find_spec("atheris"):
         parser.error("fuzzing needs atheris: pip install -e '.[fuzz]'")
-    print(f"{'target':8} {'minutes':>8} {'CPU s':>6} {'executions':>11} {'edges':>6} {'findings':>9}", flush=True)
+    print(f"{'target':10} {'minutes':>8} {'CPU s':>6} {'executions':>11} {'edges':>6} {'findings':>9}", flush=True)
     found: list[Path] = []
     for name in args.targets or NAMES:
         folder = args.out / name
@@ -72,7 +72,7 @@ def main() -> int:
         effort = fuzz(name, folder, args.minutes * 60, args.seed)
         found += (new := sorted(path for path in (folder / "findings").iterdir() if path.suffix != ".txt"))
         spent = f"{effort.seconds / 60:8.1f} {effort.cpu_seconds:6.0f} {effort.executions:11,}"
-        print(f"{name:8} {spent} {effort.edges:6} {len(new):9}", flush=True)
+        print(f"{name:10} {spent} {effort.edges:6} {len(new):9}", flush=True)
     for path in found:
         print(path)
     return 1 if found else 0

@@ -26,7 +26,7 @@ def stretched(data: bytes) -> bytes:
 
 
 def main(name: str, folder: Path, flags: list[str]) -> None:
-    with atheris.instrument_imports(include=["hub", "servers", "msgpack"]):
+    with atheris.instrument_imports(include=["hub", "servers", "tasks", "msgpack"]):
         target = importlib.import_module(f"benchmarks.fuzz.targets.{name}")
     for number, seed in enumerate(target.seeds()):
         (folder / "corpus" / f"seed-{number}").write_bytes(seed)

@@ -1,5 +1,6 @@
 """For the readers of files. The files are in memory, so a fuzzed #include reaches nothing on the disk."""
 
+import contextlib
 import errno
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -10,6 +11,7 @@ from benchmarks.fuzz.findings import ROOT
 from hub.errors import SourceError
 from hub.mistakes import collecting
 from hub.snapshots import Snapshot
+from servers.folders import nameless_file
 
 FOLDER = Path("/domain")
 NEXT_FILE = b"\f"
@@ -36,6 +38,15 @@ class Files(Snapshot):
 def files_of(data: bytes, *names: str) -> Files:
     """Form feeds divide the input among the names."""
     return Files(dict(zip(names, data.split(NEXT_FILE, len(names) - 1), strict=False)))
+
+
+@contextlib.contextmanager
+def in_a_file(data: bytes) -> Iterator[Path]:
+    """For a reader that opens its file itself, and follows nothing that is named in it."""
+    with nameless_file() as (file, path):
+        file.write(data)
+        file.seek(0)
+        yield Path(path)
 
 
 def shipped(pattern: str) -> Iterator[bytes]:
