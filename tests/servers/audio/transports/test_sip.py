@@ -164,9 +164,9 @@ def test_hold_stops_the_line_and_a_new_offer_moves_it(exchange, phone):
 def test_a_refused_reinvite_leaves_the_call_up(exchange, phone):
     phone.dial()
     assert status(phone.ask("INVITE", phone.sdp("9"))) == 488
-    phone.sequence = -1
-    assert status(phone.ask("OPTIONS")) == 200
-    assert status(phone.ask("INVITE", phone.sdp())) == 500
+    for method, expected in (("OPTIONS", 200), ("INVITE", 500)):
+        phone.sequence = -1
+        assert status(phone.ask(method, phone.sdp())) == expected
     arrivals(phone.media, 0)
     assert phone.media.recv(2000)[1] & 0x7F == 0
     assert exchange.lines[0].reasons == []
