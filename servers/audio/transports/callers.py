@@ -11,12 +11,17 @@ from servers.messages.calls import SHORTEST_NUMBER, digits_dialled, is_same_numb
 _LONGEST_NUMBER = 15
 # What is typed into a gateway that insists on a number.
 _MADE_UP = re.compile(r"1234567890?|(.)\1+")
+_WRITTEN_NUMBER = re.compile(r"\+?[0-9 ().-]+")
 _USER = re.compile(r"(?:sips?|tel):([\w+.*%()-]{1,64})(?:[@;]|$)", re.I | re.A)
 
 
 def user_in(uri: str) -> str | None:
     user = _USER.match(uri)
     return user[1] if user else None
+
+
+def without_separators(name: str) -> str:
+    return re.sub(r"[^+0-9]", "", name) if _WRITTEN_NUMBER.fullmatch(name) else name
 
 
 def identity_of(caller: str | None, extensions: Iterable[str], own_names: Iterable[str | None] = ()) -> str | None:
@@ -41,7 +46,7 @@ def _is_extension(name: str, pattern: str) -> bool:
 
 def _is_a_number(name: str) -> bool:
     digits = digits_dialled(name)
-    is_whole = digits.isascii() and SHORTEST_NUMBER <= len(digits) <= _LONGEST_NUMBER
+    is_whole = _WRITTEN_NUMBER.fullmatch(name) and SHORTEST_NUMBER <= len(digits) <= _LONGEST_NUMBER
     if not (is_whole and number_of(name)) or _MADE_UP.fullmatch(digits):
         return False
     # Only its length is held against its country, since ranges are opened faster than a library is updated.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from urllib.parse import unquote
 
 from servers.audio.transports.base import Access
-from servers.audio.transports.callers import identity_of, user_in
+from servers.audio.transports.callers import identity_of, user_in, without_separators
 from servers.audio.transports.sip.messages import Message, parameters, split_address
 from servers.messages.calls import is_same_number
 
@@ -25,7 +25,7 @@ def caller_of(invite: Message, access: Access, warn: Callable[[str, str], None])
     stated = identity_of(_user_of(invite.header("from")), access.extensions, own_names)
     assertions = invite.items("p-asserted-identity") or _calling_parties(invite)
     if assertions and access.trusts(host):
-        names = (re.sub(r"(?<=[\d+)])[().-]+(?=\d)", "", unquote(_user_of(one) or "")) for one in assertions)
+        names = (without_separators(unquote(_user_of(one) or "")) for one in assertions)
         asserted = next((name for name in names if identity_of(name, access.extensions, own_names)), None)
         # Records may be kept under the way that From writes the number.
         return stated if stated and asserted and is_same_number(unquote(stated), asserted) else asserted

@@ -72,6 +72,7 @@ def test_the_numbers_of_every_country_are_taken():
         ("+13035550199", [ASSERTED], ADA),
         ("3035550142", [ASSERTED], "3035550142"),
         ("+13035550199", ["P-Asserted-Identity: <sip:+266696687@h>"], None),
+        ("trunk1", ["Remote-Party-ID: <sip:%0B442079460958@h>"], None),
         ("anonymous", [ASSERTED], None),
         (ADA, [ASSERTED, "Privacy: ID; critical"], None),
         (ADA, ["Privacy: none", "Privacy: user"], None),
