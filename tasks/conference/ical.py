@@ -145,8 +145,10 @@ def _take_speakers_from_titles(draft: Draft, from_pretalx: bool) -> None:
     if any(entry.speakers for entry in draft.entries):
         return
     talks = [entry for entry in draft.entries if kind_of(entry.title, "", entry.session, False) == "talk"]
-    parts = [(entry, *f"{entry.title} ".rpartition(" - ")) for entry in draft.entries]
-    signed = [(entry, title, rest) for entry, title, _, rest in parts if title and (from_pretalx or _are_names(rest))]
+    # Pretalx always writes a hyphen, so another dash is part of the title.
+    pattern = re.compile(r"(.+)\s-(?:\s(.*))?" if from_pretalx else r"(.+)\s[-–—]\s(.*)", re.DOTALL)
+    parts = [(entry, found[1], found[2] or "") for entry in draft.entries if (found := pattern.fullmatch(entry.title))]
+    signed = [(entry, title, rest) for entry, title, rest in parts if from_pretalx or _are_names(rest)]
     if from_pretalx or len(signed) >= max(2, 0.8 * len(talks)):
         for entry, title, names in signed:
             entry.title, entry.speakers = title, split_names(names)

@@ -71,7 +71,7 @@ def _read_talk(draft: Draft, talk: Any) -> None:
         if _field(slot, "is_visible").lower() in ("false", "0"):
             draft.left_out["they are hidden"] += 1
             continue
-        length = timedelta(minutes=float(field("duration"))) if field("duration") else None
+        length = _minutes(field("duration")) if field("duration") else None
         entry = Entry(field("title"), read_moment(_field(slot, "start")), length, field("code"))
         if slot.get("end"):
             entry.end = read_moment(_field(slot, "end"))
@@ -85,6 +85,13 @@ def _read_talk(draft: Draft, talk: Any) -> None:
             raise ValueError(f"its speakers are only codes; ask pretalx with {_EXPAND}")
         entry.speakers = _people(talk, "speakers")
         draft.add(entry)
+
+
+def _minutes(text: str) -> timedelta:
+    try:
+        return timedelta(minutes=float(text))
+    except (ValueError, OverflowError):
+        raise ValueError(f"the duration {text} is not a number of minutes") from None
 
 
 def _named(record: dict[str, Any], name: str) -> str:

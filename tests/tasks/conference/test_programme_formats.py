@@ -223,6 +223,7 @@ def test_speakers_are_taken_from_titles_only_where_that_is_the_rule(read):
         return column(read(calendar(*(f"DTSTART:20300513T090000\nSUMMARY:{each}" for each in summaries))), "title")
 
     assert titles("A - B - Ann Lee\\, Bo Chen", "Tones - Cy van Orr", "Lunch") == ["A - B", "Tones", "Lunch"]
+    assert titles("Vowels – Ann Lee", "Tones\xa0-\xa0Cy\xa0Orr") == ["Vowels", "Tones"]
     assert titles("Vowels - New Results", "Tones - a survey") == ["Vowels - New Results", "Tones - a survey"]
 
 
@@ -359,6 +360,7 @@ HEADER = "Date,Start,End,Title\n"
         ('{"schedule":\n', ":2: the JSON is broken"),
         ('{"talks": 1}', "neither"),
         ('{"conference": {"days": [{"rooms": {"A": [5]}}]}}', "day 1, room A, event 1: expected an object"),
+        ('[{"duration": "n/a", "slot": {"start": "2030-05-13"}}]', "talk 1: the duration n/a is not a number"),
         ('{"next": "page 2", "results": []}', "one page of several"),
         ('[{"title": "A", "slots": [4]}]', "talk 1: its slots are only numbers"),
         (calendar("DTSTART:20300513T090000")[:-15], "cut short"),
