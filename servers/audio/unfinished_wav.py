@@ -18,6 +18,9 @@ _LEAST_LOST_BYTES = 512
 class MendedFile(io.BufferedReader):
     """A file to read. If it is a WAV with more sound than its header says, the size there reads as unknown."""
 
+    # With none, the content tells the format. soundfile fails on any file whose name ends in .raw.
+    name = ""
+
     def __init__(self, path: Path) -> None:
         super().__init__(io.FileIO(path))
         self.size = 0

@@ -45,6 +45,14 @@ def test_unusable_files_are_named_with_the_cause(tmp_path, make, cause):
         read_audio(tmp_path / "a.wav")
 
 
+def test_the_content_tells_the_format_and_not_the_name(tmp_path):
+    soundfile.write(path := tmp_path / "a.raw", tone(8000), 8000, format="WAV")
+    assert len(read_audio(path)[0]) == 4000
+    path.write_bytes(bytes(8000))
+    with pytest.raises(HubbubError, match="not audio that can be read"):
+        read_audio(path)
+
+
 def with_size(contents, mark, size, order="little"):
     at = contents.index(mark) + 4
     return contents[:at] + size.to_bytes(4, order) + contents[at + 4 :]
