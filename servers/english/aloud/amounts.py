@@ -41,8 +41,10 @@ _PERIODS |= table("L=liter mi=mile ft=foot m2=square_meter sqm=square_meter sqft
 _POWERS = table("2=square_ sq=square_ 3=cubic_ cu=cubic_")
 _PER = rf"{one_of(_PERIODS)}|night|day|week|month|year|hour|minute|second|person|mile|gallon|room"
 _SIZE = rf"(?:\d{{1,3}}[ -])?\d\d?/\d\d?|{NUMBER}"
-_DIMENSION = r" (?:wide|long|high|tall|deep|thick|across|apart|square|diagonal|in diameter|in length|x|by)\b"
 _NOT_A_NOUN = r"(?:the|an?|my|your|our|his|her|their|this|that|every|each|all|and|or|is|to|on|at|for|total|stock)\b"
+_EXTENT = "wide|long|high|tall|deep|thick|across|apart|square|diagonal|in diameter|in length"
+# "2 in high" is a size, and "2 in high season" is not.
+_DIMENSION = rf"(?: (?:{_EXTENT})(?![\w-]| (?!(?:and|or|at|on|in|by|x|with|when|but)\b)[a-z])| (?:x|by) ?\d)"
 _ANOTHER_SIZE = re.compile(r"\d ?(?:ft\.?|feet|foot|inches|in\.?|[x×]),? ?$")
 _OPEN_QUOTE = re.compile(r'(?<![\w.?!])"(?! )[^"]*$')
 _ARTICLE = re.compile(r"\b[Aa]n? $")

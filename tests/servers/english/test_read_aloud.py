@@ -84,6 +84,7 @@ a 27 in monitor, a 15" laptop => a twenty seven inch monitor, a fifteen inch lap
 12x8x4in and a 3/4 in bolt => twelve by eight by four inches and a three quarters inch bolt.
 10' x 12' at $30/sq ft => ten feet by twelve feet at thirty dollars per square foot.
 for 4 in the bar, a 1 in 10 chance => for four in the bar, a one in ten chance.
+2 in high season, 9 in by noon => two in high season, nine in by noon.
 "Take 5" is on => Take five is on.
 2 L of oil, 60 W, in seat 12L => two liters of oil, sixty watts, in seat twelve L.
 1,00,000 rupees or Rs. 2,50,000/- => one lakh rupees or two lakh fifty thousand rupees.
