@@ -73,7 +73,7 @@ class Decoder(Recognizer):
         # One shows any mistake in the settings. Where no live caller would wait, the other is made only if needed.
         wideband = self._models_for(WIDEBAND)
         if live:
-            self._models_for(NARROWBAND).prepare(1 if reserve else min(max(live["most"] // 4, 1), MOST_PREPARED))
+            self._models_for(NARROWBAND).prepare(1 if self._reserve else min(max(live["most"] // 4, 1), MOST_PREPARED))
             wideband.prepare(1)
         self._speakers: dict[str, Speaker] = {}
         self._workload = Workload()
