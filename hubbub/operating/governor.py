@@ -27,7 +27,7 @@ REHEARSALS, REHEARSAL_SECONDS = 2, 3
 # Until calls show otherwise, a caller speaks for this share of a call,
 SPEAKING_SHARE = 0.45
 # this share of the callers at any moment suit one and the same decoder,
-COMMONEST_VOICE_SHARE = 0.85
+COMMONEST_VOICE_SHARE = 0.78
 # and the rest of a line's work is so many times that of cancelling a new echo: in all, and in the audio server.
 _ALL_OTHER_WORK, _AUDIO_WORK = 5.5, 3.5
 
