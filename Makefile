@@ -4,6 +4,8 @@ DATA ?= ../shared/data
 TRAINED := servers/english/transforms
 BIN := .venv/bin
 INSTALLED := .venv/installed
+AXE_VERSION := 4.14.1
+AXE := .venv/axe-core/axe-core-$(AXE_VERSION).tgz
 
 .PHONY: install fetch demo serve test test-all lint benchmarks models
 
@@ -19,6 +21,11 @@ $(INSTALLED): pyproject.toml constraints.txt
 fetch: $(INSTALLED)
 	$(BIN)/hubbub models --fetch
 
+# The browser tests check each screen with axe-core. Without npm they are skipped.
+$(AXE): | $(INSTALLED)
+	mkdir -p $(@D)
+	if command -v npm >/dev/null; then cd $(@D) && npm pack --silent axe-core@$(AXE_VERSION) && tar -xzf $(@F) package/axe.min.js; fi
+
 demo: $(INSTALLED)
 	@$(BIN)/python tasks/travel/demo.py demo.wav
 
@@ -28,7 +35,7 @@ serve: $(INSTALLED)
 test: fetch
 	$(BIN)/python -m pytest --numprocesses 3 -m 'not full'
 
-test-all: test
+test-all: test $(AXE)
 	$(BIN)/python -m pytest --numprocesses 3 -m full
 
 lint: $(INSTALLED)

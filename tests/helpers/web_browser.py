@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sys
 from contextlib import contextmanager
 from importlib.util import find_spec
+from pathlib import Path
 
 import soundfile
 from conftest import require
@@ -36,6 +38,18 @@ AudioWorkletNode.prototype.connect = function (target) {
   };
   return connect.call(this, target);
 };
+"""
+
+AXE = Path(sys.prefix, "axe-core/package/axe.min.js")
+WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+# Colours are judged once they have stopped changing.
+RUN_AXE = """
+const passing = document.getAnimations().filter((each) => each.effect.getComputedTiming().endTime < Infinity);
+for (const animation of passing) animation.finish();
+const options = { runOnly: arguments[0], resultTypes: ["violations"], preload: false, iframes: false };
+return axe.run(options).then(({ violations }) =>
+  violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id} at ${node.target}: ${node.failureSummary}`)),
+);
 """
 
 
@@ -74,6 +88,14 @@ class Page:
     def playing(self):
         """The loudspeaker's strongest frequency, or 0 in silence."""
         return self.run("return playing()")
+
+    def assert_accessible(self):
+        """Fails with whatever axe-core finds against WCAG 2.2 A and AA on the screen as it is now."""
+        require(AXE.exists(), "axe-core, which `make test-all` fetches with npm")
+        if not self.run("return 'axe' in window"):
+            self.run(AXE.read_text(encoding="utf-8"))
+        violations = self.run(RUN_AXE, WCAG_22_AA)
+        assert not violations, "\n".join(violations)
 
     def errors(self):
         return [entry["message"] for entry in self.driver.get_log("browser") if entry["level"] == "SEVERE"]
