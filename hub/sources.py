@@ -70,13 +70,15 @@ def decode_text(data: bytes, path: Path) -> str:
         stray = re.search("[\udc80-\udcff]", text := data.decode(errors="surrogateescape"))
         line = text.count("\n", 0, stray.start() if stray else 0) + 1
         raise SourceError(Place(str(path), line), "this line is not UTF-8, though other text in the file is")
+    cause = "not a text file in UTF-8, UTF-16 or Windows-1252"
     try:
-        text = data.decode(encoding)
+        text = re.sub(r"\r\n?", "\n", data.decode(encoding))
     except UnicodeDecodeError:
-        text = "\0"
+        raise SourceError(Place(str(path), 0), cause) from None
     if "\0" in text:
-        raise SourceError(Place(str(path), 0), "not a text file in UTF-8, UTF-16 or Windows-1252")
-    return re.sub(r"\r\n?", "\n", text).translate(_INVISIBLE)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise SourceError(Place(str(path), 0), f"{cause}; line {line} has a NUL character")
+    return text.translate(_INVISIBLE)
 
 
 def read_lines(path: Path, library: Sequence[Path] = ()) -> Iterator[tuple[Place, str]]:

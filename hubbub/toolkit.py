@@ -15,7 +15,7 @@ from servers.english.date_phrases import ContradictionError
 from servers.english.days import Viewpoint
 from servers.english.lexicon import dictionary
 from servers.english.whole_phrases import UnusableError
-from servers.tables import cells, reading, workbook
+from servers.tables import cells, reading, table, workbook
 
 __all__ = [
     "FileError",
@@ -48,9 +48,9 @@ class FileError(errors.SourceError):
 
 
 def read_table(path: Path) -> list[dict[str, Any]]:
-    """Read a CSV file as a task file's `Table:` does: a dict for each row, with numbers as numbers."""
-    table = reading.read_table(path)
-    return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    """Read a CSV file or a workbook as a task file's `Table:` does: a dict for each row, with numbers as numbers."""
+    columns, rows = table.read_table(path)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def read_rows(path: Path, *, header: bool = True) -> Iterator[tuple[int, list[str]]]:

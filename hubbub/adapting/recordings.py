@@ -1,4 +1,4 @@
-"""Transcribed recordings: a manifest in JSON Lines or CSV, or a folder with a .txt beside each."""
+"""Transcribed recordings: a manifest in JSON Lines, CSV or xlsx, or a folder with a .txt beside each."""
 
 import json
 import os
@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 from hub.errors import HubbubError, Place, SourceError
 from hub.sources import read_text
 from servers.english.normalise import spoken_words
-from servers.tables.reading import read_cells
+from servers.tables.reading import from_header
+from servers.tables.table import read_rows
+from servers.tables.workbook import is_workbook
 
 AUDIO_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".aiff", ".aif", ".aifc", ".au", ".sph", ".opus", ".caf", ".w64")
 # Transcribers' marks, such as [noise] and <unk>.
@@ -39,9 +41,9 @@ def read_recordings(path: Path) -> list[Recording]:
 
 def manifest_rows(path: Path) -> Iterator[tuple[Place, Any]]:
     """Read a manifest's rows. A line that is not JSON gives None, so that those after it can still be used."""
-    text = read_text(path)
+    text = "" if is_workbook(path) else read_text(path)
     if path.suffix.lower() not in (".jsonl", ".json") and not text.lstrip().startswith("{"):
-        names, lines = read_cells(path)
+        (_, names), *lines = from_header(path, read_rows(path))
         yield from ((Place(str(path), number), dict(zip(names, cells, strict=True))) for number, cells in lines)
         return
     if isinstance(rows := _json(text), list):

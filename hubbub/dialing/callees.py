@@ -12,12 +12,12 @@ from zoneinfo import ZoneInfo
 import phonenumbers
 
 from hub.errors import HubbubError, Place, SourceError, suggestion
-from hub.sources import read_text
 from servers.domain.task import Frame
 from servers.domain.zones import zone_named
-from servers.tables.cells import read_date
-from servers.tables.reading import Line, from_header, iso_moments, split_rows
-from servers.tables.workbook import is_workbook, read_workbook
+from servers.tables.cells import COUNT_OF_DAYS, read_date
+from servers.tables.columns import iso_moments
+from servers.tables.reading import Line, from_header
+from servers.tables.table import read_rows
 
 # The likelier names of the column of numbers come first.
 _NUMBER_COLUMNS = (r"(.*_)?((tele|cell|mobile)?phone(number)?|tel|mobile|cell)(_.*)?", "number|to")
@@ -83,7 +83,7 @@ def number_column(names: list[str], wanted: str | None) -> str:
 
 def read_list(path: Path, column: str | None, frame: Frame | None) -> tuple[str, dict[int, dict[str, str]]]:
     """Read a list: the name of its column of numbers, and its rows by line. The `frame`'s dates get their ISO form."""
-    (header_line, names), *lines = from_header(path, _with_a_header(_rows_of(path)))
+    (header_line, names), *lines = from_header(path, _with_a_header(read_rows(path)))
     try:
         column = number_column(names, column)
     except HubbubError as error:
@@ -93,21 +93,9 @@ def read_list(path: Path, column: str | None, frame: Frame | None) -> tuple[str,
         if frame and (slot := frame.slot(name)) and (slot.type.is_moment or slot.type.name == "birthdate"):
             for line, moment in iso_moments(path, {at: row[name] for at, row in rows.items() if row[name]}).items():
                 rows[line][name] = moment
-            # A date whose cell has lost its format is a count of days.
-            for row in (
-                row for row in rows.values() if slot.type.is_day and re.fullmatch(r"[2-6]\d{4}", row[name], re.A)
-            ):
+            for row in (row for row in rows.values() if slot.type.is_day and COUNT_OF_DAYS.fullmatch(row[name])):
                 row[name] = read_date(row[name], None).isoformat()
     return column, rows
-
-
-def _rows_of(path: Path) -> Iterator[Line]:
-    if not is_workbook(path):
-        return split_rows(path, read_text(path))
-    sheets = [sheet for sheet in read_workbook(path) if sheet.rows]
-    if len(sheets) != 1:
-        raise SourceError(Place(str(path), 0), f"a list is one sheet, and this workbook has {len(sheets)} with rows")
-    return iter(sheets[0].rows)
 
 
 def _with_a_header(rows: Iterator[Line]) -> Iterator[Line]:

@@ -13,7 +13,7 @@ from servers.domain.references import require_row
 from servers.domain.sql import WHERE
 from servers.domain.task import Named, Slot, Task, concept_key
 from servers.tables.reading import Line, from_header, split_rows
-from servers.tables.workbook import UNCALCULATED, is_workbook, read_workbook
+from servers.tables.workbook import NO_SAVED_VALUE, UNCALCULATED, is_workbook, read_workbook
 
 MOST_ROWS = 50_000
 LONGEST = {"topic": 200, "question": 1000, "answer": 5000, "sql": 5000}
@@ -22,7 +22,6 @@ _NEEDED = ("topic", "question", "answer")
 _SPREADSHEET_ERROR = re.compile(r"#(?:REF!|NAME\?|VALUE!|DIV/0!|N/A)")
 # A spreadsheet's mark for text that would otherwise be a formula.
 _TEXT_MARK = re.compile(r"^'(?=[=+\-@])")
-_OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
@@ -96,8 +95,6 @@ def _rows(path: Path, named_at: Place) -> Iterator[_Row]:
 def _tables(path: Path, named_at: Place) -> list[list[Line]]:
     """Give the rows of a CSV file, or of each sheet of a workbook that has the header."""
     data = read_bytes(path, named_at)
-    if data.startswith(_OLD_OFFICE_FILE):
-        raise SourceError(Place(str(path), 0), "this is an old or password-protected workbook; save it as xlsx or CSV")
     if not is_workbook(path):
         return [list(split_rows(path, decode_text(data, path)))]
     sheets = [sheet.rows for sheet in read_workbook(path) if sheet.rows]
@@ -111,7 +108,7 @@ def is_a_header(cells: list[str]) -> bool:
 def _fault(row: dict[str, str]) -> str:
     for name, cell in row.items():
         if cell == UNCALCULATED:
-            return "a formula has no saved value; open the workbook in a spreadsheet and save it"
+            return NO_SAVED_VALUE
         if _SPREADSHEET_ERROR.fullmatch(cell):
             return f"the {name} is the spreadsheet's error {cell}"
         if len(cell) > LONGEST[name]:

@@ -1,29 +1,32 @@
 """Builds a domain's SQLite database in the cache, from its Table: files, its data file and its hooks."""
 
+import hashlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.serving import explain
 from hub.snapshots import pinned
-from hub.sources import is_file, read_text
+from hub.sources import is_file, read_bytes
 from servers.cache import derived
+from servers.domain.compared import compared_columns
 from servers.domain.files import Domain
 from servers.domain.imported import digest_of
-from servers.tables.reading import Table, read_table
+from servers.tables.table import Table, read_table
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
 
 # Raise it when the same files would give a different database.
-_BUILD_VERSION = 3
+_BUILD_VERSION = 4
 DATABASE_FILE, SUMMARY_FILE = "data.db", "summary.txt"
 
 
 def build_database(domain: Domain) -> Path:
     """Build the database if need be, and give its folder. That also has a sentence on what a data file held."""
     files = {name: (domain.folder / named.name, named.place) for name, named in domain.task.tables.items()}
-    sources = {name: read_text(path, place) for name, (path, place) in files.items()}
+    sources = {name: hashlib.sha256(read_bytes(*file)).hexdigest() for name, file in files.items()}
+    compared = compared_columns(domain.task) if files else []
     data_file, load = domain.data_file, domain.hooks.get("load")
     digest = data_file and _digest(data_file)
 
@@ -31,9 +34,9 @@ def build_database(domain: Domain) -> Path:
         # Only now, since the decoders and the parser mostly find the database built.
         import sqlalchemy as sa
 
-        tables, summary = {name: read_table(*file) for name, file in files.items()}, None
+        tables, summary = {name: read_table(*file, compared) for name, file in files.items()}, None
         if data_file and not load:
-            summary = _replace_table(domain, tables, data_file)
+            summary = _replace_table(domain, tables, data_file, compared)
         engine = sa.create_engine(sa.URL.create("sqlite", database=str(folder / DATABASE_FILE)), poolclass=sa.NullPool)
         with engine.begin() as connection:
             for name, table in tables.items():
@@ -50,7 +53,7 @@ def build_database(domain: Domain) -> Path:
 
     # Without a hook, the file's name may choose the table.
     data = data_file and (digest, None if load else data_file.stem)
-    inputs = _BUILD_VERSION, sources, domain.hook_sources, domain.hooks.get("DATA_VERSION"), data
+    inputs = _BUILD_VERSION, sources, compared, domain.hook_sources, domain.hooks.get("DATA_VERSION"), data
     return derived("data", inputs, build)
 
 
@@ -63,11 +66,11 @@ def _digest(path: Path) -> str:
         raise SourceError(Place(str(path), 0), f"cannot read it: {error.strerror}") from None
 
 
-def _replace_table(domain: Domain, tables: dict[str, Table], path: Path) -> str:
+def _replace_table(domain: Domain, tables: dict[str, Table], path: Path, compared: list[str]) -> str:
     """Put a data file in place of the table that it is named after, or else the one whose columns it has."""
     if not tables:
         raise HubbubError(f"{domain.name} takes no data file: it has no Table: line, and no load function in hooks.py")
-    new = read_table(path)
+    new = read_table(path, compared=compared)
     lacking = {name: [c for c in table.columns if c not in new.columns] for name, table in tables.items()}
     named = [name for name in tables if name.lower() == path.stem.lower()]
     fitting = named or [name for name in tables if not lacking[name]] or list(tables)

@@ -11,7 +11,7 @@ from servers.domain.building import DATABASE_FILE, build_database
 from servers.domain.files import Domain
 from servers.messages.queries import Statement
 from servers.storage.time_limit import LOADING_SECONDS, sqlite_time_limit
-from servers.tables.reading import Table
+from servers.tables.table import Table
 
 
 class BuiltData:

@@ -16,7 +16,7 @@ from servers.messages.acts import Row
 from servers.messages.queries import Statement
 from servers.storage.engines import cause_of, make_engine
 from servers.storage.time_limit import LOADING_SECONDS, time_limit
-from servers.tables.reading import Table
+from servers.tables.table import Table
 
 
 class DomainData:

@@ -8,6 +8,8 @@ from datetime import date, timedelta
 from servers.english.numbers import MONTHS
 
 NO_VALUE = re.compile(r"|-|n/?a|nan|null|#[a-z/0]+[!?]?", re.IGNORECASE)
+# What a spreadsheet saves for a date whose cell has lost its format.
+COUNT_OF_DAYS = re.compile(r"[2-6]\d{4}", re.ASCII)
 
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *")
 _NUMERIC_DATE = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
@@ -48,7 +50,7 @@ def read_date(cell: str, day_first: bool | None) -> date:
     words = re.findall(r"\d+|[a-z]{3,}", text)
     months = [n for n, name in enumerate(MONTHS, 1) for word in words if name.lower().startswith(word)]
     digits = [word for word in words if word.isdigit()]
-    if re.fullmatch(r"[2-6]\d{4}", text):
+    if COUNT_OF_DAYS.fullmatch(text):
         return _SPREADSHEET_EPOCH + timedelta(days=int(text))
     if found := re.fullmatch(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
         year, month, day = map(int, filter(None, found.groups()))

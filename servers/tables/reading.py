@@ -1,53 +1,27 @@
-"""Reads a CSV file as spreadsheets really save it."""
+"""Splits a CSV file into rows, as spreadsheets really save it."""
 
 import csv
 import gzip
 import io
 import itertools
 import re
-import unicodedata
 import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO
 
 from anyascii import anyascii
 
 from hub.errors import Place, SourceError
-from hub.sources import read_text
-from servers.tables.cells import NO_VALUE, AmbiguousDateError, as_iso, day_comes_first
 
 MAX_STREAMED_BYTES = 256 << 20
 
 _TABLE_NAME = re.compile(r"(^|/)[^./][^/]*\.(csv|tsv|txt)$", re.IGNORECASE)
 _STATED_SEPARATOR = re.compile(r'^"?sep=(.)"?\n')
-_INTEGER = re.compile(r"-?(0|[1-9]\d{0,17})")
-_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d\d?)?")
-# 1,234 is a thousand and more in one country, and just over one in the next.
-_AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
-_GROUPED = re.compile(r"-?(0|[1-9]\d{0,2})(,\d{3}){0,4}(\.\d+)?")
 
 Line = tuple[int, list[str]]
-
-
-class Table(NamedTuple):
-    columns: list[str]
-    rows: list[tuple[Any, ...]]
-
-
-def read_table(path: Path, named_at: Place | None = None) -> Table:
-    """Read a CSV file with a type for each column. Names are in lower case with underscores, and empty cells None."""
-    names, lines = read_cells(path, named_at)
-    values = [_typed(path, [(number, cells[at]) for number, cells in lines]) for at in range(len(names))]
-    return Table(names, list(zip(*values, strict=True)))
-
-
-def read_cells(path: Path, named_at: Place | None = None) -> tuple[list[str], list[Line]]:
-    """Read a CSV file as text: the columns' names, and each row's line and cells."""
-    (_, names), *lines = from_header(path, split_rows(path, read_text(path, named_at)))
-    return names, lines
 
 
 def unpack(path: Path, limit: int) -> bytes:
@@ -96,6 +70,9 @@ def from_header(path: Path, lines: Iterator[Line]) -> Iterator[Line]:
     yield header_line, list(columns)
     named = set(columns.values())
     for number, cells in itertools.chain(top[start + 1 :], lines):
+        # Exports that were joined, or laid out for printing, repeat the header.
+        if cells == header and len(named) > 1:
+            continue
         if len(cells) == len(header) == len(named):
             yield number, cells
         elif stray := [cell for index, cell in enumerate(cells) if cell and index not in named]:
@@ -105,7 +82,7 @@ def from_header(path: Path, lines: Iterator[Line]) -> Iterator[Line]:
 
 
 def split_rows(path: Path, text: str) -> Iterator[Line]:
-    """Split text into the rows that are not empty, titles and header included."""
+    """Split text into the rows that are not empty or a Markdown fence, titles and header included."""
     separator = separator_of(text)
     text = _STATED_SEPARATOR.sub("\n", text)
     lines = (line[0] for line in re.finditer(r".*\n|.+", text))
@@ -113,7 +90,7 @@ def split_rows(path: Path, text: str) -> Iterator[Line]:
     last = 0
     try:
         for row in reader:
-            if any(cells := list(map(str.strip, row))):
+            if any(cells := list(map(str.strip, row))) and not (len(cells) == 1 and cells[0].startswith("```")):
                 yield last + 1, cells
             last = reader.line_num
     except csv.Error as error:
@@ -129,41 +106,3 @@ def _evenness(sample: str, separator: str) -> tuple[int, int]:
     """Score a separator by how many rows it gives the same width above one, and then by that width."""
     widths = Counter(len(row) for row in csv.reader(io.StringIO(sample), delimiter=separator) if len(row) > 1)
     return max(((rows, width) for width, rows in widths.items()), default=(0, 0))
-
-
-def _typed(path: Path, cells: list[tuple[int, str]]) -> list[Any]:
-    """Convert a column to numbers, to dates or times, or else to text."""
-    bare = {n: unicodedata.normalize("NFKC", cell).strip("$£€ ") for n, cell in cells if not NO_VALUE.fullmatch(cell)}
-    if bare and all(map(_INTEGER.fullmatch, bare.values())):
-        return [int(bare[n]) if n in bare else None for n, _ in cells]
-    as_decimals, as_grouped = (all(map(form.fullmatch, bare.values())) for form in (_DECIMAL, _GROUPED))
-    if as_decimals and not any("." in cell for cell in bare.values()):
-        for number, cell in bare.items():
-            if _AMBIGUOUS.fullmatch(cell):
-                cause = f"{cell} could be a decimal or a thousand; save numbers without thousands separators"
-                raise SourceError(Place(str(path), number), cause)
-    if bare and (as_decimals or as_grouped):
-        return [float(bare[n].replace(",", "" if as_grouped else ".")) if n in bare else None for n, _ in cells]
-    # Whole numbers among words may be codes, such as rooms 12 and 12a. Prices and fractions among words are a slip.
-    odd = [number for number, cell in bare.items() if not (_DECIMAL.fullmatch(cell) or _GROUPED.fullmatch(cell))]
-    if 0 < len(odd) < len(bare) / 2 and any(re.search(r"\d[.,]\d+$|^[$£€]\d", cell) for _, cell in cells):
-        raise SourceError(Place(str(path), odd[0]), f"{bare[odd[0]]} is not a number, unlike most of its column")
-    if moments := iso_moments(path, bare):
-        return [moments.get(number) for number, _ in cells]
-    return [cell or None for _, cell in cells]
-
-
-def iso_moments(path: Path, cells: dict[int, str]) -> dict[int, str]:
-    """Rewrite a column's dates and times in ISO form, by line. It gives none unless every cell is one."""
-    day_first = day_comes_first(cells.values())
-    moments, doubts = {}, []
-    for number, cell in cells.items():
-        try:
-            moments[number] = as_iso(cell, day_first)
-        except AmbiguousDateError as error:
-            doubts.append(SourceError(Place(str(path), number), str(error)))
-        except ValueError:
-            return {}
-    if doubts:
-        raise doubts[0]
-    return moments

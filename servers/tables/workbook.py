@@ -1,6 +1,7 @@
 """Turns the sheets of an xlsx workbook into rows of text, as they would be in a CSV file."""
 
 import io
+import os
 import re
 import warnings
 import zipfile
@@ -15,7 +16,9 @@ from servers.tables.reading import Line
 
 MAX_CELLS = 2_000_000
 UNCALCULATED = "\0formula"
+NO_SAVED_VALUE = "a formula has no saved value; open the workbook in a spreadsheet and save it"
 
+_OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 # openpyxl's fast mode reports neither of these.
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)""")
 _FORMULA_ALONE = re.compile(rb'<c r="([A-Z]{1,3}\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
@@ -30,10 +33,14 @@ class Sheet(NamedTuple):
 
 
 def is_workbook(path: Path) -> bool:
-    """Tell an xlsx file by its content, and refuse an OpenDocument file."""
+    """Tell an xlsx file by its content, and refuse the other kinds of workbook."""
+    if not os.path.isfile(path):  # Looking into a pipe would take its first bytes.
+        return False
     try:
-        with zipfile.ZipFile(path) as archive:
-            names = archive.namelist()
+        with path.open("rb") as file:
+            if file.read(len(_OLD_OFFICE_FILE)) == _OLD_OFFICE_FILE:
+                raise _error(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
+            names = zipfile.ZipFile(file).namelist()
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return False
     if "content.xml" in names:

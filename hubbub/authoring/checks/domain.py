@@ -15,6 +15,7 @@ from hubbub.authoring.checks.templates import check_templates
 from hubbub.authoring.transcripts.reader import check_names, read_transcript, transcripts_in
 from servers.audio.front_end import FrontEnd
 from servers.backend.actions.courier import check_settings
+from servers.domain.compared import compared_columns
 from servers.domain.data import DomainData
 from servers.domain.examples.labels import check_labels
 from servers.domain.examples.nets import without_phrases
@@ -24,7 +25,7 @@ from servers.domain.queries import Columns, check_queries
 from servers.parser.plugins import load_parsers
 from servers.recognizer.base import Recognizer
 from servers.synthesizer.base import Voice
-from servers.tables.reading import read_table
+from servers.tables.table import read_table
 
 
 class Finding(NamedTuple):
@@ -88,7 +89,7 @@ def _check_data(domain: Domain) -> Columns:
         is_built = "build" in domain.hooks
     for name, (place, file) in list(domain.task.tables.items()):
         with carrying_on("Table", ("table", name.lower())):
-            read_table(domain.folder / file, place)
+            read_table(domain.folder / file, place, compared_columns(domain.task))
         if is_lost(("table", name.lower())):
             del domain.task.tables[name]
     if is_lost("hooks", "Database") or (is_built and is_lost("Table")):

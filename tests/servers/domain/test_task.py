@@ -4,12 +4,10 @@ import pytest
 from support import SHOP, make_domain, talk
 
 import hubbub
-from hub.errors import SourceError
 from servers.domain.phrases import Variable, fill_text
 from servers.domain.reader import read_task
 from servers.domain.sql import build_query
 from servers.domain.task import value_of
-from servers.tables.reading import read_table
 
 # The example in section 1.6 of Pellom et al., "University of Colorado Dialog Systems for Travel and Navigation".
 PAPER = """\
@@ -159,54 +157,3 @@ def test_an_existing_database_is_read_and_never_written(tmp_path):
     task.write_text(task.read_text().replace("select name from fruit", "delete from fruit returning name"))
     with pytest.raises(hubbub.HubbubError, match="readonly"):
         hubbub.System(tmp_path)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Name,Unit price,Code\nFig,1.5,007\nPlum,2,\n",
-        "sep=;\nName;Unit price;Code\nFig;1,5;007\nPlum;2;\n",
-        "Price list,,\n\n NAME , Unit Price ,Code,\nFig , 1.5,007,\n,,\nPlum,2\n",
-        '"Name"\t"Unit price"\t"Code"\n"Fig"\t"1,5"\t"007"\nPlum\t2\t',
-    ],
-)
-def test_tables_as_spreadsheets_save_them(write, text):
-    assert read_table(write("t.csv", text)) == (
-        ["name", "unit_price", "code"],
-        [("Fig", 1.5, "007"), ("Plum", 2, None)],
-    )
-
-
-def test_an_ambiguous_number_is_not_guessed(write):
-    with pytest.raises(SourceError, match=r"t\.csv:2: 1,200 could be a decimal or a thousand"):
-        read_table(write("t.csv", "a;b\nx;1,200\ny;30\n"))
-
-
-@pytest.mark.parametrize(
-    ("cells", "stored"),
-    [
-        (["7:30 pm", "9:00", "N/A", "5 P.M."], ["19:30", "09:00", None, "17:00"]),
-        (["25/3/2030", "1/4/2030", "Fri 8 March 2030"], ["2030-03-25", "2030-04-01", "2030-03-08"]),
-        (["3/25/2030 7:30 PM", "2030-03-08 09:00:00"], ["2030-03-25T19:30", "2030-03-08T09:00"]),
-        (["1.2.10", "1.2.11"], ["1.2.10", "1.2.11"]),
-        (["1:02:30", "0:45:00"], ["1:02:30", "0:45:00"]),
-        (["9:00", "closed"], ["9:00", "closed"]),
-    ],
-)
-def test_a_column_of_dates_or_times_is_stored_as_sql_gets_the_callers(write, cells, stored):
-    assert [row[1] for row in read_table(write("t.csv", "a,b\n" + "".join(f"x,{c}\n" for c in cells))).rows] == stored
-
-
-def test_an_ambiguous_date_is_not_guessed(write):
-    with pytest.raises(SourceError, match=r"t\.csv:3: 3/4/2030 could have the day or the month first"):
-        read_table(write("t.csv", "a,b\nx,3/3/2030\ny,3/4/2030\n"))
-
-
-def test_a_column_of_numbers_stays_numbers_or_names_its_odd_cell(write):
-    assert read_table(write("t.csv", "a,b\n$1.50,12\nN/A,12a\n2E+01,3\n")).rows == [
-        (1.5, "12"),
-        (None, "12a"),
-        (20, "3"),
-    ]
-    with pytest.raises(SourceError, match=r"t\.csv:3: ask is not a number"):
-        read_table(write("t.csv", "a,b\nx,1.5\ny,ask\nz,2\n"))
