@@ -149,7 +149,7 @@ AMOUNTS: list[Rule] = [
     (r"(?:(?<=inch)|(?<=inches)|(?<= ft)|(?<=\d[cm]m)|(?<=\d [cm]m)|(?<=\d m)|(?<=\dm)) ?[x×] ?(?=\d)", " by "),
     (r"(?<=\dft)(?=\d)|(?<=\dlb)(?=\d)", " "),
     (r"\b24/7\b|\b50/50\b|\b9/11\b(?!/)", lambda m: m[0].replace("/", " ")),
-    (rf"{START}(?:(\d{{1,3}})[ -])?(\d\d?)/(\d{{1,3}}){END}", _fraction),
+    (rf"{START}(?:(\d{{1,4}})[ -])?(\d\d?)/(\d{{1,3}}){END}", _fraction),
     (
         rf"{START}(\d(?:\.\d)?/5|\d\d?(?:\.\d)?/100?)(?= stars|(?<=\.\d/5)|(?<=\.\d/10)|(?<=/100)){END}",
         lambda m: m[0].replace("/", " out of "),

@@ -43,10 +43,10 @@ _STATES_IN_THE_PRESS = table(
     "Minn=MN Neb=NE Nev=NV Okla=OK Ore=OR Pa=PA Tenn=TN Tex=TX Va=VA Vt=VT Wash=WA Wis=WI Wyo=WY"
 )
 STREET = r"(?:St|Dr|Street|Drive|Avenue|Boulevard|Road|Lane|Court|Place|Square|Highway|Parkway|Way|Circle|Terrace)\b"
-_NAME = r"(?:(?:St|Mt|Ft|Dr)\.|(?:Mc|O')?[A-Z][a-z]{1,20}(?:'s)?|\d{1,3}(?:st|nd|rd|th))"
+NAME = r"(?:(?:St|Mt|Ft|Dr)\.|(?:Mc|O')?[A-Z][a-z]{1,20}(?:'s)?|\d{1,3}(?:st|nd|rd|th))"
 _TOWN = re.compile(r"[A-Z][a-z]+,? $")
 _OPENER = re.compile(r"(?:^|(?<!\b[A-Z])(?<!\b[SDMF][tr])[.?!] )[A-Z][a-z]+ $")
-NAME_BEFORE = re.compile(rf"\b(?!(?:North|South|East|West|The|And|To|From|With|In|At|Of|On) ){_NAME} $")
+NAME_BEFORE = re.compile(rf"\b(?!(?:North|South|East|West|The|And|To|From|With|In|At|Of|On) ){NAME} $")
 
 
 def _saint_or_street(match: Match) -> str:
@@ -55,7 +55,7 @@ def _saint_or_street(match: Match) -> str:
     name_follows = re.match(rf" ?(?!{one_of(DIRECTIONS)}\b|Apt|Suite|Ste\b)[A-Z]", after(match))
     name_precedes = NAME_BEFORE.search(before(match))
     if name_follows and not (name_precedes and full_stop(match)):
-        is_numbered = re.search(rf"(?:\d(?: {_NAME}){{1,3}}|\d[a-z]{{2}}) $", before(match))
+        is_numbered = re.search(rf"(?:\d(?: {NAME}){{1,3}}|\d[a-z]{{2}}) $", before(match))
         if not is_numbered and (not name_precedes or match[1] == "Dr" or _OPENER.search(before(match))):
             return title + " "
     elif not name_precedes and match[1] == "Dr":
@@ -122,11 +122,11 @@ NAMES: list[Rule] = [
     (rf"\b({one_of(_AFTER_A_NAME)})\b(?! Maria)\.?", lambda m: _AFTER_A_NAME[m[1]] + full_stop(m)),
     (
         rf"(?:(?<=\d )|(?<=\b(?:on|at|of) )|(?<=to )|(?<=\band )|(?<=[Bb]etween )|(?<=[Ff]rom )|^)"
-        rf"({one_of(DIRECTIONS)})\.? (?=(?:{_NAME} ){{1,3}}{STREET})",
+        rf"({one_of(DIRECTIONS)})\.? (?=(?:{NAME} ){{1,3}}{STREET})",
         lambda m: DIRECTIONS[m[1]] + " ",
     ),
     (
-        rf"{START}([1-9]\d{{2,3}})(?=[A-Z]? (?:{_NAME} ){{1,5}}{STREET})([A-Z]?)",
+        rf"{START}([1-9]\d{{2,3}})(?=[A-Z]? (?:{NAME} ){{1,5}}{STREET})([A-Z]?)",
         lambda m: f"{in_pairs(int(m[1]))} {m[2]}",
     ),
     (r"\bDR\.(?= [A-Z])", "DOCTOR"),

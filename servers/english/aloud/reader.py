@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from servers.english.aloud import amounts, calendar, codes, money, names, roads
+from servers.english.aloud import amounts, calendar, codes, houses, money, names, roads
 from servers.english.normalise import in_ascii, spoken_form
 from servers.english.rules import Replacement, Rule
 
@@ -59,7 +59,7 @@ def _plain(character: str) -> str:
 
 @cache
 def _rules() -> list[tuple[re.Pattern[str], Replacement]]:
-    ordered = _LAYOUT + codes.ADDRESSES + roads.NUMBERED + names.LABELS + codes.DIGITS + calendar.DATES
+    ordered = _LAYOUT + codes.ADDRESSES + houses.HOUSES + roads.NUMBERED + names.LABELS + codes.DIGITS + calendar.DATES
     ordered += amounts.SIGNS + money.MONEY + amounts.AMOUNTS
     ordered += names.NAMES + roads.STREETS + calendar.YEARS + codes.CODES + _MARKS
     return [(re.compile(pattern), replacement) for pattern, replacement in ordered]
