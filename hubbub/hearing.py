@@ -2,14 +2,17 @@
 
 import logging
 import os
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.operating.settings import LINE_SECRETS
-from servers.audio.transports.certificate import server_context
+from servers.audio.transports.certificate import client_context, server_context
 from servers.domain.files import Domain
 from servers.english.recognition import WHISPER_MODEL
+from servers.messages.calls import CODECS, SRTP_CHOICES
 from servers.models.catalogue import CATALOGUE
 from servers.models.store import MissingModelError
 from servers.wyoming.address import recognizer_address
@@ -62,6 +65,21 @@ def certificate_settings(certificate: FilePath | None, key: FilePath | None) -> 
     files = [os.path.abspath(file) if file else None for file in (certificate, key)]
     server_context(*files)
     return {"certificate": files[0], "certificate_key": files[1]}
+
+
+def sip_settings(public_address: str | None, srtp: str, sip_ca: FilePath | None, codec: str | Sequence[str]) -> Keys:
+    """Check what SIP calls in both directions share, before anything starts."""
+    if srtp not in SRTP_CHOICES:
+        raise HubbubError(f"srtp is one of {', '.join(SRTP_CHOICES)}, not {srtp}")
+    codecs = [name.upper().replace(".", "") for name in ([codec] if isinstance(codec, str) else codec)] or list(CODECS)
+    if unknown := set(codecs) - set(CODECS):
+        raise HubbubError(f"--codec is one of {', '.join(CODECS)}, not {min(unknown)}")
+    if public_address and not re.fullmatch(r"[\w.-]+|[\da-f]*:[\da-f]*:[\da-f:]*", public_address, re.ASCII | re.I):
+        raise HubbubError(f"--public-address takes an address or a host's name, with no port, not {public_address}")
+    authorities = os.path.abspath(sip_ca) if sip_ca else None
+    if authorities:
+        client_context(authorities, None, None)
+    return {"public_address": public_address or None, "srtp": srtp, "sip_ca": authorities, "codecs": codecs}
 
 
 def llm_setting(url: str | None) -> str | None:

@@ -14,9 +14,11 @@ import pytest
 from hypothesis import settings
 from postgres import Postgres, postgres_programs
 from schedule import is_worker
+from sip_phone import Exchange
 from web_support import site_maker
 
 import hubbub
+from servers.audio.transports.sip import listener
 from servers.english.recognition import WHISPER_MODEL
 from servers.folders import models_folder
 from servers.models.store import MissingModelError, model_folder
@@ -82,6 +84,23 @@ def caller(tmp_path_factory):
         return path
 
     return speak
+
+
+@pytest.fixture
+def sip_exchange(monkeypatch):
+    """Starts SIP listeners with stand-in lines."""
+    monkeypatch.setattr(listener, "CLOSING_SECONDS", 0.02)
+    started = []
+
+    def start(**options):
+        started.append(Exchange(**options))
+        return started[-1]
+
+    yield start
+    for exchange in started:
+        exchange.close()
+        assert exchange.errors == []
+        assert [len(line.reasons) for line in exchange.lines] == [1] * len(exchange.lines)
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,8 @@ import asyncio
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
+from unittest.mock import patch
 
 import numpy as np
 
@@ -12,7 +13,11 @@ from hub import wire
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
 from servers.audio.live.stream import StreamLine
-from servers.audio.transports.base import BLOCK_SECONDS, KEYS, BusyError, Event
+from servers.audio.transports.base import BLOCK_SECONDS, KEYS, STOPPING, Access, BusyError, Event
+from servers.audio.transports.sip import ports
+from servers.audio.transports.sip.digest import Authenticator
+from servers.audio.transports.sip.listener import _Server
+from servers.audio.transports.sip.network import Network
 from servers.messages.calls import number_of
 
 _PAGE_PROGRAMS = {"open": {"story": "text", "name": "private", "page": "number"}}
@@ -35,6 +40,9 @@ class InstantLoop(asyncio.BaseEventLoop):
 
     def _process_events(self, events: list[Any]) -> None:
         pass
+
+    async def getaddrinfo(self, host: Any, port: Any, **_: Any) -> list[Any]:
+        return [(None, None, None, "", (host, port))]
 
     def pass_time(self, seconds: float) -> None:
         end: asyncio.TimerHandle = self.call_later(seconds, lambda: end.cancel())
@@ -120,6 +128,20 @@ class CheckedLines:
 
     def check_all_free(self) -> None:
         assert not any(line._open for line in self.opened), "a line was never freed"
+
+
+@contextmanager
+def sip_server(
+    lines: CheckedLines, access: Access, authenticator: Authenticator | None = None
+) -> Iterator[tuple[_Server, "PaperSocket"]]:
+    """A SIP listener on the running loop, and its socket."""
+    socket = PaperSocket(5060)
+    with patch.object(ports, "bind_media", lambda _: (PaperSocket(20000), PaperSocket(20001))):
+        server = _Server(lines, access, authenticator, Network(access, cast(Any, socket)))
+        yield server, socket
+        for dialog in list(server._dialogs.values()):
+            dialog.hang_up(STOPPING)
+            dialog.abandon()
 
 
 class PaperSocket:

@@ -52,7 +52,7 @@ def dial(args: Namespace, output: Output) -> None:
 
 
 def _is_a_list(argument: str) -> bool:
-    return not argument.startswith(("sip:", "tel:")) and (
+    return not argument.startswith(("sip:", "sips:", "tel:")) and (
         os.path.isfile(argument) or bool(re.search(r"\.[A-Za-z]+$", argument))
     )
 

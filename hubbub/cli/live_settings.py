@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from hub.errors import HubbubError
 from hub.wire import Keys
 from hubbub.cli.output import Output
-from hubbub.hearing import access_secrets, certificate_settings, hearing_settings, llm_setting
+from hubbub.hearing import access_secrets, certificate_settings, hearing_settings, llm_setting, sip_settings
+from servers.audio.transports.sip.messages import UDP
+from servers.audio.transports.sip.registration import registrar_of
 from servers.messages.calls import call_clock
 from servers.wyoming.address import voice_setting
 
@@ -23,9 +25,22 @@ def line_settings(args: Namespace) -> Keys:
     access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
     access |= {"trust": args.trust, "extensions": args.extension}
     access |= access_secrets() | certificate_settings(args.certificate, args.certificate_key)
-    ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip}
+    access |= sip_settings(args.public_address, args.srtp, args.sip_ca, args.codec) | {
+        "register": args.register or None
+    }
+    _check_sip(args, access)
+    ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip, "sip_tls": args.sip_tls}
     transports = {name: port for name, port in ports.items() if port is not None}
     return {"transports": transports, "access": access, "most": args.lines}
+
+
+def _check_sip(args: Namespace, access: Keys) -> None:
+    if args.sip_tls is not None and not args.certificate:
+        raise HubbubError("--sip-tls needs --certificate")
+    if args.register:
+        is_udp = registrar_of(args.register, access["trunk_credentials"]).transport == UDP
+        if args.sip is None and (is_udp or args.sip_tls is None):
+            raise HubbubError("--register needs --sip, such as --sip 5060")
 
 
 def live_settings(args: Namespace, lines: Keys) -> Keys:

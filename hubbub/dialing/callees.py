@@ -22,7 +22,9 @@ from servers.tables.table import read_rows
 # The likelier names of the column of numbers come first.
 _NUMBER_COLUMNS = (r"(.*_)?((tele|cell|mobile)?phone(number)?|tel|mobile|cell)(_.*)?", "number|to")
 _ZONE_COLUMNS = ("zone", "time_zone", "timezone")
-_SIP_ADDRESS = re.compile(r"sip:(?:[\w+.%*-]{1,64}@)?(?:[\w.-]{1,100}|\[[\da-f:]+\])(?::\d{1,5})?", re.ASCII)
+_SIP_ADDRESS = re.compile(
+    r"sips?:(?:[\w+.%*-]{1,64}@)?(?:[\w.-]{1,100}|\[[\da-f:]+\])(?::\d{1,5})?(?:;transport=(?i:udp|tcp|tls))?", re.ASCII
+)
 _WRITTEN_NUMBER = re.compile(r"\(?\+?[\d ()./-]{1,40}", re.ASCII)
 # A shorter one is an extension, or an emergency number that a slip must never ring.
 _FEWEST_DIGITS = 7
@@ -101,5 +103,5 @@ def read_list(path: Path, column: str | None, frame: Frame | None) -> tuple[str,
 def _with_a_header(rows: Iterator[Line]) -> Iterator[Line]:
     """Let a bare list of numbers do without the name of its column."""
     top = [first] if (first := next(rows, None)) else []
-    is_bare = first and not any(first[1][1:]) and re.match(r"sip:|\W*\d[\W\d]{6,}$", first[1][0])
+    is_bare = first and not any(first[1][1:]) and re.match(r"sips?:|\W*\d[\W\d]{6,}$", first[1][0])
     return chain([(0, ["number"])] if is_bare else [], top, rows)

@@ -5,7 +5,6 @@ import hashlib
 import json
 import logging
 import os
-import re
 import threading
 import time
 import uuid
@@ -23,9 +22,10 @@ from hubbub.dialing.callees import Callee, callee_of, number_column, number_to_d
 from hubbub.dialing.limits import Limits
 from hubbub.dialing.phones import LivePhones
 from hubbub.dialing.run import Dialled, Run
-from hubbub.hearing import FilePath, access_secrets, certificate_settings, hearing_settings, llm_setting
+from hubbub.hearing import FilePath, access_secrets, certificate_settings, hearing_settings, llm_setting, sip_settings
 from hubbub.runtime import Runtime
 from hubbub.system import GivenHooks, hooks_by_name
+from servers.audio.transports.sip.destination import read_address
 from servers.audio.transports.sip.digest import user_and_password
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
@@ -67,6 +67,10 @@ class Dialer:
         public_url: str | None = None,
         certificate: FilePath | None = None,
         certificate_key: FilePath | None = None,
+        public_address: str | None = None,
+        srtp: str = "auto",
+        sip_ca: FilePath | None = None,
+        codec: str | Sequence[str] = (),
         country: str = COUNTRY,
         at_once: int = 1,
         per_minute: float = 30,
@@ -103,9 +107,9 @@ class Dialer:
             at_once, per_minute, retries, 60 * retry_after, calling_hours, hours_zone, zone == BY_NUMBER
         )
         self._has_a_route = bool(trunk or twilio)
-        access = {"host": host, "public_url": public_url, "trunk": trunk and trunk.removeprefix("sip:")}
+        access = {"host": host, "public_url": public_url, "trunk": trunk}
         access |= {"caller_id": caller_id and number_to_dial(caller_id, self._country), **access_secrets()}
-        access |= certificate_settings(certificate, certificate_key)
+        access |= certificate_settings(certificate, certificate_key) | sip_settings(public_address, srtp, sip_ca, codec)
         transports = _twilio_line(access, port) if twilio else _sip_line(access, port)
         live = {"transports": transports, "access": access | {"takes_calls": False}, "most": at_once}
         settings = {"speaking": True, "live": live | {"now": now and call_clock(now)}, "log_audio": log_audio}
@@ -197,7 +201,7 @@ class Dialer:
         return hashlib.sha256(identity.encode()).hexdigest()
 
     def _checked(self, callee: Callee) -> Callee:
-        if not (self._has_a_route or callee.number.startswith("sip:")):
+        if not (self._has_a_route or callee.number.startswith(("sip:", "sips:"))):
             raise HubbubError("to call a phone number, give --trunk HOST or --twilio")
         self._why_too_late(callee)
         return callee
@@ -244,8 +248,8 @@ def _sip_line(access: dict[str, Any], port: int | None) -> dict[str, int]:
     if not access["trunk"]:
         # Any address in a list could ask for the password's digest.
         access["trunk_credentials"] = None
-    elif not re.fullmatch(r"(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?", access["trunk"], re.ASCII):
-        raise HubbubError("a trunk is a host and perhaps a port, such as pbx.example.org:5060")
+    elif read_address(access["trunk"], "a trunk").user:
+        raise HubbubError("a trunk is a host with no user, which goes in HUBBUB_TRUNK_CREDENTIALS")
     elif access["trunk_credentials"]:
         user_and_password(access["trunk_credentials"])
     return {"sip": port or 0}

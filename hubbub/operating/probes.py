@@ -89,6 +89,11 @@ def _probe_lines(client: Client, report: Report) -> None:
     if not lines["open"]:
         report.missing.append("the lines are closed")
     report.details["calls"] = lines["calls"]
+    if registration := lines.get("registration"):
+        # It leaves the node ready, or a provider's outage would take the other ways in out of service too.
+        report.details["registration"] = registration
+        meaning = "Whether the SIP provider has this node's address."
+        report.metrics.append(single("sip_registered", "gauge", meaning, registration == "registered"))
     report.metrics += [
         single("calls_up", "gauge", "Live calls under way.", lines["calls"]),
         single("lines", "gauge", "The most live calls at once.", lines["most"]),

@@ -31,7 +31,7 @@ from servers.audio.live.reply_timer import ReplyTimer
 from servers.audio.live.stream import Programs
 from servers.audio.live.timing import Timing
 from servers.audio.recordings import Recordings
-from servers.audio.transports.base import STOPPING, Access, Dialer, Event, Listener
+from servers.audio.transports.base import STOPPING, Access, Dialer, Event, Listener, Registrant
 from servers.audio.transports.directory import Directory, Site
 from servers.audio.transports.opening import close_transports, open_transports, ports_in
 from servers.audio.transports.routes import RouteAnswer, Routes
@@ -151,9 +151,12 @@ class Audio(Server):
             self._listeners |= await open_transports(wanted, called, live.access, self._title, self._routes, self._page)
             for server in (self, *self._guests):
                 server._lines.apologies.fetch_missing()
-        state = {"open": bool(self._listeners), "calls": len(lines.every()), "most": live.most}
+        state: Event = {"open": bool(self._listeners), "calls": len(lines.every()), "most": live.most}
         counts = {"reply_seconds": self._timer.seconds.keys(), "draining": lines.is_draining, "refused": lines.refused}
         counts |= {"lean": admission.calls * admission.is_lean, "lean_turns": lines.lean_turns}
+        for listener in self._listeners.values():
+            if isinstance(listener, Registrant) and listener.registration:
+                state["registration"] = listener.registration
         return LineStatus({name: listener.address for name, listener in self._listeners.items()}, state | counts)
 
     @operation()

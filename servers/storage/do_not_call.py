@@ -19,7 +19,8 @@ def plain_number(written: str) -> str:
     """Give a number's digits, with its plus. A SIP address gives its user if that is a number, or else itself."""
     user = re.sub(r"^(?:sips?|tel):|[@;].*", "", written.strip())
     if not re.fullmatch(r"[-+\d\s().]+", user):
-        return written.strip().lower()
+        # The same person, by whichever transport.
+        return re.sub(r";transport=\w+$", "", written.strip().lower().replace("sips:", "sip:", 1))
     return "+" * user.startswith("+") + re.sub(r"\D", "", user.replace(_OPTIONAL_ZERO, ""))
 
 

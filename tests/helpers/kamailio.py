@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 from conftest import ROOT, require
-from sip_phone import Phone, header, status, udp_socket
+from sip_phone import Phone, free_port, header, status
 from support import eventually
 
 PROGRAMS = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
@@ -19,45 +19,68 @@ PROGRAMS = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
 
 class Proxy:
     def __init__(self, folder):
-        with udp_socket() as free:
-            self.address = free.getsockname()
+        self.address, self.tls_address = ("127.0.0.1", free_port()), ("127.0.0.1", free_port())
         self.control, self.log, self.phones = f"unix:{folder}/control", folder / "log", []
 
     def phone(self, number="+15550100"):
         self.phones.append(RoutingPhone(self.address, number))
         return self.phones[-1]
 
+    def ask(self, order):
+        command = [shutil.which("kamcmd", path=PROGRAMS), "-s", self.control, order]
+        return subprocess.run(command, capture_output=True, text=True).stdout
+
     def nodes_in_use(self):
         """Their ports, as an operator sees them. None until the proxy has started."""
-        command = [shutil.which("kamcmd", path=PROGRAMS), "-s", self.control, "dispatcher.list"]
-        done = subprocess.run(command, capture_output=True, text=True)
-        found = re.findall(r"URI: sip:127.0.0.1:(\d+)\s+FLAGS: (\w)", done.stdout)
+        found = re.findall(r"URI: sip:127.0.0.1:(\d+)\S*\s+FLAGS: (\w)", self.ask("dispatcher.list"))
         return {int(port) for port, state in found if state != "I"} if found else None
 
 
 @contextlib.contextmanager
-def kamailio(ports, *settings):
+def kamailio(nodes, *settings, certificate=None):
+    """`nodes` are ports, each perhaps with a URI's parameters. With a certificate, it takes TCP and TLS too."""
+    with _running(ROOT / "deploy/kamailio/kamailio.cfg", nodes, settings, certificate) as proxy:
+        eventually(proxy.nodes_in_use)
+        yield proxy
+
+
+def registrar(certificate, algorithm):
+    """A provider whose user ann has the password secret. Calls for her go to where she has registered."""
+    return _running(Path(__file__).with_name("registrar.cfg"), (), [f'ALGORITHM="{algorithm}"'], certificate)
+
+
+@contextlib.contextmanager
+def _running(configuration, nodes, settings, certificate):
     require(program := shutil.which("kamailio", path=PROGRAMS), "kamailio")
     # Not pytest's folder, whose path may be too long for a socket.
     with tempfile.TemporaryDirectory(prefix="hubbub-kamailio-") as name:
-        proxy, nodes = Proxy(Path(name)), Path(name, "nodes")
-        nodes.write_text("".join(f"1 sip:127.0.0.1:{port}\n" for port in ports))
-        command = [program, "-DD", "-E", "-m", "16", "-Y", name, "-f", ROOT / "deploy/kamailio/kamailio.cfg"]
-        for setting in (
+        proxy, listed = Proxy(Path(name)), Path(name, "nodes")
+        listed.write_text("".join(f"1 sip:127.0.0.1:{node}\n" for node in nodes))
+        command = [program, "-DD", "-E", "-m", "32", "-Y", name, "-f", configuration]
+        settings = [
             f"ADDRESS=udp:127.0.0.1:{proxy.address[1]}",
-            f'NODES="{nodes}"',
+            f'NODES="{listed}"',
             f'CONTROL="{proxy.control}"',
             *settings,
-        ):
+        ]
+        if certificate:
+            require(next(Path("/usr/lib").glob("*/kamailio/modules/tls.so"), None), "kamailio-tls-modules")
+            settings += [
+                f"TCP_ADDRESS=tcp:127.0.0.1:{proxy.address[1]}",
+                f"TLS_ADDRESS=tls:127.0.0.1:{proxy.tls_address[1]}",
+            ]
+            settings += [f'{setting}="{certificate.file}"' for setting in ("CERTIFICATE", "AUTHORITIES")]
+            settings.append(f'CERTIFICATE_KEY="{certificate.key}"')
+        for setting in settings:
             command += ["-A", setting]
         with proxy.log.open("w") as log:
             process = psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0)
         try:
-            eventually(lambda: process.poll() is not None or proxy.nodes_in_use())
+            eventually(lambda: process.poll() is not None or proxy.ask("core.uptime"))
             assert process.poll() is None
             yield proxy
             sockets = [port for one in (process, *process.children()) for port in one.net_connections()]
-            assert {tuple(port.laddr) for port in sockets} == {proxy.address}
+            assert {tuple(port.laddr) for port in sockets if not port.raddr} <= {proxy.address, proxy.tls_address}
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)

@@ -7,7 +7,7 @@ import subprocess
 
 import psutil
 from conftest import require
-from sip_phone import udp_socket, wait_until
+from sip_phone import free_port, udp_socket, wait_until
 
 # baresip opens its RTP and resolver sockets on every interface, and has no setting against it.
 LOOPBACK_ONLY = """
@@ -38,6 +38,8 @@ audio_path {folder}
 snd_path {folder}
 module_path /usr/lib/baresip/modules
 module g711.so
+module g722.so
+module srtp.so
 module aufile.so
 module aubridge.so
 module sndfile.so
@@ -50,7 +52,7 @@ def sipp_request(method, sequence, *extra, body="", sent="<send>"):
     is_new = method == "INVITE"
     lines = [
         f"{method} sip:coffee@[remote_ip]:[remote_port] SIP/2.0",
-        "Via: SIP/2.0/UDP [local_ip]:[local_port];branch=[branch]",
+        "Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=[branch]",
         "From: <sip:sipp@[local_ip]>;tag=[call_number]",
         "To: <sip:coffee@[remote_ip]>" + ("" if is_new else "[peer_tag_param]"),
         "Call-ID: [call_id]",
@@ -73,25 +75,24 @@ class Peers:
 
     def sipp(self, address, *options):
         require(shutil.which("sipp"), "sipp")
-        with udp_socket() as sip, udp_socket() as media, udp_socket() as control:
-            ports = [str(port.getsockname()[1]) for port in (sip, media, control)]
+        with udp_socket() as media, udp_socket() as control:
+            ports = [str(free_port()), *(str(port.getsockname()[1]) for port in (media, control))]
         command = ["sipp", address, "-nostdin", "-timeout", "60s", "-timeout_error", "-rtp_echo", *map(str, options)]
         command += ["-i", "127.0.0.1", "-mi", "127.0.0.1", "-ci", "127.0.0.1"]
         command += ["-p", ports[0], "-mp", ports[1], "-cp", ports[2]]
         done = subprocess.run(command, cwd=self._folder, env=self._environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr + done.stdout
 
-    def baresip(self, address, microphone, folder, codec="PCMU", password="none"):
+    def baresip(self, address, microphone, folder, codec="PCMU", password="none", encryption=None):
         """Dials, and gives the file of what it prints. What it hears goes to `*-dec.wav` in the folder."""
-        account = f"audio_codecs={codec};auth_pass={password}"
+        account = f"audio_codecs={codec};auth_pass={password}" + f";mediaenc={encryption}" * bool(encryption)
         return self._baresip(microphone, folder, account, 0, "-e", f"/dial sip:coffee@{address}")
 
     @contextlib.contextmanager
-    def answering_baresip(self, microphone, folder):
+    def answering_baresip(self, microphone, folder, account="audio_codecs=PCMU"):
         """Picks up any call, and gives its address."""
-        with udp_socket() as probe:
-            port = probe.getsockname()[1]
-        with self._baresip(microphone, folder, "audio_codecs=PCMU;answermode=auto", port) as printed:
+        port = free_port()
+        with self._baresip(microphone, folder, f"{account};answermode=auto", port) as printed:
             wait_until(lambda: "baresip is ready" in printed.read_text())
             yield f"sip:ann@127.0.0.1:{port}"
 

@@ -1,9 +1,11 @@
 """A scripted phone and a stand-in for the audio server. The phone shares no SIP or RTP code with the product."""
 
 import asyncio
+import contextlib
 import hashlib
 import re
 import socket
+import ssl
 import struct
 import threading
 import time
@@ -30,6 +32,13 @@ def udp_socket(host="127.0.0.1"):
     bound.bind((host, 0))
     bound.settimeout(PATIENCE)
     return bound
+
+
+def free_port():
+    """One that is free for both TCP and UDP."""
+    while True:
+        with udp_socket() as udp, contextlib.suppress(OSError), socket.create_server(udp.getsockname()):
+            return udp.getsockname()[1]
 
 
 def arrivals(port, seconds=0.15):
@@ -62,15 +71,16 @@ def status(response):
 class SteadyLine:
     """Plays one level, and notes all that happens to it."""
 
-    call, rate, collected = "test", 8000, None
+    call, collected = "test", None
 
-    def __init__(self, caller):
+    def __init__(self, caller, rate=8000):
+        self.rate, self.block = rate, np.full(rate // 50, 0.25, np.float32)
         self.caller, self.finished, self.fault, self.hand_over = caller, False, None, None
         self.heard, self.keys, self.reasons = [], "", []
 
     def exchange(self, heard):
         self.heard.append(heard)
-        return np.full(160, 0.25, np.float32)
+        return self.block
 
     def press(self, key):
         self.keys += key
@@ -89,12 +99,12 @@ class SteadyLine:
 class Exchange:
     """The SIP listener, on a thread of its own."""
 
-    def __init__(self, most=4, **access):
+    def __init__(self, most=4, is_tls=False, **access):
         self.lines, self.phones, self.errors, self._most = [], [], [], most
         self._loop = asyncio.new_event_loop()
         self._loop.set_exception_handler(lambda _, context: self.errors.append(context))
-        self._listener = self._loop.run_until_complete(listen(self, Access(**access), 0))
-        self.address = ("127.0.0.1", int(self._listener.address.removeprefix("sip:127.0.0.1:")))
+        self._listener = self._loop.run_until_complete(listen(self, Access(**access), 0, is_tls))
+        self.address = ("127.0.0.1", int(self._listener.address.rpartition(":")[2]))
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
 
@@ -102,10 +112,10 @@ class Exchange:
         return sum(not line.reasons for line in self.lines) < self._most
 
     def open(self, transport, rate, caller=None):
-        assert (transport, rate) == ("sip", 8000)
+        assert transport == "sip"
         if not self.has_room():
             raise BusyError("busy")
-        self.lines.append(SteadyLine(caller))
+        self.lines.append(SteadyLine(caller, rate))
         return self.lines[-1]
 
     def dial(self, number, ring_seconds=PATIENCE):
@@ -115,6 +125,20 @@ class Exchange:
     def phone(self):
         self.phones.append(Phone(self.address))
         return self.phones[-1]
+
+    def connected_phone(self, tls=None, host="127.0.0.1"):
+        """One that speaks TCP, or with a client's context TLS."""
+        self.phones.append(phone := Phone(self.address))
+        connection = socket.create_connection(self.address, PATIENCE, (host, 0))
+        phone.use(tls.wrap_socket(connection, server_hostname="127.0.0.1") if tls else connection)
+        return phone
+
+    @property
+    def registration(self):
+        return self._listener.registration
+
+    def drain(self):
+        self._loop.call_soon_threadsafe(self._listener.stop_answering, lambda: None)
 
     def stop_listening(self):
         return asyncio.run_coroutine_threadsafe(self._listener.close(), self._loop)
@@ -128,7 +152,34 @@ class Exchange:
             phone.close()
 
 
+class Wire:
+    """A TCP or TLS connection that is used like a UDP socket."""
+
+    def __init__(self, connection):
+        connection.settimeout(PATIENCE)
+        self.socket, self._file = connection, connection.makefile("rb")
+
+    def sendto(self, packet, _):
+        self.socket.sendall(packet)
+
+    def recv(self, _):
+        """A message, or a line end that stands between two. Raises `ConnectionError` at the end."""
+        message = line = b""
+        while line != b"\r\n":
+            if not (line := self._file.readline()):
+                raise ConnectionResetError
+            message += line
+        length = re.search(rb"Content-Length: (\d+)", message)
+        return message + self._file.read(int(length[1])) if length else message
+
+    def close(self):
+        self._file.close()
+        self.socket.close()
+
+
 class Phone:
+    transport = "UDP"
+
     def __init__(self, server):
         self.server, self.sip, self.media = server, udp_socket(), udp_socket()
         self.port = self.sip.getsockname()[1]
@@ -138,6 +189,10 @@ class Phone:
     def close(self):
         self.sip.close()
         self.media.close()
+
+    def use(self, connection):
+        self.sip.close()
+        self.sip, self.transport = Wire(connection), "TLS" if isinstance(connection, ssl.SSLSocket) else "TCP"
 
     def sdp(self, formats="0 8 96", direction="sendrecv", address=None):
         host, port = address or self.media.getsockname()
@@ -151,7 +206,7 @@ class Phone:
         branch = f"z9hG4bK{self.sequence}{'ack' * (method == 'ACK')}"
         lines = [
             f"{method} sip:coffee@127.0.0.1 SIP/2.0",
-            f"Via: SIP/2.0/UDP 127.0.0.1:{self.port};branch={branch};rport",
+            f"Via: SIP/2.0/{self.transport} 127.0.0.1:{self.port};branch={branch};rport",
             'From: "Doe, <J>" <sip:+15550100@127.0.0.1>;tag=mine',
             f"To: {self.to}",
             f"Call-ID: {self.call_id}",
@@ -192,6 +247,12 @@ class Phone:
     def reply(self, request, outcome):
         self.send(f"SIP/2.0 {outcome}\r\n" + request.partition("\r\n")[2])
 
+    def respond(self, request, outcome, *extra, body="", tag="theirs"):
+        echoed = [f"{name}: {header(request, name)}" for name in ("Via", "From", "Call-ID", "CSeq")]
+        to = f"To: {header(request, 'To').partition(';tag')[0]};tag={tag}"
+        lines = [f"SIP/2.0 {outcome}", *echoed, to, "Contact: <sip:ann@127.0.0.1:9>", *extra]
+        self.send("\r\n".join([*lines, f"Content-Length: {len(body)}", "", body]))
+
     def notify(self, outcome, state="active;expires=60", event="Event: refer"):
         """Reports how the transfer is going, and gives the status of the response."""
         body = f"SIP/2.0 {outcome}\r\n"
@@ -210,3 +271,13 @@ def authorization(challenge, user, password, qop=True):
     proof = md5(f"{md5(f'{user}:hubbub:{password}')}:{nonce}:{'00000001:abc:auth:' * qop}{md5(f'INVITE:{uri}')}")
     fields = f'username="{user}", realm="hubbub", nonce="{nonce}", uri="{uri}", response="{proof}"'
     return f"Authorization: Digest {fields}" + ', qop=auth, nc=00000001, cnonce="abc"' * qop
+
+
+def is_signed(request, name, algorithm="md5"):
+    def digest(*parts):
+        return hashlib.new(algorithm, ":".join(parts).encode()).hexdigest()
+
+    got = dict(re.findall(r'(\w+)="?([^",]*)', header(request, name)))
+    method, uri = request.split()[:2]
+    middle = [got["nonce"], *(got[part] for part in ("nc", "cnonce", "qop") if "qop" in got)]
+    return got["uri"] == uri and got["response"] == digest(digest("ann", "pbx", "secret"), *middle, digest(method, uri))

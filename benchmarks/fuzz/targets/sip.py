@@ -3,12 +3,10 @@
 import hashlib
 import re
 from collections.abc import Iterator
-from typing import Any, cast
-from unittest.mock import patch
 
-from benchmarks.fuzz.calls import CheckedLines, PaperSocket, instant_loop
-from servers.audio.transports.base import STOPPING, Access
-from servers.audio.transports.sip import messages, ports, sdp
+from benchmarks.fuzz.calls import CheckedLines, PaperSocket, instant_loop, sip_server
+from servers.audio.transports.base import Access
+from servers.audio.transports.sip import messages, sdp
 from servers.audio.transports.sip.digest import REALM, Authenticator
 from servers.audio.transports.sip.listener import _Server
 
@@ -23,10 +21,12 @@ WORDS = [
     *(b"\r\n" + name + b": " for name in b"P-Asserted-Identity Remote-Party-ID Privacy".split()),
     *b";privacy=full ;party=called ;id=1 id anonymous +266696687 +13035550142 201 %2B %00 %D9%A1 %E2%80%90".split(),
     *(b"\r\n" + line for line in (b"", b" ", b"a=inactive", b"a=sendonly", b"a=rtpmap:0 ", b"m=video 9 RTP/AVP 31")),
+    *b"UPDATE sips: timer ;refresher=uac RTP/SAVP G722/8000 AEAD_AES_128_GCM AEAD_AES_256_GCM |1:1 WSH=".split(),
     *(b"\x85", b"\xa0", b"\xb2", b"\x1c", b"\r", b"\n", NEXT_PACKET, HAND_OVER),
 ]
 _PEER = ("127.0.0.1", 4000)
 _SDP = "v=0\r\nc=IN IP4 127.0.0.1\r\nm=audio 4002 RTP/AVP 0 8 101\r\na=rtpmap:101 telephone-event/8000\r\n"
+_SECURE_SDP = _SDP.replace("AVP", "SAVP 9") + f"a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:{'A' * 40}|2^31\r\n"
 _SDP6 = _SDP.replace("IP4 127.0.0.1", "IP6 ::1")
 _AUTHORIZATION = f'Authorization: Digest realm="{REALM}", nonce="$NONCE", uri="sip:h", response="$PROOF"'
 
@@ -57,27 +57,26 @@ def seeds() -> Iterator[bytes]:
         [*call, _request("INFO", 2, ours, "c: application/dtmf-relay", body="Signal=5\r\nDuration=160\r\n")],
         [*call, _request("INVITE", 2, ours, of_sdp, body=_SDP + "a=sendonly\r\nm=video 9 RTP/AVP 31\r\n")],
         [*call, HAND_OVER, accepted, _request("NOTIFY", 2, ours, "o: refer", body="SIP/2.0 200 OK"), accepted],
+        [_request("INVITE", 1, "", of_sdp, "k: timer", "x: 90;refresher=uas", body=_SECURE_SDP), call[1]],
+        [*call, _request("UPDATE", 2, ours, of_sdp, "Require: timer", "x: 89", "Min-SE: 90", body=_SECURE_SDP)],
         [invite, _request("INVITE", 2, "", _AUTHORIZATION, of_sdp, body=_SDP)],
     ):
         yield NEXT_PACKET.join(packets)
 
 
 def run(data: bytes) -> None:
-    lines, socket = CheckedLines(), PaperSocket(5060)
+    lines = CheckedLines()
     authenticator = Authenticator("user:password") if b"Authorization" in data else None
-    with instant_loop() as loop, patch.object(ports, "bind_media", lambda _: (PaperSocket(20000), PaperSocket(20001))):
-        server = _Server(lines, Access(trust=(_PEER[0],), extensions=("2XX",)), authenticator, cast(Any, socket))
+    access = Access(trust=(_PEER[0],), extensions=("2XX",))
+    with instant_loop() as loop, sip_server(lines, access, authenticator) as (server, socket):
         for packet in data.split(NEXT_PACKET)[:20]:
             if packet == HAND_OVER and lines.opened:
                 lines.opened[0].finished, lines.opened[0].hand_over = True, "+1 555 0100"
                 loop.pass_time(0.5)
                 lines.opened[0].finished = False
             else:
-                server.datagram_received(_in_answer(packet, socket, server), _PEER)
+                server._network.datagram_received(_in_answer(packet, socket, server), _PEER)
                 loop.pass_time(0.02)
-        for dialog in list(server._dialogs.values()):
-            dialog.hang_up(STOPPING)
-            dialog.abandon()
     lines.check_all_free()
     for packet, address in socket.sent:
         assert address[0] == _PEER[0], "it wrote to another host"

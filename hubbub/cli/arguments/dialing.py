@@ -17,7 +17,7 @@ def add_to(commands: Commands) -> None:
     dial.add_argument("--out", metavar="CSV", type=Path, help="write the results here too")
 
     line = dial.add_argument_group("the line")
-    line.add_argument("--trunk", metavar="HOST", help="the PBX or SIP provider, as host or host:port")
+    line.add_argument("--trunk", metavar="HOST", help="the PBX or SIP provider, as host, host:port or tls://host")
     line.add_argument("--twilio", action="store_true", help="call by Twilio")
     line.add_argument("--caller-id", metavar="NUMBER", help="the number that the callee sees")
     line.add_argument("--host", default="127.0.0.1", help="this machine's address to use (127.0.0.1)")
@@ -36,6 +36,7 @@ def add_to(commands: Commands) -> None:
     limits.add_argument("--retries", metavar="N", type=retries, default=0, help="if no person answers (0)")
     limits.add_argument("--retry-after", metavar="MINUTES", type=minutes, default=30, help="between two tries (30)")
     flags.add_certificate_flags(dial)
+    flags.add_sip_flags(dial)
     flags.add_hearing_flags(dial)
     flags.add_recording_flag(dial)
     flags.add_voice_flag(dial)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import date, datetime, time
 from functools import partial
 
-from servers.messages.calls import digits_dialled
+from servers.messages.calls import SRTP_CHOICES, digits_dialled
 
 DOMAIN_HELP = "a built-in domain's name, or a task file or its folder"
 MOST_SECONDS = 86_400
@@ -69,7 +69,10 @@ def add_dates(command: ArgumentParser) -> None:
 def add_line_flags(command: ArgumentParser) -> None:
     command.add_argument("--port", metavar="N", type=port, default=8000, help="the page and WebSockets (8000)")
     command.add_argument("--audiosocket", metavar="N", type=port, help="a TCP port for Asterisk")
-    command.add_argument("--sip", metavar="N", type=port, help="a UDP port for SIP")
+    command.add_argument("--sip", metavar="N", type=port, help="a port for SIP over UDP and TCP")
+    command.add_argument("--sip-tls", metavar="N", type=port, help="a port for SIP over TLS, with --certificate")
+    command.add_argument("--register", metavar="HOST", help="a SIP provider to register with, or tls://HOST")
+    add_sip_flags(command)
     command.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     command.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
     command.add_argument("--trust", metavar="NET", action="append", default=[], help="SIP peers that vouch for callers")
@@ -78,6 +81,15 @@ def add_line_flags(command: ArgumentParser) -> None:
     command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
     command.add_argument("--lines", metavar="N", type=count(256), default=16, help="the most calls at once (16)")
     add_certificate_flags(command)
+
+
+def add_sip_flags(command: ArgumentParser) -> None:
+    command.add_argument("--public-address", metavar="HOST", help="at which SIP peers reach this machine behind NAT")
+    command.add_argument(
+        "--srtp", choices=SRTP_CHOICES, default="auto", help="when SIP calls' sound is encrypted (auto)"
+    )
+    command.add_argument("--codec", metavar="NAME", action="append", default=[], help="PCMU, PCMA or G722 (all three)")
+    command.add_argument("--sip-ca", metavar="FILE", help="the authorities for SIP peers' certificates (the system's)")
 
 
 def add_certificate_flags(command: ArgumentParser) -> None:

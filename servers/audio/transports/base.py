@@ -10,6 +10,7 @@ from typing import Any, Protocol, runtime_checkable
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
+from servers.messages.calls import CODECS
 from servers.messages.dialing import Outcome
 
 BLOCK_SECONDS = 0.02
@@ -136,6 +137,11 @@ class Access:
     trunk: str | None = None
     trunk_credentials: str | None = None
     takes_calls: bool = True
+    register: str | None = None  # The SIP provider to register with, by the trunk's credentials.
+    public_address: str | None = None  # At which SIP peers reach this machine, if it is behind NAT.
+    srtp: str = "auto"  # Or "always" or "never".
+    codecs: tuple[str, ...] = CODECS
+    sip_ca: str | None = None  # A PEM file of those who sign SIP peers' certificates, in place of the system's.
     trust: tuple[str, ...] = ()  # The addresses or networks whose word is taken for who is calling.
     extensions: tuple[str, ...] = ()  # Callers who have no phone number. X stands for any digit.
 
@@ -169,6 +175,15 @@ class Listener(Protocol):
 
     async def close(self) -> None:
         """Ends its calls and stops listening."""
+
+
+@runtime_checkable
+class Registrant(Protocol):
+    """A listener that may be registered with a provider."""
+
+    @property
+    def registration(self) -> str | None:
+        """How that stands: "registering", "registered", "withdrawn", or "failed: " and the cause."""
 
 
 # Gives a call that was placed its line, by the transport's name, the rate, and what takes the line's events.

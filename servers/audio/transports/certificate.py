@@ -47,20 +47,34 @@ def _versions(files: tuple[str, str]) -> list[tuple[int, int, int]]:
         return []
 
 
-def _load(certificate: str, key: str) -> ssl.SSLContext:
+def client_context(authorities: str | None, certificate: str | None, key: str | None) -> ssl.SSLContext:
+    """Make the context for a connection that we open. It trusts these `authorities`, or else the system's.
+
+    The certificate is shown to a server that asks for one. Raises `HubbubError`.
+    """
+    if authorities:
+        _check_pem(authorities)
+    context = ssl.create_default_context(cafile=authorities)
+    return _load(certificate, key or certificate, context) if certificate else context
+
+
+def _check_pem(file: str) -> None:
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(file)
+    except ssl.SSLError:
+        cause = "it holds no whole certificate in PEM, which is ASCII text from -----BEGIN CERTIFICATE----- on"
+        raise SourceError(Place(file, 0), cause) from None
+    except OSError as error:
+        raise SourceError(Place(file, 0), f"cannot read it: {error.strerror}") from None
+
+
+def _load(certificate: str, key: str, context: ssl.SSLContext | None = None) -> ssl.SSLContext:
     def refuse_passphrase() -> NoReturn:
         raise SourceError(Place(key, 0), "the key has a passphrase; `openssl pkey` writes it without one")
 
     # On its own first, since OpenSSL does not say which of two files it could not read.
-    try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(certificate)
-    except ssl.SSLError:
-        cause = "it holds no whole certificate in PEM, which is ASCII text from -----BEGIN CERTIFICATE----- on"
-        raise SourceError(Place(certificate, 0), cause) from None
-    except OSError as error:
-        raise SourceError(Place(certificate, 0), f"cannot read it: {error.strerror}") from None
-
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    _check_pem(certificate)
+    context = context or ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
         context.load_cert_chain(certificate, key, refuse_passphrase)
     except ssl.SSLError as error:

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,9 @@ from servers.audio.transports.routes import Routes
 
 
 def ports_in(addresses: dict[str, str]) -> dict[str, int]:
-    ports = {name: re.search(r":(\d+)/?$", addresses.get(name, "")) for name in ("web", "sip", "audiosocket")}
+    ports = {
+        name: re.search(r":(\d+)/?$", addresses.get(name, "")) for name in ("web", "sip", "sip_tls", "audiosocket")
+    }
     return {name: int(found[1]) for name, found in ports.items() if found}
 
 
@@ -27,10 +30,12 @@ async def open_transports(
             from servers.audio.transports.web import listener as web
 
             return await web.listen(lines, access, place, title, routes, page)
-        if name == "sip":
+        if name in ("sip", "sip_tls"):
             from servers.audio.transports.sip import listener as sip
 
-            return await sip.listen(lines, access, place)
+            registers = name == "sip" or "sip" not in wanted
+            own_access = access if registers else replace(access, register=None)
+            return await sip.listen(lines, own_access, place, is_tls=name == "sip_tls")
         if name == "audiosocket":
             from servers.audio.transports import audiosocket
 

@@ -1,4 +1,4 @@
-"""A phone line: a SIP user agent over UDP, with G.711 over RTP."""
+"""A phone line: a SIP user agent over UDP, TCP and TLS, with G.711 or G.722 over RTP or SRTP."""
 
 import logging
 

@@ -28,11 +28,15 @@ def user_and_password(credentials: str) -> tuple[str, str]:
 
 
 class Signer:
-    """Answers the challenges to one call's requests, if it has credentials."""
+    """Answers the challenges to one request, if it has credentials."""
 
     def __init__(self, credentials: str | None) -> None:
         self._login = user_and_password(credentials) if credentials else None
-        self._answered: list[tuple[str, str, str]] = []
+        self._answered: list[tuple[str, str]] = []
+
+    def start_over(self) -> None:
+        """Forget the challenges so far, for a request that is sent again for another reason."""
+        self._answered.clear()
 
     def answer(self, response: Message, uri: str) -> tuple[str, str] | None:
         """Give the header with which to send a request again. None if there is no use in that."""
@@ -43,7 +47,7 @@ class Signer:
         known = (one for one in offered if "nonce" in one and one.get("algorithm", "MD5").upper() in _ALGORITHMS)
         if not (fields := next(known, None)):
             return None
-        challenge = response.method, asking, fields.get("realm", "")
+        challenge = asking, fields.get("realm", "")
         if challenge in self._answered and fields.get("stale", "").lower() != "true":
             return None
         self._answered.append(challenge)

@@ -9,7 +9,8 @@ from servers.audio.transports.sip import transactions
 from servers.audio.transports.sip.dialog import CAPABILITIES
 from servers.audio.transports.sip.digest import CHALLENGES, Signer
 from servers.audio.transports.sip.leg import Leg, contact_in, new_branch
-from servers.audio.transports.sip.messages import Message
+from servers.audio.transports.sip.messages import Headers, Hop, Message
+from servers.audio.transports.sip.session_timer import interval_headers, least_interval_in
 from servers.audio.transports.sip.transactions import Retransmitter
 
 _BUSY = (486, 600, 603)
@@ -41,9 +42,14 @@ class Invitation:
         # By the branch and tag of each final response.
         self._acks: dict[tuple[str, str], bytes] = {}
         self._proofs: dict[str, str] = {}
+        self._interval: Headers = ()
         self._repeaters: dict[str, Retransmitter] = {}
         self._timer = self._loop.call_later(ring_seconds, self._stop_ringing)
         self._invite()
+
+    @property
+    def hop(self) -> Hop:
+        return self._leg.next_hop
 
     @property
     def is_settled(self) -> bool:
@@ -79,7 +85,7 @@ class Invitation:
     def _invite(self) -> None:
         self._branch = new_branch()
         self._is_proceeding = self._has_rung = self._is_final = False
-        headers = [("Contact", self._leg.own_uri), *CAPABILITIES, *self._proofs.items()]
+        headers = [("Contact", self._leg.own_uri), *CAPABILITIES, *self._interval, *self._proofs.items()]
         self._repeat(self._leg.write("INVITE", self._branch, headers, self._offer), self._branch)
 
     def _take_progress(self, status: int) -> None:
@@ -97,7 +103,7 @@ class Invitation:
             self._time_out()
 
     def _time_out(self) -> None:
-        self.give_up(UnansweredError("failed", f"no response from {self._leg.next_hop[0]}"))
+        self.give_up(UnansweredError("failed", f"no response from {self._leg.next_hop.host}"))
 
     def _cancel(self) -> None:
         """Cancel the INVITE. That has to wait for a provisional response, or it might overtake the INVITE."""
@@ -112,6 +118,11 @@ class Invitation:
             return
         if proof := self._signer.answer(response, self._leg.target):
             self._proofs.update([proof])
+            self._invite()
+        elif seconds := least_interval_in(response):
+            # A proxy asked for a session timer in our name, and the callee wants a longer one.
+            self._interval = interval_headers(seconds, least=seconds)
+            self._signer.start_over()
             self._invite()
         elif status in CHALLENGES:
             self._conclude(UnansweredError("failed", f"SIP {status}: the trunk's credentials are missing or wrong"))
@@ -148,7 +159,7 @@ class Invitation:
 
     def _repeat(self, request: bytes, branch: str) -> None:
         self._leg.send(request)
-        self._repeaters[branch] = Retransmitter(lambda: self._leg.send(request), self._time_out)
+        self._repeaters[branch] = Retransmitter(lambda: self._leg.repeat(request), self._time_out)
 
     def _stop_repeating(self, branch: str) -> None:
         if repeater := self._repeaters.pop(branch, None):

@@ -6,9 +6,10 @@ from servers.acoustics.pcm import NARROWBAND, Samples
 from servers.audio.transports.base import BLOCK_SECONDS
 from servers.audio.transports.sip.rtp import Packet, distance
 
+# On RTP's clock, which runs at 8000 Hz for all our formats.
 BLOCK = round(BLOCK_SECONDS * NARROWBAND)
 
-# A packet's lead is how long it waits here, in samples. It has waited up to a block for the tick as well.
+# A packet's lead is how long it waits here, on that clock. It has waited up to a block for the tick as well.
 _TARGET_LEAD = 2 * BLOCK
 _MAX_LATENESS = 5 * BLOCK
 _CAPACITY = 100 * BLOCK
@@ -17,7 +18,7 @@ _TICKS_TO_JUDGE = 50
 _TICKS_TO_WAIT_FOR_A_PAUSE = 250
 _QUIET_PEAK = 0.02
 _CONCEALED_BLOCKS = 3
-_FADE = np.linspace(1, 0.4, BLOCK, dtype=np.float32)
+_FADE = np.linspace(1, 0.4, BLOCK, dtype=np.float32)[:, None]
 
 
 class JitterBuffer:
@@ -27,20 +28,25 @@ class JitterBuffer:
     The delay changes seldom, by whole blocks and in pauses if it can, since each change moves the caller's echo.
     """
 
-    def __init__(self) -> None:
-        self._sound = np.zeros(_CAPACITY, np.float32)
-        self._filled = np.zeros(_CAPACITY, np.bool_)
+    def __init__(self, rate: int = NARROWBAND) -> None:
+        # A row for each timestamp, which has two samples of wideband sound.
+        self._width = rate // NARROWBAND
+        self._sound = np.zeros((_CAPACITY, self._width), np.float32)
+        self._filled = np.zeros((_CAPACITY, 1), np.bool_)
         self._timestamp = 0  # Of the first sample in `_sound`.
         self._ssrc: int | None = None
         self._sequence = 0
-        self._last_block = np.zeros(BLOCK, np.float32)
+        self._last_block = np.zeros((BLOCK, self._width), np.float32)
         self._blocks_missing = _CONCEALED_BLOCKS
         self._ticks = 0  # Since the leads were last judged.
         self._least_lead, self._most_lead = _CAPACITY, -_CAPACITY
 
+    def is_newest(self, packet: Packet) -> bool:
+        return packet.ssrc != self._ssrc or not -_MAX_REORDERING < distance(self._sequence, packet.sequence, 16) <= 0
+
     def put(self, packet: Packet, samples: Samples) -> None:
-        is_new_source = packet.ssrc != self._ssrc
-        is_newest = is_new_source or not -_MAX_REORDERING < distance(self._sequence, packet.sequence, 16) <= 0
+        samples = samples.reshape(-1, self._width)
+        is_new_source, is_newest = packet.ssrc != self._ssrc, self.is_newest(packet)
         if is_newest:
             self._ssrc, self._sequence = packet.ssrc, packet.sequence
         lead = distance(self._timestamp, packet.timestamp, 32)
@@ -71,7 +77,7 @@ class JitterBuffer:
             self._last_block.fill(0)
             return None
         self._last_block = block.copy()
-        return block
+        return block.ravel()
 
     def _start_over(self, timestamp: int, length: int) -> int:
         """Queues a packet that is off the timeline behind what is waiting, and makes its timeline ours."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from servers.audio.transports.sip import messages
-from servers.audio.transports.sip.messages import Address, Headers, Message
+from servers.audio.transports.sip.messages import TLS, UDP, Headers, Hop, Message
 
 
 def new_branch() -> str:
@@ -26,28 +26,33 @@ class Leg:
     local: str
     remote: str
     target: str
-    next_hop: Address
+    next_hop: Hop
     own_address: str
-    transmit: Callable[[bytes, Address], None]
+    transmit: Callable[[bytes, Hop], None]
     routes: list[str] = field(default_factory=list)
     tag: str = field(default_factory=lambda: secrets.token_hex(8))
     sequence: int = 0
 
     @classmethod
-    def answering(cls, invite: Message, own_address: str, transmit: Callable[[bytes, Address], None]) -> Self:
+    def answering(cls, invite: Message, own_address: str, transmit: Callable[[bytes, Hop], None]) -> Self:
         local, remote, routes = invite.header("to"), invite.header("from"), invite.items("record-route")
         target = contact_in(invite) or messages.split_address(remote)[0]
-        return cls(invite.header("call-id"), local, remote, target, invite.reply_address, own_address, transmit, routes)
+        return cls(invite.header("call-id"), local, remote, target, invite.way_back, own_address, transmit, routes)
 
     @property
     def own_uri(self) -> str:
-        return f"<sip:hubbub@{self.own_address}>"
+        return f"<{self.contact_for('hubbub')}>"
+
+    def contact_for(self, user: str) -> str:
+        if self.next_hop.transport == TLS and self.target.lower().startswith("sips:"):
+            return f"sips:{user}@{self.own_address}"
+        return f"sip:{user}@{self.own_address}{self.next_hop.uri_parameter}"
 
     def write(self, method: str, branch: str, extra: Headers = (), sdp: str = "") -> bytes:
         """Write the next request. An ACK or a CANCEL has the number of the INVITE that it is about."""
         self.sequence += method not in ("ACK", "CANCEL")
         headers = [
-            ("Via", f"SIP/2.0/UDP {self.own_address};branch={branch};rport"),
+            ("Via", f"SIP/2.0/{self.next_hop.transport} {self.own_address};branch={branch};rport"),
             ("Max-Forwards", "70"),
             *(("Route", route) for route in self.routes),
             ("From", f"{self.local};tag={self.tag}"),
@@ -59,3 +64,8 @@ class Leg:
 
     def send(self, request: bytes) -> None:
         self.transmit(request, self.next_hop)
+
+    def repeat(self, request: bytes) -> None:
+        """Send a request again, unless its transport loses nothing."""
+        if self.next_hop.transport == UDP:
+            self.send(request)

@@ -3,11 +3,9 @@
 import asyncio
 import ipaddress
 import secrets
-import socket
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import partial
-from typing import Any
 
 from hub.errors import HubbubError
 from servers.acoustics.pcm import NARROWBAND
@@ -20,19 +18,21 @@ from servers.audio.transports.base import (
     Lines,
     Listener,
     UnansweredError,
-    host_and_port,
 )
 from servers.audio.transports.directory import UnknownNumberError, lines_for
-from servers.audio.transports.limits import Warnings, buckets_by_key
+from servers.audio.transports.limits import buckets_by_key
 from servers.audio.transports.sip import log, messages, ports, sdp
-from servers.audio.transports.sip.destination import destination_of
-from servers.audio.transports.sip.dialog import CAPABILITIES, METHODS, Dialog, stream_in
+from servers.audio.transports.sip.destination import SipAddress, hop_to, route_to
+from servers.audio.transports.sip.dialog import CAPABILITIES, EXTENSIONS, METHODS, Dialog, offer_in
 from servers.audio.transports.sip.digest import Authenticator, Signer, user_and_password
 from servers.audio.transports.sip.identity import caller_of, dialled_in
 from servers.audio.transports.sip.invitation import Invitation
 from servers.audio.transports.sip.leg import Leg, contact_in
 from servers.audio.transports.sip.media import Media
-from servers.audio.transports.sip.messages import Address, MalformedError, Message, RefusalError
+from servers.audio.transports.sip.messages import TLS, Address, Hop, MalformedError, Message, RefusalError
+from servers.audio.transports.sip.network import Network
+from servers.audio.transports.sip.registration import Registration, registrar_of
+from servers.audio.transports.sip.session_timer import interval_asked
 from servers.audio.transports.sip.transactions import ResponseCache, transaction_of
 
 # For each host outside its calls, and for each call on its own, so that a flood takes nothing from calls in progress.
@@ -45,91 +45,97 @@ CLOSING_SECONDS = 1.0
 RETRY_AFTER_SECONDS = 5
 
 
-async def listen(lines: Lines, access: Access, port: int) -> Listener:
+async def listen(lines: Lines, access: Access, port: int, is_tls: bool = False) -> Listener:
+    """Take calls on a port for UDP and TCP, or on one for TLS."""
     if access.takes_calls and not (access.is_local or access.allow or access.sip_credentials):
         raise HubbubError(f"To take SIP calls on {access.host}, give an address allow-list or SIP credentials.")
     authenticator = Authenticator(access.sip_credentials) if access.sip_credentials else None
-    loop = asyncio.get_running_loop()
-    try:
-        found = await loop.getaddrinfo(access.host, port, type=socket.SOCK_DGRAM)
-        host = min(found, key=lambda entry: entry[0] != socket.AF_INET)[4][0]
-        bound = ports.bind((str(host), port))
-    except (OSError, OverflowError) as error:
-        raise HubbubError(f"Cannot listen for SIP on {access.host} port {port}: {error}") from error
-    server = _Server(lines, access, authenticator, bound)
-    await loop.create_datagram_endpoint(lambda: server, sock=bound)
+    registrar = registrar_of(access.register, access.trunk_credentials) if access.register else None
+    server = _Server(lines, access, authenticator, await Network.bind(access, port, is_tls))
+    await server.start(registrar)
     return server
 
 
-class _Server(asyncio.DatagramProtocol):
+class _Server:
     """The SIP port and its calls."""
 
-    _transport: asyncio.BaseTransport
-
-    def __init__(self, lines: Lines, access: Access, authenticator: Authenticator | None, bound: socket.socket) -> None:
-        self._lines, self._access, self._authenticator, self._socket = lines, access, authenticator, bound
-        self._host, self._port = bound.getsockname()[:2]
-        self.address = f"sip:{host_and_port((self._host, self._port))}"
+    def __init__(self, lines: Lines, access: Access, authenticator: Authenticator | None, network: Network) -> None:
+        self._lines, self._access, self._authenticator, self._network = lines, access, authenticator, network
+        self.address = network.address
+        self._policy = sdp.Policy(access.srtp, access.codecs)
+        self._registration: Registration | None = None
         self._dialogs: dict[tuple[str, str], Dialog] = {}  # By Call-ID and the peer's tag.
         self._invitations: dict[str, Invitation] = {}  # By Call-ID.
         self._user = user_and_password(access.trunk_credentials)[0] if access.trunk_credentials else "hubbub"
         self._responses = ResponseCache()
         self._bucket_of = buckets_by_key(REQUESTS_PER_SECOND, REQUEST_BURST)
-        self._warn = Warnings(log)
+        self._warn = network.warn
         self._is_closing = False
         self._on_refusal: Callable[[], None] = lambda: None
-        self._closed = asyncio.Event()
+        network.attach(self._take, self._hops_in_use)
+
+    @property
+    def registration(self) -> str | None:
+        return self._registration.state if self._registration else None
+
+    async def start(self, registrar: SipAddress | None) -> None:
+        await self._network.listen()
+        self._registration = registrar and Registration(registrar, self._access, self._network)
 
     def stop_answering(self, on_refusal: Callable[[], None]) -> None:
         self._is_closing, self._on_refusal = True, on_refusal
+        if self._registration:
+            self._registration.withdraw()
 
     async def close(self) -> None:
-        self._is_closing = True
+        self.stop_answering(self._on_refusal)
         for invitation in self._invitations.values():
             invitation.give_up(UnansweredError("no_answer", "the call was cut short"))
         for dialog in list(self._dialogs.values()):
             dialog.hang_up(STOPPING)
         with suppress(TimeoutError):
             async with asyncio.timeout(CLOSING_SECONDS):
-                while self._dialogs or not all(one.is_settled for one in self._invitations.values()):
+                while self._dialogs or not all(one.is_settled for one in self._own_requests()):
                     await asyncio.sleep(BLOCK_SECONDS)
         for invitation in self._invitations.values():
             invitation.stop()
         for dialog in list(self._dialogs.values()):
             dialog.abandon()
-        self._transport.close()
-        await self._closed.wait()
+        if self._registration:
+            await self._registration.stop()
+        await self._network.close()
 
     async def dial(self, number: str, ring_seconds: float, answer: Answer) -> None:
-        uri, domain, next_hop = await destination_of(number, self._access, self._socket.family)
-        if self._is_closing:
-            raise UnansweredError("failed", STOPPING)
         try:
-            host = ports.host_facing(next_hop, self._host)
-            media = Media(host, {next_hop[0]}, self._access, self._warn)
-        except OSError as error:
-            raise UnansweredError("failed", f"no media socket: {error.strerror}") from None
-        call_id, session = secrets.token_hex(16), sdp.LocalSession(media.address)
-        signer = Signer(self._access.trunk_credentials)
-        local = f"<sip:{self._access.caller_id or self._user}@{domain}>"
-        leg = Leg(call_id, local, f"<{uri}>", uri, next_hop, host_and_port((host, self._port)), self._send)
+            uri, callee, way = route_to(number, self._access.trunk)
+            hop = await hop_to(way, self._access, ports.family_of(self._network.host))
+            await self._network.reach(hop)
+            own_address = self._network.own_address(hop)
+            if self._is_closing:
+                raise HubbubError(STOPPING)
+            media, session = self._open_media(hop, {hop.host}, is_offering=True)
+        except (HubbubError, OSError) as error:
+            raise UnansweredError("failed", str(error)) from None
+        call_id, credentials = secrets.token_hex(16), self._access.trunk_credentials
+        caller = way.name_of(self._access.caller_id or self._user)
+        leg = Leg(call_id, f"<{caller}>", f"<{callee}>", uri, hop, own_address, self._network.send)
 
         def take_call(confirmed: Leg, response: Message) -> None:
             media.discard_early_sound()
             try:
-                media.follow(sdp.read_stream(response.body), is_answer=True)
-                line = answer("sip", NARROWBAND, lambda _: None)
+                stream = session.read_answer(response.body)
+                line = answer("sip", stream.rate, lambda _: None)
             except (RefusalError, BusyError) as error:
                 raise UnansweredError("failed", getattr(error, "reason", str(error)), may_retry=False) from None
             key = call_id, response.tag("to")
-            self._dialogs[key] = Dialog(confirmed, line, media, session, partial(self._forget, key), signer=signer)
-            self._dialogs[key].start()
+            self._dialogs[key] = Dialog(confirmed, line, media, session, partial(self._forget, key), credentials)
+            self._dialogs[key].take_answer(response, stream)
 
         def forget() -> None:
             self._invitations.pop(call_id).stop()
 
         self._invitations[call_id] = Invitation(
-            leg, session.offer(media.stream), signer, ring_seconds, take_call, forget
+            leg, session.offer(media.stream), Signer(credentials), ring_seconds, take_call, forget
         )
         try:
             await self._invitations[call_id].outcome
@@ -140,21 +146,18 @@ class _Server(asyncio.DatagramProtocol):
     async def finish_handing_over(self) -> None:
         """A transfer is over by the time that its line is."""
 
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = transport
+    def _take(self, packet: bytes, source: Address, transport: str) -> None:
+        try:
+            self._route(messages.parse(packet, source, transport))
+        except MalformedError as error:
+            self._warn(source[0], f"dropped a packet: {error}")
 
-    def connection_lost(self, error: Exception | None) -> None:
-        self._closed.set()
+    def _own_requests(self) -> list[Invitation | Registration]:
+        return [*self._invitations.values(), *filter(None, [self._registration])]
 
-    def datagram_received(self, packet: bytes, source: tuple[Any, ...]) -> None:
-        host = source[0]
-        if not self._access.admits(host):
-            self._warn(host, "dropped a packet from an address that is not allowed")
-        elif packet.strip(b"\r\n\0 "):  # Phones send blank packets to keep a NAT open.
-            try:
-                self._route(messages.parse(packet, (host, source[1])))
-            except MalformedError as error:
-                self._warn(host, f"dropped a packet: {error}")
+    def _hops_in_use(self) -> Iterator[Hop]:
+        yield from (dialog.hop for dialog in self._dialogs.values())
+        yield from (one.hop for one in self._own_requests() if one.hop and not one.is_settled)
 
     def _route(self, message: Message) -> None:
         peers_side, our_side = ("to", "from") if message.status else ("from", "to")
@@ -166,6 +169,8 @@ class _Server(asyncio.DatagramProtocol):
             self._warn(message.source[0], "dropped a packet: too many are coming")
         elif invitation and (message.method == "INVITE" or not dialog):
             invitation.take_response(message)
+        elif message.status and message.method == "REGISTER" and self._registration:
+            self._registration.take_response(message)
         elif not message.status and message.method != "ACK":
             self._answer(message, dialog)
         elif dialog and message.status:
@@ -178,7 +183,7 @@ class _Server(asyncio.DatagramProtocol):
         transaction = transaction_of(request)
         if response := self._responses.recall(transaction) or self._decide(request, dialog):
             self._responses.remember(transaction, response)
-            self._send(response, request.reply_address)
+            self._network.send(response, request.way_back)
 
     def _decide(self, request: Message, dialog: Dialog | None) -> bytes | None:
         try:
@@ -187,7 +192,7 @@ class _Server(asyncio.DatagramProtocol):
                 return self._cancel(request)
             if dialog:
                 return dialog.respond(request)
-            if request.tag("to") or request.method in ("BYE", "INFO", "NOTIFY"):
+            if request.tag("to") or request.method in ("BYE", "INFO", "NOTIFY", "UPDATE"):
                 raise RefusalError(481, "there is no such call")
             if self._is_closing:
                 if request.method == "INVITE":
@@ -232,45 +237,54 @@ class _Server(asyncio.DatagramProtocol):
             lines = lines_for(self._lines, *dialled_in(invite))
         except UnknownNumberError as error:
             raise RefusalError(404, str(error)) from error
-        offer = stream_in(invite)
+        offer = offer_in(invite, self._policy)
         if len(self._dialogs) >= MAX_DIALOGS:
             raise _unavailable("too many calls are open or closing")
         with ExitStack() as on_failure:
             try:
-                host = ports.host_facing(invite.source, self._host)
-                media = Media(host, _hosts_of_caller(invite), self._access, self._warn)
+                own_address = self._network.own_address(invite.way_back)
+                media, session = self._open_media(invite.way_back, _hosts_of_caller(invite), is_offering=not offer)
             except OSError as error:
                 raise _unavailable(f"no media socket: {error.strerror}") from error
             on_failure.callback(media.close)
             try:
-                line = lines.open("sip", NARROWBAND, caller_of(invite, self._access, self._warn))
+                line = lines.open(
+                    "sip", offer.rate if offer else NARROWBAND, caller_of(invite, self._access, self._warn)
+                )
             except BusyError as error:
                 raise _unavailable("every line is taken") from error
             on_failure.pop_all()
-        leg = Leg.answering(invite, host_and_port((host, self._port)), self._send)
-        session = sdp.LocalSession(media.address)
-        self._dialogs[key] = Dialog(leg, line, media, session, partial(self._forget, key), invite)
+        leg, credentials = Leg.answering(invite, own_address, self._network.send), self._credentials_for(invite)
+        self._dialogs[key] = Dialog(leg, line, media, session, partial(self._forget, key), credentials, invite)
         return self._dialogs[key].accept(invite, offer)
+
+    def _open_media(self, hop: Hop, hosts: set[str], is_offering: bool) -> tuple[Media, sdp.LocalSession]:
+        media = Media(self._network.host_facing(hop), hosts, self._access, self._warn)
+        if is_offering and (self._policy.srtp == "always" or (self._policy.srtp == "auto" and hop.transport == TLS)):
+            media.encryption.offer()
+        return media, sdp.LocalSession(self._network.as_seen(media.address), media.encryption, self._policy)
+
+    def _credentials_for(self, invite: Message) -> str | None:
+        """The provider may challenge our requests in its calls. Nobody else is to get the password's digest."""
+        provider = self._registration and self._registration.hop
+        return self._access.trunk_credentials if provider and provider.host == invite.source[0] else None
 
     def _forget(self, key: tuple[str, str]) -> None:
         del self._dialogs[key]
-
-    def _send(self, packet: bytes, address: Address) -> None:
-        # Past the transport, whose queue has no bound. What the socket cannot take now is made up by retransmission.
-        try:
-            self._socket.sendto(packet, address)
-        except OSError as error:
-            self._warn(address[0], f"cannot send SIP: {error.strerror}")
 
 
 def _check_support(request: Message) -> None:
     if request.method not in METHODS:
         raise RefusalError(405, "the method is not supported", CAPABILITIES)
-    if not request.uri.lower().startswith(("sip:", "tel:")):
-        raise RefusalError(416, "the URI is not sip: or tel:")
+    schemes = ("sip:", "tel:", "sips:") if request.transport == TLS else ("sip:", "tel:")
+    if not request.uri.lower().startswith(schemes):
+        raise RefusalError(416, "the URI is not sip: or tel:, or sips: over TLS")
+    unknown = [name for name in request.items("require") if name.lower() not in EXTENSIONS]
     # The peer is gone once it has sent BYE, so a refusal would only keep the line taken.
-    if request.method not in ("BYE", "CANCEL") and (required := request.items("require")):
-        raise RefusalError(420, "it requires an extension", [("Unsupported", ", ".join(required))])
+    if unknown and request.method not in ("BYE", "CANCEL"):
+        raise RefusalError(420, "it requires an extension", [("Unsupported", ", ".join(unknown))])
+    if request.method in ("INVITE", "UPDATE"):
+        interval_asked(request)
 
 
 def _unavailable(reason: str | None) -> RefusalError:

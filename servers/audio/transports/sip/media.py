@@ -5,17 +5,20 @@ import secrets
 import socket
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache, partial
 
-from servers.acoustics.pcm import Samples
+from servers.acoustics.pcm import NARROWBAND, Samples
 from servers.audio.presses import Presses
 from servers.audio.transports.base import BLOCK_SECONDS, Access
 from servers.audio.transports.limits import Warnings
 from servers.audio.transports.sip import ports, rtp
+from servers.audio.transports.sip.codecs import WIDE, codec_for
 from servers.audio.transports.sip.jitter import BLOCK, JitterBuffer
 from servers.audio.transports.sip.keys import KeyEvents
 from servers.audio.transports.sip.latch import Latch
 from servers.audio.transports.sip.messages import Address, MalformedError
 from servers.audio.transports.sip.sdp import FIRST_OFFER, Stream
+from servers.audio.transports.sip.srtp import Encryption
 
 _MAX_DATAGRAM_BYTES = 4096
 # The sockets are read on the tick alone, so this caps what a flood can cost.
@@ -33,13 +36,19 @@ class Media:
         self.address: Address = self._rtp.getsockname()[:2]
         self.stream = FIRST_OFFER
         self.ticks_unheard = 0
-        self._laws, self._key_types = self.stream.laws, self.stream.key_types
+        self.encryption = Encryption()
+        self._sounds, self._key_types = self.stream.sounds, self.stream.key_types
         self._destination: Address | None = None
         self._latch, self._presses = Latch(caller_hosts, self._admits), Presses()
         self._now = 0.0
-        self._buffer, self._keys = JitterBuffer(), KeyEvents()
+        self._keys = KeyEvents()
         self._ssrc, self._sequence, self._timestamp = secrets.randbits(32), secrets.randbits(15), secrets.randbits(31)
         self._is_sending = False
+        self.use_rate(NARROWBAND)
+
+    def use_rate(self, rate: int) -> None:
+        """Give and take blocks at the line's rate, whatever the format."""
+        self._buffer, self._codec = JitterBuffer(rate), cache(partial(codec_for, rate=rate))
 
     def follow(self, stream: Stream, is_answer: bool) -> None:
         """Takes up the peer's latest description."""
@@ -50,7 +59,8 @@ class Media:
                 self._warn(stream.address[0], "sending no RTP to an SDP address that is not allowed")
         # An answer may number a format its own way, and still send it under the number in our offer.
         self._key_types = stream.key_types | (self.stream.key_types if is_answer else set())
-        self.stream, self._laws = stream, stream.laws
+        self.stream, self._sounds = stream, stream.sounds
+        self.encryption.follow(stream.crypto, is_answer)
         self.ticks_unheard = 0
 
     def receive(self) -> tuple[Samples | None, list[str]]:
@@ -66,7 +76,8 @@ class Media:
         keys = []
         for datagram, source in self._waiting(self._rtp):
             try:
-                if (key := self._read(rtp.parse(datagram), source)) and self.is_new_press(key, "RTP"):
+                packet = rtp.parse(self.encryption.unprotect(datagram))
+                if (key := self._read(packet, source)) and self.is_new_press(key, "RTP"):
                     keys.append(key)
             except MalformedError as error:
                 self._warn(source[0], f"dropped a media packet: {error}")
@@ -82,12 +93,13 @@ class Media:
         if block is None or self._destination is None:
             self._is_sending = False
             return
-        payload_type, law = next(iter(self._laws.items()))
+        payload_type, name = next(iter(self._sounds.items()))
+        payload = self._codec(name).encode(block)
         self._sequence += 1
         marker, self._is_sending = not self._is_sending, True
-        packet = rtp.Packet(payload_type, self._sequence, self._timestamp, self._ssrc, law.encode(block), marker)
+        packet = rtp.Packet(payload_type, self._sequence, self._timestamp, self._ssrc, payload, marker)
         try:
-            self._rtp.sendto(packet.to_bytes(), self._destination)
+            self._rtp.sendto(self.encryption.protect(packet.to_bytes()), self._destination)
         except OSError as error:
             self._warn(self._destination[0], f"cannot send RTP: {error.strerror}")
 
@@ -114,8 +126,10 @@ class Media:
             return None
         # Symmetric RTP: behind NAT, only the address that a phone sends from reaches it.
         self._destination, self.ticks_unheard = source, 0
-        if law := self._laws.get(packet.payload_type):
-            self._buffer.put(packet, law.decode(packet.payload))
+        if name := self._sounds.get(packet.payload_type):
+            # G.722 builds on what came before, so a packet out of turn would spoil those after it.
+            if name != WIDE or self._buffer.is_newest(packet):
+                self._buffer.put(packet, self._codec(name).decode(packet.payload))
         elif packet.payload_type in self._key_types:
             return self._keys.read(packet)
         return None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 Address = tuple[str, int]
 Headers = Iterable[tuple[str, str]]
@@ -11,16 +12,19 @@ MAX_MESSAGE_BYTES = 8192
 # One character for each byte, so that the headers we echo go back unchanged.
 ENCODING = "latin-1"
 
-DEFAULT_PORT = 5060
+UDP, TCP, TLS = "UDP", "TCP", "TLS"
+DEFAULT_PORTS = {UDP: 5060, TCP: 5060, TLS: 5061}
 _LONG_NAMES = {
     "c": "content-type",
     "f": "from",
     "i": "call-id",
+    "k": "supported",
     "l": "content-length",
     "m": "contact",
     "o": "event",
     "t": "to",
     "v": "via",
+    "x": "session-expires",
 }
 _PHRASES = {
     200: "OK",
@@ -32,6 +36,7 @@ _PHRASES = {
     415: "Unsupported Media Type",
     416: "Unsupported URI Scheme",
     420: "Bad Extension",
+    422: "Session Interval Too Small",
     481: "Call/Transaction Does Not Exist",
     482: "Loop Detected",
     486: "Busy Here",
@@ -44,7 +49,7 @@ _PHRASES = {
 _REQUEST_LINE = re.compile(r"([A-Za-z-]+) (\S+) SIP/2\.0")
 _STATUS_LINE = re.compile(r"SIP/2\.0 ([1-6][0-9][0-9])(?: .*)?")
 _SEQUENCE = re.compile(r"([0-9]{1,10})\s+(\S+)")
-_SENT_BY = re.compile(r"SIP\s*/\s*2\.0\s*/\s*\w+\s+(?:\[[\w:.]+\]|[\w.-]+)(?:\s*:\s*([0-9]{1,5}))?\s*(?:;|$)", re.I)
+_SENT_BY = re.compile(r"SIP\s*/\s*2\.0\s*/\s*\w+\s+(\[[\w:.]+\]|[\w.-]+)(?:\s*:\s*([0-9]{1,5}))?\s*(?:;|$)", re.I)
 _QUOTED = r'"(?:[^"\\]|\\.)*+"?'
 _LIST_ITEM = re.compile(rf'(?:{_QUOTED}|<[^>]*+>?|[^,"<])++')
 _NAME_AND_URI = re.compile(rf'(?:{_QUOTED}|[^"<])*+<([^>]*)>(.*)')
@@ -62,6 +67,24 @@ class RefusalError(Exception):
         self.status, self.reason, self.headers = status, reason, headers
 
 
+class Hop(NamedTuple):
+    """Where a message is sent. Over TCP and TLS, a connection to there is opened unless there is one already."""
+
+    host: str
+    port: int
+    transport: str = UDP
+    name: str = ""  # That its certificate must bear.
+    source_port: int = 0  # Of the connection that it opened to us.
+
+    @property
+    def address(self) -> Address:
+        return self.host, self.port
+
+    @property
+    def uri_parameter(self) -> str:
+        return "" if self.transport == UDP else f";transport={self.transport.lower()}"
+
+
 @dataclass(frozen=True)
 class Message:
     method: str  # In a response, that of the request.
@@ -71,6 +94,7 @@ class Message:
     headers: dict[str, list[str]]  # By full name, in lower case.
     body: str
     source: Address
+    transport: str = UDP
 
     def header(self, name: str) -> str:
         return self.headers.get(name, [""])[0]
@@ -81,6 +105,10 @@ class Message:
 
     def tag(self, name: str) -> str:
         return parameters(split_address(self.header(name))[1]).get("tag", "")
+
+    @property
+    def is_success(self) -> bool:
+        return 200 <= (self.status or 0) < 300
 
     @property
     def top_via(self) -> str:
@@ -95,12 +123,16 @@ class Message:
         return self.header("content-type").partition(";")[0].strip().lower()
 
     @property
-    def reply_address(self) -> Address:
+    def way_back(self) -> Hop:
         """Where a response goes: always to the host that sent the request, whatever the message says."""
-        return self.source if "rport" in parameters(self.top_via) else (self.source[0], _sent_by_port(self.top_via))
+        host, source_port = self.source
+        name, port = _sent_by(self.top_via, self.transport)
+        if self.transport != UDP:
+            return Hop(host, port, self.transport, name, source_port)
+        return Hop(host, source_port if "rport" in parameters(self.top_via) else port)
 
 
-def parse(packet: bytes, source: Address) -> Message:
+def parse(packet: bytes, source: Address, transport: str = UDP) -> Message:
     if len(packet) > MAX_MESSAGE_BYTES:
         raise MalformedError("it is too long")
     head, _, body = packet.decode(ENCODING).lstrip("\r\n").partition("\r\n\r\n")
@@ -117,8 +149,8 @@ def parse(packet: bytes, source: Address) -> Message:
     if not re.fullmatch("[0-9]{1,10}", length) or int(length) > len(body):
         raise MalformedError("its Content-Length is wrong")
     uri, status = request[2] if request else "", int(response[1]) if response else None
-    message = Message(sequence[2], uri, status, int(sequence[1]), headers, body[: int(length)], source)
-    _sent_by_port(message.top_via)
+    message = Message(sequence[2], uri, status, int(sequence[1]), headers, body[: int(length)], source, transport)
+    _sent_by(message.top_via, transport)
     return message
 
 
@@ -157,6 +189,12 @@ def parameters(text: str) -> dict[str, str]:
     return {_name_of(part): part.partition("=")[2].strip() for part in text.split(";")[1:]}
 
 
+def seconds_in(text: str) -> int | None:
+    """Read the number that an Expires or a Session-Expires begins with."""
+    found = re.match(r"([0-9]{1,10})[ \t]*(?:;|$)", text)
+    return int(found[1]) if found else None
+
+
 def _name_of(parameter: str) -> str:
     return parameter.partition("=")[0].strip().lower()
 
@@ -175,11 +213,11 @@ def _read_headers(lines: list[str]) -> dict[str, list[str]]:
     return headers
 
 
-def _sent_by_port(via: str) -> int:
+def _sent_by(via: str, transport: str) -> Address:
     sent_by = _SENT_BY.match(via)
-    if not sent_by or not 0 < (port := int(sent_by[1] or DEFAULT_PORT)) < 65536:
+    if not sent_by or not 0 < (port := int(sent_by[2] or DEFAULT_PORTS[transport])) < 65536:
         raise MalformedError("its Via is wrong")
-    return port
+    return sent_by[1].strip("[]"), port
 
 
 def _write(first_line: str, headers: Headers, sdp: str) -> bytes:

@@ -1,25 +1,43 @@
-"""Binds the UDP sockets for SIP, RTP and RTCP."""
+"""Binds the sockets for SIP, RTP and RTCP."""
 
 import errno
 import random
 import socket
 from contextlib import ExitStack, suppress
 
+from servers.audio.transports.sip import log
 from servers.audio.transports.sip.messages import Address
 
 # RTP takes an even port, and RTCP the one above.
 RTP_PORTS = range(20000, 21000, 2)
 
 
-def bind(address: Address) -> socket.socket:
+def bind(address: Address, kind: socket.SocketKind = socket.SOCK_DGRAM) -> socket.socket:
     with ExitStack() as on_failure:
-        bound = on_failure.enter_context(_socket_for(address[0]))
+        bound = on_failure.enter_context(_socket_for(address[0], kind))
         if bound.family == socket.AF_INET6:
             bound.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+        if kind == socket.SOCK_STREAM:
+            bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         bound.setblocking(False)
         bound.bind(address)
+        if kind == socket.SOCK_STREAM:
+            bound.listen()
         on_failure.pop_all()
     return bound
+
+
+def bind_udp_and_tcp(address: Address) -> tuple[socket.socket, socket.socket | None]:
+    """Sockets with one port number. There is none for TCP if another program listens there."""
+    udp = bind(address)
+    try:
+        return udp, bind(udp.getsockname()[:2], socket.SOCK_STREAM)
+    except OSError as error:
+        if address[1] or error.errno != errno.EADDRINUSE:
+            log.warning("SIP takes only UDP on port %d, since TCP cannot: %s", udp.getsockname()[1], error.strerror)
+            return udp, None
+    with udp:
+        return bind_udp_and_tcp(address)
 
 
 def bind_media(host: str) -> tuple[socket.socket, socket.socket]:
@@ -41,5 +59,9 @@ def host_facing(peer: Address, bound_host: str) -> str:
         return str(probe.getsockname()[0])
 
 
-def _socket_for(host: str) -> socket.socket:
-    return socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM)
+def family_of(host: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in host else socket.AF_INET
+
+
+def _socket_for(host: str, kind: socket.SocketKind = socket.SOCK_DGRAM) -> socket.socket:
+    return socket.socket(family_of(host), kind)

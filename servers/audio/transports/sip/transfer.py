@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from servers.audio.transports.base import host_and_port
 from servers.audio.transports.handing_over import plain_target
-from servers.audio.transports.sip.messages import Address, Message, RefusalError, parameters
+from servers.audio.transports.sip.messages import Hop, Message, RefusalError, parameters
 from servers.audio.transports.sip.transactions import Retransmitter
 
 # From the REFER to its outcome, which includes the ringing at the other end.
@@ -16,25 +16,26 @@ OUTCOME_SECONDS = 60.0
 _STATUS_IN_BODY = re.compile(r"\s*SIP/2\.0 ([1-6][0-9][0-9])\b")
 
 
-def uri_of(target: str, peer: Address) -> str:
+def uri_of(target: str, peer: Hop) -> str:
     """Make the SIP URI to transfer to. A bare number is left to the peer to route."""
     if not target.startswith(("sip:", "sips:")):
-        target = f"sip:{plain_target(target)}@{host_and_port(peer)}"
+        target = f"sip:{plain_target(target)}@{host_and_port(peer.address)}{peer.uri_parameter}"
     return quote(target, safe="+@:;=[]")
 
 
 class Transfer:
-    """Sends a REFER and follows it. Unless it is stopped, it calls `end` once, with what went wrong or None."""
+    """Follows a REFER that has been sent. Unless it is stopped, it calls `end` once, with what went wrong or None."""
 
-    def __init__(self, branch: str, sequence: int, send: Callable[[], None], end: Callable[[str | None], None]) -> None:
+    def __init__(
+        self, branch: str, sequence: int, repeat: Callable[[], None], end: Callable[[str | None], None]
+    ) -> None:
         self._branch, self._sequence, self._end = branch, sequence, end
         self._loop = asyncio.get_running_loop()
-        self._retransmitter = Retransmitter(send, lambda: self._conclude("the peer never answered the REFER"))
+        self._retransmitter = Retransmitter(repeat, lambda: self._conclude("the peer never answered the REFER"))
         self._ending: asyncio.Handle = self._loop.call_later(
             OUTCOME_SECONDS, self._conclude, "the peer reported no outcome"
         )
         self._is_over = False
-        send()
 
     def take_response(self, response: Message) -> None:
         status = response.status or 0

@@ -8,7 +8,7 @@ import time
 import numpy as np
 import psutil
 import pytest
-from sip_phone import Exchange, arrivals, authorization, header, rtp, status, udp_socket, wait_until
+from sip_phone import arrivals, authorization, header, rtp, status, udp_socket, wait_until
 
 from hub.errors import HubbubError
 from servers.audio.transports.base import Access
@@ -18,24 +18,8 @@ pytestmark = pytest.mark.realtime
 
 
 @pytest.fixture
-def start(monkeypatch):
-    monkeypatch.setattr(listener, "CLOSING_SECONDS", 0.02)
-    started = []
-
-    def start_exchange(**options):
-        started.append(Exchange(**options))
-        return started[-1]
-
-    yield start_exchange
-    for exchange in started:
-        exchange.close()
-        assert exchange.errors == []
-        assert [len(line.reasons) for line in exchange.lines] == [1] * len(exchange.lines)
-
-
-@pytest.fixture
-def exchange(start):
-    return start()
+def exchange(sip_exchange):
+    return sip_exchange()
 
 
 @pytest.fixture
@@ -49,7 +33,7 @@ def quick_retries(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("formats", "kind", "quarter", "half"), [("0 8 96", 0, 0x9F, 0x8F), ("9 8 0 96", 8, 0x8A, 0xA5)]
+    ("formats", "kind", "quarter", "half"), [("0 8 96", 0, 0x9F, 0x8F), ("3 8 0 96", 8, 0x8A, 0xA5)]
 )
 def test_a_call_carries_sound_both_ways(exchange, phone, formats, kind, quarter, half):
     answer = phone.dial(formats=formats)
@@ -135,7 +119,7 @@ def test_an_unacknowledged_call_is_ended(monkeypatch, exchange, phone):
 
 def test_an_invite_without_an_offer_gets_ours(exchange, phone):
     offer = phone.acknowledge(phone.ask("INVITE"), phone.sdp("8 96"))
-    assert " RTP/AVP 0 8 101\r\n" in offer
+    assert " RTP/AVP 0 8 9 101\r\n" in offer
     assert phone.media.recv(2000)[1] == 0x88
     phone.speak(rtp(bytes([1, 10, 0, 160]), 1, kind=101), rtp(bytes([2, 10, 0, 160]), 9, kind=96))
     wait_until(lambda: exchange.lines[0].keys == "12")
@@ -144,7 +128,7 @@ def test_an_invite_without_an_offer_gets_ours(exchange, phone):
 def test_an_offer_that_gets_no_answer_ends_the_call(exchange, phone):
     phone.acknowledge(phone.ask("INVITE"))
     phone.expect("BYE sip:")
-    assert exchange.lines[0].reasons == ["the peer did not take our offer of G.711"]
+    assert exchange.lines[0].reasons == ["the peer did not take our offer of sound"]
 
 
 def test_hold_stops_the_line_and_a_new_offer_moves_it(exchange, phone):
@@ -163,7 +147,7 @@ def test_hold_stops_the_line_and_a_new_offer_moves_it(exchange, phone):
 
 def test_a_refused_reinvite_leaves_the_call_up(exchange, phone):
     phone.dial()
-    assert status(phone.ask("INVITE", phone.sdp("9"))) == 488
+    assert status(phone.ask("INVITE", phone.sdp("3"))) == 488
     for method, expected in (("OPTIONS", 200), ("INVITE", 500)):
         phone.sequence = -1
         assert status(phone.ask(method, phone.sdp())) == expected
@@ -271,7 +255,7 @@ def test_closing_says_bye_and_takes_no_more_calls(monkeypatch, exchange, phone):
         ("CANCEL", "", "", "481 Call"),
         ("NOTIFY", "", "", "481 Call"),
         ("INVITE", "127.0.0.1>\r\nCall", "127.0.0.1>;tag=old\r\nCall", "481 Call"),
-        ("INVITE", "AVP 0 8", "AVP 3 9", "488 Not"),
+        ("INVITE", "AVP 0 8", "AVP 3 4", "488 Not"),
         ("INVITE", "RTP/AVP 0 8", "RTP/SAVP 0 ", "488 Not"),
         ("INVITE", "v=0", "v=?", "400 Bad"),
         ("INVITE", "Contact:", "Subject:", "400 Bad"),
@@ -294,8 +278,8 @@ def test_a_forked_invite_opens_one_line(exchange, phone):
     assert len(exchange.lines) == 1
 
 
-def test_one_call_too_many_is_sent_elsewhere_and_nothing_leaks(start, caplog):
-    exchange = start(most=1)
+def test_one_call_too_many_is_sent_elsewhere_and_nothing_leaks(sip_exchange, caplog):
+    exchange = sip_exchange(most=1)
     first, second, third = (exchange.phone() for _ in range(3))
     files = psutil.Process().num_fds()
     first.dial()
@@ -328,8 +312,8 @@ def test_a_flood_is_dropped_and_a_call_does_not_notice(exchange, phone, caplog):
 
 
 @pytest.mark.parametrize("qop", [True, False])
-def test_credentials_are_required_and_good_for_one_call(start, caplog, qop):
-    exchange = start(sip_credentials="pbx:sé:cret")
+def test_credentials_are_required_and_good_for_one_call(sip_exchange, caplog, qop):
+    exchange = sip_exchange(sip_credentials="pbx:sé:cret")
     phone, eavesdropper = exchange.phone(), exchange.phone()
     challenge = phone.ask("INVITE", phone.sdp())
     assert status(challenge) == 401
@@ -344,8 +328,10 @@ def test_credentials_are_required_and_good_for_one_call(start, caplog, qop):
     assert caplog.messages[0] == "127.0.0.1: refused a request with 403: the user or password is wrong"
 
 
-def test_the_allow_list_holds_beside_credentials(start, caplog):
-    shut, open_ = (start(allow=(network,), sip_credentials="a:b").phone() for network in ("127.0.0.2", "127.0.0.0/8"))
+def test_the_allow_list_holds_beside_credentials(sip_exchange, caplog):
+    shut, open_ = (
+        sip_exchange(allow=(network,), sip_credentials="a:b").phone() for network in ("127.0.0.2", "127.0.0.0/8")
+    )
     assert status(open_.ask("INVITE")) == 401
     shut.send(shut.write("INVITE"))
     wait_until(lambda: caplog.messages == ["127.0.0.1: dropped a packet from an address that is not allowed"])

@@ -1,10 +1,9 @@
 """Placing a SIP call, from a stand-in line to a scripted callee."""
 
-import hashlib
 import re
 
 import pytest
-from sip_phone import Exchange, Phone, arrivals, header, rtp, status, wait_until
+from sip_phone import Exchange, Phone, arrivals, header, is_signed, rtp, status, wait_until
 
 from servers.audio.transports.base import UnansweredError
 from servers.audio.transports.sip import clock, listener, transactions
@@ -15,12 +14,6 @@ NUMBER = "+13035550199"
 
 
 class Trunk(Phone):
-    def respond(self, request, outcome, *extra, body="", tag="theirs"):
-        echoed = [f"{name}: {header(request, name)}" for name in ("Via", "From", "Call-ID", "CSeq")]
-        to = f"To: {header(request, 'To').partition(';')[0]};tag={tag}"
-        lines = [f"SIP/2.0 {outcome}", *echoed, to, "Contact: <sip:ann@127.0.0.1:9>", *extra]
-        self.send("\r\n".join([*lines, f"Content-Length: {len(body)}", "", body]))
-
     def pick_up(self, invite, *extra, tag="theirs"):
         self.respond(invite, "200 OK", *extra, body=self.sdp("8 101"), tag=tag)
         return self.expect("ACK sip:ann@127.0.0.1:9 ")
@@ -51,16 +44,6 @@ def outcome_of(call):
     with pytest.raises(UnansweredError) as raised:
         call.result(10)
     return raised.value.outcome.result, raised.value.outcome.may_retry
-
-
-def is_signed(request, name, algorithm="md5"):
-    def digest(*parts):
-        return hashlib.new(algorithm, ":".join(parts).encode()).hexdigest()
-
-    got = dict(re.findall(r'(\w+)="?([^",]*)', header(request, name)))
-    method, uri = request.split()[:2]
-    middle = [got["nonce"], *(got[part] for part in ("nc", "cnonce", "qop") if "qop" in got)]
-    return got["uri"] == uri and got["response"] == digest(digest("ann", "pbx", "secret"), *middle, digest(method, uri))
 
 
 def test_a_call_is_signed_answered_heard_and_hung_up(exchange, trunk):

@@ -59,7 +59,7 @@ def test_compact_folded_and_quoted_headers():
 )
 def test_a_response_goes_back_by_the_top_via(asked, port, stamp):
     invite = read(INVITE.replace("bKa", "bKa" + asked) + OFFER)
-    assert invite.reply_address == ("127.0.0.1", port)
+    assert invite.way_back.address == ("127.0.0.1", port)
     lines = messages.write_response(invite, 486, "ours").decode().split("\r\n")
     assert lines[:3] == [
         "SIP/2.0 486 Busy Here",
@@ -97,7 +97,7 @@ def handle(text):
     """All that reads a peer's text. It may refuse, but not fail."""
     with suppress(MalformedError):
         request = read(text)
-        assert 0 < request.reply_address[1] < 65536
+        assert 0 < request.way_back.port < 65536
         assert messages.write_response(request, 200, "tag").count(b"\r\n\r\n") == 1
         for reader in (contact_in, key_in_info, Authenticator("a:b").check, transactions.transaction_of):
             with suppress(RefusalError):

@@ -6,6 +6,7 @@ import pytest
 from sip_phone import Exchange, arrivals, header, status, wait_until
 
 from servers.audio.transports.sip import clock, listener, transactions, transfer
+from servers.audio.transports.sip.messages import Hop
 
 pytestmark = pytest.mark.realtime
 
@@ -151,7 +152,7 @@ def test_a_notify_about_anything_else_leaves_the_call_up(exchange, phone):
     ],
 )
 def test_what_the_peer_is_asked_to_call(target, host, uri):
-    assert transfer.uri_of(target, (host, 5060)) == uri
+    assert transfer.uri_of(target, Hop(host, 5060)) == uri
 
 
 def test_what_was_collected_goes_with_the_refer_and_stays_text(exchange, phone):
