@@ -98,11 +98,22 @@ class Log:
     def records(self) -> int:
         return int(self.connection.execute("select count(*) from hubbub_records").fetchone()[0])
 
-    def asked_of(self, server: str, since: float) -> str | None:
-        """The first operation that a call has had to wait for."""
-        query = "select name from hubbub_frames where id > ? and receiver = ? and kind = 'request' and time > ?"
-        names = (name for (name,) in self.connection.execute(query, [self._last - 5000, server, since]).fetchall())
+    def asked_of(self, server: str, since: float, until: float) -> str | None:
+        """The first operation that a call is still waiting for."""
+        query = """select name from hubbub_frames as asked
+                   where id > ?1 and receiver = ?2 and kind = 'request' and time between ?3 and ?4 and not exists
+                   (select 1 from hubbub_frames where id > asked.id and call_id = asked.call_id and sender = ?2)"""
+        names = (
+            name for (name,) in self.connection.execute(query, [self._last - 5000, server, since, until]).fetchall()
+        )
         return next((name for name in names if name not in STREAMED), None)
+
+    def longest_wait(self, server: str, since: float, until: float) -> float:
+        """The most seconds, after `since`, that a request made before `until` waited for a server's next frame."""
+        query = """select max((select min(time) from hubbub_frames where id > asked.id and call_id = asked.call_id
+                               and sender = ?1 and name = asked.name) - max(time, ?2))
+                   from hubbub_frames as asked where receiver = ?1 and kind = 'request' and time < ?3"""
+        return max(0.0, self.connection.execute(query, [server, since, until]).fetchone()[0] or 0.0)
 
     async def follow(self) -> None:
         while True:

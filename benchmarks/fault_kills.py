@@ -7,6 +7,7 @@ import math
 import os
 import random
 import subprocess
+import sys
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ from servers.audio.transports.opening import ports_in
 AT_A_SAVE, NO_SAVE = "@save", "no save"
 # Under the three seconds after which the hub would give a silent server up.
 LONGEST_FREEZE = 2.0
+ANSWER_SECONDS = 0.5
 # From one kill to the next: longer than the bar, so that a miss is its own victim's.
 WATCHED_SECONDS = 4.0
 PATIENCE_SECONDS = 30.0
@@ -42,7 +44,7 @@ class Kill:
 @contextlib.contextmanager
 def serving(domain: str, database: Path, lines: int, cache: Path, *more: str) -> Iterator[tuple[psutil.Process, Keys]]:
     """With a new `cache` and nothing rendered ahead, so that the voice has work to do."""
-    flags = ["--port", "0", "--audiosocket", "0", "--monitor", "0", "--lines", str(2 * lines), "--processes", "--json"]
+    flags = ["--port", "0", "--audiosocket", "0", "--monitor", "0", "--lines", str(2 * lines), "--json"]
     command = [*HUBBUB, "serve", domain, *flags, "--db", f"sqlite:///{database}", "--drain", "1", *more]
     settings = os.environ | {"HUBBUB_CACHE": str(cache), "HUBBUB_AHEAD_SECONDS": "0"}
     with psutil.Popen(command, stdout=subprocess.PIPE, env=settings) as serve:
@@ -50,6 +52,14 @@ def serving(domain: str, database: Path, lines: int, cache: Path, *more: str) ->
             yield serve, json.loads(serve.stdout.readline())
         finally:
             serve.terminate()
+
+
+@contextlib.contextmanager
+def busy_programs(count: int) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        for _ in range(count):
+            stack.callback(stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"])).kill)
+        yield
 
 
 def victims_of(serve: psutil.Process) -> dict[str, psutil.Process]:
@@ -116,10 +126,12 @@ class Experiment:
 
     async def _freeze_until_asked(self, name: str, process: psutil.Process) -> str:
         """A server is idle nearly all the time, and killing it then would prove little."""
+        # The log does not tell replicas apart, but the others soon answer what they are asked.
+        age = ANSWER_SECONDS * (sum(child.cmdline() == process.cmdline() for child in self._serve.children()) > 1)
         process.suspend()
         frozen = time.time()
         self._stop_watching(frozen)
-        asked = await _until(lambda: self.log.asked_of(name, frozen), LONGEST_FREEZE, 0.05)
+        asked = await _until(lambda: self.log.asked_of(name, frozen, time.time() - age), LONGEST_FREEZE, 0.05)
         return f"`{asked}`" if asked else "no request"
 
     def _stop_watching(self, now: float) -> None:

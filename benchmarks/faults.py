@@ -1,6 +1,6 @@
 """Kills each process of `hubbub serve --processes` in turn, under eight live calls. See docs/benchmarks.md.
 
-    python -m benchmarks.faults [--domain coffee|conference] [--lines 8] [VICTIM ...]
+    python -m benchmarks.faults [--domain coffee|conference] [--lines 8] [--busy 0] [--plain] [VICTIM ...]
 
 A victim is a server's name or `hub`, with `@save` to kill it just as a record is committed.
 The callers are synthesized. They order coffee or vote, call after call. It exits with 1 if a bar is missed.
@@ -16,16 +16,18 @@ from itertools import pairwise
 from pathlib import Path
 
 from benchmarks.fault_callers import ERRANDS, TROUBLE, YES, Call, Log, synthesize
-from benchmarks.fault_kills import AT_A_SAVE, NO_SAVE, Experiment, Kill, serving, victims_of
+from benchmarks.fault_kills import AT_A_SAVE, NO_SAVE, Experiment, Kill, busy_programs, serving, victims_of
 
-BAR_SECONDS = 3.0
+BAR_SECONDS, VOICE_BAR_SECONDS = 3.0, 2.0
 # Before the audio server, in the domain that has every process killed.
 AT_SAVES = ["backend@save", "hub@save"]
 IN_A_VOTE = ["parser", "backend@save", "dialogue@save", "hub@save"]
-# "Sorry, one moment" comes after 2 s, and would hide any longer wait.
-SCRIPT = "#include main.pgm\nSERVER: audio\nINIT: :timing {c timing :apologise_after 600}\n"
+# "Sorry, one moment" and the chime would hide a longer wait for the reply itself.
+SCRIPT = "#include main.pgm\nSERVER: audio\nINIT: :timing {c timing :apologise_after 600 :chime_after 600}\n"
 HEADING = (
-    "| Domain | Killed | During | Ready again, s | Longest silence, s | Turns asked again |\n" + "| --- " * 6 + "|"
+    "| Domain | Killed | During | Ready again, s | Longest wait for it, s | Longest silence, s | Turns asked again |\n"
+    + "| --- " * 7
+    + "|"
 )
 
 
@@ -39,8 +41,10 @@ def report_recovery(domain: str, kills: list[Kill], calls: list[Call], log: Log)
     for kill in kills:
         spans = [min(until, kill.watched_until) - max(since, kill.at) for since, until in silences]
         silence, again = max([0.0, *spans]), sum(kill.at <= began < kill.watched_until for began in apologies)
-        print(f"| {domain} | {kill.victim} | {kill.during} | {kill.ready - kill.at:.1f} | {silence:.1f} | {again} |")
-        if silence > BAR_SECONDS:
+        wait = log.longest_wait(kill.victim, kill.at, kill.watched_until)
+        seconds = " | ".join(f"{figure:.1f}" for figure in (kill.ready - kill.at, wait, silence))
+        print(f"| {domain} | {kill.victim} | {kill.during} | {seconds} | {again} |")
+        if silence > (VOICE_BAR_SECONDS if kill.victim == "synthesizer" else BAR_SECONDS):
             missed.append(f"a silence of {silence:.1f} s after {kill.victim} was killed")
         if kill.during == NO_SAVE:
             missed.append(f"no save came for {kill.victim} to be killed in")
@@ -78,16 +82,20 @@ def count_losses(domain: str, kills: list[Kill], calls: list[Call], log: Log) ->
     return summary, missed + ["nothing was saved"] * (not told)
 
 
-def measure(domain: str, victims: list[str] | None, lines: int, folder: Path) -> tuple[str, list[str]]:
+def measure(domain: str, victims: list[str] | None, options: argparse.Namespace, folder: Path) -> tuple[str, list[str]]:
     texts = [YES, *(text for answers in ERRANDS[domain].answers.values() for text in answers)]
     sounds, database = dict(zip(texts, synthesize(texts, folder), strict=True)), folder / f"{domain}.db"
     (script := folder / "faults.pgm").write_text(SCRIPT)
-    with serving(domain, database, lines, folder / "cache", "--script", str(script)) as (serve, addresses):
+    flags = [] if options.plain else ["--processes", "--script", str(script)]
+    with (
+        serving(domain, database, options.lines, folder / "cache", *flags) as (serve, addresses),
+        busy_programs(options.busy),
+    ):
         *others, audio = everyone = list(victims_of(serve))
         if unknown := {victim.removesuffix(AT_A_SAVE) for victim in victims or ()} - set(everyone):
             sys.exit(f"there is no process {unknown.pop()}; choose among {', '.join(everyone)}")
         experiment = Experiment(ERRANDS[domain], sounds, database, serve, addresses)
-        asyncio.run(experiment.run(victims or [*others, *AT_SAVES, audio], lines))
+        asyncio.run(experiment.run(victims or [*others, *([] if options.plain else AT_SAVES), audio], options.lines))
     outcome = domain, experiment.kills, experiment.calls, experiment.log
     summary, losses = count_losses(*outcome)
     return summary, [f"{domain}: {miss}" for miss in report_recovery(*outcome) + losses]
@@ -98,13 +106,15 @@ def main() -> int:
     parser.add_argument("victims", nargs="*", help="all by default")
     parser.add_argument("--domain", choices=ERRANDS, help="by default all of coffee's, then those that take a vote")
     parser.add_argument("--lines", type=int, default=8)
+    parser.add_argument("--busy", type=int, default=0, help="other programs that compute all the while")
+    parser.add_argument("--plain", action="store_true", help="without --processes, and with apologies and the chime")
     args = parser.parse_args()
     plan = {args.domain or "coffee": args.victims}
-    if not (args.domain or args.victims):
+    if not (args.domain or args.victims or args.plain):
         plan["conference"] = IN_A_VOTE
     print(HEADING, flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        outcomes = [measure(domain, victims, args.lines, Path(folder)) for domain, victims in plan.items()]
+        outcomes = [measure(domain, victims, args, Path(folder)) for domain, victims in plan.items()]
     missed = [f"MISSED {miss}" for _, misses in outcomes for miss in misses]
     print(f"\n{args.lines} lines on {os.cpu_count()} cores.", *(summary for summary, _ in outcomes))
     print("\n".join(missed) or "None was lost or doubled, no turn lost a slot, and only the audio server cut lines.")

@@ -93,7 +93,7 @@ def main() -> int:
     lines = parser.parse_args().lines
     with tempfile.TemporaryDirectory() as name:
         sounds, database = synthesize([ORDER, YES], Path(name)), Path(name, "db")
-        with serving("coffee", database, lines, Path(name, "cache")) as (serve, addresses):
+        with serving("coffee", database, lines, Path(name, "cache"), "--processes") as (serve, addresses):
             print(HEADING)
             outages = {"Full disk": disk_full(serve), "Locked database": locked(database)}
             port = ports_in(addresses)["audiosocket"]

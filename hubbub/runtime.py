@@ -42,6 +42,9 @@ class Runtime:
         check_entry(program, "new_call")
         settings = {**settings, "db": db or default_database_url(), "domain": found and os.path.abspath(found.path)}
         settings |= engine_settings(found)
+        if processes and "live" in settings:
+            for block in program.servers.values():
+                block.replicas += block.spares
         with contextlib.ExitStack() as undo:
             call_log = CallLog(settings["db"], watch, settings.get("log_audio", True), listener, db_may_be_away)
             self.database = call_log.engine

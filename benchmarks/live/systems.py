@@ -15,10 +15,13 @@ from pathlib import Path
 import psutil
 
 from benchmarks.live.scenes import Scene
+from servers.domain.files import Domain
 from servers.recognizer.whisper_conversion import converted
 from servers.synthesizer.default_voice import default_voice_file
 
 Stages = dict[str, list[float]]
+# A chime just before a late answer would be timed as its start.
+_WITHOUT_CHIME = "#include {script}\nSERVER: audio\nINIT: :timing {{c timing :chime_after 600}}\n"
 
 
 class Served:
@@ -71,7 +74,9 @@ class Hubbub(Served):
 
     def __init__(self, scene: Scene, folder: Path, head_start: float) -> None:
         flags = ["--port", "0", "--audiosocket", "0", "--lines", "256", "--db", f"sqlite:///{folder}/calls.db"]
-        super().__init__([sys.executable, "-m", "hubbub", "serve", scene.domain, *flags, "--json"], folder)
+        (script := folder / "unchimed.pgm").write_text(_WITHOUT_CHIME.format(script=Domain(scene.domain).script_file))
+        flags += ["--script", str(script), "--json"]
+        super().__init__([sys.executable, "-m", "hubbub", "serve", scene.domain, *flags], folder)
         time.sleep(head_start)
 
     def stages(self, since: float) -> Stages:

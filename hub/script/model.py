@@ -88,6 +88,7 @@ class ServerBlock:
     start: str = ""
     run: str = "process"
     replicas: int = 1
+    spares: int = 0
     nice: int = 0
     init: Keys = field(default_factory=dict)
     condition: Condition | None = None

@@ -20,7 +20,7 @@ _DECLARING = re.compile(r"(?!RULE)[A-Za-z_]+\s*+:?\s*[^:($\s]")
 _ANYWHERE = ("PGM_SYNTAX", "SERVER", "PROGRAM", "RULE")
 _NEED_A_MESSAGE = ("RETRIEVE", "PARAM", "IN", "OUT", "STORE", "OPTIONAL", "JOIN", "ONLY", "GRACE", "TIMEOUT", "RETRY")
 _IN_BLOCK: dict[type, tuple[str, ...]] = {
-    ServerBlock: ("OPERATIONS", "GROUP", "START", "RUN", "REPLICAS", "NICE", "INIT", "CONDITIONS"),
+    ServerBlock: ("OPERATIONS", "GROUP", "START", "RUN", "REPLICAS", "SPARES", "NICE", "INIT", "CONDITIONS"),
     Program: ("LOCK",),
     Rule: (*_NEED_A_MESSAGE, "DEL", "SET", "ERROR"),
 }
@@ -222,6 +222,8 @@ class _Reader:
             server.run = run
         elif directive == "REPLICAS":
             server.replicas = self.number("a whole number from 1 to 64", lambda n: type(n) is int and 1 <= n <= 64)
+        elif directive == "SPARES":
+            server.spares = self.number("a whole number from 0 to 64", lambda n: type(n) is int and 0 <= n <= 64)
         elif directive == "NICE":
             server.nice = self.number("a whole number from 0 to 19", lambda n: type(n) is int and 0 <= n <= 19)
         elif directive == "INIT":

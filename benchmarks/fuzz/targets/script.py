@@ -20,6 +20,7 @@ GROUP: all
 START: a.py:A
 RUN: thread
 REPLICAS: 2
+SPARES: 1
 NICE: 1
 INIT: :x 1 :y (1 "two" three) :z {c f :k 2.5}
 CONDITIONS: :a IN (1 2) | !(:b > 2 & :c ^ "x")

@@ -14,6 +14,8 @@ WAIT, FAILURE = 0, 1
 TEXTS = ("Sorry, one moment.", "Sorry, something went wrong.")
 # So that hanging up does not cut off the last word.
 _PAUSE_SECONDS = 0.3
+# Two soft notes, which are neither a key's tones nor like an answering machine's beep.
+_CHIME_HERTZ, _NOTE_SECONDS, _CHIME_LEVEL = (440, 554), 0.12, 0.08
 
 
 class Apologies:
@@ -40,14 +42,21 @@ class Apologies:
         return self._sounds.get((index, rate), pcm.silence(0, rate))
 
 
+def _chime(rate: int) -> Samples:
+    times = np.arange(round(_NOTE_SECONDS * rate)) / rate
+    envelope = _CHIME_LEVEL * np.sin(np.pi * times / _NOTE_SECONDS)
+    return np.concatenate([envelope * np.sin(2 * np.pi * hertz * times) for hertz in _CHIME_HERTZ]).astype(np.float32)
+
+
 class Interlude:
-    """Plays apologies on one line."""
+    """Plays apologies on one line, and a chime in the silences around them."""
 
     def __init__(self, apologies: Apologies, rate: int, timing: Timing) -> None:
         self._apologies, self._rate, self._timing = apologies, rate, timing
         self._block = round(BLOCK_SECONDS * rate)
         self._unplayed = pcm.silence(0, rate)
         self._due_in = timing.apologise_after
+        self._quiet = 0.0
         self._excused: int | None = None
 
     @property
@@ -62,13 +71,16 @@ class Interlude:
         return np.pad(block, (0, self._block - len(block)))
 
     def watch(self, is_kept_waiting: bool, barge_in: bool) -> None:
-        """Move on by one block, and apologise if the caller has been kept waiting for long."""
+        """Move on by one block, and make a sound if the caller has been kept waiting for long."""
         if barge_in:
             self._unplayed = self._unplayed[:0]
         self._due_in = self._due_in - BLOCK_SECONDS if is_kept_waiting else self._timing.apologise_after
-        if self._due_in <= 0:
+        self._quiet = self._quiet + BLOCK_SECONDS if is_kept_waiting and not self.is_playing else 0.0
+        if self._due_in <= 0 and not self.is_playing:
             self._due_in = self._timing.apologise_again
             self.play(WAIT)
+        elif self._quiet >= self._timing.chime_after:
+            self._unplayed = _chime(self._rate)
 
     def in_place_of_a_phrase(self, attempt: int) -> Samples:
         """Give the sound for a phrase that the voice failed on. A reply apologises only once."""

@@ -41,6 +41,8 @@ class Timing:
     # A caller who is kept waiting this long hears a stored apology, and then another at this interval.
     apologise_after: float = 2.0
     apologise_again: float = 8.0
+    # Before and between those, they hear a chime after each silence this long.
+    chime_after: float = 1.4
     # A greeting or a save is asked for again after this long, by when a rule's usual time-out has passed.
     ask_again: float = 11.0
     # With no answer from the hub for this long, the call is ended.

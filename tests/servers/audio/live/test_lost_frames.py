@@ -3,6 +3,7 @@
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 from clocked import RATE, ClockedAudio, Phone, clocked_system
@@ -136,12 +137,47 @@ def test_a_save_that_is_asked_for_again_is_made_once_and_its_reference_told(dial
 def test_a_caller_who_is_kept_waiting_hears_an_apology_and_then_the_whole_reply(dial):
     phone = dial(losing=["phrase"])
     phone.wait(TIMING.apologise_after + seconds_of(WAIT) + 1)
-    assert TIMING.apologise_after <= phone.sounds[0] < 2.3
-    assert phone.sounds[-1] - phone.sounds[0] > 0.6
+    apology = [at for at in phone.sounds if at >= TIMING.apologise_after]
+    assert apology[0] < 2.3
+    assert apology[-1] - apology[0] > 0.6
     assert not phone.turns
     phone.meet_a_new_hub()
     phone.hear_out()
     assert phone.programs("prompt_ended")[0]["played"].endswith("senor?")
+
+
+def longest_silence(phone, since):
+    heard = [since, *(at for at in phone.sounds if at > since), phone.now]
+    return max(later - earlier for earlier, later in pairwise(heard))
+
+
+@pytest.mark.parametrize("lost_after", [0, 0.1], ids=["before the reply", "within it"])
+def test_no_silence_lasts_two_seconds_while_the_voice_is_gone(dial, lost_after):
+    phone = dial()
+    phone.reach_the_summary()
+    phone.losing = set() if lost_after else {"phrase"}
+    began, ended = phone.now, len(phone.programs("prompt_ended"))
+    phone.line.type("make it sixty seven apples")
+    phone.wait(lost_after)
+    phone.losing = {"phrase"}
+    phone.wait(16)
+    # After a spoken turn the wait begins this much later.
+    pause = TIMING.incomplete_pause - TIMING.head_start
+    assert next(at for at in phone.sounds if at > began) + pause < began + 2
+    assert longest_silence(phone, began) < 2
+    assert not any(prompt["whole"] for prompt in phone.programs("prompt_ended")[ended:])
+    phone.meet_a_new_hub()
+    phone.hear_out()
+    assert phone.programs("prompt_ended")[-1]["played"].endswith("is that right?")
+
+
+def test_nor_does_one_while_a_turn_gets_no_answer(dial):
+    phone = dial()
+    phone.hear_out()
+    phone.losing, began = {"live_turn"}, phone.now
+    phone.line.type("i'd like two apples")
+    phone.wait(12)
+    assert longest_silence(phone, began) < 2
 
 
 def test_no_apology_is_made_while_it_is_the_callers_turn(dial):

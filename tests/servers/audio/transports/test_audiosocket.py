@@ -201,6 +201,8 @@ def test_a_new_audio_server_takes_calls_which_outlast_the_hub_and_stopping_ends_
             phone.hear_a_sound()
             phone.socket.sendall(message(3, b"3"))
             phone.until(lambda: server.select(ASKED.format("What size")))
+            assert [child.cmdline()[-1] for child in server.process.children()].count("synthesizer") == 2
+            processes["synthesizer"].kill()
             processes["hub.process"].kill()
             phone.socket.sendall(message(3, b"3"))
             phone.until(lambda: server.select(ASKED.format("large latte")))
