@@ -54,12 +54,15 @@ def read_table(path: Path) -> list[dict[str, Any]]:
 
 
 def read_rows(path: Path, *, header: bool = True) -> Iterator[tuple[int, list[str]]]:
-    """Read a CSV file a row at a time, giving each row's line number and the text of its cells.
+    """Read a CSV file or a workbook a row at a time, giving each row's line number and the text of its cells.
 
     With `header`, the first row has the columns' names and every other has a cell for each of them.
     Without it, rows come as the file has them, titles included.
     """
-    rows = reading.split_rows(path, read_text(path, unpack=True))
+    if workbook.is_workbook(path):
+        rows = table.read_rows(path)
+    else:
+        rows = reading.split_rows(path, read_text(path, unpack=True))
     return reading.from_header(path, rows) if header else rows
 
 

@@ -13,7 +13,7 @@ from servers.domain.references import require_row
 from servers.domain.sql import WHERE
 from servers.domain.task import Named, Slot, Task, concept_key
 from servers.tables.reading import Line, from_header, split_rows
-from servers.tables.workbook import NO_SAVED_VALUE, UNCALCULATED, is_workbook, read_workbook
+from servers.tables.workbook import NO_SAVED_VALUE, UNCALCULATED, is_workbook, read_workbook, refuse_old_workbook
 
 MOST_ROWS = 50_000
 LONGEST = {"topic": 200, "question": 1000, "answer": 5000, "sql": 5000}
@@ -95,6 +95,7 @@ def _rows(path: Path, named_at: Place) -> Iterator[_Row]:
 def _tables(path: Path, named_at: Place) -> list[list[Line]]:
     """Give the rows of a CSV file, or of each sheet of a workbook that has the header."""
     data = read_bytes(path, named_at)
+    refuse_old_workbook(data, path)
     if not is_workbook(path):
         return [list(split_rows(path, decode_text(data, path)))]
     sheets = [sheet.rows for sheet in read_workbook(path) if sheet.rows]

@@ -10,7 +10,7 @@ from typing import Any
 from hub.errors import Place, SourceError
 from hub.mistakes import warn
 from servers.tables.cells import COUNT_OF_DAYS, NO_VALUE, AmbiguousDateError, as_iso, day_comes_first, read_date
-from servers.tables.numbers import COMMA, POINT, Number, read_number
+from servers.tables.numbers import COMMA, POINT, USUAL_SIGNS, Number, read_number
 
 _MONEY = "price|cost|fee|fare|rent|salary"
 _MEASURES = "amount|total|quantity|qty|count|stock|capacity|weight|height|distance|miles|minutes"
@@ -20,7 +20,7 @@ _NAME_OF_MONEY, _NAME_OF_QUANTITY = re.compile(_NAME.format(_MONEY)), re.compile
 _WITH_A_UNIT = re.compile(r"-?[\d.,]+( ?%| [^\W\d]+|[^\W\d]{2,})")
 _FRACTION_OR_PRICE = re.compile(r"\d[.,]\d+$|^[$£€]\d")
 _LIKE_A_ROOM = re.compile(r"[a-zA-Z]{0,3}[- ]?\d+[a-zA-Z]?")
-_NAME_OF_DATE = re.compile(r"(.*_)?(date|day)")
+_NAME_OF_DATE = re.compile(r"(.*_)?date|day")
 _CELLS_TRIED_AS_MOMENTS = 20
 
 
@@ -55,8 +55,11 @@ class Column:
         """The cells that can be read as numbers, by their text."""
         cells = dict.fromkeys(self._filled.values())
         numbers = {cell: number for cell in cells if (number := read_number(cell))}
-        is_money = _NAME_OF_MONEY.fullmatch(self._name) or any(number.currency for number in numbers.values())
-        if numbers and is_money:
+        currencies = {number.currency for number in numbers.values()} - {""}
+        # Without their currencies, 50 USD and 5000 JPY would mislead.
+        if len(currencies) > 1 and not currencies.issubset(USUAL_SIGNS):
+            return {}
+        if numbers and (currencies or _NAME_OF_MONEY.fullmatch(self._name)):
             numbers |= {cell: Number(0, 0) for cell in cells if cell.casefold() == "free"}
         return numbers
 
@@ -85,24 +88,27 @@ class Column:
         if len(self.decimal_marks) == 1:
             return next(iter(self.decimal_marks))
         dotted = [cell for cell in doubtful if POINT in cell]
+        place, cause = self._doubt((dotted or doubtful)[0])
         if self.decimal_marks or any(map(self._looks_like_thousands, dotted)):
-            raise SourceError(*self._doubt((dotted or doubtful)[0]))
+            raise SourceError(place, cause)
         # Other columns never make 52.520 into thousands, since such figures are often pasted in from elsewhere.
         marks = marks_in_table()
         if marks == {POINT} or (marks == {COMMA} and not dotted):
             return next(iter(marks))
         # Spreadsheets separate by semicolons where the comma is the decimal mark.
         if not dotted or COMMA in marks or separator == ";":
-            raise SourceError(*self._doubt((dotted or doubtful)[0]))
+            raise SourceError(place, cause)
         if separator != ",":
-            place, cause = self._doubt(dotted[0])
+            # Tabs and bars tell nothing of the country, but prices seldom have three decimals.
+            if _NAME_OF_MONEY.fullmatch(self._name):
+                raise SourceError(place, cause)
             warn(place, f"{cause}. It is read as a decimal")
         return POINT
 
     def _looks_like_thousands(self, cell: str) -> bool:
         """Tell 1.200 beside 950, or 1.200 €, where a decimal would have no reason to end in a zero."""
         number = self._numbers[cell]
-        return number.value(COMMA) % 10 == 0 and (number.currency in ("€", "EUR") or self._has_hundreds)
+        return number.value(COMMA) % 10 == 0 and (number.currency == "€" or self._has_hundreds)
 
     @cached_property
     def _has_hundreds(self) -> bool:

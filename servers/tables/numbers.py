@@ -5,12 +5,13 @@ import unicodedata
 from typing import NamedTuple
 
 POINT, COMMA = ".", ","
+USUAL_SIGNS = ("$", "£", "€")
 
-_USUAL_SIGNS = ("$", "£", "€")
+_SIGN_OF = {"USD": "$", "US$": "$", "GBP": "£", "EUR": "€"}
 _CURRENCY = r"(?:US|CA|AU|NZ|[ACR])?\$|[£€¥₹₩₽₪₺₱฿]|USD|EUR|GBP|CHF|CAD|AUD|NZD|INR|JPY|SEK|NOK|DKK|PLN"
 _CELL = re.compile(
     rf"(?P<text_mark>')?(?P<bracket>\()?(?P<sign>[-+])?(?:(?P<before>{_CURRENCY}) ?(?P<late_sign>-)?)?"
-    rf"(?P<digits>[\d.,][\d.,' ]*?)(?P<exponent>[eE][-+]?\d\d?)?(?P<no_cents>[.,]-)?(?: ?(?P<after>{_CURRENCY}))?"
+    rf"(?P<digits>[\d.,][\d.,' ]*?)(?P<exponent>[eE][-+]?\d\d?)?(?:[.,]-)?(?: ?(?P<after>{_CURRENCY}))?"
     r"(?(bracket)\))",
     re.ASCII,
 )
@@ -83,11 +84,11 @@ def read_number(cell: str) -> Number | None:
         found["text_mark"]
         or found["bracket"]
         or found["sign"] == "+"
-        or currency not in ("", *_USUAL_SIGNS)
+        or currency not in ("", *USUAL_SIGNS)
         or not digits[0].isdigit()
         or _LIKE_A_PHONE_NUMBER.fullmatch(text)
     )
-    return Number(with_point, with_comma, currency, not is_unusual, bool(_CODE.match(text)))
+    return Number(with_point, with_comma, _SIGN_OF.get(currency, currency), not is_unusual, bool(_CODE.match(text)))
 
 
 def _value(sign: str, digits: str, exponent: str, mark: str) -> int | float | None:

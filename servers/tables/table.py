@@ -11,7 +11,7 @@ from hub.mistakes import warn
 from hub.sources import decode_text, read_bytes
 from servers.tables.columns import Column
 from servers.tables.reading import Line, from_header, separator_of, split_rows
-from servers.tables.workbook import NO_SAVED_VALUE, UNCALCULATED, is_workbook, read_workbook
+from servers.tables.workbook import NO_SAVED_VALUE, UNCALCULATED, is_workbook, read_workbook, refuse_old_workbook
 
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
@@ -47,6 +47,7 @@ def read_rows(path: Path) -> Iterator[Line]:
 
 def _rows_and_separator(path: Path, named_at: Place | None) -> tuple[Iterator[Line], str]:
     data = read_bytes(path, named_at)
+    refuse_old_workbook(data, path)
     if is_workbook(path):
         # Its numbers come with decimal points, as they do in a file with commas.
         return iter(_only_sheet(path)), ","

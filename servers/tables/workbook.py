@@ -33,19 +33,22 @@ class Sheet(NamedTuple):
 
 
 def is_workbook(path: Path) -> bool:
-    """Tell an xlsx file by its content, and refuse the other kinds of workbook."""
-    if not os.path.isfile(path):  # Looking into a pipe would take its first bytes.
+    """Tell an xlsx file by its content, and refuse an OpenDocument file."""
+    if not os.path.isfile(path):  # Opening a pipe again would wait for ever.
         return False
     try:
-        with path.open("rb") as file:
-            if file.read(len(_OLD_OFFICE_FILE)) == _OLD_OFFICE_FILE:
-                raise _error(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
-            names = zipfile.ZipFile(file).namelist()
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return False
     if "content.xml" in names:
         raise _error(path, "this is an OpenDocument file; save it as xlsx or CSV")
     return "xl/workbook.xml" in names
+
+
+def refuse_old_workbook(data: bytes, path: Path) -> None:
+    if data.startswith(_OLD_OFFICE_FILE):
+        raise _error(path, "this is an old or password-protected workbook; save it as xlsx or CSV")
 
 
 def read_workbook(path: Path) -> list[Sheet]:

@@ -139,6 +139,9 @@ def _count(cell: str) -> int:
 def _dollars(cell: str) -> float:
     """Read a price. Cents have at most two digits, so 1,234 and 1.234 are both over a thousand."""
     text = _plain(cell).removeprefix("us$").removeprefix("usd").removesuffix("usd").strip("$ ")
+    # As thousands, these would be more than any fare.
+    if re.fullmatch(r"([3-9]\d|[1-9]\d\d)[.,]\d{3}", text):
+        raise ValueError(f"{cell} could be a decimal or thousands of dollars; write it with two decimals, as 199.50")
     if found := re.fullmatch(r"(\d{1,9}|[1-9]\d{0,2}(?:[,.' ]\d{3}){1,2})(?:[.,](\d\d?|\d{4,}))?", text):
         return round(float(re.sub(r"\D", "", found[1]) + f".{found[2] or 0}"), 2)
     if re.fullmatch(r"\d(\.\d+)?e[-+]?0?\d", text):

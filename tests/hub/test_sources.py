@@ -18,6 +18,11 @@ def test_a_binary_file_is_named_as_such(tmp_path):
         read_text(tmp_path / "f")
 
 
+def test_a_stray_nul_is_found_by_its_line(write):
+    with pytest.raises(SourceError, match="line 2 has a NUL character"):
+        read_text(write("f", "a first line\nand a second\0 one\n"))
+
+
 def test_included_lines_keep_their_own_place(write):
     inner = write("sub/inner", "one\n#include deeper")
     deeper = write("sub/deeper", "two")

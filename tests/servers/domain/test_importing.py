@@ -2,8 +2,9 @@ import gzip
 import json
 import zipfile
 from contextlib import closing
-from datetime import date
+from datetime import date, time
 
+import openpyxl
 import pytest
 import sqlalchemy as sa
 from conftest import NOW
@@ -163,6 +164,22 @@ def test_dates(cell):
 
 def test_a_flight_number_may_have_a_thousands_separator(load, write):
     assert load(write("t.csv", HEADER + 'BOS,DEN,UA,"1,204",,1705,1935'))[0].number == 1204
+
+
+def test_a_fare_with_three_digits_after_its_mark_is_thousands_only_if_a_fare_could_be(load, write):
+    row = "origin,destination,number,departs,minutes,price\nBOS,DEN,UA15,17:05,270,"
+    assert load(write("a.csv", f"{row}1.250"))[0].price == 1250
+    with pytest.raises(hubbub.HubbubError, match=r"a\.csv:2: 199\.500 could be a decimal or thousands"):
+        load(write("a.csv", f"{row}199.500"))
+
+
+def test_a_timetable_may_be_a_workbook(load, write, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Origin", "Destination", "Number", "Date", "Departs", "Minutes", "Price"])
+    book.active.append(["BOS", "DEN", "UA15", date(2019, 3, 5), time(17, 5), 270, 199.5])
+    book.save(tmp_path / "a.xlsx")
+    text = "origin,destination,number,date,departs,minutes,price\nBOS,DEN,UA15,2019-03-05,17:05,270,199.50"
+    assert load(tmp_path / "a.xlsx") == load(write("a.csv", text))
 
 
 def test_packed_files_are_read_up_to_the_limit(load, tmp_path, monkeypatch):

@@ -11,6 +11,7 @@ from support import make_domain, talk
 import hubbub
 from hub.errors import SourceError
 from hub.mistakes import collecting
+from hubbub.adapting.recordings import read_recordings
 from hubbub.authoring.checks.domain import check_domain
 from servers.domain.building import build_database
 from servers.domain.compared import compared_columns
@@ -135,6 +136,7 @@ def test_a_columns_name_use_and_neighbours_can_make_it_clear(column, cells, sett
         ("950|1.200", {"separator": ","}, "3: 1.200 could be"),
         ("950|1.200", {"beside": "9.30"}, "3: 1.200 could be"),
         ("1.200 €|2.500 €", {"separator": "\t"}, "2: 1.200 € could be"),
+        ("1.200|2.500", {"separator": "\t", "name": "price"}, "2: 1.200 could be"),
         ("52.520|48.137", {"beside": "3,50", "separator": ","}, "2: 52.520 could be"),
         ("1.5|2,5|1.200", {}, "4: 1.200 could be"),
         ("50|ask", {"name": "price"}, "3: ask is not a number, which the column price needs; write a number"),
@@ -165,6 +167,7 @@ def test_what_is_not_clear_is_refused_with_its_line_and_value(column, cells, set
         ("192.168.100.200|192.168.100.201|10.0.0.1", {}),
         ("12|(14)|2E1", {}),
         ("$|$$|$$$", {"name": "price"}),
+        ("50 USD|5000 JPY", {"name": "price"}),
         ("Free|Free", {"name": "price"}),
         ("0930|1700", {"compared": ["b"]}),
         ("09:30|17:00|closed", {"compared": ["b"]}),
@@ -189,7 +192,7 @@ def test_a_repeated_header_and_a_markdown_fence_are_no_rows(write):
 
 def test_dates_that_lost_their_format_are_dates_in_a_column_named_so(column):
     assert column("47550|47551", name="Start date") == ["2030-03-08", "2030-03-09"]
-    assert column("47550|47551", name="zip") == [47550, 47551]
+    assert column("47550|47551", name="Visitors per day") == [47550, 47551]
 
 
 @pytest.mark.parametrize(
@@ -254,3 +257,11 @@ def test_a_workbook_that_is_not_one_plain_table_is_refused(tmp_path):
         read_table(workbook_with(tmp_path / "t.xlsx", [["a"]], [["b"]]))
     with pytest.raises(SourceError, match=r"t\.xlsx:2: a formula has no saved value"):
         read_table(workbook_with(tmp_path / "t.xlsx", [["a", "b"], [1, "=A2*2"]]))
+    (tmp_path / "t.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    with pytest.raises(SourceError, match="an old or password-protected workbook"):
+        read_table(tmp_path / "t.xls")
+
+
+def test_a_manifest_may_be_a_workbook(tmp_path):
+    path = workbook_with(tmp_path / "calls.xlsx", [["Audio", "Text"], ["a.wav", "Two, please"]])
+    assert read_recordings(path) == [(tmp_path / "a.wav", ["two", "please"], None)]
