@@ -82,7 +82,23 @@ services:
     environment:
       <<: *environment
       HUBBUB_TOKEN: ${HUBBUB_TOKEN:?choose a token for the page}
-    ports: ["127.0.0.1:8000:8000"]
+      HUBBUB_SIP: ${HUBBUB_SIP:-5060}
+      # Enough for 50 calls. Docker is slow to publish many ports.
+      HUBBUB_RTP_PORTS: ${HUBBUB_RTP_PORTS:-20000-20099}
+      # Peers cannot reach the container's own address, so SIP gives them this one.
+      HUBBUB_PUBLIC_ADDRESS: ${HUBBUB_PUBLIC_ADDRESS:-127.0.0.1}
+      # Set it to nothing for a carrier that HUBBUB_ALLOW admits.
+      HUBBUB_SIP_CREDENTIALS: ${HUBBUB_SIP_CREDENTIALS-hubbub:${HUBBUB_TOKEN}}
+      HUBBUB_ALLOW: ${HUBBUB_ALLOW:-}
+      HUBBUB_TRUST: ${HUBBUB_TRUST:-}
+      HUBBUB_REGISTER: ${HUBBUB_REGISTER:-}
+      HUBBUB_TRUNK_CREDENTIALS: ${HUBBUB_TRUNK_CREDENTIALS:-}
+    ports:
+      - 127.0.0.1:8000:8000
+      # SIP names its ports, so they have the same numbers outside.
+      - ${SIP_PUBLISH_ON:-127.0.0.1}:${HUBBUB_SIP:-5060}:${HUBBUB_SIP:-5060}/udp
+      - ${SIP_PUBLISH_ON:-127.0.0.1}:${HUBBUB_SIP:-5060}:${HUBBUB_SIP:-5060}/tcp
+      - ${SIP_PUBLISH_ON:-127.0.0.1}:${HUBBUB_RTP_PORTS:-20000-20099}:${HUBBUB_RTP_PORTS:-20000-20099}/udp
 
   recognizer:
     <<: *server

@@ -12,7 +12,7 @@ from hubbub.operating.settings import LINE_SECRETS
 from servers.audio.transports.certificate import client_context, server_context
 from servers.domain.files import Domain
 from servers.english.recognition import WHISPER_MODEL
-from servers.messages.calls import CODECS, SRTP_CHOICES
+from servers.messages.calls import CODECS, RTP_PORTS, SRTP_CHOICES
 from servers.models.catalogue import CATALOGUE
 from servers.models.store import MissingModelError
 from servers.wyoming.address import recognizer_address
@@ -67,7 +67,9 @@ def certificate_settings(certificate: FilePath | None, key: FilePath | None) -> 
     return {"certificate": files[0], "certificate_key": files[1]}
 
 
-def sip_settings(public_address: str | None, srtp: str, sip_ca: FilePath | None, codec: str | Sequence[str]) -> Keys:
+def sip_settings(
+    public_address: str | None, srtp: str, sip_ca: FilePath | None, codec: str | Sequence[str], rtp_ports: str | None
+) -> Keys:
     """Check what SIP calls in both directions share, before anything starts."""
     if srtp not in SRTP_CHOICES:
         raise HubbubError(f"srtp is one of {', '.join(SRTP_CHOICES)}, not {srtp}")
@@ -79,7 +81,18 @@ def sip_settings(public_address: str | None, srtp: str, sip_ca: FilePath | None,
     authorities = os.path.abspath(sip_ca) if sip_ca else None
     if authorities:
         client_context(authorities, None, None)
-    return {"public_address": public_address or None, "srtp": srtp, "sip_ca": authorities, "codecs": codecs}
+    reached_at = {"public_address": public_address or None, "rtp_ports": _port_range(rtp_ports)}
+    return reached_at | {"srtp": srtp, "sip_ca": authorities, "codecs": codecs}
+
+
+def _port_range(text: str | None) -> tuple[int, int]:
+    if not text:
+        return RTP_PORTS
+    found = re.fullmatch(r"(\d{1,5}) *- *(\d{1,5})", text.strip(), re.ASCII)
+    first, last = map(int, found.groups()) if found else (0, 0)
+    if not 0 < first + first % 2 < last <= 65535:
+        raise HubbubError(f"--rtp-ports takes a range such as 20000-20099, with an even port and the next, not {text}")
+    return first, last
 
 
 def llm_setting(url: str | None) -> str | None:

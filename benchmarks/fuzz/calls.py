@@ -136,7 +136,7 @@ def sip_server(
 ) -> Iterator[tuple[_Server, "PaperSocket"]]:
     """A SIP listener on the running loop, and its socket."""
     socket = PaperSocket(5060)
-    with patch.object(ports, "bind_media", lambda _: (PaperSocket(20000), PaperSocket(20001))):
+    with patch.object(ports, "bind_media", lambda *_: (PaperSocket(20000), PaperSocket(20001))):
         server = _Server(lines, access, authenticator, Network(access, cast(Any, socket)))
         yield server, socket
         for dialog in list(server._dialogs.values()):

@@ -25,9 +25,8 @@ def line_settings(args: Namespace) -> Keys:
     access = {"host": args.host, "allow": args.allow, "origins": args.origin, "public_url": args.public_url}
     access |= {"trust": args.trust, "extensions": args.extension}
     access |= access_secrets() | certificate_settings(args.certificate, args.certificate_key)
-    access |= sip_settings(args.public_address, args.srtp, args.sip_ca, args.codec) | {
-        "register": args.register or None
-    }
+    access |= sip_settings(args.public_address, args.srtp, args.sip_ca, args.codec, args.rtp_ports)
+    access["register"] = args.register or None
     _check_sip(args, access)
     ports = {"web": args.port, "audiosocket": args.audiosocket, "sip": args.sip, "sip_tls": args.sip_tls}
     transports = {name: port for name, port in ports.items() if port is not None}

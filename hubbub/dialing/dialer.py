@@ -68,6 +68,7 @@ class Dialer:
         certificate: FilePath | None = None,
         certificate_key: FilePath | None = None,
         public_address: str | None = None,
+        rtp_ports: str | None = None,
         srtp: str = "auto",
         sip_ca: FilePath | None = None,
         codec: str | Sequence[str] = (),
@@ -109,7 +110,8 @@ class Dialer:
         self._has_a_route = bool(trunk or twilio)
         access = {"host": host, "public_url": public_url, "trunk": trunk}
         access |= {"caller_id": caller_id and number_to_dial(caller_id, self._country), **access_secrets()}
-        access |= certificate_settings(certificate, certificate_key) | sip_settings(public_address, srtp, sip_ca, codec)
+        access |= certificate_settings(certificate, certificate_key)
+        access |= sip_settings(public_address, srtp, sip_ca, codec, rtp_ports)
         transports = _twilio_line(access, port) if twilio else _sip_line(access, port)
         live = {"transports": transports, "access": access | {"takes_calls": False}, "most": at_once}
         settings = {"speaking": True, "live": live | {"now": now and call_clock(now)}, "log_audio": log_audio}

@@ -6,6 +6,7 @@ from datetime import datetime
 # G.722 is last, or a PBX would widen the telephone network's sound, which the narrowband models hear better.
 CODECS = ("PCMU", "PCMA", "G722")
 SRTP_CHOICES = ("auto", "always", "never")
+RTP_PORTS = (20000, 20999)
 # In place of a number that is withheld, networks send a word as a keypad spells it: anonymous, restricted, blocked,
 # unknown or unavailable.
 _WITHHELD = {"266696687", "7378742833", "2562533", "8656696", "86282452253"}

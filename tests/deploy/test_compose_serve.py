@@ -7,22 +7,26 @@ from contextlib import closing, suppress
 import psycopg
 import pytest
 import soundfile
-from compose import WEB_PORT, Stack
+from compose import SIP_PORT, WEB_PORT, Stack
 from postgres import PASSWORD, USER
+from sip_phone import Phone, authorization, status
 from support import eventually, fetch, run
 from web_support import START, dial, next_event, send
 
 from servers.acoustics import pcm
+from servers.audio.g711 import MU_LAW
 
 pytestmark = [pytest.mark.realtime, pytest.mark.full]
 
 TOKEN = "a-token-from-the-environment"
+PUBLIC_ADDRESS = "127.0.0.77"
 BLOCK = 640
 
 
 @pytest.fixture(scope="module")
 def stack(private_folders, postgres, tmp_path_factory):
     variables = {"POSTGRES_PASSWORD": PASSWORD, "HUBBUB_TOKEN": TOKEN, "HUBBUB_DOMAIN": "coffee"}
+    variables["HUBBUB_PUBLIC_ADDRESS"] = PUBLIC_ADDRESS
     with closing(Stack(tmp_path_factory.mktemp("compose"), variables, postgres.port)) as stack:
         assert stack.services["postgres"]["environment"] == {"POSTGRES_USER": USER, "POSTGRES_PASSWORD": PASSWORD}
         # As PostgreSQL's image does.
@@ -63,9 +67,22 @@ def test_every_server_has_joined_and_every_health_check_passes(stack):
 
 def test_a_second_audio_server_is_refused(stack):
     hub, keys = f"tcp://127.0.0.1:{stack.ports['5500']}", stack.volume("server-keys")
-    status, _, errors = run("server", "audio", "--port", 0, "--hub", hub, "--keys", keys, timeout=120)
-    assert status == 2
+    code, _, errors = run("server", "audio", "--port", 0, "--hub", hub, "--keys", keys, timeout=120)
+    assert code == 2
     assert "a hub has one audio server" in errors
+
+
+def test_a_sip_call_is_answered_from_the_public_address_on_published_ports(stack):
+    with closing(Phone(("127.0.0.1", stack.ports[SIP_PORT]))) as phone:
+        challenge = phone.ask("INVITE", phone.sdp())
+        assert status(challenge) == 401
+        answer = phone.acknowledge(phone.ask("INVITE", phone.sdp(), authorization(challenge, "hubbub", TOKEN)))
+        eventually(lambda: MU_LAW.decode(phone.media.recv(2000)[12:]).std() > 0.01, pause=0)
+        assert status(phone.ask("BYE")) == 200
+    assert f"c=IN IP4 {PUBLIC_ADDRESS}" in answer
+    assert 20000 <= phone.media_address[1] < 20099
+    published = {"5060:5060/udp", "5060:5060/tcp", "20000-20099:20000-20099/udp"}
+    assert {f"127.0.0.1:{ports}" for ports in published} <= set(stack.services["audio"]["ports"])
 
 
 def test_a_spoken_call_outlasts_the_hub_and_a_stop_of_everything_and_is_in_postgresql(stack, postgres, caller):

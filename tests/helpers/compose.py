@@ -14,7 +14,7 @@ from support import HUBBUB, eventually
 
 from servers.folders import models_folder
 
-HUB_PORT, WEB_PORT, MONITOR_PORT, DATABASE_PORT = "5500", "8000", "9180", "5432"
+HUB_PORT, WEB_PORT, SIP_PORT, MONITOR_PORT, DATABASE_PORT = "5500", "8000", "5060", "9180", "5432"
 
 
 def read_services(variables):
@@ -23,7 +23,10 @@ def read_services(variables):
         assert kind == "-" or name in variables, word
         return variables.get(name, word)
 
-    text = re.sub(r"\$\{(\w+):([-?])([^}]*)\}", value, (ROOT / "docker-compose.yml").read_text())
+    text, count = (ROOT / "docker-compose.yml").read_text(), 1
+    # From the inside out, since a default may name another variable.
+    while count:
+        text, count = re.subn(r"\$\{(\w+):?([-?]?)([^${}]*)\}", value, text)
     return yaml.safe_load(text)["services"]
 
 
@@ -45,7 +48,9 @@ class Container:
         # The image has the models.
         (link := self._root / image_environment()["HUBBUB_MODELS"].lstrip("/")).parent.mkdir(parents=True)
         link.symlink_to(models_folder())
-        variables = image_environment() | definition.get("environment", {})
+        # Variables were filled in before parsing, so YAML has taken some for numbers or for null.
+        given = {name: str(value or "") for name, value in definition.get("environment", {}).items()}
+        variables = image_environment() | given
         kept = {name: os.environ[name] for name in ("PATH", "PYTHONPATH", "HUBBUB_AHEAD_SECONDS") if name in os.environ}
         self._options = {"cwd": self._root, "env": kept | {name: self._mapped(v) for name, v in variables.items()}}
 
@@ -74,8 +79,8 @@ class Stack:
 
     def __init__(self, folder, variables, database_port):
         self.folder, self.services = folder, read_services(variables)
-        hub, web, *self.spare_ports = free_ports(2 + 2 * len(self.services))
-        self.ports = {HUB_PORT: hub, WEB_PORT: web, DATABASE_PORT: database_port}
+        hub, web, sip, *self.spare_ports = free_ports(3 + 2 * len(self.services))
+        self.ports = {HUB_PORT: hub, WEB_PORT: web, SIP_PORT: sip, DATABASE_PORT: database_port}
         self._replicas = {
             name: [Container(f"{name}-{n + 1}", given, self) for n in range(given.get("deploy", {}).get("replicas", 1))]
             for name, given in self.services.items()

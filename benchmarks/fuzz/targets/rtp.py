@@ -55,7 +55,7 @@ def seeds() -> Iterator[bytes]:
 
 def run(data: bytes) -> None:
     socket = PaperSocket(20000)
-    with patch.object(ports, "bind_media", lambda _: (socket, PaperSocket(20001))):
+    with patch.object(ports, "bind_media", lambda *_: (socket, PaperSocket(20001))):
         media = Media("127.0.0.1", {_PEER[0]}, Access(), lambda *_: None)  # type: ignore[arg-type]
     media.follow(Stream(_PEER, "sendrecv", FIRST_OFFER.formats), is_answer=False)
     at = ticks = 0

@@ -85,6 +85,7 @@ def add_line_flags(command: ArgumentParser) -> None:
 
 def add_sip_flags(command: ArgumentParser) -> None:
     command.add_argument("--public-address", metavar="HOST", help="at which SIP peers reach this machine behind NAT")
+    command.add_argument("--rtp-ports", metavar="FIRST-LAST", help="for SIP calls' sound, two a call (20000-20999)")
     command.add_argument(
         "--srtp", choices=SRTP_CHOICES, default="auto", help="when SIP calls' sound is encrypted (auto)"
     )

@@ -10,7 +10,7 @@ from typing import Any, Protocol, runtime_checkable
 from hub.errors import HubbubError
 from servers.acoustics import pcm
 from servers.acoustics.pcm import Samples
-from servers.messages.calls import CODECS
+from servers.messages.calls import CODECS, RTP_PORTS
 from servers.messages.dialing import Outcome
 
 BLOCK_SECONDS = 0.02
@@ -139,6 +139,7 @@ class Access:
     takes_calls: bool = True
     register: str | None = None  # The SIP provider to register with, by the trunk's credentials.
     public_address: str | None = None  # At which SIP peers reach this machine, if it is behind NAT.
+    rtp_ports: tuple[int, int] = RTP_PORTS  # The first and the last.
     srtp: str = "auto"  # Or "always" or "never".
     codecs: tuple[str, ...] = CODECS
     sip_ca: str | None = None  # A PEM file of those who sign SIP peers' certificates, in place of the system's.

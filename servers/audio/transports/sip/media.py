@@ -32,7 +32,7 @@ class Media:
 
     def __init__(self, host: str, caller_hosts: set[str], access: Access, warn: Warnings) -> None:
         self._access, self._warn = access, warn
-        self._rtp, self._rtcp = ports.bind_media(host)
+        self._rtp, self._rtcp = ports.bind_media(host, *access.rtp_ports)
         self.address: Address = self._rtp.getsockname()[:2]
         self.stream = FIRST_OFFER
         self.ticks_unheard = 0

@@ -8,9 +8,6 @@ from contextlib import ExitStack, suppress
 from servers.audio.transports.sip import log
 from servers.audio.transports.sip.messages import Address
 
-# RTP takes an even port, and RTCP the one above.
-RTP_PORTS = range(20000, 21000, 2)
-
 
 def bind(address: Address, kind: socket.SocketKind = socket.SOCK_DGRAM) -> socket.socket:
     with ExitStack() as on_failure:
@@ -40,9 +37,10 @@ def bind_udp_and_tcp(address: Address) -> tuple[socket.socket, socket.socket | N
         return bind_udp_and_tcp(address)
 
 
-def bind_media(host: str) -> tuple[socket.socket, socket.socket]:
-    """Sockets for RTP and RTCP, on ports that are hard to guess."""
-    for port in random.sample(RTP_PORTS, len(RTP_PORTS)):
+def bind_media(host: str, first: int, last: int) -> tuple[socket.socket, socket.socket]:
+    """Sockets for RTP and RTCP, on ports that are hard to guess. RTP takes an even one, and RTCP the one above."""
+    even = range(first + first % 2, last, 2)
+    for port in random.sample(even, len(even)):
         with suppress(OSError), ExitStack() as on_failure:
             pair = on_failure.enter_context(bind((host, port))), bind((host, port + 1))
             on_failure.pop_all()

@@ -11,6 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sip_phone import PATIENCE, Phone, free_port, header, status, wait_until
 
+from hub.errors import HubbubError
+from hubbub.hearing import sip_settings
 from servers.audio.transports.base import UnansweredError
 from servers.audio.transports.sip import connections, network, ports
 from servers.audio.transports.sip.framing import PING, Framer
@@ -195,6 +197,23 @@ def test_a_call_that_cannot_connect_or_would_lose_its_encryption_says_so(sip_exc
         exchange = sip_exchange(trunk=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
         for number, cause in [("+13035550199", "connection refused"), ("sips:ann@127.0.0.1", "asks for TLS")]:
             assert cause in exchange.dial(number).exception(PATIENCE).outcome.detail
+
+
+def test_sound_keeps_to_its_range_of_ports_and_a_call_beyond_it_is_refused(sip_exchange):
+    rtp, rtcp = ports.bind_media("127.0.0.1", 24000, 24999)
+    with rtp, rtcp:
+        port = rtp.getsockname()[1]
+    exchange = sip_exchange(rtp_ports=(port - 1, port + 2))
+    first, second = exchange.phone(), exchange.phone()
+    first.dial()
+    assert first.media_address[1] == port
+    assert status(second.ask("INVITE", second.sdp())) == 503
+
+
+@pytest.mark.parametrize("text", ["20000", "20001-20002", "21000-20000", "0-9", "65000-66000", "20000:20099"])
+def test_a_range_with_no_pair_of_ports_is_refused(text):
+    with pytest.raises(HubbubError, match=f"--rtp-ports takes a range .* not {text}"):
+        sip_settings(None, "auto", None, [], text)
 
 
 def test_the_public_address_is_in_contact_via_and_sdp(sip_exchange):
