@@ -137,8 +137,11 @@ class Exchange:
     def registration(self):
         return self._listener.registration
 
+    def between_ticks(self, function, *arguments):
+        self._loop.call_soon_threadsafe(function, *arguments)
+
     def drain(self):
-        self._loop.call_soon_threadsafe(self._listener.stop_answering, lambda: None)
+        self.between_ticks(self._listener.stop_answering, lambda: None)
 
     def stop_listening(self):
         return asyncio.run_coroutine_threadsafe(self._listener.close(), self._loop)

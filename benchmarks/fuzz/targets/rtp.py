@@ -20,6 +20,7 @@ from servers.audio.transports.sip.sdp import FIRST_OFFER, Stream
 MAX_BYTES = 1200
 WORDS = [
     b"\x80\0",
+    b"\x80\x09",
     b"\x80\xe5",
     b"\x80\x65",
     b"\xb1\x08",

@@ -6,6 +6,7 @@ from support import make_domain, run_here
 
 from hubbub import HubbubError
 from hubbub.dialing.callees import number_to_dial
+from servers.storage.do_not_call import plain_number
 
 ANN, BOB = "+13035550101", "+442079460102"
 
@@ -77,3 +78,8 @@ def test_the_do_not_call_list_is_kept_by_command(tmp_path):
     assert run_here("do-not-call", "remove", "303 555 0101", *db) == (0, [{"number": ANN}])
     assert run_here("do-not-call", "remove", ANN, *db)[0] == 2
     assert [entry["number"] for entry in run_here("do-not-call", "list", *db)[1]] == [BOB]
+
+
+@pytest.mark.parametrize("written", ["sips:ann@127.0.0.1", "sip:ann@127.0.0.1;transport=TCP"])
+def test_an_address_is_one_person_by_whichever_transport(written):
+    assert plain_number(number_to_dial(written, "US")) == "sip:ann@127.0.0.1"

@@ -138,8 +138,9 @@ def test_g722_gives_a_wideband_line_which_goes_on_in_g711(sip_exchange):
     assert (line.rate, len(first), int.from_bytes(second[4:8]) - int.from_bytes(first[4:8])) == (16000, 172, 160)
 
     coded = G722(16000, 64000).encode((tone(6000, 16000, 12) * 32768).astype(np.int16))
-    # Repeats must not reach the decoder.
-    phone.speak(*(rtp(coded[480 * at :][:480], at, 480 * at, kind=9) for at in (0, 1, 1, 0, 2, 3, 2)))
+    # Repeats must not reach the decoder. The packets come between two ticks, however busy the machine is.
+    packets = [rtp(coded[480 * at :][:480], at, 480 * at, kind=9) for at in (0, 1, 1, 0, 2, 3, 2)]
+    exchange.between_ticks(phone.speak, *packets)
     wait_until(lambda: len(line.levels()) >= 12)
     heard = np.concatenate([block for block in list(line.heard) if block is not None][:12])
     assert np.array_equal(heard * 32768, G722(16000, 64000).decode(coded))
