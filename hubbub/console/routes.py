@@ -4,10 +4,9 @@ import io
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from datetime import date, datetime, time, timedelta
 from functools import partial
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import cast, get_args
 from urllib.parse import unquote
 
 import soundfile
@@ -15,26 +14,28 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.wire import Keys
+from hubbub.console.asking import ROWS_ON_A_PAGE, Asked, filters_of, line_of, offset_of, selection_of, zone_of
 from hubbub.console.cloud import cloud_of, placed, sentences_of
+from hubbub.console.downloads import Downloads
 from hubbub.console.misses import misses_view
+from hubbub.console.team import change_team, team_view
 from hubbub.console.timeline import frames_of_turn, marks_of, wait_of
-from hubbub.review import actions
-from hubbub.review.calls import Calls, Selection, one_line
+from hubbub.review import actions, audit
+from hubbub.review.calls import Calls, Selection
+from hubbub.review.exporting import FORMATS, Contents, Export
 from hubbub.review.metrics import error_of, metrics_of
 from hubbub.review.sound import sound_of
 from hubbub.review.summaries import Period, Spread, by_period, summarize
+from hubbub.review.team import OWNER, Team
 from hubbub.review.turn import LoggedTurn
 from hubbub.review.turns import turns_of
 from hubbub.review.word_errors import compare
 from hubbub.teaching.teacher import Teacher
 from servers.folders import locked
 
-CALLS_ON_A_PAGE = 50
 _CALL, _NUMBER = "/api/calls/([^/]+)", "([0-9]{1,18})"
 _TURN = f"{_CALL}/turns/{_NUMBER}"
 
-# The query's parameters, or those of a JSON body.
-Asked = Mapping[str, Any]
 # JSON, a WAV file, or nothing.
 Answer = Keys | bytes | None
 
@@ -44,14 +45,18 @@ class Routes:
 
     def __init__(self, engine: sa.Engine, taught: Path | None = None) -> None:
         self._engine, self._calls, self._taught = engine, Calls(engine), taught
+        self.team, self.downloads = Team(engine), Downloads()
         self._handlers: dict[str, Callable[..., Answer]] = {
             "GET /api/domains": lambda _: {"domains": self._calls.domains()},
             "GET /api/calls": self._list,
             "GET /api/metrics": self._metrics,
             "GET /api/prompts": self._prompts,
             "GET /api/misses": self._misses,
-            "GET /api/actions": lambda asked: {"actions": actions.listed(engine, _selection(asked))},
+            "GET /api/actions": lambda asked: {"actions": actions.listed(engine, selection_of(asked))},
             "PUT /api/actions/([^/]+)": self._settle,
+            "PUT /api/exports": self._export,
+            "GET /api/team": partial(team_view, engine),
+            "PUT /api/team/(add|revoke)": partial(change_team, engine),
             f"GET {_CALL}": self._call,
             f"GET {_CALL}/frames/{_NUMBER}": self._frame,
             f"GET {_TURN}/cloud": lambda _, id, number: {"words": cloud_of(self._calls.call(id).turn(int(number)))},
@@ -61,46 +66,50 @@ class Routes:
             f"PUT {_TURN}/(example|question)": self._teach,
         }
 
-    def find(self, method: str, path: str, asked: Asked) -> Callable[[], Answer] | None:
+    def find(self, method: str, path: str, asked: Asked, who: str = OWNER) -> Callable[[], Answer] | None:
         for pattern, handler in self._handlers.items():
             if match := re.fullmatch(pattern, f"{method} {path}"):
-                return partial(handler, asked, *map(unquote, match.groups()))
+                return partial(handler, {**asked, "who": who}, *map(unquote, match.groups()))
         return None
 
     def _list(self, asked: Asked) -> Keys:
-        if not re.fullmatch("[1-9][0-9]{0,8}", page := asked.get("page", "1")):
-            raise HubbubError("the page is a number from 1")
-        picked = _selection(asked), asked.get("search"), asked.get("only")
-        offset = (int(page) - 1) * CALLS_ON_A_PAGE
-        calls = list(map(asdict, self._calls.find(*picked, limit=CALLS_ON_A_PAGE, offset=offset)))
-        return {"calls": calls, "total": self._calls.count(*picked), "offset": offset, "limit": CALLS_ON_A_PAGE}
+        filters, offset = filters_of(asked), offset_of(asked)
+        calls = list(map(asdict, self._calls.find(*filters, limit=ROWS_ON_A_PAGE, offset=offset)))
+        return {"calls": calls, "total": self._calls.count(*filters), "offset": offset, "limit": ROWS_ON_A_PAGE}
+
+    def _export(self, asked: Asked) -> Keys:
+        if (format := asked.get("format", "csv")) not in FORMATS:
+            raise HubbubError(f"the format is {' or '.join(FORMATS)}")
+        contents = Contents(format, bool(asked.get("sound")), bool(asked.get("transcripts")), zone_of(asked))
+        export = Export(self._engine, filters_of(asked), contents, asked["who"])
+        return {"path": self.downloads.offer(export), "calls": len(export.ids)}
 
     def _metrics(self, asked: Asked) -> Keys:
         if (period := asked.get("period", "day")) not in get_args(Period):
             raise HubbubError(f"the period is one of {', '.join(get_args(Period))}")
-        calls = self._calls.metrics(_selection(asked))
+        calls = self._calls.metrics(selection_of(asked))
         periods = [
             {"start": one.start.isoformat(), "calls": one.calls, "metrics": _spreads(one.metrics)}
-            for one in by_period(calls, cast(Period, period))
+            for one in by_period(calls, cast(Period, period), zone_of(asked))
         ]
         return {"calls": len(calls), "metrics": _spreads(summarize(calls)), "periods": periods}
 
     def _prompts(self, asked: Asked) -> Keys:
-        prompts = [vars(prompt) for prompt in self._calls.failing_prompts(_selection(asked))]
+        prompts = [vars(prompt) for prompt in self._calls.failing_prompts(selection_of(asked))]
         for prompt in prompts:
             prompt |= {kind: [said._asdict() for said in prompt[kind]] for kind in ("unparsed", "parsed")}
         return {"prompts": prompts}
 
     def _misses(self, asked: Asked) -> Keys:
-        return misses_view(self._calls.misses(_selection(asked)), Teacher(self._taught) if self._taught else None)
+        return misses_view(self._calls.misses(selection_of(asked)), Teacher(self._taught) if self._taught else None)
 
     def _settle(self, asked: Asked, key: str) -> Keys:
         if (outcome := asked.get("outcome")) not in ("retry", "done", "dropped"):
             raise HubbubError("the outcome is retry, done or dropped")
         entry = actions.unsettled(self._engine, key)
         if outcome == "retry":
-            return actions.shown(actions.retry(self._engine, entry))
-        return actions.shown(actions.settle(self._engine, entry, outcome == "done"))
+            return actions.shown(actions.retry(self._engine, entry, asked["who"]))
+        return actions.shown(actions.settle(self._engine, entry, outcome == "done", who=asked["who"]))
 
     def _teach(self, asked: Asked, id: str, number: str, kind: str) -> Keys:
         if not self._taught:
@@ -113,9 +122,11 @@ class Routes:
         with locked(self._taught.parent):
             teacher = Teacher(self._taught)
             if kind == "example":
-                file = teacher.add_example(miss, _text(asked, "intent"), _text(asked, "written"))
+                file = teacher.add_example(miss, line_of(asked, "intent"), line_of(asked, "written"))
             else:
-                file = teacher.add_question(miss, _text(asked, "topic"), _text(asked, "answer"))
+                file = teacher.add_question(miss, line_of(asked, "topic"), line_of(asked, "answer"))
+        with self._engine.begin() as connection:
+            audit.record(connection, asked["who"], "added", f"a missed turn to {file}", call.id, miss.turn)
         return {"file": file}
 
     def _call(self, _: Asked, id: str) -> Keys:
@@ -147,27 +158,8 @@ class Routes:
     def _correct(self, asked: Asked, id: str, number: str) -> Keys:
         if not isinstance(text := asked.get("text", False), str | None):
             raise HubbubError('a transcript is {"text": "the words"}, or {"text": null} to take it back')
-        self._calls.correct(id, int(number), text)
+        self._calls.correct(id, int(number), text, asked["who"], asked.get("was", ...))
         return self._call(asked, id)
-
-
-def _selection(asked: Asked) -> Selection:
-    return Selection(domain=asked.get("domain"), since=_midnight(asked, "since", 0), until=_midnight(asked, "until", 1))
-
-
-def _text(asked: Asked, name: str) -> str:
-    if not isinstance(text := asked.get(name, ""), str):
-        raise HubbubError(f"{name} is text")
-    return one_line(text)
-
-
-def _midnight(asked: Asked, name: str, days_after: int) -> float | None:
-    if name not in asked:
-        return None
-    try:
-        return datetime.combine(date.fromisoformat(asked[name]) + timedelta(days_after), time()).timestamp()
-    except (ValueError, OverflowError, OSError):
-        raise HubbubError(f"{name} is a date such as 2019-03-01, not {asked[name][:40]!r}") from None
 
 
 def _spreads(metrics: Mapping[str, Spread]) -> Keys:

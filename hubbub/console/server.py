@@ -1,4 +1,4 @@
-"""Serves the console's page, and its routes to whoever has the token."""
+"""Serves the console's page, and its routes to whoever has its token or a sign-in."""
 
 import json
 import logging
@@ -12,8 +12,12 @@ from websockets.datastructures import Headers
 from websockets.http11 import Request
 
 from hub.errors import HubbubError
-from hubbub.console.routes import Answer, Asked, Routes
+from hubbub.console import downloads
+from hubbub.console.asking import Asked
+from hubbub.console.routes import Answer, Routes
 from hubbub.operating.http import Handler, HttpServer
+from hubbub.review.calls import ChangedMeanwhileError
+from hubbub.review.team import OWNER
 from servers.audio.transports.base import Access
 from servers.audio.transports.web.files import HEADERS, read_page
 from servers.audio.transports.web.guards import Guards, RequestRefusedError
@@ -54,36 +58,58 @@ class _Handler(Handler):
 
     def do_GET(self) -> None:  # noqa: N802
         try:
-            status, media_type, body = self._reply()
+            reply = self._reply()
         except RequestRefusedError as refusal:
             log.warning("refused %s: %s", self.client_address[0], refusal)
-            status, media_type, body = _json({"error": str(refusal)}, refusal.status)
+            reply = _json({"error": str(refusal)}, refusal.status)
+        except ChangedMeanwhileError as error:
+            reply = _json({"error": str(error)}, HTTPStatus.CONFLICT)
         except HubbubError as error:
-            status, media_type, body = _json({"error": str(error)}, HTTPStatus.BAD_REQUEST)
+            reply = _json({"error": str(error)}, HTTPStatus.BAD_REQUEST)
         except Exception as error:
             # A script of anyone's may have logged anything under these names.
             log.warning("the console failed: %r", cause_of(error), exc_info=log.isEnabledFor(logging.DEBUG))
-            status, media_type, body = _json({"error": "the log could not be read"}, HTTPStatus.INTERNAL_SERVER_ERROR)
-        self.answer(status, media_type, body, HEADERS)
+            reply = _json({"error": "the log could not be read"}, HTTPStatus.INTERNAL_SERVER_ERROR)
+        if isinstance(reply, downloads.Download):
+            self._send(reply)
+        else:
+            self.answer(*reply, HEADERS)
 
     def do_PUT(self) -> None:  # noqa: N802
         self.do_GET()
 
-    def _reply(self) -> Reply:
+    def _reply(self) -> Reply | downloads.Download:
         request, (path, _, query) = Request(self.path, Headers(self.headers.items())), self.path.partition("?")
         self.server.site.check_site(request)
         self.server.site.check_origin(request)
         if self.command != "PUT" and path in self.server.page:
             media_type, content = self.server.page[path]
             return HTTPStatus.OK, f"{media_type}; charset=utf-8", content
+        if self.command == "GET" and path.startswith(downloads.PATH):
+            gone = _json({"error": "this export has been fetched, or has expired"}, HTTPStatus.NOT_FOUND)
+            return self.server.routes.downloads.take(path) or gone
+        who = self._who(request)
+        method, asked = ("PUT", self._body()) if self.command == "PUT" else ("GET", dict(parse_qsl(query)))
+        if not (handler := self.server.routes.find(method, path, asked, who)):
+            return _json({"error": "there is no such address"}, HTTPStatus.NOT_FOUND)
+        return _encoded(handler())
+
+    def _who(self, request: Request) -> str:
         try:
             self.server.door.check_token(request)
         except RequestRefusedError as refusal:
+            token = self.headers.get("Authorization", "").partition(" ")[2]
+            if name := token and self.server.routes.team.holder_of(token):
+                return name
             raise RequestRefusedError(str(refusal), HTTPStatus.UNAUTHORIZED) from None
-        method, asked = ("PUT", self._body()) if self.command == "PUT" else ("GET", dict(parse_qsl(query)))
-        if not (handler := self.server.routes.find(method, path, asked)):
-            return _json({"error": "there is no such address"}, HTTPStatus.NOT_FOUND)
-        return _encoded(handler())
+        return OWNER
+
+    def _send(self, download: downloads.Download) -> None:
+        headers = {**HEADERS, "Content-Disposition": f'attachment; filename="{download.name}"'}
+        try:
+            self.stream(download.media_type, download.write, headers)
+        except Exception as error:
+            log.warning("an export was broken off: %s", cause_of(error))
 
     def _body(self) -> Asked:
         length = self.headers.get("Content-Length", "")

@@ -1,21 +1,37 @@
 """A small threaded HTTP server, for the monitor port and the console."""
 
 import contextlib
+import io
 import logging
 import socket
 import socketserver
 import ssl
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
-from typing import Any
+from typing import IO, Any
 
 from hub.errors import HubbubError
 
 MAX_CONNECTIONS = 32
 REQUEST_SECONDS = 5
+# A browser may stop reading while it asks where to save a file.
+STALLED_DOWNLOAD_SECONDS = 600
+_CHUNK_BYTES = 65_536
 
 log = logging.getLogger("hubbub.http")
+
+
+class _Chunks(io.RawIOBase):
+    def __init__(self, connection: socket.socket) -> None:
+        self._connection = connection
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._connection.sendall(b"%x\r\n%b\r\n" % (len(data), data))
+        return len(data)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -26,12 +42,30 @@ class Handler(BaseHTTPRequestHandler):
             super().handle()
 
     def answer(self, status: HTTPStatus, media_type: str, body: bytes, headers: Mapping[str, str]) -> None:
-        self.send_response_only(status)
-        for name, value in {"Content-Type": media_type, "Content-Length": str(len(body)), **headers}.items():
-            self.send_header(name, value)
-        self.end_headers()
+        self._begin(status, {"Content-Type": media_type, "Content-Length": str(len(body)), **headers})
         if self.command != "HEAD":
             self.wfile.write(body)
+
+    def stream(self, media_type: str, write: Callable[[IO[bytes]], None], headers: Mapping[str, str]) -> None:
+        """Answer with a body as it is written. It goes in chunks, so that one that breaks off cannot pass as whole."""
+        self.connection.settimeout(STALLED_DOWNLOAD_SECONDS)
+        # A proxy may speak HTTP/1.0, which has no chunks.
+        if self.request_version == "HTTP/1.0":
+            self._begin(HTTPStatus.OK, {"Content-Type": media_type, **headers})
+            with self.connection.makefile("wb") as body:
+                write(body)
+            return
+        self.protocol_version = "HTTP/1.1"
+        self._begin(HTTPStatus.OK, {"Content-Type": media_type, "Transfer-Encoding": "chunked", **headers})
+        with io.BufferedWriter(_Chunks(self.connection), _CHUNK_BYTES) as chunks:
+            write(chunks)
+        self.wfile.write(b"0\r\n\r\n")
+
+    def _begin(self, status: HTTPStatus, headers: Mapping[str, str]) -> None:
+        self.send_response_only(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
 
     def log_message(self, *_: Any) -> None:
         """Log nothing: probes come every few seconds, and an address may hold a token."""

@@ -31,7 +31,8 @@ def _purge_until(over: threading.Event, db: str | None, domain: str | None, days
     while not over.is_set():
         try:
             with open_log(db) as engine:
-                purged = purge_calls(engine, Selection(domain=domain, until=time.time() - days * DAY_SECONDS))
+                too_old = Selection(domain=domain, until=time.time() - days * DAY_SECONDS)
+                purged = purge_calls(engine, too_old, who="(--keep-days)")
             log.info("purged %d calls that were over %g days old", purged.calls, days)
         except HubbubError as error:
             log.warning("%s; the next purge will try again", error)

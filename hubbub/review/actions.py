@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.wire import Keys
+from hubbub.review import audit
 from hubbub.review.calls import Selection
 from servers.backend.keeping import keep, with_result
 from servers.messages.queries import Saved, verb_of
@@ -59,26 +60,30 @@ def unsettled(engine: sa.Engine, key: str) -> Entry:
     return found[0]
 
 
-def retry(engine: sa.Engine, entry: Entry) -> Entry:
+def retry(engine: sa.Engine, entry: Entry, who: str | None = None) -> Entry:
     """Make an action due now, under the same key, whatever its line in the task file has become."""
     now = time.time()
     outcome = entry.outcome if entry.status == journal.PENDING else None
     times = {"due": now, "expires": now + journal.TRIED_FOR_SECONDS}
-    return _changed(engine, entry, status=journal.PENDING, target=journal.BY_HAND, outcome=outcome, **times)
+    return _changed(
+        engine, entry, who, "retried", status=journal.PENDING, target=journal.BY_HAND, outcome=outcome, **times
+    )
 
 
-def settle(engine: sa.Engine, entry: Entry, is_done: bool, result: Any = None) -> Entry:
+def settle(engine: sa.Engine, entry: Entry, is_done: bool, result: Any = None, who: str | None = None) -> Entry:
     """Take a person's word that an action was done, or is not to be. One that was done gets its record."""
     if not is_done:
-        return _changed(engine, entry, status=journal.DROPPED)
+        return _changed(engine, entry, who, "dropped", status=journal.DROPPED)
     outcome = Saved(reference=entry.reference, result=result)
     if not entry.step:
         record = with_result(entry.record, result)
         keep(engine, entry.domain, entry.call_id, {**record, "reference": entry.reference}, entry.caller)
-    return _changed(engine, entry, status=journal.DONE, outcome=outcome, problem=None)
+    return _changed(engine, entry, who, "settled", status=journal.DONE, outcome=outcome, problem=None)
 
 
-def _changed(engine: sa.Engine, entry: Entry, **changes: Any) -> Entry:
+def _changed(engine: sa.Engine, entry: Entry, who: str | None, verb: str, **changes: Any) -> Entry:
     if not (changed := journal.update(engine, entry, **changes)):
         raise HubbubError(f"the action {entry.key} has just been tried again; look at it once more")
+    with engine.begin() as connection:
+        audit.record(connection, who or audit.local_user(), verb, f"the action {entry.key[:8]}", entry.call_id)
     return changed

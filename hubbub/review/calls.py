@@ -1,19 +1,22 @@
 """Questions about logged calls, and reviewers' corrections to them."""
 
 import contextlib
-import re
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from types import EllipsisType
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from hub.errors import HubbubError
-from hubbub.review.digest import Basis, Progress, bases_of, catch_up, lock_calls, opening_keys, search_words
-from hubbub.review.failures import FailingPrompt, failing_prompts
+from hubbub.review import audit
+from hubbub.review.digest import Basis, Progress, bases_of, catch_up, lock_calls, opening_keys
+from hubbub.review.failures import FailedAnswer, FailingPrompt, calls_with, failing_prompts
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.misses import Miss, latest_misses
+from hubbub.review.search import matching
 from hubbub.review.summaries import CallSummary
 from hubbub.review.turn import LoggedTurn
 from servers.folders import default_database_url
@@ -23,8 +26,8 @@ from servers.storage.engines import cause_of, open_store
 from servers.storage.schema import CORE_METRICS
 
 TRANSCRIPT_VERSION = 1
-MOST_SEARCH_TERMS = 20
 _IDS_IN_A_STATEMENT = 500
+_CALLS_READ_AT_ONCE = 100
 _call, _digest, _transcript = schema.calls.c, schema.call_digests.c, schema.transcripts.c
 _DIGESTED = schema.calls.join(schema.call_digests, _digest.call_id == _call.id)
 _ABOUT = ("seconds", "channel", "caller", "turns", "opening", "transcribed_words", "wrong_words")
@@ -34,7 +37,7 @@ _KINDS = {
     "unfinished": _digest.task_completion == 0,
     "troubled": _digest.error_messages > 0,
     "transcribed": _IS_TRANSCRIBED,
-    "untranscribed": (_digest.channel != "typed") & (_digest.turns > 1) & ~_IS_TRANSCRIBED,
+    "untranscribed": _digest.unreviewed > 0,
 }
 
 
@@ -57,11 +60,19 @@ class LoggedCall:
 
 
 class Transcript(NamedTuple):
-    """What was really said in a turn. With no `text`, it takes back the one that the turn has."""
+    """What was really said in a turn. With no `text`, it takes back the one that the turn has.
+
+    If it says what the turn's transcript `was` when its writer looked, it replaces no other.
+    """
 
     call: str
     turn: int
     text: str | None
+    was: str | EllipsisType | None = ...
+
+
+class ChangedMeanwhileError(HubbubError):
+    """A transcript would have replaced one that its writer has not seen."""
 
 
 class Selection(NamedTuple):
@@ -81,8 +92,28 @@ class Selection(NamedTuple):
         after = [when >= self.since] if self.since is not None else []
         return after + ([when < self.until] if self.until is not None else [])
 
+    def described(self) -> list[str]:
+        ends = {"from": self.since, "before": self.until}
+        times = {word: datetime.fromtimestamp(round(end), UTC) for word, end in ends.items() if end is not None}
+        named = [f"ids {', '.join(self.ids)}"] * bool(self.ids) + [f"domain {self.domain}"] * bool(self.domain)
+        return named + [f"{word} {when:%Y-%m-%d %H:%M} UTC" for word, when in times.items()]
+
 
 EVERY_CALL = Selection()
+
+
+class Filters(NamedTuple):
+    """All that the list of calls can be narrowed by, as `Calls.find` takes it."""
+
+    selection: Selection = EVERY_CALL
+    search: str | None = None
+    only: str | None = None
+    failed: FailedAnswer | None = None
+
+    def described(self) -> list[str]:
+        """Describe them without the words that were sought, which may be a caller's."""
+        sought = ["found by a search"] if self.search or self.failed else []
+        return self.selection.described() + [f"only {self.only}"] * bool(self.only) + sought
 
 
 class Calls:
@@ -99,6 +130,7 @@ class Calls:
         selection: Selection = EVERY_CALL,
         search: str | None = None,
         only: str | None = None,
+        failed: FailedAnswer | None = None,
         limit: int | None = None,
         offset: int = 0,
     ) -> list[CallSummary]:
@@ -107,16 +139,47 @@ class Calls:
         `only` names a kind of call, such as `completed`.
         """
         columns = (_call.id, _call.domain, _call.started, _call.ended, *(_digest[n] for n in _ABOUT + CORE_METRICS))
-        query = sa.select(*columns).select_from(_DIGESTED).where(*self._up_to_date(selection))
-        query = query.where(*_matching(search), *_of_kind(only))
+        query = self._filtered(sa.select(*columns), Filters(selection, search, only, failed))
         query = query.order_by(_call.started.desc(), _call.id).limit(limit).offset(offset)
         with self._connection() as connection:
             return [_summary(row) for row in connection.execute(query).all()]
 
-    def count(self, selection: Selection = EVERY_CALL, search: str | None = None, only: str | None = None) -> int:
-        query = sa.select(sa.func.count()).select_from(_DIGESTED).where(*self._up_to_date(selection))
+    def count(
+        self,
+        selection: Selection = EVERY_CALL,
+        search: str | None = None,
+        only: str | None = None,
+        failed: FailedAnswer | None = None,
+    ) -> int:
+        query = self._filtered(sa.select(sa.func.count()), Filters(selection, search, only, failed))
         with self._connection() as connection:
-            return connection.scalar(query.where(*_matching(search), *_of_kind(only))) or 0
+            return connection.scalar(query) or 0
+
+    def ids_matching(self, filters: Filters) -> list[str]:
+        """List the ids of the calls that `find` gives, oldest first."""
+        query = self._filtered(sa.select(_call.id), filters).order_by(_call.started, _call.id)
+        with self._connection() as connection:
+            return list(connection.scalars(query))
+
+    def _filtered(self, query: sa.Select[Any], filters: Filters) -> sa.Select[Any]:
+        query = query.select_from(_DIGESTED).where(*matching(filters.search), *_of_kind(filters.only))
+        query = query.where(*self._up_to_date(filters.selection))
+        if not filters.failed:
+            return query
+        with self._connection() as connection:
+            return query.where(calls_with(connection, filters.failed))
+
+    def read(self, ids: Sequence[str]) -> Iterator[tuple[CallSummary, list[LoggedTurn]]]:
+        """Read calls with their turns, a few at a time. One that has been purged meanwhile is left out."""
+        for at in range(0, len(ids), _CALLS_READ_AT_ONCE):
+            batch = ids[at : at + _CALLS_READ_AT_ONCE]
+            summaries = {call.id: call for call in self.find(Selection(batch))}
+            with self._connection() as connection:
+                turns = {
+                    id: basis.turns(read_frames(connection, id))
+                    for id, basis in bases_of(connection, [id for id in summaries if summaries[id].turns]).items()
+                }
+            yield from ((summaries[id], turns.get(id, [])) for id in batch if id in summaries)
 
     def domains(self) -> list[str]:
         with self._connection() as connection:
@@ -171,25 +234,23 @@ class Calls:
         with self._connection() as connection:
             return list(connection.scalars(sa.select(_call.id).where(*conditions).order_by(_call.started, _call.id)))
 
-    def correct(self, id: str, turn: int, text: str | None) -> None:
+    def correct(
+        self, id: str, turn: int, text: str | None, who: str | None = None, was: str | EllipsisType | None = ...
+    ) -> None:
         """Say what was really said in a spoken turn. An empty text is no words, and None takes it back."""
-        self.keep([checked_transcript(self.call(id), turn, text)])
+        self.keep([checked_transcript(self.call(id), turn, text)._replace(was=was)], who)
 
-    def keep(self, transcripts: Sequence[Transcript]) -> None:
+    def keep(self, transcripts: Sequence[Transcript], who: str | None = None) -> None:
         """Store transcripts, all or none. Their calls are digested again when next asked about."""
-        is_its = (_transcript.call_id == sa.bindparam("call")) & (_transcript.turn == sa.bindparam("number"))
-        stamp = {"time": time.time(), "version": TRANSCRIPT_VERSION}
         calls = sorted({one.call for one in transcripts})
+        who = who or audit.local_user()
         with self._connection() as connection:
             for at in range(0, len(calls), _IDS_IN_A_STATEMENT):
                 ids = calls[at : at + _IDS_IN_A_STATEMENT]
                 lock_calls(connection, ids)
                 connection.execute(schema.call_digests.update().where(_digest.call_id.in_(ids)).values(version=0))
-            turns = [{"call": call, "number": turn} for call, turn, _ in transcripts]
-            connection.execute(schema.transcripts.delete().where(is_its), turns)
-            rows = [{"call_id": call, "turn": turn, "text": text, **stamp} for call, turn, text in transcripts]
-            if rows := [row for row in rows if row["text"] is not None]:
-                connection.execute(schema.transcripts.insert(), rows)
+            for transcript in transcripts:
+                _store(connection, transcript, who)
 
     def _up_to_date(self, selection: Selection) -> list[sa.ColumnElement[bool]]:
         conditions = selection.conditions()
@@ -234,15 +295,21 @@ def _of_kind(kind: str | None) -> list[sa.ColumnElement[bool]]:
     return [_KINDS[kind]] if kind else []
 
 
-def _matching(search: str | None) -> list[sa.ColumnElement[bool]]:
-    if not (search := (search or "").strip()):
-        return []
-    terms = [words for term in re.findall(r'["“][^"”]*["”]|\S+', search) if (words := " ".join(search_words(term)))]
-    if len(terms) > MOST_SEARCH_TERMS:
-        raise HubbubError(f"a search for {len(terms)} words is over the limit of {MOST_SEARCH_TERMS}")
-    said = sa.and_(*(_digest.words.contains(f" {term} ") for term in terms)) if terms else sa.false()
-    # Short words such as "a" and "bed" would be the start of many ids.
-    return [said | _call.id.startswith(search) if re.fullmatch("[0-9a-f]{6,}", search) else said]
+def _store(connection: sa.Connection, new: Transcript, who: str) -> None:
+    turn = {"call_id": new.call, "turn": new.turn}
+    old = connection.execute(schema.transcripts.select().filter_by(**turn)).first()
+    old_text = old.text if old else None
+    if old_text == new.text:
+        return
+    if new.was not in (..., old_text):
+        change = f"changed to “{old.text}” by {old.who or 'someone'}" if old else "taken back"
+        raise ChangedMeanwhileError(f"this turn's transcript has meanwhile been {change}")
+    connection.execute(schema.transcripts.delete().filter_by(**turn))
+    if new.text is not None:
+        row = {"text": new.text, "time": time.time(), "version": TRANSCRIPT_VERSION, "who": who}
+        connection.execute(schema.transcripts.insert(), turn | row)
+    action = "deleted" if new.text is None else "corrected" if old else "wrote"
+    audit.record(connection, who, action, f"{old.who}'s transcript" if old and old.who else "a transcript", *new[:2])
 
 
 def _row_of(connection: sa.Connection, id: str) -> sa.Row[tuple[str, str | None, float, float | None]]:
@@ -264,7 +331,7 @@ def one_line(text: str) -> str:
 
 def checked_transcript(call: LoggedCall, number: int, text: str | None) -> Transcript:
     turn = call.turn(number)
-    if turn.source != "speech" or turn.text is None:
+    if not turn.takes_a_transcript:
         cause = "is withheld" if turn.withheld else "has no recognized speech"
         raise HubbubError(f"turn {number} of call {call.id} {cause}, so it takes no transcript")
     if text is not None:

@@ -1,7 +1,6 @@
 """Boils each call's frames down to a few rows, so that questions about thousands of calls are quick."""
 
 import logging
-import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,13 +9,14 @@ import sqlalchemy as sa
 from hub.wire import Keys
 from hubbub.review.frames import LoggedFrame, read_frames
 from hubbub.review.metrics import answers, error_of, metrics_of, until_goodbye, word_errors_of
+from hubbub.review.search import searchable
 from hubbub.review.turn import LoggedTurn
 from hubbub.review.turns import turns_of
 from servers.storage import schema
 from servers.storage.abandoned import end_abandoned_calls
 
 # Raise it when a definition changes: older digests are then made again.
-VERSION = 3
+VERSION = 4
 _CALLS_IN_A_TRANSACTION = 20
 
 Progress = Callable[[int, int], None]
@@ -29,26 +29,26 @@ def opening_keys(frames: Iterable[LoggedFrame]) -> Keys:
 
 
 class Basis(NamedTuple):
-    """What a digest depends on, besides the frames. The transcripts are by turn."""
+    """What a digest depends on, besides the frames. The transcripts, each with who made it, are by turn."""
 
     ended: float | None
-    transcripts: dict[int, str]
+    transcripts: dict[int, tuple[str, str | None]]
 
     def turns(self, frames: Iterable[LoggedFrame]) -> list[LoggedTurn]:
         turns = turns_of(frames)
         for turn in turns:
-            turn.transcript = self.transcripts.get(turn.number)
+            turn.transcript, turn.transcribed_by = self.transcripts.get(turn.number, (None, None))
         return turns
 
 
 def bases_of(connection: sa.Connection, ids: Collection[str]) -> dict[str, Basis]:
     call, stored = schema.calls.c, schema.transcripts.c
-    query = sa.select(call.id, call.ended, stored.turn, stored.text).outerjoin(
+    query = sa.select(call.id, call.ended, stored.turn, stored.text, stored.who).outerjoin(
         schema.transcripts, stored.call_id == call.id
     )
     bases: dict[str, Basis] = {}
-    for id, ended, turn, text in connection.execute(query.where(call.id.in_(ids))):
-        bases.setdefault(id, Basis(ended, {})).transcripts.update({} if turn is None else {turn: text})
+    for id, ended, turn, text, who in connection.execute(query.where(call.id.in_(ids))):
+        bases.setdefault(id, Basis(ended, {})).transcripts.update({} if turn is None else {turn: (text, who)})
     return bases
 
 
@@ -57,10 +57,6 @@ def lock_calls(connection: sa.Connection, ids: Collection[str]) -> None:
     call = schema.calls.c
     connection.execute(sa.select(call.id).where(call.id.in_(ids)).order_by(call.id).with_for_update()).all()
     connection.execute(schema.calls.update().where(call.id.in_(ids)).values(ended=call.ended))
-
-
-def search_words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+(?:'[^\W_]+)*", text.casefold().replace("’", "'"))
 
 
 def digest_calls(connection: sa.Connection, ids: Collection[str]) -> None:
@@ -115,6 +111,7 @@ def _call_row(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], ended:
     callers = [turn for turn in turns if turn.is_callers]
     caller = str(opening["caller"]) if opening.get("caller") else None
     texts = [caller, *(text for turn in turns for text in (turn.text, turn.transcript, turn.say))]
+    values = [str(value) for turn in turns for value in (turn.keys, *turn.state.values()) if value]
     has_files = any(turn.source == "speech" for turn in turns)
     return {
         "version": VERSION,
@@ -128,7 +125,8 @@ def _call_row(frames: Sequence[LoggedFrame], turns: Sequence[LoggedTurn], ended:
         "transcribed_words": errors.words,
         "wrong_words": errors.errors,
         **metrics_of(turns, ended is not None),
-        "words": "|".join(f" {' '.join(search_words(text))} " for text in texts if text),
+        "words": searchable(filter(None, texts), dict.fromkeys(values)),
+        "unreviewed": sum(turn.takes_a_transcript and turn.transcript is None for turn in turns),
     }
 
 

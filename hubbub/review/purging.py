@@ -9,6 +9,7 @@ import sqlalchemy as sa
 
 from hub.errors import HubbubError
 from hub.switchboard import IDLE_CALL_SECONDS
+from hubbub.review import audit
 from hubbub.review.calls import Selection
 from hubbub.review.digest import lock_calls
 from servers.storage import schema
@@ -34,13 +35,19 @@ class Purged(NamedTuple):
     still_up: list[str]
 
 
-def purge_calls(engine: sa.Engine, selection: Selection, only_audio: bool = False, dry_run: bool = False) -> Purged:
+def purge_calls(
+    engine: sa.Engine, selection: Selection, only_audio: bool = False, dry_run: bool = False, who: str | None = None
+) -> Purged:
     """Delete calls, or only their sound. Each goes whole or not at all, so it is safe to interrupt."""
     counts: Counter[str] = Counter()
     try:
         with engine.connect() as connection:
             ids, still_up = _chosen(connection, selection)
             strays = [] if selection.ids or only_audio else _strays(connection)
+        if ids and not dry_run:
+            what = ["the sound of " * only_audio + audit.counted(len(ids)), *selection.described()]
+            with engine.begin() as connection:
+                audit.record(connection, who or audit.local_user(), "deleted", "; ".join(what))
         for batch in _batches(ids, dry_run):
             with engine.begin() as connection:
                 if not dry_run:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from statistics import fmean
 from typing import Literal, NamedTuple
 
@@ -57,11 +57,11 @@ def summarize(calls: Sequence[CallSummary]) -> dict[str, Spread]:
     return spreads
 
 
-def by_period(calls: Sequence[CallSummary], period: Period) -> list[PeriodSummary]:
-    """Summarize calls by period, in local time and oldest first. A week starts on Monday."""
+def by_period(calls: Sequence[CallSummary], period: Period, zone: tzinfo | None = None) -> list[PeriodSummary]:
+    """Summarize calls by period, in the `zone` or else local time, and oldest first. A week starts on Monday."""
     groups: dict[date, list[CallSummary]] = {}
     for call in calls:
-        day = datetime.fromtimestamp(call.started).date()
+        day = datetime.fromtimestamp(call.started, zone).date()
         days_in = {"day": 0, "week": day.weekday(), "month": day.day - 1}[period]
         groups.setdefault(day - timedelta(days_in), []).append(call)
     return [PeriodSummary(start, len(group), summarize(group)) for start, group in sorted(groups.items())]

@@ -25,9 +25,9 @@ def trn_lines(calls: Iterable[LoggedCall]) -> TrnLines:
     lines = TrnLines([], [], [])
     for call in calls:
         for turn in call.turns:
-            if turn.source == "speech" and turn.text is not None:
+            if turn.takes_a_transcript:
                 name = f"({call.id}_{turn.number:03})"
-                hypothesis = " ".join([*scored_words(turn.text), name])
+                hypothesis = " ".join([*scored_words(turn.text or ""), name])
                 if turn.transcript is None:
                     lines.untranscribed.append(hypothesis)
                 else:

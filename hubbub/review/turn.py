@@ -29,6 +29,7 @@ class LoggedTurn:
     keys: str | None = None
     utterance: str | None = None
     transcript: str | None = None
+    transcribed_by: str | None = None
     interrupted: bool = False
     words: list[Word] = field(default_factory=list)
     confidence: float | None = None
@@ -63,6 +64,10 @@ class LoggedTurn:
     def is_callers(self) -> bool:
         """Whether the caller took it. Silence and a nudge are turns of the system alone."""
         return self.source in ("speech", "typed", "keys")
+
+    @property
+    def takes_a_transcript(self) -> bool:
+        return self.source == "speech" and self.text is not None
 
     @property
     def said(self) -> str | None:

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0006"
+REVISION = "0007"
 
 metadata = sa.MetaData()
 
@@ -124,6 +124,30 @@ transcripts = sa.Table(
     sa.Column("text", sa.Text, nullable=False),
     sa.Column("time", sa.Double, nullable=False),
     sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("who", sa.Text),
+)
+
+# The console's sign-ins. `id` is the name in lower case. `hash` is that of the token, and null once it is revoked.
+members = sa.Table(
+    "hubbub_members",
+    metadata,
+    sa.Column("id", sa.String(200), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("hash", sa.String(64), index=True),
+    sa.Column("time", sa.Double, nullable=False),
+)
+
+# Who corrected, exported or deleted what.
+audit = sa.Table(
+    "hubbub_audit",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("time", sa.Double, nullable=False, index=True),
+    sa.Column("who", sa.Text, nullable=False),
+    sa.Column("action", sa.Text, nullable=False),
+    sa.Column("what", sa.Text, nullable=False),
+    sa.Column("call_id", sa.String(200)),
+    sa.Column("turn", sa.Integer),
 )
 
 CORE_METRICS = (
@@ -165,6 +189,8 @@ call_digests = sa.Table(
     sa.Column("wrong_words", sa.Integer, nullable=False),
     *(sa.Column(name, sa.Double) for name in CORE_METRICS),
     sa.Column("words", sa.Text, nullable=False),
+    # The spoken turns that have no transcript.
+    sa.Column("unreviewed", sa.Integer),
 )
 
 # A row for each answer to a question. `frame`, `act`, `asks` and `question` are of the turn before.

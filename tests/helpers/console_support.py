@@ -1,4 +1,4 @@
-"""`hubbub console` as a process, and requests to it."""
+"""`hubbub console` as a process, requests to it, and keys for its page."""
 
 import http.client
 import json
@@ -8,9 +8,11 @@ from contextlib import closing, contextmanager
 from functools import partial
 from urllib.parse import urlsplit
 
-from support import HUBBUB
+from support import HUBBUB, eventually
 
 TOKEN = "open+sesame/42"
+# WebDriver's codes.
+ENTER, ESCAPE, RIGHT, DELETE, SHIFT, TAB = "\ue007", "\ue00c", "\ue014", "\ue017", "\ue008", "\ue004"
 
 
 @contextmanager
@@ -41,3 +43,11 @@ def answer(address, path, body=None):
     status, content, _ = request(address, f"/api/{path}", body)
     assert status == 200, content
     return content
+
+
+def press(page, *keys):
+    page.driver.switch_to.active_element.send_keys(*keys)
+
+
+def shows(page, selector, texts):
+    eventually(lambda: page.texts(selector) == texts)

@@ -50,6 +50,7 @@ def test_the_page_shows_them_and_settles_one_by_a_click(unsettled, tmp_path):
     with hubbub_console("--db", unsettled) as address, chromium(tmp_path) as page:
         page.open(f"{address}?token={TOKEN}#/actions")
         page.wait_for("article", "onerror")
+        page.assert_accessible()
         page.click("article button:nth-child(2)")
         eventually(lambda: len(page.texts("article")) == 1)
         assert not page.errors()

@@ -31,6 +31,7 @@ def add_to(commands: Commands) -> None:
     console.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
     console.add_argument("--origin", metavar="URL", action="append", default=[], help="a name that it is reached by")
     flags.add_certificate_flags(console)
+    _add_teams_commands(commands)
 
     summary = "Run logged calls against today's domain, and show what changed; exit 1 if anything did."
     replay = commands.add("replay", "replay", summary, hub=True)
@@ -59,6 +60,25 @@ def add_to(commands: Commands) -> None:
     purge.add_argument("--dry-run", action="store_true", help="only say what would be deleted")
     purge.add_argument("--no-vacuum", action="store_true", help="do not rewrite an SQLite file, which holds up writers")
     _add_teachers_commands(commands)
+
+
+def _add_teams_commands(commands: Commands) -> None:
+    export = commands.add("export", "export", "Write logged calls as CSV or JSON Lines.", uses=["--db"])
+    export.add_argument("inputs", metavar="CALL", nargs="*", help=f"{_CALLS_HELP}; by default, all")
+    export.add_argument("--out", metavar="FILE", type=Path, required=True, help="a .csv or .jsonl file")
+    export.add_argument("--domain", help="only this domain's calls")
+    flags.add_dates(export)
+    export.add_argument("--search", metavar="WORDS", help='only calls with these words, "phrases" or phone numbers')
+    export.add_argument("--only", metavar="KIND", help="completed, unfinished, troubled, transcribed or untranscribed")
+    export.add_argument("--sound", action="store_true", help="also write each spoken turn as FLAC, beside the file")
+    export.add_argument("--transcripts", action="store_true", help="also write each call as text, beside the file")
+
+    team = commands.add("team", "team", "List, add or revoke the console's sign-ins.", uses=["--db"])
+    change = team.add_mutually_exclusive_group()
+    change.add_argument("--add", metavar="NAME", help="make a sign-in, and print its token")
+    change.add_argument("--revoke", metavar="NAME", help="end a sign-in at once")
+
+    flags.add_dates(commands.add("audit", "team", "Show who corrected, exported or deleted what.", uses=["--db"]))
 
 
 def _add_teachers_commands(commands: Commands) -> None:

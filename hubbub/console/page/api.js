@@ -2,7 +2,11 @@
 
 const STORED = "hubbub-console-token";
 
+// Days are the reader's own, as are the times that the page shows.
+export const { timeZone: zone } = Intl.DateTimeFormat().resolvedOptions();
+
 export class Refused extends Error {}
+export class ChangedMeanwhile extends Error {}
 
 export const hasToken = () => Boolean(localStorage.getItem(STORED));
 export const keepToken = (token) => localStorage.setItem(STORED, token);
@@ -25,15 +29,16 @@ export async function request(path, options = {}) {
   if (response.status === 401) throw new Refused("That is not the token.");
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
-  throw new Error(`${error.charAt(0).toUpperCase()}${error.slice(1)}.`);
+  const Failure = response.status === 409 ? ChangedMeanwhile : Error;
+  throw new Failure(`${error.charAt(0).toUpperCase()}${error.slice(1)}.`);
 }
 
 export async function get(path, query = {}) {
-  return (await request(`${path}?${new URLSearchParams(query)}`)).json();
+  return (await request(`${path}?${new URLSearchParams({ ...query, zone })}`)).json();
 }
 
-export async function put(path, body) {
-  return (await request(path, { method: "PUT", body: JSON.stringify(body) })).json();
+export async function put(path, body, signal) {
+  return (await request(path, { method: "PUT", body: JSON.stringify(body), signal })).json();
 }
 
 export const callPath = (id) => `calls/${encodeURIComponent(id)}`;

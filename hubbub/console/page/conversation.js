@@ -1,7 +1,8 @@
 // One call: its turns in a list, and the chosen turn in full.
 
-import { callPath, get, put, turnPath } from "./api.js";
+import { ChangedMeanwhile, callPath, get, put, turnPath } from "./api.js";
 import { Corrector } from "./corrector.js";
+import { draftOf, dropDraft, keepDraft, showDrafts } from "./drafts.js";
 import { element, spellName } from "./elements.js";
 import { hearing, understanding } from "./findings.js";
 import { clock, count, formatOf, moment, number, percent, seconds } from "./format.js";
@@ -11,6 +12,7 @@ import { address, note } from "./places.js";
 import { timeline } from "./timeline.js";
 import { markUnparsed, shortened } from "./wording.js";
 
+const SAVE_SECONDS = 20;
 const NARROW = matchMedia("(max-width: 60rem)");
 const WORDLESS = { silence: "Silence", nudge: "No turn of the caller's", speech: "No words", typed: "An empty line", keys: "Keys" };
 
@@ -55,7 +57,7 @@ function heading(call) {
     fact("Latency", seconds(metrics.response_latency)),
     fact("Word error", percent(metrics.word_error)),
   ];
-  const steps = element("nav", "pager", link(address("calls", listed.query), "button", "All calls"), beside(-1, "Previous ", "["), beside(1, "Next ", "]"));
+  const steps = element("div", "pager", link(address("calls", listed.query), "button", "All calls"), beside(-1, "Previous ", "["), beside(1, "Next ", "]"));
   return [element("div", "title", title, outcome(call), steps), element("dl", "facts", ...facts)];
 }
 
@@ -77,16 +79,33 @@ export async function conversationView({ id, turn: asked, query }) {
     entries.forEach((entry, at) => entry.replaceChildren(...summary(call.turns[at], call.turns[0].time)));
   }
 
-  // One at a time, so that the last one made is the one kept.
-  function save(number, text) {
-    const saved = saving.then(async () => {
-      call = await put(`${turnPath(call.id, number)}/transcript`, { text });
-      const turn = call.turns[number];
-      refresh();
-      if (chosen === number) corrector.show(turn);
-      const result = turn.wrong_words ? `corrected: ${count(turn.wrong_words, "word error")}` : "confirmed";
-      notify(`Turn ${number} ${text === null ? "has no transcript" : `is ${result}`}.`);
-    });
+  // Shows a turn as the server now has it. What is still a draft is from here on meant to replace that.
+  function catchUp(number, latest) {
+    call = latest;
+    const path = turnPath(call.id, number);
+    if (draftOf(path)) keepDraft(path, { ...draftOf(path), was: call.turns[number].transcript });
+    refresh();
+    if (chosen === number) corrector.show(call.turns[number]);
+  }
+
+  async function send(number, text, was) {
+    const path = turnPath(call.id, number);
+    try {
+      const latest = await put(`${path}/transcript`, { text, was }, AbortSignal.timeout(1000 * SAVE_SECONDS));
+      if (draftOf(path)?.text === text) dropDraft(path);
+      catchUp(number, latest);
+    } catch (error) {
+      if (error instanceof ChangedMeanwhile) catchUp(number, await get(callPath(id)));
+      throw error;
+    }
+    const { wrong_words: wrong } = call.turns[number];
+    const result = wrong ? `corrected: ${count(wrong, "word error")}` : "confirmed";
+    notify(`Turn ${number} ${text === null ? "has no transcript" : `is ${result}`}.`);
+  }
+
+  // One at a time, so that the answers come in order.
+  function save(number, text, was) {
+    const saved = saving.then(() => send(number, text, was));
     saving = saved.catch(() => {});
     return saved;
   }
@@ -105,13 +124,14 @@ export async function conversationView({ id, turn: asked, query }) {
     const isFirst = chosen === undefined;
     chosen = number;
     corrector?.leave();
-    corrector = turn && isSpoken(turn) ? new Corrector(call.id, turn, (text) => save(number, text), goOn) : undefined;
+    corrector = turn && isSpoken(turn) ? new Corrector(call.id, turn, (text, was) => save(number, text, was), goOn) : undefined;
     const findings = turn ? [hearing(turn), understanding(turn, call.turns[number - 1])] : [];
     detail.replaceChildren(corrector?.element ?? "", ...findings, timeline(call.id, number, frame));
     note(turnPath(call.id, number), { frame });
+    showDrafts();
     entries.forEach((entry, at) => (entry.ariaCurrent = at === number ? "step" : null));
     place();
-    if (isFirst && !asked) return;
+    if (corrector?.resumeTyping() || (isFirst && !asked)) return;
     entries[number]?.focus({ preventScroll: true });
     entries[number]?.scrollIntoView({ block: NARROW.matches ? "start" : "nearest" });
     if (!NARROW.matches && detail.getBoundingClientRect().top < 0) detail.scrollIntoView();
@@ -119,13 +139,15 @@ export async function conversationView({ id, turn: asked, query }) {
 
   const step = (by) => () => entries[chosen + by] && choose(chosen + by);
   const follow = (selector) => () => top.querySelector(selector)?.click();
-  const correcting = ["p", "c", "e", "u", "ArrowLeft", "ArrowRight"].map((name) => [name, () => corrector?.press(name)]);
+  // A key that is held down must not confirm one turn after another.
+  const correcting = ["p", "c", "e", "u", "ArrowLeft", "ArrowRight"].map((name) => [name, (event) => event.repeat || corrector?.press(name)]);
   const toReview = call.turns.find((turn) => isSpoken(turn) && turn.transcript === null);
   refresh();
   return {
     title: `Call ${call.id.slice(0, 8)}`,
     content: [top, columns, metrics],
     keys: { j: step(1), k: step(-1), "]": follow(".next"), "[": follow(".previous"), ...Object.fromEntries(correcting) },
+    resumeTyping: () => corrector?.resumeTyping(),
     enter() {
       NARROW.onchange = place;
       choose((call.turns[Number(asked)] ?? toReview ?? call.turns[1])?.number ?? 0, query.frame);

@@ -2,11 +2,13 @@
 
 import { element, spellName, spellValue } from "./elements.js";
 import { percent, seconds } from "./format.js";
-import { fact, meter, section, table, tag } from "./parts.js";
+import { fact, meter, table, tag } from "./parts.js";
 import { against } from "./wording.js";
 
 const MOST_ROWS = 20;
 const MOST_CHARACTERS = 160;
+
+const section = (title, ...children) => element("section", "", element("h2", "", title), ...children);
 
 function decoder({ decoder: name, sentences: [best, ...others] }, turn) {
   const line = [element("span", "name", name ?? "", name === turn.decoder ? tag("Chosen", "good") : ""), element("span", "", ...against(turn.text, best))];

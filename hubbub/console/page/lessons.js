@@ -93,10 +93,6 @@ export function lessonForms(taught, onadded) {
   const content = element("div", "lessons", ...kinds.map(({ form }) => form), trouble);
   let shown;
   for (const { form, route, added } of kinds) {
-    // The second half of a double click would add the next turn too.
-    form.onclick = (event) => {
-      if (event.detail > 1 && event.target.type === "submit") event.preventDefault();
-    };
     form.onsubmit = async (event) => {
       event.preventDefault();
       if (content.ariaBusy === "true") return;

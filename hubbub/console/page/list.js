@@ -2,9 +2,10 @@
 
 import { callPath, get } from "./api.js";
 import { element } from "./elements.js";
+import { offerExport } from "./export.js";
 import { clock, count, moment, number, percent } from "./format.js";
-import { empty, focusBeside, link, table, tag } from "./parts.js";
-import { address } from "./places.js";
+import { button, empty, focusBeside, link, table, tag } from "./parts.js";
+import { address, shared } from "./places.js";
 
 const COLUMNS = [
   ["Started", "when"],
@@ -42,17 +43,25 @@ function row(call) {
   ];
 }
 
-function pager({ calls, total, offset, limit }, query) {
+function pager({ calls, total, offset, limit }, query, ...extras) {
   const page = offset / limit + 1;
   const step = (to, text) => link(address("calls", { ...query, page: to > 1 && to }), "button", text);
   const range = total > calls.length ? `${number(offset + 1)}–${number(offset + calls.length)} of ` : "";
   return element(
-    "nav",
+    "div",
     "pager",
     element("span", "faint", `${calls.length ? range : ""}${count(total, "call")}`),
+    ...extras,
     offset ? step(Math.min(page - 1, Math.ceil(total / limit)), "Newer") : "",
     offset + limit < total ? step(page + 1, "Older") : "",
   );
+}
+
+// A filter that comes from the Prompts view, and has no field.
+function failedAnswer(query) {
+  if (!query.said) return "";
+  const prompt = [query.act, query.asks].filter(Boolean).join(" ");
+  return element("p", "lead", `The calls in which “${query.said}” failed at ${prompt}. `, link(address("calls", shared(query)), "", "Show all calls"));
 }
 
 export async function listView({ query }) {
@@ -61,6 +70,7 @@ export async function listView({ query }) {
   const none = Object.keys(query).length ? "No call matches." : "No call is logged yet. Hold one with hubbub chat or hubbub serve.";
   const calls = element("div", "panel calls", found.calls.length ? table(COLUMNS, found.calls.map(row)) : empty(none));
   const move = (step) => () => focusBeside(calls.querySelectorAll("a.open"), step);
-  const content = [pager(found, query), calls, found.calls.length > 15 ? pager(found, query) : ""];
-  return { title: "Calls", content, keys: { j: move(1), k: move(-1) } };
+  const exporting = found.total ? button("button export", () => offerExport(query, found.total), "Export") : "";
+  const content = [failedAnswer(query), pager(found, query, exporting), calls, found.calls.length > 15 ? pager(found, query) : ""];
+  return { title: "Calls", content, summary: count(found.total, "call"), keys: { j: move(1), k: move(-1) } };
 }

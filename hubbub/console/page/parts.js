@@ -16,7 +16,6 @@ export function button(className, onclick, ...children) {
 export const key = (name) => element("kbd", "", name);
 export const tag = (text, kind = "") => element("span", `tag ${kind}`, text);
 export const empty = (text) => element("p", "empty", text);
-export const section = (title, ...children) => element("section", "", element("h3", "", title), ...children);
 export const fact = (name, value) => element("div", "", element("dt", "", name), element("dd", "", value));
 
 // `columns` has a heading and a class for each.

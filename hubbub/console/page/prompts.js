@@ -3,15 +3,15 @@
 import { get, turnPath } from "./api.js";
 import { element, spellName } from "./elements.js";
 import { count, number, percent } from "./format.js";
-import { empty, link, meter, section, tag } from "./parts.js";
+import { empty, link, meter, tag } from "./parts.js";
 import { address, shared } from "./places.js";
 import { markUnparsed, questionIn } from "./wording.js";
 
 const SHOWN_AT_FIRST = 5;
 
-function example({ text, words, times, call, turn }, filters) {
-  const search = `"${text.replaceAll('"', " ")}"`;
-  const all = times > 1 ? link(address("calls", { ...filters, search, only: "troubled" }), "times", `${number(times)} times`) : element("span", "times", "once");
+function example({ text, words, times, calls, call, turn }, filters) {
+  const often = `${number(times)} times${calls < times ? ` in ${count(calls, "call")}` : ""}`;
+  const all = times > 1 ? link(address("calls", { ...filters, said: text }), "times", often) : element("span", "times", "once");
   return element("li", "", link(address(turnPath(call, turn)), "said", ...markUnparsed(text, words)), all);
 }
 
@@ -20,7 +20,7 @@ function examples(title, said, filters) {
   const list = (some) => element("ul", "", ...some.map((one) => example(one, filters)));
   const rest = said.slice(SHOWN_AT_FIRST);
   const more = rest.length ? element("details", "", element("summary", "", `${rest.length} more`), list(rest)) : "";
-  return section(title, list(said.slice(0, SHOWN_AT_FIRST)), more);
+  return element("section", "", element("h3", "", title), list(said.slice(0, SHOWN_AT_FIRST)), more);
 }
 
 function card(prompt, filters) {
@@ -38,8 +38,8 @@ function card(prompt, filters) {
   const said = element(
     "div",
     "answers",
-    examples("What did not parse", unparsed, { ...filters, domain }),
-    examples("What parsed, but was doubted or of no use", parsed, { ...filters, domain }),
+    examples("What did not parse", unparsed, { ...filters, domain, frame, act, asks }),
+    examples("What parsed, but was doubted or of no use", parsed, { ...filters, domain, frame, act, asks }),
     unparsed.length + parsed.length ? "" : element("p", "faint", "The failed answers had no words, or are withheld."),
   );
   return element("article", "panel prompt", about, said);

@@ -18,7 +18,7 @@ const lengthOf = (mark) => (mark.kind === "stream" ? count(mark.frames.length, "
 
 async function frameContent(id, frame) {
   const { sender, receiver, kind, name, content } = await get(`${callPath(id)}/frames/${frame.id}`);
-  const title = element("h4", kind === "error" ? "bad" : "", `${sender} → ${receiver}: ${name} ${kind}`, element("span", "faint", ` at ${frame.time.toFixed(3)} s`));
+  const title = element("h3", kind === "error" ? "bad" : "", `${sender} → ${receiver}: ${name} ${kind}`, element("span", "faint", ` at ${frame.time.toFixed(3)} s`));
   return element("div", "frame", title, tree(content));
 }
 
@@ -103,7 +103,7 @@ async function fill(panel, id, number, askedFrame) {
 }
 
 export function timeline(id, number, askedFrame) {
-  const panel = element("section", "panel timeline", element("header", "", element("h3", "", "Timeline")));
+  const panel = element("section", "panel timeline", element("header", "", element("h2", "", "Timeline")));
   fill(panel, id, number, askedFrame);
   return panel;
 }

@@ -1,6 +1,9 @@
 """The console's command, guards and routes, on typed calls. test_console_page.py has the spoken ones."""
 
+import http.client
+import json
 import os
+import threading
 from datetime import date, timedelta
 from urllib.parse import quote, urlsplit
 
@@ -10,7 +13,11 @@ from support import run, talk
 
 import hubbub
 from hubbub.console.cloud import cloud_of, placed
+from hubbub.console.downloads import WAIT_SECONDS, Downloads
+from hubbub.console.routes import Routes
+from hubbub.console.server import Console
 from hubbub.console.timeline import marks_of
+from hubbub.review.calls import Calls, open_log
 from hubbub.review.frames import LoggedFrame
 from hubbub.review.turn import LoggedTurn
 
@@ -66,11 +73,46 @@ def test_a_token_is_made_and_printed_unless_one_is_given(console, address):
 def test_nothing_of_a_call_is_given_or_changed_without_the_token(address, ids):
     call = f"calls/{ids['ordered']}"
     turn = f"{call}/turns/1"
-    paths = ["domains", "calls", "metrics", "prompts", call, f"{call}/frames/1"]
+    paths = ["domains", "calls", "metrics", "prompts", "team", call, f"{call}/frames/1"]
     for token in (None, TOKEN[:-1]):
         for path in (*paths, f"{turn}/cloud", f"{turn}/sound", f"{turn}/timeline"):
             assert request(address, f"/api/{path}", token=token)[0] == 401
         assert request(address, f"/api/{turn}/transcript", {"text": "x"}, token=token)[0] == 401
+
+
+def test_a_member_reads_calls_and_cannot_change_the_team(address):
+    token = answer(address, "team/add", {"name": "Ana"})["token"]
+    assert request(address, "/api/calls", token=token)[0] == 200
+    for change in ("add", "revoke"):
+        assert request(address, f"/api/team/{change}", {"name": "Ben", "who": "owner"}, token=token)[0] == 403
+
+
+def test_an_export_needs_the_token_and_its_address_works_once(address, ids):
+    assert request(address, "/api/exports", {}, token=None)[0] == 401
+    path = answer(address, "exports", {"format": "jsonl", "only": "completed"})["path"]
+    assert json.loads(request(address, path, token=None)[1])["call"] == ids["ordered"]
+    assert request(address, path, token=None)[0] == 404
+
+
+def test_an_exports_address_expires():
+    now = 0
+    downloads = Downloads(lambda: now)
+    path = downloads.offer(object())
+    now = WAIT_SECONDS
+    assert downloads.take(path) is None
+
+
+def test_an_export_that_breaks_off_does_not_pass_as_whole(database, ids, monkeypatch):
+    def read_one(calls, ids, read=Calls.read):
+        yield next(read(calls, ids))
+        raise OSError("the database has gone")
+
+    monkeypatch.setattr(Calls, "read", read_one)
+    with open_log(database) as engine, Console(Routes(engine), TOKEN, "127.0.0.1", 0) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        with pytest.raises(http.client.IncompleteRead):
+            request(server.address, answer(server.address, "exports", {})["path"])
+        server.shutdown()
 
 
 def test_the_page_has_a_content_policy_and_no_other_file_is_served(address):
@@ -160,6 +202,9 @@ def test_a_timeline_follows_a_turn_across_the_servers_to_its_frames(address, ids
         ("calls?page=0", None, "a number from 1"),
         ("calls?since=yesterday", None, "since is a date"),
         ("calls?until=9999-12-31", None, "until is a date"),
+        ("calls?since=2019-03-01&zone=Mars/Base", None, "not a time zone"),
+        ("exports", {"format": "xlsx"}, "csv or jsonl"),
+        ("exports", {"search": 5}, "search is text"),
         ("calls?only=happy", None, "the kinds of call are"),
         ("metrics?period=year", None, "day, week, month"),
         ("calls/nobody", None, "there is no call"),
@@ -170,7 +215,7 @@ def test_a_timeline_follows_a_turn_across_the_servers_to_its_frames(address, ids
         ("calls/ID/turns/1/transcript", {"text": 5}, "a transcript is"),
         ("calls/ID/turns/1/transcript", "[" * 5000, "not a JSON object"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_bad_request_is_told_why(address, ids, path, body, cause):
     status, content, _ = request(address, f"/api/{path.replace('ID', ids['ordered'])}", body)

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 import soundfile
-from console_support import TOKEN, answer, hubbub_console, request
+from console_support import DELETE, ENTER, ESCAPE, RIGHT, SHIFT, TOKEN, answer, hubbub_console, press, request, shows
 from support import eventually, run, talk
 from web_browser import chromium
 
@@ -15,8 +15,6 @@ pytestmark = [pytest.mark.realtime, pytest.mark.full]
 
 ORDER = "can i get a large latte with soy milk"
 MARKUP = "<img src=x onerror=alert(1)> <b>muffins</b>"
-# WebDriver's codes.
-ENTER, ESCAPE, RIGHT, DELETE, SHIFT = "\ue007", "\ue00c", "\ue014", "\ue017", "\ue008"
 NOTE_PLAYING = """
 const start = AudioBufferSourceNode.prototype.start;
 AudioBufferSourceNode.prototype.start = function (when, from, seconds) {
@@ -79,14 +77,6 @@ def visit(page, address):
     return visit
 
 
-def press(page, *keys):
-    page.driver.switch_to.active_element.send_keys(*keys)
-
-
-def shows(page, selector, texts):
-    eventually(lambda: page.texts(selector) == texts)
-
-
 def word(page, text):
     return page.find(f".word:nth-child({page.texts('.word .text').index(text) + 1})")
 
@@ -124,8 +114,9 @@ def test_a_call_is_found_and_its_turn_shown_from_sound_to_state(page, visit):
     eventually(lambda: {"audio", "confidence", "parser", "dialogue", "generator"} < set(page.texts(".lane .name")))
     page.click(".switch button:last-child")
     page.find(".mark[title^='dialogue']").send_keys(ENTER)
-    page.wait_for(".frame h4", "hub → dialogue: hear request")
+    page.wait_for(".frame h3", "hub → dialogue: hear request")
     assert "latte" in page.texts(".frame .tree")[0]
+    page.assert_accessible()
 
 
 def test_the_sound_is_the_callers_and_an_open_word_is_played_alone(page, visit, address, spoken, order):
@@ -154,6 +145,7 @@ def test_a_word_of_the_cloud_is_sized_by_posterior_and_becomes_a_word_error(page
     ranked = [one["word"] for one in sorted(there, key=lambda one: -one["posterior"]) if one["word"] in sizes]
     assert ranked[0] == "latte" and sizes["latte"] > sizes[ranked[1]] >= sizes[ranked[-1]]
     page.find(f".cloud button:nth-child({list(sizes).index(ranked[1]) + 1})").click()
+    page.assert_accessible()
     page.click(".use")
     shows(page, ".corrector .tag", ["1 word error"])
     assert transcripts(address, spoken) == [ORDER.replace("latte", ranked[1]), None]
@@ -200,7 +192,7 @@ def test_failing_prompts_lead_to_their_turns_and_callers_markup_stays_text(page,
     visit("prompts", ".prompt")
     assert page.texts(".prompt h2") == ["What size would you like?", "What would you like to drink?"]
     assert [text.strip() for text in page.texts(".said")] == ["the biggest you have", MARKUP]
-    assert page.texts(".times") == ["2 times", "once"]
+    assert page.texts(".times") == ["2 times in 1 call", "once"]
     page.click(".prompt:last-child .said")
     page.wait_for(".turn[aria-current] .caller", MARKUP)
     eventually(lambda: page.texts(".mark"))
@@ -219,3 +211,4 @@ def test_every_view_fits_a_phone_where_two_fingers_open_a_stretch(page, visit, s
     for kind, points in (("touchStart", fingers), ("touchEnd", [])):
         page.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
     shows(page, ".word.open .text", ["can", "i", "get"])
+    page.assert_accessible()

@@ -6,7 +6,7 @@ import pytest
 import secret_shop
 import surgery
 from conftest import NOW
-from console_support import TOKEN, answer, hubbub_console, request
+from console_support import ENTER, TAB, TOKEN, answer, hubbub_console, request
 from support import at_once, eventually, make_domain, run, run_here, talk
 from web_browser import chromium
 
@@ -19,7 +19,6 @@ from servers.domain.files import Domain
 INSURANCE = ["do you take my insurance", "is my dental insurance accepted", "Do you take my insurance?"]
 WHITENING = "tooth whitening"
 MARKUP = "# <img src=x onerror=alert(1)> [zebra](day): &a"
-ENTER, TAB = "\ue007", "\ue004"
 
 
 @pytest.fixture(scope="module")
@@ -204,6 +203,7 @@ def test_the_page_teaches_by_keyboard_and_by_click(log, domain, tmp_path):
 
         press("j", "e", " now", ENTER)
         page.wait_for(".lessons .bad", "Only the marks may change")
+        page.assert_accessible()
         page.run(f"document.activeElement.value = '{WHITENING}'; document.activeElement.setSelectionRange(2, 9)")
         press(TAB, ENTER, ENTER)
         eventually(lambda: page.texts(".pick") == [MARKUP])

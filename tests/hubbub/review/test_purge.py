@@ -115,4 +115,5 @@ def test_a_purged_calls_words_are_not_in_the_files_of_a_running_system(tmp_path)
         eventually(lambda: count(engine, schema.call_digests) == 2)
         assert b"zebediah" in stored()
         assert run_here("purge", gone.id, "--db", url)[1][0]["calls"] == 1
-        assert (b"zebediah" in stored(), gone.id.encode() in stored(), b"obadiah" in stored()) == (False, False, True)
+        assert (b"zebediah" in stored(), b"obadiah" in stored()) == (False, True)
+        assert stored().count(gone.id.encode()) == 1, "only the record of the purge names the call"

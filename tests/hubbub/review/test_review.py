@@ -91,7 +91,7 @@ def test_metrics_over_time_and_failing_prompts(calls):
     assert weeks == [(date(2019, 2, 25), 1, (1, 1, 1, 1)), (date(2019, 3, 4), 2, (2, 0, 0.5, 1))]
     drink, size = calls.failing_prompts()
     assert (drink.asks, drink.answers, drink.failures, drink.causes) == ("drink", 4, 2, {"not_understood": 2})
-    assert drink.unparsed == [Unparsed("a lot", "a lot", 2, SECOND, 1)]
+    assert drink.unparsed == [Unparsed("a lot", "a lot", 2, SECOND, 1, 2)]
     assert (size.question, size.answers, size.causes, size.unparsed) == ("What size?", 6, {"silence": 2}, [])
 
 
