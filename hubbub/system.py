@@ -30,7 +30,7 @@ GivenHooks = Mapping[str, Callable[..., Any]] | Iterable[Callable[..., Any]]
 Subscriber = TypeVar("Subscriber", bound=Callable[[Event], object])
 
 # Other processes need these too, and find them only in hooks.py.
-_ONLY_IN_A_FILE = ("load", "build", "companions")
+_ONLY_IN_A_FILE = ("load", "build", "companions", "add_import")
 
 
 def hooks_by_name(hooks: GivenHooks) -> dict[str, Callable[..., Any]]:

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from contextlib import closing
+from functools import partial
 
 from hub.errors import HubbubError
 from hubbub.cli.output import Output
@@ -28,7 +29,11 @@ def import_data(args: Namespace, output: Output) -> None:
             check_queries(domain, data)
         load_grammar(domain)
         summary = (build_database(domain) / SUMMARY_FILE).read_text(encoding="utf-8")
-        companions = domain.hooks["companions"](args.file) if "companions" in domain.hooks else []
-        imports.keep(args.file, digest, companions)
-        summary = f"{summary} {name} now runs on {args.file.name}.".strip()
+        if "add_import" in domain.hooks:
+            outcome = imports.change(partial(domain.hooks["add_import"], args.file))
+        else:
+            companions = domain.hooks["companions"](args.file) if "companions" in domain.hooks else []
+            imports.keep(args.file, digest, companions)
+            outcome = f"{name} now runs on {args.file.name}."
+        summary = f"{summary} {outcome}".strip()
     output.write({"domain": name, "summary": summary}, summary)

@@ -102,6 +102,7 @@ _WITHOUT_FLAGS = (
     Setting("llm_model", "LLM_MODEL"),
     Setting("llm_key", "LLM_KEY", is_secret=True),
     Setting("llm_timeout", "LLM_TIMEOUT", convert=float),
+    Setting("teacher_password", "TEACHER_PASSWORD", is_secret=True),
     Setting("gps", "GPS", is_path=True),
     Setting("gps_baud", "GPS_BAUD", convert=float),
     Setting("gps_speed", "GPS_SPEED", convert=float),

@@ -4,7 +4,7 @@ import hashlib
 import json
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from hub.errors import HubbubError, Place, SourceError
@@ -33,9 +33,10 @@ class Imports:
         task_file = task_file.resolve()
         where = "" if task_file.is_relative_to(TASKS) else f"-{hashlib.sha256(bytes(task_file)).hexdigest()[:8]}"
         self.folder = data_folder() / "imports" / (task_file.stem + where)
+        self.manifest = self.folder / _MANIFEST
 
     def current(self) -> Path | None:
-        if not is_file(manifest := self.folder / _MANIFEST):
+        if not is_file(manifest := self.manifest):
             return None
         try:
             content = json.loads(read_text(manifest))
@@ -66,17 +67,33 @@ class Imports:
                 for name in sources:
                     (kept.parent / name).parent.mkdir(parents=True, exist_ok=True)
                     Path(draft, name).replace(kept.parent / name)
-            manifest = {"format": FORMAT, "file": str(kept.relative_to(self.folder))}
-            write_whole(self.folder / _MANIFEST, json.dumps(manifest) + "\n")
+            self._use(kept)
             for earlier in self.folder.iterdir():
                 if earlier.is_dir() and earlier != kept.parent:
                     shutil.rmtree(earlier)
+
+    def change(self, edit: Callable[[Path | None, Path], tuple[Path, str]]) -> str:
+        """Let a domain change its own imports, one change at a time.
+
+        `edit` is given the data file in use and the folder. It gives the one to use now, and a report to pass on.
+        """
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with locked(self.folder):
+                file, report = edit(self.current(), self.folder)
+                self._use(file)
+        except OSError as error:
+            raise HubbubError(f"cannot change the imports in {self.folder}: {error.strerror}") from None
+        return report
+
+    def _use(self, file: Path) -> None:
+        write_whole(self.manifest, json.dumps({"format": FORMAT, "file": str(file.relative_to(self.folder))}) + "\n")
 
     def forget(self) -> bool:
         """Delete the imported data, and tell whether there was any."""
         if not self.folder.is_dir():
             return False
         with locked(self.folder):
-            (self.folder / _MANIFEST).unlink(missing_ok=True)
+            self.manifest.unlink(missing_ok=True)
             shutil.rmtree(self.folder)
         return True

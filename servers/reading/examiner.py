@@ -14,7 +14,7 @@ from servers.reading.assessment import Assessment
 from servers.reading.book import Shelf
 from servers.reading.messages import Content, Marks, Problem, Retelling, Score, ToPage
 from servers.reading.miscues.assessor import Assessor
-from servers.reading.records.readers import Readers
+from servers.reading.records.readers import DeletedReaderError, Readers
 from servers.reading.retelling.summary import score_summary
 from servers.reading.retelling.transcription import transcribe
 from servers.reading.voice_profile import VoiceProfile
@@ -28,9 +28,9 @@ MOST_PARTS_NAMED = 8
 class Examiner(Server):
     def __init__(self, domain: str, db: str, data: str | None = None) -> None:
         found = Domain(domain, data)
-        self._shelf = Shelf(found.folder, found.data_file)
+        self._shelf = Shelf(found, data)
         self._store = open_store(db, may_be_away=True)
-        self._readers, self._assessor = Readers(self._store), Assessor()
+        self._readers, self._assessor = Readers(self._store, enrols=False), Assessor()
         self._recordings: dict[str, bytearray] = {}
         # Other readers' sound is taken in meanwhile. With one worker, no two readings change a voice at once.
         self._worker = ThreadPoolExecutor(1)
@@ -64,14 +64,21 @@ class Examiner(Server):
             if "problem" in assessment:
                 return Problem(problem=assessment["problem"])
             if word is None:
-                self._readers.keep(name.decode(), title, words, assessment, samples, WIDEBAND, voice.to_bytes())
+                try:
+                    self._readers.keep(name.decode(), title, words, assessment, samples, WIDEBAND, voice.to_bytes())
+                except DeletedReaderError:
+                    return Problem(problem="deleted")
             return _marks(words, assessment)
 
         return self._later(work)
 
     @operation()
-    def bookmark(self, name: bytes, book: int, page: int) -> None:
-        self._readers.place_bookmark(name.decode(), self._shelf.book(book).key, page)
+    def bookmark(self, name: bytes, book: int, page: int) -> ToPage | None:
+        try:
+            self._readers.place_bookmark(name.decode(), self._shelf.book(book).key, page)
+        except DeletedReaderError:
+            return ToPage(Problem(problem="deleted"))
+        return None
 
     @operation()
     def transcribe(self, name: bytes, book: int, page: int = 0) -> asyncio.Task[ToPage]:

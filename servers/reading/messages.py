@@ -9,6 +9,7 @@ from servers.english.lexicon.dictionary import Phones
 class Cover(TypedDict):
     """A book as a reader chooses it. `cover` is the first page with a picture, and `choices` are by question."""
 
+    number: int
     title: str
     pages: int
     bookmark: int
@@ -24,11 +25,15 @@ class Covers(TypedDict):
 
 
 class PageText(TypedDict):
-    """A page to show. `sentences` has the length of each piece to narrate, and `said` each word as it is spoken."""
+    """A page to show. `sentences` has the length of each piece to narrate, and `said` each word as it is spoken.
+
+    `pictures` has a description of each picture.
+    """
 
     paragraphs: list[list[str]]
     sentences: list[int]
     picture: bool
+    pictures: list[str]
     said: list[str]
 
 
@@ -51,7 +56,7 @@ class Marks(TypedDict):
 
 
 class Problem(TypedDict):
-    problem: Literal["silence", "other_text"]
+    problem: Literal["silence", "other_text", "deleted"]
 
 
 class Retelling(TypedDict):

@@ -1,29 +1,29 @@
 """Reads the books' questions into tables, and judges answers by those."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, inspect
 
-from .file_format.reader import read_book
+from .file_format.shelf import Bookcase
 from .quiz import judge, store_books
 
-_STORIES = [read_book(file) for file in sorted(Path(__file__).with_name("stories").glob("*.md"))]
-DATA_VERSION = repr([(book.title, book.questions) for book in _STORIES])
+_BOOKCASE = Bookcase(Path(__file__).parent)
+_STORIES = _BOOKCASE.books(None)
+DATA_VERSION = repr([(book.title, book.questions) for book in _STORIES.values()])
 
 
 def load(database: Connection, path: Path) -> str:
-    book = read_book(path)
-    store_books(database, [book])
-    return f"Read {book.title}. Pages: {len(book.pages)}; words: {len(book.words):,}; questions: {len(book.questions)}."
+    books = _BOOKCASE.books(path)
+    store_books(database, books)
+    return " ".join(
+        f"Read {book.title}. Pages: {len(book.pages)}; words: {len(book.words):,}; questions: {len(book.questions)}."
+        for book in books.values()
+    )
 
 
-def companions(path: Path) -> list[Path]:
-    book = read_book(path)
-    for warning in book.warnings:
-        logging.getLogger("hubbub.reading").warning("%s", warning)
-    return [page.picture for page in book.pages if page.picture]
+def add_import(path: Path, earlier: Path | None, folder: Path) -> tuple[Path, str]:
+    return _BOOKCASE.add(path, earlier, folder)
 
 
 def build(database: Connection) -> None:

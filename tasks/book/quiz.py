@@ -15,12 +15,12 @@ NO_IDEA = "no idea"
 _LEADING_WORDS = frozenset("a an the his her their its my some in on at to into from with by because".split())
 
 
-def store_books(database: Connection, books: list[Book]) -> None:
+def store_books(database: Connection, books: dict[int, Book]) -> None:
     run = database.exec_driver_sql
     run("create table stories (id integer primary key, title text)")
     run("create table questions (story integer, number integer, text text, choices text, answers text, wrong text)")
     run("create table answers (said text unique on conflict ignore)")
-    for story, book in enumerate(books):
+    for story, book in books.items():
         run("insert into stories values (?, ?)", (story, book.title))
         for number, question in enumerate(book.questions):
             choices = ", or ".join(question.choices)

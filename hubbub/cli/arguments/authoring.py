@@ -54,7 +54,9 @@ def add_to(commands: Commands) -> None:
     load = commands.add("import", "importing", "Load a domain's data for good.")
     load.set_defaults(function="import_data")
     load.add_argument("domain", metavar="DOMAIN", help=DOMAIN_HELP)
-    load.add_argument("file", metavar="FILE", nargs="?", type=Path, help="it replaces whatever was imported before")
+    load.add_argument(
+        "file", metavar="FILE", nargs="?", type=Path, help="it replaces the last, but a book joins the shelf"
+    )
     load.add_argument("--reset", action="store_true", help="go back to the domain's own data")
 
     tally = commands.add("tally", "tally", "Count what callers have saved, such as votes.", uses=["--db"])

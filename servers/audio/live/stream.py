@@ -1,5 +1,6 @@
 """A line that takes no turns: its page starts programs, and the script says where its sound goes and what it plays."""
 
+import base64
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ IDLE_SECONDS = 1800
 Programs = Mapping[str, Mapping[str, str]]
 
 # Private text crosses the hub as bytes, of which the call log keeps only the length.
-KINDS = ("text", "private", "number")
+KINDS = ("text", "private", "number", "bytes")
 
 
 @dataclass
@@ -133,6 +134,11 @@ def _as_kind(kind: str, value: Any) -> int | str | bytes | None:
     """Give a page's value as it is sent to the hub, or None if it is not of that kind."""
     if kind == "number":
         return value if type(value) is int and 0 <= value < MAX_NUMBER else None
+    if kind == "bytes":
+        try:
+            return base64.b64decode(value, validate=True)
+        except (TypeError, ValueError):
+            return None
     if not isinstance(value, str) or len(value) > MAX_TEXT_CHARACTERS:
         return None
     # JSON can carry half a surrogate pair, which nothing downstream can encode.

@@ -55,12 +55,24 @@ def _key(name: str) -> str:
     return tidy_name(name).casefold()
 
 
+class DeletedReaderError(HubbubError):
+    pass
+
+
 class Readers:
-    def __init__(self, engine: sa.Engine) -> None:
+    """With `enrols`, a reading or bookmark makes a new name a reader. Without, a deleted reader stays deleted."""
+
+    def __init__(self, engine: sa.Engine, enrols: bool = True) -> None:
         self._engine = engine
+        self._enrols = enrols
 
     def __contains__(self, name: str) -> bool:
-        return _key(name) in map(_key, self.names())
+        with self._transaction() as connection:
+            return connection.scalar(sa.select(readers.c.id).where(readers.c.id == _key(name))) is not None
+
+    def enrol(self, name: str) -> None:
+        with self._transaction() as connection:
+            _hold(connection, name, None, enrols=True)
 
     def names(self) -> list[str]:
         with self._transaction() as connection:
@@ -95,7 +107,7 @@ class Readers:
             audio=to_flac(samples, rate),
         )
         with self._transaction() as connection:
-            _enrol(connection, name, voice_bytes)
+            _hold(connection, name, voice_bytes, self._enrols)
             return int(connection.execute(reading.returning(readings.c.id)).scalar_one())
 
     def bookmarks(self, name: str) -> dict[str, int]:
@@ -108,7 +120,7 @@ class Readers:
         """Note where a reader left a book. The first page needs no bookmark."""
         with self._transaction() as connection:
             if page:
-                _enrol(connection, name, None)
+                _hold(connection, name, None, self._enrols)
             connection.execute(bookmarks.delete().where(bookmarks.c.reader == _key(name), bookmarks.c.book == book))
             if page:
                 connection.execute(bookmarks.insert().values(reader=_key(name), book=book, page=page))
@@ -157,12 +169,14 @@ class Readers:
             yield connection
 
 
-def _enrol(connection: sa.Connection, name: str, voice_bytes: bytes | None) -> None:
-    """Add the reader if they are new, store their voice, and lock them until the transaction ends."""
+def _hold(connection: sa.Connection, name: str, voice_bytes: bytes | None, enrols: bool) -> None:
+    """Find or enrol the reader, store their voice, and lock them until the transaction ends."""
     voice = {"version": VERSION, "voice": voice_bytes} if voice_bytes else {"version": readers.c.version}
     update = readers.update().where(readers.c.id == _key(name)).values(voice)
     # Writing first takes SQLite's lock. PostgreSQL has no row to lock yet, so another node may insert it first.
     if not connection.execute(update).rowcount:
+        if not enrols:
+            raise DeletedReaderError("this reader was deleted")
         new = readers.insert().values(id=_key(name), name=tidy_name(name), version=VERSION, voice=voice_bytes)
         try:
             with connection.begin_nested():

@@ -19,6 +19,12 @@ class Block(NamedTuple):
 
     kind: Literal["text", "heading", "picture", "break"]
     text: str = ""
+    description: str = ""
+
+
+class Picture(NamedTuple):
+    file: Path
+    description: str
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Page:
     """What a child reads at a time. A `heading` is also the first of the paragraphs."""
 
     paragraphs: list[list[str]]
-    picture: Path | None = None
+    pictures: list[Picture] = field(default_factory=list)
     heading: str = ""
 
     @property
@@ -55,13 +61,28 @@ class Question:
 
 @dataclass(frozen=True)
 class Book:
-    """A story on pages. `credits` are shown but not read aloud, and `warnings` are for the teacher."""
+    """A story on pages. `credits` are shown but not read aloud.
+
+    The teacher is told of `warnings`, which want mending, and of `omissions`, which are usually no loss.
+    """
 
     title: str
     pages: list[Page]
     questions: list[Question]
     credits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    omissions: list[str] = field(default_factory=list)
+    cover: Picture | None = None
+
+    def remarks(self, folder: Path) -> list[str]:
+        """List what the teacher is told, without naming the `folder` that the book was read in."""
+        warnings = [warning.replace(f"{folder}/", "") for warning in self.warnings]
+        return warnings + [omission[0].upper() + omission[1:] for omission in self.omissions]
+
+    @property
+    def picture_files(self) -> set[Path]:
+        pictures = [self.cover, *(picture for page in self.pages for picture in page.pictures)]
+        return {picture.file for picture in pictures if picture}
 
     @cached_property
     def parts(self) -> list["Book"]:

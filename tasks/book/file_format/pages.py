@@ -2,33 +2,38 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 
-from .model import Block, Page
+from .model import Block, Page, Picture
 from .words import sentences_of
 
 PAGE_WORDS = 60
 
 
-def pages_of(blocks: list[Block], pictures: Mapping[str, Path]) -> list[Page]:
-    """Fill pages. A picture goes with the text after it, or else with the text before it on the author's page."""
+def pages_of(blocks: list[Block], files: Mapping[str, Path]) -> list[Page]:
+    """Fill pages. Pictures go with the text after them, or with that before them if they end the author's page."""
     pages: list[Page] = []
-    picture, is_open = None, False
-    for block in [*blocks, Block("break")]:
+    waiting: list[Picture] = []
+    is_open = False
+    for block in blocks:
         if block.kind == "picture":
-            picture = picture or pictures.get(block.text)
+            if block.text in files:
+                waiting.append(Picture(files[block.text], block.description))
             continue
+        is_under_a_heading = is_open and bool(pages[-1].heading) and len(pages[-1].paragraphs) == 1
+        if is_under_a_heading or (is_open and block.kind != "text"):
+            pages[-1].pictures.extend(waiting)
+            waiting = []
         if block.kind != "text":
-            if is_open and picture and not pages[-1].picture:
-                pages[-1] = replace(pages[-1], picture=picture)
-                picture = None
             is_open = False
-        for piece in _pieces(words_of(block.text)) if block.kind != "break" else ():
-            if picture or not is_open or len(pages[-1].words) + len(piece) > PAGE_WORDS:
-                pages.append(Page([], picture, " ".join(piece) if block.kind == "heading" else ""))
-                picture, is_open = None, True
+        for piece in _pieces(words_of(block.text)):
+            if waiting or not is_open or len(pages[-1].words) + len(piece) > PAGE_WORDS:
+                pages.append(Page([], waiting, " ".join(piece) if block.kind == "heading" else ""))
+                waiting = []
+                is_open = True
             pages[-1].paragraphs.append(piece)
+    if pages:
+        pages[-1].pictures.extend(waiting)
     return pages
 
 

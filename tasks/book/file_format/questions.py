@@ -1,16 +1,20 @@
 """A book's own questions, or sentences to finish if it has none."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from hubbub.toolkit import FileError
 
-from .blocks import without_markup
+from .blocks import CHAPTER, is_a_break, without_markup
 from .model import Page, Question
 from .words import FUNCTION_WORDS, bare
 
-_HEADING = re.compile(r"^[# *]*(?:comprehension )?questions[:*# ]*$", re.M | re.I)
-_NEXT_HEADING = re.compile(r"^#{1,2}(?: |$)", re.M)
+_HEADING = re.compile(r"[# *]*(?:comprehension )?questions[:*# ]*", re.I)
+# Such as "More questions" or "Quiz 2". These head a section only if it has answers.
+_LIKELY_HEADING = re.compile(r"[# *]*(?:\w+ ){0,2}(?:questions|quiz)\b[^.?!]{0,40}", re.I)
+_TOP_HEADING = re.compile(r"#{1,2}(?: |$)")
+_OPTION = re.compile(r"\(?([a-f])[.)] +(.+)", re.I)
 _BULLET = re.compile(r"^\s*(?:(?:[-*+•]|#+|\d+[.)]|Q\d*[:.])\s+)*")
 _CHOICE = re.compile(r"(?:(?P<right>\[x\]|(?:a|answers?|right):)|\[ ?\]|wrong:)(?P<choices>.*)", re.I)
 _DETERMINERS = frozenset("a an the his her their my our your its some".split())
@@ -19,35 +23,84 @@ _GENERATED = 3
 _SENTENCE_WORDS = range(5, 19)
 
 
-def take_questions(text: str, path: Path, first_line: int) -> tuple[str, list[Question]]:
-    """Take the section of questions out of the text, which starts at `first_line` of the file."""
-    heading = _HEADING.search(text)
-    if not heading:
-        return text, []
-    following = _NEXT_HEADING.search(text, heading.end())
-    end = following.start() if following else len(text)
+def take_questions(text: str, path: Path, first_line: int) -> tuple[str, list[Question], list[str]]:
+    """Blank the sections of questions in the text, which starts at `first_line` of the file. Warnings come last."""
+    lines = text.split("\n")
+    questions: list[Question] = []
+    warnings = []
+    headings = [index for index, line in enumerate(lines) if _LIKELY_HEADING.fullmatch(line)]
+    main = next((index for index in headings if _HEADING.fullmatch(lines[index])), None)
+    for start, limit in pairwise([*headings, len(lines)]):
+        end = _end_of_section(lines, start, limit)
+        section = list(enumerate(lines[start + 1 : end], first_line + start + 1))
+        if not _HEADING.fullmatch(lines[start]) and not any(_CHOICE.match(_printed(line)) for _, line in section):
+            continue
+        try:
+            questions += _questions(section, path)
+        except FileError as error:
+            if start == main:
+                raise
+            warnings.append(f"{error} (the questions under line {first_line + start} are left out)")
+        pictured = [number for number, line in section if re.search(r"!\[|<img\b", line)]
+        warnings += [f"{path}:{number}: a picture among the questions is left out" for number in pictured]
+        lines[start:end] = [""] * (end - start)
+    return "\n".join(lines), questions, warnings
+
+
+def _end_of_section(lines: list[str], start: int, limit: int) -> int:
+    """Find where the story goes on: at a main heading, or at any heading or page break after the last answer."""
+    end = next((index for index in range(start + 1, limit) if _TOP_HEADING.match(lines[index])), limit)
+    answers = [index for index in range(start + 1, end) if _CHOICE.match(_printed(lines[index]))]
+    for index in range(answers[-1] + 1 if answers else end, end):
+        line = lines[index].strip()
+        is_a_heading = line.startswith("#") or line.isupper() or CHAPTER.match(line)
+        if is_a_break(line) or (is_a_heading and not line.endswith("?")):
+            return index
+    return end
+
+
+def _printed(line: str) -> str:
+    return without_markup(_BULLET.sub("", line))
+
+
+def _questions(section: list[tuple[int, str]], path: Path) -> list[Question]:
     asked: list[tuple[int, Question]] = []
-    for number, raw in enumerate(
-        text[heading.end() : end].split("\n"), first_line + text.count("\n", 0, heading.end())
-    ):
-        line = without_markup(_BULLET.sub("", raw))
+    options: dict[str, str] = {}
+    for number, raw in section:
+        line = _printed(raw)
         if not bare(line):
             continue
-        choice = _CHOICE.match(line)
-        if not choice:
-            if asked and not asked[-1][1].answers and raw.strip()[0].isalpha() and asked[-1][1].text[-1] != "?":
-                number, wrapped = asked.pop()
-                line = f"{wrapped.text} {line}"
+        choice, option = _CHOICE.match(line), _OPTION.match(line)
+        last = asked[-1][1] if asked else None
+        if option and last and not last.answers and not line.endswith("?"):
+            options[option[1].lower()] = bare(option[2])
+        elif not choice:
+            if last and not last.answers and raw.strip()[0].isalpha() and last.text[-1] != "?":
+                number = asked.pop()[0]
+                line = f"{last.text} {line}"
             asked.append((number, Question(line, [], [])))
-        elif not asked:
+            options = {}
+        elif not last:
             raise FileError(path, "this answer has no question above it", number)
         else:
-            choices = [bare(one) for one in re.split(r"[;|]| / ", choice["choices"]) if bare(one)]
-            (asked[-1][1].answers if choice["right"] else asked[-1][1].wrong).extend(choices)
+            _add_choices(last, choice, options)
     for number, question in asked:
         if not question.answers:
             raise FileError(path, 'this question has no answer; put "Answer: ..." on the line under it', number)
-    return text[: heading.start()] + text[end:], [question for _, question in asked]
+    return [question for _, question in asked]
+
+
+def _add_choices(question: Question, line: re.Match[str], options: dict[str, str]) -> None:
+    """Add a line's answers. One may be the letter of an option, and the options that are not right are wrong."""
+    choices = [bare(one) for one in re.split(r"[;|]| / ", line["choices"]) if bare(one)]
+    choices = [options.get(re.split(r"[.)] ", one.lower())[0], one) for one in choices]
+    if not line["right"]:
+        question.wrong.extend(choices)
+        return
+    question.answers.extend(choices)
+    right = [answer.lower() for answer in question.answers]
+    question.wrong.extend(option for option in options.values() if option.lower() not in right)
+    options.clear()
 
 
 def generated_questions(pages: list[Page]) -> list[Question]:

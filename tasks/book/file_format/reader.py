@@ -6,15 +6,17 @@ import unicodedata
 from collections import Counter
 from contextlib import suppress
 from difflib import get_close_matches
-from pathlib import Path
+from itertools import takewhile
+from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
 from hubbub import HubbubError
 from hubbub.toolkit import FileError, read_text
 
 from .blocks import blocks_of
-from .matter import after_title_pages, unwrap, without_credits
-from .model import Block, Book
+from .matter import after_title_pages, unwrap, with_title_apart, without_credits
+from .model import Block, Book, Page, Picture
+from .omissions import omitted_lines
 from .pages import pages_of
 from .questions import generated_questions, take_questions
 from .words import bare
@@ -24,6 +26,7 @@ _PICTURE_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg", ".gif", ".webp")
 _UNPRINTED = re.compile(r"\xad|\x1b\[[\d;]*m|[\x01-\x08\x0e-\x1b\x7f]")
 # What another alphabet's code page looks like when it is read as Windows-1252.
 _GARBLED = re.compile(r"(?=[\xa1-\xbf]{0,3}[\xc0-\xff])[\xa1-\xff]{4}")
+_TABLE = re.compile(r"^[ |:]*-{3,}[ :]*\|[ |:-]*$", re.M)
 _OTHER_FORMATS = ("{\\rtf", "%pdf", "<!doctype", "<html", "<?xml")
 
 
@@ -36,30 +39,53 @@ def read_book(path: Path, chapter: str | None = None) -> Book:
     if text.lstrip()[:10].lower().startswith(_OTHER_FORMATS):
         raise FileError(path, "a book is plain text or Markdown; save it as one of those")
     source = unwrap(text)
-    text, questions = take_questions(source.text, path, source.first_line)
-    blocks = blocks_of(text, markdown=path.suffix.lower() in (".md", ".markdown"))
-    blocks, credits = without_credits(after_title_pages(blocks) if source.has_title_pages else blocks)
+    text, questions, warnings = take_questions(source.text, path, source.first_line)
+    markdown = path.suffix.lower() in (".md", ".markdown")
+    every = blocks_of(text, markdown)
+    story = after_title_pages(every) if source.has_title_pages else with_title_apart(every)
+    blocks, credits = without_credits(story, markdown)
     if chapter:
         title, blocks = _chapter(blocks, chapter, path)
+        every = blocks
         questions = []
     else:
+        blocks = [Block("picture", source.cover), Block("break"), *blocks] if source.cover else blocks
         title, blocks = _titled(blocks, source.title)
-    pictures, warnings = _pictures(blocks, path)
+    files, missing = _pictures(blocks + every, path)
+    warnings += missing
     if garbled := _GARBLED.search(text):
         warnings.append(f"{path}: {garbled[0]} looks garbled; if it is, save the file as UTF-8")
-    pages = pages_of(blocks, pictures)
+    if _TABLE.search(text):
+        warnings.append(f"{path}: a table is read as running text")
+    pages = pages_of(blocks, files)
     if not any(bare(word) for page in pages for word in page.words):
         raise FileError(path, "there are no words to read in it")
-    return Book(title or path.stem, pages, questions or generated_questions(pages), source.credits + credits, warnings)
+    questions = questions or generated_questions(pages)
+    cover = _take_cover(blocks, pages, files)
+    book = Book(title or path.stem, pages, questions, source.credits + credits, warnings, source.omissions, cover)
+    if not chapter:
+        book.omissions.extend(omitted_lines(text, source.first_line, [book.title, *book.words, *book.credits]))
+        book.omissions.extend(f"the picture {file.name} is left out" for file in {*files.values()} - book.picture_files)
+    return book
+
+
+def _take_cover(blocks: list[Block], pages: list[Page], files: dict[str, Path]) -> Picture | None:
+    """Find the first picture. If it stands apart from the first page, and that has others, it is only the cover."""
+    opening = takewhile(lambda block: block.kind != "text", blocks)
+    kinds = [block.kind for block in opening if block.kind != "picture" or block.text in files]
+    stands_apart = "picture" in kinds and set(kinds[kinds.index("picture") :]) != {"picture"}
+    if stands_apart and len(pages[0].pictures) > 1:
+        return pages[0].pictures.pop(0)
+    return next((picture for page in pages for picture in page.pictures), None)
 
 
 def _titled(blocks: list[Block], known: str) -> tuple[str, list[Block]]:
     """Find the title and take it out of the text. An opening heading is the title, unless the book has another."""
     first = next((block for block in blocks if block.kind in ("heading", "text")), Block("break"))
-    heading = " ".join(first.text.split())
+    heading = re.sub("(?i)^title: *", "", " ".join(first.text.split()))
     if first.kind != "heading" or (known and known.casefold() != heading.casefold()):
         return known, blocks
-    return known or heading, [block for block in blocks if block is not first]
+    return known or heading, [Block("break") if block is first else block for block in blocks]
 
 
 def _chapter(blocks: list[Block], name: str, path: Path) -> tuple[str, list[Block]]:
@@ -86,13 +112,19 @@ def _chapter(blocks: list[Block], name: str, path: Path) -> tuple[str, list[Bloc
 def _pictures(blocks: list[Block], book: Path) -> tuple[dict[str, Path], list[str]]:
     """Find the pictures, with a warning for each that is left out. A browser gets only images in the book's folder."""
     folder, found, warnings = book.parent.resolve(), {}, []
-    for address in dict.fromkeys(block.text for block in blocks if block.kind == "picture"):
-        name = unquote(address).replace("\\", "/")
-        if not os.path.exists(folder / name):
+    addresses = dict.fromkeys(block.text for block in blocks if block.kind == "picture")
+    names = {address: unquote(address).replace("\\", "/") for address in addresses}
+    namesakes = Counter(PurePosixPath(name).name.casefold() for name in set(names.values()))
+    for address, name in names.items():
+        place = folder / name
+        if not os.path.exists(place):
             # Trying to read it has it watched, so that the book is read again when the picture turns up.
             with suppress(HubbubError, ValueError):
-                read_text(folder / name)
-        file = (folder / name).resolve() if os.path.isfile(folder / name) else None
+                read_text(place)
+            # Files that are mailed or uploaded lose their folders, and Windows does not mind capitals.
+            if namesakes[place.name.casefold()] == 1:
+                place = next((one for one in folder.iterdir() if one.name.casefold() == place.name.casefold()), place)
+        file = place.resolve() if os.path.isfile(place) else None
         if file and file.is_relative_to(folder) and file.suffix.lower() in _PICTURE_SUFFIXES:
             found[address] = file
         else:

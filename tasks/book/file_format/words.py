@@ -24,8 +24,9 @@ def ends_a_sentence(word: str) -> bool:
 def sentences_of(words: list[str]) -> list[list[str]]:
     sentences: list[list[str]] = []
     for index, word in enumerate(words):
-        # In '"Stop!" he said' the sentence goes on.
-        if not index or (ends_a_sentence(words[index - 1]) and not word[0].islower()):
+        # In '"Stop!" he said' the sentence goes on, and so it does after a list's number.
+        goes_on = word[0].islower() or (index == 1 and words[0][:-1].isdigit())
+        if not index or (ends_a_sentence(words[index - 1]) and not goes_on):
             sentences.append([])
         sentences[-1].append(word)
     return sentences

@@ -3,42 +3,60 @@
 import { byId, element } from "./elements.js";
 import { practise } from "./practice.js";
 import { askQuestions } from "./questions.js";
-import { enter, notify, onClick, tell } from "./screen.js";
+import { enter, notify, onClick, reporting, tell } from "./screen.js";
 import { showPage } from "./story.js";
 import { askSummary } from "./summary.js";
+import { showTeacher } from "./teacher.js";
 import { Tutor } from "./tutor.js";
 
 const tutor = new Tutor(notify);
 let reader;
 
-byId("name-form").onsubmit = async (event) => {
+byId("name-form").onsubmit = reporting(async (event) => {
   event.preventDefault();
-  try {
-    const name = byId("name").value.trim();
-    reader = { name, ...(await tutor.run("greet", { name })) };
-    byId("reader").textContent = reader.name;
-    showShelf();
-  } catch (error) {
-    notify(error.message);
-  }
-};
+  const name = byId("name").value.trim();
+  reader = { name, ...(await tutor.run("greet", { name })) };
+  byId("reader").textContent = reader.name;
+  showShelf();
+});
 
-onClick("home", showShelf);
+onClick("home", returnToShelf);
 onClick("reader", () => location.reload());
+onClick("for-teachers", () => showTeacher(tutor));
 addEventListener("pagehide", () => tutor.close());
 
+function signOut() {
+  enter("welcome", tutor);
+  byId("top").hidden = true;
+  byId("reader").textContent = byId("name").value = "";
+  notify("This name was taken off the list of readers, so nothing more is kept under it. Ask a grown-up.");
+}
+
+// A teacher may have changed the shelf meanwhile, or deleted the reader.
+async function returnToShelf() {
+  const left = showShelf();
+  const { books, problem } = await tutor.run("covers", { name: reader.name }).catch(() => reader);
+  if (left.aborted) return;
+  if (problem) return signOut();
+  const outline = (shelf) => JSON.stringify(shelf.map((book) => ({ ...book, bookmark: 0 })));
+  if (outline(books) === outline(reader.books)) return;
+  reader.books = books;
+  showShelf();
+}
+
 function showShelf() {
-  enter("shelf", tutor);
+  const left = enter("shelf", tutor);
   byId("title").textContent = "";
-  byId("covers").replaceChildren(...reader.books.map((book, number) => cover(Object.assign(book, { number }))));
+  byId("covers").replaceChildren(...reader.books.map(cover));
   tell(`Hello, ${reader.name}! Which story shall we read?`);
   // Without the name, which the voice might say wrongly.
   tutor.say(["Hello!", "Which story shall we read?"]).catch(() => {});
+  return left;
 }
 
 function cover(book) {
   const picture = Object.assign(element("img"), { alt: "", src: "bird.svg" });
-  if (book.cover !== null) tutor.picture(book.number, book.cover).then((address) => (picture.src = address), () => {});
+  if (book.cover !== null) tutor.picture(book.number).then((address) => (picture.src = address), () => {});
   const button = element("button", "cover card", picture, element("span", "", book.title));
   button.onclick = () => openBook(book, book.bookmark);
   if (!book.bookmark) return element("div", "book", button);
@@ -49,17 +67,17 @@ function cover(book) {
 
 function openBook(book, firstPage) {
   const lesson = { tutor, name: reader.name, book };
-  const summarise = () => askSummary(lesson, book.pages - 1, showShelf);
+  const summarise = () => askSummary(lesson, book.pages - 1, returnToShelf);
   const finish = () => (book.choices.length ? askQuestions(lesson, summarise) : summarise());
   const mark = (page) => {
     book.bookmark = page;
-    tutor.run("bookmark", { name: reader.name, book: book.number, page }).catch(() => {});
+    tutor.run("bookmark", { name: reader.name, book: book.number, page }).then((kept) => kept?.problem && signOut(), () => {});
   };
   const turnTo = (page) => {
     mark(page);
     const turnOn = () => goOnTo(page + 1);
     const practiseWords = (words, isPageRead) => practise(lesson, page, words, isPageRead ? turnOn : () => turnTo(page));
-    showPage(lesson, page, { turnTo, turnOn, practise: practiseWords });
+    showPage(lesson, page, { turnTo, turnOn, signOut, practise: practiseWords });
   };
   const goOnTo = (page) => {
     if (!book.part_ends.includes(page)) return turnTo(page);

@@ -21,7 +21,7 @@ export function askQuestions({ tutor, book }, onward) {
   function showTurn(turn) {
     // The page knows which story it was, so the child is spared that question.
     line.audible = turn.asks !== "story";
-    if (!line.audible) return answer(`number ${book.number + 1}`);
+    if (!line.audible) return answer(`shelf place ${book.number}`);
     done = turn.done;
     if (done) line.sound.mute();
     else if (!line.microphoneOn && !byId("asked").textContent) line.sound.unmute();

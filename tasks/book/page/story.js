@@ -17,7 +17,7 @@ const PROBLEMS = {
   other_text: "I heard something, but I couldn't follow it on this page. Let's try again from the first word.",
 };
 
-// The `exits` are `turnTo(page)`, `turnOn()` and `practise(words, isPageRead)`.
+// The `exits` are `turnTo(page)`, `turnOn()`, `signOut()` and `practise(words, isPageRead)`.
 // Each word has its `index`, its `text`, and what is `said` for it.
 export const showPage = reporting(async (lesson, number, exits) => {
   const { tutor, book } = lesson;
@@ -36,6 +36,7 @@ class Story {
   #left;
   #practise;
   #turnOn;
+  #signOut;
   #narration;
   #words = [];
   #activity;
@@ -44,13 +45,14 @@ class Story {
   #timers = {};
   #onward = null;
 
-  constructor({ tutor, name, book }, number, page, left, { turnTo, turnOn, practise }) {
+  constructor({ tutor, name, book }, number, page, left, { turnTo, turnOn, signOut, practise }) {
     this.#tutor = tutor;
     this.#keys = { name, book: book.number, page: number };
     this.#page = page;
     this.#left = left;
     this.#practise = practise;
     this.#turnOn = turnOn;
+    this.#signOut = signOut;
     this.#layOut();
     byId("page-number").textContent = `Page ${number + 1} of ${book.pages}`;
     showChapters(book.chapters, number, turnTo);
@@ -73,15 +75,17 @@ class Story {
     byId("words").replaceChildren(...this.#page.paragraphs.map(paragraph));
     this.#words[0]?.setAttribute("tabindex", 0);
     byId("words").onkeydown = (event) => this.#moveFocus(event);
-    byId("spread").scrollTop = byId("words").scrollTop = 0;
-    const picture = byId("picture");
-    picture.hidden = !this.#page.picture;
-    picture.removeAttribute("src");
-    if (picture.hidden) return;
-    this.#tutor.picture(this.#keys.book, this.#keys.page).then(
-      (address) => this.#left.aborted || (picture.src = address),
-      () => this.#left.aborted || (picture.hidden = true),
+    byId("pictures").replaceChildren(...this.#page.pictures.map((description, index) => this.#picture(description, index)));
+    scrollTo(0, 0);
+  }
+
+  #picture(description, index) {
+    const picture = Object.assign(element("img"), { alt: description });
+    this.#tutor.picture(this.#keys.book, this.#keys.page, index).then(
+      (address) => (picture.src = address),
+      () => picture.remove(),
     );
+    return picture;
   }
 
   #word(text) {
@@ -198,7 +202,8 @@ class Story {
       if (!this.#left.aborted) tell("");
     }
     if (this.#left.aborted) return;
-    if (outcome.problem) tell(PROBLEMS[outcome.problem], this.#tutor);
+    if (outcome.problem === "deleted") this.#signOut();
+    else if (outcome.problem) tell(PROBLEMS[outcome.problem], this.#tutor);
     else this.#review(outcome);
   }
 

@@ -23,10 +23,11 @@ export class Tutor {
     return (await this.#request(program, keys).answer).content;
   }
 
-  picture(book, page) {
-    const key = `${book} ${page}`;
+  // Without a page it is the cover.
+  picture(book, page, index) {
+    const key = `${book} ${page} ${index}`;
     if (!this.#pictures.has(key)) {
-      this.#pictures.set(key, this.#fetchPicture(book, page));
+      this.#pictures.set(key, this.#fetchPicture(book, page, index));
       this.#pictures.get(key).catch(() => this.#pictures.delete(key));
     }
     return this.#pictures.get(key);
@@ -113,10 +114,10 @@ export class Tutor {
     return { request, answer: new Promise((resolve, reject) => this.#answers.set(request, { resolve, reject })) };
   }
 
-  async #fetchPicture(book, page) {
+  async #fetchPicture(book, page, index) {
     let bytes = "";
     for (;;) {
-      const { content, data } = await this.#request("picture", { book, page, start: bytes.length }).answer;
+      const { content, data } = await this.#request("picture", { book, page, index, start: bytes.length }).answer;
       bytes += atob(data ?? "");
       if (!content.more) return `data:${content.type};base64,${btoa(bytes)}`;
     }

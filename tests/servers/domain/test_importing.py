@@ -15,7 +15,6 @@ from hubbub.cli.main import main
 from servers.domain.data import DomainData
 from servers.domain.files import Domain
 from servers.domain.imported import Imports
-from servers.reading.book import read_book
 from servers.tables import cells
 from servers.tables import reading as tables
 
@@ -80,14 +79,16 @@ def test_a_table_is_replaced_without_python_and_a_failed_import_changes_nothing(
     assert Domain(make_domain(tmp_path / "another")).data_file is None
 
 
-def test_a_book_is_imported_with_its_pictures(run_import, write):
-    story = write("hen/hen.md", "# Hen\n\n![](art/hen.svg)\n\nThe hen sat.\n")
+def test_companions_are_kept_beside_the_file(run_import, write, tmp_path):
+    shop = make_domain(tmp_path / "shop")
+    write("shop/hooks.py", "def companions(path):\n    return [path.parent / 'art/kiwi.svg']\n")
+    stock = write("new/fruit.csv", "name,price\nKiwi,1\n")
     for drawing in ("<svg>first</svg>", "<svg>redrawn</svg>"):
-        picture = write("hen/art/hen.svg", drawing)
-        assert run_import("book", story)[0] == 0
+        picture = write("new/art/kiwi.svg", drawing)
+        assert run_import(shop, stock)[0] == 0
         picture.unlink()
-        assert read_book(Domain("book").data_file).pages[0].picture.read_text() == drawing
-    assert len(list(Imports(Domain("book").path).folder.rglob("*.svg"))) == 1
+        assert (Domain(shop).data_file.parent / "art/kiwi.svg").read_text() == drawing
+    assert len(list(Imports(Domain(shop).path).folder.rglob("*.svg"))) == 1
 
 
 def test_an_import_from_a_later_version_is_refused_and_can_be_reset(run_import, write, tmp_path):

@@ -133,7 +133,7 @@ def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, l
         assert "<img src=x>" in page.texts(".cover")[0]
         page.click(".cover")
         page.wait_for("#words", PAGE)
-        eventually(lambda: page.find("#picture").get_property("naturalWidth") == 40)
+        eventually(lambda: page.find("#pictures img").get_property("naturalWidth") == 40)
         page.run(
             "window.lit = []; window.marked = false; const words = [...document.querySelectorAll('.word')];"
             "new MutationObserver(() => {"

@@ -2,6 +2,7 @@ import pytest
 
 from hub.snapshots import Snapshot
 from hubbub import HubbubError
+from servers.domain.files import Domain
 from servers.folders import TASKS
 from servers.reading.book import Shelf
 from tasks.book.file_format.model import Question
@@ -60,7 +61,7 @@ def test_only_pictures_in_the_books_folder_are_used(write):
     refused = ["../private.png", outside, "art/link.png", "notes.txt", "https://example.org/a.png", "missing.png"]
     pages = [f"![]({address})\n\nA hen sat." for address in refused] + ["It ran.\n\n![A hen](art/a hen.svg)"]
     book = read_book(write("book/hen.md", "\n\n---\n\n".join(pages)))
-    assert [page.picture for page in book.pages] == [None] * len(refused) + [inside]
+    assert [page.pictures for page in book.pages] == [[]] * len(refused) + [[(inside, "A hen")]]
     assert len(book.warnings) == len(refused)
 
 
@@ -110,7 +111,7 @@ def test_what_is_no_book_is_refused(write, text, cause):
 @pytest.mark.parametrize("name", ["the-red-kite", "the-frog-who-wanted-the-moon"])
 def test_our_stories_have_pictures_and_questions(name):
     book = read_book(TASKS / "book" / "stories" / f"{name}.md")
-    assert [page.picture.suffix for page in book.pages] == [".svg"] * 4
+    assert [page.pictures[0].file.suffix for page in book.pages] == [".svg"] * 4
     assert [bool(question.answers and question.wrong) for question in book.questions] == [True] * 3
 
 
@@ -131,10 +132,10 @@ def test_chapters_of_one_name_are_told_apart(write):
         read_book(path, "hen")
 
 
-def test_a_long_book_is_retold_a_chapter_at_a_time(write, tmp_path):
+def test_a_long_book_is_retold_a_chapter_at_a_time(write):
     def shelf(sentences):
         chapters = [f"## Tale {number}\n\n" + "The hen sat on her nest. " * sentences for number in range(3)]
-        return Shelf(tmp_path, write("tales.md", "\n\n".join(["# Tales", "## Part One", *chapters])))
+        return Shelf(Domain("book"), write("tales.md", "\n\n".join(["# Tales", "## Part One", *chapters])))
 
     assert len(shelf(20).part(0, 0).words) == 368
     long = shelf(200)
