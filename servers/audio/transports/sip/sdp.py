@@ -28,7 +28,7 @@ class Stream:
 
     address: Address | None  # None for a host name, which we do not look up.
     direction: str
-    formats: dict[int, str]  # Those we know, by payload type, the peer's favourite first.
+    formats: dict[int, str]  # Those we know, by payload type, the one to send first.
     # Other streams, such as video, which each description must decline in their places.
     declined_before: tuple[str, ...] = ()
     declined_after: tuple[str, ...] = ()
@@ -41,7 +41,7 @@ class Stream:
 
     @property
     def rate(self) -> int:
-        """That of the peer's favourite format, which is the one that we send."""
+        """That of the format that we send."""
         return RATES[next(iter(self.sounds.values()))]
 
     @property
@@ -153,7 +153,10 @@ def _formats(listed: str, section: str, policy: Policy) -> dict[int, str]:
     known = {name.lower(): name for name in policy.formats}
     names = _STATIC_FORMATS | {int(number): name for number, name in _FORMAT.findall(section)}
     numbers = [int(number) for number in listed.split() if re.fullmatch("[0-9]{1,3}", number) and int(number) < 128]
-    return {number: name for number in numbers if (name := known.get(names.get(number, "").lower()))}
+    formats = {number: name for number in numbers if (name := known.get(names.get(number, "").lower()))}
+    # A PBX offers G.722 first even for sound from the telephone network, which the narrowband models hear better.
+    wants_wide = policy.formats[0] == WIDE
+    return dict(sorted(formats.items(), key=lambda entry: (entry[1] == WIDE) != wants_wide))
 
 
 def _unicast(host: str, port: int) -> Address | None:

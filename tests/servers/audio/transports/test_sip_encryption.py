@@ -130,7 +130,7 @@ def test_a_format_serves_a_line_of_either_rate(name, sent_at, heard_at):
 
 
 def test_g722_gives_a_wideband_line_which_goes_on_in_g711(sip_exchange):
-    exchange = sip_exchange()
+    exchange = sip_exchange(codecs=("G722", "PCMU"))
     phone = exchange.phone()
     assert " RTP/AVP 9 96\r\na=rtpmap:9 G722/8000\r\n" in phone.dial(formats="9 0 96")
     [line] = exchange.lines
@@ -151,6 +151,13 @@ def test_g722_gives_a_wideband_line_which_goes_on_in_g711(sip_exchange):
     while (packet := phone.media.recv(2000))[1] & 0x7F:
         pass
     assert (len(packet), packet[-1]) == (172, 0x9F)
+
+
+@pytest.mark.parametrize(("offered", "taken", "rate"), [("9 8 0 96", 8, 8000), ("9 96", 9, 16000)])
+def test_g722_is_the_last_resort_unless_it_is_asked_for(sip_exchange, offered, taken, rate):
+    exchange = sip_exchange()
+    assert f" RTP/AVP {taken} 96\r\n" in exchange.phone().dial(formats=offered)
+    assert exchange.lines[0].rate == rate
 
 
 def test_the_codecs_can_be_limited_and_put_in_order(sip_exchange):
