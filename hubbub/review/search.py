@@ -29,7 +29,7 @@ def matching(search: str | None) -> list[sa.ColumnElement[bool]]:
     """Find the calls with all of a search's words, "phrases" and phone numbers, or whose id it begins."""
     if not (search := (search or "").strip()):
         return []
-    terms = re.findall(rf'"[^"]*"|[+(]*{_NUMBER.pattern}(?!\w)|\S+', _plain(search))
+    terms = re.findall(rf'"[^"]*"|[+(]*{_NUMBER.pattern}(?![\w:])|\S+', _plain(search))
     terms = [term for term in terms if _spaced(term)]
     if len(terms) > MOST_TERMS:
         raise HubbubError(f"a search for {len(terms)} words is over the limit of {MOST_TERMS}")

@@ -23,12 +23,12 @@ export function dropDraft(path) {
 function reminder(path) {
   const [, id, , turn] = path.split("/");
   const discard = Object.assign(button("quiet", () => dropDraft(path), "Discard"), { ariaLabel: `Discard the correction of turn ${turn}` });
-  return element("span", "", link(address(path), "", `turn ${turn} of call ${id.slice(0, 8)}`), discard);
+  return element("span", "", link(address(path), "", `turn ${turn} of ${id.slice(0, 8)}`), discard);
 }
 
 // Links to each draft but the one that is on the screen.
 export function showDrafts() {
   const onScreen = document.querySelector(".corrector")?.dataset.path;
   const others = draftPaths().filter((path) => path !== onScreen).sort();
-  byId("drafts").replaceChildren(...(others.length ? ["Not saved yet:", ...others.map(reminder)] : []));
+  byId("drafts").replaceChildren(...(others.length ? ["Not saved:", ...others.map(reminder)] : []));
 }

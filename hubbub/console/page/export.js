@@ -1,6 +1,6 @@
 // Exports the calls that the list's filters find. The browser saves the file as it comes.
 
-import { put, zone } from "./api.js";
+import { Refused, put, zone } from "./api.js";
 import { byId } from "./elements.js";
 import { count } from "./format.js";
 import { link, notify } from "./parts.js";
@@ -22,6 +22,9 @@ export function offerExport(query, total) {
       notify(`Downloading ${count(calls, "call")}.`);
     } catch (error) {
       trouble.textContent = error.message;
+      if (!(error instanceof Refused)) return;
+      dialog.close();
+      throw error;
     }
   };
   dialog.showModal();

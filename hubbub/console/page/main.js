@@ -122,6 +122,8 @@ byId("show-keys").onclick = () => byId("keys").showModal();
 byId("keys").querySelector("button").onclick = () => byId("keys").close();
 
 addEventListener("keydown", (event) => {
+  // Held down, it would save again over a correction that has only just been shown.
+  if (event.repeat && event.key === "Enter") event.preventDefault();
   if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
   if (event.target.matches("input, select, textarea")) return event.key === "Escape" && event.target.blur();
   // While a transcript is being typed, a letter belongs to it wherever the focus has gone.

@@ -44,7 +44,7 @@ def engine(tmp_path_factory):
         live_call("+13035550199").store(engine, FIRST, EVENING)
         live_call().store(engine, SECOND, EVENING - DAY)
         typed_call(*[("A Lot", "not_understood prompt", "drink")] * 2).store(engine, TWICE, EVENING - 3 * DAY)
-        elsewhere = typed_call(("thé", "prompt", "size"), ("a lot", "not_understood prompt", "size"))
+        elsewhere = typed_call(("crème", "prompt", "size"), ("a lot", "not_understood prompt", "size"))
         elsewhere.store(engine, "dddddd04", EVENING - 4 * DAY)
         recorder = Recorder()
         recorder.add(FIRST, {"utterance": "u1", "rate": 16000, "time": 0, "payload": bytes(32000)})
@@ -140,10 +140,11 @@ def test_a_confirmation_that_fails_says_so_and_stays_on_its_turn(page, visit):
 
 def test_a_correction_survives_a_revoked_sign_in(page, visit, address, transcripts):
     visit(CALL, ".wave svg", answer(address, "team/add", {"name": "Ana"})["token"])
+    type_transcript(page, "a latte")
     answer(address, "team/revoke", {"name": "Ana"})
-    type_transcript(page, "a latte", ENTER)
+    press(page, ENTER)
     page.wait_for("#refused", "revoked")
-    page.wait_for("#drafts", "Not saved yet")
+    page.wait_for("#drafts", "Not saved")
     page.assert_accessible()
     press(page, answer(address, "team/add", {"name": "Ana"})["token"], ENTER)
     assert eventually(lambda: typed(page)) == "a latte"
@@ -204,6 +205,9 @@ def test_a_stale_page_erases_nobodys_correction(page, visit, engine, transcripts
     Calls(engine).correct(FIRST, 1, "one latte", "Ben")
     type_transcript(page, "two lattes", ENTER)
     page.wait_for(".corrector .trouble", "Save again to replace that")
+    held = {"type": "keyDown", "key": "Enter", "text": "\r", "autoRepeat": True}
+    page.driver.execute_cdp_cmd("Input.dispatchKeyEvent", held)
+    assert page.texts(".corrector .trouble") != [""]
     assert (typed(page), transcripts()[0]) == ("two lattes", "one latte")
     press(page, ENTER)
     shows(page, ".word .text", ["two", "lattes"])
@@ -218,10 +222,10 @@ def test_days_are_the_browsers_in_the_filter_and_the_metrics(page, visit):
 
 
 def test_search_finds_other_spellings(page, visit):
-    for search, found in (("(303) 555-0199", FIRST), ("the", "dddddd04")):
+    for search, found in (("(303) 555-0199", FIRST), ("creme", "dddddd04")):
         visit("calls?until=2019-03-05", "a.open")
         press(page, "/")
-        press(page, search, " drink" * (search == "the"))
+        press(page, search)
         listed(page, found)
         shows(page, "#found", ["1 call"])
 
