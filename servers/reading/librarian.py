@@ -69,7 +69,10 @@ class ToTeacher(Message):
 
 class Librarian(Server):
     def __init__(self, domain: str, data: str | None = None) -> None:
-        self._shelf = Shelf(Domain(domain, data), data)
+        found = Domain(domain, data)
+        self._shelf = Shelf(found, data)
+        # A copy of the domain from an earlier release cannot read a shelf.
+        self._changeable = self._shelf.imports if "add_import" in found.hooks else None
         self._password = os.environ.get("HUBBUB_TEACHER_PASSWORD", "").encode()
         self._uploads: dict[str, Path] = {}
 
@@ -78,7 +81,7 @@ class Librarian(Server):
         locked = not self._admits(password)
         books = {} if locked else self._shelf.books
         listed = [Listed(number=number, title=book.title, pages=len(book.pages)) for number, book in books.items()]
-        return ToTeacher(Catalogue(books=listed, locked=locked, fixed=not self._shelf.imports))
+        return ToTeacher(Catalogue(books=listed, locked=locked, fixed=not self._changeable))
 
     @operation()
     def begin_upload(self, password: bytes = b"") -> None:
@@ -135,9 +138,9 @@ class Librarian(Server):
     def _imports(self, password: bytes) -> Imports:
         if not self._admits(password):
             raise HubbubError("the password is wrong")
-        if not self._shelf.imports:
-            raise HubbubError("the shelf cannot be changed in a run with --data")
-        return self._shelf.imports
+        if not self._changeable:
+            raise HubbubError("the shelf cannot be changed in this run")
+        return self._changeable
 
     def _upload(self) -> Path:
         if self.call not in self._uploads:

@@ -2,10 +2,10 @@
 
 import html
 import re
-from collections.abc import Iterable
 from itertools import groupby
 
 from .blocks import is_a_break
+from .model import Block, Book
 
 _UNPRINTED = re.compile(
     r"!\[[^\]]*\](?:\(.*?\)+|\[[^\]]*\])?"  # A picture.
@@ -17,9 +17,12 @@ _UNPRINTED = re.compile(
 _QUOTED_WORDS = 8
 
 
-def omitted_lines(text: str, first_line: int, kept: Iterable[str]) -> list[str]:
-    """Describe each run of lines whose words are nowhere in what was `kept`."""
-    whole = _letters("".join(kept))
+def omitted_lines(text: str, first_line: int, book: Book, unused: set[Block]) -> list[str]:
+    """Describe each run of lines that are nowhere in the book, or that are one of the blocks that no page used."""
+    beside = _letters("".join([book.title, *book.credits]))
+    whole = f"{beside} {_letters(''.join(book.words))}"
+    # "The End" is left out even if the story says "in the end".
+    dropped = {letters for block in unused if (letters := _letters(block.text)) not in beside}
     printed = [
         (number, line.strip("#*_ \t"))
         for number, line in enumerate(text.split("\n"), first_line)
@@ -27,6 +30,8 @@ def omitted_lines(text: str, first_line: int, kept: Iterable[str]) -> list[str]:
     ]
 
     def is_kept(line: str) -> bool:
+        if _letters(line) in dropped and not line.lower().startswith("title:"):
+            return False
         return all(_letters(html.unescape(piece)) in whole for piece in _UNPRINTED.split(line))
 
     omissions = []

@@ -33,14 +33,18 @@ def take_questions(text: str, path: Path, first_line: int) -> tuple[str, list[Qu
     for start, limit in pairwise([*headings, len(lines)]):
         end = _end_of_section(lines, start, limit)
         section = list(enumerate(lines[start + 1 : end], first_line + start + 1))
-        if not _HEADING.fullmatch(lines[start]) and not any(_CHOICE.match(_printed(line)) for _, line in section):
+        is_certain = bool(_HEADING.fullmatch(lines[start]))
+        if not is_certain and not any(_CHOICE.match(_printed(line)) for _, line in section):
             continue
         try:
             questions += _questions(section, path)
         except FileError as error:
             if start == main:
                 raise
-            warnings.append(f"{error} (the questions under line {first_line + start} are left out)")
+            outcome = "left out" if is_certain else "read as part of the story"
+            warnings.append(f"{error} (the section under line {first_line + start} is {outcome})")
+            if not is_certain:
+                continue
         pictured = [number for number, line in section if re.search(r"!\[|<img\b", line)]
         warnings += [f"{path}:{number}: a picture among the questions is left out" for number in pictured]
         lines[start:end] = [""] * (end - start)

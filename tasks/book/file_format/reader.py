@@ -64,7 +64,7 @@ def read_book(path: Path, chapter: str | None = None) -> Book:
     cover = _take_cover(blocks, pages, files)
     book = Book(title or path.stem, pages, questions, source.credits + credits, warnings, source.omissions, cover)
     if not chapter:
-        book.omissions.extend(omitted_lines(text, source.first_line, [book.title, *book.words, *book.credits]))
+        book.omissions.extend(omitted_lines(text, source.first_line, book, {*story} - {*blocks}))
         book.omissions.extend(f"the picture {file.name} is left out" for file in {*files.values()} - book.picture_files)
     return book
 

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import hubbub
+from hub.snapshots import Snapshot
 from hubbub.cli.main import main
 from servers.domain.files import Domain
 from servers.domain.imported import Imports
@@ -77,6 +78,15 @@ def test_books_keep_their_numbers_and_any_of_many_is_quizzed(shelf, write):
         assert system.call().say("shelf place 7").say == "Who saw the Fox?"
         assert "Who saw the Cat?" in system.call().say("number 4").say
         assert system.call().say("shelf place 3").asks == "story"
+
+
+def test_a_change_to_the_shelf_replaces_no_server_that_holds_a_reading(add, write, tmp_path):
+    add(write("hen.md", HEN))
+    snapshot = Snapshot(tmp_path / "snapshot", "examiner")
+    with snapshot.in_use():
+        shelf = Shelf(Domain("book"))
+        assert titles(shelf) == [*OURS, "Hen"]
+    assert not [path for path, _ in snapshot.stamps() if path.startswith(str(shelf.imports.folder))]
 
 
 def test_a_lost_file_costs_only_its_own_book(add, write):

@@ -125,7 +125,7 @@ def test_a_chapter_about_questions_is_still_a_chapter(read):
 @pytest.mark.parametrize(
     ("text", "remark"),
     [
-        ("One.\n\nThe End", 'Line 3 is left out: "The End"'),
+        ("It won in the end.\n\nThe End", 'Line 3 is left out: "The End"'),
         ("[Mia]: Hello\n[Sam]: Woof\n\nOne.", 'Lines 1 to 2 are left out: "[Mia]: Hello" and on'),
         ("One.[1] Two.", "Notes in brackets are left out (1), such as [1]"),
         ("---\ntitle: Hen\nlevel: 2\n---\nOne.", "These fields of the front matter are left out: level"),
@@ -137,6 +137,11 @@ def test_a_chapter_about_questions_is_still_a_chapter(read):
 def test_what_is_left_out_is_said(read, tmp_path, text, remark):
     (said,) = read(text).remarks(tmp_path)
     assert said.startswith(remark)
+
+
+def test_a_chapter_that_only_looks_like_a_quiz_is_kept(read):
+    book = read("# Hen\n## Two Questions\nA: Hello.\n\nB: Hello.")
+    assert book.words[-2:] == ["B:", "Hello."] and "read as part of the story" in book.warnings[0]
 
 
 def test_marks_are_no_omission(read):
