@@ -56,7 +56,13 @@ function showShelf() {
 
 function cover(book) {
   const picture = Object.assign(element("img"), { alt: "", src: "bird.svg" });
-  if (book.cover !== null) tutor.picture(book.number).then((address) => (picture.src = address), () => {});
+  // Only covers in sight are fetched, so that a story's pictures do not wait behind a long shelf's.
+  const watcher = new IntersectionObserver((changes) => {
+    if (!changes.some((change) => change.isIntersecting)) return;
+    watcher.disconnect();
+    tutor.picture(book.number).then((address) => (picture.src = address), () => {});
+  });
+  if (book.cover !== null) watcher.observe(picture);
   const button = element("button", "cover card", picture, element("span", "", book.title));
   button.onclick = () => openBook(book, book.bookmark);
   if (!book.bookmark) return element("div", "book", button);

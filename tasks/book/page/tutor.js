@@ -3,6 +3,7 @@
 import { Line } from "./line.js";
 
 const NO_MICROPHONE = "I can't use the microphone. Ask a grown-up to allow it.";
+const afterAGap = (goOn) => setTimeout(goOn, 60);
 
 export class Tutor {
   #notify;
@@ -14,6 +15,7 @@ export class Tutor {
   #making = Promise.resolve();
   #listening = null;
   #pictures = new Map();
+  #fetching = Promise.resolve();
 
   constructor(notify) {
     this.#notify = notify;
@@ -23,12 +25,13 @@ export class Tutor {
     return (await this.#request(program, keys).answer).content;
   }
 
-  // Without a page it is the cover.
+  // Without a page it is the cover. They come one at a time, or a full shelf would pass the line's limits.
   picture(book, page, index) {
     const key = `${book} ${page} ${index}`;
     if (!this.#pictures.has(key)) {
-      this.#pictures.set(key, this.#fetchPicture(book, page, index));
-      this.#pictures.get(key).catch(() => this.#pictures.delete(key));
+      const fetched = this.#fetching.then(() => this.#fetchPicture(book, page, index));
+      this.#pictures.set(key, fetched);
+      this.#fetching = fetched.catch(() => this.#pictures.delete(key)).then(() => new Promise(afterAGap));
     }
     return this.#pictures.get(key);
   }

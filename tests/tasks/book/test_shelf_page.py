@@ -197,6 +197,7 @@ def test_a_teacher_previews_a_story_and_a_child_reads_it(address, page, write, t
     page.wait_for("#shelf-news", "Moon” is off the shelf")
 
     open_as_reader(page, address, "Cy")
+    page.run("document.querySelector('.book:last-child').scrollIntoView()")
     eventually(lambda: widths(page, ".cover img")[-1] == 50)
     open_book(page, "The <Hen> & Co")
     eventually(lambda: widths(page, "#pictures img") == [40, 1280])
@@ -211,6 +212,13 @@ def test_a_child_finds_a_new_book_on_coming_back_to_the_shelf(address, page, run
     page.click("#home")
     page.wait_for(".cover", "The Owl")
     assert "error" not in run("sound_out", text="zoo")
+
+
+def test_more_pictures_than_a_line_may_ask_for_at_once(address, page, run):
+    shelve(run, {"hens.md": "# Hens\n" + "![A hen](hen.svg)" * 20 + "\n\nCount them.", "hen.svg": DRAWING.format(40)})
+    open_as_reader(page, address, "Ed")
+    open_book(page, "Hens")
+    eventually(lambda: widths(page, "#pictures img") == [40] * 20)
 
 
 def test_only_the_password_changes_the_shelf(address, page, run):
