@@ -25,7 +25,7 @@ from servers.audio.transports.opening import ports_in
 AT_A_SAVE, NO_SAVE = "@save", "no save"
 # Under the three seconds after which the hub would give a silent server up.
 LONGEST_FREEZE = 2.0
-ANSWER_SECONDS = 0.5
+ANSWER_SECONDS, FREEZES_OF_A_REPLICA = 0.5, 5
 # From one kill to the next: longer than the bar, so that a miss is its own victim's.
 WATCHED_SECONDS = 4.0
 PATIENCE_SECONDS = 30.0
@@ -126,13 +126,18 @@ class Experiment:
 
     async def _freeze_until_asked(self, name: str, process: psutil.Process) -> str:
         """A server is idle nearly all the time, and killing it then would prove little."""
+        has_others = sum(child.cmdline() == process.cmdline() for child in self._serve.children()) > 1
         # The log does not tell replicas apart, but the others soon answer what they are asked.
-        age = ANSWER_SECONDS * (sum(child.cmdline() == process.cmdline() for child in self._serve.children()) > 1)
-        process.suspend()
+        age = ANSWER_SECONDS if has_others else 0
         frozen = time.time()
         self._stop_watching(frozen)
-        asked = await _until(lambda: self.log.asked_of(name, frozen, time.time() - age), LONGEST_FREEZE, 0.05)
-        return f"`{asked}`" if asked else "no request"
+        for _ in range(FREEZES_OF_A_REPLICA if has_others else 1):
+            process.resume()
+            await asyncio.sleep(age)
+            process.suspend()
+            if asked := await _until(lambda: self.log.asked_of(name, frozen, time.time() - age), LONGEST_FREEZE, 0.05):
+                return f"`{asked}`"
+        return "no request"
 
     def _stop_watching(self, now: float) -> None:
         for kill in self.kills[-1:]:
