@@ -44,7 +44,7 @@ def report_recovery(domain: str, kills: list[Kill], calls: list[Call], log: Log)
         wait = log.longest_wait(kill.victim, kill.at, kill.watched_until)
         seconds = " | ".join(f"{figure:.1f}" for figure in (kill.ready - kill.at, wait, silence))
         print(f"| {domain} | {kill.victim} | {kill.during} | {seconds} | {again} |")
-        if silence > (VOICE_BAR_SECONDS if kill.victim == "synthesizer" else BAR_SECONDS):
+        if silence > BAR_SECONDS or (kill.victim == "synthesizer" and min(wait, silence) > VOICE_BAR_SECONDS):
             missed.append(f"a silence of {silence:.1f} s after {kill.victim} was killed")
         if kill.during == NO_SAVE:
             missed.append(f"no save came for {kill.victim} to be killed in")
