@@ -5,13 +5,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from hub.errors import HubbubError
-from hub.server import Server, operation
+from hub.server import operation
 from servers.acoustics import pcm
 from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.domain.files import Domain
 from servers.english.normalise import spoken_words
 from servers.reading.assessment import Assessment
-from servers.reading.book import Shelf
+from servers.reading.librarian import Librarian
 from servers.reading.messages import Content, Marks, Problem, Retelling, Score, ToPage
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.records.readers import DeletedReaderError, Readers
@@ -25,10 +25,10 @@ MAX_RETOLD_SECONDS = 120
 MOST_PARTS_NAMED = 8
 
 
-class Examiner(Server):
+class Examiner(Librarian):
     def __init__(self, domain: str, db: str, data: str | None = None) -> None:
         found = Domain(domain, data)
-        self._shelf = Shelf(found, data)
+        super().__init__(found, data)
         self._store = open_store(db, may_be_away=True)
         self._readers, self._assessor = Readers(self._store, enrols=False), Assessor()
         self._recordings: dict[str, bytearray] = {}
@@ -49,6 +49,7 @@ class Examiner(Server):
     @operation()
     def forget(self) -> None:
         self._recordings.pop(self.call, None)
+        self._drop_upload()
 
     @operation()
     def assess(self, name: bytes, book: int, page: int, word: int | None = None) -> asyncio.Task[ToPage]:
@@ -97,6 +98,7 @@ class Examiner(Server):
         return self._later(work)
 
     def close(self) -> None:
+        super().close()
         self._worker.shutdown(cancel_futures=True)
         self._store.dispose()
 

@@ -1,4 +1,4 @@
-"""The server behind the teacher's screen: it takes a story's files, shows the book that they make, and shelves it."""
+"""The teacher's screen: takes a story's files, shows the book that they make, and shelves it."""
 
 import hmac
 import os
@@ -68,11 +68,12 @@ class ToTeacher(Message):
 
 
 class Librarian(Server):
-    def __init__(self, domain: str, data: str | None = None) -> None:
-        found = Domain(domain, data)
-        self._shelf = Shelf(found, data)
+    """The part of the examiner that keeps the shelf. It has too little to do for a process of its own."""
+
+    def __init__(self, domain: Domain, data: str | None) -> None:
+        self._shelf = Shelf(domain, data)
         # A copy of the domain from an earlier release cannot read a shelf.
-        self._changeable = self._shelf.imports if "add_import" in found.hooks else None
+        self._changeable = self._shelf.imports if "add_import" in domain.hooks else None
         self._password = os.environ.get("HUBBUB_TEACHER_PASSWORD", "").encode()
         self._uploads: dict[str, Path] = {}
 
@@ -86,7 +87,7 @@ class Librarian(Server):
     @operation()
     def begin_upload(self, password: bytes = b"") -> None:
         self._imports(password)
-        self.forget()
+        self._drop_upload()
         self._uploads[self.call] = Path(tempfile.mkdtemp(prefix="hubbub-story-"))
 
     @operation()
@@ -114,7 +115,7 @@ class Librarian(Server):
     def shelve(self, password: bytes = b"") -> ToTeacher:
         imports = self._imports(password)
         unwatched(partial(imports.change, partial(self._shelf.bookcase.add, self._story())))
-        self.forget()
+        self._drop_upload()
         return self.catalogue(password)
 
     @operation()
@@ -123,13 +124,12 @@ class Librarian(Server):
         unwatched(partial(imports.change, partial(self._shelf.bookcase.remove, book)))
         return self.catalogue(password)
 
-    @operation()
-    def forget(self) -> None:
-        if folder := self._uploads.pop(self.call, None):
-            shutil.rmtree(folder, ignore_errors=True)
-
     def close(self) -> None:
         for folder in self._uploads.values():
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def _drop_upload(self) -> None:
+        if folder := self._uploads.pop(self.call, None):
             shutil.rmtree(folder, ignore_errors=True)
 
     def _admits(self, password: bytes) -> bool:
