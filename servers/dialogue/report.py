@@ -9,6 +9,7 @@ from servers.dialogue.engine import Outcome
 from servers.dialogue.parts import parts_of
 from servers.dialogue.records import rows_in
 from servers.dialogue.secrets import is_awaited, values_in
+from servers.dialogue.showing import cards_for, labels_in
 from servers.dialogue.situation import Situation
 from servers.domain.task import Slot, Task, concept_key
 from servers.language_model import states
@@ -46,6 +47,8 @@ def turn_of(task: Task, outcome: Outcome) -> TurnReport:
         "state": state,
         "constraints": constraints,
         "results": results,
+        "cards": cards_for(task, frame, outcome.acts) if results else [],
+        "labels": {name: label for name, label in labels_in(task, shown).items() if name in state},
         "done": bool(context.get("done")),
         "hand_over": context.get("handed_over"),
         "secret": _holds_a_secret(situation),

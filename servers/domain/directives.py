@@ -10,6 +10,7 @@ from servers.domain.sources import read_source
 from servers.domain.statements import Statement
 from servers.domain.task import (
     MAP_SIDES,
+    CardLine,
     Carry,
     Child,
     Comparison,
@@ -40,7 +41,7 @@ _OF_LINE = ("Hand_Over", "Zone", "Hours", "Holidays", "Notice")
 OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set", *_OF_LINE)
 _OF_RECORDS = ("Save", "Find", "Known_By", "Records")
 OF_FRAME = (*_OF_RECORDS, "Query", "Gathers", "Group", "Steps", "Once", "Round", "Outgoing", "Transfer")
-OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Fetch", "Page")
+OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Card", "Fetch", "Page")
 _OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial", "Remember")
 _OF_TYPE = ("Type", "Range", "Looks", "Decimals", "Pattern", "Country")
 OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *_OF_TYPE, *"Sql Lookup Options Yes No Keys Example Like Secret".split())
@@ -145,6 +146,8 @@ def describe_either(node: Frame | Slot, line: Statement) -> None:
     elif line.directive == "Tells":
         column, *phrases = line.texts('column "words" "other words"', NAME, _WORDS, then=_WORDS)
         node.tells |= {_as_heard(phrase): Named(line.place, column) for phrase in phrases}
+    elif line.directive == "Card":
+        set_once(node, line, _card(line))
     elif line.directive == "Fetch":
         pairs = [NAME, ".*"] * ((len(line.arguments) - 1) // 2)
         table, *rest = line.texts('table name "value" name "value"', NAME, *pairs)
@@ -156,6 +159,20 @@ def describe_either(node: Frame | Slot, line: Statement) -> None:
             slots = [slot[1:-1] for slot in lifts]
             comparison = Comparison(line.place, column, line.directive == "More", is_extreme, than, most, slots)
             node.comparisons[_as_heard(phrase)] = comparison
+
+
+def _card(line: Statement) -> CardLine:
+    card = CardLine(line.place, [], {})
+    for text, is_a_label in line.arguments:
+        if is_a_label and card.columns[1:] and card.columns[-1] not in card.labels:
+            card.labels[card.columns[-1]] = text
+        elif not is_a_label and re.fullmatch(NAME, text):
+            card.columns.append(text)
+        else:
+            line.fail(f'expected Card: heading column "label" column, but found {text!r}')
+    if not card.columns:
+        line.fail('expected Card: heading column "label" column')
+    return card
 
 
 def _as_heard(phrase: str) -> str:

@@ -30,6 +30,7 @@ def make_like(slot: Slot, model: Slot, frame: Frame) -> None:
         lifts = [name for name in comparison.lifts if frame.slot(name)]
         slot.comparisons.setdefault(said, comparison._replace(lifts=lifts))
     slot.tells = model.tells | slot.tells
+    slot.card = slot.card or model.card
     if slot.secret == "no":
         slot.secret = model.secret
     if slot.options:

@@ -235,6 +235,8 @@ def _columns_used(frame: Frame, domain: Domain) -> Iterator[tuple[Subject, str, 
     for subject in (frame, *frame.slots.values()):
         yield from ((subject, comparison.column, comparison.place) for comparison in subject.comparisons.values())
         yield from ((subject, column, place) for place, column in subject.tells.values())
+        if subject.card:
+            yield from ((subject, column, subject.card.place) for column in subject.card.columns)
     yield from ((frame, column, place) for place, column in frame.groups)
     for pointer in (slot.points for slot in frame.slots.values() if slot.points):
         yield domain.task.frames[pointer.frame], pointer.column, pointer.place

@@ -95,7 +95,7 @@ def _link_test(test: Test | None, frame: Frame) -> Test | None:
 
 
 def _link_rows(subject: Subject, frame: Frame, query: Phrase | None) -> None:
-    for line in (*subject.comparisons.values(), *subject.tells.values(), subject.fetch):
+    for line in (*subject.comparisons.values(), *subject.tells.values(), subject.card, subject.fetch):
         if line and not query and not has_lost(subject, "Query", "Options"):
             report(line.place, "this is about rows: it goes under a slot with Options:, or a frame's Query:")
     for comparison in subject.comparisons.values():

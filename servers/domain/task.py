@@ -79,6 +79,14 @@ class Comparison(NamedTuple):
     lifts: list[str]
 
 
+class CardLine(NamedTuple):
+    """The columns that a screen shows of a row, its heading first, and the labels given to any."""
+
+    place: Place
+    columns: list[str]
+    labels: dict[str, str]
+
+
 class Pointer(NamedTuple):
     """A column of the row that "that one" means in another frame."""
 
@@ -133,6 +141,7 @@ class Subject:
     called: list[str] = field(default_factory=list)
     comparisons: dict[str, Comparison] = field(default_factory=dict)
     tells: dict[str, Named] = field(default_factory=dict)
+    card: CardLine | None = None
     fetch: Fetch | None = None
     page: int = 3
     endpoints: list[Endpoint] = field(default_factory=list)  # Those of its lines that have a URL, in order.

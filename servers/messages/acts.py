@@ -39,6 +39,13 @@ class ConstraintSaid(TypedDict):
     values: list[Value]
 
 
+class Card(TypedDict):
+    """The columns that a row shows on a screen, its heading first, and the labels that the domain gave any."""
+
+    columns: list[str]
+    labels: dict[str, str]
+
+
 class TurnReport(TypedDict, total=False):
     """Where the dialogue stands after a turn. The first fields are those of the command line's JSON."""
 
@@ -61,6 +68,9 @@ class TurnReport(TypedDict, total=False):
     # By frame, what the call's actions have given.
     action_results: dict[str, Any]
     slot_confidence: dict[str, float]
+    # For a screen: the ways to show the results, and by slot, what to show in place of its value.
+    cards: list[Card]
+    labels: dict[str, str]
     # How the caller is asked to answer, such as "spell".
     hint: str | None
     # The next thing said may be a secret, or the context holds one.

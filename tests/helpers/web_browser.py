@@ -76,6 +76,11 @@ class Page:
     def click(self, selector):
         self.find(selector).click()
 
+    def mouse(self):
+        from selenium.webdriver import ActionChains
+
+        return ActionChains(self.driver, duration=0)
+
     def type(self, text):
         self.find("#text").send_keys(text + "\n")
 

@@ -122,6 +122,16 @@ class Site:
         for connection in list(self._listener._server.connections):
             self._loop.call_soon_threadsafe(connection.transport.abort)
 
+    @contextmanager
+    def frozen(self):
+        """The sockets stay open, and nothing is read or sent."""
+        thawed = threading.Event()
+        self._loop.call_soon_threadsafe(thawed.wait)
+        try:
+            yield
+        finally:
+            thawed.set()
+
     def stop_listening(self):
         self._run(self._listener.close())
 

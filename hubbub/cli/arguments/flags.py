@@ -77,7 +77,7 @@ def add_line_flags(command: ArgumentParser) -> None:
     command.add_argument("--allow", metavar="NET", action="append", default=[], help="admit only these addresses")
     command.add_argument("--trust", metavar="NET", action="append", default=[], help="SIP peers that vouch for callers")
     command.add_argument("--extension", metavar="NAME", action="append", default=[], help="a caller, or many, as 2XX")
-    command.add_argument("--origin", metavar="URL", action="append", default=[], help="another page that may connect")
+    command.add_argument("--origin", metavar="URL", action="append", default=[], help="another site that may call")
     command.add_argument("--public-url", metavar="URL", help="the https address in front of --port")
     command.add_argument("--lines", metavar="N", type=count(256), default=16, help="the most calls at once (16)")
     add_certificate_flags(command)

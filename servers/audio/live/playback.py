@@ -18,6 +18,8 @@ _ALWAYS_SHOWN: dict[str, Any] = {"act": "trouble", "asks": None, "state": {}, "r
 _SHOWN_IF_SET = (
     "frame",
     "constraints",
+    "cards",
+    "labels",
     "hand_over",
     "secret",
     "patient",

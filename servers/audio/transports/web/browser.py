@@ -6,10 +6,12 @@ from servers.audio.transports.base import KEYS, Event, Lines, Stream
 from servers.audio.transports.limits import TokenBucket
 from servers.audio.transports.web.call import PeerError, SocketCall, read_object
 from servers.audio.transports.web.connection import MeteredConnection
+from servers.english.figures import in_figures
 
 MAX_TEXT_CHARACTERS = 1000
 TEXTS_PER_SECOND, TEXT_BURST = 2, 10
 REQUESTS_PER_SECOND, REQUEST_BURST = 20, 100
+SPOKEN_FIELDS = ("say", "heard", "text")
 
 
 class BrowserCall(SocketCall):
@@ -57,8 +59,13 @@ class BrowserCall(SocketCall):
         self._send(pcm.to_bytes(block))
 
     def _report(self, event: Event) -> None:
-        # What the business's own system answered is not for its callers.
-        self._send(event | {"saved": event["saved"] | {"result": None}} if "saved" in event else event)
+        if "saved" in event:
+            # What the business's own system answered is not for its callers.
+            event = event | {"saved": event["saved"] | {"result": None}}
+        written = {key: in_figures(event[key]) for key in SPOKEN_FIELDS if event.get(key)}
+        if written := {key: text for key, text in written.items() if text != event[key]}:
+            event = event | {"written": written}
+        self._send(event)
 
     def _mark_end_of_sound(self) -> None:
         self._send({"type": "finished"})

@@ -1,6 +1,7 @@
 """The page's files, as HTTP responses."""
 
 import html
+from collections.abc import Sequence
 from http import HTTPStatus
 from pathlib import Path
 
@@ -11,11 +12,12 @@ from hub.errors import HubbubError
 
 FOLDER = Path(__file__).with_name("page")
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors"
+)
 HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
-        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-    ),
+    "Content-Security-Policy": f"{POLICY} 'none'",
     "X-Content-Type-Options": "nosniff",
     # The page's address may hold the token.
     "Referrer-Policy": "no-referrer",
@@ -40,6 +42,9 @@ def read_page(title: str, own: Path | None = None) -> dict[str, tuple[str, bytes
     return {"/": (media_type, index.replace(b"{{title}}", html.escape(title).encode())), **files}
 
 
-def respond(status: HTTPStatus, media_type: str, body: bytes) -> Response:
-    headers = Headers({**HEADERS, "Content-Type": f"{media_type}; charset=utf-8", "Content-Length": str(len(body))})
-    return Response(status.value, status.phrase, headers, body)
+def respond(status: HTTPStatus, media_type: str, body: bytes, framed_by: Sequence[str] = ()) -> Response:
+    """`framed_by` are the origins whose pages may show this one in a frame."""
+    headers = {**HEADERS, "Content-Type": f"{media_type}; charset=utf-8", "Content-Length": str(len(body))}
+    if framed_by:
+        headers["Content-Security-Policy"] = " ".join([POLICY, *framed_by])
+    return Response(status.value, status.phrase, Headers(headers), body)

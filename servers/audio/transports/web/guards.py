@@ -4,7 +4,7 @@ import base64
 import hmac
 import ipaddress
 from http import HTTPStatus
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs, quote, urlsplit
 
 from websockets.http11 import Request
 
@@ -44,6 +44,11 @@ class Guards:
             if access.twilio_token and access.public_url
             else []
         )
+
+    @property
+    def origins(self) -> list[str]:
+        """The other sites that may use the page, as a content security policy names them."""
+        return sorted(f"{scheme}://{quote(name)}:{port}" for scheme, name, port in self._origins)
 
     def check_address(self, peer: str) -> None:
         if not self._access.admits(peer):

@@ -26,6 +26,7 @@ from servers.audio.transports.web.twilio import TwilioCall
 from servers.audio.transports.web.twilio_account import BRIEFING_PATH, TwilioAccount
 
 BROWSER_PATH = "/call"
+BUTTON_PATH = "/button.js"
 MAX_MESSAGE_BYTES = 32_768
 PING_SECONDS = 10.0
 
@@ -122,7 +123,7 @@ class WebListener:
             # Scripts and styles are the same everywhere, so they need no token.
             if routes or path in ("/", BROWSER_PATH):
                 self._guards.check_token(request)
-            if routes or path == BROWSER_PATH:
+            if routes or path in (BROWSER_PATH, BUTTON_PATH):
                 self._guards.check_origin(request)
             if site and path == BROWSER_PATH:
                 return self._refusal_while_draining()
@@ -137,7 +138,10 @@ class WebListener:
             return _into_folder(site.title, request)
         if not site or path not in self._pages[site.title]:
             return respond(HTTPStatus.NOT_FOUND, "text/plain", b"Not found\n")
-        return respond(HTTPStatus.OK, *self._pages[site.title][path])
+        response = respond(HTTPStatus.OK, *self._pages[site.title][path], framed_by=self._guards.origins)
+        if path == BUTTON_PATH and "Origin" in request.headers:
+            response.headers["Access-Control-Allow-Origin"] = request.headers["Origin"]
+        return response
 
     def _locate(self, request: Request) -> tuple[Site | None, str]:
         """Find the domain that a request is for, and its path within that. `/clinic`, with no slash, has none."""

@@ -1,5 +1,9 @@
 """The page, in Chromium."""
 
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
 import numpy as np
 import pytest
 from support import eventually
@@ -9,6 +13,7 @@ from web_support import GREETING, pitch, site_maker, tone
 pytestmark = [pytest.mark.realtime, pytest.mark.full]
 
 PHONE = (360, 640)
+SIDEWAYS = [(568, 320), (844, 390)]
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -141,22 +146,13 @@ def test_a_call_without_a_microphone_from_the_keyboard_on_a_phone(page, make_sit
     assert page.texts(".card:nth-child(2) > dl dt")[:2] == ["Price", "Column 0"]
     assert page.texts(".card:nth-child(2) summary") == ["9 more about Plum"]
     assert page.texts("main img") == []
+    page.assert_accessible()
     assert page.run("const all = document.documentElement; return [all.scrollWidth, all.scrollHeight]") == [*PHONE]
 
     line.say(tone(500, 0.3, 16000), goodbye=True)
     page.wait_for("#status", "Call ended")
     assert eventually(lambda: line.reasons) == ["goodbye"]
     assert page.errors() == []
-
-
-def test_typing_starts_a_call_and_calls_can_follow_one_another(page, make_site):
-    site = make_site()
-    page.open(site.address)
-    for number, text in enumerate(("first", "second")):
-        page.type(text)
-        assert eventually(site.line(number).texts.copy) == [text]
-        assert page.texts("#transcript .words, #notice") == ["", "Hello."]
-        page.click("#call")
 
 
 def test_busy_refused_and_lost_calls_are_explained(page, make_site):
@@ -180,3 +176,182 @@ def test_busy_refused_and_lost_calls_are_explained(page, make_site):
     page.click("#call")
     page.wait_for("#notice", "The server refused the call.")
     assert page.texts("#call") == ["Call"]
+
+
+def start_typed_call(page, site, size=(1100, 700), scheme="light"):
+    page.open(site.address, size=size, scheme=scheme)
+    page.type("hello")
+    line = site.line(len([line for line in site.lines.opened if line.reasons]))
+    eventually(lambda: line.texts)
+    line.report(GREETING | {"heard": "hello", "say": "Go on."})
+    page.wait_for("#transcript .words", "Go on.")
+    return line
+
+
+def typed(page):
+    return page.find("#text").get_property("value")
+
+
+def test_the_last_call_stays_readable(page, make_site):
+    site = make_site()
+    line = start_typed_call(page, site, scheme="dark")
+    booked = {"say": "The reference is nine, zero, five.", "state": {"day": "Monday"}, "results": [{"label": "Inn"}]}
+    line.report(GREETING | booked | {"done": True})
+    page.wait_for("#transcript .words", "The reference is 905.")
+    for status in ("Microphone off", "Call ended"):
+        page.wait_for("#status", status)
+        page.type("thanks")
+        page.wait_for("#notice", "This call is over, so nothing was sent.")
+        assert (typed(page), page.texts("#cards h3")) == ("thanks", ["Inn"])
+        page.find("#text").clear()
+        line.say(tone(500, 0.02, 16000), goodbye=True)
+    assert (line.texts, len(site.lines.opened)) == (["hello"], 1)
+
+    page.click("#again")
+    eventually(lambda: page.texts("#transcript .words")[-2:] == ["The reference is 905.", "Hello."])
+    page.click(".past summary")
+    assert page.texts(".past dd, .past h3, .divider") == ["Monday", "Inn", "New call"]
+    assert page.texts("#slots dd, #cards h3") == []
+    page.assert_accessible()
+
+    page.mouse().double_click(page.find("#call")).perform()
+    assert page.texts("#status, #call") == ["Call ended", "Call"]
+    assert eventually(lambda: site.line(1).reasons) == ["the caller hung up"]
+    assert page.errors() == []
+
+
+def test_text_that_got_no_answer_goes_back_in_the_box(page, make_site):
+    site = make_site()
+    line = start_typed_call(page, site, size=PHONE)
+    page.type("to Denver")
+    page.find("#text").send_keys("on Fri")
+    eventually(lambda: "to Denver" in line.texts)
+    site.cut_connections()
+    page.wait_for("#notice", "The connection was lost. What you typed got no answer, and is back in the box.")
+    assert typed(page) == "to Denver on Fri"
+    page.assert_accessible()
+
+    page.click("#again")
+    page.driver.switch_to.active_element.send_keys("\n")
+    assert eventually(site.line(1).texts.copy) == ["to Denver on Fri"]
+
+    page.open(site.address)
+    site.stop_listening()
+    page.type("anyone there")
+    page.wait_for("#notice", "The server cannot be reached. What you typed")
+    assert typed(page) == "anyone there"
+
+
+def test_a_frozen_server_is_noticed(page, make_site):
+    site = make_site()
+    page.open(site.address)
+    page.run("window.setInterval = (tick) => { window.pass = (seconds) => { while (seconds--) tick(); }; }")
+    page.type("hello")
+    page.wait_for("#transcript .words", "Hello.")
+    with site.frozen():
+        assert page.run("pass(3); return document.querySelector('#status').textContent") == "Waiting for the server…"
+    page.wait_for("#status", "Microphone off")
+    with site.frozen():
+        page.run("pass(10)")
+        page.wait_for("#notice", "The server is not answering. What you typed")
+        assert typed(page) == "hello" and page.find("#again").is_displayed()
+
+
+def test_cards_show_what_the_domain_chooses_or_else_nothing_internal(page, make_site):
+    line = start_typed_call(page, make_site())
+    hidden = {"id": 7, "cityId": 6, "lat": 30.1, "at": "30.0067449 -39.9873310", "digest": "6cf152a53316", "value": 4}
+    rows = [
+        {"value": "Alaska 747", "price": 219, "zone": "America/Denver", "day": "2001-03-12", "stops": 0},
+        {**hidden, "title": "Whispers", "label": "Whispers", "paid": True, "phone": "303555014200", "room": "Hall"},
+    ]
+    cards = [{"columns": ["value", "stops", "price", "day"], "labels": {"price": "Price ($)"}}]
+    slots = {"state": {"paper": "6cf152a53316"}, "labels": {"paper": "Whispers"}}
+    line.report(GREETING | slots | {"results": rows, "cards": cards})
+    page.wait_for(".card h3", "Whispers")
+    assert page.texts(".card :is(h3, dt, dd)") == [
+        *("Alaska 747", "Stops", "0", "Price ($)", "219", "Day", "Mon, Mar 12, 2001"),
+        *("Whispers", "Paid", "yes", "Phone", "303555014200", "Room", "Hall"),
+    ]
+    assert page.texts("#slots dd") == ["Whispers"]
+    page.assert_accessible()
+
+
+def test_spoken_numbers_are_written_as_figures_and_typed_ones_are_left(page, make_site):
+    line = start_typed_call(page, make_site())
+    line.report({"type": "caption", "text": "march twelfth"})
+    page.wait_for("#caption", "march 12")
+    line.report(GREETING | {"heard": "at nine a m", "say": "That is ninety dollars."})
+    page.type("two nights")
+    line.report(GREETING | {"heard": "two nights", "say": "Done."})
+    page.wait_for("#transcript .words", "Done.")
+    assert page.texts("#transcript .words")[-4:] == ["at 9 AM", "That is $90.", "two nights", "Done."]
+
+
+@pytest.mark.parametrize("size", [PHONE, *SIDEWAYS])
+def test_everything_fits_a_phone_held_either_way_and_new_results_start_at_the_top(page, make_site, size):
+    line = start_typed_call(page, make_site(), size=size)
+    page.click("#show-keypad")
+    lists = "['findings', 'results', 'cards'].map((id) => document.getElementById(id))"
+    for name in ("Old", "New"):
+        rows = [{"label": f"{name} {n}", "path": [[60, 10 + n / 100], [60, 10.01 + n / 100]]} for n in range(20)]
+        line.report(GREETING | {"state": {"to": "the mill"}, "results": rows})
+        page.wait_for(".card h3", name)
+        scrolled = f"return {lists}.some((list) => list.scrollTop || list.scrollLeft)"
+        assert not page.run(scrolled)
+        assert page.run(f"for (const list of {lists}) list.scrollTo(900, 900); {scrolled}")
+    out_of_reach = page.run(
+        """
+        return [...document.querySelectorAll("#call, #composer > *, #keypad button")].filter((control) => {
+          const { left, right, top, bottom } = control.getBoundingClientRect();
+          const points = [[(left + right) / 2, top + 1], [(left + right) / 2, bottom - 1]];
+          return points.some((point) => document.elementFromPoint(...point) !== control);
+        }).map((control) => control.outerHTML);
+        """
+    )
+    assert out_of_reach == []
+    assert page.run("const all = document.documentElement; return [all.scrollWidth, all.scrollHeight]") == [*size]
+    assert page.find("#scroller").size["height"] > 100
+    page.assert_accessible()
+
+
+@pytest.fixture
+def shop(tmp_path):
+    """The address of another site, which serves the files in `tmp_path`."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def write_shop(folder, body):
+    policy = """<meta http-equiv="Content-Security-Policy" content="style-src 'none'">"""
+    (folder / "index.html").write_text(f'<!doctype html><html lang="en"><title>Shop</title>{policy}<h1>Shop</h1>{body}')
+
+
+def test_one_tag_puts_a_call_button_on_an_allowed_site(page, make_site, shop, tmp_path):
+    site = make_site(token="sesame", origins=(shop,))
+    write_shop(tmp_path, f'<script type="module" src="{site.address}button.js?token=sesame&label=Ring"></script>')
+    page.open(shop, microphone=tone(700, 60, 16000), size=PHONE)
+    root = page.find("hubbub-call").shadow_root
+    button, frame = root.find_element("css selector", "button"), root.find_element("css selector", "iframe")
+    assert button.text == "Ring"
+    button.send_keys("\n")
+    page.assert_accessible()
+    page.driver.switch_to.frame(frame)
+    eventually(lambda: page.run("return document.querySelector('#call')?.onclick != null"))
+    page.click("#call")
+    line = site.line()
+    eventually(lambda: line.heard)
+    page.driver.switch_to.default_content()
+    button.click()
+    assert eventually(lambda: line.reasons) == ["the caller hung up"]
+
+
+def test_another_site_gets_neither_the_button_nor_the_page(page, make_site, shop, tmp_path):
+    site = make_site(origins=("https://shop.example",))
+    tags = f'<script type="module" src="{site.address}button.js"></script><iframe src="{site.address}"></iframe>'
+    write_shop(tmp_path, tags)
+    page.open(shop)
+    assert page.texts("hubbub-call") == []
+    page.driver.switch_to.frame(0)
+    assert page.texts("#call") == []

@@ -75,30 +75,85 @@ def get(address, query, **headers):
         return error.code
 
 
-def test_the_route_is_drawn_to_scale_over_its_streets(address, tmp_path):
-    with chromium(tmp_path) as page:
-        page.open(f"{address}?token=sesame")
-        assert not page.find("#map").is_displayed()
-        page.type("the mill")
-        page.wait_for("#map .name", "High Road")
-        assert page.texts("#map .name") == ["High Road", MARKUP]
-        assert page.texts("#map-credit > *") == ["<b>Our survey</b>", "Us"]
-        assert page.run("return [...document.links].map((link) => link.href)") == ["https://example.org/"]
-        assert page.texts(".card") == ["Go north", "Turn right", "You are there"]
-        assert [page.texts(f"#map .{kind}") for kind in ("start", "turn", "end")] == [["1"], ["2"], ["3"]]
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    with chromium(tmp_path_factory.mktemp("chromium")) as page:
+        yield page
 
-        def box(selector):
-            return page.run("return document.querySelector(arguments[0]).getBoundingClientRect()", selector)
 
-        start, end, route = box("#map .start"), box("#map .end"), box("#map .route")
-        assert end["x"] > start["x"] and end["y"] < start["y"]
-        # Each leg is 445 m.
-        bar = int(page.texts("#map .scale")[0].removesuffix(" m")) / box("#map .scale path")["width"]
-        assert (route["width"] * bar, route["height"] * bar) == pytest.approx((445, 445), rel=0.03)
+@pytest.fixture
+def page(browser, address):
+    """The page, with a route on its map."""
+    browser.open(f"{address}?token=sesame")
+    assert not browser.find("#map").is_displayed()
+    browser.type("the mill")
+    browser.wait_for("#map .name", "High Road")
+    yield browser
+    browser.driver.get("about:blank")
 
-        page.type("next")
-        eventually(lambda: page.texts("#map .mark") == ["1", "2"])
-        assert page.errors() == []
+
+def box(page, selector):
+    return page.run("return document.querySelector(arguments[0]).getBoundingClientRect()", selector)
+
+
+def test_the_route_is_drawn_to_scale_over_its_streets(page):
+    assert page.texts("#map .name") == ["High Road", MARKUP]
+    assert page.texts("#map-credit > *") == ["<b>Our survey</b>", "Us"]
+    assert page.run("return [...document.links].map((link) => link.href)") == ["https://example.org/"]
+    assert page.texts(".card") == ["Go north", "Turn right", "You are there"]
+    assert [page.texts(f"#map .{kind}") for kind in ("start", "turn", "end")] == [["1"], ["2"], ["3"]]
+
+    start, end, route = box(page, "#map .start"), box(page, "#map .end"), box(page, "#map .route")
+    assert end["x"] > start["x"] and end["y"] < start["y"]
+    # Each leg is 445 m.
+    bar = int(page.texts("#map .scale")[0].removesuffix(" m")) / box(page, "#map .scale path")["width"]
+    assert (route["width"] * bar, route["height"] * bar) == pytest.approx((445, 445), rel=0.03)
+
+    page.assert_accessible()
+    page.type("next")
+    eventually(lambda: page.texts("#map .mark") == ["1", "2"])
+    assert page.errors() == []
+
+
+def test_the_map_moves_by_mouse_touch_and_keyboard(page):
+    drawing, fitted = page.find("#map-drawing"), box(page, "#map .route")
+    x, y = fitted["x"] + fitted["width"] / 2, fitted["y"] + fitted["height"] / 2
+
+    def expect(right, down, zoom):
+        def shown():
+            route = box(page, "#map .route")
+            return route["x"] + route["width"] / 2 - x, route["y"] + route["height"] / 2 - y, route["width"]
+
+        eventually(lambda: shown() == pytest.approx((right, down, fitted["width"] * zoom), abs=3))
+
+    def touch(kind, *offsets):
+        points = [{"x": x + right, "y": y, "id": finger} for finger, right in enumerate(offsets)]
+        page.driver.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    page.mouse().drag_and_drop_by_offset(drawing, 40, -30).perform()
+    expect(40, -30, 1)
+    page.click("#zoom-in")
+    expect(80, -60, 2)
+    page.click("#fit")
+    expect(0, 0, 1)
+    wheel = {"type": "mouseWheel", "x": x + 50, "y": y, "deltaX": 0, "deltaY": -200}
+    page.driver.execute_cdp_cmd("Input.dispatchMouseEvent", wheel)
+    expect(-50, 0, 2)
+    home, left = "\ue011", "\ue012"
+    drawing.send_keys(home + "-" + left)
+    expect(60, 0, 0.5)
+    drawing.send_keys(home)
+    touch("touchStart", -40, 40)
+    touch("touchMove", -60, 100)
+    touch("touchEnd")
+    expect(20, 0, 2)
+
+    drawing.send_keys(home + left * 12)
+    expect(720, 0, 1)
+    eventually(lambda: not page.run("return document.querySelector('#map .main').getAttribute('d')"))
+    page.type("next")
+    eventually(lambda: box(page, "#map .route")["right"] < box(page, "#map")["right"])
+    assert page.errors() == []
 
 
 def test_the_streets_are_behind_the_guards_of_the_page(address):

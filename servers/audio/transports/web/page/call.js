@@ -5,17 +5,23 @@ import { Sound } from "./sound.js";
 
 // Half a second. Sound that has waited longer is better lost than late.
 const MAX_UNSENT_BYTES = RATE;
-const CONNECT_MILLISECONDS = 10000;
-const LOST = "The connection was lost. Press Call to start again.";
+// The server sends sound all the time, even in silence, so any pause in it is trouble.
+const WARN_SECONDS = 3;
+const GIVE_UP_SECONDS = 10;
 
 export class Call {
   #view;
   #sound;
   #socket;
   #held = [];
+  #unanswered = [];
+  #watch;
+  #quietSeconds = 0;
   #greeted = false;
+  #saidGoodbye = false;
   #finishing = false;
   #microphoneOn = false;
+  wasSpoken = false;
   ended = false;
 
   constructor(view) {
@@ -25,23 +31,30 @@ export class Call {
       block: (samples) => this.#sendSound(samples),
       microphone: (isOn) => {
         this.#microphoneOn = isOn;
+        if (!this.ended) this.wasSpoken = isOn;
         view.showMicrophone(isOn);
       },
       trouble: (message) => this.ended || view.notify(message),
     });
   }
 
+  get isOpen() {
+    return !this.ended && !this.#saidGoodbye;
+  }
+
   // Waits for the microphone, or the greeting would play behind the browser's question.
   async dial() {
     this.#view.showPhase("asking");
     await this.#sound.unmute();
-    await this.#connect();
+    await this.connect();
   }
 
   type(text) {
     // Whoever types has read that they can, and a small screen needs the room.
     this.#view.notify("");
     this.#view.showCaption(text);
+    // The server takes no turn for mere punctuation.
+    if (/[\p{L}\p{N}]/u.test(text)) this.#unanswered.push(text);
     this.#send({ type: "text", text });
   }
 
@@ -58,33 +71,43 @@ export class Call {
   hangUp(trouble) {
     if (this.ended) return;
     this.ended = true;
+    clearInterval(this.#watch);
     this.#socket?.close(1000);
     this.#sound.close();
-    this.#view.end(trouble);
+    this.#view.end(trouble, this.#unanswered);
   }
 
-  async #connect() {
+  async connect() {
     await this.#sound.opened;
     if (this.#socket || this.ended) return;
     this.#view.showPhase("connecting");
     const address = new URL(`call${location.search}`, location.href);
     address.protocol = address.protocol.replace("http", "ws");
     const socket = (this.#socket = new WebSocket(address));
-    const timer = setTimeout(() => socket.close(), CONNECT_MILLISECONDS);
+    // Seconds are counted, not read off the clock, so that the page's own sleep is not blamed on the server.
+    this.#watch = setInterval(() => this.#countQuietSecond(), 1000);
     let opened = false;
     socket.binaryType = "arraybuffer";
     socket.onopen = () => {
       opened = true;
-      clearTimeout(timer);
       socket.send(JSON.stringify({ type: "start", rate: RATE }));
     };
     socket.onmessage = ({ data }) => {
+      if (this.#quietSeconds >= WARN_SECONDS) this.#view.showPhase("live");
+      this.#quietSeconds = 0;
       if (typeof data === "string") this.#receive(JSON.parse(data));
       else this.#sound.play(data);
     };
     socket.onclose = async (event) => {
+      clearInterval(this.#watch);
       if (!this.ended && !this.#finishing) this.hangUp(opened ? explainClose(event) : await explainFailure());
     };
+  }
+
+  #countQuietSecond() {
+    this.#quietSeconds += 1;
+    if (this.#quietSeconds === WARN_SECONDS) this.#view.showPhase("stalled");
+    if (this.#quietSeconds === GIVE_UP_SECONDS) this.hangUp("The server is not answering.");
   }
 
   #receive(event) {
@@ -92,23 +115,31 @@ export class Call {
       case "started":
         return this.#view.showPhase("live");
       case "caption":
-        return this.#view.showCaption(event.text);
+        return this.#view.showCaption(event.written?.text ?? event.text);
       case "interrupted":
         return this.#sound.clear();
       case "turn":
-        this.#view.showTurn(event);
-        this.#greeted = true;
-        return this.#held.splice(0).forEach((message) => this.#send(message));
+        return this.#takeTurn(event);
       case "finished":
-        this.#finishing = true;
+        this.#finishing = this.#saidGoodbye = true;
+        clearInterval(this.#watch);
         return this.#sound.playOut().then(() => this.hangUp());
     }
+  }
+
+  #takeTurn(turn) {
+    const answered = this.#unanswered.splice(0, this.#unanswered.indexOf(turn.heard) + 1);
+    // What was typed is shown as it was typed.
+    this.#view.showTurn({ ...turn, ...turn.written, ...(answered.length && { heard: turn.heard }) });
+    this.#greeted = true;
+    this.#saidGoodbye = turn.done;
+    for (const message of this.#held.splice(0)) this.#send(message);
   }
 
   #send(message) {
     if (!this.#greeted) {
       this.#held.push(message);
-      this.#connect();
+      this.connect();
     } else if (this.#socket.readyState === WebSocket.OPEN) {
       this.#socket.send(JSON.stringify(message));
     }
@@ -123,7 +154,7 @@ export class Call {
 
 function explainClose({ code, reason }) {
   if (code === 1013) return "All lines are busy. Please try again in a moment.";
-  return reason ? `The call was ended: ${reason}.` : LOST;
+  return reason ? `The call was ended: ${reason}.` : "The connection was lost.";
 }
 
 // Browsers hide why a WebSocket did not open, so ask whether the server is there at all.

@@ -27,8 +27,3 @@ export function spellValue(value) {
   if (value && typeof value === "object") return spellValue(value.label ?? value.value ?? Object.values(value));
   return String(value ?? "").replace(/^(\d{4}-\d\d-\d\d)T(?=\d\d:\d\d)/, "$1 ");
 }
-
-// One entry of a description list.
-export function field(name, value, className = "") {
-  return element("div", className, element("dt", "", spellName(name)), element("dd", "", spellValue(value)));
-}

@@ -9,7 +9,10 @@ const distance = ([x, y], [u, v]) => Math.hypot(u - x, v - y);
 
 // `streets` have a `name` and a `line`, and the first have the first choice. `avoided` are lines to keep clear of.
 export function placeLabels(streets, avoided, width, height) {
-  const taken = new Set(avoided.flatMap((line) => line.flatMap((to, at) => cells(line[at - 1] ?? to, to, 4))));
+  // Zoomed in, most of a route is far out of view.
+  const isNear = ([[x, y], [u, v]]) => Math.max(x, u) > 0 && Math.max(y, v) > 0 && Math.min(x, u) < width && Math.min(y, v) < height;
+  const strokes = avoided.flatMap((line) => line.map((to, at) => [line[at - 1] ?? to, to])).filter(isNear);
+  const taken = new Set(strokes.flatMap((stroke) => cells(...stroke, 4)));
   const inView = ([x, y]) => x > 6 && y > 8 && x < width - 6 && y < height - 8;
   const named = new Map();
   for (const { name, line } of streets) if (name) named.set(name, [...(named.get(name) ?? []), line]);

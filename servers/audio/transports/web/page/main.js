@@ -9,20 +9,39 @@ let call = null;
 
 const inCall = () => call !== null && !call.ended;
 
-// Typing or a key starts a call too, with the microphone off.
-function currentCall() {
-  if (!inCall()) call = new Call(view);
-  return call;
+// Typing or a key starts the first call too, with the microphone off. Only a button starts another.
+function openCall() {
+  if (!call) call = new Call(view);
+  if (call.isOpen) return call;
+  view.offerAnother("This call is over, so nothing was sent.");
+  return null;
 }
 
-byId("call").onclick = () => (inCall() ? call.hangUp() : currentCall().dial());
+function callAgain(withMicrophone) {
+  call?.hangUp();
+  call = new Call(view);
+  if (withMicrophone) call.dial();
+  else call.connect();
+}
+
+byId("call").onclick = ({ detail: clicks }) => {
+  // The button changes its meaning under a double click.
+  if (clicks > 1) return;
+  if (inCall()) call.hangUp();
+  else callAgain(true);
+};
+byId("again").onclick = () => {
+  callAgain(call.wasSpoken);
+  byId("text").focus();
+};
 byId("mute").onclick = () => call.toggleMute();
 
 byId("composer").onsubmit = (event) => {
   event.preventDefault();
   const text = byId("text").value.trim();
+  if (!text || !openCall()) return;
   byId("text").value = "";
-  if (text) currentCall().type(text);
+  call.type(text);
 };
 
 byId("show-keypad").onclick = () => {
@@ -31,7 +50,7 @@ byId("show-keypad").onclick = () => {
 };
 
 byId("keypad").onclick = ({ target }) => {
-  if (target.value) currentCall().press(target.value);
+  if (target.value) openCall()?.press(target.value);
 };
 
 addEventListener("keydown", (event) => {
@@ -42,3 +61,8 @@ addEventListener("keydown", (event) => {
 });
 
 addEventListener("pagehide", () => call?.hangUp());
+
+// The call button on another site's page closes this one out of sight, where no microphone should stay on.
+addEventListener("message", ({ source, data }) => {
+  if (source === parent && data === "hang up") call?.hangUp();
+});

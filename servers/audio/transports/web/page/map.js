@@ -1,6 +1,7 @@
 // Rows that have a `path`, drawn as a route over the task's streets.
 
 import { byId, element, shape } from "./elements.js";
+import { followGestures, ZOOM_STEP } from "./gestures.js";
 import { placeLabels } from "./labels.js";
 import { Projection } from "./projection.js";
 
@@ -11,7 +12,7 @@ const STREET_METRES = [4, 9, 12, 15, 18];
 const LEAST_STREET_PIXELS = [0.5, 1, 1.6, 2.2, 2.8];
 const MAIN_WEIGHT = 4;
 const SCALE_PIXELS = 90;
-const RESIZE_MILLISECONDS = 150;
+const SETTLE_MILLISECONDS = 150;
 const NO_STREETS = { streets: [], credit: [] };
 
 const isPoint = (at) => Array.isArray(at) && at.every(Number.isFinite) && Math.abs(at[0]) < 90 && Math.abs(at[1]) <= 180;
@@ -30,30 +31,52 @@ export function pathOf({ path }) {
 export class RouteMap {
   #steps = [];
   #background = NO_STREETS;
+  #view;
   #request;
   #timer;
+  #frame;
 
   constructor() {
-    new ResizeObserver(() => {
-      clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.#update(false), RESIZE_MILLISECONDS);
-    }).observe(byId("map"));
+    new ResizeObserver(() => this.#resize()).observe(byId("map"));
+    const pan = (...pixels) => this.#move((view) => view.pan(...pixels));
+    const zoom = (...how) => this.#move((view) => view.zoom(...how));
+    followGestures(byId("map-drawing"), { pan, zoom, fit: () => this.#fit() });
+    byId("zoom-in").onclick = () => zoom(ZOOM_STEP);
+    byId("zoom-out").onclick = () => zoom(1 / ZOOM_STEP);
+    byId("fit").onclick = () => this.#fit();
   }
 
   show(rows) {
     this.#steps = rows.map((row, at) => ({ number: at + 1, path: pathOf(row) })).filter(({ path }) => path);
     byId("map").hidden = this.#steps.length === 0;
-    this.#update(true);
+    this.#fit();
   }
 
-  // The route is drawn at once, over the streets from before, and again when its own have come.
-  async #update(isNew) {
+  #fit() {
     const { clientWidth: width, clientHeight: height } = byId("map");
-    if (!isNew && byId("map-drawing").getAttribute("viewBox") === `0 0 ${width} ${height}`) return;
+    this.#view = width && height ? new Projection(this.#steps.flatMap(({ path }) => path), width, height, MARGIN) : null;
+    this.#move(() => {});
+  }
+
+  #resize() {
+    const { clientWidth: width, clientHeight: height } = byId("map");
+    if (width === this.#view?.width && height === this.#view?.height) return;
+    if (this.#view?.isMoved) this.#move((view) => Object.assign(view, { width, height }));
+    else this.#fit();
+  }
+
+  // A changed view is drawn at once over the streets from before. Its own streets and names come when it is at rest.
+  #move(change) {
     this.#request?.abort();
-    if (!width || !height) return;
-    const view = new Projection(this.#steps.flatMap(({ path }) => path), width, height, MARGIN);
-    this.#draw(view);
+    clearTimeout(this.#timer);
+    cancelAnimationFrame(this.#frame);
+    if (!this.#view) return;
+    change(this.#view);
+    this.#frame = requestAnimationFrame(() => this.#draw(this.#view, false));
+    this.#timer = setTimeout(() => this.#settle(this.#view), SETTLE_MILLISECONDS);
+  }
+
+  async #settle(view) {
     const { signal } = (this.#request = new AbortController());
     const background = await fetchStreets(view.box, signal);
     if (signal.aborted) return;
@@ -61,10 +84,11 @@ export class RouteMap {
     const { credit } = (this.#background = background ?? this.#background);
     const trouble = background ? [] : [{ text: "The streets could not be loaded." }];
     byId("map-credit").replaceChildren(...[...trouble, ...credit].map(creditLine));
-    this.#draw(view);
+    cancelAnimationFrame(this.#frame);
+    this.#draw(view, true);
   }
 
-  #draw(view) {
+  #draw(view, withNames) {
     const { width, height } = view;
     const project = (path) => path.map((point) => view.toPixel(point));
     const streets = this.#background.streets
@@ -72,9 +96,9 @@ export class RouteMap {
       .map(({ name, weight, path }) => ({ name, weight: Math.min(Math.max(Math.round(weight) || 1, 1), 5), line: project(path) }));
     const route = this.#steps.map(({ path }) => project(path));
     const marks = this.#marks(route);
-    const corners = [[[0, height - 12], [width, height - 12]], [[0, height - 24], [SCALE_PIXELS, height - 24]], [[width - 18, 8], [width - 18, 40]]];
+    const corners = [[[0, height - 12], [width, height - 12]], [[0, height - 24], [SCALE_PIXELS, height - 24]], [[width - 18, 8], [width - 18, 40]], [[22, 8], [22, 110]]];
     const rings = marks.map(({ at: [x, y] }) => [[x - 6, y - 6], [x + 6, y - 6], [x + 6, y + 6], [x - 6, y + 6], [x - 6, y - 6]]);
-    const labels = placeLabels(streets, [...route, ...rings, ...corners], width, height);
+    const labels = withNames ? placeLabels(streets, [...route, ...rings, ...corners], width, height) : [];
     byId("map-drawing").setAttribute("viewBox", `0 0 ${width} ${height}`);
     byId("map-drawing").replaceChildren(
       ...STREET_METRES.map((_, at) => streetLayer(streets, at + 1, view)),

@@ -1,11 +1,16 @@
 // What the page shows of a call.
 
-import { makeCards } from "./cards.js";
-import { byId, element, field } from "./elements.js";
+import { field, makeCards } from "./cards.js";
+import { byId, element, spellName } from "./elements.js";
 import { RouteMap } from "./map.js";
 
 const MAX_BUBBLES = 400;
-const PHASES = { asking: "Waiting for the microphone…", connecting: "Calling…", ended: "Call ended" };
+const PHASES = {
+  asking: "Waiting for the microphone…",
+  connecting: "Calling…",
+  stalled: "Waiting for the server…",
+  ended: "Call ended",
+};
 
 export class View {
   #phase = "idle";
@@ -22,21 +27,32 @@ export class View {
 
   begin() {
     byId("welcome").hidden = true;
-    byId("transcript").replaceChildren();
+    this.#fileLastCall();
     this.notify("");
-    this.#showSlots({}, null);
-    this.#showResults([]);
+    this.#showSlots({}, {}, null);
+    this.#showResults([], []);
     this.showPhase("connecting");
   }
 
-  end(trouble) {
+  end(trouble, unanswered) {
     this.#clearCaption();
     this.showPhase("ended");
-    if (trouble) this.notify(trouble);
+    const messages = trouble ? [trouble] : [];
+    if (unanswered.length) {
+      byId("text").value = [...unanswered, byId("text").value].join(" ").trim();
+      messages.push("What you typed got no answer, and is back in the box.");
+    }
+    if (messages.length) this.offerAnother(messages.join(" "));
   }
 
   notify(message) {
     byId("notice").textContent = message;
+    byId("again").hidden = true;
+  }
+
+  offerAnother(message) {
+    this.notify(message);
+    byId("again").hidden = false;
   }
 
   showPhase(phase) {
@@ -69,13 +85,24 @@ export class View {
     this.showCaption((this.#keys += key));
   }
 
-  showTurn({ heard, say, state, asks, results, patient }) {
+  showTurn({ heard, say, state, labels, asks, results, cards, patient }) {
     this.#clearCaption();
     if (heard) addBubble("caller", "You: ", heard);
     if (say) addBubble("system", "Hubbub: ", say);
-    this.#showSlots(state ?? {}, asks);
+    this.#showSlots(state ?? {}, labels ?? {}, asks);
     // Steps that are being followed stay up through a turn that has no rows.
-    if (results?.length || !patient) this.#showResults(results ?? []);
+    if (results?.length || !patient) this.#showResults(results ?? [], cards ?? []);
+    scrollToEnd();
+  }
+
+  // The last call's words stay in the transcript, and what it found folds away under them.
+  #fileLastCall() {
+    const transcript = byId("transcript");
+    if (!transcript.lastChild?.matches(".bubble")) return;
+    const found = [byId("slots"), byId("cards")].filter((list) => list.hasChildNodes());
+    const kept = found.map((list) => element(list.localName, list.className, ...list.children));
+    if (kept.length) transcript.append(element("details", "past", element("summary", "", "Details of that call"), ...kept));
+    transcript.append(element("p", "divider", "New call"));
     scrollToEnd();
   }
 
@@ -83,24 +110,26 @@ export class View {
     this.showCaption((this.#keys = ""));
   }
 
-  #showSlots(state, asks) {
-    const slots = Object.entries(state).map(([name, value]) =>
-      field(name, value, JSON.stringify(value) === JSON.stringify(this.#state[name]) ? "" : "fresh"),
-    );
-    if (asks && !Object.hasOwn(state, asks)) slots.push(field(asks, "…", "asked"));
+  #showSlots(state, labels, asks) {
+    const slots = Object.entries(state).map(([name, value]) => {
+      const isFresh = JSON.stringify(value) !== JSON.stringify(this.#state[name]);
+      return field(spellName(name), labels[name] ?? value, isFresh ? "fresh" : "");
+    });
+    if (asks && !Object.hasOwn(state, asks)) slots.push(field(spellName(asks), "…", "asked"));
     this.#state = state;
     byId("slots").replaceChildren(...slots);
     byId("no-slots").hidden = slots.length > 0;
   }
 
-  #showResults(rows) {
+  #showResults(rows, layouts) {
     const results = JSON.stringify(rows);
     // The same rows again leave opened cards and the focus alone.
     if (results === this.#results) return;
     this.#results = results;
-    byId("cards").replaceChildren(...makeCards(rows));
+    byId("cards").replaceChildren(...makeCards(rows, layouts));
     byId("results").hidden = rows.length === 0;
     this.#map.show(rows);
+    for (const id of ["findings", "results", "cards"]) byId(id).scrollTo(0, 0);
   }
 }
 
