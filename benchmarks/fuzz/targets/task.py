@@ -27,6 +27,7 @@ Frame: A+
  Query: "select * from t_$[n] where $[where] $(and y = '%[a].[c]%')"
  Less: x "cheaper" "cheapest" [a]
  Tells: x "how much"
+ Card: x y "Why"
  Fetch: t k "[a].id"
  [a]+
   Prompt: "Which$( in

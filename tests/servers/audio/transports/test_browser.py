@@ -181,7 +181,7 @@ def test_busy_refused_and_lost_calls_are_explained(page, make_site):
 def start_typed_call(page, site, size=(1100, 700), scheme="light"):
     page.open(site.address, size=size, scheme=scheme)
     page.type("hello")
-    line = site.line(len([line for line in site.lines.opened if line.reasons]))
+    line = site.line()
     eventually(lambda: line.texts)
     line.report(GREETING | {"heard": "hello", "say": "Go on."})
     page.wait_for("#transcript .words", "Go on.")
@@ -242,19 +242,29 @@ def test_text_that_got_no_answer_goes_back_in_the_box(page, make_site):
     assert typed(page) == "anyone there"
 
 
-def test_a_frozen_server_is_noticed(page, make_site):
+def test_a_server_that_is_frozen_or_gives_no_reply_is_noticed(page, make_site):
+    def status_after(seconds):
+        page.run("for (let left = arguments[0]; left; left--) tick()", seconds)
+        return page.find("#status").text
+
     site = make_site()
     page.open(site.address)
-    page.run("window.setInterval = (tick) => { window.pass = (seconds) => { while (seconds--) tick(); }; }")
-    page.type("hello")
+    page.run("window.setInterval = (tick) => { window.tick = tick; }")
+    page.click("#call")
     page.wait_for("#transcript .words", "Hello.")
     with site.frozen():
-        assert page.run("pass(3); return document.querySelector('#status').textContent") == "Waiting for the server…"
-    page.wait_for("#status", "Microphone off")
-    with site.frozen():
-        page.run("pass(10)")
-        page.wait_for("#notice", "The server is not answering. What you typed")
-        assert typed(page) == "hello" and page.find("#again").is_displayed()
+        assert status_after(3) == "Waiting for the server…"
+        assert status_after(10) == "Call ended"
+        assert page.texts("#notice") == ["The server is not answering."]
+
+    page.click("#again")
+    page.type("hello")
+    eventually(lambda: site.line(1).texts)
+    for sign_of_life in "abcde":
+        site.line(1).report({"type": "caption", "text": f"({sign_of_life})"})
+        page.wait_for("#caption", f"({sign_of_life})")
+        assert status_after(8) == "Waiting for the server…"
+    assert (status_after(5), typed(page)) == ("Call ended", "hello")
 
 
 def test_cards_show_what_the_domain_chooses_or_else_nothing_internal(page, make_site):

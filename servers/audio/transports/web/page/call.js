@@ -5,9 +5,11 @@ import { Sound } from "./sound.js";
 
 // Half a second. Sound that has waited longer is better lost than late.
 const MAX_UNSENT_BYTES = RATE;
-// The server sends sound all the time, even in silence, so any pause in it is trouble.
 const WARN_SECONDS = 3;
-const GIVE_UP_SECONDS = 10;
+// The server sends sound all the time, even in silence, so any pause in it is trouble.
+const MOST_QUIET_SECONDS = 10;
+// Longer than the server itself waits for an action.
+const MOST_REPLY_SECONDS = 45;
 
 export class Call {
   #view;
@@ -17,6 +19,8 @@ export class Call {
   #unanswered = [];
   #watch;
   #quietSeconds = 0;
+  #replySeconds = 0;
+  #awaitsReply = true;
   #greeted = false;
   #saidGoodbye = false;
   #finishing = false;
@@ -54,7 +58,10 @@ export class Call {
     this.#view.notify("");
     this.#view.showCaption(text);
     // The server takes no turn for mere punctuation.
-    if (/[\p{L}\p{N}]/u.test(text)) this.#unanswered.push(text);
+    if (/[\p{L}\p{N}]/u.test(text)) {
+      this.#unanswered.push(text);
+      this.#awaitsReply = true;
+    }
     this.#send({ type: "text", text });
   }
 
@@ -85,7 +92,7 @@ export class Call {
     address.protocol = address.protocol.replace("http", "ws");
     const socket = (this.#socket = new WebSocket(address));
     // Seconds are counted, not read off the clock, so that the page's own sleep is not blamed on the server.
-    this.#watch = setInterval(() => this.#countQuietSecond(), 1000);
+    this.#watch = setInterval(() => this.#countSecond(), 1000);
     let opened = false;
     socket.binaryType = "arraybuffer";
     socket.onopen = () => {
@@ -93,7 +100,6 @@ export class Call {
       socket.send(JSON.stringify({ type: "start", rate: RATE }));
     };
     socket.onmessage = ({ data }) => {
-      if (this.#quietSeconds >= WARN_SECONDS) this.#view.showPhase("live");
       this.#quietSeconds = 0;
       if (typeof data === "string") this.#receive(JSON.parse(data));
       else this.#sound.play(data);
@@ -104,10 +110,13 @@ export class Call {
     };
   }
 
-  #countQuietSecond() {
+  #countSecond() {
     this.#quietSeconds += 1;
-    if (this.#quietSeconds === WARN_SECONDS) this.#view.showPhase("stalled");
-    if (this.#quietSeconds === GIVE_UP_SECONDS) this.hangUp("The server is not answering.");
+    if (this.#awaitsReply) this.#replySeconds += 1;
+    this.#view.showStalled(Math.max(this.#quietSeconds, this.#replySeconds) >= WARN_SECONDS);
+    if (this.#quietSeconds >= MOST_QUIET_SECONDS || this.#replySeconds >= MOST_REPLY_SECONDS) {
+      this.hangUp("The server is not answering.");
+    }
   }
 
   #receive(event) {
@@ -131,6 +140,10 @@ export class Call {
     const answered = this.#unanswered.splice(0, this.#unanswered.indexOf(turn.heard) + 1);
     // What was typed is shown as it was typed.
     this.#view.showTurn({ ...turn, ...turn.written, ...(answered.length && { heard: turn.heard }) });
+    this.#view.showStalled(false);
+    this.#replySeconds = 0;
+    // The greeting answers nothing that was typed before it.
+    this.#awaitsReply = !this.#greeted && this.#unanswered.length > 0;
     this.#greeted = true;
     this.#saidGoodbye = turn.done;
     for (const message of this.#held.splice(0)) this.#send(message);

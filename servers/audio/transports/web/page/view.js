@@ -5,16 +5,12 @@ import { byId, element, spellName } from "./elements.js";
 import { RouteMap } from "./map.js";
 
 const MAX_BUBBLES = 400;
-const PHASES = {
-  asking: "Waiting for the microphone…",
-  connecting: "Calling…",
-  stalled: "Waiting for the server…",
-  ended: "Call ended",
-};
+const PHASES = { asking: "Waiting for the microphone…", connecting: "Calling…", ended: "Call ended" };
 
 export class View {
   #phase = "idle";
   #microphoneOn = false;
+  #isStalled = false;
   #keys = "";
   #state = {};
   #results = "[]";
@@ -27,6 +23,7 @@ export class View {
 
   begin() {
     byId("welcome").hidden = true;
+    this.#isStalled = false;
     this.#fileLastCall();
     this.notify("");
     this.#showSlots({}, {}, null);
@@ -58,11 +55,18 @@ export class View {
   showPhase(phase) {
     document.body.dataset.phase = this.#phase = phase;
     const live = this.#microphoneOn ? "Listening" : "Microphone off";
-    byId("status").textContent = PHASES[phase] ?? live;
+    byId("status").textContent = PHASES[phase] ?? (this.#isStalled ? "Waiting for the server…" : live);
     byId("call").textContent = phase === "ended" ? "Call" : "Hang up";
     byId("mute").textContent = this.#microphoneOn ? "Mute" : "Unmute";
     if (phase !== "live" && document.activeElement === byId("mute")) byId("call").focus();
     byId("mute").hidden = phase !== "live";
+  }
+
+  showStalled(isStalled) {
+    // A screen reader would say the same status again.
+    if (isStalled === this.#isStalled) return;
+    this.#isStalled = isStalled;
+    this.showPhase(this.#phase);
   }
 
   showMicrophone(isOn) {
