@@ -18,6 +18,8 @@ NORM_PRIOR = 10
 NEIGHBOURS, PACE_NEIGHBOURS = 4, 8
 # A word was not said if it is this many times quicker than the words around it, and fits no better than this a frame.
 TOO_QUICK, POOR_FIT = 3.0, -3.0
+# Less is enough where the phone network, listening freely, hears none of its two or more phones.
+QUICK, LOOSE_FIT = 2.0, -1.5
 
 
 class Measured(NamedTuple):
@@ -59,7 +61,9 @@ def goodness_of(tries: dict[int, Measured], norms: Floats) -> list[float]:
 
 def was_said(evidence: Evidence) -> bool:
     """Tell a real try from a skipped word that the search squeezed in, for less than a skip costs."""
-    return evidence["haste"] <= TOO_QUICK or evidence["ratio"] > POOR_FIT
+    is_unheard = evidence["edits"] >= 1 and evidence["length"] > 0
+    haste, fit = (QUICK, LOOSE_FIT) if is_unheard else (TOO_QUICK, POOR_FIT)
+    return evidence["haste"] <= haste or evidence["ratio"] > fit
 
 
 def evidence_of(

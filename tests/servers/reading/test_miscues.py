@@ -186,6 +186,10 @@ def test_a_small_word_that_a_child_left_out_is_not_squeezed_in(assess_child, rec
     assert miscues(assess_child(recording, text)) == {"the": "omitted"}
 
 
+def test_a_hasty_word_of_which_no_phone_is_heard_is_not_credited(assess_child):
+    assert miscues(assess_child("054240025", "his own girl of mind you")) == {"of": "omitted"}
+
+
 def test_a_fluent_readers_small_words_were_said(assess):
     text = "It was a cold day in the middle of the winter, and a girl sat at a window with a book and a cup of tea."
     assert "omitted" not in miscues(assess(text, text.split())).values()
