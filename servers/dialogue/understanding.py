@@ -1,6 +1,6 @@
 """What an utterance does to the context: commands, an answer to the last question, corrections and new values."""
 
-from servers.dialogue import commands, day_search, opening, outgoing, remembering, second_thoughts
+from servers.dialogue import commands, day_search, finality, opening, outgoing, remembering, second_thoughts
 from servers.dialogue.accounting import account, quoted, unused_words
 from servers.dialogue.answers import answer_question
 from servers.dialogue.browsing import compare
@@ -32,10 +32,13 @@ def understand(situation: Situation, heard: CallerTurn) -> bool:
     changing = context.pop("changing", None)
     read_follow_up(situation, heard)
     account(situation, heard)
+    finality.drop_exclusions(situation, heard)
     decide_consent(situation, heard)
     outgoing.drop_echoes(situation, heard)
     at = len(context["remarks"])
+    before = context["before"]
     is_meant = _apply(situation, heard, changing)
+    finality.refuse_to_go_back(situation, before, at)
     is_declined = any(remark["act"] == "cannot_tell" for remark in context["remarks"])
     if is_meant and heard.unexplained and not is_declined:
         context["remarks"][at:] = [remark for remark in context["remarks"][at:] if remark["act"] != "unexplained"]

@@ -42,7 +42,7 @@ OF_TASK = (*_NAMED, *_ENGINES, *_THRESHOLDS, *_OF_MAP, *_OF_WORDS, "Table", "Set
 _OF_RECORDS = ("Save", "Find", "Known_By", "Records")
 OF_FRAME = (*_OF_RECORDS, "Query", "Gathers", "Group", "Steps", "Once", "Round", "Outgoing", "Transfer")
 OF_EITHER = ("Prompt", "Confirm", "Called", "Less", "More", "Tells", "Card", "Fetch", "Page")
-_OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial", "Remember")
+_OF_FILLING = ("Carry", "Default", "Points", "Assume", "Holds", "Dial", "Remember", "Final")
 _OF_TYPE = ("Type", "Range", "Looks", "Decimals", "Pattern", "Country")
 OF_SLOT = (*_WORDING, *_TESTS, *_OF_FILLING, *_OF_TYPE, *"Sql Lookup Options Yes No Keys Example Like Secret".split())
 

@@ -198,6 +198,7 @@ class Slot(Subject):
     assume: bool = False
     dial: int = 0
     remember: bool = False
+    final: bool = False
     secret: str = "no"  # Or "yes", or "saved" if the frame's record keeps it all the same.
     is_given: bool = False  # Only a variable of an outgoing call fills it.
 

@@ -40,9 +40,9 @@ def judge(database: Connection, given: dict[str, Any]) -> dict[str, Any]:
     verdict = expected = None
     if answered < len(questions):
         answers, wrong = json.loads(questions[answered].answers), json.loads(questions[answered].wrong)
-        verdict = "right" if _is_right(said, answers, wrong) else "passed" if said == NO_IDEA else "wrong"
+        verdict = _verdict(said, answers, wrong)
         expected = answers[0]
-        answered += 1
+        answered += verdict != "astray"
         correct += verdict == "right"
     coming = questions[answered] if answered < len(questions) else None
     row = {"value": "finished" if answered and not coming else f"{answered} answered", "said": said, "story": story}
@@ -50,9 +50,16 @@ def judge(database: Connection, given: dict[str, Any]) -> dict[str, Any]:
     return row | {"question": coming.text if coming else None, "choices": coming.choices if coming else None}
 
 
-def _is_right(said: str, answers: list[str], wrong: list[str]) -> bool:
-    """Compare answers. A small word counts only where it tells wrong from right, as "on the box" from "in the box"."""
-    return spoken_words(said) not in map(spoken_words, wrong) and _core(said) in map(_core, answers)
+def _verdict(said: str, answers: list[str], wrong: list[str]) -> str:
+    """Compare answers. A small word counts only where it tells wrong from right, as "on the box" from "in the box".
+
+    One that is listed only for other questions is `astray`. It may be a command, or a late answer to the last question.
+    """
+    if spoken_words(said) not in map(spoken_words, wrong) and _core(said) in map(_core, answers):
+        return "right"
+    if _core(said) in map(_core, wrong):
+        return "wrong"
+    return "passed" if said == NO_IDEA else "astray"
 
 
 def _core(answer: str) -> list[str]:
