@@ -30,11 +30,15 @@ class PhraseSound(Message):
 
 
 class MarkedSound(Message):
-    """A narrated sentence or sounded-out word as 16-bit PCM. `marks` has the second at which each part begins."""
+    """A narrated sentence or sounded-out word as 16-bit PCM. `marks` has the second at which each part begins.
+
+    `phones` has each IPA symbol with its start, if the voice tells them. A pause is "".
+    """
 
     payload: bytes
     rate: int
     marks: list[float]
+    phones: list[tuple[str, float]] | None = None
 
 
 class ReplyPlan(Message):

@@ -9,8 +9,13 @@ from hub.errors import HubbubError
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-# Mono samples and their rate. A voice that knows it adds the second at which each word starts.
-Sound = tuple["ArrayLike", int] | tuple["ArrayLike", int, Sequence[float]]
+# Mono samples and their rate. A voice that knows it adds the second at which each word starts, and after those it
+# may add each IPA symbol with the second at which it starts.
+Sound = (
+    tuple["ArrayLike", int]
+    | tuple["ArrayLike", int, Sequence[float]]
+    | tuple["ArrayLike", int, Sequence[float], Sequence[tuple[str, float]]]
+)
 
 
 class Voice(ABC):

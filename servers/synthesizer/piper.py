@@ -2,6 +2,7 @@
 
 import string
 import threading
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -34,7 +35,7 @@ class PiperVoice(Voice):
 
     def render_slowly(self, phrase: str, slowness: float) -> Sound:
         encoded = self.encode(phrase, slowness)
-        return encoded.samples(), encoded.rate, encoded.starts
+        return encoded.samples(), encoded.rate, encoded.starts, encoded.phones
 
     def encode(self, phrase: str, slowness: float = 1.0) -> "Encoded":
         """Do the part of the work that needs the whole phrase. The `starts` are those of its words."""
@@ -47,14 +48,16 @@ class PiperVoice(Voice):
         encoded = model.encode(phonemes, slowness)
         # By forced alignment a word begins with the space before it, some 50 ms ahead of its first symbol.
         offsets = accumulate((len(sound) + 1 for sound in phonemes.split(" ")[:-1]), initial=-1)
-        return replace(encoded, starts=[encoded.starts[at] if at > 0 else 0.0 for at in offsets])
+        starts = [encoded.starts[at] if at > 0 else 0.0 for at in offsets]
+        return replace(encoded, starts=starts, phones=[] if model.settings.reads_letters else _timed(phonemes, encoded))
 
     def render_phones(self, phones: Sequence[str], slowness: float) -> Sound:
         model, _ = self._loaded()
         if model.settings.reads_letters:
             raise HubbubError(f"the voice {self._path} reads letters and not phonemes, so it cannot sound out a word")
         phonemes = in_notation(to_ipa(tuple(phones)) + ".", model.settings.espeak_voice)
-        return model.encode(phonemes, slowness).samples(), model.settings.rate
+        encoded = model.encode(phonemes, slowness)
+        return encoded.samples(), encoded.rate, [0.0], _timed(phonemes, encoded)
 
     def warm_up(self) -> None:
         self._loaded()
@@ -71,3 +74,16 @@ class PiperVoice(Voice):
 
                 self._parts = PiperModel(self._path), Phonemizer(self._overrides)
             return self._parts
+
+
+def _timed(phonemes: str, encoded: "Encoded") -> list[tuple[str, float]]:
+    """Pair each sound with its start. It takes the time of any stress mark or space before it, and a pause is ""."""
+    phones = []
+    start = None
+    for symbol, second in zip(phonemes, encoded.starts, strict=True):
+        if symbol in " ˈˌ":
+            start = second if start is None else start
+        elif unicodedata.category(symbol) not in ("Lm", "Mn"):
+            phones.append((symbol if symbol.isalpha() else "", second if start is None else start))
+            start = None
+    return phones

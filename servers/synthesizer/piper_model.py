@@ -1,7 +1,7 @@
 """Runs a Piper voice's model on onnxruntime."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -30,6 +30,7 @@ class Encoded:
     rate: int
     hop: int
     vocode: Callable[[Samples], Samples]
+    phones: Sequence[tuple[str, float]] = ()
 
     @property
     def seconds(self) -> float:

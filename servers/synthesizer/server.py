@@ -10,14 +10,13 @@ from typing import Any, TypeVar
 
 from hub.server import Server, operation
 from servers.acoustics import pcm
-from servers.acoustics.pcm import Samples
 from servers.domain.files import Domain
 from servers.messages.acts import TurnReport
 from servers.messages.secrecy import says_a_secret
 from servers.messages.speech import MarkedSound, PhraseSound
 from servers.synthesizer.piper import PiperVoice
 from servers.synthesizer.speaker import sentence_of
-from servers.synthesizer.speech import RATE, Speech
+from servers.synthesizer.speech import RATE, Marked, Speech
 from servers.synthesizer.stand_in import speaker_for
 
 # A request has one phrase under way at a time, so beyond this many the calls take turns by the phrase.
@@ -62,12 +61,12 @@ class Synthesizer(Server):
     @operation()
     def narrate(self, text: str, slowness: float = 1.0) -> asyncio.Future[MarkedSound]:
         """Render one sentence, with a mark in seconds for each printed word."""
-        return self._in_thread(lambda: _marked(*self._speaker.narrate(text, slowness)))
+        return self._in_thread(lambda: _marked(self._speaker.narrate(text, slowness)))
 
     @operation()
     def pronounce(self, parts: list[list[str]], slowness: float = 1.0) -> asyncio.Future[MarkedSound]:
         """Render runs of ARPAbet phones, said apart, with a mark for each."""
-        return self._in_thread(lambda: _marked(*self._speaker.pronounce(parts, slowness)))
+        return self._in_thread(lambda: _marked(self._speaker.pronounce(parts, slowness)))
 
     @operation()
     def prepare(self, texts: list[str]) -> asyncio.Task[None]:
@@ -123,5 +122,6 @@ class Synthesizer(Server):
         self.loop.close()
 
 
-def _marked(samples: Samples, marks: list[float]) -> MarkedSound:
-    return MarkedSound(pcm.to_bytes(samples), RATE, marks)
+def _marked(sound: Marked) -> MarkedSound:
+    phones = [(phone, round(start, 3)) for phone, start in sound.phones]
+    return MarkedSound(pcm.to_bytes(sound.samples), RATE, sound.marks, phones)

@@ -21,7 +21,7 @@ from servers.synthesizer.gradual import GradualPhrase
 from servers.synthesizer.inventory import Inventory
 from servers.synthesizer.phrasing import PHRASE_PAUSE, SENTENCE_PAUSE, tokens_by_word
 from servers.synthesizer.piper import PiperVoice
-from servers.synthesizer.speech import RATE, Speech, gain_for, in_a_row, ready_to_join
+from servers.synthesizer.speech import RATE, Marked, Speech, gain_for, in_a_row, ready_to_join
 from servers.synthesizer.voices import Overrides
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class Speaker:
             return Speech(pcm.silence(PHRASE_PAUSE, RATE), [])
         return self._speech(tokens, lambda: self._voice.render_slowly(" ".join(tokens), slowness), is_secret)
 
-    def narrate(self, text: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
+    def narrate(self, text: str, slowness: float = 1.0) -> Marked:
         """Render a sentence in one breath, with the second at which each of its printed words begins."""
         by_word = tokens_by_word(text, self._overrides)
         tokens = [token for tokens in by_word for token in tokens]
@@ -105,13 +105,14 @@ class Speaker:
         speech = self.render(tokens, slowness)
         starts = [word.start for word in speech.words] + [speech.words[-1].end if tokens else 0.0]
         firsts = [0, *accumulate(map(len, by_word))][:-1]
-        return speech.then_pause(SENTENCE_PAUSE if tokens else 0).samples, [starts[first] for first in firsts]
+        samples = speech.then_pause(SENTENCE_PAUSE if tokens else 0).samples
+        return Marked(samples, [starts[first] for first in firsts], speech.phones)
 
-    def pronounce(self, parts: Sequence[Sequence[str]], slowness: float = 1.0) -> tuple[Samples, list[float]]:
+    def pronounce(self, parts: Sequence[Sequence[str]], slowness: float = 1.0) -> Marked:
         """Render each run of phones by itself, with the second at which each begins."""
         said = [self._speech([""], partial(self._voice.render_phones, phones, slowness)) for phones in parts]
         speech = in_a_row(part.then_pause(PART_PAUSE) for part in said)
-        return speech.samples, [word.start for word in speech.words]
+        return Marked(speech.samples, [word.start for word in speech.words], speech.phones)
 
     def close(self) -> None:
         self._voice.close()
@@ -120,8 +121,8 @@ class Speaker:
         with self._one_at_a_time, blaming(self._name, is_secret):
             sound = render()
         with blaming(self._name):
-            samples, starts = _checked(sound, len(tokens))
-        speech = ready_to_join(tokens, samples, starts or _estimated_starts(tokens, samples))
+            samples, starts, phones = _checked(sound, len(tokens))
+        speech = ready_to_join(tokens, samples, starts or _estimated_starts(tokens, samples), phones)
         return speech._replace(estimated=not starts)
 
 
@@ -130,20 +131,21 @@ def sentence_of(phrases: Sequence[Speech]) -> Speech:
     return in_a_row([*(phrase.then_pause(PHRASE_PAUSE) for phrase in earlier), last.then_pause(SENTENCE_PAUSE)])
 
 
-def _checked(sound: Sound, words: int) -> tuple[Samples, list[float]]:
-    """Give a voice's samples at our rate, and its words' starts if it gave any. Raise if it broke the contract."""
-    if not (isinstance(sound, tuple) and len(sound) in (2, 3)):
+def _checked(sound: Sound, words: int) -> Marked:
+    """Give a voice's samples at our rate, with the starts and phones that it gave. Raise if it broke the contract."""
+    if not (isinstance(sound, tuple) and len(sound) in (2, 3, 4)):
         raise HubbubError(f"it returned a {type(sound).__name__}, not (samples, rate) or (samples, rate, starts)")
-    given, rate, *timings = sound
+    given, rate = sound[:2]
     if np.ndim(rate) or rate not in _RATES:
         raise HubbubError(f"its rate must be a whole number from {_RATES[0]} to {_RATES[-1]}")
     samples = pcm.from_bytes(given) if isinstance(given, bytes) else np.asarray(given, np.float32)
     if samples.ndim != 1 or not np.isfinite(samples).all():
         raise HubbubError("its samples must be one channel of finite numbers")
-    starts = [float(start) for start in timings[0]] if timings else []
-    if timings and (len(starts) != words or starts != sorted(starts)):
+    starts = [float(start) for start in sound[2]] if len(sound) != 2 else []
+    if len(sound) != 2 and (len(starts) != words or starts != sorted(starts)):
         raise HubbubError(f"its starts must be {words} times in order, one for each word")
-    return pcm.resample(samples, rate, RATE), starts
+    phones = [(str(phone), float(start)) for phone, start in sound[3]] if len(sound) == 4 else []
+    return Marked(pcm.resample(samples, rate, RATE), starts, phones)
 
 
 def _estimated_starts(tokens: Sequence[str], samples: Samples) -> list[float]:

@@ -25,22 +25,35 @@ class TimedWord(NamedTuple):
         return TimedWord(self.token, self.start + seconds, self.end + seconds)
 
 
+# An IPA symbol, or "" for a pause, with the second at which it starts.
+TimedPhones = Sequence[tuple[str, float]]
+
+
 class Speech(NamedTuple):
-    """Sound at `RATE`. Its words' times are `estimated` if the voice gave none."""
+    """Sound at `RATE`. Its words' times are `estimated` if the voice gave none. Stored speech has no `phones`."""
 
     samples: Samples
     words: list[TimedWord]
     estimated: bool = False
+    phones: TimedPhones = ()
 
     @property
     def seconds(self) -> float:
         return len(self.samples) / RATE
 
     def then_pause(self, seconds: float) -> "Speech":
-        return Speech(np.concatenate([self.samples, pcm.silence(seconds, RATE)]), self.words)
+        return Speech(np.concatenate([self.samples, pcm.silence(seconds, RATE)]), self.words, phones=self.phones)
 
     def as_message(self) -> PhraseSound:
         return PhraseSound(pcm.to_bytes(self.samples), RATE, [round(word.end, 3) for word in self.words])
+
+
+class Marked(NamedTuple):
+    """Sound at `RATE`, with the second at which each word or part begins. `phones` is empty if the voice gave none."""
+
+    samples: Samples
+    marks: list[float]
+    phones: TimedPhones
 
 
 def is_marked(token: str) -> bool:
@@ -50,15 +63,17 @@ def is_marked(token: str) -> bool:
 def in_a_row(parts: Iterable[Speech]) -> Speech:
     sounds = [pcm.silence(0, RATE)]
     words: list[TimedWord] = []
+    phones: list[tuple[str, float]] = []
     at = 0.0
     for part in parts:
         sounds.append(part.samples)
         words += [word.later(at) for word in part.words]
+        phones += [(phone, start + at) for phone, start in part.phones]
         at += part.seconds
-    return Speech(np.concatenate(sounds), words)
+    return Speech(np.concatenate(sounds), words, phones=phones)
 
 
-def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[float]) -> Speech:
+def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[float], phones: TimedPhones = ()) -> Speech:
     """Trim off silence, set the common level, and fade the ends so that a join makes no click."""
     levels = pcm.block_levels(samples, BLOCK)
     if not len(levels) or not levels.max():
@@ -75,7 +90,9 @@ def ready_to_join(tokens: Sequence[str], samples: Samples, starts: Sequence[floa
         if words and is_marked(words[-1].token) and len(own):
             start = max(start, int(own[0]) - 2 * BLOCK)
         words.append(TimedWord(token, start / RATE, min(int(own[-1]) if len(own) else following, following) / RATE))
-    return Speech(faded(samples * gain, BLOCK), words)
+    seconds = len(samples) / RATE
+    trimmed = [(phone, min(max(start - first / RATE, 0.0), seconds)) for phone, start in phones]
+    return Speech(faded(samples * gain, BLOCK), words, phones=[*trimmed, ("", seconds)] if phones else ())
 
 
 def audible(samples: Samples) -> tuple[int, int]:

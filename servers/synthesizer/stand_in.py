@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hub.errors import HubbubError
-from servers.acoustics.pcm import Samples
 from servers.synthesizer.speaker import Speaker
-from servers.synthesizer.speech import Speech
+from servers.synthesizer.speech import Marked, Speech
 from servers.synthesizer.voices import Overrides, voice_source
 from servers.wyoming.address import Address
 
@@ -46,13 +45,13 @@ class SpeakerWithStandIn(Speaker):
         except HubbubError:
             return self._local().phrase(phrase, is_secret)
 
-    def narrate(self, text: str, slowness: float = 1.0) -> tuple[Samples, list[float]]:
+    def narrate(self, text: str, slowness: float = 1.0) -> Marked:
         try:
             return super().narrate(text, slowness)
         except HubbubError:
             return self._local().narrate(text, slowness)
 
-    def pronounce(self, parts: Sequence[Sequence[str]], slowness: float = 1.0) -> tuple[Samples, list[float]]:
+    def pronounce(self, parts: Sequence[Sequence[str]], slowness: float = 1.0) -> Marked:
         # The protocol has no way to ask for phones.
         return self._local().pronounce(parts, slowness)
 

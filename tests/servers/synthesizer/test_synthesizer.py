@@ -76,8 +76,23 @@ def test_a_missing_or_damaged_voice_is_named(tmp_path):
         Speaker(tmp_path / "v.onnx")
 
 
+def test_narration_times_each_phone_where_it_is_heard(speaker):
+    samples, marks, phones = speaker.narrate("We saw fish.", 1.3)
+    starts = [start for _, start in phones]
+    assert starts == sorted(starts) and phones[-1][0] == ""
+    assert dict(phones)["f"] == pytest.approx(marks[2], abs=0.05)
+
+    def crossings_a_sample(symbol):
+        at = [phone for phone, _ in phones].index(symbol)
+        return np.mean(np.diff(samples[round(starts[at] * 16000) : round(starts[at + 1] * 16000)] > 0))
+
+    assert crossings_a_sample("ʃ") > 2 * crossings_a_sample("w")
+    _, marks, phones = speaker.pronounce([["M", "AA1"], ["P", "IY1"]])
+    assert dict(phones)["m"] < marks[1] <= dict(phones)["p"]
+
+
 def test_narration_marks_each_printed_word_where_it_is_said(speaker):
-    samples, marks = speaker.narrate("“Go — 1,275 hens,” I said.")
+    samples, marks, _ = speaker.narrate("“Go — 1,275 hens,” I said.")
     assert len(marks) == 6 and marks == sorted(marks) and marks[1] == marks[2]
     assert marks[3] - marks[2] > 3 * (marks[5] - marks[4]) > 0
     assert 0.15 < len(samples) / 16000 - SENTENCE_PAUSE - marks[5] < 0.8
