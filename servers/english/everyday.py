@@ -1,4 +1,4 @@
-"""What the recognizer's model of everyday English knows: likely words, and sentences from heaps of words."""
+"""What the recognizer's model of everyday English knows: which words exist, and sentences from heaps of words."""
 
 import math
 from functools import cache
@@ -10,8 +10,7 @@ from servers.english.lexicon.dictionary import package_file
 from servers.english.words import FUNCTION_WORDS
 
 _UNKNOWN = -100_000_000
-_LOG_BASE = 1.0001
-_NATS = math.log(_LOG_BASE)
+_NATS = math.log(1.0001)
 # One set phrase must not make up for the rest.
 _MOST_NATS = 3
 
@@ -20,11 +19,6 @@ _MOST_NATS = 3
 def _model() -> pocketsphinx.NGramModel:
     pocketsphinx.set_loglevel("ERROR")
     return pocketsphinx.NGramModel.readfile(str(package_file("pocketsphinx", "model", "en-us", "en-us.lm.bin")))
-
-
-def everyday_probability(word: str, *before: str) -> float:
-    """Give a word's probability after the words `before` it, the latest first."""
-    return float(_LOG_BASE ** _model().prob([word, *before]))
 
 
 def is_english(word: str) -> bool:

@@ -43,3 +43,7 @@ def term_of(word: str) -> str:
     if word.endswith("n't") or (word := word.partition("'")[0]) in FUNCTION_WORDS or len(word) < 2:
         return ""
     return _SAME.get(_stem(word), _stem(word))
+
+
+def terms_in(words: list[str]) -> list[str]:
+    return [term for word in words if (term := term_of(word))]

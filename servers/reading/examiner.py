@@ -10,19 +10,17 @@ from servers.acoustics import pcm
 from servers.acoustics.pcm import WIDEBAND, Samples
 from servers.domain.files import Domain
 from servers.english.normalise import spoken_words
+from servers.messages.hypotheses import NamedHypothesis, text_of
 from servers.reading.assessment import Assessment
 from servers.reading.librarian import Librarian
 from servers.reading.messages import Content, Marks, Problem, Retelling, Score, ToPage
 from servers.reading.miscues.assessor import Assessor
 from servers.reading.records.readers import DeletedReaderError, Readers
 from servers.reading.retelling.summary import score_summary
-from servers.reading.retelling.transcription import transcribe
 from servers.reading.voice_profile import VoiceProfile
 from servers.storage.engines import open_store
 
 MAX_RECORDED_SECONDS = 600
-MAX_RETOLD_SECONDS = 120
-MOST_PARTS_NAMED = 8
 
 
 class Examiner(Librarian):
@@ -82,18 +80,21 @@ class Examiner(Librarian):
         return None
 
     @operation()
-    def transcribe(self, name: bytes, book: int, page: int = 0) -> asyncio.Task[ToPage]:
-        story = self._shelf.part(book, page)
-        samples = self._take_recording()[: MAX_RETOLD_SECONDS * WIDEBAND]
-        return self._later(lambda: Retelling(text=transcribe(samples, story.running_sentences, self._voice(name))))
+    def transcribe(self, opinions: list[NamedHypothesis] | None = None) -> ToPage:
+        """Give a retelling as the open recognizer wrote it. Its text is None if no such recognizer answered."""
+        if not opinions:
+            return ToPage(Retelling(text=None))
+        best = next(iter(opinions[-1].alternatives or []), None)
+        return ToPage(Retelling(text=best.get("written", best["text"]) if best else text_of(opinions[-1].words)))
 
     @operation()
     def score(self, book: int, text: str, page: int = 0) -> asyncio.Task[ToPage]:
         story = self._shelf.part(book, page)
 
         def work() -> Content:
-            summary = score_summary(story.sentences, text)
-            return Score(score=float(summary.score), left_out=summary.left_out[:MOST_PARTS_NAMED])
+            summary = score_summary(story, text)
+            left_out = [sentence for sentence, is_told in summary.ideas if not is_told]
+            return Score(score=summary.score, ideas=summary.ideas, left_out=left_out, fault=summary.fault)
 
         return self._later(work)
 

@@ -60,12 +60,16 @@ class Problem(TypedDict):
 
 
 class Retelling(TypedDict):
-    text: str
+    text: str | None
 
 
 class Score(TypedDict):
+    """A summary's score. Each of the `ideas` is a sentence of the story, with whether it was told."""
+
     score: float
+    ideas: list[tuple[str, bool]]
     left_out: list[str]
+    fault: Literal["muddled", "copied"] | None
 
 
 Content = Covers | PageText | Cursor | Marks | Problem | Retelling | Score

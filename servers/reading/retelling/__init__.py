@@ -1,1 +1,1 @@
-"""Writes down and scores a story that a child tells in their own words."""
+"""Scores a story that a child tells in their own words."""

@@ -14,7 +14,7 @@ export class Line {
   // Whether the server's sound is played.
   audible = true;
 
-  // `listener` has `event(message)`, `closed(trouble)` and `trouble(message)`.
+  // `listener` has `event(message)`, `closed(trouble)` and `trouble(message)`. Its `block(buffer)` is shown what is played.
   constructor(start, listener) {
     const address = new URL(`call${location.search}`, location.href);
     address.protocol = address.protocol.replace("http", "ws");
@@ -30,8 +30,10 @@ export class Line {
     socket.binaryType = "arraybuffer";
     socket.onopen = () => [{ type: "start", rate: RATE, ...start }, ...this.#held].forEach((one) => this.send(one));
     socket.onmessage = ({ data }) => {
-      if (typeof data === "string") listener.event(JSON.parse(data));
-      else if (this.audible) this.sound.play(data);
+      if (typeof data === "string") return listener.event(JSON.parse(data));
+      if (!this.audible) return;
+      listener.block(data);
+      this.sound.play(data);
     };
     socket.onclose = ({ code }) => {
       this.close();

@@ -1,6 +1,7 @@
 // The words that were missed, one at a time: to hear, to sound out, and to try again.
 
 import { byId } from "./elements.js";
+import { showShapes } from "./face.js";
 import { Microphone } from "./microphone.js";
 import { enter, label, onClick, showBeats, tell } from "./screen.js";
 
@@ -33,16 +34,23 @@ export function practise(lesson, page, words, onward, at = 0) {
     const isRight = Boolean(right?.length);
     byId("practice").classList.toggle("won", isRight);
     if (isRight) byId("next-word").focus();
-    if (problem === "silence") tell("I didn't hear you. Let's try again.", tutor);
-    else tell(isRight ? "Yes! That's it." : `I didn't quite hear that word. It says: ${said}.`, tutor);
+    if (problem === "silence") return tell("I didn't hear you. Let's try again.", tutor, "kind");
+    if (isRight) return tell("Yes! That's it.", tutor, "pleased");
+    if (await tell("I didn't quite hear that word. Let's sound it out.", tutor, "kind")) await soundOut();
+  }
+
+  function soundOut() {
+    const onSyllable = (...beat) => showBeats(byId("practice-beats"), ...beat);
+    return tutor.soundOut(said, onSyllable, (...moment) => showShapes(byId("shapes"), ...moment));
   }
 
   byId("practice").classList.remove("won");
   byId("practice-word").textContent = text;
   byId("practice-count").textContent = `Word ${at + 1} of ${words.length}`;
   showBeats(byId("practice-beats"), 0);
+  byId("shapes").replaceChildren();
   onClick("hear-word", () => tutor.say([said]));
-  onClick("sound-word", () => tutor.soundOut(said, (...beat) => showBeats(byId("practice-beats"), ...beat)));
+  onClick("sound-word", soundOut);
   onClick("next-word", () => practise(lesson, page, words, onward, at + 1));
   tell("Listen to the word, and then have a try.");
   byId("try-word").focus();

@@ -1,19 +1,50 @@
 // The questions are an ordinary call to the dialogue of book.task, on a line of its own.
 
 import { byId, element } from "./elements.js";
+import { hush, mouthSound } from "./face.js";
 import { Line } from "./line.js";
 import { enter, label, notify, onClick, tell } from "./screen.js";
+
+// New buttons do nothing for so long, or the second tap of a double one would answer the next question.
+const SETTLING_MILLISECONDS = 600;
+// For the reply to an answer. A mere "um" gets none.
+const LONGEST_WAIT_MILLISECONDS = 5000;
+// As book.j2 has it.
+const PRAISE = "that's right";
 
 export function askQuestions({ tutor, book }, onward) {
   const left = enter("questions", tutor);
   tutor.close();
   let done = false;
-  const line = new Line({}, { event, closed: (trouble) => end(done ? "" : trouble), trouble: notify });
-  const answer = (text) => line.send({ type: "text", text });
+  let hasAsked = false;
+  let holding;
+  const line = new Line({}, { event, block: mouthSound, closed: (trouble) => end(done ? "" : trouble), trouble: notify });
+
+  function answer(text) {
+    // A button that is disabled loses the focus, and on the question a second Enter does no harm.
+    if (byId("choices").contains(document.activeElement)) byId("asked").focus();
+    holdButtons(LONGEST_WAIT_MILLISECONDS);
+    line.send({ type: "text", text });
+  }
+
+  function holdButtons(milliseconds) {
+    const buttons = byId("questions").querySelectorAll(done ? "button" : "#choices button, form button");
+    for (const button of buttons) button.disabled = true;
+    clearTimeout(holding);
+    holding = setTimeout(() => {
+      freeButtons();
+      if (done) byId("end-questions").focus();
+    }, milliseconds);
+  }
+
+  function freeButtons() {
+    clearTimeout(holding);
+    for (const button of byId("questions").querySelectorAll("button")) button.disabled = false;
+  }
 
   function event(message) {
-    if (message.type === "caption") showHeard(message.text);
-    else if (message.type === "interrupted") line.sound.clear();
+    // Captions are left out: they are guesses among the book's answers, whatever is being said.
+    if (message.type === "interrupted") line.sound.clear();
     else if (message.type === "turn") showTurn(message);
     else if (message.type === "finished") line.sound.playOut().then(() => end(""));
   }
@@ -24,22 +55,23 @@ export function askQuestions({ tutor, book }, onward) {
     if (!line.audible) return answer(`shelf place ${book.number}`);
     done = turn.done;
     if (done) line.sound.mute();
-    else if (!line.microphoneOn && !byId("asked").textContent) line.sound.unmute();
+    else if (!hasAsked) line.sound.unmute();
     byId("asked").textContent = turn.say;
-    showHeard(turn.state.answer ? turn.heard : "");
+    showHeard(hasAsked ? turn.heard : "");
+    hasAsked = true;
     const answered = parseInt(turn.state.answer ?? "0");
     const choices = turn.act === "confirm" ? ["yes", "no"] : [...(book.choices[answered] ?? []), "I don't know"];
     showChoices(done ? [] : choices);
     byId("answer-form").hidden = done;
-    if (done) offerWayOn("Go on", "go").focus();
-    tell(done ? "" : "Say your answer out loud, or tap it.");
+    if (done) offerWayOn("Go on", "go");
+    holdButtons(SETTLING_MILLISECONDS);
+    tell(done ? "" : "Say your answer out loud, or tap it.", null, turn.say.includes(PRAISE) ? "pleased" : "calm");
   }
 
   function showChoices(choices) {
-    const hadFocus = byId("choices").contains(document.activeElement);
+    if (byId("choices").contains(document.activeElement)) byId("asked").focus();
     const buttons = choices.map((choice) => Object.assign(element("button", "", choice), { onclick: () => answer(choice) }));
     byId("choices").replaceChildren(...buttons);
-    if (hadFocus) buttons[0]?.focus();
   }
 
   function showHeard(text) {
@@ -54,12 +86,16 @@ export function askQuestions({ tutor, book }, onward) {
   function end(trouble) {
     line.close();
     if (left.aborted) return;
+    hush();
     showChoices([]);
     byId("answer-form").hidden = true;
     if (trouble) notify(trouble);
   }
 
-  left.onabort = () => line.close();
+  left.onabort = () => {
+    freeButtons();
+    line.close();
+  };
   byId("asked").textContent = "";
   showHeard("");
   showChoices([]);

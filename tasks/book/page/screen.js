@@ -1,6 +1,7 @@
 // What every screen shares. Text is put in as text, never as markup.
 
 import { byId, element, shape } from "./elements.js";
+import { feel } from "./face.js";
 
 let visit = new AbortController();
 
@@ -21,10 +22,10 @@ export function notify(trouble) {
   byId("notice").textContent = trouble;
 }
 
-// The bird's words. With a tutor they are said too, since the reader may not manage them.
-export function tell(message, tutor) {
+// The face's words, and its mood. With a tutor they are said too, since the reader may not manage them.
+export function tell(message, tutor, mood = "calm") {
   byId("message").textContent = message;
-  byId("guide").hidden = !message;
+  feel(mood);
   return tutor?.say(message.match(/[^.!?]+[.!?]*/g)).catch(() => {});
 }
 

@@ -193,7 +193,7 @@ class Story {
 
   async #finish() {
     this.#become("thinking");
-    tell("Let me think…");
+    tell("Let me think…", null, "thinking");
     let outcome;
     try {
       outcome = await this.#tutor.finish("end_reading", this.#keys);
@@ -203,7 +203,7 @@ class Story {
     }
     if (this.#left.aborted) return;
     if (outcome.problem === "deleted") this.#signOut();
-    else if (outcome.problem) tell(PROBLEMS[outcome.problem], this.#tutor);
+    else if (outcome.problem) tell(PROBLEMS[outcome.problem], this.#tutor, "kind");
     else this.#review(outcome);
   }
 
@@ -220,7 +220,7 @@ class Story {
     else if (!tricky.length) opening = "Wonderful! You read the whole page.";
     const count = words.length === 1 ? "one word" : `${words.length} words`;
     const advice = words.length ? `Let's practice ${count}.` : unread.length ? "Shall we try the whole page?" : "";
-    tell(`${opening} ${advice}`.trim(), this.#tutor);
+    tell(`${opening} ${advice}`.trim(), this.#tutor, share >= PRAISED_SHARE && !unread.length ? "pleased" : "kind");
     if (words.length) {
       this.#onward = () => this.#practise(words, !unread.length);
       label("read", "right", "Practice");

@@ -1,5 +1,7 @@
 // The programs of book.pgm, as promises. The line is opened when one is wanted, and again if it was lost.
 
+import { RATE } from "./blocks.js";
+import { hush, mouthPhone, mouthSound } from "./face.js";
 import { Line } from "./line.js";
 
 const NO_MICROPHONE = "I can't use the microphone. Ask a grown-up to allow it.";
@@ -48,10 +50,10 @@ export class Tutor {
     return playing;
   }
 
-  // `onSyllable(count, index)` is told of each. The whole word follows.
-  async soundOut(text, onSyllable) {
+  // `onSyllable(count, index)` is told of each, and `onMoment(phones, second)` as they are said. The whole word follows.
+  async soundOut(text, onSyllable, onMoment) {
     const speech = this.stopSpeaking();
-    await this.#play(speech, "sound_out", text, (index, count) => onSyllable(count, index));
+    await this.#play(speech, "sound_out", text, (index, count) => onSyllable(count, index), onMoment);
     return (await this.#play(speech, "say", text, () => {})).played;
   }
 
@@ -105,6 +107,7 @@ export class Tutor {
       { stream: true },
       {
         event: (event) => this.#receive(event),
+        block: (buffer) => this.#moveMouth(buffer),
         closed: (trouble) => this.#closed(trouble),
         trouble: (message) => this.#notify(message.replace(" You can type instead.", "")),
       },
@@ -127,15 +130,17 @@ export class Tutor {
   }
 
   // One sound is made at a time, so that a reader who clicks every word waits only for the last.
-  #play(speech, program, text, onMark) {
+  #play(speech, program, text, onMark, onMoment) {
     const made = this.#making.then(async () => {
       if (speech !== this.#speech) return { played: false };
       const { request, answer } = this.#request(program, { text });
-      const played = new Promise((resolve) => this.#sounds.set(request, { onMark, resolve }));
-      await answer.catch((error) => {
+      const sound = { onMark, onMoment, phones: [], second: null };
+      const played = new Promise((resolve) => this.#sounds.set(request, Object.assign(sound, { resolve })));
+      const { content } = await answer.catch((error) => {
         this.#sounds.delete(request);
         throw error;
       });
+      sound.phones = content ?? [];
       return { played };
     });
     this.#making = made.catch(() => {});
@@ -150,6 +155,7 @@ export class Tutor {
       if (rest.error) reject(new Error(`Something went wrong: ${rest.error}.`));
       else resolve(rest);
     } else if (type === "mark") {
+      if (sound) sound.second ??= 0;
       sound?.onMark(rest.index, rest.of);
     } else if (type === "played") {
       this.#sounds.delete(request);
@@ -157,6 +163,15 @@ export class Tutor {
     } else if (type === "event" && rest.content.following === this.#listening?.request) {
       this.#listening.onCursor?.(rest.content.cursor);
     }
+  }
+
+  // A sound's time is counted in the blocks that have come since its first mark.
+  #moveMouth(block) {
+    const [sound] = this.#sounds.values();
+    if (!sound?.phones.length || sound.second === null) return mouthSound(block);
+    sound.second += block.byteLength / 2 / RATE;
+    mouthPhone(sound.phones.findLast(([, start]) => start <= sound.second)?.[0]);
+    sound.onMoment?.(sound.phones, sound.second);
   }
 
   #closed(trouble) {
@@ -175,5 +190,6 @@ export class Tutor {
   #dropSounds() {
     for (const { resolve } of this.#sounds.values()) resolve(false);
     this.#sounds.clear();
+    hush();
   }
 }

@@ -15,11 +15,30 @@ def book():
     return read_book(TASKS / "book" / "stories" / "the-frog-who-wanted-the-moon.md")
 
 
-def test_the_parts_left_out_are_named(book):
-    whole, start = score_summary(book.sentences, WHOLE), score_summary(book.sentences, START)
-    assert (whole.score > 0.8, whole.left_out) == (True, [])
-    assert 0.3 < start.score < 0.6
-    assert start.left_out[0] == "A wise owl was watching from her branch."
+def test_the_ideas_that_were_told_are_marked(book):
+    whole, start = score_summary(book, WHOLE), score_summary(book, START)
+    assert (whole.score, whole.fault) == (1, None)
+    assert [is_told for _, is_told in start.ideas] == [True, True, False, False]
+    assert start.score == 0.5
+    assert {sentence for sentence, _ in start.ideas} <= {" ".join(sentence) for sentence in book.sentences}
+
+
+def test_other_words_for_the_same_story_score_high(book):
+    reworded = (
+        "A little toad longs to reach the moon. Hopping and climbing do not work. Then a bird tells him to look below, "
+        "where he sees its reflection. He plunges in, and now he and his relatives bathe there each evening."
+    )
+    assert score_summary(book, reworded).score >= 0.75
+
+
+def test_nonsense_made_of_the_storys_words_tells_nothing(book):
+    nonsense = (
+        "The moon sat on a green owl and wished for mud. The fence jumped over his sisters. "
+        "Then the rock dived into the branch and the pond thanked the reeds every night."
+    )
+    summary = score_summary(book, nonsense)
+    assert (summary.score, summary.fault) == (0, "muddled")
+    assert not any(is_told for _, is_told in summary.ideas)
 
 
 def test_speech_slips_and_other_words_cost_little(book):
@@ -27,9 +46,7 @@ def test_speech_slips_and_other_words_cost_little(book):
     misspelt = WHOLE.replace("climbed", "climed").replace("sisters", "sistres").replace("touch", "tuch")
     reworded = WHOLE.replace("rock", "stone").replace("jumped", "leapt").replace("wished", "wants")
     for text in (spoken, misspelt, reworded):
-        assert score_summary(book.sentences, text).score == pytest.approx(
-            score_summary(book.sentences, WHOLE).score, abs=0.1
-        )
+        assert score_summary(book, text).score == pytest.approx(score_summary(book, WHOLE).score, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -46,8 +63,9 @@ def test_speech_slips_and_other_words_cost_little(book):
     ids=["empty", "no words", "one sentence", "repetition", "shuffled", "key words", "another story"],
 )
 def test_what_does_not_tell_the_story_earns_one_part_in_four_at_most(book, text):
-    assert score_summary(book.sentences, text).score <= 0.25
+    assert score_summary(book, text).score <= 0.25
 
 
 def test_copying_it_all_earns_half(book):
-    assert score_summary(book.sentences, " ".join(book.words)).score == 0.5
+    summary = score_summary(book, " ".join(book.words))
+    assert (summary.score, summary.fault) == (0.5, "copied")

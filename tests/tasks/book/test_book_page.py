@@ -177,14 +177,16 @@ def test_a_child_reads_practises_answers_and_sums_up(address, spoken, readers, l
         page.click("#forward")
         page.wait_for("#heard", "basket")
         eventually(lambda: page.texts("#choices button") in ([], ["yes", "no"]))
+        eventually(lambda: not page.texts("#questions button:disabled"))
         page.run("document.querySelector('#choices button')?.click()")
         page.wait_for("#asked", "Yes, that's right! That was the last question. You got one out of one.")
 
+        eventually(page.find("#end-questions").is_enabled)
         page.click("#end-questions")
         page.find("#retelling").send_keys("A little rabbit found a yellow basket.")
         page.click("#check")
-        page.wait_for("#left-out", "apples")
-        assert "rabbit" not in page.texts("#left-out")[0]
+        page.wait_for("#ideas .told", "rabbit")
+        assert "apples" in page.texts("#ideas :not(.told).part")[0]
         assert page.texts("#notice") == [""] and page.errors() == []
     assert readers.bookmarks("<b>Ana</b>") == {}
     eventually(lambda: logged("name = 'score_summary'"))
@@ -207,8 +209,8 @@ def test_a_practised_word_is_judged_and_neither_sound_nor_name_is_logged(client,
 
 def test_a_spoken_summary_is_written_down(client, spoken):
     client.run("begin_retelling")
-    client.speak(spoken("she took some apples to her mother"))
-    assert {"apples", "mother"} <= set(client.run("end_retelling", name="Di", book=0)["content"]["text"].split())
+    client.speak(spoken("she took some bananas to her grandmother"))
+    assert "to her grandmother" in client.run("end_retelling")["content"]["text"]
 
 
 def test_mistakes_are_answered_and_the_line_goes_on(client):
