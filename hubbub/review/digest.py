@@ -16,7 +16,7 @@ from servers.storage import schema
 from servers.storage.abandoned import end_abandoned_calls
 
 # Raise it when a definition changes: older digests are then made again.
-VERSION = 4
+VERSION = 5
 _CALLS_IN_A_TRANSACTION = 20
 
 Progress = Callable[[int, int], None]

@@ -27,7 +27,7 @@ def searchable(texts: Iterable[str], values: Iterable[str]) -> str:
 
 def matching(search: str | None) -> list[sa.ColumnElement[bool]]:
     """Find the calls with all of a search's words, "phrases" and phone numbers, or whose id it begins."""
-    if not (search := (search or "").strip()):
+    if not (search := (search or "").strip().lower()):
         return []
     terms = re.findall(rf'"[^"]*"|[+(]*{_NUMBER.pattern}(?![\w:])|\S+', _plain(search))
     terms = [term for term in terms if _spaced(term)]
@@ -53,7 +53,9 @@ def _plain(text: str) -> str:
 
 
 def _spaced(plain: str) -> str:
-    return " ".join(re.findall(r"[a-z0-9]+(?:'[a-z0-9]+)*", plain))
+    """Give the words, so that obrien finds O'Brien and O'Brien's. Other apostrophes stay: ill is not I'll."""
+    joined = re.sub(r"\b([od])'(?!s\b)", r"\1", plain)
+    return " ".join(re.findall(r"[a-z0-9]+(?:'(?!s\b)[a-z0-9]+)*", joined))
 
 
 def _phone_digits(written: str) -> str | None:

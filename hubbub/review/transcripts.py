@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from hub.errors import HubbubError, Place, SourceError
 from hub.sources import read_text
+from hubbub.review import audit
 from hubbub.review.calls import Calls, LoggedCall, Transcript, checked_transcript
+from hubbub.review.turn import LoggedTurn
 from hubbub.review.word_errors import scored_words
 
 _LINE = re.compile(r"(?P<text>.*)\(\s*(?P<call>[^()]+)_(?P<turn>[0-9]{1,6})\s*\)")
@@ -37,9 +39,10 @@ def trn_lines(calls: Iterable[LoggedCall]) -> TrnLines:
 
 
 def import_trn(calls: Calls, path: Path) -> int:
-    """Import a file of transcripts, and count them. With a mistake on any line, none is kept."""
+    """Import a file of transcripts, and count them. If a line has a mistake or undoes another's work, none is kept."""
     found: dict[tuple[str, int], tuple[Place, Transcript]] = {}
-    call = None
+    clashes: list[tuple[Place, LoggedTurn]] = []
+    who, call = audit.local_user(), None
     for number, line in enumerate(read_text(path).split("\n"), 1):
         if not (line := line.strip()) or line.startswith(";;"):
             continue
@@ -51,6 +54,13 @@ def import_trn(calls: Calls, path: Path) -> int:
                 raise HubbubError("alternatives in { } are not read; write the words that were said")
             call = call if call and call.id == match["call"] else calls.call(match["call"])
             transcript = checked_transcript(call, int(match["turn"]), match["text"])
+            turn = call.turn(transcript.turn)
+            transcript = transcript._replace(was=turn.transcript)
+            if turn.transcribed_by not in (None, who):
+                if scored_words(transcript.text or "") == scored_words(turn.transcript or ""):
+                    transcript = transcript._replace(text=turn.transcript)
+                else:
+                    clashes.append((place, turn))
             first, earlier = found.setdefault((transcript.call, transcript.turn), (place, transcript))
             if earlier != transcript:
                 raise HubbubError(f"line {first.line} has other words for this turn")
@@ -58,5 +68,17 @@ def import_trn(calls: Calls, path: Path) -> int:
             raise SourceError(place, str(error)) from None
     if not found:
         raise HubbubError(f"{path} has no transcripts")
-    calls.keep([transcript for _, transcript in found.values()])
+    if clashes:
+        raise _refusal_of(clashes)
+    calls.keep([transcript for _, transcript in found.values()], who)
     return len(found)
+
+
+def _refusal_of(clashes: list[tuple[Place, LoggedTurn]]) -> SourceError:
+    first, turn = clashes[0]
+    lines = ", ".join(str(place.line) for place, _ in clashes)
+    return SourceError(
+        first,
+        f"this would replace {turn.transcribed_by}'s transcript “{turn.transcript}”, so nothing is kept; "
+        f"change others' transcripts in the console, and delete these lines: {lines}",
+    )

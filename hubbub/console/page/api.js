@@ -1,6 +1,7 @@
 // The token goes in a header and never in a cookie, so no other site can make the browser send it.
 
 const STORED = "hubbub-console-token";
+const SIGNED_OUT = "hubbub-console-signed-out";
 
 // Days are the reader's own, as are the times that the page shows.
 export const { timeZone: zone } = Intl.DateTimeFormat().resolvedOptions();
@@ -8,9 +9,36 @@ export const { timeZone: zone } = Intl.DateTimeFormat().resolvedOptions();
 export class Refused extends Error {}
 export class ChangedMeanwhile extends Error {}
 
-export const hasToken = () => Boolean(localStorage.getItem(STORED));
-export const keepToken = (token) => localStorage.setItem(STORED, token);
-export const dropToken = () => localStorage.removeItem(STORED);
+// A tab keeps its own token, so that a sign-in in another does not put its work under that name. A new tab takes the latest.
+// Signing out changes the name that tabs keep theirs by, which also reaches one that is closed and later restored.
+const ownName = () => STORED + (localStorage.getItem(SIGNED_OUT) ?? "");
+
+function ownToken() {
+  const token = sessionStorage.getItem(ownName()) ?? localStorage.getItem(STORED);
+  sessionStorage.clear();
+  if (token !== null) sessionStorage.setItem(ownName(), token);
+  return token ?? "";
+}
+
+export const hasToken = () => Boolean(ownToken());
+
+export function keepToken(token) {
+  localStorage.setItem(STORED, token);
+  sessionStorage.setItem(ownName(), token);
+}
+
+export function dropToken() {
+  if (!hasToken()) return;
+  if (localStorage.getItem(STORED) === ownToken()) localStorage.removeItem(STORED);
+  sessionStorage.setItem(ownName(), "");
+}
+
+export function signOutEveryTab() {
+  localStorage.removeItem(STORED);
+  localStorage.setItem(SIGNED_OUT, Date.now());
+}
+
+export const onSignOutElsewhere = (act) => addEventListener("storage", ({ key }) => key === SIGNED_OUT && act());
 
 // Takes the token out of the address, so that a copied link does not give it away.
 export function takeTokenFromAddress() {
@@ -21,7 +49,7 @@ export function takeTokenFromAddress() {
 }
 
 export async function request(path, options = {}) {
-  const token = localStorage.getItem(STORED) ?? "";
+  const token = ownToken();
   if (!/^[!-~]+$/.test(token)) throw new Refused("That is not the token.");
   const response = await fetch(`api/${path}`, { ...options, headers: { Authorization: `Bearer ${token}` } }).catch(() => {
     throw new Error("The console's server does not answer.");

@@ -1,7 +1,7 @@
 // Shows the view that the address names. A view is {title, content, summary, keys, resumeTyping, enter, leave}.
 
 import { actionsView } from "./actions.js";
-import { Refused, dropToken, get, hasToken, keepToken, takeTokenFromAddress } from "./api.js";
+import { Refused, dropToken, get, hasToken, keepToken, onSignOutElsewhere, signOutEveryTab, takeTokenFromAddress } from "./api.js";
 import { conversationView } from "./conversation.js";
 import { draftPaths, dropDraft, showDrafts } from "./drafts.js";
 import { byId, element } from "./elements.js";
@@ -115,9 +115,10 @@ byId("sign-out").onclick = () => {
   const unsaved = draftPaths();
   if (unsaved.length && !confirm(`Sign out, and discard ${count(unsaved.length, "unsaved correction")}?`)) return;
   unsaved.forEach(dropDraft);
-  latest++;
-  askForToken("");
+  signOutEveryTab();
+  show();
 };
+onSignOutElsewhere(show);
 byId("show-keys").onclick = () => byId("keys").showModal();
 byId("keys").querySelector("button").onclick = () => byId("keys").close();
 

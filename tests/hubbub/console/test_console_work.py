@@ -153,6 +153,40 @@ def test_a_correction_survives_a_revoked_sign_in(page, visit, address, transcrip
     assert transcripts()[0] == "a latte"
 
 
+def test_each_tab_keeps_its_sign_in_until_anyone_signs_out(page, visit, address):
+    tabs, switch = [page.driver.current_window_handle], page.driver.switch_to
+    visit(CALL, ".word")
+    switch.new_window("tab")
+    tabs.append(page.driver.current_window_handle)
+    try:
+        visit(CALL, ".word", answer(address, "team/add", {"name": "Ana"})["token"])
+        switch.window(tabs[0])
+        page.driver.refresh()
+        eventually(lambda: page.texts(".word"))
+        type_transcript(page, "a latte", ENTER)
+        page.wait_for(".corrector h2", "Transcript by owner")
+
+        answer(address, "team/revoke", {"name": "Ana"})
+        switch.window(tabs[1])
+        page.driver.refresh()
+        shows(page, "#refused", ["That is not the token."])
+        switch.window(tabs[0])
+        page.click("[data-view=team]")
+        shows(page, ".you", ["owner"])
+
+        switch.window(tabs[1])
+        visit("team", ".you", answer(address, "team/add", {"name": "Ben"})["token"])
+        page.click("#sign-out")
+        switch.window(tabs[0])
+        shows(page, ".you", [])
+        page.driver.refresh()
+        eventually(page.find("#token").is_displayed)
+    finally:
+        switch.window(tabs[1])
+        page.driver.close()
+        switch.window(tabs[0])
+
+
 def test_letters_stay_letters_while_typing_wherever_the_focus_goes(page, visit, engine, transcripts):
     Calls(engine).correct(FIRST, 1, "a latte")
     visit(f"{CALL}/turns/1", ".wave svg")

@@ -258,3 +258,27 @@ def test_a_mistake_in_a_trn_file_is_named_and_nothing_is_kept(metrics, calls, wr
     with pytest.raises(HubbubError, match=rf"bad\.trn:2: {cause}"):
         metrics("--import-trn", write("bad.trn", f"a latte ({FIRST}_001)\n{line}\n"))
     assert calls.transcribed() == []
+
+
+def test_a_trn_file_replaces_its_writers_transcripts_and_nobody_elses(metrics, calls, write):
+    def kept():
+        return [(turn.transcript, turn.transcribed_by) for turn in calls.call(FIRST).turns[1:4]]
+
+    calls.correct(FIRST, 1, "a tea")
+    calls.correct(FIRST, 2, "A mocha, José.", "Ana")
+    calls.correct(FIRST, 3, "", "Ben")
+    before = kept()
+    stale = write("stale.trn", f"a latte ({FIRST}_001)\na lot ({FIRST}_002)\nno ({FIRST}_003)\n")
+    with pytest.raises(HubbubError, match=r"stale\.trn:2: .*Ana's transcript “A mocha, José.”.*lines: 2, 3$"):
+        metrics("--import-trn", stale)
+    assert kept() == before
+    # As in an exported ref.trn, which has no capitals or punctuation.
+    metrics("--import-trn", write("ref.trn", f"a latte ({FIRST}_001)\na mocha jose ({FIRST}_002)\n"))
+    assert kept() == [("a latte", before[0][1]), *before[1:]]
+
+
+def test_a_name_is_found_with_or_without_its_apostrophe(calls):
+    calls.correct(FILES, 1, "I'll take Dr. O’Brien's slot, or Darcy's")
+    found = {"obrien": 1, "O'Brien": 1, '"O’Brien’s slot"': 1, "D'Arcy": 1, "i'll": 1, "ill": 0, "slot's": 0}
+    assert {search: calls.count(search=search) for search in found} == found
+    assert calls.count(search=FIRST.upper()) == 1
