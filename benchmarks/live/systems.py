@@ -20,8 +20,10 @@ from servers.recognizer.whisper_conversion import converted
 from servers.synthesizer.default_voice import default_voice_file
 
 Stages = dict[str, list[float]]
-# A chime just before a late answer would be timed as its start.
-_WITHOUT_CHIME = "#include {script}\nSERVER: audio\nINIT: :timing {{c timing :chime_after 600}}\n"
+# A chime or an apology before a late answer would be timed as its start.
+_WITHOUT_FILLERS = (
+    "#include {script}\nSERVER: audio\nINIT: :timing {{c timing :chime_after 600 :apologise_after 600}}\n"
+)
 
 
 class Served:
@@ -74,7 +76,7 @@ class Hubbub(Served):
 
     def __init__(self, scene: Scene, folder: Path, head_start: float) -> None:
         flags = ["--port", "0", "--audiosocket", "0", "--lines", "256", "--db", f"sqlite:///{folder}/calls.db"]
-        (script := folder / "unchimed.pgm").write_text(_WITHOUT_CHIME.format(script=Domain(scene.domain).script_file))
+        (script := folder / "unfilled.pgm").write_text(_WITHOUT_FILLERS.format(script=Domain(scene.domain).script_file))
         flags += ["--script", str(script), "--json"]
         super().__init__([sys.executable, "-m", "hubbub", "serve", scene.domain, *flags], folder)
         time.sleep(head_start)
