@@ -9,6 +9,7 @@ from hub.errors import HubbubError, Place, SourceError
 from hub.sources import read_text
 from hubbub.review import audit
 from hubbub.review.calls import Calls, LoggedCall, Transcript, checked_transcript
+from hubbub.review.team import OWNER
 from hubbub.review.turn import LoggedTurn
 from hubbub.review.word_errors import scored_words
 
@@ -56,7 +57,8 @@ def import_trn(calls: Calls, path: Path) -> int:
             transcript = checked_transcript(call, int(match["turn"]), match["text"])
             turn = call.turn(transcript.turn)
             transcript = transcript._replace(was=turn.transcript)
-            if turn.transcribed_by not in (None, who):
+            # Whoever runs commands on the database is its owner.
+            if turn.transcribed_by not in (None, OWNER, who):
                 if scored_words(transcript.text or "") == scored_words(turn.transcript or ""):
                     transcript = transcript._replace(text=turn.transcript)
                 else:

@@ -19,7 +19,7 @@ from hub.errors import HubbubError
 from hubbub.cli.arguments import read_arguments
 from hubbub.cli.metrics import metrics as metrics_command
 from hubbub.cli.output import Output
-from hubbub.review import digest
+from hubbub.review import audit, digest
 from hubbub.review.calls import Calls, Selection, Transcript
 from hubbub.review.failures import Unparsed
 from hubbub.review.summaries import by_period, summarize
@@ -260,11 +260,11 @@ def test_a_mistake_in_a_trn_file_is_named_and_nothing_is_kept(metrics, calls, wr
     assert calls.transcribed() == []
 
 
-def test_a_trn_file_replaces_its_writers_transcripts_and_nobody_elses(metrics, calls, write):
+def test_a_trn_file_replaces_the_owners_transcripts_and_no_team_members(metrics, calls, write):
     def kept():
         return [(turn.transcript, turn.transcribed_by) for turn in calls.call(FIRST).turns[1:4]]
 
-    calls.correct(FIRST, 1, "a tea")
+    calls.correct(FIRST, 1, "a tea", "owner")
     calls.correct(FIRST, 2, "A mocha, José.", "Ana")
     calls.correct(FIRST, 3, "", "Ben")
     before = kept()
@@ -274,7 +274,7 @@ def test_a_trn_file_replaces_its_writers_transcripts_and_nobody_elses(metrics, c
     assert kept() == before
     # As in an exported ref.trn, which has no capitals or punctuation.
     metrics("--import-trn", write("ref.trn", f"a latte ({FIRST}_001)\na mocha jose ({FIRST}_002)\n"))
-    assert kept() == [("a latte", before[0][1]), *before[1:]]
+    assert kept() == [("a latte", audit.local_user()), *before[1:]]
 
 
 def test_a_name_is_found_with_or_without_its_apostrophe(calls):
