@@ -9,6 +9,8 @@ import { enter, label, notify, onClick, tell } from "./screen.js";
 const SETTLING_MILLISECONDS = 600;
 // For the reply to an answer. A mere "um" gets none.
 const LONGEST_WAIT_MILLISECONDS = 5000;
+// Between calls, while the dialogue does not know the book.
+const REDIAL_MILLISECONDS = 5000;
 // As book.j2 has it.
 const PRAISE = "that's right";
 
@@ -16,9 +18,20 @@ export function askQuestions({ tutor, book }, onward) {
   const left = enter("questions", tutor);
   tutor.close();
   let done = false;
-  let hasAsked = false;
-  let holding;
-  const line = new Line({}, { event, block: mouthSound, closed: (trouble) => end(done ? "" : trouble), trouble: notify });
+  let hasAsked, hasNamedBook, holding, line;
+
+  function dial() {
+    if (left.aborted) return;
+    hasAsked = hasNamedBook = false;
+    line = new Line({}, { event, block: mouthSound, closed: (trouble) => end(done ? "" : trouble), trouble: notify });
+  }
+
+  // The shelf changes at once, but the dialogue only when its servers have reloaded.
+  function waitForBook() {
+    line.close();
+    byId("asked").textContent = "The questions for this story are not ready. You can wait, or skip them.";
+    setTimeout(dial, REDIAL_MILLISECONDS);
+  }
 
   function answer(text) {
     // A button that is disabled loses the focus, and on the question a second Enter does no harm.
@@ -52,13 +65,18 @@ export function askQuestions({ tutor, book }, onward) {
   function showTurn(turn) {
     // The page knows which story it was, so the child is spared that question.
     line.audible = turn.asks !== "story";
-    if (!line.audible) return answer(`shelf place ${book.number}`);
+    if (!line.audible && !hasNamedBook) {
+      hasNamedBook = true;
+      return answer(`shelf place ${book.number}`);
+    }
+    if ((hasNamedBook || !hasAsked) && turn.state.story !== book.title) return waitForBook();
     done = turn.done;
     if (done) line.sound.mute();
     else if (!hasAsked) line.sound.unmute();
     byId("asked").textContent = turn.say;
-    showHeard(hasAsked ? turn.heard : "");
+    showHeard(hasAsked && !hasNamedBook ? turn.heard : "");
     hasAsked = true;
+    hasNamedBook = false;
     const answered = parseInt(turn.state.answer ?? "0");
     const choices = turn.act === "confirm" ? ["yes", "no"] : [...(book.choices[answered] ?? []), "I don't know"];
     showChoices(done ? [] : choices);
@@ -107,4 +125,5 @@ export function askQuestions({ tutor, book }, onward) {
   };
   offerWayOn("Skip the questions", "quiet");
   onClick("end-questions", onward);
+  dial();
 }

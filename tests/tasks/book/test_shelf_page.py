@@ -36,6 +36,12 @@ The hen walked to the barn.
    - Wrong: the fox
 """
 VERSES = "# Verses\n\n![A hen](hen.svg)\n\n" + "\n\n".join(["Round and round the garden."] * 11 + ["All fall down."])
+ASK_QUESTIONS = """
+window.book = { number: arguments[0], title: "The Red Kite", choices: [] };
+return Promise.all(["./questions.js", "./tutor.js"].map((file) => import(file))).then(([{ askQuestions }, { Tutor }]) => {
+  askQuestions({ tutor: new Tutor(console.error), book }, () => {});
+});
+"""
 
 
 @pytest.fixture(scope="module")
@@ -212,6 +218,14 @@ def test_a_child_finds_a_new_book_on_coming_back_to_the_shelf(address, page, run
     page.click("#home")
     page.wait_for(".cover", "The Owl")
     assert "error" not in run("sound_out", text="zoo")
+
+
+def test_a_child_waits_for_questions_that_the_dialogue_has_not_loaded(address, page):
+    page.open(address)
+    page.run(ASK_QUESTIONS, 99)
+    page.wait_for("#asked", "not ready")
+    page.run("book.number = 1")
+    page.wait_for("#asked", "What color was Mia's kite?")
 
 
 def test_more_pictures_than_a_line_may_ask_for_at_once(address, page, run):
