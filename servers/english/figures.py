@@ -1,6 +1,7 @@
 """Writes spoken numbers as figures, for a screen. Words that could stand for two different numbers stay words."""
 
 import re
+from collections.abc import Callable
 
 from servers.english import numbers
 from servers.english.rules import MONTH, Match
@@ -9,6 +10,7 @@ _DIGITS = [numbers.cardinal(digit) for digit in range(10)]
 _DIGIT = f"(?:{'|'.join(_DIGITS)})"
 _WORDS = [numbers.cardinal(number) for number in (*range(20), *range(20, 100, 10))]
 _WORD = f"(?:{'|'.join(_WORDS)})"
+_SMALL = f"{_WORD}(?: {_WORD})?"
 _SCALE = "(?:hundred|thousand|million|billion)"
 _DAYS = {numbers.ordinal(day): day for day in range(1, 32)}
 _CLOCK = {
@@ -17,11 +19,12 @@ _CLOCK = {
     for minute in range(60)
 }
 # All the number words that stand together, so that no rule takes only a part of a number.
-_RUN = rf"(?>(?:{_WORD}|{_SCALE})\b(?: (?:oh |point |(?<=dred )and |(?<=sand )and )?(?:{_WORD}|{_SCALE})\b)*)"
+_RUN = rf"(?>(?:{_WORD}|{_SCALE})\b(?: (?:oh? |point |(?<=dred )and |(?<=sand )and )?(?:{_WORD}|{_SCALE})\b)*)"
 _SYMBOL = rf"(?:{_DIGIT}|(?-i:(?![AI] [a-z])[A-Z]))\b(?!')"
 _NUMBERED = "flight|room|route|highway|gate|number|extension"
 # These make the words before them an ordinal or a fraction: "twenty first", "three quarters".
-_PART = re.compile(rf"(?i)-| (?:{'|'.join(_DAYS)}|hundredth|thousandth|thirds|quarters?|fifths|eighths|tenths)\b")
+_PARTS = "|".join([*_DAYS, "hundredth", "thousandth", "thirds", "quarters?", "fifths", "eighths", "tenths"])
+_PART = re.compile(rf"(?i)-| (?:and )?(?:{_PARTS})\b")
 
 
 def _whole(said: str) -> int | None:
@@ -94,7 +97,9 @@ def _counted(match: Match) -> str | None:
     return None if is_a_pronoun or is_a_name or _PART.match(after) else _amount(said.lower())
 
 
-_RULES = {
+_RULES: dict[str, tuple[str, Callable[[Match], str | None]]] = {
+    # "Three or four hundred" may start at 3 or at 300.
+    "range": (rf"{_SMALL} (?:or|to|and) (?={_SMALL} {_SCALE}\b){_RUN}", lambda _: None),
     "clock": (rf"(?P<time>{_RUN}) (?P<half>[ap]) ?m\b", _clock),
     "date": (
         rf"(?P<month>{MONTH}) (?P<day>{'|'.join(_DAYS)})\b(?:,? (?=nineteen|twenty|two thousand)"
@@ -102,7 +107,7 @@ _RULES = {
         _date,
     ),
     "price": (rf"(?P<dollars>{_RUN}) dollars?\b(?: and (?P<cents>{_RUN}) cents?\b)?", _price),
-    "spelled": (rf"{_SYMBOL}(?:(?:, | (?={_DIGIT})){_SYMBOL}){{2,}}(?!,? (?:{_WORD}|{_SCALE}|oh)\b)", _spelled),
+    "spelled": (rf"{_SYMBOL}(?:(?:, | (?={_DIGIT})){_SYMBOL}){{2,}}(?!,? (?:{_WORD}|{_SCALE}|oh|[ap] ?m)\b)", _spelled),
     "numbered": (rf"(?P<noun>{_NUMBERED}) (?P<number>{_RUN})(?! (?:way|dollars|[ap] ?m)\b)", _numbered),
     "counted": (_RUN, _counted),
 }

@@ -22,6 +22,8 @@ from servers.english.figures import in_figures
         ("march twenty first at six p m", "march 21 at 6 PM"),
         ("May first, twenty dollars. March second, twenty two rooms.", "May 1, $20. March 2, 22 rooms."),
         ("two hundred and five", "205"),
+        ("I have two, three, four P M.", "I have 2, 3, 4 PM."),
+        ("from two hundred to three hundred seats", "from 200 to 300 seats"),
     ],
 )
 def test_numbers_become_figures(said, written):
@@ -38,6 +40,10 @@ def test_numbers_become_figures(said, written):
         "a hundred and five",
         "You may first choose A, B, C.",
         "is that flight one way",
+        "three or four hundred dollars",
+        "between twenty five and thirty thousand miles",
+        "one hundred and first street",
+        "eleven o five p m",
     ],
 )
 def test_pronouns_names_and_what_is_ambiguous_stay_words(said):

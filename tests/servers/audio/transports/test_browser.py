@@ -324,6 +324,35 @@ def test_everything_fits_a_phone_held_either_way_and_new_results_start_at_the_to
     page.assert_accessible()
 
 
+def double_click_in_place(page, control):
+    """The second click goes to whatever the first has brought under the pointer."""
+    box = control.rect
+    point = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2, "button": "left"}
+    for count in (1, 2):
+        for kind in ("mousePressed", "mouseReleased"):
+            page.driver.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": kind, "clickCount": count, **point})
+
+
+@pytest.mark.parametrize("size", [PHONE, SIDEWAYS[0]])
+def test_a_double_click_opens_the_keypad_and_presses_only_a_key_that_was_aimed_at(page, make_site, size):
+    line = start_typed_call(page, make_site(), size=size)
+    double_click_in_place(page, page.find("#show-keypad"))
+    double_click_in_place(page, page.find("#keypad [value='5']"))
+    eventually(lambda: "55" in line.keys)
+    assert line.keys == "55"
+
+
+def test_narrow_cards_neither_cut_off_a_field_nor_squeeze_a_step(page, make_site):
+    line = start_typed_call(page, make_site(), size=SIDEWAYS[0])
+    step = {"label": "Head east on Main Street", "distance": "three quarters of a mile", "path": [[60, 10], [60, 11]]}
+    line.report(GREETING | {"results": [step]})
+    page.wait_for(".step h3", "Head east")
+    assert page.find(".step h3").size["width"] > page.find(".step").size["width"] / 2
+    line.report(GREETING | {"results": [{"label": "Inn", "stars": 2, "area": "downtown", "price": 1287}]})
+    page.wait_for(".card h3", "Inn")
+    assert page.run("const list = document.getElementById('findings'); return list.scrollWidth <= list.clientWidth")
+
+
 @pytest.fixture
 def shop(tmp_path):
     """The address of another site, which serves the files in `tmp_path`."""
@@ -355,6 +384,14 @@ def test_one_tag_puts_a_call_button_on_an_allowed_site(page, make_site, shop, tm
     page.driver.switch_to.default_content()
     button.click()
     assert eventually(lambda: line.reasons) == ["the caller hung up"]
+
+
+def test_a_double_click_on_the_call_button_leaves_the_panel_open(page, make_site, shop, tmp_path):
+    write_shop(tmp_path, f'<script type="module" src="{make_site(origins=(shop,)).address}button.js"></script>')
+    page.open(shop)
+    button = page.find("hubbub-call").shadow_root.find_element("css selector", "button")
+    double_click_in_place(page, button)
+    assert button.text == "Close"
 
 
 def test_another_site_gets_neither_the_button_nor_the_page(page, make_site, shop, tmp_path):

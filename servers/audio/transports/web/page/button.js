@@ -26,7 +26,9 @@ const page = new URL(`./${script.search}`, script);
 const button = Object.assign(document.createElement("button"), { type: "button", textContent: label, ariaExpanded: false });
 const frame = Object.assign(document.createElement("iframe"), { title: label, allow: "microphone; autoplay", hidden: true });
 
-button.onclick = () => {
+button.onclick = ({ detail: clicks }) => {
+  // The button changes its meaning under a double click.
+  if (clicks > 1) return;
   // Nothing more is loaded for a visitor who never calls.
   frame.src ||= page;
   frame.hidden = !frame.hidden;

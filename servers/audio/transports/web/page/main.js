@@ -44,7 +44,8 @@ byId("composer").onsubmit = (event) => {
   call.type(text);
 };
 
-byId("show-keypad").onclick = () => {
+byId("show-keypad").onclick = ({ detail: clicks }) => {
+  if (clicks > 1) return;
   byId("keypad").hidden = !byId("keypad").hidden;
   byId("show-keypad").setAttribute("aria-expanded", !byId("keypad").hidden);
 };
