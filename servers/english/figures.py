@@ -56,7 +56,7 @@ def _clock(match: Match) -> str | None:
 
 def _date(match: Match) -> str | None:
     # As in "you may first".
-    if match[0] == "may first":
+    if match[0] in ("may first", "may second"):
         return None
     written = f"{match['month']} {_DAYS[match['day'].lower()]}"
     year = _paired(match["year"]) if match["year"] else None
@@ -66,6 +66,9 @@ def _date(match: Match) -> str | None:
 
 
 def _price(match: Match) -> str | None:
+    # As in "four dollars fifty".
+    if re.match(rf" {_WORD}\b(?! way)", match.string[match.end() :]):
+        return None
     dollars = _amount(match["dollars"])
     if not (dollars and match["cents"]):
         return dollars and f"${dollars}"
