@@ -4,11 +4,22 @@ import { byId, element, shape } from "./elements.js";
 import { feel } from "./face.js";
 
 let visit = new AbortController();
+let shown, firstTapped;
+
+// The second tap of a double one would press whatever the next section has in that place, such as "Skip the questions".
+function dropStrayTap(event) {
+  if (event.detail !== 2) firstTapped = shown;
+  if (firstTapped === shown) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+addEventListener("click", dropStrayTap, { capture: true });
 
 // Shows one section. Its signal is aborted when the reader leaves, so that what comes late can be dropped.
 export function enter(id, tutor) {
   visit.abort();
   visit = new AbortController();
+  shown = id;
   tutor.rest();
   for (const section of document.querySelectorAll("main > section")) section.hidden = section.id !== id;
   byId("top").hidden = false;

@@ -38,6 +38,11 @@ second.observe(document.getElementById("choices"), { childList: true });
 tap();
 tap();
 """
+DOUBLE_TAP_INTO_THE_QUESTIONS = """
+const tap = (id, detail) => document.getElementById(id).dispatchEvent(new MouseEvent("click", { detail }));
+tap("forward", 1);
+tap("end-questions", 2);
+"""
 PRACTISE = """
 return Promise.all(["./practice.js", "./tutor.js"].map((file) => import(file))).then(([{ practise }, { Tutor }]) => {
   const lesson = { tutor: new Tutor(console.error), name: "Ana", book: { number: 0 } };
@@ -108,7 +113,8 @@ def test_with_reduced_motion_the_face_is_still_and_a_word_is_shown_in_pictures(o
 
 def test_a_double_tap_answers_once_and_a_summary_is_judged_by_its_meaning(open_story):
     page = open_story(DESKTOP)
-    page.click("#forward")
+    page.run(DOUBLE_TAP_INTO_THE_QUESTIONS)
+    assert page.find("#questions").is_displayed()
     eventually(lambda: page.texts("#choices button:enabled"))
     page.run(DOUBLE_TAP)
     page.wait_for("#heard", "You said: Mama")
