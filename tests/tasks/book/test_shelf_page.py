@@ -37,7 +37,7 @@ The hen walked to the barn.
 """
 VERSES = "# Verses\n\n![A hen](hen.svg)\n\n" + "\n\n".join(["Round and round the garden."] * 11 + ["All fall down."])
 ASK_QUESTIONS = """
-window.book = { number: arguments[0], title: "The Red Kite", choices: [] };
+window.book = { number: arguments[0], title: "The Owl", choices: [] };
 return Promise.all(["./questions.js", "./tutor.js"].map((file) => import(file))).then(([{ askQuestions }, { Tutor }]) => {
   askQuestions({ tutor: new Tutor(console.error), book }, () => {});
 });
@@ -220,11 +220,12 @@ def test_a_child_finds_a_new_book_on_coming_back_to_the_shelf(address, page, run
     assert "error" not in run("sound_out", text="zoo")
 
 
-def test_a_child_waits_for_questions_that_the_dialogue_has_not_loaded(address, page):
+@pytest.mark.parametrize("number", [99, 1], ids=["no such book", "another book"])
+def test_a_child_waits_for_questions_that_the_dialogue_has_not_loaded(address, page, number):
     page.open(address)
-    page.run(ASK_QUESTIONS, 99)
+    page.run(ASK_QUESTIONS, number)
     page.wait_for("#asked", "not ready")
-    page.run("book.number = 1")
+    page.run("Object.assign(book, { number: 1, title: 'The Red Kite' })")
     page.wait_for("#asked", "What color was Mia's kite?")
 
 
