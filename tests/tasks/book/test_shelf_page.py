@@ -38,7 +38,8 @@ The hen walked to the barn.
 VERSES = "# Verses\n\n![A hen](hen.svg)\n\n" + "\n\n".join(["Round and round the garden."] * 11 + ["All fall down."])
 ASK_QUESTIONS = """
 window.book = { number: arguments[0], title: "The Owl", choices: [] };
-return Promise.all(["./questions.js", "./tutor.js"].map((file) => import(file))).then(([{ askQuestions }, { Tutor }]) => {
+const modules = ["./questions.js", "./tutor.js"].map((file) => import(file));
+return Promise.all(modules).then(([{ askQuestions }, { Tutor }]) => {
   askQuestions({ tutor: new Tutor(console.error), book }, () => {});
 });
 """
