@@ -49,7 +49,7 @@ def check(metrics, **expected):
 
 @pytest.mark.parametrize("name", CORE_METRICS)
 def test_a_live_call_worked_out_on_paper(name):
-    turns = Basis(None, TRANSCRIPTS).turns(live_call().frames)
+    turns = Basis(None, {turn: (text, None) for turn, text in TRANSCRIPTS.items()}).turns(live_call().frames)
     assert metrics_of(turns)[name] == pytest.approx(ON_PAPER[name])
     [row] = re.findall(rf"^\| `{name}` \|.+\| ([\d.]+) \|$", (ROOT / "docs/reference/metrics.md").read_text(), re.M)
     assert float(row) == round(ON_PAPER[name], 2)
