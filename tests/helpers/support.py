@@ -15,6 +15,8 @@ import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
+
 from hubbub.cli.arguments import read_arguments
 from hubbub.cli.output import Output
 from servers.synthesizer.voices import find_voice
@@ -114,6 +116,16 @@ def eventually(condition, seconds=30, pause=0.02):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(pause)
     return result
+
+
+def children_running(process, name):
+    """One that is ending meanwhile, as after a reload, is left out."""
+    found = []
+    for child in process.children():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if child.cmdline()[-1:] == [name]:
+                found.append(child)
+    return found
 
 
 def select(engine, sql):

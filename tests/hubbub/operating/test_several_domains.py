@@ -14,7 +14,7 @@ import psutil
 import pytest
 import web_twilio
 from sip_phone import Phone, status
-from support import HUBBUB, eventually, fetch, run, samples_in
+from support import HUBBUB, children_running, eventually, fetch, run, samples_in
 from web_support import START, dial, next_event, send
 from websockets.exceptions import ConnectionClosed
 
@@ -182,7 +182,7 @@ class TestNode:
         assert "loaves" in greeting_at(node, "bakery")
 
     def test_a_new_audio_server_joins_every_hub(self, node):
-        [audio] = [child for child in node.process.children() if child.cmdline()[-1:] == ["audio"]]
+        [audio] = children_running(node.process, "audio")
         audio.kill()
         eventually(lambda: not readiness(node)["ready"])
         eventually(lambda: readiness(node)["ready"], pause=0.3)

@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 import pytest
 from clocked import speech_of
-from support import HUBBUB, eventually, run
+from support import HUBBUB, children_running, eventually, run
 
 from hub.errors import HubbubError
 from servers.acoustics import pcm
@@ -201,7 +201,7 @@ def test_a_new_audio_server_takes_calls_which_outlast_the_hub_and_stopping_ends_
             phone.hear_a_sound()
             phone.socket.sendall(message(3, b"3"))
             phone.until(lambda: server.select(ASKED.format("What size")))
-            assert [child.cmdline()[-1] for child in server.process.children()].count("synthesizer") == 2
+            assert len(children_running(server.process, "synthesizer")) == 2
             processes["synthesizer"].kill()
             processes["hub.process"].kill()
             phone.socket.sendall(message(3, b"3"))
